@@ -1,0 +1,265 @@
+//! Ordered forests in two flat arrays.
+
+use std::ops::Range;
+
+use crate::Label;
+
+crate::id_type! {
+    /// A node of a [`Forest`], by its index in preorder.
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+    pub struct NodeId;
+}
+
+/// A step of a walk in document order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Event<L = Label> {
+    /// A node begins; its children follow.
+    Open(L),
+    /// The innermost open node ends.
+    Close,
+}
+
+/// A sequence of ordered, unranked trees with labels `L`. A tree is a forest with one root.
+///
+/// It stores each node's label and subtree size in preorder, so no operation recurses and any depth
+/// is fine. Methods take constant time unless they say otherwise, and panic on a foreign [`NodeId`].
+///
+/// ```
+/// use tree_core::{ForestBuilder, NodeId};
+///
+/// let mut builder = ForestBuilder::new();
+/// builder.open('a');
+/// builder.leaf('b');
+/// builder.leaf('c');
+/// let tree = builder.finish();
+/// let children: String = tree.children(NodeId::new(0)).map(|node| tree.label(node)).collect();
+/// assert_eq!(children, "bc");
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Forest<L = Label> {
+    labels: Vec<L>,
+    sizes: Vec<u32>,
+}
+
+impl<L> Default for Forest<L> {
+    fn default() -> Self {
+        Self { labels: Vec::new(), sizes: Vec::new() }
+    }
+}
+
+impl<L: Copy> Forest<L> {
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// Whether there are no nodes.
+    pub fn is_empty(&self) -> bool {
+        self.labels.is_empty()
+    }
+
+    /// All nodes in preorder.
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<L> {
+        (0..self.len()).map(NodeId::new)
+    }
+
+    /// All labels in preorder.
+    pub fn labels(&self) -> &[L] {
+        &self.labels
+    }
+
+    /// The label of `node`.
+    pub fn label(&self, node: NodeId) -> L {
+        self.labels[node.index()]
+    }
+
+    /// The number of nodes in the subtree of `node`, itself included.
+    pub fn size(&self, node: NodeId) -> usize {
+        self.sizes[node.index()] as usize
+    }
+
+    /// The roots, from left to right.
+    pub fn roots(&self) -> Siblings<'_> {
+        Siblings { sizes: &self.sizes, rest: 0..self.len() }
+    }
+
+    /// The children of `node`, from left to right.
+    pub fn children(&self, node: NodeId) -> Siblings<'_> {
+        Siblings { sizes: &self.sizes, rest: node.index() + 1..node.index() + self.size(node) }
+    }
+
+    /// The walk over the whole forest, in linear time.
+    pub fn events(&self) -> Events<'_, L> {
+        Events { forest: self, rest: 0..self.len(), open_ends: Vec::new() }
+    }
+
+    /// The walk over the subtree of `node`, in time linear in that subtree.
+    pub fn subtree_events(&self, node: NodeId) -> Events<'_, L> {
+        let rest = node.index()..node.index() + self.size(node);
+        Events { forest: self, rest, open_ends: Vec::new() }
+    }
+
+    /// The edges on a longest path down from a root, or `None` without nodes. Linear time.
+    pub fn height(&self) -> Option<usize> {
+        let mut events = self.events();
+        std::iter::from_fn(|| events.next().map(|_| events.open_ends.len())).max().map(|d| d - 1)
+    }
+
+    /// The largest number of children of a node. Linear time.
+    pub fn width(&self) -> usize {
+        self.nodes().map(|node| self.children(node).count()).max().unwrap_or(0)
+    }
+
+    /// The same shape with every label mapped, in preorder. Linear time.
+    pub fn map<M>(&self, relabel: impl FnMut(L) -> M) -> Forest<M> {
+        let labels = self.labels.iter().copied().map(relabel).collect();
+        Forest { labels, sizes: self.sizes.clone() }
+    }
+}
+
+/// Collects a walk. Nodes still open at the end are closed, and a surplus `Close` does nothing.
+impl<L> FromIterator<Event<L>> for Forest<L> {
+    fn from_iter<I: IntoIterator<Item = Event<L>>>(events: I) -> Self {
+        let mut builder = ForestBuilder::new();
+        builder.extend(events);
+        builder.finish()
+    }
+}
+
+/// The roots of a forest or the children of a node.
+#[derive(Clone, Debug)]
+pub struct Siblings<'a> {
+    sizes: &'a [u32],
+    rest: Range<usize>,
+}
+
+impl Iterator for Siblings<'_> {
+    type Item = NodeId;
+
+    #[inline]
+    fn next(&mut self) -> Option<NodeId> {
+        let node = self.rest.clone().next()?;
+        self.rest.start += self.sizes[node] as usize;
+        Some(NodeId::new(node))
+    }
+}
+
+/// A walk in document order, from [`Forest::events`].
+#[derive(Clone, Debug)]
+pub struct Events<'a, L> {
+    forest: &'a Forest<L>,
+    rest: Range<usize>,
+    open_ends: Vec<u32>,
+}
+
+impl<L: Copy> Iterator for Events<'_, L> {
+    type Item = Event<L>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Event<L>> {
+        if self.open_ends.pop_if(|end| *end as usize == self.rest.start).is_some() {
+            return Some(Event::Close);
+        }
+        let node = self.rest.next()?;
+        self.open_ends.push(node as u32 + self.forest.sizes[node]);
+        Some(Event::Open(self.forest.labels[node]))
+    }
+}
+
+/// Builds a [`Forest`] in document order, in constant amortised time a node.
+#[derive(Clone, Debug)]
+pub struct ForestBuilder<L = Label> {
+    forest: Forest<L>,
+    open: Vec<NodeId>,
+}
+
+impl<L> Default for ForestBuilder<L> {
+    fn default() -> Self {
+        Self { forest: Forest::default(), open: Vec::new() }
+    }
+}
+
+impl<L> ForestBuilder<L> {
+    /// A builder without nodes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Begins a node below the innermost open one, or a root.
+    ///
+    /// # Panics
+    ///
+    /// At node number `u32::MAX`.
+    #[inline]
+    pub fn open(&mut self, label: L) -> NodeId {
+        let node = self.leaf(label);
+        self.open.push(node);
+        node
+    }
+
+    /// Adds a node without children.
+    #[inline]
+    pub fn leaf(&mut self, label: L) -> NodeId {
+        let node = NodeId::new(self.forest.labels.len());
+        self.forest.labels.push(label);
+        self.forest.sizes.push(1);
+        node
+    }
+
+    /// Ends the innermost open node and returns it, if there is one.
+    #[inline]
+    pub fn close(&mut self) -> Option<NodeId> {
+        let node = self.open.pop()?;
+        self.forest.sizes[node.index()] = (self.forest.labels.len() - node.index()) as u32;
+        Some(node)
+    }
+
+    /// How many nodes are open.
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
+    /// Closes what is open and returns the forest.
+    pub fn finish(mut self) -> Forest<L> {
+        while self.close().is_some() {}
+        self.forest
+    }
+}
+
+impl<L> Extend<Event<L>> for ForestBuilder<L> {
+    fn extend<I: IntoIterator<Item = Event<L>>>(&mut self, events: I) {
+        for event in events {
+            match event {
+                Event::Open(label) => _ = self.open(label),
+                Event::Close => _ = self.close(),
+            }
+        }
+    }
+}
+
+/// A forest is stored as its `(label, subtree size)` pairs in preorder.
+#[cfg(feature = "serde")]
+impl<L: serde::Serialize> serde::Serialize for Forest<L> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.labels.iter().zip(&self.sizes))
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, L: serde::Deserialize<'de>> serde::Deserialize<'de> for Forest<L> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (labels, sizes): (Vec<L>, Vec<u32>) =
+            Vec::<(L, u32)>::deserialize(deserializer)?.into_iter().unzip();
+        let mut open_ends = Vec::new();
+        for (node, &size) in sizes.iter().enumerate() {
+            while open_ends.pop_if(|end| *end == node).is_some() {}
+            let end = node + size as usize;
+            if size == 0 || end > open_ends.last().copied().unwrap_or(sizes.len()) {
+                return Err(serde::de::Error::custom("subtree sizes do not nest"));
+            }
+            open_ends.push(end);
+        }
+        Ok(Self { labels, sizes })
+    }
+}

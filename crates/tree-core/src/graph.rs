@@ -1,0 +1,159 @@
+//! Flat adjacency lists and strongly connected components.
+
+use std::ops::Index;
+
+/// A list of lists in two flat arrays. With node numbers as items it is a directed graph.
+///
+/// ```
+/// use tree_core::graph::Lists;
+///
+/// let graph = Lists::from_pairs(3, [(0, 1), (1, 2), (2, 1)]);
+/// assert_eq!(graph[1], [2]);
+/// let components = graph.components();
+/// assert_eq!((components[0].len(), &components[1]), (2, &[0][..]));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Lists<T> {
+    items: Vec<T>,
+    /// List `i` is `items[bounds[i]..bounds[i + 1]]`.
+    bounds: Vec<usize>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), bounds: vec![0] }
+    }
+}
+
+impl<T> Lists<T> {
+    /// `count` lists, where `(i, item)` puts `item` at the end of list `i`. Linear time.
+    pub fn from_pairs(count: usize, pairs: impl IntoIterator<Item = (usize, T)>) -> Self
+    where
+        T: Copy,
+    {
+        let pairs: Vec<_> = pairs.into_iter().collect();
+        let mut bounds = vec![0; count + 1];
+        pairs.iter().for_each(|&(list, _)| bounds[list] += 1);
+        (0..count).for_each(|list| bounds[list + 1] += bounds[list]);
+        let mut items: Vec<T> = pairs.iter().map(|&(_, item)| item).collect();
+        for &(list, item) in pairs.iter().rev() {
+            bounds[list] -= 1;
+            items[bounds[list]] = item;
+        }
+        Self { items, bounds }
+    }
+
+    /// Adds a list at the end.
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        self.items.extend(list);
+        self.bounds.push(self.items.len());
+    }
+
+    /// The number of lists.
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    /// Whether there are no lists.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The lists in order.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[T]> + ExactSizeIterator {
+        (0..self.len()).map(|list| &self[list])
+    }
+
+    /// The items of all lists, one list after another.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.bounds[list]..self.bounds[list + 1]]
+    }
+}
+
+impl<T, L: IntoIterator<Item = T>> FromIterator<L> for Lists<T> {
+    fn from_iter<I: IntoIterator<Item = L>>(lists: I) -> Self {
+        let mut all = Self::default();
+        lists.into_iter().for_each(|list| all.push(list));
+        all
+    }
+}
+
+impl Lists<u32> {
+    /// The graph with every edge turned round. Linear time.
+    #[must_use]
+    pub fn reversed(&self) -> Self {
+        let edges = self.iter().zip(0..).flat_map(|(targets, source)| {
+            targets.iter().map(move |&target| (target as usize, source))
+        });
+        Self::from_pairs(self.len(), edges)
+    }
+
+    /// For each node, whether a path leads to it from one of `starts`. Linear time.
+    pub fn reachable(&self, starts: impl IntoIterator<Item = u32>) -> Vec<bool> {
+        let mut reached = vec![false; self.len()];
+        let mut pending: Vec<u32> = starts.into_iter().collect();
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut reached[node as usize], true) {
+                pending.extend(&self[node as usize]);
+            }
+        }
+        reached
+    }
+
+    /// The strongly connected components, each after all that it has edges to, with its nodes in
+    /// depth-first postorder. Tarjan's algorithm without recursion, in linear time.
+    #[must_use]
+    pub fn components(&self) -> Lists<u32> {
+        const UNSEEN: u32 = 0;
+        const PLACED: u32 = u32::MAX;
+        let mut low = vec![UNSEEN; self.len()];
+        let mut components = Lists::default();
+        let mut finished = Vec::new();
+        // A node, its number, its unread edges, and the length of `finished` on entering it.
+        let mut path = Vec::new();
+        let mut numbers = 1..;
+        for start in 0..self.len() {
+            let mut entering = (low[start] == UNSEEN).then_some(start);
+            loop {
+                if let Some(node) = entering.take() {
+                    low[node] = numbers.next().unwrap_or(PLACED);
+                    path.push((node, low[node], &self[node], finished.len()));
+                }
+                let Some((node, number, edges, mark)) = path.last_mut() else { break };
+                match edges.first().map(|&target| target as usize) {
+                    Some(target) if low[target] == UNSEEN => entering = Some(target),
+                    Some(target) => {
+                        low[*node] = low[*node].min(low[target]);
+                        *edges = &edges[1..];
+                    }
+                    None => {
+                        finished.push(*node as u32);
+                        if low[*node] == *number {
+                            finished[*mark..].iter().for_each(|&n| low[n as usize] = PLACED);
+                            components.push(finished.drain(*mark..));
+                        }
+                        path.pop();
+                    }
+                }
+            }
+        }
+        components
+    }
+
+    /// Whether `component`, one of [`Lists::components`], holds a cycle.
+    pub fn is_cyclic(&self, component: &[u32]) -> bool {
+        match *component {
+            [node] => self[node as usize].contains(&node),
+            _ => true,
+        }
+    }
+}

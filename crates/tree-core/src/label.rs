@@ -1,0 +1,83 @@
+//! Interned node labels.
+
+use crate::IndexSet;
+
+crate::id_type! {
+    /// A name interned in an [`Alphabet`]. Labels are numbered from 0 in order of first use.
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+    pub struct Label;
+}
+
+/// The names behind [`Label`]s. Interning and look-up take time linear in the name.
+///
+/// ```
+/// let mut alphabet = tree_core::Alphabet::new();
+/// let a = alphabet.intern("a");
+/// assert_eq!(alphabet.intern("a"), a);
+/// assert_eq!((alphabet.name(a), alphabet.get("b")), ("a", None));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Alphabet {
+    names: IndexSet<Box<str>>,
+}
+
+impl Alphabet {
+    /// An alphabet without labels.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The label called `name`, added if it is new.
+    pub fn intern(&mut self, name: &str) -> Label {
+        self.get(name).unwrap_or_else(|| Label::new(self.names.insert_full(name.into()).0))
+    }
+
+    /// The label called `name`, if there is one.
+    pub fn get(&self, name: &str) -> Option<Label> {
+        self.names.get_index_of(name).map(Label::new)
+    }
+
+    /// The name of `label`.
+    ///
+    /// # Panics
+    ///
+    /// If the label comes from a larger alphabet.
+    pub fn name(&self, label: Label) -> &str {
+        &self.names[label.index()]
+    }
+
+    /// The number of labels.
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    /// Whether there are no labels.
+    pub fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
+
+    /// Every label with its name, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Label, &str)> {
+        self.names.iter().enumerate().map(|(index, name)| (Label::new(index), &**name))
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Alphabet {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(&self.names)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Alphabet {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let listed = Vec::<Box<str>>::deserialize(deserializer)?;
+        let count = listed.len();
+        let names: IndexSet<_> = listed.into_iter().collect();
+        if names.len() < count {
+            return Err(serde::de::Error::custom("an alphabet lists a name twice"));
+        }
+        Ok(Self { names })
+    }
+}

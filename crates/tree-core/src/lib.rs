@@ -1,0 +1,39 @@
+//! What every Sylva crate stands on: labels, flat forests and their term syntax, source-located
+//! errors, limits, and the graph algorithms that the others share.
+//!
+//! ```
+//! use tree_core::{Alphabet, Forest, Source};
+//!
+//! let mut alphabet = Alphabet::new();
+//! let forest = Forest::parse(&Source::new("in.tree", "a(b,c(d))"), &mut alphabet)?;
+//! assert_eq!((forest.len(), forest.height()), (4, Some(2)));
+//! assert_eq!(forest.display(&alphabet).to_string(), "a(b, c(d))");
+//! # Ok::<(), tree_core::InputError>(())
+//! ```
+
+mod context;
+mod error;
+mod forest;
+pub mod graph;
+mod id;
+mod label;
+pub mod lexer;
+mod partition;
+mod source;
+mod term;
+
+pub use context::{Context, Limit, Progress, Task};
+pub use error::{Error, InputError, LimitError, Location};
+pub use forest::{Event, Events, Forest, ForestBuilder, NodeId, Siblings};
+pub use label::{Alphabet, Label};
+pub use partition::Partition;
+pub use source::{Source, Span};
+
+/// A hash map with a fast hasher. Its order varies from run to run, so no output may follow it.
+pub type HashMap<K, V> = foldhash::HashMap<K, V>;
+/// A hash set with a fast hasher. Its order varies from run to run, so no output may follow it.
+pub type HashSet<T> = foldhash::HashSet<T>;
+/// A hash map that keeps insertion order.
+pub type IndexMap<K, V> = indexmap::IndexMap<K, V, foldhash::fast::RandomState>;
+/// A hash set that keeps insertion order; the usual way to number things as they turn up.
+pub type IndexSet<T> = indexmap::IndexSet<T, foldhash::fast::RandomState>;

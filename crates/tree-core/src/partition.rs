@@ -1,0 +1,183 @@
+//! Partition refinement by signatures, for any kind of automaton or equation system.
+
+use std::ops::Range;
+
+use crate::graph::Lists;
+
+/// The nodes of a graph, grouped into blocks numbered in order of their first nodes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Partition {
+    block_of: Vec<u32>,
+    representatives: Vec<u32>,
+}
+
+impl Partition {
+    /// The coarsest partition in which the nodes of a block have equal signatures.
+    ///
+    /// `signature(node, blocks, out)` appends to `out` what tells the node apart: its own data, and
+    /// `blocks[next]` for nodes `next` in `successors[node]`. Whether two signatures are equal must
+    /// not depend on how the blocks are numbered.
+    ///
+    /// The largest part of a split block keeps its number, so a node moves O(log n) times and
+    /// `signature` runs O(n + m log n) times on n nodes and m edges.
+    ///
+    /// ```
+    /// use tree_core::{Partition, graph::Lists};
+    ///
+    /// // A cycle that spells `abab` has two kinds of node.
+    /// let next: Lists<u32> = [[1], [2], [3], [0]].into_iter().collect();
+    /// let partition = Partition::coarsest(&next, |node, blocks, out| {
+    ///     out.extend([b"abab"[node].into(), blocks[next[node][0] as usize]]);
+    /// });
+    /// assert_eq!(partition.blocks(), [0, 1, 0, 1]);
+    /// ```
+    pub fn coarsest(
+        successors: &Lists<u32>,
+        mut signature: impl FnMut(usize, &[u32], &mut Vec<u32>),
+    ) -> Self {
+        let predecessors = successors.reversed();
+        let mut refiner = Refiner::new(successors.len());
+        while let Some(block) = refiner.pending.pop() {
+            refiner.split(block as usize, &predecessors, &mut signature);
+        }
+        let mut numbers = vec![None; refiner.blocks.len()];
+        let mut representatives = Vec::new();
+        let mut block_of = refiner.block_of;
+        for (block, node) in block_of.iter_mut().zip(0..) {
+            *block = *numbers[*block as usize].get_or_insert_with(|| {
+                representatives.push(node);
+                representatives.len() as u32 - 1
+            });
+        }
+        Self { block_of, representatives }
+    }
+
+    /// The block of each node.
+    pub fn blocks(&self) -> &[u32] {
+        &self.block_of
+    }
+
+    /// The first node of each block.
+    pub fn representatives(&self) -> &[u32] {
+        &self.representatives
+    }
+}
+
+/// A range of `Refiner::nodes`. The nodes before `clean` have a successor that moved; the others
+/// still share one signature.
+#[derive(Clone, Copy)]
+struct Block {
+    start: u32,
+    clean: u32,
+    end: u32,
+}
+
+#[derive(Default)]
+struct Refiner {
+    nodes: Vec<u32>,
+    position: Vec<u32>,
+    block_of: Vec<u32>,
+    blocks: Vec<Block>,
+    pending: Vec<u32>,
+    // Scratch space of `split`.
+    words: Vec<u32>,
+    signed: Vec<(Range<usize>, u32)>,
+    parts: Vec<Range<u32>>,
+    moved: Vec<u32>,
+}
+
+impl Refiner {
+    fn new(count: usize) -> Self {
+        let end = count as u32;
+        Self {
+            nodes: (0..end).collect(),
+            position: (0..end).collect(),
+            block_of: vec![0; count],
+            blocks: vec![Block { start: 0, clean: end, end }],
+            pending: vec![0],
+            ..Self::default()
+        }
+    }
+
+    fn split(
+        &mut self,
+        block: usize,
+        predecessors: &Lists<u32>,
+        signature: &mut impl FnMut(usize, &[u32], &mut Vec<u32>),
+    ) {
+        self.sort_into_parts(self.blocks[block], signature);
+        let Some(largest) = self.parts.iter().max_by_key(|part| part.len()).cloned() else {
+            return;
+        };
+        for part in self.parts.drain(..) {
+            let piece = Block { start: part.start, clean: part.start, end: part.end };
+            if part == largest {
+                self.blocks[block] = piece;
+                continue;
+            }
+            for &node in &self.nodes[part.start as usize..part.end as usize] {
+                self.block_of[node as usize] = self.blocks.len() as u32;
+                self.moved.push(node);
+            }
+            self.blocks.push(piece);
+        }
+        while let Some(node) = self.moved.pop() {
+            predecessors[node as usize].iter().for_each(|&previous| self.mark(previous));
+        }
+    }
+
+    /// Orders the block by signature and lists the runs in `parts`.
+    fn sort_into_parts(
+        &mut self,
+        Block { start, clean, end }: Block,
+        signature: &mut impl FnMut(usize, &[u32], &mut Vec<u32>),
+    ) {
+        self.words.clear();
+        self.signed.clear();
+        // The first clean node stands for all of them.
+        for &node in &self.nodes[start as usize..end.min(clean + 1) as usize] {
+            let from = self.words.len();
+            signature(node as usize, &self.block_of, &mut self.words);
+            self.signed.push((from..self.words.len(), node));
+        }
+        let words = &self.words;
+        let of_clean = (clean < end).then(|| self.signed.pop()).flatten().map(|(at, _)| &words[at]);
+        // Nodes that match the clean ones sort last, next to them.
+        let key = |(at, _): &(Range<usize>, u32)| {
+            let own = &words[at.clone()];
+            (Some(own) == of_clean, own)
+        };
+        self.signed.sort_unstable_by(|a, b| key(a).cmp(&key(b)));
+        let mut from = start;
+        for run in self.signed.chunk_by(|a, b| key(a) == key(b)) {
+            for (&(_, node), at) in run.iter().zip(from..) {
+                self.nodes[at as usize] = node;
+                self.position[node as usize] = at;
+            }
+            if !key(&run[0]).0 {
+                self.parts.push(from..from + run.len() as u32);
+                from += run.len() as u32;
+            }
+        }
+        if from < end {
+            self.parts.push(from..end);
+        }
+    }
+
+    /// Notes that the signature of `node` may have changed.
+    fn mark(&mut self, node: u32) {
+        let number = self.block_of[node as usize];
+        let block = &mut self.blocks[number as usize];
+        let at = self.position[node as usize];
+        if at < block.clean || block.end - block.start == 1 {
+            return;
+        }
+        if block.clean == block.start {
+            self.pending.push(number);
+        }
+        let other = self.nodes[block.clean as usize];
+        self.nodes.swap(at as usize, block.clean as usize);
+        self.position.swap(node as usize, other as usize);
+        block.clean += 1;
+    }
+}

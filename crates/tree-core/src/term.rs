@@ -1,0 +1,93 @@
+//! The term syntax `a(b, c(d))`.
+
+use std::fmt;
+
+use crate::lexer::{Lexer, Token, quote};
+use crate::{Alphabet, Event, Forest, ForestBuilder, InputError, Source, Span};
+
+impl Forest {
+    /// Reads trees separated by commas, in linear time. `()` or no text is the empty forest.
+    pub fn parse(source: &Source, alphabet: &mut Alphabet) -> Result<Forest, InputError> {
+        read(source, alphabet, |_| ())
+    }
+
+    /// Like [`Forest::parse`], and also gives where each node's label stands, in preorder.
+    ///
+    /// ```
+    /// use tree_core::{Alphabet, Forest, Source};
+    ///
+    /// let source = Source::new("in.tree", "a(\n  b)");
+    /// let (_, spans) = Forest::parse_with_spans(&source, &mut Alphabet::new())?;
+    /// assert_eq!(source.locate(spans[1]).to_string(), "in.tree:2:3");
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
+    pub fn parse_with_spans(
+        source: &Source,
+        alphabet: &mut Alphabet,
+    ) -> Result<(Forest, Vec<Span>), InputError> {
+        let mut spans = Vec::new();
+        Ok((read(source, alphabet, |span| spans.push(span))?, spans))
+    }
+
+    /// Shows the forest as [`Forest::parse`] reads it, in linear time.
+    pub fn display<'a>(&'a self, alphabet: &'a Alphabet) -> impl fmt::Display + 'a {
+        fmt::from_fn(move |f| {
+            if self.is_empty() {
+                return f.write_str("()");
+            }
+            // A formatter call for each bracket would take most of the time.
+            const BATCH: usize = 1 << 14;
+            let mut text = String::new();
+            let mut after_label = None;
+            for event in self.events() {
+                match (event, after_label) {
+                    (Event::Open(_), Some(true)) => text.push('('),
+                    (Event::Open(_), Some(false)) => text.push_str(", "),
+                    (Event::Close, Some(false)) => text.push(')'),
+                    _ => {}
+                }
+                after_label = Some(event != Event::Close);
+                if let Event::Open(label) = event {
+                    text.push_str(&quote(alphabet.name(label)));
+                }
+                if text.len() > BATCH {
+                    f.write_str(&text)?;
+                    text.clear();
+                }
+            }
+            f.write_str(&text)
+        })
+    }
+}
+
+fn read(
+    source: &Source,
+    alphabet: &mut Alphabet,
+    mut on_label: impl FnMut(Span),
+) -> Result<Forest, InputError> {
+    let mut lexer = Lexer::new(source)?;
+    let mut builder = ForestBuilder::new();
+    let mut more = *lexer.peek() != Token::End;
+    if lexer.eat("(")? {
+        lexer.expect(")")?;
+        more = false;
+    }
+    while more {
+        let (name, span) = lexer.name("a label")?;
+        on_label(span);
+        builder.open(alphabet.intern(&name));
+        if lexer.eat("(")? && !lexer.eat(")")? {
+            continue;
+        }
+        builder.close();
+        while builder.depth() > 0 && lexer.eat(")")? {
+            builder.close();
+        }
+        more = lexer.eat(",")?;
+    }
+    match (builder.depth(), lexer.peek()) {
+        (0, Token::End) => Ok(builder.finish()),
+        (0, _) => Err(lexer.expected("`,` or the end of the input")),
+        _ => Err(lexer.expected("`,` or `)`")),
+    }
+}
