@@ -1,0 +1,179 @@
+//! Building a specification in code.
+
+use tree_core::HashMap;
+
+use crate::Spec;
+use crate::normal_form::{Draft, normalize};
+
+tree_core::id_type! {
+    /// The caller's name for an atom or a marker. A sampled member is the sequence of its tags.
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+    pub struct Tag;
+}
+
+tree_core::id_type! {
+    /// A class under construction in a [`SpecBuilder`].
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+    pub struct Class;
+}
+
+/// Builds a [`Spec`]. Equal expressions are shared. Each method takes time linear in its arguments.
+///
+/// ```
+/// use combspec::{SpecBuilder, Tag};
+///
+/// // Binary trees by inner nodes: B = 1 + Z * B * B.
+/// let mut builder = SpecBuilder::new();
+/// let tree = builder.declare("B");
+/// let (leaf, node) = (builder.marker(Tag::new(0)), builder.atom(Tag::new(1)));
+/// let inner = builder.product([node, tree, tree]);
+/// let either = builder.union([leaf, inner]);
+/// builder.define(tree, either);
+/// let spec = builder.build(tree)?;
+/// assert_eq!(spec.count(5, &Default::default())?, 42u32.into());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SpecBuilder {
+    drafts: Vec<Draft>,
+    shared: HashMap<Draft, Class>,
+    declared: HashMap<Class, Declaration>,
+}
+
+#[derive(Clone, Debug)]
+struct Declaration {
+    name: String,
+    definitions: u32,
+}
+
+impl SpecBuilder {
+    /// A builder without classes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of classes so far, for a caller that keeps to a limit.
+    pub fn class_count(&self) -> usize {
+        self.drafts.len()
+    }
+
+    /// A class to [`define`](Self::define) later, so that equations can be recursive. The name
+    /// appears in errors only and may be empty.
+    pub fn declare(&mut self, name: impl Into<String>) -> Class {
+        let class = Class::new(self.drafts.len());
+        self.drafts.push(Draft::Union(Box::new([])));
+        self.declared.insert(class, Declaration { name: name.into(), definitions: 0 });
+        class
+    }
+
+    /// Gives a declared class its equation.
+    ///
+    /// # Panics
+    ///
+    /// If `class` does not come from [`declare`](Self::declare).
+    pub fn define(&mut self, class: Class, body: Class) {
+        self.declared.get_mut(&class).expect("only a declared class is defined").definitions += 1;
+        self.drafts[class.index()] = Draft::Union(Box::new([body]));
+    }
+
+    /// The class with one member, of size 0 and without a tag.
+    pub fn unit(&mut self) -> Class {
+        self.share(Draft::Unit)
+    }
+
+    /// The class with one member of size 1.
+    pub fn atom(&mut self, tag: Tag) -> Class {
+        self.share(Draft::Atom(tag))
+    }
+
+    /// The class with one member of size 0 that still shows in samples, such as a closing bracket.
+    pub fn marker(&mut self, tag: Tag) -> Class {
+        self.share(Draft::Marker(tag))
+    }
+
+    /// The disjoint union: an alternative given twice counts twice. Of nothing, the empty class.
+    pub fn union(&mut self, alternatives: impl IntoIterator<Item = Class>) -> Class {
+        let alternatives: Box<[Class]> = alternatives.into_iter().collect();
+        match *alternatives {
+            [only] => only,
+            _ => self.share(Draft::Union(alternatives)),
+        }
+    }
+
+    /// Tuples with one member of each factor. Of nothing, the [`unit`](Self::unit).
+    pub fn product(&mut self, factors: impl IntoIterator<Item = Class>) -> Class {
+        let mut factors: Vec<Class> = factors.into_iter().collect();
+        let last = factors.pop().unwrap_or_else(|| self.unit());
+        factors.into_iter().rfold(last, |rest, factor| self.share(Draft::Product(factor, rest)))
+    }
+
+    /// Sequences of any length, the empty one included. `item` must have no member of size 0.
+    pub fn seq(&mut self, item: Class) -> Class {
+        let sequence = self.declare("");
+        let alternatives = [self.unit(), self.product([item, sequence])];
+        let body = self.union(alternatives);
+        self.define(sequence, body);
+        sequence
+    }
+
+    /// Checks the specification of `start` and brings it into normal form, in O(n log n) time.
+    pub fn build(mut self, start: Class) -> Result<Spec, SpecError> {
+        let misdefined = self.declared.iter().filter(|(_, declared)| declared.definitions != 1);
+        if let Some((&class, declared)) = misdefined.min_by_key(|&(class, _)| class) {
+            let cause = Cause::Definitions(declared.name.clone(), declared.definitions);
+            return Err(SpecError { class, cause });
+        }
+        normalize(&self.drafts, start).map_err(|mut cycle| {
+            cycle.sort_unstable();
+            let name = |class| Some((class, self.declared.remove(&class)?.name));
+            let declared: Vec<_> = cycle.into_iter().filter_map(name).collect();
+            let best = declared.into_iter().min_by_key(|(_, name)| name.is_empty());
+            let (class, name) = best.expect("only a declared class can close a cycle");
+            SpecError { class, cause: Cause::IllFounded(name) }
+        })
+    }
+
+    fn share(&mut self, draft: Draft) -> Class {
+        *self.shared.entry(draft).or_insert_with_key(|draft| {
+            self.drafts.push(draft.clone());
+            Class::new(self.drafts.len() - 1)
+        })
+    }
+}
+
+/// Why a [`SpecBuilder`]'s equations are no specification.
+///
+/// ```
+/// let mut builder = combspec::SpecBuilder::new();
+/// let unit = builder.unit();
+/// let endless = builder.seq(unit);
+/// assert_eq!(builder.build(endless).unwrap_err().class(), endless);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+pub struct SpecError {
+    class: Class,
+    cause: Cause,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+enum Cause {
+    #[error("{} has {} definitions, not one", described(.0), .1)]
+    Definitions(String, u32),
+    #[error(
+        "{} is not well-founded: it can repeat without gaining an atom, so one size has \
+         infinitely many members", described(.0)
+    )]
+    IllFounded(String),
+}
+
+fn described(name: &str) -> String {
+    if name.is_empty() { "a sequence".to_owned() } else { format!("`{name}`") }
+}
+
+impl SpecError {
+    /// The declared class or sequence at fault.
+    pub fn class(&self) -> Class {
+        self.class
+    }
+}

@@ -1,0 +1,135 @@
+//! Exact counts.
+
+mod crt;
+mod field;
+mod ntt;
+mod online;
+mod plan;
+mod primes;
+pub(crate) mod quadratic;
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+
+use num_bigint::BigUint;
+use tree_core::{Context, Limit, LimitError};
+
+use crate::Spec;
+use crate::number::multiplication_cost;
+use crate::oracle::Point;
+use crate::system::System;
+use plan::Plan;
+
+/// Below this many multiplications, schoolbook tables are done before the primes are found.
+const FEW_MULTIPLICATIONS: f64 = 4000.0;
+
+/// How to count. All methods give the same numbers.
+///
+/// Costs are for sizes up to n and m equations, after equations that differ only in tags are merged.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Whichever is faster.
+    #[default]
+    Auto,
+    /// The plain recurrence: O(m n²) operations on numbers of O(n) bits.
+    Quadratic,
+    /// Online convolution by number-theoretic transforms, modulo O(n) word-size primes that are
+    /// spread over SIMD lanes and threads: O(m n² log² n) word operations, O(m n) words a thread.
+    Modular,
+}
+
+impl Spec {
+    /// The number of members of one size. See [`Method`] for the cost.
+    pub fn count(&self, size: u64, context: &Context) -> Result<BigUint, LimitError> {
+        Ok(self.counts_by(Method::Auto, size..=size, context)?.pop().unwrap_or_default())
+    }
+
+    /// The numbers of members of the sizes `0..=max_size`, for little more than the last one costs.
+    pub fn counts(&self, max_size: u64, context: &Context) -> Result<Vec<BigUint>, LimitError> {
+        self.counts_by(Method::Auto, 0..=max_size, context)
+    }
+
+    /// The numbers of members of each of `sizes`, by a chosen method.
+    ///
+    /// ```
+    /// use combspec::{Method, SpecFile};
+    /// use tree_core::{Context, Source};
+    ///
+    /// let context = Context::default();
+    /// let file = SpecFile::parse(&Source::new("f", "Steps = Seq(Z + Z * Z)"), &context)?;
+    /// let counts = file.spec().counts_by(Method::Modular, 4..=6, &context)?;
+    /// assert_eq!(counts, [5u32, 8, 13].map(Into::into));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn counts_by(
+        &self,
+        method: Method,
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Vec<BigUint>, LimitError> {
+        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
+        let wanted = sizes.end().checked_sub(*sizes.start()).map_or(0, |gap| gap.saturating_add(1));
+        context.check(Limit::Memory, wanted.saturating_mul(32), "the list of counts")?;
+        let spec = self.up_to(*sizes.end());
+        let found = match spec.indices(&sizes) {
+            Some(indices) => indices.clone().zip(coefficients(&spec, method, indices, context)?),
+            None => return Ok(vec![BigUint::ZERO; wanted as usize]),
+        };
+        let mut counts = vec![BigUint::ZERO; wanted as usize];
+        for (index, count) in found {
+            counts[(spec.size_at(index) - sizes.start()) as usize] = count;
+        }
+        Ok(counts)
+    }
+}
+
+fn coefficients(
+    spec: &Spec,
+    method: Method,
+    indices: RangeInclusive<u64>,
+    context: &Context,
+) -> Result<Vec<BigUint>, LimitError> {
+    let system = System::new(spec, |_| 1.0, context)?;
+    let (start, last) = (system.start(), *indices.end());
+    // A looser bound costs a few more primes; a tighter one, more steps of bisection.
+    let point = Point::tuned(&system, last, 4.0 + last as f64 / 256.0);
+    let bits = |index| point.coefficient_bits(start.series, index);
+    let quadratic = match method {
+        Method::Auto => system.table_cost(last).1 < FEW_MULTIPLICATIONS,
+        chosen => chosen == Method::Quadratic,
+    };
+    let coefficients = if quadratic {
+        let table = &quadratic::tables(&system, last, bits(last), context)?[start.series.index()];
+        indices.map(|index| table[index as usize].in_units(0)).collect()
+    } else {
+        modular(&system, indices, bits, context)?
+    };
+    let factor = start.factor.in_units(0);
+    Ok(coefficients.into_iter().map(|coefficient: BigUint| coefficient * &factor).collect())
+}
+
+fn modular(
+    system: &System,
+    indices: RangeInclusive<u64>,
+    bits: impl Fn(u64) -> f64 + Sync,
+    context: &Context,
+) -> Result<Vec<BigUint>, LimitError> {
+    let (first, last) = (*indices.start(), *indices.end());
+    // The bound is linear in the index, so it is largest at an end.
+    let prime_count = primes::needed(bits(first).max(bits(last)));
+    let (moduli, wanted) = (prime_count as f64, (last - first) as f64 + 1.0);
+    let plan = Plan::new(system, last as usize + 1);
+    let recombining = moduli * moduli * 10.0 + wanted * multiplication_cost(moduli);
+    context.check(Limit::Work, (plan.steps() * moduli + recombining) as u64, "counting")?;
+    let results = (wanted * moduli * 14.0) as u64;
+    context.check(Limit::Memory, results.saturating_add(plan.bytes()), "counting")?;
+    let workers = (context.limit(Limit::Memory) - results) / plan.bytes();
+
+    let primes = primes::largest(prime_count, plan.longest_transform());
+    let workers = workers.min(context.threads() as u64) as usize;
+    let residues = online::residues(&plan, &primes, first as usize, workers, context);
+    let needed = |offset: usize| primes::needed(bits(first + offset as u64)).min(prime_count);
+    Ok(crt::recombine(&primes, &residues, needed, context))
+}

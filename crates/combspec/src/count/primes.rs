@@ -1,0 +1,84 @@
+//! Primes just below 2^48 that have the roots of unity a transform needs.
+
+/// Leaves five bits of an `f64` free, so that most additions need no reduction.
+const BOUND: u64 = 1 << 48;
+
+/// How many primes from [`largest`] have a product above `2^bits`, rounded up to fill SIMD lanes.
+pub(super) fn needed(bits: f64) -> usize {
+    ((bits / 47.9).min(1e15) as usize + 1).next_multiple_of(4)
+}
+
+/// The `count` largest primes below the bound that are 1 modulo `order`, a power of two.
+pub(super) fn largest(count: usize, order: usize) -> Vec<u64> {
+    let candidates = (1..).map(|step| BOUND - step * order as u64 + 1);
+    // 2^48 - 2^44 is above 2^47.9. Running out would take petabytes of tables.
+    let primes = candidates.take_while(|&n| n > BOUND - (BOUND >> 4)).filter(|&n| is_prime(n));
+    let primes: Vec<u64> = primes.take(count).collect();
+    assert_eq!(primes.len(), count, "too few primes for transforms of length {order}");
+    primes
+}
+
+/// Miller and Rabin's test, which these bases make exact below 3.4e14.
+fn is_prime(n: u64) -> bool {
+    const BASES: [u64; 7] = [2, 3, 5, 7, 11, 13, 17];
+    let twos = (n - 1).trailing_zeros();
+    BASES.iter().all(|&base| !n.is_multiple_of(base))
+        && BASES.iter().all(|&base| {
+            let first = power(base, (n - 1) >> twos, n);
+            let squares = std::iter::successors(Some(first), |&x| Some(multiply(x, x, n)));
+            first == 1 || squares.take(twos as usize).any(|x| x == n - 1)
+        })
+}
+
+/// An element of exactly this `order`, a power of two that divides `prime - 1`.
+pub(super) fn root_of_unity(order: usize, prime: u64) -> u64 {
+    let non_square = (2..prime).find(|&n| power(n, prime / 2, prime) != 1);
+    power(non_square.expect("half of all residues are not squares"), prime / order as u64, prime)
+}
+
+pub(super) fn inverse(value: u64, prime: u64) -> u64 {
+    power(value, prime - 2, prime)
+}
+
+/// For `a` and `b` below 2^48 and a modulus above 2^47. The quotient from `f64` is off by at most one.
+#[inline]
+pub(super) fn multiply(a: u64, b: u64, modulus: u64) -> u64 {
+    let quotient = (a as i64 as f64 * b as i64 as f64 / modulus as i64 as f64) as i64 as u64;
+    let remainder = a.wrapping_mul(b).wrapping_sub(quotient.wrapping_mul(modulus));
+    let raised = remainder.min(remainder.wrapping_add(modulus));
+    raised.min(raised.wrapping_sub(modulus))
+}
+
+fn power(base: u64, exponent: u64, modulus: u64) -> u64 {
+    (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |result, bit| {
+        let square = multiply(result, result, modulus);
+        if exponent >> bit & 1 == 1 { multiply(square, base, modulus) } else { square }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn multiplication_agrees_with_128_bit_division() {
+        let mut rng = crate::testing::rng(1);
+        for prime in largest(20, 1 << 20) {
+            let edges = [0, 1, 2, prime / 2, prime - 2, prime - 1, BOUND - 1];
+            let values: Vec<u64> =
+                (0..40).map(|_| rng.random_range(0..BOUND)).chain(edges).collect();
+            for (&a, &b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
+                let plain = u128::from(a) * u128::from(b) % u128::from(prime);
+                assert_eq!(u128::from(multiply(a, b, prime)), plain);
+            }
+        }
+    }
+
+    #[test]
+    fn the_largest_primes_are_the_published_ones() {
+        // Primes just below a power of two: 2^48 - 59, - 65, - 89, - 93.
+        assert_eq!(largest(4, 2), [59, 65, 89, 93].map(|gap| BOUND - gap));
+    }
+}

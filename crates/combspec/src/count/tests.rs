@@ -1,0 +1,99 @@
+use rand::RngExt;
+
+use super::*;
+use crate::SpecBuilder;
+use crate::testing::{ATOM, Grammar, parse, rng, size};
+
+fn binomial(n: u64, k: u64) -> BigUint {
+    (0..k).fold(1u32.into(), |all: BigUint, i| all * (n - i) / (i + 1))
+}
+
+#[test]
+fn small_counts_and_sizes_equal_brute_force() {
+    let (mut rng, context, mut checked) = (rng(1), Context::default(), 0);
+    while checked < 300 {
+        let (grammar, spec) = Grammar::random(&mut rng);
+        let Some(members) = grammar.members(7) else { continue };
+        let plain = |n| BigUint::from(members.iter().filter(|member| size(member) == n).count());
+        let plain: Vec<_> = (0..=7).map(plain).collect();
+        for method in [Method::Quadratic, Method::Modular] {
+            assert_eq!(spec.counts_by(method, 0..=7, &context).unwrap(), plain, "{grammar:?}");
+        }
+        let smallest = members.iter().map(|member| size(member)).min();
+        assert_eq!(spec.min_size().filter(|&n| n <= 7), smallest);
+        checked += 1;
+    }
+}
+
+#[test]
+fn the_modular_method_and_the_sizes_agree_with_the_recurrence() {
+    let (mut rng, context) = (rng(2), Context::default().with_threads(2));
+    for case in 0..150 {
+        let (grammar, spec) = Grammar::random(&mut rng);
+        let last = rng.random_range(0..if case % 10 == 0 { 450 } else { 120 });
+        let plain = spec.counts_by(Method::Quadratic, 0..=last, &context).unwrap();
+        assert_eq!(
+            spec.counts_by(Method::Modular, 0..=last, &context).unwrap(),
+            plain,
+            "{grammar:?}"
+        );
+        assert_eq!(spec.count(last, &context).unwrap(), plain[last as usize]);
+        let from = rng.random_range(0..=last);
+        let first = (from..=last).find(|&n| plain[n as usize] != BigUint::ZERO);
+        assert_eq!(spec.first_size_in(from..=last, &context).unwrap(), first, "{grammar:?}");
+    }
+}
+
+#[test]
+fn long_finite_series_multiply_like_binomials() {
+    // (1 + z)^(2^k) by squaring, times 1 / (1 - z), which sums the binomials.
+    let squares = (1..=9).map(|k| format!("P{k} = P{0} * P{0}\n", k - 1));
+    let file = parse(&format!("A = P9 * P5 * Seq(Z)\nP0 = 1 + Z\n{}", String::from_iter(squares)));
+    let counts = file.spec().counts_by(Method::Modular, 0..=2000, &Context::default()).unwrap();
+    let mut sum = BigUint::ZERO;
+    for (count, k) in counts.iter().zip(0..) {
+        sum += if k <= 544 { binomial(544, k) } else { BigUint::ZERO };
+        assert_eq!(*count, sum);
+    }
+}
+
+#[test]
+fn four_levels_of_blocks_give_the_catalan_numbers() {
+    let count = parse("T = Z * Seq(T)").spec().count(13_000, &Context::default().with_threads(2));
+    assert_eq!(count.unwrap(), binomial(25_998, 12_999) / 13_000u32);
+}
+
+#[test]
+fn a_component_too_dense_to_eliminate_is_bounded_by_sweeps() {
+    // Every class is 1 + z (C1 + … + C12), which gives 12^n members. Extra ones of size 40 keep the
+    // classes from merging.
+    let (mut rng, mut builder) = (rng(3), SpecBuilder::new());
+    let classes: Vec<_> = (0..1000).map(|_| builder.declare("")).collect();
+    let (atom, unit) = (builder.atom(ATOM), builder.unit());
+    let rare = builder.product([atom; 40]);
+    for (number, &class) in classes.iter().enumerate() {
+        let next = builder.union((0..12).map(|_| classes[rng.random_range(0..1000)]));
+        let extra = std::iter::repeat_n(rare, number % 7 * usize::from(number > 0));
+        let alternatives = [unit, builder.product([atom, next])];
+        let body = builder.union(alternatives.into_iter().chain(extra));
+        builder.define(class, body);
+    }
+    let counts = builder.build(classes[0]).unwrap().counts(60, &Context::default()).unwrap();
+    assert_eq!(counts[40], BigUint::from(12u32).pow(40));
+    assert!(counts[41] > BigUint::from(12u32).pow(41));
+}
+
+#[test]
+fn hopeless_counts_are_refused_at_once() {
+    let context = Context::default();
+    let refusal = |text: &str, size| parse(text).spec().count(size, &context).unwrap_err().limit();
+    assert_eq!(refusal("T = Z * Seq(T)", u64::MAX), Limit::Size);
+    assert_eq!(refusal("T = Z * Seq(T)", 10_000_000), Limit::Work);
+    let squares: String = (1..=80).map(|k| format!("P{k} = P{0} * P{0}\n", k - 1)).collect();
+    assert_eq!(refusal(&format!("A = Z * P80\nP0 = 1 + 1\n{squares}"), 1), Limit::Work);
+    let tight = context.with_limit(Limit::Memory, 100_000);
+    assert_eq!(
+        parse("T = Z * Seq(T)").spec().count(5000, &tight).unwrap_err().limit(),
+        Limit::Memory
+    );
+}

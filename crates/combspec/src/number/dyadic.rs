@@ -1,0 +1,101 @@
+//! Exact fractions whose denominator is a power of two.
+
+use std::ops::{AddAssign, Mul};
+
+use num_bigint::BigUint;
+use num_traits::{Pow, ToPrimitive, Zero};
+
+use super::Wide;
+
+/// `mantissa * 2^exponent`. Sums and products of integers keep the exponent 0.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Dyadic {
+    mantissa: BigUint,
+    exponent: i64,
+}
+
+impl Dyadic {
+    pub(crate) fn one() -> Self {
+        Self::from(1)
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.mantissa.is_zero()
+    }
+
+    pub(crate) fn bits(&self) -> u64 {
+        self.mantissa.bits()
+    }
+
+    pub(crate) fn exponent(&self) -> i64 {
+        self.exponent
+    }
+
+    /// The number of times that `2^unit` goes into this number, rounded down.
+    pub(crate) fn in_units(&self, unit: i64) -> BigUint {
+        match self.exponent - unit {
+            up @ 0.. => &self.mantissa << up,
+            down => &self.mantissa >> -down,
+        }
+    }
+
+    pub(crate) fn pow(&self, power: u64) -> Self {
+        Self { mantissa: Pow::pow(&self.mantissa, power), exponent: self.exponent * power as i64 }
+    }
+
+    /// Rounded down to `bits` significant bits.
+    pub(crate) fn truncated(&self, bits: u64) -> Self {
+        let exponent = self.exponent + self.bits().saturating_sub(bits) as i64;
+        Self { mantissa: self.in_units(exponent), exponent }
+    }
+
+    /// With a relative error below 2^-52.
+    pub(crate) fn rounded(&self) -> Wide {
+        let top = self.truncated(64);
+        Wide::from(top.mantissa.to_u64().unwrap_or(u64::MAX) as f64).scaled(top.exponent)
+    }
+
+    /// Appends words that are equal exactly for equal numbers.
+    pub(crate) fn write_key(&self, out: &mut Vec<u32>) {
+        let exponent = self.exponent + self.mantissa.trailing_zeros().unwrap_or(0) as i64;
+        let odd = self.in_units(exponent);
+        out.extend([exponent as u32, (exponent >> 32) as u32, odd.bits() as u32]);
+        out.extend(odd.iter_u32_digits());
+    }
+}
+
+impl From<u64> for Dyadic {
+    fn from(integer: u64) -> Self {
+        Self { mantissa: integer.into(), exponent: 0 }
+    }
+}
+
+impl From<Wide> for Dyadic {
+    fn from(wide: Wide) -> Self {
+        let (mantissa, exponent) = wide.decompose();
+        let zeros = mantissa.trailing_zeros() % 64;
+        Self { mantissa: (mantissa >> zeros).into(), exponent: exponent + i64::from(zeros) }
+    }
+}
+
+impl Mul for &Dyadic {
+    type Output = Dyadic;
+
+    fn mul(self, other: &Dyadic) -> Dyadic {
+        let mantissa = &self.mantissa * &other.mantissa;
+        Dyadic { mantissa, exponent: self.exponent + other.exponent }
+    }
+}
+
+impl AddAssign<&Dyadic> for Dyadic {
+    fn add_assign(&mut self, other: &Dyadic) {
+        if self.is_zero() {
+            self.clone_from(other);
+        } else if self.exponent == other.exponent {
+            self.mantissa += &other.mantissa;
+        } else if !other.is_zero() {
+            let exponent = self.exponent.min(other.exponent);
+            *self = Self { mantissa: self.in_units(exponent) + other.in_units(exponent), exponent };
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Floating point with a 64-bit exponent.
+
+use std::ops::{Add, Div, Mul};
+
+use super::{Dyadic, power_of_two};
+
+const FRACTION: u64 = (1 << 52) - 1;
+
+/// `mantissa * 2^exponent`, with the mantissa 0 or in `[1, 2)`. Only correctly rounded operations
+/// are used, so every platform computes the same bits.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Wide {
+    exponent: i64,
+    mantissa: f64,
+}
+
+impl Wide {
+    pub(crate) const ZERO: Wide = Wide { exponent: i64::MIN / 4, mantissa: 0.0 };
+    pub(crate) const ONE: Wide = Wide { exponent: 0, mantissa: 1.0 };
+
+    #[inline]
+    fn new(normal: f64, exponent: i64) -> Self {
+        if normal == 0.0 {
+            return Self::ZERO;
+        }
+        let bits = normal.to_bits();
+        Self {
+            exponent: exponent + (bits >> 52) as i64 - 1023,
+            mantissa: f64::from_bits(bits & FRACTION | 1f64.to_bits()),
+        }
+    }
+
+    /// The binary logarithm, rounded down.
+    pub(crate) fn exponent(self) -> i64 {
+        self.exponent
+    }
+
+    /// Times `2^exponent`.
+    pub(crate) fn scaled(self, exponent: i64) -> Self {
+        Self::new(self.mantissa, self.exponent + exponent)
+    }
+
+    /// An integer and the power of two that multiplies it.
+    pub(super) fn decompose(self) -> (u64, i64) {
+        if self == Self::ZERO {
+            return (0, 0);
+        }
+        (self.mantissa.to_bits() & FRACTION | 1 << 52, self.exponent - 52)
+    }
+
+    /// Zero below the normal range of `f64`, and infinity above it.
+    #[inline]
+    pub(crate) fn to_f64(self) -> f64 {
+        match self.exponent {
+            ..-1022 => 0.0,
+            1024.. => f64::INFINITY,
+            exponent => self.mantissa * power_of_two(exponent),
+        }
+    }
+
+    pub(crate) fn log2(self) -> f64 {
+        self.exponent as f64 + self.mantissa.log2()
+    }
+
+    pub(crate) fn sqrt(self) -> Self {
+        let mantissa = self.mantissa * power_of_two(self.exponent.rem_euclid(2));
+        Self::new(mantissa.sqrt(), self.exponent.div_euclid(2))
+    }
+
+    /// With a relative error below 2^-52, whatever the power.
+    pub(crate) fn pow(self, power: u64) -> Self {
+        let base = Dyadic::from(self);
+        let mut result = Dyadic::one();
+        for bit in (0..u64::BITS - power.leading_zeros()).rev() {
+            result = (&result * &result).truncated(128);
+            if power >> bit & 1 == 1 {
+                result = &result * &base;
+            }
+        }
+        result.rounded()
+    }
+}
+
+/// From a finite, non-negative number.
+impl From<f64> for Wide {
+    #[inline]
+    fn from(value: f64) -> Self {
+        if value.is_subnormal() {
+            Self::new(value * power_of_two(64), -64)
+        } else {
+            Self::new(value, 0)
+        }
+    }
+}
+
+impl Mul for Wide {
+    type Output = Wide;
+
+    #[inline]
+    fn mul(self, other: Wide) -> Wide {
+        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+    }
+}
+
+impl Div for Wide {
+    type Output = Wide;
+
+    #[inline]
+    fn div(self, other: Wide) -> Wide {
+        Self::new(self.mantissa / other.mantissa, self.exponent - other.exponent)
+    }
+}
+
+impl Add for Wide {
+    type Output = Wide;
+
+    #[inline]
+    fn add(self, other: Wide) -> Wide {
+        let exponent = self.exponent.max(other.exponent);
+        Self::new(self.scaled(-exponent).to_f64() + other.scaled(-exponent).to_f64(), exponent)
+    }
+}

@@ -1,0 +1,148 @@
+//! Solves `x = b + M x` for a sparse non-negative matrix `M` of a fixed pattern.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use tree_core::graph::Lists;
+use tree_core::{HashMap, HashSet};
+
+/// Elimination may take this many updates, and a few more for each entry, before sweeps are cheaper.
+const FREE_UPDATES: usize = 4_000_000;
+const SWEEPS: usize = 64;
+
+pub(super) struct LinearSystem {
+    /// For each row, the column of each entry given to `factor`; `None` is outside the system.
+    columns: Lists<Option<u32>>,
+    entries: Vec<f64>,
+    elimination: Option<Elimination>,
+}
+
+/// Gaussian elimination in an order that keeps the matrix sparse. `I - M` needs no pivoting, and its
+/// pivots are all positive exactly when the powers of `M` tend to 0.
+struct Elimination {
+    order: Vec<u32>,
+    /// For each row, its columns eliminated before it, in order, and those eliminated after it.
+    earlier: Lists<u32>,
+    later: Lists<u32>,
+    lower: Vec<Vec<f64>>,
+    upper: Vec<Vec<f64>>,
+    pivots: Vec<f64>,
+}
+
+impl LinearSystem {
+    /// The rows and columns are `nodes`, and the entries are at their edges in `graph`.
+    pub(super) fn new(nodes: &[u32], graph: &Lists<u32>) -> Self {
+        let local: HashMap<u32, u32> = nodes.iter().copied().zip(0..).collect();
+        let row = |&node: &u32| graph[node as usize].iter().map(|to| local.get(to).copied());
+        let columns: Lists<_> = nodes.iter().map(row).collect();
+        Self { elimination: Elimination::plan(&columns), columns, entries: Vec::new() }
+    }
+
+    /// Takes the entries, row by row. `None` when they are found too large for a solution.
+    pub(super) fn factor(&mut self, entries: impl Iterator<Item = f64>) -> Option<()> {
+        self.entries.clear();
+        self.entries.extend(entries);
+        let rows: Vec<_> = rows(&self.columns, &self.entries).collect();
+        self.elimination.iter_mut().try_for_each(|elimination| elimination.factor(&rows))
+    }
+
+    /// Turns `b` into `x`; without an elimination, into something between the two.
+    pub(super) fn solve(&self, x: &mut [f64]) {
+        if let Some(elimination) = &self.elimination {
+            return elimination.solve(x);
+        }
+        let b = x.to_vec();
+        for _ in 0..SWEEPS {
+            for (at, row) in rows(&self.columns, &self.entries).enumerate() {
+                x[at] = b[at] + row.map(|(column, entry)| entry * x[column]).sum::<f64>();
+            }
+        }
+    }
+}
+
+fn rows<'a>(
+    columns: &'a Lists<Option<u32>>,
+    mut entries: &'a [f64],
+) -> impl Iterator<Item = impl Iterator<Item = (usize, f64)> + Clone> {
+    columns.iter().map(move |row| {
+        let own;
+        (own, entries) = entries.split_at(row.len());
+        row.iter().zip(own).filter_map(|(column, &entry)| Some(((*column)? as usize, entry)))
+    })
+}
+
+impl Elimination {
+    /// Markowitz's rule: next the unknown whose elimination touches the fewest entries.
+    fn plan(columns: &Lists<Option<u32>>) -> Option<Self> {
+        let count = columns.len();
+        let mut outgoing = vec![HashSet::<u32>::default(); count];
+        let mut incoming = outgoing.clone();
+        for (row, own) in columns.iter().zip(0..) {
+            for &column in row.iter().flatten().filter(|&&column| column != own) {
+                outgoing[own as usize].insert(column);
+                incoming[column as usize].insert(own);
+            }
+        }
+        let mut budget = FREE_UPDATES + 16 * columns.items().len();
+        let mut heap: BinaryHeap<_> = (0..count as u32).map(|node| Reverse((0, node))).collect();
+        let (mut order, mut earlier, mut later) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(Reverse((queued_cost, node))) = heap.pop() {
+            let cost = outgoing[node as usize].len() * incoming[node as usize].len();
+            if cost > queued_cost {
+                heap.push(Reverse((cost, node)));
+                continue;
+            }
+            budget = budget.checked_sub(cost)?;
+            let mut targets = Vec::from_iter(std::mem::take(&mut outgoing[node as usize]));
+            targets.sort_unstable();
+            for source in std::mem::take(&mut incoming[node as usize]) {
+                earlier.push((source as usize, node));
+                outgoing[source as usize].remove(&node);
+                for &target in targets.iter().filter(|&&target| target != source) {
+                    outgoing[source as usize].insert(target);
+                    incoming[target as usize].insert(source);
+                }
+            }
+            for target in targets {
+                later.push((node as usize, target));
+                incoming[target as usize].remove(&node);
+            }
+            order.push(node);
+        }
+        let (earlier, later) = (Lists::from_pairs(count, earlier), Lists::from_pairs(count, later));
+        let zeros = |lists: &Lists<u32>| lists.iter().map(|list| vec![0.0; list.len()]).collect();
+        let (lower, upper) = (zeros(&earlier), zeros(&later));
+        Some(Self { order, earlier, later, lower, upper, pivots: vec![0.0; count] })
+    }
+
+    fn factor(&mut self, rows: &[impl Iterator<Item = (usize, f64)> + Clone]) -> Option<()> {
+        let mut dense = vec![0.0; rows.len()];
+        for row in self.order.iter().map(|&row| row as usize) {
+            rows[row].clone().for_each(|(column, entry)| dense[column] += entry);
+            for (&column, lower) in self.earlier[row].iter().zip(&mut self.lower[row]) {
+                let column = column as usize;
+                *lower = std::mem::take(&mut dense[column]) / self.pivots[column];
+                for (&target, upper) in self.later[column].iter().zip(&self.upper[column]) {
+                    dense[target as usize] += *lower * upper;
+                }
+            }
+            for (&column, upper) in self.later[row].iter().zip(&mut self.upper[row]) {
+                *upper = std::mem::take(&mut dense[column as usize]);
+            }
+            self.pivots[row] = Some(1.0 - std::mem::take(&mut dense[row])).filter(|&p| p > 0.0)?;
+        }
+        Some(())
+    }
+
+    fn solve(&self, x: &mut [f64]) {
+        let dot = |columns: &[u32], entries: &[f64], x: &[f64]| -> f64 {
+            columns.iter().zip(entries).map(|(&column, entry)| entry * x[column as usize]).sum()
+        };
+        for row in self.order.iter().map(|&row| row as usize) {
+            x[row] += dot(&self.earlier[row], &self.lower[row], x);
+        }
+        for row in self.order.iter().rev().map(|&row| row as usize) {
+            x[row] = (x[row] + dot(&self.later[row], &self.upper[row], x)) / self.pivots[row];
+        }
+    }
+}

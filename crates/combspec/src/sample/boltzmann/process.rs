@@ -1,0 +1,206 @@
+//! A specification as a branching process: each state takes one move, which starts further states.
+
+use rand::Rng;
+use tree_core::graph::Lists;
+use tree_core::{IndexSet, Limit, LimitError};
+
+use crate::normal_form::Draft;
+use crate::number::{Dyadic, Wide};
+use crate::oracle::{Point, Powers};
+use crate::sample::Problem;
+use crate::sample::choice::{Exact, Precision, choose};
+use crate::{Class, Tag};
+
+/// A move spells out nested products up to these limits, which saves steps without a choice.
+pub(super) const MAX_CHILDREN: usize = 8;
+const MAX_PRODUCTS: usize = 32;
+/// In a guide: this byte alone does not decide.
+const UNDECIDED: u8 = u8::MAX;
+
+tree_core::id_type! {
+    /// A union, or a product too large to spell out.
+    pub(super) struct StateId;
+}
+
+#[derive(Debug)]
+#[repr(C, align(64))]
+pub(super) struct Move {
+    pub(super) children: [u32; MAX_CHILDREN],
+    pub(super) child_count: usize,
+    /// What the move adds to the index of the member.
+    pub(super) shift: u64,
+    pub(super) from: StateId,
+}
+
+/// What a move writes, from left to right.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Piece {
+    Tag(Tag),
+    NextChild,
+}
+
+#[derive(Debug)]
+struct State {
+    /// For each first byte of the uniform number, the move that it decides on.
+    guide: [u8; 256],
+    first_move: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct Process {
+    states: Vec<State>,
+    pub(super) moves: Vec<Move>,
+    pub(super) pieces: Lists<Piece>,
+    /// For each state, the rounded probabilities of its moves, largest first.
+    probabilities: Lists<f64>,
+    /// For each move, its weight without the power of `t`; for each state, the total.
+    weights: Vec<Dyadic>,
+    totals: Vec<Dyadic>,
+    means: Vec<f64>,
+    t: Dyadic,
+    precision: Precision,
+}
+
+impl Process {
+    /// Tuned to give the index `target` its best chance.
+    pub(super) fn new(problem: &Problem, target: u64) -> Result<Self, LimitError> {
+        let Problem { spec, system, precision, context, .. } = problem;
+        let choices: usize = spec.rules.iter().map(|rule| rule.shape.parts().count()).sum();
+        context.check(Limit::Memory, 256 * choices as u64, "the Boltzmann sampler")?;
+        let point = Point::tuned(system, target, 0.05);
+        let mut powers = Powers::of(point.t);
+        let value = |class| {
+            let multiple = system.class(class);
+            &multiple.factor * &Dyadic::from(point.value(multiple.series))
+        };
+        let mut process = Self {
+            states: Vec::new(),
+            moves: Vec::new(),
+            pieces: Lists::default(),
+            probabilities: Lists::default(),
+            weights: Vec::new(),
+            totals: Vec::new(),
+            means: Vec::new(),
+            t: point.t.into(),
+            precision: *precision,
+        };
+        let mut classes = IndexSet::from_iter(spec.start);
+        while let Some(&class) = classes.get_index(process.states.len()) {
+            let (from, total) = (StateId::new(process.states.len()), value(class));
+            let alternatives = match &spec.rule(class).shape {
+                Draft::Union(alternatives) => alternatives,
+                _ => std::slice::from_ref(&class),
+            };
+            let options = alternatives.iter().map(|&alternative| {
+                let shift = spec.shift(class, alternative);
+                let mut step = Move { children: [0; MAX_CHILDREN], child_count: 0, shift, from };
+                let (mut weight, mut pieces) = (Dyadic::one(), Vec::new());
+                for part in spelled_out(problem, alternative) {
+                    weight = &weight * &value(part);
+                    match spec.rule(part).shape {
+                        Draft::Unit => {}
+                        Draft::Atom(tag) | Draft::Marker(tag) => pieces.push(Piece::Tag(tag)),
+                        _ => {
+                            step.children[step.child_count] = classes.insert_full(part).0 as u32;
+                            step.child_count += 1;
+                            pieces.push(Piece::NextChild);
+                        }
+                    }
+                }
+                (weight.rounded() * powers.get(shift) / total.rounded(), step, weight, pieces)
+            });
+            let mut options: Vec<(Wide, _, _, _)> = options.collect();
+            options.sort_by(|a, b| b.0.to_f64().total_cmp(&a.0.to_f64()));
+            process.probabilities.push(options.iter().map(|option| option.0.to_f64()));
+            let guide = guide(&process.probabilities[from.index()], *precision);
+            process.states.push(State { guide, first_move: process.moves.len() as u32 });
+            process.totals.push(total);
+            process.means.push(point.mean_index(system.class(class).series));
+            for (_, step, weight, pieces) in options {
+                process.moves.push(step);
+                process.weights.push(weight);
+                process.pieces.push(pieces);
+            }
+        }
+        Ok(process)
+    }
+
+    pub(super) fn start(&self) -> StateId {
+        StateId::new(0)
+    }
+
+    pub(super) fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The mean index of what grows from `state`.
+    pub(super) fn mean_index(&self, state: StateId) -> f64 {
+        self.means[state.index()]
+    }
+
+    /// The number of a random move of `state`, or `None` with the probability left over. Most draws
+    /// need only `first_byte` of their uniform number.
+    #[inline]
+    pub(super) fn draw<R: Rng + ?Sized>(
+        &self,
+        state: u32,
+        first_byte: u8,
+        rng: &mut R,
+    ) -> Option<u32> {
+        let State { guide, first_move } = &self.states[state as usize];
+        match guide[usize::from(first_byte)] {
+            UNDECIDED => self.draw_finely(state as usize, first_byte, rng),
+            decided => Some(first_move + u32::from(decided)),
+        }
+    }
+
+    #[cold]
+    fn draw_finely<R: Rng + ?Sized>(
+        &self,
+        state: usize,
+        first_byte: u8,
+        rng: &mut R,
+    ) -> Option<u32> {
+        let (probabilities, first) = (&self.probabilities[state], self.states[state].first_move);
+        let exact = || {
+            let moves = (first as usize..).take(probabilities.len());
+            let weights = moves.map(|at| &self.weights[at] * &self.t.pow(self.moves[at].shift));
+            Exact { weights: weights.collect(), total: self.totals[state].clone() }
+        };
+        let bits = u64::from(first_byte) << 56 | rng.next_u64() >> 8;
+        let margin = self.precision.margin(probabilities.len());
+        let position = choose(bits, (probabilities.iter().copied(), 1.0), margin, exact, rng)?;
+        Some(first + position as u32)
+    }
+}
+
+/// The factors of `class` from left to right, with at most [`MAX_CHILDREN`] that are not leaves.
+fn spelled_out(Problem { spec, .. }: &Problem, class: Class) -> Vec<Class> {
+    let is_inner = |class: &&Class| spec.rule(**class).shape.parts().next().is_some();
+    let (mut done, mut pending, mut products) = (Vec::new(), vec![class], 0);
+    while let Some(next) = pending.pop() {
+        let inner = done.iter().chain(&pending).filter(is_inner).count();
+        match spec.rule(next).shape {
+            Draft::Product(a, b) if inner + 2 <= MAX_CHILDREN && products < MAX_PRODUCTS => {
+                products += 1;
+                pending.extend([b, a]);
+            }
+            _ => done.push(next),
+        }
+    }
+    done
+}
+
+fn guide(probabilities: &[f64], precision: Precision) -> [u8; 256] {
+    let margin = precision.margin(probabilities.len());
+    let mut guide = [UNDECIDED; 256];
+    let mut low = 0.0;
+    for (position, probability) in (0..UNDECIDED).zip(probabilities) {
+        let high = low + probability;
+        let first = if position == 0 { 0 } else { ((low + margin) * 256.0).ceil() as usize };
+        let end = (((high - margin) * 256.0) as usize).min(256);
+        guide[first.min(end)..end].fill(position);
+        low = high;
+    }
+    guide
+}

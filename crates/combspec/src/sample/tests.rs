@@ -1,0 +1,160 @@
+use tree_core::IndexMap;
+
+use super::*;
+use crate::number::power_of_two;
+use crate::testing::{ATOM, Grammar, assert_chi_square, parse, rng, size};
+
+/// Tables a few per cent too high, and most choices left to the exact numbers.
+const COARSE: Precision = Precision { table: power_of_two(-10), choice: power_of_two(-8) };
+
+/// Random specifications, each with a size that has between 4 and 40 members, and those members.
+fn cases(seed: u64, count: usize) -> impl Iterator<Item = (Spec, u64, Vec<Vec<Tag>>)> {
+    let mut rng = rng(seed);
+    let case = move || {
+        let (grammar, spec) = Grammar::random(&mut rng);
+        let wanted = rng.random_range(2..9);
+        let mut members = grammar.members(wanted as usize)?;
+        members.retain(|member| size(member) == wanted);
+        (4..=40).contains(&members.len()).then_some((spec, wanted, members))
+    };
+    std::iter::repeat_with(case).flatten().take(count)
+}
+
+fn unprepared(spec: &Spec, sizes: RangeInclusive<u64>, weight: impl Fn(Tag) -> f64) -> Sampler {
+    Sampler::unprepared(spec, sizes, weight, &Context::default()).unwrap().unwrap()
+}
+
+/// Samples of other sizes than the members' are skipped.
+fn assert_law(sampler: &Sampler, members: &[Vec<Tag>], weight: impl Fn(Tag) -> f64) {
+    let weigh = |member: &Vec<Tag>| member.iter().map(|&tag| weight(tag)).product::<f64>();
+    let possible = members.iter().filter(|member| weigh(member) > 0.0);
+    let mut tallies: IndexMap<&Vec<Tag>, u64> = possible.map(|member| (member, 0)).collect();
+    let weights: Vec<f64> = tallies.keys().map(|member| weigh(member)).collect();
+    let (mut rng, mut tags, mut drawn) = (rng(7), Vec::new(), 0);
+    while drawn < 150 * tallies.len() {
+        let reported = sampler.sample(&mut rng, &mut tags).unwrap();
+        assert_eq!(reported, size(&tags));
+        if reported == size(&members[0]) {
+            *tallies.get_mut(&tags).expect("a sample is a member") += 1;
+            drawn += 1;
+        }
+    }
+    assert_chi_square(&Vec::from_iter(tallies.into_values()), &weights);
+}
+
+#[test]
+fn the_recursive_method_is_uniform_at_any_precision() {
+    for (spec, size, members) in cases(1, 40) {
+        for precision in [Precision::FULL, COARSE] {
+            let mut sampler = unprepared(&spec, size..=size, |_| 1.0);
+            sampler.problem.precision = precision;
+            assert_law(&sampler, &members, |_| 1.0);
+        }
+    }
+}
+
+#[test]
+fn floating_point_decides_as_the_exact_numbers_do() {
+    let mut cases = rng(2);
+    for _ in 0..60 {
+        let (_, spec) = Grammar::random(&mut cases);
+        let draw = |choice| {
+            let mut sampler = unprepared(&spec, 0..=150, |tag| 1.0 + tag.index() as f64 / 3.0);
+            sampler.problem.precision.choice = choice;
+            let (mut rng, mut tags) = (rng(3), Vec::new());
+            let sample = |_| sampler.sample(&mut rng, &mut tags).map(|_| tags.clone()).unwrap();
+            (0..5).map(sample).collect::<Vec<_>>()
+        };
+        assert_eq!(draw(Precision::FULL.choice), draw(f64::INFINITY));
+    }
+}
+
+#[test]
+fn the_boltzmann_sampler_is_uniform_with_every_pivot_and_precision() {
+    for (number, (spec, size, members)) in cases(4, 30).enumerate() {
+        let mut sampler = unprepared(&spec, size - 2..=size + 1, |_| 1.0);
+        sampler.problem.precision = [Precision::FULL, Precision::FULL, COARSE][number % 3];
+        for boltzmann in Boltzmann::with_every_pivot(&sampler.problem) {
+            sampler.boltzmann = Some(boltzmann);
+            assert_law(&sampler, &members, |_| 1.0);
+        }
+        assert!(sampler.recursive.get().is_none());
+    }
+}
+
+#[test]
+fn weights_multiply_and_zero_forbids() {
+    let weight = |tag: Tag| [1.7, 1.0, 0.6, 1.5, 1.0, 0.0, 1.25][tag.index() % 7];
+    for (spec, size, members) in cases(5, 40) {
+        let allowed = members.iter().any(|member| member.iter().all(|&tag| weight(tag) > 0.0));
+        let sampler =
+            Sampler::with_weights(&spec, size..=size, weight, &Context::default()).unwrap();
+        assert_eq!(sampler.is_some(), allowed);
+        if let Some(mut sampler) = sampler {
+            assert_law(&sampler, &members, weight);
+            sampler.boltzmann = Boltzmann::with_every_pivot(&sampler.problem).pop();
+            assert_law(&sampler, &members, weight);
+        }
+    }
+}
+
+#[test]
+fn sizes_in_a_small_range_are_equally_likely() {
+    let file = parse("A = Seq(Z * Z * Z * (Z[a] * Z + Z[b] * Z)) + Z * Z * Z * Z * Z * Z * Z");
+    let sampler = Sampler::new(file.spec(), 1..=16, &Context::default()).unwrap().unwrap();
+    let mut tallies: IndexMap<u64, u64> = [5, 7, 10, 15].into_iter().map(|n| (n, 0)).collect();
+    let mut rng = rng(6);
+    for _ in 0..2000 {
+        tallies[&sampler.sample(&mut rng, &mut Vec::new()).unwrap()] += 1;
+    }
+    assert_chi_square(&Vec::from_iter(tallies.into_values()), &[1.0; 4]);
+}
+
+/// `A` has two members of each size up to 1023, and 2^8192 of size 1024.
+const VALLEY: &str = "A = Seq(Z[a]) + Seq(Z[b]) + P10
+    P0 = Z * B8\n P1 = P0 * P0\n P2 = P1 * P1\n P3 = P2 * P2\n P4 = P3 * P3\n P5 = P4 * P4
+    P6 = P5 * P5\n P7 = P6 * P6\n P8 = P7 * P7\n P9 = P8 * P8\n P10 = P9 * P9
+    B2 = (1 + 1) * (1 + 1)\n B8 = B2 * B2 * B2 * B2";
+
+#[test]
+fn sizes_that_no_tuning_makes_likely_get_exact_tables() {
+    let file = parse(VALLEY);
+    let sampler = Sampler::new(file.spec(), 700..=1024, &Context::default()).unwrap().unwrap();
+    let (mut rng, mut tags, mut tallies) = (rng(8), Vec::new(), [0, 0]);
+    for _ in 0..100 {
+        if sampler.sample(&mut rng, &mut tags).unwrap() < 1024 {
+            let has_a = tags.iter().any(|&tag| file.label(tag) == file.alphabet().get("a"));
+            tallies[usize::from(has_a)] += 1;
+        }
+    }
+    assert_chi_square(&tallies, &[1.0; 2]);
+    assert!(format!("{:?}", sampler.recursive).contains("exact: Some"));
+}
+
+#[test]
+fn every_kind_of_specification_reaches_large_sizes() {
+    let mut rng = rng(9);
+    for _ in 0..60 {
+        let (_, spec) = Grammar::random(&mut rng);
+        for sizes in [45_000..=55_000, 3000..=3000] {
+            let sampler = Sampler::new(&spec, sizes.clone(), &Context::default()).unwrap();
+            assert!(sampler.is_some() || spec.is_finite() || sizes.start() == sizes.end());
+            let Some(sampler) = sampler else { continue };
+            let mut tags = Vec::new();
+            let reported = sampler.sample(&mut rng, &mut tags).unwrap();
+            assert!(sizes.contains(&reported));
+            assert_eq!(tags.iter().filter(|&&tag| tag == ATOM).count() as u64, reported);
+        }
+    }
+}
+
+#[test]
+fn one_large_size_of_a_linear_specification_needs_no_table() {
+    for text in ["A = Z * Seq(Z * Seq(Z[a]) * Z) * Seq(Z)", "A = Seq(Z + Z) * Z * Seq(Z + Z) + Z"] {
+        let file = parse(text);
+        let sampler = Sampler::new(file.spec(), 300_000..=300_000, &Context::default());
+        let sampler = sampler.unwrap().unwrap();
+        assert_eq!(sampler.sample(&mut rng(10), &mut Vec::new()).unwrap(), 300_000);
+        assert!(sampler.boltzmann.unwrap().aims_exactly() && sampler.recursive.get().is_none());
+    }
+}

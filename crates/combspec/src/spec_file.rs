@@ -1,0 +1,268 @@
+//! `.spec` files, and their derivations as terms.
+
+use tree_core::lexer::{Lexer, Token};
+use tree_core::{
+    Alphabet, Context, Error, Forest, ForestBuilder, HashMap, IndexMap, IndexSet, Label, Source,
+    Span,
+};
+
+use crate::{Class, Spec, SpecBuilder, Tag};
+
+/// An expression with more ways than this to spell its parts shows its choices anyway.
+const MAX_SPELLINGS: usize = 1024;
+
+/// A specification read from text: one `NAME = EXPR` a line, the first being the start. `EXPR` has
+/// `+`, `*`, `Seq(…)`, brackets, `1` (size 0), and `Z` or `Z[name]` (size 1).
+///
+/// A derivation is shown as a [term](Self::term) with a node for each name, sequence and atom. Different
+/// derivations give different terms: where those nodes would not tell the alternatives of a sum apart,
+/// a leaf `alt1`, `alt2`, … names the one taken.
+///
+/// ```
+/// use combspec::SpecFile;
+/// use tree_core::{Context, Source};
+///
+/// let error = SpecFile::parse(&Source::new("f", "A = Z * B"), &Context::default()).unwrap_err();
+/// assert_eq!(error.to_string(), "f:1:9: `B` has no equation");
+/// ```
+#[derive(Clone, Debug)]
+pub struct SpecFile {
+    spec: Spec,
+    alphabet: Alphabet,
+    marks: IndexSet<Mark>,
+}
+
+/// What a tag adds to a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Mark {
+    Open(Label),
+    Leaf(Label),
+    Close,
+}
+
+impl SpecFile {
+    /// Reads and checks a specification, in O(n log n) time.
+    pub fn parse(source: &Source, context: &Context) -> Result<Self, Error> {
+        let mut reader = Reader {
+            lexer: Lexer::by_lines(source)?,
+            context,
+            builder: SpecBuilder::new(),
+            alphabet: Alphabet::new(),
+            marks: IndexSet::default(),
+            names: IndexMap::default(),
+            places: HashMap::default(),
+        };
+        while reader.lexer.next_line()? {
+            reader.equation()?;
+        }
+        let Reader { lexer, builder, alphabet, marks, names, places, .. } = reader;
+        let start = names.first().ok_or_else(|| lexer.expected("an equation `NAME = EXPR`"))?.1.0;
+        if let Some((name, (_, used))) = names.iter().find(|(_, (c, _))| !places.contains_key(c)) {
+            return Err(source.error(*used, format!("`{name}` has no equation")).into());
+        }
+        let spec =
+            builder.build(start).map_err(|e| source.error(places[&e.class()], e.to_string()))?;
+        Ok(Self { spec, alphabet, marks })
+    }
+
+    /// The specification.
+    pub fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    /// The labels of the terms.
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// The label of the node that `tag` begins, if it begins one.
+    pub fn label(&self, tag: Tag) -> Option<Label> {
+        match *self.marks.get_index(tag.index())? {
+            Mark::Open(label) | Mark::Leaf(label) => Some(label),
+            Mark::Close => None,
+        }
+    }
+
+    /// The term of the derivation with these tags, in linear time.
+    ///
+    /// # Panics
+    ///
+    /// On a tag that is not from this specification.
+    pub fn term(&self, tags: &[Tag]) -> Forest {
+        let mut term = ForestBuilder::new();
+        for tag in tags {
+            match self.marks[tag.index()] {
+                Mark::Open(label) => _ = term.open(label),
+                Mark::Leaf(label) => _ = term.leaf(label),
+                Mark::Close => _ = term.close(),
+            }
+        }
+        term.finish()
+    }
+}
+
+/// The right-hand side of an equation or the item of a sequence, with names and sequences left whole.
+enum Expr {
+    /// A class that shows as one node.
+    Node(Class, Label),
+    Sum(Vec<Expr>),
+    Product(Vec<Expr>),
+}
+
+impl Expr {
+    /// The label sequences that the expression can show, if no two derivations share one.
+    fn spellings(&self) -> Option<IndexSet<Vec<Label>>> {
+        let distinct = |words: Vec<Vec<Label>>| {
+            let count = words.len();
+            Some(IndexSet::from_iter(words)).filter(|set| set.len() == count)
+        };
+        match self {
+            Expr::Node(_, label) => distinct(vec![vec![*label]]),
+            Expr::Sum(parts) => {
+                let each: Option<Vec<_>> = parts.iter().map(Expr::spellings).collect();
+                distinct(each?.into_iter().flatten().collect())
+            }
+            Expr::Product(parts) => {
+                parts.iter().try_fold(distinct(vec![vec![]])?, |words, part| {
+                    let ends =
+                        part.spellings().filter(|e| e.len() * words.len() <= MAX_SPELLINGS)?;
+                    let joined =
+                        words.iter().flat_map(|w| ends.iter().map(|e| [&w[..], e].concat()));
+                    distinct(joined.collect())
+                })
+            }
+        }
+    }
+}
+
+struct Reader<'a> {
+    lexer: Lexer<'a>,
+    context: &'a Context,
+    builder: SpecBuilder,
+    alphabet: Alphabet,
+    marks: IndexSet<Mark>,
+    /// Each name's class and first use.
+    names: IndexMap<String, (Class, Span)>,
+    /// Where each name and sequence is defined.
+    places: HashMap<Class, Span>,
+}
+
+impl Reader<'_> {
+    fn equation(&mut self) -> Result<(), Error> {
+        let reserved = self.lexer.at("Z") || self.lexer.at("Seq");
+        let (name, span) = self.lexer.name("the name of a class")?;
+        let class = self.named(&name, span);
+        let problem = match self.places.insert(class, span) {
+            Some(_) => Some("has an equation already"),
+            None => reserved.then_some("is built in; quote it to use it as a name"),
+        };
+        if let Some(problem) = problem {
+            return Err(self.lexer.source().error(span, format!("`{name}` {problem}")).into());
+        }
+        self.lexer.expect("=")?;
+        let body = self.sum()?;
+        self.lexer.end_line()?;
+        let body = self.class_of(&body, body.spellings().is_none());
+        let node = self.node(&name, body);
+        self.builder.define(class, node);
+        Ok(())
+    }
+
+    fn sum(&mut self) -> Result<Expr, Error> {
+        self.lexer.check_nesting(self.context)?;
+        let mut alternatives = Vec::new();
+        while alternatives.is_empty() || self.lexer.eat("+")? {
+            let mut factors = vec![self.factor()?];
+            while self.lexer.eat("*")? {
+                factors.push(self.factor()?);
+            }
+            alternatives.push(Expr::Product(factors));
+        }
+        Ok(Expr::Sum(alternatives))
+    }
+
+    fn factor(&mut self) -> Result<Expr, Error> {
+        let span = self.lexer.span();
+        if *self.lexer.peek() == Token::Number("1") {
+            self.lexer.advance()?;
+            Ok(Expr::Product(Vec::new()))
+        } else if self.lexer.at("(") {
+            self.bracketed()
+        } else if self.lexer.eat("Seq")? {
+            let item = self.bracketed()?;
+            Ok(self.sequence(&item, span))
+        } else if self.lexer.eat("Z")? {
+            let mut label = self.alphabet.intern("Z");
+            if self.lexer.eat("[")? {
+                label = self.alphabet.intern(&self.lexer.name("the name of an atom")?.0);
+                self.lexer.expect("]")?;
+            }
+            let tag = self.tag(Mark::Leaf(label));
+            Ok(Expr::Node(self.builder.atom(tag), label))
+        } else {
+            let (name, span) = self.lexer.name("a name, `Z`, `1`, `Seq` or `(`")?;
+            Ok(Expr::Node(self.named(&name, span), self.alphabet.intern(&name)))
+        }
+    }
+
+    fn bracketed(&mut self) -> Result<Expr, Error> {
+        self.lexer.expect("(")?;
+        let inner = self.sum()?;
+        self.lexer.expect(")")?;
+        Ok(inner)
+    }
+
+    /// Items that can differ in their number of nodes each get a node of their own.
+    fn sequence(&mut self, item: &Expr, span: Span) -> Expr {
+        let spellings = item.spellings();
+        let mut class = self.class_of(item, spellings.is_none());
+        if !spellings.is_some_and(|words| words.iter().all(|word| word.len() == words[0].len())) {
+            class = self.node("Item", class);
+        }
+        let items = self.builder.seq(class);
+        self.places.insert(items, span);
+        Expr::Node(self.node("Seq", items), self.alphabet.intern("Seq"))
+    }
+
+    fn class_of(&mut self, expr: &Expr, show_choices: bool) -> Class {
+        match expr {
+            Expr::Node(class, _) => *class,
+            Expr::Product(parts) => {
+                let parts: Vec<_> = parts.iter().map(|p| self.class_of(p, show_choices)).collect();
+                self.builder.product(parts)
+            }
+            Expr::Sum(parts) => {
+                let alternatives = parts.iter().zip(1..).map(|(part, number)| {
+                    let class = self.class_of(part, show_choices);
+                    if !show_choices || parts.len() == 1 {
+                        return class;
+                    }
+                    let label = self.alphabet.intern(&format!("alt{number}"));
+                    let marker = self.marker(Mark::Leaf(label));
+                    self.builder.product([marker, class])
+                });
+                let alternatives: Vec<_> = alternatives.collect();
+                self.builder.union(alternatives)
+            }
+        }
+    }
+
+    fn node(&mut self, name: &str, children: Class) -> Class {
+        let label = self.alphabet.intern(name);
+        let parts = [self.marker(Mark::Open(label)), children, self.marker(Mark::Close)];
+        self.builder.product(parts)
+    }
+
+    fn named(&mut self, name: &str, span: Span) -> Class {
+        self.names.entry(name.to_owned()).or_insert_with(|| (self.builder.declare(name), span)).0
+    }
+
+    fn marker(&mut self, mark: Mark) -> Class {
+        let tag = self.tag(mark);
+        self.builder.marker(tag)
+    }
+
+    fn tag(&mut self, mark: Mark) -> Tag {
+        Tag::new(self.marks.insert_full(mark).0)
+    }
+}
