@@ -31,7 +31,7 @@ const CHEAP_TABLES: f64 = 5e7;
 const DEAR_TABLES: f64 = 1e11;
 const DEAR_TABLE_ENTRIES: f64 = 4e7;
 /// Set-up is weighed against the cost of this many samples.
-const TYPICAL_SAMPLES: f64 = 100.0;
+const TYPICAL_SAMPLES: f64 = 10.0;
 
 /// Draws members of a [`Spec`] with sizes in a range. Members of one size are exactly equally likely.
 ///

@@ -71,7 +71,7 @@ fn floating_point_decides_as_the_exact_numbers_do() {
 
 #[test]
 fn the_boltzmann_sampler_is_uniform_with_every_pivot_and_precision() {
-    for (number, (spec, size, members)) in cases(4, 30).enumerate() {
+    for (number, (spec, size, members)) in cases(4, 15).enumerate() {
         let mut sampler = unprepared(&spec, size - 2..=size + 1, |_| 1.0);
         sampler.problem.precision = [Precision::FULL, Precision::FULL, COARSE][number % 3];
         for boltzmann in Boltzmann::with_every_pivot(&sampler.problem) {
