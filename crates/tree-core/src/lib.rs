@@ -11,6 +11,7 @@
 //! # Ok::<(), tree_core::InputError>(())
 //! ```
 
+pub mod automata;
 mod context;
 mod error;
 mod forest;

@@ -1,4 +1,5 @@
 //! Tests of the public interface.
 
+mod automata;
 mod forest;
 mod graph;

@@ -1,0 +1,66 @@
+//! Content models.
+
+use tree_core::automata::{Dfa, ExprId, Regex, StateId};
+use tree_core::{Context, LimitError};
+
+use crate::TypeId;
+
+/// The words of types that a node's children may spell.
+///
+/// ```
+/// use edtd::{Content, TypeId};
+/// use tree_core::automata::Regex;
+///
+/// let content = Content::from(Regex::symbol(TypeId::new(3)).star());
+/// assert!(content.is_nullable());
+/// assert_eq!(content.types(), [TypeId::new(3)]);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Content {
+    /// An expression. It need not be deterministic.
+    Regex(Regex<TypeId>),
+    /// An automaton. In an [`Edtd`](crate::Edtd) it is minimal.
+    Dfa(Dfa<TypeId>),
+}
+
+impl From<Regex<TypeId>> for Content {
+    fn from(regex: Regex<TypeId>) -> Self {
+        Self::Regex(regex)
+    }
+}
+
+impl From<Dfa<TypeId>> for Content {
+    fn from(dfa: Dfa<TypeId>) -> Self {
+        Self::Dfa(dfa)
+    }
+}
+
+impl Content {
+    /// Whether a node may have no children.
+    pub fn is_nullable(&self) -> bool {
+        match self {
+            Self::Regex(regex) => regex.is_nullable(ExprId::ROOT),
+            Self::Dfa(dfa) => dfa.is_final(StateId::START),
+        }
+    }
+
+    /// The types that are mentioned, sorted and each once. Time O(n log n).
+    pub fn types(&self) -> Vec<TypeId> {
+        let mut types: Vec<_> = match self {
+            Self::Regex(regex) => regex.positions(ExprId::ROOT).map(|(_, ty)| ty).collect(),
+            Self::Dfa(dfa) => dfa.edges().map(|(_, ty, _)| ty).collect(),
+        };
+        types.sort_unstable();
+        types.dedup();
+        types
+    }
+
+    /// The minimal automaton, with counters and interleaves expanded within the limit on states.
+    pub fn to_dfa(&self, context: &Context) -> Result<Dfa<TypeId>, LimitError> {
+        match self {
+            Self::Regex(regex) => regex.to_dfa(context),
+            Self::Dfa(dfa) => Ok(dfa.minimized()),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Automata on unranked forests.
+
+use super::{Dfa, StateId, Symbol};
+use crate::{Forest, HashMap, Label};
+
+/// A nondeterministic bottom-up automaton on forests (a hedge automaton). A rule lets a node take
+/// a state if it has the rule's label and its children's states spell a word of the rule's [`Dfa`].
+///
+/// ```
+/// use tree_core::automata::{ForestAutomaton, Regex, StateId};
+/// use tree_core::{Context, Event::{Close, Open}};
+///
+/// // Any number of trees in which each node has two children or none.
+/// let (state, context) = (StateId::new(0), Context::default());
+/// let mut binary = ForestAutomaton::new(Regex::symbol(state).star().to_dfa(&context)?);
+/// binary.add_rule('a', Regex::symbol(state).repeat(2, Some(2)).optional().to_dfa(&context)?, state);
+/// assert!(binary.accepts(&[Open('a'), Open('a'), Close, Open('a')].into_iter().collect()));
+/// assert!(!binary.accepts(&[Open('a'), Open('a')].into_iter().collect()));
+/// # Ok::<(), tree_core::LimitError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ForestAutomaton<L = Label> {
+    roots: Dfa<StateId>,
+    rules: HashMap<L, Vec<(Dfa<StateId>, StateId)>>,
+}
+
+impl<L: Symbol> ForestAutomaton<L> {
+    /// An automaton without rules, which accepts when the roots' states spell a word of `roots`.
+    pub fn new(roots: Dfa<StateId>) -> Self {
+        Self { roots, rules: HashMap::default() }
+    }
+
+    /// Adds a rule.
+    pub fn add_rule(&mut self, label: L, children: Dfa<StateId>, state: StateId) {
+        self.rules.entry(label).or_default().push((children, state));
+    }
+
+    /// For each node in preorder, the states it can take, sorted. A node costs time linear in the
+    /// rules for its label and for its parent's.
+    pub fn run(&self, forest: &Forest<L>) -> Vec<Vec<StateId>> {
+        let mut states = vec![Vec::new(); forest.len()];
+        for node in forest.nodes().rev() {
+            let rules = self.rules.get(&forest.label(node)).into_iter().flatten();
+            let children = || forest.children(node).map(|child| &states[child.index()][..]);
+            let mut own: Vec<_> =
+                rules.filter(|rule| spells(&rule.0, children())).map(|rule| rule.1).collect();
+            own.sort_unstable();
+            own.dedup();
+            states[node.index()] = own;
+        }
+        states
+    }
+
+    /// Whether some run accepts the forest. Cost as [`ForestAutomaton::run`].
+    pub fn accepts(&self, forest: &Forest<L>) -> bool {
+        let states = self.run(forest);
+        spells(&self.roots, forest.roots().map(|root| &states[root.index()][..]))
+    }
+}
+
+/// Whether `dfa` accepts some word with one symbol from each of `choices`.
+fn spells<'a>(dfa: &Dfa<StateId>, choices: impl Iterator<Item = &'a [StateId]>) -> bool {
+    let ends = choices.fold(vec![StateId::START], |current, symbols| {
+        let step = |&state| symbols.iter().filter_map(move |&symbol| dfa.step(state, symbol));
+        let mut next: Vec<_> = current.iter().flat_map(step).collect();
+        next.sort_unstable();
+        next.dedup();
+        next
+    });
+    ends.into_iter().any(|state| dfa.is_final(state))
+}

@@ -1,0 +1,110 @@
+//! Nondeterministic word automata, and the Glushkov construction.
+
+use super::{Dfa, LazyNfa, Regex, StateId, Symbol};
+use crate::graph::Lists;
+use crate::{Context, IndexSet, Limit, LimitError};
+
+/// A nondeterministic automaton without empty transitions that starts in [`StateId::START`].
+///
+/// ```
+/// use tree_core::{Context, automata::Regex};
+///
+/// let (a, context) = (Regex::symbol('a'), Context::default());
+/// let glushkov = Regex::sequence([a.clone().star(), a]).glushkov(&context)?;
+/// assert_eq!((glushkov.state_count(), glushkov.is_deterministic()), (3, false));
+/// assert_eq!(glushkov.to_dfa(&context)?.state_count(), 2);
+/// # Ok::<(), tree_core::LimitError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Nfa<S> {
+    transitions: Lists<(S, StateId)>,
+    finals: Vec<bool>,
+}
+
+impl<S: Symbol> Nfa<S> {
+    /// The automaton with a state for each entry of `finals`. `None` if there is no state, or a
+    /// transition names a missing one. Time O(m log m).
+    pub fn new(
+        finals: Vec<bool>,
+        transitions: impl IntoIterator<Item = (StateId, S, StateId)>,
+    ) -> Option<Self> {
+        let mut all: Vec<_> = transitions.into_iter().collect();
+        all.sort_unstable();
+        all.dedup();
+        let sound = !finals.is_empty()
+            && all.iter().all(|&(from, _, to)| from.max(to).index() < finals.len());
+        let pairs = all.into_iter().map(|(from, symbol, to)| (from.index(), (symbol, to)));
+        sound.then(|| Self { transitions: Lists::from_pairs(finals.len(), pairs), finals })
+    }
+
+    /// The number of states.
+    pub fn state_count(&self) -> usize {
+        self.finals.len()
+    }
+
+    /// Whether words may end in `state`.
+    pub fn is_final(&self, state: StateId) -> bool {
+        self.finals[state.index()]
+    }
+
+    /// The transitions that leave `state`, sorted.
+    pub fn transitions(&self, state: StateId) -> &[(S, StateId)] {
+        &self.transitions[state.index()]
+    }
+
+    /// Whether no state has two transitions with one symbol. Linear time.
+    pub fn is_deterministic(&self) -> bool {
+        self.transitions.iter().all(|list| list.windows(2).all(|pair| pair[0].0 != pair[1].0))
+    }
+
+    /// The minimal deterministic automaton, within [`Limit::States`].
+    pub fn to_dfa(&self, context: &Context) -> Result<Dfa<S>, LimitError> {
+        let dfa = Dfa::from_subsets([StateId::START], context, |subset, out| {
+            out.extend(subset.iter().flat_map(|&state| self.transitions(state)));
+            Ok(subset.iter().any(|&state| self.is_final(state)))
+        });
+        Ok(dfa?.minimized())
+    }
+}
+
+impl<S: Symbol> Regex<S> {
+    /// The Glushkov automaton: a start state and a state for each position, with up to n²
+    /// transitions. Counters and interleaves are expanded, within [`Limit::States`].
+    pub fn glushkov(&self, context: &Context) -> Result<Nfa<S>, LimitError> {
+        let mut lazy = LazyNfa::new(self, context)?;
+        let mut states: IndexSet<_> = [(None, lazy.start())].into_iter().collect();
+        let (mut finals, mut edges, mut moves) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(&(_, state)) = states.get_index(finals.len()) {
+            lazy.moves(state, |_| true, &mut moves);
+            for step in moves.drain(..) {
+                let (to, _) = states.insert_full((Some(step.position), step.target));
+                edges.push((StateId::new(finals.len()), step.symbol, StateId::new(to)));
+            }
+            finals.push(lazy.is_final(state));
+            context.check(Limit::States, states.len() as u64, "the Glushkov automaton")?;
+            let bytes = 4 * size_of_val(&edges[..]) + lazy.memory();
+            context.check(Limit::Memory, bytes as u64, "the Glushkov automaton")?;
+        }
+        Ok(Nfa::new(finals, edges).expect("every target was numbered"))
+    }
+
+    /// The minimal deterministic automaton, within [`Limit::States`]. The alternatives of a choice
+    /// share one state on the way, so `(a1 | … | an)*` costs n transitions and not n².
+    pub fn to_dfa(&self, context: &Context) -> Result<Dfa<S>, LimitError> {
+        let mut lazy = LazyNfa::new(self, context)?;
+        let (mut moves, mut targets) = (Vec::new(), Vec::new());
+        let dfa = Dfa::from_subsets([lazy.start()], context, |subset, out| {
+            moves.clear();
+            subset.iter().for_each(|&state| lazy.moves(state, |_| true, &mut moves));
+            moves.sort_unstable_by_key(|step| step.symbol);
+            for group in moves.chunk_by(|a, b| a.symbol == b.symbol) {
+                targets.extend(group.iter().map(|step| step.target));
+                lazy.prune(&mut targets);
+                out.extend(targets.drain(..).map(|target| (group[0].symbol, target)));
+            }
+            context.check(Limit::Memory, lazy.memory() as u64, "the deterministic automaton")?;
+            Ok(subset.iter().any(|&state| lazy.is_final(state)))
+        });
+        Ok(dfa?.minimized())
+    }
+}
