@@ -22,6 +22,8 @@ pub mod lexer;
 mod partition;
 mod source;
 mod term;
+#[cfg(feature = "xml")]
+pub mod xml;
 
 pub use context::{Context, Limit, Progress, Task};
 pub use error::{Error, InputError, LimitError, Location};

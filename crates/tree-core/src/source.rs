@@ -3,7 +3,7 @@
 use crate::{InputError, Location};
 
 /// Bytes of a long line that an excerpt keeps on each side of the place it points at.
-const EXCERPT_MARGIN: usize = 60;
+pub(crate) const EXCERPT_MARGIN: usize = 60;
 
 /// A byte range in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

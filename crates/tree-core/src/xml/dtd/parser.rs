@@ -1,0 +1,295 @@
+//! The frame of a DTD: subsets, parameter entities and conditional sections.
+
+use std::sync::Arc;
+
+use super::{Declarations, Doctype};
+use crate::IndexSet;
+use crate::xml::chars::token_len;
+use crate::xml::cursor::Cursor;
+use crate::xml::decode::decode_entity;
+use crate::xml::entities::{Entities, Frame};
+use crate::xml::place::{File, locate};
+use crate::xml::{Options, Place, Result, fail, is_whitespace};
+
+pub(super) fn parse_file(name: &str, bytes: &[u8], options: &Options) -> Result<Declarations> {
+    let mut entities = Entities::new(options.clone());
+    Parser::run(decode_entity(name, bytes)?, false, &mut entities, |parser| parser.subset())?;
+    Ok(entities.declarations)
+}
+
+/// Reads the doctype at `pos` into `entities`, and says where it ends.
+pub(in crate::xml) fn parse_doctype(
+    file: Arc<File>,
+    pos: usize,
+    entities: &mut Entities,
+) -> Result<(Doctype, usize)> {
+    let (doctype, end) = Parser::run((file, pos), true, entities, |parser| {
+        Ok((parser.doctype()?, parser.frame.pos))
+    })?;
+    if let Some(id) = &doctype.id {
+        if entities.options.resolver.is_some() && entities.options.external_subset {
+            let subset = entities
+                .fetch(id, doctype.place.file())
+                .map_err(|error| locate(error, || doctype.place.location()))?;
+            Parser::run(subset, false, entities, |parser| parser.subset())?;
+        } else {
+            entities.skipped_subset = Some(id.system.clone());
+        }
+    }
+    Ok((doctype, end))
+}
+
+pub(super) struct Parser<'e, 'r> {
+    pub entities: &'e mut Entities<'r>,
+    pub frame: Frame,
+    /// The texts that `frame` interrupts, each with the start of its reference.
+    outer: Vec<(Frame, usize)>,
+    /// How many of them were there when the current declaration started.
+    floor: usize,
+    /// Whether the outermost text is a document.
+    in_document: bool,
+    names: IndexSet<Arc<str>>,
+}
+
+impl<'e, 'r> Parser<'e, 'r> {
+    fn run<T>(
+        start: (Arc<File>, usize),
+        in_document: bool,
+        entities: &'e mut Entities<'r>,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let (frame, outer, names) = (Frame::of_file(start), Vec::new(), IndexSet::default());
+        let mut parser = Self { entities, frame, outer, floor: 0, in_document, names };
+        read(&mut parser).map_err(|error| {
+            let error = match error {
+                crate::Error::Input(error)
+                    if parser.frame.file.is_none() && error.help().is_none() =>
+                {
+                    error
+                        .with_help(format!("in the text of `{}`", parser.entities.innermost()))
+                        .into()
+                }
+                other => other,
+            };
+            locate(error, || parser.place().location())
+        })
+    }
+
+    /// The position in the innermost file: internal entities count as their reference.
+    pub(super) fn place(&self) -> Place {
+        let outer = self.outer.iter().rev().map(|(frame, reference)| (frame, *reference));
+        std::iter::once((&self.frame, self.frame.pos))
+            .chain(outer)
+            .find_map(|(frame, pos)| Some(frame.file.as_ref()?.place(pos)))
+            .expect("the outermost text is a file")
+    }
+
+    /// Runs `read` at the position, and moves on to where it stops.
+    #[inline]
+    pub(super) fn scan<T>(&mut self, read: impl FnOnce(&mut Cursor, &mut Entities<'r>) -> T) -> T {
+        let mut cursor = Cursor { text: &self.frame.text, pos: self.frame.pos };
+        let result = read(&mut cursor, self.entities);
+        self.frame.pos = cursor.pos;
+        result
+    }
+
+    #[inline]
+    pub(super) fn rest(&self) -> &[u8] {
+        &self.frame.text.as_bytes()[self.frame.pos..]
+    }
+
+    #[inline]
+    pub(super) fn eat(&mut self, word: &str) -> bool {
+        self.scan(|cursor, _| cursor.eat(word))
+    }
+
+    /// Like [`Self::eat`], unless a name goes on after `word`.
+    #[inline]
+    pub(super) fn keyword(&mut self, word: &str) -> bool {
+        self.rest().starts_with(word.as_bytes())
+            && token_len(&self.frame.text[self.frame.pos + word.len()..]) == 0
+            && self.eat(word)
+    }
+
+    pub(super) fn expected<T>(&mut self, what: &str) -> Result<T> {
+        self.scan(|cursor, _| cursor.expected(what))
+    }
+
+    pub(super) fn name(&mut self) -> Result<Arc<str>> {
+        self.intern(|cursor| cursor.name())
+    }
+
+    /// Large DTDs repeat a few hundred names many thousands of times.
+    pub(super) fn intern(
+        &mut self,
+        read: impl for<'a> FnOnce(&mut Cursor<'a>) -> Result<&'a str>,
+    ) -> Result<Arc<str>> {
+        let mut cursor = Cursor { text: &self.frame.text, pos: self.frame.pos };
+        let name = read(&mut cursor)?;
+        self.frame.pos = cursor.pos;
+        Ok(self.names.get(name).cloned().unwrap_or_else(|| {
+            let name = Arc::from(name);
+            self.names.insert(Arc::clone(&name));
+            name
+        }))
+    }
+
+    /// Whether no external entity is open above a document.
+    pub(super) fn in_internal_subset(&self) -> bool {
+        let frames = self.outer.iter().map(|(frame, _)| frame).chain([&self.frame]);
+        self.in_document && frames.skip(1).all(|frame| frame.file.is_none())
+    }
+
+    /// At `%`.
+    fn enter(&mut self) -> Result<()> {
+        let start = self.frame.pos;
+        let frame = self.scan(|cursor, entities| {
+            let name = cursor.parameter_reference()?;
+            entities.enter('%', name).inspect_err(|_| cursor.pos = start)
+        })?;
+        self.outer.push((std::mem::replace(&mut self.frame, frame), start));
+        Ok(())
+    }
+
+    fn leave(&mut self) {
+        if let Some((frame, _)) = self.outer.pop() {
+            self.frame = frame;
+            self.entities.leave();
+        }
+    }
+
+    /// Skips white space in a declaration, and says whether there was any. The start and the end
+    /// of a parameter entity count as white space.
+    pub(super) fn skip_space(&mut self) -> Result<bool> {
+        let mut spaced = false;
+        loop {
+            spaced |= self.scan(|cursor, _| cursor.skip_space());
+            match *self.rest() {
+                [] if self.outer.len() > self.floor => self.leave(),
+                [b'%', next, ..] if !is_whitespace(next.into()) => {
+                    if self.in_internal_subset() {
+                        return fail(PARAMETER_IN_INTERNAL_SUBSET);
+                    }
+                    self.enter()?;
+                }
+                _ => return Ok(spaced),
+            }
+            spaced = true;
+        }
+    }
+
+    pub(super) fn space(&mut self) -> Result<()> {
+        if self.skip_space()? { Ok(()) } else { self.expected("white space") }
+    }
+
+    /// Reads the `end` of a declaration, or of the head of a conditional section.
+    fn finish(&mut self, end: &str) -> Result<()> {
+        self.skip_space()?;
+        self.scan(|cursor, _| cursor.expect(end))?;
+        if self.outer.len() > self.floor {
+            return fail(format!("this `{end}` is in another entity than its `<!`"));
+        }
+        Ok(())
+    }
+
+    fn doctype(&mut self) -> Result<Doctype> {
+        let place = self.place();
+        self.eat("<!DOCTYPE");
+        self.space()?;
+        let root = self.name()?;
+        self.skip_space()?;
+        let id = match self.rest() {
+            [b'[' | b'>', ..] => None,
+            _ => Some(self.external_id("`SYSTEM`, `PUBLIC`, `[` or `>`")?),
+        };
+        self.skip_space()?;
+        if self.eat("[") {
+            self.subset()?;
+        }
+        self.floor = 0;
+        self.finish(">")?;
+        Ok(Doctype { root, id, place })
+    }
+
+    /// Reads declarations to the end of the file, or in a document past the `]`.
+    fn subset(&mut self) -> Result<()> {
+        // The open INCLUDE sections, each with the entity depth that it has to end at.
+        let mut sections: Vec<(usize, Place)> = Vec::new();
+        loop {
+            self.scan(|cursor, _| cursor.skip_space());
+            self.floor = self.outer.len();
+            let in_section = sections.last().is_some_and(|(depth, _)| *depth == self.floor);
+            match self.rest() {
+                [] => match sections.pop_if(|_| in_section) {
+                    Some((_, place)) => return unclosed_section(&place),
+                    None if self.floor > 0 => self.leave(),
+                    None if self.in_document => return self.expected("`]` after the declarations"),
+                    None => return Ok(()),
+                },
+                [b'%', ..] => self.enter()?,
+                [b'<', b'!', b'-', b'-', ..] => {
+                    self.scan(|cursor, _| cursor.comment().map(drop))?
+                }
+                [b'<', b'?', ..] => self.scan(|cursor, entities| {
+                    cursor.instruction(entities.options.namespaces).map(drop)
+                })?,
+                [b'<', b'!', b'[', ..] => {
+                    sections.extend(self.section()?.map(|at| (self.floor, at)))
+                }
+                [b']', b']', b'>', ..] if in_section => {
+                    self.frame.pos += 3;
+                    sections.pop();
+                }
+                [b']', ..] if self.in_document && self.floor == 0 => {
+                    self.frame.pos += 1;
+                    return Ok(());
+                }
+                _ => {
+                    self.declaration()?;
+                    self.finish(">")?;
+                }
+            }
+        }
+    }
+
+    /// At `<![`. Skips an IGNORE section, or gives the start of an INCLUDE section.
+    fn section(&mut self) -> Result<Option<Place>> {
+        if self.in_internal_subset() {
+            return fail("the internal subset cannot hold a conditional section");
+        }
+        let place = self.place();
+        self.eat("<![");
+        self.skip_space()?;
+        let include = self.keyword("INCLUDE");
+        if !include && !self.keyword("IGNORE") {
+            return self.expected("`INCLUDE` or `IGNORE`");
+        }
+        self.finish("[")?;
+        if include {
+            return Ok(Some(place));
+        }
+        let mut depth = 1usize;
+        while depth > 0 {
+            let Some(skipped) = memchr::memchr2(b'<', b']', self.rest()) else {
+                return unclosed_section(&place);
+            };
+            self.frame.pos += skipped;
+            if self.eat("<![") {
+                depth += 1;
+            } else if self.eat("]]>") {
+                depth -= 1;
+            } else {
+                self.frame.pos += 1;
+            }
+        }
+        Ok(None)
+    }
+}
+
+pub(super) const PARAMETER_IN_INTERNAL_SUBSET: &str =
+    "in the internal subset, a parameter entity can be used only between declarations";
+
+fn unclosed_section<T>(place: &Place) -> Result<T> {
+    let error = crate::InputError::new("this conditional section is never closed");
+    Err(error.at(place.location()).into())
+}

@@ -1,0 +1,215 @@
+//! Entity expansion within limits, and the normalisation of attribute values.
+
+use std::sync::Arc;
+
+use super::cursor::{Cursor, Reference};
+use super::decode::decode_entity;
+use super::place::File;
+use super::{Declarations, EntityDecl, EntityValue, ExternalId, Options, Result, fail};
+use crate::{HashMap, InputError, Limit};
+
+/// Text being read: a file, or the replacement text of an internal entity.
+pub(super) struct Frame {
+    pub text: Arc<str>,
+    pub pos: usize,
+    pub file: Option<Arc<File>>,
+}
+
+impl Frame {
+    pub(super) fn of_file((file, pos): (Arc<File>, usize)) -> Self {
+        Self { text: Arc::clone(&file.text), pos, file: Some(file) }
+    }
+}
+
+pub(super) fn predefined(name: &str) -> Option<char> {
+    match name {
+        "lt" => Some('<'),
+        "gt" => Some('>'),
+        "amp" => Some('&'),
+        "apos" => Some('\''),
+        "quot" => Some('"'),
+        _ => None,
+    }
+}
+
+/// The declarations in force, and the account of what their entities have added.
+pub(super) struct Entities<'r> {
+    pub options: Options<'r>,
+    pub declarations: Declarations,
+    /// The system id of an external subset that was not read.
+    pub skipped_subset: Option<String>,
+    spent: u64,
+    /// The entities being expanded, with their `&` or `%`.
+    open: Vec<(char, Arc<str>)>,
+    full_sizes: HashMap<Arc<str>, u64>,
+    files: HashMap<(char, Arc<str>), (Arc<File>, usize)>,
+}
+
+impl<'r> Entities<'r> {
+    pub(super) fn new(options: Options<'r>) -> Self {
+        Self {
+            options,
+            declarations: Declarations::default(),
+            skipped_subset: None,
+            spent: 0,
+            open: Vec::new(),
+            full_sizes: HashMap::default(),
+            files: HashMap::default(),
+        }
+    }
+
+    fn general(&self, name: &str) -> Option<&EntityDecl> {
+        self.declarations.entity(name).or_else(|| self.options.fallback?.entity(name))
+    }
+
+    pub(super) fn fetch(&self, id: &ExternalId, base: &str) -> Result<(Arc<File>, usize)> {
+        let Some(resolver) = self.options.resolver else {
+            return fail(format!("the external entity \"{}\" is not read here", id.system));
+        };
+        let resource = resolver.resolve(id.public.as_deref(), &id.system, base)?;
+        decode_entity(&resource.name, &resource.bytes)
+    }
+
+    /// Starts on the entity `&name;` or `%name;`. Call [`Self::leave`] at the end of the frame.
+    pub(super) fn enter(&mut self, sign: char, name: &str) -> Result<Frame> {
+        let found =
+            if sign == '&' { self.general(name) } else { self.declarations.parameter_entity(name) };
+        let Some(entity) = found else {
+            let error = InputError::new(format!("the entity `{sign}{name};` is not declared"));
+            return Err(match &self.skipped_subset {
+                Some(system) => {
+                    error.with_help(format!("the DTD \"{system}\" was not read")).into()
+                }
+                None => error.into(),
+            });
+        };
+        let key = (sign, Arc::clone(&entity.name));
+        if self.open.iter().any(|open| open.0 == sign && Arc::ptr_eq(&open.1, &key.1)) {
+            return fail(format!("the entity `{sign}{name};` refers to itself"));
+        }
+        let what = format_args!("expanding `{sign}{name};`");
+        self.options.context.check(Limit::Nesting, self.open.len() as u64 + 1, what)?;
+        let frame = match &entity.value {
+            EntityValue::Internal(text) => Frame { text: Arc::clone(text), pos: 0, file: None },
+            EntityValue::External(id) => Frame::of_file(match self.files.get(&key) {
+                Some(known) => known.clone(),
+                None => {
+                    let file = self.fetch(id, entity.place.file())?;
+                    self.files.insert(key.clone(), file.clone());
+                    file
+                }
+            }),
+            EntityValue::Unparsed { .. } => {
+                return fail(format!("`&{name};` refers to an unparsed entity"));
+            }
+        };
+        let size = frame.text.len() as u64;
+        let ahead = if sign == '&' && self.open.is_empty() { self.full_size(name, 0) } else { 0 };
+        let needed = self.spent.saturating_add(size.max(ahead));
+        self.options.context.check(Limit::EntityBytes, needed, what)?;
+        self.spent += size;
+        self.open.push(key);
+        Ok(frame)
+    }
+
+    pub(super) fn leave(&mut self) {
+        self.open.pop();
+    }
+
+    /// The reference whose text is being read, as it was written.
+    pub(super) fn innermost(&self) -> String {
+        self.open.last().map(|(sign, name)| format!("{sign}{name};")).unwrap_or_default()
+    }
+
+    /// A lower bound on what expanding `&name;` will cost, so that a bomb is refused unexpanded.
+    fn full_size(&mut self, name: &str, depth: u64) -> u64 {
+        if let Some(&size) = self.full_sizes.get(name) {
+            return size;
+        }
+        let Some(EntityDecl { name, value: EntityValue::Internal(text), .. }) = self.general(name)
+        else {
+            return 0;
+        };
+        let (name, text) = (Arc::clone(name), Arc::clone(text));
+        let mut size = text.len() as u64;
+        self.full_sizes.insert(Arc::clone(&name), size);
+        // Comments, CDATA sections and instructions can hold what only looks like a reference.
+        let is_plain = !text.contains("<!") && !text.contains("<?");
+        if is_plain && depth < self.options.context.limit(Limit::Nesting) {
+            for (inner, _) in text.split('&').skip(1).filter_map(|after| after.split_once(';')) {
+                if predefined(inner).is_none() {
+                    size = size.saturating_add(self.full_size(inner, depth + 1));
+                }
+            }
+        }
+        self.full_sizes.insert(name, size);
+        size
+    }
+
+    /// Appends the value in quotes at `cursor`, normalised as for the type CDATA.
+    #[inline]
+    pub(super) fn attribute_value(&mut self, cursor: &mut Cursor, out: &mut String) -> Result<()> {
+        let start = cursor.pos;
+        let Some(quote @ (b'"' | b'\'')) = cursor.peek() else {
+            return cursor.expected("a value in quotes");
+        };
+        cursor.pos += 1;
+        if self.attribute_text(cursor, quote, out)? {
+            Ok(())
+        } else {
+            cursor.fail_at(start, "this quote is never closed")
+        }
+    }
+
+    /// Says whether the text ended at `quote`.
+    fn attribute_text(&mut self, cursor: &mut Cursor, quote: u8, out: &mut String) -> Result<bool> {
+        loop {
+            let is_plain =
+                |&&byte: &&u8| byte >= b' ' && byte != quote && byte != b'&' && byte != b'<';
+            out.push_str(cursor.take(cursor.bytes().iter().take_while(is_plain).count()));
+            let start = cursor.pos;
+            match cursor.peek() {
+                None => return Ok(false),
+                Some(b'<') => return fail("an attribute value cannot hold `<`; write `&lt;`"),
+                Some(b'&') => match cursor.reference()? {
+                    Reference::Char(c) => out.push(c),
+                    Reference::Entity(name) => {
+                        self.attribute_entity(name, out).inspect_err(|_| cursor.pos = start)?;
+                    }
+                },
+                Some(byte) => {
+                    cursor.pos += 1;
+                    if byte == quote {
+                        return Ok(true);
+                    }
+                    out.push(' ');
+                }
+            }
+        }
+    }
+
+    fn attribute_entity(&mut self, name: &str, out: &mut String) -> Result<()> {
+        if let Some(c) = predefined(name) {
+            out.push(c);
+            return Ok(());
+        }
+        if let Some(EntityDecl { value: EntityValue::External(_), .. }) = self.general(name) {
+            return fail(format!("an attribute value cannot use the external entity `&{name};`"));
+        }
+        let frame = self.enter('&', name)?;
+        // No text holds a zero byte, so quotes in the entity are data.
+        self.attribute_text(&mut Cursor::new(&frame.text), 0, out)?;
+        self.leave();
+        Ok(())
+    }
+}
+
+/// Appends `value` normalised as for every type but CDATA: single spaces between its tokens.
+pub(super) fn collapse_spaces(value: &str, out: &mut String) {
+    for (index, token) in value.split(' ').filter(|token| !token.is_empty()).enumerate() {
+        if index > 0 {
+            out.push(' ');
+        }
+        out.push_str(token);
+    }
+}

@@ -1,0 +1,103 @@
+//! What a caller lets the reader do.
+
+use std::fmt;
+
+use super::Declarations;
+use crate::{Context, Error};
+
+/// The bytes of an external entity or DTD.
+#[derive(Clone, Debug)]
+pub struct Resource {
+    pub(super) name: String,
+    pub(super) bytes: Vec<u8>,
+}
+
+impl Resource {
+    /// Errors call the resource `name`, and it is the base of the system ids declared in it.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), bytes: bytes.into() }
+    }
+}
+
+/// The only way by which external entities and DTDs are read.
+///
+/// ```
+/// use tree_core::xml::{Document, Options, Resolver, Resource};
+///
+/// struct Greeting;
+/// impl Resolver for Greeting {
+///     fn resolve(&self, _: Option<&str>, system: &str, _: &str) -> Result<Resource, tree_core::Error> {
+///         Ok(Resource::new(system, "<!ENTITY hi 'hello'>"))
+///     }
+/// }
+/// let text = "<!DOCTYPE a SYSTEM 'a.dtd'><a>&hi;</a>";
+/// let options = Options::default().with_resolver(&Greeting);
+/// assert_eq!(Document::read("in.xml", text.as_bytes(), &options)?.root().text(), "hello");
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+pub trait Resolver {
+    /// Fetches what the ids stand for. `base` is the name of the file that declared them. An error
+    /// without a place gets that of the reference.
+    fn resolve(&self, public: Option<&str>, system: &str, base: &str) -> Result<Resource, Error>;
+}
+
+/// How to read. The default has the default limits, processes namespaces and reads nothing
+/// external.
+#[derive(Clone)]
+pub struct Options<'a> {
+    pub(super) context: Context,
+    pub(super) namespaces: bool,
+    pub(super) external_subset: bool,
+    pub(super) resolver: Option<&'a dyn Resolver>,
+    pub(super) fallback: Option<&'a Declarations>,
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self::new(&Context::default())
+    }
+}
+
+impl<'a> Options<'a> {
+    /// The default options, under the `EntityBytes` and `Nesting` limits of `context`.
+    pub fn new(context: &Context) -> Self {
+        let context = context.clone();
+        Self { context, namespaces: true, external_subset: true, resolver: None, fallback: None }
+    }
+
+    /// Whether to process namespaces. If not, a colon is a letter like any other: no name has a
+    /// prefix or a namespace, and `xmlns` is an ordinary attribute.
+    #[must_use]
+    pub fn with_namespaces(mut self, namespaces: bool) -> Self {
+        self.namespaces = namespaces;
+        self
+    }
+
+    /// Reads external entities, and the DTD that a doctype names, through `resolver`.
+    #[must_use]
+    pub fn with_resolver(mut self, resolver: &'a dyn Resolver) -> Self {
+        self.resolver = Some(resolver);
+        self
+    }
+
+    /// Whether the resolver is also asked for the DTD that a doctype names, as it is by default.
+    #[must_use]
+    pub fn with_external_subset(mut self, external_subset: bool) -> Self {
+        self.external_subset = external_subset;
+        self
+    }
+
+    /// Takes the general entities, attribute types and defaults that a document does not declare
+    /// from `declarations`.
+    #[must_use]
+    pub fn with_fallback(mut self, declarations: &'a Declarations) -> Self {
+        self.fallback = Some(declarations);
+        self
+    }
+}
+
+impl fmt::Debug for Options<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options").field("namespaces", &self.namespaces).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,8 @@
+//! The XML reader, the DTD parser and the in-memory document.
+
+mod document;
+mod dtd;
+mod encodings;
+mod entities;
+mod reader;
+mod support;
