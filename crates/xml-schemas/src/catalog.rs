@@ -1,0 +1,175 @@
+//! OASIS XML Catalogs 1.1. A catalog file is read when a look-up first reaches it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use tree_core::xml::{Document, Element, Options};
+use tree_core::{Context, Error, HashMap, HashSet, InputError};
+
+use crate::files::{join, local_path};
+use crate::names::XML;
+
+const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
+
+/// What is looked up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Key {
+    Public,
+    System,
+    Uri,
+}
+
+/// How an entry matches, in order of precedence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Rule {
+    Exact,
+    Rewrite,
+    Suffix,
+    Delegate,
+}
+
+/// Each kind of entry with the attributes that hold what it matches and where that leads.
+const KINDS: [(&str, Key, Rule, &str, &str); 10] = [
+    ("public", Key::Public, Rule::Exact, "publicId", "uri"),
+    ("delegatePublic", Key::Public, Rule::Delegate, "publicIdStartString", "catalog"),
+    ("system", Key::System, Rule::Exact, "systemId", "uri"),
+    ("rewriteSystem", Key::System, Rule::Rewrite, "systemIdStartString", "rewritePrefix"),
+    ("systemSuffix", Key::System, Rule::Suffix, "systemIdSuffix", "uri"),
+    ("delegateSystem", Key::System, Rule::Delegate, "systemIdStartString", "catalog"),
+    ("uri", Key::Uri, Rule::Exact, "name", "uri"),
+    ("rewriteURI", Key::Uri, Rule::Rewrite, "uriStartString", "rewritePrefix"),
+    ("uriSuffix", Key::Uri, Rule::Suffix, "uriSuffix", "uri"),
+    ("delegateURI", Key::Uri, Rule::Delegate, "uriStartString", "catalog"),
+];
+
+#[derive(Debug)]
+struct Entry {
+    key: Key,
+    rule: Rule,
+    pattern: String,
+    target: String,
+    base: String,
+}
+
+#[derive(Debug, Default)]
+struct Catalog {
+    entries: Vec<Entry>,
+    next: Vec<PathBuf>,
+}
+
+impl Catalog {
+    fn read(path: &Path, context: &Context) -> Result<Self, Error> {
+        let name = path.to_string_lossy();
+        let file = std::fs::File::open(path)
+            .map_err(|cause| InputError::new(format!("cannot read the catalog {name}: {cause}")))?;
+        let document = Document::read(&*name, file, &Options::new(context))?;
+        if !document.root().name().is(NAMESPACE, "catalog") {
+            let message = format!("expected the element `catalog` in the namespace {NAMESPACE}");
+            return Err(InputError::new(message).at(document.root().location()).into());
+        }
+        let mut catalog = Self::default();
+        let mut pending = vec![(document.root(), name.into_owned())];
+        while let Some((element, base)) = pending.pop() {
+            let base = element.attribute_in(XML, "base").map_or(base.clone(), |to| join(&base, to));
+            let children = element.children().filter(|c| c.name().namespace() == NAMESPACE);
+            let first = pending.len();
+            pending.extend(children.map(|child| (child, base.clone())));
+            pending[first..].reverse();
+            catalog.add(element, base);
+        }
+        Ok(catalog)
+    }
+
+    fn add(&mut self, element: Element<'_>, base: String) -> Option<()> {
+        let kind = element.name().local();
+        if kind == "nextCatalog" {
+            self.next.push(local_path(&join(&base, element.attribute("catalog")?))?);
+            return Some(());
+        }
+        let &(_, key, rule, pattern, target) = KINDS.iter().find(|(name, ..)| *name == kind)?;
+        let (pattern, target) =
+            (normalize(key, element.attribute(pattern)?), element.attribute(target)?);
+        self.entries.push(Entry { key, rule, pattern, target: target.into(), base });
+        Some(())
+    }
+
+    /// The entries that match, best first.
+    fn matches(&self, key: Key, id: &str) -> Vec<&Entry> {
+        let fits = |entry: &&Entry| match entry.rule {
+            _ if entry.key != key => false,
+            Rule::Exact => id == entry.pattern,
+            Rule::Suffix => id.ends_with(&entry.pattern),
+            Rule::Rewrite | Rule::Delegate => id.starts_with(&entry.pattern),
+        };
+        let mut found: Vec<_> = self.entries.iter().filter(fits).collect();
+        found.sort_by_key(|entry| (entry.rule, std::cmp::Reverse(entry.pattern.len())));
+        found
+    }
+}
+
+fn normalize(key: Key, id: &str) -> String {
+    match key {
+        Key::Public => crate::values::WhiteSpace::Collapse.apply(id).into(),
+        Key::System | Key::Uri => id.replace(' ', "%20"),
+    }
+}
+
+/// A list of catalogs with all that they lead to.
+#[derive(Debug)]
+pub(crate) struct Catalogs {
+    roots: Vec<PathBuf>,
+    loaded: Mutex<HashMap<PathBuf, Arc<Catalog>>>,
+}
+
+impl Catalogs {
+    pub(crate) fn new(roots: Vec<PathBuf>) -> Self {
+        Self { roots, loaded: Mutex::default() }
+    }
+
+    /// Where the catalogs say that `id` is.
+    pub(crate) fn look_up(
+        &self,
+        key: Key,
+        id: &str,
+        context: &Context,
+    ) -> Result<Option<String>, Error> {
+        let id = normalize(key, id);
+        let mut pending: Vec<_> = self.roots.iter().rev().cloned().collect();
+        let mut seen = HashSet::default();
+        while let Some(path) = pending.pop() {
+            if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+                continue;
+            }
+            let catalog = self.load(&path, context)?;
+            let found = catalog.matches(key, &id);
+            let Some(best) = found.first() else {
+                pending.extend(catalog.next.iter().rev().cloned());
+                continue;
+            };
+            let target = match best.rule {
+                Rule::Exact | Rule::Suffix => best.target.clone(),
+                Rule::Rewrite => format!("{}{}", best.target, &id[best.pattern.len()..]),
+                Rule::Delegate => {
+                    let path = |entry: &&Entry| local_path(&join(&entry.base, &entry.target));
+                    pending = found.iter().rev().filter_map(path).collect();
+                    continue;
+                }
+            };
+            return Ok(Some(join(&best.base, &target)));
+        }
+        Ok(None)
+    }
+
+    fn load(&self, path: &Path, context: &Context) -> Result<Arc<Catalog>, Error> {
+        let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        if !loaded.contains_key(path) {
+            // The standard has a broken catalog skipped; one that the user named is worth an error.
+            let catalog = match Catalog::read(path, context) {
+                Err(_) if !self.roots.iter().any(|root| root == path) => Catalog::default(),
+                catalog => catalog?,
+            };
+            loaded.insert(path.to_owned(), Arc::new(catalog));
+        }
+        Ok(loaded[path].clone())
+    }
+}

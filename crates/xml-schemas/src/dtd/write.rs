@@ -1,0 +1,185 @@
+//! The attributes of a DTD's documents, with the namespace declarations that prefixed names need.
+
+use std::sync::Arc;
+
+use edtd::TypeId;
+use tree_core::xml::{AttributeDecl, AttributeType, EntityValue};
+use tree_core::{Context, HashMap, IndexMap, IndexSet};
+
+use super::{Dtd, SimpleTypes};
+use crate::format::Outfitter;
+use crate::shape::{Attribute, Shape};
+use crate::values::SimpleType;
+use crate::write::{AttributeId, Draft, Outfit, Slot, State, Table, Vocabulary};
+
+/// What an attribute has to do with the prefix of this number.
+#[derive(Clone, Copy, Debug)]
+enum Prefixed {
+    Declares(usize),
+    Uses(usize),
+}
+
+#[derive(Debug)]
+struct DtdOutfitter {
+    table: Table,
+    /// By attribute; empty if no name has a prefix.
+    prefixed: Vec<Option<Prefixed>>,
+    prefix_count: usize,
+    /// For each type, the attributes that the DTD calls required.
+    required: Vec<Vec<AttributeId>>,
+}
+
+/// The prefix that an attribute declares; the empty one is for the default namespace.
+fn declared_prefix(name: &str) -> Option<&str> {
+    name.strip_prefix("xmlns:").or((name == "xmlns").then_some(""))
+}
+
+/// Narrows attribute types to the values that also suit a reader that knows namespaces.
+struct Narrower<'a> {
+    dtd: &'a Dtd,
+    context: &'a Context,
+    simple_types: SimpleTypes,
+    /// For each attribute that declares a namespace, a value that the DTD gives it somewhere.
+    namespaces: HashMap<&'a str, &'a str>,
+    entities: Vec<Arc<str>>,
+}
+
+impl Narrower<'_> {
+    fn narrow(&mut self, attribute: &Attribute, declared: &AttributeDecl) -> Option<Attribute> {
+        let Attribute { name, preset, .. } = attribute;
+        let is_fixed = preset.as_ref().is_some_and(|preset| preset.is_fixed);
+        let mut is_required = attribute.is_required || is_fixed;
+        let mut get =
+            |keyword, tokens| self.simple_types.get((keyword, tokens, None), self.context);
+        let simple = match (&declared.kind, declared_prefix(name)) {
+            (AttributeType::Entity | AttributeType::Entities, _) => {
+                let fits = |entity: &&Arc<str>| attribute.simple.parse(entity, &()).is_ok();
+                let fitting: Vec<_> = self.entities.iter().filter(fits).cloned().collect();
+                if fitting.is_empty() { None } else { get("token", fitting) }
+            }
+            (AttributeType::Notation(names), _) if !is_fixed => {
+                let notations = self.dtd.declarations.notations();
+                let is_declared =
+                    |name: &&Arc<str>| notations.iter().any(|known| known.name == **name);
+                let usable: Vec<_> = names.iter().filter(is_declared).cloned().collect();
+                if usable.is_empty() {
+                    Some(Arc::new(SimpleType::union(Vec::new())))
+                } else {
+                    get("token", usable)
+                }
+            }
+            (AttributeType::Cdata, Some(prefix)) => {
+                let own = preset.as_ref().map(|preset| &*preset.text);
+                let known = own.or(self.namespaces.get(&**name).copied()).map(Arc::from);
+                if known.is_none() && prefix.is_empty() && !is_required {
+                    return None;
+                }
+                is_required = true;
+                get("string", vec![known.unwrap_or_else(|| format!("urn:example:{prefix}").into())])
+            }
+            (AttributeType::Cdata | AttributeType::Nmtoken, _) if !is_fixed => match &**name {
+                "xml:lang" => get("language", Vec::new()),
+                "xml:space" => get("token", vec!["default".into(), "preserve".into()]),
+                "xml:id" => get("ID", Vec::new()),
+                "xml:base" if declared.kind == AttributeType::Cdata => get("anyURI", Vec::new()),
+                _ => None,
+            },
+            _ => None,
+        };
+        let simple = simple.unwrap_or_else(|| attribute.simple.clone());
+        Some(Attribute { simple, is_required, ..attribute.clone() })
+    }
+}
+
+pub(super) fn outfitter(dtd: &Dtd, context: &Context) -> (Vocabulary, Box<dyn Outfitter>) {
+    let attributes = dtd.shapes.iter().flat_map(|shape| shape.attributes.iter());
+    let declarations = attributes.filter(|attribute| declared_prefix(&attribute.name).is_some());
+    let namespaces = declarations.filter_map(|own| Some((&*own.name, &*own.preset.as_ref()?.text)));
+    let entities = dtd.declarations.entities();
+    let entities = entities.filter(|entity| matches!(entity.value, EntityValue::Unparsed { .. }));
+    let mut narrower = Narrower {
+        dtd,
+        context,
+        simple_types: SimpleTypes::default(),
+        namespaces: namespaces.collect(),
+        entities: entities.map(|entity| entity.name.clone()).collect(),
+    };
+    let narrow = |(ty, shape): (TypeId, &Shape)| {
+        let declared =
+            shape.attributes.iter().zip(dtd.declarations.attributes(dtd.edtd.label_name(ty)));
+        let mut attributes: Vec<_> =
+            declared.filter_map(|(own, declared)| narrower.narrow(own, declared)).collect();
+        // Declarations come before the attributes that use them.
+        attributes.sort_by_key(|attribute| declared_prefix(&attribute.name).is_none());
+        Shape::new(attributes.into(), shape.text.clone())
+    };
+    let shapes: Vec<_> = dtd.edtd.types().zip(&dtd.shapes).map(narrow).collect();
+    let (mut vocabulary, table) = Table::new(&dtd.edtd, &shapes, &IndexMap::default());
+    let required = dtd.shapes.iter().map(|shape| {
+        let required = shape.attributes.iter().filter(|attribute| attribute.is_required);
+        required.map(|attribute| vocabulary.attribute(&attribute.name)).collect()
+    });
+    let required = required.collect();
+    let mut prefixes = IndexSet::default();
+    let relate = |attribute| {
+        let name = vocabulary.attribute_name(AttributeId::new(attribute));
+        match (declared_prefix(name), name.split_once(':')) {
+            (Some(prefix), _) => Some(Prefixed::Declares(prefixes.insert_full(prefix).0)),
+            (None, None | Some(("xml", _))) => None,
+            (None, Some((prefix, _))) => Some(Prefixed::Uses(prefixes.insert_full(prefix).0)),
+        }
+    };
+    let prefixed = (0..vocabulary.attribute_count()).map(relate).collect();
+    let outfitter = DtdOutfitter { table, prefixed, prefix_count: prefixes.len(), required };
+    (vocabulary, Box::new(outfitter))
+}
+
+impl Outfitter for DtdOutfitter {
+    fn dress(
+        &self,
+        ty: TypeId,
+        children: &[TypeId],
+        wanted: &[AttributeId],
+        outfit: &mut Outfit<'_, '_>,
+    ) {
+        self.table.dress(ty, children.len(), wanted, outfit);
+    }
+
+    /// Every element came with all the declarations that it may have. This drops those that are in
+    /// scope already, and the optional attributes whose prefix is not.
+    fn finish(&self, draft: &mut Draft<'_>) -> Result<(), String> {
+        if self.prefix_count == 0 {
+            return Ok(());
+        }
+        // For each prefix, the fields that declare it, each with the node at which its scope ends.
+        let mut scopes = vec![Vec::<(usize, usize)>::new(); self.prefix_count];
+        for index in 0..draft.fields.len() {
+            let field = &draft.fields[index];
+            let (Slot::Attribute(attribute), false) = (field.slot, field.state == State::Dropped)
+            else {
+                continue;
+            };
+            let Some(prefixed) = self.prefixed[attribute.index()] else { continue };
+            let (Prefixed::Declares(prefix) | Prefixed::Uses(prefix), node) =
+                (prefixed, field.node);
+            let scope = &mut scopes[prefix];
+            while scope.pop_if(|&mut (_, end)| end <= node.index()).is_some() {}
+            let is_needless = match (prefixed, scope.last()) {
+                (Prefixed::Uses(_), outer) => outer.is_none(),
+                (Prefixed::Declares(_), Some(&(outer, _)))
+                    if draft.text_of(outer) == draft.text_of(index) =>
+                {
+                    true
+                }
+                (Prefixed::Declares(_), _) => {
+                    scope.push((index, node.index() + draft.tree.size(node)));
+                    false
+                }
+            };
+            if is_needless && !self.required[draft.tree.label(node).index()].contains(&attribute) {
+                draft.fields[index].state = State::Dropped;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! What a schema format provides. Everything else in this crate is written over these two traits.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::io::Read;
+
+use edtd::{Edtd, TypeId};
+use tree_core::{Context, Error, InputError, xml};
+
+use crate::files::Files;
+use crate::names::{is_called, listing, suggest};
+use crate::shape::Shape;
+use crate::validate::{Report, ViolationKind};
+use crate::write::{AttributeId, Draft, Outfit, Vocabulary};
+
+/// A loaded schema of one format.
+pub(crate) trait Format: Any + Debug + Send + Sync {
+    /// Reads one document, which errors call `name`, and adds its violations to `report`. It may
+    /// stop once the report is full. `options` has the resolver and the limits.
+    fn validate(
+        &self,
+        name: &str,
+        input: &mut dyn Read,
+        options: xml::Options<'_>,
+        context: &Context,
+        report: &mut Report,
+    ) -> Result<(), Error>;
+
+    /// Prepares to write documents of `edtd`, the one that came with this format.
+    fn outfitter(
+        &self,
+        edtd: &Edtd,
+        context: &Context,
+    ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error>;
+
+    /// For each type, its attributes and text, if these do not depend on the children.
+    fn shapes(&self) -> Option<&[Shape]> {
+        None
+    }
+
+    /// Whether the usual validators of this format all notice such a violation.
+    fn is_widely_checked(&self, kind: ViolationKind) -> bool;
+}
+
+/// Supplies what an element has besides its children.
+pub(crate) trait Outfitter: Debug + Send + Sync {
+    /// Adds valid attributes and text to an element of type `ty` with these children. It includes
+    /// as many of the `wanted` attributes as it can, and one at least if any can go with the
+    /// children. It may be called again for the same element, and then starts afresh.
+    fn dress(
+        &self,
+        ty: TypeId,
+        children: &[TypeId],
+        wanted: &[AttributeId],
+        outfit: &mut Outfit<'_, '_>,
+    );
+
+    /// Meets the constraints that span the document, other than those on IDs, or names one.
+    fn finish(&self, _draft: &mut Draft<'_>) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+/// What a format's reader works with. Each has a function
+/// `load(name, bytes, &mut Loader) -> Result<(Edtd, Box<dyn Format>), Error>`.
+pub(crate) struct Loader<'a> {
+    pub(crate) files: &'a Files,
+    pub(crate) context: &'a Context,
+    pub(crate) root: Option<&'a str>,
+    /// Faults of the schema that leave its meaning clear.
+    pub(crate) warnings: Vec<InputError>,
+    /// Where the EDTD is narrower than the schema.
+    pub(crate) notes: Vec<String>,
+}
+
+impl<'a> Loader<'a> {
+    pub(crate) fn xml_options(&self) -> xml::Options<'a> {
+        xml::Options::new(self.context).with_resolver(self.files)
+    }
+
+    /// The one among the `names` of possible roots that the user asked for, if any was asked for.
+    pub(crate) fn choose_root<'n>(
+        &self,
+        names: impl Iterator<Item = &'n str> + Clone,
+    ) -> Result<Option<&'n str>, InputError> {
+        let Some(asked) = self.root else { return Ok(None) };
+        let mut found: Vec<_> = names.clone().filter(|name| is_called(name, asked)).collect();
+        found.sort_unstable();
+        found.dedup();
+        match found[..] {
+            [name] => Ok(Some(name)),
+            [] => Err(InputError::new(format!("the schema has no root element `{asked}`"))
+                .with_help(suggest(asked, names))),
+            _ if found.contains(&asked) => Ok(found.into_iter().find(|&name| name == asked)),
+            _ => Err(InputError::new(format!("several namespaces have an element `{asked}`"))
+                .with_help(format!("choose {}", listing(found)))),
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! XML schemas as tree languages, with the attributes, values and constraints of whole documents.
+//!
+//! A [`Schema`] is read from any supported format. It validates documents and gives its element
+//! structure as an [`edtd::Edtd`]; its [`Writer`] turns such structures into valid documents.
+
+mod catalog;
+mod dice;
+mod dtd;
+mod files;
+mod format;
+mod names;
+mod schema;
+mod shape;
+mod validate;
+mod values;
+mod write;
+mod xsd;
+
+pub use schema::{Kind, Options, Schema};
+pub use validate::{Violation, ViolationKind};
+pub use write::{Unmet, Writer};

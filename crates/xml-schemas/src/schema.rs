@@ -1,0 +1,219 @@
+//! One schema type for every format.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use edtd::{Edtd, TypeId};
+use tree_core::{Context, Error, IndexSet, InputError, xml};
+
+use crate::catalog::Catalogs;
+use crate::files::{self, Files};
+use crate::format::{Format, Loader};
+use crate::names::{element_of, is_called, suggest};
+use crate::validate::{Report, Violation};
+use crate::{Writer, dtd, xsd};
+
+/// A schema language.
+///
+/// ```
+/// use xml_schemas::Kind;
+///
+/// assert_eq!(Kind::from_extension("XSD"), Some(Kind::Xsd));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Kind {
+    /// A DTD file.
+    Dtd,
+    /// The DTD of a document: its internal subset and the file that its doctype names.
+    Doctype,
+    /// XML Schema 1.0.
+    Xsd,
+}
+
+impl Kind {
+    /// The kind of the files that end in `.extension`, in any letter case.
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        match &*extension.to_ascii_lowercase() {
+            "dtd" => Some(Self::Dtd),
+            "xml" => Some(Self::Doctype),
+            "xsd" => Some(Self::Xsd),
+            _ => None,
+        }
+    }
+}
+
+/// How to load a [`Schema`]. The default has no catalogs and allows every root.
+///
+/// ```
+/// let options = xml_schemas::Options::default().with_root("book").with_catalog("catalog.xml");
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    root: Option<String>,
+    catalogs: Vec<PathBuf>,
+    allowed: Vec<PathBuf>,
+}
+
+impl Options {
+    /// Allows only the root element `name`, written `local` or `{uri}local`.
+    #[must_use]
+    pub fn with_root(mut self, name: impl Into<String>) -> Self {
+        self.root = Some(name.into());
+        self
+    }
+
+    /// Adds an XML catalog after those so far. It is read only if a reference needs it.
+    #[must_use]
+    pub fn with_catalog(mut self, path: impl Into<PathBuf>) -> Self {
+        self.catalogs.push(path.into());
+        self
+    }
+
+    /// Lets references reach the files below `directory`. Without that they reach only the
+    /// referring file's own tree and what the catalogs map.
+    #[must_use]
+    pub fn with_allowed_path(mut self, directory: impl Into<PathBuf>) -> Self {
+        self.allowed.push(directory.into());
+        self
+    }
+}
+
+/// An XML schema: its element structure as an [`Edtd`], and the attributes, values and
+/// constraints that make whole documents valid. Cloning takes constant time.
+///
+/// ```
+/// use tree_core::Context;
+/// use xml_schemas::{Kind, Options, Schema};
+///
+/// let dtd = "<!ELEMENT list (item+)> <!ELEMENT item EMPTY> <!ATTLIST item id ID #REQUIRED>";
+/// let (options, context) = (Options::default().with_root("list"), Context::default());
+/// let schema = Schema::parse("list.dtd", dtd.as_bytes(), Kind::Dtd, &options, &context)?;
+/// let violations = schema.validate("in.xml", &b"<list><item/></list>"[..], &context)?;
+/// assert_eq!(
+///     violations[0].to_string(),
+///     "in.xml:1:7: found `item` without `id`, expected that attribute",
+/// );
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Schema(Arc<Loaded>);
+
+#[derive(Debug)]
+struct Loaded {
+    kind: Kind,
+    edtd: Edtd,
+    format: Box<dyn Format>,
+    warnings: Vec<InputError>,
+    notes: Vec<String>,
+    catalogs: Arc<Catalogs>,
+    allowed: Vec<PathBuf>,
+}
+
+impl Schema {
+    /// Reads the schema at `path`, whose extension tells its [`Kind`]. Cost as [`Schema::parse`].
+    pub fn load(
+        path: impl AsRef<Path>,
+        options: &Options,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let kind = path.extension().and_then(|extension| Kind::from_extension(extension.to_str()?));
+        let unknown = || InputError::new(format!("{} has no schema's extension", path.display()));
+        let kind = kind.ok_or_else(unknown)?;
+        let (name, bytes) = files::read(path)?;
+        Self::parse(&name, &bytes, kind, options, context)
+    }
+
+    /// Reads a schema from `bytes`. Errors call it `name`, and its references are relative to that
+    /// path. Time is about linear in the files, once entities and groups are expanded.
+    pub fn parse(
+        name: &str,
+        bytes: &[u8],
+        kind: Kind,
+        options: &Options,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let catalogs = Arc::new(Catalogs::new(options.catalogs.clone()));
+        let files = &Files::new(name, catalogs.clone(), &options.allowed, context);
+        let root = options.root.as_deref();
+        let mut loader = Loader { files, context, root, warnings: Vec::new(), notes: Vec::new() };
+        let (edtd, format) = match kind {
+            Kind::Dtd => dtd::load(name, bytes, &mut loader),
+            Kind::Doctype => dtd::load_doctype(name, bytes, &mut loader),
+            Kind::Xsd => xsd::load(name, bytes, &mut loader),
+        }?;
+        let (Loader { warnings, notes, .. }, allowed) = (loader, options.allowed.clone());
+        Ok(Self(Arc::new(Loaded { kind, edtd, format, warnings, notes, catalogs, allowed })))
+    }
+
+    /// The language that it was written in.
+    pub fn kind(&self) -> Kind {
+        self.0.kind
+    }
+
+    /// The element structures. A label is `{uri}local` or `local`, followed by `@Type` for an
+    /// element with `xsi:type`; in a DTD it is the name as written.
+    pub fn edtd(&self) -> &Edtd {
+        &self.0.edtd
+    }
+
+    /// Faults of the schema that leave its meaning clear.
+    pub fn warnings(&self) -> &[InputError] {
+        &self.0.warnings
+    }
+
+    /// Where [`Schema::edtd`] has fewer trees than the schema allows, as it has for wildcards.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    pub(crate) fn format(&self) -> &dyn Format {
+        &*self.0.format
+    }
+
+    /// The types that a user means by `name`: those with that label or element name, or if there
+    /// are none, those of that XSD type. The namespace may be left out. Linear in the types.
+    pub fn types_called(&self, name: &str) -> Result<Vec<TypeId>, InputError> {
+        let (edtd, shapes) = (self.edtd(), self.format().shapes());
+        let label = |ty| Some(edtd.label_name(ty));
+        let element = |ty| Some(element_of(edtd.label_name(ty)));
+        let type_name = |ty: TypeId| shapes?[ty.index()].type_name.as_deref();
+        let mut known = IndexSet::default();
+        for name_of in [&element as &dyn Fn(TypeId) -> _, &label, &type_name] {
+            let is_meant = |&ty: &TypeId| name_of(ty).is_some_and(|own| is_called(own, name));
+            let found: Vec<_> = edtd.types().filter(is_meant).collect();
+            if !found.is_empty() {
+                return Ok(found);
+            }
+            known.extend(edtd.types().filter_map(name_of));
+        }
+        let error =
+            InputError::new(format!("the schema's documents have no element or type `{name}`"));
+        Err(error.with_help(suggest(name, known.iter().copied())))
+    }
+
+    /// The violations in one document, in the order found; the first 100 at most. A document that
+    /// is not well-formed is an error. `name` is as for [`Schema::parse`].
+    ///
+    /// It streams: time is linear in the document, and memory in its depth, IDs and keys.
+    pub fn validate(
+        &self,
+        name: &str,
+        mut input: impl Read,
+        context: &Context,
+    ) -> Result<Vec<Violation>, Error> {
+        let files = Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context);
+        let options = xml::Options::new(context).with_resolver(&files).with_external_subset(false);
+        let mut report = Report::default();
+        self.format().validate(name, &mut input, options, context, &mut report)?;
+        Ok(report.into_violations())
+    }
+
+    /// Prepares to write documents, in time about linear in the schema.
+    pub fn writer(&self, context: &Context) -> Result<Writer, Error> {
+        Writer::new(self.clone(), context)
+    }
+}

@@ -1,0 +1,99 @@
+//! Invalid values that lie close to valid ones.
+
+use super::number::{Decimals, Grid, push_scaled, real_bound};
+use super::text::{self, Lengths};
+use super::{Generator, time};
+use crate::dice::Dice;
+use crate::values::time::DAY;
+use crate::values::{Primitive, Variety, is_blank, tokens};
+
+impl Generator {
+    /// An invalid value with its cause: just past a facet if that can be, else a damaged valid
+    /// one. `None` if nothing turns up that other validators are sure to refuse too.
+    pub(crate) fn near_miss(&self, dice: &mut Dice) -> Option<(String, String)> {
+        let mut candidates = self.past_facets(dice);
+        dice.shuffle(&mut candidates);
+        // Validators differ on what a URI is, and some skip foreign characters in base64.
+        let is_lenient = self.simple.has_primitive(Primitive::AnyUri)
+            || self.simple.has_primitive(Primitive::Base64Binary);
+        for _ in 0..8 {
+            let mut text = String::new();
+            self.write(dice, &mut text);
+            let marks: &[&str] = if is_lenient { &["x"] } else { &["x", "!", "x y", "0"] };
+            let mark = dice.pick(marks);
+            candidates.push(if dice.one_in(3) { format!("{mark}{text}") } else { text + mark });
+        }
+        candidates.into_iter().filter(|text| !is_blank(text)).find_map(|text| {
+            let cause = self.simple.parse(&text, &*self.prefixes).err()?;
+            (!cause.contains("valid anyURI")).then_some((text, cause))
+        })
+    }
+
+    fn past_facets(&self, dice: &mut Dice) -> Vec<String> {
+        let facets = &self.simple.facets;
+        let mut found = Vec::new();
+        let mut add = |write: &mut dyn FnMut(&mut String)| {
+            let mut text = String::new();
+            write(&mut text);
+            found.push(text);
+        };
+        let over = facets.max_length.filter(|&max| max < 1 << 16).map(|max| max + 1);
+        let lengths = facets.min_length.checked_sub(1).into_iter().chain(over);
+        let primitive = match self.simple.variety {
+            Variety::Atomic(builtin) => builtin.primitive,
+            Variety::List(_) => {
+                let mut valid = String::new();
+                self.write(dice, &mut valid);
+                let repeated =
+                    |count| tokens(&valid).cycle().take(count as usize).collect::<Vec<_>>();
+                return lengths.map(|count| repeated(count).join(" ")).collect();
+            }
+            Variety::Union(_) => return Vec::new(),
+        };
+        for length in lengths {
+            add(&mut |out| match (primitive, Lengths::new(length, Some(length))) {
+                (Primitive::HexBinary, _) => text::push_hex(length as usize, dice, out),
+                (Primitive::Base64Binary, _) => text::push_base64(length as usize, dice, out),
+                (_, exactly) => exactly.iter().for_each(|only| only.write_name(dice, false, out)),
+            });
+        }
+        if let (Primitive::Decimal, Some(Decimals(grids))) = (primitive, Decimals::new(facets)) {
+            let Grid { scale, low, high } = *dice.pick(&grids);
+            add(&mut |out| push_scaled(low - 1, scale, out));
+            add(&mut |out| push_scaled(high + 1, scale, out));
+            add(&mut |out| push_scaled(0.clamp(low, high) * 10 + 5, scale + 1, out));
+        }
+        for (bound, outward) in [(&facets.lower, -1), (&facets.upper, 1)] {
+            if let Some(real) = real_bound(bound) {
+                let past = real + (real.abs() / 64.0).max(0.5) * outward as f64;
+                add(&mut |out| *out = format!("{past:E}"));
+            }
+            if let (Primitive::Moment(calendar), Some(moment)) =
+                (primitive, time::moment_bound(bound))
+            {
+                add(&mut |out| {
+                    time::push_fields(
+                        calendar,
+                        moment.seconds + outward * time::step(calendar),
+                        out,
+                    );
+                    out.push_str(if moment.zoned { "Z" } else { "" });
+                });
+            }
+            if let Some((months, seconds)) = time::duration_bound(bound) {
+                add(&mut |out| time::push_parts(months, seconds + outward * DAY, out));
+            }
+        }
+        found
+    }
+}
+
+impl crate::values::SimpleType {
+    fn has_primitive(&self, primitive: Primitive) -> bool {
+        match &self.variety {
+            Variety::Atomic(builtin) => builtin.primitive == primitive,
+            Variety::List(item) => item.has_primitive(primitive),
+            Variety::Union(members) => members.iter().any(|member| member.has_primitive(primitive)),
+        }
+    }
+}

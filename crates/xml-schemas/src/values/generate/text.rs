@@ -1,0 +1,202 @@
+//! Words, names, URIs and binary data.
+
+use tree_core::Context;
+
+use super::push_integer;
+use crate::dice::Dice;
+use crate::values::builtin::Form;
+use crate::values::pattern::{Pattern, Strings};
+use crate::values::value::BASE64;
+use crate::values::{Primitive, SimpleType, Variety, WhiteSpace};
+
+/// The longest value that is written at all.
+const LONGEST: u64 = 1 << 24;
+/// The largest maximum length that is written as a boundary value.
+const LONGEST_BOUNDARY: usize = 512;
+
+pub(super) const LANGUAGES: &[&str] =
+    &["en", "en-GB", "de", "fr-CA", "es-419", "ja", "pt-BR", "sv", "zh-Hant", "nl"];
+
+const WORDS: [&str; 32] = [
+    "alder", "ash", "aspen", "bark", "beech", "birch", "bough", "canopy", "cedar", "copse", "elm",
+    "fern", "fir", "glade", "grove", "hazel", "holly", "larch", "leaf", "linden", "maple", "moss",
+    "oak", "pine", "poplar", "root", "rowan", "sap", "spruce", "twig", "willow", "yew",
+];
+
+/// Words that try a reader's handling of escapes and encodings.
+const ODD_WORDS: [&str; 8] = ["R&D", "a<b", "\"elm\"", "o'ak", "]]>", "forêt", "δέντρο", "森"];
+
+/// Appends one to four words, with single spaces between them. With `odd`, one of them may need
+/// escaping.
+#[inline]
+pub(crate) fn push_words(dice: &mut Dice, odd: bool, out: &mut String) {
+    let bits = dice.bits() as u32 as usize;
+    out.push_str(WORDS[bits & 31]);
+    for word in 1..=(bits >> 20 & 3) {
+        out.push(' ');
+        out.push_str(WORDS[bits >> (5 * word) & 31]);
+    }
+    if odd && bits >> 22 & 15 == 0 {
+        out.push(' ');
+        out.push_str(ODD_WORDS[bits >> 26 & 7]);
+    }
+}
+
+/// A range of lengths that is not empty.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lengths {
+    min: usize,
+    max: usize,
+}
+
+impl Lengths {
+    pub(super) fn new(min: u64, max: Option<u64>) -> Option<Self> {
+        let max = max.unwrap_or(LONGEST).min(LONGEST);
+        (min <= max).then_some(Self { min: min as usize, max: max as usize })
+    }
+
+    pub(super) fn nonempty(self) -> Option<Self> {
+        (self.max > 0).then_some(Self { min: self.min.max(1), ..self })
+    }
+
+    fn boundary(self, dice: &mut Dice) -> Option<usize> {
+        match dice.below(16) {
+            0 => Some(self.min),
+            1 if self.max <= LONGEST_BOUNDARY => Some(self.max),
+            _ => None,
+        }
+    }
+
+    /// A boundary, or a length among the first `usual` ones from 1 on.
+    pub(super) fn pick(self, dice: &mut Dice, usual: usize) -> usize {
+        self.boundary(dice).unwrap_or_else(|| (self.min.max(1) + dice.below(usual)).min(self.max))
+    }
+
+    /// Words that no white-space handling changes.
+    pub(super) fn write_words(self, dice: &mut Dice, out: &mut String) {
+        let (min, max) = self.boundary(dice).map_or((self.min, self.max), |only| (only, only));
+        if (min, max) == (0, LONGEST as usize) {
+            return push_words(dice, true, out);
+        }
+        let start = out.len();
+        push_words(dice, false, out);
+        while out.len() - start < min {
+            out.push(' ');
+            push_words(dice, false, out);
+        }
+        out.truncate(start + max);
+        if out[start..].ends_with(' ') {
+            out.pop();
+            out.push('s');
+        }
+    }
+
+    /// A name of letters and digits that starts with a letter.
+    pub(super) fn write_name(self, dice: &mut Dice, spread: bool, out: &mut String) {
+        let start = out.len();
+        let (min, max) = if spread {
+            (10.clamp(self.min, self.max), self.max)
+        } else {
+            out.push_str(dice.pick::<&str>(&WORDS));
+            let boundary = self.boundary(dice).filter(|&length| length > 1);
+            boundary.map_or((self.min, self.max), |only| (only, only))
+        };
+        while out.len() - start < min {
+            let choices = if out.len() == start { 52 } else { 62 };
+            out.push(BASE64[dice.below(choices)].into());
+        }
+        out.truncate(start + max);
+    }
+}
+
+pub(super) fn push_uri(dice: &mut Dice, spread: bool, out: &mut String) {
+    let starts = ["https://example.org/", "http://example.com/a/", "urn:example:", "../", "#"];
+    out.push_str(dice.pick::<&str>(&starts));
+    out.push_str(dice.pick::<&str>(&WORDS));
+    if spread {
+        push_integer((dice.bits() >> 32).into(), 1, out);
+    }
+}
+
+pub(super) fn push_hex(bytes: usize, dice: &mut Dice, out: &mut String) {
+    out.extend((0..2 * bytes).map(|_| char::from(*dice.pick(b"0123456789ABCDEF"))));
+}
+
+pub(super) fn push_base64(bytes: usize, dice: &mut Dice, out: &mut String) {
+    out.extend((0..bytes * 8 / 6).map(|_| char::from(*dice.pick(BASE64))));
+    // The last digit's spare bits are zero.
+    let (step, padding) = match bytes % 3 {
+        0 => return,
+        1 => (16, "=="),
+        _ => (4, "="),
+    };
+    out.push(BASE64[dice.below(64 / step) * step].into());
+    out.push_str(padding);
+}
+
+/// The strings that match the type's patterns and look like its values. For a string type they
+/// are all valid.
+pub(super) fn matching(simple: &SimpleType, is_item: bool) -> Option<Strings> {
+    const PLAIN_URI: &str = concat!(
+        r"([a-zA-Z][a-zA-Z0-9]*:(//[a-zA-Z0-9][a-zA-Z0-9.\-]*(:[0-9]{1,4})?(/[a-zA-Z0-9._~/\-]*)?",
+        r"|[a-zA-Z0-9][a-zA-Z0-9._:/@\-]*)|[a-zA-Z0-9._\-][a-zA-Z0-9._/\-]*)",
+        r"(\?[a-zA-Z0-9=&]+)?(#[a-zA-Z0-9]+)?|#[a-zA-Z0-9]+",
+    );
+    const ZONE: &str = r"(Z|[+\-](0[0-9]|1[0-3]):[0-5][0-9])?";
+    let spacing = match simple.white_space {
+        _ if is_item => r"\S+",
+        WhiteSpace::Preserve => r"[\s\S]*",
+        WhiteSpace::Replace => r"[^\t\n\r]*",
+        WhiteSpace::Collapse => r"(\S+( \S+)*)?",
+    };
+    let (mut lengths, moment) = ((0, None), &mut String::new());
+    let shapes: &[&str] = match simple.variety {
+        Variety::Atomic(builtin) => {
+            if matches!(builtin.primitive, Primitive::String | Primitive::AnyUri) {
+                lengths = (simple.facets.min_length, simple.facets.max_length);
+            }
+            match (builtin.primitive, builtin.form()) {
+                (_, Form::Language) => &["[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"],
+                (_, Form::Nmtoken) => &[r"\c+"],
+                (_, Form::Name) => &[r"\i\c*"],
+                (_, Form::NcName) | (Primitive::QName, _) => &[r"[\i-[:]][\c-[:]]*"],
+                (_, Form::Integer(..)) => &["-?[0-9]{1,18}", r"[+\-]?[0-9]+"],
+                (Primitive::Decimal, _) => {
+                    &[r"-?[0-9]{1,12}(\.[0-9]{1,6})?", r"[+\-]?[0-9]*(\.[0-9]*)?"]
+                }
+                (Primitive::Float | Primitive::Double, _) => {
+                    &[r"[+\-]?[0-9]*(\.[0-9]+)?([eE][+\-]?[0-9]{1,2})?|-?INF|NaN"]
+                }
+                (Primitive::AnyUri, _) => &[PLAIN_URI, spacing],
+                (Primitive::HexBinary, _) => &["([0-9a-fA-F]{2})*"],
+                (Primitive::Base64Binary, _) => {
+                    &["([A-Za-z0-9+/]{4})*([A-Za-z0-9+/][AQgw](A|=)=)?"]
+                }
+                (Primitive::Duration, _) => &[concat!(
+                    "-?P([0-9]{1,4}Y)?([0-9]{1,4}M)?([0-9]{1,4}D)?",
+                    r"(T([0-9]{1,4}H)?([0-9]{1,4}M)?([0-9]{1,4}(\.[0-9]{1,6})?S)?)?",
+                )],
+                (Primitive::Moment(calendar), _) => {
+                    for field in calendar.layout().split_inclusive(|_| true) {
+                        moment.push_str(match field {
+                            "Y" => "[0-9]{4}",
+                            "M" => "(0[1-9]|1[0-2])",
+                            "D" => "(0[1-9]|[12][0-9]|3[01])",
+                            "t" => r"([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?",
+                            literal => literal,
+                        });
+                    }
+                    moment.push_str(ZONE);
+                    &[moment]
+                }
+                (Primitive::String | Primitive::Boolean, _) => &[spacing],
+            }
+        }
+        _ => &[spacing],
+    };
+    shapes.iter().find_map(|shape| {
+        let shape = Pattern::new(&[shape], &Context::default()).ok()?;
+        let own = simple.facets.patterns.iter().map(|pattern| &**pattern);
+        Strings::new(&own.chain([&shape]).collect::<Vec<_>>(), lengths.0, lengths.1)
+    })
+}

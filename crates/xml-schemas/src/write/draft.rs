@@ -1,0 +1,247 @@
+//! A document in the making: a typed tree, and its attributes and text in one flat list.
+
+use std::ops::Range;
+
+use edtd::TypeId;
+use tree_core::{Forest, HashSet, NodeId};
+
+use super::{AttributeId, ValueId, Vocabulary};
+use crate::dice::Dice;
+use crate::format::Outfitter;
+use crate::values::{Role, push_words};
+
+/// Where in its element a [`Field`] stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Slot {
+    Attribute(AttributeId),
+    /// After this many children.
+    Text(u32),
+}
+
+/// What a format puts in an attribute or between children.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fill<'t> {
+    /// A value of this type. IDs come out distinct, and references resolve.
+    Value(ValueId),
+    /// This text, which the writer escapes.
+    Literal(&'t str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    Written,
+    /// A reference without a target yet.
+    Unresolved,
+    /// An ID that something refers to.
+    Referenced,
+    Dropped,
+}
+
+/// An attribute or a piece of text.
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub(crate) node: NodeId,
+    pub(crate) slot: Slot,
+    pub(crate) value: Option<ValueId>,
+    /// In [`Draft::text`].
+    pub(super) text: Range<usize>,
+    /// Whether the element is still valid without it.
+    pub(crate) is_optional: bool,
+    pub(crate) state: State,
+}
+
+pub(crate) struct Draft<'a> {
+    pub(crate) vocabulary: &'a Vocabulary,
+    pub(super) outfitter: &'a dyn Outfitter,
+    pub(crate) tree: &'a Forest<TypeId>,
+    /// For each node, the attributes that it should have; empty if there are no such wishes.
+    pub(super) wanted: &'a [Vec<AttributeId>],
+    pub(crate) dice: Dice,
+    /// In the order of their nodes, after [`Draft::tidy`].
+    pub(crate) fields: Vec<Field>,
+    pub(super) text: String,
+    /// For each node, whether white space between its children would mean something.
+    pub(super) is_mixed: Vec<bool>,
+    /// How many IDs were numbered.
+    pub(super) numbered_ids: i128,
+    /// The IDs that were not made by numbering.
+    pub(super) other_ids: HashSet<String>,
+    pub(super) has_unresolved: bool,
+    /// A constraint that was found not to hold.
+    pub(super) unmet: Option<String>,
+}
+
+impl<'a> Draft<'a> {
+    /// A valid document on `tree`, or a constraint that this attempt did not meet.
+    pub(super) fn new(
+        vocabulary: &'a Vocabulary,
+        outfitter: &'a dyn Outfitter,
+        tree: &'a Forest<TypeId>,
+        wanted: &'a [Vec<AttributeId>],
+        dice: Dice,
+    ) -> Result<Self, String> {
+        let mut draft = Self {
+            vocabulary,
+            outfitter,
+            tree,
+            wanted,
+            dice,
+            fields: Vec::with_capacity(2 * tree.len()),
+            text: String::with_capacity(24 * tree.len()),
+            is_mixed: vec![false; tree.len()],
+            numbered_ids: 0,
+            other_ids: HashSet::default(),
+            has_unresolved: false,
+            unmet: None,
+        };
+        let mut children = Vec::new();
+        for node in tree.nodes() {
+            draft.dress(node, wanted.get(node.index()).map_or(&[], Vec::as_slice), &mut children);
+        }
+        draft.resolve_references()?;
+        outfitter.finish(&mut draft)?;
+        draft.unmet.take().map_or(Ok(draft), Err)
+    }
+
+    /// `children` is scratch space.
+    pub(super) fn dress(
+        &mut self,
+        node: NodeId,
+        wanted: &[AttributeId],
+        children: &mut Vec<TypeId>,
+    ) {
+        let (tree, outfitter) = (self.tree, self.outfitter);
+        children.clear();
+        children.extend(tree.children(node).map(|child| tree.label(child)));
+        let mut outfit = Outfit { draft: self, node, wanted };
+        outfitter.dress(tree.label(node), children, wanted, &mut outfit);
+    }
+
+    /// Puts the fields back in order after some were added late.
+    pub(crate) fn tidy(&mut self) {
+        if !self.fields.is_sorted_by_key(|field| field.node) {
+            self.fields.sort_by_key(|field| field.node);
+        }
+    }
+
+    pub(crate) fn text_of(&self, field: usize) -> &str {
+        &self.text[self.fields[field].text.clone()]
+    }
+
+    pub(crate) fn role_of(&self, field: usize) -> Option<Role> {
+        self.vocabulary.plan(self.fields[field].value?).role
+    }
+
+    pub(crate) fn set_text(&mut self, field: usize, text: &str) {
+        self.fields[field].text = self.text.len()..self.text.len() + text.len();
+        self.text.push_str(text);
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, node: NodeId, slot: Slot, fill: Fill<'_>, is_optional: bool) {
+        let (start, mut state) = (self.text.len(), State::Written);
+        let value = match fill {
+            Fill::Literal(text) => {
+                self.text.push_str(text);
+                None
+            }
+            Fill::Value(value) => {
+                let plan = self.vocabulary.plan(value);
+                match plan.role {
+                    Some(Role::Id) if self.write_id(plan) => {}
+                    Some(Role::Id) if is_optional => state = State::Dropped,
+                    Some(Role::Id) => {
+                        let holder = self.describe(node, slot);
+                        self.unmet = Some(format!("the type of {holder} has too few distinct IDs"));
+                    }
+                    Some(Role::IdRef) => (state, self.has_unresolved) = (State::Unresolved, true),
+                    _ => plan.generator.write(&mut self.dice, &mut self.text),
+                }
+                Some(value)
+            }
+        };
+        self.fields.push(Field {
+            node,
+            slot,
+            value,
+            text: start..self.text.len(),
+            is_optional,
+            state,
+        });
+    }
+
+    /// An attribute or text, for a message.
+    pub(crate) fn describe(&self, node: NodeId, slot: Slot) -> String {
+        let element = self.vocabulary.element_name(self.tree.label(node));
+        match slot {
+            Slot::Attribute(attribute) => {
+                format!(
+                    "the attribute `{}` of `{element}`",
+                    self.vocabulary.attribute_name(attribute)
+                )
+            }
+            Slot::Text(_) => format!("the text of `{element}`"),
+        }
+    }
+}
+
+/// Takes the attributes and text of one element. Texts come in document order.
+pub(crate) struct Outfit<'o, 'a> {
+    draft: &'o mut Draft<'a>,
+    node: NodeId,
+    wanted: &'o [AttributeId],
+}
+
+impl<'a> Outfit<'_, 'a> {
+    #[inline]
+    pub(crate) fn dice(&mut self) -> &mut Dice {
+        &mut self.draft.dice
+    }
+
+    #[allow(dead_code, reason = "for RELAX NG")]
+    pub(crate) fn vocabulary(&self) -> &'a Vocabulary {
+        self.draft.vocabulary
+    }
+
+    /// With `is_optional`, the writer may leave it out again, as it does a reference without a
+    /// target. So the element must be valid without it, whatever else it has.
+    #[inline]
+    pub(crate) fn attribute(&mut self, attribute: AttributeId, fill: Fill<'_>, is_optional: bool) {
+        let is_optional = is_optional && !self.wanted.contains(&attribute);
+        self.draft.add(self.node, Slot::Attribute(attribute), fill, is_optional);
+    }
+
+    /// Puts text after the first `gap` children. The element is then not indented.
+    #[inline]
+    pub(crate) fn text(&mut self, gap: usize, fill: Fill<'_>) {
+        self.draft.is_mixed[self.node.index()] = true;
+        self.draft.add(self.node, Slot::Text(gap as u32), fill, false);
+    }
+
+    /// Says that any text may stand after the first `gap` of its `children`; some may be put there.
+    #[inline]
+    pub(crate) fn free_text(&mut self, gap: usize, children: usize) {
+        let draft = &mut *self.draft;
+        draft.is_mixed[self.node.index()] = true;
+        if draft.dice.below(16) < if children == 0 { 15 } else { 5 } {
+            let start = draft.text.len();
+            push_words(&mut draft.dice, true, &mut draft.text);
+            let (slot, text) = (Slot::Text(gap as u32), start..draft.text.len());
+            let state = State::Written;
+            draft.fields.push(Field {
+                node: self.node,
+                slot,
+                value: None,
+                text,
+                is_optional: true,
+                state,
+            });
+        }
+    }
+
+    /// Gives up on this draft, naming the constraint. The writer tries again a few times.
+    #[allow(dead_code, reason = "for RELAX NG")]
+    pub(crate) fn fail(&mut self, constraint: String) {
+        self.draft.unmet = Some(constraint);
+    }
+}

@@ -1,0 +1,229 @@
+//! Turning element structures into whole documents, for every format.
+//!
+//! A format's outfitter adds attributes and text to a [`Draft`], the draft settles IDs and
+//! references, and only a draft that meets every constraint is serialized.
+
+mod draft;
+mod invalid;
+mod references;
+mod serialize;
+mod table;
+mod vocabulary;
+
+use std::sync::Arc;
+
+pub(crate) use draft::{Draft, Fill, Outfit, Slot, State};
+use edtd::{Edtd, EdtdBuilder, TypeId};
+use rand::Rng;
+pub(crate) use table::Table;
+use tree_core::{Context, Error, Forest, InputError};
+pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
+
+use crate::dice::Dice;
+use crate::format::Outfitter;
+use crate::{Schema, Violation};
+
+/// Attempts to give one structure its attributes and text.
+const DRESSINGS: usize = 3;
+/// Structures are drawn for one sample until they have this many nodes in all…
+const REDRAWN_NODES: usize = 2_000_000;
+/// …within these numbers of draws.
+const REDRAWS: std::ops::Range<usize> = 8..20_000;
+
+const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+
+/// A constraint that kept a document from being written.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Unmet(pub(crate) String);
+
+impl From<Unmet> for Error {
+    fn from(unmet: Unmet) -> Self {
+        InputError::new(unmet.0).into()
+    }
+}
+
+#[derive(Debug)]
+struct Prepared {
+    schema: Schema,
+    edtd: Edtd,
+    vocabulary: Vocabulary,
+    outfitter: Box<dyn Outfitter>,
+    warnings: Vec<Unmet>,
+    context: Context,
+}
+
+/// Writes whole documents on given element structures: attributes, values, distinct IDs,
+/// references that resolve, and keys. It never writes an invalid document unless asked to.
+///
+/// Output is appended to the caller's buffer, without a final line break; a call that fails
+/// appends nothing. Time is linear in the document, and it depends on the `Rng` alone. Threads may
+/// share a writer, and cloning takes constant time.
+///
+/// ```
+/// use rand::SeedableRng;
+/// use tree_core::{Context, Event::Open};
+/// use xml_schemas::{Kind, Options, Schema};
+///
+/// let dtd = b"<!ELEMENT a EMPTY> <!ATTLIST a id ID #REQUIRED self IDREF #REQUIRED>";
+/// let context = Context::default();
+/// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &Options::default(), &context)?.writer(&context)?;
+/// let tree = [Open(writer.edtd().starts()[0])].into_iter().collect();
+/// let mut document = String::new();
+/// writer.write(&tree, &mut rand_chacha::ChaCha8Rng::seed_from_u64(1), &mut document)?;
+/// assert_eq!(document, r#"<a id="id-1" self="id-1"/>"#);
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Writer {
+    prepared: Arc<Prepared>,
+    pretty: bool,
+}
+
+impl Writer {
+    pub(crate) fn new(schema: Schema, context: &Context) -> Result<Self, Error> {
+        let all = schema.edtd();
+        let (vocabulary, outfitter) = schema.format().outfitter(all, context)?;
+        let explain = |(&ty, reason): (&TypeId, &String)| {
+            Unmet(format!("no valid `{}` can be written: {reason}", vocabulary.element_name(ty)))
+        };
+        let is_reachable = reachable(all);
+        let unwritable = vocabulary.unwritable.iter().filter(|(ty, _)| is_reachable[ty.index()]);
+        let warnings: Vec<_> = unwritable.map(explain).collect();
+        let edtd = match warnings.is_empty() {
+            true => all.clone(),
+            false => without(all, |ty| vocabulary.unwritable.contains_key(&ty)),
+        };
+        let context = context.clone();
+        let prepared = Prepared { schema, edtd, vocabulary, outfitter, warnings, context };
+        Ok(Self { prepared: Arc::new(prepared), pretty: false })
+    }
+
+    /// Whether to write an XML declaration and indent the elements, but for mixed content.
+    /// Otherwise a document is one line.
+    #[must_use]
+    pub fn with_pretty(mut self, pretty: bool) -> Self {
+        self.pretty = pretty;
+        self
+    }
+
+    /// The schema that it writes for.
+    pub fn schema(&self) -> &Schema {
+        &self.prepared.schema
+    }
+
+    /// The structures to draw from: [`Schema::edtd`], with the same type ids, less the elements
+    /// that [`Writer::warnings`] names.
+    pub fn edtd(&self) -> &Edtd {
+        &self.prepared.edtd
+    }
+
+    /// The elements for which no valid value was found, each with its facets.
+    pub fn warnings(&self) -> &[Unmet] {
+        &self.prepared.warnings
+    }
+
+    /// Appends a valid document on `tree`, a typed tree of [`Writer::edtd`].
+    ///
+    /// # Panics
+    ///
+    /// If the tree has a type of another schema.
+    pub fn write<R: Rng + ?Sized>(
+        &self,
+        tree: &Forest<TypeId>,
+        rng: &mut R,
+        out: &mut String,
+    ) -> Result<(), Unmet> {
+        self.emit(&self.draft(tree, &[], &mut Dice::new(rng.next_u64()))?, out);
+        Ok(())
+    }
+
+    /// Appends a valid document on a structure from `draw`. One that cannot be made valid is drawn
+    /// again, a bounded number of times, so the law is that of `draw` among those that can.
+    pub fn sample<R: Rng + ?Sized, E: From<Unmet>>(
+        &self,
+        draw: impl FnMut(&mut R) -> Result<Forest<TypeId>, E>,
+        rng: &mut R,
+        out: &mut String,
+    ) -> Result<(), E> {
+        redraw(draw, rng, |tree, rng| self.write(tree, rng, out))
+    }
+
+    /// As [`Writer::sample`], but then makes one small edit that breaks the schema in exactly one
+    /// way. A comment before the root names that violation. Each edit tried costs a validation.
+    pub fn sample_invalid<R: Rng + ?Sized, E: From<Unmet>>(
+        &self,
+        draw: impl FnMut(&mut R) -> Result<Forest<TypeId>, E>,
+        rng: &mut R,
+        out: &mut String,
+    ) -> Result<Violation, E> {
+        redraw(draw, rng, |tree, rng| {
+            let mut dice = Dice::new(rng.next_u64());
+            self.spoil(&self.draft(tree, &[], &mut dice)?, &mut dice, out)
+        })
+    }
+
+    fn draft<'a>(
+        &'a self,
+        tree: &'a Forest<TypeId>,
+        wanted: &'a [Vec<AttributeId>],
+        dice: &mut Dice,
+    ) -> Result<Draft<'a>, Unmet> {
+        let Prepared { vocabulary, outfitter, .. } = &*self.prepared;
+        if !vocabulary.unwritable.is_empty()
+            && let Some(reason) = tree.labels().iter().find_map(|ty| vocabulary.unwritable.get(ty))
+        {
+            return Err(Unmet(format!("an element cannot be made valid: {reason}")));
+        }
+        let mut attempt =
+            || Draft::new(vocabulary, &**outfitter, tree, wanted, Dice::new(dice.bits()));
+        (1..DRESSINGS).fold(attempt(), |draft, _| draft.or_else(|_| attempt())).map_err(Unmet)
+    }
+
+    fn emit(&self, draft: &Draft<'_>, out: &mut String) {
+        out.push_str(if self.pretty { DECLARATION } else { "" });
+        draft.serialize(self.pretty, &mut (), out);
+    }
+}
+
+/// Draws structures until `write` succeeds on one.
+fn redraw<R: ?Sized, T, E: From<Unmet>>(
+    mut draw: impl FnMut(&mut R) -> Result<Forest<TypeId>, E>,
+    rng: &mut R,
+    mut write: impl FnMut(&Forest<TypeId>, &mut R) -> Result<T, Unmet>,
+) -> Result<T, E> {
+    let (mut draws, mut nodes) = (0, 0);
+    loop {
+        let tree = draw(rng)?;
+        (draws, nodes) = (draws + 1, nodes + tree.len());
+        match write(&tree, rng) {
+            Ok(written) => return Ok(written),
+            Err(_) if draws < REDRAWS.start || draws < REDRAWS.end && nodes < REDRAWN_NODES => {}
+            Err(cause) => {
+                return Err(Unmet(format!("{cause}; gave up after {draws} structures")).into());
+            }
+        }
+    }
+}
+
+/// For each type, whether content models lead to it from a start type.
+fn reachable(edtd: &Edtd) -> Vec<bool> {
+    let numbers = |types: Vec<TypeId>| types.into_iter().map(|ty| ty.index() as u32);
+    let graph: tree_core::graph::Lists<u32> =
+        edtd.types().map(|ty| numbers(edtd.content(ty).types())).collect();
+    graph.reachable(numbers(edtd.starts().to_vec()))
+}
+
+/// The same types, of which the `unwanted` ones have no trees.
+fn without(edtd: &Edtd, unwanted: impl Fn(TypeId) -> bool) -> Edtd {
+    let mut builder = EdtdBuilder::new();
+    let contents: Vec<_> =
+        edtd.contents().map(|content| builder.add_content(content.clone())).collect();
+    for ty in edtd.types() {
+        builder.add_type(edtd.type_name(ty), edtd.label_name(ty));
+        if !unwanted(ty) {
+            builder.set_content(ty, contents[edtd.content_id(ty).index()]);
+        }
+    }
+    builder.build().with_starts(edtd.starts().iter().copied())
+}

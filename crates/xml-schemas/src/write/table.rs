@@ -1,0 +1,162 @@
+//! The outfitter of formats whose element types each have one [`Shape`].
+
+use edtd::{Edtd, TypeId};
+use smallvec::SmallVec;
+use tree_core::IndexMap;
+
+use super::{AttributeId, Fill, Outfit, Usage, ValueId, Vocabulary};
+use crate::names::{XSI, expand};
+use crate::shape::{Nil, Shape, Text};
+
+/// How many optional attributes an element tries for, each entry equally likely.
+const OPTIONAL_COUNTS: [usize; 8] = [0, 0, 0, 1, 1, 1, 2, 3];
+
+#[derive(Debug, Default)]
+struct Row {
+    /// `xsi:type` with its value.
+    type_name: Option<(AttributeId, String)>,
+    /// `xsi:nil`, and whether an element without children needs it.
+    nil: Option<(AttributeId, bool)>,
+    required: Vec<(AttributeId, ValueId)>,
+    optional: Vec<(AttributeId, ValueId)>,
+    value: Option<ValueId>,
+    is_mixed: bool,
+}
+
+/// For each type, its attributes and text.
+#[derive(Debug)]
+pub(crate) struct Table(Vec<Row>);
+
+impl Table {
+    /// `hints` has the schema's own prefixes by namespace.
+    pub(crate) fn new(
+        edtd: &Edtd,
+        shapes: &[Shape],
+        hints: &IndexMap<String, String>,
+    ) -> (Vocabulary, Self) {
+        let mut usage = Usage::new(edtd);
+        for shape in shapes {
+            for attribute in shape.attributes.iter() {
+                usage.add_attribute(&attribute.name);
+                usage.add_values(&attribute.simple);
+            }
+            if let Text::Value(simple) = &shape.text {
+                usage.add_values(simple);
+            }
+            shape
+                .type_name
+                .iter()
+                .filter(|_| shape.names_type)
+                .for_each(|name| usage.add_qname(name));
+            if shape.names_type || shape.nil != Nil::Never {
+                usage.add_attribute(&expand(XSI, "type"));
+            }
+        }
+        let mut vocabulary = Vocabulary::new(edtd, &usage, hints);
+        let rows = edtd.types().zip(shapes).map(|(ty, shape)| Row::new(ty, shape, &mut vocabulary));
+        let table = Self(rows.collect());
+        (vocabulary, table)
+    }
+
+    /// The attributes that elements of `ty` may leave out.
+    pub(crate) fn optional(&self, ty: TypeId) -> &[(AttributeId, ValueId)] {
+        &self.0[ty.index()].optional
+    }
+
+    /// As [`Outfitter::dress`](crate::format::Outfitter::dress).
+    pub(crate) fn dress(
+        &self,
+        ty: TypeId,
+        children: usize,
+        wanted: &[AttributeId],
+        outfit: &mut Outfit<'_, '_>,
+    ) {
+        let row = &self.0[ty.index()];
+        if let Some((attribute, name)) = &row.type_name {
+            outfit.attribute(*attribute, Fill::Literal(name), false);
+        }
+        for &(attribute, value) in &row.required {
+            outfit.attribute(attribute, Fill::Value(value), false);
+        }
+        for index in row.choose_optional(wanted, outfit) {
+            let (attribute, value) = row.optional[index];
+            outfit.attribute(attribute, Fill::Value(value), true);
+        }
+        match (row.nil, row.value) {
+            (Some((nil, is_needed)), _)
+                if children == 0 && (is_needed || outfit.dice().one_in(6)) =>
+            {
+                outfit.attribute(nil, Fill::Literal("true"), false);
+            }
+            (_, Some(value)) => outfit.text(0, Fill::Value(value)),
+            _ if row.is_mixed => (0..=children).for_each(|gap| outfit.free_text(gap, children)),
+            _ => {}
+        }
+    }
+}
+
+impl Row {
+    fn new(ty: TypeId, shape: &Shape, vocabulary: &mut Vocabulary) -> Self {
+        let mut row = Self { is_mixed: matches!(shape.text, Text::Mixed), ..Self::default() };
+        if let Some(name) = shape.type_name.as_ref().filter(|_| shape.names_type) {
+            let attribute = vocabulary.attribute(&expand(XSI, "type"));
+            row.type_name = Some((attribute, vocabulary.qualify(name, true)));
+        }
+        if shape.nil != Nil::Never {
+            row.nil = Some((vocabulary.attribute(&expand(XSI, "nil")), shape.nil == Nil::Needed));
+        }
+        for attribute in shape.attributes.iter() {
+            let (id, value) =
+                (vocabulary.attribute(&attribute.name), vocabulary.value(&attribute.simple));
+            // Namespace declarations go where they are needed, not where a cover wants them.
+            if attribute.name.split(':').next() != Some("xmlns") {
+                vocabulary.offer(ty, id, value.clone().ok());
+            }
+            // A reference that is left to its default would dangle.
+            let is_needed = attribute.is_required
+                || attribute.preset.is_some() && attribute.simple.role().is_some();
+            match value {
+                Ok(value) if is_needed => row.required.push((id, value)),
+                Ok(value) => row.optional.push((id, value)),
+                Err(cause) if is_needed => {
+                    vocabulary
+                        .forbid(ty, format!("for its attribute `{}`, {cause}", attribute.name));
+                }
+                Err(_) => {}
+            }
+        }
+        if let Text::Value(simple) = &shape.text {
+            match (vocabulary.value(simple), &mut row.nil) {
+                (Ok(value), _) => row.value = Some(value),
+                (Err(_), Some((_, is_needed))) => *is_needed = true,
+                (Err(cause), None) => vocabulary.forbid(ty, format!("for its text, {cause}")),
+            }
+        }
+        row
+    }
+
+    /// Indices in `optional`, ascending. A few are usual, and any set can come up.
+    #[inline]
+    fn choose_optional(
+        &self,
+        wanted: &[AttributeId],
+        outfit: &mut Outfit<'_, '_>,
+    ) -> SmallVec<[usize; 8]> {
+        let (all, dice) = (0..self.optional.len(), outfit.dice());
+        if all.is_empty() || !wanted.is_empty() {
+            return all.filter(|&index| wanted.contains(&self.optional[index].0)).collect();
+        }
+        let roll = dice.below(128);
+        if roll == 0 {
+            return all.filter(|_| dice.one_in(2)).collect();
+        }
+        let mut chosen = SmallVec::new();
+        for _ in 0..OPTIONAL_COUNTS[roll % 8] {
+            let index = dice.below(all.end);
+            if let Err(at) = chosen.binary_search(&index) {
+                chosen.insert(at, index);
+            }
+        }
+        chosen
+    }
+}

@@ -1,0 +1,277 @@
+//! From [`Components`] to an EDTD: one type for each element declaration and type that it can have.
+
+use std::sync::Arc;
+
+use edtd::{ContentId, Edtd, EdtdBuilder, TypeId};
+use tree_core::automata::{ExprId, Regex};
+use tree_core::{Error, HashMap, Limit};
+
+use super::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, Term};
+use crate::format::Loader;
+use crate::names::{XSD, expand, split};
+use crate::shape::{Attribute, Nil, Process, Shape, Text, Wildcard};
+use crate::values::SimpleType;
+
+const WILDCARD_NOTE: &str = "a wildcard allows endless names; here a lax or skipping one stands for \
+    one childless element, `any`, and a strict one for the global elements that it admits";
+
+pub(super) struct Lowered {
+    pub(super) edtd: Edtd,
+    pub(super) shapes: Vec<Shape>,
+    pub(super) declarations: Vec<Option<ElementId>>,
+}
+
+struct Lowerer<'c> {
+    components: &'c Components,
+    builder: EdtdBuilder,
+    shapes: Vec<Shape>,
+    declarations: Vec<Option<ElementId>>,
+    /// Declarations that say the same share their types.
+    variants: HashMap<&'c Element, Vec<TypeId>>,
+    made_up: HashMap<String, TypeId>,
+    /// For each complex type, those that name it as their base.
+    derived: HashMap<DefinitionId, Vec<DefinitionId>>,
+    /// By type definition, and whether the element may also be nil.
+    contents: HashMap<(DefinitionId, bool), ContentId>,
+    /// The types that have no content model yet.
+    pending: Vec<(TypeId, &'c Element, DefinitionId)>,
+    has_wildcards: bool,
+}
+
+/// Without a `root`, every global element may be one.
+pub(super) fn lower(
+    components: &Components,
+    root: Option<ElementId>,
+    loader: &mut Loader<'_>,
+) -> Result<Lowered, Error> {
+    let (builder, shapes, declarations, variants, made_up, derived, contents, pending) =
+        Default::default();
+    let mut lowerer = Lowerer {
+        components,
+        builder,
+        shapes,
+        declarations,
+        variants,
+        made_up,
+        derived,
+        contents,
+        pending,
+        has_wildcards: false,
+    };
+    for (index, definition) in components.definitions.iter().enumerate() {
+        let is_complex = |&(base, _): &(DefinitionId, _)| {
+            base != ANY_TYPE && !components.definition(base).is_simple
+        };
+        if let Some((base, _)) = definition.base.filter(is_complex) {
+            lowerer.derived.entry(base).or_default().push(DefinitionId::new(index));
+        }
+    }
+    for &global in components
+        .global_elements
+        .values()
+        .filter(|&&global| root.is_none_or(|root| root == global))
+    {
+        lowerer.variants(global).into_iter().for_each(|ty| lowerer.builder.add_start(ty));
+    }
+    let mut size = 0;
+    while let Some((ty, element, definition)) = lowerer.pending.pop() {
+        let content = lowerer.content(element, definition, &mut size);
+        lowerer.builder.set_content(ty, content);
+        loader.context.check(Limit::States, lowerer.shapes.len() as u64, "the schema")?;
+        loader.context.check(Limit::Memory, size * 128, "the schema")?;
+    }
+    loader.notes.extend(lowerer.has_wildcards.then(|| WILDCARD_NOTE.into()));
+    Ok(Lowered {
+        edtd: lowerer.builder.build(),
+        shapes: lowerer.shapes,
+        declarations: lowerer.declarations,
+    })
+}
+
+impl<'c> Lowerer<'c> {
+    fn add(
+        &mut self,
+        name: &str,
+        type_name: Option<&str>,
+        shape: Shape,
+        declaration: Option<ElementId>,
+    ) -> TypeId {
+        self.shapes.push(shape);
+        self.declarations.push(declaration);
+        let label =
+            type_name.map_or_else(|| name.into(), |type_name| format!("{name}@{type_name}"));
+        self.builder.add_type(split(&label).1, &label)
+    }
+
+    /// The types of an element: its declared one, and each named complex type derived from that.
+    fn variants(&mut self, id: ElementId) -> Vec<TypeId> {
+        let (components, element) = (self.components, self.components.element(id));
+        if let Some(known) = self.variants.get(element) {
+            return known.clone();
+        }
+        let mut family = vec![element.definition];
+        for index in 0.. {
+            let Some(base) = family.get(index) else { break };
+            family.extend(self.derived.get(base).into_iter().flatten());
+        }
+        family.retain(|&member| {
+            let definition = components.definition(member);
+            let can_be_named = member == element.definition || definition.name.is_some();
+            can_be_named
+                && !definition.is_abstract
+                && !element.is_abstract
+                && components.may_retype(element, member)
+        });
+        let name_of = |member: DefinitionId| components.definition(member).name.as_deref();
+        let mut uses = HashMap::<_, usize>::default();
+        family
+            .iter()
+            .filter_map(|&member| name_of(member))
+            .for_each(|name| *uses.entry(split(name).1).or_default() += 1);
+        let mut types = Vec::new();
+        for member in family {
+            let Some(shape) = self.shape(element, member) else { continue };
+            let type_name = name_of(member).filter(|_| shape.names_type);
+            let type_name =
+                type_name.map(|name| if uses[split(name).1] > 1 { name } else { split(name).1 });
+            let ty = self.add(components.name(id), type_name, shape, Some(id));
+            self.pending.push((ty, element, member));
+            types.push(ty);
+        }
+        self.variants.insert(element, types.clone());
+        types
+    }
+
+    /// `None` if the element's fixed value does not suit the type.
+    fn shape(&self, element: &Element, id: DefinitionId) -> Option<Shape> {
+        let definition = self.components.definition(id);
+        let fixed = element.preset.as_ref().filter(|preset| preset.is_fixed);
+        let is_nullable = definition.children.is_nullable(ExprId::ROOT);
+        let text = match (fixed, &definition.text) {
+            (None, text) => text.clone(),
+            (Some(fixed), Text::Value(simple)) if id == element.definition => {
+                Text::Value(fixed.narrow(simple))
+            }
+            (Some(fixed), Text::Value(simple)) => {
+                Text::Value(Arc::new(simple.only(&fixed.text, &()).ok()?))
+            }
+            (Some(fixed), Text::Mixed) if is_nullable => {
+                Text::Value(fixed.narrow(&Arc::new(SimpleType::string())))
+            }
+            _ => return None,
+        };
+        Some(Shape {
+            attributes: definition.attributes.clone(),
+            any_attribute: definition.any_attribute.clone(),
+            text,
+            preset: element.preset.clone(),
+            type_name: definition.name.clone(),
+            names_type: id != element.definition,
+            nil: match element.is_nillable && fixed.is_none() {
+                false => Nil::Never,
+                true if is_nullable => Nil::Allowed,
+                true => Nil::Needed,
+            },
+        })
+    }
+
+    /// Adds the size of a new content model to `size`.
+    fn content(
+        &mut self,
+        element: &Element,
+        definition: DefinitionId,
+        size: &mut u64,
+    ) -> ContentId {
+        if element.preset.as_ref().is_some_and(|preset| preset.is_fixed) {
+            return self.builder.add_content(Regex::empty_word());
+        }
+        if let Some(&known) = self.contents.get(&(definition, element.is_nillable)) {
+            return known;
+        }
+        let children = &self.components.definition(definition).children;
+        let mut translate = |undeclared: bool| {
+            children.substitute(|term| {
+                let types = match term {
+                    Term::Element(child) => self.variants(child),
+                    Term::Any(wildcard) => {
+                        self.wildcard(&self.components.wildcards[wildcard as usize], undeclared)
+                    }
+                };
+                Regex::choice(types.into_iter().map(Regex::symbol))
+            })
+        };
+        let regex = Some(translate(false))
+            .filter(|regex| !regex.is_empty_set())
+            .unwrap_or_else(|| translate(true));
+        *size += regex.exprs().len() as u64;
+        let content =
+            self.builder.add_content(if element.is_nillable { regex.optional() } else { regex });
+        self.contents.insert((definition, element.is_nillable), content);
+        content
+    }
+
+    /// The types that stand for a wildcard. A strict one also admits an `undeclared` element that
+    /// names its own type, which is used only where nothing else would do.
+    fn wildcard(&mut self, wildcard: &Wildcard, undeclared: bool) -> Vec<TypeId> {
+        self.has_wildcards = true;
+        let (components, is_strict) = (self.components, wildcard.process == Process::Strict);
+        if is_strict {
+            let admitted = components
+                .global_elements
+                .iter()
+                .filter(|(name, _)| wildcard.admits(split(name).0));
+            let types: Vec<_> = admitted.flat_map(|(_, &global)| self.variants(global)).collect();
+            if !types.is_empty() || !undeclared {
+                return types;
+            }
+        }
+        let Some(name) = made_up_name(wildcard, |name| components.names.contains(name)) else {
+            return Vec::new();
+        };
+        let key = format!("{name} {is_strict}");
+        if !self.made_up.contains_key(&key) {
+            let mut shape = Shape::new(Arc::default(), Text::Mixed);
+            (shape.type_name, shape.names_type) =
+                (is_strict.then(|| expand(XSD, "string")), is_strict);
+            let ty = self.add(&name, is_strict.then_some("string"), shape, None);
+            self.builder.define(ty, Regex::empty_word());
+            self.made_up.insert(key.clone(), ty);
+        }
+        vec![self.made_up[&key]]
+    }
+}
+
+/// `any` in a namespace that the wildcard admits, with a number if that name is taken.
+fn made_up_name(wildcard: &Wildcard, is_taken: impl Fn(&str) -> bool) -> Option<String> {
+    let uri = wildcard.sample_namespace()?;
+    let locals = ["any".into()].into_iter().chain((2..).map(|number| format!("any{number}")));
+    locals.map(|local: String| expand(uri, &local)).find(|name| !is_taken(name))
+}
+
+/// The shape that samples follow. An attribute wildcard that checks nothing stands for one more
+/// attribute. With keys about, defaults are written out and nothing is nil by choice, so that the
+/// fields of a constraint are just what is written.
+pub(super) fn for_writing(shape: &Shape, components: &Components, has_keys: bool) -> Shape {
+    let mut attributes = shape.attributes.to_vec();
+    let is_taken = |name: &str| {
+        components.global_attributes.contains_key(name)
+            || attributes.iter().any(|own| own.name == name)
+    };
+    let open = shape
+        .any_attribute
+        .as_ref()
+        .filter(|wildcard| wildcard.process != Process::Strict && !has_keys);
+    if let Some(name) = open.and_then(|wildcard| made_up_name(wildcard, is_taken)) {
+        attributes.push(Attribute {
+            name,
+            simple: Arc::new(SimpleType::string()),
+            is_required: false,
+            preset: None,
+        });
+    }
+    for attribute in attributes.iter_mut().filter(|attribute| attribute.preset.is_some()) {
+        attribute.is_required |= has_keys;
+    }
+    let nil = if has_keys && shape.nil == Nil::Allowed { Nil::Never } else { shape.nil };
+    Shape { attributes: attributes.into(), nil, ..shape.clone() }
+}

@@ -1,0 +1,124 @@
+//! XML Schema 1.0.
+//!
+//! [`sources`] reads the files, [`compile`] turns them into [`Components`], which is what documents
+//! are validated against, and [`lower`] derives the EDTD from those.
+
+mod compile;
+mod components;
+mod grammar;
+mod identity;
+mod lower;
+mod sources;
+mod validate;
+
+use std::io::Read;
+use std::sync::Arc;
+
+use components::{Components, ElementId};
+use edtd::{Edtd, TypeId};
+use tree_core::xml::{self, Reader};
+use tree_core::{Context, Error, IndexMap};
+
+use crate::format::{Format, Loader, Outfitter};
+use crate::shape::Shape;
+use crate::validate::{Report, ViolationKind};
+use crate::write::{AttributeId, Draft, Outfit, Table, Vocabulary};
+
+#[derive(Debug)]
+struct Xsd {
+    components: Arc<Components>,
+    /// The one element that may be the root, if the user chose one.
+    root: Option<ElementId>,
+    /// By type of the EDTD.
+    shapes: Vec<Shape>,
+    /// By type of the EDTD; `None` for a name made up for a wildcard.
+    declarations: Vec<Option<ElementId>>,
+    /// The schema's own prefix for each namespace.
+    prefixes: IndexMap<String, String>,
+}
+
+pub(crate) fn load(
+    name: &str,
+    bytes: &[u8],
+    loader: &mut Loader<'_>,
+) -> Result<(Edtd, Box<dyn Format>), Error> {
+    let sources = sources::Sources::read(name, bytes, loader)?;
+    let components = compile::compile(&sources, loader)?;
+    let globals = &components.global_elements;
+    let root = loader.choose_root(globals.keys().map(String::as_str))?.map(|name| globals[name]);
+    let lower::Lowered { edtd, shapes, declarations } = lower::lower(&components, root, loader)?;
+    let (components, prefixes) = (Arc::new(components), sources.prefixes());
+    Ok((edtd, Box::new(Xsd { components, root, shapes, declarations, prefixes })))
+}
+
+impl Format for Xsd {
+    fn validate(
+        &self,
+        name: &str,
+        input: &mut dyn Read,
+        options: xml::Options<'_>,
+        context: &Context,
+        report: &mut Report,
+    ) -> Result<(), Error> {
+        validate::run(
+            &self.components,
+            self.root,
+            Reader::new(name, input, &options),
+            context,
+            report,
+        )
+    }
+
+    fn outfitter(
+        &self,
+        edtd: &Edtd,
+        _: &Context,
+    ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
+        let constraints = |declaration: &Option<ElementId>| match declaration {
+            Some(element) => self.components.element(*element).constraints.clone(),
+            None => Vec::new(),
+        };
+        let constraints: Vec<_> = self.declarations.iter().map(constraints).collect();
+        let has_keys = constraints.iter().any(|own| !own.is_empty());
+        let shapes: Vec<_> = self
+            .shapes
+            .iter()
+            .map(|shape| lower::for_writing(shape, &self.components, has_keys))
+            .collect();
+        let (vocabulary, table) = Table::new(edtd, &shapes, &self.prefixes);
+        let keys = has_keys
+            .then(|| identity::Keys::new(self.components.clone(), edtd, constraints, shapes));
+        Ok((vocabulary, Box::new(XsdOutfitter { table, keys })))
+    }
+
+    fn shapes(&self) -> Option<&[Shape]> {
+        Some(&self.shapes)
+    }
+
+    /// libxml2 does not follow the references of an XSD.
+    fn is_widely_checked(&self, kind: ViolationKind) -> bool {
+        kind != ViolationKind::DanglingReference
+    }
+}
+
+#[derive(Debug)]
+struct XsdOutfitter {
+    table: Table,
+    keys: Option<identity::Keys>,
+}
+
+impl Outfitter for XsdOutfitter {
+    fn dress(
+        &self,
+        ty: TypeId,
+        children: &[TypeId],
+        wanted: &[AttributeId],
+        outfit: &mut Outfit<'_, '_>,
+    ) {
+        self.table.dress(ty, children.len(), wanted, outfit);
+    }
+
+    fn finish(&self, draft: &mut Draft<'_>) -> Result<(), String> {
+        self.keys.as_ref().map_or(Ok(()), |keys| keys.meet(draft, &self.table))
+    }
+}
