@@ -254,7 +254,11 @@ impl<'a> Cursor<'a> {
         }
         self.equals()?;
         let start = self.pos;
-        match self.literal()? {
+        // The reader may not have the text past the first `>` yet.
+        let end = memchr(b'>', self.bytes()).map_or(self.text.len(), |len| start + len);
+        let value = Cursor { text: &self.text[..end], pos: start }.literal()?;
+        self.pos += value.len() + 2;
+        match value {
             value if is_legal(value) => Ok(Some(value)),
             value => self.fail_at(start, format!("`{name}` cannot be `{}`", value.escape_debug())),
         }

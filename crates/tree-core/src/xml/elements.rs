@@ -121,11 +121,16 @@ impl Elements {
             let value = name.end..self.text.len();
             self.slots.push(Slot { name, local: 0, namespace: NO_NAMESPACE, value, pos });
         };
+        let written = self.slots.len();
         if entities.declarations.has_attributes() {
             self.apply(name, &entities.declarations, None);
         }
         if let Some(fallback) = entities.options.fallback {
             self.apply(name, fallback, Some(&entities.declarations));
+        }
+        if let Some(first_default) = self.slots.get(written) {
+            let added = self.text.len() - first_default.name.start;
+            entities.charge_defaults(added).inspect_err(|_| cursor.pos = start)?;
         }
         let mut blamed = None;
         self.open(name, entities.options.namespaces, &mut blamed)

@@ -6,7 +6,9 @@ use super::cursor::{Cursor, Reference};
 use super::decode::decode_entity;
 use super::place::File;
 use super::{Declarations, EntityDecl, EntityValue, ExternalId, Options, Result, fail};
-use crate::{HashMap, InputError, Limit};
+use crate::{Error, HashMap, InputError, Limit};
+
+const FREE_DEFAULT_BYTES: usize = 1024;
 
 /// Text being read: a file, or the replacement text of an internal entity.
 pub(super) struct Frame {
@@ -38,10 +40,12 @@ pub(super) struct Entities<'r> {
     pub declarations: Declarations,
     /// The system id of an external subset that was not read.
     pub skipped_subset: Option<String>,
+    /// The name of a standalone document, which can use only the entities that it declares.
+    pub standalone: Option<String>,
     spent: u64,
     /// The entities being expanded, with their `&` or `%`.
     open: Vec<(char, Arc<str>)>,
-    full_sizes: HashMap<Arc<str>, u64>,
+    full_sizes: HashMap<(char, Arc<str>), u64>,
     files: HashMap<(char, Arc<str>), (Arc<File>, usize)>,
 }
 
@@ -51,6 +55,7 @@ impl<'r> Entities<'r> {
             options,
             declarations: Declarations::default(),
             skipped_subset: None,
+            standalone: None,
             spent: 0,
             open: Vec::new(),
             full_sizes: HashMap::default(),
@@ -58,8 +63,11 @@ impl<'r> Entities<'r> {
         }
     }
 
-    fn general(&self, name: &str) -> Option<&EntityDecl> {
-        self.declarations.entity(name).or_else(|| self.options.fallback?.entity(name))
+    fn find(&self, sign: char, name: &str) -> Option<&EntityDecl> {
+        match sign {
+            '%' => self.declarations.parameter_entity(name),
+            _ => self.declarations.entity(name).or_else(|| self.options.fallback?.entity(name)),
+        }
     }
 
     pub(super) fn fetch(&self, id: &ExternalId, base: &str) -> Result<(Arc<File>, usize)> {
@@ -72,9 +80,7 @@ impl<'r> Entities<'r> {
 
     /// Starts on the entity `&name;` or `%name;`. Call [`Self::leave`] at the end of the frame.
     pub(super) fn enter(&mut self, sign: char, name: &str) -> Result<Frame> {
-        let found =
-            if sign == '&' { self.general(name) } else { self.declarations.parameter_entity(name) };
-        let Some(entity) = found else {
+        let Some(entity) = self.find(sign, name) else {
             let error = InputError::new(format!("the entity `{sign}{name};` is not declared"));
             return Err(match &self.skipped_subset {
                 Some(system) => {
@@ -83,6 +89,9 @@ impl<'r> Entities<'r> {
                 None => error.into(),
             });
         };
+        if self.standalone.as_ref().is_some_and(|document| document != entity.place.file()) {
+            return fail(format!("a standalone document cannot use `&{name};` from another file"));
+        }
         let key = (sign, Arc::clone(&entity.name));
         if self.open.iter().any(|open| open.0 == sign && Arc::ptr_eq(&open.1, &key.1)) {
             return fail(format!("the entity `{sign}{name};` refers to itself"));
@@ -104,7 +113,7 @@ impl<'r> Entities<'r> {
             }
         };
         let size = frame.text.len() as u64;
-        let ahead = if sign == '&' && self.open.is_empty() { self.full_size(name, 0) } else { 0 };
+        let ahead = if frame.text.contains(sign) { self.full_size(sign, name, 0) } else { 0 };
         let needed = self.spent.saturating_add(size.max(ahead));
         self.options.context.check(Limit::EntityBytes, needed, what)?;
         self.spent += size;
@@ -112,37 +121,55 @@ impl<'r> Entities<'r> {
         Ok(frame)
     }
 
+    /// Accounts for the bytes that defaults add to one element. Real DTDs stay under the allowance,
+    /// so their documents can be of any length.
+    #[inline]
+    pub(super) fn charge_defaults(&mut self, bytes: usize) -> Result<()> {
+        self.spent += bytes.saturating_sub(FREE_DEFAULT_BYTES) as u64;
+        Ok(self.options.context.check(Limit::EntityBytes, self.spent, "adding default values")?)
+    }
+
     pub(super) fn leave(&mut self) {
         self.open.pop();
     }
 
-    /// The reference whose text is being read, as it was written.
-    pub(super) fn innermost(&self) -> String {
-        self.open.last().map(|(sign, name)| format!("{sign}{name};")).unwrap_or_default()
+    /// Says in `error` that it is in the text of the innermost entity, which has no lines of its own.
+    pub(super) fn blame_innermost(&self, error: Error) -> Error {
+        match (error, self.open.last()) {
+            (Error::Input(error), Some((sign, name)))
+                if error.help().is_none() && error.location().is_none() =>
+            {
+                error.with_help(format!("in the text of `{sign}{name};`")).into()
+            }
+            (other, _) => other,
+        }
     }
 
-    /// A lower bound on what expanding `&name;` will cost, so that a bomb is refused unexpanded.
-    fn full_size(&mut self, name: &str, depth: u64) -> u64 {
-        if let Some(&size) = self.full_sizes.get(name) {
-            return size;
-        }
-        let Some(EntityDecl { name, value: EntityValue::Internal(text), .. }) = self.general(name)
+    /// A lower bound on what expanding an entity will cost, so that a bomb is refused unexpanded.
+    fn full_size(&mut self, sign: char, name: &str, depth: u64) -> u64 {
+        let Some(EntityDecl { name, value: EntityValue::Internal(text), .. }) =
+            self.find(sign, name)
         else {
             return 0;
         };
-        let (name, text) = (Arc::clone(name), Arc::clone(text));
+        let (key, text) = ((sign, Arc::clone(name)), Arc::clone(text));
+        if let Some(&size) = self.full_sizes.get(&key) {
+            return size;
+        }
         let mut size = text.len() as u64;
-        self.full_sizes.insert(Arc::clone(&name), size);
-        // Comments, CDATA sections and instructions can hold what only looks like a reference.
-        let is_plain = !text.contains("<!") && !text.contains("<?");
-        if is_plain && depth < self.options.context.limit(Limit::Nesting) {
-            for (inner, _) in text.split('&').skip(1).filter_map(|after| after.split_once(';')) {
+        self.full_sizes.insert(key.clone(), size);
+        // Comments, sections, instructions and literals can hold what only looks like a reference.
+        let may_mislead = text.contains("<!")
+            || text.contains("<?")
+            || (sign == '%' && text.contains(['"', '\'']));
+        if !may_mislead && depth < self.options.context.limit(Limit::Nesting) {
+            for (inner, _) in text.split(sign).skip(1).filter_map(|after| after.split_once(';')) {
                 if predefined(inner).is_none() {
-                    size = size.saturating_add(self.full_size(inner, depth + 1));
+                    size = size.saturating_add(self.full_size(sign, inner, depth + 1));
                 }
             }
         }
-        self.full_sizes.insert(name, size);
+        self.full_sizes.insert(key, size);
         size
     }
 
@@ -193,7 +220,7 @@ impl<'r> Entities<'r> {
             out.push(c);
             return Ok(());
         }
-        if let Some(EntityDecl { value: EntityValue::External(_), .. }) = self.general(name) {
+        if let Some(EntityDecl { value: EntityValue::External(_), .. }) = self.find('&', name) {
             return fail(format!("an attribute value cannot use the external entity `&{name};`"));
         }
         let frame = self.enter('&', name)?;

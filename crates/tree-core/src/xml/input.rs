@@ -137,6 +137,10 @@ impl<'r> Input<'r> {
         self.entities.last().map(|entity| entity.depth)
     }
 
+    pub(super) fn in_internal_entity(&self) -> bool {
+        self.entities.last().is_some_and(|entity| entity.frame.file.is_none())
+    }
+
     fn mark(&self, offset: usize) -> Mark {
         let latest = self.latest.get();
         let from = if latest.offset <= offset { latest } else { self.origin };

@@ -132,6 +132,11 @@ impl<'r> Reader<'r> {
 
     #[cold]
     fn stop(&mut self, error: Error) -> Error {
+        let error = if self.input.in_internal_entity() {
+            self.entities.blame_innermost(error)
+        } else {
+            error
+        };
         let error = locate(error, || self.input.location(self.input.pos));
         self.state = State::Failed(error.clone());
         error
@@ -193,6 +198,7 @@ impl<'r> Reader<'r> {
                 return fail("a document can have only one root element");
             }
             self.has_root = true;
+            self.entities.standalone = self.is_standalone.then(|| self.input.name.clone());
             self.input.slides = !self.keeps_text;
         }
         self.input.require_tag()?;
@@ -207,8 +213,7 @@ impl<'r> Reader<'r> {
         match self.input.entity_depth() {
             None if self.elements.depth() == 0 => return fail("this end tag has no start tag"),
             Some(depth) if depth == self.elements.depth() => {
-                let entity = self.entities.innermost();
-                return fail(format!("`{entity}` ends an element that starts outside it"));
+                return fail("an entity cannot end an element that starts outside it");
             }
             _ => {}
         }
@@ -224,7 +229,7 @@ impl<'r> Reader<'r> {
         match self.input.entity_depth() {
             None => fail(format!("the document ends before `</{name}>`")),
             Some(depth) if depth != self.elements.depth() => {
-                fail(format!("`{}` ends before `</{name}>`", self.entities.innermost()))
+                fail(format!("the entity ends before `</{name}>`"))
             }
             Some(_) => {
                 self.input.pop();

@@ -116,6 +116,7 @@ fn bad_syntax_is_located() {
         ("<!element a ANY>", "1:3: expected `ELEMENT`"),
         ("<!ELEMENT a(b)>", "1:12: expected white space"),
         ("<!ELEMENT a - O (b)>", "1:13: expected `EMPTY`, `ANY` or `(`"),
+        ("<!ELEMENT a ANY -- c -->", "1:17: a comment inside a declaration is SGML"),
         ("<!ELEMENT a ()>", "1:14: expected a name"),
         ("<!ELEMENT a (b,c|d)>", "1:17: one group cannot have both"),
         ("<!ELEMENT a (b) *>", "1:17: expected `>`"),

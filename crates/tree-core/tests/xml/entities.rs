@@ -39,8 +39,12 @@ fn misused_entities_are_reported_at_the_reference() {
             "2:4: the entity `&e;` refers to itself",
         ),
         ("<!ENTITY e '&e;'>", "<a b='&e;'/>", "2:7: the entity `&e;` refers to itself"),
-        ("<!ENTITY e '<b>'>", "<a>&e;</b></a>", "2:4: `&e;` ends before `</b>`"),
-        ("<!ENTITY e '</b><b>'>", "<a><b>&e;</b></a>", "2:7: `&e;` ends an element"),
+        (
+            "<!ENTITY e '<b>'>",
+            "<a>&e;</b></a>",
+            "2:4: the entity ends before `</b>` (in the text of `&e;`)",
+        ),
+        ("<!ENTITY e '</b><b>'>", "<a><b>&e;</b></a>", "2:7: an entity cannot end an element"),
         ("<!ENTITY e '<b'>", "<a>&e;/></a>", "2:4: expected white space"),
         ("<!ENTITY e '&#38;'>", "<a>&e;lt;</a>", "2:4: `&` must start a reference"),
         ("<!ENTITY e '&#60;'>", "<a b='&e;'/>", "2:7: an attribute value cannot hold `<`"),
@@ -99,6 +103,9 @@ fn external_entities_come_through_the_resolver() {
         |body| format!("<!DOCTYPE a PUBLIC ' p\n q' 'd/a.dtd' [<!ENTITY e 'inner'>]><a>{body}</a>");
     assert_eq!(trace_with(text("&c;&c;"), &options).unwrap(), "(a|(b|éinner)(b|éinner))");
     assert!(trace_with(text("&bad;"), &options).unwrap_err().starts_with("d/bad.xml:2:5: "));
+    let standalone = |body| format!("<?xml version='1.0' standalone='yes'?>{}", text(body));
+    assert_eq!(trace_with(standalone("&e;"), &options).unwrap(), "(a|inner)");
+    assert!(trace_with(standalone("&c;"), &options).unwrap_err().contains("a standalone document"));
     let missing = trace_with("\n<!DOCTYPE a SYSTEM 'no.dtd'><a/>", &options);
     assert_eq!(missing.unwrap_err(), "f:2:1: no file no.dtd");
 
@@ -132,6 +139,11 @@ fn growth_and_depth_have_limits() {
         let bomb = document(&tower(30, 10, "ha"), root);
         assert_eq!(limit_reached(&bomb, &huge), Some(Limit::EntityBytes));
     }
+    let defaults = tower(5, 10, "ha") + "<!ATTLIST b c CDATA '&e5;'>";
+    let copies = document(&defaults, &format!("<a>{}</a>", "<b/>".repeat(1000)));
+    assert_eq!(limit_reached(&copies, &default), Some(Limit::EntityBytes));
+    let modest = document("<!ATTLIST b c CDATA 'ha'>", "<a><b/></a>");
+    assert_eq!(limit_reached(&modest, &default.clone().with_limit(Limit::EntityBytes, 0)), None);
     let chain = document(&tower(20_000, 1, ""), "<a b='&e20000;'/>");
     assert_eq!(limit_reached(&chain, &default), Some(Limit::Nesting));
 

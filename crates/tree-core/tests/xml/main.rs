@@ -4,5 +4,6 @@ mod document;
 mod dtd;
 mod encodings;
 mod entities;
+mod mutations;
 mod reader;
 mod support;

@@ -64,6 +64,7 @@ fn ill_formed_documents_get_a_place_and_a_cause() {
         ("<?xml encoding='UTF-8'?><a/>", "1:7: expected `version`"),
         ("<?xml version='2.0'?><a/>", "1:15: `version` cannot be `2.0`"),
         ("<?xml version='1.0' standalone='1'?><a/>", "1:32: `standalone` cannot be"),
+        ("<?xml version='1.0?><a b=''/>", "1:15: this quote is never closed"),
         ("<a/><!DOCTYPE a>", "1:5: a document can have only one doctype"),
         ("<!DOCTYPE a><!DOCTYPE a><a/>", "1:13: a document can have only one doctype"),
     ]);

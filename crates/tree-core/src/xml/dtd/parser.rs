@@ -61,15 +61,10 @@ impl<'e, 'r> Parser<'e, 'r> {
         let (frame, outer, names) = (Frame::of_file(start), Vec::new(), IndexSet::default());
         let mut parser = Self { entities, frame, outer, floor: 0, in_document, names };
         read(&mut parser).map_err(|error| {
-            let error = match error {
-                crate::Error::Input(error)
-                    if parser.frame.file.is_none() && error.help().is_none() =>
-                {
-                    error
-                        .with_help(format!("in the text of `{}`", parser.entities.innermost()))
-                        .into()
-                }
-                other => other,
+            let error = if parser.frame.file.is_none() {
+                parser.entities.blame_innermost(error)
+            } else {
+                error
             };
             locate(error, || parser.place().location())
         })
@@ -185,6 +180,9 @@ impl<'e, 'r> Parser<'e, 'r> {
     /// Reads the `end` of a declaration, or of the head of a conditional section.
     fn finish(&mut self, end: &str) -> Result<()> {
         self.skip_space()?;
+        if self.rest().starts_with(b"--") {
+            return fail("a comment inside a declaration is SGML; only XML DTDs can be read");
+        }
         self.scan(|cursor, _| cursor.expect(end))?;
         if self.outer.len() > self.floor {
             return fail(format!("this `{end}` is in another entity than its `<!`"));
