@@ -2,7 +2,9 @@
 //!
 //! A specification is a system of equations over disjoint union, product and sequence. Its members
 //! are derivations, and a member's size is its number of atoms. Build one with a [`SpecBuilder`] or
-//! read a [`SpecFile`]; then [count](Spec::count) members or draw them with a [`Sampler`].
+//! read a [`SpecFile`]; then [count](Spec::count) members, draw them with a [`Sampler`], list them
+//! with a [`Lister`] or number them with a [`Ranking`]. A [`Grammar`] gives the specification of a set of
+//! words, and a [`Dag`] does the same jobs for the trees embedded in an AND/OR DAG.
 //!
 //! ```
 //! use combspec::{Sampler, SpecFile};
@@ -21,22 +23,32 @@
 //! # Ok::<(), tree_core::Error>(())
 //! ```
 
+mod backtrack;
 mod builder;
 mod count;
+mod dag;
+mod list;
+mod names;
 mod normal_form;
 mod number;
 mod oracle;
 mod sample;
+mod shape;
 mod spec;
 mod spec_file;
 mod support;
 mod system;
 #[cfg(test)]
 mod testing;
+mod words;
 
 pub use builder::{Class, SpecBuilder, SpecError, Tag};
 pub use count::Method;
+pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
+pub use list::{Lister, Ranking, SpecDag};
 pub use num_bigint::BigUint;
 pub use sample::Sampler;
+pub use shape::{Role, Shape};
 pub use spec::Spec;
 pub use spec_file::SpecFile;
+pub use words::{Dictionary, Grammar};

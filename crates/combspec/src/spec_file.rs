@@ -2,11 +2,12 @@
 
 use tree_core::lexer::{Lexer, Token};
 use tree_core::{
-    Alphabet, Context, Error, Forest, ForestBuilder, HashMap, IndexMap, IndexSet, Label, Source,
+    Alphabet, Context, Error, Event, Forest, ForestBuilder, IndexSet, Label, LimitError, Source,
     Span,
 };
 
-use crate::{Class, Spec, SpecBuilder, Tag};
+use crate::names::Names;
+use crate::{BigUint, Class, Ranking, Role, Spec, SpecBuilder, Tag};
 
 /// An expression with more ways than this to spell its parts shows its choices anyway.
 const MAX_SPELLINGS: usize = 1024;
@@ -49,19 +50,13 @@ impl SpecFile {
             builder: SpecBuilder::new(),
             alphabet: Alphabet::new(),
             marks: IndexSet::default(),
-            names: IndexMap::default(),
-            places: HashMap::default(),
+            names: Names::default(),
         };
         while reader.lexer.next_line()? {
             reader.equation()?;
         }
-        let Reader { lexer, builder, alphabet, marks, names, places, .. } = reader;
-        let start = names.first().ok_or_else(|| lexer.expected("an equation `NAME = EXPR`"))?.1.0;
-        if let Some((name, (_, used))) = names.iter().find(|(_, (c, _))| !places.contains_key(c)) {
-            return Err(source.error(*used, format!("`{name}` has no equation")).into());
-        }
-        let spec =
-            builder.build(start).map_err(|e| source.error(places[&e.class()], e.to_string()))?;
+        let Reader { builder, alphabet, marks, names, .. } = reader;
+        let spec = names.build(builder, source, "equation")?;
         Ok(Self { spec, alphabet, marks })
     }
 
@@ -81,6 +76,31 @@ impl SpecFile {
             Mark::Open(label) | Mark::Leaf(label) => Some(label),
             Mark::Close => None,
         }
+    }
+
+    /// What `tag` is in a term, for [`Spec::restricted`].
+    pub fn role(&self, tag: Tag) -> Role {
+        match self.marks.get_index(tag.index()) {
+            Some(Mark::Open(_)) => Role::Parent,
+            Some(Mark::Leaf(_)) => Role::Leaf,
+            _ => Role::Other,
+        }
+    }
+
+    /// The index of `term` among the members of its size in `ranking`, and that size; `None` if it is no
+    /// member. `term` has the labels of [`SpecFile::alphabet`]. The cost is that of [`Ranking::rank`].
+    pub fn rank(
+        &self,
+        ranking: &Ranking,
+        term: &Forest,
+    ) -> Result<Option<(u64, BigUint)>, LimitError> {
+        // A leaf may be an atom or a childless node of the same name, so a leaf mark spells both events.
+        let spelling = |tag: Tag| match self.marks[tag.index()] {
+            Mark::Open(label) => vec![Event::Open(label)],
+            Mark::Leaf(label) => vec![Event::Open(label), Event::Close],
+            Mark::Close => vec![Event::Close],
+        };
+        ranking.rank_by(&Vec::from_iter(term.events()), spelling)
     }
 
     /// The term of the derivation with these tags, in linear time.
@@ -141,18 +161,15 @@ struct Reader<'a> {
     builder: SpecBuilder,
     alphabet: Alphabet,
     marks: IndexSet<Mark>,
-    /// Each name's class and first use.
-    names: IndexMap<String, (Class, Span)>,
-    /// Where each name and sequence is defined.
-    places: HashMap<Class, Span>,
+    names: Names,
 }
 
 impl Reader<'_> {
     fn equation(&mut self) -> Result<(), Error> {
         let reserved = self.lexer.at("Z") || self.lexer.at("Seq");
         let (name, span) = self.lexer.name("the name of a class")?;
-        let class = self.named(&name, span);
-        let problem = match self.places.insert(class, span) {
+        let class = self.names.class(&name, span, &mut self.builder);
+        let problem = match self.names.places.insert(class, span) {
             Some(_) => Some("has an equation already"),
             None => reserved.then_some("is built in; quote it to use it as a name"),
         };
@@ -201,7 +218,10 @@ impl Reader<'_> {
             Ok(Expr::Node(self.builder.atom(tag), label))
         } else {
             let (name, span) = self.lexer.name("a name, `Z`, `1`, `Seq` or `(`")?;
-            Ok(Expr::Node(self.named(&name, span), self.alphabet.intern(&name)))
+            Ok(Expr::Node(
+                self.names.class(&name, span, &mut self.builder),
+                self.alphabet.intern(&name),
+            ))
         }
     }
 
@@ -220,7 +240,7 @@ impl Reader<'_> {
             class = self.node("Item", class);
         }
         let items = self.builder.seq(class);
-        self.places.insert(items, span);
+        self.names.places.insert(items, span);
         Expr::Node(self.node("Seq", items), self.alphabet.intern("Seq"))
     }
 
@@ -251,10 +271,6 @@ impl Reader<'_> {
         let label = self.alphabet.intern(name);
         let parts = [self.marker(Mark::Open(label)), children, self.marker(Mark::Close)];
         self.builder.product(parts)
-    }
-
-    fn named(&mut self, name: &str, span: Span) -> Class {
-        self.names.entry(name.to_owned()).or_insert_with(|| (self.builder.declare(name), span)).0
     }
 
     fn marker(&mut self, mark: Mark) -> Class {

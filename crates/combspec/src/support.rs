@@ -4,79 +4,99 @@ use std::ops::RangeInclusive;
 
 use tree_core::{Context, IndexSet, Limit, LimitError};
 
-use crate::system::{Equation, System};
+use crate::system::{Equation, SeriesId, System};
 
-/// The indices at which the start has members, known up to some index or for ever.
+/// The indices at which each series has members, known up to some index or for ever.
 #[derive(Clone, Debug)]
 pub(crate) struct Support {
-    /// Ascending.
-    members: Vec<u64>,
-    /// How many indices were worked out.
-    known: u64,
+    /// For each series, whether each known index has members, and those that do.
+    present: Vec<Vec<bool>>,
+    members: Vec<Vec<u32>>,
+    /// For each known index, a number that is equal where all series agree.
+    rows: Vec<usize>,
+    distinct_rows: IndexSet<Vec<bool>>,
     /// The last `period` of the known indices repeat for ever.
-    period: Option<u64>,
+    period: Option<usize>,
+    start: SeriesId,
+    steps: u64,
 }
 
 impl Support {
     /// Evaluates the equations over the booleans, up to `last` or until they provably repeat.
     pub(crate) fn new(system: &System, last: u64, context: &Context) -> Result<Self, LimitError> {
-        let shifts = system.series.iter().filter_map(|series| match &series.equation {
-            Equation::Sum(terms) => terms.iter().map(|term| term.shift).max(),
-            _ => None,
-        });
-        let max_shift = shifts.max().unwrap_or(0);
-        let mut table = Table::new(system.series.len());
-        let mut period = None;
-        while period.is_none() && table.rows.len() as u64 <= last {
-            let length = (2 * table.rows.len() as u64).max(16).min(last.saturating_add(1));
-            let bytes = length.saturating_mul(6 * system.series.len() as u64);
-            context.check(Limit::Memory, bytes, "finding the sizes that occur")?;
-            while (table.rows.len() as u64) < length {
-                table.push_row(system);
-                context.check(Limit::Work, table.steps, "finding the sizes that occur")?;
-            }
-            period = table.period(max_shift);
-        }
-        let members = &table.members[system.start().series.index()];
-        let members = members.iter().map(|&index| index.into()).collect();
-        Ok(Self { members, known: table.rows.len() as u64, period })
+        let (count, start) = (system.series.len(), system.start().series);
+        let (present, members) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let (rows, distinct_rows) = Default::default();
+        let mut support =
+            Self { present, members, rows, distinct_rows, period: None, start, steps: 0 };
+        support.extend(system, last, context)?;
+        Ok(support)
     }
 
-    /// The least of `indices` with members.
+    /// Makes the indices up to `last` known.
+    pub(crate) fn extend(
+        &mut self,
+        system: &System,
+        last: u64,
+        context: &Context,
+    ) -> Result<(), LimitError> {
+        while self.period.is_none() && self.rows.len() as u64 <= last {
+            let length = (2 * self.rows.len()).max(16);
+            let bytes = 6 * length as u64 * system.series.len() as u64;
+            context.check(Limit::Memory, bytes, "finding the sizes that occur")?;
+            while self.rows.len() < length {
+                self.push_row(system);
+                context.check(Limit::Work, self.steps, "finding the sizes that occur")?;
+            }
+            self.period = self.find_period(system);
+        }
+        Ok(())
+    }
+
+    /// Whether `series` has members at a known `index`.
+    #[inline]
+    pub(crate) fn has(&self, series: SeriesId, index: usize) -> bool {
+        let present = &self.present[series.index()];
+        match (present.get(index), self.period) {
+            (Some(&present), _) => present,
+            (None, Some(period @ 2..)) => {
+                present[present.len() - period + (index - present.len()) % period]
+            }
+            (None, _) => present[present.len() - 1],
+        }
+    }
+
+    /// The least `j` from `from` on at which the first factor has members, and the second at `index - j`.
+    #[inline]
+    pub(crate) fn next_split(
+        &self,
+        [a, b]: [SeriesId; 2],
+        index: usize,
+        from: usize,
+    ) -> Option<usize> {
+        // Where both factors repeat, one period without a split shows that there is none.
+        let known = self.rows.len();
+        let near = from..(from + 2 * known).min(index + 1);
+        let far = near.end.max(index.saturating_sub(known))..index + 1;
+        near.chain(far).find(|&j| self.has(a, j) && self.has(b, index - j))
+    }
+
+    /// The least of the known `indices` at which the start has members.
     pub(crate) fn first_in(&self, indices: RangeInclusive<u64>) -> Option<u64> {
-        let next = |from| self.members.get(self.members.partition_point(|&m| m < from)).copied();
-        let from = *indices.start();
-        let found = match self.period {
+        let members = &self.members[self.start.index()];
+        let next = |from| {
+            members.get(members.partition_point(|&m| u64::from(m) < from)).map(|&m| u64::from(m))
+        };
+        let (from, known) = (*indices.start(), self.rows.len() as u64);
+        let found = match self.period.map(|period| period as u64) {
             None => next(from),
             Some(period) => {
-                let skipped = from.saturating_sub(self.known - period) / period * period;
-                let wrapped = || Some(next(self.known - period)? + period);
+                let skipped = from.saturating_sub(known - period) / period * period;
+                let wrapped = || Some(next(known - period)? + period);
                 next(from - skipped).or_else(wrapped)?.checked_add(skipped)
             }
         };
         found.filter(|index| indices.contains(index))
-    }
-}
-
-struct Table {
-    /// For each series, whether each index has members, and those that do.
-    present: Vec<Vec<bool>>,
-    members: Vec<Vec<u32>>,
-    /// For each index, a number that is equal where all series agree.
-    rows: Vec<usize>,
-    distinct_rows: IndexSet<Vec<bool>>,
-    steps: u64,
-}
-
-impl Table {
-    fn new(count: usize) -> Self {
-        Self {
-            present: vec![Vec::new(); count],
-            members: vec![Vec::new(); count],
-            rows: Vec::new(),
-            distinct_rows: IndexSet::default(),
-            steps: 0,
-        }
     }
 
     fn push_row(&mut self, system: &System) {
@@ -114,12 +134,12 @@ impl Table {
     /// Let the rows repeat with period `p` from row `s` on. The next row is made from earlier ones:
     /// by a shift, or by a split in which the larger part is at least half. If both stay at or above
     /// `s + p`, the same recipe works `p` rows earlier, and the other way round.
-    fn period(&self, max_shift: u64) -> Option<u64> {
+    fn find_period(&self, system: &System) -> Option<usize> {
         let length = self.rows.len();
-        if max_shift > length as u64 / 2 {
+        if system.terms().any(|term| term.shift > length as u64 / 2) {
             return None;
         }
         let tail = &self.rows[length / 4..];
-        (1..=length / 4).find(|&p| tail[p..] == tail[..tail.len() - p]).map(|p| p as u64)
+        (1..=length / 4).find(|&p| tail[p..] == tail[..tail.len() - p])
     }
 }

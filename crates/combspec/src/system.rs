@@ -115,6 +115,14 @@ impl System {
         (ids.map(length).sum(), steps.sum())
     }
 
+    /// The terms of all sums.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.series.iter().flat_map(|series| match &series.equation {
+            Equation::Sum(terms) => &terms[..],
+            _ => &[],
+        })
+    }
+
     /// For each series, those in its equation.
     pub(crate) fn uses(&self) -> Lists<u32> {
         let used = |series: &Series| match &series.equation {

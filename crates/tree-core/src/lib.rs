@@ -13,6 +13,7 @@
 
 pub mod automata;
 mod context;
+pub mod dot;
 mod error;
 mod forest;
 pub mod graph;

@@ -10,19 +10,19 @@ const TIERS: usize = 12;
 /// Primes in a leaf of the product tree.
 const LEAF: usize = 16;
 
-/// The integers with `residues[prime][position]`, each below the product of its `needed(position)`
+/// The integers with `residues[prime][position]`, each below the product of its `needed[position]`
 /// first primes.
 pub(super) fn recombine(
     primes: &[u64],
     residues: &[Vec<u64>],
-    needed: impl Fn(usize) -> usize + Sync,
+    needed: &[usize],
     context: &Context,
 ) -> Vec<BigUint> {
     let tier_step = primes.len().div_ceil(TIERS);
     let tiers: [std::sync::OnceLock<Basis>; TIERS] = Default::default();
     let task = context.task("recombining", residues[0].len() as u64);
     context.map(residues[0].len(), Vec::new, |digits, position| {
-        let tier = (needed(position) - 1) / tier_step;
+        let tier = (needed[position].min(primes.len()) - 1) / tier_step;
         let primes = &primes[..primes.len().min((tier + 1) * tier_step)];
         let basis = tiers[tier].get_or_init(|| Basis::new(primes));
         digits.clear();

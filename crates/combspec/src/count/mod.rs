@@ -18,7 +18,7 @@ use tree_core::{Context, Limit, LimitError};
 use crate::Spec;
 use crate::number::multiplication_cost;
 use crate::oracle::Point;
-use crate::system::System;
+use crate::system::{SeriesId, System};
 use plan::Plan;
 
 /// Below this many multiplications, schoolbook tables are done before the primes are found.
@@ -92,44 +92,64 @@ fn coefficients(
     context: &Context,
 ) -> Result<Vec<BigUint>, LimitError> {
     let system = System::new(spec, |_| 1.0, context)?;
-    let (start, last) = (system.start(), *indices.end());
+    let (start, factor) = (system.start().series, system.start().factor.in_units(0));
+    let row = rows(&system, &[start], indices, method, context)?.swap_remove(0);
+    Ok(row.into_iter().map(|coefficient| coefficient * &factor).collect())
+}
+
+/// The coefficients of each `wanted` series at `indices`, or at those up to its last index.
+pub(crate) fn rows(
+    system: &System,
+    wanted: &[SeriesId],
+    indices: RangeInclusive<u64>,
+    method: Method,
+    context: &Context,
+) -> Result<Vec<Vec<BigUint>>, LimitError> {
+    let (first, last) = (*indices.start() as usize, *indices.end());
     // A looser bound costs a few more primes; a tighter one, more steps of bisection.
-    let point = Point::tuned(&system, last, 4.0 + last as f64 / 256.0);
-    let bits = |index| point.coefficient_bits(start.series, index);
+    let point = Point::tuned(system, last, 4.0 + last as f64 / 256.0);
+    let lengths = system.lengths(last);
+    // The bound is linear in the index, so it is largest at an end.
+    let ends = wanted.iter().flat_map(|&s| {
+        [first, lengths[s.index()] - 1].map(|i| point.coefficient_bits(s, i as u64))
+    });
+    let bits = ends.fold(0.0, f64::max);
     let quadratic = match method {
         Method::Auto => system.table_cost(last).1 < FEW_MULTIPLICATIONS,
         chosen => chosen == Method::Quadratic,
     };
-    let coefficients = if quadratic {
-        let table = &quadratic::tables(&system, last, bits(last), context)?[start.series.index()];
-        indices.map(|index| table[index as usize].in_units(0)).collect()
-    } else {
-        modular(&system, indices, bits, context)?
-    };
-    let factor = start.factor.in_units(0);
-    Ok(coefficients.into_iter().map(|coefficient: BigUint| coefficient * &factor).collect())
-}
+    if quadratic {
+        let tables = quadratic::tables(system, last, bits, context)?;
+        let row = |series: &SeriesId| {
+            tables[series.index()][first..].iter().map(|c| c.in_units(0)).collect()
+        };
+        return Ok(wanted.iter().map(row).collect());
+    }
 
-fn modular(
-    system: &System,
-    indices: RangeInclusive<u64>,
-    bits: impl Fn(u64) -> f64 + Sync,
-    context: &Context,
-) -> Result<Vec<BigUint>, LimitError> {
-    let (first, last) = (*indices.start(), *indices.end());
-    // The bound is linear in the index, so it is largest at an end.
-    let prime_count = primes::needed(bits(first).max(bits(last)));
-    let (moduli, wanted) = (prime_count as f64, (last - first) as f64 + 1.0);
-    let plan = Plan::new(system, last as usize + 1);
-    let recombining = moduli * moduli * 10.0 + wanted * multiplication_cost(moduli);
+    let prime_count = primes::needed(bits);
+    let (moduli, numbers) = (
+        prime_count as f64,
+        wanted.iter().map(|s| (lengths[s.index()] - first) as f64).sum::<f64>(),
+    );
+    let plan =
+        Plan::new(system, last as usize + 1, wanted.iter().map(|series| series.index()).collect());
+    let recombining = moduli * moduli * 10.0 + numbers * multiplication_cost(moduli);
     context.check(Limit::Work, (plan.steps() * moduli + recombining) as u64, "counting")?;
-    let results = (wanted * moduli * 14.0) as u64;
+    let results = (numbers * (48.0 + moduli * 14.0)) as u64;
     context.check(Limit::Memory, results.saturating_add(plan.bytes()), "counting")?;
     let workers = (context.limit(Limit::Memory) - results) / plan.bytes();
 
     let primes = primes::largest(prime_count, plan.longest_transform());
     let workers = workers.min(context.threads() as u64) as usize;
-    let residues = online::residues(&plan, &primes, first as usize, workers, context);
-    let needed = |offset: usize| primes::needed(bits(first + offset as u64)).min(prime_count);
-    Ok(crt::recombine(&primes, &residues, needed, context))
+    let residues = online::residues(&plan, &primes, first, workers, context);
+    let places = wanted
+        .iter()
+        .flat_map(|&series| (first..lengths[series.index()]).map(move |i| (series, i as u64)));
+    let needed: Vec<_> =
+        places.map(|(series, i)| primes::needed(point.coefficient_bits(series, i))).collect();
+    let mut numbers = crt::recombine(&primes, &residues, &needed, context).into_iter();
+    Ok(wanted
+        .iter()
+        .map(|series| numbers.by_ref().take(lengths[series.index()] - first).collect())
+        .collect())
 }

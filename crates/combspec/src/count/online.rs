@@ -10,7 +10,7 @@ use super::field::{CAPACITY, Field};
 use super::ntt::Transform;
 use super::plan::{DIRECT, Level, LinearTerm, Plan, Recipe};
 
-/// For each prime, the residues of the result's coefficients from index `first` on.
+/// For each prime, the residues of the results' coefficients from index `first` on, row after row.
 pub(super) fn residues(
     plan: &Plan,
     primes: &[u64],
@@ -49,9 +49,12 @@ impl WithSimd for &Job<'_> {
             spectra.resize(plan.spectrum_space, zero);
             let field = Field::new(simd, primes);
             Evaluator::new(plan, field, &mut rows, &mut spectra).run();
-            let result = &rows[plan.rows[plan.result].place.clone()][self.first..];
+            let wanted = plan
+                .results
+                .iter()
+                .flat_map(|&row| &rows[plan.rows[row].place.clone()][self.first..]);
             for lane in 0..primes.len() {
-                found.push((from + lane, result.iter().map(|v| field.residue(v, lane)).collect()));
+                found.push((from + lane, wanted.clone().map(|v| field.residue(v, lane)).collect()));
             }
             self.task.advance(primes.len() as u64);
         }

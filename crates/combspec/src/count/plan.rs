@@ -26,7 +26,8 @@ pub(super) struct Plan {
     pub(super) levels: Vec<Level>,
     /// The distinct factors of all terms.
     pub(super) factors: IndexSet<BigUint>,
-    pub(super) result: usize,
+    /// The rows that the caller wants.
+    pub(super) results: Vec<usize>,
     /// Vectors in all rows together, and in all spectra.
     pub(super) row_space: usize,
     pub(super) spectrum_space: usize,
@@ -79,7 +80,7 @@ impl Level {
 
 impl Plan {
     /// For the first `length` coefficients.
-    pub(super) fn new(system: &System, length: usize) -> Self {
+    pub(super) fn new(system: &System, length: usize, results: Vec<usize>) -> Self {
         let mut factors = IndexSet::default();
         let recipes = system.series.iter().map(|series| match &series.equation {
             Equation::One => Recipe::One,
@@ -95,10 +96,9 @@ impl Plan {
         });
         let rows = recipes.zip(system.lengths(length as u64 - 1));
         let rows = rows.map(|(recipe, length)| Row { recipe, place: 0..length }).collect();
-        let result = system.start().series.index();
         let levels = Vec::new();
         let mut plan =
-            Self { length, rows, levels, factors, result, row_space: 0, spectrum_space: 0 };
+            Self { length, rows, levels, factors, results, row_space: 0, spectrum_space: 0 };
         plan.join_products(system);
         plan.place_rows();
         plan.place_spectra();
@@ -130,7 +130,7 @@ impl Plan {
     fn join_products(&mut self, system: &System) {
         let mut users = vec![0; self.rows.len()];
         system.uses().items().iter().for_each(|&row| users[row as usize] += 1);
-        users[self.result] += 1;
+        self.results.iter().for_each(|&row| users[row] += 1);
         for sum in 0..self.rows.len() {
             let Recipe::Linear(terms) = &mut self.rows[sum].recipe else { continue };
             let mut hosts = HashMap::default();

@@ -66,10 +66,7 @@ impl Table {
         let mut wanted = indices.clone().filter_map(|index| support.first_in(index..=index));
         if wanted.any(|index| table.row(start)[index as usize] < TRUSTED_ENTRY) {
             // Weights make the numbers longer than their magnitude shows.
-            let factors = system.series.iter().filter_map(|series| match &series.equation {
-                Equation::Sum(terms) => terms.iter().map(|term| -term.factor.exponent()).max(),
-                _ => None,
-            });
+            let factors = system.terms().map(|term| -term.factor.exponent());
             let fraction_bits = factors.fold(0, i64::max) as f64 * last as f64;
             let bits = point.coefficient_bits(start, last) + fraction_bits;
             table.exact = Some(quadratic::tables(system, last, bits, context)?);

@@ -55,7 +55,7 @@ fn mistakes_are_located() {
         ("Z = 1", "f:1:1: `Z` is built in"),
         ("A = Z +", "f:1:8: expected a name, `Z`, `1`, `Seq` or `(`, found the end of the input"),
         ("A = Z Z", "f:1:7: expected the end of the line, found `Z`"),
-        ("# nothing", "f:1:1: expected an equation"),
+        ("# nothing", "f:1:1: this file has no equation"),
         ("A = Z * B\nB = Z + B * (1 + Z)", "f:2:1: `B` is not well-founded"),
         ("A = Z * Seq(1 + Z)", "f:1:9: a sequence is not well-founded"),
         (&format!("A = {}Z", "(".repeat(100_000)), "f:1:261: this expression needs more than 256"),

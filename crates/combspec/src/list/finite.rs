@@ -1,0 +1,75 @@
+//! A finite specification as an AND/OR DAG (Theorem 8).
+
+use tree_core::LimitError;
+use tree_core::graph::Lists;
+
+use crate::normal_form::Draft;
+use crate::{Dag, Embedding, Spec, Tag, VertexId};
+
+/// The members of a finite [`Spec`] as the trees of a [`Dag`], with a vertex for each equation.
+///
+/// Sizes play no part. So the terms of height at most h, which are doubly exponentially many and
+/// exponentially large, are counted, listed and numbered after a set-up of O(h) steps.
+///
+/// ```
+/// use combspec::{Shape, SpecFile};
+/// use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let file = SpecFile::parse(&Source::new("f", "B = 1 + B * Z * B"), &context)?;
+/// let low = file.spec().restricted(&Shape::default().with_max_height(4), |tag| file.role(tag), &context)?;
+/// let trees = low.to_dag()?.expect("they are finitely many");
+/// assert_eq!(*trees.dag().index(&context)?.count(trees.root()), 677u32.into());
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SpecDag {
+    dag: Dag,
+    root: VertexId,
+    tags: Vec<Option<Tag>>,
+}
+
+impl Spec {
+    /// The DAG of the members, in linear time; `None` if there are none or infinitely many.
+    pub fn to_dag(&self) -> Result<Option<SpecDag>, LimitError> {
+        let Some(start) = self.start.filter(|_| self.is_finite()) else { return Ok(None) };
+        let uses: Lists<u32> =
+            self.rules.iter().map(|rule| rule.shape.parts().map(|p| p.index() as u32)).collect();
+        let (mut dag, mut tags) = (Dag::new(), Vec::new());
+        let mut vertices = vec![VertexId::new(0); self.rules.len()];
+        for &class in uses.components().items() {
+            let shape = &self.rules[class as usize].shape;
+            let mut parts: Vec<_> = shape.parts().map(|part| vertices[part.index()]).collect();
+            vertices[class as usize] = if matches!(shape, Draft::Union(_)) {
+                // An alternative given twice counts twice, so the repeat needs a vertex of its own.
+                let mut seen = tree_core::HashSet::default();
+                for part in parts.iter_mut().filter(|part| !seen.insert(**part)) {
+                    *part = dag.and([*part])?;
+                }
+                dag.or(parts)?.expect("a union has alternatives")
+            } else {
+                dag.and(parts)?
+            };
+            tags.resize(dag.len() - 1, None);
+            tags.push(shape.tag());
+        }
+        Ok(Some(SpecDag { dag, root: vertices[start.index()], tags }))
+    }
+}
+
+impl SpecDag {
+    /// The DAG.
+    pub fn dag(&self) -> &Dag {
+        &self.dag
+    }
+
+    /// The vertex whose trees are the members.
+    pub fn root(&self) -> VertexId {
+        self.root
+    }
+
+    /// The tags of the member that `tree` stands for, in time linear in the tree.
+    pub fn tags(&self, tree: &Embedding<'_>) -> impl Iterator<Item = Tag> {
+        tree.postorder().filter_map(|vertex| self.tags[vertex.index()])
+    }
+}

@@ -1,0 +1,213 @@
+//! Listing by size, without counts (Theorem 7, and the open question on endless enumeration).
+
+use std::ops::RangeInclusive;
+
+use tree_core::{Context, Limit, LimitError};
+
+use crate::backtrack::Backtracker;
+use crate::normal_form::Draft;
+use crate::support::Support;
+use crate::system::{SeriesId, System};
+use crate::{Class, Spec, Tag};
+
+/// Lists the members of a [`Spec`], smaller ones first.
+///
+/// Within a size, a union lists its alternatives in turn, and a product goes by the size of its first
+/// factor, then by that factor, then by the second. A [`Ranking`](crate::Ranking) has the same order.
+///
+/// It needs to know only which sizes occur, and finds that out as it goes, so the first member comes at
+/// once and a range may be endless. For a fixed specification the delay is linear in the next member, and
+/// the memory is linear in the largest so far. There is no arithmetic on counts.
+///
+/// ```
+/// use combspec::{Grammar, Lister};
+/// use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let dyck = Grammar::parse(&Source::new("f", r#"S -> "(" S ")" S | ()"#), &context)?;
+/// let (mut lister, mut words) = (Lister::new(dyck.spec(), 0..=u64::MAX, &context)?, Vec::new());
+/// while words.len() < 4 {
+///     words.extend(lister.advance()?.map(|tags| dyck.word(tags)));
+/// }
+/// assert_eq!(words, ["", "()", "()()", "(())"]);
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Lister {
+    tables: Option<Tables>,
+    /// The indices that have not been begun.
+    indices: RangeInclusive<u64>,
+    size: u64,
+    state: Backtracker<Tag, Goal, Choice>,
+    context: Context,
+}
+
+#[derive(Clone, Debug)]
+struct Tables {
+    spec: Spec,
+    system: System,
+    support: Support,
+    steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Skip,
+    Emit(Tag),
+    /// Each alternative with its series and shift.
+    Choose(Box<[(Class, SeriesId, u64)]>),
+    Split([Class; 2], [SeriesId; 2]),
+}
+
+/// A class, and an index at which it has members.
+type Goal = (Class, u32);
+/// A goal, and the first alternative or split that has not been tried.
+type Choice = (Goal, u32);
+
+impl Lister {
+    /// Prepares to list the members whose size is among `sizes`, in O(m log m) time for m equations.
+    pub fn new(
+        spec: &Spec,
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Self, LimitError> {
+        let spec = spec.up_to(*sizes.end()).into_owned();
+        let indices = spec.indices(&sizes);
+        let tables = indices.is_some().then(|| Tables::new(spec, context)).transpose()?;
+        let (indices, state) = (indices.unwrap_or(0..=0), Backtracker::new());
+        Ok(Self { tables, indices, size: 0, state, context: context.clone() })
+    }
+
+    /// The tags of the next member, from left to right, which live until the call after. An error, such
+    /// as a member past [`Limit::Size`], ends the listing.
+    #[inline]
+    pub fn advance(&mut self) -> Result<Option<&[Tag]>, LimitError> {
+        let found = self.step().inspect_err(|_| self.tables = None)?;
+        Ok(found.then_some(&self.state.output[..]))
+    }
+
+    /// The size of the member last returned.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn step(&mut self) -> Result<bool, LimitError> {
+        let Some(tables) = &mut self.tables else { return Ok(false) };
+        let (state, context) = (&mut self.state, &self.context);
+        let mut next = loop {
+            if let Some((goal, from)) = state.back() {
+                match tables.choose(goal, from, state) {
+                    Some(goal) => break Some(goal),
+                    None => continue,
+                }
+            }
+            let Some(index) = tables.next_index(&self.indices, context)? else { return Ok(false) };
+            (self.indices, self.size) =
+                (index + 1..=*self.indices.end(), tables.spec.size_at(index));
+            context.check(Limit::Size, self.size, "the next member")?;
+            state.restart((
+                tables.spec.start.expect("there are members"),
+                index.min(u32::MAX.into()) as u32,
+            ));
+            break state.pop();
+        };
+        let max_load = (context.limit(Limit::Memory) / 32).min(i32::MAX as u64) as usize;
+        while let Some(goal) = next {
+            next = match tables.steps[goal.0.index()] {
+                Step::Skip => state.pop(),
+                Step::Emit(tag) => {
+                    state.output.push(tag);
+                    state.pop()
+                }
+                _ if state.load() > max_load => {
+                    return Err(LimitError::new(
+                        Limit::Memory,
+                        context.limit(Limit::Memory),
+                        "one member",
+                    ));
+                }
+                _ => tables.choose(goal, 0, state),
+            };
+        }
+        Ok(true)
+    }
+}
+
+impl Tables {
+    fn new(spec: Spec, context: &Context) -> Result<Self, LimitError> {
+        let system = System::new(&spec, |_| 1.0, context)?;
+        let series = |class| system.class(class).series;
+        let steps = spec.classes().map(|class| match spec.rule(class).shape {
+            Draft::Unit => Step::Skip,
+            Draft::Atom(tag) | Draft::Marker(tag) => Step::Emit(tag),
+            Draft::Union(ref all) => {
+                Step::Choose(all.iter().map(|&a| (a, series(a), spec.shift(class, a))).collect())
+            }
+            Draft::Product(a, b) => Step::Split([a, b], [series(a), series(b)]),
+        });
+        Ok(Self {
+            steps: steps.collect(),
+            support: Support::new(&system, 0, context)?,
+            system,
+            spec,
+        })
+    }
+
+    /// The first of `indices` with members. The tables grow only as far as that.
+    fn next_index(
+        &mut self,
+        indices: &RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<u64>, LimitError> {
+        let (first, last) = (*indices.start(), *indices.end());
+        let mut reach = first.min(last);
+        loop {
+            self.support.extend(&self.system, reach, context)?;
+            match self.support.first_in(first..=reach) {
+                None if reach < last => reach = reach.saturating_mul(2).saturating_add(1).min(last),
+                found => return Ok(found),
+            }
+        }
+    }
+
+    /// Takes the first option of `goal` from `from` on, and returns what to write first.
+    #[inline]
+    fn choose(
+        &self,
+        goal @ (class, index): Goal,
+        from: u32,
+        state: &mut Backtracker<Tag, Goal, Choice>,
+    ) -> Option<Goal> {
+        match &self.steps[class.index()] {
+            Step::Choose(alternatives) => {
+                let mut untried = alternatives.iter().zip(1..).skip(from as usize);
+                let (&(alternative, _, shift), tried) =
+                    untried.find(|&(&(_, series, shift), _)| {
+                        shift <= index.into()
+                            && self.support.has(series, index as usize - shift as usize)
+                    })?;
+                if (tried as usize) < alternatives.len() {
+                    state.defer((goal, tried));
+                }
+                Some((alternative, index - shift as u32))
+            }
+            Step::Split([a, b], series) => {
+                let split = match *series {
+                    [SeriesId::ONE, _] => 0,
+                    [_, SeriesId::ONE] => index,
+                    _ => {
+                        let split =
+                            self.support.next_split(*series, index as usize, from as usize)? as u32;
+                        if split < index {
+                            state.defer((goal, split + 1));
+                        }
+                        split
+                    }
+                };
+                state.push((*b, index - split));
+                Some((*a, split))
+            }
+            Step::Skip | Step::Emit(_) => Some(goal),
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! From a number to a member and back, on the tables of exact counts.
+
+use std::ops::{Range, RangeInclusive};
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+use tree_core::{Context, Limit, LimitError};
+
+use super::parse::{Derivation, parse};
+use crate::normal_form::Draft;
+use crate::system::{SeriesId, System, splits};
+use crate::{Class, Method, Spec, Tag, count};
+
+/// Numbers the members of each size from 0, in the order of a [`Lister`](crate::Lister).
+///
+/// It holds the exact counts of every class. A member of size n then takes O(n log n) operations on counts.
+///
+/// ```
+/// use combspec::{BigUint, Grammar, Ranking};
+/// use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let bits = Grammar::from_regex(&Source::new("regex", "[01]*"), &context)?;
+/// let ranking = Ranking::new(bits.spec(), 8, &context)?;
+/// let tags = ranking.nth(8, &BigUint::from(37u32))?.expect("there are 256");
+/// assert_eq!(bits.word(&tags), "00100101");
+/// assert_eq!(ranking.rank(&tags)?, Some((8, 37u32.into())));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Ranking {
+    spec: Spec,
+    max_size: u64,
+    /// For each class, its factor and its series; for each series, its coefficients.
+    classes: Vec<(BigUint, SeriesId)>,
+    rows: Vec<Vec<BigUint>>,
+    context: Context,
+}
+
+impl Spec {
+    /// The member with this index among those whose size is among `sizes`, and its size, or `None` if
+    /// there are fewer. The range may be endless: the cost is about that of a [`Ranking`] for the size found.
+    pub fn nth(
+        &self,
+        sizes: RangeInclusive<u64>,
+        index: &BigUint,
+        context: &Context,
+    ) -> Result<Option<(u64, Vec<Tag>)>, LimitError> {
+        let (mut index, mut from) = (index.clone(), *sizes.start());
+        while let Some(first) = self.first_size_in(from..=*sizes.end(), context)? {
+            let step = (first / 2).max(16).min(context.limit(Limit::Size).saturating_sub(first));
+            let last = first.saturating_add(step).min(*sizes.end());
+            for (count, size) in
+                self.counts_by(Method::Auto, first..=last, context)?.into_iter().zip(first..)
+            {
+                if index < count {
+                    return Ok(Ranking::new(self, size, context)?
+                        .nth(size, &index)?
+                        .map(|tags| (size, tags)));
+                }
+                index -= count;
+            }
+            from = last + 1;
+        }
+        Ok(None)
+    }
+}
+
+impl Ranking {
+    /// For the members up to `max_size`. It costs a count, and memory for the counts of all classes.
+    pub fn new(spec: &Spec, max_size: u64, context: &Context) -> Result<Self, LimitError> {
+        context.check(Limit::Size, max_size, "the size asked for")?;
+        let (spec, context) = (spec.up_to(max_size).into_owned(), context.clone());
+        let (mut classes, mut rows) = (Vec::new(), Vec::new());
+        if let Some(indices) = spec.indices(&(0..=max_size)) {
+            let system = System::new(&spec, |_| 1.0, &context)?;
+            let all: Vec<_> = (0..system.series.len()).map(SeriesId::new).collect();
+            rows = count::rows(&system, &all, indices, Method::Auto, &context)?;
+            classes.extend(
+                spec.classes()
+                    .map(|c| (system.class(c).factor.in_units(0), system.class(c).series)),
+            );
+        }
+        Ok(Self { spec, max_size, classes, rows, context })
+    }
+
+    /// The number of members of `size`, which is 0 above the largest size prepared.
+    pub fn count(&self, size: u64) -> BigUint {
+        self.goal(size).map_or(BigUint::ZERO, |(start, index)| self.members(start, index))
+    }
+
+    /// The tags of member number `index` of `size`, or `None` if there are not that many.
+    pub fn nth(&self, size: u64, index: &BigUint) -> Result<Option<Vec<Tag>>, LimitError> {
+        let Some((start, at)) = self.goal(size).filter(|_| *index < self.count(size)) else {
+            return Ok(None);
+        };
+        let (mut tags, mut pending) = (Vec::new(), vec![(start, at, index.clone())]);
+        for steps in 0.. {
+            let Some((class, at, mut rank)) = pending.pop() else { break };
+            self.context.check(Limit::Memory, 4 * steps, "one member")?;
+            match self.spec.rule(class).shape {
+                Draft::Union(_) => {
+                    for (alternative, at) in self.alternatives(class, at) {
+                        let members = self.members(alternative, at);
+                        if rank < members {
+                            pending.push((alternative, at, rank));
+                            break;
+                        }
+                        rank -= members;
+                    }
+                }
+                Draft::Product(a, b) => {
+                    let (split, rank) = self.find_split(class, [a, b], at, rank);
+                    let (of_a, of_b) = rank.div_rem(&self.members(b, at - split));
+                    pending.extend([(b, at - split, of_b), (a, split, of_a)]);
+                }
+                ref leaf => tags.extend(leaf.tag()),
+            }
+        }
+        Ok(Some(tags))
+    }
+
+    /// The size and the index of the member with these tags, or `None` if no member prepared has them.
+    /// Should several have them, it is that of one. The tags are parsed first, which takes linear time
+    /// for trees with a closing tag, and cubic time at worst.
+    pub fn rank(&self, tags: &[Tag]) -> Result<Option<(u64, BigUint)>, LimitError> {
+        self.rank_by(tags, |tag| vec![tag])
+    }
+
+    /// As [`Ranking::rank`], for the member whose tags spell `text`.
+    pub(crate) fn rank_by<T: PartialEq>(
+        &self,
+        text: &[T],
+        spelling: impl Fn(Tag) -> Vec<T>,
+    ) -> Result<Option<(u64, BigUint)>, LimitError> {
+        let Some(Derivation(steps)) = parse(&self.spec, text, spelling, &self.context)? else {
+            return Ok(None);
+        };
+        let atoms = steps
+            .iter()
+            .filter(|(class, _)| matches!(self.spec.rule(*class).shape, Draft::Atom(_)));
+        let size = atoms.count() as u64;
+        if size > self.max_size {
+            return Ok(None);
+        }
+        // The index and the rank of each finished part, the leftmost on top.
+        let mut done: Vec<(usize, BigUint)> = Vec::new();
+        for &(class, position) in steps.iter().rev() {
+            let mut part = || done.pop().expect("a derivation has all its parts");
+            let whole = match self.spec.rule(class).shape {
+                Draft::Union(ref all) => {
+                    let (at, rank) = part();
+                    let at = at + self.spec.shift(class, all[position]) as usize;
+                    let earlier = all[..position]
+                        .iter()
+                        .filter_map(|&other| self.alternative(class, other, at));
+                    (at, earlier.fold(rank, |rank, (other, at)| rank + self.members(other, at)))
+                }
+                Draft::Product(a, b) => {
+                    let ((split, of_a), (rest, of_b)) = (part(), part());
+                    let before = self.before_split(class, [a, b], split + rest, split);
+                    (split + rest, before + of_a * self.members(b, rest) + of_b)
+                }
+                _ => (0, BigUint::ZERO),
+            };
+            done.push(whole);
+        }
+        Ok(done.pop().map(|(_, rank)| (size, rank)))
+    }
+
+    fn goal(&self, size: u64) -> Option<(Class, usize)> {
+        let indices = self.spec.indices(&(size..=size)).filter(|_| size <= self.max_size)?;
+        Some((self.spec.start?, *indices.start() as usize))
+    }
+
+    fn row(&self, class: Class) -> &[BigUint] {
+        &self.rows[self.classes[class.index()].1.index()]
+    }
+
+    fn members(&self, class: Class, at: usize) -> BigUint {
+        self.row(class)
+            .get(at)
+            .map_or(BigUint::ZERO, |count| count * &self.classes[class.index()].0)
+    }
+
+    fn alternative(&self, union: Class, alternative: Class, at: usize) -> Option<(Class, usize)> {
+        Some((alternative, (at as u64).checked_sub(self.spec.shift(union, alternative))? as usize))
+    }
+
+    fn alternatives(&self, union: Class, at: usize) -> impl Iterator<Item = (Class, usize)> {
+        self.spec
+            .rule(union)
+            .shape
+            .parts()
+            .filter_map(move |part| self.alternative(union, part, at))
+    }
+
+    fn splits(&self, [a, b]: [Class; 2], at: usize) -> Range<usize> {
+        splits(at, self.row(a).len(), self.row(b).len())
+    }
+
+    fn with_split(&self, [a, b]: [Class; 2], at: usize, split: usize) -> BigUint {
+        self.members(a, split) * self.members(b, at - split)
+    }
+
+    /// The split that holds `rank`, and the rank within it. Searching from both ends in turn costs as
+    /// much as the smaller factor.
+    fn find_split(
+        &self,
+        product: Class,
+        factors: [Class; 2],
+        at: usize,
+        mut rank: BigUint,
+    ) -> (usize, BigUint) {
+        let (mut splits, mut members) = (self.splits(factors, at), self.members(product, at));
+        while splits.len() > 1 {
+            let first = self.with_split(factors, at, splits.start);
+            if rank < first {
+                break;
+            }
+            (rank, members, splits.start) = (rank - &first, members - first, splits.start + 1);
+            members -= self.with_split(factors, at, splits.end - 1);
+            splits.end -= 1;
+            if rank >= members {
+                return (splits.end, rank - members);
+            }
+        }
+        (splits.start, rank)
+    }
+
+    /// The members with an earlier split, summed from the nearer end.
+    fn before_split(
+        &self,
+        product: Class,
+        factors: [Class; 2],
+        at: usize,
+        split: usize,
+    ) -> BigUint {
+        let all = self.splits(factors, at);
+        let sum =
+            |splits: Range<usize>| splits.map(|j| self.with_split(factors, at, j)).sum::<BigUint>();
+        if split - all.start <= all.end - split {
+            sum(all.start..split)
+        } else {
+            self.members(product, at) - sum(split..all.end)
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The words of a regular language up to a length, in dictionary order (Proposition 3).
+
+use tree_core::automata::StateId;
+use tree_core::{Context, IndexMap, Limit, LimitError};
+
+use super::Grammar;
+use crate::{Dag, Embedding, VertexId};
+
+/// The words up to some length as the trees of a [`Dag`], in lexicographic order across lengths: a word
+/// comes right before those that it begins.
+///
+/// ```
+/// use combspec::Grammar;
+/// use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let grammar = Grammar::from_regex(&Source::new("regex", "a*b?"), &context)?;
+/// let words = grammar.dictionary(0..=2, &context)?.expect("it is regular and has words");
+/// let trees = words.dag().embeddings(words.root(), &context);
+/// let listed: Result<Vec<_>, _> = trees.map(|tree| tree.map(|tree| words.word(&tree))).collect();
+/// assert_eq!(listed?, ["", "a", "aa", "ab", "b"]);
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Dictionary {
+    dag: Dag,
+    root: VertexId,
+    letters: Vec<Option<char>>,
+}
+
+impl Grammar {
+    /// The words with a length among `lengths`, in time and space linear in the longest. `None` if there
+    /// are none, or if the grammar is not from a regular expression or an automaton.
+    pub fn dictionary(
+        &self,
+        lengths: std::ops::RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<Dictionary>, LimitError> {
+        let Some(dfa) = &self.automaton else { return Ok(None) };
+        let longest = self.spec.max_size().unwrap_or(u64::MAX).min(*lengths.end());
+        context.check(Limit::Size, longest, "the length asked for")?;
+        let layer_bytes = 16 * (dfa.state_count() + dfa.edges().count()) as u64;
+        context.check(Limit::Memory, layer_bytes.saturating_mul(longest), "the dictionary")?;
+        let (mut dag, mut letters) = (Dag::new(), vec![None]);
+        let end = dag.and([])?;
+        // For each state, the ways to finish a word that has come this far.
+        let mut layer = vec![None; dfa.state_count()];
+        for length in (0..=longest).rev() {
+            let (next, mut steps) = (layer.clone(), IndexMap::default());
+            for state in dfa.states() {
+                let mut ways = Vec::from_iter(
+                    (dfa.is_final(state) && lengths.contains(&length)).then_some(end),
+                );
+                for (letter, rest) in dfa
+                    .transitions(state)
+                    .iter()
+                    .filter_map(|&(c, to)| Some((c, next[to.index()]?)))
+                {
+                    if !steps.contains_key(&(letter, rest)) {
+                        steps.insert((letter, rest), dag.and([rest])?);
+                        letters.resize(dag.len() - 1, None);
+                        letters.push(Some(letter));
+                    }
+                    ways.push(steps[&(letter, rest)]);
+                }
+                layer[state.index()] = dag.or(ways)?;
+            }
+        }
+        letters.resize(dag.len(), None);
+        Ok(layer[StateId::START.index()].map(|root| Dictionary { dag, root, letters }))
+    }
+}
+
+impl Dictionary {
+    /// The DAG.
+    pub fn dag(&self) -> &Dag {
+        &self.dag
+    }
+
+    /// The vertex whose trees are the words.
+    pub fn root(&self) -> VertexId {
+        self.root
+    }
+
+    /// The word that `tree` stands for, in time linear in the word.
+    pub fn word(&self, tree: &Embedding<'_>) -> String {
+        tree.postorder().rev().filter_map(|vertex| self.letters[vertex.index()]).collect()
+    }
+}

@@ -1,0 +1,99 @@
+//! Sets of words: context-free grammars and regular expressions (Proposition 3 and Corollary 5).
+
+mod cfg;
+mod dictionary;
+mod regex;
+
+use tree_core::automata::Dfa;
+use tree_core::{Context, HashSet, IndexSet, LimitError};
+
+use crate::{BigUint, Lister, Ranking, Role, Spec, Tag};
+pub use dictionary::Dictionary;
+
+/// Begins a nonterminal of a derivation tree.
+const NONTERMINAL: Tag = Tag::new(0);
+/// The leaf of an empty alternative.
+const EMPTY_WORD: Tag = Tag::new(1);
+const FIRST_TERMINAL: usize = 2;
+/// The search for an ambiguity reads this many tags.
+const AMBIGUITY_SEARCH: usize = 1 << 20;
+
+/// A set of words as a [`Spec`] whose size is the number of terminals.
+///
+/// The members of a context-free grammar are its derivations, which are its words if it is unambiguous.
+/// Those of a regular expression are always its words, and each size is listed in lexicographic order.
+///
+/// ```
+/// use combspec::Grammar;
+/// use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let sums = Grammar::parse(&Source::new("f", r#"E -> E "+" E | "1""#), &context)?;
+/// assert_eq!(sums.spec().count(5, &context)?, 2u32.into());
+/// assert_eq!(sums.ambiguous_word(&context)?.as_deref(), Some("1+1+1"));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    spec: Spec,
+    terminals: IndexSet<String>,
+    /// The minimal automaton of a regular expression.
+    automaton: Option<Dfa<char>>,
+}
+
+impl Grammar {
+    /// The specification.
+    pub fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    /// What `tag` is in the derivation tree, for [`Spec::restricted`]. Terminals and the empty word are
+    /// leaves, so the height is the most nonterminals on a path. A regular expression has no nonterminals.
+    pub fn role(&self, tag: Tag) -> Role {
+        if tag == NONTERMINAL { Role::Parent } else { Role::Leaf }
+    }
+
+    /// The terminal that `tag` stands for, if it stands for one.
+    #[inline]
+    pub fn terminal(&self, tag: Tag) -> Option<&str> {
+        self.terminals
+            .get_index(tag.index().checked_sub(FIRST_TERMINAL)?)
+            .map(|terminal| &**terminal)
+    }
+
+    /// The word of the member with these tags, in linear time.
+    pub fn word(&self, tags: &[Tag]) -> String {
+        tags.iter().filter_map(|&tag| self.terminal(tag)).collect()
+    }
+
+    /// The size and index in `ranking` of a derivation of `word`, or `None` if it has none there. The cost
+    /// is that of [`Ranking::rank`].
+    pub fn rank(
+        &self,
+        ranking: &Ranking,
+        word: &str,
+    ) -> Result<Option<(u64, BigUint)>, LimitError> {
+        ranking.rank_by(word.as_bytes(), |tag| self.terminal(tag).unwrap_or("").into())
+    }
+
+    /// A word with two derivations, if there is one among the smallest members. The search stops after
+    /// about a million tags, so `None` proves nothing: ambiguity is undecidable.
+    pub fn ambiguous_word(&self, context: &Context) -> Result<Option<String>, LimitError> {
+        let max_size = if self.automaton.is_some() { 0 } else { 1 << 10 };
+        let (mut lister, mut seen, mut read) =
+            (Lister::new(&self.spec, 0..=max_size, context)?, HashSet::default(), 0);
+        while read < AMBIGUITY_SEARCH
+            && let Some(tags) = lister.advance()?
+        {
+            read += tags.len();
+            if let Some(word) = seen.replace(self.word(tags)) {
+                return Ok(Some(word));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn terminal_tag(terminals: &mut IndexSet<String>, text: String) -> Tag {
+    Tag::new(FIRST_TERMINAL + terminals.insert_full(text).0)
+}
