@@ -1,6 +1,9 @@
 //! Content models.
 
-use tree_core::automata::{Dfa, ExprId, Regex, StateId};
+use std::borrow::Cow;
+
+use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
+use tree_core::graph::Lists;
 use tree_core::{Context, LimitError};
 
 use crate::TypeId;
@@ -63,4 +66,37 @@ impl Content {
             Self::Dfa(dfa) => Ok(dfa.minimized()),
         }
     }
+
+    /// Only the words whose types all pass `keep`.
+    pub(crate) fn restricted(&self, keep: impl Fn(TypeId) -> bool) -> Cow<'_, Self> {
+        let image = |ty| if keep(ty) { Regex::symbol(ty) } else { Regex::empty_set() };
+        match self {
+            Self::Regex(regex) if !regex.positions(ExprId::ROOT).all(|(_, ty)| keep(ty)) => {
+                Cow::Owned(regex.substitute(image).into())
+            }
+            Self::Dfa(dfa) if !dfa.edges().all(|(_, ty, _)| keep(ty)) => {
+                let finals = dfa.states().map(|state| dfa.is_final(state)).collect();
+                let part = Dfa::new(finals, dfa.edges().filter(|&(_, ty, _)| keep(ty)));
+                Cow::Owned(part.expect("a part of a DFA is one").minimized().into())
+            }
+            _ => Cow::Borrowed(self),
+        }
+    }
+
+    /// Whether there are finitely many words.
+    pub(crate) fn is_finite(&self) -> bool {
+        match self {
+            Self::Regex(regex) => {
+                !regex.exprs().any(|expr| matches!(regex.op(expr), Op::Repeat { max: None, .. }))
+            }
+            Self::Dfa(dfa) => {
+                let edges = dfa.edges().map(|(from, _, to)| (from.index(), to.index() as u32));
+                is_acyclic(&Lists::from_pairs(dfa.state_count(), edges))
+            }
+        }
+    }
+}
+
+pub(crate) fn is_acyclic(graph: &Lists<u32>) -> bool {
+    !graph.components().iter().any(|component| graph.is_cyclic(component))
 }

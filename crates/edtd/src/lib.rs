@@ -1,7 +1,56 @@
 //! Extended DTDs: the regular languages of unranked trees.
+//!
+//! Read an [`Edtd`] or build one with an [`EdtdBuilder`]. Then [count](Edtd::count) its trees, draw
+//! them with a [`Sampler`], check documents with a [`Validator`], [test](Edtd::check) which
+//! [`Class`] it is in, [cover](Edtd::cover) it, or spoil valid trees with a [`Mutator`].
+//!
+//! ```
+//! use edtd::{Edtd, Sampler};
+//! use rand::SeedableRng;
+//! use tree_core::{Context, Source};
+//!
+//! let text = "start even \n even : a -> (odd, odd)* \n odd : a -> even, (even, even)*";
+//! let context = Context::default();
+//! let schema = Edtd::parse(&Source::new("parity.edtd", text), &context)?;
+//! assert_eq!(schema.count(7, &Default::default(), &context)?.to_string(), "2");
+//!
+//! let sampler = Sampler::new(&schema, 5..=5, &Default::default(), &context)?.expect("one tree");
+//! let tree = sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
+//! assert_eq!(schema.labelled(&tree).display(schema.alphabet()).to_string(), "a(a(a), a(a))");
+//! # Ok::<(), tree_core::Error>(())
+//! ```
 
+mod arrange;
+mod cfg;
+mod cheapest;
+mod classes;
 mod content;
+mod count;
+mod cover;
+mod determinize;
+mod dot;
+mod expansion;
+mod file;
+mod machine;
 mod model;
+mod mutate;
+mod overlap;
+mod product;
+mod sample;
+mod smallest;
+mod sums;
+mod translate;
+mod typing;
+mod validate;
+mod violation;
 
+pub use classes::{Class, Counterexample};
+pub use combspec::{BigUint, Method};
 pub use content::Content;
+pub use count::CountOptions;
+pub use cover::Cover;
 pub use model::{ContentId, Edtd, EdtdBuilder, TypeId};
+pub use mutate::{Mutation, Mutator, NearMiss};
+pub use sample::{SampleOptions, Sampler};
+pub use validate::Validator;
+pub use violation::{ValidationError, Violation};

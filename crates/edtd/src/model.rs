@@ -1,8 +1,10 @@
 //! The EDTD and its builder.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use tree_core::automata::Regex;
+use tree_core::graph::Lists;
 use tree_core::{Alphabet, Forest, IndexSet, Label};
 
 use crate::Content;
@@ -140,6 +142,56 @@ impl Edtd {
     pub fn labelled(&self, typed: &Forest<TypeId>) -> Forest {
         typed.map(|ty| self.label(ty))
     }
+
+    pub(crate) fn content_ids(&self) -> impl ExactSizeIterator<Item = ContentId> + use<> {
+        (0..self.contents.len()).map(ContentId::new)
+    }
+
+    pub(crate) fn model(&self, content: ContentId) -> &Content {
+        &self.contents[content.index()]
+    }
+
+    /// For each content model, the types that have it.
+    pub(crate) fn owners(&self) -> Lists<TypeId> {
+        Lists::from_pairs(
+            self.contents.len(),
+            self.types().map(|t| (self.content_id(t).index(), t)),
+        )
+    }
+
+    /// The same schema with the content models for which `change` has a replacement replaced.
+    pub(crate) fn map_contents(
+        &self,
+        mut change: impl FnMut(ContentId, &Content) -> Option<Content>,
+    ) -> Self {
+        let changed = |(id, old): (_, &Arc<Content>)| change(id, old).map_or(old.clone(), Arc::new);
+        let contents = self.content_ids().zip(&self.contents).map(changed).collect();
+        Self { contents, ..self.clone() }
+    }
+
+    /// The same schema, under the same ids, in which types that fail `keep` have no trees and
+    /// nothing mentions them.
+    pub(crate) fn restricted(&self, keep: impl Fn(TypeId) -> bool) -> Self {
+        let owners = self.owners();
+        let mut schema = self.map_contents(|id, content| match content.restricted(&keep) {
+            _ if !owners[id.index()].iter().any(|&ty| keep(ty)) => Some(Regex::empty_set().into()),
+            Cow::Borrowed(_) => None,
+            Cow::Owned(part) => Some(part),
+        });
+        self.types()
+            .filter(|&ty| !keep(ty))
+            .for_each(|t| schema.content_of[t.index()] = NO_CONTENT);
+        schema.starts.retain(|&ty| keep(ty));
+        schema
+    }
+
+    /// Splits distinct `types` by label, and keeps the parts with two or more: the rivals.
+    pub(crate) fn rivals(&self, types: &[TypeId]) -> Vec<Vec<TypeId>> {
+        let mut types = types.to_vec();
+        types.sort_unstable_by_key(|&ty| (self.label(ty), ty));
+        let parts = types.chunk_by(|&a, &b| self.label(a) == self.label(b));
+        parts.filter(|part| part.len() > 1).map(<[_]>::to_vec).collect()
+    }
 }
 
 /// Builds an [`Edtd`]; see the example there. Each step takes time linear in its arguments.
@@ -230,4 +282,9 @@ impl EdtdBuilder {
         };
         schema.with_starts(self.starts)
     }
+}
+
+/// Each two of `items`, once.
+pub(crate) fn pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = [T; 2]> {
+    (0..items.len()).flat_map(move |i| items[..i].iter().map(move |&first| [first, items[i]]))
 }

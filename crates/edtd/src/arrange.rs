@@ -1,0 +1,140 @@
+//! From a derivation to a tree, and putting children in another order.
+
+use combspec::Tag;
+use rand::{Rng, RngExt};
+use tree_core::automata::Regex;
+use tree_core::{Context, Forest, ForestBuilder, HashMap, LimitError, NodeId};
+
+use crate::expansion::interleaves;
+use crate::machine::Machines;
+use crate::translate::Token;
+use crate::{Content, ContentId, Edtd, TypeId};
+
+/// A uniform index below `count`, the same on every platform.
+pub(crate) fn pick<R: Rng + ?Sized>(rng: &mut R, count: usize) -> usize {
+    if count == 1 { 0 } else { rng.random_range(0..count as u64) as usize }
+}
+
+/// The tree that the tags of a derivation spell, in linear time.
+pub(crate) fn decode(tags: &[Tag]) -> Forest<TypeId> {
+    let mut builder = ForestBuilder::new();
+    let mut open = Vec::new();
+    // A parent, the number of nodes before the swap, and the swap.
+    let (mut swaps, mut nodes) = (Vec::new(), 0);
+    for &tag in tags {
+        match Token::of(tag) {
+            Token::Open(ty) => {
+                open.push(builder.open(ty));
+                nodes += 1;
+            }
+            Token::Close => _ = (builder.close(), open.pop()),
+            Token::Swap(with) => swaps.extend(open.last().map(|&parent| (parent, nodes, with))),
+        }
+    }
+    let tree = builder.finish();
+    if swaps.is_empty() {
+        return tree;
+    }
+    swaps.sort_by_key(|&(parent, ..)| parent);
+    rearranged(&tree, |parent, children| {
+        let own = &swaps[swaps.partition_point(|swap| swap.0 < parent)..];
+        let own = &own[..own.iter().take_while(|swap| swap.0 == parent).count()];
+        for run in own.chunk_by(|a, b| a.1 == b.1) {
+            let end = children.partition_point(|child| child.index() < run[0].1);
+            let group = &mut children[end - run.len() - 1..end];
+            run.iter().zip(1..).for_each(|(&(.., with), last)| group.swap(last, with));
+        }
+    })
+}
+
+/// The tree with the children of each node that has several in the order that `arrange` leaves.
+fn rearranged(
+    tree: &Forest<TypeId>,
+    mut arrange: impl FnMut(NodeId, &mut [NodeId]),
+) -> Forest<TypeId> {
+    let (mut builder, mut children) = (ForestBuilder::new(), Vec::new());
+    let mut pending: Vec<_> = tree.roots().map(Some).collect();
+    while let Some(step) = pending.pop() {
+        let Some(node) = step else {
+            builder.close();
+            continue;
+        };
+        builder.open(tree.label(node));
+        children.extend(tree.children(node));
+        if children.len() > 1 {
+            arrange(node, &mut children);
+        }
+        pending.push(None);
+        pending.extend(children.drain(..).rev().map(Some));
+    }
+    builder.finish()
+}
+
+/// Merges the operands of interleaves that were drawn in their written order.
+#[derive(Debug)]
+pub(crate) struct Shuffler {
+    /// The schema with its interleaves.
+    schema: Edtd,
+    /// For each interleave of a content model, innermost first, the operand that each type is in.
+    operands: HashMap<ContentId, Vec<HashMap<TypeId, usize>>>,
+}
+
+impl Shuffler {
+    pub(crate) fn new(schema: Edtd, contents: &[ContentId]) -> Self {
+        let tables = |regex: &Regex<TypeId>| {
+            let table = |interleave| {
+                let operands = regex.operands(interleave).enumerate();
+                operands.flat_map(|(i, e)| regex.positions(e).map(move |(_, ty)| (ty, i))).collect()
+            };
+            interleaves(regex).rev().map(table).collect()
+        };
+        let entry = |&id: &ContentId| match schema.model(id) {
+            Content::Regex(regex) => Some((id, tables(regex))),
+            Content::Dfa(_) => None,
+        };
+        Self { operands: contents.iter().filter_map(entry).collect(), schema }
+    }
+
+    pub(crate) fn shuffle<R: Rng + ?Sized>(
+        &self,
+        tree: &Forest<TypeId>,
+        rng: &mut R,
+        context: &Context,
+    ) -> Forest<TypeId> {
+        let mut machines = Machines::new(&self.schema, context);
+        rearranged(tree, |parent, children| {
+            let content = self.schema.content_id(tree.label(parent));
+            let Some(tables) = self.operands.get(&content) else { return };
+            let mut order = children.to_vec();
+            for table in tables {
+                merge_runs(&mut order, |child| table.get(&tree.label(child)).copied(), rng);
+            }
+            // A type that also occurs outside its operand can be taken for a member by mistake.
+            let word: Vec<_> = order.iter().map(|&child| tree.label(child)).collect();
+            let fits: Result<_, LimitError> =
+                machines.get(content).and_then(|machine| machine.accepts(&word, context));
+            if fits == Ok(true) {
+                children.copy_from_slice(&order);
+            }
+        })
+    }
+}
+
+/// In each run of children whose operands do not descend, merges the operands uniformly at random.
+fn merge_runs<R: Rng + ?Sized>(
+    children: &mut [NodeId],
+    operand: impl Fn(NodeId) -> Option<usize>,
+    rng: &mut R,
+) {
+    for run in children.chunk_by_mut(|&a, &b| operand(a).is_some() && operand(a) <= operand(b)) {
+        let mut places: Vec<_> = (0..run.len()).collect();
+        (1..run.len()).for_each(|last| places.swap(last, pick(rng, last + 1)));
+        let (written, mut from) = (run.to_vec(), 0);
+        for members in written.chunk_by(|&a, &b| operand(a) == operand(b)) {
+            let own = &mut places[from..from + members.len()];
+            own.sort_unstable();
+            own.iter().zip(members).for_each(|(&place, &child)| run[place] = child);
+            from += members.len();
+        }
+    }
+}

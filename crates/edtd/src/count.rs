@@ -1,0 +1,110 @@
+//! Exact counting.
+
+use std::ops::RangeInclusive;
+
+use combspec::{BigUint, Method, Spec};
+use tree_core::{Context, Limit, LimitError};
+
+use crate::Edtd;
+use crate::determinize::determinize;
+use crate::overlap::{Doubt, Overlaps};
+use crate::translate::translate;
+
+/// How to count. The default counts all valid trees by the fastest method.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CountOptions {
+    fixed_order: bool,
+    method: Method,
+}
+
+impl CountOptions {
+    /// Counts only the trees in which the operands of each large interleave come in their written
+    /// order. All-groups and small interleaves still count in every order.
+    #[must_use]
+    pub fn with_fixed_order(mut self, fixed_order: bool) -> Self {
+        self.fixed_order = fixed_order;
+        self
+    }
+
+    /// Chooses the algorithm.
+    #[must_use]
+    pub fn with_method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+}
+
+/// These count distinct trees, however many typings each has. An ambiguous schema is first made
+/// unambiguous, which can take exponentially many states and stops at [`Limit::States`]. The cost is
+/// then that of the [`Method`], with about one equation for each state of a content model.
+///
+/// ```
+/// # use tree_core::{Context, Source};
+/// let text = "start r \n r -> (x | y)* \n x : a -> () \n y : a -> y?";
+/// let context = Context::default();
+/// let schema = edtd::Edtd::parse(&Source::new("in", text), &context)?;
+/// let counts = schema.counts(4, &Default::default(), &context)?;
+/// assert_eq!(counts, [0u32, 1, 1, 2, 4].map(Into::into));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+impl Edtd {
+    /// The number of valid trees with `size` nodes.
+    pub fn count(
+        &self,
+        size: u64,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<BigUint, LimitError> {
+        Ok(self.counts_in(size..=size, options, context)?.pop().unwrap_or_default())
+    }
+
+    /// The numbers of valid trees of the sizes `0..=max_size`.
+    pub fn counts(
+        &self,
+        max_size: u64,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Vec<BigUint>, LimitError> {
+        self.counts_in(0..=max_size, options, context)
+    }
+
+    /// The numbers of valid trees of each of `sizes`.
+    pub fn counts_in(
+        &self,
+        sizes: RangeInclusive<u64>,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Vec<BigUint>, LimitError> {
+        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
+        self.to_spec(*sizes.end(), options, context)?.counts_by(options.method, sizes, context)
+    }
+
+    /// A specification with one member for each valid tree of up to `max_size` nodes, of that size.
+    /// Its larger members mean nothing; with `u64::MAX` there are none.
+    pub fn to_spec(
+        &self,
+        max_size: u64,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Spec, LimitError> {
+        let mut schema = self.up_to(max_size);
+        if options.fixed_order {
+            schema = schema.in_fixed_order(context).0;
+        }
+        let overlaps = Overlaps::new(&schema, Doubt::Overlap, context)?;
+        if overlaps.is_ambiguous() {
+            schema = determinize(&schema, &overlaps, context)?.0;
+        }
+        translate(&schema, |ty| ty, max_size, context)
+    }
+
+    /// The least of `sizes` that a valid tree has. Ambiguity and interleaves cost nothing here.
+    pub fn first_size_in(
+        &self,
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<u64>, LimitError> {
+        let schema = self.up_to(*sizes.end()).in_fixed_order(context).0;
+        translate(&schema, |ty| ty, *sizes.end(), context)?.first_size_in(sizes, context)
+    }
+}

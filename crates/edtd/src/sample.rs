@@ -1,0 +1,259 @@
+//! Exactly uniform sampling.
+
+use std::ops::RangeInclusive;
+
+use combspec::Spec;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use tree_core::{Context, Error, Forest, InputError, Limit, LimitError};
+
+use crate::arrange::{Shuffler, decode, pick};
+use crate::determinize::determinize;
+use crate::model::{NO_CONTENT, pairs};
+use crate::overlap::{Doubt, Overlaps};
+use crate::translate::{Token, translate};
+use crate::{Edtd, TypeId, ValidationError};
+
+/// Before rejection is tried, determinisation gets one part in this many of its limits.
+const FIRST_SHARE: u64 = 32;
+/// Rejection is used if this many trial draws are kept before the trials or their nodes run out.
+const TRIALS_KEPT: u32 = 3;
+const TRIALS: u32 = 600;
+const TRIAL_NODES: usize = 3_000_000;
+
+/// How to sample. The default is uniform among the valid trees of each size, or an error.
+#[derive(Clone, Debug, Default)]
+pub struct SampleOptions {
+    weights: Vec<(TypeId, f64)>,
+    typings_allowed: bool,
+}
+
+impl SampleOptions {
+    /// Sets the weight of a type, which is 1 otherwise. Among the trees of one size, each has a
+    /// probability proportional to the product of its nodes' weights, so 0 forbids the type. In an
+    /// ambiguous schema, types that share a tree need the same weight, or 0.
+    #[must_use]
+    pub fn with_weight(mut self, ty: TypeId, weight: f64) -> Self {
+        self.weights.push((ty, weight));
+        self
+    }
+
+    /// Lets the sampler be uniform over typings when a schema is too ambiguous for anything better.
+    /// See [`Sampler::is_over_typings`].
+    #[must_use]
+    pub fn with_typings_allowed(mut self, allowed: bool) -> Self {
+        self.typings_allowed = allowed;
+        self
+    }
+}
+
+/// What a derivation is, and how it becomes a sample.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Strategy {
+    /// A typed tree of an unambiguous schema.
+    Direct,
+    /// A tree of the determinised schema, which still needs its types.
+    Determinized,
+    /// One of a tree's k typings, kept if it is the first: with probability 1/k.
+    Rejection,
+    /// One of a tree's typings, always kept.
+    Typings,
+}
+
+/// Draws valid, typed trees with sizes in a range. Trees of one size are exactly equally likely,
+/// unless [`Sampler::fixed_order_types`] or [`Sampler::is_over_typings`] says otherwise.
+///
+/// The costs and the spread of sizes are those of [`combspec::Sampler`]. A sample depends on the
+/// schema, the range, the options, the limits and the generator alone. Threads may share a sampler.
+///
+/// ```
+/// use edtd::{Edtd, SampleOptions, Sampler};
+/// # use rand::SeedableRng;
+/// # use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let schema = Edtd::parse(&Source::new("in", "start a \n a -> (a | b)* \n b -> ()"), &context)?;
+/// let b = schema.type_named("b").unwrap();
+/// let options = SampleOptions::default().with_weight(b, 0.0);
+/// let sampler = Sampler::new(&schema, 90..=110, &options, &context)?.expect("there are trees");
+/// let tree = sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
+/// assert!((90..=110).contains(&tree.len()) && !tree.labels().contains(&b));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Sampler {
+    derivations: combspec::Sampler,
+    strategy: Strategy,
+    /// The schema that is drawn from: trimmed, and in fixed order where need be.
+    schema: Edtd,
+    shuffler: Option<Shuffler>,
+    fixed_order_types: Vec<TypeId>,
+    context: Context,
+}
+
+impl Sampler {
+    /// A sampler for the trees whose size is among `sizes`, or `None` if there are none. Weights
+    /// that are negative, not finite, or unequal where they must be equal are an input error.
+    pub fn new(
+        schema: &Edtd,
+        sizes: RangeInclusive<u64>,
+        options: &SampleOptions,
+        context: &Context,
+    ) -> Result<Option<Self>, Error> {
+        let (weights, max_size) = (weight_table(schema, options)?, *sizes.end());
+        context.check(Limit::Size, max_size, "the size asked for")?;
+        let whole = schema.restricted(|ty| weights[ty.index()] > 0.0).up_to(max_size);
+        let (schema, sequenced) = whole.in_fixed_order(context);
+        let is_sequenced = |&ty: &TypeId| sequenced.binary_search(&schema.content_id(ty)).is_ok();
+        let build = |spec: Spec, strategy| -> Result<_, LimitError> {
+            let weight = |tag| match Token::of(tag) {
+                Token::Open(ty) => weights[ty.index()],
+                _ => 1.0,
+            };
+            let derivations =
+                combspec::Sampler::with_weights(&spec, sizes.clone(), weight, context)?;
+            Ok(derivations.map(|derivations| Self {
+                derivations,
+                strategy,
+                schema: schema.clone(),
+                shuffler: (!sequenced.is_empty()).then(|| Shuffler::new(whole.clone(), &sequenced)),
+                fixed_order_types: schema.types().filter(is_sequenced).collect(),
+                context: context.clone(),
+            }))
+        };
+        let over_typings =
+            |strategy| build(translate(&schema, |ty| ty, max_size, context)?, strategy);
+
+        let overlaps = Overlaps::new(&schema, Doubt::Overlap, context);
+        if let Ok(overlaps) = &overlaps {
+            if !overlaps.is_ambiguous() {
+                return Ok(over_typings(Strategy::Direct)?);
+            }
+            check_equal_weights(&schema, overlaps, &weights)?;
+        }
+        let determinized = |limits: &Context| {
+            let overlaps = overlaps.as_ref().map_err(Clone::clone)?;
+            let (plain, origins) = determinize(&schema, overlaps, limits)?;
+            build(
+                translate(&plain, |ty| origins[ty.index()], max_size, context)?,
+                Strategy::Determinized,
+            )
+        };
+        let share =
+            |limits: Context, limit| limits.with_limit(limit, context.limit(limit) / FIRST_SHARE);
+        let first_limits = [Limit::States, Limit::Memory].into_iter().fold(context.clone(), share);
+        if let Ok(sampler) = determinized(&first_limits) {
+            return Ok(sampler);
+        }
+        let Some(mut sampler) = over_typings(Strategy::Rejection)? else { return Ok(None) };
+        if !sampler.rejection_gets_through() {
+            if !options.typings_allowed {
+                let help = "its trees have too many typings to be drawn uniformly in another way";
+                return Ok(determinized(context).map_err(|error| error.with_help(help))?);
+            }
+            sampler.strategy = Strategy::Typings;
+        }
+        Ok(Some(sampler))
+    }
+
+    /// The types with an interleave too large for an automaton. Their children are drawn in the
+    /// written order and then shuffled, so the trees are valid but not uniform.
+    pub fn fixed_order_types(&self) -> &[TypeId] {
+        &self.fixed_order_types
+    }
+
+    /// Whether typings are equally likely instead of trees, so that a tree is as likely as it has
+    /// typings. This happens only [if allowed](SampleOptions::with_typings_allowed).
+    pub fn is_over_typings(&self) -> bool {
+        self.strategy == Strategy::Typings
+    }
+
+    /// A random valid tree. If it has several typings, any of them can come.
+    pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Forest<TypeId>, LimitError> {
+        let mut tree = self.draw(rng)?;
+        while self.strategy == Strategy::Rejection && !self.is_first_typing(&tree)? {
+            tree = self.draw(rng)?;
+        }
+        if matches!(self.strategy, Strategy::Determinized | Strategy::Rejection) {
+            tree = self.retyped(&tree, &mut |count| pick(rng, count))?;
+        }
+        Ok(match &self.shuffler {
+            Some(shuffler) => shuffler.shuffle(&tree, rng, &self.context),
+            None => tree,
+        })
+    }
+
+    fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Forest<TypeId>, LimitError> {
+        let mut tags = Vec::new();
+        self.derivations.sample(rng, &mut tags)?;
+        Ok(decode(&tags))
+    }
+
+    fn retyped(
+        &self,
+        tree: &Forest<TypeId>,
+        pick: &mut dyn FnMut(usize) -> usize,
+    ) -> Result<Forest<TypeId>, LimitError> {
+        let typed = self.schema.choose_types(&self.schema.labelled(tree), &self.context, pick);
+        typed.map_err(|error| match error {
+            ValidationError::Limit(error) => error,
+            ValidationError::Invalid(violation) => unreachable!("a sample is valid: {violation}"),
+        })
+    }
+
+    fn is_first_typing(&self, tree: &Forest<TypeId>) -> Result<bool, LimitError> {
+        Ok(self.retyped(tree, &mut |_| 0)? == *tree)
+    }
+
+    /// The trials have a generator of their own, so the strategy never depends on the caller's.
+    fn rejection_gets_through(&self) -> bool {
+        let (mut rng, mut kept, mut nodes) = (ChaCha8Rng::seed_from_u64(0), 0, 0);
+        for trial in 1..=TRIALS {
+            let Ok(tree) = self.draw(&mut rng) else { return false };
+            kept += u32::from(self.is_first_typing(&tree) == Ok(true));
+            nodes += tree.len();
+            if kept == TRIALS_KEPT || (nodes > TRIAL_NODES && trial > 2 * TRIALS_KEPT) {
+                break;
+            }
+        }
+        kept == TRIALS_KEPT
+    }
+}
+
+fn weight_table(schema: &Edtd, options: &SampleOptions) -> Result<Vec<f64>, InputError> {
+    let mut weights = vec![1.0; schema.type_count()];
+    for &(ty, weight) in &options.weights {
+        if !(weight.is_finite() && weight >= 0.0) {
+            let name = schema.type_name(ty);
+            let message =
+                format!("the weight of `{name}` is {weight}, not a finite number from 0 up");
+            return Err(InputError::new(message));
+        }
+        weights[ty.index()] = weight;
+    }
+    Ok(weights)
+}
+
+/// A tree's weight must not depend on its typing.
+fn check_equal_weights(
+    schema: &Edtd,
+    overlaps: &Overlaps<'_>,
+    weights: &[f64],
+) -> Result<(), InputError> {
+    let useful: Vec<_> = schema.types().filter(|&ty| schema.content_id(ty) != NO_CONTENT).collect();
+    let differ = |[a, b]: [TypeId; 2]| weights[a.index()] != weights[b.index()];
+    for rivals in schema.rivals(&useful) {
+        if rivals.iter().any(|&ty| differ([rivals[0], ty]))
+            && let Some(pair) =
+                pairs(&rivals).find(|&[a, b]| differ([a, b]) && overlaps.overlap(a, b))
+        {
+            let [a, b] = pair.map(|ty| schema.type_name(ty));
+            let message =
+                format!("`{a}` and `{b}` have different weights, but a node can have either type");
+            return Err(
+                InputError::new(message).with_help("give them the same weight, or one of them 0")
+            );
+        }
+    }
+    Ok(())
+}

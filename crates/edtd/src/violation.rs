@@ -1,0 +1,75 @@
+//! Why a tree is not valid.
+
+use std::fmt;
+
+use tree_core::LimitError;
+
+/// Expected labels that a message lists before it says how many more there are.
+const LISTED: usize = 12;
+
+/// The first place where a document leaves its schema.
+///
+/// ```
+/// # use tree_core::{Context, Source};
+/// # use edtd::{Edtd, ValidationError, Validator};
+/// let context = Context::default();
+/// let schema = Edtd::parse(&Source::new("in", "start a \n a -> a?"), &context)?;
+/// let mut validator = Validator::new(&schema, &context);
+/// validator.open_name("a").unwrap();
+/// let Err(ValidationError::Invalid(violation)) = validator.open_name("b") else { panic!() };
+/// assert_eq!(violation.to_string(), "found `b` in `a`, expected `a` or the end of `a`");
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Violation {
+    /// The preorder index of the node that was found, or else of the one that ended too early.
+    pub node: u64,
+    /// The label that was found; `None` for the end of the parent or of the document.
+    pub found: Option<String>,
+    /// The label of the innermost open node; `None` at the top of the document.
+    pub parent: Option<String>,
+    /// The labels that could have come, sorted.
+    pub expected: Vec<String>,
+    /// Whether the parent, or the document, could have ended.
+    pub may_end: bool,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let end = match &self.parent {
+            Some(parent) => format!("the end of `{parent}`"),
+            None => "the end of the document".to_owned(),
+        };
+        match (&self.found, &self.parent) {
+            (Some(found), Some(parent)) => write!(f, "found `{found}` in `{parent}`")?,
+            (Some(found), None) => write!(f, "found the root `{found}`")?,
+            (None, _) => write!(f, "found {end}")?,
+        }
+        let listed = self.expected.iter().take(LISTED);
+        let mut options: Vec<_> = listed.map(|label| format!("`{label}`")).collect();
+        if let more @ 1.. = self.expected.len() - options.len() {
+            options.push(format!("{more} more"));
+        }
+        options.extend(self.may_end.then_some(end));
+        match options.split_last() {
+            None => f.write_str(", but nothing is valid here"),
+            Some((only, [])) => write!(f, ", expected {only}"),
+            Some((last, others)) => write!(f, ", expected {} or {last}", others.join(", ")),
+        }
+    }
+}
+
+impl std::error::Error for Violation {}
+
+/// The error of a [`Validator`](crate::Validator).
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ValidationError {
+    /// The document is not valid.
+    #[error(transparent)]
+    Invalid(Box<Violation>),
+    /// A content model is too deep, or matches in too many ways at once.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+}
