@@ -6,9 +6,11 @@
 mod catalog;
 mod dice;
 mod dtd;
+mod export;
 mod files;
 mod format;
 mod names;
+mod relaxng;
 mod schema;
 mod shape;
 mod validate;
@@ -16,6 +18,7 @@ mod values;
 mod write;
 mod xsd;
 
+pub use export::{Export, ExportError, Target};
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};
 pub use write::{Unmet, Writer};

@@ -11,6 +11,7 @@ use crate::catalog::Catalogs;
 use crate::files::{self, Files};
 use crate::format::{Format, Loader};
 use crate::names::{element_of, is_called, suggest};
+use crate::relaxng::{self, Syntax};
 use crate::validate::{Report, Violation};
 use crate::{Writer, dtd, xsd};
 
@@ -31,6 +32,10 @@ pub enum Kind {
     Doctype,
     /// XML Schema 1.0.
     Xsd,
+    /// RELAX NG in the XML syntax.
+    RelaxNg,
+    /// RELAX NG in the compact syntax.
+    RelaxNgCompact,
 }
 
 impl Kind {
@@ -40,6 +45,8 @@ impl Kind {
             "dtd" => Some(Self::Dtd),
             "xml" => Some(Self::Doctype),
             "xsd" => Some(Self::Xsd),
+            "rng" => Some(Self::RelaxNg),
+            "rnc" => Some(Self::RelaxNgCompact),
             _ => None,
         }
     }
@@ -144,6 +151,8 @@ impl Schema {
             Kind::Dtd => dtd::load(name, bytes, &mut loader),
             Kind::Doctype => dtd::load_doctype(name, bytes, &mut loader),
             Kind::Xsd => xsd::load(name, bytes, &mut loader),
+            Kind::RelaxNg => relaxng::load(name, bytes, Syntax::Xml, &mut loader),
+            Kind::RelaxNgCompact => relaxng::load(name, bytes, Syntax::Compact, &mut loader),
         }?;
         let (Loader { warnings, notes, .. }, allowed) = (loader, options.allowed.clone());
         Ok(Self(Arc::new(Loaded { kind, edtd, format, warnings, notes, catalogs, allowed })))

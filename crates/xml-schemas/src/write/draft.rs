@@ -198,7 +198,6 @@ impl<'a> Outfit<'_, 'a> {
         &mut self.draft.dice
     }
 
-    #[allow(dead_code, reason = "for RELAX NG")]
     pub(crate) fn vocabulary(&self) -> &'a Vocabulary {
         self.draft.vocabulary
     }
@@ -240,7 +239,6 @@ impl<'a> Outfit<'_, 'a> {
     }
 
     /// Gives up on this draft, naming the constraint. The writer tries again a few times.
-    #[allow(dead_code, reason = "for RELAX NG")]
     pub(crate) fn fail(&mut self, constraint: String) {
         self.draft.unmet = Some(constraint);
     }

@@ -1,0 +1,139 @@
+//! Any schema as element types with names in namespaces, attributes and text.
+
+use std::sync::Arc;
+
+use edtd::{Edtd, TypeId};
+use tree_core::xml::{is_name_char, is_ncname};
+use tree_core::{Context, HashMap, IndexMap, IndexSet};
+
+use super::ExportError;
+use crate::names::{XML, element_of, expand, split};
+use crate::relaxng::RelaxNg;
+use crate::shape::{Attribute, Shape, Text};
+use crate::{Kind, Schema};
+
+pub(super) struct Model<'a> {
+    pub(super) edtd: Edtd,
+    /// The types that occur in some document.
+    pub(super) types: IndexMap<TypeId, ElementType>,
+    pub(super) notes: IndexSet<String>,
+    pub(super) context: &'a Context,
+}
+
+pub(super) struct ElementType {
+    /// A name without a colon that no other type has.
+    pub(super) id: String,
+    pub(super) name: String,
+    pub(super) shape: Shape,
+}
+
+impl<'a> Model<'a> {
+    pub(super) fn of_edtd(edtd: &Edtd, context: &'a Context) -> Result<Self, ExportError> {
+        let bare = Shape::new(Arc::new([]), Text::Blank);
+        Self::new(edtd, context, |ty| Ok((edtd.label_name(ty).to_owned(), bare.clone())))
+    }
+
+    pub(super) fn of_schema(schema: &Schema, context: &'a Context) -> Result<Self, ExportError> {
+        let (edtd, shapes) = (schema.edtd(), schema.format().shapes().unwrap_or_default());
+        let prefixes =
+            matches!(schema.kind(), Kind::Dtd | Kind::Doctype).then(|| Prefixes::of(edtd, shapes));
+        let mut model = Self::new(edtd, context, |ty| {
+            let name = element_of(edtd.label_name(ty));
+            match (RelaxNg::of(schema), &prefixes) {
+                (Some(own), _) => match own.shape(ty, context) {
+                    Ok(shape) => Ok((name.to_owned(), shape)),
+                    Err(cause) => Err(format!("in `{name}`, {cause}")),
+                },
+                (_, Some(prefixes)) => Ok(prefixes.resolve(name, &shapes[ty.index()])),
+                _ => Ok((name.to_owned(), shapes[ty.index()].clone())),
+            }
+        })?;
+        if !schema.notes().is_empty() {
+            model
+                .notes
+                .insert("element wildcards are narrowed to the names that samples use".into());
+        }
+        if schema.kind() == Kind::Xsd {
+            model.notes.insert(
+                "key, keyref and unique, and an xsi:type that is not needed, are left out".into(),
+            );
+        }
+        Ok(model)
+    }
+
+    fn new(
+        edtd: &Edtd,
+        context: &'a Context,
+        describe: impl Fn(TypeId) -> Result<(String, Shape), String>,
+    ) -> Result<Self, ExportError> {
+        let edtd = edtd.reduced();
+        let mut found = IndexSet::from_iter(edtd.starts().iter().copied());
+        let (mut types, mut ids) = (IndexMap::default(), HashMap::<String, usize>::default());
+        while let Some(&ty) = found.get_index(types.len()) {
+            found.extend(edtd.content(ty).types());
+            let (name, shape) = describe(ty).map_err(ExportError::Inexpressible)?;
+            let names = shape.attributes.iter().map(|attribute| &attribute.name);
+            if let Some(bad) = names.chain([&name]).find(|name| !is_ncname(split(name).1)) {
+                return Err(ExportError::Inexpressible(format!(
+                    "`{bad}` is not a name in a namespace"
+                )));
+            }
+            // Only the number that tells equal stems apart follows a dot.
+            let stem =
+                split(edtd.type_name(ty)).1.replace(|c| !is_name_char(c) || ":.".contains(c), "-");
+            let stem = if is_ncname(&stem) { stem } else { format!("t{stem}") };
+            let uses = ids.entry(stem.clone()).and_modify(|uses| *uses += 1).or_insert(1);
+            let id = if *uses == 1 { stem } else { format!("{stem}.{uses}") };
+            types.insert(ty, ElementType { id, name, shape });
+        }
+        Ok(Self { edtd, types, notes: IndexSet::default(), context })
+    }
+}
+
+/// The namespaces that a DTD gives its prefixes, through the defaults of `xmlns` attributes.
+struct Prefixes<'a>(HashMap<&'a str, &'a str>);
+
+impl<'a> Prefixes<'a> {
+    fn of(edtd: &Edtd, shapes: &'a [Shape]) -> Self {
+        let roots = edtd.starts().iter().map(|ty| &shapes[ty.index()]);
+        let attributes = shapes.iter().chain(roots).flat_map(|shape| shape.attributes.iter());
+        let prefixed = attributes.filter_map(|attribute| {
+            Some((attribute.name.strip_prefix("xmlns:")?, &*attribute.preset.as_ref()?.text))
+        });
+        let default =
+            edtd.starts().iter().find_map(|ty| Self::default_namespace(&shapes[ty.index()]));
+        Self(prefixed.chain([("xml", XML), ("", default.unwrap_or(""))]).collect())
+    }
+
+    fn default_namespace(shape: &Shape) -> Option<&str> {
+        Some(
+            &shape
+                .attributes
+                .iter()
+                .find(|attribute| attribute.name == "xmlns")?
+                .preset
+                .as_ref()?
+                .text,
+        )
+    }
+
+    fn resolve(&self, name: &str, shape: &Shape) -> (String, Shape) {
+        let expanded = |name: &str, default: &str| match name.split_once(':') {
+            Some((prefix, local)) => match self.0.get(prefix) {
+                Some(uri) => expand(uri, local),
+                None => expand(&format!("urn:example:{prefix}"), local),
+            },
+            None => expand(default, name),
+        };
+        let kept = shape
+            .attributes
+            .iter()
+            .filter(|attribute| attribute.name.split(':').next() != Some("xmlns"));
+        let attributes = kept.map(|attribute| Attribute {
+            name: expanded(&attribute.name, ""),
+            ..attribute.clone()
+        });
+        let default = Self::default_namespace(shape).unwrap_or(self.0[""]);
+        (expanded(name, default), Shape { attributes: attributes.collect(), ..shape.clone() })
+    }
+}

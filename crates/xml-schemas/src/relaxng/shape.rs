@@ -1,0 +1,152 @@
+//! The attributes and text of an element, where they are independent as in a DTD or an XSD.
+
+use std::sync::Arc;
+
+use edtd::TypeId;
+use tree_core::Context;
+
+use super::RelaxNg;
+use super::ast::Operator;
+use super::name_class::NameClass;
+use super::pattern::{Kind, Pattern, PatternId};
+use crate::names::expand;
+use crate::shape::{Attribute, Process, Shape, Text, Wildcard};
+use crate::values::{Facet, SimpleType};
+
+impl RelaxNg {
+    /// The shape of `ty`, or why it has none.
+    pub(crate) fn shape(&self, ty: TypeId, context: &Context) -> Result<Shape, String> {
+        let patterns = &self.grammar.patterns;
+        let mut pending =
+            vec![(self.grammar.elements[self.elements[ty.index()].index()].content, false)];
+        let (mut attributes, mut any_attribute, mut text) =
+            (Vec::new(), None::<Wildcard>, Text::Blank);
+        // Each part comes with whether a sequence puts elements beside it.
+        while let Some((part, is_placed)) = pending.pop() {
+            let has = |id, kind| patterns.has(id, kind);
+            let (inner, is_optional) = self.without_option(part);
+            match patterns.get(inner) {
+                _ if !has(part, Kind::Attribute) && !has(part, Kind::String) => {}
+                Pattern::Joined(operator @ (Operator::Group | Operator::Interleave), operands)
+                    if !is_optional =>
+                {
+                    let beside =
+                        |id| operands.iter().any(|&other| other != id && has(other, Kind::Element));
+                    let placed =
+                        |&id| (id, is_placed || *operator == Operator::Group && beside(id));
+                    pending.extend(operands.iter().rev().map(placed));
+                }
+                Pattern::Attribute(names, value) => {
+                    let NameClass::Name { namespace, local } = self.grammar.names(*names) else {
+                        return Err("one attribute has a choice of names".into());
+                    };
+                    let (name, simple) =
+                        (expand(namespace, local), self.simple_type(*value, context)?);
+                    attributes.push(Attribute {
+                        name,
+                        simple,
+                        is_required: !is_optional,
+                        preset: None,
+                    });
+                }
+                Pattern::OneOrMore(item) if is_optional => {
+                    let items = match patterns.get(*item) {
+                        Pattern::Joined(Operator::Choice, items) => items.to_vec(),
+                        _ => vec![*item],
+                    };
+                    for &item in &items {
+                        match *patterns.get(item) {
+                            Pattern::Attribute(names, PatternId::TEXT)
+                                if any_attribute.is_none() =>
+                            {
+                                any_attribute = Some(wildcard(self.grammar.names(names))?);
+                            }
+                            Pattern::Text
+                                if !is_placed && !items.iter().any(|&i| self.is_sequence(i)) =>
+                            {
+                                text = Text::Mixed
+                            }
+                            _ if has(item, Kind::Attribute) || has(item, Kind::String) => {
+                                return Err(
+                                    "attributes or text are repeated along with other things"
+                                        .into(),
+                                );
+                            }
+                            _ => {}
+                        }
+                    }
+                }
+                _ if has(part, Kind::Attribute) => {
+                    return Err("an attribute depends on other attributes or on the content".into());
+                }
+                Pattern::Text if !is_placed => text = Text::Mixed,
+                _ if is_placed || has(part, Kind::Element) => {
+                    return Err("text depends on the children".into());
+                }
+                _ => text = Text::Value(self.simple_type(part, context)?),
+            }
+        }
+        Ok(Shape { any_attribute, ..Shape::new(attributes.into(), text) })
+    }
+
+    fn is_sequence(&self, id: PatternId) -> bool {
+        matches!(self.grammar.patterns.get(id), Pattern::Joined(..))
+    }
+
+    /// The `p` of `p?`, and whether it was one.
+    fn without_option(&self, id: PatternId) -> (PatternId, bool) {
+        match self.grammar.patterns.get(id) {
+            Pattern::Joined(Operator::Choice, choices) => match choices[..] {
+                [inner, PatternId::EMPTY] | [PatternId::EMPTY, inner] => (inner, true),
+                _ => (id, false),
+            },
+            _ => (id, false),
+        }
+    }
+
+    fn simple_type(&self, id: PatternId, context: &Context) -> Result<Arc<SimpleType>, String> {
+        let restricted = |base: SimpleType, name, value| {
+            base.restrict(&[Facet { name, value, namespaces: &() }], context)
+                .map_err(|error| error.to_string())
+        };
+        Ok(Arc::new(match *self.grammar.patterns.get(id) {
+            Pattern::Text => SimpleType::string(),
+            Pattern::Empty => restricted(SimpleType::string(), "pattern", "\\s*")?,
+            Pattern::Data { data, except: PatternId::NOT_ALLOWED } => {
+                return Ok(self.grammar.datatypes[data.index()].clone());
+            }
+            Pattern::Joined(Operator::Choice, ref choices) => SimpleType::union(
+                choices
+                    .iter()
+                    .map(|&id| self.simple_type(id, context))
+                    .collect::<Result<_, _>>()?,
+            ),
+            Pattern::List(items) => {
+                let (items, is_optional) = self.without_option(items);
+                let Pattern::OneOrMore(item) = *self.grammar.patterns.get(items) else {
+                    return Err("a list has items of several kinds".into());
+                };
+                let list = SimpleType::list(self.simple_type(item, context)?);
+                if is_optional { list } else { restricted(list, "minLength", "1")? }
+            }
+            _ => return Err("a value has an exception or several parts".into()),
+        }))
+    }
+}
+
+/// The namespaces that `class` has whole, if it has nothing else.
+fn wildcard(class: &NameClass) -> Result<Wildcard, String> {
+    let whole = |class: &NameClass| match class {
+        NameClass::Wildcard { namespace: Some(uri), except } if except.is_empty() => {
+            Ok(uri.clone())
+        }
+        _ => Err("an attribute wildcard lists single names".to_owned()),
+    };
+    let (is_negated, listed) = match class {
+        NameClass::Wildcard { namespace: None, except } => (true, &except[..]),
+        _ => (false, std::slice::from_ref(class)),
+    };
+    let uris =
+        listed.iter().flat_map(NameClass::alternatives).map(whole).collect::<Result<_, _>>()?;
+    Ok(Wildcard { is_negated, uris, process: Process::Skip })
+}

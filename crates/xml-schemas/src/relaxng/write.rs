@@ -1,0 +1,368 @@
+//! Attributes and text that go with the children drawn.
+//!
+//! The derivative of an element's content by its children still has all the attributes that can go with
+//! them. A random path through that pattern gives the attributes.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use edtd::{Edtd, TypeId};
+use tree_core::{Context, HashMap, IndexMap, IndexSet};
+
+use super::ast::Operator;
+use super::derive::{Deriver, Edit};
+use super::pattern::{Kind, NamesId, Pattern, PatternId, Patterns};
+use super::{Grammar, RelaxNg};
+use crate::dice::Dice;
+use crate::format::Outfitter;
+use crate::values::{Facet, SimpleType};
+use crate::write::{AttributeId, Fill, Outfit, Usage, ValueId, Vocabulary};
+
+/// Values drawn in search of one that is no exception.
+const TRIES: usize = 200;
+/// A deriver that has grown past this is dropped, which keeps the memory of a long run flat.
+const MAX_DERIVER_BYTES: u64 = 32 << 20;
+
+pub(super) fn outfitter(
+    schema: &RelaxNg,
+    edtd: &Edtd,
+    context: &Context,
+) -> (Vocabulary, Box<dyn Outfitter>) {
+    let grammar = &*schema.grammar;
+    let mut usage = Usage::new(edtd);
+    for id in (0..grammar.patterns.len()).map(PatternId::new) {
+        if let Pattern::Attribute(names, _) = grammar.patterns.get(id) {
+            grammar.names(*names).samples().iter().for_each(|name| usage.add_attribute(name));
+        }
+    }
+    grammar.datatypes.iter().for_each(|simple| usage.add_values(simple));
+    let mut planner = Planner {
+        grammar,
+        context,
+        vocabulary: Vocabulary::new(edtd, &usage, &IndexMap::default()),
+        deriver: Deriver::new(grammar.patterns.clone()),
+        attributes: HashMap::default(),
+        values: HashMap::default(),
+        cause: String::new(),
+    };
+    let types = edtd.types().zip(&schema.elements).map(|(ty, &element)| {
+        let content = planner.plan(ty, grammar.elements[element.index()].content);
+        (planner.deriver.patterns.add(Pattern::Element(element)), content)
+    });
+    let types = types.collect();
+    let Planner { mut vocabulary, deriver, attributes, values, .. } = planner;
+    let any_text = vocabulary.value(&Arc::new(SimpleType::string())).ok();
+    let (grammar, idle) = (schema.grammar.clone(), Mutex::default());
+    (vocabulary, Box::new(Dresser { grammar, types, attributes, values, any_text, deriver, idle }))
+}
+
+/// Finds generators, and takes out of the patterns what has none.
+struct Planner<'a> {
+    grammar: &'a Grammar,
+    context: &'a Context,
+    vocabulary: Vocabulary,
+    deriver: Deriver,
+    attributes: HashMap<NamesId, Vec<AttributeId>>,
+    values: HashMap<(PatternId, bool), Option<ValueId>>,
+    /// Why the last datatype without a generator has none.
+    cause: String,
+}
+
+impl Planner<'_> {
+    fn plan(&mut self, ty: TypeId, content: PatternId) -> PatternId {
+        let writable = self.writable(content, false);
+        if writable == PatternId::NOT_ALLOWED && content != writable {
+            self.vocabulary.forbid(ty, self.cause.clone());
+        }
+        let mut offered = IndexSet::default();
+        for &leaf in self.deriver.next(writable, Kind::Attribute).iter() {
+            let Pattern::Attribute(names, value) = *self.deriver.patterns.get(leaf) else {
+                continue;
+            };
+            let value = self.values.get(&(value, false)).copied().flatten();
+            for &attribute in
+                self.attributes[&names].iter().filter(|&&attribute| offered.insert(attribute))
+            {
+                self.vocabulary.offer(ty, attribute, value);
+            }
+        }
+        writable
+    }
+
+    fn writable(&mut self, id: PatternId, in_list: bool) -> PatternId {
+        let grammar = self.grammar;
+        let pattern = match *grammar.patterns.get(id) {
+            Pattern::Data { .. } => {
+                return self.value(id, in_list).map_or(PatternId::NOT_ALLOWED, |_| id);
+            }
+            Pattern::List(items) => Pattern::List(self.writable(items, true)),
+            Pattern::OneOrMore(inner) => Pattern::OneOrMore(self.writable(inner, in_list)),
+            Pattern::Attribute(names, value) => {
+                self.attributes.entry(names).or_insert_with(|| {
+                    grammar
+                        .names(names)
+                        .samples()
+                        .iter()
+                        .map(|name| self.vocabulary.attribute(name))
+                        .collect()
+                });
+                Pattern::Attribute(names, self.writable(value, false))
+            }
+            Pattern::Joined(operator, ref operands) => {
+                let operands: Vec<_> =
+                    operands.iter().map(|&operand| self.writable(operand, in_list)).collect();
+                return self.deriver.patterns.join(operator, operands);
+            }
+            _ => return id,
+        };
+        self.deriver.patterns.add(pattern)
+    }
+
+    fn value(&mut self, id: PatternId, in_list: bool) -> Option<ValueId> {
+        if let Some(&Some(known)) = self.values.get(&(id, in_list)) {
+            return Some(known);
+        }
+        let Pattern::Data { data, .. } = *self.grammar.patterns.get(id) else { return None };
+        let mut simple = self.grammar.datatypes[data.index()].clone();
+        if in_list {
+            // An item is what a list of one holds: not empty, and without a space.
+            let one = Facet { name: "length", value: "1", namespaces: &() };
+            simple = Arc::new(SimpleType::list(simple).restrict(&[one], self.context).ok()?);
+        }
+        let found = self.vocabulary.value(&simple).and_then(|value| {
+            let drawn = draw(self.grammar, &self.vocabulary, (id, value), &mut Dice::new(0));
+            drawn
+                .map(|_| value)
+                .ok_or_else(|| "found no value of a datatype outside its exceptions".into())
+        });
+        let value = found.map_err(|cause| self.cause = cause).ok();
+        *self.values.entry((id, in_list)).insert_entry(value).get()
+    }
+}
+
+/// A value of the datatype `id` that is not among its exceptions.
+fn draw(
+    grammar: &Grammar,
+    vocabulary: &Vocabulary,
+    (id, value): (PatternId, ValueId),
+    dice: &mut Dice,
+) -> Option<String> {
+    let attempts = (0..TRIES).map(|_| {
+        let mut text = String::new();
+        vocabulary.plan(value).generator.write(dice, &mut text);
+        text
+    });
+    let Pattern::Data { except, .. } = *grammar.patterns.get(id) else { return None };
+    attempts.into_iter().find(|text| !grammar.is_value(except, text, vocabulary.prefixes()))
+}
+
+#[derive(Debug)]
+struct Dresser {
+    grammar: Arc<Grammar>,
+    /// For each type, its leaf in the patterns of others, and its own content.
+    types: Vec<(PatternId, PatternId)>,
+    attributes: HashMap<NamesId, Vec<AttributeId>>,
+    /// For each datatype, alone and as an item of a list.
+    values: HashMap<(PatternId, bool), Option<ValueId>>,
+    any_text: Option<ValueId>,
+    deriver: Deriver,
+    /// Copies of `deriver` that no thread is using.
+    idle: Mutex<Vec<Deriver>>,
+}
+
+impl Outfitter for Dresser {
+    fn dress(
+        &self,
+        ty: TypeId,
+        children: &[TypeId],
+        wanted: &[AttributeId],
+        outfit: &mut Outfit<'_, '_>,
+    ) {
+        let (content, patterns) = (self.types[ty.index()].1, &self.deriver.patterns);
+        if !patterns.has(content, Kind::Element) {
+            return Walk { dresser: self, patterns, wanted, outfit, taken: Vec::new() }
+                .content(content, false);
+        }
+        if !patterns.has(content, Kind::Attribute) && !patterns.has(content, Kind::String) {
+            return;
+        }
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let reused = idle().pop();
+        let mut deriver = reused.unwrap_or_else(|| self.deriver.clone());
+        let leaves = children.iter().map(|child| self.types[child.index()].0);
+        let rest =
+            leaves.clone().fold(content, |rest, leaf| deriver.after(rest, Kind::Element, &[leaf]));
+        let edit =
+            if children.is_empty() { Edit::Forbid(Kind::Element) } else { Edit::ForbidChildren };
+        let rest = deriver.edit(rest, edit);
+        let mut walk =
+            Walk { dresser: self, patterns: &deriver.patterns, wanted, outfit, taken: Vec::new() };
+        walk.content(rest, false);
+        if !children.is_empty() && patterns.has(content, Kind::String) {
+            let taken = walk.taken;
+            for gap in text_gaps(&mut deriver, content, taken.iter().map(|&(_, leaf)| leaf), leaves)
+            {
+                outfit.free_text(gap, children.len());
+            }
+        }
+        if deriver.bytes() < self.deriver.bytes() + MAX_DERIVER_BYTES {
+            idle().push(deriver);
+        }
+    }
+}
+
+/// Gaps between the children that can all have text at once. Text is never required, so any of them can.
+fn text_gaps(
+    deriver: &mut Deriver,
+    content: PatternId,
+    attributes: impl Iterator<Item = PatternId>,
+    children: impl Iterator<Item = PatternId>,
+) -> Vec<usize> {
+    let rest = attributes.fold(content, |rest, leaf| deriver.after(rest, Kind::Attribute, &[leaf]));
+    let (mut rest, mut gaps) = (deriver.edit(rest, Edit::Forbid(Kind::Attribute)), Vec::new());
+    for (gap, child) in children.map(Some).chain([None]).enumerate() {
+        let pass = |deriver: &mut Deriver, rest| match child {
+            Some(leaf) => deriver.after(rest, Kind::Element, &[leaf]),
+            None if deriver.patterns.is_nullable(rest) => PatternId::EMPTY,
+            None => PatternId::NOT_ALLOWED,
+        };
+        let with_text = deriver.after(rest, Kind::String, &[PatternId::TEXT]);
+        let with_text = pass(deriver, with_text);
+        if with_text == PatternId::NOT_ALLOWED {
+            rest = pass(deriver, rest);
+        } else {
+            rest = with_text;
+            gaps.push(gap);
+        }
+    }
+    if rest == PatternId::EMPTY { gaps } else { Vec::new() }
+}
+
+/// A random path through a pattern without elements.
+struct Walk<'w, 'o, 'd> {
+    dresser: &'w Dresser,
+    patterns: &'w Patterns,
+    wanted: &'w [AttributeId],
+    outfit: &'w mut Outfit<'o, 'd>,
+    /// The attributes written, with their leaves.
+    taken: Vec<(AttributeId, PatternId)>,
+}
+
+impl Walk<'_, '_, '_> {
+    fn content(&mut self, id: PatternId, is_optional: bool) {
+        match *self.patterns.get(id) {
+            Pattern::NotAllowed => {
+                self.outfit.fail("no valid attributes or text go with these children".into())
+            }
+            Pattern::Empty | Pattern::Element(_) => {}
+            Pattern::Text => self.outfit.free_text(0, 0),
+            Pattern::Data { .. } | Pattern::List(_) => {
+                self.fill(id, |outfit, fill| outfit.text(0, fill))
+            }
+            Pattern::Attribute(names, value) => {
+                let all = &self.dresser.attributes[&names];
+                let wanted = all.iter().find(|&&attribute| self.is_missing(attribute));
+                let attribute = *wanted.unwrap_or_else(|| self.outfit.dice().pick(all));
+                // Only a repetition meets a name twice, and it has had its one round then.
+                if self.taken.iter().all(|&(taken, _)| taken != attribute) {
+                    self.taken.push((attribute, id));
+                    self.fill(value, |outfit, fill| outfit.attribute(attribute, fill, is_optional));
+                }
+            }
+            Pattern::OneOrMore(inner) => {
+                self.content(inner, false);
+                while self.missing_in(inner) > 0 || self.outfit.dice().one_in(4) {
+                    self.content(inner, false);
+                }
+            }
+            Pattern::Joined(Operator::Choice, ref choices) => {
+                let best = choices
+                    .iter()
+                    .map(|&choice| (self.missing_in(choice), choice))
+                    .max_by_key(|&(n, _)| n);
+                let may_skip = choices.contains(&PatternId::EMPTY);
+                let is_bare = !self.patterns.has(id, Kind::String);
+                let choice = match best {
+                    Some((1.., choice)) => choice,
+                    _ if may_skip && is_bare && self.outfit.dice().one_in(2) => PatternId::EMPTY,
+                    _ => *self.outfit.dice().pick(choices),
+                };
+                self.content(choice, may_skip);
+            }
+            Pattern::Joined(_, ref operands) => {
+                operands.iter().for_each(|&operand| self.content(operand, false))
+            }
+        }
+    }
+
+    fn is_missing(&self, attribute: AttributeId) -> bool {
+        self.wanted.contains(&attribute) && self.taken.iter().all(|&(taken, _)| taken != attribute)
+    }
+
+    /// How many wanted attributes one path through `id` can add.
+    fn missing_in(&self, id: PatternId) -> usize {
+        let each = |operands: &Arc<[PatternId]>| {
+            Vec::from_iter(operands.iter().map(|&id| self.missing_in(id)))
+        };
+        match self.patterns.get(id) {
+            _ if self.wanted.is_empty() => 0,
+            Pattern::Attribute(names, _) => {
+                self.dresser.attributes[names].iter().any(|&a| self.is_missing(a)).into()
+            }
+            Pattern::OneOrMore(inner) => self.missing_in(*inner),
+            Pattern::Joined(Operator::Choice, choices) => {
+                each(choices).into_iter().max().unwrap_or(0)
+            }
+            Pattern::Joined(_, operands) => each(operands).into_iter().sum(),
+            _ => 0,
+        }
+    }
+
+    /// Hands a string that matches `id` to `put`.
+    fn fill(&mut self, mut id: PatternId, put: impl FnOnce(&mut Outfit<'_, '_>, Fill<'_>)) {
+        while let Pattern::Joined(Operator::Choice, choices) = self.patterns.get(id) {
+            id = *self.outfit.dice().pick(choices);
+        }
+        let whole = match self.patterns.get(id) {
+            Pattern::Text => self.dresser.any_text,
+            Pattern::Data { except: PatternId::NOT_ALLOWED, .. } => {
+                self.dresser.values[&(id, false)]
+            }
+            _ => None,
+        };
+        let mut items = Vec::new();
+        match whole {
+            Some(value) => put(self.outfit, Fill::Value(value)),
+            None if self.items(id, false, &mut items) => {
+                put(self.outfit, Fill::Literal(&items.join(" ")))
+            }
+            None => self.outfit.fail("found no value of a datatype outside its exceptions".into()),
+        }
+    }
+
+    /// Adds the strings of a random path through `id`, and tells whether all were found.
+    fn items(&mut self, id: PatternId, in_list: bool, items: &mut Vec<String>) -> bool {
+        match *self.patterns.get(id) {
+            Pattern::Data { .. } => {
+                let (grammar, vocabulary) = (&self.dresser.grammar, self.outfit.vocabulary());
+                let value = self.dresser.values[&(id, in_list)];
+                let item = value
+                    .and_then(|value| draw(grammar, vocabulary, (id, value), self.outfit.dice()));
+                item.map(|item| items.push(item)).is_some()
+            }
+            Pattern::List(inner) => self.items(inner, true, items),
+            Pattern::OneOrMore(inner) => {
+                // Nested repetitions stop multiplying once the list is long.
+                let rounds = if items.len() < 32 { 1 + self.outfit.dice().below(3) } else { 1 };
+                (0..rounds).all(|_| self.items(inner, in_list, items))
+            }
+            Pattern::Joined(Operator::Choice, ref choices) => {
+                let choice = *self.outfit.dice().pick(choices);
+                self.items(choice, in_list, items)
+            }
+            Pattern::Joined(_, ref operands) => {
+                operands.iter().all(|&operand| self.items(operand, in_list, items))
+            }
+            _ => true,
+        }
+    }
+}

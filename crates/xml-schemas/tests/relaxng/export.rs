@@ -1,0 +1,81 @@
+use edtd::Edtd;
+use tree_core::{Context, Source};
+use xml_schemas::{Export, ExportError, Kind, Schema, Target};
+
+use crate::{compact, counts, parse, samples, violations};
+
+const TARGETS: [(Target, Kind); 2] = [(Target::RelaxNg, Kind::RelaxNg), (Target::Xsd, Kind::Xsd)];
+
+const XSD: &str = r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns="urn:t" targetNamespace="urn:t">
+  <xs:simpleType name="code"><xs:restriction base="xs:token"><xs:pattern value="[a-c]+"/></xs:restriction></xs:simpleType>
+  <xs:simpleType name="short"><xs:restriction base="code"><xs:pattern value="a.*"/><xs:maxLength value="3"/></xs:restriction></xs:simpleType>
+  <xs:simpleType name="some"><xs:list><xs:simpleType><xs:union memberTypes="short xs:byte"/></xs:simpleType></xs:list></xs:simpleType>
+  <xs:element name="r"><xs:complexType><xs:sequence>
+    <xs:element name="a" type="some" minOccurs="2" maxOccurs="3"/>
+    <xs:element name="b" minOccurs="0"><xs:complexType mixed="true"><xs:all>
+      <xs:element name="c" type="short" nillable="true"/><xs:element name="d" type="xs:date" minOccurs="0"/>
+    </xs:all><xs:attribute name="n" type="xs:unsignedByte" use="required"/></xs:complexType></xs:element>
+  </xs:sequence></xs:complexType></xs:element></xs:schema>"#;
+
+const DTD: &str = r#"<!ELEMENT r ((a, b) | (a, c))+> <!ATTLIST r xmlns CDATA #FIXED "urn:d" k (x | y) "x" id ID #IMPLIED>
+  <!ELEMENT a (#PCDATA | b)*> <!ELEMENT b EMPTY> <!ATTLIST b v CDATA #FIXED "&lt;&amp;&quot;"> <!ELEMENT c (#PCDATA)>"#;
+
+const COMPACT: &str =
+    "element r { attribute k { 'x' | xsd:int }?, attribute l { list { xsd:NCName+ } },
+  (element a { xsd:decimal { minExclusive = '0' } } & element b { text }?) }";
+
+#[test]
+fn a_converted_schema_has_the_same_documents() {
+    let context = Context::default();
+    let options = xml_schemas::Options::default().with_root("r");
+    for (kind, text) in [(Kind::Xsd, XSD), (Kind::Dtd, DTD), (Kind::RelaxNgCompact, COMPACT)] {
+        let original = Schema::parse("s", text.as_bytes(), kind, &options, &context).unwrap();
+        for (target, written) in TARGETS {
+            let export = Export::of_schema(&original, target, &context).unwrap();
+            let converted = parse(written, export.text())
+                .unwrap_or_else(|error| panic!("{error}\n{}", export.text()));
+            assert_eq!(counts(converted.edtd(), 9), counts(original.edtd(), 9));
+            for (from, to) in [(&original, &converted), (&converted, &original)] {
+                for document in samples(from, 40) {
+                    assert_eq!(violations(to, &document), [""; 0], "{document}\n{}", export.text());
+                }
+            }
+        }
+    }
+}
+
+fn edtd(text: &str) -> Edtd {
+    Edtd::parse(&Source::new("f", text), &Context::default()).unwrap()
+}
+
+fn export(text: &str, target: Target) -> Result<Export, ExportError> {
+    Export::of_edtd(&edtd(text), target, &Context::default())
+}
+
+#[test]
+fn an_edtd_keeps_its_counts() {
+    let text = "start even\neven : a -> (odd, odd)*\nodd : a -> even, (even, even)* | even & even\nunused -> unused";
+    for (target, kind) in TARGETS {
+        let converted = parse(kind, export(text, target).unwrap().text()).unwrap();
+        assert_eq!(counts(converted.edtd(), 12), counts(&edtd(text), 12));
+    }
+}
+
+#[test]
+fn what_cannot_be_an_xsd_says_why() {
+    for (text, reason) in [
+        ("start r\nr -> x, y\nx : a -> ()\ny : a -> x", "not single-type"),
+        ("start r\nr -> (a | b)*, a, (a | b)\na -> ()\nb -> ()", "no deterministic expression"),
+        ("start r\nr : \"{urn:a}r\" -> b\nb : \"{urn:b}b\" -> ()", "second namespace"),
+        ("start r\nr : \"two words\" -> ()", "not a name"),
+    ] {
+        let error = export(text, Target::Xsd).unwrap_err().to_string();
+        assert!(error.contains(reason), "{error}");
+    }
+    let entangled = compact("element a { attribute b { text } | element b { text } }");
+    let error = Export::of_schema(&entangled, Target::Xsd, &Context::default()).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "in `a`, an attribute depends on other attributes or on the content"
+    );
+}
