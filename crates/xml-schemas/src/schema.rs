@@ -184,14 +184,17 @@ impl Schema {
     }
 
     /// The types that a user means by `name`: those with that label or element name, or if there
-    /// are none, those of that XSD type. The namespace may be left out. Linear in the types.
+    /// are none, those of that XSD type. `@Type` means the type alone. The namespace may be left
+    /// out. Linear in the types.
     pub fn types_called(&self, name: &str) -> Result<Vec<TypeId>, InputError> {
         let (edtd, shapes) = (self.edtd(), self.format().shapes());
         let label = |ty| Some(edtd.label_name(ty));
         let element = |ty| Some(element_of(edtd.label_name(ty)));
         let type_name = |ty: TypeId| shapes?[ty.index()].type_name.as_deref();
         let mut known = IndexSet::default();
-        for name_of in [&element as &dyn Fn(TypeId) -> _, &label, &type_name] {
+        let ways = [&element as &dyn Fn(TypeId) -> _, &label, &type_name];
+        let (name, ways) = name.strip_prefix('@').map_or((name, &ways[..]), |name| (name, &ways[2..]));
+        for name_of in ways {
             let is_meant = |&ty: &TypeId| name_of(ty).is_some_and(|own| is_called(own, name));
             let found: Vec<_> = edtd.types().filter(is_meant).collect();
             if !found.is_empty() {

@@ -10,7 +10,7 @@ pub(crate) use matcher::Matcher;
 use tree_core::Location;
 use tree_core::xml::{EndTag, StartTag};
 
-use crate::names::{alternatives, quoted};
+use crate::names::{alternatives, expand, listing, quoted};
 use crate::values::Namespaces;
 
 /// The violations that one validation reports, at most.
@@ -122,16 +122,16 @@ impl Report {
         }
     }
 
-    /// `expected` describes each thing that may come instead.
-    pub(crate) fn misplaced(&mut self, tag: StartTag<'_>, expected: Vec<String>) {
-        let found = format!(
-            "the element `{}`",
-            crate::names::expand(tag.name().namespace(), tag.name().local())
-        );
-        self.add(ViolationKind::Structure, tag.location(), found, alternatives(expected));
+    /// `expected` describes each thing that may come instead; names are expanded and in backquotes.
+    pub(crate) fn misplaced(&mut self, tag: StartTag<'_>, mut expected: Vec<String>) {
+        let name = tag.name();
+        let is_clear = shorten(&mut expected, name.namespace());
+        let name = if is_clear { name.qualified().into() } else { expand(name.namespace(), name.local()) };
+        self.add(ViolationKind::Structure, tag.location(), format!("the element `{name}`"), alternatives(expected));
     }
 
-    pub(crate) fn early_end(&mut self, tag: EndTag<'_>, expected: Vec<String>) {
+    pub(crate) fn early_end(&mut self, tag: EndTag<'_>, mut expected: Vec<String>) {
+        shorten(&mut expected, tag.name().namespace());
         let found = format!("the end of `{}`", tag.name());
         self.add(ViolationKind::Structure, tag.location(), found, alternatives(expected));
     }
@@ -156,8 +156,8 @@ impl Report {
         allowed: impl Iterator<Item = &'a str>,
     ) {
         let found = format!("the attribute `{name}` on `{}`", tag.name());
-        let expected = crate::names::listing(allowed);
-        self.add(ViolationKind::UndeclaredAttribute, tag.location(), found, expected);
+        let expected = Some(listing(allowed)).filter(|listed| listed.starts_with('`'));
+        self.add(ViolationKind::UndeclaredAttribute, tag.location(), found, expected.unwrap_or("no attribute".into()));
     }
 
     /// `holder` is the name of an attribute or element, and `cause` is from a simple type.
@@ -165,6 +165,16 @@ impl Report {
         let found = format!("{} in `{holder}`", quoted(text));
         self.add(ViolationKind::Value, location, found, format!("a valid value: {cause}"));
     }
+}
+
+/// Drops `uri` from the `expected` names if they all have it, and says whether they did.
+fn shorten(expected: &mut [String], uri: &str) -> bool {
+    let start = format!("`{}", expand(uri, ""));
+    let is_shared = expected.iter().all(|item| item.starts_with(&start) || !item.starts_with('`'));
+    for name in expected.iter_mut().filter(|item| is_shared && item.starts_with('`')) {
+        name.replace_range(1..start.len(), "");
+    }
+    is_shared
 }
 
 impl Namespaces for StartTag<'_> {

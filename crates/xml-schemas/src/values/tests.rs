@@ -121,6 +121,8 @@ fn hard_types() -> Vec<SimpleType> {
         restricted("gMonth", &[("minExclusive", "--10"), ("maxExclusive", "--12")]),
         restricted("time", &[("minInclusive", "09:00:00Z"), ("maxExclusive", "09:00:02Z")]),
         restricted("duration", &[("minExclusive", "PT1H"), ("maxInclusive", "P1M")]),
+        restricted("duration", &[("minExclusive", "P1D"), ("maxExclusive", "P1M")]),
+        restricted("duration", &[("minExclusive", "PT0.1S"), ("maxExclusive", "PT0.9S")]),
         restricted("base64Binary", &[("minLength", "4"), ("maxLength", "5")]),
         restricted("anyURI", &[("pattern", "https://.*"), ("maxLength", "14")]),
         restricted("language", &[("length", "11")]),

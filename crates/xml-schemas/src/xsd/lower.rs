@@ -8,7 +8,7 @@ use tree_core::{Error, HashMap, Limit};
 
 use super::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, Term};
 use crate::format::Loader;
-use crate::names::{XSD, expand, split};
+use crate::names::{expand, split};
 use crate::shape::{Attribute, Nil, Process, Shape, Text, Wildcard};
 use crate::values::SimpleType;
 
@@ -189,20 +189,13 @@ impl<'c> Lowerer<'c> {
             return known;
         }
         let children = &self.components.definition(definition).children;
-        let mut translate = |undeclared: bool| {
-            children.substitute(|term| {
-                let types = match term {
-                    Term::Element(child) => self.variants(child),
-                    Term::Any(wildcard) => {
-                        self.wildcard(&self.components.wildcards[wildcard as usize], undeclared)
-                    }
-                };
-                Regex::choice(types.into_iter().map(Regex::symbol))
-            })
-        };
-        let regex = Some(translate(false))
-            .filter(|regex| !regex.is_empty_set())
-            .unwrap_or_else(|| translate(true));
+        let regex = children.substitute(|term| {
+            let types = match term {
+                Term::Element(child) => self.variants(child),
+                Term::Any(wildcard) => self.wildcard(&self.components.wildcards[wildcard as usize]),
+            };
+            Regex::choice(types.into_iter().map(Regex::symbol))
+        });
         *size += regex.exprs().len() as u64;
         let content =
             self.builder.add_content(if element.is_nillable { regex.optional() } else { regex });
@@ -210,34 +203,21 @@ impl<'c> Lowerer<'c> {
         content
     }
 
-    /// The types that stand for a wildcard. A strict one also admits an `undeclared` element that
-    /// names its own type, which is used only where nothing else would do.
-    fn wildcard(&mut self, wildcard: &Wildcard, undeclared: bool) -> Vec<TypeId> {
+    /// The types that stand for a wildcard.
+    fn wildcard(&mut self, wildcard: &Wildcard) -> Vec<TypeId> {
         self.has_wildcards = true;
-        let (components, is_strict) = (self.components, wildcard.process == Process::Strict);
-        if is_strict {
-            let admitted = components
-                .global_elements
-                .iter()
-                .filter(|(name, _)| wildcard.admits(split(name).0));
-            let types: Vec<_> = admitted.flat_map(|(_, &global)| self.variants(global)).collect();
-            if !types.is_empty() || !undeclared {
-                return types;
-            }
+        let components = self.components;
+        if wildcard.process == Process::Strict {
+            let admitted = components.global_elements.iter().filter(|(name, _)| wildcard.admits(split(name).0));
+            return admitted.flat_map(|(_, &global)| self.variants(global)).collect();
         }
-        let Some(name) = made_up_name(wildcard, |name| components.names.contains(name)) else {
-            return Vec::new();
-        };
-        let key = format!("{name} {is_strict}");
-        if !self.made_up.contains_key(&key) {
-            let mut shape = Shape::new(Arc::default(), Text::Mixed);
-            (shape.type_name, shape.names_type) =
-                (is_strict.then(|| expand(XSD, "string")), is_strict);
-            let ty = self.add(&name, is_strict.then_some("string"), shape, None);
+        let Some(name) = made_up_name(wildcard, |name| components.names.contains(name)) else { return Vec::new() };
+        if !self.made_up.contains_key(&name) {
+            let ty = self.add(&name, None, Shape::new(Arc::default(), Text::Mixed), None);
             self.builder.define(ty, Regex::empty_word());
-            self.made_up.insert(key.clone(), ty);
+            self.made_up.insert(name.clone(), ty);
         }
-        vec![self.made_up[&key]]
+        vec![self.made_up[&name]]
     }
 }
 

@@ -8,7 +8,7 @@ use super::identity::{Cell, Tracker};
 use crate::names::{XSI, expand, expand_into, quoted, split};
 use crate::shape::{Attribute, Process, Text};
 use crate::validate::{Ids, Matcher, Report, ViolationKind};
-use crate::values::{SimpleType, Value};
+use crate::values::{Role, SimpleType, Value};
 
 struct Open<'a> {
     element: Option<&'a Element>,
@@ -221,6 +221,7 @@ impl<'a> Validator<'a> {
     }
 
     fn check_attributes(&mut self, tag: StartTag<'_>, definition: &Definition) {
+        let mut has_id = false;
         for attribute in tag.attributes().filter(|attribute| !attribute.is_namespace_declaration())
         {
             let (name, text) = (attribute.name(), attribute.value());
@@ -244,6 +245,11 @@ impl<'a> Validator<'a> {
                     continue;
                 }
             };
+            let is_id = declared.is_some_and(|declared| declared.simple.role() == Some(Role::Id));
+            if is_id && std::mem::replace(&mut has_id, true) {
+                let found = format!("a second ID attribute, `{name}`");
+                self.report.add(ViolationKind::UndeclaredAttribute, tag.location(), found, "at most one");
+            }
             let value = match declared {
                 Some(Attribute { simple, .. })
                     if self.tracker.is_busy() || !simple.accepts_anything() =>

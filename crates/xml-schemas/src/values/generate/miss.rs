@@ -68,16 +68,13 @@ impl Generator {
                 let past = real + (real.abs() / 64.0).max(0.5) * outward as f64;
                 add(&mut |out| *out = format!("{past:E}"));
             }
-            if let (Primitive::Moment(calendar), Some(moment)) =
-                (primitive, time::moment_bound(bound))
+            if let (Primitive::Moment(calendar), Some(moment), Some((zone, offset))) =
+                (primitive, time::moment_bound(bound), time::zone(bound))
             {
+                let past = moment.seconds + offset + outward * time::step(calendar);
                 add(&mut |out| {
-                    time::push_fields(
-                        calendar,
-                        moment.seconds + outward * time::step(calendar),
-                        out,
-                    );
-                    out.push_str(if moment.zoned { "Z" } else { "" });
+                    time::push_fields(calendar, past, out);
+                    out.push_str(zone);
                 });
             }
             if let Some((months, seconds)) = time::duration_bound(bound) {

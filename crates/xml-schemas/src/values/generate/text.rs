@@ -139,10 +139,11 @@ pub(super) fn push_base64(bytes: usize, dice: &mut Dice, out: &mut String) {
 pub(super) fn matching(simple: &SimpleType, is_item: bool) -> Option<Strings> {
     const PLAIN_URI: &str = concat!(
         r"([a-zA-Z][a-zA-Z0-9]*:(//[a-zA-Z0-9][a-zA-Z0-9.\-]*(:[0-9]{1,4})?(/[a-zA-Z0-9._~/\-]*)?",
-        r"|[a-zA-Z0-9][a-zA-Z0-9._:/@\-]*)|[a-zA-Z0-9._\-][a-zA-Z0-9._/\-]*)",
+        r"|[a-zA-Z0-9][a-zA-Z0-9._:/@\-]*)|/?[a-zA-Z0-9._\-][a-zA-Z0-9._/\-]*)",
         r"(\?[a-zA-Z0-9=&]+)?(#[a-zA-Z0-9]+)?|#[a-zA-Z0-9]+",
     );
-    const ZONE: &str = r"(Z|[+\-](0[0-9]|1[0-3]):[0-5][0-9])?";
+    const URI_CHARACTERS: &str = r"([a-zA-Z0-9._~/:?#=&@+,;()\-]|%[0-9A-F]{2})*";
+    const ZONE: &str = r"(Z|[+\-](0[0-9]|1[01]):[0-5][0-9])?";
     let spacing = match simple.white_space {
         _ if is_item => r"\S+",
         WhiteSpace::Preserve => r"[\s\S]*",
@@ -167,7 +168,7 @@ pub(super) fn matching(simple: &SimpleType, is_item: bool) -> Option<Strings> {
                 (Primitive::Float | Primitive::Double, _) => {
                     &[r"[+\-]?[0-9]*(\.[0-9]+)?([eE][+\-]?[0-9]{1,2})?|-?INF|NaN"]
                 }
-                (Primitive::AnyUri, _) => &[PLAIN_URI, spacing],
+                (Primitive::AnyUri, _) => &[PLAIN_URI, URI_CHARACTERS, spacing],
                 (Primitive::HexBinary, _) => &["([0-9a-fA-F]{2})*"],
                 (Primitive::Base64Binary, _) => {
                     &["([A-Za-z0-9+/]{4})*([A-Za-z0-9+/][AQgw](A|=)=)?"]

@@ -15,6 +15,20 @@ pub(super) fn moment_bound(bound: &Option<Bound>) -> Option<&Moment> {
     }
 }
 
+/// The zone that a bound is written in, with its offset in seconds. Validators disagree on the
+/// order of values in different zones, so values keep to that of their bounds.
+pub(super) fn zone(bound: &Option<Bound>) -> Option<(&str, i128)> {
+    let text = &bound.as_ref()?.text;
+    if !moment_bound(bound)?.zoned {
+        return Some(("", 0));
+    } else if text.ends_with('Z') {
+        return Some(("Z", 0));
+    }
+    let zone = &text[text.len() - "+00:00".len()..];
+    let offset = zone[1..3].parse::<i128>().ok()? * 3600 + zone[4..].parse::<i128>().ok()? * 60;
+    Some((zone, if zone.starts_with('-') { -offset } else { offset }))
+}
+
 /// Seconds that are sure to lead from one value of the type to a later one.
 pub(super) fn step(calendar: Calendar) -> i128 {
     match calendar {
@@ -71,17 +85,20 @@ pub(super) fn push_moment(calendar: Calendar, facets: &Facets, dice: &mut Dice, 
         4 if !facets.has_range() => (first_day(2000, 3) * DAY) - 1,
         _ => dice.between(low, high.max(low)),
     };
-    push_fields(calendar, seconds, out);
-    if calendar.layout().ends_with('t') && dice.one_in(6) {
-        out.push('.');
-        push_integer(dice.between(0, 999), 3, out);
-    }
-    // Validators disagree on the order of values with and without a zone, so follow the bounds.
-    out.push_str(match lower.or(upper) {
-        Some(bound) if !bound.zoned && facets.patterns.is_empty() => "",
-        Some(bound) if bound.zoned => "Z",
-        _ => dice.pick::<&str>(&["", "", "", "Z", "Z", "+01:00", "-05:00", "+05:30"]),
+    let own = zone(&facets.lower).or(zone(&facets.upper));
+    let (zone, offset) = own.filter(|_| facets.patterns.is_empty() || dice.one_in(2)).unwrap_or_else(|| {
+        (*dice.pick(&["", "", "", "Z", "Z", "+01:00", "-05:00", "+05:30"]), 0)
     });
+    push_fields(calendar, seconds + offset, out);
+    if calendar.layout().ends_with('t') && dice.one_in(6) {
+        push_milliseconds(dice, out);
+    }
+    out.push_str(zone);
+}
+
+fn push_milliseconds(dice: &mut Dice, out: &mut String) {
+    out.push('.');
+    push_integer(dice.between(0, 999), 3, out);
 }
 
 pub(super) fn duration_bound(bound: &Option<Bound>) -> Option<(i128, i128)> {
@@ -106,7 +123,7 @@ pub(super) fn push_parts(months: i128, seconds: i128, out: &mut String) {
         out.push('T');
         push([(seconds / 3600 % 24, 'H'), (seconds / 60 % 60, 'M'), (seconds % 60, 'S')], out);
     } else if months + seconds == 0 {
-        out.push_str("0D");
+        out.push_str("T0S");
     }
 }
 
@@ -116,10 +133,20 @@ pub(super) fn push_duration(facets: &Facets, dice: &mut Dice, out: &mut String) 
     let below = |(months, seconds): (i128, i128)| (months.min(0) * 2, seconds.min(0) * 2 - DAY);
     let low = lower.or(upper.filter(|&upper| upper <= (0, 0)).map(below)).unwrap_or((0, 0));
     let high = upper.unwrap_or((low.0 + 30, low.1 + 40 * DAY));
+    let is_in_seconds = facets.has_range() && dice.one_in(3);
     let mut part = |low: i128, high: i128| match dice.below(6) {
         0 | 1 => low,
         2 => high,
         _ => dice.between(low.min(high), low.max(high)),
     };
-    push_parts(part(low.0, high.0), part(low.1, high.1), out);
+    if is_in_seconds {
+        push_parts(0, part(low.0 * 31 * DAY + low.1, high.0 * 28 * DAY + high.1), out);
+    } else {
+        push_parts(part(low.0, high.0), part(low.1, high.1), out);
+    }
+    if out.ends_with('S') && dice.one_in(4) {
+        out.pop();
+        push_milliseconds(dice, out);
+        out.push('S');
+    }
 }

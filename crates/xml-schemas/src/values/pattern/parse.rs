@@ -185,7 +185,8 @@ impl<'a> Parser<'a> {
             'n' => return Ok(Item::Character('\n')),
             'r' => return Ok(Item::Character('\r')),
             't' => return Ok(Item::Character('\t')),
-            _ if r"\|.?*+(){}-[]^".contains(letter) => return Ok(Item::Character(letter)),
+            // The standard lists fewer signs, but schemas in use escape `/` and `$` too.
+            _ if letter.is_ascii_punctuation() => return Ok(Item::Character(letter)),
             'p' | 'P' => {
                 self.expect("{")?;
                 let name = self.braced()?;

@@ -31,8 +31,9 @@ impl Palette {
     /// Validators differ in their Unicode versions, so old characters come first.
     fn new(class: &ClassUnicode) -> Option<Self> {
         static FALLBACKS: LazyLock<[Option<ClassUnicode>; 2]> = LazyLock::new(|| {
-            [r"[\p{Age=3.0}&&[\xA1-\uFFFD]]", r"[\t\n\r\x7F-\uFFFD\u{10000}-\u{10FFFF}]"]
-                .map(class::look_up)
+            // Those taken out have changed their category.
+            let stable = r"[[\p{Age=3.0}&&[\xA1-\uFFFD]]--[¦§ª\xAD¶ºʔ\u06DE\u180E]]";
+            [stable, r"[\t\n\r\x7F-\uFFFD\u{10000}-\u{10FFFF}]"].map(class::look_up)
         });
         let printable = (' '..='~').chain("éñüÅØΩλЖя".chars());
         let (mut usual, mut rare): (Vec<_>, Vec<_>) = printable
@@ -46,7 +47,7 @@ impl Palette {
                 let mut common = fallback.clone();
                 common.intersect(class);
                 let characters = common.iter().flat_map(|range| range.start()..=range.end());
-                Some(characters.take(24).collect::<Vec<_>>()).filter(|found| !found.is_empty())
+                Some(characters.take(12).collect::<Vec<_>>()).filter(|found| !found.is_empty())
             })?;
         }
         Some(Self { usual, rare })
