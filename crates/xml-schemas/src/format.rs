@@ -38,6 +38,11 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
         None
     }
 
+    /// The names of the declared elements, where the EDTD has only those that its roots reach.
+    fn element_names(&self) -> Vec<&str> {
+        Vec::new()
+    }
+
     /// Whether the usual validators of this format all notice such a violation.
     fn is_widely_checked(&self, kind: ViolationKind) -> bool;
 }

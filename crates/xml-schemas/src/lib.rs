@@ -21,4 +21,4 @@ mod xsd;
 pub use export::{Export, ExportError, Target};
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};
-pub use write::{Unmet, Writer};
+pub use write::{Cover, Tally, Unmet, Writer};

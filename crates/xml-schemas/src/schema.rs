@@ -193,7 +193,8 @@ impl Schema {
         let type_name = |ty: TypeId| shapes?[ty.index()].type_name.as_deref();
         let mut known = IndexSet::default();
         let ways = [&element as &dyn Fn(TypeId) -> _, &label, &type_name];
-        let (name, ways) = name.strip_prefix('@').map_or((name, &ways[..]), |name| (name, &ways[2..]));
+        let (name, ways) =
+            name.strip_prefix('@').map_or((name, &ways[..]), |name| (name, &ways[2..]));
         for name_of in ways {
             let is_meant = |&ty: &TypeId| name_of(ty).is_some_and(|own| is_called(own, name));
             let found: Vec<_> = edtd.types().filter(is_meant).collect();

@@ -126,8 +126,14 @@ impl Report {
     pub(crate) fn misplaced(&mut self, tag: StartTag<'_>, mut expected: Vec<String>) {
         let name = tag.name();
         let is_clear = shorten(&mut expected, name.namespace());
-        let name = if is_clear { name.qualified().into() } else { expand(name.namespace(), name.local()) };
-        self.add(ViolationKind::Structure, tag.location(), format!("the element `{name}`"), alternatives(expected));
+        let name =
+            if is_clear { name.qualified().into() } else { expand(name.namespace(), name.local()) };
+        self.add(
+            ViolationKind::Structure,
+            tag.location(),
+            format!("the element `{name}`"),
+            alternatives(expected),
+        );
     }
 
     pub(crate) fn early_end(&mut self, tag: EndTag<'_>, mut expected: Vec<String>) {
@@ -157,7 +163,12 @@ impl Report {
     ) {
         let found = format!("the attribute `{name}` on `{}`", tag.name());
         let expected = Some(listing(allowed)).filter(|listed| listed.starts_with('`'));
-        self.add(ViolationKind::UndeclaredAttribute, tag.location(), found, expected.unwrap_or("no attribute".into()));
+        self.add(
+            ViolationKind::UndeclaredAttribute,
+            tag.location(),
+            found,
+            expected.unwrap_or("no attribute".into()),
+        );
     }
 
     /// `holder` is the name of an attribute or element, and `cause` is from a simple type.

@@ -50,12 +50,26 @@ pub(crate) struct Field {
     pub(crate) state: State,
 }
 
+/// The attributes that a cover asks for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Wishes<'a> {
+    /// By node; empty if there are none.
+    pub(super) attributes: &'a [Vec<AttributeId>],
+    /// Whether the draft fails rather than drop one of them again.
+    pub(super) are_firm: bool,
+}
+
+impl<'a> Wishes<'a> {
+    pub(super) fn of(self, node: NodeId) -> &'a [AttributeId] {
+        self.attributes.get(node.index()).map_or(&[], Vec::as_slice)
+    }
+}
+
 pub(crate) struct Draft<'a> {
     pub(crate) vocabulary: &'a Vocabulary,
     pub(super) outfitter: &'a dyn Outfitter,
     pub(crate) tree: &'a Forest<TypeId>,
-    /// For each node, the attributes that it should have; empty if there are no such wishes.
-    pub(super) wanted: &'a [Vec<AttributeId>],
+    pub(super) wishes: Wishes<'a>,
     pub(crate) dice: Dice,
     /// In the order of their nodes, after [`Draft::tidy`].
     pub(crate) fields: Vec<Field>,
@@ -77,14 +91,14 @@ impl<'a> Draft<'a> {
         vocabulary: &'a Vocabulary,
         outfitter: &'a dyn Outfitter,
         tree: &'a Forest<TypeId>,
-        wanted: &'a [Vec<AttributeId>],
+        wishes: Wishes<'a>,
         dice: Dice,
     ) -> Result<Self, String> {
         let mut draft = Self {
             vocabulary,
             outfitter,
             tree,
-            wanted,
+            wishes,
             dice,
             fields: Vec::with_capacity(2 * tree.len()),
             text: String::with_capacity(24 * tree.len()),
@@ -96,7 +110,7 @@ impl<'a> Draft<'a> {
         };
         let mut children = Vec::new();
         for node in tree.nodes() {
-            draft.dress(node, wanted.get(node.index()).map_or(&[], Vec::as_slice), &mut children);
+            draft.dress(node, wishes.of(node), &mut children);
         }
         draft.resolve_references()?;
         outfitter.finish(&mut draft)?;
@@ -206,7 +220,8 @@ impl<'a> Outfit<'_, 'a> {
     /// target. So the element must be valid without it, whatever else it has.
     #[inline]
     pub(crate) fn attribute(&mut self, attribute: AttributeId, fill: Fill<'_>, is_optional: bool) {
-        let is_optional = is_optional && !self.wanted.contains(&attribute);
+        let is_optional =
+            is_optional && !(self.draft.wishes.are_firm && self.wanted.contains(&attribute));
         self.draft.add(self.node, Slot::Attribute(attribute), fill, is_optional);
     }
 

@@ -3,6 +3,7 @@
 //! A format's outfitter adds attributes and text to a [`Draft`], the draft settles IDs and
 //! references, and only a draft that meets every constraint is serialized.
 
+mod cover;
 mod draft;
 mod invalid;
 mod references;
@@ -12,11 +13,13 @@ mod vocabulary;
 
 use std::sync::Arc;
 
+pub use cover::{Cover, Tally};
+use draft::Wishes;
 pub(crate) use draft::{Draft, Fill, Outfit, Slot, State};
-use edtd::{Edtd, EdtdBuilder, TypeId};
+use edtd::{Edtd, TypeId};
 use rand::Rng;
 pub(crate) use table::Table;
-use tree_core::{Context, Error, Forest, InputError};
+use tree_core::{Context, Error, Forest, HashMap, IndexSet, InputError};
 pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
 
 use crate::dice::Dice;
@@ -26,14 +29,16 @@ use crate::{Schema, Violation};
 /// Attempts to give one structure its attributes and text.
 const DRESSINGS: usize = 3;
 /// Structures are drawn for one sample until they have this many nodes in all…
-const REDRAWN_NODES: usize = 2_000_000;
+const REDRAWN_NODES: usize = 500_000;
 /// …within these numbers of draws.
-const REDRAWS: std::ops::Range<usize> = 8..20_000;
+const REDRAWS: std::ops::Range<usize> = 8..5000;
+/// How often one structure is tried for one sample. Small sizes have few, which keep coming.
+const REPEATS: usize = 3;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 /// A constraint that kept a document from being written.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[error("{0}")]
 pub struct Unmet(pub(crate) String);
 
@@ -87,13 +92,15 @@ impl Writer {
         let explain = |(&ty, reason): (&TypeId, &String)| {
             Unmet(format!("no valid `{}` can be written: {reason}", vocabulary.element_name(ty)))
         };
-        let is_reachable = reachable(all);
-        let unwritable = vocabulary.unwritable.iter().filter(|(ty, _)| is_reachable[ty.index()]);
-        let warnings: Vec<_> = unwritable.map(explain).collect();
-        let edtd = match warnings.is_empty() {
-            true => all.clone(),
-            false => without(all, |ty| vocabulary.unwritable.contains_key(&ty)),
-        };
+        let (mut warnings, mut edtd) = (IndexSet::default(), all.clone());
+        if !vocabulary.unwritable.is_empty() {
+            let useless = all.useless_types();
+            let reachable =
+                vocabulary.unwritable.iter().filter(|(ty, _)| useless.binary_search(ty).is_err());
+            warnings.extend(reachable.map(explain));
+            edtd = all.without(vocabulary.unwritable.keys().copied());
+        }
+        let warnings = warnings.into_iter().collect();
         let context = context.clone();
         let prepared = Prepared { schema, edtd, vocabulary, outfitter, warnings, context };
         Ok(Self { prepared: Arc::new(prepared), pretty: false })
@@ -134,7 +141,7 @@ impl Writer {
         rng: &mut R,
         out: &mut String,
     ) -> Result<(), Unmet> {
-        self.emit(&self.draft(tree, &[], &mut Dice::new(rng.next_u64()))?, out);
+        self.emit(&self.draft(tree, Wishes::default(), &mut Dice::new(rng.next_u64()))?, out);
         Ok(())
     }
 
@@ -159,14 +166,14 @@ impl Writer {
     ) -> Result<Violation, E> {
         redraw(draw, rng, |tree, rng| {
             let mut dice = Dice::new(rng.next_u64());
-            self.spoil(&self.draft(tree, &[], &mut dice)?, &mut dice, out)
+            self.spoil(&self.draft(tree, Wishes::default(), &mut dice)?, &mut dice, out)
         })
     }
 
     fn draft<'a>(
         &'a self,
         tree: &'a Forest<TypeId>,
-        wanted: &'a [Vec<AttributeId>],
+        wishes: Wishes<'a>,
         dice: &mut Dice,
     ) -> Result<Draft<'a>, Unmet> {
         let Prepared { vocabulary, outfitter, .. } = &*self.prepared;
@@ -176,7 +183,7 @@ impl Writer {
             return Err(Unmet(format!("an element cannot be made valid: {reason}")));
         }
         let mut attempt =
-            || Draft::new(vocabulary, &**outfitter, tree, wanted, Dice::new(dice.bits()));
+            || Draft::new(vocabulary, &**outfitter, tree, wishes, Dice::new(dice.bits()));
         (1..DRESSINGS).fold(attempt(), |draft, _| draft.or_else(|_| attempt())).map_err(Unmet)
     }
 
@@ -193,37 +200,17 @@ fn redraw<R: ?Sized, T, E: From<Unmet>>(
     mut write: impl FnMut(&Forest<TypeId>, &mut R) -> Result<T, Unmet>,
 ) -> Result<T, E> {
     let (mut draws, mut nodes) = (0, 0);
-    loop {
+    let (mut failures, mut cause) = (HashMap::default(), String::new());
+    while draws < REDRAWS.start || draws < REDRAWS.end && nodes < REDRAWN_NODES {
         let tree = draw(rng)?;
         (draws, nodes) = (draws + 1, nodes + tree.len());
-        match write(&tree, rng) {
-            Ok(written) => return Ok(written),
-            Err(_) if draws < REDRAWS.start || draws < REDRAWS.end && nodes < REDRAWN_NODES => {}
-            Err(cause) => {
-                return Err(Unmet(format!("{cause}; gave up after {draws} structures")).into());
+        if failures.get(&tree) != Some(&REPEATS) {
+            match write(&tree, rng) {
+                Ok(written) => return Ok(written),
+                Err(unmet) => cause = unmet.0,
             }
+            *failures.entry(tree).or_default() += 1;
         }
     }
-}
-
-/// For each type, whether content models lead to it from a start type.
-fn reachable(edtd: &Edtd) -> Vec<bool> {
-    let numbers = |types: Vec<TypeId>| types.into_iter().map(|ty| ty.index() as u32);
-    let graph: tree_core::graph::Lists<u32> =
-        edtd.types().map(|ty| numbers(edtd.content(ty).types())).collect();
-    graph.reachable(numbers(edtd.starts().to_vec()))
-}
-
-/// The same types, of which the `unwanted` ones have no trees.
-fn without(edtd: &Edtd, unwanted: impl Fn(TypeId) -> bool) -> Edtd {
-    let mut builder = EdtdBuilder::new();
-    let contents: Vec<_> =
-        edtd.contents().map(|content| builder.add_content(content.clone())).collect();
-    for ty in edtd.types() {
-        builder.add_type(edtd.type_name(ty), edtd.label_name(ty));
-        if !unwanted(ty) {
-            builder.set_content(ty, contents[edtd.content_id(ty).index()]);
-        }
-    }
-    builder.build().with_starts(edtd.starts().iter().copied())
+    Err(Unmet(format!("{cause}; gave up after {draws} structures")).into())
 }

@@ -141,7 +141,7 @@ impl Draft<'_> {
         for field in self.fields.iter_mut().filter(|field| field.node == node) {
             field.state = State::Dropped;
         }
-        let others = self.wanted.get(node.index()).into_iter().flatten().copied();
+        let others = self.wishes.of(node).iter().copied();
         let wanted: Vec<_> = [id].into_iter().chain(others.filter(|&other| other != id)).collect();
         self.dress(node, &wanted, &mut Vec::new());
         true

@@ -87,7 +87,9 @@ pub(super) struct ElementPlan {
     pub(super) end: Box<str>,
     /// The attributes that it may have.
     pub(super) attributes: Vec<AttributeId>,
-    /// One of them that holds an ID.
+    /// Those that it declares, but that have no valid value.
+    pub(super) void_attributes: Vec<AttributeId>,
+    /// An attribute that holds an ID.
     pub(super) id: Option<AttributeId>,
 }
 
@@ -122,7 +124,13 @@ impl Vocabulary {
         for ty in edtd.types() {
             let name = vocabulary.qualify(element_of(edtd.label_name(ty)), true);
             let (start, end) = (format!("<{name}").into(), format!("</{name}>").into());
-            vocabulary.elements.push(ElementPlan { start, end, attributes: Vec::new(), id: None });
+            vocabulary.elements.push(ElementPlan {
+                start,
+                end,
+                attributes: Vec::new(),
+                void_attributes: Vec::new(),
+                id: None,
+            });
         }
         vocabulary
     }
@@ -158,7 +166,8 @@ impl Vocabulary {
     pub(crate) fn offer(&mut self, ty: TypeId, attribute: AttributeId, value: Option<ValueId>) {
         let is_id = value.is_some_and(|value| self.plan(value).role == Some(Role::Id));
         let element = &mut self.elements[ty.index()];
-        element.attributes.push(attribute);
+        if value.is_some() { &mut element.attributes } else { &mut element.void_attributes }
+            .push(attribute);
         element.id = element.id.or(is_id.then_some(attribute));
     }
 

@@ -208,10 +208,15 @@ impl<'c> Lowerer<'c> {
         self.has_wildcards = true;
         let components = self.components;
         if wildcard.process == Process::Strict {
-            let admitted = components.global_elements.iter().filter(|(name, _)| wildcard.admits(split(name).0));
+            let admitted = components
+                .global_elements
+                .iter()
+                .filter(|(name, _)| wildcard.admits(split(name).0));
             return admitted.flat_map(|(_, &global)| self.variants(global)).collect();
         }
-        let Some(name) = made_up_name(wildcard, |name| components.names.contains(name)) else { return Vec::new() };
+        let Some(name) = made_up_name(wildcard, |name| components.names.contains(name)) else {
+            return Vec::new();
+        };
         if !self.made_up.contains_key(&name) {
             let ty = self.add(&name, None, Shape::new(Arc::default(), Text::Mixed), None);
             self.builder.define(ty, Regex::empty_word());

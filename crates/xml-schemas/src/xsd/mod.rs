@@ -95,6 +95,10 @@ impl Format for Xsd {
         Some(&self.shapes)
     }
 
+    fn element_names(&self) -> Vec<&str> {
+        self.components.names.iter().map(String::as_str).collect()
+    }
+
     /// libxml2 does not follow the references of an XSD.
     fn is_widely_checked(&self, kind: ViolationKind) -> bool {
         kind != ViolationKind::DanglingReference

@@ -248,7 +248,12 @@ impl<'a> Validator<'a> {
             let is_id = declared.is_some_and(|declared| declared.simple.role() == Some(Role::Id));
             if is_id && std::mem::replace(&mut has_id, true) {
                 let found = format!("a second ID attribute, `{name}`");
-                self.report.add(ViolationKind::UndeclaredAttribute, tag.location(), found, "at most one");
+                self.report.add(
+                    ViolationKind::UndeclaredAttribute,
+                    tag.location(),
+                    found,
+                    "at most one",
+                );
             }
             let value = match declared {
                 Some(Attribute { simple, .. })

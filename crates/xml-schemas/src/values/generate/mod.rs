@@ -253,7 +253,10 @@ impl Generator {
             Source::Base64(lengths) => text::push_base64(lengths.pick(dice, 12), dice, out),
             Source::Matching(strings) => strings.write(dice, spread, out),
             Source::Decimal(decimals) => decimals.write(dice, spread, out),
-            Source::PaddedDecimal(decimals) => decimals.write_padded(dice, out),
+            Source::PaddedDecimal(decimals) => {
+                let is_unsigned = matches!(self.simple.variety, Variety::Atomic(own) if own.name.starts_with("unsigned"));
+                decimals.write_padded(!is_unsigned, dice, out);
+            }
             Source::Real(primitive) => number::push_real(*primitive, facets, dice, spread, out),
             Source::Moment(calendar) => time::push_moment(*calendar, facets, dice, out),
             Source::Duration => time::push_duration(facets, dice, out),

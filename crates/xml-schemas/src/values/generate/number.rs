@@ -97,11 +97,17 @@ impl Decimals {
         push_scaled(mantissa, scale, out);
     }
 
-    pub(super) fn write_padded(&self, dice: &mut Dice, out: &mut String) {
+    pub(super) fn write_padded(&self, may_have_plus: bool, dice: &mut Dice, out: &mut String) {
         let mut plain = String::new();
         self.write(dice, false, &mut plain);
         let digits = plain.trim_start_matches('-');
-        out.push_str(if digits != plain { "-" } else { dice.pick::<&str>(&["", "", "", "+"]) });
+        out.push_str(if digits != plain {
+            "-"
+        } else if may_have_plus && dice.one_in(4) {
+            "+"
+        } else {
+            ""
+        });
         let zeros = if dice.one_in(2) { dice.below(12) } else { 0 };
         out.extend(std::iter::repeat_n('0', zeros.min(20usize.saturating_sub(digits.len()))));
         out.push_str(digits);

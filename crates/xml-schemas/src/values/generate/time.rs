@@ -86,9 +86,9 @@ pub(super) fn push_moment(calendar: Calendar, facets: &Facets, dice: &mut Dice, 
         _ => dice.between(low, high.max(low)),
     };
     let own = zone(&facets.lower).or(zone(&facets.upper));
-    let (zone, offset) = own.filter(|_| facets.patterns.is_empty() || dice.one_in(2)).unwrap_or_else(|| {
-        (*dice.pick(&["", "", "", "Z", "Z", "+01:00", "-05:00", "+05:30"]), 0)
-    });
+    let (zone, offset) = own
+        .filter(|_| facets.patterns.is_empty() || dice.one_in(2))
+        .unwrap_or_else(|| (*dice.pick(&["", "", "", "Z", "Z", "+01:00", "-05:00", "+05:30"]), 0));
     push_fields(calendar, seconds + offset, out);
     if calendar.layout().ends_with('t') && dice.one_in(6) {
         push_milliseconds(dice, out);
