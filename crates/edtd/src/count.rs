@@ -80,7 +80,7 @@ impl Edtd {
     }
 
     /// A specification with one member for each valid tree of up to `max_size` nodes, of that size.
-    /// Its larger members mean nothing; with `u64::MAX` there are none.
+    /// Its larger members may differ from the trees; `u64::MAX` makes it exact at all sizes.
     pub fn to_spec(
         &self,
         max_size: u64,

@@ -1,6 +1,8 @@
 //! A schema as a Graphviz graph.
 
-use std::fmt::{self, Write as _};
+use std::fmt;
+
+use tree_core::dot::quote;
 
 use crate::Edtd;
 
@@ -26,12 +28,11 @@ impl Edtd {
                 if let Some((cut, _)) = content.char_indices().nth(SHOWN) {
                     content.replace_range(cut.., "…");
                 }
-                write!(f, "  t{} [label=\"{}", ty.index(), escaped(name))?;
-                if name != label {
-                    write!(f, " : {}", escaped(label))?;
-                }
+                let head =
+                    if name == label { name.to_owned() } else { format!("{name} : {label}") };
+                let text = quote(&format!("{head}\n{content}"));
                 let border = self.starts().binary_search(&ty).map_or("", |_| ", peripheries=2");
-                writeln!(f, "\\n{}\"{border}];", escaped(&content))?;
+                writeln!(f, "  t{} [label={text}{border}];", ty.index())?;
                 for child in self.content(ty).types() {
                     writeln!(f, "  t{} -> t{};", ty.index(), child.index())?;
                 }
@@ -39,16 +40,4 @@ impl Edtd {
             writeln!(f, "}}")
         })
     }
-}
-
-/// Graphviz reads backslash escapes and HTML entities inside a quoted label.
-fn escaped(text: &str) -> impl fmt::Display {
-    fmt::from_fn(move |f| {
-        text.chars().try_for_each(|character| match character {
-            '"' | '\\' => write!(f, "\\{character}"),
-            '&' => f.write_str("&amp;"),
-            _ if character.is_control() => write!(f, "\\{}", character.escape_default()),
-            _ => f.write_char(character),
-        })
-    })
 }

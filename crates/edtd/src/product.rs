@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use tree_core::automata::{Op, Regex, StateId};
-use tree_core::{Context, IndexMap, Label, Limit, LimitError};
+use tree_core::{Context, HashSet, IndexMap, Label, Limit, LimitError};
 
-use crate::expansion::{SMALL_BOUND, map_ops, sequenced};
+use crate::expansion::{SMALL_BOUND, interleaves, map_ops, sequenced};
 use crate::machine::Machine;
 use crate::{Content, Edtd, TypeId};
 
@@ -97,11 +97,11 @@ impl Search<'_> {
             let [left, right] = regexes.map(|regex| Content::from(change(regex)));
             self.explore([&left, &right], budget).ok()
         };
-        // More words: one label alone, first with its large bounds lifted.
-        let ruled_out = |&label: &Label| {
+        // More words: with labels erased, and first with large bounds lifted too.
+        let ruled_out = |erased: &dyn Fn(Label) -> bool| {
             [true, false].into_iter().any(|lift| {
                 let project = |_, op| match op {
-                    Op::Symbol(ty) if self.schema.label(ty) != label => Op::EmptyWord,
+                    Op::Symbol(ty) if erased(self.schema.label(ty)) => Op::EmptyWord,
                     Op::Repeat { min, max } if lift && max.unwrap_or(min) > SMALL_BOUND => {
                         Op::Repeat { min: min.min(1), max: None }
                     }
@@ -110,10 +110,16 @@ impl Search<'_> {
                 attempt(&|regex| map_ops(regex, project)) == Some(None)
             })
         };
-        let impossible = match self.goal {
-            Goal::Common => lengths_differ(regexes) || labels.iter().any(ruled_out),
-            _ => labels.iter().all(ruled_out),
-        };
+        let alone = |&label: &Label| ruled_out(&|other| other != label);
+        let interleaved = regexes
+            .into_iter()
+            .flat_map(|regex| interleaves(regex).flat_map(|expr| regex.positions(expr)));
+        let interleaved: HashSet<_> = interleaved.map(|(_, ty)| self.schema.label(ty)).collect();
+        let impossible =
+            match self.goal {
+                Goal::Common => lengths_differ(regexes) || labels.iter().any(alone),
+                _ => labels.iter().all(alone),
+            } || ruled_out(&|label| interleaved.contains(&label) && !labels.contains(&label));
         if impossible {
             return Some(None);
         }

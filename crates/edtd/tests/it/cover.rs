@@ -1,0 +1,96 @@
+use std::collections::{BTreeSet, HashSet};
+
+use edtd::{Content, Mutator, Validator};
+use tree_core::Context;
+use tree_core::automata::{Op, StateId};
+
+use crate::brute::{Brute, each, random_schema, rng, schema};
+
+#[test]
+fn covers_use_every_type_and_transition() {
+    for schema in (0..400).map(random_schema) {
+        let cover = schema.cover(&Context::default()).unwrap();
+        assert!(cover.trees.iter().all(|tree| Brute::new(&schema).is_typing(tree)), "{schema}");
+        let used: BTreeSet<_> = cover.trees.iter().flat_map(|tree| tree.labels()).collect();
+        assert_eq!(cover.unreachable, Vec::from_iter(schema.types().filter(|t| !used.contains(t))));
+        assert_eq!((cover.types, &cover.unreachable), (used.len(), &schema.useless_types()));
+
+        let useful = schema.without(schema.useless_types());
+        let (dfas, mut taken) = (Brute::new(&useful).dfas, BTreeSet::new());
+        for (tree, node) in cover.trees.iter().flat_map(|tree| tree.nodes().map(move |n| (tree, n)))
+        {
+            let (ty, mut state) = (tree.label(node), StateId::START);
+            for child in tree.children(node).map(|child| tree.label(child)) {
+                taken.insert((schema.content_id(ty), state, child));
+                state = dfas[ty.index()].step(state, child).unwrap();
+            }
+        }
+        for &ty in used {
+            let by_positions = matches!(useful.content(ty), Content::Regex(regex) if regex.exprs().any(|e| {
+                matches!(regex.op(e), Op::Interleave | Op::Repeat { max: Some(5..), .. })
+            }));
+            let id = schema.content_id(ty);
+            for (state, child, _) in dfas[ty.index()].edges() {
+                let anywhere = || taken.iter().any(|step| (step.0, step.2) == (id, child));
+                assert!(
+                    taken.contains(&(id, state, child)) || (by_positions && anywhere()),
+                    "{schema}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn wide_and_counted_models_are_covered_by_position() {
+    let (all, any) = (each(40, "x#?", " & "), each(40, "x#", " | "));
+    let rules = format!(
+        "r -> {all} & g & (h | k) / g -> (({any}), h{{0,99999}}){{2,9999}} / k -> ({any})*"
+    );
+    let schema = schema(&format!("start r / {rules} / h -> () / {}", each(40, "x# -> ()", " / ")));
+    let context = Context::default();
+    let cover = schema.cover(&context).unwrap();
+    assert_eq!((cover.trees.len(), cover.types, cover.transitions), (2, 44, 43 + 41 + 40));
+    let mut steps = BTreeSet::new();
+    for tree in &cover.trees {
+        assert_eq!(
+            Validator::new(&schema, &context).validate(&schema.labelled(tree), schema.alphabet()),
+            Ok(())
+        );
+        for node in tree.nodes() {
+            steps.extend(tree.children(node).map(|child| (tree.label(node), tree.label(child))));
+        }
+    }
+    assert_eq!(steps.len(), cover.transitions);
+}
+
+#[test]
+fn near_misses_are_invalid_in_one_place() {
+    let (context, mut rng, mut kinds) = (Context::default(), rng(1), HashSet::new());
+    for schema in (0..150).map(random_schema) {
+        let (brute, mutator) = (Brute::new(&schema), Mutator::new(&schema, &context));
+        for tree in schema.cover(&context).unwrap().trees.iter().filter(|tree| tree.len() < 15) {
+            let Some(miss) = mutator.near_miss(tree, &mut rng).unwrap() else { continue };
+            assert_eq!(brute.typings(&schema.labelled(&miss.tree)), 0, "{schema}{miss}");
+            let misfits = miss.tree.nodes().filter(|&node| !brute.fits(&miss.tree, node));
+            assert_eq!(Vec::from_iter(misfits), [miss.parent]);
+            kinds.insert(miss.mutation);
+        }
+    }
+    assert_eq!(kinds.len(), 5);
+}
+
+#[test]
+fn a_near_miss_is_described_or_there_is_none() {
+    let context = Context::default();
+    let describe = |text| {
+        let schema = schema(text);
+        let tree = schema.smallest_tree(&context).unwrap().unwrap();
+        Mutator::new(&schema, &context)
+            .near_miss(&tree, &mut rng(1))
+            .unwrap()
+            .map(|m| m.to_string())
+    };
+    assert_eq!(describe("start a / a -> ()").unwrap(), "inserted `a` at child 1 of `a`");
+    assert_eq!(describe("start a / a -> a*"), None);
+}
