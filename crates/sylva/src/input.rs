@@ -1,0 +1,70 @@
+//! Input files and their kinds.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::ValueEnum;
+use tree_core::{Context, Limit, Source};
+
+use crate::failure::{Failure, Result};
+
+/// A kind of file, named as its extension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Kind {
+    Edtd,
+    Dtd,
+    Xsd,
+    Rng,
+    Rnc,
+    Spec,
+    Xml,
+    Tree,
+}
+
+impl Kind {
+    pub(crate) fn of(path: &Path) -> Option<Self> {
+        Self::from_str(path.extension()?.to_str()?, true).ok()
+    }
+
+    pub(crate) fn is_document(self) -> bool {
+        matches!(self, Self::Xml | Self::Tree)
+    }
+}
+
+/// A file, or standard input for `-`.
+pub(crate) struct Input {
+    /// What messages call it.
+    pub(crate) name: String,
+    pub(crate) reader: Box<dyn Read>,
+}
+
+impl Input {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        static STDIN_IS_TAKEN: AtomicBool = AtomicBool::new(false);
+        if path.as_os_str() != "-" {
+            let name = path.display().to_string();
+            let file = File::open(path).map_err(|error| Failure::io("read", &name, &error))?;
+            Ok(Self { name, reader: Box::new(file) })
+        } else if STDIN_IS_TAKEN.swap(true, Ordering::Relaxed) {
+            Err(Failure::input("only one file can be `-`, standard input"))
+        } else {
+            Ok(Self { name: "<stdin>".to_owned(), reader: Box::new(io::stdin()) })
+        }
+    }
+
+    /// All of it, within the limit on memory.
+    pub(crate) fn bytes(&mut self, context: &Context) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut bounded = (&mut self.reader).take(context.limit(Limit::Memory).saturating_add(1));
+        bounded.read_to_end(&mut bytes).map_err(|error| Failure::io("read", &self.name, &error))?;
+        context.check(Limit::Memory, bytes.len() as u64, format_args!("reading {}", self.name))?;
+        Ok(bytes)
+    }
+
+    pub(crate) fn source(mut self, context: &Context) -> Result<Source> {
+        let bytes = self.bytes(context)?;
+        Ok(Source::from_bytes(self.name, bytes)?)
+    }
+}

@@ -1,0 +1,142 @@
+//! The flags that say how to read a language, and the language once it is read.
+
+use std::path::{Path, PathBuf};
+
+use combspec::SpecFile;
+use edtd::{Edtd, TypeId};
+use xml_schemas::Schema;
+
+use crate::failure::{Failure, Result};
+use crate::input::{Input, Kind};
+use crate::session::Session;
+
+const SYSTEM_CATALOG: &str = "/etc/xml/catalog";
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Reading the schema")]
+pub(crate) struct ReadArgs {
+    /// The root element, as a local name or {uri}name [default: every root that is allowed]
+    #[arg(long, value_name = "NAME")]
+    root: Option<String>,
+    /// The kind of the file [default: by its extension]
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    from: Vec<Kind>,
+    /// An XML catalog that maps identifiers to local files [default: $XML_CATALOG_FILES]
+    #[arg(long, value_name = "FILE")]
+    catalog: Vec<PathBuf>,
+    /// A further directory from which schemas and documents may include files
+    #[arg(long, value_name = "DIR")]
+    allow_path: Vec<PathBuf>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Language {
+    Spec(SpecFile),
+    Edtd(Edtd),
+    Xml(Schema),
+}
+
+impl ReadArgs {
+    /// Reads the language in `path`, and prints its reader's warnings.
+    pub(crate) fn load(&self, path: &Path, session: &Session) -> Result<Language> {
+        let context = &session.context;
+        let mut input = Input::open(path)?;
+        let kind = match self.language_kind(path) {
+            Some(Kind::Spec) if self.root.is_some() => {
+                let failure = Failure::input("a specification has no root to choose");
+                return Err(failure.with_help("its first equation is the start"));
+            }
+            Some(Kind::Spec) => {
+                return Ok(Language::Spec(SpecFile::parse(&input.source(context)?, context)?));
+            }
+            Some(Kind::Edtd) => return self.rooted(Edtd::parse(&input.source(context)?, context)?),
+            Some(Kind::Dtd) => xml_schemas::Kind::Dtd,
+            Some(Kind::Xml) => xml_schemas::Kind::Doctype,
+            Some(Kind::Xsd) => xml_schemas::Kind::Xsd,
+            Some(Kind::Rng) => xml_schemas::Kind::RelaxNg,
+            Some(Kind::Rnc) => xml_schemas::Kind::RelaxNgCompact,
+            Some(Kind::Tree) | None => {
+                let message = format!("cannot tell what kind of schema {} is", input.name);
+                let help = "name it with --from edtd, dtd, xsd, rng, rnc, spec or xml";
+                return Err(Failure::input(message).with_help(help));
+            }
+        };
+        let bytes = input.bytes(context)?;
+        let schema = Schema::parse(&input.name, &bytes, kind, &self.options()?, context)?;
+        schema.warnings().iter().for_each(|warning| session.warn_of(warning));
+        Ok(Language::Xml(schema))
+    }
+
+    /// The kind of the document in `path`, if `--from` or its extension tells.
+    pub(crate) fn document_kind(&self, path: &Path) -> Option<Kind> {
+        self.from.iter().copied().rev().chain(Kind::of(path)).find(|kind| kind.is_document())
+    }
+
+    /// `--from xml` is about the documents, unless nothing else says what the schema is.
+    fn language_kind(&self, path: &Path) -> Option<Kind> {
+        let named = self.from.iter().copied().rfind(|kind| !kind.is_document());
+        named.or_else(|| Kind::of(path)).or_else(|| self.from.last().copied())
+    }
+
+    fn rooted(&self, edtd: Edtd) -> Result<Language> {
+        let Some(root) = &self.root else { return Ok(Language::Edtd(edtd)) };
+        let unknown = || Failure::input(format_args!("the schema has no root `{root}`"));
+        edtd.with_root(root).map(Language::Edtd).ok_or_else(unknown)
+    }
+
+    fn options(&self) -> Result<xml_schemas::Options> {
+        let mut options = xml_schemas::Options::default();
+        if let Some(root) = &self.root {
+            options = options.with_root(root);
+        }
+        for catalog in &self.catalog {
+            catalog.metadata().map_err(|error| Failure::io("read", catalog.display(), &error))?;
+            options = options.with_catalog(catalog);
+        }
+        let listed = std::env::var("XML_CATALOG_FILES").ok().filter(|_| self.catalog.is_empty());
+        for entry in listed.iter().flat_map(|list| list.split_whitespace()).chain([SYSTEM_CATALOG])
+        {
+            let path = Path::new(entry.strip_prefix("file://").unwrap_or(entry));
+            if path.is_file() {
+                options = options.with_catalog(path);
+            }
+        }
+        Ok(self.allow_path.iter().fold(options, xml_schemas::Options::with_allowed_path))
+    }
+}
+
+impl Language {
+    /// The element structure, for `what` needs a schema.
+    pub(crate) fn edtd(&self, what: &str) -> Result<&Edtd> {
+        match self {
+            Self::Spec(_) => Err(needs_schema(what)),
+            Self::Edtd(edtd) => Ok(edtd),
+            Self::Xml(schema) => Ok(schema.edtd()),
+        }
+    }
+
+    /// Says where the trees that are counted and drawn are not all that the schema allows.
+    pub(crate) fn print_notes(&self, session: &Session) {
+        if let Self::Xml(schema) = self {
+            schema.notes().iter().for_each(|note| session.note(note));
+        }
+    }
+
+    /// The types with the label `name`, or else the one that has this name.
+    pub(crate) fn types_called(&self, name: &str) -> Result<Vec<TypeId>> {
+        if let Self::Xml(schema) = self {
+            return Ok(schema.types_called(name)?);
+        }
+        let edtd = self.edtd("naming a type")?;
+        let labelled: Vec<_> = edtd.types().filter(|&ty| edtd.label_name(ty) == name).collect();
+        match edtd.type_named(name) {
+            _ if !labelled.is_empty() => Ok(labelled),
+            Some(ty) => Ok(vec![ty]),
+            None => Err(Failure::input(format_args!("the schema has no label or type `{name}`"))),
+        }
+    }
+}
+
+pub(crate) fn needs_schema(what: &str) -> Failure {
+    Failure::input(format_args!("{what} needs a schema, not a specification"))
+}

@@ -1,0 +1,49 @@
+//! The `sylva` command: arguments, files, messages and exit statuses around the library crates.
+
+mod commands;
+mod document;
+mod draw;
+mod failure;
+mod input;
+mod language;
+mod output;
+mod pipeline;
+mod progress;
+mod session;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Command;
+use crate::failure::Status;
+use crate::session::{GlobalArgs, Session};
+
+const AFTER_HELP: &str = "\
+Examples:
+  sylva count docbookx.dtd --root article --size 1000
+  sylva sample pom.xsd --root project --size 50..200 --samples 1000 --out corpus/
+  sylva validate pom.xsd corpus/*.xml
+
+Exit status: 0 done or yes, 1 a clean no, 2 bad input or usage, 3 a limit was reached.";
+
+/// Count, sample, validate and convert regular tree languages: DTD, XSD, RELAX NG, EDTDs and
+/// combinatorial specifications.
+#[derive(Debug, Parser)]
+#[command(name = "sylva", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: GlobalArgs,
+}
+
+fn main() -> ExitCode {
+    let Cli { command, global } = Cli::parse();
+    let session = Session::new(&global);
+    let outcome = session.with_enough_stack(|| command.run(&session));
+    let status: Status = outcome.unwrap_or_else(|failure| session.report(&failure));
+    session.clear_progress();
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,82 @@
+//! Output files, which appear whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::failure::{Failure, Result};
+
+/// Writes under a temporary name, then renames. Only `force` lets it replace a file.
+pub(crate) fn write_file(path: &Path, text: &str, force: bool) -> Result<()> {
+    let write = || {
+        let directory = path.parent().unwrap_or(Path::new("."));
+        let mut builder = tempfile::Builder::new();
+        // Made here, so that the file has ordinary permissions and not a temporary file's.
+        let mut file = builder.prefix(".sylva-").make_in(directory, |at| File::create_new(at))?;
+        file.write_all(text.as_bytes())?;
+        if force { file.persist(path) } else { file.persist_noclobber(path) }?;
+        Ok(())
+    };
+    write().map_err(|error: io::Error| match error.kind() {
+        io::ErrorKind::AlreadyExists => exists(path),
+        _ => Failure::io("write", path.display(), &error),
+    })
+}
+
+/// Like [`write_file`] for a path that the user named, which may be a link, a pipe or a device.
+pub(crate) fn write_named(path: &Path, text: &str, force: bool) -> Result<()> {
+    match fs::metadata(path) {
+        Ok(metadata) if !metadata.is_file() => {
+            fs::write(path, text).map_err(|error| Failure::io("write", path.display(), &error))
+        }
+        Ok(_) if !force => Err(exists(path)),
+        _ => write_file(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), text, force),
+    }
+}
+
+fn exists(path: &Path) -> Failure {
+    Failure::input(format_args!("{} exists", path.display())).with_help("--force replaces it")
+}
+
+/// A directory of files named by number, so that parts of a corpus can be made apart and merged.
+#[derive(Debug)]
+pub(crate) struct Corpus<'a> {
+    directory: &'a Path,
+    prefix: &'static str,
+    extension: &'static str,
+    force: bool,
+}
+
+impl<'a> Corpus<'a> {
+    /// Makes the directory. Without `force`, refuses at once if one of `numbers` is taken.
+    pub(crate) fn open(
+        directory: &'a Path,
+        (prefix, extension): (&'static str, &'static str),
+        numbers: Range<u64>,
+        force: bool,
+    ) -> Result<Self> {
+        let corpus = Self { directory, prefix, extension, force };
+        let entries = fs::create_dir_all(directory).and_then(|()| fs::read_dir(directory));
+        let entries =
+            entries.map_err(|error| Failure::io("write into", directory.display(), &error))?;
+        let taken = |entry: fs::DirEntry| {
+            let path = entry.path();
+            let number = path.file_stem()?.to_str()?.strip_prefix(prefix)?.parse().ok()?;
+            (numbers.contains(&number) && corpus.path(number) == path).then_some(number)
+        };
+        match entries.take_while(|_| !force).flatten().filter_map(taken).min() {
+            Some(number) => Err(exists(&corpus.path(number))),
+            None => Ok(corpus),
+        }
+    }
+
+    pub(crate) fn write(&self, number: u64, text: &str) -> Result<PathBuf> {
+        let path = self.path(number);
+        write_file(&path, text, self.force).map(|()| path)
+    }
+
+    fn path(&self, number: u64) -> PathBuf {
+        self.directory.join(format!("{}{number:08}.{}", self.prefix, self.extension))
+    }
+}

@@ -1,0 +1,96 @@
+//! The syntax of flag values.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+/// A size `N`, or the sizes `A..B` with both ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Sizes {
+    pub(crate) first: u64,
+    pub(crate) last: u64,
+}
+
+impl Sizes {
+    pub(crate) fn range(self) -> RangeInclusive<u64> {
+        self.first..=self.last
+    }
+}
+
+impl FromStr for Sizes {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (first, last) = text.split_once("..").unwrap_or((text, text));
+        match (count(first)?, count(last)?) {
+            (first, last) if first <= last => Ok(Self { first, last }),
+            _ => Err("the smaller size comes first, as in 10..20".to_owned()),
+        }
+    }
+}
+
+impl fmt::Display for Sizes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self { first, last } if first == last => write!(f, "{first}"),
+            Self { first, last } => write!(f, "{first}..{last}"),
+        }
+    }
+}
+
+/// `LABEL=W`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Weight {
+    pub(crate) name: String,
+    pub(crate) factor: f64,
+}
+
+impl FromStr for Weight {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (name, factor) = text.rsplit_once('=').ok_or("expected LABEL=W, as in para=2.5")?;
+        let factor = factor.parse().ok().filter(|factor| (0.0..f64::INFINITY).contains(factor));
+        Ok(Self { name: name.to_owned(), factor: factor.ok_or("a weight is a number from 0 up")? })
+    }
+}
+
+/// A whole number, where the suffixes K, M, G, T and P are powers of 1000.
+pub(crate) fn count(text: &str) -> Result<u64, String> {
+    scaled(text, 1000)
+}
+
+/// A number of bytes, where the suffixes K, M, G, T and P are powers of 1024.
+pub(crate) fn bytes(text: &str) -> Result<u64, String> {
+    scaled(text.trim_end_matches(['B', 'b']).trim_end_matches('i'), 1024)
+}
+
+fn scaled(text: &str, base: u64) -> Result<u64, String> {
+    let text = text.trim().replace('_', "").to_ascii_uppercase();
+    let mut suffixes = "KMGTP".chars().zip(1..);
+    let scaled = suffixes.find_map(|(suffix, power)| Some((text.strip_suffix(suffix)?, power)));
+    let (digits, power) = scaled.unwrap_or((&text, 0));
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err("expected a whole number, such as 500 or 2M".to_owned());
+    }
+    let number = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(base.pow(power)));
+    number.ok_or_else(|| "the number must be below 2^64".to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn suffixes_are_decimal_for_counts_and_binary_for_bytes() {
+        assert_eq!((count("2k"), count("1_000")), (Ok(2000), Ok(1000)));
+        assert_eq!((bytes("2G"), bytes("3MiB")), (Ok(2 << 30), Ok(3 << 20)));
+        assert!(["", "K", "-1", "1.5M", "99999999P"].iter().all(|text| count(text).is_err()));
+    }
+
+    #[test]
+    fn a_range_has_both_ends_in_order() {
+        assert_eq!("3..1K".parse(), Ok(Sizes { first: 3, last: 1000 }));
+        assert!(["4..3", "4..", "..4"].iter().all(|text| text.parse::<Sizes>().is_err()));
+    }
+}
