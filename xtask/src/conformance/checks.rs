@@ -1,0 +1,170 @@
+//! What conformance checks.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::judge::{Verdicts, is_installed, judge, program, second_opinion};
+use crate::shell::{Result, command, docbook, package_file, project, read, table};
+
+/// The number of trees of size 1001 that the paper prints for its Example 2.2.
+const PARITY_1001: &str = "\
+    5187950237123931732051175236954451756169819365598840423158521214\
+    8190894888949535843265681593434395020810002443582868233520387650\
+    9254373728438806292876525845302947032070990934669778240958562432\
+    2318852268438965431780372366645013594586870608079034900002010371\
+    20152303965795554922650323287553303269884549851688819208474";
+
+pub(super) struct Tools {
+    pub(super) sylva: PathBuf,
+    pub(super) python: Option<PathBuf>,
+}
+
+/// A check that did not miss.
+pub(super) enum Outcome {
+    Passed,
+    /// xmllint disagrees with Sylva, and xmlschema agrees.
+    Disputed(String),
+    Skipped(String),
+}
+
+type Run = Box<dyn FnOnce(&Tools) -> Result<Outcome> + Send>;
+
+pub(super) struct Check {
+    pub(super) group: String,
+    pub(super) name: String,
+    pub(super) run: Run,
+}
+
+/// One run of the command that writes documents: its words, and whether they are to be valid.
+type Batch = (&'static str, bool);
+
+const THOROUGH: [Batch; 3] =
+    [("sample --samples 200", true), ("cover", true), ("sample --samples 50 --invalid", false)];
+
+pub(super) fn all(directory: &Path) -> Result<Vec<Check>> {
+    let mut checks = Vec::new();
+    let mut add = |group: &str, name: &str, run: Run| {
+        checks.push(Check { group: group.to_owned(), name: name.to_owned(), run });
+    };
+    let present = |path: &str| {
+        let path = directory.join(path);
+        if !path.is_file() {
+            println!("skipped: the checks of {}, which is not there", path.display());
+        }
+        path.is_file().then_some(path)
+    };
+    let parity = project("fixtures/parity.edtd");
+    add("counts", "parity", Box::new(move |tools| tools.count(&parity, "a", "1001", PARITY_1001)));
+    let docbook_job = |tools: &Tools| match docbook() {
+        Some(dtd) => {
+            tools.documents(&dtd, "article", &[("sample --size 200 --samples 1000", true)])
+        }
+        None => Ok(Outcome::Skipped("docbook-xml is not installed".to_owned())),
+    };
+    add("docbook", "article", Box::new(docbook_job));
+    if let Some(path) = present("expected/dtd-counts.tsv") {
+        for [package, file, root, size, count] in table(&path)? {
+            let name = format!("{file} {size}");
+            let run = move |tools: &Tools| match package_file(&package, &file) {
+                Some(dtd) => tools.count(&dtd, &root, &size, &count),
+                None => Ok(Outcome::Skipped(format!("{package} is not installed"))),
+            };
+            add("counts", &name, Box::new(run));
+        }
+    }
+    if let Some(path) = present("corpus/schemas/SOURCES.tsv") {
+        for [name, entry, root] in table(&path)? {
+            let schema = path.with_file_name(entry);
+            add("real", &name, Box::new(move |tools| tools.documents(&schema, &root, &THOROUGH)));
+        }
+    }
+    if let Some(path) = present("corpus/small-schemas/index.tsv") {
+        for [name, root] in table(&path)? {
+            let schema = path.with_file_name(&name);
+            add("small", &name, Box::new(move |tools| tools.documents(&schema, &root, &THOROUGH)));
+        }
+    }
+    for suite in ["rng-suite", "xsd-suite"] {
+        let Some(path) = present(&format!("corpus/{suite}/cases.tsv")) else { continue };
+        let mut satisfiable = BTreeSet::new();
+        for [name, instance, expected] in table(&path)? {
+            let [schema, document] = [&name, &instance].map(|file| path.with_file_name(file));
+            let is_valid = expected == "valid";
+            if is_valid && satisfiable.insert(schema.clone()) {
+                let schema = schema.clone();
+                let run = move |tools: &Tools| {
+                    tools.documents(&schema, "", &[("sample --samples 10", true)])
+                };
+                add(&format!("{suite}-samples"), &name, Box::new(run));
+            }
+            let run = move |tools: &Tools| tools.verdict(&schema, &document, is_valid);
+            add(&format!("{suite}-verdicts"), &instance, Box::new(run));
+        }
+    }
+    Ok(checks)
+}
+
+impl Tools {
+    fn count(&self, schema: &Path, root: &str, size: &str, expected: &str) -> Result<Outcome> {
+        let found =
+            read(command(&self.sylva, &format!("count --size {size} --root {root}")).arg(schema))?;
+        if found.trim() != expected {
+            return Err(format!("counted {}, expected {expected}", found.trim()).into());
+        }
+        Ok(Outcome::Passed)
+    }
+
+    fn verdict(&self, schema: &Path, document: &Path, is_valid: bool) -> Result<Outcome> {
+        let mut call = command(&self.sylva, "validate --quiet");
+        let output = call.arg(schema).arg(document).output()?;
+        if output.status.code() != Some(i32::from(!is_valid)) {
+            let said =
+                String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+            let said = said.lines().next().unwrap_or("valid");
+            return Err(format!("{call:?}: {}: {said}", output.status).into());
+        }
+        Ok(Outcome::Passed)
+    }
+
+    /// Writes each batch, and has all of them judged. An empty `root` stands for every root.
+    fn documents(&self, schema: &Path, root: &str, batches: &[Batch]) -> Result<Outcome> {
+        let validator = program(schema);
+        if !is_installed(validator) {
+            return Ok(Outcome::Skipped(format!("{validator} is not installed")));
+        }
+        let scratch = tempfile::tempdir()?;
+        let (mut files, mut meant_valid) = (Vec::new(), BTreeSet::new());
+        for (index, &(words, is_valid)) in batches.iter().enumerate() {
+            let out = scratch.path().join(index.to_string());
+            let mut call = command(&self.sylva, &format!("{words} --seed 1 --quiet --out"));
+            call.arg(&out).arg(schema).args((!root.is_empty()).then(|| format!("--root={root}")));
+            read(&mut call)?;
+            let written = out.read_dir()?.map(|entry| Ok(entry?.path()));
+            let written = written.collect::<Result<BTreeSet<_>>>()?;
+            if written.is_empty() {
+                return Err(format!("{call:?} wrote nothing").into());
+            }
+            meant_valid.extend(written.iter().filter(|_| is_valid).cloned());
+            files.extend(written);
+        }
+        let Verdicts { valid, messages } = judge(schema, &files)?;
+        let mut wrong: Vec<_> = valid.symmetric_difference(&meant_valid).collect();
+        let disputed = wrong.len();
+        if let Some(python) = self.python.as_deref().filter(|_| disputed > 0)
+            && let Some(valid) = second_opinion(python, schema, &wrong)
+        {
+            wrong.retain(|&file| valid.contains(file) != meant_valid.contains(file));
+        }
+        let Some(first) = wrong.first() else {
+            let why = format!("xmllint disagrees on {disputed} documents, and xmlschema agrees");
+            return Ok(if disputed == 0 { Outcome::Passed } else { Outcome::Disputed(why) });
+        };
+        let name = first.to_string_lossy();
+        let said = messages.lines().find(|line| line.contains(&*name));
+        let said = said.or(messages.lines().next().filter(|_| !valid.contains(*first)));
+        let said: String = said.unwrap_or("accepted").chars().take(300).collect();
+        // The documents stay for whoever looks into the miss.
+        _ = scratch.keep();
+        Err(format!("{} of {} are wrong, as {name}: {said}", wrong.len(), files.len()).into())
+    }
+}

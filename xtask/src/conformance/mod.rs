@@ -1,0 +1,65 @@
+//! The built command against outside corpora, expected values and validators.
+
+mod checks;
+mod judge;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use crate::shell::{Args, Result, has_module};
+use checks::{Check, Outcome, Tools};
+
+/// The share of a group's cases that has to pass, in percent. All other groups need 100.
+fn threshold(group: &str) -> usize {
+    match group.rsplit('-').next() {
+        Some("verdicts") => 99,
+        Some("samples") => 98,
+        _ => 100,
+    }
+}
+
+pub(crate) fn check(mut args: Args) -> Result<()> {
+    let python = args.path("--python").unwrap_or_else(|| PathBuf::from("python3"));
+    let sylva = args.sylva()?;
+    let [directory, filter] = args.positional()?;
+    let python = Some(python).filter(|python| has_module(python, "xmlschema"));
+    if python.is_none() {
+        println!("skipped: second opinions on XSD, since Python has no xmlschema (--python)");
+    }
+    let tools = Tools { sylva, python };
+    let mut checks = checks::all(&std::path::absolute(Path::new(".").join(directory))?)?;
+    checks.retain(|check| format!("{}/{}", check.group, check.name).contains(&filter));
+    if checks.is_empty() {
+        return Err(format!("no check matches `{filter}`").into());
+    }
+    let (queue, tallies) = (Mutex::new(checks.into_iter()), Mutex::new(BTreeMap::new()));
+    let next = || queue.lock().expect("no check panics").next();
+    let work = || {
+        while let Some(Check { group, name, run }) = next() {
+            let (column, label, text) = match run(&tools) {
+                Ok(Outcome::Passed) => (0, "", String::new()),
+                Ok(Outcome::Disputed(why)) => (1, "disputed", why),
+                Ok(Outcome::Skipped(why)) => (2, "skipped", why),
+                Err(error) => (3, "MISS", error.to_string()),
+            };
+            if column > 0 {
+                println!("{label}: {group}/{name}: {text}");
+            }
+            tallies.lock().expect("no check panics").entry(group).or_insert([0; 4])[column] += 1;
+        }
+    };
+    let threads = std::thread::available_parallelism()?.get();
+    std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
+
+    println!("\n{:<20} passed disputed skipped missed needed", "group");
+    let mut failed = Vec::new();
+    for (group, [passed, disputed, skipped, missed]) in tallies.into_inner()? {
+        let (good, needed): (usize, _) = (passed + disputed, threshold(&group));
+        println!("{group:<20} {passed:>6} {disputed:>8} {skipped:>7} {missed:>6} {needed:>5}%");
+        if 100 * good < needed * (good + missed) {
+            failed.push(group);
+        }
+    }
+    if failed.is_empty() { Ok(()) } else { Err(format!("failed: {}", failed.join(", ")).into()) }
+}

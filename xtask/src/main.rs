@@ -1,0 +1,33 @@
+//! `cargo xtask`: the project's chores.
+
+#![allow(clippy::print_stdout, clippy::print_stderr)]
+
+mod bench;
+mod conformance;
+mod layers;
+mod shell;
+
+use std::process::ExitCode;
+
+use shell::{Args, Result, cargo, run};
+
+const USAGE: &str = "\
+usage: cargo xtask test [ARGS…]
+       cargo xtask layers
+       cargo xtask conformance DIR [FILTER] [--python PATH] [--sylva PATH]
+       cargo xtask bench [FILTER] [--corpus DIR] [--python PATH] [--usain-python PATH]
+                         [--sylva PATH] [--full] [--no-criterion]";
+
+fn main() -> ExitCode {
+    let mut words = std::env::args().skip(1);
+    let outcome: Result<()> = match words.next().as_deref() {
+        Some("test") => run(cargo("test --workspace --all-features").args(words)),
+        Some("layers") => layers::check(),
+        Some("conformance") => conformance::check(Args(words.collect())),
+        Some("bench") => bench::compare(Args(words.collect())),
+        _ => Err(USAGE.into()),
+    };
+    outcome
+        .inspect_err(|error| eprintln!("{error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,101 @@
+//! Arguments, programs and files.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+pub(crate) type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// The arguments that have not been taken yet.
+pub(crate) struct Args(pub(crate) Vec<String>);
+
+impl Args {
+    pub(crate) fn switch(&mut self, name: &str) -> bool {
+        self.0.extract_if(.., |word| word == name).count() > 0
+    }
+
+    pub(crate) fn path(&mut self, name: &str) -> Option<PathBuf> {
+        let at = self.0.windows(2).position(|pair| pair[0] == name)?;
+        self.0.drain(at..at + 2).next_back().map(PathBuf::from)
+    }
+
+    /// The remaining words, with empty ones for those left out.
+    pub(crate) fn positional<const N: usize>(self) -> Result<[String; N]> {
+        if self.0.len() > N || self.0.iter().any(|word| word.starts_with('-')) {
+            return Err(crate::USAGE.into());
+        }
+        let mut words = self.0.into_iter();
+        Ok(std::array::from_fn(|_| words.next().unwrap_or_default()))
+    }
+
+    /// The binary of `--sylva`, or else a fresh release build.
+    pub(crate) fn sylva(&mut self) -> Result<PathBuf> {
+        if let Some(path) = self.path("--sylva") {
+            return Ok(path);
+        }
+        run(&mut cargo("build --release --package sylva"))?;
+        let target = metadata()?["target_directory"].as_str().map(PathBuf::from);
+        Ok(target.ok_or("cargo names no target directory")?.join("release/sylva"))
+    }
+}
+
+/// A path in the repository.
+pub(crate) fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
+}
+
+pub(crate) fn command(program: impl AsRef<OsStr>, words: &str) -> Command {
+    let mut command = Command::new(program);
+    command.args(words.split_whitespace());
+    command
+}
+
+pub(crate) fn cargo(words: &str) -> Command {
+    command(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()), words)
+}
+
+pub(crate) fn metadata() -> Result<Value> {
+    Ok(serde_json::from_str(&read(&mut cargo("metadata --no-deps --format-version 1"))?)?)
+}
+
+pub(crate) fn run(command: &mut Command) -> Result<()> {
+    command.status()?.success().then_some(()).ok_or_else(|| format!("{command:?} failed").into())
+}
+
+/// The standard output of a command that has to succeed.
+pub(crate) fn read(command: &mut Command) -> Result<String> {
+    let output = command.stdin(Stdio::null()).output()?;
+    let [out, err] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    if !output.status.success() {
+        let is_cause = |line: &&str| line.starts_with("error") || line.starts_with("missed");
+        let cause = err.lines().chain(out.lines()).find(is_cause).or(err.lines().last());
+        return Err(format!("{command:?}: {}: {}", output.status, cause.unwrap_or("")).into());
+    }
+    Ok(out.into_owned())
+}
+
+pub(crate) fn has_module(python: &Path, module: &str) -> bool {
+    read(command(python, "-c").arg(format!("import {module}"))).is_ok()
+}
+
+/// The file of an installed Debian package whose path ends in `name`.
+pub(crate) fn package_file(package: &str, name: &str) -> Option<PathBuf> {
+    let files = read(command("dpkg", "-L").arg(package)).ok()?;
+    files.lines().map(PathBuf::from).find(|path| path.ends_with(name) && path.is_file())
+}
+
+pub(crate) fn docbook() -> Option<PathBuf> {
+    package_file("docbook-xml", "4.5/docbookx.dtd")
+}
+
+/// The first columns of a tab-separated file, without its heading.
+pub(crate) fn table<const N: usize>(path: &Path) -> Result<Vec<[String; N]>> {
+    let text = std::fs::read_to_string(path).map_err(|e| format!("{}: {e}", path.display()))?;
+    let row = |line: &str| {
+        let cells: Vec<_> = line.split('\t').take(N).map(str::to_owned).collect();
+        cells.try_into().map_err(|_| format!("{}: a row is too short", path.display()).into())
+    };
+    text.lines().skip(1).map(row).collect()
+}
