@@ -58,7 +58,8 @@ fn the_commands_of_the_readme_work() {
     let commands = readme.lines().filter_map(|line| {
         line.strip_prefix("sylva ").or_else(|| line.strip_prefix("cargo run --release -- "))
     });
-    assert!(commands.map(|line| sandbox.ok(line)).count() >= 8);
+    let outputs: Vec<_> = commands.map(|line| sandbox.ok(line)).collect();
+    assert!(outputs.len() >= 8);
 }
 
 #[test]
