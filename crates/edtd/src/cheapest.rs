@@ -28,7 +28,7 @@ fn times(cost: u64, count: u32) -> u64 {
 pub(crate) struct Mention {
     pub(crate) ty: TypeId,
     /// The position's index, or that of the transition's source.
-    place: usize,
+    pub(crate) place: usize,
     /// The cost of the cheapest word that uses it.
     pub(crate) cost: u64,
 }
@@ -105,7 +105,7 @@ impl<'a> Cheapest<'a> {
         let mut word = Vec::new();
         match (self.content, through) {
             (Content::Regex(regex), _) => {
-                self.write_expr(regex, ExprId::ROOT, through.map(|m| m.place), &mut word);
+                self.write_expr(regex, ExprId::ROOT, through.map(|m| m.place), None, &mut word);
             }
             (Content::Dfa(dfa), None) => self.write_ending(dfa, StateId::START, &mut word),
             (Content::Dfa(dfa), Some(Mention { ty, place, .. })) => {
@@ -121,11 +121,13 @@ impl<'a> Cheapest<'a> {
     }
 
     /// Appends a cheapest word of `expr`, which uses the position `through` if that is inside.
+    /// With `fan`, that many rounds of that repetition use it.
     pub(crate) fn write_expr(
         &self,
         regex: &Regex<TypeId>,
         expr: ExprId,
         through: Option<usize>,
+        fan: Option<(ExprId, u32)>,
         word: &mut Vec<TypeId>,
     ) {
         let mut pending = vec![(expr, through)];
@@ -142,8 +144,11 @@ impl<'a> Cheapest<'a> {
                 }
                 Op::Repeat { min, .. } => {
                     let operand = ExprId::new(expr.index() + 1);
-                    let rounds = 0..min.max(through.is_some().into());
-                    pending.extend(rounds.map(|round| (operand, through.filter(|_| round == 0))));
+                    let using = fan.filter(|fan| fan.0 == expr).map_or(1, |fan| fan.1);
+                    let using = if through.is_some() { using } else { 0 };
+                    let rounds = 0..min.max(using);
+                    pending
+                        .extend(rounds.map(|round| (operand, through.filter(|_| round < using))));
                 }
                 _ => pending.extend(operands.map(|operand| (operand, through))),
             }

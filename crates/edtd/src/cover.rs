@@ -7,7 +7,8 @@ use tree_core::{Context, Forest, IndexMap, Limit, LimitError};
 
 use crate::cheapest::{Cheapest, add};
 use crate::expansion::{expanded_states, interleaves, is_plain, is_structural};
-use crate::smallest::{Smallest, check_size};
+use crate::fans::Fans;
+use crate::smallest::{Smallest, Stop, check_size};
 use crate::{Content, Edtd, TypeId};
 
 /// A tree takes on more to cover only while it stays within this many nodes.
@@ -51,6 +52,7 @@ impl Edtd {
     pub fn cover(&self, context: &Context) -> Result<Cover, LimitError> {
         let schema = self.trimmed();
         let smallest = Smallest::new(&schema);
+        let fans = Fans::new(&schema, &smallest, TREE_NODES);
         let (mut pending, mut transitions) = (Vec::new(), 0);
         for content in schema.contents() {
             let (words, count) = covering_words(content, &smallest.sizes, context)?;
@@ -68,24 +70,57 @@ impl Edtd {
             while !pending[schema.content_id(target).index()].is_empty()
                 || (all && !used[target.index()])
             {
-                let (mut size, mut refused) = (smallest.hosts[target.index()], Ok(()));
-                let tree = smallest.host(target, context, |ty, is_target| {
-                    let words = &mut pending[schema.content_id(ty).index()];
-                    let own = words.front()?.iter().map(|t| smallest.sizes[t.index()]).fold(1, add);
-                    let grown = add(size, own - smallest.sizes[ty.index()]);
+                let words = &mut pending[schema.content_id(target).index()];
+                check_size(smallest.hosts[target.index()], context)?;
+                let (route, mut own, mut size) = plan(&smallest, &fans, target, words);
+                check_size(size, context)?;
+                let tree = smallest.grow(&route, target, |ty, is_target| {
                     if is_target {
-                        refused = check_size(grown, context);
+                        return own.pop_front();
                     }
-                    let fits = refused.is_ok() && (is_target || grown <= TREE_NODES);
-                    words.pop_front_if(|_| fits).inspect(|_| size = grown)
-                })?;
-                refused?;
+                    let words = &mut pending[schema.content_id(ty).index()];
+                    let extra = smallest.size_with(words.front()?) - smallest.sizes[ty.index()];
+                    words
+                        .pop_front_if(|_| add(size, extra) <= TREE_NODES)
+                        .inspect(|_| size += extra)
+                });
                 tree.labels().iter().for_each(|ty| used[ty.index()] = true);
                 trees.push(tree);
             }
         }
         Ok(Cover { trees, types: useful.len(), transitions, unreachable })
     }
+}
+
+/// The route to as many nodes of type `target` as have room, their `words`, and the tree's size.
+fn plan(
+    smallest: &Smallest<'_>,
+    fans: &Fans<'_>,
+    target: TypeId,
+    words: &mut VecDeque<Vec<TypeId>>,
+) -> (Vec<Stop>, VecDeque<Vec<TypeId>>, u64) {
+    let size = |route: &[Stop], copies: usize| {
+        let (mut size, mut times) = (0, 1);
+        for (depth, stop) in route.iter().enumerate() {
+            let next = route.get(depth + 1).map_or(target, |next| next.ty);
+            let onward = stop.onward as u64;
+            size +=
+                times * (smallest.size_with(&stop.word) - onward * smallest.sizes[next.index()]);
+            times *= onward;
+        }
+        let own = words.iter().take(copies).map(|word| smallest.size_with(word)).reduce(add);
+        add(size, own.unwrap_or(smallest.sizes[target.index()]))
+    };
+    let (mut route, mut copies) = (smallest.route(target), words.len().min(1));
+    while let more = words.len().min(2 * copies)
+        && more > copies
+        && let Some(wider) = fans.route(target, more as u32)
+        && size(&wider, more) <= TREE_NODES
+    {
+        (route, copies) = (wider, more);
+    }
+    let size = size(&route, copies);
+    (route, words.drain(..copies).collect(), size)
 }
 
 /// Words that use all the transitions or positions of `content`, and how many of those there are.
@@ -135,7 +170,7 @@ impl Writer<'_> {
         let (regex, mut operands) = (self.regex, self.regex.operands(expr));
         match regex.op(expr) {
             _ if !self.has_unused(expr) => {
-                self.cheapest.write_expr(regex, expr, None, &mut self.word)
+                self.cheapest.write_expr(regex, expr, None, None, &mut self.word)
             }
             Op::Symbol(ty) => {
                 self.unused.remove(&expr.index());

@@ -30,6 +30,7 @@ mod cover;
 mod determinize;
 mod dot;
 mod expansion;
+mod fans;
 mod file;
 mod machine;
 mod model;

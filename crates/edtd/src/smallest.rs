@@ -63,11 +63,10 @@ impl<'a> Smallest<'a> {
 
     /// The smallest tree of `ty`, whose size the caller has checked.
     pub(crate) fn subtree(&self, ty: TypeId) -> Forest<TypeId> {
-        self.grow(vec![ty], |_, _| None)
+        self.grow(&[], ty, |_, _| None)
     }
 
-    /// The smallest valid tree that uses `ty`, but for the nodes that `children` has a word for. It
-    /// is asked about each node that is not above the one of type `ty`, and told if it is that one.
+    /// The smallest valid tree that uses `ty`, but for the words of `children`; see [`Self::grow`].
     pub(crate) fn host(
         &self,
         ty: TypeId,
@@ -75,39 +74,65 @@ impl<'a> Smallest<'a> {
         children: impl FnMut(TypeId, bool) -> Option<Vec<TypeId>>,
     ) -> Result<Forest<TypeId>, LimitError> {
         check_size(self.hosts[ty.index()], context)?;
-        let above = |ty: &TypeId| self.parents[ty.index()].map(|(parent, _)| parent);
-        Ok(self.grow(std::iter::successors(Some(ty), above).collect(), children))
+        Ok(self.grow(&self.route(ty), ty, children))
     }
 
-    /// `path` lists types from a node up to the root.
-    fn grow(
+    /// The ancestors of `ty` in its smallest valid tree, whose size the caller has checked.
+    pub(crate) fn route(&self, ty: TypeId) -> Vec<Stop> {
+        let above = |&(ty, _): &(TypeId, _)| self.parents[ty.index()];
+        let stop = |(ty, mention)| {
+            let word = Cheapest::new(self.schema.content(ty), &self.sizes).word(Some(mention));
+            Stop { ty, word, onward: 1 }
+        };
+        let mut route: Vec<_> =
+            std::iter::successors(self.parents[ty.index()], above).map(stop).collect();
+        route.reverse();
+        route
+    }
+
+    /// The tree that follows `route` down to nodes of type `target`. For each node off the route,
+    /// `children` is told whether it is one of those, and may give a word in place of the smallest.
+    pub(crate) fn grow(
         &self,
-        mut path: Vec<TypeId>,
+        route: &[Stop],
+        target: TypeId,
         mut children: impl FnMut(TypeId, bool) -> Option<Vec<TypeId>>,
     ) -> Forest<TypeId> {
+        let type_at = |depth: usize| route.get(depth).map_or(target, |stop| stop.ty);
         let mut builder = ForestBuilder::new();
-        // A type to open and whether it is on the path, or a node to close.
-        let mut pending = vec![path.pop().map(|root| (root, true))];
+        // A type to open and whether it is on the route, or a node to close.
+        let mut pending = vec![Some((type_at(0), true))];
         while let Some(step) = pending.pop() {
-            let Some((ty, on_path)) = step else {
+            let Some((ty, on_route)) = step else {
                 builder.close();
                 continue;
             };
+            let stop = route.get(builder.depth()).filter(|_| on_route);
             builder.open(ty);
             pending.push(None);
-            let mut next = path.pop_if(|_| on_path);
-            let chosen = match next.and_then(|next| self.parents[next.index()]) {
-                Some((_, mention)) => {
-                    Some(Cheapest::new(self.schema.content(ty), &self.sizes).word(Some(mention)))
-                }
-                None => children(ty, on_path),
-            };
-            for &child in chosen.as_deref().unwrap_or_else(|| self.word(ty)).iter().rev() {
-                pending.push(Some((child, next.take_if(|next| *next == child).is_some())));
+            let chosen = if stop.is_none() { children(ty, on_route) } else { None };
+            let word = stop.map(|stop| &stop.word).or(chosen.as_ref());
+            let mut onward = stop.map_or(0, |stop| stop.onward);
+            for &child in word.map_or_else(|| self.word(ty), Vec::as_slice).iter().rev() {
+                let goes_on = onward > 0 && child == type_at(builder.depth());
+                onward -= usize::from(goes_on);
+                pending.push(Some((child, goes_on)));
             }
         }
         builder.finish()
     }
+
+    /// The size of the smallest tree whose root has the children `word`.
+    pub(crate) fn size_with(&self, word: &[TypeId]) -> u64 {
+        word.iter().map(|ty| self.sizes[ty.index()]).fold(1, add)
+    }
+}
+
+/// A node on a route from the root: its children, and how many of them go on along the route.
+pub(crate) struct Stop {
+    pub(crate) ty: TypeId,
+    pub(crate) word: Vec<TypeId>,
+    pub(crate) onward: usize,
 }
 
 /// Refuses a tree over [`Limit::Size`], or too large for a [`Forest`].

@@ -72,7 +72,7 @@ pub struct Validator<'a> {
 }
 
 impl<'a> Validator<'a> {
-    /// A validator at the start of a document. It takes time linear in the number of types.
+    /// A validator at the start of a document. Linear in the number of content models.
     pub fn new(schema: &'a Edtd, context: &Context) -> Self {
         Self {
             schema,
@@ -104,14 +104,17 @@ impl<'a> Validator<'a> {
         self.top().map_or(&[], |frame| &self.frames[frame.index()].candidates)
     }
 
-    /// Begins a node with a label of the schema's alphabet.
+    /// Begins a node with a label of the schema's alphabet. An error gives any other by its number.
     #[inline]
     pub fn open(&mut self, label: Label) -> Result<(), ValidationError> {
         self.trim_cache()?;
         let schema = self.schema;
         match self.enter(Step::Open(label), |ty| schema.label(ty) == label)? {
             true => Ok(()),
-            false => Err(self.violation(Some(schema.alphabet().name(label)))),
+            false if label.index() < schema.alphabet().len() => {
+                Err(self.violation(Some(schema.alphabet().name(label))))
+            }
+            false => Err(self.violation(Some(&format!("#{}", label.index())))),
         }
     }
 

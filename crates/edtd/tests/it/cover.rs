@@ -1,6 +1,6 @@
 use std::collections::{BTreeSet, HashSet};
 
-use edtd::{Content, Mutator, Validator};
+use edtd::{Content, Mutator, Sampler, Validator};
 use tree_core::Context;
 use tree_core::automata::{Op, StateId};
 
@@ -69,7 +69,9 @@ fn near_misses_are_invalid_in_one_place() {
     let (context, mut rng, mut kinds) = (Context::default(), rng(1), HashSet::new());
     for schema in (0..150).map(random_schema) {
         let (brute, mutator) = (Brute::new(&schema), Mutator::new(&schema, &context));
-        for tree in schema.cover(&context).unwrap().trees.iter().filter(|tree| tree.len() < 15) {
+        let sampler = Sampler::new(&schema, 1..=8, &Default::default(), &context).unwrap();
+        for sampler in sampler.iter().cycle().take(8) {
+            let tree = &sampler.sample(&mut rng).unwrap();
             let Some(miss) = mutator.near_miss(tree, &mut rng).unwrap() else { continue };
             assert_eq!(brute.typings(&schema.labelled(&miss.tree)), 0, "{schema}{miss}");
             let misfits = miss.tree.nodes().filter(|&node| !brute.fits(&miss.tree, node));
@@ -93,4 +95,13 @@ fn a_near_miss_is_described_or_there_is_none() {
     };
     assert_eq!(describe("start a / a -> ()").unwrap(), "inserted `a` at child 1 of `a`");
     assert_eq!(describe("start a / a -> a*"), None);
+}
+
+#[test]
+fn a_repetition_above_packs_many_alternatives_into_one_tree() {
+    let (any, leaves) = (each(90, "x#", " | "), each(90, "x# -> ()", " / "));
+    let schema = schema(&format!("start r / r -> g+ / g -> x0, h / h -> {any} / {leaves}"));
+    let cover = schema.cover(&Context::default()).unwrap();
+    assert!(cover.trees.len() <= 2 && cover.trees.iter().all(|t| Brute::new(&schema).is_typing(t)));
+    assert_eq!(BTreeSet::from_iter(cover.trees.iter().flat_map(|tree| tree.labels())).len(), 93);
 }

@@ -66,6 +66,7 @@ fn callers_can_narrow_the_candidates() {
     let mut validator = Validator::new(&schema, &Context::default());
     validator.open_name("r").unwrap();
     assert!(validator.open_types(&[b]).is_err());
+    assert!(validator.open(tree_core::Label::new(99)).is_err());
     validator.open_types(&[b, y, x, x]).unwrap();
     assert_eq!(validator.candidates(), [x, y]);
     assert_eq!(validator.retain(|_| false), Ok(false));
