@@ -1,21 +1,19 @@
 //! Documents that together use every element, attribute and content-model transition.
 
-use edtd::{Content, Edtd, TypeId};
+use edtd::TypeId;
 use rand::Rng;
-use tree_core::{
-    Context, Error, Event, Forest, ForestBuilder, HashSet, IndexSet, LimitError, NodeId,
-};
+use tree_core::{Error, Forest, HashSet, IndexSet, LimitError};
 
 use super::draft::Wishes;
+use super::nursery::Nursery;
 use super::{AttributeId, Slot, State, Unmet, Writer};
 use crate::dice::Dice;
 use crate::names::element_of;
-use crate::validate::Matcher;
 
 /// How many ways of adding elements are tried on a tree that cannot be made valid as it is.
 const ENRICHMENTS: usize = 6;
-/// How many of the trees are tried for an attribute that is still unused.
-const HOSTS: usize = 24;
+/// The least and the most trees that are tried for an attribute that is still unused.
+const GRAFTS: (usize, usize) = (48, 512);
 
 /// How many things of one sort a [`Cover`] uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +53,7 @@ impl Cover {
         self.attributes
     }
 
-    /// Transitions, as [`Edtd::cover`] counts them. If a structure was [missed](Cover::missed),
+    /// Transitions, as [`edtd::Edtd::cover`] counts them. If a structure was [missed](Cover::missed),
     /// `covered` is a lower bound.
     pub fn transitions(&self) -> Tally {
         self.transitions
@@ -75,10 +73,7 @@ impl Cover {
 
 struct Coverer<'a> {
     writer: &'a Writer,
-    /// The structural cover.
-    trees: &'a [Forest<TypeId>],
-    /// For each type, its nodes in those trees.
-    occurrences: Vec<Vec<(usize, NodeId)>>,
+    nursery: Nursery<'a>,
     dice: Dice,
     documents: Vec<String>,
     is_used: Vec<bool>,
@@ -108,8 +103,7 @@ impl Writer {
             (self.edtd(), &self.prepared.vocabulary, &self.prepared.context);
         let structural = edtd.cover(context)?;
         let mut coverer = Coverer::new(self, &structural.trees, Dice::new(rng.next_u64()));
-        let useful: Vec<_> =
-            edtd.types().filter(|ty| !coverer.occurrences[ty.index()].is_empty()).collect();
+        let useful: Vec<_> = edtd.types().filter(|&ty| coverer.nursery.has(ty)).collect();
         let (mut missed, mut lost_transitions) = (IndexSet::default(), 0);
         for tree in &structural.trees {
             if let Err(cause) = coverer.add_structure(tree)? {
@@ -129,7 +123,7 @@ impl Writer {
                 continue;
             }
             for attribute in coverer.unused[ty.index()].clone() {
-                if let Err(cause) = coverer.add_attribute(ty, attribute, &smallest)? {
+                if let Err(cause) = coverer.add_attribute(ty, attribute, &smallest) {
                     missed.insert(format!(
                         "{}/@{}: {cause}",
                         edtd.label_name(ty),
@@ -178,17 +172,14 @@ impl Writer {
 }
 
 impl<'a> Coverer<'a> {
-    fn new(writer: &'a Writer, trees: &'a [Forest<TypeId>], dice: Dice) -> Self {
+    fn new(writer: &'a Writer, trees: &'a [Forest<TypeId>], mut dice: Dice) -> Self {
         let plans = &writer.prepared.vocabulary.elements;
-        let mut occurrences = vec![Vec::new(); plans.len()];
-        for (index, tree) in trees.iter().enumerate() {
-            tree.nodes().for_each(|node| occurrences[tree.label(node).index()].push((index, node)));
-        }
+        let nursery =
+            Nursery::new(writer.edtd(), &writer.prepared.context, trees, Dice::new(dice.bits()));
         let unused = plans.iter().map(|plan| plan.attributes.clone()).collect();
         Self {
             writer,
-            trees,
-            occurrences,
+            nursery,
             dice,
             documents: Vec::new(),
             is_used: vec![false; plans.len()],
@@ -196,21 +187,28 @@ impl<'a> Coverer<'a> {
         }
     }
 
-    /// Adds a document that has all of `tree`. Its first element of each type is asked for the
-    /// attributes that are still unused, if that does no harm.
+    /// Adds a document that has all of `tree`, and more if it lacks an ID or a key.
     fn add_structure(&mut self, tree: &Forest<TypeId>) -> Result<Result<(), Unmet>, LimitError> {
-        self.with_enrichments(tree, |this, tree| {
-            let mut seen = HashSet::default();
-            let unused = |&ty: &TypeId| {
-                if seen.insert(ty) { this.unused[ty.index()].clone() } else { Vec::new() }
-            };
-            let attributes: Vec<_> = tree.labels().iter().map(unused).collect();
-            this.add(tree, Wishes { attributes: &attributes, are_firm: true }, None)
-                .or_else(|_| {
-                    this.add(tree, Wishes { attributes: &attributes, are_firm: false }, None)
-                })
-                .or_else(|_| this.add(tree, Wishes::default(), None))
-        })
+        let outcome = self.add_with_unused(tree);
+        for _ in (0..ENRICHMENTS).filter(|_| outcome.is_err()) {
+            let enriched = self.nursery.enrich(tree)?;
+            if self.add_with_unused(&enriched).is_ok() {
+                return Ok(Ok(()));
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Asks the first element of each type for its unused attributes, as far as that does no harm.
+    fn add_with_unused(&mut self, tree: &Forest<TypeId>) -> Result<(), Unmet> {
+        let mut seen = HashSet::default();
+        let unused = |&ty: &TypeId| {
+            if seen.insert(ty) { self.unused[ty.index()].clone() } else { Vec::new() }
+        };
+        let attributes: Vec<_> = tree.labels().iter().map(unused).collect();
+        self.add(tree, Wishes { attributes: &attributes, are_firm: true }, None)
+            .or_else(|_| self.add(tree, Wishes { attributes: &attributes, are_firm: false }, None))
+            .or_else(|_| self.add(tree, Wishes::default(), None))
     }
 
     /// Adds a document in which an element of `ty` has `attribute`, unless there is one. Whether it
@@ -220,93 +218,38 @@ impl<'a> Coverer<'a> {
         ty: TypeId,
         attribute: AttributeId,
         smallest: &Forest<TypeId>,
-    ) -> Result<Result<(), Unmet>, LimitError> {
+    ) -> Result<(), Unmet> {
         if !self.unused[ty.index()].contains(&attribute) {
-            return Ok(Ok(()));
+            return Ok(());
         }
-        let hosts: IndexSet<_> =
-            self.occurrences[ty.index()].iter().map(|&(tree, _)| tree).collect();
-        let (trees, mut outcome) = (self.trees, Ok(()));
-        for tree in [smallest].into_iter().chain(hosts.iter().take(HOSTS).map(|&host| &trees[host]))
-        {
-            outcome = self.with_enrichments(tree, |this, tree| {
-                let ask = |wanted: &[AttributeId], nodes: usize| {
-                    let mut attributes = vec![Vec::new(); tree.len()];
-                    let own = tree.nodes().filter(|&node| tree.label(node) == ty);
-                    own.take(nodes).for_each(|node| attributes[node.index()] = wanted.to_vec());
-                    attributes
-                };
-                let asks = [
-                    ask(&this.unused[ty.index()], 1),
-                    ask(&[attribute], 1),
-                    ask(&[attribute], usize::MAX),
-                ];
-                let mut add = |attributes| {
-                    this.add(tree, Wishes { attributes, are_firm: true }, Some((ty, attribute)))
-                };
-                add(&asks[0]).or_else(|_| add(&asks[1])).or_else(|_| add(&asks[2]))
-            })?;
+        let scions = self.nursery.scions(ty);
+        let (mut outcome, goal) = (Ok(()), Some((ty, attribute)));
+        for attempt in 0..=scions.len().clamp(GRAFTS.0, GRAFTS.1) {
+            let tree = match attempt {
+                0 => smallest.clone(),
+                _ => self.nursery.graft(smallest, ty, scions[attempt % scions.len()]),
+            };
+            let ask = |wanted: &[AttributeId], nodes: usize| {
+                let mut attributes = vec![Vec::new(); tree.len()];
+                let own = tree.nodes().filter(|&node| tree.label(node) == ty);
+                own.take(nodes).for_each(|node| attributes[node.index()] = wanted.to_vec());
+                attributes
+            };
+            let asks = [ask(&self.unused[ty.index()], 1), ask(&[attribute], usize::MAX)];
+            // The key that it refers to may itself be an optional attribute.
+            let plans = &self.writer.prepared.vocabulary.elements;
+            let all: Vec<_> =
+                tree.labels().iter().map(|ty| plans[ty.index()].attributes.clone()).collect();
+            let mut add =
+                |attributes, are_firm| self.add(&tree, Wishes { attributes, are_firm }, goal);
+            outcome = add(&asks[0], true)
+                .or_else(|_| add(&asks[1], true))
+                .or_else(|cause| add(&all, false).or(Err(cause)));
             if outcome.is_ok() {
                 break;
             }
         }
-        Ok(outcome)
-    }
-
-    /// Tries `add` on `tree`, and then on larger trees, which may have the ID or key that it lacks.
-    fn with_enrichments(
-        &mut self,
-        tree: &Forest<TypeId>,
-        mut add: impl FnMut(&mut Self, &Forest<TypeId>) -> Result<(), Unmet>,
-    ) -> Result<Result<(), Unmet>, LimitError> {
-        let outcome = add(self, tree);
-        for _ in (0..ENRICHMENTS).filter(|_| outcome.is_err()) {
-            let enriched = self.enrich(tree)?;
-            if add(self, &enriched).is_ok() {
-                return Ok(Ok(()));
-            }
-        }
-        Ok(outcome)
-    }
-
-    /// `tree` with more children at the end of some elements, taken from others of their type.
-    /// What it had keeps its place in each content model, so no transition is lost.
-    fn enrich(&mut self, tree: &Forest<TypeId>) -> Result<Forest<TypeId>, LimitError> {
-        let (mut builder, mut open, mut nodes) = (ForestBuilder::new(), Vec::new(), tree.nodes());
-        let mut seen = HashSet::default();
-        for event in tree.events() {
-            match event {
-                Event::Open(_) => open.extend(nodes.next()),
-                Event::Close => {
-                    let Some(node) = open.pop() else { continue };
-                    let ty = tree.label(node);
-                    if seen.insert(ty) {
-                        let word = tree.children(node).map(|child| tree.label(child)).collect();
-                        builder.extend(self.continuation(ty, word)?);
-                    }
-                }
-            }
-            builder.extend([event]);
-        }
-        Ok(builder.finish())
-    }
-
-    /// Subtrees that may follow the children `word` in an element of `ty`; often none.
-    fn continuation(
-        &mut self,
-        ty: TypeId,
-        word: Vec<TypeId>,
-    ) -> Result<Vec<Event<TypeId>>, LimitError> {
-        let (donor, node) = *self.dice.pick(&self.occurrences[ty.index()]);
-        let donor = &self.trees[donor];
-        let children: Vec<_> = donor.children(node).collect();
-        for suffix in (0..children.len()).map(|start| &children[start..]) {
-            let longer = word.iter().copied().chain(suffix.iter().map(|&child| donor.label(child)));
-            if allows(self.writer.edtd(), ty, longer, &self.writer.prepared.context)? {
-                return Ok(suffix.iter().flat_map(|&child| donor.subtree_events(child)).collect());
-            }
-        }
-        Ok(Vec::new())
+        outcome
     }
 
     /// Adds a document on `tree`, if one can be written that has the `goal`.
@@ -335,24 +278,4 @@ impl<'a> Coverer<'a> {
         self.documents.push(document);
         Ok(())
     }
-}
-
-fn allows(
-    edtd: &Edtd,
-    ty: TypeId,
-    word: impl Iterator<Item = TypeId>,
-    context: &Context,
-) -> Result<bool, LimitError> {
-    let regex = match edtd.content(ty) {
-        Content::Regex(regex) => regex,
-        other => return Ok(other.to_dfa(context)?.accepts(word)),
-    };
-    let mut matcher = Matcher::new(context);
-    matcher.open(0, regex)?;
-    for child in word {
-        if matcher.step(None, |symbol| symbol == child)?.is_err() {
-            return Ok(false);
-        }
-    }
-    Ok(matcher.close().is_ok())
 }

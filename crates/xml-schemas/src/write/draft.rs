@@ -50,6 +50,12 @@ pub(crate) struct Field {
     pub(crate) state: State,
 }
 
+impl Field {
+    pub(crate) fn can_be_dropped(&self) -> bool {
+        self.is_optional && self.state != State::Referenced
+    }
+}
+
 /// The attributes that a cover asks for.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Wishes<'a> {
@@ -138,6 +144,7 @@ impl<'a> Draft<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn text_of(&self, field: usize) -> &str {
         &self.text[self.fields[field].text.clone()]
     }

@@ -122,8 +122,12 @@ impl<'d, 'a> Layout<'d, 'a> {
         let fields = &self.draft.fields;
         let is_required =
             |field: usize| !fields[field].is_optional && self.is_plain_attribute(field);
-        let (_, value) = self.field_where(dice, is_required)?;
-        Some((self.text[..value.start].rfind(' ')?..value.end + 1, String::new()))
+        let (field, value) = self.field_where(dice, is_required)?;
+        let (start, node) = (self.text[..value.start].rfind(' ')?, fields[field].node.index());
+        // libxml2 takes `xlink:type` for a missing `type`.
+        let tag = &self.text[self.elements[node].start..self.attribute_ends[node]];
+        let has_namesake = tag.contains(&format!(":{}", &self.text[start + 1..value.start]));
+        (!has_namesake).then(|| (start..value.end + 1, String::new()))
     }
 
     /// Validators differ on namespace declarations and on attributes of XML's own.

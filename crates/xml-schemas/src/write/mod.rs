@@ -6,6 +6,7 @@
 mod cover;
 mod draft;
 mod invalid;
+mod nursery;
 mod references;
 mod serialize;
 mod table;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 
 pub use cover::{Cover, Tally};
 use draft::Wishes;
-pub(crate) use draft::{Draft, Fill, Outfit, Slot, State};
+pub(crate) use draft::{Draft, Field, Fill, Outfit, Slot, State};
 use edtd::{Edtd, TypeId};
 use rand::Rng;
 pub(crate) use table::Table;

@@ -34,15 +34,37 @@ struct Open {
     is_indented: bool,
 }
 
+/// Which pieces of a draft's text may need escaping. One vectorised pass spares most fields a scan.
+struct Specials(Vec<bool>);
+
+impl Specials {
+    const PIECE: usize = 32;
+
+    fn new(text: &str) -> Self {
+        let is_special =
+            |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'&') | (byte | 2 == b'>');
+        let has_special = |piece: &[u8; Self::PIECE]| {
+            piece.iter().fold(false, |any, &byte| any | is_special(byte))
+        };
+        Self(text.as_bytes().as_chunks().0.iter().map(has_special).chain([true]).collect())
+    }
+
+    #[inline]
+    fn may_be_in(&self, range: &Range<usize>) -> bool {
+        self.0[range.start / Self::PIECE..=range.end / Self::PIECE].contains(&true)
+    }
+}
+
 impl Draft<'_> {
     /// Appends the document. Without `pretty` it is one line, as values have line breaks escaped.
     pub(super) fn serialize(&self, pretty: bool, marks: &mut impl Marks, out: &mut String) {
         out.reserve(self.text.len() + 32 * self.tree.len());
+        let specials = &Specials::new(&self.text);
         let (mut open, mut next_field) = (Vec::<Open>::new(), 0);
         for node in self.tree.nodes() {
             let (depth, mut is_indented) = (open.len(), pretty);
             if let Some(parent) = open.last_mut() {
-                self.write_gap(parent, depth, marks, out);
+                self.write_gap(parent, depth, specials, marks, out);
                 is_indented = parent.is_indented;
             }
             let (plan, start_offset) =
@@ -57,7 +79,7 @@ impl Draft<'_> {
                     _ if field.state == State::Dropped => {}
                     Slot::Attribute(attribute) => {
                         out.push_str(self.vocabulary.attribute_start(attribute));
-                        self.write_field(next_field, marks, out);
+                        self.write_field(next_field, specials, marks, out);
                         out.push('"');
                     }
                     Slot::Text(_) => has_text = true,
@@ -83,7 +105,7 @@ impl Draft<'_> {
                 });
             }
             while let Some(mut ended) = open.pop_if(|element| element.end == node.index() + 1) {
-                self.write_gap(&mut ended, open.len(), marks, out);
+                self.write_gap(&mut ended, open.len(), specials, marks, out);
                 out.push_str(&self.vocabulary.elements[self.tree.label(ended.node).index()].end);
                 marks.element(ended.node, ended.start_offset..out.len());
             }
@@ -96,6 +118,7 @@ impl Draft<'_> {
         &self,
         element: &mut Open,
         depth: usize,
+        specials: &Specials,
         marks: &mut impl Marks,
         out: &mut String,
     ) {
@@ -106,7 +129,7 @@ impl Draft<'_> {
             match self.fields[index].slot {
                 _ if self.fields[index].state == State::Dropped => {}
                 Slot::Text(gap) if gap > element.children => break,
-                Slot::Text(_) => self.write_field(index, marks, out),
+                Slot::Text(_) => self.write_field(index, specials, marks, out),
                 Slot::Attribute(_) => {}
             }
             element.fields.start += 1;
@@ -115,9 +138,19 @@ impl Draft<'_> {
     }
 
     #[inline]
-    fn write_field(&self, field: usize, marks: &mut impl Marks, out: &mut String) {
-        let start = out.len();
-        out.push_str(&escape_attribute(self.text_of(field)));
+    fn write_field(
+        &self,
+        field: usize,
+        specials: &Specials,
+        marks: &mut impl Marks,
+        out: &mut String,
+    ) {
+        let (start, text) = (out.len(), self.text_of(field));
+        if specials.may_be_in(&self.fields[field].text) {
+            out.push_str(&escape_attribute(text));
+        } else {
+            out.push_str(text);
+        }
         marks.field(field, start..out.len());
     }
 }

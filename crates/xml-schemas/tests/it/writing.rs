@@ -30,6 +30,15 @@ fn line_breaks_and_markup_in_values_stay_text_on_one_line() {
         "",
     );
     assert_eq!(samples(&schema, 1..=1)[0], r#"<r a="&#10;&lt;&amp;&quot;"/>"#);
+    for (offset, escaped) in (0..70).zip(["&#9;", "&lt;", "&gt;", "&amp;", "&quot;"].iter().cycle())
+    {
+        let text = format!("{}{escaped}{}", "x".repeat(offset), "x".repeat(70));
+        let schema = dtd(&format!("<!ELEMENT r EMPTY> <!ATTLIST r a CDATA #FIXED '{text}'>"));
+        assert_eq!(
+            try_samples(&writer(&schema), 1..=1, 1).unwrap(),
+            [format!("<r a=\"{text}\"/>")]
+        );
+    }
 }
 
 #[test]
@@ -142,4 +151,16 @@ fn the_weight_of_a_type_steers_xsi_type() {
     }
     // 3000 is expected, with a standard deviation of 27.
     assert!(documents.matches("xsi:type=\"More\"").count().abs_diff(3000) < 110);
+}
+
+#[test]
+fn a_cover_finds_a_key_that_must_come_earlier() {
+    let schema = xsd("<xs:element name='r'><xs:complexType><xs:sequence>
+          <xs:element name='k' type='xs:int' minOccurs='0'/>
+          <xs:choice><xs:element name='x'/><xs:element name='y' type='Ref'/><xs:element name='z' type='Ref'/></xs:choice>
+        </xs:sequence></xs:complexType>
+        <xs:key name='K'><xs:selector xpath='k'/><xs:field xpath='.'/></xs:key>
+        <xs:keyref name='R' refer='K'><xs:selector xpath='y|z'/><xs:field xpath='@to'/></xs:keyref></xs:element>
+        <xs:complexType name='Ref'><xs:attribute name='to' type='xs:int'/></xs:complexType>");
+    assert_eq!((cover(&schema).attributes().covered, cover(&schema).missed()), (2, &[][..]));
 }

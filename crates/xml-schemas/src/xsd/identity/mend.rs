@@ -10,13 +10,16 @@ use super::{Category, Cell, ConstraintId, Tracker};
 use crate::names::element_of;
 use crate::shape::{Shape, Text};
 use crate::values::{Role, Value};
-use crate::write::{Draft, Fill, Slot, State, Table};
+use crate::write::{AttributeId, Draft, Field, Fill, Slot, State, Table, ValueId, Vocabulary};
 use crate::xsd::components::Components;
 
 /// Mending one constraint can break another, so it takes rounds.
 const ROUNDS: usize = 12;
 /// How many other values are tried for one row in one round.
 const TRIES: usize = 64;
+
+/// libxml2 2.9 can crash on a field this far below its scope, so optional ones are not written there.
+const DEEP_LEVEL: usize = 20;
 
 /// The identity constraints of a schema, by the types of its EDTD.
 #[derive(Debug)]
@@ -89,6 +92,9 @@ impl Keys {
             let is_simple = matches!(self.shapes[ty.index()].text, Text::Value(_));
             let mut content = if is_simple { Ok(None) } else { Err(()) };
             if tracker.is_busy() {
+                draft.fields[first..next]
+                    .iter_mut()
+                    .for_each(|field| drop_if_deep(&mut tracker, vocabulary, field));
                 let live =
                     (first..next).filter(|&field| draft.fields[field].state != State::Dropped);
                 for field in live.clone() {
@@ -101,30 +107,13 @@ impl Keys {
                     }
                 }
                 let present: Vec<_> = live.map(|field| draft.fields[field].slot).collect();
-                for &(attribute, value) in table.optional(ty) {
-                    let (slot, mut is_needed) = (Slot::Attribute(attribute), false);
-                    if !present.contains(&slot) {
-                        tracker.fields(
-                            Some(vocabulary.attribute_name(attribute)),
-                            |row, field, constraint| {
-                                if constraint.category == Category::Key
-                                    && row.cells[field].is_none()
-                                {
-                                    // A stand-in that equals no other value, until the next round.
-                                    let source = draft.fields.len();
-                                    row.cells[field] = Some(Cell::new(
-                                        Value::Uri(format!("%{source}").into()),
-                                        source,
-                                    ));
-                                    is_needed = true;
-                                }
-                            },
-                        );
-                    }
-                    if is_needed {
-                        draft.add(node, slot, Fill::Value(value), false);
-                    }
-                }
+                let absent = table
+                    .optional(ty)
+                    .iter()
+                    .filter(|(id, _)| !present.contains(&Slot::Attribute(*id)));
+                absent.for_each(|&(attribute, value)| {
+                    add_if_key(&mut tracker, draft, node, attribute, value)
+                });
             }
             open.push((node.index() + tree.size(node), content));
             while let Some((_, content)) = open.pop_if(|(end, _)| *end == node.index() + 1) {
@@ -132,6 +121,38 @@ impl Keys {
             }
         }
         problems
+    }
+}
+
+/// Drops an optional attribute of the tracker's current element at [`DEEP_LEVEL`].
+fn drop_if_deep(tracker: &mut Tracker<'_, NodeId>, vocabulary: &Vocabulary, field: &mut Field) {
+    if let (Slot::Attribute(attribute), true) = (field.slot, field.can_be_dropped()) {
+        tracker.fields(Some(vocabulary.attribute_name(attribute)), |row, _, _| {
+            if row.level >= DEEP_LEVEL {
+                field.state = State::Dropped;
+            }
+        });
+    }
+}
+
+/// Gives `node`, the tracker's current element, an attribute if a key lacks it.
+fn add_if_key(
+    tracker: &mut Tracker<'_, NodeId>,
+    draft: &mut Draft<'_>,
+    node: NodeId,
+    attribute: AttributeId,
+    value: ValueId,
+) {
+    let (source, mut is_needed) = (draft.fields.len(), false);
+    tracker.fields(Some(draft.vocabulary.attribute_name(attribute)), |row, field, constraint| {
+        if constraint.category == Category::Key && row.cells[field].is_none() {
+            // A stand-in that equals no other value, until the next round.
+            row.cells[field] = Some(Cell::new(Value::Uri(format!("%{source}").into()), source));
+            is_needed = true;
+        }
+    });
+    if is_needed {
+        draft.add(node, Slot::Attribute(attribute), Fill::Value(value), false);
     }
 }
 
@@ -177,16 +198,9 @@ impl Mender<'_, '_> {
     }
 
     fn drop_one(&mut self, sources: &[usize]) -> bool {
-        let can_go = |&&field: &&usize| {
-            self.draft.fields[field].is_optional
-                && self.draft.fields[field].state != State::Referenced
-        };
-        sources
-            .iter()
-            .find(can_go)
-            .copied()
-            .map(|field| self.draft.fields[field].state = State::Dropped)
-            .is_some()
+        let fields = &mut self.draft.fields;
+        let found = sources.iter().find(|&&field| fields[field].can_be_dropped());
+        found.map(|&field| fields[field].state = State::Dropped).is_some()
     }
 
     fn ids(&mut self) -> Vec<usize> {

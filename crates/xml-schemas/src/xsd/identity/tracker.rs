@@ -26,6 +26,8 @@ impl Cell {
 pub(in crate::xsd) struct Row<M> {
     /// The caller's mark for the element.
     pub(in crate::xsd) mark: M,
+    /// How far it lies below the element that declares the constraint.
+    pub(super) level: usize,
     pub(super) cells: Vec<Option<Cell>>,
     fault: Option<Fault>,
 }
@@ -183,7 +185,8 @@ impl<'a, M> Tracker<'a, M> {
         self.scopes.visit(self.depth.saturating_sub(self.reach), |scope, depth, (id, _)| {
             let Constraint { selector, fields, .. } = &self.constraints[id.index()];
             if selector.selects(&self.names[depth..self.depth], None) {
-                let row = Row { mark: mark(), cells: vec![None; fields.len()], fault: None };
+                let (level, cells) = (self.depth - depth, vec![None; fields.len()]);
+                let row = Row { mark: mark(), level, cells, fault: None };
                 self.rows.push(self.depth, fields.iter().any(Selection::is_far), (scope, row));
             }
         });

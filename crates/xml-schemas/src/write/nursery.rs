@@ -1,0 +1,148 @@
+//! Larger trees made from the parts of a structural cover, for constraints that need more elements.
+
+use edtd::{Content, Edtd, TypeId};
+use tree_core::{Context, Event, Forest, ForestBuilder, HashSet, LimitError, NodeId};
+
+use crate::dice::Dice;
+use crate::validate::Matcher;
+
+/// A node of one of the trees.
+pub(super) type Occurrence = (usize, NodeId);
+
+pub(super) struct Nursery<'a> {
+    edtd: &'a Edtd,
+    context: &'a Context,
+    trees: &'a [Forest<TypeId>],
+    /// By type.
+    occurrences: Vec<Vec<Occurrence>>,
+    dice: Dice,
+}
+
+impl<'a> Nursery<'a> {
+    pub(super) fn new(
+        edtd: &'a Edtd,
+        context: &'a Context,
+        trees: &'a [Forest<TypeId>],
+        dice: Dice,
+    ) -> Self {
+        let mut occurrences = vec![Vec::new(); edtd.type_count()];
+        for (index, tree) in trees.iter().enumerate() {
+            tree.nodes().for_each(|node| occurrences[tree.label(node).index()].push((index, node)));
+        }
+        Self { edtd, context, trees, occurrences, dice }
+    }
+
+    pub(super) fn has(&self, ty: TypeId) -> bool {
+        !self.occurrences[ty.index()].is_empty()
+    }
+
+    /// One element of `ty` for each word of children that it has somewhere.
+    pub(super) fn scions(&self, ty: TypeId) -> Vec<Occurrence> {
+        let (mut scions, mut words) = (self.occurrences[ty.index()].clone(), HashSet::default());
+        scions.retain(|&(tree, node)| words.insert(word_of(&self.trees[tree], node)));
+        scions
+    }
+
+    /// A tree that reaches the `scion`, of type `ty`, by the same path as `stock` does. Each element
+    /// on the way has the other children of a large one of its type, which may hold IDs and keys.
+    pub(super) fn graft(
+        &mut self,
+        stock: &Forest<TypeId>,
+        ty: TypeId,
+        scion: Occurrence,
+    ) -> Forest<TypeId> {
+        let target = stock.labels().iter().position(|&label| label == ty).unwrap_or(0);
+        let on_path =
+            stock.nodes().take(target + 1).filter(|&node| node.index() + stock.size(node) > target);
+        let path: Vec<_> = on_path.collect();
+        let (mut builder, mut endings) = (ForestBuilder::new(), Vec::new());
+        for pair in path.windows(2) {
+            let (parent, next) = (stock.label(pair[0]), stock.label(pair[1]));
+            let all = self.occurrences[parent.index()]
+                .iter()
+                .map(|&(tree, node)| (&self.trees[tree], node));
+            let has_next = |&(tree, node): &(&Forest<TypeId>, NodeId)| {
+                tree.children(node).any(|child| tree.label(child) == next)
+            };
+            let mut donors: Vec<_> = all.filter(has_next).chain([(stock, pair[0])]).collect();
+            donors.sort_by_key(|&(tree, node)| std::cmp::Reverse(tree.size(node)));
+            donors.truncate(*self.dice.pick(&[1, 4, usize::MAX]));
+            let (donor, node) = *self.dice.pick(&donors);
+            builder.open(parent);
+            let mut children = donor.children(node);
+            for child in children.by_ref().take_while(|&child| donor.label(child) != next) {
+                builder.extend(donor.subtree_events(child));
+            }
+            endings.push((donor, children));
+        }
+        builder.extend(self.trees[scion.0].subtree_events(scion.1));
+        for (donor, children) in endings.into_iter().rev() {
+            builder.extend(children.flat_map(|child| donor.subtree_events(child)));
+            builder.close();
+        }
+        builder.finish()
+    }
+
+    /// `tree` with more children at the end of some elements, taken from others of their type.
+    /// What it had keeps its place in each content model, so no transition is lost.
+    pub(super) fn enrich(&mut self, tree: &Forest<TypeId>) -> Result<Forest<TypeId>, LimitError> {
+        let (mut builder, mut open, mut nodes) = (ForestBuilder::new(), Vec::new(), tree.nodes());
+        let mut seen = HashSet::default();
+        for event in tree.events() {
+            match event {
+                Event::Open(_) => open.extend(nodes.next()),
+                Event::Close => {
+                    let Some(node) = open.pop() else { continue };
+                    let ty = tree.label(node);
+                    if seen.insert(ty) {
+                        builder.extend(self.continuation(ty, word_of(tree, node))?);
+                    }
+                }
+            }
+            builder.extend([event]);
+        }
+        Ok(builder.finish())
+    }
+
+    /// Subtrees that may follow the children `word` in an element of `ty`; often none.
+    fn continuation(
+        &mut self,
+        ty: TypeId,
+        word: Vec<TypeId>,
+    ) -> Result<Vec<Event<TypeId>>, LimitError> {
+        let (donor, node) = *self.dice.pick(&self.occurrences[ty.index()]);
+        let donor = &self.trees[donor];
+        let children: Vec<_> = donor.children(node).collect();
+        for suffix in (0..children.len()).map(|start| &children[start..]) {
+            let longer = word.iter().copied().chain(suffix.iter().map(|&child| donor.label(child)));
+            if allows(self.edtd, ty, longer, self.context)? {
+                return Ok(suffix.iter().flat_map(|&child| donor.subtree_events(child)).collect());
+            }
+        }
+        Ok(Vec::new())
+    }
+}
+
+fn word_of(tree: &Forest<TypeId>, node: NodeId) -> Vec<TypeId> {
+    tree.children(node).map(|child| tree.label(child)).collect()
+}
+
+fn allows(
+    edtd: &Edtd,
+    ty: TypeId,
+    word: impl Iterator<Item = TypeId>,
+    context: &Context,
+) -> Result<bool, LimitError> {
+    let regex = match edtd.content(ty) {
+        Content::Regex(regex) => regex,
+        other => return Ok(other.to_dfa(context)?.accepts(word)),
+    };
+    let mut matcher = Matcher::new(context);
+    matcher.open(0, regex)?;
+    for child in word {
+        if matcher.step(None, |symbol| symbol == child)?.is_err() {
+            return Ok(false);
+        }
+    }
+    Ok(matcher.close().is_ok())
+}
