@@ -229,6 +229,9 @@ impl<'a> Coverer<'a> {
                 0 => smallest.clone(),
                 _ => self.nursery.graft(smallest, ty, scions[attempt % scions.len()]),
             };
+            // Enriching is a best effort: past a limit, the tree is tried as it is.
+            let tree =
+                if attempt % 3 == 0 { tree } else { self.nursery.enrich(&tree).unwrap_or(tree) };
             let ask = |wanted: &[AttributeId], nodes: usize| {
                 let mut attributes = vec![Vec::new(); tree.len()];
                 let own = tree.nodes().filter(|&node| tree.label(node) == ty);
