@@ -150,6 +150,15 @@ impl<'a> Lexer<'a> {
         Ok((name, span))
     }
 
+    /// If the current token is an identifier with one of `signs` inside, ends it before that.
+    pub fn shorten_name(&mut self, signs: &[char]) {
+        if let Token::Name(name) = self.token
+            && let Some(length) = name.find(signs)
+        {
+            (self.token, self.span.end) = (Token::Name(&name[..length]), self.span.start + length);
+        }
+    }
+
     /// Reads a number that fits `T`. `what` is its role, for the error.
     pub fn number<T: std::str::FromStr>(&mut self, what: &str) -> Result<T, InputError> {
         let Token::Number(digits) = self.token else { return Err(self.expected(what)) };

@@ -32,6 +32,7 @@ pub use forest::{Event, Events, Forest, ForestBuilder, NodeId, Siblings};
 pub use label::{Alphabet, Label};
 pub use partition::Partition;
 pub use source::{Source, Span};
+pub use term::write_term;
 
 /// A hash map with a fast hasher. Its order varies from run to run, so no output may follow it.
 pub type HashMap<K, V> = foldhash::HashMap<K, V>;

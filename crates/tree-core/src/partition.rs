@@ -9,6 +9,7 @@ use crate::graph::Lists;
 pub struct Partition {
     block_of: Vec<u32>,
     representatives: Vec<u32>,
+    distinguished: Option<u32>,
 }
 
 impl Partition {
@@ -42,6 +43,8 @@ impl Partition {
         }
         let mut numbers = vec![None; refiner.blocks.len()];
         let mut representatives = Vec::new();
+        let distinguished =
+            refiner.block_of.iter().position(|&block| block == 0).map(|node| node as u32);
         let mut block_of = refiner.block_of;
         for (block, node) in block_of.iter_mut().zip(0..) {
             *block = *numbers[*block as usize].get_or_insert_with(|| {
@@ -49,12 +52,18 @@ impl Partition {
                 representatives.len() as u32 - 1
             });
         }
-        Self { block_of, representatives }
+        Self { block_of, representatives, distinguished }
     }
 
     /// The block of each node.
     pub fn blocks(&self) -> &[u32] {
         &self.block_of
+    }
+
+    /// A node of a block that depends on the graph and the signatures alone, and not on how the nodes are
+    /// numbered. If every block has one node, that is a canonical root. `None` without nodes.
+    pub fn distinguished(&self) -> Option<u32> {
+        self.distinguished
     }
 
     /// The first node of each block.
@@ -121,9 +130,12 @@ impl Refiner {
             }
             self.blocks.push(piece);
         }
+        let waiting = self.pending.len();
         while let Some(node) = self.moved.pop() {
             predecessors[node as usize].iter().for_each(|&previous| self.mark(previous));
         }
+        // The order of the work, and so the numbers of the blocks, must not follow those of the nodes.
+        self.pending[waiting..].sort_unstable();
     }
 
     /// Orders the block by signature and lists the runs in `parts`.
@@ -134,6 +146,8 @@ impl Refiner {
     ) {
         self.words.clear();
         self.signed.clear();
+        // In ascending order, the visits to the nodes and later to their predecessors miss the cache less.
+        self.nodes[start as usize..clean as usize].sort_unstable();
         // The first clean node stands for all of them.
         for &node in &self.nodes[start as usize..end.min(clean + 1) as usize] {
             let from = self.words.len();
@@ -147,7 +161,7 @@ impl Refiner {
             let own = &words[at.clone()];
             (Some(own) == of_clean, own)
         };
-        self.signed.sort_unstable_by(|a, b| key(a).cmp(&key(b)));
+        self.signed.sort_by(|a, b| key(a).cmp(&key(b)));
         let mut from = start;
         for run in self.signed.chunk_by(|a, b| key(a) == key(b)) {
             for (&(_, node), at) in run.iter().zip(from..) {

@@ -31,33 +31,46 @@ impl Forest {
 
     /// Shows the forest as [`Forest::parse`] reads it, in linear time.
     pub fn display<'a>(&'a self, alphabet: &'a Alphabet) -> impl fmt::Display + 'a {
-        fmt::from_fn(move |f| {
-            if self.is_empty() {
-                return f.write_str("()");
-            }
-            // A formatter call for each bracket would take most of the time.
-            const BATCH: usize = 1 << 14;
-            let mut text = String::new();
-            let mut after_label = None;
-            for event in self.events() {
-                match (event, after_label) {
-                    (Event::Open(_), Some(true)) => text.push('('),
-                    (Event::Open(_), Some(false)) => text.push_str(", "),
-                    (Event::Close, Some(false)) => text.push(')'),
-                    _ => {}
-                }
-                after_label = Some(event != Event::Close);
-                if let Event::Open(label) = event {
-                    text.push_str(&quote(alphabet.name(label)));
-                }
-                if text.len() > BATCH {
-                    f.write_str(&text)?;
-                    text.clear();
-                }
-            }
-            f.write_str(&text)
-        })
+        fmt::from_fn(move |f| write_term(self.events(), alphabet, |text| f.write_str(text)))
     }
+}
+
+/// Passes the term of a stream of events to `write` in pieces, in linear time and constant memory.
+///
+/// ```
+/// use tree_core::Event::{Close, Open};
+///
+/// let (mut alphabet, mut text) = (tree_core::Alphabet::new(), String::new());
+/// let a = alphabet.intern("a");
+/// tree_core::write_term([Open(a), Open(a), Close, Close], &alphabet, |piece| std::fmt::Write::write_str(&mut text, piece))?;
+/// assert_eq!(text, "a(a)");
+/// # Ok::<(), std::fmt::Error>(())
+/// ```
+pub fn write_term<E>(
+    events: impl IntoIterator<Item = Event>,
+    alphabet: &Alphabet,
+    mut write: impl FnMut(&str) -> Result<(), E>,
+) -> Result<(), E> {
+    // A call for each bracket would take most of the time.
+    const BATCH: usize = 1 << 14;
+    let (mut text, mut after_label) = (String::new(), None);
+    for event in events {
+        match (event, after_label) {
+            (Event::Open(_), Some(true)) => text.push('('),
+            (Event::Open(_), Some(false)) => text.push_str(", "),
+            (Event::Close, Some(false)) => text.push(')'),
+            _ => {}
+        }
+        after_label = Some(event != Event::Close);
+        if let Event::Open(label) = event {
+            text.push_str(&quote(alphabet.name(label)));
+        }
+        if text.len() > BATCH {
+            write(&text)?;
+            text.clear();
+        }
+    }
+    write(if after_label.is_none() { "()" } else { &text })
 }
 
 fn read(

@@ -35,12 +35,22 @@ impl<L: Symbol> ForestAutomaton<L> {
         self.rules.entry(label).or_default().push((children, state));
     }
 
+    /// The automaton of the roots' states.
+    pub fn roots(&self) -> &Dfa<StateId> {
+        &self.roots
+    }
+
+    /// The automaton of the children, and the state, of each rule for `label`.
+    pub fn rules(&self, label: L) -> &[(Dfa<StateId>, StateId)] {
+        self.rules.get(&label).map_or(&[], |rules| rules)
+    }
+
     /// For each node in preorder, the states it can take, sorted. A node costs time linear in the
     /// rules for its label and for its parent's.
     pub fn run(&self, forest: &Forest<L>) -> Vec<Vec<StateId>> {
         let mut states = vec![Vec::new(); forest.len()];
         for node in forest.nodes().rev() {
-            let rules = self.rules.get(&forest.label(node)).into_iter().flatten();
+            let rules = self.rules(forest.label(node)).iter();
             let children = || forest.children(node).map(|child| &states[child.index()][..]);
             let mut own: Vec<_> =
                 rules.filter(|rule| spells(&rule.0, children())).map(|rule| rule.1).collect();

@@ -1,13 +1,35 @@
 //! From automata back to regular expressions.
 
-use edtd::TypeId;
-use tree_core::automata::{Dfa, Regex, StateId};
-use tree_core::graph::Lists;
-use tree_core::{Context, IndexMap, Limit, LimitError};
+use super::{Dfa, Regex, StateId, Symbol};
+use crate::graph::Lists;
+use crate::{Context, IndexMap, Limit, LimitError};
 
-type Expression = Regex<TypeId>;
+/// ```
+/// use tree_core::automata::Regex;
+///
+/// let (a, context) = (Regex::symbol('a'), Default::default());
+/// let dfa = Regex::sequence([a.clone().star(), a.clone()]).to_dfa(&context)?;
+/// assert_eq!(dfa.to_regex(&context)?.to_dfa(&context)?, dfa);
+/// assert!(dfa.to_deterministic_regex(&context)?.is_some_and(|regex| regex.conflict().is_none()));
+/// # Ok::<(), tree_core::LimitError>(())
+/// ```
+impl<S: Symbol> Dfa<S> {
+    /// Some expression for the language. It can be exponentially larger, within [`Limit::States`].
+    pub fn to_regex(&self, context: &Context) -> Result<Regex<S>, LimitError> {
+        any(self, context)
+    }
 
-fn checked(regex: Expression, context: &Context) -> Result<Expression, LimitError> {
+    /// A deterministic expression for the language, or `None` if it has none, by Brüggemann-Klein and
+    /// Wood's construction. It can be exponentially larger, within [`Limit::States`].
+    pub fn to_deterministic_regex(
+        &self,
+        context: &Context,
+    ) -> Result<Option<Regex<S>>, LimitError> {
+        Orbits::expression(&self.minimized(), 0, context)
+    }
+}
+
+fn checked<S: Symbol>(regex: Regex<S>, context: &Context) -> Result<Regex<S>, LimitError> {
     context.check(
         Limit::States,
         regex.exprs().len() as u64,
@@ -17,16 +39,18 @@ fn checked(regex: Expression, context: &Context) -> Result<Expression, LimitErro
 }
 
 /// Each target with the choice of the symbols that lead to it.
-fn by_target(edges: impl IntoIterator<Item = (TypeId, StateId)>) -> IndexMap<StateId, Expression> {
+fn by_target<S: Symbol>(
+    edges: impl IntoIterator<Item = (S, StateId)>,
+) -> IndexMap<StateId, Regex<S>> {
     let mut symbols = IndexMap::<_, Vec<_>>::default();
-    edges
-        .into_iter()
-        .for_each(|(ty, target)| symbols.entry(target).or_default().push(Regex::symbol(ty)));
+    edges.into_iter().for_each(|(symbol, target)| {
+        symbols.entry(target).or_default().push(Regex::symbol(symbol))
+    });
     symbols.into_iter().map(|(target, symbols)| (target, Regex::choice(symbols))).collect()
 }
 
 /// Some expression for the language, by eliminating the states that copy the least first.
-pub(super) fn any(dfa: &Dfa<TypeId>, context: &Context) -> Result<Expression, LimitError> {
+fn any<S: Symbol>(dfa: &Dfa<S>, context: &Context) -> Result<Regex<S>, LimitError> {
     let (source, sink) = (StateId::new(dfa.state_count()), StateId::new(dfa.state_count() + 1));
     let mut rows: Vec<_> =
         dfa.states().map(|q| by_target(dfa.transitions(q).iter().copied())).collect();
@@ -66,35 +90,26 @@ pub(super) fn any(dfa: &Dfa<TypeId>, context: &Context) -> Result<Expression, Li
     Ok(rows[source.index()].shift_remove(&sink).unwrap_or_else(Regex::empty_set))
 }
 
-/// A deterministic expression for the language of the minimal `dfa`, or `None` if it has none. This is
-/// Brüggemann-Klein and Wood's construction.
-pub(super) fn deterministic(
-    dfa: &Dfa<TypeId>,
-    context: &Context,
-) -> Result<Option<Expression>, LimitError> {
-    Orbits::expression(dfa, 0, context)
-}
-
 /// An automaton without the transitions that all its final states share, by its strongly connected parts.
-struct Orbits<'a> {
-    dfa: &'a Dfa<TypeId>,
-    edges: Lists<(TypeId, StateId)>,
+struct Orbits<'a, S> {
+    dfa: &'a Dfa<S>,
+    edges: Lists<(S, StateId)>,
     orbits: Lists<u32>,
     orbit_of: Vec<usize>,
-    known: Vec<Option<Expression>>,
+    known: Vec<Option<Regex<S>>>,
     context: &'a Context,
 }
 
-impl Orbits<'_> {
+impl<S: Symbol> Orbits<'_, S> {
     fn expression(
-        dfa: &Dfa<TypeId>,
+        dfa: &Dfa<S>,
         depth: u64,
         context: &Context,
-    ) -> Result<Option<Expression>, LimitError> {
+    ) -> Result<Option<Regex<S>>, LimitError> {
         let finals = || dfa.states().filter(|&q| dfa.is_final(q));
         let Some(first) = finals().next() else { return Ok(Some(Regex::empty_set())) };
         let mut shared = dfa.transitions(first).to_vec();
-        shared.retain(|&(ty, target)| finals().all(|q| dfa.step(q, ty) == Some(target)));
+        shared.retain(|&(symbol, target)| finals().all(|q| dfa.step(q, symbol) == Some(target)));
         let kept = |q| {
             let shared = &shared;
             dfa.transitions(q)
@@ -123,9 +138,9 @@ impl Orbits<'_> {
     /// The words that start with one of `edges`.
     fn onward(
         &mut self,
-        edges: Vec<(TypeId, StateId)>,
+        edges: Vec<(S, StateId)>,
         depth: u64,
-    ) -> Result<Option<Expression>, LimitError> {
+    ) -> Result<Option<Regex<S>>, LimitError> {
         let mut all = Regex::empty_set();
         for (target, symbols) in by_target(edges) {
             let Some(rest) = self.from(target, depth)? else { return Ok(None) };
@@ -135,7 +150,7 @@ impl Orbits<'_> {
     }
 
     /// The words from `state`: a stay in its orbit, and a way out, which must be the same at every gate.
-    fn from(&mut self, state: StateId, depth: u64) -> Result<Option<Expression>, LimitError> {
+    fn from(&mut self, state: StateId, depth: u64) -> Result<Option<Regex<S>>, LimitError> {
         if self.known[state.index()].is_some() {
             return Ok(self.known[state.index()].clone());
         }
@@ -147,7 +162,7 @@ impl Orbits<'_> {
         let orbit = self.orbit_of[state.index()];
         let others =
             self.orbits[orbit].iter().map(|&q| StateId::new(q as usize)).filter(|&q| q != state);
-        let members: tree_core::IndexSet<_> = [state].into_iter().chain(others).collect();
+        let members: crate::IndexSet<_> = [state].into_iter().chain(others).collect();
         let way_out = |&q: &StateId| {
             let leaving = self.edges[q.index()].iter().filter(|(_, to)| !members.contains(to));
             Some((self.dfa.is_final(q), Vec::from_iter(leaving.copied())))
@@ -164,8 +179,8 @@ impl Orbits<'_> {
         };
         let inner = members.iter().enumerate().flat_map(|(from, q)| {
             let members = &members;
-            let inside = move |(ty, to): &(TypeId, StateId)| {
-                Some((StateId::new(from), *ty, StateId::new(members.get_index_of(to)?)))
+            let inside = move |(symbol, to): &(S, StateId)| {
+                Some((StateId::new(from), *symbol, StateId::new(members.get_index_of(to)?)))
             };
             self.edges[q.index()].iter().filter_map(inside)
         });
@@ -195,9 +210,9 @@ mod tests {
 
     use super::*;
 
-    fn random(rng: &mut ChaCha8Rng, depth: u32) -> Expression {
+    fn random(rng: &mut ChaCha8Rng, depth: u32) -> Regex<u32> {
         match if depth == 0 { 0 } else { rng.random_range(0..7) } {
-            0 => Regex::symbol(TypeId::new(rng.random_range(0..4u32) as usize)),
+            0 => Regex::symbol(rng.random_range(0..4)),
             1 => random(rng, depth - 1).star(),
             2 => random(rng, depth - 1).optional(),
             3 => Regex::choice([random(rng, depth - 1), random(rng, depth - 1)]),
@@ -212,7 +227,7 @@ mod tests {
             let regex = random(&mut rng, 4);
             let dfa = regex.to_dfa(&context).unwrap();
             assert_eq!(any(&dfa, &context).unwrap().to_dfa(&context).unwrap(), dfa);
-            match deterministic(&dfa, &context).unwrap() {
+            match dfa.to_deterministic_regex(&context).unwrap() {
                 Some(found) => {
                     assert!(found.conflict().is_none() && found.to_dfa(&context).unwrap() == dfa)
                 }
@@ -227,9 +242,12 @@ mod tests {
 
     #[test]
     fn the_classical_language_without_a_deterministic_expression() {
-        let [a, b] = [0, 1].map(|symbol| Regex::symbol(TypeId::new(symbol)));
+        let [a, b] = ['a', 'b'].map(Regex::symbol);
         let (any, context) = (Regex::choice([a.clone(), b]), Context::default());
         let last_but_one = Regex::sequence([any.clone().star(), a, any]);
-        assert_eq!(deterministic(&last_but_one.to_dfa(&context).unwrap(), &context).unwrap(), None);
+        assert_eq!(
+            last_but_one.to_dfa(&context).unwrap().to_deterministic_regex(&context).unwrap(),
+            None
+        );
     }
 }
