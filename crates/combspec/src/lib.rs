@@ -24,6 +24,7 @@
 //! ```
 
 mod backtrack;
+mod bounded;
 mod builder;
 mod count;
 mod dag;
@@ -34,6 +35,7 @@ mod number;
 mod oracle;
 mod sample;
 mod shape;
+mod size_function;
 mod spec;
 mod spec_file;
 mod support;
@@ -42,6 +44,7 @@ mod system;
 mod testing;
 mod words;
 
+pub use bounded::{Bounded, Bounds};
 pub use builder::{Class, SpecBuilder, SpecError, Tag};
 pub use count::Method;
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
@@ -49,6 +52,7 @@ pub use list::{Lister, Ranking, SpecDag};
 pub use num_bigint::BigUint;
 pub use sample::Sampler;
 pub use shape::{Role, Shape};
+pub use size_function::SizeFunction;
 pub use spec::Spec;
 pub use spec_file::SpecFile;
 pub use words::{Dictionary, Grammar};

@@ -27,9 +27,9 @@ pub enum Role {
 /// number 1; another node has the largest of its children's, plus 1 if two or more have that one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Shape {
-    height: Option<u64>,
-    width: Option<u64>,
-    strahler: Option<u64>,
+    pub(crate) height: Option<u64>,
+    pub(crate) width: Option<u64>,
+    pub(crate) strahler: Option<u64>,
 }
 
 impl Shape {

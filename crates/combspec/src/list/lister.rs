@@ -8,7 +8,7 @@ use crate::backtrack::Backtracker;
 use crate::normal_form::Draft;
 use crate::support::Support;
 use crate::system::{SeriesId, System};
-use crate::{Class, Spec, Tag};
+use crate::{Bounded, Class, Spec, Tag};
 
 /// Lists the members of a [`Spec`], smaller ones first.
 ///
@@ -25,7 +25,7 @@ use crate::{Class, Spec, Tag};
 ///
 /// let context = Context::default();
 /// let dyck = Grammar::parse(&Source::new("f", r#"S -> "(" S ")" S | ()"#), &context)?;
-/// let (mut lister, mut words) = (Lister::new(dyck.spec(), 0..=u64::MAX, &context)?, Vec::new());
+/// let (mut lister, mut words) = (Lister::new(dyck.spec(), 0..=u64::MAX, &context), Vec::new());
 /// while words.len() < 4 {
 ///     words.extend(lister.advance()?.map(|tags| dyck.word(tags)));
 /// }
@@ -34,6 +34,9 @@ use crate::{Class, Spec, Tag};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Lister {
+    members: Bounded,
+    /// The sizes after the current run.
+    sizes: RangeInclusive<u64>,
     tables: Option<Tables>,
     /// The indices that have not been begun.
     indices: RangeInclusive<u64>,
@@ -65,25 +68,24 @@ type Goal = (Class, u32);
 type Choice = (Goal, u32);
 
 impl Lister {
-    /// Prepares to list the members whose size is among `sizes`, in O(m log m) time for m equations.
-    pub fn new(
-        spec: &Spec,
-        sizes: RangeInclusive<u64>,
-        context: &Context,
-    ) -> Result<Self, LimitError> {
-        let spec = spec.up_to(*sizes.end()).into_owned();
-        let indices = spec.indices(&sizes);
-        let tables = indices.is_some().then(|| Tables::new(spec, context)).transpose()?;
-        let (indices, state) = (indices.unwrap_or(0..=0), Backtracker::new());
-        Ok(Self { tables, indices, size: 0, state, context: context.clone() })
+    /// Lists the members whose size is among `sizes`. The first step takes O(m log m) time for m equations.
+    pub fn new(members: impl Into<Bounded>, sizes: RangeInclusive<u64>, context: &Context) -> Self {
+        let (members, state, context) = (members.into(), Backtracker::new(), context.clone());
+        Self { members, sizes, tables: None, indices: 0..=0, size: 0, state, context }
     }
 
     /// The tags of the next member, from left to right, which live until the call after. An error, such
     /// as a member past [`Limit::Size`], ends the listing.
     #[inline]
     pub fn advance(&mut self) -> Result<Option<&[Tag]>, LimitError> {
-        let found = self.step().inspect_err(|_| self.tables = None)?;
-        Ok(found.then_some(&self.state.output[..]))
+        match self.find() {
+            Ok(found) => Ok(found.then_some(&self.state.output[..])),
+            Err(error) => {
+                self.tables = None;
+                self.sizes = RangeInclusive::new(1, 0);
+                Err(error)
+            }
+        }
     }
 
     /// The size of the member last returned.
@@ -91,6 +93,22 @@ impl Lister {
         self.size
     }
 
+    fn find(&mut self) -> Result<bool, LimitError> {
+        while !self.step()? {
+            let Some((sizes, spec)) = self.members.next_piece(&mut self.sizes, &self.context)?
+            else {
+                return Ok(false);
+            };
+            let spec = spec.up_to(*sizes.end()).into_owned();
+            self.tables = None;
+            if let Some(indices) = spec.indices(&sizes) {
+                (self.indices, self.tables) = (indices, Some(Tables::new(spec, &self.context)?));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Moves on within the current run of sizes.
     fn step(&mut self) -> Result<bool, LimitError> {
         let Some(tables) = &mut self.tables else { return Ok(false) };
         let (state, context) = (&mut self.state, &self.context);

@@ -1,6 +1,6 @@
 //! From a number to a member and back, on the tables of exact counts.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -35,35 +35,6 @@ pub struct Ranking {
     classes: Vec<(BigUint, SeriesId)>,
     rows: Vec<Vec<BigUint>>,
     context: Context,
-}
-
-impl Spec {
-    /// The member with this index among those whose size is among `sizes`, and its size, or `None` if
-    /// there are fewer. The range may be endless: the cost is about that of a [`Ranking`] for the size found.
-    pub fn nth(
-        &self,
-        sizes: RangeInclusive<u64>,
-        index: &BigUint,
-        context: &Context,
-    ) -> Result<Option<(u64, Vec<Tag>)>, LimitError> {
-        let (mut index, mut from) = (index.clone(), *sizes.start());
-        while let Some(first) = self.first_size_in(from..=*sizes.end(), context)? {
-            let step = (first / 2).max(16).min(context.limit(Limit::Size).saturating_sub(first));
-            let last = first.saturating_add(step).min(*sizes.end());
-            for (count, size) in
-                self.counts_by(Method::Auto, first..=last, context)?.into_iter().zip(first..)
-            {
-                if index < count {
-                    return Ok(Ranking::new(self, size, context)?
-                        .nth(size, &index)?
-                        .map(|tags| (size, tags)));
-                }
-                index -= count;
-            }
-            from = last + 1;
-        }
-        Ok(None)
-    }
 }
 
 impl Ranking {

@@ -5,7 +5,7 @@ use crate::testing::{Grammar, rng, size};
 use crate::{BigUint, Lister, Ranking, Spec, Tag};
 
 fn listed(spec: &Spec, sizes: std::ops::RangeInclusive<u64>, limit: usize) -> Vec<Vec<Tag>> {
-    let mut lister = Lister::new(spec, sizes, &Context::default()).unwrap();
+    let mut lister = Lister::new(spec, sizes, &Context::default());
     std::iter::from_fn(|| lister.advance().unwrap().map(<[Tag]>::to_vec)).take(limit).collect()
 }
 
@@ -31,7 +31,7 @@ fn the_list_is_brute_force_in_the_order_of_nth_and_rank() {
             }
         }
         let index = rng.random_range(0..=list.len());
-        let found = spec.nth(0..=6, &index.into(), &context).unwrap();
+        let found = crate::Bounded::from(spec).nth(0..=6, &index.into(), &context).unwrap();
         assert_eq!(found.as_ref().map(|(_, tags)| tags), list.get(index));
 
         let mut list = list;

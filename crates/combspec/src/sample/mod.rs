@@ -20,7 +20,7 @@ use tree_core::{Context, Limit, LimitError};
 
 use crate::support::Support;
 use crate::system::System;
-use crate::{Spec, Tag};
+use crate::{Bounded, Spec, Tag};
 use boltzmann::Boltzmann;
 use choice::Precision;
 use recursive::Recursive;
@@ -63,6 +63,12 @@ const TYPICAL_SAMPLES: f64 = 10.0;
 /// ```
 #[derive(Debug)]
 pub struct Sampler {
+    /// One for each run of sizes with the same bounds, with the number of sizes in it and those before.
+    parts: Vec<(u64, Part)>,
+}
+
+#[derive(Debug)]
+struct Part {
     problem: Problem,
     support: Support,
     boltzmann: Option<Boltzmann>,
@@ -83,11 +89,11 @@ struct Problem {
 impl Sampler {
     /// A sampler for members whose size is among `sizes`, or `None` if there are none.
     pub fn new(
-        spec: &Spec,
+        members: impl Into<Bounded>,
         sizes: RangeInclusive<u64>,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
-        Self::with_weights(spec, sizes, |_| 1.0, context)
+        Self::with_weights(members, sizes, |_| 1.0, context)
     }
 
     /// Among members of one size, each has a probability exactly proportional to the product of the
@@ -97,6 +103,39 @@ impl Sampler {
     ///
     /// If a weight is negative or not finite.
     pub fn with_weights(
+        members: impl Into<Bounded>,
+        mut sizes: RangeInclusive<u64>,
+        weight: impl Fn(Tag) -> f64,
+        context: &Context,
+    ) -> Result<Option<Self>, LimitError> {
+        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
+        let (members, mut parts, mut covered) = (members.into(), Vec::new(), 0);
+        while let Some((run, spec)) = members.next_piece(&mut sizes, context)? {
+            if let Some(part) = Part::new(&spec, run.clone(), &weight, context)? {
+                covered += run.end() - run.start() + 1;
+                parts.push((covered, part));
+            }
+        }
+        Ok((!parts.is_empty()).then_some(Self { parts }))
+    }
+
+    /// Replaces `tags` with those of a random member, from left to right, and returns its size.
+    pub fn sample<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<u64, LimitError> {
+        let point = match &self.parts[..] {
+            [_, .., (covered, _)] => rng.random_range(0..*covered),
+            _ => 0,
+        };
+        let (_, part) = &self.parts[self.parts.partition_point(|(covered, _)| *covered <= point)];
+        part.sample(rng, tags)
+    }
+}
+
+impl Part {
+    fn new(
         spec: &Spec,
         sizes: RangeInclusive<u64>,
         weight: impl Fn(Tag) -> f64,
@@ -122,12 +161,7 @@ impl Sampler {
         Ok(Some(sampler))
     }
 
-    /// Replaces `tags` with those of a random member, from left to right, and returns its size.
-    pub fn sample<R: Rng + ?Sized>(
-        &self,
-        rng: &mut R,
-        tags: &mut Vec<Tag>,
-    ) -> Result<u64, LimitError> {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R, tags: &mut Vec<Tag>) -> Result<u64, LimitError> {
         let Problem { spec, indices, context, .. } = &self.problem;
         if let Some(boltzmann) = &self.boltzmann {
             let indices = if boltzmann.aims_exactly() {
@@ -151,7 +185,6 @@ impl Sampler {
         weight: impl Fn(Tag) -> f64,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
-        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let allowed = spec.without(|tag| {
             assert!(
                 (0.0..f64::INFINITY).contains(&weight(tag)),

@@ -20,12 +20,12 @@ fn cases(seed: u64, count: usize) -> impl Iterator<Item = (Spec, u64, Vec<Vec<Ta
     std::iter::repeat_with(case).flatten().take(count)
 }
 
-fn unprepared(spec: &Spec, sizes: RangeInclusive<u64>, weight: impl Fn(Tag) -> f64) -> Sampler {
-    Sampler::unprepared(spec, sizes, weight, &Context::default()).unwrap().unwrap()
+fn unprepared(spec: &Spec, sizes: RangeInclusive<u64>, weight: impl Fn(Tag) -> f64) -> Part {
+    Part::unprepared(spec, sizes, weight, &Context::default()).unwrap().unwrap()
 }
 
 /// Samples of other sizes than the members' are skipped.
-fn assert_law(sampler: &Sampler, members: &[Vec<Tag>], weight: impl Fn(Tag) -> f64) {
+fn assert_law(sampler: &Part, members: &[Vec<Tag>], weight: impl Fn(Tag) -> f64) {
     let weigh = |member: &Vec<Tag>| member.iter().map(|&tag| weight(tag)).product::<f64>();
     let possible = members.iter().filter(|member| weigh(member) > 0.0);
     let mut tallies: IndexMap<&Vec<Tag>, u64> = possible.map(|member| (member, 0)).collect();
@@ -87,8 +87,7 @@ fn weights_multiply_and_zero_forbids() {
     let weight = |tag: Tag| [1.7, 1.0, 0.6, 1.5, 1.0, 0.0, 1.25][tag.index() % 7];
     for (spec, size, members) in cases(5, 40) {
         let allowed = members.iter().any(|member| member.iter().all(|&tag| weight(tag) > 0.0));
-        let sampler =
-            Sampler::with_weights(&spec, size..=size, weight, &Context::default()).unwrap();
+        let sampler = Part::new(&spec, size..=size, weight, &Context::default()).unwrap();
         assert_eq!(sampler.is_some(), allowed);
         if let Some(mut sampler) = sampler {
             assert_law(&sampler, &members, weight);
@@ -101,7 +100,7 @@ fn weights_multiply_and_zero_forbids() {
 #[test]
 fn sizes_in_a_small_range_are_equally_likely() {
     let file = parse("A = Seq(Z * Z * Z * (Z[a] * Z + Z[b] * Z)) + Z * Z * Z * Z * Z * Z * Z");
-    let sampler = Sampler::new(file.spec(), 1..=16, &Context::default()).unwrap().unwrap();
+    let sampler = Part::new(file.spec(), 1..=16, |_| 1.0, &Context::default()).unwrap().unwrap();
     let mut tallies: IndexMap<u64, u64> = [5, 7, 10, 15].into_iter().map(|n| (n, 0)).collect();
     let mut rng = rng(6);
     for _ in 0..2000 {
@@ -119,7 +118,8 @@ const VALLEY: &str = "A = Seq(Z[a]) + Seq(Z[b]) + P10
 #[test]
 fn sizes_that_no_tuning_makes_likely_get_exact_tables() {
     let file = parse(VALLEY);
-    let sampler = Sampler::new(file.spec(), 700..=1024, &Context::default()).unwrap().unwrap();
+    let sampler =
+        Part::new(file.spec(), 700..=1024, |_| 1.0, &Context::default()).unwrap().unwrap();
     let (mut rng, mut tags, mut tallies) = (rng(8), Vec::new(), [0, 0]);
     for _ in 0..100 {
         if sampler.sample(&mut rng, &mut tags).unwrap() < 1024 {
@@ -137,7 +137,7 @@ fn every_kind_of_specification_reaches_large_sizes() {
     for _ in 0..60 {
         let (_, spec) = Grammar::random(&mut rng);
         for sizes in [45_000..=55_000, 3000..=3000] {
-            let sampler = Sampler::new(&spec, sizes.clone(), &Context::default()).unwrap();
+            let sampler = Part::new(&spec, sizes.clone(), |_| 1.0, &Context::default()).unwrap();
             assert!(sampler.is_some() || spec.is_finite() || sizes.start() == sizes.end());
             let Some(sampler) = sampler else { continue };
             let mut tags = Vec::new();
@@ -152,7 +152,7 @@ fn every_kind_of_specification_reaches_large_sizes() {
 fn one_large_size_of_a_linear_specification_needs_no_table() {
     for text in ["A = Z * Seq(Z * Seq(Z[a]) * Z) * Seq(Z)", "A = Seq(Z + Z) * Z * Seq(Z + Z) + Z"] {
         let file = parse(text);
-        let sampler = Sampler::new(file.spec(), 300_000..=300_000, &Context::default());
+        let sampler = Part::new(file.spec(), 300_000..=300_000, |_| 1.0, &Context::default());
         let sampler = sampler.unwrap().unwrap();
         assert_eq!(sampler.sample(&mut rng(10), &mut Vec::new()).unwrap(), 300_000);
         assert!(sampler.boltzmann.unwrap().aims_exactly() && sampler.recursive.get().is_none());

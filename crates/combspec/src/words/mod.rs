@@ -47,10 +47,20 @@ impl Grammar {
         &self.spec
     }
 
+    /// Whether it is from a regular expression or an automaton.
+    pub fn is_regular(&self) -> bool {
+        self.automaton.is_some()
+    }
+
     /// What `tag` is in the derivation tree, for [`Spec::restricted`]. Terminals and the empty word are
     /// leaves, so the height is the most nonterminals on a path. A regular expression has no nonterminals.
     pub fn role(&self, tag: Tag) -> Role {
         if tag == NONTERMINAL { Role::Parent } else { Role::Leaf }
+    }
+
+    /// All terminals, in order of first use.
+    pub fn terminals(&self) -> impl Iterator<Item = &str> {
+        self.terminals.iter().map(|terminal| &**terminal)
     }
 
     /// The terminal that `tag` stands for, if it stands for one.
@@ -79,9 +89,9 @@ impl Grammar {
     /// A word with two derivations, if there is one among the smallest members. The search stops after
     /// about a million tags, so `None` proves nothing: ambiguity is undecidable.
     pub fn ambiguous_word(&self, context: &Context) -> Result<Option<String>, LimitError> {
-        let max_size = if self.automaton.is_some() { 0 } else { 1 << 10 };
+        let max_size = if self.is_regular() { 0 } else { 1 << 10 };
         let (mut lister, mut seen, mut read) =
-            (Lister::new(&self.spec, 0..=max_size, context)?, HashSet::default(), 0);
+            (Lister::new(&self.spec, 0..=max_size, context), HashSet::default(), 0);
         while read < AMBIGUITY_SEARCH
             && let Some(tags) = lister.advance()?
         {

@@ -6,7 +6,7 @@ fn parse(text: &str) -> SpecFile {
 }
 
 fn terms(file: &SpecFile, spec: &Spec, max_size: u64) -> Vec<Forest> {
-    let mut lister = Lister::new(spec, 0..=max_size, &Context::default()).unwrap();
+    let mut lister = Lister::new(spec, 0..=max_size, &Context::default());
     let mut terms = Vec::from_iter(std::iter::from_fn(|| {
         lister.advance().unwrap().map(|tags| file.term(tags))
     }));
@@ -89,4 +89,49 @@ fn a_term_has_the_index_that_gave_it() {
         let term = file.term(&ranking.nth(4, &index.into()).unwrap().unwrap());
         assert_eq!(file.rank(&ranking, &term).unwrap(), Some((4, index.into())));
     }
+}
+
+#[test]
+fn bounds_that_follow_the_size_apply_to_counting_listing_numbering_and_sampling() {
+    use combspec::{Bounds, Method, Sampler, SizeFunction};
+    use rand::SeedableRng;
+
+    let (file, context) = (parse("T = Z * Seq(T)"), Context::default());
+    let function = |text: &str| text.parse::<SizeFunction>().unwrap();
+    let bounds = Bounds::default()
+        .with_max_height(function("n + 1"))
+        .with_max_width(function("max(2, (n - 1) / 2^1)"));
+    let bounded = file.spec().clone().bounded(&bounds, |tag| file.role(tag));
+    let mut plain = terms(&file, file.spec(), 8);
+    plain.retain(|tree| {
+        tree.height().unwrap() <= tree.len() / 3 + 1
+            && tree.width() <= 2.max((tree.len() / 3 - 1) / 2)
+    });
+
+    let mut lister = Lister::new(bounded.clone(), 0..=8, &context);
+    let listed = Vec::from_iter(std::iter::from_fn(|| {
+        lister.advance().unwrap().map(|tags| file.term(tags))
+    }));
+    assert!(listed.len() == plain.len() && listed.iter().all(|tree| plain.contains(tree)));
+    let counts = bounded.counts_by(Method::Auto, 0..=8, &context).unwrap();
+    assert_eq!(
+        counts,
+        Vec::from_iter(
+            (0..=8).map(|n| plain.iter().filter(|tree| tree.len() == 3 * n).count().into())
+        )
+    );
+    let sampler = Sampler::new(bounded.clone(), 0..=8, &context).unwrap().unwrap();
+    let (mut rng, mut tags) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), Vec::new());
+    for (index, tree) in listed.iter().enumerate() {
+        assert_eq!(
+            file.term(&bounded.nth(0..=u64::MAX, &index.into(), &context).unwrap().unwrap().1),
+            *tree
+        );
+        sampler.sample(&mut rng, &mut tags).unwrap();
+        assert!(plain.contains(&file.term(&tags)));
+    }
+    assert_eq!(
+        "2*log2(n".parse::<SizeFunction>().unwrap_err().to_string(),
+        "the bound:1:9: expected `)`"
+    );
 }

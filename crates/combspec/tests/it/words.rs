@@ -10,7 +10,7 @@ fn cfg(text: &str) -> Result<Grammar, Error> {
 }
 
 fn words(grammar: &Grammar, spec: &Spec, max_size: u64) -> Vec<String> {
-    let mut lister = Lister::new(spec, 0..=max_size, &Context::default()).unwrap();
+    let mut lister = Lister::new(spec, 0..=max_size, &Context::default());
     std::iter::from_fn(|| lister.advance().unwrap().map(|tags| grammar.word(tags))).collect()
 }
 

@@ -1,0 +1,214 @@
+//! A specification under bounds that may change with the size.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+use tree_core::{Context, HashMap, Limit, LimitError};
+
+use crate::{Method, Ranking, Role, Shape, SizeFunction, Spec, Tag};
+
+/// How far a bound that depends on the size is followed in search of its next change.
+const LONGEST_PIECE: u64 = 1 << 16;
+
+/// A [`Shape`] for each size. The default has no bounds.
+#[derive(Clone, Debug, Default)]
+pub struct Bounds {
+    height: Option<SizeFunction>,
+    width: Option<SizeFunction>,
+    strahler: Option<SizeFunction>,
+}
+
+impl Bounds {
+    /// Bounds the height.
+    #[must_use]
+    pub fn with_max_height(self, height: impl Into<SizeFunction>) -> Self {
+        Self { height: Some(height.into()), ..self }
+    }
+
+    /// Bounds the width.
+    #[must_use]
+    pub fn with_max_width(self, width: impl Into<SizeFunction>) -> Self {
+        Self { width: Some(width.into()), ..self }
+    }
+
+    /// Bounds the Strahler number.
+    #[must_use]
+    pub fn with_max_strahler(self, strahler: impl Into<SizeFunction>) -> Self {
+        Self { strahler: Some(strahler.into()), ..self }
+    }
+
+    /// Whether there is no bound.
+    pub fn is_none(&self) -> bool {
+        self.functions().next().is_none()
+    }
+
+    /// Whether no bound depends on the size.
+    pub fn is_constant(&self) -> bool {
+        self.functions().all(SizeFunction::is_constant)
+    }
+
+    /// The bounds for members of `size`.
+    pub fn at(&self, size: u64) -> Shape {
+        let at = |bound: &Option<SizeFunction>| bound.as_ref().map(|bound| bound.at(size));
+        Shape { height: at(&self.height), width: at(&self.width), strahler: at(&self.strahler) }
+    }
+
+    fn functions(&self) -> impl Iterator<Item = &SizeFunction> {
+        [&self.height, &self.width, &self.strahler].into_iter().flatten()
+    }
+}
+
+/// The members of a [`Spec`] whose trees are within [`Bounds`]. [`Sampler`](crate::Sampler) and
+/// [`Lister`](crate::Lister) take one too.
+///
+/// Each run of sizes with the same bounds costs as much as its [restricted](Spec::restricted) specification.
+/// Where the size is the number of nodes, a bound that no tree of that size can pass costs nothing.
+///
+/// ```
+/// use combspec::{Bounds, Method, SizeFunction, SpecFile};
+/// use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let file = SpecFile::parse(&Source::new("f", "B = 1 + B * Z * B"), &context)?;
+/// let bounds = Bounds::default().with_max_height("log2(n + 1)".parse::<SizeFunction>()?);
+/// let perfect = file.spec().clone().bounded(&bounds, |tag| file.role(tag));
+/// assert_eq!(perfect.counts_by(Method::Auto, 6..=8, &context)?, [0u32, 1, 0].map(Into::into));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Bounded {
+    spec: Arc<Spec>,
+    bounds: Bounds,
+    roles: HashMap<Tag, Role>,
+    size_counts_nodes: bool,
+}
+
+/// A run of sizes, and a specification that is right for them.
+pub(crate) type Piece = (RangeInclusive<u64>, Arc<Spec>);
+
+impl Spec {
+    /// This specification under `bounds`, in linear time.
+    pub fn bounded(self, bounds: &Bounds, role: impl Fn(Tag) -> Role) -> Bounded {
+        let shapes = || self.rules.iter().map(|rule| &rule.shape).filter(|_| !bounds.is_none());
+        let roles = shapes().filter_map(|shape| shape.tag()).map(|tag| (tag, role(tag))).collect();
+        let is_marked_node = |shape: &_| matches!(*shape, crate::normal_form::Draft::Marker(tag) if role(tag) != Role::Other);
+        let size_counts_nodes = !shapes().any(is_marked_node);
+        Bounded { spec: Arc::new(self), bounds: bounds.clone(), roles, size_counts_nodes }
+    }
+}
+
+/// Without bounds.
+impl From<Spec> for Bounded {
+    fn from(spec: Spec) -> Self {
+        spec.bounded(&Bounds::default(), |_| Role::Other)
+    }
+}
+
+/// Without bounds.
+impl From<&Spec> for Bounded {
+    fn from(spec: &Spec) -> Self {
+        spec.clone().into()
+    }
+}
+
+impl Bounded {
+    /// The numbers of members of each of `sizes`.
+    pub fn counts_by(
+        &self,
+        method: Method,
+        mut sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Vec<BigUint>, LimitError> {
+        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
+        let mut counts = Vec::new();
+        while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
+            counts.append(&mut spec.counts_by(method, run, context)?);
+        }
+        Ok(counts)
+    }
+
+    /// The least of `sizes` that a member has.
+    pub fn first_size_in(
+        &self,
+        mut sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<u64>, LimitError> {
+        while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
+            if let Some(size) = spec.first_size_in(run, context)? {
+                return Ok(Some(size));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The member with this index among those whose size is among `sizes`, and its size, or `None` if there
+    /// are fewer. The range may be endless: the cost is about that of a [`Ranking`] for the size found.
+    pub fn nth(
+        &self,
+        sizes: RangeInclusive<u64>,
+        index: &BigUint,
+        context: &Context,
+    ) -> Result<Option<(u64, Vec<Tag>)>, LimitError> {
+        let (mut index, mut from) = (index.clone(), *sizes.start());
+        while let Some(first) = self.first_size_in(from..=*sizes.end(), context)? {
+            let step = (first / 2).max(16).min(context.limit(Limit::Size).saturating_sub(first));
+            let last = first.saturating_add(step).min(*sizes.end());
+            for (count, size) in
+                self.counts_by(Method::Auto, first..=last, context)?.into_iter().zip(first..)
+            {
+                if index < count {
+                    return Ok(self
+                        .ranking(size, context)?
+                        .nth(size, &index)?
+                        .map(|tags| (size, tags)));
+                }
+                index -= count;
+            }
+            from = last + 1;
+        }
+        Ok(None)
+    }
+
+    /// A ranking that is right for the members of `size`.
+    pub fn ranking(&self, size: u64, context: &Context) -> Result<Ranking, LimitError> {
+        Ranking::new(&*self.with_shape(self.shape(size), context)?, size, context)
+    }
+
+    /// Takes the first run of `sizes` off it.
+    pub(crate) fn next_piece(
+        &self,
+        sizes: &mut RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<Piece>, LimitError> {
+        let Some(first) = sizes.next() else { return Ok(None) };
+        let shape = self.shape(first);
+        let is_past_all =
+            self.spec.is_finite() && self.spec.max_size().is_none_or(|max| max < first);
+        let mut last = *sizes.end();
+        if !(is_past_all || self.bounds.is_constant() && shape == self.bounds.at(first)) {
+            context.check(Limit::Size, first, "the search for a member within the bounds")?;
+            let same = (first..=last.min(first.saturating_add(LONGEST_PIECE)))
+                .take_while(|&size| self.shape(size) == shape);
+            last = same.last().unwrap_or(first);
+        }
+        *sizes = last..=*sizes.end();
+        sizes.next();
+        Ok(Some((first..=last, self.with_shape(shape, context)?)))
+    }
+
+    fn shape(&self, size: u64) -> Shape {
+        if self.size_counts_nodes {
+            self.bounds.at(size).binding(size)
+        } else {
+            self.bounds.at(size)
+        }
+    }
+
+    fn with_shape(&self, shape: Shape, context: &Context) -> Result<Arc<Spec>, LimitError> {
+        if shape == Shape::default() {
+            return Ok(self.spec.clone());
+        }
+        self.spec.restricted(&shape, |tag| self.roles[&tag], context).map(Arc::new)
+    }
+}
