@@ -2,17 +2,19 @@
 
 use std::ops::RangeInclusive;
 
-use combspec::{BigUint, Method, Spec};
+use combspec::{BigUint, Bounds, Method, Spec};
 use tree_core::{Context, Limit, LimitError};
 
 use crate::Edtd;
+use crate::algebra::alike;
 use crate::determinize::determinize;
 use crate::overlap::{Doubt, Overlaps};
-use crate::translate::translate;
+use crate::translate::{role, translate};
 
 /// How to count. The default counts all valid trees by the fastest method.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct CountOptions {
+    pub(crate) bounds: Bounds,
     fixed_order: bool,
     method: Method,
 }
@@ -23,6 +25,13 @@ impl CountOptions {
     #[must_use]
     pub fn with_fixed_order(mut self, fixed_order: bool) -> Self {
         self.fixed_order = fixed_order;
+        self
+    }
+
+    /// Counts only the trees within `bounds`.
+    #[must_use]
+    pub fn with_bounds(mut self, bounds: Bounds) -> Self {
+        self.bounds = bounds;
         self
     }
 
@@ -76,7 +85,11 @@ impl Edtd {
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
-        self.to_spec(*sizes.end(), options, context)?.counts_by(options.method, sizes, context)
+        self.to_spec(*sizes.end(), options, context)?.bounded(&options.bounds, role).counts_by(
+            options.method,
+            sizes,
+            context,
+        )
     }
 
     /// A specification with one member for each valid tree of up to `max_size` nodes, of that size.
@@ -87,15 +100,36 @@ impl Edtd {
         options: &CountOptions,
         context: &Context,
     ) -> Result<Spec, LimitError> {
-        let mut schema = self.up_to(max_size);
-        if options.fixed_order {
-            schema = schema.in_fixed_order(context).0;
+        translate(&self.unambiguous(max_size, options, context)?.0, |ty| ty, max_size, context)
+    }
+
+    /// Trimmed, and with the trees that are counted up to `max_size`.
+    pub(crate) fn prepared(
+        &self,
+        max_size: u64,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Edtd {
+        let schema = self.up_to(max_size);
+        if options.fixed_order { schema.in_fixed_order(context).0 } else { schema }
+    }
+
+    /// As `prepared`, with one typing for each tree. The flag is set if the types have other ids.
+    pub(crate) fn unambiguous(
+        &self,
+        max_size: u64,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<(Edtd, bool), LimitError> {
+        let schema = self.prepared(max_size, options, context);
+        if !Overlaps::new(&schema, Doubt::Overlap, context)?.is_ambiguous() {
+            return Ok((schema, false));
         }
-        let overlaps = Overlaps::new(&schema, Doubt::Overlap, context)?;
-        if overlaps.is_ambiguous() {
-            schema = determinize(&schema, &overlaps, context)?.0;
-        }
-        translate(&schema, |ty| ty, max_size, context)
+        let (merged, _) = alike(&schema, context)?;
+        Ok((
+            determinize(&merged, &Overlaps::new(&merged, Doubt::Overlap, context)?, context)?.0,
+            true,
+        ))
     }
 
     /// The least of `sizes` that a valid tree has. Ambiguity and interleaves cost nothing here.

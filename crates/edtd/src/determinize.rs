@@ -59,6 +59,16 @@ pub(crate) fn determinize(
     overlaps: &Overlaps<'_>,
     context: &Context,
 ) -> Result<(Edtd, Vec<TypeId>), LimitError> {
+    determinize_where(schema, overlaps, &|_| true, context)
+}
+
+/// Keeps only the trees for which the start types that fit them pass `is_wanted`.
+pub(crate) fn determinize_where(
+    schema: &Edtd,
+    overlaps: &Overlaps<'_>,
+    is_wanted: &dyn Fn(&[TypeId]) -> bool,
+    context: &Context,
+) -> Result<(Edtd, Vec<TypeId>), LimitError> {
     let mut this = Determinizer {
         schema,
         overlaps,
@@ -84,13 +94,15 @@ pub(crate) fn determinize(
     while let Some(group) = this.queue.pop_front() {
         this.run(group)?;
     }
-    this.finish(&start_parts)
+    this.finish(&start_parts, is_wanted)
 }
 
 impl Determinizer<'_> {
     fn group(&mut self, types: Types) -> usize {
         self.groups.get_index_of(&types).unwrap_or_else(|| {
             self.queue.push_back(self.groups.len());
+            // Splitting a group takes a look at each pair, so a large one has to count for many states.
+            self.states += types.len() + types.len().pow(2).min(1024) / 4;
             self.groups.insert_full(types, Group { queued: true, ..Group::default() }).0
         })
     }
@@ -210,7 +222,11 @@ impl Determinizer<'_> {
         Ok(finals)
     }
 
-    fn finish(self, start_parts: &[Part]) -> Result<(Edtd, Vec<TypeId>), LimitError> {
+    fn finish(
+        self,
+        start_parts: &[Part],
+        is_wanted: &dyn Fn(&[TypeId]) -> bool,
+    ) -> Result<(Edtd, Vec<TypeId>), LimitError> {
         let (schema, mut builder) = (self.schema, EdtdBuilder::new());
         for &origin in &self.origins {
             builder.add_type(schema.type_name(origin), schema.label_name(origin));
@@ -241,9 +257,14 @@ impl Determinizer<'_> {
             .for_each(|ty| builder.set_content(ty, contents[schema.content_id(ty).index()]));
         for part in start_parts {
             match *part {
-                Part::Same(ref types) => builder.add_start(types[0]),
+                Part::Same(ref types) if is_wanted(types) => builder.add_start(types[0]),
+                Part::Same(_) => {}
                 Part::Group(group) => {
-                    self.groups[group].outcomes.values().for_each(|&ty| builder.add_start(ty));
+                    let wanted = self.groups[group]
+                        .outcomes
+                        .iter()
+                        .filter(|(fitting, _)| is_wanted(fitting));
+                    wanted.for_each(|(_, &ty)| builder.add_start(ty));
                 }
             }
         }

@@ -2,7 +2,8 @@
 //!
 //! Read an [`Edtd`] or build one with an [`EdtdBuilder`]. Then [count](Edtd::count) its trees, draw
 //! them with a [`Sampler`], check documents with a [`Validator`], [test](Edtd::check) which
-//! [`Class`] it is in, [cover](Edtd::cover) it, or spoil valid trees with a [`Mutator`].
+//! [`Class`] it is in, [cover](Edtd::cover) it, or spoil valid trees with a [`Mutator`]. A [`Listing`]
+//! numbers the trees, and a [`Comparison`] relates two schemas.
 //!
 //! ```
 //! use edtd::{Edtd, Sampler};
@@ -20,10 +21,14 @@
 //! # Ok::<(), tree_core::Error>(())
 //! ```
 
+mod algebra;
+mod approx;
 mod arrange;
+mod automaton;
 mod cfg;
 mod cheapest;
 mod classes;
+mod compare;
 mod content;
 mod count;
 mod cover;
@@ -32,11 +37,13 @@ mod dot;
 mod expansion;
 mod fans;
 mod file;
+mod list;
 mod machine;
 mod model;
 mod mutate;
 mod overlap;
 mod product;
+mod ranked;
 mod sample;
 mod smallest;
 mod sums;
@@ -45,13 +52,17 @@ mod typing;
 mod validate;
 mod violation;
 
+pub use approx::{Estimate, Guarantee};
 pub use classes::{Class, Counterexample};
-pub use combspec::{BigUint, Method};
+pub use combspec::{BigUint, Bounds, Method, SizeFunction};
+pub use compare::{Comparison, Relation, Similarity};
 pub use content::Content;
 pub use count::CountOptions;
 pub use cover::Cover;
+pub use list::Listing;
 pub use model::{ContentId, Edtd, EdtdBuilder, TypeId};
 pub use mutate::{Mutation, Mutator, NearMiss};
+pub use ranked::RankedAutomaton;
 pub use sample::{SampleOptions, Sampler};
 pub use validate::Validator;
 pub use violation::{ValidationError, Violation};

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use combspec::Spec;
+use combspec::{Bounds, Spec};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tree_core::{Context, Error, Forest, InputError, Limit, LimitError};
@@ -11,7 +11,7 @@ use crate::arrange::{Shuffler, decode, pick};
 use crate::determinize::determinize;
 use crate::model::{NO_CONTENT, pairs};
 use crate::overlap::{Doubt, Overlaps};
-use crate::translate::{Token, translate};
+use crate::translate::{Token, role, translate};
 use crate::{Edtd, TypeId, ValidationError};
 
 /// Before rejection is tried, determinisation gets one part in this many of its limits.
@@ -26,6 +26,7 @@ const TRIAL_NODES: usize = 3_000_000;
 pub struct SampleOptions {
     weights: Vec<(TypeId, f64)>,
     typings_allowed: bool,
+    bounds: Bounds,
 }
 
 impl SampleOptions {
@@ -35,6 +36,13 @@ impl SampleOptions {
     #[must_use]
     pub fn with_weight(mut self, ty: TypeId, weight: f64) -> Self {
         self.weights.push((ty, weight));
+        self
+    }
+
+    /// Draws only the trees within `bounds`.
+    #[must_use]
+    pub fn with_bounds(mut self, bounds: Bounds) -> Self {
+        self.bounds = bounds;
         self
     }
 
@@ -110,8 +118,12 @@ impl Sampler {
                 Token::Open(ty) => weights[ty.index()],
                 _ => 1.0,
             };
-            let derivations =
-                combspec::Sampler::with_weights(&spec, sizes.clone(), weight, context)?;
+            let derivations = combspec::Sampler::with_weights(
+                spec.bounded(&options.bounds, role),
+                sizes.clone(),
+                weight,
+                context,
+            )?;
             Ok(derivations.map(|derivations| Self {
                 derivations,
                 strategy,

@@ -4,7 +4,7 @@
 //! its minimal automaton. One with large counters or all-groups is instead translated operator by
 //! operator, if that gives each word one derivation.
 
-use combspec::{Class, Spec, SpecBuilder, Tag};
+use combspec::{Class, Role, Spec, SpecBuilder, Tag};
 use tree_core::automata::{Dfa, ExprId, Op, Regex};
 use tree_core::{Context, Limit, LimitError};
 
@@ -27,7 +27,7 @@ pub(crate) enum Token {
 }
 
 impl Token {
-    fn tag(self) -> Tag {
+    pub(crate) fn tag(self) -> Tag {
         Tag::new(match self {
             Self::Close => 0,
             Self::Open(ty) => 2 * ty.index() + 1,
@@ -72,9 +72,7 @@ pub(crate) fn translate(
         let children = match schema.model(id) {
             _ if id == NO_CONTENT => this.builder.union([]),
             Content::Dfa(dfa) => this.automaton(dfa),
-            Content::Regex(regex) if is_costly(regex) && is_structural(regex) => {
-                this.operators(regex, context)?
-            }
+            Content::Regex(regex) if is_by_operators(regex) => this.operators(regex, context)?,
             Content::Regex(regex) => {
                 schema.check_expansion(owner, context)?;
                 let what = format_args!("the content model of `{}`", schema.type_name(owner));
@@ -93,6 +91,16 @@ pub(crate) fn translate(
     let start = this.any_of(schema.starts().iter().copied());
     this.sums.finish(&mut this.builder);
     Ok(this.builder.build(start).expect("every cycle passes through a node"))
+}
+
+/// What a tag is in the tree.
+pub(crate) fn role(tag: Tag) -> Role {
+    if matches!(Token::of(tag), Token::Open(_)) { Role::Parent } else { Role::Other }
+}
+
+/// Whether the expression is translated without an automaton.
+pub(crate) fn is_by_operators(regex: &Regex<TypeId>) -> bool {
+    is_costly(regex) && is_structural(regex)
 }
 
 fn is_costly(regex: &Regex<TypeId>) -> bool {

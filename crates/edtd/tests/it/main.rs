@@ -1,9 +1,12 @@
 //! Tests of the public interface, mostly against brute force on random schemas.
 
+mod algebra;
+mod approx;
 mod brute;
 mod classes;
 mod count;
 mod cover;
 mod file;
+mod list;
 mod sample;
 mod validate;

@@ -1,0 +1,169 @@
+//! The trees of a schema in a fixed order.
+
+use std::ops::RangeInclusive;
+
+use combspec::{BigUint, Bounded, Lister, Tag};
+use tree_core::automata::{ExprId, Regex};
+use tree_core::{Context, Forest, LimitError, NodeId};
+
+use crate::algebra::interleave_at_top;
+use crate::arrange::decode;
+use crate::expansion::interleaves;
+use crate::translate::{Token, is_by_operators, role, translate};
+use crate::{Content, CountOptions, Edtd, TypeId, ValidationError};
+
+/// Lists and numbers the valid trees, smaller ones first and each once. The costs are those of
+/// [`combspec::Lister`] and [`combspec::Ranking`], after an ambiguous schema is made unambiguous.
+///
+/// ```
+/// use edtd::{Edtd, Listing};
+/// # use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let schema = Edtd::parse(&Source::new("in", "start a \n a -> a*"), &context)?;
+/// let listing = Listing::new(&schema, &Default::default(), &context)?;
+/// let tree = schema.labelled(&listing.trees(0..=u64::MAX).nth(3).expect("they never end")?);
+/// assert_eq!(tree.display(schema.alphabet()).to_string(), "a(a(a))");
+/// assert_eq!(listing.rank(&tree)?, Some(1u32.into()));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Listing {
+    original: Edtd,
+    /// Unambiguous, and its types are the tags.
+    plain: Edtd,
+    is_determinized: bool,
+    members: Bounded,
+    context: Context,
+}
+
+impl Listing {
+    /// For the trees within the bounds of `options`. The order does not depend on the sizes asked for.
+    pub fn new(
+        schema: &Edtd,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Self, LimitError> {
+        let (plain, is_determinized) = schema.unambiguous(u64::MAX, options, context)?;
+        // The order of an all-group is read back from the children, so it must be all of them.
+        let mut failure = Ok(());
+        let plain = plain.map_contents(|_, content| match content {
+            Content::Regex(regex)
+                if is_by_operators(regex)
+                    && interleaves(regex).next() != interleave_at_top(regex) =>
+            {
+                regex.to_dfa(context).map_err(|error| failure = Err(error)).ok().map(Content::from)
+            }
+            _ => None,
+        });
+        failure?;
+        let members = translate(&plain, |ty| ty, u64::MAX, context)?.bounded(&options.bounds, role);
+        Ok(Self {
+            original: schema.clone(),
+            plain,
+            is_determinized,
+            members,
+            context: context.clone(),
+        })
+    }
+
+    /// The trees whose size is among `sizes`, which may be endless. An error ends the list.
+    pub fn trees(
+        &self,
+        sizes: RangeInclusive<u64>,
+    ) -> impl Iterator<Item = Result<Forest<TypeId>, LimitError>> {
+        let mut lister = Lister::new(self.members.clone(), sizes, &self.context);
+        std::iter::from_fn(move || lister.advance().transpose().map(|tags| self.tree(tags?)))
+    }
+
+    /// Tree number `index` of [`Listing::trees`], or `None` if there are fewer.
+    pub fn nth(
+        &self,
+        sizes: RangeInclusive<u64>,
+        index: &BigUint,
+    ) -> Result<Option<Forest<TypeId>>, LimitError> {
+        self.members.nth(sizes, index, &self.context)?.map(|(_, tags)| self.tree(&tags)).transpose()
+    }
+
+    /// The index of `tree`, which has the schema's labels, among the trees of its size; `None` if it is not
+    /// one of them.
+    pub fn rank(&self, tree: &Forest) -> Result<Option<BigUint>, LimitError> {
+        let (given, own) = (self.original.alphabet(), self.plain.alphabet());
+        let label = |label: tree_core::Label| {
+            own.get((label.index() < given.len()).then(|| given.name(label))?)
+        };
+        let Some(mut labels) =
+            tree.labels().iter().map(|&l| label(l)).collect::<Option<Vec<_>>>().map(Vec::into_iter)
+        else {
+            return Ok(None);
+        };
+        let typed = match self
+            .plain
+            .assign_types(&tree.map(|old| labels.next().unwrap_or(old)), &self.context)
+        {
+            Ok(typed) => typed,
+            Err(ValidationError::Limit(error)) => return Err(error),
+            Err(ValidationError::Invalid(_)) => return Ok(None),
+        };
+        let ranking = self.members.ranking(tree.len() as u64, &self.context)?;
+        Ok(ranking.rank(&self.encode(&typed))?.map(|(_, rank)| rank))
+    }
+
+    fn tree(&self, tags: &[Tag]) -> Result<Forest<TypeId>, LimitError> {
+        let tree = decode(tags);
+        if self.is_determinized {
+            self.original.retyped(&self.plain, &tree, &self.context)
+        } else {
+            Ok(tree)
+        }
+    }
+
+    /// The inverse of [`decode`].
+    fn encode(&self, tree: &Forest<TypeId>) -> Vec<Tag> {
+        let (mut tags, mut pending) = (Vec::new(), Vec::from_iter(tree.roots().map(Ok)));
+        while let Some(step) = pending.pop() {
+            let node = match step {
+                Ok(node) => node,
+                Err(token) => {
+                    tags.push(Token::tag(token));
+                    continue;
+                }
+            };
+            tags.push(Token::Open(tree.label(node)).tag());
+            pending.push(Err(Token::Close));
+            let mut children: Vec<_> = tree.children(node).collect();
+            if let Content::Regex(regex) = self.plain.content(tree.label(node))
+                && let Some(group) = interleave_at_top(regex).filter(|_| is_by_operators(regex))
+            {
+                pending.extend(unshuffle(regex, group, tree, &mut children).into_iter().map(Err));
+            }
+            pending.extend(children.into_iter().rev().map(Ok));
+        }
+        tags
+    }
+}
+
+/// Puts the children of an all-group as the translation writes them: the required ones, then the optional
+/// ones backwards. Returns the swaps that undo that, last first.
+fn unshuffle(
+    regex: &Regex<TypeId>,
+    group: ExprId,
+    tree: &Forest<TypeId>,
+    children: &mut [NodeId],
+) -> Vec<Token> {
+    let mut written = children.to_vec();
+    written.sort_by_cached_key(|&child| {
+        let has_it =
+            |&member: &ExprId| regex.positions(member).any(|(_, ty)| ty == tree.label(child));
+        regex
+            .operands(group)
+            .find(has_it)
+            .map(|m| if regex.is_nullable(m) { usize::MAX - m.index() } else { m.index() })
+    });
+    let swaps = (1..written.len()).rev().map(|last| {
+        let with = children.iter().position(|&child| child == written[last]).unwrap_or(last);
+        children.swap(last, with);
+        Token::Swap(with)
+    });
+    swaps.collect()
+}
