@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::io::Read;
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, Error, InputError, xml};
+use tree_core::{Context, Error, IndexSet, InputError, xml};
 
 use crate::files::Files;
 use crate::names::{is_called, listing, suggest};
@@ -43,8 +43,34 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
         Vec::new()
     }
 
+    /// What is compared of an element of type `ty`, besides its children.
+    fn profile(&self, ty: TypeId, _: &Context) -> Profile {
+        let shape = self.shapes().unwrap_or_default()[ty.index()].clone();
+        Profile { shape, constraints: Vec::new(), dependencies: Vec::new() }
+    }
+
+    /// The labels of `edtd`, and all that wildcards tell apart: names, and namespaces as `{uri}`.
+    fn mentioned_names(&self, edtd: &Edtd) -> Vec<String> {
+        edtd.alphabet().iter().map(|(_, name)| name.to_owned()).collect()
+    }
+
+    /// The same schema with each wildcard standing for all `names` that it admits; `None` if it has none.
+    fn over(&self, _names: &IndexSet<String>, _: &Context) -> Result<Option<Widened>, Error> {
+        Ok(None)
+    }
+
     /// Whether the usual validators of this format all notice such a violation.
     fn is_widely_checked(&self, kind: ViolationKind) -> bool;
+}
+
+/// The attributes and text of an element type, and the rules that its [`Shape`] does not show. A rule is
+/// its name or kind in words, and a text that is equal for equal rules.
+pub(crate) struct Profile {
+    pub(crate) shape: Shape,
+    /// Identity constraints, which only take documents away.
+    pub(crate) constraints: Vec<(String, String)>,
+    /// Patterns for which the shape allows more than the schema does.
+    pub(crate) dependencies: Vec<(String, String)>,
 }
 
 /// Supplies what an element has besides its children.
@@ -102,3 +128,6 @@ impl<'a> Loader<'a> {
         }
     }
 }
+
+/// A schema whose wildcards stand for more names.
+pub(crate) type Widened = (Edtd, Box<dyn Format>);

@@ -4,6 +4,7 @@
 //! structure as an [`edtd::Edtd`]; its [`Writer`] turns such structures into valid documents.
 
 mod catalog;
+mod compare;
 mod dice;
 mod dtd;
 mod export;
@@ -18,6 +19,7 @@ mod values;
 mod write;
 mod xsd;
 
+pub use compare::{CompareOptions, Comparison, Documents, ValueChange, Verdict, Version};
 pub use export::{Export, ExportError, Target};
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};

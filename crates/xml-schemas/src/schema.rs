@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, Error, IndexSet, InputError, xml};
+use tree_core::{Context, Error, Forest, ForestBuilder, IndexSet, InputError, Limit, xml};
 
 use crate::catalog::Catalogs;
 use crate::files::{self, Files};
 use crate::format::{Format, Loader};
-use crate::names::{element_of, is_called, suggest};
+use crate::names::{XSI, element_of, expand, is_called, suggest};
 use crate::relaxng::{self, Syntax};
 use crate::validate::{Report, Violation};
+use crate::values::Value;
 use crate::{Writer, dtd, xsd};
 
 /// A schema language.
@@ -177,6 +178,66 @@ impl Schema {
     /// Where [`Schema::edtd`] has fewer trees than the schema allows, as it has for wildcards.
     pub fn notes(&self) -> &[String] {
         &self.0.notes
+    }
+
+    /// With each wildcard standing for all `names` that it admits.
+    pub(crate) fn over(&self, names: &IndexSet<String>, context: &Context) -> Result<Self, Error> {
+        let Some((edtd, format)) = self.format().over(names, context)? else {
+            return Ok(self.clone());
+        };
+        let (catalogs, allowed) = (self.0.catalogs.clone(), self.0.allowed.clone());
+        let (warnings, notes) = Default::default();
+        Ok(Self(Arc::new(Loaded {
+            kind: self.kind(),
+            edtd,
+            format,
+            warnings,
+            notes,
+            catalogs,
+            allowed,
+        })))
+    }
+
+    /// The element structure of a document in the labels of [`Schema::edtd`], or `None` if it has an element
+    /// without one. It is not validated. Linear time.
+    pub fn structure(
+        &self,
+        name: &str,
+        input: impl Read,
+        context: &Context,
+    ) -> Result<Option<Forest>, Error> {
+        let files = Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context);
+        let has_namespaces = !matches!(self.kind(), Kind::Dtd | Kind::Doctype);
+        let options =
+            xml::Options::new(context).with_resolver(&files).with_namespaces(has_namespaces);
+        let (mut reader, mut tree) =
+            (xml::Reader::new(name, input, &options), ForestBuilder::new());
+        while let Some(event) = reader.next_event()? {
+            match event {
+                xml::Event::Start(tag) => {
+                    let (name, alphabet) = (tag.name(), self.edtd().alphabet());
+                    let element = if has_namespaces {
+                        expand(name.namespace(), name.local())
+                    } else {
+                        name.qualified().into()
+                    };
+                    let type_name = tag
+                        .attribute(XSI, "type")
+                        .and_then(|text| Value::qname(text.trim(), &tag).ok());
+                    let typed = type_name
+                        .into_iter()
+                        .flat_map(|(uri, local)| [expand(uri, local), local.into()]);
+                    let typed = typed
+                        .filter_map(|type_name| alphabet.get(&format!("{element}@{type_name}")))
+                        .next();
+                    let Some(label) = typed.or(alphabet.get(&element)) else { return Ok(None) };
+                    context.check(Limit::Size, tree.open(label).index() as u64, "this document")?;
+                }
+                xml::Event::End(_) => _ = tree.close(),
+                _ => {}
+            }
+        }
+        Ok(Some(tree.finish()))
     }
 
     pub(crate) fn format(&self) -> &dyn Format {

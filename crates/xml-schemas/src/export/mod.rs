@@ -1,7 +1,7 @@
 //! Writing a schema as RELAX NG or XSD.
 
 mod datatypes;
-mod expression;
+
 pub(crate) mod markup;
 mod model;
 mod relax_ng;
@@ -13,6 +13,7 @@ use tree_core::{Context, LimitError};
 use crate::Schema;
 use crate::relaxng::RelaxNg;
 use model::Model;
+pub(crate) use model::Prefixes;
 pub(crate) use relax_ng::{datatype as relax_ng_datatype, open_grammar};
 
 /// A schema language that can be written.

@@ -7,6 +7,7 @@ use tree_core::xml::{is_name_char, is_ncname};
 use tree_core::{Context, HashMap, IndexMap, IndexSet};
 
 use super::ExportError;
+use crate::format::Profile;
 use crate::names::{XML, element_of, expand, split};
 use crate::relaxng::RelaxNg;
 use crate::shape::{Attribute, Shape, Text};
@@ -40,9 +41,11 @@ impl<'a> Model<'a> {
         let mut model = Self::new(edtd, context, |ty| {
             let name = element_of(edtd.label_name(ty));
             match (RelaxNg::of(schema), &prefixes) {
-                (Some(own), _) => match own.shape(ty, context) {
-                    Ok(shape) => Ok((name.to_owned(), shape)),
-                    Err(cause) => Err(format!("in `{name}`, {cause}")),
+                (Some(_), _) => match schema.format().profile(ty, context) {
+                    Profile { dependencies, .. } if !dependencies.is_empty() => {
+                        Err(format!("in `{name}`, {}", dependencies[0].0))
+                    }
+                    Profile { shape, .. } => Ok((name.to_owned(), shape)),
                 },
                 (_, Some(prefixes)) => Ok(prefixes.resolve(name, &shapes[ty.index()])),
                 _ => Ok((name.to_owned(), shapes[ty.index()].clone())),
@@ -91,10 +94,10 @@ impl<'a> Model<'a> {
 }
 
 /// The namespaces that a DTD gives its prefixes, through the defaults of `xmlns` attributes.
-struct Prefixes<'a>(HashMap<&'a str, &'a str>);
+pub(crate) struct Prefixes<'a>(HashMap<&'a str, &'a str>);
 
 impl<'a> Prefixes<'a> {
-    fn of(edtd: &Edtd, shapes: &'a [Shape]) -> Self {
+    pub(crate) fn of(edtd: &Edtd, shapes: &'a [Shape]) -> Self {
         let roots = edtd.starts().iter().map(|ty| &shapes[ty.index()]);
         let attributes = shapes.iter().chain(roots).flat_map(|shape| shape.attributes.iter());
         let prefixed = attributes.filter_map(|attribute| {
@@ -117,7 +120,7 @@ impl<'a> Prefixes<'a> {
         )
     }
 
-    fn resolve(&self, name: &str, shape: &Shape) -> (String, Shape) {
+    pub(crate) fn resolve(&self, name: &str, shape: &Shape) -> (String, Shape) {
         let expanded = |name: &str, default: &str| match name.split_once(':') {
             Some((prefix, local)) => match self.0.get(prefix) {
                 Some(uri) => expand(uri, local),

@@ -4,10 +4,10 @@ use edtd::{Content, TypeId};
 use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::{HashMap, IndexSet, Limit, LimitError};
 
+use super::ExportError;
 use super::datatypes::{base_name, bounds, listed, local};
 use super::markup::Markup;
 use super::model::Model;
-use super::{ExportError, expression};
 use crate::names::{XSI, expand, split};
 use crate::relaxng::{NAMESPACE, XSD_DATATYPES};
 use crate::shape::{Nil, Shape, Text, Wildcard};
@@ -76,7 +76,7 @@ fn writable(model: &Model<'_>, ty: TypeId) -> Result<Regex<TypeId>, LimitError> 
         {
             regex.clone()
         }
-        _ => expression::any(&content.to_dfa(context)?, context)?,
+        _ => content.to_dfa(context)?.to_regex(context)?,
     };
     let what = format!("writing out the content of `{}`", model.types[&ty].name);
     context.check(Limit::Nesting, regex.depth() as u64, &what)?;

@@ -6,10 +6,10 @@ use edtd::{Content, TypeId};
 use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::{HashMap, IndexMap, IndexSet, Limit};
 
+use super::ExportError;
 use super::datatypes::{base_name, bounds, listed};
 use super::markup::Markup;
 use super::model::Model;
-use super::{ExportError, expression};
 use crate::names::{XSD, split};
 use crate::shape::{Nil, Process, Shape, Text};
 use crate::values::{SimpleType, Variety};
@@ -117,14 +117,12 @@ impl Writer<'_> {
             Content::Regex(regex) if regex.conflict().is_none() && has_only_all_groups(regex) => {
                 regex.clone()
             }
-            _ => {
-                expression::deterministic(&content.to_dfa(context)?, context)?.ok_or_else(|| {
-                    let id = &types[&ty].id;
-                    ExportError::Inexpressible(format!(
-                        "the content of `{name}` (type `{id}`) has no deterministic expression"
-                    ))
-                })?
-            }
+            _ => content.to_dfa(context)?.to_deterministic_regex(context)?.ok_or_else(|| {
+                let id = &types[&ty].id;
+                ExportError::Inexpressible(format!(
+                    "the content of `{name}` (type `{id}`) has no deterministic expression"
+                ))
+            })?,
         };
         context.check(
             Limit::Nesting,

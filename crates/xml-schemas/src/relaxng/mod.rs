@@ -23,10 +23,10 @@ use std::sync::Arc;
 
 use edtd::{Edtd, EdtdBuilder, TypeId};
 use tree_core::automata::Regex;
-use tree_core::{Context, Error, IndexMap, xml};
+use tree_core::{Context, Error, IndexMap, IndexSet, xml};
 
-use crate::format::{Format, Loader, Outfitter};
-use crate::names::{FOREIGN, split};
+use crate::format::{Format, Loader, Outfitter, Profile, Widened};
+use crate::names::{FOREIGN, element_of, expand, split};
 use crate::validate::{Report, ViolationKind};
 use crate::write::Vocabulary;
 use ast::Operator;
@@ -69,9 +69,23 @@ pub(crate) fn load(
     loader: &mut Loader<'_>,
 ) -> Result<(Edtd, Box<dyn Format>), Error> {
     let tree = Modules::new(loader.files, loader.context).read((name, bytes), syntax, "")?;
-    let grammar = Grammar::new(&tree, loader.context)?;
+    let grammar = Arc::new(Grammar::new(&tree, loader.context)?);
+    let (all, elements) = structure(&grammar, None);
+    if elements.iter().any(|&element| grammar.element_names(element).is_infinite()) {
+        loader.notes.push(format!(
+            "where the schema allows any element name, counts and samples use the one name `any`, \
+             in the namespace {FOREIGN} unless the wildcard has its own"
+        ));
+    }
+    let root =
+        loader.choose_root(all.starts().iter().map(|&ty| all.label_name(ty)))?.map(str::to_owned);
+    Ok(RelaxNg { grammar, elements, root }.with_structure(all))
+}
+
+/// The EDTD with every root, and the element pattern of each type. Wildcards stand for `names`, if given.
+fn structure(grammar: &Grammar, names: Option<&IndexSet<String>>) -> (Edtd, Vec<ElementId>) {
     let mut structure =
-        Structure { grammar: &grammar, builder: EdtdBuilder::new(), types: IndexMap::default() };
+        Structure { grammar, names, builder: EdtdBuilder::new(), types: IndexMap::default() };
     let roots = structure.children(grammar.start);
     let mut elements = Vec::new();
     for next in 0.. {
@@ -82,22 +96,13 @@ pub(crate) fn load(
         types.iter().for_each(|&ty| structure.builder.set_content(ty, content));
         elements.extend(types.iter().map(|_| element));
     }
-    if structure.types.keys().any(|&element| grammar.element_names(element).is_infinite()) {
-        loader.notes.push(format!(
-            "where the schema allows any element name, counts and samples use the one name `any`, \
-             in the namespace {FOREIGN} unless the wildcard has its own"
-        ));
-    }
-    let all = structure.builder.build().with_starts(edtd::Content::from(roots).types());
-    let root =
-        loader.choose_root(all.starts().iter().map(|&ty| all.label_name(ty)))?.map(str::to_owned);
-    let edtd = root.as_ref().and_then(|root| all.with_root(root)).unwrap_or(all);
-    Ok((edtd, Box::new(RelaxNg { grammar: Arc::new(grammar), elements, root })))
+    (structure.builder.build().with_starts(edtd::Content::from(roots).types()), elements)
 }
 
 /// Builds the EDTD, with types for the element patterns as they are reached.
 struct Structure<'a> {
     grammar: &'a Grammar,
+    names: Option<&'a IndexSet<String>>,
     builder: EdtdBuilder,
     types: IndexMap<ElementId, Vec<TypeId>>,
 }
@@ -109,7 +114,15 @@ impl Structure<'_> {
             Pattern::NotAllowed => Regex::empty_set(),
             Pattern::Element(element) => {
                 let types = self.types.entry(*element).or_insert_with(|| {
-                    let names = grammar.element_names(*element).samples();
+                    let class = grammar.element_names(*element);
+                    let is_admitted =
+                        |name: &&String| class.contains(split(name).0, split(element_of(name)).1);
+                    let names = match self.names {
+                        Some(names) if class.is_infinite() => {
+                            names.iter().filter(is_admitted).cloned().collect()
+                        }
+                        _ => class.samples(),
+                    };
                     names.iter().map(|name| self.builder.add_type(split(name).1, name)).collect()
                 });
                 Regex::choice(types.iter().copied().map(Regex::symbol))
@@ -129,6 +142,10 @@ impl Structure<'_> {
 }
 
 impl RelaxNg {
+    fn with_structure(self, all: Edtd) -> (Edtd, Box<dyn Format>) {
+        (self.root.as_ref().and_then(|root| all.with_root(root)).unwrap_or(all), Box::new(self))
+    }
+
     pub(crate) fn of(schema: &crate::Schema) -> Option<&Self> {
         (schema.format() as &dyn std::any::Any).downcast_ref()
     }
@@ -152,6 +169,26 @@ impl Format for RelaxNg {
         context: &Context,
     ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
         Ok(write::outfitter(self, edtd, context))
+    }
+
+    fn profile(&self, ty: TypeId, context: &Context) -> Profile {
+        self.summary(self.grammar.elements[self.elements[ty.index()].index()].content, context)
+    }
+
+    fn mentioned_names(&self, _: &Edtd) -> Vec<String> {
+        let classes = IndexSet::from_iter(
+            self.elements.iter().map(|&element| self.grammar.element_names(element)),
+        );
+        let names = classes.into_iter().flat_map(name_class::NameClass::representatives);
+        names.map(|(uri, local)| expand(uri.trim_matches('\0'), local.trim_matches('\0'))).collect()
+    }
+
+    fn over(&self, names: &IndexSet<String>, _: &Context) -> Result<Option<Widened>, Error> {
+        let (all, elements) = structure(&self.grammar, Some(names));
+        Ok(Some(
+            RelaxNg { grammar: self.grammar.clone(), elements, root: self.root.clone() }
+                .with_structure(all),
+        ))
     }
 
     /// IDs belong to a companion standard, which validators often leave out.

@@ -26,6 +26,16 @@ impl RelaxNg {
         out.finish()
     }
 
+    /// A text that is equal for patterns that differ only inside their elements.
+    pub(super) fn signature(&self, id: PatternId) -> String {
+        let (mut out, mut reached) = (Markup::default(), IndexSet::default());
+        self.print(id, None, &mut reached, &mut out);
+        reached.into_iter().fold(out.finish(), |text, element| {
+            let reference = format!("<ref name=\"{}\"/>", self.definition_name(element));
+            text.replace(&reference, &self.grammar.element_names(element).to_string())
+        })
+    }
+
     fn definition_name(&self, element: ElementId) -> String {
         match self.grammar.element_names(element) {
             NameClass::Name { local, .. } => format!("{local}.{}", element.index()),

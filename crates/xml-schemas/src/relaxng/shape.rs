@@ -2,91 +2,153 @@
 
 use std::sync::Arc;
 
-use edtd::TypeId;
 use tree_core::Context;
 
 use super::RelaxNg;
 use super::ast::Operator;
 use super::name_class::NameClass;
 use super::pattern::{Kind, Pattern, PatternId};
+use crate::format::Profile;
 use crate::names::expand;
 use crate::shape::{Attribute, Process, Shape, Text, Wildcard};
 use crate::values::{Facet, SimpleType};
 
 impl RelaxNg {
-    /// The shape of `ty`, or why it has none.
-    pub(crate) fn shape(&self, ty: TypeId, context: &Context) -> Result<Shape, String> {
+    /// The shape of an element with this content, widened where a part does not fit one.
+    pub(super) fn summary(&self, content: PatternId, context: &Context) -> Profile {
         let patterns = &self.grammar.patterns;
-        let mut pending =
-            vec![(self.grammar.elements[self.elements[ty.index()].index()].content, false)];
-        let (mut attributes, mut any_attribute, mut text) =
-            (Vec::new(), None::<Wildcard>, Text::Blank);
+        let (mut attributes, mut shape, mut dependencies) =
+            (Vec::new(), Shape::new(Arc::default(), Text::Blank), Vec::new());
         // Each part comes with whether a sequence puts elements beside it.
+        let mut pending = vec![(content, false)];
         while let Some((part, is_placed)) = pending.pop() {
-            let has = |id, kind| patterns.has(id, kind);
-            let (inner, is_optional) = self.without_option(part);
-            match patterns.get(inner) {
-                _ if !has(part, Kind::Attribute) && !has(part, Kind::String) => {}
-                Pattern::Joined(operator @ (Operator::Group | Operator::Interleave), operands)
-                    if !is_optional =>
-                {
-                    let beside =
-                        |id| operands.iter().any(|&other| other != id && has(other, Kind::Element));
+            match patterns.get(part) {
+                _ if !patterns.has(part, Kind::Attribute) && !patterns.has(part, Kind::String) => {}
+                Pattern::Joined(operator @ (Operator::Group | Operator::Interleave), operands) => {
+                    let beside = |id| {
+                        operands
+                            .iter()
+                            .any(|&other| other != id && patterns.has(other, Kind::Element))
+                    };
                     let placed =
                         |&id| (id, is_placed || *operator == Operator::Group && beside(id));
                     pending.extend(operands.iter().rev().map(placed));
                 }
-                Pattern::Attribute(names, value) => {
-                    let NameClass::Name { namespace, local } = self.grammar.names(*names) else {
-                        return Err("one attribute has a choice of names".into());
-                    };
-                    let (name, simple) =
-                        (expand(namespace, local), self.simple_type(*value, context)?);
-                    attributes.push(Attribute {
-                        name,
-                        simple,
-                        is_required: !is_optional,
-                        preset: None,
-                    });
-                }
-                Pattern::OneOrMore(item) if is_optional => {
-                    let items = match patterns.get(*item) {
-                        Pattern::Joined(Operator::Choice, items) => items.to_vec(),
-                        _ => vec![*item],
-                    };
-                    for &item in &items {
-                        match *patterns.get(item) {
-                            Pattern::Attribute(names, PatternId::TEXT)
-                                if any_attribute.is_none() =>
-                            {
-                                any_attribute = Some(wildcard(self.grammar.names(names))?);
-                            }
-                            Pattern::Text
-                                if !is_placed && !items.iter().any(|&i| self.is_sequence(i)) =>
-                            {
-                                text = Text::Mixed
-                            }
-                            _ if has(item, Kind::Attribute) || has(item, Kind::String) => {
-                                return Err(
-                                    "attributes or text are repeated along with other things"
-                                        .into(),
-                                );
-                            }
-                            _ => {}
-                        }
+                _ => {
+                    if let Err(reason) =
+                        self.add_part((part, is_placed), &mut attributes, &mut shape, context)
+                    {
+                        dependencies.push((reason, self.signature(part)));
+                        self.add_loosely(part, &mut attributes, &mut shape, context);
                     }
                 }
-                _ if has(part, Kind::Attribute) => {
-                    return Err("an attribute depends on other attributes or on the content".into());
-                }
-                Pattern::Text if !is_placed => text = Text::Mixed,
-                _ if is_placed || has(part, Kind::Element) => {
-                    return Err("text depends on the children".into());
-                }
-                _ => text = Text::Value(self.simple_type(part, context)?),
             }
         }
-        Ok(Shape { any_attribute, ..Shape::new(attributes.into(), text) })
+        Profile {
+            shape: Shape { attributes: attributes.into(), ..shape },
+            constraints: Vec::new(),
+            dependencies,
+        }
+    }
+
+    /// Adds what `part` allows, or tells why no shape has just that.
+    fn add_part(
+        &self,
+        (part, is_placed): (PatternId, bool),
+        attributes: &mut Vec<Attribute>,
+        shape: &mut Shape,
+        context: &Context,
+    ) -> Result<(), String> {
+        let (patterns, (inner, is_optional)) = (&self.grammar.patterns, self.without_option(part));
+        let has = |id, kind| patterns.has(id, kind);
+        match patterns.get(inner) {
+            Pattern::Attribute(names, value) => {
+                let NameClass::Name { namespace, local } = self.grammar.names(*names) else {
+                    return Err("one attribute has a choice of names".into());
+                };
+                let (name, simple) = (expand(namespace, local), self.simple_type(*value, context)?);
+                attributes.push(Attribute {
+                    name,
+                    simple,
+                    is_required: !is_optional,
+                    preset: None,
+                });
+            }
+            Pattern::OneOrMore(item) if is_optional => {
+                let items = match patterns.get(*item) {
+                    Pattern::Joined(Operator::Choice, items) => items.to_vec(),
+                    _ => vec![*item],
+                };
+                for &item in &items {
+                    match *patterns.get(item) {
+                        Pattern::Attribute(names, PatternId::TEXT)
+                            if shape.any_attribute.is_none() =>
+                        {
+                            shape.any_attribute = Some(wildcard(self.grammar.names(names))?);
+                        }
+                        Pattern::Text
+                            if !is_placed && !items.iter().any(|&i| self.is_sequence(i)) =>
+                        {
+                            shape.text = Text::Mixed
+                        }
+                        _ if has(item, Kind::Attribute) || has(item, Kind::String) => {
+                            return Err(
+                                "attributes or text are repeated along with other things".into()
+                            );
+                        }
+                        _ => {}
+                    }
+                }
+            }
+            _ if has(part, Kind::Attribute) => {
+                return Err("an attribute depends on other attributes or on the content".into());
+            }
+            Pattern::Text if !is_placed => shape.text = Text::Mixed,
+            _ if is_placed || has(part, Kind::Element) => {
+                return Err("text depends on the children".into());
+            }
+            _ => shape.text = Text::Value(self.simple_type(part, context)?),
+        }
+        Ok(())
+    }
+
+    /// Adds each attribute in `part` as an optional one, and any text if it has some.
+    fn add_loosely(
+        &self,
+        part: PatternId,
+        attributes: &mut Vec<Attribute>,
+        shape: &mut Shape,
+        context: &Context,
+    ) {
+        match self.grammar.patterns.get(part) {
+            Pattern::Joined(_, operands) => operands
+                .iter()
+                .for_each(|&operand| self.add_loosely(operand, attributes, shape, context)),
+            Pattern::OneOrMore(inner) => self.add_loosely(*inner, attributes, shape, context),
+            Pattern::Text | Pattern::Data { .. } | Pattern::List(_) => shape.text = Text::Mixed,
+            Pattern::Attribute(names, value) => {
+                let simple = self
+                    .simple_type(*value, context)
+                    .unwrap_or_else(|_| Arc::new(SimpleType::string()));
+                for name in self.grammar.names(*names).samples() {
+                    match attributes.iter_mut().find(|known| known.name == name) {
+                        Some(known) => {
+                            known.simple = Arc::new(SimpleType::union(vec![
+                                known.simple.clone(),
+                                simple.clone(),
+                            ]))
+                        }
+                        None => attributes.push(Attribute {
+                            name,
+                            simple: simple.clone(),
+                            is_required: false,
+                            preset: None,
+                        }),
+                    }
+                }
+            }
+            _ => {}
+        }
     }
 
     fn is_sequence(&self, id: PatternId) -> bool {

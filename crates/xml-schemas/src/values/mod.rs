@@ -6,6 +6,7 @@ mod builtin;
 mod decimal;
 mod facets;
 mod generate;
+mod inclusion;
 mod pattern;
 #[cfg(test)]
 mod tests;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 pub(crate) use builtin::{Builtin, Primitive};
 pub(crate) use facets::{Facet, Facets};
 pub(crate) use generate::{Generator, push_integer, push_words};
+pub(crate) use inclusion::Inclusion;
 pub(crate) use value::Value;
 
 /// The namespace declarations in scope, which give QNames their meaning.

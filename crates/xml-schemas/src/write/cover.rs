@@ -13,7 +13,7 @@ use crate::names::element_of;
 /// How many ways of adding elements are tried on a tree that cannot be made valid as it is.
 const ENRICHMENTS: usize = 6;
 /// The least and the most trees that are tried for an attribute that is still unused.
-const GRAFTS: (usize, usize) = (48, 512);
+const GRAFTS: (usize, usize) = (256, 512);
 
 /// How many things of one sort a [`Cover`] uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

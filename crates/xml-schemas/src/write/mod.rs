@@ -5,6 +5,7 @@
 
 mod cover;
 mod draft;
+mod edit;
 mod invalid;
 mod nursery;
 mod references;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 pub use cover::{Cover, Tally};
 use draft::Wishes;
 pub(crate) use draft::{Draft, Field, Fill, Outfit, Slot, State};
+pub(crate) use edit::{Edit, Override};
 use edtd::{Edtd, TypeId};
 use rand::Rng;
 pub(crate) use table::Table;

@@ -6,6 +6,9 @@ use tree_core::{Context, Event, Forest, ForestBuilder, HashSet, LimitError, Node
 use crate::dice::Dice;
 use crate::validate::Matcher;
 
+/// The most children that are taken from the start of another element.
+const MAX_START: usize = 8;
+
 /// A node of one of the trees.
 pub(super) type Occurrence = (usize, NodeId);
 
@@ -69,11 +72,18 @@ impl<'a> Nursery<'a> {
             donors.truncate(*self.dice.pick(&[1, 4, usize::MAX]));
             let (donor, node) = *self.dice.pick(&donors);
             builder.open(parent);
-            let mut children = donor.children(node);
-            for child in children.by_ref().take_while(|&child| donor.label(child) != next) {
-                builder.extend(donor.subtree_events(child));
+            let children: Vec<_> = donor.children(node).collect();
+            let at = children.iter().position(|&child| donor.label(child) == next).unwrap_or(0);
+            let (source, earlier) = self
+                .other_start(parent, &word_of(donor, node)[at..])
+                .unwrap_or((donor, children[..at].to_vec()));
+            for child in earlier {
+                // A key may be in any element of the sibling's type.
+                let (other, node) = self.any_kind_of(source.label(child));
+                let (tree, node) = *self.dice.pick(&[(source, child), (&self.trees[other], node)]);
+                builder.extend(tree.subtree_events(node));
             }
-            endings.push((donor, children));
+            endings.push((donor, children.into_iter().skip(at + 1)));
         }
         builder.extend(self.trees[scion.0].subtree_events(scion.1));
         for (donor, children) in endings.into_iter().rev() {
@@ -81,6 +91,31 @@ impl<'a> Nursery<'a> {
             builder.close();
         }
         builder.finish()
+    }
+
+    /// A random element of `ty`, with rare words of children as likely as common ones.
+    fn any_kind_of(&mut self, ty: TypeId) -> Occurrence {
+        let scions = self.scions(ty);
+        *self.dice.pick(&scions)
+    }
+
+    /// Now and then, the first children of another element of `ty` that can come before `rest`.
+    fn other_start(
+        &mut self,
+        ty: TypeId,
+        rest: &[TypeId],
+    ) -> Option<(&'a Forest<TypeId>, Vec<NodeId>)> {
+        let (tree, node) = self.any_kind_of(ty);
+        let (tree, is_tried) = (&self.trees[tree], *self.dice.pick(&[false, true, true]));
+        let word = word_of(tree, node);
+        let fits = |&length: &usize| {
+            matches!(
+                allows(self.edtd, ty, word[..length].iter().chain(rest).copied(), self.context),
+                Ok(true)
+            )
+        };
+        let length = (1..=word.len().min(MAX_START)).rev().filter(|_| is_tried).find(fits)?;
+        Some((tree, tree.children(node).take(length).collect()))
     }
 
     /// `tree` with more children at the end of some elements, taken from others of their type.

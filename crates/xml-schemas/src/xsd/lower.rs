@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use edtd::{ContentId, Edtd, EdtdBuilder, TypeId};
 use tree_core::automata::{ExprId, Regex};
-use tree_core::{Error, HashMap, Limit};
+use tree_core::{Context, Error, HashMap, IndexSet, Limit};
 
 use super::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, Term};
-use crate::format::Loader;
-use crate::names::{expand, split};
+
+use crate::names::{element_of, expand, split};
 use crate::shape::{Attribute, Nil, Process, Shape, Text, Wildcard};
 use crate::values::SimpleType;
 
@@ -19,6 +19,8 @@ pub(super) struct Lowered {
     pub(super) edtd: Edtd,
     pub(super) shapes: Vec<Shape>,
     pub(super) declarations: Vec<Option<ElementId>>,
+    /// How wildcards were narrowed, if they were.
+    pub(super) note: Option<String>,
 }
 
 struct Lowerer<'c> {
@@ -36,13 +38,19 @@ struct Lowerer<'c> {
     /// The types that have no content model yet.
     pending: Vec<(TypeId, &'c Element, DefinitionId)>,
     has_wildcards: bool,
+    names: Option<&'c IndexSet<String>>,
+    /// The types of undeclared elements among `names`, and the processes that have some without content yet.
+    undeclared: HashMap<(&'c str, Process), TypeId>,
+    unfilled: Vec<Process>,
 }
 
-/// Without a `root`, every global element may be one.
+/// Without a `root`, every global element may be one. With `names`, wildcards stand for all of those
+/// that they admit, with any content.
 pub(super) fn lower(
     components: &Components,
     root: Option<ElementId>,
-    loader: &mut Loader<'_>,
+    names: Option<&IndexSet<String>>,
+    context: &Context,
 ) -> Result<Lowered, Error> {
     let (builder, shapes, declarations, variants, made_up, derived, contents, pending) =
         Default::default();
@@ -57,6 +65,9 @@ pub(super) fn lower(
         contents,
         pending,
         has_wildcards: false,
+        names,
+        undeclared: HashMap::default(),
+        unfilled: Vec::new(),
     };
     for (index, definition) in components.definitions.iter().enumerate() {
         let is_complex = |&(base, _): &(DefinitionId, _)| {
@@ -74,14 +85,15 @@ pub(super) fn lower(
         lowerer.variants(global).into_iter().for_each(|ty| lowerer.builder.add_start(ty));
     }
     let mut size = 0;
-    while let Some((ty, element, definition)) = lowerer.pending.pop() {
+    while let Some((ty, element, definition)) = lowerer.next_pending() {
         let content = lowerer.content(element, definition, &mut size);
         lowerer.builder.set_content(ty, content);
-        loader.context.check(Limit::States, lowerer.shapes.len() as u64, "the schema")?;
-        loader.context.check(Limit::Memory, size * 128, "the schema")?;
+        context.check(Limit::States, lowerer.shapes.len() as u64, "the schema")?;
+        context.check(Limit::Memory, size * 128, "the schema")?;
     }
-    loader.notes.extend(lowerer.has_wildcards.then(|| WILDCARD_NOTE.into()));
+
     Ok(Lowered {
+        note: lowerer.has_wildcards.then(|| WILDCARD_NOTE.into()),
         edtd: lowerer.builder.build(),
         shapes: lowerer.shapes,
         declarations: lowerer.declarations,
@@ -203,6 +215,47 @@ impl<'c> Lowerer<'c> {
         content
     }
 
+    /// The next declared type without a content model, once the undeclared ones have theirs.
+    fn next_pending(&mut self) -> Option<(TypeId, &'c Element, DefinitionId)> {
+        while let Some(process) = self.unfilled.pop() {
+            let all =
+                self.wildcard(&Wildcard { is_negated: true, uris: Default::default(), process });
+            self.unfilled.retain(|&other| other != process);
+            let content = self
+                .builder
+                .add_content(Regex::choice(all.iter().copied().map(Regex::symbol)).star());
+            all.into_iter()
+                .filter(|ty| self.declarations[ty.index()].is_none())
+                .for_each(|ty| self.builder.set_content(ty, content));
+        }
+        self.pending.pop()
+    }
+
+    /// The types of the label `name` where a lax or skipping wildcard admits it.
+    fn admitted(&mut self, name: &'c str, process: Process) -> Vec<TypeId> {
+        if let Some(&global) = self
+            .components
+            .global_elements
+            .get(element_of(name))
+            .filter(|_| process == Process::Lax)
+        {
+            return if element_of(name) == name { self.variants(global) } else { Vec::new() };
+        }
+        if !self.undeclared.contains_key(&(name, process)) {
+            let any_attribute =
+                Some(Wildcard { is_negated: true, uris: Default::default(), process });
+            let ty = self.add(
+                name,
+                None,
+                Shape { any_attribute, ..Shape::new(Arc::default(), Text::Mixed) },
+                None,
+            );
+            self.undeclared.insert((name, process), ty);
+            self.unfilled.push(process);
+        }
+        vec![self.undeclared[&(name, process)]]
+    }
+
     /// The types that stand for a wildcard.
     fn wildcard(&mut self, wildcard: &Wildcard) -> Vec<TypeId> {
         self.has_wildcards = true;
@@ -213,6 +266,13 @@ impl<'c> Lowerer<'c> {
                 .iter()
                 .filter(|(name, _)| wildcard.admits(split(name).0));
             return admitted.flat_map(|(_, &global)| self.variants(global)).collect();
+        }
+        if let Some(names) = self.names {
+            return names
+                .iter()
+                .filter(|name| wildcard.admits(split(name).0))
+                .flat_map(|name| self.admitted(name, wildcard.process))
+                .collect();
         }
         let Some(name) = made_up_name(wildcard, |name| components.names.contains(name)) else {
             return Vec::new();

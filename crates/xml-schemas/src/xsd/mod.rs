@@ -17,9 +17,10 @@ use std::sync::Arc;
 use components::{Components, ElementId};
 use edtd::{Edtd, TypeId};
 use tree_core::xml::{self, Reader};
-use tree_core::{Context, Error, IndexMap};
+use tree_core::{Context, Error, IndexMap, IndexSet};
 
-use crate::format::{Format, Loader, Outfitter};
+use crate::format::{Format, Loader, Outfitter, Profile, Widened};
+use crate::names::{expand, split};
 use crate::shape::Shape;
 use crate::validate::{Report, ViolationKind};
 use crate::write::{AttributeId, Draft, Outfit, Table, Vocabulary};
@@ -46,7 +47,9 @@ pub(crate) fn load(
     let components = compile::compile(&sources, loader)?;
     let globals = &components.global_elements;
     let root = loader.choose_root(globals.keys().map(String::as_str))?.map(|name| globals[name]);
-    let lower::Lowered { edtd, shapes, declarations } = lower::lower(&components, root, loader)?;
+    let lower::Lowered { edtd, shapes, declarations, note } =
+        lower::lower(&components, root, None, loader.context)?;
+    loader.notes.extend(note);
     let (components, prefixes) = (Arc::new(components), sources.prefixes());
     Ok((edtd, Box::new(Xsd { components, root, shapes, declarations, prefixes })))
 }
@@ -93,6 +96,44 @@ impl Format for Xsd {
 
     fn shapes(&self) -> Option<&[Shape]> {
         Some(&self.shapes)
+    }
+
+    fn profile(&self, ty: TypeId, _: &Context) -> Profile {
+        let components = &self.components;
+        let own = self.declarations[ty.index()]
+            .iter()
+            .flat_map(|&id| &components.element(id).constraints);
+        let constraints = own.map(|id| {
+            let constraint = &components.constraints[id.index()];
+            (split(&constraint.name).1.to_owned(), constraint.meaning(&components.constraints))
+        });
+        Profile {
+            shape: self.shapes[ty.index()].clone(),
+            constraints: constraints.collect(),
+            dependencies: Vec::new(),
+        }
+    }
+
+    fn mentioned_names(&self, edtd: &Edtd) -> Vec<String> {
+        let declared = edtd.types().filter(|ty| self.declarations[ty.index()].is_some());
+        let namespaces = self
+            .components
+            .wildcards
+            .iter()
+            .flat_map(|wildcard| &wildcard.uris)
+            .map(|uri| expand(uri, ""));
+        let globals = self.components.global_elements.keys().cloned();
+        declared.map(|ty| edtd.label_name(ty).to_owned()).chain(globals).chain(namespaces).collect()
+    }
+
+    fn over(&self, names: &IndexSet<String>, context: &Context) -> Result<Option<Widened>, Error> {
+        let lower::Lowered { edtd, shapes, declarations, .. } =
+            lower::lower(&self.components, self.root, Some(names), context)?;
+        let (components, prefixes) = (self.components.clone(), self.prefixes.clone());
+        Ok(Some((
+            edtd,
+            Box::new(Xsd { components, root: self.root, shapes, declarations, prefixes }),
+        )))
     }
 
     fn element_names(&self) -> Vec<&str> {

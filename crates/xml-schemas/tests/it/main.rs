@@ -106,3 +106,5 @@ fn are_distinct(mut values: Vec<&str>) -> bool {
     values.sort_unstable();
     values.windows(2).all(|pair| pair[0] != pair[1])
 }
+mod compare;
+mod relaxng;

@@ -31,3 +31,15 @@ pub(super) struct Constraint {
     pub(super) selector: Selection,
     pub(super) fields: Vec<Selection>,
 }
+
+impl Constraint {
+    /// A text that is equal for constraints that say the same, whatever their names.
+    pub(super) fn meaning(&self, all: &[Constraint]) -> String {
+        let paths =
+            |constraint: &Constraint| format!("{:?}{:?}", constraint.selector, constraint.fields);
+        match self.category {
+            Category::Reference(key) => paths(self) + &paths(&all[key.index()]),
+            category => format!("{category:?}{}", paths(self)),
+        }
+    }
+}

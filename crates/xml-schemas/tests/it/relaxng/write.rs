@@ -3,7 +3,7 @@ use rand_chacha::ChaCha8Rng;
 use tree_core::Context;
 use xml_schemas::Kind;
 
-use crate::{compact, parse, samples, violations};
+use super::{compact, parse, samples, violations};
 
 fn random_pattern(rng: &mut ChaCha8Rng, depth: u32) -> String {
     let leaves = [

@@ -2,7 +2,7 @@ use edtd::Edtd;
 use tree_core::{Context, Source};
 use xml_schemas::{Export, ExportError, Kind, Schema, Target};
 
-use crate::{compact, counts, parse, samples, violations};
+use super::{compact, counts, parse, samples, violations};
 
 const TARGETS: [(Target, Kind); 2] = [(Target::RelaxNg, Kind::RelaxNg), (Target::Xsd, Kind::Xsd)];
 

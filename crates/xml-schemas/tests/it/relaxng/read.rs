@@ -1,7 +1,7 @@
 use tree_core::{Context, Error};
 use xml_schemas::{Kind, Options, Schema};
 
-use crate::{compact, counts, parse, violations};
+use super::{compact, counts, parse, violations};
 
 const NS: &str = r#"xmlns="http://relaxng.org/ns/structure/1.0""#;
 

@@ -1,0 +1,136 @@
+//! A comparison as one web page.
+
+use std::fmt::{self, Write as _};
+
+use edtd::Similarity;
+use tree_core::xml::escape_text;
+
+use super::words::elsewhere;
+use super::{Comparison, Documents, Verdict};
+
+const STYLE: &str = "
+:root { color-scheme: light dark; --good: #1a7f37; --bad: #cf222e; --open: #9a6700; --line: #8884; }
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 56rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.4rem; overflow-wrap: anywhere; } h2 { font-size: 1.1rem; margin: 0; }
+section { border-left: 4px solid var(--tone, var(--line)); padding: .25rem 1rem; margin: 1.5rem 0; }
+.Compatible { --tone: var(--good); } .Incompatible { --tone: var(--bad); } .Undecided { --tone: var(--open); }
+pre { background: #8881; padding: .75rem; overflow: auto; max-height: 24rem; }
+code, pre { font: 13px/1.5 ui-monospace, monospace; overflow-wrap: anywhere; }
+table { border-collapse: collapse; width: 100%; } th { text-align: left; }
+td, th { border-bottom: 1px solid var(--line); padding: .25rem .5rem .25rem 0; vertical-align: top; }
+svg { width: 100%; font-size: 12px; fill: currentColor; } svg line { stroke: var(--line); }
+svg polyline { fill: none; stroke: #0969da; stroke-width: 2; }";
+
+/// The left, right, top and bottom of the plot's frame.
+const FRAME: [f64; 4] = [64.0, 704.0, 12.0, 252.0];
+
+impl Comparison {
+    /// A self-contained page with the verdict, witnesses, changes and a plot of similarity by size. `names`
+    /// are those of the old and the new version. Linear time.
+    pub fn html(&self, names: [&str; 2]) -> String {
+        fmt::from_fn(|f| self.page(names, f)).to_string()
+    }
+
+    fn page(&self, [old, new]: [&str; 2], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let title = format!("{} → {}", escape_text(old), escape_text(new));
+        writeln!(f, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
+        writeln!(f, "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">")?;
+        writeln!(f, "<title>{title}</title>\n<style>{STYLE}\n</style>\n<h1>{title}</h1>")?;
+        writeln!(f, "<p>Relation: <b>{}</b>; {}.</p>", self.relation, self.relation_in_words())?;
+        self.namespace_advice()
+            .iter()
+            .try_for_each(|advice| writeln!(f, "<p>{}</p>", escape_text(advice)))?;
+        for documents in [Documents::Old, Documents::New] {
+            self.section(documents, self.verdict(documents), f)?;
+        }
+        writeln!(f, "<section>\n<h2>Similarity by size</h2>")?;
+        match self.similarity() {
+            Ok(sizes) => {
+                let (size, last) = (sizes.len() - 1, &sizes[sizes.len() - 1]);
+                writeln!(
+                    f,
+                    "<p>Of the structures with up to {size} elements that either schema allows, both allow a share of <code>{last}</code>.</p>"
+                )?;
+                plot(sizes, f)?;
+            }
+            Err(limit) => writeln!(f, "<p>Not computed: {}</p>", escape_text(&limit.to_string()))?,
+        }
+        writeln!(f, "</section>\n</html>")
+    }
+
+    fn section(
+        &self,
+        documents: Documents,
+        verdict: Verdict,
+        f: &mut fmt::Formatter<'_>,
+    ) -> fmt::Result {
+        writeln!(f, "<section class=\"{verdict:?}\">\n<h2>{}</h2>", self.headline(documents))?;
+        let finding = &self.findings[documents as usize];
+        if let Some([_, term]) = &finding.terms {
+            writeln!(f, "<p>Smallest structure: <code>{}</code></p>", escape_text(term))?;
+        }
+        if let Some(document) = &finding.document {
+            let lines: Vec<_> = document.lines().map(escape_text).collect();
+            writeln!(f, "<pre>{}</pre>", lines.join("\n"))?;
+        }
+        finding
+            .objection
+            .iter()
+            .try_for_each(|text| writeln!(f, "<p>The other schema {}.</p>", escape_text(text)))?;
+        let changes = self.grouped_changes(documents);
+        if !changes.is_empty() {
+            writeln!(f, "<table>\n<tr><th>Path</th><th>Change</th></tr>")?;
+            for (change, places) in changes {
+                let undecided = if change.is_decided() { "" } else { "<i>Undecided:</i> " };
+                let (path, description) =
+                    (escape_text(change.path()), escape_text(change.description()));
+                writeln!(
+                    f,
+                    "<tr><td><code>{path}</code></td><td>{undecided}{description}{}</td></tr>",
+                    elsewhere(places)
+                )?;
+            }
+            writeln!(f, "</table>")?;
+        }
+        writeln!(f, "</section>")
+    }
+}
+
+/// On a logarithmic scale, as the share usually falls exponentially.
+fn plot(sizes: &[Similarity], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let logs = sizes.iter().enumerate().filter(|(_, similarity)| similarity.common().bits() > 0);
+    let points: Vec<_> = logs.map(|(size, similarity)| (size as f64, similarity.log10())).collect();
+    if points.is_empty() {
+        return Ok(());
+    }
+    let [left, right, top, bottom] = FRAME;
+    let step = (-points.iter().map(|point| point.1).fold(-1.0, f64::min) / 6.0).ceil();
+    let lines = (-points.iter().map(|point| point.1).fold(-1.0, f64::min) / step).ceil();
+    let last = (sizes.len() - 1).max(1);
+    let (x, y) = (
+        |size: f64| left + size / last as f64 * (right - left),
+        |log: f64| top - log / (step * lines) * (bottom - top),
+    );
+    writeln!(f, "<svg viewBox=\"0 0 720 296\" role=\"img\" aria-label=\"Similarity by size\">")?;
+    for power in (0..=lines as u32).map(|line| f64::from(line) * step) {
+        let (y, label) =
+            (y(-power), if power == 0.0 { "1".to_owned() } else { format!("1e-{power}") });
+        writeln!(
+            f,
+            "<line x1=\"{left}\" x2=\"{right}\" y1=\"{y:.1}\" y2=\"{y:.1}\"/><text x=\"56\" y=\"{y:.1}\" dy=\"4\" text-anchor=\"end\">{label}</text>"
+        )?;
+    }
+    for size in (0..=last).step_by(last.div_ceil(10)) {
+        writeln!(
+            f,
+            "<text x=\"{:.1}\" y=\"270\" text-anchor=\"middle\">{size}</text>",
+            x(size as f64)
+        )?;
+    }
+    let mut line = String::new();
+    points.iter().try_for_each(|&(size, log)| write!(line, "{:.1},{:.1} ", x(size), y(log)))?;
+    writeln!(
+        f,
+        "<text x=\"384\" y=\"290\" text-anchor=\"middle\">elements, at most</text>\n<polyline points=\"{line}\"/>\n</svg>"
+    )
+}

@@ -1,0 +1,223 @@
+//! One version, with its names brought in line with the other's, and its witness documents.
+
+use edtd::{Edtd, TypeId};
+use tree_core::xml::escape_attribute;
+use tree_core::{Context, Error, Forest, IndexSet};
+
+use super::{CompareOptions, Finding, ValueChange, Version};
+use crate::export::Prefixes;
+use crate::format::Profile;
+use crate::names::{FOREIGN, element_of, expand, split};
+use crate::shape::Attribute;
+use crate::{Kind, Schema};
+
+/// Value changes that are tried for a witness, and documents written for each.
+const CHANGES_TRIED: usize = 40;
+const DOCUMENTS_TRIED: u64 = 24;
+
+pub(super) struct Side {
+    /// With its wildcards over the names of both.
+    schema: Option<Schema>,
+    /// The same types with the names that are compared.
+    pub(super) edtd: Edtd,
+    own_edtd: Edtd,
+    /// By type, with the names that are compared; empty for a bare structure.
+    pub(super) profiles: Vec<Profile>,
+    /// Pairs of an own namespace and the other version's for it.
+    namespaces: Vec<(String, String)>,
+    ignore_namespaces: bool,
+}
+
+fn translate(uri: &str, pairs: &[(String, String)]) -> String {
+    pairs.iter().find(|(from, _)| from == uri).map_or(uri, |(_, to)| to).to_owned()
+}
+
+impl Side {
+    pub(super) fn both(
+        versions: [Version<'_>; 2],
+        options: &CompareOptions,
+        context: &Context,
+    ) -> Result<[Side; 2], Error> {
+        let backwards =
+            options.namespaces.iter().map(|(old, new)| (new.clone(), old.clone())).collect();
+        let pairs = [options.namespaces.clone(), backwards];
+        let mentioned = versions.map(|version| match version {
+            Version::Schema(schema) => schema.format().mentioned_names(schema.edtd()),
+            Version::Structure(edtd) => {
+                edtd.alphabet().iter().map(|(_, name)| name.to_owned()).collect()
+            }
+        });
+        let is_dtd = versions.map(|version| matches!(version, Version::Schema(s) if matches!(s.kind(), Kind::Dtd | Kind::Doctype)));
+        let side = |at: usize| {
+            let (schema, own_edtd) = match versions[at] {
+                Version::Schema(schema) => {
+                    let foreign = mentioned[1 - at].iter().map(|name| {
+                        expand(&translate(split(name).0, &pairs[1 - at]), split(name).1)
+                    });
+                    let exact = schema.over(
+                        &with_fresh_names(mentioned[at].iter().cloned().chain(foreign).collect()),
+                        context,
+                    )?;
+                    (Some(exact.clone()), exact.edtd().clone())
+                }
+                Version::Structure(edtd) => (None, edtd.clone()),
+            };
+            let (namespaces, ignore_namespaces) = (pairs[at].clone(), options.ignore_namespaces);
+            let mut side = Side {
+                schema,
+                edtd: own_edtd.clone(),
+                own_edtd,
+                profiles: Vec::new(),
+                namespaces,
+                ignore_namespaces,
+            };
+            // Two DTDs are compared as written; beside another format, prefixes need their namespaces.
+            side.rename(
+                at == 0,
+                is_dtd[at] && !is_dtd[1 - at] && matches!(versions[1 - at], Version::Schema(_)),
+                context,
+            );
+            Ok::<_, Error>(side)
+        };
+        Ok([side(0)?, side(1)?])
+    }
+
+    fn rename(&mut self, is_old: bool, resolves_prefixes: bool, context: &Context) {
+        let pairs = if is_old { &self.namespaces[..] } else { &[] };
+        let uri =
+            |uri: &str| if self.ignore_namespaces { String::new() } else { translate(uri, pairs) };
+        let name = |name: &str| expand(&uri(split(name).0), split(name).1);
+        let Some(schema) = &self.schema else { return self.edtd = self.own_edtd.relabelled(name) };
+        let (edtd, shapes) = (&self.own_edtd, schema.format().shapes().unwrap_or_default());
+        let prefixes = resolves_prefixes.then(|| Prefixes::of(edtd, shapes));
+        let resolved =
+            |ty: TypeId| Some(prefixes.as_ref()?.resolve(edtd.label_name(ty), &shapes[ty.index()]));
+        let profile = |ty| {
+            let mut profile = schema.format().profile(ty, context);
+            let shape = &mut profile.shape;
+            resolved(ty).into_iter().for_each(|(_, resolved)| *shape = resolved);
+            if self.ignore_namespaces || !pairs.is_empty() {
+                shape.attributes = shape
+                    .attributes
+                    .iter()
+                    .map(|a| Attribute { name: name(&a.name), ..a.clone() })
+                    .collect();
+                shape.any_attribute.iter_mut().for_each(|any| {
+                    any.uris = any.uris.iter().map(|own| translate(own, pairs)).collect()
+                });
+                for (_, key) in profile.constraints.iter_mut().chain(&mut profile.dependencies) {
+                    *key =
+                        pairs.iter().fold(key.clone(), |key, (old, new)| key.replace(&**old, new));
+                }
+            }
+            profile
+        };
+        self.profiles = edtd.types().map(profile).collect();
+        self.edtd = edtd.relabelled(|label| {
+            name(&edtd.type_named(label).and_then(resolved).map_or(label.into(), |(name, _)| name))
+        });
+    }
+
+    /// As they are compared.
+    pub(super) fn root_namespaces(&self) -> Vec<String> {
+        IndexSet::from_iter(
+            self.edtd.starts().iter().map(|&ty| split(self.edtd.label_name(ty)).0.to_owned()),
+        )
+        .into_iter()
+        .collect()
+    }
+
+    /// `tree` is a structure that `other` lacks.
+    pub(super) fn finding(
+        &self,
+        other: &Side,
+        tree: Option<&Forest<TypeId>>,
+        changes: &[ValueChange],
+        context: &Context,
+    ) -> Result<Finding, Error> {
+        let term = |edtd: &Edtd, tree| edtd.labelled(tree).display(edtd.alphabet()).to_string();
+        let terms = tree.map(|tree| {
+            [
+                term(&self.own_edtd, tree),
+                term(&self.own_edtd.relabelled(|name| split(name).1.into()), tree),
+            ]
+        });
+        let mut finding = Finding { terms, ..Finding::default() };
+        let Some(schema) = self.schema.as_ref().filter(|_| tree.is_some() || !changes.is_empty())
+        else {
+            return Ok(finding);
+        };
+        let writer = schema.writer(context)?.with_pretty(true);
+        let mut try_on = |tree: &Forest<TypeId>, change: Option<&ValueChange>| {
+            (0..DOCUMENTS_TRIED).any(|seed| {
+                let Some(document) = writer.write_edited(tree, change.map(ValueChange::edit), seed)
+                else {
+                    return false;
+                };
+                let is_valid = change.is_none()
+                    || schema
+                        .validate("witness", document.as_bytes(), context)
+                        .is_ok_and(|v| v.is_empty());
+                let objection = self.objection(other, &document, context);
+                let is_witness = is_valid
+                    && objection
+                        .as_ref()
+                        .map_or(change.is_none_or(ValueChange::is_decided), Option::is_some);
+                if is_witness {
+                    (finding.document, finding.objection) = (Some(document), objection.flatten());
+                }
+                is_witness
+            })
+        };
+        if !tree.is_some_and(|tree| try_on(tree, None)) {
+            let mut tried: Vec<_> = changes.iter().collect();
+            tried.sort_by_key(|change| !change.is_decided());
+            tried.truncate(CHANGES_TRIED);
+            for change in tried {
+                if writer
+                    .edtd()
+                    .smallest_tree_with(change.edit().ty, context)?
+                    .is_some_and(|tree| try_on(&tree, Some(change)))
+                {
+                    break;
+                }
+            }
+        }
+        Ok(finding)
+    }
+
+    /// The first violation that `other` finds in a document of this version; `None` if it cannot be asked.
+    fn objection(&self, other: &Side, document: &str, context: &Context) -> Option<Option<String>> {
+        let changes_to_none =
+            self.namespaces.iter().any(|(own, others)| own.is_empty() || others.is_empty());
+        let schema =
+            other.schema.as_ref().filter(|_| !self.ignore_namespaces && !changes_to_none)?;
+        let declared = |uri| format!("=\"{}\"", escape_attribute(uri));
+        let moved = self.namespaces.iter().fold(document.to_owned(), |text, (own, others)| {
+            text.replace(&declared(own), &declared(others))
+        });
+        Some(
+            schema
+                .validate("witness", moved.as_bytes(), context)
+                .ok()?
+                .first()
+                .map(crate::Violation::message),
+        )
+    }
+}
+
+/// Replaces the names without a local part by one unmentioned name for each namespace.
+fn with_fresh_names(mut names: IndexSet<String>) -> IndexSet<String> {
+    let uris: IndexSet<_> =
+        names.iter().map(|name| split(name).0).chain([FOREIGN, ""]).map(str::to_owned).collect();
+    names.retain(|name| !split(name).1.is_empty());
+    let locals: IndexSet<_> =
+        names.iter().map(|name| split(element_of(name)).1.to_owned()).collect();
+    let fresh = ["any".to_owned()]
+        .into_iter()
+        .chain((2..).map(|number| format!("any{number}")))
+        .find(|local| !locals.contains(local));
+    let fresh = uris.iter().map(|uri| expand(uri, fresh.as_deref().unwrap_or_default()));
+    // A witness takes the first of equally small elements, and a made-up one needs no attributes.
+    fresh.chain(names).collect()
+}

@@ -1,0 +1,212 @@
+use tree_core::Context;
+use xml_schemas::{CompareOptions, Comparison, Documents, Kind, Schema, Verdict, Version};
+
+fn parse(kind: Kind, text: &str) -> Schema {
+    Schema::parse("s", text.as_bytes(), kind, &Default::default(), &Context::default()).unwrap()
+}
+
+fn xsd(namespace: &str, inside: &str) -> Schema {
+    let target = if namespace.is_empty() {
+        String::new()
+    } else {
+        format!("targetNamespace='{namespace}' elementFormDefault='qualified'")
+    };
+    let root =
+        format!("<xs:element name='r'><xs:complexType>{inside}</xs:complexType></xs:element>");
+    parse(
+        Kind::Xsd,
+        &format!(
+            "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' {target}>{root}</xs:schema>"
+        ),
+    )
+}
+
+/// Also checks that each witness is valid under its own schema only.
+fn compare(old: &Schema, new: &Schema) -> Comparison {
+    let context = Context::default();
+    let options = CompareOptions::default().with_max_size(6);
+    let comparison =
+        Comparison::new(Version::Schema(old), Version::Schema(new), &options, &context).unwrap();
+    for (documents, own, other) in [(Documents::Old, old, new), (Documents::New, new, old)] {
+        let is_valid = |schema: &Schema, text: &str| {
+            schema.validate("w", text.as_bytes(), &context).unwrap().is_empty()
+        };
+        let witness = comparison.witness(documents);
+        assert!(
+            witness.iter().all(|text| is_valid(own, text) && !is_valid(other, text)),
+            "{witness:?}"
+        );
+        assert_eq!(
+            witness.is_some(),
+            comparison.verdict(documents) == Verdict::Incompatible,
+            "{comparison}"
+        );
+    }
+    comparison
+}
+
+fn changes(comparison: &Comparison) -> Vec<String> {
+    let old = comparison.value_changes().iter().filter(|change| change.breaks() == Documents::Old);
+    old.map(|change| format!("{}: {}", change.path(), change.description())).collect()
+}
+
+#[test]
+fn attribute_changes_come_with_their_paths() {
+    let dtd =
+        |attributes| parse(Kind::Dtd, &format!("<!ELEMENT a EMPTY> <!ATTLIST a {attributes}>"));
+    let old = dtd("k (x | y) #IMPLIED gone CDATA #IMPLIED soft CDATA #IMPLIED");
+    let comparison =
+        compare(&old, &dtd("k (x | z) #IMPLIED soft CDATA #REQUIRED must CDATA #REQUIRED"));
+    assert_eq!(
+        changes(&comparison),
+        [
+            "/a/@k: narrowed type: `y` is no longer allowed",
+            "/a/@gone: dropped attribute",
+            "/a/@soft: the attribute is now required",
+            "/a/@must: new required attribute",
+        ]
+    );
+    assert_eq!(comparison.relation(), edtd::Relation::Equal);
+}
+
+#[test]
+fn simple_types_are_proved_refuted_or_left_undecided() {
+    use Verdict::{Compatible, Incompatible, Undecided};
+    let typed = |(base, facets): (&str, &str)| {
+        let simple = format!(
+            "<xs:simpleType><xs:restriction base='xs:{base}'>{facets}</xs:restriction></xs:simpleType>"
+        );
+        xsd("", &format!("<xs:sequence><xs:element name='v'>{simple}</xs:element></xs:sequence>"))
+    };
+    for (old, new, verdicts) in [
+        (("unsignedByte", ""), ("short", ""), [Compatible, Incompatible]),
+        (
+            ("int", "<xs:maxInclusive value='100'/>"),
+            ("int", "<xs:maxExclusive value='100'/>"),
+            [Incompatible, Compatible],
+        ),
+        (
+            ("string", "<xs:maxLength value='35'/>"),
+            ("string", "<xs:maxLength value='140'/>"),
+            [Compatible, Incompatible],
+        ),
+        (
+            ("token", "<xs:enumeration value='a'/>"),
+            ("string", "<xs:enumeration value='a'/>"),
+            [Incompatible, Compatible],
+        ),
+        (("date", ""), ("string", ""), [Compatible, Incompatible]),
+        (
+            ("decimal", "<xs:fractionDigits value='2'/>"),
+            ("integer", ""),
+            [Incompatible, Compatible],
+        ),
+        (
+            ("string", "<xs:pattern value='a+'/>"),
+            ("string", "<xs:pattern value='aa*'/>"),
+            [Undecided, Undecided],
+        ),
+    ] {
+        let comparison = compare(&typed(old), &typed(new));
+        assert_eq!(
+            [Documents::Old, Documents::New].map(|documents| comparison.verdict(documents)),
+            verdicts,
+            "{old:?}\n{comparison}"
+        );
+    }
+}
+
+#[test]
+fn wildcards_are_exact() {
+    let named =
+        xsd("", "<xs:sequence><xs:element name='x'><xs:complexType/></xs:element></xs:sequence>");
+    let open = |namespace| {
+        xsd(
+            "",
+            &format!(
+                "<xs:sequence><xs:any namespace='{namespace}' processContents='skip'/></xs:sequence>"
+            ),
+        )
+    };
+    assert_eq!(compare(&named, &open("##any")).verdict(Documents::Old), Verdict::Compatible);
+    assert_eq!(compare(&open("urn:a"), &open("urn:a urn:b")).relation(), edtd::Relation::Subset);
+    let same = parse(
+        Kind::RelaxNgCompact,
+        "start = element r { any }  any = element * { (attribute * { text } | text | any)* }",
+    );
+    assert_eq!(compare(&open("##any"), &same).relation(), edtd::Relation::Equal);
+}
+
+#[test]
+fn a_changed_namespace_is_noticed_and_can_be_mapped() {
+    let [old, new] = ["urn:v1", "urn:v2"]
+        .map(|uri| xsd(uri, "<xs:sequence><xs:element name='x' type='xs:int'/></xs:sequence>"));
+    let plain = compare(&old, &new);
+    assert_eq!(
+        (plain.relation(), plain.namespace_hint()),
+        (edtd::Relation::Disjoint, Some(("urn:v1", "urn:v2")))
+    );
+    for options in [
+        CompareOptions::default().with_namespace("urn:v1", "urn:v2"),
+        CompareOptions::default().with_ignore_namespaces(true),
+    ] {
+        let mapped = Comparison::new(
+            Version::Schema(&old),
+            Version::Schema(&new),
+            &options,
+            &Context::default(),
+        )
+        .unwrap();
+        assert_eq!(
+            (mapped.verdict(Documents::Old), mapped.namespace_hint()),
+            (Verdict::Compatible, None)
+        );
+    }
+}
+
+#[test]
+fn formats_are_compared_with_each_other() {
+    let dtd = parse(
+        Kind::Dtd,
+        "<!ELEMENT r (#PCDATA | r)*> <!ATTLIST r xmlns CDATA #FIXED 'urn:n' k (x | y) #IMPLIED>",
+    );
+    let compact = |values| {
+        parse(
+            Kind::RelaxNgCompact,
+            &format!(
+                "default namespace = 'urn:n' start = r r = element r {{ attribute k {{ {values} }}?, (text | r)* }}"
+            ),
+        )
+    };
+    assert_eq!(
+        compare(&dtd, &compact("'x' | 'y' | 'z'")).verdict(Documents::Old),
+        Verdict::Compatible
+    );
+    assert_eq!(
+        changes(&compare(&dtd, &compact("'x'"))),
+        ["/r/@k: narrowed type: `y` is no longer allowed"]
+    );
+}
+
+#[test]
+fn attributes_that_depend_on_each_other_are_never_called_compatible_unless_unchanged() {
+    let compact = |operator| {
+        parse(
+            Kind::RelaxNgCompact,
+            &format!("element r {{ (attribute a {{ text }} {operator} attribute b {{ text }})? }}"),
+        )
+    };
+    assert_eq!(compare(&compact("|"), &compact("|")).verdict(Documents::Old), Verdict::Compatible);
+    assert_eq!(
+        compare(&compact("|"), &compact(",")).verdict(Documents::Old),
+        Verdict::Incompatible
+    );
+}
+
+#[test]
+fn the_page_keeps_names_as_text() {
+    let comparison =
+        compare(&parse(Kind::Dtd, "<!ELEMENT a (a?)>"), &parse(Kind::Dtd, "<!ELEMENT a (a*)>"));
+    let page = comparison.html(["<script>", "b"]);
+    assert!(!page.contains("<script") && page.contains("&lt;a/&gt;") && page.contains("<polyline"));
+}
