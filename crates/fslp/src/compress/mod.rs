@@ -1,0 +1,64 @@
+//! From a forest to a grammar.
+
+mod balanced;
+mod clusters;
+mod repair;
+
+use tree_core::{Alphabet, Event, Forest};
+
+use crate::{Builder, Fslp, Var};
+use clusters::Clusters;
+
+/// How to [compress](Fslp::compress).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Replaces the most frequent pair of neighbours, side by side or one below the other, until none repeats.
+    /// It gives the smallest grammars, in O(n log n) time.
+    #[default]
+    RePair,
+    /// Merges neighbours in rounds, small ones first (Dudek and Gawrychowski, *Slowing Down Top Trees*). Time is
+    /// linear, the [depth](Fslp::depth) is O(log n), and the size is as in Corollary 8: O(n / log n) for a fixed
+    /// alphabet, and at most O(log n) times that of the minimal DAG.
+    Balanced,
+    /// The minimal DAG, which stores each distinct subtree once. Linear time.
+    Dag,
+}
+
+impl Fslp {
+    /// A grammar of `forest`, whose labels are those of `alphabet`.
+    ///
+    /// ```
+    /// use fslp::{Fslp, Method};
+    /// use tree_core::{Alphabet, Forest, Source};
+    ///
+    /// let mut alphabet = Alphabet::new();
+    /// let forest = Forest::parse(&Source::new("in", format!("f({})", ["a"; 1024].join(", "))), &mut alphabet)?;
+    /// let grammar = Fslp::compress(&forest, &alphabet, Method::RePair);
+    /// assert!(grammar.edges() <= 11 && grammar.events().eq(forest.events()));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn compress(forest: &Forest, alphabet: &Alphabet, method: Method) -> Self {
+        let mut builder = Builder::over(alphabet.clone());
+        let start = match method {
+            Method::RePair => repair::compress(Clusters::new(forest, &mut builder)),
+            Method::Balanced => balanced::compress(Clusters::new(forest, &mut builder)),
+            Method::Dag => dag(forest, &mut builder),
+        };
+        builder.grammar(start)
+    }
+}
+
+fn dag(forest: &Forest, builder: &mut Builder) -> Var {
+    let (mut open, mut trees) = (Vec::new(), Vec::new());
+    for event in forest.events() {
+        if let Event::Open(label) = event {
+            open.push((label, trees.len()));
+        } else if let Some((label, from)) = open.pop() {
+            let children = builder.row(&trees[from..]);
+            trees.truncate(from);
+            trees.push(builder.root(label, children));
+        }
+    }
+    builder.row(&trees)
+}

@@ -1,0 +1,5 @@
+//! The text formats. They share their lines: `start NAME`, and `NAME = …` in any order.
+
+mod forests;
+mod program;
+mod top_dags;
