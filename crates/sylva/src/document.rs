@@ -8,6 +8,9 @@ use crate::failure::{Failure, Result};
 
 /// Indentation stops growing here, so that the text stays linear in the tree.
 const MAX_INDENT: usize = 40;
+const BATCH_BYTES: usize = 64 << 10;
+
+type Drain<'a> = &'a mut dyn FnMut(&mut String) -> Result<()>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {
@@ -57,10 +60,7 @@ impl Style {
         comment: Option<&str>,
         out: &mut String,
     ) -> Result<()> {
-        match self.format {
-            Format::Term => _ = write!(out, "{}", tree.display(alphabet)),
-            Format::Xml => self.write_xml(tree, alphabet, out)?,
-        }
+        self.stream(tree.events(), alphabet, out, &mut |_| Ok(()))?;
         match (self.format, comment.map(|comment| comment.replace(char::is_control, " "))) {
             (_, None) => {}
             (Format::Term, Some(comment)) => _ = write!(out, " # {comment}"),
@@ -71,8 +71,30 @@ impl Style {
         Ok(())
     }
 
-    /// A label `{uri}name` becomes an element in that namespace.
-    fn write_xml(self, tree: &Forest, alphabet: &Alphabet, out: &mut String) -> Result<()> {
+    /// Appends a forest. Whenever `out` is long, `drain` may empty it.
+    pub(crate) fn stream(
+        self,
+        events: impl Iterator<Item = Event>,
+        alphabet: &Alphabet,
+        out: &mut String,
+        drain: Drain<'_>,
+    ) -> Result<()> {
+        if self.format == Format::Xml {
+            return self.write_xml(events, alphabet, out, drain);
+        }
+        tree_core::write_term(events, alphabet, |text| {
+            out.push_str(text);
+            if out.len() > BATCH_BYTES { drain(out) } else { Ok(()) }
+        })
+    }
+
+    fn write_xml(
+        self,
+        events: impl Iterator<Item = Event>,
+        alphabet: &Alphabet,
+        out: &mut String,
+        drain: Drain<'_>,
+    ) -> Result<()> {
         let break_line = |out: &mut String, depth: usize| {
             if self.pretty {
                 out.push('\n');
@@ -80,21 +102,18 @@ impl Style {
             }
         };
         let mut open: Vec<(&str, &str)> = Vec::new();
-        let mut events = tree.events().peekable();
+        let mut events = events.peekable();
         while let Some(event) = events.next() {
+            if out.len() > BATCH_BYTES {
+                drain(out)?;
+            }
             let Event::Open(label) = event else {
                 let (_, name) = open.pop().expect("events are balanced");
                 break_line(out, open.len());
                 out.extend(["</", name, ">"]);
                 continue;
             };
-            let label = alphabet.name(label);
-            let qualified = label.strip_prefix('{').and_then(|rest| rest.rsplit_once('}'));
-            let (namespace, name) = qualified.unwrap_or(("", label));
-            if !xml::is_name(name) {
-                let failure = Failure::input(format_args!("`{label}` is not an XML name"));
-                return Err(failure.with_help("use --format term"));
-            }
+            let (namespace, name) = check_xml_name(alphabet.name(label))?;
             if !open.is_empty() {
                 break_line(out, open.len());
             }
@@ -111,4 +130,15 @@ impl Style {
         }
         Ok(())
     }
+}
+
+/// The namespace and the name of an element. A label `{uri}name` is in that namespace.
+pub(crate) fn check_xml_name(label: &str) -> Result<(&str, &str)> {
+    let qualified = label.strip_prefix('{').and_then(|rest| rest.rsplit_once('}'));
+    let (namespace, name) = qualified.unwrap_or(("", label));
+    if !xml::is_name(name) {
+        return Err(Failure::input(format_args!("`{label}` is not an XML name"))
+            .with_help("use --format term"));
+    }
+    Ok((namespace, name))
 }

@@ -2,15 +2,16 @@
 
 use std::ops::RangeInclusive;
 
-use combspec::SpecFile;
+use combspec::Bounds;
 use edtd::{Edtd, Mutator, SampleOptions};
 use rand_chacha::ChaCha8Rng;
-use tree_core::{HashMap, LimitError};
+use tree_core::LimitError;
 use xml_schemas::Writer;
 
 use crate::document::Style;
 use crate::failure::{Failure, Result};
 use crate::language::{Language, needs_schema};
+use crate::members::Derivations;
 use crate::session::Session;
 use crate::values::{Sizes, Weight};
 
@@ -24,6 +25,9 @@ pub(crate) struct Request<'a> {
     pub(crate) sizes: Option<Sizes>,
     pub(crate) weights: &'a [Weight],
     pub(crate) invalid: bool,
+    pub(crate) bounds: Bounds,
+    /// Whether a law that is not uniform will do for a very ambiguous schema.
+    pub(crate) approx: bool,
     pub(crate) style: Style,
 }
 
@@ -46,37 +50,44 @@ impl<'a> Request<'a> {
         writer: Option<&'a Writer>,
         session: &Session,
     ) -> Result<Draw<'a>> {
-        match (language, writer) {
-            (Language::Spec(file), _) => self.derivations(file, session),
+        match (Derivations::of(language), writer) {
+            (Some(derivations), _) => self.derivations(derivations, session),
             (_, Some(writer)) => self.documents(language, writer, session),
             (_, None) => self.trees(language, session),
         }
     }
 
-    fn derivations(&'a self, file: &'a SpecFile, session: &Session) -> Result<Draw<'a>> {
+    fn derivations(&'a self, derivations: Derivations<'a>, session: &Session) -> Result<Draw<'a>> {
         if self.invalid {
             return Err(needs_schema("--invalid"));
         }
-        let mut weights = HashMap::default();
-        for Weight { name, factor } in self.weights {
-            let unknown = || Failure::input(format_args!("the specification has no `{name}`"));
-            weights.insert(file.alphabet().get(name).ok_or_else(unknown)?, *factor);
+        if let Some(unknown) =
+            self.weights.iter().find(|weight| !derivations.has_name(&weight.name))
+        {
+            return Err(Failure::input(format_args!("the language has no `{}`", unknown.name)));
         }
-        let weight = |tag| *file.label(tag).and_then(|label| weights.get(&label)).unwrap_or(&1.0);
-        let (spec, context) = (file.spec(), &session.context);
-        let sizes = self.sizes(spec.min_size())?;
-        let sampler = combspec::Sampler::with_weights(spec, sizes.range(), weight, context)?;
+        let weight = |tag| {
+            self.weights
+                .iter()
+                .rfind(|weight| Some(&*weight.name) == derivations.name(tag))
+                .map_or(1.0, |weight| weight.factor)
+        };
+        let (members, context) = (derivations.bounded(&self.bounds)?, &session.context);
+        let smallest = members.first_size_in(0..=u64::MAX, context)?;
+        let sizes = self.sizes(smallest)?;
+        let sampler =
+            combspec::Sampler::with_weights(members.clone(), sizes.range(), weight, context)?;
         let sampler = sampler.ok_or_else(|| {
             if self.forbids() {
                 Failure::no(format_args!("weights of 0 leave no member of size {sizes}"))
             } else {
-                no_member(sizes, spec.min_size(), |sizes| spec.first_size_in(sizes, context))
+                no_member(sizes, smallest, |sizes| members.first_size_in(sizes, context))
             }
         })?;
         Ok(Box::new(move |rng, out| {
             let mut tags = Vec::new();
             let size = sampler.sample(rng, &mut tags)?;
-            self.style.write(&file.term(&tags), file.alphabet(), None, out)?;
+            derivations.write(&tags, self.style, out)?;
             Ok(Drawn { size, violation: None })
         }))
     }
@@ -138,7 +149,9 @@ impl<'a> Request<'a> {
         edtd: &Edtd,
         session: &Session,
     ) -> Result<edtd::Sampler> {
-        let mut options = SampleOptions::default().with_typings_allowed(true);
+        let mut options = SampleOptions::default()
+            .with_typings_allowed(self.approx)
+            .with_bounds(self.bounds.clone());
         let mut forbidden = Vec::new();
         for Weight { name, factor } in self.weights {
             for ty in language.types_called(name)? {
@@ -151,8 +164,19 @@ impl<'a> Request<'a> {
         let (allowed, context) = (restricted.as_ref().unwrap_or(edtd), &session.context);
         let smallest = allowed.smallest_size();
         let sizes = self.sizes(smallest)?;
-        let sampler = edtd::Sampler::new(edtd, sizes.range(), &options, context)?
-            .ok_or_else(|| no_member(sizes, smallest, |at| allowed.first_size_in(at, context)))?;
+        let sampler = edtd::Sampler::new(edtd, sizes.range(), &options, context).map_err(
+            |error| match error {
+                tree_core::Error::Limit(limit) if limit.message().contains("ambiguous") => {
+                    Failure::from(limit)
+                        .with_help("--approx draws typings uniformly instead of trees")
+                }
+                other => other.into(),
+            },
+        )?;
+        let sampler = sampler.ok_or_else(|| match self.bounds.is_none() {
+            true => no_member(sizes, smallest, |at| allowed.first_size_in(at, context)),
+            false => Failure::no(format_args!("no member of size {sizes} is within the bounds")),
+        })?;
         if let [first, others @ ..] = sampler.fixed_order_types() {
             let more = if others.is_empty() { "" } else { " and others" };
             session.warn(format_args!(

@@ -19,8 +19,18 @@ pub(crate) enum Kind {
     Rng,
     Rnc,
     Spec,
+    Cfg,
+    #[value(alias = "tmb")]
+    Timbuk,
     Xml,
     Tree,
+    Fslp,
+    Fslpb,
+    Topdag,
+    Tslp,
+    Txt,
+    Mso,
+    Aut,
 }
 
 impl Kind {
@@ -29,7 +39,11 @@ impl Kind {
     }
 
     pub(crate) fn is_document(self) -> bool {
-        matches!(self, Self::Xml | Self::Tree)
+        matches!(self, Self::Xml | Self::Tree) || self.is_compressed()
+    }
+
+    pub(crate) fn is_compressed(self) -> bool {
+        matches!(self, Self::Fslp | Self::Fslpb | Self::Topdag | Self::Tslp)
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use combspec::SpecFile;
-use edtd::{Edtd, TypeId};
+use combspec::{Grammar, SpecFile};
+use edtd::{Edtd, RankedAutomaton, TypeId};
 use xml_schemas::Schema;
 
 use crate::failure::{Failure, Result};
@@ -32,6 +32,7 @@ pub(crate) struct ReadArgs {
 #[derive(Debug)]
 pub(crate) enum Language {
     Spec(SpecFile),
+    Words(Grammar),
     Edtd(Edtd),
     Xml(Schema),
 }
@@ -42,22 +43,29 @@ impl ReadArgs {
         let context = &session.context;
         let mut input = Input::open(path)?;
         let kind = match self.language_kind(path) {
-            Some(Kind::Spec) if self.root.is_some() => {
-                let failure = Failure::input("a specification has no root to choose");
+            Some(Kind::Spec | Kind::Cfg) if self.root.is_some() => {
+                let failure = Failure::input("a specification or grammar has no root to choose");
                 return Err(failure.with_help("its first equation is the start"));
             }
             Some(Kind::Spec) => {
                 return Ok(Language::Spec(SpecFile::parse(&input.source(context)?, context)?));
             }
             Some(Kind::Edtd) => return self.rooted(Edtd::parse(&input.source(context)?, context)?),
+            Some(Kind::Cfg) => {
+                return Ok(Language::Words(Grammar::parse(&input.source(context)?, context)?));
+            }
+            Some(Kind::Timbuk) => {
+                return self
+                    .rooted(RankedAutomaton::parse_timbuk(&input.source(context)?)?.to_edtd());
+            }
             Some(Kind::Dtd) => xml_schemas::Kind::Dtd,
             Some(Kind::Xml) => xml_schemas::Kind::Doctype,
             Some(Kind::Xsd) => xml_schemas::Kind::Xsd,
             Some(Kind::Rng) => xml_schemas::Kind::RelaxNg,
             Some(Kind::Rnc) => xml_schemas::Kind::RelaxNgCompact,
-            Some(Kind::Tree) | None => {
+            _ => {
                 let message = format!("cannot tell what kind of schema {} is", input.name);
-                let help = "name it with --from edtd, dtd, xsd, rng, rnc, spec or xml";
+                let help = "name it with --from edtd, dtd, xsd, rng, rnc, timbuk, spec, cfg or xml";
                 return Err(Failure::input(message).with_help(help));
             }
         };
@@ -109,7 +117,7 @@ impl Language {
     /// The element structure, for `what` needs a schema.
     pub(crate) fn edtd(&self, what: &str) -> Result<&Edtd> {
         match self {
-            Self::Spec(_) => Err(needs_schema(what)),
+            Self::Spec(_) | Self::Words(_) => Err(needs_schema(what)),
             Self::Edtd(edtd) => Ok(edtd),
             Self::Xml(schema) => Ok(schema.edtd()),
         }

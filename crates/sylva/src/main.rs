@@ -1,11 +1,14 @@
 //! The `sylva` command: arguments, files, messages and exit statuses around the library crates.
 
+mod answers;
 mod commands;
+mod compressed;
 mod document;
 mod draw;
 mod failure;
 mod input;
 mod language;
+mod members;
 mod output;
 mod pipeline;
 mod progress;
@@ -28,7 +31,7 @@ Examples:
 
 Exit status: 0 done or yes, 1 a clean no, 2 bad input or usage, 3 a limit was reached.";
 
-/// Count, sample, validate and convert regular tree languages: DTD, XSD, RELAX NG, EDTDs and
+/// Count, sample, list, compare and validate regular tree languages: DTD, XSD, RELAX NG, EDTDs and
 /// combinatorial specifications.
 #[derive(Debug, Parser)]
 #[command(name = "sylva", version, after_help = AFTER_HELP)]

@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use crate::failure::{Failure, Result};
 
 /// Writes under a temporary name, then renames. Only `force` lets it replace a file.
-pub(crate) fn write_file(path: &Path, text: &str, force: bool) -> Result<()> {
+fn write_file(path: &Path, bytes: &[u8], force: bool) -> Result<()> {
     let write = || {
         let directory = path.parent().unwrap_or(Path::new("."));
         let mut builder = tempfile::Builder::new();
         // Made here, so that the file has ordinary permissions and not a temporary file's.
         let mut file = builder.prefix(".sylva-").make_in(directory, |at| File::create_new(at))?;
-        file.write_all(text.as_bytes())?;
+        file.write_all(bytes)?;
         if force { file.persist(path) } else { file.persist_noclobber(path) }?;
         Ok(())
     };
@@ -25,14 +25,20 @@ pub(crate) fn write_file(path: &Path, text: &str, force: bool) -> Result<()> {
 }
 
 /// Like [`write_file`] for a path that the user named, which may be a link, a pipe or a device.
-pub(crate) fn write_named(path: &Path, text: &str, force: bool) -> Result<()> {
+pub(crate) fn write_named(path: &Path, bytes: impl AsRef<[u8]>, force: bool) -> Result<()> {
+    let bytes = bytes.as_ref();
     match fs::metadata(path) {
         Ok(metadata) if !metadata.is_file() => {
-            fs::write(path, text).map_err(|error| Failure::io("write", path.display(), &error))
+            fs::write(path, bytes).map_err(|error| Failure::io("write", path.display(), &error))
         }
         Ok(_) if !force => Err(exists(path)),
-        _ => write_file(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), text, force),
+        _ => write_file(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), bytes, force),
     }
+}
+
+/// Refuses early what [`write_named`] would refuse, so that no work is lost.
+pub(crate) fn check_free(path: &Path, force: bool) -> Result<()> {
+    if path.is_file() && !force { Err(exists(path)) } else { Ok(()) }
 }
 
 fn exists(path: &Path) -> Failure {
@@ -73,7 +79,7 @@ impl<'a> Corpus<'a> {
 
     pub(crate) fn write(&self, number: u64, text: &str) -> Result<PathBuf> {
         let path = self.path(number);
-        write_file(&path, text, self.force).map(|()| path)
+        write_file(&path, text.as_bytes(), self.force).map(|()| path)
     }
 
     fn path(&self, number: u64) -> PathBuf {

@@ -2,15 +2,18 @@
 
 use std::path::PathBuf;
 
+use mso_enum::Domain;
 use serde_json::json;
 use xml_schemas::{Export, ExportError};
 
+use crate::compressed;
 use crate::failure::{Failure, Result, Status};
+use crate::input::Kind;
 use crate::language::{Language, ReadArgs};
 use crate::output::write_named;
 use crate::session::Session;
 
-/// Write a schema in another format
+/// Write a schema or a compressed forest in another format
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -19,7 +22,7 @@ Examples:
 
 The exit status is 1, with the reason, if the format cannot express the schema.")]
 pub(crate) struct Args {
-    /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; - for stdin
+    /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; or a forest, or a query; - for stdin
     file: PathBuf,
     /// The format to write
     #[arg(long, value_name = "KIND", ignore_case = true)]
@@ -30,6 +33,9 @@ pub(crate) struct Args {
     /// Replace the file if it exists
     #[arg(long)]
     force: bool,
+    /// Draw the automaton of a .mso formula on words, and not on forests
+    #[arg(long)]
+    words: bool,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -42,38 +48,80 @@ enum Target {
     Rng,
     /// XSD 1.0, where the schema can be one
     Xsd,
-    /// A Graphviz picture of the types
+    /// A Graphviz picture of the types, or of a query's automaton
     Dot,
     /// A grammar with a word of 3n terminals for each tree of n nodes
     Cfg,
+    /// A forest grammar as text
+    Fslp,
+    /// A forest grammar, entropy-coded
+    Fslpb,
+    /// A top dag, where the forest is one tree with an edge
+    Topdag,
+    /// A tree grammar of the first-child/next-sibling encoding
+    Tslp,
 }
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
+        let out = self.out.as_ref().filter(|path| path.as_os_str() != "-");
+        let bytes = match self.to {
+            Target::Fslpb if out.is_none() => {
+                return Err(Failure::input("--to fslpb needs -o OUT"));
+            }
+            Target::Fslpb => self.forest(Kind::Fslpb, session)?,
+            Target::Fslp => self.forest(Kind::Fslp, session)?,
+            Target::Topdag => self.forest(Kind::Topdag, session)?,
+            Target::Tslp => self.forest(Kind::Tslp, session)?,
+            Target::Dot if matches!(Kind::of(&self.file), Some(Kind::Mso | Kind::Aut)) => {
+                let domain = if self.words { Domain::Words } else { Domain::Forests };
+                super::query::load_automaton(&self.file, domain, &session.context)?
+                    .dot(&session.context)?
+                    .into_bytes()
+            }
+            _ => self.schema(session)?.into_bytes(),
+        };
+        match out {
+            Some(path) => {
+                write_named(path, &bytes, self.force)?;
+                if session.json {
+                    session.print_line(
+                        json!({ "file": path.to_string_lossy(), "bytes": bytes.len() }),
+                    )?;
+                }
+            }
+            None if session.json => {
+                session.print_line(json!({ "text": String::from_utf8_lossy(&bytes) }))?
+            }
+            None => session.print(&String::from_utf8_lossy(&bytes))?,
+        }
+        Ok(Status::Yes)
+    }
+
+    fn forest(&self, kind: Kind, session: &Session) -> Result<Vec<u8>> {
+        let grammar = compressed::load(
+            &self.file,
+            self.read.document_kind(&self.file),
+            fslp::Method::default(),
+            session,
+        )?;
+        compressed::encode(&grammar, kind, &session.context)
+    }
+
+    fn schema(&self, session: &Session) -> Result<String> {
         let language = self.read.load(&self.file, session)?;
         let structure = || language.edtd("convert").inspect(|_| language.print_notes(session));
         let mut text = match self.to {
-            Target::Edtd => structure()?.to_string(),
             Target::Dot => structure()?.dot().to_string(),
             Target::Cfg => structure()?.to_cfg(&session.context)?,
             Target::Rng => export(&language, xml_schemas::Target::RelaxNg, session)?,
             Target::Xsd => export(&language, xml_schemas::Target::Xsd, session)?,
+            _ => structure()?.to_string(),
         };
         if !text.ends_with('\n') {
             text.push('\n');
         }
-        match self.out.as_ref().filter(|path| path.as_os_str() != "-") {
-            Some(path) => {
-                write_named(path, &text, self.force)?;
-                if session.json {
-                    let file = path.to_string_lossy();
-                    session.print_line(json!({ "file": file, "bytes": text.len() }))?;
-                }
-            }
-            None if session.json => session.print_line(json!({ "text": text }))?,
-            None => session.print(&text)?,
-        }
-        Ok(Status::Yes)
+        Ok(text)
     }
 }
 

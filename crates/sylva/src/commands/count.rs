@@ -1,14 +1,15 @@
 //! `sylva count`.
 
 use std::fmt::Write;
-use std::path::PathBuf;
 
 use combspec::BigUint;
-use edtd::CountOptions;
+use edtd::{CountOptions, Edtd, Guarantee};
 use serde_json::json;
+use tree_core::{Limit, LimitError};
 
 use crate::failure::{Failure, Result, Status};
-use crate::language::{Language, ReadArgs};
+use crate::language::Language;
+use crate::members::{Derivations, LanguageArgs, ShapeArgs};
 use crate::pipeline::print_in_order;
 use crate::session::Session;
 use crate::values::Sizes;
@@ -18,11 +19,10 @@ use crate::values::Sizes;
 #[command(after_help = "\
 Examples:
   sylva count docbookx.dtd --root article --size 1000
-  sylva count parity.edtd --size 21 --all")]
+  sylva count parity.edtd --size 21 --all
+  sylva count parity.edtd --size 101 --max-height '2*log2(n)'
+  sylva count ambiguous.edtd --size 100 --approx 0.05")]
 pub(crate) struct Args {
-    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype) or a .spec; - for stdin
-    #[arg(value_name = "LANG")]
-    language: PathBuf,
     /// The number of nodes or elements; A..B prints a line `size<TAB>count` for each
     #[arg(long, value_name = "N")]
     size: Sizes,
@@ -35,8 +35,16 @@ pub(crate) struct Args {
     /// Count an interleave that is too large for an automaton in its written order only
     #[arg(long)]
     fixed_order: bool,
+    /// Estimate the count of an ambiguous schema to within a factor 1+EPS
+    #[arg(long, value_name = "EPS", conflicts_with = "all")]
+    approx: Option<f64>,
+    /// The probability that the estimate is within that factor
+    #[arg(long, value_name = "P", default_value = "0.95", requires = "approx")]
+    confidence: f64,
     #[command(flatten)]
-    read: ReadArgs,
+    language: LanguageArgs,
+    #[command(flatten)]
+    shape: ShapeArgs,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -48,8 +56,13 @@ enum Method {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let language = self.read.load(&self.language, session)?;
-        language.print_notes(session);
+        let language = self.language.load(session)?;
+        if self.fixed_order {
+            session.note("with --fixed-order, a count is a lower bound");
+        }
+        if let (Some(epsilon), None) = (self.approx, Derivations::of(&language)) {
+            return self.estimate(language.edtd("count")?, epsilon, session);
+        }
         let is_single = self.size.first == self.size.last;
         let sizes = if self.all && is_single { Sizes { first: 0, ..self.size } } else { self.size };
         let counts = self.counts(&language, sizes, session)?;
@@ -73,20 +86,61 @@ impl Args {
             Method::Quadratic => combspec::Method::Quadratic,
             Method::Modular => combspec::Method::Modular,
         };
-        if let Language::Spec(file) = language {
-            return Ok(file.spec().counts_by(method, sizes.range(), &session.context)?);
+        if let Some(derivations) = Derivations::of(language) {
+            return Ok(derivations.bounded(&self.shape.bounds())?.counts_by(
+                method,
+                sizes.range(),
+                &session.context,
+            )?);
         }
-        if self.fixed_order {
-            session.note("with --fixed-order, a count is a lower bound");
+        language
+            .edtd("count")?
+            .counts_in(sizes.range(), &self.options().with_method(method), &session.context)
+            .map_err(|error| match error.message().contains("ambiguous") {
+                true => Failure::from(error).with_help("--approx EPS gives an estimate"),
+                false => with_remedy(error),
+            })
+    }
+
+    fn options(&self) -> CountOptions {
+        CountOptions::default().with_bounds(self.shape.bounds()).with_fixed_order(self.fixed_order)
+    }
+
+    fn estimate(&self, edtd: &Edtd, epsilon: f64, session: &Session) -> Result<Status> {
+        let (size, confidence) = (self.size.first, self.confidence);
+        if size != self.size.last {
+            return Err(Failure::input("--approx takes one size"));
         }
-        let options =
-            CountOptions::default().with_method(method).with_fixed_order(self.fixed_order);
-        let counts = language.edtd("count")?.counts_in(sizes.range(), &options, &session.context);
-        counts.map_err(|error| match error.help() {
-            Some(help) if help.contains("fixed order") => {
-                Failure::from(error).with_help("--fixed-order counts the written order only")
-            }
-            _ => error.into(),
-        })
+        let mut rng = session.seed().stream(0);
+        let estimate = edtd.estimate(
+            size,
+            (epsilon, confidence),
+            &self.options(),
+            &mut rng,
+            &session.context,
+        )?;
+        let guarantee = estimate.guarantee();
+        if session.json {
+            let (count, guarantee) = (estimate.to_string(), guarantee.to_string());
+            session.print_line(json!({ "size": size, "count": count, "guarantee": guarantee, "epsilon": epsilon, "confidence": confidence }))?;
+            return Ok(Status::Yes);
+        }
+        let bound = format!("within a factor {} with probability {confidence}", 1.0 + epsilon);
+        session.note(match guarantee {
+            Guarantee::Exact => "this count is exact".to_owned(),
+            Guarantee::Proven => format!("this estimate is {bound}, by a proven bound"),
+            _ => format!("this estimate is {bound} by the spread of independent repetitions, which is no proof"),
+        });
+        session.print_line(estimate).map(|()| Status::Yes)
+    }
+}
+
+/// Names the flag that gets round a large interleave.
+pub(super) fn with_remedy(error: LimitError) -> Failure {
+    match error.help() {
+        Some(help) if error.limit() == Limit::States && help.contains("fixed order") => {
+            Failure::from(error).with_help("--fixed-order takes the written order only")
+        }
+        _ => error.into(),
     }
 }

@@ -41,6 +41,7 @@ impl Args {
         let language = self.read.load(&self.schema, session)?;
         language.print_notes(session);
         let (facts, status) = match &language {
+            Language::Words(grammar) => (of_spec(grammar.spec()), Status::Yes),
             Language::Spec(file) => (of_spec(file.spec()), Status::Yes),
             schema => of_schema(schema.edtd("inspect")?, session)?,
         };

@@ -1,10 +1,20 @@
 //! The commands. Each is a module with its `Args` and their `run`.
 
+mod compare;
+mod compress;
 mod convert;
 mod count;
 mod cover;
+mod equal;
+mod expand;
 mod inspect;
+mod list;
+mod query;
+mod rank;
 mod sample;
+mod share;
+mod solve;
+mod stat;
 mod validate;
 
 use crate::failure::{Result, Status};
@@ -15,9 +25,19 @@ pub(crate) enum Command {
     Count(count::Args),
     Sample(sample::Args),
     Cover(cover::Args),
+    List(list::Args),
+    Rank(rank::Args),
     Validate(validate::Args),
+    Compare(compare::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
+    Query(query::Args),
+    Compress(compress::Args),
+    Expand(expand::Args),
+    Stat(stat::Args),
+    Equal(equal::Args),
+    Share(share::Args),
+    Solve(solve::Args),
 }
 
 impl Command {
@@ -26,9 +46,19 @@ impl Command {
             Self::Count(args) => args.run(session),
             Self::Sample(args) => args.run(session),
             Self::Cover(args) => args.run(session),
+            Self::List(args) => args.run(session),
+            Self::Rank(args) => args.run(session),
+            Self::Compare(args) => args.run(session),
             Self::Validate(args) => args.run(session),
             Self::Inspect(args) => args.run(session),
             Self::Convert(args) => args.run(session),
+            Self::Query(args) => args.run(session),
+            Self::Compress(args) => args.run(session),
+            Self::Expand(args) => args.run(session),
+            Self::Stat(args) => args.run(session),
+            Self::Equal(args) => args.run(session),
+            Self::Share(args) => args.run(session),
+            Self::Solve(args) => args.run(session),
         }
     }
 }

@@ -9,7 +9,8 @@ use xml_schemas::Writer;
 use crate::document::{Format, Style, StyleArgs};
 use crate::draw::{Drawn, Request};
 use crate::failure::{Failure, Result, Status};
-use crate::language::{Language, ReadArgs};
+use crate::language::Language;
+use crate::members::{LanguageArgs, ShapeArgs};
 use crate::output::Corpus;
 use crate::pipeline::print_in_order;
 use crate::session::Session;
@@ -23,9 +24,6 @@ Examples:
   sylva sample pom.xsd --size 20..60 --weight dependency=5 --weight profiles=0 --pretty
   sylva sample atom.rnc --invalid --samples 10 --seed 7")]
 pub(crate) struct Args {
-    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype) or a .spec; - for stdin
-    #[arg(value_name = "LANG")]
-    language: PathBuf,
     /// The number of nodes or elements, N or A..B [default: S..2S+40 for the smallest size S]
     #[arg(long, value_name = "N")]
     size: Option<Sizes>,
@@ -47,22 +45,32 @@ pub(crate) struct Args {
     /// Break the schema once in each sample, and name the violation in a comment
     #[arg(long)]
     invalid: bool,
+    /// If a schema is too ambiguous for uniform samples, weigh each tree by its number of typings
+    #[arg(long, value_name = "EPS", num_args = 0..=1, default_missing_value = "0.1")]
+    approx: Option<f64>,
     #[command(flatten)]
     style: StyleArgs,
     #[command(flatten)]
-    read: ReadArgs,
+    language: LanguageArgs,
+    #[command(flatten)]
+    shape: ShapeArgs,
 }
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let too_many = || Failure::input("--first plus --samples must be below 2^64");
         let numbers = self.first..self.first.checked_add(self.samples).ok_or_else(too_many)?;
-        let language = self.read.load(&self.language, session)?;
-        language.print_notes(session);
+        let language = self.language.load(session)?;
         let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
         let writer = writer(&language, style, session)?;
-        let request =
-            Request { sizes: self.size, weights: &self.weight, invalid: self.invalid, style };
+        let request = Request {
+            sizes: self.size,
+            weights: &self.weight,
+            invalid: self.invalid,
+            bounds: self.shape.bounds(),
+            approx: self.approx.is_some(),
+            style,
+        };
         let draw = request.prepare(&language, writer.as_ref(), session)?;
         let open = |out| Corpus::open(out, ("", style.extension()), numbers.clone(), self.force);
         let corpus = self.out.as_deref().map(open).transpose()?;

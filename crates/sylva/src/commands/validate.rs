@@ -9,6 +9,7 @@ use edtd::{Edtd, ValidationError, Validator};
 use serde_json::json;
 use tree_core::{Alphabet, Context, Forest, Location, Span, xml};
 
+use crate::compressed;
 use crate::failure::{Failure, Result, Status};
 use crate::input::{Input, Kind};
 use crate::language::{Language, ReadArgs};
@@ -27,7 +28,7 @@ The exit status is 1 if a document is invalid, and 2 if one is unreadable or not
 pub(crate) struct Args {
     /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; - for stdin
     schema: PathBuf,
-    /// XML documents or .tree files; - for stdin
+    /// XML documents, .tree files or compressed forests; - for stdin
     #[arg(value_name = "DOC")]
     documents: Vec<PathBuf>,
     #[command(flatten)]
@@ -50,7 +51,7 @@ impl Args {
         let printed =
             print_in_order(session, "validating", 0..documents.len() as u64, |at, out| {
                 let path = &documents[at as usize];
-                let findings = self.check(&language, path, &session.context);
+                let findings = self.check(&language, path, session);
                 let status = match &findings {
                     Ok(findings) if findings.is_empty() => Status::Yes,
                     Ok(_) => Status::No,
@@ -70,7 +71,15 @@ impl Args {
         }
     }
 
-    fn check(&self, language: &Language, path: &Path, context: &Context) -> Result<Vec<Finding>> {
+    fn check(&self, language: &Language, path: &Path, session: &Session) -> Result<Vec<Finding>> {
+        let context = &session.context;
+        if let kind @ Some(_) = self.read.document_kind(path).filter(|kind| kind.is_compressed()) {
+            let grammar = compressed::load(path, kind, fslp::Method::Dag, session)?;
+            let violation = compressed::violation(&grammar, language.edtd("validate")?, context)?;
+            return Ok(Vec::from_iter(
+                violation.map(|text| (Location::new(path.to_string_lossy(), 1, 1), text)),
+            ));
+        }
         let Input { name, reader } = Input::open(path)?;
         let mut reader = BufReader::new(reader);
         let start = reader.fill_buf().map_err(|error| Failure::io("read", &name, &error))?;

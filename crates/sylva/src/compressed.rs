@@ -1,0 +1,158 @@
+//! Forests in any format, as grammars.
+
+use std::path::Path;
+
+use edtd::{Edtd, TypeId, ValidationError, Validator};
+use fslp::{Fslp, Method, TopDag, Tslp};
+use tree_core::{Alphabet, Context, Error, Event, Forest, ForestBuilder, Limit, xml};
+
+use crate::failure::{Failure, Result};
+use crate::input::{Input, Kind};
+use crate::session::Session;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct ForestArgs {
+    /// The kind of the file: xml, tree, fslp, fslpb, topdag or tslp [default: by its extension]
+    #[arg(long, value_name = "KIND", ignore_case = true, hide_possible_values = true)]
+    from: Option<Kind>,
+}
+
+impl ForestArgs {
+    /// The grammar in `path`, or that of the document there by `method`.
+    pub(crate) fn load(&self, path: &Path, method: Method, session: &Session) -> Result<Fslp> {
+        load(path, self.kind(path), method, session)
+    }
+
+    pub(crate) fn kind(&self, path: &Path) -> Option<Kind> {
+        self.from.or_else(|| Kind::of(path))
+    }
+}
+
+pub(crate) fn load(
+    path: &Path,
+    kind: Option<Kind>,
+    method: Method,
+    session: &Session,
+) -> Result<Fslp> {
+    let (mut input, context, mut alphabet) =
+        (Input::open(path)?, &session.context, Alphabet::new());
+    let forest = match kind {
+        Some(Kind::Fslp) => return Ok(Fslp::parse(&input.source(context)?, context)?),
+        Some(Kind::Topdag) => return Ok(TopDag::parse(&input.source(context)?, context)?.to_fslp()),
+        Some(Kind::Tslp) => return Ok(Tslp::parse(&input.source(context)?, context)?.to_fslp()),
+        Some(Kind::Fslpb) => {
+            return Fslp::from_bytes(&input.bytes(context)?, context).map_err(
+                |error| match error {
+                    Error::Input(error) => {
+                        let failure =
+                            Failure::input(format_args!("{}: {}", input.name, error.message()));
+                        error.help().into_iter().fold(failure, Failure::with_help)
+                    }
+                    other => other.into(),
+                },
+            );
+        }
+        Some(Kind::Tree) => Forest::parse(&input.source(context)?, &mut alphabet)?,
+        Some(Kind::Xml) => elements(input, &mut alphabet, session)?,
+        _ => {
+            let failure =
+                Failure::input(format_args!("cannot tell what kind of document {} is", input.name));
+            return Err(
+                failure.with_help("name it with --from xml, tree, fslp, fslpb, topdag or tslp")
+            );
+        }
+    };
+    Ok(Fslp::compress(&forest, &alphabet, method))
+}
+
+/// The elements, with their names as written. Says what else there was.
+fn elements(input: Input, alphabet: &mut Alphabet, session: &Session) -> Result<Forest> {
+    let context = &session.context;
+    let options = xml::Options::new(context).with_namespaces(false).with_external_subset(false);
+    let (mut reader, mut forest) =
+        (xml::Reader::new(&*input.name, input.reader, &options), ForestBuilder::new());
+    let mut dropped = [("text", false), ("attributes", false), ("comments or instructions", false)];
+    while let Some(event) = reader.next_event()? {
+        match event {
+            xml::Event::Start(tag) => {
+                dropped[1].1 |= tag.attributes().any(|attribute| !attribute.is_defaulted());
+                let node = forest.open(alphabet.intern(tag.name().qualified()));
+                context.check(Limit::Size, node.index() as u64 + 1, "the document")?;
+            }
+            xml::Event::End(_) => _ = forest.close(),
+            xml::Event::Text(text) => {
+                dropped[0].1 = dropped[0].1 || !text.as_str().trim_ascii().is_empty()
+            }
+            xml::Event::Comment(_) | xml::Event::Instruction { .. } => dropped[2].1 = true,
+            _ => {}
+        }
+    }
+    let dropped: Vec<_> = dropped.iter().filter(|kind| kind.1).map(|kind| kind.0).collect();
+    if !dropped.is_empty() {
+        session.note(format_args!(
+            "only the element structure of {} is kept; dropped: {}",
+            input.name,
+            dropped.join(", ")
+        ));
+    }
+    Ok(forest.finish())
+}
+
+/// The file of a grammar in a compressed format.
+pub(crate) fn encode(grammar: &Fslp, kind: Kind, context: &Context) -> Result<Vec<u8>> {
+    Ok(match kind {
+        Kind::Fslpb => grammar.to_bytes(),
+        Kind::Tslp => grammar.to_tslp().to_string().into(),
+        Kind::Topdag => {
+            let no = || {
+                Failure::no("a top dag is one tree of two nodes or more, and this forest is not")
+            };
+            grammar.to_top_dag(context)?.ok_or_else(no)?.to_string().into()
+        }
+        _ => grammar.to_string().into(),
+    })
+}
+
+/// The types that a name as written can have. Its namespace and its `xsi:type` are not stored.
+fn types_of(name: &str, edtd: &Edtd) -> Vec<TypeId> {
+    let local = name.rsplit(':').next();
+    let fits = |label: &str| match label.strip_prefix('{').and_then(|rest| rest.split_once('}')) {
+        Some((_, rest)) => label == name || rest.split('@').next() == local,
+        None => label == name || label.split('@').next() == Some(name),
+    };
+    edtd.types().filter(|&ty| fits(edtd.label_name(ty))).collect()
+}
+
+/// What is wrong with the structure, if anything. A forest is walked only to name its fault, or if a content
+/// model is too large for an automaton.
+pub(crate) fn violation(grammar: &Fslp, edtd: &Edtd, context: &Context) -> Result<Option<String>> {
+    let types: Vec<_> = grammar.alphabet().iter().map(|(_, name)| types_of(name, edtd)).collect();
+    let is_small = grammar.size() <= context.limit(Limit::Size).into();
+    let labelled = grammar
+        .alphabet()
+        .iter()
+        .flat_map(|(label, _)| types[label.index()].iter().map(move |&ty| (label, ty)));
+    match edtd.to_automaton(labelled, context) {
+        Ok(automaton) if grammar.is_accepted_by(&automaton, context)? => return Ok(None),
+        Ok(_) if !is_small => {
+            return Ok(Some("the structure is not valid, and too large to say where".to_owned()));
+        }
+        Err(limit) if !is_small => return Err(limit.into()),
+        _ => {}
+    }
+    let mut validator = Validator::new(edtd, context);
+    let walked = grammar.events().try_for_each(|event| match event {
+        Event::Open(label) if types[label.index()].is_empty() => {
+            validator.open_name(grammar.alphabet().name(label))
+        }
+        Event::Open(label) => validator.open_types(&types[label.index()]),
+        Event::Close => validator.close().map(drop),
+    });
+    match walked.and_then(|()| validator.finish()) {
+        Ok(()) => Ok(None),
+        Err(ValidationError::Invalid(violation)) => {
+            Ok(Some(format!("node {}: {violation}", violation.node)))
+        }
+        Err(ValidationError::Limit(limit)) => Err(limit.into()),
+    }
+}

@@ -1,0 +1,134 @@
+//! What `count`, `sample`, `list` and `rank` share: which language, and which of its members.
+
+use std::path::{Path, PathBuf};
+
+use combspec::{Bounded, Bounds, Grammar, SizeFunction, Tag};
+use tree_core::Source;
+
+use crate::document::{Format, Style};
+use crate::failure::{Failure, Result};
+use crate::language::{Language, ReadArgs};
+use crate::session::Session;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct LanguageArgs {
+    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, .timbuk, or an .xml with a doctype), a .spec or a .cfg; - for stdin
+    #[arg(value_name = "LANG", required_unless_present = "regex")]
+    pub(crate) path: Option<PathBuf>,
+    /// The words of a regular expression over characters, in place of LANG
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub(crate) regex: Option<String>,
+    #[command(flatten)]
+    pub(crate) read: ReadArgs,
+}
+
+impl LanguageArgs {
+    /// Reads the language, and says what its members are where that may surprise.
+    pub(crate) fn load(&self, session: &Session) -> Result<Language> {
+        self.load_from(self.path.as_deref(), session)
+    }
+
+    pub(crate) fn load_from(&self, path: Option<&Path>, session: &Session) -> Result<Language> {
+        let language = match (path, &self.regex) {
+            (Some(path), None) => self.read.load(path, session)?,
+            (None, Some(regex)) => {
+                return Ok(Language::Words(Grammar::from_regex(
+                    &Source::new("--regex", &**regex),
+                    &session.context,
+                )?));
+            }
+            _ => return Err(Failure::input("give either LANG or --regex")),
+        };
+        language.print_notes(session);
+        if let Language::Words(grammar) = &language {
+            session.note("the members of a grammar are its derivations, one for each word if it is unambiguous");
+            // A search that meets a limit has only found nothing.
+            if let Ok(Some(word)) = grammar.ambiguous_word(&session.context) {
+                session
+                    .warn(format_args!("the grammar is ambiguous: {word:?} has two derivations"));
+            }
+        }
+        Ok(language)
+    }
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Shape (a number, or a function of the size such as 2*log2(n))")]
+pub(crate) struct ShapeArgs {
+    /// The most edges from the root to a leaf
+    #[arg(long, value_name = "H")]
+    max_height: Option<SizeFunction>,
+    /// The most children of a node
+    #[arg(long, value_name = "W")]
+    max_width: Option<SizeFunction>,
+    /// The largest Strahler number
+    #[arg(long, value_name = "M")]
+    max_strahler: Option<SizeFunction>,
+}
+
+impl ShapeArgs {
+    pub(crate) fn bounds(&self) -> Bounds {
+        let bounds =
+            self.max_height.clone().into_iter().fold(Bounds::default(), Bounds::with_max_height);
+        let bounds = self.max_width.clone().into_iter().fold(bounds, Bounds::with_max_width);
+        self.max_strahler.clone().into_iter().fold(bounds, Bounds::with_max_strahler)
+    }
+}
+
+/// A language whose members are derivations, and not typed trees.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Derivations<'a> {
+    Terms(&'a combspec::SpecFile),
+    Words(&'a Grammar),
+}
+
+impl<'a> Derivations<'a> {
+    pub(crate) fn of(language: &'a Language) -> Option<Self> {
+        match language {
+            Language::Spec(file) => Some(Self::Terms(file)),
+            Language::Words(grammar) => Some(Self::Words(grammar)),
+            Language::Edtd(_) | Language::Xml(_) => None,
+        }
+    }
+
+    pub(crate) fn bounded(self, bounds: &Bounds) -> Result<Bounded> {
+        match self {
+            Self::Terms(file) => Ok(file.spec().clone().bounded(bounds, |tag| file.role(tag))),
+            Self::Words(grammar) if grammar.is_regular() && !bounds.is_none() => {
+                Err(Failure::input("the words of a regular expression have no shape to bound"))
+            }
+            Self::Words(grammar) => {
+                Ok(grammar.spec().clone().bounded(bounds, |tag| grammar.role(tag)))
+            }
+        }
+    }
+
+    /// The label or terminal that `--weight` calls `tag` by.
+    pub(crate) fn name(self, tag: Tag) -> Option<&'a str> {
+        match self {
+            Self::Terms(file) => file.label(tag).map(|label| file.alphabet().name(label)),
+            Self::Words(grammar) => grammar.terminal(tag),
+        }
+    }
+
+    pub(crate) fn has_name(self, name: &str) -> bool {
+        match self {
+            Self::Terms(file) => file.alphabet().get(name).is_some(),
+            Self::Words(grammar) => grammar.terminals().any(|terminal| terminal == name),
+        }
+    }
+
+    /// Appends a member, without a final newline.
+    pub(crate) fn write(self, tags: &[Tag], style: Style, out: &mut String) -> Result<()> {
+        match self {
+            Self::Terms(file) => style.write(&file.term(tags), file.alphabet(), None, out),
+            Self::Words(_) if style.format == Format::Xml => {
+                Err(Failure::input("words cannot be written as XML"))
+            }
+            Self::Words(grammar) => {
+                out.extend(tags.iter().filter_map(|&tag| grammar.terminal(tag)));
+                Ok(())
+            }
+        }
+    }
+}

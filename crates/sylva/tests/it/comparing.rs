@@ -1,0 +1,52 @@
+use crate::Sandbox;
+
+#[test]
+fn the_similarity_of_the_papers_example() {
+    let sandbox = Sandbox::new();
+    let line = "compare fixtures/parity.edtd fixtures/parity4.edtd --size 100";
+    let report = sandbox.json(line);
+    assert_eq!(report["similarity"].as_str().unwrap().parse(), Ok(2.405906249e-7));
+    assert_eq!(report["relation"], "superset");
+    assert_eq!(report["only_old"], "a(a(a), a(a))");
+    assert!(report["only_new"].is_null());
+    assert_eq!(sandbox.run(line, "").status, 1);
+}
+
+#[test]
+fn a_new_required_attribute_has_a_witness_and_a_page() {
+    let sandbox = Sandbox::new();
+    let dtd =
+        |default| format!("<!ELEMENT a (b*)><!ELEMENT b EMPTY><!ATTLIST b k CDATA {default}>");
+    sandbox.write("old<.dtd", &dtd("#IMPLIED"));
+    sandbox.write("new.dtd", &dtd("#REQUIRED"));
+    let line = "compare old<.dtd new.dtd --root a --out found --html page.html";
+    let report = sandbox.json(line);
+    assert_eq!([&report["relation"], &report["value_changes"][0]["path"]], ["equal", "/a/b/@k"]);
+    let status = |schema| sandbox.run(&format!("validate {schema} found/only-old.xml"), "").status;
+    assert_eq!([status("old<.dtd"), status("new.dtd")], [0, 1]);
+    assert!(sandbox.read("page.html").contains("old&lt;.dtd"));
+    assert_eq!(sandbox.run(line, "").status, 2);
+    sandbox.ok("compare new.dtd old<.dtd --root a");
+}
+
+#[test]
+fn a_schema_equals_its_conversion() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("convert fixtures/orders.xsd --to rng -o orders.rng");
+    assert_eq!(
+        sandbox.json("compare fixtures/orders.xsd orders.rng --size 20")["relation"],
+        "equal"
+    );
+}
+
+#[test]
+fn too_many_states_point_to_an_estimate() {
+    let sandbox = Sandbox::new();
+    let line = "count fixtures/far-apart.edtd --size 41 --max-states 2K";
+    assert_eq!(sandbox.run(line, "").status, 3);
+    assert!(sandbox.run(line, "").stderr.contains("--approx"));
+    // The first and the last letter are fixed.
+    let estimate: f64 =
+        sandbox.ok(&format!("{line} --approx 0.3 --seed 1")).trim().parse().unwrap();
+    assert!((estimate / 2f64.powi(39)).ln().abs() < 1.3f64.ln());
+}
