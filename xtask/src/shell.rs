@@ -35,10 +35,15 @@ impl Args {
         if let Some(path) = self.path("--sylva") {
             return Ok(path);
         }
-        run(&mut cargo("build --release --package sylva"))?;
-        let target = metadata()?["target_directory"].as_str().map(PathBuf::from);
-        Ok(target.ok_or("cargo names no target directory")?.join("release/sylva"))
+        built("sylva")
     }
+}
+
+/// A fresh release build of a binary.
+pub(crate) fn built(binary: &str) -> Result<PathBuf> {
+    run(&mut cargo(&format!("build --release --workspace --bin {binary}")))?;
+    let target = metadata()?["target_directory"].as_str().map(PathBuf::from);
+    Ok(target.ok_or("cargo names no target directory")?.join("release").join(binary))
 }
 
 /// A path in the repository.
@@ -98,4 +103,9 @@ pub(crate) fn table<const N: usize>(path: &Path) -> Result<Vec<[String; N]>> {
         cells.try_into().map_err(|_| format!("{}: a row is too short", path.display()).into())
     };
     text.lines().skip(1).map(row).collect()
+}
+
+pub(crate) fn is_installed(program: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path).any(|directory| directory.join(program).is_file())
 }

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::judge::{Verdicts, is_installed, judge, program, second_opinion};
-use crate::shell::{Result, command, docbook, package_file, project, read, table};
+use super::judge::{Verdicts, judge, program, second_opinion};
+use crate::corpus::version_pairs;
+use crate::shell::{Result, command, docbook, is_installed, package_file, project, read, table};
 
 /// The number of trees of size 1001 that the paper prints for its Example 2.2.
 const PARITY_1001: &str = "\
@@ -62,6 +63,9 @@ pub(super) fn all(directory: &Path) -> Result<Vec<Check>> {
         None => Ok(Outcome::Skipped("docbook-xml is not installed".to_owned())),
     };
     add("docbook", "article", Box::new(docbook_job));
+    for (formula, xpath) in super::xpath::QUERIES {
+        add("xpath", xpath, Box::new(move |tools| tools.same_as_xpath(formula, xpath)));
+    }
     if let Some(path) = present("expected/dtd-counts.tsv") {
         for [package, file, root, size, count] in table(&path)? {
             let name = format!("{file} {size}");
@@ -72,13 +76,63 @@ pub(super) fn all(directory: &Path) -> Result<Vec<Check>> {
             add("counts", &name, Box::new(run));
         }
     }
+    if let Some(path) = present("expected/parity-counts.tsv") {
+        for [size, height, width, count] in table(&path)? {
+            let name = format!("{size} --max-height {height} --max-width {width}");
+            let (parity, words) = (project("fixtures/parity.edtd"), name.clone());
+            add(
+                "counts",
+                &format!("parity {name}"),
+                Box::new(move |tools| tools.count(&parity, "a", &words, &count)),
+            );
+        }
+    }
+    if let Some(path) = present("expected/dtd-similarity.tsv") {
+        for [package, old, new, root, size, common, union, similarity] in table(&path)? {
+            let name = old.clone();
+            let run =
+                move |tools: &Tools| match [old, new].map(|file| package_file(&package, &file)) {
+                    [Some(old), Some(new)] => {
+                        let expected =
+                            [("common", &*common), ("union", &union), ("similarity", &similarity)];
+                        tools.comparison(
+                            &[old, new],
+                            &format!("--root {root} --size {size}"),
+                            &expected,
+                        )
+                    }
+                    _ => Ok(Outcome::Skipped(format!("{package} is not installed"))),
+                };
+            add("compare", &name, Box::new(run));
+        }
+    }
     if let Some(path) = present("corpus/schemas/SOURCES.tsv") {
+        for pair in version_pairs(&path.with_file_name(""))? {
+            let flags = format!("--root {} --size 30", pair.root);
+            add(
+                "compare",
+                &pair.name,
+                Box::new(move |tools| tools.comparison(&pair.schemas, &flags, &[])),
+            );
+        }
         for [name, entry, root] in table(&path)? {
             let schema = path.with_file_name(entry);
             add("real", &name, Box::new(move |tools| tools.documents(&schema, &root, &THOROUGH)));
         }
     }
     if let Some(path) = present("corpus/small-schemas/index.tsv") {
+        let same =
+            ["a", "b"].map(|name| path.with_file_name(format!("12-same-language-{name}.xsd")));
+        let expected = [
+            ("relation", "equal"),
+            ("old_under_new", "compatible"),
+            ("new_under_old", "compatible"),
+        ];
+        add(
+            "compare",
+            "same language",
+            Box::new(move |tools| tools.comparison(&same, "--root folder", &expected)),
+        );
         for [name, root] in table(&path)? {
             let schema = path.with_file_name(&name);
             add("small", &name, Box::new(move |tools| tools.documents(&schema, &root, &THOROUGH)));

@@ -21,15 +21,12 @@ pub(super) fn program(schema: &Path) -> &'static str {
     if matches!(extension(schema), "rng" | "rnc") { "jing" } else { "xmllint" }
 }
 
-pub(super) fn is_installed(program: &str) -> bool {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    std::env::split_paths(&path).any(|directory| directory.join(program).is_file())
-}
-
 /// Judges all `files` in one call. It is an error if the validator cannot use the schema.
 pub(super) fn judge(schema: &Path, files: &[PathBuf]) -> Result<Verdicts> {
+    if extension(schema) == "dtd" {
+        return judge_under_dtd(schema, files);
+    }
     let flags = match extension(schema) {
-        "dtd" => "--nonet --noout --huge --dtdvalid",
         "xsd" => "--nonet --noout --huge --schema",
         "rnc" => "-i -c",
         _ => "-i",
@@ -45,6 +42,53 @@ pub(super) fn judge(schema: &Path, files: &[PathBuf]) -> Result<Verdicts> {
         return Err(format!("{} failed: {messages}", program(schema)).into());
     }
     Ok(Verdicts { valid, messages })
+}
+
+/// xmllint compiles a DTD anew for each file, which takes up to a second. So the documents go below one root,
+/// each with IDs of its own, and its messages are told apart by their lines.
+fn judge_under_dtd(dtd: &Path, files: &[PathBuf]) -> Result<Verdicts> {
+    let (mut text, mut owners) = ("<all-documents>\n".to_owned(), vec![None; 2]);
+    for (number, file) in files.iter().enumerate() {
+        let document = std::fs::read_to_string(file)?;
+        let document = document
+            .strip_prefix("<?xml")
+            .and_then(|rest| rest.split_once("?>"))
+            .map_or(&*document, |parts| parts.1);
+        for line in document.lines() {
+            for (index, piece) in line.split("id-").enumerate() {
+                let is_id =
+                    text.ends_with(['"', ' ']) && piece.starts_with(|c: char| c.is_ascii_digit());
+                text.extend(
+                    (index > 0)
+                        .then(|| if is_id { format!("id{number}-") } else { "id-".to_owned() }),
+                );
+                text.push_str(piece);
+            }
+            text.push('\n');
+            owners.push(Some(file));
+        }
+    }
+    let bundle = tempfile::NamedTempFile::new()?;
+    std::fs::write(&bundle, text + "</all-documents>")?;
+    let output = command("xmllint", "--nonet --noout --huge --dtdvalid")
+        .arg(dtd)
+        .arg(bundle.path())
+        .output()?;
+    let (said, prefix) =
+        (String::from_utf8_lossy(&output.stderr), format!("{}:", bundle.path().display()));
+    if !said.contains("No declaration for element all-documents") {
+        return Err(format!("xmllint did not validate: {said}").into());
+    }
+    let mut verdicts = Verdicts { valid: files.iter().cloned().collect(), messages: String::new() };
+    for (line, message) in
+        said.lines().filter_map(|line| line.strip_prefix(&prefix)?.split_once(':'))
+    {
+        if let Some(&Some(file)) = owners.get(line.parse::<usize>()?) {
+            verdicts.valid.remove(file);
+            verdicts.messages += &format!("{}:{message}\n", file.display());
+        }
+    }
+    Ok(verdicts)
 }
 
 /// The files that Python's xmlschema accepts, if it can judge them.

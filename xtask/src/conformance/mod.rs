@@ -1,7 +1,9 @@
 //! The built command against outside corpora, expected values and validators.
 
 mod checks;
+mod comparison;
 mod judge;
+mod xpath;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

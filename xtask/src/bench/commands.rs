@@ -1,0 +1,175 @@
+//! The targets of the command.
+
+use std::path::Path;
+use std::process::Command;
+
+use super::Bench;
+use super::measure::{Cost, mean, measure, measure_and_read, row};
+use crate::corpus::version_pairs;
+use crate::shell::{Result, command, has_module, package_file, project, read, table};
+
+/// The call of a peer's script, if `python` has its module.
+pub(super) fn peer(python: &Path, module: &str, script: &str, words: &str) -> Option<Command> {
+    if !has_module(python, module) {
+        eprintln!("skipped: {script}, since {} has no {module}", python.display());
+        return None;
+    }
+    let mut call = Command::new(python);
+    call.arg(project("benches/peers").join(script)).args(words.split_whitespace());
+    Some(call)
+}
+
+impl Bench {
+    pub(super) fn wants(&self, name: &str) -> bool {
+        name.contains(&self.filter)
+    }
+
+    pub(super) fn call(&self, words: &str, schema: &Path) -> Command {
+        let mut call = command(&self.sylva, words);
+        call.arg(schema);
+        call
+    }
+
+    fn ours(&self, words: &str, schema: &Path) -> Result<Cost> {
+        mean(|seed| self.call(&format!("{words} --seed {seed}"), schema))
+    }
+
+    pub(super) fn parity(&self, python: &Path, usain: &Path) -> Result<()> {
+        let parity = project("fixtures/parity.edtd");
+        let name = "parity: all counts to 10001, against FLINT";
+        if self.wants(name)
+            && let Some(flint) = peer(python, "flint", "flint_count.py", "10001")
+        {
+            let ours = self.ours("count --size 10001 --all", &parity)?;
+            let peer = measure(&flint, None)?;
+            let is_met = peer.seconds >= 4.0 * ours.seconds && ours.mebibytes < peer.mebibytes;
+            row(name, ours, Some(peer), "4 times, less memory", is_met);
+        }
+        for (low, high, target) in
+            [(900_000, 1_100_000, 5.0), (1001, 1001, 100.0), (10_001, 10_001, 100.0)]
+        {
+            let name = format!("parity: one tree of size {low}..{high}, against usainboltz");
+            let call = |seed| {
+                peer(usain, "usainboltz", "usain_sample.py", &format!("{low} {high} {seed}"))
+            };
+            if self.wants(&name) && call(0).is_some() {
+                let ours = self.ours(&format!("sample --size {low}..{high}"), &parity)?;
+                // Its time is about exponentially distributed, so one run says little.
+                let runs = (1..=8).filter_map(call).map(|call| measure_and_read(&call));
+                let runs = runs.collect::<Result<Vec<_>>>()?;
+                let whole = runs.iter().map(|(cost, _)| cost.seconds).sum::<f64>();
+                let own = runs.iter().flat_map(|(_, printed)| printed).sum::<f64>();
+                for (suffix, seconds) in [("", whole), (" without its start-up", own)] {
+                    let peer = Cost { seconds: seconds / runs.len() as f64, ..runs[0].0 };
+                    let is_met = peer.seconds >= target * ours.seconds;
+                    row(
+                        &format!("{name}{suffix}"),
+                        ours,
+                        Some(peer),
+                        &format!("{target} times"),
+                        is_met,
+                    );
+                }
+            }
+        }
+        let name = "parity: one tree of size 100001";
+        if self.wants(name) {
+            row(name, self.ours("sample --size 100001", &parity)?, None, "finishes", true);
+        }
+        Ok(())
+    }
+
+    pub(super) fn docbook(&self, dtd: &Path, full: bool) -> Result<()> {
+        let name = "docbook: count at size 1000, against --method quadratic";
+        if self.wants(name) {
+            let words = "count --root article --size 1000";
+            let ours = self.ours(words, dtd)?;
+            let quadratic = self.call(&format!("{words} --method quadratic --max-work 1000P"), dtd);
+            let peer = measure(&quadratic, (!full).then_some(30.0 * ours.seconds))?;
+            let is_met = peer.seconds >= 20.0 * ours.seconds && ours.mebibytes < 1024.0;
+            row(name, ours, Some(peer), "20 times, under 1 GiB", is_met);
+        }
+        let name = "docbook: 50000 documents of size 200, with set-up";
+        if self.wants(name) {
+            let ours = self.ours("sample --root article --size 200 --samples 50000", dtd)?;
+            row(name, ours, None, "5000 a second", ours.seconds <= 10.0);
+        }
+        for job in ["count", "sample"] {
+            let words = format!("{job} --root article --size 200 --max-height 8");
+            self.in_a_few_seconds(
+                &format!("docbook: {job} at size 200 and height 8"),
+                &self.call(&words, dtd),
+            )?;
+        }
+        if let Some(old) = package_file("docbook-xml", "4.4/docbookx.dtd") {
+            let mut call = self.call("compare --root article --size 100", &old);
+            self.in_a_few_seconds("compare at size 100: DocBook 4.4 and 4.5", call.arg(dtd))?;
+        }
+        Ok(())
+    }
+
+    fn in_a_few_seconds(&self, name: &str, call: &Command) -> Result<()> {
+        if self.wants(name) {
+            let ours = measure(call, None)?;
+            row(name, ours, None, "5 s, 1 GiB", ours.seconds <= 5.0 && ours.mebibytes < 1024.0);
+        }
+        Ok(())
+    }
+
+    pub(super) fn ambiguous(&self) -> Result<()> {
+        for name in ["far-apart", "many-runs"] {
+            let call = self.call(
+                "count --size 100 --approx 0.1 --seed 1",
+                &project(&format!("fixtures/{name}.edtd")),
+            );
+            self.in_a_few_seconds(&format!("approx: {name} at size 100, within 10%"), &call)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn real_schemas(&self, directory: &Path, python: &Path) -> Result<()> {
+        let maven = directory.join("maven-4.0.0/maven-4.0.0.xsd");
+        if self.wants("maven: against xmlgenerator")
+            && let Some(mut call) = peer(python, "xmlgenerator", "xmlgenerator_sample.py", "200")
+        {
+            let size = read(call.arg(&maven))?.trim().to_owned();
+            let peer = measure(&call, None)?;
+            let ours =
+                self.ours(&format!("sample --root project --samples 200 --size {size}"), &maven)?;
+            let name = format!("maven: 200 documents of size {size}, against xmlgenerator");
+            row(&name, ours, Some(peer), "100 times", peer.seconds >= 100.0 * ours.seconds);
+        }
+        let name = "maven: 100 samples of size 100000";
+        if self.wants(name) {
+            let words = "sample --root project --size 100000 --samples";
+            let few = self.ours(&format!("{words} 10"), &maven)?;
+            let ours = self.ours(&format!("{words} 100"), &maven)?;
+            let target = format!("under twice the {:.0} MiB of 10 samples", few.mebibytes);
+            row(name, ours, None, &target, ours.mebibytes < 2.0 * few.mebibytes);
+        }
+        for pair in version_pairs(directory)? {
+            let mut call =
+                self.call("compare --size 100 --ignore-namespaces --root", Path::new(&pair.root));
+            self.in_a_few_seconds(
+                &format!("compare at size 100: {}", pair.name),
+                call.args(&pair.schemas),
+            )?;
+        }
+        for [name, entry, root] in table(&directory.join("SOURCES.tsv"))? {
+            let name = format!("first sample: {name}");
+            if self.wants(&name) {
+                let call =
+                    self.call(&format!("sample --seed 1 --root {root}"), &directory.join(entry));
+                let ours = measure(&call, None)?;
+                row(
+                    &name,
+                    ours,
+                    None,
+                    "1 s, 500 MiB",
+                    ours.seconds <= 1.0 && ours.mebibytes < 500.0,
+                );
+            }
+        }
+        Ok(())
+    }
+}

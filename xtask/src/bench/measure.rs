@@ -1,0 +1,68 @@
+//! Timing a process, and printing a row of the table.
+
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use crate::shell::{Result, command};
+
+/// GNU time, which reports peak memory.
+pub(super) const TIME: &str = "/usr/bin/time";
+/// The status with which `timeout` says that it stopped a program.
+const TIMED_OUT: i32 = 124;
+
+#[derive(Clone, Copy)]
+pub(super) struct Cost {
+    pub(super) seconds: f64,
+    pub(super) mebibytes: f64,
+    pub(super) is_cut_short: bool,
+}
+
+/// Runs a command, stopped after `limit` if there is one. It must succeed.
+pub(super) fn measure(call: &Command, limit: Option<f64>) -> Result<Cost> {
+    run(call, limit, Stdio::null()).map(|(cost, _)| cost)
+}
+
+/// The cost of a command, and the numbers that it prints.
+pub(super) fn measure_and_read(call: &Command) -> Result<(Cost, Vec<f64>)> {
+    let (cost, printed) = run(call, None, Stdio::piped())?;
+    Ok((cost, printed.split_whitespace().map(str::parse).collect::<std::result::Result<_, _>>()?))
+}
+
+fn run(call: &Command, limit: Option<f64>, stdout: Stdio) -> Result<(Cost, String)> {
+    let report = tempfile::NamedTempFile::new()?;
+    let mut timed = command(TIME, "--quiet --format %M --output");
+    timed.arg(report.path()).args(limit.iter().flat_map(|s| ["timeout".to_owned(), s.to_string()]));
+    timed.arg(call.get_program()).args(call.get_args()).stdout(stdout);
+    let start = Instant::now();
+    let output = timed.output()?;
+    let seconds = start.elapsed().as_secs_f64();
+    let is_cut_short = limit.is_some() && output.status.code() == Some(TIMED_OUT);
+    // Status 1 is an answer: `compare` says no with it.
+    let is_no = output.status.code() == Some(1) && call.get_args().any(|word| word == "compare");
+    if !output.status.success() && !is_cut_short && !is_no {
+        return Err(format!("{call:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    let mebibytes = std::fs::read_to_string(report.path())?.trim().parse::<f64>()? / 1024.0;
+    Ok((Cost { seconds, mebibytes, is_cut_short }, String::from_utf8(output.stdout)?))
+}
+
+/// The mean over as many runs as fit in two seconds, each with its own seed.
+pub(super) fn mean(call: impl Fn(u32) -> Command) -> Result<Cost> {
+    let (start, mut costs) = (Instant::now(), Vec::new());
+    while costs.len() < 20 && start.elapsed() < Duration::from_secs(2) {
+        costs.push(measure(&call(costs.len() as u32), None)?);
+    }
+    let seconds = costs.iter().map(|cost| cost.seconds).sum::<f64>() / costs.len() as f64;
+    let mebibytes = costs.iter().map(|cost| cost.mebibytes).fold(0.0, f64::max);
+    Ok(Cost { seconds, mebibytes, is_cut_short: false })
+}
+
+pub(super) fn row(name: &str, ours: Cost, peer: Option<Cost>, target: &str, is_met: bool) {
+    let show = |cost: Cost| format!("{:.4} s, {:.0} MiB", cost.seconds, cost.mebibytes);
+    let (peer, ratio) = peer.map_or_else(Default::default, |peer| {
+        let bound = if peer.is_cut_short { "> " } else { "" };
+        (format!("{bound}{}", show(peer)), format!("{bound}{:.1}", peer.seconds / ours.seconds))
+    });
+    let verdict = if is_met { "met" } else { "MISSED" };
+    println!("| {name} | {} | {peer} | {ratio} | {target} | {verdict} |", show(ours));
+}
