@@ -78,10 +78,11 @@ impl<'a> Nursery<'a> {
                 .other_start(parent, &word_of(donor, node)[at..])
                 .unwrap_or((donor, children[..at].to_vec()));
             for child in earlier {
-                // A key may be in any element of the sibling's type.
+                // A key may be in any other content that the sibling can have.
                 let (other, node) = self.any_kind_of(source.label(child));
                 let (tree, node) = *self.dice.pick(&[(source, child), (&self.trees[other], node)]);
-                builder.extend(tree.subtree_events(node));
+                builder.open(source.label(child));
+                builder.extend(tree.subtree_events(node).skip(1));
             }
             endings.push((donor, children.into_iter().skip(at + 1)));
         }
@@ -93,9 +94,14 @@ impl<'a> Nursery<'a> {
         builder.finish()
     }
 
-    /// A random element of `ty`, with rare words of children as likely as common ones.
+    /// A random element with the content model of `ty`, with rare words of children as likely as common ones.
+    /// A cover has the transitions of a shared model under only some of its types.
     fn any_kind_of(&mut self, ty: TypeId) -> Occurrence {
-        let scions = self.scions(ty);
+        let alike = self
+            .edtd
+            .types()
+            .filter(|&other| self.edtd.content_id(other) == self.edtd.content_id(ty));
+        let scions: Vec<_> = alike.flat_map(|other| self.scions(other)).collect();
         *self.dice.pick(&scions)
     }
 
