@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use combspec::{Bounded, Bounds, Grammar, SizeFunction, Tag};
+use edtd::CountOptions;
 use tree_core::Source;
 
 use crate::document::{Format, Style};
@@ -67,6 +68,10 @@ pub(crate) struct ShapeArgs {
 }
 
 impl ShapeArgs {
+    pub(crate) fn counting(&self, fixed_order: bool) -> CountOptions {
+        CountOptions::default().with_bounds(self.bounds()).with_fixed_order(fixed_order)
+    }
+
     pub(crate) fn bounds(&self) -> Bounds {
         let bounds =
             self.max_height.clone().into_iter().fold(Bounds::default(), Bounds::with_max_height);

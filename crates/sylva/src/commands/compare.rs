@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use edtd::CountOptions;
 use serde_json::{Value, json};
 use tree_core::{Alphabet, Forest, Source};
 use xml_schemas::{CompareOptions, Comparison, Documents, Verdict, Version};
@@ -79,9 +78,7 @@ impl Args {
             .chain(self.html.clone())
             .try_for_each(|path| check_free(&path, self.force))?;
         let languages = [self.read.load(&self.old, session)?, self.read.load(&self.new, session)?];
-        let counting = CountOptions::default()
-            .with_bounds(self.shape.bounds())
-            .with_fixed_order(self.fixed_order);
+        let counting = self.shape.counting(self.fixed_order);
         let options = CompareOptions::default().with_max_size(self.size).with_counting(counting);
         let options = self
             .map_namespace

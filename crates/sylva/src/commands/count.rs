@@ -103,7 +103,7 @@ impl Args {
     }
 
     fn options(&self) -> CountOptions {
-        CountOptions::default().with_bounds(self.shape.bounds()).with_fixed_order(self.fixed_order)
+        self.shape.counting(self.fixed_order)
     }
 
     fn estimate(&self, edtd: &Edtd, epsilon: f64, session: &Session) -> Result<Status> {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use combspec::{BigUint, Lister};
-use edtd::{CountOptions, Listing};
+use edtd::Listing;
 use serde_json::json;
 
 use crate::document::{Style, StyleArgs};
@@ -175,9 +175,7 @@ impl Args {
 
     fn trees(&self, language: &Language, style: Style, printer: &mut Printer<'_>) -> Result<()> {
         let (edtd, session) = (language.edtd("listing trees")?, printer.session);
-        let options = CountOptions::default()
-            .with_bounds(self.shape.bounds())
-            .with_fixed_order(self.fixed_order);
+        let options = self.shape.counting(self.fixed_order);
         let listing =
             Listing::new(edtd, &options, &session.context).map_err(super::count::with_remedy)?;
         let (writer, seed) = (

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use combspec::BigUint;
-use edtd::{CountOptions, Listing};
+use edtd::Listing;
 use serde_json::json;
 use tree_core::{Alphabet, Forest};
 
@@ -47,9 +47,7 @@ impl Args {
             Some(derivations) => self.of_derivation(derivations, document, session)?,
             None => {
                 let edtd = language.edtd("rank")?;
-                let options = CountOptions::default()
-                    .with_bounds(self.shape.bounds())
-                    .with_fixed_order(self.fixed_order);
+                let options = self.shape.counting(self.fixed_order);
                 let tree = match &language {
                     Language::Xml(schema)
                         if self
