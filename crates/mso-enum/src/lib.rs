@@ -2,7 +2,7 @@
 //! Second-Order Logic*.
 //!
 //! A [`Query`] compiles to a minimal [`Automaton`]. On a word, a forest or a compressed forest that gives a
-//! [`Run`], which counts the answers or builds their [`Index`].
+//! [`Run`], which counts the answers or builds their [`Index`]. The feature `graphs` adds a module of that name.
 //!
 //! ```
 //! use mso_enum::{Domain, Query};
@@ -22,13 +22,15 @@
 
 mod answers;
 mod automaton;
+#[cfg(feature = "graphs")]
+pub mod graphs;
 mod logic;
 mod position;
 mod run;
 
 pub use answers::{Answer, Answers, Goal, Index};
 pub use automaton::{Automaton, Domain};
-pub use logic::{Comparison, Formula, Query, Relation, Test, Transduction};
+pub use logic::{Comparison, Formula, Query, Relation, Test, Transduction, Variable};
 pub use num_bigint::BigUint;
 pub use position::Position;
 pub use run::Run;

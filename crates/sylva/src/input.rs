@@ -31,6 +31,13 @@ pub(crate) enum Kind {
     Txt,
     Mso,
     Aut,
+    #[value(aliases = ["hgr", "dimacs", "col"])]
+    Gr,
+    #[value(aliases = ["edgelist", "el", "csv", "tsv"])]
+    Edges,
+    #[value(alias = "gv")]
+    Dot,
+    Cw,
 }
 
 impl Kind {
@@ -40,6 +47,10 @@ impl Kind {
 
     pub(crate) fn is_document(self) -> bool {
         matches!(self, Self::Xml | Self::Tree) || self.is_compressed()
+    }
+
+    pub(crate) fn is_graph(self) -> bool {
+        matches!(self, Self::Gr | Self::Edges | Self::Dot | Self::Cw)
     }
 
     pub(crate) fn is_compressed(self) -> bool {
@@ -81,4 +92,9 @@ impl Input {
         let bytes = self.bytes(context)?;
         Ok(Source::from_bytes(self.name, bytes)?)
     }
+}
+
+/// The word in a file: its text without the last line break.
+pub(crate) fn word_of(source: &Source) -> &str {
+    source.text().strip_suffix('\n').unwrap_or(source.text())
 }

@@ -1,11 +1,11 @@
 //! The `sylva` command: arguments, files, messages and exit statuses around the library crates.
 
-mod answers;
 mod commands;
 mod compressed;
 mod document;
 mod draw;
 mod failure;
+mod graphs;
 mod input;
 mod language;
 mod members;

@@ -116,3 +116,40 @@ impl Drop for StopOnExit<'_> {
         self.0.printed.notify_all();
     }
 }
+
+/// Prints lines that come one at a time: the first ones at once, and then in batches.
+pub(crate) struct Lines<'a> {
+    session: &'a Session,
+    text: String,
+    count: u64,
+}
+
+impl<'a> Lines<'a> {
+    pub(crate) fn new(session: &'a Session) -> Self {
+        Self { session, text: String::new(), count: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, write: impl FnOnce(&mut String)) -> Result<()> {
+        write(&mut self.text);
+        self.count += 1;
+        if self.text.len() > BATCH_BYTES || self.count.is_power_of_two() {
+            self.flush()
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        let printed = self.session.print(&self.text);
+        self.text.clear();
+        printed
+    }
+}
+
+/// What was found before a failure is still printed.
+impl Drop for Lines<'_> {
+    fn drop(&mut self) {
+        _ = self.flush();
+    }
+}

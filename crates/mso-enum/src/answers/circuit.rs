@@ -17,7 +17,7 @@ const INLINE: u32 = 1 << 31;
 
 /// A vertex with two flags, and the numbers of a [`Shift`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Edge([u32; 3]);
+pub(crate) struct Edge([u32; 3]);
 
 impl Edge {
     fn to(vertex: usize) -> Self {
@@ -39,7 +39,7 @@ pub(super) enum Vertex {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Circuit {
+pub(crate) struct Circuit {
     /// Each after its targets.
     pub(super) vertices: Vec<Vertex>,
     nodes: HashMap<Marks, Edge>,
@@ -64,9 +64,28 @@ impl Circuit {
     }
 
     /// The vertex at the end of `edge`, and its frame.
-    #[inline]
+    #[inline(always)]
     pub(super) fn follow(&self, edge: Edge, frame: &Frame) -> (usize, Frame) {
-        (edge.target(), self.shift(edge).apply(frame))
+        let Edge([flags, own_start, own_hole]) = edge;
+        match frame.start.to_u64().zip(frame.hole.to_u64()) {
+            Some((start, hole)) if (start | hole) < 1 << 62 && (own_start | own_hole) < INLINE => {
+                let hole_if = |flag| if flags & flag == 0 { 0 } else { hole };
+                let start = start + u64::from(own_start) + hole_if(AFTER_HOLE);
+                (
+                    edge.target(),
+                    Frame {
+                        start: start.into(),
+                        hole: (u64::from(own_hole) + hole_if(HAS_HOLE)).into(),
+                    },
+                )
+            }
+            _ => (edge.target(), self.far_frame(edge, frame)),
+        }
+    }
+
+    #[cold]
+    fn far_frame(&self, edge: Edge, frame: &Frame) -> Frame {
+        self.shift(edge).apply(frame)
     }
 
     fn add(&mut self, vertex: Vertex) -> Edge {
@@ -120,13 +139,13 @@ impl Algebra for Circuit {
         ])
     }
 
-    fn check(&self, context: &Context) -> Result<(), LimitError> {
+    fn bytes(&self) -> u64 {
         let fits = self.vertices.len().max(self.large.len()) < HAS_HOLE as usize / 2;
-        let bytes = self.vertices.len() * size_of::<Vertex>() + 96 * self.large.len();
-        context.check(
-            Limit::Memory,
-            if fits { bytes as u64 } else { u64::MAX },
-            "the index of the answers",
-        )
+        let bytes = self.vertices.capacity() * size_of::<Vertex>() + 96 * self.large.len();
+        if fits { bytes as u64 } else { u64::MAX }
+    }
+
+    fn check(&self, context: &Context) -> Result<(), LimitError> {
+        context.check(Limit::Memory, self.bytes(), "the index of the answers")
     }
 }

@@ -1,11 +1,11 @@
-//! How many markings a set has, and which of them one answer is.
+//! How many markings a set has.
 
 use num_bigint::BigUint;
 use num_traits::One;
 use tree_core::{Context, Limit, LimitError};
 
+use super::Marks;
 use super::tables::{Algebra, evaluate};
-use super::{Answer, Marks};
 use crate::Run;
 
 /// Arithmetic on counts. A compressed input can have doubly exponentially many answers, so their bits have a limit.
@@ -13,19 +13,28 @@ pub(super) struct Counts {
     max_bits: u64,
     is_too_large: bool,
     bits: u64,
+    /// A node of this set counts 2^shift times.
+    set: Marks,
+    shift: u64,
 }
 
 impl Counts {
     pub(super) fn new(context: &Context) -> Self {
-        Self { max_bits: context.limit(Limit::Size) / 4, is_too_large: false, bits: 0 }
+        Self {
+            max_bits: context.limit(Limit::Size) / 4,
+            is_too_large: false,
+            bits: 0,
+            set: 0,
+            shift: 0,
+        }
     }
 }
 
 impl Algebra for Counts {
     type Set = BigUint;
 
-    fn node(&mut self, _: Marks, _: Marks) -> BigUint {
-        BigUint::one()
+    fn node(&mut self, marks: Marks, _: Marks) -> BigUint {
+        BigUint::one() << if marks & self.set == 0 { 0 } else { self.shift }
     }
 
     fn product(&mut self, a: &BigUint, b: &BigUint) -> BigUint {
@@ -48,56 +57,6 @@ impl Algebra for Counts {
     }
 }
 
-/// A set in the order of its circuit.
-#[derive(Clone)]
-struct Ranked {
-    count: BigUint,
-    /// For a union, the count of its first branch.
-    head: Option<BigUint>,
-    /// Of the markings that agree with the answer, the one with the most nodes: their number, and its index.
-    best: Option<(usize, BigUint)>,
-}
-
-struct Ranks(Counts);
-
-impl Algebra for Ranks {
-    type Set = Ranked;
-
-    fn node(&mut self, marks: Marks, wanted: Marks) -> Ranked {
-        Ranked {
-            count: BigUint::one(),
-            head: None,
-            best: (marks == wanted).then_some((1, BigUint::ZERO)),
-        }
-    }
-
-    fn product(&mut self, a: &Ranked, b: &Ranked) -> Ranked {
-        let best = a.best.as_ref().zip(b.best.as_ref()).map(|(first, second)| {
-            (first.0 + second.0, self.0.product(&first.1, &b.count) + &second.1)
-        });
-        Ranked { count: self.0.product(&a.count, &b.count), head: None, best }
-    }
-
-    /// As `Circuit::union` orders it.
-    fn union(&mut self, a: &Ranked, b: &Ranked) -> Ranked {
-        let (a, b) = if a.head.is_some() && b.head.is_none() { (b, a) } else { (a, b) };
-        let first = a.head.as_ref().unwrap_or(&a.count);
-        let second = b.head.as_ref().unwrap_or(&b.count);
-        let of_a = a.best.as_ref().map(|(nodes, index)| {
-            (*nodes, if index < first { index.clone() } else { index + second })
-        });
-        let of_b = b
-            .best
-            .as_ref()
-            .map(|(nodes, index)| (*nodes, index + if index < second { first } else { &a.count }));
-        Ranked { count: &a.count + &b.count, head: Some(first.clone()), best: of_a.max(of_b) }
-    }
-
-    fn check(&self, context: &Context) -> Result<(), LimitError> {
-        self.0.check(context)
-    }
-}
-
 impl Run<'_> {
     /// The number of answers, without an index. For each rule and each state in its hole, it takes a
     /// multiplication for each pair of states that its two parts can reach.
@@ -107,26 +66,19 @@ impl Run<'_> {
         Ok(others.unwrap_or_default() + u32::from(has_empty))
     }
 
-    /// `answer` has the positions of the grammar.
-    pub(super) fn rank(
+    /// The numbers of answers in which the variable with this index has 0, 1, 2… nodes, up to the last that is not
+    /// zero. It costs a count on numbers that are longer by the factor of that size.
+    pub fn count_by_size(
         &self,
-        answer: &Answer,
+        variable: usize,
         context: &Context,
-    ) -> Result<Option<BigUint>, LimitError> {
-        let mut grammar = self.grammar.clone();
-        for (position, marks) in &answer.nodes {
-            if position >= grammar.size() {
-                return Ok(None);
-            }
-            grammar.mark(position, *marks);
-            context.check(Limit::Memory, 64 * grammar.rules.len() as u64, "ranking the answer")?;
-        }
-        let (has_empty, others) =
-            evaluate(self, &grammar, &mut Ranks(Counts::new(context)), context)?;
-        if answer.nodes.is_empty() {
-            return Ok(has_empty.then_some(BigUint::ZERO));
-        }
-        let best = others.and_then(|set| set.best).filter(|best| best.0 == answer.nodes.len());
-        Ok(best.map(|(_, index)| index + u32::from(has_empty)))
+    ) -> Result<Vec<BigUint>, LimitError> {
+        // The polynomial of the sizes, at a point so large that its coefficients are the digits.
+        let digits = self.count(context)?.bits().div_ceil(32).max(1);
+        let set = (1 as Marks).unbounded_shl(variable.min(64) as u32);
+        let mut counts = Counts { set, shift: 32 * digits, ..Counts::new(context) };
+        let (has_empty, others) = evaluate(self, &self.grammar, &mut counts, context)?;
+        let all = (others.unwrap_or_default() + u32::from(has_empty)).to_u32_digits();
+        Ok(all.chunks(digits as usize).map(BigUint::from_slice).collect())
     }
 }

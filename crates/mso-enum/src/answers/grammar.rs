@@ -34,7 +34,7 @@ impl Frame {
 
 /// The frame of a part, as a function of the frame of the whole.
 #[derive(Clone, Debug)]
-pub(super) struct Shift {
+pub(crate) struct Shift {
     /// The part's frame, if the whole starts at 0 with an empty hole.
     pub(super) frame: Frame,
     pub(super) is_after_hole: bool,

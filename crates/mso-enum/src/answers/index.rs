@@ -3,16 +3,18 @@
 use std::sync::OnceLock;
 
 use num_bigint::{BigRng010, BigUint};
-use num_integer::Integer;
+
 use num_traits::Zero;
 use rand::Rng;
 use tree_core::{Context, Limit, LimitError};
 
 use super::Answer;
 use super::circuit::{Circuit, Edge, Vertex};
-use super::counting::Counts;
+
 use super::grammar::Frame;
-use super::tables::{Algebra, evaluate};
+use super::numbering::{Number, Numbering};
+use super::ranking::Ranker;
+use super::tables::{Outcome, evaluate};
 use crate::{Domain, Position, Run};
 
 /// Which end of the sizes an [optimum](Index::optimum) is at.
@@ -24,78 +26,97 @@ pub enum Goal {
     Max,
 }
 
-/// All answers of a [`Run`] in a fixed order, as an AND/OR DAG. See the [crate] for an example.
+/// All answers of a query on one input in a fixed order, as an AND/OR DAG. See the [crate] for an example.
 ///
-/// The order depends on the query and on the input's grammar. An answer past [`Limit::Size`] nodes, or past
+/// The order depends on the query and on the input's grammar or decomposition. An answer past [`Limit::Size`] nodes, or past
 /// [`Limit::Memory`], is an error.
 #[derive(Clone, Debug)]
 pub struct Index<'a> {
-    run: &'a Run<'a>,
+    input: &'a dyn Ranker,
     context: Context,
     pub(super) circuit: Circuit,
     pub(super) has_empty: bool,
     pub(super) root: Option<Edge>,
     pub(super) last_letter: Option<u64>,
-    /// By vertex, from the first use on.
-    counts: OnceLock<Result<Vec<BigUint>, LimitError>>,
+    /// From the first use on.
+    numbering: OnceLock<Result<Numbering, LimitError>>,
 }
 
 impl Run<'_> {
     /// The index, in as many steps as [`Run::count`] takes, but with no arithmetic on counts.
     pub fn index(&self, context: &Context) -> Result<Index<'_>, LimitError> {
         let mut circuit = Circuit::default();
-        let (has_empty, root) = evaluate(self, &self.grammar, &mut circuit, context)?;
+        let outcome = evaluate(self, &self.grammar, &mut circuit, context)?;
         let last_letter = self
             .grammar
             .size()
             .to_u64()
             .filter(|_| self.automaton.domain() == Domain::Words)
             .map(|size| size.saturating_sub(1));
-        Ok(Index {
-            run: self,
+        Ok(Index::new(self, circuit, outcome, last_letter, context))
+    }
+}
+
+impl<'a> Index<'a> {
+    pub(crate) fn new(
+        input: &'a dyn Ranker,
+        circuit: Circuit,
+        (has_empty, root): Outcome<Edge>,
+        last_letter: Option<u64>,
+        context: &Context,
+    ) -> Self {
+        Self {
+            input,
             context: context.clone(),
             circuit,
             has_empty,
             root,
             last_letter,
-            counts: OnceLock::new(),
-        })
+            numbering: OnceLock::new(),
+        }
     }
-}
 
-impl Index<'_> {
     /// The number of answers. The first use of any count takes one operation for each vertex.
     pub fn count(&self) -> Result<BigUint, LimitError> {
-        let counts = self.counts()?;
-        Ok(self.root.map_or(BigUint::ZERO, |root| counts[root.target()].clone())
-            + u32::from(self.has_empty))
+        Ok(self.numbering()?.total() + u32::from(self.has_empty))
     }
 
     /// The answer with this number, from 0. Each of its nodes takes as many operations on counts as the grammar
-    /// is deep, which for a plain input is logarithmic.
+    /// or the decomposition is deep, which for a plain word or forest is logarithmic.
     pub fn nth(&self, number: &BigUint) -> Result<Option<Answer>, LimitError> {
         if self.has_empty && number.is_zero() {
             return Ok(Some(Answer::default()));
         }
-        let (counts, number) = (self.counts()?, number - u32::from(self.has_empty));
-        let root = self.root.filter(|root| number < counts[root.target()]);
-        let choose = |number: BigUint, [first, second]: [Edge; 2]| {
-            let before = &counts[first.target()];
-            if number < *before { (first, number) } else { (second, number - before) }
+        let number = number - u32::from(self.has_empty);
+        match self.numbering()? {
+            Numbering::Short(counts) => {
+                u128::try_from(number).map_or(Ok(None), |number| self.find(number, counts))
+            }
+            Numbering::Long(counts) => self.find(number, counts),
+        }
+    }
+
+    fn find<N: Number>(&self, number: N, counts: &[N]) -> Result<Option<Answer>, LimitError> {
+        let Some(root) = self.root.filter(|root| number < counts[root.target()]) else {
+            return Ok(None);
         };
-        root.map(|root| {
-            self.descend(root, number, choose, |number, second| {
-                number.div_rem(&counts[second.target()]).into()
-            })
-        })
-        .transpose()
+        let choose = |mut number: N, [first, second]: [Edge; 2]| {
+            let before = &counts[first.target()];
+            if number < *before {
+                return (first, number);
+            }
+            number -= before;
+            (second, number)
+        };
+        self.descend(root, number, choose, |number, second| number.split(&counts[second.target()]))
+            .map(Some)
     }
 
     /// The number of `answer`, if it is one. It costs a [`Run::count`], and the grammar's depth for each node.
     pub fn rank(&self, answer: &Answer) -> Result<Option<BigUint>, LimitError> {
         let mut stored = answer.clone();
         stored.arrange(self.last_letter);
-        self.run.rank(&stored, &self.context)
+        self.input.rank(&stored, &self.context)
     }
 
     /// An exactly uniform answer, if there is one, at the cost of [`Index::nth`].
@@ -136,25 +157,9 @@ impl Index<'_> {
         self.context.check(Limit::Memory, (nodes as u64).saturating_mul(256), "this answer")
     }
 
-    fn counts(&self) -> Result<&[BigUint], LimitError> {
-        let all = self.counts.get_or_init(|| {
-            let (mut algebra, mut counts) =
-                (Counts::new(&self.context), Vec::with_capacity(self.circuit.vertices.len()));
-            for vertex in &self.circuit.vertices {
-                counts.push(match *vertex {
-                    Vertex::Node(marks) => algebra.node(marks, 0),
-                    Vertex::Product([a, b]) => {
-                        algebra.product(&counts[a.target()], &counts[b.target()])
-                    }
-                    Vertex::Union([a, b]) => {
-                        algebra.union(&counts[a.target()], &counts[b.target()])
-                    }
-                });
-                algebra.check(&self.context)?;
-            }
-            Ok(counts)
-        });
-        all.as_deref().map_err(Clone::clone)
+    fn numbering(&self) -> Result<&Numbering, LimitError> {
+        let make = || Numbering::new(&self.circuit, self.root.map(Edge::target), &self.context);
+        self.numbering.get_or_init(make).as_ref().map_err(Clone::clone)
     }
 
     /// The answer that a `guide` picks: it is used up by a choice, and split at a product.
@@ -167,15 +172,21 @@ impl Index<'_> {
     ) -> Result<Answer, LimitError> {
         let (mut waiting, mut answer) =
             (vec![(self.circuit.follow(root, &Frame::WHOLE), guide)], Answer::default());
-        while let Some(((vertex, frame), guide)) = waiting.pop() {
-            let follow = |(edge, guide)| (self.circuit.follow(edge, &frame), guide);
-            match self.circuit.vertices[vertex] {
-                Vertex::Node(marks) => answer.nodes.push((frame.start, marks)),
-                Vertex::Product(halves) => {
-                    waiting.extend(halves.into_iter().zip(split(guide, halves[1])).map(follow))
-                }
-                Vertex::Union(branches) => waiting.push(follow(choose(guide, branches))),
-            }
+        while let Some(((mut vertex, mut frame), mut guide)) = waiting.pop() {
+            let marks = loop {
+                let next;
+                (next, guide) = match self.circuit.vertices[vertex] {
+                    Vertex::Node(marks) => break marks,
+                    Vertex::Product([first, second]) => {
+                        let [now, later] = split(guide, second);
+                        waiting.push((self.circuit.follow(second, &frame), later));
+                        (first, now)
+                    }
+                    Vertex::Union(branches) => choose(guide, branches),
+                };
+                (vertex, frame) = self.circuit.follow(next, &frame);
+            };
+            answer.nodes.push((frame.start, marks));
             self.check_size(answer.nodes.len())?;
         }
         answer.arrange(self.last_letter);

@@ -7,6 +7,9 @@ use super::grammar::Frame;
 use super::{Answer, Index, Marks};
 use crate::Position;
 
+/// The most nodes that are taken out of a sorted answer, or put into it, one by one.
+const PATCHED: usize = 16;
+
 /// A vertex to write, and the place in `Answers::tasks` of what comes after it, if anything does.
 type Task = (usize, Frame, Option<usize>);
 
@@ -52,7 +55,16 @@ impl Answers<'_> {
             return Ok(None);
         };
         self.tasks.truncate(tasks);
-        self.nodes.truncate(nodes);
+        // Most answers differ from the one before in a few nodes, and are then not sorted anew.
+        let is_patched = self.index.last_letter.is_none()
+            && nodes > PATCHED
+            && self.nodes.len() - nodes <= PATCHED;
+        let place = |answer: &Answer, position: &Position| {
+            answer.nodes.partition_point(|node| node.0 < *position)
+        };
+        for (position, _) in self.nodes.drain(nodes..).filter(|_| is_patched) {
+            self.answer.nodes.remove(place(&self.answer, &position));
+        }
         let circuit = &self.index.circuit;
         loop {
             let first = match circuit.vertices[vertex] {
@@ -79,8 +91,14 @@ impl Answers<'_> {
             };
             (vertex, frame) = circuit.follow(first, &frame);
         }
-        self.answer.nodes.clone_from(&self.nodes);
-        self.answer.arrange(self.index.last_letter);
+        if is_patched && self.nodes.len() - nodes <= PATCHED {
+            self.nodes[nodes..].iter().for_each(|node| {
+                self.answer.nodes.insert(place(&self.answer, &node.0), node.clone())
+            });
+        } else {
+            self.answer.nodes.clone_from(&self.nodes);
+            self.answer.arrange(self.index.last_letter);
+        }
         Ok(Some(&self.answer))
     }
 }

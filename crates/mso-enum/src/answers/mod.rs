@@ -5,16 +5,24 @@ mod counting;
 mod grammar;
 mod index;
 mod listing;
+mod numbering;
+mod ranking;
 mod tables;
 
 pub(crate) use grammar::Grammar;
 pub use index::{Goal, Index};
 pub use listing::Answers;
+#[cfg(feature = "graphs")]
+pub(crate) use {
+    circuit::Circuit,
+    ranking::{Ranker, Ranks},
+    tables::{Algebra, Outcome},
+};
 
 use crate::Position;
 
 /// The variables that mark a node, a bit each.
-type Marks = u64;
+pub(crate) type Marks = u64;
 
 /// A value for each variable of a query. See the [crate] for an example.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,6 +58,12 @@ impl Answer {
             .iter()
             .filter(move |(_, marks)| variable < 64 && marks >> variable & 1 == 1)
             .map(|(position, _)| position)
+    }
+
+    /// The variables that hold `position`. Logarithmic time.
+    #[cfg(feature = "graphs")]
+    pub(crate) fn marks_at(&self, position: &Position) -> Marks {
+        self.nodes.binary_search_by(|node| node.0.cmp(position)).map_or(0, |at| self.nodes[at].1)
     }
 
     /// Sorts the nodes. A word is stored backwards, so with its `last` position they are turned round.

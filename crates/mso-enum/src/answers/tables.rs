@@ -14,7 +14,7 @@ use crate::Run;
 use crate::automaton::machine::{START, State};
 
 /// What is computed of a set of markings, none of them empty.
-pub(super) trait Algebra {
+pub(crate) trait Algebra {
     type Set: Clone;
 
     /// One node with `marks`, on which an answer that is being ranked puts `wanted`.
@@ -26,11 +26,24 @@ pub(super) trait Algebra {
     fn shifted(&mut self, set: &Self::Set, _: &Shift) -> Self::Set {
         set.clone()
     }
+    /// [`Self::node`], at this position.
+    #[cfg(feature = "graphs")]
+    fn node_at(&mut self, position: &crate::Position, marks: Marks, wanted: Marks) -> Self::Set {
+        let (node, frame) = (
+            self.node(marks, wanted),
+            super::grammar::Frame { start: position.clone(), hole: crate::Position::ZERO },
+        );
+        self.shifted(&node, &Shift { frame, is_after_hole: false, has_hole: false })
+    }
+    /// The memory that all sets share.
+    fn bytes(&self) -> u64 {
+        0
+    }
     fn check(&self, context: &Context) -> Result<(), LimitError>;
 }
 
 /// Whether marking nothing is an answer, and the other answers.
-pub(super) type Outcome<S> = (bool, Option<S>);
+pub(crate) type Outcome<S> = (bool, Option<S>);
 
 /// The state in the hole is [`START`] where there is none.
 type Key = (Var, State);

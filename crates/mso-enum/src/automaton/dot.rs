@@ -86,7 +86,7 @@ impl Automaton {
                 Some(Test::HasAttribute(name)) => format!("@{name}"),
                 Some(Test::Attribute(name, value)) => format!("@{name}={value:?}"),
                 Some(Test::Text(text) | Test::Label(text)) => format!("text={text:?}"),
-                None => self.variables[(bit - letters.bit(0)) as usize].clone(),
+                None => self.variables[(bit - letters.bit(0)) as usize].name().to_owned(),
             };
             if is_set { name } else { format!("¬{name}") }
         });

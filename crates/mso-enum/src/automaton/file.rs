@@ -10,6 +10,8 @@ use super::letters::Letters;
 use super::machine::{Draft, Machine};
 use super::{Automaton, Domain};
 use crate::Test;
+use crate::Variable;
+use crate::logic::lower::MAX_VARIABLES;
 use crate::logic::parse::{parameters, test};
 
 /// A transition: what the node must pass, the variables that must mark it, and the next state.
@@ -43,7 +45,13 @@ impl Automaton {
             (false, true) => Domain::Forests,
             _ => return Err(lexer.expected("`words` or `forests`").into()),
         };
-        let (variables, mut states) = (parameters(&mut lexer)?, IndexSet::default());
+        let (header, variables, mut states) =
+            (lexer.span(), parameters(&mut lexer)?, IndexSet::default());
+        if variables.len() > MAX_VARIABLES || variables.iter().any(Variable::is_edge) {
+            let message =
+                format!("an automaton has at most {MAX_VARIABLES} variables, and none for edges");
+            return Err(source.error(header, message).into());
+        }
         let mut state = |lexer: &mut Lexer<'_>| {
             lexer.name("a state").map(|(name, _)| states.insert_full(name.into_owned()).0)
         };
@@ -87,19 +95,19 @@ impl Automaton {
             let choices = guarded.get(&pair.map(|state| draft.keys[state as usize]));
             first_fitting(draft, &Vec::from_iter(choices.into_iter().flatten()), 0)
         })?;
-        Self::new(machine, letters, variables, context)
+        Ok(Self::new(machine, letters, variables, context)?)
     }
 }
 
 fn read_guard(
     target: usize,
-    variables: &[String],
+    variables: &[Variable],
     lexer: &mut Lexer<'_>,
 ) -> Result<Line, InputError> {
     let (mut line, mut separator) = (Line { tests: Vec::new(), marks: Vec::new(), target }, "if");
     while lexer.eat(separator)? {
         let (name, span) = lexer.name("a variable or a test")?;
-        if let Some(variable) = variables.iter().position(|variable| *variable == name) {
+        if let Some(variable) = variables.iter().position(|variable| variable.name() == name) {
             line.marks.push(variable);
         } else {
             let found = test(&name, "(", lexer)?;

@@ -10,18 +10,15 @@ pub(crate) mod machine;
 
 use std::collections::BTreeSet;
 
-use tree_core::{Context, Error, InputError, LimitError};
+use tree_core::{Context, Error, LimitError};
 
-use crate::Query;
-use crate::logic::is_set;
-use crate::logic::lower::{Plan, Slot, Step, lower};
+use crate::logic::lower::{Lowered, Plan, Slot, Step, Structure, lower};
+use crate::{Query, Variable};
 use atoms::Atoms;
 use combine::Connective;
 use letters::Letters;
 use machine::Machine;
 
-/// An answer marks each node with one word.
-const MAX_VARIABLES: usize = u64::BITS as usize;
 /// A complement also accepts what marks no node or several. Ruling that out keeps conjunctions small, but costs
 /// a factor of two for each variable.
 const MAX_RESTRICTED: usize = 3;
@@ -42,22 +39,18 @@ pub enum Domain {
 pub struct Automaton {
     pub(crate) machine: Machine,
     pub(crate) letters: Letters,
-    variables: Vec<String>,
+    variables: Vec<Variable>,
 }
 
 impl Query {
     /// The automaton. Each quantifier can cost an exponential; past [`tree_core::Limit::States`] the error points
     /// at the subformula. On forests the transitions are quadratic, and every 64 of them count as a state too.
     pub fn compile(&self, domain: Domain, context: &Context) -> Result<Automaton, Error> {
-        let (plan, tests) = lower(self, domain, context)?;
+        let Lowered { plan, tests, .. } = lower(self, Structure::Ordered(domain), context)?;
         let letters = Letters::new(tests);
         let machine = Atoms { domain, letters: &letters, context }.compile(&plan)?;
-        Automaton::new(machine, letters, self.variables.clone(), context).map_err(|error| {
-            match error {
-                Error::Limit(limit) => located(limit, &plan).into(),
-                other => other,
-            }
-        })
+        Automaton::new(machine, letters, self.variables.clone(), context)
+            .map_err(|error| located(error, &plan).into())
     }
 }
 
@@ -73,32 +66,18 @@ impl Automaton {
     fn new(
         machine: Machine,
         letters: Letters,
-        variables: Vec<String>,
+        variables: Vec<Variable>,
         context: &Context,
-    ) -> Result<Self, Error> {
-        if variables.len() > MAX_VARIABLES
-            || BTreeSet::from_iter(&variables).len() < variables.len()
-        {
-            return Err(InputError::new(format!(
-                "a query has at most {MAX_VARIABLES} free variables, all different"
-            ))
-            .into());
-        }
-        let slots =
-            variables.iter().zip(0..).map(|(name, number)| Slot { number, is_set: is_set(name) });
+    ) -> Result<Self, LimitError> {
+        let slots = variables.iter().zip(0..).map(|(variable, number)| Slot::new(number, variable));
         let machine = Atoms { domain: machine.domain, letters: &letters, context }
             .restricted(machine, slots.collect())?;
         Ok(Self { machine, letters, variables })
     }
 
     /// The free variables, in order.
-    pub fn variables(&self) -> &[String] {
+    pub fn variables(&self) -> &[Variable] {
         &self.variables
-    }
-
-    /// Whether the variable at this index is a set.
-    pub fn is_set(&self, variable: usize) -> bool {
-        is_set(&self.variables[variable])
     }
 
     /// What it runs on.

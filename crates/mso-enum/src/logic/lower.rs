@@ -4,14 +4,41 @@ use std::collections::BTreeSet;
 
 use tree_core::{Context, Error, IndexSet, Limit};
 
-use super::{Formula, Origin, Query, Relation, Shape, Test, is_set};
+use super::sorts::{check_atom, check_call};
+use super::{Formula, Origin, Query, Relation, Shape, Test, Variable};
 use crate::Domain;
+
+/// An answer marks each node with one word.
+pub(crate) const MAX_VARIABLES: usize = u64::BITS as usize;
 
 /// A variable. The query's own come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Slot {
     pub(crate) number: u32,
     pub(crate) is_set: bool,
+    pub(crate) is_edge: bool,
+}
+
+impl Slot {
+    pub(crate) fn new(number: u32, variable: &Variable) -> Self {
+        Self { number, is_set: variable.is_set(), is_edge: variable.is_edge() }
+    }
+}
+
+/// What a formula speaks of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Structure {
+    Ordered(Domain),
+    #[cfg_attr(not(feature = "graphs"), allow(dead_code))]
+    Graph,
+}
+
+#[cfg_attr(not(feature = "graphs"), allow(dead_code))]
+pub(crate) struct Lowered {
+    pub(crate) plan: Plan,
+    pub(crate) variables: Vec<Slot>,
+    pub(crate) tests: IndexSet<Test>,
+    pub(crate) uses_edges: bool,
 }
 
 pub(crate) struct Plan {
@@ -43,7 +70,15 @@ impl Plan {
         Self { is_negated: !self.is_negated, ..self }
     }
 
-    fn conjuncts(self) -> Vec<Plan> {
+    #[cfg(feature = "graphs")]
+    pub(crate) fn conjuncts(&self) -> Vec<&Plan> {
+        match &self.step {
+            Step::All(parts) if !self.is_negated => parts.iter().collect(),
+            _ => vec![self],
+        }
+    }
+
+    fn into_conjuncts(self) -> Vec<Plan> {
         match self.step {
             Step::All(parts) if !self.is_negated => parts,
             _ => vec![self],
@@ -51,7 +86,7 @@ impl Plan {
     }
 
     fn all(parts: impl IntoIterator<Item = Plan>, origin: &Origin) -> Self {
-        match <[_; 1]>::try_from(Vec::from_iter(parts.into_iter().flat_map(Self::conjuncts))) {
+        match <[_; 1]>::try_from(Vec::from_iter(parts.into_iter().flat_map(Self::into_conjuncts))) {
             Ok([only]) => only,
             Err(parts) => Self::new(Step::All(parts), origin),
         }
@@ -60,7 +95,7 @@ impl Plan {
     /// The quantifier goes into each alternative, and past each conjunct that lacks its variable.
     fn exists(slot: Slot, body: Plan, origin: &Origin) -> Self {
         let (inside, outside): (Vec<_>, Vec<_>) =
-            body.conjuncts().into_iter().partition(|part| part.free.contains(&slot));
+            body.into_conjuncts().into_iter().partition(|part| part.free.contains(&slot));
         let bound = match Self::all(inside, origin) {
             Self { step: Step::All(parts), is_negated: true, .. } => {
                 let none = parts
@@ -75,7 +110,8 @@ impl Plan {
 }
 
 struct Lowering<'a> {
-    domain: Domain,
+    structure: Structure,
+    uses_edges: bool,
     context: &'a Context,
     tests: IndexSet<Test>,
     slots: u32,
@@ -84,21 +120,42 @@ struct Lowering<'a> {
 
 type Scope<'a> = Vec<(&'a str, Slot)>;
 
-/// The plan of a query, and the tests that it names.
 pub(crate) fn lower(
     query: &Query,
-    domain: Domain,
+    structure: Structure,
     context: &Context,
-) -> Result<(Plan, IndexSet<Test>), Error> {
-    let mut lowering = Lowering { domain, context, tests: IndexSet::default(), slots: 0, size: 0 };
-    let mut scope = query.variables.iter().map(|name| (&**name, lowering.slot(name))).collect();
-    Ok((lowering.formula(&query.formula, &mut scope, 0)?, lowering.tests))
+) -> Result<Lowered, Error> {
+    let mut lowering = Lowering {
+        structure,
+        uses_edges: false,
+        context,
+        tests: IndexSet::default(),
+        slots: 0,
+        size: 0,
+    };
+    let names = BTreeSet::from_iter(query.variables.iter().map(Variable::name));
+    if query.variables.len() > MAX_VARIABLES || names.len() < query.variables.len() {
+        let message = format!("a query has at most {MAX_VARIABLES} free variables, all different");
+        return Err(query.formula.origin.error(message).into());
+    }
+    let slots =
+        query.variables.iter().map(|variable| lowering.slot(variable, &query.formula.origin));
+    let variables = slots.collect::<Result<Vec<_>, _>>()?;
+    let mut scope =
+        query.variables.iter().map(Variable::name).zip(variables.iter().copied()).collect();
+    let plan = lowering.formula(&query.formula, &mut scope, 0)?;
+    Ok(Lowered { plan, variables, tests: lowering.tests, uses_edges: lowering.uses_edges })
 }
 
 impl Lowering<'_> {
-    fn slot(&mut self, name: &str) -> Slot {
-        self.slots += 1;
-        Slot { number: self.slots - 1, is_set: is_set(name) }
+    fn slot(&mut self, variable: &Variable, origin: &Origin) -> Result<Slot, Error> {
+        if variable.is_edge() && self.structure != Structure::Graph {
+            return Err(origin
+                .error(format!("`{}` holds edges, which only graphs have", variable.name()))
+                .into());
+        }
+        (self.slots, self.uses_edges) = (self.slots + 1, self.uses_edges || variable.is_edge());
+        Ok(Slot::new(self.slots - 1, variable))
     }
 
     fn formula<'a>(
@@ -135,74 +192,29 @@ impl Lowering<'_> {
             Shape::Iff([a, b]) => {
                 Plan::new(Step::Iff([inner(a, scope)?, inner(b, scope)?].into()), origin)
             }
-            Shape::Exists(name, body) => {
-                let slot = self.slot(name);
-                scope.push((name, slot));
+            Shape::Exists(variable, body) => {
+                let slot = self.slot(variable, origin)?;
+                scope.push((variable.name(), slot));
                 let body = self.formula(body, scope, depth + 1)?;
                 scope.pop();
                 Plan::exists(slot, body, origin)
             }
             Shape::Call(query, arguments) => {
                 let slots = look_up(arguments, scope)?;
-                check_sorts(
-                    &slots,
-                    &Vec::from_iter(query.variables.iter().map(|name| is_set(name))),
-                    origin,
-                )?;
+                check_call(&query.variables, &slots, origin)?;
                 inner(
                     &query.formula,
-                    &mut query.variables.iter().map(|name| &**name).zip(slots).collect(),
+                    &mut query.variables.iter().map(Variable::name).zip(slots).collect(),
                 )?
             }
             Shape::Atom(relation, names) => {
                 let slots = look_up(names, scope)?;
-                self.check_atom(relation, &slots, origin)?;
+                check_atom(relation, &slots, self.structure, origin)?;
+                if let Relation::Test(test) = relation {
+                    self.tests.insert(test.clone());
+                }
                 Plan::new(Step::Atom(relation.clone(), slots), origin)
             }
         })
     }
-
-    fn check_atom(
-        &mut self,
-        relation: &Relation,
-        slots: &[Slot],
-        origin: &Origin,
-    ) -> Result<(), Error> {
-        let refuse = |message: &str| Err(origin.error(message).into());
-        let sorts: &[bool] = match (relation, self.domain) {
-            (Relation::Named(name), _) => {
-                return refuse(&format!("there is no predicate `{name}` on words or forests"));
-            }
-            (Relation::Remainder(0, _), _) => return refuse("the modulus must not be 0"),
-            (Relation::Equal, _) => &[slots.first().is_some_and(|slot| slot.is_set); 2],
-            (Relation::Member, _) => &[false, true],
-            (Relation::Subset, _) => &[true, true],
-            (Relation::Cardinality(..) | Relation::Remainder(..), _) => &[true],
-            (Relation::Test(test), _) => {
-                self.tests.insert(test.clone());
-                &[false]
-            }
-            (Relation::Before, _) | (Relation::Successor, Domain::Words) => &[false, false],
-            (Relation::Successor, _) => {
-                return refuse("`succ` is about words; trees have `next_sibling`, `child` and `<`");
-            }
-            (_, Domain::Words) => return refuse("this is about trees; words have `succ` and `<`"),
-            (Relation::Root | Relation::Leaf, _) => &[false],
-            _ => &[false, false],
-        };
-        check_sorts(slots, sorts, origin)
-    }
-}
-
-fn check_sorts(slots: &[Slot], are_sets: &[bool], origin: &Origin) -> Result<(), Error> {
-    if slots.iter().map(|slot| slot.is_set).eq(are_sets.iter().copied()) {
-        return Ok(());
-    }
-    let wanted: Vec<_> =
-        are_sets.iter().map(|&is_set| if is_set { "a set" } else { "a node" }).collect();
-    let wanted = if wanted.is_empty() { "no variable".to_owned() } else { wanted.join(" and ") };
-    Err(origin
-        .error(format!("this takes {wanted}"))
-        .with_help("the name of a set begins with a capital")
-        .into())
 }

@@ -2,23 +2,26 @@
 
 pub(crate) mod lower;
 pub(crate) mod parse;
+mod sorts;
 mod transduction;
+mod variable;
 
 use std::sync::Arc;
 
 use tree_core::{InputError, Location, Source, Span};
 
 pub use transduction::Transduction;
+pub use variable::Variable;
 
-/// A property of one node or letter.
+/// A property of one node, letter, vertex or edge.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Test {
     /// It has this label. A letter's label is that character.
     Label(String),
-    /// It is an XML element with this attribute.
+    /// It has this attribute, in XML or in a graph.
     HasAttribute(String),
-    /// It is an XML element with this attribute and value.
+    /// It has this attribute and value.
     Attribute(String, String),
     /// It is an XML element whose own text, without the space at its ends, is this.
     Text(String),
@@ -67,11 +70,24 @@ pub enum Relation {
     NextSibling,
     /// `y` is below `x`.
     Descendant,
-    /// A relation such as `adj`, which has a meaning only once a [`Transduction`] defines it.
+    /// In a graph, an edge joins `x` and `y`, in either direction.
+    Adjacent,
+    /// An edge leads from `x` to `y`. An undirected one leads both ways.
+    Arc,
+    /// The edge `x` has the vertex `y` as an end.
+    Incident,
+    /// The subgraph that a set of vertices induces, or that of a set of edges with their ends, has at most one
+    /// component. Directions play no part.
+    Connected,
+    /// A set of edges has no cycle. Directions play no part, and a loop is a cycle.
+    Acyclic,
+    /// `degree(x, Y) <= n` and the like: the edges of `Y` at `x`, of which a loop counts twice.
+    Degree(Comparison, u32),
+    /// Any other relation, which has a meaning only once a [`Transduction`] defines it.
     Named(String),
 }
 
-/// A formula. A variable whose name begins with a capital is a set, and any other is one node. Each constructor
+/// A formula, whose atoms know their [`Variable`]s by name. Each constructor
 /// takes time linear in the number of its arguments, and a clone shares its parts.
 ///
 /// ```
@@ -94,7 +110,7 @@ pub(crate) enum Shape {
     Not(Formula),
     All(Vec<Formula>),
     Iff([Formula; 2]),
-    Exists(String, Formula),
+    Exists(Variable, Formula),
     /// Its body sees its parameters and nothing else.
     Call(Query, Vec<String>),
 }
@@ -113,11 +129,7 @@ impl Origin {
     }
 }
 
-pub(crate) fn is_set(name: &str) -> bool {
-    name.starts_with(char::is_uppercase)
-}
-
-fn owned(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+fn owned<T>(names: impl IntoIterator<Item = impl Into<T>>) -> Vec<T> {
     names.into_iter().map(Into::into).collect()
 }
 
@@ -167,12 +179,12 @@ impl Formula {
     }
 
     /// `exists variable. body`
-    pub fn exists(variable: impl Into<String>, body: Formula) -> Self {
+    pub fn exists(variable: impl Into<Variable>, body: Formula) -> Self {
         Shape::Exists(variable.into(), body).into()
     }
 
     /// `forall variable. body`
-    pub fn forall(variable: impl Into<String>, body: Formula) -> Self {
+    pub fn forall(variable: impl Into<Variable>, body: Formula) -> Self {
         !Self::exists(variable, !body)
     }
 }
@@ -180,13 +192,13 @@ impl Formula {
 /// A formula with its free variables in order. See the [crate] for an example.
 #[derive(Clone, Debug)]
 pub struct Query {
-    pub(crate) variables: Vec<String>,
+    pub(crate) variables: Vec<Variable>,
     pub(crate) formula: Formula,
 }
 
 impl Query {
     /// The query whose answers are the values of `variables` that make `formula` true.
-    pub fn new(variables: impl IntoIterator<Item = impl Into<String>>, formula: Formula) -> Self {
+    pub fn new(variables: impl IntoIterator<Item = impl Into<Variable>>, formula: Formula) -> Self {
         Self { variables: owned(variables), formula }
     }
 

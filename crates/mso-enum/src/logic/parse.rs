@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tree_core::lexer::{Lexer, Token};
 use tree_core::{Context, Error, HashMap, InputError, Limit, Source, Span};
 
-use super::{Comparison, Formula, Origin, Query, Relation, Test};
+use super::{Comparison, Formula, Origin, Query, Relation, Test, Variable};
 
 const KEYWORDS: [&str; 10] =
     ["not", "and", "or", "exists", "forall", "true", "false", "in", "sub", "mod"];
@@ -57,18 +57,20 @@ impl Query {
 }
 
 /// Reads `(x, Y, …)`.
-pub(crate) fn parameters(lexer: &mut Lexer<'_>) -> Result<Vec<String>, InputError> {
-    let mut names = Vec::new();
+pub(crate) fn parameters(lexer: &mut Lexer<'_>) -> Result<Vec<Variable>, InputError> {
+    let mut names = Vec::<Variable>::new();
     lexer.expect("(")?;
     while !lexer.eat(")")? {
         if !names.is_empty() {
             lexer.expect(",")?;
         }
-        let (span, name) = (lexer.span(), variable(lexer)?);
-        if names.contains(&name) {
-            return Err(lexer.source().error(span, format!("`{name}` is listed twice")));
+        let (span, variable) = (lexer.span(), declaration(lexer)?);
+        if names.iter().any(|other| other.name() == variable.name()) {
+            return Err(lexer
+                .source()
+                .error(span, format!("`{}` is listed twice", variable.name())));
         }
-        names.push(name);
+        names.push(variable);
     }
     Ok(names)
 }
@@ -102,14 +104,26 @@ fn variable(lexer: &mut Lexer<'_>) -> Result<String, InputError> {
     if KEYWORDS.iter().any(|keyword| lexer.at(keyword)) {
         return Err(lexer.expected("a variable"));
     }
-    let name = lexer.name("a variable")?.0.into_owned();
-    if lexer.at(":") {
-        return Err(lexer.source().error(
-            lexer.span(),
-            "only graphs have edge variables, and only words and forests can be queried",
-        ));
+    Ok(lexer.name("a variable")?.0.into_owned())
+}
+
+/// Reads a variable where it is bound, with `: edge` or `: edges` if that follows.
+fn declaration(lexer: &mut Lexer<'_>) -> Result<Variable, InputError> {
+    let plain = Variable::from(variable(lexer)?);
+    if !lexer.eat(":")? {
+        return Ok(plain);
     }
-    Ok(name)
+    lexer.shorten_name(&['.']);
+    let [edges, vertices] = if plain.is_set() { ["edges", "vertices"] } else { ["edge", "vertex"] };
+    if lexer.eat(edges)? {
+        Ok(Variable::of_edges(plain.name()))
+    } else if lexer.eat(vertices)? {
+        Ok(plain)
+    } else {
+        Err(lexer
+            .expected(format_args!("`{edges}`"))
+            .with_help("the name of a set begins with a capital"))
+    }
 }
 
 impl Parser<'_> {
@@ -178,10 +192,10 @@ impl Parser<'_> {
     fn quantified(&mut self) -> Result<Formula, Error> {
         let (first, is_universal) =
             (self.lexer.span(), self.lexer.advance()? == Token::Name("forall"));
-        let mut variables = vec![self.variable()?];
+        let mut variables = vec![declaration(&mut self.lexer)?];
         while self.lexer.eat(",")? {
             self.descend(1)?;
-            variables.push(self.variable()?);
+            variables.push(declaration(&mut self.lexer)?);
         }
         self.lexer.expect(".")?;
         let body = self.binary(0)?;
@@ -247,7 +261,22 @@ impl Parser<'_> {
         }
         let relation = match (test, name) {
             (Some(test), _) => Relation::Test(test),
-            (_, "card") => return Ok(self.cardinality(arguments, span)?),
+            (_, "card") if self.lexer.eat("mod")? => {
+                let modulus = self.number()?;
+                return Ok(self.compared(
+                    2,
+                    |_, rest| Relation::Remainder(modulus, rest),
+                    arguments,
+                    span,
+                )?);
+            }
+            (_, "card") => return Ok(self.compared(6, Relation::Cardinality, arguments, span)?),
+            (_, "degree") => return Ok(self.compared(6, Relation::Degree, arguments, span)?),
+            (_, "adj") => Relation::Adjacent,
+            (_, "arc") => Relation::Arc,
+            (_, "inc") => Relation::Incident,
+            (_, "connected") => Relation::Connected,
+            (_, "acyclic") => Relation::Acyclic,
             (_, "succ") => Relation::Successor,
             (_, "root") => Relation::Root,
             (_, "leaf") => Relation::Leaf,
@@ -260,8 +289,14 @@ impl Parser<'_> {
         Ok(Formula::atom(relation, arguments))
     }
 
-    fn cardinality(&mut self, arguments: Vec<String>, span: Span) -> Result<Formula, InputError> {
-        let modulus = if self.lexer.eat("mod")? { Some(self.number()?) } else { None };
+    /// Reads one of the first `operators` comparisons, and a number.
+    fn compared(
+        &mut self,
+        operators: usize,
+        relation: impl Fn(Comparison, u32) -> Relation,
+        arguments: Vec<String>,
+        span: Span,
+    ) -> Result<Formula, InputError> {
         let (at_most, at_least) = (Comparison::AtMost, Comparison::AtLeast);
         let all = [
             ("=", Comparison::Exactly),
@@ -271,19 +306,16 @@ impl Parser<'_> {
             (">=", at_least),
             ("<", at_least),
         ];
-        let allowed = &all[..if modulus.is_some() { 2 } else { all.len() }];
-        let Some(at) = allowed.iter().position(|(operator, _)| self.lexer.at(operator)) else {
-            return Err(self.lexer.expected(if modulus.is_some() {
+        let Some(at) = all[..operators].iter().position(|(operator, _)| self.lexer.at(operator))
+        else {
+            return Err(self.lexer.expected(if operators < all.len() {
                 "`=`"
             } else {
-                "`<=`, `=`, `>=` or `mod`"
+                "`<=`, `=` or `>=`"
             }));
         };
         self.lexer.advance()?;
-        let number = self.number()?;
-        let relation = modulus.map_or(Relation::Cardinality(all[at].1, number), |modulus| {
-            Relation::Remainder(modulus, number)
-        });
+        let relation = relation(all[at].1, self.number()?);
         let atom = self.located(span, Formula::atom(relation, arguments));
         Ok(if at % 2 == 1 { !atom } else { atom })
     }

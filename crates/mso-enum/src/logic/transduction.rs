@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tree_core::HashMap;
 
-use super::{Formula, Query, Relation, Shape, is_set};
+use super::{Formula, Query, Relation, Shape, Variable};
 
 /// Defines one structure inside another: some of its nodes, with relations given by formulas. A relation without
 /// a definition keeps its meaning.
@@ -17,7 +17,7 @@ use super::{Formula, Query, Relation, Shape, is_set};
 /// let parse = |text| Query::parse(&Source::new("in", text), &context);
 /// // The graph on the letters `a` of a word, with an edge between any two.
 /// let clique = Transduction::new(parse(r#"query(x) = label(x, "a");"#)?)
-///     .with_relation(Relation::Named("adj".into()), parse("query(x, y) = x != y;")?);
+///     .with_relation(Relation::Adjacent, parse("query(x, y) = x != y;")?);
 /// let edges = clique.backwards(&parse("query(u, v) = adj(u, v);")?).compile(Domain::Words, &context)?;
 /// assert_eq!(edges.on_word("banana")?.count(&context)?, 6u32.into());
 /// # Ok::<(), tree_core::Error>(())
@@ -70,14 +70,13 @@ impl Transduction {
         Self { condition, domain: self.backwards(&next.domain), relations }
     }
 
-    fn within(&self, variable: &str) -> Formula {
-        if !is_set(variable) {
-            return self.domain.of([variable]);
+    fn within(&self, variable: &Variable) -> Formula {
+        if !variable.is_set() {
+            return self.domain.of([variable.name()]);
         }
-        Formula::forall(
-            "x",
-            Formula::atom(Relation::Member, ["x", variable]).implies(self.domain.of(["x"])),
-        )
+        let member = if variable.is_edge() { Variable::of_edges("x") } else { "x".into() };
+        let is_member = Formula::atom(Relation::Member, ["x", variable.name()]);
+        Formula::forall(member, is_member.implies(self.domain.of(["x"])))
     }
 
     /// A predicate's body is translated once, however often it is called.

@@ -12,11 +12,9 @@ use crate::failure::{Failure, Result, Status};
 use crate::language::Language;
 use crate::members::{Derivations, LanguageArgs, ShapeArgs};
 use crate::output::Corpus;
+use crate::pipeline::Lines;
 use crate::session::{Seed, Session};
 use crate::values::{Sizes, count};
-
-/// Output is passed on at this many bytes, and sooner at the start, so that a reader never waits long.
-const BATCH_BYTES: usize = 32 << 10;
 
 /// List members in a fixed order, smaller first; without a bound, without end
 #[derive(Debug, clap::Args)]
@@ -61,7 +59,8 @@ pub(crate) struct Args {
 struct Printer<'a> {
     session: &'a Session,
     corpus: Option<Corpus<'a>>,
-    text: String,
+    member: String,
+    lines: Lines<'a>,
     /// The number of the next member, and where to stop.
     numbers: std::ops::Range<u64>,
 }
@@ -69,37 +68,29 @@ struct Printer<'a> {
 impl Printer<'_> {
     /// Passes on the member that `write` appends, if it has one to append.
     fn member(&mut self, write: impl FnOnce(u64, &mut String) -> Result<bool>) -> Result<()> {
-        let (number, start) = (self.numbers.start, self.text.len());
+        let number = self.numbers.start;
         self.numbers.start += 1;
-        if !write(number, &mut self.text).inspect_err(|_| self.text.truncate(start))? {
+        self.member.clear();
+        if !write(number, &mut self.member)? {
             return Ok(());
         }
-        if let Some(corpus) = &self.corpus {
-            let path = corpus.write(number, &(self.text.split_off(start) + "\n"))?;
-            self.session
-                .json
-                .then(|| writeln!(self.text, "{}", json!({ "file": path.to_string_lossy() })));
-        } else if self.session.json {
-            let line = json!({ "member": self.text.split_off(start) });
-            _ = writeln!(self.text, "{line}");
-        } else {
-            self.text.push('\n');
-        }
-        if self.text.len() >= BATCH_BYTES || self.numbers.start.is_power_of_two() {
-            self.flush()
-        } else {
-            Ok(())
-        }
+        let line = match &self.corpus {
+            Some(corpus) => {
+                self.member.push('\n');
+                let path = corpus.write(number, &self.member)?;
+                if !self.session.json {
+                    return Ok(());
+                }
+                &json!({ "file": path.to_string_lossy() }).to_string()
+            }
+            None if self.session.json => &json!({ "member": self.member }).to_string(),
+            None => &self.member,
+        };
+        self.lines.add(|out| out.extend([line, "\n"]))
     }
 
     fn wants_more(&self) -> bool {
         !self.numbers.is_empty()
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        let printed = self.session.print(&self.text);
-        self.text.clear();
-        printed
     }
 }
 
@@ -113,7 +104,8 @@ impl Args {
         }
         let open = |out| Corpus::open(out, ("", style.extension()), numbers.clone(), self.force);
         let corpus = self.out.as_deref().map(open).transpose()?;
-        let mut printer = Printer { session, corpus, text: String::new(), numbers };
+        let mut printer =
+            Printer { session, corpus, member: String::new(), lines: Lines::new(session), numbers };
         let listed = match Derivations::of(&language) {
             Some(Derivations::Words(grammar)) if self.dictionary => {
                 self.words(grammar, &mut printer)
@@ -121,7 +113,7 @@ impl Args {
             Some(derivations) => self.derivations(derivations, style, &mut printer),
             None => self.trees(&language, style, &mut printer),
         };
-        printer.flush().and(listed)?;
+        printer.lines.flush().and(listed)?;
         match (&self.nth, printer.numbers.start) {
             _ if self.limit == Some(0) => Ok(Status::Yes),
             (Some(index), 0) => Err(Failure::no(format_args!("there is no member number {index}"))),

@@ -5,6 +5,7 @@ mod compress;
 mod convert;
 mod count;
 mod cover;
+mod decompose;
 mod equal;
 mod expand;
 mod inspect;
@@ -32,6 +33,7 @@ pub(crate) enum Command {
     Inspect(inspect::Args),
     Convert(convert::Args),
     Query(query::Args),
+    Decompose(decompose::Args),
     Compress(compress::Args),
     Expand(expand::Args),
     Stat(stat::Args),
@@ -53,6 +55,7 @@ impl Command {
             Self::Inspect(args) => args.run(session),
             Self::Convert(args) => args.run(session),
             Self::Query(args) => args.run(session),
+            Self::Decompose(args) => args.run(session),
             Self::Compress(args) => args.run(session),
             Self::Expand(args) => args.run(session),
             Self::Stat(args) => args.run(session),

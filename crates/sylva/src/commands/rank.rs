@@ -96,7 +96,7 @@ impl Args {
             }
             Derivations::Words(grammar) => {
                 let source = Input::open(path)?.source(context)?;
-                let word = source.text().strip_suffix('\n').unwrap_or(source.text()).to_owned();
+                let word = crate::input::word_of(&source).to_owned();
                 let letters = word.chars().count();
                 rank = Box::new(move |ranking| grammar.rank(ranking, &word));
                 letters

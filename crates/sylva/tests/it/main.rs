@@ -2,6 +2,7 @@
 
 mod comparing;
 mod compressing;
+mod graphs;
 mod listing;
 mod querying;
 mod sampling;

@@ -1,0 +1,76 @@
+//! The program of an expression.
+
+use tree_core::IndexSet;
+
+use super::{Expression, Operation};
+use crate::Test;
+use crate::graphs::program::{
+    Growth, Instruction, Link, MAX_PORTS, Op, Port, Ports, Program, passed,
+};
+use crate::graphs::{Element, ones};
+
+impl Expression {
+    /// `None` with more than [`MAX_PORTS`] classes. A class is forgotten as soon as no later edge can reach it.
+    pub(in crate::graphs) fn program(&self, tests: &IndexSet<Test>) -> Option<Program> {
+        let classes = Some(self.classes()).filter(|classes| classes.len() <= MAX_PORTS)?;
+        let port =
+            |class: u32| classes.get_index_of(&class).expect("all classes were gathered") as Port;
+        let apply = |op| Instruction::Apply { op, owned: None };
+        // Backwards, with the classes that are still to get edges: of this graph, and of those before it.
+        let (mut code, mut live, mut waiting) = (Vec::new(), 0 as Ports, Vec::new());
+        for &operation in self.operations.iter().rev() {
+            let mut forget =
+                |ports: Ports| code.extend(ones(ports & !live).map(|port| apply(Op::Forget(port))));
+            match operation {
+                Operation::Vertex(vertex, class) => {
+                    forget(1 << port(class));
+                    let element = Element::Vertex(vertex);
+                    let op = Op::Vertex {
+                        port: port(class),
+                        tests: passed(&self.vertices, element, tests),
+                        is_shared: false,
+                    };
+                    code.push(Instruction::Apply { op, owned: Some(element) });
+                    // A lone vertex goes straight into the graph that it is to be joined with.
+                    if let [.., Instruction::Join { .. }, _] = code[..] {
+                        code.remove(code.len() - 2);
+                    } else {
+                        code.push(Instruction::Empty);
+                    }
+                    live = waiting.pop().unwrap_or(0);
+                }
+                Operation::Union => {
+                    code.push(Instruction::Join { common: 0 });
+                    waiting.push(live);
+                }
+                Operation::Edges(a, b) | Operation::Arcs(a, b) => {
+                    let ends = 1 << port(a) | 1 << port(b);
+                    forget(ends);
+                    let is_arc = matches!(operation, Operation::Arcs(..));
+                    let link =
+                        if is_arc { Link::Directed { tail: port(a) } } else { Link::Undirected };
+                    code.push(apply(Op::Edge { ends, link, tests: 0 }));
+                    live |= ends;
+                }
+                Operation::Rename(from, to) if from == to => {}
+                Operation::Rename(from, to) if live >> port(to) & 1 == 1 => {
+                    code.push(apply(Op::Rename { from: port(from), to: port(to) }));
+                    live |= 1 << port(from);
+                }
+
+                Operation::Rename(from, _) => live &= !(1 << port(from)),
+            }
+        }
+        if code.is_empty() {
+            code.push(Instruction::Empty);
+        }
+        code.reverse();
+        Some(Program { instructions: code, ports: classes.len(), has_classes: true })
+    }
+
+    /// About how many steps a query takes. A class has a set of the states that one vertex can have.
+    pub(in crate::graphs) fn cost(&self, growth: &Growth) -> f64 {
+        let table = (2.0 * growth.vertex_marks * growth.states).powi(self.width() as i32);
+        (table * self.operations.len() as f64 * Growth::STEPS_A_STATE).min(f64::MAX)
+    }
+}

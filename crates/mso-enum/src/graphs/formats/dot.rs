@@ -1,0 +1,222 @@
+//! Reading Graphviz's language.
+
+use std::collections::BTreeMap;
+
+use tree_core::{Context, Error, HashMap, IndexSet, InputError, Limit, Source};
+
+use super::dot_lexer::DotLexer;
+use crate::graphs::graph::check_size;
+use crate::graphs::{EdgeId, Element, Graph, VertexId};
+
+/// What an attribute takes beside its text.
+const ATTRIBUTE_BYTES: usize = 200;
+
+type Attributes = BTreeMap<String, String>;
+type Members = IndexSet<VertexId>;
+
+/// What `node […]` and `edge […]` have set so far in a subgraph.
+#[derive(Clone, Default)]
+struct Defaults {
+    node: Attributes,
+    edge: Attributes,
+}
+
+struct Parser<'a> {
+    lexer: DotLexer<'a>,
+    context: &'a Context,
+    graph: Graph,
+    /// In a strict graph, the one edge between two vertices.
+    unique: Option<HashMap<[VertexId; 2], EdgeId>>,
+    subgraphs: HashMap<String, Members>,
+    attribute_bytes: u64,
+    steps: u64,
+}
+
+impl Graph {
+    /// Reads a DOT file with the attributes of its nodes and edges, in the time of sorting them.
+    ///
+    /// ```
+    /// use mso_enum::graphs::{Element, Graph};
+    ///
+    /// let source = tree_core::Source::new("in.dot", "digraph { a [label=hub]; a -> {b c} }");
+    /// let graph = Graph::parse_dot(&source, &Default::default())?;
+    /// let hub = graph.vertex("a").expect("it is there");
+    /// assert_eq!((graph.edge_count(), graph.label(Element::Vertex(hub))), (2, Some("hub")));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn parse_dot(source: &Source, context: &Context) -> Result<Self, Error> {
+        let mut lexer = DotLexer::new(source)?;
+        let unique = lexer.eat("strict")?.then(HashMap::default);
+        let graph = if lexer.eat("digraph")? {
+            Self::directed()
+        } else if lexer.eat("graph")? {
+            Self::undirected()
+        } else {
+            return Err(lexer.error("expected `graph` or `digraph`").into());
+        };
+        if lexer.at_id() {
+            lexer.id("a name")?;
+        }
+        let subgraphs = HashMap::default();
+        let mut parser =
+            Parser { lexer, context, graph, unique, subgraphs, attribute_bytes: 0, steps: 0 };
+        parser.body(Defaults::default(), 0)?;
+        parser.lexer.eat(";")?;
+        if !parser.lexer.at_end() {
+            return Err(parser
+                .lexer
+                .error("expected the end of the file, which holds one graph")
+                .into());
+        }
+        Ok(parser.graph.sorted().0)
+    }
+}
+
+impl Parser<'_> {
+    /// Reads `{ … }`, and gives the vertices that it names.
+    fn body(&mut self, mut defaults: Defaults, depth: u64) -> Result<Members, Error> {
+        self.context.check(Limit::Nesting, depth, "this subgraph")?;
+        self.lexer.expect("{")?;
+        let mut members = Members::default();
+        while !self.lexer.eat("}")? {
+            if self.lexer.eat("node")? {
+                defaults.node.extend(self.attributes()?);
+            } else if self.lexer.eat("edge")? {
+                defaults.edge.extend(self.attributes()?);
+            } else if self.lexer.eat("graph")? {
+                self.attributes()?;
+            } else if !self.lexer.eat(";")? {
+                self.statement(&defaults, depth, &mut members)?;
+            }
+        }
+        Ok(members)
+    }
+
+    fn statement(
+        &mut self,
+        defaults: &Defaults,
+        depth: u64,
+        members: &mut Members,
+    ) -> Result<(), Error> {
+        let is_node = self.lexer.at_id();
+        let name = is_node.then(|| self.lexer.id("a node")).transpose()?;
+        if is_node && self.lexer.eat("=")? {
+            return Ok(self.lexer.id("a value").map(drop)?);
+        }
+        let mut chain = vec![self.operand(name, defaults, depth)?];
+        let [link, wrong] = if self.graph.is_directed() { ["->", "--"] } else { ["--", "->"] };
+        while self.lexer.eat(link)? {
+            chain.push(self.operand(None, defaults, depth)?);
+        }
+        if self.lexer.at(wrong) {
+            return Err(self
+                .lexer
+                .error(format!("the edges of this kind of graph are written `{link}`"))
+                .into());
+        }
+        let attributes = self.attributes()?;
+        if let ([vertices], true) = (&chain[..], is_node) {
+            vertices
+                .iter()
+                .try_for_each(|&vertex| self.set(Element::Vertex(vertex), &attributes))?;
+        }
+        for pair in chain.windows(2) {
+            self.steps += (pair[0].len() * pair[1].len()) as u64;
+            check_size(self.graph.vertex_count() as u64, self.steps, self.context)?;
+            for (&from, &to) in
+                pair[0].iter().flat_map(|from| pair[1].iter().map(move |to| (from, to)))
+            {
+                let edge = self.edge(from, to, defaults)?;
+                self.set(Element::Edge(edge), &attributes)?;
+            }
+        }
+        members.extend(chain.into_iter().flatten());
+        Ok(())
+    }
+
+    /// A subgraph, or a list of nodes of which the `first` may have been read.
+    fn operand(
+        &mut self,
+        mut first: Option<String>,
+        defaults: &Defaults,
+        depth: u64,
+    ) -> Result<Members, Error> {
+        if first.is_none() && (self.lexer.eat("subgraph")? || self.lexer.at("{")) {
+            let name = self.lexer.at_id().then(|| self.lexer.id("a name")).transpose()?;
+            let is_reference = name.is_some() && !self.lexer.at("{");
+            let members = if is_reference {
+                Members::default()
+            } else {
+                self.body(defaults.clone(), depth + 1)?
+            };
+            let Some(name) = name else { return Ok(members) };
+            let all = self.subgraphs.entry(name).or_default();
+            all.extend(members);
+            self.steps += all.len() as u64;
+            check_size(0, self.steps, self.context)?;
+            return Ok(all.clone());
+        }
+        let mut members = Members::default();
+        loop {
+            let name = first.take().map_or_else(|| self.lexer.id("a node, or `}`"), Ok)?;
+            let is_new = self.graph.vertex(&name).is_none();
+            let vertex = self.graph.add_vertex(&name);
+            if is_new {
+                self.set(Element::Vertex(vertex), &defaults.node)?;
+            }
+            members.insert(vertex);
+            while self.lexer.eat(":")? {
+                self.lexer.id("a port")?;
+            }
+            if !self.lexer.eat(",")? {
+                return Ok(members);
+            }
+        }
+    }
+
+    fn edge(&mut self, from: VertexId, to: VertexId, defaults: &Defaults) -> Result<EdgeId, Error> {
+        let ends = if self.graph.is_directed() { [from, to] } else { [from.min(to), from.max(to)] };
+        if let Some(&edge) = self.unique.as_ref().and_then(|unique| unique.get(&ends)) {
+            return Ok(edge);
+        }
+        let edge = self.graph.add_edge(from, to);
+        self.unique.iter_mut().for_each(|unique| _ = unique.insert(ends, edge));
+        self.set(Element::Edge(edge), &defaults.edge).map(|()| edge)
+    }
+
+    fn set(&mut self, element: Element, attributes: &Attributes) -> Result<(), Error> {
+        for (key, value) in attributes {
+            self.attribute_bytes += (key.len() + value.len() + ATTRIBUTE_BYTES) as u64;
+            match element {
+                // Graphviz writes its default, the node's name, in this way.
+                Element::Vertex(vertex) if key == "label" && value == "\\N" => {
+                    let name = self.graph.name(vertex).to_owned();
+                    self.graph.set_attribute(element, key, &name);
+                }
+                _ => self.graph.set_attribute(element, key, value),
+            }
+        }
+        Ok(self.context.check(
+            Limit::Memory,
+            self.attribute_bytes,
+            "the attributes of this graph",
+        )?)
+    }
+
+    fn attributes(&mut self) -> Result<Attributes, InputError> {
+        let mut attributes = Attributes::new();
+        while self.lexer.eat("[")? {
+            while !self.lexer.eat("]")? {
+                let key = self.lexer.id("an attribute, or `]`")?;
+                let value = if self.lexer.eat("=")? {
+                    self.lexer.id("a value")?
+                } else {
+                    "true".to_owned()
+                };
+                attributes.insert(key, value);
+                _ = self.lexer.eat(",")? || self.lexer.eat(";")?;
+            }
+        }
+        Ok(attributes)
+    }
+}

@@ -1,0 +1,157 @@
+//! Lists of edges, as scripts and spreadsheets write them.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use tree_core::{InputError, Source};
+
+use crate::graphs::{Element, Graph};
+
+/// The first two fields of a row that only names the columns.
+const HEADINGS: [[&str; 2]; 7] = [
+    ["source", "target"],
+    ["source", "destination"],
+    ["src", "dst"],
+    ["from", "to"],
+    ["node1", "node2"],
+    ["node_1", "node_2"],
+    ["vertex", "weight"],
+];
+
+pub(in crate::graphs) type Field<'a> = (Cow<'a, str>, Range<usize>);
+
+/// Calls `visit` on the fields of each row, but for a heading. The first row that has several fields decides what
+/// separates them: a tab, a comma, a semicolon, or else spaces.
+pub(in crate::graphs) fn for_each_row<'a>(
+    source: &'a Source,
+    mut visit: impl FnMut(&[Field<'a>]) -> Result<(), InputError>,
+) -> Result<(), InputError> {
+    let rows = || {
+        let mut start = 0;
+        source.text().split('\n').filter_map(move |text| {
+            let row = start..start + text.len();
+            start = row.end + 1;
+            (!text.trim_start().starts_with(['#', '%']) && !text.trim().is_empty()).then_some(row)
+        })
+    };
+    let mut fields = Vec::new();
+    let mut separator_of = |row: Range<usize>| {
+        let row =
+            row.start..source.text()[row.clone()].find(" {").map_or(row.end, |at| row.start + at);
+        ['\t', ',', ';', ' '].into_iter().find(|&separator| {
+            split(source, row.clone(), separator, &mut fields).is_ok() && fields.len() > 1
+        })
+    };
+    let separator = rows().find_map(&mut separator_of).unwrap_or(' ');
+    for (number, row) in rows().enumerate() {
+        split(source, row.clone(), separator, &mut fields)?;
+        let is_heading = |heading: &[&str; 2]| {
+            fields.len() > 1
+                && heading
+                    .iter()
+                    .zip(&fields)
+                    .all(|(word, field)| field.0.eq_ignore_ascii_case(word))
+        };
+        if let [(_, span)] = &fields[..]
+            && let text = &source.text()[span.clone()]
+            && !text.starts_with('"')
+            && text.contains([' ', '\t', ',', ';'])
+        {
+            let message = format!("other rows separate their fields by {separator:?}");
+            return Err(source
+                .error(row, message)
+                .with_help("if this is one name, put it in double quotes"));
+        }
+        if !(fields.is_empty() || number == 0 && HEADINGS.iter().any(is_heading)) {
+            visit(&fields)?;
+        }
+    }
+    Ok(())
+}
+
+fn split<'a>(
+    source: &'a Source,
+    row: Range<usize>,
+    separator: char,
+    fields: &mut Vec<Field<'a>>,
+) -> Result<(), InputError> {
+    let separates = |c: char| c == separator || separator == ' ' && c.is_whitespace();
+    let skip_spaces = |text: &'a str| {
+        text.trim_start_matches(|c: char| c.is_whitespace() && (separator == ' ' || c != separator))
+    };
+    let mut rest = skip_spaces(&source.text()[row.clone()]);
+    fields.clear();
+    while !rest.is_empty() && !rest.starts_with('#') {
+        let start = row.end - rest.len();
+        let (text, length) = if rest.starts_with('"') {
+            unquote(rest)
+                .ok_or_else(|| source.error(start..row.end, "this has no closing quote"))?
+        } else {
+            // NetworkX ends a row with a dictionary.
+            let end = rest.find(separates).filter(|_| !rest.starts_with('{')).unwrap_or(rest.len());
+            let text = rest[..end].split(" #").next().unwrap_or_default().trim_end();
+            (text.into(), text.len())
+        };
+        fields.push((text, start..start + length));
+        rest = skip_spaces(&rest[length..]);
+        rest = match rest.strip_prefix(separator) {
+            Some(after) => skip_spaces(after),
+            None if separator == ' ' || rest.is_empty() || rest.starts_with('#') => rest,
+            None => {
+                return Err(
+                    source.error(row.end - rest.len()..row.end, format!("expected {separator:?}"))
+                );
+            }
+        };
+    }
+    // A spreadsheet pads short rows.
+    while fields.pop_if(|field| field.1.is_empty()).is_some() {}
+    match fields.iter().find(|field| field.1.is_empty()) {
+        Some(field) => Err(source.error(field.1.clone(), "this field is empty")),
+        None => Ok(()),
+    }
+}
+
+/// The text between the quotes that `text` starts with, where two quotes are one, and the length of it all.
+fn unquote(text: &str) -> Option<(Cow<'_, str>, usize)> {
+    let mut end = 1;
+    loop {
+        end += text[end..].find('"')? + 1;
+        if !text[end..].starts_with('"') {
+            return Some((text[1..end - 1].replace("\"\"", "\"").into(), end));
+        }
+        end += 1;
+    }
+}
+
+impl Graph {
+    /// Reads one edge a line, in the time of sorting them: two names, and perhaps the edge's label. One name alone
+    /// is a vertex.
+    ///
+    /// Fields are separated by tabs, commas, semicolons or spaces, and may be in double quotes. `#` starts a comment,
+    /// and a first row such as `source,target` is skipped.
+    ///
+    /// ```
+    /// let source = tree_core::Source::new("in.csv", "from,to\nNew York,Boston\nNome\n");
+    /// let graph = mso_enum::graphs::Graph::parse_edge_list(&source, true)?;
+    /// assert_eq!(Vec::from_iter(graph.vertices().map(|v| graph.name(v))), ["Boston", "New York", "Nome"]);
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
+    pub fn parse_edge_list(source: &Source, is_directed: bool) -> Result<Self, InputError> {
+        let mut graph = if is_directed { Self::directed() } else { Self::undirected() };
+        for_each_row(source, |fields| {
+            if let Some(extra) = fields.get(3) {
+                return Err(
+                    source.error(extra.1.clone(), "a row has two vertices and a label at most")
+                );
+            }
+            let from = graph.add_vertex(&fields[0].0);
+            if let Some(to) = fields.get(1).map(|field| graph.add_vertex(&field.0)) {
+                let edge = Element::Edge(graph.add_edge(from, to));
+                fields[2..].iter().for_each(|label| graph.set_attribute(edge, "label", &label.0));
+            }
+            Ok(())
+        })?;
+        Ok(graph.sorted().0)
+    }
+}

@@ -1,0 +1,149 @@
+//! The numbered formats of the PACE challenges and of DIMACS.
+
+use std::ops::Range;
+
+use tree_core::{Context, Error, InputError, Source};
+
+use crate::graphs::graph::check_size;
+use crate::graphs::{Graph, VertexId};
+
+/// The words of one line that have not been read yet.
+pub(in crate::graphs) struct Line<'a> {
+    source: &'a Source,
+    rest: Range<usize>,
+    last: Range<usize>,
+}
+
+/// The lines that are neither blank nor comments.
+pub(in crate::graphs) fn lines(source: &Source) -> impl Iterator<Item = Line<'_>> {
+    let mut start = 0;
+    source.text().split('\n').filter_map(move |text| {
+        let rest = start..start + text.len();
+        start = rest.end + 1;
+        let first = text.trim_ascii_start().bytes().next()?;
+        (!b"c#%".contains(&first)).then_some(Line { source, last: rest.start..rest.start, rest })
+    })
+}
+
+impl<'a> Line<'a> {
+    pub(in crate::graphs) fn is_done(&self) -> bool {
+        self.source.text()[self.rest.clone()].trim_ascii_start().is_empty()
+    }
+
+    /// The next word, which is empty at the end.
+    pub(in crate::graphs) fn word(&mut self) -> &'a str {
+        let text = self.source.text()[self.rest.clone()].trim_ascii_start();
+        let length = text.bytes().take_while(|byte| !byte.is_ascii_whitespace()).count();
+        self.last = self.rest.end - text.len()..self.rest.end - text.len() + length;
+        self.rest.start = self.last.end;
+        &text[..length]
+    }
+
+    pub(in crate::graphs) fn eat(&mut self, keyword: &str) -> bool {
+        let before = self.rest.clone();
+        let is_there = self.word() == keyword;
+        if !is_there {
+            self.rest = before;
+        }
+        is_there
+    }
+
+    pub(in crate::graphs) fn number(&mut self, what: &str) -> Result<u64, InputError> {
+        self.word().parse().map_err(|_| self.error(format!("expected {what}")))
+    }
+
+    /// A number from 1 to `count`, less one.
+    pub(in crate::graphs) fn index(
+        &mut self,
+        what: &str,
+        count: usize,
+    ) -> Result<usize, InputError> {
+        let number = self.word().parse().ok().filter(|number| (1..=count).contains(number));
+        number
+            .map(|number: usize| number - 1)
+            .ok_or_else(|| self.error(format!("expected {what} from 1 to {count}")))
+    }
+
+    pub(in crate::graphs) fn end(&mut self) -> Result<(), InputError> {
+        if self.word().is_empty() {
+            Ok(())
+        } else {
+            Err(self.error("expected the end of the line"))
+        }
+    }
+
+    /// An error at the last word.
+    pub(in crate::graphs) fn error(&self, message: impl Into<String>) -> InputError {
+        self.source.error(self.last.clone(), message)
+    }
+}
+
+impl Graph {
+    /// Reads a PACE `.gr` or `.hgr` file, or a DIMACS graph, in the time of sorting its edges.
+    ///
+    /// After `p KIND VERTICES EDGES` comes one edge a line, as the numbers of its ends. Under `p hs` a line is a
+    /// hyperedge, and under `p htd` it is a hyperedge after its own number. Under `p sp` it is `a FROM TO LABEL`.
+    /// Such a file is directed, and so is one of plain edges if `is_directed` is set.
+    ///
+    /// ```
+    /// let source = tree_core::Source::new("in.gr", "c a path and a point\np tw 4 2\n1 2\n2 3\n");
+    /// let graph = mso_enum::graphs::Graph::parse_pace(&source, false, &Default::default())?;
+    /// assert_eq!((graph.vertex_count(), graph.edge_count()), (4, 2));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn parse_pace(
+        source: &Source,
+        is_directed: bool,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        const NO_HEADER: &str = "expected a header such as `p tw VERTICES EDGES`";
+        let mut lines = lines(source);
+        let mut header = lines.next().ok_or_else(|| source.error(0..0, NO_HEADER))?;
+        if header.word() != "p" {
+            return Err(header.error(NO_HEADER).into());
+        }
+        let kind = header.word();
+        let is_hypergraph = matches!(kind, "hs" | "htd");
+        if is_hypergraph && is_directed {
+            return Err(header.error("a hypergraph has no directions").into());
+        }
+        let vertices = header.number("the number of vertices")?;
+        let edges = header.number("the number of edges")?;
+        check_size(vertices, edges, context)?;
+        let mut graph =
+            if is_directed || kind == "sp" { Self::directed() } else { Self::undirected() };
+        (1..=vertices).for_each(|number| _ = graph.add_vertex(&number.to_string()));
+        let vertex =
+            |line: &mut Line<'_>| line.index("a vertex", vertices as usize).map(VertexId::new);
+        for mut line in lines {
+            if graph.edge_count() as u64 == edges {
+                line.word();
+                return Err(line.error(format!("the header promises only {edges} edges")).into());
+            }
+            if is_hypergraph {
+                if kind == "htd" {
+                    line.index("a hyperedge", edges as usize)?;
+                }
+                let mut ends = vec![vertex(&mut line)?];
+                while !line.is_done() {
+                    ends.push(vertex(&mut line)?);
+                }
+                graph.add_hyperedge(&ends);
+                continue;
+            }
+            line.eat(if kind == "sp" { "a" } else { "e" });
+            let edge = graph.add_edge(vertex(&mut line)?, vertex(&mut line)?);
+            if kind == "sp" && !line.is_done() {
+                graph.set_attribute(crate::graphs::Element::Edge(edge), "label", line.word());
+            }
+            line.end()?;
+        }
+        if (graph.edge_count() as u64) < edges {
+            return Err(header
+                .error(format!("the file has only {} edges", graph.edge_count()))
+                .into());
+        }
+        header.end()?;
+        Ok(graph.sorted().0)
+    }
+}

@@ -1,0 +1,59 @@
+//! Queries on graphs and hypergraphs of small tree-width or clique-width (section 5 of the paper).
+//!
+//! A [`Decomposition`] or an [`Expression`] becomes a program that builds the graph through a few *ports*. The
+//! query's automaton is never tabled: its states are computed as the program meets them.
+//!
+//! ```
+//! use mso_enum::graphs::{Graph, Weights};
+//! use mso_enum::{Goal, Query};
+//! use tree_core::{Context, Source};
+//!
+//! let context = Context::default();
+//! let square = Graph::parse_edge_list(&Source::new("in", "a b\nb c\nc d\nd a"), false)?;
+//! let text = "query(X) = forall u, v. u in X and v in X -> not adj(u, v);";
+//! let run = Query::parse(&Source::new("in", text), &context)?.on_graph(&square, &context)?;
+//! assert_eq!(run.count(&context)?, 7u32.into());
+//! assert_eq!(run.count_by_size(0, &context)?, [1u32, 4, 2].map(Into::into));
+//! let (size, _) = run.optimum(0, Goal::Max, &Weights::default(), &context)?.expect("there are answers");
+//! assert_eq!(size, 2);
+//! assert_eq!(run.index(&context)?.answers().count(), 7);
+//! # Ok::<(), tree_core::Error>(())
+//! ```
+
+mod chains;
+mod clique_width;
+mod evaluate;
+mod formats;
+mod graph;
+mod program;
+mod run;
+mod states;
+mod table;
+mod tallies;
+mod tree_width;
+mod weights;
+
+pub use clique_width::{Expression, Operation};
+pub use graph::{EdgeId, Element, Graph, VertexId};
+pub use run::{GraphRun, Width};
+pub use tree_width::Decomposition;
+pub use weights::Weights;
+
+/// The numbers of the bits that are set, ascending.
+#[inline]
+fn ones(mut bits: u64) -> impl Iterator<Item = u8> + Clone {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as u8);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// A fixed hash that looks random. Heuristics break ties by it, so that their results repeat.
+fn scramble(seed: u64, value: u64) -> u64 {
+    let mixed = (value ^ seed.rotate_left(32)).wrapping_add(seed).wrapping_add(1);
+    (0..2).fold(mixed, |bits, _| {
+        let product = u128::from(bits ^ 0x2545_F491_4F6C_DD1D) * 0x9E37_79B9_7F4A_7C15;
+        product as u64 ^ (product >> 64) as u64
+    })
+}

@@ -1,0 +1,171 @@
+//! Packing a state into words.
+
+use crate::graphs::program::Port;
+
+/// Some bits of one word of a state.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Field {
+    word: u32,
+    shift: u32,
+    mask: u64,
+}
+
+impl Field {
+    #[inline]
+    pub(super) fn get(self, state: &[u64]) -> u64 {
+        state[self.word as usize] >> self.shift & self.mask
+    }
+
+    #[inline]
+    pub(super) fn set(self, state: &mut [u64], value: u64) {
+        let word = &mut state[self.word as usize];
+        *word = *word & !(self.mask << self.shift) | value << self.shift;
+    }
+}
+
+/// A field for each port. Their width is a power of two, so a word's lanes can be compared all at once.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Lanes {
+    /// The lanes of the first word. Any further words follow it, and are whole.
+    first: Field,
+    words: u32,
+    log_width: u32,
+    /// The lowest bit of each lane of a word.
+    low: u64,
+}
+
+impl Lanes {
+    #[inline]
+    pub(super) fn at(self, port: Port) -> Field {
+        let bit = u32::from(port) << self.log_width;
+        Field {
+            word: self.first.word + bit / 64,
+            shift: self.first.shift + bit % 64,
+            mask: self.lane_mask(),
+        }
+    }
+
+    #[inline]
+    fn lane_mask(self) -> u64 {
+        u64::MAX >> (64 - (1 << self.log_width))
+    }
+
+    /// The lanes word by word, each with its first port.
+    #[inline]
+    pub(super) fn words(self) -> impl Iterator<Item = (Field, Port)> {
+        (0..self.words).map(move |at| {
+            (
+                Field { word: self.first.word + at, ..self.first },
+                ((at * 64) >> self.log_width) as Port,
+            )
+        })
+    }
+
+    /// The lowest bit of each lane of `word` that is not zero.
+    #[inline]
+    pub(super) fn occupied(self, word: u64) -> u64 {
+        let top = (1 << self.log_width) - 1;
+        let below_top = !(self.low << top);
+        (((word & below_top) + below_top) | word) >> top & self.low
+    }
+
+    /// The lowest bit of each lane of `word` that holds `value`, which is not zero.
+    #[inline]
+    fn holding(self, word: u64, value: u64) -> u64 {
+        self.occupied(word ^ (value * self.low)) ^ self.low
+    }
+
+    #[inline]
+    pub(super) fn port_of_bit(self, bit: u8) -> Port {
+        bit >> self.log_width
+    }
+
+    #[inline]
+    pub(super) fn is_empty(self, state: &[u64]) -> bool {
+        self.words().all(|(field, _)| field.get(state) == 0)
+    }
+
+    /// The first port that holds `value`.
+    #[inline]
+    pub(super) fn find(self, state: &[u64], value: u64) -> Option<Port> {
+        self.words().find_map(|(field, first)| {
+            let hits = self.holding(field.get(state), value);
+            (hits != 0).then(|| first + self.port_of_bit(hits.trailing_zeros() as u8))
+        })
+    }
+
+    #[inline]
+    pub(super) fn count(self, state: &[u64], value: u64) -> u32 {
+        self.words().map(|(field, _)| self.holding(field.get(state), value).count_ones()).sum()
+    }
+
+    #[inline]
+    pub(super) fn replace(self, state: &mut [u64], old: u64, new: u64) {
+        for (field, _) in self.words() {
+            let changes = self.holding(field.get(state), old) * (old ^ new);
+            state[field.word as usize] ^= changes << field.shift;
+        }
+    }
+}
+
+/// Hands out the bits of a state.
+#[derive(Debug, Default)]
+pub(super) struct Layout {
+    /// By word.
+    used: Vec<u32>,
+    fields: Vec<Field>,
+}
+
+impl Layout {
+    /// Only so many words back are searched for room.
+    const OPEN_WORDS: usize = 4;
+
+    pub(super) fn field(&mut self, bits: u32) -> Field {
+        if bits == 0 {
+            return Field::default();
+        }
+        let mut open = self.used.len().saturating_sub(Self::OPEN_WORDS)..self.used.len();
+        let word = open.find(|&word| self.used[word] + bits <= 64).unwrap_or(self.used.len());
+        self.used.resize(self.used.len().max(word + 1), 0);
+        let field =
+            Field { word: word as u32, shift: self.used[word], mask: u64::MAX >> (64 - bits) };
+        self.used[word] += bits;
+        self.fields.push(field);
+        field
+    }
+
+    /// Lanes of at least `bits`, which is from 1 to 64.
+    pub(super) fn lanes(&mut self, bits: u32, ports: usize) -> Lanes {
+        let width = bits.next_power_of_two();
+        let total = width * ports.max(1) as u32;
+        let (first, words) = (self.field(total.min(64)), total.div_ceil(64));
+        (1..words).for_each(|_| _ = self.field(64));
+        Lanes { first, words, log_width: width.ilog2(), low: u64::MAX / (u64::MAX >> (64 - width)) }
+    }
+
+    pub(super) fn words(&self) -> usize {
+        self.used.len().max(1)
+    }
+
+    /// How many fields there are so far.
+    pub(super) fn mark(&self) -> usize {
+        self.fields.len()
+    }
+
+    /// All the bits that were handed out since `mark`, as one field for each word.
+    pub(super) fn since(&self, mark: usize) -> Vec<Field> {
+        let mut fields = self.fields[mark..].to_vec();
+        fields.sort_by_key(|field| field.word);
+        let unite = |alike: &[Field]| Field {
+            word: alike[0].word,
+            shift: 0,
+            mask: alike.iter().map(|field| field.mask << field.shift).sum(),
+        };
+        fields.chunk_by(|a, b| a.word == b.word).map(unite).collect()
+    }
+}
+
+/// The bits that hold every number up to `most`.
+pub(super) fn bits_for(most: u64) -> u32 {
+    u64::BITS - most.leading_zeros()
+}

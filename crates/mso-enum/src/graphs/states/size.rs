@@ -1,0 +1,78 @@
+//! The size of a set.
+
+use super::Verdict;
+use super::bits::{Field, Layout, bits_for};
+use crate::Comparison;
+use crate::answers::Marks;
+use crate::graphs::program::Op;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Demand {
+    Compared(Comparison, u64),
+    Remainder { modulus: u64, rest: u64 },
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Size {
+    set: Marks,
+    demand: Demand,
+    count: Field,
+    /// The ports of the shared vertices that it has counted, which the other side of a join may have counted too.
+    shared: Field,
+}
+
+impl Size {
+    pub(super) fn new(
+        set: Marks,
+        demand: Demand,
+        shared_ports: usize,
+        layout: &mut Layout,
+    ) -> Self {
+        let (Demand::Compared(_, most) | Demand::Remainder { modulus: most, .. }) = demand;
+        Self {
+            set,
+            demand,
+            count: layout.field(bits_for(most)),
+            shared: layout.field(shared_ports as u32),
+        }
+    }
+
+    fn store(&self, state: &mut [u64], count: u64) -> Verdict {
+        match self.demand {
+            Demand::Compared(Comparison::AtLeast, bound) if count >= bound => return Some(true),
+            Demand::Compared(_, bound) if count > bound => return Some(false),
+            Demand::Compared(..) => self.count.set(state, count),
+            Demand::Remainder { modulus, .. } => self.count.set(state, count % modulus),
+        }
+        None
+    }
+
+    #[inline]
+    pub(super) fn apply(&self, state: &mut [u64], op: &Op, marks: Marks) -> Verdict {
+        let is_member = marks & self.set != 0;
+        match *op {
+            Op::Vertex { port, is_shared: true, .. } if is_member => {
+                self.shared.set(state, self.shared.get(state) | 1 << port)
+            }
+            Op::Forget(port) => self.shared.set(state, self.shared.get(state) & !(1 << port)),
+            _ => {}
+        }
+        if is_member { self.store(state, self.count.get(state) + 1) } else { None }
+    }
+
+    pub(super) fn join(&self, state: &mut [u64], [a, b]: [&[u64]; 2]) -> Verdict {
+        let twice = u64::from((self.shared.get(a) & self.shared.get(b)).count_ones());
+        let spare =
+            if let Demand::Remainder { modulus, .. } = self.demand { twice * modulus } else { 0 };
+        self.store(state, self.count.get(a) + self.count.get(b) + spare - twice)
+    }
+
+    pub(super) fn holds(&self, state: &[u64]) -> bool {
+        match self.demand {
+            Demand::Compared(Comparison::AtMost, _) => true,
+            Demand::Compared(_, wanted) | Demand::Remainder { rest: wanted, .. } => {
+                self.count.get(state) == wanted
+            }
+        }
+    }
+}

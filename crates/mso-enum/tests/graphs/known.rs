@@ -1,0 +1,97 @@
+//! Values from the literature and from recurrences.
+
+use mso_enum::graphs::Weights;
+use mso_enum::{BigUint, Goal};
+use tree_core::{Context, Error, Limit};
+
+use crate::{count, graph_of, grid, query};
+
+const INDEPENDENT: &str = "query(X) = forall u, v. u in X and v in X -> not adj(u, v)";
+
+/// OEIS A006506, A004003, A003763, A007341, A133515 and A007764.
+#[test]
+fn grids_have_the_published_counts() {
+    let corner = r#"pred corner(v) = label(v, "0") or label(v, "24");"#;
+    let paths = "connected(F) and acyclic(F) and forall v. degree(v, F) <= 2 and (corner(v) <-> degree(v, F) = 1)";
+    for (text, side, expected) in [
+        (INDEPENDENT, 7, 1_280_128_950u64),
+        ("query(F: edges) = forall v. degree(v, F) = 1", 8, 12_988_816),
+        ("query(F: edges) = connected(F) and forall v. degree(v, F) = 2", 6, 1072),
+        (
+            "query(F: edges) = connected(F) and acyclic(F) and forall v. degree(v, F) >= 1",
+            5,
+            557_568_000,
+        ),
+        ("query(X) = forall u. u in X or exists v. v in X and adj(u, v)", 5, 10_982_565),
+        (&format!("{corner} query(F: edges) = {paths}"), 5, 8512),
+    ] {
+        assert_eq!(count(text, &grid(side)), expected.into(), "{text}");
+    }
+}
+
+#[test]
+fn long_counts_are_exact_on_a_path_and_on_a_spider() {
+    let fibonacci = |index: usize| {
+        (0..index).fold([0u32, 1].map(BigUint::from), |[a, b], _| [b.clone(), a + b])[0].clone()
+    };
+    let (context, length) = (Context::default(), 20_000);
+    let path = graph_of(length, (1..length).map(|at| (at - 1, at)), false);
+    let decomposition = mso_enum::graphs::Decomposition::find(&path, &context).unwrap().balanced();
+    let run = query(INDEPENDENT).on_decomposition(&path, &decomposition, &context).unwrap();
+    assert_eq!(run.count(&context).unwrap(), fibonacci(length + 2));
+    let (size, answer) = run.optimum(0, Goal::Max, &Weights::default(), &context).unwrap().unwrap();
+    let chosen: Vec<_> = answer.values(0).map(|position| position.to_u64().unwrap()).collect();
+    assert!(
+        size == 10_000
+            && chosen.len() == 10_000
+            && chosen.windows(2).all(|pair| pair[1] > pair[0] + 1)
+    );
+
+    let spider =
+        graph_of(301, (1..=300).map(|at| (if at % 100 == 1 { 0 } else { at - 1 }, at)), false);
+    let run = query(INDEPENDENT).on_graph(&spider, &context).unwrap();
+    let index = run.index(&context).unwrap();
+    let total = fibonacci(102).pow(3) + fibonacci(101).pow(3);
+    assert_eq!(run.count_by_size(0, &context).unwrap().iter().sum::<BigUint>(), total);
+    let number = &total / 3u32;
+    assert_eq!(index.rank(&index.nth(&number).unwrap().unwrap()).unwrap(), Some(number));
+    let listed: Vec<_> = index.answers().take(50).map(Result::unwrap).collect();
+    assert_eq!(
+        listed,
+        Vec::from_iter((0..50u32).map(|number| index.nth(&number.into()).unwrap().unwrap()))
+    );
+}
+
+#[test]
+fn a_wide_table_fits_several_words() {
+    let clique = graph_of(19, (0..19).flat_map(|a| (0..a).map(move |b| (a, b))), false);
+    let single_edges = "query(F: edges) = card(F) <= 1 and acyclic(F) and connected(F) and forall v. degree(v, F) <= 1";
+    assert_eq!(count(single_edges, &clique), (1u32 + 19 * 18 / 2).into());
+}
+
+#[test]
+fn a_hopeless_query_is_refused_with_its_width() {
+    let context = Context::default().with_limit(Limit::States, 500);
+    let error =
+        query(INDEPENDENT).on_graph(&grid(36), &context).unwrap().count(&context).unwrap_err();
+    assert_eq!(error.limit(), Limit::States);
+    assert!(error.help().unwrap().contains("of width 36 it is estimated at"), "{error}");
+    let clique = graph_of(70, (0..70).flat_map(|a| (0..a).map(move |b| (a, b))), false);
+    assert!(matches!(
+        query("query(F: edges) = acyclic(F)").on_graph(&clique, &context),
+        Err(Error::Limit(_))
+    ));
+}
+
+#[test]
+fn the_wrong_sort_is_named_with_its_place() {
+    for (text, fault) in [
+        ("query(F) = acyclic(F)", "in:1:12: this takes a set of edges"),
+        ("query(e: edge, X) = e in X", "in:1:21: this takes an edge and a set of edges"),
+        ("query(x, y) = x < y", "graphs have `adj`"),
+        ("pred p(e: edge) = true; query(v) = p(v)", "this takes an edge"),
+    ] {
+        let error = query(text).on_graph(&grid(2), &Context::default()).unwrap_err().to_string();
+        assert!(error.contains(fault), "{error}");
+    }
+}

@@ -1,0 +1,55 @@
+use crate::Sandbox;
+
+#[test]
+fn every_mode_on_a_multigraph_agrees_with_the_list() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.edges", "b 7\n7 b\nb c\n");
+    let query = |flags: &str| sandbox.ok(&format!("query fixtures/spanning.mso in.edges {flags}"));
+    let list = query("");
+    let mut sorted: Vec<_> = list.lines().collect();
+    sorted.sort_unstable();
+    assert_eq!(sorted, [r#"{"F":[[7,"b",{"copy":2}],["b","c"]]}"#, r#"{"F":[[7,"b"],["b","c"]]}"#]);
+    for (number, answer) in list.lines().enumerate() {
+        assert_eq!(query(&format!("--nth {number}")).trim(), answer);
+        assert_eq!(query(&format!("--rank {answer}")), format!("{number}\n"));
+    }
+    assert_eq!(
+        [query("--count"), query("--count --simple"), query("--by-size F")],
+        ["2\n", "1\n", "0\t0\n1\t0\n2\t2\n"]
+    );
+    assert!(
+        sandbox
+            .run("query fixtures/spanning.mso in.edges", "")
+            .stderr
+            .contains("repeated edges (1)")
+    );
+    assert_eq!(
+        sandbox.run(r#"query fixtures/spanning.mso in.edges --rank {"F":[[7,"c"]]}"#, "").status,
+        1
+    );
+}
+
+#[test]
+fn a_written_decomposition_gives_the_same_answers() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.json("decompose fixtures/petersen.gr -o p.td")["width"], 4);
+    sandbox.ok("decompose fixtures/petersen.gr --clique-width -o p.cw");
+    for input in ["fixtures/petersen.gr", "fixtures/petersen.gr --td p.td", "p.cw"] {
+        // The Petersen graph's independence polynomial, and its number of spanning trees.
+        assert_eq!(
+            sandbox.ok(&format!("query fixtures/independent.mso {input} --by-size X")),
+            "0\t1\n1\t10\n2\t30\n3\t30\n4\t5\n"
+        );
+        assert_eq!(sandbox.ok(&format!("query fixtures/spanning.mso {input} --count")), "2000\n");
+    }
+    assert_eq!(
+        sandbox.run("query fixtures/independent.mso fixtures/ferries.csv --td p.td", "").status,
+        2
+    );
+}
+
+#[test]
+fn sizes_are_counted_on_words_too() {
+    let run = Sandbox::new().run("query -e query(X)=true - --from txt --by-size X", "abcd");
+    assert_eq!(run.stdout, "0\t1\n1\t4\n2\t6\n3\t4\n4\t1\n");
+}
