@@ -15,7 +15,7 @@ use shell::{Args, Result, cargo, run};
 const USAGE: &str = "\
 usage: cargo xtask test [ARGS…]
        cargo xtask layers
-       cargo xtask conformance DIR [FILTER] [--python PATH] [--sylva PATH]
+       cargo xtask conformance DIR [FILTER] [--python PATH] [--sylva PATH] [--quick]
        cargo xtask bench [FILTER] [--corpus DIR] [--python PATH] [--usain-python PATH]
                          [--sylva PATH] [--full] [--no-criterion]";
 

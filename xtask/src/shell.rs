@@ -8,6 +8,9 @@ use serde_json::Value;
 
 pub(crate) type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
+/// The status with which `timeout` says that it stopped a program.
+pub(crate) const TIMED_OUT: i32 = 124;
+
 /// The arguments that have not been taken yet.
 pub(crate) struct Args(pub(crate) Vec<String>);
 

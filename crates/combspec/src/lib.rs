@@ -42,6 +42,7 @@ mod support;
 mod system;
 #[cfg(test)]
 mod testing;
+pub mod weights;
 mod words;
 
 pub use bounded::{Bounded, Bounds};

@@ -45,6 +45,12 @@ impl Failure {
         Report::new(Status::BadInput, message, None, None).into()
     }
 
+    /// A limit of the command's own, which `flag` raises.
+    pub(crate) fn limit(message: impl Display, flag: &str) -> Self {
+        Self::from(Report::new(Status::Limit, message, None, None))
+            .with_help(format_args!("raise the limit with {flag}"))
+    }
+
     /// A failure to `action` the file `name`.
     pub(crate) fn io(action: &str, name: impl Display, error: &io::Error) -> Self {
         match error.kind() {

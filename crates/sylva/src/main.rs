@@ -1,5 +1,6 @@
 //! The `sylva` command: arguments, files, messages and exit statuses around the library crates.
 
+mod batch;
 mod commands;
 mod compressed;
 mod document;

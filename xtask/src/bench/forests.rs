@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::Bench;
-use super::measure::{measure, row};
+use super::measure::{measure, print_row, row};
 use crate::shell::{Result, command, package_file, read};
 
 /// A package, a file of it, and what TreeRePair makes of that: edges and bytes. TreeRePair is not run here.
@@ -72,19 +72,14 @@ impl Bench {
             measure(command("xz", "-9e --stdout").arg(&once), None)?,
             cost(&tenfold)?,
         );
+        let (ours, is_lean) =
+            (ours.grown(large), ours.seconds < xz.seconds && ours.mebibytes < 100.0);
         row(
             "compress: all CLDR, against xz -9e",
             ours,
             Some(xz),
-            "faster, under 100 MiB",
-            ours.seconds < xz.seconds && ours.mebibytes < 100.0,
-        );
-        row(
-            "compress: all CLDR, against ten copies of it",
-            ours,
-            Some(large),
-            "about 10 times",
-            large.seconds < 13.0 * ours.seconds,
+            "faster, 100 MiB, linear growth",
+            is_lean && ours.is_linear(),
         );
         Ok(())
     }
@@ -107,16 +102,11 @@ impl Bench {
             command(program, flags).arg(plain).output().map(|output| output.stdout.len())
         };
         let (xz, bzip2) = (size("xz", "-9e --stdout")?, size("bzip2", "-9 --stdout")?);
-        let verdict = if bytes < their_bytes && edges as f64 <= 1.15 * their_edges as f64 {
-            "met"
-        } else {
-            "MISSED"
-        };
+        let is_met = bytes < their_bytes && edges as f64 <= 1.15 * their_edges as f64;
         let peers =
             format!("TreeRePair {their_edges} edges, {their_bytes} B; xz {xz} B; bzip2 {bzip2} B");
-        println!(
-            "| compress: {name} | {edges} edges, {bytes} B | {peers} | | fewer bytes, 1.15 times the edges | {verdict} |"
-        );
+        let (name, ours) = (format!("compress: {name}"), format!("{edges} edges, {bytes} B"));
+        print_row([&name, &ours, &peers, "", "", "fewer bytes, 1.15 times the edges"], is_met);
         Ok(())
     }
 }

@@ -40,16 +40,10 @@ impl Bench {
             row(name, ours, Some(peer), "2 times, a quarter of the memory", is_met);
         }
         for job in ["random-component", "fibonacci-cycle"] {
-            let name = format!("library: {job} of 10^5 nodes, against itself at 10^6");
+            let name = format!("library: {job} of 10^5 nodes");
             if self.wants(&name) {
-                let (small, large) = (probe(job, 100_000)?.0, probe(job, 1_000_000)?.0);
-                row(
-                    &name,
-                    small,
-                    Some(large),
-                    "at most 15 times",
-                    large.seconds <= 15.0 * small.seconds,
-                );
+                let ours = probe(job, 100_000)?.0.grown(probe(job, 1_000_000)?.0);
+                row(&name, ours, None, "15 times at 10× the size", ours.is_linear());
             }
         }
         let name = "library: 10^5 small cycles, against minimising after each (extrapolated)";

@@ -3,18 +3,30 @@
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::shell::{Result, command};
+use crate::shell::{Result, TIMED_OUT, command};
 
 /// GNU time, which reports peak memory.
 pub(super) const TIME: &str = "/usr/bin/time";
-/// The status with which `timeout` says that it stopped a program.
-const TIMED_OUT: i32 = 124;
+/// Ten times the input may take this much longer and count as linear, since it also leaves the caches.
+const LINEAR: f64 = 15.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Cost {
     pub(super) seconds: f64,
     pub(super) mebibytes: f64,
     pub(super) is_cut_short: bool,
+    /// How many times longer the job takes at ten times the size.
+    pub(super) growth: Option<f64>,
+}
+
+impl Cost {
+    pub(super) fn grown(self, tenfold: Cost) -> Self {
+        Self { growth: Some(tenfold.seconds / self.seconds), ..self }
+    }
+
+    pub(super) fn is_linear(self) -> bool {
+        self.growth.is_some_and(|growth| growth <= LINEAR)
+    }
 }
 
 /// Runs a command, stopped after `limit` if there is one. It must succeed.
@@ -43,7 +55,7 @@ fn run(call: &Command, limit: Option<f64>, stdout: Stdio) -> Result<(Cost, Strin
         return Err(format!("{call:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
     }
     let mebibytes = std::fs::read_to_string(report.path())?.trim().parse::<f64>()? / 1024.0;
-    Ok((Cost { seconds, mebibytes, is_cut_short }, String::from_utf8(output.stdout)?))
+    Ok((Cost { seconds, mebibytes, is_cut_short, growth: None }, String::from_utf8(output.stdout)?))
 }
 
 /// The mean over as many runs as fit in two seconds, each with its own seed.
@@ -54,15 +66,35 @@ pub(super) fn mean(call: impl Fn(u32) -> Command) -> Result<Cost> {
     }
     let seconds = costs.iter().map(|cost| cost.seconds).sum::<f64>() / costs.len() as f64;
     let mebibytes = costs.iter().map(|cost| cost.mebibytes).fold(0.0, f64::max);
-    Ok(Cost { seconds, mebibytes, is_cut_short: false })
+    Ok(Cost { seconds, mebibytes, is_cut_short: false, growth: None })
+}
+
+/// Three digits of a number, or its whole part if that is longer.
+fn rounded(number: f64) -> String {
+    format!("{number:.*}", (2.0 - number.log10().floor()).clamp(0.0, 4.0) as usize)
 }
 
 pub(super) fn row(name: &str, ours: Cost, peer: Option<Cost>, target: &str, is_met: bool) {
-    let show = |cost: Cost| format!("{:.4} s, {:.0} MiB", cost.seconds, cost.mebibytes);
+    let show = |cost: Cost| format!("{} s, {:.0} MiB", rounded(cost.seconds), cost.mebibytes);
     let (peer, ratio) = peer.map_or_else(Default::default, |peer| {
         let bound = if peer.is_cut_short { "> " } else { "" };
-        (format!("{bound}{}", show(peer)), format!("{bound}{:.1}", peer.seconds / ours.seconds))
+        (
+            format!("{bound}{}", show(peer)),
+            format!("{bound}{}", rounded(peer.seconds / ours.seconds)),
+        )
     });
-    let verdict = if is_met { "met" } else { "MISSED" };
-    println!("| {name} | {} | {peer} | {ratio} | {target} | {verdict} |", show(ours));
+    print_row(
+        [name, &show(ours), &peer, &ratio, &ours.growth.map(rounded).unwrap_or_default(), target],
+        is_met,
+    );
+}
+
+pub(super) fn print_heading() {
+    println!(
+        "| job | Sylva | peer | ratio | at 10× the size | target | |\n|---|---|---|---|---|---|---|"
+    );
+}
+
+pub(super) fn print_row(cells: [&str; 6], is_met: bool) {
+    println!("| {} | {} |", cells.join(" | "), if is_met { "met" } else { "MISSED" });
 }

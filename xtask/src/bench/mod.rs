@@ -1,7 +1,9 @@
 //! The speed targets: whole processes, ours and the peers' in one run.
 
+mod automata;
 mod commands;
 mod forests;
+mod graphs;
 mod libraries;
 mod measure;
 mod queries;
@@ -9,11 +11,18 @@ mod queries;
 use std::path::{Path, PathBuf};
 
 use crate::shell::{Args, Result, cargo, docbook, run};
-use measure::TIME;
+use measure::{TIME, print_heading};
 
 struct Bench {
     sylva: PathBuf,
     filter: String,
+}
+
+/// A fixed sequence whose high bits look random.
+fn random_words() -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(1u64), |state| {
+        Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1))
+    })
 }
 
 pub(crate) fn compare(mut args: Args) -> Result<()> {
@@ -29,7 +38,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     if !no_criterion {
         run(cargo("bench --package sylva-benches --").arg(&filter))?;
     }
-    println!("| job | Sylva | peer | ratio | target | |\n|---|---|---|---|---|---|");
+    print_heading();
     let bench = Bench { sylva, filter };
     bench.parity(&python, &usain)?;
     bench.ambiguous()?;
@@ -38,9 +47,13 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
         None => eprintln!("skipped: DocBook, since docbook-xml is not installed"),
     }
     match corpus {
-        Some(corpus) => bench.real_schemas(&corpus.join("corpus/schemas"), &python)?,
-        None => eprintln!("skipped: the real schemas, which need --corpus DIR"),
+        Some(corpus) => {
+            bench.real_schemas(&corpus.join("corpus/schemas"), &python)?;
+            bench.graphs(&corpus.join("examples"), &python)?;
+        }
+        None => eprintln!("skipped: the real schemas and the graphs, which need --corpus DIR"),
     }
+    bench.automata(&python)?;
     bench.compression()?;
     bench.queries(&python)?;
     bench.libraries()

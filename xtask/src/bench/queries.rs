@@ -93,13 +93,12 @@ impl Bench {
             true,
         );
 
-        let states = std::iter::successors(Some(1u64), |state| {
-            Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1))
-        });
         let genome = file(
             "genome.txt",
             &String::from_iter(
-                states.take(1_000_000).map(|state| ['A', 'C', 'G', 'T'][(state >> 62) as usize]),
+                super::random_words()
+                    .take(1_000_000)
+                    .map(|state| ['A', 'C', 'G', 'T'][(state >> 62) as usize]),
             ),
         )?;
         if let Some(mut call) = super::commands::peer(python, "pyrematch", "rematch_pairs.py", "") {

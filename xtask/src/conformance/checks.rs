@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::judge::{Verdicts, judge, program, second_opinion};
+use super::problem;
 use crate::corpus::version_pairs;
 use crate::shell::{Result, command, docbook, is_installed, package_file, project, read, table};
 
@@ -26,6 +27,8 @@ pub(super) enum Outcome {
     /// xmllint disagrees with Sylva, and xmlschema agrees.
     Disputed(String),
     Skipped(String),
+    /// It ran out of time or memory, which a few cases of a group may.
+    Unfinished(String),
 }
 
 type Run = Box<dyn FnOnce(&Tools) -> Result<Outcome> + Send>;
@@ -39,10 +42,12 @@ pub(super) struct Check {
 /// One run of the command that writes documents: its words, and whether they are to be valid.
 type Batch = (&'static str, bool);
 
+const QUICK_WIDTH: u32 = 4;
 const THOROUGH: [Batch; 3] =
     [("sample --samples 200", true), ("cover", true), ("sample --samples 50 --invalid", false)];
 
-pub(super) fn all(directory: &Path) -> Result<Vec<Check>> {
+/// With `is_quick`, only the graphs that a build without optimisation answers soon.
+pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
     let mut checks = Vec::new();
     let mut add = |group: &str, name: &str, run: Run| {
         checks.push(Check { group: group.to_owned(), name: name.to_owned(), run });
@@ -138,6 +143,40 @@ pub(super) fn all(directory: &Path) -> Result<Vec<Check>> {
             add("small", &name, Box::new(move |tools| tools.documents(&schema, &root, &THOROUGH)));
         }
     }
+    if let Some(path) = present("corpus/graphs/expected.tsv") {
+        let sources = table::<7>(&path.with_file_name("SOURCES.tsv"))?;
+        let is_wide = |graph: &str| {
+            sources.iter().any(|row| {
+                row[0] == graph && row[6].parse().is_ok_and(|width: u32| width > QUICK_WIDTH)
+            })
+        };
+        for [graph, name, value] in
+            table(&path)?.into_iter().filter(|row| !(is_quick && is_wide(&row[0])))
+        {
+            let (file, words) =
+                (path.with_file_name(&graph), problem(&name, &directory.join("examples")));
+            add(
+                "graphs",
+                &format!("{graph} {name}"),
+                Box::new(move |tools| tools.graph_value(&file, &words, &value)),
+            );
+        }
+    }
+    if let Some(path) = present("expected/automata-counts.tsv") {
+        for [kind, states, letters, k, count] in table(&path)? {
+            let words =
+                format!("generate {kind} --count --states {states} --letters {letters} -k {k}")
+                    .replace("-k -", "");
+            add("automata", &words.clone(), Box::new(move |tools| tools.prints(&words, &count)));
+        }
+    }
+    for words in [
+        "--format xsd --samples 10 --states 5 --letters 4 -k 2 --max-children 2",
+        "--format xsd --samples 10 --states 4 --letters 3 -k 1 --law two-stage",
+        "--format rng --samples 3 --states 4 --letters 3 -k 2 --law two-stage",
+    ] {
+        add("generated", words, Box::new(move |tools| tools.generated_schemas(words)));
+    }
     for suite in ["rng-suite", "xsd-suite"] {
         let Some(path) = present(&format!("corpus/{suite}/cases.tsv")) else { continue };
         let mut satisfiable = BTreeSet::new();
@@ -181,7 +220,12 @@ impl Tools {
     }
 
     /// Writes each batch, and has all of them judged. An empty `root` stands for every root.
-    fn documents(&self, schema: &Path, root: &str, batches: &[Batch]) -> Result<Outcome> {
+    pub(super) fn documents(
+        &self,
+        schema: &Path,
+        root: &str,
+        batches: &[Batch],
+    ) -> Result<Outcome> {
         let validator = program(schema);
         if !is_installed(validator) {
             return Ok(Outcome::Skipped(format!("{validator} is not installed")));

@@ -3,6 +3,7 @@
 mod checks;
 mod comparison;
 mod judge;
+mod values;
 mod xpath;
 
 use std::collections::BTreeMap;
@@ -11,6 +12,10 @@ use std::sync::Mutex;
 
 use crate::shell::{Args, Result, has_module};
 use checks::{Check, Outcome, Tools};
+pub(crate) use values::problem;
+
+/// The share of a group's cases that may be unfinished, in percent.
+const UNFINISHED: usize = 4;
 
 /// The share of a group's cases that has to pass, in percent. All other groups need 100.
 fn threshold(group: &str) -> usize {
@@ -23,14 +28,14 @@ fn threshold(group: &str) -> usize {
 
 pub(crate) fn check(mut args: Args) -> Result<()> {
     let python = args.path("--python").unwrap_or_else(|| PathBuf::from("python3"));
-    let sylva = args.sylva()?;
+    let (sylva, is_quick) = (args.sylva()?, args.switch("--quick"));
     let [directory, filter] = args.positional()?;
     let python = Some(python).filter(|python| has_module(python, "xmlschema"));
     if python.is_none() {
         println!("skipped: second opinions on XSD, since Python has no xmlschema (--python)");
     }
     let tools = Tools { sylva, python };
-    let mut checks = checks::all(&std::path::absolute(Path::new(".").join(directory))?)?;
+    let mut checks = checks::all(&std::path::absolute(Path::new(".").join(directory))?, is_quick)?;
     checks.retain(|check| format!("{}/{}", check.group, check.name).contains(&filter));
     if checks.is_empty() {
         return Err(format!("no check matches `{filter}`").into());
@@ -43,23 +48,28 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
                 Ok(Outcome::Passed) => (0, "", String::new()),
                 Ok(Outcome::Disputed(why)) => (1, "disputed", why),
                 Ok(Outcome::Skipped(why)) => (2, "skipped", why),
+                Ok(Outcome::Unfinished(why)) => (4, "unfinished", why),
                 Err(error) => (3, "MISS", error.to_string()),
             };
             if column > 0 {
                 println!("{label}: {group}/{name}: {text}");
             }
-            tallies.lock().expect("no check panics").entry(group).or_insert([0; 4])[column] += 1;
+            tallies.lock().expect("no check panics").entry(group).or_insert([0; 5])[column] += 1;
         }
     };
     let threads = std::thread::available_parallelism()?.get();
     std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
 
-    println!("\n{:<20} passed disputed skipped missed needed", "group");
+    println!("\n{:<20} passed disputed skipped missed unfinished needed", "group");
     let mut failed = Vec::new();
-    for (group, [passed, disputed, skipped, missed]) in tallies.into_inner()? {
+    for (group, [passed, disputed, skipped, missed, unfinished]) in tallies.into_inner()? {
         let (good, needed): (usize, _) = (passed + disputed, threshold(&group));
-        println!("{group:<20} {passed:>6} {disputed:>8} {skipped:>7} {missed:>6} {needed:>5}%");
-        if 100 * good < needed * (good + missed) {
+        println!(
+            "{group:<20} {passed:>6} {disputed:>8} {skipped:>7} {missed:>6} {unfinished:>10} {needed:>5}%"
+        );
+        if 100 * good < needed * (good + missed)
+            || 100 * unfinished > UNFINISHED * (good + unfinished)
+        {
             failed.push(group);
         }
     }

@@ -70,6 +70,12 @@ impl From<u64> for Dyadic {
     }
 }
 
+impl From<BigUint> for Dyadic {
+    fn from(mantissa: BigUint) -> Self {
+        Self { mantissa, exponent: 0 }
+    }
+}
+
 impl From<Wide> for Dyadic {
     fn from(wide: Wide) -> Self {
         let (mantissa, exponent) = wide.decompose();

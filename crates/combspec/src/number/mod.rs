@@ -4,7 +4,7 @@ mod dyadic;
 mod wide;
 
 pub(crate) use dyadic::Dyadic;
-pub(crate) use wide::Wide;
+pub use wide::Wide;
 
 /// 2 to the power `exponent`, which must be within the normal range of `f64`.
 pub(crate) const fn power_of_two(exponent: i64) -> f64 {

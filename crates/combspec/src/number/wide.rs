@@ -6,16 +6,18 @@ use super::{Dyadic, power_of_two};
 
 const FRACTION: u64 = (1 << 52) - 1;
 
-/// `mantissa * 2^exponent`, with the mantissa 0 or in `[1, 2)`. Only correctly rounded operations
-/// are used, so every platform computes the same bits.
+/// A float of any magnitude, and never negative. Sums, products and quotients take constant time and are correctly
+/// rounded, so every platform computes the same bits. See [`weights`](crate::weights) for an example.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(crate) struct Wide {
+pub struct Wide {
     exponent: i64,
+    /// 0, or in `[1, 2)`.
     mantissa: f64,
 }
 
 impl Wide {
-    pub(crate) const ZERO: Wide = Wide { exponent: i64::MIN / 4, mantissa: 0.0 };
+    /// The number 0.
+    pub const ZERO: Wide = Wide { exponent: i64::MIN / 4, mantissa: 0.0 };
     pub(crate) const ONE: Wide = Wide { exponent: 0, mantissa: 1.0 };
 
     #[inline]
@@ -50,7 +52,7 @@ impl Wide {
 
     /// Zero below the normal range of `f64`, and infinity above it.
     #[inline]
-    pub(crate) fn to_f64(self) -> f64 {
+    pub fn to_f64(self) -> f64 {
         match self.exponent {
             ..-1022 => 0.0,
             1024.. => f64::INFINITY,
@@ -90,6 +92,13 @@ impl From<f64> for Wide {
         } else {
             Self::new(value, 0)
         }
+    }
+}
+
+/// With a relative error below 2^-52.
+impl From<&num_bigint::BigUint> for Wide {
+    fn from(integer: &num_bigint::BigUint) -> Self {
+        Dyadic::from(integer.clone()).rounded()
     }
 }
 

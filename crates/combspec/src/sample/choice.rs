@@ -10,27 +10,27 @@ use crate::number::{Dyadic, power_of_two};
 
 /// How coarsely to compute. Only tests ask for less than the full precision.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Precision {
+pub(crate) struct Precision {
     /// The relative error allowed for in each operation that fills a table.
-    pub(super) table: f64,
+    pub(crate) table: f64,
     /// The same in each operation of a choice.
-    pub(super) choice: f64,
+    pub(crate) choice: f64,
 }
 
 impl Precision {
-    pub(super) const FULL: Self = Self { table: power_of_two(-52), choice: power_of_two(-52) };
+    pub(crate) const FULL: Self = Self { table: power_of_two(-52), choice: power_of_two(-52) };
 
     /// Bounds the error, relative to the total, in a running sum of `count` weights that each have a
     /// relative error of at most 2^-47, and in the point drawn.
-    pub(super) fn margin(self, count: usize) -> f64 {
+    pub(crate) fn margin(self, count: usize) -> f64 {
         (count + 40) as f64 * self.choice
     }
 }
 
 /// Weights whose sum is at most the total.
-pub(super) struct Exact {
-    pub(super) weights: Vec<Dyadic>,
-    pub(super) total: Dyadic,
+pub(crate) struct Exact {
+    pub(crate) weights: Vec<Dyadic>,
+    pub(crate) total: Dyadic,
 }
 
 /// The position of an option, each with probability (its exact weight) / (the exact total), or `None`
@@ -38,7 +38,7 @@ pub(super) struct Exact {
 ///
 /// `weights` and `total` approximate the exact ones, up to a common factor and to within `margin`.
 #[inline]
-pub(super) fn choose<R: Rng + ?Sized>(
+pub(crate) fn choose<R: Rng + ?Sized>(
     first_bits: u64,
     (weights, total): (impl Iterator<Item = f64>, f64),
     margin: f64,

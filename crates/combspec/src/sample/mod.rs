@@ -5,7 +5,7 @@
 //! derivation these fractions cancel, so rounding changes how often a draw starts over and nothing else.
 
 mod boltzmann;
-mod choice;
+pub(crate) mod choice;
 mod options;
 mod recursive;
 mod table;

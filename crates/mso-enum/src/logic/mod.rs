@@ -95,7 +95,7 @@ pub enum Relation {
 ///
 /// let has_child = Formula::exists("y", Formula::atom(Relation::Child, ["x", "y"]));
 /// let inner = Formula::all([has_child, !Formula::atom(Relation::Root, ["x"])]);
-/// assert_eq!(Query::new(["x"], inner).compile(Domain::Forests, &Default::default())?.variables(), ["x"]);
+/// assert_eq!(Query::new(["x"], inner).compile(Domain::Forests, &Default::default())?.variables(), ["x".into()]);
 /// # Ok::<(), tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]

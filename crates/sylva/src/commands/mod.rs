@@ -8,6 +8,7 @@ mod cover;
 mod decompose;
 mod equal;
 mod expand;
+mod generate;
 mod inspect;
 mod list;
 mod query;
@@ -40,6 +41,7 @@ pub(crate) enum Command {
     Equal(equal::Args),
     Share(share::Args),
     Solve(solve::Args),
+    Generate(generate::Args),
 }
 
 impl Command {
@@ -62,6 +64,7 @@ impl Command {
             Self::Equal(args) => args.run(session),
             Self::Share(args) => args.run(session),
             Self::Solve(args) => args.run(session),
+            Self::Generate(args) => args.run(session),
         }
     }
 }

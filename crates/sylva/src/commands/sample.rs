@@ -1,20 +1,15 @@
 //! `sylva sample`.
 
-use std::fmt::Write;
-use std::path::PathBuf;
-
-use serde_json::json;
 use xml_schemas::Writer;
 
+use crate::batch::BatchArgs;
 use crate::document::{Format, Style, StyleArgs};
 use crate::draw::{Drawn, Request};
-use crate::failure::{Failure, Result, Status};
+use crate::failure::{Result, Status};
 use crate::language::Language;
 use crate::members::{LanguageArgs, ShapeArgs};
-use crate::output::Corpus;
-use crate::pipeline::print_in_order;
 use crate::session::Session;
-use crate::values::{Sizes, Weight, count};
+use crate::values::{Sizes, Weight};
 
 /// Draw members, exactly uniformly among those of the same size
 #[derive(Debug, clap::Args)]
@@ -27,18 +22,8 @@ pub(crate) struct Args {
     /// The number of nodes or elements, N or A..B [default: S..2S+40 for the smallest size S]
     #[arg(long, value_name = "N")]
     size: Option<Sizes>,
-    /// How many members to draw
-    #[arg(long, value_name = "K", default_value = "1", value_parser = count)]
-    samples: u64,
-    /// The number of the first sample; sample I depends on the seed and I alone
-    #[arg(long, value_name = "I", default_value = "0", value_parser = count)]
-    first: u64,
-    /// Write one file a sample into DIR, named by its number
-    #[arg(long, short, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Replace files that exist
-    #[arg(long)]
-    force: bool,
+    #[command(flatten)]
+    batch: BatchArgs,
     /// Make a member W times as likely for each LABEL (or type name) in it; 0 forbids it
     #[arg(long, value_name = "LABEL=W")]
     weight: Vec<Weight>,
@@ -58,8 +43,6 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let too_many = || Failure::input("--first plus --samples must be below 2^64");
-        let numbers = self.first..self.first.checked_add(self.samples).ok_or_else(too_many)?;
         let language = self.language.load(session)?;
         let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
         let writer = writer(&language, style, session)?;
@@ -72,29 +55,9 @@ impl Args {
             style,
         };
         let draw = request.prepare(&language, writer.as_ref(), session)?;
-        let open = |out| Corpus::open(out, ("", style.extension()), numbers.clone(), self.force);
-        let corpus = self.out.as_deref().map(open).transpose()?;
-        let seed = session.seed();
-        print_in_order(session, "sampling", numbers, |index, out| {
-            let start = out.len();
-            let Drawn { size, violation } = draw(&mut seed.stream(index), out)?;
-            out.push('\n');
-            let file = corpus.as_ref().map(|to| to.write(index, &out[start..])).transpose()?;
-            if session.json {
-                let mut line = json!({ "index": index, "seed": seed.0.to_string(), "size": size });
-                match &file {
-                    Some(path) => line["file"] = path.to_string_lossy().into(),
-                    None => line["sample"] = out[start..out.len() - 1].into(),
-                }
-                if let Some(violation) = violation {
-                    line["violation"] = violation.into();
-                }
-                out.truncate(start);
-                _ = writeln!(out, "{line}");
-            } else if file.is_some() {
-                out.truncate(start);
-            }
-            Ok(())
+        self.batch.run(style.extension(), session, |rng, out| {
+            let Drawn { size, violation } = draw(rng, out)?;
+            Ok([("size", Some(size.into())), ("violation", violation.map(Into::into))])
         })?;
         Ok(Status::Yes)
     }

@@ -2,6 +2,7 @@
 
 mod comparing;
 mod compressing;
+mod generating;
 mod graphs;
 mod listing;
 mod querying;

@@ -92,11 +92,7 @@ impl Machine {
     }
 
     /// What the two sides of a join have to agree on.
-    pub(super) fn common_marks<'a>(
-        &self,
-        state: &'a [u64],
-        common: Ports,
-    ) -> impl Iterator<Item = Ports> {
+    pub(super) fn common_marks(&self, state: &[u64], common: Ports) -> impl Iterator<Item = Ports> {
         self.guessed.iter().map(move |variable| variable.ports.get(state) & common)
     }
 

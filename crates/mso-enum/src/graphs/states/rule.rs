@@ -114,9 +114,14 @@ impl Condition {
             Self::Reached(counter, number) => reached(*counter, *number),
             Self::Not(inner) => inner.truth(facts, reached).map(|holds| !holds),
             Self::All(parts) => {
-                parts.iter().map(|part| part.truth(facts, reached)).fold(Some(true), |all, part| {
-                    if [all, part].contains(&Some(false)) { Some(false) } else { all.and(part) }
-                })
+                let truths = smallvec::SmallVec::<[_; 16]>::from_iter(
+                    parts.iter().map(|part| part.truth(facts, reached)),
+                );
+                if truths.contains(&Some(false)) {
+                    Some(false)
+                } else {
+                    (!truths.contains(&None)).then_some(true)
+                }
             }
             Self::Iff(sides) => {
                 Some(sides[0].truth(facts, reached)? == sides[1].truth(facts, reached)?)

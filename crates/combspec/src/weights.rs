@@ -1,0 +1,47 @@
+//! Exact choices among weights that are known only roughly, for samplers with tables of their own.
+//!
+//! ```
+//! use combspec::weights::{Wide, choose};
+//! use rand::SeedableRng;
+//!
+//! let exact = [0, 5000].map(|bits| combspec::BigUint::from(3u32) << bits);
+//! let rounded = exact.each_ref().map(Wide::from);
+//! let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+//! assert_eq!(choose(&rounded, f64::EPSILON, || exact.to_vec(), &mut rng), 1);
+//! ```
+
+use num_bigint::BigUint;
+use rand::Rng;
+
+use crate::number::Dyadic;
+pub use crate::number::Wide;
+use crate::sample::choice::{self, Exact, Precision};
+
+/// The position of an option, each with exactly the probability of its weight, in time linear in their number.
+///
+/// `rounded` approximates the weights up to a common factor, each with a relative error of at most `error`. It is
+/// enough if each running sum, as a share of the total, is off by at most twice that. Only if that leaves the choice open is `exact` called.
+///
+/// # Panics
+///
+/// If all weights are 0.
+pub fn choose<R: Rng + ?Sized>(
+    rounded: &[Wide],
+    error: f64,
+    exact: impl FnOnce() -> Vec<BigUint>,
+    rng: &mut R,
+) -> usize {
+    let total = rounded.iter().fold(Wide::ZERO, |sum, &weight| sum + weight);
+    assert!(total > Wide::ZERO, "some weight must be positive");
+    let shares = rounded.iter().map(|&weight| (weight / total).to_f64());
+    let margin = 2.1 * error + 2.0 * Precision::FULL.margin(rounded.len());
+    let exact = || {
+        let weights = exact();
+        Exact {
+            total: weights.iter().sum::<BigUint>().into(),
+            weights: weights.into_iter().map(Dyadic::from).collect(),
+        }
+    };
+    choice::choose(rng.next_u64(), (shares, 1.0), margin, exact, rng)
+        .expect("the weights make up the total")
+}

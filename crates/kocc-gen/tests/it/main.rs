@@ -1,0 +1,104 @@
+//! Each class against a plain count, its full list, and a chi-square test.
+
+mod automata;
+mod koas;
+mod schemas;
+
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use kocc_gen::{BigUint, Class, Dfa, Sampler, StateId};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use tree_core::Context;
+
+fn rng() -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(1)
+}
+
+fn count(class: &impl Class) -> BigUint {
+    class.count(&Context::default()).unwrap()
+}
+
+/// The members, sorted. The list must have each once, and as many as the count says.
+fn members<C: Class<Member: Ord> + Debug>(class: &C) -> Vec<C::Member> {
+    let mut all: Vec<_> = class.members(&Context::default()).unwrap().collect();
+    all.sort();
+    assert!(all.windows(2).all(|pair| pair[0] != pair[1]), "{class:?}");
+    assert_eq!(count(class), all.len().into(), "{class:?}");
+    assert_eq!(class.sampler(&Context::default()).unwrap().is_none(), all.is_empty(), "{class:?}");
+    all
+}
+
+/// Every tuple of numbers below these bounds.
+fn tuples(bounds: &[usize]) -> Vec<Vec<usize>> {
+    bounds.iter().fold(vec![Vec::new()], |all, &bound| {
+        all.iter()
+            .flat_map(|tuple| (0..bound).map(move |last| [&tuple[..], &[last]].concat()))
+            .collect()
+    })
+}
+
+/// Every partial table.
+fn tables(states: usize, letters: usize) -> impl Iterator<Item = Dfa> {
+    let target = |value: usize| value.checked_sub(1).map(StateId::new);
+    tuples(&vec![states + 1; states * letters])
+        .into_iter()
+        .filter_map(move |tuple| Dfa::new(states, letters, tuple.into_iter().map(target)))
+}
+
+fn chi_square<M: Ord>(weights: &BTreeMap<M, f64>, mut draw: impl FnMut() -> M) -> f64 {
+    let (total, least) =
+        (weights.values().sum::<f64>(), weights.values().copied().fold(f64::MAX, f64::min));
+    let (draws, mut seen) =
+        ((12.0 * total / least).max(3000.0) as usize, BTreeMap::<_, f64>::new());
+    (0..draws).for_each(|_| *seen.entry(draw()).or_default() += 1.0);
+    assert!(seen.keys().all(|member| weights.contains_key(member)));
+    let term = |(member, weight): (&M, &f64)| {
+        let expected = draws as f64 * weight / total;
+        (seen.get(member).unwrap_or(&0.0) - expected).powi(2) / expected
+    };
+    // As standard deviations from the mean, by Wilson and Hilferty's approximation.
+    let (statistic, freedom) = (weights.iter().map(term).sum::<f64>(), weights.len() as f64 - 1.0);
+    ((statistic / freedom).cbrt() - 1.0 + 2.0 / (9.0 * freedom)) / (2.0 / (9.0 * freedom)).sqrt()
+}
+
+fn assert_uniform<C: Class<Member: Ord> + Debug>(class: &C) {
+    let (sampler, mut rng) = (class.sampler(&Context::default()).unwrap().unwrap(), rng());
+    let deviations =
+        chi_square(&members(class).into_iter().map(|member| (member, 1.0)).collect(), || {
+            sampler.sample(&mut rng).unwrap()
+        });
+    assert!(deviations < 3.7, "{class:?}: {deviations}");
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn serde_round_trips_and_checks_what_it_reads() {
+    fn round_trip<
+        C: Class<Member: serde::Serialize + serde::de::DeserializeOwned + PartialEq + Debug>,
+    >(
+        class: C,
+    ) {
+        let member =
+            class.sampler(&Context::default()).unwrap().unwrap().sample(&mut rng()).unwrap();
+        assert_eq!(
+            serde_json::from_str::<C::Member>(&serde_json::to_string(&member).unwrap()).unwrap(),
+            member
+        );
+    }
+    round_trip(kocc_gen::Dfas::new(9, 2));
+    round_trip(kocc_gen::Dfas::new(9, 2).complete().with_finals());
+    round_trip(kocc_gen::Koas::new(7, 3, 3));
+    round_trip(kocc_gen::Schemas::new(5, 3, 2).with_max_children(2));
+    assert!(
+        serde_json::from_str::<Dfa>(r#"{"states":1,"letters":1,"transitions":[[1]]}"#).is_err()
+    );
+    let unreachable = r#"{"states":2,"letters":1,"labels":[0,0],"transitions":[[0],[1]],"finals":[],"empty":true}"#;
+    assert!(
+        serde_json::from_str::<kocc_gen::Koa>(unreachable)
+            .unwrap_err()
+            .to_string()
+            .contains("not connected")
+    );
+}
