@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use tree_core::HashMap;
+use tree_core::{HashMap, Partition};
 
 use crate::equations::Graph;
 use crate::store::Symbol;
@@ -52,35 +52,48 @@ impl<L> Store<L> {
         if let Some(trees) = self.unfolded(&graph) {
             return Search::Found(trees);
         }
-        let partition = graph.partition();
-        let classes = partition.blocks().to_vec();
-        // Which node is distinguished depends on the graph, so it must be asked of the minimal one.
-        let (root, minimal) = if partition.representatives().len() == classes.len() {
-            (partition.distinguished(), graph)
-        } else {
-            let merged = |part: &Part| {
-                if let Part::Var(var) = part {
-                    Var::new(classes[var.index()] as usize).into()
-                } else {
-                    *part
-                }
-            };
-            let kept = partition.representatives().iter().map(|&node| node as usize);
-            let symbols = kept.clone().map(|node| graph.symbols[node]).collect();
-            let minimal = Graph {
-                symbols,
-                parts: kept.map(|node| graph.parts[node].iter().map(merged)).collect(),
-            };
-            (minimal.partition().distinguished(), minimal)
+        let (classes, minimal, (root, key)) = match graph.root_and_key(&self.hasher) {
+            Some(name) => (Vec::from_iter(0..graph.symbols.len() as u32), graph, name),
+            None => self.minimized(graph),
         };
-        let root = root.expect("a cycle has nodes") as usize;
-        let key = self.key(&minimal, root);
         match self.keys.find(key, |tree| self.matched(&minimal, root, tree, &mut 0)) {
             Some(trees) => {
                 Search::Found(classes.iter().map(|&class| trees[class as usize]).collect())
             }
             None => Search::New(NewCycle { minimal, classes, root, key }),
         }
+    }
+
+    /// The class of each node, the graph of the classes, and its root and key.
+    fn minimized(&self, graph: Graph) -> (Vec<u32>, Graph, (usize, u64)) {
+        let partition = graph.partition();
+        let classes = partition.blocks().to_vec();
+        let by_refinement = |minimal: &Graph, partition: &Partition| {
+            let root = partition.distinguished().expect("a cycle has nodes") as usize;
+            (root, self.key(minimal, root))
+        };
+        if partition.representatives().len() == classes.len() {
+            let name = by_refinement(&graph, &partition);
+            return (classes, graph, name);
+        }
+        let merged = |part: &Part| {
+            if let Part::Var(var) = part {
+                Var::new(classes[var.index()] as usize).into()
+            } else {
+                *part
+            }
+        };
+        let kept = partition.representatives().iter().map(|&node| node as usize);
+        let symbols = kept.clone().map(|node| graph.symbols[node]).collect();
+        let minimal = Graph {
+            symbols,
+            parts: kept.map(|node| graph.parts[node].iter().map(merged)).collect(),
+        };
+        // The root depends on the graph, so it must be asked of the minimal one.
+        let name = minimal
+            .root_and_key(&self.hasher)
+            .unwrap_or_else(|| by_refinement(&minimal, &minimal.partition()));
+        (classes, minimal, name)
     }
 
     pub(crate) fn add_cycle(

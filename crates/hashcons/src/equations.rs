@@ -146,7 +146,7 @@ impl Graph {
         Self { symbols, parts: equations.rows().map(|(_, parts)| parts.iter().copied()).collect() }
     }
 
-    fn successors(&self) -> Lists<u32> {
+    pub(crate) fn successors(&self) -> Lists<u32> {
         let var =
             |part: &Part| if let Part::Var(var) = part { Some(var.index() as u32) } else { None };
         self.parts.iter().map(|parts| parts.iter().filter_map(var)).collect()
