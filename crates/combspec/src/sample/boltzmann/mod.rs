@@ -11,7 +11,7 @@ use tree_core::{Context, LimitError};
 
 use super::Problem;
 use crate::Tag;
-use process::{Process, StateId};
+use process::{CHANCE_UNIT, Process, StateId};
 use search::{Pivot, Search};
 
 /// Elementary steps in one step of a search.
@@ -25,10 +25,23 @@ const NARROW: f64 = 1.0 / 64.0;
 #[derive(Debug)]
 pub(super) struct Boltzmann {
     process: Process,
-    /// A state that usually leads to itself, so that members have long chains of it.
-    pivot: Option<StateId>,
+    chain: Option<Chain>,
     /// Steps of the search for one sample.
     expected_steps: f64,
+}
+
+#[derive(Debug)]
+struct Chain {
+    /// A state that usually leads to itself, so that members have long chains of it.
+    pivot: StateId,
+    /// The process of the other members, and how often it is to be run for each try at a chain.
+    others: (Process, f64),
+}
+
+impl Chain {
+    fn new(process: &Process, pivot: StateId) -> Self {
+        Self { pivot, others: process.avoiding(pivot) }
+    }
 }
 
 impl Boltzmann {
@@ -37,12 +50,13 @@ impl Boltzmann {
         let process = Process::new(problem, first.midpoint(last))?;
         let (length, width) = (last as f64 + 1.0, (last - first) as f64 + 1.0);
         let mut sampler =
-            Self { process, pivot: None, expected_steps: 4.0 * length * length / width };
+            Self { process, chain: None, expected_steps: 4.0 * length * length / width };
         if width < NARROW * length
             && let Some((state, steps)) = pivot::best(&sampler.process, last, &problem.context)?
             && steps < sampler.expected_steps
         {
-            (sampler.pivot, sampler.expected_steps) = (Some(state), steps);
+            (sampler.chain, sampler.expected_steps) =
+                (Some(Chain::new(&sampler.process, state)), steps);
         }
         Ok(sampler)
     }
@@ -53,7 +67,7 @@ impl Boltzmann {
 
     /// Whether [`sample`](Self::sample) takes a single index only.
     pub(super) fn aims_exactly(&self) -> bool {
-        self.pivot.is_some()
+        self.chain.is_some()
     }
 
     /// The index of the member drawn, or `None` if patience runs out.
@@ -69,12 +83,13 @@ impl Boltzmann {
         while search.steps() < (PATIENCE * self.expected_steps).max(1e6) as u64 {
             search.clear();
             // Members with and without the pivot are tried for equally often.
-            let grown = match self.pivot {
+            let grown = match &self.chain {
                 None => search.grow(start, Pivot::Ignore, rng)?,
-                Some(pivot) if rng.next_u32() & 1 == 0 => {
-                    search.grow(start, Pivot::Avoid(pivot), rng)?
+                Some(Chain { others: (process, chance), .. }) if rng.next_u32() & 1 == 0 => {
+                    f64::from(rng.next_u32()) * CHANCE_UNIT < *chance
+                        && search.grow_by(process, start, Pivot::Ignore, rng)?
                 }
-                Some(pivot) => self.grow_chain(&mut search, pivot, *indices.end(), rng)?,
+                Some(chain) => self.grow_chain(&mut search, chain.pivot, *indices.end(), rng)?,
             };
             if grown && indices.contains(&search.index()) {
                 search.write_tags(tags);
@@ -108,7 +123,11 @@ impl Boltzmann {
     pub(super) fn with_every_pivot(problem: &Problem) -> Vec<Self> {
         let process = || Process::new(problem, *problem.indices.end()).unwrap();
         let pivots = (0..process().state_count()).map(|state| Some(StateId::new(state)));
-        let sampler = |pivot| Self { process: process(), pivot, expected_steps: 1e9 };
+        let sampler = |pivot: Option<_>| Self {
+            process: process(),
+            chain: pivot.map(|pivot| Chain::new(&process(), pivot)),
+            expected_steps: 1e9,
+        };
         pivots.chain([None]).map(sampler).collect()
     }
 }

@@ -41,9 +41,11 @@ pub(super) fn best(
             Ok::<_, LimitError>((tried, whole))
         };
         let (pieces, ends) = trials(state, Pivot::Avoid(state))?;
-        let (heads, _) = trials(process.start(), Pivot::Avoid(state))?;
+        let (heads, avoiding) = trials(process.start(), Pivot::Avoid(state))?;
         let length = index as f64;
-        let steps = 4.0 * length * (length / heads + length * (ends + 1.0) / pieces);
+        let steps = 4.0
+            * length
+            * (length / heads * (avoiding + 1.0) / heads + length * (ends + 1.0) / pieces);
         if best.is_none_or(|(_, fewest)| steps < fewest) {
             best = Some((state, steps));
         }

@@ -5,7 +5,7 @@ use tree_core::graph::Lists;
 use tree_core::{IndexSet, Limit, LimitError};
 
 use crate::normal_form::Draft;
-use crate::number::{Dyadic, Wide};
+use crate::number::{Dyadic, Wide, power_of_two};
 use crate::oracle::{Point, Powers};
 use crate::sample::Problem;
 use crate::sample::choice::{Exact, Precision, choose};
@@ -14,6 +14,9 @@ use crate::{Class, Tag};
 /// A move spells out nested products up to these limits, which saves steps without a choice.
 pub(super) const MAX_CHILDREN: usize = 8;
 const MAX_PRODUCTS: usize = 32;
+/// The chances of [`Process::avoiding`] are multiples of this, and are lowered in so many sweeps.
+pub(super) const CHANCE_UNIT: f64 = power_of_two(-32);
+const SWEEPS: usize = 6;
 /// In a guide: this byte alone does not decide.
 const UNDECIDED: u8 = u8::MAX;
 
@@ -22,7 +25,7 @@ tree_core::id_type! {
     pub(super) struct StateId;
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[repr(C, align(64))]
 pub(super) struct Move {
     pub(super) children: [u32; MAX_CHILDREN],
@@ -39,19 +42,19 @@ pub(super) enum Piece {
     NextChild,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct State {
     /// For each first byte of the uniform number, the move that it decides on.
     guide: [u8; 256],
     first_move: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Process {
     states: Vec<State>,
     pub(super) moves: Vec<Move>,
     pub(super) pieces: Lists<Piece>,
-    /// For each state, the rounded probabilities of its moves, largest first.
+    /// For each state, the rounded probabilities of its moves.
     probabilities: Lists<f64>,
     /// For each move, its weight without the power of `t`; for each state, the total.
     weights: Vec<Dyadic>,
@@ -123,6 +126,49 @@ impl Process {
             }
         }
         Ok(process)
+    }
+
+    /// The process of the members in which no node below the root is `pivot`, and a chance. Running it with that
+    /// chance gives each of them the probability that it has here, without the many runs that meet the pivot.
+    pub(super) fn avoiding(&self, pivot: StateId) -> (Self, f64) {
+        // For each state, a bound on the probability that it avoids the pivot. Each sweep keeps them bounds.
+        let mut chances = vec![1.0; self.states.len()];
+        let children = |chances: &[f64], at: usize| {
+            let Move { children, child_count, .. } = &self.moves[at];
+            Vec::from_iter(children[..*child_count].iter().map(|&child| {
+                if child as usize == pivot.index() { 0.0 } else { chances[child as usize] }
+            }))
+        };
+        let moves = |state: usize| {
+            (self.states[state].first_move as usize..).zip(&self.probabilities[state])
+        };
+        let weighted = |chances: &[f64], state| {
+            Vec::from_iter(moves(state).map(|(at, probability)| {
+                children(chances, at).iter().product::<f64>() * probability
+            }))
+        };
+        for state in std::iter::repeat_n((0..self.states.len()).rev(), SWEEPS).flatten() {
+            let sum = weighted(&chances, state).iter().sum::<f64>()
+                + self.precision.margin(moves(state).count());
+            chances[state] = ((sum / CHANCE_UNIT).ceil() * CHANCE_UNIT).min(chances[state]);
+        }
+        let (mut process, exact) =
+            (Self { probabilities: Lists::default(), ..self.clone() }, |chance| {
+                Dyadic::from(Wide::from(chance))
+            });
+        for (state, &chance) in chances.iter().enumerate() {
+            process
+                .probabilities
+                .push(weighted(&chances, state).into_iter().map(|weight| weight / chance));
+            process.states[state].guide = guide(&process.probabilities[state], self.precision);
+            process.totals[state] = &self.totals[state] * &exact(chance);
+            for (at, _) in moves(state) {
+                process.weights[at] = children(&chances, at)
+                    .into_iter()
+                    .fold(self.weights[at].clone(), |weight, chance| &weight * &exact(chance));
+            }
+        }
+        (process, chances[self.start().index()])
     }
 
     pub(super) fn start(&self) -> StateId {

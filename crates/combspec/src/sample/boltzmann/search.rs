@@ -70,12 +70,23 @@ impl<'a> Search<'a> {
         pivot: Pivot,
         rng: &mut R,
     ) -> Result<bool, LimitError> {
+        self.grow_by(self.process, from, pivot, rng)
+    }
+
+    /// The same by another process, which has the same moves.
+    pub(super) fn grow_by<R: Rng + ?Sized>(
+        &mut self,
+        process: &Process,
+        from: StateId,
+        pivot: Pivot,
+        rng: &mut R,
+    ) -> Result<bool, LimitError> {
         let (mut watched, cutting) = match pivot {
             Pivot::Ignore => (CUT, false),
             Pivot::Avoid(state) => (state.index() as u32, false),
             Pivot::Cut(state) => (state.index() as u32, true),
         };
-        let (process, start) = (self.process, self.length);
+        let start = self.length;
         let (mut head, mut tail, mut index) = (start, start + 1, self.index);
         self.pieces.push(start);
         self.record[start] = from.index() as u32;
