@@ -3,7 +3,7 @@
 use crate::shell::{Result, metadata};
 
 /// `sylva` may use every library, and so may the unpublished packages outside `crates/`.
-const LIBRARIES: [(&str, &[&str]); 8] = [
+pub(crate) const LIBRARIES: [(&str, &[&str]); 8] = [
     ("tree-core", &[]),
     ("combspec", &["tree-core"]),
     ("hashcons", &["tree-core"]),

@@ -5,8 +5,11 @@
 mod bench;
 mod conformance;
 mod corpus;
+mod dist;
+mod fuzz;
 mod layers;
 mod shell;
+mod smoke;
 
 use std::process::ExitCode;
 
@@ -17,7 +20,10 @@ usage: cargo xtask test [ARGS…]
        cargo xtask layers
        cargo xtask conformance DIR [FILTER] [--python PATH] [--sylva PATH] [--quick]
        cargo xtask bench [FILTER] [--corpus DIR] [--python PATH] [--usain-python PATH]
-                         [--sylva PATH] [--full] [--no-criterion]";
+                         [--sylva PATH] [--full] [--no-criterion]
+       cargo xtask fuzz [TARGET,…] [--seconds N]
+       cargo xtask dist [--sylva PATH]
+       cargo xtask smoke [STEP,…] [--sylva PATH]";
 
 fn main() -> ExitCode {
     let mut words = std::env::args().skip(1);
@@ -26,6 +32,9 @@ fn main() -> ExitCode {
         Some("layers") => layers::check(),
         Some("conformance") => conformance::check(Args(words.collect())),
         Some("bench") => bench::compare(Args(words.collect())),
+        Some("fuzz") => fuzz::fuzz(Args(words.collect())),
+        Some("dist") => dist::dist(Args(words.collect())),
+        Some("smoke") => smoke::smoke(Args(words.collect())),
         _ => Err(USAGE.into()),
     };
     outcome

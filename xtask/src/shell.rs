@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Mutex;
 
 use serde_json::Value;
 
@@ -19,9 +20,13 @@ impl Args {
         self.0.extract_if(.., |word| word == name).count() > 0
     }
 
-    pub(crate) fn path(&mut self, name: &str) -> Option<PathBuf> {
+    pub(crate) fn value(&mut self, name: &str) -> Option<String> {
         let at = self.0.windows(2).position(|pair| pair[0] == name)?;
-        self.0.drain(at..at + 2).next_back().map(PathBuf::from)
+        self.0.drain(at..at + 2).next_back()
+    }
+
+    pub(crate) fn path(&mut self, name: &str) -> Option<PathBuf> {
+        self.value(name).map(PathBuf::from)
     }
 
     /// The remaining words, with empty ones for those left out.
@@ -45,8 +50,31 @@ impl Args {
 /// A fresh release build of a binary.
 pub(crate) fn built(binary: &str) -> Result<PathBuf> {
     run(&mut cargo(&format!("build --release --workspace --bin {binary}")))?;
-    let target = metadata()?["target_directory"].as_str().map(PathBuf::from);
-    Ok(target.ok_or("cargo names no target directory")?.join("release").join(binary))
+    Ok(target_directory()?
+        .join("release")
+        .join(format!("{binary}{}", std::env::consts::EXE_SUFFIX)))
+}
+
+pub(crate) fn target_directory() -> Result<PathBuf> {
+    Ok(metadata()?["target_directory"].as_str().ok_or("cargo names no target directory")?.into())
+}
+
+/// The triple of this machine.
+pub(crate) fn host() -> Result<String> {
+    Ok(read(&mut command("rustc", "--print host-tuple"))?.trim().to_owned())
+}
+
+/// What `job` makes of each item, on all cores and in any order.
+pub(crate) fn in_parallel<T: Send, R: Send>(items: Vec<T>, job: impl Fn(T) -> R + Sync) -> Vec<R> {
+    let queue = Mutex::new(items.into_iter());
+    let work = || Vec::from_iter(std::iter::from_fn(|| queue.lock().ok()?.next()).map(&job));
+    std::thread::scope(|scope| {
+        let threads = Vec::from_iter(
+            (0..std::thread::available_parallelism().map_or(1, usize::from))
+                .map(|_| scope.spawn(work)),
+        );
+        threads.into_iter().flat_map(|thread| thread.join().expect("no job panics")).collect()
+    })
 }
 
 /// A path in the repository.

@@ -174,7 +174,7 @@ impl Reader<'_> {
 
 impl Edtd {
     /// Shows the content model of `ty` as a `.edtd` file has it, in linear time.
-    pub fn display_content(&self, ty: TypeId) -> impl fmt::Display {
+    pub(crate) fn display_content(&self, ty: TypeId) -> impl fmt::Display {
         fmt::from_fn(move |f| match self.content(ty) {
             Content::Regex(regex) => write!(f, "{}", regex.display(|ty| self.type_name(ty))),
             Content::Dfa(dfa) => self.write_automaton(dfa, f),

@@ -1,25 +1,10 @@
-//! Extended DTDs: the regular languages of unranked trees.
+#![doc = include_str!("../README.md")]
 //!
-//! Read an [`Edtd`] or build one with an [`EdtdBuilder`]. Then [count](Edtd::count) its trees, draw
-//! them with a [`Sampler`], check documents with a [`Validator`], [test](Edtd::check) which
-//! [`Class`] it is in, [cover](Edtd::cover) it, or spoil valid trees with a [`Mutator`]. A [`Listing`]
-//! numbers the trees, and a [`Comparison`] relates two schemas.
+//! # Where to start
 //!
-//! ```
-//! use edtd::{Edtd, Sampler};
-//! use rand::SeedableRng;
-//! use tree_core::{Context, Source};
-//!
-//! let text = "start even \n even : a -> (odd, odd)* \n odd : a -> even, (even, even)*";
-//! let context = Context::default();
-//! let schema = Edtd::parse(&Source::new("parity.edtd", text), &context)?;
-//! assert_eq!(schema.count(7, &Default::default(), &context)?.to_string(), "2");
-//!
-//! let sampler = Sampler::new(&schema, 5..=5, &Default::default(), &context)?.expect("one tree");
-//! let tree = sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
-//! assert_eq!(schema.labelled(&tree).display(schema.alphabet()).to_string(), "a(a(a), a(a))");
-//! # Ok::<(), tree_core::Error>(())
-//! ```
+//! Read an [`Edtd`] or build one with an [`EdtdBuilder`]. Then [count](Edtd::count) its trees, draw them with a
+//! [`Sampler`], check documents with a [`Validator`], [test](Edtd::check) which [`Class`] it is in, [cover](Edtd::cover)
+//! it, or spoil valid trees with a [`Mutator`]. A [`Listing`] numbers the trees, and a [`Comparison`] relates two schemas.
 
 mod algebra;
 mod approx;
@@ -66,3 +51,4 @@ pub use ranked::RankedAutomaton;
 pub use sample::{SampleOptions, Sampler};
 pub use validate::Validator;
 pub use violation::{ValidationError, Violation};
+pub use {combspec, rand, tree_core};

@@ -230,7 +230,7 @@ impl Edtd {
     }
 
     /// [`Edtd::smallest_tree_with`] for each of `types` in turn, with the schema analysed once.
-    pub fn smallest_trees_with(
+    pub(crate) fn smallest_trees_with(
         &self,
         types: impl IntoIterator<Item = TypeId>,
         context: &Context,

@@ -1,24 +1,10 @@
-//! Forest straight-line programs, after Gascón, Lohrey, Maneth, Reh and Sieber, *Grammar-based Compression
-//! of Unranked Trees*.
+#![doc = include_str!("../README.md")]
 //!
-//! An [`Fslp`] describes one forest, which may be exponentially larger. It is [compressed](Fslp::compress)
-//! from a forest, [built](Builder), [parsed](Fslp::parse) or [decoded](Fslp::from_bytes), and everything but
-//! its [events](Fslp::events) costs by the grammar and not by the forest. [`TopDag`], [`Tslp`] and [`Sslp`] are
-//! the paper's other formalisms.
+//! # Where to start
 //!
-//! ```
-//! use fslp::{Fslp, Laws};
-//! use tree_core::{Context, Source};
-//!
-//! let context = Context::default();
-//! let parse = |text| Fslp::parse(&Source::new("in", text), &context);
-//! let left = parse("start S \n C = f(a, _) \n S = $C<$C<b>>")?;
-//! let right = parse("start S \n S = f(f(b, a), a)")?;
-//! assert_eq!(left.size(), 5u32.into());
-//! assert_eq!(left.first_difference(&right, &context)?, Some(1u32.into()));
-//! assert!(left.equals_modulo(&right, &Laws::default().with_commutative("f"), &context)?);
-//! # Ok::<(), tree_core::Error>(())
-//! ```
+//! An [`Fslp`] is [compressed](Fslp::compress) from a forest, [built](Builder), [parsed](Fslp::parse) or
+//! [decoded](Fslp::from_bytes). Everything but its [events](Fslp::events) costs by the grammar and not by the forest.
+//! [`TopDag`], [`Tslp`] and [`Sslp`] are the paper's other formalisms.
 
 mod automaton;
 mod binary;
@@ -47,4 +33,5 @@ pub use laws::Laws;
 pub use num_bigint::BigUint;
 pub use strings::{Factorisation, Sslp};
 pub use top_dag::{Cluster, TopDag};
+pub use tree_core;
 pub use tslp::{Tslp, TslpRule};

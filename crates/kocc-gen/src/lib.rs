@@ -1,27 +1,14 @@
-//! Exactly uniform random automata and schemas, after De Felice and Nicaud, *Random Generation of Deterministic
-//! Acyclic Automata Using the Recursive Method*, and section 6 of Antonopoulos, Geerts, Martens and Neven,
-//! *Generating, Sampling and Counting Subclasses of Regular Tree Languages*.
+#![doc = include_str!("../README.md")]
 //!
-//! | [`Class`] | member |
+//! # Where to start
+//!
+//! A [`Class`] is counted and listed, and gives a [`Sampler`] that is set up once.
+//!
+//! | class | member |
 //! |---|---|
 //! | [`Dfas`], [`AcyclicDfas`], [`LabelledAcyclicDfas`] | [`Dfa`] |
 //! | [`Koas`] | [`Koa`] |
 //! | [`Schemas`] | [`Schema`] |
-//!
-//! A class is counted and listed, and gives a [`Sampler`] that is set up once.
-//!
-//! ```
-//! use kocc_gen::{Class, Dfas, Member, Sampler};
-//! use rand::SeedableRng;
-//!
-//! let (context, mut rng) = (tree_core::Context::default(), rand_chacha::ChaCha8Rng::seed_from_u64(1));
-//! assert_eq!(Dfas::new(5, 2).complete().count(&context)?, 160_675u32.into());
-//!
-//! let sampler = Dfas::new(100, 2).with_finals().sampler(&context)?.expect("there are some");
-//! let draw = sampler.sample_where(&mut rng, 1000, |dfa| dfa.is_minimal())?;
-//! assert_eq!(draw.member.expect("most are minimal").state_count(), 100);
-//! # Ok::<(), tree_core::LimitError>(())
-//! ```
 
 mod accessible;
 mod acyclic;
@@ -44,6 +31,7 @@ pub use koa::{BadEncoding, Inadmissible, Koa, KoaSampler, Koas};
 pub use num_bigint::BigUint;
 pub use schema::{Law, Schema, SchemaSampler, Schemas};
 pub use tree_core::automata::StateId;
+pub use {edtd, rand, tree_core};
 
 tree_core::id_type! {
     /// A letter. They are numbered from 0, and shown as `a` to `z`, `aa`, `ab`, …

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use mso_enum::graphs::{Expression, Graph};
+use tree_core::Source;
 
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Kind};
@@ -51,7 +52,13 @@ impl GraphArgs {
             ));
             return Err(failure.with_help("name it with --from gr, edges, dot or cw"));
         }
-        let (context, source) = (&session.context, Input::open(path)?.source(&session.context)?);
+        let (context, mut input) = (&session.context, Input::open(path)?);
+        let bytes = input.bytes(context)?;
+        let source = if kind == Some(Kind::Dot) {
+            Graph::decode_dot(input.name, bytes)
+        } else {
+            Source::from_bytes(input.name, bytes)
+        }?;
         let graph = match kind {
             Some(Kind::Gr) => Graph::parse_pace(&source, self.directed, context)?,
             Some(Kind::Edges) => Graph::parse_edge_list(&source, self.directed)?,

@@ -10,6 +10,7 @@ mod graphs;
 mod input;
 mod language;
 mod members;
+mod memory;
 mod output;
 mod pipeline;
 mod progress;
@@ -32,8 +33,8 @@ Examples:
 
 Exit status: 0 done or yes, 1 a clean no, 2 bad input or usage, 3 a limit was reached.";
 
-/// Count, sample, list, compare and validate regular tree languages: DTD, XSD, RELAX NG, EDTDs and
-/// combinatorial specifications.
+/// Count, sample, list, compare, query, share and compress trees: DTD, XSD and RELAX NG schemas, XML documents,
+/// graphs and automata.
 #[derive(Debug, Parser)]
 #[command(name = "sylva", version, after_help = AFTER_HELP)]
 struct Cli {

@@ -13,6 +13,7 @@ use serde_json::json;
 use tree_core::{Context, InputError, Limit};
 
 use crate::failure::{Failure, Report, Result, Status};
+use crate::memory::granted;
 use crate::progress::Bar;
 use crate::values::{bytes, count};
 
@@ -37,7 +38,7 @@ pub(crate) struct GlobalArgs {
     /// Most nodes in one tree [default: 100M]
     #[arg(long, global = true, value_name = "N", value_parser = count)]
     max_size: Option<u64>,
-    /// Most bytes in the tables of one computation [default: 4G]
+    /// Most bytes in the tables of one computation [default: 4G, or half of what the system grants if that is less]
     #[arg(long, global = true, value_name = "BYTES", value_parser = bytes)]
     max_memory: Option<u64>,
     /// Most states in one automaton [default: 1M]
@@ -82,7 +83,12 @@ impl Session {
         let mut context = Context::default().with_threads(threads.map_or(1, NonZeroUsize::get));
         for (limit, value) in [
             (Limit::Size, args.max_size),
-            (Limit::Memory, args.max_memory),
+            // Estimates leave out what allocators waste, and vectors that grow.
+            (
+                Limit::Memory,
+                args.max_memory
+                    .or_else(|| Some((granted()? / 2).min(Limit::Memory.default_value()))),
+            ),
             (Limit::States, args.max_states),
             (Limit::Nesting, args.max_nesting),
             (Limit::EntityBytes, args.max_entity_bytes),

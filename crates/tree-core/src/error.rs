@@ -22,7 +22,7 @@ impl Location {
 
     /// Adds a piece of the line, and the byte range in that piece to point at.
     #[must_use]
-    pub fn with_excerpt(mut self, text: &str, marked: Range<usize>) -> Self {
+    pub(crate) fn with_excerpt(mut self, text: &str, marked: Range<usize>) -> Self {
         let start = text.floor_char_boundary(marked.start);
         let end = text.floor_char_boundary(marked.end).max(start);
         self.excerpt = Some((text.to_owned(), start..end));

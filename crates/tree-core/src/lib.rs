@@ -1,15 +1,8 @@
-//! What every Sylva crate stands on: labels, flat forests and their term syntax, source-located
-//! errors, limits, and the graph algorithms that the others share.
+#![doc = include_str!("../README.md")]
 //!
-//! ```
-//! use tree_core::{Alphabet, Forest, Source};
+//! # Where to start
 //!
-//! let mut alphabet = Alphabet::new();
-//! let forest = Forest::parse(&Source::new("in.tree", "a(b,c(d))"), &mut alphabet)?;
-//! assert_eq!((forest.len(), forest.height()), (4, Some(2)));
-//! assert_eq!(forest.display(&alphabet).to_string(), "a(b, c(d))");
-//! # Ok::<(), tree_core::InputError>(())
-//! ```
+//! Start with [`Forest`] and [`automata`]. Work that can blow up takes a [`Context`].
 
 pub mod automata;
 mod context;

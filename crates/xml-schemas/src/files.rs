@@ -124,6 +124,14 @@ impl Files {
         for &(key, id) in ids {
             let found = self.catalogs.look_up(key, id, &self.context)?;
             if let Some(path) = found.as_deref().and_then(local_path) {
+                // A device or a pipe might never end.
+                if path.exists() && !path.is_file() {
+                    return Err(InputError::new(format!(
+                        "a catalog names {}, which is no plain file",
+                        path.display()
+                    ))
+                    .into());
+                }
                 self.trust(&path);
                 return read(&path).map(Some);
             }

@@ -1,7 +1,9 @@
-//! XML schemas as tree languages, with the attributes, values and constraints of whole documents.
+#![doc = include_str!("../README.md")]
 //!
-//! A [`Schema`] is read from any supported format. It validates documents and gives its element
-//! structure as an [`edtd::Edtd`]; its [`Writer`] turns such structures into valid documents.
+//! # Where to start
+//!
+//! A [`Schema`] is read from any supported format. It validates documents and gives its element structure as an
+//! [`edtd::Edtd`]; its [`Writer`] turns such structures into valid documents.
 
 mod catalog;
 mod compare;
@@ -24,3 +26,4 @@ pub use export::{Export, ExportError, Target};
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};
 pub use write::{Cover, Tally, Unmet, Writer};
+pub use {edtd, rand, tree_core};

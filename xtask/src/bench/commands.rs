@@ -6,7 +6,7 @@ use std::process::Command;
 use super::Bench;
 use super::measure::{Cost, mean, measure, measure_and_read, row};
 use crate::corpus::version_pairs;
-use crate::shell::{Result, command, has_module, package_file, project, read, table};
+use crate::shell::{Result, command, has_module, package_file, project, table};
 
 /// The call of a peer's script, if `python` has its module.
 pub(super) fn peer(python: &Path, module: &str, script: &str, words: &str) -> Option<Command> {
@@ -85,7 +85,7 @@ impl Bench {
             let words = "count --root article --size 1000";
             let ours = self.ours(words, dtd)?;
             let quadratic = self.call(&format!("{words} --method quadratic --max-work 1000P"), dtd);
-            let peer = measure(&quadratic, (!full).then_some(30.0 * ours.seconds))?;
+            let peer = measure(&quadratic, (!full).then_some(25.0 * ours.seconds))?;
             let is_met = peer.seconds >= 20.0 * ours.seconds && ours.mebibytes < 1024.0;
             row(name, ours, Some(peer), "20 times, under 1 GiB", is_met);
         }
@@ -130,13 +130,13 @@ impl Bench {
     pub(super) fn real_schemas(&self, directory: &Path, python: &Path) -> Result<()> {
         let maven = directory.join("maven-4.0.0/maven-4.0.0.xsd");
         if self.wants("maven: against xmlgenerator")
-            && let Some(mut call) = peer(python, "xmlgenerator", "xmlgenerator_sample.py", "200")
+            && let Some(mut call) = peer(python, "xmlgenerator", "xmlgenerator_sample.py", "1000")
         {
-            let size = read(call.arg(&maven))?.trim().to_owned();
-            let peer = measure(&call, None)?;
+            let (peer, printed) = measure_and_read(call.arg(&maven))?;
+            let size = printed[0];
             let ours =
-                self.ours(&format!("sample --root project --samples 200 --size {size}"), &maven)?;
-            let name = format!("maven: 200 documents of size {size}, against xmlgenerator");
+                self.ours(&format!("sample --root project --samples 1000 --size {size}"), &maven)?;
+            let name = format!("maven: 1000 documents of size {size}, against xmlgenerator");
             row(&name, ours, Some(peer), "100 times", peer.seconds >= 100.0 * ours.seconds);
         }
         let name = "maven: 100 samples of size 100000";

@@ -8,9 +8,8 @@ mod xpath;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
-use crate::shell::{Args, Result, has_module};
+use crate::shell::{Args, Result, has_module, in_parallel};
 use checks::{Check, Outcome, Tools};
 pub(crate) use values::problem;
 
@@ -40,29 +39,27 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
     if checks.is_empty() {
         return Err(format!("no check matches `{filter}`").into());
     }
-    let (queue, tallies) = (Mutex::new(checks.into_iter()), Mutex::new(BTreeMap::new()));
-    let next = || queue.lock().expect("no check panics").next();
-    let work = || {
-        while let Some(Check { group, name, run }) = next() {
-            let (column, label, text) = match run(&tools) {
-                Ok(Outcome::Passed) => (0, "", String::new()),
-                Ok(Outcome::Disputed(why)) => (1, "disputed", why),
-                Ok(Outcome::Skipped(why)) => (2, "skipped", why),
-                Ok(Outcome::Unfinished(why)) => (4, "unfinished", why),
-                Err(error) => (3, "MISS", error.to_string()),
-            };
-            if column > 0 {
-                println!("{label}: {group}/{name}: {text}");
-            }
-            tallies.lock().expect("no check panics").entry(group).or_insert([0; 5])[column] += 1;
+    let outcomes = in_parallel(checks, |Check { group, name, run }| {
+        let (column, label, text) = match run(&tools) {
+            Ok(Outcome::Passed) => (0, "", String::new()),
+            Ok(Outcome::Disputed(why)) => (1, "disputed", why),
+            Ok(Outcome::Skipped(why)) => (2, "skipped", why),
+            Ok(Outcome::Unfinished(why)) => (4, "unfinished", why),
+            Err(error) => (3, "MISS", error.to_string()),
+        };
+        if column > 0 {
+            println!("{label}: {group}/{name}: {text}");
         }
-    };
-    let threads = std::thread::available_parallelism()?.get();
-    std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
+        (group, column)
+    });
+    let mut tallies = BTreeMap::new();
+    outcomes
+        .into_iter()
+        .for_each(|(group, column)| tallies.entry(group).or_insert([0; 5])[column] += 1);
 
     println!("\n{:<20} passed disputed skipped missed unfinished needed", "group");
     let mut failed = Vec::new();
-    for (group, [passed, disputed, skipped, missed, unfinished]) in tallies.into_inner()? {
+    for (group, [passed, disputed, skipped, missed, unfinished]) in tallies {
         let (good, needed): (usize, _) = (passed + disputed, threshold(&group));
         println!(
             "{group:<20} {passed:>6} {disputed:>8} {skipped:>7} {missed:>6} {unfinished:>10} {needed:>5}%"

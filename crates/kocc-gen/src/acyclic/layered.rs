@@ -14,7 +14,7 @@ use crate::odometer::{Odometer, outcomes};
 use crate::weight::binomials;
 use crate::{Class, Dfa, Sampler};
 
-/// How many more widths are tabled when one is missing. Samples are seldom wider than twice this.
+/// How many more widths are tabled when one is missing.
 const WIDTHS_A_PASS: usize = 5;
 
 /// The acyclic automata on the states 0 to n − 1 in which just so many states, the sources, have no incoming

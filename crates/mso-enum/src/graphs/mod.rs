@@ -35,6 +35,7 @@ mod weights;
 
 pub use clique_width::{Expression, Operation};
 pub use graph::{EdgeId, Element, Graph, VertexId};
+pub use petgraph;
 pub use run::{GraphRun, Width};
 pub use tree_width::Decomposition;
 pub use weights::Weights;

@@ -8,6 +8,8 @@ use rand_chacha::ChaCha8Rng;
 /// A value is a set of vertices or of edges, a bit each, and has one bit unless its variable is a set.
 pub(crate) type Truth = Box<dyn Fn(&Graph, &mut Vec<u32>) -> bool>;
 
+type Binary = Box<dyn Fn(&Graph, u32, u32) -> bool>;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Sort {
     pub(crate) is_set: bool,
@@ -93,10 +95,9 @@ fn atom(rng: &mut ChaCha8Rng, scope: &[Sort]) -> (String, Truth) {
             Sort { is_set: false, is_edge: true },
             Sort { is_set: true, is_edge: true },
         );
-        let made =
-            |text: String, truth: Box<dyn Fn(&Graph, u32, u32) -> bool>| -> (String, Truth) {
-                (text, Box::new(move |graph, values| truth(graph, values[a], values[b])))
-            };
+        let made = |text: String, truth: Binary| -> (String, Truth) {
+            (text, Box::new(move |graph, values| truth(graph, values[a], values[b])))
+        };
         return match rng.random_range(0..17) {
             0 if s == t && a != b => made(format!("{x} = {y}"), Box::new(|_, x, y| x == y)),
             1..4 if !s.is_set && t.is_set && s.is_edge == t.is_edge => {

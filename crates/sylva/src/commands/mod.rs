@@ -11,6 +11,7 @@ mod expand;
 mod generate;
 mod inspect;
 mod list;
+mod manual;
 mod query;
 mod rank;
 mod sample;
@@ -42,6 +43,8 @@ pub(crate) enum Command {
     Share(share::Args),
     Solve(solve::Args),
     Generate(generate::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 impl Command {
@@ -65,6 +68,8 @@ impl Command {
             Self::Share(args) => args.run(session),
             Self::Solve(args) => args.run(session),
             Self::Generate(args) => args.run(session),
+            Self::Completions(args) => args.run(session),
+            Self::Man(args) => args.run(session),
         }
     }
 }

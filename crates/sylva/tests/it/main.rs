@@ -5,7 +5,10 @@ mod compressing;
 mod generating;
 mod graphs;
 mod listing;
+mod manual;
+mod parsers;
 mod querying;
+mod safety;
 mod sampling;
 mod sharing;
 
@@ -38,7 +41,11 @@ impl Sandbox {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sylva"));
-        command.args(line.split_whitespace()).current_dir(&self.0);
+        // What is between single quotes is one word.
+        let words = line.split('\'').enumerate().flat_map(|(at, part)| {
+            if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
+        });
+        command.args(words).current_dir(&self.0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

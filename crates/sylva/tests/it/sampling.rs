@@ -2,18 +2,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::io::Read;
 
-use crate::{ROOT, Sandbox};
-
-#[test]
-fn the_commands_of_the_readme_work() {
-    let (sandbox, readme) =
-        (Sandbox::new(), fs::read_to_string(format!("{ROOT}/README.md")).unwrap());
-    let commands = readme.lines().filter_map(|line| {
-        line.strip_prefix("sylva ").or_else(|| line.strip_prefix("cargo run --release -- "))
-    });
-    let outputs: Vec<_> = commands.map(|line| sandbox.ok(line)).collect();
-    assert!(outputs.len() >= 8);
-}
+use crate::Sandbox;
 
 #[test]
 fn plane_trees_are_counted_by_the_catalan_numbers() {

@@ -1,5 +1,6 @@
 //! Deterministic word automata: the subset construction and minimisation.
 
+use super::transitions::{by_state, is_deterministic};
 use super::{StateId, Symbol};
 use crate::graph::Lists;
 use crate::{Context, IndexSet, Limit, LimitError, Partition};
@@ -29,14 +30,10 @@ impl<S: Symbol> Dfa<S> {
         finals: Vec<bool>,
         transitions: impl IntoIterator<Item = (StateId, S, StateId)>,
     ) -> Option<Self> {
-        let mut all: Vec<_> = transitions.into_iter().collect();
-        all.sort_unstable();
-        all.dedup();
-        let sound = !finals.is_empty()
-            && all.iter().all(|&(from, _, to)| from.max(to).index() < finals.len())
-            && all.windows(2).all(|pair| (pair[0].0, pair[0].1) != (pair[1].0, pair[1].1));
-        let pairs = all.into_iter().map(|(from, symbol, to)| (from.index(), (symbol, to)));
-        sound.then(|| Self { transitions: Lists::from_pairs(finals.len(), pairs), finals })
+        Some(Self {
+            transitions: by_state(finals.len(), transitions).filter(is_deterministic)?,
+            finals,
+        })
     }
 
     /// The subset construction, over states `Q` of any kind. `expand(subset, out)` appends the

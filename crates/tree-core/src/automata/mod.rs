@@ -21,6 +21,7 @@ mod lazy;
 mod nfa;
 mod regex;
 mod syntax;
+mod transitions;
 
 pub use determinism::Conflict;
 pub use dfa::Dfa;

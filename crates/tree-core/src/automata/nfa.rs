@@ -1,5 +1,6 @@
 //! Nondeterministic word automata, and the Glushkov construction.
 
+use super::transitions::{by_state, is_deterministic};
 use super::{Dfa, LazyNfa, Regex, StateId, Symbol};
 use crate::graph::Lists;
 use crate::{Context, IndexSet, Limit, LimitError};
@@ -28,13 +29,7 @@ impl<S: Symbol> Nfa<S> {
         finals: Vec<bool>,
         transitions: impl IntoIterator<Item = (StateId, S, StateId)>,
     ) -> Option<Self> {
-        let mut all: Vec<_> = transitions.into_iter().collect();
-        all.sort_unstable();
-        all.dedup();
-        let sound = !finals.is_empty()
-            && all.iter().all(|&(from, _, to)| from.max(to).index() < finals.len());
-        let pairs = all.into_iter().map(|(from, symbol, to)| (from.index(), (symbol, to)));
-        sound.then(|| Self { transitions: Lists::from_pairs(finals.len(), pairs), finals })
+        Some(Self { transitions: by_state(finals.len(), transitions)?, finals })
     }
 
     /// The number of states.
@@ -54,7 +49,7 @@ impl<S: Symbol> Nfa<S> {
 
     /// Whether no state has two transitions with one symbol. Linear time.
     pub fn is_deterministic(&self) -> bool {
-        self.transitions.iter().all(|list| list.windows(2).all(|pair| pair[0].0 != pair[1].0))
+        is_deterministic(&self.transitions)
     }
 
     /// The minimal deterministic automaton, within [`Limit::States`].

@@ -125,11 +125,6 @@ impl<'r> Reader<'r> {
         &self.entities.declarations
     }
 
-    /// Whether the XML declaration says `standalone="yes"`. Known from the first event on.
-    pub fn is_standalone(&self) -> bool {
-        self.is_standalone
-    }
-
     #[cold]
     fn stop(&mut self, error: Error) -> Error {
         let error = if self.input.in_internal_entity() {

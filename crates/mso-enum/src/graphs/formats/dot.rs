@@ -33,6 +33,32 @@ struct Parser<'a> {
 }
 
 impl Graph {
+    /// The text of a DOT file, as [`Source::from_bytes`] gives it, unless it is no UTF-8 and its `charset` is Latin-1.
+    /// Linear time.
+    pub fn decode_dot(name: impl Into<String>, bytes: Vec<u8>) -> Result<Source, InputError> {
+        let is_named = |rest: &[u8]| {
+            let value = rest
+                .trim_ascii_start()
+                .strip_prefix(b"=")
+                .unwrap_or_default()
+                .iter()
+                .skip_while(|byte| !byte.is_ascii_alphanumeric());
+            let value = value
+                .take_while(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(byte))
+                .filter(|byte| byte.is_ascii_alphanumeric());
+            matches!(
+                &*Vec::from_iter(value.map(u8::to_ascii_lowercase)),
+                b"latin1" | b"l1" | b"iso88591"
+            )
+        };
+        let is_latin =
+            (0..bytes.len()).filter_map(|at| bytes[at..].strip_prefix(b"charset")).any(is_named);
+        if is_latin && str::from_utf8(&bytes).is_err() {
+            return Ok(Source::new(name, String::from_iter(bytes.into_iter().map(char::from))));
+        }
+        Source::from_bytes(name, bytes)
+    }
+
     /// Reads a DOT file with the attributes of its nodes and edges, in the time of sorting them.
     ///
     /// ```

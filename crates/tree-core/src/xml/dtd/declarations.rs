@@ -76,11 +76,6 @@ impl Declarations {
         self.attribute_list(element)?.by_name.get(name)
     }
 
-    /// The elements that have an attribute list, whether or not they are declared.
-    pub fn attributed_elements(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.attributes.keys().map(|name| &**name)
-    }
-
     pub(in crate::xml) fn attribute_list(&self, element: &str) -> Option<&AttributeList> {
         self.attributes.get(element)
     }
@@ -100,13 +95,8 @@ impl Declarations {
         self.entities.get(name)
     }
 
-    /// The parameter entities. The first declaration of each counts.
-    pub fn parameter_entities(&self) -> impl ExactSizeIterator<Item = &EntityDecl> {
-        self.parameter_entities.values()
-    }
-
     /// The parameter entity `name`.
-    pub fn parameter_entity(&self, name: &str) -> Option<&EntityDecl> {
+    pub(crate) fn parameter_entity(&self, name: &str) -> Option<&EntityDecl> {
         self.parameter_entities.get(name)
     }
 

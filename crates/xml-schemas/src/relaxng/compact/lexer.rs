@@ -78,6 +78,10 @@ fn unescaped(source: &Source) -> Result<Lexer<'_>, InputError> {
             let invalid = || source.error(offset..offset + 2, "this escape names no XML character");
             (character, rest) = decoded.ok_or_else(invalid)?;
         }
+        if !is_xml_char(character) {
+            let cause = format!("XML does not allow the character U+{:04X}", u32::from(character));
+            return Err(source.error(offset..offset + 1, cause));
+        }
         lexer.chars.push(character);
         lexer.offsets.push(offset);
     }

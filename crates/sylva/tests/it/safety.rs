@@ -1,0 +1,170 @@
+//! Untidy input, limits, and output that is cut short.
+
+use std::fs;
+use std::process::Command;
+
+use crate::Sandbox;
+
+/// A fixture, and a command in which `{}` stands for it.
+const READERS: [(&str, &str); 18] = [
+    ("parity.edtd", "count {} --size 9"),
+    ("naturals.timbuk", "count {} --size 9"),
+    ("plane.spec", "count {} --size 9"),
+    ("brackets.cfg", "list {} --size 4"),
+    ("cookbook.dtd", "sample {} --seed 1"),
+    ("orders.xsd", "sample {} --seed 1"),
+    ("playlist.rnc", "sample {} --seed 1"),
+    ("sentence.tree", "expand {}"),
+    ("doubling.fslp", "expand {}"),
+    ("signals.rt", "share {}"),
+    ("numbers.sets", "solve {}"),
+    ("nested.mso", "query {} fixtures/sentence.tree"),
+    ("letter-n.aut", "query {} fixtures/banana.txt"),
+    ("banana.txt", "query -e query(x)=true {}"),
+    ("petersen.gr", "query fixtures/spanning.mso {} --nth 7"),
+    ("ferries.csv", "query fixtures/spanning.mso {} --min F --weights {}"),
+    ("modules.dot", "query fixtures/independent.mso {}"),
+    ("bipartite.cw", "query fixtures/independent.mso {}"),
+];
+
+#[test]
+fn a_file_reads_the_same_however_it_was_saved() {
+    let sandbox = Sandbox::new();
+    for (fixture, line) in READERS {
+        let clean = sandbox.ok(&line.replace("{}", &format!("fixtures/{fixture}")));
+        let text = sandbox.read(&format!("fixtures/{fixture}")).replace(r#" encoding="UTF-8""#, "");
+        let utf16 = |order: fn(u16) -> [u8; 2]| {
+            Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(order))
+        };
+        let windows = format!("\u{feff}{}", text.trim_end().replace('\n', "\r\n"));
+        let name = format!("größe und {}", fixture.to_uppercase());
+        for bytes in [windows.into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+            fs::write(sandbox.0.path().join(&name), bytes).unwrap();
+            assert_eq!(sandbox.ok(&line.replace("{}", &format!("'{name}'"))), clean, "{fixture}");
+        }
+    }
+}
+
+#[test]
+fn a_legacy_encoding_is_read_only_where_it_is_declared() {
+    let sandbox = Sandbox::new();
+    let run = |name: &str, bytes: &[u8], line: &str| {
+        fs::write(sandbox.0.path().join(name), bytes).unwrap();
+        let run = sandbox.run(&format!("{line} {name}"), "");
+        run.stdout + &run.stderr
+    };
+    assert_eq!(
+        run(
+            "a.xml",
+            b"<?xml version='1.0' encoding='latin1'?><caf\xE9/>",
+            "expand -q --format term"
+        ),
+        "café\n"
+    );
+    assert_eq!(
+        run("a.dot", b"graph { charset=latin1; caf\xE9 }", "query -q -e query(v)=true"),
+        "{\"v\":\"café\"}\n"
+    );
+    assert!(run("b.dot", b"graph { caf\xE9 }", "decompose").contains("not valid UTF-8"));
+}
+
+/// Runs the command in a shell, after `setup`.
+#[cfg(unix)]
+fn in_a_shell(sandbox: &Sandbox, setup: &str, line: &str) -> (Option<i32>, String) {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("{setup}; exec \"$0\" {line}"), env!("CARGO_BIN_EXE_sylva")]);
+    let output = shell.current_dir(&sandbox.0).output().unwrap();
+    (output.status.code(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn each_limit_is_a_quick_refusal_under_a_cap_of_two_gibibytes() {
+    let sandbox = Sandbox::new();
+    let doubled =
+        |level: usize| format!("<!ENTITY e{level} '&e{0};&e{0};&e{0};&e{0};'>", level - 1);
+    let laughs = format!(
+        "<!DOCTYPE a [<!ELEMENT a ANY><!ENTITY e0 '{}'>{}]><a>&e30;</a>",
+        "x".repeat(1 << 16),
+        String::from_iter((1..=30).map(doubled))
+    );
+    sandbox.write("laughs.xml", &laughs);
+    sandbox.write("deep.edtd", &format!("start a \n a -> {}", "(".repeat(100_000)));
+    sandbox.write("huge.gr", "p tw 10000000 0");
+    for (line, flag) in [
+        ("sample fixtures/plane.spec --size 1G", "--max-size"),
+        ("inspect deep.edtd", "--max-nesting"),
+        ("validate laughs.xml", "--max-entity-bytes"),
+        ("count --regex '(a|b)*a(a|b){40}' --size 99 --max-states 2K", "--max-states"),
+        ("decompose huge.gr", "--max-memory"),
+        ("generate dfa --states 500K --letters 2 --count", "--max-work"),
+        ("generate dfa --states 1 --letters 900M --max-memory 1T --max-work 1P", "no more memory"),
+    ] {
+        let (status, message) = in_a_shell(&sandbox, "ulimit -v 2097152", line);
+        assert!(status == Some(3) && message.contains(flag), "{line}: {status:?} {message}");
+    }
+}
+
+/// A limit on the size of files stands in for the full disk.
+#[cfg(unix)]
+#[test]
+fn a_full_disk_leaves_the_old_file_and_no_other() {
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.0.path().join("out")).unwrap();
+    sandbox.write("out/00000000.tree", "old");
+    let line = "sample fixtures/parity.edtd --size 2001 --samples 2 --out out --force";
+    let (status, message) = in_a_shell(&sandbox, "trap '' XFSZ; ulimit -f 1", line);
+    assert!(status == Some(2) && message.contains("cannot write"), "{message}");
+    assert_eq!(
+        (
+            sandbox.read("out/00000000.tree"),
+            sandbox.0.path().join("out").read_dir().unwrap().count()
+        ),
+        ("old".to_owned(), 1)
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_only_whole_files() {
+    let (sandbox, numbered) = (Sandbox::new(), |name: &String| !name.starts_with('.'));
+    let mut child = sandbox
+        .command("sample fixtures/parity.edtd --size 2001 --samples 1T --out out")
+        .spawn()
+        .unwrap();
+    let written = || {
+        let entries = sandbox.0.path().join("out").read_dir().into_iter().flatten().flatten();
+        Vec::from_iter(
+            entries.map(|entry| entry.file_name().into_string().unwrap()).filter(numbered),
+        )
+    };
+    while written().len() < 5 && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    // A shell's background job ignores the interrupt, and this signal ends the program in the same way.
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {0}; kill -TERM {0} || true", child.id())])
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    assert!(!child.wait().unwrap().success() && written().len() >= 5);
+    assert!(
+        written()
+            .iter()
+            .all(|name| sandbox.read(&format!("out/{name}")).matches('a').count() == 2001)
+    );
+}
+
+#[test]
+fn man_pages_and_completions_cover_the_commands() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("man --out man");
+    assert!(
+        sandbox.read("man/sylva.1").contains("decompose")
+            && sandbox.read("man/sylva-generate.1").contains(r"\-\-letters")
+    );
+    assert!(sandbox.ok("completions fish").contains("max-children"));
+}

@@ -1,0 +1,368 @@
+//! One target for each parser. It may refuse its input but not panic, and what it prints it must read back.
+//!
+//! The fuzzer runs these, and the tests of `sylva` run them on the seeds, on mutations, and on every find.
+
+use std::fmt::Display;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use combspec::rand::SeedableRng;
+use combspec::rand::rngs::Xoshiro256PlusPlus;
+use combspec::{Grammar, SizeFunction, SpecFile};
+use edtd::{Edtd, RankedAutomaton};
+use fslp::{Fslp, TopDag, Tslp};
+use hashcons::{SetFile, TreeFile};
+use kocc_gen::Member;
+use mso_enum::graphs::{Decomposition, Expression, Graph, Weights};
+use mso_enum::{Automaton, Domain, Query};
+use tree_core::{Alphabet, Context, Error, Forest, Limit, Source, xml};
+use xml_schemas::{Export, Kind, Options, Schema};
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+pub(crate) struct Target {
+    /// Also the extension of its seeds among the fixtures, and of its finds.
+    pub(crate) name: &'static str,
+    more_seeds: fn() -> Vec<Vec<u8>>,
+    pub(crate) run: fn(&[u8]) -> Outcome,
+}
+
+impl Target {
+    pub(crate) fn seeds(&self, project: &Path) -> Vec<Vec<u8>> {
+        let files = ["fixtures", "xtask/fuzz/finds"]
+            .map(|directory| project.join(directory).read_dir().unwrap());
+        let mut files: Vec<_> =
+            files.into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
+        files.retain(|path| path.extension().is_some_and(|extension| extension == self.name));
+        files.sort();
+        files.iter().map(|path| std::fs::read(path).unwrap()).chain((self.more_seeds)()).collect()
+    }
+}
+
+/// Limits at which any input is quick.
+static CONTEXT: LazyLock<Context> = LazyLock::new(|| {
+    let limits = [
+        (Limit::Size, 10_000),
+        (Limit::Memory, 16 << 20),
+        (Limit::States, 500),
+        (Limit::EntityBytes, 1 << 16),
+        (Limit::Work, 20_000_000),
+    ];
+    limits
+        .into_iter()
+        .fold(Context::default(), |context, (limit, value)| context.with_limit(limit, value))
+});
+
+const ORDERS: &[u8] = include_bytes!("../../fixtures/orders.xsd");
+const PLAYLIST: &[u8] = include_bytes!("../../fixtures/playlist.rnc");
+const COOKBOOK: &[u8] = include_bytes!("../../fixtures/cookbook.dtd");
+static SCHEMAS: LazyLock<[Schema; 3]> = LazyLock::new(|| {
+    [(ORDERS, Kind::Xsd), (PLAYLIST, Kind::RelaxNgCompact), (COOKBOOK, Kind::Dtd)]
+        .map(|(bytes, kind)| schema(bytes, kind).unwrap())
+});
+static GRAPH: LazyLock<Graph> = LazyLock::new(|| {
+    Graph::parse_edge_list(&Source::new("in", "1 2\n2 3\n3 1\n3 4\n3 4\n4 4"), false).unwrap()
+});
+
+fn source(bytes: &[u8]) -> Result<Source, Error> {
+    Ok(Source::from_bytes("in", bytes.to_vec())?)
+}
+
+fn texts(seeds: &[&str]) -> Vec<Vec<u8>> {
+    seeds.iter().map(|seed| seed.as_bytes().to_vec()).collect()
+}
+
+/// What is printed of `bytes` must be read again, unless it is past a limit.
+fn reprinted<T: Display, E: Into<Error>>(
+    bytes: &[u8],
+    parse: impl Fn(&Source) -> Result<T, E>,
+) -> Result<T, Error> {
+    let text = parse(&source(bytes)?).map_err(Into::into)?.to_string();
+    parse(&Source::new("printed", &*text))
+        .map_err(Into::into)
+        .inspect_err(|error| assert!(matches!(error, Error::Limit(_)), "{error}:\n{text}"))
+}
+
+fn doubling() -> Fslp {
+    Fslp::parse(&Source::new("in", include_str!("../../fixtures/doubling.fslp")), &CONTEXT).unwrap()
+}
+
+/// The file is in a directory that is not there, so it can refer to no other.
+fn schema(bytes: &[u8], kind: Kind) -> Result<Schema, Error> {
+    Schema::parse("/sylva-fuzz/nowhere/in", bytes, kind, &Options::default(), &CONTEXT)
+}
+
+fn document(schema: &Schema) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+    let (writer, mut text) = (schema.writer(&CONTEXT)?, String::new());
+    let sampler = edtd::Sampler::new(writer.edtd(), 1..=12, &Default::default(), &CONTEXT)?
+        .ok_or("no document")?;
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+    writer.write(&sampler.sample(rng)?, rng, &mut text)?;
+    Ok(text.into())
+}
+
+/// A document that a schema writes must be valid under it.
+fn sampled(bytes: &[u8], kind: Kind) -> Outcome {
+    let schema = schema(bytes, kind)?;
+    let text = document(&schema)?;
+    match schema.validate("/sylva-fuzz/nowhere/out", &text[..], &CONTEXT) {
+        Err(Error::Limit(_)) => Ok(()),
+        verdict => {
+            assert!(
+                verdict.as_ref().is_ok_and(Vec::is_empty),
+                "{verdict:?}: {}",
+                String::from_utf8_lossy(&text)
+            );
+            Ok(())
+        }
+    }
+}
+
+fn queried(graph: &Graph) -> Outcome {
+    let query = Query::parse(
+        &Source::new("in", "query(F: edges) = acyclic(F) and forall v. degree(v, F) <= 2"),
+        &CONTEXT,
+    )?;
+    if graph.vertex_count() + graph.edge_count() < 100 {
+        query.on_graph(graph, &CONTEXT)?.count(&CONTEXT)?;
+    }
+    Ok(())
+}
+
+/// A file with its checksum, which a fuzzer would never guess.
+fn sealed(bytes: &[u8]) -> Vec<u8> {
+    let shift = |crc: u32, _| (crc >> 1) ^ (0xEDB8_8320 * (crc & 1));
+    let sum = !bytes.iter().fold(u32::MAX, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift));
+    [bytes, &sum.to_le_bytes()].concat()
+}
+
+/// Three lines: a built-in type, a pattern, and a value.
+fn valued(bytes: &[u8]) -> Outcome {
+    let escaped =
+        str::from_utf8(bytes)?.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+    let [base, pattern, value] = Vec::from_iter(escaped.splitn(3, '\n'))[..] else {
+        return Err("three lines".into());
+    };
+    let text = format!(
+        r#"<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"><simpleType><restriction base="{base}">
+        <pattern value="{pattern}"/></restriction></simpleType></element></schema>"#
+    );
+    schema(text.as_bytes(), Kind::Xsd)?.validate(
+        "in",
+        format!("<a>{value}</a>").as_bytes(),
+        &CONTEXT,
+    )?;
+    sampled(text.as_bytes(), Kind::Xsd)
+}
+
+fn catalogued(bytes: &[u8]) -> Outcome {
+    let directory = tempfile::tempdir()?;
+    std::fs::write(directory.path().join("catalog.xml"), bytes)?;
+    std::fs::write(directory.path().join("cookbook.dtd"), "<!ELEMENT a EMPTY>")?;
+    let dtd = br#"<!ENTITY % all PUBLIC "-//Example//DTD Cookbook//EN" "https://example.org/schemas/cookbook.dtd"> %all;"#;
+    Schema::parse(
+        "/sylva-fuzz/nowhere/in",
+        dtd,
+        Kind::Dtd,
+        &Options::default().with_catalog(directory.path().join("catalog.xml")),
+        &CONTEXT,
+    )?;
+    Ok(())
+}
+
+const fn target(name: &'static str, run: fn(&[u8]) -> Outcome) -> Target {
+    Target { name, more_seeds: Vec::new, run }
+}
+
+const fn seeded(
+    name: &'static str,
+    more_seeds: fn() -> Vec<Vec<u8>>,
+    run: fn(&[u8]) -> Outcome,
+) -> Target {
+    Target { name, more_seeds, run }
+}
+
+pub(crate) static TARGETS: [Target; 29] = [
+    target("tree", |bytes| {
+        let mut alphabet = Alphabet::new();
+        let forest = Forest::parse(&source(bytes)?, &mut alphabet)?;
+        let printed = Source::new("printed", forest.display(&alphabet).to_string());
+        assert_eq!(Forest::parse(&printed, &mut alphabet), Ok(forest));
+        Ok(())
+    }),
+    target("edtd", |bytes| {
+        Ok(reprinted(bytes, |text| Edtd::parse(text, &CONTEXT))?
+            .count(5, &Default::default(), &CONTEXT)
+            .map(drop)?)
+    }),
+    target("timbuk", |bytes| {
+        Ok(RankedAutomaton::parse_timbuk(&source(bytes)?)?
+            .to_edtd()
+            .count(5, &Default::default(), &CONTEXT)
+            .map(drop)?)
+    }),
+    target("spec", |bytes| {
+        Ok(SpecFile::parse(&source(bytes)?, &CONTEXT)?.spec().count(6, &CONTEXT).map(drop)?)
+    }),
+    target("cfg", |bytes| {
+        Ok(Grammar::parse(&source(bytes)?, &CONTEXT)?.spec().count(6, &CONTEXT).map(drop)?)
+    }),
+    seeded(
+        "regex",
+        || texts(&[r#"(a|[b-d]\d)*"x y"{2,3}[^a]?."#]),
+        |bytes| Ok(Grammar::from_regex(&source(bytes)?, &CONTEXT).map(drop)?),
+    ),
+    seeded(
+        "bound",
+        || texts(&["max(2*log2(n), sqrt(n)^1.5/3 - 1)"]),
+        |bytes| {
+            str::from_utf8(bytes)?
+                .parse::<SizeFunction>()
+                .map_err(|error| error.to_string())?
+                .at(1000);
+            Ok(())
+        },
+    ),
+    target("rt", |bytes| Ok(reprinted(bytes, TreeFile::parse).map(drop)?)),
+    target("sets", |bytes| Ok(SetFile::solve(&source(bytes)?, &CONTEXT).map(drop)?)),
+    target("fslp", |bytes| {
+        let grammar = reprinted(bytes, |text| Fslp::parse(text, &CONTEXT))?;
+        assert_eq!(Fslp::from_bytes(&grammar.to_bytes(), &CONTEXT)?.size(), grammar.size());
+        Ok(())
+    }),
+    seeded(
+        "tslp",
+        || vec![doubling().to_tslp().to_string().into()],
+        |bytes| {
+            Ok(reprinted(bytes, |text| Tslp::parse(text, &CONTEXT))
+                .map(|read| _ = read.to_fslp())?)
+        },
+    ),
+    seeded(
+        "topdag",
+        || texts(&["start S\nA = a(b*) / b(c)\nS = $A | a(d) | $A"]),
+        |bytes| {
+            Ok(reprinted(bytes, |text| TopDag::parse(text, &CONTEXT))
+                .map(|read| _ = read.to_fslp())?)
+        },
+    ),
+    seeded(
+        "fslpb",
+        || {
+            Vec::from_iter(
+                doubling().to_bytes().split_last_chunk::<4>().map(|parts| parts.0.to_vec()),
+            )
+        },
+        |bytes| {
+            _ = Fslp::from_bytes(bytes, &CONTEXT);
+            let grammar = Fslp::from_bytes(&sealed(bytes), &CONTEXT)?;
+            assert_eq!(
+                reprinted(grammar.to_string().as_bytes(), |text| Fslp::parse(text, &CONTEXT))?
+                    .size(),
+                grammar.size()
+            );
+            Ok(())
+        },
+    ),
+    target("mso", |bytes| {
+        let query = Query::parse(&source(bytes)?, &CONTEXT)?;
+        let on_trees = query.compile(Domain::Forests, &CONTEXT).map(drop);
+        Ok(on_trees.or_else(|_| {
+            Ok::<_, Error>(query.on_graph(&GRAPH, &CONTEXT)?.count(&CONTEXT).map(drop)?)
+        })?)
+    }),
+    target("aut", |bytes| {
+        Ok(Automaton::parse(&source(bytes)?, &CONTEXT)?
+            .on_word("banana")?
+            .count(&CONTEXT)
+            .map(drop)?)
+    }),
+    seeded(
+        "gr",
+        || vec![include_bytes!("../../fixtures/committees.hgr").into()],
+        |bytes| queried(&Graph::parse_pace(&source(bytes)?, false, &CONTEXT)?),
+    ),
+    seeded(
+        "csv",
+        || texts(&["a b\n\"c d\" a x # e\nf"]),
+        |bytes| queried(&Graph::parse_edge_list(&source(bytes)?, true)?),
+    ),
+    target("dot", |bytes| queried(&Graph::parse_dot(&source(bytes)?, &CONTEXT)?)),
+    target("cw", |bytes| queried(&reprinted(bytes, Expression::parse)?.graph(&CONTEXT)?)),
+    seeded(
+        "td",
+        || texts(&["s td 2 3 4\nb 1 1 2 3\nb 2 3 4\n1 2\n"]),
+        |bytes| {
+            let read = reprinted(bytes, |text| Decomposition::parse(text, &GRAPH))?;
+            let query = Query::parse(&Source::new("in", "query(X) = connected(X)"), &CONTEXT)?;
+            assert_eq!(
+                query
+                    .on_decomposition(&GRAPH, &read.balanced(), &CONTEXT)
+                    .unwrap()
+                    .count(&CONTEXT)?,
+                13u32.into()
+            );
+            Ok(())
+        },
+    ),
+    seeded(
+        "weights",
+        || texts(&["1 2.5\n3 4 -1\n3 4 7"]),
+        |bytes| Ok(Weights::parse(&source(bytes)?, &GRAPH).map(drop)?),
+    ),
+    seeded(
+        "xml",
+        || SCHEMAS.iter().flat_map(document).collect(),
+        |bytes| {
+            SCHEMAS
+                .iter()
+                .for_each(|schema| _ = schema.validate("/sylva-fuzz/nowhere/in", bytes, &CONTEXT));
+            Ok(xml::Document::read("in", bytes, &xml::Options::new(&CONTEXT)).map(drop)?)
+        },
+    ),
+    target("dtd", |bytes| sampled(bytes, Kind::Dtd)),
+    target("xsd", |bytes| sampled(bytes, Kind::Xsd)),
+    target("rnc", |bytes| sampled(bytes, Kind::RelaxNgCompact)),
+    seeded(
+        "rng",
+        || {
+            SCHEMAS
+                .iter()
+                .map(|schema| {
+                    Export::of_schema(schema, xml_schemas::Target::RelaxNg, &Context::default())
+                        .unwrap()
+                        .text()
+                        .into()
+                })
+                .collect()
+        },
+        |bytes| sampled(bytes, Kind::RelaxNg),
+    ),
+    seeded(
+        "value",
+        || {
+            texts(&[
+                "token\n[a-z-[aeiou]]{2,3}(\\p{Lu}|\\i)+\\d?\nbcX1",
+                "dateTime\n.*\n2001-02-03T04:05:06.7+01:00",
+                "duration\n.+\n-P1Y2M3DT4H5.6S",
+                "double\n.+\n-1.5E3",
+                "base64Binary\n.*\nYWI=",
+            ])
+        },
+        valued,
+    ),
+    seeded("catalog", || vec![include_bytes!("../../fixtures/catalog.xml").into()], catalogued),
+    seeded(
+        "json",
+        || {
+            texts(&[
+                r#"{"states":2,"letters":1,"transitions":[[1],[1]],"models":[null,{"states":1,"letters":1,"labels":[0],"transitions":[[0]],"finals":[0],"empty":true}]}"#,
+            ])
+        },
+        |bytes| {
+            _ = serde_json::from_slice::<kocc_gen::Dfa>(bytes).map(|dfa| dfa.is_minimal());
+            Ok(serde_json::from_slice::<kocc_gen::Schema>(bytes)
+                .map(|schema| _ = schema.minimized().to_edtd())?)
+        },
+    ),
+];
