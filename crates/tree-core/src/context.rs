@@ -24,11 +24,20 @@ pub enum Limit {
     EntityBytes,
     /// Elementary steps of one computation, each about a nanosecond.
     Work,
+    /// The width of the decomposition that a query on a graph follows. Past its default it has no effect.
+    Width,
 }
 
 impl Limit {
-    const ALL: [Limit; 6] =
-        [Self::Size, Self::Memory, Self::States, Self::Nesting, Self::EntityBytes, Self::Work];
+    const ALL: [Limit; 7] = [
+        Self::Size,
+        Self::Memory,
+        Self::States,
+        Self::Nesting,
+        Self::EntityBytes,
+        Self::Work,
+        Self::Width,
+    ];
 
     /// The value in a default [`Context`], set above real use.
     pub const fn default_value(self) -> u64 {
@@ -39,6 +48,7 @@ impl Limit {
             Self::Nesting => 256,
             Self::EntityBytes => 64 << 20,
             Self::Work => 1_000_000_000_000,
+            Self::Width => 63,
         }
     }
 
@@ -50,6 +60,7 @@ impl Limit {
             Self::Nesting => "levels of nesting",
             Self::EntityBytes => "bytes of entity text",
             Self::Work => "steps",
+            Self::Width => "as its width",
         }
     }
 }

@@ -44,6 +44,7 @@ impl Algebra for Counts {
     }
 
     fn union(&mut self, a: &BigUint, b: &BigUint) -> BigUint {
+        self.bits += a.bits().max(b.bits());
         a + b
     }
 

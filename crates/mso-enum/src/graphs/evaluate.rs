@@ -9,7 +9,10 @@ use super::states::{Machine, Meter, subsets};
 use super::table::Table;
 use super::tallies::{Move, Pair, Tally};
 
-const STEPS_A_STATE: u64 = Growth::STEPS_A_STATE as u64;
+/// States are numbered in 32 bits.
+const MAX_STATES: usize = 1 << 30;
+/// A table of more states than this is outside the caches.
+const CACHED_STATES: usize = 1 << 16;
 /// So many moves or pairs go to the tally at once, and between them the limits are checked.
 const BATCH: usize = 1 << 12;
 
@@ -17,8 +20,7 @@ struct Evaluation<'a, T: Tally> {
     machine: Machine,
     meter: Meter<'a>,
     tally: &'a mut T,
-    /// The most states that one table may have.
-    max_states: u64,
+
     /// Of the parts that wait, with their states end to end.
     tables: Vec<Vec<u64>>,
     columns: Vec<T::Column>,
@@ -28,11 +30,11 @@ struct Evaluation<'a, T: Tally> {
     scratch: Vec<u64>,
 }
 
-/// A column of one state for all answers, if there are any. With `is_on_trial`, no table may pass [`Limit::States`].
+/// A column of one state for all answers, if there are any.
 pub(super) fn evaluate<T: Tally>(
     program: &Program,
     machine: &Machine,
-    is_on_trial: bool,
+
     tally: &mut T,
     context: &Context,
 ) -> Result<Option<T::Column>, LimitError> {
@@ -40,7 +42,6 @@ pub(super) fn evaluate<T: Tally>(
         machine: machine.clone(),
         meter: Meter::new(context),
         tally,
-        max_states: if is_on_trial { context.limit(Limit::States) } else { u64::MAX }.min(1 << 30),
         tables: Vec::new(),
         columns: Vec::new(),
         next: Table::new(machine.words),
@@ -90,6 +91,10 @@ pub(super) fn evaluate<T: Tally>(
     Ok(run.accepted())
 }
 
+fn steps_a_state(states: usize) -> u64 {
+    Growth::STEPS_A_STATE as u64 * if states > CACHED_STATES { 4 } else { 1 }
+}
+
 #[inline]
 fn copy(to: &mut [u64], from: &[u64]) {
     // Most states are one word, for which a call of `memcpy` would be most of the work.
@@ -129,13 +134,14 @@ impl<T: Tally> Evaluation<'_, T> {
 
     fn check(&self, held: u64, column: &T::Column) -> Result<(), LimitError> {
         self.meter.check()?;
-        if self.next.len() as u64 > self.max_states {
-            return Err(LimitError::new(Limit::States, self.max_states, "a table of this query"));
-        }
         // A vector that grows is there twice for a moment.
         let growing = 3 * (self.next.bytes() + T::bytes(column, self.next.len())) / 2;
         let bytes = (held + growing + self.meter.bytes).saturating_add(self.tally.shared_bytes());
-        self.meter.context.check(Limit::Memory, bytes, "this query")
+        self.meter.context.check(
+            Limit::Memory,
+            if self.next.len() < MAX_STATES { bytes } else { u64::MAX },
+            "this query",
+        )
     }
 
     fn step(
@@ -152,7 +158,7 @@ impl<T: Tally> Evaluation<'_, T> {
             1u64.checked_shl(self.machine.choices(&self.scratch, op).count_ones())
                 .unwrap_or(u64::MAX),
         );
-        self.meter.affords(terms.saturating_mul(STEPS_A_STATE + T::steps(&[&source])));
+        self.meter.affords(terms.saturating_mul(steps_a_state(states) + T::steps(&[&source])));
         self.meter.check()?;
         let mut column = self.tally.start(&[&source], terms);
         self.next.reset(states);
@@ -223,7 +229,9 @@ impl<T: Tally> Evaluation<'_, T> {
         let [lefts, rights] = self.groups([&first, &second], common);
         let terms: u64 =
             lefts.iter().zip(rights.iter()).map(|(a, b)| a.len() as u64 * b.len() as u64).sum();
-        self.meter.affords(terms.saturating_mul(STEPS_A_STATE + T::steps(&sources)));
+        self.meter.affords(terms.saturating_mul(
+            steps_a_state(first.len().max(second.len()) / words) + T::steps(&sources),
+        ));
         self.meter.check()?;
         let (mut column, mut pairs) = (self.tally.start(&sources, terms), Vec::new());
         self.next.reset(first.len().max(second.len()) / words);

@@ -25,6 +25,8 @@ mod clique_width;
 mod evaluate;
 mod formats;
 mod graph;
+mod incidence;
+mod prepare;
 mod program;
 mod run;
 mod states;

@@ -61,6 +61,15 @@ pub(super) fn passed(graph: &Graph, element: Element, tests: &IndexSet<Test>) ->
     tests.iter().zip(0..).map(|(test, bit)| u64::from(graph.passes(element, test)) << bit).sum()
 }
 
+/// Those of each vertex, with [`HAS_LOOP`].
+pub(super) fn vertex_tests(graph: &Graph, tests: &IndexSet<Test>) -> Vec<u64> {
+    let mut all = Vec::from_iter(
+        graph.vertices().map(|vertex| passed(graph, Element::Vertex(vertex), tests)),
+    );
+    graph.loops().for_each(|edge| all[graph.ends(edge)[0].index()] |= 1 << HAS_LOOP);
+    all
+}
+
 /// How the tables of a query grow, as far as its formula shows. Heuristics compare decompositions by it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Growth {

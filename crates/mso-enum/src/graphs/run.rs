@@ -3,36 +3,38 @@
 use std::fmt;
 
 use num_bigint::BigUint;
-use tree_core::graph::Lists;
-use tree_core::{Context, Error, IndexSet, InputError, Limit, LimitError};
+use tree_core::{Context, Limit, LimitError};
 
 use super::evaluate::evaluate;
-use super::program::{Growth, HAS_LOOP, MAX_PORTS, Program};
-use super::states::{Machine, compile};
+use super::program::Program;
+use super::states::Machine;
 use super::tallies::{Best, Counts, Sets, Tally, to_number};
-use super::tree_width::{Aim, Elimination, search};
-use super::{Decomposition, Expression, Graph, Weights};
+use super::{Graph, Weights};
 use crate::answers::{Algebra, Circuit, Marks, Outcome, Ranker, Ranks};
-use crate::logic::lower::{Lowered, Structure, lower};
-use crate::{Answer, Goal, Index, Query, Test, Variable};
+use crate::{Answer, Goal, Index, Variable};
 
-/// A tree decomposition that is estimated at fewer steps is good enough.
-const CHEAP: f64 = 1e8;
+/// A job that is estimated past the limit on work gets this fraction of it, since the estimate may be far too high.
+const TRIAL: u64 = 1000;
 
 /// The kind of decomposition that a [`GraphRun`] follows, and its width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Width {
-    /// That of a [`Decomposition`].
+    /// That of a [`Decomposition`](super::Decomposition).
     Tree(usize),
-    /// That of an [`Expression`].
+    /// That of an [`Expression`](super::Expression).
     Clique(usize),
+    /// That of a tree decomposition of the [incidences](crate::Query::on_incidences) of a hypergraph.
+    Incidence(usize),
 }
 
 impl fmt::Display for Width {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Tree(width) => write!(f, "a tree decomposition of width {width}"),
+            Self::Incidence(width) => {
+                write!(f, "a tree decomposition of the incidences of width {width}")
+            }
             Self::Clique(width) => write!(f, "a clique-width expression of width {width}"),
         }
     }
@@ -42,174 +44,15 @@ impl fmt::Display for Width {
 /// an answer stand for.
 ///
 /// Each job is one pass over the decomposition, which at a fixed width is linear in the graph. Where the
-/// [estimate](Self::estimated_steps) is past [`Limit::Work`], a job gives up once a table passes [`Limit::States`].
+/// [estimate](Self::estimated_steps) is past [`Limit::Work`], a job is only tried, with a thousandth of that limit.
 #[derive(Clone, Debug)]
 pub struct GraphRun<'a> {
-    graph: &'a Graph,
-    variables: Vec<Variable>,
-    program: Program,
-    machine: Machine,
-    width: Width,
-    estimate: f64,
-}
-
-struct Preparation<'a> {
-    query: &'a Query,
-    lowered: Lowered,
-    growth: Growth,
-}
-
-impl<'a> Preparation<'a> {
-    fn new(query: &'a Query, context: &Context) -> Result<Self, Error> {
-        let lowered = lower(query, Structure::Graph, context)?;
-        if lowered.tests.len() > HAS_LOOP.into() {
-            return Err(InputError::new(format!(
-                "on graphs a query tests at most {HAS_LOOP} labels and attributes"
-            ))
-            .into());
-        }
-        let (_, growth) =
-            compile(&lowered.plan, &lowered.variables, &lowered.tests, 2, Some(1 << 30))?;
-        Ok(Self { query, lowered, growth })
-    }
-
-    fn tests(&self) -> &IndexSet<Test> {
-        &self.lowered.tests
-    }
-
-    fn run<'g>(
-        &self,
-        graph: &'g Graph,
-        program: Program,
-        width: Width,
-        estimate: f64,
-    ) -> Result<GraphRun<'g>, Error> {
-        let edges = (!program.has_classes).then(|| graph.edge_count());
-        let (machine, _) = compile(
-            &self.lowered.plan,
-            &self.lowered.variables,
-            self.tests(),
-            program.ports,
-            edges,
-        )?;
-        Ok(GraphRun {
-            graph,
-            variables: self.query.variables.clone(),
-            program,
-            machine,
-            width,
-            estimate,
-        })
-    }
-
-    fn along<'g>(
-        &self,
-        graph: &'g Graph,
-        elimination: &Elimination,
-        neighbours: &Lists<u32>,
-    ) -> Result<GraphRun<'g>, Error> {
-        let program = elimination.program(graph, self.tests(), self.lowered.uses_edges);
-        self.run(
-            graph,
-            program,
-            Width::Tree(elimination.width()),
-            elimination.cost(neighbours, &self.growth),
-        )
-    }
-
-    fn by_classes<'g>(
-        &self,
-        graph: &'g Graph,
-        expression: &Expression,
-        context: &Context,
-    ) -> Result<GraphRun<'g>, Error> {
-        let width = Width::Clique(expression.width());
-        let program = expression
-            .program(self.tests())
-            .ok_or_else(|| self.hopeless(width, MAX_PORTS, context))?;
-        self.run(graph, program, width, expression.cost(&self.growth))
-    }
-
-    fn hopeless(&self, what: impl fmt::Display, widest: usize, context: &Context) -> LimitError {
-        let states = self.growth.vertex_marks.max(2.0) * self.growth.states;
-        let help = format!(
-            "a table could have {:.0e} states; no limit allows a width over {widest}",
-            states.powi(widest as i32 + 1)
-        );
-        LimitError::new(
-            Limit::States,
-            context.limit(Limit::States),
-            format_args!("a query on {what}"),
-        )
-        .with_help(help)
-    }
-}
-
-impl Query {
-    /// Whether some variable holds edges, which an [`Expression`] cannot serve. Linear time.
-    pub fn uses_edges(&self, context: &Context) -> Result<bool, Error> {
-        Ok(lower(self, Structure::Graph, context)?.uses_edges)
-    }
-
-    /// On a graph, along the decomposition that is estimated to be cheapest for this query. That is one of the
-    /// heuristics of [`Decomposition::find`], or on a dense graph that of [`Expression::find`].
-    pub fn on_graph<'g>(&self, graph: &'g Graph, context: &Context) -> Result<GraphRun<'g>, Error> {
-        let (preparation, neighbours) =
-            (Preparation::new(self, context)?, graph.neighbours(context)?);
-        let tree = search(&neighbours, Aim::Cheap(preparation.growth), MAX_PORTS - 1);
-        let cost = tree.as_ref().map_or(f64::INFINITY, |tree| tree.1);
-        let is_plain =
-            || graph.edges().all(|edge| matches!(graph.ends(edge), [from, to] if from != to));
-        if cost > CHEAP && !preparation.lowered.uses_edges && is_plain() {
-            let widest = tree.as_ref().map_or(MAX_PORTS, |tree| tree.0.width());
-            let expression = Expression::within(graph, &neighbours, widest);
-            if let Some(expression) =
-                expression.filter(|found| found.cost(&preparation.growth) < cost)
-            {
-                return preparation.by_classes(graph, &expression, context);
-            }
-        }
-        let too_wide = || {
-            preparation.hopeless(
-                "this graph, for which no narrow decomposition was found,",
-                MAX_PORTS - 1,
-                context,
-            )
-        };
-        preparation.along(graph, &tree.ok_or_else(too_wide)?.0, &neighbours)
-    }
-
-    /// On a graph, along this decomposition of it (Corollary 3).
-    pub fn on_decomposition<'g>(
-        &self,
-        graph: &'g Graph,
-        decomposition: &Decomposition,
-        context: &Context,
-    ) -> Result<GraphRun<'g>, Error> {
-        decomposition.check(graph)?;
-        let (preparation, neighbours) =
-            (Preparation::new(self, context)?, graph.neighbours(context)?);
-        let elimination = Elimination::new(&neighbours, decomposition.order(), MAX_PORTS - 1);
-        let too_wide =
-            || preparation.hopeless(Width::Tree(decomposition.width()), MAX_PORTS - 1, context);
-        preparation.along(graph, &elimination.ok_or_else(too_wide)?, &neighbours)
-    }
-
-    /// On the graph of an expression, which is never built (Corollary 2). It is an error if the query
-    /// [uses edges](Self::uses_edges).
-    pub fn on_expression<'g>(
-        &self,
-        expression: &'g Expression,
-        context: &Context,
-    ) -> Result<GraphRun<'g>, Error> {
-        let preparation = Preparation::new(self, context)?;
-        if preparation.lowered.uses_edges {
-            let error =
-                InputError::new("a query on a clique-width expression has no variables for edges");
-            return Err(error.with_help("evaluate the expression, and query its graph").into());
-        }
-        preparation.by_classes(expression.vertices(), expression, context)
-    }
+    pub(super) graph: &'a Graph,
+    pub(super) variables: Vec<Variable>,
+    pub(super) program: Program,
+    pub(super) machine: Machine,
+    pub(super) width: Width,
+    pub(super) estimate: f64,
 }
 
 impl GraphRun<'_> {
@@ -233,8 +76,20 @@ impl GraphRun<'_> {
         tally: &mut T,
         context: &Context,
     ) -> Result<Option<T::Column>, LimitError> {
-        let is_on_trial = self.estimate > context.limit(Limit::Work) as f64;
-        evaluate(&self.program, &self.machine, is_on_trial, tally, context).map_err(|error| {
+        let work = context.limit(Limit::Work);
+        let share = if self.estimate > work as f64 { TRIAL } else { 1 };
+        evaluate(
+            &self.program,
+            &self.machine,
+            tally,
+            &context.clone().with_limit(Limit::Work, work / share),
+        )
+        .map_err(|error| {
+            let error = if error.limit() == Limit::Work {
+                LimitError::new(Limit::Work, work, "by its estimate, this query")
+            } else {
+                error
+            };
             error.with_help(format!(
                 "on {} it is estimated at {:.0e} steps",
                 self.width, self.estimate
@@ -267,6 +122,12 @@ impl GraphRun<'_> {
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
         let words = self.count(context)?.bits().div_ceil(64).max(1) as usize;
+        let largest = self
+            .optimum(variable, Goal::Max, &Weights::default(), context)?
+            .map_or(0, |best| best.0 as u64);
+        let steps =
+            (self.program.instructions.len() as u64 * largest).saturating_mul(words as u64) / 2;
+        context.check(Limit::Work, steps, "counting by size")?;
         let column = self.evaluate(&mut Counts { set: mark(variable), words }, context)?;
         Ok(column.iter().flat_map(|column| column.first().chunks(words)).map(to_number).collect())
     }

@@ -56,7 +56,7 @@ pub(crate) enum Step {
 }
 
 impl Plan {
-    fn new(step: Step, origin: &Origin) -> Self {
+    pub(crate) fn new(step: Step, origin: &Origin) -> Self {
         let free = match &step {
             Step::Atom(_, slots) => slots.iter().copied().collect(),
             Step::All(parts) => parts.iter().flat_map(|part| part.free.iter().copied()).collect(),
@@ -66,7 +66,7 @@ impl Plan {
         Self { step, is_negated: false, free, origin: origin.clone() }
     }
 
-    fn negated(self) -> Self {
+    pub(crate) fn negated(self) -> Self {
         Self { is_negated: !self.is_negated, ..self }
     }
 
@@ -85,7 +85,7 @@ impl Plan {
         }
     }
 
-    fn all(parts: impl IntoIterator<Item = Plan>, origin: &Origin) -> Self {
+    pub(crate) fn all(parts: impl IntoIterator<Item = Plan>, origin: &Origin) -> Self {
         match <[_; 1]>::try_from(Vec::from_iter(parts.into_iter().flat_map(Self::into_conjuncts))) {
             Ok([only]) => only,
             Err(parts) => Self::new(Step::All(parts), origin),
@@ -93,7 +93,7 @@ impl Plan {
     }
 
     /// The quantifier goes into each alternative, and past each conjunct that lacks its variable.
-    fn exists(slot: Slot, body: Plan, origin: &Origin) -> Self {
+    pub(crate) fn exists(slot: Slot, body: Plan, origin: &Origin) -> Self {
         let (inside, outside): (Vec<_>, Vec<_>) =
             body.into_conjuncts().into_iter().partition(|part| part.free.contains(&slot));
         let bound = match Self::all(inside, origin) {

@@ -33,7 +33,13 @@ fn read(kind: &str, text: &str) -> String {
 fn each_format_is_read() {
     for (kind, text, expected) in [
         ("gr", "c x\r\np tw 4 3\r\n3 1\r\n\r\n2 2\r\n1 3", "1|2|3|4|1-3|1-3|2-2"),
-        ("gr", "p edge 2 1\ne 2 1\n", "1|2|1-2"),
+        ("edges", "1 2\t5\n2 3 a,b", "1|2|3|1-25|2-3a,b"),
+        (
+            "dot",
+            "graph { subgraph s { node [label=r] a } c subgraph s { b } a--b [key=k] a--b [key=k] }",
+            "r|r|c|a-b",
+        ),
+        ("gr", "p edge 2 1\ne 2 1 # a comment\n", "1|2|1-2"),
         ("gr", "p sp 2 1\na 2 1 7\n", "1|2|2>17"),
         ("gr", "p hs 4 2\n4 2 3\n1\n", "1|2|3|4|1|2-3-4"),
         ("gr", "p htd 3 1\n1 3 2\n", "1|2|3|2-3"),
@@ -72,6 +78,16 @@ fn a_fault_is_named_with_its_line() {
         ("gr", "p tw 99999999999 0", "this graph needs more than"),
         ("edges", "a,b\nc d\n", "in:2:1: other rows separate their fields by ','"),
         ("edges", "a b c d\n", "in:1:7: a row has two vertices and a label at most"),
+        ("edges", "u,v\n1,2\n2,3", "in:1:1: only this row has names"),
+        (
+            "edges",
+            "weight,source,target\n5,1,2",
+            "in:1:1: the two ends of an edge must be the first",
+        ),
+        ("edges", "Apt #1,Apt #2", "in:1:1: this does not look like a whole name"),
+        ("edges", "(0, 0) (0, 1) {}", "in:1:1: this does not look like a whole name"),
+        ("edges", "a -> b", "in:1:3: this does not look like a whole name"),
+        ("gr", "p htd 2 2\n1 1\n1 2", "in:3:1: this hyperedge is listed twice"),
         ("edges", "a,b\n,c\n", "in:2:1: this field is empty"),
         ("dot", "graph {\n a -> b }", "in:2:4: the edges of this kind of graph are written `--`"),
         ("dot", "graph { 1a }", "in:1:9: this is neither a name nor a number"),
@@ -92,15 +108,15 @@ fn a_fault_is_named_with_its_line() {
 #[test]
 fn weights_go_to_parallel_edges_in_turn() {
     let graph = Graph::parse_edge_list(&source("a b\nb a\nb c"), false).unwrap();
-    let weights = Weights::parse(&source("b a 2\na b -.25\n"), &graph).unwrap();
+    let weights = Weights::parse(&source("b a 2\na b -2.5e-1\nc"), &graph).unwrap();
     let read = Vec::from_iter(
-        graph.edges().map(|edge| weights.to_decimal(weights.of(Element::Edge(edge)).into())),
+        graph.edges().map(|edge| weights.to_decimal(weights.of(Element::Edge(edge)))),
     );
     assert_eq!(read, ["2", "-0.25", "1"]);
     for (text, fault) in [
         ("a c 1", "no such edge"),
         ("a 1\na 2", "has a weight already"),
-        ("a 1e3", "expected a number"),
+        ("a 1.-5", "expected a number"),
         ("d 1", "no such vertex"),
     ] {
         assert!(

@@ -71,16 +71,53 @@ fn a_wide_table_fits_several_words() {
 
 #[test]
 fn a_hopeless_query_is_refused_with_its_width() {
-    let context = Context::default().with_limit(Limit::States, 500);
+    let context = Context::default().with_limit(Limit::Work, 1_000_000_000);
     let error =
-        query(INDEPENDENT).on_graph(&grid(36), &context).unwrap().count(&context).unwrap_err();
-    assert_eq!(error.limit(), Limit::States);
-    assert!(error.help().unwrap().contains("of width 36 it is estimated at"), "{error}");
+        query(INDEPENDENT).on_graph(&grid(30), &context).unwrap().count(&context).unwrap_err();
+    assert!(
+        error.limit() == Limit::Work
+            && error.help().unwrap().contains("of width 30 it is estimated at"),
+        "{error}"
+    );
     let clique = graph_of(70, (0..70).flat_map(|a| (0..a).map(move |b| (a, b))), false);
-    assert!(matches!(
-        query("query(F: edges) = acyclic(F)").on_graph(&clique, &context),
-        Err(Error::Limit(_))
-    ));
+    let Err(Error::Limit(error)) =
+        query("query(F: edges) = acyclic(F)").on_graph(&clique, &context)
+    else {
+        panic!()
+    };
+    assert!(
+        error.limit() == Limit::Width && error.help().unwrap().contains("width 69,"),
+        "{error}"
+    );
+}
+
+#[test]
+fn large_hyperedges_and_dense_graphs_with_loops_are_in_reach() {
+    let mut overlapping = graph_of(200, [], false);
+    let vertices: Vec<_> = overlapping.vertices().collect();
+    overlapping.add_hyperedge(&vertices[..120]);
+    overlapping.add_hyperedge(&vertices[80..]);
+    let sets = |size: u32| BigUint::from(2u32).pow(size);
+    let hitting = "query(X) = forall e: edge. exists v. inc(e, v) and v in X";
+    assert_eq!(count(hitting, &overlapping), sets(200) + 1u32 - sets(80) * 2u32);
+    let clique =
+        graph_of(100, (0..100).flat_map(|a| (0..a).map(move |b| (a, b))).chain([(7, 7)]), false);
+    assert_eq!(count(INDEPENDENT, &clique), 100u32.into());
+}
+
+/// A guess that can no longer meet an atom must be dropped, or the sets of guesses are never equal.
+#[test]
+fn unguarded_quantifiers_keep_few_states() {
+    let context = Context::default().with_limit(Limit::States, 20_000);
+    let matching = "query(F: edges) = forall e: edge, f: edge, v. e in F and f in F and inc(e, v) and inc(f, v) -> e = f";
+    let no_triangle = "query(X) = not exists u, v, w. u in X and v in X and w in X and adj(u, v) and adj(v, w) and adj(u, w)";
+    // OEIS A028420, and every set.
+    for (text, expected) in [(matching, 10_012u32), (no_triangle, 1 << 16)] {
+        assert_eq!(
+            query(text).on_graph(&grid(4), &context).unwrap().count(&context).unwrap(),
+            expected.into()
+        );
+    }
 }
 
 #[test]

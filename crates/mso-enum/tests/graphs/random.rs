@@ -145,6 +145,9 @@ fn random_queries(seeds: std::ops::Range<u64>, has_edges: bool) {
             rng,
             &case,
         );
+        if !graph.is_directed() && seed % 2 == 0 {
+            check(&query.on_incidences(&graph, &context).unwrap(), &graph, &expected, rng, &case);
+        }
         if is_simple {
             let expression = Expression::find(&graph, &context).unwrap();
             check(

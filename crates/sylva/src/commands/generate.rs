@@ -22,7 +22,7 @@ use crate::values::count;
 Examples:
   sylva generate dfa --states 1000 --letters 2 --minimal --samples 100
   sylva generate koa --states 60 --letters 30 -k 3 --count
-  sylva generate xsd --states 20 --letters 10 -k 2 --max-children 3 --minimal --format rng")]
+  sylva generate xsd --states 8 --letters 6 -k 2 --max-children 3 --minimal --format rng")]
 pub(crate) struct Args {
     /// What to make
     #[arg(ignore_case = true)]
@@ -42,6 +42,9 @@ pub(crate) struct Args {
     /// Print all of them
     #[arg(long, conflicts_with_all = ["samples", "first", "out"])]
     list: bool,
+    /// Stop the list after K
+    #[arg(long, value_name = "K", value_parser = count, requires = "list")]
+    limit: Option<u64>,
     /// Only minimal ones, by rejection; implies --finals
     #[arg(long)]
     minimal: bool,
@@ -60,9 +63,9 @@ pub(crate) struct Args {
     /// xsd: the most letters in one content model
     #[arg(long, value_name = "C", value_parser = count)]
     max_children: Option<u64>,
-    /// The most draws for one sample, and the most members that --count --minimal goes through
-    #[arg(long, value_name = "N", default_value = "1M", value_parser = count)]
-    max_tries: u64,
+    /// The most draws for one sample, and the most members that --count --minimal goes through [default: 1M, or fewer for large ones]
+    #[arg(long, value_name = "N", value_parser = count)]
+    max_tries: Option<u64>,
     /// How to write each
     #[arg(long, ignore_case = true, default_value = "json")]
     format: Format,
@@ -178,6 +181,18 @@ impl Args {
         }
     }
 
+    /// By default, about as many as take half a minute.
+    fn max_tries(&self) -> u64 {
+        let children = if self.kind == Kind::Xsd {
+            self.max_children.unwrap_or(self.letters).min(self.letters)
+        } else {
+            0
+        };
+        let transitions = self.states as f64
+            * (self.letters as f64 + (children as f64).powi(2) * self.k.unwrap_or(2) as f64);
+        self.max_tries.unwrap_or(((4e7 / (transitions + 1.0)) as u64).clamp(100, 1_000_000))
+    }
+
     fn check_flags(&self) -> Result<()> {
         let flags: [(bool, &str, &[Kind]); 7] = [
             (self.k.is_some(), "-k is for koa and xsd", &[Kind::Koa, Kind::Xsd]),
@@ -230,6 +245,7 @@ impl Args {
     ) -> Result<Status> {
         let (context, none) =
             (&session.context, || Failure::no("there is none with these numbers"));
+        let max_tries = self.max_tries();
         let is_wanted = |member: &C::Member| !self.minimal || member.is_minimal();
         let text = |member: &C::Member| match self.format {
             _ if !is_wanted(member) => Ok(None),
@@ -240,10 +256,9 @@ impl Args {
         if self.count {
             let mut total = class.count(context)?;
             if self.minimal {
-                if total > self.max_tries.into() {
+                if total > max_tries.into() {
                     let message = format!(
-                        "the minimal ones are counted one by one, and there are over {} to go through",
-                        self.max_tries
+                        "the minimal ones are counted one by one, and there are over {max_tries} to go through"
                     );
                     return Err(Failure::limit(message, "--max-tries"));
                 }
@@ -257,9 +272,11 @@ impl Args {
             return session.print_line(line).map(|()| Status::Yes);
         }
         if self.list {
-            let (mut lines, mut status) = (Lines::new(session), Err(none()));
-            for member in class.members(context)? {
-                let Some(text) = text(&member)? else { continue };
+            let mut lines = Lines::new(session);
+            let mut status = if self.limit == Some(0) { Ok(Status::Yes) } else { Err(none()) };
+            let texts = class.members(context)?.filter_map(|member| text(&member).transpose());
+            for text in texts.take(self.limit.map_or(usize::MAX, |limit| limit as usize)) {
+                let text = text?;
                 let is_wrapped = session.json && self.format != Format::Json;
                 let line = if is_wrapped {
                     &json!({ "member": text }).to_string()
@@ -274,15 +291,22 @@ impl Args {
             (class.sampler(context)?.ok_or_else(none)?, [0; 2].map(AtomicU64::new));
         self.batch.run(self.format.extension(), session, |rng, out| {
             let mut last = Ok(None);
-            let draw = sampler.sample_where(rng, self.max_tries, |member| {
+            let draw = sampler.sample_where(rng, max_tries, |member| {
                 last = text(member);
                 !matches!(last, Ok(None))
             })?;
             let rare = || {
-                Failure::limit(
-                    format_args!("none of {} draws was accepted", self.max_tries),
+                let failure = Failure::limit(
+                    format_args!("none of {max_tries} draws was accepted"),
                     "--max-tries",
-                )
+                );
+                if self.kind == Kind::Xsd {
+                    failure.with_help(
+                        "fewer states, or a lower -k or --max-children, make more of them fit",
+                    )
+                } else {
+                    failure
+                }
             };
             out.push_str(last?.ok_or_else(rare)?.trim_end());
             accepted.fetch_add(1, Ordering::Relaxed);
@@ -292,14 +316,15 @@ impl Args {
         let [accepted, drawn] = [accepted, drawn].map(AtomicU64::into_inner);
         let wanted = match (self.minimal, self.format) {
             _ if drawn == 0 => return Ok(Status::Yes),
-            (true, Format::Xsd) => "minimal and have an XSD",
-            (false, Format::Xsd) => "schemas that have an XSD",
-            (true, _) => "minimal",
+            (true, Format::Xsd) => "are minimal and have an XSD",
+            (false, Format::Xsd) => "have an XSD",
+            (true, _) => "are minimal",
             _ => return Ok(Status::Yes),
         };
         let rate = 100.0 * accepted as f64 / drawn as f64;
+        let decimals = (1.0 - rate.log10().floor()).max(0.0) as usize;
         session.note(format_args!(
-            "accepted {accepted} of {drawn} draws, or {rate:.1}%: those that are {wanted}"
+            "accepted {accepted} of {drawn} draws, or {rate:.decimals$}%: those that {wanted}"
         ));
         Ok(Status::Yes)
     }

@@ -4,15 +4,13 @@ use tree_core::IndexSet;
 
 use super::{Expression, Operation};
 use crate::Test;
-use crate::graphs::program::{
-    Growth, Instruction, Link, MAX_PORTS, Op, Port, Ports, Program, passed,
-};
-use crate::graphs::{Element, ones};
+use crate::graphs::program::{Growth, Instruction, Link, Op, Port, Ports, Program, vertex_tests};
+use crate::graphs::{Element, Graph, ones};
 
 impl Expression {
-    /// `None` with more than [`MAX_PORTS`] classes. A class is forgotten as soon as no later edge can reach it.
-    pub(in crate::graphs) fn program(&self, tests: &IndexSet<Test>) -> Option<Program> {
-        let classes = Some(self.classes()).filter(|classes| classes.len() <= MAX_PORTS)?;
+    /// The classes fit the ports, and `graph` has the vertices and any loops. A class is forgotten as soon as no later edge can reach it.
+    pub(in crate::graphs) fn program(&self, graph: &Graph, tests: &IndexSet<Test>) -> Program {
+        let (classes, passed) = (self.classes(), vertex_tests(graph, tests));
         let port =
             |class: u32| classes.get_index_of(&class).expect("all classes were gathered") as Port;
         let apply = |op| Instruction::Apply { op, owned: None };
@@ -27,7 +25,7 @@ impl Expression {
                     let element = Element::Vertex(vertex);
                     let op = Op::Vertex {
                         port: port(class),
-                        tests: passed(&self.vertices, element, tests),
+                        tests: passed[vertex.index()],
                         is_shared: false,
                     };
                     code.push(Instruction::Apply { op, owned: Some(element) });
@@ -65,7 +63,7 @@ impl Expression {
             code.push(Instruction::Empty);
         }
         code.reverse();
-        Some(Program { instructions: code, ports: classes.len(), has_classes: true })
+        Program { instructions: code, ports: classes.len(), has_classes: true }
     }
 
     /// About how many steps a query takes. A class has a set of the states that one vertex can have.

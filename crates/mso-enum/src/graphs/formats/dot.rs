@@ -21,13 +21,23 @@ struct Defaults {
     edge: Attributes,
 }
 
+impl Defaults {
+    fn over(&self, outer: &Self) -> Self {
+        let both = |outer: &Attributes, own: &Attributes| {
+            outer.clone().into_iter().chain(own.clone()).collect()
+        };
+        Self { node: both(&outer.node, &self.node), edge: both(&outer.edge, &self.edge) }
+    }
+}
+
 struct Parser<'a> {
     lexer: DotLexer<'a>,
     context: &'a Context,
     graph: Graph,
-    /// In a strict graph, the one edge between two vertices.
-    unique: Option<HashMap<[VertexId; 2], EdgeId>>,
-    subgraphs: HashMap<String, Members>,
+    is_strict: bool,
+    /// The edges that a later statement can mean again: those with a `key`, or in a strict graph all.
+    known: HashMap<([VertexId; 2], Option<String>), EdgeId>,
+    subgraphs: HashMap<String, (Members, Defaults)>,
     attribute_bytes: u64,
     steps: u64,
 }
@@ -72,7 +82,7 @@ impl Graph {
     /// ```
     pub fn parse_dot(source: &Source, context: &Context) -> Result<Self, Error> {
         let mut lexer = DotLexer::new(source)?;
-        let unique = lexer.eat("strict")?.then(HashMap::default);
+        let is_strict = lexer.eat("strict")?;
         let graph = if lexer.eat("digraph")? {
             Self::directed()
         } else if lexer.eat("graph")? {
@@ -83,10 +93,18 @@ impl Graph {
         if lexer.at_id() {
             lexer.id("a name")?;
         }
-        let subgraphs = HashMap::default();
-        let mut parser =
-            Parser { lexer, context, graph, unique, subgraphs, attribute_bytes: 0, steps: 0 };
-        parser.body(Defaults::default(), 0)?;
+        let (known, subgraphs) = Default::default();
+        let mut parser = Parser {
+            lexer,
+            context,
+            graph,
+            is_strict,
+            known,
+            subgraphs,
+            attribute_bytes: 0,
+            steps: 0,
+        };
+        parser.body(&Defaults::default(), &mut Defaults::default(), 0)?;
         parser.lexer.eat(";")?;
         if !parser.lexer.at_end() {
             return Err(parser
@@ -99,16 +117,18 @@ impl Graph {
 }
 
 impl Parser<'_> {
-    /// Reads `{ … }`, and gives the vertices that it names.
-    fn body(&mut self, mut defaults: Defaults, depth: u64) -> Result<Members, Error> {
+    /// Reads `{ … }`, and gives the vertices that it names. What it sets stays in its `own` defaults.
+    fn body(&mut self, outer: &Defaults, own: &mut Defaults, depth: u64) -> Result<Members, Error> {
         self.context.check(Limit::Nesting, depth, "this subgraph")?;
         self.lexer.expect("{")?;
-        let mut members = Members::default();
+        let (mut members, mut defaults) = (Members::default(), own.over(outer));
         while !self.lexer.eat("}")? {
             if self.lexer.eat("node")? {
-                defaults.node.extend(self.attributes()?);
+                own.node.extend(self.attributes()?);
+                defaults = own.over(outer);
             } else if self.lexer.eat("edge")? {
-                defaults.edge.extend(self.attributes()?);
+                own.edge.extend(self.attributes()?);
+                defaults = own.over(outer);
             } else if self.lexer.eat("graph")? {
                 self.attributes()?;
             } else if !self.lexer.eat(";")? {
@@ -152,7 +172,7 @@ impl Parser<'_> {
             for (&from, &to) in
                 pair[0].iter().flat_map(|from| pair[1].iter().map(move |to| (from, to)))
             {
-                let edge = self.edge(from, to, defaults)?;
+                let edge = self.edge([from, to], attributes.get("key"), defaults)?;
                 self.set(Element::Edge(edge), &attributes)?;
             }
         }
@@ -170,17 +190,15 @@ impl Parser<'_> {
         if first.is_none() && (self.lexer.eat("subgraph")? || self.lexer.at("{")) {
             let name = self.lexer.at_id().then(|| self.lexer.id("a name")).transpose()?;
             let is_reference = name.is_some() && !self.lexer.at("{");
-            let members = if is_reference {
-                Members::default()
-            } else {
-                self.body(defaults.clone(), depth + 1)?
-            };
-            let Some(name) = name else { return Ok(members) };
-            let all = self.subgraphs.entry(name).or_default();
-            all.extend(members);
+            let (mut all, mut own) =
+                name.as_ref().and_then(|name| self.subgraphs.remove(name)).unwrap_or_default();
+            if !is_reference {
+                all.extend(self.body(defaults, &mut own, depth + 1)?);
+            }
+            self.subgraphs.extend(name.map(|name| (name, (all.clone(), own))));
             self.steps += all.len() as u64;
             check_size(0, self.steps, self.context)?;
-            return Ok(all.clone());
+            return Ok(all);
         }
         let mut members = Members::default();
         loop {
@@ -200,13 +218,20 @@ impl Parser<'_> {
         }
     }
 
-    fn edge(&mut self, from: VertexId, to: VertexId, defaults: &Defaults) -> Result<EdgeId, Error> {
+    fn edge(
+        &mut self,
+        [from, to]: [VertexId; 2],
+        key: Option<&String>,
+        defaults: &Defaults,
+    ) -> Result<EdgeId, Error> {
         let ends = if self.graph.is_directed() { [from, to] } else { [from.min(to), from.max(to)] };
-        if let Some(&edge) = self.unique.as_ref().and_then(|unique| unique.get(&ends)) {
+        let name = (self.is_strict || key.is_some())
+            .then(|| (ends, key.filter(|_| !self.is_strict).cloned()));
+        if let Some(&edge) = name.as_ref().and_then(|name| self.known.get(name)) {
             return Ok(edge);
         }
         let edge = self.graph.add_edge(from, to);
-        self.unique.iter_mut().for_each(|unique| _ = unique.insert(ends, edge));
+        self.known.extend(name.map(|name| (name, edge)));
         self.set(Element::Edge(edge), &defaults.edge).map(|()| edge)
     }
 

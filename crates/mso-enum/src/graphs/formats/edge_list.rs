@@ -38,20 +38,44 @@ pub(in crate::graphs) fn for_each_row<'a>(
     let mut separator_of = |row: Range<usize>| {
         let row =
             row.start..source.text()[row.clone()].find(" {").map_or(row.end, |at| row.start + at);
-        ['\t', ',', ';', ' '].into_iter().find(|&separator| {
-            split(source, row.clone(), separator, &mut fields).is_ok() && fields.len() > 1
+        let is_plain = source.text()[row.clone()]
+            .split_whitespace()
+            .take(2)
+            .filter(|word| is_number(word))
+            .count()
+            == 2;
+        ['\t', ',', ';', ' '].into_iter().skip(if is_plain { 3 } else { 0 }).find(|&separator| {
+            let is_there = source.text()[row.clone()]
+                .split(" # ")
+                .next()
+                .is_some_and(|text| text.contains(separator) && !text.contains('"'));
+            split(source, row.clone(), separator, &mut fields)
+                .map_or(is_there, |()| fields.len() > 1)
         })
     };
     let separator = rows().find_map(&mut separator_of).unwrap_or(' ');
+    let (mut doubt, mut is_rest_numeric) = (None, false);
     for (number, row) in rows().enumerate() {
         split(source, row.clone(), separator, &mut fields)?;
-        let is_heading = |heading: &[&str; 2]| {
-            fields.len() > 1
-                && heading
-                    .iter()
-                    .zip(&fields)
-                    .all(|(word, field)| field.0.eq_ignore_ascii_case(word))
+        let is_named = |at: usize, word: &str| {
+            fields.get(at).is_some_and(|field| field.0.eq_ignore_ascii_case(word))
         };
+        let has_heading_at = |at| {
+            number == 0
+                && HEADINGS
+                    .iter()
+                    .any(|[first, second]| is_named(at, first) && is_named(at + 1, second))
+        };
+        let numbers = fields.iter().take(2).filter(|field| is_number(&field.0)).count();
+        if has_heading_at(0) {
+            continue;
+        } else if has_heading_at(1) {
+            return Err(source.error(row, "the two ends of an edge must be the first columns"));
+        } else if number == 0 {
+            doubt = (numbers == 0 && fields.len() > 1).then_some(row.clone());
+        } else {
+            is_rest_numeric = (number == 1 || is_rest_numeric) && numbers == fields.len().min(2);
+        }
         if let [(_, span)] = &fields[..]
             && let text = &source.text()[span.clone()]
             && !text.starts_with('"')
@@ -62,11 +86,21 @@ pub(in crate::graphs) fn for_each_row<'a>(
                 .error(row, message)
                 .with_help("if this is one name, put it in double quotes"));
         }
-        if !(fields.is_empty() || number == 0 && HEADINGS.iter().any(is_heading)) {
+        if !fields.is_empty() {
             visit(&fields)?;
         }
     }
-    Ok(())
+    let unsure = |row| {
+        let help = "put `#` before a heading, or move an edge further down";
+        source
+            .error(row, "only this row has names and not numbers: is it a heading?")
+            .with_help(help)
+    };
+    doubt.filter(|_| is_rest_numeric).map_or(Ok(()), |row| Err(unsure(row)))
+}
+
+fn is_number(text: &str) -> bool {
+    text.parse::<i64>().is_ok()
 }
 
 fn split<'a>(
@@ -89,7 +123,16 @@ fn split<'a>(
         } else {
             // NetworkX ends a row with a dictionary.
             let end = rest.find(separates).filter(|_| !rest.starts_with('{')).unwrap_or(rest.len());
-            let text = rest[..end].split(" #").next().unwrap_or_default().trim_end();
+            let text = rest[..end].split(" # ").next().unwrap_or_default().trim_end();
+            let is_torn = text.matches('(').count() != text.matches(')').count();
+            if !text.starts_with('{')
+                && (is_torn || text.contains(" #") || ["--", "->"].contains(&text))
+            {
+                let help = "a row is two names; put one with signs in it in double quotes";
+                return Err(source
+                    .error(start..start + text.len(), "this does not look like a whole name")
+                    .with_help(help));
+            }
             (text.into(), text.len())
         };
         fields.push((text, start..start + length));

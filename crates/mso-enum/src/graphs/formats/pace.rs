@@ -18,8 +18,8 @@ pub(in crate::graphs) struct Line<'a> {
 pub(in crate::graphs) fn lines(source: &Source) -> impl Iterator<Item = Line<'_>> {
     let mut start = 0;
     source.text().split('\n').filter_map(move |text| {
-        let rest = start..start + text.len();
-        start = rest.end + 1;
+        let rest = start..start + text.bytes().position(|byte| byte == b'#').unwrap_or(text.len());
+        start += text.len() + 1;
         let first = text.trim_ascii_start().bytes().next()?;
         (!b"c#%".contains(&first)).then_some(Line { source, last: rest.start..rest.start, rest })
     })
@@ -115,6 +115,7 @@ impl Graph {
         (1..=vertices).for_each(|number| _ = graph.add_vertex(&number.to_string()));
         let vertex =
             |line: &mut Line<'_>| line.index("a vertex", vertices as usize).map(VertexId::new);
+        let mut numbers = tree_core::HashSet::default();
         for mut line in lines {
             if graph.edge_count() as u64 == edges {
                 line.word();
@@ -122,7 +123,10 @@ impl Graph {
             }
             if is_hypergraph {
                 if kind == "htd" {
-                    line.index("a hyperedge", edges as usize)?;
+                    let number = line.index("a hyperedge", edges as usize)?;
+                    if !numbers.insert(number) {
+                        return Err(line.error("this hyperedge is listed twice").into());
+                    }
                 }
                 let mut ends = vec![vertex(&mut line)?];
                 while !line.is_done() {

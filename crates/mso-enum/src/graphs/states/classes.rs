@@ -36,6 +36,11 @@ pub(super) fn witness_after(rule: &Rule, before: &[u64], op: &Op, marks: Marks) 
         {
             return Err(true);
         }
+        Op::Forget(gone)
+            if all.clone().any(|(port, lane)| port == gone && rule.is_single(lane)) =>
+        {
+            return Err(false);
+        }
         Op::Forget(gone) => set_of(all.filter(|&(port, _)| port != gone)),
         Op::Rename { from, to } => {
             set_of(all.map(|(port, lane)| (if port == from { to } else { port }, lane)))

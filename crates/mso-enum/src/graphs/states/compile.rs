@@ -209,6 +209,11 @@ impl Scope<'_> {
         if slot.is_set { None } else { Analysis::quantified(slot, body, self) }
     }
 
+    /// A rule about single elements from outside is better as one more guess: its atoms then fail early.
+    fn stays_apart(&self, plan: &Plan, slot: Slot, body: &Plan) -> bool {
+        plan.free.iter().all(|free| free.is_set) && self.rule(slot, body).is_some()
+    }
+
     fn atom(
         &mut self,
         relation: &Relation,
@@ -279,7 +284,7 @@ impl Scope<'_> {
                     if variables.is_empty()
                         || !next.is_negated
                             && variables.len() < MAX_MERGED
-                            && self.rule(*slot, body).is_none() =>
+                            && !self.stays_apart(next, *slot, body) =>
                 {
                     // Any mark will do to tell what is a rule. The machine gives the right one.
                     self.marks

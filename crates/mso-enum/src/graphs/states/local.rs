@@ -73,7 +73,12 @@ impl<'a> Analysis<'a> {
             Relation::Subset => all([is_first, not(analysis.marked(role, slots[1]))]),
             _ => not(Condition::Iff([is_first, analysis.marked(role, slots[1])].into())),
         };
-        analysis.finish(condition)
+        let mut rule = analysis.finish(condition)?;
+        rule.singles = slots
+            .iter()
+            .filter(|slot| !slot.is_set)
+            .fold(0, |marks, &slot| marks | scope.mark(slot));
+        Some(rule)
     }
 
     fn centre_role(&self) -> Role {
@@ -211,8 +216,14 @@ impl<'a> Analysis<'a> {
                 Some(either(by_a_loop, self.reached(reach, guard, 1)?))
             }
             (Relation::Degree(comparison, bound), _) => {
-                let guard = first.map(|_| self.marked(Role::Edge, slots[1]))?;
-                let mut reached = |number| self.reached(Reach::Incidences, guard.clone(), number);
+                // Only the incidences of a hypergraph have degrees in a set of vertices.
+                let (role, reach) = if slots[1].is_edge {
+                    (Role::Edge, Reach::Incidences)
+                } else {
+                    (Role::Neighbour, Reach::Neighbours)
+                };
+                let guard = first.map(|_| self.marked(role, slots[1]))?;
+                let mut reached = |number| self.reached(reach, guard.clone(), number);
                 let bound = u64::from(*bound);
                 let enough = if *comparison == Comparison::AtMost {
                     Condition::TRUE

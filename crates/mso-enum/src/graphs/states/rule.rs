@@ -88,6 +88,8 @@ pub(super) struct Rule {
     pub(super) counters: Vec<Counter>,
     pub(super) condition: Condition,
     pub(super) lane_bits: u32,
+    /// Variables of one element. Once that gets no more edges without a witness, there will be none.
+    pub(super) singles: Marks,
     tables: Tables,
 }
 
@@ -174,6 +176,7 @@ impl Rule {
             counters,
             condition,
             lane_bits,
+            singles: 0,
             tables: Tables::default(),
         };
         let table = |bits: u32, entry: &dyn Fn(u64) -> u64| {
@@ -234,6 +237,12 @@ impl Rule {
     pub(super) fn vertex(&self, marks: Marks, tests: u64) -> u64 {
         let facts = gather(&self.vertex_facts, marks, tests);
         if self.is_about_edges { facts } else { self.tidied(facts) }
+    }
+
+    /// Whether the vertex of this lane is held by one of the [`Self::singles`].
+    #[inline]
+    pub(super) fn is_single(&self, lane: u64) -> bool {
+        self.singles != 0 && gather(&self.vertex_facts, self.singles, 0) & lane != 0
     }
 
     /// The facts of an edge.

@@ -31,6 +31,8 @@ impl Witness {
     #[inline]
     pub(super) fn apply(&self, state: &mut [u64], op: &Op, marks: Marks) -> Verdict {
         let rule = &*self.rule;
+        let mut is_last_chance =
+            marks & rule.singles != 0 && (self.lanes.is_none() || matches!(op, Op::Edge { .. }));
         let is_found = match (*op, self.lanes) {
             (Op::Vertex { port, tests, .. }, Some(lanes)) => {
                 store(state, lanes, port, rule.vertex(marks, tests))
@@ -46,11 +48,12 @@ impl Witness {
             (Op::Forget(port), Some(lanes)) => {
                 let lane = lanes.at(port).get(state);
                 lanes.at(port).set(state, 0);
+                is_last_chance = rule.is_single(lane);
                 !rule.is_about_edges && rule.holds_of_vertex(lane)
             }
             _ => false,
         };
-        is_found.then_some(true)
+        (is_found || is_last_chance).then_some(is_found)
     }
 
     /// Tells whether a witness is found.

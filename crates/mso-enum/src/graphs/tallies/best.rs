@@ -128,7 +128,7 @@ impl Tally for Best<'_> {
         element: Option<Element>,
         moves: &[Move],
     ) {
-        let gain = element.map_or(0, |element| self.sign * i128::from(self.weights.of(element)));
+        let gain = element.map_or(0, |element| self.sign * self.weights.of(element));
         let element = element.map_or(0, |element| self.graph.number(element) as u32);
         for &Move { from, to, marks } in moves {
             let before = &source[from as usize];

@@ -12,7 +12,7 @@ use super::Elimination;
 use crate::Test;
 use crate::graphs::chains::{Chain, Chains};
 use crate::graphs::program::{
-    HAS_LOOP, Instruction, Link, MAX_PORTS, Op, Port, Ports, Program, passed,
+    Instruction, Link, MAX_PORTS, Op, Port, Ports, Program, passed, vertex_tests,
 };
 use crate::graphs::{EdgeId, Element, Graph, VertexId, ones};
 
@@ -198,16 +198,14 @@ impl Builder<'_> {
     }
 
     fn finish(&self, code: &Chain) -> Vec<Instruction> {
-        let (mut has_loop, mut is_owned) =
-            (vec![false; self.ports.len()], vec![false; self.ports.len()]);
-        self.graph.loops().for_each(|edge| has_loop[self.graph.ends(edge)[0].index()] = true);
+        let (passed, mut is_owned) =
+            (vertex_tests(self.graph, self.tests), vec![false; self.ports.len()]);
         let settle = |instruction| match instruction {
             Instruction::Apply {
                 op: Op::Vertex { port, .. },
                 owned: Some(element @ Element::Vertex(vertex)),
             } => {
-                let tests = passed(self.graph, element, self.tests)
-                    | u64::from(has_loop[vertex.index()]) << HAS_LOOP;
+                let tests = passed[vertex.index()];
                 let op = Op::Vertex { port, tests, is_shared: self.copies[vertex.index()] > 1 };
                 let is_first = !std::mem::replace(&mut is_owned[vertex.index()], true);
                 Instruction::Apply { op, owned: is_first.then_some(element) }

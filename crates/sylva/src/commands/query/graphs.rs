@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use mso_enum::Query;
-use mso_enum::graphs::{Decomposition, Weights};
+use mso_enum::graphs::{Decomposition, Element, Weights};
 
 use super::answers::{Naming, Notation};
 use super::modes::{no_answer, print_number, print_sizes, variable};
@@ -47,7 +47,16 @@ impl Args {
             )?,
             _ => query.on_graph(graph, context)?,
         };
-        session.note(format_args!("following {}", run.width()));
+        let edges = if expression.is_some() {
+            String::new()
+        } else {
+            format!(" and {} edges", graph.edge_count())
+        };
+        session.note(format_args!(
+            "{} vertices{edges}; following {}",
+            graph.vertex_count(),
+            run.width()
+        ));
         if self.count {
             return print_number("count", run.count(context)?, session);
         }
@@ -66,9 +75,19 @@ impl Args {
         let Some((name, goal)) = self.goal() else {
             return self.answer(&run.index(context)?, &notation, session);
         };
-        let (weight, answer) = run
-            .optimum(variable(name, run.variables())?, goal, &weights, context)?
-            .ok_or_else(no_answer)?;
+        let variable = variable(name, run.variables())?;
+        let (sort, is_weighed) = match run.variables()[variable].is_edge() {
+            true => ("edge", graph.edges().any(|edge| weights.is_given(Element::Edge(edge)))),
+            false => {
+                ("vertex", graph.vertices().any(|vertex| weights.is_given(Element::Vertex(vertex))))
+            }
+        };
+        if self.weights.is_some() && !is_weighed {
+            session
+                .warn(format_args!("--weights has no {sort}, so each member of `{name}` weighs 1"));
+        }
+        let (weight, answer) =
+            run.optimum(variable, goal, &weights, context)?.ok_or_else(no_answer)?;
         self.print_optimum(&weights.to_decimal(weight), &answer, &notation, session)
     }
 }
