@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use mso_enum::graphs::{Expression, Graph};
-use tree_core::Source;
+use tree_core::{HashMap, Source};
 
 use crate::failure::{Failure, Result};
 use crate::input::{Input, Kind};
@@ -32,6 +32,21 @@ impl Loaded {
             Self::Expression(expression) => Ok(expression.graph(&session.context)?),
         }
     }
+}
+
+/// Two words that differ only in letter case, spaces or signs, as slips in a spreadsheet do.
+fn look_alikes(graph: &Graph) -> Option<[&str; 2]> {
+    let mut seen = HashMap::default();
+    let mut words = graph
+        .vertices()
+        .map(|vertex| graph.name(vertex))
+        .filter(|name| name.chars().filter(|c| c.is_alphabetic()).count() > 2);
+    words.find_map(|name| {
+        Some([
+            seen.insert(name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""), name)?,
+            name,
+        ])
+    })
 }
 
 impl GraphArgs {
@@ -70,6 +85,12 @@ impl GraphArgs {
             Some(Kind::Dot) => Graph::parse_dot(&source, context)?,
             _ => return Ok(Loaded::Expression(Expression::parse(&source)?)),
         };
+        if let Some([first, second]) = look_alikes(&graph).filter(|_| kind == Some(Kind::Edges)) {
+            session.warn(format_args!(
+                "{first:?} and {second:?} are two vertices of {}",
+                source.name()
+            ));
+        }
         let (loops, repeated) = (graph.loops().count(), graph.repeated_edges().count());
         if loops + repeated == 0 {
             return Ok(Loaded::Graph(graph));

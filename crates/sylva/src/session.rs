@@ -17,6 +17,8 @@ use crate::memory::granted;
 use crate::progress::Bar;
 use crate::values::{bytes, count};
 
+/// More threads would only use up the address space with their stacks.
+const MAX_THREADS: usize = 256;
 /// More stack than any parser uses for one level of nesting.
 const STACK_PER_LEVEL: u64 = 16 << 10;
 
@@ -80,7 +82,8 @@ pub(crate) struct Session {
 impl Session {
     pub(crate) fn new(args: &GlobalArgs) -> Self {
         let threads = args.threads.or_else(|| thread::available_parallelism().ok());
-        let mut context = Context::default().with_threads(threads.map_or(1, NonZeroUsize::get));
+        let mut context =
+            Context::default().with_threads(threads.map_or(1, NonZeroUsize::get).min(MAX_THREADS));
         for (limit, value) in [
             (Limit::Size, args.max_size),
             // Estimates leave out what allocators waste, and vectors that grow.

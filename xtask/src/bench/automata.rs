@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Bench;
 use super::commands::peer;
-use super::measure::{Cost, mean, measure_and_read, row};
+use super::measure::{Cost, faster, mean, measure_and_read, row};
 use crate::shell::{Result, command};
 
 impl Bench {
@@ -36,13 +36,7 @@ impl Bench {
             let name = format!(
                 "generate: 100 of `{kind}` with {states} states, against FAdo (extrapolated)"
             );
-            row(
-                &name,
-                ours,
-                Some(peer),
-                &format!("{target} times"),
-                peer.seconds >= target * ours.seconds,
-            );
+            faster(&name, ours, peer, target);
         }
         for (words, states, seconds) in [
             ("dfa --letters 2", 100_000, 5.0),

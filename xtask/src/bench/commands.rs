@@ -4,9 +4,12 @@ use std::path::Path;
 use std::process::Command;
 
 use super::Bench;
-use super::measure::{Cost, mean, measure, measure_and_read, row};
+use super::measure::{Cost, faster, mean, measure, measure_and_read, measure_within, row};
 use crate::corpus::version_pairs;
 use crate::shell::{Result, command, has_module, package_file, project, table};
+
+/// The seconds after which one sample of usainboltz is stopped.
+const PATIENCE: f64 = 15.0;
 
 /// The call of a peer's script, if `python` has its module.
 pub(super) fn peer(python: &Path, module: &str, script: &str, words: &str) -> Option<Command> {
@@ -53,22 +56,25 @@ impl Bench {
                 peer(usain, "usainboltz", "usain_sample.py", &format!("{low} {high} {seed}"))
             };
             if self.wants(&name) && call(0).is_some() {
-                let ours = self.ours(&format!("sample --size {low}..{high}"), &parity)?;
+                // Only odd sizes have trees.
+                let tenfold = format!("sample --size {}..{}", 10 * low + 1, 10 * high + 1);
+                let ours = self
+                    .ours(&format!("sample --size {low}..{high}"), &parity)?
+                    .grown(self.ours(&tenfold, &parity)?);
                 // Its time is about exponentially distributed, so one run says little.
-                let runs = (1..=8).filter_map(call).map(|call| measure_and_read(&call));
+                let runs =
+                    (1..=5).filter_map(call).map(|call| measure_within(&call, Some(PATIENCE)));
                 let runs = runs.collect::<Result<Vec<_>>>()?;
                 let whole = runs.iter().map(|(cost, _)| cost.seconds).sum::<f64>();
                 let own = runs.iter().flat_map(|(_, printed)| printed).sum::<f64>();
-                for (suffix, seconds) in [("", whole), (" without its start-up", own)] {
-                    let peer = Cost { seconds: seconds / runs.len() as f64, ..runs[0].0 };
-                    let is_met = peer.seconds >= target * ours.seconds;
-                    row(
-                        &format!("{name}{suffix}"),
-                        ours,
-                        Some(peer),
-                        &format!("{target} times"),
-                        is_met,
-                    );
+                let is_cut_short = runs.iter().any(|(cost, _)| cost.is_cut_short);
+                for (suffix, seconds) in [("", whole), (" without its start-up", own)]
+                    .into_iter()
+                    .take(if is_cut_short { 1 } else { 2 })
+                {
+                    let peer =
+                        Cost { seconds: seconds / runs.len() as f64, is_cut_short, ..runs[0].0 };
+                    faster(&format!("{name}{suffix}"), ours, peer, target);
                 }
             }
         }
@@ -134,10 +140,12 @@ impl Bench {
         {
             let (peer, printed) = measure_and_read(call.arg(&maven))?;
             let size = printed[0];
-            let ours =
-                self.ours(&format!("sample --root project --samples 1000 --size {size}"), &maven)?;
+            let ours = |size| {
+                self.ours(&format!("sample --root project --samples 1000 --size {size}"), &maven)
+            };
+            let ours = ours(size)?.grown(ours(10.0 * size)?);
             let name = format!("maven: 1000 documents of size {size}, against xmlgenerator");
-            row(&name, ours, Some(peer), "100 times", peer.seconds >= 100.0 * ours.seconds);
+            faster(&name, ours, peer, 100.0);
         }
         let name = "maven: 100 samples of size 100000";
         if self.wants(name) {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::Bench;
 use super::commands::peer;
-use super::measure::{Cost, mean, measure, measure_and_read, row};
+use super::measure::{Cost, faster, mean, measure, measure_and_read, row};
 use crate::conformance::problem;
 use crate::shell::{Result, command};
 
@@ -98,13 +98,7 @@ impl Bench {
                 "graph: {} of the {side}×{side} grid, against Graphillion",
                 name.replace('_', " ")
             );
-            row(
-                &name,
-                ours,
-                Some(peer),
-                &format!("{target} times"),
-                peer.seconds >= target * ours.seconds,
-            );
+            faster(&name, ours, peer, target);
         }
         let graph = file("grid.gr", grid(8))?;
         for name in ["spanning_trees", "independent_sets"] {
@@ -124,7 +118,7 @@ impl Bench {
                     "graph: {job} {answers:e} {} of the 8×8 grid, against Graphillion (extrapolated)",
                     name.replace('_', " ")
                 );
-                row(&name, ours, Some(peer), "10 times", peer.seconds >= 10.0 * ours.seconds);
+                faster(&name, ours, peer, 10.0);
             }
         }
         let (small, large) =

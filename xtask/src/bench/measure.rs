@@ -36,7 +36,12 @@ pub(super) fn measure(call: &Command, limit: Option<f64>) -> Result<Cost> {
 
 /// The cost of a command, and the numbers that it prints.
 pub(super) fn measure_and_read(call: &Command) -> Result<(Cost, Vec<f64>)> {
-    let (cost, printed) = run(call, None, Stdio::piped())?;
+    measure_within(call, None)
+}
+
+/// The same, stopped after `limit` if there is one.
+pub(super) fn measure_within(call: &Command, limit: Option<f64>) -> Result<(Cost, Vec<f64>)> {
+    let (cost, printed) = run(call, limit, Stdio::piped())?;
     Ok((cost, printed.split_whitespace().map(str::parse).collect::<std::result::Result<_, _>>()?))
 }
 
@@ -87,6 +92,11 @@ pub(super) fn row(name: &str, ours: Cost, peer: Option<Cost>, target: &str, is_m
         [name, &show(ours), &peer, &ratio, &ours.growth.map(rounded).unwrap_or_default(), target],
         is_met,
     );
+}
+
+/// A row whose target is to be so many times faster than the peer.
+pub(super) fn faster(name: &str, ours: Cost, peer: Cost, target: f64) {
+    row(name, ours, Some(peer), &format!("{target} times"), peer.seconds >= target * ours.seconds);
 }
 
 pub(super) fn print_heading() {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Bench;
 use super::libraries::probe;
-use super::measure::{Cost, measure, measure_and_read, row};
+use super::measure::{Cost, faster, measure, measure_and_read, row};
 use crate::shell::{Result, command, is_installed};
 
 const PAIRS: &str = r#"query(x, y) = label(x, "A") and x < y and label(y, "C")"#;
@@ -77,13 +77,7 @@ impl Bench {
                 query(&ours, "--count", input)?,
                 measure(command("mona", "-q").arg(file("in.mona", &theirs)?), None)?,
             );
-            row(
-                &format!("query: {name}, against MONA compiling"),
-                ours,
-                Some(peer),
-                &format!("{target} times"),
-                peer.seconds >= target * ours.seconds,
-            );
+            faster(&format!("query: {name}, against MONA compiling"), ours, peer, target);
         }
         row(
             "query: chain of 30 on 1000 letters",
@@ -111,13 +105,7 @@ impl Bench {
                 let name = format!(
                     "query: 10^8 pairs in 10^6 letters through the {how}, against REmatch (extrapolated)"
                 );
-                row(
-                    &name,
-                    ours,
-                    Some(peer),
-                    &format!("{target} times"),
-                    peer.seconds >= target * ours.seconds,
-                );
+                faster(&name, ours, peer, target);
             }
         }
         if let Some(cldr) = self.all_cldr(scratch.path(), 1)? {
@@ -137,12 +125,18 @@ impl Bench {
             );
         }
         for shape in ["path", "star", "bush"] {
-            let ((small, few), (large, many)) = (probe(shape, 10_000)?, probe(shape, 10_000_000)?);
+            let ((small, few), (_, many)) = (probe(shape, 10_000)?, probe(shape, 10_000_000)?);
             let name = format!(
-                "query: indexing a {shape} of 10^4 nodes, against 10^7; worst delay {:.0} and {:.0} ns",
+                "query: indexing a {shape} of 10^4 nodes; worst delay {:.0} ns, and {:.0} at 10^7",
                 few[0], many[0]
             );
-            row(&name, small, Some(large), "flat delay", many[0] < 2.0 * few[0]);
+            row(
+                &name,
+                small.grown(probe(shape, 100_000)?.0),
+                None,
+                "flat delay",
+                many[0] < 2.0 * few[0],
+            );
         }
         Ok(())
     }

@@ -52,7 +52,7 @@ impl Weights {
     /// same ends go to parallel edges in turn, and a vertex alone is passed over. O(n log n) time.
     pub fn parse(source: &Source, graph: &Graph) -> Result<Self, InputError> {
         let (mut rows, mut used) = (Vec::new(), HashMap::<_, usize>::default());
-        for_each_row(source, |fields| {
+        for_each_row(source, |fields, _| {
             let [names @ .., (number, span)] = fields else { return Ok(()) };
             let row = fields[0].1.start..span.end;
             let vertices = names.iter().map(|(name, span)| {

@@ -33,6 +33,7 @@ fn read(kind: &str, text: &str) -> String {
 fn each_format_is_read() {
     for (kind, text, expected) in [
         ("gr", "c x\r\np tw 4 3\r\n3 1\r\n\r\n2 2\r\n1 3", "1|2|3|4|1-3|1-3|2-2"),
+        ("edges", "from,to,weight,label\n1,2,5,x", "1|2|1-2x"),
         ("edges", "1 2\t5\n2 3 a,b", "1|2|3|1-25|2-3a,b"),
         (
             "dot",

@@ -49,6 +49,16 @@ fn a_written_decomposition_gives_the_same_answers() {
 }
 
 #[test]
+fn names_that_look_alike_are_pointed_out() {
+    let run = Sandbox::new().run("decompose - --from csv", "Oslo,Bergen\nbergen.,Bodø\n");
+    assert!(
+        run.stderr.starts_with(r#"warning: "Bergen" and "bergen." are two vertices"#),
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
 fn sizes_are_counted_on_words_too() {
     let run = Sandbox::new().run("query -e query(X)=true - --from txt --by-size X", "abcd");
     assert_eq!(run.stdout, "0\t1\n1\t4\n2\t6\n3\t4\n4\t1\n");

@@ -20,11 +20,11 @@ const HEADINGS: [[&str; 2]; 7] = [
 
 pub(in crate::graphs) type Field<'a> = (Cow<'a, str>, Range<usize>);
 
-/// Calls `visit` on the fields of each row, but for a heading. The first row that has several fields decides what
+/// Calls `visit` on the fields of each row, and on those of the heading. The first row that has several fields decides what
 /// separates them: a tab, a comma, a semicolon, or else spaces.
 pub(in crate::graphs) fn for_each_row<'a>(
     source: &'a Source,
-    mut visit: impl FnMut(&[Field<'a>]) -> Result<(), InputError>,
+    mut visit: impl FnMut(&[Field<'a>], &[Field<'a>]) -> Result<(), InputError>,
 ) -> Result<(), InputError> {
     let rows = || {
         let mut start = 0;
@@ -54,7 +54,7 @@ pub(in crate::graphs) fn for_each_row<'a>(
         })
     };
     let separator = rows().find_map(&mut separator_of).unwrap_or(' ');
-    let (mut doubt, mut is_rest_numeric) = (None, false);
+    let (mut heading, mut doubt, mut is_rest_numeric) = (Vec::new(), None, false);
     for (number, row) in rows().enumerate() {
         split(source, row.clone(), separator, &mut fields)?;
         let is_named = |at: usize, word: &str| {
@@ -68,6 +68,7 @@ pub(in crate::graphs) fn for_each_row<'a>(
         };
         let numbers = fields.iter().take(2).filter(|field| is_number(&field.0)).count();
         if has_heading_at(0) {
+            heading = fields.clone();
             continue;
         } else if has_heading_at(1) {
             return Err(source.error(row, "the two ends of an edge must be the first columns"));
@@ -87,7 +88,7 @@ pub(in crate::graphs) fn for_each_row<'a>(
                 .with_help("if this is one name, put it in double quotes"));
         }
         if !fields.is_empty() {
-            visit(&fields)?;
+            visit(&fields, &heading)?;
         }
     }
     let unsure = |row| {
@@ -172,7 +173,7 @@ impl Graph {
     /// is a vertex.
     ///
     /// Fields are separated by tabs, commas, semicolons or spaces, and may be in double quotes. `#` starts a comment,
-    /// and a first row such as `source,target` is skipped.
+    /// and a first row such as `source,target` is a heading. Under one, any further columns are attributes.
     ///
     /// ```
     /// let source = tree_core::Source::new("in.csv", "from,to\nNew York,Boston\nNome\n");
@@ -182,8 +183,8 @@ impl Graph {
     /// ```
     pub fn parse_edge_list(source: &Source, is_directed: bool) -> Result<Self, InputError> {
         let mut graph = if is_directed { Self::directed() } else { Self::undirected() };
-        for_each_row(source, |fields| {
-            if let Some(extra) = fields.get(3) {
+        for_each_row(source, |fields, heading| {
+            if let Some(extra) = fields.get(heading.len().max(3)) {
                 return Err(
                     source.error(extra.1.clone(), "a row has two vertices and a label at most")
                 );
@@ -191,7 +192,12 @@ impl Graph {
             let from = graph.add_vertex(&fields[0].0);
             if let Some(to) = fields.get(1).map(|field| graph.add_vertex(&field.0)) {
                 let edge = Element::Edge(graph.add_edge(from, to));
-                fields[2..].iter().for_each(|label| graph.set_attribute(edge, "label", &label.0));
+                let named = heading.iter().map(|key| &*key.0).zip(fields).skip(2);
+                for (key, value) in
+                    fields.get(2).map(|label| ("label", label)).into_iter().chain(named)
+                {
+                    graph.set_attribute(edge, key, &value.0);
+                }
             }
             Ok(())
         })?;
