@@ -186,9 +186,14 @@ impl Graph {
 
     fn by_ends(&self) -> &[EdgeId] {
         self.by_ends.get_or_init(|| {
-            let mut edges: Vec<_> = self.edges().collect();
-            edges.sort_by_key(|&edge| self.ends(edge));
-            edges
+            // The first two ends go with each edge, so that sorting seldom has to look them up.
+            let key = |edge| (self.ends(edge)[0], self.ends(edge).get(1).copied(), edge);
+            let mut keys = Vec::from_iter(self.edges().map(key));
+            keys.sort_unstable();
+            for alike in keys.chunk_by_mut(|a, b| (a.0, a.1) == (b.0, b.1)) {
+                alike.sort_by_key(|&(_, _, edge)| self.ends(edge));
+            }
+            keys.into_iter().map(|(_, _, edge)| edge).collect()
         })
     }
 
@@ -308,27 +313,29 @@ impl Graph {
     /// The other vertices that share an edge with each vertex, ascending.
     pub(super) fn neighbours(&self, context: &Context) -> Result<Lists<u32>, LimitError> {
         let pairs: u64 = self.ends.iter().map(|ends| (ends.len() * (ends.len() - 1)) as u64).sum();
-        context.check(Limit::Memory, pairs.saturating_mul(8), "the adjacency of this graph")?;
+        context.check(Limit::Memory, pairs.saturating_mul(20), "the adjacency of this graph")?;
         Ok(self.adjacency(|_, _| true))
     }
 
     /// For each vertex, the other ends of its edges. `is_wanted` is asked with the places of the two in the edge.
     pub(super) fn adjacency(&self, is_wanted: impl Fn(usize, usize) -> bool) -> Lists<u32> {
-        let mut lists = vec![Vec::new(); self.vertex_count()];
+        let mut pairs = Vec::new();
         for ends in self.ends.iter() {
             let places: Range<usize> = 0..ends.len();
             for (i, j) in places.clone().flat_map(|i| places.clone().map(move |j| (i, j))) {
                 if ends[i] != ends[j] && is_wanted(i, j) {
-                    lists[ends[i].index()].push(ends[j].index() as u32);
+                    pairs.push((ends[i].index(), ends[j].index() as u32));
                 }
             }
         }
-        let tidy = |mut list: Vec<u32>| {
-            list.sort_unstable();
-            list.dedup();
-            list
-        };
-        lists.into_iter().map(tidy).collect()
+        let (mut lists, mut tidy) = (Lists::default(), Vec::new());
+        for list in Lists::from_pairs(self.vertex_count(), pairs).iter() {
+            tidy.extend_from_slice(list);
+            tidy.sort_unstable();
+            tidy.dedup();
+            lists.push(tidy.drain(..));
+        }
+        lists
     }
 }
 

@@ -6,7 +6,7 @@ use tree_core::{Context, Error, InputError, Limit, LimitError};
 use super::incidence::{incidence_graph, name_elements, on_incidences};
 use super::program::{Growth, HAS_LOOP, MAX_PORTS, Program};
 use super::states::compile;
-use super::tree_width::{Aim, Elimination, min_degree_order, search};
+use super::tree_width::{Aim, Elimination, min_degree_order, repays_a_try, search};
 use super::{Decomposition, Expression, Graph, GraphRun, Width};
 use crate::Query;
 use crate::logic::lower::{Lowered, Structure, lower};
@@ -114,6 +114,7 @@ impl<'a> Preparation<'a> {
             .as_ref()
             .map_or((self.widest(), f64::INFINITY), |(tree, cost)| (tree.width(), *cost));
         if cost > CHEAP
+            && repays_a_try(&neighbours, cost)
             && !self.lowered.uses_edges
             && let Some(expression) = Expression::within(graph, &neighbours, widest)
                 .filter(|found| found.cost(&self.growth) < cost)

@@ -118,8 +118,9 @@ impl<'a> Construction<'a> {
             )
         });
         let mut best = None;
-        for merges in
-            up_the_tree.into_iter().chain(path_orders(&quotient).map(|order| along(&order)))
+        for merges in up_the_tree
+            .into_iter()
+            .chain(path_orders(&quotient, usize::MAX).map(|order| along(&order)))
         {
             let merges = merges.into_iter().map(|pair| pair.map(|place| left[place as usize]));
             if let Some(found) = self.build(twins.iter().copied().chain(merges), widest) {

@@ -1,8 +1,6 @@
 //! Orders that eliminate next whichever vertex looks cheapest.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use smallvec::SmallVec;
 use tree_core::HashSet;
 use tree_core::graph::Lists;
 
@@ -18,33 +16,95 @@ pub(super) enum Score {
     Deficit,
 }
 
-/// The graph that is left, with the edges that eliminations have added.
-struct Remaining {
+struct Vertex {
     /// May still hold vertices that are gone.
-    lists: Vec<Vec<u32>>,
-    degrees: Vec<usize>,
+    list: SmallVec<[u32; 4]>,
+    degree: u32,
+    /// Under which it was last queued.
+    score: Option<u32>,
+}
+
+/// The graph that is left, with the edges that eliminations have added.
+struct Remaining<'a> {
+    original: &'a Lists<u32>,
+    vertices: Vec<Vertex>,
     is_gone: Vec<bool>,
-    edges: HashSet<u64>,
+    added: HashSet<[u32; 2]>,
 }
 
-fn key(a: u32, b: u32) -> u64 {
-    u64::from(a.min(b)) << 32 | u64::from(a.max(b))
-}
-
-impl Remaining {
+impl Remaining<'_> {
     fn has_edge(&self, a: u32, b: u32) -> bool {
-        self.edges.contains(&key(a, b))
+        let [of_a, of_b] = [a, b].map(|end| &self.original[end as usize]);
+        let (shorter, other) = if of_a.len() < of_b.len() { (of_a, b) } else { (of_b, a) };
+        shorter.binary_search(&other).is_ok() || self.added.contains(&[a.min(b), a.max(b)])
+    }
+
+    fn add_edge(&mut self, a: u32, b: u32) {
+        self.added.insert([a.min(b), a.max(b)]);
+        for [from, to] in [[a, b], [b, a]] {
+            self.vertices[from as usize].list.push(to);
+            self.vertices[from as usize].degree += 1;
+        }
     }
 
     fn tidy(&mut self, vertex: u32) {
-        self.lists[vertex as usize].retain(|&other| !self.is_gone[other as usize]);
+        let Vertex { list, degree, .. } = &mut self.vertices[vertex as usize];
+        if list.len() > *degree as usize {
+            list.retain(|other| !self.is_gone[*other as usize]);
+        }
     }
 
+    /// The vertex has to be tidy.
     fn missing(&self, vertex: u32) -> impl Iterator<Item = [u32; 2]> {
-        let list = &self.lists[vertex as usize];
+        let list = &self.vertices[vertex as usize].list;
         let pairs =
             list.iter().enumerate().flat_map(|(at, &a)| list[..at].iter().map(move |&b| [a, b]));
         pairs.filter(|&[a, b]| !self.has_edge(a, b))
+    }
+
+    /// `None` if the vertex has over `widest` neighbours.
+    fn score(&mut self, vertex: u32, score: Score, widest: usize) -> Option<u32> {
+        let degree = self.vertices[vertex as usize].degree;
+        if degree as usize > widest {
+            return None;
+        }
+        if score == Score::Degree {
+            return Some(degree);
+        }
+        self.tidy(vertex);
+        let fill = self.missing(vertex).count() as u32;
+        // What needs no edge, or is only a bend in a path, is always safe.
+        let is_plain = score == Score::Fill || fill == 0 || degree <= 2;
+        Some(if is_plain { fill } else { fill + widest as u32 + 1 - degree })
+    }
+}
+
+/// Vertices by their scores, which are small. One that gets a new score stays under the old one too.
+#[derive(Default)]
+struct Queue {
+    buckets: Vec<Vec<u32>>,
+    lowest: usize,
+    draws: u64,
+}
+
+impl Queue {
+    fn push(&mut self, score: u32, vertex: u32) {
+        let score = score as usize;
+        if self.buckets.len() <= score {
+            self.buckets.resize_with(score + 1, Vec::new);
+        }
+        self.buckets[score].push(vertex);
+        self.lowest = self.lowest.min(score);
+    }
+
+    /// Without a seed it takes the latest, whose neighbours are still in the cache.
+    fn pop(&mut self, seed: Option<u64>) -> Option<(u32, u32)> {
+        self.lowest += self.buckets[self.lowest..].iter().position(|bucket| !bucket.is_empty())?;
+        let bucket = &mut self.buckets[self.lowest];
+        self.draws += 1;
+        let random = |seed| (scramble(seed, self.draws) % bucket.len() as u64) as usize;
+        let place = seed.map_or(bucket.len() - 1, random);
+        Some((self.lowest as u32, bucket.swap_remove(place)))
     }
 }
 
@@ -52,83 +112,67 @@ pub(in crate::graphs) fn min_degree_order(
     neighbours: &Lists<u32>,
     widest: usize,
 ) -> Option<Vec<u32>> {
-    greedy_order(neighbours, Score::Degree, 0, widest)
+    greedy_order(neighbours, Score::Degree, None, widest)
 }
 
 /// `None` if the width is over `widest`. `seed` breaks ties.
 pub(super) fn greedy_order(
     neighbours: &Lists<u32>,
     score: Score,
-    seed: u64,
+    seed: Option<u64>,
     widest: usize,
 ) -> Option<Vec<u32>> {
     let count = neighbours.len();
     if neighbours.items().len() > 2 * count.saturating_mul(widest) {
         return None;
     }
-    let edges = neighbours
-        .iter()
-        .zip(0..)
-        .flat_map(|(list, a)| list.iter().filter(move |&&b| a < b).map(move |&b| key(a, b)));
-    let mut left = Remaining {
-        lists: neighbours.iter().map(<[_]>::to_vec).collect(),
-        degrees: neighbours.iter().map(<[_]>::len).collect(),
-        is_gone: vec![false; count],
-        edges: edges.collect(),
+    let vertex = |list: &[u32]| Vertex {
+        list: SmallVec::from_slice(list),
+        degree: list.len() as u32,
+        score: None,
     };
-    let (mut queue, mut scores) = (BinaryHeap::with_capacity(count), vec![None; count]);
+    let mut left = Remaining {
+        original: neighbours,
+        vertices: neighbours.iter().map(vertex).collect(),
+        is_gone: vec![false; count],
+        added: HashSet::default(),
+    };
+    let (mut queue, mut missing) = (Queue::default(), Vec::new());
     let (mut order, mut changed) = (Vec::with_capacity(count), Vec::from_iter(0..count as u32));
     while order.len() < count {
         changed.sort_unstable();
         changed.dedup();
         for vertex in changed.drain(..) {
-            let degree = left.degrees[vertex as usize];
-            let new = (degree <= widest).then(|| {
-                left.tidy(vertex);
-                match score {
-                    Score::Degree => degree as i64,
-                    Score::Fill => left.missing(vertex).count() as i64,
-                    // What needs no edge, or is only a bend in a path, is always safe.
-                    Score::Deficit => match left.missing(vertex).count() as i64 {
-                        fill if fill == 0 || degree <= 2 => fill - widest as i64 - 1,
-                        fill => fill - degree as i64,
-                    },
-                }
-            });
-            if std::mem::replace(&mut scores[vertex as usize], new) != new {
-                queue.extend(
-                    new.map(|new| Reverse((new, scramble(seed, vertex.into()) as u32, vertex))),
-                );
+            let new = left.score(vertex, score, widest);
+            let old = std::mem::replace(&mut left.vertices[vertex as usize].score, new);
+            if let Some(new) = new.filter(|_| new != old) {
+                queue.push(new, vertex);
             }
         }
-        let is_current = |&Reverse((score, _, vertex)): &Reverse<(i64, u32, u32)>| {
-            scores[vertex as usize] == Some(score)
-        };
-        let Reverse((_, _, vertex)) = std::iter::from_fn(|| queue.pop()).find(is_current)?;
-        (left.is_gone[vertex as usize], scores[vertex as usize]) = (true, None);
+        let is_current =
+            |&(score, vertex): &(u32, u32)| left.vertices[vertex as usize].score == Some(score);
+        let (_, vertex) = std::iter::from_fn(|| queue.pop(seed)).find(is_current)?;
+        (left.is_gone[vertex as usize], left.vertices[vertex as usize].score) = (true, None);
         order.push(vertex);
         left.tidy(vertex);
-        for [a, b] in Vec::from_iter(left.missing(vertex)) {
+        missing.extend(left.missing(vertex));
+        for [a, b] in missing.drain(..) {
             if score != Score::Degree {
-                let [few, many] = if left.degrees[a as usize] < left.degrees[b as usize] {
-                    [a, b]
-                } else {
-                    [b, a]
-                };
+                let degree = |end: u32| left.vertices[end as usize].degree;
+                let [few, many] = if degree(a) < degree(b) { [a, b] } else { [b, a] };
                 left.tidy(few);
+                let others = left.vertices[few as usize].list.iter();
                 changed.extend(
-                    left.lists[few as usize].iter().filter(|&&other| left.has_edge(other, many)),
+                    others.filter(|&&other| {
+                        !left.is_gone[other as usize] && left.has_edge(other, many)
+                    }),
                 );
             }
-            left.edges.insert(key(a, b));
-            for [from, to] in [[a, b], [b, a]] {
-                left.lists[from as usize].push(to);
-                left.degrees[from as usize] += 1;
-            }
+            left.add_edge(a, b);
         }
-        for other in std::mem::take(&mut left.lists[vertex as usize]) {
-            left.edges.remove(&key(vertex, other));
-            left.degrees[other as usize] -= 1;
+        for other in std::mem::take(&mut left.vertices[vertex as usize].list) {
+            left.added.remove(&[vertex.min(other), vertex.max(other)]);
+            left.vertices[other as usize].degree -= 1;
             changed.push(other);
         }
     }

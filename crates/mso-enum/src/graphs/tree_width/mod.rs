@@ -15,7 +15,7 @@ use tree_core::{Context, Limit, LimitError};
 use super::{Graph, VertexId};
 pub(super) use elimination::Elimination;
 pub(super) use greedy::min_degree_order;
-pub(super) use search::{Aim, search};
+pub(super) use search::{Aim, repays_a_try, search};
 
 /// A tree of bags of vertices, in which each edge of a graph lies in some bag and the bags of each vertex are
 /// connected.

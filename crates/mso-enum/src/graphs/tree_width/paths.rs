@@ -20,7 +20,12 @@ fn breadth_first(neighbours: &Lists<u32>, starts: impl Iterator<Item = u32>) -> 
 }
 
 /// Takes next the vertex of the frontier that brings the fewest new ones into it, and of those the oldest.
-fn narrowest_frontier(neighbours: &Lists<u32>, starts: impl Iterator<Item = u32>) -> Vec<u32> {
+/// `None` if the frontier grows past `widest`.
+fn narrowest_frontier(
+    neighbours: &Lists<u32>,
+    starts: impl Iterator<Item = u32>,
+    widest: usize,
+) -> Option<Vec<u32>> {
     let mut unseen: Vec<_> = neighbours.iter().map(<[_]>::len).collect();
     let (mut ages, mut is_done) = (vec![None; neighbours.len()], vec![false; neighbours.len()]);
     let (mut order, mut queue, mut clock) = (Vec::new(), BinaryHeap::new(), 0u32);
@@ -38,6 +43,9 @@ fn narrowest_frontier(neighbours: &Lists<u32>, starts: impl Iterator<Item = u32>
                     queue.extend(age.map(|age| Reverse((unseen[other as usize], age, other))));
                 }
             }
+            if clock as usize - order.len() > widest.max(1) {
+                return None;
+            }
             let mut candidates =
                 std::iter::from_fn(|| queue.pop()).map(|Reverse((_, _, vertex))| vertex);
             let Some(vertex) = candidates.find(|&vertex| !is_done[vertex as usize]) else { break };
@@ -46,16 +54,20 @@ fn narrowest_frontier(neighbours: &Lists<u32>, starts: impl Iterator<Item = u32>
             entering = &neighbours[vertex as usize];
         }
     }
-    order
+    Some(order)
 }
 
-/// The graph's own order, and sweeps from both far ends of each component.
-pub(in crate::graphs) fn path_orders(neighbours: &Lists<u32>) -> [Vec<u32>; 5] {
+/// The graph's own order, and sweeps from both far ends of each component. Some of those whose width is over
+/// `widest` are left out.
+pub(in crate::graphs) fn path_orders(
+    neighbours: &Lists<u32>,
+    widest: usize,
+) -> impl Iterator<Item = Vec<u32>> + use<> {
     let own = Vec::from_iter(0..neighbours.len() as u32);
     let from_the_end = |order: &[u32]| breadth_first(neighbours, order.iter().rev().copied());
     let there = from_the_end(&breadth_first(neighbours, own.iter().copied()));
     let back = from_the_end(&there);
-    let [first, second] =
-        [&there, &back].map(|order| narrowest_frontier(neighbours, order.iter().copied()));
-    [own, there, back, first, second]
+    let narrow =
+        [&there, &back].map(|order| narrowest_frontier(neighbours, order.iter().copied(), widest));
+    [own, there, back].into_iter().chain(narrow.into_iter().flatten())
 }

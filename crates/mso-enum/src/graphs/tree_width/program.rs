@@ -5,6 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
+use smallvec::SmallVec;
 use tree_core::IndexSet;
 use tree_core::graph::Lists;
 
@@ -31,9 +32,9 @@ struct Builder<'a> {
     /// which rules states out early.
     is_eager: bool,
     chains: Chains<Instruction>,
-    /// By vertex: its port, the edges that go with it, and how many parts have made it.
+    /// By vertex: its port, the edges that go with it and their ports, and how many parts have made it.
     ports: Vec<Port>,
-    edges: Lists<EdgeId>,
+    edges: Lists<(EdgeId, Ports)>,
     copies: Vec<u32>,
     /// The vertices of the current bag, by port.
     bag: [VertexId; MAX_PORTS],
@@ -57,11 +58,15 @@ impl Elimination {
         let first_end = |edge| {
             graph.ends(edge).iter().map(|end| end.index()).min_by_key(|&end| self.ranks[end])
         };
-        let is_needed =
-            |&edge: &EdgeId| uses_edges || graph.edges_between(graph.ends(edge))[0] == edge;
+        let mut is_needed = vec![true; graph.edge_count()];
+        if !uses_edges {
+            graph.repeated_edges().for_each(|edge| is_needed[edge.index()] = false);
+        }
+        let ends = |edge| graph.ends(edge).iter().fold(0, |all, end| all | 1 << ports[end.index()]);
+        let needed = graph.edges().filter(|edge| is_needed[edge.index()]);
         let edges = Lists::from_pairs(
             count,
-            graph.edges().filter(is_needed).filter_map(|edge| Some((first_end(edge)?, edge))),
+            needed.filter_map(|edge| Some((first_end(edge)?, (edge, ends(edge))))),
         );
         let (chains, copies, bag) = (Chains::new(), vec![0; count], [VertexId::new(0); MAX_PORTS]);
         let mut builder =
@@ -92,11 +97,7 @@ impl Builder<'_> {
         self.chains.push(&mut part.code, Instruction::Apply { op, owned });
     }
 
-    fn ends(&self, edge: EdgeId) -> Ports {
-        self.graph.ends(edge).iter().fold(0, |all, end| all | 1 << self.ports[end.index()])
-    }
-
-    fn add_edge(&mut self, edge: EdgeId, part: &mut Part) {
+    fn add_edge(&mut self, edge: EdgeId, ends: Ports, part: &mut Part) {
         let link = match self.graph.ends(edge) {
             [from, to] if from == to => Link::Loop,
             [from, _] if self.graph.is_directed() => {
@@ -106,7 +107,7 @@ impl Builder<'_> {
         };
         let owned = (!self.is_eager).then_some(Element::Edge(edge));
         let tests = owned.map_or(0, |element| passed(self.graph, element, self.tests));
-        self.push(part, Op::Edge { ends: self.ends(edge), link, tests }, owned);
+        self.push(part, Op::Edge { ends, link, tests }, owned);
     }
 
     /// Adds the edges whose ends are all in `part`, but were not all in one of the parts that it was made of.
@@ -114,14 +115,14 @@ impl Builder<'_> {
         for port in ones(if self.is_eager { part.ports } else { 0 }) {
             let vertex = self.bag[port as usize].index();
             for at in 0..self.edges[vertex].len() {
-                let edge = self.edges[vertex][at];
+                let (edge, ends) = self.edges[vertex][at];
                 let is_in_bag = |end: &VertexId| self.bag[self.ports[end.index()] as usize] == *end;
-                let is_within = |ports: Ports| self.ends(edge) & !ports == 0;
+                let is_within = |ports: Ports| ends & !ports == 0;
                 if is_within(part.ports)
                     && !before.into_iter().any(is_within)
                     && self.graph.ends(edge).iter().all(is_in_bag)
                 {
-                    self.add_edge(edge, part);
+                    self.add_edge(edge, ends, part);
                 }
             }
         }
@@ -145,12 +146,12 @@ impl Builder<'_> {
     fn eliminate(&mut self, vertex: usize, part: &mut Part) {
         let port = self.ports[vertex];
         self.add_vertices(1 << port, part);
-        let mut edges = self.edges[vertex].to_vec();
-        edges.sort_by_key(|&edge| self.ends(edge) & !part.ports);
-        for edge in edges {
-            self.add_vertices(self.ends(edge), part);
+        let mut edges = SmallVec::<[_; 8]>::from_slice(&self.edges[vertex]);
+        edges.sort_by_key(|&(_, ends)| ends & !part.ports);
+        for (edge, ends) in edges {
+            self.add_vertices(ends, part);
             if !self.is_eager {
-                self.add_edge(edge, part);
+                self.add_edge(edge, ends, part);
             }
         }
         self.push(part, Op::Forget(port), None);

@@ -3,7 +3,7 @@
 use tree_core::graph::Lists;
 
 use super::Elimination;
-use super::greedy::{Score, greedy_order};
+use super::greedy::{Score, greedy_order, min_degree_order};
 use super::paths::path_orders;
 use crate::graphs::program::{Growth, MAX_PORTS};
 
@@ -13,6 +13,8 @@ const MAX_STEPS: f64 = 1e9;
 const MAX_TRIES: u64 = 400;
 /// The steps of one greedy order at width 10, for each vertex and each edge.
 const STEPS_AN_ELEMENT: f64 = 1500.0;
+/// A try of so few steps is always worth it.
+const NEGLIGIBLE: f64 = 1e7;
 /// If so many greedy orders all cost so many times more than a path, as on a grid, the rest will too.
 const FAIR_TRIAL: u64 = 4;
 const HOPELESS: f64 = 3.0;
@@ -61,6 +63,15 @@ impl Search<'_> {
     }
 }
 
+fn steps_of_a_try(neighbours: &Lists<u32>) -> f64 {
+    (1 + neighbours.len() + neighbours.items().len() / 2) as f64 * STEPS_AN_ELEMENT
+}
+
+/// Whether a query of this cost is worth one more pass of some heuristic over the graph.
+pub(in crate::graphs) fn repays_a_try(neighbours: &Lists<u32>, cost: f64) -> bool {
+    steps_of_a_try(neighbours) <= NEGLIGIBLE.max(SHARE * cost)
+}
+
 /// The best elimination that was found within the width `widest`, and its cost. It depends on nothing else.
 pub(in crate::graphs) fn search(
     neighbours: &Lists<u32>,
@@ -68,27 +79,27 @@ pub(in crate::graphs) fn search(
     widest: usize,
 ) -> Option<(Elimination, f64)> {
     let mut search = Search { neighbours, aim, widest, best: None };
-    let mut least_greedy = search.offer(greedy_order(neighbours, Score::Degree, 0, widest));
-    path_orders(neighbours).into_iter().for_each(|order| _ = search.offer(Some(order)));
-    let elements = (1 + neighbours.len() + neighbours.items().len() / 2) as f64;
+    let mut least_greedy = search.offer(min_degree_order(neighbours, widest));
+    path_orders(neighbours, search.bound(2)).for_each(|order| _ = search.offer(Some(order)));
+
     for (seed, score) in (0..MAX_TRIES).zip([Score::Fill, Score::Deficit].into_iter().cycle()) {
         let (best, cost) = search.best.as_ref()?;
-        let (budget, is_futile) = match aim {
-            Aim::Narrow => (MAX_STEPS, best.width() <= 2),
-            Aim::Cheap(_) => {
-                (MAX_STEPS.min(SHARE * cost), seed >= FAIR_TRIAL && least_greedy > HOPELESS * cost)
-            }
-        };
         // A score takes quadratic time in the degree, which only a width within reach of a query repays.
         let widest = search.bound(1).min(MAX_PORTS - 1);
-        if is_futile
-            || seed as f64 * elements * STEPS_AN_ELEMENT * (widest as f64 / 12.0).max(1.0).powi(3)
-                > budget
-        {
+        let steps = steps_of_a_try(neighbours) * (widest as f64 / 12.0).max(1.0).powi(3);
+        let is_futile = match aim {
+            Aim::Narrow => best.width() <= 2,
+            Aim::Cheap(_) => {
+                !repays_a_try(neighbours, *cost)
+                    || seed as f64 * steps > SHARE * cost
+                    || (seed >= FAIR_TRIAL && least_greedy > HOPELESS * cost)
+            }
+        };
+        if is_futile || seed as f64 * steps > MAX_STEPS {
             break;
         }
         least_greedy =
-            least_greedy.min(search.offer(greedy_order(neighbours, score, seed, widest)));
+            least_greedy.min(search.offer(greedy_order(neighbours, score, Some(seed), widest)));
     }
     search.best
 }
