@@ -15,36 +15,85 @@ pub(crate) fn pick<R: Rng + ?Sized>(rng: &mut R, count: usize) -> usize {
     if count == 1 { 0 } else { rng.random_range(0..count as u64) as usize }
 }
 
+/// A node in the order of the tags, before swaps move it.
+#[derive(Clone, Copy)]
+struct Written {
+    ty: TypeId,
+    size: u32,
+    parent: u32,
+    /// How far it comes after its parent in the tree.
+    offset: u32,
+}
+
 /// The tree that the tags of a derivation spell, in linear time.
 pub(crate) fn decode(tags: &[Tag]) -> Forest<TypeId> {
     let mut builder = ForestBuilder::new();
-    let mut open = Vec::new();
-    // A parent, the number of nodes before the swap, and the swap.
-    let (mut swaps, mut nodes) = (Vec::new(), 0);
-    for &tag in tags {
-        match Token::of(tag) {
-            Token::Open(ty) => {
-                open.push(builder.open(ty));
-                nodes += 1;
+    if !tags.iter().any(|&tag| matches!(Token::of(tag), Token::Swap(_))) {
+        for &tag in tags {
+            match Token::of(tag) {
+                Token::Open(ty) => _ = builder.open(ty),
+                _ => _ = builder.close(),
             }
-            Token::Close => _ = (builder.close(), open.pop()),
-            Token::Swap(with) => swaps.extend(open.last().map(|&parent| (parent, nodes, with))),
+        }
+        return builder.finish();
+    }
+    let mut nodes = written(tags);
+    let mut placed = nodes.clone();
+    for at in 0..nodes.len() {
+        nodes[at].offset += nodes.get(nodes[at].parent as usize).map_or(0, |parent| parent.offset);
+        placed[nodes[at].offset as usize] = nodes[at];
+    }
+    let mut ends = Vec::new();
+    for (Written { ty, size, .. }, at) in placed.into_iter().zip(0..) {
+        if size > 1 {
+            builder.open(ty);
+            ends.push(at + size);
+            continue;
+        }
+        builder.leaf(ty);
+        while ends.pop_if(|end| *end == at + 1).is_some() {
+            builder.close();
         }
     }
-    let tree = builder.finish();
-    if swaps.is_empty() {
-        return tree;
-    }
-    swaps.sort_by_key(|&(parent, ..)| parent);
-    rearranged(&tree, |parent, children| {
-        let own = &swaps[swaps.partition_point(|swap| swap.0 < parent)..];
-        let own = &own[..own.iter().take_while(|swap| swap.0 == parent).count()];
-        for run in own.chunk_by(|a, b| a.1 == b.1) {
-            let end = children.partition_point(|child| child.index() < run[0].1);
-            let group = &mut children[end - run.len() - 1..end];
-            run.iter().zip(1..).for_each(|(&(.., with), last)| group.swap(last, with));
+    builder.finish()
+}
+
+fn written(tags: &[Tag]) -> Vec<Written> {
+    let mut nodes = Vec::<Written>::with_capacity(tags.len() / 2);
+    // The open nodes, each followed by its children so far, and the places of the open ones among them.
+    let (mut family, mut open, mut rest) = (Vec::<u32>::new(), Vec::new(), tags);
+    while let [tag, later @ ..] = rest {
+        match Token::of(*tag) {
+            Token::Open(ty) => {
+                open.push(family.len());
+                family.push(nodes.len() as u32);
+                nodes.push(Written { ty, size: 1, parent: u32::MAX, offset: 0 });
+            }
+            Token::Close => {
+                let at = open.pop().expect("the tags of a derivation nest");
+                let (parent, mut size) = (family[at], 1);
+                for &child in &family[at + 1..] {
+                    let child = &mut nodes[child as usize];
+                    (child.parent, child.offset, size) = (parent, size, size + child.size);
+                }
+                nodes[parent as usize].size = size;
+                family.truncate(at + 1);
+            }
+            Token::Swap(_) => {
+                let run = rest.iter().map_while(|&tag| match Token::of(tag) {
+                    Token::Swap(with) => Some(with),
+                    _ => None,
+                });
+                let length = run.clone().count();
+                let first = family.len() - length - 1;
+                run.zip(1..).for_each(|(with, last)| family.swap(first + last, first + with));
+                rest = &rest[length..];
+                continue;
+            }
         }
-    })
+        rest = later;
+    }
+    nodes
 }
 
 /// The tree with the children of each node that has several in the order that `arrange` leaves.

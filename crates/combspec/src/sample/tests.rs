@@ -24,8 +24,17 @@ fn unprepared(spec: &Spec, sizes: RangeInclusive<u64>, weight: impl Fn(Tag) -> f
     Part::unprepared(spec, sizes, weight, &Context::default()).unwrap().unwrap()
 }
 
-/// Samples of other sizes than the members' are skipped.
 fn assert_law(sampler: &Part, members: &[Vec<Tag>], weight: impl Fn(Tag) -> f64) {
+    assert_law_by(size, sampler, members, weight);
+}
+
+/// Samples of other sizes than the members' are skipped.
+fn assert_law_by(
+    size: impl Fn(&[Tag]) -> u64,
+    sampler: &Part,
+    members: &[Vec<Tag>],
+    weight: impl Fn(Tag) -> f64,
+) {
     let weigh = |member: &Vec<Tag>| member.iter().map(|&tag| weight(tag)).product::<f64>();
     let possible = members.iter().filter(|member| weigh(member) > 0.0);
     let mut tallies: IndexMap<&Vec<Tag>, u64> = possible.map(|member| (member, 0)).collect();
@@ -74,9 +83,40 @@ fn the_boltzmann_sampler_is_uniform_with_every_pivot_and_precision() {
     for (number, (spec, size, members)) in cases(4, 15).enumerate() {
         let mut sampler = unprepared(&spec, size - 2..=size + 1, |_| 1.0);
         sampler.problem.precision = [Precision::FULL, Precision::FULL, COARSE][number % 3];
-        for boltzmann in Boltzmann::with_every_pivot(&sampler.problem) {
+        for boltzmann in Boltzmann::with_every_pivot(&sampler.problem, 1) {
             sampler.boltzmann = Some(boltzmann);
             assert_law(&sampler, &members, |_| 1.0);
+        }
+        assert!(sampler.recursive.get().is_none());
+    }
+}
+
+#[test]
+fn chains_long_enough_for_batches_of_links_are_uniform() {
+    let ten = "T = Z * Z * Z * Z * Z * Z * Z * Z * Z * Z";
+    // Links of two sizes; links with two pivots; a head, an end and members without a chain.
+    for (text, size, count) in [
+        ("A = Z[e] + Z[a] * A + T * A", 23, 1 + 13 + 6),
+        ("A = Z[e] + Z[a] * A + T * A * A", 18, 1 + 28),
+        (
+            "S = Z[h] * A + Z[g] * Z * A + T * Seq(Z[b])\n A = 1 + Z[e] + Z[a] * A + T * A",
+            16,
+            2 + 6 + 5 + 2 + 5 + 4 + 1,
+        ),
+    ] {
+        let file = parse(&format!("{text}\n {ten}"));
+        let mut lister = crate::Lister::new(file.spec(), size..=size, &Context::default());
+        let members =
+            Vec::from_iter(std::iter::from_fn(|| lister.advance().unwrap().map(<[Tag]>::to_vec)));
+        assert_eq!(members.len(), count);
+        let mut sampler = unprepared(file.spec(), size..=size, |_| 1.0);
+        for boltzmann in [1, 16]
+            .into_iter()
+            .flat_map(|overreach| Boltzmann::with_every_pivot(&sampler.problem, overreach))
+            .collect::<Vec<_>>()
+        {
+            sampler.boltzmann = Some(boltzmann);
+            assert_law_by(|_| size, &sampler, &members, |_| 1.0);
         }
         assert!(sampler.recursive.get().is_none());
     }
@@ -91,7 +131,7 @@ fn weights_multiply_and_zero_forbids() {
         assert_eq!(sampler.is_some(), allowed);
         if let Some(mut sampler) = sampler {
             assert_law(&sampler, &members, weight);
-            sampler.boltzmann = Boltzmann::with_every_pivot(&sampler.problem).pop();
+            sampler.boltzmann = Boltzmann::with_every_pivot(&sampler.problem, 1).pop();
             assert_law(&sampler, &members, weight);
         }
     }

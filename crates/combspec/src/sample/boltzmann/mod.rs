@@ -1,5 +1,6 @@
 //! The Boltzmann sampler: a branching process, run until its size lands in a range.
 
+mod chain;
 mod pivot;
 mod process;
 mod search;
@@ -11,7 +12,8 @@ use tree_core::{Context, LimitError};
 
 use super::Problem;
 use crate::Tag;
-use process::{CHANCE_UNIT, Process, StateId};
+use chain::Chain;
+use process::Process;
 use search::{Pivot, Search};
 
 /// Elementary steps in one step of a search.
@@ -21,6 +23,8 @@ const WORK_PER_STEP: f64 = 10.0;
 const PATIENCE: f64 = 200.0;
 /// A range narrower than this share of its sizes is worth the search for a pivot.
 const NARROW: f64 = 1.0 / 64.0;
+/// A chain is tuned for so many times its size, so that it seldom ends by chance before that.
+const OVERREACH: u64 = 16;
 
 #[derive(Debug)]
 pub(super) struct Boltzmann {
@@ -28,20 +32,6 @@ pub(super) struct Boltzmann {
     chain: Option<Chain>,
     /// Steps of the search for one sample.
     expected_steps: f64,
-}
-
-#[derive(Debug)]
-struct Chain {
-    /// A state that usually leads to itself, so that members have long chains of it.
-    pivot: StateId,
-    /// The process of the other members, and how often it is to be run for each try at a chain.
-    others: (Process, f64),
-}
-
-impl Chain {
-    fn new(process: &Process, pivot: StateId) -> Self {
-        Self { pivot, others: process.avoiding(pivot) }
-    }
 }
 
 impl Boltzmann {
@@ -55,8 +45,14 @@ impl Boltzmann {
             && let Some((state, steps)) = pivot::best(&sampler.process, last, &problem.context)?
             && steps < sampler.expected_steps
         {
-            (sampler.chain, sampler.expected_steps) =
-                (Some(Chain::new(&sampler.process, state)), steps);
+            let process = Process::new(problem, last.saturating_mul(OVERREACH))?;
+            let mut chain = Chain::new(&process, state);
+            if chain.is_mostly_links(&process, last, &problem.context)? {
+                sampler.process = process;
+            } else {
+                chain = Chain::new(&sampler.process, state);
+            }
+            (sampler.chain, sampler.expected_steps) = (Some(chain), steps);
         }
         Ok(sampler)
     }
@@ -82,14 +78,9 @@ impl Boltzmann {
         let mut search = Search::new(&self.process, *indices.end(), context);
         while search.steps() < (PATIENCE * self.expected_steps).max(1e6) as u64 {
             search.clear();
-            // Members with and without the pivot are tried for equally often.
             let grown = match &self.chain {
                 None => search.grow(start, Pivot::Ignore, rng)?,
-                Some(Chain { others: (process, chance), .. }) if rng.next_u32() & 1 == 0 => {
-                    f64::from(rng.next_u32()) * CHANCE_UNIT < *chance
-                        && search.grow_by(process, start, Pivot::Ignore, rng)?
-                }
-                Some(chain) => self.grow_chain(&mut search, chain.pivot, *indices.end(), rng)?,
+                Some(chain) => chain.grow(&mut search, *indices.end(), rng)?,
             };
             if grown && indices.contains(&search.index()) {
                 search.write_tags(tags);
@@ -99,30 +90,11 @@ impl Boltzmann {
         Ok(None)
     }
 
-    /// Cut at its chain of pivots, a member is a head, some links and an end, and the order in which
-    /// they are drawn does not change its probability. An end is the rare piece, so it comes first,
-    /// when failing is cheap. Links then follow until `target` is reached, where the plain process
-    /// would have to end there by chance.
-    fn grow_chain<R: Rng + ?Sized>(
-        &self,
-        search: &mut Search<'_>,
-        pivot: StateId,
-        target: u64,
-        rng: &mut R,
-    ) -> Result<bool, LimitError> {
-        let mut alive = search.grow(pivot, Pivot::Avoid(pivot), rng)?
-            && search.grow(self.process.start(), Pivot::Cut(pivot), rng)?;
-        while alive && search.index() < target {
-            alive = search.grow(pivot, Pivot::Cut(pivot), rng)?;
-        }
-        Ok(alive)
-    }
-
     /// The same process, cut at each of its states in turn and at none.
     #[cfg(test)]
-    pub(super) fn with_every_pivot(problem: &Problem) -> Vec<Self> {
-        let process = || Process::new(problem, *problem.indices.end()).unwrap();
-        let pivots = (0..process().state_count()).map(|state| Some(StateId::new(state)));
+    pub(super) fn with_every_pivot(problem: &Problem, overreach: u64) -> Vec<Self> {
+        let process = || Process::new(problem, overreach * problem.indices.end()).unwrap();
+        let pivots = (0..process().state_count()).map(|state| Some(process::StateId::new(state)));
         let sampler = |pivot: Option<_>| Self {
             process: process(),
             chain: pivot.map(|pivot| Chain::new(&process(), pivot)),

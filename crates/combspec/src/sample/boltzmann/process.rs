@@ -15,7 +15,7 @@ use crate::{Class, Tag};
 pub(super) const MAX_CHILDREN: usize = 8;
 const MAX_PRODUCTS: usize = 32;
 /// The chances of [`Process::avoiding`] are multiples of this, and are lowered in so many sweeps.
-pub(super) const CHANCE_UNIT: f64 = power_of_two(-32);
+const CHANCE_UNIT: f64 = power_of_two(-32);
 const SWEEPS: usize = 6;
 /// In a guide: this byte alone does not decide.
 const UNDECIDED: u8 = u8::MAX;
@@ -128,9 +128,10 @@ impl Process {
         Ok(process)
     }
 
-    /// The process of the members in which no node below the root is `pivot`, and a chance. Running it with that
-    /// chance gives each of them the probability that it has here, without the many runs that meet the pivot.
-    pub(super) fn avoiding(&self, pivot: StateId) -> (Self, f64) {
+    /// The process of the members in which no node below the root is `pivot`, and a chance for each state, in
+    /// [units](CHANCE_UNIT). Running it from a state with that chance gives each of them the probability that it has
+    /// here, without the many runs that meet the pivot.
+    pub(super) fn avoiding(&self, pivot: StateId) -> (Self, Vec<u64>) {
         // For each state, a bound on the probability that it avoids the pivot. Each sweep keeps them bounds.
         let mut chances = vec![1.0; self.states.len()];
         let children = |chances: &[f64], at: usize| {
@@ -168,7 +169,7 @@ impl Process {
                     .fold(self.weights[at].clone(), |weight, chance| &weight * &exact(chance));
             }
         }
-        (process, chances[self.start().index()])
+        (process, chances.iter().map(|chance| (chance / CHANCE_UNIT) as u64).collect())
     }
 
     pub(super) fn start(&self) -> StateId {

@@ -10,8 +10,10 @@ use super::process::{MAX_CHILDREN, Piece, Process, StateId};
 use crate::Tag;
 use crate::sample::check_steps;
 
-/// In the record, a pivot whose member is the next piece of the chain.
+/// In the record, a pivot whose member is the next piece of the chain, or a state of a piece that has failed.
 const CUT: u32 = u32::MAX;
+/// So many links grow side by side, since the steps of one small link do wait for each other.
+pub(super) const LANES: usize = 8;
 
 /// What to do about the pivot while growing a piece.
 #[derive(Clone, Copy)]
@@ -30,22 +32,38 @@ pub(super) struct Search<'a> {
     /// Moves up to `length`; while a piece grows, states that wait for a move follow.
     record: Vec<u32>,
     length: usize,
-    /// Where each piece starts in the record.
+    /// Beside the record, while several pieces grow: which of them a state belongs to.
+    lanes: Vec<u8>,
+    /// Where each piece starts in the record, and where [`LANES`] of them start together.
     pieces: Vec<usize>,
+    batches: Vec<usize>,
     index: u64,
     steps: u64,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(process: &'a Process, max_index: u64, context: &'a Context) -> Self {
-        let (record, pieces) = (vec![0; 1024], Vec::new());
-        Self { process, context, max_index, record, length: 0, pieces, index: 0, steps: 0 }
+        let (record, lanes, pieces, batches) =
+            (vec![0; 1024], vec![0; 1024], Vec::new(), Vec::new());
+        Self {
+            process,
+            context,
+            max_index,
+            record,
+            length: 0,
+            lanes,
+            pieces,
+            batches,
+            index: 0,
+            steps: 0,
+        }
     }
 
     /// Forgets the pieces grown.
     pub(super) fn clear(&mut self) {
         (self.length, self.index) = (0, 0);
         self.pieces.clear();
+        self.batches.clear();
     }
 
     /// The index of the pieces together.
@@ -60,7 +78,9 @@ impl<'a> Search<'a> {
 
     /// The states that have moved in a piece without a cut.
     pub(super) fn visited(&self) -> impl Iterator<Item = StateId> {
-        self.record[..self.length].iter().map(|&taken| self.process.moves[taken as usize].from)
+        self.record[..self.length]
+            .iter()
+            .filter_map(|&taken| Some(self.process.moves.get(taken as usize)?.from))
     }
 
     /// Grows one more piece, and tells whether it came out whole, small enough and as `pivot` asks.
@@ -81,56 +101,110 @@ impl<'a> Search<'a> {
         pivot: Pivot,
         rng: &mut R,
     ) -> Result<bool, LimitError> {
-        let (mut watched, cutting) = match pivot {
+        self.pieces.push(self.length);
+        let [(is_whole, index)] = self.run(process, from, pivot, rng)?;
+        self.index += index;
+        Ok(is_whole)
+    }
+
+    /// As [`LANES`] calls of [`grow`](Self::grow) for a link, which stop at a failure or at the index `target`.
+    pub(super) fn grow_links<R: Rng + ?Sized>(
+        &mut self,
+        pivot: StateId,
+        target: u64,
+        rng: &mut R,
+    ) -> Result<bool, LimitError> {
+        let start = self.length;
+        self.batches.push(start);
+        let links = self.run::<LANES, R>(self.process, pivot, Pivot::Cut(pivot), rng)?;
+        for (root, (is_whole, index)) in (start..).zip(links) {
+            self.pieces.push(root);
+            self.index += index;
+            if !is_whole || self.index >= target {
+                return Ok(is_whole && self.index <= self.max_index);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Records `N` independent pieces. For each: whether it came out well, and its index.
+    fn run<const N: usize, R: Rng + ?Sized>(
+        &mut self,
+        process: &Process,
+        from: StateId,
+        pivot: Pivot,
+        rng: &mut R,
+    ) -> Result<[(bool, u64); N], LimitError> {
+        let (watched, cutting) = match pivot {
             Pivot::Ignore => (CUT, false),
             Pivot::Avoid(state) => (state.index() as u32, false),
             Pivot::Cut(state) => (state.index() as u32, true),
         };
-        let start = self.length;
-        let (mut head, mut tail, mut index) = (start, start + 1, self.index);
-        self.pieces.push(start);
-        self.record[start] = from.index() as u32;
-        let whole = 'growing: loop {
+        let (start, room) = (self.length, self.max_index - self.index);
+        let (mut head, mut tail, mut indices) = (start, start + N, [0; N]);
+        // A bit for each piece.
+        let (mut alive, mut cut) = ((1u32 << N) - 1, 0);
+        self.reserve(tail)?;
+        self.record[start..tail].fill(from.index() as u32);
+        self.lanes[start..tail].iter_mut().zip(0..).for_each(|(lane, number)| *lane = number);
+        'growing: loop {
             // One random word serves eight steps.
-            if self.record.len() <= tail + 8 * MAX_CHILDREN {
-                check_steps(2 * tail, self.context)?;
-                self.record.resize(2 * tail, 0);
-            }
-            let record = &mut self.record[..];
+            self.reserve(tail + 8 * MAX_CHILDREN)?;
+            let (record, lanes) = (&mut self.record[..], &mut self.lanes[..]);
             for byte in rng.next_u64().to_le_bytes() {
-                if record[head] == watched && head > start {
-                    if !cutting {
-                        break 'growing false;
-                    }
-                    (record[head], watched) = (CUT, CUT);
-                } else {
-                    let Some(taken) = process.draw(record[head], byte, rng) else {
-                        break 'growing false;
-                    };
+                let lane = if N == 1 { 0 } else { usize::from(lanes[head]) % N };
+                let (state, bit) = (std::mem::replace(&mut record[head], CUT), 1 << lane);
+                if state == watched && head >= start + N && cut & bit == 0 {
+                    cut |= bit;
+                    alive &= if cutting { !0 } else { !bit };
+                } else if alive & bit != 0
+                    && let Some(taken) = process.draw(state, byte, rng)
+                {
                     let step = &process.moves[taken as usize];
                     record[head] = taken;
                     record[tail..tail + MAX_CHILDREN].copy_from_slice(&step.children);
+                    if N > 1 {
+                        lanes[tail..tail + MAX_CHILDREN].fill(lane as u8);
+                    }
                     tail += step.child_count;
-                    index += step.shift;
+                    indices[lane] += step.shift;
+                    if indices[lane] > room {
+                        alive &= !bit;
+                    }
+                } else {
+                    alive &= !bit;
                 }
                 head += 1;
-                if head == tail || index > self.max_index {
-                    break 'growing index <= self.max_index && (!cutting || watched == CUT);
+                if head == tail || alive == 0 {
+                    break 'growing;
                 }
             }
-        };
-        (self.length, self.index) = (head, index);
-        self.steps += (head - start) as u64 + 1;
-        Ok(whole)
+        }
+        self.length = head;
+        self.steps += (head - start + N) as u64;
+        let whole = if cutting { alive & cut } else { alive };
+        Ok(std::array::from_fn(|lane| (whole >> lane & 1 == 1, indices[lane])))
+    }
+
+    #[inline]
+    fn reserve(&mut self, length: usize) -> Result<(), LimitError> {
+        if self.record.len() <= length {
+            check_steps(2 * length, self.context)?;
+            self.record.resize(2 * length, 0);
+            self.lanes.resize(2 * length, 0);
+        }
+        Ok(())
     }
 
     /// Writes the member out. It is one piece, or an end followed by the head and the links.
     pub(super) fn write_tags(&self, tags: &mut Vec<Tag>) {
         let (process, record) = (self.process, &self.record[..self.length]);
         let mut first_child = Vec::with_capacity(record.len());
-        let mut next = 0;
+        let (mut next, mut batches) = (0, self.batches.iter().peekable());
         for (at, &taken) in record.iter().enumerate() {
-            next = next.max(at + 1);
+            if next == at {
+                next += if batches.next_if_eq(&&at).is_some() { LANES } else { 1 };
+            }
             first_child.push(next as u32);
             next += if taken == CUT { 0 } else { process.moves[taken as usize].child_count };
         }
