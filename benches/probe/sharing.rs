@@ -50,7 +50,7 @@ pub(crate) fn finite_peer(size: usize) -> Vec<f64> {
     figures
 }
 
-/// The mean seconds to store a graph, over a million nodes' worth of runs, and the nodes that stay.
+/// The mean seconds to store a graph, over five runs, and the nodes that stay.
 fn component<C: IntoIterator<Item = usize>>(
     size: usize,
     mut node: impl FnMut(usize) -> (bool, C),
@@ -61,7 +61,7 @@ fn component<C: IntoIterator<Item = usize>>(
         let (label, children) = node(index);
         equations.define(var, label, children.into_iter().map(|child| vars[child]));
     }
-    let (runs, mut stored) = (1_000_000usize.div_ceil(size), 0);
+    let (runs, mut stored) = (5, 0);
     let times = std::iter::repeat_n(equations, runs).map(|equations| {
         let mut store = Store::new();
         let time = seconds(|| _ = store.solve(equations).expect("all are defined"));

@@ -32,12 +32,14 @@ impl Graph {
         let mut colours: Vec<u64> = self.symbols.iter().zip(self.parts.iter()).map(own).collect();
         let mut far: Vec<u32> = successors.iter().map(|children| children[0]).collect();
         let (mut next_colours, mut next_far, mut distinct) = (colours.clone(), far.clone(), 0);
-        let last_round = colours.len().ilog2() + 2;
+        let (last_round, mut fetched) = (colours.len().ilog2() + 2, Vec::new());
         for round in 1..=last_round {
+            // A loop that only fetches keeps many cache misses in flight.
+            fetched.clear();
+            fetched.extend(successors.items().iter().map(|&child| colours[child as usize]));
+            let mut of_children = fetched.iter().copied();
             for (node, children) in successors.iter().enumerate() {
-                let near = children
-                    .iter()
-                    .fold(colours[node], |colour, &child| mix(colour, colours[child as usize]));
+                let near = of_children.by_ref().take(children.len()).fold(colours[node], mix);
                 (next_colours[node], next_far[node]) =
                     (mix(near, colours[far[node] as usize]), far[far[node] as usize]);
             }

@@ -166,13 +166,19 @@ impl Graph {
     }
 
     /// Settles one strongly connected component after another, lower ones first.
-    fn settle(&self, mut settle: impl FnMut(Piece<'_>) -> Option<Vec<Tree>>) -> Option<Vec<Tree>> {
+    fn settle(self, mut settle: impl FnMut(Piece<'_>) -> Option<Vec<Tree>>) -> Option<Vec<Tree>> {
         let successors = self.successors();
+        let components = successors.components();
+        // Renumbering costs a cache miss for each edge, and one component needs none.
+        if components.len() == 1 && successors.is_cyclic(&components[0]) {
+            drop((successors, components));
+            return settle(Piece::Cycle(Cycle(self)));
+        }
         let mut known: Vec<Part> =
             (0..self.symbols.len()).map(|var| Var::new(var).into()).collect();
         let (mut nodes, mut children) = (Vec::new(), Vec::new());
         let tree_of = |part: Part| if let Part::Tree(tree) = part { Some(tree) } else { None };
-        for component in successors.components().iter() {
+        for component in components.iter() {
             nodes.clear();
             nodes.extend(component.iter().map(|&node| node as usize));
             nodes.sort_unstable();
