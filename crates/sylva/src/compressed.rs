@@ -7,6 +7,7 @@ use fslp::{Fslp, Method, TopDag, Tslp};
 use tree_core::{Alphabet, Context, Error, Event, Forest, ForestBuilder, Limit, xml};
 
 use crate::failure::{Failure, Result};
+use crate::files::FileArgs;
 use crate::input::{Input, Kind};
 use crate::session::Session;
 
@@ -15,12 +16,14 @@ pub(crate) struct ForestArgs {
     /// The kind of the file: xml, tree, fslp, fslpb, topdag or tslp [default: by its extension]
     #[arg(long, value_name = "KIND", ignore_case = true, hide_possible_values = true)]
     from: Option<Kind>,
+    #[command(flatten)]
+    files: FileArgs,
 }
 
 impl ForestArgs {
     /// The grammar in `path`, or that of the document there by `method`.
     pub(crate) fn load(&self, path: &Path, method: Method, session: &Session) -> Result<Fslp> {
-        load(path, self.kind(path), method, session)
+        load(path, self.kind(path), method, &self.files, session)
     }
 
     pub(crate) fn kind(&self, path: &Path) -> Option<Kind> {
@@ -32,6 +35,7 @@ pub(crate) fn load(
     path: &Path,
     kind: Option<Kind>,
     method: Method,
+    files: &FileArgs,
     session: &Session,
 ) -> Result<Fslp> {
     let (mut input, context, mut alphabet) =
@@ -53,7 +57,7 @@ pub(crate) fn load(
             );
         }
         Some(Kind::Tree) => Forest::parse(&input.source(context)?, &mut alphabet)?,
-        Some(Kind::Xml) => elements(input, &mut alphabet, session)?,
+        Some(Kind::Xml) => elements(input, &mut alphabet, files, session)?,
         _ => {
             let failure =
                 Failure::input(format_args!("cannot tell what kind of document {} is", input.name));
@@ -66,9 +70,18 @@ pub(crate) fn load(
 }
 
 /// The elements, with their names as written. Says what else there was.
-fn elements(input: Input, alphabet: &mut Alphabet, session: &Session) -> Result<Forest> {
+fn elements(
+    input: Input,
+    alphabet: &mut Alphabet,
+    files: &FileArgs,
+    session: &Session,
+) -> Result<Forest> {
     let context = &session.context;
-    let options = xml::Options::new(context).with_namespaces(false).with_external_subset(false);
+    let resolver = files.resolver(&input.name, context)?;
+    let options = xml::Options::new(context)
+        .with_namespaces(false)
+        .with_resolver(&resolver)
+        .with_external_subset(false);
     let (mut reader, mut forest) =
         (xml::Reader::new(&*input.name, input.reader, &options), ForestBuilder::new());
     let mut dropped = [("text", false), ("attributes", false), ("comments or instructions", false)];

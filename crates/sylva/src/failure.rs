@@ -15,6 +15,20 @@ pub(crate) enum Status {
     Limit = 3,
 }
 
+impl Status {
+    pub(crate) fn of(is_yes: bool) -> Self {
+        if is_yes { Self::Yes } else { Self::No }
+    }
+
+    /// A verdict stands even if nobody reads what was `printed` about it.
+    pub(crate) fn after(self, printed: Result<()>) -> Result<Self> {
+        match printed {
+            Ok(()) | Err(Failure::ClosedPipe) => Ok(self),
+            Err(failure) => Err(failure),
+        }
+    }
+}
+
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// Why a command ended early.
@@ -47,8 +61,12 @@ impl Failure {
 
     /// A limit of the command's own, which `flag` raises.
     pub(crate) fn limit(message: impl Display, flag: &str) -> Self {
-        Self::from(Report::new(Status::Limit, message, None, None))
-            .with_help(format_args!("raise the limit with {flag}"))
+        Self::refused(message).with_help(format_args!("raise the limit with {flag}"))
+    }
+
+    /// A limit of the system.
+    pub(crate) fn refused(message: impl Display) -> Self {
+        Report::new(Status::Limit, message, None, None).into()
     }
 
     /// A failure to `action` the file `name`.

@@ -2,8 +2,9 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use clap::ValueEnum;
 use tree_core::{Context, Limit, Source};
@@ -58,6 +59,9 @@ impl Kind {
     }
 }
 
+/// The files that were read, which no output may replace.
+static OPENED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
 /// A file, or standard input for `-`.
 pub(crate) struct Input {
     /// What messages call it.
@@ -71,12 +75,20 @@ impl Input {
         if path.as_os_str() != "-" {
             let name = path.display().to_string();
             let file = File::open(path).map_err(|error| Failure::io("read", &name, &error))?;
+            OPENED.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
             Ok(Self { name, reader: Box::new(file) })
         } else if STDIN_IS_TAKEN.swap(true, Ordering::Relaxed) {
             Err(Failure::input("only one file can be `-`, standard input"))
         } else {
             Ok(Self { name: "<stdin>".to_owned(), reader: Box::new(io::stdin()) })
         }
+    }
+
+    pub(crate) fn was_opened(path: &Path) -> bool {
+        let opened = OPENED.lock().unwrap_or_else(PoisonError::into_inner);
+        path.canonicalize().is_ok_and(|path| {
+            opened.iter().flat_map(|input| input.canonicalize()).any(|input| input == path)
+        })
     }
 
     /// All of it, within the limit on memory.

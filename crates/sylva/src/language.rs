@@ -1,16 +1,15 @@
 //! The flags that say how to read a language, and the language once it is read.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use combspec::{Grammar, SpecFile};
 use edtd::{Edtd, RankedAutomaton, TypeId};
 use xml_schemas::Schema;
 
 use crate::failure::{Failure, Result};
+use crate::files::FileArgs;
 use crate::input::{Input, Kind};
 use crate::session::Session;
-
-const SYSTEM_CATALOG: &str = "/etc/xml/catalog";
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Reading the schema")]
@@ -21,12 +20,8 @@ pub(crate) struct ReadArgs {
     /// The kind of the file [default: by its extension]
     #[arg(long, value_name = "KIND", ignore_case = true)]
     from: Vec<Kind>,
-    /// An XML catalog that maps identifiers to local files [default: $XML_CATALOG_FILES]
-    #[arg(long, value_name = "FILE")]
-    catalog: Vec<PathBuf>,
-    /// A further directory from which schemas and documents may include files
-    #[arg(long, value_name = "DIR")]
-    allow_path: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(crate) files: FileArgs,
 }
 
 #[derive(Debug)]
@@ -93,23 +88,7 @@ impl ReadArgs {
     }
 
     fn options(&self) -> Result<xml_schemas::Options> {
-        let mut options = xml_schemas::Options::default();
-        if let Some(root) = &self.root {
-            options = options.with_root(root);
-        }
-        for catalog in &self.catalog {
-            catalog.metadata().map_err(|error| Failure::io("read", catalog.display(), &error))?;
-            options = options.with_catalog(catalog);
-        }
-        let listed = std::env::var("XML_CATALOG_FILES").ok().filter(|_| self.catalog.is_empty());
-        for entry in listed.iter().flat_map(|list| list.split_whitespace()).chain([SYSTEM_CATALOG])
-        {
-            let path = Path::new(entry.strip_prefix("file://").unwrap_or(entry));
-            if path.is_file() {
-                options = options.with_catalog(path);
-            }
-        }
-        Ok(self.allow_path.iter().fold(options, xml_schemas::Options::with_allowed_path))
+        Ok(self.root.iter().fold(self.files.options()?, xml_schemas::Options::with_root))
     }
 }
 

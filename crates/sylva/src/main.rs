@@ -6,6 +6,7 @@ mod compressed;
 mod document;
 mod draw;
 mod failure;
+mod files;
 mod graphs;
 mod input;
 mod language;

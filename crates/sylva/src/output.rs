@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Result};
+use crate::input::Input;
 
 /// Writes under a temporary name, then renames. Only `force` lets it replace a file.
 fn write_file(path: &Path, bytes: &[u8], force: bool) -> Result<()> {
@@ -14,6 +15,9 @@ fn write_file(path: &Path, bytes: &[u8], force: bool) -> Result<()> {
         let mut builder = tempfile::Builder::new();
         // Made here, so that the file has ordinary permissions and not a temporary file's.
         let mut file = builder.prefix(".sylva-").make_in(directory, |at| File::create_new(at))?;
+        if let Some(old) = force.then(|| fs::metadata(path).ok()).flatten() {
+            file.as_file().set_permissions(old.permissions())?;
+        }
         file.write_all(bytes)?;
         if force { file.persist(path) } else { file.persist_noclobber(path) }?;
         Ok(())
@@ -31,14 +35,24 @@ pub(crate) fn write_named(path: &Path, bytes: impl AsRef<[u8]>, force: bool) -> 
         Ok(metadata) if !metadata.is_file() => {
             fs::write(path, bytes).map_err(|error| Failure::io("write", path.display(), &error))
         }
-        Ok(_) if !force => Err(exists(path)),
-        _ => write_file(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), bytes, force),
+        _ => {
+            check_free(path, force)?;
+            write_file(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), bytes, force)
+        }
     }
 }
 
 /// Refuses early what [`write_named`] would refuse, so that no work is lost.
 pub(crate) fn check_free(path: &Path, force: bool) -> Result<()> {
-    if path.is_file() && !force { Err(exists(path)) } else { Ok(()) }
+    match path.is_file() {
+        true if Input::was_opened(path) => {
+            let failure =
+                Failure::input(format_args!("{} is an input of this command", path.display()));
+            Err(failure.with_help("write to another name"))
+        }
+        true if !force => Err(exists(path)),
+        _ => Ok(()),
+    }
 }
 
 fn exists(path: &Path) -> Failure {
@@ -80,6 +94,11 @@ impl<'a> Corpus<'a> {
     pub(crate) fn write(&self, number: u64, text: &str) -> Result<PathBuf> {
         let path = self.path(number);
         write_file(&path, text.as_bytes(), self.force).map(|()| path)
+    }
+
+    /// The file of this number, if it is there.
+    pub(crate) fn existing(&self, number: u64) -> Option<PathBuf> {
+        Some(self.path(number)).filter(|path| path.exists())
     }
 
     fn path(&self, number: u64) -> PathBuf {

@@ -123,7 +123,9 @@ impl Session {
         }
         thread::scope(|scope| match self.thread().spawn_scoped(scope, work) {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(error) => Err(Failure::io("reserve a stack for", "that --max-nesting", &error)),
+            Err(error) => Err(Failure::refused(format_args!(
+                "cannot reserve a stack for that --max-nesting: {error}"
+            ))),
         })
     }
 

@@ -56,20 +56,34 @@ impl Source {
     }
 
     /// Decodes UTF-8, or UTF-16 that starts with a byte-order mark or an ASCII character. Anything
-    /// else is an error at the first bad byte. Linear time.
+    /// else is an error at the first bad byte, and so are U+0000 to U+0006, which other UTF-16 seems to hold. Linear time.
     pub fn from_bytes(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self, InputError> {
+        const HELP: &str = "save the file as UTF-8";
         let (decoded, encoding) = match *bytes {
+            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+                return Err(Self::new(name, "")
+                    .error(0..0, "UTF-32 is not supported")
+                    .with_help(HELP));
+            }
             [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => (utf16(&bytes, u16::from_le_bytes), "UTF-16"),
             [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => (utf16(&bytes, u16::from_be_bytes), "UTF-16"),
             _ => (utf8(bytes), "UTF-8"),
         };
         match decoded {
-            Ok(text) => Ok(Self::new(name, text)),
+            Ok(text) => {
+                let source = Self::new(name, text);
+                let Some(at) = source.text.bytes().position(|byte| byte <= 6) else {
+                    return Ok(source);
+                };
+                let message =
+                    "a control character: this is no text, or UTF-16 without its byte-order mark";
+                Err(source.error(at..at + 1, message).with_help(HELP))
+            }
             Err(readable) => {
                 let prefix = Self::new(name, readable);
                 let end = prefix.text.len();
                 let error = prefix.error(end..end, format!("this is not valid {encoding}"));
-                Err(error.with_help("save the file as UTF-8"))
+                Err(error.with_help(HELP))
             }
         }
     }
@@ -136,6 +150,23 @@ mod tests {
                 let clean = text.trim_start_matches('\u{feff}').replace('\r', "");
                 assert_eq!(Source::from_bytes("f", bytes).unwrap().text(), clean);
             }
+        }
+    }
+
+    #[test]
+    fn what_would_be_misread_is_refused() {
+        let message = |bytes| Source::from_bytes("f", bytes).unwrap_err().to_string();
+        for text in ["привет", "Тверь Псков\n"] {
+            assert!(
+                message(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
+                    .contains("byte-order mark")
+            );
+        }
+        for order in [u32::to_le_bytes, u32::to_be_bytes] {
+            assert!(
+                message("\u{feff}a b".chars().map(u32::from).flat_map(order).collect())
+                    .contains("UTF-32")
+            );
         }
     }
 

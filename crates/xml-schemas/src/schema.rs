@@ -87,6 +87,20 @@ impl Options {
         self.allowed.push(directory.into());
         self
     }
+
+    /// Finds the entities and the DTD of the document at the path `name`, as those of a schema are found.
+    ///
+    /// ```
+    /// use xml_schemas::tree_core::xml::{self, Document};
+    ///
+    /// let files = xml_schemas::Options::default().resolver("in.xml", &Default::default());
+    /// let text = br#"<!DOCTYPE a SYSTEM "https://example.org/a.dtd"><a/>"#;
+    /// let error = Document::read("in.xml", &text[..], &xml::Options::default().with_resolver(&files)).unwrap_err();
+    /// assert!(error.to_string().contains("nothing is read from the network"));
+    /// ```
+    pub fn resolver(&self, name: &str, context: &Context) -> impl xml::Resolver + use<> {
+        Files::new(name, Arc::new(Catalogs::new(self.catalogs.clone())), &self.allowed, context)
+    }
 }
 
 /// An XML schema: its element structure as an [`Edtd`], and the attributes, values and

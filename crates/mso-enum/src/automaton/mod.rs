@@ -129,13 +129,18 @@ impl Atoms<'_> {
             )
         };
         while let Some(next) = (0..waiting.len()).min_by_key(|&at| cost(waiting[at], &seen)) {
-            let part = waiting.remove(next);
-            seen.extend(&part.free);
-            let machine = self.compile(part)?;
-            whole = Some(match whole {
-                Some(whole) => whole.product(&machine, Connective::And, self.context)?,
-                None => machine,
-            });
+            let first = waiting.remove(next);
+            seen.extend(&first.free);
+            // Those that bring none would be next anyway, and a search for each would take quadratic time.
+            for part in
+                [first].into_iter().chain(waiting.extract_if(.., |part| part.free.is_subset(&seen)))
+            {
+                let machine = self.compile(part)?;
+                whole = Some(match whole {
+                    Some(whole) => whole.product(&machine, Connective::And, self.context)?,
+                    None => machine,
+                });
+            }
         }
         whole.map_or_else(|| self.constant(true), Ok)
     }

@@ -54,7 +54,10 @@ impl Weights {
         let (mut rows, mut used) = (Vec::new(), HashMap::<_, usize>::default());
         for_each_row(source, |fields, _| {
             let [names @ .., (number, span)] = fields else { return Ok(()) };
-            let row = fields[0].1.start..span.end;
+            // Under a heading such as `target,source` the fields are not in the order of the text.
+            let spans = fields.iter().map(|field| field.1.clone());
+            let row =
+                spans.fold(span.clone(), |all, one| all.start.min(one.start)..all.end.max(one.end));
             let vertices = names.iter().map(|(name, span)| {
                 graph
                     .vertex(name)

@@ -10,7 +10,8 @@ use crate::{Automaton, Domain, Test};
 
 impl Automaton {
     /// On the elements of a document, which is read once. A name in a test is one as written, or failing that a
-    /// local name. Also returns the elements, with their names as written in `alphabet`.
+    /// local name. Also returns the elements, with their names as written in `alphabet`. `resolver` finds
+    /// the entities that are declared or kept in other files.
     ///
     /// ```
     /// use tree_core::{Alphabet, Context, Source};
@@ -18,7 +19,7 @@ impl Automaton {
     /// let context = Context::default();
     /// let query = mso_enum::Query::parse(&Source::new("in", r#"query(x) = attr(x, "k", "1") or text(x, "t");"#), &context)?;
     /// let automaton = query.compile(mso_enum::Domain::Forests, &context)?;
-    /// let (run, _) = automaton.on_xml("in.xml", &b"<a k='1'><b k='2'/><b> t </b></a>"[..], &mut Alphabet::new(), &context)?;
+    /// let (run, _) = automaton.on_xml("in.xml", &b"<a k='1'><b k='2'/><b> t </b></a>"[..], None, &mut Alphabet::new(), &context)?;
     /// assert_eq!(run.count(&context)?, 2u32.into());
     /// # Ok::<(), tree_core::Error>(())
     /// ```
@@ -26,11 +27,13 @@ impl Automaton {
         &self,
         name: &str,
         input: impl Read,
+        resolver: Option<&dyn xml::Resolver>,
         alphabet: &mut Alphabet,
         context: &Context,
     ) -> Result<(Run<'_>, Forest), Error> {
         let letters = &self.letters;
         let options = xml::Options::new(context).with_namespaces(false).with_external_subset(false);
+        let options = resolver.into_iter().fold(options, xml::Options::with_resolver);
         let (mut reader, mut elements) =
             (xml::Reader::new(name, input, &options), ForestBuilder::new());
         let wants_text = letters.others.iter().any(|test| matches!(test, Test::Text(_)));

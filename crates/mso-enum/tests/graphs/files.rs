@@ -135,3 +135,21 @@ fn a_drawing_reads_back_with_its_names_as_text() {
     let read = Graph::parse_dot(&source(&text), &Context::default()).unwrap();
     assert_eq!((&*shown(&read), read.attribute(edge, "xlabel")), ("a\"];|b|v0>v1", Some("F")));
 }
+
+#[test]
+fn a_heading_never_becomes_an_edge() {
+    let read = |text| Graph::parse_edge_list(&tree_core::Source::new("f", text), true);
+    for text in
+        ["to,from\nb,a", "Target\tSource\tkm\nb\ta\t1.5", "sep=;\nfrom;to;km\na;b;2", "sep=|\na|b"]
+    {
+        let graph = read(text).unwrap();
+        let ends = graph.edges().flat_map(|edge| graph.ends(edge)).map(|&end| graph.name(end));
+        assert_eq!((Vec::from_iter(ends), graph.vertex_count()), (vec!["a", "b"], 2), "{text}");
+    }
+    for (text, cause) in
+        [("one,other,km\na,b,1.5\nb,c,2", "heading"), ("New York\nNew York,Boston", "separate")]
+    {
+        assert!(read(text).unwrap_err().message().contains(cause), "{text}");
+    }
+    assert_eq!(read("a,b,road\nb,c,7\nc,d,rail").unwrap().edge_count(), 3);
+}

@@ -99,17 +99,12 @@ impl Args {
             let names = [&self.old, &self.new].map(|path| path.to_string_lossy());
             write_named(path, comparison.html([&names[0], &names[1]]), self.force)?;
         }
-        if session.json {
-            session.print_line(self.to_json(&comparison))?;
-        } else {
-            session.print(&comparison.to_string())?;
-        }
+        let printed = match session.json {
+            true => session.print_line(self.to_json(&comparison)),
+            false => session.print(&comparison.to_string()),
+        };
         comparison.similarity().map_err(|limit| super::count::with_remedy(limit.clone()))?;
-        Ok(if comparison.verdict(Documents::Old) == Verdict::Compatible {
-            Status::Yes
-        } else {
-            Status::No
-        })
+        Status::of(comparison.verdict(Documents::Old) == Verdict::Compatible).after(printed)
     }
 
     fn write_witnesses(

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::ValueEnum;
 use mso_enum::Domain;
 use serde_json::json;
 use xml_schemas::{Export, ExportError};
@@ -65,6 +66,17 @@ enum Target {
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let out = self.out.as_ref().filter(|path| path.as_os_str() != "-");
+        let own = self
+            .to
+            .to_possible_value()
+            .and_then(|value| Kind::from_str(value.get_name(), false).ok());
+        if let Some(path) = out.filter(|path| Kind::of(path).is_some_and(|kind| Some(kind) != own))
+        {
+            session.warn(format_args!(
+                "the extension of {} names another format than --to",
+                path.display()
+            ));
+        }
         let bytes = match self.to {
             Target::Fslpb if out.is_none() => {
                 return Err(Failure::input("--to fslpb needs -o OUT"));
@@ -103,6 +115,7 @@ impl Args {
             &self.file,
             self.read.document_kind(&self.file),
             fslp::Method::default(),
+            &self.read.files,
             session,
         )?;
         compressed::encode(&grammar, kind, &session.context)

@@ -63,8 +63,13 @@ impl Args {
             document.push('\n');
             corpus.write(number, document)?;
         }
-        coverage.print(session)?;
-        Ok(if coverage.missed.is_empty() { Status::Yes } else { Status::No })
+        if let Some(stale) = corpus.existing(coverage.documents.len() as u64) {
+            session.warn(format_args!(
+                "{} and any later files are from another cover",
+                stale.display()
+            ));
+        }
+        Status::of(coverage.missed.is_empty()).after(coverage.print(session))
     }
 }
 

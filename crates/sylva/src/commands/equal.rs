@@ -57,12 +57,12 @@ impl Args {
         } else {
             (a.equals_modulo(&b, &laws, &session.context)?, None)
         };
-        match index {
-            _ if session.json => session.print_line(json!({ "equal": is_equal, "first_difference": index.map(|index| index.to_string()) }))?,
-            Some(index) => session.print_line(format_args!("different at node {index}: {}, against {}", describe(&a, &index), describe(&b, &index)))?,
-            None => session.print_line(if is_equal { "equal" } else { "different" })?,
-        }
-        Ok(if is_equal { Status::Yes } else { Status::No })
+        let printed = match index {
+            _ if session.json => session.print_line(json!({ "equal": is_equal, "first_difference": index.map(|index| index.to_string()) })),
+            Some(index) => session.print_line(format_args!("different at node {index}: {}, against {}", describe(&a, &index), describe(&b, &index))),
+            None => session.print_line(if is_equal { "equal" } else { "different" }),
+        };
+        Status::of(is_equal).after(printed)
     }
 }
 

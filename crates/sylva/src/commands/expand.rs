@@ -44,6 +44,12 @@ impl Args {
                     .with_help("use --format term"));
             }
             grammar.alphabet().iter().try_for_each(|(_, name)| check_xml_name(name).map(drop))?;
+            let mut names = grammar.alphabet().iter().flat_map(|(_, name)| check_xml_name(name));
+            if let Some((_, name)) = names.find(|(_, name)| name.contains(':')) {
+                session.warn(format_args!(
+                    "namespaces are not stored, so the prefix of `{name}` is not declared"
+                ));
+            }
         }
         let mut text = String::new();
         style.stream(grammar.events(), grammar.alphabet(), &mut text, &mut |text| {

@@ -45,8 +45,11 @@ impl Args {
             Language::Spec(file) => (of_spec(file.spec()), Status::Yes),
             schema => of_schema(schema.edtd("inspect")?, session)?,
         };
-        session.print_line(if session.json { facts.to_string() } else { in_words(&facts) })?;
-        Ok(status)
+        status.after(session.print_line(if session.json {
+            facts.to_string()
+        } else {
+            in_words(&facts)
+        }))
     }
 }
 
@@ -91,7 +94,10 @@ fn of_schema(edtd: &Edtd, session: &Session) -> Result<(Value, Status)> {
         Some(..=SHOWN_NODES) => edtd.smallest_tree(&session.context)?,
         _ => None,
     };
-    facts["smallest_size"] = size.into();
+    facts["smallest_size"] = match size {
+        Some(least) if least == u64::MAX - 1 => format!("{least} or more").into(),
+        exact => exact.into(),
+    };
     facts["smallest"] =
         tree.map(|tree| edtd.labelled(&tree).display(edtd.alphabet()).to_string()).into();
     Ok((facts, status))

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use combspec::{BigUint, Lister};
 use edtd::Listing;
 use serde_json::json;
+use tree_core::Limit;
 
 use crate::document::{Style, StyleArgs};
 use crate::failure::{Failure, Result, Status};
@@ -167,6 +168,9 @@ impl Args {
 
     fn trees(&self, language: &Language, style: Style, printer: &mut Printer<'_>) -> Result<()> {
         let (edtd, session) = (language.edtd("listing trees")?, printer.session);
+        if let (None, Some(smallest)) = (self.size, edtd.smallest_size()) {
+            session.context.check(Limit::Size, smallest, "the smallest tree")?;
+        }
         let options = self.shape.counting(self.fixed_order);
         let listing =
             Listing::new(edtd, &options, &session.context).map_err(super::count::with_remedy)?;

@@ -113,10 +113,11 @@ impl Args {
     }
 
     fn read_tree(&self, path: &Path, mut alphabet: Alphabet, session: &Session) -> Result<Forest> {
+        let files = &self.language.read.files;
         if let kind @ Some(_) =
             self.language.read.document_kind(path).filter(|kind| kind.is_compressed())
         {
-            let grammar = crate::compressed::load(path, kind, fslp::Method::Dag, session)?;
+            let grammar = crate::compressed::load(path, kind, fslp::Method::Dag, files, session)?;
             return Ok(grammar
                 .expand(&session.context)?
                 .map(|label| alphabet.intern(grammar.alphabet().name(label))));
@@ -125,7 +126,10 @@ impl Args {
         if self.language.read.document_kind(path) != Some(Kind::Xml) {
             return Ok(Forest::parse(&input.source(&session.context)?, &mut alphabet)?);
         }
-        let options = tree_core::xml::Options::new(&session.context);
+        let resolver = files.resolver(&input.name, &session.context)?;
+        let options = tree_core::xml::Options::new(&session.context)
+            .with_resolver(&resolver)
+            .with_external_subset(false);
         Ok(tree_core::xml::read_forest(input.name, input.reader, &options, &mut alphabet)?)
     }
 }

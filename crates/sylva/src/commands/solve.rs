@@ -63,11 +63,11 @@ impl Args {
         }
         let ((name, set), is_json) = (chosen[0], session.json);
         let is_member = file.sets().contains(set, &term, |label| label);
-        match (is_json, is_member) {
-            (true, _) => session.print_line(json!({ "var": name, "member": is_member }))?,
-            (_, true) => session.print_line(format_args!("a member of {name}"))?,
-            (_, false) => session.print_line(format_args!("not a member of {name}"))?,
-        }
-        Ok(if is_member { Status::Yes } else { Status::No })
+        let printed = match (is_json, is_member) {
+            (true, _) => session.print_line(json!({ "var": name, "member": is_member })),
+            (_, true) => session.print_line(format_args!("a member of {name}")),
+            (_, false) => session.print_line(format_args!("not a member of {name}")),
+        };
+        Status::of(is_member).after(printed)
     }
 }

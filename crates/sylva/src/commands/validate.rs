@@ -11,6 +11,7 @@ use tree_core::{Alphabet, Context, Forest, Location, Span, xml};
 
 use crate::compressed;
 use crate::failure::{Failure, Result, Status};
+use crate::files::FileArgs;
 use crate::input::{Input, Kind};
 use crate::language::{Language, ReadArgs};
 use crate::pipeline::print_in_order;
@@ -62,19 +63,14 @@ impl Args {
                 *worst = status.max(*worst);
                 Ok(())
             });
-        match printed {
-            // The verdict stands even if nobody reads the reasons.
-            Ok(()) | Err(Failure::ClosedPipe) => {
-                Ok(worst.into_inner().unwrap_or_else(PoisonError::into_inner))
-            }
-            Err(failure) => Err(failure),
-        }
+        worst.into_inner().unwrap_or_else(PoisonError::into_inner).after(printed)
     }
 
     fn check(&self, language: &Language, path: &Path, session: &Session) -> Result<Vec<Finding>> {
         let context = &session.context;
         if let kind @ Some(_) = self.read.document_kind(path).filter(|kind| kind.is_compressed()) {
-            let grammar = compressed::load(path, kind, fslp::Method::Dag, session)?;
+            let grammar =
+                compressed::load(path, kind, fslp::Method::Dag, &self.read.files, session)?;
             let violation = compressed::violation(&grammar, language.edtd("validate")?, context)?;
             return Ok(Vec::from_iter(
                 violation.map(|text| (Location::new(path.to_string_lossy(), 1, 1), text)),
@@ -95,7 +91,7 @@ impl Args {
                 let violations = schema.validate(&input.name, input.reader, context)?;
                 Ok(violations.iter().map(|it| (it.location().clone(), it.message())).collect())
             }
-            _ => check_elements(edtd, input, context),
+            _ => check_elements(edtd, input, &self.read.files, context),
         }
     }
 }
@@ -127,8 +123,15 @@ fn check_term(edtd: &Edtd, input: Input, context: &Context) -> Result<Vec<Findin
 
 /// Checks the element structure alone. An element's label is `{uri}name` if the schema has that,
 /// and else its name as written.
-fn check_elements(edtd: &Edtd, input: Input, context: &Context) -> Result<Vec<Finding>> {
-    let mut reader = xml::Reader::new(&*input.name, input.reader, &xml::Options::new(context));
+fn check_elements(
+    edtd: &Edtd,
+    input: Input,
+    files: &FileArgs,
+    context: &Context,
+) -> Result<Vec<Finding>> {
+    let resolver = files.resolver(&input.name, context)?;
+    let options = xml::Options::new(context).with_resolver(&resolver).with_external_subset(false);
+    let mut reader = xml::Reader::new(&*input.name, input.reader, &options);
     let mut validator = Validator::new(edtd, context);
     let mut expanded = String::new();
     while let Some(event) = reader.next_event()? {

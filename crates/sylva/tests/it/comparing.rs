@@ -50,3 +50,17 @@ fn too_many_states_point_to_an_estimate() {
         sandbox.ok(&format!("{line} --approx 0.3 --seed 1")).trim().parse().unwrap();
     assert!((estimate / 2f64.powi(39)).ln().abs() < 1.3f64.ln());
 }
+
+#[test]
+fn white_space_and_colons_tell_versions_apart() {
+    let sandbox = Sandbox::new();
+    let xsd = |body| format!("<schema xmlns='http://www.w3.org/2001/XMLSchema'>{body}</schema>");
+    sandbox.write("blank.rnc", "element a { empty }");
+    sandbox.write("number.xsd", &xsd("<element name='a' type='int' default='1'/>"));
+    sandbox.write("token.xsd", &xsd("<element name='a' type='token'/>"));
+    assert_eq!(sandbox.json("compare blank.rnc number.xsd")["old_under_new"], "incompatible");
+    assert_eq!(sandbox.json("compare blank.rnc token.xsd")["old_under_new"], "compatible");
+    sandbox.write("id.dtd", "<!ELEMENT a EMPTY><!ATTLIST a id ID #REQUIRED>");
+    sandbox.ok("convert id.dtd --to xsd -o id.xsd");
+    assert!(sandbox.run("compare id.dtd id.xsd", "").stdout.contains("a:b"));
+}

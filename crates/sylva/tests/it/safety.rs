@@ -168,3 +168,70 @@ fn man_pages_and_completions_cover_the_commands() {
     );
     assert!(sandbox.ok("completions fish").contains("max-children"));
 }
+
+#[test]
+fn a_verdict_outlives_a_closed_pipe() {
+    let sandbox = Sandbox::new();
+    for line in [
+        "compare fixtures/parity.edtd fixtures/parity4.edtd --size 9",
+        "equal fixtures/sentence.tree fixtures/soup.xml",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        assert_eq!(
+            sandbox.command(line).stdout(writer).output().unwrap().status.code(),
+            Some(1),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn force_spares_an_input_and_keeps_permissions() {
+    let sandbox = Sandbox::new();
+    let graph = sandbox.read("fixtures/petersen.gr");
+    let run = sandbox.run("decompose fixtures/petersen.gr -o ./fixtures/petersen.gr --force", "");
+    assert_eq!((run.status, sandbox.read("fixtures/petersen.gr")), (2, graph), "{}", run.stderr);
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        let path = sandbox.0.path().join("own.td");
+        sandbox.write("own.td", "");
+        fs::set_permissions(&path, fs::Permissions::from_mode(0o600)).unwrap();
+        sandbox.ok("decompose fixtures/petersen.gr -o own.td --force");
+        assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    }
+}
+
+#[test]
+fn a_document_gets_its_entities_from_its_own_tree_only() {
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.0.path().join("book")).unwrap();
+    let dtd = "<!ENTITY mark '<b/>'> <!ATTLIST b k CDATA 'default'>";
+    ["a.dtd", "book/a.dtd"].into_iter().for_each(|name| sandbox.write(name, dtd));
+    sandbox.write("book/part.xml", "<c/>");
+    let document = |dtd| {
+        format!("<!DOCTYPE a SYSTEM '{dtd}' [<!ENTITY part SYSTEM 'part.xml'>]><a>&part;&mark;</a>")
+    };
+    sandbox.write("book/near.xml", &document("a.dtd"));
+    sandbox.write("book/far.xml", &document("../a.dtd"));
+    assert_eq!(sandbox.ok("expand book/near.xml"), "a(c, b)\n");
+    assert_eq!(
+        sandbox.ok(r#"query -e 'query(x) = not has_attr(x, "k");' book/near.xml --count"#),
+        "3\n"
+    );
+    let run = sandbox.run("expand book/far.xml", "");
+    assert!(run.status == 2 && run.stderr.contains("--allow-path"), "{}", run.stderr);
+    assert_eq!(sandbox.ok("expand book/far.xml --allow-path ."), "a(c, b)\n");
+    sandbox.write("plain.xml", "<!DOCTYPE a SYSTEM 'missing.dtd'><a/>");
+    assert_eq!(sandbox.ok("expand plain.xml"), "a\n");
+}
+
+#[test]
+fn a_language_of_huge_trees_is_not_called_empty() {
+    let sandbox = Sandbox::new();
+    let rules = String::from_iter((0..70).map(|at| format!("t{at} -> t{0}, t{0}\n", at + 1)));
+    sandbox.write("huge.edtd", &format!("start t0\n{rules}t70 -> ()"));
+    assert_eq!(sandbox.run("list huge.edtd", "").status, 3);
+    assert!(sandbox.ok("inspect huge.edtd").contains("or more"));
+}

@@ -94,3 +94,22 @@ fn a_closed_pipe_ends_the_program_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn a_cover_of_relax_ng_has_attributes_of_every_kind_of_value() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "host.rnc",
+        "element host { (attribute ip { text } | attribute dns { 'a' | 'b' }),
+           (attribute ports { list { xsd:int+ } }, attribute id { xsd:ID })?,
+           attribute none { xsd:int { minInclusive = '1' pattern = '0' } }? }",
+    );
+    let cover = sandbox.json("cover host.rnc --out cover");
+    assert_eq!(cover["attributes"], serde_json::json!({ "covered": 4, "total": 4 }));
+    assert_eq!(cover["unreachable"], serde_json::json!(["host/@none"]));
+    let numbers = 0..cover["documents"].as_u64().unwrap();
+    let all = String::from_iter(
+        numbers.map(|number| sandbox.read(&format!("cover/cover-{number:08}.xml"))),
+    );
+    assert!([" ip=", " dns=", " ports=", " id="].iter().all(|name| all.contains(name)), "{all}");
+}

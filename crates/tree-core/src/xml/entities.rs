@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cursor::{Cursor, Reference};
 use super::decode::decode_entity;
+use super::dtd::parse_subset;
 use super::place::File;
 use super::{Declarations, EntityDecl, EntityValue, ExternalId, Options, Result, fail};
 use crate::{Error, HashMap, InputError, Limit};
@@ -38,8 +39,8 @@ pub(super) fn predefined(name: &str) -> Option<char> {
 pub(super) struct Entities<'r> {
     pub options: Options<'r>,
     pub declarations: Declarations,
-    /// The system id of an external subset that was not read.
-    pub skipped_subset: Option<String>,
+    /// An external subset that was not read, and the name of the document.
+    pub skipped_subset: Option<(ExternalId, String)>,
     /// The name of a standalone document, which can use only the entities that it declares.
     pub standalone: Option<String>,
     spent: u64,
@@ -78,13 +79,41 @@ impl<'r> Entities<'r> {
         decode_entity(&resource.name, &resource.bytes)
     }
 
+    /// Takes only the entities, since defaults would hold for just the rest of the document.
+    fn read_entities_of(&mut self, subset: &ExternalId, base: &str) -> Result<()> {
+        let mut own = Self {
+            declarations: self.declarations.clone(),
+            spent: self.spent,
+            ..Self::new(self.options.clone())
+        };
+        parse_subset(self.fetch(subset, base)?, &mut own)?;
+        (self.declarations.entities, self.spent) = (own.declarations.entities, own.spent);
+        Ok(())
+    }
+
     /// Starts on the entity `&name;` or `%name;`. Call [`Self::leave`] at the end of the frame.
     pub(super) fn enter(&mut self, sign: char, name: &str) -> Result<Frame> {
         let Some(entity) = self.find(sign, name) else {
+            if self.options.resolver.is_some()
+                && let Some((id, base)) = self.skipped_subset.take()
+            {
+                self.read_entities_of(&id, &base).map_err(|error| match error {
+                    Error::Input(error) if error.location().is_none() => {
+                        let message = format!("`{sign}{name};` needs the DTD: {}", error.message());
+                        error
+                            .help()
+                            .into_iter()
+                            .fold(InputError::new(message), InputError::with_help)
+                            .into()
+                    }
+                    other => other,
+                })?;
+                return self.enter(sign, name);
+            }
             let error = InputError::new(format!("the entity `{sign}{name};` is not declared"));
             return Err(match &self.skipped_subset {
-                Some(system) => {
-                    error.with_help(format!("the DTD \"{system}\" was not read")).into()
+                Some((id, _)) => {
+                    error.with_help(format!("the DTD \"{}\" was not read", id.system)).into()
                 }
                 None => error.into(),
             });

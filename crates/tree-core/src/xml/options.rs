@@ -80,7 +80,8 @@ impl<'a> Options<'a> {
         self
     }
 
-    /// Whether the resolver is also asked for the DTD that a doctype names, as it is by default.
+    /// Whether the resolver is also asked for the DTD that a doctype names, as it is by default. If not,
+    /// that DTD is read only once an entity turns out to be undeclared, and only for its entities.
     #[must_use]
     pub fn with_external_subset(mut self, external_subset: bool) -> Self {
         self.external_subset = external_subset;

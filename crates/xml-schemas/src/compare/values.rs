@@ -11,8 +11,10 @@ use super::side::Side;
 use crate::format::Profile;
 use crate::names::{quoted, split};
 use crate::shape::{Nil, Process, Shape, Text};
-use crate::values::{Inclusion, Role, SimpleType};
+use crate::values::{Inclusion, Role, SimpleType, WhiteSpace};
 use crate::write::{Edit, Override};
+
+const BLANK_WORDING: [&str; 2] = ["white space is no longer allowed", "white space is now allowed"];
 
 /// A difference in an attribute or in text, by which some documents of one version are invalid under the
 /// other, or may be. See [`Comparison`](super::Comparison) for an example.
@@ -290,16 +292,16 @@ impl Judge {
     }
 
     fn text(&mut self, own: &Shape, other: &Shape, may_be_childless: bool) {
+        let may_be_empty = |shape: &Shape| match &shape.text {
+            Text::Value(simple) => shape.preset.is_some() || simple.parse("", &()).is_ok(),
+            _ => shape.nil != Nil::Needed,
+        };
         match (&own.text, &other.text) {
             (_, Text::Mixed)
             | (Text::Empty, Text::Empty | Text::Blank)
             | (Text::Blank, Text::Blank) => {}
             (Text::Blank, Text::Empty) => {
-                self.add(
-                    None,
-                    ["white space is no longer allowed", "white space is now allowed"],
-                    Override::Text(" ".into()),
-                );
+                self.add(None, BLANK_WORDING, Override::Text(" ".into()));
             }
             (Text::Mixed, Text::Empty | Text::Blank) => {
                 self.add(
@@ -315,12 +317,11 @@ impl Judge {
             (Text::Mixed, Text::Value(others)) => {
                 self.values(None, &Arc::new(SimpleType::string()), others)
             }
+            (Text::Blank, Text::Value(others)) if may_be_childless && may_be_empty(other) => {
+                self.white_space(others)
+            }
             (Text::Empty | Text::Blank, Text::Value(_)) => {}
         }
-        let may_be_empty = |shape: &Shape| match &shape.text {
-            Text::Value(simple) => shape.preset.is_some() || simple.parse("", &()).is_ok(),
-            _ => shape.nil != Nil::Needed,
-        };
         if self.losses.iter().all(|loss| loss.attribute.is_some())
             && may_be_childless
             && may_be_empty(own)
@@ -338,6 +339,18 @@ impl Judge {
                 ["the element is no longer nillable", "the element is now nillable"],
                 Override::Any,
             );
+        }
+    }
+
+    /// Where an element that may hold white space alone has a value of `other` in the other version.
+    fn white_space(&mut self, other: &SimpleType) {
+        let blanks = [" ".to_owned(), "\n".to_owned(), " ".repeat(256)];
+        match blanks.into_iter().find(|blank| other.parse(blank, &()).is_err()) {
+            Some(blank) => self.add(None, BLANK_WORDING, Override::Text(blank)),
+            None if other.accepts_anything() || other.white_space == WhiteSpace::Collapse => {}
+            None => self
+                .losses
+                .push(Loss::undecided(None, "white space has to be a value in one version".into())),
         }
     }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use edtd::{Edtd, TypeId};
+use edtd::{Content, Edtd, TypeId};
+use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::xml::{is_name_char, is_ncname};
 use tree_core::{Context, HashMap, IndexMap, IndexSet};
 
@@ -10,11 +11,11 @@ use super::ExportError;
 use crate::format::Profile;
 use crate::names::{XML, element_of, expand, split};
 use crate::relaxng::RelaxNg;
-use crate::shape::{Attribute, Shape, Text};
+use crate::shape::{Attribute, Nil, Shape, Text};
 use crate::{Kind, Schema};
 
 pub(super) struct Model<'a> {
-    pub(super) edtd: Edtd,
+    pub(super) roots: Vec<TypeId>,
     /// The types that occur in some document.
     pub(super) types: IndexMap<TypeId, ElementType>,
     pub(super) notes: IndexSet<String>,
@@ -26,6 +27,8 @@ pub(super) struct ElementType {
     pub(super) id: String,
     pub(super) name: String,
     pub(super) shape: Shape,
+    /// The children of an element without `xsi:nil`.
+    pub(super) content: Content,
 }
 
 impl<'a> Model<'a> {
@@ -57,9 +60,14 @@ impl<'a> Model<'a> {
                 .insert("element wildcards are narrowed to the names that samples use".into());
         }
         if schema.kind() == Kind::Xsd {
-            model.notes.insert(
-                "key, keyref and unique, and an xsi:type that is not needed, are left out".into(),
-            );
+            let has_keys =
+                |&ty: &TypeId| !schema.format().profile(ty, context).constraints.is_empty();
+            if model.types.keys().any(has_keys) {
+                model.notes.insert("key, keyref and unique are left out".into());
+            }
+            if model.types.values().any(|element| element.shape.type_name.is_some()) {
+                model.notes.insert("an xsi:type that is not needed is left out".into());
+            }
         }
         Ok(model)
     }
@@ -69,8 +77,10 @@ impl<'a> Model<'a> {
         context: &'a Context,
         describe: impl Fn(TypeId) -> Result<(String, Shape), String>,
     ) -> Result<Self, ExportError> {
-        let edtd = edtd.reduced();
-        let mut found = IndexSet::from_iter(edtd.starts().iter().copied());
+        // Not `reduced`, since `describe` knows the types by their ids.
+        let edtd = edtd.without(edtd.useless_types());
+        let (mut found, mut notes) =
+            (IndexSet::from_iter(edtd.starts().iter().copied()), IndexSet::default());
         let (mut types, mut ids) = (IndexMap::default(), HashMap::<String, usize>::default());
         while let Some(&ty) = found.get_index(types.len()) {
             found.extend(edtd.content(ty).types());
@@ -87,9 +97,30 @@ impl<'a> Model<'a> {
             let stem = if is_ncname(&stem) { stem } else { format!("t{stem}") };
             let uses = ids.entry(stem.clone()).and_modify(|uses| *uses += 1).or_insert(1);
             let id = if *uses == 1 { stem } else { format!("{stem}.{uses}") };
-            types.insert(ty, ElementType { id, name, shape });
+            let mut content = edtd.content(ty).clone();
+            if shape.nil == Nil::Needed {
+                match without_empty_word(&content) {
+                    Some(regex) => content = regex.into(),
+                    None => {
+                        _ = notes
+                            .insert("a nillable element may also be empty without xsi:nil".into())
+                    }
+                }
+            }
+            types.insert(ty, ElementType { id, name, shape, content });
         }
-        Ok(Self { edtd, types, notes: IndexSet::default(), context })
+        Ok(Self { roots: edtd.starts().to_vec(), types, notes, context })
+    }
+}
+
+/// Undoes what makes the content of a nillable element optional.
+fn without_empty_word(content: &Content) -> Option<Regex<TypeId>> {
+    let Content::Regex(regex) = content else { return None };
+    match (regex.op(ExprId::ROOT), regex.operands(ExprId::ROOT).next()) {
+        (Op::Repeat { min: 0, max }, Some(inner)) if !regex.is_nullable(inner) => {
+            Some(regex.subexpression(inner).repeat(1, max))
+        }
+        _ => None,
     }
 }
 

@@ -23,7 +23,7 @@ pub(crate) fn open_grammar() -> Markup {
 
 pub(super) fn write(model: &Model<'_>, notes: &mut Notes) -> Result<String, ExportError> {
     let mut out = open_grammar();
-    let roots = Regex::choice(model.edtd.starts().iter().copied().map(Regex::symbol));
+    let roots = Regex::choice(model.roots.iter().copied().map(Regex::symbol));
     out.wrap("start", &[], |out| children(model, &roots, ExprId::ROOT, out));
     for (&ty, element) in &model.types {
         let (regex, shape) = (writable(model, ty)?, &element.shape);
@@ -51,9 +51,6 @@ pub(super) fn write(model: &Model<'_>, notes: &mut Notes) -> Result<String, Expo
             Text::Mixed => out.wrap("mixed", &[], |out| children(model, &regex, ExprId::ROOT, out)),
             Text::Empty | Text::Blank => children(model, &regex, ExprId::ROOT, &mut out),
         }
-        if shape.nil == Nil::Needed {
-            notes.insert("a nillable element may also be empty without xsi:nil".into());
-        }
         (0..if shape.nil == Nil::Never { 2 } else { 4 }).for_each(|_| out.close());
     }
     Ok(out.finish())
@@ -61,7 +58,7 @@ pub(super) fn write(model: &Model<'_>, notes: &mut Notes) -> Result<String, Expo
 
 /// The content model without counters, and without an interleave whose sides share a name.
 fn writable(model: &Model<'_>, ty: TypeId) -> Result<Regex<TypeId>, LimitError> {
-    let (context, content) = (model.context, model.edtd.content(ty));
+    let (context, content) = (model.context, &model.types[&ty].content);
     let shares_names = |regex: &Regex<TypeId>, interleave| {
         let mut sides = HashMap::default();
         regex.operands(interleave).any(|side| {

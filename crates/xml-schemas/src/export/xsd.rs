@@ -18,7 +18,7 @@ pub(super) fn write(
     model: &Model<'_>,
     notes: &mut IndexSet<String>,
 ) -> Result<String, ExportError> {
-    let roots = model.edtd.starts();
+    let roots = &model.roots;
     let target = roots.first().map_or("", |root| split(&model.types[root].name).0);
     let foreign = model.types.iter().find(|(ty, element)| {
         let uri = split(&element.name).0;
@@ -110,8 +110,8 @@ impl Writer<'_> {
 
     /// The content model as an expression that XSD allows.
     fn deterministic(&self, ty: TypeId) -> Result<Regex<TypeId>, ExportError> {
-        let (Model { edtd, types, context, .. }, name) = (self.model, &self.model.types[&ty].name);
-        let content = edtd.content(ty);
+        let (Model { types, context, .. }, name) = (self.model, &self.model.types[&ty].name);
+        let content = &types[&ty].content;
         self.check_single_type(&content.types(), &format!("a child of `{name}`"))?;
         let regex = match content {
             Content::Regex(regex) if regex.conflict().is_none() && has_only_all_groups(regex) => {

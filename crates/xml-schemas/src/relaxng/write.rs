@@ -35,10 +35,13 @@ pub(super) fn outfitter(
         }
     }
     grammar.datatypes.iter().for_each(|simple| usage.add_values(simple));
+    let mut vocabulary = Vocabulary::new(edtd, &usage, &IndexMap::default());
+    let any_text = vocabulary.value(&Arc::new(SimpleType::string())).ok();
     let mut planner = Planner {
         grammar,
         context,
-        vocabulary: Vocabulary::new(edtd, &usage, &IndexMap::default()),
+        vocabulary,
+        any_text,
         deriver: Deriver::new(grammar.patterns.clone()),
         attributes: HashMap::default(),
         values: HashMap::default(),
@@ -49,8 +52,7 @@ pub(super) fn outfitter(
         (planner.deriver.patterns.add(Pattern::Element(element)), content)
     });
     let types = types.collect();
-    let Planner { mut vocabulary, deriver, attributes, values, .. } = planner;
-    let any_text = vocabulary.value(&Arc::new(SimpleType::string())).ok();
+    let Planner { vocabulary, deriver, attributes, values, .. } = planner;
     let (grammar, idle) = (schema.grammar.clone(), Mutex::default());
     (vocabulary, Box::new(Dresser { grammar, types, attributes, values, any_text, deriver, idle }))
 }
@@ -60,6 +62,7 @@ struct Planner<'a> {
     grammar: &'a Grammar,
     context: &'a Context,
     vocabulary: Vocabulary,
+    any_text: Option<ValueId>,
     deriver: Deriver,
     attributes: HashMap<NamesId, Vec<AttributeId>>,
     values: HashMap<(PatternId, bool), Option<ValueId>>,
@@ -74,15 +77,19 @@ impl Planner<'_> {
             self.vocabulary.forbid(ty, self.cause.clone());
         }
         let mut offered = IndexSet::default();
-        for &leaf in self.deriver.next(writable, Kind::Attribute).iter() {
-            let Pattern::Attribute(names, value) = *self.deriver.patterns.get(leaf) else {
-                continue;
-            };
-            let value = self.values.get(&(value, false)).copied().flatten();
-            for &attribute in
-                self.attributes[&names].iter().filter(|&&attribute| offered.insert(attribute))
-            {
-                self.vocabulary.offer(ty, attribute, value);
+        // What only the whole content has cannot be written.
+        for (pattern, is_writable) in [(writable, true), (content, false)] {
+            for &leaf in self.deriver.next(pattern, Kind::Attribute).iter() {
+                let Pattern::Attribute(names, value) = *self.deriver.patterns.get(leaf) else {
+                    continue;
+                };
+                // Text, a choice or a list has no generator of its own.
+                let value = self.values.get(&(value, false)).copied().flatten().or(self.any_text);
+                for &attribute in
+                    self.attributes[&names].iter().filter(|&&attribute| offered.insert(attribute))
+                {
+                    self.vocabulary.offer(ty, attribute, value.filter(|_| is_writable));
+                }
             }
         }
         writable

@@ -49,6 +49,8 @@ impl SimpleType {
         candidates
             .into_iter()
             .chain(respelled)
+            // Generated names have no colon, which is all that a DTD's ID has over an XSD's.
+            .chain(["a:b".to_owned()])
             .find(refutes)
             .map_or(Inclusion::Unknown, Inclusion::Refuted)
     }

@@ -20,8 +20,8 @@ const HEADINGS: [[&str; 2]; 7] = [
 
 pub(in crate::graphs) type Field<'a> = (Cow<'a, str>, Range<usize>);
 
-/// Calls `visit` on the fields of each row, and on those of the heading. The first row that has several fields decides what
-/// separates them: a tab, a comma, a semicolon, or else spaces.
+/// Calls `visit` on the fields of each row, and on those of the heading. Excel's `sep=` line, or else the first row that has
+/// several fields, decides what separates them: a tab, a comma, a semicolon, or else spaces.
 pub(in crate::graphs) fn for_each_row<'a>(
     source: &'a Source,
     mut visit: impl FnMut(&[Field<'a>], &[Field<'a>]) -> Result<(), InputError>,
@@ -53,51 +53,92 @@ pub(in crate::graphs) fn for_each_row<'a>(
                 .map_or(is_there, |()| fields.len() > 1)
         })
     };
-    let separator = rows().find_map(&mut separator_of).unwrap_or(' ');
-    let (mut heading, mut doubt, mut is_rest_numeric) = (Vec::new(), None, false);
-    for (number, row) in rows().enumerate() {
+    let declared =
+        source.text().strip_prefix("sep=").and_then(|rest| rest.lines().next()?.parse().ok());
+    let separator = declared.or_else(|| rows().find_map(&mut separator_of)).unwrap_or(' ');
+    let (mut heading, mut is_reversed, mut doubt) = (Vec::new(), false, Doubt::default());
+    for (number, row) in rows().skip(usize::from(declared.is_some())).enumerate() {
         split(source, row.clone(), separator, &mut fields)?;
         let is_named = |at: usize, word: &str| {
             fields.get(at).is_some_and(|field| field.0.eq_ignore_ascii_case(word))
         };
-        let has_heading_at = |at| {
+        let has_heading_at = |from, to| {
             number == 0
                 && HEADINGS
                     .iter()
-                    .any(|[first, second]| is_named(at, first) && is_named(at + 1, second))
+                    .any(|[first, second]| is_named(from, first) && is_named(to, second))
         };
-        let numbers = fields.iter().take(2).filter(|field| is_number(&field.0)).count();
-        if has_heading_at(0) {
-            heading = fields.clone();
+        if has_heading_at(0, 1) || has_heading_at(1, 0) {
+            (heading, is_reversed) = (fields.clone(), has_heading_at(1, 0));
             continue;
-        } else if has_heading_at(1) {
+        } else if has_heading_at(1, 2) {
             return Err(source.error(row, "the two ends of an edge must be the first columns"));
         } else if number == 0 {
-            doubt = (numbers == 0 && fields.len() > 1).then_some(row.clone());
+            doubt = Doubt::new(row.clone(), &fields);
         } else {
-            is_rest_numeric = (number == 1 || is_rest_numeric) && numbers == fields.len().min(2);
+            doubt.see(&fields);
         }
-        if let [(_, span)] = &fields[..]
-            && let text = &source.text()[span.clone()]
-            && !text.starts_with('"')
-            && text.contains([' ', '\t', ',', ';'])
-        {
+        let is_torn = |(_, span): &Field<'_>| {
+            let text = &source.text()[span.clone()];
+            !text.starts_with('"')
+                && match fields.len() {
+                    1 => text.contains([' ', '\t', ',', ';']),
+                    _ => separator == ' ' && text.contains([',', ';']),
+                }
+        };
+        if fields.iter().take(2).any(is_torn) {
             let message = format!("other rows separate their fields by {separator:?}");
             return Err(source
                 .error(row, message)
                 .with_help("if this is one name, put it in double quotes"));
         }
+        if is_reversed && fields.len() > 1 {
+            fields.swap(0, 1);
+        }
         if !fields.is_empty() {
             visit(&fields, &heading)?;
         }
     }
-    let unsure = |row| {
-        let help = "put `#` before a heading, or move an edge further down";
-        source
-            .error(row, "only this row has names and not numbers: is it a heading?")
-            .with_help(help)
-    };
-    doubt.filter(|_| is_rest_numeric).map_or(Ok(()), |row| Err(unsure(row)))
+    doubt.check(source)
+}
+
+/// Whether a first row without numbers stands above columns of numbers.
+#[derive(Default)]
+struct Doubt {
+    row: Range<usize>,
+    /// For the two ends together, and for each further column: whether all rows that have it have numbers there.
+    is_numeric: Vec<Option<bool>>,
+}
+
+impl Doubt {
+    fn new(row: Range<usize>, fields: &[Field<'_>]) -> Self {
+        let has_names = !fields.iter().take(2).any(|field| is_number(&field.0));
+        let further = fields.iter().skip(2).map(|field| is_decimal(&field.0).then_some(false));
+        let is_numeric =
+            (has_names && fields.len() > 1).then(|| [None].into_iter().chain(further).collect());
+        Self { row, is_numeric: is_numeric.unwrap_or_default() }
+    }
+
+    fn see(&mut self, fields: &[Field<'_>]) {
+        let ends = fields.iter().take(2).all(|field| is_number(&field.0));
+        let further = fields.iter().skip(2).map(|field| is_decimal(&field.0));
+        for (all, this) in self.is_numeric.iter_mut().zip([ends].into_iter().chain(further)) {
+            *all = Some(all.unwrap_or(true) && this);
+        }
+    }
+
+    fn check(self, source: &Source) -> Result<(), InputError> {
+        if !self.is_numeric.contains(&Some(true)) {
+            return Ok(());
+        }
+        let error =
+            source.error(self.row, "only this row has names and not numbers: is it a heading?");
+        Err(error.with_help("put `#` before a heading or start it with `source` and `target`, or move an edge further down"))
+    }
+}
+
+fn is_decimal(text: &str) -> bool {
+    text.parse::<f64>().is_ok_and(f64::is_finite)
 }
 
 fn is_number(text: &str) -> bool {

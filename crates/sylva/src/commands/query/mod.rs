@@ -11,6 +11,7 @@ use mso_enum::{Automaton, BigUint, Domain, Query};
 use tree_core::{Context, Source};
 
 use crate::failure::{Failure, Result, Status};
+use crate::files::FileArgs;
 use crate::graphs::GraphArgs;
 use crate::input::{Input, Kind};
 use crate::session::Session;
@@ -76,6 +77,8 @@ pub(crate) struct Args {
     td: Option<PathBuf>,
     #[command(flatten)]
     graph: GraphArgs,
+    #[command(flatten)]
+    references: FileArgs,
     /// The kind of the input: txt, tree, xml, fslp, fslpb, topdag, tslp, gr, edges, dot or cw [default: by its extension]
     #[arg(long, value_name = "KIND", ignore_case = true, hide_possible_values = true)]
     from: Option<Kind>,

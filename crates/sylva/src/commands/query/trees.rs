@@ -57,7 +57,14 @@ impl Args {
         let (run, forest) = match kind {
             Some(Kind::Xml) => {
                 let input = Input::open(path)?;
-                automaton.on_xml(&input.name, input.reader, &mut alphabet, context)?
+                let resolver = self.references.resolver(&input.name, context)?;
+                automaton.on_xml(
+                    &input.name,
+                    input.reader,
+                    Some(&resolver),
+                    &mut alphabet,
+                    context,
+                )?
             }
             Some(Kind::Tree) => {
                 let forest = Forest::parse(&Input::open(path)?.source(context)?, &mut alphabet)?;
@@ -74,6 +81,7 @@ impl Args {
                         path,
                         kind,
                         fslp::Method::Dag,
+                        &self.references,
                         session,
                     )?)?,
                     None,

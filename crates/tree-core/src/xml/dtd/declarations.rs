@@ -23,7 +23,7 @@ pub struct Declarations {
     elements: Vec<ElementDecl>,
     first_elements: HashMap<Arc<str>, usize>,
     pub(super) attributes: IndexMap<Arc<str>, AttributeList>,
-    pub(super) entities: IndexMap<Arc<str>, EntityDecl>,
+    pub(in crate::xml) entities: IndexMap<Arc<str>, EntityDecl>,
     pub(super) parameter_entities: IndexMap<Arc<str>, EntityDecl>,
     pub(super) notations: Vec<NotationDecl>,
 }

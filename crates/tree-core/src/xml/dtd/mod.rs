@@ -8,4 +8,4 @@ pub use declarations::{
     AttributeDecl, AttributeDefault, AttributeType, Content, Declarations, Doctype, ElementDecl,
     EntityDecl, EntityValue, ExternalId, NotationDecl, Occurrence, Particle, Term,
 };
-pub(super) use parser::parse_doctype;
+pub(super) use parser::{parse_doctype, parse_subset};

@@ -13,8 +13,16 @@ use crate::xml::{Options, Place, Result, fail, is_whitespace};
 
 pub(super) fn parse_file(name: &str, bytes: &[u8], options: &Options) -> Result<Declarations> {
     let mut entities = Entities::new(options.clone());
-    Parser::run(decode_entity(name, bytes)?, false, &mut entities, |parser| parser.subset())?;
+    parse_subset(decode_entity(name, bytes)?, &mut entities)?;
     Ok(entities.declarations)
+}
+
+/// Reads the declarations of a whole file into `entities`.
+pub(in crate::xml) fn parse_subset(
+    file: (Arc<File>, usize),
+    entities: &mut Entities,
+) -> Result<()> {
+    Parser::run(file, false, entities, |parser| parser.subset())
 }
 
 /// Reads the doctype at `pos` into `entities`, and says where it ends.
@@ -31,9 +39,9 @@ pub(in crate::xml) fn parse_doctype(
             let subset = entities
                 .fetch(id, doctype.place.file())
                 .map_err(|error| locate(error, || doctype.place.location()))?;
-            Parser::run(subset, false, entities, |parser| parser.subset())?;
+            parse_subset(subset, entities)?;
         } else {
-            entities.skipped_subset = Some(id.system.clone());
+            entities.skipped_subset = Some((id.clone(), doctype.place.file().to_owned()));
         }
     }
     Ok((doctype, end))

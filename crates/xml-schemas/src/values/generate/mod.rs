@@ -72,6 +72,9 @@ impl Generator {
                 Variety::Union(_) => "member of the union",
             };
             match simple.facets.describe().join(", ") {
+                _ if simple.facets.min_length > text::LONGEST => {
+                    format!("a {name} longer than {} is never written", text::LONGEST)
+                }
                 facets if facets.is_empty() => format!("found no valid {name}"),
                 facets => format!("found no {name} that meets {facets}"),
             }

@@ -10,7 +10,7 @@ use crate::values::value::BASE64;
 use crate::values::{Primitive, SimpleType, Variety, WhiteSpace};
 
 /// The longest value that is written at all.
-const LONGEST: u64 = 1 << 24;
+pub(super) const LONGEST: u64 = 1 << 24;
 /// The largest maximum length that is written as a boundary value.
 const LONGEST_BOUNDARY: usize = 512;
 

@@ -10,14 +10,15 @@ const XSD: &str = r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" xmln
   <xs:simpleType name="code"><xs:restriction base="xs:token"><xs:pattern value="[a-c]+"/></xs:restriction></xs:simpleType>
   <xs:simpleType name="short"><xs:restriction base="code"><xs:pattern value="a.*"/><xs:maxLength value="3"/></xs:restriction></xs:simpleType>
   <xs:simpleType name="some"><xs:list><xs:simpleType><xs:union memberTypes="short xs:byte"/></xs:simpleType></xs:list></xs:simpleType>
-  <xs:element name="r"><xs:complexType><xs:sequence>
+  <xs:element name="unused"/>
+  <xs:element name="r" nillable="true"><xs:complexType><xs:sequence>
     <xs:element name="a" type="some" minOccurs="2" maxOccurs="3"/>
     <xs:element name="b" minOccurs="0"><xs:complexType mixed="true"><xs:all>
       <xs:element name="c" type="short" nillable="true"/><xs:element name="d" type="xs:date" minOccurs="0"/>
     </xs:all><xs:attribute name="n" type="xs:unsignedByte" use="required"/></xs:complexType></xs:element>
   </xs:sequence></xs:complexType></xs:element></xs:schema>"#;
 
-const DTD: &str = r#"<!ELEMENT r ((a, b) | (a, c))+> <!ATTLIST r xmlns CDATA #FIXED "urn:d" k (x | y) "x" id ID #IMPLIED>
+const DTD: &str = r#"<!ELEMENT unused (b)> <!ELEMENT r ((a, b) | (a, c))+> <!ATTLIST r xmlns CDATA #FIXED "urn:d" k (x | y) "x" id ID #IMPLIED>
   <!ELEMENT a (#PCDATA | b)*> <!ELEMENT b EMPTY> <!ATTLIST b v CDATA #FIXED "&lt;&amp;&quot;"> <!ELEMENT c (#PCDATA)>"#;
 
 const COMPACT: &str =
@@ -35,6 +36,10 @@ fn a_converted_schema_has_the_same_documents() {
             let converted = parse(written, export.text())
                 .unwrap_or_else(|error| panic!("{error}\n{}", export.text()));
             assert_eq!(counts(converted.edtd(), 9), counts(original.edtd(), 9));
+            for empty in ["<r/>", "<r xmlns='urn:t'/>"] {
+                let is_valid = |schema| violations(schema, empty).is_empty();
+                assert_eq!(is_valid(&converted), is_valid(&original), "{}", export.text());
+            }
             for (from, to) in [(&original, &converted), (&converted, &original)] {
                 for document in samples(from, 40) {
                     assert_eq!(violations(to, &document), [""; 0], "{document}\n{}", export.text());
@@ -53,11 +58,12 @@ fn export(text: &str, target: Target) -> Result<Export, ExportError> {
 }
 
 #[test]
-fn an_edtd_keeps_its_counts() {
-    let text = "start even\neven : a -> (odd, odd)*\nodd : a -> even, (even, even)* | even & even\nunused -> unused";
+fn an_edtd_keeps_its_trees() {
+    let text = "start even\nidle -> odd\neven : a -> (odd, odd)*\nodd : a -> even, (even, even)* | even & even\nunused -> unused";
     for (target, kind) in TARGETS {
         let converted = parse(kind, export(text, target).unwrap().text()).unwrap();
         assert_eq!(counts(converted.edtd(), 12), counts(&edtd(text), 12));
+        assert_eq!(violations(&converted, "<a><a><a/></a><a><a/></a></a>"), [""; 0]);
     }
 }
 
