@@ -46,7 +46,7 @@ const QUICK_WIDTH: u32 = 4;
 const THOROUGH: [Batch; 3] =
     [("sample --samples 200", true), ("cover", true), ("sample --samples 50 --invalid", false)];
 
-/// With `is_quick`, only the graphs that a build without optimisation answers soon.
+/// With `is_quick`, no conversions, and only the graphs that a build without optimisation answers soon.
 pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
     let mut checks = Vec::new();
     let mut add = |group: &str, name: &str, run: Run| {
@@ -122,6 +122,10 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
         }
         for [name, entry, root] in table(&path)? {
             let schema = path.with_file_name(entry);
+            if !is_quick {
+                let (schema, root) = (schema.clone(), root.clone());
+                add("converted", &name, Box::new(move |tools| tools.converted(&schema, &root)));
+            }
             add("real", &name, Box::new(move |tools| tools.documents(&schema, &root, &THOROUGH)));
         }
     }
@@ -217,6 +221,29 @@ impl Tools {
             return Err(format!("{call:?}: {}: {said}", output.status).into());
         }
         Ok(Outcome::Passed)
+    }
+
+    /// Has jing judge samples of a schema by its conversion to RELAX NG.
+    fn converted(&self, schema: &Path, root: &str) -> Result<Outcome> {
+        if !is_installed("jing") {
+            return Ok(Outcome::Skipped("jing is not installed".to_owned()));
+        }
+        let scratch = tempfile::tempdir()?;
+        let [converted, samples] =
+            ["converted.rng", "samples"].map(|name| scratch.path().join(name));
+        for (words, out) in
+            [("convert --to rng", &converted), ("sample --samples 50 --seed 1", &samples)]
+        {
+            read(
+                command(&self.sylva, &format!("{words} --quiet --root {root} --out"))
+                    .arg(out)
+                    .arg(schema),
+            )?;
+        }
+        let files =
+            samples.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+        let Verdicts { valid, messages } = judge(&converted, &files)?;
+        if valid.len() < 50 { Err(messages.into()) } else { Ok(Outcome::Passed) }
     }
 
     /// Writes each batch, and has all of them judged. An empty `root` stands for every root.

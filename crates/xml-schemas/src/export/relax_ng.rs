@@ -194,6 +194,14 @@ fn value(simple: &SimpleType, notes: &mut Notes, out: &mut Markup) {
     match &simple.variety {
         _ if facets.enumeration.is_some() => datatype(simple, out, |_| ()),
         Variety::Atomic(_) => datatype(simple, out, |_| ()),
+        // A reference inside a `list` is not checked, and jing refuses it.
+        Variety::List(item)
+            if base_name(item) == Some("IDREF")
+                && item.facets.is_empty()
+                && facets.min_length > 0 =>
+        {
+            datatype(simple, out, |_| ())
+        }
         Variety::Union(members) if members.is_empty() => out.leaf("notAllowed", &[]),
         Variety::Union(members) => {
             out.wrap("choice", &[], |out| members.iter().for_each(|m| value(m, notes, out)))
@@ -243,11 +251,37 @@ pub(crate) fn datatype(simple: &SimpleType, out: &mut Markup, except: impl FnOnc
         bounds(simple)
             .iter()
             .for_each(|(name, value)| out.text("param", &[("name", local(name))], value));
-        simple
-            .facets
-            .patterns
-            .iter()
-            .for_each(|pattern| out.text("param", &[("name", "pattern")], pattern.source()));
+        simple.facets.patterns.iter().for_each(|pattern| {
+            out.text("param", &[("name", "pattern")], &with_escaped_hyphens(pattern.source()))
+        });
         except(out);
     });
+}
+
+/// jing takes no bare `-` at either end of a character class, though XSD does.
+fn with_escaped_hyphens(pattern: &str) -> String {
+    let (mut escaped, mut letters) = (String::new(), pattern.chars().peekable());
+    let mut is_class_start = false;
+    while let Some(letter) = letters.next() {
+        if letter == '-' && (is_class_start || letters.peek() == Some(&']')) {
+            escaped.push('\\');
+        }
+        escaped.push(letter);
+        escaped.extend(match letter {
+            '\\' => letters.next(),
+            '[' => letters.next_if_eq(&'^'),
+            _ => None,
+        });
+        is_class_start = letter == '[';
+    }
+    escaped
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_hyphens_at_the_ends_of_a_class_are_escaped() {
+        let escaped = super::with_escaped_hyphens(r"[-+a-z]-[^-a][a-z-[b-]]\[-[a\-]");
+        assert_eq!(escaped, r"[\-+a-z]-[^\-a][a-z-[b\-]]\[-[a\-]");
+    }
 }
