@@ -159,7 +159,7 @@ impl Machine {
                 _ => Diagram::leaf(draft.state(None)),
             },
         )?;
-        Ok(machine.with_singletons(singletons.copied().collect()))
+        Ok(machine.with_singletons(IndexSet::from_iter(singletons.copied()).into_iter().collect()))
     }
 
     /// The automaton that guesses `bit`.
