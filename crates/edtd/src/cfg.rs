@@ -14,8 +14,8 @@ impl Edtd {
     ///
     /// Expressions become rules operator by operator, in linear size. Those with counters,
     /// interleaves or several parses go through their automaton, within the limit on states, which
-    /// makes the grammar of an unambiguous schema unambiguous. Past that limit, the last kind is
-    /// still translated by operators.
+    /// makes the grammar unambiguous. Past that limit, the last kind is still translated by
+    /// operators. An ambiguous schema is first made unambiguous.
     ///
     /// ```
     /// # use tree_core::{Context, Source};
@@ -25,7 +25,8 @@ impl Edtd {
     /// # Ok::<(), tree_core::Error>(())
     /// ```
     pub fn to_cfg(&self, context: &Context) -> Result<String, LimitError> {
-        let schema = self.trimmed();
+        let (plain, is_determinized) = self.unambiguous(u64::MAX, &Default::default(), context)?;
+        let schema = if is_determinized { &plain } else { self }.trimmed();
         if schema.starts().is_empty() {
             return Ok("S -> S\n".to_owned());
         }

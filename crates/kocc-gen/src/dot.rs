@@ -14,7 +14,17 @@ fn rings(is_final: bool) -> u32 {
 }
 
 fn table(dfa: &Dfa, out: &mut String) {
-    out.push_str("  start [shape=point];\n  start -> 0;\n");
+    out.push_str("  start [shape=point];\n");
+    // An acyclic automaton starts at each of its sources.
+    let mut is_start = vec![dfa.width().is_some(); dfa.states().len()];
+    is_start[0] = true;
+    if dfa.width().is_some() {
+        let targets = dfa.states().flat_map(|state| dfa.transitions(state));
+        targets.for_each(|(_, target)| is_start[target.index()] = false);
+    }
+    for state in dfa.states().filter(|state| is_start[state.index()]) {
+        _ = writeln!(out, "  start -> {};", state.index());
+    }
     for state in dfa.states() {
         let mut letters = BTreeMap::<_, Vec<_>>::new();
         dfa.transitions(state).for_each(|(letter, target)| {

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use edtd::{Edtd, TypeId, ValidationError, Validator};
+use edtd::{ValidationError, Validator};
 use fslp::{Fslp, Method, TopDag, Tslp};
 use tree_core::{Alphabet, Context, Error, Event, Forest, ForestBuilder, Limit, xml};
 
 use crate::failure::{Failure, Result};
 use crate::files::FileArgs;
 use crate::input::{Input, Kind};
+use crate::language::Language;
 use crate::session::Session;
 
 #[derive(Debug, clap::Args)]
@@ -126,20 +127,50 @@ pub(crate) fn encode(grammar: &Fslp, kind: Kind, context: &Context) -> Result<Ve
     })
 }
 
-/// The types that a name as written can have. Its namespace and its `xsi:type` are not stored.
-fn types_of(name: &str, edtd: &Edtd) -> Vec<TypeId> {
-    let local = name.rsplit(':').next();
-    let fits = |label: &str| match label.strip_prefix('{').and_then(|rest| rest.split_once('}')) {
-        Some((_, rest)) => label == name || rest.split('@').next() == local,
-        None => label == name || label.split('@').next() == Some(name),
-    };
-    edtd.types().filter(|&ty| fits(edtd.label_name(ty))).collect()
+fn local_part(name: &str) -> &str {
+    name.rsplit(':').next().filter(|_| !name.starts_with('{')).unwrap_or(name)
+}
+
+/// Whether a name as written can stand for `label`. Its namespace and its `xsi:type` are not stored.
+fn fits(name: &str, label: &str, has_typed_labels: bool) -> bool {
+    let (name_part, label_part) =
+        match label.strip_prefix('{').and_then(|rest| rest.split_once('}')) {
+            Some((_, rest)) => (local_part(name), rest),
+            None => (name, label),
+        };
+    label == name
+        || label_part == name_part
+        || has_typed_labels && label_part.split('@').next() == Some(name_part)
+}
+
+/// The one label of `alphabet` that a name as written stands for, or else that name.
+pub(crate) fn label_of<'a>(name: &'a str, alphabet: &'a Alphabet) -> Result<&'a str> {
+    let labels = Vec::from_iter(
+        alphabet.iter().map(|(_, label)| label).filter(|label| fits(name, label, false)),
+    );
+    match labels.len() {
+        0 | 1 => Ok(labels.first().copied().unwrap_or(name)),
+        _ => Err(Failure::input(format_args!(
+            "`{name}` is in several namespaces of the schema, and a compressed file keeps none"
+        ))),
+    }
 }
 
 /// What is wrong with the structure, if anything. A forest is walked only to name its fault, or if a content
 /// model is too large for an automaton.
-pub(crate) fn violation(grammar: &Fslp, edtd: &Edtd, context: &Context) -> Result<Option<String>> {
-    let types: Vec<_> = grammar.alphabet().iter().map(|(_, name)| types_of(name, edtd)).collect();
+pub(crate) fn violation(
+    grammar: &Fslp,
+    language: &Language,
+    context: &Context,
+) -> Result<Option<String>> {
+    let names = || grammar.alphabet().iter().map(|(_, name)| name);
+    let edtd = &*language.edtd_over(names().map(local_part), context)?;
+    let types_of = |name| {
+        Vec::from_iter(
+            edtd.types().filter(|&ty| fits(name, edtd.label_name(ty), language.has_typed_labels())),
+        )
+    };
+    let types: Vec<_> = names().map(types_of).collect();
     let is_small = grammar.size() <= context.limit(Limit::Size).into();
     let labelled = grammar
         .alphabet()

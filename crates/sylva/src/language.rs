@@ -1,9 +1,11 @@
 //! The flags that say how to read a language, and the language once it is read.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use combspec::{Grammar, SpecFile};
 use edtd::{Edtd, RankedAutomaton, TypeId};
+use tree_core::Context;
 use xml_schemas::Schema;
 
 use crate::failure::{Failure, Result};
@@ -100,6 +102,25 @@ impl Language {
             Self::Edtd(edtd) => Ok(edtd),
             Self::Xml(schema) => Ok(schema.edtd()),
         }
+    }
+
+    /// The element structure, with wildcards that are exact for trees of these `names`.
+    pub(crate) fn edtd_over<'n>(
+        &self,
+        names: impl IntoIterator<Item = &'n str>,
+        context: &Context,
+    ) -> Result<Cow<'_, Edtd>> {
+        match self {
+            Self::Xml(schema) if !schema.notes().is_empty() => {
+                Ok(Cow::Owned(schema.edtd_over(names, context)?))
+            }
+            _ => self.edtd("validate").map(Cow::Borrowed),
+        }
+    }
+
+    /// Whether a label may end in `@Type`.
+    pub(crate) fn has_typed_labels(&self) -> bool {
+        matches!(self, Self::Xml(schema) if schema.kind() == xml_schemas::Kind::Xsd)
     }
 
     /// Says where the trees that are counted and drawn are not all that the schema allows.

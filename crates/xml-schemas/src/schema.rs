@@ -10,7 +10,7 @@ use tree_core::{Context, Error, Forest, ForestBuilder, IndexSet, InputError, Lim
 use crate::catalog::Catalogs;
 use crate::files::{self, Files};
 use crate::format::{Format, Loader};
-use crate::names::{XSI, element_of, expand, is_called, suggest};
+use crate::names::{FOREIGN, XSI, element_of, expand, is_called, split, suggest};
 use crate::relaxng::{self, Syntax};
 use crate::validate::{Report, Violation};
 use crate::values::Value;
@@ -210,6 +210,34 @@ impl Schema {
             catalogs,
             allowed,
         })))
+    }
+
+    /// As [`Schema::edtd`], but a wildcard stands for each of `names` that it admits, so it is exact for trees with
+    /// those labels. A name without a `{uri}` is taken in every namespace. Time as for loading, for each name.
+    ///
+    /// ```
+    /// # use xml_schemas::{Kind, Schema};
+    /// let context = Default::default();
+    /// let schema = Schema::parse("in", b"element r { element * { empty } }", Kind::RelaxNgCompact, &Default::default(), &context)?;
+    /// assert!(schema.edtd_over(["a"], &context)?.alphabet().get("a").is_some());
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn edtd_over<'n>(
+        &self,
+        names: impl IntoIterator<Item = &'n str>,
+        context: &Context,
+    ) -> Result<Edtd, Error> {
+        let mentioned = self.format().mentioned_names(self.edtd());
+        let uris: IndexSet<_> =
+            mentioned.iter().map(|name| split(name).0).chain([FOREIGN, ""]).collect();
+        let mut all = IndexSet::default();
+        for name in names {
+            match split(name) {
+                ("", local) => all.extend(uris.iter().map(|uri| expand(uri, local))),
+                _ => _ = all.insert(name.to_owned()),
+            }
+        }
+        Ok(self.over(&all, context)?.edtd().clone())
     }
 
     /// The element structure of a document in the labels of [`Schema::edtd`], or `None` if it has an element

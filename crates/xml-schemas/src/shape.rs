@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::names::{FOREIGN, listing};
+use crate::names::{FOREIGN, XSI, expand, listing, split};
 use crate::values::{SimpleType, Value};
 
 /// A default or fixed value.
@@ -80,7 +80,7 @@ impl Wildcard {
     /// The namespace in which samples make up a name for it.
     pub(crate) fn sample_namespace(&self) -> Option<&str> {
         let listed = self.uris.iter().map(String::as_str);
-        let usable = |uri: &&str| self.admits(uri) && *uri != crate::names::XSI;
+        let usable = |uri: &&str| self.admits(uri) && *uri != XSI;
         [FOREIGN, "urn:example:other"].into_iter().chain(listed).find(usable)
     }
 
@@ -122,6 +122,19 @@ pub(crate) enum Nil {
 }
 
 impl Shape {
+    /// The `xsi:type` that it needs, if any.
+    pub(crate) fn type_attribute(&self) -> Option<Attribute> {
+        let (uri, local) = split(self.type_name.as_deref().filter(|_| self.names_type)?);
+        let simple = SimpleType::builtin("QName")?
+            .only_value(Value::QName { uri: uri.into(), local: local.into() }, local);
+        Some(Attribute {
+            name: expand(XSI, "type"),
+            simple: Arc::new(simple),
+            is_required: true,
+            preset: None,
+        })
+    }
+
     pub(crate) fn new(attributes: Arc<[Attribute]>, text: Text) -> Self {
         let (any_attribute, preset, type_name) = (None, None, None);
         Self {

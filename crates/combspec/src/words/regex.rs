@@ -73,6 +73,9 @@ impl Parser<'_> {
                 let item: Regex<char> =
                     items.pop().ok_or_else(|| self.error("there is nothing to repeat"))?;
                 let (min, max) = self.bounds()?;
+                if self.rest.starts_with(['?', '+']) {
+                    return Err(self.error("a repetition is never lazy or possessive; put it in brackets to repeat it").into());
+                }
                 items.push(item.repeat(min, max));
             } else {
                 items.push(self.item(depth)?);
@@ -127,7 +130,13 @@ impl Parser<'_> {
 
     fn class(&mut self) -> Result<Vec<char>, Error> {
         let (is_negated, mut letters) = (self.eat('^'), Vec::new());
+        if self.rest.starts_with(']') {
+            return Err(self.error(r"write `\]` for a bracket in a class").into());
+        }
         while !self.eat(']') {
+            if self.rest.starts_with("[:") {
+                return Err(self.error("there are no named classes").into());
+            }
             let first = self.letters("`]`")?;
             if self.rest.starts_with("-]") || !self.eat('-') {
                 letters.extend(first);

@@ -135,8 +135,7 @@ fn the_grammar_has_a_word_of_length_3n_for_each_tree_of_size_n() {
         let derivations = grammar.spec().counts(14, &context).unwrap();
         for (length, found) in derivations.into_iter().enumerate().skip(1) {
             let trees = if length % 3 == 0 { brute.valid_trees(length / 3) } else { Vec::new() };
-            let typings: u64 = trees.iter().map(|tree| brute.typings(tree)).sum();
-            assert_eq!(found, typings.into(), "{schema}{text}");
+            assert_eq!(found, trees.len().into(), "{schema}{text}");
         }
     }
 }

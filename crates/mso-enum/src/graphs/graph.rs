@@ -202,6 +202,11 @@ impl Graph {
         self.attributes.get(&element)?.get(key).map(|value| &**value)
     }
 
+    /// The keys and values of all attributes of an element, in the order of the keys, after logarithmic time.
+    pub fn attributes(&self, element: Element) -> impl Iterator<Item = (&str, &str)> {
+        self.attributes.get(&element).into_iter().flatten().map(|(key, value)| (&**key, &**value))
+    }
+
     /// The attribute `label`. A vertex without one has its name as its label.
     pub fn label(&self, element: Element) -> Option<&str> {
         self.attribute(element, "label").or_else(|| match element {

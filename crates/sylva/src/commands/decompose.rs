@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mso_enum::graphs::{Decomposition, Expression, Width};
+use mso_enum::graphs::{Decomposition, Element, Expression, Width};
 use serde_json::json;
 
 use crate::failure::{Result, Status};
@@ -51,6 +51,14 @@ impl Args {
         let graph = self.read.load(&self.graph, kind, session)?.into_graph(session)?;
         let (text, width, described) = if self.clique_width {
             let expression = Expression::find(&graph, context)?;
+            let elements =
+                graph.vertices().map(Element::Vertex).chain(graph.edges().map(Element::Edge));
+            let is_lost = |element, key| key != "label" || matches!(element, Element::Edge(_));
+            if { elements }
+                .any(|element| graph.attributes(element).any(|(key, _)| is_lost(element, key)))
+            {
+                session.warn("of the attributes, an expression keeps only the labels of vertices");
+            }
             (expression.to_string(), expression.width(), Width::Clique(expression.width()))
         } else {
             let found = match &self.td {

@@ -59,7 +59,7 @@ impl Args {
                         let input = Input::open(document)?;
                         schema.structure(&input.name, input.reader, &session.context)?
                     }
-                    _ => Some(self.read_tree(document, edtd.alphabet().clone(), session)?),
+                    _ => Some(self.read_tree(document, edtd.alphabet(), session)?),
                 };
                 let listing = Listing::new(edtd, &options, &session.context)
                     .map_err(super::count::with_remedy)?;
@@ -89,7 +89,7 @@ impl Args {
         let rank: Box<dyn Fn(&combspec::Ranking) -> _>;
         let most = match derivations {
             Derivations::Terms(file) => {
-                let term = self.read_tree(path, file.alphabet().clone(), session)?;
+                let term = self.read_tree(path, file.alphabet(), session)?;
                 let leaves = term.nodes().filter(|&node| term.size(node) == 1).count();
                 rank = Box::new(move |ranking| file.rank(ranking, &term));
                 leaves
@@ -112,15 +112,17 @@ impl Args {
         })
     }
 
-    fn read_tree(&self, path: &Path, mut alphabet: Alphabet, session: &Session) -> Result<Forest> {
-        let files = &self.language.read.files;
+    fn read_tree(&self, path: &Path, known: &Alphabet, session: &Session) -> Result<Forest> {
+        let (files, mut alphabet) = (&self.language.read.files, known.clone());
         if let kind @ Some(_) =
             self.language.read.document_kind(path).filter(|kind| kind.is_compressed())
         {
             let grammar = crate::compressed::load(path, kind, fslp::Method::Dag, files, session)?;
-            return Ok(grammar
-                .expand(&session.context)?
-                .map(|label| alphabet.intern(grammar.alphabet().name(label))));
+            let names =
+                grammar.alphabet().iter().map(|(_, name)| crate::compressed::label_of(name, known));
+            let labels =
+                names.map(|name| Ok(alphabet.intern(name?))).collect::<Result<Vec<_>>>()?;
+            return Ok(grammar.expand(&session.context)?.map(|label| labels[label.index()]));
         }
         let input = Input::open(path)?;
         if self.language.read.document_kind(path) != Some(Kind::Xml) {

@@ -71,7 +71,7 @@ impl Args {
         if let kind @ Some(_) = self.read.document_kind(path).filter(|kind| kind.is_compressed()) {
             let grammar =
                 compressed::load(path, kind, fslp::Method::Dag, &self.read.files, session)?;
-            let violation = compressed::violation(&grammar, language.edtd("validate")?, context)?;
+            let violation = compressed::violation(&grammar, language, context)?;
             return Ok(Vec::from_iter(
                 violation.map(|text| (Location::new(path.to_string_lossy(), 1, 1), text)),
             ));
@@ -84,14 +84,13 @@ impl Args {
             None => matches!(language, Language::Xml(_)) || looks_like_xml(start),
         };
         let input = Input { name, reader: Box::new(reader) };
-        let edtd = language.edtd("validate")?;
         match language {
-            _ if !is_xml => check_term(edtd, input, context),
+            _ if !is_xml => check_term(language, input, context),
             Language::Xml(schema) => {
                 let violations = schema.validate(&input.name, input.reader, context)?;
                 Ok(violations.iter().map(|it| (it.location().clone(), it.message())).collect())
             }
-            _ => check_elements(edtd, input, &self.read.files, context),
+            _ => check_elements(language.edtd("validate")?, input, &self.read.files, context),
         }
     }
 }
@@ -114,10 +113,11 @@ fn describe(path: &Path, findings: Option<&[Finding]>, as_json: bool, out: &mut 
     }
 }
 
-fn check_term(edtd: &Edtd, input: Input, context: &Context) -> Result<Vec<Finding>> {
+fn check_term(language: &Language, input: Input, context: &Context) -> Result<Vec<Finding>> {
     let (source, mut alphabet) = (input.source(context)?, Alphabet::new());
     let (tree, spans) = Forest::parse_with_spans(&source, &mut alphabet)?;
-    let verdict = Validator::new(edtd, context).validate(&tree, &alphabet);
+    let edtd = language.edtd_over(alphabet.iter().map(|(_, name)| name), context)?;
+    let verdict = Validator::new(&edtd, context).validate(&tree, &alphabet);
     findings(verdict, |node| source.locate(spans.get(node).copied().unwrap_or(Span::default())))
 }
 

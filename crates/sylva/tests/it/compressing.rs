@@ -54,3 +54,29 @@ fn a_compressed_sample_is_valid_under_its_schema() {
     }
     assert!(sandbox.run("validate fixtures/cookbook.dtd out.fslpb", "").stdout.contains("node 0"));
 }
+
+#[test]
+fn a_compressed_document_gets_the_verdict_and_the_rank_of_its_xml() {
+    let sandbox = Sandbox::new();
+    sandbox.write("any.rnc", "element r { element * - b { empty }* }");
+    sandbox.write(
+        "spaced.rnc",
+        "default namespace = 'u' element r { element b { empty } | element a { empty } }",
+    );
+    sandbox.write("at.edtd", "start t \n t : \"r@b\" -> ()");
+    for (schema, text, verbs) in [
+        ("any.rnc", "<r><a/><c/></r>", &["validate"][..]),
+        ("any.rnc", "<r><a><a/></a></r>", &["validate"]),
+        ("spaced.rnc", "<p:r xmlns:p='u'><p:a/></p:r>", &["validate", "rank"]),
+        ("at.edtd", "<r/>", &["validate"]),
+    ] {
+        sandbox.write("in.xml", text);
+        sandbox.ok("compress in.xml -o in.fslp --force");
+        for verb in verbs {
+            let [plain, compressed] =
+                ["xml", "fslp"].map(|kind| sandbox.run(&format!("{verb} {schema} in.{kind}"), ""));
+            assert_eq!(plain.status, compressed.status, "{verb} {text}");
+            assert!(plain.status == 1 || plain.stdout == compressed.stdout, "{verb} {text}");
+        }
+    }
+}

@@ -55,3 +55,18 @@ fn rejection_reports_its_rate_and_stops() {
         [1, 2]
     );
 }
+
+#[test]
+fn a_picture_starts_at_each_source() {
+    let line = "generate acyclic --states 5 --letters 2 --sources 2 --format dot --seed";
+    for picture in (0..5).map(|seed| Sandbox::new().ok(&format!("{line} {seed}"))) {
+        let starts = Vec::from_iter(
+            picture.lines().filter_map(|line| line.strip_prefix("  start -> ")?.strip_suffix(';')),
+        );
+        assert!(
+            starts.len() == 2
+                && starts.iter().all(|start| !picture.contains(&format!("-> {start} ["))),
+            "{picture}"
+        );
+    }
+}

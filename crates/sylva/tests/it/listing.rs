@@ -69,3 +69,22 @@ fn an_ambiguous_grammar_gets_a_warning_with_a_word() {
     let run = Sandbox::new().run("count - --from cfg --size 3", "S -> S S | \"a\"");
     assert!(run.stdout == "2\n" && run.stderr.contains("\"aaa\" has two derivations"));
 }
+
+#[test]
+fn a_grammar_has_one_derivation_for_each_tree() {
+    let sandbox = Sandbox::new();
+    sandbox.write("twice.edtd", "start r \n r -> (x | y)* \n x : a -> () \n y : a -> y?");
+    sandbox.ok("convert twice.edtd --to cfg -o twice.cfg");
+    assert_eq!(sandbox.ok("count twice.cfg --size 12"), "4\n");
+}
+
+#[test]
+fn the_syntax_of_other_regexes_is_refused() {
+    for regex in ["[[:digit:]]", "a+?", "a*+", "[]a]"] {
+        assert_eq!(
+            Sandbox::new().run(&format!("list --regex {regex} --size 1"), "").status,
+            2,
+            "{regex}"
+        );
+    }
+}

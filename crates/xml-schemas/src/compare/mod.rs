@@ -1,6 +1,7 @@
 //! Whether a new version of a schema breaks old documents, and how different it is.
 
 mod html;
+mod pairs;
 mod side;
 mod values;
 mod words;
@@ -9,8 +10,8 @@ use edtd::{CountOptions, Edtd, Relation, Similarity};
 use tree_core::{Context, Error, LimitError};
 
 use crate::Schema;
+pub use pairs::ValueChange;
 use side::Side;
-pub use values::ValueChange;
 
 /// One of the two versions.
 #[derive(Clone, Copy, Debug)]
@@ -150,7 +151,7 @@ impl Comparison {
             [(Documents::Old, structure.only_first()), (Documents::New, structure.only_second())]
         {
             let (own, other) = (&sides[documents as usize], &sides[1 - documents as usize]);
-            let found = values::changes(own, other, documents);
+            let found = pairs::changes(own, other, documents, tree.is_none(), context);
             findings[documents as usize] = own.finding(other, tree, &found, context)?;
             changes.extend(found);
         }

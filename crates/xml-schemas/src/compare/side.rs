@@ -7,8 +7,8 @@ use tree_core::{Context, Error, Forest, IndexSet};
 use super::{CompareOptions, Finding, ValueChange, Version};
 use crate::export::Prefixes;
 use crate::format::Profile;
-use crate::names::{FOREIGN, element_of, expand, split};
-use crate::shape::Attribute;
+use crate::names::{FOREIGN, XML, element_of, expand, split};
+use crate::shape::{Attribute, Shape};
 use crate::{Kind, Schema};
 
 /// Value changes that are tried for a witness, and documents written for each.
@@ -47,7 +47,9 @@ impl Side {
                 edtd.alphabet().iter().map(|(_, name)| name.to_owned()).collect()
             }
         });
-        let is_dtd = versions.map(|version| matches!(version, Version::Schema(s) if matches!(s.kind(), Kind::Dtd | Kind::Doctype)));
+        let kinds = versions.map(|version| {
+            if let Version::Schema(schema) = version { Some(schema.kind()) } else { None }
+        });
         let side = |at: usize| {
             let (schema, own_edtd) = match versions[at] {
                 Version::Schema(schema) => {
@@ -71,40 +73,38 @@ impl Side {
                 namespaces,
                 ignore_namespaces,
             };
-            // Two DTDs are compared as written; beside another format, prefixes need their namespaces.
-            side.rename(
-                at == 0,
-                is_dtd[at] && !is_dtd[1 - at] && matches!(versions[1 - at], Version::Schema(_)),
-                context,
-            );
+            side.rename(at == 0, kinds[1 - at], context);
             Ok::<_, Error>(side)
         };
         Ok([side(0)?, side(1)?])
     }
 
-    fn rename(&mut self, is_old: bool, resolves_prefixes: bool, context: &Context) {
+    fn rename(&mut self, is_old: bool, other: Option<Kind>, context: &Context) {
         let pairs = if is_old { &self.namespaces[..] } else { &[] };
         let uri =
             |uri: &str| if self.ignore_namespaces { String::new() } else { translate(uri, pairs) };
         let name = |name: &str| expand(&uri(split(name).0), split(name).1);
         let Some(schema) = &self.schema else { return self.edtd = self.own_edtd.relabelled(name) };
         let (edtd, shapes) = (&self.own_edtd, schema.format().shapes().unwrap_or_default());
-        let prefixes = resolves_prefixes.then(|| Prefixes::of(edtd, shapes));
+        // Two DTDs are compared as written; beside another format, prefixes need their namespaces.
+        let is_dtd = |kind| matches!(kind, Kind::Dtd | Kind::Doctype);
+        let prefixes = (is_dtd(schema.kind()) && other.is_some_and(|kind| !is_dtd(kind)))
+            .then(|| Prefixes::of(edtd, shapes));
+        // To other formats `xsi:type` is an attribute, and no part of a name.
+        let spells_types =
+            schema.kind() == Kind::Xsd && other.is_some_and(|kind| kind != Kind::Xsd);
         let resolved =
             |ty: TypeId| Some(prefixes.as_ref()?.resolve(edtd.label_name(ty), &shapes[ty.index()]));
         let profile = |ty| {
             let mut profile = schema.format().profile(ty, context);
             let shape = &mut profile.shape;
             resolved(ty).into_iter().for_each(|(_, resolved)| *shape = resolved);
+            if spells_types {
+                shape.attributes =
+                    shape.attributes.iter().cloned().chain(shape.type_attribute()).collect();
+            }
             if self.ignore_namespaces || !pairs.is_empty() {
-                shape.attributes = shape
-                    .attributes
-                    .iter()
-                    .map(|a| Attribute { name: name(&a.name), ..a.clone() })
-                    .collect();
-                shape.any_attribute.iter_mut().for_each(|any| {
-                    any.uris = any.uris.iter().map(|own| translate(own, pairs)).collect()
-                });
+                rename_attributes(shape, uri, self.ignore_namespaces);
                 for (_, key) in profile.constraints.iter_mut().chain(&mut profile.dependencies) {
                     *key =
                         pairs.iter().fold(key.clone(), |key, (old, new)| key.replace(&**old, new));
@@ -114,7 +114,8 @@ impl Side {
         };
         self.profiles = edtd.types().map(profile).collect();
         self.edtd = edtd.relabelled(|label| {
-            name(&edtd.type_named(label).and_then(resolved).map_or(label.into(), |(name, _)| name))
+            let own = if spells_types { element_of(label) } else { label };
+            name(&edtd.type_named(label).and_then(resolved).map_or(own.into(), |(name, _)| name))
         });
     }
 
@@ -203,6 +204,26 @@ impl Side {
                 .first()
                 .map(crate::Violation::message),
         )
+    }
+}
+
+/// An attribute without a prefix has no namespace in either version, and `xml:` is the same in both.
+fn rename_attributes(shape: &mut Shape, uri: impl Fn(&str) -> String, ignores_namespaces: bool) {
+    let uri = |own: &str| if ["", XML].contains(&own) { own.to_owned() } else { uri(own) };
+    let names = Vec::from_iter(
+        shape.attributes.iter().map(|own| expand(&uri(split(&own.name).0), split(&own.name).1)),
+    );
+    let renamed = |(own, name): (&Attribute, &String)| {
+        let is_unique = names.iter().filter(|&other| other == name).count() == 1;
+        Attribute { name: if is_unique { name } else { &own.name }.clone(), ..own.clone() }
+    };
+    shape.attributes = shape.attributes.iter().zip(&names).map(renamed).collect();
+    let Some(any) = &mut shape.any_attribute else { return };
+    if !ignores_namespaces {
+        any.uris = any.uris.iter().map(|own| uri(own)).collect();
+    } else if any.is_negated || any.uris.iter().any(|own| !own.is_empty()) {
+        (any.uris, any.is_negated) =
+            ((!any.admits("")).then(String::new).into_iter().collect(), true);
     }
 }
 

@@ -1,160 +1,26 @@
-//! Differences in attributes and text.
+//! Differences in the attributes and text of two element types.
 
 use std::sync::Arc;
 
-use edtd::{Content, Edtd, TypeId};
-use tree_core::automata::ExprId;
-use tree_core::{HashMap, HashSet, IndexMap, IndexSet};
+use tree_core::HashMap;
 
 use super::Documents;
-use super::side::Side;
 use crate::format::Profile;
 use crate::names::{quoted, split};
-use crate::shape::{Nil, Process, Shape, Text};
+use crate::shape::{Nil, Preset, Shape, Text};
 use crate::values::{Inclusion, Role, SimpleType, WhiteSpace};
-use crate::write::{Edit, Override};
+use crate::write::Override;
 
+const TEXT_WORDING: [&str; 2] = ["text is no longer allowed", "text is now allowed"];
 const BLANK_WORDING: [&str; 2] = ["white space is no longer allowed", "white space is now allowed"];
 
-/// A difference in an attribute or in text, by which some documents of one version are invalid under the
-/// other, or may be. See [`Comparison`](super::Comparison) for an example.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ValueChange {
-    path: String,
-    description: String,
-    breaks: Documents,
-    is_decided: bool,
-    edit: Edit,
-}
-
-impl ValueChange {
-    /// A shortest path of local names to the place, such as `/order/item/@price`.
-    pub fn path(&self) -> &str {
-        &self.path
-    }
-
-    /// What changed from the old version to the new, in words.
-    pub fn description(&self) -> &str {
-        &self.description
-    }
-
-    /// Whose documents it affects.
-    pub fn breaks(&self) -> Documents {
-        self.breaks
-    }
-
-    /// Whether some of them are certainly invalid. If not, that could not be decided.
-    pub fn is_decided(&self) -> bool {
-        self.is_decided
-    }
-
-    pub(super) fn edit(&self) -> &Edit {
-        &self.edit
-    }
-}
-
-/// Where `other` takes less than `own`, whose documents these are.
-pub(super) fn changes(own: &Side, other: &Side, documents: Documents) -> Vec<ValueChange> {
-    if own.profiles.is_empty() || other.profiles.is_empty() {
-        return Vec::new();
-    }
-    let mut judge = Judge { documents, inclusions: HashMap::default(), losses: Vec::new() };
-    let is_useless = HashSet::from_iter(own.edtd.useless_types());
-    let (mut changes, mut seen, mut seen_contents) =
-        (Vec::new(), HashSet::default(), HashSet::default());
-    // The children of an element on each side, its path, and whether its partner is the only possible one.
-    let mut queue = std::collections::VecDeque::from([(
-        own.edtd.starts().to_vec(),
-        other.edtd.starts().to_vec(),
-        String::new(),
-        true,
-    )]);
-    while let Some((types, partners, above, is_sure)) = queue.pop_front() {
-        let partners = by_name(&other.edtd, partners);
-        for (name, rivals) in
-            by_name(&own.edtd, types.into_iter().filter(|ty| !is_useless.contains(ty)))
-        {
-            let Some(partners) = partners.get(name) else { continue };
-            for (rank, &ty) in rivals.iter().enumerate() {
-                let mut losses_against = |partner: TypeId| {
-                    judge.compare(
-                        &own.profiles[ty.index()],
-                        &other.profiles[partner.index()],
-                        own.edtd.content(ty).is_nullable(),
-                    )
-                };
-                // Patterns for one name go together in the order written, if they are equally many.
-                let partner = match partners.get(rank).filter(|_| rivals.len() == partners.len()) {
-                    Some(&partner) => partner,
-                    None => partners
-                        .iter()
-                        .copied()
-                        .min_by_key(|&partner| losses_against(partner).len())
-                        .unwrap_or(ty),
-                };
-                if !seen.insert((ty, partner)) {
-                    continue;
-                }
-                let (path, is_sure) =
-                    (format!("{above}/{}", split(name).1), is_sure && partners.len() == 1);
-                let mut losses = losses_against(partner);
-                if losses.is_empty() && rivals.len() != partners.len() && partners.len() > 1 {
-                    losses.push(Loss::undecided(
-                        None,
-                        "the patterns for this element are not the same in number".into(),
-                    ));
-                }
-                changes.extend(losses.into_iter().map(
-                    |Loss { attribute, description, is_decided, value }| {
-                        ValueChange {
-                            path: attribute
-                                .as_ref()
-                                .map_or(path.clone(), |name| format!("{path}/@{}", split(name).1)),
-                            description,
-                            breaks: documents,
-                            is_decided: is_decided && is_sure,
-                            edit: Edit { ty, attribute, value },
-                        }
-                    },
-                ));
-                if seen_contents.insert((own.edtd.content_id(ty), other.edtd.content_id(partner))) {
-                    queue.push_back((
-                        as_written(own.edtd.content(ty)),
-                        as_written(other.edtd.content(partner)),
-                        path,
-                        is_sure,
-                    ));
-                }
-            }
-        }
-    }
-    changes
-}
-
-fn as_written(content: &Content) -> Vec<TypeId> {
-    match content {
-        Content::Regex(regex) => {
-            IndexSet::from_iter(regex.positions(ExprId::ROOT).map(|(_, ty)| ty))
-                .into_iter()
-                .collect()
-        }
-        _ => content.types(),
-    }
-}
-
-fn by_name(edtd: &Edtd, types: impl IntoIterator<Item = TypeId>) -> IndexMap<&str, Vec<TypeId>> {
-    let mut found = IndexMap::<_, Vec<_>>::default();
-    types.into_iter().for_each(|ty| found.entry(edtd.label_name(ty)).or_default().push(ty));
-    found
-}
-
 /// Something that an element may have on its own side and not on the other.
-struct Loss {
-    attribute: Option<String>,
-    description: String,
-    is_decided: bool,
+pub(super) struct Loss {
+    pub(super) attribute: Option<String>,
+    pub(super) description: String,
+    pub(super) is_decided: bool,
     /// What shows it.
-    value: Override,
+    pub(super) value: Override,
 }
 
 impl Loss {
@@ -168,15 +34,27 @@ impl Loss {
     }
 }
 
-struct Judge {
+pub(super) struct Judge {
     documents: Documents,
+    /// Whether the other version has identity constraints, which see more of a value than that it is valid.
+    has_keys: bool,
     /// The entries keep the addresses in their keys alive.
     inclusions: HashMap<[*const SimpleType; 2], (Inclusion, [Arc<SimpleType>; 2])>,
     losses: Vec<Loss>,
 }
 
 impl Judge {
-    fn compare(&mut self, own: &Profile, other: &Profile, may_be_childless: bool) -> Vec<Loss> {
+    pub(super) fn new(documents: Documents, others: &[Profile]) -> Self {
+        let has_keys = others.iter().any(|profile| !profile.constraints.is_empty());
+        Self { documents, has_keys, inclusions: HashMap::default(), losses: Vec::new() }
+    }
+
+    pub(super) fn compare(
+        &mut self,
+        own: &Profile,
+        other: &Profile,
+        may_be_childless: bool,
+    ) -> Vec<Loss> {
         self.attributes(&own.shape, &other.shape);
         self.text(&own.shape, &other.shape, may_be_childless);
         let is_new = |(_, key): &&(String, String), known: &[(String, String)]| {
@@ -216,18 +94,14 @@ impl Judge {
     }
 
     fn attributes(&mut self, own: &Shape, other: &Shape) {
-        let wildcard_for = |shape: &Shape, name| {
-            shape
-                .any_attribute
-                .as_ref()
-                .filter(|any| any.admits(split(name).0))
-                .map(|any| any.process)
+        let has_wildcard_for = |shape: &Shape, name| {
+            shape.any_attribute.as_ref().is_some_and(|any| any.admits(split(name).0))
         };
         for attribute in own.attributes.iter() {
             let name = Some(&*attribute.name);
             match (
                 other.attributes.iter().find(|same| same.name == attribute.name),
-                wildcard_for(other, &attribute.name),
+                has_wildcard_for(other, &attribute.name),
             ) {
                 (Some(same), _) => {
                     if same.is_required && !attribute.is_required {
@@ -238,15 +112,12 @@ impl Judge {
                         );
                     }
                     self.values(name, &attribute.simple, &same.simple);
+                    self.presets(name, [&attribute.preset, &same.preset], &same.simple);
                 }
-                (None, None) => {
+                (None, false) => {
                     self.add(name, ["dropped attribute", "new attribute"], Override::Any)
                 }
-                (None, Some(Process::Strict)) => self.losses.push(Loss::undecided(
-                    name,
-                    "one version has only a strict wildcard for it".into(),
-                )),
-                (None, Some(_)) => {}
+                (None, true) => {}
             }
         }
         for attribute in other
@@ -255,13 +126,14 @@ impl Judge {
             .filter(|a| own.attributes.iter().all(|same| same.name != a.name))
         {
             let name = Some(&*attribute.name);
+            self.presets(name, [&None, &attribute.preset], &attribute.simple);
             if attribute.is_required {
                 self.add(
                     name,
                     ["new required attribute", "dropped required attribute"],
                     Override::Absent,
                 );
-            } else if wildcard_for(own, &attribute.name).is_some() {
+            } else if has_wildcard_for(own, &attribute.name) {
                 self.values(name, &Arc::new(SimpleType::string()), &attribute.simple);
             }
         }
@@ -279,15 +151,6 @@ impl Judge {
                 ],
                 Override::Any,
             );
-        } else if other
-            .any_attribute
-            .as_ref()
-            .is_some_and(|others| (others.process as u8) < any.process as u8)
-        {
-            self.losses.push(Loss::undecided(
-                None,
-                "the attribute wildcard checks its attributes differently".into(),
-            ));
         }
     }
 
@@ -304,16 +167,14 @@ impl Judge {
                 self.add(None, BLANK_WORDING, Override::Text(" ".into()));
             }
             (Text::Mixed, Text::Empty | Text::Blank) => {
-                self.add(
-                    None,
-                    ["text is no longer allowed", "text is now allowed"],
-                    Override::Text("text".into()),
-                );
+                self.add(None, TEXT_WORDING, Override::Text("text".into()));
             }
-            (Text::Value(_), Text::Empty | Text::Blank) => {
-                self.add(None, ["text is no longer allowed", "text is now allowed"], Override::Any)
+            (Text::Value(simple), Text::Empty) => self.no_text(simple, "string"),
+            (Text::Value(simple), Text::Blank) => self.no_text(simple, "token"),
+            (Text::Value(simple), Text::Value(others)) => {
+                self.values(None, simple, others);
+                self.presets(None, [&own.preset, &other.preset], others);
             }
-            (Text::Value(simple), Text::Value(others)) => self.values(None, simple, others),
             (Text::Mixed, Text::Value(others)) => {
                 self.values(None, &Arc::new(SimpleType::string()), others)
             }
@@ -342,6 +203,34 @@ impl Judge {
         }
     }
 
+    /// Where the other version takes only the empty value of the type `builtin`.
+    fn no_text(&mut self, own: &Arc<SimpleType>, builtin: &str) {
+        let nothing = SimpleType::builtin(builtin).and_then(|simple| simple.only("", &()).ok());
+        match nothing.map(|nothing| own.is_within(&Arc::new(nothing))) {
+            Some(Inclusion::Proved) => {}
+            Some(Inclusion::Refuted(text)) if own.role().is_none() => {
+                self.add(None, TEXT_WORDING, Override::Text(text))
+            }
+            _ => self.add(None, TEXT_WORDING, Override::Any),
+        }
+    }
+
+    /// A default is a value like any other for a reference or a key.
+    fn presets(
+        &mut self,
+        attribute: Option<&str>,
+        presets: [&Option<Preset>; 2],
+        other: &SimpleType,
+    ) {
+        let [own, others] = presets.map(|preset| preset.as_ref().map(|preset| &preset.value));
+        if own != others && (self.has_keys || others.is_some() && other.role().is_some()) {
+            self.losses.push(Loss::undecided(
+                attribute,
+                "the default changed, and a key or a reference may see it".into(),
+            ));
+        }
+    }
+
     /// Where an element that may hold white space alone has a value of `other` in the other version.
     fn white_space(&mut self, other: &SimpleType) {
         let blanks = [" ".to_owned(), "\n".to_owned(), " ".repeat(256)];
@@ -363,6 +252,12 @@ impl Judge {
             .0
             .clone()
         {
+            Inclusion::Proved if self.has_keys && !own.has_equality_of(other) => {
+                self.losses.push(Loss::undecided(
+                    attribute,
+                    "the type changed which values are equal, and a key may see it".into(),
+                ));
+            }
             Inclusion::Proved => {}
             Inclusion::Refuted(text) => {
                 let wording = [("narrowed", "no longer"), ("widened", "now")]

@@ -1,6 +1,6 @@
 //! Simple types as both target languages spell them.
 
-use crate::values::{SimpleType, Value, Variety, WhiteSpace};
+use crate::values::{Primitive, SimpleType, Value, Variety, WhiteSpace};
 
 /// The facets but for patterns and enumerations, by their names in XSD.
 pub(super) fn bounds(simple: &SimpleType) -> Vec<(&'static str, String)> {
@@ -52,32 +52,48 @@ pub(super) fn base_name(simple: &SimpleType) -> Option<&'static str> {
     }
 }
 
-/// An enumerated value that the other facets allow.
-pub(super) struct Listed {
-    pub(super) text: String,
-    /// The namespace of the prefix `q` in the text.
-    pub(super) namespace: Option<String>,
+/// How the values of an enumeration change on the way to XSD, or with `is_relax_ng` to that.
+pub(super) fn enumeration_note(simple: &SimpleType, is_relax_ng: bool) -> Option<String> {
+    simple.facets.enumeration.as_ref()?;
+    let note = match simple.variety {
+        Variety::Atomic(builtin) if builtin.primitive == Primitive::String => None,
+        Variety::List(_) | Variety::Union(_) if is_relax_ng => {
+            Some("the values that a list or a union enumerates are matched as tokens")
+        }
+        _ => (!simple.facets.patterns.is_empty()).then_some(
+            "a pattern beside an enumeration only selects among the values as they are listed",
+        ),
+    };
+    note.map(String::from)
 }
 
+/// A value as it is written into a schema.
+pub(super) struct Listed {
+    pub(super) text: String,
+    /// Of a QName, which has the prefix `q` unless this is empty.
+    namespace: Option<String>,
+}
+
+/// The enumerated values that the other facets allow.
 pub(super) fn listed(simple: &SimpleType) -> Option<Vec<Listed>> {
-    let spelled =
-        simple.facets.enumeration.as_ref()?.iter().filter_map(|(value, text)| match value {
-            Value::QName { uri, local } if uri.is_empty() => {
-                Some(Listed { text: local.to_string(), namespace: None })
-            }
-            Value::QName { uri, local } => {
-                Some(Listed { text: format!("q:{local}"), namespace: Some(uri.to_string()) })
-            }
-            _ => simple
-                .parse(text, &())
-                .is_ok()
-                .then(|| Listed { text: text.clone(), namespace: None }),
-        });
-    Some(spelled.collect())
+    let values = simple.facets.enumeration.as_ref()?.iter();
+    let is_allowed = |(value, text): &(&Value, &String)| {
+        matches!(value, Value::QName { .. }) || simple.parse(text, &()).is_ok()
+    };
+    Some(values.filter(is_allowed).map(|(value, text)| Listed::new(value, text)).collect())
 }
 
 impl Listed {
-    pub(super) fn declaration(&self) -> Option<(&str, &str)> {
-        Some(("xmlns:q", self.namespace.as_deref()?))
+    pub(super) fn new(value: &Value, text: &str) -> Self {
+        let Value::QName { uri, local } = value else {
+            return Self { text: text.into(), namespace: None };
+        };
+        let prefix = if uri.is_empty() { "" } else { "q:" };
+        Self { text: format!("{prefix}{local}"), namespace: Some(uri.to_string()) }
+    }
+
+    /// The attribute that gives a QName its meaning; `default` is the one for names without a prefix.
+    pub(super) fn declaration<'a>(&'a self, default: &'a str) -> Option<(&'a str, &'a str)> {
+        self.namespace.as_deref().map(|uri| (if uri.is_empty() { default } else { "xmlns:q" }, uri))
     }
 }

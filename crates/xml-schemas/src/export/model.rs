@@ -54,6 +54,11 @@ impl<'a> Model<'a> {
                 _ => Ok((name.to_owned(), shapes[ty.index()].clone())),
             }
         })?;
+        if let Some(name) = prefixes.and_then(|prefixes| prefixes.unsettled) {
+            model.notes.insert(format!(
+                "`{name}` inherits several default namespaces, and is written in one"
+            ));
+        }
         if !schema.notes().is_empty() {
             model
                 .notes
@@ -125,7 +130,13 @@ fn without_empty_word(content: &Content) -> Option<Regex<TypeId>> {
 }
 
 /// The namespaces that a DTD gives its prefixes, through the defaults of `xmlns` attributes.
-pub(crate) struct Prefixes<'a>(HashMap<&'a str, &'a str>);
+pub(crate) struct Prefixes<'a> {
+    uris: HashMap<&'a str, &'a str>,
+    /// For each element, its own default namespace or the one that it inherits on a shortest path.
+    defaults: HashMap<String, &'a str>,
+    /// An element that inherits different ones on different paths.
+    unsettled: Option<String>,
+}
 
 impl<'a> Prefixes<'a> {
     pub(crate) fn of(edtd: &Edtd, shapes: &'a [Shape]) -> Self {
@@ -134,9 +145,19 @@ impl<'a> Prefixes<'a> {
         let prefixed = attributes.filter_map(|attribute| {
             Some((attribute.name.strip_prefix("xmlns:")?, &*attribute.preset.as_ref()?.text))
         });
-        let default =
-            edtd.starts().iter().find_map(|ty| Self::default_namespace(&shapes[ty.index()]));
-        Self(prefixed.chain([("xml", XML), ("", default.unwrap_or(""))]).collect())
+        let own = |ty: TypeId, inherited| {
+            (ty, Self::default_namespace(&shapes[ty.index()]).unwrap_or(inherited))
+        };
+        let mut found = IndexSet::from_iter(edtd.starts().iter().map(|&ty| own(ty, "")));
+        let (mut defaults, mut unsettled, mut next) = (HashMap::default(), None, 0);
+        while let Some(&(ty, uri)) = found.get_index(next) {
+            found.extend(edtd.content(ty).types().into_iter().map(|child| own(child, uri)));
+            if *defaults.entry(edtd.label_name(ty).to_owned()).or_insert(uri) != uri {
+                unsettled.get_or_insert_with(|| edtd.label_name(ty).to_owned());
+            }
+            next += 1;
+        }
+        Self { uris: prefixed.chain([("xml", XML)]).collect(), defaults, unsettled }
     }
 
     fn default_namespace(shape: &Shape) -> Option<&str> {
@@ -153,7 +174,7 @@ impl<'a> Prefixes<'a> {
 
     pub(crate) fn resolve(&self, name: &str, shape: &Shape) -> (String, Shape) {
         let expanded = |name: &str, default: &str| match name.split_once(':') {
-            Some((prefix, local)) => match self.0.get(prefix) {
+            Some((prefix, local)) => match self.uris.get(prefix) {
                 Some(uri) => expand(uri, local),
                 None => expand(&format!("urn:example:{prefix}"), local),
             },
@@ -167,7 +188,7 @@ impl<'a> Prefixes<'a> {
             name: expanded(&attribute.name, ""),
             ..attribute.clone()
         });
-        let default = Self::default_namespace(shape).unwrap_or(self.0[""]);
+        let default = self.defaults.get(name).copied().unwrap_or_default();
         (expanded(name, default), Shape { attributes: attributes.collect(), ..shape.clone() })
     }
 }

@@ -5,13 +5,13 @@ use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::{HashMap, IndexSet, Limit, LimitError};
 
 use super::ExportError;
-use super::datatypes::{base_name, bounds, listed, local};
+use super::datatypes::{base_name, bounds, enumeration_note, listed, local};
 use super::markup::Markup;
 use super::model::Model;
 use crate::names::{XSI, expand, split};
 use crate::relaxng::{NAMESPACE, XSD_DATATYPES};
 use crate::shape::{Nil, Shape, Text, Wildcard};
-use crate::values::{SimpleType, Variety};
+use crate::values::{Role, SimpleType, Variety};
 
 type Notes = IndexSet<String>;
 
@@ -41,6 +41,13 @@ pub(super) fn write(model: &Model<'_>, notes: &mut Notes) -> Result<String, Expo
             nil(&mut out, "true");
             out.open("group", &[]);
             out.wrap("optional", &[], |out| nil(out, "false"));
+        }
+        if matches!(&shape.text, Text::Value(simple) if matches!(simple.role(), Some(Role::Id | Role::IdRef)))
+        {
+            notes.insert(
+                "an ID or a reference is the text of an element, which jing takes only with -i"
+                    .into(),
+            );
         }
         match &shape.text {
             Text::Value(simple) if shape.preset.is_some() => {
@@ -125,7 +132,7 @@ fn repeat(min: u64, max: Option<u64>, out: &mut Markup, mut item: impl FnMut(&mu
 fn attributes(shape: &Shape, notes: &mut Notes, out: &mut Markup) {
     let mut taken: Vec<_> =
         shape.attributes.iter().map(|attribute| attribute.name.clone()).collect();
-    for attribute in shape.attributes.iter() {
+    for attribute in shape.attributes.iter().chain(&shape.type_attribute()) {
         let (uri, local) = split(&attribute.name);
         let mut write = |out: &mut Markup| {
             let name = [("name", local), ("ns", uri)];
@@ -136,11 +143,6 @@ fn attributes(shape: &Shape, notes: &mut Notes, out: &mut Markup) {
             });
         };
         if attribute.is_required { write(out) } else { out.wrap("optional", &[], write) }
-    }
-    if let Some((uri, local)) = shape.type_name.as_deref().filter(|_| shape.names_type).map(split) {
-        out.wrap("attribute", &[("name", "type"), ("ns", XSI)], |out| {
-            out.text("value", &[("type", "QName"), ("ns", uri)], local);
-        });
     }
     if let Some(wildcard) =
         shape.any_attribute.as_ref().filter(|any| any.is_negated || !any.uris.is_empty())
@@ -188,6 +190,7 @@ const MAX_LIST_ITEMS: u64 = 256;
 
 fn value(simple: &SimpleType, notes: &mut Notes, out: &mut Markup) {
     let facets = &simple.facets;
+    notes.extend(enumeration_note(simple, true));
     if base_name(simple).is_none() && facets.enumeration.is_none() && !facets.patterns.is_empty() {
         notes.insert("patterns on lists and unions are left out".into());
     }
@@ -231,7 +234,7 @@ pub(crate) fn datatype(simple: &SimpleType, out: &mut Markup, except: impl FnOnc
                 let kind = name.filter(|&name| name != "token").map(|name| ("type", name));
                 out.text(
                     "value",
-                    &Vec::from_iter(kind.into_iter().chain(value.declaration())),
+                    &Vec::from_iter(kind.into_iter().chain(value.declaration("ns"))),
                     &value.text,
                 );
             }

@@ -7,12 +7,12 @@ use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::{HashMap, IndexMap, IndexSet, Limit};
 
 use super::ExportError;
-use super::datatypes::{base_name, bounds, listed};
+use super::datatypes::{Listed, base_name, bounds, enumeration_note, listed};
 use super::markup::Markup;
 use super::model::Model;
 use crate::names::{XSD, split};
 use crate::shape::{Nil, Process, Shape, Text};
-use crate::values::{SimpleType, Variety};
+use crate::values::{Role, SimpleType, Variety};
 
 pub(super) fn write(
     model: &Model<'_>,
@@ -82,12 +82,27 @@ impl Writer<'_> {
         let mut attributes = vec![("name", local), ("type", &*element.id)];
         attributes.extend((uri != self.target).then_some(("form", "unqualified")));
         attributes.extend((element.shape.nil != Nil::Never).then_some(("nillable", "true")));
-        attributes.extend(element.shape.preset.as_ref().map(|preset| ("default", &*preset.text)));
+        let preset =
+            element.shape.preset.as_ref().map(|preset| Listed::new(&preset.value, &preset.text));
+        attributes.extend(preset.iter().flat_map(default));
         self.out.leaf("xs:element", &[&attributes, occurrences].concat());
     }
 
     fn complex_type(&mut self, ty: TypeId) -> Result<(), ExportError> {
         let element = &self.model.types[&ty];
+        if element
+            .shape
+            .attributes
+            .iter()
+            .filter(|attribute| attribute.simple.role() == Some(Role::Id))
+            .count()
+            > 1
+        {
+            return Err(ExportError::Inexpressible(format!(
+                "`{}` has two ID attributes",
+                element.name
+            )));
+        }
         let is_mixed = matches!(element.shape.text, Text::Mixed);
         self.out.open(
             "xs:complexType",
@@ -175,11 +190,12 @@ impl Writer<'_> {
             let preset = attribute
                 .preset
                 .as_ref()
-                .filter(|_| !attribute.is_required && attribute.simple.role().is_none());
+                .filter(|_| !attribute.is_required && attribute.simple.role().is_none())
+                .map(|preset| Listed::new(&preset.value, &preset.text));
             let mut all = vec![("name", local), ("type", &*type_name)];
             all.extend((!uri.is_empty()).then_some(("form", "qualified")));
             all.extend(attribute.is_required.then_some(("use", "required")));
-            all.extend(preset.map(|preset| ("default", &*preset.text)));
+            all.extend(preset.iter().flat_map(default));
             self.out.leaf("xs:attribute", &all);
         }
         let mut is_exact = foreign.is_empty();
@@ -217,7 +233,8 @@ impl Writer<'_> {
 
     /// Patterns that must all match need a step of restriction each; the other facets share the last.
     fn simple_type(&mut self, number: usize, simple: &SimpleType) {
-        let values = listed(simple);
+        let mut values = listed(simple);
+        self.notes.extend(enumeration_note(simple, false));
         let is_void = values.as_ref().is_some_and(Vec::is_empty)
             || matches!(&simple.variety, Variety::Union(m) if m.is_empty());
         self.out.open("xs:simpleType", &[("name", &simple_type_name(number))]);
@@ -229,6 +246,14 @@ impl Writer<'_> {
         }
         let mut steps: Vec<_> =
             simple.facets.patterns.iter().map(|pattern| Some(pattern.source())).collect();
+        // A boolean takes no enumeration.
+        let spellings = |value: Listed| {
+            if ["true", "1"].contains(&&*value.text) { "true|1" } else { "false|0" }
+        };
+        let truths = values.take_if(|_| base_name(simple) == Some("boolean"));
+        let truths =
+            truths.map(|values| Vec::from_iter(values.into_iter().map(spellings)).join("|"));
+        steps.extend(truths.as_deref().map(Some));
         steps.resize(steps.len().max(1), None);
         let base = base_name(simple).map(|name| format!("xs:{name}"));
         for step in (0..steps.len()).rev() {
@@ -261,7 +286,7 @@ impl Writer<'_> {
                 }
                 for value in values.iter().flatten() {
                     let attributes =
-                        [("value", &*value.text)].into_iter().chain(value.declaration());
+                        [("value", &*value.text)].into_iter().chain(value.declaration("xmlns"));
                     self.out.leaf("xs:enumeration", &Vec::from_iter(attributes));
                 }
             }
@@ -269,6 +294,13 @@ impl Writer<'_> {
         }
         self.out.close();
     }
+}
+
+/// The default namespace stays, since the name of the type beside it needs that.
+fn default(value: &Listed) -> impl Iterator<Item = (&str, &str)> {
+    [("default", &*value.text)]
+        .into_iter()
+        .chain(value.declaration("").filter(|(_, uri)| !uri.is_empty()))
 }
 
 /// No complex type has a letter after a dot.

@@ -11,7 +11,7 @@ use super::pattern::{Kind, Pattern, PatternId};
 use crate::format::Profile;
 use crate::names::expand;
 use crate::shape::{Attribute, Process, Shape, Text, Wildcard};
-use crate::values::{Facet, SimpleType};
+use crate::values::{Facet, SimpleType, Variety};
 
 impl RelaxNg {
     /// The shape of an element with this content, widened where a part does not fit one.
@@ -38,7 +38,13 @@ impl RelaxNg {
                     if let Err(reason) =
                         self.add_part((part, is_placed), &mut attributes, &mut shape, context)
                     {
-                        dependencies.push((reason, self.signature(part)));
+                        // Among children it also matters where the part stands.
+                        let is_among_children = patterns.has(part, Kind::Element)
+                            || is_placed && patterns.has(part, Kind::String);
+                        dependencies.push((
+                            reason,
+                            self.signature(if is_among_children { content } else { part }),
+                        ));
                         self.add_loosely(part, &mut attributes, &mut shape, context);
                     }
                 }
@@ -188,11 +194,23 @@ impl RelaxNg {
                 let Pattern::OneOrMore(item) = *self.grammar.patterns.get(items) else {
                     return Err("a list has items of several kinds".into());
                 };
-                let list = SimpleType::list(self.simple_type(item, context)?);
+                let item = self.simple_type(item, context)?;
+                if has_list(&item) {
+                    return Err("a list has lists as its items".into());
+                }
+                let list = SimpleType::list(item);
                 if is_optional { list } else { restricted(list, "minLength", "1")? }
             }
             _ => return Err("a value has an exception or several parts".into()),
         }))
+    }
+}
+
+fn has_list(simple: &SimpleType) -> bool {
+    match &simple.variety {
+        Variety::Atomic(_) => false,
+        Variety::List(_) => true,
+        Variety::Union(members) => members.iter().any(|member| has_list(member)),
     }
 }
 

@@ -55,6 +55,20 @@ impl SimpleType {
             .map_or(Inclusion::Unknown, Inclusion::Refuted)
     }
 
+    /// Whether strings that both types accept are equal values in one just if they are in the other.
+    pub(crate) fn has_equality_of(&self, other: &Self) -> bool {
+        self.white_space == other.white_space
+            && match (&self.variety, &other.variety) {
+                (Variety::Atomic(own), Variety::Atomic(other)) => own.primitive == other.primitive,
+                (Variety::List(own), Variety::List(other)) => own.has_equality_of(other),
+                (Variety::Union(own), Variety::Union(others)) => {
+                    own.len() == others.len()
+                        && own.iter().zip(others).all(|(a, b)| a.has_equality_of(b))
+                }
+                _ => false,
+            }
+    }
+
     fn listed_texts(&self) -> Vec<String> {
         match (&self.facets.enumeration, &self.variety) {
             (Some(listed), _) => listed.values().cloned().collect(),

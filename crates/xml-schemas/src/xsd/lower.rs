@@ -293,6 +293,26 @@ fn made_up_name(wildcard: &Wildcard, is_taken: impl Fn(&str) -> bool) -> Option<
     locals.map(|local: String| expand(uri, &local)).find(|name| !is_taken(name))
 }
 
+/// The same attributes, with a wildcard that checks nothing: those that it would check are listed.
+pub(super) fn with_global_attributes(shape: &Shape, components: &Components) -> Shape {
+    let Some(any) = shape.any_attribute.as_ref().filter(|any| any.process != Process::Skip) else {
+        return shape.clone();
+    };
+    let is_added = |global: &&Attribute| {
+        any.admits(split(&global.name).0)
+            && shape.attributes.iter().all(|own| own.name != global.name)
+    };
+    let globals = components.global_attributes.values().filter(is_added);
+    let globals =
+        globals.map(|global| Attribute { is_required: false, preset: None, ..global.clone() });
+    Shape {
+        attributes: shape.attributes.iter().cloned().chain(globals).collect(),
+        any_attribute: (any.process == Process::Lax)
+            .then(|| Wildcard { process: Process::Skip, ..any.clone() }),
+        ..shape.clone()
+    }
+}
+
 /// The shape that samples follow. An attribute wildcard that checks nothing stands for one more
 /// attribute. With keys about, defaults are written out and nothing is nil by choice, so that the
 /// fields of a constraint are just what is written.

@@ -108,7 +108,7 @@ impl Format for Xsd {
             (split(&constraint.name).1.to_owned(), constraint.meaning(&components.constraints))
         });
         Profile {
-            shape: self.shapes[ty.index()].clone(),
+            shape: lower::with_global_attributes(&self.shapes[ty.index()], components),
             constraints: constraints.collect(),
             dependencies: Vec::new(),
         }

@@ -210,3 +210,105 @@ fn the_page_keeps_names_as_text() {
     let page = comparison.html(["<script>", "b"]);
     assert!(!page.contains("<script") && page.contains("&lt;a/&gt;") && page.contains("<polyline"));
 }
+
+#[test]
+fn nothing_is_called_compatible_that_a_document_refutes() {
+    let whole = |inside: &str| {
+        format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{inside}</xs:schema>")
+    };
+    let global = |ty| {
+        whole(&format!(
+            "<xs:attribute name='k' type='xs:{ty}'/><xs:element name='r'><xs:complexType><xs:anyAttribute/></xs:complexType></xs:element>"
+        ))
+    };
+    let unique = |attribute| {
+        whole(&format!(
+            "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='a' maxOccurs='9'><xs:complexType>
+             <xs:attribute name='k' {attribute}/></xs:complexType></xs:element></xs:sequence></xs:complexType>
+             <xs:unique name='u'><xs:selector xpath='a'/><xs:field xpath='@k'/></xs:unique></xs:element>"
+        ))
+    };
+    let reference =
+        |default| format!("<!ELEMENT r EMPTY><!ATTLIST r i ID #IMPLIED k IDREF {default}>");
+    let compact = |content| format!("element r {{ {content} }}");
+    let compact = |old, new, document| (Kind::RelaxNgCompact, compact(old), compact(new), document);
+    for (kind, old, new, document) in [
+        compact(
+            "element a {xsd:int}?, element a {text}",
+            "element a {xsd:int}, element a {text}?",
+            "<r><a>x</a></r>",
+        ),
+        compact(
+            "element a {attribute k {xsd:int}, element b {empty}} | element a {attribute k {text}, element c {empty}}",
+            "element a {attribute k {xsd:int}, element c {empty}} | element a {attribute k {text}, element b {empty}}",
+            "<r><a k='x'><c/></a></r>",
+        ),
+        compact("text, element a {empty}", "element a {empty}, text", "<r>x<a/></r>"),
+        (Kind::Xsd, global("string"), global("int"), "<r k='x'/>"),
+        (Kind::Xsd, unique(""), unique("default='1'"), "<r><a/><a/></r>"),
+        (
+            Kind::Xsd,
+            unique("type='xs:string'"),
+            unique("type='xs:token'"),
+            "<r><a k='x'/><a k=' x'/></r>",
+        ),
+        (Kind::Dtd, reference("#IMPLIED"), reference("'a'"), "<r/>"),
+    ] {
+        let (context, [old, new]) =
+            (Context::default(), [&old, &new].map(|text| parse(kind, text)));
+        let is_valid = |schema: &Schema| {
+            schema.validate("w", document.as_bytes(), &context).unwrap().is_empty()
+        };
+        assert!(is_valid(&old) && !is_valid(&new), "{document}");
+        let verdict = |old, new| {
+            let comparison = Comparison::new(
+                Version::Schema(old),
+                Version::Schema(new),
+                &Default::default(),
+                &context,
+            );
+            comparison.unwrap().verdict(Documents::Old)
+        };
+        assert_ne!(verdict(&old, &new), Verdict::Compatible, "{document}");
+        assert_eq!(
+            [verdict(&old, &old), verdict(&new, &new)],
+            [Verdict::Compatible; 2],
+            "{document}"
+        );
+    }
+}
+
+#[test]
+fn renaming_namespaces_leaves_attributes_apart() {
+    let inside = "<xs:attribute name='k' type='xs:int'/><xs:anyAttribute namespace='##other' processContents='skip'/>";
+    let langs = || {
+        parse(
+            Kind::RelaxNgCompact,
+            "element r { attribute lang {xsd:int}?, attribute xml:lang {text}? }",
+        )
+    };
+    let (plain, ignoring) =
+        (CompareOptions::default(), CompareOptions::default().with_ignore_namespaces(true));
+    for (old, new, options) in [
+        (
+            xsd("", "<xs:attribute name='k'/>"),
+            xsd("urn:b", "<xs:attribute name='k'/>"),
+            plain.with_namespace("", "urn:b"),
+        ),
+        (xsd("urn:a", inside), xsd("urn:b", inside), ignoring.clone()),
+        (langs(), langs(), ignoring),
+    ] {
+        let comparison = Comparison::new(
+            Version::Schema(&old),
+            Version::Schema(&new),
+            &options,
+            &Context::default(),
+        )
+        .unwrap();
+        assert_eq!(
+            [Documents::Old, Documents::New].map(|side| comparison.verdict(side)),
+            [Verdict::Compatible; 2],
+            "{comparison}"
+        );
+    }
+}

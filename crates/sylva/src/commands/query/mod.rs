@@ -122,6 +122,9 @@ impl Args {
                 "--td, --weights, --directed, --simple and --format dot are for graphs",
             ));
         }
+        if self.format == Format::Dot && session.json {
+            return Err(Failure::input("--format dot does not go with --json"));
+        }
         if self.paths && !matches!(kind, Some(Kind::Xml | Kind::Tree)) {
             return Err(Failure::input("--paths needs an .xml or .tree input"));
         }

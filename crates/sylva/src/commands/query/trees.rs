@@ -76,16 +76,16 @@ impl Args {
                 return Ok((automaton.on_word(word_of(&source))?, None));
             }
             _ => {
-                return Ok((
-                    automaton.on_grammar(&compressed::load(
-                        path,
-                        kind,
-                        fslp::Method::Dag,
-                        &self.references,
-                        session,
-                    )?)?,
-                    None,
-                ));
+                let grammar =
+                    compressed::load(path, kind, fslp::Method::Dag, &self.references, session)?;
+                if let Some((_, name)) =
+                    grammar.alphabet().iter().find(|(_, name)| name.contains(':'))
+                {
+                    session.warn(format_args!(
+                        "a name in a compressed file, such as `{name}`, matches only as written"
+                    ));
+                }
+                return Ok((automaton.on_grammar(&grammar)?, None));
             }
         };
         Ok((run, self.paths.then(|| Paths::new(&forest, alphabet))))

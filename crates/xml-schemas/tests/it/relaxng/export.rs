@@ -85,3 +85,45 @@ fn what_cannot_be_an_xsd_says_why() {
         "in `a`, an attribute depends on other attributes or on the content"
     );
 }
+
+#[test]
+fn names_in_values_and_inherited_namespaces_keep_their_meaning() {
+    let context = Context::default();
+    let xsd = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns:p='urn:p' targetNamespace='urn:t'>
+      <xs:element name='r'><xs:complexType>
+        <xs:attribute name='d' type='xs:QName' default='p:a'/><xs:attribute name='b' type='xs:boolean' fixed='true'/>
+        <xs:attribute name='e'><xs:simpleType><xs:restriction base='xs:QName'><xs:enumeration value='a'/>
+      </xs:restriction></xs:simpleType></xs:attribute></xs:complexType></xs:element></xs:schema>";
+    let dtd =
+        "<!ELEMENT r (a)><!ELEMENT a (b)><!ELEMENT b EMPTY><!ATTLIST a xmlns CDATA #FIXED 'urn:a'>";
+    for (kind, text, targets, valid, invalid) in [
+        (
+            Kind::Xsd,
+            xsd,
+            &TARGETS[..],
+            "<t:r xmlns:t='urn:t' e='a' b='1'/>",
+            "<t:r xmlns:t='urn:t' b='0'/>",
+        ),
+        (
+            Kind::Dtd,
+            dtd,
+            &TARGETS[..1],
+            "<r><a xmlns='urn:a'><b/></a></r>",
+            "<r><a xmlns='urn:a'><b xmlns=''/></a></r>",
+        ),
+    ] {
+        let options = xml_schemas::Options::default().with_root("r");
+        let original = Schema::parse("s", text.as_bytes(), kind, &options, &context).unwrap();
+        for &(target, written) in targets {
+            let export = Export::of_schema(&original, target, &context).unwrap();
+            assert!(!export.text().contains("<xs:enumeration value=\"true"));
+            let converted = parse(written, export.text()).unwrap();
+            assert_eq!(
+                [valid, invalid].map(|text| violations(&converted, text).is_empty()),
+                [true, false],
+                "{}",
+                export.text()
+            );
+        }
+    }
+}
