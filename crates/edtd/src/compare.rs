@@ -5,6 +5,7 @@ use std::fmt;
 use combspec::BigUint;
 use tree_core::{Context, Forest, LimitError};
 
+use crate::expansion::FIXED_ORDER_HELP;
 use crate::{CountOptions, Edtd, Listing, TypeId};
 
 /// How the trees of a first schema relate to those of a second.
@@ -70,7 +71,13 @@ impl Comparison {
         };
         let mut is_within = [true; 2];
         let mut witness = |side: usize, own: &Edtd, other: &Edtd| {
-            let smallest = own.tree_outside(other, context)?;
+            let smallest =
+                own.tree_outside(other, context).map_err(|error| match error.help() {
+                    Some(FIXED_ORDER_HELP) => error.with_help(
+                        "comparing needs its automaton, unless the schema is single-type",
+                    ),
+                    _ => error,
+                })?;
             is_within[side] = smallest.is_none();
             if smallest.is_none() || options.bounds.is_none() {
                 return Ok(smallest);

@@ -5,6 +5,8 @@ use tree_core::{Context, Limit, LimitError};
 
 use crate::{Content, ContentId, Edtd, TypeId};
 
+pub(crate) const FIXED_ORDER_HELP: &str = "it can be counted in a fixed order";
+
 type Expr = Regex<TypeId>;
 
 /// Occurrence bounds up to this are always expanded as they stand.
@@ -121,6 +123,6 @@ impl Edtd {
         let Content::Regex(regex) = self.content(ty) else { return Ok(()) };
         let what = format_args!("the interleave in `{}`", self.type_name(ty));
         let checked = context.check(Limit::States, expanded_states(regex).1, what);
-        checked.map_err(|error| error.with_help("it can be counted in a fixed order"))
+        checked.map_err(|error| error.with_help(FIXED_ORDER_HELP))
     }
 }

@@ -65,6 +65,9 @@ impl Edtd {
             Vec::from_iter(schema.starts().iter().map(|ty| classes[from + ty.index()]))
         };
         let (own, others) = (starts(self, 0), starts(other, self.type_count()));
+        if own.iter().all(|ty| others.contains(ty)) {
+            return Ok(EdtdBuilder::new().build());
+        }
         let is_wanted = |fitting: &[TypeId]| {
             fitting.iter().any(|ty| own.contains(ty))
                 && !fitting.iter().any(|ty| others.contains(ty))

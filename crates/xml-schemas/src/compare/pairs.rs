@@ -64,7 +64,8 @@ struct Walk<'a> {
     other: &'a Side,
     documents: Documents,
     judge: Judge,
-    is_useless: HashSet<TypeId>,
+    /// Of each side, without the types that no document has.
+    edtds: &'a [Edtd; 2],
     context: Context,
 }
 
@@ -80,11 +81,11 @@ pub(super) fn changes(
     if own.profiles.is_empty() || other.profiles.is_empty() {
         return Vec::new();
     }
-    let (judge, is_useless) =
-        (Judge::new(documents, &other.profiles), HashSet::from_iter(own.edtd.useless_types()));
+    let judge = Judge::new(documents, &other.profiles);
+    let edtds = &[own, other].map(|side| side.edtd.without(side.edtd.useless_types()));
     let context =
         context.clone().with_limit(Limit::States, context.limit(Limit::States).min(PROOF_STATES));
-    let mut walk = Walk { own, other, documents, judge, is_useless, context };
+    let mut walk = Walk { own, other, documents, judge, edtds, context };
     match walk.run(Pairing::Likeliest, has_structures) {
         (changes, false) if changes.is_empty() && has_structures => walk.run(Pairing::All, false).0,
         (changes, _) => changes,
@@ -94,7 +95,7 @@ pub(super) fn changes(
 impl Walk<'_> {
     /// The changes, and if `wants_proof`, whether each document is valid with every element taken for its partner.
     fn run(&mut self, pairing: Pairing, wants_proof: bool) -> (Vec<ValueChange>, bool) {
-        let (own, other) = (&self.own.edtd, &self.other.edtd);
+        let [own, other] = self.edtds;
         let (mut changes, mut seen, mut seen_contents) =
             (Vec::new(), HashSet::default(), HashSet::default());
         let roots = [own, other].map(|edtd| {
@@ -104,10 +105,8 @@ impl Walk<'_> {
         let mut queue = VecDeque::from([(roots.each_ref(), String::new(), true)]);
         let mut is_proved = wants_proof;
         while let Some((contents, above, is_sure)) = queue.pop_front() {
-            let types =
-                as_written(contents[0]).into_iter().filter(|ty| !self.is_useless.contains(ty));
             let (all_rivals, all_partners) =
-                (by_name(own, types), by_name(other, as_written(contents[1])));
+                (by_name(own, as_written(contents[0])), by_name(other, as_written(contents[1])));
             let (mut chosen, mut has_choice) = (HashMap::default(), !is_sure);
             for (name, rivals) in all_rivals {
                 let Some(partners) = all_partners.get(name) else { continue };
@@ -190,12 +189,11 @@ impl Walk<'_> {
     /// Whether all children that the first content allows are surely allowed by the second, as their `partners`.
     fn fits(&self, contents: [&Content; 2], partners: &HashMap<TypeId, TypeId>) -> bool {
         let [Content::Regex(own), Content::Regex(other)] = contents else { return false };
-        let has_partner = |ty: &TypeId| partners.contains_key(ty) || self.is_useless.contains(ty);
         let own = own.substitute(|ty| {
             partners.get(&ty).copied().map_or_else(Regex::empty_set, Regex::symbol)
         });
-        contents[0].types().iter().all(has_partner)
-            && (own == *other
+        contents[0].types().iter().all(|ty| partners.contains_key(ty))
+            && (own == other.substitute(Regex::symbol)
                 || matches!(
                     of_leaves(&own).tree_outside(&of_leaves(other), &self.context),
                     Ok(None)
