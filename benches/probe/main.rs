@@ -4,6 +4,7 @@
 
 mod listing;
 mod querying;
+mod sampling;
 mod sharing;
 
 use std::time::Instant;
@@ -25,6 +26,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "path" => querying::delay(size, 0.0)?,
         "star" => querying::delay(size, 1.0)?,
         "bush" => querying::delay(size, 0.5)?,
+        "sample" => sampling::parity(size as u64..=size as u64)?,
+        "sample-near" => sampling::parity(size as u64 * 9 / 10..=size as u64 * 11 / 10)?,
         "finite" => sharing::finite(size),
         "finite-peer" => sharing::finite_peer(size),
         "random-component" => sharing::random_component(size),

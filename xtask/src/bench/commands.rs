@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use super::Bench;
+use super::libraries::probe;
 use super::measure::{Cost, faster, mean, measure, measure_and_read, measure_within, row};
 use crate::corpus::version_pairs;
 use crate::shell::{Result, command, has_module, package_file, project, table};
@@ -68,13 +69,21 @@ impl Bench {
                 let whole = runs.iter().map(|(cost, _)| cost.seconds).sum::<f64>();
                 let own = runs.iter().flat_map(|(_, printed)| printed).sum::<f64>();
                 let is_cut_short = runs.iter().any(|(cost, _)| cost.is_cut_short);
-                for (suffix, seconds) in [("", whole), (" without its start-up", own)]
-                    .into_iter()
-                    .take(if is_cut_short { 1 } else { 2 })
-                {
-                    let peer =
-                        Cost { seconds: seconds / runs.len() as f64, is_cut_short, ..runs[0].0 };
-                    faster(&format!("{name}{suffix}"), ours, peer, target);
+                let peer = |seconds| Cost {
+                    seconds: seconds / runs.len() as f64,
+                    is_cut_short,
+                    ..runs[0].0
+                };
+                faster(&name, ours, peer(whole), target);
+                if !is_cut_short {
+                    let job = if low == high { "sample" } else { "sample-near" };
+                    let ours = probe(job, (low + high) / 2)?.0;
+                    faster(
+                        &format!("{name}, both without starting their process"),
+                        ours,
+                        peer(own),
+                        target,
+                    );
                 }
             }
         }
