@@ -93,6 +93,9 @@ impl<'a> Corpus<'a> {
 
     pub(crate) fn write(&self, number: u64, text: &str) -> Result<PathBuf> {
         let path = self.path(number);
+        if self.force {
+            check_free(&path, true)?;
+        }
         write_file(&path, text.as_bytes(), self.force).map(|()| path)
     }
 

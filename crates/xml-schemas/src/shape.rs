@@ -34,6 +34,14 @@ pub(crate) struct Attribute {
     pub(crate) preset: Option<Preset>,
 }
 
+impl Attribute {
+    /// An optional `xsi:nil="false"`.
+    pub(crate) fn not_nil() -> Option<Self> {
+        let simple = Arc::new(SimpleType::builtin("boolean")?.only("false", &()).ok()?);
+        Some(Self { name: expand(XSI, "nil"), simple, is_required: false, preset: None })
+    }
+}
+
 /// The characters that an element may hold.
 #[derive(Clone, Debug)]
 pub(crate) enum Text {

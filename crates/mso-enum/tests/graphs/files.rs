@@ -151,5 +151,7 @@ fn a_heading_never_becomes_an_edge() {
     {
         assert!(read(text).unwrap_err().message().contains(cause), "{text}");
     }
+    assert_eq!(read("q0 q1 eps\nq1 q2 0\nq2 q0 1").unwrap().edge_count(), 3);
+    assert!(read("id,target,source\nx,a,b").is_err());
     assert_eq!(read("a,b,road\nb,c,7\nc,d,rail").unwrap().edge_count(), 3);
 }

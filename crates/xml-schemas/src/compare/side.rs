@@ -97,6 +97,14 @@ impl Side {
             |ty: TypeId| Some(prefixes.as_ref()?.resolve(edtd.label_name(ty), &shapes[ty.index()]));
         let profile = |ty| {
             let mut profile = schema.format().profile(ty, context);
+            if prefixes
+                .as_ref()
+                .is_some_and(|prefixes| prefixes.unsettled.contains(edtd.label_name(ty)))
+            {
+                profile
+                    .dependencies
+                    .push(("the namespace depends on the ancestors".into(), "xmlns".into()));
+            }
             let shape = &mut profile.shape;
             resolved(ty).into_iter().for_each(|(_, resolved)| *shape = resolved);
             if spells_types {

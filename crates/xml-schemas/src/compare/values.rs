@@ -6,8 +6,8 @@ use tree_core::HashMap;
 
 use super::Documents;
 use crate::format::Profile;
-use crate::names::{quoted, split};
-use crate::shape::{Nil, Preset, Shape, Text};
+use crate::names::{XSI, quoted, split};
+use crate::shape::{Attribute, Nil, Preset, Shape, Text};
 use crate::values::{Inclusion, Role, SimpleType, WhiteSpace};
 use crate::write::Override;
 
@@ -97,7 +97,10 @@ impl Judge {
         let has_wildcard_for = |shape: &Shape, name| {
             shape.any_attribute.as_ref().is_some_and(|any| any.admits(split(name).0))
         };
-        for attribute in own.attributes.iter() {
+        // An element that can be nil takes any `xsi:nil`, without listing it.
+        let is_nil = |attribute: &Attribute| split(&attribute.name) == (XSI, "nil");
+        for attribute in own.attributes.iter().filter(|own| !is_nil(own) || other.nil == Nil::Never)
+        {
             let name = Some(&*attribute.name);
             match (
                 other.attributes.iter().find(|same| same.name == attribute.name),
@@ -117,7 +120,7 @@ impl Judge {
                 (None, false) => {
                     self.add(name, ["dropped attribute", "new attribute"], Override::Any)
                 }
-                (None, true) => {}
+                (None, true) => self.untyped(name, &attribute.simple),
             }
         }
         for attribute in other
@@ -133,7 +136,7 @@ impl Judge {
                     ["new required attribute", "dropped required attribute"],
                     Override::Absent,
                 );
-            } else if has_wildcard_for(own, &attribute.name) {
+            } else if has_wildcard_for(own, &attribute.name) && !is_nil(attribute) {
                 self.values(name, &Arc::new(SimpleType::string()), &attribute.simple);
             }
         }
@@ -160,6 +163,7 @@ impl Judge {
             _ => shape.nil != Nil::Needed,
         };
         match (&own.text, &other.text) {
+            (Text::Value(simple), Text::Mixed) => self.untyped(None, simple),
             (_, Text::Mixed)
             | (Text::Empty, Text::Empty | Text::Blank)
             | (Text::Blank, Text::Blank) => {}
@@ -212,6 +216,16 @@ impl Judge {
                 self.add(None, TEXT_WORDING, Override::Text(text))
             }
             _ => self.add(None, TEXT_WORDING, Override::Any),
+        }
+    }
+
+    /// Where the other version takes any text, which is then neither an ID nor the value of a key.
+    fn untyped(&mut self, attribute: Option<&str>, own: &SimpleType) {
+        if self.has_keys || own.role() == Some(Role::Id) {
+            self.losses.push(Loss::undecided(
+                attribute,
+                "it has no type in one version, and a key or a reference may need one".into(),
+            ));
         }
     }
 

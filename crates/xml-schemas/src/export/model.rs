@@ -54,7 +54,7 @@ impl<'a> Model<'a> {
                 _ => Ok((name.to_owned(), shapes[ty.index()].clone())),
             }
         })?;
-        if let Some(name) = prefixes.and_then(|prefixes| prefixes.unsettled) {
+        if let Some(name) = prefixes.as_ref().and_then(|prefixes| prefixes.unsettled.first()) {
             model.notes.insert(format!(
                 "`{name}` inherits several default namespaces, and is written in one"
             ));
@@ -134,8 +134,8 @@ pub(crate) struct Prefixes<'a> {
     uris: HashMap<&'a str, &'a str>,
     /// For each element, its own default namespace or the one that it inherits on a shortest path.
     defaults: HashMap<String, &'a str>,
-    /// An element that inherits different ones on different paths.
-    unsettled: Option<String>,
+    /// The elements that inherit different ones on different paths.
+    pub(crate) unsettled: IndexSet<String>,
 }
 
 impl<'a> Prefixes<'a> {
@@ -149,11 +149,11 @@ impl<'a> Prefixes<'a> {
             (ty, Self::default_namespace(&shapes[ty.index()]).unwrap_or(inherited))
         };
         let mut found = IndexSet::from_iter(edtd.starts().iter().map(|&ty| own(ty, "")));
-        let (mut defaults, mut unsettled, mut next) = (HashMap::default(), None, 0);
+        let (mut defaults, mut unsettled, mut next) = (HashMap::default(), IndexSet::default(), 0);
         while let Some(&(ty, uri)) = found.get_index(next) {
             found.extend(edtd.content(ty).types().into_iter().map(|child| own(child, uri)));
             if *defaults.entry(edtd.label_name(ty).to_owned()).or_insert(uri) != uri {
-                unsettled.get_or_insert_with(|| edtd.label_name(ty).to_owned());
+                unsettled.insert(edtd.label_name(ty).to_owned());
             }
             next += 1;
         }

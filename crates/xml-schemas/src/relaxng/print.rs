@@ -1,6 +1,6 @@
 //! A grammar as one file in the XML syntax.
 
-use tree_core::IndexSet;
+use tree_core::{HashMap, IndexSet};
 
 use super::RelaxNg;
 use super::ast::Operator;
@@ -30,9 +30,13 @@ impl RelaxNg {
     pub(super) fn signature(&self, id: PatternId) -> String {
         let (mut out, mut reached) = (Markup::default(), IndexSet::default());
         self.print(id, None, &mut reached, &mut out);
+        let mut ranks = HashMap::default();
         reached.into_iter().fold(out.finish(), |text, element| {
             let reference = format!("<ref name=\"{}\"/>", self.definition_name(element));
-            text.replace(&reference, &self.grammar.element_names(element).to_string())
+            // Patterns for one name are paired in the order written.
+            let names = self.grammar.element_names(element).to_string();
+            let rank = *ranks.entry(names.clone()).and_modify(|rank| *rank += 1).or_insert(0);
+            text.replace(&reference, &format!("{names}#{rank}"))
         })
     }
 

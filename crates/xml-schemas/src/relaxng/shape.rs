@@ -38,9 +38,9 @@ impl RelaxNg {
                     if let Err(reason) =
                         self.add_part((part, is_placed), &mut attributes, &mut shape, context)
                     {
-                        // Among children it also matters where the part stands.
-                        let is_among_children = patterns.has(part, Kind::Element)
-                            || is_placed && patterns.has(part, Kind::String);
+                        // Where the part stands matters for text, and for a name that other parts have too.
+                        let is_among_children = is_placed && patterns.has(part, Kind::String)
+                            || self.shares_names(part, content);
                         dependencies.push((
                             reason,
                             self.signature(if is_among_children { content } else { part }),
@@ -154,6 +154,26 @@ impl RelaxNg {
                 }
             }
             _ => {}
+        }
+    }
+
+    /// Whether an element of `part` could also match elsewhere in `content`.
+    fn shares_names(&self, part: PatternId, content: PatternId) -> bool {
+        let own = self.child_names(part);
+        let is_shared = |names: &&NameClass| own.iter().any(|own| own.overlaps(names));
+        !own.is_empty()
+            && self.child_names(content).into_iter().filter(is_shared).count() > own.len()
+    }
+
+    /// Those of each element pattern in `id`, as often as it is written.
+    fn child_names(&self, id: PatternId) -> Vec<&NameClass> {
+        match self.grammar.patterns.get(id) {
+            Pattern::Element(element) => vec![self.grammar.element_names(*element)],
+            Pattern::OneOrMore(inner) => self.child_names(*inner),
+            Pattern::Joined(_, operands) => {
+                operands.iter().flat_map(|&operand| self.child_names(operand)).collect()
+            }
+            _ => Vec::new(),
         }
     }
 

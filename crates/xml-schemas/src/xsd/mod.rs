@@ -21,7 +21,7 @@ use tree_core::{Context, Error, IndexMap, IndexSet};
 
 use crate::format::{Format, Loader, Outfitter, Profile, Widened};
 use crate::names::{expand, split};
-use crate::shape::Shape;
+use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
 use crate::write::{AttributeId, Draft, Outfit, Table, Vocabulary};
 
@@ -107,11 +107,15 @@ impl Format for Xsd {
             let constraint = &components.constraints[id.index()];
             (split(&constraint.name).1.to_owned(), constraint.meaning(&components.constraints))
         });
-        Profile {
-            shape: lower::with_global_attributes(&self.shapes[ty.index()], components),
-            constraints: constraints.collect(),
-            dependencies: Vec::new(),
+        let mut shape = lower::with_global_attributes(&self.shapes[ty.index()], components);
+        // With a fixed value it cannot be nil, but it may say so.
+        let is_nillable =
+            self.declarations[ty.index()].is_some_and(|id| components.element(id).is_nillable);
+        if is_nillable && shape.nil == Nil::Never {
+            shape.attributes =
+                shape.attributes.iter().cloned().chain(Attribute::not_nil()).collect();
         }
+        Profile { shape, constraints: constraints.collect(), dependencies: Vec::new() }
     }
 
     fn mentioned_names(&self, edtd: &Edtd) -> Vec<String> {

@@ -228,6 +228,21 @@ fn nothing_is_called_compatible_that_a_document_refutes() {
              <xs:unique name='u'><xs:selector xpath='a'/><xs:field xpath='@k'/></xs:unique></xs:element>"
         ))
     };
+    let third = |last| {
+        format!(
+        "start = element r {{ (attribute p {{text}}, A) | (attribute q {{text}}, B) | (attribute s {{text}}, {last}) }}
+         A = element a {{ attribute x {{text}} }}  B = element a {{ attribute y {{text}} }}"
+    )
+    };
+    let target = |ty| {
+        whole(&format!(
+        "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='a' type='{ty}'/></xs:sequence>
+         <xs:attribute name='to' type='xs:IDREF'/></xs:complexType></xs:element>"
+    ))
+    };
+    let fixed = |nillable| {
+        whole(&format!("<xs:element name='r' type='xs:int' fixed='1' nillable='{nillable}'/>"))
+    };
     let reference =
         |default| format!("<!ELEMENT r EMPTY><!ATTLIST r i ID #IMPLIED k IDREF {default}>");
     let compact = |content| format!("element r {{ {content} }}");
@@ -244,6 +259,14 @@ fn nothing_is_called_compatible_that_a_document_refutes() {
             "<r><a k='x'><c/></a></r>",
         ),
         compact("text, element a {empty}", "element a {empty}, text", "<r>x<a/></r>"),
+        (Kind::RelaxNgCompact, third("A"), third("B"), "<r s=''><a x=''/></r>"),
+        (Kind::Xsd, target("xs:ID"), target("xs:anyType"), "<r to='x'><a>x</a></r>"),
+        (
+            Kind::Xsd,
+            fixed("true"),
+            fixed("false"),
+            "<r xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:nil='false'/>",
+        ),
         (Kind::Xsd, global("string"), global("int"), "<r k='x'/>"),
         (Kind::Xsd, unique(""), unique("default='1'"), "<r><a/><a/></r>"),
         (
@@ -311,4 +334,18 @@ fn renaming_namespaces_leaves_attributes_apart() {
             "{comparison}"
         );
     }
+}
+
+#[test]
+fn an_edit_beside_a_dependent_attribute_is_decided() {
+    let with = |rest| {
+        parse(
+            Kind::RelaxNgCompact,
+            &format!("element r {{ (attribute x {{text}} | element x {{text}}){rest} }}"),
+        )
+    };
+    assert_eq!(
+        compare(&with(""), &with(", element y {empty}?")).verdict(Documents::Old),
+        Verdict::Compatible
+    );
 }

@@ -71,7 +71,7 @@ pub(in crate::graphs) fn for_each_row<'a>(
         if has_heading_at(0, 1) || has_heading_at(1, 0) {
             (heading, is_reversed) = (fields.clone(), has_heading_at(1, 0));
             continue;
-        } else if has_heading_at(1, 2) {
+        } else if has_heading_at(1, 2) || has_heading_at(2, 1) {
             return Err(source.error(row, "the two ends of an edge must be the first columns"));
         } else if number == 0 {
             doubt = Doubt::new(row.clone(), &fields);
@@ -106,6 +106,7 @@ pub(in crate::graphs) fn for_each_row<'a>(
 #[derive(Default)]
 struct Doubt {
     row: Range<usize>,
+    ends: Vec<String>,
     /// For the two ends together, and for each further column: whether all rows that have it have numbers there.
     is_numeric: Vec<Option<bool>>,
 }
@@ -116,10 +117,17 @@ impl Doubt {
         let further = fields.iter().skip(2).map(|field| is_decimal(&field.0).then_some(false));
         let is_numeric =
             (has_names && fields.len() > 1).then(|| [None].into_iter().chain(further).collect());
-        Self { row, is_numeric: is_numeric.unwrap_or_default() }
+        let ends = fields.iter().take(2).map(|field| field.0.to_string()).collect();
+        Self { row, ends, is_numeric: is_numeric.unwrap_or_default() }
     }
 
     fn see(&mut self, fields: &[Field<'_>]) {
+        // A name that comes again is a vertex.
+        if self.is_numeric.is_empty()
+            || fields.iter().take(2).any(|field| self.ends.iter().any(|end| *end == field.0))
+        {
+            return self.is_numeric.clear();
+        }
         let ends = fields.iter().take(2).all(|field| is_number(&field.0));
         let further = fields.iter().skip(2).map(|field| is_decimal(&field.0));
         for (all, this) in self.is_numeric.iter_mut().zip([ends].into_iter().chain(further)) {
