@@ -28,7 +28,11 @@ pub(crate) fn expand_into(uri: &str, local: &str, name: &mut String) {
 
 /// The namespace and the local part.
 pub(crate) fn split(name: &str) -> (&str, &str) {
-    name.strip_prefix('{').and_then(|rest| rest.split_once('}')).unwrap_or(("", name))
+    let Some(rest) = name.strip_prefix('{') else { return ("", name) };
+    // A namespace may hold a `}`, and the type at the end of a label may have a namespace.
+    let mut ends = rest.match_indices('}').map(|(at, _)| (&rest[..at], &rest[at + 1..]));
+    let is_local = |text: &str| text.find(['}', '{']).is_none_or(|at| text[..=at].ends_with("@{"));
+    ends.find(|(_, local)| is_local(local)).unwrap_or(("", name))
 }
 
 /// The element name in a label, which may end in `@Type`.
