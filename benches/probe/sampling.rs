@@ -8,14 +8,12 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use tree_core::{Context, Error, Source};
 
-/// The seconds to read `parity.edtd`, set a sampler up and draw a tree, on average over five seeds.
+/// The seconds to parse the language of `parity.edtd`, set a sampler up and draw a tree, on average over five seeds.
 pub(crate) fn parity(sizes: std::ops::RangeInclusive<u64>) -> Result<Vec<f64>, Error> {
+    let source = Source::new("parity", "start e \n e : a -> (o, o)* \n o : a -> e, (e, e)*");
     let (context, start) = (Context::default(), Instant::now());
     for seed in 1..=5 {
-        let schema = Edtd::parse(
-            &Source::new("parity", include_str!("../../fixtures/parity.edtd")),
-            &context,
-        )?;
+        let schema = Edtd::parse(&source, &context)?;
         let sampler = Sampler::new(&schema, sizes.clone(), &Default::default(), &context)?;
         black_box(
             sampler.expect("odd sizes have trees").sample(&mut ChaCha8Rng::seed_from_u64(seed))?,
