@@ -284,7 +284,8 @@ impl Edtd {
     }
 
     /// As [`Edtd::reduced`], but under the same ids: useless types stay, without trees or mentions.
-    pub(crate) fn trimmed(&self) -> Self {
+    #[must_use]
+    pub fn trimmed(&self) -> Self {
         let smallest = Smallest::new(self);
         self.restricted(|ty| smallest.is_useful(ty))
     }

@@ -16,9 +16,10 @@ fn rings(is_final: bool) -> u32 {
 fn table(dfa: &Dfa, out: &mut String) {
     out.push_str("  start [shape=point];\n");
     // An acyclic automaton starts at each of its sources.
-    let mut is_start = vec![dfa.width().is_some(); dfa.states().len()];
+    let is_acyclic = dfa.width().is_some();
+    let mut is_start = vec![is_acyclic; dfa.states().len()];
     is_start[0] = true;
-    if dfa.width().is_some() {
+    if is_acyclic {
         let targets = dfa.states().flat_map(|state| dfa.transitions(state));
         targets.for_each(|(_, target)| is_start[target.index()] = false);
     }

@@ -126,12 +126,12 @@ impl<'a> Request<'a> {
         writer: &'a Writer,
         session: &Session,
     ) -> Result<Draw<'a>> {
-        let has_trees = |edtd: &Edtd| edtd.smallest_size().is_some();
-        if !has_trees(writer.edtd()) && has_trees(language.edtd("sampling")?) {
-            let failure = Failure::no("no document of this schema can be written");
-            return Err(writer.warnings().iter().take(1).fold(failure, Failure::with_help));
-        }
-        let sampler = self.sampler(language, writer.edtd(), session).map_err(|failure| {
+        let sampler = if writer.edtd().is_empty() && !language.edtd("sampling")?.is_empty() {
+            Err(Failure::no("no document of this schema can be written"))
+        } else {
+            self.sampler(language, writer.edtd(), session)
+        };
+        let sampler = sampler.map_err(|failure| {
             writer.warnings().iter().take(1).fold(failure, Failure::with_help)
         })?;
         Ok(Box::new(move |rng, out| {

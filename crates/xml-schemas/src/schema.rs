@@ -40,6 +40,10 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub(crate) fn is_dtd(self) -> bool {
+        matches!(self, Self::Dtd | Self::Doctype)
+    }
+
     /// The kind of the files that end in `.extension`, in any letter case.
     pub fn from_extension(extension: &str) -> Option<Self> {
         match &*extension.to_ascii_lowercase() {
@@ -249,7 +253,7 @@ impl Schema {
         context: &Context,
     ) -> Result<Option<Forest>, Error> {
         let files = Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context);
-        let has_namespaces = !matches!(self.kind(), Kind::Dtd | Kind::Doctype);
+        let has_namespaces = !self.kind().is_dtd();
         let options =
             xml::Options::new(context).with_resolver(&files).with_namespaces(has_namespaces);
         let (mut reader, mut tree) =

@@ -51,10 +51,10 @@ impl Args {
         let graph = self.read.load(&self.graph, kind, session)?.into_graph(session)?;
         let (text, width, described) = if self.clique_width {
             let expression = Expression::find(&graph, context)?;
-            let elements =
+            let mut elements =
                 graph.vertices().map(Element::Vertex).chain(graph.edges().map(Element::Edge));
             let is_lost = |element, key| key != "label" || matches!(element, Element::Edge(_));
-            if { elements }
+            if elements
                 .any(|element| graph.attributes(element).any(|(key, _)| is_lost(element, key)))
             {
                 session.warn("of the attributes, an expression keeps only the labels of vertices");

@@ -43,9 +43,9 @@ impl Args {
                 return Err(Failure::input("an XML document is exactly one tree")
                     .with_help("use --format term"));
             }
-            grammar.alphabet().iter().try_for_each(|(_, name)| check_xml_name(name).map(drop))?;
-            let mut names = grammar.alphabet().iter().flat_map(|(_, name)| check_xml_name(name));
-            if let Some((_, name)) = names.find(|(_, name)| name.contains(':')) {
+            let names = grammar.alphabet().iter().map(|(_, name)| check_xml_name(name));
+            let names = names.collect::<Result<Vec<_>>>()?;
+            if let Some((_, name)) = names.iter().find(|(_, name)| name.contains(':')) {
                 session.warn(format_args!(
                     "namespaces are not stored, so the prefix of `{name}` is not declared"
                 ));

@@ -146,12 +146,14 @@ impl Comparison {
             &options.counting,
             context,
         )?;
+        let trimmed = sides.each_ref().map(|side| side.edtd.trimmed());
         let (mut findings, mut changes) = (<[Finding; 2]>::default(), Vec::new());
         for (documents, tree) in
             [(Documents::Old, structure.only_first()), (Documents::New, structure.only_second())]
         {
             let (own, other) = (&sides[documents as usize], &sides[1 - documents as usize]);
-            let found = pairs::changes(own, other, documents, tree.is_none(), context);
+            let edtds = [&trimmed[documents as usize], &trimmed[1 - documents as usize]];
+            let found = pairs::changes(own, other, edtds, documents, tree.is_none(), context);
             findings[documents as usize] = own.finding(other, tree, &found, context)?;
             changes.extend(found);
         }

@@ -53,7 +53,7 @@ impl ValueChange {
 }
 
 /// Which partners a type is compared with, where its name has several.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 enum Pairing {
     Likeliest,
     All,
@@ -65,15 +65,16 @@ struct Walk<'a> {
     documents: Documents,
     judge: Judge,
     /// Of each side, without the types that no document has.
-    edtds: &'a [Edtd; 2],
+    edtds: [&'a Edtd; 2],
     context: Context,
 }
 
 /// Where `other` takes less than `own`, whose documents these are. If `other` has all its structures, then no
-/// change means that it has all its documents.
+/// change means that it has all its documents. `edtds` are those of the two, trimmed.
 pub(super) fn changes(
     own: &Side,
     other: &Side,
+    edtds: [&Edtd; 2],
     documents: Documents,
     has_structures: bool,
     context: &Context,
@@ -82,7 +83,7 @@ pub(super) fn changes(
         return Vec::new();
     }
     let judge = Judge::new(documents, &other.profiles);
-    let edtds = &[own, other].map(|side| side.edtd.without(side.edtd.useless_types()));
+
     let context =
         context.clone().with_limit(Limit::States, context.limit(Limit::States).min(PROOF_STATES));
     let mut walk = Walk { own, other, documents, judge, edtds, context };

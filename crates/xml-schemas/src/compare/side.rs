@@ -87,8 +87,7 @@ impl Side {
         let Some(schema) = &self.schema else { return self.edtd = self.own_edtd.relabelled(name) };
         let (edtd, shapes) = (&self.own_edtd, schema.format().shapes().unwrap_or_default());
         // Two DTDs are compared as written; beside another format, prefixes need their namespaces.
-        let is_dtd = |kind| matches!(kind, Kind::Dtd | Kind::Doctype);
-        let prefixes = (is_dtd(schema.kind()) && other.is_some_and(|kind| !is_dtd(kind)))
+        let prefixes = (schema.kind().is_dtd() && other.is_some_and(|kind| !kind.is_dtd()))
             .then(|| Prefixes::of(edtd, shapes));
         // To other formats `xsi:type` is an attribute, and no part of a name.
         let spells_types =

@@ -39,8 +39,7 @@ impl<'a> Model<'a> {
 
     pub(super) fn of_schema(schema: &Schema, context: &'a Context) -> Result<Self, ExportError> {
         let (edtd, shapes) = (schema.edtd(), schema.format().shapes().unwrap_or_default());
-        let prefixes =
-            matches!(schema.kind(), Kind::Dtd | Kind::Doctype).then(|| Prefixes::of(edtd, shapes));
+        let prefixes = schema.kind().is_dtd().then(|| Prefixes::of(edtd, shapes));
         let mut model = Self::new(edtd, context, |ty| {
             let name = element_of(edtd.label_name(ty));
             match (RelaxNg::of(schema), &prefixes) {
@@ -83,7 +82,7 @@ impl<'a> Model<'a> {
         describe: impl Fn(TypeId) -> Result<(String, Shape), String>,
     ) -> Result<Self, ExportError> {
         // Not `reduced`, since `describe` knows the types by their ids.
-        let edtd = edtd.without(edtd.useless_types());
+        let edtd = edtd.trimmed();
         let (mut found, mut notes) =
             (IndexSet::from_iter(edtd.starts().iter().copied()), IndexSet::default());
         let (mut types, mut ids) = (IndexMap::default(), HashMap::<String, usize>::default());
