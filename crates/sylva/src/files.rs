@@ -16,6 +16,9 @@ pub(crate) struct FileArgs {
     /// A further directory from which schemas and documents may include files
     #[arg(long, value_name = "DIR")]
     allow_path: Vec<PathBuf>,
+    /// A directory in which a schema's remote or missing imports are looked up, by target namespace and then by file name
+    #[arg(long, value_name = "DIR")]
+    schema_path: Vec<PathBuf>,
 }
 
 impl FileArgs {
@@ -32,6 +35,11 @@ impl FileArgs {
             if path.is_file() {
                 options = options.with_catalog(path);
             }
+        }
+        for directory in &self.schema_path {
+            let listing = directory.read_dir();
+            listing.map_err(|error| Failure::io("read", directory.display(), &error))?;
+            options = options.with_schema_path(directory);
         }
         Ok(self.allow_path.iter().fold(options, xml_schemas::Options::with_allowed_path))
     }

@@ -5,7 +5,6 @@
 //! A [`Schema`] is read from any supported format. It validates documents and gives its element structure as an
 //! [`edtd::Edtd`]; its [`Writer`] turns such structures into valid documents.
 
-mod catalog;
 mod compare;
 mod dice;
 mod dtd;

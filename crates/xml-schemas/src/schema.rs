@@ -7,8 +7,7 @@ use std::sync::Arc;
 use edtd::{Edtd, TypeId};
 use tree_core::{Context, Error, Forest, ForestBuilder, IndexSet, InputError, Limit, xml};
 
-use crate::catalog::Catalogs;
-use crate::files::{self, Files};
+use crate::files::{self, Catalogs, Files};
 use crate::format::{Format, Loader};
 use crate::names::{FOREIGN, XSI, element_of, expand, is_called, split, suggest};
 use crate::relaxng::{self, Syntax};
@@ -67,6 +66,7 @@ pub struct Options {
     root: Option<String>,
     catalogs: Vec<PathBuf>,
     allowed: Vec<PathBuf>,
+    schema_path: Vec<PathBuf>,
 }
 
 impl Options {
@@ -84,15 +84,30 @@ impl Options {
         self
     }
 
-    /// Lets references reach the files below `directory`. Without that they reach only the
-    /// referring file's own tree and what the catalogs map.
+    /// Lets references reach all files below `directory`. Without that they reach the referring
+    /// file's own tree and what the catalogs map, and a schema reaches other schemas by relative paths.
     #[must_use]
     pub fn with_allowed_path(mut self, directory: impl Into<PathBuf>) -> Self {
         self.allowed.push(directory.into());
         self
     }
 
-    /// Finds the entities and the DTD of the document at the path `name`, as those of a schema are found.
+    /// Adds a directory in which a schema's remote or missing files are looked up: an import by its
+    /// target namespace and then its file name, any other file by its name. The directory is searched
+    /// with all below it, in time linear in its XSD files, and only if a file is missing. Loading
+    /// fails if it cannot be read then.
+    ///
+    /// ```
+    /// let options = xml_schemas::Options::default().with_schema_path("vendor/schemas");
+    /// ```
+    #[must_use]
+    pub fn with_schema_path(mut self, directory: impl Into<PathBuf>) -> Self {
+        self.schema_path.push(directory.into());
+        self
+    }
+
+    /// Finds the entities and the DTD of the document at the path `name`: in its own tree, in the
+    /// allowed directories, and through the catalogs.
     ///
     /// ```
     /// use xml_schemas::tree_core::xml::{self, Document};
@@ -149,8 +164,8 @@ impl Schema {
         let kind = path.extension().and_then(|extension| Kind::from_extension(extension.to_str()?));
         let unknown = || InputError::new(format!("{} has no schema's extension", path.display()));
         let kind = kind.ok_or_else(unknown)?;
-        let (name, bytes) = files::read(path)?;
-        Self::parse(&name, &bytes, kind, options, context)
+        let file = files::read(path)?;
+        Self::parse(&file.name, &file.bytes, kind, options, context)
     }
 
     /// Reads a schema from `bytes`. Errors call it `name`, and its references are relative to that
@@ -163,17 +178,28 @@ impl Schema {
         context: &Context,
     ) -> Result<Self, Error> {
         let catalogs = Arc::new(Catalogs::new(options.catalogs.clone()));
-        let files = &Files::new(name, catalogs.clone(), &options.allowed, context);
+        let mut files = Files::new(name, catalogs.clone(), &options.allowed, context);
+        // A doctype is part of a document, and may read no more than that.
+        if kind != Kind::Doctype {
+            files = files.for_schema(&options.schema_path);
+        }
+        let files = &files;
         let root = options.root.as_deref();
         let mut loader = Loader { files, context, root, warnings: Vec::new(), notes: Vec::new() };
-        let (edtd, format) = match kind {
+        let mut load = || match kind {
             Kind::Dtd => dtd::load(name, bytes, &mut loader),
             Kind::Doctype => dtd::load_doctype(name, bytes, &mut loader),
             Kind::Xsd => xsd::load(name, bytes, &mut loader),
             Kind::RelaxNg => relaxng::load(name, bytes, Syntax::Xml, &mut loader),
             Kind::RelaxNgCompact => relaxng::load(name, bytes, Syntax::Compact, &mut loader),
-        }?;
-        let (Loader { warnings, notes, .. }, allowed) = (loader, options.allowed.clone());
+        };
+        let (edtd, format) = match load() {
+            Ok(loaded) => loaded,
+            Err(error) => return Err(files.censor(files.all_missing(error, || drop(load())))),
+        };
+        let Loader { warnings, notes, .. } = loader;
+        let warnings = warnings.into_iter().map(|warning| files.censor_warning(warning)).collect();
+        let allowed = options.allowed.clone();
         Ok(Self(Arc::new(Loaded { kind, edtd, format, warnings, notes, catalogs, allowed })))
     }
 

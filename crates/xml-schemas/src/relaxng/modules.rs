@@ -8,7 +8,7 @@ use tree_core::{Context, Error, HashMap, InputError, Limit, Source};
 
 use super::ast::{Expr, Place};
 use super::{Syntax, compact, xml_syntax};
-use crate::files::Files;
+use crate::files::{File, Files, Language};
 use crate::values::{Facet, Namespaces, Primitive, SimpleType, Variety};
 
 pub(crate) const XSD_DATATYPES: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
@@ -100,7 +100,10 @@ impl<'a> Modules<'a> {
         if href.contains('#') {
             return Err(place.error("a reference to a file cannot have a fragment").into());
         }
-        let (name, bytes) = self.files.module(href, base).map_err(|error| located(error, place))?;
+        let file = self.files.require(None, href, base, Language::RelaxNg);
+        let Some(File { name, bytes }) = file.map_err(|error| located(error, place))? else {
+            return Ok(Expr::Grammar(Vec::new(), place.clone()));
+        };
         if self.open.contains(&name) {
             return Err(place.error(format!("`{name}` includes itself")).into());
         }

@@ -120,6 +120,8 @@ pub(super) struct Components {
     pub(super) wildcards: IndexSet<Wildcard>,
     pub(super) constraints: Vec<Constraint>,
     pub(super) global_elements: IndexMap<String, ElementId>,
+    /// The global elements that a validator lacks if it ignores the second import of a namespace.
+    pub(super) second_imports: IndexSet<ElementId>,
     pub(super) global_definitions: IndexMap<String, DefinitionId>,
     pub(super) global_attributes: IndexMap<String, Attribute>,
 }

@@ -4,7 +4,7 @@ use tree_core::xml::Element;
 use tree_core::{Context, Error, InputError, Limit};
 
 use crate::names::{XSD, listing};
-use crate::values::is_blank;
+use crate::values::{SimpleType, is_blank};
 
 const FACETS: &str = "minExclusive minInclusive maxExclusive maxInclusive totalDigits \
     fractionDigits length minLength maxLength enumeration whiteSpace pattern";
@@ -83,6 +83,11 @@ fn rule(name: &str, parent: &str) -> (&'static str, &'static [&'static str]) {
 
 pub(super) fn lists(words: &str, word: &str) -> bool {
     words.split(' ').any(|listed| listed == word)
+}
+
+/// Whether a type of the XSD namespace with this local name needs no definition.
+pub(super) fn is_built_in_type(local: &str) -> bool {
+    local == "anyType" || SimpleType::builtin(local).is_some()
 }
 
 pub(super) fn is_facet(name: &str) -> bool {

@@ -8,7 +8,7 @@ use tree_core::{Context, Error, HashMap, IndexSet, Limit};
 
 use super::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, Term};
 
-use crate::names::{element_of, expand, split};
+use crate::names::{XSD, element_of, expand, split};
 use crate::shape::{Attribute, Nil, Process, Shape, Text, Wildcard};
 use crate::values::SimpleType;
 
@@ -21,6 +21,14 @@ pub(super) struct Lowered {
     pub(super) declarations: Vec<Option<ElementId>>,
     /// How wildcards were narrowed, if they were.
     pub(super) note: Option<String>,
+}
+
+/// What a strict wildcard stands for if it admits no global element.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Unmatched {
+    Nothing,
+    /// A made-up element that names its type: for content that cannot do without the wildcard.
+    Typed,
 }
 
 struct Lowerer<'c> {
@@ -201,18 +209,50 @@ impl<'c> Lowerer<'c> {
             return known;
         }
         let children = &self.components.definition(definition).children;
-        let regex = children.substitute(|term| {
-            let types = match term {
-                Term::Element(child) => self.variants(child),
-                Term::Any(wildcard) => self.wildcard(&self.components.wildcards[wildcard as usize]),
-            };
-            Regex::choice(types.into_iter().map(Regex::symbol))
-        });
+        let mut regex = self.types_in(children, Unmatched::Nothing);
+        if self.names.is_none() && regex.is_empty_set() {
+            regex = self.types_in(children, Unmatched::Typed);
+        }
         *size += regex.exprs().len() as u64;
         let content =
             self.builder.add_content(if element.is_nillable { regex.optional() } else { regex });
         self.contents.insert((definition, element.is_nillable), content);
         content
+    }
+
+    /// A content model over the types of the EDTD.
+    fn types_in(&mut self, children: &Regex<Term>, unmatched: Unmatched) -> Regex<TypeId> {
+        children.substitute(|term| {
+            let types = match term {
+                Term::Element(child) => self.variants(child),
+                Term::Any(index) => {
+                    let wildcard = &self.components.wildcards[index as usize];
+                    let mut types = self.wildcard(wildcard);
+                    if types.is_empty() && unmatched == Unmatched::Typed {
+                        types.extend(self.typed_stand_in(wildcard));
+                    }
+                    types
+                }
+            };
+            Regex::choice(types.into_iter().map(Regex::symbol))
+        })
+    }
+
+    /// An undeclared element with `xsi:type="xs:string"`, which even a strict wildcard accepts.
+    fn typed_stand_in(&mut self, wildcard: &Wildcard) -> Option<TypeId> {
+        let name = made_up_name(wildcard, |name| self.components.names.contains(name))?;
+        let label = format!("{name}@string");
+        if !self.made_up.contains_key(&label) {
+            let shape = Shape {
+                type_name: Some(expand(XSD, "string")),
+                names_type: true,
+                ..Shape::new(Arc::default(), Text::Value(Arc::new(SimpleType::string())))
+            };
+            let ty = self.add(&name, Some("string"), shape, None);
+            self.builder.define(ty, Regex::empty_word());
+            self.made_up.insert(label.clone(), ty);
+        }
+        Some(self.made_up[&label])
     }
 
     /// The next declared type without a content model, once the undeclared ones have theirs.
@@ -261,11 +301,15 @@ impl<'c> Lowerer<'c> {
         self.has_wildcards = true;
         let components = self.components;
         if wildcard.process == Process::Strict {
-            let admitted = components
-                .global_elements
-                .iter()
-                .filter(|(name, _)| wildcard.admits(split(name).0));
-            return admitted.flat_map(|(_, &global)| self.variants(global)).collect();
+            let mut types = Vec::new();
+            for (name, &global) in &components.global_elements {
+                // Samples keep to the elements that every validator knows.
+                let is_known = self.names.is_some() || !components.second_imports.contains(&global);
+                if is_known && wildcard.admits(split(name).0) {
+                    types.extend(self.variants(global));
+                }
+            }
+            return types;
         }
         if let Some(names) = self.names {
             return names

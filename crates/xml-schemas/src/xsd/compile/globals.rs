@@ -2,6 +2,7 @@
 
 use tree_core::{HashMap, IndexMap, InputError};
 
+use crate::files::MISSING_HELP;
 use crate::names::{XSD, split, suggest};
 use crate::xsd::grammar::{self, TYPES_OF_1_1};
 use crate::xsd::sources::{Node, NodeKey, Sources};
@@ -51,6 +52,13 @@ impl<'s> Globals<'s> {
         for node in sources.roots().flat_map(Node::children) {
             let Some(space) = Space::of(node) else { continue };
             let name = node.declared_name()?;
+            // The schema for schemas spells out the built-in types, in ways that no other schema may.
+            if space == Space::Type
+                && node.target() == XSD
+                && grammar::is_built_in_type(split(&name).1)
+            {
+                continue;
+            }
             let first = *globals.nodes.entry((space, name.clone())).or_insert(node);
             if first.key() != node.key() {
                 let (noun, place, unit) = (space.noun(), first.element.location(), node.key().0);
@@ -123,13 +131,16 @@ impl<'s> Globals<'s> {
         let error = from.error(format!("the {} `{name}` is not declared", space.noun()));
         let known: Vec<_> =
             self.all().filter(|&(own, ..)| own == space).map(|(_, name, _)| name).collect();
-        match &self.sources.missing {
-            Some(missing) => error.with_help(missing.to_string()),
-            None if uri != XSD && self.sources.roots().all(|root| root.target() != uri) && !uri.is_empty() => {
-                error.with_help("no file has that namespace: give its import a schemaLocation, or map it with --catalog")
-            }
-            None if uri == XSD || known.is_empty() => error,
-            None => error.with_help(suggest(name, known.into_iter())),
+        let missing = self.sources.missing();
+        if !missing.is_empty() && uri != XSD {
+            return error.with_help(format!("{}; {MISSING_HELP}", missing.join("; ")));
         }
+        if uri == XSD || known.is_empty() {
+            return error;
+        }
+        if !uri.is_empty() && self.sources.roots().all(|root| root.target() != uri) {
+            return error.with_help("no file has that namespace: import one that does");
+        }
+        error.with_help(suggest(name, known.into_iter()))
     }
 }

@@ -72,6 +72,9 @@ pub(super) fn compile(sources: &Sources, loader: &mut Loader<'_>) -> Result<Comp
             Space::Element => {
                 let element = compiler.element(node)?;
                 compiler.out.global_elements.insert(name.into(), element);
+                if sources.is_from_second_import(node) {
+                    compiler.out.second_imports.insert(element);
+                }
             }
             Space::Attribute => _ = compiler.global_attribute(name, node)?,
             Space::Group => _ = compiler.group(node)?,

@@ -6,14 +6,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use tree_core::xml::{Document, Element, Options};
 use tree_core::{Context, Error, HashMap, HashSet, InputError};
 
-use crate::files::{join, local_path};
+use super::location::{self, join, local_path, unescape};
 use crate::names::XML;
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
 /// What is looked up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Key {
+pub(super) enum Key {
     Public,
     System,
     Uri,
@@ -114,6 +114,51 @@ fn normalize(key: Key, id: &str) -> String {
     }
 }
 
+/// The local file that a catalog gives for an identifier.
+#[derive(Debug)]
+pub(super) struct Mapped {
+    pub(super) path: PathBuf,
+    /// Whether the end of a rewritten identifier led out of the place that the catalog named.
+    pub(super) has_escaped: bool,
+}
+
+impl Entry {
+    /// Where this entry, which does not delegate, leads for an `id` that it matches; `None` if that
+    /// is remote.
+    fn apply(&self, id: &str) -> Option<Mapped> {
+        let target = join(&self.base, &self.target);
+        let named = resolve_dots(&local_path(&target)?);
+        if self.rule != Rule::Rewrite {
+            return Some(Mapped { path: named, has_escaped: false });
+        }
+        let last_step = target.rsplit(['/', std::path::MAIN_SEPARATOR]).next();
+        let ends_a_step = matches!(last_step, Some("" | "." | ".."));
+        let prefix = if ends_a_step { named.join("") } else { named.clone() };
+        let mut path = prefix.into_os_string();
+        path.push(unescape(&id[self.pattern.len()..]));
+        let path = PathBuf::from(path);
+        let normal = location::normalize(&path);
+        let bound = location::normalize(&named);
+        // A prefix may also stop inside a name, as `lib/v` does for `lib/v1` and `lib/v2`.
+        let is_inside = if ends_a_step || named.is_dir() {
+            normal.starts_with(bound)
+        } else {
+            normal.as_os_str().as_encoded_bytes().starts_with(bound.as_os_str().as_encoded_bytes())
+        };
+        Some(Mapped { path, has_escaped: !is_inside })
+    }
+}
+
+/// A catalog's own path without `..`: as in a URI, or if nothing is there, as the system follows it
+/// through symbolic links.
+fn resolve_dots(path: &Path) -> PathBuf {
+    if path.as_os_str().is_empty() {
+        return PathBuf::from(".");
+    }
+    let lexical = location::without_parent_steps(path);
+    if lexical.exists() { lexical } else { path.canonicalize().unwrap_or(lexical) }
+}
+
 /// A list of catalogs with all that they lead to.
 #[derive(Debug)]
 pub(crate) struct Catalogs {
@@ -126,13 +171,13 @@ impl Catalogs {
         Self { roots, loaded: Mutex::default() }
     }
 
-    /// Where the catalogs say that `id` is.
-    pub(crate) fn look_up(
+    /// Where the catalogs say that `id` is, unless that is remote.
+    pub(super) fn look_up(
         &self,
         key: Key,
         id: &str,
         context: &Context,
-    ) -> Result<Option<String>, Error> {
+    ) -> Result<Option<Mapped>, Error> {
         let id = normalize(key, id);
         let mut pending: Vec<_> = self.roots.iter().rev().cloned().collect();
         let mut seen = HashSet::default();
@@ -146,16 +191,11 @@ impl Catalogs {
                 pending.extend(catalog.next.iter().rev().cloned());
                 continue;
             };
-            let target = match best.rule {
-                Rule::Exact | Rule::Suffix => best.target.clone(),
-                Rule::Rewrite => format!("{}{}", best.target, &id[best.pattern.len()..]),
-                Rule::Delegate => {
-                    let path = |entry: &&Entry| local_path(&join(&entry.base, &entry.target));
-                    pending = found.iter().rev().filter_map(path).collect();
-                    continue;
-                }
-            };
-            return Ok(Some(join(&best.base, &target)));
+            if best.rule != Rule::Delegate {
+                return Ok(best.apply(&id));
+            }
+            let path = |entry: &&Entry| local_path(&join(&entry.base, &entry.target));
+            pending = found.iter().rev().filter_map(path).collect();
         }
         Ok(None)
     }
