@@ -24,5 +24,6 @@ pub use compare::{CompareOptions, Comparison, Documents, ValueChange, Verdict, V
 pub use export::{Export, ExportError, Target};
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};
+pub use values::Values;
 pub use write::{Cover, Tally, Unmet, Writer};
 pub use {edtd, rand, tree_core};

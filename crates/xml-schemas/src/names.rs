@@ -35,6 +35,12 @@ pub(crate) fn split(name: &str) -> (&str, &str) {
     ends.find(|(_, local)| is_local(local)).unwrap_or(("", name))
 }
 
+/// The local part of an expanded name, or of one with a prefix.
+pub(crate) fn unprefixed(name: &str) -> &str {
+    let local = split(name).1;
+    local.rsplit_once(':').map_or(local, |(_, local)| local)
+}
+
 /// The element name in a label, which may end in `@Type`.
 pub(crate) fn element_of(label: &str) -> &str {
     let local = split(label).1;

@@ -312,6 +312,24 @@ impl Schema {
         Ok(Some(tree.finish()))
     }
 
+    /// Hands each event of a document to `visit`. It is read as for [`Schema::structure`].
+    pub(crate) fn read_document(
+        &self,
+        name: &str,
+        input: impl Read,
+        context: &Context,
+        mut visit: impl FnMut(xml::Event<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let files = Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context);
+        let options = xml::Options::new(context).with_resolver(&files).with_external_subset(false);
+        let options = options.with_namespaces(!self.kind().is_dtd());
+        let mut reader = xml::Reader::new(name, input, &options);
+        while let Some(event) = reader.next_event()? {
+            visit(event)?;
+        }
+        Ok(())
+    }
+
     pub(crate) fn format(&self) -> &dyn Format {
         &*self.0.format
     }

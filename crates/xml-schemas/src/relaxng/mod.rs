@@ -14,6 +14,7 @@ mod print;
 mod restrictions;
 mod shape;
 mod simplify;
+mod strings;
 mod validate;
 mod write;
 mod xml_syntax;

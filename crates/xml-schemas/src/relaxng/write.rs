@@ -11,11 +11,12 @@ use tree_core::{Context, HashMap, IndexMap, IndexSet};
 use super::ast::Operator;
 use super::derive::{Deriver, Edit};
 use super::pattern::{Kind, NamesId, Pattern, PatternId, Patterns};
+use super::strings::TextMatcher;
 use super::{Grammar, RelaxNg};
 use crate::dice::Dice;
 use crate::format::Outfitter;
 use crate::values::{Facet, SimpleType};
-use crate::write::{AttributeId, Fill, Outfit, Usage, ValueId, Vocabulary};
+use crate::write::{AttributeId, Fill, Outfit, Slot, Usage, ValueId, Vocabulary};
 
 /// Values drawn in search of one that is no exception.
 const TRIES: usize = 200;
@@ -254,7 +255,7 @@ struct Walk<'w, 'o, 'd> {
     taken: Vec<(AttributeId, PatternId)>,
 }
 
-impl Walk<'_, '_, '_> {
+impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
     fn content(&mut self, id: PatternId, is_optional: bool) {
         match *self.patterns.get(id) {
             Pattern::NotAllowed => {
@@ -263,7 +264,7 @@ impl Walk<'_, '_, '_> {
             Pattern::Empty | Pattern::Element(_) => {}
             Pattern::Text => self.outfit.free_text(0, 0),
             Pattern::Data { .. } | Pattern::List(_) => {
-                self.fill(id, |outfit, fill| outfit.text(0, fill))
+                self.fill(id, Slot::Text(0), |outfit, fill| outfit.text(0, fill))
             }
             Pattern::Attribute(names, value) => {
                 let all = &self.dresser.attributes[&names];
@@ -272,7 +273,9 @@ impl Walk<'_, '_, '_> {
                 // Only a repetition meets a name twice, and it has had its one round then.
                 if self.taken.iter().all(|&(taken, _)| taken != attribute) {
                     self.taken.push((attribute, id));
-                    self.fill(value, |outfit, fill| outfit.attribute(attribute, fill, is_optional));
+                    self.fill(value, Slot::Attribute(attribute), |outfit, fill| {
+                        outfit.attribute(attribute, fill, is_optional)
+                    });
                 }
             }
             Pattern::OneOrMore(inner) => {
@@ -290,8 +293,9 @@ impl Walk<'_, '_, '_> {
                 let is_bare = !self.patterns.has(id, Kind::String);
                 let choice = match best {
                     Some((1.., choice)) => choice,
+                    _ if may_skip && is_bare && self.outfit.wants_no_others => PatternId::EMPTY,
                     _ if may_skip && is_bare && self.outfit.dice().one_in(2) => PatternId::EMPTY,
-                    _ => *self.outfit.dice().pick(choices),
+                    _ => self.pick(choices),
                 };
                 self.content(choice, may_skip);
             }
@@ -324,10 +328,37 @@ impl Walk<'_, '_, '_> {
         }
     }
 
-    /// Hands a string that matches `id` to `put`.
-    fn fill(&mut self, mut id: PatternId, put: impl FnOnce(&mut Outfit<'_, '_>, Fill<'_>)) {
+    /// One of the `choices` of content; if possible, one that takes the user's values.
+    fn pick(&mut self, choices: &[PatternId]) -> PatternId {
+        if self.outfit.has_given() {
+            let matcher = self.matcher();
+            let mut fitting = choices.to_vec();
+            fitting.retain(|&id| !matcher.refuses(id, &self.dresser.attributes, self.outfit));
+            if !fitting.is_empty() {
+                return *self.outfit.dice().pick(&fitting);
+            }
+        }
+        *self.outfit.dice().pick(choices)
+    }
+
+    fn matcher(&self) -> TextMatcher<'w> {
+        let namespaces = self.outfit.vocabulary().prefixes();
+        TextMatcher { grammar: &self.dresser.grammar, patterns: self.patterns, namespaces }
+    }
+
+    /// Hands a string for `slot` that matches `id` to `put`.
+    fn fill(
+        &mut self,
+        mut id: PatternId,
+        slot: Slot,
+        put: impl FnOnce(&mut Outfit<'_, '_>, Fill<'_>),
+    ) {
+        let matcher = self.matcher();
+        let given = self.outfit.given_text(slot, |text| matcher.matches(id, text));
         while let Pattern::Joined(Operator::Choice, choices) = self.patterns.get(id) {
-            id = *self.outfit.dice().pick(choices);
+            let fitting =
+                given.and_then(|text| choices.iter().find(|&&id| matcher.matches(id, text)));
+            id = *fitting.unwrap_or_else(|| self.outfit.dice().pick(choices));
         }
         let whole = match self.patterns.get(id) {
             Pattern::Text => self.dresser.any_text,
@@ -339,7 +370,8 @@ impl Walk<'_, '_, '_> {
         let mut items = Vec::new();
         match whole {
             Some(value) => put(self.outfit, Fill::Value(value)),
-            None if self.items(id, false, &mut items) => {
+            None if let Some(text) = given => put(self.outfit, Fill::Literal(text)),
+            None if self.items(id, slot, false, &mut items) => {
                 put(self.outfit, Fill::Literal(&items.join(" ")))
             }
             None => self.outfit.fail("found no value of a datatype outside its exceptions".into()),
@@ -347,27 +379,30 @@ impl Walk<'_, '_, '_> {
     }
 
     /// Adds the strings of a random path through `id`, and tells whether all were found.
-    fn items(&mut self, id: PatternId, in_list: bool, items: &mut Vec<String>) -> bool {
+    fn items(&mut self, id: PatternId, slot: Slot, in_list: bool, items: &mut Vec<String>) -> bool {
         match *self.patterns.get(id) {
             Pattern::Data { .. } => {
                 let (grammar, vocabulary) = (&self.dresser.grammar, self.outfit.vocabulary());
                 let value = self.dresser.values[&(id, in_list)];
-                let item = value
-                    .and_then(|value| draw(grammar, vocabulary, (id, value), self.outfit.dice()));
+                let plausible = value.and_then(|value| self.outfit.plausible_value(slot, value));
+                let plausible = plausible.filter(|text| self.matcher().matches(id, text));
+                let item = plausible
+                    .map(str::to_owned)
+                    .or_else(|| draw(grammar, vocabulary, (id, value?), self.outfit.dice()));
                 item.map(|item| items.push(item)).is_some()
             }
-            Pattern::List(inner) => self.items(inner, true, items),
+            Pattern::List(inner) => self.items(inner, slot, true, items),
             Pattern::OneOrMore(inner) => {
                 // Nested repetitions stop multiplying once the list is long.
                 let rounds = if items.len() < 32 { 1 + self.outfit.dice().below(3) } else { 1 };
-                (0..rounds).all(|_| self.items(inner, in_list, items))
+                (0..rounds).all(|_| self.items(inner, slot, in_list, items))
             }
             Pattern::Joined(Operator::Choice, ref choices) => {
                 let choice = *self.outfit.dice().pick(choices);
-                self.items(choice, in_list, items)
+                self.items(choice, slot, in_list, items)
             }
             Pattern::Joined(_, ref operands) => {
-                operands.iter().all(|&operand| self.items(operand, in_list, items))
+                operands.iter().all(|&operand| self.items(operand, slot, in_list, items))
             }
             _ => true,
         }

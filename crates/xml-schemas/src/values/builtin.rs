@@ -233,6 +233,6 @@ impl SimpleType {
             (facets.lower, facets.upper) = (min.and_then(bound), max.and_then(bound));
             facets.fraction_digits = Some(0);
         }
-        Self { variety: Variety::Atomic(builtin), white_space, facets }
+        Self { variety: Variety::Atomic(builtin), white_space, facets, topic: None }
     }
 }

@@ -6,8 +6,10 @@ mod builtin;
 mod decimal;
 mod facets;
 mod generate;
+mod given;
 mod inclusion;
 mod pattern;
+mod plausible;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -19,7 +21,10 @@ use std::sync::Arc;
 pub(crate) use builtin::{Builtin, Primitive};
 pub(crate) use facets::{Facet, Facets};
 pub(crate) use generate::{Generator, push_integer, push_words};
+pub use given::Values;
+pub(crate) use given::{Key, List, Occurrences, is_meant, read_elements};
 pub(crate) use inclusion::Inclusion;
+pub(crate) use plausible::{Meaning, Pools, Topic, free_text};
 pub(crate) use value::Value;
 
 /// The namespace declarations in scope, which give QNames their meaning.
@@ -98,19 +103,28 @@ pub(crate) struct SimpleType {
     pub(crate) variety: Variety,
     pub(crate) white_space: WhiteSpace,
     pub(crate) facets: Facets,
+    /// What the names of the types in its derivation tell about its values.
+    topic: Option<Topic>,
 }
 
 impl SimpleType {
     /// Lists of `item`, separated by white space.
     pub(crate) fn list(item: Arc<Self>) -> Self {
         let (white_space, facets) = (WhiteSpace::Collapse, Facets::default());
-        Self { variety: Variety::List(item), white_space, facets }
+        Self { variety: Variety::List(item), white_space, facets, topic: None }
     }
 
     /// What any member accepts; the first that does gives the value.
     pub(crate) fn union(members: Vec<Arc<Self>>) -> Self {
         let (white_space, facets) = (WhiteSpace::Preserve, Facets::default());
-        Self { variety: Variety::Union(members), white_space, facets }
+        Self { variety: Variety::Union(members), white_space, facets, topic: None }
+    }
+
+    /// Notes what the `name` of its definition tells. `simple` is copied if another one shares it.
+    pub(crate) fn note_name(simple: &mut Arc<Self>, name: &str) {
+        if let Some(topic) = Topic::of_type(name).filter(|&topic| simple.topic != Some(topic)) {
+            Arc::make_mut(simple).topic = Some(topic);
+        }
     }
 
     /// The value of `text`, or why it has none, as a clause such as "it is not a valid date".

@@ -5,6 +5,7 @@ use std::ops::Range;
 use edtd::TypeId;
 use tree_core::{Forest, HashSet, NodeId};
 
+use super::preferences::{Preferences, Preferred};
 use super::{AttributeId, ValueId, Vocabulary};
 use crate::dice::Dice;
 use crate::format::Outfitter;
@@ -76,6 +77,7 @@ pub(crate) struct Draft<'a> {
     pub(super) outfitter: &'a dyn Outfitter,
     pub(crate) tree: &'a Forest<TypeId>,
     pub(super) wishes: Wishes<'a>,
+    pub(super) preferred: Preferred<'a>,
     pub(crate) dice: Dice,
     /// In the order of their nodes, after [`Draft::tidy`].
     pub(crate) fields: Vec<Field>,
@@ -98,6 +100,7 @@ impl<'a> Draft<'a> {
         outfitter: &'a dyn Outfitter,
         tree: &'a Forest<TypeId>,
         wishes: Wishes<'a>,
+        preferences: &'a Preferences,
         dice: Dice,
     ) -> Result<Self, String> {
         let mut draft = Self {
@@ -105,6 +108,7 @@ impl<'a> Draft<'a> {
             outfitter,
             tree,
             wishes,
+            preferred: Preferred::new(preferences, tree),
             dice,
             fields: Vec::with_capacity(2 * tree.len()),
             text: String::with_capacity(24 * tree.len()),
@@ -133,7 +137,10 @@ impl<'a> Draft<'a> {
         let (tree, outfitter) = (self.tree, self.outfitter);
         children.clear();
         children.extend(tree.children(node).map(|child| tree.label(child)));
-        let mut outfit = Outfit { draft: self, node, wanted };
+        let is_free = wanted.is_empty() && self.wishes.attributes.is_empty();
+        let preferred = if is_free { self.preferred_attributes(node) } else { None };
+        let wanted = preferred.as_deref().unwrap_or(wanted);
+        let mut outfit = Outfit { draft: self, node, wanted, wants_no_others: preferred.is_some() };
         outfitter.dress(tree.label(node), children, wanted, &mut outfit);
     }
 
@@ -169,6 +176,7 @@ impl<'a> Draft<'a> {
             Fill::Value(value) => {
                 let plan = self.vocabulary.plan(value);
                 match plan.role {
+                    Some(Role::Id) if self.write_given_id(node, slot, value) => {}
                     Some(Role::Id) if self.write_id(plan) => {}
                     Some(Role::Id) if is_optional => state = State::Dropped,
                     Some(Role::Id) => {
@@ -176,7 +184,7 @@ impl<'a> Draft<'a> {
                         self.unmet = Some(format!("the type of {holder} has too few distinct IDs"));
                     }
                     Some(Role::IdRef) => (state, self.has_unresolved) = (State::Unresolved, true),
-                    _ => plan.generator.write(&mut self.dice, &mut self.text),
+                    _ => self.write_value(node, slot, value),
                 }
                 Some(value)
             }
@@ -208,9 +216,11 @@ impl<'a> Draft<'a> {
 
 /// Takes the attributes and text of one element. Texts come in document order.
 pub(crate) struct Outfit<'o, 'a> {
-    draft: &'o mut Draft<'a>,
-    node: NodeId,
+    pub(super) draft: &'o mut Draft<'a>,
+    pub(super) node: NodeId,
     wanted: &'o [AttributeId],
+    /// Whether the element is to have no optional attributes but the wanted ones.
+    pub(crate) wants_no_others: bool,
 }
 
 impl<'a> Outfit<'_, 'a> {
@@ -242,11 +252,16 @@ impl<'a> Outfit<'_, 'a> {
     /// Says that any text may stand after the first `gap` of its `children`; some may be put there.
     #[inline]
     pub(crate) fn free_text(&mut self, gap: usize, children: usize) {
+        let preferred = self.preferred_text(children);
         let draft = &mut *self.draft;
         draft.is_mixed[self.node.index()] = true;
-        if draft.dice.below(16) < if children == 0 { 15 } else { 5 } {
+        let sixteenths = if children > 0 { 5 } else { 15 + usize::from(preferred.is_some()) };
+        if draft.dice.below(16) < sixteenths {
             let start = draft.text.len();
-            push_words(&mut draft.dice, true, &mut draft.text);
+            match preferred {
+                Some(text) => draft.text.push_str(text),
+                None => push_words(&mut draft.dice, true, &mut draft.text),
+            }
             let (slot, text) = (Slot::Text(gap as u32), start..draft.text.len());
             let state = State::Written;
             draft.fields.push(Field {

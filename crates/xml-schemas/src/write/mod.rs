@@ -8,6 +8,7 @@ mod draft;
 mod edit;
 mod invalid;
 mod nursery;
+mod preferences;
 mod references;
 mod serialize;
 mod table;
@@ -20,6 +21,7 @@ use draft::Wishes;
 pub(crate) use draft::{Draft, Field, Fill, Outfit, Slot, State};
 pub(crate) use edit::{Edit, Override};
 use edtd::{Edtd, TypeId};
+use preferences::Preferences;
 use rand::Rng;
 pub(crate) use table::Table;
 use tree_core::{Context, Error, Forest, HashMap, IndexSet, InputError};
@@ -86,6 +88,7 @@ struct Prepared {
 pub struct Writer {
     prepared: Arc<Prepared>,
     pretty: bool,
+    preferences: Preferences,
 }
 
 impl Writer {
@@ -106,7 +109,11 @@ impl Writer {
         let warnings = warnings.into_iter().collect();
         let context = context.clone();
         let prepared = Prepared { schema, edtd, vocabulary, outfitter, warnings, context };
-        Ok(Self { prepared: Arc::new(prepared), pretty: false })
+        Ok(Self {
+            prepared: Arc::new(prepared),
+            pretty: false,
+            preferences: Preferences::default(),
+        })
     }
 
     /// Whether to write an XML declaration and indent the elements, but for mixed content.
@@ -185,8 +192,10 @@ impl Writer {
         {
             return Err(Unmet(format!("an element cannot be made valid: {reason}")));
         }
-        let mut attempt =
-            || Draft::new(vocabulary, &**outfitter, tree, wishes, Dice::new(dice.bits()));
+        let mut attempt = || {
+            let dice = Dice::new(dice.bits());
+            Draft::new(vocabulary, &**outfitter, tree, wishes, &self.preferences, dice)
+        };
         (1..DRESSINGS).fold(attempt(), |draft, _| draft.or_else(|_| attempt())).map_err(Unmet)
     }
 

@@ -2,7 +2,8 @@
 
 use tree_core::NodeId;
 
-use super::draft::{Draft, State};
+use super::ValueId;
+use super::draft::{Draft, Slot, State};
 use super::vocabulary::ValuePlan;
 use crate::values::{Role, Variety, push_integer, tokens};
 
@@ -17,6 +18,19 @@ fn is_numbered(id: &str) -> bool {
 }
 
 impl Draft<'_> {
+    /// Appends one of the user's values as a new ID, unless there is none left.
+    pub(super) fn write_given_id(&mut self, node: NodeId, slot: Slot, value: ValueId) -> bool {
+        let is_new = |draft: &Self, id: &str| {
+            let is_counted = |number: i128| number <= draft.numbered_ids;
+            let is_taken = is_numbered(id) && id[3..].parse().is_ok_and(is_counted);
+            !is_taken && !id.contains(' ') && !draft.other_ids.contains(id)
+        };
+        let Some(id) = self.given_value(node, slot, value, is_new) else { return false };
+        self.text.push_str(&id);
+        self.other_ids.insert(id);
+        true
+    }
+
     /// Appends a new ID to the text, unless the type has none left.
     pub(super) fn write_id(&mut self, plan: &ValuePlan) -> bool {
         let Self { text, other_ids, numbered_ids, dice, .. } = self;

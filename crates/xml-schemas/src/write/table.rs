@@ -9,7 +9,7 @@ use crate::names::{XSI, expand};
 use crate::shape::{Nil, Shape, Text};
 
 /// How many optional attributes an element tries for, each entry equally likely.
-const OPTIONAL_COUNTS: [usize; 8] = [0, 0, 0, 1, 1, 1, 2, 3];
+pub(super) const OPTIONAL_COUNTS: [usize; 8] = [0, 0, 0, 1, 1, 1, 2, 3];
 
 #[derive(Debug, Default)]
 struct Row {
@@ -83,9 +83,7 @@ impl Table {
             outfit.attribute(attribute, Fill::Value(value), true);
         }
         match (row.nil, row.value) {
-            (Some((nil, is_needed)), _)
-                if children == 0 && (is_needed || outfit.dice().one_in(6)) =>
-            {
+            (Some((nil, is_needed)), _) if children == 0 && (is_needed || outfit.draw_nil()) => {
                 outfit.attribute(nil, Fill::Literal("true"), false);
             }
             (_, Some(value)) => outfit.text(0, Fill::Value(value)),
@@ -142,8 +140,9 @@ impl Row {
         wanted: &[AttributeId],
         outfit: &mut Outfit<'_, '_>,
     ) -> SmallVec<[usize; 8]> {
+        let is_settled = outfit.wants_no_others || !wanted.is_empty();
         let (all, dice) = (0..self.optional.len(), outfit.dice());
-        if all.is_empty() || !wanted.is_empty() {
+        if all.is_empty() || is_settled {
             return all.filter(|&index| wanted.contains(&self.optional[index].0)).collect();
         }
         let roll = dice.below(128);

@@ -6,7 +6,7 @@ use edtd::{Edtd, TypeId};
 use tree_core::xml::escape_attribute;
 use tree_core::{HashMap, IndexMap, IndexSet};
 
-use crate::names::{FOREIGN, XML, XSD, XSI, element_of, split};
+use crate::names::{FOREIGN, XML, XSD, XSI, element_of, split, unprefixed};
 use crate::values::{Generator, Role, SimpleType, Variety};
 
 tree_core::id_type! {
@@ -91,6 +91,10 @@ pub(super) struct ElementPlan {
     pub(super) void_attributes: Vec<AttributeId>,
     /// An attribute that holds an ID.
     pub(super) id: Option<AttributeId>,
+    /// An attribute that stands for the element's text, as in FHIR's `<city value="Oslo"/>`.
+    pub(super) carrier: Option<AttributeId>,
+    /// The type of each of the `attributes`; in RELAX NG, one of its types.
+    attribute_values: Vec<ValueId>,
 }
 
 /// What documents are written with. A format fills it in while it builds its outfitter.
@@ -130,6 +134,8 @@ impl Vocabulary {
                 attributes: Vec::new(),
                 void_attributes: Vec::new(),
                 id: None,
+                carrier: None,
+                attribute_values: Vec::new(),
             });
         }
         vocabulary
@@ -165,10 +171,20 @@ impl Vocabulary {
     /// offered once. Without a `value`, none can be written, and a cover reports that.
     pub(crate) fn offer(&mut self, ty: TypeId, attribute: AttributeId, value: Option<ValueId>) {
         let is_id = value.is_some_and(|value| self.plan(value).role == Some(Role::Id));
+        let is_carrier = matches!(unprefixed(self.attribute_name(attribute)), "value" | "val");
         let element = &mut self.elements[ty.index()];
-        if value.is_some() { &mut element.attributes } else { &mut element.void_attributes }
-            .push(attribute);
+        let Some(value) = value else { return element.void_attributes.push(attribute) };
+        element.attributes.push(attribute);
+        element.attribute_values.push(value);
         element.id = element.id.or(is_id.then_some(attribute));
+        element.carrier = element.carrier.or(is_carrier.then_some(attribute));
+    }
+
+    /// The simple type with which `attribute` was offered for `ty`.
+    pub(super) fn offered_type(&self, ty: TypeId, attribute: AttributeId) -> Option<&SimpleType> {
+        let element = &self.elements[ty.index()];
+        let index = element.attributes.iter().position(|&own| own == attribute)?;
+        Some(self.plan(element.attribute_values[index]).generator.simple_type())
     }
 
     /// The generator of `simple`, built once for each `Arc`, or the facets that cannot be met.
@@ -206,6 +222,14 @@ impl Vocabulary {
     #[inline]
     pub(crate) fn plan(&self, value: ValueId) -> &ValuePlan {
         &self.values[value.index()]
+    }
+
+    pub(super) fn value_count(&self) -> usize {
+        self.values.len()
+    }
+
+    pub(super) fn attribute_named(&self, name: &str) -> Option<AttributeId> {
+        self.attributes.get_index_of(name).map(AttributeId::new)
     }
 
     pub(crate) fn attribute_name(&self, attribute: AttributeId) -> &str {

@@ -15,11 +15,12 @@ use tree_core::IndexSet;
 use super::builtin::Form;
 use super::pattern::Strings;
 use super::time::Calendar;
-use super::{Primitive, SimpleType, Variety};
+use super::{Primitive, Role, SimpleType, Variety};
 use crate::dice::Dice;
 use number::Decimals;
 pub(crate) use number::push_integer;
 use text::Lengths;
+pub(super) use text::WORDS;
 pub(crate) use text::push_words;
 
 /// Proposals that are checked when a generator is built, at most.
@@ -204,6 +205,19 @@ impl Generator {
     /// Whether `text` is valid in the documents that this generator writes for.
     pub(crate) fn accepts(&self, text: &str) -> bool {
         self.simple.parse(text, &*self.prefixes).is_ok()
+    }
+
+    /// Whether `text` is valid, and names no ID or entity that the document would have to know of.
+    /// It may be an ID if all values of the type are.
+    pub(crate) fn accepts_plainly(&self, text: &str) -> bool {
+        let mut names = Vec::new();
+        self.simple.parse_names(text, &*self.prefixes, &mut names).is_ok()
+            && (names.is_empty() || self.simple.role() == Some(Role::Id))
+    }
+
+    /// The pairs of prefix and namespace that its documents declare.
+    pub(crate) fn prefixes(&self) -> &Arc<Vec<(String, String)>> {
+        &self.prefixes
     }
 
     /// Appends a valid value.

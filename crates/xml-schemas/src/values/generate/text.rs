@@ -17,7 +17,7 @@ const LONGEST_BOUNDARY: usize = 512;
 pub(super) const LANGUAGES: &[&str] =
     &["en", "en-GB", "de", "fr-CA", "es-419", "ja", "pt-BR", "sv", "zh-Hant", "nl"];
 
-const WORDS: [&str; 32] = [
+pub(in crate::values) const WORDS: [&str; 32] = [
     "alder", "ash", "aspen", "bark", "beech", "birch", "bough", "canopy", "cedar", "copse", "elm",
     "fern", "fir", "glade", "grove", "hazel", "holly", "larch", "leaf", "linden", "maple", "moss",
     "oak", "pine", "poplar", "root", "rowan", "sap", "spruce", "twig", "willow", "yew",

@@ -190,6 +190,11 @@ impl<'s> Compiler<'s> {
                 definition.name =
                     Some(node.declared_name()?).filter(|name| self.globals.is_current(name, node));
                 definition.finals = methods(node, "final")?;
+                if let (Text::Value(simple), Some(name)) = (&mut definition.text, &definition.name)
+                    && definition.is_simple
+                {
+                    SimpleType::note_name(simple, name);
+                }
             }
             self.out.definitions[id.index()] = definition;
             self.definition_nodes[id.index()] = Some((node, true));

@@ -1,0 +1,231 @@
+//! Values that look like real data: a city for `city`, and an ordinary year for any date.
+//!
+//! A name gives a [`Topic`], and a topic has templates. A type checks the texts of a template once
+//! and keeps those that it accepts in a pool, so writing a value is one draw from a list.
+
+mod name;
+mod template;
+mod topics;
+
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use name::{Meaning, Topic};
+use topics::{
+    COMPACT_DATE, DATE, DATE_TIME, LANGUAGE, LOCAL_DATE_TIME, OFFSET_DATE_TIME, OID, TIME, TOPICS,
+    URL, URN_OID, URN_UUID, UUID, YEAR, ZONED_TIME,
+};
+
+use super::builtin::Form;
+use super::time::Calendar;
+use super::{Generator, Primitive, SimpleType, Variety};
+use crate::dice::Dice;
+
+/// How many texts of a template are checked.
+const POOL_SIZE: usize = 128;
+/// A template is given up if the type refuses this many texts before it accepts one.
+const PATIENCE: usize = 32;
+/// A number or a date is one of the generator's, often a boundary value, one time in this many.
+const UNUSUAL_ODDS: usize = 32;
+/// The longest list that is built from plausible items.
+const LONGEST_LIST: u64 = 64;
+
+/// The plausible values of one simple type. Each pool is filled when it is first needed.
+#[derive(Debug)]
+pub(crate) struct Pools {
+    /// What the type's own name tells.
+    type_topic: Option<Topic>,
+    /// By topic; there are none if the type takes no hint from names.
+    named: Box<[OnceLock<Vec<String>>]>,
+    unnamed: OnceLock<Vec<String>>,
+    /// Whether the generator's own values are worth mixing in.
+    has_boundaries: bool,
+}
+
+impl Pools {
+    pub(crate) fn new(simple: &SimpleType) -> Self {
+        let topics = if takes_hints(simple) { TOPICS.len() } else { 0 };
+        let has_boundaries = matches!(
+            simple.variety,
+            Variety::Atomic(builtin) if simple.facets.patterns.is_empty()
+                && !matches!(builtin.primitive, Primitive::String | Primitive::AnyUri)
+        );
+        Self {
+            type_topic: simple.topic,
+            named: (0..topics).map(|_| OnceLock::new()).collect(),
+            unnamed: OnceLock::new(),
+            has_boundaries,
+        }
+    }
+
+    /// A value of the generator's type on the first of the `topics` that has one. `None` leaves
+    /// the value to the generator.
+    pub(crate) fn draw(
+        &self,
+        generator: &Generator,
+        topics: [Option<Topic>; 2],
+        dice: &mut Dice,
+    ) -> Option<&str> {
+        let topics = topics.into_iter().chain([self.type_topic]).flatten();
+        let clear = topics.clone().filter(|topic| !topic.row().is_vague);
+        let vague = topics.filter(|topic| topic.row().is_vague);
+        for topic in clear.chain(vague) {
+            let Some(pool) = self.named.get(topic.index()) else { break };
+            let pool = pool.get_or_init(|| named_pool(generator, topic));
+            if !pool.is_empty() {
+                return Some(dice.pick::<String>(pool));
+            }
+        }
+        let pool = self.unnamed.get_or_init(|| unnamed_pool(generator));
+        if pool.is_empty() || self.has_boundaries && dice.one_in(UNUSUAL_ODDS) {
+            return None;
+        }
+        Some(dice.pick::<String>(pool))
+    }
+}
+
+/// Whether a name can improve on the generator. An enumeration already lists what is plausible, and
+/// `Oslo` is valid base64 only by accident.
+fn takes_hints(simple: &SimpleType) -> bool {
+    if simple.facets.enumeration.is_some() {
+        return false;
+    }
+    match &simple.variety {
+        Variety::Atomic(builtin) => !matches!(
+            builtin.primitive,
+            Primitive::Boolean | Primitive::HexBinary | Primitive::Base64Binary | Primitive::QName
+        ),
+        Variety::List(item) => takes_hints(item),
+        Variety::Union(members) => members.iter().any(|member| takes_hints(member)),
+    }
+}
+
+/// Whether the values are URIs. Such a type accepts nearly any text, as a relative reference.
+fn holds_uris(simple: &SimpleType) -> bool {
+    match &simple.variety {
+        Variety::Atomic(builtin) => builtin.primitive == Primitive::AnyUri,
+        Variety::List(item) => holds_uris(item),
+        Variety::Union(members) => members.iter().any(|member| holds_uris(member)),
+    }
+}
+
+/// The texts of `template` that the generator's type accepts.
+fn accepted(generator: &Generator, template: &str) -> Vec<String> {
+    let needs_scheme = holds_uris(generator.simple_type());
+    let mut dice = Dice::new(0);
+    let mut pool = Vec::new();
+    for attempt in 0..POOL_SIZE {
+        if attempt == PATIENCE && pool.is_empty() {
+            break;
+        }
+        let text = template::expand(template, &mut dice);
+        if (!needs_scheme || text.contains(':')) && generator.accepts_plainly(&text) {
+            pool.push(text);
+        }
+    }
+    pool
+}
+
+/// The values of the first template that suits the type well, or else of one that suits it at all.
+fn named_pool(generator: &Generator, topic: Topic) -> Vec<String> {
+    let mut best = Vec::new();
+    for template in topic.row().templates {
+        let pool = accepted(generator, template);
+        if pool.len() >= POOL_SIZE * 3 / 4 {
+            return pool;
+        }
+        if pool.len() > best.len() {
+            best = pool;
+        }
+    }
+    best
+}
+
+/// Ordinary values of the generator's type; none where the generator's own are as good.
+fn unnamed_pool(generator: &Generator) -> Vec<String> {
+    let simple = generator.simple_type();
+    if !takes_hints(simple) {
+        return Vec::new();
+    }
+    let mut dice = Dice::new(0);
+    let mut pool = Vec::new();
+    match &simple.variety {
+        Variety::Atomic(builtin) => {
+            // A type that refuses most of a template has a narrow range, which the generator covers.
+            let templates = ordinary_templates(builtin.primitive, builtin.form());
+            let mut pools = templates.iter().map(|template| accepted(generator, template));
+            return pools.find(|pool| pool.len() >= POOL_SIZE / 2).unwrap_or_default();
+        }
+        Variety::List(item) => {
+            let items = ordinary_values(generator, item);
+            let shortest = simple.facets.min_length.max(1);
+            if items.is_empty() || shortest > LONGEST_LIST {
+                return Vec::new();
+            }
+            for _ in 0..POOL_SIZE {
+                let length = shortest + dice.below(3) as u64;
+                let length = length.min(simple.facets.max_length.unwrap_or(length));
+                let list: Vec<&str> = (0..length).map(|_| &**dice.pick(&items)).collect();
+                pool.push(list.join(" "));
+            }
+        }
+        Variety::Union(members) => {
+            let each = (2 * POOL_SIZE).div_ceil(members.len());
+            for member in members {
+                let values = ordinary_values(generator, member);
+                pool.extend(values.iter().cycle().take(each).cloned());
+            }
+        }
+    }
+    pool.retain(|text| generator.accepts_plainly(text));
+    pool
+}
+
+/// Some ordinary values of `part`, an item or a member of the type of `whole`.
+fn ordinary_values(whole: &Generator, part: &Arc<SimpleType>) -> Vec<String> {
+    let Ok(generator) = Generator::new(part, whole.prefixes()) else { return Vec::new() };
+    let mut values = unnamed_pool(&generator);
+    if values.is_empty() {
+        let mut dice = Dice::new(0);
+        values = vec![String::new(); POOL_SIZE];
+        for value in &mut values {
+            generator.write(&mut dice, value);
+        }
+    }
+    values
+}
+
+/// Templates for a value whose name tells nothing, the best first.
+fn ordinary_templates(primitive: Primitive, form: Form) -> &'static [&'static str] {
+    const FRACTIONS: &[&str] =
+        &["{1-99}.{0-9}|{1-999}.{00-99}|{1-99}", "{0-9}.{0-9}", "0.{01-99}", "{1-99}"];
+    match (primitive, form) {
+        (_, Form::Language) => &[LANGUAGE],
+        (_, Form::Nmtoken | Form::Name | Form::NcName) => &["{word}", "{word}{1-99}"],
+        (_, Form::Integer(..)) => &["{1-9}|{1-99}|{1-99}|{0-999}", "-{1-99}"],
+        (Primitive::Decimal | Primitive::Float | Primitive::Double, _) => FRACTIONS,
+        (Primitive::String, _) => {
+            &["{words}", "{word}", "{Word}", "{1-999}", URL, DATE, COMPACT_DATE, OID, UUID]
+        }
+        (Primitive::AnyUri, _) => &[URL, URN_OID, URN_UUID],
+        (Primitive::Duration, _) => &["PT{1-59}M|PT{1-23}H|P{1-30}D", "P{1-11}M|P{1-5}Y"],
+        (Primitive::Moment(Calendar::DateTime), _) => {
+            &[DATE_TIME, OFFSET_DATE_TIME, LOCAL_DATE_TIME]
+        }
+        (Primitive::Moment(Calendar::Date), _) => &[DATE],
+        (Primitive::Moment(Calendar::Time), _) => &[TIME, ZONED_TIME],
+        (Primitive::Moment(Calendar::YearMonth), _) => &["{2015-2029}-{01-12}"],
+        (Primitive::Moment(Calendar::Year), _) => &[YEAR],
+        _ => &[],
+    }
+}
+
+/// Texts on `topic` for a place where any text may stand.
+pub(crate) fn free_text(topic: Topic, dice: &mut Dice) -> &'static str {
+    static POOLS: [OnceLock<Vec<String>>; TOPICS.len()] = [const { OnceLock::new() }; TOPICS.len()];
+    let pool = POOLS[topic.index()].get_or_init(|| {
+        let mut dice = Dice::new(0);
+        let template = topic.row().templates[0];
+        (0..POOL_SIZE).map(|_| template::expand(template, &mut dice)).collect()
+    });
+    dice.pick::<String>(pool)
+}
