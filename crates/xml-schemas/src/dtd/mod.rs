@@ -1,6 +1,7 @@
 //! DTDs. Names are as written: a DTD knows nothing of namespaces.
 
 mod checks;
+mod prefixes;
 mod validate;
 mod write;
 
@@ -209,7 +210,7 @@ impl Format for Dtd {
         _: &Edtd,
         context: &Context,
     ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
-        Ok(write::outfitter(self, context))
+        write::outfitter(self, context)
     }
 
     fn shapes(&self) -> Option<&[Shape]> {

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use edtd::TypeId;
 use tree_core::xml::{AttributeDecl, AttributeType, EntityValue};
-use tree_core::{Context, HashMap, IndexMap, IndexSet};
+use tree_core::{Context, Error, HashMap, IndexMap, IndexSet};
 
+use super::prefixes::{Analysis, Prefixes, declared_prefix, used_prefix};
 use super::{Dtd, SimpleTypes};
 use crate::format::Outfitter;
 use crate::shape::{Attribute, Shape};
@@ -27,11 +28,8 @@ struct DtdOutfitter {
     prefix_count: usize,
     /// For each type, the attributes that the DTD calls required.
     required: Vec<Vec<AttributeId>>,
-}
-
-/// The prefix that an attribute declares; the empty one is for the default namespace.
-fn declared_prefix(name: &str) -> Option<&str> {
-    name.strip_prefix("xmlns:").or((name == "xmlns").then_some(""))
+    /// `None` if no document can declare all its prefixes.
+    enforced: Option<Prefixes>,
 }
 
 /// Narrows attribute types to the values that also suit a reader that knows namespaces.
@@ -69,13 +67,24 @@ impl Narrower<'_> {
                 }
             }
             (AttributeType::Cdata, Some(prefix)) => {
-                let own = preset.as_ref().map(|preset| &*preset.text);
+                let mut own = preset.as_ref().map(|preset| &*preset.text);
+                // Only the default namespace can be declared empty.
+                if own == Some("") && !prefix.is_empty() {
+                    if is_fixed {
+                        return None;
+                    }
+                    own = None;
+                }
                 let known = own.or(self.namespaces.get(&**name).copied()).map(Arc::from);
                 if known.is_none() && prefix.is_empty() && !is_required {
                     return None;
                 }
                 is_required = true;
                 get("string", vec![known.unwrap_or_else(|| format!("urn:example:{prefix}").into())])
+            }
+            (_, Some(prefix)) => {
+                is_required |= !prefix.is_empty();
+                None
             }
             (AttributeType::Cdata | AttributeType::Nmtoken, _) if !is_fixed => match &**name {
                 "xml:lang" => get("language", Vec::new()),
@@ -91,10 +100,11 @@ impl Narrower<'_> {
     }
 }
 
-pub(super) fn outfitter(dtd: &Dtd, context: &Context) -> (Vocabulary, Box<dyn Outfitter>) {
+pub(super) fn outfitter(dtd: &Dtd, context: &Context) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
     let attributes = dtd.shapes.iter().flat_map(|shape| shape.attributes.iter());
     let declarations = attributes.filter(|attribute| declared_prefix(&attribute.name).is_some());
     let namespaces = declarations.filter_map(|own| Some((&*own.name, &*own.preset.as_ref()?.text)));
+    let namespaces = namespaces.filter(|&(name, uri)| name == "xmlns" || !uri.is_empty());
     let entities = dtd.declarations.entities();
     let entities = entities.filter(|entity| matches!(entity.value, EntityValue::Unparsed { .. }));
     let mut narrower = Narrower {
@@ -123,15 +133,49 @@ pub(super) fn outfitter(dtd: &Dtd, context: &Context) -> (Vocabulary, Box<dyn Ou
     let mut prefixes = IndexSet::default();
     let relate = |attribute| {
         let name = vocabulary.attribute_name(AttributeId::new(attribute));
-        match (declared_prefix(name), name.split_once(':')) {
+        match (declared_prefix(name), used_prefix(name)) {
             (Some(prefix), _) => Some(Prefixed::Declares(prefixes.insert_full(prefix).0)),
-            (None, None | Some(("xml", _))) => None,
-            (None, Some((prefix, _))) => Some(Prefixed::Uses(prefixes.insert_full(prefix).0)),
+            (None, None) => None,
+            (None, Some(prefix)) => Some(Prefixed::Uses(prefixes.insert_full(prefix).0)),
         }
     };
     let prefixed = (0..vocabulary.attribute_count()).map(relate).collect();
-    let outfitter = DtdOutfitter { table, prefixed, prefix_count: prefixes.len(), required };
-    (vocabulary, Box::new(outfitter))
+    let prefix_count = prefixes.len();
+    let enforced = exclude_undeclared(dtd, &shapes, &mut vocabulary, context)?;
+    Ok((vocabulary, Box::new(DtdOutfitter { table, prefixed, prefix_count, required, enforced })))
+}
+
+/// Takes the names whose prefix is never in scope out of `vocabulary`. If that would leave no
+/// document, it warns instead, and gives `None`.
+fn exclude_undeclared(
+    dtd: &Dtd,
+    written: &[Shape],
+    vocabulary: &mut Vocabulary,
+    context: &Context,
+) -> Result<Option<Prefixes>, Error> {
+    let prefixes = Prefixes::new(dtd, written);
+    let exclusions = match prefixes.analyse(&dtd.edtd, context)? {
+        Analysis::Declarable(exclusions) => exclusions,
+        Analysis::Undeclarable(prefix) => {
+            vocabulary.warn(format!(
+                "the documents are valid but not namespace-well-formed: the DTD does not let the \
+                 prefix `{prefix}` be declared where it is needed"
+            ));
+            return Ok(None);
+        }
+    };
+    for (ty, shape) in dtd.edtd.types().zip(written) {
+        for attribute in shape.attributes.iter() {
+            if let Some(reason) = exclusions.of_attribute(ty, &attribute.name) {
+                let attribute = vocabulary.attribute(&attribute.name);
+                vocabulary.withdraw(ty, attribute, reason);
+            }
+        }
+    }
+    for (ty, reason) in exclusions.elements {
+        vocabulary.forbid(ty, reason);
+    }
+    Ok(Some(prefixes))
 }
 
 impl Outfitter for DtdOutfitter {
@@ -148,6 +192,12 @@ impl Outfitter for DtdOutfitter {
     /// Every element came with all the declarations that it may have. This drops those that are in
     /// scope already, and the optional attributes whose prefix is not.
     fn finish(&self, draft: &mut Draft<'_>) -> Result<(), String> {
+        if let Some(prefixes) = &self.enforced
+            && let Some((ty, prefix)) = prefixes.first_undeclared(draft.tree)
+        {
+            let name = draft.vocabulary.element_name(ty);
+            return Err(format!("`{name}` needs an ancestor that may declare the prefix `{prefix}`"));
+        }
         if self.prefix_count == 0 {
             return Ok(());
         }

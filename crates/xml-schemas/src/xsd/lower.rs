@@ -27,7 +27,7 @@ pub(super) struct Lowered {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Unmatched {
     Nothing,
-    /// A made-up element that names its type: for content that cannot do without the wildcard.
+    /// A made-up element that names its type.
     Typed,
 }
 
@@ -46,6 +46,7 @@ struct Lowerer<'c> {
     /// The types that have no content model yet.
     pending: Vec<(TypeId, &'c Element, DefinitionId)>,
     has_wildcards: bool,
+    unmatched: Unmatched,
     names: Option<&'c IndexSet<String>>,
     /// The types of undeclared elements among `names`, and the processes that have some without content yet.
     undeclared: HashMap<(&'c str, Process), TypeId>,
@@ -58,6 +59,21 @@ pub(super) fn lower(
     components: &Components,
     root: Option<ElementId>,
     names: Option<&IndexSet<String>>,
+    context: &Context,
+) -> Result<Lowered, Error> {
+    let lowered = lower_with(components, root, names, Unmatched::Nothing, context)?;
+    // libxml2 wrongly refuses a typed stand-in, so only a schema with no other document gets one.
+    if names.is_none() && lowered.note.is_some() && lowered.edtd.is_empty() {
+        return lower_with(components, root, names, Unmatched::Typed, context);
+    }
+    Ok(lowered)
+}
+
+fn lower_with(
+    components: &Components,
+    root: Option<ElementId>,
+    names: Option<&IndexSet<String>>,
+    unmatched: Unmatched,
     context: &Context,
 ) -> Result<Lowered, Error> {
     let (builder, shapes, declarations, variants, made_up, derived, contents, pending) =
@@ -73,6 +89,7 @@ pub(super) fn lower(
         contents,
         pending,
         has_wildcards: false,
+        unmatched,
         names,
         undeclared: HashMap::default(),
         unfilled: Vec::new(),
@@ -209,33 +226,18 @@ impl<'c> Lowerer<'c> {
             return known;
         }
         let children = &self.components.definition(definition).children;
-        let mut regex = self.types_in(children, Unmatched::Nothing);
-        if self.names.is_none() && regex.is_empty_set() {
-            regex = self.types_in(children, Unmatched::Typed);
-        }
+        let regex = children.substitute(|term| {
+            let types = match term {
+                Term::Element(child) => self.variants(child),
+                Term::Any(wildcard) => self.wildcard(&self.components.wildcards[wildcard as usize]),
+            };
+            Regex::choice(types.into_iter().map(Regex::symbol))
+        });
         *size += regex.exprs().len() as u64;
         let content =
             self.builder.add_content(if element.is_nillable { regex.optional() } else { regex });
         self.contents.insert((definition, element.is_nillable), content);
         content
-    }
-
-    /// A content model over the types of the EDTD.
-    fn types_in(&mut self, children: &Regex<Term>, unmatched: Unmatched) -> Regex<TypeId> {
-        children.substitute(|term| {
-            let types = match term {
-                Term::Element(child) => self.variants(child),
-                Term::Any(index) => {
-                    let wildcard = &self.components.wildcards[index as usize];
-                    let mut types = self.wildcard(wildcard);
-                    if types.is_empty() && unmatched == Unmatched::Typed {
-                        types.extend(self.typed_stand_in(wildcard));
-                    }
-                    types
-                }
-            };
-            Regex::choice(types.into_iter().map(Regex::symbol))
-        })
     }
 
     /// An undeclared element with `xsi:type="xs:string"`, which even a strict wildcard accepts.
@@ -308,6 +310,9 @@ impl<'c> Lowerer<'c> {
                 if is_known && wildcard.admits(split(name).0) {
                     types.extend(self.variants(global));
                 }
+            }
+            if types.is_empty() && self.unmatched == Unmatched::Typed {
+                types.extend(self.typed_stand_in(wildcard));
             }
             return types;
         }

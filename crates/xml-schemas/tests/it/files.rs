@@ -4,7 +4,7 @@ use tempfile::TempDir;
 
 use super::*;
 
-fn tree(files: &[(&str, &str)]) -> TempDir {
+pub(super) fn tree(files: &[(&str, &str)]) -> TempDir {
     let directory = TempDir::new().unwrap();
     for (name, text) in files {
         let path = directory.path().join(name);
@@ -14,11 +14,11 @@ fn tree(files: &[(&str, &str)]) -> TempDir {
     directory
 }
 
-fn load(directory: &TempDir, name: &str, options: Options) -> Result<Schema, Error> {
+pub(super) fn load(directory: &TempDir, name: &str, options: Options) -> Result<Schema, Error> {
     Schema::load(directory.path().join(name), &options.with_root("r"), &Context::default())
 }
 
-fn catalog(entries: &str) -> String {
+pub(super) fn catalog(entries: &str) -> String {
     format!("<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>{entries}</catalog>")
 }
 
@@ -60,33 +60,6 @@ fn a_catalog_is_read_only_when_needed() {
         load(&directory, "a.dtd", Options::default().with_catalog(Path::new("no such file")))
             .is_ok()
     );
-}
-
-#[test]
-fn references_stay_in_the_own_tree_unless_allowed() {
-    let importing =
-        |location| schema_text("", &format!("<xs:include schemaLocation='{location}'/>"));
-    let part = schema_text("", "<xs:element name='r'/>");
-    let directory = tree(&[
-        ("set/main/a.dtd", "<!ENTITY % p SYSTEM '../b.mod'> %p;"),
-        ("set/b.mod", "<!ELEMENT r EMPTY>"),
-        ("set/main/near.xsd", &importing("../common/part.xsd")),
-        ("set/main/far.xsd", &importing("../../part.xsd")),
-        ("set/common/part.xsd", &part),
-        ("part.xsd", &part),
-    ]);
-    assert!(load(&directory, "set/main/near.xsd", Options::default()).is_ok());
-    for name in ["set/main/a.dtd", "set/main/far.xsd"] {
-        assert!(
-            load(&directory, name, Options::default())
-                .unwrap_err()
-                .to_string()
-                .contains("--allow-path")
-        );
-        assert!(
-            load(&directory, name, Options::default().with_allowed_path(directory.path())).is_ok()
-        );
-    }
 }
 
 #[test]

@@ -4,6 +4,8 @@ mod counts;
 mod dtd;
 mod files;
 mod identity;
+mod layouts;
+mod prefixes;
 mod writing;
 mod xsd;
 
