@@ -127,7 +127,8 @@ impl Prefixes {
         let mut all = IndexMap::<String, Prefix>::default();
         for ty in dtd.edtd.types() {
             let attributes = written[ty.index()].attributes.iter();
-            let declared: Vec<_> = attributes.filter_map(|own| declared_prefix(&own.name)).collect();
+            let declared: Vec<_> =
+                attributes.filter_map(|own| declared_prefix(&own.name)).collect();
             for &prefix in declared.iter().filter(|&&prefix| tree_core::xml::is_ncname(prefix)) {
                 all.entry(prefix.to_owned()).or_default().declarers.push(ty);
             }
@@ -173,18 +174,21 @@ impl Prefixes {
                 work += (size + all.type_count()) as u64;
                 context.check(Limit::Work, work, "finding where prefixes can be declared")?;
                 let useless = edtd.useless_types();
-                let useful = edtd.types().filter(|ty| useless.binary_search(ty).is_err());
+                let useful: Vec<_> =
+                    edtd.types().filter(|ty| useless.binary_search(ty).is_err()).collect();
                 let occurrences = prefix.occurrences(&edtd);
                 let occurrence = |ty: &TypeId| occurrences[ty.index()];
-                let lost = useful.clone().filter(|ty| occurrence(ty) == Occurrence::Nowhere);
-                if lost.clone().count() == useful.clone().count() && lost.clone().next().is_some() {
+                let mut lost = useful.clone();
+                lost.retain(|ty| occurrence(ty) == Occurrence::Nowhere);
+                if !useful.is_empty() && lost == useful {
                     return Ok(Analysis::Undeclarable(name.clone()));
                 }
-                let unscoped = useful.filter(|ty| occurrence(ty) != Occurrence::InScope);
+                let unscoped =
+                    useful.into_iter().filter(|ty| occurrence(ty) != Occurrence::InScope);
                 exclusions.out_of_scope.insert(name.clone(), unscoped.collect());
                 // Most of the others go with the dependants, and then need no warning of their own.
                 let (direct, indirect): (Vec<_>, Vec<_>) =
-                    lost.partition(|ty| prefix.dependants.binary_search(ty).is_ok());
+                    lost.into_iter().partition(|ty| prefix.dependants.binary_search(ty).is_ok());
                 let (excluded, reason) = if direct.is_empty() {
                     (indirect, format!("it goes only with an undeclared prefix `{name}`"))
                 } else {

@@ -100,7 +100,10 @@ impl Narrower<'_> {
     }
 }
 
-pub(super) fn outfitter(dtd: &Dtd, context: &Context) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
+pub(super) fn outfitter(
+    dtd: &Dtd,
+    context: &Context,
+) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
     let attributes = dtd.shapes.iter().flat_map(|shape| shape.attributes.iter());
     let declarations = attributes.filter(|attribute| declared_prefix(&attribute.name).is_some());
     let namespaces = declarations.filter_map(|own| Some((&*own.name, &*own.preset.as_ref()?.text)));
@@ -157,7 +160,7 @@ fn exclude_undeclared(
     let exclusions = match prefixes.analyse(&dtd.edtd, context)? {
         Analysis::Declarable(exclusions) => exclusions,
         Analysis::Undeclarable(prefix) => {
-            vocabulary.warn(format!(
+            vocabulary.warnings.push(format!(
                 "the documents are valid but not namespace-well-formed: the DTD does not let the \
                  prefix `{prefix}` be declared where it is needed"
             ));
@@ -196,7 +199,9 @@ impl Outfitter for DtdOutfitter {
             && let Some((ty, prefix)) = prefixes.first_undeclared(draft.tree)
         {
             let name = draft.vocabulary.element_name(ty);
-            return Err(format!("`{name}` needs an ancestor that may declare the prefix `{prefix}`"));
+            return Err(format!(
+                "`{name}` needs an ancestor that may declare the prefix `{prefix}`"
+            ));
         }
         if self.prefix_count == 0 {
             return Ok(());

@@ -106,6 +106,7 @@ impl Writer {
             warnings.extend(reachable.map(explain));
             edtd = all.without(vocabulary.unwritable.keys().copied());
         }
+        warnings.extend(vocabulary.warnings.iter().cloned().map(Unmet));
         let warnings = warnings.into_iter().collect();
         let context = context.clone();
         let prepared = Prepared { schema, edtd, vocabulary, outfitter, warnings, context };
@@ -135,7 +136,8 @@ impl Writer {
         &self.prepared.edtd
     }
 
-    /// The elements for which no valid value was found, each with its facets.
+    /// The elements that cannot be written, each with the reason, and a prefix that a DTD gives no
+    /// way to declare.
     pub fn warnings(&self) -> &[Unmet] {
         &self.prepared.warnings
     }

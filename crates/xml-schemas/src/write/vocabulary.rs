@@ -89,6 +89,8 @@ pub(super) struct ElementPlan {
     pub(super) attributes: Vec<AttributeId>,
     /// Those that it declares, but that have no valid value.
     pub(super) void_attributes: Vec<AttributeId>,
+    /// Why, for those of them that do not simply lack a value.
+    pub(super) void_reasons: Vec<(AttributeId, String)>,
     /// An attribute that holds an ID.
     pub(super) id: Option<AttributeId>,
     /// An attribute that stands for the element's text, as in FHIR's `<city value="Oslo"/>`.
@@ -111,6 +113,8 @@ pub(crate) struct Vocabulary {
     known_values: HashMap<usize, (Arc<SimpleType>, Result<ValueId, String>)>,
     /// The types that no valid element has, each with the reason.
     pub(super) unwritable: IndexMap<TypeId, String>,
+    /// What else users should know of the documents.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Vocabulary {
@@ -122,9 +126,16 @@ impl Vocabulary {
             format!(" xmlns{colon}{prefix}=\"{}\"", escape_attribute(uri))
         };
         let declarations = prefixes.iter().map(declare).collect();
-        let (elements, attributes, values, known_values, unwritable) = Default::default();
-        let mut vocabulary =
-            Self { prefixes, declarations, elements, attributes, values, known_values, unwritable };
+        let mut vocabulary = Self {
+            prefixes,
+            declarations,
+            elements: Vec::new(),
+            attributes: IndexMap::default(),
+            values: Vec::new(),
+            known_values: HashMap::default(),
+            unwritable: IndexMap::default(),
+            warnings: Vec::new(),
+        };
         for ty in edtd.types() {
             let name = vocabulary.qualify(element_of(edtd.label_name(ty)), true);
             let (start, end) = (format!("<{name}").into(), format!("</{name}>").into());
@@ -133,6 +144,7 @@ impl Vocabulary {
                 end,
                 attributes: Vec::new(),
                 void_attributes: Vec::new(),
+                void_reasons: Vec::new(),
                 id: None,
                 carrier: None,
                 attribute_values: Vec::new(),
@@ -212,6 +224,18 @@ impl Vocabulary {
         let generator = Generator::new(simple, &self.prefixes)?;
         self.values.push(ValuePlan { generator, role, takes_any_name });
         Ok(ValueId::new(self.values.len() - 1))
+    }
+
+    /// Takes back the offer of an attribute that elements of `ty` can never have.
+    pub(crate) fn withdraw(&mut self, ty: TypeId, attribute: AttributeId, reason: String) {
+        let element = &mut self.elements[ty.index()];
+        let Some(at) = element.attributes.iter().position(|&own| own == attribute) else { return };
+        element.attributes.remove(at);
+        element.attribute_values.remove(at);
+        element.carrier = element.carrier.filter(|&carrier| carrier != attribute);
+        element.id = element.id.filter(|&id| id != attribute);
+        element.void_attributes.push(attribute);
+        element.void_reasons.push((attribute, reason));
     }
 
     /// Keeps `ty` out of all samples, as no element of it can be made valid.

@@ -205,7 +205,13 @@ fn the_schema_path_is_searched_by_namespace_and_then_by_name() {
         ("app/main/a.dtd", "<!ENTITY % p SYSTEM 'http://example.org/r.mod'> %p;"),
         ("lib/o.xsd", &of("urn:other", &fixed("wrong"))),
         ("lib/x/a-part.xsd", &of("urn:o", "<xs:element name='part'/>")),
-        ("lib/x/whole.xsd", &of("urn:o", "<xs:include schemaLocation='a-part.xsd'/><xs:include schemaLocation='http://example.org/y.xsd'/>")),
+        (
+            "lib/x/whole.xsd",
+            &of(
+                "urn:o",
+                "<xs:include schemaLocation='a-part.xsd'/><xs:include schemaLocation='http://example.org/y.xsd'/>",
+            ),
+        ),
         ("lib/y.xsd", &schema_text("", &fixed("right"))),
         ("lib/1.0/v.xsd", &of("urn:v", &fixed("wrong"))),
         ("lib/2.0/v.xsd", &of("urn:v", &fixed("right"))),
