@@ -16,6 +16,7 @@ mod output;
 mod pipeline;
 mod progress;
 mod session;
+mod value_args;
 mod values;
 
 use std::process::ExitCode;

@@ -38,6 +38,11 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
         None
     }
 
+    /// The entities and attribute types that documents have without declaring them.
+    fn declarations(&self) -> Option<&xml::Declarations> {
+        None
+    }
+
     /// The names of the declared elements, where the EDTD has only those that its roots reach.
     fn element_names(&self) -> Vec<&str> {
         Vec::new()

@@ -312,7 +312,7 @@ impl Schema {
         Ok(Some(tree.finish()))
     }
 
-    /// Hands each event of a document to `visit`. It is read as for [`Schema::structure`].
+    /// Hands each event of a document to `visit`. It is read as for [`Schema::validate`].
     pub(crate) fn read_document(
         &self,
         name: &str,
@@ -322,7 +322,10 @@ impl Schema {
     ) -> Result<(), Error> {
         let files = Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context);
         let options = xml::Options::new(context).with_resolver(&files).with_external_subset(false);
-        let options = options.with_namespaces(!self.kind().is_dtd());
+        let mut options = options.with_namespaces(!self.kind().is_dtd());
+        if let Some(declarations) = self.format().declarations() {
+            options = options.with_fallback(declarations);
+        }
         let mut reader = xml::Reader::new(name, input, &options);
         while let Some(event) = reader.next_event()? {
             visit(event)?;

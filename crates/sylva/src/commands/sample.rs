@@ -9,6 +9,7 @@ use crate::failure::{Result, Status};
 use crate::language::Language;
 use crate::members::{LanguageArgs, ShapeArgs};
 use crate::session::Session;
+use crate::value_args::ValueArgs;
 use crate::values::{Sizes, Weight};
 
 /// Draw members, exactly uniformly among those of the same size
@@ -34,6 +35,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "EPS", num_args = 0..=1, default_missing_value = "0.1")]
     approx: Option<f64>,
     #[command(flatten)]
+    values: ValueArgs,
+    #[command(flatten)]
     style: StyleArgs,
     #[command(flatten)]
     language: LanguageArgs,
@@ -45,7 +48,7 @@ impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let language = self.language.load(session)?;
         let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
-        let writer = writer(&language, style, session)?;
+        let writer = self.values.apply(writer(&language, style, session)?, session)?;
         let request = Request {
             sizes: self.size,
             weights: &self.weight,

@@ -213,6 +213,10 @@ impl Format for Dtd {
         write::outfitter(self, context)
     }
 
+    fn declarations(&self) -> Option<&Declarations> {
+        Some(&self.declarations)
+    }
+
     fn shapes(&self) -> Option<&[Shape]> {
         Some(&self.shapes)
     }

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 pub(crate) use builtin::{Builtin, Primitive};
 pub(crate) use facets::{Facet, Facets};
-pub(crate) use generate::{Generator, push_integer, push_words};
+pub(crate) use generate::{Generator, declare_prefixes, push_integer, push_words};
 pub use given::Values;
 pub(crate) use given::{Key, List, Occurrences, is_meant, read_elements};
 pub(crate) use inclusion::Inclusion;

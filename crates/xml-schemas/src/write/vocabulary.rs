@@ -7,7 +7,7 @@ use tree_core::xml::escape_attribute;
 use tree_core::{HashMap, IndexMap, IndexSet};
 
 use crate::names::{FOREIGN, XML, XSD, XSI, element_of, split, unprefixed};
-use crate::values::{Generator, Role, SimpleType, Variety};
+use crate::values::{Generator, Role, SimpleType, Variety, declare_prefixes};
 
 tree_core::id_type! {
     /// An attribute name in a [`Vocabulary`].
@@ -25,6 +25,8 @@ pub(crate) struct Usage {
     /// Namespaces of element names and QName values, which may be the default one.
     uris: IndexSet<String>,
     attribute_uris: IndexSet<String>,
+    /// The types whose patterns may ask for prefixes, by address.
+    patterned_qnames: IndexMap<usize, Arc<SimpleType>>,
 }
 
 impl Usage {
@@ -46,10 +48,13 @@ impl Usage {
         self.attribute_uris.insert(split(name).0.into());
     }
 
-    pub(crate) fn add_values(&mut self, simple: &SimpleType) {
+    pub(crate) fn add_values(&mut self, simple: &Arc<SimpleType>) {
         let mut uris = Vec::new();
         simple.collect_namespaces(&mut uris);
         self.uris.extend(uris);
+        if simple.restricts_prefixes() {
+            self.patterned_qnames.insert(Arc::as_ptr(simple).addr(), simple.clone());
+        }
     }
 
     /// Pairs of prefix and namespace. The root's namespace is the default one, unless some name
@@ -66,6 +71,9 @@ impl Usage {
             let mut choices = usual.chain(hints.get(uri).cloned()).chain(numbered);
             let free = choices.find(|choice| prefixes.iter().all(|(taken, _)| taken != choice));
             prefixes.extend(free.map(|prefix| (prefix, uri.clone())));
+        }
+        for simple in self.patterned_qnames.values() {
+            declare_prefixes(simple, &mut prefixes);
         }
         prefixes
     }

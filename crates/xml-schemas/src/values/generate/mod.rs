@@ -1,10 +1,13 @@
 //! Writing valid values of a simple type.
 //!
 //! Most types have one [`Source`] that is right by construction. Where facets interact, as a
-//! pattern does with a range, several sources propose and the type's own check decides.
+//! pattern does with a range, several sources propose and the type's own check decides. If none of
+//! their proposals is valid, the patterns are intersected with the type's [`lexical`] space.
 
+mod lexical;
 mod miss;
 mod number;
+mod prefixes;
 mod text;
 mod time;
 
@@ -17,8 +20,10 @@ use super::pattern::Strings;
 use super::time::Calendar;
 use super::{Primitive, Role, SimpleType, Variety};
 use crate::dice::Dice;
+use lexical::Prefixes;
 use number::Decimals;
 pub(crate) use number::push_integer;
+pub(crate) use prefixes::declare_prefixes;
 use text::Lengths;
 pub(super) use text::WORDS;
 pub(crate) use text::push_words;
@@ -39,6 +44,8 @@ enum Source {
     Hex(Lengths),
     Base64(Lengths),
     Matching(Strings),
+    /// As `Matching`, for lists of this item type.
+    MatchingList(Strings, Arc<SimpleType>),
     Decimal(Decimals),
     /// As `Decimal`, with the signs and zeros that a pattern may ask for.
     PaddedDecimal(Decimals),
@@ -88,22 +95,58 @@ impl Generator {
         prefixes: &Arc<Vec<(String, String)>>,
         is_item: bool,
     ) -> Option<Self> {
+        Self::from_usual_sources(simple, prefixes, is_item)
+            .or_else(|| Self::from_lexical_space(simple, prefixes, is_item))
+    }
+
+    fn without_sources(simple: &Arc<SimpleType>, prefixes: &Arc<Vec<(String, String)>>) -> Self {
         let (simple, prefixes) = (simple.clone(), prefixes.clone());
-        let mut generator = Self { simple, prefixes, sources: Vec::new(), reserve: Vec::new() };
-        let is_exact;
-        (generator.sources, is_exact) = generator.plan(is_item)?;
-        if generator.sources.is_empty() {
-            return None;
-        }
-        if is_exact {
+        Self { simple, prefixes, sources: Vec::new(), reserve: Vec::new() }
+    }
+
+    fn from_usual_sources(
+        simple: &Arc<SimpleType>,
+        prefixes: &Arc<Vec<(String, String)>>,
+        is_item: bool,
+    ) -> Option<Self> {
+        let mut generator = Self::without_sources(simple, prefixes);
+        let (sources, is_exact) = generator.plan(is_item)?;
+        generator.sources = sources;
+        if is_exact && !generator.sources.is_empty() {
             return Some(generator);
         }
+        generator.with_useful_sources(is_item)
+    }
+
+    fn from_lexical_space(
+        simple: &Arc<SimpleType>,
+        prefixes: &Arc<Vec<(String, String)>>,
+        is_item: bool,
+    ) -> Option<Self> {
+        if !simple.has_pattern(&|_| true) {
+            return None;
+        }
+        let mut generator = Self::without_sources(simple, prefixes);
+        for strings in lexical::candidates(simple, Prefixes::Declared(prefixes)) {
+            generator.sources.push(match &simple.variety {
+                Variety::List(item) => Source::MatchingList(strings, item.clone()),
+                _ => Source::Matching(strings),
+            });
+        }
+        generator.with_useful_sources(is_item)
+    }
+
+    /// Tries the sources, keeps those that propose valid values, and fills the reserve.
+    fn with_useful_sources(mut self, is_item: bool) -> Option<Self> {
+        if self.sources.is_empty() {
+            return None;
+        }
         let (mut dice, mut found, mut hits) = (Dice::new(0), IndexSet::default(), 0);
-        let mut is_useful = vec![false; generator.sources.len()];
+        let mut is_useful = vec![false; self.sources.len()];
         for attempt in 0..SEARCH {
             let (index, mut text) = (attempt % is_useful.len(), String::new());
-            generator.propose(&generator.sources[index], &mut dice, false, &mut text);
-            if generator.accepts(&text) && (!is_item || is_token(&text)) {
+            self.propose(&self.sources[index], &mut dice, false, &mut text);
+            if self.accepts(&text) && (!is_item || is_token(&text)) {
                 found.insert(text);
                 (is_useful[index], hits) = (true, hits + 1);
                 if hits == RESERVE {
@@ -112,9 +155,9 @@ impl Generator {
             }
         }
         let mut is_useful = is_useful.into_iter();
-        generator.sources.retain(|_| is_useful.next() == Some(true));
-        generator.reserve = found.into_iter().collect();
-        (hits > 0).then_some(generator)
+        self.sources.retain(|_| is_useful.next() == Some(true));
+        self.reserve = found.into_iter().collect();
+        (hits > 0).then_some(self)
     }
 
     /// The sources, and whether all that they write is valid.
@@ -147,8 +190,9 @@ impl Generator {
             Variety::Union(members) => {
                 // A member with a role would write names that the document knows nothing of.
                 let usable = members.iter().filter(|m| m.role() == self.simple.role());
-                let built: Vec<_> =
-                    usable.filter_map(|m| Self::build(m, &self.prefixes, is_item)).collect();
+                let built: Vec<_> = usable
+                    .filter_map(|m| Self::from_usual_sources(m, &self.prefixes, is_item))
+                    .collect();
                 ((!built.is_empty()).then_some(Source::Union(built)), true)
             }
             Variety::Atomic(builtin) => match (builtin.primitive, builtin.form()) {
@@ -269,6 +313,10 @@ impl Generator {
             Source::Hex(lengths) => text::push_hex(lengths.pick(dice, 8), dice, out),
             Source::Base64(lengths) => text::push_base64(lengths.pick(dice, 12), dice, out),
             Source::Matching(strings) => strings.write(dice, spread, out),
+            Source::MatchingList(lists, item) => {
+                let is_valid = |text: &str| item.parse(text, &*self.prefixes).is_ok();
+                lexical::write_list(lists, is_valid, dice, spread, out);
+            }
             Source::Decimal(decimals) => decimals.write(dice, spread, out),
             Source::PaddedDecimal(decimals) => {
                 let is_unsigned = matches!(self.simple.variety, Variety::Atomic(own) if own.name.starts_with("unsigned"));

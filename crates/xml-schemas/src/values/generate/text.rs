@@ -137,6 +137,22 @@ pub(super) fn push_base64(bytes: usize, dice: &mut Dice, out: &mut String) {
 /// The strings that match the type's patterns and look like its values. For a string type they
 /// are all valid.
 pub(super) fn matching(simple: &SimpleType, is_item: bool) -> Option<Strings> {
+    let facets = &simple.facets;
+    let counts_characters = matches!(
+        simple.variety,
+        Variety::Atomic(builtin) if matches!(builtin.primitive, Primitive::String | Primitive::AnyUri)
+    );
+    let (min, max) =
+        if counts_characters { (facets.min_length, facets.max_length) } else { (0, None) };
+    shapes(simple, is_item).iter().find_map(|shape| {
+        let shape = Pattern::new(&[shape], &Context::default()).ok()?;
+        let own = facets.patterns.iter().map(|pattern| &**pattern);
+        Strings::new(&own.chain([&shape]).collect::<Vec<_>>(), min, max)
+    })
+}
+
+/// Expressions for what the values of a type look like, the most usual first.
+pub(super) fn shapes(simple: &SimpleType, is_item: bool) -> Vec<String> {
     const PLAIN_URI: &str = concat!(
         r"([a-zA-Z][a-zA-Z0-9]*:(//[a-zA-Z0-9][a-zA-Z0-9.\-]*(:[0-9]{1,4})?(/[a-zA-Z0-9._~/\-]*)?",
         r"|[a-zA-Z0-9][a-zA-Z0-9._:/@\-]*)|/?[a-zA-Z0-9._\-][a-zA-Z0-9._/\-]*)",
@@ -150,54 +166,43 @@ pub(super) fn matching(simple: &SimpleType, is_item: bool) -> Option<Strings> {
         WhiteSpace::Replace => r"[^\t\n\r]*",
         WhiteSpace::Collapse => r"(\S+( \S+)*)?",
     };
-    let (mut lengths, moment) = ((0, None), &mut String::new());
+    let moment = &mut String::new();
     let shapes: &[&str] = match simple.variety {
-        Variety::Atomic(builtin) => {
-            if matches!(builtin.primitive, Primitive::String | Primitive::AnyUri) {
-                lengths = (simple.facets.min_length, simple.facets.max_length);
+        Variety::Atomic(builtin) => match (builtin.primitive, builtin.form()) {
+            (_, Form::Language) => &["[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"],
+            (_, Form::Nmtoken) => &[r"\c+"],
+            (_, Form::Name) => &[r"\i\c*"],
+            (_, Form::NcName) | (Primitive::QName, _) => &[r"[\i-[:]][\c-[:]]*"],
+            (_, Form::Integer(..)) => &["-?[0-9]{1,18}", r"[+\-]?[0-9]+"],
+            (Primitive::Decimal, _) => {
+                &[r"-?[0-9]{1,12}(\.[0-9]{1,6})?", r"[+\-]?[0-9]*(\.[0-9]*)?"]
             }
-            match (builtin.primitive, builtin.form()) {
-                (_, Form::Language) => &["[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"],
-                (_, Form::Nmtoken) => &[r"\c+"],
-                (_, Form::Name) => &[r"\i\c*"],
-                (_, Form::NcName) | (Primitive::QName, _) => &[r"[\i-[:]][\c-[:]]*"],
-                (_, Form::Integer(..)) => &["-?[0-9]{1,18}", r"[+\-]?[0-9]+"],
-                (Primitive::Decimal, _) => {
-                    &[r"-?[0-9]{1,12}(\.[0-9]{1,6})?", r"[+\-]?[0-9]*(\.[0-9]*)?"]
-                }
-                (Primitive::Float | Primitive::Double, _) => {
-                    &[r"[+\-]?[0-9]*(\.[0-9]+)?([eE][+\-]?[0-9]{1,2})?|-?INF|NaN"]
-                }
-                (Primitive::AnyUri, _) => &[PLAIN_URI, URI_CHARACTERS, spacing],
-                (Primitive::HexBinary, _) => &["([0-9a-fA-F]{2})*"],
-                (Primitive::Base64Binary, _) => {
-                    &["([A-Za-z0-9+/]{4})*([A-Za-z0-9+/][AQgw](A|=)=)?"]
-                }
-                (Primitive::Duration, _) => &[concat!(
-                    "-?P([0-9]{1,4}Y)?([0-9]{1,4}M)?([0-9]{1,4}D)?",
-                    r"(T([0-9]{1,4}H)?([0-9]{1,4}M)?([0-9]{1,4}(\.[0-9]{1,6})?S)?)?",
-                )],
-                (Primitive::Moment(calendar), _) => {
-                    for field in calendar.layout().split_inclusive(|_| true) {
-                        moment.push_str(match field {
-                            "Y" => "[0-9]{4}",
-                            "M" => "(0[1-9]|1[0-2])",
-                            "D" => "(0[1-9]|[12][0-9]|3[01])",
-                            "t" => r"([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?",
-                            literal => literal,
-                        });
-                    }
-                    moment.push_str(ZONE);
-                    &[moment]
-                }
-                (Primitive::String | Primitive::Boolean, _) => &[spacing],
+            (Primitive::Float | Primitive::Double, _) => {
+                &[r"[+\-]?[0-9]*(\.[0-9]+)?([eE][+\-]?[0-9]{1,2})?|-?INF|NaN"]
             }
-        }
+            (Primitive::AnyUri, _) => &[PLAIN_URI, URI_CHARACTERS, spacing],
+            (Primitive::HexBinary, _) => &["([0-9a-fA-F]{2})*"],
+            (Primitive::Base64Binary, _) => &["([A-Za-z0-9+/]{4})*([A-Za-z0-9+/][AQgw](A|=)=)?"],
+            (Primitive::Duration, _) => &[concat!(
+                "-?P([0-9]{1,4}Y)?([0-9]{1,4}M)?([0-9]{1,4}D)?",
+                r"(T([0-9]{1,4}H)?([0-9]{1,4}M)?([0-9]{1,4}(\.[0-9]{1,6})?S)?)?",
+            )],
+            (Primitive::Moment(calendar), _) => {
+                for field in calendar.layout().split_inclusive(|_| true) {
+                    moment.push_str(match field {
+                        "Y" => "[0-9]{4}",
+                        "M" => "(0[1-9]|1[0-2])",
+                        "D" => "(0[1-9]|[12][0-9]|3[01])",
+                        "t" => r"([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?",
+                        literal => literal,
+                    });
+                }
+                moment.push_str(ZONE);
+                &[moment]
+            }
+            (Primitive::String | Primitive::Boolean, _) => &[spacing],
+        },
         _ => &[spacing],
     };
-    shapes.iter().find_map(|shape| {
-        let shape = Pattern::new(&[shape], &Context::default()).ok()?;
-        let own = simple.facets.patterns.iter().map(|pattern| &**pattern);
-        Strings::new(&own.chain([&shape]).collect::<Vec<_>>(), lengths.0, lengths.1)
-    })
+    shapes.iter().map(|&shape| shape.to_owned()).collect()
 }

@@ -143,6 +143,14 @@ fn named_pool(generator: &Generator, topic: Topic) -> Vec<String> {
 /// Ordinary values of the generator's type; none where the generator's own are as good.
 fn unnamed_pool(generator: &Generator) -> Vec<String> {
     let simple = generator.simple_type();
+    if let Variety::Atomic(builtin) = simple.variety
+        && builtin.primitive == Primitive::QName
+    {
+        let prefixed = generator.prefixes().iter().map(|(prefix, _)| format!("{prefix}:{{word}}"));
+        let templates = ["{word}".to_owned()].into_iter().chain(prefixed);
+        let mut pools = templates.map(|template| accepted(generator, &template));
+        return pools.find(|pool| pool.len() == POOL_SIZE).unwrap_or_default();
+    }
     if !takes_hints(simple) {
         return Vec::new();
     }
