@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use tree_core::{Context, HashMap, Limit, LimitError};
 
-use crate::{Method, Ranking, Role, Shape, SizeFunction, Spec, Tag};
+use crate::{Condition, Method, Ranking, Role, Shape, SizeFunction, Spec, Tag};
 
 /// How far a bound that depends on the size is followed in search of its next change.
 const LONGEST_PIECE: u64 = 1 << 16;
@@ -170,9 +170,32 @@ impl Bounded {
         Ok(None)
     }
 
+    /// Only the members that meet `condition`. The cost and the errors are those of [`Spec::filtered`].
+    pub fn filtered(
+        &self,
+        condition: &impl Condition,
+        context: &Context,
+    ) -> Result<Self, LimitError> {
+        Ok(self.with_spec(Arc::new(self.spec.filtered(condition, context)?)))
+    }
+
     /// A ranking that is right for the members of `size`.
     pub fn ranking(&self, size: u64, context: &Context) -> Result<Ranking, LimitError> {
         Ranking::new(&*self.with_shape(self.shape(size), context)?, size, context)
+    }
+
+    /// The members of any shape.
+    pub(crate) fn spec(&self) -> &Arc<Spec> {
+        &self.spec
+    }
+
+    pub(crate) fn is_unbounded(&self) -> bool {
+        self.bounds.is_none()
+    }
+
+    /// The same bounds on `spec`. The tags that it adds are no nodes.
+    pub(crate) fn with_spec(&self, spec: Arc<Spec>) -> Self {
+        Self { spec, ..self.clone() }
     }
 
     /// Takes the first run of `sizes` off it.
@@ -209,6 +232,7 @@ impl Bounded {
         if shape == Shape::default() {
             return Ok(self.spec.clone());
         }
-        self.spec.restricted(&shape, |tag| self.roles[&tag], context).map(Arc::new)
+        let role = |tag| self.roles.get(&tag).copied().unwrap_or(Role::Other);
+        self.spec.restricted(&shape, role, context).map(Arc::new)
     }
 }

@@ -135,7 +135,7 @@ fn period(spec: &Spec) -> u64 {
 }
 
 fn set_last_indices(spec: &mut Spec) {
-    let uses = graph(spec.rules.iter().map(|rule| rule.shape.parts()));
+    let uses = spec.uses();
     for component in uses.components().iter().filter(|nodes| !uses.is_cyclic(nodes)) {
         let class = Class::new(component[0] as usize);
         let shape = &spec.rule(class).shape;

@@ -155,6 +155,11 @@ fn facts(spec: &Spec, role: impl Fn(Tag) -> Role) -> Vec<Facts> {
     for class in spec.classes() {
         facts[class.index()].opens = match &spec.rule(class).shape {
             Draft::Union(all) => all.iter().all(|&a| a < class && facts[a.index()].opens),
+            // The marker of a step may stand before a tag.
+            Draft::Product(a, b) => {
+                let marker = spec.rule(*a).shape.tag();
+                facts[b.index()].opens && marker.is_some_and(|tag| role(tag) == Role::Other)
+            }
             draft => draft.tag().is_some_and(|tag| role(tag) == Role::Parent),
         };
     }

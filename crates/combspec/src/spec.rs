@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use tree_core::graph::Lists;
 use tree_core::{Context, LimitError};
 
 use crate::normal_form::{Draft, normalize};
@@ -89,6 +90,22 @@ impl Spec {
         let system = System::new(&spec, |_| 1.0, context)?;
         let support = Support::new(&system, *indices.end(), context)?;
         Ok(support.first_in(indices).map(|index| spec.size_at(index)))
+    }
+
+    /// For each class, its parts.
+    pub(crate) fn uses(&self) -> Lists<u32> {
+        self.rules.iter().map(|rule| rule.shape.parts().map(|part| part.index() as u32)).collect()
+    }
+
+    /// The tag of each atom and marker.
+    pub(crate) fn tags(&self) -> impl Iterator<Item = Tag> {
+        self.rules.iter().filter_map(|rule| rule.shape.tag())
+    }
+
+    /// The size of the largest members of `class`, or `u64::MAX` if there is no end to them.
+    pub(crate) fn largest_size(&self, class: Class) -> u64 {
+        let rule = self.rule(class);
+        rule.min_size.saturating_add(rule.last_index.saturating_mul(self.period))
     }
 
     pub(crate) fn rule(&self, class: Class) -> &Rule {

@@ -78,6 +78,13 @@ impl SpecFile {
         }
     }
 
+    /// The tags that begin a node with the label `name`. Linear in the tags.
+    pub fn tags_of(&self, name: &str) -> Vec<Tag> {
+        let Some(label) = self.alphabet.get(name) else { return Vec::new() };
+        let tags = (0..self.marks.len()).map(Tag::new);
+        tags.filter(|&tag| self.label(tag) == Some(label)).collect()
+    }
+
     /// What `tag` is in a term, for [`Spec::restricted`].
     pub fn role(&self, tag: Tag) -> Role {
         match self.marks.get_index(tag.index()) {

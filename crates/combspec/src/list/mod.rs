@@ -12,4 +12,5 @@ mod tests;
 
 pub use finite::SpecDag;
 pub use lister::Lister;
+pub(crate) use parse::parse;
 pub use ranking::Ranking;

@@ -6,7 +6,7 @@ use crate::normal_form::Draft;
 use crate::{Class, Spec, Tag};
 
 /// The classes of a derivation in preorder, each union with the position of the alternative taken.
-pub(super) struct Derivation(pub(super) Vec<(Class, usize)>);
+pub(crate) struct Derivation(pub(crate) Vec<(Class, usize)>);
 
 /// A class tried at a place in the text.
 type Call = (Class, u32);
@@ -27,7 +27,7 @@ enum Task {
     Return(Caller, u32),
 }
 
-pub(super) fn parse<T: PartialEq>(
+pub(crate) fn parse<T: PartialEq>(
     spec: &Spec,
     text: &[T],
     spelling: impl Fn(Tag) -> Vec<T>,

@@ -10,7 +10,7 @@ use tree_core::{HashMap, HashSet};
 const FREE_UPDATES: usize = 4_000_000;
 const SWEEPS: usize = 64;
 
-pub(super) struct LinearSystem {
+pub(crate) struct LinearSystem {
     /// For each row, the column of each entry given to `factor`; `None` is outside the system.
     columns: Lists<Option<u32>>,
     entries: Vec<f64>,
@@ -31,7 +31,7 @@ struct Elimination {
 
 impl LinearSystem {
     /// The rows and columns are `nodes`, and the entries are at their edges in `graph`.
-    pub(super) fn new(nodes: &[u32], graph: &Lists<u32>) -> Self {
+    pub(crate) fn new(nodes: &[u32], graph: &Lists<u32>) -> Self {
         let local: HashMap<u32, u32> = nodes.iter().copied().zip(0..).collect();
         let row = |&node: &u32| graph[node as usize].iter().map(|to| local.get(to).copied());
         let columns: Lists<_> = nodes.iter().map(row).collect();
@@ -39,7 +39,7 @@ impl LinearSystem {
     }
 
     /// Takes the entries, row by row. `None` when they are found too large for a solution.
-    pub(super) fn factor(&mut self, entries: impl Iterator<Item = f64>) -> Option<()> {
+    pub(crate) fn factor(&mut self, entries: impl Iterator<Item = f64>) -> Option<()> {
         self.entries.clear();
         self.entries.extend(entries);
         let rows: Vec<_> = rows(&self.columns, &self.entries).collect();
@@ -47,7 +47,7 @@ impl LinearSystem {
     }
 
     /// Turns `b` into `x`; without an elimination, into something between the two.
-    pub(super) fn solve(&self, x: &mut [f64]) {
+    pub(crate) fn solve(&self, x: &mut [f64]) {
         if let Some(elimination) = &self.elimination {
             return elimination.solve(x);
         }
@@ -55,6 +55,24 @@ impl LinearSystem {
         for _ in 0..SWEEPS {
             for (at, row) in rows(&self.columns, &self.entries).enumerate() {
                 x[at] = b[at] + row.map(|(column, entry)| entry * x[column]).sum::<f64>();
+            }
+        }
+    }
+
+    /// As [`solve`](Self::solve), for the transpose of `M`.
+    pub(crate) fn solve_transposed(&self, x: &mut [f64]) {
+        if let Some(elimination) = &self.elimination {
+            return elimination.solve_transposed(x);
+        }
+        // What is in `x` already but has not been passed on along the entries of its row.
+        let mut waiting = x.to_vec();
+        for _ in 0..SWEEPS {
+            for (at, row) in rows(&self.columns, &self.entries).enumerate() {
+                let passed = std::mem::take(&mut waiting[at]);
+                for (column, entry) in row {
+                    x[column] += entry * passed;
+                    waiting[column] += entry * passed;
+                }
             }
         }
     }
@@ -143,6 +161,20 @@ impl Elimination {
         }
         for row in self.order.iter().rev().map(|&row| row as usize) {
             x[row] = (x[row] + dot(&self.later[row], &self.upper[row], x)) / self.pivots[row];
+        }
+    }
+
+    fn solve_transposed(&self, x: &mut [f64]) {
+        for row in self.order.iter().map(|&row| row as usize) {
+            x[row] /= self.pivots[row];
+            for (&column, upper) in self.later[row].iter().zip(&self.upper[row]) {
+                x[column as usize] += upper * x[row];
+            }
+        }
+        for row in self.order.iter().rev().map(|&row| row as usize) {
+            for (&column, lower) in self.earlier[row].iter().zip(&self.lower[row]) {
+                x[column as usize] += lower * x[row];
+            }
         }
     }
 }

@@ -22,6 +22,7 @@ use crate::support::Support;
 use crate::system::System;
 use crate::{Bounded, Spec, Tag};
 use boltzmann::Boltzmann;
+pub(crate) use boltzmann::Branching;
 use choice::Precision;
 use recursive::Recursive;
 
@@ -63,8 +64,17 @@ const TYPICAL_SAMPLES: f64 = 10.0;
 /// ```
 #[derive(Debug)]
 pub struct Sampler {
-    /// One for each run of sizes with the same bounds, with the number of sizes in it and those before.
-    parts: Vec<(u64, Part)>,
+    /// One for each component of the law and run of sizes with the same bounds. Each is as likely as its share
+    /// times its number of sizes, and comes with the total of that over itself and those before.
+    parts: Vec<(u64, Source)>,
+    /// The tags from this one on mark the steps of a law.
+    first_marker: Option<Tag>,
+}
+
+#[derive(Debug)]
+enum Source {
+    Weighted(Box<Part>),
+    Branching(Box<Branching>),
 }
 
 #[derive(Debug)]
@@ -104,19 +114,14 @@ impl Sampler {
     /// If a weight is negative or not finite.
     pub fn with_weights(
         members: impl Into<Bounded>,
-        mut sizes: RangeInclusive<u64>,
+        sizes: RangeInclusive<u64>,
         weight: impl Fn(Tag) -> f64,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
-        let (members, mut parts, mut covered) = (members.into(), Vec::new(), 0);
-        while let Some((run, spec)) = members.next_piece(&mut sizes, context)? {
-            if let Some(part) = Part::new(&spec, run.clone(), &weight, context)? {
-                covered += run.end() - run.start() + 1;
-                parts.push((covered, part));
-            }
-        }
-        Ok((!parts.is_empty()).then_some(Self { parts }))
+        let mut sampler = Self::without_parts(None);
+        sampler.add_weighted(1, &members.into(), sizes, weight, context)?;
+        Ok(sampler.if_any())
     }
 
     /// Replaces `tags` with those of a random member, from left to right, and returns its size.
@@ -129,8 +134,56 @@ impl Sampler {
             [_, .., (covered, _)] => rng.random_range(0..*covered),
             _ => 0,
         };
-        let (_, part) = &self.parts[self.parts.partition_point(|(covered, _)| *covered <= point)];
-        part.sample(rng, tags)
+        let chosen = self.parts.partition_point(|(covered, _)| *covered <= point);
+        match &self.parts[chosen].1 {
+            Source::Branching(branching) => branching.sample(rng, tags),
+            Source::Weighted(part) => {
+                let size = part.sample(rng, tags)?;
+                if let Some(first_marker) = self.first_marker {
+                    tags.retain(|&tag| tag < first_marker);
+                }
+                Ok(size)
+            }
+        }
+    }
+
+    pub(crate) fn without_parts(first_marker: Option<Tag>) -> Self {
+        Self { parts: Vec::new(), first_marker }
+    }
+
+    pub(crate) fn if_any(self) -> Option<Self> {
+        (!self.parts.is_empty()).then_some(self)
+    }
+
+    pub(crate) fn add_weighted(
+        &mut self,
+        share: u64,
+        members: &Bounded,
+        mut sizes: RangeInclusive<u64>,
+        weight: impl Fn(Tag) -> f64,
+        context: &Context,
+    ) -> Result<(), LimitError> {
+        while let Some((run, spec)) = members.next_piece(&mut sizes, context)? {
+            if let Some(part) = Part::new(&spec, run.clone(), &weight, context)? {
+                self.add(share, &run, Source::Weighted(Box::new(part)));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn add_branching(
+        &mut self,
+        share: u64,
+        branching: Branching,
+        sizes: &RangeInclusive<u64>,
+    ) {
+        self.add(share, sizes, Source::Branching(Box::new(branching)));
+    }
+
+    fn add(&mut self, share: u64, sizes: &RangeInclusive<u64>, source: Source) {
+        let before = self.parts.last().map_or(0, |(covered, _)| *covered);
+        let odds = (sizes.end() - sizes.start()).saturating_add(1).saturating_mul(share);
+        self.parts.push((before.saturating_add(odds), source));
     }
 }
 

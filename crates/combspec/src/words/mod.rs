@@ -71,6 +71,11 @@ impl Grammar {
             .map(|terminal| &**terminal)
     }
 
+    /// The tag of `terminal`, if the grammar has it.
+    pub fn tag_of(&self, terminal: &str) -> Option<Tag> {
+        Some(Tag::new(FIRST_TERMINAL + self.terminals.get_index_of(terminal)?))
+    }
+
     /// The word of the member with these tags, in linear time.
     pub fn word(&self, tags: &[Tag]) -> String {
         tags.iter().filter_map(|&tag| self.terminal(tag)).collect()

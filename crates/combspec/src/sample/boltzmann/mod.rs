@@ -1,5 +1,6 @@
 //! The Boltzmann sampler: a branching process, run until its size lands in a range.
 
+mod branching;
 mod chain;
 mod pivot;
 mod process;
@@ -12,6 +13,7 @@ use tree_core::{Context, LimitError};
 
 use super::Problem;
 use crate::Tag;
+pub(crate) use branching::Branching;
 use chain::Chain;
 use process::Process;
 use search::{Pivot, Search};

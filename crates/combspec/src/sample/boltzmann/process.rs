@@ -2,14 +2,15 @@
 
 use rand::Rng;
 use tree_core::graph::Lists;
-use tree_core::{IndexSet, Limit, LimitError};
+use tree_core::{Context, IndexSet, Limit, LimitError};
 
+use crate::law::Steps;
 use crate::normal_form::Draft;
 use crate::number::{Dyadic, Wide, power_of_two};
 use crate::oracle::{Point, Powers};
 use crate::sample::Problem;
 use crate::sample::choice::{Exact, Precision, choose};
-use crate::{Class, Tag};
+use crate::{Class, Spec, Tag};
 
 /// A move spells out nested products up to these limits, which saves steps without a choice.
 pub(super) const MAX_CHILDREN: usize = 8;
@@ -64,18 +65,47 @@ pub(super) struct Process {
     precision: Precision,
 }
 
+/// What makes a specification a process. A move's probability is `t^shift` times its weight, over its state's total.
+struct Odds<'a> {
+    t: Wide,
+    /// For the alternative at a position of a union, or for a product: the weight of the move that has these factors.
+    weight: &'a dyn Fn(Class, usize, &[Class]) -> Dyadic,
+    total: &'a dyn Fn(Class) -> Dyadic,
+    mean_index: &'a dyn Fn(Class) -> f64,
+}
+
 impl Process {
     /// Tuned to give the index `target` its best chance.
     pub(super) fn new(problem: &Problem, target: u64) -> Result<Self, LimitError> {
         let Problem { spec, system, precision, context, .. } = problem;
-        let choices: usize = spec.rules.iter().map(|rule| rule.shape.parts().count()).sum();
-        context.check(Limit::Memory, 256 * choices as u64, "the Boltzmann sampler")?;
+        check_room(spec, context)?;
         let point = Point::tuned(system, target, 0.05);
-        let mut powers = Powers::of(point.t);
         let value = |class| {
             let multiple = system.class(class);
             &multiple.factor * &Dyadic::from(point.value(multiple.series))
         };
+        let weight = |_, _, factors: &[Class]| {
+            factors.iter().fold(Dyadic::one(), |product, &factor| &product * &value(factor))
+        };
+        let mean_index = |class| point.mean_index(system.class(class).series);
+        let odds = Odds { t: point.t, weight: &weight, total: &value, mean_index: &mean_index };
+        Ok(Self::with_odds(spec, &odds, *precision))
+    }
+
+    /// The process that takes each step with its given probability. It knows no mean indices, so it has no pivot.
+    pub(super) fn of_steps(steps: &Steps, context: &Context) -> Result<Self, LimitError> {
+        check_room(&steps.spec, context)?;
+        let weight = |class: Class, position: usize, _: &[Class]| {
+            let probability = steps.probabilities[class.index()].get(position);
+            probability.map_or_else(Dyadic::one, |&probability| Wide::from(probability).into())
+        };
+        let odds =
+            Odds { t: Wide::ONE, weight: &weight, total: &|_| Dyadic::one(), mean_index: &|_| 0.0 };
+        Ok(Self::with_odds(&steps.spec, &odds, Precision::FULL))
+    }
+
+    fn with_odds(spec: &Spec, odds: &Odds<'_>, precision: Precision) -> Self {
+        let mut powers = Powers::of(odds.t);
         let mut process = Self {
             states: Vec::new(),
             moves: Vec::new(),
@@ -84,48 +114,51 @@ impl Process {
             weights: Vec::new(),
             totals: Vec::new(),
             means: Vec::new(),
-            t: point.t.into(),
-            precision: *precision,
+            t: odds.t.into(),
+            precision,
         };
         let mut classes = IndexSet::from_iter(spec.start);
         while let Some(&class) = classes.get_index(process.states.len()) {
-            let (from, total) = (StateId::new(process.states.len()), value(class));
+            let from = StateId::new(process.states.len());
+            let total = (odds.total)(class);
             let alternatives = match &spec.rule(class).shape {
                 Draft::Union(alternatives) => alternatives,
                 _ => std::slice::from_ref(&class),
             };
-            let options = alternatives.iter().map(|&alternative| {
+            let mut options = Vec::with_capacity(alternatives.len());
+            for (position, &alternative) in alternatives.iter().enumerate() {
                 let shift = spec.shift(class, alternative);
                 let mut step = Move { children: [0; MAX_CHILDREN], child_count: 0, shift, from };
-                let (mut weight, mut pieces) = (Dyadic::one(), Vec::new());
-                for part in spelled_out(problem, alternative) {
-                    weight = &weight * &value(part);
-                    match spec.rule(part).shape {
+                let factors = spelled_out(spec, alternative);
+                let mut pieces = Vec::new();
+                for &factor in &factors {
+                    match spec.rule(factor).shape {
                         Draft::Unit => {}
                         Draft::Atom(tag) | Draft::Marker(tag) => pieces.push(Piece::Tag(tag)),
                         _ => {
-                            step.children[step.child_count] = classes.insert_full(part).0 as u32;
+                            step.children[step.child_count] = classes.insert_full(factor).0 as u32;
                             step.child_count += 1;
                             pieces.push(Piece::NextChild);
                         }
                     }
                 }
-                (weight.rounded() * powers.get(shift) / total.rounded(), step, weight, pieces)
-            });
-            let mut options: Vec<(Wide, _, _, _)> = options.collect();
-            options.sort_by(|a, b| b.0.to_f64().total_cmp(&a.0.to_f64()));
-            process.probabilities.push(options.iter().map(|option| option.0.to_f64()));
-            let guide = guide(&process.probabilities[from.index()], *precision);
+                let weight = (odds.weight)(class, position, &factors);
+                let probability = (weight.rounded() * powers.get(shift) / total.rounded()).to_f64();
+                options.push((probability, step, weight, pieces));
+            }
+            options.sort_by(|a, b| b.0.total_cmp(&a.0));
+            process.probabilities.push(options.iter().map(|option| option.0));
+            let guide = guide(&process.probabilities[from.index()], precision);
             process.states.push(State { guide, first_move: process.moves.len() as u32 });
             process.totals.push(total);
-            process.means.push(point.mean_index(system.class(class).series));
+            process.means.push((odds.mean_index)(class));
             for (_, step, weight, pieces) in options {
                 process.moves.push(step);
                 process.weights.push(weight);
                 process.pieces.push(pieces);
             }
         }
-        Ok(process)
+        process
     }
 
     /// The process of the members in which no node below the root is `pivot`, and a chance for each state, in
@@ -221,8 +254,13 @@ impl Process {
     }
 }
 
+fn check_room(spec: &Spec, context: &Context) -> Result<(), LimitError> {
+    let choices: usize = spec.rules.iter().map(|rule| rule.shape.parts().count()).sum();
+    context.check(Limit::Memory, 256 * choices as u64, "the Boltzmann sampler")
+}
+
 /// The factors of `class` from left to right, with at most [`MAX_CHILDREN`] that are not leaves.
-fn spelled_out(Problem { spec, .. }: &Problem, class: Class) -> Vec<Class> {
+fn spelled_out(spec: &Spec, class: Class) -> Vec<Class> {
     let is_inner = |class: &&Class| spec.rule(**class).shape.parts().next().is_some();
     let (mut done, mut pending, mut products) = (Vec::new(), vec![class], 0);
     while let Some(next) = pending.pop() {

@@ -1,0 +1,96 @@
+//! A fitted law as it stands: its steps have probabilities already, so it needs no oracle and no tuning.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use tree_core::{Context, LimitError};
+
+use super::process::Process;
+use super::search::{Pivot, Search};
+use crate::law::Steps;
+use crate::{Spec, Tag};
+
+/// Trials may take this many steps for each node that they ask for.
+const STEPS_PER_NODE: u64 = 200;
+/// [`Branching::hits_often`] asks for this many members.
+const FEW_DRAWS: u64 = 8;
+
+/// Draws members with sizes in a range, each in proportion to the product of the probabilities of its steps.
+#[derive(Debug)]
+pub(crate) struct Branching {
+    spec: Arc<Spec>,
+    process: Process,
+    indices: RangeInclusive<u64>,
+    context: Context,
+}
+
+impl Branching {
+    /// `None` if `sizes` lie outside those of the specification.
+    pub(crate) fn new(
+        steps: &Steps,
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<Self>, LimitError> {
+        let Some(indices) = steps.spec.indices(&sizes) else { return Ok(None) };
+        let process = Process::of_steps(steps, context)?;
+        Ok(Some(Self { spec: steps.spec.clone(), process, indices, context: context.clone() }))
+    }
+
+    /// Whether a draw takes few steps for its size. Only then may [`Branching::sample`] be called.
+    pub(crate) fn hits_often(&self) -> Result<bool, LimitError> {
+        let mut hits = 0;
+        self.trials(FEW_DRAWS, |_, _| hits += 1)?;
+        Ok(hits == FEW_DRAWS)
+    }
+
+    /// Visits the size and the tags of `draws` members from a fixed seed, or of fewer if they are slow to come.
+    pub(crate) fn trials(
+        &self,
+        draws: u64,
+        mut visit: impl FnMut(u64, &[Tag]),
+    ) -> Result<(), LimitError> {
+        let size = self.spec.size_at(*self.indices.end()).max(1);
+        let patience = STEPS_PER_NODE.saturating_mul(size).saturating_mul(draws);
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let mut search = Search::new(&self.process, *self.indices.end(), &self.context);
+        let mut tags = Vec::new();
+        let mut hits = 0;
+        while hits < draws && search.steps() < patience {
+            if let Some(size) = self.attempt(&mut search, &mut rng, &mut tags)? {
+                visit(size, &tags);
+                hits += 1;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn sample<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<u64, LimitError> {
+        let mut search = Search::new(&self.process, *self.indices.end(), &self.context);
+        loop {
+            if let Some(size) = self.attempt(&mut search, rng, tags)? {
+                return Ok(size);
+            }
+        }
+    }
+
+    fn attempt<R: Rng + ?Sized>(
+        &self,
+        search: &mut Search<'_>,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<Option<u64>, LimitError> {
+        search.clear();
+        let is_whole = search.grow(self.process.start(), Pivot::Ignore, rng)?;
+        if !is_whole || !self.indices.contains(&search.index()) {
+            return Ok(None);
+        }
+        search.write_tags(tags);
+        Ok(Some(self.spec.size_at(search.index())))
+    }
+}
