@@ -97,7 +97,7 @@ fn written(tags: &[Tag]) -> Vec<Written> {
 }
 
 /// The tree with the children of each node that has several in the order that `arrange` leaves.
-fn rearranged(
+pub(crate) fn rearranged(
     tree: &Forest<TypeId>,
     mut arrange: impl FnMut(NodeId, &mut [NodeId]),
 ) -> Forest<TypeId> {

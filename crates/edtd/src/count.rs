@@ -9,12 +9,14 @@ use crate::Edtd;
 use crate::algebra::alike;
 use crate::determinize::determinize;
 use crate::overlap::{Doubt, Overlaps};
+use crate::require::Required;
 use crate::translate::{role, translate};
 
 /// How to count. The default counts all valid trees by the fastest method.
 #[derive(Clone, Debug, Default)]
 pub struct CountOptions {
     pub(crate) bounds: Bounds,
+    pub(crate) required: Required,
     fixed_order: bool,
     method: Method,
 }
@@ -32,6 +34,14 @@ impl CountOptions {
     #[must_use]
     pub fn with_bounds(mut self, bounds: Bounds) -> Self {
         self.bounds = bounds;
+        self
+    }
+
+    /// Counts only the trees that have a node with one of `labels`. Each call adds one such demand, and can
+    /// triple the equations.
+    #[must_use]
+    pub fn with_required(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.required.add(labels);
         self
     }
 
@@ -100,7 +110,9 @@ impl Edtd {
         options: &CountOptions,
         context: &Context,
     ) -> Result<Spec, LimitError> {
-        translate(&self.unambiguous(max_size, options, context)?.0, |ty| ty, max_size, context)
+        let (plain, _) = self.unambiguous(max_size, options, context)?;
+        let all = translate(&plain, |ty| ty, max_size, context)?;
+        options.required.filter(all, &plain, context)
     }
 
     /// Trimmed, and with the trees that are counted up to `max_size`.

@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 
 use combspec::{BigUint, Bounded, Lister, Tag};
-use tree_core::automata::{ExprId, Regex};
-use tree_core::{Context, Forest, LimitError, NodeId};
+use tree_core::{Context, Forest, LimitError};
 
 use crate::algebra::interleave_at_top;
 use crate::arrange::decode;
+use crate::encode::encode;
 use crate::expansion::interleaves;
-use crate::translate::{Token, is_by_operators, role, translate};
+use crate::translate::{is_by_operators, role, translate};
 use crate::{Content, CountOptions, Edtd, TypeId, ValidationError};
 
 /// Lists and numbers the valid trees, smaller ones first and each once. The costs are those of
@@ -45,7 +45,7 @@ impl Listing {
         context: &Context,
     ) -> Result<Self, LimitError> {
         let (plain, is_determinized) = schema.unambiguous(u64::MAX, options, context)?;
-        // The order of an all-group is read back from the children, so it must be all of them.
+        // The order of the list has an all-group by operators only where it is the whole content model.
         let mut failure = Ok(());
         let plain = plain.map_contents(|_, content| match content {
             Content::Regex(regex)
@@ -57,7 +57,8 @@ impl Listing {
             _ => None,
         });
         failure?;
-        let members = translate(&plain, |ty| ty, u64::MAX, context)?.bounded(&options.bounds, role);
+        let all = translate(&plain, |ty| ty, u64::MAX, context)?;
+        let members = options.required.filter(all, &plain, context)?.bounded(&options.bounds, role);
         Ok(Self {
             original: schema.clone(),
             plain,
@@ -106,7 +107,7 @@ impl Listing {
             Err(ValidationError::Invalid(_)) => return Ok(None),
         };
         let ranking = self.members.ranking(tree.len() as u64, &self.context)?;
-        Ok(ranking.rank(&self.encode(&typed))?.map(|(_, rank)| rank))
+        Ok(ranking.rank(&encode(&self.plain, &typed, &self.context)?)?.map(|(_, rank)| rank))
     }
 
     fn tree(&self, tags: &[Tag]) -> Result<Forest<TypeId>, LimitError> {
@@ -117,53 +118,4 @@ impl Listing {
             Ok(tree)
         }
     }
-
-    /// The inverse of [`decode`].
-    fn encode(&self, tree: &Forest<TypeId>) -> Vec<Tag> {
-        let (mut tags, mut pending) = (Vec::new(), Vec::from_iter(tree.roots().map(Ok)));
-        while let Some(step) = pending.pop() {
-            let node = match step {
-                Ok(node) => node,
-                Err(token) => {
-                    tags.push(Token::tag(token));
-                    continue;
-                }
-            };
-            tags.push(Token::Open(tree.label(node)).tag());
-            pending.push(Err(Token::Close));
-            let mut children: Vec<_> = tree.children(node).collect();
-            if let Content::Regex(regex) = self.plain.content(tree.label(node))
-                && let Some(group) = interleave_at_top(regex).filter(|_| is_by_operators(regex))
-            {
-                pending.extend(unshuffle(regex, group, tree, &mut children).into_iter().map(Err));
-            }
-            pending.extend(children.into_iter().rev().map(Ok));
-        }
-        tags
-    }
-}
-
-/// Puts the children of an all-group as the translation writes them: the required ones, then the optional
-/// ones backwards. Returns the swaps that undo that, last first.
-fn unshuffle(
-    regex: &Regex<TypeId>,
-    group: ExprId,
-    tree: &Forest<TypeId>,
-    children: &mut [NodeId],
-) -> Vec<Token> {
-    let mut written = children.to_vec();
-    written.sort_by_cached_key(|&child| {
-        let has_it =
-            |&member: &ExprId| regex.positions(member).any(|(_, ty)| ty == tree.label(child));
-        regex
-            .operands(group)
-            .find(has_it)
-            .map(|m| if regex.is_nullable(m) { usize::MAX - m.index() } else { m.index() })
-    });
-    let swaps = (1..written.len()).rev().map(|last| {
-        let with = children.iter().position(|&child| child == written[last]).unwrap_or(last);
-        children.swap(last, with);
-        Token::Swap(with)
-    });
-    swaps.collect()
 }

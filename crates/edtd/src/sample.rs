@@ -1,18 +1,22 @@
-//! Exactly uniform sampling.
+//! Exact sampling, under the uniform law or a fitted one.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use combspec::{Bounds, Spec};
+use combspec::{Bounds, Spec, Tag};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tree_core::{Context, Error, Forest, InputError, Limit, LimitError};
 
 use crate::arrange::{Shuffler, decode, pick};
 use crate::determinize::determinize;
+use crate::law::Translated;
 use crate::model::{NO_CONTENT, pairs};
 use crate::overlap::{Doubt, Overlaps};
+use crate::require::Required;
+use crate::rules::RuleSet;
 use crate::translate::{Token, role, translate};
-use crate::{Edtd, TypeId, ValidationError};
+use crate::{ContentId, Edtd, FitError, Law, Rule, TypeId, ValidationError};
 
 /// Before rejection is tried, determinisation gets one part in this many of its limits.
 const FIRST_SHARE: u64 = 32;
@@ -20,6 +24,11 @@ const FIRST_SHARE: u64 = 32;
 const TRIALS_KEPT: u32 = 3;
 const TRIALS: u32 = 600;
 const TRIAL_NODES: usize = 3_000_000;
+/// What a node of a tree that breaks a rule counts for towards the limit on work. It is far more than the node costs,
+/// since so many vain draws for one sample show that rejection is hopeless.
+const WORK_PER_REJECTED_NODE: u64 = 100_000;
+/// Rejection is never given up before this many draws.
+const LEAST_DRAWS: u64 = 64;
 
 /// How to sample. The default is uniform among the valid trees of each size, or an error.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +36,8 @@ pub struct SampleOptions {
     weights: Vec<(TypeId, f64)>,
     typings_allowed: bool,
     bounds: Bounds,
+    required: Required,
+    rules: Arc<RuleSet>,
 }
 
 impl SampleOptions {
@@ -46,6 +57,22 @@ impl SampleOptions {
         self
     }
 
+    /// Draws only the trees that have a node with one of `labels`. Each call adds one such demand, and can triple
+    /// the equations.
+    #[must_use]
+    pub fn with_required(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.required.add(labels);
+        self
+    }
+
+    /// Draws only the trees that meet all `rules`. The schema is intersected with those that trial draws often break,
+    /// and a tree that breaks another is drawn again. So thousands of rules cost little if few of them matter.
+    #[must_use]
+    pub fn with_rules(mut self, rules: impl IntoIterator<Item = Rule>) -> Self {
+        self.rules = Arc::new(RuleSet::new(rules.into_iter().collect()));
+        self
+    }
+
     /// Lets the sampler be uniform over typings when a schema is too ambiguous for anything better.
     /// See [`Sampler::is_over_typings`].
     #[must_use]
@@ -58,7 +85,7 @@ impl SampleOptions {
 /// What a derivation is, and how it becomes a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Strategy {
-    /// A typed tree of an unambiguous schema.
+    /// A typed tree of an unambiguous schema, or of any schema under a fitted law.
     Direct,
     /// A tree of the determinised schema, which still needs its types.
     Determinized,
@@ -96,7 +123,98 @@ pub struct Sampler {
     schema: Edtd,
     shuffler: Option<Shuffler>,
     fixed_order_types: Vec<TypeId>,
+    rules: Arc<RuleSet>,
     context: Context,
+}
+
+/// What every strategy starts from.
+struct Setup<'a> {
+    sizes: RangeInclusive<u64>,
+    options: &'a SampleOptions,
+    context: &'a Context,
+    /// By type.
+    weights: Vec<f64>,
+    /// The translation is right up to this size.
+    max_size: u64,
+    /// Trimmed.
+    whole: Edtd,
+    /// The same, with the `sequenced` content models in fixed order.
+    schema: Edtd,
+    sequenced: Vec<ContentId>,
+}
+
+impl<'a> Setup<'a> {
+    /// The translation is to have all trees up to `example_size` too, whatever their weights.
+    fn new(
+        schema: &Edtd,
+        sizes: RangeInclusive<u64>,
+        example_size: u64,
+        options: &'a SampleOptions,
+        context: &'a Context,
+    ) -> Result<Self, Error> {
+        let weights = weight_table(schema, options)?;
+        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
+        let max_size = example_size.max(*sizes.end());
+        let is_kept = |ty: TypeId| example_size > 0 || weights[ty.index()] > 0.0;
+        let whole = schema.restricted(is_kept).up_to(max_size);
+        let (schema, sequenced) = whole.in_fixed_order(context);
+        Ok(Self { sizes, options, context, weights, max_size, whole, schema, sequenced })
+    }
+
+    /// The specification of the typed trees.
+    fn typings(&self) -> Result<Spec, LimitError> {
+        translate(&self.schema, |ty| ty, self.max_size, self.context)
+    }
+
+    fn weight(&self, tag: Tag) -> f64 {
+        match Token::of(tag) {
+            Token::Open(ty) => self.weights[ty.index()],
+            _ => 1.0,
+        }
+    }
+
+    fn uniform(&self, spec: Spec) -> combspec::Law {
+        combspec::Law::uniform(spec.bounded(&self.options.bounds, role))
+    }
+
+    fn with_required(&self, mut law: combspec::Law) -> Result<combspec::Law, LimitError> {
+        for condition in self.options.required.conditions(&self.schema) {
+            law = law.filtered(&condition, self.context)?;
+        }
+        Ok(law)
+    }
+
+    /// The sampler of `spec` under the weights of the types alone.
+    fn weighted(&self, spec: Spec, strategy: Strategy) -> Result<Option<Sampler>, LimitError> {
+        let law = self.uniform(spec).with_weights(|tag| self.weight(tag));
+        self.sampler(self.with_required(law)?, strategy)
+    }
+
+    fn sampler(
+        &self,
+        law: combspec::Law,
+        strategy: Strategy,
+    ) -> Result<Option<Sampler>, LimitError> {
+        let rules = &self.options.rules;
+        // Under the other strategies the tags are not yet the types that the rules speak of.
+        let derivations = match strategy {
+            Strategy::Direct => rules.intersected(law, &self.sizes, self.context)?,
+            _ => law.sampler(self.sizes.clone(), self.context)?,
+        };
+        let Some(derivations) = derivations else { return Ok(None) };
+        let sequenced = &self.sequenced;
+        let is_sequenced =
+            |&ty: &TypeId| sequenced.binary_search(&self.schema.content_id(ty)).is_ok();
+        Ok(Some(Sampler {
+            derivations,
+            strategy,
+            schema: self.schema.clone(),
+            shuffler: (!sequenced.is_empty()).then(|| Shuffler::new(self.whole.clone(), sequenced)),
+            fixed_order_types: self.schema.types().filter(is_sequenced).collect(),
+            rules: rules.clone(),
+            context: self.context.clone(),
+        }))
+    }
 }
 
 impl Sampler {
@@ -108,48 +226,20 @@ impl Sampler {
         options: &SampleOptions,
         context: &Context,
     ) -> Result<Option<Self>, Error> {
-        let (weights, max_size) = (weight_table(schema, options)?, *sizes.end());
-        context.check(Limit::Size, max_size, "the size asked for")?;
-        let whole = schema.restricted(|ty| weights[ty.index()] > 0.0).up_to(max_size);
-        let (schema, sequenced) = whole.in_fixed_order(context);
-        let is_sequenced = |&ty: &TypeId| sequenced.binary_search(&schema.content_id(ty)).is_ok();
-        let build = |spec: Spec, strategy| -> Result<_, LimitError> {
-            let weight = |tag| match Token::of(tag) {
-                Token::Open(ty) => weights[ty.index()],
-                _ => 1.0,
-            };
-            let derivations = combspec::Sampler::with_weights(
-                spec.bounded(&options.bounds, role),
-                sizes.clone(),
-                weight,
-                context,
-            )?;
-            Ok(derivations.map(|derivations| Self {
-                derivations,
-                strategy,
-                schema: schema.clone(),
-                shuffler: (!sequenced.is_empty()).then(|| Shuffler::new(whole.clone(), &sequenced)),
-                fixed_order_types: schema.types().filter(is_sequenced).collect(),
-                context: context.clone(),
-            }))
-        };
-        let over_typings =
-            |strategy| build(translate(&schema, |ty| ty, max_size, context)?, strategy);
-
-        let overlaps = Overlaps::new(&schema, Doubt::Overlap, context);
+        let setup = Setup::new(schema, sizes, 0, options, context)?;
+        let schema = &setup.schema;
+        let overlaps = Overlaps::new(schema, Doubt::Overlap, context);
         if let Ok(overlaps) = &overlaps {
             if !overlaps.is_ambiguous() {
-                return Ok(over_typings(Strategy::Direct)?);
+                return Ok(setup.weighted(setup.typings()?, Strategy::Direct)?);
             }
-            check_equal_weights(&schema, overlaps, &weights)?;
+            check_equal_weights(schema, overlaps, &setup.weights)?;
         }
         let determinized = |limits: &Context| {
             let overlaps = overlaps.as_ref().map_err(Clone::clone)?;
-            let (plain, origins) = determinize(&schema, overlaps, limits)?;
-            build(
-                translate(&plain, |ty| origins[ty.index()], max_size, context)?,
-                Strategy::Determinized,
-            )
+            let (plain, origins) = determinize(schema, overlaps, limits)?;
+            let spec = translate(&plain, |ty| origins[ty.index()], setup.max_size, context)?;
+            setup.weighted(spec, Strategy::Determinized)
         };
         let share =
             |limits: Context, limit| limits.with_limit(limit, context.limit(limit) / FIRST_SHARE);
@@ -157,7 +247,9 @@ impl Sampler {
         if let Ok(sampler) = determinized(&first_limits) {
             return Ok(sampler);
         }
-        let Some(mut sampler) = over_typings(Strategy::Rejection)? else { return Ok(None) };
+        let Some(mut sampler) = setup.weighted(setup.typings()?, Strategy::Rejection)? else {
+            return Ok(None);
+        };
         if !sampler.rejection_gets_through() {
             if !options.typings_allowed {
                 let help = "its trees have too many typings to be drawn uniformly in another way";
@@ -166,6 +258,32 @@ impl Sampler {
             sampler.strategy = Strategy::Typings;
         }
         Ok(Some(sampler))
+    }
+
+    /// As [`Sampler::new`], under `law`; see the example at [`Law`]. The weights of `options` apply on top of it.
+    /// The cost is that of the methods of [`combspec::Law`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Sampler::new`], a target that is out of reach, and an example that is not valid.
+    pub fn fitted(
+        schema: &Edtd,
+        sizes: RangeInclusive<u64>,
+        law: &Law,
+        options: &SampleOptions,
+        context: &Context,
+    ) -> Result<Option<Self>, FitError> {
+        if law.is_uniform() {
+            return Ok(Self::new(schema, sizes, options, context)?);
+        }
+        let setup = Setup::new(schema, sizes, law.example_size(), options, context)?;
+        let translated =
+            Translated { whole: &setup.whole, in_order: &setup.schema, sequenced: &setup.sequenced };
+        let uniform = setup.uniform(setup.typings()?);
+        let weight = |tag| setup.weight(tag);
+        let fitted = law.fit_basis(uniform, weight, &translated, &setup.sizes, context)?;
+        let fitted = law.fit_targets(setup.with_required(fitted)?, &setup.sizes, context)?;
+        Ok(setup.sampler(fitted, Strategy::Direct)?)
     }
 
     /// The types with an interleave too large for an automaton. Their children are drawn in the
@@ -181,7 +299,28 @@ impl Sampler {
     }
 
     /// A random valid tree. If it has several typings, any of them can come.
+    ///
+    /// # Errors
+    ///
+    /// At the limit on memory, and at that on work if hardly any tree meets the rules.
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Forest<TypeId>, LimitError> {
+        let mut draws = 0;
+        let mut work = 0u64;
+        loop {
+            let tree = self.sample_any(rng)?;
+            if self.rules.is_empty() || self.rules.broken(&tree).next().is_none() {
+                return Ok(tree);
+            }
+            draws += 1;
+            work = work.saturating_add(WORK_PER_REJECTED_NODE * tree.len() as u64);
+            if draws >= LEAST_DRAWS {
+                self.context.check(Limit::Work, work, "drawing a tree that meets all constraints")?;
+            }
+        }
+    }
+
+    /// A valid tree, which may break rules.
+    fn sample_any<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Forest<TypeId>, LimitError> {
         let mut tree = self.draw(rng)?;
         while self.strategy == Strategy::Rejection && !self.is_first_typing(&tree)? {
             tree = self.draw(rng)?;

@@ -3,7 +3,7 @@
 use tree_core::automata::StateId;
 use tree_core::{Context, Event, Forest, LimitError};
 
-use crate::machine::Machine;
+use crate::machine::{Machine, Machines};
 use crate::{Edtd, TypeId, ValidationError, Validator};
 
 impl Edtd {
@@ -25,6 +25,26 @@ impl Edtd {
         context: &Context,
     ) -> Result<Forest<TypeId>, ValidationError> {
         self.choose_types(tree, context, &mut |_| 0)
+    }
+
+    /// Whether `tree` is one tree that is valid with just these types, which may be foreign.
+    pub(crate) fn is_typing(
+        &self,
+        tree: &Forest<TypeId>,
+        context: &Context,
+    ) -> Result<bool, LimitError> {
+        let is_rooted = tree.roots().count() == 1 && self.starts().contains(&tree.labels()[0]);
+        if !is_rooted || tree.labels().iter().any(|ty| ty.index() >= self.type_count()) {
+            return Ok(false);
+        }
+        let mut machines = Machines::new(self, context);
+        for node in tree.nodes() {
+            let word: Vec<_> = tree.children(node).map(|child| tree.label(child)).collect();
+            if !machines.of(tree.label(node))?.accepts(&word, context)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// `pick(n)` chooses one of n ways to go on; the result depends on it and the tree alone.
@@ -67,7 +87,7 @@ impl Edtd {
 }
 
 /// An accepted word with one type from each of `choices`. The caller knows that there is one.
-fn choose_word(
+pub(crate) fn choose_word(
     machine: &mut Machine<'_>,
     choices: &[&[TypeId]],
     context: &Context,

@@ -19,15 +19,13 @@ const UNSEEN_GROWTH: f64 = 0.125;
 pub(super) fn count_steps(
     spec: &Arc<Spec>,
     examples: &[Vec<Tag>],
-    is_spelled: impl Fn(Tag) -> bool,
     context: &Context,
 ) -> Result<Steps, LawError> {
     let neutral = neutral_odds(spec, UNSEEN_GROWTH);
     let smoothed = |odds: &[f64]| odds.iter().map(|odds| SMOOTHING * odds).collect::<Vec<_>>();
     let mut counts: Vec<Vec<f64>> = neutral.iter().map(smoothed).collect();
-    let spelling = |tag| Vec::from_iter(is_spelled(tag).then_some(tag));
     for (position, example) in examples.iter().enumerate() {
-        let Some(derivation) = parse(spec, example, spelling, context)? else {
+        let Some(derivation) = parse(spec, example, |tag| vec![tag], context)? else {
             return Err(LawError::NoMember { example: position });
         };
         for (class, alternative) in derivation.0 {

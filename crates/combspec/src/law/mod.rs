@@ -174,7 +174,7 @@ impl Law {
     }
 
     /// Makes each step as probable as it is frequent in `examples`, with a little left for the steps that they do not
-    /// take. An example is the tags of a member, less those that fail `is_spelled`. Any earlier fit or filter goes.
+    /// take. An example is the tags of a member. Any earlier fit or filter goes.
     ///
     /// The examples are parsed, which takes linear time if their tags tell each choice early.
     ///
@@ -184,10 +184,9 @@ impl Law {
     pub fn like(
         mut self,
         examples: &[Vec<Tag>],
-        is_spelled: impl Fn(Tag) -> bool,
         context: &Context,
     ) -> Result<Self, LawError> {
-        let steps = like::count_steps(self.members.spec(), examples, is_spelled, context)?;
+        let steps = like::count_steps(self.members.spec(), examples, context)?;
         self.components = vec![Component::fitted((1, steps))];
         Ok(self)
     }

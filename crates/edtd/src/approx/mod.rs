@@ -135,9 +135,9 @@ impl Edtd {
         let automata =
             schema.contents().map(|content| content.to_dfa(context)).collect::<Result<_, _>>()?;
         let problem = Problem { schema, automata, size, epsilon, delta, seed, context };
-        match runs::estimate(&problem, &options.bounds)? {
+        match runs::estimate(&problem, options)? {
             Some(estimate) => Ok(estimate),
-            None if options.bounds.is_none() => {
+            None if options.bounds.is_none() && options.required.is_empty() => {
                 Ok(Estimate { value: unions::estimate(&problem)?, guarantee: Guarantee::Empirical })
             }
             None => schema_is_too_ambiguous(&problem, options),
@@ -150,7 +150,7 @@ fn schema_is_too_ambiguous(
     problem: &Problem<'_>,
     options: &CountOptions,
 ) -> Result<Estimate, LimitError> {
-    let help = "its trees have too many typings for an estimate under bounds on their shape";
+    let help = "its trees have too many typings for an estimate under bounds on their shape or labels";
     let value = problem
         .schema
         .count(problem.size, options, problem.context)

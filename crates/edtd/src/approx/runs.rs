@@ -1,6 +1,6 @@
 //! The number of trees is the number of typed trees times the mean of 1 / (typings of a random one's tree).
 
-use combspec::{BigUint, Bounds, Method, Sampler};
+use combspec::{BigUint, Method, Sampler};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use tree_core::automata::StateId;
@@ -8,9 +8,9 @@ use tree_core::graph::Lists;
 use tree_core::{Forest, Limit, LimitError};
 
 use super::{Estimate, Guarantee, Problem, scaled};
-use crate::TypeId;
 use crate::arrange::decode;
 use crate::translate::{role, translate};
+use crate::{CountOptions, TypeId};
 
 /// Draws that decide whether the method is worth trying. They do not count towards the estimate.
 const PILOT: u64 = 256;
@@ -20,10 +20,12 @@ const LEAST_MEAN: f64 = 1e-3;
 /// `None` if trees have too many typings.
 pub(super) fn estimate(
     problem: &Problem<'_>,
-    bounds: &Bounds,
+    options: &CountOptions,
 ) -> Result<Option<Estimate>, LimitError> {
     let &Problem { size, epsilon, delta, context, .. } = problem;
-    let members = translate(&problem.schema, |ty| ty, size, context)?.bounded(bounds, role);
+    let all = translate(&problem.schema, |ty| ty, size, context)?;
+    let required = options.required.filter(all, &problem.schema, context)?;
+    let members = required.bounded(&options.bounds, role);
     let typed = members.counts_by(Method::Auto, size..=size, context)?.remove(0);
     let Some(sampler) = Sampler::new(members, size..=size, context)? else {
         return Ok(Some(Estimate { value: BigUint::ZERO, guarantee: Guarantee::Exact }));

@@ -1,7 +1,10 @@
 //! Regular facts about typed trees, such as those that keys and references need of a document's structure.
 
+mod condition;
+mod enforce;
 mod selector;
 
+pub(crate) use enforce::RuleSet;
 pub use selector::{Selector, Step};
 use tree_core::{Forest, NodeId};
 

@@ -1,0 +1,206 @@
+//! Laws that are fitted to a schema and to sizes: balanced, like examples, and with target shares.
+
+use std::ops::RangeInclusive;
+
+use combspec::{Balance, Tag, Target};
+use tree_core::{Context, Error, Forest, IndexMap, LimitError};
+
+use crate::encode::{encode, in_written_order};
+use crate::translate::Token;
+use crate::{ContentId, Edtd, TypeId};
+
+/// The shares of the labels under [`Law::like`] are corrected until they are this near to those of the examples, in
+/// total variation.
+const LIKENESS: f64 = 0.03;
+/// Above this size the correction is left out, as it is slow. So large a tree has its steps in their proportions.
+const LARGEST_CORRECTED: u64 = 20_000;
+
+/// How a [`Sampler`](crate::Sampler) is to weigh trees; [`combspec::Law`] has the formula. The default is uniform.
+///
+/// Under any other law, a tree of an ambiguous schema is as likely as all its typings together.
+///
+/// ```
+/// use edtd::{Edtd, Law, Sampler};
+/// # use rand::SeedableRng;
+/// # use tree_core::{Context, Source};
+///
+/// // A uniform tree is nearly all `b`, which can nest.
+/// let context = Context::default();
+/// let schema = Edtd::parse(&Source::new("in", "start r \n r -> a*, b* \n a -> () \n b -> b*"), &context)?;
+/// let law = Law::balanced(schema.types().map(|ty| vec![ty]));
+/// let sampler = Sampler::fitted(&schema, 90..=110, &law, &Default::default(), &context)?.expect("there are trees");
+///
+/// let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+/// let mut count = 0;
+/// for _ in 0..100 {
+///     count += sampler.sample(&mut rng)?.labels().iter().filter(|&&ty| schema.type_name(ty) == "a").count();
+/// }
+/// assert!((3000..7000).contains(&count));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Law {
+    basis: Basis,
+    rare: Vec<TypeId>,
+    targets: Vec<Target>,
+}
+
+#[derive(Clone, Debug, Default)]
+enum Basis {
+    #[default]
+    Uniform,
+    Balanced(Vec<Vec<TypeId>>),
+    Like(Vec<Forest<TypeId>>),
+}
+
+/// Why [`Sampler::fitted`](crate::Sampler::fitted) gives no sampler; see the example at [`combspec::LawError`].
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum FitError {
+    /// A weight is bad, or a limit was reached.
+    #[error(transparent)]
+    Sampler(#[from] Error),
+    /// A target is out of reach, or an example is not valid. It is never [`combspec::LawError::Limit`].
+    #[error(transparent)]
+    Law(combspec::LawError),
+}
+
+impl From<LimitError> for FitError {
+    fn from(error: LimitError) -> Self {
+        Self::Sampler(error.into())
+    }
+}
+
+impl From<combspec::LawError> for FitError {
+    fn from(error: combspec::LawError) -> Self {
+        match error {
+            combspec::LawError::Limit(error) => error.into(),
+            other => Self::Law(other),
+        }
+    }
+}
+
+/// A schema as it is translated.
+pub(crate) struct Translated<'a> {
+    /// Before its large interleaves were put in fixed order.
+    pub(crate) whole: &'a Edtd,
+    pub(crate) in_order: &'a Edtd,
+    /// The content models in which the two differ.
+    pub(crate) sequenced: &'a [ContentId],
+}
+
+impl Law {
+    /// Makes all `names` as equally frequent as the schema and the sizes allow. Each is the types that count as one.
+    pub fn balanced(names: impl IntoIterator<Item = Vec<TypeId>>) -> Self {
+        Self { basis: Basis::Balanced(names.into_iter().collect()), ..Self::default() }
+    }
+
+    /// Makes each step of a content model as probable as it is frequent in `examples`, which are valid typed trees.
+    /// Weights on the labels then bring their shares near to those in the examples, among trees of those sizes.
+    pub fn like(examples: impl IntoIterator<Item = Forest<TypeId>>) -> Self {
+        Self { basis: Basis::Like(examples.into_iter().collect()), ..Self::default() }
+    }
+
+    /// Has a balanced law use `types` seldom, but for where a name cannot be had without them.
+    #[must_use]
+    pub fn with_rare(mut self, types: impl IntoIterator<Item = TypeId>) -> Self {
+        self.rare.extend(types);
+        self
+    }
+
+    /// Has `types` make up `share` of the nodes on average.
+    ///
+    /// # Panics
+    ///
+    /// If `share` is negative or not finite.
+    #[must_use]
+    pub fn with_target(mut self, types: impl IntoIterator<Item = TypeId>, share: f64) -> Self {
+        self.targets.push(Target::new(tags(types), share));
+        self
+    }
+
+    pub(crate) fn is_uniform(&self) -> bool {
+        matches!(self.basis, Basis::Uniform) && self.targets.is_empty()
+    }
+
+    /// The size of the largest example, or 0.
+    pub(crate) fn example_size(&self) -> u64 {
+        let Basis::Like(examples) = &self.basis else { return 0 };
+        examples.iter().map(|example| example.len() as u64).max().unwrap_or(0)
+    }
+
+    /// The steps of the law. `weight` applies on top of them.
+    pub(crate) fn fit_basis(
+        &self,
+        uniform: combspec::Law,
+        weight: impl Fn(Tag) -> f64,
+        schema: &Translated<'_>,
+        sizes: &RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<combspec::Law, FitError> {
+        Ok(match &self.basis {
+            Basis::Uniform => uniform.with_weights(weight),
+            Basis::Balanced(names) => {
+                let names = names.iter().map(|types| tags(types.iter().copied()));
+                let balance = Balance::new(names).with_rare(tags(self.rare.iter().copied()));
+                uniform.with_weights(weight).balanced(&balance, sizes.clone(), context)?
+            }
+            Basis::Like(examples) => like(uniform, examples, schema, context)?.with_weights(weight),
+        })
+    }
+
+    pub(crate) fn fit_targets(
+        &self,
+        law: combspec::Law,
+        sizes: &RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<combspec::Law, FitError> {
+        if self.targets.is_empty() {
+            return Ok(law);
+        }
+        Ok(law.with_targets(&self.targets, sizes.clone(), context)?)
+    }
+}
+
+pub(crate) fn tags(types: impl IntoIterator<Item = TypeId>) -> Vec<Tag> {
+    types.into_iter().map(|ty| Token::Open(ty).tag()).collect()
+}
+
+fn like(
+    uniform: combspec::Law,
+    examples: &[Forest<TypeId>],
+    schema: &Translated<'_>,
+    context: &Context,
+) -> Result<combspec::Law, FitError> {
+    let mut derivations = Vec::with_capacity(examples.len());
+    for (position, example) in examples.iter().enumerate() {
+        let no_member = || combspec::LawError::NoMember { example: position };
+        if !schema.whole.is_typing(example, context)? {
+            return Err(no_member().into());
+        }
+        let sorted = in_written_order(schema.whole, schema.sequenced, example, context)?;
+        if !schema.sequenced.is_empty() && !schema.in_order.is_typing(&sorted, context)? {
+            return Err(no_member().into());
+        }
+        derivations.push(encode(schema.in_order, &sorted, context)?);
+    }
+    let law = uniform.like(&derivations, context)?;
+
+    // Among trees of just the examples' size, these frequencies can give other shares than over all sizes.
+    let nodes: usize = examples.iter().map(Forest::len).sum();
+    let sizes = examples.iter().map(|example| example.len() as u64);
+    let sizes = sizes.clone().min().unwrap_or(0)..=sizes.max().unwrap_or(0);
+    if nodes == 0 || *sizes.end() > LARGEST_CORRECTED {
+        return Ok(law);
+    }
+    let mut by_label = IndexMap::<_, (Vec<TypeId>, usize)>::default();
+    for &ty in examples.iter().flat_map(Forest::labels) {
+        let (types, count) = by_label.entry(schema.whole.label(ty)).or_default();
+        if !types.contains(&ty) {
+            types.push(ty);
+        }
+        *count += 1;
+    }
+    let target = |(types, count)| Target::new(tags(types), count as f64 / nodes as f64);
+    let targets: Vec<_> = by_label.into_values().map(target).collect();
+    Ok(law.near_targets(&targets, LIKENESS, sizes, context)?)
+}
