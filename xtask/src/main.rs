@@ -3,6 +3,7 @@
 #![allow(clippy::print_stdout, clippy::print_stderr)]
 
 mod bench;
+mod compat;
 mod conformance;
 mod corpus;
 mod dist;
@@ -18,7 +19,8 @@ use shell::{Args, Result, cargo, run};
 const USAGE: &str = "\
 usage: cargo xtask test [ARGS…]
        cargo xtask layers
-       cargo xtask conformance DIR [FILTER] [--python PATH] [--sylva PATH] [--quick]
+       cargo xtask compat DIR
+       cargo xtask conformance DIR [FILTER,…] [--python PATH] [--sylva PATH] [--quick]
        cargo xtask bench [FILTER] [--corpus DIR] [--python PATH] [--usain-python PATH]
                          [--sylva PATH] [--full] [--no-criterion]
        cargo xtask fuzz [TARGET,…] [--seconds N]
@@ -30,6 +32,7 @@ fn main() -> ExitCode {
     let outcome: Result<()> = match words.next().as_deref() {
         Some("test") => run(cargo("test --workspace --all-features").args(words)),
         Some("layers") => layers::check(),
+        Some("compat") => compat::check(Args(words.collect())),
         Some("conformance") => conformance::check(Args(words.collect())),
         Some("bench") => bench::compare(Args(words.collect())),
         Some("fuzz") => fuzz::fuzz(Args(words.collect())),

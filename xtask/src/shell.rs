@@ -1,5 +1,6 @@
 //! Arguments, programs and files.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -134,6 +135,14 @@ pub(crate) fn table<const N: usize>(path: &Path) -> Result<Vec<[String; N]>> {
         cells.try_into().map_err(|_| format!("{}: a row is too short", path.display()).into())
     };
     text.lines().skip(1).map(row).collect()
+}
+
+/// The rows of a tab-separated file, each with its cells by their headings.
+pub(crate) fn records(path: &Path) -> Result<Vec<BTreeMap<String, String>>> {
+    let text = std::fs::read_to_string(path).map_err(|e| format!("{}: {e}", path.display()))?;
+    let mut rows = text.lines().map(|line| line.split('\t').map(str::to_owned));
+    let headings: Vec<_> = rows.next().into_iter().flatten().collect();
+    Ok(rows.map(|cells| headings.iter().cloned().zip(cells).collect()).collect())
 }
 
 pub(crate) fn is_installed(program: &str) -> bool {

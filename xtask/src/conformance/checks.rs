@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::judge::{Verdicts, judge, program, second_opinion};
 use super::problem;
+use super::sets::{Figures, Xerces};
 use crate::corpus::version_pairs;
 use crate::shell::{Result, command, docbook, is_installed, package_file, project, read, table};
 
@@ -19,6 +20,8 @@ const PARITY_1001: &str = "\
 pub(super) struct Tools {
     pub(super) sylva: PathBuf,
     pub(super) python: Option<PathBuf>,
+    pub(super) xerces: Xerces,
+    pub(super) figures: Figures,
 }
 
 /// A check that did not miss.
@@ -223,7 +226,7 @@ impl Tools {
         Ok(Outcome::Passed)
     }
 
-    /// Has jing judge samples of a schema by its conversion to RELAX NG.
+    /// Has jing judge samples of a schema by its conversion to RELAX NG, and then has them judged by the schema.
     fn converted(&self, schema: &Path, root: &str) -> Result<Outcome> {
         if !is_installed("jing") {
             return Ok(Outcome::Skipped("jing is not installed".to_owned()));
@@ -243,7 +246,11 @@ impl Tools {
         let files =
             samples.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
         let Verdicts { valid, messages } = judge(&converted, &files)?;
-        if valid.len() < 50 { Err(messages.into()) } else { Ok(Outcome::Passed) }
+        if valid.len() < 50 {
+            return Err(messages.into());
+        }
+        // The seed is the same, so these are the same samples.
+        self.documents(schema, root, &[("sample --samples 50", true)])
     }
 
     /// Writes each batch, and has all of them judged. An empty `root` stands for every root.

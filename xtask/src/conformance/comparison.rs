@@ -54,10 +54,10 @@ impl Tools {
                 .into_iter()
                 .enumerate()
         {
-            if report[verdict] != "incompatible" {
+            let path = scratch.path().join(file);
+            if report[verdict] != "incompatible" && !path.exists() {
                 continue;
             }
-            let path = scratch.path().join(file);
             let text = std::fs::read_to_string(&path)
                 .map_err(|error| format!("{call:?}: {file}: {error}"))?;
             let moved = mapped.iter().fold(text.clone(), |text, pair| {

@@ -23,6 +23,15 @@ pub(super) fn program(schema: &Path) -> &'static str {
 
 /// Judges all `files` in one call. It is an error if the validator cannot use the schema.
 pub(super) fn judge(schema: &Path, files: &[PathBuf]) -> Result<Verdicts> {
+    judge_with_catalog(schema, None, files)
+}
+
+/// The same, where xmllint needs a catalog for an XSD.
+pub(super) fn judge_with_catalog(
+    schema: &Path,
+    catalog: Option<&Path>,
+    files: &[PathBuf],
+) -> Result<Verdicts> {
     if extension(schema) == "dtd" {
         return judge_under_dtd(schema, files);
     }
@@ -31,7 +40,9 @@ pub(super) fn judge(schema: &Path, files: &[PathBuf]) -> Result<Verdicts> {
         "rnc" => "-i -c",
         _ => "-i",
     };
-    let output = command(program(schema), flags).arg(schema).args(files).output()?;
+    let mut call = command(program(schema), flags);
+    call.envs(catalog.map(|catalog| ("XML_CATALOG_FILES", catalog)));
+    let output = call.arg(schema).args(files).output()?;
     let messages = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     let accepts = |file: &&PathBuf| match extension(schema) {
         "xsd" => messages.contains(&format!("{} validates", file.display())),

@@ -3,6 +3,7 @@
 mod checks;
 mod comparison;
 mod judge;
+mod sets;
 mod values;
 mod xpath;
 
@@ -11,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use crate::shell::{Args, Result, has_module, in_parallel};
 use checks::{Check, Outcome, Tools};
+use sets::{Figures, Xerces};
 pub(crate) use values::problem;
 
 /// The share of a group's cases that may be unfinished, in percent.
@@ -33,9 +35,15 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
     if python.is_none() {
         println!("skipped: second opinions on XSD, since Python has no xmlschema (--python)");
     }
-    let tools = Tools { sylva, python };
-    let mut checks = checks::all(&std::path::absolute(Path::new(".").join(directory))?, is_quick)?;
-    checks.retain(|check| format!("{}/{}", check.group, check.name).contains(&filter));
+    let directory = std::path::absolute(Path::new(".").join(directory))?;
+    let xerces = Xerces::new(directory.join("tools/Judge.java"));
+    let tools = Tools { sylva, python, xerces, figures: Figures::default() };
+    let mut checks = checks::all(&directory, is_quick)?;
+    checks.extend(sets::all(&directory, is_quick)?);
+    checks.retain(|check| {
+        let path = format!("{}/{}", check.group, check.name);
+        filter.split(',').any(|part| path.contains(part))
+    });
     if checks.is_empty() {
         return Err(format!("no check matches `{filter}`").into());
     }
@@ -57,6 +65,10 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
         .into_iter()
         .for_each(|(group, column)| tallies.entry(group).or_insert([0; 5])[column] += 1);
 
+    tools.figures.print_table();
+    if !is_quick {
+        tools.figures.print_targets();
+    }
     println!("\n{:<20} passed disputed skipped missed unfinished needed", "group");
     let mut failed = Vec::new();
     for (group, [passed, disputed, skipped, missed, unfinished]) in tallies {
@@ -69,6 +81,10 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
         {
             failed.push(group);
         }
+    }
+    // The target for the median is about all sets, each with all its samples.
+    if !is_quick && filter.is_empty() && tools.figures.misses_median() {
+        failed.push("the median share of the names".to_owned());
     }
     if failed.is_empty() { Ok(()) } else { Err(format!("failed: {}", failed.join(", ")).into()) }
 }

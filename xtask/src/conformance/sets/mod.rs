@@ -1,0 +1,117 @@
+//! The samples, examples and covers of real schemas: whether they are valid, varied and quick.
+
+mod census;
+mod faults;
+mod figures;
+mod measures;
+mod runner;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::checks::{Check, Outcome, Tools};
+use crate::shell::{Result, is_installed, records};
+pub(super) use figures::Figures;
+use measures::Trial;
+pub(super) use runner::Xerces;
+
+/// The sets of a quick run: small ones, with each schema language and with keys.
+const QUICK_SETS: [&str; 8] = [
+    "atom",
+    "bpmn-2.0",
+    "datacite-4.5",
+    "gpx-1.1",
+    "kml-2.2",
+    "musicxml-4.0-dtd",
+    "mzml-1.1",
+    "web-app-6.0",
+];
+
+type Measure = fn(&Trial<'_>) -> Result<Outcome>;
+
+/// The groups of checks, each of which is run on every set.
+const MEASURES: [(&str, Measure); 7] = [
+    ("balanced", |trial| trial.balanced()),
+    ("like", |trial| trial.like()),
+    ("large", |trial| trial.large()),
+    ("example", |trial| trial.example()),
+    ("cover-items", |trial| trial.cover_items()),
+    ("cover-transitions", |trial| trial.cover_transitions()),
+    ("speed", |trial| trial.speed()),
+];
+
+/// A schema with all that belongs to it.
+#[derive(Clone, Debug, Default)]
+struct SchemaSet {
+    name: String,
+    /// Where its files are.
+    directory: PathBuf,
+    entry: PathBuf,
+    root: Option<String>,
+    catalog: Option<PathBuf>,
+    /// The number of its reachable local names, if another program has counted them.
+    names: Option<usize>,
+    /// Real documents, which need not be valid.
+    instances: Vec<PathBuf>,
+}
+
+/// The sets in a `SOURCES.tsv`, but those in XSD 1.1.
+fn read_sets(sources: &Path) -> Result<Vec<SchemaSet>> {
+    let mut sets = Vec::new();
+    for record in records(sources)? {
+        let cell = |column: &str| record.get(column).filter(|&cell| cell != "-");
+        let (Some(name), Some(entry)) = (cell("name"), cell("entry")) else {
+            return Err(format!("{}: a row has no name or no entry", sources.display()).into());
+        };
+        if cell("xsd_version").is_some_and(|version| version != "1.0") {
+            continue;
+        }
+        let directory = sources.with_file_name(name);
+        sets.push(SchemaSet {
+            name: name.clone(),
+            entry: sources.with_file_name(entry),
+            root: cell("root").cloned(),
+            catalog: cell("catalog").map(|catalog| sources.with_file_name(catalog)),
+            names: cell("names").map(|names| names.parse()).transpose()?,
+            instances: runner::files_in(&directory.join("instances"))?,
+            directory,
+        });
+    }
+    Ok(sets)
+}
+
+/// The checks on the sets and the fault cases in `directory`.
+pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
+    let mut sets = Vec::new();
+    for corpus in ["corpus/industrial", "corpus/schemas"] {
+        let sources = directory.join(corpus).join("SOURCES.tsv");
+        if sources.is_file() {
+            sets.extend(read_sets(&sources)?);
+        } else {
+            println!("skipped: the samples of {}, which is not there", sources.display());
+        }
+    }
+    sets.retain(|set| !is_quick || QUICK_SETS.contains(&&*set.name));
+    let mut checks = faults::all(&directory.join("faults"))?;
+    for set in sets.into_iter().map(Arc::new) {
+        for (group, measure) in MEASURES {
+            if group == "speed" && is_quick || group == "like" && set.instances.is_empty() {
+                continue;
+            }
+            let name = set.name.clone();
+            let set = Arc::clone(&set);
+            let run = move |tools: &Tools| match missing_tool(&set) {
+                Some(skipped) => Ok(skipped),
+                None => measure(&Trial { tools, set: &set, is_quick }),
+            };
+            checks.push(Check { group: group.to_owned(), name, run: Box::new(run) });
+        }
+    }
+    Ok(checks)
+}
+
+fn missing_tool(set: &SchemaSet) -> Option<Outcome> {
+    let needed = [super::judge::program(&set.entry), "time"];
+    let missing = needed.into_iter().find(|program| !is_installed(program))?;
+    Some(Outcome::Skipped(format!("{missing} is not installed")))
+}
