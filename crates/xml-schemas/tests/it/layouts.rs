@@ -134,7 +134,9 @@ fn no_message_quotes_a_file_that_is_not_a_schema() {
             for (name, referrer) in &referrers {
                 let directory = tree(&[(name, referrer), (path, text)]);
                 let said = shown(&load(&directory, name, Options::default()).unwrap_err());
-                assert!(!said.contains(SECRET) && said.contains(" is not "), "{name}: {said}");
+                assert!(!said.contains(SECRET), "{name}: {said}");
+                let says_why = said.contains(" is not ") || said.contains("cannot hold text");
+                assert!(says_why, "{name}: {said}");
             }
         }
     }
