@@ -49,7 +49,8 @@ pub(crate) fn encode(
         tags.push(Token::Open(ty).tag());
         pending.push(Pending::Token(Token::Close));
         let content = schema.content(ty);
-        let is_swapped = known[schema.content_id(ty).index()].get_or_insert_with(|| has_swaps(content));
+        let is_swapped =
+            known[schema.content_id(ty).index()].get_or_insert_with(|| has_swaps(content));
         let written = match content {
             Content::Regex(regex) if *is_swapped => {
                 with_swaps(regex, &match_children(regex, tree, node, context)?)

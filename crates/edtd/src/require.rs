@@ -23,7 +23,8 @@ impl Required {
     /// The conditions on a translation whose tags are types of `schema`.
     pub(crate) fn conditions(&self, schema: &Edtd) -> impl Iterator<Item = HasTag> {
         self.0.iter().map(|names| {
-            let labels: Vec<_> = names.iter().flat_map(|name| schema.alphabet().get(name)).collect();
+            let labels: Vec<_> =
+                names.iter().flat_map(|name| schema.alphabet().get(name)).collect();
             HasTag::new(tags(schema.types().filter(|&ty| labels.contains(&schema.label(ty)))))
         })
     }

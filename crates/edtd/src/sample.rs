@@ -277,8 +277,11 @@ impl Sampler {
             return Ok(Self::new(schema, sizes, options, context)?);
         }
         let setup = Setup::new(schema, sizes, law.example_size(), options, context)?;
-        let translated =
-            Translated { whole: &setup.whole, in_order: &setup.schema, sequenced: &setup.sequenced };
+        let translated = Translated {
+            whole: &setup.whole,
+            in_order: &setup.schema,
+            sequenced: &setup.sequenced,
+        };
         let uniform = setup.uniform(setup.typings()?);
         let weight = |tag| setup.weight(tag);
         let fitted = law.fit_basis(uniform, weight, &translated, &setup.sizes, context)?;
@@ -314,7 +317,11 @@ impl Sampler {
             draws += 1;
             work = work.saturating_add(WORK_PER_REJECTED_NODE * tree.len() as u64);
             if draws >= LEAST_DRAWS {
-                self.context.check(Limit::Work, work, "drawing a tree that meets all constraints")?;
+                self.context.check(
+                    Limit::Work,
+                    work,
+                    "drawing a tree that meets all constraints",
+                )?;
             }
         }
     }

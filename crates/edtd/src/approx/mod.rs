@@ -150,7 +150,8 @@ fn schema_is_too_ambiguous(
     problem: &Problem<'_>,
     options: &CountOptions,
 ) -> Result<Estimate, LimitError> {
-    let help = "its trees have too many typings for an estimate under bounds on their shape or labels";
+    let help =
+        "its trees have too many typings for an estimate under bounds on their shape or labels";
     let value = problem
         .schema
         .count(problem.size, options, problem.context)

@@ -56,7 +56,7 @@ impl Selectors<'_> {
         for &cursor in cursors {
             let (selector, number) = self.0[cursor.selector];
             let steps = &selector.paths()[cursor.path];
-            if steps[cursor.step].is_descendant() {
+            if steps[cursor.step].passes(ty) {
                 next.push(cursor);
             }
             if !steps[cursor.step].admits(ty) {

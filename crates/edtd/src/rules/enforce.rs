@@ -84,8 +84,8 @@ impl RuleSet {
             let Some(sampler) = law.sampler(sizes.clone(), context)? else { return Ok(None) };
             let mut has_changed = false;
             for number in self.often_broken(&sampler, sizes, &was_tried)? {
-                let max_equations = *max_equations
-                    .get_or_insert_with(|| 3 * law.rule_count() as u64 + max_added);
+                let max_equations =
+                    *max_equations.get_or_insert_with(|| 3 * law.rule_count() as u64 + max_added);
                 was_tried[number] = true;
                 // A rule that is too large to intersect is left to rejection.
                 if let Ok(narrower) = law.filtered(&RuleAutomaton::new(&self.rules[number]), &share)

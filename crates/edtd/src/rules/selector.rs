@@ -12,6 +12,8 @@ pub struct Step {
     is_descendant: bool,
     /// Sorted, and each once.
     types: Arc<[TypeId]>,
+    /// The types below which a descendant step does not go; sorted.
+    barriers: Arc<[TypeId]>,
 }
 
 impl Step {
@@ -20,12 +22,35 @@ impl Step {
         let mut types: Vec<_> = types.into_iter().collect();
         types.sort_unstable();
         types.dedup();
-        Self { is_descendant: false, types: types.into() }
+        Self { is_descendant: false, types: types.into(), barriers: Arc::default() }
     }
 
     /// Goes to each node one or more levels down that has one of `types`.
     pub fn descendant(types: impl IntoIterator<Item = TypeId>) -> Self {
         Self { is_descendant: true, ..Self::child(types) }
+    }
+
+    /// As [`Step::descendant`], but it does not go below a node that has one of the `barriers`.
+    ///
+    /// ```
+    /// use edtd::{Selector, Step, TypeId};
+    /// use tree_core::Event::{Close, Open};
+    ///
+    /// let [section, quote, note] = [0, 1, 2].map(TypeId::new);
+    /// let events = [Open(section), Open(note), Close, Open(quote), Open(note), Close, Close, Close];
+    /// let unquoted = Selector::new([vec![Step::descendant_outside([note], [quote])]]);
+    /// assert_eq!(unquoted.select(&events.into_iter().collect(), None).len(), 1);
+    /// ```
+    pub fn descendant_outside(
+        types: impl IntoIterator<Item = TypeId>,
+        barriers: impl IntoIterator<Item = TypeId>,
+    ) -> Self {
+        Self { barriers: Self::child(barriers).types, ..Self::descendant(types) }
+    }
+
+    /// Whether it goes on below a node of type `ty`.
+    pub(crate) fn passes(&self, ty: TypeId) -> bool {
+        self.is_descendant && self.barriers.binary_search(&ty).is_err()
     }
 
     /// Whether it may skip levels.
@@ -45,13 +70,18 @@ impl Step {
     /// Appends where it leads from `from`, which is `None` above the root.
     fn follow(&self, tree: &Forest<TypeId>, from: Option<NodeId>, reached: &mut Vec<NodeId>) {
         let admits = |node: &NodeId| self.admits(tree.label(*node));
-        match (from, self.is_descendant) {
-            (None, false) => reached.extend(tree.roots().filter(admits)),
-            (None, true) => reached.extend(tree.nodes().filter(admits)),
-            (Some(node), false) => reached.extend(tree.children(node).filter(admits)),
-            (Some(node), true) => {
-                let below = node.index() + 1..node.index() + tree.size(node);
-                reached.extend(below.map(NodeId::new).filter(admits));
+        let mut below = match (from, self.is_descendant) {
+            (None, false) => return reached.extend(tree.roots().filter(admits)),
+            (Some(node), false) => return reached.extend(tree.children(node).filter(admits)),
+            (None, true) => 0..tree.len(),
+            (Some(node), true) => node.index() + 1..node.index() + tree.size(node),
+        };
+        while let Some(node) = below.next().map(NodeId::new) {
+            if admits(&node) {
+                reached.push(node);
+            }
+            if !self.passes(tree.label(node)) {
+                below.start = node.index() + tree.size(node);
             }
         }
     }
