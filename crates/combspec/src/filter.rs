@@ -318,7 +318,11 @@ impl<'a, C: Condition> Filter<'a, C> {
         }
         self.work += found.len() as u64;
         self.context.check(Limit::Work, WORK_PER_JOIN * self.work, TASK)?;
-        self.context.check(Limit::States, (self.summaries.len() + self.joins.len()) as u64, TASK)?;
+        self.context.check(
+            Limit::States,
+            (self.summaries.len() + self.joins.len()) as u64,
+            TASK,
+        )?;
         found.sort_unstable();
         found.dedup();
         Ok(found)

@@ -82,10 +82,13 @@ impl Balance {
             mixture.presences.push(tallies.presences());
 
             let shares = mixture.shares(1.0 / draws as f64);
-            let is_scarce = |&name: &usize| mixture.presence(&shares, name) * (draws as f64) < SCARCE;
+            let is_scarce =
+                |&name: &usize| mixture.presence(&shares, name) * (draws as f64) < SCARCE;
             let scarce: Vec<usize> = (0..names.len()).filter(is_scarce).collect();
             let negligible = NEGLIGIBLE * names.len() as f64;
-            if std::env::var_os("FITLOG").is_some() { eprintln!("names {} scarce {} shares {shares:?}", names.len(), scarce.len()); }
+            if std::env::var_os("FITLOG").is_some() {
+                eprintln!("names {} scarce {} shares {shares:?}", names.len(), scarce.len());
+            }
             let gain = wanted.len() as f64 - scarce.len() as f64;
             if scarce.len() as f64 <= negligible
                 || gain <= negligible && mixture.processes.len() > 1
@@ -158,7 +161,8 @@ impl Mixture {
 
     /// The first process always stays, as it is the one that is fitted to all names.
     fn finish(self, shares: &[f64]) -> Vec<(u64, Steps)> {
-        let mut shares: Vec<u64> = shares.iter().map(|share| (share * TOTAL_SHARE) as u64).collect();
+        let mut shares: Vec<u64> =
+            shares.iter().map(|share| (share * TOTAL_SHARE) as u64).collect();
         shares[0] = shares[0].max(1);
         shares.into_iter().zip(self.processes).filter(|&(share, _)| share > 0).collect()
     }

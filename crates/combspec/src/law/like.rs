@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use tree_core::graph::Lists;
 use tree_core::Context;
+use tree_core::graph::Lists;
 
 use super::LawError;
 use super::steps::{Steps, neutral_odds};

@@ -18,8 +18,8 @@ use std::sync::Arc;
 
 pub use balance::Balance;
 pub(crate) use steps::Steps;
-pub use targets::Target;
 use targets::Search;
+pub use targets::Target;
 use tree_core::{Context, HashMap, Limit, LimitError};
 
 use crate::sample::Branching;
@@ -98,7 +98,9 @@ pub enum LawError {
     #[error(transparent)]
     Limit(#[from] LimitError),
     /// No weights were found that meet all targets.
-    #[error("no weights were found that give target {target} its share; the nearest is {nearest:.3}")]
+    #[error(
+        "no weights were found that give target {target} its share; the nearest is {nearest:.3}"
+    )]
     OutOfReach {
         /// The position of the target that was missed most.
         target: usize,
@@ -181,11 +183,7 @@ impl Law {
     /// # Errors
     ///
     /// [`LawError::NoMember`], and the limits on work and memory.
-    pub fn like(
-        mut self,
-        examples: &[Vec<Tag>],
-        context: &Context,
-    ) -> Result<Self, LawError> {
+    pub fn like(mut self, examples: &[Vec<Tag>], context: &Context) -> Result<Self, LawError> {
         let steps = like::count_steps(self.members.spec(), examples, context)?;
         self.components = vec![Component::fitted((1, steps))];
         Ok(self)
@@ -253,7 +251,8 @@ impl Law {
             let pairs = targets.iter().zip(shares);
             pairs.map(|(target, share)| (target.share - share).abs()).sum::<f64>() / 2.0
         };
-        let best = Search::new(self, targets, &sizes, context).roughly().run(distance, tolerance)?;
+        let best =
+            Search::new(self, targets, &sizes, context).roughly().run(distance, tolerance)?;
         Ok(best.map_or_else(|| self.clone(), |best| best.law))
     }
 

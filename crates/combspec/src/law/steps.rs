@@ -38,7 +38,8 @@ impl Steps {
     /// `first_marker + i`. So the probabilities become weights of tags, which last through any change of the equations.
     pub(super) fn marked(&self, first_marker: Tag) -> Spec {
         let Some(start) = self.spec.start else { return Spec::EMPTY };
-        let mut drafts: Vec<Draft> = self.spec.rules.iter().map(|rule| rule.shape.clone()).collect();
+        let mut drafts: Vec<Draft> =
+            self.spec.rules.iter().map(|rule| rule.shape.clone()).collect();
         let mut next_tag = first_marker.index();
         for (class, rule) in self.spec.rules.iter().enumerate() {
             let Draft::Union(alternatives) = &rule.shape else { continue };
