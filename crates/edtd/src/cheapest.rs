@@ -1,8 +1,11 @@
 //! The cheapest words of a content model, when each type has a positive cost.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
+use tree_core::HashMap;
 use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
 use tree_core::graph::Lists;
 
@@ -38,7 +41,7 @@ pub(crate) struct Cheapest<'a> {
     content: &'a Content,
     costs: &'a [u64],
     /// The least cost of each subexpression, or from each state to a final one.
-    least: Vec<u64>,
+    least: Cow<'a, [u64]>,
 }
 
 impl<'a> Cheapest<'a> {
@@ -59,7 +62,17 @@ impl<'a> Cheapest<'a> {
                 least
             }
         };
-        Self { content, costs, least }
+        Self { content, costs, least: least.into() }
+    }
+
+    /// As [`Self::new`], but the analysis is done once and kept in `cache`.
+    pub(crate) fn cached(
+        content: &'a Content,
+        costs: &'a [u64],
+        cache: &'a OnceLock<Vec<u64>>,
+    ) -> Self {
+        let least = cache.get_or_init(|| Self::new(content, costs).least.into_owned());
+        Self { content, costs, least: least.into() }
     }
 
     pub(crate) fn cost(&self) -> u64 {
@@ -131,6 +144,8 @@ impl<'a> Cheapest<'a> {
         word: &mut Vec<TypeId>,
     ) {
         let mut pending = vec![(expr, through)];
+        // The rounds of a repetition all take one alternative, and a choice can have thousands.
+        let mut chosen = HashMap::default();
         while let Some((expr, through)) = pending.pop() {
             let through = through.filter(|place| regex.extent(expr).contains(place));
             let from = pending.len();
@@ -139,7 +154,9 @@ impl<'a> Cheapest<'a> {
                 Op::Symbol(ty) => word.push(ty),
                 Op::Choice => {
                     let misses = |e| through.is_some_and(|at| !regex.extent(e).contains(&at));
-                    let best = operands.min_by_key(|&e| (misses(e), self.least[e.index()]));
+                    let best = chosen.entry((expr, through)).or_insert_with(|| {
+                        operands.min_by_key(|&e| (misses(e), self.least[e.index()]))
+                    });
                     pending.extend(best.map(|operand| (operand, through)));
                 }
                 Op::Repeat { min, .. } => {

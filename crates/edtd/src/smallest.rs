@@ -1,5 +1,6 @@
 //! Smallest trees, and what they tell: emptiness, useful types, reduction and finiteness.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
@@ -10,23 +11,36 @@ use tree_core::{Context, Forest, ForestBuilder, Limit, LimitError};
 
 use crate::cheapest::{Cheapest, Mention, NEVER, add};
 use crate::content::is_acyclic;
-use crate::{Content, Edtd, EdtdBuilder, TypeId};
+use crate::{Content, ContentId, Edtd, EdtdBuilder, TypeId};
 
 #[derive(Debug)]
 pub(crate) struct Smallest<'a> {
-    schema: &'a Edtd,
+    pub(crate) schema: Cow<'a, Edtd>,
     /// For each type, the size of its smallest tree.
     pub(crate) sizes: Vec<u64>,
     /// For each type, the size of the smallest valid tree that uses it.
     pub(crate) hosts: Vec<u64>,
     /// The type's parent in that tree, and where the parent's content model mentions it.
     parents: Vec<Option<(TypeId, Mention)>>,
+    /// For each type, the children of that parent.
+    siblings: Vec<OnceLock<Vec<TypeId>>>,
+    /// For each content model, its cheapest word.
     words: Vec<OnceLock<Vec<TypeId>>>,
+    /// For each content model, the analysis of [`Cheapest`].
+    analyses: Vec<OnceLock<Vec<u64>>>,
 }
 
 impl<'a> Smallest<'a> {
     pub(crate) fn new(schema: &'a Edtd) -> Self {
-        let sizes = smallest_sizes(schema);
+        Self::analyse(Cow::Borrowed(schema))
+    }
+
+    pub(crate) fn owning(schema: Edtd) -> Self {
+        Self::analyse(Cow::Owned(schema))
+    }
+
+    fn analyse(schema: Cow<'a, Edtd>) -> Self {
+        let sizes = smallest_sizes(&schema);
         let (mut hosts, mut parents) = (vec![NEVER; sizes.len()], vec![None; sizes.len()]);
         schema.starts().iter().for_each(|ty| hosts[ty.index()] = sizes[ty.index()]);
         let mut heap: BinaryHeap<_> =
@@ -47,8 +61,15 @@ impl<'a> Smallest<'a> {
                 }
             }
         }
-        let words = schema.content_ids().map(|_| OnceLock::new()).collect();
-        Self { schema, sizes, hosts, parents, words }
+        let siblings = vec![OnceLock::new(); schema.type_count()];
+        let words = vec![OnceLock::new(); schema.contents().len()];
+        let analyses = vec![OnceLock::new(); schema.contents().len()];
+        Self { schema, sizes, hosts, parents, siblings, words, analyses }
+    }
+
+    /// The cheapest words of a content model, where a type costs the size of its smallest tree.
+    pub(crate) fn cheapest(&self, content: ContentId) -> Cheapest<'_> {
+        Cheapest::cached(self.schema.model(content), &self.sizes, &self.analyses[content.index()])
     }
 
     pub(crate) fn is_useful(&self, ty: TypeId) -> bool {
@@ -57,8 +78,8 @@ impl<'a> Smallest<'a> {
 
     /// The children in the smallest tree of `ty`, whose size the caller has checked.
     pub(crate) fn word(&self, ty: TypeId) -> &[TypeId] {
-        self.words[self.schema.content_id(ty).index()]
-            .get_or_init(|| Cheapest::new(self.schema.content(ty), &self.sizes).word(None))
+        let content = self.schema.content_id(ty);
+        self.words[content.index()].get_or_init(|| self.cheapest(content).word(None))
     }
 
     /// The smallest tree of `ty`, whose size the caller has checked.
@@ -79,13 +100,14 @@ impl<'a> Smallest<'a> {
 
     /// The ancestors of `ty` in its smallest valid tree, whose size the caller has checked.
     pub(crate) fn route(&self, ty: TypeId) -> Vec<Stop> {
-        let above = |&(ty, _): &(TypeId, _)| self.parents[ty.index()];
-        let stop = |(ty, mention)| {
-            let word = Cheapest::new(self.schema.content(ty), &self.sizes).word(Some(mention));
-            Stop { ty, word, onward: 1 }
-        };
-        let mut route: Vec<_> =
-            std::iter::successors(self.parents[ty.index()], above).map(stop).collect();
+        let mut route = Vec::new();
+        let mut child = ty;
+        while let Some((parent, mention)) = self.parents[child.index()] {
+            let word = self.siblings[child.index()]
+                .get_or_init(|| self.cheapest(self.schema.content_id(parent)).word(Some(mention)));
+            route.push(Stop { ty: parent, word: word.clone(), onward: 1 });
+            child = parent;
+        }
         route.reverse();
         route
     }
@@ -129,6 +151,7 @@ impl<'a> Smallest<'a> {
 }
 
 /// A node on a route from the root: its children, and how many of them go on along the route.
+#[derive(Clone, Debug)]
 pub(crate) struct Stop {
     pub(crate) ty: TypeId,
     pub(crate) word: Vec<TypeId>,

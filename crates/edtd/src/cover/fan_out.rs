@@ -1,0 +1,117 @@
+//! Routes that fan out at a repetition, so that one small tree can hold many nodes of one type.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::OnceLock;
+
+use tree_core::automata::{ExprId, Op, Regex};
+
+use crate::cheapest::{Mention, add};
+use crate::smallest::{Smallest, Stop};
+use crate::{Content, TypeId};
+
+/// A repetition is worth the detour if it allows this many rounds.
+const WIDE: u32 = 16;
+
+/// How a route arrives at a type.
+#[derive(Clone, Debug)]
+struct Arrival {
+    parent: TypeId,
+    mention: Mention,
+    /// The repetition in the parent's content model, if the route fans out here and not above.
+    repetition: Option<ExprId>,
+    /// The size of the tree with one round.
+    size: u64,
+    /// The parent's children, if the route does not fan out here.
+    siblings: OnceLock<Vec<TypeId>>,
+}
+
+/// Each type's cheapest route through a wide repetition.
+#[derive(Debug)]
+pub(super) struct FanOut {
+    arrivals: Vec<Option<Arrival>>,
+}
+
+impl FanOut {
+    /// Finds the routes in trees of up to `max_size`, by Dijkstra's algorithm.
+    pub(super) fn new(smallest: &Smallest<'_>, max_size: u64) -> Self {
+        let schema = &smallest.schema;
+        let mut arrivals: Vec<Option<Arrival>> = vec![None; schema.type_count()];
+        // A size, a type, and whether the route has fanned out above it.
+        let hosted = schema.types().filter(|ty| smallest.hosts[ty.index()] <= max_size);
+        let mut heap: BinaryHeap<_> =
+            hosted.map(|ty| Reverse((smallest.hosts[ty.index()], ty, false))).collect();
+        let mut seen = vec![[false; 2]; schema.contents().len()];
+        while let Some(Reverse((host, parent, has_fanned))) = heap.pop() {
+            let content = schema.content_id(parent);
+            if std::mem::replace(&mut seen[content.index()][usize::from(has_fanned)], true) {
+                continue;
+            }
+            let repetitions = match schema.model(content) {
+                Content::Regex(regex) if !has_fanned => wide_repetitions(regex),
+                _ => Vec::new(),
+            };
+            for mention in smallest.cheapest(content).mentions() {
+                let repetition = repetitions.get(mention.place).copied().flatten();
+                let size = add(host - smallest.sizes[parent.index()] + 1, mention.cost);
+                let best = &mut arrivals[mention.ty.index()];
+                let is_smaller = size < best.as_ref().map_or(max_size, |best| best.size);
+                if is_smaller && (has_fanned || repetition.is_some()) {
+                    let siblings = OnceLock::new();
+                    *best = Some(Arrival { parent, mention, repetition, size, siblings });
+                    heap.push(Reverse((size, mention.ty, true)));
+                }
+            }
+        }
+        Self { arrivals }
+    }
+
+    /// A route to `copies` nodes of type `target`, if there is one.
+    pub(super) fn route(
+        &self,
+        smallest: &Smallest<'_>,
+        target: TypeId,
+        copies: u32,
+    ) -> Option<Vec<Stop>> {
+        let mut below = Vec::new();
+        let mut child = target;
+        loop {
+            let arrival = self.arrivals[child.index()].as_ref()?;
+            let parent = arrival.parent;
+            let content = smallest.schema.content(parent);
+            let cheapest = smallest.cheapest(smallest.schema.content_id(parent));
+            let (Some(repetition), Content::Regex(regex)) = (arrival.repetition, content) else {
+                let word = arrival.siblings.get_or_init(|| cheapest.word(Some(arrival.mention)));
+                below.push(Stop { ty: parent, word: word.clone(), onward: 1 });
+                child = parent;
+                continue;
+            };
+            if !allows(regex.op(repetition), copies) {
+                return None;
+            }
+            let mut word = Vec::new();
+            let place = Some(arrival.mention.place);
+            cheapest.write_expr(regex, ExprId::ROOT, place, Some((repetition, copies)), &mut word);
+            let mut route = smallest.route(parent);
+            route.push(Stop { ty: parent, word, onward: copies as usize });
+            route.extend(below.into_iter().rev());
+            return Some(route);
+        }
+    }
+}
+
+fn allows(op: Op<TypeId>, rounds: u32) -> bool {
+    matches!(op, Op::Repeat { max, .. } if max.is_none_or(|max| max >= rounds))
+}
+
+/// For each subexpression, the innermost wide repetition around it.
+fn wide_repetitions(regex: &Regex<TypeId>) -> Vec<Option<ExprId>> {
+    let mut around = vec![None; regex.exprs().len()];
+    for expr in regex.exprs() {
+        let inside = if allows(regex.op(expr), WIDE) { Some(expr) } else { around[expr.index()] };
+        for operand in regex.operands(expr) {
+            around[operand.index()] = inside;
+        }
+    }
+    around
+}
