@@ -6,7 +6,7 @@ use std::sync::Arc;
 use combspec::{Bounds, Spec, Tag};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tree_core::{Context, Error, Forest, InputError, Limit, LimitError};
+use tree_core::{Context, Error, Forest, HashMap, InputError, Limit, LimitError};
 
 use crate::arrange::{Shuffler, decode, pick};
 use crate::determinize::determinize;
@@ -80,6 +80,38 @@ impl SampleOptions {
         self.typings_allowed = allowed;
         self
     }
+
+    /// The least of `sizes` at which `schema` has a tree with the required labels and no type of weight 0. Bounds
+    /// and rules are not looked at. The cost is that of [`Edtd::first_size_in`].
+    ///
+    /// # Errors
+    ///
+    /// At the limits on states, work and memory.
+    pub fn first_size_in(
+        &self,
+        schema: &Edtd,
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<u64>, LimitError> {
+        // The last weight of a type counts.
+        let weights: HashMap<TypeId, f64> = self.weights.iter().copied().collect();
+        let allowed = schema.restricted(|ty| weights.get(&ty) != Some(&0.0));
+        if self.required.is_empty() {
+            return match allowed.smallest_size() {
+                Some(smallest) if !sizes.contains(&smallest) => {
+                    allowed.first_size_in(sizes, context)
+                }
+                smallest => Ok(smallest),
+            };
+        }
+        let in_order = allowed.up_to(*sizes.end()).in_fixed_order(context).0;
+        let typings = translate(&in_order, |ty| ty, *sizes.end(), context)?;
+        let members = self.required.filter(typings, schema, context)?;
+        match members.min_size() {
+            Some(smallest) if !sizes.contains(&smallest) => members.first_size_in(sizes, context),
+            smallest => Ok(smallest),
+        }
+    }
 }
 
 /// What a derivation is, and how it becomes a sample.
@@ -124,6 +156,7 @@ pub struct Sampler {
     shuffler: Option<Shuffler>,
     fixed_order_types: Vec<TypeId>,
     rules: Arc<RuleSet>,
+    largest_size: u64,
     context: Context,
 }
 
@@ -212,6 +245,7 @@ impl<'a> Setup<'a> {
             shuffler: (!sequenced.is_empty()).then(|| Shuffler::new(self.whole.clone(), sequenced)),
             fixed_order_types: self.schema.types().filter(is_sequenced).collect(),
             rules: rules.clone(),
+            largest_size: *self.sizes.end(),
             context: self.context.clone(),
         }))
     }
@@ -299,6 +333,31 @@ impl Sampler {
     /// typings. This happens only [if allowed](SampleOptions::with_typings_allowed).
     pub fn is_over_typings(&self) -> bool {
         self.strategy == Strategy::Typings
+    }
+
+    /// The share of the reachable `names` that trial draws of 100,000 nodes have. Each name is a list of types.
+    /// `None` if the trees are too large to tell, or a draw fails.
+    pub fn reach(&self, names: &[Vec<TypeId>]) -> Option<f64> {
+        const NODES: usize = 100_000;
+        const LEAST_TREES: usize = 50;
+        if self.largest_size > (NODES / LEAST_TREES) as u64 {
+            return None;
+        }
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let mut is_seen = vec![false; self.schema.type_count()];
+        let mut nodes = 0;
+        while nodes < NODES {
+            let tree = self.sample(&mut rng).ok()?;
+            nodes += tree.len();
+            for ty in tree.labels() {
+                is_seen[ty.index()] = true;
+            }
+        }
+        let count = |passes: &dyn Fn(TypeId) -> bool| {
+            names.iter().filter(|types| types.iter().any(|&ty| passes(ty))).count() as f64
+        };
+        let reachable = count(&|ty| self.schema.content_id(ty) != NO_CONTENT);
+        (reachable > 0.0).then(|| count(&|ty| is_seen[ty.index()]) / reachable)
     }
 
     /// A random valid tree. If it has several typings, any of them can come.

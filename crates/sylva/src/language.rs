@@ -5,7 +5,7 @@ use std::path::Path;
 
 use combspec::{Grammar, SpecFile};
 use edtd::{Edtd, RankedAutomaton, TypeId};
-use tree_core::Context;
+use tree_core::{Context, IndexSet};
 use xml_schemas::Schema;
 
 use crate::failure::{Failure, Result};
@@ -141,6 +141,34 @@ impl Language {
             _ if !labelled.is_empty() => Ok(labelled),
             Some(ty) => Ok(vec![ty]),
             None => Err(Failure::input(format_args!("the schema has no label or type `{name}`"))),
+        }
+    }
+
+    /// The labels of the nodes that `name` means, as for [`Language::types_called`].
+    pub(crate) fn labels_called(&self, name: &str) -> Result<Vec<&str>> {
+        let edtd = self.edtd("naming a label")?;
+        let types = self.types_called(name)?;
+        let labels: IndexSet<&str> = types.iter().map(|&ty| edtd.label_name(ty)).collect();
+        let with_those_labels = edtd.types().filter(|&ty| labels.contains(edtd.label_name(ty)));
+        if with_those_labels.count() != types.len() {
+            let message = format!("`{name}` is a type, and other types have the same element name");
+            return Err(Failure::input(message).with_help("name an element"));
+        }
+        Ok(labels.into_iter().collect())
+    }
+
+    /// For each element name or label of a schema, its types.
+    pub(crate) fn types_by_name(&self) -> Vec<Vec<TypeId>> {
+        match self {
+            Self::Spec(_) | Self::Words(_) => Vec::new(),
+            Self::Xml(schema) => schema.types_by_name(),
+            Self::Edtd(edtd) => {
+                let mut by_label = vec![Vec::new(); edtd.alphabet().len()];
+                for ty in edtd.types() {
+                    by_label[edtd.label(ty).index()].push(ty);
+                }
+                by_label
+            }
         }
     }
 }

@@ -10,6 +10,7 @@ mod files;
 mod graphs;
 mod input;
 mod language;
+mod law_args;
 mod members;
 mod memory;
 mod output;

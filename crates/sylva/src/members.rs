@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use combspec::{Bounded, Bounds, Grammar, SizeFunction, Tag};
+use combspec::{Bounded, Bounds, Grammar, HasTag, SizeFunction, Tag};
 use edtd::CountOptions;
-use tree_core::Source;
+use tree_core::{Context, Source};
 
 use crate::document::{Format, Style};
 use crate::failure::{Failure, Result};
@@ -80,6 +80,56 @@ impl ShapeArgs {
     }
 }
 
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Which members")]
+pub(crate) struct SubsetArgs {
+    /// Only the members that have a node NAME
+    #[arg(long, value_name = "NAME")]
+    pub(crate) require: Vec<String>,
+    #[command(flatten)]
+    pub(crate) xsi_type: XsiTypeArgs,
+}
+
+impl SubsetArgs {
+    /// `options`, for only the trees of `language` that have the required nodes.
+    pub(crate) fn requiring(
+        &self,
+        mut options: CountOptions,
+        language: &Language,
+    ) -> Result<CountOptions> {
+        for name in &self.require {
+            options = options.with_required(language.labels_called(name)?);
+        }
+        Ok(options)
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct XsiTypeArgs {
+    /// Where the elements of an XSD may have xsi:type
+    #[arg(long, value_name = "WHERE", default_value = "all")]
+    xsi_type: XsiType,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum XsiType {
+    /// Only where the declared type is abstract
+    Needed,
+    /// Wherever a named complex type derives from the declared one
+    All,
+}
+
+impl XsiTypeArgs {
+    pub(crate) fn apply(&self, language: Language) -> Language {
+        match (self.xsi_type, language) {
+            (XsiType::Needed, Language::Xml(schema)) => {
+                Language::Xml(schema.with_needed_xsi_types())
+            }
+            (_, language) => language,
+        }
+    }
+}
+
 /// A language whose members are derivations, and not typed trees.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Derivations<'a> {
@@ -116,11 +166,35 @@ impl<'a> Derivations<'a> {
         }
     }
 
-    pub(crate) fn has_name(self, name: &str) -> bool {
-        match self {
-            Self::Terms(file) => file.alphabet().get(name).is_some(),
-            Self::Words(grammar) => grammar.terminals().any(|terminal| terminal == name),
+    /// The tags of the label or terminal `name`.
+    pub(crate) fn tags_of(self, name: &str) -> Result<Vec<Tag>> {
+        let tags = match self {
+            Self::Terms(file) => file.alphabet().get(name).map(|_| file.tags_of(name)),
+            Self::Words(grammar) => grammar.tag_of(name).map(|tag| vec![tag]),
+        };
+        tags.ok_or_else(|| Failure::input(format_args!("the language has no `{name}`")))
+    }
+
+    /// The tags of each label or terminal.
+    pub(crate) fn tags_by_name(self) -> Vec<Vec<Tag>> {
+        let names: Vec<&str> = match self {
+            Self::Terms(file) => file.alphabet().iter().map(|(_, name)| name).collect(),
+            Self::Words(grammar) => grammar.terminals().collect(),
+        };
+        names.into_iter().flat_map(|name| self.tags_of(name)).collect()
+    }
+
+    /// Those of `members` that have each of `names`.
+    pub(crate) fn requiring(
+        self,
+        mut members: Bounded,
+        names: &[String],
+        context: &Context,
+    ) -> Result<Bounded> {
+        for name in names {
+            members = members.filtered(&HasTag::new(self.tags_of(name)?), context)?;
         }
+        Ok(members)
     }
 
     /// Appends a member, without a final newline.

@@ -106,6 +106,11 @@ impl Session {
         Self { context, json: args.json, quiet: args.quiet, seed: args.seed, bar }
     }
 
+    /// Whether messages go to a person at a terminal.
+    pub(crate) fn is_watched(&self) -> bool {
+        self.bar.is_some()
+    }
+
     /// A builder of threads whose stack is enough for `--max-nesting`.
     pub(crate) fn thread(&self) -> thread::Builder {
         let levels = self.context.limit(Limit::Nesting).max(Limit::Nesting.default_value());

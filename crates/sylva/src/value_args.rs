@@ -6,6 +6,7 @@ use xml_schemas::{Values, Writer};
 
 use crate::failure::{Failure, Result};
 use crate::input::Input;
+use crate::law_args::{Basis, Likeness};
 use crate::session::Session;
 
 #[derive(Debug, clap::Args)]
@@ -13,23 +14,44 @@ pub(crate) struct ValueArgs {
     /// Values to draw from, such as {"city": ["Oslo", "Lima"], "price/@unit": ["kg"]}
     #[arg(long, value_name = "FILE.json")]
     values: Option<PathBuf>,
+    /// Draw text and attribute values from the documents of --like
+    #[arg(long, requires = "like")]
+    keep_values: bool,
 }
 
 impl ValueArgs {
-    /// Gives `writer` the values of the file. Without a writer there may be no such file.
+    /// Gives `writer` the values that go with the law `basis`, and the user's. Without a writer there may be none of those.
     pub(crate) fn apply(
         &self,
         writer: Option<Writer>,
+        basis: &Basis,
         session: &Session,
     ) -> Result<Option<Writer>> {
-        let Some(path) = &self.values else { return Ok(writer) };
-        let Some(writer) = writer else {
-            return Err(Failure::input(
-                "--values needs XML documents of a DTD, an XSD or a RELAX NG schema",
-            ));
+        let has_values = self.values.is_some() || self.keep_values;
+        let mut writer = match writer {
+            Some(writer) => writer.with_plausible_values(!matches!(basis, Basis::Uniform { .. })),
+            None if has_values => {
+                let flag = if self.keep_values { "--keep-values" } else { "--values" };
+                return Err(Failure::input(format_args!(
+                    "{flag} needs XML documents of a DTD, an XSD or a RELAX NG schema"
+                )));
+            }
+            None => return Ok(None),
         };
-        let values = Values::from_json(Input::open(path)?.source(&session.context)?)?;
-        let writer = writer.with_values(&values)?;
+        let mut values = match &self.values {
+            Some(path) => Values::from_json(Input::open(path)?.source(&session.context)?)?,
+            None => Values::default(),
+        };
+        if let Basis::Like(Likeness { examples, .. }) = basis {
+            let documents = examples.iter().map(|example| (&example.name, &example.bytes));
+            writer = writer.with_attributes_like(documents.clone())?;
+            for (name, bytes) in documents.filter(|_| self.keep_values) {
+                values.add_document(writer.schema(), name, &bytes[..], &session.context)?;
+            }
+        }
+        if has_values {
+            writer = writer.with_values(&values)?;
+        }
         for warning in writer.value_warnings() {
             session.warn(warning);
         }

@@ -55,6 +55,23 @@ impl FromStr for Weight {
     }
 }
 
+/// `NAME=SHARE`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Target {
+    pub(crate) name: String,
+    pub(crate) share: f64,
+}
+
+impl FromStr for Target {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (name, share) = text.rsplit_once('=').ok_or("expected NAME=SHARE, as in table=0.05")?;
+        let share = share.parse().ok().filter(|share| (0.0..=1.0).contains(share));
+        Ok(Self { name: name.to_owned(), share: share.ok_or("a share is a number from 0 to 1")? })
+    }
+}
+
 /// A whole number, where the suffixes K, M, G, T and P are powers of 1000.
 pub(crate) fn count(text: &str) -> Result<u64, String> {
     scaled(text, 1000)

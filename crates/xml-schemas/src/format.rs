@@ -43,6 +43,11 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
         None
     }
 
+    /// Why the EDTD has the type `ty`.
+    fn standing(&self, _ty: TypeId) -> Standing {
+        Standing::Declared
+    }
+
     /// The names of the declared elements, where the EDTD has only those that its roots reach.
     fn element_names(&self) -> Vec<&str> {
         Vec::new()
@@ -66,6 +71,17 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
 
     /// Whether the usual validators of this format all notice such a violation.
     fn is_widely_checked(&self, kind: ViolationKind) -> bool;
+}
+
+/// Why a schema's EDTD has a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    /// It is a declared element. If that has an abstract type, `xsi:type` names another.
+    Declared,
+    /// It is a declared element with an `xsi:type` that it could do without.
+    Retyped,
+    /// It stands for a wildcard.
+    MadeUp,
 }
 
 /// The attributes and text of an element type, and the rules that its [`Shape`] does not show. A rule is

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, Error, Forest, ForestBuilder, IndexSet, InputError, Limit, xml};
+use tree_core::{Context, Error, Forest, IndexSet, InputError, xml};
 
 use crate::files::{self, Catalogs, Files};
-use crate::format::{Format, Loader};
-use crate::names::{FOREIGN, XSI, element_of, expand, is_called, split, suggest};
+use crate::format::{Format, Loader, Standing};
+use crate::names::{FOREIGN, element_of, expand, is_called, split, suggest};
 use crate::relaxng::{self, Syntax};
+use crate::structure::StructureReader;
 use crate::validate::{Report, Violation};
-use crate::values::Value;
 use crate::{Writer, dtd, xsd};
 
 /// A schema language.
@@ -142,11 +142,13 @@ impl Options {
 #[derive(Clone, Debug)]
 pub struct Schema(Arc<Loaded>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Loaded {
     kind: Kind,
     edtd: Edtd,
-    format: Box<dyn Format>,
+    format: Arc<dyn Format>,
+    /// Whether `edtd` is without the types that have a needless `xsi:type`.
+    has_only_needed_types: bool,
     warnings: Vec<InputError>,
     notes: Vec<String>,
     catalogs: Arc<Catalogs>,
@@ -200,7 +202,16 @@ impl Schema {
         let Loader { warnings, notes, .. } = loader;
         let warnings = warnings.into_iter().map(|warning| files.censor_warning(warning)).collect();
         let allowed = options.allowed.clone();
-        Ok(Self(Arc::new(Loaded { kind, edtd, format, warnings, notes, catalogs, allowed })))
+        Ok(Self(Arc::new(Loaded {
+            kind,
+            edtd,
+            format: format.into(),
+            has_only_needed_types: false,
+            warnings,
+            notes,
+            catalogs,
+            allowed,
+        })))
     }
 
     /// The language that it was written in.
@@ -229,17 +240,44 @@ impl Schema {
         let Some((edtd, format)) = self.format().over(names, context)? else {
             return Ok(self.clone());
         };
-        let (catalogs, allowed) = (self.0.catalogs.clone(), self.0.allowed.clone());
-        let (warnings, notes) = Default::default();
-        Ok(Self(Arc::new(Loaded {
+        let widened = Self(Arc::new(Loaded {
             kind: self.kind(),
             edtd,
-            format,
-            warnings,
-            notes,
-            catalogs,
-            allowed,
-        })))
+            format: format.into(),
+            has_only_needed_types: false,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            catalogs: self.0.catalogs.clone(),
+            allowed: self.0.allowed.clone(),
+        }));
+        Ok(if self.0.has_only_needed_types { widened.with_needed_xsi_types() } else { widened })
+    }
+
+    /// The same schema, whose [structures](Schema::edtd) have `xsi:type` only where the declared type is abstract.
+    /// The type ids stay, and it validates as before. Linear in the schema.
+    ///
+    /// ```
+    /// # use xml_schemas::{Kind, Schema};
+    /// let xsd = br#"<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:t="urn:t" targetNamespace="urn:t">
+    ///   <element name="a" type="t:Base"/> <complexType name="Base"/>
+    ///   <complexType name="More"><complexContent><extension base="t:Base"/></complexContent></complexType>
+    /// </schema>"#;
+    /// let context = Default::default();
+    /// let schema = Schema::parse("in", xsd, Kind::Xsd, &Default::default(), &context)?;
+    /// assert_eq!(schema.edtd().starts().len(), 2);
+    /// assert_eq!(schema.with_needed_xsi_types().edtd().starts().len(), 1);
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_needed_xsi_types(&self) -> Self {
+        let is_needless = |&ty: &TypeId| self.format().standing(ty) == Standing::Retyped;
+        let needless: Vec<_> = self.edtd().types().filter(is_needless).collect();
+        let mut loaded = Loaded::clone(&self.0);
+        loaded.has_only_needed_types = true;
+        if !needless.is_empty() {
+            loaded.edtd = loaded.edtd.without(needless);
+        }
+        Self(Arc::new(loaded))
     }
 
     /// As [`Schema::edtd`], but a wildcard stands for each of `names` that it admits, so it is exact for trees with
@@ -282,34 +320,12 @@ impl Schema {
         let has_namespaces = !self.kind().is_dtd();
         let options =
             xml::Options::new(context).with_resolver(&files).with_namespaces(has_namespaces);
-        let (mut reader, mut tree) =
-            (xml::Reader::new(name, input, &options), ForestBuilder::new());
+        let mut reader = xml::Reader::new(name, input, &options);
+        let mut structure = StructureReader::new(has_namespaces);
         while let Some(event) = reader.next_event()? {
-            match event {
-                xml::Event::Start(tag) => {
-                    let (name, alphabet) = (tag.name(), self.edtd().alphabet());
-                    let element = if has_namespaces {
-                        expand(name.namespace(), name.local())
-                    } else {
-                        name.qualified().into()
-                    };
-                    let type_name = tag
-                        .attribute(XSI, "type")
-                        .and_then(|text| Value::qname(text.trim(), &tag).ok());
-                    let typed = type_name
-                        .into_iter()
-                        .flat_map(|(uri, local)| [expand(uri, local), local.into()]);
-                    let typed = typed
-                        .filter_map(|type_name| alphabet.get(&format!("{element}@{type_name}")))
-                        .next();
-                    let Some(label) = typed.or(alphabet.get(&element)) else { return Ok(None) };
-                    context.check(Limit::Size, tree.open(label).index() as u64, "this document")?;
-                }
-                xml::Event::End(_) => _ = tree.close(),
-                _ => {}
-            }
+            structure.read(event, context)?;
         }
-        Ok(Some(tree.finish()))
+        Ok(structure.finish().labelled(self.edtd()))
     }
 
     /// Hands each event of a document to `visit`. It is read as for [`Schema::validate`].

@@ -3,13 +3,13 @@
 use std::fmt::Write;
 
 use combspec::BigUint;
-use edtd::{CountOptions, Edtd, Guarantee};
+use edtd::{CountOptions, Guarantee};
 use serde_json::json;
 use tree_core::{Limit, LimitError};
 
 use crate::failure::{Failure, Result, Status};
 use crate::language::Language;
-use crate::members::{Derivations, LanguageArgs, ShapeArgs};
+use crate::members::{Derivations, LanguageArgs, ShapeArgs, SubsetArgs};
 use crate::pipeline::print_in_order;
 use crate::session::Session;
 use crate::values::Sizes;
@@ -44,6 +44,8 @@ pub(crate) struct Args {
     #[command(flatten)]
     language: LanguageArgs,
     #[command(flatten)]
+    subset: SubsetArgs,
+    #[command(flatten)]
     shape: ShapeArgs,
 }
 
@@ -56,12 +58,12 @@ enum Method {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let language = self.language.load(session)?;
+        let language = self.subset.xsi_type.apply(self.language.load(session)?);
         if self.fixed_order {
             session.note("with --fixed-order, a count is a lower bound");
         }
         if let (Some(epsilon), None) = (self.approx, Derivations::of(&language)) {
-            return self.estimate(language.edtd("count")?, epsilon, session);
+            return self.estimate(&language, epsilon, session);
         }
         let is_single = self.size.first == self.size.last;
         let sizes = if self.all && is_single { Sizes { first: 0, ..self.size } } else { self.size };
@@ -87,35 +89,37 @@ impl Args {
             Method::Modular => combspec::Method::Modular,
         };
         if let Some(derivations) = Derivations::of(language) {
-            return Ok(derivations.bounded(&self.shape.bounds())?.counts_by(
-                method,
-                sizes.range(),
-                &session.context,
-            )?);
+            let all = derivations.bounded(&self.shape.bounds())?;
+            let members = derivations.requiring(all, &self.subset.require, &session.context)?;
+            return Ok(members.counts_by(method, sizes.range(), &session.context)?);
         }
         language
             .edtd("count")?
-            .counts_in(sizes.range(), &self.options().with_method(method), &session.context)
+            .counts_in(
+                sizes.range(),
+                &self.options(language)?.with_method(method),
+                &session.context,
+            )
             .map_err(|error| match error.message().contains("ambiguous") {
                 true => Failure::from(error).with_help("--approx EPS gives an estimate"),
                 false => with_remedy(error),
             })
     }
 
-    fn options(&self) -> CountOptions {
-        self.shape.counting(self.fixed_order)
+    fn options(&self, language: &Language) -> Result<CountOptions> {
+        self.subset.requiring(self.shape.counting(self.fixed_order), language)
     }
 
-    fn estimate(&self, edtd: &Edtd, epsilon: f64, session: &Session) -> Result<Status> {
+    fn estimate(&self, language: &Language, epsilon: f64, session: &Session) -> Result<Status> {
         let (size, confidence) = (self.size.first, self.confidence);
         if size != self.size.last {
             return Err(Failure::input("--approx takes one size"));
         }
         let mut rng = session.seed().stream(0);
-        let estimate = edtd.estimate(
+        let estimate = language.edtd("count")?.estimate(
             size,
             (epsilon, confidence),
-            &self.options(),
+            &self.options(language)?,
             &mut rng,
             &session.context,
         )?;

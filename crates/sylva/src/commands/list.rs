@@ -11,7 +11,7 @@ use tree_core::Limit;
 use crate::document::{Style, StyleArgs};
 use crate::failure::{Failure, Result, Status};
 use crate::language::Language;
-use crate::members::{Derivations, LanguageArgs, ShapeArgs};
+use crate::members::{Derivations, LanguageArgs, ShapeArgs, SubsetArgs};
 use crate::output::Corpus;
 use crate::pipeline::Lines;
 use crate::session::{Seed, Session};
@@ -37,7 +37,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "I", conflicts_with_all = ["limit", "out"])]
     nth: Option<BigUint>,
     /// With --regex and --size: order the words as in a dictionary, whatever their lengths
-    #[arg(long, requires_all = ["regex", "size"])]
+    #[arg(long, requires_all = ["regex", "size"], conflicts_with = "require")]
     dictionary: bool,
     /// Write one file a member into DIR, named by its number
     #[arg(long, short, value_name = "DIR")]
@@ -52,6 +52,8 @@ pub(crate) struct Args {
     style: StyleArgs,
     #[command(flatten)]
     language: LanguageArgs,
+    #[command(flatten)]
+    subset: SubsetArgs,
     #[command(flatten)]
     shape: ShapeArgs,
 }
@@ -97,7 +99,7 @@ impl Printer<'_> {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let language = self.language.load(session)?;
+        let language = self.subset.xsi_type.apply(self.language.load(session)?);
         let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
         let numbers = 0..if self.nth.is_some() { 1 } else { self.limit.unwrap_or(u64::MAX) };
         if self.out.is_some() && self.size.is_none() && self.limit.is_none() {
@@ -133,8 +135,9 @@ impl Args {
         style: Style,
         printer: &mut Printer<'_>,
     ) -> Result<()> {
-        let (members, context) =
-            (derivations.bounded(&self.shape.bounds())?, &printer.session.context);
+        let context = &printer.session.context;
+        let all = derivations.bounded(&self.shape.bounds())?;
+        let members = derivations.requiring(all, &self.subset.require, context)?;
         if let Some(index) = &self.nth {
             let found = members.nth(self.sizes(), index, context)?;
             return found.iter().try_for_each(|(_, tags)| {
@@ -171,7 +174,7 @@ impl Args {
         if let (None, Some(smallest)) = (self.size, edtd.smallest_size()) {
             session.context.check(Limit::Size, smallest, "the smallest tree")?;
         }
-        let options = self.shape.counting(self.fixed_order);
+        let options = self.subset.requiring(self.shape.counting(self.fixed_order), language)?;
         let listing =
             Listing::new(edtd, &options, &session.context).map_err(super::count::with_remedy)?;
         let (writer, seed) = (

@@ -7,16 +7,19 @@ use crate::document::{Format, Style, StyleArgs};
 use crate::draw::{Drawn, Request};
 use crate::failure::{Result, Status};
 use crate::language::Language;
-use crate::members::{LanguageArgs, ShapeArgs};
+use crate::law_args::LawArgs;
+use crate::members::{LanguageArgs, ShapeArgs, SubsetArgs};
 use crate::session::Session;
 use crate::value_args::ValueArgs;
 use crate::values::{Sizes, Weight};
 
-/// Draw members, exactly uniformly among those of the same size
+/// Draw members, exactly uniformly among those of the same size or under another law
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
   sylva sample docbookx.dtd --root article --size 200 --samples 1000 --out corpus/
+  sylva sample fhir-single.xsd --root Patient --law balanced --size 100..300 --samples 1000 --out corpus/
+  sylva sample pom.xsd --like poms/ --require dependency --samples 10
   sylva sample pom.xsd --size 20..60 --weight dependency=5 --weight profiles=0 --pretty
   sylva sample atom.rnc --invalid --samples 10 --seed 7")]
 pub(crate) struct Args {
@@ -39,6 +42,10 @@ pub(crate) struct Args {
     #[command(flatten)]
     style: StyleArgs,
     #[command(flatten)]
+    law: LawArgs,
+    #[command(flatten)]
+    subset: SubsetArgs,
+    #[command(flatten)]
     language: LanguageArgs,
     #[command(flatten)]
     shape: ShapeArgs,
@@ -46,12 +53,16 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let language = self.language.load(session)?;
+        let mut language = self.subset.xsi_type.apply(self.language.load(session)?);
+        let basis = self.law.basis(&mut language, session)?;
         let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
-        let writer = self.values.apply(writer(&language, style, session)?, session)?;
+        let writer = self.values.apply(writer(&language, style, session)?, &basis, session)?;
         let request = Request {
             sizes: self.size,
+            basis: &basis,
             weights: &self.weight,
+            targets: &self.law.target,
+            required: &self.subset.require,
             invalid: self.invalid,
             bounds: self.shape.bounds(),
             approx: self.approx.is_some(),

@@ -26,7 +26,7 @@ use edtd::{Edtd, EdtdBuilder, TypeId};
 use tree_core::automata::Regex;
 use tree_core::{Context, Error, IndexMap, IndexSet, xml};
 
-use crate::format::{Format, Loader, Outfitter, Profile, Widened};
+use crate::format::{Format, Loader, Outfitter, Profile, Standing, Widened};
 use crate::names::{FOREIGN, element_of, expand, split};
 use crate::validate::{Report, ViolationKind};
 use crate::write::Vocabulary;
@@ -174,6 +174,13 @@ impl Format for RelaxNg {
 
     fn profile(&self, ty: TypeId, context: &Context) -> Profile {
         self.summary(self.grammar.elements[self.elements[ty.index()].index()].content, context)
+    }
+
+    fn standing(&self, ty: TypeId) -> Standing {
+        match self.grammar.element_names(self.elements[ty.index()]).is_infinite() {
+            true => Standing::MadeUp,
+            false => Standing::Declared,
+        }
     }
 
     fn mentioned_names(&self, _: &Edtd) -> Vec<String> {

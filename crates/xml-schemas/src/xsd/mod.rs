@@ -19,7 +19,7 @@ use edtd::{Edtd, TypeId};
 use tree_core::xml::{self, Reader};
 use tree_core::{Context, Error, IndexMap, IndexSet};
 
-use crate::format::{Format, Loader, Outfitter, Profile, Widened};
+use crate::format::{Format, Loader, Outfitter, Profile, Standing, Widened};
 use crate::names::{expand, split};
 use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
@@ -138,6 +138,15 @@ impl Format for Xsd {
             edtd,
             Box::new(Xsd { components, root: self.root, shapes, declarations, prefixes }),
         )))
+    }
+
+    fn standing(&self, ty: TypeId) -> Standing {
+        let Some(element) = self.declarations[ty.index()] else { return Standing::MadeUp };
+        let declared = self.components.definition(self.components.element(element).definition);
+        match self.shapes[ty.index()].names_type && !declared.is_abstract {
+            true => Standing::Retyped,
+            false => Standing::Declared,
+        }
     }
 
     fn element_names(&self) -> Vec<&str> {
