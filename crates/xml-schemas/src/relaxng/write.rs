@@ -387,7 +387,7 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
                 let plausible = value.and_then(|value| self.outfit.plausible_value(slot, value));
                 let plausible = plausible.filter(|text| self.matcher().matches(id, text));
                 let item = plausible
-                    .map(str::to_owned)
+                    .map(String::from)
                     .or_else(|| draw(grammar, vocabulary, (id, value?), self.outfit.dice()));
                 item.map(|item| items.push(item)).is_some()
             }

@@ -259,7 +259,7 @@ impl<'a> Outfit<'_, 'a> {
         if draft.dice.below(16) < sixteenths {
             let start = draft.text.len();
             match preferred {
-                Some(text) => draft.text.push_str(text),
+                Some(text) => draft.text.push_str(&text),
                 None => push_words(&mut draft.dice, true, &mut draft.text),
             }
             let (slot, text) = (Slot::Text(gap as u32), start..draft.text.len());

@@ -6,6 +6,7 @@ mod files;
 mod identity;
 mod layouts;
 mod prefixes;
+mod values;
 mod writing;
 mod xsd;
 

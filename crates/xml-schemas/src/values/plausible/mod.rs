@@ -7,6 +7,7 @@ mod name;
 mod template;
 mod topics;
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use name::{Meaning, Topic};
@@ -29,13 +30,20 @@ const UNUSUAL_ODDS: usize = 32;
 /// The longest list that is built from plausible items.
 const LONGEST_LIST: u64 = 64;
 
+/// The values of one type on one topic.
+#[derive(Debug, Default)]
+struct NamedPool {
+    template: &'static str,
+    texts: Vec<String>,
+}
+
 /// The plausible values of one simple type. Each pool is filled when it is first needed.
 #[derive(Debug)]
 pub(crate) struct Pools {
     /// What the type's own name tells.
     type_topic: Option<Topic>,
     /// By topic; there are none if the type takes no hint from names.
-    named: Box<[OnceLock<Vec<String>>]>,
+    named: Box<[OnceLock<NamedPool>]>,
     unnamed: OnceLock<Vec<String>>,
     /// Whether the generator's own values are worth mixing in.
     has_boundaries: bool,
@@ -64,22 +72,29 @@ impl Pools {
         generator: &Generator,
         topics: [Option<Topic>; 2],
         dice: &mut Dice,
-    ) -> Option<&str> {
+    ) -> Option<Cow<'_, str>> {
         let topics = topics.into_iter().chain([self.type_topic]).flatten();
         let clear = topics.clone().filter(|topic| !topic.row().is_vague);
         let vague = topics.filter(|topic| topic.row().is_vague);
         for topic in clear.chain(vague) {
             let Some(pool) = self.named.get(topic.index()) else { break };
             let pool = pool.get_or_init(|| named_pool(generator, topic));
-            if !pool.is_empty() {
-                return Some(dice.pick::<String>(pool));
+            if pool.texts.is_empty() {
+                continue;
             }
+            if topic.row().is_unique {
+                let fresh = template::expand(pool.template, dice);
+                if generator.accepts_plainly(&fresh) {
+                    return Some(fresh.into());
+                }
+            }
+            return Some(dice.pick(&pool.texts).into());
         }
         let pool = self.unnamed.get_or_init(|| unnamed_pool(generator));
         if pool.is_empty() || self.has_boundaries && dice.one_in(UNUSUAL_ODDS) {
             return None;
         }
-        Some(dice.pick::<String>(pool))
+        Some(dice.pick(pool).into())
     }
 }
 
@@ -126,15 +141,15 @@ fn accepted(generator: &Generator, template: &str) -> Vec<String> {
 }
 
 /// The values of the first template that suits the type well, or else of one that suits it at all.
-fn named_pool(generator: &Generator, topic: Topic) -> Vec<String> {
-    let mut best = Vec::new();
+fn named_pool(generator: &Generator, topic: Topic) -> NamedPool {
+    let mut best = NamedPool::default();
     for template in topic.row().templates {
-        let pool = accepted(generator, template);
-        if pool.len() >= POOL_SIZE * 3 / 4 {
-            return pool;
+        let texts = accepted(generator, template);
+        if texts.len() > best.texts.len() {
+            best = NamedPool { template, texts };
         }
-        if pool.len() > best.len() {
-            best = pool;
+        if best.texts.len() >= POOL_SIZE * 3 / 4 {
+            break;
         }
     }
     best
@@ -227,13 +242,16 @@ fn ordinary_templates(primitive: Primitive, form: Form) -> &'static [&'static st
     }
 }
 
-/// Texts on `topic` for a place where any text may stand.
-pub(crate) fn free_text(topic: Topic, dice: &mut Dice) -> &'static str {
+/// A text on `topic` for a place where any text may stand.
+pub(crate) fn free_text(topic: Topic, dice: &mut Dice) -> Cow<'static, str> {
     static POOLS: [OnceLock<Vec<String>>; TOPICS.len()] = [const { OnceLock::new() }; TOPICS.len()];
+    if topic.row().is_unique {
+        return template::expand(topic.row().templates[0], dice).into();
+    }
     let pool = POOLS[topic.index()].get_or_init(|| {
         let mut dice = Dice::new(0);
         let template = topic.row().templates[0];
         (0..POOL_SIZE).map(|_| template::expand(template, &mut dice)).collect()
     });
-    dice.pick::<String>(pool)
+    dice.pick(pool).into()
 }

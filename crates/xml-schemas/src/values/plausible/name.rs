@@ -32,8 +32,8 @@ const FILLERS: [&str; 11] = [
 const TYPE_FILLERS: [&str; 5] = ["type", "simple", "primitive", "data", "t"];
 
 /// Names that mean little without the element around them, as in `<country><code>`.
-const DEPENDENT_NAMES: [&str; 8] =
-    ["name", "code", "id", "number", "value", "line", "state", "prefix"];
+const DEPENDENT_NAMES: [&str; 10] =
+    ["name", "code", "id", "number", "value", "line", "state", "prefix", "unit", "unitcode"];
 
 /// The topic of each ending, written without spaces so that `firstname` is `firstName`.
 static ENDINGS: LazyLock<HashMap<String, Topic>> = LazyLock::new(|| {
@@ -79,8 +79,8 @@ impl Topic {
         }
         for start in words.len().saturating_sub(LONGEST_ENDING)..words.len() {
             let ending = words[start..].concat();
-            let singular = ending.strip_suffix("names").map(|rest| format!("{rest}name"));
-            if let Some(&topic) = ENDINGS.get(singular.as_ref().unwrap_or(&ending)) {
+            let singular = || ENDINGS.get(ending.strip_suffix('s')?);
+            if let Some(&topic) = ENDINGS.get(&ending).or_else(singular) {
                 return Some(topic);
             }
         }

@@ -12,14 +12,20 @@ pub(super) struct Row {
     pub(super) templates: &'static [&'static str],
     /// Whether so many things have such names that a type's name tells more.
     pub(super) is_vague: bool,
+    /// Whether values should not repeat, as programs that read identifiers expect.
+    pub(super) is_unique: bool,
 }
 
 const fn topic(endings: &'static str, templates: &'static [&'static str]) -> Row {
-    Row { endings, templates, is_vague: false }
+    Row { endings, templates, is_vague: false, is_unique: false }
 }
 
 const fn vague(endings: &'static str, templates: &'static [&'static str]) -> Row {
-    Row { endings, templates, is_vague: true }
+    Row { is_vague: true, ..topic(endings, templates) }
+}
+
+const fn unique(row: Row) -> Row {
+    Row { is_unique: true, ..row }
 }
 
 pub(super) const DATE: &str = "{2015-2029}-{01-12}-{01-28}";
@@ -102,7 +108,7 @@ pub(super) const TOPICS: &[Row] = &[
         &["{0-69}.{0000-9999}|-{1-54}.{0000-9999}", "{0-69}"]),
     topic("lon, lng, longitude, longitude degrees, minlon, maxlon",
         &["{0-179}.{0000-9999}|-{1-179}.{0000-9999}", "{0-179}"]),
-    topic("language, language code, language id, hreflang, locale, locale code, srclang",
+    topic("language, language code, language id, hreflang, locale, locale code, locale id, srclang",
         &[LANGUAGE, "eng|deu|fra|spa|jpn|swe"]),
     topic("time zone, tz",
         &["Europe/Oslo|America/Lima|Asia/Tokyo|UTC", "+01:00|-05:00|+09:00", "UTC"]),
@@ -112,9 +118,16 @@ pub(super) const TOPICS: &[Row] = &[
         &["EUR|USD|GBP|JPY|CHF|NOK|CAD|AUD", "978|840|826|392"]),
     topic("amount, price, cost, fee, salary, balance, subtotal, control sum", &[MONEY, "{1-999}"]),
     topic("quantity, count, transactions number", &["{1-20}"]),
+    topic("rank, priority, level, colspan, rowspan, cols, rows, morerows", &["{1-4}"]),
     topic("percent, percentage", &["{1-25}|{1-99}|{1-24}.5", "0.{01-99}"]),
     topic("unit, unit name, uom, measure unit", &["kg|g|m|cm|mm|s|h|L|mg"]),
-    topic("unit code", &["KGM|GRM|MTR|LTR|HUR|DAY|C62"]),
+    topic("weight unit, mass unit", &["kg|g|lb"]),
+    topic("length unit, width unit, height unit, distance unit", &["m|cm|mm|in"]),
+    // The codes of UN/ECE Recommendation 20.
+    topic("unit code", &["C62|H87|KGM|MTR|LTR"]),
+    topic("weight unit code, weight measure unit code", &["KGM|GRM|TNE"]),
+    topic("volume unit code, volume measure unit code", &["LTR|MTQ"]),
+    topic("duration unit code, duration measure unit code", &["HUR|DAY|MIN"]),
     topic("iban, iban id",
         &["GB82WEST12345698765432|DE89370400440532013000|FR1420041010050500013M02606\
             |NL91ABNA0417164300|NO9386011117947|BE68539007547034"]),
@@ -178,14 +191,14 @@ pub(super) const TOPICS: &[Row] = &[
         handler class, main class, exception type, interface",
         &["org.example.{word}.{Word}{Word}"]),
     topic("group id, package name", &["org.example.{word}", "{1-999}"]),
-    topic("uuid, guid, uetr", &[UUID, URN_UUID]),
+    unique(topic("uuid, guid, uetr", &[UUID, URN_UUID])),
     topic("oid", &[OID, URN_OID]),
     topic("checksum, hash, digest, sha", &["{hex64}", "{hex40}", "{hex32}"]),
 
     // Names that say little.
     vague("name", &["{Word} {Word}|{Word}", "{word}"]),
-    vague("id, key, ref, reference",
-        &["{word}-{100-9999}", "{word}{100-9999}", "{100-99999}", "{1-99}"]),
+    unique(vague("id, key, ref, reference",
+        &["{word}-{1000-999999}", "{word}{100-9999}", "{1000-999999}", "{1-99}"])),
     vague("code", &["{word}", "A{10-99}|B{10-99}|C{10-99}", "{1-999}"]),
     vague("number", &["{1-999}"]),
     vague("type, kind, class, category, role, status, mode, style, format, label, keyword",

@@ -14,6 +14,8 @@ use crate::write::{AttributeId, Prepared, Vocabulary};
 const EXAMPLE_WEIGHT: u64 = 10;
 /// An element that carries its value in an attribute tries for others one time in this many.
 const BESIDE_CARRIER_ODDS: usize = 8;
+/// Attributes are drawn from at least this many lots, or a lone `id` would be on most elements.
+const FEWEST_LOTS: usize = 4;
 /// An attribute that was made up for a wildcard is kept one time in this many.
 const MADE_UP_ODDS: usize = 32;
 
@@ -101,7 +103,8 @@ pub(super) fn draw_few(vocabulary: &Vocabulary, ty: TypeId, dice: &mut Dice) -> 
         return chosen;
     }
     for _ in 0..*dice.pick(&OPTIONAL_COUNTS) {
-        let attribute = *dice.pick(&element.attributes);
+        let index = dice.below(element.attributes.len().max(FEWEST_LOTS));
+        let Some(&attribute) = element.attributes.get(index) else { continue };
         if !is_made_up(vocabulary.attribute_name(attribute)) || dice.one_in(MADE_UP_ODDS) {
             chosen.push(attribute);
         }

@@ -1,5 +1,7 @@
 //! Where a draft and its outfitters ask for the writer's preferences.
 
+use std::borrow::Cow;
+
 use edtd::TypeId;
 use tree_core::{Forest, NodeId};
 
@@ -78,7 +80,7 @@ impl<'a> Draft<'a> {
         {
             self.text.push_str(&text);
         } else if let Some(text) = self.plausible_value(node, slot, value) {
-            self.text.push_str(text);
+            self.text.push_str(&text);
         } else {
             self.vocabulary.plan(value).generator.write(&mut self.dice, &mut self.text);
         }
@@ -106,7 +108,12 @@ impl<'a> Draft<'a> {
     }
 
     #[inline]
-    fn plausible_value(&mut self, node: NodeId, slot: Slot, value: ValueId) -> Option<&'a str> {
+    fn plausible_value(
+        &mut self,
+        node: NodeId,
+        slot: Slot,
+        value: ValueId,
+    ) -> Option<Cow<'a, str>> {
         let plausible = self.preferred.preferences.plausible.as_deref()?;
         plausible.draw(self.vocabulary, self.preferred.holder(node, slot), value, &mut self.dice)
     }
@@ -166,16 +173,16 @@ impl<'a> Outfit<'_, 'a> {
     }
 
     /// A plausible value of the type `value` for `slot`, if the writer prefers such.
-    pub(crate) fn plausible_value(&mut self, slot: Slot, value: ValueId) -> Option<&'a str> {
+    pub(crate) fn plausible_value(&mut self, slot: Slot, value: ValueId) -> Option<Cow<'a, str>> {
         self.draft.plausible_value(self.node, slot, value)
     }
 
     /// What the writer prefers to random words in a gap between this many `children`.
     #[inline]
-    pub(in crate::write) fn preferred_text(&mut self, children: usize) -> Option<&'a str> {
+    pub(in crate::write) fn preferred_text(&mut self, children: usize) -> Option<Cow<'a, str>> {
         let slot = Slot::Text(0);
         if let Some(text) = self.given_text(slot, |_| true) {
-            return Some(text);
+            return Some(text.into());
         }
         // Pieces of text around children are prose, whatever the element is called.
         let draft = &mut *self.draft;

@@ -1,5 +1,6 @@
 //! What the names and types of one schema suggest, each worked out when it is first written.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use edtd::TypeId;
@@ -52,7 +53,7 @@ impl Plausible {
         holder: Holder,
         value: ValueId,
         dice: &mut Dice,
-    ) -> Option<&str> {
+    ) -> Option<Cow<'_, str>> {
         let generator = &vocabulary.plan(value).generator;
         let pools = self.pools[value.index()].get_or_init(|| Pools::new(generator.simple_type()));
         pools.draw(generator, self.topics(vocabulary, holder), dice)
