@@ -8,6 +8,7 @@ use edtd::{Edtd, TypeId};
 use tree_core::{Context, Error, IndexSet, InputError, xml};
 
 use crate::files::Files;
+use crate::keys::{Domains, Problem, Requirements};
 use crate::names::{is_called, listing, suggest};
 use crate::shape::Shape;
 use crate::validate::{Report, ViolationKind};
@@ -107,7 +108,19 @@ pub(crate) trait Outfitter: Debug + Send + Sync {
         outfit: &mut Outfit<'_, '_>,
     );
 
-    /// Meets the constraints that span the document, other than those on IDs, or names one.
+    /// Adds what its keys need of the trees of `edtd`.
+    fn add_requirements(&self, _edtd: &Edtd, _: &Vocabulary, _: &Domains, _: &mut Requirements) {}
+
+    /// Adds its keys in the draft to the problem, or names one that no values can meet.
+    fn pose_constraints<'a>(
+        &'a self,
+        _: &mut Draft<'_>,
+        _: &mut Problem<'a>,
+    ) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// Completes and checks a draft whose keys and IDs are settled, or names what is wrong with it.
     fn finish(&self, _draft: &mut Draft<'_>) -> Result<(), String> {
         Ok(())
     }

@@ -11,6 +11,7 @@ mod dtd;
 mod export;
 mod files;
 mod format;
+mod keys;
 mod laws;
 mod names;
 mod relaxng;

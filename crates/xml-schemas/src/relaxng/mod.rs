@@ -7,6 +7,7 @@
 mod ast;
 mod compact;
 mod derive;
+mod ids;
 mod modules;
 mod name_class;
 mod pattern;

@@ -8,8 +8,10 @@ mod facets;
 mod generate;
 mod given;
 mod inclusion;
+mod numbering;
 mod pattern;
 mod plausible;
+mod roles;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -24,7 +26,9 @@ pub(crate) use generate::{Generator, declare_prefixes, push_integer, push_words}
 pub use given::Values;
 pub(crate) use given::{Key, List, Occurrences, is_meant, read_elements};
 pub(crate) use inclusion::Inclusion;
+pub(crate) use numbering::Numbering;
 pub(crate) use plausible::{Meaning, Pools, Topic, free_text};
+pub(crate) use roles::RoleView;
 pub(crate) use value::Value;
 
 /// The namespace declarations in scope, which give QNames their meaning.

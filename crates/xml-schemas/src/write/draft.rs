@@ -9,10 +9,11 @@ use super::preferences::{Preferences, Preferred};
 use super::{AttributeId, ValueId, Vocabulary};
 use crate::dice::Dice;
 use crate::format::Outfitter;
+use crate::keys::KeyPlan;
 use crate::values::{Role, push_words};
 
 /// Where in its element a [`Field`] stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Slot {
     Attribute(AttributeId),
     /// After this many children.
@@ -31,7 +32,7 @@ pub(crate) enum Fill<'t> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum State {
     Written,
-    /// A reference without a target yet.
+    /// A reference without a target yet, or an ID for which no new value was found.
     Unresolved,
     /// An ID that something refers to.
     Referenced,
@@ -49,12 +50,6 @@ pub(crate) struct Field {
     /// Whether the element is still valid without it.
     pub(crate) is_optional: bool,
     pub(crate) state: State,
-}
-
-impl Field {
-    pub(crate) fn can_be_dropped(&self) -> bool {
-        self.is_optional && self.state != State::Referenced
-    }
 }
 
 /// The attributes that a cover asks for.
@@ -98,6 +93,7 @@ impl<'a> Draft<'a> {
     pub(super) fn new(
         vocabulary: &'a Vocabulary,
         outfitter: &'a dyn Outfitter,
+        keys: &KeyPlan,
         tree: &'a Forest<TypeId>,
         wishes: Wishes<'a>,
         preferences: &'a Preferences,
@@ -122,7 +118,7 @@ impl<'a> Draft<'a> {
         for node in tree.nodes() {
             draft.dress(node, wishes.of(node), &mut children);
         }
-        draft.resolve_references()?;
+        keys.meet(&mut draft, outfitter)?;
         outfitter.finish(&mut draft)?;
         draft.unmet.take().map_or(Ok(draft), Err)
     }
@@ -179,12 +175,16 @@ impl<'a> Draft<'a> {
                     Some(Role::Id) if self.write_given_id(node, slot, value) => {}
                     Some(Role::Id) if self.write_id(plan) => {}
                     Some(Role::Id) if is_optional => state = State::Dropped,
-                    Some(Role::Id) => {
-                        let holder = self.describe(node, slot);
-                        self.unmet = Some(format!("the type of {holder} has too few distinct IDs"));
+                    Some(Role::Id | Role::IdRef) => {
+                        state = State::Unresolved;
+                        self.has_unresolved = true;
                     }
-                    Some(Role::IdRef) => (state, self.has_unresolved) = (State::Unresolved, true),
-                    _ => self.write_value(node, slot, value),
+                    _ => {
+                        self.write_value(node, slot, value);
+                        if let Some(view) = &plan.view {
+                            view.correct(start, &mut self.dice, &mut self.text);
+                        }
+                    }
                 }
                 Some(value)
             }
@@ -197,6 +197,20 @@ impl<'a> Draft<'a> {
             is_optional,
             state,
         });
+    }
+
+    /// Adds what an element needs after it was dressed. The fields must then be tidied.
+    pub(crate) fn add_late(&mut self, node: NodeId, slot: Slot, fill: Fill<'_>) {
+        self.is_mixed[node.index()] |= matches!(slot, Slot::Text(_));
+        self.add(node, slot, fill, false);
+    }
+
+    /// A text that [`Draft::add`] could give to a slot, unless it is a reference. Nothing is added.
+    pub(crate) fn draw(&mut self, node: NodeId, slot: Slot, value: ValueId) -> Option<String> {
+        self.add(node, slot, Fill::Value(value), true);
+        let field = self.fields.pop()?;
+        let text = self.text.split_off(field.text.start);
+        (field.state == State::Written).then_some(text)
     }
 
     /// An attribute or text, for a message.

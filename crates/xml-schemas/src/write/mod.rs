@@ -12,15 +12,16 @@ mod preferences;
 mod references;
 mod serialize;
 mod table;
+mod unions;
 mod vocabulary;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use cover::{Cover, Tally};
 use draft::Wishes;
-pub(crate) use draft::{Draft, Field, Fill, Outfit, Slot, State};
+pub(crate) use draft::{Draft, Fill, Outfit, Slot, State};
 pub(crate) use edit::{Edit, Override};
-use edtd::{Edtd, TypeId};
+use edtd::{Edtd, Rule, TypeId};
 use preferences::Preferences;
 use rand::Rng;
 pub(crate) use table::Table;
@@ -29,6 +30,7 @@ pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
 
 use crate::dice::Dice;
 use crate::format::Outfitter;
+use crate::keys::{KeyPlan, Requirements};
 use crate::{Schema, Violation};
 
 /// Attempts to give one structure its attributes and text.
@@ -59,6 +61,8 @@ struct Prepared {
     edtd: Edtd,
     vocabulary: Vocabulary,
     outfitter: Box<dyn Outfitter>,
+    keys: KeyPlan,
+    requirements: OnceLock<Requirements>,
     warnings: Vec<Unmet>,
     context: Context,
 }
@@ -94,7 +98,8 @@ pub struct Writer {
 impl Writer {
     pub(crate) fn new(schema: Schema, context: &Context) -> Result<Self, Error> {
         let all = schema.edtd();
-        let (vocabulary, outfitter) = schema.format().outfitter(all, context)?;
+        let (mut vocabulary, outfitter) = schema.format().outfitter(all, context)?;
+        let keys = KeyPlan::new(&schema, &mut vocabulary);
         let explain = |(&ty, reason): (&TypeId, &String)| {
             Unmet(format!("no valid `{}` can be written: {reason}", vocabulary.element_name(ty)))
         };
@@ -109,7 +114,9 @@ impl Writer {
         warnings.extend(vocabulary.warnings.iter().cloned().map(Unmet));
         let warnings = warnings.into_iter().collect();
         let context = context.clone();
-        let prepared = Prepared { schema, edtd, vocabulary, outfitter, warnings, context };
+        let requirements = OnceLock::new();
+        let prepared =
+            Prepared { schema, edtd, vocabulary, outfitter, keys, requirements, warnings, context };
         Ok(Self {
             prepared: Arc::new(prepared),
             pretty: false,
@@ -140,6 +147,38 @@ impl Writer {
     /// way to declare.
     pub fn warnings(&self) -> &[Unmet] {
         &self.prepared.warnings
+    }
+
+    /// What keys and references need of the element structure, over the types of [`Writer::edtd`].
+    ///
+    /// A tree that breaks a rule cannot be made valid, so a sampler that is given the rules loses no
+    /// document. They are worked out on the first call, in time about linear in the schema.
+    ///
+    /// ```
+    /// use tree_core::{Context, Event::Open};
+    /// use xml_schemas::{Kind, Options, Schema};
+    ///
+    /// let dtd = b"<!ELEMENT a (b?)> <!ATTLIST a to IDREF #REQUIRED>
+    ///             <!ELEMENT b EMPTY> <!ATTLIST b id ID #IMPLIED>";
+    /// let context = Context::default();
+    /// let options = Options::default().with_root("a");
+    /// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?.writer(&context)?;
+    /// let childless = [Open(writer.edtd().starts()[0])].into_iter().collect();
+    /// assert!(writer.rules().iter().any(|rule| rule.first_breach(&childless).is_some()));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn rules(&self) -> &[Rule] {
+        self.requirements().rules()
+    }
+
+    /// Why each of the [`Writer::rules`] must hold, in their order, as a sentence without its full stop.
+    pub fn rule_reasons(&self) -> &[String] {
+        self.requirements().reasons()
+    }
+
+    fn requirements(&self) -> &Requirements {
+        let Prepared { edtd, vocabulary, outfitter, keys, requirements, .. } = &*self.prepared;
+        requirements.get_or_init(|| keys.requirements(edtd, vocabulary, &**outfitter))
     }
 
     /// Appends a valid document on `tree`, a typed tree of [`Writer::edtd`].
@@ -188,7 +227,7 @@ impl Writer {
         wishes: Wishes<'a>,
         dice: &mut Dice,
     ) -> Result<Draft<'a>, Unmet> {
-        let Prepared { vocabulary, outfitter, .. } = &*self.prepared;
+        let Prepared { vocabulary, outfitter, keys, .. } = &*self.prepared;
         if !vocabulary.unwritable.is_empty()
             && let Some(reason) = tree.labels().iter().find_map(|ty| vocabulary.unwritable.get(ty))
         {
@@ -196,7 +235,7 @@ impl Writer {
         }
         let mut attempt = || {
             let dice = Dice::new(dice.bits());
-            Draft::new(vocabulary, &**outfitter, tree, wishes, &self.preferences, dice)
+            Draft::new(vocabulary, &**outfitter, keys, tree, wishes, &self.preferences, dice)
         };
         (1..DRESSINGS).fold(attempt(), |draft, _| draft.or_else(|_| attempt())).map_err(Unmet)
     }

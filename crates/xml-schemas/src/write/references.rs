@@ -1,14 +1,19 @@
-//! Distinct IDs, and references that resolve.
+//! Distinct IDs, and references that resolve, where their types take any name or nearly so.
+//!
+//! What this leaves unresolved goes to the search in [`crate::keys`].
 
 use tree_core::NodeId;
 
-use super::ValueId;
-use super::draft::{Draft, Slot, State};
+use super::draft::{Draft, Field, Slot, State};
 use super::vocabulary::ValuePlan;
+use super::{AttributeId, ValueId};
+use crate::keys::IdSlots;
 use crate::values::{Role, Variety, push_integer, tokens};
 
 /// How often an element is given an ID, in vain, for one reference.
 const MAX_NEW_IDS: usize = 12;
+/// How often an element is dressed again in the hope that it then needs no reference.
+const MAX_EVASIONS: usize = 32;
 /// How many IDs are tried for a reference whose type does not take them all.
 const MAX_TARGETS: usize = 64;
 
@@ -23,7 +28,10 @@ impl Draft<'_> {
         let is_new = |draft: &Self, id: &str| {
             let is_counted = |number: i128| number <= draft.numbered_ids;
             let is_taken = is_numbered(id) && id[3..].parse().is_ok_and(is_counted);
-            !is_taken && !id.contains(' ') && !draft.other_ids.contains(id)
+            !is_taken
+                && !id.contains(' ')
+                && !draft.other_ids.contains(id)
+                && draft.vocabulary.plan(value).accepts(id)
         };
         let Some(id) = self.given_value(node, slot, value, is_new) else { return false };
         self.text.push_str(&id);
@@ -48,47 +56,75 @@ impl Draft<'_> {
             let is_taken = |id: &str| {
                 is_numbered(id) && id[3..].parse().is_ok_and(|n: i128| n <= *numbered_ids)
             };
-            tokens(ids).all(|id| !is_taken(id) && other_ids.insert(id.into()))
+            plan.view.as_ref().is_none_or(|view| view.admits(ids))
+                && tokens(ids).all(|id| !is_taken(id) && other_ids.insert(id.into()))
         })
     }
 
-    /// The fields that hold an ID.
-    pub(crate) fn ids(&self) -> Vec<usize> {
-        let is_id = |&field: &usize| {
-            self.role_of(field) == Some(Role::Id) && self.fields[field].state != State::Dropped
+    /// The fields that hold an ID which a reference may name.
+    fn ids(&self, slots: &IdSlots) -> Vec<usize> {
+        let is_id = |&index: &usize| {
+            let field = &self.fields[index];
+            self.role_of(index) == Some(Role::Id)
+                && matches!(field.state, State::Written | State::Referenced)
+                && slots.can_be_named(self.tree.label(field.node), field.slot)
         };
         (0..self.fields.len()).filter(is_id).collect()
     }
 
-    /// Points each new reference at IDs. If there is none that it may name, an optional reference
-    /// goes, and for a required one some element gets an ID. It leaves the fields tidy.
-    pub(crate) fn resolve_references(&mut self) -> Result<(), String> {
-        if self.has_unresolved {
-            let (mut ids, mut field, mut attempts) = (self.ids(), 0, 0);
-            while field < self.fields.len() {
-                if self.fields[field].state != State::Unresolved {
-                    field += 1;
-                } else if self.point(field, &ids) {
-                    attempts = 0;
-                } else if self.fields[field].is_optional {
-                    self.fields[field].state = State::Dropped;
-                } else if attempts < MAX_NEW_IDS && self.add_id(&ids) {
-                    (ids, attempts) = (self.ids(), attempts + 1);
-                } else {
-                    let holder = self.describe(self.fields[field].node, self.fields[field].slot);
-                    return Err(format!(
-                        "{holder} must name an ID, and no element can have that ID"
-                    ));
-                }
+    /// Points references at IDs, and tells whether that left nothing unresolved. In a document without
+    /// IDs an optional reference goes, and for a required one some element gets an ID. It leaves the
+    /// fields tidy.
+    pub(crate) fn resolve_plain_references(&mut self, slots: &IdSlots) -> bool {
+        if !self.has_unresolved {
+            return true;
+        }
+        let mut ids = self.ids(slots);
+        let mut new_ids = 0;
+        let mut may_evade = true;
+        let mut index = 0;
+        while let Some(field) = self.fields.get(index).cloned() {
+            if field.state != State::Unresolved
+                || self.role_of(index) != Some(Role::IdRef)
+                || self.point(index, &ids)
+            {
+                index += 1;
+            } else if field.is_optional && ids.is_empty() {
+                self.fields[index].state = State::Dropped;
+            } else if ids.is_empty() && slots.may_be_empty(self.tree.label(field.node), field.slot)
+            {
+                self.fields[index].state = State::Written;
+            } else if !field.is_optional && new_ids < MAX_NEW_IDS && self.add_id() {
+                ids = self.ids(slots);
+                new_ids += 1;
+            } else {
+                may_evade = may_evade && (!ids.is_empty() || self.evade_reference(field.node));
+                index += 1;
             }
-            self.has_unresolved = false;
         }
         self.tidy();
-        Ok(())
+        self.fields.iter().all(|field| field.state != State::Unresolved)
+    }
+
+    /// Dresses `node` again until it has no required reference, as a choice in RELAX NG may allow.
+    fn evade_reference(&mut self, node: NodeId) -> bool {
+        let is_required = |field: &Field| field.state == State::Unresolved && !field.is_optional;
+        (0..MAX_EVASIONS).any(|_| {
+            let first = self.fields.len();
+            self.dress_again(node, self.wishes.of(node));
+            !self.fields[first..].iter().any(is_required)
+        })
+    }
+
+    fn dress_again(&mut self, node: NodeId, wanted: &[AttributeId]) {
+        for field in self.fields.iter_mut().filter(|field| field.node == node) {
+            field.state = State::Dropped;
+        }
+        self.dress(node, wanted, &mut Vec::new());
     }
 
     /// Makes the reference in `field` name some of the `ids`.
-    pub(crate) fn point(&mut self, field: usize, ids: &[usize]) -> bool {
+    fn point(&mut self, field: usize, ids: &[usize]) -> bool {
         let Some(value) = self.fields[field].value.filter(|_| !ids.is_empty()) else {
             return false;
         };
@@ -107,7 +143,7 @@ impl Draft<'_> {
                 self.text.push_str(if self.text.len() > start { " " } else { "" });
                 self.text.extend_from_within(self.fields[target].text.clone());
             }
-            if plan.takes_any_name || plan.generator.accepts(&self.text[start..]) {
+            if plan.takes_any_name || plan.accepts(&self.text[start..]) {
                 targets().for_each(|target| self.fields[target].state = State::Referenced);
                 self.fields[field].text = start..self.text.len();
                 self.fields[field].state = State::Written;
@@ -115,49 +151,26 @@ impl Draft<'_> {
             }
             self.text.truncate(start);
         }
-        // The reference is particular, so it chooses the names and IDs follow.
-        let mut names = String::new();
-        plan.generator.write(&mut self.dice, &mut names);
-        let is_resolved = tokens(&names).all(|name| self.claim(name, ids));
-        if is_resolved {
-            self.set_text(field, &names);
-            self.fields[field].state = State::Written;
-        }
-        is_resolved
+        false
     }
 
-    /// Makes one of the `ids` be `name`, and stay so.
-    fn claim(&mut self, name: &str, ids: &[usize]) -> bool {
-        let can_become = |&&id: &&usize| {
-            let field = &self.fields[id];
-            let accepts = |value| self.vocabulary.plan(value).generator.accepts(name);
-            field.state == State::Written && field.value.is_some_and(accepts)
-        };
-        let same = ids.iter().find(|&&id| self.text_of(id) == name);
-        let Some(&id) = same.or_else(|| ids.iter().find(can_become)) else { return false };
-        self.other_ids.insert(name.into());
-        self.set_text(id, name);
-        self.fields[id].state = State::Referenced;
-        true
-    }
-
-    /// Dresses an element that has none of the `ids` again, this time with one.
-    fn add_id(&mut self, ids: &[usize]) -> bool {
+    /// Dresses an element that has no ID again, this time with one.
+    fn add_id(&mut self) -> bool {
         let id_of = |node: NodeId| self.vocabulary.elements[self.tree.label(node).index()].id;
         let mut has_id = vec![false; self.tree.len()];
-        ids.iter().for_each(|&id| has_id[self.fields[id].node.index()] = true);
+        for (index, field) in self.fields.iter().enumerate() {
+            has_id[field.node.index()] |=
+                self.role_of(index) == Some(Role::Id) && field.state != State::Dropped;
+        }
         let lacking = self.tree.nodes().filter(|node| !has_id[node.index()]);
         let carriers: Vec<_> = lacking.filter_map(|node| Some((node, id_of(node)?))).collect();
         if carriers.is_empty() {
             return false;
         }
         let &(node, id) = self.dice.pick(&carriers);
-        for field in self.fields.iter_mut().filter(|field| field.node == node) {
-            field.state = State::Dropped;
-        }
         let others = self.wishes.of(node).iter().copied();
         let wanted: Vec<_> = [id].into_iter().chain(others.filter(|&other| other != id)).collect();
-        self.dress(node, &wanted, &mut Vec::new());
+        self.dress_again(node, &wanted);
         true
     }
 }

@@ -58,11 +58,6 @@ impl Table {
         (vocabulary, table)
     }
 
-    /// The attributes that elements of `ty` may leave out.
-    pub(crate) fn optional(&self, ty: TypeId) -> &[(AttributeId, ValueId)] {
-        &self.0[ty.index()].optional
-    }
-
     /// As [`Outfitter::dress`](crate::format::Outfitter::dress).
     pub(crate) fn dress(
         &self,
@@ -111,8 +106,8 @@ impl Row {
                 vocabulary.offer(ty, id, value.clone().ok());
             }
             // A reference that is left to its default would dangle.
-            let is_needed = attribute.is_required
-                || attribute.preset.is_some() && attribute.simple.role().is_some();
+            let is_needed =
+                attribute.is_required || attribute.preset.is_some() && attribute.simple.has_roles();
             match value {
                 Ok(value) if is_needed => row.required.push((id, value)),
                 Ok(value) => row.optional.push((id, value)),

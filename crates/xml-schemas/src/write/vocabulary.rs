@@ -7,7 +7,7 @@ use tree_core::xml::escape_attribute;
 use tree_core::{HashMap, IndexMap, IndexSet};
 
 use crate::names::{FOREIGN, XML, XSD, XSI, element_of, split, unprefixed};
-use crate::values::{Generator, Role, SimpleType, Variety, declare_prefixes};
+use crate::values::{Generator, Role, RoleView, SimpleType, Variety, declare_prefixes};
 
 tree_core::id_type! {
     /// An attribute name in a [`Vocabulary`].
@@ -84,7 +84,11 @@ pub(crate) struct ValuePlan {
     pub(crate) generator: Generator,
     pub(crate) role: Option<Role>,
     /// Whether any name will do, so that IDs and references need no check.
-    pub(super) takes_any_name: bool,
+    pub(crate) takes_any_name: bool,
+    /// For a union whose members differ in role: which of its values have the `role`.
+    pub(crate) view: Option<RoleView>,
+    /// For such a union without a role: the same type, written as an ID.
+    pub(crate) as_id: Option<ValueId>,
 }
 
 #[derive(Debug)]
@@ -110,7 +114,7 @@ pub(super) struct ElementPlan {
 /// What documents are written with. A format fills it in while it builds its outfitter.
 #[derive(Debug)]
 pub(crate) struct Vocabulary {
-    prefixes: Arc<Vec<(String, String)>>,
+    pub(super) prefixes: Arc<Vec<(String, String)>>,
     /// The namespace declarations, as they stand in the root's start tag.
     pub(super) declarations: String,
     pub(super) elements: Vec<ElementPlan>,
@@ -219,6 +223,9 @@ impl Vocabulary {
 
     fn build_value(&mut self, simple: &Arc<SimpleType>) -> Result<ValueId, String> {
         let role = simple.role();
+        if role.is_none() && simple.has_roles() {
+            return self.build_views(simple);
+        }
         if role == Some(Role::Entity) {
             return Err("it needs an unparsed entity, and the schema declares none".into());
         }
@@ -230,8 +237,12 @@ impl Vocabulary {
             _ => is_free(simple),
         };
         let generator = Generator::new(simple, &self.prefixes)?;
-        self.values.push(ValuePlan { generator, role, takes_any_name });
-        Ok(ValueId::new(self.values.len() - 1))
+        Ok(self.add_plan(ValuePlan { generator, role, takes_any_name, view: None, as_id: None }))
+    }
+
+    pub(super) fn add_plan(&mut self, plan: ValuePlan) -> ValueId {
+        self.values.push(plan);
+        ValueId::new(self.values.len() - 1)
     }
 
     /// Takes back the offer of an attribute that elements of `ty` can never have.

@@ -363,18 +363,14 @@ pub(super) fn with_global_attributes(shape: &Shape, components: &Components) -> 
 }
 
 /// The shape that samples follow. An attribute wildcard that checks nothing stands for one more
-/// attribute. With keys about, defaults are written out and nothing is nil by choice, so that the
-/// fields of a constraint are just what is written.
-pub(super) fn for_writing(shape: &Shape, components: &Components, has_keys: bool) -> Shape {
+/// attribute.
+pub(super) fn for_writing(shape: &Shape, components: &Components) -> Shape {
     let mut attributes = shape.attributes.to_vec();
     let is_taken = |name: &str| {
         components.global_attributes.contains_key(name)
             || attributes.iter().any(|own| own.name == name)
     };
-    let open = shape
-        .any_attribute
-        .as_ref()
-        .filter(|wildcard| wildcard.process != Process::Strict && !has_keys);
+    let open = shape.any_attribute.as_ref().filter(|wildcard| wildcard.process != Process::Strict);
     if let Some(name) = open.and_then(|wildcard| made_up_name(wildcard, is_taken)) {
         attributes.push(Attribute {
             name,
@@ -383,9 +379,5 @@ pub(super) fn for_writing(shape: &Shape, components: &Components, has_keys: bool
             preset: None,
         });
     }
-    for attribute in attributes.iter_mut().filter(|attribute| attribute.preset.is_some()) {
-        attribute.is_required |= has_keys;
-    }
-    let nil = if has_keys && shape.nil == Nil::Allowed { Nil::Never } else { shape.nil };
-    Shape { attributes: attributes.into(), nil, ..shape.clone() }
+    Shape { attributes: attributes.into(), ..shape.clone() }
 }

@@ -20,6 +20,7 @@ use tree_core::xml::{self, Reader};
 use tree_core::{Context, Error, IndexMap, IndexSet};
 
 use crate::format::{Format, Loader, Outfitter, Profile, Standing, Widened};
+use crate::keys::{Domains, Problem, Requirements};
 use crate::names::{expand, split};
 use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
@@ -28,6 +29,7 @@ use crate::write::{AttributeId, Draft, Outfit, Table, Vocabulary};
 #[derive(Debug)]
 struct Xsd {
     components: Arc<Components>,
+    selectors: Arc<identity::SelectorIndex>,
     /// The one element that may be the root, if the user chose one.
     root: Option<ElementId>,
     /// By type of the EDTD.
@@ -50,8 +52,10 @@ pub(crate) fn load(
     let lower::Lowered { edtd, shapes, declarations, note } =
         lower::lower(&components, root, None, loader.context)?;
     loader.notes.extend(note);
-    let (components, prefixes) = (Arc::new(components), sources.prefixes());
-    Ok((edtd, Box::new(Xsd { components, root, shapes, declarations, prefixes })))
+    let selectors = Arc::new(identity::SelectorIndex::new(&components));
+    let components = Arc::new(components);
+    let prefixes = sources.prefixes();
+    Ok((edtd, Box::new(Xsd { components, selectors, root, shapes, declarations, prefixes })))
 }
 
 impl Format for Xsd {
@@ -63,13 +67,7 @@ impl Format for Xsd {
         context: &Context,
         report: &mut Report,
     ) -> Result<(), Error> {
-        validate::run(
-            &self.components,
-            self.root,
-            Reader::new(name, input, &options),
-            context,
-            report,
-        )
+        validate::run(self, Reader::new(name, input, &options), context, report)
     }
 
     fn outfitter(
@@ -77,20 +75,7 @@ impl Format for Xsd {
         edtd: &Edtd,
         _: &Context,
     ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
-        let constraints = |declaration: &Option<ElementId>| match declaration {
-            Some(element) => self.components.element(*element).constraints.clone(),
-            None => Vec::new(),
-        };
-        let constraints: Vec<_> = self.declarations.iter().map(constraints).collect();
-        let has_keys = constraints.iter().any(|own| !own.is_empty());
-        let shapes: Vec<_> = self
-            .shapes
-            .iter()
-            .map(|shape| lower::for_writing(shape, &self.components, has_keys))
-            .collect();
-        let (vocabulary, table) = Table::new(edtd, &shapes, &self.prefixes);
-        let keys = has_keys
-            .then(|| identity::Keys::new(self.components.clone(), edtd, constraints, shapes));
+        let (vocabulary, table, keys) = identity::Keys::prepare(self, edtd);
         Ok((vocabulary, Box::new(XsdOutfitter { table, keys })))
     }
 
@@ -136,7 +121,14 @@ impl Format for Xsd {
         let (components, prefixes) = (self.components.clone(), self.prefixes.clone());
         Ok(Some((
             edtd,
-            Box::new(Xsd { components, root: self.root, shapes, declarations, prefixes }),
+            Box::new(Xsd {
+                components,
+                selectors: self.selectors.clone(),
+                root: self.root,
+                shapes,
+                declarations,
+                prefixes,
+            }),
         )))
     }
 
@@ -176,7 +168,27 @@ impl Outfitter for XsdOutfitter {
         self.table.dress(ty, children.len(), wanted, outfit);
     }
 
+    fn add_requirements(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        domains: &Domains,
+        out: &mut Requirements,
+    ) {
+        if let Some(keys) = &self.keys {
+            keys.add_requirements(edtd, vocabulary, domains, out);
+        }
+    }
+
+    fn pose_constraints<'a>(
+        &'a self,
+        draft: &mut Draft<'_>,
+        problem: &mut Problem<'a>,
+    ) -> Result<(), String> {
+        self.keys.as_ref().map_or(Ok(()), |keys| keys.pose(draft, problem))
+    }
+
     fn finish(&self, draft: &mut Draft<'_>) -> Result<(), String> {
-        self.keys.as_ref().map_or(Ok(()), |keys| keys.meet(draft, &self.table))
+        self.keys.as_ref().map_or(Ok(()), |keys| keys.check(draft))
     }
 }

@@ -3,8 +3,9 @@
 use tree_core::xml::{EndTag, Event, Reader, StartTag};
 use tree_core::{Context, Error, Location};
 
+use super::Xsd;
 use super::components::{ANY_TYPE, Components, Definition, DefinitionId, Element, ElementId, Term};
-use super::identity::{Cell, Tracker};
+use super::identity::{Found, Tracker};
 use crate::names::{XSI, expand, expand_into, quoted, split};
 use crate::shape::{Attribute, Process, Text};
 use crate::validate::{Ids, Matcher, Report, ViolationKind};
@@ -50,15 +51,22 @@ struct Validator<'a> {
 }
 
 pub(super) fn run(
-    schema: &Components,
-    root: Option<ElementId>,
+    xsd: &Xsd,
     mut reader: Reader<'_>,
     context: &Context,
     report: &mut Report,
 ) -> Result<(), Error> {
-    let (matcher, tracker) = (Matcher::new(context), Tracker::new(&schema.constraints));
-    let (ids, open, text, name) = Default::default();
-    let mut validator = Validator { schema, root, matcher, tracker, ids, open, text, name, report };
+    let mut validator = Validator {
+        schema: &xsd.components,
+        root: xsd.root,
+        matcher: Matcher::new(context),
+        tracker: Tracker::new(&xsd.selectors, &xsd.components.constraints),
+        ids: Ids::default(),
+        open: Vec::new(),
+        text: String::new(),
+        name: String::new(),
+        report,
+    };
     while let Some(event) = reader.next_event()? {
         match event {
             Event::Start(tag) => validator.start(tag)?,
@@ -270,7 +278,7 @@ impl<'a> Validator<'a> {
                 _ => None,
             };
             self.tracker.attribute(&self.name, || {
-                Cell::new(value.clone().unwrap_or_else(|| Value::String(text.into())), 0)
+                value.clone().unwrap_or_else(|| Value::String(text.into()))
             });
         }
         for declared in
@@ -280,7 +288,7 @@ impl<'a> Validator<'a> {
             match &declared.preset {
                 _ if tag.attribute(uri, local).is_some() => {}
                 Some(preset) if !declared.is_required => {
-                    if declared.simple.role().is_some() {
+                    if declared.simple.has_roles() {
                         self.ids.check(
                             &declared.simple,
                             (local, &preset.text),
@@ -289,7 +297,7 @@ impl<'a> Validator<'a> {
                             self.report,
                         );
                     }
-                    self.tracker.attribute(&declared.name, || Cell::new(preset.value.clone(), 0));
+                    self.tracker.attribute(&declared.name, || preset.value.clone());
                 }
                 _ => self.report.missing_attribute(tag, &declared.name),
             }
@@ -331,14 +339,17 @@ impl<'a> Validator<'a> {
         }
         let is_simple =
             open.definition.is_some_and(|definition| matches!(definition.text, Text::Value(_)));
-        let content = if is_simple || open.is_nil {
-            Ok(value.map(|value| Cell::new(value, 0)))
-        } else {
-            Err(())
+        let is_nillable = open.element.is_some_and(|element| element.is_nillable);
+        let found = || {
+            if is_simple {
+                Found::Simple { value: value.clone(), is_nillable }
+            } else {
+                Found::Complex
+            }
         };
-        for problem in self.tracker.close(content) {
-            let (found, expected) = problem.describe(&self.schema.constraints);
-            self.report.add(ViolationKind::Identity, problem.row.mark, found, expected);
+        for breach in self.tracker.close(found) {
+            let (found, expected) = breach.describe(&self.schema.constraints);
+            self.report.add(ViolationKind::Identity, breach.mark, found, expected);
         }
     }
 

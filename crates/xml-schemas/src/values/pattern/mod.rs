@@ -1,6 +1,7 @@
 //! The regular expressions of XML Schema, matched in time linear in the text.
 
 mod class;
+mod listing;
 mod parse;
 mod strings;
 

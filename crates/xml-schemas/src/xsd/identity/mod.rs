@@ -1,15 +1,22 @@
 //! Identity constraints: `key`, `keyref` and `unique`.
 //!
-//! One [`Tracker`] finds what is wrong in a stream of elements. The validator reports that, and
-//! [`Keys`] mends it in a draft.
+//! A [`Tracker`] finds what is wrong in a stream of elements. For writing, [`Keys`] derives rules
+//! about the element structure, poses the values as a problem, and has a tracker check the result.
 
-mod mend;
+mod check;
+mod holders;
 mod path;
+mod plan;
+mod pose;
+mod routes;
+mod rules;
+mod scopes;
 mod tracker;
 
-pub(super) use mend::Keys;
 pub(super) use path::Selection;
-pub(super) use tracker::{Cell, Tracker};
+pub(super) use plan::Keys;
+pub(super) use scopes::SelectorIndex;
+pub(super) use tracker::{Found, Tracker};
 
 tree_core::id_type! {
     /// An identity constraint.
@@ -33,6 +40,20 @@ pub(super) struct Constraint {
 }
 
 impl Constraint {
+    /// How a message names it.
+    fn title(&self) -> String {
+        let category = match self.category {
+            Category::Unique => "unique",
+            Category::Key => "key",
+            Category::Reference(_) => "keyref",
+        };
+        format!("the {category} constraint `{}`", self.name)
+    }
+
+    fn is_reference(&self) -> bool {
+        matches!(self.category, Category::Reference(_))
+    }
+
     /// A text that is equal for constraints that say the same, whatever their names.
     pub(super) fn meaning(&self, all: &[Constraint]) -> String {
         let paths =

@@ -5,8 +5,8 @@ use tree_core::xml::is_ncname;
 use crate::names::{expand, split};
 use crate::values::Namespaces;
 
-#[derive(Debug)]
-enum NameTest {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum NameTest {
     Any,
     InNamespace(String),
     Is(String),
@@ -30,7 +30,7 @@ impl NameTest {
         }
     }
 
-    fn matches(&self, name: &str) -> bool {
+    pub(super) fn matches(&self, name: &str) -> bool {
         match self {
             Self::Any => true,
             Self::InNamespace(uri) => split(name).0 == uri,
@@ -40,18 +40,27 @@ impl NameTest {
 }
 
 #[derive(Debug)]
-struct Path {
+pub(super) struct Path {
     /// Whether it starts with `.//`.
-    is_far: bool,
-    steps: Vec<NameTest>,
-    attribute: Option<NameTest>,
+    pub(super) is_far: bool,
+    pub(super) steps: Vec<NameTest>,
+    pub(super) attribute: Option<NameTest>,
+}
+
+impl Path {
+    /// Whether its steps lead to the element that the names in `below` lead to.
+    pub(super) fn leads_to(&self, below: &[String]) -> bool {
+        let Some(skipped) = below.len().checked_sub(self.steps.len()) else { return false };
+        let mut pairs = self.steps.iter().zip(&below[skipped..]);
+        (skipped == 0 || self.is_far) && pairs.all(|(test, name)| test.matches(name))
+    }
 }
 
 /// A union of paths down from one element.
 #[derive(Debug)]
 pub(in crate::xsd) struct Selection {
     pub(super) source: String,
-    paths: Vec<Path>,
+    pub(super) paths: Vec<Path>,
 }
 
 impl Selection {
@@ -90,11 +99,6 @@ impl Selection {
         self.paths.iter().any(|path| path.is_far)
     }
 
-    /// The most steps in one path.
-    pub(super) fn reach(&self) -> usize {
-        self.paths.iter().map(|path| path.steps.len()).max().unwrap_or(0)
-    }
-
     /// Whether it selects the element that the names in `below` lead to, or else its `attribute`.
     pub(super) fn selects(&self, below: &[String], attribute: Option<&str>) -> bool {
         self.paths.iter().any(|path| {
@@ -102,15 +106,7 @@ impl Selection {
                 (Some(test), Some(name)) => test.matches(name),
                 (test, name) => test.is_none() && name.is_none(),
             };
-            ends_right
-                && (below.len() == path.steps.len()
-                    || path.is_far && below.len() > path.steps.len())
-                && path
-                    .steps
-                    .iter()
-                    .rev()
-                    .zip(below.iter().rev())
-                    .all(|(test, name)| test.matches(name))
+            ends_right && path.leads_to(below)
         })
     }
 }

@@ -1,0 +1,78 @@
+//! Keys, IDs and references by construction, for every format.
+//!
+//! What they need of the element structure becomes [`Requirements`], which a sampler meets. Values are
+//! then a [`Problem`]: each constraint in each scope is a table whose rows hold variables, the
+//! attributes and texts of the draft. [`order`] lines its choices up and [`search`] makes them, with
+//! values from a [`domain`].
+
+mod assignment;
+mod domain;
+mod id_tables;
+mod ids;
+mod moves;
+mod order;
+mod problem;
+mod requirements;
+mod search;
+
+use edtd::Edtd;
+
+pub(crate) use domain::{Domains, FEW_VALUES};
+pub(crate) use ids::{IdSlots, NameUse};
+pub(crate) use problem::{
+    Absence, Blank, Cell, Demand, Origin, Problem, TableId, Variable, VariableId,
+};
+pub(crate) use requirements::Requirements;
+
+use crate::Schema;
+use crate::format::Outfitter;
+use crate::write::{Draft, Vocabulary};
+
+/// What a writer prepares for keys, IDs and references.
+#[derive(Debug)]
+pub(crate) struct KeyPlan {
+    slots: IdSlots,
+    domains: Domains,
+}
+
+impl KeyPlan {
+    pub(crate) fn new(schema: &Schema, vocabulary: &mut Vocabulary) -> Self {
+        Self { slots: IdSlots::new(schema, vocabulary), domains: Domains::default() }
+    }
+
+    /// What the trees of `edtd` must meet to be made valid.
+    pub(crate) fn requirements(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        outfitter: &dyn Outfitter,
+    ) -> Requirements {
+        let mut requirements = Requirements::default();
+        self.slots.add_requirements(edtd, vocabulary, &self.domains, &mut requirements);
+        outfitter.add_requirements(edtd, vocabulary, &self.domains, &mut requirements);
+        requirements
+    }
+
+    /// Changes values, and adds or drops optional attributes, so that all constraints that span the
+    /// document hold. The error names one that does not.
+    pub(crate) fn meet(
+        &self,
+        draft: &mut Draft<'_>,
+        outfitter: &dyn Outfitter,
+    ) -> Result<(), String> {
+        let are_ids_settled = draft.resolve_plain_references(&self.slots);
+        let mut problem = Problem::new(draft);
+        outfitter.pose_constraints(draft, &mut problem)?;
+        let has_role =
+            |own: &Variable| own.ty.is_some_and(|ty| draft.vocabulary.plan(ty).role.is_some());
+        let involves_ids = !are_ids_settled || problem.variables.iter().any(has_role);
+        if involves_ids {
+            self.pose_ids(draft, &mut problem);
+        }
+        if !problem.variables.is_empty() {
+            let texts = search::solve(&problem, draft, &self.domains)?;
+            problem.apply(texts, draft);
+        }
+        if involves_ids { self.check_ids(draft) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,242 @@
+//! What can be done at each step of a search, best first.
+
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::assignment::Setting;
+use super::domain::Domain;
+use super::order::{Step, Task};
+use super::problem::{Absence, Cell, Demand, RowId, VariableId};
+use super::search::Search;
+
+/// Tries at a value like the draft's own, which is the user's or a plausible one if there are such.
+const REDRAWS: usize = 8;
+/// Tries at a random value of a large domain, before its values are numbered.
+const DRAWS: usize = 48;
+/// Keys that an optional reference tries where another has found none.
+const CROWDED_KEYS: usize = 8;
+
+/// Where values come from.
+#[derive(Clone)]
+pub(super) enum Source {
+    /// The value that this variable was given.
+    Settled(VariableId),
+    /// The value that the draft has for it.
+    Drafted(VariableId),
+    /// Others that the draft could have had.
+    Redrawn(VariableId),
+    Drawn(Arc<Domain>),
+    Numbered(Arc<Domain>),
+}
+
+impl Source {
+    pub(super) fn is_large(&self) -> bool {
+        match self {
+            Self::Settled(_) | Self::Drafted(_) => false,
+            Self::Redrawn(_) | Self::Drawn(_) => true,
+            Self::Numbered(domain) => domain.few().is_none(),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Move {
+    /// There is nothing to choose.
+    Pass,
+    /// Never works: it marks the point at which all values or keys have been tried.
+    NoteCrowding,
+    /// Leave out all variables in the cell of this number.
+    Blank(usize),
+    LeaveOut(VariableId),
+    Link(RowId),
+    /// Try this many keys in turn, but for those listed, which have been tried.
+    LinkAny(usize, SmallVec<[RowId; 3]>),
+    Pin(RowId),
+    /// Give both variables, which may be the same, a value from `source` that lies `within` a domain.
+    Give {
+        variables: [VariableId; 2],
+        source: Source,
+        within: Option<Arc<Domain>>,
+    },
+}
+
+impl Move {
+    /// How many different tries it stands for, at most.
+    pub(super) fn tries(&self) -> usize {
+        match self {
+            Self::LinkAny(count, _) => *count,
+            Self::Give { source: Source::Redrawn(_), .. } => REDRAWS,
+            Self::Give { source: Source::Drawn(_), .. } => DRAWS,
+            Self::Give { source: Source::Numbered(_), .. } => usize::MAX,
+            _ => 1,
+        }
+    }
+}
+
+pub(super) type Moves = SmallVec<[Move; 4]>;
+
+/// The sources that between them have every value of `domain`.
+fn sources_of(domain: Arc<Domain>) -> impl Iterator<Item = Source> {
+    let drawn = domain.few().is_none().then(|| Source::Drawn(domain.clone()));
+    let numbered = domain.has_values().then_some(Source::Numbered(domain));
+    drawn.into_iter().chain(numbered)
+}
+
+impl Search<'_, '_> {
+    pub(super) fn moves(&mut self, step: Step) -> Moves {
+        let key = self.links[step.row.index()];
+        match (step.task, key) {
+            (Task::Fill(variable), _) => self.fill_moves(step, variable),
+            (Task::Link, _) => self.link_moves(step),
+            (Task::Match(cell), Some(key)) => self.match_moves(step.row, key, cell),
+            (Task::Pin, Some(key)) if self.is_inner(step.row, key) => smallvec![Move::Pin(key)],
+            _ => smallvec![Move::Pass],
+        }
+    }
+
+    fn is_inner(&self, row: RowId, key: RowId) -> bool {
+        let table = Some(self.problem.row(key).table);
+        !matches!(self.problem.table_of(row).demand, Demand::Reference { own, .. } if own == table)
+    }
+
+    fn fill_moves(&mut self, step: Step, id: VariableId) -> Moves {
+        if self.assignment.setting(id) != Setting::Open {
+            return smallvec![Move::Pass];
+        }
+        let variable = self.problem.variable(id);
+        let give = |source| Move::Give { variables: [id; 2], source, within: None };
+        let mut moves = Moves::new();
+        if variable.absence == Absence::Preferred {
+            moves.push(Move::LeaveOut(id));
+        }
+        moves.extend([Source::Drafted(id), Source::Redrawn(id)].map(give));
+        let is_optional = variable.absence == Absence::LastResort;
+        let is_crowded = is_optional && self.crowded.contains(&self.pool(step));
+        if is_crowded {
+            moves.push(Move::LeaveOut(id));
+        }
+        if let Some(ty) = variable.ty {
+            moves.extend(sources_of(self.domain(&[ty])).map(give));
+        }
+        if is_optional && !is_crowded {
+            // With other cells beside it, a value that fails here may do for the next row.
+            if self.problem.row(step.row).cells.len() == 1 {
+                moves.push(Move::NoteCrowding);
+            }
+            moves.push(Move::LeaveOut(id));
+        }
+        moves
+    }
+
+    fn link_moves(&mut self, step: Step) -> Moves {
+        let problem = self.problem;
+        let row = problem.row(step.row);
+        if let Some(blank) = row.cells.iter().position(|cell| self.assignment.is_blank(cell)) {
+            return smallvec![Move::Blank(blank)];
+        }
+        let mut moves = Moves::new();
+        let mut last_resorts = Moves::new();
+        for (index, cell) in row.cells.iter().enumerate() {
+            let open = cell.iter().filter(|&&own| self.assignment.setting(own) == Setting::Open);
+            let mut absences = open.map(|&own| problem.variable(own).absence);
+            if self.assignment.filled(cell).is_some()
+                || absences.clone().any(|own| own == Absence::Forbidden)
+            {
+                continue;
+            }
+            if absences.all(|own| own == Absence::Preferred) {
+                moves.push(Move::Blank(index));
+            } else {
+                last_resorts.push(Move::Blank(index));
+            }
+        }
+
+        let tuple = self.expected_tuple(step.row);
+        let targets = &self.targets[row.table.index()];
+        let equal = tuple.and_then(|tuple| {
+            self.assignment.find_key(row.table, &tuple).or(targets.drafted.get(&tuple).copied())
+        });
+        let random = targets.rows.get(self.draft.dice.below(targets.rows.len())).copied();
+        let mut likely = SmallVec::<[RowId; 3]>::new();
+        for key in [equal, random, targets.latest].into_iter().flatten() {
+            if !likely.contains(&key) {
+                likely.push(key);
+            }
+        }
+        moves.extend(likely.iter().copied().map(Move::Link));
+        let count = targets.rows.len();
+        if count == likely.len() {
+            moves.extend(last_resorts);
+            return moves;
+        }
+        if !last_resorts.is_empty()
+            && count > CROWDED_KEYS
+            && self.crowded.contains(&self.pool(step))
+        {
+            moves.push(Move::LinkAny(CROWDED_KEYS, likely.clone()));
+            moves.append(&mut last_resorts);
+        }
+        moves.push(Move::LinkAny(count, likely));
+        moves.push(Move::NoteCrowding);
+        moves.extend(last_resorts);
+        moves
+    }
+
+    /// The pairs of a variable of each cell that can still be the ones with a value.
+    pub(super) fn pairs(&self, first: &Cell, second: &Cell) -> SmallVec<[[VariableId; 2]; 2]> {
+        let candidates = |cell: &Cell| -> Cell {
+            if let Some(filled) = self.assignment.filled(cell) {
+                return smallvec![filled];
+            }
+            let mut open = cell.clone();
+            open.retain(|own| self.assignment.setting(*own) == Setting::Open);
+            let absence = |own: &VariableId| self.problem.variable(*own).absence;
+            if let Some(&required) = open.iter().find(|own| absence(own) == Absence::Forbidden) {
+                return smallvec![required];
+            }
+            open.sort_by_key(|own| absence(own) == Absence::Preferred);
+            open
+        };
+        let seconds = candidates(second);
+        let firsts = candidates(first).into_iter();
+        firsts.flat_map(|first| seconds.iter().map(move |&second| [first, second])).collect()
+    }
+
+    fn match_moves(&mut self, row: RowId, key: RowId, cell: usize) -> Moves {
+        let problem = self.problem;
+        let mut moves = Moves::new();
+        for variables in self.pairs(&problem.row(row).cells[cell], &problem.row(key).cells[cell]) {
+            let give = |source, within| Move::Give { variables, source, within };
+            if let Some(&settled) =
+                variables.iter().find(|&&own| self.assignment.value(own).is_some())
+            {
+                moves.push(give(Source::Settled(settled), None));
+                continue;
+            }
+            let [reference, target] = variables;
+            let usual =
+                [Source::Drafted(target), Source::Drafted(reference), Source::Redrawn(target)];
+            let [Some(reference_type), Some(target_type)] =
+                variables.map(|own| problem.variable(own).ty)
+            else {
+                moves.extend(usual.map(|source| give(source, None)));
+                continue;
+            };
+            // A value that suits every type of reference to this key serves the later ones too.
+            let mut all = self.referrers[&(problem.row(key).table, cell)].clone();
+            if all.iter().any(|&ty| ty != reference_type && ty != target_type) {
+                all.push(target_type);
+                let common = self.domain(&all);
+                if common.has_values() {
+                    moves.extend(usual.clone().map(|source| give(source, Some(common.clone()))));
+                    moves.extend(sources_of(common).map(|source| give(source, None)));
+                }
+            }
+            moves.extend(usual.map(|source| give(source, None)));
+            let shared = self.domain(&[reference_type, target_type]);
+            moves.extend(sources_of(shared).map(|source| give(source, None)));
+        }
+        moves
+    }
+}

@@ -1,0 +1,54 @@
+//! Plans for unions whose members differ in role.
+
+use std::sync::Arc;
+
+use super::vocabulary::ValuePlan;
+use super::{ValueId, Vocabulary};
+use crate::dice::Dice;
+use crate::values::{Role, RoleView, SimpleType};
+
+impl Vocabulary {
+    /// Such a type is written without names if it can be, or else as an ID, or else as a reference.
+    pub(super) fn build_views(&mut self, simple: &Arc<SimpleType>) -> Result<ValueId, String> {
+        let as_id = self.view(simple, Some(Role::Id)).map(|plan| self.add_plan(plan));
+        if let Some(plain) = self.view(simple, None) {
+            return Ok(self.add_plan(ValuePlan { as_id, ..plain }));
+        }
+        if let Some(as_id) = as_id {
+            return Ok(as_id);
+        }
+        let Some(as_reference) = self.view(simple, Some(Role::IdRef)) else {
+            return Err("found no member of the union that needs no unparsed entity".into());
+        };
+        Ok(self.add_plan(as_reference))
+    }
+
+    fn view(&self, simple: &Arc<SimpleType>, role: Option<Role>) -> Option<ValuePlan> {
+        let (view, generator) = RoleView::new(simple, role, &self.prefixes)?;
+        Some(ValuePlan { generator, role, takes_any_name: false, view: Some(view), as_id: None })
+    }
+}
+
+impl ValuePlan {
+    /// The type as the schema has it. That of the generator may lack some members of a union.
+    pub(crate) fn whole_type(&self) -> &Arc<SimpleType> {
+        self.view.as_ref().map_or(self.generator.simple_type(), RoleView::whole)
+    }
+
+    /// Whether `text` is valid, and has the plan's role.
+    pub(crate) fn accepts(&self, text: &str) -> bool {
+        match &self.view {
+            Some(view) => view.admits(text),
+            None => self.generator.accepts(text),
+        }
+    }
+
+    /// Appends a text that it accepts.
+    pub(crate) fn write(&self, dice: &mut Dice, out: &mut String) {
+        let start = out.len();
+        self.generator.write(dice, out);
+        if let Some(view) = &self.view {
+            view.correct(start, dice, out);
+        }
+    }
+}
