@@ -192,7 +192,7 @@ fn advance(selector: &Selector, cursors: &Cursors, ty: TypeId) -> (Cursors, bool
     let mut is_selected = false;
     for &(path, step) in cursors {
         let steps = &selector.paths()[path];
-        if steps[step].is_descendant() {
+        if steps[step].passes(ty) {
             below.push((path, step));
         }
         if steps[step].types().binary_search(&ty).is_err() {

@@ -87,7 +87,7 @@ impl PathCosts {
                 }
                 costs.words.insert((content, step), (cost, mention));
                 for &parent in parents.owners(content) {
-                    if path[step].is_descendant() {
+                    if path[step].passes(parent) {
                         heap.push(Reverse((add(cost, 1), parent, step, step)));
                     }
                     if step > 0 && path[step - 1].types().binary_search(&parent).is_ok() {

@@ -198,7 +198,7 @@ impl<'a> Planner<'a> {
         while let Some((ty, prefixes)) = pending.pop() {
             let mut rest = Vec::new();
             for prefix in prefixes {
-                if prefix.may_skip {
+                if prefix.may_skip && paths[prefix.path][prefix.length].passes(ty) {
                     rest.push(prefix);
                 }
                 let last = paths[prefix.path][..prefix.length].last();
@@ -216,7 +216,9 @@ impl<'a> Planner<'a> {
             let is_certain = |prefix: &Prefix| {
                 let steps = &paths[prefix.path][..prefix.length];
                 let fits_roots = |step: &&Step| starts.iter().all(|&start| admits(step, start));
-                prefix.may_skip && steps.len() <= 1 && steps.iter().all(fits_roots)
+                let passes_all =
+                    prefix.may_skip && !paths[prefix.path][prefix.length].has_barriers();
+                passes_all && steps.len() <= 1 && steps.iter().all(fits_roots)
             };
             if rest.iter().any(is_certain) {
                 continue;

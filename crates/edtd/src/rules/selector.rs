@@ -53,6 +53,10 @@ impl Step {
         self.is_descendant && self.barriers.binary_search(&ty).is_err()
     }
 
+    pub(crate) fn has_barriers(&self) -> bool {
+        !self.barriers.is_empty()
+    }
+
     /// Whether it may skip levels.
     pub fn is_descendant(&self) -> bool {
         self.is_descendant

@@ -5,11 +5,12 @@
 //! namespaces. An element always gets the declarations that it may have, so whether a document
 //! declares its prefixes depends on its structure alone.
 
-use edtd::{Content, Edtd, EdtdBuilder, TypeId};
+use edtd::{Content, Edtd, EdtdBuilder, Rule, Selector, Step, TypeId};
 use tree_core::automata::Regex;
 use tree_core::{Context, Forest, IndexMap, Limit, LimitError};
 
 use super::Dtd;
+use crate::keys::Requirements;
 use crate::shape::{Attribute, Shape};
 
 /// The prefix that an attribute declares; the empty one is for the default namespace.
@@ -42,6 +43,19 @@ enum Occurrence {
 }
 
 impl Prefix {
+    /// The dependants that `edtd` lets stand outside every declarer.
+    fn exposed(&self, edtd: &Edtd) -> Vec<TypeId> {
+        let mut is_reached = vec![false; edtd.type_count()];
+        let mut pending = edtd.starts().to_vec();
+        while let Some(ty) = pending.pop() {
+            if !is_reached[ty.index()] && self.declarers.binary_search(&ty).is_err() {
+                is_reached[ty.index()] = true;
+                pending.extend(edtd.content(ty).types());
+            }
+        }
+        self.dependants.iter().copied().filter(|ty| is_reached[ty.index()]).collect()
+    }
+
     /// By type. It is read off an EDTD with two copies of each type: one for below a declaration,
     /// and one for elsewhere.
     fn occurrences(&self, edtd: &Edtd) -> Vec<Occurrence> {
@@ -202,6 +216,32 @@ impl Prefixes {
             if exclusions.elements.len() == excluded_before {
                 return Ok(Analysis::Declarable(exclusions));
             }
+        }
+    }
+
+    /// Adds that no tree of `edtd` has a dependant outside every declarer, for each prefix of which
+    /// one could.
+    pub(super) fn add_requirements(&self, edtd: &Edtd, requirements: &mut Requirements) {
+        for (name, prefix) in &self.all {
+            let exposed = prefix.exposed(edtd);
+            if exposed.is_empty() {
+                continue;
+            }
+            let reason = format!(
+                "an element with the prefix `{name}` needs an ancestor that may declare it"
+            );
+            let none_below = |roots: Vec<TypeId>, path: Vec<Step>| {
+                Rule::at_most(Selector::new([vec![Step::child(roots)]]), Selector::new([path]), 0)
+            };
+            let mut roots = edtd.starts().to_vec();
+            roots.retain(|root| prefix.declarers.binary_search(root).is_err());
+            let (needy, others): (Vec<_>, Vec<_>) =
+                roots.into_iter().partition(|root| exposed.binary_search(root).is_ok());
+            if !needy.is_empty() {
+                requirements.add(none_below(needy, Vec::new()), reason.clone());
+            }
+            let outside = Step::descendant_outside(exposed, prefix.declarers.iter().copied());
+            requirements.add(none_below(others, vec![outside]), reason);
         }
     }
 

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use edtd::TypeId;
+use edtd::{Edtd, TypeId};
 use tree_core::xml::{AttributeDecl, AttributeType, EntityValue};
 use tree_core::{Context, Error, HashMap, IndexMap, IndexSet};
 
 use super::prefixes::{Analysis, Prefixes, declared_prefix, used_prefix};
 use super::{Dtd, SimpleTypes};
 use crate::format::Outfitter;
+use crate::keys::{Domains, Requirements};
 use crate::shape::{Attribute, Shape};
 use crate::values::SimpleType;
 use crate::write::{AttributeId, Draft, Outfit, Slot, State, Table, Vocabulary};
@@ -190,6 +191,12 @@ impl Outfitter for DtdOutfitter {
         outfit: &mut Outfit<'_, '_>,
     ) {
         self.table.dress(ty, children.len(), wanted, outfit);
+    }
+
+    fn add_requirements(&self, edtd: &Edtd, _: &Vocabulary, _: &Domains, into: &mut Requirements) {
+        if let Some(prefixes) = &self.enforced {
+            prefixes.add_requirements(edtd, into);
+        }
     }
 
     /// Every element came with all the declarations that it may have. This drops those that are in

@@ -60,6 +60,23 @@ fn a_prefix_that_only_some_ancestors_declare_is_always_in_scope() {
     assert!(documents.iter().any(|document| document.contains("<g><p:a/>")));
 }
 
+/// Hardly any tree of this size meets the rule, so drawing again would not do.
+#[test]
+fn large_samples_keep_their_prefixes_in_scope_by_the_rules() {
+    let schema = dtd(SOMETIMES);
+    let writer = writer(&schema);
+    let options = SampleOptions::default().with_rules(writer.rules().to_vec());
+    let sampler = Sampler::new(writer.edtd(), 500..=600, &options, &Context::default());
+    let sampler = sampler.unwrap().unwrap();
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..20 {
+        let mut document = String::new();
+        writer.write(&sampler.sample(&mut rng).unwrap(), &mut rng, &mut document).unwrap();
+        assert!(document.contains("<p:a") && is_namespace_well_formed(&document), "{document}");
+        assert_eq!(violations(&schema, &document), []);
+    }
+}
+
 #[test]
 fn a_dtd_that_cannot_declare_a_prefix_has_valid_samples_and_a_warning() {
     let schema = dtd("<!ELEMENT r (box, p:a)> <!ELEMENT p:a EMPTY>
