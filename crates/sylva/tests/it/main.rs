@@ -11,6 +11,7 @@ mod querying;
 mod safety;
 mod sampling;
 mod sharing;
+mod values;
 
 use std::fs;
 use std::io::Write;

@@ -128,6 +128,9 @@ impl Draft<'_> {
         let Some(value) = self.fields[field].value.filter(|_| !ids.is_empty()) else {
             return false;
         };
+        if self.point_as_given(field, value, ids) {
+            return true;
+        }
         let plan = self.vocabulary.plan(value);
         let simple = plan.generator.simple_type();
         let is_list = matches!(simple.variety, Variety::List(_));
@@ -152,6 +155,29 @@ impl Draft<'_> {
             self.text.truncate(start);
         }
         false
+    }
+
+    /// Gives the reference in `field` one of the user's values, if some of the `ids` have its names.
+    fn point_as_given(&mut self, field: usize, value: ValueId, ids: &[usize]) -> bool {
+        // The set answers for most names at once, as the user's IDs are not made by numbering.
+        let target = |draft: &Self, name: &str| {
+            draft.other_ids.get(name)?;
+            ids.iter().copied().find(|&id| draft.text_of(id) == name)
+        };
+        let resolves = |draft: &Self, names: &str| {
+            tokens(names).all(|name| target(draft, name).is_some())
+                && draft.vocabulary.plan(value).accepts(names)
+        };
+        let Field { node, slot, .. } = self.fields[field];
+        let Some(names) = self.given_value(node, slot, value, resolves) else { return false };
+        for name in tokens(&names) {
+            if let Some(id) = target(self, name) {
+                self.fields[id].state = State::Referenced;
+            }
+        }
+        self.set_text(field, &names);
+        self.fields[field].state = State::Written;
+        true
     }
 
     /// Dresses an element that has no ID again, this time with one.

@@ -18,7 +18,7 @@ use tree_core::IndexSet;
 use super::builtin::Form;
 use super::pattern::Strings;
 use super::time::Calendar;
-use super::{Primitive, Role, SimpleType, Variety};
+use super::{Primitive, SimpleType, Variety};
 use crate::dice::Dice;
 use lexical::Prefixes;
 use number::Decimals;
@@ -252,11 +252,11 @@ impl Generator {
     }
 
     /// Whether `text` is valid, and names no ID or entity that the document would have to know of.
-    /// It may be an ID if all values of the type are.
+    /// A type whose values all have one role may name them: its writer sees to that.
     pub(crate) fn accepts_plainly(&self, text: &str) -> bool {
         let mut names = Vec::new();
         self.simple.parse_names(text, &*self.prefixes, &mut names).is_ok()
-            && (names.is_empty() || self.simple.role() == Some(Role::Id))
+            && (names.is_empty() || self.simple.role().is_some())
     }
 
     /// The pairs of prefix and namespace that its documents declare.

@@ -1,7 +1,7 @@
 use xml_schemas::{Kind, Schema, Values, Writer};
 
-use super::{assert_set, corpus, rnc, texts};
-use crate::{dtd, parse, schema_text, values, writer, xsd, xsd_root};
+use super::{assert_all, assert_set, corpus, rnc, texts};
+use crate::{dtd, parse, schema_text, try_samples, values, writer, xsd, xsd_root};
 
 fn try_given(schema: &Schema, lists: &[(&str, &[&str])]) -> Result<Writer, String> {
     let mut values = Values::default();
@@ -143,5 +143,31 @@ fn relax_ng_takes_the_choices_that_suit_the_values() {
     assert_set(texts(&documents, "r"), &["two"]);
     for (key, text) in [("@pair", "3"), ("@word", "no"), ("r", "three")] {
         assert!(try_given(&schema, &[(key, &[text])]).unwrap_err().contains("is not a value of"));
+    }
+}
+
+#[test]
+fn ids_are_the_users_while_they_last() {
+    let schema = dtd("<!ELEMENT r (a*)> <!ELEMENT a EMPTY>
+        <!ATTLIST a id ID #REQUIRED to IDREF #REQUIRED>");
+    let writer = try_given(&schema, &[("@id", &["x", "y", "id-1"]), ("@to", &["y"])]).unwrap();
+    let documents = corpus(&writer, 6..=6);
+    assert_set(values(&documents, "id"), &["x", "y", "id-1", "id-2", "id-3"]);
+    assert_set(values(&documents, "to"), &["y"]);
+}
+
+#[test]
+fn keys_are_the_users_while_they_last() {
+    let schema = xsd("<xs:element name='r'><xs:complexType><xs:sequence>
+          <xs:element name='a' maxOccurs='unbounded'><xs:complexType>
+            <xs:attribute name='k' type='xs:string' use='required'/></xs:complexType></xs:element>
+        </xs:sequence></xs:complexType>
+        <xs:key name='K'><xs:selector xpath='a'/><xs:field xpath='@k'/></xs:key></xs:element>");
+    let listed = ["p", "q", "r", "s", "t"];
+    let writer = try_given(&schema, &[("@k", &listed)]).unwrap();
+    assert_all(values(&corpus(&writer, 2..=6), "k"), |key| listed.contains(&key));
+    corpus(&writer, 30..=30);
+    for document in try_samples(&writer, 30..=30, 10).unwrap() {
+        assert!(listed.iter().all(|key| values(&document, "k").contains(key)), "{document}");
     }
 }
