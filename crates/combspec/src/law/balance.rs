@@ -86,9 +86,6 @@ impl Balance {
                 |&name: &usize| mixture.presence(&shares, name) * (draws as f64) < SCARCE;
             let scarce: Vec<usize> = (0..names.len()).filter(is_scarce).collect();
             let negligible = NEGLIGIBLE * names.len() as f64;
-            if std::env::var_os("FITLOG").is_some() {
-                eprintln!("names {} scarce {} shares {shares:?}", names.len(), scarce.len());
-            }
             let gain = wanted.len() as f64 - scarce.len() as f64;
             if scarce.len() as f64 <= negligible
                 || gain <= negligible && mixture.processes.len() > 1

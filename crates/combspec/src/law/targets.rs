@@ -137,9 +137,6 @@ impl<'a> Search<'a> {
         }
         let Some(sampler) = law.sampler(self.sizes.clone(), self.context)? else { return Ok(None) };
         let tallies = Tallies::of_sampler(&sampler, &self.names, self.draws)?;
-        if std::env::var_os("FITLOG").is_some() && logs.len() < 4 {
-            eprintln!("{logs:?} {:?}", tallies.shares());
-        }
         Ok(Some(Trial { law, logs, shares: tallies.shares(), tallies }))
     }
 

@@ -111,7 +111,7 @@ impl<'a> Request<'a> {
         let sampler = if writer.edtd().is_empty() && !language.edtd("sampling")?.is_empty() {
             Err(Failure::no("no document of this schema can be written"))
         } else {
-            trees::sampler(self, language, writer.edtd(), &[], session)
+            trees::sampler(self, language, writer.edtd(), writer.rules(), session)
         };
         let sampler = sampler.map_err(|failure| {
             writer.warnings().iter().take(1).fold(failure, Failure::with_help)
