@@ -3,6 +3,8 @@
 mod condition;
 mod enforce;
 mod selector;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use enforce::RuleSet;
 pub use selector::{Selector, Step};

@@ -7,6 +7,7 @@ mod classes;
 mod count;
 mod cover;
 mod file;
+mod laws;
 mod list;
 mod sample;
 mod validate;

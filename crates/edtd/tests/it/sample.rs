@@ -6,7 +6,12 @@ use tree_core::{Context, Error, Forest, Limit};
 use crate::brute::{Brute, each, random_schema, rng, schema, two_apart};
 
 /// Draws from `sampler` and compares with the law that gives each valid tree its `weight`.
-fn assert_law(schema: &Edtd, sampler: &Sampler, size: usize, weight: impl Fn(&Forest) -> f64) {
+pub(crate) fn assert_law(
+    schema: &Edtd,
+    sampler: &Sampler,
+    size: usize,
+    weight: impl Fn(&Forest) -> f64,
+) {
     let brute = Brute::new(schema);
     let trees = brute.valid_trees(size).into_iter().filter(|tree| weight(tree) > 0.0);
     let mut seen: BTreeMap<_, _> = trees.map(|tree| (tree, 0.0)).collect();

@@ -4,6 +4,7 @@ mod comparing;
 mod compressing;
 mod generating;
 mod graphs;
+mod laws;
 mod listing;
 mod manual;
 mod parsers;
