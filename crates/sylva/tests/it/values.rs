@@ -38,6 +38,17 @@ fn scalars_keep_their_spelling_under_every_law() {
 }
 
 #[test]
+fn a_number_with_an_exponent_suits_a_decimal() {
+    let sandbox = shop();
+    for (number, plain) in
+        [("1e-05", "0.00001"), ("-1.25E+1", "-12.5"), ("1.5e3", "1500"), ("0e0", "0")]
+    {
+        sandbox.write("v.json", &format!("{{\"price\": [{number}]}}"));
+        assert!(sample(&sandbox, "--values v.json").contains(&format!(">{plain}</price>")));
+    }
+}
+
+#[test]
 fn a_bad_file_of_values_is_refused_with_its_place() {
     let sandbox = shop();
     let cases = [

@@ -102,6 +102,11 @@ impl<'p> Assignment<'p> {
         ValueNumber::new(known.unwrap_or_else(|| self.values.insert_full(value.clone()).0))
     }
 
+    /// Whether `value` has been tried for any variable.
+    pub(super) fn has_seen(&self, value: &Value) -> bool {
+        self.values.contains(value)
+    }
+
     pub(super) fn setting(&self, variable: VariableId) -> Setting {
         self.settings[variable.index()]
     }

@@ -390,7 +390,7 @@ impl Search<'_, '_> {
                 self.assignment.value(*own).map(|(value, text)| (value.clone(), text.into()))
             }
             Source::Drafted(own) => self.problem.variable(*own).drafted.clone(),
-            Source::Redrawn(own) => self.redraw(*own),
+            Source::Redrawn(own) => self.redraw(*own, frame.tries == 0),
             Source::Drawn(domain) => domain.draw(&mut self.draft.dice, vocabulary),
             Source::Numbered(domain) => {
                 let values = domain.numbered(vocabulary);
@@ -433,12 +433,23 @@ impl Search<'_, '_> {
         self.problem.row(row).variables().any(|own| variables.contains(&own))
     }
 
-    /// Another value of the kind that the draft gives to `variable`.
-    fn redraw(&mut self, variable: VariableId) -> Option<(Value, String)> {
+    /// Another value of the kind that the draft gives to `variable`. The first is one of the user's
+    /// that is still unused, as draws would seldom find the last few of those.
+    fn redraw(&mut self, variable: VariableId, is_first: bool) -> Option<(Value, String)> {
         let variable = self.problem.variable(variable);
         let ty = variable.ty?;
-        let text = self.draft.draw(variable.node, variable.slot?, ty)?;
-        Some((domain::parse(self.draft.vocabulary, ty, &text)?, text))
+        let (node, slot) = (variable.node, variable.slot?);
+        let vocabulary = self.draft.vocabulary;
+        let plan = vocabulary.plan(ty);
+        let mut text = None;
+        if is_first && plan.role.is_none() {
+            text = self.draft.given_value(node, slot, ty, |_, text| {
+                let value = domain::parse(vocabulary, ty, text).filter(|_| plan.accepts(text));
+                value.is_some_and(|value| !self.assignment.has_seen(&value))
+            });
+        }
+        let text = text.or_else(|| self.draft.draw(node, slot, ty))?;
+        Some((domain::parse(vocabulary, ty, &text)?, text))
     }
 
     fn explain(&self, row: RowId) -> String {

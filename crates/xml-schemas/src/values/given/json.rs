@@ -82,10 +82,29 @@ fn scalar(source: &Source, part: &str, key: &str) -> Result<String, InputError> 
         b'[' => "a list",
         b'{' => "an object",
         b'n' => "null",
-        _ => return Ok(part.to_owned()),
+        _ => return Ok(without_exponent(part).unwrap_or_else(|| part.to_owned())),
     };
     let message = format!("a value for `{key}` is {found}, not a string, a number or a Boolean");
     Err(source.error(span(source, part), message).with_help(EXAMPLE))
+}
+
+/// A number such as `1.5e-3` as `0.0015`, which decimal types accept too. `None` if `part` has no
+/// exponent, or one so large that only a float can be meant.
+fn without_exponent(part: &str) -> Option<String> {
+    const LARGEST_EXPONENT: usize = 30;
+    let (mantissa, exponent) = part.split_once(['e', 'E'])?;
+    let exponent =
+        exponent.parse::<isize>().ok().filter(|e| e.unsigned_abs() <= LARGEST_EXPONENT)?;
+    let sign = if mantissa.starts_with('-') { "-" } else { "" };
+    let unsigned = &mantissa[sign.len()..];
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let zeros = "0".repeat(LARGEST_EXPONENT);
+    let digits = format!("{zeros}{whole}{fraction}{zeros}");
+    let (whole, fraction) =
+        digits.split_at((zeros.len() + whole.len()).checked_add_signed(exponent)?);
+    let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+    let point = if fraction.is_empty() { "" } else { "." };
+    Some(format!("{sign}{whole:0>1}{point}{fraction}"))
 }
 
 /// Where `part`, a slice of the source's text, stands in it.

@@ -144,6 +144,10 @@ fn words(name: &str) -> Vec<String> {
         }
     }
     words.retain(|word| !word.is_empty());
+    // A DTD has no types for XLink's attributes, whose names alone are too vague.
+    if name.starts_with("xlink:") {
+        words.insert(0, "xlink".to_owned());
+    }
     for word in &mut words {
         if let Some((_, spelled)) = SPELLINGS.iter().find(|(short, _)| short == word) {
             *word = (*spelled).to_owned();

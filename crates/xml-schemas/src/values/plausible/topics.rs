@@ -61,7 +61,8 @@ pub(super) const TOPICS: &[Row] = &[
         author name, creator, creator name, contributor, contributor name, editor, composer, \
         contact, contact name, patient name, customer name, employee name, developer name, \
         holder name, owner name, debtor name, sender name, recipient name, signatory name, \
-        speaker, string name, name part",
+        buyer name, seller name, member name, student name, contact details name, speaker, \
+        string name, name part",
         &["{Given} {Family}", "{Family}"]),
     topic("honorific, salutation, name prefix, person title", &["Dr|Mr|Ms|Mx|Prof"]),
     topic("job title, occupation, position name",
@@ -72,6 +73,7 @@ pub(super) const TOPICS: &[Row] = &[
         corporate name, corp name, affiliation, issuer, bank name, institution id name",
         &["{Word} & {Word} Ltd|{Family} Trading|{Word} Institute|{Family} and Partners",
             "{Word} Ltd"]),
+    topic("item name, product name, brand name, model name", &["{Word} {Word} {1-9}00", "{Word}"]),
     topic("department", &["Sales|Accounts|Research|Logistics|Support"]),
     topic("user, user name, user id, login, login name", &["{given}.{family}", "{given}"]),
     topic("password, passphrase", &["{word}-{word}-{10-99}"]),
@@ -169,8 +171,11 @@ pub(super) const TOPICS: &[Row] = &[
 
     // Computing.
     topic("url, uri, href, src, link, website, homepage, web page, web address, url address, \
-        uri id, endpoint, namespace, =base, schema location",
-        &[URL]),
+        uri id, endpoint, namespace, =base, schema location, xlink role, xlink arcrole",
+        &[URL, "jdbc:h2:mem:{word}"]),
+    topic("xlink type", &["simple"]),
+    topic("xlink show", &["new|replace|embed"]),
+    topic("xlink actuate", &["onLoad|onRequest"]),
     topic("url pattern", &["/{word}/*|/{word}|*.{word}"]),
     topic("host, host name, domain name, server name, fqdn",
         &["{word}.example.org|{word}.example.com"]),
@@ -196,7 +201,7 @@ pub(super) const TOPICS: &[Row] = &[
     topic("checksum, hash, digest, sha", &["{hex64}", "{hex40}", "{hex32}"]),
 
     // Names that say little.
-    vague("name", &["{Word} {Word}|{Word}", "{word}"]),
+    vague("name", &["{Word}{Word}|{Word}", "{word}"]),
     unique(vague("id, key, ref, reference",
         &["{word}-{1000-999999}", "{word}{100-9999}", "{1000-999999}", "{1-99}"])),
     vague("code", &["{word}", "A{10-99}|B{10-99}|C{10-99}", "{1-999}"]),
@@ -211,7 +216,7 @@ pub(super) const SPELLINGS: &[(&str, &str)] = &[
     ("addr", "address"), ("adr", "address"), ("amt", "amount"), ("bldg", "building"),
     ("bx", "box"), ("ccy", "currency"), ("cd", "code"), ("cdtr", "creditor"), ("colour", "color"),
     ("ctct", "contact"), ("ctrl", "control"), ("ctry", "country"), ("dbtr", "debtor"),
-    ("dept", "department"), ("desc", "description"), ("dstrct", "district"),
+    ("dept", "department"), ("desc", "description"), ("dstrct", "district"), ("dtls", "details"),
     ("dt", "date"), ("dvsn", "division"), ("flr", "floor"), ("frst", "first"), ("gvn", "given"),
     ("identification", "id"), ("identifier", "id"), ("inf", "information"),
     ("instn", "institution"), ("issr", "issuer"), ("lang", "language"), ("lctn", "location"),

@@ -4,7 +4,7 @@ use edtd::TypeId;
 use tree_core::{Error, HashMap};
 
 use crate::dice::Dice;
-use crate::names::{element_of, split};
+use crate::names::{XML, element_of, split};
 use crate::values::read_elements;
 use crate::write::table::OPTIONAL_COUNTS;
 use crate::write::vocabulary::ElementPlan;
@@ -16,8 +16,8 @@ const EXAMPLE_WEIGHT: u64 = 10;
 const BESIDE_CARRIER_ODDS: usize = 8;
 /// Attributes are drawn from at least this many lots, or a lone `id` would be on most elements.
 const FEWEST_LOTS: usize = 4;
-/// An attribute that was made up for a wildcard is kept one time in this many.
-const MADE_UP_ODDS: usize = 32;
+/// An attribute that is mostly noise is kept one time in this many.
+const NOISE_ODDS: usize = 32;
 
 /// A probability.
 #[derive(Clone, Copy, Debug)]
@@ -105,15 +105,19 @@ pub(super) fn draw_few(vocabulary: &Vocabulary, ty: TypeId, dice: &mut Dice) -> 
     for _ in 0..*dice.pick(&OPTIONAL_COUNTS) {
         let index = dice.below(element.attributes.len().max(FEWEST_LOTS));
         let Some(&attribute) = element.attributes.get(index) else { continue };
-        if !is_made_up(vocabulary.attribute_name(attribute)) || dice.one_in(MADE_UP_ODDS) {
+        if !is_noise(vocabulary.attribute_name(attribute)) || dice.one_in(NOISE_ODDS) {
             chosen.push(attribute);
         }
     }
     chosen
 }
 
-/// Whether `name` is one that samples use where a wildcard allows any: `any`, perhaps with a number.
-fn is_made_up(name: &str) -> bool {
+/// Whether `name` is `xml:base`, which would move every link below it, or one that samples use where
+/// a wildcard allows any: `any`, perhaps with a number.
+fn is_noise(name: &str) -> bool {
+    if name.ends_with("base") {
+        return name == "xml:base" || split(name) == (XML, "base");
+    }
     let stem = name.trim_end_matches(|last: char| last.is_ascii_digit());
     stem.ends_with("any") && split(stem).1 == "any"
 }
