@@ -195,7 +195,7 @@ fn advance(selector: &Selector, cursors: &Cursors, ty: TypeId) -> (Cursors, bool
         if steps[step].passes(ty) {
             below.push((path, step));
         }
-        if steps[step].types().binary_search(&ty).is_err() {
+        if !steps[step].admits(ty) {
             continue;
         }
         if step + 1 < steps.len() {

@@ -90,7 +90,7 @@ impl PathCosts {
                     if path[step].passes(parent) {
                         heap.push(Reverse((add(cost, 1), parent, step, step)));
                     }
-                    if step > 0 && path[step - 1].types().binary_search(&parent).is_ok() {
+                    if step > 0 && path[step - 1].admits(parent) {
                         heap.push(Reverse((add(cost, 1), parent, step - 1, step)));
                     }
                 }

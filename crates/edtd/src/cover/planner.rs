@@ -7,7 +7,7 @@ use super::TREE_NODES;
 use super::fan_out::FanOut;
 use super::pack::Backlog;
 use super::paths::{Parents, PathCosts};
-use crate::cheapest::{Cheapest, NEVER};
+use crate::cheapest::Cheapest;
 use crate::machine::Machines;
 use crate::smallest::{Smallest, check_size};
 use crate::{Content, Demand, Edtd, Rule, Selector, Step, TypeId};
@@ -25,7 +25,7 @@ use crate::{Content, Demand, Edtd, Rule, Selector, Step, TypeId};
 /// let rules = [Rule::needs(child("doc"), child("use"), child("def"))];
 ///
 /// let mut planner = Planner::new(&schema, &rules, &context);
-/// let trees = planner.place([(schema.type_named("use").unwrap(), None)], 100)?;
+/// let trees = planner.place([(schema.type_named("use").unwrap(), Vec::new())], 100)?;
 /// let tree = planner.repair(trees[0].clone(), &[]).unwrap();
 /// let names: Vec<_> = tree.labels().iter().map(|&ty| schema.type_name(ty)).collect();
 /// assert_eq!(names, ["doc", "def", "use"]);
@@ -91,35 +91,38 @@ impl<'a> Planner<'a> {
         self.forbidden_nodes(rule).is_some_and(|nodes| self.is_always(ty, rule.scope(), nodes))
     }
 
-    /// Valid trees that together have a node for each of `nodes`: a type, and perhaps a part of its
-    /// content model for the children to match. What it cannot place is left out. A tree takes on
-    /// more than one of them only while it stays within `max_size`. The trees may yet need
-    /// [repair](Planner::repair). The time is near their size.
+    /// The children in a smallest subtree of type `ty`, if there is one within
+    /// [`Limit::Size`](tree_core::Limit::Size). They match `children`, a part of its content model, if
+    /// that is given, and the time is then linear in that.
+    pub fn smallest_word(&self, ty: TypeId, children: Option<&Content>) -> Option<Vec<TypeId>> {
+        if !self.allows(ty) {
+            return None;
+        }
+        let Some(children) = children else {
+            check_size(self.smallest.sizes[ty.index()], &self.context).ok()?;
+            return Some(self.smallest.word(ty).to_vec());
+        };
+        let cheapest = Cheapest::new(children, &self.smallest.sizes);
+        check_size(cheapest.cost(), &self.context).ok()?;
+        Some(cheapest.word(None))
+    }
+
+    /// Valid trees that together have a node for each of `nodes`: a type, and children from
+    /// [`Planner::smallest_word`]. A tree takes on more than one of them only while it stays within
+    /// `max_size`. The trees may yet need [repair](Planner::repair). The time is near their size.
     ///
     /// # Errors
     ///
     /// If a tree would pass [`Limit::Size`](tree_core::Limit::Size).
     pub fn place(
         &self,
-        nodes: impl IntoIterator<Item = (TypeId, Option<Content>)>,
+        nodes: impl IntoIterator<Item = (TypeId, Vec<TypeId>)>,
         max_size: u64,
     ) -> Result<Vec<Forest<TypeId>>, LimitError> {
         let queue_of: Vec<_> = (0..self.schema.type_count()).collect();
         let mut backlog = Backlog::new(&queue_of);
-        for (ty, children) in nodes.into_iter().filter(|&(ty, _)| self.allows(ty)) {
-            let cheapest = match &children {
-                Some(children) => Cheapest::new(children, &self.smallest.sizes),
-                None => self.smallest.cheapest(self.schema.content_id(ty)),
-            };
-            if cheapest.cost() == NEVER {
-                continue;
-            }
-            check_size(cheapest.cost(), &self.context)?;
-            let word = match children {
-                Some(_) => cheapest.word(None),
-                None => self.smallest.word(ty).to_vec(),
-            };
-            backlog.push(ty, word, &self.smallest);
+        for (ty, children) in nodes {
+            backlog.push(ty, children, &self.smallest);
         }
         self.pack(backlog, vec![true; queue_of.len()], max_size)
     }
@@ -188,7 +191,6 @@ impl<'a> Planner<'a> {
         for above in scope.paths() {
             paths.extend(nodes.paths().iter().map(|below| above.iter().chain(below).collect()));
         }
-        let admits = |step: &Step, ty| step.types().binary_search(&ty).is_ok();
         let starts = self.smallest.schema.starts();
         let whole = paths.iter().enumerate().filter(|(_, path)| !path.is_empty());
         let whole =
@@ -202,7 +204,7 @@ impl<'a> Planner<'a> {
                     rest.push(prefix);
                 }
                 let last = paths[prefix.path][..prefix.length].last();
-                if let Some(step) = last.filter(|step| admits(step, ty)) {
+                if let Some(step) = last.filter(|step| step.admits(ty)) {
                     let may_skip = step.is_descendant();
                     rest.push(Prefix { path: prefix.path, length: prefix.length - 1, may_skip });
                 }
@@ -215,7 +217,7 @@ impl<'a> Planner<'a> {
             // No matter what is above, the path has matched, or will at the root.
             let is_certain = |prefix: &Prefix| {
                 let steps = &paths[prefix.path][..prefix.length];
-                let fits_roots = |step: &&Step| starts.iter().all(|&start| admits(step, start));
+                let fits_roots = |step: &&Step| starts.iter().all(|&start| step.admits(start));
                 let passes_all =
                     prefix.may_skip && !paths[prefix.path][prefix.length].has_barriers();
                 passes_all && steps.len() <= 1 && steps.iter().all(fits_roots)

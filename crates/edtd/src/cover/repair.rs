@@ -148,18 +148,12 @@ impl Planner<'_> {
             self.learn_path(path);
             let costs = &self.path_costs[path];
             for step in 0..path.len() {
-                let mut searched = 0;
-                for reached in Selector::new([path[..step].to_vec()]).select(tree, Some(scope)) {
-                    let span = if path[step].is_descendant() { tree.size(reached) } else { 1 };
-                    let end = reached.index() + span;
-                    for node in (reached.index().max(searched)..end).map(NodeId::new) {
-                        let child =
-                            costs.best_child(self.schema.content_id(tree.label(node)), step);
-                        if let Some(size) = child.and_then(|child| costs.size(child, step)) {
-                            openings.push(Opening { node, path, step, size });
-                        }
+                let reached = Selector::new([path[..step].to_vec()]).select(tree, Some(scope));
+                for node in passed_nodes(tree, &reached, &path[step]) {
+                    let child = costs.best_child(self.schema.content_id(tree.label(node)), step);
+                    if let Some(size) = child.and_then(|child| costs.size(child, step)) {
+                        openings.push(Opening { node, path, step, size });
                     }
-                    searched = searched.max(end);
                 }
             }
         }
@@ -291,6 +285,18 @@ impl Planner<'_> {
         builder.extend(events.skip(2 * (tree.size(parent) - 1)));
         builder.finish()
     }
+}
+
+/// The nodes whose children `step` looks at when it starts from each of `starts`.
+fn passed_nodes(tree: &Forest<TypeId>, starts: &[NodeId], step: &Step) -> Vec<NodeId> {
+    let mut nodes = starts.to_vec();
+    let mut next = 0;
+    while let Some(&node) = nodes.get(next) {
+        let is_new = |child: &NodeId| starts.binary_search(child).is_err();
+        nodes.extend(tree.children(node).filter(|&child| step.passes(tree.label(child))).filter(is_new));
+        next += 1;
+    }
+    nodes
 }
 
 pub(super) fn word_of(tree: &Forest<TypeId>, node: NodeId) -> Vec<TypeId> {

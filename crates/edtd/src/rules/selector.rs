@@ -67,7 +67,7 @@ impl Step {
         &self.types
     }
 
-    pub(super) fn admits(&self, ty: TypeId) -> bool {
+    pub(crate) fn admits(&self, ty: TypeId) -> bool {
         self.types.binary_search(&ty).is_ok()
     }
 
