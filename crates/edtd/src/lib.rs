@@ -46,7 +46,7 @@ pub use combspec::{BigUint, Bounds, Method, SizeFunction};
 pub use compare::{Comparison, Relation, Similarity};
 pub use content::Content;
 pub use count::CountOptions;
-pub use cover::{Checklist, Cover, CoverLevel, Goal, Planner, Search};
+pub use cover::{Checklist, Cover, CoverLevel, Goal, Planner, Search, Useless};
 pub use law::{FitError, Law};
 pub use list::Listing;
 pub use model::{ContentId, Edtd, EdtdBuilder, TypeId};

@@ -8,11 +8,11 @@ use edtd::{Edtd, TypeId};
 use tree_core::{Context, Error, IndexSet, InputError, xml};
 
 use crate::files::Files;
-use crate::keys::{Domains, Problem, Requirements};
+use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::names::{is_called, listing, suggest};
 use crate::shape::Shape;
 use crate::validate::{Report, ViolationKind};
-use crate::write::{AttributeId, Draft, Outfit, Vocabulary};
+use crate::write::{AttributeId, Draft, Inventory, Outfit, Vocabulary};
 
 /// A loaded schema of one format.
 pub(crate) trait Format: Any + Debug + Send + Sync {
@@ -51,6 +51,11 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
 
     /// The names of the declared elements, where the EDTD has only those that its roots reach.
     fn element_names(&self) -> Vec<&str> {
+        Vec::new()
+    }
+
+    /// Those of them that cannot occur because they or their types are abstract, each with the reason.
+    fn abstract_elements(&self) -> Vec<(&str, &'static str)> {
         Vec::new()
     }
 
@@ -110,6 +115,12 @@ pub(crate) trait Outfitter: Debug + Send + Sync {
 
     /// Adds what its keys need of the trees of `edtd`.
     fn add_requirements(&self, _edtd: &Edtd, _: &Vocabulary, _: &Domains, _: &mut Requirements) {}
+
+    /// Adds what its optional attributes need of them.
+    fn add_conditions(&self, _edtd: &Edtd, _: &Vocabulary, _: &Domains, _: &mut Conditions) {}
+
+    /// What a cover needs to know of the attributes and text.
+    fn inventory(&self) -> &dyn Inventory;
 
     /// Adds its keys in the draft to the problem, or names one that no values can meet.
     fn pose_constraints<'a>(

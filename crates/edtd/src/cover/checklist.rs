@@ -194,10 +194,13 @@ impl<'a> Checklist<'a> {
         }
     }
 
-    /// The types that can take the step as a parent, and the child that it is about.
-    pub fn types_of(&self, goal: Goal) -> (&[TypeId], TypeId) {
+    /// The types that can take the step as a parent, and the child that it then has, if any.
+    pub fn types_of(&self, goal: Goal) -> (&[TypeId], Option<TypeId>) {
         let entry = &self.entries[goal.entry];
-        (&entry.types, entry.steps.all[goal.step].child())
+        match entry.steps.all[goal.step] {
+            Step::Absent(_) => (&entry.types, None),
+            step => (&entry.types, Some(step.child())),
+        }
     }
 
     /// The step in words, by labels: `list/item after head`, `list/item` or `list without item`.

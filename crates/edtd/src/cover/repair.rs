@@ -73,8 +73,14 @@ impl Planner<'_> {
         extended.and_then(|tree| self.enforce(tree)).or(Some(repaired))
     }
 
+    /// The index of the first rule that `tree` breaks. Only rules about its types take time.
+    pub fn first_broken(&self, tree: &Forest<TypeId>) -> Option<usize> {
+        let mut rules = self.rules_about(tree).into_iter();
+        rules.find(|&index| self.rules[index].first_breach(tree).is_some())
+    }
+
     /// The indices of the rules that `tree` could break, ascending.
-    pub(super) fn rules_about(&self, tree: &Forest<TypeId>) -> Vec<usize> {
+    fn rules_about(&self, tree: &Forest<TypeId>) -> Vec<usize> {
         let types = tree.labels().iter();
         let mut rules: Vec<_> = types.flat_map(|ty| &self.triggers[ty.index()]).copied().collect();
         rules.sort_unstable();
@@ -293,7 +299,9 @@ fn passed_nodes(tree: &Forest<TypeId>, starts: &[NodeId], step: &Step) -> Vec<No
     let mut next = 0;
     while let Some(&node) = nodes.get(next) {
         let is_new = |child: &NodeId| starts.binary_search(child).is_err();
-        nodes.extend(tree.children(node).filter(|&child| step.passes(tree.label(child))).filter(is_new));
+        nodes.extend(
+            tree.children(node).filter(|&child| step.passes(tree.label(child))).filter(is_new),
+        );
         next += 1;
     }
     nodes

@@ -76,8 +76,7 @@ impl Planner<'_> {
                 Ok(None) => return Search::Impossible(self.culprits(target, extra, active)),
                 Err(GaveUp) => return Search::Undecided,
             };
-            let mut rules = self.rules_about(&tree).into_iter();
-            match rules.find(|&index| self.rules[index].first_breach(&tree).is_some()) {
+            match self.first_broken(&tree) {
                 Some(broken) => active.push(broken),
                 None => return Search::Found { tree, node },
             }

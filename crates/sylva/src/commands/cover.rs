@@ -2,29 +2,39 @@
 
 use std::path::PathBuf;
 
-use edtd::Edtd;
+use edtd::{CoverLevel, Edtd};
 use serde_json::{Value, json};
-use xml_schemas::Writer;
+use xml_schemas::{Tally, Writer};
 
 use crate::document::{Style, StyleArgs};
 use crate::failure::{Failure, Result, Status};
 use crate::language::{Language, ReadArgs};
+use crate::members::XsiTypeArgs;
 use crate::output::Corpus;
 use crate::session::{Seed, Session};
+
+/// How many reasons are shown for a schema without documents.
+const MAX_HELP: usize = 10;
 
 /// Write a few small documents that together use every element, attribute and transition
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
   sylva cover pom.xsd --root project --out cover/ --pretty
+  sylva cover pom.xsd --root project --out items/ --level items --xsi-type needed
 
-The exit status is 1 if something that is reachable could not be covered.")]
+The exit status is 1 if something was left out that is not proved impossible.")]
 pub(crate) struct Args {
     /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; - for stdin
     schema: PathBuf,
     /// The directory for the documents
     #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
+    /// What the documents use besides every element and attribute
+    #[arg(long, default_value = "transitions", ignore_case = true)]
+    level: Level,
+    #[command(flatten)]
+    xsi_type: XsiTypeArgs,
     /// Replace files that exist
     #[arg(long)]
     force: bool,
@@ -34,27 +44,48 @@ pub(crate) struct Args {
     read: ReadArgs,
 }
 
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Level {
+    /// Every enumerated value, and each optional element and attribute both present and absent
+    Items,
+    /// Every transition of every content model
+    Transitions,
+}
+
+impl From<Level> for CoverLevel {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::Items => Self::Items,
+            Level::Transitions => Self::Transitions,
+        }
+    }
+}
+
 #[derive(Debug)]
 struct Coverage {
     documents: Vec<String>,
-    /// What is counted, how many are covered, and how many are reachable.
-    tallies: Vec<(&'static str, usize, usize)>,
+    /// Each with the name of what it counts.
+    tallies: Vec<(&'static str, Tally)>,
     unreachable: Vec<String>,
+    /// For each of those.
+    reasons: Vec<String>,
     missed: Vec<String>,
 }
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let language = self.read.load(&self.schema, session)?;
+        let language = self.xsi_type.apply(self.read.load(&self.schema, session)?);
         language.print_notes(session);
         let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
         let mut coverage = match super::sample::writer(&language, style, session)? {
-            Some(writer) => Coverage::by_documents(&writer, session)?,
-            None => Coverage::by_trees(language.edtd("cover")?, style, session)?,
+            Some(writer) => Coverage::by_documents(&writer, self.level, session)?,
+            None => Coverage::by_trees(language.edtd("cover")?, self.level, style, session)?,
         };
         if coverage.documents.is_empty() {
-            let failure = Failure::no("the schema has no valid document");
-            return Err(coverage.missed.iter().fold(failure, Failure::with_help));
+            let causes = coverage.missed.iter().cloned().chain(coverage.explained().take(MAX_HELP));
+            return Err(
+                causes.fold(Failure::no("the schema has no valid document"), Failure::with_help)
+            );
         }
         let numbers = 0..coverage.documents.len() as u64;
         let naming = ("cover-", style.extension());
@@ -74,47 +105,99 @@ impl Args {
 }
 
 impl Coverage {
-    fn by_documents(writer: &Writer, session: &Session) -> Result<Self> {
-        let cover = writer.cover(&mut session.chosen_seed().unwrap_or(Seed(0)).stream(0))?;
-        let tallies = [
-            ("elements", cover.elements()),
-            ("attributes", cover.attributes()),
-            ("transitions", cover.transitions()),
-        ];
+    fn by_documents(writer: &Writer, level: Level, session: &Session) -> Result<Self> {
+        let mut rng = session.chosen_seed().unwrap_or(Seed(0)).stream(0);
+        let cover = writer.cover_at(level.into(), &mut rng)?;
+        let mut tallies = vec![("elements", cover.elements()), ("attributes", cover.attributes())];
+        match level {
+            Level::Transitions => tallies.push(("transitions", cover.transitions())),
+            Level::Items => tallies.extend([
+                ("children", cover.children()),
+                ("omissions", cover.omissions()),
+                ("values", cover.values()),
+            ]),
+        }
         Ok(Self {
-            documents: cover.documents().to_vec(),
-            tallies: tallies.map(|(name, tally)| (name, tally.covered, tally.total)).to_vec(),
+            tallies,
             unreachable: cover.unreachable().to_vec(),
+            reasons: cover.reasons().to_vec(),
             missed: cover.missed().to_vec(),
+            documents: cover.into_documents(),
         })
     }
 
-    fn by_trees(edtd: &Edtd, style: Style, session: &Session) -> Result<Self> {
-        let edtd::Cover { trees, types, transitions, unreachable, .. } =
-            edtd.cover(&session.context)?;
-        let mut documents = vec![String::new(); trees.len()];
-        for (tree, document) in trees.iter().zip(&mut documents) {
+    fn by_trees(edtd: &Edtd, level: Level, style: Style, session: &Session) -> Result<Self> {
+        let cover = edtd.cover_at(level.into(), &session.context)?;
+        let mut documents = vec![String::new(); cover.trees.len()];
+        for (tree, document) in cover.trees.iter().zip(&mut documents) {
             style.write(&edtd.labelled(tree), edtd.alphabet(), None, document)?;
         }
+        let steps = match level {
+            Level::Transitions => "transitions",
+            Level::Items => "children",
+        };
+        let all = |count| {
+            let mut tally = Tally::default();
+            tally.covered = count;
+            tally.total = count;
+            tally
+        };
         Ok(Self {
             documents,
-            tallies: vec![("elements", types, types), ("transitions", transitions, transitions)],
-            unreachable: unreachable.iter().map(|&ty| edtd.type_name(ty).to_owned()).collect(),
+            tallies: vec![("elements", all(cover.types)), (steps, all(cover.transitions))],
+            unreachable: cover
+                .unreachable
+                .iter()
+                .map(|&ty| edtd.type_name(ty).to_owned())
+                .collect(),
+            reasons: edtd
+                .useless_causes()
+                .iter()
+                .map(|(_, cause)| cause.reason().to_owned())
+                .collect(),
             missed: Vec::new(),
         })
     }
 
+    /// What is unreachable, each with its reason.
+    fn explained(&self) -> impl Iterator<Item = String> {
+        self.unreachable.iter().zip(&self.reasons).map(|(item, reason)| format!("{item}: {reason}"))
+    }
+
     fn print(&self, session: &Session) -> Result<()> {
+        session.print_line(if session.json {
+            self.json().to_string()
+        } else {
+            self.lines().join("\n")
+        })
+    }
+
+    fn json(&self) -> Value {
         let mut object = json!({ "documents": self.documents.len() });
+        for &(name, tally) in &self.tallies {
+            object[name] = json!({ "covered": tally.covered, "total": tally.total });
+            if tally.impossible > 0 {
+                object[name]["impossible"] = tally.impossible.into();
+            }
+        }
+        object["unreachable"] = self.unreachable.as_slice().into();
+        object["missed"] = self.missed.as_slice().into();
+        object["reasons"] = self.unreachable.iter().zip(self.reasons.iter().cloned()).collect();
+        object
+    }
+
+    fn lines(&self) -> Vec<String> {
         let mut lines = vec![format!("documents: {}", self.documents.len())];
-        for &(name, covered, total) in &self.tallies {
-            object[name] = json!({ "covered": covered, "total": total });
-            lines.push(format!("{name}: {covered} of {total}"));
+        for &(name, Tally { covered, total, impossible, .. }) in &self.tallies {
+            let rest =
+                if impossible > 0 { format!(", {impossible} impossible") } else { String::new() };
+            lines.push(format!("{name}: {covered} of {total}{rest}"));
         }
-        for (name, items) in [("unreachable", &self.unreachable), ("missed", &self.missed)] {
-            object[name] = Value::from(items.as_slice());
-            lines.extend(items.iter().map(|item| format!("{name}: {item}")));
+        for (item, reason) in self.unreachable.iter().zip(&self.reasons) {
+            lines.push(format!("unreachable: {item}"));
+            lines.push(format!("  reason: {reason}"));
         }
-        session.print_line(if session.json { object.to_string() } else { lines.join("\n") })
+        lines.extend(self.missed.iter().map(|item| format!("missed: {item}")));
+        lines
     }
 }

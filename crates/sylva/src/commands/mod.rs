@@ -7,6 +7,7 @@ mod count;
 mod cover;
 mod decompose;
 mod equal;
+mod example;
 mod expand;
 mod generate;
 mod inspect;
@@ -27,6 +28,7 @@ use crate::session::Session;
 pub(crate) enum Command {
     Count(count::Args),
     Sample(sample::Args),
+    Example(example::Args),
     Cover(cover::Args),
     List(list::Args),
     Rank(rank::Args),
@@ -52,6 +54,7 @@ impl Command {
         match self {
             Self::Count(args) => args.run(session),
             Self::Sample(args) => args.run(session),
+            Self::Example(args) => args.run(session),
             Self::Cover(args) => args.run(session),
             Self::List(args) => args.run(session),
             Self::Rank(args) => args.run(session),

@@ -10,8 +10,9 @@ use tree_core::automata::Regex;
 use tree_core::{Context, Forest, IndexMap, Limit, LimitError};
 
 use super::Dtd;
-use crate::keys::Requirements;
+use crate::keys::{Condition, Conditions, Requirements};
 use crate::shape::{Attribute, Shape};
+use crate::write::Vocabulary;
 
 /// The prefix that an attribute declares; the empty one is for the default namespace.
 pub(super) fn declared_prefix(name: &str) -> Option<&str> {
@@ -242,6 +243,31 @@ impl Prefixes {
             }
             let outside = Step::descendant_outside(exposed, prefix.declarers.iter().copied());
             requirements.add(none_below(others, vec![outside]), reason);
+        }
+    }
+
+    /// Adds that an optional attribute needs a declaration of its prefix on its element or above.
+    pub(super) fn add_conditions(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        into: &mut Conditions,
+    ) {
+        for (name, prefix) in &self.all {
+            let is_declarer = |ty: &TypeId| prefix.declarers.binary_search(ty).is_ok();
+            let mut uses = Vec::new();
+            for ty in edtd.types().filter(|ty| !is_declarer(ty)) {
+                let has_prefix =
+                    |&&own: &&_| used_prefix(vocabulary.attribute_name(own)) == Some(name);
+                uses.extend(vocabulary.offered(ty).iter().filter(has_prefix).map(|&own| (ty, own)));
+            }
+            let roots = edtd.starts().iter().copied().filter(|root| !is_declarer(root));
+            let users = uses.iter().map(|&(ty, _)| ty);
+            let outside = Step::descendant_outside(users, prefix.declarers.iter().copied());
+            let nodes = Selector::new([Vec::new(), vec![outside]]);
+            let rule = Rule::at_most(Selector::new([vec![Step::child(roots)]]), nodes, 0);
+            let reason = never_in_scope(name);
+            into.add_for_presence(Condition { rule, reason, is_necessary: true }, &uses);
         }
     }
 

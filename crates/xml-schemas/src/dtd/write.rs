@@ -9,10 +9,10 @@ use tree_core::{Context, Error, HashMap, IndexMap, IndexSet};
 use super::prefixes::{Analysis, Prefixes, declared_prefix, used_prefix};
 use super::{Dtd, SimpleTypes};
 use crate::format::Outfitter;
-use crate::keys::{Domains, Requirements};
+use crate::keys::{Conditions, Domains, Requirements};
 use crate::shape::{Attribute, Shape};
 use crate::values::SimpleType;
-use crate::write::{AttributeId, Draft, Outfit, Slot, State, Table, Vocabulary};
+use crate::write::{AttributeId, Draft, Inventory, Outfit, Slot, State, Table, Vocabulary};
 
 /// What an attribute has to do with the prefix of this number.
 #[derive(Clone, Copy, Debug)]
@@ -197,6 +197,22 @@ impl Outfitter for DtdOutfitter {
         if let Some(prefixes) = &self.enforced {
             prefixes.add_requirements(edtd, into);
         }
+    }
+
+    fn add_conditions(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        _: &Domains,
+        into: &mut Conditions,
+    ) {
+        if let Some(prefixes) = &self.enforced {
+            prefixes.add_conditions(edtd, vocabulary, into);
+        }
+    }
+
+    fn inventory(&self) -> &dyn Inventory {
+        &self.table
     }
 
     /// Every element came with all the declarations that it may have. This drops those that are in

@@ -6,6 +6,7 @@
 //! values from a [`domain`].
 
 mod assignment;
+mod conditions;
 mod domain;
 mod id_tables;
 mod ids;
@@ -17,6 +18,7 @@ mod search;
 
 use edtd::Edtd;
 
+pub(crate) use conditions::{Condition, Conditions};
 pub(crate) use domain::{Domains, FEW_VALUES};
 pub(crate) use ids::{IdSlots, NameUse};
 pub(crate) use problem::{
@@ -51,6 +53,19 @@ impl KeyPlan {
         self.slots.add_requirements(edtd, vocabulary, &self.domains, &mut requirements);
         outfitter.add_requirements(edtd, vocabulary, &self.domains, &mut requirements);
         requirements
+    }
+
+    /// What those trees must meet besides, for the sake of optional attributes.
+    pub(crate) fn conditions(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        outfitter: &dyn Outfitter,
+    ) -> Conditions {
+        let mut conditions = Conditions::default();
+        self.slots.add_conditions(edtd, vocabulary, &mut conditions);
+        outfitter.add_conditions(edtd, vocabulary, &self.domains, &mut conditions);
+        conditions
     }
 
     /// Changes values, and adds or drops optional attributes, so that all constraints that span the

@@ -31,7 +31,6 @@ use crate::format::{Format, Loader, Outfitter, Profile, Standing, Widened};
 use crate::names::{FOREIGN, element_of, expand, split};
 use crate::validate::{Report, ViolationKind};
 use crate::write::Vocabulary;
-use ast::Operator;
 use modules::Modules;
 pub(crate) use modules::XSD_DATATYPES;
 use pattern::{ElementId, Kind, Pattern, PatternId};
@@ -132,11 +131,7 @@ impl Structure<'_> {
             Pattern::OneOrMore(inner) => self.children(*inner).plus(),
             Pattern::Joined(operator, operands) if grammar.patterns.has(id, Kind::Element) => {
                 let operands = operands.iter().map(|&operand| self.children(operand));
-                match operator {
-                    Operator::Choice => Regex::choice(operands),
-                    Operator::Group => Regex::sequence(operands),
-                    Operator::Interleave => Regex::interleave(operands),
-                }
+                write::join(*operator, operands)
             }
             _ => Regex::empty_word(),
         }

@@ -237,7 +237,7 @@ impl Validator<'_> {
             self.advance(|deriver, rest| {
                 let ways = [deriver.after(rest, Kind::String, &matched), rest];
                 deriver.patterns.join(
-                    super::Operator::Choice,
+                    super::ast::Operator::Choice,
                     ways.into_iter().take(1 + usize::from(is_optional)),
                 )
             });

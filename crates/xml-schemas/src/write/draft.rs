@@ -6,7 +6,7 @@ use edtd::TypeId;
 use tree_core::{Forest, HashSet, NodeId};
 
 use super::preferences::{Preferences, Preferred};
-use super::{AttributeId, ValueId, Vocabulary};
+use super::{AttributeId, ValueId, Vocabulary, Wish};
 use crate::dice::Dice;
 use crate::format::Outfitter;
 use crate::keys::KeyPlan;
@@ -57,13 +57,18 @@ pub(crate) struct Field {
 pub(super) struct Wishes<'a> {
     /// By node; empty if there are none.
     pub(super) attributes: &'a [Vec<AttributeId>],
+    /// In place of those, all that is optional in each element; by node.
+    pub(super) exact: &'a [Wish<'a>],
     /// Whether the draft fails rather than drop one of them again.
     pub(super) are_firm: bool,
 }
 
 impl<'a> Wishes<'a> {
     pub(super) fn of(self, node: NodeId) -> &'a [AttributeId] {
-        self.attributes.get(node.index()).map_or(&[], Vec::as_slice)
+        match self.exact.get(node.index()) {
+            Some(wish) => &wish.with,
+            None => self.attributes.get(node.index()).map_or(&[], Vec::as_slice),
+        }
     }
 }
 
@@ -133,10 +138,12 @@ impl<'a> Draft<'a> {
         let (tree, outfitter) = (self.tree, self.outfitter);
         children.clear();
         children.extend(tree.children(node).map(|child| tree.label(child)));
-        let is_free = wanted.is_empty() && self.wishes.attributes.is_empty();
+        let is_exact = !self.wishes.exact.is_empty();
+        let is_free = wanted.is_empty() && self.wishes.attributes.is_empty() && !is_exact;
         let preferred = if is_free { self.preferred_attributes(node) } else { None };
         let wanted = preferred.as_deref().unwrap_or(wanted);
-        let mut outfit = Outfit { draft: self, node, wanted, wants_no_others: preferred.is_some() };
+        let wants_no_others = is_exact || preferred.is_some();
+        let mut outfit = Outfit { draft: self, node, wanted, wants_no_others };
         outfitter.dress(tree.label(node), children, wanted, &mut outfit);
     }
 

@@ -51,7 +51,7 @@ impl Writer {
             .filter(|(edit, _)| edit.value != Override::Absent)
             .for_each(|(_, node)| wanted[node.index()].extend(attribute));
         let mut draft = self
-            .draft(tree, Wishes { attributes: &wanted, are_firm: false }, &mut Dice::new(seed))
+            .draft(tree, Wishes { attributes: &wanted, ..Wishes::default() }, &mut Dice::new(seed))
             .ok()?;
         if let Some((edit, node)) = place.filter(|(edit, _)| {
             edit.value != Override::Any && edit.attribute.is_some() == attribute.is_some()

@@ -6,8 +6,9 @@
 mod cover;
 mod draft;
 mod edit;
+mod example;
 mod invalid;
-mod nursery;
+mod items;
 mod preferences;
 mod references;
 mod serialize;
@@ -22,6 +23,7 @@ use draft::Wishes;
 pub(crate) use draft::{Draft, Fill, Outfit, Slot, State};
 pub(crate) use edit::{Edit, Override};
 use edtd::{Edtd, Rule, TypeId};
+pub(crate) use items::{Enumeration, Inventory, Item, Wish};
 use preferences::Preferences;
 use rand::Rng;
 pub(crate) use table::Table;
@@ -30,7 +32,7 @@ pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
 
 use crate::dice::Dice;
 use crate::format::Outfitter;
-use crate::keys::{KeyPlan, Requirements};
+use crate::keys::{Conditions, KeyPlan, Requirements};
 use crate::{Schema, Violation};
 
 /// Attempts to give one structure its attributes and text.
@@ -174,6 +176,12 @@ impl Writer {
     /// Why each of the [`Writer::rules`] must hold, in their order, as a sentence without its full stop.
     pub fn rule_reasons(&self) -> &[String] {
         self.requirements().reasons()
+    }
+
+    /// What optional attributes need of the element structure.
+    fn conditions(&self) -> Conditions {
+        let Prepared { edtd, vocabulary, outfitter, keys, .. } = &*self.prepared;
+        keys.conditions(edtd, vocabulary, &**outfitter)
     }
 
     fn requirements(&self) -> &Requirements {

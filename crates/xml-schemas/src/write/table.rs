@@ -2,9 +2,9 @@
 
 use edtd::{Edtd, TypeId};
 use smallvec::SmallVec;
-use tree_core::IndexMap;
+use tree_core::{HashMap, IndexMap};
 
-use super::{AttributeId, Fill, Outfit, Usage, ValueId, Vocabulary};
+use super::{AttributeId, Enumeration, Fill, Inventory, Outfit, Slot, Usage, ValueId, Vocabulary};
 use crate::names::{XSI, expand};
 use crate::shape::{Nil, Shape, Text};
 
@@ -72,19 +72,53 @@ impl Table {
         }
         for &(attribute, value) in &row.required {
             outfit.attribute(attribute, Fill::Value(value), false);
+            outfit.grant_value();
         }
         for index in row.choose_optional(wanted, outfit) {
             let (attribute, value) = row.optional[index];
             outfit.attribute(attribute, Fill::Value(value), true);
+            outfit.grant_value();
         }
+        let may_be_nil = outfit.wish().is_none();
         match (row.nil, row.value) {
-            (Some((nil, is_needed)), _) if children == 0 && (is_needed || outfit.draw_nil()) => {
+            (Some((nil, is_needed)), _)
+                if children == 0 && (is_needed || may_be_nil && outfit.draw_nil()) =>
+            {
                 outfit.attribute(nil, Fill::Literal("true"), false);
             }
-            (_, Some(value)) => outfit.text(0, Fill::Value(value)),
+            (_, Some(value)) => {
+                outfit.text(0, Fill::Value(value));
+                outfit.grant_value();
+            }
             _ if row.is_mixed => (0..=children).for_each(|gap| outfit.free_text(gap, children)),
             _ => {}
         }
+    }
+}
+
+impl Inventory for Table {
+    fn optional_attributes(&self, ty: TypeId) -> Vec<AttributeId> {
+        self.0[ty.index()].optional.iter().map(|&(attribute, _)| attribute).collect()
+    }
+
+    fn enumerations(&self, vocabulary: &Vocabulary) -> Vec<Vec<(Slot, Enumeration)>> {
+        let mut known = HashMap::<ValueId, Enumeration>::default();
+        let mut by_type = Vec::new();
+        for row in &self.0 {
+            let attributes = row.required.iter().chain(&row.optional);
+            let attributes =
+                attributes.map(|&(attribute, value)| (Slot::Attribute(attribute), value));
+            let mut own = Vec::new();
+            for (slot, value) in attributes.chain(row.value.map(|value| (Slot::Text(0), value))) {
+                let texts =
+                    known.entry(value).or_insert_with(|| vocabulary.enumerated(value).into());
+                if !texts.is_empty() {
+                    own.push((slot, texts.clone()));
+                }
+            }
+            by_type.push(own);
+        }
+        by_type
     }
 }
 
@@ -103,7 +137,10 @@ impl Row {
                 (vocabulary.attribute(&attribute.name), vocabulary.value(&attribute.simple));
             // Namespace declarations go where they are needed, not where a cover wants them.
             if attribute.name.split(':').next() != Some("xmlns") {
-                vocabulary.offer(ty, id, value.clone().ok());
+                match &value {
+                    Ok(value) => vocabulary.offer(ty, id, Some(*value)),
+                    Err(cause) => vocabulary.refuse(ty, id, cause.clone()),
+                }
             }
             // A reference that is left to its default would dangle.
             let is_needed =

@@ -101,14 +101,14 @@ pub(super) struct ElementPlan {
     pub(super) attributes: Vec<AttributeId>,
     /// Those that it declares, but that have no valid value.
     pub(super) void_attributes: Vec<AttributeId>,
-    /// Why, for those of them that do not simply lack a value.
+    /// Why each of them has none.
     pub(super) void_reasons: Vec<(AttributeId, String)>,
     /// An attribute that holds an ID.
     pub(super) id: Option<AttributeId>,
     /// An attribute that stands for the element's text, as in FHIR's `<city value="Oslo"/>`.
     pub(super) carrier: Option<AttributeId>,
     /// The type of each of the `attributes`; in RELAX NG, one of its types.
-    attribute_values: Vec<ValueId>,
+    pub(super) attribute_values: Vec<ValueId>,
 }
 
 /// What documents are written with. A format fills it in while it builds its outfitter.

@@ -3,6 +3,7 @@
 //! [`sources`] reads the files, [`compile`] turns them into [`Components`], which is what documents
 //! are validated against, and [`lower`] derives the EDTD from those.
 
+mod abstracts;
 mod compile;
 mod components;
 mod grammar;
@@ -20,11 +21,11 @@ use tree_core::xml::{self, Reader};
 use tree_core::{Context, Error, IndexMap, IndexSet};
 
 use crate::format::{Format, Loader, Outfitter, Profile, Standing, Widened};
-use crate::keys::{Domains, Problem, Requirements};
+use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::names::{expand, split};
 use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
-use crate::write::{AttributeId, Draft, Outfit, Table, Vocabulary};
+use crate::write::{AttributeId, Draft, Inventory, Outfit, Table, Vocabulary};
 
 #[derive(Debug)]
 struct Xsd {
@@ -145,6 +146,10 @@ impl Format for Xsd {
         self.components.names.iter().map(String::as_str).collect()
     }
 
+    fn abstract_elements(&self) -> Vec<(&str, &'static str)> {
+        self.components.abstract_elements()
+    }
+
     /// libxml2 does not follow the references of an XSD.
     fn is_widely_checked(&self, kind: ViolationKind) -> bool {
         kind != ViolationKind::DanglingReference
@@ -178,6 +183,22 @@ impl Outfitter for XsdOutfitter {
         if let Some(keys) = &self.keys {
             keys.add_requirements(edtd, vocabulary, domains, out);
         }
+    }
+
+    fn add_conditions(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        domains: &Domains,
+        out: &mut Conditions,
+    ) {
+        if let Some(keys) = &self.keys {
+            keys.add_conditions(edtd, vocabulary, domains, out);
+        }
+    }
+
+    fn inventory(&self) -> &dyn Inventory {
+        &self.table
     }
 
     fn pose_constraints<'a>(

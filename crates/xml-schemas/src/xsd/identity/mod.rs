@@ -4,6 +4,7 @@
 //! about the element structure, poses the values as a problem, and has a tracker check the result.
 
 mod check;
+mod conditions;
 mod holders;
 mod path;
 mod plan;

@@ -18,9 +18,9 @@ const MAX_SIGNATURES: usize = 32;
 
 /// What one field can select below a row. The routes start at the row.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-struct FieldFacts {
+pub(super) struct FieldFacts {
     /// To the elements that can give it a value.
-    possible: Vec<Route>,
+    pub(super) possible: Vec<Route>,
     /// To those that cannot help giving it one.
     certain: Vec<Route>,
     /// To those that count as selected even without a value; empty if there are never two.
@@ -29,16 +29,16 @@ struct FieldFacts {
     forbidden: Vec<(Route, &'static str)>,
     /// Whether every row has an element that is `possible`, and one that is `certain`.
     is_always_possible: bool,
-    is_always_certain: bool,
+    pub(super) is_always_certain: bool,
     /// The types of its values, sorted.
     values: Vec<ValueId>,
 }
 
 /// The rows of a constraint whose fields behave alike.
-struct RowGroup {
+pub(super) struct RowGroup {
     /// From the scope.
-    routes: Vec<Route>,
-    fields: Vec<FieldFacts>,
+    pub(super) routes: Vec<Route>,
+    pub(super) fields: Vec<FieldFacts>,
 }
 
 impl RowGroup {
@@ -70,22 +70,22 @@ impl RowGroup {
 }
 
 /// A constraint on some of the types that declare it.
-struct Scope<'a> {
-    constraint: &'a Constraint,
-    types: Vec<TypeId>,
-    groups: Vec<RowGroup>,
+pub(super) struct Scope<'a> {
+    pub(super) constraint: &'a Constraint,
+    pub(super) types: Vec<TypeId>,
+    pub(super) groups: Vec<RowGroup>,
 }
 
 impl Scope<'_> {
-    fn route(&self) -> [Route; 1] {
+    pub(super) fn route(&self) -> [Route; 1] {
         [Route::descendants(&self.types)]
     }
 }
 
-struct Analysis<'a> {
-    keys: &'a Keys,
-    graph: TypeGraph<'a>,
-    vocabulary: &'a Vocabulary,
+pub(super) struct Analysis<'a> {
+    pub(super) keys: &'a Keys,
+    pub(super) graph: TypeGraph<'a>,
+    pub(super) vocabulary: &'a Vocabulary,
     domains: &'a Domains,
 }
 
@@ -98,16 +98,8 @@ impl Keys {
         domains: &Domains,
         out: &mut Requirements,
     ) {
-        let analysis = Analysis { keys: self, graph: TypeGraph::new(edtd), vocabulary, domains };
-        let is_below = analysis.graph.below(edtd.starts());
-        let mut owners = IndexMap::<ConstraintId, Vec<TypeId>>::default();
-        for ty in edtd.types().filter(|ty| is_below[ty.index()] || edtd.starts().contains(ty)) {
-            for &id in self.declared_by(ty) {
-                owners.entry(id).or_default().push(ty);
-            }
-        }
-        let scopes: IndexMap<ConstraintId, Vec<Scope<'_>>> =
-            owners.iter().map(|(&id, types)| (id, analysis.scopes(id, types))).collect();
+        let analysis = Analysis::new(self, edtd, vocabulary, domains);
+        let scopes = analysis.all_scopes(edtd);
         for scope in scopes.values().flatten() {
             analysis.add_field_rules(scope, out);
             if let Category::Reference(key) = scope.constraint.category {
@@ -121,6 +113,27 @@ impl Keys {
 }
 
 impl<'a> Analysis<'a> {
+    pub(super) fn new(
+        keys: &'a Keys,
+        edtd: &'a Edtd,
+        vocabulary: &'a Vocabulary,
+        domains: &'a Domains,
+    ) -> Self {
+        Self { keys, graph: TypeGraph::new(edtd), vocabulary, domains }
+    }
+
+    /// The scopes of the constraints that the trees of `edtd` can meet with.
+    pub(super) fn all_scopes(&self, edtd: &Edtd) -> IndexMap<ConstraintId, Vec<Scope<'a>>> {
+        let is_below = self.graph.below(edtd.starts());
+        let mut owners = IndexMap::<ConstraintId, Vec<TypeId>>::default();
+        for ty in edtd.types().filter(|ty| is_below[ty.index()] || edtd.starts().contains(ty)) {
+            for &id in self.keys.declared_by(ty) {
+                owners.entry(id).or_default().push(ty);
+            }
+        }
+        owners.iter().map(|(&id, types)| (id, self.scopes(id, types))).collect()
+    }
+
     fn scopes(&self, id: ConstraintId, owners: &[TypeId]) -> Vec<Scope<'a>> {
         let constraint = self.keys.constraint(id);
         // Where the scope is its own row, its types must be told apart.
@@ -276,7 +289,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// Routes from `scope` to the keys that the rows of `referrers` could refer to.
-    fn keys_for(
+    pub(super) fn keys_for(
         &self,
         scope: &Scope<'_>,
         referrers: &RowGroup,

@@ -3,10 +3,14 @@
 //! The derivative of an element's content by its children still has all the attributes that can go with
 //! them. A random path through that pattern gives the attributes.
 
+mod items;
+
 use std::sync::{Arc, Mutex, PoisonError};
 
 use edtd::{Edtd, TypeId};
 use tree_core::{Context, HashMap, IndexMap, IndexSet};
+
+pub(super) use items::join;
 
 use super::ast::Operator;
 use super::derive::{Deriver, Edit};
@@ -16,7 +20,7 @@ use super::{Grammar, RelaxNg};
 use crate::dice::Dice;
 use crate::format::Outfitter;
 use crate::values::{Facet, SimpleType};
-use crate::write::{AttributeId, Fill, Outfit, Slot, Usage, ValueId, Vocabulary};
+use crate::write::{AttributeId, Fill, Inventory, Outfit, Slot, Usage, ValueId, Vocabulary};
 
 /// Values drawn in search of one that is no exception.
 const TRIES: usize = 200;
@@ -52,10 +56,26 @@ pub(super) fn outfitter(
         let content = planner.plan(ty, grammar.elements[element.index()].content);
         (planner.deriver.patterns.add(Pattern::Element(element)), content)
     });
-    let types = types.collect();
+    let types: Vec<_> = types.collect();
+    let mut types_of_leaf = HashMap::<_, Vec<_>>::default();
+    for (ty, &(leaf, _)) in edtd.types().zip(&types) {
+        types_of_leaf.entry(leaf).or_default().push(ty);
+    }
     let Planner { vocabulary, deriver, attributes, values, .. } = planner;
     let (grammar, idle) = (schema.grammar.clone(), Mutex::default());
-    (vocabulary, Box::new(Dresser { grammar, types, attributes, values, any_text, deriver, idle }))
+    (
+        vocabulary,
+        Box::new(Dresser {
+            grammar,
+            types,
+            types_of_leaf,
+            attributes,
+            values,
+            any_text,
+            deriver,
+            idle,
+        }),
+    )
 }
 
 /// Finds generators, and takes out of the patterns what has none.
@@ -84,12 +104,21 @@ impl Planner<'_> {
                 let Pattern::Attribute(names, value) = *self.deriver.patterns.get(leaf) else {
                     continue;
                 };
-                // Text, a choice or a list has no generator of its own.
-                let value = self.values.get(&(value, false)).copied().flatten().or(self.any_text);
-                for &attribute in
-                    self.attributes[&names].iter().filter(|&&attribute| offered.insert(attribute))
-                {
-                    self.vocabulary.offer(ty, attribute, value.filter(|_| is_writable));
+                for attribute in self.attributes[&names].clone() {
+                    if !offered.insert(attribute) {
+                        continue;
+                    }
+                    if is_writable {
+                        // Text, a choice or a list has no generator of its own.
+                        let own = self.values.get(&(value, false)).copied().flatten();
+                        self.vocabulary.offer(ty, attribute, own.or(self.any_text));
+                    } else if self.writable(value, false) == PatternId::NOT_ALLOWED {
+                        self.vocabulary.refuse(ty, attribute, self.cause.clone());
+                    } else {
+                        let reason =
+                            "it goes only with an attribute or a text that has no valid value";
+                        self.vocabulary.refuse(ty, attribute, reason.into());
+                    }
                 }
             }
         }
@@ -168,6 +197,7 @@ struct Dresser {
     grammar: Arc<Grammar>,
     /// For each type, its leaf in the patterns of others, and its own content.
     types: Vec<(PatternId, PatternId)>,
+    types_of_leaf: HashMap<PatternId, Vec<TypeId>>,
     attributes: HashMap<NamesId, Vec<AttributeId>>,
     /// For each datatype, alone and as an item of a list.
     values: HashMap<(PatternId, bool), Option<ValueId>>,
@@ -178,6 +208,10 @@ struct Dresser {
 }
 
 impl Outfitter for Dresser {
+    fn inventory(&self) -> &dyn Inventory {
+        self
+    }
+
     fn dress(
         &self,
         ty: TypeId,
@@ -268,8 +302,11 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
             }
             Pattern::Attribute(names, value) => {
                 let all = &self.dresser.attributes[&names];
-                let wanted = all.iter().find(|&&attribute| self.is_missing(attribute));
-                let attribute = *wanted.unwrap_or_else(|| self.outfit.dice().pick(all));
+                let wanted = match self.outfit.wish() {
+                    Some(wish) => self.best_name(all, value, wish),
+                    None => all.iter().copied().find(|&attribute| self.is_missing(attribute)),
+                };
+                let attribute = wanted.unwrap_or_else(|| *self.outfit.dice().pick(all));
                 // Only a repetition meets a name twice, and it has had its one round then.
                 if self.taken.iter().all(|&(taken, _)| taken != attribute) {
                     self.taken.push((attribute, id));
@@ -280,9 +317,15 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
             }
             Pattern::OneOrMore(inner) => {
                 self.content(inner, false);
-                while self.missing_in(inner) > 0 || self.outfit.dice().one_in(4) {
+                while self.goes_on(inner) {
                     self.content(inner, false);
                 }
+            }
+            Pattern::Joined(Operator::Choice, ref choices)
+                if let Some(wish) = self.outfit.wish() =>
+            {
+                let choice = self.pick(&self.best_choices(choices, wish));
+                self.content(choice, choices.contains(&PatternId::EMPTY));
             }
             Pattern::Joined(Operator::Choice, ref choices) => {
                 let best = choices
@@ -302,6 +345,14 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
             Pattern::Joined(_, ref operands) => {
                 operands.iter().for_each(|&operand| self.content(operand, false))
             }
+        }
+    }
+
+    /// Whether a repetition of `inner` has another round.
+    fn goes_on(&mut self, inner: PatternId) -> bool {
+        match self.outfit.wish() {
+            Some(wish) => self.has_gain(inner, wish),
+            None => self.missing_in(inner) > 0 || self.outfit.dice().one_in(4),
         }
     }
 
@@ -354,6 +405,10 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
         put: impl FnOnce(&mut Outfit<'_, '_>, Fill<'_>),
     ) {
         let matcher = self.matcher();
+        let wished = self.outfit.wish().and_then(|wish| wish.value(slot));
+        if let Some(text) = wished.filter(|text| matcher.matches(id, text)) {
+            return put(self.outfit, Fill::Literal(text));
+        }
         let given = self.outfit.given_text(slot, |text| matcher.matches(id, text));
         while let Pattern::Joined(Operator::Choice, choices) = self.patterns.get(id) {
             let fitting =

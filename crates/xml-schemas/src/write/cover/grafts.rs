@@ -1,4 +1,4 @@
-//! Larger trees made from the parts of a structural cover, for constraints that need more elements.
+//! Random trees made from the parts of a structural cover; see [`super::plain`].
 
 use edtd::{Content, Edtd, TypeId};
 use tree_core::{Context, Event, Forest, ForestBuilder, HashSet, LimitError, NodeId};
@@ -12,7 +12,7 @@ const MAX_START: usize = 8;
 /// A node of one of the trees.
 pub(super) type Occurrence = (usize, NodeId);
 
-pub(super) struct Nursery<'a> {
+pub(super) struct Grafter<'a> {
     edtd: &'a Edtd,
     context: &'a Context,
     trees: &'a [Forest<TypeId>],
@@ -21,7 +21,7 @@ pub(super) struct Nursery<'a> {
     dice: Dice,
 }
 
-impl<'a> Nursery<'a> {
+impl<'a> Grafter<'a> {
     pub(super) fn new(
         edtd: &'a Edtd,
         context: &'a Context,
@@ -35,39 +35,35 @@ impl<'a> Nursery<'a> {
         Self { edtd, context, trees, occurrences, dice }
     }
 
-    pub(super) fn has(&self, ty: TypeId) -> bool {
-        !self.occurrences[ty.index()].is_empty()
-    }
-
     /// One element of `ty` for each word of children that it has somewhere.
-    pub(super) fn scions(&self, ty: TypeId) -> Vec<Occurrence> {
-        let (mut scions, mut words) = (self.occurrences[ty.index()].clone(), HashSet::default());
-        scions.retain(|&(tree, node)| words.insert(word_of(&self.trees[tree], node)));
-        scions
+    pub(super) fn distinct_subtrees(&self, ty: TypeId) -> Vec<Occurrence> {
+        let (mut subtrees, mut words) = (self.occurrences[ty.index()].clone(), HashSet::default());
+        subtrees.retain(|&(tree, node)| words.insert(word_of(&self.trees[tree], node)));
+        subtrees
     }
 
-    /// A tree that reaches the `scion`, of type `ty`, by the same path as `stock` does. Each element
-    /// on the way has the other children of a large one of its type, which may hold IDs and keys.
+    /// A tree that reaches the `subtree`, of type `ty`, by the same path as `host` does. Each element
+    /// on the way has the other children of a large one of its type.
     pub(super) fn graft(
         &mut self,
-        stock: &Forest<TypeId>,
+        host: &Forest<TypeId>,
         ty: TypeId,
-        scion: Occurrence,
+        subtree: Occurrence,
     ) -> Forest<TypeId> {
-        let target = stock.labels().iter().position(|&label| label == ty).unwrap_or(0);
+        let target = host.labels().iter().position(|&label| label == ty).unwrap_or(0);
         let on_path =
-            stock.nodes().take(target + 1).filter(|&node| node.index() + stock.size(node) > target);
+            host.nodes().take(target + 1).filter(|&node| node.index() + host.size(node) > target);
         let path: Vec<_> = on_path.collect();
         let (mut builder, mut endings) = (ForestBuilder::new(), Vec::new());
         for pair in path.windows(2) {
-            let (parent, next) = (stock.label(pair[0]), stock.label(pair[1]));
+            let (parent, next) = (host.label(pair[0]), host.label(pair[1]));
             let all = self.occurrences[parent.index()]
                 .iter()
                 .map(|&(tree, node)| (&self.trees[tree], node));
             let has_next = |&(tree, node): &(&Forest<TypeId>, NodeId)| {
                 tree.children(node).any(|child| tree.label(child) == next)
             };
-            let mut donors: Vec<_> = all.filter(has_next).chain([(stock, pair[0])]).collect();
+            let mut donors: Vec<_> = all.filter(has_next).chain([(host, pair[0])]).collect();
             donors.sort_by_key(|&(tree, node)| std::cmp::Reverse(tree.size(node)));
             donors.truncate(*self.dice.pick(&[1, 4, usize::MAX]));
             let (donor, node) = *self.dice.pick(&donors);
@@ -78,7 +74,6 @@ impl<'a> Nursery<'a> {
                 .other_start(parent, &word_of(donor, node)[at..])
                 .unwrap_or((donor, children[..at].to_vec()));
             for child in earlier {
-                // A key may be in any other content that the sibling can have.
                 let (other, node) = self.any_kind_of(source.label(child));
                 let (tree, node) = *self.dice.pick(&[(source, child), (&self.trees[other], node)]);
                 builder.open(source.label(child));
@@ -86,7 +81,7 @@ impl<'a> Nursery<'a> {
             }
             endings.push((donor, children.into_iter().skip(at + 1)));
         }
-        builder.extend(self.trees[scion.0].subtree_events(scion.1));
+        builder.extend(self.trees[subtree.0].subtree_events(subtree.1));
         for (donor, children) in endings.into_iter().rev() {
             builder.extend(children.flat_map(|child| donor.subtree_events(child)));
             builder.close();
@@ -101,8 +96,8 @@ impl<'a> Nursery<'a> {
             .edtd
             .types()
             .filter(|&other| self.edtd.content_id(other) == self.edtd.content_id(ty));
-        let scions: Vec<_> = alike.flat_map(|other| self.scions(other)).collect();
-        *self.dice.pick(&scions)
+        let subtrees: Vec<_> = alike.flat_map(|other| self.distinct_subtrees(other)).collect();
+        *self.dice.pick(&subtrees)
     }
 
     /// Now and then, the first children of another element of `ty` that can come before `rest`.
@@ -126,7 +121,7 @@ impl<'a> Nursery<'a> {
 
     /// `tree` with more children at the end of some elements, taken from others of their type.
     /// What it had keeps its place in each content model, so no transition is lost.
-    pub(super) fn enrich(&mut self, tree: &Forest<TypeId>) -> Result<Forest<TypeId>, LimitError> {
+    pub(super) fn lengthen(&mut self, tree: &Forest<TypeId>) -> Result<Forest<TypeId>, LimitError> {
         let (mut builder, mut open, mut nodes) = (ForestBuilder::new(), Vec::new(), tree.nodes());
         let mut seen = HashSet::default();
         for event in tree.events() {

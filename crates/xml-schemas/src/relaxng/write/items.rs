@@ -1,0 +1,323 @@
+//! The attributes and enumerated values of RELAX NG elements, and the children that go with each.
+
+use edtd::TypeId;
+use tree_core::automata::Regex;
+use tree_core::{HashMap, IndexMap, IndexSet};
+
+use super::{Dresser, Walk, draw};
+use crate::dice::Dice;
+use crate::relaxng::ast::Operator;
+use crate::relaxng::pattern::{Kind, Pattern, PatternId};
+use crate::relaxng::strings::TextMatcher;
+use crate::write::{AttributeId, Enumeration, Inventory, Item, Slot, Vocabulary, Wish};
+
+/// A wished value counts for more than any number of attributes that are wanted only for their values.
+const VALUE_GAIN: i64 = 1 << 20;
+
+impl Inventory for Dresser {
+    fn optional_attributes(&self, ty: TypeId) -> Vec<AttributeId> {
+        let content = self.types[ty.index()].1;
+        let mut slots = IndexMap::default();
+        self.collect_slots(content, &mut slots);
+        let required = self.required_attributes(content);
+        let attributes = slots.into_keys().filter_map(|slot| match slot {
+            Slot::Attribute(attribute) => Some(attribute),
+            Slot::Text(_) => None,
+        });
+        attributes.filter(|attribute| !required.contains(attribute)).collect()
+    }
+
+    fn enumerations(&self, vocabulary: &Vocabulary) -> Vec<Vec<(Slot, Enumeration)>> {
+        let mut known = HashMap::<Vec<PatternId>, Enumeration>::default();
+        let mut by_type = Vec::new();
+        for &(_, content) in &self.types {
+            let mut slots = IndexMap::default();
+            self.collect_slots(content, &mut slots);
+            let mut own = Vec::new();
+            for (slot, patterns) in slots {
+                let texts = known.entry(patterns).or_insert_with_key(|patterns| {
+                    let texts = patterns.iter().flat_map(|&id| self.texts(id, false, vocabulary));
+                    IndexSet::from_iter(texts).into_iter().collect()
+                });
+                if !texts.is_empty() {
+                    own.push((slot, texts.clone()));
+                }
+            }
+            by_type.push(own);
+        }
+        by_type
+    }
+
+    fn children_for(
+        &self,
+        ty: TypeId,
+        item: Item<'_>,
+        vocabulary: &Vocabulary,
+    ) -> Option<Regex<TypeId>> {
+        let content = self.types[ty.index()].1;
+        if !self.deriver.patterns.has(content, Kind::Element) {
+            return None;
+        }
+        let matcher = TextMatcher {
+            grammar: &self.grammar,
+            patterns: &self.deriver.patterns,
+            namespaces: vocabulary.prefixes(),
+        };
+        let names = |leaf: PatternId| match self.deriver.patterns.get(leaf) {
+            Pattern::Attribute(names, _) => &self.attributes[names][..],
+            _ => &[],
+        };
+        let takes =
+            |leaf: PatternId, slot: Slot, text: &str| match (matcher.patterns.get(leaf), slot) {
+                (Pattern::Attribute(_, value), Slot::Attribute(attribute)) => {
+                    names(leaf).contains(&attribute) && matcher.matches(*value, text)
+                }
+                (Pattern::Data { .. } | Pattern::List(_), Slot::Text(_)) => {
+                    matcher.matches(leaf, text)
+                }
+                _ => false,
+            };
+        Some(match item {
+            Item::With(attribute) => {
+                self.through(content, &|leaf| names(leaf).contains(&attribute))
+            }
+            Item::Without(attribute) => self.avoiding(content, &|leaf| names(leaf) == [attribute]),
+            Item::Value(slot, text) => self.through(content, &|leaf| takes(leaf, slot, text)),
+        })
+    }
+}
+
+impl Dresser {
+    /// Adds the patterns that each attribute, and the text, can have in the content `id`.
+    fn collect_slots(&self, id: PatternId, slots: &mut IndexMap<Slot, Vec<PatternId>>) {
+        let patterns = &self.deriver.patterns;
+        match patterns.get(id) {
+            _ if !patterns.has(id, Kind::Attribute) && !patterns.has(id, Kind::String) => {}
+            Pattern::Attribute(names, value) => {
+                for &attribute in &self.attributes[names] {
+                    slots.entry(Slot::Attribute(attribute)).or_default().push(*value);
+                }
+            }
+            Pattern::Data { .. } | Pattern::List(_) => {
+                slots.entry(Slot::Text(0)).or_default().push(id)
+            }
+            Pattern::OneOrMore(inner) => self.collect_slots(*inner, slots),
+            Pattern::Joined(_, operands) => {
+                for &operand in operands.iter() {
+                    self.collect_slots(operand, slots);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The attributes that every path through `id` has.
+    fn required_attributes(&self, id: PatternId) -> Vec<AttributeId> {
+        let patterns = &self.deriver.patterns;
+        match patterns.get(id) {
+            _ if !patterns.has(id, Kind::Attribute) => Vec::new(),
+            Pattern::Attribute(names, _) if self.attributes[names].len() == 1 => {
+                self.attributes[names].clone()
+            }
+            Pattern::OneOrMore(inner) => self.required_attributes(*inner),
+            Pattern::Joined(Operator::Choice, choices) => {
+                let mut common = self.required_attributes(choices[0]);
+                for &choice in &choices[1..] {
+                    let own = self.required_attributes(choice);
+                    common.retain(|attribute| own.contains(attribute));
+                }
+                common
+            }
+            Pattern::Joined(_, operands) => {
+                operands.iter().flat_map(|&operand| self.required_attributes(operand)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// For each enumerated value in the pattern `id` of a string, a string that has it.
+    fn texts(&self, id: PatternId, in_list: bool, vocabulary: &Vocabulary) -> Vec<String> {
+        match self.deriver.patterns.get(id) {
+            Pattern::Data { .. } => {
+                let value = self.values[&(id, in_list)];
+                let mut texts = value.map_or_else(Vec::new, |value| vocabulary.enumerated(value));
+                texts.retain(|text| self.grammar.is_value(id, text, vocabulary.prefixes()));
+                texts
+            }
+            Pattern::List(inner) => self.texts(*inner, true, vocabulary),
+            Pattern::OneOrMore(inner) => self.texts(*inner, in_list, vocabulary),
+            Pattern::Joined(Operator::Choice, choices) => {
+                choices.iter().flat_map(|&choice| self.texts(choice, in_list, vocabulary)).collect()
+            }
+            Pattern::Joined(_, operands) => {
+                let fillers: Vec<_> =
+                    operands.iter().map(|&id| self.some_items(id, vocabulary)).collect();
+                let mut texts = Vec::new();
+                for (at, &operand) in operands.iter().enumerate() {
+                    for text in self.texts(operand, in_list, vocabulary) {
+                        let mut items = fillers.clone();
+                        items[at] = vec![text];
+                        texts.push(items.concat().join(" "));
+                    }
+                }
+                texts
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// A few items that match `id`, a part of a list.
+    fn some_items(&self, id: PatternId, vocabulary: &Vocabulary) -> Vec<String> {
+        let patterns = &self.deriver.patterns;
+        match patterns.get(id) {
+            _ if patterns.is_nullable(id) => Vec::new(),
+            Pattern::Data { .. } => {
+                let drawn = |value| draw(&self.grammar, vocabulary, (id, value), &mut Dice::new(0));
+                self.values[&(id, true)].and_then(drawn).into_iter().collect()
+            }
+            Pattern::OneOrMore(inner) => self.some_items(*inner, vocabulary),
+            Pattern::Joined(Operator::Choice, choices) => self.some_items(choices[0], vocabulary),
+            Pattern::Joined(_, operands) => {
+                operands.iter().flat_map(|&operand| self.some_items(operand, vocabulary)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The children on the paths through `id` that have no leaf which `is_avoided`.
+    fn avoiding(&self, id: PatternId, is_avoided: &dyn Fn(PatternId) -> bool) -> Regex<TypeId> {
+        match self.deriver.patterns.get(id) {
+            Pattern::NotAllowed => Regex::empty_set(),
+            Pattern::Element(_) => {
+                let types = self.types_of_leaf.get(&id).into_iter().flatten();
+                Regex::choice(types.copied().map(Regex::symbol))
+            }
+            Pattern::OneOrMore(inner) => self.avoiding(*inner, is_avoided).plus(),
+            Pattern::Joined(operator, operands) => {
+                join(*operator, operands.iter().map(|&operand| self.avoiding(operand, is_avoided)))
+            }
+            _ if is_avoided(id) => Regex::empty_set(),
+            _ => Regex::empty_word(),
+        }
+    }
+
+    /// The children on the paths through `id` that have an attribute or a text which `is_wanted`.
+    fn through(&self, id: PatternId, is_wanted: &dyn Fn(PatternId) -> bool) -> Regex<TypeId> {
+        let patterns = &self.deriver.patterns;
+        let any = |id| self.avoiding(id, &|_| false);
+        match patterns.get(id) {
+            _ if !patterns.has(id, Kind::Attribute) && !patterns.has(id, Kind::String) => {
+                Regex::empty_set()
+            }
+            Pattern::OneOrMore(inner) => match self.through(*inner, is_wanted) {
+                round if round.is_empty_set() => round,
+                round => Regex::sequence([any(*inner).star(), round, any(*inner).star()]),
+            },
+            Pattern::Joined(operator, operands) => {
+                let mut ways = Vec::new();
+                for (at, &operand) in operands.iter().enumerate() {
+                    let own = self.through(operand, is_wanted);
+                    if *operator == Operator::Choice || own.is_empty_set() {
+                        ways.push(own);
+                        continue;
+                    }
+                    let mut parts: Vec<_> = operands.iter().map(|&other| any(other)).collect();
+                    parts[at] = own;
+                    ways.push(join(*operator, parts));
+                }
+                Regex::choice(ways)
+            }
+            _ if is_wanted(id) => Regex::empty_word(),
+            _ => Regex::empty_set(),
+        }
+    }
+}
+
+/// The expression that does to children what `operator` does to patterns.
+pub(in crate::relaxng) fn join(
+    operator: Operator,
+    operands: impl IntoIterator<Item = Regex<TypeId>>,
+) -> Regex<TypeId> {
+    match operator {
+        Operator::Choice => Regex::choice(operands),
+        Operator::Group => Regex::sequence(operands),
+        Operator::Interleave => Regex::interleave(operands),
+    }
+}
+
+/// How well a path through a pattern serves a wish. More is better, and `gain` comes first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    gain: i64,
+    /// Minus the number of attributes that nobody asked for.
+    thrift: i64,
+}
+
+impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
+    /// Those of the `choices` that serve the wish best.
+    pub(super) fn best_choices(&self, choices: &[PatternId], wish: &Wish<'_>) -> Vec<PatternId> {
+        let merits: Vec<_> = choices.iter().map(|&choice| self.merit(choice, wish)).collect();
+        let best = merits.iter().max();
+        let choices = choices.iter().zip(&merits);
+        choices.filter(|&(_, merit)| Some(merit) == best).map(|(&choice, _)| choice).collect()
+    }
+
+    /// Whether some path through `id` has something that is wished for and not yet written.
+    pub(super) fn has_gain(&self, id: PatternId, wish: &Wish<'_>) -> bool {
+        self.merit(id, wish).gain > 0
+    }
+
+    /// The one among the `names` of an attribute pattern with this `value` that serves the wish best.
+    pub(super) fn best_name(
+        &self,
+        names: &[AttributeId],
+        value: PatternId,
+        wish: &Wish<'_>,
+    ) -> Option<AttributeId> {
+        names.iter().copied().max_by_key(|&name| self.attribute_merit(name, value, wish))
+    }
+
+    fn merit(&self, id: PatternId, wish: &Wish<'_>) -> Merit {
+        match self.patterns.get(id) {
+            Pattern::Attribute(names, value) => {
+                let names = self.dresser.attributes[names].iter();
+                names
+                    .map(|&name| self.attribute_merit(name, *value, wish))
+                    .max()
+                    .unwrap_or_default()
+            }
+            Pattern::Data { .. } | Pattern::List(_) => {
+                Merit { gain: self.value_gain(Slot::Text(0), id, wish), thrift: 0 }
+            }
+            Pattern::OneOrMore(inner) => self.merit(*inner, wish),
+            Pattern::Joined(Operator::Choice, choices) => {
+                choices.iter().map(|&choice| self.merit(choice, wish)).max().unwrap_or_default()
+            }
+            Pattern::Joined(_, operands) => {
+                let mut sum = Merit::default();
+                for &operand in operands.iter() {
+                    let own = self.merit(operand, wish);
+                    sum.gain += own.gain;
+                    sum.thrift += own.thrift;
+                }
+                sum
+            }
+            _ => Merit::default(),
+        }
+    }
+
+    fn attribute_merit(&self, attribute: AttributeId, value: PatternId, wish: &Wish<'_>) -> Merit {
+        if self.is_missing(attribute) {
+            return Merit {
+                gain: 1 + self.value_gain(Slot::Attribute(attribute), value, wish),
+                thrift: 0,
+            };
+        }
+        Merit { gain: -i64::from(wish.without.contains(&attribute)), thrift: -1 }
+    }
+
+    fn value_gain(&self, slot: Slot, value: PatternId, wish: &Wish<'_>) -> i64 {
+        let fits = wish.value(slot).is_some_and(|text| self.matcher().matches(value, text));
+        if fits { VALUE_GAIN } else { 0 }
+    }
+}

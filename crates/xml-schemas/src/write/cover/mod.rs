@@ -1,0 +1,217 @@
+//! Documents that together use every element, attribute and content-model transition, or every item.
+
+mod build;
+mod grafts;
+mod leftovers;
+mod missing;
+mod plain;
+mod unreachable;
+
+use build::Builder;
+use edtd::{Checklist, CoverLevel, Planner};
+use leftovers::Leftovers;
+use missing::Missing;
+use rand::Rng;
+use tree_core::Error;
+
+use super::{Prepared, Writer};
+use crate::dice::Dice;
+
+/// How many things of one sort a [`Cover`] uses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Tally {
+    /// Those that its documents use.
+    pub covered: usize,
+    /// Those that the content models reach.
+    pub total: usize,
+    /// Those of the total that keys or references keep out of every document.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub impossible: usize,
+}
+
+impl Tally {
+    fn new(total: usize, missed: usize, impossible: usize) -> Self {
+        Self { covered: total - missed - impossible, total, impossible }
+    }
+}
+
+/// The result of [`Writer::cover`] and [`Writer::cover_at`]; see the examples there.
+#[derive(Clone, Debug)]
+pub struct Cover {
+    documents: Vec<String>,
+    level: CoverLevel,
+    elements: Tally,
+    attributes: Tally,
+    steps: Tally,
+    omissions: Tally,
+    values: Tally,
+    unreachable: Vec<String>,
+    reasons: Vec<String>,
+    missed: Vec<String>,
+}
+
+impl Cover {
+    /// The valid documents.
+    pub fn documents(&self) -> &[String] {
+        &self.documents
+    }
+
+    /// The same documents, without copying them.
+    pub fn into_documents(self) -> Vec<String> {
+        self.documents
+    }
+
+    /// Element types: a name counts once for each declaration and `xsi:type` that it can have.
+    pub fn elements(&self) -> Tally {
+        self.elements
+    }
+
+    /// Pairs of an element type and one of its attributes.
+    pub fn attributes(&self) -> Tally {
+        self.attributes
+    }
+
+    /// Transitions, as [`edtd::Edtd::cover`] counts them. A cover of items counts none.
+    pub fn transitions(&self) -> Tally {
+        if self.level == CoverLevel::Transitions { self.steps } else { Tally::default() }
+    }
+
+    /// In a cover of items: each child of each element type, and the absence of each optional one.
+    pub fn children(&self) -> Tally {
+        if self.level == CoverLevel::Items { self.steps } else { Tally::default() }
+    }
+
+    /// In a cover of items: the absence of each optional attribute of each element type.
+    pub fn omissions(&self) -> Tally {
+        self.omissions
+    }
+
+    /// In a cover of items: the enumerated values of each attribute and text. An enumeration of more
+    /// than 16 values counts once for each attribute or element name that has it.
+    pub fn values(&self) -> Tally {
+        self.values
+    }
+
+    /// What no document can have: declared elements, attributes as `element/@attribute`, and then what
+    /// keys rule out, such as `list/item after item` or `item without @id`.
+    pub fn unreachable(&self) -> &[String] {
+        &self.unreachable
+    }
+
+    /// For each of [`Cover::unreachable`], why, as a sentence without its full stop.
+    pub fn reasons(&self) -> &[String] {
+        &self.reasons
+    }
+
+    /// What is in none of the documents although it is not proved impossible, each with what stood in the way.
+    pub fn missed(&self) -> &[String] {
+        &self.missed
+    }
+}
+
+impl Writer {
+    /// A few small documents that together use every reachable element, attribute and
+    /// content-model transition. The time is near the size of the result.
+    ///
+    /// ```
+    /// use rand::SeedableRng;
+    /// use xml_schemas::{Kind, Options, Schema};
+    ///
+    /// let dtd = b"<!ELEMENT a (b | c)> <!ELEMENT b EMPTY> <!ELEMENT c EMPTY> <!ELEMENT d EMPTY>
+    ///     <!ATTLIST c to IDREF #IMPLIED> <!ATTLIST a id ID #IMPLIED>";
+    /// let (options, context) = (Options::default().with_root("a"), tree_core::Context::default());
+    /// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?.writer(&context)?;
+    /// let cover = writer.cover(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
+    /// assert_eq!((cover.documents().len(), cover.attributes().covered), (2, 2));
+    /// assert_eq!(cover.unreachable(), ["d"]);
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn cover<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Cover, Error> {
+        self.cover_at(CoverLevel::Transitions, rng)
+    }
+
+    /// As [`Writer::cover`], at the given level. A cover of items has every element, attribute and
+    /// enumerated value, and each optional one both present and absent. It is much the smaller.
+    ///
+    /// ```
+    /// use rand::SeedableRng;
+    /// use xml_schemas::edtd::CoverLevel;
+    /// use xml_schemas::{Kind, Options, Schema};
+    ///
+    /// let dtd = b"<!ELEMENT a (b?, c?)> <!ELEMENT b EMPTY> <!ELEMENT c EMPTY> <!ATTLIST a on (yes) #IMPLIED>";
+    /// let (options, context) = (Options::default().with_root("a"), tree_core::Context::default());
+    /// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?.writer(&context)?;
+    /// let cover = writer.cover_at(CoverLevel::Items, &mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
+    /// assert_eq!(cover.documents(), [r#"<a on="yes"><b/><c/></a>"#, "<a/>"]);
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a content model is nested too deeply, or a document would pass the limit on size.
+    pub fn cover_at<R: Rng + ?Sized>(
+        &self,
+        level: CoverLevel,
+        rng: &mut R,
+    ) -> Result<Cover, Error> {
+        let Prepared { edtd, vocabulary, outfitter, context, .. } = &*self.prepared;
+        let inventory = outfitter.inventory();
+        let enumerations = match level {
+            CoverLevel::Items => inventory.enumerations(vocabulary),
+            _ => Vec::new(),
+        };
+        let checklist = Checklist::new(edtd, level, context)?;
+        let planner = Planner::new(edtd, self.rules(), context);
+        let useful: Vec<_> = checklist.useful_types().collect();
+        let missing = Missing::new(level, &useful, vocabulary, inventory, &enumerations, &planner);
+        let all = missing.counts();
+        let mut builder = Builder {
+            writer: self,
+            level,
+            inventory,
+            conditions: &self.conditions(),
+            planner,
+            checklist,
+            missing,
+            dice: Dice::new(rng.next_u64()),
+            documents: Vec::new(),
+        };
+        let mut leftovers = Leftovers::default();
+        builder.refute_items(&mut leftovers);
+        builder.run_rounds()?;
+        builder.settle(&mut leftovers);
+
+        let Builder { checklist, missing, documents, .. } = builder;
+        let used = useful.iter().filter(|&&ty| checklist.is_used(ty)).count();
+        let steps = checklist.step_count();
+        let missed = missing.counts();
+        let impossible = leftovers.impossible_items;
+        let mut unreachable = self.unreachable(&useful);
+        for (name, reason) in leftovers.impossible {
+            unreachable.entry(name).or_insert(reason);
+        }
+        let (unreachable, reasons) = unreachable.into_iter().unzip();
+        Ok(Cover {
+            documents,
+            level,
+            elements: Tally {
+                covered: used,
+                total: useful.len(),
+                impossible: leftovers.impossible_types.len(),
+            },
+            attributes: Tally::new(all.attributes, missed.attributes, impossible.attributes),
+            steps: Tally {
+                covered: steps - checklist.missing().len(),
+                total: steps,
+                impossible: leftovers.impossible_steps,
+            },
+            omissions: Tally::new(all.omissions, missed.omissions, impossible.omissions),
+            values: Tally::new(all.values, missed.values, impossible.values),
+            unreachable,
+            reasons,
+            missed: leftovers.missed.into_iter().collect(),
+        })
+    }
+}

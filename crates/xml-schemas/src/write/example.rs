@@ -1,0 +1,182 @@
+//! One document for a person to read: the fullest that is still usable, or the smallest.
+
+use edtd::{Planner, Rule, Search, TypeId};
+use rand::Rng;
+use tree_core::{Context, Error, Forest, HashSet, IndexSet, InputError};
+
+use super::draft::Wishes;
+use super::{Draft, Item, Slot, State, Unmet, Wish, Writer};
+use crate::Schema;
+use crate::dice::Dice;
+
+/// With more optional attributes than this, each is shown once and not for each type that has it.
+const MAX_ATTRIBUTES: usize = 1500;
+
+impl Schema {
+    /// One indented, valid document with every optional element and attribute that can stand together,
+    /// or `None` if there is no valid document. It has plausible values, and `xsi:type` only where that is needed.
+    ///
+    /// Each element type is shown in full once and is as small as possible elsewhere, which cuts recursion
+    /// short. A large schema is cut off as [`Planner::example`] says, which also has the cost.
+    ///
+    /// ```
+    /// use rand::SeedableRng;
+    /// use xml_schemas::{Kind, Options, Schema};
+    ///
+    /// let dtd = b"<!ELEMENT a (b?, a?)> <!ELEMENT b EMPTY> <!ATTLIST b on (yes) #IMPLIED>";
+    /// let (options, context) = (Options::default().with_root("a"), tree_core::Context::default());
+    /// let schema = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?;
+    /// let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    /// assert!(schema.example(&mut rng, &context)?.unwrap().ends_with("<a>\n  <b on=\"yes\"/>\n  <a/>\n</a>"));
+    /// assert!(schema.minimal_example(&mut rng, &context)?.unwrap().ends_with("\n<a/>"));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the document would pass a limit, or no values were found that meet its keys.
+    pub fn example<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        context: &Context,
+    ) -> Result<Option<String>, Error> {
+        self.example_of(Extent::Full, rng, context)
+    }
+
+    /// As [`Schema::example`], but a valid document with the fewest elements, and without optional
+    /// attributes or text but for those that keys need. The time is near the size of the schema.
+    ///
+    /// # Errors
+    ///
+    /// If the document would pass a limit, or no values were found that meet its keys.
+    pub fn minimal_example<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        context: &Context,
+    ) -> Result<Option<String>, Error> {
+        self.example_of(Extent::Minimal, rng, context)
+    }
+
+    fn example_of<R: Rng + ?Sized>(
+        &self,
+        extent: Extent,
+        rng: &mut R,
+        context: &Context,
+    ) -> Result<Option<String>, Error> {
+        let mut dice = Dice::new(rng.next_u64());
+        // A declared type may have no valid element while one derived from it does.
+        for schema in [&self.with_needed_xsi_types(), self] {
+            let writer = schema.writer(context)?.with_pretty(true).with_plausible_values(true);
+            if let Some(document) = writer.example(extent, &mut dice)? {
+                return Ok(Some(document));
+            }
+        }
+        Ok(None)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    Full,
+    Minimal,
+}
+
+impl Writer {
+    fn example(&self, extent: Extent, dice: &mut Dice) -> Result<Option<String>, Error> {
+        let context = &self.prepared.context;
+        // This gives the limit on size its own error.
+        if self.edtd().smallest_tree(context)?.is_none() {
+            return Ok(None);
+        }
+        let mut planner = Planner::new(self.edtd(), self.rules(), context);
+        if extent == Extent::Full
+            && let Some(tree) = planner.example()?
+            && let Some(document) = self.write_full(tree, &mut planner, dice)
+        {
+            return Ok(Some(document));
+        }
+        // The smallest structure also stands in where keys rule out the full one.
+        match planner.smallest_tree() {
+            Search::Found { tree, .. } => Ok(Some(self.write_example(&tree, extent, dice)?)),
+            Search::Impossible(_) => Ok(None),
+            Search::Undecided => Err(InputError::new(
+                "the search for a structure that meets the keys ran out of work",
+            )
+            .into()),
+        }
+    }
+
+    fn write_full(
+        &self,
+        tree: Forest<TypeId>,
+        planner: &mut Planner<'_>,
+        dice: &mut Dice,
+    ) -> Option<String> {
+        let conditions = self.conditions();
+        let mut wanted = IndexSet::default();
+        for (&ty, wish) in tree.labels().iter().zip(self.full_wishes(&tree)) {
+            for attribute in wish.with {
+                wanted.extend(conditions.of(ty, Item::With(attribute)));
+            }
+        }
+        let rules: Vec<&Rule> = wanted.into_iter().map(|&id| &conditions.get(id).rule).collect();
+        let tree = planner.repair(tree, &rules)?;
+        self.write_example(&tree, Extent::Full, dice).ok()
+    }
+
+    fn write_example(
+        &self,
+        tree: &Forest<TypeId>,
+        extent: Extent,
+        dice: &mut Dice,
+    ) -> Result<String, Unmet> {
+        let bare = vec![Wish::default(); tree.len()];
+        let full = if extent == Extent::Full { self.full_wishes(tree) } else { Vec::new() };
+        let mut attempt = |exact| self.draft(tree, Wishes { exact, ..Wishes::default() }, dice);
+        let mut draft = match extent {
+            Extent::Full => attempt(&full).or_else(|_| attempt(&bare))?,
+            Extent::Minimal => attempt(&bare)?,
+        };
+        lay_out(&mut draft, extent);
+        let mut document = String::new();
+        self.emit(&draft, &mut document);
+        Ok(document)
+    }
+
+    /// All attributes for the fullest element of each type. The others get only one that carries their value.
+    fn full_wishes(&self, tree: &Forest<TypeId>) -> Vec<Wish<'static>> {
+        let elements = &self.prepared.vocabulary.elements;
+        let mut nodes: Vec<_> = tree.nodes().collect();
+        nodes.sort_by_key(|&node| (tree.label(node), std::cmp::Reverse(tree.size(node))));
+        nodes.dedup_by_key(|node| tree.label(*node));
+        nodes.sort_unstable();
+        let offered = |node| &elements[tree.label(node).index()].attributes;
+        let is_crowded =
+            nodes.iter().map(|&node| offered(node).len()).sum::<usize>() > MAX_ATTRIBUTES;
+
+        let mut wishes = vec![Wish::default(); tree.len()];
+        let mut shown = HashSet::default();
+        for node in nodes {
+            let is_wanted = |&attribute: &_| shown.insert(attribute) || !is_crowded;
+            wishes[node.index()].with = offered(node).iter().copied().filter(is_wanted).collect();
+        }
+        for (wish, ty) in wishes.iter_mut().zip(tree.labels()) {
+            wish.with.extend(elements[ty.index()].carrier);
+        }
+        wishes
+    }
+}
+
+/// Lets mixed content be indented too, where white space does no harm to validity. A minimal example
+/// loses the text that it does not need.
+fn lay_out(draft: &mut Draft<'_>, extent: Extent) {
+    for node in draft.tree.nodes().filter(|&node| draft.tree.size(node) > 1) {
+        draft.is_mixed[node.index()] = false;
+    }
+    for field in &mut draft.fields {
+        let is_free_text = matches!(field.slot, Slot::Text(_)) && field.is_optional;
+        if is_free_text && extent == Extent::Minimal {
+            field.state = State::Dropped;
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! What identity constraints need of the element structure for the sake of optional attributes.
+
+use edtd::{Edtd, Rule, TypeId};
+
+use super::routes::{Route, chain, selector};
+use super::rules::{Analysis, RowGroup, Scope};
+use super::{Category, Keys};
+use crate::keys::{Condition, Conditions, Domains};
+use crate::write::{AttributeId, Vocabulary};
+
+/// The optional attributes that a field can select in some rows.
+#[derive(Default)]
+struct OptionalField {
+    /// From the scope to the elements that can have them.
+    holders: Vec<Route>,
+    uses: Vec<(TypeId, AttributeId)>,
+}
+
+impl Keys {
+    /// Adds the conditions of all constraints that the trees of `edtd` can meet with.
+    pub(in crate::xsd) fn add_conditions(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        domains: &Domains,
+        out: &mut Conditions,
+    ) {
+        let analysis = Analysis::new(self, edtd, vocabulary, domains);
+        let scopes = analysis.all_scopes(edtd);
+        for scope in scopes.values().flatten() {
+            for group in &scope.groups {
+                match scope.constraint.category {
+                    Category::Unique => {}
+                    Category::Key => analysis.add_key_conditions(scope, group, out),
+                    Category::Reference(key) => {
+                        let key_scopes = scopes.get(&key).map_or(&[][..], Vec::as_slice);
+                        let title = self.constraint(key).title();
+                        analysis.add_reference_conditions(scope, group, key_scopes, &title, out);
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Analysis<'_> {
+    /// A reference needs a key once it has all its fields.
+    fn add_reference_conditions(
+        &self,
+        scope: &Scope<'_>,
+        group: &RowGroup,
+        key_scopes: &[Scope<'_>],
+        key_title: &str,
+        out: &mut Conditions,
+    ) {
+        if group.fields.iter().any(|field| field.possible.is_empty()) {
+            return;
+        }
+        for index in (0..group.fields.len()).filter(|&at| !group.fields[at].is_always_certain) {
+            let OptionalField { holders, uses } = self.optional_field(scope, group, index);
+            if uses.is_empty() {
+                continue;
+            }
+            let keys = self.keys_for(scope, group, key_scopes);
+            let lack = if keys.is_empty() { ", and there can be none" } else { "" };
+            let title = scope.constraint.title();
+            let mut others = group.fields.iter().enumerate().filter(|&(at, _)| at != index);
+            let condition = Condition {
+                rule: Rule::needs(selector(&scope.route()), selector(&holders), selector(&keys)),
+                reason: format!("{title} needs an element of {key_title} to refer to{lack}"),
+                is_necessary: others.all(|(_, field)| field.is_always_certain),
+            };
+            out.add_for_presence(condition, &uses);
+        }
+    }
+
+    /// A key needs each of its fields, so the only attribute that can be one must be there.
+    fn add_key_conditions(&self, scope: &Scope<'_>, group: &RowGroup, out: &mut Conditions) {
+        for (index, field) in scope.constraint.fields.iter().enumerate() {
+            let OptionalField { holders, uses } = self.optional_field(scope, group, index);
+            let facts = &group.fields[index];
+            let rows = group.routes.iter().flat_map(|route| route.ends(&scope.types));
+            let has_one_holder =
+                |&row: &TypeId| self.graph.occurrences(row, &facts.possible).max <= 1;
+            let has_one_name = field.paths.len() == 1 && uses.iter().all(|own| own.1 == uses[0].1);
+            if uses.is_empty() || !has_one_name || !rows.into_iter().all(has_one_holder) {
+                continue;
+            }
+            let title = scope.constraint.title();
+            let condition = Condition {
+                rule: Rule::at_most(selector(&scope.route()), selector(&holders), 0),
+                reason: format!("{title} needs `{}` in each element that it selects", field.source),
+                is_necessary: true,
+            };
+            out.add_for_absence(condition, &uses);
+        }
+    }
+
+    fn optional_field(&self, scope: &Scope<'_>, group: &RowGroup, index: usize) -> OptionalField {
+        let mut field = OptionalField::default();
+        for path in &scope.constraint.fields[index].paths {
+            let Some(test) = &path.attribute else { continue };
+            for to_row in &group.routes {
+                let below = self.graph.routes(to_row.ends(&scope.types), path);
+                for route in chain(std::slice::from_ref(to_row), &below) {
+                    for &ty in route.ends(&scope.types) {
+                        let found = self.keys.holder(ty).attributes(test, self.vocabulary);
+                        field.uses.extend(
+                            found.filter(|own| !own.is_required).map(|own| (ty, own.attribute)),
+                        );
+                    }
+                    field.holders.push(route);
+                }
+            }
+        }
+        field.uses.sort_unstable();
+        field.uses.dedup();
+        field
+    }
+}
