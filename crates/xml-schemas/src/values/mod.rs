@@ -12,6 +12,8 @@ mod numbering;
 mod pattern;
 mod plausible;
 mod roles;
+#[allow(dead_code)]
+mod sets;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -29,6 +31,8 @@ pub(crate) use inclusion::Inclusion;
 pub(crate) use numbering::Numbering;
 pub(crate) use plausible::{Meaning, Pools, Topic, free_text};
 pub(crate) use roles::RoleView;
+#[allow(unused_imports)]
+pub(crate) use sets::{Found, Solver, Strings};
 pub(crate) use value::Value;
 
 /// The namespace declarations in scope, which give QNames their meaning.
