@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use xml_schemas::{Values, Writer};
+use xml_schemas::{Schema, Values, Writer};
 
 use crate::failure::{Failure, Result};
 use crate::input::Input;
@@ -18,18 +18,22 @@ pub(crate) struct ValueFileArgs {
 }
 
 impl ValueFileArgs {
-    /// Gives `writer` the values of the file, if there is one.
-    pub(crate) fn apply(&self, writer: Writer, session: &Session) -> Result<Writer> {
-        match self.read(session)? {
-            Some(values) => with_values(writer, &values, session),
-            None => Ok(writer),
+    /// The values of the file, checked against the schema; none without a file. `schema` is `None`
+    /// if no XML documents are written.
+    pub(crate) fn checked(&self, schema: Option<&Schema>, session: &Session) -> Result<Values> {
+        if self.values.is_none() {
+            return Ok(Values::default());
         }
+        let schema = schema.ok_or_else(|| needs_documents("--values"))?;
+        let values = self.read(session)?;
+        with_values(schema.writer(&session.context)?, &values, session)?;
+        Ok(values)
     }
 
-    fn read(&self, session: &Session) -> Result<Option<Values>> {
-        let Some(path) = &self.values else { return Ok(None) };
+    fn read(&self, session: &Session) -> Result<Values> {
+        let Some(path) = &self.values else { return Ok(Values::default()) };
         let source = Input::open(path)?.source(&session.context)?;
-        Ok(Some(Values::from_json(source)?))
+        Ok(Values::from_json(source)?)
     }
 }
 
@@ -52,29 +56,31 @@ impl ValueArgs {
         basis: &Basis,
         session: &Session,
     ) -> Result<Option<Writer>> {
+        let has_values = self.keep_values || self.file.values.is_some();
         let Some(writer) = writer else {
-            if !self.keep_values && self.file.values.is_none() {
-                return Ok(None);
-            }
             let flag = if self.keep_values { "--keep-values" } else { "--values" };
-            return Err(Failure::input(format_args!(
-                "{flag} needs XML documents of a DTD, an XSD or a RELAX NG schema"
-            )));
+            return if has_values { Err(needs_documents(flag)) } else { Ok(None) };
         };
         let mut writer = writer.with_plausible_values(!matches!(basis, Basis::Uniform { .. }));
+        let mut values = self.file.read(session)?;
         if let Basis::Like(Likeness { examples, .. }) = basis {
             let documents = examples.iter().map(|example| (&example.name, &example.bytes));
             writer = writer.with_attributes_like(documents.clone())?;
             if self.keep_values {
-                let mut values = self.file.read(session)?.unwrap_or_default();
                 for (name, bytes) in documents {
                     values.add_document(writer.schema(), name, &bytes[..], &session.context)?;
                 }
-                return with_values(writer, &values, session).map(Some);
             }
         }
-        self.file.apply(writer, session).map(Some)
+        if has_values {
+            writer = with_values(writer, &values, session)?;
+        }
+        Ok(Some(writer))
     }
+}
+
+fn needs_documents(flag: &str) -> Failure {
+    Failure::input(format_args!("{flag} needs XML documents of a DTD, an XSD or a RELAX NG schema"))
 }
 
 fn with_values(writer: Writer, values: &Values, session: &Session) -> Result<Writer> {

@@ -9,6 +9,7 @@ use crate::failure::{Failure, Result, Status};
 use crate::language::{Language, ReadArgs};
 use crate::output::{check_free, write_named};
 use crate::session::{Seed, Session};
+use crate::value_args::ValueFileArgs;
 
 /// Write one indented document with every optional element and attribute, or the smallest
 #[derive(Debug, clap::Args)]
@@ -34,6 +35,8 @@ pub(crate) struct Args {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
+    values: ValueFileArgs,
+    #[command(flatten)]
     read: ReadArgs,
 }
 
@@ -45,12 +48,18 @@ impl Args {
         }
         let context = &session.context;
         let mut rng = session.chosen_seed().unwrap_or(Seed(0)).stream(0);
+        let written_schema = match &language {
+            Language::Xml(schema) if self.format != Some(Format::Term) => Some(schema),
+            _ => None,
+        };
+        let values = self.values.checked(written_schema, session)?;
         let document = match language {
             Language::Xml(schema) if self.format == Some(Format::Term) => {
                 self.structure(schema.with_needed_xsi_types().edtd(), session)?
             }
-            Language::Xml(schema) if self.minimal => schema.minimal_example(&mut rng, context)?,
-            Language::Xml(schema) => schema.example(&mut rng, context)?,
+            Language::Xml(schema) => {
+                schema.example_with_values(&values, self.minimal, &mut rng, context)?
+            }
             other => self.structure(other.edtd("example")?, session)?,
         };
         let Some(document) = document else {

@@ -38,6 +38,18 @@ fn scalars_keep_their_spelling_under_every_law() {
 }
 
 #[test]
+fn an_example_takes_the_values_too() {
+    let sandbox = shop();
+    sandbox.write("v.json", r#"{"price": [7.25]}"#);
+    for flags in ["", "--minimal"] {
+        let document = sandbox.ok(&format!("example shop.rnc --values v.json {flags}"));
+        assert!(document.contains(">7.25</price>"), "{document}");
+    }
+    sandbox.write("v.json", r#"{"price": ["cheap"]}"#);
+    assert_eq!(sandbox.run("example shop.rnc --values v.json", "").status, 2);
+}
+
+#[test]
 fn a_number_with_an_exponent_suits_a_decimal() {
     let sandbox = shop();
     for (number, plain) in

@@ -6,8 +6,8 @@ use tree_core::{Context, Error, Forest, HashSet, IndexSet, InputError};
 
 use super::draft::Wishes;
 use super::{Draft, Item, Slot, State, Unmet, Wish, Writer};
-use crate::Schema;
 use crate::dice::Dice;
+use crate::{Schema, Values};
 
 /// With more optional attributes than this, each is shown once and not for each type that has it.
 const MAX_ATTRIBUTES: usize = 1500;
@@ -40,7 +40,7 @@ impl Schema {
         rng: &mut R,
         context: &Context,
     ) -> Result<Option<String>, Error> {
-        self.example_of(Extent::Full, rng, context)
+        self.example_of(Extent::Full, &Values::default(), rng, context)
     }
 
     /// As [`Schema::example`], but a valid document with the fewest elements, and without optional
@@ -54,12 +54,42 @@ impl Schema {
         rng: &mut R,
         context: &Context,
     ) -> Result<Option<String>, Error> {
-        self.example_of(Extent::Minimal, rng, context)
+        self.example_of(Extent::Minimal, &Values::default(), rng, context)
+    }
+
+    /// As [`Schema::example`], or with `minimal` as [`Schema::minimal_example`], but it draws from
+    /// `values` wherever they fit. [`Writer::with_values`] tells of those that fit nowhere.
+    ///
+    /// ```
+    /// # use rand::SeedableRng;
+    /// # use xml_schemas::{Kind, Schema, Values};
+    /// # let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    /// let context = Default::default();
+    /// let schema = Schema::parse("a.dtd", b"<!ELEMENT a (#PCDATA)>", Kind::Dtd, &Default::default(), &context)?;
+    /// let mut values = Values::default();
+    /// values.insert("a", ["mine"])?;
+    /// assert!(schema.example_with_values(&values, false, &mut rng, &context)?.unwrap().ends_with("<a>mine</a>"));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Schema::example`].
+    pub fn example_with_values<R: Rng + ?Sized>(
+        &self,
+        values: &Values,
+        minimal: bool,
+        rng: &mut R,
+        context: &Context,
+    ) -> Result<Option<String>, Error> {
+        let extent = if minimal { Extent::Minimal } else { Extent::Full };
+        self.example_of(extent, values, rng, context)
     }
 
     fn example_of<R: Rng + ?Sized>(
         &self,
         extent: Extent,
+        values: &Values,
         rng: &mut R,
         context: &Context,
     ) -> Result<Option<String>, Error> {
@@ -67,6 +97,7 @@ impl Schema {
         // A declared type may have no valid element while one derived from it does.
         for schema in [&self.with_needed_xsi_types(), self] {
             let writer = schema.writer(context)?.with_pretty(true).with_plausible_values(true);
+            let writer = writer.with_fitting_values(values);
             if let Some(document) = writer.example(extent, &mut dice)? {
                 return Ok(Some(document));
             }

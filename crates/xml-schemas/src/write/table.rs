@@ -172,9 +172,11 @@ impl Row {
         wanted: &[AttributeId],
         outfit: &mut Outfit<'_, '_>,
     ) -> SmallVec<[usize; 8]> {
-        let is_settled = outfit.wants_no_others || !wanted.is_empty();
+        if outfit.wants_no_others && wanted.is_empty() {
+            return SmallVec::new();
+        }
         let (all, dice) = (0..self.optional.len(), outfit.dice());
-        if all.is_empty() || is_settled {
+        if all.is_empty() || !wanted.is_empty() {
             return all.filter(|&index| wanted.contains(&self.optional[index].0)).collect();
         }
         let roll = dice.below(128);

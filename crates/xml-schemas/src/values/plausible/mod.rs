@@ -65,36 +65,49 @@ impl Pools {
         }
     }
 
-    /// A value of the generator's type on the first of the `topics` that has one. `None` leaves
-    /// the value to the generator.
+    /// A value of the generator's type on the first of the `topics` that has one, the vague ones
+    /// last. `None` leaves the value to the generator.
     pub(crate) fn draw(
         &self,
         generator: &Generator,
         topics: [Option<Topic>; 2],
         dice: &mut Dice,
     ) -> Option<Cow<'_, str>> {
-        let topics = topics.into_iter().chain([self.type_topic]).flatten();
-        let clear = topics.clone().filter(|topic| !topic.row().is_vague);
-        let vague = topics.filter(|topic| topic.row().is_vague);
-        for topic in clear.chain(vague) {
-            let Some(pool) = self.named.get(topic.index()) else { break };
-            let pool = pool.get_or_init(|| named_pool(generator, topic));
-            if pool.texts.is_empty() {
-                continue;
-            }
-            if topic.row().is_unique {
-                let fresh = template::expand(pool.template, dice);
-                if generator.accepts_plainly(&fresh) {
-                    return Some(fresh.into());
+        let topics = [topics[0], topics[1], self.type_topic];
+        for is_vague in [false, true] {
+            for &topic in &topics {
+                if let Some(topic) = topic
+                    && topic.row().is_vague == is_vague
+                    && let Some(text) = self.draw_on(topic, generator, dice)
+                {
+                    return Some(text);
                 }
             }
-            return Some(dice.pick(&pool.texts).into());
         }
         let pool = self.unnamed.get_or_init(|| unnamed_pool(generator));
         if pool.is_empty() || self.has_boundaries && dice.one_in(UNUSUAL_ODDS) {
             return None;
         }
         Some(dice.pick(pool).into())
+    }
+
+    fn draw_on(
+        &self,
+        topic: Topic,
+        generator: &Generator,
+        dice: &mut Dice,
+    ) -> Option<Cow<'_, str>> {
+        let pool = self.named.get(topic.index())?.get_or_init(|| named_pool(generator, topic));
+        if pool.texts.is_empty() {
+            return None;
+        }
+        if topic.row().is_unique {
+            let fresh = template::expand(pool.template, dice);
+            if generator.accepts_plainly(&fresh) {
+                return Some(fresh.into());
+            }
+        }
+        Some(dice.pick(&pool.texts).into())
     }
 }
 

@@ -1,6 +1,7 @@
 //! Which optional attributes an element gets.
 
 use edtd::TypeId;
+use smallvec::SmallVec;
 use tree_core::{Error, HashMap};
 
 use crate::dice::Dice;
@@ -18,6 +19,9 @@ const BESIDE_CARRIER_ODDS: usize = 8;
 const FEWEST_LOTS: usize = 4;
 /// An attribute that is mostly noise is kept one time in this many.
 const NOISE_ODDS: usize = 32;
+
+/// The optional attributes of one element, which are usually few.
+pub(in crate::write) type Chosen = SmallVec<[AttributeId; 4]>;
 
 /// A probability.
 #[derive(Clone, Copy, Debug)]
@@ -63,8 +67,8 @@ impl AttributeRates {
     }
 
     /// The attributes for one element; `None` if the examples have none of its name.
-    pub(super) fn draw(&self, ty: TypeId, dice: &mut Dice) -> Option<Vec<AttributeId>> {
-        let mut chosen = Vec::new();
+    pub(super) fn draw(&self, ty: TypeId, dice: &mut Dice) -> Option<Chosen> {
+        let mut chosen = Chosen::new();
         for &(attribute, rate) in self.0[ty.index()].as_ref()? {
             if dice.between(1, rate.denominator.into()) <= rate.numerator.into() {
                 chosen.push(attribute);
@@ -96,9 +100,12 @@ fn smoothed_rates(
 
 /// The attributes for an element of which nothing is known: the one that carries its value, and a
 /// few others.
-pub(super) fn draw_few(vocabulary: &Vocabulary, ty: TypeId, dice: &mut Dice) -> Vec<AttributeId> {
+pub(super) fn draw_few(vocabulary: &Vocabulary, ty: TypeId, dice: &mut Dice) -> Chosen {
     let element = &vocabulary.elements[ty.index()];
-    let mut chosen = Vec::from_iter(element.carrier);
+    let mut chosen = Chosen::new();
+    if let Some(carrier) = element.carrier {
+        chosen.push(carrier);
+    }
     if element.attributes.is_empty() || !chosen.is_empty() && !dice.one_in(BESIDE_CARRIER_ODDS) {
         return chosen;
     }

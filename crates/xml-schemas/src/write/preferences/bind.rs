@@ -33,11 +33,12 @@ struct Binder<'a> {
     given: Given,
 }
 
+/// All that can be bound, and an error for each key that names nothing or has a forbidden value.
 pub(super) fn bind(
     values: &Values,
     schema: &Schema,
     vocabulary: &Vocabulary,
-) -> Result<Given, InputError> {
+) -> (Given, Vec<InputError>) {
     let edtd = schema.edtd();
     let mut types_by_name = IndexMap::<&str, Vec<TypeId>>::default();
     for ty in edtd.types() {
@@ -47,14 +48,16 @@ pub(super) fn bind(
     let given = Given { bindings: edtd.types().map(|_| Vec::new()).collect(), ..Given::default() };
     let mut binder =
         Binder { values, schema, vocabulary, types_by_name: types_by_name.collect(), given };
+    let mut errors = Vec::new();
     // The first binding that applies wins, so they are added from the most specific on.
     for (key, list) in most_specific_first(&values.listed) {
-        binder.bind_listed(key, list)?;
+        errors.extend(binder.bind_listed(key, list).err());
     }
     for (key, list) in most_specific_first(&values.kept) {
         binder.bind_kept(key, list);
     }
-    Ok(binder.given)
+    errors.sort_by_key(|error| error.location().map(|at| (at.line(), at.column())));
+    (binder.given, errors)
 }
 
 fn most_specific_first(lists: &IndexMap<Key, List>) -> Vec<(&Key, &List)> {
@@ -105,9 +108,8 @@ impl<'a> Binder<'a> {
             None => self.text_places(key, &types),
         };
         let places = places.map_err(error)?;
-        self.check_values(key, list, &places)?;
         self.add(list, &places, &path);
-        Ok(())
+        self.check_values(key, list, &places)
     }
 
     /// The types of the elements that a key calls `asked`, sorted.
@@ -186,13 +188,16 @@ impl<'a> Binder<'a> {
         if !places.is_empty() {
             return Ok(places);
         }
-        let owner = key.elements.last().map_or("the schema".into(), |name| format!("`{name}`"));
+        let message = match key.elements.last() {
+            Some(element) => format!("`{element}` has no attribute `{asked}`"),
+            None => format!("the schema's documents have no attribute `{asked}`"),
+        };
         let help = if self.types_meant(asked).is_empty() {
             suggest_local(asked, known.iter().map(|&id| self.vocabulary.attribute_name(id)))
         } else {
             format!("for the element, write `{asked}` without `@`")
         };
-        Err((format!("{owner} has no attribute `{asked}`"), help))
+        Err((message, help))
     }
 
     /// The text of each type or, if it has none, the attribute that carries its value.

@@ -6,7 +6,7 @@ use edtd::TypeId;
 use tree_core::{Forest, NodeId};
 
 use super::Preferences;
-use super::attributes::draw_few;
+use super::attributes::{Chosen, draw_few};
 use super::given::{Given, ListId, Pool};
 use super::plausible::Holder;
 use crate::values::free_text;
@@ -120,10 +120,7 @@ impl<'a> Draft<'a> {
 
     /// The optional attributes that `node` is to have; `None` leaves them to the outfitter.
     #[inline]
-    pub(in crate::write) fn preferred_attributes(
-        &mut self,
-        node: NodeId,
-    ) -> Option<Vec<AttributeId>> {
+    pub(in crate::write) fn preferred_attributes(&mut self, node: NodeId) -> Option<Chosen> {
         let Preferences { given, plausible, rates } = self.preferred.preferences;
         let ty = self.tree.label(node);
         if let Some(chosen) = rates.as_ref().and_then(|rates| rates.draw(ty, &mut self.dice)) {

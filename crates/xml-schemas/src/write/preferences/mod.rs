@@ -87,9 +87,19 @@ impl Writer {
     /// If a key names no text or attribute of the schema, or if all that it names refuse one of its
     /// values. The values of documents are never an error.
     pub fn with_values(mut self, values: &Values) -> Result<Self, InputError> {
-        let given = bind::bind(values, &self.prepared.schema, &self.prepared.vocabulary)?;
+        let (given, errors) = bind::bind(values, &self.prepared.schema, &self.prepared.vocabulary);
+        if let Some(error) = errors.into_iter().next() {
+            return Err(error);
+        }
         self.preferences.given = Some(Arc::new(given));
         Ok(self)
+    }
+
+    /// As [`Writer::with_values`], but it passes over the keys and values that fit nowhere.
+    pub(super) fn with_fitting_values(mut self, values: &Values) -> Self {
+        let (given, _) = bind::bind(values, &self.prepared.schema, &self.prepared.vocabulary);
+        self.preferences.given = Some(Arc::new(given));
+        self
     }
 
     /// The keys of [`Writer::with_values`] whose values cannot be used everywhere that they name.

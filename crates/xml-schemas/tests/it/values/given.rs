@@ -65,7 +65,7 @@ fn bad_keys_and_values_are_errors_in_every_format() {
         ),
         ("citty", &["a"], "the schema has no element `citty` (did you mean `city`?)"),
         ("unit", &["a"], "the schema has no element `unit` (for the attribute, write `@unit`)"),
-        ("@unt", &["a"], "the schema has no attribute `unt` (did you mean `unit`?)"),
+        ("@unt", &["a"], "the schema's documents have no attribute `unt` (did you mean `unit`?)"),
         ("city/@unit", &["a"], "`city` has no attribute `unit`"),
         ("box/price", &["a"], "`box` has no child `price`"),
         ("box", &["a"], "`box` has no text"),
