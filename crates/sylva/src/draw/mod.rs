@@ -76,7 +76,7 @@ impl<'a> Request<'a> {
 
     fn trees(&'a self, language: &'a Language, session: &Session) -> Result<Draw<'a>> {
         let edtd = language.edtd("sampling trees")?;
-        let sampler = trees::sampler(self, language, edtd, &[], session)?;
+        let sampler = trees::sampler(self, language, edtd, None, session)?;
         let mutator = self.invalid.then(|| Mutator::new(edtd, &session.context));
         Ok(Box::new(move |rng, out| {
             for _ in 0..NEAR_MISS_TREES {
@@ -111,7 +111,7 @@ impl<'a> Request<'a> {
         let sampler = if writer.edtd().is_empty() && !language.edtd("sampling")?.is_empty() {
             Err(Failure::no("no document of this schema can be written"))
         } else {
-            trees::sampler(self, language, writer.edtd(), writer.rules(), session)
+            trees::sampler(self, language, writer.edtd(), Some(writer), session)
         };
         let sampler = sampler.map_err(|failure| {
             writer.warnings().iter().take(1).fold(failure, Failure::with_help)

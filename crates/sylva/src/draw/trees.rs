@@ -1,6 +1,9 @@
 //! The sampler of a schema's typed trees, with what the user should know of it.
 
 use edtd::{Edtd, FitError, Law, Rule, SampleOptions, Sampler};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use xml_schemas::Writer;
 
 use super::sizes::no_member;
 use super::{Request, failure_of};
@@ -13,33 +16,55 @@ use crate::values::{Sizes, Weight};
 /// Uniform samples miss much of a schema if they have less than this share of its names.
 const POOR_REACH: f64 = 0.75;
 
-/// `edtd` is that of `language`, or a part of it. The trees meet the `rules`.
+/// `edtd` is that of `language`, or a part of it. The trees suit the keys of the `writer`.
 pub(super) fn sampler(
     request: &Request<'_>,
     language: &Language,
     edtd: &Edtd,
-    rules: &[Rule],
+    writer: Option<&Writer>,
     session: &Session,
 ) -> Result<Sampler> {
     let context = &session.context;
     let options = options(request, language)?;
     let smallest = options.first_size_in(edtd, 0..=u64::MAX, context)?;
     let sizes = request.sizes(smallest)?;
-    let with_rules = options.clone().with_rules(rules.iter().cloned());
-    let sampler =
-        Sampler::fitted(edtd, sizes.range(), &law(request, language)?, &with_rules, context);
-    let sampler = sampler.map_err(|error| match error {
-        FitError::Sampler(tree_core::Error::Limit(limit))
-            if limit.message().contains("ambiguous") =>
-        {
-            Failure::from(limit).with_help("--approx draws typings uniformly instead of trees")
-        }
-        FitError::Sampler(other) => other.into(),
-        FitError::Law(error) => failure_of(error, request),
-    })?;
-    let Some(sampler) = sampler else {
-        return Err(why_none(request, edtd, &options, sizes, smallest, session)?);
+    let law = law(request, language)?;
+    let build = |rules: &[Rule]| {
+        let with_rules = options.clone().with_rules(rules.iter().cloned());
+        Sampler::fitted(edtd, sizes.range(), &law, &with_rules, context).map_err(
+            |error| match error {
+                FitError::Sampler(tree_core::Error::Limit(limit))
+                    if limit.message().contains("ambiguous") =>
+                {
+                    Failure::from(limit)
+                        .with_help("--approx draws typings uniformly instead of trees")
+                }
+                FitError::Sampler(other) => other.into(),
+                FitError::Law(error) => failure_of(error, request),
+            },
+        )
     };
+    // Trials have a generator of their own, so the law does not depend on the seed.
+    let mut trials = ChaCha8Rng::seed_from_u64(0);
+    let built = match writer {
+        Some(writer) => writer.sampler(build, &mut trials)?,
+        None => build(&[])?.map(|sampler| (sampler, Vec::new())),
+    };
+    let Some((sampler, warnings)) = built else {
+        let mut failure = why_none(request, edtd, &options, sizes, smallest, session)?;
+        // A structure that ignores the keys shows what is in the way.
+        if let Some(writer) = writer
+            && let Some(sampler) = build(&[])?
+            && let Err(unmet) =
+                writer.write(&sampler.sample(&mut trials)?, &mut trials, &mut String::new())
+        {
+            failure = failure.with_help(format_args!("for example, {unmet}"));
+        }
+        return Err(failure);
+    };
+    for warning in warnings {
+        session.warn(warning);
+    }
     warn_of_law(request, edtd, &sampler, session);
     let is_default = matches!(request.basis, Basis::Uniform { is_chosen: false })
         && request.weights.is_empty()

@@ -27,6 +27,16 @@ fn compared_type(vocabulary: &Vocabulary, ty: ValueId) -> &Arc<SimpleType> {
     }
 }
 
+/// Whether values of the two types can be equal at all. Xerces and libxml2 hold an attribute without
+/// a type equal to no string.
+pub(crate) fn are_comparable(vocabulary: &Vocabulary, first: ValueId, second: ValueId) -> bool {
+    let is_untyped = |ty| {
+        let variety = &vocabulary.plan(ty).whole_type().variety;
+        matches!(variety, Variety::Atomic(builtin) if builtin.name == "anySimpleType")
+    };
+    is_untyped(first) == is_untyped(second)
+}
+
 /// The value of `text` in a field of type `ty`, as keys compare it.
 pub(super) fn parse(vocabulary: &Vocabulary, ty: ValueId, text: &str) -> Option<Value> {
     let plan = vocabulary.plan(ty);

@@ -19,7 +19,7 @@ mod search;
 use edtd::Edtd;
 
 pub(crate) use conditions::{Condition, Conditions};
-pub(crate) use domain::{Domains, FEW_VALUES};
+pub(crate) use domain::{Domains, FEW_VALUES, are_comparable};
 pub(crate) use ids::{IdSlots, NameUse};
 pub(crate) use problem::{
     Absence, Blank, Cell, Demand, Origin, Problem, TableId, Variable, VariableId,
@@ -29,6 +29,20 @@ pub(crate) use requirements::Requirements;
 use crate::Schema;
 use crate::format::Outfitter;
 use crate::write::{Draft, Vocabulary};
+
+/// Why a draft could not be made valid.
+#[derive(Debug)]
+pub(crate) struct Failure {
+    pub(crate) message: String,
+    /// The title of the identity constraint for which no values were found, if that is the cause.
+    pub(crate) constraint: Option<String>,
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Self {
+        Self { message, constraint: None }
+    }
+}
 
 /// What a writer prepares for keys, IDs and references.
 #[derive(Debug)]
@@ -74,7 +88,7 @@ impl KeyPlan {
         &self,
         draft: &mut Draft<'_>,
         outfitter: &dyn Outfitter,
-    ) -> Result<(), String> {
+    ) -> Result<(), Failure> {
         let are_ids_settled = draft.resolve_plain_references(&self.slots);
         let mut problem = Problem::new(draft);
         outfitter.pose_constraints(draft, &mut problem)?;
@@ -88,6 +102,9 @@ impl KeyPlan {
             let texts = search::solve(&problem, draft, &self.domains)?;
             problem.apply(texts, draft);
         }
-        if involves_ids { self.check_ids(draft) } else { Ok(()) }
+        if involves_ids {
+            self.check_ids(draft)?;
+        }
+        Ok(())
     }
 }

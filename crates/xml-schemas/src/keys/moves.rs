@@ -1,11 +1,12 @@
 //! What can be done at each step of a search, best first.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
 use super::assignment::Setting;
-use super::domain::Domain;
+use super::domain::{Domain, are_comparable};
 use super::order::{Step, Task};
 use super::problem::{Absence, Cell, Demand, RowId, VariableId};
 use super::search::Search;
@@ -50,8 +51,12 @@ pub(super) enum Move {
     Blank(usize),
     LeaveOut(VariableId),
     Link(RowId),
-    /// Try this many keys in turn, but for those listed, which have been tried.
-    LinkAny(usize, SmallVec<[RowId; 3]>),
+    /// Try `count` of the targets numbered `keys` in turn, but for those that were `tried` before.
+    LinkAny {
+        keys: Range<usize>,
+        count: usize,
+        tried: SmallVec<[RowId; 3]>,
+    },
     Pin(RowId),
     /// Give both variables, which may be the same, a value from `source` that lies `within` a domain.
     Give {
@@ -65,7 +70,7 @@ impl Move {
     /// How many different tries it stands for, at most.
     pub(super) fn tries(&self) -> usize {
         match self {
-            Self::LinkAny(count, _) => *count,
+            Self::LinkAny { count, .. } => *count,
             Self::Give { source: Source::Redrawn(_), .. } => REDRAWS,
             Self::Give { source: Source::Drawn(_), .. } => DRAWS,
             Self::Give { source: Source::Numbered(_), .. } => usize::MAX,
@@ -152,35 +157,51 @@ impl Search<'_, '_> {
             }
         }
 
-        let tuple = self.expected_tuple(step.row);
+        let likely = self.likely_keys(step.row);
+        moves.extend(likely.iter().copied().map(Move::Link));
         let targets = &self.targets[row.table.index()];
+        if likely.len() < targets.rows.len() {
+            let any = |keys: Range<usize>, count: usize| Move::LinkAny {
+                count: count.min(keys.len()),
+                keys,
+                tried: likely.clone(),
+            };
+            let is_crowded =
+                targets.rows.len() > CROWDED_KEYS && self.crowded.contains(&self.pool(step));
+            if is_crowded && !last_resorts.is_empty() {
+                moves.push(any(0..targets.rows.len(), CROWDED_KEYS));
+                moves.append(&mut last_resorts);
+            }
+            moves.push(any(0..targets.portable, usize::MAX));
+            moves.push(any(targets.portable..targets.rows.len(), usize::MAX));
+            moves.push(Move::NoteCrowding);
+        }
+        moves.extend(last_resorts);
+        moves
+    }
+
+    /// A key that equals `row` already, a random one, and the one that did for the reference before.
+    fn likely_keys(&mut self, row: RowId) -> SmallVec<[RowId; 3]> {
+        let table = self.problem.row(row).table;
+        let tuple = self.expected_tuple(row);
+        let targets = &self.targets[table.index()];
+        let last_inner = self.problem.table(table).referred().last();
+        let is_portable = |&key: &RowId| {
+            !self.is_inner(row, key) || Some(self.problem.row(key).table) == last_inner
+        };
         let equal = tuple.and_then(|tuple| {
-            self.assignment.find_key(row.table, &tuple).or(targets.drafted.get(&tuple).copied())
+            let settled = self.assignment.find_key(table, &tuple).filter(is_portable);
+            settled.or(targets.drafted.get(&tuple).copied())
         });
-        let random = targets.rows.get(self.draft.dice.below(targets.rows.len())).copied();
-        let mut likely = SmallVec::<[RowId; 3]>::new();
-        for key in [equal, random, targets.latest].into_iter().flatten() {
+        let latest = targets.latest.filter(is_portable);
+        let random = targets.rows.get(self.draft.dice.below(targets.portable)).copied();
+        let mut likely = SmallVec::new();
+        for key in [equal, random, latest].into_iter().flatten() {
             if !likely.contains(&key) {
                 likely.push(key);
             }
         }
-        moves.extend(likely.iter().copied().map(Move::Link));
-        let count = targets.rows.len();
-        if count == likely.len() {
-            moves.extend(last_resorts);
-            return moves;
-        }
-        if !last_resorts.is_empty()
-            && count > CROWDED_KEYS
-            && self.crowded.contains(&self.pool(step))
-        {
-            moves.push(Move::LinkAny(CROWDED_KEYS, likely.clone()));
-            moves.append(&mut last_resorts);
-        }
-        moves.push(Move::LinkAny(count, likely));
-        moves.push(Move::NoteCrowding);
-        moves.extend(last_resorts);
-        moves
+        likely
     }
 
     /// The pairs of a variable of each cell that can still be the ones with a value.
@@ -199,8 +220,18 @@ impl Search<'_, '_> {
             open
         };
         let seconds = candidates(second);
-        let firsts = candidates(first).into_iter();
-        firsts.flat_map(|first| seconds.iter().map(move |&second| [first, second])).collect()
+        let mut pairs = SmallVec::new();
+        for first in candidates(first) {
+            for &second in &seconds {
+                let types = self.problem.variable(first).ty.zip(self.problem.variable(second).ty);
+                if types
+                    .is_none_or(|(own, other)| are_comparable(self.draft.vocabulary, own, other))
+                {
+                    pairs.push([first, second]);
+                }
+            }
+        }
+        pairs
     }
 
     fn match_moves(&mut self, row: RowId, key: RowId, cell: usize) -> Moves {

@@ -8,11 +8,12 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use tree_core::{HashMap, HashSet};
 
+use super::Failure;
 use super::assignment::{Assignment, Conflict, Setting, Tuple, ValueNumber};
 use super::domain::{self, Domain, Domains};
 use super::moves::{Move, Moves, Source};
 use super::order::{Planner, Step, Task, independent_parts, kind_of};
-use super::problem::{Origin, Problem, RowId, TableId, VariableId};
+use super::problem::{Demand, Origin, Problem, RowId, TableId, VariableId};
 use crate::values::Value;
 use crate::write::{Draft, ValueId};
 
@@ -60,6 +61,9 @@ struct Stuck {
 #[derive(Default)]
 pub(super) struct Targets {
     pub(super) rows: Vec<RowId>,
+    /// How many of them, at the front, every validator sees. Of the tables of inner scopes, Xerces
+    /// remembers only the last.
+    pub(super) portable: usize,
     /// By the values that the draft gave them.
     pub(super) drafted: HashMap<Tuple, RowId>,
     /// The one that was last referred to.
@@ -92,7 +96,7 @@ pub(super) fn solve<'p>(
     problem: &'p Problem<'p>,
     draft: &'p mut Draft<'_>,
     domains: &'p Domains,
-) -> Result<Vec<Option<String>>, String> {
+) -> Result<Vec<Option<String>>, Failure> {
     let mut search = Search {
         problem,
         assignment: Assignment::new(problem, draft.tree),
@@ -114,7 +118,11 @@ pub(super) fn solve<'p>(
     }
     for rows in independent_parts(problem, &search.assignment) {
         if let Err(row) = search.solve_part(&rows, &sizes, &is_referred) {
-            return Err(search.explain(row));
+            let constraint = match problem.table_of(row).origin {
+                Origin::Constraint(title) => Some(title.into()),
+                Origin::Ids => None,
+            };
+            return Err(Failure { message: search.explain(row), constraint });
         }
     }
     Ok(search.assignment.into_texts())
@@ -140,10 +148,13 @@ impl Search<'_, '_> {
         let problem = self.problem;
         for table in &problem.tables {
             let mut targets = Targets::default();
-            for key in table.referred() {
-                targets.rows.extend(&problem.table(key).rows);
+            if let Demand::Reference { own, inner } = &table.demand {
+                let rows = |key: &TableId| &problem.table(*key).rows;
+                targets.rows.extend(own.iter().chain(inner.last()).flat_map(rows));
+                targets.portable = targets.rows.len();
+                targets.rows.extend(inner.iter().rev().skip(1).flat_map(rows));
             }
-            for &row in &targets.rows {
+            for &row in &targets.rows[..targets.portable] {
                 targets.drafted.extend(self.expected_tuple(row).map(|tuple| (tuple, row)));
             }
             self.targets.push(targets);
@@ -291,9 +302,8 @@ impl Search<'_, '_> {
             }
             Move::LeaveOut(variable) => self.leave_out(*variable),
             Move::Link(key) => self.link(step.row, *key),
-            Move::LinkAny(_, tried) => {
-                let index =
-                    self.next_index(step, frame, self.targets[row.table.index()].rows.len());
+            Move::LinkAny { keys, tried, .. } => {
+                let index = keys.start + self.next_index(step, frame, keys.len());
                 let key = self.targets[row.table.index()].rows[index];
                 !tried.contains(&key) && self.link(step.row, key)
             }

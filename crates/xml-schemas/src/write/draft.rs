@@ -9,7 +9,7 @@ use super::preferences::{Preferences, Preferred};
 use super::{AttributeId, ValueId, Vocabulary, Wish};
 use crate::dice::Dice;
 use crate::format::Outfitter;
-use crate::keys::KeyPlan;
+use crate::keys::{Failure, KeyPlan};
 use crate::values::{Role, push_words};
 
 /// Where in its element a [`Field`] stands.
@@ -103,7 +103,7 @@ impl<'a> Draft<'a> {
         wishes: Wishes<'a>,
         preferences: &'a Preferences,
         dice: Dice,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Failure> {
         let mut draft = Self {
             vocabulary,
             outfitter,
@@ -125,7 +125,10 @@ impl<'a> Draft<'a> {
         }
         keys.meet(&mut draft, outfitter)?;
         outfitter.finish(&mut draft)?;
-        draft.unmet.take().map_or(Ok(draft), Err)
+        match draft.unmet.take() {
+            Some(constraint) => Err(constraint.into()),
+            None => Ok(draft),
+        }
     }
 
     /// `children` is scratch space.

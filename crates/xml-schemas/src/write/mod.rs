@@ -9,6 +9,7 @@ mod edit;
 mod example;
 mod invalid;
 mod items;
+mod narrowing;
 mod preferences;
 mod references;
 mod serialize;
@@ -32,7 +33,7 @@ pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
 
 use crate::dice::Dice;
 use crate::format::Outfitter;
-use crate::keys::{Conditions, KeyPlan, Requirements};
+use crate::keys::{Conditions, Failure, KeyPlan, Requirements};
 use crate::{Schema, Violation};
 
 /// Attempts to give one structure its attributes and text.
@@ -174,7 +175,7 @@ impl Writer {
     }
 
     /// Why each of the [`Writer::rules`] must hold, in their order, as a sentence without its full stop.
-    pub fn rule_reasons(&self) -> &[String] {
+    pub(crate) fn rule_reasons(&self) -> &[String] {
         self.requirements().reasons()
     }
 
@@ -235,17 +236,32 @@ impl Writer {
         wishes: Wishes<'a>,
         dice: &mut Dice,
     ) -> Result<Draft<'a>, Unmet> {
-        let Prepared { vocabulary, outfitter, keys, .. } = &*self.prepared;
+        let vocabulary = &self.prepared.vocabulary;
         if !vocabulary.unwritable.is_empty()
             && let Some(reason) = tree.labels().iter().find_map(|ty| vocabulary.unwritable.get(ty))
         {
             return Err(Unmet(format!("an element cannot be made valid: {reason}")));
         }
-        let mut attempt = || {
-            let dice = Dice::new(dice.bits());
-            Draft::new(vocabulary, &**outfitter, keys, tree, wishes, &self.preferences, dice)
-        };
-        (1..DRESSINGS).fold(attempt(), |draft, _| draft.or_else(|_| attempt())).map_err(Unmet)
+        let mut message = String::new();
+        for _ in 0..DRESSINGS {
+            match self.try_draft(tree, wishes, Dice::new(dice.bits())) {
+                Ok(draft) => return Ok(draft),
+                // Keys choose their attributes themselves, so other ones would not help them.
+                Err(Failure { message, constraint: Some(_) }) => return Err(Unmet(message)),
+                Err(failure) => message = failure.message,
+            }
+        }
+        Err(Unmet(message))
+    }
+
+    fn try_draft<'a>(
+        &'a self,
+        tree: &'a Forest<TypeId>,
+        wishes: Wishes<'a>,
+        dice: Dice,
+    ) -> Result<Draft<'a>, Failure> {
+        let Prepared { vocabulary, outfitter, keys, .. } = &*self.prepared;
+        Draft::new(vocabulary, &**outfitter, keys, tree, wishes, &self.preferences, dice)
     }
 
     fn emit(&self, draft: &Draft<'_>, out: &mut String) {

@@ -3,7 +3,7 @@
 mod counts;
 mod dtd;
 mod files;
-mod identity;
+mod keys;
 mod layouts;
 mod prefixes;
 mod values;

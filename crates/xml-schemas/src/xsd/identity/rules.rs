@@ -9,7 +9,7 @@ use tree_core::{HashSet, IndexMap, IndexSet};
 use super::holders::Contents;
 use super::routes::{Route, TypeGraph, chain, selector};
 use super::{Category, Constraint, ConstraintId, Keys, Selection};
-use crate::keys::{Domains, FEW_VALUES, Requirements};
+use crate::keys::{Domains, FEW_VALUES, Requirements, are_comparable};
 use crate::values::Value;
 use crate::write::{ValueId, Vocabulary};
 
@@ -80,6 +80,20 @@ impl Scope<'_> {
     pub(super) fn route(&self) -> [Route; 1] {
         [Route::descendants(&self.types)]
     }
+
+    /// Notes the rows that may be forced to have all their fields.
+    fn add_rows(&self, out: &mut Requirements) {
+        let is_key = self.constraint.category == Category::Key;
+        let mut rows = Vec::new();
+        for group in &self.groups {
+            if is_key || group.fields.iter().all(|field| !field.certain.is_empty()) {
+                rows.extend(group.routes.iter().cloned());
+            }
+        }
+        if !rows.is_empty() {
+            out.add_rows(self.constraint.title(), selector(&self.route()), selector(&rows));
+        }
+    }
 }
 
 pub(super) struct Analysis<'a> {
@@ -101,6 +115,7 @@ impl Keys {
         let analysis = Analysis::new(self, edtd, vocabulary, domains);
         let scopes = analysis.all_scopes(edtd);
         for scope in scopes.values().flatten() {
+            scope.add_rows(out);
             analysis.add_field_rules(scope, out);
             if let Category::Reference(key) = scope.constraint.category {
                 let keys = scopes.get(&key).map_or(&[][..], Vec::as_slice);
@@ -318,7 +333,10 @@ impl<'a> Analysis<'a> {
 
     fn may_be_equal(&self, first: &[ValueId], second: &[ValueId]) -> bool {
         let shares = |&own: &ValueId| {
-            let is_disjoint = |&other| self.domains.get(&[own, other], self.vocabulary).is_empty();
+            let is_disjoint = |&other| {
+                !are_comparable(self.vocabulary, own, other)
+                    || self.domains.get(&[own, other], self.vocabulary).is_empty()
+            };
             second.contains(&own) || !second.iter().all(is_disjoint)
         };
         first.iter().any(shares)
