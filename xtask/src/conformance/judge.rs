@@ -58,13 +58,13 @@ pub(super) fn judge_with_catalog(
 /// xmllint compiles a DTD anew for each file, which takes up to a second. So the documents go below one root,
 /// each with IDs of its own, and its messages are told apart by their lines.
 fn judge_under_dtd(dtd: &Path, files: &[PathBuf]) -> Result<Verdicts> {
-    let (mut text, mut owners) = ("<all-documents>\n".to_owned(), vec![None; 2]);
+    // `--dtdvalid` would ignore `--huge`, and take the entities of a large DTD for a bomb.
+    let system_id = std::path::absolute(dtd)?.to_string_lossy().replace(' ', "%20");
+    let mut text = format!("<!DOCTYPE all-documents SYSTEM \"{system_id}\"><all-documents>\n");
+    // By line number, from 0.
+    let mut owners = vec![None; 2];
     for (number, file) in files.iter().enumerate() {
-        let document = std::fs::read_to_string(file)?;
-        let document = document
-            .strip_prefix("<?xml")
-            .and_then(|rest| rest.split_once("?>"))
-            .map_or(&*document, |parts| parts.1);
+        let document = without_declarations(&std::fs::read_to_string(file)?);
         for line in document.lines() {
             for (index, piece) in line.split("id-").enumerate() {
                 let is_id =
@@ -81,10 +81,8 @@ fn judge_under_dtd(dtd: &Path, files: &[PathBuf]) -> Result<Verdicts> {
     }
     let bundle = tempfile::NamedTempFile::new()?;
     std::fs::write(&bundle, text + "</all-documents>")?;
-    let output = command("xmllint", "--nonet --noout --huge --dtdvalid")
-        .arg(dtd)
-        .arg(bundle.path())
-        .output()?;
+    let output =
+        command("xmllint", "--nonet --noout --huge --valid").arg(bundle.path()).output()?;
     let (said, prefix) =
         (String::from_utf8_lossy(&output.stderr), format!("{}:", bundle.path().display()));
     if !said.contains("No declaration for element all-documents") {
@@ -100,6 +98,18 @@ fn judge_under_dtd(dtd: &Path, files: &[PathBuf]) -> Result<Verdicts> {
         }
     }
     Ok(verdicts)
+}
+
+/// A document without its XML declaration and its doctype, so that it can stand inside another.
+fn without_declarations(document: &str) -> String {
+    let mut text = document.trim_start_matches('\u{feff}');
+    if text.starts_with("<?xml ") {
+        text = text.split_once("?>").map_or(text, |(_, rest)| rest);
+    }
+    let Some((before, doctype)) = text.split_once("<!DOCTYPE") else { return text.to_owned() };
+    let has_subset = doctype.split('>').next().is_some_and(|head| head.contains('['));
+    let end = if has_subset { "]>" } else { ">" };
+    doctype.split_once(end).map_or(text.to_owned(), |(_, after)| format!("{before}{after}"))
 }
 
 /// The files that Python's xmlschema accepts, if it can judge them.

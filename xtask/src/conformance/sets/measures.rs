@@ -103,7 +103,12 @@ impl Trial<'_> {
     }
 
     pub(super) fn like(&self) -> Result<Outcome> {
-        let examples = self.set.judge(self.tools, &self.set.instances)?.valid;
+        let mut examples = BTreeSet::new();
+        // The documents of a DTD are judged as one file, in which real ones would share IDs.
+        let at_once = if self.set.is_xsd() { self.set.instances.len() } else { 1 };
+        for instances in self.set.instances.chunks(at_once) {
+            examples.extend(self.set.judge(self.tools, instances)?.valid);
+        }
         if examples.is_empty() {
             return Ok(Outcome::Skipped("no instance is valid".to_owned()));
         }
