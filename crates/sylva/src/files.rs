@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use tree_core::{Context, xml};
 
 use crate::failure::{Failure, Result};
+use crate::input::Input;
 
 const SYSTEM_CATALOG: &str = "/etc/xml/catalog";
 
@@ -26,6 +27,7 @@ impl FileArgs {
         let mut options = xml_schemas::Options::default();
         for catalog in &self.catalog {
             catalog.metadata().map_err(|error| Failure::io("read", catalog.display(), &error))?;
+            Input::protect(catalog);
             options = options.with_catalog(catalog);
         }
         let listed = std::env::var("XML_CATALOG_FILES").ok().filter(|_| self.catalog.is_empty());

@@ -75,13 +75,18 @@ impl Input {
         if path.as_os_str() != "-" {
             let name = path.display().to_string();
             let file = File::open(path).map_err(|error| Failure::io("read", &name, &error))?;
-            OPENED.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+            Self::protect(path);
             Ok(Self { name, reader: Box::new(file) })
         } else if STDIN_IS_TAKEN.swap(true, Ordering::Relaxed) {
             Err(Failure::input("only one file can be `-`, standard input"))
         } else {
             Ok(Self { name: "<stdin>".to_owned(), reader: Box::new(io::stdin()) })
         }
+    }
+
+    /// Keeps every output from replacing a file that is read.
+    pub(crate) fn protect(path: &Path) {
+        OPENED.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
     }
 
     pub(crate) fn was_opened(path: &Path) -> bool {

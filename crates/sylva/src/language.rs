@@ -69,6 +69,7 @@ impl ReadArgs {
         let bytes = input.bytes(context)?;
         let schema = Schema::parse(&input.name, &bytes, kind, &self.options()?, context)?;
         schema.warnings().iter().for_each(|warning| session.warn_of(warning));
+        schema.referenced_files().iter().for_each(|path| Input::protect(path));
         Ok(Language::Xml(schema))
     }
 

@@ -5,27 +5,71 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 
+/// A whole file under a temporary name. It is removed if it is dropped.
+struct Staged {
+    file: NamedTempFile,
+    path: PathBuf,
+    force: bool,
+}
+
+impl Staged {
+    fn new(path: &Path, bytes: &[u8], force: bool) -> Result<Self> {
+        let write = || {
+            let directory = path.parent().unwrap_or(Path::new("."));
+            let mut builder = tempfile::Builder::new();
+            // Made here, so that the file has ordinary permissions and not a temporary file's.
+            let mut file =
+                builder.prefix(".sylva-").make_in(directory, |at| File::create_new(at))?;
+            if let Some(old) = force.then(|| fs::metadata(path).ok()).flatten() {
+                file.as_file().set_permissions(old.permissions())?;
+            }
+            file.write_all(bytes)?;
+            Ok(Self { file, path: path.to_owned(), force })
+        };
+        write().map_err(|error| cannot_write(path, &error))
+    }
+
+    fn rename(self) -> Result<()> {
+        let Self { file, path, force } = self;
+        let renamed = if force { file.persist(&path) } else { file.persist_noclobber(&path) };
+        renamed.map(drop).map_err(|failed| cannot_write(&path, &failed.error))
+    }
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> Failure {
+    match error.kind() {
+        io::ErrorKind::AlreadyExists => exists(path),
+        _ => Failure::io("write", path.display(), error),
+    }
+}
+
 /// Writes under a temporary name, then renames. Only `force` lets it replace a file.
 fn write_file(path: &Path, bytes: &[u8], force: bool) -> Result<()> {
-    let write = || {
-        let directory = path.parent().unwrap_or(Path::new("."));
-        let mut builder = tempfile::Builder::new();
-        // Made here, so that the file has ordinary permissions and not a temporary file's.
-        let mut file = builder.prefix(".sylva-").make_in(directory, |at| File::create_new(at))?;
-        if let Some(old) = force.then(|| fs::metadata(path).ok()).flatten() {
-            file.as_file().set_permissions(old.permissions())?;
+    Staged::new(path, bytes, force)?.rename()
+}
+
+/// Writes files that are of no use without each other. None gets its name before all names are
+/// checked and all texts are written, and the first gets it last.
+pub(crate) fn write_together(files: &[(PathBuf, &str)], force: bool) -> Result<()> {
+    for (path, _) in files {
+        check_free(path, force)?;
+        // A link would take one file away from the others, which it must stand beside.
+        if fs::symlink_metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+            let message = format!("{} is not a plain file", path.display());
+            let help = "the result is several files in one directory: write to another name";
+            return Err(Failure::input(message).with_help(help));
         }
-        file.write_all(bytes)?;
-        if force { file.persist(path) } else { file.persist_noclobber(path) }?;
-        Ok(())
-    };
-    write().map_err(|error: io::Error| match error.kind() {
-        io::ErrorKind::AlreadyExists => exists(path),
-        _ => Failure::io("write", path.display(), &error),
-    })
+    }
+    let mut staged = Vec::new();
+    for (path, text) in files {
+        staged.push(Staged::new(path, text.as_bytes(), force)?);
+    }
+    staged.into_iter().rev().try_for_each(Staged::rename)
 }
 
 /// Like [`write_file`] for a path that the user named, which may be a link, a pipe or a device.

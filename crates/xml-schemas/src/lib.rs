@@ -24,7 +24,7 @@ mod write;
 mod xsd;
 
 pub use compare::{CompareOptions, Comparison, Documents, ValueChange, Verdict, Version};
-pub use export::{Export, ExportError, Target};
+pub use export::{Export, ExportError, ExportFile, Target};
 pub use laws::Examples;
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};

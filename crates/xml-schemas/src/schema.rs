@@ -153,6 +153,7 @@ struct Loaded {
     notes: Vec<String>,
     catalogs: Arc<Catalogs>,
     allowed: Vec<PathBuf>,
+    referenced_files: Vec<PathBuf>,
 }
 
 impl Schema {
@@ -211,6 +212,7 @@ impl Schema {
             notes,
             catalogs,
             allowed,
+            referenced_files: files.paths_read(),
         })))
     }
 
@@ -223,6 +225,18 @@ impl Schema {
     /// element with `xsi:type`; in a DTD it is the name as written.
     pub fn edtd(&self) -> &Edtd {
         &self.0.edtd
+    }
+
+    /// The files that its includes, imports and entities led to, in the order in which they were read.
+    ///
+    /// ```
+    /// # use xml_schemas::{Kind, Schema};
+    /// let schema = Schema::parse("in", b"<!ELEMENT a EMPTY>", Kind::Dtd, &Default::default(), &Default::default())?;
+    /// assert!(schema.referenced_files().is_empty());
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn referenced_files(&self) -> &[PathBuf] {
+        &self.0.referenced_files
     }
 
     /// Faults of the schema that leave its meaning clear.
@@ -249,6 +263,7 @@ impl Schema {
             notes: Vec::new(),
             catalogs: self.0.catalogs.clone(),
             allowed: self.0.allowed.clone(),
+            referenced_files: self.0.referenced_files.clone(),
         }));
         Ok(if self.0.has_only_needed_types { widened.with_needed_xsi_types() } else { widened })
     }

@@ -1,6 +1,6 @@
 //! `sylva convert`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use mso_enum::Domain;
@@ -11,7 +11,7 @@ use crate::compressed;
 use crate::failure::{Failure, Result, Status};
 use crate::input::Kind;
 use crate::language::{Language, ReadArgs};
-use crate::output::write_named;
+use crate::output::{write_named, write_together};
 use crate::session::Session;
 
 /// Write a schema or a compressed forest in another format
@@ -19,8 +19,10 @@ use crate::session::Session;
 #[command(after_help = "\
 Examples:
   sylva convert docbookx.dtd --root article --to rng -o article.rng
+  sylva convert jats.dtd --root article --to xsd -o jats.xsd
   sylva convert pom.xsd --to dot | dot -Tsvg > pom.svg
 
+An XSD has one file for each namespace. -o names the main one, and the others are written beside it.
 The exit status is 1, with the reason, if the format cannot express the schema.")]
 pub(crate) struct Args {
     /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; or a forest, or a query; - for stdin
@@ -77,6 +79,9 @@ impl Args {
                 path.display()
             ));
         }
+        if let (Target::Xsd, Some(path)) = (self.to, out) {
+            return self.xsd_files(path, session);
+        }
         let bytes = match self.to {
             Target::Fslpb if out.is_none() => {
                 return Err(Failure::input("--to fslpb needs -o OUT"));
@@ -106,6 +111,39 @@ impl Args {
                 session.print_line(json!({ "text": String::from_utf8_lossy(&bytes) }))?
             }
             None => session.print(&String::from_utf8_lossy(&bytes))?,
+        }
+        Ok(Status::Yes)
+    }
+
+    /// Writes the main file to `path`, and the files of the other namespaces beside it.
+    fn xsd_files(&self, path: &Path, session: &Session) -> Result<Status> {
+        let main = path.file_name().unwrap_or_default();
+        let context = &session.context;
+        let export = match &self.read.load(&self.file, session)? {
+            Language::Xml(schema) => Export::xsd_files(schema, &main.to_string_lossy(), context),
+            other => {
+                Export::xsd_files_of_edtd(other.edtd("convert")?, &main.to_string_lossy(), context)
+            }
+        };
+        let export = with_notes_printed(export, session)?;
+        let mut files = vec![(path.to_owned(), export.text())];
+        for file in export.imported_files() {
+            files.push((path.with_file_name(file.name()), file.text()));
+        }
+        if files.len() == 1 {
+            write_named(path, export.text(), self.force)?;
+        } else if main.to_str().is_none() {
+            return Err(Failure::input(
+                "the files import each other, so OUT must be named in UTF-8",
+            ));
+        } else {
+            write_together(&files, self.force)?;
+        }
+        if session.json {
+            for (path, text) in &files {
+                session
+                    .print_line(json!({ "file": path.to_string_lossy(), "bytes": text.len() }))?;
+            }
         }
         Ok(Status::Yes)
     }
@@ -143,10 +181,16 @@ fn export(language: &Language, target: xml_schemas::Target, session: &Session) -
         Language::Xml(schema) => Export::of_schema(schema, target, &session.context),
         other => Export::of_edtd(other.edtd("convert")?, target, &session.context),
     };
+    Ok(with_notes_printed(export, session)?.text().to_owned())
+}
+
+fn with_notes_printed(export: Result<Export, ExportError>, session: &Session) -> Result<Export> {
     let export = export.map_err(|error| match error {
         ExportError::Limit(error) => error.into(),
+        ExportError::SecondNamespace(_) => Failure::no(error)
+            .with_help("with -o OUT.xsd, each further namespace gets a file beside OUT.xsd"),
         inexpressible => Failure::no(inexpressible),
     })?;
     export.notes().iter().for_each(|note| session.note(note));
-    Ok(export.text().to_owned())
+    Ok(export)
 }

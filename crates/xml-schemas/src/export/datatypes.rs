@@ -68,6 +68,7 @@ pub(super) fn enumeration_note(simple: &SimpleType, is_relax_ng: bool) -> Option
 }
 
 /// A value as it is written into a schema.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Listed {
     pub(super) text: String,
     /// Of a QName, which has the prefix `q` unless this is empty.

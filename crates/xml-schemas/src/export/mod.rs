@@ -1,17 +1,20 @@
 //! Writing a schema as RELAX NG or XSD.
 
 mod datatypes;
-
+mod files;
 pub(crate) mod markup;
 mod model;
 mod relax_ng;
 mod xsd;
 
 use edtd::Edtd;
-use tree_core::{Context, LimitError};
+use tree_core::{Context, IndexSet, LimitError};
 
 use crate::Schema;
 use crate::relaxng::RelaxNg;
+use crate::xsd::Xsd;
+pub use files::ExportFile;
+pub(crate) use files::FileNames;
 use model::Model;
 pub(crate) use model::Prefixes;
 pub(crate) use relax_ng::{datatype as relax_ng_datatype, open_grammar};
@@ -22,8 +25,8 @@ pub(crate) use relax_ng::{datatype as relax_ng_datatype, open_grammar};
 pub enum Target {
     /// RELAX NG in the XML syntax, which can express every EDTD.
     RelaxNg,
-    /// One XSD 1.0 file. It needs a single-type schema with deterministic content models, whose
-    /// elements have one namespace or none.
+    /// One XSD 1.0 file. It needs an XSD, or a single-type schema with deterministic content models.
+    /// For several namespaces there is [`Export::xsd_files`].
     Xsd,
 }
 
@@ -45,6 +48,7 @@ pub enum Target {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Export {
     text: String,
+    imported_files: Vec<ExportFile>,
     notes: Vec<String>,
 }
 
@@ -55,45 +59,165 @@ pub enum ExportError {
     /// The target language cannot express it, for this reason.
     #[error("{0}")]
     Inexpressible(String),
+    /// The XSD needs a second file, for this namespace; the empty string stands for none.
+    /// [`Export::xsd_files`] writes it.
+    #[error("the schema has a second namespace, `{0}`, and an XSD file has one")]
+    SecondNamespace(String),
     /// A content model grew too large.
     #[error(transparent)]
     Limit(#[from] LimitError),
 }
 
+/// How many files an XSD may have.
+#[derive(Clone, Copy, Debug)]
+enum Layout<'a> {
+    /// One, which allows attributes of other namespaces without a check.
+    OneFile,
+    /// One for each namespace. `main` is the name of the first.
+    Files { main: &'a str },
+}
+
+impl<'a> Layout<'a> {
+    fn main_name(self) -> &'a str {
+        match self {
+            // No file that imports it is handed out.
+            Self::OneFile => "main.xsd",
+            Self::Files { main } => main,
+        }
+    }
+}
+
 impl Export {
-    /// The documents of `schema`, with their attributes and values.
+    /// The documents of `schema`, with their attributes and values, as one file.
+    ///
+    /// # Errors
+    ///
+    /// If the language cannot express the schema, or not in one file, or a limit is reached.
     pub fn of_schema(
         schema: &Schema,
         target: Target,
         context: &Context,
     ) -> Result<Self, ExportError> {
         match (target, RelaxNg::of(schema)) {
-            (Target::RelaxNg, Some(own)) => Ok(Self { text: own.to_xml(), notes: Vec::new() }),
-            _ => Self::of_model(Model::of_schema(schema, context)?, target),
+            (Target::RelaxNg, Some(own)) => Ok(Self::of_text(own.to_xml(), IndexSet::default())),
+            (Target::RelaxNg, None) => Self::relax_ng(&Model::of_schema(schema, context)?),
+            (Target::Xsd, _) => Self::xsd(schema, Layout::OneFile, context)?.into_one_file(),
         }
     }
 
-    /// The trees of `edtd`, as documents without attributes and text.
+    /// The trees of `edtd`, as documents without attributes and text. Errors as for [`Self::of_schema`].
     pub fn of_edtd(edtd: &Edtd, target: Target, context: &Context) -> Result<Self, ExportError> {
-        Self::of_model(Model::of_edtd(edtd, context)?, target)
+        let model = Model::of_edtd(edtd, context)?;
+        match target {
+            Target::RelaxNg => Self::relax_ng(&model),
+            Target::Xsd => xsd::write(&model, Layout::OneFile)?.into_one_file(),
+        }
     }
 
-    fn of_model(model: Model<'_>, target: Target) -> Result<Self, ExportError> {
-        let mut notes = model.notes.clone();
-        let text = match target {
-            Target::RelaxNg => relax_ng::write(&model, &mut notes)?,
-            Target::Xsd => xsd::write(&model, &mut notes)?,
-        };
-        Ok(Self { text, notes: notes.into_iter().collect() })
+    /// The documents of `schema` as XSD 1.0, with one file for each namespace. [`Self::text`] is the
+    /// main file, which the [others](Self::imported_files) know by the file name `main`. The cost is
+    /// that of [`Self::of_schema`].
+    ///
+    /// ```
+    /// use xml_schemas::{Export, Kind, Options, Schema};
+    ///
+    /// let context = Default::default();
+    /// let grammar = b"namespace m = 'urn:math'  element text { element m:formula { empty } }";
+    /// let schema = Schema::parse("in", grammar, Kind::RelaxNgCompact, &Options::default(), &context)?;
+    /// let export = Export::xsd_files(&schema, "text.xsd", &context)?;
+    /// assert!(export.text().contains(r#"schemaLocation="text-math.xsd""#));
+    /// assert_eq!(export.imported_files()[0].name(), "text-math.xsd");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If XSD cannot express the schema, or a limit is reached.
+    pub fn xsd_files(schema: &Schema, main: &str, context: &Context) -> Result<Self, ExportError> {
+        Self::xsd(schema, Layout::Files { main }, context)
     }
 
-    /// The file.
+    /// As [`Self::xsd_files`], for the trees of `edtd`, whose labels are `{uri}local` or `local`.
+    pub fn xsd_files_of_edtd(
+        edtd: &Edtd,
+        main: &str,
+        context: &Context,
+    ) -> Result<Self, ExportError> {
+        xsd::write(&Model::of_edtd(edtd, context)?, Layout::Files { main })
+    }
+
+    /// The file, or the main one of several.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// Where the file's documents differ from the original's.
+    /// The files besides the main one. Only [`Self::xsd_files`] and [`Self::xsd_files_of_edtd`] give any.
+    pub fn imported_files(&self) -> &[ExportFile] {
+        &self.imported_files
+    }
+
+    /// Where the result's documents differ from the original's.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
+
+    fn relax_ng(model: &Model<'_>) -> Result<Self, ExportError> {
+        let mut notes = model.notes.clone();
+        let text = relax_ng::write(model, &mut notes)?;
+        Ok(Self::of_text(text, notes))
+    }
+
+    /// A schema is rebuilt from its element types, which loses the names of its own. So an XSD that
+    /// needs those, or does not fit one rebuilt file, is copied component by component.
+    fn xsd(schema: &Schema, layout: Layout<'_>, context: &Context) -> Result<Self, ExportError> {
+        let model = Model::of_schema(schema, context)?;
+        let Some(source) = Xsd::of(schema) else { return xsd::write(&model, layout) };
+        if !model.needs_type_names
+            && xsd::namespaces(&model, layout).len() == 1
+            && let Ok(rebuilt) = xsd::write(&model, layout)
+        {
+            return Ok(rebuilt);
+        }
+        match source.ambiguous_child() {
+            None => {
+                let files = source.merged_files(layout.main_name());
+                let files = files.map_err(|error| ExportError::Inexpressible(error.to_string()))?;
+                Ok(Self::of_files(files, more_roots_note(&source.other_roots())))
+            }
+            Some(child) if model.needs_type_names => Err(ExportError::Inexpressible(format!(
+                "xsi:type needs the schema's own types, and one of those is not deterministic: \
+                 `{child}` can match in two places"
+            ))),
+            Some(_) => xsd::write(&model, layout),
+        }
+    }
+
+    fn of_text(text: String, notes: IndexSet<String>) -> Self {
+        Self { text, imported_files: Vec::new(), notes: notes.into_iter().collect() }
+    }
+
+    /// The first of the `files` is the main one.
+    fn of_files(mut files: Vec<ExportFile>, notes: impl IntoIterator<Item = String>) -> Self {
+        let text = files.remove(0).text().to_owned();
+        Self { text, imported_files: files, notes: notes.into_iter().collect() }
+    }
+
+    fn into_one_file(self) -> Result<Self, ExportError> {
+        match self.imported_files.first() {
+            Some(second) => Err(ExportError::SecondNamespace(second.namespace().to_owned())),
+            None => Ok(self),
+        }
+    }
+}
+
+/// Says that the result has these roots, which the source has not.
+fn more_roots_note(names: &[&str]) -> Option<String> {
+    let (first, others) = names.split_first()?;
+    let roots = match others.len() {
+        0 => format!("`{first}`"),
+        count => format!("`{first}` and {count} more"),
+    };
+    Some(format!(
+        "every global element of an XSD can be the root, so the result also allows {roots}"
+    ))
 }

@@ -5,19 +5,22 @@ use std::sync::Arc;
 use edtd::{Content, Edtd, TypeId};
 use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::xml::{is_name_char, is_ncname};
-use tree_core::{Context, HashMap, IndexMap, IndexSet};
+use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet};
 
 use super::ExportError;
+use crate::Schema;
 use crate::format::Profile;
 use crate::names::{XML, element_of, expand, split};
 use crate::relaxng::RelaxNg;
 use crate::shape::{Attribute, Nil, Shape, Text};
-use crate::{Kind, Schema};
+use crate::xsd::{Retyping, Xsd};
 
 pub(super) struct Model<'a> {
     pub(super) roots: Vec<TypeId>,
     /// The types that occur in some document.
     pub(super) types: IndexMap<TypeId, ElementType>,
+    /// Whether some document of the source would be invalid without its `xsi:type`.
+    pub(super) needs_type_names: bool,
     pub(super) notes: IndexSet<String>,
     pub(super) context: &'a Context,
 }
@@ -58,16 +61,32 @@ impl<'a> Model<'a> {
                 "`{name}` inherits several default namespaces, and is written in one"
             ));
         }
+        if let Some(prefixes) = &prefixes {
+            for &ty in model.types.keys() {
+                model.notes.extend(prefixes.guesses(edtd.label_name(ty), &shapes[ty.index()]));
+            }
+        }
         if !schema.notes().is_empty() {
             model
                 .notes
                 .insert("element wildcards are narrowed to the names that samples use".into());
         }
-        if schema.kind() == Kind::Xsd {
+        if let Some(source) = Xsd::of(schema) {
             let has_keys =
                 |&ty: &TypeId| !schema.format().profile(ty, context).constraints.is_empty();
             if model.types.keys().any(has_keys) {
                 model.notes.insert("key, keyref and unique are left out".into());
+            }
+            let widening = source.widening_of_simple_type(model.types.keys().copied());
+            model.needs_type_names = widening.is_some()
+                || model.types.values().any(|element| element.shape.names_type)
+                // Without a root element, a document is valid only if its root names a type.
+                || model.roots.is_empty();
+            if let Some(Retyping { element, type_name }) = widening {
+                model.notes.insert(format!(
+                    "an element of a simple type takes no xsi:type, so `{element}` cannot have \
+                     the type `{type_name}` and what only that allows"
+                ));
             }
             if model.types.values().any(|element| element.shape.type_name.is_some()) {
                 model.notes.insert("an xsi:type that is not needed is left out".into());
@@ -113,7 +132,7 @@ impl<'a> Model<'a> {
             }
             types.insert(ty, ElementType { id, name, shape, content });
         }
-        Ok(Self { roots: edtd.starts().to_vec(), types, notes, context })
+        Ok(Self { roots: edtd.starts().to_vec(), types, needs_type_names: false, notes, context })
     }
 }
 
@@ -135,6 +154,8 @@ pub(crate) struct Prefixes<'a> {
     defaults: HashMap<String, &'a str>,
     /// The elements that inherit different ones on different paths.
     pub(crate) unsettled: IndexSet<String>,
+    /// The prefixes that different elements give different namespaces.
+    rebound: HashSet<&'a str>,
 }
 
 impl<'a> Prefixes<'a> {
@@ -156,7 +177,32 @@ impl<'a> Prefixes<'a> {
             }
             next += 1;
         }
-        Self { uris: prefixed.chain([("xml", XML)]).collect(), defaults, unsettled }
+        let mut uris = HashMap::default();
+        let mut rebound = HashSet::default();
+        for (prefix, uri) in prefixed.chain([("xml", XML)]) {
+            if uris.insert(prefix, uri).is_some_and(|other| other != uri) {
+                rebound.insert(prefix);
+            }
+        }
+        Self { uris, defaults, unsettled, rebound }
+    }
+
+    /// A note for each prefix of an element and its attributes whose namespace the DTD leaves open.
+    fn guesses(&self, name: &str, shape: &Shape) -> Vec<String> {
+        let attributes = shape.attributes.iter().map(|attribute| attribute.name.as_str());
+        let mut notes = Vec::new();
+        for (prefix, _) in attributes.chain([name]).filter_map(|name| name.split_once(':')) {
+            match self.uris.get(prefix) {
+                None if prefix != "xmlns" => notes.push(format!(
+                    "the prefix `{prefix}` has no namespace by default, and is written in `urn:example:{prefix}`"
+                )),
+                Some(uri) if self.rebound.contains(prefix) => notes.push(format!(
+                    "the prefix `{prefix}` has several namespaces, and is written in `{uri}`"
+                )),
+                _ => {}
+            }
+        }
+        notes
     }
 
     fn default_namespace(shape: &Shape) -> Option<&str> {

@@ -129,6 +129,7 @@ enum Reader {
 struct Seen {
     /// The directories of the first file and of those that the user chose.
     trees: IndexSet<PathBuf>,
+    read: IndexSet<PathBuf>,
     unrecognised: Vec<Unrecognised>,
     missing: IndexSet<Missing>,
     /// Whether a missing file reads as an empty one, so that those after it are found too.
@@ -174,6 +175,11 @@ impl Files {
         self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The files that references led to so far.
+    pub(crate) fn paths_read(&self) -> Vec<PathBuf> {
+        self.seen().read.iter().cloned().collect()
+    }
+
     fn trust(&self, file: &Path) {
         for file in [Ok(normalize(file)), file.canonicalize()].into_iter().flatten() {
             self.seen().trees.extend(file.parent().map(Path::to_owned));
@@ -208,6 +214,7 @@ impl Files {
             return Err(out_of_bounds(""));
         }
         let file = read_plain(path, &self.context)?;
+        self.seen().read.insert(path.clone());
         if is_schema && !language.recognises(path, &file.bytes, &self.context) {
             if !is_in_bounds {
                 return Err(out_of_bounds(&format!(", and is not {}", language.noun())));

@@ -9,6 +9,8 @@ mod components;
 mod grammar;
 mod identity;
 mod lower;
+mod merge;
+mod retyping;
 mod sources;
 mod validate;
 
@@ -17,6 +19,7 @@ use std::sync::Arc;
 
 use components::{Components, ElementId};
 use edtd::{Edtd, TypeId};
+pub(crate) use retyping::Retyping;
 use tree_core::xml::{self, Reader};
 use tree_core::{Context, Error, IndexMap, IndexSet};
 
@@ -28,7 +31,8 @@ use crate::validate::{Report, ViolationKind};
 use crate::write::{AttributeId, Draft, Inventory, Outfit, Table, Vocabulary};
 
 #[derive(Debug)]
-struct Xsd {
+pub(crate) struct Xsd {
+    sources: Arc<sources::Sources>,
     components: Arc<Components>,
     selectors: Arc<identity::SelectorIndex>,
     /// The one element that may be the root, if the user chose one.
@@ -56,7 +60,17 @@ pub(crate) fn load(
     let selectors = Arc::new(identity::SelectorIndex::new(&components));
     let components = Arc::new(components);
     let prefixes = sources.prefixes();
-    Ok((edtd, Box::new(Xsd { components, selectors, root, shapes, declarations, prefixes })))
+    let sources = Arc::new(sources);
+    Ok((
+        edtd,
+        Box::new(Xsd { sources, components, selectors, root, shapes, declarations, prefixes }),
+    ))
+}
+
+impl Xsd {
+    pub(crate) fn of(schema: &crate::Schema) -> Option<&Self> {
+        (schema.format() as &dyn std::any::Any).downcast_ref()
+    }
 }
 
 impl Format for Xsd {
@@ -123,6 +137,7 @@ impl Format for Xsd {
         Ok(Some((
             edtd,
             Box::new(Xsd {
+                sources: self.sources.clone(),
                 components,
                 selectors: self.selectors.clone(),
                 root: self.root,

@@ -9,7 +9,7 @@ use crate::xsd::sources::{Node, NodeKey, Sources};
 
 /// A set of names in which no two components may share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Space {
+pub(in crate::xsd) enum Space {
     Type,
     Element,
     Attribute,
@@ -34,7 +34,7 @@ impl Space {
     }
 }
 
-pub(super) struct Globals<'s> {
+pub(in crate::xsd) struct Globals<'s> {
     sources: &'s Sources,
     nodes: IndexMap<(Space, String), Node<'s>>,
     /// For each redefinition, the component that it replaces.
@@ -42,7 +42,7 @@ pub(super) struct Globals<'s> {
 }
 
 impl<'s> Globals<'s> {
-    pub(super) fn new(
+    pub(in crate::xsd) fn new(
         sources: &'s Sources,
         warnings: &mut Vec<InputError>,
     ) -> Result<Self, InputError> {
@@ -87,18 +87,18 @@ impl<'s> Globals<'s> {
         Ok(globals)
     }
 
-    pub(super) fn all(&self) -> impl Iterator<Item = (Space, &str, Node<'s>)> {
+    pub(in crate::xsd) fn all(&self) -> impl Iterator<Item = (Space, &str, Node<'s>)> {
         self.nodes.iter().map(|((space, name), &node)| (*space, &**name, node))
     }
 
     /// Whether `node` is the component that its name stands for.
-    pub(super) fn is_current(&self, name: &str, node: Node<'s>) -> bool {
+    pub(in crate::xsd) fn is_current(&self, name: &str, node: Node<'s>) -> bool {
         let current = Space::of(node).and_then(|space| self.nodes.get(&(space, name.to_owned())));
         current.is_some_and(|current| current.key() == node.key())
     }
 
     /// What `from` means by `name`. A redefinition that builds on its own name means the original.
-    pub(super) fn find(
+    pub(in crate::xsd) fn find(
         &self,
         space: Space,
         name: &str,

@@ -6,7 +6,7 @@
 mod attributes;
 mod complex;
 mod elements;
-mod globals;
+pub(super) mod globals;
 mod simple;
 
 use std::sync::Arc;

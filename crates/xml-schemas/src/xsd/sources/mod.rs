@@ -58,7 +58,7 @@ struct Link {
 }
 
 /// The files, and the namespaces that they are read in.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Sources {
     documents: Vec<Document>,
     by_path: HashMap<PathBuf, usize>,

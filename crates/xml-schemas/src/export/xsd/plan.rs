@@ -1,0 +1,180 @@
+//! Decides what XSD makes of each element type: its content model, and the file that defines it.
+
+use edtd::{Content, TypeId};
+use tree_core::automata::{ExprId, Op, Regex};
+use tree_core::{HashMap, IndexMap, IndexSet, Limit};
+
+use crate::export::model::Model;
+use crate::export::{ExportError, Layout};
+use crate::names::{XSD, XSI, split};
+use crate::values::Role;
+
+/// An all-group of several namespaces is spelt out as its orders up to this many members. That is
+/// exact, but grows with the factorial.
+const MAX_SPELT_OUT_MEMBERS: usize = 4;
+
+/// The complex type of one element type.
+pub(super) struct ComplexType<'a> {
+    /// The namespace of its file.
+    pub(super) namespace: &'a str,
+    pub(super) children: Regex<TypeId>,
+}
+
+pub(super) struct Plan<'a> {
+    /// Those that get a file, the main file's first.
+    pub(super) namespaces: IndexSet<&'a str>,
+    /// The global elements by name: the roots, and then members of all-groups.
+    pub(super) globals: IndexMap<&'a str, TypeId>,
+    pub(super) types: IndexMap<TypeId, ComplexType<'a>>,
+}
+
+/// The namespaces that get a file, the main file's first. An element that is neither in a namespace
+/// nor a root can be declared in any file.
+pub(in crate::export) fn namespaces<'a>(
+    model: &'a Model<'_>,
+    layout: Layout<'_>,
+) -> IndexSet<&'a str> {
+    let mut namespaces = IndexSet::default();
+    for root in &model.roots {
+        namespaces.insert(split(&model.types[root].name).0);
+    }
+    if namespaces.is_empty() {
+        namespaces.insert("");
+    }
+    for element in model.types.values() {
+        let mut used = vec![split(&element.name).0];
+        if matches!(layout, Layout::Files { .. }) {
+            let attributes = element.shape.attributes.iter();
+            used.extend(attributes.map(|own| split(&own.name).0).filter(|&uri| uri != XSI));
+        }
+        namespaces.extend(used.into_iter().filter(|uri| !uri.is_empty()));
+    }
+    namespaces
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(model: &'a Model<'_>, layout: Layout<'_>) -> Result<Self, ExportError> {
+        let namespaces = namespaces(model, layout);
+        if let Some(uri) = namespaces.iter().skip(1).find(|uri| [XSD, XSI].contains(uri)) {
+            return Err(ExportError::Inexpressible(format!(
+                "the schema declares names in `{uri}`, which validators keep for themselves"
+            )));
+        }
+        check_single_type(model, &model.roots, "the root")?;
+        let globals = model.roots.iter().map(|&root| (model.types[&root].name.as_str(), root));
+        let mut plan = Self { namespaces, globals: globals.collect(), types: IndexMap::default() };
+        for &ty in model.types.keys() {
+            let complex_type = plan.complex_type(model, ty)?;
+            plan.types.insert(ty, complex_type);
+        }
+        Ok(plan)
+    }
+
+    fn complex_type(
+        &mut self,
+        model: &'a Model<'_>,
+        ty: TypeId,
+    ) -> Result<ComplexType<'a>, ExportError> {
+        let element = &model.types[&ty];
+        let name = &element.name;
+        let attributes = element.shape.attributes.iter();
+        if attributes.filter(|own| own.simple.role() == Some(Role::Id)).count() > 1 {
+            return Err(ExportError::Inexpressible(format!("`{name}` has two ID attributes")));
+        }
+        let child_types = element.content.types();
+        check_single_type(model, &child_types, &format!("a child of `{name}`"))?;
+
+        let mut namespace = match split(name).0 {
+            "" => self.namespaces[0],
+            own => own,
+        };
+        let children = match &element.content {
+            Content::Regex(regex) if regex.conflict().is_none() && has_only_all_groups(regex) => {
+                if !regex.exprs().any(|expr| regex.op(expr) == Op::Interleave) {
+                    regex.clone()
+                } else if let Some(home) = self.place_all_group(model, &child_types, namespace) {
+                    namespace = home;
+                    regex.clone()
+                } else {
+                    from_minimal_automaton(model, ty)?
+                }
+            }
+            _ => from_minimal_automaton(model, ty)?,
+        };
+        model.context.check(
+            Limit::Nesting,
+            children.depth() as u64,
+            format_args!("writing the content of `{name}`"),
+        )?;
+        Ok(ComplexType { namespace, children })
+    }
+
+    /// The namespace whose file can hold an all-group of these members, or `None` if the group must be
+    /// spelt out. An all-group cannot refer to a named group, so a member from another file must be global.
+    fn place_all_group(
+        &mut self,
+        model: &'a Model<'_>,
+        members: &[TypeId],
+        preferred: &'a str,
+    ) -> Option<&'a str> {
+        let name_of = |ty: &TypeId| model.types[ty].name.as_str();
+        let namespaces = members.iter().map(|ty| split(name_of(ty)).0);
+        let namespaces: IndexSet<_> = namespaces.filter(|uri| !uri.is_empty()).collect();
+        if namespaces.len() <= 1 {
+            return Some(namespaces.first().copied().unwrap_or(preferred));
+        }
+        let home = if namespaces.contains(preferred) { preferred } else { namespaces[0] };
+        let mut new_globals = Vec::new();
+        for ty in members.iter().filter(|ty| !["", home].contains(&split(name_of(ty)).0)) {
+            match self.globals.get(name_of(ty)) {
+                None => new_globals.push((name_of(ty), *ty)),
+                Some(global) if global == ty => {}
+                Some(_) => return None,
+            }
+        }
+        if !new_globals.is_empty() && members.len() <= MAX_SPELT_OUT_MEMBERS {
+            return None;
+        }
+        self.globals.extend(new_globals);
+        Some(home)
+    }
+}
+
+fn check_single_type(model: &Model<'_>, types: &[TypeId], place: &str) -> Result<(), ExportError> {
+    let mut seen = HashMap::default();
+    for element in types.iter().map(|ty| &model.types[ty]) {
+        if let Some(other) = seen.insert(&element.name, &element.id) {
+            return Err(ExportError::Inexpressible(format!(
+                "the schema is not single-type: as {place}, `{}` has the types `{other}` and `{}`",
+                element.name, element.id
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// A deterministic expression without interleave for the content of `ty`.
+fn from_minimal_automaton(model: &Model<'_>, ty: TypeId) -> Result<Regex<TypeId>, ExportError> {
+    let element = &model.types[&ty];
+    let automaton = element.content.to_dfa(model.context)?;
+    automaton.to_deterministic_regex(model.context)?.ok_or_else(|| {
+        ExportError::Inexpressible(format!(
+            "the content of `{}` (type `{}`) has no deterministic expression",
+            element.name, element.id
+        ))
+    })
+}
+
+/// Whether the only interleave is the whole model, perhaps optional, and of single elements.
+fn has_only_all_groups(regex: &Regex<TypeId>) -> bool {
+    let required = |expr| match (regex.op(expr), regex.operands(expr).next()) {
+        (Op::Repeat { min: 0, max: Some(1) }, Some(inner)) => inner,
+        _ => expr,
+    };
+    regex.exprs().filter(|&expr| regex.op(expr) == Op::Interleave).all(|group| {
+        group == required(ExprId::ROOT)
+            && regex
+                .operands(group)
+                .all(|member| matches!(regex.op(required(member)), Op::Symbol(_)))
+    })
+}

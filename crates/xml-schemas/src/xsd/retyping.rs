@@ -1,0 +1,61 @@
+//! What `xsi:type` can do to an element of a simple type.
+//!
+//! The EDTD has a type for each complex type that can replace a declared one. It has none for the
+//! types that can replace a simple one, since these change no structure.
+
+use edtd::TypeId;
+use tree_core::HashSet;
+
+use super::Xsd;
+use super::components::Definition;
+use crate::shape::Text;
+
+/// An element, and a type that `xsi:type` can give it.
+pub(crate) struct Retyping<'a> {
+    pub(crate) element: &'a str,
+    pub(crate) type_name: &'a str,
+}
+
+impl Xsd {
+    /// An `xsi:type` by which an element of one of the `types` may hold what its declared simple type
+    /// does not allow. The time is at most the product of the declared and the named types.
+    pub(crate) fn widening_of_simple_type(
+        &self,
+        types: impl Iterator<Item = TypeId>,
+    ) -> Option<Retyping<'_>> {
+        let components = &self.components;
+        let mut seen = HashSet::default();
+        for id in types.filter_map(|ty| self.declarations[ty.index()]) {
+            let element = components.element(id);
+            let declared = components.definition(element.definition);
+            if !declared.is_simple || !seen.insert((element.definition, element.blocked)) {
+                continue;
+            }
+            for (type_name, &named) in &components.global_definitions {
+                if named != element.definition
+                    && may_widen(declared, components.definition(named))
+                    && components.may_retype(element, named)
+                {
+                    return Some(Retyping { element: components.name(id), type_name });
+                }
+            }
+        }
+        None
+    }
+}
+
+/// Whether `derived` may allow more than the simple type `declared` that it can replace.
+fn may_widen(declared: &Definition, derived: &Definition) -> bool {
+    if derived.is_abstract {
+        return false;
+    }
+    if !derived.attributes.is_empty() || derived.any_attribute.is_some() {
+        return true;
+    }
+    let (Text::Value(old), Text::Value(new)) = (&declared.text, &derived.text) else {
+        return false;
+    };
+    // A member escapes the facets of its union, and facets see a text only after its white space is handled.
+    let is_union = !declared.members.is_empty();
+    !old.facets.is_empty() && (is_union || new.white_space != old.white_space)
+}
