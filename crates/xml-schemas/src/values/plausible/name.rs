@@ -143,7 +143,8 @@ fn words(name: &str) -> Vec<String> {
             word.extend(letter.to_lowercase());
         }
     }
-    words.retain(|word| !word.is_empty());
+    // `countryISOCode` is a country code.
+    words.retain(|word| !word.is_empty() && word != "iso");
     // A DTD has no types for XLink's attributes, whose names alone are too vague.
     if name.starts_with("xlink:") {
         words.insert(0, "xlink".to_owned());

@@ -79,7 +79,7 @@ pub(super) const TOPICS: &[Row] = &[
     topic("password, passphrase", &["{word}-{word}-{10-99}"]),
 
     // Ways to reach them.
-    topic("email, mail, email address, mail address, email id, mailto, mailbox",
+    topic("email, mail, email address, mail address, mailto, mailbox",
         &["{given}.{family}@example.org|{given}@example.com|{word}@example.net",
             "mailto:{given}@example.org"]),
     topic("phone, phone number, mobile, mobile number, cell phone, fax, fax number, telefax, \
@@ -103,6 +103,7 @@ pub(super) const TOPICS: &[Row] = &[
         country subentity, country subdivision, country subdivision name, administrative area, \
         region name, state name",
         &["Ontario|Bavaria|Texas|Kerala|Victoria|Yorkshire", "ON|TX|CA|NY|WA"]),
+    topic("state code, province code, country subentity code", &["ON|TX|CA|NY|WA"]),
     topic("country, country name, nationality",
         &[COUNTRY_NAME, COUNTRY_2, COUNTRY_3, COUNTRY_NUMBER]),
     topic("country code, country id", &[COUNTRY_2, COUNTRY_3, COUNTRY_NUMBER]),
@@ -177,7 +178,7 @@ pub(super) const TOPICS: &[Row] = &[
     topic("xlink show", &["new|replace|embed"]),
     topic("xlink actuate", &["onLoad|onRequest"]),
     topic("url pattern", &["/{word}/*|/{word}|*.{word}"]),
-    topic("host, host name, domain name, server name, fqdn",
+    topic("host, host name, =domain, domain name, server name, fqdn",
         &["{word}.example.org|{word}.example.com"]),
     topic("ip, ip address, ipv address, ip v address",
         &["192.0.2.{1-254}|198.51.100.{1-254}", "2001:db8::{hex4}"]),
@@ -185,7 +186,7 @@ pub(super) const TOPICS: &[Row] = &[
     topic("port, port number", &["80|443|5432|8080|8443"]),
     topic("file, file name, fileref", &["{word}.txt|{word}.png|{word}-{1-99}.pdf"]),
     topic("path, directory, folder", &["/{word}/{word}", "{word}/{word}"]),
-    topic("icon, image", &["images/{word}.png"]),
+    topic("icon, image, logo", &["images/{word}.png"]),
     topic("mime, mime type, mime code, media type, content type",
         &["text/plain|text/html|application/pdf|application/xml|application/json|image/png"]),
     topic("encoding, charset, character set, character set code, encoding code",
@@ -228,3 +229,32 @@ pub(super) const SPELLINGS: &[(&str, &str)] = &[
     ("titl", "title"), ("tm", "time"), ("twn", "town"), ("txs", "transactions"),
     ("val", "value"), ("vrsn", "version"), ("yr", "year"),
 ];
+
+#[cfg(test)]
+mod tests {
+    use tree_core::HashSet;
+
+    use super::super::template::expand;
+    use super::TOPICS;
+    use crate::dice::Dice;
+
+    #[test]
+    fn every_template_expands_fully() {
+        let templates = TOPICS.iter().flat_map(|row| row.templates);
+        for alternative in templates.flat_map(|template| template.split('|')) {
+            let text = expand(alternative, &mut Dice::new(0));
+            assert!(!text.is_empty() && !text.contains(['{', '}']), "{alternative}");
+        }
+    }
+
+    #[test]
+    fn no_ending_has_two_topics() {
+        let mut seen = HashSet::default();
+        for row in TOPICS {
+            let own: HashSet<String> = row.endings.split(',').map(|e| e.replace(' ', "")).collect();
+            for ending in own {
+                assert!(seen.insert(ending.clone()), "{ending}");
+            }
+        }
+    }
+}
