@@ -87,10 +87,12 @@ impl Census {
     }
 }
 
-/// What some XSD files say about types. It goes by local names alone, which can take a needless
+/// What some XSD files say about elements and types. It goes by local names alone, which can take a needless
 /// `xsi:type` for a needed one where two declarations share a name.
 #[derive(Debug, Default)]
 pub(super) struct Types {
+    /// The names of all declared elements.
+    pub(super) elements: BTreeSet<String>,
     abstract_types: BTreeSet<String>,
     /// For a type, its bases.
     bases: Relation,
@@ -144,6 +146,7 @@ impl Types {
                 relate(&mut self.bases, base);
             }
         } else if node.has_tag_name((XSD, "element")) {
+            self.elements.insert(name.to_owned());
             if let Some(type_name) = node.attribute("type") {
                 relate(&mut self.declared, type_name);
             } else if let Some(head) = node.attribute("substitutionGroup") {

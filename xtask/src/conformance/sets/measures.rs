@@ -61,9 +61,15 @@ impl Trial<'_> {
         let census = self.census(call, count)?;
         let reachable = self.reachable_names()?;
         let seen = reachable.iter().filter(|&name| census.by_name.contains_key(name)).count();
-        let total = self.set.names.unwrap_or(reachable.len());
+        let types = Types::below(&self.set.directory)?;
+        let total = match self.set.names {
+            // A count that was made through wildcards can have names that none of the files declare.
+            Some(names) if self.set.is_xsd() => names.min(types.elements.len()),
+            Some(names) => names,
+            None => reachable.len(),
+        };
         let names = (100.0 * seen as f64 / total as f64).min(100.0);
-        let needless = 100.0 * census.needless_types(&Types::below(&self.set.directory)?);
+        let needless = 100.0 * census.needless_types(&types);
         self.record(Column::Reachable, total as f64);
         self.record(Column::Names, names);
         self.record(Column::Needless, needless);
