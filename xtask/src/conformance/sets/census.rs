@@ -91,7 +91,7 @@ impl Census {
 /// `xsi:type` for a needed one where two declarations share a name.
 #[derive(Debug, Default)]
 pub(super) struct Types {
-    /// The names of all declared elements.
+    /// The names of the declared elements that are not abstract.
     pub(super) elements: BTreeSet<String>,
     abstract_types: BTreeSet<String>,
     /// For a type, its bases.
@@ -134,11 +134,12 @@ impl Types {
 
     fn add(&mut self, node: Node<'_, '_>) {
         let Some(name) = node.attribute("name") else { return };
+        let is_abstract = matches!(node.attribute("abstract"), Some("true" | "1"));
         let relate = |relation: &mut Relation, other: &str| {
             relation.entry(name.to_owned()).or_default().insert(local(other).to_owned());
         };
         if node.has_tag_name((XSD, "complexType")) {
-            if matches!(node.attribute("abstract"), Some("true" | "1")) {
+            if is_abstract {
                 self.abstract_types.insert(name.to_owned());
             }
             let steps = node.children().flat_map(|content| content.children());
@@ -146,7 +147,9 @@ impl Types {
                 relate(&mut self.bases, base);
             }
         } else if node.has_tag_name((XSD, "element")) {
-            self.elements.insert(name.to_owned());
+            if !is_abstract {
+                self.elements.insert(name.to_owned());
+            }
             if let Some(type_name) = node.attribute("type") {
                 relate(&mut self.declared, type_name);
             } else if let Some(head) = node.attribute("substitutionGroup") {

@@ -63,7 +63,7 @@ impl Trial<'_> {
         let seen = reachable.iter().filter(|&name| census.by_name.contains_key(name)).count();
         let types = Types::below(&self.set.directory)?;
         let total = match self.set.names {
-            // A count that was made through wildcards can have names that none of the files declare.
+            // The given count includes abstract elements, which no document can have.
             Some(names) if self.set.is_xsd() => names.min(types.elements.len()),
             Some(names) => names,
             None => reachable.len(),
