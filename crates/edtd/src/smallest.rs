@@ -76,6 +76,11 @@ impl<'a> Smallest<'a> {
         self.hosts[ty.index()] != NEVER
     }
 
+    /// The parent of `ty` in its smallest valid tree, and where that mentions it.
+    pub(crate) fn parent(&self, ty: TypeId) -> Option<(TypeId, Mention)> {
+        self.parents[ty.index()]
+    }
+
     /// The children in the smallest tree of `ty`, whose size the caller has checked.
     pub(crate) fn word(&self, ty: TypeId) -> &[TypeId] {
         let content = self.schema.content_id(ty);

@@ -54,6 +54,7 @@ pub struct Goal {
 #[derive(Debug)]
 pub struct Checklist<'a> {
     schema: &'a Edtd,
+    level: CoverLevel,
     context: Context,
     entries: Vec<Entry>,
     /// For each type; useless ones have an entry without steps.
@@ -101,7 +102,7 @@ impl<'a> Checklist<'a> {
         }
         let is_useful = schema.types().map(|ty| smallest.is_useful(ty)).collect();
         let is_used = vec![false; schema.type_count()];
-        Ok(Self { schema, context: context.clone(), entries, entry_of, is_useful, is_used })
+        Ok(Self { schema, level, context: context.clone(), entries, entry_of, is_useful, is_used })
     }
 
     /// The types that some valid tree uses, in order.
@@ -176,7 +177,10 @@ impl<'a> Checklist<'a> {
                 backlog.push(ty, word, &planner.smallest);
             }
         }
-        planner.pack(backlog, self.is_used.clone(), max_size)
+        match self.level {
+            CoverLevel::Items => planner.pack_densely(backlog, self.is_used.clone(), max_size),
+            CoverLevel::Transitions => planner.pack(backlog, self.is_used.clone(), max_size),
+        }
     }
 
     /// As [`Planner::search`], for a node whose children take the step.

@@ -56,9 +56,7 @@ impl Planner<'_> {
             tree = expander.expand(self, root);
         }
         // The other alternatives of a choice may fit into a repetition of some ancestor.
-        let mut types: Vec<_> = self.schema.types().filter(|&ty| self.allows(ty)).collect();
-        types.sort_by_key(|ty| self.smallest.hosts[ty.index()]);
-        for ty in types {
+        for ty in self.types_by_host() {
             if tree.len() as u64 >= MAX_NODES_WITH_REPEATS {
                 break;
             }

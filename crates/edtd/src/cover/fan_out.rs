@@ -66,6 +66,12 @@ impl FanOut {
         Self { arrivals }
     }
 
+    /// The parent of `ty` on its route, where that mentions it, and whether the route fans out further up.
+    pub(super) fn parent(&self, ty: TypeId) -> Option<(TypeId, Mention, bool)> {
+        let arrival = self.arrivals[ty.index()].as_ref()?;
+        Some((arrival.parent, arrival.mention, arrival.repetition.is_none()))
+    }
+
     /// A route to `copies` nodes of type `target`, if there is one.
     pub(super) fn route(
         &self,

@@ -5,6 +5,7 @@
 //! and searches exhaustively for what no repaired tree has.
 
 mod checklist;
+mod dense;
 mod edit;
 mod example;
 mod fan_out;

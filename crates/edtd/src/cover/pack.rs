@@ -1,4 +1,4 @@
-//! Packing many words of children into a few small trees.
+//! Packing many words of children into a few small trees, each of which is built around one type.
 
 use std::collections::VecDeque;
 
@@ -11,9 +11,9 @@ use crate::smallest::{Smallest, Stop, check_size};
 
 /// Children for some node, and the size of that node's smallest tree with them.
 #[derive(Debug)]
-struct Word {
-    children: Vec<TypeId>,
-    size: u64,
+pub(super) struct Word {
+    pub(super) children: Vec<TypeId>,
+    pub(super) size: u64,
 }
 
 /// Words that wait for a node. Types with one content model may share a queue.
@@ -35,12 +35,23 @@ impl<'a> Backlog<'a> {
         self.of(ty).push_back(Word { children, size });
     }
 
-    fn of(&mut self, ty: TypeId) -> &mut VecDeque<Word> {
+    pub(super) fn queue_of(&self, ty: TypeId) -> usize {
+        self.queue_of[ty.index()]
+    }
+
+    pub(super) fn of(&mut self, ty: TypeId) -> &mut VecDeque<Word> {
         &mut self.queues[self.queue_of[ty.index()]]
     }
 }
 
 impl Planner<'_> {
+    /// The types that it allows, by the size of the smallest valid tree that has them.
+    pub(super) fn types_by_host(&self) -> Vec<TypeId> {
+        let mut types: Vec<_> = self.schema.types().filter(|&ty| self.allows(ty)).collect();
+        types.sort_by_key(|ty| self.smallest.hosts[ty.index()]);
+        types
+    }
+
     /// Trees that have every word of the backlog, and every type that `is_used` lacks. A tree
     /// takes on more than one word only while it stays within `max_size`.
     pub(super) fn pack(
@@ -49,8 +60,7 @@ impl Planner<'_> {
         mut is_used: Vec<bool>,
         max_size: u64,
     ) -> Result<Vec<Forest<TypeId>>, LimitError> {
-        let mut targets: Vec<_> = self.schema.types().filter(|&ty| self.allows(ty)).collect();
-        targets.sort_by_key(|ty| self.smallest.hosts[ty.index()]);
+        let targets = self.types_by_host();
         let mut trees = Vec::new();
         // Each word goes into some tree; only then are start types looked for that nothing mentions.
         for wants_types in [false, true] {

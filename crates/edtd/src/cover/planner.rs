@@ -88,7 +88,7 @@ impl<'a> Planner<'a> {
     /// Whether `rule` is seen at once to be broken by every node of type `ty`, wherever it stands.
     /// The time is at worst near the size of the schema.
     pub fn always_breaks(&mut self, rule: &Rule, ty: TypeId) -> bool {
-        self.forbidden_nodes(rule).is_some_and(|nodes| self.is_always(ty, rule.scope(), nodes))
+        self.forbidden_nodes(rule).is_some_and(|nodes| self.is_always(ty, None, rule.scope(), nodes))
     }
 
     /// The children in a smallest subtree of type `ty`, if there is one within
@@ -124,7 +124,16 @@ impl<'a> Planner<'a> {
         for (ty, children) in nodes {
             backlog.push(ty, children, &self.smallest);
         }
-        self.pack(backlog, vec![true; queue_of.len()], max_size)
+        self.pack_densely(backlog, vec![true; queue_of.len()], max_size)
+    }
+
+    /// The index of a rule that is seen at once to forbid `child` in all of the `parents`.
+    pub(super) fn forbids_child(&mut self, parents: &[TypeId], child: TypeId) -> Option<usize> {
+        let rules = self.rules;
+        self.triggers[child.index()].to_vec().into_iter().find(|&index| {
+            let nodes = self.forbidden_nodes(&rules[index]);
+            nodes.is_some_and(|nodes| self.is_always(child, Some(parents), rules[index].scope(), nodes))
+        })
     }
 
     /// Takes out the types that always break a rule, and tells whether there were any.
@@ -133,7 +142,7 @@ impl<'a> Planner<'a> {
         for (index, rule) in self.rules.iter().enumerate() {
             let Some(nodes) = self.forbidden_nodes(rule) else { continue };
             for ty in offenders(rule) {
-                if self.allows(ty) && self.is_always(ty, rule.scope(), nodes) {
+                if self.allows(ty) && self.is_always(ty, None, rule.scope(), nodes) {
                     excluded.entry(ty).or_insert(index);
                 }
             }
@@ -186,7 +195,8 @@ impl<'a> Planner<'a> {
 
     /// Whether every node of type `ty` is one of the `nodes` of some `scope`. The search goes up
     /// through all possible ancestors, and looks for a root at which no path has matched.
-    fn is_always(&self, ty: TypeId, scope: &Selector, nodes: &Selector) -> bool {
+    /// With `parents`, only the nodes count whose parent has one of those types.
+    fn is_always(&self, ty: TypeId, mut parents: Option<&[TypeId]>, scope: &Selector, nodes: &Selector) -> bool {
         let mut paths: Vec<Vec<&Step>> = Vec::new();
         for above in scope.paths() {
             paths.extend(nodes.paths().iter().map(|below| above.iter().chain(below).collect()));
@@ -211,7 +221,9 @@ impl<'a> Planner<'a> {
             }
             rest.sort_unstable();
             rest.dedup();
-            if starts.binary_search(&ty).is_ok() && rest.iter().all(|prefix| prefix.length > 0) {
+            let only_parents = parents.take();
+            let may_be_root = only_parents.is_none() && starts.binary_search(&ty).is_ok();
+            if may_be_root && rest.iter().all(|prefix| prefix.length > 0) {
                 return false;
             }
             // No matter what is above, the path has matched, or will at the root.
@@ -226,6 +238,9 @@ impl<'a> Planner<'a> {
                 continue;
             }
             for parent in self.parents.types(ty) {
+                if only_parents.is_some_and(|only| only.binary_search(&parent).is_err()) {
+ continue;
+ }
                 if rest.is_empty() {
                     return false;
                 }

@@ -69,6 +69,9 @@ impl Planner<'_> {
         if let Some(child) = child.filter(|&child| !self.allows(child)) {
             return Search::Impossible(self.excluders(&[child]));
         }
+        if let Some(rule) = child.and_then(|child| self.forbids_child(target.types, child)) {
+            return Search::Impossible(vec![rule]);
+        }
         let mut active: Vec<_> = (self.rules.len()..self.rules.len() + extra.len()).collect();
         loop {
             let (tree, node) = match self.solve(target, extra, &active) {

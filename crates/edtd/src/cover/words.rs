@@ -3,7 +3,7 @@
 //! A type costs the size of its smallest tree. No word has a type whose cost is [`NEVER`].
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use tree_core::IndexMap;
 use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
@@ -25,7 +25,8 @@ pub(super) enum Alternative {
 pub(super) struct PositionWords<'a> {
     regex: &'a Regex<TypeId>,
     cheapest: Cheapest<'a>,
-    unused: BTreeSet<usize>,
+    /// For each position that is still wanted, how often.
+    unused: BTreeMap<usize, usize>,
     max_length: usize,
     alternative: Alternative,
 }
@@ -39,13 +40,18 @@ impl<'a> PositionWords<'a> {
         max_length: usize,
         alternative: Alternative,
     ) -> Self {
-        let mut unused = BTreeSet::new();
+        let mut unused = BTreeMap::new();
         for mention in cheapest.mentions() {
             if mention.cost != NEVER && is_wanted(ExprId::new(mention.place), mention.ty) {
-                unused.insert(mention.place);
+                unused.insert(mention.place, 1);
             }
         }
         Self { regex, cheapest, unused, max_length, alternative }
+    }
+
+    /// Words that use each of some positions a given number of times.
+    pub(super) fn counted(regex: &'a Regex<TypeId>, cheapest: Cheapest<'a>, unused: BTreeMap<usize, usize>, max_length: usize) -> Self {
+        Self { regex, cheapest, unused, max_length, alternative: Alternative::First }
     }
 
     fn has_unused(&self, expr: ExprId) -> bool {
@@ -56,7 +62,7 @@ impl<'a> PositionWords<'a> {
         let mut operands = self.regex.operands(choice);
         match self.alternative {
             Alternative::First => {
-                let first = self.unused.range(self.regex.extent(choice)).next()?;
+                let (first, _) = self.unused.range(self.regex.extent(choice)).next()?;
                 operands.find(|&operand| self.regex.extent(operand).contains(first))
             }
             Alternative::MostUnused => operands.min_by_key(|&operand| {
@@ -72,7 +78,12 @@ impl<'a> PositionWords<'a> {
         }
         match regex.op(expr) {
             Op::Symbol(ty) => {
-                self.unused.remove(&expr.index());
+                match self.unused.get_mut(&expr.index()) {
+                    Some(times) if *times > 1 => *times -= 1,
+                    _ => {
+self.unused.remove(&expr.index());
+}
+                }
                 word.push(ty);
             }
             Op::Choice => {

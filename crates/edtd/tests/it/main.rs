@@ -9,5 +9,6 @@ mod cover;
 mod file;
 mod laws;
 mod list;
+mod planner;
 mod sample;
 mod validate;

@@ -2,6 +2,7 @@
 
 mod comparing;
 mod compressing;
+mod covering;
 mod generating;
 mod graphs;
 mod laws;

@@ -1,6 +1,7 @@
 //! Tests of the public interface.
 
 mod counts;
+mod covering;
 mod dtd;
 mod files;
 mod keys;

@@ -124,13 +124,13 @@ fn a_cover_adds_the_elements_that_references_need() {
 }
 
 #[test]
-fn a_cover_says_what_it_missed() {
+fn a_cover_says_what_is_impossible() {
     let cover = cover(&dtd(
         "<!ELEMENT r (a | b)> <!ELEMENT a EMPTY> <!ELEMENT b EMPTY> <!ATTLIST b to IDREF #REQUIRED>",
     ));
     assert_eq!(cover.documents(), ["<r><a/></r>"]);
     assert_eq!((cover.transitions().covered, cover.transitions().total), (1, 2));
-    assert!(cover.missed().iter().any(|missed| missed.starts_with("b: the attribute `to`")));
+    assert_eq!((cover.unreachable(), cover.missed()), (&["b".to_owned()][..], &[][..]));
 }
 
 #[test]

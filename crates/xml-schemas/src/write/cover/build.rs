@@ -7,16 +7,18 @@
 use std::collections::VecDeque;
 
 use edtd::{Checklist, Content, CoverLevel, Planner, Rule, TypeId};
-use tree_core::{Forest, HashMap, IndexMap, IndexSet, LimitError};
+use tree_core::{Forest, HashMap, HashSet, IndexMap, IndexSet, LimitError};
 
 use super::missing::Missing;
 use crate::dice::Dice;
 use crate::keys::Conditions;
 use crate::write::draft::Wishes;
-use crate::write::{Draft, Inventory, Item, Unmet, Wish, Writer};
+use crate::write::{Draft, Inventory, Item, Wish, Writer};
 
 /// The sizes up to which the trees of a round take on more to cover.
-const TREE_SIZES: [u64; 3] = [1000, 100, 0];
+pub(super) const TREE_SIZES: [u64; 3] = [1000, 100, 0];
+/// So many trees get their wishes together, and are then drafted on all threads.
+const BATCH: usize = 16;
 
 /// Wishes that wait for an element of some type with just these children.
 type Orders<'a> = HashMap<TypeId, IndexMap<Vec<TypeId>, VecDeque<Wish<'a>>>>;
@@ -31,6 +33,8 @@ pub(super) struct Builder<'a> {
     pub(super) missing: Missing<'a>,
     pub(super) dice: Dice,
     pub(super) documents: Vec<String>,
+    /// The types below which rounds have started, besides the root.
+    pub(super) anchors: HashSet<TypeId>,
 }
 
 impl<'a> Builder<'a> {
@@ -43,21 +47,22 @@ impl<'a> Builder<'a> {
             }
         }
         for max_size in TREE_SIZES {
-            loop {
-                let before = self.documents.len();
-                for tree in self.checklist.plan(&self.planner, max_size)? {
-                    self.add_repaired(tree, &mut Orders::default());
-                }
-                let mut orders = self.orders();
-                for tree in self.planner.place(placements(&orders), max_size)? {
-                    self.add_repaired(tree, &mut orders);
-                }
-                if self.documents.len() == before {
-                    break;
-                }
-            }
+            while self.run_round(None, max_size, &|tree| tree)? {}
         }
         Ok(())
+    }
+
+    /// Tells whether it added a document. Its trees come from `planner`, if not from the builder's own,
+    /// and `complete` makes whole trees of them.
+    pub(super) fn run_round(&mut self, planner: Option<&Planner<'_>>, max_size: u64, complete: &dyn Fn(Forest<TypeId>) -> Forest<TypeId>) -> Result<bool, LimitError> {
+        let before = self.documents.len();
+        let trees = self.checklist.plan(planner.unwrap_or(&self.planner), max_size)?;
+        self.add_repaired(trees.into_iter().map(complete), &mut Orders::default());
+        let planner = planner.unwrap_or(&self.planner);
+        let mut orders = self.orders(planner);
+        let trees = planner.place(placements(&orders), max_size)?;
+        self.add_repaired(trees.into_iter().map(complete), &mut orders);
+        Ok(self.documents.len() > before)
     }
 
     /// The part of the content model of `ty` that goes with `item`, unless all of it does.
@@ -66,13 +71,13 @@ impl<'a> Builder<'a> {
     }
 
     /// Wishes for all that is missing, each with the fewest children that go with it.
-    fn orders(&self) -> Orders<'a> {
+    fn orders(&self, planner: &Planner<'_>) -> Orders<'a> {
         let mut orders = Orders::default();
         for ty in self.checklist.useful_types() {
             let mut by_children = IndexMap::<_, Vec<_>>::default();
             for item in self.missing.items(ty) {
                 let children = self.children_for(ty, item);
-                if let Some(word) = self.planner.smallest_word(ty, children.as_ref()) {
+                if let Some(word) = planner.smallest_word(ty, children.as_ref()) {
                     by_children.entry(word).or_default().push(item);
                 }
             }
@@ -83,27 +88,49 @@ impl<'a> Builder<'a> {
         orders
     }
 
-    /// Adds a document on `tree`, with the keys that it needs, if that brings something new.
-    fn add_repaired(&mut self, tree: Forest<TypeId>, orders: &mut Orders<'a>) {
-        let mut optional = IndexSet::default();
-        for ty in IndexSet::from_iter(tree.labels().iter().copied()) {
-            for item in self.missing.items(ty) {
-                optional.extend(self.conditions.of(ty, item));
+    /// Adds a document on each of the `trees` that brings something new, with the keys that it needs.
+    fn add_repaired(&mut self, trees: impl Iterator<Item = Forest<TypeId>>, orders: &mut Orders<'a>) {
+        let writer = self.writer;
+        let mut trees = trees.peekable();
+        while trees.peek().is_some() {
+            let mut unordered = HashMap::default();
+            let mut batch = Vec::new();
+            for tree in trees.by_ref().take(BATCH) {
+                if let Some(tree) = self.repaired(tree) {
+                    let wishes = self.wishes(&tree, orders, &mut unordered);
+                    batch.push((tree, wishes, self.dice.bits()));
+                }
             }
-        }
-        let optional: Vec<&Rule> =
-            optional.into_iter().map(|&id| &self.conditions.get(id).rule).collect();
-        let Some(tree) = self.planner.repair(tree, &optional) else { return };
-        let wishes = self.wishes(&tree, orders);
-        if self.add(&tree, &wishes, false).is_err() {
-            // A structure that fails even so is tried again in smaller trees.
-            self.add(&tree, &vec![Wish::default(); tree.len()], false).ok();
+            let bare = vec![Wish::default(); batch.iter().map(|(tree, ..)| tree.len()).max().unwrap_or(0)];
+            let draft = |_: &mut (), index: usize| {
+                let (tree, wishes, seed) = &batch[index];
+                let mut dice = Dice::new(*seed);
+                let mut attempt = |exact| writer.draft(tree, Wishes { exact, ..Wishes::default() }, &mut dice);
+                attempt(wishes).or_else(|_| attempt(&bare))
+            };
+            // A structure that fails even without wishes is tried again in smaller trees.
+            for draft in writer.prepared.context.map(batch.len(), || (), draft).into_iter().flatten() {
+                if self.record(&draft) {
+                    self.emit(&draft);
+                }
+            }
         }
     }
 
-    /// For each node its order, or else the next of the wishes for all that its type lacks.
-    fn wishes(&self, tree: &Forest<TypeId>, orders: &mut Orders<'a>) -> Vec<Wish<'a>> {
-        let mut unordered = HashMap::default();
+    /// `tree` with what the rules need, and with the keys for the references that its types still lack.
+    fn repaired(&mut self, tree: Forest<TypeId>) -> Option<Forest<TypeId>> {
+        let mut wanted = IndexSet::default();
+        for ty in IndexSet::from_iter(tree.labels().iter().copied()) {
+            for item in self.missing.items(ty) {
+                wanted.extend(self.conditions.of(ty, item));
+            }
+        }
+        let rules: Vec<&Rule> = wanted.into_iter().map(|&id| &self.conditions.get(id).rule).collect();
+        self.planner.repair(tree, &rules)
+    }
+
+    /// For each node its order, or else the next of the `unordered` wishes for all that its type lacks.
+    fn wishes(&self, tree: &Forest<TypeId>, orders: &mut Orders<'a>, unordered: &mut HashMap<TypeId, VecDeque<Wish<'a>>>) -> Vec<Wish<'a>> {
         let mut wishes = Vec::with_capacity(tree.len());
         for node in tree.nodes() {
             let ty = tree.label(node);
@@ -112,28 +139,12 @@ impl<'a> Builder<'a> {
                 by_children.get_mut(&word)?.pop_front()
             });
             let wish = order.or_else(|| {
-                let all = || Wish::bundle(self.missing.items(ty)).into_iter();
-                unordered.entry(ty).or_insert_with(all).next()
+                let all = || Wish::bundle(self.missing.items(ty)).into();
+                unordered.entry(ty).or_insert_with(all).pop_front()
             });
             wishes.push(wish.unwrap_or_default());
         }
         wishes
-    }
-
-    /// Adds a document with a wish for each node, if it brings something new. With `are_firm` it
-    /// fails rather than leave out an attribute that is wished for.
-    pub(super) fn add(
-        &mut self,
-        tree: &Forest<TypeId>,
-        wishes: &[Wish<'_>],
-        are_firm: bool,
-    ) -> Result<(), Unmet> {
-        let wishes = Wishes { exact: wishes, are_firm, ..Wishes::default() };
-        let draft = self.writer.draft(tree, wishes, &mut self.dice)?;
-        if self.record(&draft) {
-            self.emit(&draft);
-        }
-        Ok(())
     }
 
     /// Ticks off what `draft` has, and tells whether any of it was missing.

@@ -2,14 +2,16 @@
 //! impossible, or reported as missed.
 
 use edtd::{Goal, Rule, Search, TypeId};
-use tree_core::{Forest, HashSet, IndexMap, IndexSet, NodeId};
+use tree_core::{Forest, HashSet, IndexMap, IndexSet, LimitError, NodeId};
 
 use super::build::Builder;
 use super::missing::Counts;
 use crate::keys::Condition;
+use crate::write::draft::Wishes;
 use crate::write::{Item, Slot, Wish};
 
 const UNDECIDED: &str = "the search for a document that has it ran out of work";
+const NO_CHILDREN: &str = "it goes only with children that cannot be written";
 const NOT_WRITTEN: &str = "no values were found with which a document has it";
 
 /// Why something is in no document.
@@ -69,13 +71,13 @@ impl<'a> Builder<'a> {
     }
 
     /// Searches for each thing that is still missing.
-    pub(super) fn settle(&mut self, leftovers: &mut Leftovers) {
+    pub(super) fn settle(&mut self, leftovers: &mut Leftovers) -> Result<(), LimitError> {
         let types: Vec<_> = self.checklist.useful_types().collect();
         let mut lacking_types = Vec::new();
         for &ty in &types {
             if !self.checklist.is_used(ty) {
                 let search = self.planner.search(ty, None, &[]);
-                let lack = self.write_found(search, Wish::default(), &[]);
+                let lack = self.write_found(search, Wish::default(), &[])?;
                 if matches!(lack, Lack::Impossible(_)) {
                     leftovers.impossible_types.insert(ty);
                 }
@@ -88,7 +90,7 @@ impl<'a> Builder<'a> {
                 leftovers.impossible_steps += 1;
             } else if !self.checklist.is_done(goal) {
                 let search = self.checklist.search(&mut self.planner, goal);
-                lacking_steps.push((goal, self.write_found(search, Wish::default(), &[])));
+                lacking_steps.push((goal, self.write_found(search, Wish::default(), &[])?));
             }
         }
         let mut lacking_items = Vec::new();
@@ -96,7 +98,7 @@ impl<'a> Builder<'a> {
             for item in self.missing.items(ty).collect::<Vec<_>>() {
                 let mut holders = self.missing.holders(ty, item);
                 holders.retain(|holder| !leftovers.impossible_types.contains(holder));
-                match self.search_item(&holders, item) {
+                match self.search_item(&holders, item)? {
                     Some(lack) => lacking_items.push((ty, item, lack)),
                     None if holders.is_empty() => {
                         leftovers.impossible_items.add(item);
@@ -127,6 +129,7 @@ impl<'a> Builder<'a> {
                 self.missing.remove(ty, item);
             }
         }
+        Ok(())
     }
 
     /// Whether every node that takes a step has one of `types`, or a child of one.
@@ -136,14 +139,14 @@ impl<'a> Builder<'a> {
     }
 
     /// Tries to write `item` with each of its `holders`, and tells why it is still missing, if it is.
-    fn search_item(&mut self, holders: &[TypeId], item: Item<'a>) -> Option<Lack> {
+    fn search_item(&mut self, holders: &[TypeId], item: Item<'a>) -> Result<Option<Lack>, LimitError> {
         let mut worst = None;
         for &ty in holders {
             let children = self.children_for(ty, item);
             let mut conditions = self.conditions_of(ty, item);
             let lack = loop {
                 if !self.missing.has(ty, item) {
-                    return None;
+                    return Ok(None);
                 }
                 let rules: Vec<&Rule> = conditions.iter().map(|own| &own.rule).collect();
                 let search = self.planner.search(ty, children.as_ref(), &rules);
@@ -154,13 +157,13 @@ impl<'a> Builder<'a> {
                     conditions.remove(at);
                     continue;
                 }
-                break self.write_found(search, Wish::bundle([item]).remove(0), &conditions);
+                break self.write_found(search, Wish::bundle([item]).remove(0), &conditions)?;
             };
             if !matches!(worst, Some(Lack::Missed(_))) {
                 worst = Some(lack);
             }
         }
-        worst
+        Ok(worst)
     }
 
     fn conditions_of(&self, ty: TypeId, item: Item<'_>) -> Vec<&'a Condition> {
@@ -170,29 +173,37 @@ impl<'a> Builder<'a> {
 
     /// Writes the tree of a search with a `wish` for its node. It gives the lack to report if what was
     /// searched for is missing even then. `conditions` were the extra rules of the search.
-    fn write_found(&mut self, search: Search, wish: Wish<'_>, conditions: &[&Condition]) -> Lack {
-        match search {
-            Search::Found { tree, node } => Lack::Missed(self.write_one(&tree, node, wish)),
+    fn write_found(&mut self, search: Search, wish: Wish<'_>, conditions: &[&Condition]) -> Result<Lack, LimitError> {
+        Ok(match search {
+            Search::Found { tree, node } => {
+                let cause = self.write_one(&tree, node, wish);
+                self.run_rounds_beside(&tree, node)?;
+                Lack::Missed(cause)
+            }
             Search::Undecided => Lack::Missed(UNDECIDED.into()),
+            Search::Impossible(rules) if rules.is_empty() => Lack::Impossible(NO_CHILDREN.into()),
             Search::Impossible(rules) => {
                 let extra = conditions.iter().map(|own| &own.reason);
                 let all: Vec<_> = self.writer.rule_reasons().iter().chain(extra).collect();
                 let reasons: IndexSet<&str> = rules.iter().map(|&index| &**all[index]).collect();
-                if reasons.is_empty() {
-                    return Lack::Impossible(
-                        "it goes only with children that cannot be written".into(),
-                    );
-                }
                 Lack::Impossible(Vec::from_iter(reasons).join(", and "))
             }
-        }
+        })
     }
 
     /// Adds a document on `tree` if it can, and gives the cause to report otherwise.
     fn write_one(&mut self, tree: &Forest<TypeId>, node: NodeId, wish: Wish<'_>) -> String {
-        let mut wishes = vec![Wish::default(); tree.len()];
-        wishes[node.index()] = wish;
-        self.add(tree, &wishes, true).map_or_else(|unmet| unmet.0, |()| NOT_WRITTEN.into())
+        let mut exact = vec![Wish::default(); tree.len()];
+        exact[node.index()] = wish;
+        let wishes = Wishes { exact: &exact, are_firm: true, ..Wishes::default() };
+        let draft = match self.writer.draft(tree, wishes, &mut self.dice) {
+            Ok(draft) => draft,
+            Err(unmet) => return unmet.0,
+        };
+        if self.record(&draft) {
+            self.emit(&draft);
+        }
+        NOT_WRITTEN.into()
     }
 
     fn item_name(&self, ty: TypeId, item: Item<'_>) -> String {

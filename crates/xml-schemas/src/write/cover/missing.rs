@@ -5,7 +5,8 @@ use std::sync::Arc;
 use edtd::{CoverLevel, Planner, TypeId};
 use tree_core::HashMap;
 
-use crate::write::{AttributeId, Draft, Enumeration, Inventory, Item, Slot, State, Vocabulary};
+use crate::format::Standing;
+use crate::write::{AttributeId, Draft, Enumeration, Item, Slot, State, Writer};
 
 /// A longer enumeration is covered once under each name, and not for each type that has it.
 const SHORT_ENUMERATION: usize = 16;
@@ -48,14 +49,9 @@ pub(super) struct Missing<'a> {
 
 impl<'a> Missing<'a> {
     /// All items of the `types`. `enumerations` is that of the inventory, or empty.
-    pub(super) fn new(
-        level: CoverLevel,
-        types: &[TypeId],
-        vocabulary: &Vocabulary,
-        inventory: &dyn Inventory,
-        enumerations: &'a [Vec<(Slot, Enumeration)>],
-        planner: &Planner<'_>,
-    ) -> Self {
+    pub(super) fn new(writer: &Writer, level: CoverLevel, types: &[TypeId], enumerations: &'a [Vec<(Slot, Enumeration)>], planner: &Planner<'_>) -> Self {
+        let vocabulary = &writer.prepared.vocabulary;
+        let inventory = writer.prepared.outfitter.inventory();
         let count = vocabulary.elements.len();
         let mut missing = Self {
             unused: vec![Vec::new(); count],
@@ -73,14 +69,16 @@ impl<'a> Missing<'a> {
             missing.constant[ty.index()] = inventory.optional_attributes(ty);
             missing.constant[ty.index()].retain(|attribute| offered.contains(attribute));
             for (slot, texts) in &enumerations[ty.index()] {
-                let name = match slot {
+                let is_long = texts.len() > SHORT_ENUMERATION;
+                let element = match slot {
                     Slot::Attribute(attribute) if !offered.contains(attribute) => continue,
-                    Slot::Attribute(_) => "",
-                    Slot::Text(_) => vocabulary.element_name(ty),
+                    Slot::Attribute(_) if is_long => None,
+                    _ => Some(vocabulary.element_name(ty)),
                 };
                 let mut index = missing.values.len();
-                if texts.len() > SHORT_ENUMERATION {
-                    index = *shared.entry((*slot, name, Arc::as_ptr(texts))).or_insert(index);
+                let first = *shared.entry((*slot, element, Arc::as_ptr(texts))).or_insert(index);
+                if is_long || writer.schema().format().standing(ty) == Standing::Retyped {
+                    index = first;
                 }
                 if index == missing.values.len() {
                     let texts = texts.iter().map(String::as_str).collect();

@@ -1,5 +1,6 @@
 //! Documents that together use every element, attribute and content-model transition, or every item.
 
+mod anchors;
 mod build;
 mod grafts;
 mod leftovers;
@@ -12,7 +13,7 @@ use edtd::{Checklist, CoverLevel, Planner};
 use leftovers::Leftovers;
 use missing::Missing;
 use rand::Rng;
-use tree_core::Error;
+use tree_core::{Error, HashSet};
 
 use super::{Prepared, Writer};
 use crate::dice::Dice;
@@ -89,7 +90,8 @@ impl Cover {
     }
 
     /// In a cover of items: the enumerated values of each attribute and text. An enumeration of more
-    /// than 16 values counts once for each attribute or element name that has it.
+    /// than 16 values counts once for each attribute or element name that has it, and a needless
+    /// `xsi:type` does not make one count again.
     pub fn values(&self) -> Tally {
         self.values
     }
@@ -165,7 +167,7 @@ impl Writer {
         let checklist = Checklist::new(edtd, level, context)?;
         let planner = Planner::new(edtd, self.rules(), context);
         let useful: Vec<_> = checklist.useful_types().collect();
-        let missing = Missing::new(level, &useful, vocabulary, inventory, &enumerations, &planner);
+        let missing = Missing::new(self, level, &useful, &enumerations, &planner);
         let all = missing.counts();
         let mut builder = Builder {
             writer: self,
@@ -177,11 +179,12 @@ impl Writer {
             missing,
             dice: Dice::new(rng.next_u64()),
             documents: Vec::new(),
+            anchors: HashSet::default(),
         };
         let mut leftovers = Leftovers::default();
         builder.refute_items(&mut leftovers);
         builder.run_rounds()?;
-        builder.settle(&mut leftovers);
+        builder.settle(&mut leftovers)?;
 
         let Builder { checklist, missing, documents, .. } = builder;
         let used = useful.iter().filter(|&&ty| checklist.is_used(ty)).count();

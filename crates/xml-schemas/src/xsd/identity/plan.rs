@@ -19,7 +19,8 @@ pub(in crate::xsd) struct Keys {
     pub(super) selectors: Arc<SelectorIndex>,
     /// For each constraint, how a message names it.
     pub(super) titles: Vec<String>,
-    edtd: Edtd,
+    /// For each type, the name of its elements.
+    names: Vec<String>,
     declarations: Vec<Option<ElementId>>,
     holders: Vec<Holder>,
     /// `xsi:type`, and how it names `xs:string`, if some field needs that.
@@ -84,7 +85,7 @@ impl Keys {
             components: components.clone(),
             selectors: schema.selectors.clone(),
             titles: components.constraints.iter().map(Constraint::title).collect(),
-            edtd: edtd.clone(),
+            names: edtd.types().map(|ty| element_of(edtd.label_name(ty)).to_owned()).collect(),
             declarations: schema.declarations.clone(),
             holders,
             retyping,
@@ -107,7 +108,7 @@ impl Keys {
 
     /// The name of the elements of type `ty`.
     pub(super) fn name(&self, ty: TypeId) -> &str {
-        element_of(self.edtd.label_name(ty))
+        &self.names[ty.index()]
     }
 
     pub(super) fn holder(&self, ty: TypeId) -> &Holder {
