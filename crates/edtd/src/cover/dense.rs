@@ -99,7 +99,8 @@ impl Planner<'_> {
             let is_urgent = !has_word && waypoint.is_some();
             let grown = |subtree: u64| add(size, subtree - smallest.sizes[ty.index()]);
             let fits = |subtree: u64| is_urgent || grown(subtree) <= max_size;
-            let mut word = backlog.of(ty).pop_front_if(|word| fits(word.size)).map(|word| word.children);
+            let mut word =
+                backlog.of(ty).pop_front_if(|word| fits(word.size)).map(|word| word.children);
             if word.is_some() {
                 has_word = true;
                 routes.set_own(routes.homes[&backlog.queue_of(ty)], backlog.of(ty).len());
@@ -145,7 +146,15 @@ impl Routes {
             }
             let parent = above.zip(mention);
             let children = Vec::new();
-            self.waypoints.push(Waypoint { ty: key.0, parent, children, own: 0, demand: 0, load: 0, is_stale: true });
+            self.waypoints.push(Waypoint {
+                ty: key.0,
+                parent,
+                children,
+                own: 0,
+                demand: 0,
+                load: 0,
+                is_stale: true,
+            });
             self.index.insert(key, at);
             above = Some(at);
         }
@@ -175,7 +184,9 @@ impl Routes {
     /// The mentions that lead on from `at` to waiting words, each with its demand.
     fn onward(&self, at: usize) -> impl Iterator<Item = (Mention, usize)> {
         let children = self.waypoints[at].children.iter().map(|&below| &self.waypoints[below]);
-        children.filter(|below| below.load > 0).filter_map(|below| Some((below.parent?.1, below.demand)))
+        children
+            .filter(|below| below.load > 0)
+            .filter_map(|below| Some((below.parent?.1, below.demand)))
     }
 
     /// The demands of the positions in the content model at `at`.
@@ -198,9 +209,8 @@ impl Routes {
                     regex.fold(|expr: ExprId, operands: Vec<usize>| match regex.op(expr) {
                         Op::Symbol(_) => demands.get(&expr.index()).copied().unwrap_or(0),
                         Op::Choice => operands.iter().sum(),
-                        Op::Repeat { max, .. } => {
-                            operands[0].div_ceil(max.map_or(WORD_LENGTH, |max| WORD_LENGTH.min(max as usize)))
-                        }
+                        Op::Repeat { max, .. } => operands[0]
+                            .div_ceil(max.map_or(WORD_LENGTH, |max| WORD_LENGTH.min(max as usize))),
                         _ => operands.into_iter().max().unwrap_or(0),
                     })
                 }
@@ -212,7 +222,13 @@ impl Routes {
 
     /// Children for a node at `at` that lead on to waiting words: to many if they take no more than
     /// `room` nodes, and else to the `first`.
-    fn leading_word(&self, planner: &Planner<'_>, at: usize, first: Mention, room: u64) -> Vec<TypeId> {
+    fn leading_word(
+        &self,
+        planner: &Planner<'_>,
+        at: usize,
+        first: Mention,
+        room: u64,
+    ) -> Vec<TypeId> {
         let smallest = &planner.smallest;
         let content = smallest.schema.content_id(self.waypoints[at].ty);
         if let Content::Regex(regex) = smallest.schema.model(content)

@@ -88,7 +88,8 @@ impl<'a> Planner<'a> {
     /// Whether `rule` is seen at once to be broken by every node of type `ty`, wherever it stands.
     /// The time is at worst near the size of the schema.
     pub fn always_breaks(&mut self, rule: &Rule, ty: TypeId) -> bool {
-        self.forbidden_nodes(rule).is_some_and(|nodes| self.is_always(ty, None, rule.scope(), nodes))
+        self.forbidden_nodes(rule)
+            .is_some_and(|nodes| self.is_always(ty, None, rule.scope(), nodes))
     }
 
     /// The children in a smallest subtree of type `ty`, if there is one within
@@ -132,7 +133,9 @@ impl<'a> Planner<'a> {
         let rules = self.rules;
         self.triggers[child.index()].to_vec().into_iter().find(|&index| {
             let nodes = self.forbidden_nodes(&rules[index]);
-            nodes.is_some_and(|nodes| self.is_always(child, Some(parents), rules[index].scope(), nodes))
+            nodes.is_some_and(|nodes| {
+                self.is_always(child, Some(parents), rules[index].scope(), nodes)
+            })
         })
     }
 
@@ -196,7 +199,13 @@ impl<'a> Planner<'a> {
     /// Whether every node of type `ty` is one of the `nodes` of some `scope`. The search goes up
     /// through all possible ancestors, and looks for a root at which no path has matched.
     /// With `parents`, only the nodes count whose parent has one of those types.
-    fn is_always(&self, ty: TypeId, mut parents: Option<&[TypeId]>, scope: &Selector, nodes: &Selector) -> bool {
+    fn is_always(
+        &self,
+        ty: TypeId,
+        mut parents: Option<&[TypeId]>,
+        scope: &Selector,
+        nodes: &Selector,
+    ) -> bool {
         let mut paths: Vec<Vec<&Step>> = Vec::new();
         for above in scope.paths() {
             paths.extend(nodes.paths().iter().map(|below| above.iter().chain(below).collect()));
@@ -239,8 +248,8 @@ impl<'a> Planner<'a> {
             }
             for parent in self.parents.types(ty) {
                 if only_parents.is_some_and(|only| only.binary_search(&parent).is_err()) {
- continue;
- }
+                    continue;
+                }
                 if rest.is_empty() {
                     return false;
                 }

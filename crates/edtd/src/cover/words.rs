@@ -50,7 +50,12 @@ impl<'a> PositionWords<'a> {
     }
 
     /// Words that use each of some positions a given number of times.
-    pub(super) fn counted(regex: &'a Regex<TypeId>, cheapest: Cheapest<'a>, unused: BTreeMap<usize, usize>, max_length: usize) -> Self {
+    pub(super) fn counted(
+        regex: &'a Regex<TypeId>,
+        cheapest: Cheapest<'a>,
+        unused: BTreeMap<usize, usize>,
+        max_length: usize,
+    ) -> Self {
         Self { regex, cheapest, unused, max_length, alternative: Alternative::First }
     }
 
@@ -81,8 +86,8 @@ impl<'a> PositionWords<'a> {
                 match self.unused.get_mut(&expr.index()) {
                     Some(times) if *times > 1 => *times -= 1,
                     _ => {
-self.unused.remove(&expr.index());
-}
+                        self.unused.remove(&expr.index());
+                    }
                 }
                 word.push(ty);
             }

@@ -1,15 +1,14 @@
 use std::collections::BTreeSet;
 
-use edtd::{
-    Checklist, CoverLevel, Edtd, Planner, Rule, Search, Selector, Step, TypeId,
-};
+use edtd::{Checklist, CoverLevel, Edtd, Planner, Rule, Search, Selector, Step, TypeId};
 use rand::RngExt;
 use tree_core::{Context, Forest};
 
 use crate::brute::{Brute, each, random_schema, rng, schema};
 
 fn words(tree: &Forest<TypeId>) -> impl Iterator<Item = (TypeId, Vec<TypeId>)> {
-    tree.nodes().map(|node| (tree.label(node), tree.children(node).map(|c| tree.label(c)).collect()))
+    tree.nodes()
+        .map(|node| (tree.label(node), tree.children(node).map(|c| tree.label(c)).collect()))
 }
 
 /// Random valid trees of up to 6 nodes.
@@ -18,7 +17,8 @@ fn small_trees(schema: &Edtd) -> Vec<Forest<TypeId>> {
     let mut trees = Vec::new();
     let mut rng = rng(3);
     for size in 1..=6 {
-        let sampler = edtd::Sampler::new(schema, size..=size, &Default::default(), &context).unwrap();
+        let sampler =
+            edtd::Sampler::new(schema, size..=size, &Default::default(), &context).unwrap();
         trees.extend(sampler.iter().cycle().take(40).map(|one| one.sample(&mut rng).unwrap()));
     }
     trees
@@ -120,7 +120,9 @@ fn a_search_agrees_with_the_trees_that_meet_the_rules() {
 
 #[test]
 fn an_example_repeats_an_ancestor_for_the_other_alternatives() {
-    let schema = schema("start r / r -> i*, (x | y) / i -> a | (b, r?) / a -> () / b -> () / x -> () / y -> ()");
+    let schema = schema(
+        "start r / r -> i*, (x | y) / i -> a | (b, r?) / a -> () / b -> () / x -> () / y -> ()",
+    );
     let tree = schema.example(&Context::default()).unwrap().unwrap();
     assert!(Brute::new(&schema).is_typing(&tree));
     let names = BTreeSet::from_iter(tree.labels().iter().map(|&ty| schema.type_name(ty)));

@@ -43,7 +43,8 @@ fn elements(documents: &[String]) -> Vec<(String, BTreeSet<String>)> {
     for text in documents {
         let document = Document::read("doc", text.as_bytes(), &Default::default()).unwrap();
         for element in document.root().subtree() {
-            let mut parts = BTreeSet::from_iter(element.children().map(|own| own.name().to_string()));
+            let mut parts =
+                BTreeSet::from_iter(element.children().map(|own| own.name().to_string()));
             for attribute in element.attributes() {
                 parts.insert(format!("@{}", attribute.name()));
                 parts.insert(format!("@{}={}", attribute.name(), attribute.value()));
@@ -63,7 +64,10 @@ fn assert_shown(documents: &[String], name: &str, present: &str, absent: &str) {
         assert!(own.iter().any(|(_, parts)| parts.contains(part)), "no {part} in {documents:#?}");
     }
     for part in absent.split_whitespace() {
-        assert!(own.iter().any(|(_, parts)| !parts.contains(part)), "always {part} in {documents:#?}");
+        assert!(
+            own.iter().any(|(_, parts)| !parts.contains(part)),
+            "always {part} in {documents:#?}"
+        );
     }
 }
 
@@ -94,7 +98,8 @@ const KEY_COMES_FIRST: &str = "<xs:sequence><xs:element ref='defs' minOccurs='0'
 #[test]
 fn a_hundred_optional_fields_take_two_documents() {
     let names = Vec::from_iter((0..100).map(|n| format!("f{n}")));
-    let fields = names.iter().map(|name| format!("<xs:element name='{name}' type='xs:int' minOccurs='0'/>"));
+    let fields =
+        names.iter().map(|name| format!("<xs:element name='{name}' type='xs:int' minOccurs='0'/>"));
     let schema = xsd_root(&format!("<xs:sequence>{}</xs:sequence>", String::from_iter(fields)), "");
     let cover = cover(&schema, Items);
     assert_eq!(cover.documents().len(), 2);
@@ -108,7 +113,10 @@ fn items_are_covered_for_each_declaration() {
     let cover = cover(&schema, Items);
     assert_shown(cover.documents(), "a", "c @n @k=x @k=y @k=z", "c @n @k");
     assert_shown(cover.documents(), "b", "c @k=x @k=y @k=z", "c");
-    assert_eq!((cover.values().covered, cover.omissions().covered, cover.children().covered), (6, 2, 7));
+    assert_eq!(
+        (cover.values().covered, cover.omissions().covered, cover.children().covered),
+        (6, 2, 7)
+    );
 }
 
 #[test]
@@ -120,7 +128,12 @@ fn enumerations_in_unions_and_lists_are_items() {
            <xs:enumeration value='up'/><xs:enumeration value='down'/></xs:restriction></xs:simpleType>",
     );
     let all = cover(&schema, Items).documents().concat();
-    assert!(["<t>up</t>", "<t>down</t>", "l=\"up\"", "l=\"down\""].iter().all(|part| all.contains(part)), "{all}");
+    assert!(
+        ["<t>up</t>", "<t>down</t>", "l=\"up\"", "l=\"down\""]
+            .iter()
+            .all(|part| all.contains(part)),
+        "{all}"
+    );
 }
 
 #[test]
@@ -131,7 +144,12 @@ fn attributes_and_values_get_the_children_that_go_with_them() {
            | element none { empty } }",
     );
     let items = cover(&schema, Items);
-    assert_shown(items.documents(), "r", "@kind=file @kind=net @kind=bus @mode=ro @mode=rw @at", "@kind @mode @at");
+    assert_shown(
+        items.documents(),
+        "r",
+        "@kind=file @kind=net @kind=bus @mode=ro @mode=rw @at",
+        "@kind @mode @at",
+    );
     assert!([" in\"", " out\""].iter().all(|end| items.documents().concat().contains(end)));
     assert_shown(cover(&schema, Transitions).documents(), "r", "@kind @mode @at none", "");
 }
@@ -184,7 +202,9 @@ fn what_a_key_bounds_is_spread_over_scopes() {
 fn a_route_that_a_rule_forbids_is_gone_round() {
     let names = Vec::from_iter((0..30).map(|n| format!("p:e{n}")));
     let any = names.join("|");
-    let declarations = names.iter().map(|name| format!("<!ELEMENT {name} (leaf?)> <!ATTLIST {name} n CDATA #IMPLIED>"));
+    let declarations = names
+        .iter()
+        .map(|name| format!("<!ELEMENT {name} (leaf?)> <!ATTLIST {name} n CDATA #IMPLIED>"));
     let schema = dtd(&format!(
         "<!ELEMENT r (far|near|{any})*> <!ELEMENT far (box)> <!ELEMENT box (near|{any})*> <!ELEMENT leaf EMPTY>
          <!ELEMENT near EMPTY> <!ATTLIST near p:to CDATA #IMPLIED>
@@ -193,7 +213,9 @@ fn a_route_that_a_rule_forbids_is_gone_round() {
     ));
     let cover = cover(&schema, Items);
     let all = cover.documents().concat();
-    assert!(names.iter().all(|name| all.contains(&format!("<{name} n="))) && all.contains(" p:to="));
+    assert!(
+        names.iter().all(|name| all.contains(&format!("<{name} n="))) && all.contains(" p:to=")
+    );
     assert!(reason(&cover, "r/p:e0").contains("prefix `p`"));
 }
 
@@ -233,7 +255,10 @@ fn an_example_has_all_that_is_optional_and_the_minimal_one_nothing() {
          <xs:complexType name='More'><xs:complexContent><xs:extension base='Base'/></xs:complexContent></xs:complexType>",
     );
     let full = example(&schema, false);
-    assert!(!full.contains("xsi:type") && !full.contains("xsi:nil") && full.contains("\n  <a z="), "{full}");
+    assert!(
+        !full.contains("xsi:type") && !full.contains("xsi:nil") && full.contains("\n  <a z="),
+        "{full}"
+    );
     let found = elements(&[full]);
     assert!(["a", "n", "r", "@x", "@y"].iter().all(|part| found[0].1.contains(*part)));
     assert_eq!(found.len(), 5);

@@ -15,7 +15,11 @@ const MIN_MISSING: usize = 16;
 
 impl Builder<'_> {
     /// Adds documents that are `tree` with other subtrees at the parent of `node`.
-    pub(super) fn run_rounds_beside(&mut self, tree: &Forest<TypeId>, node: NodeId) -> Result<(), LimitError> {
+    pub(super) fn run_rounds_beside(
+        &mut self,
+        tree: &Forest<TypeId>,
+        node: NodeId,
+    ) -> Result<(), LimitError> {
         let is_parent = |&above: &NodeId| tree.children(above).any(|child| child == node);
         let Some(anchor) = tree.nodes().find(is_parent) else { return Ok(()) };
         if self.anchors.len() == MAX_ANCHORS

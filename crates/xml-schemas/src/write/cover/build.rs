@@ -54,7 +54,12 @@ impl<'a> Builder<'a> {
 
     /// Tells whether it added a document. Its trees come from `planner`, if not from the builder's own,
     /// and `complete` makes whole trees of them.
-    pub(super) fn run_round(&mut self, planner: Option<&Planner<'_>>, max_size: u64, complete: &dyn Fn(Forest<TypeId>) -> Forest<TypeId>) -> Result<bool, LimitError> {
+    pub(super) fn run_round(
+        &mut self,
+        planner: Option<&Planner<'_>>,
+        max_size: u64,
+        complete: &dyn Fn(Forest<TypeId>) -> Forest<TypeId>,
+    ) -> Result<bool, LimitError> {
         let before = self.documents.len();
         let trees = self.checklist.plan(planner.unwrap_or(&self.planner), max_size)?;
         self.add_repaired(trees.into_iter().map(complete), &mut Orders::default());
@@ -89,7 +94,11 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds a document on each of the `trees` that brings something new, with the keys that it needs.
-    fn add_repaired(&mut self, trees: impl Iterator<Item = Forest<TypeId>>, orders: &mut Orders<'a>) {
+    fn add_repaired(
+        &mut self,
+        trees: impl Iterator<Item = Forest<TypeId>>,
+        orders: &mut Orders<'a>,
+    ) {
         let writer = self.writer;
         let mut trees = trees.peekable();
         while trees.peek().is_some() {
@@ -101,15 +110,19 @@ impl<'a> Builder<'a> {
                     batch.push((tree, wishes, self.dice.bits()));
                 }
             }
-            let bare = vec![Wish::default(); batch.iter().map(|(tree, ..)| tree.len()).max().unwrap_or(0)];
+            let bare =
+                vec![Wish::default(); batch.iter().map(|(tree, ..)| tree.len()).max().unwrap_or(0)];
             let draft = |_: &mut (), index: usize| {
                 let (tree, wishes, seed) = &batch[index];
                 let mut dice = Dice::new(*seed);
-                let mut attempt = |exact| writer.draft(tree, Wishes { exact, ..Wishes::default() }, &mut dice);
+                let mut attempt =
+                    |exact| writer.draft(tree, Wishes { exact, ..Wishes::default() }, &mut dice);
                 attempt(wishes).or_else(|_| attempt(&bare))
             };
             // A structure that fails even without wishes is tried again in smaller trees.
-            for draft in writer.prepared.context.map(batch.len(), || (), draft).into_iter().flatten() {
+            for draft in
+                writer.prepared.context.map(batch.len(), || (), draft).into_iter().flatten()
+            {
                 if self.record(&draft) {
                     self.emit(&draft);
                 }
@@ -125,12 +138,18 @@ impl<'a> Builder<'a> {
                 wanted.extend(self.conditions.of(ty, item));
             }
         }
-        let rules: Vec<&Rule> = wanted.into_iter().map(|&id| &self.conditions.get(id).rule).collect();
+        let rules: Vec<&Rule> =
+            wanted.into_iter().map(|&id| &self.conditions.get(id).rule).collect();
         self.planner.repair(tree, &rules)
     }
 
     /// For each node its order, or else the next of the `unordered` wishes for all that its type lacks.
-    fn wishes(&self, tree: &Forest<TypeId>, orders: &mut Orders<'a>, unordered: &mut HashMap<TypeId, VecDeque<Wish<'a>>>) -> Vec<Wish<'a>> {
+    fn wishes(
+        &self,
+        tree: &Forest<TypeId>,
+        orders: &mut Orders<'a>,
+        unordered: &mut HashMap<TypeId, VecDeque<Wish<'a>>>,
+    ) -> Vec<Wish<'a>> {
         let mut wishes = Vec::with_capacity(tree.len());
         for node in tree.nodes() {
             let ty = tree.label(node);

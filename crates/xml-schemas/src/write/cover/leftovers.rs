@@ -139,7 +139,11 @@ impl<'a> Builder<'a> {
     }
 
     /// Tries to write `item` with each of its `holders`, and tells why it is still missing, if it is.
-    fn search_item(&mut self, holders: &[TypeId], item: Item<'a>) -> Result<Option<Lack>, LimitError> {
+    fn search_item(
+        &mut self,
+        holders: &[TypeId],
+        item: Item<'a>,
+    ) -> Result<Option<Lack>, LimitError> {
         let mut worst = None;
         for &ty in holders {
             let children = self.children_for(ty, item);
@@ -173,7 +177,12 @@ impl<'a> Builder<'a> {
 
     /// Writes the tree of a search with a `wish` for its node. It gives the lack to report if what was
     /// searched for is missing even then. `conditions` were the extra rules of the search.
-    fn write_found(&mut self, search: Search, wish: Wish<'_>, conditions: &[&Condition]) -> Result<Lack, LimitError> {
+    fn write_found(
+        &mut self,
+        search: Search,
+        wish: Wish<'_>,
+        conditions: &[&Condition],
+    ) -> Result<Lack, LimitError> {
         Ok(match search {
             Search::Found { tree, node } => {
                 let cause = self.write_one(&tree, node, wish);

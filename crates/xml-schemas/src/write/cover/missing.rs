@@ -49,7 +49,13 @@ pub(super) struct Missing<'a> {
 
 impl<'a> Missing<'a> {
     /// All items of the `types`. `enumerations` is that of the inventory, or empty.
-    pub(super) fn new(writer: &Writer, level: CoverLevel, types: &[TypeId], enumerations: &'a [Vec<(Slot, Enumeration)>], planner: &Planner<'_>) -> Self {
+    pub(super) fn new(
+        writer: &Writer,
+        level: CoverLevel,
+        types: &[TypeId],
+        enumerations: &'a [Vec<(Slot, Enumeration)>],
+        planner: &Planner<'_>,
+    ) -> Self {
         let vocabulary = &writer.prepared.vocabulary;
         let inventory = writer.prepared.outfitter.inventory();
         let count = vocabulary.elements.len();
