@@ -31,6 +31,15 @@ impl Decimal {
         })
     }
 
+    pub(super) fn is_negative(&self) -> bool {
+        self.negative
+    }
+
+    /// The digits before and after the point, without zeros that lead or trail.
+    pub(super) fn digits(&self) -> (&str, &str) {
+        self.digits.split_at(self.whole)
+    }
+
     pub(super) fn total_digits(&self) -> u64 {
         self.digits.len() as u64
     }

@@ -56,7 +56,7 @@ impl Namespaces for () {
 }
 
 /// What happens to white space before a string is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum WhiteSpace {
     Preserve,
     /// Tabs and line breaks become spaces.

@@ -6,7 +6,7 @@ use super::decimal::all_digits;
 
 pub(super) const DAY: i128 = 86_400;
 /// The largest time-zone offset, in seconds.
-const ZONE_REACH: i128 = 14 * 3600;
+pub(super) const ZONE_REACH: i128 = 14 * 3600;
 /// The leap year that stands in where a type has none.
 pub(super) const STAND_IN_YEAR: i128 = 1972;
 
@@ -159,6 +159,15 @@ impl Moment {
         cursor.0.is_empty().then(|| Self { calendar, seconds, fraction: fraction.into(), zoned })
     }
 
+    pub(super) fn calendar(&self) -> Calendar {
+        self.calendar
+    }
+
+    /// The digits of the fraction of a second, without trailing zeros.
+    pub(super) fn fraction(&self) -> &str {
+        &self.fraction
+    }
+
     /// A moment without a zone may lie in any, so it is unordered against those near it.
     pub(super) fn compare(&self, other: &Self) -> Option<Ordering> {
         let reach = if self.zoned == other.zoned { 0 } else { ZONE_REACH };
@@ -204,6 +213,11 @@ impl Duration {
         }
         let negative = negative && (months, seconds, fraction) != (0, 0, "");
         Some(Self { negative, months, seconds, fraction: fraction.into() })
+    }
+
+    /// The digits of the fraction of a second, without trailing zeros.
+    pub(super) fn fraction(&self) -> &str {
+        &self.fraction
     }
 
     /// The signed months and whole seconds.

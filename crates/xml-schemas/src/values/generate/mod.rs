@@ -9,7 +9,7 @@ mod miss;
 mod number;
 mod prefixes;
 mod text;
-mod time;
+pub(super) mod time;
 
 use std::sync::Arc;
 

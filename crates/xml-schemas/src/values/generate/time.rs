@@ -17,7 +17,7 @@ pub(super) fn moment_bound(bound: &Option<Bound>) -> Option<&Moment> {
 
 /// The zone that a bound is written in, with its offset in seconds. Validators disagree on the
 /// order of values in different zones, so values keep to that of their bounds.
-pub(super) fn zone(bound: &Option<Bound>) -> Option<(&str, i128)> {
+pub(in crate::values) fn zone(bound: &Option<Bound>) -> Option<(&str, i128)> {
     let text = &bound.as_ref()?.text;
     if !moment_bound(bound)?.zoned {
         return Some(("", 0));
@@ -40,7 +40,7 @@ pub(super) fn step(calendar: Calendar) -> i128 {
 }
 
 /// Appends the fields of `calendar` at the instant `seconds`.
-pub(super) fn push_fields(calendar: Calendar, seconds: i128, out: &mut String) {
+pub(in crate::values) fn push_fields(calendar: Calendar, seconds: i128, out: &mut String) {
     let (year, month, day) = civil_date(seconds.div_euclid(DAY));
     let time = seconds.rem_euclid(DAY) as i32;
     for field in calendar.layout().chars() {
@@ -109,7 +109,7 @@ pub(super) fn duration_bound(bound: &Option<Bound>) -> Option<(i128, i128)> {
 }
 
 /// Appends the duration of these months and seconds; one negative part makes both so.
-pub(super) fn push_parts(months: i128, seconds: i128, out: &mut String) {
+pub(in crate::values) fn push_parts(months: i128, seconds: i128, out: &mut String) {
     out.push_str(if months < 0 || seconds < 0 { "-P" } else { "P" });
     let (months, seconds) = (months.abs(), seconds.abs());
     let push = |parts: [(i128, char); 3], out: &mut String| {

@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
-pub(super) fn of_ranges(ranges: &[(char, char)]) -> ClassUnicode {
+pub(in crate::values) fn of_ranges(ranges: &[(char, char)]) -> ClassUnicode {
     ClassUnicode::new(ranges.iter().map(|&(first, last)| ClassUnicodeRange::new(first, last)))
 }
 
@@ -11,7 +11,7 @@ pub(super) fn negated(mut class: ClassUnicode) -> ClassUnicode {
     class
 }
 
-pub(super) fn contains(class: &ClassUnicode, character: char) -> bool {
+pub(in crate::values) fn contains(class: &ClassUnicode, character: char) -> bool {
     let ranges = class.ranges();
     let at = ranges.partition_point(|range| range.end() < character);
     ranges.get(at).is_some_and(|range| range.start() <= character)

@@ -1,6 +1,6 @@
 //! The regular expressions of XML Schema, matched in time linear in the text.
 
-mod class;
+pub(super) mod class;
 mod listing;
 mod parse;
 mod strings;
@@ -9,7 +9,8 @@ use regex_syntax::hir::ClassUnicode;
 use smallvec::{SmallVec, smallvec};
 use tree_core::{Context, Error, InputError, Limit};
 
-use parse::{Expression, Parser};
+pub(super) use parse::Expression;
+use parse::Parser;
 pub(super) use strings::Strings;
 
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +52,14 @@ impl Pattern {
         let mut pattern = Self { source, classes, states: vec![State::Accept], start: ACCEPT };
         pattern.start = pattern.compile(&expression, ACCEPT);
         Ok(pattern)
+    }
+
+    /// The syntax of a pattern that is known to be well formed, with the classes that it refers to.
+    pub(super) fn syntax(source: &str) -> (Expression, Vec<ClassUnicode>) {
+        let context = Context::default().with_limit(Limit::Nesting, u64::MAX);
+        let mut classes = Vec::new();
+        let parsed = Parser::new(source, &mut classes, &context).parse();
+        (parsed.expect("the pattern is well formed"), classes)
     }
 
     pub(crate) fn source(&self) -> &str {

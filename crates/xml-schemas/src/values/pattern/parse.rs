@@ -5,7 +5,7 @@ use tree_core::{Context, Error, InputError, Limit};
 
 use super::class;
 
-pub(super) enum Expression {
+pub(in crate::values) enum Expression {
     /// One character of the class with this index.
     Class(u32),
     Sequence(Vec<Expression>),

@@ -2,121 +2,232 @@
 
 use std::sync::Arc;
 
-use tree_core::{Context, IndexMap};
+use tree_core::{Context, HashMap, IndexMap, Limit};
 
-use super::Strings;
-use crate::dice::Dice;
-use crate::values::{Generator, Inclusion, Role};
+use super::compile::{Compiler, InterleavedList};
+use super::lexical::BLANK;
+use super::search::Search;
+use super::terms::Term;
+use super::{Strings, seeds};
+use crate::values::{Role, Value, is_blank};
+
+/// The steps of a search for each state that [`Limit::States`] allows.
+const STEPS_PER_STATE: u64 = 6;
+/// Looking for a more natural witness gets this share of the budget.
+const POLISH_SHARE: u64 = 4;
+/// Beyond this many terms, all are forgotten before the next question.
+const MAX_TERMS: usize = 1_000_000;
+/// A witness with more bytes is not improved, and is no improvement.
+const LONG_WITNESS: usize = 10_000;
+/// The typical strings that are tried before a search.
+const SEEDS: usize = 8;
 
 /// The answer to a search for a string.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Found {
     /// Proved: there is none.
     Nothing,
-    /// One such string, checked with [`Strings::contains`].
+    /// One such string, checked with [`Strings::contains`]. It is short and natural.
     String(String),
     /// Not decided, with the reason in words.
     Unknown(String),
 }
 
+/// Answers questions about sets of strings. It keeps automata and answers for later questions.
 pub(crate) struct Solver {
     prefixes: Arc<Vec<(String, String)>>,
+    budget: u64,
+    compiler: Compiler,
+    /// By the term of all strings that answer the question.
+    answers: HashMap<Term, Found>,
+    /// By the key of the set.
+    examples: HashMap<String, IndexMap<Value, String>>,
 }
 
 impl Solver {
-    pub(crate) fn new(prefixes: Arc<Vec<(String, String)>>, _context: &Context) -> Self {
-        Self { prefixes }
+    /// `prefixes` are declared in every witness, and there is no default namespace. A proof holds
+    /// under any namespace declarations.
+    pub(crate) fn new(prefixes: Arc<Vec<(String, String)>>, context: &Context) -> Self {
+        Self {
+            prefixes,
+            budget: context.limit(Limit::States).min(u32::MAX.into()) * STEPS_PER_STATE,
+            compiler: Compiler::new(),
+            answers: HashMap::default(),
+            examples: HashMap::default(),
+        }
     }
 
+    /// A string in `within` and in none of `avoid`. It is not blank if another will do.
     pub(crate) fn find(&mut self, within: &Arc<Strings>, avoid: &[Arc<Strings>]) -> Found {
-        if avoid.iter().any(|wider| is_within(within, wider)) {
+        let prefixes = self.prefixes.clone();
+        let fits = |text: &str| {
+            within.contains(text, &*prefixes)
+                && !avoid.iter().any(|set| set.contains(text, &*prefixes))
+        };
+        if avoid.iter().any(|set| Arc::ptr_eq(set, within) || matches!(**set, Strings::Any)) {
             return Found::Nothing;
         }
-        self.first(within, |text| !avoid.iter().any(|set| set.contains(text, &*self.prefixes)))
+        // Most types have a typical value, and then need no term.
+        if avoid.is_empty()
+            && let Some(text) = self.typical(&[within], &fits)
+        {
+            return Found::String(text);
+        }
+        let mut sets = vec![&**within];
+        sets.extend(avoid.iter().map(|set| &**set));
+        self.answer(&sets, &fits, |compiler| {
+            let kept = compiler.set(within)?;
+            let removed = compiler.union(avoid)?;
+            Ok(compiler.terms.without(kept, removed))
+        })
     }
 
+    /// Up to `count` strings of the set with pairwise different values, the same for equal keys.
     pub(crate) fn examples(&mut self, set: &Arc<Strings>, count: usize) -> Vec<String> {
-        let mut found = IndexMap::default();
-        for text in self.candidates(set) {
-            if let Some(reading) = set.read(&text, &*self.prefixes) {
+        let prefixes = self.prefixes.clone();
+        let key = set.key();
+        let mut found = self.examples.remove(&key).unwrap_or_default();
+        let mut seeds =
+            seeds::typical(&[set], &prefixes, count).into_iter().filter(|text| !is_blank(text));
+        while found.len() < count {
+            let text = match seeds.next() {
+                Some(text) => text,
+                None => match self.another_value(set, &found) {
+                    Found::String(text) => text,
+                    Found::Nothing | Found::Unknown(_) => break,
+                },
+            };
+            if let Some(reading) = set.read(&text, &*prefixes) {
                 found.entry(reading.value).or_insert(text);
             }
         }
-        found.into_values().take(count).collect()
+        let texts = found.values().take(count).cloned().collect();
+        self.examples.insert(key, found);
+        texts
     }
 
+    fn another_value(&mut self, set: &Arc<Strings>, known: &IndexMap<Value, String>) -> Found {
+        let prefixes = self.prefixes.clone();
+        let fits = |text: &str| {
+            set.read(text, &*prefixes).is_some_and(|reading| !known.contains_key(&reading.value))
+        };
+        self.answer(&[set], &fits, |compiler| {
+            let all = compiler.set(set)?;
+            let readers = compiler.readers(set)?;
+            let taken = compiler.with_values(&readers, &Vec::from_iter(known.keys()));
+            Ok(compiler.terms.without(all, taken))
+        })
+    }
+
+    /// A string of both in which `second` sees a name with `role` that `first` does not see with
+    /// that role.
     pub(crate) fn role_gained(
         &mut self,
         first: &Arc<Strings>,
         second: &Arc<Strings>,
         role: Role,
     ) -> Found {
-        if !second.may_have(role) || first.key() == second.key() {
+        if !second.may_have(role) {
             return Found::Nothing;
         }
-        let read = |set: &Strings, text: &str| set.read(text, &*self.prefixes);
-        self.first(first, |text| {
-            read(first, text).zip(read(second, text)).is_some_and(|(old, new)| {
+        let prefixes = self.prefixes.clone();
+        let fits = |text: &str| match (first.read(text, &*prefixes), second.read(text, &*prefixes))
+        {
+            (Some(old), Some(new)) => {
                 new.names.iter().any(|name| name.0 == role && !old.names.contains(name))
-            })
+            }
+            _ => false,
+        };
+        self.answer(&[second, first], &fits, |compiler| {
+            let first = compiler.readers(first)?;
+            let second = compiler.readers(second)?;
+            Ok(compiler.role_gained(&first, &second, role))
         })
     }
 
+    /// A string of both whose [`Value`] is not the same in the two.
     pub(crate) fn read_differently(
         &mut self,
         first: &Arc<Strings>,
         second: &Arc<Strings>,
     ) -> Found {
-        if first.key() == second.key() {
-            return Found::Nothing;
-        }
-        let read = |set: &Strings, text: &str| set.read(text, &*self.prefixes);
-        self.first(first, |text| {
-            read(first, text)
-                .zip(read(second, text))
-                .is_some_and(|(old, new)| old.value != new.value)
+        let prefixes = self.prefixes.clone();
+        let fits = |text: &str| match (first.read(text, &*prefixes), second.read(text, &*prefixes))
+        {
+            (Some(old), Some(new)) => old.value != new.value,
+            _ => false,
+        };
+        self.answer(&[first, second], &fits, |compiler| {
+            let first = compiler.readers(first)?;
+            let second = compiler.readers(second)?;
+            Ok(compiler.read_differently(&first, &second))
         })
     }
 
-    fn first(&self, set: &Strings, fits: impl Fn(&str) -> bool) -> Found {
-        let mut candidates = self.candidates(set).into_iter();
-        match candidates.find(|text| set.contains(text, &*self.prefixes) && fits(text)) {
+    /// Answers a question about `sets`. `goal` builds the term of just the strings that fit.
+    fn answer(
+        &mut self,
+        sets: &[&Strings],
+        fits: &dyn Fn(&str) -> bool,
+        goal: impl FnOnce(&mut Compiler) -> Result<Term, InterleavedList>,
+    ) -> Found {
+        if self.compiler.terms.len() > MAX_TERMS {
+            self.compiler = Compiler::new();
+            self.answers.clear();
+        }
+        let goal = match goal(&mut self.compiler) {
+            Ok(Term::NOTHING) => return Found::Nothing,
+            Ok(goal) => goal,
+            Err(InterleavedList) => {
+                let unknown = || Found::Unknown("a list holds an interleave".to_owned());
+                return self.typical(sets, fits).map_or_else(unknown, Found::String);
+            }
+        };
+        match self.answers.get(&goal) {
+            Some(Found::String(text)) if !fits(text) => {}
+            Some(known) => return known.clone(),
+            None => {}
+        }
+        let found = match self.typical(sets, fits) {
             Some(text) => Found::String(text),
-            None => Found::Unknown("no proof and no example was found".to_owned()),
-        }
+            None => self.search(goal, sets[0], fits),
+        };
+        self.answers.insert(goal, found.clone());
+        found
     }
 
-    fn candidates(&self, set: &Strings) -> Vec<String> {
-        let mut texts = Vec::new();
-        match set {
-            Strings::Any | Strings::Blank | Strings::Empty => {}
-            Strings::Simple(simple) => {
-                if let Ok(generator) = Generator::new(simple, &self.prefixes) {
-                    let mut dice = Dice::new(0);
-                    texts.resize(40, String::new());
-                    for text in &mut texts {
-                        generator.write(&mut dice, text);
-                    }
-                }
+    fn typical(&self, sets: &[&Strings], fits: &dyn Fn(&str) -> bool) -> Option<String> {
+        let mut seeds = seeds::typical(sets, &self.prefixes, SEEDS).into_iter();
+        seeds.find(|text| text.is_ascii() && !is_blank(text) && text != "NaN" && fits(text))
+    }
+
+    fn search(&mut self, goal: Term, source: &Strings, fits: &dyn Fn(&str) -> bool) -> Found {
+        let terms = &mut self.compiler.terms;
+        let found = Search::new(terms, &self.prefixes, fits, self.budget).run(goal);
+        if found == Found::Nothing {
+            return found;
+        }
+        // Narrower searches give better witnesses, and may end where the full one did not.
+        let blank = terms.pattern(BLANK);
+        for preferred in [terms.natural(), terms.not(blank)] {
+            if matches!(&found, Found::String(text) if text.len() > LONG_WITNESS || terms.matches(preferred, text))
+            {
+                return found;
             }
-            Strings::Except(kept, _) => texts = self.candidates(kept),
-            Strings::Union(parts) | Strings::List { items: parts, .. } => {
-                texts.extend(parts.iter().flat_map(|part| self.candidates(part)));
+            let narrowed = terms.and([goal, preferred]);
+            let search = Search::new(terms, &self.prefixes, fits, self.budget / POLISH_SHARE);
+            if let Found::String(text) = search.run(narrowed)
+                && (text.len() <= LONG_WITNESS || matches!(found, Found::Unknown(_)))
+            {
+                return Found::String(text);
             }
         }
-        texts.sort_by_key(|text| (text.is_empty(), text.len()));
-        texts.extend(["a", "b", "1", "a b", "?", "", " "].map(String::from));
-        texts
-    }
-}
-
-fn is_within(narrow: &Strings, wide: &Strings) -> bool {
-    match (narrow, wide) {
-        (_, Strings::Any) => true,
-        (Strings::Empty, _) => wide.contains("", &()),
-        (Strings::Union(members), _) => members.iter().all(|member| is_within(member, wide)),
-        (_, Strings::Union(members)) => members.iter().any(|member| is_within(narrow, member)),
-        (Strings::Simple(own), Strings::Simple(other)) => own.is_within(other) == Inclusion::Proved,
-        _ => narrow.key() == wide.key(),
+        if matches!(found, Found::Unknown(_))
+            && let Some(text) =
+                seeds::drawn(source, &self.prefixes).into_iter().find(|text| fits(text))
+        {
+            return Found::String(text);
+        }
+        found
     }
 }
