@@ -11,8 +11,8 @@ use crate::values::generate::time::zone;
 use crate::values::time::Calendar;
 use crate::values::{Generator, Primitive, SimpleType, Value, Variety};
 
-/// The values that are drawn from each type when a search has given up.
-const DRAWS: usize = 40;
+/// The most types of one set that values are drawn from.
+const DRAWN_TYPES: usize = 40;
 
 /// The simple types that the strings of `set`, or their tokens, come from.
 fn simple_types<'a>(set: &'a Strings, found: &mut Vec<&'a Arc<SimpleType>>) {
@@ -104,18 +104,26 @@ fn moments_at_bounds(calendar: Calendar, simple: &SimpleType) -> Vec<String> {
     texts
 }
 
-/// Random values of the types in `set`, shortest first. The generator needs no deterministic
-/// automaton, so it copes with some patterns that the search does not.
-pub(super) fn drawn(set: &Strings, prefixes: &Arc<Vec<(String, String)>>) -> Vec<String> {
+/// `count` random values of each type in `set`, shortest first. The generator needs no
+/// deterministic automaton, so it copes with some patterns that the search does not.
+pub(super) fn drawn(
+    set: &Strings,
+    prefixes: &Arc<Vec<(String, String)>>,
+    count: usize,
+) -> Vec<String> {
+    let free_text = Arc::new(SimpleType::string());
     let mut types = Vec::new();
-    simple_types(set, &mut types);
+    match set {
+        Strings::Any => types.push(&free_text),
+        _ => simple_types(set, &mut types),
+    }
     let mut dice = Dice::new(0);
     let mut texts = Vec::new();
-    for simple in types.into_iter().take(DRAWS) {
+    for simple in types.into_iter().take(DRAWN_TYPES) {
         let Ok(generator) = Generator::new(simple, prefixes) else { continue };
-        for _ in 0..DRAWS {
+        for _ in 0..count {
             let mut text = String::new();
-            generator.write(&mut dice, &mut text);
+            generator.write_spread(&mut dice, true, &mut text);
             texts.push(text);
         }
     }

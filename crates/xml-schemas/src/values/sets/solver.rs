@@ -21,6 +21,15 @@ const MAX_TERMS: usize = 1_000_000;
 const LONG_WITNESS: usize = 10_000;
 /// The typical strings that are tried before a search.
 const SEEDS: usize = 8;
+/// The values that are drawn from each type when a search has given up.
+const LAST_RESORT_DRAWS: usize = 40;
+/// The first examples of a set are searched for, which makes them short.
+const SEARCHED_EXAMPLES: usize = 16;
+/// Draws repeat, and some are not natural.
+const DRAWS_PER_EXAMPLE: usize = 4;
+
+/// Values, each with a spelling.
+type Examples = IndexMap<Value, String>;
 
 /// The answer to a search for a string.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,7 +50,7 @@ pub(crate) struct Solver {
     /// By the term of all strings that answer the question.
     answers: HashMap<Term, Found>,
     /// By the key of the set.
-    examples: HashMap<String, IndexMap<Value, String>>,
+    examples: HashMap<String, Examples>,
 }
 
 impl Solver {
@@ -84,29 +93,53 @@ impl Solver {
 
     /// Up to `count` strings of the set with pairwise different values, the same for equal keys.
     pub(crate) fn examples(&mut self, set: &Arc<Strings>, count: usize) -> Vec<String> {
-        let prefixes = self.prefixes.clone();
         let key = set.key();
         let mut found = self.examples.remove(&key).unwrap_or_default();
-        let mut seeds =
-            seeds::typical(&[set], &prefixes, count).into_iter().filter(|text| !is_blank(text));
-        while found.len() < count {
-            let text = match seeds.next() {
-                Some(text) => text,
-                None => match self.another_value(set, &found) {
-                    Found::String(text) => text,
-                    Found::Nothing | Found::Unknown(_) => break,
-                },
-            };
-            if let Some(reading) = set.read(&text, &*prefixes) {
-                found.entry(reading.value).or_insert(text);
-            }
+        let mut typical = seeds::typical(&[set], &self.prefixes, count);
+        typical.retain(|text| !is_blank(text));
+        self.add_examples(set, typical, &mut found, count);
+        // Each search must avoid all values so far, so the bulk of a long list is drawn instead.
+        let has_more = self.search_examples(set, &mut found, count.min(SEARCHED_EXAMPLES));
+        if has_more && found.len() < count {
+            let mut drawn = seeds::drawn(set, &self.prefixes, count * DRAWS_PER_EXAMPLE);
+            let natural = self.compiler.terms.natural();
+            drawn.retain(|text| self.compiler.terms.matches(natural, text));
+            self.add_examples(set, drawn, &mut found, count);
+            self.search_examples(set, &mut found, count);
         }
         let texts = found.values().take(count).cloned().collect();
         self.examples.insert(key, found);
         texts
     }
 
-    fn another_value(&mut self, set: &Arc<Strings>, known: &IndexMap<Value, String>) -> Found {
+    /// Adds those of `texts` that are in `set` and have a new value, until there are `count`.
+    fn add_examples(
+        &self,
+        set: &Strings,
+        texts: impl IntoIterator<Item = String>,
+        found: &mut Examples,
+        count: usize,
+    ) {
+        for text in texts {
+            if found.len() >= count {
+                return;
+            }
+            if let Some(reading) = set.read(&text, &*self.prefixes) {
+                found.entry(reading.value).or_insert(text);
+            }
+        }
+    }
+
+    /// Searches for new values until there are `count`. Returns whether it got that far.
+    fn search_examples(&mut self, set: &Arc<Strings>, found: &mut Examples, count: usize) -> bool {
+        while found.len() < count {
+            let Found::String(text) = self.another_value(set, found) else { return false };
+            self.add_examples(set, [text], found, count);
+        }
+        true
+    }
+
+    fn another_value(&mut self, set: &Arc<Strings>, known: &Examples) -> Found {
         let prefixes = self.prefixes.clone();
         let fits = |text: &str| {
             set.read(text, &*prefixes).is_some_and(|reading| !known.contains_key(&reading.value))
@@ -223,8 +256,9 @@ impl Solver {
             }
         }
         if matches!(found, Found::Unknown(_))
-            && let Some(text) =
-                seeds::drawn(source, &self.prefixes).into_iter().find(|text| fits(text))
+            && let Some(text) = seeds::drawn(source, &self.prefixes, LAST_RESORT_DRAWS)
+                .into_iter()
+                .find(|text| fits(text))
         {
             return Found::String(text);
         }

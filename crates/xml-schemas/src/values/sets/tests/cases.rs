@@ -1,5 +1,5 @@
-use tree_core::Limit;
 use tree_core::automata::Regex;
+use tree_core::{HashSet, Limit};
 
 use super::*;
 use crate::values::Role;
@@ -227,8 +227,12 @@ fn examples_have_different_values() {
     assert_eq!(solver().examples(&of("boolean", &[]), 5), ["true", "false"]);
     let small = of("int", &[("minInclusive", "8"), ("maxInclusive", "10")]);
     assert_eq!(solver().examples(&small, 5), ["8", "9", "10"]);
-    for base in ["date", "double", "duration", "QName", "base64Binary", "NMTOKENS"] {
-        assert_eq!(solver().examples(&of(base, &[]), 12).len(), 12, "{base}");
+    assert_eq!(solver().examples(&of("byte", &[]), 300).len(), 256);
+    for base in ["ID", "int", "date", "double", "duration", "QName", "base64Binary", "NMTOKENS"] {
+        let simple = simple(base, &[]);
+        let examples = solver().examples(&set(simple.clone()), 2000);
+        let values = examples.iter().map(|text| simple.parse(text, &prefixes()).unwrap());
+        assert_eq!(values.collect::<HashSet<_>>().len(), 2000, "{base}");
     }
 }
 
