@@ -2,6 +2,7 @@
 
 mod comparing;
 mod compressing;
+mod converting;
 mod covering;
 mod generating;
 mod graphs;

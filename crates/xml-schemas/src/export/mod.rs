@@ -4,6 +4,7 @@ mod datatypes;
 mod files;
 pub(crate) mod markup;
 mod model;
+mod prefixes;
 mod relax_ng;
 mod xsd;
 
@@ -16,7 +17,7 @@ use crate::xsd::Xsd;
 pub use files::ExportFile;
 pub(crate) use files::FileNames;
 use model::Model;
-pub(crate) use model::Prefixes;
+pub(crate) use prefixes::Prefixes;
 pub(crate) use relax_ng::{datatype as relax_ng_datatype, open_grammar};
 
 /// A schema language that can be written.
@@ -170,8 +171,14 @@ impl Export {
     /// A schema is rebuilt from its element types, which loses the names of its own. So an XSD that
     /// needs those, or does not fit one rebuilt file, is copied component by component.
     fn xsd(schema: &Schema, layout: Layout<'_>, context: &Context) -> Result<Self, ExportError> {
-        let model = Model::of_schema(schema, context)?;
-        let Some(source) = Xsd::of(schema) else { return xsd::write(&model, layout) };
+        let mut model = Model::of_schema(schema, context)?;
+        let Some(source) = Xsd::of(schema) else {
+            if RelaxNg::of(schema).is_some() && xsd::namespaces(&model, layout).len() > 1 {
+                xsd::keep_wildcards(&mut model);
+                model.review_wildcard_note();
+            }
+            return xsd::write(&model, layout);
+        };
         if !model.needs_type_names
             && xsd::namespaces(&model, layout).len() == 1
             && let Ok(rebuilt) = xsd::write(&model, layout)

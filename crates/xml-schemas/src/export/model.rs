@@ -7,13 +7,16 @@ use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::xml::{is_name_char, is_ncname};
 use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet};
 
-use super::ExportError;
+use super::{ExportError, Prefixes};
 use crate::Schema;
-use crate::format::Profile;
-use crate::names::{XML, element_of, expand, split};
+use crate::format::{Profile, Standing};
+use crate::names::{element_of, split};
 use crate::relaxng::RelaxNg;
-use crate::shape::{Attribute, Nil, Shape, Text};
+use crate::shape::{Nil, Shape, Text, Wildcard};
+use crate::values::SimpleType;
 use crate::xsd::{Retyping, Xsd};
+
+const NARROWED_WILDCARDS: &str = "element wildcards are narrowed to the names that samples use";
 
 pub(super) struct Model<'a> {
     pub(super) roots: Vec<TypeId>,
@@ -21,6 +24,12 @@ pub(super) struct Model<'a> {
     pub(super) types: IndexMap<TypeId, ElementType>,
     /// Whether some document of the source would be invalid without its `xsi:type`.
     pub(super) needs_type_names: bool,
+    /// The types that are written as the wildcard that they stand for, and not by their made-up name.
+    pub(super) wildcards: HashSet<TypeId>,
+    /// The source's prefix for a namespace, where documents must use that one.
+    pub(super) prefixes: HashMap<String, String>,
+    /// By their address, the simple types that are only another name for one, each with that one.
+    pub(super) simple_aliases: HashMap<*const SimpleType, Arc<SimpleType>>,
     pub(super) notes: IndexSet<String>,
     pub(super) context: &'a Context,
 }
@@ -29,6 +38,10 @@ pub(super) struct ElementType {
     /// A name without a colon that no other type has.
     pub(super) id: String,
     pub(super) name: String,
+    /// Whether `name` is made up for a wildcard of RELAX NG.
+    is_made_up: bool,
+    /// What that wildcard admits, if it has whole namespaces only.
+    pub(super) names: Option<Wildcard>,
     pub(super) shape: Shape,
     /// The children of an element without `xsi:nil`.
     pub(super) content: Content,
@@ -62,14 +75,19 @@ impl<'a> Model<'a> {
             ));
         }
         if let Some(prefixes) = &prefixes {
+            model.prefixes = prefixes.by_namespace();
             for &ty in model.types.keys() {
                 model.notes.extend(prefixes.guesses(edtd.label_name(ty), &shapes[ty.index()]));
             }
         }
         if !schema.notes().is_empty() {
-            model
-                .notes
-                .insert("element wildcards are narrowed to the names that samples use".into());
+            model.notes.insert(NARROWED_WILDCARDS.into());
+        }
+        if let Some(source) = RelaxNg::of(schema) {
+            for (&ty, element) in &mut model.types {
+                element.is_made_up = schema.format().standing(ty) == Standing::MadeUp;
+                element.names = source.element_wildcard(ty);
+            }
         }
         if let Some(source) = Xsd::of(schema) {
             let has_keys =
@@ -80,8 +98,10 @@ impl<'a> Model<'a> {
             let widening = source.widening_of_simple_type(model.types.keys().copied());
             model.needs_type_names = widening.is_some()
                 || model.types.values().any(|element| element.shape.names_type)
-                // Without a root element, a document is valid only if its root names a type.
-                || model.roots.is_empty();
+                || source.has_only_typed_roots();
+            for (alias, original) in source.simple_aliases() {
+                model.simple_aliases.insert(Arc::as_ptr(alias), original.clone());
+            }
             if let Some(Retyping { element, type_name }) = widening {
                 model.notes.insert(format!(
                     "an element of a simple type takes no xsi:type, so `{element}` cannot have \
@@ -130,9 +150,47 @@ impl<'a> Model<'a> {
                     }
                 }
             }
-            types.insert(ty, ElementType { id, name, shape, content });
+            types.insert(
+                ty,
+                ElementType { id, name, is_made_up: false, names: None, shape, content },
+            );
         }
-        Ok(Self { roots: edtd.starts().to_vec(), types, needs_type_names: false, notes, context })
+        Ok(Self {
+            roots: edtd.starts().to_vec(),
+            types,
+            needs_type_names: false,
+            wildcards: HashSet::default(),
+            prefixes: HashMap::default(),
+            simple_aliases: HashMap::default(),
+            notes,
+            context,
+        })
+    }
+
+    /// The namespace of the first root, which is that of an XSD's main file.
+    pub(super) fn main_namespace(&self) -> &str {
+        self.roots.first().map_or("", |root| split(&self.types[root].name).0)
+    }
+
+    /// The namespace of an element, or the main one if it has none.
+    pub(super) fn home_namespace(&self, ty: TypeId) -> &str {
+        match split(&self.types[&ty].name).0 {
+            "" => self.main_namespace(),
+            own => own,
+        }
+    }
+
+    /// The types that are written as elements.
+    pub(super) fn elements(&self) -> impl Iterator<Item = (TypeId, &ElementType)> {
+        let types = self.types.iter().map(|(&ty, element)| (ty, element));
+        types.filter(|(ty, _)| !self.wildcards.contains(ty))
+    }
+
+    /// Takes back the note on wildcards, if none of those that occur has a made-up name.
+    pub(super) fn review_wildcard_note(&mut self) {
+        if !self.elements().any(|(_, element)| element.is_made_up) {
+            self.notes.shift_remove(NARROWED_WILDCARDS);
+        }
     }
 }
 
@@ -144,96 +202,5 @@ fn without_empty_word(content: &Content) -> Option<Regex<TypeId>> {
             Some(regex.subexpression(inner).repeat(1, max))
         }
         _ => None,
-    }
-}
-
-/// The namespaces that a DTD gives its prefixes, through the defaults of `xmlns` attributes.
-pub(crate) struct Prefixes<'a> {
-    uris: HashMap<&'a str, &'a str>,
-    /// For each element, its own default namespace or the one that it inherits on a shortest path.
-    defaults: HashMap<String, &'a str>,
-    /// The elements that inherit different ones on different paths.
-    pub(crate) unsettled: IndexSet<String>,
-    /// The prefixes that different elements give different namespaces.
-    rebound: HashSet<&'a str>,
-}
-
-impl<'a> Prefixes<'a> {
-    pub(crate) fn of(edtd: &Edtd, shapes: &'a [Shape]) -> Self {
-        let roots = edtd.starts().iter().map(|ty| &shapes[ty.index()]);
-        let attributes = shapes.iter().chain(roots).flat_map(|shape| shape.attributes.iter());
-        let prefixed = attributes.filter_map(|attribute| {
-            Some((attribute.name.strip_prefix("xmlns:")?, &*attribute.preset.as_ref()?.text))
-        });
-        let own = |ty: TypeId, inherited| {
-            (ty, Self::default_namespace(&shapes[ty.index()]).unwrap_or(inherited))
-        };
-        let mut found = IndexSet::from_iter(edtd.starts().iter().map(|&ty| own(ty, "")));
-        let (mut defaults, mut unsettled, mut next) = (HashMap::default(), IndexSet::default(), 0);
-        while let Some(&(ty, uri)) = found.get_index(next) {
-            found.extend(edtd.content(ty).types().into_iter().map(|child| own(child, uri)));
-            if *defaults.entry(edtd.label_name(ty).to_owned()).or_insert(uri) != uri {
-                unsettled.insert(edtd.label_name(ty).to_owned());
-            }
-            next += 1;
-        }
-        let mut uris = HashMap::default();
-        let mut rebound = HashSet::default();
-        for (prefix, uri) in prefixed.chain([("xml", XML)]) {
-            if uris.insert(prefix, uri).is_some_and(|other| other != uri) {
-                rebound.insert(prefix);
-            }
-        }
-        Self { uris, defaults, unsettled, rebound }
-    }
-
-    /// A note for each prefix of an element and its attributes whose namespace the DTD leaves open.
-    fn guesses(&self, name: &str, shape: &Shape) -> Vec<String> {
-        let attributes = shape.attributes.iter().map(|attribute| attribute.name.as_str());
-        let mut notes = Vec::new();
-        for (prefix, _) in attributes.chain([name]).filter_map(|name| name.split_once(':')) {
-            match self.uris.get(prefix) {
-                None if prefix != "xmlns" => notes.push(format!(
-                    "the prefix `{prefix}` has no namespace by default, and is written in `urn:example:{prefix}`"
-                )),
-                Some(uri) if self.rebound.contains(prefix) => notes.push(format!(
-                    "the prefix `{prefix}` has several namespaces, and is written in `{uri}`"
-                )),
-                _ => {}
-            }
-        }
-        notes
-    }
-
-    fn default_namespace(shape: &Shape) -> Option<&str> {
-        Some(
-            &shape
-                .attributes
-                .iter()
-                .find(|attribute| attribute.name == "xmlns")?
-                .preset
-                .as_ref()?
-                .text,
-        )
-    }
-
-    pub(crate) fn resolve(&self, name: &str, shape: &Shape) -> (String, Shape) {
-        let expanded = |name: &str, default: &str| match name.split_once(':') {
-            Some((prefix, local)) => match self.uris.get(prefix) {
-                Some(uri) => expand(uri, local),
-                None => expand(&format!("urn:example:{prefix}"), local),
-            },
-            None => expand(default, name),
-        };
-        let kept = shape
-            .attributes
-            .iter()
-            .filter(|attribute| attribute.name.split(':').next() != Some("xmlns"));
-        let attributes = kept.map(|attribute| Attribute {
-            name: expanded(&attribute.name, ""),
-            ..attribute.clone()
-        });
-        let default = self.defaults.get(name).copied().unwrap_or_default();
-        (expanded(name, default), Shape { attributes: attributes.collect(), ..shape.clone() })
     }
 }

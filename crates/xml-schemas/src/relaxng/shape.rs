@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use edtd::TypeId;
 use tree_core::Context;
 
 use super::RelaxNg;
@@ -14,6 +15,14 @@ use crate::shape::{Attribute, Process, Shape, Text, Wildcard};
 use crate::values::{Facet, SimpleType, Variety};
 
 impl RelaxNg {
+    /// The names of the element pattern of `ty`, if they are one wildcard of whole namespaces.
+    pub(crate) fn element_wildcard(&self, ty: TypeId) -> Option<Wildcard> {
+        match self.grammar.element_names(self.elements[ty.index()]) {
+            class @ NameClass::Wildcard { .. } => wildcard(class).ok(),
+            _ => None,
+        }
+    }
+
     /// The shape of an element with this content, widened where a part does not fit one.
     pub(super) fn summary(&self, content: PatternId, context: &Context) -> Profile {
         let patterns = &self.grammar.patterns;

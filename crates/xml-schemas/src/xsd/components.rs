@@ -7,6 +7,7 @@ use tree_core::{IndexMap, IndexSet};
 
 use super::identity::{Constraint, ConstraintId};
 use crate::shape::{Attribute, Preset, Text, Wildcard};
+use crate::values::SimpleType;
 
 tree_core::id_type! {
     /// An element declaration.
@@ -124,6 +125,8 @@ pub(super) struct Components {
     pub(super) second_imports: IndexSet<ElementId>,
     pub(super) global_definitions: IndexMap<String, DefinitionId>,
     pub(super) global_attributes: IndexMap<String, Attribute>,
+    /// The simple types that were copied only to note a name, each with the one that it copies.
+    pub(super) simple_aliases: Vec<(Arc<SimpleType>, Arc<SimpleType>)>,
 }
 
 impl Components {

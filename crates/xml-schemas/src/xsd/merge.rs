@@ -5,6 +5,8 @@
 //! its namespace declarations and defaults move onto its components, a chameleon include's references
 //! get the namespace that it was included into, and what a `redefine` replaces gets a new name.
 
+use std::sync::Arc;
+
 use tree_core::automata::Regex;
 use tree_core::xml::Element;
 use tree_core::{HashSet, IndexMap, InputError};
@@ -16,7 +18,7 @@ use super::sources::{Node, NodeKey};
 use crate::export::markup::Markup;
 use crate::export::{ExportFile, FileNames};
 use crate::names::{XSD, split};
-use crate::values::tokens;
+use crate::values::{SimpleType, tokens};
 
 /// The attributes that hold names of components.
 const REFERENCES: [&str; 7] =
@@ -60,6 +62,11 @@ impl Xsd {
             texts.push(Merger::new(&globals, namespace).write(&namespace.components, &names)?);
         }
         Ok(names.with_texts(texts))
+    }
+
+    /// The simple types that only give a name to another one, each with that one.
+    pub(crate) fn simple_aliases(&self) -> &[(Arc<SimpleType>, Arc<SimpleType>)] {
+        &self.components.simple_aliases
     }
 
     /// The global elements that the choice of a root rules out, which no XSD file can do.

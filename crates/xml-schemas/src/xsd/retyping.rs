@@ -1,4 +1,4 @@
-//! What `xsi:type` can do to an element of a simple type.
+//! The uses of `xsi:type` that the EDTD does not show.
 //!
 //! The EDTD has a type for each complex type that can replace a declared one. It has none for the
 //! types that can replace a simple one, since these change no structure.
@@ -8,6 +8,7 @@ use tree_core::HashSet;
 
 use super::Xsd;
 use super::components::Definition;
+use crate::names::{XSD, split};
 use crate::shape::Text;
 
 /// An element, and a type that `xsi:type` can give it.
@@ -17,6 +18,13 @@ pub(crate) struct Retyping<'a> {
 }
 
 impl Xsd {
+    /// Whether it has no global element, so that the root of a document must name a type.
+    pub(crate) fn has_only_typed_roots(&self) -> bool {
+        let is_own = |name: &String| split(name).0 != XSD;
+        self.components.global_elements.is_empty()
+            && self.components.global_definitions.keys().any(is_own)
+    }
+
     /// An `xsi:type` by which an element of one of the `types` may hold what its declared simple type
     /// does not allow. The time is at most the product of the declared and the named types.
     pub(crate) fn widening_of_simple_type(

@@ -7,11 +7,13 @@
 mod attributes;
 mod plan;
 mod simple_types;
+mod wildcards;
 
 use std::sync::Arc;
 
 use edtd::TypeId;
 use tree_core::automata::{ExprId, Op, Regex};
+use tree_core::xml::is_ncname;
 use tree_core::{HashSet, IndexMap, IndexSet};
 
 use super::datatypes::Listed;
@@ -19,11 +21,12 @@ use super::markup::Markup;
 use super::model::Model;
 use super::{Export, ExportError, FileNames, Layout, more_roots_note};
 use crate::names::{XML, XSD, split};
-use crate::shape::{Nil, Text};
+use crate::shape::{Nil, Text, Wildcard};
 use crate::values::SimpleType;
 use attributes::ForeignAttributes;
 use plan::Plan;
 pub(super) use plan::namespaces;
+pub(super) use wildcards::keep_wildcards;
 
 pub(super) fn write(model: &Model<'_>, layout: Layout<'_>) -> Result<Export, ExportError> {
     let plan = Plan::new(model, layout)?;
@@ -48,6 +51,12 @@ pub(super) fn write(model: &Model<'_>, layout: Layout<'_>) -> Result<Export, Exp
     let more_roots: Vec<_> = plan.globals.keys().skip(model.roots.len()).copied().collect();
     writer.notes.extend(more_roots_note(&more_roots));
     Ok(writer.finish(layout))
+}
+
+/// Whether a source's prefix is none that the writer uses for something else.
+fn is_free(prefix: &str) -> bool {
+    let is_numbered = prefix.strip_prefix("ns").is_some_and(|rest| rest.parse::<usize>().is_ok());
+    is_ncname(prefix) && !is_numbered && !["xs", "q", "xmlns"].contains(&prefix)
 }
 
 /// What is below the imports of one file.
@@ -94,6 +103,8 @@ impl<'a> Writer<'a> {
             "xml".into()
         } else if namespace.is_empty() || (namespace == main && target == main) {
             String::new()
+        } else if let Some(own) = self.model.prefixes.get(namespace).filter(|own| is_free(own)) {
+            own.clone()
         } else {
             format!("ns{}", self.plan.namespaces.get_index_of(namespace).unwrap_or_default())
         }
@@ -140,17 +151,17 @@ impl<'a> Writer<'a> {
     /// The attributes that give a declaration its default value.
     fn default<'v>(&self, value: &'v Listed) -> Result<Vec<(&'v str, &'v str)>, ExportError> {
         let mut attributes = vec![("default", &*value.text)];
+        let has_default_namespace =
+            !self.target.is_empty() && self.target == self.plan.namespaces[0];
         match value.declaration("xmlns") {
-            None => {}
-            Some((_, "")) => {
-                // The default namespace must stay, since the name of the type beside it needs that.
-                if !self.target.is_empty() && self.target == self.plan.namespaces[0] {
-                    return Err(ExportError::Inexpressible(format!(
-                        "the default value `{}` is a name in no namespace",
-                        value.text
-                    )));
-                }
+            // The default namespace must stay, since the name of the type beside it needs that.
+            Some((_, "")) if has_default_namespace => {
+                return Err(ExportError::Inexpressible(format!(
+                    "the default value `{}` is a name in no namespace",
+                    value.text
+                )));
             }
+            None | Some((_, "")) => {}
             Some(declaration) => attributes.push(declaration),
         }
         Ok(attributes)
@@ -184,6 +195,12 @@ impl<'a> Writer<'a> {
     fn element(&mut self, ty: TypeId, occurrences: &[(&str, &str)]) -> Result<(), ExportError> {
         let element = &self.model.types[&ty];
         let (uri, local) = split(&element.name);
+        if let Some(wildcard) =
+            element.names.as_ref().filter(|_| self.model.wildcards.contains(&ty))
+        {
+            self.any(wildcard, occurrences);
+            return Ok(());
+        }
         if uri.is_empty() || uri == self.target {
             return self.declare_element(ty, occurrences);
         }
@@ -203,6 +220,19 @@ impl<'a> Writer<'a> {
         let reference = self.reference(uri, name);
         self.out().leaf(kind, &[&[("ref", &*reference)], occurrences].concat());
         Ok(())
+    }
+
+    fn any(&mut self, wildcard: &Wildcard, occurrences: &[(&str, &str)]) {
+        let lists = wildcards::namespace_lists(wildcard, self.target).unwrap_or_default();
+        let any = |list| [("namespace", list), ("processContents", "skip")];
+        if let [list] = &lists[..] {
+            return self.out().leaf("xs:any", &[&any(list.as_str()), occurrences].concat());
+        }
+        self.out().open("xs:choice", occurrences);
+        for list in &lists {
+            self.out().leaf("xs:any", &any(list.as_str()));
+        }
+        self.out().close();
     }
 
     fn complex_type(&mut self, ty: TypeId) -> Result<(), ExportError> {

@@ -2,8 +2,9 @@
 
 use edtd::{Content, TypeId};
 use tree_core::automata::{ExprId, Op, Regex};
-use tree_core::{HashMap, IndexMap, IndexSet, Limit};
+use tree_core::{HashMap, IndexMap, IndexSet, Limit, LimitError};
 
+use super::wildcards::has_interleave;
 use crate::export::model::Model;
 use crate::export::{ExportError, Layout};
 use crate::names::{XSD, XSI, split};
@@ -34,14 +35,11 @@ pub(in crate::export) fn namespaces<'a>(
     model: &'a Model<'_>,
     layout: Layout<'_>,
 ) -> IndexSet<&'a str> {
-    let mut namespaces = IndexSet::default();
+    let mut namespaces = IndexSet::from_iter([model.main_namespace()]);
     for root in &model.roots {
         namespaces.insert(split(&model.types[root].name).0);
     }
-    if namespaces.is_empty() {
-        namespaces.insert("");
-    }
-    for element in model.types.values() {
+    for (_, element) in model.elements() {
         let mut used = vec![split(&element.name).0];
         if matches!(layout, Layout::Files { .. }) {
             let attributes = element.shape.attributes.iter();
@@ -63,7 +61,7 @@ impl<'a> Plan<'a> {
         check_single_type(model, &model.roots, "the root")?;
         let globals = model.roots.iter().map(|&root| (model.types[&root].name.as_str(), root));
         let mut plan = Self { namespaces, globals: globals.collect(), types: IndexMap::default() };
-        for &ty in model.types.keys() {
+        for (ty, _) in model.elements() {
             let complex_type = plan.complex_type(model, ty)?;
             plan.types.insert(ty, complex_type);
         }
@@ -81,18 +79,19 @@ impl<'a> Plan<'a> {
         if attributes.filter(|own| own.simple.role() == Some(Role::Id)).count() > 1 {
             return Err(ExportError::Inexpressible(format!("`{name}` has two ID attributes")));
         }
-        let child_types = element.content.types();
+        let mut child_types = element.content.types();
+        let has_wildcard = child_types.iter().any(|child| model.wildcards.contains(child));
+        child_types.retain(|child| !model.wildcards.contains(child));
         check_single_type(model, &child_types, &format!("a child of `{name}`"))?;
 
-        let mut namespace = match split(name).0 {
-            "" => self.namespaces[0],
-            own => own,
-        };
+        let mut namespace = model.home_namespace(ty);
         let children = match &element.content {
             Content::Regex(regex) if regex.conflict().is_none() && has_only_all_groups(regex) => {
-                if !regex.exprs().any(|expr| regex.op(expr) == Op::Interleave) {
+                if !has_interleave(regex) {
                     regex.clone()
-                } else if let Some(home) = self.place_all_group(model, &child_types, namespace) {
+                } else if !has_wildcard
+                    && let Some(home) = self.place_all_group(model, &child_types, namespace)
+                {
                     namespace = home;
                     regex.clone()
                 } else {
@@ -156,8 +155,18 @@ fn check_single_type(model: &Model<'_>, types: &[TypeId], place: &str) -> Result
 /// A deterministic expression without interleave for the content of `ty`.
 fn from_minimal_automaton(model: &Model<'_>, ty: TypeId) -> Result<Regex<TypeId>, ExportError> {
     let element = &model.types[&ty];
-    let automaton = element.content.to_dfa(model.context)?;
-    automaton.to_deterministic_regex(model.context)?.ok_or_else(|| {
+    let context = model.context;
+    let automaton = element.content.to_dfa(context);
+    let rebuilt = automaton.and_then(|automaton| automaton.to_deterministic_regex(context));
+    let rebuilt = rebuilt.map_err(|error| {
+        let part = match &element.content {
+            Content::Regex(regex) if has_interleave(regex) => "the orders of the interleave in",
+            _ => "a deterministic expression for the content of",
+        };
+        let what = format!("spelling out {part} `{}`", element.name);
+        LimitError::new(error.limit(), context.limit(error.limit()), what)
+    })?;
+    rebuilt.ok_or_else(|| {
         ExportError::Inexpressible(format!(
             "the content of `{}` (type `{}`) has no deterministic expression",
             element.name, element.id

@@ -40,6 +40,10 @@ impl Signature {
 impl Writer<'_> {
     /// How the current file refers to `simple`.
     pub(super) fn type_name(&mut self, simple: &Arc<SimpleType>) -> String {
+        let mut simple = simple;
+        while let Some(original) = self.model.simple_aliases.get(&Arc::as_ptr(simple)) {
+            simple = original;
+        }
         let is_bare = bounds(simple).is_empty()
             && simple.facets.patterns.is_empty()
             && simple.facets.enumeration.is_none();

@@ -193,7 +193,11 @@ impl<'s> Compiler<'s> {
                 if let (Text::Value(simple), Some(name)) = (&mut definition.text, &definition.name)
                     && definition.is_simple
                 {
+                    let unnamed = simple.clone();
                     SimpleType::note_name(simple, name);
+                    if !Arc::ptr_eq(simple, &unnamed) {
+                        self.out.simple_aliases.push((simple.clone(), unnamed));
+                    }
                 }
             }
             self.out.definitions[id.index()] = definition;

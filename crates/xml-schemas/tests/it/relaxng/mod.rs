@@ -3,6 +3,7 @@
 mod export;
 mod read;
 mod write;
+mod xsd_files;
 
 use edtd::Sampler;
 use rand::SeedableRng;
