@@ -1,4 +1,4 @@
-//! IDs and their references as tables of a problem: one that is unique, and one that refers to it.
+//! IDs and their references as tables of a problem: the IDs are unique, and the references refer to them.
 
 use smallvec::smallvec;
 use tree_core::{HashMap, NodeId};
@@ -21,7 +21,10 @@ impl KeyPlan {
         for node in draft.tree.nodes() {
             for field in problem.fields_of(draft, node) {
                 let own = &draft.fields[field];
-                if own.state != State::Dropped
+                // An empty list names nothing.
+                let has_names = own.state == State::Unresolved
+                    || own.state != State::Dropped && !draft.text_of(field).is_empty();
+                if has_names
                     && draft.role_of(field).is_some()
                     && problem.variable_at(node, own.slot).is_none()
                 {
@@ -57,6 +60,47 @@ impl KeyPlan {
                 }
             }
         }
+    }
+
+    /// Checks that the IDs of a draft differ and that its references resolve, and marks the IDs that
+    /// are referred to.
+    pub(super) fn check_ids(&self, draft: &mut Draft<'_>) -> Result<(), String> {
+        let mut ids = HashMap::default();
+        let mut references = Vec::new();
+        for (index, field) in draft.fields.iter().enumerate() {
+            let Some(ty) = field.value.filter(|_| field.state != State::Dropped) else { continue };
+            let simple = draft.vocabulary.plan(ty).whole_type();
+            if !simple.has_roles() {
+                continue;
+            }
+            let holder = || draft.describe(field.node, field.slot);
+            let mut names = Vec::new();
+            let parsed =
+                simple.parse_names(draft.text_of(index), draft.vocabulary.prefixes(), &mut names);
+            parsed.map_err(|cause| format!("{} has no valid value: {cause}", holder()))?;
+            for (role, name) in names {
+                if role != Role::Id {
+                    references.push((name, index));
+                } else if ids.insert(name, index).is_some() {
+                    return Err(format!("the type of {} has too few distinct IDs", holder()));
+                }
+            }
+        }
+        for (name, index) in references {
+            let can_be_named = |&&id: &&usize| {
+                self.slots
+                    .can_be_named(draft.tree.label(draft.fields[id].node), draft.fields[id].slot)
+            };
+            let Some(&id) = ids.get(&name).filter(can_be_named) else {
+                let holder = draft.describe(draft.fields[index].node, draft.fields[index].slot);
+                return Err(format!(
+                    "{holder} names {}, and no element has that ID",
+                    quoted(&name)
+                ));
+            };
+            draft.fields[id].state = State::Referenced;
+        }
+        Ok(())
     }
 }
 
@@ -122,47 +166,4 @@ fn split_names(
         constants.push(id);
     }
     constants
-}
-
-impl KeyPlan {
-    /// Checks that the IDs of a draft differ and that its references resolve, and marks the IDs that
-    /// are referred to.
-    pub(super) fn check_ids(&self, draft: &mut Draft<'_>) -> Result<(), String> {
-        let mut ids = HashMap::default();
-        let mut references = Vec::new();
-        for (index, field) in draft.fields.iter().enumerate() {
-            let Some(ty) = field.value.filter(|_| field.state != State::Dropped) else { continue };
-            let simple = draft.vocabulary.plan(ty).whole_type();
-            if !simple.has_roles() {
-                continue;
-            }
-            let holder = || draft.describe(field.node, field.slot);
-            let mut names = Vec::new();
-            let parsed =
-                simple.parse_names(draft.text_of(index), draft.vocabulary.prefixes(), &mut names);
-            parsed.map_err(|cause| format!("{} has no valid value: {cause}", holder()))?;
-            for (role, name) in names {
-                if role != Role::Id {
-                    references.push((name, index));
-                } else if ids.insert(name, index).is_some() {
-                    return Err(format!("the type of {} has too few distinct IDs", holder()));
-                }
-            }
-        }
-        for (name, index) in references {
-            let can_be_named = |&&id: &&usize| {
-                self.slots
-                    .can_be_named(draft.tree.label(draft.fields[id].node), draft.fields[id].slot)
-            };
-            let Some(&id) = ids.get(&name).filter(can_be_named) else {
-                let holder = draft.describe(draft.fields[index].node, draft.fields[index].slot);
-                return Err(format!(
-                    "{holder} names {}, and no element has that ID",
-                    quoted(&name)
-                ));
-            };
-            draft.fields[id].state = State::Referenced;
-        }
-        Ok(())
-    }
 }

@@ -15,6 +15,8 @@ mod order;
 mod problem;
 mod requirements;
 mod search;
+mod targets;
+mod tries;
 
 use edtd::Edtd;
 

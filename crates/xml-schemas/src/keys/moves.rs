@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::assignment::Setting;
 use super::domain::{Domain, are_comparable};
 use super::order::{Step, Task};
-use super::problem::{Absence, Cell, Demand, RowId, VariableId};
+use super::problem::{Absence, Cell, RowId, VariableId};
 use super::search::Search;
 
 /// Tries at a value like the draft's own, which is the user's or a plausible one if there are such.
@@ -100,11 +100,6 @@ impl Search<'_, '_> {
         }
     }
 
-    fn is_inner(&self, row: RowId, key: RowId) -> bool {
-        let table = Some(self.problem.row(key).table);
-        !matches!(self.problem.table_of(row).demand, Demand::Reference { own, .. } if own == table)
-    }
-
     fn fill_moves(&mut self, step: Step, id: VariableId) -> Moves {
         if self.assignment.setting(id) != Setting::Open {
             return smallvec![Move::Pass];
@@ -178,30 +173,6 @@ impl Search<'_, '_> {
         }
         moves.extend(last_resorts);
         moves
-    }
-
-    /// A key that equals `row` already, a random one, and the one that did for the reference before.
-    fn likely_keys(&mut self, row: RowId) -> SmallVec<[RowId; 3]> {
-        let table = self.problem.row(row).table;
-        let tuple = self.expected_tuple(row);
-        let targets = &self.targets[table.index()];
-        let last_inner = self.problem.table(table).referred().last();
-        let is_portable = |&key: &RowId| {
-            !self.is_inner(row, key) || Some(self.problem.row(key).table) == last_inner
-        };
-        let equal = tuple.and_then(|tuple| {
-            let settled = self.assignment.find_key(table, &tuple).filter(is_portable);
-            settled.or(targets.drafted.get(&tuple).copied())
-        });
-        let latest = targets.latest.filter(is_portable);
-        let random = targets.rows.get(self.draft.dice.below(targets.portable)).copied();
-        let mut likely = SmallVec::new();
-        for key in [equal, random, latest].into_iter().flatten() {
-            if !likely.contains(&key) {
-                likely.push(key);
-            }
-        }
-        likely
     }
 
     /// The pairs of a variable of each cell that can still be the ones with a value.

@@ -12,6 +12,9 @@ use crate::format::Outfitter;
 use crate::keys::{Failure, KeyPlan};
 use crate::values::{Role, push_words};
 
+/// How often references look for IDs that the format then keeps.
+const SETTLINGS: usize = 32;
+
 /// Where in its element a [`Field`] stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Slot {
@@ -88,6 +91,7 @@ pub(crate) struct Draft<'a> {
     pub(super) numbered_ids: i128,
     /// The IDs that were not made by numbering.
     pub(super) other_ids: HashSet<String>,
+    /// Whether any field was ever [`State::Unresolved`].
     pub(super) has_unresolved: bool,
     /// A constraint that was found not to hold.
     pub(super) unmet: Option<String>,
@@ -123,12 +127,28 @@ impl<'a> Draft<'a> {
         for node in tree.nodes() {
             draft.dress(node, wishes.of(node), &mut children);
         }
-        keys.meet(&mut draft, outfitter)?;
-        outfitter.finish(&mut draft)?;
+        draft.settle(keys)?;
         match draft.unmet.take() {
             Some(constraint) => Err(constraint.into()),
             None => Ok(draft),
         }
+    }
+
+    /// Meets the constraints that span the document, and lets the format finish it.
+    fn settle(&mut self, keys: &KeyPlan) -> Result<(), Failure> {
+        let outfitter = self.outfitter;
+        for _ in 0..SETTLINGS {
+            keys.meet(self, outfitter)?;
+            let referenced = self.count_referenced();
+            outfitter.finish(self)?;
+            // A DTD drops an attribute whose prefix is not in scope, even if it is an ID.
+            if self.count_referenced() == referenced {
+                return Ok(());
+            }
+            self.unresolve_references();
+        }
+        Err(String::from("a reference needs an ID, and no element can declare the prefix of one")
+            .into())
     }
 
     /// `children` is scratch space.

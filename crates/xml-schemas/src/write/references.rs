@@ -106,6 +106,26 @@ impl Draft<'_> {
         self.fields.iter().all(|field| field.state != State::Unresolved)
     }
 
+    /// How many IDs are referred to.
+    pub(super) fn count_referenced(&self) -> usize {
+        if !self.has_unresolved {
+            return 0;
+        }
+        self.fields.iter().filter(|field| field.state == State::Referenced).count()
+    }
+
+    /// Makes every reference look for an ID again.
+    pub(super) fn unresolve_references(&mut self) {
+        for index in 0..self.fields.len() {
+            if self.role_of(index) == Some(Role::IdRef)
+                && self.fields[index].state == State::Written
+            {
+                self.set_text(index, "");
+                self.fields[index].state = State::Unresolved;
+            }
+        }
+    }
+
     /// Dresses `node` again until it has no required reference, as a choice in RELAX NG may allow.
     fn evade_reference(&mut self, node: NodeId) -> bool {
         let is_required = |field: &Field| field.state == State::Unresolved && !field.is_optional;

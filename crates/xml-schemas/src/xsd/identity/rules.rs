@@ -81,14 +81,16 @@ impl Scope<'_> {
         [Route::descendants(&self.types)]
     }
 
-    /// Notes the rows that may be forced to have all their fields.
+    /// Notes the rows that may be forced to have all their fields. If the constraint forces none,
+    /// another one may force any.
     fn add_rows(&self, out: &mut Requirements) {
-        let is_key = self.constraint.category == Category::Key;
-        let mut rows = Vec::new();
-        for group in &self.groups {
-            if is_key || group.fields.iter().all(|field| !field.certain.is_empty()) {
-                rows.extend(group.routes.iter().cloned());
-            }
+        let rows_with = |has: fn(&FieldFacts) -> bool| -> Vec<Route> {
+            let groups = self.groups.iter().filter(|group| group.fields.iter().all(has));
+            groups.flat_map(|group| &group.routes).cloned().collect()
+        };
+        let mut rows = rows_with(|field| !field.certain.is_empty());
+        if rows.is_empty() || self.constraint.category == Category::Key {
+            rows = rows_with(|field| !field.possible.is_empty());
         }
         if !rows.is_empty() {
             out.add_rows(self.constraint.title(), selector(&self.route()), selector(&rows));

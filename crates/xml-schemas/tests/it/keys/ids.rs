@@ -85,3 +85,18 @@ fn relax_ng_avoids_a_reference_where_it_has_a_choice() {
     write_children(&schema, &[("b", 1)]).unwrap_err();
     assert_eq!(writer(&schema).rules().len(), 1);
 }
+
+#[test]
+fn a_reference_names_no_id_whose_prefix_is_out_of_scope() {
+    let schema = dtd("<!ELEMENT r (a | b | c)*> <!ELEMENT a EMPTY> <!ELEMENT b EMPTY> <!ELEMENT c (b*)>
+        <!ATTLIST a to IDREF #REQUIRED> <!ATTLIST b p:id ID #IMPLIED> <!ATTLIST c xmlns:p CDATA #FIXED 'urn:p'>");
+    assert!(samples(&schema, 8..=8).iter().any(|document| document.contains("<a ")));
+}
+
+#[test]
+fn a_list_of_references_is_empty_where_there_is_no_id() {
+    let list = "<xs:element name='u'><xs:simpleType><xs:list itemType='xs:IDREF'/></xs:simpleType></xs:element>";
+    let elements = element("k", &attribute("to", "", "xs:IDREF", "")) + list;
+    let schema = bag(&elements, &constraint("unique name='U'", "k", &["@to"]), "");
+    write_children(&schema, &[("u", 2), ("k", 9)]).unwrap();
+}
