@@ -45,6 +45,11 @@ impl CountOptions {
         self
     }
 
+    /// The bounds on the trees that are counted.
+    pub fn bounds(&self) -> &Bounds {
+        &self.bounds
+    }
+
     /// Chooses the algorithm.
     #[must_use]
     pub fn with_method(mut self, method: Method) -> Self {

@@ -5,8 +5,9 @@ use std::fmt::Debug;
 use std::io::Read;
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, Error, IndexSet, InputError, xml};
+use tree_core::{Context, Error, IndexSet, InputError, LimitError, xml};
 
+use crate::compare::model::{FormId, Model, Naming};
 use crate::files::Files;
 use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::names::{is_called, listing, suggest};
@@ -26,6 +27,9 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
         context: &Context,
         report: &mut Report,
     ) -> Result<(), Error>;
+
+    /// Adds its elements to a model for comparing, and gives the form whose children are the roots.
+    fn model(&self, into: Modelling<'_>, context: &Context) -> Result<FormId, LimitError>;
 
     /// Prepares to write documents of `edtd`, the one that came with this format.
     fn outfitter(
@@ -77,6 +81,14 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
 
     /// Whether the usual validators of this format all notice such a violation.
     fn is_widely_checked(&self, kind: ViolationKind) -> bool;
+}
+
+/// What [`Format::model`] works with.
+pub(crate) struct Modelling<'a> {
+    pub(crate) model: &'a mut Model,
+    pub(crate) naming: &'a mut Naming,
+    /// Whether the other version is of another format.
+    pub(crate) is_across_formats: bool,
 }
 
 /// Why a schema's EDTD has a type.

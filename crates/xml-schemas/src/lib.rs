@@ -23,7 +23,9 @@ mod values;
 mod write;
 mod xsd;
 
-pub use compare::{CompareOptions, Comparison, Documents, ValueChange, Verdict, Version};
+pub use compare::{
+    Change, ChangeRule, CompareOptions, Comparison, Documents, Scope, ValueChange, Verdict, Version,
+};
 pub use export::{Export, ExportError, ExportFile, Target};
 pub use laws::Examples;
 pub use schema::{Kind, Options, Schema};

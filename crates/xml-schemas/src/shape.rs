@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use tree_core::xml::Place;
+
 use crate::names::{FOREIGN, XSI, expand, listing, split};
 use crate::values::{SimpleType, Value};
 
@@ -32,13 +34,21 @@ pub(crate) struct Attribute {
     pub(crate) simple: Arc<SimpleType>,
     pub(crate) is_required: bool,
     pub(crate) preset: Option<Preset>,
+    /// Its declaration.
+    pub(crate) place: Option<Place>,
 }
 
 impl Attribute {
     /// An optional `xsi:nil="false"`.
     pub(crate) fn not_nil() -> Option<Self> {
         let simple = Arc::new(SimpleType::builtin("boolean")?.only("false", &()).ok()?);
-        Some(Self { name: expand(XSI, "nil"), simple, is_required: false, preset: None })
+        Some(Self {
+            name: expand(XSI, "nil"),
+            simple,
+            is_required: false,
+            preset: None,
+            place: None,
+        })
     }
 }
 
@@ -140,6 +150,7 @@ impl Shape {
             simple: Arc::new(simple),
             is_required: true,
             preset: None,
+            place: None,
         })
     }
 

@@ -64,3 +64,56 @@ fn white_space_and_colons_tell_versions_apart() {
     sandbox.ok("convert id.dtd --to xsd -o id.xsd");
     assert!(sandbox.run("compare id.dtd id.xsd", "").stdout.contains("a:b"));
 }
+
+/// Two versions with a dropped entity and a dropped attribute.
+fn two_changes() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("old.dtd", "<!ELEMENT a (#PCDATA)>\n<!ATTLIST a k CDATA #IMPLIED>\n<!ENTITY e 'x'>");
+    sandbox.write("new.dtd", "\n\n\n<!ELEMENT a (#PCDATA)>");
+    sandbox
+}
+
+#[test]
+fn each_change_has_its_lines_and_its_own_witness() {
+    let sandbox = two_changes();
+    let report = sandbox.json("compare old.dtd new.dtd --verdict --out found");
+    assert!(report.get("relation").is_none() && report.get("similarity").is_none());
+    let changes = report["changes"].as_array().unwrap();
+    let keys = ["direction", "verdict", "rule", "path", "old", "new"];
+    assert_eq!(
+        keys.map(|key| &changes[0][key]),
+        ["old_under_new", "incompatible", "attribute-removed", "/a/@k", "old.dtd:2", "new.dtd:4"]
+    );
+    assert_eq!([&changes[1]["rule"], &changes[1]["old"]], ["entity-removed", "old.dtd:3"]);
+    assert_eq!(changes.len(), 2);
+    for change in changes {
+        let witness = change["witness"].as_str().unwrap();
+        sandbox.ok(&format!("validate old.dtd {witness}"));
+        assert_ne!(sandbox.run(&format!("validate new.dtd {witness}"), "").status, 0);
+    }
+}
+
+#[test]
+fn allowed_rules_are_listed_and_do_not_set_the_status() {
+    let sandbox = two_changes();
+    let line = "compare old.dtd new.dtd --allow entity-removed";
+    assert_eq!(sandbox.run(line, "").status, 1);
+    assert!(
+        sandbox.ok(&format!("{line} --allow attribute-removed")).contains("entity-removed at &e;")
+    );
+    assert_eq!(sandbox.run("compare old.dtd new.dtd --allow entities", "").status, 2);
+}
+
+#[test]
+fn sarif_points_at_the_new_version() {
+    let sandbox = two_changes();
+    sandbox.run("compare old.dtd new.dtd --sarif changes.sarif", "");
+    let log: serde_json::Value = serde_json::from_str(&sandbox.read("changes.sarif")).unwrap();
+    assert_eq!(log["version"], "2.1.0");
+    let result = &log["runs"][0]["results"][0];
+    assert_eq!([&result["ruleId"], &result["level"]], ["attribute-removed", "error"]);
+    let place = &result["locations"][0]["physicalLocation"];
+    assert_eq!(place["artifactLocation"]["uri"], "new.dtd");
+    assert_eq!(place["region"]["startLine"], 4);
+}

@@ -1,12 +1,18 @@
 //! A comparison as one web page.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Write as _};
 
 use edtd::Similarity;
 use tree_core::xml::escape_text;
 
-use super::words::elsewhere;
-use super::{Comparison, Documents, Verdict};
+use super::words::{LONGEST_TERM, elsewhere, file_and_line};
+use super::{Change, ChangeRule, Comparison, Documents, Verdict};
+
+/// A rule with more changes than this starts folded.
+const SHOWN_OPEN: usize = 40;
+/// The page has this much of a witness.
+const SHOWN_BYTES: usize = 8000;
 
 const STYLE: &str = "
 :root { color-scheme: light dark; --good: #1a7f37; --bad: #cf222e; --open: #9a6700; --line: #8884; }
@@ -16,8 +22,9 @@ section { border-left: 4px solid var(--tone, var(--line)); padding: .25rem 1rem;
 .Compatible { --tone: var(--good); } .Incompatible { --tone: var(--bad); } .Undecided { --tone: var(--open); }
 pre { background: #8881; padding: .75rem; overflow: auto; max-height: 24rem; }
 code, pre { font: 13px/1.5 ui-monospace, monospace; overflow-wrap: anywhere; }
-table { border-collapse: collapse; width: 100%; } th { text-align: left; }
-td, th { border-bottom: 1px solid var(--line); padding: .25rem .5rem .25rem 0; vertical-align: top; }
+summary { cursor: pointer; } section > details { margin: .5rem 0; } ul { list-style: none; margin: 0; padding: 0 0 0 1rem; }
+li { border-top: 1px solid var(--line); padding: .4rem 0; overflow-wrap: anywhere; } li > code { font-weight: 600; }
+.place, li summary { font-size: 13px; opacity: .75; } i { color: var(--open); }
 svg { width: 100%; font-size: 12px; fill: currentColor; } svg line { stroke: var(--line); }
 svg polyline { fill: none; stroke: #0969da; stroke-width: 2; }";
 
@@ -36,12 +43,17 @@ impl Comparison {
         writeln!(f, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
         writeln!(f, "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">")?;
         writeln!(f, "<title>{title}</title>\n<style>{STYLE}\n</style>\n<h1>{title}</h1>")?;
-        writeln!(f, "<p>Relation: <b>{}</b>; {}.</p>", self.relation, self.relation_in_words())?;
+        if let Some((relation, meaning)) = self.relation_in_words() {
+            writeln!(f, "<p>Relation: <b>{relation}</b>; {meaning}.</p>")?;
+        }
         self.namespace_advice()
             .iter()
             .try_for_each(|advice| writeln!(f, "<p>{}</p>", escape_text(advice)))?;
         for documents in [Documents::Old, Documents::New] {
             self.section(documents, self.verdict(documents), f)?;
+        }
+        if self.structures.is_none() {
+            return writeln!(f, "</html>");
         }
         writeln!(f, "<section>\n<h2>Similarity by size</h2>")?;
         match self.similarity() {
@@ -65,35 +77,62 @@ impl Comparison {
         f: &mut fmt::Formatter<'_>,
     ) -> fmt::Result {
         writeln!(f, "<section class=\"{verdict:?}\">\n<h2>{}</h2>", self.headline(documents))?;
-        let finding = &self.findings[documents as usize];
-        if let Some([_, term]) = &finding.terms {
+        if let Some([_, term]) =
+            self.terms(documents).filter(|[_, term]| term.len() <= LONGEST_TERM)
+        {
             writeln!(f, "<p>Smallest structure: <code>{}</code></p>", escape_text(term))?;
         }
-        if let Some(document) = &finding.document {
-            let lines: Vec<_> = document.lines().map(escape_text).collect();
-            writeln!(f, "<pre>{}</pre>", lines.join("\n"))?;
+        let mut by_rule = BTreeMap::<ChangeRule, Vec<&Change>>::new();
+        for change in self.changes_for(documents) {
+            by_rule.entry(change.rule).or_default().push(change);
         }
-        finding
-            .objection
-            .iter()
-            .try_for_each(|text| writeln!(f, "<p>The other schema {}.</p>", escape_text(text)))?;
-        let changes = self.grouped_changes(documents);
-        if !changes.is_empty() {
-            writeln!(f, "<table>\n<tr><th>Path</th><th>Change</th></tr>")?;
-            for (change, places) in changes {
-                let undecided = if change.is_decided() { "" } else { "<i>Undecided:</i> " };
-                let (path, description) =
-                    (escape_text(change.path()), escape_text(change.description()));
-                writeln!(
-                    f,
-                    "<tr><td><code>{path}</code></td><td>{undecided}{description}{}</td></tr>",
-                    elsewhere(places)
-                )?;
+        for (rule, changes) in by_rule {
+            // The changes that affect new documents are mostly additions, which few readers need.
+            let open = if documents == Documents::Old && changes.len() <= SHOWN_OPEN {
+                " open"
+            } else {
+                ""
+            };
+            writeln!(
+                f,
+                "<details{open}><summary><b>{rule}</b> × {}</summary>\n<ul>",
+                changes.len()
+            )?;
+            for change in changes {
+                item(change, f)?;
             }
-            writeln!(f, "</table>")?;
+            writeln!(f, "</ul></details>")?;
         }
         writeln!(f, "</section>")
     }
+}
+
+fn item(change: &Change, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let undecided = if change.witness.is_some() { "" } else { " <i>undecided</i>" };
+    writeln!(
+        f,
+        "<li><code>{}</code>{}{undecided}",
+        escape_text(&change.path),
+        elsewhere(change.places)
+    )?;
+    writeln!(f, "<div>{}</div>", escape_text(&change.message))?;
+    for (version, location) in [("old", change.old_location()), ("new", change.new_location())] {
+        if let Some(place) = file_and_line(location) {
+            writeln!(f, "<div class=\"place\">{version}: {}</div>", escape_text(&place))?;
+        }
+    }
+    if let Some(witness) = &change.witness {
+        let shown = &witness.text[..witness.text.floor_char_boundary(SHOWN_BYTES)];
+        let lines: Vec<_> = shown.lines().map(escape_text).collect();
+        let more = if shown.len() < witness.text.len() { "…" } else { "" };
+        writeln!(f, "<details><summary>Witness</summary><pre>{}{more}</pre>", lines.join("\n"))?;
+        writeln!(
+            f,
+            "<div>The other schema says: {}</div></details>",
+            escape_text(&witness.objection)
+        )?;
+    }
+    writeln!(f, "</li>")
 }
 
 /// On a logarithmic scale, as the share usually falls exponentially.

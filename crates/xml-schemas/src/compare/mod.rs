@@ -1,17 +1,34 @@
 //! Whether a new version of a schema breaks old documents, and how different it is.
+//!
+//! Both versions become one [`model`] of what their validators accept. The [`proof`] shows that each element of one is
+//! an element of the other, or finds the faults. [`identity`] and [`markup`] add what spans a whole document. Each
+//! finding becomes a change, which is incompatible only if a [`witness`] passes one validator and fails the other.
 
+mod changes;
+mod findings;
 mod html;
-mod pairs;
+mod identity;
+mod markup;
+pub(crate) mod model;
+mod proof;
+mod rule;
+#[cfg(feature = "json")]
+mod sarif;
 mod side;
-mod values;
+mod structures;
+mod walk;
+mod witness;
 mod words;
 
+pub use changes::Change;
 use edtd::{CountOptions, Edtd, Relation, Similarity};
-use tree_core::{Context, Error, LimitError};
-
-use crate::Schema;
-pub use pairs::ValueChange;
+pub use rule::ChangeRule;
 use side::Side;
+use structures::Structures;
+use tree_core::{Context, Error, Limit, LimitError};
+use witness::Witness;
+
+use crate::{Kind, Schema};
 
 /// One of the two versions.
 #[derive(Clone, Copy, Debug)]
@@ -35,12 +52,27 @@ pub enum Documents {
 /// Whether all documents of one version are valid under the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Verdict {
-    /// They are.
+    /// They are, by a proof.
     Compatible,
-    /// Some are not.
+    /// Some are not, and there is a witness that both validators have checked.
     Incompatible,
     /// None was found that is not, but some change could not be decided.
     Undecided,
+}
+
+/// How much a [`Comparison`] works out besides the verdicts and the changes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scope {
+    /// Nothing.
+    Verdicts,
+    /// The relation and the similarity of the element structures, each if it takes no more than a second or two.
+    Affordable,
+    /// Both of those within the limits of the context, each if it can be had.
+    WithinLimits,
+    /// The same, and it is an error if the relation cannot be had.
+    #[default]
+    Everything,
 }
 
 /// How to compare. The default matches names exactly, and counts trees of up to 50 elements.
@@ -50,6 +82,7 @@ pub struct CompareOptions {
     ignore_namespaces: bool,
     max_size: u64,
     counting: CountOptions,
+    scope: Scope,
 }
 
 impl Default for CompareOptions {
@@ -59,6 +92,7 @@ impl Default for CompareOptions {
             ignore_namespaces: false,
             max_size: 50,
             counting: CountOptions::default(),
+            scope: Scope::default(),
         }
     }
 }
@@ -88,17 +122,22 @@ impl CompareOptions {
     pub fn with_counting(self, counting: CountOptions) -> Self {
         Self { counting, ..self }
     }
+
+    /// Sets how much is worked out besides the verdicts.
+    #[must_use]
+    pub fn with_scope(self, scope: Scope) -> Self {
+        Self { scope, ..self }
+    }
 }
 
-/// Two versions of a schema compared. [`Display`](std::fmt::Display) gives the verdict in words.
+/// Two versions of a schema compared. [`Display`](std::fmt::Display) gives the verdicts and the changes in words.
 ///
-/// Element structures are compared exactly, at the cost of an [`edtd::Comparison`]; a wildcard stands for
-/// all names that either version mentions, and one more for each namespace. Attributes and text are compared
-/// once for each pair of types that a path of names leads to.
+/// The time is about linear in the two schemas, plus a search of each pair of content models that differ.
+/// The relation and the similarity cost an [`edtd::Comparison`].
 ///
 /// ```
 /// use tree_core::Context;
-/// use xml_schemas::{Comparison, Documents, Kind, Schema, Verdict, Version};
+/// use xml_schemas::{ChangeRule, Comparison, Documents, Kind, Schema, Verdict, Version};
 ///
 /// let context = Context::default();
 /// let parse = |dtd: &str| Schema::parse("a.dtd", dtd.as_bytes(), Kind::Dtd, &Default::default(), &context);
@@ -106,115 +145,200 @@ impl CompareOptions {
 /// let new = parse("<!ELEMENT a EMPTY> <!ATTLIST a k (x) #REQUIRED>")?;
 /// let comparison = Comparison::new(Version::Schema(&old), Version::Schema(&new), &Default::default(), &context)?;
 /// assert_eq!(comparison.verdict(Documents::Old), Verdict::Incompatible);
-/// assert!(comparison.witness(Documents::Old).is_some_and(|document| document.contains(r#"<a k="y"/>"#)));
 /// assert_eq!(comparison.verdict(Documents::New), Verdict::Compatible);
+///
+/// let change = &comparison.changes()[0];
+/// assert_eq!((change.rule(), change.path()), (ChangeRule::ValueNarrowed, "/a/@k"));
+/// assert!(change.witness().is_some_and(|document| document.contains(r#"<a k="y"/>"#)));
 /// # Ok::<(), tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Comparison {
-    relation: Relation,
-    /// By [`Documents`].
-    findings: [Finding; 2],
-    changes: Vec<ValueChange>,
-    similarity: Result<Vec<Similarity>, LimitError>,
+    changes: Vec<Change>,
+    value_changes: Vec<ValueChange>,
+    /// `None` if they were not asked for.
+    structures: Option<Structures>,
+    /// Why there is no similarity then.
+    unasked: LimitError,
     namespace_hint: Option<(String, String)>,
 }
 
-/// What only one version has.
-#[derive(Clone, Debug, Default)]
-struct Finding {
-    /// A smallest structure, with whole names and with local ones.
-    terms: Option<[String; 2]>,
-    document: Option<String>,
-    /// What the other version says of the document.
-    objection: Option<String>,
+/// A [`Change`] in an attribute or in text, in a few words. See [`Comparison`] for an example of the whole.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ValueChange {
+    path: String,
+    description: String,
+    breaks: Documents,
+    is_decided: bool,
+}
+
+impl ValueChange {
+    /// A shortest path of local names to the place, such as `/order/item/@price`.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// What changed from the old version to the new, in words.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// Whose documents it affects.
+    pub fn breaks(&self) -> Documents {
+        self.breaks
+    }
+
+    /// Whether some of them are certainly invalid. If not, that could not be decided.
+    pub fn is_decided(&self) -> bool {
+        self.is_decided
+    }
+
+    /// One for each place of `change`, if it is in an attribute or in text.
+    fn of(change: &Change) -> impl Iterator<Item = Self> {
+        let paths = std::iter::once(&change.path).chain(&change.other_paths);
+        paths.filter_map(|path| {
+            Some(Self {
+                path: path.clone(),
+                description: change.summary.clone()?,
+                breaks: change.documents,
+                is_decided: change.witness.is_some(),
+            })
+        })
+    }
 }
 
 impl Comparison {
-    /// Compares the versions. A limit that only the similarity reaches is no error here.
+    /// Compares the versions.
+    ///
+    /// # Errors
+    ///
+    /// If the verdicts reach a limit, or under [`Scope::Everything`] the relation does. A limit that only the
+    /// similarity reaches is no error here.
     pub fn new(
         old: Version<'_>,
         new: Version<'_>,
         options: &CompareOptions,
         context: &Context,
     ) -> Result<Self, Error> {
-        let sides = Side::both([old, new], options, context)?;
-        let structure = edtd::Comparison::new(
-            &sides[0].edtd,
-            &sides[1].edtd,
-            options.max_size,
-            &options.counting,
-            context,
-        )?;
-        let trimmed = sides.each_ref().map(|side| side.edtd.trimmed());
-        let (mut findings, mut changes) = (<[Finding; 2]>::default(), Vec::new());
-        for (documents, tree) in
-            [(Documents::Old, structure.only_first()), (Documents::New, structure.only_second())]
-        {
-            let (own, other) = (&sides[documents as usize], &sides[1 - documents as usize]);
-            let edtds = [&trimmed[documents as usize], &trimmed[1 - documents as usize]];
-            let found = pairs::changes(own, other, edtds, documents, tree.is_none(), context);
-            findings[documents as usize] = own.finding(other, tree, &found, context)?;
-            changes.extend(found);
-        }
-        let namespace_hint =
-            match sides.each_ref().map(Side::root_namespaces).each_ref().map(|uris| &uris[..]) {
-                [old @ [first, ..], new @ [second, ..]]
-                    if !old.iter().any(|uri| new.contains(uri)) =>
-                {
-                    Some((first.clone(), second.clone()))
-                }
-                _ => None,
+        let is_bounded = !options.counting.bounds().is_none();
+        let wants_structures = options.scope != Scope::Verdicts || is_bounded;
+        let mut sides = None;
+        let mut changes = match (old, new) {
+            (Version::Schema(old), Version::Schema(new)) => {
+                changes::of_schemas([old, new], options, context)?
+            }
+            _ => changes::of_structures(
+                sides.insert(Side::both([old, new], options, context)?),
+                true,
+                context,
+            )?,
+        };
+        let mut structures = None;
+        if wants_structures {
+            let sides = sides.map_or_else(|| Side::both([old, new], options, context), Ok);
+            let found = match sides {
+                Ok(sides) => Structures::new(&sides, options, context),
+                Err(Error::Limit(limit)) => Structures::unknown(limit),
+                Err(error) => return Err(error),
             };
+            if let (Err(limit), Scope::Everything) = (&found.relation, options.scope) {
+                return Err(limit.clone().into());
+            }
+            // In RELAX NG, which children are allowed also depends on the attributes, which the relation does not see.
+            let is_relax_ng = |version| matches!(version, Version::Schema(schema) if matches!(schema.kind(), Kind::RelaxNg | Kind::RelaxNgCompact));
+            if is_bounded && found.relation.is_ok() && !is_relax_ng(old) && !is_relax_ng(new) {
+                changes.retain(|change| {
+                    !change.rule.is_structural() || found.terms[change.documents as usize].is_some()
+                });
+            }
+            structures = Some(found);
+        }
         Ok(Self {
-            relation: structure.relation(),
-            findings,
+            value_changes: changes.iter().flat_map(ValueChange::of).collect(),
             changes,
-            similarity: structure.similarity(context),
-            namespace_hint,
+            structures,
+            unasked: LimitError::new(Limit::Work, 0, "the similarity, which was not asked for,"),
+            namespace_hint: side::namespace_hint([old, new], options),
         })
     }
 
     /// The relation of the old element structures to the new, at all sizes.
+    ///
+    /// # Panics
+    ///
+    /// If it is not [known](Comparison::known_relation), which needs another scope than [`Scope::Everything`].
     pub fn relation(&self) -> Relation {
-        self.relation
+        self.known_relation().expect("the relation was not worked out")
+    }
+
+    /// The relation, or `None` if the [`Scope`] left it out.
+    pub fn known_relation(&self) -> Option<Relation> {
+        self.structures.as_ref()?.relation.clone().ok()
     }
 
     /// Whether all these documents are valid under the other version.
     pub fn verdict(&self, documents: Documents) -> Verdict {
-        let finding = &self.findings[documents as usize];
-        let changes = || self.changes.iter().filter(|change| change.breaks() == documents);
-        if finding.terms.is_some()
-            || finding.document.is_some()
-            || changes().any(ValueChange::is_decided)
-        {
-            Verdict::Incompatible
-        } else if changes().next().is_some() {
-            Verdict::Undecided
-        } else {
-            Verdict::Compatible
+        self.verdict_allowing(documents, &[])
+    }
+
+    /// The verdict without the changes of the `allowed` rules. Linear in the changes.
+    pub fn verdict_allowing(&self, documents: Documents, allowed: &[ChangeRule]) -> Verdict {
+        let mut verdict = Verdict::Compatible;
+        for change in self.changes_for(documents).filter(|change| !allowed.contains(&change.rule)) {
+            if change.witness.is_some() {
+                return Verdict::Incompatible;
+            }
+            verdict = Verdict::Undecided;
         }
+        verdict
     }
 
-    /// A smallest element structure that only these documents have, as a term.
-    pub fn only(&self, documents: Documents) -> Option<&str> {
-        self.findings[documents as usize].terms.as_ref().map(|[whole, _]| &**whole)
-    }
-
-    /// One of these documents that the other version rejects: for its structure if that can be, else for an
-    /// attribute or text. `None` if none was found that can be made valid.
-    pub fn witness(&self, documents: Documents) -> Option<&str> {
-        self.findings[documents as usize].document.as_deref()
-    }
-
-    /// The differences in attributes and text, first those that affect old documents.
-    pub fn value_changes(&self) -> &[ValueChange] {
+    /// Every change, first those that affect old documents, and of each kind those nearest the root first.
+    pub fn changes(&self) -> &[Change] {
         &self.changes
+    }
+
+    fn changes_for(&self, documents: Documents) -> impl Iterator<Item = &Change> {
+        self.changes.iter().filter(move |change| change.documents == documents)
+    }
+
+    /// A smallest element structure that only these documents have, as a term. Where automata would be too large, it is
+    /// small but may not be the smallest.
+    pub fn only(&self, documents: Documents) -> Option<&str> {
+        self.terms(documents).map(|[whole, _]| &**whole)
+    }
+
+    fn terms(&self, documents: Documents) -> Option<&[String; 2]> {
+        self.structures.as_ref()?.terms[documents as usize].as_ref()
+    }
+
+    /// One of these documents that the other version rejects: the plainest witness of any change.
+    pub fn witness(&self, documents: Documents) -> Option<&str> {
+        self.plainest_witness(documents).map(|witness| &*witness.text)
+    }
+
+    fn plainest_witness(&self, documents: Documents) -> Option<&Witness> {
+        let confirmed = self
+            .changes_for(documents)
+            .filter_map(|change| Some((change.rule, change.witness.as_ref()?)));
+        // These rules are often waived, so any other says more.
+        let is_technical = |rule| matches!(rule, ChangeRule::Markup | ChangeRule::XsiType);
+        confirmed
+            .min_by_key(|&(rule, witness)| (is_technical(rule), witness.rank))
+            .map(|(_, witness)| witness)
+    }
+
+    /// The differences in attributes and text, first those that affect old documents. [`Comparison::changes`] has
+    /// these and all others.
+    pub fn value_changes(&self) -> &[ValueChange] {
+        &self.value_changes
     }
 
     /// The similarity up to each size from 0, or the limit that counting reached.
     pub fn similarity(&self) -> Result<&[Similarity], &LimitError> {
-        self.similarity.as_deref()
+        self.structures
+            .as_ref()
+            .map_or(Err(&self.unasked), |structures| structures.similarity.as_deref())
     }
 
     /// The namespaces of the old and the new roots, if they have none in common.

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use edtd::Relation;
-use tree_core::IndexMap;
+use tree_core::Location;
 
-use super::{Comparison, Documents, ValueChange, Verdict};
+use super::{Change, Comparison, Documents, Verdict};
 
-/// Kinds of change that the plain report shows for each direction.
-const SHOWN: usize = 25;
+/// A longer term is of no use to a reader.
+pub(super) const LONGEST_TERM: usize = 2000;
 
 impl Comparison {
     pub(super) fn headline(&self, documents: Documents) -> String {
@@ -26,8 +26,10 @@ impl Comparison {
         }
     }
 
-    pub(super) fn relation_in_words(&self) -> &'static str {
-        match self.relation {
+    /// The relation, if it is known, and what it means.
+    pub(super) fn relation_in_words(&self) -> Option<(Relation, &'static str)> {
+        let relation = self.known_relation()?;
+        let meaning = match relation {
             Relation::Equal => "both schemas have the same element structures",
             Relation::Subset => "the new schema has all old element structures, and more",
             Relation::Superset => "the old schema has all new element structures, and more",
@@ -35,22 +37,8 @@ impl Comparison {
                 "each schema has element structures of its own, and they share some"
             }
             Relation::Disjoint => "the schemas share no element structure",
-        }
-    }
-
-    /// The first of each run of changes that differ only in their element, and how many there are.
-    pub(super) fn grouped_changes(&self, documents: Documents) -> Vec<(&ValueChange, usize)> {
-        let mut groups = IndexMap::default();
-        for change in self.changes.iter().filter(|change| change.breaks() == documents) {
-            let attribute =
-                change.path().rsplit_once("/@").map_or(change.path(), |(_, attribute)| attribute);
-            groups
-                .entry((attribute, change.description(), change.is_decided()))
-                .or_insert((change, 0))
-                .1 += 1;
-        }
-        groups.sort_by(|a, _, b, _| b.2.cmp(&a.2));
-        groups.into_values().collect()
+        };
+        Some((relation, meaning))
     }
 
     pub(super) fn namespace_advice(&self) -> Option<String> {
@@ -70,37 +58,59 @@ pub(super) fn elsewhere(places: usize) -> String {
     }
 }
 
+/// `file:line`
+pub(super) fn file_and_line(location: Option<&Location>) -> Option<String> {
+    location.map(|location| format!("{}:{}", location.file(), location.line()))
+}
+
+/// Its rule, its path and its sentence, and on a second line its places in the files.
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let undecided = if self.witness.is_some() { "" } else { " (undecided)" };
+        write!(
+            f,
+            "{}{undecided} at {}{}: {}",
+            self.rule,
+            self.path,
+            elsewhere(self.places),
+            self.message
+        )?;
+        let versions = [("old", self.old_location()), ("new", self.new_location())];
+        let places = versions
+            .map(|(version, location)| Some(format!("{version} {}", file_and_line(location)?)));
+        let places: Vec<_> = places.into_iter().flatten().collect();
+        if !places.is_empty() {
+            write!(f, "\n    {}", places.join(", "))?;
+        }
+        Ok(())
+    }
+}
+
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for documents in [Documents::Old, Documents::New] {
             writeln!(f, "{}", self.headline(documents))?;
-            let finding = &self.findings[documents as usize];
-            if let Some([_, term]) = &finding.terms {
+            if let Some([_, term]) =
+                self.terms(documents).filter(|[_, term]| term.len() <= LONGEST_TERM)
+            {
                 writeln!(f, "  smallest structure: {term}")?;
             }
-            finding
-                .objection
-                .iter()
-                .try_for_each(|objection| writeln!(f, "  in the witness: {objection}"))?;
-            let changes = self.grouped_changes(documents);
-            for &(change, places) in changes.iter().take(SHOWN) {
-                let undecided = if change.is_decided() { "" } else { "undecided: " };
-                writeln!(
-                    f,
-                    "  {undecided}{}: {}{}",
-                    change.path(),
-                    change.description(),
-                    elsewhere(places)
-                )?;
+            if let Some(witness) = self.plainest_witness(documents) {
+                writeln!(f, "  in the witness: {}", witness.objection)?;
             }
-            if changes.len() > SHOWN {
-                writeln!(f, "  and {} more changes", changes.len() - SHOWN)?;
+            for change in self.changes_for(documents) {
+                writeln!(f, "  {change}")?;
             }
         }
-        writeln!(f, "Relation: {}; {}.", self.relation, self.relation_in_words())?;
+        if let Some((relation, meaning)) = self.relation_in_words() {
+            writeln!(f, "Relation: {relation}; {meaning}.")?;
+        }
         match self.similarity().map(|sizes| (sizes.len() - 1, &sizes[sizes.len() - 1])) {
             Ok((size, similarity)) => writeln!(f, "Similarity up to size {size}: {similarity}")?,
-            Err(limit) => writeln!(f, "Similarity not computed: {limit}")?,
+            Err(limit) if self.structures.is_some() => {
+                writeln!(f, "Similarity not computed: {limit}")?
+            }
+            Err(_) => {}
         }
         self.namespace_advice().iter().try_for_each(|advice| writeln!(f, "{advice}"))
     }

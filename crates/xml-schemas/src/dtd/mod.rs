@@ -1,6 +1,7 @@
 //! DTDs. Names are as written: a DTD knows nothing of namespaces.
 
 mod checks;
+mod model;
 mod prefixes;
 mod validate;
 mod write;
@@ -14,9 +15,10 @@ use tree_core::xml::{
     self, AttributeDecl, AttributeDefault, AttributeType, Content, Declarations, Event, Occurrence,
     Particle, Reader, Term,
 };
-use tree_core::{Context, Error, HashMap, InputError, Limit};
+use tree_core::{Context, Error, HashMap, InputError, Limit, LimitError};
 
-use crate::format::{Format, Loader, Outfitter};
+use crate::compare::model::FormId;
+use crate::format::{Format, Loader, Modelling, Outfitter};
 use crate::shape::{Attribute, Preset, Shape, Text};
 use crate::validate::{Report, ViolationKind};
 use crate::values::{Facet, SimpleType};
@@ -188,7 +190,8 @@ impl SimpleTypes {
             loader.warnings.push(misfit());
         }
         let is_required = declared.default == AttributeDefault::Required;
-        Ok(Attribute { name: name.to_string(), simple, is_required, preset })
+        let place = Some(declared.place.clone());
+        Ok(Attribute { name: name.to_string(), simple, is_required, preset, place })
     }
 }
 
@@ -203,6 +206,10 @@ impl Format for Dtd {
     ) -> Result<(), Error> {
         let options = options.with_namespaces(false).with_fallback(&self.declarations);
         validate::run(self, Reader::new(name, input, &options), context, report)
+    }
+
+    fn model(&self, into: Modelling<'_>, _: &Context) -> Result<FormId, LimitError> {
+        Ok(model::lower(self, into))
     }
 
     fn outfitter(

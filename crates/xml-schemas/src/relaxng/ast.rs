@@ -7,6 +7,7 @@ use tree_core::xml::Document;
 use tree_core::{InputError, Location, Source, Span};
 
 use super::name_class::NameClass;
+use crate::compare::model::Site;
 use crate::values::SimpleType;
 
 /// A place in a schema file. Its line is worked out only when an error needs it.
@@ -23,6 +24,16 @@ impl Place {
                 document.element(*index).unwrap_or_else(|| document.root()).location()
             }
             Place::Text(source, span) => source.locate(*span),
+        }
+    }
+
+    /// The same place, in a form that outlives the files.
+    pub(super) fn site(&self) -> Site {
+        match self {
+            Place::Element(document, index) => {
+                Site::Xml(document.element(*index).unwrap_or_else(|| document.root()).place())
+            }
+            Place::Text(..) => Site::Known(self.location()),
         }
     }
 

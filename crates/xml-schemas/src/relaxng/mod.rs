@@ -8,6 +8,7 @@ mod ast;
 mod compact;
 mod derive;
 mod ids;
+mod model;
 mod modules;
 mod name_class;
 mod pattern;
@@ -25,9 +26,10 @@ use std::sync::Arc;
 
 use edtd::{Edtd, EdtdBuilder, TypeId};
 use tree_core::automata::Regex;
-use tree_core::{Context, Error, IndexMap, IndexSet, xml};
+use tree_core::{Context, Error, IndexMap, IndexSet, LimitError, xml};
 
-use crate::format::{Format, Loader, Outfitter, Profile, Standing, Widened};
+use crate::compare::model::FormId;
+use crate::format::{Format, Loader, Modelling, Outfitter, Profile, Standing, Widened};
 use crate::names::{FOREIGN, element_of, expand, split};
 use crate::validate::{Report, ViolationKind};
 use crate::write::Vocabulary;
@@ -158,6 +160,10 @@ impl Format for RelaxNg {
         report: &mut Report,
     ) -> Result<(), Error> {
         validate::run(self, xml::Reader::new(name, input, &options), context, report)
+    }
+
+    fn model(&self, into: Modelling<'_>, _: &Context) -> Result<FormId, LimitError> {
+        Ok(model::lower(self, into))
     }
 
     fn outfitter(

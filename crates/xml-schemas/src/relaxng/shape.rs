@@ -87,6 +87,7 @@ impl RelaxNg {
                     simple,
                     is_required: !is_optional,
                     preset: None,
+                    place: None,
                 });
             }
             Pattern::OneOrMore(item) if is_optional => {
@@ -158,6 +159,7 @@ impl RelaxNg {
                             simple: simple.clone(),
                             is_required: false,
                             preset: None,
+                            place: None,
                         }),
                     }
                 }

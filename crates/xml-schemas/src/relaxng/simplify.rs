@@ -8,6 +8,7 @@ use super::ast::{Definition, Expr, Operator, Place};
 use super::name_class::NameClass;
 use super::pattern::{DataId, ElementId, NamesId, Pattern, PatternId, Patterns};
 use super::restrictions;
+use crate::compare::model::Site;
 use crate::values::{Namespaces, SimpleType};
 
 /// A schema in the simple syntax of the standard: a start, and the elements that it leads to.
@@ -24,6 +25,7 @@ pub(super) struct Grammar {
 pub(super) struct ElementRule {
     pub(super) names: NamesId,
     pub(super) content: PatternId,
+    pub(super) site: Site,
 }
 
 impl Grammar {
@@ -44,7 +46,7 @@ impl Grammar {
         {
             let content = simplifier.pattern(content, scope)?;
             simplifier.check_size(content).map_err(|error| error.at(place.location()))?;
-            elements.push(ElementRule { names, content });
+            elements.push(ElementRule { names, content, site: place.site() });
         }
         simplifier.check_size(start)?;
         let Simplifier { patterns, names, datatypes, elements: pending, .. } = simplifier;

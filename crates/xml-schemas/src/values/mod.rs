@@ -7,12 +7,10 @@ mod decimal;
 mod facets;
 mod generate;
 mod given;
-mod inclusion;
 mod numbering;
 mod pattern;
 mod plausible;
 mod roles;
-#[allow(dead_code)]
 mod sets;
 #[cfg(test)]
 mod tests;
@@ -27,11 +25,9 @@ pub(crate) use facets::{Facet, Facets};
 pub(crate) use generate::{Generator, declare_prefixes, push_integer, push_words};
 pub use given::Values;
 pub(crate) use given::{Key, List, Occurrences, is_meant, read_elements};
-pub(crate) use inclusion::Inclusion;
 pub(crate) use numbering::Numbering;
 pub(crate) use plausible::{Meaning, Pools, Topic, free_text};
 pub(crate) use roles::RoleView;
-#[allow(unused_imports)]
 pub(crate) use sets::{Found, Solver, Strings};
 pub(crate) use value::Value;
 

@@ -5,7 +5,6 @@
 
 mod cover;
 mod draft;
-mod edit;
 mod example;
 mod invalid;
 mod items;
@@ -22,7 +21,6 @@ use std::sync::{Arc, OnceLock};
 pub use cover::{Cover, Tally};
 use draft::Wishes;
 pub(crate) use draft::{Draft, Fill, Outfit, Slot, State};
-pub(crate) use edit::{Edit, Override};
 use edtd::{Edtd, Rule, TypeId};
 pub(crate) use items::{Enumeration, Inventory, Item, Wish};
 use preferences::Preferences;
@@ -228,6 +226,13 @@ impl Writer {
             let mut dice = Dice::new(rng.next_u64());
             self.spoil(&self.draft(tree, Wishes::default(), &mut dice)?, &mut dice, out)
         })
+    }
+
+    /// A valid document on `tree`, if one comes of this `seed`.
+    pub(crate) fn write_seeded(&self, tree: &Forest<TypeId>, seed: u64) -> Option<String> {
+        let mut document = String::new();
+        self.emit(&self.draft(tree, Wishes::default(), &mut Dice::new(seed)).ok()?, &mut document);
+        Some(document)
     }
 
     fn draft<'a>(

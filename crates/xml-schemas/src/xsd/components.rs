@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tree_core::automata::Regex;
+use tree_core::xml::Place;
 use tree_core::{IndexMap, IndexSet};
 
 use super::identity::{Constraint, ConstraintId};
@@ -120,6 +121,10 @@ pub(super) struct Components {
     pub(super) definitions: Vec<Definition>,
     pub(super) wildcards: IndexSet<Wildcard>,
     pub(super) constraints: Vec<Constraint>,
+    /// Where each element, definition and constraint is declared. A built-in type is nowhere.
+    pub(super) element_places: Vec<Place>,
+    pub(super) definition_places: Vec<Option<Place>>,
+    pub(super) constraint_places: Vec<Place>,
     pub(super) global_elements: IndexMap<String, ElementId>,
     /// The global elements that a validator lacks if it ignores the second import of a namespace.
     pub(super) second_imports: IndexSet<ElementId>,

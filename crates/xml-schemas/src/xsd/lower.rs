@@ -377,6 +377,7 @@ pub(super) fn for_writing(shape: &Shape, components: &Components) -> Shape {
             simple: Arc::new(SimpleType::string()),
             is_required: false,
             preset: None,
+            place: None,
         });
     }
     Shape { attributes: attributes.into(), ..shape.clone() }

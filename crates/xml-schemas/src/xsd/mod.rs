@@ -10,6 +10,7 @@ mod grammar;
 mod identity;
 mod lower;
 mod merge;
+mod model;
 mod retyping;
 mod sources;
 mod validate;
@@ -21,9 +22,10 @@ use components::{Components, ElementId};
 use edtd::{Edtd, TypeId};
 pub(crate) use retyping::Retyping;
 use tree_core::xml::{self, Reader};
-use tree_core::{Context, Error, IndexMap, IndexSet};
+use tree_core::{Context, Error, IndexMap, IndexSet, LimitError};
 
-use crate::format::{Format, Loader, Outfitter, Profile, Standing, Widened};
+use crate::compare::model::FormId;
+use crate::format::{Format, Loader, Modelling, Outfitter, Profile, Standing, Widened};
 use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::names::{expand, split};
 use crate::shape::{Attribute, Nil, Shape};
@@ -83,6 +85,10 @@ impl Format for Xsd {
         report: &mut Report,
     ) -> Result<(), Error> {
         validate::run(self, Reader::new(name, input, &options), context, report)
+    }
+
+    fn model(&self, into: Modelling<'_>, context: &Context) -> Result<FormId, LimitError> {
+        model::lower(self, into, context)
     }
 
     fn outfitter(

@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod compare;
 mod counts;
 mod covering;
 mod dtd;
@@ -7,6 +8,7 @@ mod files;
 mod keys;
 mod layouts;
 mod prefixes;
+mod relaxng;
 mod values;
 mod writing;
 mod xsd;
@@ -110,5 +112,3 @@ fn are_distinct(mut values: Vec<&str>) -> bool {
     values.sort_unstable();
     values.windows(2).all(|pair| pair[0] != pair[1])
 }
-mod compare;
-mod relaxng;

@@ -69,7 +69,8 @@ impl<'s> Compiler<'s> {
         if name == "xmlns" {
             return Err(node.error("`xmlns` cannot be declared as an attribute").into());
         }
-        Ok(with_preset(Attribute { name, simple, is_required: false, preset: None }, node)?)
+        let place = Some(node.element.place());
+        Ok(with_preset(Attribute { name, simple, is_required: false, preset: None, place }, node)?)
     }
 
     pub(super) fn global_attribute(
@@ -122,7 +123,8 @@ impl<'s> Compiler<'s> {
                     [("optional", Some(false)), ("required", Some(true)), ("prohibited", None)];
                 match node.keyword("use", &uses)?.unwrap_or(Some(false)) {
                     Some(is_required) => {
-                        set.add(Attribute { is_required, ..attribute }, node.key(), node)?
+                        let place = Some(node.element.place());
+                        set.add(Attribute { is_required, place, ..attribute }, node.key(), node)?
                     }
                     None => set.prohibited.push(attribute.name),
                 }

@@ -89,10 +89,20 @@ pub(super) fn compile(sources: &Sources, loader: &mut Loader<'_>) -> Result<Comp
     compiler.read_presets()?;
     compiler.link_constraints()?;
     compiler.substitute(&mut loader.warnings)?;
+    compiler.note_places();
     Ok(compiler.out)
 }
 
 impl<'s> Compiler<'s> {
+    fn note_places(&mut self) {
+        let place = |node: &Node<'s>| node.element.place();
+        self.out.element_places = self.element_nodes.iter().map(|(node, _)| place(node)).collect();
+        self.out.constraint_places = self.constraint_nodes.iter().map(place).collect();
+        let definitions =
+            self.definition_nodes.iter().map(|node| node.as_ref().map(|(node, _)| place(node)));
+        self.out.definition_places = definitions.collect();
+    }
+
     fn add_builtins(&mut self) {
         let any = Wildcard { is_negated: true, uris: Default::default(), process: Process::Lax };
         let children = Regex::symbol(self.wildcard_term(any.clone())).star();

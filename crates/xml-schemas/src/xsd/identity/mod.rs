@@ -6,6 +6,7 @@
 mod check;
 mod conditions;
 mod holders;
+mod model;
 mod path;
 mod plan;
 mod pose;
@@ -14,6 +15,7 @@ mod rules;
 mod scopes;
 mod tracker;
 
+pub(super) use model::add_to_model;
 pub(super) use path::Selection;
 pub(super) use plan::Keys;
 pub(super) use scopes::SelectorIndex;

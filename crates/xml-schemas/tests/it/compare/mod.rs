@@ -1,5 +1,10 @@
+mod changes;
+mod random;
+
 use tree_core::Context;
-use xml_schemas::{CompareOptions, Comparison, Documents, Kind, Schema, Verdict, Version};
+use xml_schemas::{
+    ChangeRule, CompareOptions, Comparison, Documents, Kind, Schema, Verdict, Version,
+};
 
 fn parse(kind: Kind, text: &str) -> Schema {
     Schema::parse("s", text.as_bytes(), kind, &Default::default(), &Context::default()).unwrap()
@@ -21,6 +26,12 @@ fn xsd(namespace: &str, inside: &str) -> Schema {
     )
 }
 
+/// A document with an entity that is not declared is an error, and so not accepted.
+fn accepts(schema: &Schema, document: &str) -> bool {
+    let violations = schema.validate("w", document.as_bytes(), &Context::default());
+    violations.is_ok_and(|violations| violations.is_empty())
+}
+
 /// Also checks that each witness is valid under its own schema only.
 fn compare(old: &Schema, new: &Schema) -> Comparison {
     let context = Context::default();
@@ -28,16 +39,12 @@ fn compare(old: &Schema, new: &Schema) -> Comparison {
     let comparison =
         Comparison::new(Version::Schema(old), Version::Schema(new), &options, &context).unwrap();
     for (documents, own, other) in [(Documents::Old, old, new), (Documents::New, new, old)] {
-        let is_valid = |schema: &Schema, text: &str| {
-            schema.validate("w", text.as_bytes(), &context).unwrap().is_empty()
-        };
-        let witness = comparison.witness(documents);
-        assert!(
-            witness.iter().all(|text| is_valid(own, text) && !is_valid(other, text)),
-            "{witness:?}"
-        );
+        let changes = comparison.changes().iter().filter(|change| change.breaks() == documents);
+        for witness in changes.filter_map(|change| change.witness()) {
+            assert!(accepts(own, witness) && !accepts(other, witness), "{witness}");
+        }
         assert_eq!(
-            witness.is_some(),
+            comparison.witness(documents).is_some(),
             comparison.verdict(documents) == Verdict::Incompatible,
             "{comparison}"
         );
@@ -70,8 +77,8 @@ fn attribute_changes_come_with_their_paths() {
 }
 
 #[test]
-fn simple_types_are_proved_refuted_or_left_undecided() {
-    use Verdict::{Compatible, Incompatible, Undecided};
+fn simple_types_are_proved_or_refuted() {
+    use Verdict::{Compatible, Incompatible};
     let typed = |(base, facets): (&str, &str)| {
         let simple = format!(
             "<xs:simpleType><xs:restriction base='xs:{base}'>{facets}</xs:restriction></xs:simpleType>"
@@ -104,8 +111,14 @@ fn simple_types_are_proved_refuted_or_left_undecided() {
         (
             ("string", "<xs:pattern value='a+'/>"),
             ("string", "<xs:pattern value='aa*'/>"),
-            [Undecided, Undecided],
+            [Compatible, Compatible],
         ),
+        (
+            ("string", "<xs:pattern value='[A-Z]{3}'/>"),
+            ("string", "<xs:pattern value='[A-Z]{3,4}'/>"),
+            [Compatible, Incompatible],
+        ),
+        (("int", ""), ("double", ""), [Compatible, Incompatible]),
     ] {
         let comparison = compare(&typed(old), &typed(new));
         assert_eq!(
@@ -178,10 +191,10 @@ fn formats_are_compared_with_each_other() {
             ),
         )
     };
-    assert_eq!(
-        compare(&dtd, &compact("'x' | 'y' | 'z'")).verdict(Documents::Old),
-        Verdict::Compatible
-    );
+    // A document of the DTD may leave its namespace undeclared, and nothing else breaks.
+    let wider = compare(&dtd, &compact("'x' | 'y' | 'z'"));
+    assert_eq!(wider.verdict(Documents::Old), Verdict::Incompatible);
+    assert_eq!(wider.verdict_allowing(Documents::Old, &[ChangeRule::Markup]), Verdict::Compatible);
     assert_eq!(
         changes(&compare(&dtd, &compact("'x'"))),
         ["/r/@k: narrowed type: `y` is no longer allowed"]
@@ -189,7 +202,7 @@ fn formats_are_compared_with_each_other() {
 }
 
 #[test]
-fn attributes_that_depend_on_each_other_are_never_called_compatible_unless_unchanged() {
+fn attributes_that_depend_on_each_other_are_decided() {
     let compact = |operator| {
         parse(
             Kind::RelaxNgCompact,

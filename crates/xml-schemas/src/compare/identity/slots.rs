@@ -1,0 +1,386 @@
+//! Whether the values of paired elements mean the same to references and to keys.
+
+use std::sync::Arc;
+
+use tree_core::HashSet;
+
+use super::Doubt;
+use crate::compare::ChangeRule;
+use crate::compare::findings::Words;
+use crate::compare::model::{
+    Absence, ElementId, Field, FormId, Half, Model, NameId, NameSet, Site,
+};
+use crate::compare::proof::{Goal, Proof};
+use crate::compare::walk::{Sites, VisitId, Walk, element_sites};
+use crate::values::{Found, Role, Strings};
+
+/// A value that a key would see in another way. It is harmless if no key sees it.
+pub(super) struct Suspect {
+    pub(super) visit: VisitId,
+    /// The attributes, or `None` for the element itself.
+    pub(super) attributes: Option<NameSet>,
+    /// Whether only the value differs, and not whether there is one.
+    pub(super) is_reading: bool,
+    /// Completes "the value…".
+    pub(super) what: &'static str,
+    pub(super) sites: Sites,
+    pub(super) hints: Vec<String>,
+}
+
+/// An attribute or the text, in one version.
+#[derive(Clone)]
+struct Value {
+    attributes: Option<NameSet>,
+    strings: Arc<Strings>,
+    absence: Absence,
+    site: Option<Site>,
+}
+
+struct Comparer<'c, 'p> {
+    proof: &'c mut Proof<'p>,
+    walk: &'c Walk,
+    words: Words,
+    other_has_references: bool,
+    other_has_keys: bool,
+    /// The pairs of elements for one name that have been looked through for rival roles.
+    rivals: HashSet<(ElementId, ElementId)>,
+    doubts: Vec<Doubt>,
+    suspects: Vec<Suspect>,
+}
+
+fn has_role(model: &Model, half: &Half, role: Role) -> bool {
+    model.slots[half.slots.clone()].iter().any(|slot| slot.strings.may_have(role))
+}
+
+pub(super) fn compare(
+    proof: &mut Proof<'_>,
+    walk: &Walk,
+    words: Words,
+) -> (Vec<Doubt>, Vec<Suspect>) {
+    let [has_ids, has_references, has_entities] =
+        [Role::Id, Role::IdRef, Role::Entity].map(|role| has_role(proof.model, proof.other, role));
+    let other_has_keys = !proof.other.constraints.is_empty();
+    if !(has_ids || has_references || has_entities || other_has_keys) {
+        return Default::default();
+    }
+    let mut comparer = Comparer {
+        proof,
+        walk,
+        words,
+        other_has_references: has_references,
+        other_has_keys,
+        rivals: HashSet::default(),
+        doubts: Vec::new(),
+        suspects: Vec::new(),
+    };
+    for (id, visit) in walk.visits() {
+        if let Goal::Forms(own, others) = comparer.proof.goal(visit.goal).clone() {
+            for &other in &others {
+                comparer.compare_forms(id, own, other);
+            }
+            comparer.look_for_rivals(id, own, &others);
+        }
+    }
+    (comparer.doubts, comparer.suspects)
+}
+
+impl Comparer<'_, '_> {
+    /// Its attributes, and then its text.
+    fn values(&self, form: FormId) -> Vec<Value> {
+        let model = &*self.proof.model;
+        let pattern = model.form(form).pattern;
+        let value = |attributes, slot| {
+            let slot = model.slot(slot);
+            Value {
+                attributes,
+                strings: slot.strings.clone(),
+                absence: slot.absence.clone(),
+                site: slot.site.clone(),
+            }
+        };
+        let mut values: Vec<_> = model
+            .attributes(pattern)
+            .into_iter()
+            .map(|(_, names, slot)| value(Some(names), slot))
+            .collect();
+        for slot in model.wholes(pattern) {
+            let mut text = value(None, slot);
+            if !text.strings.contains("", &()) {
+                text.absence = Absence::Never;
+            }
+            // An element that is nil or must be empty has no value.
+            if !matches!(*text.strings, Strings::Empty) {
+                values.push(text);
+            }
+        }
+        let has_free_text = model.children(pattern).iter().any(|child| child.element.is_none());
+        if has_free_text || values.iter().all(|value| value.attributes.is_some()) {
+            let strings = Arc::new(if has_free_text { Strings::Any } else { Strings::Blank });
+            values.push(Value { attributes: None, strings, absence: Absence::Plain, site: None });
+        }
+        values
+    }
+
+    fn are_at_one_place(&mut self, first: &Value, second: &Value) -> bool {
+        match (first.attributes, second.attributes) {
+            (Some(first), Some(second)) => self.proof.model.names.overlap(first, second),
+            (first, second) => first.is_none() && second.is_none(),
+        }
+    }
+
+    fn sites(&self, visit: VisitId, own: Option<&Value>, other: Option<&Value>) -> Sites {
+        let elements = element_sites(self.proof.model, &self.walk.way(visit));
+        let site =
+            |value: Option<&Value>| value.filter(|value| value.attributes.is_some())?.site.clone();
+        Sites { own: site(own).or(elements.own), other: site(other).or(elements.other) }
+    }
+
+    fn add_doubt(
+        &mut self,
+        visit: VisitId,
+        message: String,
+        pair: [Option<&Value>; 2],
+        hints: Vec<String>,
+    ) {
+        let one_name = |value: &Value| match value.attributes? {
+            NameSet::One(name) => Some(name),
+            NameSet::Open(_) => None,
+        };
+        let attribute: Option<NameId> = pair.into_iter().flatten().find_map(one_name);
+        let sites = self.sites(visit, pair[0], pair[1]);
+        let way = self.walk.way(visit);
+        self.doubts.push(Doubt {
+            rule: ChangeRule::IdChanged,
+            message,
+            way,
+            attribute,
+            sites,
+            hints,
+        });
+    }
+
+    fn add_suspect(
+        &mut self,
+        visit: VisitId,
+        what: &'static str,
+        pair: [Option<&Value>; 2],
+        hints: Vec<String>,
+    ) {
+        let narrowest = pair.into_iter().flatten().map(|value| value.attributes).min().flatten();
+        let sites = self.sites(visit, pair[0], pair[1]);
+        self.suspects.push(Suspect {
+            visit,
+            attributes: narrowest,
+            is_reading: what == READING,
+            what,
+            sites,
+            hints,
+        });
+    }
+
+    fn compare_forms(&mut self, visit: VisitId, own: FormId, other: FormId) {
+        let own_values = self.values(own);
+        let other_values = self.values(other);
+        let fields = [own, other].map(|form| self.proof.model.form(form).field);
+        let are_simple =
+            fields.iter().all(|field| matches!(field, Field::Value | Field::NillableValue));
+        for theirs in &other_values {
+            let mut absences = Vec::new();
+            for value in &own_values {
+                if self.are_at_one_place(value, theirs) {
+                    self.compare_values(
+                        visit,
+                        value,
+                        theirs,
+                        are_simple || value.attributes.is_some(),
+                    );
+                    absences.push(value);
+                }
+            }
+            self.compare_absences(visit, &absences, theirs);
+        }
+        if !self.other_has_keys {
+            return;
+        }
+        // A key of the own version admits no element without a simple type as a field, so what became of one is no matter.
+        if matches!(
+            fields,
+            [Field::Value, Field::NillableValue]
+                | [Field::Value | Field::NillableValue, Field::Complex | Field::Unchecked]
+        ) {
+            self.add_suspect(
+                visit,
+                "is nillable or has no simple type in one version",
+                [None, None],
+                Vec::new(),
+            );
+        }
+        if (fields[0] == Field::Unchecked) != (fields[1] == Field::Unchecked) {
+            for value in
+                own_values.iter().chain(&other_values).filter(|value| value.attributes.is_some())
+            {
+                self.add_suspect(
+                    visit,
+                    "is skipped by a wildcard in one version",
+                    [Some(value), None],
+                    Vec::new(),
+                );
+            }
+        }
+    }
+
+    fn compare_values(&mut self, visit: VisitId, own: &Value, other: &Value, has_value: bool) {
+        let Words { own: mine, other: theirs, .. } = self.words;
+        let pair = [Some(own), Some(other)];
+        for (role, what) in [
+            (Role::Id, "an ID"),
+            (Role::IdRef, "a reference to an ID"),
+            (Role::Entity, "the name of an entity"),
+        ] {
+            if other.strings.may_have(role)
+                && let Some(hints) =
+                    hints(self.proof.solver.role_gained(&own.strings, &other.strings, role))
+            {
+                self.add_doubt(
+                    visit,
+                    format!(
+                        "the value is {what} in the {theirs} schema, and not in the {mine} one"
+                    ),
+                    pair,
+                    hints,
+                );
+            }
+        }
+        if self.other_has_references
+            && own.strings.may_have(Role::Id)
+            && let Some(hints) =
+                hints(self.proof.solver.role_gained(&other.strings, &own.strings, Role::Id))
+        {
+            let message = format!(
+                "the value is an ID in the {mine} schema and not in the {theirs} one, so a reference to it dangles"
+            );
+            self.add_doubt(visit, message, pair, hints);
+        }
+        if self.other_has_keys
+            && has_value
+            && let Some(hints) =
+                hints(self.proof.solver.read_differently(&own.strings, &other.strings))
+        {
+            self.add_suspect(visit, READING, pair, hints);
+        }
+    }
+
+    /// `own` are the values at the place of `other`.
+    fn compare_absences(&mut self, visit: VisitId, own: &[&Value], other: &Value) {
+        let default = |absence: &Absence| match absence {
+            Absence::Default(text) => Some(text.clone()),
+            _ => None,
+        };
+        let differs = |value: &&&Value| {
+            value.absence != Absence::Never && default(&value.absence) != default(&other.absence)
+        };
+        let changed = own.iter().find(differs).copied();
+        // If the other version requires the attribute, leaving it out is a fault already.
+        if other.absence == Absence::Never
+            || changed.is_none() && (!own.is_empty() || other.absence == Absence::Plain)
+        {
+            return;
+        }
+        let defaults = [changed.and_then(|own| default(&own.absence)), default(&other.absence)];
+        let hints: Vec<String> = defaults.iter().flatten().cloned().collect();
+        let gains_name = defaults[1].is_some()
+            && [Role::Id, Role::IdRef, Role::Entity]
+                .iter()
+                .any(|&role| other.strings.may_have(role));
+        let loses_id = defaults[0].is_some()
+            && self.other_has_references
+            && changed.is_some_and(|own| own.strings.may_have(Role::Id));
+        if gains_name || loses_id {
+            let message =
+                "the default value changed, and it is an ID, a reference or the name of an entity"
+                    .to_owned();
+            self.add_doubt(visit, message, [changed, Some(other)], hints.clone());
+        }
+        if self.other_has_keys {
+            self.add_suspect(visit, "has another default", [changed, Some(other)], hints);
+        }
+    }
+
+    /// In RELAX NG a value is an ID only if all patterns that match it say so. So where they disagree, it is not enough to
+    /// compare patterns in pairs.
+    fn look_for_rivals(&mut self, visit: VisitId, own: FormId, others: &[FormId]) {
+        let halves = [(self.proof.own, &[own][..]), (self.proof.other, others)];
+        for (_, forms) in halves.into_iter().filter(|(half, _)| !half.is_ranked) {
+            let mut pending: Vec<_> = forms
+                .iter()
+                .flat_map(|&first| forms.iter().map(move |&second| (first, second)))
+                .collect();
+            while let Some((first, second)) = pending.pop() {
+                if self.disagree(first, second) {
+                    let message =
+                        "patterns for one name disagree on whether a value is an ID or a reference"
+                            .to_owned();
+                    return self.add_doubt(visit, message, [None, None], Vec::new());
+                }
+                pending.extend(self.rival_children(first, second));
+            }
+        }
+    }
+
+    fn disagree(&mut self, first: FormId, second: FormId) -> bool {
+        let roles = |value: &Value| {
+            [Role::Id, Role::IdRef, Role::Entity].map(|role| value.strings.may_have(role))
+        };
+        let seconds = self.values(second);
+        for first in self.values(first) {
+            for second in seconds.iter().filter(|second| roles(second) != roles(&first)) {
+                if self.are_at_one_place(&first, second)
+                    && !matches!(
+                        (&*first.strings, &*second.strings),
+                        (Strings::Blank, _) | (_, Strings::Blank)
+                    )
+                {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// The forms of different children of `first` and `second` that share a name, and that are not yet looked through.
+    fn rival_children(&mut self, first: FormId, second: FormId) -> Vec<(FormId, FormId)> {
+        let model = &mut *self.proof.model;
+        let seconds = model.children(model.form(second).pattern);
+        let mut pairs = Vec::new();
+        for one in model.children(model.form(first).pattern) {
+            for other in &seconds {
+                let (Some(first), Some(second)) = (one.element, other.element) else { continue };
+                if model.element_class(first) != model.element_class(second)
+                    && model.names.overlap(one.names, other.names)
+                    && self.rivals.insert((first.min(second), first.max(second)))
+                {
+                    let form = |element| {
+                        model
+                            .typing(model.element(element).typing)
+                            .forms
+                            .first()
+                            .map(|(_, &form)| form)
+                    };
+                    pairs.extend(form(first).zip(form(second)));
+                }
+            }
+        }
+        pairs
+    }
+}
+
+const READING: &str = "has a type in which other strings are equal";
+
+/// `None` if there is surely no such string.
+fn hints(found: Found) -> Option<Vec<String>> {
+    match found {
+        Found::Nothing => None,
+        Found::String(text) => Some(vec![text]),
+        Found::Unknown(_) => Some(Vec::new()),
+    }
+}

@@ -1,0 +1,241 @@
+//! Compares the sequences of children that two patterns allow, and goes on after each difference.
+//!
+//! Wildcards are first spelled out over the names that matter. A name for which the other pattern has one element only
+//! becomes a plain letter, and its elements are compared apart. Then come the names that are gone, then how often each
+//! can occur, and last their order. A name that has a fault is left out of the later steps.
+
+use std::rc::Rc;
+
+use tree_core::{HashSet, IndexMap};
+
+use super::search::Stuck;
+use super::{Cause, Item, Need, Proof, State};
+use crate::compare::model::{Child, ElementId, NameId, NameSet, Pattern, PatternId};
+
+/// For each name, the elements that a pattern has for it, one of each class.
+type Elements = IndexMap<NameId, Vec<ElementId>>;
+
+impl Proof<'_> {
+    /// The patterns have children and text only.
+    pub(super) fn compare_children(&mut self, mut state: State) {
+        self.spell_out_wildcards(&mut state);
+        let own = self.elements_by_name(state.own);
+        let other = self.elements_by_name(state.other);
+        let is_letter = |name: NameId| other.get(&name).is_none_or(|elements| elements.len() == 1);
+        state.own = self.with_letters(state.own, &is_letter);
+        state.other = self.with_letters(state.other, &is_letter);
+        let whole = state.clone();
+        for (&name, elements) in own.iter().filter(|(name, _)| is_letter(**name)) {
+            self.need_anywhere(&whole, name, elements, &other);
+        }
+        if self.is_surely_included(state.own, state.other) {
+            return;
+        }
+
+        self.find_removed(&mut state);
+        let mut blamed = self.compare_counts(&state);
+        let may_split = !self.own.is_ranked || own.values().all(|elements| elements.len() == 1);
+        loop {
+            for &name in blamed.iter().filter(|&&name| !is_letter(name)) {
+                self.need_anywhere(&whole, name, own.get(&name).map_or(&[], Vec::as_slice), &other);
+            }
+            if !blamed.is_empty() {
+                let is_kept = |name| !blamed.contains(&name);
+                state.own = self.model.project(state.own, &is_kept);
+                let other = self.model.project(state.other, &is_kept);
+                state.other = self.model.without_fillers(other);
+            }
+            let Err(Stuck { cause, word, name }) = self.search(&state, may_split) else { return };
+            self.add_fault(cause, word);
+            let Some(name) = name else { return };
+            blamed = HashSet::from_iter([name]);
+        }
+    }
+
+    /// Gives each leaf one name. A wildcard gets one of each group of names that both patterns treat alike.
+    fn spell_out_wildcards(&mut self, state: &mut State) {
+        let own = self.model.children(state.own);
+        let other = self.model.children(state.other);
+        if own.iter().chain(&other).all(|child| child.name().is_some()) {
+            return;
+        }
+        let names =
+            self.model.names.representatives(own.iter().chain(&other).map(|child| child.names));
+        for pattern in [&mut state.own, &mut state.other] {
+            *pattern =
+                self.model.map_leaves(*pattern, |facts| facts.has_element, &mut |model, leaf| {
+                    let Some(child) = model.as_child(leaf).filter(|child| child.name().is_none())
+                    else {
+                        return leaf;
+                    };
+                    let mut leaves = Vec::new();
+                    for &name in &names {
+                        if model.names.contains(child.names, name) {
+                            leaves.push(
+                                model.add(Pattern::Child(Child {
+                                    names: NameSet::One(name),
+                                    ..child
+                                })),
+                            );
+                        }
+                    }
+                    model.choice(leaves)
+                });
+        }
+    }
+
+    fn elements_by_name(&self, pattern: PatternId) -> Elements {
+        let mut elements = Elements::default();
+        for child in self.model.children(pattern) {
+            if let (Some(name), Some(element)) = (child.name(), child.element) {
+                let known = elements.entry(name).or_default();
+                if !self.is_same_as_any(element, known) {
+                    known.push(element);
+                }
+            }
+        }
+        elements
+    }
+
+    fn with_letters(
+        &mut self,
+        pattern: PatternId,
+        is_letter: &dyn Fn(NameId) -> bool,
+    ) -> PatternId {
+        self.model.map_leaves(pattern, |facts| facts.has_element, &mut |model, leaf| match model
+            .as_child(leaf)
+        {
+            Some(child) if child.name().is_some_and(is_letter) => {
+                model.add(Pattern::Child(Child { is_letter: true, ..child }))
+            }
+            _ => leaf,
+        })
+    }
+
+    /// Needs each of the own `elements` called `name` to be among the `other` ones, wherever it stands.
+    fn need_anywhere(
+        &mut self,
+        state: &State,
+        name: NameId,
+        elements: &[ElementId],
+        other: &Elements,
+    ) {
+        let Some(others) = other.get(&name) else { return };
+        for &own in elements {
+            let hole = Item::With { pattern: state.own, name, hole: Some(own), count: 1 };
+            self.need_child(name, own, others, || state.word_with([hole]));
+        }
+    }
+
+    pub(super) fn need_child(
+        &mut self,
+        name: NameId,
+        own: ElementId,
+        others: &[ElementId],
+        word: impl FnOnce() -> Vec<Item>,
+    ) {
+        if !self.is_same_as_any(own, others) {
+            let goal = self.element_goal(own, others);
+            let need =
+                Need::Child { name, own, others: others.to_vec(), word: word().into(), goal };
+            self.outcome.needs.push(Rc::new(need));
+        }
+    }
+
+    /// Gives a fault for each name that only the own pattern has, and takes those names out of it.
+    fn find_removed(&mut self, state: &mut State) {
+        let other = self.model.occurrences(state.other);
+        let mut removed = HashSet::default();
+        let mut has_wild = false;
+        for child in self.model.children(state.own) {
+            let Some(name) = child.name().filter(|name| !other.contains_key(name)) else {
+                continue;
+            };
+            if !removed.insert(name) || child.is_wild && std::mem::replace(&mut has_wild, true) {
+                continue;
+            }
+            let cause = match child.element {
+                None => Cause::TextRemoved,
+                Some(_) if child.is_wild => {
+                    Cause::ElementWildcard { name: self.plainest_wild(state.own, &other) }
+                }
+                Some(element) => Cause::ElementRemoved { name, element },
+            };
+            let name = if let Cause::ElementWildcard { name } = cause { name } else { name };
+            let word =
+                state.word_with([Item::With { pattern: state.own, name, hole: None, count: 1 }]);
+            self.add_fault(cause, word);
+        }
+        if removed.is_empty() {
+            return;
+        }
+        // The words that have none of them are left to compare. If there are no such words, all are, less those names.
+        let without =
+            self.model.map_leaves(state.own, |facts| facts.has_child, &mut |model, leaf| {
+                let name = model.as_child(leaf).and_then(|child| child.name());
+                if name.is_some_and(|name| removed.contains(&name)) {
+                    PatternId::NOTHING
+                } else {
+                    leaf
+                }
+            });
+        state.own = match without {
+            PatternId::NOTHING => self.model.project(state.own, &|name| !removed.contains(&name)),
+            _ => without,
+        };
+    }
+
+    /// The cheapest child that a wildcard of `own` admits and that is not among the `known` names.
+    fn plainest_wild<V>(&self, own: PatternId, known: &IndexMap<NameId, V>) -> NameId {
+        let mut best = (u64::MAX, NameId::TEXT);
+        for leaf in self.model.leaves(own, |facts| facts.has_element) {
+            if let Some(child) = self.model.as_child(leaf).filter(|child| child.is_wild)
+                && let Some(name) = child.name().filter(|name| !known.contains_key(name))
+            {
+                // Of equally cheap ones, a name that no schema mentions shows best that a wildcard is meant.
+                let cost =
+                    self.model.cost(leaf).saturating_sub(self.model.names.is_fresh(name).into());
+                if cost < best.0 {
+                    best = (cost, name);
+                }
+            }
+        }
+        best.1
+    }
+
+    /// Gives a fault for each name that the own pattern can have more often or less often, and returns those names.
+    fn compare_counts(&mut self, state: &State) -> HashSet<NameId> {
+        let own = self.model.occurrences(state.own);
+        let other = self.model.occurrences(state.other);
+        let mut blamed = HashSet::default();
+        let pattern = state.own;
+        let mut has_wild = false;
+        let wild: HashSet<_> = self
+            .model
+            .children(pattern)
+            .iter()
+            .filter(|child| child.is_wild)
+            .map(|child| child.names)
+            .collect();
+        for (&name, bounds) in other.iter() {
+            let own = own.get(&name);
+            if own.map_or(0, |own| own.min) < bounds.min {
+                let cause =
+                    Cause::MinOccurs { name, own: own.map(|own| own.min), other: bounds.min };
+                self.add_fault(cause, state.word_with([Item::Fewest { pattern, name }]));
+                blamed.insert(name);
+            }
+            if let Some(own) = own.filter(|own| own.max > bounds.max) {
+                blamed.insert(name);
+                // All the names of one wildcard have one cause.
+                if wild.contains(&NameSet::One(name)) && std::mem::replace(&mut has_wild, true) {
+                    continue;
+                }
+                let cause = Cause::MaxOccurs { name, own: own.max, other: bounds.max };
+                let many = Item::With { pattern, name, hole: None, count: bounds.max + 1 };
+                self.add_fault(cause, state.word_with([many]));
+            }
+        }
+        blamed
+    }
+}

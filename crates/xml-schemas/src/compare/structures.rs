@@ -1,0 +1,95 @@
+//! How the element structures of two versions relate, and how similar they are. No verdict rests on this.
+
+use edtd::{Relation, Similarity, TypeId, Validator};
+use tree_core::{Context, Forest, Limit, LimitError};
+
+use super::side::Side;
+use super::{CompareOptions, Documents, Scope, changes};
+use crate::names::split;
+
+/// What [`Scope::Affordable`] lets the relation and the similarity take.
+const AFFORDABLE_STATES: u64 = 60_000;
+const AFFORDABLE_MEMORY: u64 = 400 << 20;
+const AFFORDABLE_WORK: u64 = 1_000_000_000;
+
+#[derive(Clone, Debug)]
+pub(super) struct Structures {
+    pub(super) relation: Result<Relation, LimitError>,
+    /// By [`Documents`]: a structure that only that version has, with whole names and with local ones.
+    pub(super) terms: [Option<[String; 2]>; 2],
+    pub(super) similarity: Result<Vec<Similarity>, LimitError>,
+}
+
+impl Structures {
+    pub(super) fn new(sides: &[Side; 2], options: &CompareOptions, context: &Context) -> Self {
+        let mut modest = context.clone();
+        for (limit, most) in [
+            (Limit::States, AFFORDABLE_STATES),
+            (Limit::Memory, AFFORDABLE_MEMORY),
+            (Limit::Work, AFFORDABLE_WORK),
+        ] {
+            modest = modest.with_limit(limit, context.limit(limit).min(most));
+        }
+        let limits = if options.scope == Scope::Affordable { &modest } else { context };
+        match edtd::Comparison::new(
+            &sides[0].edtd,
+            &sides[1].edtd,
+            options.max_size,
+            &options.counting,
+            limits,
+        ) {
+            Ok(comparison) => Self {
+                relation: Ok(comparison.relation()),
+                terms: terms(sides, [comparison.only_first(), comparison.only_second()]),
+                similarity: comparison.similarity(limits),
+            },
+            Err(limit) if options.counting.bounds().is_none() => {
+                Self::by_simulation(sides, limit, context)
+            }
+            Err(limit) => Self::unknown(limit),
+        }
+    }
+
+    pub(super) fn unknown(limit: LimitError) -> Self {
+        Self { relation: Err(limit.clone()), terms: [None, None], similarity: Err(limit) }
+    }
+
+    /// Where automata are too large, the proof of the verdicts can still tell inclusion. Its witnesses are small, but
+    /// may not be the smallest.
+    fn by_simulation(sides: &[Side; 2], limit: LimitError, context: &Context) -> Self {
+        let Ok(changes) = changes::of_structures(sides, false, context) else {
+            return Self::unknown(limit);
+        };
+        let trees = [Documents::Old, Documents::New]
+            .map(|documents| changes::smallest_tree(&changes, documents));
+        let is_within = [Documents::Old, Documents::New]
+            .map(|own| changes.iter().all(|change| change.documents != own));
+        let relation = match (is_within, trees.map(|tree| tree.is_some())) {
+            ([true, true], _) => Ok(Relation::Equal),
+            ([true, _], [_, true]) => Ok(Relation::Subset),
+            ([_, true], [true, _]) => Ok(Relation::Superset),
+            (_, [true, true]) if share_a_smallest_tree(sides, context) => Ok(Relation::Overlap),
+            _ => Err(limit.clone()),
+        };
+        Self { relation, terms: terms(sides, trees), similarity: Err(limit) }
+    }
+}
+
+fn share_a_smallest_tree(sides: &[Side; 2], context: &Context) -> bool {
+    [(0, 1), (1, 0)].into_iter().any(|(own, other)| {
+        let own = &sides[own].edtd;
+        let Ok(Some(tree)) = own.smallest_tree(context) else { return false };
+        Validator::new(&sides[other].edtd, context)
+            .validate(&own.labelled(&tree), own.alphabet())
+            .is_ok()
+    })
+}
+
+fn terms(sides: &[Side; 2], trees: [Option<&Forest<TypeId>>; 2]) -> [Option<[String; 2]>; 2] {
+    [0, 1].map(|at| {
+        let tree = trees[at]?;
+        let whole = &sides[at].own_edtd;
+        let local = whole.relabelled(|name| split(name).1.into());
+        Some([whole, &local].map(|edtd| edtd.labelled(tree).display(edtd.alphabet()).to_string()))
+    })
+}

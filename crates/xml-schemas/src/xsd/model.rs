@@ -1,0 +1,552 @@
+//! An XSD as it is compared. Each function here follows one of the validator's.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use tree_core::automata::ExprId;
+use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet, Limit, LimitError};
+
+use super::Xsd;
+use super::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, Methods, Term};
+use crate::compare::model::{
+    self, Absence, Child, ConstraintId, Field, Form, FormId, Model, NameKind, NameSet, Naming,
+    Origin, Pattern, PatternId, Site, Typing, TypingId,
+};
+use crate::format::Modelling;
+use crate::names::{XSI, expand, split};
+use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
+use crate::values::{SimpleType, Strings, Value};
+
+/// The attributes that every element may have, whatever its type.
+const HINTS: [&str; 2] = ["schemaLocation", "noNamespaceSchemaLocation"];
+
+/// What `xsi:nil` does on an element.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Nil {
+    Forbidden,
+    Allowed,
+    /// The element has no declaration.
+    Ignored,
+}
+
+/// All that the forms of an element depend on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct FormKey<'c> {
+    definition: DefinitionId,
+    nil: Nil,
+    preset: Option<&'c Preset>,
+}
+
+struct Lowerer<'c, 'm> {
+    components: &'c Components,
+    model: &'m mut Model,
+    naming: &'m mut Naming,
+    /// Whether `xsi:type` and the hints are attributes like others, as they are to the other version.
+    spells_xsi: bool,
+    first_constraint: usize,
+    /// For each type, those that name it as their base.
+    derived: HashMap<DefinitionId, Vec<DefinitionId>>,
+    elements: HashMap<ElementId, model::ElementId>,
+    undeclared: HashMap<Process, model::ElementId>,
+    typings: HashMap<(FormKey<'c>, Methods), TypingId>,
+    forms: HashMap<FormKey<'c>, FormId>,
+    /// By the number of a wildcard and its precedence.
+    wildcards: HashMap<(u32, u32), PatternId>,
+    attribute_lists: HashMap<DefinitionId, PatternId>,
+    /// The forms that have no pattern yet.
+    pending: Vec<(FormId, FormKey<'c>)>,
+    /// Forms that are to be the choice of a typing's forms, each with its `xsi:type`.
+    spelled: Vec<(FormId, Typing)>,
+    any: Arc<Strings>,
+}
+
+pub(super) fn lower(
+    xsd: &Xsd,
+    into: Modelling<'_>,
+    context: &Context,
+) -> Result<FormId, LimitError> {
+    let components = &*xsd.components;
+    let mut derived = HashMap::<DefinitionId, Vec<DefinitionId>>::default();
+    for (index, definition) in components.definitions.iter().enumerate() {
+        if let Some((base, _)) = definition.base {
+            derived.entry(base).or_default().push(DefinitionId::new(index));
+        }
+    }
+    let first_constraint = into.model.constraints.len();
+    super::identity::add_to_model(components, into.model, into.naming);
+    let mut lowerer = Lowerer {
+        components,
+        model: into.model,
+        naming: into.naming,
+        spells_xsi: into.is_across_formats,
+        first_constraint,
+        derived,
+        elements: HashMap::default(),
+        undeclared: HashMap::default(),
+        typings: HashMap::default(),
+        forms: HashMap::default(),
+        wildcards: HashMap::default(),
+        attribute_lists: HashMap::default(),
+        pending: Vec::new(),
+        spelled: Vec::new(),
+        any: Arc::new(Strings::Any),
+    };
+    let mut roots = Vec::new();
+    for &global in components.global_elements.values() {
+        if xsd.root.is_none_or(|root| root == global) {
+            roots.push(lowerer.declared(global, 0, false));
+        }
+    }
+    while let Some((form, key)) = lowerer.pending.pop() {
+        lowerer.model.forms[form.index()].pattern = lowerer.pattern(key);
+        let size = lowerer.model.pattern_count() + lowerer.model.forms.len();
+        context.check(Limit::Memory, 256 * size as u64, "comparing the schemas")?;
+    }
+    for (form, typing) in std::mem::take(&mut lowerer.spelled) {
+        lowerer.model.forms[form.index()].pattern = lowerer.spell(&typing);
+    }
+    let start = lowerer.model.choice(roots);
+    Ok(lowerer.model.add_form(Form::new(start, None)))
+}
+
+impl<'c> Lowerer<'c, '_> {
+    fn name(&mut self, kind: NameKind, name: &str) -> model::NameId {
+        self.naming.intern(kind, name, &mut self.model.names)
+    }
+
+    fn declared(&mut self, id: ElementId, precedence: u32, is_wild: bool) -> PatternId {
+        let components = self.components;
+        let declaration = components.element(id);
+        if declaration.is_abstract {
+            return PatternId::NOTHING;
+        }
+        if !self.elements.contains_key(&id) {
+            let is_global = components.global_elements.get(components.name(id)) == Some(&id);
+            let constraint = |id: &super::identity::ConstraintId| {
+                ConstraintId::new(self.first_constraint + id.index())
+            };
+            let element = model::Element {
+                constraints: declaration.constraints.iter().map(constraint).collect(),
+                typing: self.declared_typing(declaration),
+                origin: if is_global { Origin::Global } else { Origin::Local },
+                site: Some(Site::Xml(components.element_places[id.index()].clone())),
+            };
+            let element = self.model.add_element(element);
+            self.elements.insert(id, element);
+        }
+        let names = NameSet::One(self.name(NameKind::Element, components.name(id)));
+        let child = Child { precedence, is_wild, ..Child::new(names, self.elements[&id]) };
+        self.model.add(Pattern::Child(child))
+    }
+
+    fn declared_typing(&mut self, element: &'c Element) -> TypingId {
+        let nil = if element.is_nillable { Nil::Allowed } else { Nil::Forbidden };
+        let key = FormKey { definition: element.definition, nil, preset: element.preset.as_ref() };
+        if let Some(&known) = self.typings.get(&(key, element.blocked)) {
+            return known;
+        }
+        let mut family = self.family(element.definition);
+        family.retain(|&member| self.components.may_retype(element, member));
+        let typing = self.typing(key, true, family);
+        self.typings.insert((key, element.blocked), typing);
+        typing
+    }
+
+    /// `base`, the members of a union, and all that derives from those.
+    fn family(&self, base: DefinitionId) -> Vec<DefinitionId> {
+        let mut family = IndexSet::from_iter([base]);
+        let mut next = 0;
+        while let Some(&member) = family.get_index(next) {
+            family.extend(self.derived.get(&member).into_iter().flatten());
+            family.extend(&self.components.definition(member).members);
+            next += 1;
+        }
+        family.into_iter().collect()
+    }
+
+    /// The forms that `xsi:type` can choose among `family`, and with `may_be_untyped` that of `key` itself.
+    fn typing(
+        &mut self,
+        key: FormKey<'c>,
+        may_be_untyped: bool,
+        family: Vec<DefinitionId>,
+    ) -> TypingId {
+        let components = self.components;
+        let mut forms = IndexMap::default();
+        if may_be_untyped && !components.definition(key.definition).is_abstract {
+            forms.insert(None, self.form(key));
+        }
+        for member in family {
+            let definition = components.definition(member);
+            // A type that was redefined keeps its name, but that name now means another.
+            let is_named =
+                |name: &&String| components.global_definitions.get(*name) == Some(&member);
+            if let Some(name) = definition.name.as_ref().filter(is_named)
+                && !definition.is_abstract
+            {
+                let name = self.name(NameKind::Type, name);
+                forms.insert(Some(name), self.form(FormKey { definition: member, ..key }));
+            }
+        }
+        let declared =
+            components.definition(key.definition).name.as_deref().map(|name| split(name).1);
+        let preset = key.preset.map(|preset| (&preset.text, preset.is_fixed));
+        let declaration = format!("{declared:?} {} {preset:?}", key.nil == Nil::Allowed);
+        let mut typing = Typing { forms, otherwise: None, declaration };
+        if self.spells_xsi {
+            let all = self.model.add_form(Form::new(PatternId::NOTHING, self.site(key.definition)));
+            self.spelled.push((all, std::mem::replace(&mut typing, Typing::of(all))));
+        }
+        self.model.add_typing(typing)
+    }
+
+    fn spell(&mut self, typing: &Typing) -> PatternId {
+        let mut alternatives = Vec::new();
+        for (&name, &form) in &typing.forms {
+            let mut parts = vec![self.model.form(form).pattern];
+            if let Some(name) = name {
+                let written = self.naming.written(NameKind::Type, name, &self.model.names);
+                let (uri, local) = split(&written);
+                let value = Value::QName { uri: uri.into(), local: local.into() };
+                let only = SimpleType::builtin("QName")
+                    .map(|qname| Arc::new(qname.only_value(value, local)));
+                let strings = only.map(|only| self.model.strings_of(&only));
+                parts.extend(strings.map(|strings| self.xsi_attribute("type", strings)));
+            }
+            alternatives.push(self.model.interleave(parts));
+        }
+        self.model.choice(alternatives)
+    }
+
+    fn site(&self, definition: DefinitionId) -> Option<Site> {
+        self.components.definition_places[definition.index()].clone().map(Site::Xml)
+    }
+
+    fn form(&mut self, key: FormKey<'c>) -> FormId {
+        if let Some(&known) = self.forms.get(&key) {
+            return known;
+        }
+        let field = match (&self.components.definition(key.definition).text, key.nil) {
+            (Text::Value(_), Nil::Allowed) => Field::NillableValue,
+            (Text::Value(_), _) => Field::Value,
+            _ => Field::Complex,
+        };
+        let form = Form { field, ..Form::new(PatternId::NOTHING, self.site(key.definition)) };
+        let form = self.model.add_form(form);
+        self.forms.insert(key, form);
+        self.pending.push((form, key));
+        form
+    }
+
+    fn pattern(&mut self, key: FormKey<'c>) -> PatternId {
+        let attributes = self.attribute_list(key.definition);
+        let content = self.content(key);
+        let is_fixed = key.preset.is_some_and(|preset| preset.is_fixed);
+        let body = match key.nil {
+            Nil::Forbidden => content,
+            Nil::Ignored => {
+                let nil = self.xsi_attribute("nil", self.any.clone());
+                let nil = self.model.optional(nil);
+                self.model.interleave([nil, content])
+            }
+            Nil::Allowed => {
+                let not_nil = self.nil_attribute("false");
+                let not_nil = self.model.optional(not_nil);
+                let present = self.model.interleave([not_nil, content]);
+                let parts =
+                    [self.nil_attribute("true"), self.whole(Strings::Empty, Absence::Plain, None)];
+                let nil = if is_fixed { PatternId::NOTHING } else { self.model.interleave(parts) };
+                self.model.choice([present, nil])
+            }
+        };
+        self.model.interleave([attributes, body])
+    }
+
+    fn xsi_attribute(&mut self, local: &str, strings: Arc<Strings>) -> PatternId {
+        let name = self.name(NameKind::Attribute, &expand(XSI, local));
+        let slot = self.model.add_slot(strings, Absence::Plain, None);
+        self.model.add(Pattern::Attribute(NameSet::One(name), slot))
+    }
+
+    fn nil_attribute(&mut self, value: &str) -> PatternId {
+        let only = SimpleType::builtin("boolean").and_then(|boolean| boolean.only(value, &()).ok());
+        let only = Arc::new(only.expect("it is a boolean"));
+        self.xsi_attribute("nil", Arc::new(Strings::Simple(only)))
+    }
+
+    fn whole(
+        &mut self,
+        strings: impl Into<Arc<Strings>>,
+        absence: Absence,
+        site: Option<Site>,
+    ) -> PatternId {
+        let slot = self.model.add_slot(strings.into(), absence, site);
+        self.model.add(Pattern::Whole(slot))
+    }
+
+    fn content(&mut self, key: FormKey<'c>) -> PatternId {
+        let definition = self.components.definition(key.definition);
+        let fixed = key.preset.filter(|preset| preset.is_fixed);
+        let is_nullable = definition.children.is_nullable(ExprId::ROOT);
+        match (&definition.text, fixed) {
+            (Text::Value(simple), _) => self.value(simple, key.preset, self.site(key.definition)),
+            // A fixed value rules out children.
+            (_, Some(_)) | (Text::Empty, _) if !is_nullable => PatternId::NOTHING,
+            (Text::Empty, _) => self.whole(Strings::Empty, Absence::Plain, None),
+            (Text::Blank, Some(_)) => PatternId::EMPTY,
+            (Text::Mixed, Some(_)) => self.value(&Arc::new(SimpleType::string()), fixed, None),
+            (Text::Blank, None) => self.children(key.definition),
+            (Text::Mixed, None) => {
+                let parts = [self.model.text(), self.children(key.definition)];
+                self.model.interleave(parts)
+            }
+        }
+    }
+
+    /// An element without text has its preset value.
+    fn value(
+        &mut self,
+        simple: &Arc<SimpleType>,
+        preset: Option<&Preset>,
+        site: Option<Site>,
+    ) -> PatternId {
+        let Some(preset) = preset else {
+            let strings = self.model.strings_of(simple);
+            return self.whole(strings, Absence::Plain, site);
+        };
+        let mut alternatives = Vec::new();
+        let as_own_type = simple.only(&preset.text, &()).ok();
+        if preset.is_fixed {
+            let as_declared = simple.only_value(preset.value.clone(), &preset.text);
+            // `only_value` replaces an enumeration, which a type named by `xsi:type` may have.
+            let is_listed = simple
+                .facets
+                .enumeration
+                .as_ref()
+                .is_none_or(|listed| listed.contains_key(&preset.value));
+            let is_other = simple.parse(&preset.text, &()).ok().as_ref() != Some(&preset.value);
+            let values = as_own_type
+                .clone()
+                .into_iter()
+                .chain((is_listed && is_other).then_some(as_declared));
+            alternatives.extend(values.map(|only| self.model.strings_of(&Arc::new(only))));
+        } else {
+            alternatives.push(self.model.strings_of(simple));
+        }
+        let empty = Arc::new(Strings::Empty);
+        let is_preset_valid = as_own_type.is_some() || matches!(preset.value, Value::QName { .. });
+        let strings = if is_preset_valid {
+            alternatives.push(empty);
+            Strings::Union(alternatives)
+        } else {
+            Strings::Except(Arc::new(Strings::Union(alternatives)), empty)
+        };
+        self.whole(strings, default_of(preset), site)
+    }
+
+    fn children(&mut self, definition: DefinitionId) -> PatternId {
+        let regex = &self.components.definition(definition).children;
+        let terms: BTreeSet<Term> = regex.positions(ExprId::ROOT).map(|(_, term)| term).collect();
+        let contested = self.contested(&terms);
+        let mut leaves = HashMap::default();
+        for term in terms {
+            let precedence = contested.binary_search(&term).map_or(0, |at| at as u32 + 1);
+            let leaf = match term {
+                Term::Element(element) => self.declared(element, precedence, false),
+                Term::Any(wildcard) => self.wildcard(wildcard, precedence),
+            };
+            leaves.insert(term, leaf);
+        }
+        self.model.of_regex(regex, |_, term| leaves[&term])
+    }
+
+    /// The terms that share a name with another, in the order in which the validator prefers them.
+    fn contested(&self, terms: &BTreeSet<Term>) -> Vec<Term> {
+        let components = self.components;
+        let mut names = HashMap::<usize, usize>::default();
+        let mut wildcards = Vec::new();
+        for term in terms {
+            match *term {
+                Term::Element(element) => {
+                    *names.entry(components.element(element).name).or_default() += 1
+                }
+                Term::Any(wildcard) => wildcards.push(&components.wildcards[wildcard as usize]),
+            }
+        }
+        let admits =
+            |wildcard: &Wildcard, name: usize| wildcard.admits(split(&components.names[name]).0);
+        let is_contested = |term: &Term| match *term {
+            Term::Element(element) => {
+                let name = components.element(element).name;
+                names[&name] > 1 || wildcards.iter().any(|wildcard| admits(wildcard, name))
+            }
+            Term::Any(wildcard) => {
+                let wildcard = &components.wildcards[wildcard as usize];
+                wildcards.len() > 1 || names.keys().any(|&name| admits(wildcard, name))
+            }
+        };
+        terms.iter().copied().filter(is_contested).collect()
+    }
+
+    fn wildcard(&mut self, number: u32, precedence: u32) -> PatternId {
+        if let Some(&known) = self.wildcards.get(&(number, precedence)) {
+            return known;
+        }
+        let components = self.components;
+        let wildcard = &components.wildcards[number as usize];
+        let mut globals = Vec::new();
+        let mut alternatives = Vec::new();
+        for (name, &global) in &components.global_elements {
+            if wildcard.process != Process::Skip && wildcard.admits(split(name).0) {
+                globals.push(name.as_str());
+                alternatives.push(self.declared(global, precedence, true));
+            }
+        }
+        let namespaces = (wildcard.is_negated, &wildcard.uris);
+        if let Some(names) =
+            self.naming.open(NameKind::Element, namespaces, globals, &mut self.model.names)
+        {
+            let child =
+                Child { precedence, ..Child::new(names, self.undeclared(wildcard.process)) };
+            alternatives.push(self.model.add(Pattern::Child(child)));
+        }
+        let pattern = self.model.choice(alternatives);
+        self.wildcards.insert((number, precedence), pattern);
+        pattern
+    }
+
+    /// The element that a wildcard takes a name without a global declaration for.
+    fn undeclared(&mut self, process: Process) -> model::ElementId {
+        if let Some(&known) = self.undeclared.get(&process) {
+            return known;
+        }
+        let element = if process == Process::Skip {
+            self.skipped()
+        } else {
+            let key = FormKey { definition: ANY_TYPE, nil: Nil::Ignored, preset: None };
+            let all = self.components.global_definitions.values().copied().collect();
+            let typing = self.typing(key, process == Process::Lax, all);
+            let origin = if process == Process::Lax { Origin::Lax } else { Origin::Strict };
+            self.model.add_element(model::Element {
+                typing,
+                constraints: Vec::new(),
+                origin,
+                site: None,
+            })
+        };
+        self.undeclared.insert(process, element);
+        element
+    }
+
+    /// An element of which nothing is checked.
+    fn skipped(&mut self) -> model::ElementId {
+        let (element, form) = self.model.add_untyped(Origin::Skip, None);
+        let everything =
+            Wildcard { is_negated: true, uris: BTreeSet::new(), process: Process::Skip };
+        let names = self.model.names.open(true, BTreeSet::new(), BTreeSet::new());
+        let child = self.model.add(Pattern::Child(Child::new(names, element)));
+        let mut parts = vec![self.model.text(), self.model.repeat(child, 0, None)];
+        parts.push(self.attribute_wildcard(&everything, &[], None));
+        let spelled = ["type"].iter().chain(&HINTS).filter(|_| self.spells_xsi);
+        for local in ["nil"].iter().chain(spelled).collect::<Vec<_>>() {
+            let attribute = self.xsi_attribute(local, self.any.clone());
+            parts.push(self.model.optional(attribute));
+        }
+        self.model.forms[form.index()].pattern = self.model.interleave(parts);
+        self.model.forms[form.index()].field = Field::Unchecked;
+        if !self.spells_xsi {
+            let typing = self.model.element(element).typing;
+            self.model.typings[typing.index()].otherwise = Some(form);
+        }
+        element
+    }
+
+    fn attribute_list(&mut self, id: DefinitionId) -> PatternId {
+        if let Some(&known) = self.attribute_lists.get(&id) {
+            return known;
+        }
+        let definition = self.components.definition(id);
+        let mut parts = Vec::new();
+        for attribute in definition.attributes.iter() {
+            let absence = match &attribute.preset {
+                _ if attribute.is_required => Absence::Never,
+                Some(preset) => default_of(preset),
+                None => Absence::Plain,
+            };
+            parts.push(self.attribute(attribute, absence));
+        }
+        if let Some(wildcard) = &definition.any_attribute {
+            parts.push(self.attribute_wildcard(wildcard, &definition.attributes, self.site(id)));
+        }
+        if self.spells_xsi {
+            for local in HINTS {
+                let hint = self.xsi_attribute(local, self.any.clone());
+                parts.push(self.model.optional(hint));
+            }
+        }
+        let pattern = self.model.interleave(parts);
+        self.attribute_lists.insert(id, pattern);
+        pattern
+    }
+
+    fn attribute(&mut self, attribute: &Attribute, absence: Absence) -> PatternId {
+        // The validator does not look these up, whatever a schema says of them.
+        if is_built_in(&attribute.name) {
+            return if absence == Absence::Never { PatternId::NOTHING } else { PatternId::EMPTY };
+        }
+        let is_required = absence == Absence::Never;
+        let name = self.name(NameKind::Attribute, &attribute.name);
+        let strings = self.model.strings_of(&attribute.simple);
+        let slot = self.model.add_slot(strings, absence, attribute.place.clone().map(Site::Xml));
+        let leaf = self.model.add(Pattern::Attribute(NameSet::One(name), slot));
+        if is_required { leaf } else { self.model.optional(leaf) }
+    }
+
+    /// The attributes that `wildcard` admits besides the `listed` ones.
+    fn attribute_wildcard(
+        &mut self,
+        wildcard: &Wildcard,
+        listed: &[Attribute],
+        site: Option<Site>,
+    ) -> PatternId {
+        let components = self.components;
+        let built_in: Vec<String> =
+            ["type", "nil"].iter().chain(&HINTS).map(|local| expand(XSI, local)).collect();
+        let mut taken: HashSet<&str> = listed.iter().map(|attribute| &*attribute.name).collect();
+        taken.extend(built_in.iter().map(String::as_str));
+        let mut parts = Vec::new();
+        for (name, global) in &components.global_attributes {
+            if wildcard.process != Process::Skip
+                && wildcard.admits(split(name).0)
+                && taken.insert(name)
+            {
+                parts.push(self.attribute(global, Absence::Plain));
+            }
+        }
+        let mut taken = Vec::from_iter(taken);
+        taken.sort_unstable();
+        let namespaces = (wildcard.is_negated, &wildcard.uris);
+        if wildcard.process != Process::Strict
+            && let Some(names) =
+                self.naming.open(NameKind::Attribute, namespaces, taken, &mut self.model.names)
+        {
+            let slot = self.model.add_slot(self.any.clone(), Absence::Plain, site);
+            let leaf = self.model.add(Pattern::Attribute(names, slot));
+            parts.push(self.model.repeat(leaf, 0, None));
+        }
+        self.model.interleave(parts)
+    }
+}
+
+fn is_built_in(attribute: &str) -> bool {
+    let (namespace, local) = split(attribute);
+    namespace == XSI && (["type", "nil"].contains(&local) || HINTS.contains(&local))
+}
+
+/// The text of a QName is not all of its value.
+fn default_of(preset: &Preset) -> Absence {
+    Absence::Default(match &preset.value {
+        Value::QName { uri, local } => expand(uri, local),
+        _ => preset.text.clone(),
+    })
+}

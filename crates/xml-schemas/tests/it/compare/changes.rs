@@ -1,0 +1,252 @@
+//! Each kind of change is found, named and placed, and harmless edits are proved so.
+
+use xml_schemas::{ChangeRule, Comparison, Documents, Kind, Schema, Verdict};
+
+use super::{accepts, compare, parse};
+use crate::{XSI, dtd, xsd, xsd_root};
+
+fn compact(text: &str) -> Schema {
+    parse(Kind::RelaxNgCompact, text)
+}
+
+/// The rule and the path of each change that affects old documents. Undecided ones end in `?`.
+fn breaks(comparison: &Comparison) -> Vec<String> {
+    let mut lines = Vec::new();
+    for change in comparison.changes().iter().filter(|change| change.breaks() == Documents::Old) {
+        let mark = if change.witness().is_some() { "" } else { "?" };
+        lines.push(format!("{} {}{mark}", change.rule(), change.path()));
+    }
+    lines.sort();
+    lines
+}
+
+/// `document` shows by hand that the edit breaks something.
+#[track_caller]
+fn assert_breaks([old, new]: [Schema; 2], document: &str, expected: &[&str]) {
+    let document = document.replace("XSI", XSI);
+    assert!(accepts(&old, &document) && !accepts(&new, &document), "{document}");
+    let comparison = compare(&old, &new);
+    assert_eq!(breaks(&comparison), expected, "{comparison}");
+}
+
+#[track_caller]
+fn assert_compatible([old, new]: [Schema; 2]) {
+    let comparison = compare(&old, &new);
+    assert_eq!(comparison.verdict(Documents::Old), Verdict::Compatible, "{comparison}");
+}
+
+#[test]
+fn every_edit_is_a_change_with_its_own_lines() {
+    let version = |[a, b, c]: [&str; 3]| {
+        dtd(&format!(
+            "<!ELEMENT r (a, b, c)>\n<!ELEMENT a ({a})>\n<!ELEMENT b ({b})>\n<!ELEMENT c ({c})>\n\
+             <!ELEMENT x EMPTY> <!ELEMENT y EMPTY>"
+        ))
+    };
+    let comparison = compare(&version(["x?", "x*", "x | y"]), &version(["x", "x?", "x"]));
+    assert_eq!(
+        breaks(&comparison),
+        ["element-removed /r/c/y", "element-required /r/a/x", "max-occurs-lowered /r/b/x"]
+    );
+    for (change, line) in comparison.changes().iter().zip(2..) {
+        assert_eq!(change.old_location().unwrap().line(), line);
+        assert_eq!(change.new_location().unwrap().line(), line);
+    }
+}
+
+#[test]
+fn several_edits_of_one_content_model_are_all_found() {
+    let version = |model: &str| {
+        compact(&format!(
+            "start = element r {{ {model} }} a = element a {{empty}} b = element b {{empty}}
+             c = element c {{empty}} d = element d {{empty}} e = element e {{empty}}"
+        ))
+    };
+    assert_breaks(
+        ["a?, b?, c*, d, e", "b, c?, e, d"].map(version),
+        "<r><d/><e/></r>",
+        &[
+            "content-changed /r",
+            "element-removed /r/a",
+            "element-required /r/b",
+            "max-occurs-lowered /r/c",
+        ],
+    );
+}
+
+#[test]
+fn a_branch_that_an_attribute_chooses_is_compared_on_its_own() {
+    let version = |[first, second]: [&str; 2]| {
+        compact(&format!(
+            "element r {{ (attribute k {{'p'}}, element x {{empty}}{first})
+                        | (attribute k {{'q'}}, element x {{empty}}{second}) }}"
+        ))
+    };
+    assert_breaks([["?", "?"], ["?", ""]].map(version), "<r k='q'/>", &["element-required /r/x"]);
+    assert_compatible([["", "?"], ["+", "*"]].map(version));
+}
+
+#[test]
+fn types_that_only_xsi_type_reaches_are_compared() {
+    let version = |holder: &'static str| {
+        move |usage| {
+            xsd_root(
+                &format!("<xs:sequence>{holder}</xs:sequence>"),
+                &format!(
+                    "<xs:complexType name='T'><xs:simpleContent><xs:extension base='xs:string'>
+                     <xs:attribute name='p' use='{usage}'/></xs:extension></xs:simpleContent></xs:complexType>"
+                ),
+            )
+        }
+    };
+    for (holder, expected) in [
+        ("<xs:element name='a' type='xs:string'/>", "attribute-required /r/a/@p"),
+        ("<xs:element name='a'/>", "attribute-required /r/a/@p"),
+        ("<xs:any processContents='lax'/>", "attribute-required /r/*/@p"),
+    ] {
+        let document = "<r XSI><a xsi:type='T'/></r>";
+        assert_breaks(["optional", "required"].map(version(holder)), document, &[expected]);
+    }
+}
+
+#[test]
+fn a_wider_built_in_type_breaks_only_xsi_type() {
+    let [old, new] =
+        ["int", "double"].map(|ty| xsd(&format!("<xs:element name='r' type='xs:{ty}'/>")));
+    let comparison = compare(&old, &new);
+    let waived = comparison.verdict_allowing(Documents::Old, &[ChangeRule::XsiType]);
+    assert_eq!(waived, Verdict::Compatible);
+    assert_breaks([old, new], "<r XSI xsi:type='xs:int'>1</r>", &["xsi-type /r"]);
+}
+
+#[test]
+fn a_wildcard_does_not_admit_xsi_nil() {
+    let version = |nillable| {
+        xsd(&format!(
+            "<xs:element name='r' nillable='{nillable}'><xs:complexType>
+             <xs:anyAttribute processContents='skip'/></xs:complexType></xs:element>"
+        ))
+    };
+    assert_breaks([true, false].map(version), "<r XSI xsi:nil='true'/>", &["nillable-removed /r"]);
+}
+
+#[test]
+fn the_members_of_a_union_keep_their_meanings() {
+    let listed = |member| {
+        xsd_root(
+            &format!(
+                "<xs:attribute name='k'><xs:simpleType><xs:restriction><xs:simpleType>
+                 <xs:union memberTypes='xs:{member} xs:int'/></xs:simpleType><xs:enumeration value='a'/>
+                 </xs:restriction></xs:simpleType></xs:attribute>"
+            ),
+            "",
+        )
+    };
+    assert_breaks(["token", "string"].map(listed), "<r k=' a '/>", &["value-narrowed /r/@k"]);
+    let target = |member| {
+        xsd_root(
+            &format!(
+                "<xs:attribute name='i'><xs:simpleType><xs:union memberTypes='xs:int xs:{member}'/>
+                 </xs:simpleType></xs:attribute><xs:attribute name='to' type='xs:IDREF'/>"
+            ),
+            "",
+        )
+    };
+    assert_breaks(["ID", "NCName"].map(target), "<r i='a' to='a'/>", &["id-changed /r/@i"]);
+}
+
+#[test]
+fn a_new_key_breaks_only_where_there_can_be_two_rows() {
+    let version = |most: &'static str| {
+        move |constraint| {
+            xsd(&format!(
+                "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='a' maxOccurs='{most}'>
+                 <xs:complexType><xs:attribute name='k'/></xs:complexType></xs:element></xs:sequence>
+                 </xs:complexType>{constraint}</xs:element>"
+            ))
+        }
+    };
+    let unique = "<xs:unique name='u'><xs:selector xpath='a'/><xs:field xpath='@k'/></xs:unique>";
+    let document = "<r><a k='1'/><a k='1'/></r>";
+    assert_breaks(["", unique].map(version("2")), document, &["identity-constraint /r"]);
+    assert_compatible(["", unique].map(version("1")));
+    assert_compatible([unique, ""].map(version("2")));
+}
+
+#[test]
+fn a_dropped_entity_breaks_documents() {
+    let version = |entity| dtd(&format!("<!ELEMENT r (#PCDATA)>{entity}"));
+    assert_breaks(["<!ENTITY e 'x'>", ""].map(version), "<r>&e;</r>", &["entity-removed &e;"]);
+}
+
+#[test]
+fn a_difference_that_no_document_shows_is_not_incompatible() {
+    // Three distinct booleans do not exist.
+    let [old, new] = ["unbounded", "2"].map(|most| {
+        xsd(&format!(
+            "<xs:element name='r'><xs:complexType><xs:sequence>
+             <xs:element name='m' type='xs:boolean' maxOccurs='{most}'/></xs:sequence></xs:complexType>
+             <xs:key name='k'><xs:selector xpath='m'/><xs:field xpath='.'/></xs:key></xs:element>"
+        ))
+    });
+    assert_eq!(breaks(&compare(&old, &new)), ["max-occurs-lowered /r/m?"]);
+    // No integer lies between the bounds.
+    assert_compatible(["m", "n"].map(|name| {
+        xsd_root(
+            &format!(
+                "<xs:sequence><xs:element name='{name}' minOccurs='0'><xs:simpleType>
+                 <xs:restriction base='xs:int'><xs:minExclusive value='1'/><xs:maxExclusive value='2'/>
+                 </xs:restriction></xs:simpleType></xs:element></xs:sequence>"
+            ),
+            "",
+        )
+    }));
+}
+
+#[test]
+fn large_counters_are_compared_as_numbers() {
+    assert_compatible([70, 90].map(|most| {
+        xsd_root(
+            &format!(
+                "<xs:sequence maxOccurs='{most}'><xs:element name='a' maxOccurs='{most}'/>
+                 <xs:element name='b' minOccurs='0' maxOccurs='{most}'/></xs:sequence>"
+            ),
+            "",
+        )
+    }));
+}
+
+#[test]
+fn reordered_and_added_alternatives_are_compatible() {
+    let version = |names: &[&str]| {
+        let branches: Vec<_> = (names.iter())
+            .map(|name| format!("(attribute {name} {{text}}, element {name} {{empty}})"))
+            .collect();
+        compact(&format!("element r {{ {} }}", branches.join(" | ")))
+    };
+    assert_compatible([&["p", "q"][..], &["q", "s", "p"]].map(version));
+}
+
+#[test]
+fn one_edit_of_a_shared_declaration_is_one_change() {
+    let version = |shared: &str| {
+        let mut text = "<!ELEMENT r (a, b, c, d, e)>".to_owned();
+        for name in ["a", "b", "c", "d", "e"] {
+            text += &format!("<!ELEMENT {name} EMPTY>\n<!ATTLIST {name} k ({shared}) #IMPLIED>\n");
+        }
+        dtd(&text)
+    };
+    let comparison = compare(&version("x | y"), &version("x"));
+    assert_eq!(breaks(&comparison), ["value-narrowed /r/a/@k"]);
+    assert_eq!(comparison.changes()[0].other_paths(), ["/r/b/@k", "/r/c/@k", "/r/d/@k", "/r/e/@k"]);
+}
+
+#[test]
+fn an_element_that_a_wildcard_admitted_is_one_change() {
+    let version =
+        |global| xsd_root("<xs:sequence><xs:any processContents='lax'/></xs:sequence>", global);
+    let declared =
+        "<xs:element name='g'><xs:complexType><xs:sequence><xs:element name='x' type='xs:int'/>
+        </xs:sequence><xs:attribute name='k' use='required'/></xs:complexType></xs:element>";
+    assert_breaks(["", declared].map(version), "<r><g/></r>", &["wildcard-declared /r/g"]);
+}
