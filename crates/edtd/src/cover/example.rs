@@ -33,6 +33,8 @@ struct Expander {
     /// By type or by content model.
     is_expanded: Vec<bool>,
     is_shown: Vec<bool>,
+    /// For each type, how many types have it on their smallest route, itself included.
+    weights: Vec<usize>,
     size: u64,
     is_cut_off: bool,
 }
@@ -127,8 +129,19 @@ impl Planner<'_> {
 impl Expander {
     fn new(planner: &Planner<'_>, root: TypeId, detail: Detail) -> Self {
         let schema = planner.schema;
+        let mut weights = vec![0; schema.type_count()];
+        for ty in schema.types() {
+            let mut next = Some(ty);
+            // No example is deeper than this.
+            for _ in 0..MAX_NODES {
+                let Some(above) = next else { break };
+                weights[above.index()] += 1;
+                next = planner.smallest.parent(above).map(|(parent, _)| parent);
+            }
+        }
         Self {
             detail,
+            weights,
             is_expanded: vec![false; schema.type_count().max(schema.contents().len())],
             is_shown: vec![false; schema.type_count()],
             size: planner.smallest.sizes[root.index()],
@@ -189,8 +202,14 @@ impl Expander {
                     is_wanted[mention.place] = !is_known && mention.cost <= MAX_NODES;
                 }
                 let is_wanted = |position: ExprId, _| is_wanted[position.index()];
-                PositionWords::new(regex, cheapest, is_wanted, max_length, Alternative::MostUnused)
-                    .next()?
+                PositionWords::new(
+                    regex,
+                    cheapest,
+                    is_wanted,
+                    max_length,
+                    Alternative::Heaviest(&self.weights),
+                )
+                .next()?
             }
             Content::Dfa(dfa) => {
                 let fits = |_, child: TypeId| smallest.sizes[child.index()] <= MAX_NODES;

@@ -15,10 +15,11 @@ use crate::{Content, TypeId};
 pub(super) const WORD_LENGTH: usize = 100;
 
 /// Which alternative of a choice a word takes, among those with unused positions.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Alternative {
+#[derive(Clone, Copy)]
+pub(super) enum Alternative<'a> {
     First,
-    MostUnused,
+    /// By the sum of these weights of types. In a repetition without bound all come, in their order.
+    Heaviest(&'a [usize]),
 }
 
 /// Writes words of an expression that each take as many unused positions as they can.
@@ -28,7 +29,7 @@ pub(super) struct PositionWords<'a> {
     /// For each position that is still wanted, how often.
     unused: BTreeMap<usize, usize>,
     max_length: usize,
-    alternative: Alternative,
+    alternative: Alternative<'a>,
 }
 
 impl<'a> PositionWords<'a> {
@@ -38,7 +39,7 @@ impl<'a> PositionWords<'a> {
         cheapest: Cheapest<'a>,
         mut is_wanted: impl FnMut(ExprId, TypeId) -> bool,
         max_length: usize,
-        alternative: Alternative,
+        alternative: Alternative<'a>,
     ) -> Self {
         let mut unused = BTreeMap::new();
         for mention in cheapest.mentions() {
@@ -63,20 +64,23 @@ impl<'a> PositionWords<'a> {
         self.unused.range(self.regex.extent(expr)).next().is_some()
     }
 
-    fn choose(&self, choice: ExprId) -> Option<ExprId> {
-        let mut operands = self.regex.operands(choice);
-        match self.alternative {
-            Alternative::First => {
-                let (first, _) = self.unused.range(self.regex.extent(choice)).next()?;
-                operands.find(|&operand| self.regex.extent(operand).contains(first))
-            }
-            Alternative::MostUnused => operands.min_by_key(|&operand| {
-                Reverse(self.unused.range(self.regex.extent(operand)).count())
-            }),
+    fn choose(&self, choice: ExprId, is_repeated: bool) -> Option<ExprId> {
+        let regex = self.regex;
+        let mut operands = regex.operands(choice);
+        if let (Alternative::Heaviest(weights), false) = (self.alternative, is_repeated) {
+            let weight = |operand: ExprId| -> usize {
+                let unused = regex
+                    .positions(operand)
+                    .filter(|(at, _)| self.unused.contains_key(&at.index()));
+                unused.map(|(_, ty)| weights[ty.index()]).sum()
+            };
+            return operands.min_by_key(|&operand| Reverse(weight(operand)));
         }
+        let (first, _) = self.unused.range(regex.extent(choice)).next()?;
+        operands.find(|&operand| regex.extent(operand).contains(first))
     }
 
-    fn write(&mut self, expr: ExprId, word: &mut Vec<TypeId>) {
+    fn write(&mut self, expr: ExprId, is_repeated: bool, word: &mut Vec<TypeId>) {
         let regex = self.regex;
         if !self.has_unused(expr) {
             return self.cheapest.write_expr(regex, expr, None, None, word);
@@ -92,8 +96,8 @@ impl<'a> PositionWords<'a> {
                 word.push(ty);
             }
             Op::Choice => {
-                if let Some(operand) = self.choose(expr) {
-                    self.write(operand, word);
+                if let Some(operand) = self.choose(expr, is_repeated) {
+                    self.write(operand, is_repeated, word);
                 }
             }
             Op::Repeat { min, max } => {
@@ -102,12 +106,12 @@ impl<'a> PositionWords<'a> {
                     if round >= min.max(1) && !is_wanted {
                         break;
                     }
-                    self.write(ExprId::new(expr.index() + 1), word);
+                    self.write(ExprId::new(expr.index() + 1), is_repeated || max.is_none(), word);
                 }
             }
             _ => {
                 for operand in regex.operands(expr) {
-                    self.write(operand, word);
+                    self.write(operand, is_repeated, word);
                 }
             }
         }
@@ -122,7 +126,7 @@ impl Iterator for PositionWords<'_> {
             return None;
         }
         let mut word = Vec::new();
-        self.write(ExprId::ROOT, &mut word);
+        self.write(ExprId::ROOT, false, &mut word);
         Some(word)
     }
 }
