@@ -15,6 +15,8 @@ use crate::{Content, Selector, Step, TypeId};
 const MAX_NODES: u64 = 2000;
 /// Nodes are repeated for the sake of their other alternatives only while it is smaller than this.
 const MAX_NODES_WITH_REPEATS: u64 = 1000;
+/// The most types that such a repetition is looked for. Each try can cost the size of the schema.
+const MAX_TRIES: usize = 2000;
 /// How many start types are compared as the root.
 const MAX_ROOTS: usize = 64;
 
@@ -43,7 +45,7 @@ impl Planner<'_> {
     /// A valid tree with every optional child that can stand with the others, or `None` if there is no
     /// tree. Each type is expanded once and is as small as possible elsewhere, which cuts recursion short.
     /// Expansion goes level by level, and stops at 2,000 nodes. The tree may yet need
-    /// [repair](Planner::repair). The time is at worst the size of the schema for each of its types.
+    /// [repair](Planner::repair). The time is at worst the size of the schema for each node.
     ///
     /// # Errors
     ///
@@ -58,11 +60,13 @@ impl Planner<'_> {
             tree = expander.expand(self, root);
         }
         // The other alternatives of a choice may fit into a repetition of some ancestor.
+        let mut tries = 0;
         for ty in self.types_by_host() {
-            if tree.len() as u64 >= MAX_NODES_WITH_REPEATS {
+            if tree.len() as u64 >= MAX_NODES_WITH_REPEATS || tries == MAX_TRIES {
                 break;
             }
             if !expander.is_shown[ty.index()] && self.smallest.hosts[ty.index()] <= MAX_NODES {
+                tries += 1;
                 tree = self.show(&tree, ty, &mut expander).unwrap_or(tree);
             }
         }

@@ -1,7 +1,7 @@
 //! What an optional attribute needs of the element structure if it is there, or if it is not.
 
 use edtd::{Demand, Edtd, Rule, Selector, Step, TypeId};
-use tree_core::HashMap;
+use tree_core::{HashMap, IndexSet};
 
 use super::IdSlots;
 use crate::write::{AttributeId, Item, Slot, Vocabulary};
@@ -23,19 +23,31 @@ tree_core::id_type! {
 
 #[derive(Debug, Default)]
 pub(crate) struct Conditions {
+    /// What validity does not need of any tree, but some validators do.
+    pub(crate) advice: Vec<Rule>,
     all: Vec<Condition>,
     with: HashMap<(TypeId, AttributeId), Vec<ConditionId>>,
     without: HashMap<(TypeId, AttributeId), Vec<ConditionId>>,
 }
 
 impl Conditions {
-    /// Whether some attribute refers to a key or an ID.
+    /// Whether trees may need keys or IDs that the rules do not ask for.
     pub(crate) fn has_references(&self) -> bool {
-        self.all.iter().any(|own| matches!(own.rule.demand(), Demand::Needs { .. }))
+        let needs_key = |own: &Condition| matches!(own.rule.demand(), Demand::Needs { .. });
+        !self.advice.is_empty() || self.all.iter().any(needs_key)
     }
 
     pub(crate) fn get(&self, id: ConditionId) -> &Condition {
         &self.all[id.index()]
+    }
+
+    /// The rules whose keys a tree should have if it is to show these items, each on its type.
+    pub(crate) fn rules_for<'i>(
+        &self,
+        items: impl IntoIterator<Item = (TypeId, Item<'i>)>,
+    ) -> Vec<&Rule> {
+        let ids: IndexSet<_> = items.into_iter().flat_map(|(ty, item)| self.of(ty, item)).collect();
+        ids.into_iter().map(|&id| &self.get(id).rule).chain(&self.advice).collect()
     }
 
     /// What an element of type `ty` must meet to show `item`.

@@ -1,8 +1,8 @@
 //! One document for a person to read: the fullest that is still usable, or the smallest.
 
-use edtd::{Planner, Rule, Search, TypeId};
+use edtd::{Planner, Search, TypeId};
 use rand::Rng;
-use tree_core::{Context, Error, Forest, HashSet, IndexSet, InputError};
+use tree_core::{Context, Error, Forest, HashSet, InputError};
 
 use super::draft::Wishes;
 use super::{Draft, Item, Slot, State, Unmet, Wish, Writer};
@@ -144,13 +144,11 @@ impl Writer {
         dice: &mut Dice,
     ) -> Option<String> {
         let conditions = self.conditions();
-        let mut wanted = IndexSet::default();
+        let mut items = Vec::new();
         for (&ty, wish) in tree.labels().iter().zip(self.full_wishes(&tree)) {
-            for attribute in wish.with {
-                wanted.extend(conditions.of(ty, Item::With(attribute)));
-            }
+            items.extend(wish.with.into_iter().map(|attribute| (ty, Item::With(attribute))));
         }
-        let rules: Vec<&Rule> = wanted.into_iter().map(|&id| &conditions.get(id).rule).collect();
+        let rules = conditions.rules_for(items);
         let tree = planner.repair(tree, &rules)?;
         self.write_example(&tree, Extent::Full, dice).ok()
     }

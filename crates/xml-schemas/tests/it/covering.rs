@@ -45,7 +45,7 @@ fn elements(documents: &[String]) -> Vec<(String, BTreeSet<String>)> {
         for element in document.root().subtree() {
             let mut parts =
                 BTreeSet::from_iter(element.children().map(|own| own.name().to_string()));
-            for attribute in element.attributes() {
+            for attribute in element.attributes().filter(|own| !own.name().starts_with("xmlns")) {
                 parts.insert(format!("@{}", attribute.name()));
                 parts.insert(format!("@{}={}", attribute.name(), attribute.value()));
             }
@@ -171,6 +171,20 @@ fn a_missing_key_is_inserted() {
 }
 
 #[test]
+fn an_inner_key_does_not_stand_in_for_one_in_the_references_own_scope() {
+    // The required inner `r` has a key that an outer `use` may refer to, but Xerces does not always see it.
+    let schema = xsd("<xs:element name='r'><xs:complexType><xs:choice>
+          <xs:sequence><xs:element name='use' type='xs:int'/><xs:element ref='r'/>
+            <xs:element name='own' type='xs:int' minOccurs='0'/></xs:sequence>
+          <xs:element name='leaf' type='xs:int'/></xs:choice></xs:complexType>
+        <xs:key name='K'><xs:selector xpath='own|leaf'/><xs:field xpath='.'/></xs:key>
+        <xs:keyref name='R' refer='K'><xs:selector xpath='use'/><xs:field xpath='.'/></xs:keyref></xs:element>");
+    let mut users = elements(cover(&schema, Transitions).documents());
+    users.retain(|(_, parts)| parts.contains("use"));
+    assert!(!users.is_empty() && users.iter().all(|(_, parts)| parts.contains("own")));
+}
+
+#[test]
 fn a_reference_that_excludes_its_key_is_impossible() {
     let choice = "<xs:choice><xs:element ref='defs'/><xs:element ref='use'/></xs:choice>";
     let required = cover(&keyed(choice, "required"), Transitions);
@@ -194,7 +208,8 @@ fn what_a_key_bounds_is_spread_over_scopes() {
     assert_shown(cover.documents(), "r", "a b c", "");
     let tally = cover.transitions();
     assert_eq!((tally.covered, tally.impossible, tally.total), (3, 3, 6));
-    assert!(reason(&cover, "r/b after a").contains("only one value"));
+    assert!(cover.unreachable().iter().all(|step| step.contains(" after ")));
+    assert!(cover.reasons().iter().all(|reason| reason.contains("only one value")));
     assert_eq!(elements(&[example(&schema, false)]).len(), 2);
 }
 

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use edtd::{Checklist, Content, CoverLevel, Planner, Rule, TypeId};
+use edtd::{Checklist, Content, CoverLevel, Planner, TypeId};
 use tree_core::{Forest, HashMap, HashSet, IndexMap, IndexSet, LimitError};
 
 use super::missing::Missing;
@@ -132,14 +132,10 @@ impl<'a> Builder<'a> {
 
     /// `tree` with what the rules need, and with the keys for the references that its types still lack.
     fn repaired(&mut self, tree: Forest<TypeId>) -> Option<Forest<TypeId>> {
-        let mut wanted = IndexSet::default();
-        for ty in IndexSet::from_iter(tree.labels().iter().copied()) {
-            for item in self.missing.items(ty) {
-                wanted.extend(self.conditions.of(ty, item));
-            }
-        }
-        let rules: Vec<&Rule> =
-            wanted.into_iter().map(|&id| &self.conditions.get(id).rule).collect();
+        let types = IndexSet::from_iter(tree.labels().iter().copied());
+        let items =
+            types.into_iter().flat_map(|ty| self.missing.items(ty).map(move |item| (ty, item)));
+        let rules = self.conditions.rules_for(items);
         self.planner.repair(tree, &rules)
     }
 

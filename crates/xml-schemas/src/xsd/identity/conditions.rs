@@ -1,6 +1,6 @@
 //! What identity constraints need of the element structure for the sake of optional attributes.
 
-use edtd::{Edtd, Rule, TypeId};
+use edtd::{Edtd, Rule, Selector, TypeId};
 
 use super::routes::{Route, chain, selector};
 use super::rules::{Analysis, RowGroup, Scope};
@@ -35,6 +35,9 @@ impl Keys {
                     Category::Reference(key) => {
                         let key_scopes = scopes.get(&key).map_or(&[][..], Vec::as_slice);
                         let title = self.constraint(key).title();
+                        if analysis.can_nest(scope) {
+                            add_advice(scope, group, key_scopes, out);
+                        }
                         analysis.add_reference_conditions(scope, group, key_scopes, &title, out);
                     }
                 }
@@ -43,7 +46,28 @@ impl Keys {
     }
 }
 
+/// Xerces forgets most keys of inner scopes. So a reference had better have a key in its own scope,
+/// although one in a scope of the same constraint further down would be valid too.
+fn add_advice(scope: &Scope<'_>, group: &RowGroup, key_scopes: &[Scope<'_>], out: &mut Conditions) {
+    let referrers = group.complete(scope.constraint.category);
+    if let Some(keys) = own_keys(scope, key_scopes).filter(|_| !referrers.is_empty()) {
+        out.advice.push(Rule::needs(selector(&scope.route()), selector(&referrers), keys));
+    }
+}
+
+/// The keys of `scope` itself, if it has any.
+fn own_keys(scope: &Scope<'_>, key_scopes: &[Scope<'_>]) -> Option<Selector> {
+    let own = key_scopes.iter().filter(|key| key.types == scope.types);
+    let routes: Vec<_> = own.flat_map(|key| &key.groups).flat_map(RowGroup::completable).collect();
+    (!routes.is_empty()).then(|| selector(&routes))
+}
+
 impl Analysis<'_> {
+    fn can_nest(&self, scope: &Scope<'_>) -> bool {
+        let is_below = self.graph.below(&scope.types);
+        scope.types.iter().any(|ty| is_below[ty.index()])
+    }
+
     /// A reference needs a key once it has all its fields.
     fn add_reference_conditions(
         &self,
@@ -70,6 +94,12 @@ impl Analysis<'_> {
                 reason: format!("{title} needs an element of {key_title} to refer to{lack}"),
                 is_necessary: others.all(|(_, field)| field.is_always_certain),
             };
+            if let Some(keys) = own_keys(scope, key_scopes).filter(|_| self.can_nest(scope)) {
+                let rule = Rule::needs(selector(&scope.route()), selector(&holders), keys);
+                let advice =
+                    Condition { rule, reason: condition.reason.clone(), is_necessary: false };
+                out.add_for_presence(advice, &uses);
+            }
             out.add_for_presence(condition, &uses);
         }
     }

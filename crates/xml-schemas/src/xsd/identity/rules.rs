@@ -43,7 +43,7 @@ pub(super) struct RowGroup {
 
 impl RowGroup {
     /// Routes from the scope that reach one node for each row that must have all its fields.
-    fn complete(&self, category: Category) -> Vec<Route> {
+    pub(super) fn complete(&self, category: Category) -> Vec<Route> {
         if category == Category::Key {
             return self.routes.clone();
         }
@@ -57,7 +57,7 @@ impl RowGroup {
     }
 
     /// Routes from the scope that reach a node whenever a row can have all its fields.
-    fn completable(&self) -> Vec<Route> {
+    pub(super) fn completable(&self) -> Vec<Route> {
         match self.fields.iter().find(|field| !field.is_always_possible) {
             Some(field) => chain(&self.routes, &field.possible),
             None => self.routes.clone(),
