@@ -52,22 +52,19 @@ impl Planner<'_> {
         let mut extended = None;
         for rule in optional {
             let Demand::Needs { referrers, keys } = rule.demand() else { continue };
-            let mut done = 0;
-            loop {
+            // A key may bring scopes of its own, so the changes are bounded.
+            for _ in 0..repaired.len() + SPARE_CHANGES {
                 let tree = extended.as_ref().unwrap_or(&repaired);
                 let lacks_key = |&scope: &NodeId| {
-                    keys.select(tree, Some(scope)).is_empty()
-                        && !referrers.select(tree, Some(scope)).is_empty()
+                    !referrers.select(tree, Some(scope)).is_empty()
+                        && keys.select(tree, Some(scope)).is_empty()
                 };
                 let scopes = rule.scope().select(tree, None);
                 let mut lacking = scopes.into_iter().filter(lacks_key);
                 let found =
                     lacking.find_map(|at| self.insert(tree, at, keys, Licence::AddSiblings));
-                done += 1;
-                match found {
-                    Some(larger) if done <= SPARE_CHANGES => extended = Some(larger),
-                    _ => break,
-                }
+                let Some(larger) = found else { break };
+                extended = Some(larger);
             }
         }
         extended.and_then(|tree| self.enforce(tree)).or(Some(repaired))

@@ -24,7 +24,7 @@ tree_core::id_type! {
 #[derive(Debug, Default)]
 pub(crate) struct Conditions {
     /// What validity does not need of any tree, but some validators do.
-    pub(crate) advice: Vec<Rule>,
+    pub(crate) advice: IndexSet<Rule>,
     all: Vec<Condition>,
     with: HashMap<(TypeId, AttributeId), Vec<ConditionId>>,
     without: HashMap<(TypeId, AttributeId), Vec<ConditionId>>,

@@ -45,7 +45,9 @@ fn elements(documents: &[String]) -> Vec<(String, BTreeSet<String>)> {
         for element in document.root().subtree() {
             let mut parts =
                 BTreeSet::from_iter(element.children().map(|own| own.name().to_string()));
-            for attribute in element.attributes().filter(|own| !own.name().starts_with("xmlns")) {
+            for attribute in
+                element.attributes().filter(|own| !own.name().to_string().starts_with("xmlns"))
+            {
                 parts.insert(format!("@{}", attribute.name()));
                 parts.insert(format!("@{}={}", attribute.name(), attribute.value()));
             }
@@ -175,13 +177,14 @@ fn an_inner_key_does_not_stand_in_for_one_in_the_references_own_scope() {
     // The required inner `r` has a key that an outer `use` may refer to, but Xerces does not always see it.
     let schema = xsd("<xs:element name='r'><xs:complexType><xs:choice>
           <xs:sequence><xs:element name='use' type='xs:int'/><xs:element ref='r'/>
+            <xs:choice><xs:element name='x'/><xs:element name='y'/></xs:choice>
             <xs:element name='own' type='xs:int' minOccurs='0'/></xs:sequence>
           <xs:element name='leaf' type='xs:int'/></xs:choice></xs:complexType>
         <xs:key name='K'><xs:selector xpath='own|leaf'/><xs:field xpath='.'/></xs:key>
         <xs:keyref name='R' refer='K'><xs:selector xpath='use'/><xs:field xpath='.'/></xs:keyref></xs:element>");
     let mut users = elements(cover(&schema, Transitions).documents());
     users.retain(|(_, parts)| parts.contains("use"));
-    assert!(!users.is_empty() && users.iter().all(|(_, parts)| parts.contains("own")));
+    assert!(users.len() >= 2 && users.iter().all(|(_, parts)| parts.contains("own")));
 }
 
 #[test]

@@ -46,13 +46,20 @@ impl Keys {
     }
 }
 
-/// Xerces forgets most keys of inner scopes. So a reference had better have a key in its own scope,
-/// although one in a scope of the same constraint further down would be valid too.
+/// Where scopes nest, Xerces forgets most keys of the inner ones, and all keys if an inner one has none.
+/// So a reference had better have a key in its own scope, and each inner scope had better have one too.
 fn add_advice(scope: &Scope<'_>, group: &RowGroup, key_scopes: &[Scope<'_>], out: &mut Conditions) {
+    let Some(keys) = own_keys(scope, key_scopes) else { return };
     let referrers = group.complete(scope.constraint.category);
-    if let Some(keys) = own_keys(scope, key_scopes).filter(|_| !referrers.is_empty()) {
-        out.advice.push(Rule::needs(selector(&scope.route()), selector(&referrers), keys));
+    if !referrers.is_empty() {
+        out.advice.insert(Rule::needs(
+            selector(&scope.route()),
+            selector(&referrers),
+            keys.clone(),
+        ));
     }
+    let inner_scopes = selector(&chain(&scope.route(), &scope.route()));
+    out.advice.insert(Rule::needs(inner_scopes, selector(&[Route::default()]), keys));
 }
 
 /// The keys of `scope` itself, if it has any.
