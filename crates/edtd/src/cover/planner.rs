@@ -81,7 +81,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The index of a rule that keeps `ty` out of all trees, if one is seen at once to do so.
-    pub fn excluded_by(&self, ty: TypeId) -> Option<usize> {
+    pub(super) fn excluded_by(&self, ty: TypeId) -> Option<usize> {
         self.exclusions.get(&ty).copied()
     }
 
@@ -131,7 +131,8 @@ impl<'a> Planner<'a> {
     /// The index of a rule that is seen at once to forbid `child` in all of the `parents`.
     pub(super) fn forbids_child(&mut self, parents: &[TypeId], child: TypeId) -> Option<usize> {
         let rules = self.rules;
-        self.triggers[child.index()].to_vec().into_iter().find(|&index| {
+        let triggered = self.triggers[child.index()].to_vec();
+        triggered.into_iter().find(|&index| {
             let nodes = self.forbidden_nodes(&rules[index]);
             nodes.is_some_and(|nodes| {
                 self.is_always(child, Some(parents), rules[index].scope(), nodes)
