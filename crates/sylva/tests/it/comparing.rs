@@ -62,7 +62,7 @@ fn white_space_and_colons_tell_versions_apart() {
     assert_eq!(sandbox.json("compare blank.rnc token.xsd")["old_under_new"], "compatible");
     sandbox.write("id.dtd", "<!ELEMENT a EMPTY><!ATTLIST a id ID #REQUIRED>");
     sandbox.ok("convert id.dtd --to xsd -o id.xsd");
-    assert!(sandbox.run("compare id.dtd id.xsd", "").stdout.contains("a:b"));
+    assert!(sandbox.run("compare id.dtd id.xsd", "").stdout.contains("it is not a valid ID"));
 }
 
 /// Two versions with a dropped entity and a dropped attribute.

@@ -13,7 +13,7 @@ use super::model::{
 use super::proof::{Level, Proof};
 use super::side::Side;
 use super::walk::Walk;
-use super::witness::{self, Judge, Witness};
+use super::witness::{self, Examples, Judge, Witness};
 use super::{ChangeRule, CompareOptions, Documents, identity, markup};
 use crate::format::Modelling;
 use crate::names::{FOREIGN, XML, XSD, XSI, split};
@@ -27,8 +27,10 @@ const MAX_OTHER_PATHS: usize = 50;
 /// The documents that are tried for a fault, and for a doubt about keys or IDs.
 const FAULT_ATTEMPTS: u64 = 200;
 const DOUBT_ATTEMPTS: u64 = 3000;
-/// Once the documents that were tried in vain have this many elements in all, each change gets `LEAST_ATTEMPTS` only.
-const PATIENCE: usize = 400_000;
+/// The search for one witness ends once the documents that it tried in vain have this many elements and attributes.
+const PATIENCE: usize = 20_000;
+/// Once all searches have wasted this many, each gets `LEAST_ATTEMPTS` only.
+const ALL_PATIENCE: usize = 100_000;
 const LEAST_ATTEMPTS: u64 = 6;
 
 /// One reason why some documents of one version are invalid under the other, or may be. See
@@ -235,13 +237,14 @@ struct Confirmer<'c, 'p> {
     proof: &'c mut Proof<'p>,
     judge: Judge<'c>,
     context: &'c Context,
-    /// The elements of the documents that were no witnesses.
+    examples: Examples,
+    /// The size of the documents that were no witnesses.
     wasted: usize,
 }
 
 impl<'c, 'p> Confirmer<'c, 'p> {
     fn new(proof: &'c mut Proof<'p>, judge: Judge<'c>, context: &'c Context) -> Self {
-        Self { proof, judge, context, wasted: 0 }
+        Self { proof, judge, context, examples: Examples::default(), wasted: 0 }
     }
 
     fn changes(mut self, findings: Vec<Finding>, documents: Documents) -> Vec<Change> {
@@ -287,10 +290,14 @@ impl<'c, 'p> Confirmer<'c, 'p> {
         match search {
             Search::Fault(levels) => self
                 .attempts(FAULT_ATTEMPTS, |this, attempt| this.attempt(levels, &[], attempt, None)),
-            Search::Identity { levels, hints } => self.attempts(DOUBT_ATTEMPTS, |this, attempt| {
-                this.attempt(levels, hints, attempt, None)
-                    .filter(|witness| witness.is_about_identity)
-            }),
+            Search::Identity { recipes, hints } => {
+                self.attempts(DOUBT_ATTEMPTS, |this, attempt| {
+                    recipes.iter().find_map(|levels| {
+                        let witness = this.attempt(levels, hints, attempt, None);
+                        witness.filter(|witness| witness.is_about_identity)
+                    })
+                })
+            }
             Search::Candidates(candidates) => self.attempts(LEAST_ATTEMPTS, |this, attempt| {
                 candidates.iter().find_map(|(levels, declarations)| {
                     this.attempt(levels, &[], attempt, Some(*declarations))
@@ -306,11 +313,13 @@ impl<'c, 'p> Confirmer<'c, 'p> {
     ) -> Option<Witness> {
         let before = self.wasted;
         for number in 0..most {
-            let is_tired = number >= LEAST_ATTEMPTS && self.wasted > PATIENCE;
+            let is_tired = number >= LEAST_ATTEMPTS && self.wasted > ALL_PATIENCE;
             if is_tired || self.wasted - before > PATIENCE {
                 break;
             }
+            let spent = self.wasted;
             if let Some(witness) = attempt(self, number) {
+                self.wasted = spent;
                 return Some(witness);
             }
         }
@@ -324,16 +333,14 @@ impl<'c, 'p> Confirmer<'c, 'p> {
         attempt: u64,
         declarations: Option<witness::Declarations>,
     ) -> Option<Witness> {
-        let Some(document) = witness::build(self.proof, levels, hints, attempt) else {
-            self.wasted += PATIENCE / 100;
+        let Some(document) = witness::build(self.proof, &mut self.examples, levels, hints, attempt)
+        else {
+            self.wasted += PATIENCE / 4;
             return None;
         };
         let declarations = declarations.unwrap_or(self.judge.usual_declarations(attempt));
-        let witness = self.judge.check(self.proof, &document, declarations, self.context);
-        if witness.is_none() {
-            self.wasted += document.element_count() + 4;
-        }
-        witness
+        self.wasted += document.size() + 4;
+        self.judge.check(self.proof, &document, declarations, self.context)
     }
 }
 

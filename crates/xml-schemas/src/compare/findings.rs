@@ -29,8 +29,8 @@ pub(super) struct Finding {
 pub(super) enum Search {
     /// A document of these levels is one if it can be made valid.
     Fault(Vec<Level>),
-    /// One may be among the documents of these levels, which are to have some of the `hints` as values.
-    Identity { levels: Vec<Level>, hints: Vec<String> },
+    /// One may be among the documents of these recipes, which are to have some of the `hints` as values.
+    Identity { recipes: Vec<Vec<Level>>, hints: Vec<String> },
     /// One may be among these documents.
     Candidates(Vec<(Vec<Level>, Declarations)>),
 }
@@ -470,6 +470,11 @@ impl<'d, 'p> Describer<'d, 'p> {
             Some((XSI, "type")) => {
                 finding.rule = ChangeRule::XsiType;
                 finding.summary = None;
+                finding.path = path(self.model, self.way);
+                if matches!(cause, Cause::AttributeRemoved { .. } | Cause::AttributeWildcard { .. })
+                {
+                    finding.message = words.only("xsi:type");
+                }
             }
             Some((XSI, "nil")) => {
                 finding.rule = ChangeRule::NillableRemoved;

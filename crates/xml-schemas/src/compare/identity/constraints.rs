@@ -5,14 +5,14 @@ use std::rc::Rc;
 use tree_core::{HashMap, HashSet, IndexSet};
 
 use super::Doubt;
-use super::rows::{Automaton, rows};
+use super::rows::{Automaton, descent, rows};
 use super::slots::Suspect;
 use crate::compare::ChangeRule;
 use crate::compare::findings::Words;
 use crate::compare::model::{
     Absence, Category, ConstraintId, ElementId, Field, FormId, Model, NameSet, Path,
 };
-use crate::compare::proof::{GoalId, Need, Proof};
+use crate::compare::proof::{GoalId, Level, Need, Proof};
 use crate::compare::walk::{Sites, VisitId, Walk};
 
 /// An element of each version that are paired, of which one has constraints.
@@ -35,7 +35,7 @@ pub(super) fn compare(
     let Words { own, other, .. } = words;
     let scopes = scopes(proof, walk);
     let mut doubts = Vec::new();
-    let mut add = |model: &Model, scope: &Scope, message, sites: Sites| {
+    let mut add = |model: &Model, scope: &Scope, message, sites: Sites, descents| {
         let own = sites.own.or(model.element(scope.own).site.clone());
         let sites = Sites { own, other: sites.other.or(model.element(scope.other).site.clone()) };
         let way = walk.way(scope.parent).into_iter().chain([scope.need.clone()]).collect();
@@ -46,6 +46,7 @@ pub(super) fn compare(
             attribute: None,
             sites,
             hints: Vec::new(),
+            descents,
         });
     };
     // The labels of the keys whose tables must be the same in both versions.
@@ -58,6 +59,7 @@ pub(super) fn compare(
                     relied_on.extend(proof.model.constraint(key).label.clone());
                 }
             } else if !always_holds(proof.model, scope.own, id) {
+                let descents = descents(proof.model, scope.own, id);
                 let model = &*proof.model;
                 let constraint = model.constraint(id);
                 let namesake = mine
@@ -73,7 +75,7 @@ pub(super) fn compare(
                     own: namesake.and_then(|mine| mine.site.clone()),
                     other: constraint.site.clone(),
                 };
-                add(model, scope, message, sites);
+                add(model, scope, message, sites, descents);
             }
         }
     }
@@ -94,13 +96,24 @@ pub(super) fn compare(
                         "a keyref refers to {}, which only the {version} schema has here",
                         title(model, id)
                     );
-                    add(model, scope, message, Sites::default());
+                    add(model, scope, message, Sites::default(), Vec::new());
                 }
             }
         }
     }
     doubts.extend(seen_suspects(proof, walk, &scopes, suspects));
     doubts
+}
+
+/// The ways from `scope` to a row of the constraint `id`, with its first field and without.
+fn descents(model: &mut Model, scope: ElementId, id: ConstraintId) -> Vec<Vec<Level>> {
+    let selector = model.constraint(id).selector.clone();
+    let field = model.constraint(id).fields.iter().flatten().next().cloned();
+    let mut descents = Vec::new();
+    for field in [field.as_ref(), None] {
+        descents.extend(descent(model, scope, &selector, field));
+    }
+    descents
 }
 
 fn title(model: &Model, id: ConstraintId) -> String {
@@ -248,6 +261,7 @@ fn seen_suspects(
                         .and_then(|names| proof.model.names.example(names)),
                     sites: suspect.sites.clone(),
                     hints: suspect.hints.clone(),
+                    descents: Vec::new(),
                 });
             }
         }

@@ -26,6 +26,8 @@ struct Doubt {
     sites: Sites,
     /// Values that may show it.
     hints: Vec<String>,
+    /// The levels from that element down to others that may show it.
+    descents: Vec<Vec<Level>>,
 }
 
 pub(super) fn findings(proof: &mut Proof<'_>, walk: &Walk, words: Words) -> Vec<Finding> {
@@ -43,6 +45,12 @@ fn finding(proof: &Proof<'_>, doubt: Doubt) -> Option<Finding> {
             Goal::Typings(own, _) => *model.possible_forms(*own).first()?,
         };
     let last = Level { type_name, word: [Item::Rest(model.form(form).pattern)].into() };
+    let mut recipes = Vec::new();
+    for descent in doubt.descents.into_iter().chain([vec![last]]) {
+        let mut recipe = levels(&doubt.way, descent[0].clone());
+        recipe.extend_from_slice(&descent[1..]);
+        recipes.push(recipe);
+    }
     let mut path = path(model, &doubt.way);
     if let Some(name) = doubt.attribute {
         path.extend(["/@", step_name(model, name)]);
@@ -54,6 +62,6 @@ fn finding(proof: &Proof<'_>, doubt: Doubt) -> Option<Finding> {
         path,
         cause: None,
         sites: doubt.sites,
-        search: Search::Identity { levels: levels(&doubt.way, last), hints: doubt.hints },
+        search: Search::Identity { recipes, hints: doubt.hints },
     })
 }

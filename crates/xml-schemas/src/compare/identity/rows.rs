@@ -1,10 +1,11 @@
 //! Which of the own version's elements a selector can select, and whether more than one at a time.
 
-use tree_core::{HashMap, IndexSet};
+use tree_core::{HashMap, IndexMap, IndexSet};
 
 use crate::compare::model::{
     ElementId, FormId, IMPOSSIBLE, Model, NameSet, Names, Path, Pattern, PatternId, TypingId,
 };
+use crate::compare::proof::{Item, Level};
 
 /// Counts stop here.
 const MANY: u64 = 2;
@@ -95,6 +96,48 @@ pub(super) fn rows(model: &mut Model, scope: ElementId, selector: &[Path]) -> Ro
     let mut counter = Counter { model, automaton: &automaton, known: HashMap::default() };
     let is_single = forms.is_empty() || counter.in_element(start, 0) < MANY;
     Rows { forms, is_single }
+}
+
+/// The levels from the element `scope` down to a nearest one that `selector` and then `field` select.
+pub(super) fn descent(
+    model: &mut Model,
+    scope: ElementId,
+    selector: &[Path],
+    field: Option<&Path>,
+) -> Option<Vec<Level>> {
+    let automaton =
+        Automaton::new(selector.iter().map(|path| [path].into_iter().chain(field).collect()));
+    let start = (model.element(scope).typing, automaton.start());
+    let mut states = IndexMap::from_iter([(start, Vec::new())]);
+    let mut at = 0;
+    while let Some(((typing, cursors), above)) = states.get_index(at) {
+        let (cursors, mut levels) = (cursors.clone(), above.clone());
+        at += 1;
+        let Some(&(type_name, form)) = model.possible_forms(*typing).first() else { continue };
+        let pattern = model.form(form).pattern;
+        if automaton.ended(&cursors).next().is_some() {
+            let mut word = Vec::new();
+            for (_, names, slot) in model.attributes(pattern) {
+                if let NameSet::One(name) = names
+                    && field.is_some_and(|field| field.attribute == Some(names))
+                {
+                    word.push(Item::Attribute { name, slot, value: None });
+                }
+            }
+            word.push(Item::Rest(pattern));
+            levels.push(Level { type_name, word: word.into() });
+            return Some(levels);
+        }
+        for leaf in model.leaves(pattern, |facts| facts.has_element) {
+            let Some(state) = below(model, &automaton, &cursors, leaf) else { continue };
+            let child = model.as_child(leaf)?;
+            let Some(name) = child.name() else { continue };
+            let word = [Item::With { pattern, name, hole: child.element, count: 1 }].into();
+            let level = Level { type_name, word };
+            states.entry(state).or_insert_with(|| levels.iter().cloned().chain([level]).collect());
+        }
+    }
+    None
 }
 
 fn all_forms(model: &Model, typing: TypingId) -> Vec<FormId> {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use tree_core::HashSet;
+use tree_core::{HashSet, IndexSet};
 
 use super::Doubt;
 use crate::compare::ChangeRule;
 use crate::compare::findings::Words;
 use crate::compare::model::{
-    Absence, ElementId, Field, FormId, Half, Model, NameId, NameSet, Site,
+    Absence, ElementId, Field, FormId, Half, Model, NameId, NameSet, Pattern, PatternId, Site,
 };
 use crate::compare::proof::{Goal, Proof};
 use crate::compare::walk::{Sites, VisitId, Walk, element_sites};
@@ -86,9 +86,8 @@ pub(super) fn compare(
 
 impl Comparer<'_, '_> {
     /// Its attributes, and then its text.
-    fn values(&self, form: FormId) -> Vec<Value> {
+    fn values(&self, pattern: PatternId) -> Vec<Value> {
         let model = &*self.proof.model;
-        let pattern = model.form(form).pattern;
         let value = |attributes, slot| {
             let slot = model.slot(slot);
             Value {
@@ -119,6 +118,27 @@ impl Comparer<'_, '_> {
             values.push(Value { attributes: None, strings, absence: Absence::Plain, site: None });
         }
         values
+    }
+
+    /// The pattern of `form` without the attributes that `partner` never has, and so without the branches that need
+    /// them. No element that both forms take is lost.
+    fn shared_part(&mut self, form: FormId, partner: FormId) -> PatternId {
+        let model = &mut *self.proof.model;
+        let whole = model.form(form).pattern;
+        let admitted: IndexSet<NameSet> = model
+            .attributes(model.form(partner).pattern)
+            .iter()
+            .map(|&(_, names, _)| names)
+            .collect();
+        let part = model.map_leaves(whole, |facts| facts.has_attribute, &mut |model, leaf| {
+            let Pattern::Attribute(names, slot) = *model.pattern(leaf) else { return leaf };
+            let has_default = matches!(model.slot(slot).absence, Absence::Default(_));
+            let is_admitted = admitted.contains(&names)
+                || admitted.iter().any(|&other| model.names.overlap(names, other));
+            if has_default || is_admitted { leaf } else { PatternId::NOTHING }
+        });
+        // They share no element then. That is reported, but may be allowed, so the rest is still compared.
+        if part == PatternId::NOTHING { whole } else { part }
     }
 
     fn are_at_one_place(&mut self, first: &Value, second: &Value) -> bool {
@@ -156,6 +176,7 @@ impl Comparer<'_, '_> {
             attribute,
             sites,
             hints,
+            descents: Vec::new(),
         });
     }
 
@@ -179,8 +200,10 @@ impl Comparer<'_, '_> {
     }
 
     fn compare_forms(&mut self, visit: VisitId, own: FormId, other: FormId) {
-        let own_values = self.values(own);
-        let other_values = self.values(other);
+        let own_part = self.shared_part(own, other);
+        let other_part = self.shared_part(other, own);
+        let own_values = self.values(own_part);
+        let other_values = self.values(other_part);
         let fields = [own, other].map(|form| self.proof.model.form(form).field);
         let are_simple =
             fields.iter().all(|field| matches!(field, Field::Value | Field::NillableValue));
@@ -331,6 +354,7 @@ impl Comparer<'_, '_> {
         let roles = |value: &Value| {
             [Role::Id, Role::IdRef, Role::Entity].map(|role| value.strings.may_have(role))
         };
+        let [first, second] = [first, second].map(|form| self.proof.model.form(form).pattern);
         let seconds = self.values(second);
         for first in self.values(first) {
             for second in seconds.iter().filter(|second| roles(second) != roles(&first)) {

@@ -9,7 +9,7 @@ use tree_core::{HashMap, IndexMap};
 
 use super::profiles::minimal_profiles;
 use super::{Cause, Item, Proof, State};
-use crate::compare::model::{NameId, NameSet, Pattern, PatternId, SlotId};
+use crate::compare::model::{Model, NameId, NameSet, Pattern, PatternId, SlotId};
 use crate::names::split;
 use crate::values::{Found, Strings};
 
@@ -24,6 +24,46 @@ struct Leaf {
     id: PatternId,
     slot: SlotId,
     is_wild: bool,
+}
+
+/// The attribute leaves of a pattern, by the names that they are for.
+#[derive(Default)]
+struct Leaves {
+    named: IndexMap<NameId, Vec<Leaf>>,
+    wild: Vec<(NameSet, Leaf)>,
+}
+
+impl Leaves {
+    fn of(pattern: PatternId, model: &Model) -> Self {
+        let mut leaves = Self::default();
+        for (id, names, slot) in model.attributes(pattern) {
+            let leaf = Leaf { id, slot, is_wild: matches!(names, NameSet::Open(_)) };
+            match names {
+                NameSet::One(name) => leaves.named.entry(name).or_default().push(leaf),
+                NameSet::Open(_) => leaves.wild.push((names, leaf)),
+            }
+        }
+        leaves
+    }
+
+    fn name_sets(&self) -> impl Iterator<Item = NameSet> {
+        let named = self.named.keys().map(|&name| NameSet::One(name));
+        named.chain(self.wild.iter().map(|&(names, _)| names))
+    }
+
+    fn named(&self, name: NameId) -> &[Leaf] {
+        self.named.get(&name).map_or(&[], Vec::as_slice)
+    }
+
+    fn admitting(&self, name: NameId, model: &Model) -> Vec<Leaf> {
+        let mut leaves = self.named(name).to_vec();
+        for &(names, leaf) in &self.wild {
+            if model.names.contains(names, name) {
+                leaves.push(leaf);
+            }
+        }
+        leaves
+    }
 }
 
 /// States by their two patterns. The first word that leads to each is kept.
@@ -47,15 +87,16 @@ impl Proof<'_> {
     pub(super) fn compare_attributes(&mut self, own: PatternId, other: PatternId) -> Vec<State> {
         let start = self.cancel_attributes(own, other);
         let mut states = States::from_iter([((start.own, start.other), start.word.clone())]);
-        for name in self.attribute_names(&start) {
+        let leaves = [start.own, start.other].map(|pattern| Leaves::of(pattern, self.model));
+        for name in self.attribute_names(&leaves) {
             if !self.model.names.is_fresh(name) {
-                states = self.round(&start, name, &states);
+                states = self.round(&leaves, name, &states);
             } else {
                 // There are any number of such names, so more are added until no new state comes.
                 let namespace = split(self.model.names.text(name)).0.to_owned();
                 for number in 0.. {
                     let name = self.model.names.fresh(&namespace, number);
-                    let next = self.round(&start, name, &states);
+                    let next = self.round(&leaves, name, &states);
                     let is_closed = next.keys().all(|key| states.contains_key(key));
                     for (key, word) in next {
                         states.entry(key).or_insert(word);
@@ -103,30 +144,17 @@ impl Proof<'_> {
     }
 
     /// A name for each group that the patterns treat alike. Those with many leaves likely choose a branch, and so come first.
-    fn attribute_names(&mut self, start: &State) -> Vec<NameId> {
-        let own = self.model.attributes(start.own);
-        let other = self.model.attributes(start.other);
-        let mut leaf_counts = HashMap::<NameSet, usize>::default();
-        for (_, names, _) in &other {
-            *leaf_counts.entry(*names).or_default() += 1;
-        }
-        let sets = own.iter().chain(&other).map(|&(_, names, _)| names);
-        let mut names = self.model.names.representatives(sets);
+    fn attribute_names(&mut self, [own, other]: &[Leaves; 2]) -> Vec<NameId> {
+        let mut names = self.model.names.representatives(own.name_sets().chain(other.name_sets()));
         names.sort_by_key(|&name| {
-            let leaves = leaf_counts.get(&NameSet::One(name)).copied().unwrap_or(0).max(1);
+            let leaves = own.named(name).len().max(other.named(name).len()).max(1);
             (self.model.names.is_fresh(name), std::cmp::Reverse(leaves))
         });
         names
     }
 
     fn leaves_for(&self, pattern: PatternId, name: NameId) -> Vec<Leaf> {
-        let mut leaves = Vec::new();
-        for (id, names, slot) in self.model.attributes(pattern) {
-            if self.model.names.contains(names, name) {
-                leaves.push(Leaf { id, slot, is_wild: names != NameSet::One(name) });
-            }
-        }
-        leaves
+        Leaves::of(pattern, self.model).admitting(name, self.model)
     }
 
     /// `pattern` with `replacement` for each leaf that is for `name` alone.
@@ -139,11 +167,11 @@ impl Proof<'_> {
         })
     }
 
-    fn round(&mut self, start: &State, name: NameId, states: &States) -> States {
+    fn round(&mut self, [own, other]: &[Leaves; 2], name: NameId, states: &States) -> States {
         let mut round = Round {
             name,
-            own_leaves: self.leaves_for(start.own, name),
-            other_leaves: self.leaves_for(start.other, name),
+            own_leaves: own.admitting(name, self.model),
+            other_leaves: other.admitting(name, self.model),
             next: States::default(),
             recovered: States::default(),
             faults: Vec::new(),
@@ -157,6 +185,10 @@ impl Proof<'_> {
             self.leave_out(&mut round, &state);
             for leaf in self.leaves_for(own, name) {
                 self.put_in(&mut round, &state, leaf);
+                // If the other version never takes the name, one fault says all.
+                if round.other_leaves.is_empty() && !round.faults.is_empty() {
+                    break;
+                }
             }
         }
         for (key, word) in round.recovered {

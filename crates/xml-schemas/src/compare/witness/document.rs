@@ -126,6 +126,11 @@ impl Document {
         self.nodes.len() - 1
     }
 
+    /// Its elements and attributes.
+    pub(crate) fn size(&self) -> usize {
+        self.nodes[1..].iter().map(|node| 1 + node.attributes.len()).sum()
+    }
+
     /// Whether it has an `xsi:type`, on which validators differ most.
     pub(crate) fn is_retyped(&self) -> bool {
         self.nodes.iter().any(|node| node.type_name.is_some())

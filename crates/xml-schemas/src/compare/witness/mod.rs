@@ -12,6 +12,7 @@ use std::rc::Rc;
 
 pub(super) use document::{Declarations, Document};
 pub(super) use judge::{Judge, Witness};
+pub(super) use values::Examples;
 
 use super::model::{ElementId, NameId};
 use super::proof::{Fault, Fill, Item, Level, Need, Proof};
@@ -54,6 +55,7 @@ enum Filling {
 /// The document of attempt number `attempt`, unless it is too large. Values are taken from `hints` where they fit.
 pub(super) fn build(
     proof: &mut Proof<'_>,
+    examples: &mut Examples,
     levels: &[Level],
     hints: &[String],
     attempt: u64,
@@ -95,7 +97,7 @@ pub(super) fn build(
             pending.push_back((add_child(&mut document, at, name, element), filling));
         }
     }
-    values::choose(&mut document, proof, hints, attempt, &mut expander.dice);
+    values::choose(&mut document, proof, examples, hints, attempt, &mut expander.dice);
     Some(document)
 }
 

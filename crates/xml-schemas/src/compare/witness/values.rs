@@ -13,6 +13,10 @@ use crate::values::{Role, Strings, tokens};
 /// A random value is one of the first so many of its type.
 const FEW_VALUES: usize = 5;
 
+/// The first values of each set of strings, by its address. They serve all witnesses of one proof.
+#[derive(Default)]
+pub(crate) struct Examples(HashMap<usize, Vec<String>>);
+
 struct Chooser<'c, 'p> {
     proof: &'c mut Proof<'p>,
     dice: &'c mut Dice,
@@ -22,14 +26,14 @@ struct Chooser<'c, 'p> {
     ids: IndexSet<String>,
     /// How many values each slot, or each set of strings, has been given. The key is an index or an address.
     turns: HashMap<usize, usize>,
-    /// By the address of a set.
-    examples: HashMap<usize, Vec<String>>,
+    examples: &'c mut Examples,
 }
 
 /// Attempt 0 gives each slot distinct values, attempt 1 each type, and attempt 2 gives a type one value.
 pub(super) fn choose(
     document: &mut Document,
     proof: &mut Proof<'_>,
+    examples: &mut Examples,
     hints: &[String],
     attempt: u64,
     dice: &mut Dice,
@@ -41,7 +45,7 @@ pub(super) fn choose(
         used: hints.iter().cloned().collect(),
         ids: IndexSet::default(),
         turns: HashMap::default(),
-        examples: HashMap::default(),
+        examples,
     };
     // References come last, when the IDs are known. One whose value is given gets an ID of that name.
     let mut wanted = IndexSet::default();
@@ -89,7 +93,7 @@ impl Chooser<'_, '_> {
     /// Value number `turn` of `slot`. Past its last value it starts again.
     fn example(&mut self, slot: SlotId, turn: usize) -> String {
         let strings = self.strings(slot);
-        let known = self.examples.entry(Arc::as_ptr(&strings).addr()).or_default();
+        let known = self.examples.0.entry(Arc::as_ptr(&strings).addr()).or_default();
         // A list whose length is no power of two is all that there is.
         if turn >= known.len() && (known.is_empty() || known.len().is_power_of_two()) {
             *known = self.proof.solver.examples(&strings, (turn + 1).next_power_of_two());
