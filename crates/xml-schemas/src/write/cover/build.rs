@@ -115,9 +115,13 @@ impl<'a> Builder<'a> {
             let draft = |_: &mut (), index: usize| {
                 let (tree, wishes, seed) = &batch[index];
                 let mut dice = Dice::new(*seed);
-                let mut attempt =
-                    |exact| writer.draft(tree, Wishes { exact, ..Wishes::default() }, &mut dice);
-                attempt(wishes).or_else(|_| attempt(&bare))
+                let mut attempt = |exact, are_firm| {
+                    writer.draft(tree, Wishes { exact, are_firm, ..Wishes::default() }, &mut dice)
+                };
+                // Only a firm wish for a reference makes some element get an ID.
+                attempt(wishes, true)
+                    .or_else(|_| attempt(wishes, false))
+                    .or_else(|_| attempt(&bare, false))
             };
             // A structure that fails even without wishes is tried again in smaller trees.
             for draft in

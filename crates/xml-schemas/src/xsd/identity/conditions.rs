@@ -119,8 +119,15 @@ impl Analysis<'_> {
             let rows = group.routes.iter().flat_map(|route| route.ends(&scope.types));
             let has_one_holder =
                 |&row: &TypeId| self.graph.occurrences(row, &facts.possible).max <= 1;
-            let has_one_name = field.paths.len() == 1 && uses.iter().all(|own| own.1 == uses[0].1);
-            if uses.is_empty() || !has_one_name || !rows.into_iter().all(has_one_holder) {
+            let is_on_row = field
+                .paths
+                .iter()
+                .all(|path| path.attribute.is_some() && path.steps.is_empty() && !path.is_far);
+            let is_on_one_element =
+                is_on_row || field.paths.len() == 1 && rows.into_iter().all(has_one_holder);
+            let has_one_name =
+                facts.certain.is_empty() && uses.iter().all(|own| own.1 == uses[0].1);
+            if uses.is_empty() || !has_one_name || !is_on_one_element {
                 continue;
             }
             let title = scope.constraint.title();

@@ -22,7 +22,7 @@ pub(super) struct FieldFacts {
     /// To the elements that can give it a value.
     pub(super) possible: Vec<Route>,
     /// To those that cannot help giving it one.
-    certain: Vec<Route>,
+    pub(super) certain: Vec<Route>,
     /// To those that count as selected even without a value; empty if there are never two.
     rivals: Vec<Route>,
     /// To those that it must not select, each with what is wrong with them.
