@@ -8,13 +8,14 @@ use tree_core::{Context, Error, Forest, IndexMap, IndexSet, LimitError, Location
 
 use super::findings::{self, Finding, Search, Words};
 use super::model::{
-    Child, Form, FormId, Half, Model, NameKind, NameSet, Naming, Origin, Pattern, Renaming, Site,
+    Child, Excluded, Form, FormId, Half, Model, NameKind, NameSet, Naming, Origin, Pattern,
+    Renaming, Site,
 };
 use super::proof::{Level, Proof};
 use super::side::Side;
 use super::walk::Walk;
 use super::witness::{self, Examples, Judge, Witness};
-use super::{ChangeRule, CompareOptions, Documents, identity, markup};
+use super::{ChangeRule, CompareOptions, Documents, identity, markup, namesakes};
 use crate::format::Modelling;
 use crate::names::{FOREIGN, XML, XSD, XSI, split};
 use crate::values::Solver;
@@ -22,8 +23,6 @@ use crate::{Kind, Schema};
 
 /// The same difference in more declarations than this is taken to have one cause, such as a shared group or type.
 const MAX_SEPARATE: usize = 3;
-/// The most further paths that a change lists.
-const MAX_OTHER_PATHS: usize = 50;
 /// The documents that are tried for a fault, and for a doubt about keys or IDs.
 const FAULT_ATTEMPTS: u64 = 200;
 const DOUBT_ATTEMPTS: u64 = 3000;
@@ -41,7 +40,6 @@ pub struct Change {
     pub(super) rule: ChangeRule,
     pub(super) path: String,
     pub(super) other_paths: Vec<String>,
-    pub(super) places: usize,
     pub(super) message: String,
     pub(super) summary: Option<String>,
     /// In the old version and in the new.
@@ -65,7 +63,7 @@ impl Change {
         &self.path
     }
 
-    /// The first 50 of the further places at which it shows.
+    /// The further places at which it shows.
     pub fn other_paths(&self) -> &[String] {
         &self.other_paths
     }
@@ -92,12 +90,19 @@ impl Change {
     }
 }
 
-/// The changes between two schemas, first those that affect old documents.
+/// How two schemas differ.
+pub(super) struct Difference {
+    /// First those that affect old documents.
+    pub(super) changes: Vec<Change>,
+    /// Whether their elements are the same but for the way they are written.
+    pub(super) are_elements_same: bool,
+}
+
 pub(super) fn of_schemas(
     schemas: [&Schema; 2],
     options: &CompareOptions,
     context: &Context,
-) -> Result<Vec<Change>, Error> {
+) -> Result<Difference, Error> {
     let format = |schema: &Schema| match schema.kind() {
         Kind::Dtd | Kind::Doctype => Kind::Dtd,
         Kind::RelaxNgCompact => Kind::RelaxNg,
@@ -126,26 +131,37 @@ pub(super) fn of_schemas(
     let prefixes = Arc::new(prefixes(&model));
     model.classify();
     let has_dtd = schemas.iter().any(|schema| schema.kind().is_dtd());
-    if !has_dtd && model.form_class(halves[0].start) == model.form_class(halves[1].start) {
-        return Ok(Vec::new());
+    let are_elements_same = model.form_class(halves[0].start) == model.form_class(halves[1].start);
+    if are_elements_same && !has_dtd {
+        return Ok(Difference { changes: Vec::new(), are_elements_same });
     }
 
     let mut solver = Solver::new(prefixes.clone(), context);
-    model.find_costs(&mut solver);
     let mut changes = Vec::new();
     for (documents, own, other) in [(Documents::Old, 0, 1), (Documents::New, 1, 0)] {
+        let slots = identity::dangling_slots(&model, &halves[own]);
+        let mut excluded = Excluded { slots, ..Excluded::default() };
+        model.find_costs(&mut solver, &excluded);
+        // Otherwise the model does not show exactly what a constraint selects.
+        if !is_across_formats && !options.ignore_namespaces {
+            excluded.elements = identity::doomed_elements(&mut model, &halves[own]);
+        }
+        if !excluded.elements.is_empty() {
+            model.find_costs(&mut solver, &excluded);
+        }
         let words = Words::new(documents);
         let mut proof =
             Proof::new(&mut model, &mut solver, [&halves[own], &halves[other]], context)?;
         let walk = Walk::new(&proof);
         let mut findings = findings::of_faults(&proof, &walk, words);
+        findings.extend(namesakes::findings(&mut proof, &walk, words));
         findings.extend(identity::findings(&mut proof, &walk, words));
         findings.extend(markup::findings(&mut proof, [schemas[own], schemas[other]], words));
         let judge =
             Judge::Schemas { own: schemas[own], other: schemas[other], prefixes: &prefixes };
         changes.extend(Confirmer::new(&mut proof, judge, context).changes(findings, documents));
     }
-    Ok(changes)
+    Ok(Difference { changes, are_elements_same })
 }
 
 /// The changes between the element structures alone. With `are_written`, a schema's witness is a whole document.
@@ -161,7 +177,7 @@ pub(super) fn of_structures(
     ];
     model.classify();
     let mut solver = Solver::new(Arc::default(), context);
-    model.find_costs(&mut solver);
+    model.find_costs(&mut solver, &Excluded::default());
     let mut changes = Vec::new();
     for (documents, own, other) in [(Documents::Old, 0, 1), (Documents::New, 1, 0)] {
         let mut proof =
@@ -267,17 +283,18 @@ impl<'c, 'p> Confirmer<'c, 'p> {
             } else {
                 "; no valid document was found that shows a difference"
             };
+            let retyping = match finding.search.last_type_name() {
+                Some(name) if finding.rule != ChangeRule::XsiType => {
+                    format!(" (with xsi:type `{}`)", self.proof.model.names.local(name))
+                }
+                _ => String::new(),
+            };
             changes.push(Change {
                 documents,
                 rule: finding.rule,
                 path: finding.path.clone(),
-                other_paths: paths
-                    .iter()
-                    .take(MAX_OTHER_PATHS)
-                    .map(|&path| path.to_owned())
-                    .collect(),
-                places: paths.len() + 1,
-                message: format!("{}{unconfirmed}", finding.message),
+                other_paths: paths.into_iter().map(str::to_owned).collect(),
+                message: format!("{}{retyping}{unconfirmed}", finding.message),
                 summary: finding.summary.clone(),
                 locations,
                 witness: confirmed.map(|(_, witness)| witness),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use tree_core::HashSet;
+use tree_core::{HashSet, IndexMap};
 
 use super::model::{FormId, Model, NameId, Origin, Site, SlotId};
 use super::proof::{Cause, Fault, GoalId, Level, Need, Proof};
@@ -10,6 +10,9 @@ use super::walk::{Sites, Walk, element_sites, forms, path, step_name};
 use super::witness::{Declarations, levels_to_fault};
 use super::{ChangeRule, Documents};
 use crate::names::{XSI, listing, quoted, split};
+
+/// More names than this that differ alike in one element are taken to have one cause.
+const MAX_SEPARATE_NAMES: usize = 8;
 
 /// A difference at one place, before those with one cause are grouped.
 pub(super) struct Finding {
@@ -35,6 +38,14 @@ pub(super) enum Search {
     Candidates(Vec<(Vec<Level>, Declarations)>),
 }
 
+impl Search {
+    /// The innermost `xsi:type` on the way to a fault.
+    pub(super) fn last_type_name(&self) -> Option<NameId> {
+        let Self::Fault(levels) = self else { return None };
+        levels.iter().rev().find_map(|level| level.type_name)
+    }
+}
+
 /// What the two versions are called in one direction.
 #[derive(Clone, Copy)]
 pub(super) struct Words {
@@ -52,6 +63,14 @@ impl Words {
     /// The first if the documents are the old ones.
     pub(super) fn either(self, old: &str, new: &str) -> Option<String> {
         Some(if self.documents == Documents::Old { old } else { new }.to_owned())
+    }
+
+    /// Says that the element `name` has left a wildcard.
+    pub(super) fn declared(self, name: &str) -> String {
+        let Self { own, other, .. } = self;
+        format!(
+            "a wildcard of the {own} schema lets `{name}` have any content, and the {other} one declares it"
+        )
     }
 
     /// Says that only the own version allows `what`.
@@ -75,9 +94,8 @@ pub(super) fn of_faults(proof: &Proof<'_>, walk: &Walk, words: Words) -> Vec<Fin
         let way = walk.way(id);
         let is_retyped =
             matches!(way.last().map(|need| &**need), Some(Need::Form { type_name: Some(_), .. }));
-        for fault in &outcome.faults {
-            let finding = Describer::new(proof, &way, visit.goal, visit.holder.is_some(), words)
-                .finding(fault);
+        let describer = Describer::new(proof, &way, visit.goal, visit.holder.is_some(), words);
+        for finding in describer.findings(&outcome.faults) {
             let is_new = reported.insert((visit.holder, finding.rule, finding.path.clone()));
             if is_new || visit.holder.is_none() || !is_retyped {
                 findings.push(finding);
@@ -111,9 +129,7 @@ fn of_wildcard(
     let Words { own, other: theirs, .. } = words;
     let name = step_name(model, *name);
     let (rule, message, last, sites) = if is_declared {
-        let message = format!(
-            "a wildcard of the {own} schema lets `{name}` have any content, and the {theirs} one declares it"
-        );
+        let message = words.declared(name);
         (
             ChangeRule::WildcardDeclared,
             message,
@@ -165,6 +181,45 @@ impl<'d, 'p> Describer<'d, 'p> {
             sites.other = model.form(other).site.clone().or(sites.other);
         }
         Self { proof, model, way, forms, sites, is_redeclared, words }
+    }
+
+    /// Many names that differ in one way get one sentence, which makes them one change.
+    fn findings(&self, faults: &[Rc<Fault>]) -> Vec<Finding> {
+        let mut findings: Vec<Finding> = faults.iter().map(|fault| self.finding(fault)).collect();
+        let mut alike = IndexMap::<_, Vec<(usize, NameId)>>::default();
+        for (at, fault) in faults.iter().enumerate() {
+            let (name, limit) = match fault.cause {
+                Cause::ElementRemoved { name, .. } | Cause::AttributeCombination { name } => {
+                    (name, 0)
+                }
+                Cause::MaxOccurs { name, other, .. } => (name, other),
+                _ => continue,
+            };
+            // One with a declaration of its own was edited on its own.
+            if findings[at].cause.is_none() {
+                alike.entry((findings[at].rule, limit)).or_default().push((at, name));
+            }
+        }
+        for ((rule, limit), members) in alike {
+            if members.len() <= MAX_SEPARATE_NAMES {
+                continue;
+            }
+            let names = listing(members.iter().map(|&(_, name)| step_name(self.model, name)));
+            let message = match rule {
+                ChangeRule::MaxOccursLowered => {
+                    self.words.only(format_args!("more than {limit} of {names}"))
+                }
+                ChangeRule::AttributeCombination => {
+                    self.words.only(format_args!("a combination of {names} with other attributes"))
+                }
+                ChangeRule::ElementRemoved => self.words.only(format_args!("the element {names}")),
+                _ => continue,
+            };
+            for (at, _) in members {
+                findings[at].message.clone_from(&message);
+            }
+        }
+        findings
     }
 
     fn finding(&self, fault: &Fault) -> Finding {

@@ -109,12 +109,7 @@ impl Comparison {
 
 fn item(change: &Change, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let undecided = if change.witness.is_some() { "" } else { " <i>undecided</i>" };
-    writeln!(
-        f,
-        "<li><code>{}</code>{}{undecided}",
-        escape_text(&change.path),
-        elsewhere(change.places)
-    )?;
+    writeln!(f, "<li><code>{}</code>{}{undecided}", escape_text(&change.path), elsewhere(change))?;
     writeln!(f, "<div>{}</div>", escape_text(&change.message))?;
     for (version, location) in [("old", change.old_location()), ("new", change.new_location())] {
         if let Some(place) = file_and_line(location) {

@@ -10,6 +10,7 @@ mod html;
 mod identity;
 mod markup;
 pub(crate) mod model;
+mod namesakes;
 mod proof;
 mod rule;
 #[cfg(feature = "json")]
@@ -21,6 +22,7 @@ mod witness;
 mod words;
 
 pub use changes::Change;
+use changes::Difference;
 use edtd::{CountOptions, Edtd, Relation, Similarity};
 pub use rule::ChangeRule;
 use side::Side;
@@ -38,6 +40,15 @@ pub enum Version<'a> {
     Schema(&'a Schema),
     /// Element structure alone. Then values are not compared.
     Structure(&'a Edtd),
+}
+
+impl<'a> Version<'a> {
+    fn edtd(self) -> &'a Edtd {
+        match self {
+            Self::Schema(schema) => schema.edtd(),
+            Self::Structure(edtd) => edtd,
+        }
+    }
 }
 
 /// Whose documents are checked against the other version.
@@ -223,23 +234,21 @@ impl Comparison {
         let is_bounded = !options.counting.bounds().is_none();
         let wants_structures = options.scope != Scope::Verdicts || is_bounded;
         let mut sides = None;
-        let mut changes = match (old, new) {
+        let Difference { mut changes, are_elements_same } = match (old, new) {
             (Version::Schema(old), Version::Schema(new)) => {
                 changes::of_schemas([old, new], options, context)?
             }
-            _ => changes::of_structures(
-                sides.insert(Side::both([old, new], options, context)?),
-                true,
-                context,
-            )?,
+            _ => {
+                let sides = sides.insert(Side::both([old, new], options, context)?);
+                let changes = changes::of_structures(sides, true, context)?;
+                Difference { changes, are_elements_same: false }
+            }
         };
         let mut structures = None;
         if wants_structures {
-            let sides = sides.map_or_else(|| Side::both([old, new], options, context), Ok);
             let found = match sides {
-                Ok(sides) => Structures::new(&sides, options, context),
-                Err(Error::Limit(limit)) => Structures::unknown(limit),
-                Err(error) => return Err(error),
+                Some(sides) => Structures::new(&sides, options, context),
+                None => Structures::of_versions([old, new], are_elements_same, options, context)?,
             };
             if let (Err(limit), Scope::Everything) = (&found.relation, options.scope) {
                 return Err(limit.clone().into());

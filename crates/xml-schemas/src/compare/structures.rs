@@ -1,16 +1,18 @@
 //! How the element structures of two versions relate, and how similar they are. No verdict rests on this.
 
 use edtd::{Relation, Similarity, TypeId, Validator};
-use tree_core::{Context, Forest, Limit, LimitError};
+use tree_core::{Context, Error, Forest, Limit, LimitError};
 
 use super::side::Side;
-use super::{CompareOptions, Documents, Scope, changes};
+use super::{CompareOptions, Documents, Scope, Version, changes};
 use crate::names::split;
 
 /// What [`Scope::Affordable`] lets the relation and the similarity take.
 const AFFORDABLE_STATES: u64 = 60_000;
 const AFFORDABLE_MEMORY: u64 = 400 << 20;
 const AFFORDABLE_WORK: u64 = 1_000_000_000;
+/// The structures of two versions that are the same are counted only up to this many types.
+const AFFORDABLE_SAME_TYPES: usize = 200;
 
 #[derive(Clone, Debug)]
 pub(super) struct Structures {
@@ -21,6 +23,28 @@ pub(super) struct Structures {
 }
 
 impl Structures {
+    pub(super) fn of_versions(
+        versions: [Version<'_>; 2],
+        are_same: bool,
+        options: &CompareOptions,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let types = versions[0].edtd().type_count();
+        if are_same && options.scope == Scope::Affordable && types > AFFORDABLE_SAME_TYPES {
+            let limit = LimitError::new(
+                Limit::States,
+                AFFORDABLE_SAME_TYPES as u64,
+                "counting the structures",
+            );
+            return Ok(Self { relation: Ok(Relation::Equal), ..Self::unknown(limit) });
+        }
+        match Side::both(versions, options, context) {
+            Ok(sides) => Ok(Self::new(&sides, options, context)),
+            Err(Error::Limit(limit)) => Ok(Self::unknown(limit)),
+            Err(error) => Err(error),
+        }
+    }
+
     pub(super) fn new(sides: &[Side; 2], options: &CompareOptions, context: &Context) -> Self {
         let mut modest = context.clone();
         for (limit, most) in [
@@ -50,7 +74,7 @@ impl Structures {
         }
     }
 
-    pub(super) fn unknown(limit: LimitError) -> Self {
+    fn unknown(limit: LimitError) -> Self {
         Self { relation: Err(limit.clone()), terms: [None, None], similarity: Err(limit) }
     }
 

@@ -50,11 +50,11 @@ impl Comparison {
 }
 
 /// ` (and at 3 more places)`
-pub(super) fn elsewhere(places: usize) -> String {
-    match places {
-        0 | 1 => String::new(),
-        2 => " (and at 1 more place)".into(),
-        _ => format!(" (and at {} more places)", places - 1),
+pub(super) fn elsewhere(change: &Change) -> String {
+    match change.other_paths.len() {
+        0 => String::new(),
+        1 => " (and at 1 more place)".into(),
+        more => format!(" (and at {more} more places)"),
     }
 }
 
@@ -72,7 +72,7 @@ impl fmt::Display for Change {
             "{}{undecided} at {}{}: {}",
             self.rule,
             self.path,
-            elsewhere(self.places),
+            elsewhere(self),
             self.message
         )?;
         let versions = [("old", self.old_location()), ("new", self.new_location())];

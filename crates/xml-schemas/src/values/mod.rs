@@ -164,7 +164,15 @@ impl SimpleType {
                     let parsed = member.parse_names(&text, namespaces, names);
                     Some((member, parsed.map_err(|cause| causes.push(cause)).ok()?))
                 });
-                let (member, value) = found.ok_or_else(|| causes.join(", and "))?;
+                let (mut member, value) = found.ok_or_else(|| causes.join(", and "))?;
+                // Patterns see the text as the innermost member that accepts it normalises it.
+                while let Variety::Union(inner) = &member.variety
+                    && !self.facets.patterns.is_empty()
+                    && let Some(first) =
+                        inner.iter().find(|own| own.parse(&text, namespaces).is_ok())
+                {
+                    member = first;
+                }
                 text = member.white_space.apply(&text).into_owned().into();
                 value
             }

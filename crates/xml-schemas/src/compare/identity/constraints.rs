@@ -176,7 +176,7 @@ fn selects_all_of(model: &mut Model, outer: &Path, inner: &Path) -> bool {
 
 /// What a field surely finds in an element.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Finds {
+pub(super) enum Finds {
     Nothing,
     AtMostOne,
     One,
@@ -184,7 +184,7 @@ enum Finds {
     Anything,
 }
 
-fn finds(model: &mut Model, form: FormId, field: &[Path]) -> Finds {
+pub(super) fn finds(model: &mut Model, form: FormId, field: &[Path]) -> Finds {
     let [Path { is_far: false, steps, attribute }] = field else { return Finds::Anything };
     let kind = model.form(form).field;
     match (&steps[..], *attribute) {

@@ -5,10 +5,13 @@
 //! Whatever keeps that from being shown is a *doubt*. It is incompatible only if a document is found that shows it.
 
 mod constraints;
+mod doomed;
 mod rows;
 mod slots;
 
 use std::rc::Rc;
+
+pub(super) use doomed::{dangling_slots, doomed_elements};
 
 use super::ChangeRule;
 use super::findings::{Finding, Search, Words};

@@ -140,7 +140,7 @@ pub(super) fn descent(
     None
 }
 
-fn all_forms(model: &Model, typing: TypingId) -> Vec<FormId> {
+pub(super) fn all_forms(model: &Model, typing: TypingId) -> Vec<FormId> {
     let listed = model.possible_forms(typing).into_iter().map(|(_, form)| form);
     listed.chain(model.typing(typing).otherwise).collect()
 }

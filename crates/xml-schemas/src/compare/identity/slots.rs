@@ -48,7 +48,7 @@ struct Comparer<'c, 'p> {
     suspects: Vec<Suspect>,
 }
 
-fn has_role(model: &Model, half: &Half, role: Role) -> bool {
+pub(super) fn has_role(model: &Model, half: &Half, role: Role) -> bool {
     model.slots[half.slots.clone()].iter().any(|slot| slot.strings.may_have(role))
 }
 

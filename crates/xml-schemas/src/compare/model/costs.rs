@@ -3,10 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use tree_core::HashMap;
 use tree_core::graph::Lists;
+use tree_core::{HashMap, HashSet};
 
-use super::{FormId, IMPOSSIBLE, Model, NameId, NameSet, Pattern, PatternId, TypingId};
+use super::{
+    Child, ElementId, FormId, IMPOSSIBLE, Model, NameId, NameSet, Pattern, PatternId, SlotId,
+    TypingId,
+};
 use crate::names::{XSI, split};
 use crate::values::{Found, Role, Solver};
 
@@ -23,6 +26,14 @@ pub(super) struct Costs {
     patterns: Vec<u64>,
     typings: Vec<u64>,
     slots: Vec<u64>,
+    excluded: HashSet<ElementId>,
+}
+
+/// What is known to be in no valid document, though its patterns allow it.
+#[derive(Default)]
+pub(crate) struct Excluded {
+    pub(crate) slots: HashSet<SlotId>,
+    pub(crate) elements: HashSet<ElementId>,
 }
 
 /// What is settled next.
@@ -41,13 +52,17 @@ fn add(left: u64, right: u64) -> u64 {
 
 impl Model {
     /// Finds all costs by Knuth's generalisation of Dijkstra's algorithm, once both versions are read.
-    pub(crate) fn find_costs(&mut self, solver: &mut Solver) {
+    pub(crate) fn find_costs(&mut self, solver: &mut Solver, excluded: &Excluded) {
         let count = self.pattern_count();
         let mut costs = Costs {
             patterns: vec![IMPOSSIBLE; count],
             typings: vec![IMPOSSIBLE; self.typings.len()],
             slots: self.slot_costs(solver),
+            excluded: excluded.elements.clone(),
         };
+        for slot in &excluded.slots {
+            costs.slots[slot.index()] = IMPOSSIBLE;
+        }
         let users = self.users();
         // For each pattern, how many of its operands have no cost yet.
         let mut waiting: Vec<usize> =
@@ -90,6 +105,9 @@ impl Model {
             for operand in self.pattern(id).operands() {
                 pairs.push((operand.index(), (Node::Pattern(id), 0)));
             }
+            if let Pattern::Filler(inner) = self.pattern(id) {
+                pairs.push((inner.index(), (Node::Pattern(id), 0)));
+            }
             if let Some(element) = self.as_child(id).and_then(|child| child.element) {
                 pairs.push((count + self.element(element).typing.index(), (Node::Pattern(id), 0)));
             }
@@ -129,6 +147,11 @@ impl Model {
                 let is_plain =
                     matches!(names, NameSet::One(name) if split(self.names.text(name)).0 != XSI);
                 add(costs.slots[slot.index()], if is_plain { ATTRIBUTE } else { AWKWARD })
+            }
+            Pattern::Child(Child { element: Some(element), .. })
+                if costs.excluded.contains(&element) =>
+            {
+                IMPOSSIBLE
             }
             Pattern::Child(child) => {
                 let inside = child

@@ -14,6 +14,7 @@ mod steps;
 
 use std::sync::Arc;
 
+pub(crate) use costs::Excluded;
 pub(crate) use names::{NameId, NameSet, Names};
 pub(crate) use naming::{NameKind, Naming, Renaming};
 pub(crate) use patterns::{Child, Pattern, PatternId};

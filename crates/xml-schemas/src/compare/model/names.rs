@@ -56,6 +56,10 @@ impl Names {
         NameId::new(known.unwrap_or_else(|| self.names.insert_full(name.to_owned()).0))
     }
 
+    pub(crate) fn find(&self, name: &str) -> Option<NameId> {
+        self.names.get_index_of(name).map(NameId::new)
+    }
+
     pub(crate) fn text(&self, name: NameId) -> &str {
         &self.names[name.index()]
     }

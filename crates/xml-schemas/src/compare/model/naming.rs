@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use tree_core::HashMap;
 
 use super::{NameId, NameSet, Names};
-use crate::names::{XML, XSD, XSI, expand, split};
+use crate::names::{FOREIGN, XML, XSD, XSI, expand, split};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum NameKind {
@@ -144,6 +144,13 @@ impl Naming {
             return own.clone();
         }
         let (namespace, local) = split(names.text(name));
+        // Names are matched by their local parts, so a foreign one is the version's own if it has that part.
+        if self.is_erasing()
+            && namespace == FOREIGN
+            && let Some(own) = names.find(local).and_then(|plain| self.own.get(&(kind, plain)))
+        {
+            return own.clone();
+        }
         let own = match &self.renaming {
             Renaming::Erased(own) if namespace.is_empty() && kind != NameKind::Attribute => {
                 own.first()

@@ -200,20 +200,31 @@ impl Compiler {
         }
     }
 
-    fn simple_union(&mut self, members: &[Arc<SimpleType>], facets: &Facets) -> Term {
-        let mut accepted: Vec<_> = members.iter().map(|member| self.simple(member)).collect();
-        if !facets.patterns.is_empty() {
-            // The patterns see the text as the first member that accepts it normalises it.
-            let patterns = self.patterns(facets);
-            let mut earlier = Term::NOTHING;
-            for (member, term) in members.iter().zip(&mut accepted) {
-                let first_here = self.terms.without(*term, earlier);
-                earlier = self.terms.or([earlier, *term]);
-                let matching = self.terms.normalized(member.white_space, patterns);
-                *term = self.terms.and([first_here, matching]);
-            }
+    /// The strings that match `patterns` as the first of `members` that accepts them normalises them.
+    fn matching_in_union(&mut self, members: &[Arc<SimpleType>], patterns: Term) -> Term {
+        let mut cases = Vec::new();
+        let mut earlier = Term::NOTHING;
+        for member in members {
+            let accepted = self.simple(member);
+            let first_here = self.terms.without(accepted, earlier);
+            earlier = self.terms.or([earlier, accepted]);
+            let matching = match &member.variety {
+                Variety::Union(inner) => self.matching_in_union(inner, patterns),
+                _ => self.terms.normalized(member.white_space, patterns),
+            };
+            cases.push(self.terms.and([first_here, matching]));
         }
-        let accepted = self.terms.or(accepted);
+        self.terms.or(cases)
+    }
+
+    fn simple_union(&mut self, members: &[Arc<SimpleType>], facets: &Facets) -> Term {
+        let accepted = if facets.patterns.is_empty() {
+            let accepted: Vec<_> = members.iter().map(|member| self.simple(member)).collect();
+            self.terms.or(accepted)
+        } else {
+            let patterns = self.patterns(facets);
+            self.matching_in_union(members, patterns)
+        };
         let Some(listed) = &facets.enumeration else { return accepted };
         let readers = self.member_readers(members);
         let listed = self.with_values(&readers, &Vec::from_iter(listed.keys()));

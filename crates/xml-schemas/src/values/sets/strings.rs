@@ -104,7 +104,7 @@ impl Strings {
 }
 
 impl SimpleType {
-    pub(super) fn may_have(&self, role: Role) -> bool {
+    pub(crate) fn may_have(&self, role: Role) -> bool {
         match &self.variety {
             Variety::Atomic(builtin) => builtin.role() == Some(role),
             Variety::List(item) => item.may_have(role),

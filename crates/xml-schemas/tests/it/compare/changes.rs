@@ -1,6 +1,8 @@
 //! Each kind of change is found, named and placed, and harmless edits are proved so.
 
-use xml_schemas::{ChangeRule, Comparison, Documents, Kind, Schema, Verdict};
+use xml_schemas::{
+    ChangeRule, CompareOptions, Comparison, Documents, Kind, Schema, Verdict, Version,
+};
 
 use super::{accepts, compare, parse};
 use crate::{XSI, dtd, xsd, xsd_root};
@@ -249,4 +251,77 @@ fn an_element_that_a_wildcard_admitted_is_one_change() {
         "<xs:element name='g'><xs:complexType><xs:sequence><xs:element name='x' type='xs:int'/>
         </xs:sequence><xs:attribute name='k' use='required'/></xs:complexType></xs:element>";
     assert_breaks(["", declared].map(version), "<r><g/></r>", &["wildcard-declared /r/g"]);
+}
+
+#[test]
+fn a_new_element_with_the_local_name_of_a_foreign_one_is_one_change() {
+    let version = |namespace, element| {
+        let wildcard = "<xs:any namespace='##other' processContents='lax' minOccurs='0'/>";
+        super::xsd(namespace, &format!("<xs:sequence>{element}{wildcard}</xs:sequence>"))
+    };
+    let added = "<xs:element name='n' minOccurs='0'><xs:complexType><xs:sequence>
+        <xs:element name='x' type='xs:int'/></xs:sequence></xs:complexType></xs:element>";
+    let schemas = [version("urn:v1", ""), version("urn:v2", added)];
+    let [old, new] = schemas.each_ref().map(Version::Schema);
+    let options = CompareOptions::default().with_ignore_namespaces(true);
+    let comparison = Comparison::new(old, new, &options, &Default::default()).unwrap();
+    assert_eq!(breaks(&comparison), ["wildcard-declared /r/n"]);
+}
+
+#[test]
+fn many_children_that_change_alike_are_one_change() {
+    let names: Vec<_> = (0..10).map(|number| format!("e{number}")).collect();
+    let declarations: String =
+        names.iter().map(|name| format!("<!ELEMENT {name} EMPTY>")).collect();
+    let version =
+        |repeat| dtd(&format!("<!ELEMENT r ({}){repeat}>{declarations}", names.join("|")));
+    let comparison = compare(&version("*"), &version("?"));
+    assert_eq!(breaks(&comparison), ["max-occurs-lowered /r/e0"]);
+    assert_eq!(comparison.changes()[0].other_paths().len(), 9);
+}
+
+#[test]
+fn what_keys_and_references_rule_out_breaks_nothing() {
+    let referring = |attributes| dtd(&format!("<!ELEMENT r EMPTY><!ATTLIST r {attributes}>"));
+    assert_compatible(["to IDREF #IMPLIED", ""].map(referring));
+    assert_breaks(
+        ["i ID #IMPLIED to IDREF #IMPLIED", "i ID #IMPLIED"].map(referring),
+        "<r i='a' to='a'/>",
+        &["attribute-removed /r/@to"],
+    );
+    let keyed = |field: &'static str| {
+        move |most| {
+            xsd(&format!(
+                "<xs:element name='r'><xs:complexType><xs:sequence>
+                 <xs:element name='a' minOccurs='0' maxOccurs='{most}'><xs:complexType>
+                 <xs:attribute name='k'/></xs:complexType></xs:element></xs:sequence></xs:complexType>
+                 <xs:key name='k'><xs:selector xpath='*'/><xs:field xpath='{field}'/></xs:key></xs:element>"
+            ))
+        }
+    };
+    assert_compatible([2, 1].map(keyed("@none")));
+    assert_compatible([2, 1].map(keyed(".")));
+    assert_breaks(
+        [2, 1].map(keyed("@k")),
+        "<r><a k='1'/><a k='2'/></r>",
+        &["max-occurs-lowered /r/a"],
+    );
+}
+
+#[test]
+fn a_pattern_sees_the_same_text_in_a_nested_union() {
+    let flat = "<xs:union memberTypes='xs:date xs:int'/>";
+    let nested = "<xs:union memberTypes='xs:date'><xs:simpleType><xs:union memberTypes='xs:int'/>
+        </xs:simpleType></xs:union>";
+    let versions = [flat, nested].map(|union| {
+        xsd_root(
+            &format!(
+                "<xs:attribute name='k'><xs:simpleType><xs:restriction><xs:simpleType>{union}</xs:simpleType>
+                 <xs:pattern value='[0-9]+'/></xs:restriction></xs:simpleType></xs:attribute>"
+            ),
+            "",
+        )
+    });
+    assert!(versions.iter().all(|schema| accepts(schema, "<r k=' 1 '/>")));
+    assert_compatible(versions);
 }
