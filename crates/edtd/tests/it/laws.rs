@@ -112,7 +112,7 @@ fn fitted_laws_give_valid_trees_of_any_schema() {
 fn examples_are_followed_through_interleaves() {
     let leaves = each(12, "x# -> ()", " / ");
     let cases = [
-        (format!("{}", each(12, "x#?", " & ")), "r(x7, x2, x5)"),
+        (each(12, "x#?", " & "), "r(x7, x2, x5)"),
         ("x0, (x1 & x2? & x3){0,30}, x1".to_owned(), "r(x0, x3, x1, x1)"),
         // Too large for an automaton, so the order is not learnt.
         (each(12, "(x#, x#)?", " & "), "r(x7, x2, x2, x7)"),

@@ -24,10 +24,12 @@ pub(super) enum Column {
     FitSeconds,
     FitMemory,
     Rate,
+    CompareSeconds,
+    CompareMemory,
 }
 
 /// Each column with its heading and its number of decimals.
-const COLUMNS: [(Column, &str, usize); 13] = [
+const COLUMNS: [(Column, &str, usize); 15] = [
     (Column::Reachable, "names", 0),
     (Column::Names, "seen %", 1),
     (Column::Needless, "xsi:type %", 1),
@@ -41,6 +43,8 @@ const COLUMNS: [(Column, &str, usize); 13] = [
     (Column::FitSeconds, "fit s", 2),
     (Column::FitMemory, "fit MiB", 0),
     (Column::Rate, "rate", 2),
+    (Column::CompareSeconds, "compare s", 2),
+    (Column::CompareMemory, "compare MiB", 0),
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +70,7 @@ enum Bound {
     AtMost(f64),
 }
 
-const TARGETS: [(&str, Column, Statistic, Bound); 10] = [
+const TARGETS: [(&str, Column, Statistic, Bound); 12] = [
     ("names seen, in %", Column::Names, Statistic::Minimum, Bound::AtLeast(LEAST_NAMES)),
     ("names seen, in %", Column::Names, Statistic::Median, Bound::AtLeast(MEDIAN_NAMES)),
     ("needless xsi:type, in %", Column::Needless, Statistic::Maximum, Bound::AtMost(MOST_NEEDLESS)),
@@ -82,6 +86,8 @@ const TARGETS: [(&str, Column, Statistic, Bound); 10] = [
     ("seconds to load and fit", Column::FitSeconds, Statistic::Maximum, Bound::AtMost(10.0)),
     ("MiB to load and fit", Column::FitMemory, Statistic::Maximum, Bound::AtMost(1024.0)),
     ("balanced rate over uniform", Column::Rate, Statistic::Minimum, Bound::AtLeast(0.5)),
+    ("seconds to compare", Column::CompareSeconds, Statistic::Maximum, Bound::AtMost(5.0)),
+    ("MiB to compare", Column::CompareMemory, Statistic::Maximum, Bound::AtMost(1024.0)),
 ];
 
 type Rows = BTreeMap<String, BTreeMap<Column, f64>>;

@@ -5,11 +5,13 @@ mod faults;
 mod figures;
 mod measures;
 mod runner;
+mod versions;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::checks::{Check, Outcome, Tools};
+use crate::corpus::version_pairs;
 use crate::shell::{Result, is_installed, records};
 pub(super) use figures::Figures;
 use measures::Trial;
@@ -30,7 +32,7 @@ const QUICK_SETS: [&str; 8] = [
 type Measure = fn(&Trial<'_>) -> Result<Outcome>;
 
 /// The groups of checks, each of which is run on every set.
-const MEASURES: [(&str, Measure); 7] = [
+const MEASURES: [(&str, Measure); 8] = [
     ("balanced", |trial| trial.balanced()),
     ("like", |trial| trial.like()),
     ("large", |trial| trial.large()),
@@ -38,6 +40,7 @@ const MEASURES: [(&str, Measure); 7] = [
     ("cover-items", |trial| trial.cover_items()),
     ("cover-transitions", |trial| trial.cover_transitions()),
     ("speed", |trial| trial.speed()),
+    ("versions", |trial| versions::check(trial.tools, trial.set)),
 ];
 
 /// A schema with all that belongs to it.
@@ -49,6 +52,8 @@ struct SchemaSet {
     entry: PathBuf,
     root: Option<String>,
     catalog: Option<PathBuf>,
+    /// The entry of another version.
+    other_version: Option<PathBuf>,
     /// The number of its reachable local names, if another program has counted them.
     names: Option<usize>,
     /// Real documents, which need not be valid.
@@ -72,6 +77,7 @@ fn read_sets(sources: &Path) -> Result<Vec<SchemaSet>> {
             entry: sources.with_file_name(entry),
             root: cell("root").cloned(),
             catalog: cell("catalog").map(|catalog| sources.with_file_name(catalog)),
+            other_version: cell("other_version").map(|other| sources.with_file_name(other)),
             names: cell("names").map(|names| names.parse()).transpose()?,
             instances: runner::files_in(&directory.join("instances"))?,
             directory,
@@ -91,11 +97,26 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
             println!("skipped: the samples of {}, which is not there", sources.display());
         }
     }
+    let schemas = directory.join("corpus/schemas");
+    if schemas.is_dir() {
+        for pair in version_pairs(&schemas)? {
+            let [old, new] = pair.schemas;
+            if let Some(set) = sets.iter_mut().find(|set| set.entry == new) {
+                set.other_version = Some(old);
+            }
+        }
+    }
     sets.retain(|set| !is_quick || QUICK_SETS.contains(&&*set.name));
     let mut checks = faults::all(&directory.join("faults"))?;
     for set in sets.into_iter().map(Arc::new) {
         for (group, measure) in MEASURES {
-            if group == "speed" && is_quick || group == "like" && set.instances.is_empty() {
+            let applies = match group {
+                "speed" => !is_quick,
+                "like" => !set.instances.is_empty(),
+                "versions" => set.other_version.is_some(),
+                _ => true,
+            };
+            if !applies {
                 continue;
             }
             let name = set.name.clone();

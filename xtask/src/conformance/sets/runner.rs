@@ -108,11 +108,16 @@ impl SchemaSet {
     /// The command with these `words`, on this set.
     pub(super) fn call(&self, tools: &Tools, words: &str) -> Command {
         let mut call = command(&tools.sylva, words);
+        self.add_to(&mut call);
+        call
+    }
+
+    /// Adds its entry, its root and its catalog to `call`.
+    pub(super) fn add_to(&self, call: &mut Command) {
         call.arg(&self.entry).args(self.root.iter().map(|root| format!("--root={root}")));
         if let Some(catalog) = &self.catalog {
             call.arg("--catalog").arg(catalog);
         }
-        call
     }
 
     /// Runs `call` with `--out`, and fails unless all that it writes is valid, whatever its status.
