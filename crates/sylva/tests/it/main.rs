@@ -7,6 +7,7 @@ mod covering;
 mod generating;
 mod graphs;
 mod laws;
+mod layouts;
 mod listing;
 mod manual;
 mod parsers;

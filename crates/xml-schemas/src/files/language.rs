@@ -5,8 +5,32 @@ use std::path::Path;
 use tree_core::xml::{self, Event, Reader};
 use tree_core::{Context, HashSet, InputError, Location};
 
+use super::root_tag::RootTag;
 use crate::names::XSD;
 use crate::relaxng;
+
+/// The elements that can be the root of a RELAX NG file.
+const PATTERNS: [&str; 19] = [
+    "attribute",
+    "choice",
+    "data",
+    "element",
+    "empty",
+    "externalRef",
+    "grammar",
+    "group",
+    "interleave",
+    "list",
+    "mixed",
+    "notAllowed",
+    "oneOrMore",
+    "optional",
+    "parentRef",
+    "ref",
+    "text",
+    "value",
+    "zeroOrMore",
+];
 
 /// The language that a file is expected to be in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,10 +55,10 @@ impl Language {
     pub(super) fn recognises(self, path: &Path, bytes: &[u8], context: &Context) -> bool {
         match self {
             Self::Dtd => starts_as_dtd(&ascii_of(bytes)),
-            Self::Xsd => has_root_in(XSD, bytes, context),
+            Self::Xsd => has_root_in(XSD, &["schema"], bytes, context),
             // The compact syntax has no mark of its own: `password = "x"` is a grammar.
             Self::RelaxNg if has_extension(path, "rnc") => true,
-            Self::RelaxNg => has_root_in(relaxng::NAMESPACE, bytes, context),
+            Self::RelaxNg => has_root_in(relaxng::NAMESPACE, &PATTERNS, bytes, context),
         }
     }
 }
@@ -52,7 +76,8 @@ fn ascii_of(bytes: &[u8]) -> String {
     nonzero.map(|&byte| if byte.is_ascii() { char::from(byte) } else { 'x' }).collect()
 }
 
-fn has_root_in(namespace: &str, bytes: &[u8], context: &Context) -> bool {
+/// Whether the root is in `namespace`. One that cannot be read must also have one of the local `names`.
+fn has_root_in(namespace: &str, names: &[&str], bytes: &[u8], context: &Context) -> bool {
     let options = xml::Options::new(context);
     let mut reader = Reader::new("", bytes, &options);
     loop {
@@ -63,8 +88,8 @@ fn has_root_in(namespace: &str, bytes: &[u8], context: &Context) -> bool {
         }
     }
     // The root of a schema may be broken, or need entities from another file.
-    let text = ascii_of(bytes).replace('\'', "\"");
-    text.trim_start().starts_with('<') && text.contains(&format!("\"{namespace}\""))
+    let text = ascii_of(bytes);
+    RootTag::find(&text).is_some_and(|root| names.contains(&root.local) && root.is_in(namespace))
 }
 
 /// Whether the first thing that says anything is a declaration or a conditional section.

@@ -6,6 +6,7 @@
 mod catalog;
 mod language;
 mod location;
+mod root_tag;
 mod schema_path;
 
 use std::io::Read;
