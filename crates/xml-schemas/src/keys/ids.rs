@@ -7,10 +7,11 @@ use tree_core::{HashSet, IndexMap, IndexSet};
 
 use super::{Domains, FEW_VALUES, Requirements};
 use crate::Schema;
+use crate::names::{XSI, expand};
 use crate::relaxng::RelaxNg;
 use crate::shape::{Nil, Shape, Text};
 use crate::values::{Role, SimpleType, Value};
-use crate::write::{Slot, ValueId, Vocabulary};
+use crate::write::{AttributeId, Slot, ValueId, Vocabulary};
 
 /// An attribute or text whose type may hold IDs or references.
 pub(crate) struct NameUse {
@@ -35,6 +36,8 @@ pub(super) struct NameSlot {
 pub(crate) struct IdSlots {
     ids: IndexMap<TypeId, Vec<NameSlot>>,
     references: IndexMap<TypeId, Vec<NameSlot>>,
+    /// `xsi:nil`, for the types that can do without the names in their text by it.
+    nil: IndexMap<TypeId, AttributeId>,
 }
 
 impl IdSlots {
@@ -65,6 +68,9 @@ impl IdSlots {
         {
             let own = NameUse { simple: simple.clone(), is_required: shape.nil == Nil::Never };
             self.add(ty, Some(Slot::Text(0)), &own, shape.preset.is_some(), vocabulary);
+            if shape.nil != Nil::Never {
+                self.nil.insert(ty, vocabulary.attribute(&expand(XSI, "nil")));
+            }
         }
     }
 
@@ -101,6 +107,11 @@ impl IdSlots {
     pub(crate) fn may_be_empty(&self, ty: TypeId, slot: Slot) -> bool {
         let mut references = self.references.get(&ty).into_iter().flatten();
         references.any(|own| own.slot == Some(slot) && own.may_be_empty)
+    }
+
+    /// `xsi:nil`, if it can take the place of the reference in `slot`.
+    pub(crate) fn nil_for(&self, ty: TypeId, slot: Slot) -> Option<AttributeId> {
+        self.nil.get(&ty).copied().filter(|_| matches!(slot, Slot::Text(_)))
     }
 
     /// The places in an element of type `ty` that can hold an ID.
@@ -158,13 +169,9 @@ impl IdSlots {
         let carriers_of = by_value(&self.ids, |_| true);
         let mut found = IndexMap::<_, IndexSet<_>>::default();
         for (reference, referrers) in by_value(&self.references, |slot| slot.is_required) {
-            let plan = vocabulary.plan(reference);
             let mut carriers = Vec::new();
             for (&id, types) in &carriers_of {
-                // A domain does not know the names in a list that is particular about them.
-                let is_unknown =
-                    plan.takes_any_name || !domains.get(&[reference], vocabulary).has_values();
-                if is_unknown || !domains.get(&[reference, id], vocabulary).is_empty() {
+                if may_name(reference, id, vocabulary, domains) {
                     carriers.extend(types);
                 }
             }
@@ -198,6 +205,19 @@ impl IdSlots {
         });
         scarce.collect()
     }
+}
+
+/// Whether a value of the type `reference` may name an ID of the type `id`.
+pub(crate) fn may_name(
+    reference: ValueId,
+    id: ValueId,
+    vocabulary: &Vocabulary,
+    domains: &Domains,
+) -> bool {
+    // A domain does not know the names in a list that is particular about them.
+    let is_unknown = vocabulary.plan(reference).takes_any_name
+        || !domains.get(&[reference], vocabulary).has_values();
+    is_unknown || !domains.get(&[reference, id], vocabulary).is_empty()
 }
 
 /// For each simple type, the element types that have a slot of it that passes `keep`.

@@ -22,7 +22,7 @@ use edtd::Edtd;
 
 pub(crate) use conditions::{Condition, Conditions};
 pub(crate) use domain::{Domains, FEW_VALUES, are_comparable};
-pub(crate) use ids::{IdSlots, NameUse};
+pub(crate) use ids::{IdSlots, NameUse, may_name};
 pub(crate) use problem::{
     Absence, Blank, Cell, Demand, Origin, Problem, TableId, Variable, VariableId,
 };
@@ -91,7 +91,7 @@ impl KeyPlan {
         draft: &mut Draft<'_>,
         outfitter: &dyn Outfitter,
     ) -> Result<(), Failure> {
-        let are_ids_settled = draft.resolve_plain_references(&self.slots);
+        let are_ids_settled = draft.resolve_plain_references(&self.slots, &self.domains);
         let mut problem = Problem::new(draft);
         outfitter.pose_constraints(draft, &mut problem)?;
         let has_role =

@@ -4,10 +4,10 @@
 
 use tree_core::NodeId;
 
-use super::draft::{Draft, Field, Slot, State};
+use super::draft::{Draft, Field, Fill, Slot, State};
 use super::vocabulary::ValuePlan;
 use super::{AttributeId, ValueId};
-use crate::keys::IdSlots;
+use crate::keys::{Domains, IdSlots, may_name};
 use crate::values::{Role, Variety, push_integer, tokens};
 
 /// How often an element is given an ID, in vain, for one reference.
@@ -73,9 +73,9 @@ impl Draft<'_> {
     }
 
     /// Points references at IDs, and tells whether that left nothing unresolved. In a document without
-    /// IDs an optional reference goes, and for a required one some element gets an ID. It leaves the
-    /// fields tidy.
-    pub(crate) fn resolve_plain_references(&mut self, slots: &IdSlots) -> bool {
+    /// IDs an optional reference goes, and for a required one some element gets an ID. Failing that,
+    /// a nillable element becomes nil. It leaves the fields tidy.
+    pub(crate) fn resolve_plain_references(&mut self, slots: &IdSlots, domains: &Domains) -> bool {
         if !self.has_unresolved {
             return true;
         }
@@ -97,6 +97,11 @@ impl Draft<'_> {
             } else if !field.is_optional && new_ids < MAX_NEW_IDS && self.add_id() {
                 ids = self.ids(slots);
                 new_ids += 1;
+            } else if let Some(nil) = slots.nil_for(self.tree.label(field.node), field.slot)
+                && !self.may_name_any(&field, &ids, domains)
+            {
+                self.fields[index].state = State::Dropped;
+                self.add_late(field.node, Slot::Attribute(nil), Fill::Literal("true"));
             } else {
                 may_evade = may_evade && (!ids.is_empty() || self.evade_reference(field.node));
                 index += 1;
@@ -104,6 +109,13 @@ impl Draft<'_> {
         }
         self.tidy();
         self.fields.iter().all(|field| field.state != State::Unresolved)
+    }
+
+    /// Whether the search could give one of the `ids` a value that the `reference` can name.
+    fn may_name_any(&self, reference: &Field, ids: &[usize], domains: &Domains) -> bool {
+        let Some(reference) = reference.value else { return false };
+        let mut types = ids.iter().filter_map(|&id| self.fields[id].value);
+        types.any(|id| may_name(reference, id, self.vocabulary, domains))
     }
 
     /// How many IDs are referred to.
