@@ -55,3 +55,33 @@ fn an_imported_file_is_never_replaced() {
         assert_eq!(sandbox.read("out-math.xsd"), imported);
     }
 }
+
+/// Xerces loses what a global component declares, and libxml2 misreads `xmlns=""`.
+#[test]
+fn a_merged_file_declares_namespaces_where_other_validators_find_them() {
+    let sandbox = Sandbox::new();
+    let xsd = "http://www.w3.org/2001/XMLSchema";
+    // The derived type makes it a schema that is copied.
+    let main = format!(
+        "<schema xmlns='{xsd}' xmlns:p='urn:other' xmlns:a='urn:a' targetNamespace='urn:a'>
+           <include schemaLocation='part.xsd'/><element name='r' type='a:B'/>
+           <complexType name='D'><complexContent><extension base='a:B'/></complexContent></complexType>
+         </schema>"
+    );
+    let part = format!(
+        "<x:schema xmlns:x='{xsd}' xmlns:p='urn:a' targetNamespace='urn:a'>
+           <x:complexType name='B'><x:sequence><x:element name='u' type='p:S'/></x:sequence></x:complexType>
+           <x:simpleType name='S'>
+             <x:restriction base='x:QName'><x:enumeration value='bare'/></x:restriction>
+           </x:simpleType>
+         </x:schema>"
+    );
+    sandbox.write("main.xsd", &main);
+    sandbox.write("part.xsd", &part);
+    sandbox.ok("convert main.xsd --to xsd -o out.xsd");
+    let merged = sandbox.read("out.xsd");
+    assert!(merged.contains(r#"name="u" type="p:S" xmlns:p="urn:a""#), "{merged}");
+    assert!(!merged.contains(r#"xmlns="""#), "{merged}");
+    sandbox.write("doc.xml", "<a:r xmlns:a='urn:a'><u>bare</u></a:r>");
+    sandbox.ok("validate out.xsd doc.xml");
+}

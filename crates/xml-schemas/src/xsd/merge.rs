@@ -103,6 +103,8 @@ struct Merger<'s> {
     globals: &'s Globals<'s>,
     /// The `schema` element of the namespace's first file.
     first: Node<'s>,
+    /// The qualified name of the new `schema` element.
+    root_name: String,
     /// The namespace declarations of the new `schema` element.
     declarations: Attributes,
     /// A prefix for the target namespace that no source declares.
@@ -130,11 +132,25 @@ impl<'s> Merger<'s> {
                 taken_declarations.extend(declarations_on(element).into_keys());
             }
         }
+        let mut root_name = first.element.name().qualified().to_owned();
+        // libxml2 misreads a QName without a prefix below `xmlns=""`. So the new file has a default
+        // namespace only if all its sources have one.
+        let lacks_default =
+            |schema: &Node<'_>| schema.element.lookup_prefix("").is_none_or(str::is_empty);
+        if namespace.schemas.iter().any(lacks_default) {
+            declarations.shift_remove("xmlns");
+            if !root_name.contains(':') {
+                let declaration = fresh_name("xmlns:xs", &mut taken_declarations);
+                root_name = format!("{}:schema", declaration.trim_start_matches("xmlns:"));
+                declarations.insert(declaration, XSD.into());
+            }
+        }
         let own_declaration = fresh_name("xmlns:tns", &mut taken_declarations);
         let names = namespace.components.iter().filter_map(|node| node.get("name"));
         Self {
             globals,
             first,
+            root_name,
             declarations,
             own_prefix: own_declaration.trim_start_matches("xmlns:").to_owned(),
             taken_names: names.map(str::to_owned).collect(),
@@ -165,7 +181,7 @@ impl<'s> Merger<'s> {
                 header.insert(default.into(), form.into());
             }
         }
-        let schema = self.first.element.name().qualified();
+        let schema = &self.root_name;
         let import = format!("{}import", schema.strip_suffix("schema").unwrap_or_default());
         let mut out = Markup::default();
         out.open(schema, &borrowed(&header));
@@ -199,9 +215,11 @@ impl<'s> Merger<'s> {
             }
         }
         self.add_file_defaults(node, &mut attributes);
-        if node.is_global() {
+        // Xerces reads local elements and keyrefs last, without what their global component declares.
+        if node.is_global() || matches!(node.kind(), "element" | "keyref") {
             attributes.extend(self.declarations_for_component(node));
-        } else {
+        }
+        if !node.is_global() {
             attributes.extend(declarations_on(node.element));
         }
 
@@ -280,7 +298,7 @@ impl<'s> Merger<'s> {
         }
     }
 
-    /// The declarations that are in scope at a global component and that the new file lacks. QNames in
+    /// The declarations that are in scope at a component and that the new file lacks. QNames in
     /// values and in the paths of keys keep their meaning by them.
     fn declarations_for_component(&self, node: Node<'s>) -> Attributes {
         let mut in_scope = Attributes::default();
