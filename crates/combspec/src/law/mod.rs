@@ -258,8 +258,8 @@ impl Law {
 
     /// A sampler for the members whose size is among `sizes`, or `None` if there are none.
     ///
-    /// A fitted component in a wide range runs as a branching process, with set-up and draws in linear time. Any
-    /// other costs what a [`Sampler`] does.
+    /// A fitted component runs as a branching process, with set-up and draws in linear time, if that hits the range
+    /// often and does not crowd at its low end. Any other costs what a [`Sampler`] does.
     ///
     /// # Errors
     ///
@@ -293,7 +293,7 @@ impl Law {
         self.components.iter().map(|component| self.spec_of(component).rule_count()).sum()
     }
 
-    /// The component as a plain branching process, if it is one and hits `sizes` often.
+    /// The component as a plain branching process, if it is one, hits `sizes` often and spreads over them.
     fn branching(
         &self,
         component: &Component,
@@ -306,7 +306,8 @@ impl Law {
         let Some(branching) = Branching::new(steps, sizes.clone(), context)? else {
             return Ok(None);
         };
-        Ok(branching.hits_often()?.then_some(branching))
+        let is_suitable = branching.hits_often()? && branching.spreads_sizes()?;
+        Ok(is_suitable.then_some(branching))
     }
 
     fn spec_of(&self, component: &Component) -> Arc<Spec> {

@@ -16,6 +16,10 @@ use crate::{Spec, Tag};
 const STEPS_PER_NODE: u64 = 200;
 /// [`Branching::hits_often`] asks for this many members.
 const FEW_DRAWS: u64 = 8;
+/// A range is narrow if its largest size is at most this many times its smallest.
+const NARROW_RATIO: u64 = 4;
+/// [`Branching::spreads_sizes`] asks for this many members.
+const SPREAD_DRAWS: u64 = 32;
 
 /// Draws members with sizes in a range, each in proportion to the product of the probabilities of its steps.
 #[derive(Debug)]
@@ -43,6 +47,20 @@ impl Branching {
         let mut hits = 0;
         self.trials(FEW_DRAWS, |_, _| hits += 1)?;
         Ok(hits == FEW_DRAWS)
+    }
+
+    /// Whether the range is narrow, or most draws lie above its lowest quarter. A recursive process
+    /// mostly stops early, so in a wide range it may give little but the smallest members.
+    pub(crate) fn spreads_sizes(&self) -> Result<bool, LimitError> {
+        let smallest = self.spec.size_at(*self.indices.start());
+        let largest = self.spec.size_at(*self.indices.end());
+        if largest <= smallest.saturating_mul(NARROW_RATIO) {
+            return Ok(true);
+        }
+        let quarter = smallest + (largest - smallest) / 4;
+        let mut above = 0;
+        self.trials(SPREAD_DRAWS, |size, _| above += u64::from(size > quarter))?;
+        Ok(2 * above > SPREAD_DRAWS)
     }
 
     /// Visits the size and the tags of `draws` members from a fixed seed, or of fewer if they are slow to come.
