@@ -54,6 +54,14 @@ impl Failure {
         Report::new(Status::No, message, None, None).into()
     }
 
+    /// No document of the writer's structures meets the keys. With a `caveat`, others may.
+    pub(crate) fn no_document(caveat: Option<&str>) -> Self {
+        match caveat {
+            Some(caveat) => Self::no("found no valid document").with_help(caveat),
+            None => Self::no("the schema has no valid document"),
+        }
+    }
+
     /// Bad input or usage.
     pub(crate) fn input(message: impl Display) -> Self {
         Report::new(Status::BadInput, message, None, None).into()
@@ -168,5 +176,16 @@ impl From<tree_core::Error> for Failure {
 impl From<xml_schemas::Unmet> for Failure {
     fn from(unmet: xml_schemas::Unmet) -> Self {
         Self::no(unmet)
+    }
+}
+
+impl From<xml_schemas::ExampleError> for Failure {
+    fn from(error: xml_schemas::ExampleError) -> Self {
+        match error {
+            xml_schemas::ExampleError::NotFound(unmet) => {
+                Self::no("found no valid document").with_help(unmet)
+            }
+            xml_schemas::ExampleError::Other(error) => error.into(),
+        }
     }
 }

@@ -31,5 +31,5 @@ pub use laws::Examples;
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};
 pub use values::Values;
-pub use write::{Cover, Tally, Unmet, Writer};
+pub use write::{Cover, ExampleError, Tally, Unmet, Writer};
 pub use {edtd, rand, tree_core};

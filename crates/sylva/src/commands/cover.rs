@@ -77,15 +77,15 @@ impl Args {
         let language = self.xsi_type.apply(self.read.load(&self.schema, session)?);
         language.print_notes(session);
         let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
-        let mut coverage = match super::sample::writer(&language, style, session)? {
-            Some(writer) => Coverage::by_documents(&writer, self.level, session)?,
+        let writer = super::sample::writer(&language, style, session)?;
+        let mut coverage = match &writer {
+            Some(writer) => Coverage::by_documents(writer, self.level, session)?,
             None => Coverage::by_trees(language.edtd("cover")?, self.level, style, session)?,
         };
         if coverage.documents.is_empty() {
             let causes = coverage.missed.iter().cloned().chain(coverage.explained().take(MAX_HELP));
-            return Err(
-                causes.fold(Failure::no("the schema has no valid document"), Failure::with_help)
-            );
+            let failure = Failure::no_document(writer.as_ref().and_then(Writer::rule_caveat));
+            return Err(causes.fold(failure, Failure::with_help));
         }
         let numbers = 0..coverage.documents.len() as u64;
         let naming = ("cover-", style.extension());

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::json;
+use xml_schemas::Writer;
 
 use crate::document::{Format, Style, check_xml_name};
 use crate::failure::{Failure, Result, Status};
@@ -53,7 +54,7 @@ impl Args {
             _ => None,
         };
         let values = self.values.checked(written_schema, session)?;
-        let document = match language {
+        let document = match &language {
             Language::Xml(schema) if self.format == Some(Format::Term) => {
                 self.structure(schema.with_needed_xsi_types().edtd(), session)?
             }
@@ -63,7 +64,8 @@ impl Args {
             other => self.structure(other.edtd("example")?, session)?,
         };
         let Some(document) = document else {
-            let failure = Failure::no("the schema has no valid document");
+            let writer = written_schema.map(|schema| schema.writer(context)).transpose()?;
+            let failure = Failure::no_document(writer.as_ref().and_then(Writer::rule_caveat));
             return Err(failure.with_help("`sylva cover` gives the reasons"));
         };
         match &self.out {

@@ -43,11 +43,15 @@ pub(super) fn sampler(
         let fitted = law.with_targets(&targets, sizes.range(), context);
         law = fitted.map_err(|error| failure_of(error, request))?;
     }
-    law.sampler(sizes.range(), context)?.ok_or_else(|| {
-        if request.forbids() {
-            Failure::no(format_args!("weights of 0 leave no member of size {sizes}"))
-        } else {
-            no_member(request, sizes, smallest, |sizes| members.first_size_in(sizes, context))
-        }
+    if let Some(sampler) = law.sampler(sizes.range(), context)? {
+        return Ok(sampler);
+    }
+    let first_in = |sizes| members.first_size_in(sizes, context);
+    Err(if request.has_zero_weight() {
+        Failure::no(format_args!("weights of 0 leave no member of size {sizes}"))
+    } else if request.has_zero_share() && first_in(sizes.range())?.is_some() {
+        Failure::no(format_args!("shares of 0 leave no member of size {sizes}"))
+    } else {
+        no_member(request, sizes, smallest, first_in)
     })
 }

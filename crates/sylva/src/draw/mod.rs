@@ -1,6 +1,7 @@
 //! One sampler over every kind of language, which gives members as text.
 
 mod derivations;
+mod shares;
 mod sizes;
 mod trees;
 
@@ -130,7 +131,11 @@ impl<'a> Request<'a> {
         }))
     }
 
-    fn forbids(&self) -> bool {
+    fn has_zero_share(&self) -> bool {
+        self.targets.iter().any(|target| target.share == 0.0)
+    }
+
+    fn has_zero_weight(&self) -> bool {
         self.weights.iter().any(|weight| weight.factor == 0.0)
     }
 }

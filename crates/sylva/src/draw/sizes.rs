@@ -16,7 +16,7 @@ impl Request<'_> {
     /// The sizes asked for, or else the default ones for a language with this `smallest` size.
     pub(super) fn sizes(&self, smallest: Option<u64>) -> Result<Sizes> {
         let with_what = self.with_what();
-        let first = smallest.ok_or_else(|| match self.forbids() {
+        let first = smallest.ok_or_else(|| match self.has_zero_weight() {
             true => Failure::no(format_args!("weights of 0 leave no member{with_what}")),
             false => Failure::no(format_args!("the language has no member{with_what}")),
         })?;

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use xml_schemas::Writer;
 
 use super::sizes::no_member;
-use super::{Request, failure_of};
+use super::{Request, failure_of, shares};
 use crate::failure::{Failure, Result};
 use crate::language::Language;
 use crate::law_args::Basis;
@@ -51,7 +51,7 @@ pub(super) fn sampler(
         None => build(&[])?.map(|sampler| (sampler, Vec::new())),
     };
     let Some((sampler, warnings)) = built else {
-        let mut failure = why_none(request, edtd, &options, sizes, smallest, session)?;
+        let mut failure = why_none(request, edtd, writer, &options, sizes, smallest, session)?;
         // A structure that ignores the keys shows what is in the way.
         if let Some(writer) = writer
             && let Some(sampler) = build(&[])?
@@ -64,6 +64,16 @@ pub(super) fn sampler(
     };
     for warning in warnings {
         session.warn(warning);
+    }
+    if let Some(writer) = writer {
+        shares::warn_of_missed_targets(
+            request.targets,
+            language,
+            &sampler,
+            writer,
+            &mut trials,
+            session,
+        )?;
     }
     warn_of_law(request, edtd, &sampler, session);
     let is_default = matches!(request.basis, Basis::Uniform { is_chosen: false })
@@ -107,6 +117,7 @@ fn law(request: &Request<'_>, language: &Language) -> Result<Law> {
 fn why_none(
     request: &Request<'_>,
     edtd: &Edtd,
+    writer: Option<&Writer>,
     options: &SampleOptions,
     sizes: Sizes,
     smallest: Option<u64>,
@@ -117,8 +128,13 @@ fn why_none(
         Failure::no(format_args!("no member of size {sizes} is within the bounds"))
     } else if first_in(sizes.range())?.is_none() {
         no_member(request, sizes, smallest, first_in)
-    } else if request.targets.iter().any(|target| target.share == 0.0) {
+    } else if request.has_zero_share() {
         Failure::no(format_args!("shares of 0 leave no member of size {sizes}"))
+    } else if let Some(caveat) = writer.and_then(Writer::rule_caveat) {
+        Failure::no(format_args!(
+            "found no document of size {sizes} that meets the keys and references"
+        ))
+        .with_help(caveat)
     } else {
         Failure::no(format_args!("no document of size {sizes} can meet the keys and references"))
     })

@@ -149,3 +149,27 @@ fn xsi_type_can_be_kept_to_where_it_is_needed() {
         documents.contains("Cash") && !documents.contains("Firm") && !documents.contains("Club")
     );
 }
+
+#[test]
+fn balanced_sizes_spread_over_a_wide_range() {
+    let sandbox = Sandbox::new();
+    sandbox.write("nest.dtd", "<!ELEMENT a (a*)>");
+    let documents =
+        sandbox.ok("sample nest.dtd --law balanced --size 1..40 --samples 400 --seed 1");
+    let sizes: Vec<_> = documents.lines().map(|document| names(document).len()).collect();
+    // With even sizes, these are 10 and 200 on average.
+    assert!(sizes.iter().filter(|&&size| size == 1).count() < 30);
+    assert!(sizes.iter().filter(|&&size| size > 20).count() > 150);
+}
+
+#[test]
+fn a_share_of_zero_is_named_as_the_cause() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t.spec", "T = Z[leaf] + Z[one] * T + Z[two] * T * T");
+    let run = sandbox.run("sample t.spec --size 5 --target one=0 --require one", "");
+    assert!(
+        run.status == 1 && run.stderr.contains("shares of 0 leave no member"),
+        "{}",
+        run.stderr
+    );
+}

@@ -6,6 +6,7 @@ mod converting;
 mod covering;
 mod generating;
 mod graphs;
+mod keys;
 mod laws;
 mod layouts;
 mod listing;

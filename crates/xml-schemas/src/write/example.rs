@@ -2,7 +2,7 @@
 
 use edtd::{Planner, Search, TypeId};
 use rand::Rng;
-use tree_core::{Context, Error, Forest, HashSet, InputError};
+use tree_core::{Context, Error, Forest, HashSet, LimitError};
 
 use super::draft::Wishes;
 use super::{Draft, Item, Slot, State, Unmet, Wish, Writer};
@@ -12,9 +12,36 @@ use crate::{Schema, Values};
 /// With more optional attributes than this, each is shown once and not for each type that has it.
 const MAX_ATTRIBUTES: usize = 1500;
 
+/// Why there is no example, though the schema may have a valid document.
+#[derive(Debug, thiserror::Error)]
+pub enum ExampleError {
+    /// No document was found that meets the keys and references.
+    #[error(transparent)]
+    NotFound(#[from] Unmet),
+    /// A limit was passed, or no writer can be made for the schema.
+    #[error(transparent)]
+    Other(#[from] Error),
+}
+
+impl From<LimitError> for ExampleError {
+    fn from(error: LimitError) -> Self {
+        Self::Other(error.into())
+    }
+}
+
+impl From<ExampleError> for Error {
+    fn from(error: ExampleError) -> Self {
+        match error {
+            ExampleError::NotFound(unmet) => unmet.into(),
+            ExampleError::Other(error) => error,
+        }
+    }
+}
+
 impl Schema {
     /// One indented, valid document with every optional element and attribute that can stand together,
-    /// or `None` if there is no valid document. It has plausible values, and `xsi:type` only where that is needed.
+    /// or `None` if there is no valid document (but see [`Writer::rule_caveat`]).
+    /// It has plausible values, and `xsi:type` only where that is needed.
     ///
     /// Each element type is shown in full once and is as small as possible elsewhere, which cuts recursion
     /// short. A large schema is cut off as [`Planner::example`] says, which also has the cost.
@@ -39,7 +66,7 @@ impl Schema {
         &self,
         rng: &mut R,
         context: &Context,
-    ) -> Result<Option<String>, Error> {
+    ) -> Result<Option<String>, ExampleError> {
         self.example_of(Extent::Full, &Values::default(), rng, context)
     }
 
@@ -53,7 +80,7 @@ impl Schema {
         &self,
         rng: &mut R,
         context: &Context,
-    ) -> Result<Option<String>, Error> {
+    ) -> Result<Option<String>, ExampleError> {
         self.example_of(Extent::Minimal, &Values::default(), rng, context)
     }
 
@@ -81,7 +108,7 @@ impl Schema {
         minimal: bool,
         rng: &mut R,
         context: &Context,
-    ) -> Result<Option<String>, Error> {
+    ) -> Result<Option<String>, ExampleError> {
         let extent = if minimal { Extent::Minimal } else { Extent::Full };
         self.example_of(extent, values, rng, context)
     }
@@ -92,7 +119,7 @@ impl Schema {
         values: &Values,
         rng: &mut R,
         context: &Context,
-    ) -> Result<Option<String>, Error> {
+    ) -> Result<Option<String>, ExampleError> {
         let mut dice = Dice::new(rng.next_u64());
         // A declared type may have no valid element while one derived from it does.
         for schema in [&self.with_needed_xsi_types(), self] {
@@ -113,7 +140,7 @@ enum Extent {
 }
 
 impl Writer {
-    fn example(&self, extent: Extent, dice: &mut Dice) -> Result<Option<String>, Error> {
+    fn example(&self, extent: Extent, dice: &mut Dice) -> Result<Option<String>, ExampleError> {
         let context = &self.prepared.context;
         // This gives the limit on size its own error.
         if self.edtd().smallest_tree(context)?.is_none() {
@@ -130,10 +157,10 @@ impl Writer {
         match planner.smallest_tree() {
             Search::Found { tree, .. } => Ok(Some(self.write_example(&tree, extent, dice)?)),
             Search::Impossible(_) => Ok(None),
-            Search::Undecided => Err(InputError::new(
-                "the search for a structure that meets the keys ran out of work",
-            )
-            .into()),
+            Search::Undecided => {
+                let cause = "the search for a structure that meets the keys ran out of work";
+                Err(Unmet(cause.into()).into())
+            }
         }
     }
 

@@ -22,6 +22,7 @@ pub use cover::{Cover, Tally};
 use draft::Wishes;
 pub(crate) use draft::{Draft, Fill, Outfit, Slot, State};
 use edtd::{Edtd, Rule, TypeId};
+pub use example::ExampleError;
 pub(crate) use items::{Enumeration, Inventory, Item, Wish};
 use preferences::Preferences;
 use rand::Rng;
@@ -32,6 +33,7 @@ pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
 use crate::dice::Dice;
 use crate::format::Outfitter;
 use crate::keys::{Conditions, Failure, KeyPlan, Requirements};
+use crate::xsd::Xsd;
 use crate::{Schema, Violation};
 
 /// Attempts to give one structure its attributes and text.
@@ -64,6 +66,7 @@ struct Prepared {
     outfitter: Box<dyn Outfitter>,
     keys: KeyPlan,
     requirements: OnceLock<Requirements>,
+    caveat: OnceLock<Option<String>>,
     warnings: Vec<Unmet>,
     context: Context,
 }
@@ -116,8 +119,18 @@ impl Writer {
         let warnings = warnings.into_iter().collect();
         let context = context.clone();
         let requirements = OnceLock::new();
-        let prepared =
-            Prepared { schema, edtd, vocabulary, outfitter, keys, requirements, warnings, context };
+        let caveat = OnceLock::new();
+        let prepared = Prepared {
+            schema,
+            edtd,
+            vocabulary,
+            outfitter,
+            keys,
+            requirements,
+            caveat,
+            warnings,
+            context,
+        };
         Ok(Self {
             prepared: Arc::new(prepared),
             pretty: false,
@@ -152,8 +165,8 @@ impl Writer {
 
     /// What keys and references need of the element structure, over the types of [`Writer::edtd`].
     ///
-    /// A tree that breaks a rule cannot be made valid, so a sampler that is given the rules loses no
-    /// document. They are worked out on the first call, in time about linear in the schema.
+    /// The writer cannot make a tree valid that breaks a rule, so a sampler that is given the rules loses no
+    /// document; but see [`Writer::rule_caveat`]. They are worked out on the first call, in time about linear in the schema.
     ///
     /// ```
     /// use tree_core::{Context, Event::Open};
@@ -170,6 +183,40 @@ impl Writer {
     /// ```
     pub fn rules(&self) -> &[Rule] {
         self.requirements().rules()
+    }
+
+    /// Names the valid documents that may break the [`Writer::rules`], if there can be any: those that
+    /// use `xsi:type` or a wildcard in a way that [`Writer::edtd`] does not show. It belongs beside any
+    /// claim that keys rule something out. The first call takes at most the product of the declared and
+    /// the named types.
+    ///
+    /// ```
+    /// use xml_schemas::{Kind, Schema};
+    ///
+    /// let xsd = b"<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='a'/></schema>";
+    /// let context = Default::default();
+    /// let writer = Schema::parse("a.xsd", xsd, Kind::Xsd, &Default::default(), &context)?.writer(&context)?;
+    /// assert!(writer.rule_caveat().is_some_and(|caveat| caveat.contains("wildcard")));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn rule_caveat(&self) -> Option<&str> {
+        let find = || Xsd::of(self.schema())?.documents_beyond(self.edtd());
+        self.prepared.caveat.get_or_init(find).as_deref()
+    }
+
+    /// Whether keys, IDs or references bear on which structures can be made valid. It costs what
+    /// [`Writer::rules`] does.
+    ///
+    /// ```
+    /// use xml_schemas::{Kind, Schema};
+    ///
+    /// let context = Default::default();
+    /// let schema = Schema::parse("a.dtd", b"<!ELEMENT a EMPTY>", Kind::Dtd, &Default::default(), &context)?;
+    /// assert!(!schema.writer(&context)?.has_constraints());
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn has_constraints(&self) -> bool {
+        !self.rules().is_empty() || self.requirements().can_bound_rows()
     }
 
     /// Why each of the [`Writer::rules`] must hold, in their order, as a sentence without its full stop.

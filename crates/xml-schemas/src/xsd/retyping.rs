@@ -3,7 +3,7 @@
 //! The EDTD has a type for each complex type that can replace a declared one. It has none for the
 //! types that can replace a simple one, since these change no structure.
 
-use edtd::TypeId;
+use edtd::{Edtd, TypeId};
 use tree_core::HashSet;
 
 use super::Xsd;
@@ -23,6 +23,26 @@ impl Xsd {
         let is_own = |name: &String| split(name).0 != XSD;
         self.components.global_elements.is_empty()
             && self.components.global_definitions.keys().any(is_own)
+    }
+
+    /// Says which valid documents the trees of `edtd` do not stand for, though they may meet keys that
+    /// those trees cannot. It is a sentence without its full stop.
+    pub(crate) fn documents_beyond(&self, edtd: &Edtd) -> Option<String> {
+        let useless = edtd.useless_types();
+        let useful = || edtd.types().filter(|ty| useless.binary_search(ty).is_err());
+        let mut ways = Vec::new();
+        if let Some(Retyping { element, type_name }) = self.widening_of_simple_type(useful()) {
+            ways.push(format!(
+                "an `xsi:type` on a simple type, such as `{type_name}` on `{element}`"
+            ));
+        }
+        if useful().any(|ty| self.declarations[ty.index()].is_none()) {
+            ways.push("other elements for a wildcard than the one that is made up".to_owned());
+        }
+        if ways.is_empty() {
+            return None;
+        }
+        Some(format!("the search leaves out documents with {}", ways.join(", or with ")))
     }
 
     /// An `xsi:type` by which an element of one of the `types` may hold what its declared simple type

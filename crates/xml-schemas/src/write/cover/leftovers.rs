@@ -195,7 +195,11 @@ impl<'a> Builder<'a> {
                 let extra = conditions.iter().map(|own| &own.reason);
                 let all: Vec<_> = self.writer.rule_reasons().iter().chain(extra).collect();
                 let reasons: IndexSet<&str> = rules.iter().map(|&index| &**all[index]).collect();
-                Lack::Impossible(Vec::from_iter(reasons).join(", and "))
+                let reason = Vec::from_iter(reasons).join(", and ");
+                Lack::Impossible(match self.writer.rule_caveat() {
+                    Some(caveat) => format!("{reason}; {caveat}"),
+                    None => reason,
+                })
             }
         })
     }

@@ -1,0 +1,112 @@
+//! What the commands write and say where keys and references are in the way.
+
+use crate::Sandbox;
+
+/// A schema `s.xsd` whose root has this content model and these constraints.
+fn schema(content: &str, constraints: &str, globals: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let text = format!(
+        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>
+           <xs:element name='r'><xs:complexType>{content}</xs:complexType>{constraints}</xs:element>
+           {globals}
+         </xs:schema>"
+    );
+    sandbox.write("s.xsd", &text);
+    sandbox
+}
+
+/// `head` is the category and the attributes, as in `keyref name='R' refer='K'`.
+fn constraint(head: &str, selector: &str, field: &str) -> String {
+    let category = head.split(' ').next().unwrap();
+    format!(
+        "<xs:{head}><xs:selector xpath='{selector}'/><xs:field xpath='{field}'/></xs:{category}>"
+    )
+}
+
+#[test]
+fn a_nillable_reference_without_a_target_is_nil() {
+    let narrow = |name: &str, base: &str| {
+        format!(
+            "<xs:simpleType name='{name}'><xs:restriction base='xs:{base}'>
+               <xs:pattern value='{name}[0-9]'/>
+             </xs:restriction></xs:simpleType>"
+        )
+    };
+    let types = narrow("x", "ID") + &narrow("y", "IDREF");
+    for elements in [
+        "<xs:element name='to' type='xs:IDREF' nillable='true'/>",
+        "<xs:element name='id' type='x'/><xs:element name='to' type='y' nillable='true'/>",
+    ] {
+        let sandbox = schema(&format!("<xs:sequence>{elements}</xs:sequence>"), "", &types);
+        for command in ["example", "example --minimal", "sample --law balanced --seed 1"] {
+            let document = sandbox.ok(&format!("{command} s.xsd"));
+            assert!(document.contains("<to xsi:nil=\"true\"/>"), "{document}");
+            sandbox.write("d.xml", &document);
+            sandbox.ok("validate s.xsd d.xml");
+        }
+        sandbox.ok("cover s.xsd --level items --out cover");
+    }
+}
+
+#[test]
+fn a_target_that_redraws_move_is_reported() {
+    let content = "<xs:choice maxOccurs='unbounded'>
+        <xs:element name='key' type='xs:int'/><xs:element name='use' type='xs:int'/>
+        <xs:element name='other' type='xs:int'/></xs:choice>";
+    let key = constraint("key name='K'", "key", ".");
+    let reference = constraint("keyref name='R' refer='K'", "use", ".");
+    let distinct = constraint("unique name='U'", "use", ".");
+    let command = "sample s.xsd --size 20 --target key=0.2 --seed 1";
+
+    // References that must differ need as many keys.
+    let run = schema(content, &format!("{key}{reference}{distinct}"), "").run(command, "");
+    assert!(
+        run.status == 0 && run.stderr.contains("the target is missed: `key`"),
+        "{}",
+        run.stderr
+    );
+    let run = schema(content, &format!("{key}{reference}"), "").run(command, "");
+    assert_eq!((run.status, &*run.stderr), (0, ""));
+}
+
+#[test]
+fn no_document_is_denied_that_a_retyping_or_a_wildcard_allows() {
+    let key = constraint("key name='K'", "*", "@n");
+    let plain = "<xs:sequence><xs:element name='a' type='xs:string'/></xs:sequence>";
+    let extension = "<xs:complexType name='T'><xs:simpleContent><xs:extension base='xs:string'>
+        <xs:attribute name='n' type='xs:int'/></xs:extension></xs:simpleContent></xs:complexType>";
+    let xsi = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
+    let wildcard = "<xs:sequence><xs:any processContents='lax'/></xs:sequence>";
+    let attribute = "<xs:attribute name='n' type='xs:int'/>";
+    for (content, globals, valid, caveat) in [
+        (plain, extension, format!("<r {xsi}><a xsi:type='T' n='1'/></r>"), "`T` on `a`"),
+        (wildcard, attribute, "<r><x n='1'/></r>".to_owned(), "other elements for a wildcard"),
+    ] {
+        let sandbox = schema(content, &key, globals);
+        sandbox.write("d.xml", &valid);
+        sandbox.ok("validate s.xsd d.xml");
+        for command in ["example s.xsd", "sample s.xsd --size 2", "cover s.xsd --out cover"] {
+            let run = sandbox.run(command, "");
+            assert_eq!(run.status, 1, "{command}");
+            assert!(
+                run.stderr.contains("error: found no") && run.stderr.contains(caveat),
+                "{}",
+                run.stderr
+            );
+        }
+    }
+    let run = schema(plain, &key, "").run("example s.xsd", "");
+    assert!(run.stderr.contains("the schema has no valid document"), "{}", run.stderr);
+}
+
+#[test]
+fn an_example_without_values_for_its_keys_is_a_clean_no() {
+    // Two references that must differ have one key.
+    let content = "<xs:sequence><xs:element name='key' type='xs:int'/>
+        <xs:element name='use' type='xs:int' minOccurs='2' maxOccurs='2'/></xs:sequence>";
+    let constraints = constraint("key name='K'", "key", ".")
+        + &constraint("keyref name='R' refer='K'", "use", ".")
+        + &constraint("unique name='U'", "use", ".");
+    let run = schema(content, &constraints, "").run("example s.xsd", "");
+    assert!(run.status == 1 && run.stderr.contains("no valid document"), "{}", run.stderr);
+}
