@@ -17,7 +17,7 @@ use super::walk::Walk;
 use super::witness::{self, Examples, Judge, Witness};
 use super::{ChangeRule, CompareOptions, Documents, identity, markup, namesakes};
 use crate::format::Modelling;
-use crate::names::{FOREIGN, XML, XSD, XSI, split};
+use crate::names::{FOREIGN, XML, XSD, XSI, expand, split};
 use crate::values::Solver;
 use crate::{Kind, Schema};
 
@@ -96,6 +96,8 @@ pub(super) struct Difference {
     pub(super) changes: Vec<Change>,
     /// Whether their elements are the same but for the way they are written.
     pub(super) are_elements_same: bool,
+    /// Whether the element structures show every difference in children.
+    pub(super) is_structure_exact: bool,
 }
 
 pub(super) fn of_schemas(
@@ -118,9 +120,10 @@ pub(super) fn of_schemas(
             Modelling { model: &mut model, naming: &mut naming, is_across_formats },
             context,
         )?;
-        let is_ranked = format(schema) != Kind::RelaxNg && !naming.is_erasing();
+        let is_ranked = format(schema) != Kind::RelaxNg && !naming.is_merging();
+        let has_one_id_each = format(schema) == Kind::Xsd;
         let (slots, constraints) = (firsts.0..model.slots.len(), firsts.1..model.constraints.len());
-        Ok::<_, LimitError>(Half { start, naming, is_ranked, slots, constraints })
+        Ok::<_, LimitError>(Half { start, naming, is_ranked, has_one_id_each, slots, constraints })
     };
     let renaming = |at: usize| match (options.ignore_namespaces, at) {
         (true, _) => Renaming::Erased(element_namespaces(schemas[at].edtd())),
@@ -132,8 +135,11 @@ pub(super) fn of_schemas(
     model.classify();
     let has_dtd = schemas.iter().any(|schema| schema.kind().is_dtd());
     let are_elements_same = model.form_class(halves[0].start) == model.form_class(halves[1].start);
+    // Children also depend on attributes: any in RELAX NG, and in XSD `xsi:nil`, which every wildcard has too.
+    let is_structure_exact = schemas.iter().all(|schema| format(schema) != Kind::RelaxNg)
+        && model.names.find(&expand(XSI, "nil")).is_none();
     if are_elements_same && !has_dtd {
-        return Ok(Difference { changes: Vec::new(), are_elements_same });
+        return Ok(Difference { changes: Vec::new(), are_elements_same, is_structure_exact });
     }
 
     let mut solver = Solver::new(prefixes.clone(), context);
@@ -143,7 +149,7 @@ pub(super) fn of_schemas(
         let mut excluded = Excluded { slots, ..Excluded::default() };
         model.find_costs(&mut solver, &excluded);
         // Otherwise the model does not show exactly what a constraint selects.
-        if !is_across_formats && !options.ignore_namespaces {
+        if !is_across_formats && halves[own].is_ranked {
             excluded.elements = identity::doomed_elements(&mut model, &halves[own]);
         }
         if !excluded.elements.is_empty() {
@@ -161,7 +167,7 @@ pub(super) fn of_schemas(
             Judge::Schemas { own: schemas[own], other: schemas[other], prefixes: &prefixes };
         changes.extend(Confirmer::new(&mut proof, judge, context).changes(findings, documents));
     }
-    Ok(Difference { changes, are_elements_same })
+    Ok(Difference { changes, are_elements_same, is_structure_exact })
 }
 
 /// The changes between the element structures alone. With `are_written`, a schema's witness is a whole document.
@@ -220,7 +226,14 @@ fn lower_structure(edtd: &Edtd, model: &mut Model, context: &Context) -> Result<
     }
     let start = model.choice(edtd.starts().iter().map(|ty| leaves[ty.index()]));
     let start = model.add_form(Form::new(start, None));
-    Ok(Half { start, naming, is_ranked: false, slots: 0..0, constraints: 0..0 })
+    Ok(Half {
+        start,
+        naming,
+        is_ranked: false,
+        has_one_id_each: false,
+        slots: 0..0,
+        constraints: 0..0,
+    })
 }
 
 /// Those of the roots first.
@@ -284,7 +297,12 @@ impl<'c, 'p> Confirmer<'c, 'p> {
                 "; no valid document was found that shows a difference"
             };
             let retyping = match finding.search.last_type_name() {
-                Some(name) if finding.rule != ChangeRule::XsiType => {
+                Some(name)
+                    if !matches!(
+                        finding.rule,
+                        ChangeRule::XsiType | ChangeRule::XsiTypeRequired
+                    ) =>
+                {
                     format!(" (with xsi:type `{}`)", self.proof.model.names.local(name))
                 }
                 _ => String::new(),

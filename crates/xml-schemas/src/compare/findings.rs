@@ -248,7 +248,7 @@ impl<'d, 'p> Describer<'d, 'p> {
                 finding.message = self.words.only(format_args!("xsi:type to name {names}"));
             }
             Cause::TypeRequired => {
-                finding.rule = ChangeRule::XsiType;
+                finding.rule = ChangeRule::XsiTypeRequired;
                 finding.message = format!(
                     "the {other} schema requires an xsi:type here, and the {own} one does not"
                 );
@@ -328,7 +328,7 @@ impl<'d, 'p> Describer<'d, 'p> {
     fn child(&self, name: NameId) -> String {
         match name {
             NameId::TEXT => "text".to_owned(),
-            _ if self.model.names.is_fresh(name) => "an element of a wildcard".to_owned(),
+            _ if self.model.names.is_fresh(name) => "a wildcard's element".to_owned(),
             _ => format!("`{}`", self.model.names.local(name)),
         }
     }
@@ -388,7 +388,21 @@ impl<'d, 'p> Describer<'d, 'p> {
                 };
                 self.at_child(name, finding);
             }
-            Cause::Order { after, found, ref expected } => {
+            Cause::Order { after, found, expected: None } => {
+                let order = match (
+                    after.map(|name| self.child(name)),
+                    found.map(|name| self.child(name)),
+                ) {
+                    (Some(after), Some(found)) => {
+                        format!("some children with {found} later than {after}")
+                    }
+                    (None, Some(found)) => format!("some children with {found} this early"),
+                    (Some(after), None) => format!("some children with {after} this late"),
+                    (None, None) => "some children".to_owned(),
+                };
+                finding.message = self.words.only(order);
+            }
+            Cause::Order { after, found, expected: Some(ref expected) } => {
                 let wanted = match expected.is_empty() {
                     true => "no further element".to_owned(),
                     false => listing(expected.iter().map(|&name| step_name(self.model, name))),
@@ -496,13 +510,25 @@ impl<'d, 'p> Describer<'d, 'p> {
                 Some(name)
             }
             Cause::Value { attribute, ref text, slot, ref others, is_wild } => {
-                let reason = self.model.slot(others[0]).strings.objection(text, &());
+                let reason = self
+                    .model
+                    .slot(others[0])
+                    .strings
+                    .objection(text, self.proof.solver.prefixes());
+                let origins =
+                    [slot, Some(others[0])].map(|slot| Some(self.model.slot(slot?).origin));
                 let shown = if text.is_empty() {
                     "the empty value".to_owned()
                 } else {
                     format!("the value {}", quoted(text))
                 };
                 (finding.rule, finding.message) = match attribute.filter(|_| is_wild) {
+                    Some(_) if origins == [Some(Origin::Skip), Some(Origin::Global)] => (
+                        ChangeRule::WildcardNarrowed,
+                        format!(
+                            "the {other} schema checks the attributes that a wildcard admits here, and the {own} one does not"
+                        ),
+                    ),
                     Some(name) => (
                         ChangeRule::WildcardDeclared,
                         format!(
@@ -523,7 +549,10 @@ impl<'d, 'p> Describer<'d, 'p> {
         };
         match attribute.map(|name| split(self.model.names.text(name))) {
             Some((XSI, "type")) => {
-                finding.rule = ChangeRule::XsiType;
+                finding.rule = match cause {
+                    Cause::AttributeRequired { .. } => ChangeRule::XsiTypeRequired,
+                    _ => ChangeRule::XsiType,
+                };
                 finding.summary = None;
                 finding.path = path(self.model, self.way);
                 if matches!(cause, Cause::AttributeRemoved { .. } | Cause::AttributeWildcard { .. })

@@ -63,7 +63,7 @@ pub(super) fn findings(
 
 fn has_namespaces(dtd: &xml::Declarations) -> bool {
     let is_special =
-        |name: &str| name == "xmlns" || name.contains(':') && !name.starts_with("xml:");
+        |name: &str| name == "xmlns" || name.strip_prefix("xml:").unwrap_or(name).contains(':');
     let mut elements = dtd.elements().iter();
     elements.any(|element| {
         is_special(&element.name) || dtd.attributes(&element.name).any(|own| is_special(&own.name))
@@ -87,6 +87,13 @@ fn entities(
             _ if is_unparsed(entity) && !names_entities => continue,
             None => ChangeRule::EntityRemoved,
             Some(theirs) if is_unparsed(entity) && is_unparsed(theirs) => continue,
+            // Both have one declaration, so it names one file.
+            Some(theirs)
+                if entity.place.location() == theirs.place.location()
+                    && entity.value == theirs.value =>
+            {
+                continue;
+            }
             Some(theirs)
                 if are_alike(
                     proof.model,
@@ -109,7 +116,7 @@ fn entities(
         let how = if rule == ChangeRule::EntityRemoved {
             "does not declare"
         } else {
-            "gives another text"
+            "gives another text or takes from another file"
         };
         let first = entities[0];
         let counterpart = other.and_then(|other| other.entity(&first.name));
@@ -149,7 +156,7 @@ fn are_alike(
         // Files of one name beside two DTDs can differ, and neither is read here.
         return false;
     };
-    let is_plain = |text: &str| !text.contains(['<', '&']);
+    let is_plain = |text: &str| !text.contains(['<', '&', ']', '>']);
     let is_in_no_value = |character: char| {
         let is_of_names = character.is_whitespace()
             || xml::is_ncname(&format!("a{character}"))

@@ -30,7 +30,7 @@ use structures::Structures;
 use tree_core::{Context, Error, Limit, LimitError};
 use witness::Witness;
 
-use crate::{Kind, Schema};
+use crate::Schema;
 
 /// One of the two versions.
 #[derive(Clone, Copy, Debug)]
@@ -234,14 +234,14 @@ impl Comparison {
         let is_bounded = !options.counting.bounds().is_none();
         let wants_structures = options.scope != Scope::Verdicts || is_bounded;
         let mut sides = None;
-        let Difference { mut changes, are_elements_same } = match (old, new) {
+        let Difference { mut changes, are_elements_same, is_structure_exact } = match (old, new) {
             (Version::Schema(old), Version::Schema(new)) => {
                 changes::of_schemas([old, new], options, context)?
             }
             _ => {
                 let sides = sides.insert(Side::both([old, new], options, context)?);
                 let changes = changes::of_structures(sides, true, context)?;
-                Difference { changes, are_elements_same: false }
+                Difference { changes, are_elements_same: false, is_structure_exact: true }
             }
         };
         let mut structures = None;
@@ -253,9 +253,7 @@ impl Comparison {
             if let (Err(limit), Scope::Everything) = (&found.relation, options.scope) {
                 return Err(limit.clone().into());
             }
-            // In RELAX NG, which children are allowed also depends on the attributes, which the relation does not see.
-            let is_relax_ng = |version| matches!(version, Version::Schema(schema) if matches!(schema.kind(), Kind::RelaxNg | Kind::RelaxNgCompact));
-            if is_bounded && found.relation.is_ok() && !is_relax_ng(old) && !is_relax_ng(new) {
+            if is_bounded && is_structure_exact && found.relation.is_ok() {
                 changes.retain(|change| {
                     !change.rule.is_structural() || found.terms[change.documents as usize].is_some()
                 });

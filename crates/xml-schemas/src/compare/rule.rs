@@ -33,6 +33,7 @@ pub enum ChangeRule {
     WildcardNarrowed,
     WildcardDeclared,
     XsiType,
+    XsiTypeRequired,
     NillableRemoved,
     IdentityConstraint,
     IdChanged,
@@ -42,7 +43,7 @@ pub enum ChangeRule {
     TooComplex,
 }
 
-const RULES: [(ChangeRule, &str, &str); 20] = [
+const RULES: [(ChangeRule, &str, &str); 21] = [
     (ChangeRule::RootRemoved, "root-removed", "An element can no longer be the root."),
     (ChangeRule::ElementRemoved, "element-removed", "A child is no longer allowed."),
     (ChangeRule::ElementRequired, "element-required", "A child is required, or more of it are."),
@@ -75,7 +76,8 @@ const RULES: [(ChangeRule, &str, &str); 20] = [
         "wildcard-declared",
         "A name that only a wildcard admitted has a declaration, which checks it.",
     ),
-    (ChangeRule::XsiType, "xsi-type", "An xsi:type is no longer allowed, or is required."),
+    (ChangeRule::XsiType, "xsi-type", "An xsi:type is no longer allowed."),
+    (ChangeRule::XsiTypeRequired, "xsi-type-required", "An element needs an xsi:type."),
     (ChangeRule::NillableRemoved, "nillable-removed", "An xsi:nil is no longer allowed."),
     (
         ChangeRule::IdentityConstraint,

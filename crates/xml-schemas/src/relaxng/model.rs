@@ -16,7 +16,7 @@ use crate::compare::model::{
 };
 use crate::format::Modelling;
 use crate::names::expand;
-use crate::values::Strings;
+use crate::values::{Role, Strings};
 
 struct Lowerer<'g, 'm> {
     grammar: &'g Grammar,
@@ -60,6 +60,19 @@ pub(super) fn lower(schema: &RelaxNg, into: Modelling<'_>) -> FormId {
     model.add_form(Form::new(start, None))
 }
 
+fn has_role(strings: &Strings) -> bool {
+    [Role::Id, Role::IdRef, Role::Entity].into_iter().any(|role| strings.may_have(role))
+}
+
+/// The same strings as plain text. The validator sees an ID or a reference only in a pattern that is a datatype alone.
+fn without_roles(strings: Arc<Strings>) -> Arc<Strings> {
+    if !has_role(&strings) {
+        return strings;
+    }
+    let others = Strings::Except(Arc::new(Strings::Any), strings);
+    Arc::new(Strings::Except(Arc::new(Strings::Any), Arc::new(others)))
+}
+
 impl Lowerer<'_, '_> {
     fn pattern(&mut self, id: PatternId) -> model::PatternId {
         if let Some(&known) = self.patterns.get(&id) {
@@ -73,12 +86,16 @@ impl Lowerer<'_, '_> {
             Pattern::Data { .. } | Pattern::List(_) => self.whole(id),
             // An enumeration is one set of strings, and not thousands of alternatives.
             Pattern::Joined(Operator::Choice, operands)
-                if operands.iter().all(|&operand| self.is_data(operand)) =>
+                if operands.iter().all(|&operand| self.is_data(operand))
+                    && !has_role(&self.strings(id)) =>
             {
                 self.whole(id)
             }
             &Pattern::Attribute(names, value) => {
-                let strings = self.strings(value);
+                let mut strings = self.strings(value);
+                if !matches!(grammar.patterns.get(value), Pattern::Data { .. }) {
+                    strings = without_roles(strings);
+                }
                 let slot = self.model.add_slot(strings, Absence::Plain, None);
                 self.for_names(NameKind::Attribute, grammar.names(names), |names| {
                     model::Pattern::Attribute(names, slot)
@@ -200,7 +217,7 @@ impl Lowerer<'_, '_> {
             &Pattern::List(order) => {
                 let mut items = Vec::new();
                 let order = self.list_order(order, &mut items);
-                Arc::new(Strings::List { items, order })
+                without_roles(Arc::new(Strings::List { items, order }))
             }
             Pattern::Joined(Operator::Choice, operands) => Arc::new(Strings::Union(
                 operands.iter().map(|&operand| self.strings(operand)).collect(),

@@ -520,7 +520,11 @@ impl<'c> Lowerer<'c, '_> {
                 && wildcard.admits(split(name).0)
                 && taken.insert(name)
             {
+                let first_slot = self.model.slots.len();
                 parts.push(self.attribute(global, Absence::Plain));
+                for slot in &mut self.model.slots[first_slot..] {
+                    slot.origin = Origin::Global;
+                }
             }
         }
         let mut taken = Vec::from_iter(taken);
@@ -531,6 +535,9 @@ impl<'c> Lowerer<'c, '_> {
                 self.naming.open(NameKind::Attribute, namespaces, taken, &mut self.model.names)
         {
             let slot = self.model.add_slot(self.any.clone(), Absence::Plain, site);
+            if wildcard.process == Process::Skip {
+                self.model.slots[slot.index()].origin = Origin::Skip;
+            }
             let leaf = self.model.add(Pattern::Attribute(names, slot));
             parts.push(self.model.repeat(leaf, 0, None));
         }

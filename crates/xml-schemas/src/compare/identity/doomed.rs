@@ -16,7 +16,8 @@ const MAX_WORK: usize = 200_000;
 /// The slots that hold a reference, if nothing holds an ID.
 pub(crate) fn dangling_slots(model: &Model, half: &Half) -> HashSet<SlotId> {
     let mut dangling = HashSet::default();
-    if has_role(model, half, Role::Id) {
+    // Where several patterns can take one value, it may be no reference after all.
+    if !half.is_ranked || has_role(model, half, Role::Id) {
         return dangling;
     }
     for slot in half.slots.clone().map(SlotId::new) {

@@ -8,7 +8,8 @@ use super::Doubt;
 use crate::compare::ChangeRule;
 use crate::compare::findings::Words;
 use crate::compare::model::{
-    Absence, ElementId, Field, FormId, Half, Model, NameId, NameSet, Pattern, PatternId, Site,
+    Absence, ClassId, ElementId, Field, FormId, Half, Model, NameId, NameSet, Pattern, PatternId,
+    Site,
 };
 use crate::compare::proof::{Goal, Proof};
 use crate::compare::walk::{Sites, VisitId, Walk, element_sites};
@@ -222,8 +223,27 @@ impl Comparer<'_, '_> {
             }
             self.compare_absences(visit, &absences, theirs);
         }
+        if self.proof.other.has_one_id_each && !self.proof.own.has_one_id_each {
+            let ids = other_values.iter().filter(|value| value.strings.may_have(Role::Id));
+            if IndexSet::<NameSet>::from_iter(ids.filter_map(|value| value.attributes)).len() > 1 {
+                let message =
+                    format!("the {} schema allows only one ID on an element", self.words.other);
+                self.add_doubt(visit, message, [None, None], Vec::new());
+            }
+        }
         if !self.other_has_keys {
             return;
+        }
+        for value in own_values.iter().filter(|value| matches!(value.absence, Absence::Default(_)))
+        {
+            if !other_values.iter().any(|theirs| self.are_at_one_place(value, theirs)) {
+                self.add_suspect(
+                    visit,
+                    "has a default in one version only",
+                    [Some(value), None],
+                    Vec::new(),
+                );
+            }
         }
         // A key of the own version admits no element without a simple type as a field, so what became of one is no matter.
         if matches!(
@@ -332,6 +352,9 @@ impl Comparer<'_, '_> {
     /// In RELAX NG a value is an ID only if all patterns that match it say so. So where they disagree, it is not enough to
     /// compare patterns in pairs.
     fn look_for_rivals(&mut self, visit: VisitId, own: FormId, others: &[FormId]) {
+        // Equal children have equal rivals.
+        let has_same_children =
+            matches!(others, &[other] if self.content_class(own) == self.content_class(other));
         let halves = [(self.proof.own, &[own][..]), (self.proof.other, others)];
         for (_, forms) in halves.into_iter().filter(|(half, _)| !half.is_ranked) {
             let mut pending: Vec<_> = forms
@@ -345,9 +368,23 @@ impl Comparer<'_, '_> {
                             .to_owned();
                     return self.add_doubt(visit, message, [None, None], Vec::new());
                 }
-                pending.extend(self.rival_children(first, second));
+                if !has_same_children {
+                    pending.extend(self.rival_children(first, second));
+                }
             }
         }
+    }
+
+    /// The class of `form` less the attributes that stand beside all else.
+    fn content_class(&mut self, form: FormId) -> ClassId {
+        let model = &mut *self.proof.model;
+        let mut content = model.form(form).pattern;
+        if let Pattern::Interleave(operands) = model.pattern(content) {
+            let mut operands = operands.to_vec();
+            operands.retain(|&operand| !model.facts(operand).is_attributes());
+            content = model.interleave(operands);
+        }
+        model.class(content)
     }
 
     fn disagree(&mut self, first: FormId, second: FormId) -> bool {

@@ -7,8 +7,7 @@ use tree_core::graph::Lists;
 use tree_core::{HashMap, HashSet};
 
 use super::{
-    Child, ElementId, FormId, IMPOSSIBLE, Model, NameId, NameSet, Pattern, PatternId, SlotId,
-    TypingId,
+    ElementId, FormId, IMPOSSIBLE, Model, NameId, NameSet, Pattern, PatternId, SlotId, TypingId,
 };
 use crate::names::{XSI, split};
 use crate::values::{Found, Role, Solver};
@@ -19,6 +18,8 @@ const CHILD: u64 = 10;
 const AWKWARD: u64 = 60;
 /// What can hardly be made valid: the name of an unparsed entity, or a value of which no example was found.
 const HOPELESS: u64 = 10_000;
+/// What is impossible by itself, and yet matters.
+const CONTESTED: u64 = 100 * HOPELESS;
 
 #[derive(Debug)]
 pub(super) struct Costs {
@@ -148,16 +149,16 @@ impl Model {
                     matches!(names, NameSet::One(name) if split(self.names.text(name)).0 != XSI);
                 add(costs.slots[slot.index()], if is_plain { ATTRIBUTE } else { AWKWARD })
             }
-            Pattern::Child(Child { element: Some(element), .. })
-                if costs.excluded.contains(&element) =>
-            {
-                IMPOSSIBLE
-            }
             Pattern::Child(child) => {
-                let inside = child
-                    .element
-                    .map(|element| costs.typings[self.element(element).typing.index()]);
-                add(inside.unwrap_or(0), if child.is_wild { AWKWARD } else { CHILD })
+                let inside = match child.element {
+                    None => 0,
+                    Some(element) if costs.excluded.contains(&element) => IMPOSSIBLE,
+                    Some(element) => costs.typings[self.element(element).typing.index()],
+                };
+                // A leaf that shares its name can win a child, or be passed with a child that another has won.
+                let inside =
+                    if child.precedence == 0 || inside != IMPOSSIBLE { inside } else { CONTESTED };
+                add(inside, if child.is_wild { AWKWARD } else { CHILD })
             }
             Pattern::Whole(slot) => costs.slots[slot.index()],
             Pattern::Filler(inner) => costs.patterns[inner.index()],

@@ -155,6 +155,8 @@ pub(crate) struct Slot {
     pub(crate) strings: Arc<Strings>,
     pub(crate) absence: Absence,
     pub(crate) site: Option<Site>,
+    /// `Skip` for the attributes of a skipping wildcard, and `Global` for one that a wildcard looks up.
+    pub(crate) origin: Origin,
     /// Equal for slots that differ in their sites alone.
     class: u32,
 }
@@ -196,6 +198,8 @@ pub(crate) struct Half {
     pub(crate) naming: Naming,
     /// Whether a child is checked by one element only, the first in precedence of those that can come next.
     pub(crate) is_ranked: bool,
+    /// Whether an element with two ID attributes is invalid.
+    pub(crate) has_one_id_each: bool,
     /// Its own slots and constraints.
     pub(crate) slots: std::ops::Range<usize>,
     pub(crate) constraints: std::ops::Range<usize>,
@@ -283,7 +287,7 @@ impl Model {
         let known = self.known_strings.entry(Arc::as_ptr(&strings).addr());
         let key = *known.or_insert_with(|| self.string_keys.insert_full(strings.key()).0);
         let class = self.slot_classes.insert_full((key, absence.clone())).0 as u32;
-        self.slots.push(Slot { strings, absence, site, class });
+        self.slots.push(Slot { strings, absence, site, origin: Origin::Local, class });
         SlotId::new(self.slots.len() - 1)
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use tree_core::HashMap;
+use tree_core::{HashMap, IndexSet};
 
 use super::{NameId, NameSet, Names};
 use crate::names::{FOREIGN, XML, XSD, XSI, expand, split};
@@ -14,9 +14,12 @@ pub(crate) enum NameKind {
     Type,
 }
 
+/// Where namespaces are erased, the attributes that had one are in this one, apart from those that had none.
+const QUALIFIED: &str = "urn:example:qualified";
+
 #[derive(Clone, Debug)]
 pub(crate) enum Renaming {
-    /// Pairs of an own namespace and the one that it is compared as. No two have the same on either side.
+    /// Pairs of an own namespace and the one that it is compared as. No two have the same own one.
     Permuted(Vec<(String, String)>),
     /// Names are compared in no namespace. These are the namespaces that the version has elements in.
     Erased(Vec<String>),
@@ -27,14 +30,14 @@ impl Renaming {
     pub(crate) fn permuted(pairs: &[(String, String)]) -> Self {
         let mut moves: Vec<(String, String)> = Vec::new();
         for (from, to) in pairs {
-            if moves.iter().all(|(known_from, known_to)| known_from != from && known_to != to) {
+            if moves.iter().all(|(known, _)| known != from) {
                 moves.push((from.clone(), to.clone()));
             }
         }
         let froms: Vec<_> = moves.iter().map(|(from, _)| from.clone()).collect();
-        let tos: Vec<_> = moves.iter().map(|(_, to)| to.clone()).collect();
+        let tos: IndexSet<_> = moves.iter().map(|(_, to)| to.clone()).collect();
         let displaced = tos.iter().filter(|to| !froms.contains(to));
-        let vacated = froms.iter().filter(|from| !tos.contains(from));
+        let vacated = froms.iter().filter(|&from| !tos.contains(from));
         moves.extend(displaced.cloned().zip(vacated.cloned()));
         Self::Permuted(moves)
     }
@@ -53,6 +56,11 @@ impl Naming {
     }
 
     /// Whether it can take different names to one.
+    pub(crate) fn is_merging(&self) -> bool {
+        let Renaming::Permuted(moves) = &self.renaming else { return true };
+        BTreeSet::from_iter(moves.iter().map(|(_, to)| to)).len() < moves.len()
+    }
+
     pub(crate) fn is_erasing(&self) -> bool {
         matches!(self.renaming, Renaming::Erased(_))
     }
@@ -76,7 +84,11 @@ impl Naming {
 
     fn compared<'a>(&'a self, kind: NameKind, namespace: &'a str) -> &'a str {
         if self.is_erasing() {
-            return if [XML, XSI, XSD].contains(&namespace) { namespace } else { "" };
+            return match namespace {
+                "" | XML | XSI | XSD => namespace,
+                _ if kind == NameKind::Attribute => QUALIFIED,
+                _ => "",
+            };
         }
         let found = self.moves(kind).iter().find(|(from, _)| from == namespace);
         found.map_or(namespace, |(_, to)| to)
@@ -97,10 +109,17 @@ impl Naming {
     ) -> NameId {
         let (namespace, local) = split(name);
         let compared = self.compared(kind, namespace);
-        let id = match compared == namespace {
+        let mut id = match compared == namespace {
             true => names.intern(name),
             false => names.intern(&expand(compared, local)),
         };
+        // An element can have both of two attributes, so they must stay two.
+        if kind == NameKind::Attribute
+            && self.is_merging()
+            && self.own.get(&(kind, id)).is_some_and(|own| own != written)
+        {
+            id = names.intern(name);
+        }
         if self.is_erasing() || names.text(id) != written {
             self.own.entry((kind, id)).or_insert_with(|| written.to_owned());
         }
@@ -119,11 +138,16 @@ impl Naming {
         let admits = |namespace: &str| namespaces.contains(namespace) != is_negated;
         let mut listed: BTreeSet<String> =
             namespaces.iter().map(|namespace| self.compared(kind, namespace).to_owned()).collect();
-        if let Renaming::Erased(own) = &self.renaming
-            && is_negated
-            && (admits("") || kind == NameKind::Element && own.iter().any(|own| admits(own)))
-        {
-            listed.remove("");
+        // The erased names are of all the version's namespaces, so a wildcard has them only if it admits all those.
+        if let Renaming::Erased(own) = &self.renaming {
+            let erased = if kind == NameKind::Attribute { QUALIFIED } else { "" };
+            let admits_all = own.iter().all(|own| admits(own));
+            if !is_negated && !admits_all {
+                listed.clone_from(namespaces);
+                listed.remove(erased);
+            } else if is_negated && admits_all && kind == NameKind::Element {
+                listed.remove(erased);
+            }
         }
         if !is_negated && listed.is_empty() {
             return None;
@@ -155,6 +179,7 @@ impl Naming {
             Renaming::Erased(own) if namespace.is_empty() && kind != NameKind::Attribute => {
                 own.first()
             }
+            Renaming::Erased(own) if namespace == QUALIFIED => own.first(),
             _ => self.moves(kind).iter().find(|(_, to)| to == namespace).map(|(from, _)| from),
         };
         expand(own.map_or(namespace, String::as_str), local)

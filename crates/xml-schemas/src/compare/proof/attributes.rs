@@ -298,10 +298,9 @@ impl Proof<'_> {
                 Cause::Unknown { attribute: Some(name), reason: reason.clone(), is_value: true }
             }
             Found::String(text)
-                if round
-                    .other_leaves
-                    .iter()
-                    .all(|other| !self.model.slot(other.slot).strings.contains(text, &())) =>
+                if round.other_leaves.iter().all(|other| {
+                    !self.model.slot(other.slot).strings.contains(text, self.solver.prefixes())
+                }) =>
             {
                 Cause::Value {
                     attribute: Some(name),
@@ -327,7 +326,9 @@ impl Proof<'_> {
             let Some(value) = witness(self.solver.find(strings, &[outside])) else { continue };
             let has_value = |other: &usize| {
                 *other == at
-                    || value.as_ref().is_some_and(|value| accepted[*other].contains(value, &()))
+                    || value.as_ref().is_some_and(|value| {
+                        accepted[*other].contains(value, self.solver.prefixes())
+                    })
             };
             cases.push(((0..accepted.len()).filter(has_value).collect(), value));
         }

@@ -6,11 +6,15 @@
 
 use std::rc::Rc;
 
-use tree_core::{HashSet, IndexMap};
+use tree_core::{HashMap, HashSet, IndexMap};
 
 use super::search::Stuck;
 use super::{Cause, Item, Need, Proof, State};
 use crate::compare::model::{Child, ElementId, NameId, NameSet, Pattern, PatternId};
+
+/// The most states of a search, and of one that only looks for a further cause.
+const MAX_STATES: usize = 100_000;
+const MAX_STATES_OF_COUNTED: usize = 2000;
 
 /// For each name, the elements that a pattern has for it, one of each class.
 type Elements = IndexMap<NameId, Vec<ElementId>>;
@@ -33,8 +37,14 @@ impl Proof<'_> {
         }
 
         self.find_removed(&mut state);
+        if self.current == Self::ROOT && !self.model.facts(state.own).has_element {
+            return;
+        }
         let mut blamed = self.compare_counts(&state);
         let may_split = !self.own.is_ranked || own.values().all(|elements| elements.len() == 1);
+        if !blamed.is_empty() {
+            blamed.extend(self.compare_order_of_counted(&state, &blamed, may_split));
+        }
         loop {
             for &name in blamed.iter().filter(|&&name| !is_letter(name)) {
                 self.need_anywhere(&whole, name, own.get(&name).map_or(&[], Vec::as_slice), &other);
@@ -45,11 +55,62 @@ impl Proof<'_> {
                 let other = self.model.project(state.other, &is_kept);
                 state.other = self.model.without_fillers(other);
             }
-            let Err(Stuck { cause, word, name }) = self.search(&state, may_split) else { return };
+            let Err(Stuck { mut cause, word, name }) = self.search(&state, may_split, MAX_STATES)
+            else {
+                return;
+            };
+            if let Cause::Order { expected, .. } = &mut cause
+                && !blamed.is_empty()
+            {
+                *expected = None;
+            }
             self.add_fault(cause, word);
             let Some(name) = name else { return };
             blamed = HashSet::from_iter([name]);
         }
+    }
+
+    /// Names whose counts differ are left out of the main search. So this one lets the other pattern have any number of
+    /// them in their places, and gives a fault if a word fails that has not too many. Returns the name to blame.
+    fn compare_order_of_counted(
+        &mut self,
+        state: &State,
+        counted: &HashSet<NameId>,
+        may_split: bool,
+    ) -> Option<NameId> {
+        let own_bounds = self.model.occurrences(state.own);
+        let bounds = self.model.occurrences(state.other);
+        let relaxed =
+            self.model.map_leaves(state.other, |facts| facts.has_child, &mut |model, leaf| {
+                let name = model.as_child(leaf).and_then(|child| child.name());
+                let Some(name) = name.filter(|name| counted.contains(name)) else { return leaf };
+                let own = own_bounds.get(&name).copied().unwrap_or_default();
+                let min = u32::from(own.min >= bounds[&name].min);
+                model.repeat(leaf, min, (own.max <= bounds[&name].max).then_some(1))
+            });
+        let start = State { other: relaxed, ..state.clone() };
+        let stuck = self.search(&start, may_split, MAX_STATES_OF_COUNTED).err()?;
+        if matches!(stuck.cause, Cause::Unknown { .. }) {
+            return None;
+        }
+        // All the names of wildcards count together.
+        let wild = self.wild_names(state.own);
+        let mut counts = HashMap::<Option<NameId>, u64>::default();
+        for item in &stuck.word {
+            let Item::Child { name, .. } = *item else { continue };
+            let count = counts.entry(Some(name).filter(|name| !wild.contains(name))).or_default();
+            *count += 1;
+            if counted.contains(&name) && *count > bounds[&name].max {
+                return None;
+            }
+        }
+        self.add_fault(stuck.cause, stuck.word);
+        stuck.name
+    }
+
+    fn wild_names(&self, pattern: PatternId) -> HashSet<NameId> {
+        let children = self.model.children(pattern);
+        children.iter().filter(|child| child.is_wild).filter_map(Child::name).collect()
     }
 
     /// Gives each leaf one name. A wildcard gets one of each group of names that both patterns treat alike.
@@ -210,13 +271,7 @@ impl Proof<'_> {
         let mut blamed = HashSet::default();
         let pattern = state.own;
         let mut has_wild = false;
-        let wild: HashSet<_> = self
-            .model
-            .children(pattern)
-            .iter()
-            .filter(|child| child.is_wild)
-            .map(|child| child.names)
-            .collect();
+        let wild = self.wild_names(pattern);
         for (&name, bounds) in other.iter() {
             let own = own.get(&name);
             if own.map_or(0, |own| own.min) < bounds.min {
@@ -228,7 +283,7 @@ impl Proof<'_> {
             if let Some(own) = own.filter(|own| own.max > bounds.max) {
                 blamed.insert(name);
                 // All the names of one wildcard have one cause.
-                if wild.contains(&NameSet::One(name)) && std::mem::replace(&mut has_wild, true) {
+                if wild.contains(&name) && std::mem::replace(&mut has_wild, true) {
                     continue;
                 }
                 let cause = Cause::MaxOccurs { name, own: own.max, other: bounds.max };

@@ -127,7 +127,8 @@ pub(crate) enum Cause {
     Order {
         after: Option<NameId>,
         found: Option<NameId>,
-        expected: Vec<NameId>,
+        /// `None` if some names were left out of the search, so that others may stand between these.
+        expected: Option<Vec<NameId>>,
     },
     /// A child that fails `goal` is taken for another pattern, which does not fit its place.
     Inside {

@@ -9,9 +9,8 @@ use super::profiles::minimal_profiles;
 use super::{Cause, Fill, Item, Proof, State};
 use crate::compare::model::{Child, ElementId, NameId, Pattern, PatternId};
 
-/// The most states of one search, and the most derivatives that it may take.
-const MAX_STATES: usize = 100_000;
-const MAX_STEPS: usize = 3_000_000;
+/// The derivatives that a search may take, for each state that it may have.
+const STEPS_PER_STATE: usize = 30;
 
 /// A word that the other pattern rejects.
 pub(super) struct Stuck {
@@ -53,7 +52,12 @@ impl Search<'_> {
 
 impl Proof<'_> {
     /// With `may_split`, the alternatives of the own pattern are independent of each other.
-    pub(super) fn search(&mut self, start: &State, may_split: bool) -> Result<(), Stuck> {
+    pub(super) fn search(
+        &mut self,
+        start: &State,
+        may_split: bool,
+        max_states: usize,
+    ) -> Result<(), Stuck> {
         let mut search = Search {
             start,
             states: IndexSet::from_iter([(start.own, start.other)]),
@@ -64,7 +68,7 @@ impl Proof<'_> {
         let mut at = 0;
         while let Some(&(own, other)) = search.states.get_index(at) {
             self.states += 1;
-            if at > MAX_STATES || steps > MAX_STEPS {
+            if at > max_states || steps > STEPS_PER_STATE * max_states {
                 let reason = "its content model has too many states".to_owned();
                 let cause = Cause::Unknown { attribute: None, reason, is_value: false };
                 return Err(Stuck {
@@ -240,6 +244,6 @@ impl Proof<'_> {
         }
         let expected = self.next_names(other);
         let name = found.or(expected.first().copied());
-        Stuck { cause: Cause::Order { after, found, expected }, word, name }
+        Stuck { cause: Cause::Order { after, found, expected: Some(expected) }, word, name }
     }
 }

@@ -104,7 +104,7 @@ impl Proof<'_> {
                 is_wild: false,
             }
         } else if others.is_empty() {
-            Cause::Order { after: None, found: None, expected: self.next_names(state.other) }
+            Cause::Order { after: None, found: None, expected: Some(self.next_names(state.other)) }
         } else if is_blank(text) {
             Cause::BlankRemoved
         } else {

@@ -159,6 +159,7 @@ impl Expander {
                     self.any_word(model, operand, out)?;
                 }
             }
+            Pattern::Repeat { min, .. } if min as usize > out.room => return None,
             Pattern::Repeat { item, min, max } => {
                 let mut rounds = 0;
                 while rounds < min || max.is_none_or(|max| rounds < max) && self.takes(model, item)

@@ -66,6 +66,11 @@ impl Solver {
         }
     }
 
+    /// The prefixes that its strings may use, each with its namespace.
+    pub(crate) fn prefixes(&self) -> &dyn crate::values::Namespaces {
+        &*self.prefixes
+    }
+
     /// A string in `within` and in none of `avoid`. It is not blank if another will do.
     pub(crate) fn find(&mut self, within: &Arc<Strings>, avoid: &[Arc<Strings>]) -> Found {
         let prefixes = self.prefixes.clone();

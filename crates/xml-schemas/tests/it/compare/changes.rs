@@ -276,7 +276,7 @@ fn many_children_that_change_alike_are_one_change() {
     let version =
         |repeat| dtd(&format!("<!ELEMENT r ({}){repeat}>{declarations}", names.join("|")));
     let comparison = compare(&version("*"), &version("?"));
-    assert_eq!(breaks(&comparison), ["max-occurs-lowered /r/e0"]);
+    assert_eq!(breaks(&comparison), ["content-changed /r", "max-occurs-lowered /r/e0"]);
     assert_eq!(comparison.changes()[0].other_paths().len(), 9);
 }
 
@@ -324,4 +324,111 @@ fn a_pattern_sees_the_same_text_in_a_nested_union() {
     });
     assert!(versions.iter().all(|schema| accepts(schema, "<r k=' 1 '/>")));
     assert_compatible(versions);
+}
+
+#[test]
+fn a_changed_count_does_not_hide_a_changed_order() {
+    let version =
+        |model| dtd(&format!("<!ELEMENT r ({model})><!ELEMENT a EMPTY><!ELEMENT b EMPTY>"));
+    let document = "<r><a/><b/></r>";
+    assert_breaks(
+        ["a*, b", "b, a?"].map(version),
+        document,
+        &["content-changed /r", "max-occurs-lowered /r/a"],
+    );
+    assert_breaks(
+        ["a?, b", "b, a"].map(version),
+        document,
+        &["content-changed /r", "element-required /r/a"],
+    );
+}
+
+#[test]
+fn in_relax_ng_only_a_datatype_alone_is_an_id() {
+    let version = |id| {
+        compact(&format!("element r {{ attribute i {{ {id} }}, attribute to {{ xsd:IDREF }} }}"))
+    };
+    for wider in ["xsd:ID | '#none'", "xsd:ID?", "list { xsd:ID }"] {
+        assert_breaks(["xsd:ID", wider].map(version), "<r i='a' to='a'/>", &["id-changed /r/@i"]);
+    }
+    let text = |ty| compact(&format!("element r {{ element a {{ {ty} }}* }}"));
+    let comparison = compare(&text("xsd:ID | xsd:NCName"), &text("xsd:ID"));
+    assert_eq!(comparison.verdict(Documents::Old), Verdict::Incompatible);
+}
+
+#[test]
+fn an_impossible_element_still_wins_its_name() {
+    let version = |first| {
+        xsd_root(
+            &format!("<xs:choice>{first}<xs:any processContents='skip'/></xs:choice>"),
+            "<xs:complexType name='Never' abstract='true'/>",
+        )
+    };
+    let versions = ["", "<xs:element name='a' type='Never'/>"].map(version);
+    assert_breaks(versions, "<r><a/></r>", &["wildcard-declared /r/a"]);
+}
+
+#[test]
+fn a_dropped_default_is_missed_by_a_key() {
+    let version = |attribute| {
+        xsd(&format!(
+            "<xs:element name='r'><xs:complexType>{attribute}</xs:complexType>
+             <xs:key name='k'><xs:selector xpath='.'/><xs:field xpath='@k'/></xs:key></xs:element>"
+        ))
+    };
+    let versions = ["<xs:attribute name='k' default='1'/>", ""].map(version);
+    assert_breaks(versions, "<r/>", &["attribute-removed /r/@k", "identity-constraint /r/@k"]);
+}
+
+#[test]
+fn the_rules_that_are_often_allowed_cover_no_plain_document() {
+    let wildcard = |process| {
+        xsd_root(
+            &format!("<xs:anyAttribute processContents='{process}'/>"),
+            "<xs:attribute name='g' type='xs:int'/>",
+        )
+    };
+    assert_breaks(["skip", "lax"].map(wildcard), "<r g='x'/>", &["wildcard-narrowed /r/@g"]);
+    let typed = |is_abstract| {
+        xsd(&format!(
+            "<xs:element name='r' type='T'/><xs:complexType name='T' abstract='{is_abstract}'/>"
+        ))
+    };
+    assert_breaks([false, true].map(typed), "<r/>", &["xsi-type /r", "xsi-type-required /r"]);
+}
+
+#[test]
+fn options_hide_no_break() {
+    let with = |options: CompareOptions, schemas: [Schema; 2]| {
+        let [old, new] = schemas.each_ref().map(Version::Schema);
+        breaks(&Comparison::new(old, new, &options, &Default::default()).unwrap())
+    };
+    let ignoring = || CompareOptions::default().with_ignore_namespaces(true);
+    let foreign = |own| {
+        let text = format!(
+            "default namespace u = 'urn:u' element r {{ ({own} element * - u:* {{empty}})* }}"
+        );
+        compact(&text)
+    };
+    assert_eq!(
+        with(ignoring(), ["element b {empty} |", ""].map(foreign)),
+        ["element-removed /r/b"]
+    );
+    let twins = |ty| {
+        compact(&format!(
+            "namespace x = 'urn:x' element r {{ attribute h {{text}}, attribute x:h {{xsd:{ty}}} }}"
+        ))
+    };
+    assert_eq!(with(ignoring(), ["int", "byte"].map(twins)), ["value-narrowed /r/@h"]);
+
+    let nillable = |least| {
+        xsd(&format!(
+            "<xs:element name='r' nillable='true'><xs:complexType><xs:sequence>
+             <xs:element name='a' type='xs:int' minOccurs='{least}'/></xs:sequence></xs:complexType></xs:element>"
+        ))
+    };
+    let counting =
+        edtd::CountOptions::default().with_bounds(edtd::Bounds::default().with_max_height(5));
+    let bounded = CompareOptions::default().with_counting(counting);
+    assert_eq!(with(bounded, [0, 1].map(nillable)), ["element-required /r/a"]);
 }
