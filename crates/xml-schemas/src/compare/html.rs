@@ -107,10 +107,20 @@ impl Comparison {
     }
 }
 
+/// `text` as HTML, with what stands between backticks as code.
+fn sentence(text: &str) -> String {
+    let mut html = String::new();
+    for (at, piece) in text.split('`').enumerate() {
+        let [start, end] = if at % 2 == 1 { ["<code>", "</code>"] } else { ["", ""] };
+        html.extend([start, &escape_text(piece), end]);
+    }
+    html
+}
+
 fn item(change: &Change, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let undecided = if change.witness.is_some() { "" } else { " <i>undecided</i>" };
     writeln!(f, "<li><code>{}</code>{}{undecided}", escape_text(&change.path), elsewhere(change))?;
-    writeln!(f, "<div>{}</div>", escape_text(&change.message))?;
+    writeln!(f, "<div>{}</div>", sentence(&change.message))?;
     for (version, location) in [("old", change.old_location()), ("new", change.new_location())] {
         if let Some(place) = file_and_line(location) {
             writeln!(f, "<div class=\"place\">{version}: {}</div>", escape_text(&place))?;
@@ -124,7 +134,7 @@ fn item(change: &Change, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
             "<div>The other schema says: {}</div></details>",
-            escape_text(&witness.objection)
+            sentence(&witness.objection)
         )?;
     }
     writeln!(f, "</li>")

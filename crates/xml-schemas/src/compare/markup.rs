@@ -1,5 +1,7 @@
 //! What only a DTD sees: its general entities, and namespace declarations.
 
+use std::path::Path;
+
 use tree_core::xml::{self, EntityDecl, EntityValue};
 use tree_core::{HashSet, IndexMap};
 
@@ -87,13 +89,7 @@ fn entities(
             _ if is_unparsed(entity) && !names_entities => continue,
             None => ChangeRule::EntityRemoved,
             Some(theirs) if is_unparsed(entity) && is_unparsed(theirs) => continue,
-            // Both have one declaration, so it names one file.
-            Some(theirs)
-                if entity.place.location() == theirs.place.location()
-                    && entity.value == theirs.value =>
-            {
-                continue;
-            }
+            Some(theirs) if name_one_file(entity, theirs) => continue,
             Some(theirs)
                 if are_alike(
                     proof.model,
@@ -142,6 +138,13 @@ fn entities(
         });
     }
     findings
+}
+
+/// Whether two declarations are the same and stand in one folder.
+fn name_one_file(own: &EntityDecl, other: &EntityDecl) -> bool {
+    let [own_folder, other_folder] =
+        [own, other].map(|entity| Path::new(entity.place.file()).parent());
+    own.value == other.value && own_folder == other_folder
 }
 
 /// Whether a document that is valid with the `own` text of an entity is so with the `other`. Text that has a

@@ -391,7 +391,8 @@ fn the_rules_that_are_often_allowed_cover_no_plain_document() {
     assert_breaks(["skip", "lax"].map(wildcard), "<r g='x'/>", &["wildcard-narrowed /r/@g"]);
     let typed = |is_abstract| {
         xsd(&format!(
-            "<xs:element name='r' type='T'/><xs:complexType name='T' abstract='{is_abstract}'/>"
+            "<xs:element name='r' type='T'/><xs:complexType name='T' abstract='{is_abstract}'/>
+             <xs:complexType name='U'><xs:complexContent><xs:extension base='T'/></xs:complexContent></xs:complexType>"
         ))
     };
     assert_breaks([false, true].map(typed), "<r/>", &["xsi-type /r", "xsi-type-required /r"]);
@@ -431,4 +432,9 @@ fn options_hide_no_break() {
         edtd::CountOptions::default().with_bounds(edtd::Bounds::default().with_max_height(5));
     let bounded = CompareOptions::default().with_counting(counting);
     assert_eq!(with(bounded, [0, 1].map(nillable)), ["element-required /r/a"]);
+}
+
+#[test]
+fn a_dtd_with_an_external_entity_is_compatible_with_itself() {
+    assert_compatible([(); 2].map(|()| dtd("<!ELEMENT r (#PCDATA)><!ENTITY e SYSTEM 'e.txt'>")));
 }
