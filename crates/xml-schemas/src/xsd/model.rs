@@ -15,7 +15,7 @@ use crate::compare::model::{
 use crate::format::Modelling;
 use crate::names::{XSI, expand, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
-use crate::values::{SimpleType, Strings, Value};
+use crate::values::{Primitive, SimpleType, Strings, Value, Variety};
 
 /// The attributes that every element may have, whatever its type.
 const HINTS: [&str; 2] = ["schemaLocation", "noNamespaceSchemaLocation"];
@@ -334,14 +334,19 @@ impl<'c> Lowerer<'c, '_> {
             alternatives.push(self.model.strings_of(simple));
         }
         let empty = Arc::new(Strings::Empty);
-        let is_preset_valid = as_own_type.is_some() || matches!(preset.value, Value::QName { .. });
+        let is_qname = matches!(preset.value, Value::QName { .. });
+        // The validator reads such a default with the prefixes of the document.
+        let is_prefixed = !is_qname && holds_qnames(simple);
+        let is_preset_valid = as_own_type.is_some() || is_qname || is_prefixed;
         let strings = if is_preset_valid {
             alternatives.push(empty);
             Strings::Union(alternatives)
         } else {
             Strings::Except(Arc::new(Strings::Union(alternatives)), empty)
         };
-        self.whole(strings, default_of(preset), site)
+        let absence =
+            if is_prefixed { Absence::Prefixed(preset.text.clone()) } else { default_of(preset) };
+        self.whole(strings, absence, site)
     }
 
     fn children(&mut self, definition: DefinitionId) -> PatternId {
@@ -550,10 +555,26 @@ fn is_built_in(attribute: &str) -> bool {
     namespace == XSI && (["type", "nil"].contains(&local) || HINTS.contains(&local))
 }
 
-/// The text of a QName is not all of its value.
+fn holds_qnames(simple: &SimpleType) -> bool {
+    match &simple.variety {
+        Variety::Atomic(builtin) => builtin.primitive == Primitive::QName,
+        Variety::List(item) => holds_qnames(item),
+        Variety::Union(members) => members.iter().any(|member| holds_qnames(member)),
+    }
+}
+
+/// The text of a QName is not all of its value, so its namespace is added.
 fn default_of(preset: &Preset) -> Absence {
-    Absence::Default(match &preset.value {
-        Value::QName { uri, local } => expand(uri, local),
-        _ => preset.text.clone(),
-    })
+    if let Value::QName { uri, local } = &preset.value {
+        return Absence::Default(expand(uri, local));
+    }
+    let mut parts = vec![preset.text.clone()];
+    if let Value::List(items) = &preset.value {
+        for item in items.iter() {
+            if let Value::QName { uri, .. } = item {
+                parts.push(uri.to_string());
+            }
+        }
+    }
+    Absence::Default(parts.join(" "))
 }

@@ -13,6 +13,7 @@ use crate::compare::model::{
 };
 use crate::compare::proof::{Goal, Proof};
 use crate::compare::walk::{Sites, VisitId, Walk, element_sites};
+use crate::names::{XSI, expand};
 use crate::values::{Found, Role, Strings};
 
 /// A value that a key would see in another way. It is harmless if no key sees it.
@@ -61,7 +62,9 @@ pub(super) fn compare(
     let [has_ids, has_references, has_entities] =
         [Role::Id, Role::IdRef, Role::Entity].map(|role| has_role(proof.model, proof.other, role));
     let other_has_keys = !proof.other.constraints.is_empty();
-    if !(has_ids || has_references || has_entities || other_has_keys) {
+    let other_slots = &proof.model.slots[proof.other.slots.clone()];
+    let has_prefixed = other_slots.iter().any(|slot| matches!(slot.absence, Absence::Prefixed(_)));
+    if !(has_prefixed || has_ids || has_references || has_entities || other_has_keys) {
         return Default::default();
     }
     let mut comparer = Comparer {
@@ -87,7 +90,11 @@ pub(super) fn compare(
 
 impl Comparer<'_, '_> {
     /// Its attributes, and then its text.
-    fn values(&self, pattern: PatternId) -> Vec<Value> {
+    fn values(&mut self, pattern: PatternId) -> Vec<Value> {
+        let content =
+            self.proof
+                .model
+                .map_leaves(pattern, |facts| facts.has_attribute, &mut |_, _| PatternId::EMPTY);
         let model = &*self.proof.model;
         let value = |attributes, slot| {
             let slot = model.slot(slot);
@@ -114,7 +121,10 @@ impl Comparer<'_, '_> {
             }
         }
         let has_free_text = model.children(pattern).iter().any(|child| child.element.is_none());
-        if has_free_text || values.iter().all(|value| value.attributes.is_some()) {
+        if has_free_text
+            || model.is_nullable(content)
+            || values.iter().all(|value| value.attributes.is_some())
+        {
             let strings = Arc::new(if has_free_text { Strings::Any } else { Strings::Blank });
             values.push(Value { attributes: None, strings, absence: Absence::Plain, site: None });
         }
@@ -223,7 +233,14 @@ impl Comparer<'_, '_> {
             }
             self.compare_absences(visit, &absences, theirs);
         }
-        if self.proof.other.has_one_id_each && !self.proof.own.has_one_id_each {
+        // The rule counts attributes whose type is an ID, and not a union with one.
+        let is_uncounted_id = |value: &Value| match &*value.strings {
+            Strings::Simple(simple) => simple.may_have(Role::Id) && simple.role() != Some(Role::Id),
+            _ => false,
+        };
+        let may_have_two =
+            !self.proof.own.has_one_id_each || own_values.iter().any(is_uncounted_id);
+        if self.proof.other.has_one_id_each && may_have_two {
             let ids = other_values.iter().filter(|value| value.strings.may_have(Role::Id));
             if IndexSet::<NameSet>::from_iter(ids.filter_map(|value| value.attributes)).len() > 1 {
                 let message =
@@ -244,6 +261,11 @@ impl Comparer<'_, '_> {
                     Vec::new(),
                 );
             }
+        }
+        let nil = self.proof.model.names.find(&expand(XSI, "nil")).map(NameSet::One);
+        let admits_nil = nil.is_some() && other_values.iter().any(|value| value.attributes == nil);
+        if fields == [Field::NillableValue, Field::Value] && admits_nil {
+            self.add_suspect(visit, "can be nil in one version only", [None, None], Vec::new());
         }
         // A key of the own version admits no element without a simple type as a field, so what became of one is no matter.
         if matches!(
@@ -315,8 +337,17 @@ impl Comparer<'_, '_> {
 
     /// `own` are the values at the place of `other`.
     fn compare_absences(&mut self, visit: VisitId, own: &[&Value], other: &Value) {
+        if matches!(other.absence, Absence::Prefixed(_))
+            && own
+                .iter()
+                .any(|value| value.absence != Absence::Never && value.absence != other.absence)
+        {
+            let message = "the default value changed, and the document has to declare its prefixes"
+                .to_owned();
+            self.add_doubt(visit, message, [None, Some(other)], Vec::new());
+        }
         let default = |absence: &Absence| match absence {
-            Absence::Default(text) => Some(text.clone()),
+            Absence::Default(text) | Absence::Prefixed(text) => Some(text.clone()),
             _ => None,
         };
         let differs = |value: &&&Value| {

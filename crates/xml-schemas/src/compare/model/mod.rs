@@ -147,6 +147,8 @@ pub(crate) enum Absence {
     Never,
     /// Keys and references see this value.
     Default(String),
+    /// The same, but it is valid only where the document declares its prefixes.
+    Prefixed(String),
 }
 
 /// The value of an attribute, or the whole text of an element.

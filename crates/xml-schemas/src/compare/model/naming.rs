@@ -99,6 +99,24 @@ impl Naming {
         self.intern_written(kind, name, name, names)
     }
 
+    /// The id of a `name` that a selector asks for. Erasing its namespace must not make it match where it never did.
+    pub(crate) fn intern_tested(
+        &mut self,
+        kind: NameKind,
+        name: &str,
+        names: &mut Names,
+    ) -> NameId {
+        let (namespace, local) = split(name);
+        match &self.renaming {
+            Renaming::Erased(own)
+                if kind == NameKind::Element && own.iter().all(|own| own != namespace) =>
+            {
+                names.intern(&expand(FOREIGN, local))
+            }
+            _ => self.intern(kind, name, names),
+        }
+    }
+
     /// The id of `name`, which documents of the version spell as `written`.
     pub(crate) fn intern_written(
         &mut self,

@@ -55,7 +55,7 @@ pub(in crate::xsd) fn add_to_model(
 fn paths(selection: &Selection, naming: &mut Naming, names: &mut Names) -> Vec<model::Path> {
     let mut name_set = |kind, test: &NameTest| {
         let namespaces = match test {
-            NameTest::Is(name) => return NameSet::One(naming.intern(kind, name, names)),
+            NameTest::Is(name) => return NameSet::One(naming.intern_tested(kind, name, names)),
             NameTest::Any => BTreeSet::new(),
             NameTest::InNamespace(namespace) => BTreeSet::from([namespace.clone()]),
         };

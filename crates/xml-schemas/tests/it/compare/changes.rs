@@ -428,6 +428,16 @@ fn options_hide_no_break() {
              <xs:element name='a' type='xs:int' minOccurs='{least}'/></xs:sequence></xs:complexType></xs:element>"
         ))
     };
+    let keyed = |selector| {
+        let body = format!(
+            "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='i' type='xs:int' maxOccurs='2'/>
+             </xs:sequence></xs:complexType><xs:unique name='u'><xs:selector xpath='{selector}'/>
+             <xs:field xpath='.'/></xs:unique></xs:element>"
+        );
+        let qualified = "targetNamespace='urn:t' xmlns:t='urn:t' elementFormDefault='qualified'";
+        parse(Kind::Xsd, &crate::schema_text(qualified, &body))
+    };
+    assert_eq!(with(ignoring(), ["i", "t:i"].map(keyed)), ["identity-constraint /r"]);
     let counting =
         edtd::CountOptions::default().with_bounds(edtd::Bounds::default().with_max_height(5));
     let bounded = CompareOptions::default().with_counting(counting);
@@ -437,4 +447,61 @@ fn options_hide_no_break() {
 #[test]
 fn a_dtd_with_an_external_entity_is_compatible_with_itself() {
     assert_compatible([(); 2].map(|()| dtd("<!ELEMENT r (#PCDATA)><!ENTITY e SYSTEM 'e.txt'>")));
+}
+
+/// `document` shows by hand that the edit breaks something, though no witness need be found.
+#[track_caller]
+fn assert_not_compatible([old, new]: [Schema; 2], document: &str) {
+    let document = document.replace("XSI", XSI);
+    assert!(accepts(&old, &document) && !accepts(&new, &document), "{document}");
+    assert_ne!(compare(&old, &new).verdict(Documents::Old), Verdict::Compatible, "{document}");
+}
+
+#[test]
+fn what_an_empty_element_means_is_compared() {
+    let optional = compact("element r { attribute id {xsd:ID}, xsd:IDREF? }");
+    let defaulted = xsd("<xs:simpleType name='L'><xs:list itemType='xs:IDREF'/></xs:simpleType>
+        <xs:element name='r' default='x'><xs:complexType><xs:simpleContent><xs:extension base='L'>
+        <xs:attribute name='id' type='xs:ID'/></xs:extension></xs:simpleContent></xs:complexType></xs:element>");
+    assert_not_compatible([optional, defaulted], "<r id='a'/>");
+
+    let names = |default| {
+        xsd(&format!(
+            "<xs:element name='r' xmlns:p='urn:p' xmlns:q='urn:q' {default}><xs:simpleType><xs:restriction>
+             <xs:simpleType><xs:list itemType='xs:QName'/></xs:simpleType><xs:minLength value='1'/>
+             </xs:restriction></xs:simpleType></xs:element>"
+        ))
+    };
+    for changed in ["", "default='q:a'"] {
+        assert_not_compatible(["default='p:a'", changed].map(names), "<r xmlns:p='urn:p'/>");
+    }
+
+    let holder = |child| {
+        xsd(&format!(
+            "<xs:complexType name='A' abstract='true'><xs:simpleContent><xs:extension base='xs:string'/>
+             </xs:simpleContent></xs:complexType><xs:complexType name='B'><xs:simpleContent>
+             <xs:extension base='A'/></xs:simpleContent></xs:complexType>
+             <xs:element name='r'><xs:complexType><xs:sequence maxOccurs='2'>{child}</xs:sequence></xs:complexType>
+             <xs:unique name='u'><xs:selector xpath='f'/><xs:field xpath='.'/></xs:unique></xs:element>"
+        ))
+    };
+    assert_not_compatible(
+        ["<xs:element name='f' type='A' nillable='true'/>", "<xs:any processContents='lax'/>"]
+            .map(holder),
+        "<r XSI><f xsi:type='B' xsi:nil='true'/><f xsi:type='B' xsi:nil='true'/></r>",
+    );
+}
+
+#[test]
+fn an_element_may_not_gain_a_second_id() {
+    let version = |ty| {
+        xsd_root(
+            "<xs:attribute name='a' type='xs:ID'/><xs:anyAttribute processContents='lax'/>",
+            &format!(
+                "<xs:simpleType name='U'><xs:union memberTypes='xs:ID xs:NCName'/></xs:simpleType>
+                 <xs:attribute name='g' type='{ty}'/>"
+            ),
+        )
+    };
+    assert_not_compatible(["U", "xs:ID"].map(version), "<r a='x' g='y'/>");
 }
