@@ -122,6 +122,19 @@ impl Law {
         matches!(self.basis, Basis::Uniform) && self.targets.is_empty()
     }
 
+    /// Its names, if it is balanced and has no targets.
+    pub(crate) fn names_to_balance(&self) -> Option<&[Vec<TypeId>]> {
+        match &self.basis {
+            Basis::Balanced(names) if self.targets.is_empty() => Some(names),
+            _ => None,
+        }
+    }
+
+    /// The same law, balanced over other `names`.
+    pub(crate) fn for_names(&self, names: Vec<Vec<TypeId>>) -> Self {
+        Self { rare: self.rare.clone(), ..Self::balanced(names) }
+    }
+
     /// The size of the largest example, or 0.
     pub(crate) fn example_size(&self) -> u64 {
         let Basis::Like(examples) = &self.basis else { return 0 };

@@ -29,6 +29,11 @@ const TRIAL_NODES: usize = 3_000_000;
 const WORK_PER_REJECTED_NODE: u64 = 100_000;
 /// Rejection is never given up before this many draws.
 const LEAST_DRAWS: u64 = 64;
+/// A balanced law gets a supplement while its trees lack more than one name in `NEGLIGIBLE_PART`.
+const NEGLIGIBLE_PART: usize = 25;
+const MAX_SUPPLEMENTS: usize = 3;
+/// The first sampler of a balanced law is taken this many times as often as each supplement.
+const FIRST_TURNS: usize = 3;
 
 /// How to sample. The default is uniform among the valid trees of each size, or an error.
 #[derive(Clone, Debug, Default)]
@@ -150,6 +155,8 @@ enum Strategy {
 #[derive(Debug)]
 pub struct Sampler {
     derivations: combspec::Sampler,
+    /// Further samplers of a balanced law, for the names that the rules starve in the first.
+    supplements: Vec<combspec::Sampler>,
     strategy: Strategy,
     /// The schema that is drawn from: trimmed, and in fixed order where need be.
     schema: Edtd,
@@ -217,6 +224,16 @@ impl<'a> Setup<'a> {
         Ok(law)
     }
 
+    fn fitted(&self, law: &Law) -> Result<Option<Sampler>, FitError> {
+        let translated =
+            Translated { whole: &self.whole, in_order: &self.schema, sequenced: &self.sequenced };
+        let uniform = self.uniform(self.typings()?);
+        let weight = |tag| self.weight(tag);
+        let fitted = law.fit_basis(uniform, weight, &translated, &self.sizes, self.context)?;
+        let fitted = law.fit_targets(self.with_required(fitted)?, &self.sizes, self.context)?;
+        Ok(self.sampler(fitted, Strategy::Direct)?)
+    }
+
     /// The sampler of `spec` under the weights of the types alone.
     fn weighted(&self, spec: Spec, strategy: Strategy) -> Result<Option<Sampler>, LimitError> {
         let law = self.uniform(spec).with_weights(|tag| self.weight(tag));
@@ -240,6 +257,7 @@ impl<'a> Setup<'a> {
             |&ty: &TypeId| sequenced.binary_search(&self.schema.content_id(ty)).is_ok();
         Ok(Some(Sampler {
             derivations,
+            supplements: Vec::new(),
             strategy,
             schema: self.schema.clone(),
             shuffler: (!sequenced.is_empty()).then(|| Shuffler::new(self.whole.clone(), sequenced)),
@@ -311,16 +329,23 @@ impl Sampler {
             return Ok(Self::new(schema, sizes, options, context)?);
         }
         let setup = Setup::new(schema, sizes, law.example_size(), options, context)?;
-        let translated = Translated {
-            whole: &setup.whole,
-            in_order: &setup.schema,
-            sequenced: &setup.sequenced,
+        let Some(mut sampler) = setup.fitted(law)? else { return Ok(None) };
+        // The fit does not see the rules, which can take a whole branch out of it.
+        let Some(names) = law.names_to_balance().filter(|_| !options.rules.is_empty()) else {
+            return Ok(Some(sampler));
         };
-        let uniform = setup.uniform(setup.typings()?);
-        let weight = |tag| setup.weight(tag);
-        let fitted = law.fit_basis(uniform, weight, &translated, &setup.sizes, context)?;
-        let fitted = law.fit_targets(setup.with_required(fitted)?, &setup.sizes, context)?;
-        Ok(setup.sampler(fitted, Strategy::Direct)?)
+        let mut missed = sampler.missed(names).unwrap_or_default();
+        while sampler.supplements.len() < MAX_SUPPLEMENTS
+            && missed.len() > names.len() / NEGLIGIBLE_PART
+        {
+            let Some(supplement) = setup.fitted(&law.for_names(missed.clone()))? else { break };
+            match supplement.missed(&missed) {
+                Some(still) if still.len() < missed.len() => missed = still,
+                _ => break,
+            }
+            sampler.supplements.push(supplement.derivations);
+        }
+        Ok(Some(sampler))
     }
 
     /// The types with an interleave too large for an automaton. Their children are drawn in the
@@ -338,6 +363,17 @@ impl Sampler {
     /// The share of the reachable `names` that trial draws of 100,000 nodes have. Each name is a list of types.
     /// `None` if the trees are too large to tell, or a draw fails.
     pub fn reach(&self, names: &[Vec<TypeId>]) -> Option<f64> {
+        let reachable = names.iter().filter(|types| self.is_reachable(types)).count();
+        let missed = self.missed(names)?.len();
+        (reachable > 0).then(|| (reachable - missed) as f64 / reachable as f64)
+    }
+
+    fn is_reachable(&self, types: &[TypeId]) -> bool {
+        types.iter().any(|&ty| self.schema.content_id(ty) != NO_CONTENT)
+    }
+
+    /// The reachable `names` that the trial draws of [`Sampler::reach`] lack.
+    fn missed(&self, names: &[Vec<TypeId>]) -> Option<Vec<Vec<TypeId>>> {
         const NODES: usize = 100_000;
         const LEAST_TREES: usize = 50;
         if self.largest_size > (NODES / LEAST_TREES) as u64 {
@@ -353,11 +389,11 @@ impl Sampler {
                 is_seen[ty.index()] = true;
             }
         }
-        let count = |passes: &dyn Fn(TypeId) -> bool| {
-            names.iter().filter(|types| types.iter().any(|&ty| passes(ty))).count() as f64
-        };
-        let reachable = count(&|ty| self.schema.content_id(ty) != NO_CONTENT);
-        (reachable > 0.0).then(|| count(&|ty| is_seen[ty.index()]) / reachable)
+        let mut missed = names.to_vec();
+        missed.retain(|types| {
+            self.is_reachable(types) && !types.iter().any(|ty| is_seen[ty.index()])
+        });
+        Some(missed)
     }
 
     /// A random valid tree. If it has several typings, any of them can come.
@@ -402,7 +438,12 @@ impl Sampler {
 
     fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Forest<TypeId>, LimitError> {
         let mut tags = Vec::new();
-        self.derivations.sample(rng, &mut tags)?;
+        let mut derivations = &self.derivations;
+        if !self.supplements.is_empty() {
+            let turn = pick(rng, FIRST_TURNS + self.supplements.len());
+            derivations = self.supplements.get(turn).unwrap_or(derivations);
+        }
+        derivations.sample(rng, &mut tags)?;
         Ok(decode(&tags))
     }
 

@@ -173,3 +173,35 @@ fn a_share_of_zero_is_named_as_the_cause() {
         run.stderr
     );
 }
+
+#[test]
+fn keys_starve_no_branch_of_the_balanced_law() {
+    // A device and the catalogue that it refers to are each large, so a fit that ignores the keys seldom has both.
+    let sandbox = Sandbox::new();
+    let parts = |prefix: &str| -> String {
+        let part = |number| {
+            format!(
+                "<xs:element name='{prefix}{number}' type='xs:int' minOccurs='0' maxOccurs='9'/>"
+            )
+        };
+        format!(
+            "<xs:sequence>{}</xs:sequence><xs:attribute name='k' use='required'/>",
+            String::from_iter((0..20).map(part))
+        )
+    };
+    let (device, entry) = (parts("d"), parts("e"));
+    sandbox.write(
+        "shop.xsd",
+        &format!(
+            "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='r'><xs:complexType><xs:sequence>
+             <xs:element name='device' minOccurs='0'><xs:complexType>{device}</xs:complexType></xs:element>
+             <xs:element name='entry' minOccurs='0'><xs:complexType>{entry}</xs:complexType></xs:element>
+             </xs:sequence></xs:complexType>
+             <xs:key name='k'><xs:selector xpath='entry'/><xs:field xpath='@k'/></xs:key>
+             <xs:keyref name='f' refer='k'><xs:selector xpath='device'/><xs:field xpath='@k'/></xs:keyref>
+             </xs:element></xs:schema>"
+        ),
+    );
+    let documents = samples(&sandbox, "--size 20..40 --law balanced");
+    assert_eq!(BTreeSet::from_iter(names(&documents)).len(), 43);
+}

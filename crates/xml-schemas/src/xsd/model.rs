@@ -245,7 +245,10 @@ impl<'c> Lowerer<'c, '_> {
         let body = match key.nil {
             Nil::Forbidden => content,
             Nil::Ignored => {
-                let nil = self.xsi_attribute("nil", self.any.clone());
+                // Any value will do, but a witness should have one that other validators take too.
+                let boolean = SimpleType::builtin("boolean").expect("it is built in");
+                let values = vec![Arc::new(Strings::Simple(Arc::new(boolean))), self.any.clone()];
+                let nil = self.xsi_attribute("nil", Arc::new(Strings::Union(values)));
                 let nil = self.model.optional(nil);
                 self.model.interleave([nil, content])
             }

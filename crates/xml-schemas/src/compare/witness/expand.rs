@@ -2,9 +2,12 @@
 
 use tree_core::HashMap;
 
-use crate::compare::model::{Child, ElementId, IMPOSSIBLE, Model, NameId, Pattern, PatternId};
+use crate::compare::model::{
+    Child, ElementId, IMPOSSIBLE, Model, NameId, NameSet, Pattern, PatternId,
+};
 use crate::compare::proof::{Fill, Item, Level};
 use crate::dice::Dice;
+use crate::names::{XSI, split};
 
 /// A random choice is among the parts that cost at most this much more than the cheapest.
 const AFFORDABLE: u64 = 400;
@@ -112,6 +115,12 @@ impl Expander {
     /// Whether to take a part that could be left out. Attributes are free, as their number is bounded.
     fn takes(&mut self, model: &Model, part: PatternId) -> bool {
         if !self.is_random || model.cost(part) > AFFORDABLE {
+            return false;
+        }
+        // Validators differ on these, and no key needs them.
+        if let Pattern::Attribute(NameSet::One(name), _) = *model.pattern(part)
+            && split(model.names.text(name)).0 == XSI
+        {
             return false;
         }
         if !model.facts(part).has_element {
