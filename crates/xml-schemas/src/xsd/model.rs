@@ -147,6 +147,8 @@ impl<'c> Lowerer<'c, '_> {
         }
         let mut family = self.family(element.definition);
         family.retain(|&member| self.components.may_retype(element, member));
+        // Validators differ on a union within a union, so a witness should name another type if it can.
+        family.sort_by_key(|&member| !self.components.definition(member).members.is_empty());
         let typing = self.typing(key, true, family);
         self.typings.insert((key, element.blocked), typing);
         typing
