@@ -110,3 +110,44 @@ fn an_example_without_values_for_its_keys_is_a_clean_no() {
     let run = schema(content, &constraints, "").run("example s.xsd", "");
     assert!(run.status == 1 && run.stderr.contains("no valid document"), "{}", run.stderr);
 }
+
+#[test]
+fn ids_with_exceptions_or_in_choices_are_distinct_and_found() {
+    let sandbox = Sandbox::new();
+    for (id, reference) in
+        [("xsd:ID - 'a'", "xsd:IDREF - 'none'"), ("xsd:ID 'p' | xsd:ID 'q'", "xsd:IDREF")]
+    {
+        let content = format!(
+            "element a {{ attribute i {{ {id} }} }}+, element b {{ attribute to {{ {reference} }} }}"
+        );
+        sandbox.write("s.rnc", &format!("element r {{ {content} }}"));
+        for document in sandbox.ok("sample s.rnc --size 3..4 --samples 5 --seed 1").lines() {
+            let target = document.split("to=").nth(1).unwrap().split('/').next().unwrap();
+            assert_eq!(document.matches(&format!("i={target}")).count(), 1, "{document}");
+            sandbox.write("d.xml", document);
+            sandbox.ok("validate s.rnc d.xml");
+        }
+        sandbox.write("d.xml", "<r><a i='p'/><a i='p'/><b to='p'/></r>");
+        assert_eq!(sandbox.run("validate s.rnc d.xml", "").status, 1);
+    }
+}
+
+#[test]
+fn a_minimal_example_passes_over_a_structure_without_a_document() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.rnc", "element r { attribute to {xsd:IDREF} | element c {empty} }");
+    assert!(sandbox.ok("example --minimal s.rnc").contains("<c/>"));
+}
+
+#[test]
+fn the_example_of_a_dtd_is_namespace_well_formed() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "s.dtd",
+        "<!ELEMENT r EMPTY><!ATTLIST r xmlns:p CDATA #FIXED 'urn:x' xmlns:q CDATA #FIXED 'urn:x'
+         xmlns:xml CDATA #IMPLIED p:k CDATA #IMPLIED q:k CDATA #IMPLIED>",
+    );
+    let document = sandbox.ok("example s.dtd");
+    assert_eq!(document.matches(":k=").count(), 1, "{document}");
+    assert!(!document.contains("urn:example:xml"), "{document}");
+}

@@ -10,6 +10,7 @@ use super::prefixes::{Analysis, Prefixes, declared_prefix, used_prefix};
 use super::{Dtd, SimpleTypes};
 use crate::format::Outfitter;
 use crate::keys::{Conditions, Domains, Requirements};
+use crate::names::{XML, unprefixed};
 use crate::shape::{Attribute, Shape};
 use crate::values::SimpleType;
 use crate::write::{AttributeId, Draft, Inventory, Outfit, Slot, State, Table, Vocabulary};
@@ -75,6 +76,9 @@ impl Narrower<'_> {
                         return None;
                     }
                     own = None;
+                }
+                if prefix == "xml" {
+                    own = Some(XML);
                 }
                 let known = own.or(self.namespaces.get(&**name).copied()).map(Arc::from);
                 if known.is_none() && prefix.is_empty() && !is_required {
@@ -182,6 +186,42 @@ fn exclude_undeclared(
     Ok(Some(prefixes))
 }
 
+impl DtdOutfitter {
+    /// Two prefixes for one namespace can give two attributes of an element one name. This keeps one of them.
+    fn drop_twins(
+        &self,
+        draft: &mut Draft<'_>,
+        qualified: &[(usize, AttributeId, usize)],
+    ) -> Result<(), String> {
+        for (at, &(field, attribute, declaration)) in qualified.iter().enumerate() {
+            let node = draft.fields[field].node;
+            let name = draft.vocabulary.attribute_name(attribute);
+            for &(earlier, twin, its_declaration) in qualified[..at].iter().rev() {
+                if draft.fields[earlier].node != node {
+                    break;
+                }
+                let twin_name = draft.vocabulary.attribute_name(twin);
+                if draft.fields[earlier].state == State::Dropped
+                    || draft.text_of(declaration) != draft.text_of(its_declaration)
+                    || unprefixed(name) != unprefixed(twin_name)
+                {
+                    continue;
+                }
+                let required = &self.required[draft.tree.label(node).index()];
+                let dropped = match [attribute, twin].map(|own| required.contains(&own)) {
+                    [false, _] => field,
+                    [true, false] => earlier,
+                    [true, true] => {
+                        return Err(format!("`{name}` and `{twin_name}` are one attribute"));
+                    }
+                };
+                draft.fields[dropped].state = State::Dropped;
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Outfitter for DtdOutfitter {
     fn dress(
         &self,
@@ -231,6 +271,8 @@ impl Outfitter for DtdOutfitter {
         }
         // For each prefix, the fields that declare it, each with the node at which its scope ends.
         let mut scopes = vec![Vec::<(usize, usize)>::new(); self.prefix_count];
+        // The fields with a prefix, each with its attribute and the field that declares the prefix.
+        let mut qualified = Vec::new();
         for index in 0..draft.fields.len() {
             let field = &draft.fields[index];
             let (Slot::Attribute(attribute), false) = (field.slot, field.state == State::Dropped)
@@ -242,6 +284,9 @@ impl Outfitter for DtdOutfitter {
                 (prefixed, field.node);
             let scope = &mut scopes[prefix];
             while scope.pop_if(|&mut (_, end)| end <= node.index()).is_some() {}
+            if let (Prefixed::Uses(_), Some(&(declaration, _))) = (prefixed, scope.last()) {
+                qualified.push((index, attribute, declaration));
+            }
             let is_needless = match (prefixed, scope.last()) {
                 (Prefixed::Uses(_), outer) => outer.is_none(),
                 (Prefixed::Declares(_), Some(&(outer, _)))
@@ -258,6 +303,6 @@ impl Outfitter for DtdOutfitter {
                 draft.fields[index].state = State::Dropped;
             }
         }
-        Ok(())
+        self.drop_twins(draft, &qualified)
     }
 }

@@ -92,14 +92,20 @@ impl Lowerer<'_, '_> {
                 self.whole(id)
             }
             &Pattern::Attribute(names, value) => {
-                let mut strings = self.strings(value);
-                if !matches!(grammar.patterns.get(value), Pattern::Data { .. }) {
-                    strings = without_roles(strings);
+                let mut leaves = Vec::new();
+                for &value in grammar.alternatives_with_ids(value).unwrap_or(&[value]) {
+                    let mut strings = self.strings(value);
+                    if !matches!(grammar.patterns.get(value), Pattern::Data { .. }) {
+                        strings = without_roles(strings);
+                    }
+                    let slot = self.model.add_slot(strings, Absence::Plain, None);
+                    leaves.push(self.for_names(
+                        NameKind::Attribute,
+                        grammar.names(names),
+                        |names| model::Pattern::Attribute(names, slot),
+                    ));
                 }
-                let slot = self.model.add_slot(strings, Absence::Plain, None);
-                self.for_names(NameKind::Attribute, grammar.names(names), |names| {
-                    model::Pattern::Attribute(names, slot)
-                })
+                self.model.choice(leaves)
             }
             &Pattern::Element(element) => {
                 let own = self.element(element);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tree_core::xml::{EndTag, Event, Reader, StartTag};
 use tree_core::{Context, Error, IndexSet, Limit, Location};
 
+use super::ast::Operator;
 use super::derive::{Deriver, Edit};
 use super::pattern::{ElementId, Kind, Pattern, PatternId};
 use super::{Grammar, RelaxNg};
@@ -135,8 +136,19 @@ impl Validator<'_> {
                 );
                 matched = named;
             } else {
-                let values = matched.iter().map(|&leaf| parts(leaf).1);
-                self.note_ids(values, (name.qualified(), text), &tag, &|| tag.location());
+                let mut values = smallvec::SmallVec::<[PatternId; 2]>::new();
+                for &leaf in &matched {
+                    let value = parts(leaf).1;
+                    match self.grammar.alternatives_with_ids(value) {
+                        Some(all) => values.extend(
+                            all.iter().copied().filter(|&own| self.matches(own, text, &tag)),
+                        ),
+                        None => values.push(value),
+                    }
+                }
+                self.note_ids(values.into_iter(), (name.qualified(), text), &tag, &|| {
+                    tag.location()
+                });
             }
             self.advance(|deriver, rest| deriver.after(rest, Kind::Attribute, &matched));
         }
@@ -362,5 +374,19 @@ impl Validator<'_> {
         let may_end = self.current().iter().any(|c| self.deriver.patterns.is_nullable(c.rest));
         expected.extend(may_end.then(|| "the end tag".to_owned()));
         expected.into_iter().collect()
+    }
+}
+
+impl Grammar {
+    /// The operands of `value`, if it is a choice and one of them is an ID, a reference or an entity's name.
+    pub(super) fn alternatives_with_ids(&self, value: PatternId) -> Option<&[PatternId]> {
+        let Pattern::Joined(Operator::Choice, operands) = self.patterns.get(value) else {
+            return None;
+        };
+        let has_role = |&operand: &PatternId| match *self.patterns.get(operand) {
+            Pattern::Data { data, .. } => self.datatypes[data.index()].role().is_some(),
+            _ => false,
+        };
+        operands.iter().any(has_role).then_some(operands)
     }
 }

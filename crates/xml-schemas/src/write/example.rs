@@ -1,6 +1,6 @@
 //! One document for a person to read: the fullest that is still usable, or the smallest.
 
-use edtd::{Planner, Search, TypeId};
+use edtd::{CountOptions, Listing, Planner, Search, TypeId};
 use rand::Rng;
 use tree_core::{Context, Error, Forest, HashSet, LimitError};
 
@@ -155,13 +155,35 @@ impl Writer {
         }
         // The smallest structure also stands in where keys rule out the full one.
         match planner.smallest_tree() {
-            Search::Found { tree, .. } => Ok(Some(self.write_example(&tree, extent, dice)?)),
+            Search::Found { tree, .. } => {
+                let written = self.write_example(&tree, extent, dice);
+                let size = tree.len() as u64;
+                Ok(Some(
+                    written.or_else(|unmet| {
+                        self.write_next_smallest(size, extent, dice).ok_or(unmet)
+                    })?,
+                ))
+            }
             Search::Impossible(_) => Ok(None),
             Search::Undecided => {
                 let cause = "the search for a structure that meets the keys ran out of work";
                 Err(Unmet(cause.into()).into())
             }
         }
+    }
+
+    /// A document on one of the first structures from `size` on. The rules do not see every need of a structure.
+    fn write_next_smallest(&self, size: u64, extent: Extent, dice: &mut Dice) -> Option<String> {
+        const FURTHER_SIZES: u64 = 12;
+        const STRUCTURES: usize = 100;
+        let listing =
+            Listing::new(self.edtd(), &CountOptions::default(), &self.prepared.context).ok()?;
+        for tree in listing.trees(size..=size + FURTHER_SIZES).take(STRUCTURES) {
+            if let Ok(document) = self.write_example(&tree.ok()?, extent, dice) {
+                return Some(document);
+            }
+        }
+        None
     }
 
     fn write_full(

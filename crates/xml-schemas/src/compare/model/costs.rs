@@ -158,7 +158,12 @@ impl Model {
                 // A leaf that shares its name can win a child, or be passed with a child that another has won.
                 let inside =
                     if child.precedence == 0 || inside != IMPOSSIBLE { inside } else { CONTESTED };
-                add(inside, if child.is_wild { AWKWARD } else { CHILD })
+                // Some validators confuse an undeclared element with a declared one of its name.
+                let is_namesake = child.name().is_some_and(|name| !self.names.is_fresh(name))
+                    && child
+                        .element
+                        .is_some_and(|element| !self.element(element).origin.is_declared());
+                add(inside, if child.is_wild { AWKWARD + u64::from(is_namesake) } else { CHILD })
             }
             Pattern::Whole(slot) => costs.slots[slot.index()],
             Pattern::Filler(inner) => costs.patterns[inner.index()],

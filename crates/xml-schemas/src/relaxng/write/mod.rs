@@ -20,7 +20,9 @@ use super::{Grammar, RelaxNg};
 use crate::dice::Dice;
 use crate::format::Outfitter;
 use crate::values::{Facet, SimpleType};
-use crate::write::{AttributeId, Fill, Inventory, Outfit, Slot, Usage, ValueId, Vocabulary};
+use crate::write::{
+    AttributeId, Draft, Fill, Inventory, Outfit, Slot, State, Usage, ValueId, Vocabulary,
+};
 
 /// Values drawn in search of one that is no exception.
 const TRIES: usize = 200;
@@ -50,6 +52,7 @@ pub(super) fn outfitter(
         deriver: Deriver::new(grammar.patterns.clone()),
         attributes: HashMap::default(),
         values: HashMap::default(),
+        exceptions: HashMap::default(),
         cause: String::new(),
     };
     let types = edtd.types().zip(&schema.elements).map(|(ty, &element)| {
@@ -61,7 +64,7 @@ pub(super) fn outfitter(
     for (ty, &(leaf, _)) in edtd.types().zip(&types) {
         types_of_leaf.entry(leaf).or_default().push(ty);
     }
-    let Planner { vocabulary, deriver, attributes, values, .. } = planner;
+    let Planner { vocabulary, deriver, attributes, values, exceptions, .. } = planner;
     let (grammar, idle) = (schema.grammar.clone(), Mutex::default());
     (
         vocabulary,
@@ -71,6 +74,7 @@ pub(super) fn outfitter(
             types_of_leaf,
             attributes,
             values,
+            exceptions,
             any_text,
             deriver,
             idle,
@@ -87,6 +91,7 @@ struct Planner<'a> {
     deriver: Deriver,
     attributes: HashMap<NamesId, Vec<AttributeId>>,
     values: HashMap<(PatternId, bool), Option<ValueId>>,
+    exceptions: HashMap<ValueId, PatternId>,
     /// Why the last datatype without a generator has none.
     cause: String,
 }
@@ -158,8 +163,14 @@ impl Planner<'_> {
         if let Some(&Some(known)) = self.values.get(&(id, in_list)) {
             return Some(known);
         }
-        let Pattern::Data { data, .. } = *self.grammar.patterns.get(id) else { return None };
+        let Pattern::Data { data, except } = *self.grammar.patterns.get(id) else { return None };
         let mut simple = self.grammar.datatypes[data.index()].clone();
+        let has_excepted_names =
+            !in_list && except != PatternId::NOT_ALLOWED && simple.role().is_some();
+        if has_excepted_names {
+            // A copy gets a value of its own, by which its fields are found again.
+            simple = Arc::new(SimpleType::clone(&simple));
+        }
         if in_list {
             // An item is what a list of one holds: not empty, and without a space.
             let one = Facet { name: "length", value: "1", namespaces: &() };
@@ -172,6 +183,9 @@ impl Planner<'_> {
                 .ok_or_else(|| "found no value of a datatype outside its exceptions".into())
         });
         let value = found.map_err(|cause| self.cause = cause).ok();
+        if let Some(value) = value.filter(|_| has_excepted_names) {
+            self.exceptions.insert(value, except);
+        }
         *self.values.entry((id, in_list)).insert_entry(value).get()
     }
 }
@@ -201,6 +215,8 @@ struct Dresser {
     attributes: HashMap<NamesId, Vec<AttributeId>>,
     /// For each datatype, alone and as an item of a list.
     values: HashMap<(PatternId, bool), Option<ValueId>>,
+    /// What each type of IDs or references excepts. Their texts are chosen last, and then checked.
+    exceptions: HashMap<ValueId, PatternId>,
     any_text: Option<ValueId>,
     deriver: Deriver,
     /// Copies of `deriver` that no thread is using.
@@ -210,6 +226,22 @@ struct Dresser {
 impl Outfitter for Dresser {
     fn inventory(&self) -> &dyn Inventory {
         self
+    }
+
+    fn finish(&self, draft: &mut Draft<'_>) -> Result<(), String> {
+        if self.exceptions.is_empty() {
+            return Ok(());
+        }
+        for (index, field) in draft.fields.iter().enumerate() {
+            let text = draft.text_of(index);
+            if field.state != State::Dropped
+                && let Some(&except) = field.value.and_then(|value| self.exceptions.get(&value))
+                && self.grammar.is_value(except, text, draft.vocabulary.prefixes())
+            {
+                return Err(format!("the name `{text}` is among the exceptions of its datatype"));
+            }
+        }
+        Ok(())
     }
 
     fn dress(
@@ -417,9 +449,9 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
         }
         let whole = match self.patterns.get(id) {
             Pattern::Text => self.dresser.any_text,
-            Pattern::Data { except: PatternId::NOT_ALLOWED, .. } => {
-                self.dresser.values[&(id, false)]
-            }
+            Pattern::Data { except, .. } => self.dresser.values[&(id, false)].filter(|value| {
+                *except == PatternId::NOT_ALLOWED || self.dresser.exceptions.contains_key(value)
+            }),
             _ => None,
         };
         let mut items = Vec::new();

@@ -344,13 +344,16 @@ fn a_changed_count_does_not_hide_a_changed_order() {
 }
 
 #[test]
-fn in_relax_ng_only_a_datatype_alone_is_an_id() {
+fn in_relax_ng_a_value_is_an_id_only_if_all_its_patterns_say_so() {
     let version = |id| {
         compact(&format!("element r {{ attribute i {{ {id} }}, attribute to {{ xsd:IDREF }} }}"))
     };
-    for wider in ["xsd:ID | '#none'", "xsd:ID?", "list { xsd:ID }"] {
-        assert_breaks(["xsd:ID", wider].map(version), "<r i='a' to='a'/>", &["id-changed /r/@i"]);
-    }
+    assert_breaks(
+        ["xsd:ID", "list { xsd:ID }"].map(version),
+        "<r i='a' to='a'/>",
+        &["id-changed /r/@i"],
+    );
+    assert_not_compatible(["xsd:ID", "xsd:ID | xsd:NCName"].map(version), "<r i='a' to='a'/>");
     let text = |ty| compact(&format!("element r {{ element a {{ {ty} }}* }}"));
     let comparison = compare(&text("xsd:ID | xsd:NCName"), &text("xsd:ID"));
     assert_eq!(comparison.verdict(Documents::Old), Verdict::Incompatible);
