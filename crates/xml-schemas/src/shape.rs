@@ -17,6 +17,22 @@ pub(crate) struct Preset {
 }
 
 impl Preset {
+    /// The prefixes of the QNames in its text, each with the namespace that it has in the schema.
+    pub(crate) fn prefixes(&self) -> Vec<(String, String)> {
+        let values = match &self.value {
+            Value::List(items) => &items[..],
+            value => std::slice::from_ref(value),
+        };
+        let mut prefixes = Vec::new();
+        for (token, value) in self.text.split_whitespace().zip(values) {
+            if let Value::QName { uri, .. } = value {
+                let prefix = token.split_once(':').map_or("", |(prefix, _)| prefix);
+                prefixes.push((prefix.to_owned(), uri.to_string()));
+            }
+        }
+        prefixes
+    }
+
     /// The values of `simple` that are left to an attribute or element with this preset.
     pub(crate) fn narrow(&self, simple: &Arc<SimpleType>) -> Arc<SimpleType> {
         match self.is_fixed {

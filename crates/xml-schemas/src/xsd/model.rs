@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use tree_core::automata::ExprId;
+use tree_core::automata::{ExprId, Regex};
 use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet, Limit, LimitError};
 
 use super::Xsd;
@@ -117,7 +117,7 @@ impl<'c> Lowerer<'c, '_> {
     fn declared(&mut self, id: ElementId, precedence: u32, is_wild: bool) -> PatternId {
         let components = self.components;
         let declaration = components.element(id);
-        if declaration.is_abstract {
+        if declaration.is_abstract && precedence < Child::AMBIGUOUS {
             return PatternId::NOTHING;
         }
         if !self.elements.contains_key(&id) {
@@ -140,6 +140,9 @@ impl<'c> Lowerer<'c, '_> {
     }
 
     fn declared_typing(&mut self, element: &'c Element) -> TypingId {
+        if element.is_abstract {
+            return self.model.add_typing(Typing::default());
+        }
         let nil = if element.is_nillable { Nil::Allowed } else { Nil::Forbidden };
         let key = FormKey { definition: element.definition, nil, preset: element.preset.as_ref() };
         if let Some(&known) = self.typings.get(&(key, element.blocked)) {
@@ -358,9 +361,15 @@ impl<'c> Lowerer<'c, '_> {
         let regex = &self.components.definition(definition).children;
         let terms: BTreeSet<Term> = regex.positions(ExprId::ROOT).map(|(_, term)| term).collect();
         let contested = self.contested(&terms);
+        let is_ambiguous = !contested.is_empty() && {
+            let merged =
+                |term| Regex::symbol(contested.binary_search(&term).is_err().then_some(term));
+            regex.substitute(merged).conflict().is_some()
+        };
+        let least = if is_ambiguous { Child::AMBIGUOUS } else { 0 };
         let mut leaves = HashMap::default();
         for term in terms {
-            let precedence = contested.binary_search(&term).map_or(0, |at| at as u32 + 1);
+            let precedence = least + contested.binary_search(&term).map_or(0, |at| at as u32 + 1);
             let leaf = match term {
                 Term::Element(element) => self.declared(element, precedence, false),
                 Term::Any(wildcard) => self.wildcard(wildcard, precedence),

@@ -292,7 +292,7 @@ impl<'a> Validator<'a> {
                         self.ids.check(
                             &declared.simple,
                             (local, &preset.text),
-                            &tag,
+                            &preset.prefixes(),
                             &|| tag.location(),
                             self.report,
                         );

@@ -200,6 +200,10 @@ impl Counter<'_> {
         let pattern = self.model.pattern(id).clone();
         let mut count = below(self.model, self.automaton, cursors, id)
             .map_or(0, |state| self.in_element(state, depth + 1));
+        // A document can mix the branches of such a model.
+        if self.model.as_child(id).is_some_and(|child| child.is_in_ambiguous_model()) {
+            count *= MANY;
+        }
         for &operand in pattern.operands() {
             let inner = self.in_pattern(operand, cursors, depth, known);
             count = match pattern {

@@ -38,6 +38,14 @@ struct Value {
     site: Option<Site>,
 }
 
+impl Value {
+    /// The rule of one ID for each element goes by the type, and not by the value. A union with an ID does not count.
+    fn is_id_attribute(&self) -> bool {
+        self.attributes.is_some()
+            && matches!(&*self.strings, Strings::Simple(simple) if simple.role() == Some(Role::Id))
+    }
+}
+
 struct Comparer<'c, 'p> {
     proof: &'c mut Proof<'p>,
     walk: &'c Walk,
@@ -233,13 +241,11 @@ impl Comparer<'_, '_> {
             }
             self.compare_absences(visit, &absences, theirs);
         }
-        // The rule counts attributes whose type is an ID, and not a union with one.
-        let is_uncounted_id = |value: &Value| match &*value.strings {
-            Strings::Simple(simple) => simple.may_have(Role::Id) && simple.role() != Some(Role::Id),
-            _ => false,
-        };
-        let may_have_two =
-            !self.proof.own.has_one_id_each || own_values.iter().any(is_uncounted_id);
+        let mut may_have_two = !self.proof.own.has_one_id_each;
+        for theirs in other_values.iter().filter(|value| value.is_id_attribute()) {
+            let mut others = own_values.iter().filter(|value| !value.is_id_attribute());
+            may_have_two |= others.any(|value| self.are_at_one_place(value, theirs));
+        }
         if self.proof.other.has_one_id_each && may_have_two {
             let ids = other_values.iter().filter(|value| value.strings.may_have(Role::Id));
             if IndexSet::<NameSet>::from_iter(ids.filter_map(|value| value.attributes)).len() > 1 {

@@ -155,9 +155,11 @@ impl Model {
                     Some(element) if costs.excluded.contains(&element) => IMPOSSIBLE,
                     Some(element) => costs.typings[self.element(element).typing.index()],
                 };
-                // A leaf that shares its name can win a child, or be passed with a child that another has won.
-                let inside =
-                    if child.precedence == 0 || inside != IMPOSSIBLE { inside } else { CONTESTED };
+                let inside = if inside == IMPOSSIBLE && child.is_in_ambiguous_model() {
+                    CONTESTED
+                } else {
+                    inside
+                };
                 // Some validators confuse an undeclared element with a declared one of its name.
                 let is_namesake = child.name().is_some_and(|name| !self.names.is_fresh(name))
                     && child

@@ -34,6 +34,14 @@ pub(crate) struct Child {
 }
 
 impl Child {
+    /// The least precedence in a content model in which two leaves may want one child. Its validator checks the child
+    /// by the winner and goes on from both, so even a branch that no document can have matters.
+    pub(crate) const AMBIGUOUS: u32 = 1 << 31;
+
+    pub(crate) fn is_in_ambiguous_model(&self) -> bool {
+        self.precedence >= Self::AMBIGUOUS
+    }
+
     pub(crate) fn new(names: NameSet, element: ElementId) -> Self {
         let is_wild = matches!(names, NameSet::Open(_));
         Self { names, element: Some(element), precedence: 0, is_wild, is_letter: false }

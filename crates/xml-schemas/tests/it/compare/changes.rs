@@ -507,4 +507,55 @@ fn an_element_may_not_gain_a_second_id() {
         )
     };
     assert_not_compatible(["U", "xs:ID"].map(version), "<r a='x' g='y'/>");
+    let empty = |ty| {
+        xsd_root(
+            &format!("<xs:attribute name='a' type='xs:ID'/><xs:attribute name='b' type='{ty}'/>"),
+            "<xs:simpleType name='L'><xs:list itemType='xs:ID'/></xs:simpleType>
+             <xs:simpleType name='E'><xs:restriction base='xs:string'><xs:length value='0'/>
+             </xs:restriction></xs:simpleType>",
+        )
+    };
+    assert_not_compatible(["E", "L"].map(empty), "<r a='x' b=''/>");
+}
+
+#[test]
+fn a_document_can_mix_the_branches_of_an_ambiguous_model() {
+    let globals =
+        "<xs:complexType name='Never' abstract='true'/><xs:element name='h' abstract='true'/>";
+    let branches = |first| {
+        let second = "<xs:element name='a' type='xs:int' nillable='true'/><xs:element name='c' type='xs:int'/>";
+        xsd_root(
+            &format!("<xs:choice>{first}<xs:sequence>{second}</xs:sequence></xs:choice>"),
+            globals,
+        )
+    };
+    let dead = "<xs:sequence><xs:element name='a' type='xs:int'/><xs:element name='d' type='Never'/></xs:sequence>";
+    assert_not_compatible(["", dead].map(branches), "<r XSI><a xsi:nil='true'/><c>1</c></r>");
+
+    let choice = |inside| xsd_root(&format!("<xs:choice>{inside}</xs:choice>"), globals);
+    let wildcards = "<xs:any processContents='lax'/><xs:any processContents='skip'/>";
+    let local = "<xs:element name='h'><xs:complexType/></xs:element>";
+    assert_not_compatible([local, wildcards].map(choice), "<r><h/></r>");
+
+    let keyed = |constraint| {
+        xsd(&format!(
+            "<xs:complexType name='K'><xs:sequence><xs:element name='k' type='xs:int'/></xs:sequence></xs:complexType>
+             <xs:element name='r'><xs:complexType><xs:choice>
+             <xs:sequence><xs:element name='a' type='K'/><xs:element name='b' type='xs:int'/></xs:sequence>
+             <xs:sequence><xs:element name='a' type='xs:int'/><xs:element name='c' type='K'/></xs:sequence>
+             </xs:choice></xs:complexType>{constraint}</xs:element>"
+        ))
+    };
+    let unique = "<xs:unique name='u'><xs:selector xpath='.//k'/><xs:field xpath='.'/></xs:unique>";
+    assert_not_compatible(["", unique].map(keyed), "<r><a><k>1</k></a><c><k>1</k></c></r>");
+}
+
+#[test]
+fn the_default_of_an_attribute_has_the_prefixes_of_its_schema() {
+    let schema = xsd_root(
+        "<xs:attribute name='k' xmlns:p='urn:p' default='p:x'><xs:simpleType>
+         <xs:union memberTypes='xs:QName xs:IDREF'/></xs:simpleType></xs:attribute>",
+        "",
+    );
+    assert!(accepts(&schema, "<r/>"));
 }
