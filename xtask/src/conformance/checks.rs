@@ -135,9 +135,10 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
     if let Some(path) = present("corpus/small-schemas/index.tsv") {
         let same =
             ["a", "b"].map(|name| path.with_file_name(format!("12-same-language-{name}.xsd")));
+        // Only the first has a named type, which its documents can give as `xsi:type`.
         let expected = [
             ("relation", "equal"),
-            ("old_under_new", "compatible"),
+            ("old_under_new", "incompatible"),
             ("new_under_old", "compatible"),
         ];
         add(

@@ -15,6 +15,8 @@ use crate::values::Target;
 
 /// Trial structures have this many nodes in all.
 const TRIAL_NODES: usize = 50_000;
+/// A structure that fails is dear, so the trials also end after this many.
+const MAX_REFUSALS: usize = 100;
 /// A share is off if it misses its target by this part of the target…
 const TOLERANCE: f64 = 0.05;
 /// …and by this many standard errors of the trials.
@@ -32,17 +34,17 @@ pub(super) fn warn_of_missed_targets(
         return Ok(());
     }
     let mut accepted = Vec::new();
-    let mut has_refusals = false;
+    let mut refusals = 0;
     let mut nodes = 0;
-    while nodes < TRIAL_NODES {
+    while nodes < TRIAL_NODES && refusals < MAX_REFUSALS {
         let tree = sampler.sample(rng)?;
         nodes += tree.len();
         match writer.write(&tree, rng, &mut String::new()) {
             Ok(()) => accepted.push(tree),
-            Err(_) => has_refusals = true,
+            Err(_) => refusals += 1,
         }
     }
-    if !has_refusals || accepted.is_empty() {
+    if refusals == 0 || accepted.is_empty() {
         return Ok(());
     }
     for Target { name, share: wanted } in targets {

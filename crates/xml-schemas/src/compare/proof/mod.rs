@@ -26,6 +26,7 @@ use tree_core::{Context, HashMap, IndexMap, Limit, LimitError};
 use super::model::{
     ClassId, ElementId, FormId, Half, IMPOSSIBLE, Model, NameId, PatternId, TypingId,
 };
+use crate::names::{XSI, split};
 use crate::values::{Solver, Strings};
 
 const TASK: &str = "comparing the schemas";
@@ -198,10 +199,9 @@ impl<'a> Proof<'a> {
         }
         let outcome = Rc::new(std::mem::take(&mut self.outcome));
         self.goals[goal.index()].outcome = Some(outcome.clone());
-        // A fault that is certain makes a better witness than one that is not.
-        let certain =
-            outcome.faults.iter().find(|fault| !matches!(fault.cause, Cause::Unknown { .. }));
-        if let Some(fault) = certain.or(outcome.faults.first()) {
+        if let Some(fault) =
+            outcome.faults.iter().min_by_key(|fault| self.awkwardness(&fault.cause))
+        {
             self.fail(goal, Failure::Own(fault.clone()));
             if !is_reported {
                 return;
@@ -218,6 +218,19 @@ impl<'a> Proof<'a> {
             } else {
                 self.goals[needed.index()].users.push((goal, need.clone()));
             }
+        }
+    }
+
+    /// Lower for a fault that makes a better witness: one that is certain, and on which validators agree.
+    fn awkwardness(&self, cause: &Cause) -> u8 {
+        match *cause {
+            Cause::Unknown { .. } => 2,
+            Cause::Value { attribute: Some(name), .. }
+                if split(self.model.names.text(name)).0 == XSI =>
+            {
+                1
+            }
+            _ => 0,
         }
     }
 

@@ -127,7 +127,10 @@ impl Proof<'_> {
             }
         }
         let other_moves = self.moves(other);
-        for (name, mut own_moves) in self.moves(own) {
+        let mut moves = self.moves(own);
+        // The first way to a state is the one that a witness takes. A wildcard is plainest with a name of its own.
+        moves.sort_by_key(|&name, leaves| leaves[0].0.is_wild && !self.model.names.is_fresh(name));
+        for (name, mut own_moves) in moves {
             if !may_split {
                 // The own validator takes the child for one of these elements, and goes on from all their places.
                 let rest = self.model.choice(own_moves.iter().map(|&(_, rest)| rest));
