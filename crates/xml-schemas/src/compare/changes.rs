@@ -375,6 +375,9 @@ impl<'c, 'p> Confirmer<'c, 'p> {
         };
         let declarations = declarations.unwrap_or(self.judge.usual_declarations(attempt));
         self.wasted += document.size() + 4;
+        if document.is_disputed(self.proof.model) {
+            return None;
+        }
         self.judge.check(self.proof, &document, declarations, self.context)
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use tree_core::xml::escape_attribute;
 use tree_core::{Event, IndexMap, IndexSet};
 
-use crate::compare::model::{ElementId, FormId, Model, NameId, NameKind, Naming, SlotId};
+use crate::compare::model::{ElementId, FormId, Model, NameId, NameKind, Naming, Origin, SlotId};
 use crate::names::{XML, XSI, expand, split};
 
 /// Deeper elements are indented no further, which keeps the text linear.
@@ -134,6 +134,19 @@ impl Document {
     /// Whether it has an `xsi:type`, on which validators differ most.
     pub(crate) fn is_retyped(&self) -> bool {
         self.nodes.iter().any(|node| node.type_name.is_some())
+    }
+
+    /// Whether most other validators would reject it, valid as it is. They differ on an undeclared element that a strict
+    /// wildcard admits for its `xsi:type`, above all if a schema has its name or an `xsi:nil` is near.
+    pub(crate) fn is_disputed(&self, model: &Model) -> bool {
+        let nil = model.names.find(&expand(XSI, "nil"));
+        let has_nil =
+            self.nodes.iter().flat_map(|node| &node.attributes).any(|own| Some(own.name) == nil);
+        self.nodes.iter().any(|node| {
+            let is_strict =
+                node.element.is_some_and(|element| model.element(element).origin == Origin::Strict);
+            is_strict && (has_nil || !model.names.is_fresh(node.name))
+        })
     }
 
     /// Each value that has a slot.

@@ -559,3 +559,14 @@ fn the_default_of_an_attribute_has_the_prefixes_of_its_schema() {
     );
     assert!(accepts(&schema, "<r/>"));
 }
+
+#[test]
+fn a_document_that_validators_dispute_is_no_witness() {
+    // The strict wildcard has no global element to admit, and `a` is also the name of a local one.
+    let versions = ["", "<xs:element name='a' type='xs:int'/>"].map(|global| {
+        let content = "<xs:any namespace='##local'/><xs:element name='a' type='xs:int'/>";
+        xsd_root(&format!("<xs:sequence>{content}</xs:sequence>"), global)
+    });
+    let comparison = compare(&versions[0], &versions[1]);
+    assert_eq!(breaks(&comparison), ["wildcard-declared /r/a?"]);
+}
