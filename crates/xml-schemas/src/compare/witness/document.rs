@@ -5,7 +5,9 @@ use std::fmt::Write;
 use tree_core::xml::escape_attribute;
 use tree_core::{Event, IndexMap, IndexSet};
 
-use crate::compare::model::{ElementId, FormId, Model, NameId, NameKind, Naming, Origin, SlotId};
+use crate::compare::model::{
+    Absence, ElementId, FormId, Model, NameId, NameKind, Naming, Origin, SlotId,
+};
 use crate::names::{XML, XSI, expand, split};
 
 /// Deeper elements are indented no further, which keeps the text linear.
@@ -20,6 +22,17 @@ pub(super) enum Text {
 }
 
 impl Text {
+    /// Whether it equals a fixed or default value only when both are rounded to a `float`.
+    fn is_rounded_preset(&self, model: &Model) -> bool {
+        let Self::Value(Some(slot), Some(text)) = self else { return false };
+        let Absence::Default(preset) = &model.slot(*slot).absence else { return false };
+        let (Ok(own), Ok(preset)) = (text.trim().parse::<f64>(), preset.trim().parse::<f64>())
+        else {
+            return false;
+        };
+        own != preset && own as f32 == preset as f32
+    }
+
     fn write(&self, out: &mut String) {
         match self {
             Self::Value(_, value) => {
@@ -136,9 +149,15 @@ impl Document {
         self.nodes.iter().any(|node| node.type_name.is_some())
     }
 
-    /// Whether most other validators would reject it, valid as it is. They differ on an undeclared element that a strict
-    /// wildcard admits for its `xsi:type`, above all if a schema has its name or an `xsi:nil` is near.
+    /// Whether most other validators would reject it, valid as it is.
     pub(crate) fn is_disputed(&self, model: &Model) -> bool {
+        self.has_disputed_wildcard(model)
+            || self.nodes.iter().flat_map(Node::texts).any(|text| text.is_rounded_preset(model))
+    }
+
+    /// Validators differ on an undeclared element that a strict wildcard admits for its `xsi:type`, above all if a
+    /// schema has its name or an `xsi:nil` is near.
+    fn has_disputed_wildcard(&self, model: &Model) -> bool {
         let nil = model.names.find(&expand(XSI, "nil"));
         let has_nil =
             self.nodes.iter().flat_map(|node| &node.attributes).any(|own| Some(own.name) == nil);

@@ -568,5 +568,8 @@ fn a_document_that_validators_dispute_is_no_witness() {
         xsd_root(&format!("<xs:sequence>{content}</xs:sequence>"), global)
     });
     let comparison = compare(&versions[0], &versions[1]);
-    assert_eq!(breaks(&comparison), ["wildcard-declared /r/a?"]);
+    assert!(comparison.witness(Documents::Old).unwrap().contains("<any xsi:type"));
+
+    let fixed = |ty| xsd_root(&format!("<xs:attribute name='k' type='xs:{ty}' fixed='1'/>"), "");
+    assert_eq!(breaks(&compare(&fixed("float"), &fixed("double"))), ["value-narrowed /r/@k?"]);
 }
