@@ -10,7 +10,7 @@ use super::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, 
 
 use crate::names::{XSD, element_of, expand, split};
 use crate::shape::{Attribute, Nil, Process, Shape, Text, Wildcard};
-use crate::values::SimpleType;
+use crate::values::{Facet, SimpleType};
 
 const WILDCARD_NOTE: &str = "a wildcard allows endless names; here a lax or skipping one stands for \
     one childless element, `any`, and a strict one for the global elements that it admits";
@@ -185,6 +185,16 @@ impl<'c> Lowerer<'c> {
         let fixed = element.preset.as_ref().filter(|preset| preset.is_fixed);
         let is_nullable = definition.children.is_nullable(ExprId::ROOT);
         let text = match (fixed, &definition.text) {
+            // An empty element would take the default, which this type refuses.
+            (None, Text::Value(simple))
+                if id != element.definition
+                    && let Some(default) = &element.preset
+                    && simple.parse(&default.text, &default.prefixes()).is_err()
+                    && simple.parse("", &()).is_ok() =>
+            {
+                let not_empty = Facet { name: "pattern", value: r"[\s\S]+", namespaces: &() };
+                Text::Value(Arc::new(simple.restrict(&[not_empty], &Context::default()).ok()?))
+            }
             (None, text) => text.clone(),
             (Some(fixed), Text::Value(simple)) if id == element.definition => {
                 Text::Value(fixed.narrow(simple))

@@ -164,3 +164,16 @@ fn a_cover_finds_a_key_that_must_come_earlier() {
         <xs:complexType name='Ref'><xs:attribute name='to' type='xs:int'/></xs:complexType>");
     assert_eq!((cover(&schema).attributes().covered, cover(&schema).missed()), (2, &[][..]));
 }
+
+#[test]
+fn an_element_is_not_left_empty_if_its_type_refuses_its_default() {
+    let schema = crate::xsd(
+        "<xs:complexType name='B'><xs:simpleContent><xs:extension base='xs:string'/></xs:simpleContent>
+         </xs:complexType><xs:complexType name='C'><xs:simpleContent><xs:restriction base='B'>
+         <xs:enumeration value=''/><xs:enumeration value='ab'/></xs:restriction></xs:simpleContent>
+         </xs:complexType><xs:element name='r' type='B' default='long'/>",
+    );
+    let mut documents = crate::samples(&schema, 1..=1);
+    documents.retain(|document| document.contains("xsi:type"));
+    assert!(!documents.is_empty() && documents.iter().all(|document| document.contains(">ab<")));
+}
