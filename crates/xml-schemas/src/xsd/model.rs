@@ -344,7 +344,7 @@ impl<'c> Lowerer<'c, '_> {
         let empty = Arc::new(Strings::Empty);
         let is_qname = matches!(preset.value, Value::QName { .. });
         // The validator reads such a default with the prefixes of the document.
-        let is_prefixed = !is_qname && holds_qnames(simple);
+        let is_prefixed = !is_qname && !preset.text.is_empty() && holds_qnames(simple);
         let is_preset_valid = as_own_type.is_some() || is_qname || is_prefixed;
         let strings = if is_preset_valid {
             alternatives.push(empty);

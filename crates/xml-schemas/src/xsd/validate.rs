@@ -200,7 +200,7 @@ impl<'a> Validator<'a> {
             }
             return Some(declared);
         };
-        let named = Value::qname(text.trim(), &tag).and_then(|(uri, local)| {
+        let named = Value::qname(text.trim_ascii(), &tag).and_then(|(uri, local)| {
             match schema.global_definitions.get(&expand(uri, local)) {
                 None => Err("it names no type".into()),
                 Some(&id) if schema.definition(id).is_abstract => {
@@ -217,7 +217,7 @@ impl<'a> Validator<'a> {
         let (Some(text), Some(element)) = (tag.attribute(XSI, "nil"), open.element) else {
             return false;
         };
-        let cause = match text.trim() {
+        let cause = match text.trim_ascii() {
             _ if !element.is_nillable => "the element is not nillable",
             "false" | "0" => return false,
             "true" | "1" if open.fixed_text().is_none() => return true,

@@ -573,3 +573,23 @@ fn a_document_that_validators_dispute_is_no_witness() {
     let fixed = |ty| xsd_root(&format!("<xs:attribute name='k' type='xs:{ty}' fixed='1'/>"), "");
     assert_eq!(breaks(&compare(&fixed("float"), &fixed("double"))), ["value-narrowed /r/@k?"]);
 }
+
+#[test]
+fn an_empty_default_needs_no_prefix() {
+    let version = |pattern| {
+        xsd(&format!(
+            "<xs:simpleType name='E'><xs:restriction base='xs:string'><xs:length value='0'/></xs:restriction>
+             </xs:simpleType><xs:simpleType name='U'><xs:union memberTypes='E xs:QName'/></xs:simpleType>
+             <xs:simpleType name='T'><xs:restriction base='U'><xs:pattern value='{pattern}'/></xs:restriction>
+             </xs:simpleType><xs:element name='r' type='U' default=''/>"
+        ))
+    };
+    assert_not_compatible([".*", ".+"].map(version), "<r XSI xsi:type='T'/>");
+}
+
+#[test]
+fn a_no_break_space_is_no_white_space_in_xsi_nil() {
+    let schema = xsd("<xs:element name='r' type='xs:int' nillable='true'/>");
+    assert!(accepts(&schema, &format!("<r {XSI} xsi:nil=' true '/>")));
+    assert!(!accepts(&schema, &format!("<r {XSI} xsi:nil='true&#160;'/>")));
+}
