@@ -115,14 +115,16 @@ pub(super) fn of_schemas(
     let mut lower = |at: usize, renaming| {
         let schema = schemas[at];
         let mut naming = Naming::new(renaming);
-        let firsts = (model.slots.len(), model.constraints.len());
+        let first_slot = model.slots.len();
+        let first_constraint = model.constraints.len();
         let start = schema.format().model(
             Modelling { model: &mut model, naming: &mut naming, is_across_formats },
             context,
         )?;
         let is_ranked = format(schema) != Kind::RelaxNg && !naming.is_merging();
         let has_one_id_each = format(schema) == Kind::Xsd;
-        let (slots, constraints) = (firsts.0..model.slots.len(), firsts.1..model.constraints.len());
+        let slots = first_slot..model.slots.len();
+        let constraints = first_constraint..model.constraints.len();
         Ok::<_, LimitError>(Half { start, naming, is_ranked, has_one_id_each, slots, constraints })
     };
     let renaming = |at: usize| match (options.ignore_namespaces, at) {

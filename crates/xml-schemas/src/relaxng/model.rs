@@ -16,7 +16,7 @@ use crate::compare::model::{
 };
 use crate::format::Modelling;
 use crate::names::expand;
-use crate::values::{Role, Strings};
+use crate::values::Strings;
 
 struct Lowerer<'g, 'm> {
     grammar: &'g Grammar,
@@ -60,13 +60,9 @@ pub(super) fn lower(schema: &RelaxNg, into: Modelling<'_>) -> FormId {
     model.add_form(Form::new(start, None))
 }
 
-fn has_role(strings: &Strings) -> bool {
-    [Role::Id, Role::IdRef, Role::Entity].into_iter().any(|role| strings.may_have(role))
-}
-
 /// The same strings as plain text. The validator sees an ID or a reference only in a pattern that is a datatype alone.
 fn without_roles(strings: Arc<Strings>) -> Arc<Strings> {
-    if !has_role(&strings) {
+    if !strings.has_roles() {
         return strings;
     }
     let others = Strings::Except(Arc::new(Strings::Any), strings);
@@ -87,7 +83,7 @@ impl Lowerer<'_, '_> {
             // An enumeration is one set of strings, and not thousands of alternatives.
             Pattern::Joined(Operator::Choice, operands)
                 if operands.iter().all(|&operand| self.is_data(operand))
-                    && !has_role(&self.strings(id)) =>
+                    && !self.strings(id).has_roles() =>
             {
                 self.whole(id)
             }

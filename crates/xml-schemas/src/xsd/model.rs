@@ -583,12 +583,6 @@ fn default_of(preset: &Preset) -> Absence {
         return Absence::Default(expand(uri, local));
     }
     let mut parts = vec![preset.text.clone()];
-    if let Value::List(items) = &preset.value {
-        for item in items.iter() {
-            if let Value::QName { uri, .. } = item {
-                parts.push(uri.to_string());
-            }
-        }
-    }
+    parts.extend(preset.prefixes().into_iter().map(|(_, namespace)| namespace));
     Absence::Default(parts.join(" "))
 }

@@ -111,7 +111,8 @@ pub(super) fn descent(
     let mut states = IndexMap::from_iter([(start, Vec::new())]);
     let mut at = 0;
     while let Some(((typing, cursors), above)) = states.get_index(at) {
-        let (cursors, mut levels) = (cursors.clone(), above.clone());
+        let cursors = cursors.clone();
+        let mut levels = above.clone();
         at += 1;
         let Some(&(type_name, form)) = model.possible_forms(*typing).first() else { continue };
         let pattern = model.form(form).pattern;

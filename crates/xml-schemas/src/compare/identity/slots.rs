@@ -368,10 +368,7 @@ impl Comparer<'_, '_> {
         }
         let defaults = [changed.and_then(|own| default(&own.absence)), default(&other.absence)];
         let hints: Vec<String> = defaults.iter().flatten().cloned().collect();
-        let gains_name = defaults[1].is_some()
-            && [Role::Id, Role::IdRef, Role::Entity]
-                .iter()
-                .any(|&role| other.strings.may_have(role));
+        let gains_name = defaults[1].is_some() && other.strings.has_roles();
         let loses_id = defaults[0].is_some()
             && self.other_has_references
             && changed.is_some_and(|own| own.strings.may_have(Role::Id));

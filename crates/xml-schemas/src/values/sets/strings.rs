@@ -68,6 +68,11 @@ impl Strings {
         objection.unwrap_or_else(|| "it is not allowed".to_owned())
     }
 
+    /// Whether some string may hold an ID, a reference or an entity's name.
+    pub(crate) fn has_roles(&self) -> bool {
+        [Role::Id, Role::IdRef, Role::Entity].into_iter().any(|role| self.may_have(role))
+    }
+
     /// Whether some string may hold a name with this role.
     pub(crate) fn may_have(&self, role: Role) -> bool {
         match self {
