@@ -26,10 +26,12 @@ pub enum Limit {
     Work,
     /// The width of the decomposition that a query on a graph follows. Past its default it has no effect.
     Width,
+    /// The range that an argument may have. It is fixed, so a [`Context`] has no say in it.
+    Argument,
 }
 
 impl Limit {
-    const ALL: [Limit; 7] = [
+    const ALL: [Limit; 8] = [
         Self::Size,
         Self::Memory,
         Self::States,
@@ -37,6 +39,7 @@ impl Limit {
         Self::EntityBytes,
         Self::Work,
         Self::Width,
+        Self::Argument,
     ];
 
     /// The value in a default [`Context`], set above real use.
@@ -49,6 +52,7 @@ impl Limit {
             Self::EntityBytes => 64 << 20,
             Self::Work => 1_000_000_000_000,
             Self::Width => 63,
+            Self::Argument => u64::MAX,
         }
     }
 
@@ -61,6 +65,7 @@ impl Limit {
             Self::EntityBytes => "bytes of entity text",
             Self::Work => "steps",
             Self::Width => "as its width",
+            Self::Argument => "as its value",
         }
     }
 }

@@ -1,16 +1,51 @@
 //! The two ways to fail that all crates share: bad input, and a limit.
+//!
+//! A crate may have an error type of its own, with more detail. Each of those converts into
+//! [`Error`], and the result tells by its [`ErrorKind`] what happened. Messages are for people,
+//! and may change.
 
 use std::fmt;
 use std::ops::Range;
 
 use crate::Limit;
 
+/// What went wrong, for a caller that treats some failures differently from others.
+///
+/// ```
+/// use tree_core::{Alphabet, ErrorKind, Forest, Source};
+///
+/// let error = Forest::parse(&Source::new("in", "a("), &mut Alphabet::new()).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::BadInput);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A text, a file or a structure breaks the rules of its format.
+    BadInput,
+    /// An argument lies outside what the function takes, such as a negative weight.
+    InvalidArgument,
+    /// A tree or a document is not a member of the language.
+    NotAMember,
+    /// The language has no member of the kind that was asked for, or none was found.
+    NoMember,
+    /// The input is sound, but the operation or the target format cannot express it.
+    Unsupported,
+    /// The work would pass a [`Limit`], for another reason than the two below.
+    Limit,
+    /// Making an ambiguous schema or expression unambiguous would pass a [`Limit`].
+    Ambiguity,
+    /// Expanding an interleave into an automaton would pass a [`Limit`].
+    Interleave,
+}
+
 /// A place in a file. Lines and columns count from 1, columns in characters.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Location {
     file: String,
     line: u64,
     column: u64,
+    #[cfg_attr(feature = "serde", serde(skip))]
     excerpt: Option<(String, Range<usize>)>,
 }
 
@@ -57,16 +92,17 @@ impl fmt::Display for Location {
 }
 
 /// A cause, with its place and a remedy where known. Boxed to keep `Result`s small.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 struct Report {
+    kind: ErrorKind,
     message: String,
     location: Option<Location>,
     help: Option<String>,
 }
 
 impl Report {
-    fn new(message: String) -> Box<Self> {
-        Box::new(Self { message, location: None, help: None })
+    fn new(kind: ErrorKind, message: String) -> Box<Self> {
+        Box::new(Self { kind, message, location: None, help: None })
     }
 }
 
@@ -76,7 +112,17 @@ impl fmt::Display for Report {
             write!(f, "{location}: ")?;
         }
         f.write_str(&self.message)?;
-        self.help.iter().try_for_each(|help| write!(f, " ({help})"))
+        if let Some(help) = &self.help {
+            write!(f, " ({help})")?;
+        }
+        Ok(())
+    }
+}
+
+/// A `main` that returns an error prints it with `Debug`, so that shows the message too.
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 
@@ -94,6 +140,18 @@ macro_rules! report_methods {
         pub fn with_help(mut self, help: impl Into<String>) -> Self {
             self.report.help = Some(help.into());
             self
+        }
+
+        /// Says more exactly what went wrong.
+        #[must_use]
+        pub fn with_kind(mut self, kind: ErrorKind) -> Self {
+            self.report.kind = kind;
+            self
+        }
+
+        /// What went wrong.
+        pub fn kind(&self) -> ErrorKind {
+            self.report.kind
         }
 
         /// The cause alone.
@@ -128,10 +186,10 @@ pub struct InputError {
 }
 
 impl InputError {
-    /// An error with this cause and no place yet.
+    /// An error of the kind [`ErrorKind::BadInput`], with this cause and no place yet.
     #[cold]
     pub fn new(message: impl Into<String>) -> Self {
-        Self { report: Report::new(message.into()) }
+        Self { report: Report::new(ErrorKind::BadInput, message.into()) }
     }
 
     report_methods!();
@@ -150,7 +208,15 @@ impl LimitError {
     #[cold]
     pub fn new(limit: Limit, allowed: u64, what: impl fmt::Display) -> Self {
         let message = format!("{what} needs more than {allowed} {}", limit.unit());
-        Self { limit, report: Report::new(message) }
+        Self { limit, report: Report::new(ErrorKind::Limit, message) }
+    }
+
+    /// Says that an argument is out of range, for a function that can fail in no other way than
+    /// by a limit. The kind is [`ErrorKind::InvalidArgument`], and the limit [`Limit::Argument`].
+    #[cold]
+    pub fn invalid_argument(message: impl Into<String>) -> Self {
+        let report = Report::new(ErrorKind::InvalidArgument, message.into());
+        Self { limit: Limit::Argument, report }
     }
 
     /// The limit that was reached.
@@ -162,7 +228,7 @@ impl LimitError {
 }
 
 /// The error of work that can meet both bad input and a limit.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     /// The input cannot be used.
     #[error(transparent)]
@@ -170,4 +236,52 @@ pub enum Error {
     /// A limit was reached.
     #[error(transparent)]
     Limit(#[from] LimitError),
+}
+
+impl Error {
+    /// An [`Error::Input`] of this kind. It is how other error types become this one.
+    ///
+    /// ```
+    /// use tree_core::{Error, ErrorKind};
+    ///
+    /// let error = Error::input(ErrorKind::NoMember, "no tree has 4 nodes");
+    /// assert_eq!(error.kind(), ErrorKind::NoMember);
+    /// ```
+    #[cold]
+    pub fn input(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        Self::Input(InputError::new(message.to_string()).with_kind(kind))
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.report().kind
+    }
+
+    /// The cause alone.
+    pub fn message(&self) -> &str {
+        &self.report().message
+    }
+
+    /// The place in the input, if known.
+    pub fn location(&self) -> Option<&Location> {
+        self.report().location.as_ref()
+    }
+
+    /// What the user can do about it, if known.
+    pub fn help(&self) -> Option<&str> {
+        self.report().help.as_deref()
+    }
+
+    fn report(&self) -> &Report {
+        match self {
+            Self::Input(error) => &error.report,
+            Self::Limit(error) => &error.report,
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(self.report(), f)
+    }
 }

@@ -1,8 +1,12 @@
 //! Ordered forests in two flat arrays.
 
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use crate::Label;
+use crate::names::Names;
 
 crate::id_type! {
     /// A node of a [`Forest`], by its index in preorder.
@@ -25,6 +29,9 @@ pub enum Event<L = Label> {
 /// It stores each node's label and subtree size in preorder, so no operation recurses and any depth
 /// is fine. Methods take constant time unless they say otherwise, and panic on a foreign [`NodeId`].
 ///
+/// `==`, the order and the hash look at the shape and the labels as they are. To compare forests
+/// of two alphabets by their names, bring one into the other's with [`Forest::translated`].
+///
 /// ```
 /// use tree_core::{ForestBuilder, NodeId};
 ///
@@ -36,19 +43,58 @@ pub enum Event<L = Label> {
 /// let children: String = tree.children(NodeId::new(0)).map(|node| tree.label(node)).collect();
 /// assert_eq!(children, "bc");
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone)]
 pub struct Forest<L = Label> {
     labels: Vec<L>,
     sizes: Vec<u32>,
+    /// The name of every label in `labels`, if they are known.
+    pub(crate) names: Option<Names<L>>,
 }
 
 impl<L> Default for Forest<L> {
     fn default() -> Self {
-        Self { labels: Vec::new(), sizes: Vec::new() }
+        Self { labels: Vec::new(), sizes: Vec::new(), names: None }
     }
 }
 
-impl<L: Copy> Forest<L> {
+impl<L: fmt::Debug> fmt::Debug for Forest<L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Forest").field("labels", &self.labels).field("sizes", &self.sizes).finish()
+    }
+}
+
+impl<L: PartialEq> PartialEq for Forest<L> {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl<L: Eq> Eq for Forest<L> {}
+
+impl<L: PartialOrd> PartialOrd for Forest<L> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        self.key().partial_cmp(&other.key())
+    }
+}
+
+impl<L: Ord> Ord for Forest<L> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.key().cmp(&other.key())
+    }
+}
+
+impl<L: Hash> Hash for Forest<L> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
+}
+
+impl<L> Forest<L> {
+    /// What `==`, the order and the hash look at.
+    fn key(&self) -> (&[L], &[u32]) {
+        (&self.labels, &self.sizes)
+    }
+
     /// The number of nodes.
     pub fn len(&self) -> usize {
         self.labels.len()
@@ -69,11 +115,6 @@ impl<L: Copy> Forest<L> {
         &self.labels
     }
 
-    /// The label of `node`.
-    pub fn label(&self, node: NodeId) -> L {
-        self.labels[node.index()]
-    }
-
     /// The number of nodes in the subtree of `node`, itself included.
     pub fn size(&self, node: NodeId) -> usize {
         self.sizes[node.index()] as usize
@@ -89,6 +130,33 @@ impl<L: Copy> Forest<L> {
         Siblings { sizes: &self.sizes, rest: node.index() + 1..node.index() + self.size(node) }
     }
 
+    /// The edges on a longest path down from a root, or `None` without nodes. Linear time.
+    pub fn height(&self) -> Option<usize> {
+        let mut height = None;
+        // Where the subtrees of the current node's ancestors end.
+        let mut ancestor_ends = Vec::new();
+        for (node, &size) in self.sizes.iter().enumerate() {
+            while ancestor_ends.last() == Some(&node) {
+                ancestor_ends.pop();
+            }
+            height = height.max(Some(ancestor_ends.len()));
+            ancestor_ends.push(node + size as usize);
+        }
+        height
+    }
+
+    /// The largest number of children of a node. Linear time.
+    pub fn width(&self) -> usize {
+        self.nodes().map(|node| self.children(node).count()).max().unwrap_or(0)
+    }
+}
+
+impl<L: Copy> Forest<L> {
+    /// The label of `node`.
+    pub fn label(&self, node: NodeId) -> L {
+        self.labels[node.index()]
+    }
+
     /// The walk over the whole forest, in linear time.
     pub fn events(&self) -> Events<'_, L> {
         Events { forest: self, rest: 0..self.len(), open_ends: Vec::new() }
@@ -100,21 +168,11 @@ impl<L: Copy> Forest<L> {
         Events { forest: self, rest, open_ends: Vec::new() }
     }
 
-    /// The edges on a longest path down from a root, or `None` without nodes. Linear time.
-    pub fn height(&self) -> Option<usize> {
-        let mut events = self.events();
-        std::iter::from_fn(|| events.next().map(|_| events.open_ends.len())).max().map(|d| d - 1)
-    }
-
-    /// The largest number of children of a node. Linear time.
-    pub fn width(&self) -> usize {
-        self.nodes().map(|node| self.children(node).count()).max().unwrap_or(0)
-    }
-
-    /// The same shape with every label mapped, in preorder. Linear time.
+    /// The same shape with every label mapped, in preorder. The result remembers no names.
+    /// Linear time.
     pub fn map<M>(&self, relabel: impl FnMut(L) -> M) -> Forest<M> {
         let labels = self.labels.iter().copied().map(relabel).collect();
-        Forest { labels, sizes: self.sizes.clone() }
+        Forest { labels, sizes: self.sizes.clone(), names: None }
     }
 }
 
@@ -260,6 +318,6 @@ impl<'de, L: serde::Deserialize<'de>> serde::Deserialize<'de> for Forest<L> {
             }
             open_ends.push(end);
         }
-        Ok(Self { labels, sizes })
+        Ok(Self { labels, sizes, names: None })
     }
 }

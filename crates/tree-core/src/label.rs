@@ -46,6 +46,11 @@ impl Alphabet {
         &self.names[label.index()]
     }
 
+    /// The name of `label`, or `None` if the label comes from a larger alphabet.
+    pub fn try_name(&self, label: Label) -> Option<&str> {
+        self.names.get_index(label.index()).map(|name| &**name)
+    }
+
     /// The number of labels.
     pub fn len(&self) -> usize {
         self.names.len()
@@ -61,6 +66,26 @@ impl Alphabet {
         self.names.iter().enumerate().map(|(index, name)| (Label::new(index), &**name))
     }
 }
+
+/// Interns the names in order.
+impl<S: AsRef<str>> FromIterator<S> for Alphabet {
+    fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
+        let mut alphabet = Self::new();
+        for name in names {
+            alphabet.intern(name.as_ref());
+        }
+        alphabet
+    }
+}
+
+/// Alphabets are equal if they give every label the same name.
+impl PartialEq for Alphabet {
+    fn eq(&self, other: &Self) -> bool {
+        self.names.iter().eq(&other.names)
+    }
+}
+
+impl Eq for Alphabet {}
 
 #[cfg(feature = "serde")]
 impl serde::Serialize for Alphabet {

@@ -1,3 +1,4 @@
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![doc = include_str!("../README.md")]
 //!
 //! # Where to start
@@ -13,17 +14,20 @@ pub mod graph;
 mod id;
 mod label;
 pub mod lexer;
+mod names;
 mod partition;
+mod sizes;
 mod source;
 mod term;
 #[cfg(feature = "xml")]
 pub mod xml;
 
 pub use context::{Context, Limit, Progress, Task};
-pub use error::{Error, InputError, LimitError, Location};
+pub use error::{Error, ErrorKind, InputError, LimitError, Location};
 pub use forest::{Event, Events, Forest, ForestBuilder, NodeId, Siblings};
 pub use label::{Alphabet, Label};
 pub use partition::Partition;
+pub use sizes::size_range;
 pub use source::{Source, Span};
 pub use term::write_term;
 

@@ -99,7 +99,7 @@ fn read(
         more = lexer.eat(",")?;
     }
     match (builder.depth(), lexer.peek()) {
-        (0, Token::End) => Ok(builder.finish()),
+        (0, Token::End) => Ok(builder.finish().with_names(alphabet)),
         (0, _) => Err(lexer.expected("`,` or the end of the input")),
         _ => Err(lexer.expected("`,` or `)`")),
     }

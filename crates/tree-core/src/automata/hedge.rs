@@ -1,10 +1,13 @@
 //! Automata on unranked forests.
 
 use super::{Dfa, StateId, Symbol};
-use crate::{Forest, HashMap, Label};
+use crate::{Alphabet, Forest, HashMap, Label};
 
 /// A nondeterministic bottom-up automaton on forests (a hedge automaton). A rule lets a node take
 /// a state if it has the rule's label and its children's states spell a word of the rule's [`Dfa`].
+///
+/// Give an automaton over [`Label`]s their names, with [`ForestAutomaton::with_names`]. It then
+/// matches the labels of a forest by name, whichever alphabet the forest was read with.
 ///
 /// ```
 /// use tree_core::automata::{ForestAutomaton, Regex, StateId};
@@ -22,12 +25,38 @@ use crate::{Forest, HashMap, Label};
 pub struct ForestAutomaton<L = Label> {
     roots: Dfa<StateId>,
     rules: HashMap<L, Vec<(Dfa<StateId>, StateId)>>,
+    /// The label of each name, if the names are known.
+    labels: Option<HashMap<Box<str>, L>>,
+}
+
+impl ForestAutomaton {
+    /// Says that the labels of the rules come from `alphabet`. Linear in the alphabet.
+    ///
+    /// ```
+    /// use tree_core::automata::{ForestAutomaton, Regex, StateId};
+    /// use tree_core::{Alphabet, Context, Forest, Source};
+    ///
+    /// let context = Context::default();
+    /// let mut alphabet = Alphabet::new();
+    /// let leaf = StateId::new(0);
+    /// let mut automaton = ForestAutomaton::new(Regex::symbol(leaf).to_dfa(&context)?);
+    /// automaton.add_rule(alphabet.intern("a"), Regex::empty_word().to_dfa(&context)?, leaf);
+    /// let automaton = automaton.with_names(&alphabet);
+    /// let other = Forest::parse(&Source::new("in", "b"), &mut Alphabet::new())?;
+    /// assert!(!automaton.accepts(&other));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_names(mut self, alphabet: &Alphabet) -> Self {
+        self.labels = Some(alphabet.iter().map(|(label, name)| (name.into(), label)).collect());
+        self
+    }
 }
 
 impl<L: Symbol> ForestAutomaton<L> {
     /// An automaton without rules, which accepts when the roots' states spell a word of `roots`.
     pub fn new(roots: Dfa<StateId>) -> Self {
-        Self { roots, rules: HashMap::default() }
+        Self { roots, rules: HashMap::default(), labels: None }
     }
 
     /// Adds a rule.
@@ -45,12 +74,36 @@ impl<L: Symbol> ForestAutomaton<L> {
         self.rules.get(&label).map_or(&[], |rules| rules)
     }
 
+    /// Whether the automaton knows the names of its labels.
+    pub fn has_names(&self) -> bool {
+        self.labels.is_some()
+    }
+
+    /// The automaton's label called `name`, if it knows its names and that is one.
+    pub fn label_named(&self, name: &str) -> Option<L> {
+        self.labels.as_ref()?.get(name).copied()
+    }
+
+    /// The rules for a label of `forest`: by its name where both sides know their names.
+    fn rules_in(&self, forest: &Forest<L>, label: L) -> &[(Dfa<StateId>, StateId)] {
+        let (Some(labels), Some(names)) = (&self.labels, &forest.names) else {
+            return self.rules(label);
+        };
+        match names.get(&label).and_then(|name| labels.get(name)) {
+            Some(&own) => self.rules(own),
+            None => &[],
+        }
+    }
+
     /// For each node in preorder, the states it can take, sorted. A node costs time linear in the
     /// rules for its label and for its parent's.
+    ///
+    /// Labels match by name if both the automaton and the forest know their names. Otherwise the
+    /// two must have one alphabet.
     pub fn run(&self, forest: &Forest<L>) -> Vec<Vec<StateId>> {
         let mut states = vec![Vec::new(); forest.len()];
         for node in forest.nodes().rev() {
-            let rules = self.rules(forest.label(node)).iter();
+            let rules = self.rules_in(forest, forest.label(node)).iter();
             let children = || forest.children(node).map(|child| &states[child.index()][..]);
             let mut own: Vec<_> =
                 rules.filter(|rule| spells(&rule.0, children())).map(|rule| rule.1).collect();

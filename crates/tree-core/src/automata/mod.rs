@@ -18,8 +18,11 @@ mod dfa;
 mod expression;
 mod hedge;
 mod lazy;
+mod matcher;
 mod nfa;
 mod regex;
+#[cfg(feature = "serde")]
+mod serialized;
 mod syntax;
 mod transitions;
 
@@ -27,6 +30,7 @@ pub use determinism::Conflict;
 pub use dfa::Dfa;
 pub use hedge::ForestAutomaton;
 pub use lazy::{LazyNfa, Move};
+pub use matcher::Matcher;
 pub use nfa::Nfa;
 pub use regex::{ExprId, Op, Regex};
 

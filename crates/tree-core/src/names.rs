@@ -1,0 +1,131 @@
+//! What keeps the labels of one alphabet from being taken for those of another.
+//!
+//! A [`Label`] is only a number, and means something together with its [`Alphabet`]. So a function
+//! that looks at labels takes the alphabet too, and matches them by name. For calls that have no
+//! alphabet at hand, a forest that was read from text remembers the names of its own labels.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::{Alphabet, ErrorKind, Forest, HashSet, InputError, Label};
+
+/// Some labels with their names, sorted by label.
+#[derive(Clone, Debug)]
+pub(crate) struct Names<L>(Arc<[(L, Box<str>)]>);
+
+impl<L: Ord> Names<L> {
+    pub(crate) fn get(&self, label: &L) -> Option<&str> {
+        let position = self.0.binary_search_by(|(other, _)| other.cmp(label)).ok()?;
+        Some(&self.0[position].1)
+    }
+}
+
+impl Forest {
+    /// Remembers the names that the labels have in `alphabet`, as [`Forest::parse`] does by itself.
+    /// A forest with a label that `alphabet` lacks remembers none. Linear time.
+    ///
+    /// ```
+    /// use tree_core::{Alphabet, Event, Forest};
+    ///
+    /// let mut alphabet = Alphabet::new();
+    /// let a = alphabet.intern("a");
+    /// let leaf = Forest::from_iter([Event::Open(a)]);
+    /// assert_eq!(leaf.name(a), None);
+    /// assert_eq!(leaf.with_names(&alphabet).name(a), Some("a"));
+    /// ```
+    #[must_use]
+    pub fn with_names(mut self, alphabet: &Alphabet) -> Self {
+        let used: HashSet<Label> = self.labels().iter().copied().collect();
+        let mut names = Vec::with_capacity(used.len());
+        for label in used {
+            let Some(name) = alphabet.try_name(label) else {
+                self.names = None;
+                return self;
+            };
+            names.push((label, Box::from(name)));
+        }
+        names.sort_unstable();
+        self.names = Some(Names(names.into()));
+        self
+    }
+
+    /// The name of one of this forest's labels, if the forest remembers its names.
+    pub fn name(&self, label: Label) -> Option<&str> {
+        self.names.as_ref()?.get(&label)
+    }
+
+    /// The forest with an alphabet that has its names: a new one if it remembers them, and else
+    /// `presumed`. Linear time.
+    ///
+    /// ```
+    /// use tree_core::{Alphabet, Forest, Source};
+    ///
+    /// let forest = Forest::parse(&Source::new("in", "x(y)"), &mut Alphabet::new())?;
+    /// let unrelated = Alphabet::from_iter(["r", "a"]);
+    /// let (forest, alphabet) = forest.with_alphabet_or(&unrelated);
+    /// assert_eq!(forest.display(&alphabet).to_string(), "x(y)");
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
+    pub fn with_alphabet_or<'a>(
+        &'a self,
+        presumed: &'a Alphabet,
+    ) -> (Cow<'a, Forest>, Cow<'a, Alphabet>) {
+        let Some(names) = &self.names else {
+            return (Cow::Borrowed(self), Cow::Borrowed(presumed));
+        };
+        let mut alphabet = Alphabet::new();
+        let forest = self.map(|label| {
+            let name = names.get(&label).expect("a forest remembers all its names or none");
+            alphabet.intern(name)
+        });
+        (Cow::Owned(forest), Cow::Owned(alphabet))
+    }
+
+    /// The same forest with the labels that its names in `from` have in `to`, or `None` if `to`
+    /// lacks one of the names. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// As [`Forest::check_alphabet`] for `from`.
+    ///
+    /// ```
+    /// use tree_core::{Alphabet, Forest, Source};
+    ///
+    /// let mut own = Alphabet::new();
+    /// let forest = Forest::parse(&Source::new("in", "b(a)"), &mut own)?;
+    /// let other = Alphabet::from_iter(["a", "b"]);
+    /// let translated = forest.translated(&own, &other)?.expect("it has both names");
+    /// assert_eq!(translated.display(&other).to_string(), "b(a)");
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
+    pub fn translated(&self, from: &Alphabet, to: &Alphabet) -> Result<Option<Self>, InputError> {
+        self.check_alphabet(from)?;
+        let mut is_complete = true;
+        let forest = self.map(|label| match to.get(from.name(label)) {
+            Some(translated) => translated,
+            None => {
+                is_complete = false;
+                label
+            }
+        });
+        Ok(is_complete.then_some(forest))
+    }
+
+    /// Checks that `alphabet` has a name for every label of the forest. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::InvalidArgument`] if it is too small, and so is not the forest's alphabet.
+    pub fn check_alphabet(&self, alphabet: &Alphabet) -> Result<(), InputError> {
+        let Some(label) = self.labels().iter().find(|label| label.index() >= alphabet.len()) else {
+            return Ok(());
+        };
+        let message = format!(
+            "the forest has the label number {}, and the alphabet has only {} names",
+            label.index(),
+            alphabet.len()
+        );
+        let error = InputError::new(message).with_kind(ErrorKind::InvalidArgument);
+        Err(error.with_help("pass the alphabet with which the forest was made"))
+    }
+}
