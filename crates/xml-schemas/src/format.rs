@@ -13,7 +13,7 @@ use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::names::{is_called, listing, suggest};
 use crate::shape::Shape;
 use crate::validate::{Report, ViolationKind};
-use crate::write::{AttributeId, Draft, Inventory, Outfit, Vocabulary};
+use crate::write::{AttributeId, Draft, ElementBuilder, Inventory, Vocabulary};
 
 /// A loaded schema of one format.
 pub(crate) trait Format: Any + Debug + Send + Sync {
@@ -29,14 +29,14 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
     ) -> Result<(), Error>;
 
     /// Adds its elements to a model for comparing, and gives the form whose children are the roots.
-    fn model(&self, into: Modelling<'_>, context: &Context) -> Result<FormId, LimitError>;
+    fn model(&self, into: ModelTarget<'_>, context: &Context) -> Result<FormId, LimitError>;
 
     /// Prepares to write documents of `edtd`, the one that came with this format.
-    fn outfitter(
+    fn filler(
         &self,
         edtd: &Edtd,
         context: &Context,
-    ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error>;
+    ) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error>;
 
     /// For each type, its attributes and text, if these do not depend on the children.
     fn shapes(&self) -> Option<&[Shape]> {
@@ -49,8 +49,8 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
     }
 
     /// Why the EDTD has the type `ty`.
-    fn standing(&self, _ty: TypeId) -> Standing {
-        Standing::Declared
+    fn type_origin(&self, _ty: TypeId) -> TypeOrigin {
+        TypeOrigin::Declared
     }
 
     /// The names of the declared elements, where the EDTD has only those that its roots reach.
@@ -84,7 +84,7 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
 }
 
 /// What [`Format::model`] works with.
-pub(crate) struct Modelling<'a> {
+pub(crate) struct ModelTarget<'a> {
     pub(crate) model: &'a mut Model,
     pub(crate) naming: &'a mut Naming,
     /// Whether the other version is of another format.
@@ -93,7 +93,7 @@ pub(crate) struct Modelling<'a> {
 
 /// Why a schema's EDTD has a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Standing {
+pub(crate) enum TypeOrigin {
     /// It is a declared element. If that has an abstract type, `xsi:type` names another.
     Declared,
     /// It is a declared element with an `xsi:type` that it could do without.
@@ -113,16 +113,16 @@ pub(crate) struct Profile {
 }
 
 /// Supplies what an element has besides its children.
-pub(crate) trait Outfitter: Debug + Send + Sync {
+pub(crate) trait ElementFiller: Debug + Send + Sync {
     /// Adds valid attributes and text to an element of type `ty` with these children. It includes
     /// as many of the `wanted` attributes as it can, and one at least if any can go with the
     /// children. It may be called again for the same element, and then starts afresh.
-    fn dress(
+    fn fill_element(
         &self,
         ty: TypeId,
         children: &[TypeId],
         wanted: &[AttributeId],
-        outfit: &mut Outfit<'_, '_>,
+        builder: &mut ElementBuilder<'_, '_>,
     );
 
     /// Adds what its keys need of the trees of `edtd`.
@@ -135,11 +135,7 @@ pub(crate) trait Outfitter: Debug + Send + Sync {
     fn inventory(&self) -> &dyn Inventory;
 
     /// Adds its keys in the draft to the problem, or names one that no values can meet.
-    fn pose_constraints<'a>(
-        &'a self,
-        _: &mut Draft<'_>,
-        _: &mut Problem<'a>,
-    ) -> Result<(), String> {
+    fn add_constraints<'a>(&'a self, _: &mut Draft<'_>, _: &mut Problem<'a>) -> Result<(), String> {
         Ok(())
     }
 

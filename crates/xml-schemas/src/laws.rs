@@ -6,7 +6,7 @@ use edtd::{Law, TypeId, ValidationError};
 use tree_core::{Context, Error, Forest, IndexMap, IndexSet, InputError};
 
 use crate::Schema;
-use crate::format::Standing;
+use crate::format::TypeOrigin;
 use crate::names::element_of;
 use crate::structure::{Structure, StructureReader};
 
@@ -34,7 +34,7 @@ impl Schema {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn balanced_law(&self) -> Law {
-        let is_rare = |&ty: &TypeId| self.format().standing(ty) != Standing::Declared;
+        let is_rare = |&ty: &TypeId| self.format().type_origin(ty) != TypeOrigin::Declared;
         Law::balanced(self.types_by_name()).with_rare(self.edtd().types().filter(is_rare))
     }
 

@@ -6,7 +6,6 @@
 //! [`edtd::Edtd`]; its [`Writer`] turns such structures into valid documents.
 
 mod compare;
-mod dice;
 mod dtd;
 mod export;
 mod files;
@@ -19,6 +18,7 @@ mod schema;
 mod shape;
 mod structure;
 mod validate;
+mod value_rng;
 mod values;
 mod write;
 mod xsd;

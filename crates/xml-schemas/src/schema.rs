@@ -8,7 +8,7 @@ use edtd::{Edtd, TypeId};
 use tree_core::{Context, Error, Forest, IndexSet, InputError, xml};
 
 use crate::files::{self, Catalogs, Files};
-use crate::format::{Format, Loader, Standing};
+use crate::format::{Format, Loader, TypeOrigin};
 use crate::names::{FOREIGN, element_of, expand, is_called, split, suggest};
 use crate::relaxng::{self, Syntax};
 use crate::structure::StructureReader;
@@ -285,7 +285,7 @@ impl Schema {
     /// ```
     #[must_use]
     pub fn with_needed_xsi_types(&self) -> Self {
-        let is_needless = |&ty: &TypeId| self.format().standing(ty) == Standing::Retyped;
+        let is_needless = |&ty: &TypeId| self.format().type_origin(ty) == TypeOrigin::Retyped;
         let needless: Vec<_> = self.edtd().types().filter(is_needless).collect();
         let mut loaded = Loaded::clone(&self.0);
         loaded.has_only_needed_types = true;

@@ -16,7 +16,7 @@ use super::side::Side;
 use super::walk::Walk;
 use super::witness::{self, Examples, Judge, Witness};
 use super::{ChangeRule, CompareOptions, Documents, identity, markup, namesakes};
-use crate::format::Modelling;
+use crate::format::ModelTarget;
 use crate::names::{FOREIGN, XML, XSD, XSI, expand, split};
 use crate::values::Solver;
 use crate::{Kind, Schema};
@@ -118,7 +118,7 @@ pub(super) fn of_schemas(
         let first_slot = model.slots.len();
         let first_constraint = model.constraints.len();
         let start = schema.format().model(
-            Modelling { model: &mut model, naming: &mut naming, is_across_formats },
+            ModelTarget { model: &mut model, naming: &mut naming, is_across_formats },
             context,
         )?;
         let is_ranked = format(schema) != Kind::RelaxNg && !naming.is_merging();

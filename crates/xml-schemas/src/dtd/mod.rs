@@ -18,7 +18,7 @@ use tree_core::xml::{
 use tree_core::{Context, Error, HashMap, InputError, Limit, LimitError};
 
 use crate::compare::model::FormId;
-use crate::format::{Format, Loader, Modelling, Outfitter};
+use crate::format::{ElementFiller, Format, Loader, ModelTarget};
 use crate::shape::{Attribute, Preset, Shape, Text};
 use crate::validate::{Report, ViolationKind};
 use crate::values::{Facet, SimpleType};
@@ -208,16 +208,16 @@ impl Format for Dtd {
         validate::run(self, Reader::new(name, input, &options), context, report)
     }
 
-    fn model(&self, into: Modelling<'_>, _: &Context) -> Result<FormId, LimitError> {
+    fn model(&self, into: ModelTarget<'_>, _: &Context) -> Result<FormId, LimitError> {
         Ok(model::lower(self, into))
     }
 
-    fn outfitter(
+    fn filler(
         &self,
         _: &Edtd,
         context: &Context,
-    ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
-        write::outfitter(self, context)
+    ) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error> {
+        write::filler(self, context)
     }
 
     fn declarations(&self) -> Option<&Declarations> {

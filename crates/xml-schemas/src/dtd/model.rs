@@ -7,7 +7,7 @@ use crate::compare::model::{
     Absence, Child, Form, FormId, NameKind, NameSet, Origin, Pattern, PatternId, Site,
 };
 use crate::export::Prefixes;
-use crate::format::Modelling;
+use crate::format::ModelTarget;
 use crate::shape::{Attribute, Text};
 use crate::values::Strings;
 
@@ -17,8 +17,8 @@ fn is_declaration(attribute: &Attribute) -> bool {
 
 /// Two DTDs are compared by their names as written. Beside another format, names have the namespaces that the DTD
 /// gives them by default, and the declarations are no attributes.
-pub(super) fn lower(dtd: &Dtd, into: Modelling<'_>) -> FormId {
-    let Modelling { model, naming, is_across_formats } = into;
+pub(super) fn lower(dtd: &Dtd, into: ModelTarget<'_>) -> FormId {
+    let ModelTarget { model, naming, is_across_formats } = into;
     let edtd = &dtd.edtd;
     let prefixes = is_across_formats.then(|| Prefixes::of(edtd, &dtd.shapes));
     let mut leaves = Vec::new();

@@ -8,12 +8,12 @@ use tree_core::{Context, Error, HashMap, IndexMap, IndexSet};
 
 use super::prefixes::{Analysis, Prefixes, declared_prefix, used_prefix};
 use super::{Dtd, SimpleTypes};
-use crate::format::Outfitter;
+use crate::format::ElementFiller;
 use crate::keys::{Conditions, Domains, Requirements};
 use crate::names::{XML, unprefixed};
 use crate::shape::{Attribute, Shape};
 use crate::values::SimpleType;
-use crate::write::{AttributeId, Draft, Inventory, Outfit, Slot, State, Table, Vocabulary};
+use crate::write::{AttributeId, Draft, ElementBuilder, Inventory, Slot, State, Table, Vocabulary};
 
 /// What an attribute has to do with the prefix of this number.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +23,7 @@ enum Prefixed {
 }
 
 #[derive(Debug)]
-struct DtdOutfitter {
+struct DtdFiller {
     table: Table,
     /// By attribute; empty if no name has a prefix.
     prefixed: Vec<Option<Prefixed>>,
@@ -105,10 +105,10 @@ impl Narrower<'_> {
     }
 }
 
-pub(super) fn outfitter(
+pub(super) fn filler(
     dtd: &Dtd,
     context: &Context,
-) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
+) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error> {
     let attributes = dtd.shapes.iter().flat_map(|shape| shape.attributes.iter());
     let declarations = attributes.filter(|attribute| declared_prefix(&attribute.name).is_some());
     let namespaces = declarations.filter_map(|own| Some((&*own.name, &*own.preset.as_ref()?.text)));
@@ -150,7 +150,7 @@ pub(super) fn outfitter(
     let prefixed = (0..vocabulary.attribute_count()).map(relate).collect();
     let prefix_count = prefixes.len();
     let enforced = exclude_undeclared(dtd, &shapes, &mut vocabulary, context)?;
-    Ok((vocabulary, Box::new(DtdOutfitter { table, prefixed, prefix_count, required, enforced })))
+    Ok((vocabulary, Box::new(DtdFiller { table, prefixed, prefix_count, required, enforced })))
 }
 
 /// Takes the names whose prefix is never in scope out of `vocabulary`. If that would leave no
@@ -186,7 +186,7 @@ fn exclude_undeclared(
     Ok(Some(prefixes))
 }
 
-impl DtdOutfitter {
+impl DtdFiller {
     /// Two prefixes for one namespace can give two attributes of an element one name. This keeps one of them.
     fn drop_twins(
         &self,
@@ -222,15 +222,15 @@ impl DtdOutfitter {
     }
 }
 
-impl Outfitter for DtdOutfitter {
-    fn dress(
+impl ElementFiller for DtdFiller {
+    fn fill_element(
         &self,
         ty: TypeId,
         children: &[TypeId],
         wanted: &[AttributeId],
-        outfit: &mut Outfit<'_, '_>,
+        builder: &mut ElementBuilder<'_, '_>,
     ) {
-        self.table.dress(ty, children.len(), wanted, outfit);
+        self.table.fill_element(ty, children.len(), wanted, builder);
     }
 
     fn add_requirements(&self, edtd: &Edtd, _: &Vocabulary, _: &Domains, into: &mut Requirements) {

@@ -9,7 +9,7 @@ use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet};
 
 use super::{ExportError, Prefixes};
 use crate::Schema;
-use crate::format::{Profile, Standing};
+use crate::format::{Profile, TypeOrigin};
 use crate::names::{element_of, split};
 use crate::relaxng::RelaxNg;
 use crate::shape::{Nil, Shape, Text, Wildcard};
@@ -85,7 +85,7 @@ impl<'a> Model<'a> {
         }
         if let Some(source) = RelaxNg::of(schema) {
             for (&ty, element) in &mut model.types {
-                element.is_made_up = schema.format().standing(ty) == Standing::MadeUp;
+                element.is_made_up = schema.format().type_origin(ty) == TypeOrigin::MadeUp;
                 element.names = source.element_wildcard(ty);
             }
         }

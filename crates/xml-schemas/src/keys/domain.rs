@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use tree_core::{HashMap, IndexMap};
 
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::{Generator, Numbering, SimpleType, Value, Variety, tokens};
 use crate::write::{ValueId, Vocabulary};
 
@@ -124,9 +124,9 @@ impl Domain {
 
     fn useful_generators(&self, vocabulary: &Vocabulary) -> Vec<Generator> {
         let prefixes = Arc::new(vocabulary.prefixes().clone());
-        let mut dice = Dice::new(0);
+        let mut rng = ValueRng::new(0);
         let mut is_useful = |generator: &Generator| {
-            (0..PROBES).any(|_| self.draw_from(generator, &mut dice, vocabulary).is_some())
+            (0..PROBES).any(|_| self.draw_from(generator, &mut rng, vocabulary).is_some())
         };
         let all = self.overlaps.iter().filter_map(|simple| Generator::new(simple, &prefixes).ok());
         all.filter(|generator| is_useful(generator)).collect()
@@ -153,19 +153,23 @@ impl Domain {
     }
 
     /// A random value of a large domain, seldom the same twice; `None` if this draw missed.
-    pub(super) fn draw(&self, dice: &mut Dice, vocabulary: &Vocabulary) -> Option<(Value, String)> {
-        let generator = self.generators.get(dice.below(self.generators.len()))?;
-        self.draw_from(generator, dice, vocabulary)
+    pub(super) fn draw(
+        &self,
+        rng: &mut ValueRng,
+        vocabulary: &Vocabulary,
+    ) -> Option<(Value, String)> {
+        let generator = self.generators.get(rng.below(self.generators.len()))?;
+        self.draw_from(generator, rng, vocabulary)
     }
 
     fn draw_from(
         &self,
         generator: &Generator,
-        dice: &mut Dice,
+        rng: &mut ValueRng,
         vocabulary: &Vocabulary,
     ) -> Option<(Value, String)> {
         let mut text = String::new();
-        generator.write_spread(dice, true, &mut text);
+        generator.write_spread(rng, true, &mut text);
         let value = generator.simple_type().parse(&text, vocabulary.prefixes()).ok()?;
         self.has(&value, &text, vocabulary).then_some((value, text))
     }
@@ -177,11 +181,11 @@ impl Domain {
         }
         self.many.get_or_init(|| {
             let Numbering { mut values, is_complete } = self.number(MANY_VALUES, vocabulary);
-            let mut dice = Dice::new(0);
+            let mut rng = ValueRng::new(0);
             let mut fruitless = 0;
             while !is_complete && values.len() < MANY_VALUES && fruitless < FRUITLESS_DRAWS {
                 let known = values.len();
-                values.extend(self.draw(&mut dice, vocabulary));
+                values.extend(self.draw(&mut rng, vocabulary));
                 fruitless = if values.len() > known { 0 } else { fruitless + 1 };
             }
             values

@@ -143,7 +143,7 @@ fn split_names(
     let vocabulary = draft.vocabulary;
     let plan = vocabulary.plan(ty);
     let mut text = String::new();
-    plan.write(&mut draft.dice, &mut text);
+    plan.write(&mut draft.rng, &mut text);
     let mut names = Vec::new();
     let Ok(value) = plan.whole_type().parse_names(&text, vocabulary.prefixes(), &mut names) else {
         return Vec::new();

@@ -29,7 +29,7 @@ pub(crate) use problem::{
 pub(crate) use requirements::Requirements;
 
 use crate::Schema;
-use crate::format::Outfitter;
+use crate::format::ElementFiller;
 use crate::write::{Draft, Vocabulary};
 
 /// Why a draft could not be made valid.
@@ -63,11 +63,11 @@ impl KeyPlan {
         &self,
         edtd: &Edtd,
         vocabulary: &Vocabulary,
-        outfitter: &dyn Outfitter,
+        filler: &dyn ElementFiller,
     ) -> Requirements {
         let mut requirements = Requirements::default();
         self.slots.add_requirements(edtd, vocabulary, &self.domains, &mut requirements);
-        outfitter.add_requirements(edtd, vocabulary, &self.domains, &mut requirements);
+        filler.add_requirements(edtd, vocabulary, &self.domains, &mut requirements);
         requirements
     }
 
@@ -76,11 +76,11 @@ impl KeyPlan {
         &self,
         edtd: &Edtd,
         vocabulary: &Vocabulary,
-        outfitter: &dyn Outfitter,
+        filler: &dyn ElementFiller,
     ) -> Conditions {
         let mut conditions = Conditions::default();
         self.slots.add_conditions(edtd, vocabulary, &mut conditions);
-        outfitter.add_conditions(edtd, vocabulary, &self.domains, &mut conditions);
+        filler.add_conditions(edtd, vocabulary, &self.domains, &mut conditions);
         conditions
     }
 
@@ -89,11 +89,11 @@ impl KeyPlan {
     pub(crate) fn meet(
         &self,
         draft: &mut Draft<'_>,
-        outfitter: &dyn Outfitter,
+        filler: &dyn ElementFiller,
     ) -> Result<(), Failure> {
         let are_ids_settled = draft.resolve_plain_references(&self.slots, &self.domains);
         let mut problem = Problem::new(draft);
-        outfitter.pose_constraints(draft, &mut problem)?;
+        filler.add_constraints(draft, &mut problem)?;
         let has_role =
             |own: &Variable| own.ty.is_some_and(|ty| draft.vocabulary.plan(ty).role.is_some());
         let involves_ids = !are_ids_settled || problem.variables.iter().any(has_role);

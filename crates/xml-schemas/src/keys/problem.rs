@@ -262,6 +262,6 @@ impl<'a> Problem<'a> {
                 draft.add_late(variable.node, Slot::Attribute(nil), Fill::Literal("true"));
             }
         }
-        draft.tidy();
+        draft.sort_fields();
     }
 }

@@ -97,7 +97,7 @@ impl Search<'_, '_> {
             settled.or(targets.drafted.get(&tuple).copied())
         });
         let latest = targets.latest.filter(is_portable);
-        let random = targets.rows.get(self.draft.dice.below(targets.portable)).copied();
+        let random = targets.rows.get(self.draft.rng.below(targets.portable)).copied();
         let mut likely = SmallVec::new();
         for key in [equal, random, latest].into_iter().flatten() {
             if !likely.contains(&key) {

@@ -60,7 +60,7 @@ impl Search<'_, '_> {
     /// The place of the frame's next try in a list of `length` items, which it goes round once.
     fn next_index(&mut self, step: Step, frame: &mut Frame, length: usize) -> usize {
         let pool = self.pool(step);
-        let cursor = self.cursors.entry(pool).or_insert_with(|| self.draft.dice.below(length));
+        let cursor = self.cursors.entry(pool).or_insert_with(|| self.draft.rng.below(length));
         if frame.tries == 0 {
             frame.start = *cursor;
         }
@@ -135,7 +135,7 @@ impl Search<'_, '_> {
             }
             Source::Drafted(own) => self.problem.variable(*own).drafted.clone(),
             Source::Redrawn(own) => self.redraw(*own, frame.tries == 0),
-            Source::Drawn(domain) => domain.draw(&mut self.draft.dice, vocabulary),
+            Source::Drawn(domain) => domain.draw(&mut self.draft.rng, vocabulary),
             Source::Numbered(domain) => {
                 let values = domain.numbered(vocabulary);
                 if frame.tries >= values.len() {

@@ -29,7 +29,7 @@ use tree_core::automata::Regex;
 use tree_core::{Context, Error, IndexMap, IndexSet, LimitError, xml};
 
 use crate::compare::model::FormId;
-use crate::format::{Format, Loader, Modelling, Outfitter, Profile, Standing, Widened};
+use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
 use crate::names::{FOREIGN, element_of, expand, split};
 use crate::validate::{Report, ViolationKind};
 use crate::write::Vocabulary;
@@ -162,26 +162,26 @@ impl Format for RelaxNg {
         validate::run(self, xml::Reader::new(name, input, &options), context, report)
     }
 
-    fn model(&self, into: Modelling<'_>, _: &Context) -> Result<FormId, LimitError> {
+    fn model(&self, into: ModelTarget<'_>, _: &Context) -> Result<FormId, LimitError> {
         Ok(model::lower(self, into))
     }
 
-    fn outfitter(
+    fn filler(
         &self,
         edtd: &Edtd,
         context: &Context,
-    ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
-        Ok(write::outfitter(self, edtd, context))
+    ) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error> {
+        Ok(write::filler(self, edtd, context))
     }
 
     fn profile(&self, ty: TypeId, context: &Context) -> Profile {
         self.summary(self.grammar.elements[self.elements[ty.index()].index()].content, context)
     }
 
-    fn standing(&self, ty: TypeId) -> Standing {
+    fn type_origin(&self, ty: TypeId) -> TypeOrigin {
         match self.grammar.element_names(self.elements[ty.index()]).is_infinite() {
-            true => Standing::MadeUp,
-            false => Standing::Declared,
+            true => TypeOrigin::MadeUp,
+            false => TypeOrigin::Declared,
         }
     }
 

@@ -14,7 +14,7 @@ use super::simplify::Grammar;
 use crate::compare::model::{
     self, Absence, Child, Form, FormId, Model, NameKind, NameSet, Naming, Origin,
 };
-use crate::format::Modelling;
+use crate::format::ModelTarget;
 use crate::names::expand;
 use crate::values::Strings;
 
@@ -29,7 +29,7 @@ struct Lowerer<'g, 'm> {
     pending: Vec<(FormId, PatternId)>,
 }
 
-pub(super) fn lower(schema: &RelaxNg, into: Modelling<'_>) -> FormId {
+pub(super) fn lower(schema: &RelaxNg, into: ModelTarget<'_>) -> FormId {
     let grammar = &*schema.grammar;
     let mut lowerer = Lowerer {
         grammar,

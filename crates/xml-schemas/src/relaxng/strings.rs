@@ -8,7 +8,7 @@ use super::pattern::{Kind, NamesId, Pattern, PatternId, Patterns};
 use super::{Grammar, RelaxNg};
 use crate::names::{listing, split};
 use crate::values::{Namespaces, is_blank, tokens};
-use crate::write::{AttributeId, Outfit, Slot};
+use crate::write::{AttributeId, ElementBuilder, Slot};
 
 /// Matches texts against the `patterns` of a grammar, or those derived from them.
 #[derive(Clone, Copy)]
@@ -44,13 +44,13 @@ impl TextMatcher<'_> {
         &self,
         id: PatternId,
         attributes: &HashMap<NamesId, Vec<AttributeId>>,
-        outfit: &Outfit<'_, '_>,
+        builder: &ElementBuilder<'_, '_>,
     ) -> bool {
         let refuses_all = |slot, value| {
-            let texts = outfit.given_texts(slot);
+            let texts = builder.given_texts(slot);
             texts.is_some_and(|texts| !texts.iter().any(|text| self.matches(value, text)))
         };
-        let refuses = |&part: &PatternId| self.refuses(part, attributes, outfit);
+        let refuses = |&part: &PatternId| self.refuses(part, attributes, builder);
         match self.patterns.get(id) {
             Pattern::Data { .. } | Pattern::List(_) => refuses_all(Slot::Text(0), id),
             Pattern::Attribute(names, value) => {

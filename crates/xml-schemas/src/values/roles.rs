@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::{Generator, Numbering, Role, SimpleType, Variety};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 
 /// Values that are drawn in search of some with the right role.
 const PROBES: usize = 400;
@@ -64,10 +64,10 @@ impl RoleView {
         let narrowed = whole.with_role(role).map(Arc::new);
         for simple in narrowed.iter().chain([whole]) {
             let Ok(generator) = Generator::new(simple, prefixes) else { continue };
-            let mut dice = Dice::new(0);
+            let mut rng = ValueRng::new(0);
             let drawn = (0..PROBES).map(|_| {
                 let mut text = String::new();
-                generator.write(&mut dice, &mut text);
+                generator.write(&mut rng, &mut text);
                 text
             });
             let listed = Numbering::new(simple, prefixes, PROBES).values.into_values();
@@ -100,10 +100,10 @@ impl RoleView {
     }
 
     /// Replaces what stands in `out` from `start` on, unless the view admits it.
-    pub(crate) fn correct(&self, start: usize, dice: &mut Dice, out: &mut String) {
+    pub(crate) fn correct(&self, start: usize, rng: &mut ValueRng, out: &mut String) {
         if !self.admits(&out[start..]) {
             out.truncate(start);
-            out.push_str(dice.pick::<String>(&self.reserve));
+            out.push_str(rng.pick::<String>(&self.reserve));
         }
     }
 }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use tree_core::{Context, Error, HashSet};
 
 use super::*;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 
 fn try_restrict(base: &SimpleType, facets: &[(&str, &str)]) -> Result<SimpleType, Error> {
     let step: Vec<_> =
@@ -20,9 +20,9 @@ fn generator(simple: SimpleType) -> Result<Generator, String> {
 }
 
 fn samples(simple: &SimpleType) -> Vec<String> {
-    let (generator, mut dice) = (generator(simple.clone()).unwrap(), Dice::new(1));
+    let (generator, mut rng) = (generator(simple.clone()).unwrap(), ValueRng::new(1));
     let mut texts = vec![String::new(); 400];
-    texts.iter_mut().for_each(|text| generator.write(&mut dice, text));
+    texts.iter_mut().for_each(|text| generator.write(&mut rng, text));
     texts
 }
 
@@ -145,10 +145,11 @@ fn generated_values_are_valid() {
 #[test]
 fn near_misses_are_invalid() {
     for simple in hard_types() {
-        let (text, _) = generator(simple.clone()).unwrap().near_miss(&mut Dice::new(3)).unwrap();
+        let (text, _) =
+            generator(simple.clone()).unwrap().near_miss(&mut ValueRng::new(3)).unwrap();
         assert!(simple.parse(&text, &()).is_err());
     }
-    assert_eq!(generator(SimpleType::string()).unwrap().near_miss(&mut Dice::new(3)), None);
+    assert_eq!(generator(SimpleType::string()).unwrap().near_miss(&mut ValueRng::new(3)), None);
 }
 
 #[test]
@@ -171,7 +172,7 @@ fn facets_that_cannot_be_met_are_named() {
 #[test]
 fn distinct_values_run_out_only_with_the_type() {
     let generator = generator(restricted("string", &[("pattern", "[a-e][01]")])).unwrap();
-    let (mut seen, mut dice) = (HashSet::default(), Dice::new(2));
-    while generator.write_distinct(&mut dice, &mut String::new(), |t| seen.insert(t.to_owned())) {}
+    let (mut seen, mut rng) = (HashSet::default(), ValueRng::new(2));
+    while generator.write_distinct(&mut rng, &mut String::new(), |t| seen.insert(t.to_owned())) {}
     assert_eq!(seen.len(), 10);
 }

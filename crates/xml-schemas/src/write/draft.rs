@@ -7,9 +7,9 @@ use tree_core::{Forest, HashSet, NodeId};
 
 use super::preferences::{Preferences, Preferred};
 use super::{AttributeId, ValueId, Vocabulary, Wish};
-use crate::dice::Dice;
-use crate::format::Outfitter;
+use crate::format::ElementFiller;
 use crate::keys::{Failure, KeyPlan};
+use crate::value_rng::ValueRng;
 use crate::values::{Role, push_words};
 
 /// How often references look for IDs that the format then keeps.
@@ -77,12 +77,12 @@ impl<'a> Wishes<'a> {
 
 pub(crate) struct Draft<'a> {
     pub(crate) vocabulary: &'a Vocabulary,
-    pub(super) outfitter: &'a dyn Outfitter,
+    pub(super) filler: &'a dyn ElementFiller,
     pub(crate) tree: &'a Forest<TypeId>,
     pub(super) wishes: Wishes<'a>,
     pub(super) preferred: Preferred<'a>,
-    pub(crate) dice: Dice,
-    /// In the order of their nodes, after [`Draft::tidy`].
+    pub(crate) rng: ValueRng,
+    /// In the order of their nodes, after [`Draft::sort_fields`].
     pub(crate) fields: Vec<Field>,
     pub(super) text: String,
     /// For each node, whether white space between its children would mean something.
@@ -101,20 +101,20 @@ impl<'a> Draft<'a> {
     /// A valid document on `tree`, or a constraint that this attempt did not meet.
     pub(super) fn new(
         vocabulary: &'a Vocabulary,
-        outfitter: &'a dyn Outfitter,
+        filler: &'a dyn ElementFiller,
         keys: &KeyPlan,
         tree: &'a Forest<TypeId>,
         wishes: Wishes<'a>,
         preferences: &'a Preferences,
-        dice: Dice,
+        rng: ValueRng,
     ) -> Result<Self, Failure> {
         let mut draft = Self {
             vocabulary,
-            outfitter,
+            filler,
             tree,
             wishes,
             preferred: Preferred::new(preferences, tree),
-            dice,
+            rng,
             fields: Vec::with_capacity(2 * tree.len()),
             text: String::with_capacity(24 * tree.len()),
             is_mixed: vec![false; tree.len()],
@@ -125,7 +125,7 @@ impl<'a> Draft<'a> {
         };
         let mut children = Vec::new();
         for node in tree.nodes() {
-            draft.dress(node, wishes.of(node), &mut children);
+            draft.fill_element(node, wishes.of(node), &mut children);
         }
         draft.settle(keys)?;
         match draft.unmet.take() {
@@ -136,11 +136,11 @@ impl<'a> Draft<'a> {
 
     /// Meets the constraints that span the document, and lets the format finish it.
     fn settle(&mut self, keys: &KeyPlan) -> Result<(), Failure> {
-        let outfitter = self.outfitter;
+        let filler = self.filler;
         for _ in 0..SETTLINGS {
-            keys.meet(self, outfitter)?;
+            keys.meet(self, filler)?;
             let referenced = self.count_referenced();
-            outfitter.finish(self)?;
+            filler.finish(self)?;
             // A DTD drops an attribute whose prefix is not in scope, even if it is an ID.
             if self.count_referenced() == referenced {
                 return Ok(());
@@ -152,13 +152,13 @@ impl<'a> Draft<'a> {
     }
 
     /// `children` is scratch space.
-    pub(super) fn dress(
+    pub(super) fn fill_element(
         &mut self,
         node: NodeId,
         wanted: &[AttributeId],
         children: &mut Vec<TypeId>,
     ) {
-        let (tree, outfitter) = (self.tree, self.outfitter);
+        let (tree, filler) = (self.tree, self.filler);
         children.clear();
         children.extend(tree.children(node).map(|child| tree.label(child)));
         let is_exact = !self.wishes.exact.is_empty();
@@ -166,12 +166,12 @@ impl<'a> Draft<'a> {
         let preferred = if is_free { self.preferred_attributes(node) } else { None };
         let wanted = preferred.as_deref().unwrap_or(wanted);
         let wants_no_others = is_exact || preferred.is_some();
-        let mut outfit = Outfit { draft: self, node, wanted, wants_no_others };
-        outfitter.dress(tree.label(node), children, wanted, &mut outfit);
+        let mut builder = ElementBuilder { draft: self, node, wanted, wants_no_others };
+        filler.fill_element(tree.label(node), children, wanted, &mut builder);
     }
 
     /// Puts the fields back in order after some were added late.
-    pub(crate) fn tidy(&mut self) {
+    pub(crate) fn sort_fields(&mut self) {
         if !self.fields.is_sorted_by_key(|field| field.node) {
             self.fields.sort_by_key(|field| field.node);
         }
@@ -212,7 +212,7 @@ impl<'a> Draft<'a> {
                     _ => {
                         self.write_value(node, slot, value);
                         if let Some(view) = &plan.view {
-                            view.correct(start, &mut self.dice, &mut self.text);
+                            view.correct(start, &mut self.rng, &mut self.text);
                         }
                     }
                 }
@@ -229,7 +229,7 @@ impl<'a> Draft<'a> {
         });
     }
 
-    /// Adds what an element needs after it was dressed. The fields must then be tidied.
+    /// Adds what an element needs after it was filled. The fields must then be tidied.
     pub(crate) fn add_late(&mut self, node: NodeId, slot: Slot, fill: Fill<'_>) {
         self.is_mixed[node.index()] |= matches!(slot, Slot::Text(_));
         self.add(node, slot, fill, false);
@@ -259,7 +259,7 @@ impl<'a> Draft<'a> {
 }
 
 /// Takes the attributes and text of one element. Texts come in document order.
-pub(crate) struct Outfit<'o, 'a> {
+pub(crate) struct ElementBuilder<'o, 'a> {
     pub(super) draft: &'o mut Draft<'a>,
     pub(super) node: NodeId,
     wanted: &'o [AttributeId],
@@ -267,10 +267,10 @@ pub(crate) struct Outfit<'o, 'a> {
     pub(crate) wants_no_others: bool,
 }
 
-impl<'a> Outfit<'_, 'a> {
+impl<'a> ElementBuilder<'_, 'a> {
     #[inline]
-    pub(crate) fn dice(&mut self) -> &mut Dice {
-        &mut self.draft.dice
+    pub(crate) fn rng(&mut self) -> &mut ValueRng {
+        &mut self.draft.rng
     }
 
     pub(crate) fn vocabulary(&self) -> &'a Vocabulary {
@@ -300,11 +300,11 @@ impl<'a> Outfit<'_, 'a> {
         let draft = &mut *self.draft;
         draft.is_mixed[self.node.index()] = true;
         let sixteenths = if children > 0 { 5 } else { 15 + usize::from(preferred.is_some()) };
-        if draft.dice.below(16) < sixteenths {
+        if draft.rng.below(16) < sixteenths {
             let start = draft.text.len();
             match preferred {
                 Some(text) => draft.text.push_str(&text),
-                None => push_words(&mut draft.dice, true, &mut draft.text),
+                None => push_words(&mut draft.rng, true, &mut draft.text),
             }
             let (slot, text) = (Slot::Text(gap as u32), start..draft.text.len());
             let state = State::Written;

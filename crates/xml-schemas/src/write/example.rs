@@ -6,7 +6,7 @@ use tree_core::{Context, Error, Forest, HashSet, LimitError};
 
 use super::draft::Wishes;
 use super::{Draft, Item, Slot, State, Unmet, Wish, Writer};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::{Schema, Values};
 
 /// With more optional attributes than this, each is shown once and not for each type that has it.
@@ -120,12 +120,12 @@ impl Schema {
         rng: &mut R,
         context: &Context,
     ) -> Result<Option<String>, ExampleError> {
-        let mut dice = Dice::new(rng.next_u64());
+        let mut value_rng = ValueRng::new(rng.next_u64());
         // A declared type may have no valid element while one derived from it does.
         for schema in [&self.with_needed_xsi_types(), self] {
             let writer = schema.writer(context)?.with_pretty(true).with_plausible_values(true);
             let writer = writer.with_fitting_values(values);
-            if let Some(document) = writer.example(extent, &mut dice)? {
+            if let Some(document) = writer.example(extent, &mut value_rng)? {
                 return Ok(Some(document));
             }
         }
@@ -140,7 +140,11 @@ enum Extent {
 }
 
 impl Writer {
-    fn example(&self, extent: Extent, dice: &mut Dice) -> Result<Option<String>, ExampleError> {
+    fn example(
+        &self,
+        extent: Extent,
+        value_rng: &mut ValueRng,
+    ) -> Result<Option<String>, ExampleError> {
         let context = &self.prepared.context;
         // This gives the limit on size its own error.
         if self.edtd().smallest_tree(context)?.is_none() {
@@ -149,20 +153,18 @@ impl Writer {
         let mut planner = Planner::new(self.edtd(), self.rules(), context);
         if extent == Extent::Full
             && let Some(tree) = planner.example()?
-            && let Some(document) = self.write_full(tree, &mut planner, dice)
+            && let Some(document) = self.write_full(tree, &mut planner, value_rng)
         {
             return Ok(Some(document));
         }
         // The smallest structure also stands in where keys rule out the full one.
         match planner.smallest_tree() {
             Search::Found { tree, .. } => {
-                let written = self.write_example(&tree, extent, dice);
+                let written = self.write_example(&tree, extent, value_rng);
                 let size = tree.len() as u64;
-                Ok(Some(
-                    written.or_else(|unmet| {
-                        self.write_next_smallest(size, extent, dice).ok_or(unmet)
-                    })?,
-                ))
+                Ok(Some(written.or_else(|unmet| {
+                    self.write_next_smallest(size, extent, value_rng).ok_or(unmet)
+                })?))
             }
             Search::Impossible(_) => Ok(None),
             Search::Undecided => {
@@ -173,13 +175,18 @@ impl Writer {
     }
 
     /// A document on one of the first structures from `size` on. The rules do not see every need of a structure.
-    fn write_next_smallest(&self, size: u64, extent: Extent, dice: &mut Dice) -> Option<String> {
+    fn write_next_smallest(
+        &self,
+        size: u64,
+        extent: Extent,
+        value_rng: &mut ValueRng,
+    ) -> Option<String> {
         const FURTHER_SIZES: u64 = 12;
         const STRUCTURES: usize = 100;
         let listing =
             Listing::new(self.edtd(), &CountOptions::default(), &self.prepared.context).ok()?;
         for tree in listing.trees(size..=size + FURTHER_SIZES).take(STRUCTURES) {
-            if let Ok(document) = self.write_example(&tree.ok()?, extent, dice) {
+            if let Ok(document) = self.write_example(&tree.ok()?, extent, value_rng) {
                 return Some(document);
             }
         }
@@ -190,7 +197,7 @@ impl Writer {
         &self,
         tree: Forest<TypeId>,
         planner: &mut Planner<'_>,
-        dice: &mut Dice,
+        value_rng: &mut ValueRng,
     ) -> Option<String> {
         let conditions = self.conditions();
         let mut items = Vec::new();
@@ -199,18 +206,19 @@ impl Writer {
         }
         let rules = conditions.rules_for(items);
         let tree = planner.repair(tree, &rules)?;
-        self.write_example(&tree, Extent::Full, dice).ok()
+        self.write_example(&tree, Extent::Full, value_rng).ok()
     }
 
     fn write_example(
         &self,
         tree: &Forest<TypeId>,
         extent: Extent,
-        dice: &mut Dice,
+        value_rng: &mut ValueRng,
     ) -> Result<String, Unmet> {
         let bare = vec![Wish::default(); tree.len()];
         let full = if extent == Extent::Full { self.full_wishes(tree) } else { Vec::new() };
-        let mut attempt = |exact| self.draft(tree, Wishes { exact, ..Wishes::default() }, dice);
+        let mut attempt =
+            |exact| self.draft(tree, Wishes { exact, ..Wishes::default() }, value_rng);
         let mut draft = match extent {
             Extent::Full => attempt(&full).or_else(|_| attempt(&bare))?,
             Extent::Minimal => attempt(&bare)?,

@@ -9,7 +9,7 @@ use super::draft::{Draft, Slot};
 use super::serialize::Marks;
 use super::{DECLARATION, Unmet, Writer};
 use crate::Violation;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::Role;
 
 /// How many places are tried for each kind of edit.
@@ -43,9 +43,9 @@ impl Marks for Layout<'_, '_> {
 }
 
 /// One of `items`, if there is any.
-fn choose<T>(dice: &mut Dice, items: impl Iterator<Item = T>) -> Option<T> {
+fn choose<T>(rng: &mut ValueRng, items: impl Iterator<Item = T>) -> Option<T> {
     let mut items: Vec<_> = items.collect();
-    (!items.is_empty()).then(|| items.swap_remove(dice.below(items.len())))
+    (!items.is_empty()).then(|| items.swap_remove(rng.below(items.len())))
 }
 
 impl<'d, 'a> Layout<'d, 'a> {
@@ -60,22 +60,22 @@ impl<'d, 'a> Layout<'d, 'a> {
 
     fn field_where(
         &self,
-        dice: &mut Dice,
+        rng: &mut ValueRng,
         fits: impl Fn(usize) -> bool,
     ) -> Option<(usize, Range<usize>)> {
-        choose(dice, self.fields.iter().filter(|(field, _)| fits(*field))).cloned()
+        choose(rng, self.fields.iter().filter(|(field, _)| fits(*field))).cloned()
     }
 
     /// A small element other than the root.
-    fn small_element(&self, dice: &mut Dice) -> Option<Range<usize>> {
+    fn small_element(&self, rng: &mut ValueRng) -> Option<Range<usize>> {
         let tree = self.draft.tree;
-        let node = choose(dice, tree.nodes().skip(1).filter(|&node| tree.size(node) <= 3))?;
+        let node = choose(rng, tree.nodes().skip(1).filter(|&node| tree.size(node) <= 3))?;
         Some(self.elements[node.index()].clone())
     }
 
     /// Puts `content` first in some element.
-    fn insert(&self, dice: &mut Dice, content: &str) -> Option<Edit> {
-        let node = choose(dice, self.draft.tree.nodes())?;
+    fn insert(&self, rng: &mut ValueRng, content: &str) -> Option<Edit> {
+        let node = choose(rng, self.draft.tree.nodes())?;
         let at = self.attribute_ends[node.index()];
         Some(if self.text[at..].starts_with('/') {
             let name = self.draft.vocabulary.element_name(self.draft.tree.label(node));
@@ -85,44 +85,44 @@ impl<'d, 'a> Layout<'d, 'a> {
         })
     }
 
-    fn remove_element(&self, dice: &mut Dice) -> Option<Edit> {
-        Some((self.small_element(dice)?, String::new()))
+    fn remove_element(&self, rng: &mut ValueRng) -> Option<Edit> {
+        Some((self.small_element(rng)?, String::new()))
     }
 
-    fn repeat_element(&self, dice: &mut Dice) -> Option<Edit> {
-        let element = self.small_element(dice)?;
+    fn repeat_element(&self, rng: &mut ValueRng) -> Option<Edit> {
+        let element = self.small_element(rng)?;
         Some((element.end..element.end, self.text[element].into()))
     }
 
-    fn swap_elements(&self, dice: &mut Dice) -> Option<Edit> {
+    fn swap_elements(&self, rng: &mut ValueRng) -> Option<Edit> {
         let tree = self.draft.tree;
         let neighbours = |parent| tree.children(parent).zip(tree.children(parent).skip(1));
         let pairs = tree.nodes().flat_map(neighbours);
-        let (left, right) = choose(dice, pairs.filter(|&(a, b)| tree.label(a) != tree.label(b)))?;
+        let (left, right) = choose(rng, pairs.filter(|&(a, b)| tree.label(a) != tree.label(b)))?;
         let (left, right) =
             (self.elements[left.index()].clone(), self.elements[right.index()].clone());
         let swapped = [right.clone(), left.end..right.start, left.clone()];
         Some((left.start..right.end, swapped.map(|part| &self.text[part]).concat()))
     }
 
-    fn add_element(&self, dice: &mut Dice) -> Option<Edit> {
-        self.insert(dice, "<undeclared/>")
+    fn add_element(&self, rng: &mut ValueRng) -> Option<Edit> {
+        self.insert(rng, "<undeclared/>")
     }
 
-    fn add_text(&self, dice: &mut Dice) -> Option<Edit> {
-        self.insert(dice, "stray")
+    fn add_text(&self, rng: &mut ValueRng) -> Option<Edit> {
+        self.insert(rng, "stray")
     }
 
-    fn add_attribute(&self, dice: &mut Dice) -> Option<Edit> {
-        let at = *dice.pick(&self.attribute_ends);
+    fn add_attribute(&self, rng: &mut ValueRng) -> Option<Edit> {
+        let at = *rng.pick(&self.attribute_ends);
         Some((at..at, " undeclared=\"1\"".into()))
     }
 
-    fn remove_attribute(&self, dice: &mut Dice) -> Option<Edit> {
+    fn remove_attribute(&self, rng: &mut ValueRng) -> Option<Edit> {
         let fields = &self.draft.fields;
         let is_required =
             |field: usize| !fields[field].is_optional && self.is_plain_attribute(field);
-        let (field, value) = self.field_where(dice, is_required)?;
+        let (field, value) = self.field_where(rng, is_required)?;
         let (start, node) = (self.text[..value.start].rfind(' ')?, fields[field].node.index());
         // libxml2 takes `xlink:type` for a missing `type`.
         let tag = &self.text[self.elements[node].start..self.attribute_ends[node]];
@@ -141,47 +141,47 @@ impl<'d, 'a> Layout<'d, 'a> {
         self.is_plain_attribute(field) || matches!(self.draft.fields[field].slot, Slot::Text(_))
     }
 
-    fn damage_value(&self, dice: &mut Dice) -> Option<Edit> {
+    fn damage_value(&self, rng: &mut ValueRng) -> Option<Edit> {
         let generator = |field: usize| {
             Some(&self.draft.vocabulary.plan(self.draft.fields[field].value?).generator)
         };
         let can_fail =
             |field| generator(field).is_some_and(|own| !own.simple_type().accepts_anything());
         let (field, range) =
-            self.field_where(dice, |field| self.is_editable(field) && can_fail(field))?;
-        let (text, _) = generator(field)?.near_miss(dice)?;
+            self.field_where(rng, |field| self.is_editable(field) && can_fail(field))?;
+        let (text, _) = generator(field)?.near_miss(rng)?;
         Some((range, escape_attribute(&text).into()))
     }
 
     /// Gives an attribute that `fits` the value of another that is `alike`.
     fn copy_value(
         &self,
-        dice: &mut Dice,
+        rng: &mut ValueRng,
         fits: impl Fn(usize) -> bool,
         alike: impl Fn(usize, usize) -> bool,
     ) -> Option<Edit> {
-        let (field, range) = self.field_where(dice, &fits)?;
-        let (_, source) = self.field_where(dice, |other| other != field && alike(field, other))?;
+        let (field, range) = self.field_where(rng, &fits)?;
+        let (_, source) = self.field_where(rng, |other| other != field && alike(field, other))?;
         Some((range, self.text[source].into()))
     }
 
-    fn repeat_id(&self, dice: &mut Dice) -> Option<Edit> {
+    fn repeat_id(&self, rng: &mut ValueRng) -> Option<Edit> {
         let is_id =
             |field| self.draft.role_of(field) == Some(Role::Id) && self.is_plain_attribute(field);
-        self.copy_value(dice, is_id, |_, other| is_id(other))
+        self.copy_value(rng, is_id, |_, other| is_id(other))
     }
 
-    fn repeat_key(&self, dice: &mut Dice) -> Option<Edit> {
+    fn repeat_key(&self, rng: &mut ValueRng) -> Option<Edit> {
         let place = |field: usize| {
             let field = &self.draft.fields[field];
             (self.draft.tree.label(field.node), field.slot)
         };
-        self.copy_value(dice, |field| self.is_editable(field), |a, b| place(a) == place(b))
+        self.copy_value(rng, |field| self.is_editable(field), |a, b| place(a) == place(b))
     }
 
-    fn misdirect_reference(&self, dice: &mut Dice) -> Option<Edit> {
+    fn misdirect_reference(&self, rng: &mut ValueRng) -> Option<Edit> {
         let (_, range) =
-            self.field_where(dice, |field| self.draft.role_of(field) == Some(Role::IdRef))?;
+            self.field_where(rng, |field| self.draft.role_of(field) == Some(Role::IdRef))?;
         Some((range, "nowhere".into()))
     }
 }
@@ -191,7 +191,7 @@ impl Writer {
     pub(super) fn spoil(
         &self,
         draft: &Draft<'_>,
-        dice: &mut Dice,
+        rng: &mut ValueRng,
         out: &mut String,
     ) -> Result<Violation, Unmet> {
         let layout = Layout::new(draft, self.pretty);
@@ -209,9 +209,9 @@ impl Writer {
             Layout::repeat_key,
             Layout::misdirect_reference,
         ];
-        dice.shuffle(&mut edits);
+        rng.shuffle(&mut edits);
         let proposals =
-            edits.iter().flat_map(|edit| [edit; PLACES]).filter_map(|edit| edit(&layout, dice));
+            edits.iter().flat_map(|edit| [edit; PLACES]).filter_map(|edit| edit(&layout, rng));
         let edited = proposals.map(|(range, new)| {
             [&layout.text[..range.start], &new, &layout.text[range.end..]].concat()
         });

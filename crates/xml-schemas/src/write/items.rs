@@ -6,7 +6,7 @@ use edtd::TypeId;
 use tree_core::IndexSet;
 use tree_core::automata::Regex;
 
-use super::{AttributeId, Outfit, Slot, ValueId, Vocabulary};
+use super::{AttributeId, ElementBuilder, Slot, ValueId, Vocabulary};
 use crate::values::{Role, SimpleType, Variety};
 
 /// Something that one element can show.
@@ -95,7 +95,7 @@ impl<'a> Wish<'a> {
     }
 }
 
-impl<'a> Outfit<'_, 'a> {
+impl<'a> ElementBuilder<'_, 'a> {
     /// What this element is to show, if that is not left to chance.
     pub(crate) fn wish(&self) -> Option<&'a Wish<'a>> {
         self.draft.wishes.exact.get(self.node.index())

@@ -1,6 +1,6 @@
 //! Turning element structures into whole documents, for every format.
 //!
-//! A format's outfitter adds attributes and text to a [`Draft`], the draft settles IDs and
+//! A format's filler adds attributes and text to a [`Draft`], the draft settles IDs and
 //! references, and only a draft that meets every constraint is serialized.
 
 mod cover;
@@ -20,7 +20,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use cover::{Cover, Tally};
 use draft::Wishes;
-pub(crate) use draft::{Draft, Fill, Outfit, Slot, State};
+pub(crate) use draft::{Draft, ElementBuilder, Fill, Slot, State};
 use edtd::{Edtd, Rule, TypeId};
 pub use example::ExampleError;
 pub(crate) use items::{Enumeration, Inventory, Item, Wish};
@@ -30,14 +30,14 @@ pub(crate) use table::Table;
 use tree_core::{Context, Error, Forest, HashMap, IndexSet, InputError};
 pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
 
-use crate::dice::Dice;
-use crate::format::Outfitter;
+use crate::format::ElementFiller;
 use crate::keys::{Conditions, Failure, KeyPlan, Requirements};
+use crate::value_rng::ValueRng;
 use crate::xsd::Xsd;
 use crate::{Schema, Violation};
 
 /// Attempts to give one structure its attributes and text.
-const DRESSINGS: usize = 3;
+const FILL_ATTEMPTS: usize = 3;
 /// Structures are drawn for one sample until they have this many nodes in all…
 const REDRAWN_NODES: usize = 500_000;
 /// …within these numbers of draws.
@@ -63,7 +63,7 @@ struct Prepared {
     schema: Schema,
     edtd: Edtd,
     vocabulary: Vocabulary,
-    outfitter: Box<dyn Outfitter>,
+    filler: Box<dyn ElementFiller>,
     keys: KeyPlan,
     requirements: OnceLock<Requirements>,
     caveat: OnceLock<Option<String>>,
@@ -102,7 +102,7 @@ pub struct Writer {
 impl Writer {
     pub(crate) fn new(schema: Schema, context: &Context) -> Result<Self, Error> {
         let all = schema.edtd();
-        let (mut vocabulary, outfitter) = schema.format().outfitter(all, context)?;
+        let (mut vocabulary, filler) = schema.format().filler(all, context)?;
         let keys = KeyPlan::new(&schema, &mut vocabulary);
         let explain = |(&ty, reason): (&TypeId, &String)| {
             Unmet(format!("no valid `{}` can be written: {reason}", vocabulary.element_name(ty)))
@@ -124,7 +124,7 @@ impl Writer {
             schema,
             edtd,
             vocabulary,
-            outfitter,
+            filler,
             keys,
             requirements,
             caveat,
@@ -226,13 +226,13 @@ impl Writer {
 
     /// What optional attributes need of the element structure.
     fn conditions(&self) -> Conditions {
-        let Prepared { edtd, vocabulary, outfitter, keys, .. } = &*self.prepared;
-        keys.conditions(edtd, vocabulary, &**outfitter)
+        let Prepared { edtd, vocabulary, filler, keys, .. } = &*self.prepared;
+        keys.conditions(edtd, vocabulary, &**filler)
     }
 
     fn requirements(&self) -> &Requirements {
-        let Prepared { edtd, vocabulary, outfitter, keys, requirements, .. } = &*self.prepared;
-        requirements.get_or_init(|| keys.requirements(edtd, vocabulary, &**outfitter))
+        let Prepared { edtd, vocabulary, filler, keys, requirements, .. } = &*self.prepared;
+        requirements.get_or_init(|| keys.requirements(edtd, vocabulary, &**filler))
     }
 
     /// Appends a valid document on `tree`, a typed tree of [`Writer::edtd`].
@@ -246,7 +246,7 @@ impl Writer {
         rng: &mut R,
         out: &mut String,
     ) -> Result<(), Unmet> {
-        self.emit(&self.draft(tree, Wishes::default(), &mut Dice::new(rng.next_u64()))?, out);
+        self.emit(&self.draft(tree, Wishes::default(), &mut ValueRng::new(rng.next_u64()))?, out);
         Ok(())
     }
 
@@ -270,15 +270,18 @@ impl Writer {
         out: &mut String,
     ) -> Result<Violation, E> {
         redraw(draw, rng, |tree, rng| {
-            let mut dice = Dice::new(rng.next_u64());
-            self.spoil(&self.draft(tree, Wishes::default(), &mut dice)?, &mut dice, out)
+            let mut value_rng = ValueRng::new(rng.next_u64());
+            self.spoil(&self.draft(tree, Wishes::default(), &mut value_rng)?, &mut value_rng, out)
         })
     }
 
     /// A valid document on `tree`, if one comes of this `seed`.
     pub(crate) fn write_seeded(&self, tree: &Forest<TypeId>, seed: u64) -> Option<String> {
         let mut document = String::new();
-        self.emit(&self.draft(tree, Wishes::default(), &mut Dice::new(seed)).ok()?, &mut document);
+        self.emit(
+            &self.draft(tree, Wishes::default(), &mut ValueRng::new(seed)).ok()?,
+            &mut document,
+        );
         Some(document)
     }
 
@@ -286,7 +289,7 @@ impl Writer {
         &'a self,
         tree: &'a Forest<TypeId>,
         wishes: Wishes<'a>,
-        dice: &mut Dice,
+        value_rng: &mut ValueRng,
     ) -> Result<Draft<'a>, Unmet> {
         let vocabulary = &self.prepared.vocabulary;
         if !vocabulary.unwritable.is_empty()
@@ -295,8 +298,8 @@ impl Writer {
             return Err(Unmet(format!("an element cannot be made valid: {reason}")));
         }
         let mut message = String::new();
-        for _ in 0..DRESSINGS {
-            match self.try_draft(tree, wishes, Dice::new(dice.bits())) {
+        for _ in 0..FILL_ATTEMPTS {
+            match self.try_draft(tree, wishes, ValueRng::new(value_rng.bits())) {
                 Ok(draft) => return Ok(draft),
                 // Keys choose their attributes themselves, so other ones would not help them.
                 Err(Failure { message, constraint: Some(_) }) => return Err(Unmet(message)),
@@ -310,10 +313,10 @@ impl Writer {
         &'a self,
         tree: &'a Forest<TypeId>,
         wishes: Wishes<'a>,
-        dice: Dice,
+        value_rng: ValueRng,
     ) -> Result<Draft<'a>, Failure> {
-        let Prepared { vocabulary, outfitter, keys, .. } = &*self.prepared;
-        Draft::new(vocabulary, &**outfitter, keys, tree, wishes, &self.preferences, dice)
+        let Prepared { vocabulary, filler, keys, .. } = &*self.prepared;
+        Draft::new(vocabulary, &**filler, keys, tree, wishes, &self.preferences, value_rng)
     }
 
     fn emit(&self, draft: &Draft<'_>, out: &mut String) {

@@ -10,7 +10,7 @@ use tree_core::{IndexMap, LimitError};
 
 use super::draft::Wishes;
 use super::{REDRAWN_NODES, REDRAWS, Unmet, Writer};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 
 /// The bounds that are tried on the rows of one constraint, one after another.
 const ROW_LIMITS: [u32; 4] = [16, 4, 1, 0];
@@ -109,7 +109,7 @@ impl Writer {
             }
             let tree = sampler.sample(rng)?;
             nodes += tree.len();
-            match self.try_draft(&tree, Wishes::default(), Dice::new(rng.next_u64())) {
+            match self.try_draft(&tree, Wishes::default(), ValueRng::new(rng.next_u64())) {
                 Ok(_) => successes += 1,
                 Err(failure) => {
                     if let Some(constraint) = failure.constraint {

@@ -12,7 +12,7 @@ use crate::values::{Role, Variety, push_integer, tokens};
 
 /// How often an element is given an ID, in vain, for one reference.
 const MAX_NEW_IDS: usize = 12;
-/// How often an element is dressed again in the hope that it then needs no reference.
+/// How often an element is filled again in the hope that it then needs no reference.
 const MAX_EVASIONS: usize = 32;
 /// How many IDs are tried for a reference whose type does not take them all.
 const MAX_TARGETS: usize = 64;
@@ -41,7 +41,7 @@ impl Draft<'_> {
 
     /// Appends a new ID to the text, unless the type has none left.
     pub(super) fn write_id(&mut self, plan: &ValuePlan) -> bool {
-        let Self { text, other_ids, numbered_ids, dice, .. } = self;
+        let Self { text, other_ids, numbered_ids, rng, .. } = self;
         let start = text.len();
         if plan.takes_any_name {
             while text.len() == start || other_ids.contains(&text[start..]) {
@@ -52,7 +52,7 @@ impl Draft<'_> {
             }
             return true;
         }
-        plan.generator.write_distinct(dice, text, |ids| {
+        plan.generator.write_distinct(rng, text, |ids| {
             let is_taken = |id: &str| {
                 is_numbered(id) && id[3..].parse().is_ok_and(|n: i128| n <= *numbered_ids)
             };
@@ -107,7 +107,7 @@ impl Draft<'_> {
                 index += 1;
             }
         }
-        self.tidy();
+        self.sort_fields();
         self.fields.iter().all(|field| field.state != State::Unresolved)
     }
 
@@ -138,21 +138,21 @@ impl Draft<'_> {
         }
     }
 
-    /// Dresses `node` again until it has no required reference, as a choice in RELAX NG may allow.
+    /// Fills `node` again until it has no required reference, as a choice in RELAX NG may allow.
     fn evade_reference(&mut self, node: NodeId) -> bool {
         let is_required = |field: &Field| field.state == State::Unresolved && !field.is_optional;
         (0..MAX_EVASIONS).any(|_| {
             let first = self.fields.len();
-            self.dress_again(node, self.wishes.of(node));
+            self.refill_element(node, self.wishes.of(node));
             !self.fields[first..].iter().any(is_required)
         })
     }
 
-    fn dress_again(&mut self, node: NodeId, wanted: &[AttributeId]) {
+    fn refill_element(&mut self, node: NodeId, wanted: &[AttributeId]) {
         for field in self.fields.iter_mut().filter(|field| field.node == node) {
             field.state = State::Dropped;
         }
-        self.dress(node, wanted, &mut Vec::new());
+        self.fill_element(node, wanted, &mut Vec::new());
     }
 
     /// Makes the reference in `field` name some of the `ids`.
@@ -168,11 +168,11 @@ impl Draft<'_> {
         let is_list = matches!(simple.variety, Variety::List(_));
         for _ in 0..MAX_TARGETS.min(4 * ids.len()) {
             let count = if is_list {
-                simple.facets.min_length.max(1) as usize + self.dice.below(3)
+                simple.facets.min_length.max(1) as usize + self.rng.below(3)
             } else {
                 1
             };
-            let (start, first) = (self.text.len(), self.dice.below(ids.len()));
+            let (start, first) = (self.text.len(), self.rng.below(ids.len()));
             let targets = || (first..first + count).map(|index| ids[index % ids.len()]);
             for target in targets() {
                 self.text.push_str(if self.text.len() > start { " " } else { "" });
@@ -212,7 +212,7 @@ impl Draft<'_> {
         true
     }
 
-    /// Dresses an element that has no ID again, this time with one.
+    /// Fills an element that has no ID again, this time with one.
     fn add_id(&mut self) -> bool {
         let id_of = |node: NodeId| self.vocabulary.elements[self.tree.label(node).index()].id;
         let mut has_id = vec![false; self.tree.len()];
@@ -225,10 +225,10 @@ impl Draft<'_> {
         if carriers.is_empty() {
             return false;
         }
-        let &(node, id) = self.dice.pick(&carriers);
+        let &(node, id) = self.rng.pick(&carriers);
         let others = self.wishes.of(node).iter().copied();
         let wanted: Vec<_> = [id].into_iter().chain(others.filter(|&other| other != id)).collect();
-        self.dress_again(node, &wanted);
+        self.refill_element(node, &wanted);
         true
     }
 }

@@ -1,10 +1,12 @@
-//! The outfitter of formats whose element types each have one [`Shape`].
+//! The filler of formats whose element types each have one [`Shape`].
 
 use edtd::{Edtd, TypeId};
 use smallvec::SmallVec;
 use tree_core::{HashMap, IndexMap};
 
-use super::{AttributeId, Enumeration, Fill, Inventory, Outfit, Slot, Usage, ValueId, Vocabulary};
+use super::{
+    AttributeId, ElementBuilder, Enumeration, Fill, Inventory, Slot, Usage, ValueId, Vocabulary,
+};
 use crate::names::{XSI, expand};
 use crate::shape::{Nil, Shape, Text};
 
@@ -58,39 +60,39 @@ impl Table {
         (vocabulary, table)
     }
 
-    /// As [`Outfitter::dress`](crate::format::Outfitter::dress).
-    pub(crate) fn dress(
+    /// As [`ElementFiller::fill_element`](crate::format::ElementFiller::fill_element).
+    pub(crate) fn fill_element(
         &self,
         ty: TypeId,
         children: usize,
         wanted: &[AttributeId],
-        outfit: &mut Outfit<'_, '_>,
+        builder: &mut ElementBuilder<'_, '_>,
     ) {
         let row = &self.0[ty.index()];
         if let Some((attribute, name)) = &row.type_name {
-            outfit.attribute(*attribute, Fill::Literal(name), false);
+            builder.attribute(*attribute, Fill::Literal(name), false);
         }
         for &(attribute, value) in &row.required {
-            outfit.attribute(attribute, Fill::Value(value), false);
-            outfit.grant_value();
+            builder.attribute(attribute, Fill::Value(value), false);
+            builder.grant_value();
         }
-        for index in row.choose_optional(wanted, outfit) {
+        for index in row.choose_optional(wanted, builder) {
             let (attribute, value) = row.optional[index];
-            outfit.attribute(attribute, Fill::Value(value), true);
-            outfit.grant_value();
+            builder.attribute(attribute, Fill::Value(value), true);
+            builder.grant_value();
         }
-        let may_be_nil = outfit.wish().is_none();
+        let may_be_nil = builder.wish().is_none();
         match (row.nil, row.value) {
             (Some((nil, is_needed)), _)
-                if children == 0 && (is_needed || may_be_nil && outfit.draw_nil()) =>
+                if children == 0 && (is_needed || may_be_nil && builder.draw_nil()) =>
             {
-                outfit.attribute(nil, Fill::Literal("true"), false);
+                builder.attribute(nil, Fill::Literal("true"), false);
             }
             (_, Some(value)) => {
-                outfit.text(0, Fill::Value(value));
-                outfit.grant_value();
+                builder.text(0, Fill::Value(value));
+                builder.grant_value();
             }
-            _ if row.is_mixed => (0..=children).for_each(|gap| outfit.free_text(gap, children)),
+            _ if row.is_mixed => (0..=children).for_each(|gap| builder.free_text(gap, children)),
             _ => {}
         }
     }
@@ -170,22 +172,22 @@ impl Row {
     fn choose_optional(
         &self,
         wanted: &[AttributeId],
-        outfit: &mut Outfit<'_, '_>,
+        builder: &mut ElementBuilder<'_, '_>,
     ) -> SmallVec<[usize; 8]> {
-        if outfit.wants_no_others && wanted.is_empty() {
+        if builder.wants_no_others && wanted.is_empty() {
             return SmallVec::new();
         }
-        let (all, dice) = (0..self.optional.len(), outfit.dice());
+        let (all, rng) = (0..self.optional.len(), builder.rng());
         if all.is_empty() || !wanted.is_empty() {
             return all.filter(|&index| wanted.contains(&self.optional[index].0)).collect();
         }
-        let roll = dice.below(128);
+        let roll = rng.below(128);
         if roll == 0 {
-            return all.filter(|_| dice.one_in(2)).collect();
+            return all.filter(|_| rng.one_in(2)).collect();
         }
         let mut chosen = SmallVec::new();
         for _ in 0..OPTIONAL_COUNTS[roll % 8] {
-            let index = dice.below(all.end);
+            let index = rng.below(all.end);
             if let Err(at) = chosen.binary_search(&index) {
                 chosen.insert(at, index);
             }

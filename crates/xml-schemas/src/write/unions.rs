@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::vocabulary::ValuePlan;
 use super::{ValueId, Vocabulary};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::{Role, RoleView, SimpleType};
 
 impl Vocabulary {
@@ -44,11 +44,11 @@ impl ValuePlan {
     }
 
     /// Appends a text that it accepts.
-    pub(crate) fn write(&self, dice: &mut Dice, out: &mut String) {
+    pub(crate) fn write(&self, rng: &mut ValueRng, out: &mut String) {
         let start = out.len();
-        self.generator.write(dice, out);
+        self.generator.write(rng, out);
         if let Some(view) = &self.view {
-            view.correct(start, dice, out);
+            view.correct(start, rng, out);
         }
     }
 }

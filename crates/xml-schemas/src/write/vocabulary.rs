@@ -111,7 +111,7 @@ pub(super) struct ElementPlan {
     pub(super) attribute_values: Vec<ValueId>,
 }
 
-/// What documents are written with. A format fills it in while it builds its outfitter.
+/// What documents are written with. A format fills it in while it builds its filler.
 #[derive(Debug)]
 pub(crate) struct Vocabulary {
     pub(super) prefixes: Arc<Vec<(String, String)>>,

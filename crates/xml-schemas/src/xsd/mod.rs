@@ -25,12 +25,12 @@ use tree_core::xml::{self, Reader};
 use tree_core::{Context, Error, IndexMap, IndexSet, LimitError};
 
 use crate::compare::model::FormId;
-use crate::format::{Format, Loader, Modelling, Outfitter, Profile, Standing, Widened};
+use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
 use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::names::{expand, split};
 use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
-use crate::write::{AttributeId, Draft, Inventory, Outfit, Table, Vocabulary};
+use crate::write::{AttributeId, Draft, ElementBuilder, Inventory, Table, Vocabulary};
 
 #[derive(Debug)]
 pub(crate) struct Xsd {
@@ -87,17 +87,17 @@ impl Format for Xsd {
         validate::run(self, Reader::new(name, input, &options), context, report)
     }
 
-    fn model(&self, into: Modelling<'_>, context: &Context) -> Result<FormId, LimitError> {
+    fn model(&self, into: ModelTarget<'_>, context: &Context) -> Result<FormId, LimitError> {
         model::lower(self, into, context)
     }
 
-    fn outfitter(
+    fn filler(
         &self,
         edtd: &Edtd,
         _: &Context,
-    ) -> Result<(Vocabulary, Box<dyn Outfitter>), Error> {
+    ) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error> {
         let (vocabulary, table, keys) = identity::Keys::prepare(self, edtd);
-        Ok((vocabulary, Box::new(XsdOutfitter { table, keys })))
+        Ok((vocabulary, Box::new(XsdFiller { table, keys })))
     }
 
     fn shapes(&self) -> Option<&[Shape]> {
@@ -154,12 +154,12 @@ impl Format for Xsd {
         )))
     }
 
-    fn standing(&self, ty: TypeId) -> Standing {
-        let Some(element) = self.declarations[ty.index()] else { return Standing::MadeUp };
+    fn type_origin(&self, ty: TypeId) -> TypeOrigin {
+        let Some(element) = self.declarations[ty.index()] else { return TypeOrigin::MadeUp };
         let declared = self.components.definition(self.components.element(element).definition);
         match self.shapes[ty.index()].names_type && !declared.is_abstract {
-            true => Standing::Retyped,
-            false => Standing::Declared,
+            true => TypeOrigin::Retyped,
+            false => TypeOrigin::Declared,
         }
     }
 
@@ -178,20 +178,20 @@ impl Format for Xsd {
 }
 
 #[derive(Debug)]
-struct XsdOutfitter {
+struct XsdFiller {
     table: Table,
     keys: Option<identity::Keys>,
 }
 
-impl Outfitter for XsdOutfitter {
-    fn dress(
+impl ElementFiller for XsdFiller {
+    fn fill_element(
         &self,
         ty: TypeId,
         children: &[TypeId],
         wanted: &[AttributeId],
-        outfit: &mut Outfit<'_, '_>,
+        builder: &mut ElementBuilder<'_, '_>,
     ) {
-        self.table.dress(ty, children.len(), wanted, outfit);
+        self.table.fill_element(ty, children.len(), wanted, builder);
     }
 
     fn add_requirements(
@@ -222,7 +222,7 @@ impl Outfitter for XsdOutfitter {
         &self.table
     }
 
-    fn pose_constraints<'a>(
+    fn add_constraints<'a>(
         &'a self,
         draft: &mut Draft<'_>,
         problem: &mut Problem<'a>,

@@ -12,7 +12,7 @@ use crate::compare::model::{
     self, Absence, Child, ConstraintId, Field, Form, FormId, Model, NameKind, NameSet, Naming,
     Origin, Pattern, PatternId, Site, Typing, TypingId,
 };
-use crate::format::Modelling;
+use crate::format::ModelTarget;
 use crate::names::{XSI, expand, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
 use crate::values::{Primitive, SimpleType, Strings, Value, Variety};
@@ -62,7 +62,7 @@ struct Lowerer<'c, 'm> {
 
 pub(super) fn lower(
     xsd: &Xsd,
-    into: Modelling<'_>,
+    into: ModelTarget<'_>,
     context: &Context,
 ) -> Result<FormId, LimitError> {
     let components = &*xsd.components;

@@ -6,14 +6,14 @@ use crate::compare::model::{
     Child, ElementId, IMPOSSIBLE, Model, NameId, NameSet, Pattern, PatternId,
 };
 use crate::compare::proof::{Fill, Item, Level};
-use crate::dice::Dice;
 use crate::names::{XSI, split};
+use crate::value_rng::ValueRng;
 
 /// A random choice is among the parts that cost at most this much more than the cheapest.
 const AFFORDABLE: u64 = 400;
 
 pub(super) struct Expander {
-    pub(super) dice: Dice,
+    pub(super) rng: ValueRng,
     /// How many more times it may take a part that it could do without.
     pub(super) spare: usize,
     pub(super) is_random: bool,
@@ -97,8 +97,8 @@ impl Expander {
                 Item::With { pattern, name, hole, mut count } => {
                     let mut wanted = Wanted { name, hole, most: HashMap::default() };
                     // Several of them can repeat a value.
-                    if self.is_random && hole.is_some() && self.dice.one_in(2) {
-                        count += 1 + self.dice.below(2) as u64;
+                    if self.is_random && hole.is_some() && self.rng.one_in(2) {
+                        count += 1 + self.rng.below(2) as u64;
                     }
                     let count = count.min(wanted.most(model, pattern));
                     if count > room as u64 {
@@ -124,9 +124,9 @@ impl Expander {
             return false;
         }
         if !model.facts(part).has_element {
-            return self.dice.below(5) < if self.spare > 0 { 3 } else { 2 };
+            return self.rng.below(5) < if self.spare > 0 { 3 } else { 2 };
         }
-        let is_taken = self.spare > 0 && self.dice.one_in(2);
+        let is_taken = self.spare > 0 && self.rng.one_in(2);
         self.spare -= usize::from(is_taken);
         is_taken
     }
@@ -139,7 +139,7 @@ impl Expander {
         if self.spare == 0 || operands.is_empty() {
             return Some(cheapest);
         }
-        let picked = *self.dice.pick(&operands);
+        let picked = *self.rng.pick(&operands);
         self.spare -= usize::from(model.cost(picked) > model.cost(cheapest));
         Some(picked)
     }

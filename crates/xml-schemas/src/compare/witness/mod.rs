@@ -16,7 +16,7 @@ pub(super) use values::Examples;
 
 use super::model::{ElementId, NameId};
 use super::proof::{Fault, Fill, Item, Level, Need, Proof};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use document::{Attribute, Node, Part, Text};
 use expand::Expander;
 
@@ -60,10 +60,10 @@ pub(super) fn build(
     hints: &[String],
     attempt: u64,
 ) -> Option<Document> {
-    let mut dice = Dice::new(attempt);
+    let mut rng = ValueRng::new(attempt);
     let spare =
-        if attempt < PLAIN_ATTEMPTS { 0 } else { dice.below(4 + attempt.min(60) as usize / 3) };
-    let mut expander = Expander { dice, spare, is_random: attempt >= PLAIN_ATTEMPTS };
+        if attempt < PLAIN_ATTEMPTS { 0 } else { rng.below(4 + attempt.min(60) as usize / 3) };
+    let mut expander = Expander { rng, spare, is_random: attempt >= PLAIN_ATTEMPTS };
     let top = Node { form: Some(proof.own.start), ..Node::new(NameId::TEXT, None) };
     let mut document = Document { nodes: vec![top] };
     let mut pending = std::collections::VecDeque::from([(0, Filling::Levels(levels.into(), 0))]);
@@ -97,7 +97,7 @@ pub(super) fn build(
             pending.push_back((add_child(&mut document, at, name, element), filling));
         }
     }
-    values::choose(&mut document, proof, examples, hints, attempt, &mut expander.dice);
+    values::choose(&mut document, proof, examples, hints, attempt, &mut expander.rng);
     Some(document)
 }
 

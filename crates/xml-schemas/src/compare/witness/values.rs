@@ -7,7 +7,7 @@ use tree_core::{HashMap, IndexSet};
 use super::document::{Attribute, Document, Text};
 use crate::compare::model::{NameSet, SlotId};
 use crate::compare::proof::Proof;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::{Role, Strings, tokens};
 
 /// A random value is one of the first so many of its type.
@@ -19,7 +19,7 @@ pub(crate) struct Examples(HashMap<usize, Vec<String>>);
 
 struct Chooser<'c, 'p> {
     proof: &'c mut Proof<'p>,
-    dice: &'c mut Dice,
+    rng: &'c mut ValueRng,
     attempt: u64,
     /// The hints, and the values so far.
     used: IndexSet<String>,
@@ -36,11 +36,11 @@ pub(super) fn choose(
     examples: &mut Examples,
     hints: &[String],
     attempt: u64,
-    dice: &mut Dice,
+    rng: &mut ValueRng,
 ) {
     let mut chooser = Chooser {
         proof,
-        dice,
+        rng,
         attempt,
         used: hints.iter().cloned().collect(),
         ids: IndexSet::default(),
@@ -111,8 +111,8 @@ impl Chooser<'_, '_> {
     fn repeated(&mut self, slot: SlotId) -> Option<String> {
         let strings = self.strings(slot);
         for _ in 0..self.used.len().min(4) {
-            let value = &self.used[self.dice.below(self.used.len())];
-            let spelling = match self.dice.below(10) {
+            let value = &self.used[self.rng.below(self.used.len())];
+            let spelling = match self.rng.below(10) {
                 0 => format!("0{value}"),
                 1 => format!(" {value}"),
                 2 => format!("{value}.0"),
@@ -126,14 +126,14 @@ impl Chooser<'_, '_> {
     }
 
     fn value(&mut self, slot: SlotId) -> String {
-        let wants_repeat = self.has(slot, Role::Entity) || self.attempt > 2 && self.dice.one_in(2);
+        let wants_repeat = self.has(slot, Role::Entity) || self.attempt > 2 && self.rng.one_in(2);
         let repeated = if wants_repeat { self.repeated(slot) } else { None };
         let value = repeated.unwrap_or_else(|| {
             let turn = match self.attempt {
                 0 => self.next_turn(slot.index()),
                 1 => self.next_turn(Arc::as_ptr(&self.strings(slot)).addr()),
                 2 => 0,
-                _ => self.dice.below(FEW_VALUES),
+                _ => self.rng.below(FEW_VALUES),
             };
             self.example(slot, turn)
         });
@@ -184,7 +184,7 @@ impl Chooser<'_, '_> {
         let strings = self.strings(slot);
         let first = match self.attempt {
             0 | 1 => self.next_turn(slot.index()),
-            _ => self.dice.below(self.ids.len()),
+            _ => self.rng.below(self.ids.len()),
         };
         let mut ids =
             self.ids.iter().cycle().skip(first % self.ids.len().max(1)).take(self.ids.len());

@@ -4,17 +4,17 @@ use edtd::TypeId;
 use tree_core::automata::Regex;
 use tree_core::{HashMap, IndexMap, IndexSet};
 
-use super::{Dresser, Walk, draw};
-use crate::dice::Dice;
+use super::{RelaxNgFiller, Walk, draw};
 use crate::relaxng::ast::Operator;
 use crate::relaxng::pattern::{Kind, Pattern, PatternId};
 use crate::relaxng::strings::TextMatcher;
+use crate::value_rng::ValueRng;
 use crate::write::{AttributeId, Enumeration, Inventory, Item, Slot, Vocabulary, Wish};
 
 /// A wished value counts for more than any number of attributes that are wanted only for their values.
 const VALUE_GAIN: i64 = 1 << 20;
 
-impl Inventory for Dresser {
+impl Inventory for RelaxNgFiller {
     fn optional_attributes(&self, ty: TypeId) -> Vec<AttributeId> {
         let content = self.types[ty.index()].1;
         let mut slots = IndexMap::default();
@@ -87,7 +87,7 @@ impl Inventory for Dresser {
     }
 }
 
-impl Dresser {
+impl RelaxNgFiller {
     /// Adds the patterns that each attribute, and the text, can have in the content `id`.
     fn collect_slots(&self, id: PatternId, slots: &mut IndexMap<Slot, Vec<PatternId>>) {
         let patterns = &self.deriver.patterns;
@@ -172,7 +172,8 @@ impl Dresser {
         match patterns.get(id) {
             _ if patterns.is_nullable(id) => Vec::new(),
             Pattern::Data { .. } => {
-                let drawn = |value| draw(&self.grammar, vocabulary, (id, value), &mut Dice::new(0));
+                let drawn =
+                    |value| draw(&self.grammar, vocabulary, (id, value), &mut ValueRng::new(0));
                 self.values[&(id, true)].and_then(drawn).into_iter().collect()
             }
             Pattern::OneOrMore(inner) => self.some_items(*inner, vocabulary),
@@ -280,7 +281,7 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
     fn merit(&self, id: PatternId, wish: &Wish<'_>) -> Merit {
         match self.patterns.get(id) {
             Pattern::Attribute(names, value) => {
-                let names = self.dresser.attributes[names].iter();
+                let names = self.filler.attributes[names].iter();
                 names
                     .map(|&name| self.attribute_merit(name, *value, wish))
                     .max()

@@ -17,11 +17,11 @@ use super::derive::{Deriver, Edit};
 use super::pattern::{Kind, NamesId, Pattern, PatternId, Patterns};
 use super::strings::TextMatcher;
 use super::{Grammar, RelaxNg};
-use crate::dice::Dice;
-use crate::format::Outfitter;
+use crate::format::ElementFiller;
+use crate::value_rng::ValueRng;
 use crate::values::{Facet, SimpleType};
 use crate::write::{
-    AttributeId, Draft, Fill, Inventory, Outfit, Slot, State, Usage, ValueId, Vocabulary,
+    AttributeId, Draft, ElementBuilder, Fill, Inventory, Slot, State, Usage, ValueId, Vocabulary,
 };
 
 /// Values drawn in search of one that is no exception.
@@ -29,11 +29,11 @@ const TRIES: usize = 200;
 /// A deriver that has grown past this is dropped, which keeps the memory of a long run flat.
 const MAX_DERIVER_BYTES: u64 = 32 << 20;
 
-pub(super) fn outfitter(
+pub(super) fn filler(
     schema: &RelaxNg,
     edtd: &Edtd,
     context: &Context,
-) -> (Vocabulary, Box<dyn Outfitter>) {
+) -> (Vocabulary, Box<dyn ElementFiller>) {
     let grammar = &*schema.grammar;
     let mut usage = Usage::new(edtd);
     for id in (0..grammar.patterns.len()).map(PatternId::new) {
@@ -68,7 +68,7 @@ pub(super) fn outfitter(
     let (grammar, idle) = (schema.grammar.clone(), Mutex::default());
     (
         vocabulary,
-        Box::new(Dresser {
+        Box::new(RelaxNgFiller {
             grammar,
             types,
             types_of_leaf,
@@ -177,7 +177,7 @@ impl Planner<'_> {
             simple = Arc::new(SimpleType::list(simple).restrict(&[one], self.context).ok()?);
         }
         let found = self.vocabulary.value(&simple).and_then(|value| {
-            let drawn = draw(self.grammar, &self.vocabulary, (id, value), &mut Dice::new(0));
+            let drawn = draw(self.grammar, &self.vocabulary, (id, value), &mut ValueRng::new(0));
             drawn
                 .map(|_| value)
                 .ok_or_else(|| "found no value of a datatype outside its exceptions".into())
@@ -195,11 +195,11 @@ fn draw(
     grammar: &Grammar,
     vocabulary: &Vocabulary,
     (id, value): (PatternId, ValueId),
-    dice: &mut Dice,
+    rng: &mut ValueRng,
 ) -> Option<String> {
     let attempts = (0..TRIES).map(|_| {
         let mut text = String::new();
-        vocabulary.plan(value).generator.write(dice, &mut text);
+        vocabulary.plan(value).generator.write(rng, &mut text);
         text
     });
     let Pattern::Data { except, .. } = *grammar.patterns.get(id) else { return None };
@@ -207,7 +207,7 @@ fn draw(
 }
 
 #[derive(Debug)]
-struct Dresser {
+struct RelaxNgFiller {
     grammar: Arc<Grammar>,
     /// For each type, its leaf in the patterns of others, and its own content.
     types: Vec<(PatternId, PatternId)>,
@@ -223,7 +223,7 @@ struct Dresser {
     idle: Mutex<Vec<Deriver>>,
 }
 
-impl Outfitter for Dresser {
+impl ElementFiller for RelaxNgFiller {
     fn inventory(&self) -> &dyn Inventory {
         self
     }
@@ -244,16 +244,16 @@ impl Outfitter for Dresser {
         Ok(())
     }
 
-    fn dress(
+    fn fill_element(
         &self,
         ty: TypeId,
         children: &[TypeId],
         wanted: &[AttributeId],
-        outfit: &mut Outfit<'_, '_>,
+        builder: &mut ElementBuilder<'_, '_>,
     ) {
         let (content, patterns) = (self.types[ty.index()].1, &self.deriver.patterns);
         if !patterns.has(content, Kind::Element) {
-            return Walk { dresser: self, patterns, wanted, outfit, taken: Vec::new() }
+            return Walk { filler: self, patterns, wanted, builder, taken: Vec::new() }
                 .content(content, false);
         }
         if !patterns.has(content, Kind::Attribute) && !patterns.has(content, Kind::String) {
@@ -269,13 +269,13 @@ impl Outfitter for Dresser {
             if children.is_empty() { Edit::Forbid(Kind::Element) } else { Edit::ForbidChildren };
         let rest = deriver.edit(rest, edit);
         let mut walk =
-            Walk { dresser: self, patterns: &deriver.patterns, wanted, outfit, taken: Vec::new() };
+            Walk { filler: self, patterns: &deriver.patterns, wanted, builder, taken: Vec::new() };
         walk.content(rest, false);
         if !children.is_empty() && patterns.has(content, Kind::String) {
             let taken = walk.taken;
             for gap in text_gaps(&mut deriver, content, taken.iter().map(|&(_, leaf)| leaf), leaves)
             {
-                outfit.free_text(gap, children.len());
+                builder.free_text(gap, children.len());
             }
         }
         if deriver.bytes() < self.deriver.bytes() + MAX_DERIVER_BYTES {
@@ -313,10 +313,10 @@ fn text_gaps(
 
 /// A random path through a pattern without elements.
 struct Walk<'w, 'o, 'd> {
-    dresser: &'w Dresser,
+    filler: &'w RelaxNgFiller,
     patterns: &'w Patterns,
     wanted: &'w [AttributeId],
-    outfit: &'w mut Outfit<'o, 'd>,
+    builder: &'w mut ElementBuilder<'o, 'd>,
     /// The attributes written, with their leaves.
     taken: Vec<(AttributeId, PatternId)>,
 }
@@ -325,25 +325,25 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
     fn content(&mut self, id: PatternId, is_optional: bool) {
         match *self.patterns.get(id) {
             Pattern::NotAllowed => {
-                self.outfit.fail("no valid attributes or text go with these children".into())
+                self.builder.fail("no valid attributes or text go with these children".into())
             }
             Pattern::Empty | Pattern::Element(_) => {}
-            Pattern::Text => self.outfit.free_text(0, 0),
+            Pattern::Text => self.builder.free_text(0, 0),
             Pattern::Data { .. } | Pattern::List(_) => {
-                self.fill(id, Slot::Text(0), |outfit, fill| outfit.text(0, fill))
+                self.fill(id, Slot::Text(0), |builder, fill| builder.text(0, fill))
             }
             Pattern::Attribute(names, value) => {
-                let all = &self.dresser.attributes[&names];
-                let wanted = match self.outfit.wish() {
+                let all = &self.filler.attributes[&names];
+                let wanted = match self.builder.wish() {
                     Some(wish) => self.best_name(all, value, wish),
                     None => all.iter().copied().find(|&attribute| self.is_missing(attribute)),
                 };
-                let attribute = wanted.unwrap_or_else(|| *self.outfit.dice().pick(all));
+                let attribute = wanted.unwrap_or_else(|| *self.builder.rng().pick(all));
                 // Only a repetition meets a name twice, and it has had its one round then.
                 if self.taken.iter().all(|&(taken, _)| taken != attribute) {
                     self.taken.push((attribute, id));
-                    self.fill(value, Slot::Attribute(attribute), |outfit, fill| {
-                        outfit.attribute(attribute, fill, is_optional)
+                    self.fill(value, Slot::Attribute(attribute), |builder, fill| {
+                        builder.attribute(attribute, fill, is_optional)
                     });
                 }
             }
@@ -354,7 +354,7 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
                 }
             }
             Pattern::Joined(Operator::Choice, ref choices)
-                if let Some(wish) = self.outfit.wish() =>
+                if let Some(wish) = self.builder.wish() =>
             {
                 let choice = self.pick(&self.best_choices(choices, wish));
                 self.content(choice, choices.contains(&PatternId::EMPTY));
@@ -368,8 +368,8 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
                 let is_bare = !self.patterns.has(id, Kind::String);
                 let choice = match best {
                     Some((1.., choice)) => choice,
-                    _ if may_skip && is_bare && self.outfit.wants_no_others => PatternId::EMPTY,
-                    _ if may_skip && is_bare && self.outfit.dice().one_in(2) => PatternId::EMPTY,
+                    _ if may_skip && is_bare && self.builder.wants_no_others => PatternId::EMPTY,
+                    _ if may_skip && is_bare && self.builder.rng().one_in(2) => PatternId::EMPTY,
                     _ => self.pick(choices),
                 };
                 self.content(choice, may_skip);
@@ -382,9 +382,9 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
 
     /// Whether a repetition of `inner` has another round.
     fn goes_on(&mut self, inner: PatternId) -> bool {
-        match self.outfit.wish() {
+        match self.builder.wish() {
             Some(wish) => self.has_gain(inner, wish),
-            None => self.missing_in(inner) > 0 || self.outfit.dice().one_in(4),
+            None => self.missing_in(inner) > 0 || self.builder.rng().one_in(4),
         }
     }
 
@@ -400,7 +400,7 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
         match self.patterns.get(id) {
             _ if self.wanted.is_empty() => 0,
             Pattern::Attribute(names, _) => {
-                self.dresser.attributes[names].iter().any(|&a| self.is_missing(a)).into()
+                self.filler.attributes[names].iter().any(|&a| self.is_missing(a)).into()
             }
             Pattern::OneOrMore(inner) => self.missing_in(*inner),
             Pattern::Joined(Operator::Choice, choices) => {
@@ -413,20 +413,20 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
 
     /// One of the `choices` of content; if possible, one that takes the user's values.
     fn pick(&mut self, choices: &[PatternId]) -> PatternId {
-        if self.outfit.has_given() {
+        if self.builder.has_given() {
             let matcher = self.matcher();
             let mut fitting = choices.to_vec();
-            fitting.retain(|&id| !matcher.refuses(id, &self.dresser.attributes, self.outfit));
+            fitting.retain(|&id| !matcher.refuses(id, &self.filler.attributes, self.builder));
             if !fitting.is_empty() {
-                return *self.outfit.dice().pick(&fitting);
+                return *self.builder.rng().pick(&fitting);
             }
         }
-        *self.outfit.dice().pick(choices)
+        *self.builder.rng().pick(choices)
     }
 
     fn matcher(&self) -> TextMatcher<'w> {
-        let namespaces = self.outfit.vocabulary().prefixes();
-        TextMatcher { grammar: &self.dresser.grammar, patterns: self.patterns, namespaces }
+        let namespaces = self.builder.vocabulary().prefixes();
+        TextMatcher { grammar: &self.filler.grammar, patterns: self.patterns, namespaces }
     }
 
     /// Hands a string for `slot` that matches `id` to `put`.
@@ -434,34 +434,34 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
         &mut self,
         mut id: PatternId,
         slot: Slot,
-        put: impl FnOnce(&mut Outfit<'_, '_>, Fill<'_>),
+        put: impl FnOnce(&mut ElementBuilder<'_, '_>, Fill<'_>),
     ) {
         let matcher = self.matcher();
-        let wished = self.outfit.wish().and_then(|wish| wish.value(slot));
+        let wished = self.builder.wish().and_then(|wish| wish.value(slot));
         if let Some(text) = wished.filter(|text| matcher.matches(id, text)) {
-            return put(self.outfit, Fill::Literal(text));
+            return put(self.builder, Fill::Literal(text));
         }
-        let given = self.outfit.given_text(slot, |text| matcher.matches(id, text));
+        let given = self.builder.given_text(slot, |text| matcher.matches(id, text));
         while let Pattern::Joined(Operator::Choice, choices) = self.patterns.get(id) {
             let fitting =
                 given.and_then(|text| choices.iter().find(|&&id| matcher.matches(id, text)));
-            id = *fitting.unwrap_or_else(|| self.outfit.dice().pick(choices));
+            id = *fitting.unwrap_or_else(|| self.builder.rng().pick(choices));
         }
         let whole = match self.patterns.get(id) {
-            Pattern::Text => self.dresser.any_text,
-            Pattern::Data { except, .. } => self.dresser.values[&(id, false)].filter(|value| {
-                *except == PatternId::NOT_ALLOWED || self.dresser.exceptions.contains_key(value)
+            Pattern::Text => self.filler.any_text,
+            Pattern::Data { except, .. } => self.filler.values[&(id, false)].filter(|value| {
+                *except == PatternId::NOT_ALLOWED || self.filler.exceptions.contains_key(value)
             }),
             _ => None,
         };
         let mut items = Vec::new();
         match whole {
-            Some(value) => put(self.outfit, Fill::Value(value)),
-            None if let Some(text) = given => put(self.outfit, Fill::Literal(text)),
+            Some(value) => put(self.builder, Fill::Value(value)),
+            None if let Some(text) = given => put(self.builder, Fill::Literal(text)),
             None if self.items(id, slot, false, &mut items) => {
-                put(self.outfit, Fill::Literal(&items.join(" ")))
+                put(self.builder, Fill::Literal(&items.join(" ")))
             }
-            None => self.outfit.fail("found no value of a datatype outside its exceptions".into()),
+            None => self.builder.fail("found no value of a datatype outside its exceptions".into()),
         }
     }
 
@@ -469,23 +469,23 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
     fn items(&mut self, id: PatternId, slot: Slot, in_list: bool, items: &mut Vec<String>) -> bool {
         match *self.patterns.get(id) {
             Pattern::Data { .. } => {
-                let (grammar, vocabulary) = (&self.dresser.grammar, self.outfit.vocabulary());
-                let value = self.dresser.values[&(id, in_list)];
-                let plausible = value.and_then(|value| self.outfit.plausible_value(slot, value));
+                let (grammar, vocabulary) = (&self.filler.grammar, self.builder.vocabulary());
+                let value = self.filler.values[&(id, in_list)];
+                let plausible = value.and_then(|value| self.builder.plausible_value(slot, value));
                 let plausible = plausible.filter(|text| self.matcher().matches(id, text));
                 let item = plausible
                     .map(String::from)
-                    .or_else(|| draw(grammar, vocabulary, (id, value?), self.outfit.dice()));
+                    .or_else(|| draw(grammar, vocabulary, (id, value?), self.builder.rng()));
                 item.map(|item| items.push(item)).is_some()
             }
             Pattern::List(inner) => self.items(inner, slot, true, items),
             Pattern::OneOrMore(inner) => {
                 // Nested repetitions stop multiplying once the list is long.
-                let rounds = if items.len() < 32 { 1 + self.outfit.dice().below(3) } else { 1 };
+                let rounds = if items.len() < 32 { 1 + self.builder.rng().below(3) } else { 1 };
                 (0..rounds).all(|_| self.items(inner, slot, in_list, items))
             }
             Pattern::Joined(Operator::Choice, ref choices) => {
-                let choice = *self.outfit.dice().pick(choices);
+                let choice = *self.builder.rng().pick(choices);
                 self.items(choice, slot, in_list, items)
             }
             Pattern::Joined(_, ref operands) => {

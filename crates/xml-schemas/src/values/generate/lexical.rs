@@ -9,7 +9,7 @@ use tree_core::Context;
 
 use super::Generator;
 use super::text::shapes;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::builtin::Form;
 use crate::values::pattern::{Pattern, Strings};
 use crate::values::{Primitive, SimpleType, Value, Variety, tokens};
@@ -127,10 +127,10 @@ fn numbers_in_range(simple: &SimpleType) -> String {
     let Ok(generator) = Generator::new(&Arc::new(unpatterned), &Arc::default()) else {
         return any_of([]);
     };
-    let mut dice = Dice::new(0);
+    let mut rng = ValueRng::new(0);
     any_of((0..LISTED_VALUES).map(|_| {
         let mut text = String::new();
-        generator.write(&mut dice, &mut text);
+        generator.write(&mut rng, &mut text);
         number_spellings(&text)
     }))
 }
@@ -225,13 +225,13 @@ fn literal(text: &str) -> String {
 pub(super) fn write_list(
     lists: &Strings,
     is_valid_item: impl Fn(&str) -> bool,
-    dice: &mut Dice,
+    rng: &mut ValueRng,
     spread: bool,
     out: &mut String,
 ) {
     const DRAWS: usize = 32;
     let mut text = String::new();
-    lists.write(dice, spread, &mut text);
+    lists.write(rng, spread, &mut text);
     let mut items: Vec<String> = tokens(&text).map(str::to_owned).collect();
     let mut invalid: Vec<usize> = (0..items.len()).collect();
     invalid.retain(|&place| !is_valid_item(&items[place]));
@@ -240,7 +240,7 @@ pub(super) fn write_list(
             break;
         }
         text.clear();
-        lists.write(dice, spread, &mut text);
+        lists.write(rng, spread, &mut text);
         let others: Vec<&str> = tokens(&text).collect();
         invalid.retain(|&place| {
             let Some(other) = others.get(place).filter(|other| is_valid_item(other)) else {

@@ -3,25 +3,25 @@
 use super::number::{Decimals, Grid, push_scaled, real_bound};
 use super::text::{self, Lengths};
 use super::{Generator, time};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::time::DAY;
 use crate::values::{Primitive, Variety, is_blank, tokens};
 
 impl Generator {
     /// An invalid value with its cause: just past a facet if that can be, else a damaged valid
     /// one. `None` if nothing turns up that other validators are sure to refuse too.
-    pub(crate) fn near_miss(&self, dice: &mut Dice) -> Option<(String, String)> {
-        let mut candidates = self.past_facets(dice);
-        dice.shuffle(&mut candidates);
+    pub(crate) fn near_miss(&self, rng: &mut ValueRng) -> Option<(String, String)> {
+        let mut candidates = self.past_facets(rng);
+        rng.shuffle(&mut candidates);
         // Validators differ on what a URI is, and some skip foreign characters in base64.
         let is_lenient = self.simple.has_primitive(Primitive::AnyUri)
             || self.simple.has_primitive(Primitive::Base64Binary);
         for _ in 0..8 {
             let mut text = String::new();
-            self.write(dice, &mut text);
+            self.write(rng, &mut text);
             let marks: &[&str] = if is_lenient { &["x"] } else { &["x", "!", "x y", "0"] };
-            let mark = dice.pick(marks);
-            candidates.push(if dice.one_in(3) { format!("{mark}{text}") } else { text + mark });
+            let mark = rng.pick(marks);
+            candidates.push(if rng.one_in(3) { format!("{mark}{text}") } else { text + mark });
         }
         candidates.into_iter().filter(|text| !is_blank(text)).find_map(|text| {
             let cause = self.simple.parse(&text, &*self.prefixes).err()?;
@@ -29,7 +29,7 @@ impl Generator {
         })
     }
 
-    fn past_facets(&self, dice: &mut Dice) -> Vec<String> {
+    fn past_facets(&self, rng: &mut ValueRng) -> Vec<String> {
         let facets = &self.simple.facets;
         let mut found = Vec::new();
         let mut add = |write: &mut dyn FnMut(&mut String)| {
@@ -43,7 +43,7 @@ impl Generator {
             Variety::Atomic(builtin) => builtin.primitive,
             Variety::List(_) => {
                 let mut valid = String::new();
-                self.write(dice, &mut valid);
+                self.write(rng, &mut valid);
                 let repeated =
                     |count| tokens(&valid).cycle().take(count as usize).collect::<Vec<_>>();
                 return lengths.map(|count| repeated(count).join(" ")).collect();
@@ -52,13 +52,13 @@ impl Generator {
         };
         for length in lengths {
             add(&mut |out| match (primitive, Lengths::new(length, Some(length))) {
-                (Primitive::HexBinary, _) => text::push_hex(length as usize, dice, out),
-                (Primitive::Base64Binary, _) => text::push_base64(length as usize, dice, out),
-                (_, exactly) => exactly.iter().for_each(|only| only.write_name(dice, false, out)),
+                (Primitive::HexBinary, _) => text::push_hex(length as usize, rng, out),
+                (Primitive::Base64Binary, _) => text::push_base64(length as usize, rng, out),
+                (_, exactly) => exactly.iter().for_each(|only| only.write_name(rng, false, out)),
             });
         }
         if let (Primitive::Decimal, Some(Decimals(grids))) = (primitive, Decimals::new(facets)) {
-            let Grid { scale, low, high } = *dice.pick(&grids);
+            let Grid { scale, low, high } = *rng.pick(&grids);
             add(&mut |out| push_scaled(low - 1, scale, out));
             add(&mut |out| push_scaled(high + 1, scale, out));
             add(&mut |out| push_scaled(0.clamp(low, high) * 10 + 5, scale + 1, out));

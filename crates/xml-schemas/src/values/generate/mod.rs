@@ -19,7 +19,7 @@ use super::builtin::Form;
 use super::pattern::Strings;
 use super::time::Calendar;
 use super::{Primitive, SimpleType, Variety};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use lexical::Prefixes;
 use number::Decimals;
 pub(crate) use number::push_integer;
@@ -141,11 +141,11 @@ impl Generator {
         if self.sources.is_empty() {
             return None;
         }
-        let (mut dice, mut found, mut hits) = (Dice::new(0), IndexSet::default(), 0);
+        let (mut rng, mut found, mut hits) = (ValueRng::new(0), IndexSet::default(), 0);
         let mut is_useful = vec![false; self.sources.len()];
         for attempt in 0..SEARCH {
             let (index, mut text) = (attempt % is_useful.len(), String::new());
-            self.propose(&self.sources[index], &mut dice, false, &mut text);
+            self.propose(&self.sources[index], &mut rng, false, &mut text);
             if self.accepts(&text) && (!is_item || is_token(&text)) {
                 found.insert(text);
                 (is_useful[index], hits) = (true, hits + 1);
@@ -266,20 +266,20 @@ impl Generator {
 
     /// Appends a valid value.
     #[inline]
-    pub(crate) fn write(&self, dice: &mut Dice, out: &mut String) {
-        self.write_spread(dice, false, out);
+    pub(crate) fn write(&self, rng: &mut ValueRng, out: &mut String) {
+        self.write_spread(rng, false, out);
     }
 
     /// Appends a valid value that `is_new` agrees to, or returns `false` and appends nothing.
     pub(crate) fn write_distinct(
         &self,
-        dice: &mut Dice,
+        rng: &mut ValueRng,
         out: &mut String,
         mut is_new: impl FnMut(&str) -> bool,
     ) -> bool {
         let start = out.len();
         (0..256).any(|attempt| {
-            self.write_spread(dice, attempt > 0, out);
+            self.write_spread(rng, attempt > 0, out);
             let is_new = is_new(&out[start..]);
             out.truncate(if is_new { out.len() } else { start });
             is_new
@@ -287,51 +287,51 @@ impl Generator {
     }
 
     /// With `spread`, values repeat as seldom as the type allows.
-    pub(crate) fn write_spread(&self, dice: &mut Dice, spread: bool, out: &mut String) {
+    pub(crate) fn write_spread(&self, rng: &mut ValueRng, spread: bool, out: &mut String) {
         if self.reserve.is_empty() {
-            return self.propose(&self.sources[0], dice, spread, out);
+            return self.propose(&self.sources[0], rng, spread, out);
         }
         let start = out.len();
         let needs_token = self.reserve.iter().all(|text| is_token(text));
         for _ in 0..TRIES {
-            self.propose(dice.pick(&self.sources), dice, spread, out);
+            self.propose(rng.pick(&self.sources), rng, spread, out);
             if self.accepts(&out[start..]) && (!needs_token || is_token(&out[start..])) {
                 return;
             }
             out.truncate(start);
         }
-        out.push_str(dice.pick::<String>(&self.reserve));
+        out.push_str(rng.pick::<String>(&self.reserve));
     }
 
-    fn propose(&self, source: &Source, dice: &mut Dice, spread: bool, out: &mut String) {
+    fn propose(&self, source: &Source, rng: &mut ValueRng, spread: bool, out: &mut String) {
         let facets = &self.simple.facets;
         match source {
-            Source::Listed(texts) => out.push_str(dice.pick::<String>(texts)),
-            Source::Words(lengths) if !spread => lengths.write_words(dice, out),
-            Source::Words(lengths) | Source::Name(lengths) => lengths.write_name(dice, spread, out),
-            Source::Uri => text::push_uri(dice, spread, out),
-            Source::Hex(lengths) => text::push_hex(lengths.pick(dice, 8), dice, out),
-            Source::Base64(lengths) => text::push_base64(lengths.pick(dice, 12), dice, out),
-            Source::Matching(strings) => strings.write(dice, spread, out),
+            Source::Listed(texts) => out.push_str(rng.pick::<String>(texts)),
+            Source::Words(lengths) if !spread => lengths.write_words(rng, out),
+            Source::Words(lengths) | Source::Name(lengths) => lengths.write_name(rng, spread, out),
+            Source::Uri => text::push_uri(rng, spread, out),
+            Source::Hex(lengths) => text::push_hex(lengths.pick(rng, 8), rng, out),
+            Source::Base64(lengths) => text::push_base64(lengths.pick(rng, 12), rng, out),
+            Source::Matching(strings) => strings.write(rng, spread, out),
             Source::MatchingList(lists, item) => {
                 let is_valid = |text: &str| item.parse(text, &*self.prefixes).is_ok();
-                lexical::write_list(lists, is_valid, dice, spread, out);
+                lexical::write_list(lists, is_valid, rng, spread, out);
             }
-            Source::Decimal(decimals) => decimals.write(dice, spread, out),
+            Source::Decimal(decimals) => decimals.write(rng, spread, out),
             Source::PaddedDecimal(decimals) => {
                 let is_unsigned = matches!(self.simple.variety, Variety::Atomic(own) if own.name.starts_with("unsigned"));
-                decimals.write_padded(!is_unsigned, dice, out);
+                decimals.write_padded(!is_unsigned, rng, out);
             }
-            Source::Real(primitive) => number::push_real(*primitive, facets, dice, spread, out),
-            Source::Moment(calendar) => time::push_moment(*calendar, facets, dice, out),
-            Source::Duration => time::push_duration(facets, dice, out),
+            Source::Real(primitive) => number::push_real(*primitive, facets, rng, spread, out),
+            Source::Moment(calendar) => time::push_moment(*calendar, facets, rng, out),
+            Source::Duration => time::push_duration(facets, rng, out),
             Source::List(item, lengths) => {
-                for index in 0..lengths.pick(dice, 3) {
+                for index in 0..lengths.pick(rng, 3) {
                     out.push_str(if index > 0 { " " } else { "" });
-                    item.write_spread(dice, spread, out);
+                    item.write_spread(rng, spread, out);
                 }
             }
-            Source::Union(members) => dice.pick(members).write_spread(dice, spread, out),
+            Source::Union(members) => rng.pick(members).write_spread(rng, spread, out),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::facets::Bound;
 use crate::values::{Facets, Primitive, Value};
 
@@ -79,41 +79,41 @@ impl Decimals {
         })
     }
 
-    pub(super) fn write(&self, dice: &mut Dice, spread: bool, out: &mut String) {
-        let Grid { scale, low, high } = *dice.pick(&self.0);
+    pub(super) fn write(&self, rng: &mut ValueRng, spread: bool, out: &mut String) {
+        let Grid { scale, low, high } = *rng.pick(&self.0);
         let nearest_zero = 0.clamp(low, high);
-        let mantissa = match dice.below(16) {
+        let mantissa = match rng.below(16) {
             0 | 1 if !spread => low,
             2 | 3 if !spread => high,
             4 if !spread => nearest_zero,
-            5 | 6 => dice.between(low, high),
+            5 | 6 => rng.between(low, high),
             _ => {
-                let digits = if spread { 9 } else { 1 + dice.below(3) as u32 };
+                let digits = if spread { 9 } else { 1 + rng.below(3) as u32 };
                 let reach = 10i128.pow((digits + scale).min(MAX_DIGITS as u32));
-                let below = if high <= 0 || dice.one_in(4) { reach } else { 0 };
-                dice.between((nearest_zero - below).max(low), (nearest_zero + reach).min(high))
+                let below = if high <= 0 || rng.one_in(4) { reach } else { 0 };
+                rng.between((nearest_zero - below).max(low), (nearest_zero + reach).min(high))
             }
         };
         push_scaled(mantissa, scale, out);
     }
 
-    pub(super) fn write_padded(&self, may_have_plus: bool, dice: &mut Dice, out: &mut String) {
+    pub(super) fn write_padded(&self, may_have_plus: bool, rng: &mut ValueRng, out: &mut String) {
         let mut plain = String::new();
-        self.write(dice, false, &mut plain);
+        self.write(rng, false, &mut plain);
         let digits = plain.trim_start_matches('-');
         out.push_str(if digits != plain {
             "-"
-        } else if may_have_plus && dice.one_in(4) {
+        } else if may_have_plus && rng.one_in(4) {
             "+"
         } else {
             ""
         });
-        let zeros = if dice.one_in(2) { dice.below(12) } else { 0 };
+        let zeros = if rng.one_in(2) { rng.below(12) } else { 0 };
         out.extend(std::iter::repeat_n('0', zeros.min(20usize.saturating_sub(digits.len()))));
         out.push_str(digits);
-        if digits.len() + zeros < 16 && dice.one_in(2) {
+        if digits.len() + zeros < 16 && rng.one_in(2) {
             out.push_str(if digits.contains('.') { "" } else { "." });
-            out.extend(std::iter::repeat_n('0', 1 + dice.below(6)));
+            out.extend(std::iter::repeat_n('0', 1 + rng.below(6)));
         }
     }
 }
@@ -129,7 +129,7 @@ pub(super) fn real_bound(bound: &Option<Bound>) -> Option<f64> {
 pub(super) fn push_real(
     primitive: Primitive,
     facets: &Facets,
-    dice: &mut Dice,
+    rng: &mut ValueRng,
     spread: bool,
     out: &mut String,
 ) {
@@ -137,17 +137,17 @@ pub(super) fn push_real(
         (Some(low), Some(high)) => (low, high),
         (Some(low), None) => (low, low + low.abs().max(1000.0)),
         (None, Some(high)) => (high - high.abs().max(1000.0), high),
-        (None, None) if !spread && !facets.has_range() && dice.one_in(8) => {
+        (None, None) if !spread && !facets.has_range() && rng.one_in(8) => {
             let edges = ["0", "-0", "INF", "-INF", "NaN", "1E-30", "-1.5e10", "3.4E38"];
-            return out.push_str(dice.pick::<&str>(&edges));
+            return out.push_str(rng.pick::<&str>(&edges));
         }
         (None, None) => {
             let reach = if spread { 9_999_999 } else { 9999 };
-            return push_scaled(dice.between(-reach / 4, reach), dice.below(4) as u32, out);
+            return push_scaled(rng.between(-reach / 4, reach), rng.below(4) as u32, out);
         }
     };
     let steps = if spread { 1 << 24 } else { 1000 };
-    let share = dice.below(steps + 1) as f64 / steps as f64;
+    let share = rng.below(steps + 1) as f64 / steps as f64;
     let real = low * (1.0 - share) + high * share;
     let single = real as f32;
     let is_short = primitive == Primitive::Float || (low < single.into() && high > single.into());

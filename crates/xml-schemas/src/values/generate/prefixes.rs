@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Generator;
 use super::lexical::{Prefixes, candidates};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::{Primitive, SimpleType, Variety, tokens};
 
 /// The prefix that is declared where nearly any will do.
@@ -76,11 +76,11 @@ pub(crate) fn declare_prefixes(simple: &Arc<SimpleType>, declared: &mut Vec<(Str
 /// Sets of prefixes that may be enough for a value of `simple`, the plainest first.
 fn wanted_prefixes(simple: &SimpleType) -> Vec<Vec<String>> {
     let mut wanted = vec![vec![USUAL_PREFIX.to_owned()]];
-    let mut dice = Dice::new(0);
+    let mut rng = ValueRng::new(0);
     for strings in candidates(simple, Prefixes::Any) {
         for _ in 0..DRAWS {
             let mut text = String::new();
-            strings.write(&mut dice, false, &mut text);
+            strings.write(&mut rng, false, &mut text);
             let prefixes = tokens(&text).filter_map(|token| Some(token.split_once(':')?.0));
             let prefixes = prefixes.filter(|prefix| tree_core::xml::is_ncname(prefix));
             wanted.push(prefixes.map(str::to_owned).collect());

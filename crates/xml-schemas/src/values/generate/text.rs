@@ -3,7 +3,7 @@
 use tree_core::Context;
 
 use super::push_integer;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::builtin::Form;
 use crate::values::pattern::{Pattern, Strings};
 use crate::values::value::BASE64;
@@ -29,8 +29,8 @@ const ODD_WORDS: [&str; 8] = ["R&D", "a<b", "\"elm\"", "o'ak", "]]>", "forêt", 
 /// Appends one to four words, with single spaces between them. With `odd`, one of them may need
 /// escaping.
 #[inline]
-pub(crate) fn push_words(dice: &mut Dice, odd: bool, out: &mut String) {
-    let bits = dice.bits() as u32 as usize;
+pub(crate) fn push_words(rng: &mut ValueRng, odd: bool, out: &mut String) {
+    let bits = rng.bits() as u32 as usize;
     out.push_str(WORDS[bits & 31]);
     for word in 1..=(bits >> 20 & 3) {
         out.push(' ');
@@ -59,8 +59,8 @@ impl Lengths {
         (self.max > 0).then_some(Self { min: self.min.max(1), ..self })
     }
 
-    fn boundary(self, dice: &mut Dice) -> Option<usize> {
-        match dice.below(16) {
+    fn boundary(self, rng: &mut ValueRng) -> Option<usize> {
+        match rng.below(16) {
             0 => Some(self.min),
             1 if self.max <= LONGEST_BOUNDARY => Some(self.max),
             _ => None,
@@ -68,21 +68,21 @@ impl Lengths {
     }
 
     /// A boundary, or a length among the first `usual` ones from 1 on.
-    pub(super) fn pick(self, dice: &mut Dice, usual: usize) -> usize {
-        self.boundary(dice).unwrap_or_else(|| (self.min.max(1) + dice.below(usual)).min(self.max))
+    pub(super) fn pick(self, rng: &mut ValueRng, usual: usize) -> usize {
+        self.boundary(rng).unwrap_or_else(|| (self.min.max(1) + rng.below(usual)).min(self.max))
     }
 
     /// Words that no white-space handling changes.
-    pub(super) fn write_words(self, dice: &mut Dice, out: &mut String) {
-        let (min, max) = self.boundary(dice).map_or((self.min, self.max), |only| (only, only));
+    pub(super) fn write_words(self, rng: &mut ValueRng, out: &mut String) {
+        let (min, max) = self.boundary(rng).map_or((self.min, self.max), |only| (only, only));
         if (min, max) == (0, LONGEST as usize) {
-            return push_words(dice, true, out);
+            return push_words(rng, true, out);
         }
         let start = out.len();
-        push_words(dice, false, out);
+        push_words(rng, false, out);
         while out.len() - start < min {
             out.push(' ');
-            push_words(dice, false, out);
+            push_words(rng, false, out);
         }
         out.truncate(start + max);
         if out[start..].ends_with(' ') {
@@ -92,45 +92,45 @@ impl Lengths {
     }
 
     /// A name of letters and digits that starts with a letter.
-    pub(super) fn write_name(self, dice: &mut Dice, spread: bool, out: &mut String) {
+    pub(super) fn write_name(self, rng: &mut ValueRng, spread: bool, out: &mut String) {
         let start = out.len();
         let (min, max) = if spread {
             (10.clamp(self.min, self.max), self.max)
         } else {
-            out.push_str(dice.pick::<&str>(&WORDS));
-            let boundary = self.boundary(dice).filter(|&length| length > 1);
+            out.push_str(rng.pick::<&str>(&WORDS));
+            let boundary = self.boundary(rng).filter(|&length| length > 1);
             boundary.map_or((self.min, self.max), |only| (only, only))
         };
         while out.len() - start < min {
             let choices = if out.len() == start { 52 } else { 62 };
-            out.push(BASE64[dice.below(choices)].into());
+            out.push(BASE64[rng.below(choices)].into());
         }
         out.truncate(start + max);
     }
 }
 
-pub(super) fn push_uri(dice: &mut Dice, spread: bool, out: &mut String) {
+pub(super) fn push_uri(rng: &mut ValueRng, spread: bool, out: &mut String) {
     let starts = ["https://example.org/", "http://example.com/a/", "urn:example:", "../", "#"];
-    out.push_str(dice.pick::<&str>(&starts));
-    out.push_str(dice.pick::<&str>(&WORDS));
+    out.push_str(rng.pick::<&str>(&starts));
+    out.push_str(rng.pick::<&str>(&WORDS));
     if spread {
-        push_integer((dice.bits() >> 32).into(), 1, out);
+        push_integer((rng.bits() >> 32).into(), 1, out);
     }
 }
 
-pub(super) fn push_hex(bytes: usize, dice: &mut Dice, out: &mut String) {
-    out.extend((0..2 * bytes).map(|_| char::from(*dice.pick(b"0123456789ABCDEF"))));
+pub(super) fn push_hex(bytes: usize, rng: &mut ValueRng, out: &mut String) {
+    out.extend((0..2 * bytes).map(|_| char::from(*rng.pick(b"0123456789ABCDEF"))));
 }
 
-pub(super) fn push_base64(bytes: usize, dice: &mut Dice, out: &mut String) {
-    out.extend((0..bytes * 8 / 6).map(|_| char::from(*dice.pick(BASE64))));
+pub(super) fn push_base64(bytes: usize, rng: &mut ValueRng, out: &mut String) {
+    out.extend((0..bytes * 8 / 6).map(|_| char::from(*rng.pick(BASE64))));
     // The last digit's spare bits are zero.
     let (step, padding) = match bytes % 3 {
         0 => return,
         1 => (16, "=="),
         _ => (4, "="),
     };
-    out.push(BASE64[dice.below(64 / step) * step].into());
+    out.push(BASE64[rng.below(64 / step) * step].into());
     out.push_str(padding);
 }
 

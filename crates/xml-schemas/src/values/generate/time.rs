@@ -1,7 +1,7 @@
 //! Dates, times and durations in a range.
 
 use super::push_integer;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::facets::Bound;
 use crate::values::time::{Calendar, DAY, Moment, STAND_IN_YEAR, civil_date, first_day};
 use crate::values::{Facets, Value};
@@ -60,7 +60,12 @@ pub(in crate::values) fn push_fields(calendar: Calendar, seconds: i128, out: &mu
 }
 
 /// Appends a date or time. With a range it is a proposal, which may fall just outside.
-pub(super) fn push_moment(calendar: Calendar, facets: &Facets, dice: &mut Dice, out: &mut String) {
+pub(super) fn push_moment(
+    calendar: Calendar,
+    facets: &Facets,
+    rng: &mut ValueRng,
+    out: &mut String,
+) {
     let (lower, upper) = (moment_bound(&facets.lower), moment_bound(&facets.upper));
     let start_of = |year| first_day(year, 1) * DAY;
     let (low, high) = if calendar.layout().starts_with('Y') {
@@ -77,28 +82,28 @@ pub(super) fn push_moment(calendar: Calendar, facets: &Facets, dice: &mut Dice, 
         let low = lower.map_or(start_of(STAND_IN_YEAR), |bound| bound.seconds);
         (low, upper.map_or(start_of(STAND_IN_YEAR) + span - 1, |bound| bound.seconds))
     };
-    let seconds = match dice.below(16) {
+    let seconds = match rng.below(16) {
         0 => low,
         1 => low + step(calendar),
         2 => high,
         3 => high - 1,
         4 if !facets.has_range() => (first_day(2000, 3) * DAY) - 1,
-        _ => dice.between(low, high.max(low)),
+        _ => rng.between(low, high.max(low)),
     };
     let own = zone(&facets.lower).or(zone(&facets.upper));
     let (zone, offset) = own
-        .filter(|_| facets.patterns.is_empty() || dice.one_in(2))
-        .unwrap_or_else(|| (*dice.pick(&["", "", "", "Z", "Z", "+01:00", "-05:00", "+05:30"]), 0));
+        .filter(|_| facets.patterns.is_empty() || rng.one_in(2))
+        .unwrap_or_else(|| (*rng.pick(&["", "", "", "Z", "Z", "+01:00", "-05:00", "+05:30"]), 0));
     push_fields(calendar, seconds + offset, out);
-    if calendar.layout().ends_with('t') && dice.one_in(6) {
-        push_milliseconds(dice, out);
+    if calendar.layout().ends_with('t') && rng.one_in(6) {
+        push_milliseconds(rng, out);
     }
     out.push_str(zone);
 }
 
-fn push_milliseconds(dice: &mut Dice, out: &mut String) {
+fn push_milliseconds(rng: &mut ValueRng, out: &mut String) {
     out.push('.');
-    push_integer(dice.between(0, 999), 3, out);
+    push_integer(rng.between(0, 999), 3, out);
 }
 
 pub(super) fn duration_bound(bound: &Option<Bound>) -> Option<(i128, i128)> {
@@ -128,25 +133,25 @@ pub(in crate::values) fn push_parts(months: i128, seconds: i128, out: &mut Strin
 }
 
 /// Appends a duration. With a range it is a proposal, which may fall outside.
-pub(super) fn push_duration(facets: &Facets, dice: &mut Dice, out: &mut String) {
+pub(super) fn push_duration(facets: &Facets, rng: &mut ValueRng, out: &mut String) {
     let (lower, upper) = (duration_bound(&facets.lower), duration_bound(&facets.upper));
     let below = |(months, seconds): (i128, i128)| (months.min(0) * 2, seconds.min(0) * 2 - DAY);
     let low = lower.or(upper.filter(|&upper| upper <= (0, 0)).map(below)).unwrap_or((0, 0));
     let high = upper.unwrap_or((low.0 + 30, low.1 + 40 * DAY));
-    let is_in_seconds = facets.has_range() && dice.one_in(3);
-    let mut part = |low: i128, high: i128| match dice.below(6) {
+    let is_in_seconds = facets.has_range() && rng.one_in(3);
+    let mut part = |low: i128, high: i128| match rng.below(6) {
         0 | 1 => low,
         2 => high,
-        _ => dice.between(low.min(high), low.max(high)),
+        _ => rng.between(low.min(high), low.max(high)),
     };
     if is_in_seconds {
         push_parts(0, part(low.0 * 31 * DAY + low.1, high.0 * 28 * DAY + high.1), out);
     } else {
         push_parts(part(low.0, high.0), part(low.1, high.1), out);
     }
-    if out.ends_with('S') && dice.one_in(4) {
+    if out.ends_with('S') && rng.one_in(4) {
         out.pop();
-        push_milliseconds(dice, out);
+        push_milliseconds(rng, out);
         out.push('S');
     }
 }

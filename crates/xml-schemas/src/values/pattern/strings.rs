@@ -8,7 +8,7 @@ use tree_core::graph::Lists;
 use tree_core::{HashMap, HashSet, IndexMap, IndexSet};
 
 use super::{Pattern, State, class};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 
 /// How far past the shortest string the lengths go when no maximum is near.
 const EXTRA_LENGTH: u64 = 40;
@@ -53,9 +53,9 @@ impl Palette {
         Some(Self { usual, rare })
     }
 
-    fn pick(&self, dice: &mut Dice) -> char {
-        let is_rare = !self.rare.is_empty() && dice.one_in(12);
-        *dice.pick(if is_rare { &self.rare } else { &self.usual })
+    fn pick(&self, rng: &mut ValueRng) -> char {
+        let is_rare = !self.rare.is_empty() && rng.one_in(12);
+        *rng.pick(if is_rare { &self.rare } else { &self.usual })
     }
 }
 
@@ -169,20 +169,20 @@ impl Strings {
     }
 
     /// Short strings are usual and the extreme lengths frequent, unless `spread` asks for variety.
-    pub(in crate::values) fn write(&self, dice: &mut Dice, spread: bool, out: &mut String) {
+    pub(in crate::values) fn write(&self, rng: &mut ValueRng, spread: bool, out: &mut String) {
         let lengths = self.ends.len();
-        let length = match dice.below(16) {
-            _ if spread => dice.below(lengths).max(dice.below(lengths)),
+        let length = match rng.below(16) {
+            _ if spread => rng.below(lengths).max(rng.below(lengths)),
             0 => 0,
             1 => lengths - 1,
-            2 | 3 => dice.below(lengths),
-            _ => dice.below(lengths.min(12)),
+            2 | 3 => rng.below(lengths),
+            _ => rng.below(lengths.min(12)),
         };
-        let mut node = *dice.pick(&self.ends[length]);
+        let mut node = *rng.pick(&self.ends[length]);
         let mut reversed = SmallVec::<[char; 64]>::new();
         while node != 0 {
-            let &(previous, palette) = dice.pick(&self.incoming[node as usize]);
-            reversed.push(self.palettes[palette as usize].pick(dice));
+            let &(previous, palette) = rng.pick(&self.incoming[node as usize]);
+            reversed.push(self.palettes[palette as usize].pick(rng));
             node = previous;
         }
         out.extend(reversed.iter().rev());

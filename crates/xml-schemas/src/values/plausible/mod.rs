@@ -19,7 +19,7 @@ use topics::{
 use super::builtin::Form;
 use super::time::Calendar;
 use super::{Generator, Primitive, SimpleType, Variety};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 
 /// How many texts of a template are checked.
 const POOL_SIZE: usize = 128;
@@ -71,43 +71,43 @@ impl Pools {
         &self,
         generator: &Generator,
         topics: [Option<Topic>; 2],
-        dice: &mut Dice,
+        rng: &mut ValueRng,
     ) -> Option<Cow<'_, str>> {
         let topics = [topics[0], topics[1], self.type_topic];
         for is_vague in [false, true] {
             for &topic in &topics {
                 if let Some(topic) = topic
                     && topic.row().is_vague == is_vague
-                    && let Some(text) = self.draw_on(topic, generator, dice)
+                    && let Some(text) = self.draw_on(topic, generator, rng)
                 {
                     return Some(text);
                 }
             }
         }
         let pool = self.unnamed.get_or_init(|| unnamed_pool(generator));
-        if pool.is_empty() || self.has_boundaries && dice.one_in(UNUSUAL_ODDS) {
+        if pool.is_empty() || self.has_boundaries && rng.one_in(UNUSUAL_ODDS) {
             return None;
         }
-        Some(dice.pick(pool).into())
+        Some(rng.pick(pool).into())
     }
 
     fn draw_on(
         &self,
         topic: Topic,
         generator: &Generator,
-        dice: &mut Dice,
+        rng: &mut ValueRng,
     ) -> Option<Cow<'_, str>> {
         let pool = self.named.get(topic.index())?.get_or_init(|| named_pool(generator, topic));
         if pool.texts.is_empty() {
             return None;
         }
         if topic.row().is_unique {
-            let fresh = template::expand(pool.template, dice);
+            let fresh = template::expand(pool.template, rng);
             if generator.accepts_plainly(&fresh) {
                 return Some(fresh.into());
             }
         }
-        Some(dice.pick(&pool.texts).into())
+        Some(rng.pick(&pool.texts).into())
     }
 }
 
@@ -139,13 +139,13 @@ fn holds_uris(simple: &SimpleType) -> bool {
 /// The texts of `template` that the generator's type accepts.
 fn accepted(generator: &Generator, template: &str) -> Vec<String> {
     let needs_scheme = holds_uris(generator.simple_type());
-    let mut dice = Dice::new(0);
+    let mut rng = ValueRng::new(0);
     let mut pool = Vec::new();
     for attempt in 0..POOL_SIZE {
         if attempt == PATIENCE && pool.is_empty() {
             break;
         }
-        let text = template::expand(template, &mut dice);
+        let text = template::expand(template, &mut rng);
         if (!needs_scheme || text.contains(':')) && generator.accepts_plainly(&text) {
             pool.push(text);
         }
@@ -182,7 +182,7 @@ fn unnamed_pool(generator: &Generator) -> Vec<String> {
     if !takes_hints(simple) {
         return Vec::new();
     }
-    let mut dice = Dice::new(0);
+    let mut rng = ValueRng::new(0);
     let mut pool = Vec::new();
     match &simple.variety {
         Variety::Atomic(builtin) => {
@@ -198,9 +198,9 @@ fn unnamed_pool(generator: &Generator) -> Vec<String> {
                 return Vec::new();
             }
             for _ in 0..POOL_SIZE {
-                let length = shortest + dice.below(3) as u64;
+                let length = shortest + rng.below(3) as u64;
                 let length = length.min(simple.facets.max_length.unwrap_or(length));
-                let list: Vec<&str> = (0..length).map(|_| &**dice.pick(&items)).collect();
+                let list: Vec<&str> = (0..length).map(|_| &**rng.pick(&items)).collect();
                 pool.push(list.join(" "));
             }
         }
@@ -221,10 +221,10 @@ fn ordinary_values(whole: &Generator, part: &Arc<SimpleType>) -> Vec<String> {
     let Ok(generator) = Generator::new(part, whole.prefixes()) else { return Vec::new() };
     let mut values = unnamed_pool(&generator);
     if values.is_empty() {
-        let mut dice = Dice::new(0);
+        let mut rng = ValueRng::new(0);
         values = vec![String::new(); POOL_SIZE];
         for value in &mut values {
-            generator.write(&mut dice, value);
+            generator.write(&mut rng, value);
         }
     }
     values
@@ -256,15 +256,15 @@ fn ordinary_templates(primitive: Primitive, form: Form) -> &'static [&'static st
 }
 
 /// A text on `topic` for a place where any text may stand.
-pub(crate) fn free_text(topic: Topic, dice: &mut Dice) -> Cow<'static, str> {
+pub(crate) fn free_text(topic: Topic, rng: &mut ValueRng) -> Cow<'static, str> {
     static POOLS: [OnceLock<Vec<String>>; TOPICS.len()] = [const { OnceLock::new() }; TOPICS.len()];
     if topic.row().is_unique {
-        return template::expand(topic.row().templates[0], dice).into();
+        return template::expand(topic.row().templates[0], rng).into();
     }
     let pool = POOLS[topic.index()].get_or_init(|| {
-        let mut dice = Dice::new(0);
+        let mut rng = ValueRng::new(0);
         let template = topic.row().templates[0];
-        (0..POOL_SIZE).map(|_| template::expand(template, &mut dice)).collect()
+        (0..POOL_SIZE).map(|_| template::expand(template, &mut rng)).collect()
     });
-    dice.pick(pool).into()
+    rng.pick(pool).into()
 }

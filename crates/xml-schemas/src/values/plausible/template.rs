@@ -5,7 +5,7 @@
 //! `{given}` and `{family}` are a noun, a given name and a family name, which start with a capital
 //! if the placeholder does. `{words}` is a few nouns.
 
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::generate::WORDS;
 use crate::values::{push_integer, push_words};
 
@@ -20,44 +20,44 @@ const FAMILY_NAMES: [&str; 16] = [
 ];
 
 /// One of the texts that `template` stands for.
-pub(super) fn expand(template: &str, dice: &mut Dice) -> String {
-    let index = dice.below(template.split('|').count());
+pub(super) fn expand(template: &str, rng: &mut ValueRng) -> String {
+    let index = rng.below(template.split('|').count());
     let mut rest = template.split('|').nth(index).unwrap_or_default();
     let mut text = String::new();
     while let Some((literal, after)) = rest.split_once('{')
         && let Some((placeholder, after)) = after.split_once('}')
     {
         text.push_str(literal);
-        push_placeholder(placeholder, dice, &mut text);
+        push_placeholder(placeholder, rng, &mut text);
         rest = after;
     }
     text.push_str(rest);
     text
 }
 
-fn push_placeholder(placeholder: &str, dice: &mut Dice, out: &mut String) {
+fn push_placeholder(placeholder: &str, rng: &mut ValueRng, out: &mut String) {
     let start = out.len();
     match placeholder {
-        "word" | "Word" => out.push_str(dice.pick::<&str>(&WORDS)),
-        "words" | "Words" => push_words(dice, false, out),
-        "given" | "Given" => out.push_str(dice.pick::<&str>(&GIVEN_NAMES)),
-        "family" | "Family" => out.push_str(dice.pick::<&str>(&FAMILY_NAMES)),
-        _ => push_digits(placeholder, dice, out).expect("the table has only known placeholders"),
+        "word" | "Word" => out.push_str(rng.pick::<&str>(&WORDS)),
+        "words" | "Words" => push_words(rng, false, out),
+        "given" | "Given" => out.push_str(rng.pick::<&str>(&GIVEN_NAMES)),
+        "family" | "Family" => out.push_str(rng.pick::<&str>(&FAMILY_NAMES)),
+        _ => push_digits(placeholder, rng, out).expect("the table has only known placeholders"),
     }
     if placeholder.starts_with(|first: char| first.is_ascii_uppercase()) {
         out[start..=start].make_ascii_uppercase();
     }
 }
 
-fn push_digits(placeholder: &str, dice: &mut Dice, out: &mut String) -> Option<()> {
+fn push_digits(placeholder: &str, rng: &mut ValueRng, out: &mut String) -> Option<()> {
     if let Some(count) = placeholder.strip_prefix("hex") {
         for _ in 0..count.parse::<usize>().ok()? {
-            out.push(char::from(*dice.pick(b"0123456789abcdef")));
+            out.push(char::from(*rng.pick(b"0123456789abcdef")));
         }
         return Some(());
     }
     let (low, high) = placeholder.split_once('-')?;
-    let number = dice.between(low.parse().ok()?, high.parse().ok()?);
+    let number = rng.between(low.parse().ok()?, high.parse().ok()?);
     push_integer(number, low.len(), out);
     Some(())
 }

@@ -236,13 +236,13 @@ mod tests {
 
     use super::super::template::expand;
     use super::TOPICS;
-    use crate::dice::Dice;
+    use crate::value_rng::ValueRng;
 
     #[test]
     fn every_template_expands_fully() {
         let templates = TOPICS.iter().flat_map(|row| row.templates);
         for alternative in templates.flat_map(|template| template.split('|')) {
-            let text = expand(alternative, &mut Dice::new(0));
+            let text = expand(alternative, &mut ValueRng::new(0));
             assert!(!text.is_empty() && !text.contains(['{', '}']), "{alternative}");
         }
     }

@@ -6,7 +6,7 @@ use tree_core::IndexSet;
 
 use super::Strings;
 use super::samples::{period_start, spell_moment};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::generate::time::zone;
 use crate::values::time::Calendar;
 use crate::values::{Generator, Primitive, SimpleType, Value, Variety};
@@ -117,13 +117,13 @@ pub(super) fn drawn(
         Strings::Any => types.push(&free_text),
         _ => simple_types(set, &mut types),
     }
-    let mut dice = Dice::new(0);
+    let mut rng = ValueRng::new(0);
     let mut texts = Vec::new();
     for simple in types.into_iter().take(DRAWN_TYPES) {
         let Ok(generator) = Generator::new(simple, prefixes) else { continue };
         for _ in 0..count {
             let mut text = String::new();
-            generator.write_spread(&mut dice, true, &mut text);
+            generator.write_spread(&mut rng, true, &mut text);
             texts.push(text);
         }
     }

@@ -10,8 +10,8 @@ use edtd::{Checklist, Content, CoverLevel, Planner, TypeId};
 use tree_core::{Forest, HashMap, HashSet, IndexMap, IndexSet, LimitError};
 
 use super::missing::Missing;
-use crate::dice::Dice;
 use crate::keys::Conditions;
+use crate::value_rng::ValueRng;
 use crate::write::draft::Wishes;
 use crate::write::{Draft, Inventory, Item, Wish, Writer};
 
@@ -31,7 +31,7 @@ pub(super) struct Builder<'a> {
     pub(super) planner: Planner<'a>,
     pub(super) checklist: Checklist<'a>,
     pub(super) missing: Missing<'a>,
-    pub(super) dice: Dice,
+    pub(super) rng: ValueRng,
     pub(super) documents: Vec<String>,
     /// The types below which rounds have started, besides the root.
     pub(super) anchors: HashSet<TypeId>,
@@ -107,16 +107,16 @@ impl<'a> Builder<'a> {
             for tree in trees.by_ref().take(BATCH) {
                 if let Some(tree) = self.repaired(tree) {
                     let wishes = self.wishes(&tree, orders, &mut unordered);
-                    batch.push((tree, wishes, self.dice.bits()));
+                    batch.push((tree, wishes, self.rng.bits()));
                 }
             }
             let bare =
                 vec![Wish::default(); batch.iter().map(|(tree, ..)| tree.len()).max().unwrap_or(0)];
             let draft = |_: &mut (), index: usize| {
                 let (tree, wishes, seed) = &batch[index];
-                let mut dice = Dice::new(*seed);
+                let mut rng = ValueRng::new(*seed);
                 let mut attempt = |exact, are_firm| {
-                    writer.draft(tree, Wishes { exact, are_firm, ..Wishes::default() }, &mut dice)
+                    writer.draft(tree, Wishes { exact, are_firm, ..Wishes::default() }, &mut rng)
                 };
                 // Only a firm wish for a reference makes some element get an ID.
                 attempt(wishes, true)

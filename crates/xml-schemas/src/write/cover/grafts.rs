@@ -3,8 +3,8 @@
 use edtd::{Content, Edtd, TypeId};
 use tree_core::{Context, Event, Forest, ForestBuilder, HashSet, LimitError, NodeId};
 
-use crate::dice::Dice;
 use crate::validate::Matcher;
+use crate::value_rng::ValueRng;
 
 /// The most children that are taken from the start of another element.
 const MAX_START: usize = 8;
@@ -18,7 +18,7 @@ pub(super) struct Grafter<'a> {
     trees: &'a [Forest<TypeId>],
     /// By type.
     occurrences: Vec<Vec<Occurrence>>,
-    dice: Dice,
+    rng: ValueRng,
 }
 
 impl<'a> Grafter<'a> {
@@ -26,13 +26,13 @@ impl<'a> Grafter<'a> {
         edtd: &'a Edtd,
         context: &'a Context,
         trees: &'a [Forest<TypeId>],
-        dice: Dice,
+        rng: ValueRng,
     ) -> Self {
         let mut occurrences = vec![Vec::new(); edtd.type_count()];
         for (index, tree) in trees.iter().enumerate() {
             tree.nodes().for_each(|node| occurrences[tree.label(node).index()].push((index, node)));
         }
-        Self { edtd, context, trees, occurrences, dice }
+        Self { edtd, context, trees, occurrences, rng }
     }
 
     /// One element of `ty` for each word of children that it has somewhere.
@@ -65,8 +65,8 @@ impl<'a> Grafter<'a> {
             };
             let mut donors: Vec<_> = all.filter(has_next).chain([(host, pair[0])]).collect();
             donors.sort_by_key(|&(tree, node)| std::cmp::Reverse(tree.size(node)));
-            donors.truncate(*self.dice.pick(&[1, 4, usize::MAX]));
-            let (donor, node) = *self.dice.pick(&donors);
+            donors.truncate(*self.rng.pick(&[1, 4, usize::MAX]));
+            let (donor, node) = *self.rng.pick(&donors);
             builder.open(parent);
             let children: Vec<_> = donor.children(node).collect();
             let at = children.iter().position(|&child| donor.label(child) == next).unwrap_or(0);
@@ -75,7 +75,7 @@ impl<'a> Grafter<'a> {
                 .unwrap_or((donor, children[..at].to_vec()));
             for child in earlier {
                 let (other, node) = self.any_kind_of(source.label(child));
-                let (tree, node) = *self.dice.pick(&[(source, child), (&self.trees[other], node)]);
+                let (tree, node) = *self.rng.pick(&[(source, child), (&self.trees[other], node)]);
                 builder.open(source.label(child));
                 builder.extend(tree.subtree_events(node).skip(1));
             }
@@ -97,7 +97,7 @@ impl<'a> Grafter<'a> {
             .types()
             .filter(|&other| self.edtd.content_id(other) == self.edtd.content_id(ty));
         let subtrees: Vec<_> = alike.flat_map(|other| self.distinct_subtrees(other)).collect();
-        *self.dice.pick(&subtrees)
+        *self.rng.pick(&subtrees)
     }
 
     /// Now and then, the first children of another element of `ty` that can come before `rest`.
@@ -107,7 +107,7 @@ impl<'a> Grafter<'a> {
         rest: &[TypeId],
     ) -> Option<(&'a Forest<TypeId>, Vec<NodeId>)> {
         let (tree, node) = self.any_kind_of(ty);
-        let (tree, is_tried) = (&self.trees[tree], *self.dice.pick(&[false, true, true]));
+        let (tree, is_tried) = (&self.trees[tree], *self.rng.pick(&[false, true, true]));
         let word = word_of(tree, node);
         let fits = |&length: &usize| {
             matches!(
@@ -146,7 +146,7 @@ impl<'a> Grafter<'a> {
         ty: TypeId,
         word: Vec<TypeId>,
     ) -> Result<Vec<Event<TypeId>>, LimitError> {
-        let (donor, node) = *self.dice.pick(&self.occurrences[ty.index()]);
+        let (donor, node) = *self.rng.pick(&self.occurrences[ty.index()]);
         let donor = &self.trees[donor];
         let children: Vec<_> = donor.children(node).collect();
         for suffix in (0..children.len()).map(|start| &children[start..]) {

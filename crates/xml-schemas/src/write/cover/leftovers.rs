@@ -209,7 +209,7 @@ impl<'a> Builder<'a> {
         let mut exact = vec![Wish::default(); tree.len()];
         exact[node.index()] = wish;
         let wishes = Wishes { exact: &exact, are_firm: true, ..Wishes::default() };
-        let draft = match self.writer.draft(tree, wishes, &mut self.dice) {
+        let draft = match self.writer.draft(tree, wishes, &mut self.rng) {
             Ok(draft) => draft,
             Err(unmet) => return unmet.0,
         };

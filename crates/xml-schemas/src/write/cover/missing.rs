@@ -5,7 +5,7 @@ use std::sync::Arc;
 use edtd::{CoverLevel, Planner, TypeId};
 use tree_core::HashMap;
 
-use crate::format::Standing;
+use crate::format::TypeOrigin;
 use crate::write::{AttributeId, Draft, Enumeration, Item, Slot, State, Writer};
 
 /// A longer enumeration is covered once under each name, and not for each type that has it.
@@ -57,7 +57,7 @@ impl<'a> Missing<'a> {
         planner: &Planner<'_>,
     ) -> Self {
         let vocabulary = &writer.prepared.vocabulary;
-        let inventory = writer.prepared.outfitter.inventory();
+        let inventory = writer.prepared.filler.inventory();
         let count = vocabulary.elements.len();
         let mut missing = Self {
             unused: vec![Vec::new(); count],
@@ -83,7 +83,7 @@ impl<'a> Missing<'a> {
                 };
                 let mut index = missing.values.len();
                 let first = *shared.entry((*slot, element, Arc::as_ptr(texts))).or_insert(index);
-                if is_long || writer.schema().format().standing(ty) == Standing::Retyped {
+                if is_long || writer.schema().format().type_origin(ty) == TypeOrigin::Retyped {
                     index = first;
                 }
                 if index == missing.values.len() {

@@ -16,7 +16,7 @@ use rand::Rng;
 use tree_core::{Error, HashSet};
 
 use super::{Prepared, Writer};
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 
 /// How many things of one sort a [`Cover`] uses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -158,8 +158,8 @@ impl Writer {
         level: CoverLevel,
         rng: &mut R,
     ) -> Result<Cover, Error> {
-        let Prepared { edtd, vocabulary, outfitter, context, .. } = &*self.prepared;
-        let inventory = outfitter.inventory();
+        let Prepared { edtd, vocabulary, filler, context, .. } = &*self.prepared;
+        let inventory = filler.inventory();
         let enumerations = match level {
             CoverLevel::Items => inventory.enumerations(vocabulary),
             _ => Vec::new(),
@@ -177,7 +177,7 @@ impl Writer {
             planner,
             checklist,
             missing,
-            dice: Dice::new(rng.next_u64()),
+            rng: ValueRng::new(rng.next_u64()),
             documents: Vec::new(),
             anchors: HashSet::default(),
         };

@@ -9,7 +9,7 @@ use tree_core::{Forest, HashSet, LimitError};
 
 use super::build::Builder;
 use super::grafts::Grafter;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::write::draft::Wishes;
 use crate::write::{AttributeId, Item, Slot, State};
 
@@ -19,11 +19,11 @@ const GRAFTS: (usize, usize) = (256, 512);
 impl Builder<'_> {
     pub(super) fn add_as_planned(&mut self, trees: &[Forest<TypeId>]) -> Result<(), LimitError> {
         let (edtd, context) = (self.writer.edtd(), &self.writer.prepared.context);
-        let grafter_dice = Dice::new(self.dice.bits());
+        let grafter_rng = ValueRng::new(self.rng.bits());
         for tree in trees {
             self.add_with_unused(tree);
         }
-        let mut grafter = Grafter::new(edtd, context, trees, grafter_dice);
+        let mut grafter = Grafter::new(edtd, context, trees, grafter_rng);
         for ty in edtd.types() {
             if self.missing.attributes(ty).is_empty() {
                 continue;
@@ -105,7 +105,7 @@ impl Builder<'_> {
         goal: Option<(TypeId, AttributeId)>,
     ) -> bool {
         let wishes = Wishes { attributes, are_firm, ..Wishes::default() };
-        let Ok(draft) = self.writer.draft(tree, wishes, &mut self.dice) else { return false };
+        let Ok(draft) = self.writer.draft(tree, wishes, &mut self.rng) else { return false };
         let has = |(ty, attribute)| {
             let mut fields = draft.fields.iter().filter(|field| field.state != State::Dropped);
             fields.any(|own| own.slot == Slot::Attribute(attribute) && tree.label(own.node) == ty)

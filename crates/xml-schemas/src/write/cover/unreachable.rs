@@ -3,7 +3,7 @@
 use edtd::{TypeId, Useless};
 use tree_core::{HashMap, HashSet, IndexMap};
 
-use crate::format::Standing;
+use crate::format::TypeOrigin;
 use crate::names::element_of;
 use crate::write::Writer;
 
@@ -23,7 +23,7 @@ impl Writer {
         let labels = useful.iter().map(|&ty| edtd.label_name(ty));
         let used: HashSet<_> = labels.flat_map(|label| [label, element_of(label)]).collect();
         let by_type = self.reasons_by_name(useful);
-        let has_wildcards = useful.iter().any(|&ty| format.standing(ty) == Standing::MadeUp);
+        let has_wildcards = useful.iter().any(|&ty| format.type_origin(ty) == TypeOrigin::MadeUp);
         let abstract_elements: HashMap<_, _> = format.abstract_elements().into_iter().collect();
 
         let mut reasons = IndexMap::default();
@@ -60,7 +60,7 @@ impl Writer {
         let causes: HashMap<_, _> = all.useless_causes().into_iter().collect();
         let lacks_variants = causes.iter().any(|(&ty, &cause)| {
             cause == Useless::Unmentioned
-                && self.schema().format().standing(ty) == Standing::Retyped
+                && self.schema().format().type_origin(ty) == TypeOrigin::Retyped
         });
         let mut ranked = Vec::new();
         for ty in all.types().filter(|ty| useful.binary_search(ty).is_err()) {

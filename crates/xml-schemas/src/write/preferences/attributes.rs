@@ -4,8 +4,8 @@ use edtd::TypeId;
 use smallvec::SmallVec;
 use tree_core::{Error, HashMap};
 
-use crate::dice::Dice;
 use crate::names::{XML, element_of, split};
+use crate::value_rng::ValueRng;
 use crate::values::read_elements;
 use crate::write::table::OPTIONAL_COUNTS;
 use crate::write::vocabulary::ElementPlan;
@@ -67,10 +67,10 @@ impl AttributeRates {
     }
 
     /// The attributes for one element; `None` if the examples have none of its name.
-    pub(super) fn draw(&self, ty: TypeId, dice: &mut Dice) -> Option<Chosen> {
+    pub(super) fn draw(&self, ty: TypeId, rng: &mut ValueRng) -> Option<Chosen> {
         let mut chosen = Chosen::new();
         for &(attribute, rate) in self.0[ty.index()].as_ref()? {
-            if dice.between(1, rate.denominator.into()) <= rate.numerator.into() {
+            if rng.between(1, rate.denominator.into()) <= rate.numerator.into() {
                 chosen.push(attribute);
             }
         }
@@ -100,19 +100,19 @@ fn smoothed_rates(
 
 /// The attributes for an element of which nothing is known: the one that carries its value, and a
 /// few others.
-pub(super) fn draw_few(vocabulary: &Vocabulary, ty: TypeId, dice: &mut Dice) -> Chosen {
+pub(super) fn draw_few(vocabulary: &Vocabulary, ty: TypeId, rng: &mut ValueRng) -> Chosen {
     let element = &vocabulary.elements[ty.index()];
     let mut chosen = Chosen::new();
     if let Some(carrier) = element.carrier {
         chosen.push(carrier);
     }
-    if element.attributes.is_empty() || !chosen.is_empty() && !dice.one_in(BESIDE_CARRIER_ODDS) {
+    if element.attributes.is_empty() || !chosen.is_empty() && !rng.one_in(BESIDE_CARRIER_ODDS) {
         return chosen;
     }
-    for _ in 0..*dice.pick(&OPTIONAL_COUNTS) {
-        let index = dice.below(element.attributes.len().max(FEWEST_LOTS));
+    for _ in 0..*rng.pick(&OPTIONAL_COUNTS) {
+        let index = rng.below(element.attributes.len().max(FEWEST_LOTS));
         let Some(&attribute) = element.attributes.get(index) else { continue };
-        if !is_noise(vocabulary.attribute_name(attribute)) || dice.one_in(NOISE_ODDS) {
+        if !is_noise(vocabulary.attribute_name(attribute)) || rng.one_in(NOISE_ODDS) {
             chosen.push(attribute);
         }
     }

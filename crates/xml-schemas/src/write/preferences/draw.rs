@@ -1,4 +1,4 @@
-//! Where a draft and its outfitters ask for the writer's preferences.
+//! Where a draft and its fillers ask for the writer's preferences.
 
 use std::borrow::Cow;
 
@@ -10,7 +10,7 @@ use super::attributes::{Chosen, draw_few};
 use super::given::{Given, ListId, Pool};
 use super::plausible::Holder;
 use crate::values::free_text;
-use crate::write::{AttributeId, Draft, Outfit, Slot, ValueId};
+use crate::write::{AttributeId, Draft, ElementBuilder, Slot, ValueId};
 
 /// An element that may be nil is so one time in this many…
 const NIL_ODDS: usize = 6;
@@ -82,7 +82,7 @@ impl<'a> Draft<'a> {
         } else if let Some(text) = self.plausible_value(node, slot, value) {
             self.text.push_str(&text);
         } else {
-            self.vocabulary.plan(value).generator.write(&mut self.dice, &mut self.text);
+            self.vocabulary.plan(value).generator.write(&mut self.rng, &mut self.text);
         }
     }
 
@@ -99,7 +99,7 @@ impl<'a> Draft<'a> {
         let generator = &self.vocabulary.plan(value).generator;
         for list in self.preferred.lists(given, node, slot) {
             let pool = given.pool(list, value, generator);
-            let mut texts = pool.starting_anywhere(&mut self.dice).take(MAX_TRIES);
+            let mut texts = pool.starting_anywhere(&mut self.rng).take(MAX_TRIES);
             if let Some(text) = texts.find(|text| is_usable(self, text)) {
                 return Some(text.to_owned());
             }
@@ -115,15 +115,15 @@ impl<'a> Draft<'a> {
         value: ValueId,
     ) -> Option<Cow<'a, str>> {
         let plausible = self.preferred.preferences.plausible.as_deref()?;
-        plausible.draw(self.vocabulary, self.preferred.holder(node, slot), value, &mut self.dice)
+        plausible.draw(self.vocabulary, self.preferred.holder(node, slot), value, &mut self.rng)
     }
 
-    /// The optional attributes that `node` is to have; `None` leaves them to the outfitter.
+    /// The optional attributes that `node` is to have; `None` leaves them to the filler.
     #[inline]
     pub(in crate::write) fn preferred_attributes(&mut self, node: NodeId) -> Option<Chosen> {
         let Preferences { given, plausible, rates } = self.preferred.preferences;
         let ty = self.tree.label(node);
-        if let Some(chosen) = rates.as_ref().and_then(|rates| rates.draw(ty, &mut self.dice)) {
+        if let Some(chosen) = rates.as_ref().and_then(|rates| rates.draw(ty, &mut self.rng)) {
             return Some(chosen);
         }
         let has_given_carrier = given.is_some()
@@ -133,16 +133,16 @@ impl<'a> Draft<'a> {
         if plausible.is_none() && !has_given_carrier {
             return None;
         }
-        Some(draw_few(self.vocabulary, ty, &mut self.dice))
+        Some(draw_few(self.vocabulary, ty, &mut self.rng))
     }
 }
 
-impl<'a> Outfit<'_, 'a> {
+impl<'a> ElementBuilder<'_, 'a> {
     /// Whether an element that may be nil is.
     #[inline]
     pub(crate) fn draw_nil(&mut self) -> bool {
         let is_plausible = self.draft.preferred.preferences.plausible.is_some();
-        self.dice().one_in(if is_plausible { PLAUSIBLE_NIL_ODDS } else { NIL_ODDS })
+        self.rng().one_in(if is_plausible { PLAUSIBLE_NIL_ODDS } else { NIL_ODDS })
     }
 
     /// Whether the user has values for any attribute or text of this element.
@@ -166,7 +166,7 @@ impl<'a> Outfit<'_, 'a> {
         accepts: impl Fn(&str) -> bool,
     ) -> Option<&'a str> {
         let list = self.draft.preferred.best_list(self.node, slot)?;
-        list.starting_anywhere(self.dice()).take(MAX_TRIES).find(|text| accepts(text))
+        list.starting_anywhere(self.rng()).take(MAX_TRIES).find(|text| accepts(text))
     }
 
     /// A plausible value of the type `value` for `slot`, if the writer prefers such.
@@ -185,6 +185,6 @@ impl<'a> Outfit<'_, 'a> {
         let draft = &mut *self.draft;
         let plausible = draft.preferred.preferences.plausible.as_ref().filter(|_| children == 0)?;
         let topics = plausible.topics(draft.vocabulary, draft.preferred.holder(self.node, slot));
-        Some(free_text(topics[0].or(topics[1])?, &mut draft.dice))
+        Some(free_text(topics[0].or(topics[1])?, &mut draft.rng))
     }
 }

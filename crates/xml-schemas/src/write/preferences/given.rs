@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use edtd::TypeId;
 use tree_core::{HashMap, InputError};
 
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::{Generator, List, Occurrences};
 use crate::write::{AttributeId, ValueId};
 
@@ -95,9 +95,9 @@ impl Pool {
     /// All the texts, from one that is drawn at random onwards.
     pub(super) fn starting_anywhere(
         &self,
-        dice: &mut Dice,
+        rng: &mut ValueRng,
     ) -> impl Iterator<Item = &str> + use<'_> {
-        let drawn = dice.below(self.running_counts.last().copied().unwrap_or(0));
+        let drawn = rng.below(self.running_counts.last().copied().unwrap_or(0));
         let first = self.running_counts.partition_point(|&count| count <= drawn);
         let (before, after) = self.texts.split_at(first);
         after.iter().chain(before).map(String::as_str)

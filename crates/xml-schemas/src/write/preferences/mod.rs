@@ -1,7 +1,7 @@
 //! What a writer prefers to its generators: the user's values, plausible ones, and optional
 //! attributes at the rates of examples.
 //!
-//! Without any preference a draft takes nothing from its dice here, so each seed keeps its sample.
+//! Without any preference a draft takes nothing from its rng here, so each seed keeps its sample.
 
 mod attributes;
 mod bind;

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use edtd::TypeId;
 
 use crate::Schema;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::{Meaning, Pools, Topic};
 use crate::write::{AttributeId, ValueId, Vocabulary};
 
@@ -52,11 +52,11 @@ impl Plausible {
         vocabulary: &Vocabulary,
         holder: Holder,
         value: ValueId,
-        dice: &mut Dice,
+        rng: &mut ValueRng,
     ) -> Option<Cow<'_, str>> {
         let generator = &vocabulary.plan(value).generator;
         let pools = self.pools[value.index()].get_or_init(|| Pools::new(generator.simple_type()));
-        pools.draw(generator, self.topics(vocabulary, holder), dice)
+        pools.draw(generator, self.topics(vocabulary, holder), rng)
     }
 
     /// The topic of the holder's name, and that of the name of its element's type.

@@ -51,7 +51,7 @@ fn samples_of_random_schemas_are_valid() {
 }
 
 #[test]
-fn every_way_to_dress_the_children_turns_up() {
+fn every_way_to_fill_the_children_turns_up() {
     let schema = compact(
         "start = element a { (attribute k { 'x' }, b?) | (attribute k { 'y' }, b, b) | (attribute m { empty }, b) }
          b = element b { empty }",

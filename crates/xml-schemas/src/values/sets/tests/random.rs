@@ -1,7 +1,7 @@
 use tree_core::automata::Regex;
 
 use super::*;
-use crate::dice::Dice;
+use crate::value_rng::ValueRng;
 use crate::values::Role;
 
 /// Built-in types, and values for their enumerations and bounds, both separated by commas.
@@ -36,20 +36,20 @@ const PATTERNS: [&str; 9] = [
 ];
 const BOUNDS: [&str; 4] = ["minInclusive", "maxInclusive", "minExclusive", "maxExclusive"];
 
-fn pick<'a>(dice: &mut Dice, items: &'a str) -> &'a str {
-    dice.pick::<&str>(&items.split(',').collect::<Vec<_>>())
+fn pick<'a>(rng: &mut ValueRng, items: &'a str) -> &'a str {
+    rng.pick::<&str>(&items.split(',').collect::<Vec<_>>())
 }
 
 /// `base` with a few facets, of those that it can take.
-fn restricted(dice: &mut Dice, mut base: SimpleType, values: &str) -> SimpleType {
-    for _ in 0..dice.below(6) {
-        let step = match dice.below(10) {
-            0 => vec![("pattern", *dice.pick(&PATTERNS))],
-            1 => (0..=dice.below(3)).map(|_| ("enumeration", pick(dice, values))).collect(),
-            2 | 3 => vec![(pick(dice, "minLength,maxLength,length"), pick(dice, "1,2,3,9,10"))],
-            4 => vec![(pick(dice, "totalDigits,fractionDigits"), pick(dice, "0,1,2"))],
-            5 => vec![("whiteSpace", pick(dice, "replace,collapse"))],
-            _ => vec![(*dice.pick(&BOUNDS), pick(dice, values))],
+fn restricted(rng: &mut ValueRng, mut base: SimpleType, values: &str) -> SimpleType {
+    for _ in 0..rng.below(6) {
+        let step = match rng.below(10) {
+            0 => vec![("pattern", *rng.pick(&PATTERNS))],
+            1 => (0..=rng.below(3)).map(|_| ("enumeration", pick(rng, values))).collect(),
+            2 | 3 => vec![(pick(rng, "minLength,maxLength,length"), pick(rng, "1,2,3,9,10"))],
+            4 => vec![(pick(rng, "totalDigits,fractionDigits"), pick(rng, "0,1,2"))],
+            5 => vec![("whiteSpace", pick(rng, "replace,collapse"))],
+            _ => vec![(*rng.pick(&BOUNDS), pick(rng, values))],
         };
         base = try_restrict(&base, &step).unwrap_or(base);
     }
@@ -57,22 +57,22 @@ fn restricted(dice: &mut Dice, mut base: SimpleType, values: &str) -> SimpleType
 }
 
 /// Types of one `family` are the most frequent, since they overlap in the most interesting ways.
-fn random_simple(dice: &mut Dice, family: usize, depth: usize) -> SimpleType {
-    let own = if dice.one_in(4) { dice.below(FAMILIES.len()) } else { family };
+fn random_simple(rng: &mut ValueRng, family: usize, depth: usize) -> SimpleType {
+    let own = if rng.one_in(4) { rng.below(FAMILIES.len()) } else { family };
     let (bases, values) = FAMILIES[own];
-    let base = match dice.below(8) {
-        0 if depth < 2 => SimpleType::list(Arc::new(random_simple(dice, family, depth + 1))),
+    let base = match rng.below(8) {
+        0 if depth < 2 => SimpleType::list(Arc::new(random_simple(rng, family, depth + 1))),
         1 if depth < 2 => SimpleType::union(
-            (0..2).map(|_| Arc::new(random_simple(dice, family, depth + 1))).collect(),
+            (0..2).map(|_| Arc::new(random_simple(rng, family, depth + 1))).collect(),
         ),
-        _ => simple(pick(dice, bases), &[]),
+        _ => simple(pick(rng, bases), &[]),
     };
-    restricted(dice, base, values)
+    restricted(rng, base, values)
 }
 
-fn random_set(dice: &mut Dice, family: usize, depth: usize) -> Arc<Strings> {
-    let roll = if depth < 2 { dice.below(24) } else { 24 };
-    let mut part = || random_set(dice, family, depth + 1);
+fn random_set(rng: &mut ValueRng, family: usize, depth: usize) -> Arc<Strings> {
+    let roll = if depth < 2 { rng.below(24) } else { 24 };
+    let mut part = || random_set(rng, family, depth + 1);
     Arc::new(match roll {
         0 => Strings::Any,
         1 => Strings::Blank,
@@ -83,7 +83,7 @@ fn random_set(dice: &mut Dice, family: usize, depth: usize) -> Arc<Strings> {
             let order = Regex::sequence([Regex::symbol(0).optional(), Regex::symbol(1).star()]);
             Strings::List { items: vec![part(), part()], order }
         }
-        _ => Strings::Simple(Arc::new(random_simple(dice, family, depth))),
+        _ => Strings::Simple(Arc::new(random_simple(rng, family, depth))),
     })
 }
 
@@ -149,9 +149,9 @@ fn proofs_survive_brute_force() {
         vec![(String::new(), "urn:p".to_owned()), ("q".to_owned(), "urn:p".to_owned())];
     for seed in 0..FAMILIES.len() as u64 {
         let family = seed as usize % FAMILIES.len();
-        let (mut dice, mut solver, pool) = (Dice::new(seed), solver(), pool(family));
-        let scope = if dice.one_in(2) { prefixes() } else { other_scope.clone() };
-        let sets: Vec<_> = (0..12).map(|_| random_set(&mut dice, family, 0)).collect();
+        let (mut rng, mut solver, pool) = (ValueRng::new(seed), solver(), pool(family));
+        let scope = if rng.one_in(2) { prefixes() } else { other_scope.clone() };
+        let sets: Vec<_> = (0..12).map(|_| random_set(&mut rng, family, 0)).collect();
         let readings: Vec<Vec<_>> = sets
             .iter()
             .map(|set| pool.iter().map(|text| set.read(text, &scope)).collect())
@@ -200,9 +200,9 @@ fn proofs_survive_brute_force() {
 #[test]
 fn terms_hold_just_the_valid_strings() {
     for (family, (bases, _)) in FAMILIES.iter().enumerate() {
-        let (mut dice, mut solver) = (Dice::new(family as u64), solver());
+        let (mut rng, mut solver) = (ValueRng::new(family as u64), solver());
         let mut sets: Vec<_> = bases.split(',').map(|base| of(base, &[])).collect();
-        sets.extend((0..4).map(|_| random_set(&mut dice, family, 0)));
+        sets.extend((0..4).map(|_| random_set(&mut rng, family, 0)));
         sets.retain(|set| !set.key().contains("QName"));
         for (index, text) in pool(family).iter().enumerate() {
             if text.len() == 3 && index % 8 != family % 8 {

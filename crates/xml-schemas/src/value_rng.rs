@@ -3,9 +3,9 @@
 /// A SplitMix64 generator, seeded once a document from the caller's `Rng`. Values need variety and
 /// speed but follow no exact law; element structures never come from here.
 #[derive(Clone, Debug)]
-pub(crate) struct Dice(u64);
+pub(crate) struct ValueRng(u64);
 
-impl Dice {
+impl ValueRng {
     pub(crate) fn new(seed: u64) -> Self {
         Self(seed)
     }
