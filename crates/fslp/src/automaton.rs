@@ -1,7 +1,7 @@
 //! Running a forest automaton on a grammar (Corollary 7).
 
 use tree_core::automata::{Dfa, ForestAutomaton, StateId};
-use tree_core::{Context, Label, Limit, LimitError};
+use tree_core::{Alphabet, Context, Label, Limit, LimitError};
 
 use crate::memo::Memo;
 use crate::normal::Normal;
@@ -23,47 +23,81 @@ type Known = Memo<Question, Vec<StateId>>;
 struct Run<'a> {
     grammar: Fslp,
     automaton: &'a ForestAutomaton,
+    labels: Vec<Option<Label>>,
 }
 
 impl Fslp {
-    /// Whether `automaton`, which may be nondeterministic and has this grammar's labels, accepts the forest.
-    /// Only pairs of a rule and a state that meet are visited, within [`Limit::Memory`].
+    /// Whether `automaton`, which may be nondeterministic, accepts the forest. Its labels are those
+    /// of `alphabet`, and match the grammar's by name. Only the pairs of a rule and a state that
+    /// meet are visited.
+    ///
+    /// # Errors
+    ///
+    /// If the table of those pairs would pass [`Limit::Memory`].
     ///
     /// ```
-    /// use tree_core::automata::{ForestAutomaton, Regex, StateId};
-    /// use tree_core::{Context, Source};
+    /// use fslp::tree_core::automata::{ForestAutomaton, Regex, StateId};
+    /// use fslp::tree_core::{Alphabet, Context, Source};
     ///
-    /// let (context, leaf) = (Context::default(), StateId::new(0));
-    /// let grammar = fslp::Fslp::parse(&Source::new("in", "start S \n A = a, a, a \n S = $A, $A"), &context)?;
-    /// let mut even = ForestAutomaton::new(Regex::symbol(leaf).repeat(2, Some(2)).star().to_dfa(&context)?);
-    /// even.add_rule(grammar.alphabet().get("a").expect("it is used"), Regex::sequence([]).to_dfa(&context)?, leaf);
-    /// assert!(grammar.is_accepted_by(&even, &context)?);
-    /// # Ok::<(), tree_core::Error>(())
+    /// let context = Context::default();
+    /// let leaf = StateId::new(0);
+    /// let pairs = Regex::symbol(leaf).repeat(2, Some(2)).star();
+    /// let mut alphabet = Alphabet::new();
+    /// let mut even = ForestAutomaton::new(pairs.to_dfa(&context)?);
+    /// even.add_rule(alphabet.intern("a"), Regex::empty_word().to_dfa(&context)?, leaf);
+    ///
+    /// let source = Source::new("in", "start S \n A = a, a, a \n S = $A, $A");
+    /// let grammar = fslp::Fslp::parse(&source, &context)?;
+    /// assert!(grammar.is_accepted_by_name(&even, &alphabet, &context)?);
+    /// # Ok::<(), fslp::tree_core::Error>(())
     /// ```
+    pub fn is_accepted_by_name(
+        &self,
+        automaton: &ForestAutomaton,
+        alphabet: &Alphabet,
+        context: &Context,
+    ) -> Result<bool, LimitError> {
+        let labels = self.alphabet.iter().map(|(_, name)| alphabet.get(name)).collect();
+        Run { grammar: self.normal_form(), automaton, labels }.accepts(context)
+    }
+
+    /// As [`Fslp::is_accepted_by_name`], with the names that the automaton
+    /// [knows](ForestAutomaton::with_names). If it knows none, its labels must be this grammar's.
+    ///
+    /// # Errors
+    ///
+    /// As [`Fslp::is_accepted_by_name`].
+    #[deprecated(note = "use `is_accepted_by_name`: reading a stored grammar renumbers its labels")]
     pub fn is_accepted_by(
         &self,
         automaton: &ForestAutomaton,
         context: &Context,
     ) -> Result<bool, LimitError> {
-        let (run, mut known, mut outcome) =
-            (Run { grammar: self.normal_form(), automaton }, Known::default(), Ok(()));
-        let ends = known.solve(
-            Question::Across(run.grammar.start, None, StateId::START),
-            |question, known| {
-                outcome =
-                    context.check(Limit::Memory, 96 * known.len() as u64, "running the automaton");
-                let mut states =
-                    if outcome.is_ok() { run.answer(question, known)? } else { Vec::new() };
-                states.sort_unstable();
-                states.dedup();
-                Ok(states)
-            },
-        );
-        outcome.map(|()| ends.iter().any(|&end| automaton.roots().is_final(end)))
+        if !automaton.has_names() {
+            return self.is_accepted_by_name(automaton, &self.alphabet, context);
+        }
+        let labels = self.alphabet.iter().map(|(_, name)| automaton.label_named(name)).collect();
+        Run { grammar: self.normal_form(), automaton, labels }.accepts(context)
     }
 }
 
 impl Run<'_> {
+    fn accepts(&self, context: &Context) -> Result<bool, LimitError> {
+        let mut known = Known::default();
+        let mut outcome = Ok(());
+        let goal = Question::Across(self.grammar.start, None, StateId::START);
+        let ends = known.solve(goal, |question, known| {
+            outcome =
+                context.check(Limit::Memory, 96 * known.len() as u64, "running the automaton");
+            let mut states =
+                if outcome.is_ok() { self.answer(question, known)? } else { Vec::new() };
+            states.sort_unstable();
+            states.dedup();
+            Ok(states)
+        });
+        outcome.map(|()| ends.iter().any(|&end| self.automaton.roots().is_final(end)))
+    }
+
     fn dfa(&self, row: Row) -> &Dfa<StateId> {
         row.map_or(self.automaton.roots(), |(label, index)| &self.automaton.rules(label)[index].0)
     }
@@ -92,6 +126,7 @@ impl Run<'_> {
                 Normal::Tree(label, left) | Normal::Step(label, [left, _]),
             ) => {
                 let mut states = Vec::new();
+                let Some(label) = self.labels[label.index()] else { return Ok(states) };
                 for (index, (dfa, state)) in self.automaton.rules(label).iter().enumerate() {
                     let mut ends = across(left, Some((label, index)), &[StateId::START])?;
                     if let (Some(hole), Some(Normal::Step(_, [_, right]))) =

@@ -1,7 +1,7 @@
 //! Making grammars.
 
 use num_bigint::BigUint;
-use tree_core::{Alphabet, Context, IndexSet, Label, Limit, LimitError};
+use tree_core::{Alphabet, Context, Error, ErrorKind, IndexSet, Label, Limit, LimitError};
 
 use crate::{Fslp, Rule, Var};
 
@@ -21,6 +21,22 @@ pub enum Invalid {
     /// The start is a context.
     #[error("the start must have no hole")]
     HoleLeft,
+    /// A variable that the builder has not made.
+    #[error("the variable is from another builder")]
+    ForeignVar,
+}
+
+impl Invalid {
+    /// The kind of the [`Error`] that this converts into.
+    pub fn kind(&self) -> ErrorKind {
+        ErrorKind::InvalidArgument
+    }
+}
+
+impl From<Invalid> for Error {
+    fn from(invalid: Invalid) -> Self {
+        Self::input(invalid.kind(), invalid)
+    }
 }
 
 /// Builds an [`Fslp`]. Equal rules are shared, and each operation takes constant expected time. Methods panic
@@ -65,6 +81,9 @@ impl Builder {
 
     /// The `parts` side by side, grouped evenly, in linear time.
     pub fn concat(&mut self, parts: &[Var]) -> Result<Var, Invalid> {
+        for &part in parts {
+            self.check_var(part)?;
+        }
         if parts.iter().filter(|&&part| self.has_hole(part)).count() > 1 {
             return Err(Invalid::TwoHoles);
         }
@@ -73,6 +92,8 @@ impl Builder {
 
     /// `context` with `filler` in its hole.
     pub fn fill(&mut self, context: Var, filler: Var) -> Result<Var, Invalid> {
+        self.check_var(context)?;
+        self.check_var(filler)?;
         if self.has_hole(context) { Ok(self.plug(context, filler)) } else { Err(Invalid::NoHole) }
     }
 
@@ -89,7 +110,15 @@ impl Builder {
 
     /// The grammar of the rules that `start` uses, in linear time.
     pub fn finish(self, start: Var) -> Result<Fslp, Invalid> {
+        self.check_var(start)?;
         if self.has_hole(start) { Err(Invalid::HoleLeft) } else { Ok(self.grammar(start)) }
+    }
+
+    fn check_var(&self, var: Var) -> Result<(), Invalid> {
+        if var.index() >= self.len() {
+            return Err(Invalid::ForeignVar);
+        }
+        Ok(())
     }
 
     pub(crate) fn over(alphabet: Alphabet) -> Self {

@@ -116,7 +116,8 @@ impl Fslp {
         if self.size() > allowed.into() {
             return Err(LimitError::new(Limit::Size, allowed, "the expanded forest"));
         }
-        Ok(self.events().collect())
+        let forest: Forest = self.events().collect();
+        Ok(forest.with_names(&self.alphabet))
     }
 
     /// A value for each variable, from its rule and the values before it.

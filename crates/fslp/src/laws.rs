@@ -13,6 +13,7 @@ use crate::{Builder, Fslp, Rule, Var};
 
 /// Which labels are associative, and which commutative. The default has none; see the [crate] for an example.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Laws {
     associative: BTreeSet<String>,
     commutative: BTreeSet<String>,

@@ -1,3 +1,4 @@
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![doc = include_str!("../README.md")]
 //!
 //! # Where to start
@@ -19,6 +20,8 @@ mod measure;
 mod memo;
 mod normal;
 mod order;
+#[cfg(feature = "serde")]
+mod serialized;
 mod signatures;
 mod strings;
 mod text;
@@ -31,6 +34,7 @@ pub use cursor::{Cursor, Navigator};
 pub use grammar::{Fslp, Rule, Var};
 pub use laws::Laws;
 pub use num_bigint::BigUint;
+pub use num_traits::ToPrimitive;
 pub use strings::{Factorisation, Sslp};
 pub use top_dag::{Cluster, TopDag};
 pub use tree_core;

@@ -116,3 +116,15 @@ impl Fslp {
         }))
     }
 }
+
+/// Two grammars are equal if their forests are, with labels matched by name. Their rules and their
+/// alphabets may differ. It costs a [`Fslp::first_difference`], but with no limit on memory.
+impl PartialEq for Fslp {
+    fn eq(&self, other: &Self) -> bool {
+        let unlimited = Context::default().with_limit(Limit::Memory, u64::MAX);
+        let difference = self.first_difference(other, &unlimited);
+        difference.expect("only memory is limited").is_none()
+    }
+}
+
+impl Eq for Fslp {}

@@ -4,13 +4,14 @@ mod balanced;
 mod clusters;
 mod repair;
 
-use tree_core::{Alphabet, Event, Forest};
+use tree_core::{Alphabet, Event, Forest, InputError};
 
 use crate::{Builder, Fslp, Var};
 use clusters::Clusters;
 
 /// How to [compress](Fslp::compress).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Method {
     /// Replaces the most frequent pair of neighbours, side by side or one below the other, until none repeats.
@@ -26,7 +27,11 @@ pub enum Method {
 }
 
 impl Fslp {
-    /// A grammar of `forest`, whose labels are those of `alphabet`.
+    /// A grammar of `forest`, whose labels are those of `alphabet`. The cost is that of the [`Method`].
+    ///
+    /// # Panics
+    ///
+    /// Where [`Fslp::try_compress`] gives an error.
     ///
     /// ```
     /// use fslp::{Fslp, Method};
@@ -39,13 +44,37 @@ impl Fslp {
     /// # Ok::<(), tree_core::Error>(())
     /// ```
     pub fn compress(forest: &Forest, alphabet: &Alphabet, method: Method) -> Self {
+        Self::try_compress(forest, alphabet, method).expect("the alphabet is that of the forest")
+    }
+
+    /// As [`Fslp::compress`], for an alphabet that may not be the forest's.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if `alphabet` has no name for
+    /// some label of the forest.
+    ///
+    /// ```
+    /// use fslp::tree_core::{Alphabet, Forest, Source};
+    /// use fslp::{Fslp, Method};
+    ///
+    /// let forest = Forest::parse(&Source::new("in", "f(a)"), &mut Alphabet::new())?;
+    /// assert!(Fslp::try_compress(&forest, &Alphabet::new(), Method::Dag).is_err());
+    /// # Ok::<(), fslp::tree_core::Error>(())
+    /// ```
+    pub fn try_compress(
+        forest: &Forest,
+        alphabet: &Alphabet,
+        method: Method,
+    ) -> Result<Self, InputError> {
+        forest.check_alphabet(alphabet)?;
         let mut builder = Builder::over(alphabet.clone());
         let start = match method {
             Method::RePair => repair::compress(Clusters::new(forest, &mut builder)),
             Method::Balanced => balanced::compress(Clusters::new(forest, &mut builder)),
             Method::Dag => dag(forest, &mut builder),
         };
-        builder.grammar(start)
+        Ok(builder.grammar(start))
     }
 }
 

@@ -179,19 +179,3 @@ impl fmt::Display for Tslp {
         })
     }
 }
-
-/// A grammar is its text.
-#[cfg(feature = "serde")]
-impl serde::Serialize for Fslp {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
-#[cfg(feature = "serde")]
-impl<'de> serde::Deserialize<'de> for Fslp {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let source = Source::new("grammar", String::deserialize(deserializer)?);
-        Self::parse(&source, &Context::default()).map_err(serde::de::Error::custom)
-    }
-}

@@ -80,3 +80,44 @@ fn serde_round_trips() {
         value(&grammar)
     );
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn the_other_formalisms_and_sizes_go_through_serde() {
+    fn copy<T: serde::Serialize + serde::de::DeserializeOwned>(value: &T) -> T {
+        serde_json::from_str(&serde_json::to_string(value).unwrap()).unwrap()
+    }
+    let tree = parse("S = f(a, g(b))");
+    assert_eq!(copy(&tree.to_tslp()).to_fslp(), tree);
+    assert_eq!(copy(&tree.to_top_dag(&Context::default()).unwrap().unwrap()).to_fslp(), tree);
+    assert_eq!(copy(&tree.size()), 4u32.into());
+    let laws = fslp::Laws::default().with_associative("f");
+    assert_eq!(copy(&laws), laws);
+    let word = parse("S = a, b");
+    assert_eq!(*copy(&fslp::Sslp::new(&word).unwrap()).grammar(), word);
+    assert!(serde_json::from_str::<fslp::Sslp>(&serde_json::to_string(&tree).unwrap()).is_err());
+}
+
+#[test]
+fn grammars_are_equal_when_their_forests_are() {
+    assert_eq!(parse("C = b(_); S = a($C<c>)"), parse("S = a(b(c))"));
+    assert_ne!(parse("S = a(b)"), parse("S = b(a)"));
+}
+
+#[test]
+fn an_expanded_forest_knows_its_names() {
+    let forest = parse("B = b; S = a($B)").expand(&Context::default()).unwrap();
+    assert_eq!(forest.name(forest.labels()[0]), Some("a"));
+}
+
+#[test]
+fn a_variable_of_a_larger_builder_is_an_error() {
+    use fslp::{Builder, Invalid, Var};
+
+    let foreign = Builder::new().node("a", Var::EMPTY);
+    let mut builder = Builder::new();
+    assert_eq!(builder.concat(&[foreign]), Err(Invalid::ForeignVar));
+    assert_eq!(builder.fill(Var::HOLE, foreign), Err(Invalid::ForeignVar));
+    let error = Error::from(builder.finish(foreign).unwrap_err());
+    assert_eq!(error.kind(), tree_core::ErrorKind::InvalidArgument);
+}

@@ -175,7 +175,18 @@ fn automata_accept_what_they_accept_expanded() {
             (0..3).for_each(|state| automaton.add_rule(label, dfa(), StateId::new(state)));
         }
         let expected = automaton.accepts(&grammar.expand(&context).unwrap());
-        assert_eq!(grammar.is_accepted_by(&automaton, &context).unwrap(), expected, "{grammar}");
+        // Reading renumbers the labels.
+        let read = Fslp::from_bytes(&grammar.to_bytes(), &context).unwrap();
+        for copy in [&grammar, &read] {
+            let by_name = copy.is_accepted_by_name(&automaton, grammar.alphabet(), &context);
+            assert_eq!(by_name, Ok(expected), "{grammar}");
+        }
+        #[allow(deprecated)]
+        {
+            assert_eq!(grammar.is_accepted_by(&automaton, &context), Ok(expected));
+            let named = automaton.with_names(grammar.alphabet());
+            assert_eq!(read.is_accepted_by(&named, &context), Ok(expected));
+        }
         accepted += usize::from(expected);
     }
     assert!((30..270).contains(&accepted));
