@@ -10,7 +10,7 @@
 #![allow(clippy::print_stdout)]
 
 use hashcons::SetFile;
-use tree_core::{Context, Error, Forest, Source};
+use tree_core::{Alphabet, Context, Error, Forest, Source};
 
 /// One variable for the values of each parameter and result, over all calls.
 const CONSTRAINTS: &str = "
@@ -22,12 +22,13 @@ const CONSTRAINTS: &str = "
 
 fn main() -> Result<(), Error> {
     let solution = SetFile::solve(&Source::new("constraints", CONSTRAINTS), &Context::default())?;
-    print!("{}", solution.display(solution.variables()));
+    print!("{solution}");
 
     let (_, result) =
         solution.variables().find(|&(name, _)| name == "Result").expect("it has a line");
-    let nil = Forest::parse(&Source::new("term", "nil"), &mut solution.alphabet().clone())?;
-    let can_fail = solution.sets().contains(result, &nil, |label| label);
+    let mut alphabet = Alphabet::new();
+    let nil = Forest::parse(&Source::new("term", "nil"), &mut alphabet)?;
+    let can_fail = solution.contains(result, &nil, &alphabet)?;
     println!("head {} be given nil", if can_fail { "may" } else { "cannot" });
     assert!(!can_fail);
     Ok(())

@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::ops::Range;
 
 use tree_core::graph::Lists;
-use tree_core::{IndexSet, Partition};
+use tree_core::{Error, ErrorKind, IndexSet, Partition};
 
 use crate::cycles::{Cycle, Search};
 use crate::store::Symbol;
@@ -40,6 +40,12 @@ impl From<Tree> for Part {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown number {} has no equation", .0.index())]
 pub struct Undefined(pub Var);
+
+impl From<Undefined> for Error {
+    fn from(undefined: Undefined) -> Self {
+        Self::input(ErrorKind::InvalidArgument, undefined)
+    }
+}
 
 /// Equations `x = label(parts)`: a graph whose nodes stand for regular trees. Building takes linear time.
 ///
@@ -101,11 +107,47 @@ impl<L> Equations<L> {
         var
     }
 
+    /// A new unknown whose tree is one node. It stands for `node(label, [])`, where Rust cannot tell
+    /// whether the empty array is one of unknowns, of trees or of parts.
+    ///
+    /// ```
+    /// let mut equations = hashcons::Equations::new();
+    /// let leaf = equations.leaf('a');
+    /// let mut store = hashcons::Store::new();
+    /// let trees = store.solve(equations)?;
+    /// assert_eq!(trees[leaf.index()], store.leaf('a'));
+    /// # Ok::<(), hashcons::tree_core::Error>(())
+    /// ```
+    pub fn leaf(&mut self, label: L) -> Var {
+        let var = self.var();
+        self.define_leaf(var, label);
+        var
+    }
+
+    /// As [`Equations::define`], without children.
+    ///
+    /// # Panics
+    ///
+    /// If `var` is from a larger system.
+    pub fn define_leaf(&mut self, var: Var, label: L) {
+        self.define(var, label, std::iter::empty::<Part>());
+    }
+
+    /// Checks that every unknown has an equation, also one that is only named as a child.
     fn check(&self) -> Result<(), Undefined> {
-        self.definitions
-            .iter()
-            .position(Option::is_none)
-            .map_or(Ok(()), |var| Err(Undefined(Var::new(var))))
+        if let Some(index) = self.definitions.iter().position(Option::is_none) {
+            return Err(Undefined(Var::new(index)));
+        }
+        for (_, parts) in self.rows() {
+            for &part in parts {
+                if let Part::Var(var) = part
+                    && var.index() >= self.definitions.len()
+                {
+                    return Err(Undefined(var));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn rows(&self) -> impl Iterator<Item = (&L, &[Part])> {

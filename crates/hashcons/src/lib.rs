@@ -1,3 +1,4 @@
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![doc = include_str!("../README.md")]
 //!
 //! # Where to start
@@ -7,6 +8,7 @@
 
 mod colours;
 mod cycles;
+mod dot;
 mod equations;
 #[cfg(any(feature = "petgraph", feature = "serde"))]
 mod interchange;

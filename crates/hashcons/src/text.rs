@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tree_core::{Alphabet, Context, Error, InputError, Label, Source};
+use tree_core::{Alphabet, Context, Error, Forest, InputError, Label, Source};
 
 use crate::sets::Operation;
 use crate::syntax::{Lines, write_lines};
@@ -139,6 +139,37 @@ impl SetFile {
         self.variables.iter().map(|(name, set)| (&**name, *set))
     }
 
+    /// Whether `tree` is one tree and a member of `set`, in time linear in it. Its labels are those
+    /// of `alphabet`, and match the file's by name.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if `alphabet` has no name for
+    /// some label of the tree.
+    ///
+    /// ```
+    /// use hashcons::tree_core::{Alphabet, Context, Forest, Source};
+    ///
+    /// let source = Source::new("f", "N >= zero | s($N)");
+    /// let file = hashcons::SetFile::solve(&source, &Context::default())?;
+    /// let (_, numbers) = file.variables().next().expect("there is one");
+    /// let mut alphabet = Alphabet::new();
+    /// let one = Forest::parse(&Source::new("in", "s(zero)"), &mut alphabet)?;
+    /// assert!(file.contains(numbers, &one, &alphabet)?);
+    /// # Ok::<(), hashcons::tree_core::Error>(())
+    /// ```
+    pub fn contains(
+        &self,
+        set: Set,
+        tree: &Forest,
+        alphabet: &Alphabet,
+    ) -> Result<bool, InputError> {
+        let Some(tree) = tree.translated(alphabet, &self.alphabet)? else {
+            return Ok(false);
+        };
+        Ok(self.sets.contains(set, &tree, |label| label))
+    }
+
     /// These named sets as a `.sets` file without `&` and `^`, whose least solution they are. Linear time.
     pub fn display<'a>(
         &'a self,
@@ -153,5 +184,12 @@ impl SetFile {
                 ">=",
             )
         })
+    }
+}
+
+/// The [display](SetFile::display) of all variables.
+impl fmt::Display for SetFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.display(self.variables()).fmt(f)
     }
 }

@@ -1,7 +1,5 @@
 //! Reading trees.
 
-use std::fmt;
-
 use tree_core::{Context, Forest, ForestBuilder, HashMap, IndexSet, Limit, LimitError, NodeId};
 
 use crate::{Store, Tree, TreeMap};
@@ -140,30 +138,6 @@ impl<L> Store<L> {
             }
         }
         key.finish()
-    }
-
-    /// The distinct subtrees of `roots` in Graphviz's language.
-    pub fn dot<T: fmt::Display>(
-        &self,
-        roots: impl IntoIterator<Item = Tree>,
-        text: impl Fn(&L) -> T,
-    ) -> impl fmt::Display {
-        let trees = self.subtrees(roots);
-        fmt::from_fn(move |f| {
-            writeln!(f, "digraph {{")?;
-            for &tree in &trees {
-                writeln!(
-                    f,
-                    "  {} [label={}];",
-                    tree.index(),
-                    tree_core::dot::quote(&text(self.label(tree)).to_string())
-                )?;
-                for (position, child) in self.children(tree).iter().enumerate() {
-                    writeln!(f, "  {} -> {} [label={position}];", tree.index(), child.index())?;
-                }
-            }
-            writeln!(f, "}}")
-        })
     }
 
     /// No earlier tree has `tree` as a subtree.

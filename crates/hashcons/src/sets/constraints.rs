@@ -1,5 +1,7 @@
 //! Set constraints.
 
+use tree_core::LimitError;
+
 tree_core::id_type! {
     /// A set expression of some [`Constraints`]. Expressions are numbered from 0.
     pub struct Expr;
@@ -82,6 +84,16 @@ impl<L> Constraints<L> {
     /// The children at `position`, from 0, of the members of `expr` whose root is `label`.
     pub fn projection(&mut self, label: L, position: usize, expr: Expr) -> Expr {
         self.add(Operation::Projection(label, position), [expr])
+    }
+
+    /// Checks that every operand is an expression of these constraints.
+    pub(crate) fn check(&self) -> Result<(), LimitError> {
+        for (_, operands) in &self.exprs {
+            if operands.iter().any(|operand| operand.index() >= self.exprs.len()) {
+                return Err(LimitError::invalid_argument("an operand is from other constraints"));
+            }
+        }
+        Ok(())
     }
 
     fn add(&mut self, operation: Operation<L>, operands: impl IntoIterator<Item = Expr>) -> Expr {

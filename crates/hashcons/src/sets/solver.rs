@@ -20,6 +20,7 @@ impl<L: Clone + Ord + Hash> Sets<L> {
         constraints: &Constraints<L>,
         context: &Context,
     ) -> Result<Vec<Set>, LimitError> {
+        constraints.check()?;
         for max_depth in 1.. {
             context.check(Limit::Nesting, max_depth.into(), "solving the constraints")?;
             let mut solver = Solver::new(constraints, max_depth, context);

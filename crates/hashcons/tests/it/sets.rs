@@ -159,3 +159,22 @@ fn files_are_solved_and_written() {
     let endless = solved("Z >= (nil | f($Z, a) | f(nil, b)) & $Y / Y >= nil | f($Y, b)");
     assert_eq!(endless, "Z >= nil | f($Z, b) / Y >= $Z");
 }
+
+#[test]
+fn a_file_matches_the_labels_of_a_tree_by_name() {
+    let file = SetFile::solve(&Source::new("f", "X >= f(a)"), &Context::default()).unwrap();
+    let (_, set) = file.variables().next().unwrap();
+    for (text, expected) in [("f(a)", true), ("a(f)", false), ("x(y)", false)] {
+        let mut alphabet = tree_core::Alphabet::from_iter(["a"]);
+        let tree = Forest::parse(&Source::new("in", text), &mut alphabet).unwrap();
+        assert_eq!(file.contains(set, &tree, &alphabet), Ok(expected), "{text}");
+    }
+}
+
+#[test]
+fn an_operand_of_other_constraints_is_an_error() {
+    let mut constraints = Constraints::new();
+    constraints.node('f', [Expr::new(3)]);
+    let error = Sets::new().solve(&constraints, &Context::default()).unwrap_err();
+    assert_eq!(error.kind(), tree_core::ErrorKind::InvalidArgument);
+}

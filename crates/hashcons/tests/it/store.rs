@@ -169,5 +169,16 @@ fn forests_and_drawings() {
     let mut store = Store::new();
     let roots = store.add_forest(&forest, |label| alphabet.name(label));
     assert_eq!((store.len(), store.subtree_at(roots[0], [2])), (3, Some(roots[1])));
-    assert!(store.dot(roots, |label| *label).to_string().contains(r#"[label="\""]"#));
+    assert!(store.to_dot(roots, |label| *label).contains(r#"[label="\""]"#));
+}
+
+#[test]
+fn a_child_without_an_equation_is_an_error() {
+    let mut equations = Equations::new();
+    equations.node('f', [Var::new(5)]);
+    let undefined = hashcons::Undefined(Var::new(5));
+    assert_eq!(equations.share(), Err(undefined));
+    assert_eq!(Store::new().find(&equations), Err(undefined));
+    assert_eq!(Store::new().solve(equations), Err(undefined));
+    assert_eq!(tree_core::Error::from(undefined).kind(), tree_core::ErrorKind::InvalidArgument);
 }
