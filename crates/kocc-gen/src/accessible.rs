@@ -18,6 +18,7 @@ use crate::{Class, Dfa, Sampler};
 /// They are partial and have no final states, unless it is said otherwise. With n states and k letters, counting
 /// takes k·n² operations on long numbers. A sample takes O(k·n^1.5) steps on average, and needs no table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Dfas {
     states: usize,
     letters: usize,

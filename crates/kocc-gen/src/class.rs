@@ -58,6 +58,7 @@ pub trait Sampler: Sync {
 
 /// The outcome of [`Sampler::sample_where`].
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Draw<M> {
     /// `None` if the tries ran out.

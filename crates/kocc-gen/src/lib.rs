@@ -1,3 +1,4 @@
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![doc = include_str!("../README.md")]
 //!
 //! # Where to start
@@ -29,6 +30,7 @@ pub use class::{Class, Draw, Member, Sampler};
 pub use dfa::Dfa;
 pub use koa::{BadEncoding, Inadmissible, Koa, KoaSampler, Koas};
 pub use num_bigint::BigUint;
+pub use num_traits::ToPrimitive;
 pub use schema::{Law, Schema, SchemaSampler, Schemas};
 pub use tree_core::automata::StateId;
 pub use {edtd, rand, tree_core};

@@ -3,7 +3,7 @@
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Dfa, Koa, Letter, Schema, StateId};
+use crate::{Dfa, Koa, Koas, Law, Letter, Schema, Schemas, StateId};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -35,6 +35,39 @@ struct SchemaForm {
     letters: usize,
     transitions: Vec<Vec<Option<StateId>>>,
     models: Vec<Option<Koa>>,
+}
+
+/// The fields of [`Koas`], which are read through its constructor.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct KoasForm {
+    states: usize,
+    letters: usize,
+    k: usize,
+}
+
+impl From<KoasForm> for Koas {
+    fn from(form: KoasForm) -> Self {
+        Self::new(form.states, form.letters, form.k)
+    }
+}
+
+/// The fields of [`Schemas`], which are read through its constructor.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SchemasForm {
+    states: usize,
+    letters: usize,
+    k: usize,
+    max_children: usize,
+    law: Law,
+}
+
+impl From<SchemasForm> for Schemas {
+    fn from(form: SchemasForm) -> Self {
+        let all = Self::new(form.states, form.letters, form.k);
+        all.with_max_children(form.max_children).with_law(form.law)
+    }
 }
 
 fn rows(dfa: &Dfa) -> Vec<Vec<Option<StateId>>> {

@@ -23,15 +23,16 @@ use crate::{Class, Dfa, Sampler};
 ///
 /// ```
 /// use kocc_gen::{AcyclicDfas, Class, Sampler};
-/// use rand::SeedableRng;
+/// use kocc_gen::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let context = tree_core::Context::default();
 /// assert_eq!(AcyclicDfas::new(4, 2).count(&context)?, 127u32.into());
 /// let sampler = AcyclicDfas::new(300, 2).with_finals().sampler(&context)?.expect("there are some");
-/// assert!(sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?.word_count().is_some());
+/// assert!(sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1))?.word_count().is_some());
 /// # Ok::<(), tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct AcyclicDfas {
     states: usize,
     letters: usize,

@@ -1,6 +1,6 @@
 //! The sampler of De Felice and Nicaud, which builds an automaton one layer of sources at a time.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::{BigRng010, BigUint};
 use rand::seq::SliceRandom;
@@ -26,13 +26,14 @@ const WIDTHS_A_PASS: usize = 5;
 ///
 /// ```
 /// use kocc_gen::{Class, LabelledAcyclicDfas, Sampler};
-/// use rand::SeedableRng;
+/// use kocc_gen::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let sampler = LabelledAcyclicDfas::new(30, 2, 4).sampler(&Default::default())?.expect("there are some");
-/// assert!(sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?.width() >= Some(4));
+/// assert!(sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1))?.width() >= Some(4));
 /// # Ok::<(), tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct LabelledAcyclicDfas {
     states: usize,
     letters: usize,
@@ -119,7 +120,7 @@ impl Class for LabelledAcyclicDfas {
             class: *self,
             context: context.clone(),
             total,
-            passes: Mutex::default(),
+            passes: Arc::default(),
         }))
     }
 
@@ -133,12 +134,12 @@ impl Class for LabelledAcyclicDfas {
 type Pass = Vec<Vec<BigUint>>;
 
 /// Draws from [`LabelledAcyclicDfas`], with exact integers throughout.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct LayeredSampler {
     class: LabelledAcyclicDfas,
     context: Context,
     total: BigUint,
-    passes: Mutex<Vec<Pass>>,
+    passes: Arc<Mutex<Vec<Pass>>>,
 }
 
 impl LayeredSampler {

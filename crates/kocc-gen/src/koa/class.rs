@@ -16,15 +16,17 @@ use crate::{Class, Dfa};
 ///
 /// ```
 /// use kocc_gen::{Class, Koas, Sampler};
-/// use rand::SeedableRng;
+/// use kocc_gen::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let context = tree_core::Context::default();
 /// assert_eq!(Koas::new(5, 2, 3).count(&context)?, 281_088u32.into());
 /// let sampler = Koas::new(60, 30, 3).sampler(&context)?.expect("there are some");
-/// assert!(sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?.occurrences() <= 3);
+/// assert!(sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1))?.occurrences() <= 3);
 /// # Ok::<(), tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(from = "crate::serialized::KoasForm"))]
 pub struct Koas {
     pub(super) states: usize,
     pub(super) letters: usize,

@@ -1,5 +1,7 @@
 //! The strings of section 6.3.
 
+use tree_core::{Error, ErrorKind};
+
 use super::Koa;
 use crate::Dfa;
 
@@ -25,6 +27,19 @@ pub enum BadEncoding {
     /// A state has two labels.
     #[error("(A4): a state has two labels")]
     A4,
+}
+
+impl BadEncoding {
+    /// The kind of the [`Error`] that this converts into.
+    pub fn kind(&self) -> ErrorKind {
+        ErrorKind::BadInput
+    }
+}
+
+impl From<BadEncoding> for Error {
+    fn from(cause: BadEncoding) -> Self {
+        Self::input(cause.kind(), cause)
+    }
 }
 
 impl Koa {

@@ -11,6 +11,8 @@ pub(crate) use count::counts_by_states;
 pub use encoding::BadEncoding;
 pub use sample::KoaSampler;
 
+use tree_core::{Error, ErrorKind};
+
 use crate::dfa::UNDEFINED;
 use crate::{Dfa, Letter, Member, StateId};
 
@@ -52,6 +54,19 @@ pub enum Inadmissible {
     /// A state cannot be reached.
     #[error("the automaton is not connected")]
     Disconnected,
+}
+
+impl Inadmissible {
+    /// The kind of the [`Error`] that this converts into.
+    pub fn kind(&self) -> ErrorKind {
+        ErrorKind::BadInput
+    }
+}
+
+impl From<Inadmissible> for Error {
+    fn from(cause: Inadmissible) -> Self {
+        Self::input(cause.kind(), cause)
+    }
 }
 
 impl Koa {
@@ -162,12 +177,17 @@ impl Koa {
         self.table.is_final(StateId::START)
     }
 
-    /// Whether `word` is accepted.
+    /// Whether `word` is accepted, in time linear in it. A word with a letter that the automaton
+    /// lacks is not.
     pub fn accepts(&self, word: impl IntoIterator<Item = Letter>) -> bool {
-        let end = word
-            .into_iter()
-            .try_fold(StateId::START, |state, letter| self.table.step(state, letter));
-        end.is_some_and(|state| self.table.is_final(state))
+        let mut state = StateId::START;
+        for letter in word {
+            if letter.index() >= self.letter_count() {
+                return false;
+            }
+            state = self.table.step(state, letter).expect("the table is complete");
+        }
+        self.table.is_final(state)
     }
 
     /// The least k for which it is a k-occurrence automaton. Linear time.

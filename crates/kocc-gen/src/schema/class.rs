@@ -13,6 +13,7 @@ use crate::{Class, Dfa};
 
 /// How likely each member of [`Schemas`] is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Law {
     /// All alike. A state with more letters has far more content models, so nearly every state has all that it may.
@@ -31,16 +32,18 @@ pub enum Law {
 ///
 /// ```
 /// use kocc_gen::{Class, Sampler, Schemas};
-/// use rand::SeedableRng;
+/// use kocc_gen::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let context = tree_core::Context::default();
 /// assert_eq!(Schemas::new(3, 1, 2).count(&context)?, 840u32.into());
 /// let sampler = Schemas::new(20, 10, 2).with_max_children(3).sampler(&context)?.expect("there are some");
-/// let schema = sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
+/// let schema = sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1))?;
 /// assert!(schema.to_edtd().type_count() >= 19);
 /// # Ok::<(), tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(from = "crate::serialized::SchemasForm"))]
 pub struct Schemas {
     pub(super) states: usize,
     pub(super) letters: usize,

@@ -102,3 +102,31 @@ fn serde_round_trips_and_checks_what_it_reads() {
             .contains("not connected")
     );
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn a_class_is_read_through_its_constructor() {
+    use kocc_gen::{Koas, Law, Schemas};
+
+    let text = r#"{"states":3,"letters":2,"k":1,"max_children":9,"law":"Uniform"}"#;
+    assert_eq!(serde_json::from_str::<Schemas>(text).unwrap(), Schemas::new(3, 2, 1));
+    let class = Schemas::new(4, 3, 2).with_max_children(1).with_law(Law::TwoStage);
+    let text = serde_json::to_string(&class).unwrap();
+    assert_eq!(serde_json::from_str::<Schemas>(&text).unwrap(), class);
+    let text = r#"{"states":3,"letters":2,"k":100}"#;
+    assert_eq!(serde_json::from_str::<Koas>(text).unwrap(), Koas::new(3, 2, 100));
+}
+
+#[test]
+fn errors_convert_and_a_foreign_letter_is_rejected() {
+    use kocc_gen::{Koa, Letter};
+    use tree_core::{Error, ErrorKind};
+
+    let undecodable = Koa::decode(&[], 1, 1).unwrap_err();
+    assert_eq!(Error::from(undecodable).kind(), ErrorKind::BadInput);
+    let incomplete = Koa::new(1, &[], &[], &[], &[], false).unwrap_err();
+    assert_eq!(Error::from(incomplete).kind(), ErrorKind::BadInput);
+    let every_word = Koa::decode(&[1, 1, 1, 1], 1, 1).unwrap();
+    assert!(every_word.accepts([Letter::new(0)]));
+    assert!(!every_word.accepts([Letter::new(1)]));
+}
