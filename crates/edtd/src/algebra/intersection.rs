@@ -4,7 +4,7 @@ use tree_core::automata::{Dfa, Regex, StateId};
 use tree_core::{Context, HashMap, IndexSet, Limit, LimitError};
 
 use super::blocks::{Pair, Split};
-use crate::machine::Machine;
+use crate::schema::matchers::Machine;
 use crate::{Content, Edtd, EdtdBuilder, TypeId};
 
 const WHAT: &str = "intersecting the schemas";

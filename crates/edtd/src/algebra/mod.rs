@@ -1,18 +1,18 @@
 //! Operations on tree languages. Labels of two schemas are matched by name.
 
 mod blocks;
+pub(crate) mod compare;
 mod intersection;
-mod merge;
 mod witness;
 
 use tree_core::automata::{Dfa, Regex, StateId};
 use tree_core::{Context, Forest, LimitError};
 
-use crate::determinize::determinize_where;
-use crate::overlap::{Doubt, Overlaps};
+use crate::ambiguity::determinize::determinize_where;
+use crate::ambiguity::merge;
+use crate::ambiguity::overlap::{Doubt, Overlaps};
 use crate::{Content, Edtd, EdtdBuilder, TypeId};
 pub(crate) use blocks::interleave_at_top;
-pub(crate) use merge::alike;
 
 /// The set operations. For single-type schemas they all take polynomial time.
 ///

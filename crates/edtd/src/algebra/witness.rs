@@ -10,9 +10,9 @@ use tree_core::automata::StateId;
 use tree_core::{Context, Event, Forest, HashSet, IndexMap, Limit, LimitError};
 
 use super::blocks::{Pair, Split};
-use crate::cheapest::{Cheapest, Mention, NEVER, add};
-use crate::machine::Machine;
-use crate::smallest::{Smallest, check_size};
+use crate::analysis::cheapest::{Cheapest, Mention, NEVER, add};
+use crate::analysis::smallest::{Smallest, check_size};
+use crate::schema::matchers::Machine;
 use crate::{Content, Edtd, TypeId};
 
 const WHAT: &str = "comparing two content models";

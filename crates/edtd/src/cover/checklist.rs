@@ -11,8 +11,8 @@ use super::repair::word_of;
 use super::solver::Target;
 use super::words::{WORD_LENGTH, walk};
 use super::{CoverLevel, Planner, Search, TREE_NODES};
-use crate::cheapest::Cheapest;
-use crate::smallest::{Smallest, check_size};
+use crate::analysis::cheapest::Cheapest;
+use crate::analysis::smallest::{Smallest, check_size};
 use crate::{Content, Edtd, TypeId};
 
 /// With more pairs of a type and a child than this, types with one content model share their items.

@@ -11,8 +11,8 @@ use tree_core::{Forest, ForestBuilder, HashMap, LimitError};
 use super::Planner;
 use super::pack::Backlog;
 use super::words::{PositionWords, WORD_LENGTH};
-use crate::cheapest::{Mention, add};
-use crate::smallest::check_size;
+use crate::analysis::cheapest::{Mention, add};
+use crate::analysis::smallest::check_size;
 use crate::{Content, TypeId};
 
 /// A type on a route from the root.

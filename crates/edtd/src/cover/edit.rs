@@ -7,8 +7,8 @@ use tree_core::IndexMap;
 use tree_core::automata::StateId;
 
 use crate::TypeId;
-use crate::cheapest::{NEVER, add};
-use crate::machine::Machine;
+use crate::analysis::cheapest::{NEVER, add};
+use crate::schema::matchers::Machine;
 
 /// The search gives up after this many nodes, besides a few for each child. Interleaves have very many.
 const MAX_VISITS: usize = 2000;

@@ -8,7 +8,7 @@ use tree_core::{Forest, ForestBuilder, LimitError, NodeId};
 use super::Planner;
 use super::repair::{Licence, word_of};
 use super::words::{Alternative, PositionWords, WORD_LENGTH, tours};
-use crate::smallest::check_size;
+use crate::analysis::smallest::check_size;
 use crate::{Content, Selector, Step, TypeId};
 
 /// Nodes are expanded only while the example stays within this size.

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use tree_core::automata::{ExprId, Op, Regex};
 
-use crate::cheapest::{Mention, add};
-use crate::smallest::{Smallest, Stop};
+use crate::analysis::cheapest::{Mention, add};
+use crate::analysis::smallest::{Smallest, Stop};
 use crate::{Content, TypeId};
 
 /// A repetition is worth the detour if it allows this many rounds.

@@ -4,8 +4,8 @@ use tree_core::automata::{Dfa, ExprId, LazyNfa, Regex, StateId};
 use tree_core::{Context, HashMap, Limit, LimitError};
 
 use super::words::{self, Alternative, PositionWords};
-use crate::cheapest::{Cheapest, NEVER};
-use crate::expansion::{expanded_states, interleaves, is_plain, is_structural};
+use crate::analysis::cheapest::{Cheapest, NEVER};
+use crate::schema::expansion::{expanded_states, interleaves, is_plain, is_structural};
 use crate::{Content, TypeId};
 
 /// Counters and interleaves up to this many states are covered transition by transition.

@@ -17,14 +17,12 @@ mod planner;
 mod repair;
 mod search;
 mod solver;
-mod useless;
 mod words;
 
 pub use checklist::{Checklist, Goal};
 pub use planner::Planner;
 pub use search::Search;
 use tree_core::{Context, Forest, LimitError};
-pub use useless::Useless;
 
 use crate::{Edtd, TypeId};
 

@@ -6,8 +6,8 @@ use tree_core::{Forest, LimitError};
 
 use super::Planner;
 use crate::TypeId;
-use crate::cheapest::add;
-use crate::smallest::{Smallest, Stop, check_size};
+use crate::analysis::cheapest::add;
+use crate::analysis::smallest::{Smallest, Stop, check_size};
 
 /// Children for some node, and the size of that node's smallest tree with them.
 #[derive(Debug)]

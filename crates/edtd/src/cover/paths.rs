@@ -7,8 +7,8 @@ use tree_core::HashMap;
 use tree_core::graph::Lists;
 
 use super::Planner;
-use crate::cheapest::{Mention, add};
-use crate::smallest::{Smallest, Stop};
+use crate::analysis::cheapest::{Mention, add};
+use crate::analysis::smallest::{Smallest, Stop};
 use crate::{ContentId, Step, TypeId};
 
 /// The schema read upwards.

@@ -7,9 +7,9 @@ use super::TREE_NODES;
 use super::fan_out::FanOut;
 use super::pack::Backlog;
 use super::paths::{Parents, PathCosts};
-use crate::cheapest::Cheapest;
-use crate::machine::Machines;
-use crate::smallest::{Smallest, check_size};
+use crate::analysis::cheapest::Cheapest;
+use crate::analysis::smallest::{Smallest, check_size};
+use crate::schema::matchers::Machines;
 use crate::{Content, Demand, Edtd, Rule, Selector, Step, TypeId};
 
 /// Constructs small valid trees that have given nodes and meet [`Rule`]s. Nothing in it is random.

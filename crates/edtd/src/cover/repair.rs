@@ -5,8 +5,8 @@ use tree_core::{Event, Forest, ForestBuilder, HashSet, NodeId};
 use super::Planner;
 use super::edit::{Child, Edit};
 use super::planner::{offenders, offending_nodes};
-use crate::cheapest::NEVER;
-use crate::smallest::{Stop, check_size};
+use crate::analysis::cheapest::NEVER;
+use crate::analysis::smallest::{Stop, check_size};
 use crate::{Demand, Rule, Selector, Step, TypeId};
 
 /// How many different nodes are tried as the parent of one inserted subtree.

@@ -13,8 +13,8 @@ use super::Planner;
 use super::goals::Step;
 use super::monitor::{Passage, Place, Summary, Watched};
 use super::planner::{last_types, offenders};
-use crate::cheapest::add;
-use crate::smallest::check_size;
+use crate::analysis::cheapest::add;
+use crate::analysis::smallest::check_size;
 use crate::{Content, ContentId, Demand, TypeId};
 
 /// The node that a tree must have.

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use tree_core::IndexMap;
 use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
 
-use crate::cheapest::{Cheapest, NEVER, costs_to_final};
+use crate::analysis::cheapest::{Cheapest, NEVER, costs_to_final};
 use crate::{Content, TypeId};
 
 /// A word takes on more to cover only while it has fewer children than this.

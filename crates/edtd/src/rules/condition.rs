@@ -8,7 +8,7 @@ use combspec::{Condition, Tag};
 
 use super::{Demand, Rule, Selector};
 use crate::TypeId;
-use crate::translate::Token;
+use crate::translation::equations::Token;
 
 /// What a watcher of [`Demand::Needs`] has seen. A key makes any referrer harmless.
 const REFERRER: u32 = 1;

@@ -13,7 +13,7 @@ use tree_core::{Context, Forest, Limit, LimitError};
 use super::condition::RuleAutomaton;
 use super::{Demand, Rule, Selector};
 use crate::TypeId;
-use crate::arrange::decode;
+use crate::translation::decode::decode;
 
 /// One round of trials draws this many nodes, within these numbers of trees.
 const TRIAL_NODES: u64 = 100_000;

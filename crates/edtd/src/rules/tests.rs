@@ -6,8 +6,8 @@ use tree_core::{Context, Source};
 use super::condition::RuleAutomaton;
 use super::*;
 use crate::Edtd;
-use crate::arrange::decode;
-use crate::translate::translate;
+use crate::translation::decode::decode;
+use crate::translation::equations::translate;
 
 fn random_selector(rng: &mut ChaCha8Rng, least_steps: usize) -> Selector {
     let mut paths = Vec::new();

@@ -3,7 +3,7 @@
 use tree_core::automata::StateId;
 use tree_core::{Context, Event, Forest, LimitError};
 
-use crate::machine::{Machine, Machines};
+use crate::schema::matchers::{Machine, Machines};
 use crate::{Edtd, TypeId, ValidationError, Validator};
 
 impl Edtd {

@@ -10,8 +10,8 @@ use std::collections::VecDeque;
 use tree_core::graph::Lists;
 use tree_core::{Context, IndexMap, Limit, LimitError};
 
-use crate::model::pairs;
-use crate::product::{Goal, Search, Words};
+use crate::ambiguity::word_pairs::{Goal, Search, Words};
+use crate::schema::model::pairs;
 use crate::{Content, ContentId, Edtd, TypeId};
 
 /// What to do when two content models are hard to compare.

@@ -8,9 +8,9 @@ use combspec::{Class, Role, Spec, SpecBuilder, Tag};
 use tree_core::automata::{Dfa, ExprId, Op, Regex};
 use tree_core::{Context, Limit, LimitError};
 
-use crate::expansion::{expanded_states, interleaves, is_plain, is_structural};
-use crate::model::NO_CONTENT;
-use crate::sums::Sums;
+use crate::schema::expansion::{expanded_states, interleaves, is_plain, is_structural};
+use crate::schema::model::NO_CONTENT;
+use crate::translation::sums::Sums;
 use crate::{Content, Edtd, TypeId};
 
 /// Up to this many states, an automaton costs no more than counters taken as powers.

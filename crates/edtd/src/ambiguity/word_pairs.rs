@@ -10,8 +10,8 @@ use std::collections::BinaryHeap;
 use tree_core::automata::{Op, Regex, StateId};
 use tree_core::{Context, HashSet, IndexMap, Label, Limit, LimitError};
 
-use crate::expansion::{SMALL_BOUND, interleaves, map_ops, sequenced};
-use crate::machine::Machine;
+use crate::schema::expansion::{SMALL_BOUND, interleaves, map_ops, sequenced};
+use crate::schema::matchers::Machine;
 use crate::{Content, Edtd, TypeId};
 
 /// The pairs of states that a search may visit when there are other things to try.

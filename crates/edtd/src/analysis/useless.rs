@@ -1,7 +1,7 @@
 //! Why no valid tree uses a type.
 
-use crate::cheapest::NEVER;
-use crate::smallest::Smallest;
+use crate::analysis::cheapest::NEVER;
+use crate::analysis::smallest::Smallest;
 use crate::{Edtd, TypeId};
 
 /// Why no valid tree uses a type; see the example at [`Edtd::useless_causes`].

@@ -10,8 +10,8 @@ use rand::Rng;
 use tree_core::automata::Dfa;
 use tree_core::{Context, Error, InputError, Limit, LimitError};
 
-use crate::algebra::alike;
-use crate::compare::scientific;
+use crate::algebra::compare::scientific;
+use crate::ambiguity::merge::alike;
 use crate::{CountOptions, Edtd, TypeId};
 
 /// An exact count gets one part in this many of the limits before an estimate is made.

@@ -4,7 +4,7 @@ use combspec::{HasTag, Spec};
 use tree_core::{Context, LimitError};
 
 use crate::Edtd;
-use crate::law::tags;
+use crate::sampling::law::tags;
 
 /// Lists of labels. A tree must have a label from each. Labels do not depend on the typing, so this works on any
 /// schema that has the same trees.

@@ -4,10 +4,10 @@ use std::fmt;
 
 use tree_core::{Context, Event, Forest, ForestBuilder, LimitError};
 
-use crate::model::{NO_CONTENT, pairs};
-use crate::overlap::{Doubt, Overlaps};
-use crate::product::{Goal, Search, Words};
-use crate::smallest::{Smallest, check_size};
+use crate::ambiguity::overlap::{Doubt, Overlaps};
+use crate::ambiguity::word_pairs::{Goal, Search, Words};
+use crate::analysis::smallest::{Smallest, check_size};
+use crate::schema::model::{NO_CONTENT, pairs};
 use crate::{Edtd, TypeId};
 
 /// Symbols of a word, and nodes of a tree, that a message still spells out.

@@ -4,8 +4,8 @@ use tree_core::automata::{Dfa, ExprId, Op, Regex};
 use tree_core::lexer::quote;
 use tree_core::{Context, LimitError};
 
-use crate::expansion::is_plain;
-use crate::model::NO_CONTENT;
+use crate::schema::expansion::is_plain;
+use crate::schema::model::NO_CONTENT;
 use crate::{Content, Edtd, TypeId};
 
 impl Edtd {

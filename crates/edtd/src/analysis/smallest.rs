@@ -9,8 +9,8 @@ use tree_core::automata::{Dfa, Regex};
 use tree_core::graph::Lists;
 use tree_core::{Context, Forest, ForestBuilder, Limit, LimitError};
 
-use crate::cheapest::{Cheapest, Mention, NEVER, add};
-use crate::content::is_acyclic;
+use crate::analysis::cheapest::{Cheapest, Mention, NEVER, add};
+use crate::schema::content::is_acyclic;
 use crate::{Content, ContentId, Edtd, EdtdBuilder, TypeId};
 
 #[derive(Debug)]

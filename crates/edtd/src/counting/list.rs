@@ -6,10 +6,10 @@ use combspec::{BigUint, Bounded, Lister, Tag};
 use tree_core::{Context, Forest, LimitError};
 
 use crate::algebra::interleave_at_top;
-use crate::arrange::decode;
-use crate::encode::encode;
-use crate::expansion::interleaves;
-use crate::translate::{is_by_operators, role, translate};
+use crate::schema::expansion::interleaves;
+use crate::translation::decode::decode;
+use crate::translation::encode::encode;
+use crate::translation::equations::{is_by_operators, role, translate};
 use crate::{Content, CountOptions, Edtd, TypeId, ValidationError};
 
 /// Lists and numbers the valid trees, smaller ones first and each once. The costs are those of

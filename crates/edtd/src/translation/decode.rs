@@ -5,9 +5,9 @@ use rand::{Rng, RngExt};
 use tree_core::automata::Regex;
 use tree_core::{Context, Forest, ForestBuilder, HashMap, LimitError, NodeId};
 
-use crate::expansion::interleaves;
-use crate::machine::Machines;
-use crate::translate::Token;
+use crate::schema::expansion::interleaves;
+use crate::schema::matchers::Machines;
+use crate::translation::equations::Token;
 use crate::{Content, ContentId, Edtd, TypeId};
 
 /// A uniform index below `count`, the same on every platform.

@@ -1,4 +1,4 @@
-//! From a typed tree to the tags of its derivation: the inverse of [`decode`](crate::arrange::decode).
+//! From a typed tree to the tags of its derivation: the inverse of [`decode`](crate::translation::decode::decode).
 //!
 //! The tags are those of the nodes in document order, but for interleaves. The translation writes the children of an
 //! all-group in an order of its own and then swaps them, and a schema in fixed order has one order only.
@@ -7,11 +7,11 @@ use combspec::Tag;
 use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::{Context, Forest, LimitError, NodeId};
 
-use crate::arrange::rearranged;
-use crate::expansion::{interleaves, map_ops};
-use crate::machine::Machine;
-use crate::translate::{Token, is_by_operators};
-use crate::typing::choose_word;
+use crate::schema::expansion::{interleaves, map_ops};
+use crate::schema::matchers::Machine;
+use crate::translation::decode::rearranged;
+use crate::translation::equations::{Token, is_by_operators};
+use crate::validation::typing::choose_word;
 use crate::{Content, ContentId, Edtd, TypeId};
 
 /// What is still to be written.

@@ -5,7 +5,7 @@ use std::fmt;
 use combspec::BigUint;
 use tree_core::{Context, Forest, LimitError};
 
-use crate::expansion::FIXED_ORDER_HELP;
+use crate::schema::expansion::FIXED_ORDER_HELP;
 use crate::{CountOptions, Edtd, Listing, TypeId};
 
 /// How the trees of a first schema relate to those of a second.

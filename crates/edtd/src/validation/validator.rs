@@ -7,7 +7,7 @@
 use tree_core::automata::StateId;
 use tree_core::{Alphabet, Context, Event, Forest, HashMap, IndexMap, Label, LimitError};
 
-use crate::machine::Machines;
+use crate::schema::matchers::Machines;
 use crate::{Edtd, TypeId, ValidationError, Violation};
 
 /// The cache is emptied when it has grown by this many bytes, plus those of the open nodes.

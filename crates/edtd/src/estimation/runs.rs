@@ -8,8 +8,8 @@ use tree_core::graph::Lists;
 use tree_core::{Forest, Limit, LimitError};
 
 use super::{Estimate, Guarantee, Problem, scaled};
-use crate::arrange::decode;
-use crate::translate::{role, translate};
+use crate::translation::decode::decode;
+use crate::translation::equations::{role, translate};
 use crate::{CountOptions, TypeId};
 
 /// Draws that decide whether the method is worth trying. They do not count towards the estimate.

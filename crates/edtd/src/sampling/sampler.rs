@@ -8,14 +8,14 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tree_core::{Context, Error, Forest, HashMap, InputError, Limit, LimitError};
 
-use crate::arrange::{Shuffler, decode, pick};
-use crate::determinize::determinize;
-use crate::law::Translated;
-use crate::model::{NO_CONTENT, pairs};
-use crate::overlap::{Doubt, Overlaps};
-use crate::require::Required;
+use crate::ambiguity::determinize::determinize;
+use crate::ambiguity::overlap::{Doubt, Overlaps};
 use crate::rules::RuleSet;
-use crate::translate::{Token, role, translate};
+use crate::sampling::law::Translated;
+use crate::schema::model::{NO_CONTENT, pairs};
+use crate::translation::decode::{Shuffler, decode, pick};
+use crate::translation::equations::{Token, role, translate};
+use crate::translation::required::Required;
 use crate::{ContentId, Edtd, FitError, Law, Rule, TypeId, ValidationError};
 
 /// Before rejection is tried, determinisation gets one part in this many of its limits.

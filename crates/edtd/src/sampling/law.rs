@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use combspec::{Balance, Tag, Target};
 use tree_core::{Context, Error, Forest, IndexMap, LimitError};
 
-use crate::encode::{encode, in_written_order};
-use crate::translate::Token;
+use crate::translation::encode::{encode, in_written_order};
+use crate::translation::equations::Token;
 use crate::{ContentId, Edtd, TypeId};
 
 /// The shares of the labels under [`Law::like`] are corrected until they are this near to those of the examples, in

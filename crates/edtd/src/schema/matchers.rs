@@ -3,7 +3,7 @@
 use tree_core::automata::{Dfa, LazyNfa, Move, StateId};
 use tree_core::{Context, Limit, LimitError};
 
-use crate::cheapest::costs_to_final;
+use crate::analysis::cheapest::costs_to_final;
 use crate::{Content, ContentId, Edtd, TypeId};
 
 /// The methods are those of [`LazyNfa`].

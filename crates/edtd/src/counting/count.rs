@@ -6,11 +6,11 @@ use combspec::{BigUint, Bounds, Method, Spec};
 use tree_core::{Context, Limit, LimitError};
 
 use crate::Edtd;
-use crate::algebra::alike;
-use crate::determinize::determinize;
-use crate::overlap::{Doubt, Overlaps};
-use crate::require::Required;
-use crate::translate::{role, translate};
+use crate::ambiguity::determinize::determinize;
+use crate::ambiguity::merge::alike;
+use crate::ambiguity::overlap::{Doubt, Overlaps};
+use crate::translation::equations::{role, translate};
+use crate::translation::required::Required;
 
 /// How to count. The default counts all valid trees by the fastest method.
 #[derive(Clone, Debug, Default)]

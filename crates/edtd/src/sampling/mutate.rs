@@ -5,8 +5,8 @@ use std::fmt;
 use rand::Rng;
 use tree_core::{Context, Event, Forest, ForestBuilder, LimitError, NodeId};
 
-use crate::arrange::pick;
-use crate::smallest::Smallest;
+use crate::analysis::smallest::Smallest;
+use crate::translation::decode::pick;
 use crate::{Edtd, TypeId, ValidationError, Validator, Violation};
 
 /// Random steps that are tried on one tree.

@@ -12,8 +12,8 @@ use tree_core::automata::{Dfa, StateId};
 use tree_core::graph::Lists;
 use tree_core::{Context, HashMap, IndexMap, IndexSet, Limit, LimitError};
 
-use crate::machine::Machines;
-use crate::overlap::Overlaps;
+use crate::ambiguity::overlap::Overlaps;
+use crate::schema::matchers::Machines;
 use crate::{ContentId, Edtd, EdtdBuilder, TypeId};
 
 const WHAT: &str = "making the ambiguous schema unambiguous";

@@ -4,7 +4,7 @@ use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
 use tree_core::graph::Lists;
 use tree_core::{Context, IndexSet, Label, LimitError, Partition};
 
-use crate::expansion::expanded_states;
+use crate::schema::expansion::expanded_states;
 use crate::{Content, Edtd, EdtdBuilder, TypeId};
 
 /// A content model with more states than this is compared as written.
@@ -35,7 +35,7 @@ pub(crate) fn alike(schema: &Edtd, context: &Context) -> Result<(Edtd, Vec<TypeI
 }
 
 /// Merges all types of a reduced single-type schema that have the same trees.
-pub(super) fn equivalent(schema: &Edtd, context: &Context) -> Result<Edtd, LimitError> {
+pub(crate) fn equivalent(schema: &Edtd, context: &Context) -> Result<Edtd, LimitError> {
     let mut described = Vec::new();
     for content in schema.contents() {
         let mut types = content.types();

@@ -1,0 +1,4 @@
+//! Exact counts of the valid trees, and their numbering.
+
+pub(crate) mod count;
+pub(crate) mod list;

@@ -1,0 +1,7 @@
+//! Schemas in other notations and formalisms: files, graphs, grammars and tree automata.
+
+pub(crate) mod automaton;
+pub(crate) mod cfg;
+pub(crate) mod dot;
+pub(crate) mod edtd_file;
+pub(crate) mod ranked;

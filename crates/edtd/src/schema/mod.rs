@@ -1,0 +1,6 @@
+//! What a schema is: types, their labels and their content models. All other modules build on it.
+
+pub(crate) mod content;
+pub(crate) mod expansion;
+pub(crate) mod matchers;
+pub(crate) mod model;
