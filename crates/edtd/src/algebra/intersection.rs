@@ -4,8 +4,8 @@ use tree_core::automata::{Dfa, Regex, StateId};
 use tree_core::{Context, HashMap, IndexSet, Limit, LimitError};
 
 use super::blocks::{Pair, Split};
-use crate::schema::matchers::Machine;
 use crate::{Content, Edtd, EdtdBuilder, TypeId};
+use tree_core::automata::Matcher;
 
 const WHAT: &str = "intersecting the schemas";
 
@@ -74,20 +74,19 @@ impl Product<'_> {
     }
 
     fn automaton(&mut self, contents: [&Content; 2]) -> Result<Dfa<TypeId>, LimitError> {
-        let mut machines =
-            [Machine::new(contents[0], self.context)?, Machine::new(contents[1], self.context)?];
-        let start = machines.each_ref().map(Machine::start);
+        let mut matchers = [contents[0].matcher(self.context)?, contents[1].matcher(self.context)?];
+        let start = matchers.each_ref().map(Matcher::start);
         let mut seconds = Vec::new();
         let dfa = Dfa::from_subsets([start], self.context, |threads: &[[StateId; 2]], out| {
             for &[p, q] in threads {
                 seconds.clear();
-                machines[1].moves(
+                matchers[1].moves(
                     q,
                     |_| true,
                     |b, to| seconds.push((self.pair.label(1, b), b, to)),
                 );
                 seconds.sort_unstable();
-                machines[0].moves(
+                matchers[0].moves(
                     p,
                     |_| true,
                     |a, target| {
@@ -100,7 +99,7 @@ impl Product<'_> {
                     },
                 );
             }
-            Ok(threads.iter().any(|&[p, q]| machines[0].is_final(p) && machines[1].is_final(q)))
+            Ok(threads.iter().any(|&[p, q]| matchers[0].is_final(p) && matchers[1].is_final(q)))
         })?;
         self.bytes += 32 * dfa.edges().count() as u64;
         self.context.check(Limit::Memory, self.bytes, WHAT)?;

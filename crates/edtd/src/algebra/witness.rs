@@ -12,7 +12,6 @@ use tree_core::{Context, Event, Forest, HashSet, IndexMap, Limit, LimitError};
 use super::blocks::{Pair, Split};
 use crate::analysis::cheapest::{Cheapest, Mention, NEVER, add};
 use crate::analysis::smallest::{Smallest, check_size};
-use crate::schema::matchers::Machine;
 use crate::{Content, Edtd, TypeId};
 
 const WHAT: &str = "comparing two content models";
@@ -159,12 +158,11 @@ impl Search<'_> {
         contents: [&Content; 2],
         may_be_empty: bool,
     ) -> Result<Option<Fault>, LimitError> {
-        let mut machines =
-            [Machine::new(contents[0], self.context)?, Machine::new(contents[1], self.context)?];
+        let mut matchers = [contents[0].matcher(self.context)?, contents[1].matcher(self.context)?];
         type Key = (StateId, Vec<StateId>, bool);
         // The cheapest cost so far, and the entry and the type that lead there.
         let mut reached = IndexMap::<Key, (u64, Option<(usize, TypeId)>)>::default();
-        reached.insert((machines[0].start(), vec![machines[1].start()], may_be_empty), (0, None));
+        reached.insert((matchers[0].start(), vec![matchers[1].start()], may_be_empty), (0, None));
         let mut heap = BinaryHeap::from([Reverse((0, 0))]);
         let (mut firsts, mut seconds) = (Vec::new(), Vec::new());
         while let Some(Reverse((cost, at))) = heap.pop() {
@@ -174,8 +172,8 @@ impl Search<'_> {
                 continue;
             }
             if *may_end
-                && machines[0].is_final(*state)
-                && !others.iter().any(|&q| machines[1].is_final(q))
+                && matchers[0].is_final(*state)
+                && !others.iter().any(|&q| matchers[1].is_final(q))
             {
                 let back = std::iter::successors(reached[at].1, |&(before, _)| reached[before].1);
                 return Ok(Some((
@@ -185,17 +183,17 @@ impl Search<'_> {
             }
             seconds.clear();
             others.iter().for_each(|&q| {
-                machines[1].moves(q, |_| true, |ty, to| seconds.push((self.pair.label(1, ty), to)))
+                matchers[1].moves(q, |_| true, |ty, to| seconds.push((self.pair.label(1, ty), to)))
             });
             seconds.sort_unstable();
-            machines[0].moves(*state, |_| true, |ty, to| firsts.push((ty, to)));
+            matchers[0].moves(*state, |_| true, |ty, to| firsts.push((ty, to)));
             for (ty, target) in firsts.drain(..) {
                 let (label, cost) = (self.pair.label(0, ty), add(cost, self.sizes[ty.index()]));
                 let alike = seconds[seconds.partition_point(|step| step.0 < label)..]
                     .iter()
                     .take_while(|step| step.0 == label);
                 let mut others = alike.map(|step| step.1).collect();
-                machines[1].prune(&mut others, self.context)?;
+                matchers[1].prune(&mut others, self.context)?;
                 let entry = reached.entry((target, others, true));
                 let (index, best) = (entry.index(), entry.or_insert((NEVER, None)));
                 if cost < best.0 {

@@ -13,7 +13,7 @@ use tree_core::graph::Lists;
 use tree_core::{Context, HashMap, IndexMap, IndexSet, Limit, LimitError};
 
 use crate::ambiguity::overlap::Overlaps;
-use crate::schema::matchers::Machines;
+use crate::schema::matchers::Matchers;
 use crate::{ContentId, Edtd, EdtdBuilder, TypeId};
 
 const WHAT: &str = "making the ambiguous schema unambiguous";
@@ -42,7 +42,7 @@ struct Determinizer<'a> {
     schema: &'a Edtd,
     overlaps: &'a Overlaps<'a>,
     context: &'a Context,
-    machines: Machines<'a>,
+    matchers: Matchers<'a>,
     groups: IndexMap<Types, Group>,
     parts: HashMap<Types, Rc<[Part]>>,
     queue: VecDeque<usize>,
@@ -73,7 +73,7 @@ pub(crate) fn determinize_where(
         schema,
         overlaps,
         context,
-        machines: Machines::new(schema, context),
+        matchers: Matchers::new(schema, context),
         groups: IndexMap::default(),
         parts: HashMap::default(),
         queue: VecDeque::new(),
@@ -142,7 +142,7 @@ impl Determinizer<'_> {
         let mut starts = Vec::new();
         for &ty in &*members {
             schema.check_expansion(ty, context)?;
-            starts.push((schema.content_id(ty), self.machines.of(ty)?.start()));
+            starts.push((schema.content_id(ty), self.matchers.of(ty)?.start()));
         }
         let mut fitting: Vec<Types> = Vec::new();
         let dfa = Dfa::from_subsets(starts, context, |threads, out| {
@@ -188,9 +188,9 @@ impl Determinizer<'_> {
     ) -> Result<Vec<ContentId>, LimitError> {
         let (schema, mut moves, mut finals) = (self.schema, Vec::new(), Vec::new());
         for &(content, state) in threads {
-            let machine = self.machines.get(content)?;
-            finals.extend(machine.is_final(state).then_some(content));
-            machine.moves(
+            let matcher = self.matchers.get(content)?;
+            finals.extend(matcher.is_final(state).then_some(content));
+            matcher.moves(
                 state,
                 |_| true,
                 |ty, to| moves.push((schema.label(ty), ty, (content, to))),

@@ -11,7 +11,6 @@ use tree_core::automata::{Op, Regex, StateId};
 use tree_core::{Context, HashSet, IndexMap, Label, Limit, LimitError};
 
 use crate::schema::expansion::{SMALL_BOUND, interleaves, map_ops, sequenced};
-use crate::schema::matchers::Machine;
 use crate::{Content, Edtd, TypeId};
 
 /// The pairs of states that a search may visit when there are other things to try.
@@ -142,9 +141,8 @@ impl Search<'_> {
 
     /// Best-first search of the product, nearest to the final states first.
     fn explore(&self, models: [&Content; 2], budget: u64) -> Result<Option<Words>, LimitError> {
-        let mut machines =
-            [Machine::new(models[0], self.context)?, Machine::new(models[1], self.context)?];
-        let start = ([machines[0].start(), machines[1].start()], self.goal != Goal::Common);
+        let mut matchers = [models[0].matcher(self.context)?, models[1].matcher(self.context)?];
+        let start = ([matchers[0].start(), matchers[1].start()], self.goal != Goal::Common);
         // Two states and whether the words must still differ; the entry and letters that led there.
         let mut seen: IndexMap<_, Option<(usize, [TypeId; 2])>> =
             [(start, None)].into_iter().collect();
@@ -152,16 +150,16 @@ impl Search<'_> {
         let mut moves: [Vec<(Label, TypeId, StateId)>; 2] = Default::default();
         while let Some(Reverse((_, _, index))) = heap.pop() {
             let (&(states, must_differ), _) = seen.get_index(index).expect("a queued entry");
-            let both_final = machines[0].is_final(states[0]) && machines[1].is_final(states[1]);
+            let both_final = matchers[0].is_final(states[0]) && matchers[1].is_final(states[1]);
             if !must_differ && (both_final || self.goal == Goal::Competing) {
                 let back = std::iter::successors(seen[index], |&(before, _)| seen[before]);
                 let mut words: Words = back.map(|(_, letters)| letters).collect();
                 words.reverse();
                 return Ok(Some(words));
             }
-            for ((machine, moves), state) in machines.iter_mut().zip(&mut moves).zip(states) {
+            for ((matcher, moves), state) in matchers.iter_mut().zip(&mut moves).zip(states) {
                 moves.clear();
-                machine.moves(
+                matcher.moves(
                     state,
                     |_| true,
                     |ty, to| moves.push((self.schema.label(ty), ty, to)),
@@ -175,7 +173,7 @@ impl Search<'_> {
                     let key = ([p, q], must_differ && a == b);
                     if !seen.contains_key(&key) {
                         let distance =
-                            machines[0].distance(p).saturating_add(machines[1].distance(q));
+                            matchers[0].distance(p).saturating_add(matchers[1].distance(q));
                         heap.push(Reverse((key.1, distance, seen.len())));
                         seen.insert(key, Some((index, [a, b])));
                     }
@@ -185,7 +183,7 @@ impl Search<'_> {
             if seen.len() as u64 > budget {
                 return Err(LimitError::new(Limit::States, budget, what));
             }
-            let bytes = machines[0].memory() + machines[1].memory();
+            let bytes = matchers[0].memory() + matchers[1].memory();
             self.context.check(Limit::Memory, bytes as u64, what)?;
         }
         Ok(None)

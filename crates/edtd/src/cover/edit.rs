@@ -8,7 +8,7 @@ use tree_core::automata::StateId;
 
 use crate::TypeId;
 use crate::analysis::cheapest::{NEVER, add};
-use crate::schema::matchers::Machine;
+use tree_core::automata::Matcher;
 
 /// The search gives up after this many nodes, besides a few for each child. Interleaves have very many.
 const MAX_VISITS: usize = 2000;
@@ -53,10 +53,10 @@ struct Arrival {
 
 impl Edit<'_> {
     /// The cheapest such word, by Dijkstra's algorithm.
-    pub(super) fn solve(&self, machine: &mut Machine<'_>) -> Option<Vec<Child>> {
+    pub(super) fn solve(&self, matcher: &mut Matcher<'_, TypeId>) -> Option<Vec<Child>> {
         let lacks_wanted = self.wanted.is_some();
         let mut arrivals = IndexMap::default();
-        let start = Progress { passed: 0, state: machine.start(), lacks_wanted };
+        let start = Progress { passed: 0, state: matcher.start(), lacks_wanted };
         arrivals.insert(start, Arrival { cost: 0, from: None });
         // Among equal costs, the one that is furthest along goes first.
         let mut heap = BinaryHeap::from([(Reverse(0), 0, 0)]);
@@ -65,14 +65,14 @@ impl Edit<'_> {
             if arrival.cost < cost {
                 continue;
             }
-            if here.passed == self.word.len() && !here.lacks_wanted && machine.is_final(here.state)
+            if here.passed == self.word.len() && !here.lacks_wanted && matcher.is_final(here.state)
             {
                 return Some(trace(&arrivals, index));
             }
             if arrivals.len() > MAX_VISITS + 8 * self.word.len() {
                 return None;
             }
-            self.expand(here, machine, |next, child, step_cost| {
+            self.expand(here, matcher, |next, child, step_cost| {
                 let cost = add(cost, step_cost);
                 if cost < arrivals.get(&next).map_or(NEVER, |known| known.cost) {
                     let arrival = Arrival { cost, from: Some((index, child)) };
@@ -88,7 +88,7 @@ impl Edit<'_> {
     fn expand(
         &self,
         here: Progress,
-        machine: &mut Machine<'_>,
+        matcher: &mut Matcher<'_, TypeId>,
         mut go: impl FnMut(Progress, Option<Child>, u64),
     ) {
         let passed = here.passed + 1;
@@ -101,7 +101,7 @@ impl Edit<'_> {
         let kept = old.filter(|_| !is_unwanted);
         let wanted = |ty| self.wanted.filter(|_| here.lacks_wanted).map_or(NEVER, |cost| cost(ty));
         let is_useful = |ty| Some(ty) == kept || wanted(ty) != NEVER || (self.filler)(ty) != NEVER;
-        machine.moves(here.state, is_useful, |ty, state| {
+        matcher.moves(here.state, is_useful, |ty, state| {
             if Some(ty) == kept {
                 go(Progress { passed, state, ..here }, Some(Child::Kept(here.passed)), 0);
             }

@@ -9,7 +9,7 @@ use super::pack::Backlog;
 use super::paths::{Parents, PathCosts};
 use crate::analysis::cheapest::Cheapest;
 use crate::analysis::smallest::{Smallest, check_size};
-use crate::schema::matchers::Machines;
+use crate::schema::matchers::Matchers;
 use crate::{Content, Demand, Edtd, Rule, Selector, Step, TypeId};
 
 /// Constructs small valid trees that have given nodes and meet [`Rule`]s. Nothing in it is random.
@@ -40,7 +40,7 @@ pub struct Planner<'a> {
     pub(super) smallest: Smallest<'a>,
     pub(super) fan_out: FanOut,
     pub(super) parents: Parents,
-    pub(super) machines: Machines<'a>,
+    pub(super) matchers: Matchers<'a>,
     /// For each type, the rules that a node of it can break.
     pub(super) triggers: Lists<usize>,
     pub(super) path_costs: HashMap<Vec<Step>, PathCosts>,
@@ -64,7 +64,7 @@ impl<'a> Planner<'a> {
             fan_out: FanOut::new(&smallest, TREE_NODES),
             parents: Parents::new(&smallest),
             smallest,
-            machines: Machines::new(schema, context),
+            matchers: Matchers::new(schema, context),
             triggers: Lists::from_pairs(schema.type_count(), triggers),
             path_costs: HashMap::default(),
             exclusions: HashMap::default(),

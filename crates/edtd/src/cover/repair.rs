@@ -197,7 +197,7 @@ impl Planner<'_> {
                 _ => NEVER,
             },
         };
-        let children = edit.solve(self.machines.of(tree.label(opening.node)).ok()?)?;
+        let children = edit.solve(self.matchers.of(tree.label(opening.node)).ok()?)?;
         let wanted = children.iter().find_map(|child| match child {
             Child::Wanted(ty) => Some(*ty),
             _ => None,
@@ -248,7 +248,7 @@ impl Planner<'_> {
                 filler: &filler,
                 deletion: &|at| tree.size(old[at]) as u64,
             };
-            if let Some(children) = edit.solve(self.machines.of(tree.label(parent)).ok()?) {
+            if let Some(children) = edit.solve(self.matchers.of(tree.label(parent)).ok()?) {
                 // A filler may bring an offender of its own.
                 let smaller = self.with_children(tree, parent, &children, None);
                 if count(&smaller) < before {

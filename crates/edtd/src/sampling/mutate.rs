@@ -126,7 +126,7 @@ impl<'a> Mutator<'a> {
                 }
                 (Rename, Some((ty, Some(node))), Some(other)) => {
                     let word: Vec<_> = tree.children(node).map(|child| tree.label(child)).collect();
-                    if !validator.machines.of(other)?.accepts(&word, context)? {
+                    if !validator.matchers.of(other)?.accepts(&word, context)? {
                         continue;
                     }
                     children[at].0 = other;
@@ -135,7 +135,7 @@ impl<'a> Mutator<'a> {
                 _ => continue,
             };
             let word: Vec<_> = children.iter().map(|child| child.0).collect();
-            if validator.machines.of(tree.label(parent))?.accepts(&word, context)? {
+            if validator.matchers.of(tree.label(parent))?.accepts(&word, context)? {
                 continue;
             }
             let tree = self.with_children(tree, parent, &children);

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
+use tree_core::automata::{Dfa, ExprId, Matcher, Op, Regex, StateId};
 use tree_core::graph::Lists;
 use tree_core::{Context, LimitError};
 
@@ -64,6 +64,14 @@ impl Content {
         match self {
             Self::Regex(regex) => regex.to_dfa(context),
             Self::Dfa(dfa) => Ok(dfa.minimized()),
+        }
+    }
+
+    /// What reads words against it, without expanding anything.
+    pub(crate) fn matcher(&self, context: &Context) -> Result<Matcher<'_, TypeId>, LimitError> {
+        match self {
+            Self::Regex(regex) => Matcher::of_regex(regex, context),
+            Self::Dfa(dfa) => Ok(Matcher::of_dfa(dfa)),
         }
     }
 

@@ -6,7 +6,7 @@ use tree_core::automata::Regex;
 use tree_core::{Context, Forest, ForestBuilder, HashMap, LimitError, NodeId};
 
 use crate::schema::expansion::interleaves;
-use crate::schema::matchers::Machines;
+use crate::schema::matchers::Matchers;
 use crate::translation::equations::Token;
 use crate::{Content, ContentId, Edtd, TypeId};
 
@@ -150,7 +150,7 @@ impl Shuffler {
         rng: &mut R,
         context: &Context,
     ) -> Forest<TypeId> {
-        let mut machines = Machines::new(&self.schema, context);
+        let mut matchers = Matchers::new(&self.schema, context);
         rearranged(tree, |parent, children| {
             let content = self.schema.content_id(tree.label(parent));
             let Some(tables) = self.operands.get(&content) else { return };
@@ -161,7 +161,7 @@ impl Shuffler {
             // A type that also occurs outside its operand can be taken for a member by mistake.
             let word: Vec<_> = order.iter().map(|&child| tree.label(child)).collect();
             let fits: Result<_, LimitError> =
-                machines.get(content).and_then(|machine| machine.accepts(&word, context));
+                matchers.get(content).and_then(|matcher| matcher.accepts(&word, context));
             if fits == Ok(true) {
                 children.copy_from_slice(&order);
             }

@@ -8,7 +8,6 @@ use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::{Context, Forest, LimitError, NodeId};
 
 use crate::schema::expansion::{interleaves, map_ops};
-use crate::schema::matchers::Machine;
 use crate::translation::decode::rearranged;
 use crate::translation::equations::{Token, is_by_operators};
 use crate::validation::typing::choose_word;
@@ -113,7 +112,7 @@ fn match_children(
     };
     let choices: Vec<_> = tree.children(parent).map(positions_of).collect();
     let choices: Vec<_> = choices.iter().map(Vec::as_slice).collect();
-    let word = choose_word(&mut Machine::new(&numbered, context)?, &choices, context, &mut |_| 0)?;
+    let word = choose_word(&mut numbered.matcher(context)?, &choices, context, &mut |_| 0)?;
     Ok(tree.children(parent).zip(word.iter().map(|number| ExprId::new(number.index()))).collect())
 }
 

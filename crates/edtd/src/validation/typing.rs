@@ -3,8 +3,9 @@
 use tree_core::automata::StateId;
 use tree_core::{Context, Event, Forest, LimitError};
 
-use crate::schema::matchers::{Machine, Machines};
+use crate::schema::matchers::Matchers;
 use crate::{Edtd, TypeId, ValidationError, Validator};
+use tree_core::automata::Matcher;
 
 impl Edtd {
     /// A typing of a tree over the schema's alphabet: the only one, if the schema is unambiguous.
@@ -37,10 +38,10 @@ impl Edtd {
         if !is_rooted || tree.labels().iter().any(|ty| ty.index() >= self.type_count()) {
             return Ok(false);
         }
-        let mut machines = Machines::new(self, context);
+        let mut matchers = Matchers::new(self, context);
         for node in tree.nodes() {
             let word: Vec<_> = tree.children(node).map(|child| tree.label(child)).collect();
-            if !machines.of(tree.label(node))?.accepts(&word, context)? {
+            if !matchers.of(tree.label(node))?.accepts(&word, context)? {
                 return Ok(false);
             }
         }
@@ -76,8 +77,8 @@ impl Edtd {
         for node in tree.nodes() {
             if tree.children(node).any(|child| fits(child.index()).len() > 1) {
                 let choices: Vec<_> = tree.children(node).map(|c| fits(c.index())).collect();
-                let machine = validator.machines.of(types[node.index()])?;
-                let word = choose_word(machine, &choices, context, pick)?;
+                let matcher = validator.matchers.of(types[node.index()])?;
+                let word = choose_word(matcher, &choices, context, pick)?;
                 tree.children(node).zip(word).for_each(|(child, ty)| types[child.index()] = ty);
             }
         }
@@ -88,23 +89,23 @@ impl Edtd {
 
 /// An accepted word with one type from each of `choices`. The caller knows that there is one.
 pub(crate) fn choose_word(
-    machine: &mut Machine<'_>,
+    matcher: &mut Matcher<'_, TypeId>,
     choices: &[&[TypeId]],
     context: &Context,
     pick: &mut dyn FnMut(usize) -> usize,
 ) -> Result<Vec<TypeId>, LimitError> {
-    let mut states = vec![machine.start()];
+    let mut states = vec![matcher.start()];
     let mut layers: Vec<Vec<(StateId, TypeId, StateId)>> = Vec::with_capacity(choices.len());
     for types in choices {
         let mut layer = Vec::new();
         for from in states.drain(..) {
-            machine.moves(from, |ty| types.contains(&ty), |ty, to| layer.push((from, ty, to)));
+            matcher.moves(from, |ty| types.contains(&ty), |ty, to| layer.push((from, ty, to)));
         }
         states.extend(layer.iter().map(|&(_, _, to)| to));
-        machine.prune(&mut states, context)?;
+        matcher.prune(&mut states, context)?;
         layers.push(layer);
     }
-    states.retain(|&state| machine.is_final(state));
+    states.retain(|&state| matcher.is_final(state));
     let mut state = states[pick(states.len())];
     let mut word = Vec::with_capacity(choices.len());
     for mut layer in layers.into_iter().rev() {

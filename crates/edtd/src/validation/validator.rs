@@ -7,7 +7,7 @@
 use tree_core::automata::StateId;
 use tree_core::{Alphabet, Context, Event, Forest, HashMap, IndexMap, Label, LimitError};
 
-use crate::schema::matchers::Machines;
+use crate::schema::matchers::Matchers;
 use crate::{Edtd, TypeId, ValidationError, Violation};
 
 /// The cache is emptied when it has grown by this many bytes, plus those of the open nodes.
@@ -60,7 +60,7 @@ enum Step {
 pub struct Validator<'a> {
     schema: &'a Edtd,
     context: Context,
-    pub(crate) machines: Machines<'a>,
+    pub(crate) matchers: Matchers<'a>,
     frames: IndexMap<Box<[Thread]>, Frame>,
     /// The parent's frame, or `None` for the document, and a step: the child's or the parent's frame.
     steps: HashMap<(Option<FrameId>, Step), FrameId>,
@@ -77,7 +77,7 @@ impl<'a> Validator<'a> {
         Self {
             schema,
             context: context.clone(),
-            machines: Machines::new(schema, context),
+            matchers: Matchers::new(schema, context),
             frames: IndexMap::default(),
             steps: HashMap::default(),
             open: Vec::new(),
@@ -248,10 +248,10 @@ impl<'a> Validator<'a> {
             None => types.extend(self.schema.starts().iter().filter(|&&ty| wanted(ty))),
             Some(top) => {
                 for (owner, state) in self.threads(top) {
-                    let machine = self.machines.of(owner)?;
-                    let before = machine.memory();
-                    machine.moves(state, &wanted, |ty, _| types.push(ty));
-                    self.cached_bytes += machine.memory() - before;
+                    let matcher = self.matchers.of(owner)?;
+                    let before = matcher.memory();
+                    matcher.moves(state, &wanted, |ty, _| types.push(ty));
+                    self.cached_bytes += matcher.memory() - before;
                 }
             }
         }
@@ -266,13 +266,13 @@ impl<'a> Validator<'a> {
         let (mut next, mut states) = (Vec::new(), Vec::new());
         for threads in self.threads(parent).chunk_by(|a, b| a.0 == b.0) {
             let complete = &self.frames[child.index()].complete;
-            let machine = self.machines.of(threads[0].0)?;
-            let before = machine.memory();
+            let matcher = self.matchers.of(threads[0].0)?;
+            let before = matcher.memory();
             for &(_, state) in threads {
-                machine.moves(state, |ty| complete.contains(&ty), |_, to| states.push(to));
+                matcher.moves(state, |ty| complete.contains(&ty), |_, to| states.push(to));
             }
-            machine.prune(&mut states, &self.context)?;
-            self.cached_bytes += machine.memory() - before;
+            matcher.prune(&mut states, &self.context)?;
+            self.cached_bytes += matcher.memory() - before;
             next.extend(states.drain(..).map(|state| (threads[0].0, state)));
         }
         let next = self.frame(next)?;
@@ -280,7 +280,7 @@ impl<'a> Validator<'a> {
     }
 
     fn start_frame(&mut self, types: &[TypeId]) -> Result<FrameId, LimitError> {
-        let start = |&ty| Ok((ty, self.machines.of(ty)?.start()));
+        let start = |&ty| Ok((ty, self.matchers.of(ty)?.start()));
         let threads = types.iter().map(start).collect::<Result<_, LimitError>>()?;
         self.frame(threads)
     }
@@ -292,9 +292,9 @@ impl<'a> Validator<'a> {
         }
         let (mut candidates, mut complete) = (Vec::new(), Vec::new());
         for threads in threads.chunk_by(|a, b| a.0 == b.0) {
-            let (ty, machine) = (threads[0].0, self.machines.of(threads[0].0)?);
+            let (ty, matcher) = (threads[0].0, self.matchers.of(threads[0].0)?);
             candidates.push(ty);
-            complete.extend(threads.iter().any(|t| machine.is_final(t.1)).then_some(ty));
+            complete.extend(threads.iter().any(|t| matcher.is_final(t.1)).then_some(ty));
         }
         self.cached_bytes += 160 + 2 * size_of_val(&threads[..]);
         let frame = Frame { candidates: candidates.into(), complete: complete.into() };
@@ -313,7 +313,7 @@ impl<'a> Validator<'a> {
         for &(frame, _) in &self.open {
             live.entry(frame).or_insert_with(|| self.threads(frame));
         }
-        self.machines.retain(live.values_mut().flatten());
+        self.matchers.retain(live.values_mut().flatten().map(|(ty, state)| (*ty, state)));
         self.frames.clear();
         self.steps.clear();
         self.cached_bytes = 0;
