@@ -1,3 +1,4 @@
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![doc = include_str!("../README.md")]
 //!
 //! # Where to start
@@ -26,8 +27,9 @@ pub use combspec::{BigUint, Bounds, Method, SizeFunction};
 pub use counting::count::CountOptions;
 pub use counting::list::Listing;
 pub use cover::{Checklist, Cover, CoverLevel, Goal, Planner, Search};
-pub use estimation::{Estimate, Guarantee};
+pub use estimation::{Accuracy, Estimate, Guarantee};
 pub use formats::ranked::RankedAutomaton;
+pub use num_traits::ToPrimitive;
 pub use rules::{Demand, Rule, Selector, Step};
 pub use sampling::law::{FitError, Law};
 pub use sampling::mutate::{Mutation, Mutator, NearMiss};

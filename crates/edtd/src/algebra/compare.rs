@@ -3,9 +3,8 @@
 use std::fmt;
 
 use combspec::BigUint;
-use tree_core::{Context, Forest, LimitError};
+use tree_core::{Context, ErrorKind, Forest, LimitError};
 
-use crate::schema::expansion::FIXED_ORDER_HELP;
 use crate::{CountOptions, Edtd, Listing, TypeId};
 
 /// How the trees of a first schema relate to those of a second.
@@ -72,8 +71,8 @@ impl Comparison {
         let mut is_within = [true; 2];
         let mut witness = |side: usize, own: &Edtd, other: &Edtd| {
             let smallest =
-                own.tree_outside(other, context).map_err(|error| match error.help() {
-                    Some(FIXED_ORDER_HELP) => error.with_help(
+                own.tree_outside(other, context).map_err(|error| match error.kind() {
+                    ErrorKind::Interleave => error.with_help(
                         "comparing needs its automaton, unless the schema is single-type",
                     ),
                     _ => error,
@@ -149,9 +148,31 @@ impl Comparison {
 /// The trees of both schemas as a share of those of either. It is displayed to ten significant digits,
 /// and 0 / 0 is 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(try_from = "StoredSimilarity"))]
 pub struct Similarity {
     common: BigUint,
     union: BigUint,
+}
+
+/// A [`Similarity`] that was read and is not yet checked.
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize)]
+struct StoredSimilarity {
+    common: BigUint,
+    union: BigUint,
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<StoredSimilarity> for Similarity {
+    type Error = &'static str;
+
+    fn try_from(StoredSimilarity { common, union }: StoredSimilarity) -> Result<Self, Self::Error> {
+        if common > union {
+            return Err("two schemas cannot share more trees than they have");
+        }
+        Ok(Self { common, union })
+    }
 }
 
 impl Similarity {

@@ -142,14 +142,9 @@ impl Edtd {
         tree: &Forest<TypeId>,
         context: &Context,
     ) -> Result<Forest<TypeId>, LimitError> {
-        let labelled =
-            tree.map(|ty| self.alphabet().get(source.label_name(ty)).expect("the tree is valid"));
-        self.assign_types(&labelled, context).map_err(|error| match error {
-            crate::ValidationError::Limit(error) => error,
-            crate::ValidationError::Invalid(violation) => {
-                unreachable!("the tree is valid: {violation}")
-            }
-        })
+        let labelled = source.labelled_without_names(tree);
+        let typed = self.assign_types_by_name(&labelled, source.alphabet(), context);
+        typed.map_err(crate::ValidationError::expect_limit)
     }
 
     /// For a trimmed schema.

@@ -31,6 +31,7 @@ pub enum Class {
 
 /// Why a schema is not in a [`Class`]. [`Display`](fmt::Display) says it in words.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Counterexample {
     types: [TypeId; 2],
     reason: String,

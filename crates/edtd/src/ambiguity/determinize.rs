@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use tree_core::automata::{Dfa, StateId};
 use tree_core::graph::Lists;
-use tree_core::{Context, HashMap, IndexMap, IndexSet, Limit, LimitError};
+use tree_core::{Context, ErrorKind, HashMap, IndexMap, IndexSet, Limit, LimitError};
 
 use crate::ambiguity::overlap::Overlaps;
 use crate::schema::matchers::Matchers;
@@ -151,12 +151,16 @@ impl Determinizer<'_> {
             fitting.push(members.iter().copied().filter(fits).collect());
             self.states += 1;
             self.work += 50 * (threads.len() + out.len()) as u64;
-            context.check(Limit::States, self.states as u64, WHAT)?;
+            context.check(Limit::States, self.states as u64, WHAT).map_err(blame_ambiguity)?;
             context.check(Limit::Work, self.work, WHAT).map(|()| false)
         })
-        .map_err(|error| LimitError::new(error.limit(), context.limit(error.limit()), WHAT))?;
+        .map_err(|error| {
+            blame_ambiguity(LimitError::new(error.limit(), context.limit(error.limit()), WHAT))
+        })?;
         self.transitions += dfa.edges().count();
-        context.check(Limit::Memory, 32 * self.transitions as u64, WHAT)?;
+        context
+            .check(Limit::Memory, 32 * self.transitions as u64, WHAT)
+            .map_err(blame_ambiguity)?;
 
         let Group { outcomes, readers, run, .. } = &mut self.groups[group];
         let known = outcomes.len();
@@ -244,8 +248,10 @@ impl Determinizer<'_> {
                 let part = ending_in(ends, &arrivals);
                 states += part.state_count() as u64;
                 transitions += part.edges().count() as u64;
-                self.context.check(Limit::States, states, WHAT)?;
-                self.context.check(Limit::Memory, 32 * transitions, WHAT)?;
+                self.context.check(Limit::States, states, WHAT).map_err(blame_ambiguity)?;
+                self.context
+                    .check(Limit::Memory, 32 * transitions, WHAT)
+                    .map_err(blame_ambiguity)?;
                 let content = builder.define(ty, part);
                 if members.len() == 1 {
                     contents[schema.content_id(ty).index()] = content;
@@ -285,4 +291,8 @@ fn ending_in(ends: &[StateId], arrivals: &Lists<(StateId, TypeId)>) -> Dfa<TypeI
     }
     let finals = kept.iter().map(|state| ends.binary_search(state).is_ok()).collect();
     Dfa::new(finals, edges).expect("a part of a DFA is one")
+}
+
+pub(super) fn blame_ambiguity(error: LimitError) -> LimitError {
+    error.with_kind(ErrorKind::Ambiguity)
 }

@@ -105,7 +105,9 @@ impl<'a> Overlaps<'a> {
     fn register(&mut self, pair: [TypeId; 2]) -> Result<Option<usize>, LimitError> {
         let Some(key) = self.key(pair) else { return Ok(None) };
         let (index, _) = self.shared.insert_full(key, None);
-        self.context.check(Limit::States, index as u64, "the test for ambiguity")?;
+        self.context
+            .check(Limit::States, index as u64, "the test for ambiguity")
+            .map_err(|error| error.with_kind(tree_core::ErrorKind::Ambiguity))?;
         Ok(Some(index))
     }
 
@@ -128,7 +130,9 @@ impl<'a> Overlaps<'a> {
                 }
             }
             let bytes = 3 * size_of_val(&edges[..]);
-            self.context.check(Limit::Memory, bytes as u64, "the test for ambiguity")?;
+            self.context
+                .check(Limit::Memory, bytes as u64, "the test for ambiguity")
+                .map_err(|error| error.with_kind(tree_core::ErrorKind::Ambiguity))?;
             next += 1;
         }
         Ok(Lists::from_pairs(self.shared.len(), edges))

@@ -254,6 +254,7 @@ impl Edtd {
         ty: TypeId,
         context: &Context,
     ) -> Result<Option<Forest<TypeId>>, LimitError> {
+        self.check_types([ty])?;
         Ok(self.smallest_trees_with([ty], context).next().transpose()?.flatten())
     }
 

@@ -6,6 +6,7 @@ use crate::{Edtd, TypeId};
 
 /// Why no valid tree uses a type; see the example at [`Edtd::useless_causes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Useless {
     /// No chain of content models leads to it from a start type.

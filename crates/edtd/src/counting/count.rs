@@ -1,9 +1,9 @@
 //! Exact counting.
 
-use std::ops::RangeInclusive;
+use std::ops::RangeBounds;
 
 use combspec::{BigUint, Bounds, Method, Spec};
-use tree_core::{Context, Limit, LimitError};
+use tree_core::{Context, Limit, LimitError, size_range};
 
 use crate::Edtd;
 use crate::ambiguity::determinize::determinize;
@@ -95,10 +95,11 @@ impl Edtd {
     /// The numbers of valid trees of each of `sizes`.
     pub fn counts_in(
         &self,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         options: &CountOptions,
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
+        let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         self.to_spec(*sizes.end(), options, context)?.bounded(&options.bounds, role).counts_by(
             options.method,
@@ -152,9 +153,10 @@ impl Edtd {
     /// The least of `sizes` that a valid tree has. Ambiguity and interleaves cost nothing here.
     pub fn first_size_in(
         &self,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
+        let sizes = size_range(sizes);
         let schema = self.up_to(*sizes.end()).in_fixed_order(context).0;
         translate(&schema, |ty| ty, *sizes.end(), context)?.first_size_in(sizes, context)
     }

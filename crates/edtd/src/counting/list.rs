@@ -1,9 +1,9 @@
 //! The trees of a schema in a fixed order.
 
-use std::ops::RangeInclusive;
+use std::ops::RangeBounds;
 
-use combspec::{BigUint, Bounded, Lister, Tag};
-use tree_core::{Context, Forest, LimitError};
+use combspec::{BigUint, Bounded, Lister, Method, Tag};
+use tree_core::{Alphabet, Context, Forest, LimitError, size_range};
 
 use crate::algebra::interleave_at_top;
 use crate::schema::expansion::interleaves;
@@ -24,7 +24,7 @@ use crate::{Content, CountOptions, Edtd, TypeId, ValidationError};
 /// let listing = Listing::new(&schema, &Default::default(), &context)?;
 /// let tree = schema.labelled(&listing.trees(0..=u64::MAX).nth(3).expect("they never end")?);
 /// assert_eq!(tree.display(schema.alphabet()).to_string(), "a(a(a))");
-/// assert_eq!(listing.rank(&tree)?, Some(1u32.into()));
+/// assert_eq!(listing.rank_in(.., &tree, schema.alphabet())?, Some(3u32.into()));
 /// # Ok::<(), tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -52,7 +52,10 @@ impl Listing {
                 if is_by_operators(regex)
                     && interleaves(regex).next() != interleave_at_top(regex) =>
             {
-                regex.to_dfa(context).map_err(|error| failure = Err(error)).ok().map(Content::from)
+                crate::schema::expansion::expand(regex, context)
+                    .map_err(|error| failure = Err(error))
+                    .ok()
+                    .map(Content::from)
             }
             _ => None,
         });
@@ -71,8 +74,9 @@ impl Listing {
     /// The trees whose size is among `sizes`, which may be endless. An error ends the list.
     pub fn trees(
         &self,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
     ) -> impl Iterator<Item = Result<Forest<TypeId>, LimitError>> {
+        let sizes = size_range(sizes);
         let mut lister = Lister::new(self.members.clone(), sizes, &self.context);
         std::iter::from_fn(move || lister.advance().transpose().map(|tags| self.tree(tags?)))
     }
@@ -80,28 +84,70 @@ impl Listing {
     /// Tree number `index` of [`Listing::trees`], or `None` if there are fewer.
     pub fn nth(
         &self,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         index: &BigUint,
     ) -> Result<Option<Forest<TypeId>>, LimitError> {
+        let sizes = size_range(sizes);
         self.members.nth(sizes, index, &self.context)?.map(|(_, tags)| self.tree(&tags)).transpose()
     }
 
-    /// The index of `tree`, which has the schema's labels, among the trees of its size; `None` if it is not
-    /// one of them.
-    pub fn rank(&self, tree: &Forest) -> Result<Option<BigUint>, LimitError> {
-        let (given, own) = (self.original.alphabet(), self.plain.alphabet());
-        let label = |label: tree_core::Label| {
-            own.get((label.index() < given.len()).then(|| given.name(label))?)
-        };
-        let Some(mut labels) =
-            tree.labels().iter().map(|&l| label(l)).collect::<Option<Vec<_>>>().map(Vec::into_iter)
-        else {
+    /// The index of `tree` in [`Listing::trees`] for the same `sizes`, so the inverse of
+    /// [`Listing::nth`]; `None` if it is not in that list. Its labels are from `alphabet`, and are
+    /// matched by name. It costs [`Listing::rank_by_name`] and a count of the smaller sizes.
+    ///
+    /// # Errors
+    ///
+    /// As [`Listing::rank_by_name`].
+    pub fn rank_in(
+        &self,
+        sizes: impl RangeBounds<u64>,
+        tree: &Forest,
+        alphabet: &Alphabet,
+    ) -> Result<Option<BigUint>, LimitError> {
+        let sizes = size_range(sizes);
+        let size = tree.len() as u64;
+        crate::validation::validator::check_alphabet(tree, alphabet)?;
+        if !sizes.contains(&size) {
             return Ok(None);
-        };
-        let typed = match self
-            .plain
-            .assign_types(&tree.map(|old| labels.next().unwrap_or(old)), &self.context)
-        {
+        }
+        let Some(mut rank) = self.rank_by_name(tree, alphabet)? else { return Ok(None) };
+        if size > *sizes.start() {
+            let smaller = *sizes.start()..=size - 1;
+            for count in self.members.counts_by(Method::Auto, smaller, &self.context)? {
+                rank += count;
+            }
+        }
+        Ok(Some(rank))
+    }
+
+    /// As [`Listing::rank_by_name`], with the names that the tree remembers. If it remembers none,
+    /// its labels are taken to be of the schema's alphabet.
+    ///
+    /// # Errors
+    ///
+    /// At the limits on size, work and memory.
+    #[deprecated(note = "use `rank_by_name`, which takes the tree's alphabet, or `rank_in`")]
+    pub fn rank(&self, tree: &Forest) -> Result<Option<BigUint>, LimitError> {
+        let (tree, alphabet) = tree.with_alphabet_or(self.original.alphabet());
+        if tree.check_alphabet(&alphabet).is_err() {
+            // A label without a name is none of the schema's.
+            return Ok(None);
+        }
+        self.rank_by_name(&tree, &alphabet)
+    }
+
+    /// The index of `tree` among the trees of its size; `None` if it is not one of them. Its labels
+    /// are from `alphabet`, and are matched by name.
+    ///
+    /// # Errors
+    ///
+    /// If `alphabet` lacks a label of the tree, and at the limits on size, work and memory.
+    pub fn rank_by_name(
+        &self,
+        tree: &Forest,
+        alphabet: &Alphabet,
+    ) -> Result<Option<BigUint>, LimitError> {
+        let typed = match self.plain.assign_types_by_name(tree, alphabet, &self.context) {
             Ok(typed) => typed,
             Err(ValidationError::Limit(error)) => return Err(error),
             Err(ValidationError::Invalid(_)) => return Ok(None),

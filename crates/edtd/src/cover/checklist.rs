@@ -167,6 +167,9 @@ impl<'a> Checklist<'a> {
         planner: &Planner<'_>,
         max_size: u64,
     ) -> Result<Vec<Forest<TypeId>>, LimitError> {
+        if !self.schema.has_types_of(planner.schema) {
+            return Err(LimitError::invalid_argument("the planner is of another schema"));
+        }
         // Words shrink with the trees, so that what could not stand together is tried apart.
         let max_length =
             (max_size.min(TREE_NODES) as usize * WORD_LENGTH / TREE_NODES as usize).max(1);

@@ -31,6 +31,7 @@ const TREE_NODES: u64 = 1000;
 
 /// What a cover uses besides every type; see the example at [`Edtd::cover_at`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum CoverLevel {
     /// Each child of each type, and each optional one both present and absent.

@@ -77,7 +77,7 @@ impl<'a> Planner<'a> {
 
     /// Whether some valid tree has a node of type `ty`, and no rule is seen at once to forbid it.
     pub fn allows(&self, ty: TypeId) -> bool {
-        self.smallest.is_useful(ty)
+        ty.index() < self.schema.type_count() && self.smallest.is_useful(ty)
     }
 
     /// The index of a rule that keeps `ty` out of all trees, if one is seen at once to do so.
@@ -123,6 +123,7 @@ impl<'a> Planner<'a> {
         let queue_of: Vec<_> = (0..self.schema.type_count()).collect();
         let mut backlog = Backlog::new(&queue_of);
         for (ty, children) in nodes {
+            self.schema.check_types(children.iter().copied().chain([ty]))?;
             backlog.push(ty, children, &self.smallest);
         }
         self.pack_densely(backlog, vec![true; queue_of.len()], max_size)

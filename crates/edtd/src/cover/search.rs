@@ -15,6 +15,7 @@ const STEPS_PER_WORK: u64 = 100;
 
 /// The outcome of [`Planner::search`]; see the example there.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Search {
     /// There is such a tree.
     Found {

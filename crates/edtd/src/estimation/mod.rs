@@ -8,7 +8,7 @@ use std::fmt;
 use combspec::BigUint;
 use rand::Rng;
 use tree_core::automata::Dfa;
-use tree_core::{Context, Error, InputError, Limit, LimitError};
+use tree_core::{Context, Error, ErrorKind, Limit, LimitError};
 
 use crate::algebra::compare::scientific;
 use crate::ambiguity::merge::alike;
@@ -17,8 +17,26 @@ use crate::{CountOptions, Edtd, TypeId};
 /// An exact count gets one part in this many of the limits before an estimate is made.
 const EXACT_SHARE: u64 = 256;
 
+/// How near an [`Estimate`] is to be; see the example at [`Edtd::estimate`]. A pair converts into it,
+/// with the tolerance first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Accuracy {
+    /// The estimate is to be within a factor `1 + tolerance` of the count. It is above 0 and finite.
+    pub tolerance: f64,
+    /// The probability of that, strictly between 0 and 1.
+    pub confidence: f64,
+}
+
+impl From<(f64, f64)> for Accuracy {
+    fn from((tolerance, confidence): (f64, f64)) -> Self {
+        Self { tolerance, confidence }
+    }
+}
+
 /// What is known about the error of an [`Estimate`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Guarantee {
     /// The number is exact.
@@ -39,6 +57,7 @@ impl fmt::Display for Guarantee {
 
 /// An approximate count. It is displayed in full if it is exact or small, and else like `1.23457e56`.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Estimate {
     value: BigUint,
     guarantee: Guarantee,
@@ -97,16 +116,15 @@ impl Edtd {
     pub fn estimate<R: Rng + ?Sized>(
         &self,
         size: u64,
-        (epsilon, confidence): (f64, f64),
+        accuracy: impl Into<Accuracy>,
         options: &CountOptions,
         rng: &mut R,
         context: &Context,
     ) -> Result<Estimate, Error> {
+        let Accuracy { tolerance: epsilon, confidence } = accuracy.into();
         if !(epsilon > 0.0 && epsilon.is_finite() && confidence > 0.0 && confidence < 1.0) {
-            return Err(InputError::new(
-                "the tolerance must be above 0, and the confidence between 0 and 1",
-            )
-            .into());
+            let message = "the tolerance must be above 0, and the confidence between 0 and 1";
+            return Err(Error::input(ErrorKind::InvalidArgument, message));
         }
         Ok(self.estimate_from(
             size,

@@ -211,19 +211,3 @@ impl fmt::Display for Edtd {
         Ok(())
     }
 }
-
-/// A schema is stored as the text of its `.edtd` file.
-#[cfg(feature = "serde")]
-impl serde::Serialize for Edtd {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
-#[cfg(feature = "serde")]
-impl<'de> serde::Deserialize<'de> for Edtd {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let source = Source::new("schema", String::deserialize(deserializer)?);
-        Self::parse(&source, &Context::default()).map_err(serde::de::Error::custom)
-    }
-}

@@ -5,3 +5,6 @@ pub(crate) mod cfg;
 pub(crate) mod dot;
 pub(crate) mod edtd_file;
 pub(crate) mod ranked;
+#[cfg(feature = "serde")]
+mod serialized;
+mod timbuk;

@@ -50,6 +50,10 @@ impl RuleSet {
         Self { rules, triggered: Lists::from_pairs(count, pairs) }
     }
 
+    pub(crate) fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.rules.is_empty()
     }

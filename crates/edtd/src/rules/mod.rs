@@ -14,6 +14,7 @@ use crate::TypeId;
 
 /// What a [`Rule`] asks of each of its scopes. The selectors start at the scope.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Demand {
     /// There are at most `limit` of the `nodes`.
     AtMost {
@@ -44,10 +45,11 @@ pub enum Demand {
 /// let rule = Rule::needs(child("doc"), child("use"), child("def"));
 ///
 /// let tree = Forest::parse(&Source::new("in", "doc(use)"), &mut schema.alphabet().clone())?;
-/// assert!(rule.first_breach(&schema.assign_types(&tree, &context)?).is_some());
+/// assert!(rule.first_breach(&schema.assign_types_by_name(&tree, schema.alphabet(), &context)?).is_some());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Rule {
     scope: Selector,
     demand: Demand,
@@ -78,6 +80,15 @@ impl Rule {
     pub fn first_breach(&self, tree: &Forest<TypeId>) -> Option<NodeId> {
         let scopes = self.scope.select(tree, None);
         scopes.into_iter().find(|&scope| !self.holds_at(tree, scope))
+    }
+
+    /// Every type that its selectors name, with repetitions.
+    pub(crate) fn mentioned_types(&self) -> impl Iterator<Item = TypeId> {
+        let selectors = match &self.demand {
+            Demand::AtMost { nodes, .. } => vec![&self.scope, nodes],
+            Demand::Needs { referrers, keys } => vec![&self.scope, referrers, keys],
+        };
+        selectors.into_iter().flat_map(Selector::mentioned_types)
     }
 
     fn holds_at(&self, tree: &Forest<TypeId>, scope: NodeId) -> bool {

@@ -8,6 +8,8 @@ use crate::TypeId;
 
 /// One step of a path in a [`Selector`]; see the example at [`Rule`](crate::Rule).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(from = "StoredStep", into = "StoredStep"))]
 pub struct Step {
     is_descendant: bool,
     /// Sorted, and each once.
@@ -91,8 +93,39 @@ impl Step {
     }
 }
 
+/// A [`Step`] as it is stored. Reading it sorts its types.
+#[cfg(feature = "serde")]
+#[derive(serde::Serialize, serde::Deserialize)]
+enum StoredStep {
+    Child { types: Vec<TypeId> },
+    Descendant { types: Vec<TypeId>, barriers: Vec<TypeId> },
+}
+
+#[cfg(feature = "serde")]
+impl From<StoredStep> for Step {
+    fn from(stored: StoredStep) -> Self {
+        match stored {
+            StoredStep::Child { types } => Self::child(types),
+            StoredStep::Descendant { types, barriers } => Self::descendant_outside(types, barriers),
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl From<Step> for StoredStep {
+    fn from(step: Step) -> Self {
+        let types = step.types.to_vec();
+        if step.is_descendant {
+            Self::Descendant { types, barriers: step.barriers.to_vec() }
+        } else {
+            Self::Child { types }
+        }
+    }
+}
+
 /// A union of paths; see the example at [`Rule`](crate::Rule). The empty path selects the node that it starts at.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Selector {
     paths: Vec<Vec<Step>>,
 }
@@ -106,6 +139,12 @@ impl Selector {
     /// Its paths.
     pub fn paths(&self) -> &[Vec<Step>] {
         &self.paths
+    }
+
+    /// Every type that its steps name, with repetitions.
+    pub(crate) fn mentioned_types(&self) -> impl Iterator<Item = TypeId> {
+        let steps = self.paths.iter().flatten();
+        steps.flat_map(|step| step.types.iter().chain(step.barriers.iter())).copied()
     }
 
     /// The nodes that it selects from `from`, or with `None` from above the root, in document order and each once.

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use combspec::{Balance, Tag, Target};
-use tree_core::{Context, Error, Forest, IndexMap, LimitError};
+use tree_core::{Context, Error, ErrorKind, Forest, IndexMap, LimitError};
 
 use crate::translation::encode::{encode, in_written_order};
 use crate::translation::equations::Token;
@@ -42,7 +42,14 @@ const LARGEST_CORRECTED: u64 = 20_000;
 pub struct Law {
     basis: Basis,
     rare: Vec<TypeId>,
-    targets: Vec<Target>,
+    targets: Vec<Share>,
+}
+
+/// The share of the nodes that some types are to have together.
+#[derive(Clone, Debug)]
+struct Share {
+    types: Vec<TypeId>,
+    share: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -62,6 +69,27 @@ pub enum FitError {
     /// A target is out of reach, or an example is not valid. It is never [`combspec::LawError::Limit`].
     #[error(transparent)]
     Law(combspec::LawError),
+}
+
+impl FitError {
+    /// [`ErrorKind::NotAMember`] for an invalid example, [`ErrorKind::NoMember`] for a target that
+    /// is out of reach, and else the kind of the sampler's error.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Sampler(error) => error.kind(),
+            Self::Law(combspec::LawError::NoMember { .. }) => ErrorKind::NotAMember,
+            Self::Law(_) => ErrorKind::NoMember,
+        }
+    }
+}
+
+impl From<FitError> for Error {
+    fn from(error: FitError) -> Self {
+        match error {
+            FitError::Sampler(error) => error,
+            FitError::Law(ref cause) => Self::input(error.kind(), cause),
+        }
+    }
 }
 
 impl From<LimitError> for FitError {
@@ -108,14 +136,26 @@ impl Law {
     }
 
     /// Has `types` make up `share` of the nodes on average.
-    ///
-    /// # Panics
-    ///
-    /// If `share` is negative or not finite.
     #[must_use]
     pub fn with_target(mut self, types: impl IntoIterator<Item = TypeId>, share: f64) -> Self {
-        self.targets.push(Target::new(tags(types), share));
+        self.targets.push(Share { types: types.into_iter().collect(), share });
         self
+    }
+
+    /// Refuses a type that `schema` lacks, and a share that is no number from 0 up.
+    pub(crate) fn check(&self, schema: &Edtd) -> Result<(), Error> {
+        let mut types = self.rare.clone();
+        if let Basis::Balanced(names) = &self.basis {
+            types.extend(names.iter().flatten());
+        }
+        for Share { types: own, share } in &self.targets {
+            if !(share.is_finite() && *share >= 0.0) {
+                let message = format!("a target's share is {share}, not a finite number from 0 up");
+                return Err(Error::input(ErrorKind::InvalidArgument, message));
+            }
+            types.extend(own);
+        }
+        Ok(schema.check_types(types)?)
     }
 
     pub(crate) fn is_uniform(&self) -> bool {
@@ -170,7 +210,9 @@ impl Law {
         if self.targets.is_empty() {
             return Ok(law);
         }
-        Ok(law.with_targets(&self.targets, sizes.clone(), context)?)
+        let target = |own: &Share| Target::new(tags(own.types.iter().copied()), own.share);
+        let targets: Vec<_> = self.targets.iter().map(target).collect();
+        Ok(law.with_targets(&targets, sizes.clone(), context)?)
     }
 }
 

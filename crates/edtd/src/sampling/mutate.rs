@@ -33,6 +33,7 @@ pub enum Mutation {
 
 /// An invalid tree from a [`Mutator`]. [`Display`](fmt::Display) says what was done to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct NearMiss {
     /// The tree. Only the children of `parent` do not fit their parent's type.
@@ -62,7 +63,7 @@ impl fmt::Display for NearMiss {
 /// let valid = schema.smallest_tree(&context)?.unwrap();
 /// let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
 /// let miss = edtd::Mutator::new(&schema, &context).near_miss(&valid, &mut rng)?.unwrap();
-/// assert!(schema.assign_types(&schema.labelled(&miss.tree), &context).is_err());
+/// assert!(schema.assign_types_by_name(&schema.labelled(&miss.tree), schema.alphabet(), &context).is_err());
 /// # Ok::<(), tree_core::Error>(())
 /// ```
 #[derive(Debug)]
@@ -96,6 +97,12 @@ impl<'a> Mutator<'a> {
     ) -> Result<Option<NearMiss>, LimitError> {
         use Mutation::{Drop, Duplicate, Insert, Rename, Swap};
         let (schema, context) = (self.schema, &self.context);
+        schema.check_types(tree.labels().iter().copied())?;
+        if !tree.is_empty() && !schema.is_typing(tree, context)? {
+            return Err(LimitError::invalid_argument(
+                "the tree is not a valid typed tree of this schema",
+            ));
+        }
         let mut validator = Validator::new(schema, context);
         let inner: Vec<_> = tree.nodes().filter(|&node| tree.size(node) > 1).collect();
         for _ in (0..ATTEMPTS).filter(|_| !tree.is_empty()) {
@@ -139,7 +146,7 @@ impl<'a> Mutator<'a> {
                 continue;
             }
             let tree = self.with_children(tree, parent, &children);
-            match validator.validate(&schema.labelled(&tree), schema.alphabet()) {
+            match validator.validate(&schema.labelled_without_names(&tree), schema.alphabet()) {
                 Ok(()) => {}
                 Err(ValidationError::Limit(error)) => return Err(error),
                 Err(ValidationError::Invalid(violation)) => {

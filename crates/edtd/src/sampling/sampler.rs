@@ -1,12 +1,14 @@
 //! Exact sampling, under the uniform law or a fitted one.
 
-use std::ops::RangeInclusive;
+use std::ops::{RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
 use combspec::{Bounds, Spec, Tag};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tree_core::{Context, Error, Forest, HashMap, InputError, Limit, LimitError};
+use tree_core::{
+    Context, Error, ErrorKind, Forest, HashMap, InputError, Limit, LimitError, size_range,
+};
 
 use crate::ambiguity::determinize::determinize;
 use crate::ambiguity::overlap::{Doubt, Overlaps};
@@ -86,6 +88,12 @@ impl SampleOptions {
         self
     }
 
+    /// Refuses weights and rules for types that `schema` lacks.
+    pub(super) fn check_types(&self, schema: &Edtd) -> Result<(), LimitError> {
+        schema.check_types(self.weights.iter().map(|&(ty, _)| ty))?;
+        schema.check_types(self.rules.rules().iter().flat_map(Rule::mentioned_types))
+    }
+
     /// The least of `sizes` at which `schema` has a tree with the required labels and no type of weight 0. Bounds
     /// and rules are not looked at. The cost is that of [`Edtd::first_size_in`].
     ///
@@ -95,9 +103,11 @@ impl SampleOptions {
     pub fn first_size_in(
         &self,
         schema: &Edtd,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
+        let sizes = size_range(sizes);
+        self.check_types(schema)?;
         // The last weight of a type counts.
         let weights: HashMap<TypeId, f64> = self.weights.iter().copied().collect();
         let allowed = schema.restricted(|ty| weights.get(&ty) != Some(&0.0));
@@ -152,11 +162,11 @@ enum Strategy {
 /// assert!((90..=110).contains(&tree.len()) && !tree.labels().contains(&b));
 /// # Ok::<(), tree_core::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Sampler {
-    derivations: combspec::Sampler,
+    derivations: Arc<combspec::Sampler>,
     /// Further samplers of a balanced law, for the names that the rules starve in the first.
-    supplements: Vec<combspec::Sampler>,
+    supplements: Vec<Arc<combspec::Sampler>>,
     strategy: Strategy,
     /// The schema that is drawn from: trimmed, and in fixed order where need be.
     schema: Edtd,
@@ -192,6 +202,7 @@ impl<'a> Setup<'a> {
         options: &'a SampleOptions,
         context: &'a Context,
     ) -> Result<Self, Error> {
+        options.check_types(schema)?;
         let weights = weight_table(schema, options)?;
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let max_size = example_size.max(*sizes.end());
@@ -256,7 +267,7 @@ impl<'a> Setup<'a> {
         let is_sequenced =
             |&ty: &TypeId| sequenced.binary_search(&self.schema.content_id(ty)).is_ok();
         Ok(Some(Sampler {
-            derivations,
+            derivations: Arc::new(derivations),
             supplements: Vec::new(),
             strategy,
             schema: self.schema.clone(),
@@ -274,10 +285,11 @@ impl Sampler {
     /// that are negative, not finite, or unequal where they must be equal are an input error.
     pub fn new(
         schema: &Edtd,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         options: &SampleOptions,
         context: &Context,
     ) -> Result<Option<Self>, Error> {
+        let sizes = size_range(sizes);
         let setup = Setup::new(schema, sizes, 0, options, context)?;
         let schema = &setup.schema;
         let overlaps = Overlaps::new(schema, Doubt::Overlap, context);
@@ -320,11 +332,13 @@ impl Sampler {
     /// Those of [`Sampler::new`], a target that is out of reach, and an example that is not valid.
     pub fn fitted(
         schema: &Edtd,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         law: &Law,
         options: &SampleOptions,
         context: &Context,
     ) -> Result<Option<Self>, FitError> {
+        let sizes = size_range(sizes);
+        law.check(schema)?;
         if law.is_uniform() {
             return Ok(Self::new(schema, sizes, options, context)?);
         }
@@ -363,6 +377,7 @@ impl Sampler {
     /// The share of the reachable `names` that trial draws of 100,000 nodes have. Each name is a list of types.
     /// `None` if the trees are too large to tell, or a draw fails.
     pub fn reach(&self, names: &[Vec<TypeId>]) -> Option<f64> {
+        self.schema.check_types(names.iter().flatten().copied()).ok()?;
         let reachable = names.iter().filter(|types| self.is_reachable(types)).count();
         let missed = self.missed(names)?.len();
         (reachable > 0).then(|| (reachable - missed) as f64 / reachable as f64)
@@ -452,7 +467,11 @@ impl Sampler {
         tree: &Forest<TypeId>,
         pick: &mut dyn FnMut(usize) -> usize,
     ) -> Result<Forest<TypeId>, LimitError> {
-        let typed = self.schema.choose_types(&self.schema.labelled(tree), &self.context, pick);
+        let typed = self.schema.choose_types(
+            &self.schema.labelled_without_names(tree),
+            &self.context,
+            pick,
+        );
         typed.map_err(|error| match error {
             ValidationError::Limit(error) => error,
             ValidationError::Invalid(violation) => unreachable!("a sample is valid: {violation}"),
@@ -485,7 +504,7 @@ fn weight_table(schema: &Edtd, options: &SampleOptions) -> Result<Vec<f64>, Inpu
             let name = schema.type_name(ty);
             let message =
                 format!("the weight of `{name}` is {weight}, not a finite number from 0 up");
-            return Err(InputError::new(message));
+            return Err(InputError::new(message).with_kind(ErrorKind::InvalidArgument));
         }
         weights[ty.index()] = weight;
     }
@@ -508,9 +527,9 @@ fn check_equal_weights(
             let [a, b] = pair.map(|ty| schema.type_name(ty));
             let message =
                 format!("`{a}` and `{b}` have different weights, but a node can have either type");
-            return Err(
-                InputError::new(message).with_help("give them the same weight, or one of them 0")
-            );
+            return Err(InputError::new(message)
+                .with_kind(ErrorKind::InvalidArgument)
+                .with_help("give them the same weight, or one of them 0"));
         }
     }
     Ok(())

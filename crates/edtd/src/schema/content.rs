@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use tree_core::automata::{Dfa, ExprId, Matcher, Op, Regex, StateId};
+use tree_core::automata::{Dfa, ExprId, Matcher, Op, Regex, StateId, Symbol};
 use tree_core::graph::Lists;
 use tree_core::{Context, LimitError};
 
 use crate::TypeId;
+use crate::schema::expansion::expand;
 
 /// The words of types that a node's children may spell.
 ///
@@ -19,6 +20,7 @@ use crate::TypeId;
 /// assert_eq!(content.types(), [TypeId::new(3)]);
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Content {
     /// An expression. It need not be deterministic.
@@ -62,7 +64,7 @@ impl Content {
     /// The minimal automaton, with counters and interleaves expanded within the limit on states.
     pub fn to_dfa(&self, context: &Context) -> Result<Dfa<TypeId>, LimitError> {
         match self {
-            Self::Regex(regex) => regex.to_dfa(context),
+            Self::Regex(regex) => expand(regex, context),
             Self::Dfa(dfa) => Ok(dfa.minimized()),
         }
     }
@@ -107,4 +109,11 @@ impl Content {
 
 pub(crate) fn is_acyclic(graph: &Lists<u32>) -> bool {
     !graph.components().iter().any(|component| graph.is_cyclic(component))
+}
+
+/// `dfa` under a one-to-one renaming of its symbols.
+pub(crate) fn renamed_dfa<S: Symbol>(dfa: &Dfa<TypeId>, rename: impl Fn(TypeId) -> S) -> Dfa<S> {
+    let finals = dfa.states().map(|state| dfa.is_final(state)).collect();
+    let edges = dfa.edges().map(|(from, ty, to)| (from, rename(ty), to));
+    Dfa::new(finals, edges).expect("the renaming is one-to-one")
 }

@@ -1,11 +1,9 @@
 //! How large an expression's automaton is, and the rewrites that keep it small.
 
-use tree_core::automata::{ExprId, Op, Regex};
-use tree_core::{Context, Limit, LimitError};
+use tree_core::automata::{Dfa, ExprId, Op, Regex, Symbol};
+use tree_core::{Context, ErrorKind, Limit, LimitError};
 
 use crate::{Content, ContentId, Edtd, TypeId};
-
-pub(crate) const FIXED_ORDER_HELP: &str = "it can be counted in a fixed order";
 
 type Expr = Regex<TypeId>;
 
@@ -38,7 +36,7 @@ pub(crate) fn is_structural(regex: &Expr) -> bool {
 }
 
 /// About how many states the automata of the expression and of its largest interleave have.
-pub(crate) fn expanded_states(regex: &Expr) -> (u64, u64) {
+pub(crate) fn expanded_states<S: Symbol>(regex: &Regex<S>) -> (u64, u64) {
     let mut largest_interleave = 0;
     // A value is the number of states strictly between the two ends of a subexpression.
     let inner = regex.fold(|expr, inner: Vec<u64>| {
@@ -60,6 +58,16 @@ pub(crate) fn expanded_states(regex: &Expr) -> (u64, u64) {
         }
     });
     (inner.saturating_add(2), largest_interleave)
+}
+
+/// The minimal automaton. An error has the kind [`ErrorKind::Interleave`] if one of those is to blame.
+pub(crate) fn expand<S: Symbol>(regex: &Regex<S>, context: &Context) -> Result<Dfa<S>, LimitError> {
+    regex.to_dfa(context).map_err(|error| {
+        if expanded_states(regex).1 > context.limit(Limit::States) {
+            return error.with_kind(ErrorKind::Interleave);
+        }
+        error
+    })
 }
 
 /// The same expression with each operator mapped.
@@ -123,6 +131,8 @@ impl Edtd {
         let Content::Regex(regex) = self.content(ty) else { return Ok(()) };
         let what = format_args!("the interleave in `{}`", self.type_name(ty));
         let checked = context.check(Limit::States, expanded_states(regex).1, what);
-        checked.map_err(|error| error.with_help(FIXED_ORDER_HELP))
+        checked.map_err(|error| {
+            error.with_kind(ErrorKind::Interleave).with_help("it can be counted in a fixed order")
+        })
     }
 }

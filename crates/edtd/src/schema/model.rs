@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tree_core::automata::Regex;
 use tree_core::graph::Lists;
-use tree_core::{Alphabet, Forest, IndexSet, Label};
+use tree_core::{Alphabet, Forest, IndexSet, Label, LimitError};
 
 use crate::Content;
 
@@ -138,9 +138,39 @@ impl Edtd {
         Some(self.with_starts(starts)).filter(|schema| !schema.starts.is_empty())
     }
 
-    /// A typed tree with each type replaced by its label. Linear time.
+    /// A typed tree with each type replaced by its label. The result remembers the names of its
+    /// labels, so it can be given to any schema or automaton. Linear time.
+    ///
+    /// # Panics
+    ///
+    /// On a foreign type.
     pub fn labelled(&self, typed: &Forest<TypeId>) -> Forest {
+        self.labelled_without_names(typed).with_names(self.alphabet())
+    }
+
+    /// The cheaper [`Edtd::labelled`], for a tree that stays with this schema.
+    pub(crate) fn labelled_without_names(&self, typed: &Forest<TypeId>) -> Forest {
         typed.map(|ty| self.label(ty))
+    }
+
+    /// Refuses an id that is none of this schema's types.
+    pub(crate) fn check_types(
+        &self,
+        types: impl IntoIterator<Item = TypeId>,
+    ) -> Result<(), LimitError> {
+        let count = self.type_count();
+        let Some(foreign) = types.into_iter().find(|ty| ty.index() >= count) else {
+            return Ok(());
+        };
+        let number = foreign.index();
+        let message =
+            format!("type number {number} is not of this schema, which has {count} types");
+        Err(LimitError::invalid_argument(message))
+    }
+
+    /// Whether each [`TypeId`] stands for the same type in both schemas.
+    pub(crate) fn has_types_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.names, &other.names) || self.names.types.iter().eq(&other.names.types)
     }
 
     pub(crate) fn content_ids(&self) -> impl ExactSizeIterator<Item = ContentId> + use<> {
@@ -282,6 +312,18 @@ impl EdtdBuilder {
         };
         schema.with_starts(self.starts)
     }
+}
+
+/// The name of `label`, or an error if `alphabet` is too small to be the one that it is from.
+pub(crate) fn label_name_in(alphabet: &Alphabet, label: Label) -> Result<&str, LimitError> {
+    alphabet.try_name(label).ok_or_else(|| {
+        let number = label.index();
+        let message = format!(
+            "label number {number} is not of this alphabet, which has {} names",
+            alphabet.len()
+        );
+        LimitError::invalid_argument(message)
+    })
 }
 
 /// Each two of `items`, once.

@@ -120,7 +120,7 @@ pub(crate) fn rearranged(
 }
 
 /// Merges the operands of interleaves that were drawn in their written order.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Shuffler {
     /// The schema with its interleaves.
     schema: Edtd,

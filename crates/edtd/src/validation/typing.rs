@@ -1,31 +1,61 @@
 //! Finding the types of a valid tree.
 
 use tree_core::automata::StateId;
-use tree_core::{Context, Event, Forest, LimitError};
+use tree_core::{Alphabet, Context, Event, Forest, LimitError};
 
+use super::validator::check_alphabet;
 use crate::schema::matchers::Matchers;
 use crate::{Edtd, TypeId, ValidationError, Validator};
 use tree_core::automata::Matcher;
 
 impl Edtd {
-    /// A typing of a tree over the schema's alphabet: the only one, if the schema is unambiguous.
-    /// It costs about as much as validation.
+    /// A typing of a tree whose labels are from `alphabet`: the only one, if the schema is
+    /// unambiguous. Labels are matched by name. It costs about as much as validation.
     ///
     /// ```
-    /// # use tree_core::{Context, Forest, Source};
-    /// let text = "start r \n r -> (x, b) | y \n x : a -> () \n y : a -> () \n b -> ()";
+    /// # use edtd::tree_core::{Alphabet, Context, Forest, Source};
+    /// let text = "start r \n x : a -> () \n y : a -> () \n b -> () \n r -> (x, b) | y";
     /// let context = Context::default();
     /// let schema = edtd::Edtd::parse(&Source::new("in", text), &context)?;
-    /// let tree = Forest::parse(&Source::new("in", "r(a)"), &mut schema.alphabet().clone())?;
-    /// assert_eq!(schema.type_name(schema.assign_types(&tree, &context)?.labels()[1]), "y");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// let mut alphabet = Alphabet::new();
+    /// let tree = Forest::parse(&Source::new("in", "r(a)"), &mut alphabet)?;
+    /// let typed = schema.assign_types_by_name(&tree, &alphabet, &context)?;
+    /// assert_eq!(schema.type_name(typed.labels()[1]), "y");
+    /// # Ok::<(), edtd::tree_core::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Validator::validate`].
+    pub fn assign_types_by_name(
+        &self,
+        tree: &Forest,
+        alphabet: &Alphabet,
+        context: &Context,
+    ) -> Result<Forest<TypeId>, ValidationError> {
+        check_alphabet(tree, alphabet)?;
+        let open = |validator: &mut Validator<'_>, label| validator.open_by_name(label, alphabet);
+        self.choose_types_by(tree, open, context, &mut |_| 0)
+    }
+
+    /// As [`Edtd::assign_types_by_name`], with the names that the tree remembers. If it remembers
+    /// none, its labels are taken to be of the schema's alphabet.
+    ///
+    /// # Errors
+    ///
+    /// If the tree is not valid, and at the limits of a content model.
+    #[deprecated(note = "use `assign_types_by_name`, which takes the tree's alphabet")]
     pub fn assign_types(
         &self,
         tree: &Forest,
         context: &Context,
     ) -> Result<Forest<TypeId>, ValidationError> {
-        self.choose_types(tree, context, &mut |_| 0)
+        let (tree, alphabet) = tree.with_alphabet_or(self.alphabet());
+        if tree.check_alphabet(&alphabet).is_err() {
+            // A label without a name is none of the schema's, which makes the tree invalid.
+            return self.choose_types(&tree, context, &mut |_| 0);
+        }
+        self.assign_types_by_name(&tree, &alphabet, context)
     }
 
     /// Whether `tree` is one tree that is valid with just these types, which may be foreign.
@@ -55,13 +85,23 @@ impl Edtd {
         context: &Context,
         pick: &mut dyn FnMut(usize) -> usize,
     ) -> Result<Forest<TypeId>, ValidationError> {
+        self.choose_types_by(tree, |validator, label| validator.open_own(label), context, pick)
+    }
+
+    fn choose_types_by(
+        &self,
+        tree: &Forest,
+        open_node: impl Fn(&mut Validator<'_>, tree_core::Label) -> Result<(), ValidationError>,
+        context: &Context,
+        pick: &mut dyn FnMut(usize) -> usize,
+    ) -> Result<Forest<TypeId>, ValidationError> {
         // Upwards: the types that fit each node's subtree.
         let mut validator = Validator::new(self, context);
         let (mut fitting, mut ranges) = (Vec::new(), vec![0..0; tree.len()]);
         let (mut nodes, mut open) = (0.., Vec::new());
         for event in tree.events() {
             if let Event::Open(label) = event {
-                validator.open(label)?;
+                open_node(&mut validator, label)?;
                 open.extend(nodes.next());
             } else if let Some(node) = open.pop() {
                 let from = fitting.len();

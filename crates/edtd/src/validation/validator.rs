@@ -8,6 +8,7 @@ use tree_core::automata::StateId;
 use tree_core::{Alphabet, Context, Event, Forest, HashMap, IndexMap, Label, LimitError};
 
 use crate::schema::matchers::Matchers;
+use crate::schema::model::label_name_in;
 use crate::{Edtd, TypeId, ValidationError, Violation};
 
 /// The cache is emptied when it has grown by this many bytes, plus those of the open nodes.
@@ -104,9 +105,39 @@ impl<'a> Validator<'a> {
         self.top().map_or(&[], |frame| &self.frames[frame.index()].candidates)
     }
 
-    /// Begins a node with a label of the schema's alphabet. An error gives any other by its number.
+    /// Begins a node with a label of the schema's own alphabet. A label of another alphabet is taken
+    /// for the schema's label with the same number.
+    ///
+    /// # Errors
+    ///
+    /// As [`Validator::open_name`]. A label that the schema lacks is given by its number.
+    #[deprecated(note = "use `open_by_name`, which takes the label's alphabet, or `open_name`")]
     #[inline]
     pub fn open(&mut self, label: Label) -> Result<(), ValidationError> {
+        self.open_own(label)
+    }
+
+    /// Begins a node with a label of `alphabet`, which is matched by its name. That costs nothing
+    /// if `alphabet` is the schema's [own](Edtd::alphabet).
+    ///
+    /// # Errors
+    ///
+    /// If `alphabet` lacks the label, and as [`Validator::open_name`].
+    #[inline]
+    pub fn open_by_name(
+        &mut self,
+        label: Label,
+        alphabet: &Alphabet,
+    ) -> Result<(), ValidationError> {
+        if std::ptr::eq(alphabet, self.schema.alphabet()) && label.index() < alphabet.len() {
+            return self.open_own(label);
+        }
+        self.open_name(label_name_in(alphabet, label)?)
+    }
+
+    /// Begins a node with a label of the schema's alphabet.
+    #[inline]
+    pub(super) fn open_own(&mut self, label: Label) -> Result<(), ValidationError> {
         self.trim_cache()?;
         let schema = self.schema;
         match self.enter(Step::Open(label), |ty| schema.label(ty) == label)? {
@@ -121,7 +152,7 @@ impl<'a> Validator<'a> {
     /// Begins a node whose label the schema may not know.
     pub fn open_name(&mut self, name: &str) -> Result<(), ValidationError> {
         match self.schema.alphabet().get(name) {
-            Some(label) => self.open(label),
+            Some(label) => self.open_own(label),
             None => Err(self.violation(Some(name))),
         }
     }
@@ -129,6 +160,7 @@ impl<'a> Validator<'a> {
     /// Begins a node that has one of `types`, whatever their labels: for names that match several
     /// labels, and attributes that choose among types. An error names the first one's label.
     pub fn open_types(&mut self, types: &[TypeId]) -> Result<(), ValidationError> {
+        self.schema.check_types(types.iter().copied())?;
         self.trim_cache()?;
         let step = Step::OpenAs(self.start_frame(types)?);
         match self.enter(step, |ty| types.contains(&ty))? {
@@ -154,12 +186,14 @@ impl<'a> Validator<'a> {
 
     /// Ends the innermost open node, and returns the candidates that its children fit.
     ///
-    /// # Panics
+    /// # Errors
     ///
-    /// If no node is open.
+    /// If its children fit no candidate, if no node is open, and at the limits of a content model.
     #[inline]
     pub fn close(&mut self) -> Result<&[TypeId], ValidationError> {
-        let child = self.top().expect("a node is open");
+        let Some(child) = self.top() else {
+            return Err(LimitError::invalid_argument("no node is open").into());
+        };
         if self.frames[child.index()].complete.is_empty() {
             return Err(self.violation(None));
         }
@@ -191,10 +225,11 @@ impl<'a> Validator<'a> {
 
     /// Checks a whole document whose labels are from `alphabet`.
     pub fn validate(&mut self, tree: &Forest, alphabet: &Alphabet) -> Result<(), ValidationError> {
+        check_alphabet(tree, alphabet)?;
         self.reset();
         for event in tree.events() {
             match event {
-                Event::Open(label) => self.open_name(alphabet.name(label))?,
+                Event::Open(label) => self.open_by_name(label, alphabet)?,
                 Event::Close => _ = self.close()?,
             }
         }
@@ -343,4 +378,9 @@ impl<'a> Validator<'a> {
         let found = found.map(str::to_owned);
         ValidationError::Invalid(Box::new(Violation { node, found, parent, expected, may_end }))
     }
+}
+
+/// Refuses an `alphabet` that is too small to be that of `tree`.
+pub(crate) fn check_alphabet(tree: &Forest, alphabet: &Alphabet) -> Result<(), LimitError> {
+    tree.check_alphabet(alphabet).map_err(|error| LimitError::invalid_argument(error.message()))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tree_core::LimitError;
+use tree_core::{Error, ErrorKind, LimitError};
 
 /// Expected labels that a message lists before it says how many more there are.
 const LISTED: usize = 12;
@@ -63,13 +63,46 @@ impl fmt::Display for Violation {
 
 impl std::error::Error for Violation {}
 
+impl From<Violation> for Error {
+    fn from(violation: Violation) -> Self {
+        Self::input(ErrorKind::NotAMember, violation)
+    }
+}
+
 /// The error of a [`Validator`](crate::Validator).
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ValidationError {
     /// The document is not valid.
     #[error(transparent)]
     Invalid(Box<Violation>),
-    /// A content model is too deep, or matches in too many ways at once.
+    /// A content model is too deep or matches in too many ways at once, or an argument is invalid.
     #[error(transparent)]
     Limit(#[from] LimitError),
+}
+
+impl ValidationError {
+    /// [`ErrorKind::NotAMember`] for an invalid document, and else the kind of the limit's error.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Invalid(_) => ErrorKind::NotAMember,
+            Self::Limit(error) => error.kind(),
+        }
+    }
+
+    /// The error for a tree that is valid by construction, which only a limit can cause.
+    pub(crate) fn expect_limit(self) -> LimitError {
+        match self {
+            Self::Limit(error) => error,
+            Self::Invalid(violation) => unreachable!("the tree is valid: {violation}"),
+        }
+    }
+}
+
+impl From<ValidationError> for Error {
+    fn from(error: ValidationError) -> Self {
+        match error {
+            ValidationError::Invalid(violation) => Self::from(*violation),
+            ValidationError::Limit(error) => Self::Limit(error),
+        }
+    }
 }

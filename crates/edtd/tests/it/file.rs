@@ -64,6 +64,6 @@ fn a_root_restricts_the_start_types() {
 
 #[test]
 fn names_stay_text_in_dot() {
-    let dot = schema(r#"start a / a : "\"];\\" -> a*"#).dot().to_string();
+    let dot = schema(r#"start a / a : "\"];\\" -> a*"#).to_dot();
     assert!(dot.contains(r#"t0 [label="a : \"];\\\na*", peripheries=2];"#), "{dot}");
 }

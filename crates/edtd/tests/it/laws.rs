@@ -14,7 +14,7 @@ fn count(schema: &Edtd, tree: &Forest, name: &str) -> usize {
 
 fn typed(schema: &Edtd, term: &str) -> Forest<TypeId> {
     let tree = Forest::parse(&Source::new("in", term), &mut schema.alphabet().clone()).unwrap();
-    schema.assign_types(&tree, &Context::default()).unwrap()
+    schema.assign_types_by_name(&tree, schema.alphabet(), &Context::default()).unwrap()
 }
 
 fn children(schema: &Edtd, names: &[&str]) -> Selector {
@@ -94,8 +94,10 @@ fn fitted_laws_give_valid_trees_of_any_schema() {
     for schema in (0..60).map(random_schema) {
         let brute = Brute::new(&schema);
         let valid = brute.valid_trees(4);
-        let examples =
-            valid.iter().take(3).map(|tree| schema.assign_types(tree, &context).unwrap());
+        let examples = valid
+            .iter()
+            .take(3)
+            .map(|tree| schema.assign_types_by_name(tree, schema.alphabet(), &context).unwrap());
         for law in [Law::balanced(schema.types().map(|ty| vec![ty])), Law::like(examples)] {
             let sampler =
                 Sampler::fitted(&schema, 4..=4, &law, &Default::default(), &context).unwrap();

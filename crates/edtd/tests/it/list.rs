@@ -27,7 +27,7 @@ fn the_list_is_brute_force_in_the_order_of_nth_and_rank() {
                 assert!(brute.is_typing(tree));
                 assert_eq!(listing.nth(sizes.clone(), &index.into()).unwrap().as_ref(), Some(tree));
                 assert_eq!(
-                    listing.rank(&schema.labelled(tree)).unwrap(),
+                    listing.rank_by_name(&schema.labelled(tree), schema.alphabet()).unwrap(),
                     Some(index.into()),
                     "{schema}"
                 );
@@ -49,7 +49,10 @@ fn a_huge_index_round_trips() {
         BigUint::from(10u32).pow(300),
     );
     let tree = listing.nth(1001..=1001, &index).unwrap().unwrap();
-    assert_eq!((tree.len(), listing.rank(&parity.labelled(&tree)).unwrap()), (1001, Some(index)));
+    assert_eq!(
+        (tree.len(), listing.rank_by_name(&parity.labelled(&tree), parity.alphabet()).unwrap()),
+        (1001, Some(index))
+    );
 }
 
 #[test]

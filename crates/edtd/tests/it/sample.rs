@@ -119,7 +119,12 @@ fn a_large_interleave_is_shuffled_validly() {
     let mut shuffled = 0;
     for _ in 0..100 {
         let tree = sampler.sample(&mut rng).unwrap();
-        assert_eq!(schema.assign_types(&schema.labelled(&tree), &context).unwrap(), tree);
+        assert_eq!(
+            schema
+                .assign_types_by_name(&schema.labelled(&tree), schema.alphabet(), &context)
+                .unwrap(),
+            tree
+        );
         let children = tree.children(tree.roots().next().unwrap());
         shuffled += usize::from(!children.map(|child| tree.label(child)).is_sorted());
     }

@@ -22,7 +22,7 @@ fn validation_and_typing_agree_with_brute_force() {
             if !valid {
                 continue;
             }
-            let typed = schema.assign_types(tree, &context).unwrap();
+            let typed = schema.assign_types_by_name(tree, schema.alphabet(), &context).unwrap();
             assert!(brute.is_typing(&typed) && schema.labelled(&typed) == *tree);
             validator.reset();
             for event in typed.events() {
@@ -31,7 +31,7 @@ fn validation_and_typing_agree_with_brute_force() {
                     continue;
                 };
                 assert!(validator.expected().unwrap().contains(&ty));
-                validator.open(schema.label(ty)).unwrap();
+                validator.open_by_name(schema.label(ty), schema.alphabet()).unwrap();
                 assert!(validator.candidates().contains(&ty));
                 assert!(!top_down || validator.candidates().len() == 1);
             }
@@ -66,7 +66,7 @@ fn callers_can_narrow_the_candidates() {
     let mut validator = Validator::new(&schema, &Context::default());
     validator.open_name("r").unwrap();
     assert!(validator.open_types(&[b]).is_err());
-    assert!(validator.open(tree_core::Label::new(99)).is_err());
+    assert!(validator.open_by_name(tree_core::Label::new(99), schema.alphabet()).is_err());
     validator.open_types(&[b, y, x, x]).unwrap();
     assert_eq!(validator.candidates(), [x, y]);
     assert_eq!(validator.retain(|_| false), Ok(false));
@@ -105,8 +105,12 @@ fn large_counters_are_exact_across_emptied_caches() {
 fn deep_documents_are_ordinary() {
     let (schema, context) = (schema("start x / x : a -> y? / y : a -> x"), Context::default());
     let path = |length| std::iter::repeat_n(Event::Open(schema.label(schema.starts()[0])), length);
-    assert!(schema.assign_types(&path(300_001).collect(), &context).is_ok());
-    assert!(schema.assign_types(&path(300_000).collect(), &context).is_err());
+    assert!(
+        schema.assign_types_by_name(&path(300_001).collect(), schema.alphabet(), &context).is_ok()
+    );
+    assert!(
+        schema.assign_types_by_name(&path(300_000).collect(), schema.alphabet(), &context).is_err()
+    );
 }
 
 #[test]
