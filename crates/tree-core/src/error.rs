@@ -18,6 +18,7 @@ use crate::Limit;
 /// assert_eq!(error.kind(), ErrorKind::BadInput);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A text, a file or a structure breaks the rules of its format.

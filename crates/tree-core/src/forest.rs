@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use crate::Label;
-use crate::names::Names;
+use crate::label::Names;
 
 crate::id_type! {
     /// A node of a [`Forest`], by its index in preorder.
@@ -171,7 +171,12 @@ impl<L: Copy> Forest<L> {
     /// The same shape with every label mapped, in preorder. The result remembers no names.
     /// Linear time.
     pub fn map<M>(&self, relabel: impl FnMut(L) -> M) -> Forest<M> {
-        let labels = self.labels.iter().copied().map(relabel).collect();
+        self.with_labels(self.labels.iter().copied().map(relabel).collect())
+    }
+
+    /// The same shape with other labels, one for each node in preorder.
+    pub(crate) fn with_labels<M>(&self, labels: Vec<M>) -> Forest<M> {
+        debug_assert_eq!(labels.len(), self.len());
         Forest { labels, sizes: self.sizes.clone(), names: None }
     }
 }
@@ -296,7 +301,8 @@ impl<L> Extend<Event<L>> for ForestBuilder<L> {
     }
 }
 
-/// A forest is stored as its `(label, subtree size)` pairs in preorder.
+/// A forest is stored as its `(label, subtree size)` pairs in preorder, without names: store
+/// its alphabet beside it.
 #[cfg(feature = "serde")]
 impl<L: serde::Serialize> serde::Serialize for Forest<L> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,5 +1,7 @@
 //! Interned node labels.
 
+use std::sync::Arc;
+
 use crate::IndexSet;
 
 crate::id_type! {
@@ -64,6 +66,22 @@ impl Alphabet {
     /// Every label with its name, in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Label, &str)> {
         self.names.iter().enumerate().map(|(index, name)| (Label::new(index), &**name))
+    }
+}
+
+/// Some labels with their names, sorted by label.
+#[derive(Clone, Debug)]
+pub(crate) struct Names<L>(Arc<[(L, Box<str>)]>);
+
+impl<L: Ord> Names<L> {
+    /// `sorted` has each label once, in ascending order.
+    pub(crate) fn new(sorted: Vec<(L, Box<str>)>) -> Self {
+        Self(sorted.into())
+    }
+
+    pub(crate) fn get(&self, label: &L) -> Option<&str> {
+        let position = self.0.binary_search_by(|(other, _)| other.cmp(label)).ok()?;
+        Some(&self.0[position].1)
     }
 }
 

@@ -5,20 +5,9 @@
 //! alphabet at hand, a forest that was read from text remembers the names of its own labels.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
-use crate::{Alphabet, ErrorKind, Forest, HashSet, InputError, Label};
-
-/// Some labels with their names, sorted by label.
-#[derive(Clone, Debug)]
-pub(crate) struct Names<L>(Arc<[(L, Box<str>)]>);
-
-impl<L: Ord> Names<L> {
-    pub(crate) fn get(&self, label: &L) -> Option<&str> {
-        let position = self.0.binary_search_by(|(other, _)| other.cmp(label)).ok()?;
-        Some(&self.0[position].1)
-    }
-}
+use crate::label::Names;
+use crate::{Alphabet, ErrorKind, Forest, InputError, Label};
 
 impl Forest {
     /// Remembers the names that the labels have in `alphabet`, as [`Forest::parse`] does by itself.
@@ -35,7 +24,7 @@ impl Forest {
     /// ```
     #[must_use]
     pub fn with_names(mut self, alphabet: &Alphabet) -> Self {
-        let used: HashSet<Label> = self.labels().iter().copied().collect();
+        let used = distinct_labels(self.labels(), alphabet.len());
         let mut names = Vec::with_capacity(used.len());
         for label in used {
             let Some(name) = alphabet.try_name(label) else {
@@ -44,8 +33,7 @@ impl Forest {
             };
             names.push((label, Box::from(name)));
         }
-        names.sort_unstable();
-        self.names = Some(Names(names.into()));
+        self.names = Some(Names::new(names));
         self
     }
 
@@ -78,11 +66,11 @@ impl Forest {
             let name = names.get(&label).expect("a forest remembers all its names or none");
             alphabet.intern(name)
         });
-        (Cow::Owned(forest), Cow::Owned(alphabet))
+        (Cow::Owned(forest.with_names(&alphabet)), Cow::Owned(alphabet))
     }
 
     /// The same forest with the labels that its names in `from` have in `to`, or `None` if `to`
-    /// lacks one of the names. Linear time.
+    /// lacks one of the names. The result remembers its names. Linear time.
     ///
     /// # Errors
     ///
@@ -100,15 +88,12 @@ impl Forest {
     /// ```
     pub fn translated(&self, from: &Alphabet, to: &Alphabet) -> Result<Option<Self>, InputError> {
         self.check_alphabet(from)?;
-        let mut is_complete = true;
-        let forest = self.map(|label| match to.get(from.name(label)) {
-            Some(translated) => translated,
-            None => {
-                is_complete = false;
-                label
-            }
-        });
-        Ok(is_complete.then_some(forest))
+        let mut labels = Vec::with_capacity(self.len());
+        for &label in self.labels() {
+            let Some(translated) = to.get(from.name(label)) else { return Ok(None) };
+            labels.push(translated);
+        }
+        Ok(Some(self.with_labels(labels).with_names(to)))
     }
 
     /// Checks that `alphabet` has a name for every label of the forest. Linear time.
@@ -128,4 +113,26 @@ impl Forest {
         let error = InputError::new(message).with_kind(ErrorKind::InvalidArgument);
         Err(error.with_help("pass the alphabet with which the forest was made"))
     }
+}
+
+/// Each of `labels` once, in order, at a cost that does not grow with the size of the alphabet.
+fn distinct_labels(labels: &[Label], alphabet_size: usize) -> Vec<Label> {
+    let mut distinct = Vec::new();
+    if alphabet_size <= labels.len() {
+        // A large forest repeats its labels, and a table skips the repetitions faster than hashing.
+        let mut is_seen = vec![false; alphabet_size];
+        for &label in labels {
+            match is_seen.get_mut(label.index()) {
+                Some(true) => continue,
+                Some(is_seen) => *is_seen = true,
+                None => {}
+            }
+            distinct.push(label);
+        }
+    } else {
+        distinct.extend_from_slice(labels);
+    }
+    distinct.sort_unstable();
+    distinct.dedup();
+    distinct
 }

@@ -30,6 +30,12 @@ impl Forest {
     }
 
     /// Shows the forest as [`Forest::parse`] reads it, in linear time.
+    /// The names are those of `alphabet`, whichever the forest remembers; see
+    /// [`Forest::with_alphabet_or`] for those.
+    ///
+    /// # Panics
+    ///
+    /// When it is shown, if `alphabet` lacks one of the labels. [`Forest::check_alphabet`] tells.
     pub fn display<'a>(&'a self, alphabet: &'a Alphabet) -> impl fmt::Display + 'a {
         fmt::from_fn(move |f| write_term(self.events(), alphabet, |text| f.write_str(text)))
     }
@@ -46,6 +52,14 @@ impl Forest {
 /// assert_eq!(text, "a(a)");
 /// # Ok::<(), std::fmt::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// The first error of `write`.
+///
+/// # Panics
+///
+/// If `alphabet` lacks one of the labels.
 pub fn write_term<E>(
     events: impl IntoIterator<Item = Event>,
     alphabet: &Alphabet,

@@ -24,13 +24,14 @@ use crate::{Alphabet, Forest, HashMap, Label};
 #[derive(Clone, Debug)]
 pub struct ForestAutomaton<L = Label> {
     roots: Dfa<StateId>,
-    rules: HashMap<L, Vec<(Dfa<StateId>, StateId)>>,
+    pub(super) rules: HashMap<L, Vec<(Dfa<StateId>, StateId)>>,
     /// The label of each name, if the names are known.
-    labels: Option<HashMap<Box<str>, L>>,
+    pub(super) labels: Option<HashMap<Box<str>, L>>,
 }
 
 impl ForestAutomaton {
-    /// Says that the labels of the rules come from `alphabet`. Linear in the alphabet.
+    /// Says that the labels of the rules come from `alphabet`. Linear in the alphabet. A label that
+    /// `alphabet` lacks now has no name, so its rules match nothing in a forest that has names.
     ///
     /// ```
     /// use tree_core::automata::{ForestAutomaton, Regex, StateId};
@@ -69,7 +70,8 @@ impl<L: Symbol> ForestAutomaton<L> {
         &self.roots
     }
 
-    /// The automaton of the children, and the state, of each rule for `label`.
+    /// The automaton of the children, and the state, of each rule for `label`. That is a label of
+    /// the automaton's own alphabet, such as one from [`ForestAutomaton::label_named`].
     pub fn rules(&self, label: L) -> &[(Dfa<StateId>, StateId)] {
         self.rules.get(&label).map_or(&[], |rules| rules)
     }
@@ -114,7 +116,7 @@ impl<L: Symbol> ForestAutomaton<L> {
         states
     }
 
-    /// Whether some run accepts the forest. Cost as [`ForestAutomaton::run`].
+    /// Whether some run accepts the forest. Labels and cost as in [`ForestAutomaton::run`].
     pub fn accepts(&self, forest: &Forest<L>) -> bool {
         let states = self.run(forest);
         spells(&self.roots, forest.roots().map(|root| &states[root.index()][..]))

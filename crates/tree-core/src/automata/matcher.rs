@@ -23,12 +23,12 @@ use crate::{Context, IndexSet, Limit, LimitError};
 /// assert_eq!(matcher.expected(&states), ['a', 'b']);
 /// # Ok::<(), tree_core::LimitError>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Matcher<'a, S> {
     engine: Engine<'a, S>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Engine<'a, S> {
     Lazy { nfa: Box<LazyNfa<'a, S>>, scratch: Vec<Move<S>> },
     Table { dfa: &'a Dfa<S>, distances: Vec<u64> },

@@ -15,6 +15,7 @@
 
 mod determinism;
 mod dfa;
+mod dot;
 mod expression;
 mod hedge;
 mod lazy;

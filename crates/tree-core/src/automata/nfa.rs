@@ -37,6 +37,11 @@ impl<S: Symbol> Nfa<S> {
         self.finals.len()
     }
 
+    /// All states in order.
+    pub(super) fn states(&self) -> impl Iterator<Item = StateId> + use<S> {
+        (0..self.finals.len()).map(StateId::new)
+    }
+
     /// Whether words may end in `state`.
     pub fn is_final(&self, state: StateId) -> bool {
         self.finals[state.index()]

@@ -80,6 +80,20 @@ impl<S: Symbol> Regex<S> {
     }
 }
 
+/// The text that [`Regex::parse`] reads, with each symbol's own text as its name.
+///
+/// ```
+/// use tree_core::automata::Regex;
+///
+/// let regex = Regex::sequence([Regex::symbol('a').star(), Regex::symbol('+')]);
+/// assert_eq!(regex.to_string(), r#"a*, "+""#);
+/// ```
+impl<S: Symbol + fmt::Display> fmt::Display for Regex<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.display(|symbol| symbol.to_string()).fmt(f)
+    }
+}
+
 fn write_bounds(f: &mut fmt::Formatter<'_>, min: u32, max: Option<u32>) -> fmt::Result {
     match (min, max) {
         (0, Some(1)) => f.write_str("?"),

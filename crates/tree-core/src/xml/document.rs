@@ -44,7 +44,7 @@ pub fn read_forest<'r>(
             _ => {}
         }
     }
-    Ok(forest.finish())
+    Ok(forest.finish().with_names(alphabet))
 }
 
 #[inline]

@@ -205,3 +205,35 @@ fn a_forest_automaton_guesses_and_runs_deep() {
     let path = std::iter::repeat_n(a, 200_000).chain([b]).map(Event::Open).collect();
     assert!(automaton.accepts(&path));
 }
+
+#[test]
+fn dot_shows_states_and_quoted_symbols() {
+    let [p, q] = [0, 1].map(StateId::new);
+    let expected = r#"digraph {
+  rankdir=LR;
+  start [shape=point];
+  start -> 0;
+  0 [shape=circle];
+  0 -> 1 [label="\""];
+  1 [shape=doublecircle];
+}
+"#;
+    let dfa = Dfa::new(vec![false, true], [(p, '"', q)]).unwrap();
+    assert_eq!(dfa.to_dot(String::from), expected);
+    let nfa = tree_core::automata::Nfa::new(vec![false, true], [(p, '"', q)]).unwrap();
+    assert_eq!(nfa.to_dot(String::from), expected);
+}
+
+#[test]
+fn errors_keep_their_kinds() {
+    use tree_core::{ErrorKind, LimitError};
+
+    let context = Context::default().with_limit(Limit::Nesting, 1);
+    assert_eq!(parse_with("a,", &context).unwrap_err().kind(), ErrorKind::BadInput);
+    assert_eq!(parse_with("((a))", &context).unwrap_err().kind(), ErrorKind::Limit);
+    let ambiguous = LimitError::new(Limit::States, 1, "it").with_kind(ErrorKind::Ambiguity);
+    assert_eq!(Error::from(ambiguous).kind(), ErrorKind::Ambiguity);
+    let argument = LimitError::invalid_argument("no such variable");
+    assert_eq!(argument.limit(), Limit::Argument);
+    assert_eq!(Error::from(argument).kind(), ErrorKind::InvalidArgument);
+}

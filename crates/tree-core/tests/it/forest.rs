@@ -1,4 +1,7 @@
-use tree_core::{Alphabet, Forest, InputError, Source};
+use proptest::prelude::*;
+use tree_core::{Alphabet, Event, Forest, InputError, Source};
+
+use crate::strategies::{NAMES, config, forests};
 
 fn parse(text: &str) -> Result<(Forest, Alphabet), InputError> {
     let mut alphabet = Alphabet::new();
@@ -54,4 +57,43 @@ fn serde_keeps_forests_and_rejects_sizes_that_do_not_nest() {
     assert_eq!(json, r#"[[[0,2],[1,1],[0,1]],["a","b"]]"#);
     assert_eq!(serde_json::from_str::<(Forest, Alphabet)>(&json).unwrap().0, forest);
     assert!(serde_json::from_str::<Forest>("[[0,2],[0,2],[0,1]]").is_err());
+}
+
+proptest! {
+    #![proptest_config(config(256))]
+
+    #[test]
+    fn the_height_is_the_most_ancestors_of_a_node(forest in forests()) {
+        let mut depths = Vec::new();
+        let mut depth = 0;
+        for event in forest.events() {
+            if event == Event::Close {
+                depth -= 1;
+            } else {
+                depths.push(depth);
+                depth += 1;
+            }
+        }
+        prop_assert_eq!(forest.height(), depths.into_iter().max());
+    }
+
+    #[test]
+    fn terms_read_back(forest in forests()) {
+        let mut alphabet = Alphabet::from_iter(NAMES);
+        let source = Source::new("f", forest.display(&alphabet).to_string());
+        prop_assert_eq!(Forest::parse(&source, &mut alphabet).unwrap(), forest);
+    }
+}
+
+#[test]
+fn every_kind_of_range_has_its_sizes() {
+    use std::ops::Bound::{Excluded, Unbounded};
+    use tree_core::size_range;
+
+    assert_eq!(size_range(..), 0..=u64::MAX);
+    assert_eq!(size_range(..=3), 0..=3);
+    assert_eq!(size_range((Excluded(2), Excluded(5))), 3..=4);
+    assert!(size_range(3..3).is_empty());
+    assert!(size_range(0..0).is_empty());
+    assert!(size_range((Excluded(u64::MAX), Unbounded)).is_empty());
 }

@@ -3,3 +3,8 @@
 mod automata;
 mod forest;
 mod graph;
+mod matcher;
+mod names;
+#[cfg(feature = "serde")]
+mod stored;
+mod strategies;

@@ -51,3 +51,11 @@ fn escaped_text_reads_back_the_same() {
         assert_eq!(trace(written), Ok(format!("(a b={text}|{text})")));
     }
 }
+
+#[test]
+fn a_forest_from_xml_remembers_its_names() {
+    let mut alphabet = Alphabet::from_iter(["unused", "b"]);
+    let forest = read_forest("f", &b"<a><b/></a>"[..], &Options::default(), &mut alphabet).unwrap();
+    let names: Vec<_> = forest.labels().iter().map(|&label| forest.name(label)).collect();
+    assert_eq!(names, [Some("a"), Some("b")]);
+}
