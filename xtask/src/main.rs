@@ -18,7 +18,7 @@ use shell::{Args, Result, cargo, run};
 
 const USAGE: &str = "\
 usage: cargo xtask test [ARGS…]
-       cargo xtask layers
+       cargo xtask layers [--circles]
        cargo xtask compat DIR
        cargo xtask conformance DIR [FILTER,…] [--python PATH] [--sylva PATH] [--quick]
        cargo xtask bench [FILTER] [--corpus DIR] [--python PATH] [--usain-python PATH]
@@ -31,7 +31,7 @@ fn main() -> ExitCode {
     let mut words = std::env::args().skip(1);
     let outcome: Result<()> = match words.next().as_deref() {
         Some("test") => run(cargo("test --workspace --all-features").args(words)),
-        Some("layers") => layers::check(),
+        Some("layers") => layers::check(Args(words.collect())),
         Some("compat") => compat::check(Args(words.collect())),
         Some("conformance") => conformance::check(Args(words.collect())),
         Some("bench") => bench::compare(Args(words.collect())),
@@ -40,7 +40,11 @@ fn main() -> ExitCode {
         Some("smoke") => smoke::smoke(Args(words.collect())),
         _ => Err(USAGE.into()),
     };
-    outcome
-        .inspect_err(|error| eprintln!("{error}"))
-        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
 }
