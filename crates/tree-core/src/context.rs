@@ -5,70 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
-use crate::LimitError;
-
-/// A resource that input can blow up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Limit {
-    /// Nodes in one tree that is asked for or written out.
-    Size,
-    /// Bytes in the tables of one computation, estimated before they are allocated.
-    Memory,
-    /// States of one automaton, or rules of one grammar, built from the input.
-    States,
-    /// Depth of brackets in an expression, and of includes or entities in a schema. The depth of
-    /// trees and documents has no limit.
-    Nesting,
-    /// Bytes that entity references add to one document or schema.
-    EntityBytes,
-    /// Elementary steps of one computation, each about a nanosecond.
-    Work,
-    /// The width of the decomposition that a query on a graph follows. Past its default it has no effect.
-    Width,
-    /// The range that an argument may have. It is fixed, so a [`Context`] has no say in it.
-    Argument,
-}
-
-impl Limit {
-    const ALL: [Limit; 8] = [
-        Self::Size,
-        Self::Memory,
-        Self::States,
-        Self::Nesting,
-        Self::EntityBytes,
-        Self::Work,
-        Self::Width,
-        Self::Argument,
-    ];
-
-    /// The value in a default [`Context`], set above real use.
-    pub const fn default_value(self) -> u64 {
-        match self {
-            Self::Size => 100_000_000,
-            Self::Memory => 4 << 30,
-            Self::States => 1_000_000,
-            Self::Nesting => 256,
-            Self::EntityBytes => 64 << 20,
-            Self::Work => 1_000_000_000_000,
-            Self::Width => 63,
-            Self::Argument => u64::MAX,
-        }
-    }
-
-    pub(crate) fn unit(self) -> &'static str {
-        match self {
-            Self::Size => "nodes",
-            Self::Memory => "bytes of memory",
-            Self::States => "states",
-            Self::Nesting => "levels of nesting",
-            Self::EntityBytes => "bytes of entity text",
-            Self::Work => "steps",
-            Self::Width => "as its width",
-            Self::Argument => "as its value",
-        }
-    }
-}
+use crate::{Limit, LimitError};
 
 /// How far one task has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,6 +88,10 @@ impl Context {
     }
 
     /// Refuses when `needed` is over the limit. `what` starts the message: "`what` needs more than…".
+    ///
+    /// # Errors
+    ///
+    /// If `needed` is larger than the value of `limit`.
     #[inline]
     pub fn check(
         &self,
@@ -174,6 +115,10 @@ impl Context {
     /// let context = tree_core::Context::default().with_threads(2);
     /// assert_eq!(context.map(4, || (), |(), i| i * i), [0, 1, 4, 9]);
     /// ```
+    ///
+    /// # Panics
+    ///
+    /// If a job panics.
     pub fn map<S, T: Send>(
         &self,
         count: usize,
@@ -181,21 +126,32 @@ impl Context {
         job: impl Fn(&mut S, usize) -> T + Sync,
     ) -> Vec<T> {
         let next = AtomicUsize::new(0);
+        // Each thread takes the next job that nobody has taken, until none is left.
         let work = || {
             let mut scratch = scratch();
-            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-                .take_while(|&index| index < count)
-                .map(|index| (index, job(&mut scratch, index)))
-                .collect::<Vec<_>>()
+            let mut results = Vec::new();
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                if index >= count {
+                    return results;
+                }
+                results.push((index, job(&mut scratch, index)));
+            }
         };
         let mut results = std::thread::scope(|scope| {
-            // A thread that the system refuses only leaves more jobs to the others.
-            let others: Vec<_> = (1..self.threads().min(count))
-                .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok())
-                .collect();
+            let mut helpers = Vec::new();
+            for _ in 1..self.threads().min(count) {
+                // A thread that the system refuses only leaves more jobs to the others.
+                if let Ok(helper) = std::thread::Builder::new().spawn_scoped(scope, work) {
+                    helpers.push(helper);
+                }
+            }
             let mut results = work();
-            for other in others {
-                results.extend(other.join().unwrap_or_else(|p| std::panic::resume_unwind(p)));
+            for helper in helpers {
+                match helper.join() {
+                    Ok(more) => results.extend(more),
+                    Err(panic) => std::panic::resume_unwind(panic),
+                }
             }
             results
         });

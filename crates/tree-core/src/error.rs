@@ -127,6 +127,7 @@ impl fmt::Debug for Report {
     }
 }
 
+/// The methods that [`InputError`] and [`LimitError`] share, on their field `report`.
 macro_rules! report_methods {
     () => {
         /// Sets the place in the input.

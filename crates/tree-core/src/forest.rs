@@ -1,4 +1,8 @@
 //! Ordered forests in two flat arrays.
+//!
+//! The nodes are numbered in preorder, and each has its label and the size of its subtree. So the
+//! subtree of node `i` is the range `i..i + size`, its first child is `i + 1`, and its next sibling
+//! is `i + size`.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -194,6 +198,7 @@ impl<L> FromIterator<Event<L>> for Forest<L> {
 #[derive(Clone, Debug)]
 pub struct Siblings<'a> {
     sizes: &'a [u32],
+    /// The subtrees of the siblings that are still to come.
     rest: Range<usize>,
 }
 
@@ -202,7 +207,10 @@ impl Iterator for Siblings<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<NodeId> {
-        let node = self.rest.clone().next()?;
+        if self.rest.is_empty() {
+            return None;
+        }
+        let node = self.rest.start;
         self.rest.start += self.sizes[node] as usize;
         Some(NodeId::new(node))
     }
@@ -212,7 +220,9 @@ impl Iterator for Siblings<'_> {
 #[derive(Clone, Debug)]
 pub struct Events<'a, L> {
     forest: &'a Forest<L>,
+    /// The nodes that have not been opened yet.
     rest: Range<usize>,
+    /// Where the subtree of each open node ends, the innermost last.
     open_ends: Vec<u32>,
 }
 
@@ -262,6 +272,10 @@ impl<L> ForestBuilder<L> {
     }
 
     /// Adds a node without children.
+    ///
+    /// # Panics
+    ///
+    /// At node number `u32::MAX`.
     #[inline]
     pub fn leaf(&mut self, label: L) -> NodeId {
         let node = NodeId::new(self.forest.labels.len());
@@ -294,8 +308,12 @@ impl<L> Extend<Event<L>> for ForestBuilder<L> {
     fn extend<I: IntoIterator<Item = Event<L>>>(&mut self, events: I) {
         for event in events {
             match event {
-                Event::Open(label) => _ = self.open(label),
-                Event::Close => _ = self.close(),
+                Event::Open(label) => {
+                    self.open(label);
+                }
+                Event::Close => {
+                    self.close();
+                }
             }
         }
     }
@@ -315,6 +333,7 @@ impl<'de, L: serde::Deserialize<'de>> serde::Deserialize<'de> for Forest<L> {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (labels, sizes): (Vec<L>, Vec<u32>) =
             Vec::<(L, u32)>::deserialize(deserializer)?.into_iter().unzip();
+        // Each subtree has to end within that of its parent, or for a root within the forest.
         let mut open_ends = Vec::new();
         for (node, &size) in sizes.iter().enumerate() {
             while open_ends.pop_if(|end| *end == node).is_some() {}

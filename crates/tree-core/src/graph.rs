@@ -27,14 +27,24 @@ impl<T> Default for Lists<T> {
 
 impl<T> Lists<T> {
     /// `count` lists, where `(i, item)` puts `item` at the end of list `i`. Linear time.
+    ///
+    /// # Panics
+    ///
+    /// If a pair names a list from `count` on.
     pub fn from_pairs(count: usize, pairs: impl IntoIterator<Item = (usize, T)>) -> Self
     where
         T: Copy,
     {
         let pairs: Vec<_> = pairs.into_iter().collect();
         let mut bounds = vec![0; count + 1];
-        pairs.iter().for_each(|&(list, _)| bounds[list] += 1);
-        (0..count).for_each(|list| bounds[list + 1] += bounds[list]);
+        // A counting sort. The bounds are first set to the ends of the lists. Filling each list from
+        // its back then leaves them at the starts.
+        for &(list, _) in &pairs {
+            bounds[list] += 1;
+        }
+        for list in 0..count {
+            bounds[list + 1] += bounds[list];
+        }
         let mut items: Vec<T> = pairs.iter().map(|&(_, item)| item).collect();
         for &(list, item) in pairs.iter().rev() {
             bounds[list] -= 1;
@@ -82,11 +92,14 @@ impl<T> Index<usize> for Lists<T> {
 impl<T, L: IntoIterator<Item = T>> FromIterator<L> for Lists<T> {
     fn from_iter<I: IntoIterator<Item = L>>(lists: I) -> Self {
         let mut all = Self::default();
-        lists.into_iter().for_each(|list| all.push(list));
+        for list in lists {
+            all.push(list);
+        }
         all
     }
 }
 
+/// These methods panic if an item is not the number of a list.
 impl Lists<u32> {
     /// The graph with every edge turned round. Linear time.
     #[must_use]
@@ -102,7 +115,8 @@ impl Lists<u32> {
         let mut reached = vec![false; self.len()];
         let mut pending: Vec<u32> = starts.into_iter().collect();
         while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut reached[node as usize], true) {
+            if !reached[node as usize] {
+                reached[node as usize] = true;
                 pending.extend(&self[node as usize]);
             }
         }
@@ -114,36 +128,52 @@ impl Lists<u32> {
     #[must_use]
     pub fn components(&self) -> Lists<u32> {
         const UNSEEN: u32 = 0;
+        // Larger than any number, so that an edge into a finished component lowers nothing.
         const PLACED: u32 = u32::MAX;
+        // For each node, the least number that it is known to reach outside finished components.
         let mut low = vec![UNSEEN; self.len()];
         let mut components = Lists::default();
+        // The nodes that the search has left and that are in no component yet.
         let mut finished = Vec::new();
-        // A node, its number, its unread edges, and the length of `finished` on entering it.
         let mut path = Vec::new();
-        let mut numbers = 1..;
+        let mut last_number = UNSEEN;
         for start in 0..self.len() {
-            let mut entering = (low[start] == UNSEEN).then_some(start);
+            if low[start] != UNSEEN {
+                continue;
+            }
+            let mut entering = Some(start);
             loop {
                 if let Some(node) = entering.take() {
-                    low[node] = numbers.next().unwrap_or(PLACED);
-                    path.push((node, low[node], &self[node], finished.len()));
+                    last_number += 1;
+                    low[node] = last_number;
+                    path.push(Visit {
+                        node,
+                        number: last_number,
+                        edges: &self[node],
+                        finished_before: finished.len(),
+                    });
                 }
-                let Some((node, number, edges, mark)) = path.last_mut() else { break };
-                match edges.first().map(|&target| target as usize) {
-                    Some(target) if low[target] == UNSEEN => entering = Some(target),
-                    Some(target) => {
-                        low[*node] = low[*node].min(low[target]);
-                        *edges = &edges[1..];
+                let Some(visit) = path.last_mut() else { break };
+                if let Some((&target, others)) = visit.edges.split_first() {
+                    let target = target as usize;
+                    if low[target] == UNSEEN {
+                        // The edge stays, and is read again when the search comes back.
+                        entering = Some(target);
+                    } else {
+                        low[visit.node] = low[visit.node].min(low[target]);
+                        visit.edges = others;
                     }
-                    None => {
-                        finished.push(*node as u32);
-                        if low[*node] == *number {
-                            finished[*mark..].iter().for_each(|&n| low[n as usize] = PLACED);
-                            components.push(finished.drain(*mark..));
-                        }
-                        path.pop();
-                    }
+                    continue;
                 }
+                finished.push(visit.node as u32);
+                // A node that reaches no earlier one is the first of its component.
+                if low[visit.node] == visit.number {
+                    for &member in &finished[visit.finished_before..] {
+                        low[member as usize] = PLACED;
+                    }
+                    components.push(finished.drain(visit.finished_before..));
+                }
+                path.pop();
             }
         }
         components
@@ -156,4 +186,15 @@ impl Lists<u32> {
             _ => true,
         }
     }
+}
+
+/// A node on the path of the depth-first search in [`Lists::components`].
+struct Visit<'a> {
+    node: usize,
+    /// Its place in the order of entering, from 1.
+    number: u32,
+    /// The targets of its unread edges.
+    edges: &'a [u32],
+    /// How many finished nodes were waiting for a component when it was entered.
+    finished_before: usize,
 }

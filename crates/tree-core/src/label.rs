@@ -31,7 +31,12 @@ impl Alphabet {
 
     /// The label called `name`, added if it is new.
     pub fn intern(&mut self, name: &str) -> Label {
-        self.get(name).unwrap_or_else(|| Label::new(self.names.insert_full(name.into()).0))
+        // Looking first saves copying a name that is known.
+        if let Some(label) = self.get(name) {
+            return label;
+        }
+        let (index, _) = self.names.insert_full(name.into());
+        Label::new(index)
     }
 
     /// The label called `name`, if there is one.

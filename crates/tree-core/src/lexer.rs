@@ -19,7 +19,7 @@
 //! ```
 
 use std::borrow::Cow;
-use std::fmt::{self, Write as _};
+use std::fmt;
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
@@ -61,6 +61,9 @@ impl fmt::Display for Token<'_> {
 }
 
 /// A cursor over the tokens of a [`Source`], with one token of look-ahead. Clone it to look further.
+///
+/// Moving on reads the next token at once, so any method that moves can meet a *bad token*: a
+/// character that starts no token, an unknown escape, or a string without its closing quote.
 #[derive(Clone, Debug)]
 pub struct Lexer<'a> {
     source: &'a Source,
@@ -73,11 +76,19 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     /// A lexer to which a line break is a space.
+    ///
+    /// # Errors
+    ///
+    /// If the first token is bad.
     pub fn new(source: &'a Source) -> Result<Self, InputError> {
         Self::start(source, false)
     }
 
     /// A lexer for one statement a line: a line break outside `()`, `[]` and `{}` is a token.
+    ///
+    /// # Errors
+    ///
+    /// If the first token is bad.
     pub fn by_lines(source: &'a Source) -> Result<Self, InputError> {
         Self::start(source, true)
     }
@@ -105,6 +116,10 @@ impl<'a> Lexer<'a> {
     }
 
     /// Returns the current token and moves to the next.
+    ///
+    /// # Errors
+    ///
+    /// If the next token is bad.
     pub fn advance(&mut self) -> Result<Token<'a>, InputError> {
         let start = self.skip_spaces();
         let (token, length) = self.scan(start)?;
@@ -125,6 +140,10 @@ impl<'a> Lexer<'a> {
     }
 
     /// Moves past the symbol or keyword `text`, if that is the current token.
+    ///
+    /// # Errors
+    ///
+    /// If it moves, and the next token is bad.
     pub fn eat(&mut self, text: &str) -> Result<bool, InputError> {
         let found = self.at(text);
         if found {
@@ -134,11 +153,19 @@ impl<'a> Lexer<'a> {
     }
 
     /// Moves past the symbol or keyword `text`, or fails.
+    ///
+    /// # Errors
+    ///
+    /// If the current token is another, or the next is bad.
     pub fn expect(&mut self, text: &str) -> Result<(), InputError> {
         if self.eat(text)? { Ok(()) } else { Err(self.expected(format_args!("`{text}`"))) }
     }
 
     /// Reads a name, quoted or not. `what` is its role, for the error.
+    ///
+    /// # Errors
+    ///
+    /// If the current token is no name, or the next is bad.
     pub fn name(&mut self, what: &str) -> Result<(Cow<'a, str>, Span), InputError> {
         let name = match &self.token {
             Token::Name(name) => Cow::Borrowed(*name),
@@ -155,11 +182,16 @@ impl<'a> Lexer<'a> {
         if let Token::Name(name) = self.token
             && let Some(length) = name.find(signs)
         {
-            (self.token, self.span.end) = (Token::Name(&name[..length]), self.span.start + length);
+            self.token = Token::Name(&name[..length]);
+            self.span.end = self.span.start + length;
         }
     }
 
     /// Reads a number that fits `T`. `what` is its role, for the error.
+    ///
+    /// # Errors
+    ///
+    /// If the current token is no number or is too large, or the next is bad.
     pub fn number<T: std::str::FromStr>(&mut self, what: &str) -> Result<T, InputError> {
         let Token::Number(digits) = self.token else { return Err(self.expected(what)) };
         let too_large = |_| self.source.error(self.span, format!("this is too large for {what}"));
@@ -169,6 +201,10 @@ impl<'a> Lexer<'a> {
     }
 
     /// Skips blank lines, and tells whether a statement follows.
+    ///
+    /// # Errors
+    ///
+    /// If the token after the blank lines is bad.
     pub fn next_line(&mut self) -> Result<bool, InputError> {
         while self.token == Token::Newline {
             self.advance()?;
@@ -177,6 +213,10 @@ impl<'a> Lexer<'a> {
     }
 
     /// Fails unless the line or the input ends here.
+    ///
+    /// # Errors
+    ///
+    /// If the current token is neither a line break nor the end.
     pub fn end_line(&self) -> Result<(), InputError> {
         match self.token {
             Token::Newline | Token::End => Ok(()),
@@ -185,6 +225,10 @@ impl<'a> Lexer<'a> {
     }
 
     /// Refuses brackets nested past [`Limit::Nesting`]. A parser that recurses calls this each time.
+    ///
+    /// # Errors
+    ///
+    /// If more brackets are open than the limit allows.
     pub fn check_nesting(&self, context: &Context) -> Result<(), LimitError> {
         let checked = context.check(Limit::Nesting, self.depth as u64, "this expression");
         checked.map_err(|error| error.at(self.source.locate(self.span)))
@@ -195,6 +239,7 @@ impl<'a> Lexer<'a> {
         self.source.error(self.span, format!("expected {what}, found {}", self.token))
     }
 
+    /// Where the next token starts, after the spaces and comments that follow the current one.
     fn skip_spaces(&self) -> usize {
         let text = self.source.text();
         let keep_newline = self.by_lines && self.depth == 0;
@@ -213,11 +258,14 @@ impl<'a> Lexer<'a> {
     fn scan(&self, start: usize) -> Result<(Token<'a>, usize), InputError> {
         let rest = &self.source.text()[start..];
         let Some(first) = rest.chars().next() else { return Ok((Token::End, 0)) };
-        match (first, identifier_length(rest)) {
-            (_, length @ 1..) => Ok((Token::Name(&rest[..length]), length)),
-            ('\n', _) => Ok((Token::Newline, 1)),
-            ('"', _) => self.scan_quoted(start),
-            ('0'..='9', _) => {
+        let length = identifier_length(rest);
+        if length > 0 {
+            return Ok((Token::Name(&rest[..length]), length));
+        }
+        match first {
+            '\n' => Ok((Token::Newline, 1)),
+            '"' => self.scan_quoted(start),
+            '0'..='9' => {
                 let length = rest.bytes().take_while(u8::is_ascii_digit).count();
                 Ok((Token::Number(&rest[..length]), length))
             }
@@ -231,6 +279,8 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// The string whose opening quote is at `start`, and its length. It is borrowed from the source
+    /// unless it has an escape.
     fn scan_quoted(&self, start: usize) -> Result<(Token<'a>, usize), InputError> {
         let text = self.source.text();
         let mut value = Cow::Borrowed("");
@@ -261,7 +311,8 @@ fn unescape(escape: &str) -> Option<(char, usize)> {
         itself @ ('"' | '\\') => Some((itself, 1)),
         _ => {
             let (digits, _) = escape.strip_prefix("u{")?.split_once('}')?;
-            Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, digits.len() + 3))
+            let code = u32::from_str_radix(digits, 16).ok()?;
+            Some((char::from_u32(code)?, "u{}".len() + digits.len()))
         }
     }
 }
@@ -293,7 +344,7 @@ pub fn quote(name: &str) -> Cow<'_, str> {
     for character in name.chars() {
         match character {
             '"' | '\\' | '\n' | '\r' | '\t' => quoted.extend(character.escape_default()),
-            _ if character.is_control() => _ = write!(quoted, "{}", character.escape_unicode()),
+            _ if character.is_control() => quoted.extend(character.escape_unicode()),
             _ => quoted.push(character),
         }
     }

@@ -4,6 +4,8 @@
 //! # Where to start
 //!
 //! Start with [`Forest`] and [`automata`]. Work that can blow up takes a [`Context`].
+//!
+//! The module `xml` needs the feature `xml`, and `Serialize` and `Deserialize` need `serde`.
 
 pub mod automata;
 mod context;
@@ -14,6 +16,7 @@ pub mod graph;
 mod id;
 mod label;
 pub mod lexer;
+mod limit;
 mod names;
 mod partition;
 mod sizes;
@@ -22,10 +25,11 @@ mod term;
 #[cfg(feature = "xml")]
 pub mod xml;
 
-pub use context::{Context, Limit, Progress, Task};
+pub use context::{Context, Progress, Task};
 pub use error::{Error, ErrorKind, InputError, LimitError, Location};
 pub use forest::{Event, Events, Forest, ForestBuilder, NodeId, Siblings};
 pub use label::{Alphabet, Label};
+pub use limit::Limit;
 pub use partition::Partition;
 pub use sizes::size_range;
 pub use source::{Source, Span};

@@ -1,4 +1,10 @@
 //! Partition refinement by signatures, for any kind of automaton or equation system.
+//!
+//! All nodes start in one block. A block is split by the signatures of its nodes, which mention the
+//! blocks of their successors. When a node moves to a new block, its predecessors become *dirty*:
+//! their signatures may have changed, and only theirs are computed again. As in Hopcroft's
+//! algorithm, the largest part of a split block stays, so a node that moves at least halves the
+//! size of its block.
 
 use std::ops::Range;
 
@@ -41,16 +47,18 @@ impl Partition {
         while let Some(block) = refiner.pending.pop() {
             refiner.split(block as usize, &predecessors, &mut signature);
         }
+        let mut block_of = refiner.block_of;
+        // The refiner numbers its blocks by their signatures alone, so its block 0 is canonical.
+        let distinguished = block_of.iter().position(|&block| block == 0).map(|node| node as u32);
+        // Number the blocks anew, in order of their first nodes.
         let mut numbers = vec![None; refiner.blocks.len()];
         let mut representatives = Vec::new();
-        let distinguished =
-            refiner.block_of.iter().position(|&block| block == 0).map(|node| node as u32);
-        let mut block_of = refiner.block_of;
-        for (block, node) in block_of.iter_mut().zip(0..) {
-            *block = *numbers[*block as usize].get_or_insert_with(|| {
-                representatives.push(node);
-                representatives.len() as u32 - 1
-            });
+        for (node, block) in block_of.iter_mut().enumerate() {
+            let number = &mut numbers[*block as usize];
+            *block = *number.get_or_insert(representatives.len() as u32);
+            if *block as usize == representatives.len() {
+                representatives.push(node as u32);
+            }
         }
         Self { block_of, representatives, distinguished }
     }
@@ -81,21 +89,35 @@ struct Block {
     end: u32,
 }
 
+/// A dirty node, with the range of its signature in `Refiner::words`.
+struct SignedNode {
+    signature: Range<usize>,
+    node: u32,
+}
+
+/// A partition on its way to being stable.
 #[derive(Default)]
 struct Refiner {
+    /// All nodes, block by block.
     nodes: Vec<u32>,
+    /// Where each node is in `nodes`.
     position: Vec<u32>,
     block_of: Vec<u32>,
     blocks: Vec<Block>,
+    /// The blocks that have dirty nodes.
     pending: Vec<u32>,
-    // Scratch space of `split`.
+    // The rest is scratch space of `split`.
+    /// The signatures, one after another.
     words: Vec<u32>,
-    signed: Vec<(Range<usize>, u32)>,
+    signed: Vec<SignedNode>,
+    /// The ranges of `nodes` into which the block falls.
     parts: Vec<Range<u32>>,
+    /// The nodes that got a new block.
     moved: Vec<u32>,
 }
 
 impl Refiner {
+    /// One block, in which every node is dirty.
     fn new(count: usize) -> Self {
         let end = count as u32;
         Self {
@@ -108,6 +130,7 @@ impl Refiner {
         }
     }
 
+    /// Splits `block` by signature, and marks the predecessors of the nodes that leave it.
     fn split(
         &mut self,
         block: usize,
@@ -132,7 +155,9 @@ impl Refiner {
         }
         let waiting = self.pending.len();
         while let Some(node) = self.moved.pop() {
-            predecessors[node as usize].iter().for_each(|&previous| self.mark(previous));
+            for &previous in &predecessors[node as usize] {
+                self.mark(previous);
+            }
         }
         // The order of the work, and so the numbers of the blocks, must not follow those of the nodes.
         self.pending[waiting..].sort_unstable();
@@ -152,23 +177,25 @@ impl Refiner {
         for &node in &self.nodes[start as usize..end.min(clean + 1) as usize] {
             let from = self.words.len();
             signature(node as usize, &self.block_of, &mut self.words);
-            self.signed.push((from..self.words.len(), node));
+            self.signed.push(SignedNode { signature: from..self.words.len(), node });
         }
         let words = &self.words;
-        let of_clean = (clean < end).then(|| self.signed.pop()).flatten().map(|(at, _)| &words[at]);
+        let of_clean = if clean < end { self.signed.pop() } else { None };
+        let clean_signature = of_clean.map(|signed| &words[signed.signature]);
         // Nodes that match the clean ones sort last, next to them.
-        let key = |(at, _): &(Range<usize>, u32)| {
-            let own = &words[at.clone()];
-            (Some(own) == of_clean, own)
+        let key = |signed: &SignedNode| {
+            let own = &words[signed.signature.clone()];
+            (Some(own) == clean_signature, own)
         };
         self.signed.sort_by(|a, b| key(a).cmp(&key(b)));
         let mut from = start;
         for run in self.signed.chunk_by(|a, b| key(a) == key(b)) {
-            for (&(_, node), at) in run.iter().zip(from..) {
+            for (&SignedNode { node, .. }, at) in run.iter().zip(from..) {
                 self.nodes[at as usize] = node;
                 self.position[node as usize] = at;
             }
-            if !key(&run[0]).0 {
+            let (joins_clean, _) = key(&run[0]);
+            if !joins_clean {
                 self.parts.push(from..from + run.len() as u32);
                 from += run.len() as u32;
             }
@@ -183,12 +210,14 @@ impl Refiner {
         let number = self.block_of[node as usize];
         let block = &mut self.blocks[number as usize];
         let at = self.position[node as usize];
+        // It is dirty already, or alone in a block that cannot split.
         if at < block.clean || block.end - block.start == 1 {
             return;
         }
         if block.clean == block.start {
             self.pending.push(number);
         }
+        // Swap it with the first clean node, and move the border past it.
         let other = self.nodes[block.clean as usize];
         self.nodes.swap(at as usize, block.clean as usize);
         self.position.swap(node as usize, other as usize);

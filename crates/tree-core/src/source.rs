@@ -55,8 +55,12 @@ impl Source {
         Self { name: name.into(), text }
     }
 
-    /// Decodes UTF-8, or UTF-16 that starts with a byte-order mark or an ASCII character. Anything
-    /// else is an error at the first bad byte, and so are U+0000 to U+0006, which other UTF-16 seems to hold. Linear time.
+    /// Decodes UTF-8, or UTF-16 that starts with a byte-order mark or an ASCII character. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// At the first byte that does not fit the encoding, and for UTF-32. The characters U+0000 to
+    /// U+0006 are refused too: UTF-16 without a mark seems to hold them when it is read as UTF-8.
     pub fn from_bytes(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self, InputError> {
         const HELP: &str = "save the file as UTF-8";
         let (decoded, encoding) = match *bytes {
@@ -69,23 +73,22 @@ impl Source {
             [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => (utf16(&bytes, u16::from_be_bytes), "UTF-16"),
             _ => (utf8(bytes), "UTF-8"),
         };
-        match decoded {
-            Ok(text) => {
-                let source = Self::new(name, text);
-                let Some(at) = source.text.bytes().position(|byte| byte <= 6) else {
-                    return Ok(source);
-                };
-                let message =
-                    "a control character: this is no text, or UTF-16 without its byte-order mark";
-                Err(source.error(at..at + 1, message).with_help(HELP))
-            }
+        let source = match decoded {
+            Ok(text) => Self::new(name, text),
             Err(readable) => {
                 let prefix = Self::new(name, readable);
                 let end = prefix.text.len();
                 let error = prefix.error(end..end, format!("this is not valid {encoding}"));
-                Err(error.with_help(HELP))
+                return Err(error.with_help(HELP));
             }
+        };
+        // These are the high bytes of the scripts from Latin to Arabic in UTF-16.
+        if let Some(at) = source.text.bytes().position(|byte| byte <= 6) {
+            let message =
+                "a control character: this is no text, or UTF-16 without its byte-order mark";
+            return Err(source.error(at..at + 1, message).with_help(HELP));
         }
+        Ok(source)
     }
 
     /// The name that errors call this source by.
@@ -100,7 +103,8 @@ impl Source {
 
     /// Line, column and excerpt of `span`, in time linear in the text before it.
     pub fn locate(&self, span: impl Into<Span>) -> Location {
-        let (span, text) = (span.into(), &*self.text);
+        let span = span.into();
+        let text = self.text();
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);

@@ -7,6 +7,10 @@ use crate::{Alphabet, Event, Forest, ForestBuilder, InputError, Source, Span};
 
 impl Forest {
     /// Reads trees separated by commas, in linear time. `()` or no text is the empty forest.
+    ///
+    /// # Errors
+    ///
+    /// At the first place where the text is not a term.
     pub fn parse(source: &Source, alphabet: &mut Alphabet) -> Result<Forest, InputError> {
         read(source, alphabet, |_| ())
     }
@@ -21,12 +25,17 @@ impl Forest {
     /// assert_eq!(source.locate(spans[1]).to_string(), "in.tree:2:3");
     /// # Ok::<(), tree_core::InputError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Forest::parse`].
     pub fn parse_with_spans(
         source: &Source,
         alphabet: &mut Alphabet,
     ) -> Result<(Forest, Vec<Span>), InputError> {
         let mut spans = Vec::new();
-        Ok((read(source, alphabet, |span| spans.push(span))?, spans))
+        let forest = read(source, alphabet, |span| spans.push(span))?;
+        Ok((forest, spans))
     }
 
     /// Shows the forest as [`Forest::parse`] reads it, in linear time.
@@ -67,15 +76,17 @@ pub fn write_term<E>(
 ) -> Result<(), E> {
     // A call for each bracket would take most of the time.
     const BATCH: usize = 1 << 14;
-    let (mut text, mut after_label) = (String::new(), None);
+    let mut text = String::new();
+    let mut previous = None;
     for event in events {
-        match (event, after_label) {
-            (Event::Open(_), Some(true)) => text.push('('),
-            (Event::Open(_), Some(false)) => text.push_str(", "),
-            (Event::Close, Some(false)) => text.push(')'),
+        // A node's bracket opens with its first child, so a leaf gets none.
+        match (previous, event) {
+            (Some(Event::Open(_)), Event::Open(_)) => text.push('('),
+            (Some(Event::Close), Event::Open(_)) => text.push_str(", "),
+            (Some(Event::Close), Event::Close) => text.push(')'),
             _ => {}
         }
-        after_label = Some(event != Event::Close);
+        previous = Some(event);
         if let Event::Open(label) = event {
             text.push_str(&quote(alphabet.name(label)));
         }
@@ -84,9 +95,10 @@ pub fn write_term<E>(
             text.clear();
         }
     }
-    write(if after_label.is_none() { "()" } else { &text })
+    write(if previous.is_none() { "()" } else { &text })
 }
 
+/// Reads one label in each round. The builder is the stack of open brackets, so nothing recurses.
 fn read(
     source: &Source,
     alphabet: &mut Alphabet,
@@ -94,23 +106,24 @@ fn read(
 ) -> Result<Forest, InputError> {
     let mut lexer = Lexer::new(source)?;
     let mut builder = ForestBuilder::new();
-    let mut more = *lexer.peek() != Token::End;
+    let mut has_more = *lexer.peek() != Token::End;
     if lexer.eat("(")? {
         lexer.expect(")")?;
-        more = false;
+        has_more = false;
     }
-    while more {
+    while has_more {
         let (name, span) = lexer.name("a label")?;
         on_label(span);
         builder.open(alphabet.intern(&name));
         if lexer.eat("(")? && !lexer.eat(")")? {
+            // The node has children, and stays open.
             continue;
         }
         builder.close();
         while builder.depth() > 0 && lexer.eat(")")? {
             builder.close();
         }
-        more = lexer.eat(",")?;
+        has_more = lexer.eat(",")?;
     }
     match (builder.depth(), lexer.peek()) {
         (0, Token::End) => Ok(builder.finish().with_names(alphabet)),

@@ -104,11 +104,15 @@ impl<L: Symbol> ForestAutomaton<L> {
     /// two must have one alphabet.
     pub fn run(&self, forest: &Forest<L>) -> Vec<Vec<StateId>> {
         let mut states = vec![Vec::new(); forest.len()];
+        // In reverse preorder, children come before their parent.
         for node in forest.nodes().rev() {
-            let rules = self.rules_in(forest, forest.label(node)).iter();
-            let children = || forest.children(node).map(|child| &states[child.index()][..]);
-            let mut own: Vec<_> =
-                rules.filter(|rule| spells(&rule.0, children())).map(|rule| rule.1).collect();
+            let mut own = Vec::new();
+            for (dfa, state) in self.rules_in(forest, forest.label(node)) {
+                let children = forest.children(node).map(|child| &states[child.index()][..]);
+                if spells(dfa, children) {
+                    own.push(*state);
+                }
+            }
             own.sort_unstable();
             own.dedup();
             states[node.index()] = own;
@@ -125,12 +129,15 @@ impl<L: Symbol> ForestAutomaton<L> {
 
 /// Whether `dfa` accepts some word with one symbol from each of `choices`.
 fn spells<'a>(dfa: &Dfa<StateId>, choices: impl Iterator<Item = &'a [StateId]>) -> bool {
-    let ends = choices.fold(vec![StateId::START], |current, symbols| {
-        let step = |&state| symbols.iter().filter_map(move |&symbol| dfa.step(state, symbol));
-        let mut next: Vec<_> = current.iter().flat_map(step).collect();
+    let mut current = vec![StateId::START];
+    for symbols in choices {
+        let mut next = Vec::new();
+        for &state in &current {
+            next.extend(symbols.iter().filter_map(|&symbol| dfa.step(state, symbol)));
+        }
         next.sort_unstable();
         next.dedup();
-        next
-    });
-    ends.into_iter().any(|state| dfa.is_final(state))
+        current = next;
+    }
+    current.into_iter().any(|state| dfa.is_final(state))
 }

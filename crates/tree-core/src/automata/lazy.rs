@@ -1,4 +1,10 @@
 //! An expression's automaton of partial derivatives, built as far as it is visited.
+//!
+//! A state is what is left to read: a stack of tasks, such as the rest of a sequence or the further
+//! rounds of a repetition. Reading a symbol replaces the top of the stack, which gives Antimirov's
+//! partial derivatives. Stacks are interned, each as its top and the state below it, so equal
+//! stacks are one state and share their tails. The functions that list moves take that state below
+//! as `then`.
 
 use super::{ExprId, Op, Regex, StateId, Symbol};
 use crate::{Context, IndexSet, Limit, LimitError};
@@ -8,6 +14,9 @@ const DONE: StateId = StateId::new(0);
 
 /// Sets larger than this are not searched for redundant states, as that is quadratic.
 const MOST_PRUNED: usize = 256;
+
+/// About what a state takes: its task, its entry in the hash set and its distance.
+const BYTES_PER_STATE: usize = 64;
 
 /// Something left to read.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -55,16 +64,23 @@ pub struct LazyNfa<'a, S> {
     shortest: Vec<u64>,
     /// For each operand of a sequence, the same for it and those after it.
     shortest_rest: Vec<u64>,
+    /// Whether some repetition counts past 1. Otherwise [`LazyNfa::prune`] has nothing to look for.
     has_counters: bool,
     /// State `i + 1` is a task and the state to go on with.
     stacks: IndexSet<(Task, StateId)>,
+    /// For each state, the length of its shortest word.
     distances: Vec<u64>,
+    /// The total length of the lists in all [`Task::Merge`]s, for [`LazyNfa::memory`].
     merged_states: usize,
     start: StateId,
 }
 
 impl<'a, S: Symbol> LazyNfa<'a, S> {
-    /// Takes linear time. Refuses an expression deeper than [`Limit::Nesting`].
+    /// The automaton with only its start state made. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// If the expression is deeper than [`Limit::Nesting`].
     pub fn new(regex: &'a Regex<S>, context: &Context) -> Result<Self, LimitError> {
         context.check(Limit::Nesting, regex.depth() as u64, "this expression")?;
         let mut shortest = vec![0u64; regex.exprs().len()];
@@ -123,13 +139,13 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
 
     /// About how many bytes the states made so far take.
     pub fn memory(&self) -> usize {
-        64 * self.stacks.len() + size_of::<StateId>() * self.merged_states
+        BYTES_PER_STATE * self.stacks.len() + size_of::<StateId>() * self.merged_states
     }
 
     /// Appends the transitions from `state` whose symbols are `wanted`, in time linear in the part
     /// of the expression that can come next. Those of an interleave cost its width each.
     pub fn moves(&mut self, state: StateId, wanted: impl Fn(S) -> bool, out: &mut Vec<Move<S>>) {
-        self.leave(state, &wanted, out);
+        self.state_moves(state, &wanted, out);
     }
 
     /// Sorts a set of states, and drops repeated ones and those that accept less than another only
@@ -139,45 +155,64 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
         states.dedup();
         if self.has_counters && (2..=MOST_PRUNED).contains(&states.len()) {
             let all = states.clone();
-            states.retain(|&weak| !all.iter().any(|&s| s != weak && self.covers(s, weak)));
+            let is_covered =
+                |weak| all.iter().any(|&strong| strong != weak && self.covers(strong, weak));
+            states.retain(|&state| !is_covered(state));
         }
     }
 
     /// Forgets all states but the start state and those in `live`, which get new numbers.
     pub fn retain<'s>(&mut self, live: impl IntoIterator<Item = &'s mut StateId>) {
         let old = std::mem::take(&mut self.stacks);
-        (self.distances, self.merged_states) = (vec![0], 0);
+        self.distances = vec![0];
+        self.merged_states = 0;
         self.start = self.begin(ExprId::ROOT);
-        live.into_iter().for_each(|state| *state = self.import(&old, *state));
+        for state in live {
+            *state = self.import(&old, *state);
+        }
     }
 
+    /// Makes `state` of the table `old` anew, with all that it refers to.
     fn import(&mut self, old: &IndexSet<(Task, StateId)>, state: StateId) -> StateId {
         let Some(index) = state.index().checked_sub(1) else { return DONE };
         let (mut task, then) = old[index].clone();
         if let Task::Merge(members) = &mut task {
-            members.iter_mut().for_each(|member| *member = self.import(old, *member));
+            for member in members {
+                *member = self.import(old, *member);
+            }
         }
         let then = self.import(old, then);
         self.push(task, then)
     }
 
+    /// Whether `strong` surely accepts every word that `weak` does: their stacks differ only in
+    /// counters, and each of those leaves `strong` more freedom.
     fn covers(&self, strong: StateId, weak: StateId) -> bool {
-        if strong == weak || strong == DONE || weak == DONE {
-            return strong == weak || (weak == DONE && self.is_final(strong));
+        if strong == weak {
+            return true;
         }
-        let (a, b) = (&self.stacks[strong.index() - 1], &self.stacks[weak.index() - 1]);
-        let on_top = match (&a.0, &b.0) {
+        if weak == DONE {
+            return self.is_final(strong);
+        }
+        if strong == DONE {
+            return false;
+        }
+        let (strong_task, strong_then) = &self.stacks[strong.index() - 1];
+        let (weak_task, weak_then) = &self.stacks[weak.index() - 1];
+        let on_top = match (strong_task, weak_task) {
             (&Task::Rounds { repeat, done }, &Task::Rounds { repeat: other, done: more })
                 if repeat == other && done != more =>
             {
                 match self.regex.op(repeat) {
+                    // Past the lower bound, fewer rounds done leave more to come.
                     Op::Repeat { min, max: Some(_) } => min <= done && done < more,
+                    // Without an upper bound, more rounds done leave fewer that must come.
                     _ => done > more,
                 }
             }
             (one, other) => one == other,
         };
-        on_top && self.covers(a.1, b.1)
+        on_top && self.covers(*strong_then, *weak_then)
     }
 
     /// The state that reads `expr` and no more.
@@ -194,6 +229,7 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
         self.push(task, DONE)
     }
 
+    /// The state that does `task` and goes on with `then`.
     fn push(&mut self, task: Task, then: StateId) -> StateId {
         let (index, is_new) = self.stacks.insert_full((task, then));
         if is_new {
@@ -221,21 +257,32 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
         }
     }
 
-    fn leave(&mut self, mut state: StateId, wanted: &impl Fn(S) -> bool, out: &mut Vec<Move<S>>) {
+    /// The moves of the task on top of `state`, and of those below it as far as the tasks above can
+    /// be done without reading.
+    fn state_moves(
+        &mut self,
+        mut state: StateId,
+        wanted: &impl Fn(S) -> bool,
+        out: &mut Vec<Move<S>>,
+    ) {
         while state != DONE {
             let (task, then) = self.stacks[state.index() - 1].clone();
             match task {
-                Task::Whole(expr) => self.enter(expr, then, wanted, out),
-                Task::Rest { sequence, operand } => self.rest(sequence, operand, then, wanted, out),
-                Task::Rounds { repeat, done } => self.round(repeat, done, then, wanted, out),
-                Task::Merge(ref members) => self.merge(members, then, wanted, out),
+                Task::Whole(expr) => self.first_moves(expr, then, wanted, out),
+                Task::Rest { sequence, operand } => {
+                    self.sequence_moves(sequence, operand, then, wanted, out)
+                }
+                Task::Rounds { repeat, done } => {
+                    self.repetition_moves(repeat, done, then, wanted, out)
+                }
+                Task::Merge(ref members) => self.interleave_moves(members, then, wanted, out),
             }
             state = if self.length(&task) == 0 { then } else { DONE };
         }
     }
 
     /// The moves that read the first symbol of a word of `expr`, with `then` to follow that word.
-    fn enter(
+    fn first_moves(
         &mut self,
         expr: ExprId,
         then: StateId,
@@ -248,17 +295,23 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
                 out.push(Move { symbol, position: expr, target: then });
             }
             Op::Symbol(_) | Op::EmptySet | Op::EmptyWord => {}
-            Op::Choice => regex.operands(expr).for_each(|e| self.enter(e, then, wanted, out)),
-            Op::Sequence => self.rest(expr, first_operand(expr), then, wanted, out),
-            Op::Repeat { .. } => self.round(expr, 0, then, wanted, out),
+            Op::Choice => {
+                for operand in regex.operands(expr) {
+                    self.first_moves(operand, then, wanted, out);
+                }
+            }
+            Op::Sequence => self.sequence_moves(expr, first_operand(expr), then, wanted, out),
+            Op::Repeat { .. } => self.repetition_moves(expr, 0, then, wanted, out),
             Op::Interleave => {
                 let members: Vec<_> = regex.operands(expr).map(|e| self.begin(e)).collect();
-                self.merge(&members, then, wanted, out);
+                self.interleave_moves(&members, then, wanted, out);
             }
         }
     }
 
-    fn rest(
+    /// The moves of `sequence` from `operand` on: those of each operand up to the first that is not
+    /// nullable.
+    fn sequence_moves(
         &mut self,
         sequence: ExprId,
         mut operand: ExprId,
@@ -269,10 +322,10 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
         loop {
             let next = ExprId::new(self.regex.extent(operand).end);
             if next.index() == self.regex.extent(sequence).end {
-                return self.enter(operand, then, wanted, out);
+                return self.first_moves(operand, then, wanted, out);
             }
             let after = self.push(Task::Rest { sequence, operand: next }, then);
-            self.enter(operand, after, wanted, out);
+            self.first_moves(operand, after, wanted, out);
             if !self.regex.is_nullable(operand) {
                 return;
             }
@@ -280,7 +333,8 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
         }
     }
 
-    fn round(
+    /// The moves that begin another round of `repeat`, after `done` rounds.
+    fn repetition_moves(
         &mut self,
         repeat: ExprId,
         done: u32,
@@ -289,13 +343,15 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
         out: &mut Vec<Move<S>>,
     ) {
         let Op::Repeat { min, max } = self.regex.op(repeat) else { return };
+        // Without an upper bound, all counts from the lower bound on have the same future.
         let done = done.saturating_add(1).min(max.unwrap_or(min));
         let after =
             if Some(done) == max { then } else { self.push(Task::Rounds { repeat, done }, then) };
-        self.enter(first_operand(repeat), after, wanted, out);
+        self.first_moves(first_operand(repeat), after, wanted, out);
     }
 
-    fn merge(
+    /// The moves of an interleave: one of its `members` moves, and the others stay.
+    fn interleave_moves(
         &mut self,
         members: &[StateId],
         then: StateId,
@@ -304,13 +360,16 @@ impl<'a, S: Symbol> LazyNfa<'a, S> {
     ) {
         for (index, &member) in members.iter().enumerate() {
             let from = out.len();
-            self.leave(member, wanted, out);
+            self.state_moves(member, wanted, out);
             for step in &mut out[from..] {
-                let mut left = members.to_vec();
-                left[index] = step.target;
-                left.retain(|&state| state != DONE);
-                step.target =
-                    if left.is_empty() { then } else { self.push(Task::Merge(left.into()), then) };
+                let mut unfinished = members.to_vec();
+                unfinished[index] = step.target;
+                unfinished.retain(|&state| state != DONE);
+                step.target = if unfinished.is_empty() {
+                    then
+                } else {
+                    self.push(Task::Merge(unfinished.into()), then)
+                };
             }
         }
     }

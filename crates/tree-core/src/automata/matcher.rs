@@ -28,9 +28,12 @@ pub struct Matcher<'a, S> {
     engine: Engine<'a, S>,
 }
 
+/// What runs the model.
 #[derive(Clone, Debug)]
 enum Engine<'a, S> {
+    /// An expression. `scratch` is empty between calls, and saves an allocation in each.
     Lazy { nfa: Box<LazyNfa<'a, S>>, scratch: Vec<Move<S>> },
+    /// An automaton, with the distance from each state to a final one.
     Table { dfa: &'a Dfa<S>, distances: Vec<u64> },
 }
 

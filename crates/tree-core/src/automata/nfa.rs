@@ -29,7 +29,8 @@ impl<S: Symbol> Nfa<S> {
         finals: Vec<bool>,
         transitions: impl IntoIterator<Item = (StateId, S, StateId)>,
     ) -> Option<Self> {
-        Some(Self { transitions: by_state(finals.len(), transitions)?, finals })
+        let transitions = by_state(finals.len(), transitions)?;
+        Some(Self { transitions, finals })
     }
 
     /// The number of states.
@@ -57,23 +58,36 @@ impl<S: Symbol> Nfa<S> {
         is_deterministic(&self.transitions)
     }
 
-    /// The minimal deterministic automaton, within [`Limit::States`].
+    /// The minimal deterministic automaton. It can have exponentially many states.
+    ///
+    /// # Errors
+    ///
+    /// If the subset construction passes [`Limit::States`] or [`Limit::Memory`].
     pub fn to_dfa(&self, context: &Context) -> Result<Dfa<S>, LimitError> {
         let dfa = Dfa::from_subsets([StateId::START], context, |subset, out| {
             out.extend(subset.iter().flat_map(|&state| self.transitions(state)));
             Ok(subset.iter().any(|&state| self.is_final(state)))
-        });
-        Ok(dfa?.minimized())
+        })?;
+        Ok(dfa.minimized())
     }
 }
 
 impl<S: Symbol> Regex<S> {
     /// The Glushkov automaton: a start state and a state for each position, with up to n²
     /// transitions. Counters and interleaves are expanded, within [`Limit::States`].
+    ///
+    /// # Errors
+    ///
+    /// If the automaton passes [`Limit::States`] or [`Limit::Memory`], or the expression is deeper
+    /// than [`Limit::Nesting`].
     pub fn glushkov(&self, context: &Context) -> Result<Nfa<S>, LimitError> {
         let mut lazy = LazyNfa::new(self, context)?;
+        // A state is the position that was read last, with what is left to read. The set is also
+        // the queue: `finals` has an entry for each state that is done.
         let mut states: IndexSet<_> = [(None, lazy.start())].into_iter().collect();
-        let (mut finals, mut edges, mut moves) = (Vec::new(), Vec::new(), Vec::new());
+        let mut finals = Vec::new();
+        let mut edges = Vec::new();
+        let mut moves = Vec::new();
         while let Some(&(_, state)) = states.get_index(finals.len()) {
             lazy.moves(state, |_| true, &mut moves);
             for step in moves.drain(..) {
@@ -82,6 +96,7 @@ impl<S: Symbol> Regex<S> {
             }
             finals.push(lazy.is_final(state));
             context.check(Limit::States, states.len() as u64, "the Glushkov automaton")?;
+            // `Nfa::new` holds several copies of the edges while it sorts them.
             let bytes = 4 * size_of_val(&edges[..]) + lazy.memory();
             context.check(Limit::Memory, bytes as u64, "the Glushkov automaton")?;
         }
@@ -90,12 +105,19 @@ impl<S: Symbol> Regex<S> {
 
     /// The minimal deterministic automaton, within [`Limit::States`]. The alternatives of a choice
     /// share one state on the way, so `(a1 | … | an)*` costs n transitions and not n².
+    ///
+    /// # Errors
+    ///
+    /// As [`Regex::glushkov`].
     pub fn to_dfa(&self, context: &Context) -> Result<Dfa<S>, LimitError> {
         let mut lazy = LazyNfa::new(self, context)?;
-        let (mut moves, mut targets) = (Vec::new(), Vec::new());
+        let mut moves = Vec::new();
+        let mut targets = Vec::new();
         let dfa = Dfa::from_subsets([lazy.start()], context, |subset, out| {
             moves.clear();
-            subset.iter().for_each(|&state| lazy.moves(state, |_| true, &mut moves));
+            for &state in subset {
+                lazy.moves(state, |_| true, &mut moves);
+            }
             moves.sort_unstable_by_key(|step| step.symbol);
             for group in moves.chunk_by(|a, b| a.symbol == b.symbol) {
                 targets.extend(group.iter().map(|step| step.target));
@@ -104,7 +126,7 @@ impl<S: Symbol> Regex<S> {
             }
             context.check(Limit::Memory, lazy.memory() as u64, "the deterministic automaton")?;
             Ok(subset.iter().any(|&state| lazy.is_final(state)))
-        });
-        Ok(dfa?.minimized())
+        })?;
+        Ok(dfa.minimized())
     }
 }

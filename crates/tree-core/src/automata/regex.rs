@@ -1,4 +1,7 @@
 //! Regular expressions with counters and interleaving, in one flat array.
+//!
+//! The subexpressions are stored in preorder, each with its size, as the nodes of a forest are. So
+//! the first operand of subexpression `i` is `i + 1`, and nothing needs to recurse.
 
 use super::Symbol;
 
@@ -37,6 +40,8 @@ pub enum Op<S> {
     },
 }
 
+/// A subexpression: its operator, the number of subexpressions in it, and whether it matches the
+/// empty word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Node<S> {
     op: Op<S>,
@@ -97,21 +102,32 @@ impl<S: Symbol> Regex<S> {
         Self::list(Op::Interleave, operands)
     }
 
+    /// A sequence, choice or interleave, simplified.
     fn list(op: Op<S>, operands: impl IntoIterator<Item = Self>) -> Self {
         let is_choice = op == Op::Choice;
         let mut nodes = vec![Node { op, size: 0, nullable: !is_choice }];
-        let (mut count, mut has_empty_set, mut has_empty_word) = (0, false, false);
+        let mut count = 0;
+        let mut has_empty_set = false;
+        let mut has_empty_word = false;
         for operand in operands {
             let top = operand.nodes[0];
             match top.op {
                 Op::EmptySet => has_empty_set = true,
                 Op::EmptyWord => has_empty_word = true,
                 _ => {
-                    let flatten = usize::from(top.op == op);
-                    nodes.extend(&operand.nodes[flatten..]);
-                    count += 1 + flatten;
-                    if top.nullable == is_choice {
-                        nodes[0].nullable = is_choice;
+                    if top.op == op {
+                        // A list of the same kind gives its operands. It has two or more, and only
+                        // whether `count` is 0, 1 or more matters.
+                        nodes.extend(&operand.nodes[1..]);
+                        count += 2;
+                    } else {
+                        nodes.extend(&operand.nodes);
+                        count += 1;
+                    }
+                    if is_choice {
+                        nodes[0].nullable |= top.nullable;
+                    } else {
+                        nodes[0].nullable &= top.nullable;
                     }
                 }
             }
@@ -134,6 +150,7 @@ impl<S: Symbol> Regex<S> {
             return Self::empty_set();
         }
         let top = self.nodes[0];
+        // Rounds that match the empty word make up any lower bound.
         let min = if top.nullable { 0 } else { min };
         match (top.op, max) {
             (Op::EmptySet | Op::EmptyWord, _) | (_, Some(0)) => return Self::empty_word(),
@@ -209,9 +226,13 @@ impl<S: Symbol> Regex<S> {
     /// The operands of `expr`, from left to right.
     #[inline]
     pub fn operands(&self, expr: ExprId) -> impl Iterator<Item = ExprId> + Clone {
-        let (mut next, end) = (expr.index() + 1, self.extent(expr).end);
+        let mut next = expr.index() + 1;
+        let end = self.extent(expr).end;
         std::iter::from_fn(move || {
-            let operand = (next < end).then(|| ExprId::new(next))?;
+            if next >= end {
+                return None;
+            }
+            let operand = ExprId::new(next);
             next = self.extent(operand).end;
             Some(operand)
         })
@@ -234,6 +255,8 @@ impl<S: Symbol> Regex<S> {
     /// Computes a value for each subexpression from those of its operands, without recursion.
     pub fn fold<T>(&self, mut combine: impl FnMut(ExprId, Vec<T>) -> T) -> T {
         let mut values = Vec::new();
+        // In reverse preorder, the values of the operands are on top of the stack, the first
+        // uppermost.
         for expr in self.exprs().rev() {
             let operands = values.drain(values.len() - self.operands(expr).count()..).rev();
             let value = combine(expr, operands.collect());
@@ -261,11 +284,13 @@ impl<S: Symbol> Regex<S> {
     }
 }
 
+/// The fewest and the most rounds of a repetition.
 type Bounds = (u32, Option<u32>);
 
 /// The bounds of one repetition that equals `outer` around `inner`, if the counts leave no gap.
 fn merge_bounds((inner_min, inner_max): Bounds, (min, max): Bounds) -> Option<Bounds> {
-    // The widest gap lies between `min` rounds and one more.
+    // With k outer rounds there are from k * inner_min to k * inner_max inner ones. The widest gap
+    // between these ranges lies between `min` rounds, which get to `reach`, and one more.
     let reach = match inner_max {
         _ if min == 0 => 0,
         Some(inner_max) => u64::from(inner_max) * u64::from(min),

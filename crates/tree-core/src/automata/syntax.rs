@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{ExprId, Op, Regex, Symbol};
 use crate::lexer::{Lexer, quote};
-use crate::{Context, Error, InputError, Span};
+use crate::{Context, Error, InputError, Limit, Span};
 
 /// The list operators, loosest first.
 const SEPARATORS: [&str; 3] = ["|", "&", ","];
@@ -24,6 +24,11 @@ impl<S: Symbol> Regex<S> {
     /// assert_eq!(regex.display(|label| alphabet.name(label)).to_string(), "(a, b){2,} | (c & d?)");
     /// # Ok::<(), tree_core::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the text is no expression, `symbol` refuses a name, or brackets or repetitions are nested
+    /// past [`Limit::Nesting`].
     pub fn parse(
         lexer: &mut Lexer<'_>,
         context: &Context,
@@ -37,40 +42,51 @@ impl<S: Symbol> Regex<S> {
         &'a self,
         name: impl Fn(S) -> N + 'a,
     ) -> impl fmt::Display + 'a {
-        fmt::from_fn(move |f| {
-            let mut open: Vec<ExprId> = Vec::new();
-            for expr in self.exprs() {
-                match open.last() {
-                    Some(&parent) if parent.index() + 1 < expr.index() => {
-                        f.write_str(match self.op(parent) {
-                            Op::Choice => " | ",
-                            Op::Interleave => " & ",
-                            _ => ", ",
-                        })?;
-                    }
-                    _ => {}
-                }
-                match self.op(expr) {
-                    Op::EmptySet => f.write_str("{}")?,
-                    Op::EmptyWord => f.write_str("()")?,
-                    Op::Symbol(symbol) => f.write_str(&quote(name(symbol).as_ref()))?,
-                    _ if self.is_bracketed(expr, open.last()) => f.write_str("(")?,
-                    _ => {}
-                }
-                open.push(expr);
-                while let Some(done) = open.pop_if(|e| self.extent(*e).end == expr.index() + 1) {
-                    if let Op::Repeat { min, max } = self.op(done) {
-                        write_bounds(f, min, max)?;
-                    }
-                    if self.is_bracketed(done, open.last()) {
-                        f.write_str(")")?;
-                    }
-                }
-            }
-            Ok(())
-        })
+        fmt::from_fn(move |f| self.write(&name, f))
     }
 
+    /// Writes the subexpressions in preorder, without recursion.
+    fn write<N: AsRef<str>>(
+        &self,
+        name: impl Fn(S) -> N,
+        f: &mut fmt::Formatter<'_>,
+    ) -> fmt::Result {
+        // The subexpressions that are begun and not ended, the innermost last.
+        let mut open: Vec<ExprId> = Vec::new();
+        for expr in self.exprs() {
+            // Each operand but the first, which directly follows its parent, has a separator before it.
+            if let Some(&parent) = open.last()
+                && parent.index() + 1 < expr.index()
+            {
+                f.write_str(match self.op(parent) {
+                    Op::Choice => " | ",
+                    Op::Interleave => " & ",
+                    _ => ", ",
+                })?;
+            }
+            match self.op(expr) {
+                Op::EmptySet => f.write_str("{}")?,
+                Op::EmptyWord => f.write_str("()")?,
+                Op::Symbol(symbol) => f.write_str(&quote(name(symbol).as_ref()))?,
+                _ if self.is_bracketed(expr, open.last()) => f.write_str("(")?,
+                _ => {}
+            }
+            open.push(expr);
+            // End all that ends with `expr`.
+            while let Some(done) = open.pop_if(|e| self.extent(*e).end == expr.index() + 1) {
+                if let Op::Repeat { min, max } = self.op(done) {
+                    write_bounds(f, min, max)?;
+                }
+                if self.is_bracketed(done, open.last()) {
+                    f.write_str(")")?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A list is in brackets unless it is the whole expression, and so is a repetition of which
+    /// another is made.
     fn is_bracketed(&self, expr: ExprId, parent: Option<&ExprId>) -> bool {
         parent.is_some_and(|&parent| match self.op(expr) {
             Op::Sequence | Op::Choice | Op::Interleave => true,
@@ -104,6 +120,7 @@ fn write_bounds(f: &mut fmt::Formatter<'_>, min: u32, max: Option<u32>) -> fmt::
     }
 }
 
+/// A recursive-descent parser, with a level for each of the [`SEPARATORS`].
 struct Parser<'a, 'source, S> {
     lexer: &'a mut Lexer<'source>,
     context: &'a Context,
@@ -111,6 +128,7 @@ struct Parser<'a, 'source, S> {
 }
 
 impl<S: Symbol> Parser<'_, '_, S> {
+    /// A list with the separator of `level`, or just one operand.
     fn list(&mut self, level: usize) -> Result<Regex<S>, Error> {
         let Some(separator) = SEPARATORS.get(level) else { return self.repeated() };
         let first = self.list(level + 1)?;
@@ -124,18 +142,20 @@ impl<S: Symbol> Parser<'_, '_, S> {
         Ok(Regex::apply([Op::Choice, Op::Interleave, Op::Sequence][level], operands))
     }
 
+    /// A primary expression with its repetition signs.
     fn repeated(&mut self) -> Result<Regex<S>, Error> {
         let mut regex = self.primary()?;
         let mut stacked = 0;
         while let Some((min, max)) = self.bounds()? {
             stacked += 1;
-            let checked = self.context.check(crate::Limit::Nesting, stacked, "this expression");
+            let checked = self.context.check(Limit::Nesting, stacked, "this expression");
             checked.map_err(|error| error.at(self.lexer.source().locate(self.lexer.span())))?;
             regex = regex.repeat(min, max);
         }
         Ok(regex)
     }
 
+    /// The fewest and the most rounds of a repetition sign, if one comes next.
     fn bounds(&mut self) -> Result<Option<(u32, Option<u32>)>, InputError> {
         let lexer = &mut *self.lexer;
         for (sign, bounds) in [("*", (0, None)), ("+", (1, None)), ("?", (0, Some(1)))] {
@@ -148,10 +168,12 @@ impl<S: Symbol> Parser<'_, '_, S> {
             return Ok(None);
         }
         let min = lexer.number("a lower bound")?;
-        let max = match lexer.eat(",")? {
-            false => Some(min),
-            true if lexer.at("}") => None,
-            true => Some(lexer.number("an upper bound")?),
+        let max = if !lexer.eat(",")? {
+            Some(min)
+        } else if lexer.at("}") {
+            None
+        } else {
+            Some(lexer.number("an upper bound")?)
         };
         if max.is_some_and(|max| max < min) {
             let message = "the upper bound is below the lower bound";
@@ -161,6 +183,7 @@ impl<S: Symbol> Parser<'_, '_, S> {
         Ok(Some((min, max)))
     }
 
+    /// A name, `{}`, `()` or an expression in brackets.
     fn primary(&mut self) -> Result<Regex<S>, Error> {
         self.lexer.check_nesting(self.context)?;
         if self.lexer.eat("{")? {
