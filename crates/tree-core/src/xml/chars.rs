@@ -53,6 +53,7 @@ pub fn is_nmtoken(text: &str) -> bool {
     !text.is_empty() && token_len(text) == text.len()
 }
 
+/// Whether a byte is an ASCII name character. Most names are ASCII, and need no decoding.
 const ASCII_NAME_BYTE: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0u8;

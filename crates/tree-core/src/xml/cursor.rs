@@ -11,6 +11,7 @@ pub(super) struct Cursor<'a> {
     pub pos: usize,
 }
 
+/// What follows a `&`: `&#…;` or `&name;`.
 pub(super) enum Reference<'a> {
     Char(char),
     Entity(&'a str),
@@ -43,12 +44,14 @@ impl<'a> Cursor<'a> {
         self.text.as_bytes().get(self.pos).copied()
     }
 
+    /// The next `len` bytes, which are skipped.
     #[inline]
     pub(super) fn take(&mut self, len: usize) -> &'a str {
         self.pos += len;
         &self.text[self.pos - len..self.pos]
     }
 
+    /// Skips `word` if it comes next, and says whether it did.
     #[inline]
     pub(super) fn eat(&mut self, word: &str) -> bool {
         let found = self.bytes().starts_with(word.as_bytes());
@@ -63,6 +66,7 @@ impl<'a> Cursor<'a> {
         if self.eat(word) { Ok(()) } else { self.expected(&format!("`{word}`")) }
     }
 
+    /// Fails with "expected `what`, found …".
     #[cold]
     pub(super) fn expected<T>(&self, what: &str) -> Result<T> {
         let found = match self.rest().chars().next() {
@@ -80,7 +84,7 @@ impl<'a> Cursor<'a> {
         fail(message)
     }
 
-    /// Whether there was any.
+    /// Skips white space, and says whether there was any.
     #[inline]
     pub(super) fn skip_space(&mut self) -> bool {
         let start = self.pos;
@@ -93,6 +97,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub(super) fn name(&mut self) -> Result<&'a str> {
         let rest = self.rest();
+        // The test of one byte settles most names without decoding.
         if self.peek().is_some_and(|byte| byte.is_ascii_alphabetic())
             || rest.starts_with(is_name_start_char)
         {
@@ -109,6 +114,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Skips `=` and the white space around it.
     #[inline]
     pub(super) fn equals(&mut self) -> Result<()> {
         self.skip_space();
@@ -136,7 +142,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// At `<!--`.
+    /// At `<!--`: the text of the comment.
     pub(super) fn comment(&mut self) -> Result<&'a str> {
         let start = self.pos;
         self.expect("<!--")?;
@@ -148,7 +154,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// At `<![CDATA[`.
+    /// At `<![CDATA[`: the text of the section.
     pub(super) fn cdata(&mut self) -> Result<&'a str> {
         let start = self.pos;
         self.expect("<![CDATA[")?;
@@ -198,7 +204,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// At `%`.
+    /// At `%`: the name of the parameter entity.
     pub(super) fn parameter_reference(&mut self) -> Result<&'a str> {
         let start = self.pos;
         self.pos += 1;
@@ -230,14 +236,18 @@ impl<'a> Cursor<'a> {
             label.starts_with(|c: char| c.is_ascii_alphabetic())
                 && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
         })?;
-        let standalone = of_document
-            && self.pseudo_attribute("standalone", false, |word| matches!(word, "yes" | "no"))?
-                == Some("yes");
+        let mut standalone = false;
+        if of_document {
+            let value =
+                self.pseudo_attribute("standalone", false, |word| matches!(word, "yes" | "no"))?;
+            standalone = value == Some("yes");
+        }
         self.skip_space();
         self.expect("?>")?;
         Ok(XmlDeclaration { encoding, standalone })
     }
 
+    /// Reads ` name="value"` in a declaration, if it comes next, and gives the value.
     fn pseudo_attribute(
         &mut self,
         name: &str,
@@ -258,9 +268,9 @@ impl<'a> Cursor<'a> {
         let end = memchr(b'>', self.bytes()).map_or(self.text.len(), |len| start + len);
         let value = Cursor { text: &self.text[..end], pos: start }.literal()?;
         self.pos += value.len() + 2;
-        match value {
-            value if is_legal(value) => Ok(Some(value)),
-            value => self.fail_at(start, format!("`{name}` cannot be `{}`", value.escape_debug())),
+        if !is_legal(value) {
+            return self.fail_at(start, format!("`{name}` cannot be `{}`", value.escape_debug()));
         }
+        Ok(Some(value))
     }
 }

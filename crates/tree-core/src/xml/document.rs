@@ -13,7 +13,7 @@ use super::{
 use crate::{Alphabet, Forest, ForestBuilder, Label, Limit, Location};
 
 /// The elements of a document as a forest of one tree, labelled with their names as written.
-/// Linear time; at most [`Limit::Size`] elements.
+/// The forest remembers those names. Linear time.
 ///
 /// ```
 /// use tree_core::xml::{Options, read_forest};
@@ -24,6 +24,10 @@ use crate::{Alphabet, Forest, ForestBuilder, Label, Limit, Location};
 /// assert_eq!(forest.display(&alphabet).to_string(), "a(b, c(b))");
 /// # Ok::<(), tree_core::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// As [`Reader::next_event`], and if there are more elements than [`Limit::Size`].
 pub fn read_forest<'r>(
     name: impl Into<String>,
     input: impl Read + 'r,
@@ -40,7 +44,9 @@ pub fn read_forest<'r>(
                 check_size(size, options).map_err(|error| locate(error, || tag.location()))?;
                 forest.open(alphabet.intern(tag.name().qualified()));
             }
-            Event::End(_) => drop(forest.close()),
+            Event::End(_) => {
+                forest.close();
+            }
             _ => {}
         }
     }
@@ -57,6 +63,7 @@ fn check_size(size: usize, options: &Options) -> Result<()> {
     Ok(())
 }
 
+/// A [`Name`], by labels of `Document::names`.
 #[derive(Clone, Copy)]
 struct StoredName {
     qualified: Label,
@@ -64,12 +71,14 @@ struct StoredName {
     namespace: Label,
 }
 
+/// An attribute, whose value is a range of `Document::text`.
 struct StoredAttribute {
     name: StoredName,
     value: Range<usize>,
     is_defaulted: bool,
 }
 
+/// An element. It refers to other elements by their indices in document order.
 struct StoredElement {
     name: StoredName,
     parent: Option<usize>,
@@ -78,6 +87,8 @@ struct StoredElement {
     /// The nearest element, from this one up, that declares a namespace.
     scope: Option<usize>,
     attributes: Range<usize>,
+    /// Its own text in `Document::text`. While it is open, `start` is where that text begins in the
+    /// pending text of [`Document::read`].
     text: Range<usize>,
     spot: Spot,
 }
@@ -105,7 +116,11 @@ pub struct Document {
 }
 
 impl Document {
-    /// Reads `input`, which errors call `name`. Linear time; at most [`Limit::Size`] elements.
+    /// Reads `input`, which errors call `name`. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// As [`Reader::next_event`], and if there are more elements than [`Limit::Size`].
     pub fn read<'r>(
         name: impl Into<String>,
         input: impl Read + 'r,
@@ -113,8 +128,13 @@ impl Document {
     ) -> Result<Self> {
         let mut reader = Reader::new(name, input, options);
         reader.keeps_text = true;
-        let (names, text, elements, attributes) = Default::default();
-        let mut document = Self { file: File::new("", ""), names, text, elements, attributes };
+        let mut document = Self {
+            file: File::new("", ""),
+            names: Alphabet::new(),
+            text: String::new(),
+            elements: Vec::new(),
+            attributes: Vec::new(),
+        };
         // The text of the open elements so far, outermost first.
         let mut pending = String::new();
         let mut current = None;
@@ -144,6 +164,7 @@ impl Document {
         Ok(document)
     }
 
+    /// Adds the element that `tag` starts, with its attributes.
     fn open(&mut self, tag: super::StartTag, parent: Option<usize>, text_start: usize) {
         let first = self.attributes.len();
         let mut scope = parent.and_then(|parent| self.elements[parent].scope);
@@ -159,7 +180,7 @@ impl Document {
                 is_defaulted: attribute.is_defaulted(),
             });
         }
-        let (name, input) = (self.store(tag.name()), &tag.0.input);
+        let name = self.store(tag.name());
         self.elements.push(StoredElement {
             name,
             parent,
@@ -167,7 +188,7 @@ impl Document {
             scope,
             attributes: first..self.attributes.len(),
             text: text_start..text_start,
-            spot: input.spot(input.start),
+            spot: tag.input.spot(tag.input.start),
         });
     }
 
@@ -285,10 +306,15 @@ impl<'d> Element<'d> {
             "" => "xmlns",
             _ => prefix,
         };
-        let scope = |element: Self| element.stored().scope.map(|index| self.at(index));
-        std::iter::successors(scope(self), |element| scope(element.parent()?))
-            .find_map(|element| element.attribute_in(XMLNS_NAMESPACE, local))
-            .or(prefix.is_empty().then_some(""))
+        let mut scope = self.stored().scope;
+        while let Some(index) = scope {
+            let element = self.at(index);
+            if let Some(namespace) = element.attribute_in(XMLNS_NAMESPACE, local) {
+                return Some(namespace);
+            }
+            scope = element.parent().and_then(|parent| parent.stored().scope);
+        }
+        if prefix.is_empty() { Some("") } else { None }
     }
 
     /// Where its start tag is, in a form that outlives the document.

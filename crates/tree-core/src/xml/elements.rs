@@ -1,5 +1,10 @@
 //! Tags: the open elements, and the attributes of the newest.
+//!
+//! A start tag is read in steps: its attributes as written, then the types and defaults of the DTD,
+//! then the namespaces, and last the check that no attribute comes twice. All text goes into
+//! buffers that are used again, so a tag costs no allocation.
 
+use std::fmt;
 use std::ops::Range;
 
 use super::chars::is_name_start_char;
@@ -7,18 +12,23 @@ use super::cursor::Cursor;
 use super::entities::{Entities, collapse_spaces};
 use super::namespaces::{BindingId, NO_NAMESPACE, Namespaces, XMLNS};
 use super::{Attribute, AttributeType, Declarations, Name, Result, append, fail};
+use crate::Error;
 
+/// An element whose end has not been read.
 struct OpenElement {
     /// Where the name starts in `names`. It goes on to the next one.
     name: usize,
     /// The length of the prefix with its colon.
     local: usize,
     namespace: BindingId,
+    /// The first of its own namespace declarations, which end with it.
     first_binding: BindingId,
 }
 
+/// An attribute of the newest tag, by ranges of `Elements::text`.
 struct Slot {
     name: Range<usize>,
+    /// The length of the prefix with its colon.
     local: usize,
     namespace: BindingId,
     value: Range<usize>,
@@ -26,21 +36,50 @@ struct Slot {
     pos: Option<usize>,
 }
 
+/// An error in a start tag, with the position of the attribute at fault if a written one is.
+struct TagError {
+    error: Error,
+    pos: Option<usize>,
+}
+
+impl From<Error> for TagError {
+    fn from(error: Error) -> Self {
+        Self { error, pos: None }
+    }
+}
+
+/// The stack of open elements, with their namespaces and the attributes of the newest.
 pub(super) struct Elements {
     open: Vec<OpenElement>,
+    /// The names of the open elements, one after another.
     names: String,
     pub namespaces: Namespaces,
     slots: Vec<Slot>,
     /// The names and values of `slots`.
     text: String,
+    /// Scratch space for a value while its spaces are collapsed.
     scratch: String,
+    /// Scratch space for sorted indices of attributes.
     order: Vec<usize>,
+}
+
+impl fmt::Debug for Elements {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Elements").field("depth", &self.depth()).finish_non_exhaustive()
+    }
 }
 
 impl Elements {
     pub(super) fn new() -> Self {
-        let (open, names, slots, text, scratch, order) = Default::default();
-        Self { open, names, namespaces: Namespaces::new(), slots, text, scratch, order }
+        Self {
+            open: Vec::new(),
+            names: String::new(),
+            namespaces: Namespaces::new(),
+            slots: Vec::new(),
+            text: String::new(),
+            scratch: String::new(),
+            order: Vec::new(),
+        }
     }
 
     #[inline]
@@ -81,6 +120,7 @@ impl Elements {
         let start = cursor.pos;
         let expected = self.open.last().map_or("", |open| &self.names[open.name..]);
         cursor.pos += 2;
+        // Nearly every end tag is exactly this, and needs no scan of its name.
         if cursor.eat(expected) && cursor.eat(">") {
             return Ok(());
         }
@@ -103,14 +143,36 @@ impl Elements {
         let start = cursor.pos;
         cursor.pos += 1;
         let name = cursor.name()?;
+        let is_empty = self.read_attributes(cursor, entities)?;
+        let written = self.slots.len();
+        if entities.declarations.has_attributes() {
+            self.apply_declarations(name, &entities.declarations, None);
+        }
+        if let Some(fallback) = entities.options.fallback {
+            self.apply_declarations(name, fallback, Some(&entities.declarations));
+        }
+        if let Some(first_default) = self.slots.get(written) {
+            let added = self.text.len() - first_default.name.start;
+            entities.charge_defaults(added).inspect_err(|_| cursor.pos = start)?;
+        }
+        if let Err(TagError { error, pos }) = self.open(name, entities.options.namespaces) {
+            cursor.pos = pos.unwrap_or(start);
+            return Err(error);
+        }
+        Ok(is_empty)
+    }
+
+    /// Reads the rest of a start tag after its name, and says whether it ends in `/>`.
+    #[inline]
+    fn read_attributes(&mut self, cursor: &mut Cursor, entities: &mut Entities) -> Result<bool> {
         self.slots.clear();
         self.text.clear();
-        let is_empty = loop {
+        loop {
             let spaced = cursor.skip_space();
             if cursor.eat(">") {
-                break false;
+                return Ok(false);
             } else if cursor.eat("/>") {
-                break true;
+                return Ok(true);
             } else if !spaced {
                 return cursor.expected("white space, `>` or `/>`");
             }
@@ -120,26 +182,11 @@ impl Elements {
             entities.attribute_value(cursor, &mut self.text)?;
             let value = name.end..self.text.len();
             self.slots.push(Slot { name, local: 0, namespace: NO_NAMESPACE, value, pos });
-        };
-        let written = self.slots.len();
-        if entities.declarations.has_attributes() {
-            self.apply(name, &entities.declarations, None);
         }
-        if let Some(fallback) = entities.options.fallback {
-            self.apply(name, fallback, Some(&entities.declarations));
-        }
-        if let Some(first_default) = self.slots.get(written) {
-            let added = self.text.len() - first_default.name.start;
-            entities.charge_defaults(added).inspect_err(|_| cursor.pos = start)?;
-        }
-        let mut blamed = None;
-        self.open(name, entities.options.namespaces, &mut blamed)
-            .inspect_err(|_| cursor.pos = blamed.unwrap_or(start))?;
-        Ok(is_empty)
     }
 
     /// Normalises values and adds defaults as `declarations` say, where `overriding` is silent.
-    fn apply(
+    fn apply_declarations(
         &mut self,
         element: &str,
         declarations: &Declarations,
@@ -147,24 +194,30 @@ impl Elements {
     ) {
         let Some(list) = declarations.attribute_list(element) else { return };
         let overriding = overriding.and_then(|other| other.attribute_list(element));
-        let counts = |name: &str| overriding.is_none_or(|list| !list.by_name.contains_key(name));
+        let is_in_force =
+            |name: &str| overriding.is_none_or(|list| !list.by_name.contains_key(name));
+        // `order` collects the indices in `list` of the attributes that the tag has.
         self.order.clear();
         for slot in &mut self.slots {
             let name = &self.text[slot.name.clone()];
             let Some((index, _, declared)) = list.by_name.get_full(name) else { continue };
             self.order.push(index);
             let value = &self.text[slot.value.clone()];
-            if declared.kind != AttributeType::Cdata && value.contains(' ') && counts(name) {
+            if declared.kind != AttributeType::Cdata && value.contains(' ') && is_in_force(name) {
                 self.scratch.clear();
                 collapse_spaces(value, &mut self.scratch);
                 slot.value = append(&mut self.text, &self.scratch);
             }
         }
         self.order.sort_unstable();
-        for index in list.defaulted.iter().filter(|index| self.order.binary_search(index).is_err())
-        {
+        for index in &list.defaulted {
+            if self.order.binary_search(index).is_ok() {
+                continue;
+            }
             let declared = &list.by_name[*index];
-            if let Some(value) = declared.default.value().filter(|_| counts(&declared.name)) {
+            if let Some(value) = declared.default.value()
+                && is_in_force(&declared.name)
+            {
                 let name = append(&mut self.text, &declared.name);
                 let value = append(&mut self.text, value);
                 self.slots.push(Slot { name, local: 0, namespace: NO_NAMESPACE, value, pos: None });
@@ -172,52 +225,58 @@ impl Elements {
         }
     }
 
-    /// On an error, `blamed` is the position of the attribute at fault, if one is.
+    /// Pushes the element whose attributes are in `slots`, once its names are checked.
     #[inline]
-    fn open(&mut self, name: &str, namespaces: bool, blamed: &mut Option<usize>) -> Result<()> {
+    fn open(&mut self, name: &str, namespaces: bool) -> Result<(), TagError> {
         let first_binding = self.namespaces.next_id();
-        let (mut local, mut namespace) = (0, NO_NAMESPACE);
+        let mut local = 0;
+        let mut namespace = NO_NAMESPACE;
         if namespaces {
             if !self.slots.is_empty() {
-                self.resolve_attributes(blamed)?;
+                self.resolve_attributes()?;
             }
             local = local_start(name)?;
             namespace = find_prefix(&self.namespaces, name, local)?;
             if namespace == XMLNS {
-                return fail("an element cannot have the prefix `xmlns`");
+                return fail_in_tag(None, "an element cannot have the prefix `xmlns`".into());
             }
         }
         if self.slots.len() > 1 {
-            self.check_distinct(blamed)?;
+            self.check_distinct()?;
         }
         self.open.push(OpenElement { name: self.names.len(), local, namespace, first_binding });
         self.names.push_str(name);
         Ok(())
     }
 
-    fn resolve_attributes(&mut self, blamed: &mut Option<usize>) -> Result<()> {
+    /// Gives each attribute its namespace. Declarations go first, as they hold for the whole tag.
+    fn resolve_attributes(&mut self) -> Result<(), TagError> {
         for slot in &mut self.slots {
-            *blamed = slot.pos;
+            let pos = slot.pos;
+            let blame = |error| TagError { error, pos };
             let name = &self.text[slot.name.clone()];
-            slot.local = local_start(name)?;
+            slot.local = local_start(name).map_err(blame)?;
             if name == "xmlns" || name.starts_with("xmlns:") {
                 let prefix = if slot.local == 0 { "" } else { &name[slot.local..] };
-                self.namespaces.declare(prefix, &self.text[slot.value.clone()])?;
+                self.namespaces.declare(prefix, &self.text[slot.value.clone()]).map_err(blame)?;
                 slot.namespace = XMLNS;
             }
         }
         for slot in self.slots.iter_mut().filter(|slot| slot.local > 0) {
-            *blamed = slot.pos;
+            let pos = slot.pos;
+            let blame = |error| TagError { error, pos };
             slot.namespace =
-                find_prefix(&self.namespaces, &self.text[slot.name.clone()], slot.local)?;
+                find_prefix(&self.namespaces, &self.text[slot.name.clone()], slot.local)
+                    .map_err(blame)?;
         }
-        *blamed = None;
         Ok(())
     }
 
-    fn check_distinct(&mut self, blamed: &mut Option<usize>) -> Result<()> {
+    /// Refuses two attributes with one namespace and local name. Sorting makes them neighbours.
+    fn check_distinct(&mut self) -> Result<(), TagError> {
         let Self { slots, text, namespaces, order, .. } = self;
         let local = |slot: &Slot| &text.as_bytes()[slot.name.start + slot.local..slot.name.end];
+        // Any order will do, and lengths are the quickest to compare.
         let compare = |a: usize, b: usize| {
             let (a, b) = (&slots[a], &slots[b]);
             (local(a).len().cmp(&local(b).len()))
@@ -230,14 +289,19 @@ impl Elements {
         let Some(pair) = order.windows(2).find(|pair| compare(pair[0], pair[1]).is_eq()) else {
             return Ok(());
         };
-        *blamed = slots[pair[1]].pos;
+        let pos = slots[pair[1]].pos;
         let [first, second] = [pair[0], pair[1]].map(|index| &text[slots[index].name.clone()]);
         if first == second {
-            fail(format!("the attribute `{first}` is given twice"))
+            fail_in_tag(pos, format!("the attribute `{first}` is given twice"))
         } else {
-            fail(format!("`{first}` and `{second}` are the same attribute"))
+            fail_in_tag(pos, format!("`{first}` and `{second}` are the same attribute"))
         }
     }
+}
+
+#[cold]
+fn fail_in_tag(pos: Option<usize>, message: String) -> Result<(), TagError> {
+    fail(message).map_err(|error| TagError { error, pos })
 }
 
 /// Where the local part of a qualified name starts.
@@ -251,6 +315,7 @@ fn local_start(name: &str) -> Result<usize> {
     Ok(colon + 1)
 }
 
+/// The binding of the prefix of `name`, whose local part starts at `local`.
 #[inline]
 fn find_prefix(namespaces: &Namespaces, name: &str, local: usize) -> Result<BindingId> {
     let prefix = &name[..local.saturating_sub(1)];

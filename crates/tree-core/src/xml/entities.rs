@@ -1,15 +1,61 @@
 //! Entity expansion within limits, and the normalisation of attribute values.
+//!
+//! An entity is not copied into the text. Whoever meets a reference calls [`Entities::enter`],
+//! reads the [`Frame`] that it gives, and calls [`Entities::leave`]. Entering refuses recursion,
+//! and charges the length of the text to [`Limit::EntityBytes`].
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::cursor::{Cursor, Reference};
 use super::decode::decode_entity;
-use super::dtd::parse_subset;
-use super::place::File;
+use super::place::{File, Place};
 use super::{Declarations, EntityDecl, EntityValue, ExternalId, Options, Result, fail};
 use crate::{Error, HashMap, InputError, Limit};
 
+/// The bytes of default values that an element gets without charge. Real DTDs stay under this, so
+/// their documents can be of any length.
 const FREE_DEFAULT_BYTES: usize = 1024;
+
+/// The two name spaces of entities. It displays as the sign that starts a reference.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum EntityKind {
+    /// `&name;`, for documents.
+    General,
+    /// `%name;`, for DTDs.
+    Parameter,
+}
+
+impl EntityKind {
+    fn sign(self) -> char {
+        match self {
+            Self::General => '&',
+            Self::Parameter => '%',
+        }
+    }
+}
+
+impl fmt::Display for EntityKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.sign())
+    }
+}
+
+/// What tells one declared entity from another.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct EntityKey {
+    kind: EntityKind,
+    name: Arc<str>,
+}
+
+/// An external subset that is read only if an entity turns out to be undeclared.
+pub(super) struct SkippedSubset {
+    pub id: ExternalId,
+    /// The name of the document that refers to it.
+    pub base: String,
+    /// Reads it. The DTD parser builds on this module, so it hands itself in.
+    pub parse: fn(Place, &mut Entities<'_>) -> Result<()>,
+}
 
 /// Text being read: a file, or the replacement text of an internal entity.
 pub(super) struct Frame {
@@ -19,11 +65,13 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn of_file((file, pos): (Arc<File>, usize)) -> Self {
-        Self { text: Arc::clone(&file.text), pos, file: Some(file) }
+    /// The text of a file from `start` on.
+    pub(super) fn of_file(start: Place) -> Self {
+        Self { text: Arc::clone(&start.file.text), pos: start.offset, file: Some(start.file) }
     }
 }
 
+/// The character of one of the five entities that need no declaration.
 pub(super) fn predefined(name: &str) -> Option<char> {
     match name {
         "lt" => Some('<'),
@@ -39,15 +87,17 @@ pub(super) fn predefined(name: &str) -> Option<char> {
 pub(super) struct Entities<'r> {
     pub options: Options<'r>,
     pub declarations: Declarations,
-    /// An external subset that was not read, and the name of the document.
-    pub skipped_subset: Option<(ExternalId, String)>,
+    pub skipped_subset: Option<SkippedSubset>,
     /// The name of a standalone document, which can use only the entities that it declares.
     pub standalone: Option<String>,
+    /// The bytes charged to [`Limit::EntityBytes`] so far.
     spent: u64,
-    /// The entities being expanded, with their `&` or `%`.
-    open: Vec<(char, Arc<str>)>,
-    full_sizes: HashMap<(char, Arc<str>), u64>,
-    files: HashMap<(char, Arc<str>), (Arc<File>, usize)>,
+    /// The entities being expanded, the innermost last.
+    open: Vec<EntityKey>,
+    /// The results of [`Entities::full_size`].
+    full_sizes: HashMap<EntityKey, u64>,
+    /// Where the content of each external entity starts, once it has been fetched.
+    files: HashMap<EntityKey, Place>,
 }
 
 impl<'r> Entities<'r> {
@@ -64,14 +114,17 @@ impl<'r> Entities<'r> {
         }
     }
 
-    fn find(&self, sign: char, name: &str) -> Option<&EntityDecl> {
-        match sign {
-            '%' => self.declarations.parameter_entity(name),
-            _ => self.declarations.entity(name).or_else(|| self.options.fallback?.entity(name)),
+    fn find(&self, kind: EntityKind, name: &str) -> Option<&EntityDecl> {
+        match kind {
+            EntityKind::Parameter => self.declarations.parameter_entity(name),
+            EntityKind::General => {
+                self.declarations.entity(name).or_else(|| self.options.fallback?.entity(name))
+            }
         }
     }
 
-    pub(super) fn fetch(&self, id: &ExternalId, base: &str) -> Result<(Arc<File>, usize)> {
+    /// Gets and decodes an external entity, and gives where its content starts.
+    pub(super) fn fetch(&self, id: &ExternalId, base: &str) -> Result<Place> {
         let Some(resolver) = self.options.resolver else {
             return fail(format!("the external entity \"{}\" is not read here", id.system));
         };
@@ -80,52 +133,31 @@ impl<'r> Entities<'r> {
     }
 
     /// Takes only the entities, since defaults would hold for just the rest of the document.
-    fn read_entities_of(&mut self, subset: &ExternalId, base: &str) -> Result<()> {
+    fn read_entities_of(&mut self, subset: &SkippedSubset) -> Result<()> {
         let mut own = Self {
             declarations: self.declarations.clone(),
             spent: self.spent,
             ..Self::new(self.options.clone())
         };
-        parse_subset(self.fetch(subset, base)?, &mut own)?;
-        (self.declarations.entities, self.spent) = (own.declarations.entities, own.spent);
+        let start = self.fetch(&subset.id, &subset.base)?;
+        (subset.parse)(start, &mut own)?;
+        self.declarations.entities = own.declarations.entities;
+        self.spent = own.spent;
         Ok(())
     }
 
     /// Starts on the entity `&name;` or `%name;`. Call [`Self::leave`] at the end of the frame.
-    pub(super) fn enter(&mut self, sign: char, name: &str) -> Result<Frame> {
-        let Some(entity) = self.find(sign, name) else {
-            if self.options.resolver.is_some()
-                && let Some((id, base)) = self.skipped_subset.take()
-            {
-                self.read_entities_of(&id, &base).map_err(|error| match error {
-                    Error::Input(error) if error.location().is_none() => {
-                        let message = format!("`{sign}{name};` needs the DTD: {}", error.message());
-                        error
-                            .help()
-                            .into_iter()
-                            .fold(InputError::new(message), InputError::with_help)
-                            .into()
-                    }
-                    other => other,
-                })?;
-                return self.enter(sign, name);
-            }
-            let error = InputError::new(format!("the entity `{sign}{name};` is not declared"));
-            return Err(match &self.skipped_subset {
-                Some((id, _)) => {
-                    error.with_help(format!("the DTD \"{}\" was not read", id.system)).into()
-                }
-                None => error.into(),
-            });
-        };
+    pub(super) fn enter(&mut self, kind: EntityKind, name: &str) -> Result<Frame> {
+        let Some(entity) = self.find(kind, name) else { return self.enter_undeclared(kind, name) };
         if self.standalone.as_ref().is_some_and(|document| document != entity.place.file()) {
             return fail(format!("a standalone document cannot use `&{name};` from another file"));
         }
-        let key = (sign, Arc::clone(&entity.name));
-        if self.open.iter().any(|open| open.0 == sign && Arc::ptr_eq(&open.1, &key.1)) {
-            return fail(format!("the entity `{sign}{name};` refers to itself"));
+        let key = EntityKey { kind, name: Arc::clone(&entity.name) };
+        // The name is that of the declaration, so comparing pointers is enough.
+        if self.open.iter().any(|open| open.kind == kind && Arc::ptr_eq(&open.name, &key.name)) {
+            return fail(format!("the entity `{kind}{name};` refers to itself"));
         }
-        let what = format_args!("expanding `{sign}{name};`");
+        let what = format_args!("expanding `{kind}{name};`");
         self.options.context.check(Limit::Nesting, self.open.len() as u64 + 1, what)?;
         let frame = match &entity.value {
             EntityValue::Internal(text) => Frame { text: Arc::clone(text), pos: 0, file: None },
@@ -142,7 +174,9 @@ impl<'r> Entities<'r> {
             }
         };
         let size = frame.text.len() as u64;
-        let ahead = if frame.text.contains(sign) { self.full_size(sign, name, 0) } else { 0 };
+        // The entities inside are charged when they are entered, but must fit already.
+        let ahead =
+            if frame.text.contains(kind.sign()) { self.full_size(kind, name, 0) } else { 0 };
         let needed = self.spent.saturating_add(size.max(ahead));
         self.options.context.check(Limit::EntityBytes, needed, what)?;
         self.spent += size;
@@ -150,14 +184,40 @@ impl<'r> Entities<'r> {
         Ok(frame)
     }
 
-    /// Accounts for the bytes that defaults add to one element. Real DTDs stay under the allowance,
-    /// so their documents can be of any length.
+    /// Enters an entity that has no declaration so far, if the skipped subset has one.
+    #[cold]
+    fn enter_undeclared(&mut self, kind: EntityKind, name: &str) -> Result<Frame> {
+        if self.options.resolver.is_some()
+            && let Some(subset) = self.skipped_subset.take()
+        {
+            return match self.read_entities_of(&subset) {
+                Ok(()) => self.enter(kind, name),
+                Err(Error::Input(cause)) if cause.location().is_none() => {
+                    let message = format!("`{kind}{name};` needs the DTD: {}", cause.message());
+                    let mut error = InputError::new(message).with_kind(cause.kind());
+                    if let Some(help) = cause.help() {
+                        error = error.with_help(help);
+                    }
+                    Err(error.into())
+                }
+                Err(other) => Err(other),
+            };
+        }
+        let mut error = InputError::new(format!("the entity `{kind}{name};` is not declared"));
+        if let Some(subset) = &self.skipped_subset {
+            error = error.with_help(format!("the DTD \"{}\" was not read", subset.id.system));
+        }
+        Err(error.into())
+    }
+
+    /// Accounts for the bytes that defaults add to one element.
     #[inline]
     pub(super) fn charge_defaults(&mut self, bytes: usize) -> Result<()> {
         self.spent += bytes.saturating_sub(FREE_DEFAULT_BYTES) as u64;
         Ok(self.options.context.check(Limit::EntityBytes, self.spent, "adding default values")?)
     }
 
+    /// Ends the innermost entity.
     pub(super) fn leave(&mut self) {
         self.open.pop();
     }
@@ -165,36 +225,40 @@ impl<'r> Entities<'r> {
     /// Says in `error` that it is in the text of the innermost entity, which has no lines of its own.
     pub(super) fn blame_innermost(&self, error: Error) -> Error {
         match (error, self.open.last()) {
-            (Error::Input(error), Some((sign, name)))
+            (Error::Input(error), Some(EntityKey { kind, name }))
                 if error.help().is_none() && error.location().is_none() =>
             {
-                error.with_help(format!("in the text of `{sign}{name};`")).into()
+                error.with_help(format!("in the text of `{kind}{name};`")).into()
             }
             (other, _) => other,
         }
     }
 
     /// A lower bound on what expanding an entity will cost, so that a bomb is refused unexpanded.
-    fn full_size(&mut self, sign: char, name: &str, depth: u64) -> u64 {
+    fn full_size(&mut self, kind: EntityKind, name: &str, depth: u64) -> u64 {
         let Some(EntityDecl { name, value: EntityValue::Internal(text), .. }) =
-            self.find(sign, name)
+            self.find(kind, name)
         else {
             return 0;
         };
-        let (key, text) = ((sign, Arc::clone(name)), Arc::clone(text));
+        let key = EntityKey { kind, name: Arc::clone(name) };
+        let text = Arc::clone(text);
         if let Some(&size) = self.full_sizes.get(&key) {
             return size;
         }
         let mut size = text.len() as u64;
+        // This entry ends the recursion if the entity refers to itself.
         self.full_sizes.insert(key.clone(), size);
         // Comments, sections, instructions and literals can hold what only looks like a reference.
         let may_mislead = text.contains("<!")
             || text.contains("<?")
-            || (sign == '%' && text.contains(['"', '\'']));
+            || (kind == EntityKind::Parameter && text.contains(['"', '\'']));
         if !may_mislead && depth < self.options.context.limit(Limit::Nesting) {
-            for (inner, _) in text.split(sign).skip(1).filter_map(|after| after.split_once(';')) {
-                if predefined(inner).is_none() {
-                    size = size.saturating_add(self.full_size(sign, inner, depth + 1));
+            for after_sign in text.split(kind.sign()).skip(1) {
+                if let Some((inner, _)) = after_sign.split_once(';')
+                    && predefined(inner).is_none()
+                {
+                    size = size.saturating_add(self.full_size(kind, inner, depth + 1));
                 }
             }
         }
@@ -217,7 +281,8 @@ impl<'r> Entities<'r> {
         }
     }
 
-    /// Says whether the text ended at `quote`.
+    /// Appends the text up to `quote`, with references replaced and each white-space character as a
+    /// space. Says whether it ended at `quote` and not at the end of the text.
     fn attribute_text(&mut self, cursor: &mut Cursor, quote: u8, out: &mut String) -> Result<bool> {
         loop {
             let is_plain =
@@ -244,15 +309,18 @@ impl<'r> Entities<'r> {
         }
     }
 
+    /// Appends what `&name;` stands for in an attribute value.
     fn attribute_entity(&mut self, name: &str, out: &mut String) -> Result<()> {
         if let Some(c) = predefined(name) {
             out.push(c);
             return Ok(());
         }
-        if let Some(EntityDecl { value: EntityValue::External(_), .. }) = self.find('&', name) {
+        if let Some(EntityDecl { value: EntityValue::External(_), .. }) =
+            self.find(EntityKind::General, name)
+        {
             return fail(format!("an attribute value cannot use the external entity `&{name};`"));
         }
-        let frame = self.enter('&', name)?;
+        let frame = self.enter(EntityKind::General, name)?;
         // No text holds a zero byte, so quotes in the entity are data.
         self.attribute_text(&mut Cursor::new(&frame.text), 0, out)?;
         self.leave();

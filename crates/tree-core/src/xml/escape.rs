@@ -22,7 +22,8 @@ pub fn escape_attribute(text: &str) -> Cow<'_, str> {
 }
 
 fn escape(text: &str, is_special: impl Fn(u8) -> bool) -> Cow<'_, str> {
-    let (mut escaped, mut rest) = (String::new(), text);
+    let mut escaped = String::new();
+    let mut rest = text;
     while let Some(at) = rest.bytes().position(&is_special) {
         escaped.push_str(&rest[..at]);
         escaped.push_str(match rest.as_bytes()[at] {

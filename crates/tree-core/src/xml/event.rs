@@ -1,8 +1,8 @@
-//! What a [`Reader`] reports. Everything borrows from it until the next event.
+//! What a [`Reader`](super::Reader) reports. Everything borrows from it until the next event.
 
-use std::fmt;
-
-use super::{Doctype, Reader, XMLNS_NAMESPACE, is_whitespace};
+use super::elements::Elements;
+use super::input::Input;
+use super::{Attribute, Doctype, Name, is_whitespace};
 use crate::Location;
 
 /// One piece of a document.
@@ -28,146 +28,64 @@ pub enum Event<'a> {
     Doctype(&'a Doctype),
 }
 
-/// The name of an element or attribute. It displays as it was written.
-#[derive(Clone, Copy, Debug)]
-pub struct Name<'a> {
-    qualified: &'a str,
-    local: usize,
-    namespace: &'a str,
-}
-
-impl<'a> Name<'a> {
-    #[inline]
-    pub(super) fn new(qualified: &'a str, local: usize, namespace: &'a str) -> Self {
-        Self { qualified, local, namespace }
-    }
-
-    /// The name as written.
-    #[inline]
-    pub fn qualified(self) -> &'a str {
-        self.qualified
-    }
-
-    /// The part before the colon, or `""`.
-    #[inline]
-    pub fn prefix(self) -> &'a str {
-        &self.qualified[..self.local.saturating_sub(1)]
-    }
-
-    /// The part after the prefix.
-    #[inline]
-    pub fn local(self) -> &'a str {
-        &self.qualified[self.local..]
-    }
-
-    /// The namespace, or `""` for none.
-    #[inline]
-    pub fn namespace(self) -> &'a str {
-        self.namespace
-    }
-
-    /// Whether this is `local` in `namespace`.
-    #[inline]
-    pub fn is(self, namespace: &str, local: &str) -> bool {
-        self.local() == local && self.namespace == namespace
-    }
-}
-
-impl fmt::Display for Name<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.qualified)
-    }
-}
-
-/// An attribute or a namespace declaration.
-#[derive(Clone, Copy, Debug)]
-pub struct Attribute<'a> {
-    name: Name<'a>,
-    value: &'a str,
-    is_defaulted: bool,
-}
-
-impl<'a> Attribute<'a> {
-    #[inline]
-    pub(super) fn new(name: Name<'a>, value: &'a str, is_defaulted: bool) -> Self {
-        Self { name, value, is_defaulted }
-    }
-
-    /// The name.
-    #[inline]
-    pub fn name(self) -> Name<'a> {
-        self.name
-    }
-
-    /// The value, with references replaced and white space normalised for its declared type.
-    #[inline]
-    pub fn value(self) -> &'a str {
-        self.value
-    }
-
-    /// Whether it comes from a default in the DTD.
-    pub fn is_defaulted(self) -> bool {
-        self.is_defaulted
-    }
-
-    /// Whether it is `xmlns` or `xmlns:…`, read with namespaces on.
-    pub fn is_namespace_declaration(self) -> bool {
-        self.name.namespace == XMLNS_NAMESPACE
-    }
-}
-
 /// The start of an element.
 #[derive(Clone, Copy, Debug)]
-pub struct StartTag<'a>(pub(super) &'a Reader<'a>);
+pub struct StartTag<'a> {
+    pub(super) input: &'a Input<'a>,
+    pub(super) elements: &'a Elements,
+}
 
 impl<'a> StartTag<'a> {
     /// The element's name.
     #[inline]
     pub fn name(self) -> Name<'a> {
-        self.0.elements.name()
+        self.elements.name()
     }
 
     /// The attributes and namespace declarations in written order, then the defaulted ones.
     #[inline]
     pub fn attributes(self) -> impl ExactSizeIterator<Item = Attribute<'a>> + Clone {
-        self.0.elements.attributes()
+        self.elements.attributes()
     }
 
     /// The value of the attribute `local` in `namespace` (`""` for none). Linear in the attributes.
     pub fn attribute(self, namespace: &str, local: &str) -> Option<&'a str> {
-        self.attributes().find(|found| found.name.is(namespace, local)).map(Attribute::value)
+        self.attributes().find(|found| found.name().is(namespace, local)).map(Attribute::value)
     }
 
-    /// See [`Reader::lookup_prefix`].
+    /// See [`Reader::lookup_prefix`](super::Reader::lookup_prefix).
     pub fn lookup_prefix(self, prefix: &str) -> Option<&'a str> {
-        self.0.lookup_prefix(prefix)
+        self.elements.namespaces.lookup(prefix)
     }
 
-    /// See [`Reader::location`].
+    /// See [`Reader::location`](super::Reader::location).
     pub fn location(self) -> Location {
-        self.0.location()
+        self.input.event_location()
     }
 }
 
 /// The end of an element.
 #[derive(Clone, Copy, Debug)]
-pub struct EndTag<'a>(pub(super) &'a Reader<'a>);
+pub struct EndTag<'a> {
+    pub(super) input: &'a Input<'a>,
+    pub(super) elements: &'a Elements,
+}
 
 impl<'a> EndTag<'a> {
     /// The element's name.
     #[inline]
     pub fn name(self) -> Name<'a> {
-        self.0.elements.name()
+        self.elements.name()
     }
 
-    /// See [`Reader::lookup_prefix`]. The element's own declarations are still in scope.
+    /// See [`Reader::lookup_prefix`](super::Reader::lookup_prefix). The element's own declarations are still in scope.
     pub fn lookup_prefix(self, prefix: &str) -> Option<&'a str> {
-        self.0.lookup_prefix(prefix)
+        self.elements.namespaces.lookup(prefix)
     }
 
-    /// See [`Reader::location`].
+    /// See [`Reader::location`](super::Reader::location).
     pub fn location(self) -> Location {
-        self.0.location()
+        self.input.event_location()
     }
 }
 
@@ -185,7 +103,7 @@ pub enum TextKind {
 /// A piece of text.
 #[derive(Clone, Copy, Debug)]
 pub struct Text<'a> {
-    pub(super) reader: &'a Reader<'a>,
+    pub(super) input: &'a Input<'a>,
     pub(super) text: &'a str,
     pub(super) kind: TextKind,
 }
@@ -209,8 +127,8 @@ impl<'a> Text<'a> {
         self.text.bytes().all(|byte| is_whitespace(byte.into()))
     }
 
-    /// See [`Reader::location`].
+    /// See [`Reader::location`](super::Reader::location).
     pub fn location(self) -> Location {
-        self.reader.location()
+        self.input.event_location()
     }
 }

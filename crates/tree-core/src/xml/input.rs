@@ -1,7 +1,12 @@
 //! The text under the reader: a sliding window on the document, and the entities open above it.
+//!
+//! All offsets are into the *innermost text*: that of the newest open entity, or else the window.
+//! An entity is in memory as a whole, so only the window ever grows.
 
 use std::cell::Cell;
+use std::fmt;
 use std::io::Read;
+use std::ops::Range;
 
 use super::cursor::Cursor;
 use super::decode::Decoder;
@@ -10,14 +15,16 @@ use super::place::{Mark, locate};
 use super::{Place, Result};
 use crate::Location;
 
+/// An entity whose text is being read.
 struct OpenEntity {
     frame: Frame,
     /// How many elements were open at the reference.
     depth: usize,
-    /// The start and end of the reference in the text below.
-    reference: (usize, usize),
+    /// Where the reference is in the text below.
+    reference: Range<usize>,
 }
 
+/// The text of a document, and the position in it.
 pub(super) struct Input<'r> {
     pub name: String,
     decoder: Decoder<'r>,
@@ -101,10 +108,12 @@ impl<'r> Input<'r> {
             self.origin = Mark { offset: 0, ..self.mark(self.pos) };
             self.latest.set(self.origin);
             self.window.drain(..self.pos);
-            (self.start, self.pos) = (0, 0);
+            self.start = 0;
+            self.pos = 0;
         }
         let before = self.window.len();
-        while self.window.len() - before <= before - self.pos {
+        let unread = before - self.pos;
+        while self.window.len() - before <= unread {
             match self.decoder.fill(&mut self.window) {
                 Ok(true) => {}
                 Err(error) if self.window.len() == before => {
@@ -120,14 +129,17 @@ impl<'r> Input<'r> {
 
     /// Goes into the entity whose reference has just been read, with `depth` elements open.
     pub(super) fn push(&mut self, frame: Frame, depth: usize) {
-        let reference = (self.start, self.pos);
-        (self.start, self.pos) = (frame.pos, frame.pos);
+        let reference = self.start..self.pos;
+        self.start = frame.pos;
+        self.pos = frame.pos;
         self.entities.push(OpenEntity { frame, depth, reference });
     }
 
+    /// Goes back to the end of the reference to the innermost entity.
     pub(super) fn pop(&mut self) {
         if let Some(entity) = self.entities.pop() {
-            (self.start, self.pos) = entity.reference;
+            self.start = entity.reference.start;
+            self.pos = entity.reference.end;
         }
     }
 
@@ -141,6 +153,7 @@ impl<'r> Input<'r> {
         self.entities.last().is_some_and(|entity| entity.frame.file.is_none())
     }
 
+    /// The line and column of `offset` in the window, counted on from the last call if possible.
     fn mark(&self, offset: usize) -> Mark {
         let latest = self.latest.get();
         let from = if latest.offset <= offset { latest } else { self.origin };
@@ -153,10 +166,15 @@ impl<'r> Input<'r> {
         for entity in self.entities.iter().rev() {
             match &entity.frame.file {
                 Some(file) => return Spot::External(file.place(offset)),
-                None => offset = entity.reference.0,
+                None => offset = entity.reference.start,
             }
         }
         Spot::Window(offset)
+    }
+
+    /// Where the latest event starts.
+    pub(super) fn event_location(&self) -> Location {
+        self.location(self.start)
     }
 
     pub(super) fn location(&self, offset: usize) -> Location {
@@ -167,6 +185,13 @@ impl<'r> Input<'r> {
     }
 }
 
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.event_location())
+    }
+}
+
+/// A place in a file: an offset in the document's window, or a place in an external entity.
 pub(super) enum Spot {
     Window(usize),
     External(Place),
@@ -175,18 +200,24 @@ pub(super) enum Spot {
 /// Whether `text` goes past the end of the tag that it starts with.
 fn holds_tag(text: &[u8]) -> bool {
     let mut quote = None;
-    text[1..].iter().any(|&byte| {
-        if matches!(byte, b'"' | b'\'') && quote.is_none_or(|open| open == byte) {
-            quote = quote.xor(Some(byte));
+    for &byte in &text[1..] {
+        match (byte, quote) {
+            // No tag holds a `<`, even in quotes, so the tag is broken and more text cannot help.
+            (b'<', _) | (b'>', None) => return true,
+            (b'"' | b'\'', None) => quote = Some(byte),
+            (_, Some(open)) if byte == open => quote = None,
+            _ => {}
         }
-        byte == b'<' || (byte == b'>' && quote.is_none())
-    })
+    }
+    false
 }
 
 /// The length of the doctype that `text` starts with, if all of it is there.
 pub(super) fn doctype_len(text: &[u8]) -> Option<usize> {
-    let (mut pos, mut in_subset) = (0, false);
+    let mut pos = 0;
+    let mut in_subset = false;
     loop {
+        // Comments, instructions and literals are skipped whole, as they can hold `]` and `>`.
         let (open, close): (usize, &[u8]) = match &text[pos..] {
             [] => return None,
             [b'>', ..] if !in_subset => return Some(pos + 1),
@@ -195,7 +226,11 @@ pub(super) fn doctype_len(text: &[u8]) -> Option<usize> {
             [b'"', ..] => (1, b"\""),
             [b'\'', ..] => (1, b"'"),
             [byte, ..] => {
-                in_subset = (in_subset || *byte == b'[') && *byte != b']';
+                match byte {
+                    b'[' => in_subset = true,
+                    b']' => in_subset = false,
+                    _ => {}
+                }
                 pos += 1;
                 continue;
             }

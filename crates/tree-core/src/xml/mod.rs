@@ -1,6 +1,6 @@
 //! XML 1.0 with namespaces: a streaming [`Reader`], the syntax of DTDs ([`Declarations`]), a small
 //! in-memory [`Document`], and escaping for writers. Nothing here opens a file: external entities
-//! come through a [`Resolver`].
+//! come through a [`Resolver`]. Needs the feature `xml`.
 //!
 //! ```
 //! use tree_core::xml::{Event, Options, Reader};
@@ -17,16 +17,21 @@
 //! # Ok::<(), tree_core::Error>(())
 //! ```
 
+// Bytes pass through `decode` into the window of `input`. The `reader` cuts that into events, with
+// `elements` for tags, `entities` for references and `dtd` for the doctype.
 mod chars;
 mod cursor;
+mod declarations;
 mod decode;
 mod document;
 mod dtd;
 mod elements;
+mod encoding;
 mod entities;
 mod escape;
 mod event;
 mod input;
+mod name;
 mod namespaces;
 mod options;
 mod place;
@@ -35,13 +40,14 @@ mod reader;
 pub use chars::{
     is_name, is_name_char, is_name_start_char, is_ncname, is_nmtoken, is_whitespace, is_xml_char,
 };
-pub use document::{Document, Element, read_forest};
-pub use dtd::{
+pub use declarations::{
     AttributeDecl, AttributeDefault, AttributeType, Content, Declarations, Doctype, ElementDecl,
     EntityDecl, EntityValue, ExternalId, NotationDecl, Occurrence, Particle, Term,
 };
+pub use document::{Document, Element, read_forest};
 pub use escape::{escape_attribute, escape_text};
-pub use event::{Attribute, EndTag, Event, Name, StartTag, Text, TextKind};
+pub use event::{EndTag, Event, StartTag, Text, TextKind};
+pub use name::{Attribute, Name};
 pub use namespaces::{XML_NAMESPACE, XMLNS_NAMESPACE};
 pub use options::{Options, Resolver, Resource};
 pub use place::Place;

@@ -1,8 +1,11 @@
 //! The prefixes in scope, with constant-time look-up at any depth.
+//!
+//! The declarations in scope form a stack, and a table gives the newest one of each prefix. Each
+//! declaration remembers the one that it shadows, which comes back when its element ends.
 
 use std::ops::Range;
 
-use super::{Result, fail};
+use super::{Result, append, fail};
 use crate::HashMap;
 
 /// The namespace of the prefix `xml`.
@@ -18,32 +21,42 @@ crate::id_type! {
     pub(super) struct BindingId;
 }
 
+/// The first two bindings that [`Namespaces::new`] makes.
 pub(super) const NO_NAMESPACE: BindingId = BindingId::new(0);
 pub(super) const XMLNS: BindingId = BindingId::new(1);
 
+/// A declaration, by ranges of `Namespaces::text`.
 struct Binding {
     prefix: Range<usize>,
     uri: Range<usize>,
     shadowed: Option<BindingId>,
 }
 
+/// The namespace declarations of the open elements.
 pub(super) struct Namespaces {
     text: String,
     bindings: Vec<Binding>,
+    /// The newest binding of the empty prefix, kept apart so that most names need no hashing.
     default: Option<BindingId>,
+    /// The newest binding of each other prefix, or `None` if it has gone out of scope.
     prefixes: HashMap<Box<str>, Option<BindingId>>,
 }
 
 impl Namespaces {
     pub(super) fn new() -> Self {
-        let (text, bindings, prefixes) = Default::default();
-        let mut scope = Self { text, bindings, default: None, prefixes };
+        let mut scope = Self {
+            text: String::new(),
+            bindings: Vec::new(),
+            default: None,
+            prefixes: HashMap::default(),
+        };
         scope.bind("", "");
         scope.bind("xmlns", XMLNS_NAMESPACE);
         scope.bind("xml", XML_NAMESPACE);
         scope
     }
 
+    /// Binds `prefix`, unless the recommendation on namespaces forbids it.
     pub(super) fn declare(&mut self, prefix: &str, uri: &str) -> Result<()> {
         if prefix == "xmlns" {
             return fail("the prefix `xmlns` cannot be declared");
@@ -67,8 +80,8 @@ impl Namespaces {
         } else {
             self.prefixes.insert(prefix.into(), Some(id)).flatten()
         };
-        let (prefix, uri) =
-            (super::append(&mut self.text, prefix), super::append(&mut self.text, uri));
+        let prefix = append(&mut self.text, prefix);
+        let uri = append(&mut self.text, uri);
         self.bindings.push(Binding { prefix, uri, shadowed });
     }
 
@@ -99,6 +112,11 @@ impl Namespaces {
     #[inline]
     pub(super) fn find(&self, prefix: &str) -> Option<BindingId> {
         if prefix.is_empty() { self.default } else { *self.prefixes.get(prefix)? }
+    }
+
+    /// The namespace of `prefix`, if it is in scope.
+    pub(super) fn lookup(&self, prefix: &str) -> Option<&str> {
+        self.find(prefix).map(|binding| self.uri(binding))
     }
 
     #[inline]

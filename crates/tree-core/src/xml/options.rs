@@ -38,6 +38,10 @@ impl Resource {
 pub trait Resolver {
     /// Fetches what the ids stand for. `base` is the name of the file that declared them. An error
     /// without a place gets that of the reference.
+    ///
+    /// # Errors
+    ///
+    /// If the resource cannot be found or read, or may not be.
     fn resolve(&self, public: Option<&str>, system: &str, base: &str) -> Result<Resource, Error>;
 }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use crate::source::EXCERPT_MARGIN;
 use crate::{Error, Location};
 
-/// Bytes between the marks of a [`File`].
+/// Bytes between the marks of a [`File`]: the most that finding a location has to read.
 const MARK_STEP: usize = 1024;
 
 /// An offset whose line and column are known.
@@ -31,15 +31,19 @@ impl Mark {
         Self { offset, line: self.line + lines, column: column + on_line.chars().count() as u64 }
     }
 
+    /// The location of this mark in `text`, with an excerpt.
     pub(super) fn location(self, file: &str, text: &str) -> Location {
         let (before, after) = text.split_at(self.offset);
-        let before =
-            &before[before.floor_char_boundary(before.len().saturating_sub(EXCERPT_MARGIN))..];
+        // The excerpt is the part of the line that lies within the margin on both sides.
+        let margin_start = before.floor_char_boundary(before.len().saturating_sub(EXCERPT_MARGIN));
+        let start = match before[margin_start..].rfind('\n') {
+            Some(newline) => margin_start + newline + 1,
+            None => margin_start,
+        };
         let after = &after[..after.floor_char_boundary(EXCERPT_MARGIN)];
-        let before = before.rfind('\n').map_or(before.len(), |at| before.len() - at - 1);
-        let after = after.find('\n').unwrap_or(after.len());
-        Location::new(file, self.line, self.column)
-            .with_excerpt(&text[self.offset - before..self.offset + after], before..before)
+        let end = self.offset + after.find('\n').unwrap_or(after.len());
+        let marked = self.offset - start;
+        Location::new(file, self.line, self.column).with_excerpt(&text[start..end], marked..marked)
     }
 }
 
@@ -47,6 +51,7 @@ impl Mark {
 pub(super) struct File {
     pub name: Arc<str>,
     pub text: Arc<str>,
+    /// A mark every [`MARK_STEP`] bytes, made when the first location is asked for.
     marks: OnceLock<Vec<Mark>>,
 }
 
@@ -61,19 +66,20 @@ impl File {
 
     fn marks(&self) -> Vec<Mark> {
         let mut mark = Mark::START;
-        let next = |offset| {
+        let mut marks = Vec::new();
+        for offset in (0..=self.text.len()).step_by(MARK_STEP) {
             mark = mark.advance(&self.text, self.text.floor_char_boundary(offset));
-            mark
-        };
-        (0..=self.text.len()).step_by(MARK_STEP).map(next).collect()
+            marks.push(mark);
+        }
+        marks
     }
 }
 
 /// A place in a file that is cheap to make and to clone: it finds its line and column on demand.
 #[derive(Clone)]
 pub struct Place {
-    file: Arc<File>,
-    offset: usize,
+    pub(super) file: Arc<File>,
+    pub(super) offset: usize,
 }
 
 impl Place {

@@ -1,4 +1,8 @@
 //! The pull reader.
+//!
+//! Each call looks at the first bytes of the unread text to tell what comes, makes sure that all of
+//! it is in the window, and reads it with a [`Cursor`]. That gives a [`Token`], which borrows
+//! nothing, and the event is then made from the token.
 
 use std::fmt;
 use std::io::Read;
@@ -10,7 +14,7 @@ use super::cursor::{Cursor, Reference};
 use super::decode::CHUNK;
 use super::dtd::parse_doctype;
 use super::elements::Elements;
-use super::entities::{Entities, predefined};
+use super::entities::{Entities, EntityKind, predefined};
 use super::input::{Input, doctype_len};
 use super::place::{File, locate};
 use super::{
@@ -28,19 +32,22 @@ enum Token {
     Text(Range<usize>, TextKind),
     Char(char),
     Comment(Range<usize>),
-    Instruction(Range<usize>, Range<usize>),
+    Instruction { target: Range<usize>, data: Range<usize> },
     Doctype,
     Finished,
 }
 
 /// What the next call has to do first.
 enum State {
+    /// Read the XML declaration, if there is one.
     Unstarted,
+    /// Nothing.
     Reading,
     /// Report the end of an empty-element tag.
     InEmptyTag,
     /// Close the element whose end was reported.
     Closing,
+    /// Give this error again.
     Failed(Error),
 }
 
@@ -55,9 +62,11 @@ pub struct Reader<'r> {
     state: State,
     doctype: Option<Doctype>,
     is_standalone: bool,
+    /// Whether the root element has started.
     has_root: bool,
     /// Whether all text stays in the window.
     pub(super) keeps_text: bool,
+    /// The text of the latest event, if that is a character reference.
     character: String,
 }
 
@@ -79,6 +88,12 @@ impl<'r> Reader<'r> {
 
     /// The next event, or `None` at the end of a well-formed document. After an error, each call
     /// gives that error again.
+    ///
+    /// # Errors
+    ///
+    /// If the text cannot be read or decoded or is not well formed, if the resolver fails, or if
+    /// entities pass [`Limit::EntityBytes`](crate::Limit::EntityBytes) or
+    /// [`Limit::Nesting`](crate::Limit::Nesting).
     #[inline]
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>> {
         let token = self.next_token().map_err(|error| self.stop(error))?;
@@ -87,14 +102,16 @@ impl<'r> Reader<'r> {
             self.character.push(c);
         }
         let slice = |range| &self.input.text()[range];
-        let text = |text, kind| Event::Text(Text { reader: self, text, kind });
+        let text = |text, kind| Event::Text(Text { input: &self.input, text, kind });
         Ok(match token {
-            Token::Start => Some(Event::Start(StartTag(self))),
-            Token::End => Some(Event::End(EndTag(self))),
+            Token::Start => {
+                Some(Event::Start(StartTag { input: &self.input, elements: &self.elements }))
+            }
+            Token::End => Some(Event::End(EndTag { input: &self.input, elements: &self.elements })),
             Token::Text(range, kind) => Some(text(slice(range), kind)),
             Token::Char(_) => Some(text(&self.character, TextKind::Reference)),
             Token::Comment(range) => Some(Event::Comment(slice(range))),
-            Token::Instruction(target, data) => {
+            Token::Instruction { target, data } => {
                 Some(Event::Instruction { target: slice(target), data: slice(data) })
             }
             Token::Doctype => self.doctype.as_ref().map(Event::Doctype),
@@ -105,14 +122,13 @@ impl<'r> Reader<'r> {
     /// Where the latest event starts; in an internal entity, where the reference does. It takes
     /// time linear in the text since the last call.
     pub fn location(&self) -> Location {
-        self.input.location(self.input.start)
+        self.input.event_location()
     }
 
     /// The namespace of `prefix` at the latest event, in constant time. The empty prefix gives the
     /// default namespace, which is `""` if there is none.
     pub fn lookup_prefix(&self, prefix: &str) -> Option<&str> {
-        let namespaces = &self.elements.namespaces;
-        namespaces.find(prefix).map(|binding| namespaces.uri(binding))
+        self.elements.namespaces.lookup(prefix)
     }
 
     /// The document type declaration, once it has been read.
@@ -125,6 +141,7 @@ impl<'r> Reader<'r> {
         &self.entities.declarations
     }
 
+    /// Gives `error` its place, and keeps it for later calls.
     #[cold]
     fn stop(&mut self, error: Error) -> Error {
         let error = if self.input.in_internal_entity() {
@@ -197,7 +214,9 @@ impl<'r> Reader<'r> {
             self.input.slides = !self.keeps_text;
         }
         self.input.require_tag()?;
-        if self.input.scan(|cursor| self.elements.start_tag(cursor, &mut self.entities))? {
+        let is_empty =
+            self.input.scan(|cursor| self.elements.start_tag(cursor, &mut self.entities))?;
+        if is_empty {
             self.state = State::InEmptyTag;
         }
         Ok(Token::Start)
@@ -234,6 +253,7 @@ impl<'r> Reader<'r> {
         }
     }
 
+    /// Plain text, up to the next markup or reference. A long run comes in pieces.
     #[inline]
     fn text(&mut self) -> Result<Token> {
         let mut len = 0;
@@ -246,16 +266,19 @@ impl<'r> Reader<'r> {
                     self.input.pos += len;
                     return fail("text cannot hold `]]>`; write `]]&gt;`");
                 }
+                // A `]` that does not start `]]>`.
                 [_, _, _, ..] => len += 1,
                 // The window ends here, or too soon after a `]` to judge it.
                 _ if len >= CHUNK => break,
                 _ => {
-                    if !self.input.grow()? {
-                        if len == self.input.rest().len() {
-                            break;
-                        }
-                        len += 1;
+                    if self.input.grow()? {
+                        continue;
                     }
+                    // There is no more text, so a `]` here is harmless.
+                    if len == self.input.rest().len() {
+                        break;
+                    }
+                    len += 1;
                 }
             }
         }
@@ -266,61 +289,82 @@ impl<'r> Reader<'r> {
     /// Gives the character that the reference stands for, or goes into its entity.
     fn reference(&mut self) -> Result<Option<char>> {
         self.input.require(|rest| rest[1..].iter().any(|byte| b";<& \n".contains(byte)))?;
-        let mut frame = None;
-        let character = self.input.scan(|cursor| -> Result<_> {
-            let start = cursor.pos;
-            Ok(match cursor.reference()? {
-                Reference::Char(c) => Some(c),
-                Reference::Entity(name) => {
-                    let character = predefined(name);
-                    if character.is_none() {
-                        let entered = self.entities.enter('&', name);
-                        frame = Some(entered.inspect_err(|_| cursor.pos = start)?);
-                    }
-                    character
+        let mut cursor = Cursor { text: self.input.text(), pos: self.input.pos };
+        let reference = cursor.reference();
+        let end = cursor.pos;
+        let character = match reference {
+            Ok(Reference::Char(c)) => c,
+            Ok(Reference::Entity(name)) => match predefined(name) {
+                Some(c) => c,
+                None => {
+                    // The position has not moved yet, so an error points at the `&`.
+                    let frame = self.entities.enter(EntityKind::General, name)?;
+                    self.input.pos = end;
+                    self.input.push(frame, self.elements.depth());
+                    return Ok(None);
                 }
-            })
-        })?;
-        if let Some(frame) = frame {
-            self.input.push(frame, self.elements.depth());
-        }
-        Ok(character)
+            },
+            Err(error) => {
+                self.input.pos = end;
+                return Err(error);
+            }
+        };
+        self.input.pos = end;
+        Ok(Some(character))
     }
 
     /// At `<!` or `<?`.
     fn other_markup(&mut self) -> Result<Token> {
-        let ends_in = |skip: usize, end: &'static [u8]| {
-            move |rest: &[u8]| memmem::find(&rest[skip..], end).is_some()
-        };
-        // The range of `text`, which ends `back` bytes before the cursor.
-        let before =
-            |cursor: &Cursor, text: &str, back| cursor.pos - back - text.len()..cursor.pos - back;
         let rest = self.input.rest();
         if rest.starts_with(b"<?") {
-            self.input.require(ends_in(2, b"?>"))?;
-            let namespaces = self.entities.options.namespaces;
-            self.input.scan(|cursor| {
-                let start = cursor.pos + 2;
-                let (target, data) = cursor.instruction(namespaces)?;
-                Ok(Token::Instruction(start..start + target.len(), before(cursor, data, 2)))
-            })
+            self.instruction()
         } else if rest.starts_with(b"<!--") {
-            self.input.require(ends_in(4, b"-->"))?;
-            self.input
-                .scan(|cursor| cursor.comment().map(|it| Token::Comment(before(cursor, it, 3))))
+            self.comment()
         } else if rest.starts_with(b"<![CDATA[") {
-            if self.elements.depth() == 0 {
-                return fail("a CDATA section must be inside the root element");
-            }
-            self.input.require(ends_in(LOOKAHEAD, b"]]>"))?;
-            self.input.scan(|cursor| {
-                cursor.cdata().map(|text| Token::Text(before(cursor, text, 3), TextKind::Cdata))
-            })
+            self.cdata()
         } else if rest.starts_with(b"<!DOCTYPE") {
             self.read_doctype()
         } else {
             fail("`<!` must start `<!--`, `<![CDATA[` or `<!DOCTYPE`")
         }
+    }
+
+    /// Reads on until the markup that starts with `open` has its `close`, or the text ends.
+    fn require_closed(&mut self, open: &str, close: &str) -> Result<()> {
+        self.input.require(|rest| memmem::find(&rest[open.len()..], close.as_bytes()).is_some())?;
+        Ok(())
+    }
+
+    fn instruction(&mut self) -> Result<Token> {
+        self.require_closed("<?", "?>")?;
+        let namespaces = self.entities.options.namespaces;
+        self.input.scan(|cursor| {
+            let start = cursor.pos + "<?".len();
+            let (target, data) = cursor.instruction(namespaces)?;
+            Ok(Token::Instruction {
+                target: start..start + target.len(),
+                data: range_before(cursor, data, "?>"),
+            })
+        })
+    }
+
+    fn comment(&mut self) -> Result<Token> {
+        self.require_closed("<!--", "-->")?;
+        self.input.scan(|cursor| {
+            let text = cursor.comment()?;
+            Ok(Token::Comment(range_before(cursor, text, "-->")))
+        })
+    }
+
+    fn cdata(&mut self) -> Result<Token> {
+        if self.elements.depth() == 0 {
+            return fail("a CDATA section must be inside the root element");
+        }
+        self.require_closed("<![CDATA[", "]]>")?;
+        self.input.scan(|cursor| {
+            let text = cursor.cdata()?;
+            Ok(Token::Text(range_before(cursor, text, "]]>"), TextKind::Cdata))
+        })
     }
 
     fn read_doctype(&mut self) -> Result<Token> {
@@ -330,11 +374,17 @@ impl<'r> Reader<'r> {
         self.input.require(|rest| doctype_len(rest).is_some())?;
         // The window does not slide before the root, so its offsets are those of the file.
         let file = File::new(&self.input.name, &self.input.window);
-        let (doctype, end) = parse_doctype(file, self.input.pos, &mut self.entities)?;
+        let (doctype, end) = parse_doctype(file.place(self.input.pos), &mut self.entities)?;
         self.input.pos = end;
         self.doctype = Some(doctype);
         Ok(Token::Doctype)
     }
+}
+
+/// The range of `text`, when the cursor has just read it and then `close`.
+fn range_before(cursor: &Cursor, text: &str, close: &str) -> Range<usize> {
+    let end = cursor.pos - close.len();
+    end - text.len()..end
 }
 
 impl fmt::Debug for Reader<'_> {

@@ -1,16 +1,17 @@
-//! The four kinds of markup declaration.
+//! The four kinds of markup declaration: elements, attribute lists, entities and notations.
+//!
+//! The method for each starts after its keyword, and stops before its `>`.
 
 use std::sync::Arc;
 
 use super::parser::{PARAMETER_IN_INTERNAL_SUBSET, Parser};
-use super::{
-    AttributeDecl, AttributeDefault, AttributeType, Content, ElementDecl, EntityDecl, EntityValue,
-    ExternalId, NotationDecl, Occurrence, Particle, Term,
-};
 use crate::Limit;
 use crate::xml::cursor::{Cursor, Reference};
-use crate::xml::entities::{Entities, collapse_spaces};
-use crate::xml::{Place, Result, fail};
+use crate::xml::entities::{Entities, EntityKind, collapse_spaces};
+use crate::xml::{
+    AttributeDecl, AttributeDefault, AttributeType, Content, ElementDecl, EntityDecl, EntityValue,
+    ExternalId, NotationDecl, Occurrence, Particle, Place, Result, Term, fail,
+};
 
 const TYPE_KEYWORDS: [(&str, AttributeType); 8] = [
     ("CDATA", AttributeType::Cdata),
@@ -87,11 +88,11 @@ impl Parser<'_, '_> {
         }
     }
 
-    /// After `(`.
+    /// After `(`: a sequence or a choice, which is the `depth`th of the open groups.
     fn group(&mut self, depth: u64) -> Result<Particle> {
         self.entities.options.context.check(Limit::Nesting, depth, "this content model")?;
         let mut parts = Vec::new();
-        let mut separator = None;
+        let mut separator: Option<u8> = None;
         loop {
             self.skip_space()?;
             parts.push(if self.eat("(") {
@@ -104,7 +105,9 @@ impl Parser<'_, '_> {
             self.skip_space()?;
             match self.rest().first().copied() {
                 Some(b')') => break,
-                Some(next @ (b',' | b'|')) if *separator.get_or_insert(next) == next => {}
+                Some(next @ (b',' | b'|')) if separator.is_none_or(|first| first == next) => {
+                    separator = Some(next);
+                }
                 Some(b',' | b'|') => return fail("one group cannot have both `,` and `|`"),
                 _ => return self.expected("`,`, `|` or `)`"),
             }
@@ -132,7 +135,8 @@ impl Parser<'_, '_> {
         let element = self.name()?;
         let mut attributes = Vec::new();
         while self.skip_space()? && !self.rest().starts_with(b">") {
-            let (place, name) = (self.place(), self.name()?);
+            let place = self.place();
+            let name = self.name()?;
             self.space()?;
             let kind = self.attribute_type()?;
             self.space()?;
@@ -141,7 +145,9 @@ impl Parser<'_, '_> {
         }
         let list = self.entities.declarations.attributes.entry(element).or_default();
         list.by_name.reserve(attributes.len());
-        attributes.into_iter().for_each(|attribute| list.add(attribute));
+        for attribute in attributes {
+            list.add(attribute);
+        }
         Ok(())
     }
 
@@ -162,6 +168,7 @@ impl Parser<'_, '_> {
         self.enumeration(Self::name).map(AttributeType::Notation)
     }
 
+    /// At `(`: one or more of `item`, with `|` between them.
     fn enumeration(&mut self, item: fn(&mut Self) -> Result<Arc<str>>) -> Result<Vec<Arc<str>>> {
         self.scan(|cursor, _| cursor.expect("("))?;
         self.skip_space()?;
@@ -185,7 +192,8 @@ impl Parser<'_, '_> {
         let mut value = String::new();
         self.scan(|cursor, entities| entities.attribute_value(cursor, &mut value))?;
         if *kind != AttributeType::Cdata {
-            collapse_spaces(&std::mem::take(&mut value), &mut value);
+            let written = std::mem::take(&mut value);
+            collapse_spaces(&written, &mut value);
         }
         Ok(if is_fixed { AttributeDefault::Fixed(value) } else { AttributeDefault::Value(value) })
     }
@@ -198,12 +206,11 @@ impl Parser<'_, '_> {
     fn unprefixed_name(&mut self) -> Result<Arc<str>> {
         self.scan(|cursor, entities| {
             let start = cursor.pos;
-            match cursor.name()? {
-                name if entities.options.namespaces && name.contains(':') => {
-                    cursor.fail_at(start, format!("the name `{name}` cannot hold a colon"))
-                }
-                name => Ok(name.into()),
+            let name = cursor.name()?;
+            if entities.options.namespaces && name.contains(':') {
+                return cursor.fail_at(start, format!("the name `{name}` cannot hold a colon"));
             }
+            Ok(name.into())
         })
     }
 
@@ -232,14 +239,15 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
+    /// At a quote: the replacement text of an internal entity.
     fn entity_value(&mut self) -> Result<Arc<str>> {
-        let parameters = !self.in_internal_subset();
+        let allows_parameters = !self.in_internal_subset();
         self.scan(|cursor, entities| {
             let pos = cursor.pos + 1;
             let literal = cursor.literal()?;
             let mut inner = Cursor { text: &cursor.text[..pos + literal.len()], pos };
             let mut value = String::with_capacity(literal.len());
-            expand_value(&mut inner, entities, parameters, &mut value)
+            expand_value(&mut inner, entities, allows_parameters, &mut value)
                 .inspect_err(|_| cursor.pos = inner.pos)?;
             Ok(value.into())
         })
@@ -254,12 +262,12 @@ impl Parser<'_, '_> {
         if public.is_none() && !has_system {
             return self.expected("white space and a system id in quotes");
         }
-        let system = has_system.then(|| self.system_id()).transpose()?;
+        let system = if has_system { Some(self.system_id()?) } else { None };
         self.entities.declarations.notations.push(NotationDecl { name, public, system, place });
         Ok(())
     }
 
-    /// `choices` says what could stand here.
+    /// Reads `SYSTEM "…"` or `PUBLIC "…" "…"`. For the error, `choices` says what could stand here.
     pub(super) fn external_id(&mut self, choices: &str) -> Result<ExternalId> {
         let public = self.public_id(choices)?;
         if !(self.skip_space()? && self.at_quote()) {
@@ -299,7 +307,7 @@ impl Parser<'_, '_> {
 fn expand_value(
     cursor: &mut Cursor,
     entities: &mut Entities,
-    parameters: bool,
+    allows_parameters: bool,
     out: &mut String,
 ) -> Result<()> {
     while let Some(len) = memchr::memchr2(b'&', b'%', cursor.bytes()) {
@@ -308,15 +316,16 @@ fn expand_value(
         if cursor.peek() == Some(b'&') {
             match cursor.reference()? {
                 Reference::Char(c) => out.push(c),
+                // A general entity is expanded only where the value is used.
                 Reference::Entity(_) => out.push_str(&cursor.text[start..cursor.pos]),
             }
             continue;
         }
         let name = cursor.parameter_reference()?;
-        if !parameters {
+        if !allows_parameters {
             return cursor.fail_at(start, PARAMETER_IN_INTERNAL_SUBSET);
         }
-        let included = entities.enter('%', name).and_then(|frame| {
+        let included = entities.enter(EntityKind::Parameter, name).and_then(|frame| {
             expand_value(&mut Cursor { text: &frame.text, pos: frame.pos }, entities, true, out)
         });
         included.inspect_err(|_| cursor.pos = start)?;

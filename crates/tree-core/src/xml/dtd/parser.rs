@@ -1,39 +1,46 @@
 //! The frame of a DTD: subsets, parameter entities and conditional sections.
+//!
+//! A parameter entity can stand for any part of a declaration, so the parser keeps a stack of
+//! texts. It enters and leaves them where it skips white space. The declarations themselves are
+//! read in `markup`.
 
 use std::sync::Arc;
 
-use super::{Declarations, Doctype};
 use crate::IndexSet;
 use crate::xml::chars::token_len;
 use crate::xml::cursor::Cursor;
 use crate::xml::decode::decode_entity;
-use crate::xml::entities::{Entities, Frame};
-use crate::xml::place::{File, locate};
-use crate::xml::{Options, Place, Result, fail, is_whitespace};
+use crate::xml::entities::{Entities, EntityKind, Frame, SkippedSubset};
+use crate::xml::place::locate;
+use crate::xml::{Declarations, Doctype, Options, Place, Result, fail, is_whitespace};
 
-pub(super) fn parse_file(name: &str, bytes: &[u8], options: &Options) -> Result<Declarations> {
-    let mut entities = Entities::new(options.clone());
-    parse_subset(decode_entity(name, bytes)?, &mut entities)?;
-    Ok(entities.declarations)
+impl Declarations {
+    /// Reads a DTD file, which errors call `name`, in time linear in its expanded text.
+    ///
+    /// # Errors
+    ///
+    /// If the text cannot be read or decoded or is not well formed, if the resolver fails, or if
+    /// entities pass [`Limit::EntityBytes`](crate::Limit::EntityBytes) or
+    /// [`Limit::Nesting`](crate::Limit::Nesting).
+    pub fn parse(name: &str, bytes: &[u8], options: &Options) -> Result<Self> {
+        let mut entities = Entities::new(options.clone());
+        parse_subset(decode_entity(name, bytes)?, &mut entities)?;
+        Ok(entities.declarations)
+    }
 }
 
 /// Reads the declarations of a whole file into `entities`.
-pub(in crate::xml) fn parse_subset(
-    file: (Arc<File>, usize),
-    entities: &mut Entities,
-) -> Result<()> {
-    Parser::run(file, false, entities, |parser| parser.subset())
+fn parse_subset(start: Place, entities: &mut Entities) -> Result<()> {
+    Parser::run(start, false, entities, |parser| parser.subset())
 }
 
-/// Reads the doctype at `pos` into `entities`, and says where it ends.
+/// Reads the doctype at `start` into `entities`, and says where it ends.
 pub(in crate::xml) fn parse_doctype(
-    file: Arc<File>,
-    pos: usize,
+    start: Place,
     entities: &mut Entities,
 ) -> Result<(Doctype, usize)> {
-    let (doctype, end) = Parser::run((file, pos), true, entities, |parser| {
-        Ok((parser.doctype()?, parser.frame.pos))
-    })?;
+    let (doctype, end) =
+        Parser::run(start, true, entities, |parser| Ok((parser.doctype()?, parser.frame.pos)))?;
     if let Some(id) = &doctype.id {
         if entities.options.resolver.is_some() && entities.options.external_subset {
             let subset = entities
@@ -41,33 +48,61 @@ pub(in crate::xml) fn parse_doctype(
                 .map_err(|error| locate(error, || doctype.place.location()))?;
             parse_subset(subset, entities)?;
         } else {
-            entities.skipped_subset = Some((id.clone(), doctype.place.file().to_owned()));
+            entities.skipped_subset = Some(SkippedSubset {
+                id: id.clone(),
+                base: doctype.place.file().to_owned(),
+                parse: parse_subset,
+            });
         }
     }
     Ok((doctype, end))
 }
 
+/// A text that a parameter entity interrupts.
+struct OuterFrame {
+    frame: Frame,
+    /// Where the reference starts in it.
+    reference: usize,
+}
+
+/// An INCLUDE section whose `]]>` has not been read.
+struct OpenSection {
+    /// How many entities were open at its start. It has to end in the same text.
+    depth: usize,
+    start: Place,
+}
+
+/// A position in a DTD, whose declarations go into `entities`.
 pub(super) struct Parser<'e, 'r> {
     pub entities: &'e mut Entities<'r>,
+    /// The text being read.
     pub frame: Frame,
-    /// The texts that `frame` interrupts, each with the start of its reference.
-    outer: Vec<(Frame, usize)>,
+    /// The texts that `frame` interrupts, the outermost first.
+    outer: Vec<OuterFrame>,
     /// How many of them were there when the current declaration started.
     floor: usize,
     /// Whether the outermost text is a document.
     in_document: bool,
+    /// See [`Parser::intern`].
     names: IndexSet<Arc<str>>,
 }
 
 impl<'e, 'r> Parser<'e, 'r> {
+    /// Runs `read` on a parser at `start`, and gives an error its place.
     fn run<T>(
-        start: (Arc<File>, usize),
+        start: Place,
         in_document: bool,
         entities: &'e mut Entities<'r>,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (frame, outer, names) = (Frame::of_file(start), Vec::new(), IndexSet::default());
-        let mut parser = Self { entities, frame, outer, floor: 0, in_document, names };
+        let mut parser = Self {
+            entities,
+            frame: Frame::of_file(start),
+            outer: Vec::new(),
+            floor: 0,
+            in_document,
+            names: IndexSet::default(),
+        };
         read(&mut parser).map_err(|error| {
             let error = if parser.frame.file.is_none() {
                 parser.entities.blame_innermost(error)
@@ -80,11 +115,15 @@ impl<'e, 'r> Parser<'e, 'r> {
 
     /// The position in the innermost file: internal entities count as their reference.
     pub(super) fn place(&self) -> Place {
-        let outer = self.outer.iter().rev().map(|(frame, reference)| (frame, *reference));
-        std::iter::once((&self.frame, self.frame.pos))
-            .chain(outer)
-            .find_map(|(frame, pos)| Some(frame.file.as_ref()?.place(pos)))
-            .expect("the outermost text is a file")
+        if let Some(file) = &self.frame.file {
+            return file.place(self.frame.pos);
+        }
+        for outer in self.outer.iter().rev() {
+            if let Some(file) = &outer.frame.file {
+                return file.place(outer.reference);
+            }
+        }
+        unreachable!("the outermost text is a file")
     }
 
     /// Runs `read` at the position, and moves on to where it stops.
@@ -122,7 +161,7 @@ impl<'e, 'r> Parser<'e, 'r> {
         self.intern(|cursor| cursor.name())
     }
 
-    /// Large DTDs repeat a few hundred names many thousands of times.
+    /// Reads a name and shares its text: large DTDs repeat a few hundred names thousands of times.
     pub(super) fn intern(
         &mut self,
         read: impl for<'a> FnOnce(&mut Cursor<'a>) -> Result<&'a str>,
@@ -130,33 +169,35 @@ impl<'e, 'r> Parser<'e, 'r> {
         let mut cursor = Cursor { text: &self.frame.text, pos: self.frame.pos };
         let name = read(&mut cursor)?;
         self.frame.pos = cursor.pos;
-        Ok(self.names.get(name).cloned().unwrap_or_else(|| {
-            let name = Arc::from(name);
-            self.names.insert(Arc::clone(&name));
-            name
-        }))
+        if let Some(known) = self.names.get(name) {
+            return Ok(Arc::clone(known));
+        }
+        let name = Arc::from(name);
+        self.names.insert(Arc::clone(&name));
+        Ok(name)
     }
 
     /// Whether no external entity is open above a document.
     pub(super) fn in_internal_subset(&self) -> bool {
-        let frames = self.outer.iter().map(|(frame, _)| frame).chain([&self.frame]);
+        let frames = self.outer.iter().map(|outer| &outer.frame).chain([&self.frame]);
         self.in_document && frames.skip(1).all(|frame| frame.file.is_none())
     }
 
-    /// At `%`.
+    /// At `%`: goes into the parameter entity.
     fn enter(&mut self) -> Result<()> {
         let start = self.frame.pos;
         let frame = self.scan(|cursor, entities| {
             let name = cursor.parameter_reference()?;
-            entities.enter('%', name).inspect_err(|_| cursor.pos = start)
+            entities.enter(EntityKind::Parameter, name).inspect_err(|_| cursor.pos = start)
         })?;
-        self.outer.push((std::mem::replace(&mut self.frame, frame), start));
+        let interrupted = std::mem::replace(&mut self.frame, frame);
+        self.outer.push(OuterFrame { frame: interrupted, reference: start });
         Ok(())
     }
 
     fn leave(&mut self) {
-        if let Some((frame, _)) = self.outer.pop() {
-            self.frame = frame;
+        if let Some(outer) = self.outer.pop() {
+            self.frame = outer.frame;
             self.entities.leave();
         }
     }
@@ -181,6 +222,7 @@ impl<'e, 'r> Parser<'e, 'r> {
         }
     }
 
+    /// Skips white space that has to be there.
     pub(super) fn space(&mut self) -> Result<()> {
         if self.skip_space()? { Ok(()) } else { self.expected("white space") }
     }
@@ -219,15 +261,14 @@ impl<'e, 'r> Parser<'e, 'r> {
 
     /// Reads declarations to the end of the file, or in a document past the `]`.
     fn subset(&mut self) -> Result<()> {
-        // The open INCLUDE sections, each with the entity depth that it has to end at.
-        let mut sections: Vec<(usize, Place)> = Vec::new();
+        let mut sections: Vec<OpenSection> = Vec::new();
         loop {
             self.scan(|cursor, _| cursor.skip_space());
             self.floor = self.outer.len();
-            let in_section = sections.last().is_some_and(|(depth, _)| *depth == self.floor);
+            let in_section = sections.last().is_some_and(|section| section.depth == self.floor);
             match self.rest() {
                 [] => match sections.pop_if(|_| in_section) {
-                    Some((_, place)) => return unclosed_section(&place),
+                    Some(section) => return unclosed_section(&section.start),
                     None if self.floor > 0 => self.leave(),
                     None if self.in_document => return self.expected("`]` after the declarations"),
                     None => return Ok(()),
@@ -240,7 +281,9 @@ impl<'e, 'r> Parser<'e, 'r> {
                     cursor.instruction(entities.options.namespaces).map(drop)
                 })?,
                 [b'<', b'!', b'[', ..] => {
-                    sections.extend(self.section()?.map(|at| (self.floor, at)))
+                    if let Some(start) = self.section()? {
+                        sections.push(OpenSection { depth: self.floor, start });
+                    }
                 }
                 [b']', b']', b'>', ..] if in_section => {
                     self.frame.pos += 3;
@@ -274,10 +317,16 @@ impl<'e, 'r> Parser<'e, 'r> {
         if include {
             return Ok(Some(place));
         }
+        self.skip_ignored(&place)?;
+        Ok(None)
+    }
+
+    /// Skips the rest of the IGNORE section that starts at `place`. Only nested sections count in it.
+    fn skip_ignored(&mut self, place: &Place) -> Result<()> {
         let mut depth = 1usize;
         while depth > 0 {
             let Some(skipped) = memchr::memchr2(b'<', b']', self.rest()) else {
-                return unclosed_section(&place);
+                return unclosed_section(place);
             };
             self.frame.pos += skipped;
             if self.eat("<![") {
@@ -288,7 +337,7 @@ impl<'e, 'r> Parser<'e, 'r> {
                 self.frame.pos += 1;
             }
         }
-        Ok(None)
+        Ok(())
     }
 }
 

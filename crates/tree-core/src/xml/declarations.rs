@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::xml::{Options, Place};
-use crate::{Error, HashMap, IndexMap};
+use super::Place;
+use crate::{HashMap, IndexMap};
 
 /// The declarations of a DTD, with parameter entities expanded and conditional sections decided.
 /// Look-up by name takes constant time, and lists are in order of declaration.
@@ -21,36 +21,36 @@ use crate::{Error, HashMap, IndexMap};
 #[derive(Clone, Debug, Default)]
 pub struct Declarations {
     elements: Vec<ElementDecl>,
+    /// For each name, the index of its first declaration in `elements`.
     first_elements: HashMap<Arc<str>, usize>,
     pub(super) attributes: IndexMap<Arc<str>, AttributeList>,
-    pub(in crate::xml) entities: IndexMap<Arc<str>, EntityDecl>,
+    pub(super) entities: IndexMap<Arc<str>, EntityDecl>,
     pub(super) parameter_entities: IndexMap<Arc<str>, EntityDecl>,
     pub(super) notations: Vec<NotationDecl>,
 }
 
+/// The attributes of one element, from all its `<!ATTLIST …>`s.
 #[derive(Clone, Debug, Default)]
-pub(in crate::xml) struct AttributeList {
+pub(super) struct AttributeList {
     pub by_name: IndexMap<Arc<str>, AttributeDecl>,
     /// The indices of those that have a value when they are left out.
     pub defaulted: Vec<usize>,
 }
 
 impl AttributeList {
+    /// Adds an attribute, unless one of its name came before.
     pub(super) fn add(&mut self, attribute: AttributeDecl) {
         if let indexmap::map::Entry::Vacant(entry) = self.by_name.entry(Arc::clone(&attribute.name))
         {
-            self.defaulted.extend(attribute.default.value().map(|_| entry.index()));
+            if attribute.default.value().is_some() {
+                self.defaulted.push(entry.index());
+            }
             entry.insert(attribute);
         }
     }
 }
 
 impl Declarations {
-    /// Reads a DTD file, which errors call `name`, in time linear in its expanded text.
-    pub fn parse(name: &str, bytes: &[u8], options: &Options) -> Result<Self, Error> {
-        super::parser::parse_file(name, bytes, options)
-    }
-
     pub(super) fn add_element(&mut self, element: ElementDecl) {
         self.first_elements.entry(Arc::clone(&element.name)).or_insert(self.elements.len());
         self.elements.push(element);
@@ -76,12 +76,12 @@ impl Declarations {
         self.attribute_list(element)?.by_name.get(name)
     }
 
-    pub(in crate::xml) fn attribute_list(&self, element: &str) -> Option<&AttributeList> {
+    pub(super) fn attribute_list(&self, element: &str) -> Option<&AttributeList> {
         self.attributes.get(element)
     }
 
     #[inline]
-    pub(in crate::xml) fn has_attributes(&self) -> bool {
+    pub(super) fn has_attributes(&self) -> bool {
         !self.attributes.is_empty()
     }
 
