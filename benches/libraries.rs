@@ -8,7 +8,8 @@ use tree_core::{Context, Source};
 
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
-    let (context, mut rng) = (Context::default(), ChaCha8Rng::seed_from_u64(1));
+    let context = Context::default();
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
     let source = Source::new("parity.edtd", include_str!("../fixtures/parity.edtd"));
     let parity = Edtd::parse(&source, &context).unwrap();
     for size in [101, 1001, 10_001] {

@@ -47,16 +47,20 @@ fn delays<T: Clone>(
     let next = |listing: &mut T| read(listing).expect("there are enough answers");
     // The first step holds the set-up.
     next(&mut listing);
-    let (mut total, mut means, mut worst) = (0.0, Vec::new(), Vec::new());
+    let mut total = 0.0;
+    let mut means = Vec::new();
+    let mut worst = Vec::new();
     for tenth in 0..10 {
-        let is_end = tenth % 9 == 0;
+        let is_end = tenth == 0 || tenth == 9;
         if is_end {
             worst.push(worst_delay(TIMED_SINGLY, &listing, next));
         }
         let mut nodes = 0;
         let time = seconds(|| nodes = (0..answers / 10).map(|_| next(&mut listing)).sum());
         total += time;
-        means.extend(is_end.then_some(1e9 * time / nodes as f64));
+        if is_end {
+            means.push(1e9 * time / nodes as f64);
+        }
     }
     [vec![total], means, worst].concat()
 }

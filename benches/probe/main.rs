@@ -36,6 +36,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "cycles-anew" => sharing::cycles_anew(size),
         _ => return Err(format!("no job is called {job}").into()),
     };
-    figures.iter().for_each(|figure| println!("{figure}"));
+    for figure in figures {
+        println!("{figure}");
+    }
     Ok(())
 }

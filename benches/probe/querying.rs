@@ -11,10 +11,8 @@ use crate::listing::worst_delay;
 use crate::seconds;
 
 fn pairs_in(domain: Domain, relation: &str) -> Result<Automaton, Error> {
-    let (text, context) = (
-        format!(r#"query(x, y) = label(x, "A") and {relation} and label(y, "C")"#),
-        Context::default(),
-    );
+    let text = format!(r#"query(x, y) = label(x, "A") and {relation} and label(y, "C")"#);
+    let context = Context::default();
     Query::parse(&Source::new("pairs", text), &context)?.compile(domain, &context)
 }
 
@@ -38,20 +36,25 @@ pub(crate) fn pairs(answers: usize) -> Result<Vec<f64>, Error> {
 /// The seconds to index a tree below an `A`, and the worst nanoseconds between its first answers. After a node, each
 /// of two others ends with the probability `closing`.
 pub(crate) fn delay(size: usize, closing: f64) -> Result<Vec<f64>, Error> {
-    let (mut rng, mut alphabet, mut forest) =
-        (ChaCha8Rng::seed_from_u64(1), Alphabet::new(), ForestBuilder::new());
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut alphabet = Alphabet::new();
+    let mut forest = ForestBuilder::new();
     let labels = ["A", "C"].map(|name| alphabet.intern(name));
     forest.open(labels[0]);
     for _ in 1..size {
         forest.open(labels[rng.random_range(0..2)]);
         for _ in 0..2 {
-            (forest.depth() > 1 && rng.random_bool(closing)).then(|| forest.close());
+            if forest.depth() > 1 && rng.random_bool(closing) {
+                forest.close();
+            }
         }
     }
-    let (automaton, forest, mut run) =
-        (pairs_in(Domain::Forests, "descendant(x, y)")?, forest.finish(), None);
+    let automaton = pairs_in(Domain::Forests, "descendant(x, y)")?;
+    let forest = forest.finish();
+    let mut run = None;
     let reading = seconds(|| run = Some(automaton.on_forest(&forest, &alphabet)));
-    let (run, start) = (run.expect("it has run")?, std::time::Instant::now());
+    let run = run.expect("it has run")?;
+    let start = std::time::Instant::now();
     let index = run.index(&Context::default())?;
     let time = reading + start.elapsed().as_secs_f64();
     let mut listing = index.answers();

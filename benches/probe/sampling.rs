@@ -11,7 +11,8 @@ use tree_core::{Context, Error, Source};
 /// The seconds to parse the language of `parity.edtd`, set a sampler up and draw a tree, on average over five seeds.
 pub(crate) fn parity(sizes: std::ops::RangeInclusive<u64>) -> Result<Vec<f64>, Error> {
     let source = Source::new("parity", "start e \n e : a -> (o, o)* \n o : a -> e, (e, e)*");
-    let (context, start) = (Context::default(), Instant::now());
+    let context = Context::default();
+    let start = Instant::now();
     for seed in 1..=5 {
         let schema = Edtd::parse(&source, &context)?;
         let sampler = Sampler::new(&schema, sizes.clone(), &Default::default(), &context)?;

@@ -18,7 +18,8 @@ fn rng() -> ChaCha8Rng {
 
 /// The seconds to build `size` binary nodes, each over two random earlier ones. Freeing is not charged.
 fn random_nodes<T: Clone>(size: usize, mut make: impl FnMut(u32, Option<[T; 2]>) -> T) -> f64 {
-    let (mut rng, mut trees) = (rng(), Vec::with_capacity(size));
+    let mut rng = rng();
+    let mut trees = Vec::with_capacity(size);
     let time = seconds(|| {
         trees.extend((0..LEAVES).map(|label| make(label, None)));
         while trees.len() < size {
@@ -61,7 +62,8 @@ fn component<C: IntoIterator<Item = usize>>(
         let (label, children) = node(index);
         equations.define(var, label, children.into_iter().map(|child| vars[child]));
     }
-    let (runs, mut stored) = (5, 0);
+    let runs = 5;
+    let mut stored = 0;
     let times = std::iter::repeat_n(equations, runs).map(|equations| {
         let mut store = Store::new();
         let time = seconds(|| _ = store.solve(equations).expect("all are defined"));
@@ -78,7 +80,8 @@ pub(crate) fn random_component(size: usize) -> Vec<f64> {
 
 /// The worst case of Hopcroft's method.
 pub(crate) fn fibonacci_cycle(size: usize) -> Vec<f64> {
-    let (mut word, mut shorter) = (vec![false, true], 1);
+    let mut word = vec![false, true];
+    let mut shorter = 1;
     while word.len() < size {
         let length = word.len();
         word.extend_from_within(..shorter);
@@ -108,7 +111,9 @@ fn add_cycle(
 
 /// All seconds, and the microseconds a cycle in the first and in the last tenth.
 pub(crate) fn cycles(count: usize) -> Vec<f64> {
-    let (mut store, mut earlier, mut rng) = (Store::new(), Vec::new(), rng());
+    let mut store = Store::new();
+    let mut earlier = Vec::new();
+    let mut rng = rng();
     let mut add = |_| {
         let mut equations = Equations::new();
         add_cycle(&mut equations, &earlier, &mut rng);
@@ -120,8 +125,10 @@ pub(crate) fn cycles(count: usize) -> Vec<f64> {
 
 /// The seconds to minimise everything after each cycle, extrapolated from ten evenly spaced times.
 pub(crate) fn cycles_anew(count: usize) -> Vec<f64> {
-    let (mut equations, mut earlier, mut rng, mut total) =
-        (Equations::new(), Vec::new(), rng(), 0.0);
+    let mut equations = Equations::new();
+    let mut earlier = Vec::new();
+    let mut rng = rng();
+    let mut total = 0.0;
     for index in 0..count {
         earlier.push(add_cycle(&mut equations, &earlier, &mut rng));
         if index % (count / 10) == count / 20 {

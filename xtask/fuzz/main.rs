@@ -18,7 +18,9 @@ static TARGET: LazyLock<&Target> = LazyLock::new(|| {
 fn write_seeds(corpus: &Path) -> std::io::Result<()> {
     for target in &TARGETS {
         std::fs::create_dir_all(corpus.join(target.name))?;
-        for (number, seed) in target.seeds(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")).iter().enumerate() {
+        for (number, seed) in
+            target.seeds(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")).iter().enumerate()
+        {
             std::fs::write(corpus.join(target.name).join(format!("seed-{number}")), seed)?;
         }
     }

@@ -93,7 +93,8 @@ fn schema(bytes: &[u8], kind: Kind) -> Result<Schema, Error> {
 }
 
 fn document(schema: &Schema) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
-    let (writer, mut text) = (schema.writer(&CONTEXT)?, String::new());
+    let writer = schema.writer(&CONTEXT)?;
+    let mut text = String::new();
     let sampler = edtd::Sampler::new(writer.edtd(), 1..=12, &Default::default(), &CONTEXT)?
         .ok_or("no document")?;
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);

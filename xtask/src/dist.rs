@@ -28,7 +28,8 @@ pub(crate) fn checksums(words: &str, directory: &Path) -> std::process::Command 
 
 /// The files below `directory`, relative to it and sorted.
 fn files(directory: &Path) -> Result<Vec<PathBuf>> {
-    let (mut found, mut waiting) = (Vec::new(), vec![PathBuf::new()]);
+    let mut found = Vec::new();
+    let mut waiting = vec![PathBuf::new()];
     while let Some(inner) = waiting.pop() {
         for entry in directory.join(&inner).read_dir()? {
             let path = inner.join(entry?.file_name());
@@ -66,9 +67,10 @@ fn copy_licences(into: &Path) -> Result<()> {
         }
         index += &format!("{name}\t{version}\t{licence}\n");
         for entry in Path::new(manifest).with_file_name("").read_dir()? {
-            let (path, is_licence) = (entry?.path(), |file: &str| {
+            let path = entry?.path();
+            let is_licence = |file: &str| {
                 ["LICEN", "COPY", "UNLICEN", "NOTICE"].iter().any(|start| file.starts_with(start))
-            });
+            };
             if let Some(file) = path
                 .file_name()
                 .filter(|file| path.is_file() && is_licence(&file.to_string_lossy().to_uppercase()))
@@ -84,7 +86,8 @@ fn copy_licences(into: &Path) -> Result<()> {
 pub(crate) fn archive(sylva: &Path) -> Result<PathBuf> {
     let name =
         format!("{}-{}", read(&mut command(sylva, "--version"))?.trim().replace(' ', "-"), host()?);
-    let (scratch, out) = (tempfile::tempdir()?, target_directory()?.join("dist"));
+    let scratch = tempfile::tempdir()?;
+    let out = target_directory()?.join("dist");
     let top = scratch.path().join(&name);
     fs::create_dir_all(&top)?;
     fs::copy(sylva, top.join(format!("sylva{}", std::env::consts::EXE_SUFFIX)))?;
@@ -112,7 +115,8 @@ pub(crate) fn archive(sylva: &Path) -> Result<PathBuf> {
 }
 
 pub(crate) fn dist(mut args: Args) -> Result<()> {
-    let (sylva, []) = (args.sylva()?, args.positional()?);
+    let sylva = args.sylva()?;
+    let [] = args.positional()?;
     println!("{}", archive(&sylva)?.display());
     Ok(())
 }

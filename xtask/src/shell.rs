@@ -17,10 +17,12 @@ pub(crate) const TIMED_OUT: i32 = 124;
 pub(crate) struct Args(pub(crate) Vec<String>);
 
 impl Args {
+    /// Takes the flag `name`, and says whether it was there.
     pub(crate) fn switch(&mut self, name: &str) -> bool {
         self.0.extract_if(.., |word| word == name).count() > 0
     }
 
+    /// Takes the flag `name` and the word after it.
     pub(crate) fn value(&mut self, name: &str) -> Option<String> {
         let at = self.0.windows(2).position(|pair| pair[0] == name)?;
         self.0.drain(at..at + 2).next_back()
@@ -68,12 +70,18 @@ pub(crate) fn host() -> Result<String> {
 /// What `job` makes of each item, on all cores and in any order.
 pub(crate) fn in_parallel<T: Send, R: Send>(items: Vec<T>, job: impl Fn(T) -> R + Sync) -> Vec<R> {
     let queue = Mutex::new(items.into_iter());
-    let work = || Vec::from_iter(std::iter::from_fn(|| queue.lock().ok()?.next()).map(&job));
+    // The lock is held only while an item is taken, not while its job runs.
+    let next_item = || queue.lock().ok()?.next();
+    let work = || {
+        let mut results = Vec::new();
+        while let Some(item) = next_item() {
+            results.push(job(item));
+        }
+        results
+    };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     std::thread::scope(|scope| {
-        let threads = Vec::from_iter(
-            (0..std::thread::available_parallelism().map_or(1, usize::from))
-                .map(|_| scope.spawn(work)),
-        );
+        let threads: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
         threads.into_iter().flat_map(|thread| thread.join().expect("no job panics")).collect()
     })
 }
@@ -98,7 +106,10 @@ pub(crate) fn metadata() -> Result<Value> {
 }
 
 pub(crate) fn run(command: &mut Command) -> Result<()> {
-    command.status()?.success().then_some(()).ok_or_else(|| format!("{command:?} failed").into())
+    if !command.status()?.success() {
+        return Err(format!("{command:?} failed").into());
+    }
+    Ok(())
 }
 
 /// The standard output of a command that has to succeed.

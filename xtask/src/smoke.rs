@@ -31,7 +31,8 @@ const HEAVY: [(&str, &[&str]); 5] = [
 
 pub(crate) fn smoke(mut args: Args) -> Result<()> {
     let given = args.path("--sylva");
-    let ([filter], scratch) = (args.positional()?, tempfile::tempdir()?);
+    let [filter] = args.positional()?;
+    let scratch = tempfile::tempdir()?;
     let sylva = || given.clone().map_or_else(|| crate::shell::built("sylva"), Ok);
     let steps: [(&str, &dyn Fn() -> Result<()>); 6] = [
         ("archive", &|| unpacked(&sylva()?, scratch.path())),
@@ -66,7 +67,8 @@ fn main_job(sylva: &Path, directory: &Path) -> Result<()> {
 }
 
 fn unpacked(sylva: &Path, scratch: &Path) -> Result<()> {
-    let (archive, top) = (archive(sylva)?, scratch.join("an archive"));
+    let archive = archive(sylva)?;
+    let top = scratch.join("an archive");
     read(&mut checksums("-c SHA256SUMS", &archive.with_file_name("")))?;
     fs::create_dir(&top)?;
     run(command("tar", "--strip-components 1 -xzf").arg(&archive).current_dir(&top))?;
@@ -76,10 +78,9 @@ fn unpacked(sylva: &Path, scratch: &Path) -> Result<()> {
         ("completions/sylva.bash", "--max-height"),
         ("third-party-licences/INDEX.tsv", "num-bigint"),
     ] {
-        fs::read_to_string(top.join(file))?
-            .contains(part)
-            .then_some(())
-            .ok_or(format!("{file} lacks `{part}`"))?;
+        if !fs::read_to_string(top.join(file))?.contains(part) {
+            return Err(format!("{file} lacks `{part}`").into());
+        }
     }
     main_job(&top.join("sylva"), &top)
 }
@@ -94,8 +95,8 @@ fn on_an_old_processor(sylva: &Path) -> Result<()> {
     }
     let sylva = std::path::absolute(sylva)?;
     for job in SEEDED {
-        let (mut native, mut emulated) =
-            (command(&sylva, "--seed 7"), command("qemu-x86_64", "-cpu qemu64"));
+        let mut native = command(&sylva, "--seed 7");
+        let mut emulated = command("qemu-x86_64", "-cpu qemu64");
         emulated.arg(&sylva).args(["--seed", "7"]);
         let [native, emulated] = [&mut native, &mut emulated]
             .map(|call| read(call.args(job.split(' ')).current_dir(project(""))));
@@ -108,7 +109,8 @@ fn on_an_old_processor(sylva: &Path) -> Result<()> {
 
 /// A fresh project with the example of the library's front page, and that library as its one dependency.
 fn alone(name: &str, layer: &[&str], scratch: &Path) -> Result<()> {
-    let (library, user) = (project("crates").join(name), scratch.join(format!("uses-{name}")));
+    let library = project("crates").join(name);
+    let user = scratch.join(format!("uses-{name}"));
     let front_page = fs::read_to_string(library.join("README.md"))?;
     let example = front_page
         .split_once("```rust\n")
@@ -162,10 +164,8 @@ fn packaged(scratch: &Path) -> Result<()> {
 
 /// From the last commit.
 fn installed(scratch: &Path) -> Result<()> {
-    let (url, root) = (
-        format!("file://{}", project("").display().to_string().replace(' ', "%20")),
-        scratch.join("installed"),
-    );
+    let url = format!("file://{}", project("").display().to_string().replace(' ', "%20"));
+    let root = scratch.join("installed");
     run(cargo("install --quiet --locked sylva --git")
         .arg(url)
         .arg("--root")

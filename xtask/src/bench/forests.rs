@@ -67,13 +67,11 @@ impl Bench {
                 None,
             )
         };
-        let (ours, xz, large) = (
-            cost(&once)?,
-            measure(command("xz", "-9e --stdout").arg(&once), None)?,
-            cost(&tenfold)?,
-        );
-        let (ours, is_lean) =
-            (ours.grown(large), ours.seconds < xz.seconds && ours.mebibytes < 100.0);
+        let ours = cost(&once)?;
+        let xz = measure(command("xz", "-9e --stdout").arg(&once), None)?;
+        let large = cost(&tenfold)?;
+        let is_lean = ours.seconds < xz.seconds && ours.mebibytes < 100.0;
+        let ours = ours.grown(large);
         row(
             "compress: all CLDR, against xz -9e",
             ours,
@@ -101,11 +99,13 @@ impl Bench {
         let size = |program, flags| {
             command(program, flags).arg(plain).output().map(|output| output.stdout.len())
         };
-        let (xz, bzip2) = (size("xz", "-9e --stdout")?, size("bzip2", "-9 --stdout")?);
+        let xz = size("xz", "-9e --stdout")?;
+        let bzip2 = size("bzip2", "-9 --stdout")?;
         let is_met = bytes < their_bytes && edges as f64 <= 1.15 * their_edges as f64;
         let peers =
             format!("TreeRePair {their_edges} edges, {their_bytes} B; xz {xz} B; bzip2 {bzip2} B");
-        let (name, ours) = (format!("compress: {name}"), format!("{edges} edges, {bytes} B"));
+        let name = format!("compress: {name}");
+        let ours = format!("{edges} edges, {bytes} B");
         print_row([&name, &ours, &peers, "", "", "fewer bytes, 1.15 times the edges"], is_met);
         Ok(())
     }

@@ -1,6 +1,5 @@
 //! The targets of queries on graphs.
 
-use std::fmt::Write;
 use std::path::Path;
 
 use super::Bench;
@@ -27,7 +26,8 @@ fn grid(side: usize) -> String {
 
 /// Each vertex is joined to a triangle before it, so the tree-width is 3.
 fn three_tree(vertices: usize) -> String {
-    let (mut triangles, mut edges) = (vec![[0, 1, 2]], vec![[0, 1], [0, 2], [1, 2]]);
+    let mut triangles = vec![[0, 1, 2]];
+    let mut edges = vec![[0, 1], [0, 2], [1, 2]];
     for (vertex, random) in (3..vertices).zip(super::random_words()) {
         let [a, b, c] = triangles[(random >> 32) as usize % triangles.len()];
         edges.extend([a, b, c].map(|end| [end, vertex]));
@@ -40,13 +40,12 @@ fn three_tree(vertices: usize) -> String {
 fn cograph(vertices: usize) -> String {
     fn write(range: std::ops::Range<usize>, is_join: bool, text: &mut String) {
         if range.len() == 1 {
-            _ = writeln!(text, "vertex {} 1", range.start);
+            text.push_str(&format!("vertex {} 1\n", range.start));
             return;
         }
         let middle = range.start + range.len().div_ceil(3);
-        [range.start..middle, middle..range.end]
-            .into_iter()
-            .for_each(|part| write(part, !is_join, text));
+        write(range.start..middle, !is_join, text);
+        write(middle..range.end, !is_join, text);
         text.push_str(if is_join {
             "rename 1 2\nunion\nedges 1 2\nrename 2 1\n"
         } else {
@@ -68,7 +67,8 @@ impl Bench {
             std::fs::write(scratch.path().join(name), text).map(|()| scratch.path().join(name))
         };
         let query = |name: &str, mode: Option<&str>, graph: &Path| {
-            let (mut call, words) = (command(&self.sylva, "query"), problem(name, examples));
+            let mut call = command(&self.sylva, "query");
+            let words = problem(name, examples);
             call.args(&words[..words.len() - usize::from(mode.is_some())])
                 .args(mode.unwrap_or("").split_whitespace())
                 .arg(graph);
@@ -121,8 +121,8 @@ impl Bench {
                 faster(&name, ours, peer, 10.0);
             }
         }
-        let (small, large) =
-            (file("small.gr", three_tree(10_000))?, file("large.gr", three_tree(100_000))?);
+        let small = file("small.gr", three_tree(10_000))?;
+        let large = file("large.gr", three_tree(100_000))?;
         let colourable = "query() = exists A, B. forall u, v. adj(u, v) -> not ((u in A <-> v in A) and (u in B <-> v in B))";
         let decide = |graph: &Path| {
             let mut call = self.call("query --count", graph);
@@ -143,8 +143,8 @@ impl Bench {
                 ours.is_linear(),
             );
         }
-        let (dense, denser) =
-            (file("small.cw", cograph(10_000))?, file("large.cw", cograph(100_000))?);
+        let dense = file("small.cw", cograph(10_000))?;
+        let denser = file("large.cw", cograph(100_000))?;
         let [ours, larger] =
             [&dense, &denser].map(|graph| mean(|_| query("min_dominating_set", None, graph)));
         let ours = ours?.grown(larger?);

@@ -28,8 +28,8 @@ impl Bench {
         }
         let name = "library: 10^7 finite nodes, against hashconsing";
         if self.wants(name) {
-            let ((ours, distinct), (peer, theirs)) =
-                (probe("finite", 10_000_000)?, probe("finite-peer", 10_000_000)?);
+            let (ours, distinct) = probe("finite", 10_000_000)?;
+            let (peer, theirs) = probe("finite-peer", 10_000_000)?;
             if distinct != theirs {
                 return Err(
                     format!("{distinct:?} distinct nodes, but the peer has {theirs:?}").into()
@@ -48,8 +48,8 @@ impl Bench {
         }
         let name = "library: 10^5 small cycles, against minimising after each (extrapolated)";
         if self.wants(name) {
-            let ((ours, printed), peer) =
-                (probe("cycles", 100_000)?, probe("cycles-anew", 100_000)?.0);
+            let (ours, printed) = probe("cycles", 100_000)?;
+            let peer = probe("cycles-anew", 100_000)?.0;
             let [first, last] = printed[..] else { return Err("two costs expected".into()) };
             let name = format!("{name}; µs each, first and last tenth: {first:.2} and {last:.2}");
             row(

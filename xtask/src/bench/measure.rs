@@ -10,6 +10,7 @@ pub(super) const TIME: &str = "/usr/bin/time";
 /// Ten times the input may take this much longer and count as linear, since it also leaves the caches.
 const LINEAR: f64 = 15.0;
 
+/// What one job took, in wall time and peak memory.
 #[derive(Clone, Copy)]
 pub(super) struct Cost {
     pub(super) seconds: f64,
@@ -48,7 +49,10 @@ pub(super) fn measure_within(call: &Command, limit: Option<f64>) -> Result<(Cost
 fn run(call: &Command, limit: Option<f64>, stdout: Stdio) -> Result<(Cost, String)> {
     let report = tempfile::NamedTempFile::new()?;
     let mut timed = command(TIME, "--quiet --format %M --output");
-    timed.arg(report.path()).args(limit.iter().flat_map(|s| ["timeout".to_owned(), s.to_string()]));
+    timed.arg(report.path());
+    if let Some(seconds) = limit {
+        timed.arg("timeout").arg(seconds.to_string());
+    }
     timed.arg(call.get_program()).args(call.get_args()).stdout(stdout);
     let start = Instant::now();
     let output = timed.output()?;
@@ -65,7 +69,8 @@ fn run(call: &Command, limit: Option<f64>, stdout: Stdio) -> Result<(Cost, Strin
 
 /// The mean over as many runs as fit in two seconds, each with its own seed.
 pub(super) fn mean(call: impl Fn(u32) -> Command) -> Result<Cost> {
-    let (start, mut costs) = (Instant::now(), Vec::new());
+    let start = Instant::now();
+    let mut costs = Vec::new();
     while costs.len() < 20 && start.elapsed() < Duration::from_secs(2) {
         costs.push(measure(&call(costs.len() as u32), None)?);
     }
@@ -79,6 +84,7 @@ fn rounded(number: f64) -> String {
     format!("{number:.*}", (2.0 - number.log10().floor()).clamp(0.0, 4.0) as usize)
 }
 
+/// Prints our cost beside the peer's, with their ratio and whether the target is met.
 pub(super) fn row(name: &str, ours: Cost, peer: Option<Cost>, target: &str, is_met: bool) {
     let show = |cost: Cost| format!("{} s, {:.0} MiB", rounded(cost.seconds), cost.mebibytes);
     let (peer, ratio) = peer.map_or_else(Default::default, |peer| {

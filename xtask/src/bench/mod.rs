@@ -29,7 +29,8 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     let [python, usain] = ["--python", "--usain-python"]
         .map(|flag| args.path(flag).unwrap_or_else(|| PathBuf::from("python3")));
     let corpus = args.path("--corpus");
-    let (full, no_criterion) = (args.switch("--full"), args.switch("--no-criterion"));
+    let full = args.switch("--full");
+    let no_criterion = args.switch("--no-criterion");
     let sylva = args.sylva()?;
     let [filter] = args.positional()?;
     if !Path::new(TIME).is_file() {

@@ -28,7 +28,8 @@ fn family(is_tree: bool, is_chain: bool, k: usize) -> [String; 2] {
     }
     let [ours, theirs] =
         (1..=k).rfold([(); 2].map(|()| format!("x{k} in B")), |[ours, theirs], i| {
-            let (x, y) = (format!("x{}", i - 1), format!("x{i}"));
+            let x = format!("x{}", i - 1);
+            let y = format!("x{i}");
             let (step, their_step) = if is_tree {
                 ("child", format!("({y} = {x}.0 | {y} = {x}.1)"))
             } else {
@@ -57,11 +58,9 @@ impl Bench {
         let query = |text: &str, flags, input: &Path| {
             measure(self.call(&format!("query {flags}"), input).args(["-e", text]), None)
         };
-        let (thousand, letter, leaf) = (
-            file("thousand.txt", &"a".repeat(1000))?,
-            file("letter.txt", "a")?,
-            file("leaf.tree", "a")?,
-        );
+        let thousand = file("thousand.txt", &"a".repeat(1000))?;
+        let letter = file("letter.txt", "a")?;
+        let leaf = file("leaf.tree", "a")?;
         for (name, is_tree, is_chain, k, input, target) in [
             ("chain of 14 on 1000 letters", false, true, 14, &thousand, 10.0),
             ("distance 15 on words", false, false, 15, &letter, 1.0),
@@ -73,10 +72,8 @@ impl Bench {
                 continue;
             }
             let [ours, theirs] = family(is_tree, is_chain, k);
-            let (ours, peer) = (
-                query(&ours, "--count", input)?,
-                measure(command("mona", "-q").arg(file("in.mona", &theirs)?), None)?,
-            );
+            let ours = query(&ours, "--count", input)?;
+            let peer = measure(command("mona", "-q").arg(file("in.mona", &theirs)?), None)?;
             faster(&format!("query: {name}, against MONA compiling"), ours, peer, target);
         }
         row(
@@ -125,7 +122,8 @@ impl Bench {
             );
         }
         for shape in ["path", "star", "bush"] {
-            let ((small, few), (_, many)) = (probe(shape, 10_000)?, probe(shape, 10_000_000)?);
+            let (small, few) = probe(shape, 10_000)?;
+            let (_, many) = probe(shape, 10_000_000)?;
             let name = format!(
                 "query: indexing a {shape} of 10^4 nodes; worst delay {:.0} ns, and {:.0} at 10^7",
                 few[0], many[0]

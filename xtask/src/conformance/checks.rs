@@ -1,11 +1,11 @@
 //! What conformance checks.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::judge::{Verdicts, judge, program, second_opinion};
 use super::problem;
-use super::sets::{Figures, Xerces};
+use super::tools::{Check, Outcome, Run, Tools};
 use crate::corpus::version_pairs;
 use crate::shell::{Result, command, docbook, is_installed, package_file, project, read, table};
 
@@ -17,34 +17,10 @@ const PARITY_1001: &str = "\
     2318852268438965431780372366645013594586870608079034900002010371\
     20152303965795554922650323287553303269884549851688819208474";
 
-pub(super) struct Tools {
-    pub(super) sylva: PathBuf,
-    pub(super) python: Option<PathBuf>,
-    pub(super) xerces: Xerces,
-    pub(super) figures: Figures,
-}
-
-/// A check that did not miss.
-pub(super) enum Outcome {
-    Passed,
-    /// xmllint disagrees with Sylva, and xmlschema agrees.
-    Disputed(String),
-    Skipped(String),
-    /// It ran out of time or memory, which a few cases of a group may.
-    Unfinished(String),
-}
-
-type Run = Box<dyn FnOnce(&Tools) -> Result<Outcome> + Send>;
-
-pub(super) struct Check {
-    pub(super) group: String,
-    pub(super) name: String,
-    pub(super) run: Run,
-}
-
 /// One run of the command that writes documents: its words, and whether they are to be valid.
 type Batch = (&'static str, bool);
 
+/// The greatest width of a graph that a quick run takes.
 const QUICK_WIDTH: u32 = 4;
 const THOROUGH: [Batch; 3] =
     [("sample --samples 200", true), ("cover", true), ("sample --samples 50 --invalid", false)];
@@ -87,7 +63,8 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
     if let Some(path) = present("expected/parity-counts.tsv") {
         for [size, height, width, count] in table(&path)? {
             let name = format!("{size} --max-height {height} --max-width {width}");
-            let (parity, words) = (project("fixtures/parity.edtd"), name.clone());
+            let parity = project("fixtures/parity.edtd");
+            let words = name.clone();
             add(
                 "counts",
                 &format!("parity {name}"),
@@ -126,7 +103,8 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
         for [name, entry, root] in table(&path)? {
             let schema = path.with_file_name(entry);
             if !is_quick {
-                let (schema, root) = (schema.clone(), root.clone());
+                let schema = schema.clone();
+                let root = root.clone();
                 add("converted", &name, Box::new(move |tools| tools.converted(&schema, &root)));
             }
             add("real", &name, Box::new(move |tools| tools.documents(&schema, &root, &THOROUGH)));
@@ -161,8 +139,8 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
         for [graph, name, value] in
             table(&path)?.into_iter().filter(|row| !(is_quick && is_wide(&row[0])))
         {
-            let (file, words) =
-                (path.with_file_name(&graph), problem(&name, &directory.join("examples")));
+            let file = path.with_file_name(&graph);
+            let words = problem(&name, &directory.join("examples"));
             add(
                 "graphs",
                 &format!("{graph} {name}"),
@@ -266,18 +244,24 @@ impl Tools {
             return Ok(Outcome::Skipped(format!("{validator} is not installed")));
         }
         let scratch = tempfile::tempdir()?;
-        let (mut files, mut meant_valid) = (Vec::new(), BTreeSet::new());
+        let mut files = Vec::new();
+        let mut meant_valid = BTreeSet::new();
         for (index, &(words, is_valid)) in batches.iter().enumerate() {
             let out = scratch.path().join(index.to_string());
             let mut call = command(&self.sylva, &format!("{words} --seed 1 --quiet --out"));
-            call.arg(&out).arg(schema).args((!root.is_empty()).then(|| format!("--root={root}")));
+            call.arg(&out).arg(schema);
+            if !root.is_empty() {
+                call.arg(format!("--root={root}"));
+            }
             read(&mut call)?;
             let written = out.read_dir()?.map(|entry| Ok(entry?.path()));
             let written = written.collect::<Result<BTreeSet<_>>>()?;
             if written.is_empty() {
                 return Err(format!("{call:?} wrote nothing").into());
             }
-            meant_valid.extend(written.iter().filter(|_| is_valid).cloned());
+            if is_valid {
+                meant_valid.extend(written.iter().cloned());
+            }
             files.extend(written);
         }
         let Verdicts { valid, messages } = judge(schema, &files)?;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::checks::{Outcome, Tools};
 use super::judge::{judge, program};
+use super::tools::{Outcome, Tools};
 use crate::shell::{Result, command, is_installed};
 
 impl Tools {

@@ -69,10 +69,11 @@ fn judge_under_dtd(dtd: &Path, files: &[PathBuf]) -> Result<Verdicts> {
             for (index, piece) in line.split("id-").enumerate() {
                 let is_id =
                     text.ends_with(['"', ' ']) && piece.starts_with(|c: char| c.is_ascii_digit());
-                text.extend(
-                    (index > 0)
-                        .then(|| if is_id { format!("id{number}-") } else { "id-".to_owned() }),
-                );
+                if index > 0 && is_id {
+                    text.push_str(&format!("id{number}-"));
+                } else if index > 0 {
+                    text.push_str("id-");
+                }
                 text.push_str(piece);
             }
             text.push('\n');
@@ -83,8 +84,8 @@ fn judge_under_dtd(dtd: &Path, files: &[PathBuf]) -> Result<Verdicts> {
     std::fs::write(&bundle, text + "</all-documents>")?;
     let output =
         command("xmllint", "--nonet --noout --huge --valid").arg(bundle.path()).output()?;
-    let (said, prefix) =
-        (String::from_utf8_lossy(&output.stderr), format!("{}:", bundle.path().display()));
+    let said = String::from_utf8_lossy(&output.stderr);
+    let prefix = format!("{}:", bundle.path().display());
     if !said.contains("No declaration for element all-documents") {
         return Err(format!("xmllint did not validate: {said}").into());
     }
@@ -118,8 +119,11 @@ pub(super) fn second_opinion(
     schema: &Path,
     files: &[&PathBuf],
 ) -> Option<BTreeSet<PathBuf>> {
+    if extension(schema) != "xsd" {
+        return None;
+    }
     let mut call = Command::new(python);
     call.args(["-c", include_str!("xmlschema_judge.py")]).arg(schema).args(files);
-    let output = (extension(schema) == "xsd").then(|| read(&mut call).ok())??;
+    let output = read(&mut call).ok()?;
     Some(output.lines().map(PathBuf::from).collect())
 }

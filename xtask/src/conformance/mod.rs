@@ -2,18 +2,22 @@
 
 mod checks;
 mod comparison;
+mod figures;
 mod judge;
 mod sets;
+mod tools;
 mod values;
+mod xerces;
 mod xpath;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::shell::{Args, Result, has_module, in_parallel};
-use checks::{Check, Outcome, Tools};
-use sets::{Figures, Xerces};
+use figures::Figures;
+use tools::{Check, Outcome, Tools};
 pub(crate) use values::problem;
+use xerces::Xerces;
 
 /// The share of a group's cases that may be unfinished, in percent.
 const UNFINISHED: usize = 4;
@@ -27,9 +31,32 @@ fn threshold(group: &str) -> usize {
     }
 }
 
+/// How many checks of one group ended in each way.
+#[derive(Default)]
+struct Tally {
+    passed: usize,
+    disputed: usize,
+    skipped: usize,
+    missed: usize,
+    unfinished: usize,
+}
+
+impl Tally {
+    fn add(&mut self, outcome: &Result<Outcome>) {
+        match outcome {
+            Ok(Outcome::Passed) => self.passed += 1,
+            Ok(Outcome::Disputed(_)) => self.disputed += 1,
+            Ok(Outcome::Skipped(_)) => self.skipped += 1,
+            Ok(Outcome::Unfinished(_)) => self.unfinished += 1,
+            Err(_) => self.missed += 1,
+        }
+    }
+}
+
 pub(crate) fn check(mut args: Args) -> Result<()> {
     let python = args.path("--python").unwrap_or_else(|| PathBuf::from("python3"));
-    let (sylva, is_quick) = (args.sylva()?, args.switch("--quick"));
+    let sylva = args.sylva()?;
+    let is_quick = args.switch("--quick");
     let [directory, filter] = args.positional()?;
     let python = Some(python).filter(|python| has_module(python, "xmlschema"));
     if python.is_none() {
@@ -48,22 +75,20 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
         return Err(format!("no check matches `{filter}`").into());
     }
     let outcomes = in_parallel(checks, |Check { group, name, run }| {
-        let (column, label, text) = match run(&tools) {
-            Ok(Outcome::Passed) => (0, "", String::new()),
-            Ok(Outcome::Disputed(why)) => (1, "disputed", why),
-            Ok(Outcome::Skipped(why)) => (2, "skipped", why),
-            Ok(Outcome::Unfinished(why)) => (4, "unfinished", why),
-            Err(error) => (3, "MISS", error.to_string()),
-        };
-        if column > 0 {
-            println!("{label}: {group}/{name}: {text}");
+        let outcome = run(&tools);
+        match &outcome {
+            Ok(Outcome::Passed) => {}
+            Ok(Outcome::Disputed(why)) => println!("disputed: {group}/{name}: {why}"),
+            Ok(Outcome::Skipped(why)) => println!("skipped: {group}/{name}: {why}"),
+            Ok(Outcome::Unfinished(why)) => println!("unfinished: {group}/{name}: {why}"),
+            Err(error) => println!("MISS: {group}/{name}: {error}"),
         }
-        (group, column)
+        (group, outcome)
     });
-    let mut tallies = BTreeMap::new();
-    outcomes
-        .into_iter()
-        .for_each(|(group, column)| tallies.entry(group).or_insert([0; 5])[column] += 1);
+    let mut tallies = BTreeMap::<String, Tally>::new();
+    for (group, outcome) in outcomes {
+        tallies.entry(group).or_default().add(&outcome);
+    }
 
     tools.figures.print_table();
     if !is_quick {
@@ -71,8 +96,9 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
     }
     println!("\n{:<20} passed disputed skipped missed unfinished needed", "group");
     let mut failed = Vec::new();
-    for (group, [passed, disputed, skipped, missed, unfinished]) in tallies {
-        let (good, needed): (usize, _) = (passed + disputed, threshold(&group));
+    for (group, Tally { passed, disputed, skipped, missed, unfinished }) in tallies {
+        let good = passed + disputed;
+        let needed = threshold(&group);
         println!(
             "{group:<20} {passed:>6} {disputed:>8} {skipped:>7} {missed:>6} {unfinished:>10} {needed:>5}%"
         );

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::checks::{Outcome, Tools};
+use super::tools::{Outcome, Tools};
 use crate::shell::{Result, TIMED_OUT, command, read};
 
 /// The seconds that one value may take. The limit on memory is the command's default.
@@ -34,8 +34,8 @@ impl Tools {
     ) -> Result<Outcome> {
         let mut call = command("timeout", &PATIENCE.to_string());
         let output = call.arg(&self.sylva).arg("query").args(problem).arg(graph).output()?;
-        let (printed, said) =
-            (String::from_utf8(output.stdout)?, String::from_utf8(output.stderr)?);
+        let printed = String::from_utf8(output.stdout)?;
+        let said = String::from_utf8(output.stderr)?;
         match (output.status.code(), printed.lines().next()) {
             (Some(0), Some(found)) if found == expected => Ok(Outcome::Passed),
             (Some(TIMED_OUT | EXIT_AT_A_LIMIT), _) => {

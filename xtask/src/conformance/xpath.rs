@@ -1,6 +1,6 @@
 //! Queries of one node against xmllint's XPath.
 
-use super::checks::{Outcome, Tools};
+use super::tools::{Outcome, Tools};
 use crate::shell::{Result, command, is_installed, package_file, read};
 
 pub(super) const QUERIES: [(&str, &str); 3] = [

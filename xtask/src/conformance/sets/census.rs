@@ -12,13 +12,15 @@ const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// Calls `visit` on each element of a file. It is an error if that is not namespace-well-formed.
-fn for_each_element(path: &Path, visit: impl FnMut(Node<'_, '_>)) -> Result<()> {
+fn for_each_element(path: &Path, mut visit: impl FnMut(Node<'_, '_>)) -> Result<()> {
     let bytes = std::fs::read(path)?;
     let text = String::from_utf8_lossy(&bytes);
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     let document = Document::parse_with_options(&text, options)
         .map_err(|error| format!("{}: {error}", path.display()))?;
-    document.descendants().filter(Node::is_element).for_each(visit);
+    for element in document.descendants().filter(Node::is_element) {
+        visit(element);
+    }
     Ok(())
 }
 

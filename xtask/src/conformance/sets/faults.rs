@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use super::runner::measure;
 use super::{SchemaSet, missing_tool};
-use crate::conformance::checks::{Check, Outcome, Tools};
+use crate::conformance::tools::{Check, Outcome, Tools};
 use crate::shell::{Result, command, read, table};
 
 /// The cases of `faults/samples` that do not simply succeed, since its index says so only in prose.

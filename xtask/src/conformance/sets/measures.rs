@@ -7,20 +7,14 @@ use serde_json::Value;
 
 use super::SchemaSet;
 use super::census::{Census, Types, local};
-use super::figures::Column;
 use super::runner::{Run, Written, measure};
-use crate::conformance::checks::{Outcome, Tools};
+use crate::conformance::figures::{Column, LEAST_NAMES, MOST_DISTANCE, MOST_NEEDLESS};
+use crate::conformance::tools::{Outcome, Tools};
 use crate::shell::{Result, read};
 
 const USUAL_SIZES: &str = "--size 100..300";
-/// The least percentage of the reachable names that balanced samples must show.
-pub(super) const LEAST_NAMES: f64 = 90.0;
-/// The same for the fewer samples of a quick run.
+/// [`LEAST_NAMES`] for the fewer samples of a quick run.
 const LEAST_NAMES_QUICKLY: f64 = 80.0;
-/// The greatest percentage of the elements that may have a needless `xsi:type`.
-pub(super) const MOST_NEEDLESS: f64 = 10.0;
-/// The total variation distance that samples must stay under, from the document that they are like.
-pub(super) const MOST_DISTANCE: f64 = 0.1;
 
 /// The checks on one set.
 pub(super) struct Trial<'a> {
@@ -73,7 +67,8 @@ impl Trial<'_> {
         self.record(Column::Reachable, total as f64);
         self.record(Column::Names, names);
         self.record(Column::Needless, needless);
-        if names < if self.is_quick { LEAST_NAMES_QUICKLY } else { LEAST_NAMES } {
+        let least_names = if self.is_quick { LEAST_NAMES_QUICKLY } else { LEAST_NAMES };
+        if names < least_names {
             let unseen = reachable.iter().filter(|&name| !census.by_name.contains_key(name));
             let unseen: Vec<_> = unseen.take(8).collect();
             return Err(

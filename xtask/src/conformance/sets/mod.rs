@@ -2,7 +2,6 @@
 
 mod census;
 mod faults;
-mod figures;
 mod measures;
 mod runner;
 mod versions;
@@ -10,12 +9,10 @@ mod versions;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::checks::{Check, Outcome, Tools};
+use super::tools::{Check, Outcome, Tools};
 use crate::corpus::version_pairs;
 use crate::shell::{Result, is_installed, records};
-pub(super) use figures::Figures;
 use measures::Trial;
-pub(super) use runner::Xerces;
 
 /// The sets of a quick run: small ones, with each schema language and with keys.
 const QUICK_SETS: [&str; 8] = [

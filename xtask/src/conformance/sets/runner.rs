@@ -4,14 +4,13 @@ use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::OnceLock;
 
 use tempfile::TempDir;
 
 use super::SchemaSet;
-use crate::conformance::checks::Tools;
 use crate::conformance::judge::{Verdicts, judge_with_catalog};
-use crate::shell::{Result, TIMED_OUT, command, is_installed, read};
+use crate::conformance::tools::Tools;
+use crate::shell::{Result, TIMED_OUT, command};
 
 /// The seconds after which a run is taken to hang.
 const PATIENCE: u32 = 300;
@@ -27,53 +26,6 @@ pub(super) fn files_in(directory: &Path) -> Result<Vec<PathBuf>> {
     }
     files.sort();
     Ok(files)
-}
-
-/// The JDK's Xerces, behind the `Judge.java` of the reference material.
-pub(in crate::conformance) struct Xerces {
-    source: PathBuf,
-    /// The compiled judge, once it is needed; `None` in it if it cannot be had.
-    classes: OnceLock<Option<TempDir>>,
-}
-
-impl Xerces {
-    pub(in crate::conformance) fn new(source: PathBuf) -> Self {
-        Self { source, classes: OnceLock::new() }
-    }
-
-    fn compile(&self) -> Result<TempDir> {
-        if !is_installed("javac") {
-            return Err("javac is not installed".into());
-        }
-        let classes = tempfile::tempdir()?;
-        read(command("javac", "-d").arg(classes.path()).arg(&self.source))?;
-        Ok(classes)
-    }
-
-    /// `None` if Xerces is not there, or cannot load the schema.
-    fn judge(&self, set: &SchemaSet, files: &[PathBuf]) -> Result<Option<Verdicts>> {
-        let classes = self.classes.get_or_init(|| {
-            let compiled = self.compile();
-            compiled.inspect_err(|why| println!("skipped: Xerces, for xmllint: {why}")).ok()
-        });
-        let Some(classes) = classes else { return Ok(None) };
-        // The runs are short, so the optimising compiler would only take time from the other checks.
-        let mut call = command("java", "-Xss64m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -cp");
-        call.arg(classes.path()).arg("Judge").arg(&set.entry);
-        call.arg(set.catalog.as_deref().unwrap_or(Path::new("-"))).args(files);
-        let output = call.output()?;
-        let messages = String::from_utf8_lossy(&output.stdout).into_owned();
-        if messages.starts_with("LOAD\tfail") {
-            return Ok(None);
-        }
-        if !output.status.success() {
-            return Err(
-                format!("Xerces failed: {}", String::from_utf8_lossy(&output.stderr)).into()
-            );
-        }
-        let valid = messages.lines().filter_map(|line| line.strip_prefix("valid\t"));
-        Ok(Some(Verdicts { valid: valid.map(PathBuf::from).collect(), messages }))
-    }
 }
 
 /// One run of the command.
@@ -159,7 +111,8 @@ impl SchemaSet {
             return Ok(Verdicts { valid: BTreeSet::new(), messages: String::new() });
         }
         if self.is_xsd()
-            && let Some(verdicts) = tools.xerces.judge(self, files)?
+            && let Some(verdicts) =
+                tools.xerces.judge(&self.entry, self.catalog.as_deref(), files)?
         {
             return Ok(verdicts);
         }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use super::SchemaSet;
-use super::figures::Column;
 use super::runner::measure;
-use crate::conformance::checks::{Outcome, Tools};
+use crate::conformance::figures::Column;
+use crate::conformance::tools::{Outcome, Tools};
 use crate::shell::{Result, command};
 
 /// xmllint reads a DTD anew for each witness, so only this many are judged.
@@ -76,10 +76,8 @@ fn confirm(
     mapping: Option<&Mapping>,
 ) -> Result<()> {
     let is_dtd = own.entry.extension().is_some_and(|extension| extension == "dtd");
-    let batches: Vec<&[PathBuf]> = match is_dtd {
-        true => witnesses.chunks(1).take(WITNESSES_OF_DTD).collect(),
-        false => vec![witnesses],
-    };
+    let batches: Vec<&[PathBuf]> =
+        if is_dtd { witnesses.chunks(1).take(WITNESSES_OF_DTD).collect() } else { vec![witnesses] };
     for files in batches {
         let verdicts = own.judge(tools, files)?;
         if let Some(file) = files.iter().find(|&file| !verdicts.valid.contains(file)) {

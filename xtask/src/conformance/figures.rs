@@ -3,8 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
-use super::measures::{LEAST_NAMES, MOST_DISTANCE, MOST_NEEDLESS};
-
+/// The least percentage of the reachable names that balanced samples must show.
+pub(super) const LEAST_NAMES: f64 = 90.0;
+/// The greatest percentage of the elements that may have a needless `xsi:type`.
+pub(super) const MOST_NEEDLESS: f64 = 10.0;
+/// The total variation distance that samples must stay under, from the document that they are like.
+pub(super) const MOST_DISTANCE: f64 = 0.1;
 /// The least percentage of its names that the median schema must show.
 const MEDIAN_NAMES: f64 = 98.0;
 
@@ -94,7 +98,7 @@ type Rows = BTreeMap<String, BTreeMap<Column, f64>>;
 
 /// The figures so far, by the name of their set.
 #[derive(Debug, Default)]
-pub(in crate::conformance) struct Figures(Mutex<Rows>);
+pub(super) struct Figures(Mutex<Rows>);
 
 impl Figures {
     pub(super) fn record(&self, set: &str, column: Column, figure: f64) {
@@ -116,12 +120,12 @@ impl Figures {
     }
 
     /// Whether the median share of the names misses its target, which no single check can see.
-    pub(in crate::conformance) fn misses_median(&self) -> bool {
+    pub(super) fn misses_median(&self) -> bool {
         self.statistic(Column::Names, Statistic::Median).is_some_and(|names| names < MEDIAN_NAMES)
     }
 
     /// Prints the table in Markdown, if it has a row.
-    pub(in crate::conformance) fn print_table(&self) {
+    pub(super) fn print_table(&self) {
         let rows = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
         if rows.is_empty() {
             return;
@@ -137,7 +141,7 @@ impl Figures {
         }
     }
 
-    pub(in crate::conformance) fn print_targets(&self) {
+    pub(super) fn print_targets(&self) {
         println!();
         for (what, column, statistic, bound) in TARGETS {
             let Some(figure) = self.statistic(column, statistic) else { continue };
