@@ -72,6 +72,7 @@ struct StoredName {
 }
 
 /// An attribute, whose value is a range of `Document::text`.
+#[derive(Clone)]
 struct StoredAttribute {
     name: StoredName,
     value: Range<usize>,
@@ -79,6 +80,7 @@ struct StoredAttribute {
 }
 
 /// An element. It refers to other elements by their indices in document order.
+#[derive(Clone)]
 struct StoredElement {
     name: StoredName,
     parent: Option<usize>,
@@ -107,6 +109,7 @@ struct StoredElement {
 /// assert_eq!(item.location().to_string(), "in.xml:2:2");
 /// # Ok::<(), tree_core::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Document {
     file: Arc<File>,
     names: Alphabet,

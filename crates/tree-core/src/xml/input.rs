@@ -192,6 +192,7 @@ impl fmt::Debug for Input<'_> {
 }
 
 /// A place in a file: an offset in the document's window, or a place in an external entity.
+#[derive(Clone)]
 pub(super) enum Spot {
     Window(usize),
     External(Place),
