@@ -7,32 +7,24 @@
 //! with a [`Lister`] or number them with a [`Ranking`]. A [`Law`] draws them other than uniformly. A [`Grammar`] gives
 //! the specification of a set of words, and a [`Dag`] does the same jobs for the trees embedded in an AND/OR DAG.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod backtrack;
-mod bounded;
-mod builder;
 mod count;
 mod dag;
+mod files;
 mod filter;
 mod law;
 mod list;
-mod names;
-mod normal_form;
 mod number;
-mod oracle;
 mod sample;
+mod series;
 mod shape;
-mod size_function;
 mod spec;
-mod spec_file;
-mod support;
-mod system;
 #[cfg(test)]
 mod testing;
 pub mod weights;
-mod words;
 
-pub use bounded::{Bounded, Bounds};
-pub use builder::{Class, SpecBuilder, SpecError, Tag};
 pub use count::Method;
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
 pub use filter::{Condition, HasTag};
@@ -40,9 +32,8 @@ pub use law::{Balance, Law, LawError, Target};
 pub use list::{Lister, Ranking, SpecDag};
 pub use num_bigint::BigUint;
 pub use sample::Sampler;
-pub use shape::{Role, Shape};
-pub use size_function::SizeFunction;
-pub use spec::Spec;
-pub use spec_file::SpecFile;
-pub use words::{Dictionary, Grammar};
+pub use files::{Dictionary, Grammar, SpecFile};
+pub use num_traits::ToPrimitive;
+pub use shape::{Bounded, Bounds, Role, Shape, SizeFunction};
+pub use spec::{Class, Spec, SpecBuilder, SpecError, Tag};
 pub use {rand, tree_core};

@@ -17,8 +17,8 @@ use tree_core::{Context, Limit, LimitError};
 
 use crate::Spec;
 use crate::number::multiplication_cost;
-use crate::oracle::Point;
-use crate::system::{SeriesId, System};
+use crate::series::Point;
+use crate::series::{SeriesId, System};
 use plan::Plan;
 
 /// Below this many multiplications, schoolbook tables are done before the primes are found.

@@ -154,7 +154,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         let [a, b] = [&self.plan.rows[pair[0]].place, &self.plan.rows[pair[1]].place];
         let mut sums = [field.accumulator(); 4];
         if index < 2 * DIRECT {
-            for j in crate::system::splits(index, a.len(), b.len()) {
+            for j in crate::series::splits(index, a.len(), b.len()) {
                 let (x, y) = (self.rows[a.start + j], self.rows[b.start + index - j]);
                 field.add_product(&mut sums[0], x, y);
             }

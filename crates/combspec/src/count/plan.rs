@@ -9,7 +9,7 @@ use std::ops::Range;
 use num_bigint::BigUint;
 use tree_core::{HashMap, IndexSet};
 
-use crate::system::{Equation, System};
+use crate::series::{Equation, System};
 
 pub(super) const DIRECT: usize = 8;
 /// From one level's block length to the next.

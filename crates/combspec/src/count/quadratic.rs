@@ -3,7 +3,7 @@
 use tree_core::{Context, Limit, LimitError};
 
 use crate::number::{Dyadic, multiplication_cost};
-use crate::system::{Equation, System, splits};
+use crate::series::{Equation, System, splits};
 
 /// Every series up to index `last`, or to its own last. `bits` estimates the largest coefficient.
 pub(crate) fn tables(

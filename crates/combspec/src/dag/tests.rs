@@ -1,6 +1,8 @@
 use rand::RngExt;
 use tree_core::{Alphabet, Context};
 
+use tree_core::{Limit, LimitError};
+
 use super::*;
 use crate::BigUint;
 use crate::testing::{assert_chi_square, rng};

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use tree_core::{Context, HashMap, HashSet, LimitError};
 
 use super::fit::{Fitter, Kind};
-use super::steps::Steps;
+use crate::sample::Steps;
 use super::trials::{Tallies, widened};
-use crate::normal_form::Draft;
+use crate::spec::Draft;
 use crate::sample::Branching;
 use crate::{Class, Spec, Tag};
 

@@ -6,7 +6,7 @@
 use tree_core::graph::Lists;
 
 use crate::Spec;
-use crate::oracle::LinearSystem;
+use crate::series::LinearSystem;
 
 pub(super) struct Expectations {
     uses: Lists<u32>,

@@ -17,8 +17,8 @@ use tree_core::graph::Lists;
 use tree_core::{Context, Limit, LimitError};
 
 use super::expectations::Expectations;
-use super::steps::{Steps, neutral_odds};
-use crate::normal_form::Draft;
+use crate::sample::{Steps, neutral_odds};
+use crate::spec::Draft;
 use crate::{Class, Spec};
 
 const MAX_ROUNDS: usize = 60;

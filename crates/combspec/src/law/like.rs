@@ -6,7 +6,7 @@ use tree_core::Context;
 use tree_core::graph::Lists;
 
 use super::LawError;
-use super::steps::{Steps, neutral_odds};
+use crate::sample::{Steps, neutral_odds};
 use crate::list::parse;
 use crate::{Spec, Tag};
 

@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 
 use tree_core::{Context, LimitError};
 
-use super::Law;
+use super::{Law, LawError};
 use super::trials::{Tallies, widened};
 use crate::Tag;
 
@@ -17,8 +17,8 @@ const MAX_TRIALS: usize = 60;
 /// A rough search tries this many times fewer laws, each on this many times fewer draws.
 const ROUGH: usize = 4;
 /// In the unit of [`worst_miss`]: the search ends at the first, and a miss beyond the second is a failure.
-pub(super) const CLOSE: f64 = 1.0;
-pub(super) const FAR: f64 = 8.0;
+const CLOSE: f64 = 1.0;
+const FAR: f64 = 8.0;
 /// The trial draws of one law have about this many nodes in all, within `DRAWS`.
 const TRIAL_NODES: u64 = 400_000;
 const DRAWS: RangeInclusive<u64> = 40..=20_000;
@@ -30,8 +30,8 @@ const LARGEST_LOG: f64 = 60.0;
 /// A name, as the tags that count for it, and the share of the size that it is to have; see the example at [`Law`].
 #[derive(Clone, Debug)]
 pub struct Target {
-    pub(super) tags: Vec<Tag>,
-    pub(super) share: f64,
+    tags: Vec<Tag>,
+    share: f64,
 }
 
 impl Target {
@@ -49,9 +49,62 @@ impl Target {
     }
 }
 
+impl Law {
+    /// Changes the weights of the tags of `targets`, so that each has its share among members of `sizes`. The shares
+    /// are measured on trial draws of 400,000 nodes, and so are met to within a few per cent of their value.
+    ///
+    /// It builds a sampler for each of up to 60 trials; about ten are usual.
+    ///
+    /// # Errors
+    ///
+    /// [`LawError::OutOfReach`], and those of [`Law::sampler`].
+    pub fn with_targets(
+        &self,
+        targets: &[Target],
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Self, LawError> {
+        let forbidden: Vec<_> = targets.iter().filter(|target| target.share == 0.0).collect();
+        let is_forbidden = |tag| forbidden.iter().any(|target| target.tags.contains(&tag));
+        let law = self.clone().with_weights(|tag| if is_forbidden(tag) { 0.0 } else { 1.0 });
+        let worst = |shares: &[f64]| worst_miss(targets, shares);
+        let search = Search::new(&law, targets, &sizes, context);
+        let Some(best) = search.run(|shares| worst(shares).1, CLOSE)? else {
+            return Ok(law);
+        };
+        let (target, miss) = worst(&best.shares);
+        if miss > FAR {
+            return Err(LawError::OutOfReach { target, nearest: best.shares[target] });
+        }
+        Ok(best.law)
+    }
+
+    /// As [`Law::with_targets`], for many targets that need only be met roughly and together. It stops when half
+    /// the sum of the differences is within `tolerance`, and otherwise gives the nearest law that it found.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Law::sampler`].
+    pub fn near_targets(
+        &self,
+        targets: &[Target],
+        tolerance: f64,
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Self, LimitError> {
+        let distance = |shares: &[f64]| {
+            let pairs = targets.iter().zip(shares);
+            pairs.map(|(target, share)| (target.share - share).abs()).sum::<f64>() / 2.0
+        };
+        let best =
+            Search::new(self, targets, &sizes, context).roughly().run(distance, tolerance)?;
+        Ok(best.map_or_else(|| self.clone(), |best| best.law))
+    }
+}
+
 /// The position of the target that `shares` miss most, and by how much. The unit is 1% of its share, plus the
 /// noise in counting so many nodes.
-pub(super) fn worst_miss(targets: &[Target], shares: &[f64]) -> (usize, f64) {
+fn worst_miss(targets: &[Target], shares: &[f64]) -> (usize, f64) {
     let mut worst = (0, 0.0);
     for (position, (target, share)) in targets.iter().zip(shares).enumerate() {
         let wanted = target.share;
@@ -64,7 +117,7 @@ pub(super) fn worst_miss(targets: &[Target], shares: &[f64]) -> (usize, f64) {
     worst
 }
 
-pub(super) struct Search<'a> {
+struct Search<'a> {
     base: &'a Law,
     names: Vec<Vec<Tag>>,
     wanted: Vec<f64>,
@@ -75,15 +128,15 @@ pub(super) struct Search<'a> {
 }
 
 /// A law that was tried.
-pub(super) struct Trial {
-    pub(super) law: Law,
+struct Trial {
+    law: Law,
     logs: Vec<f64>,
     tallies: Tallies,
-    pub(super) shares: Vec<f64>,
+    shares: Vec<f64>,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(
+    fn new(
         base: &'a Law,
         targets: &[Target],
         sizes: &RangeInclusive<u64>,
@@ -101,14 +154,14 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub(super) fn roughly(mut self) -> Self {
+    fn roughly(mut self) -> Self {
         self.trials_left /= ROUGH;
         self.draws = (self.draws / ROUGH as u64).max(*DRAWS.start());
         self
     }
 
     /// The law with the least `error` that was found; the search ends at `tolerance`. `None` if there is no member.
-    pub(super) fn run(
+    fn run(
         mut self,
         error: impl Fn(&[f64]) -> f64,
         tolerance: f64,

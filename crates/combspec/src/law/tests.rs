@@ -5,9 +5,13 @@ use tree_core::graph::Lists;
 use tree_core::{Context, Source};
 
 use super::expectations::Expectations;
-use super::steps::neutral_odds;
+use crate::sample::neutral_odds;
 use super::*;
-use crate::normal_form::Draft;
+use crate::{Bounded, Condition, Sampler, Spec, Tag};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use tree_core::HashMap;
+use crate::spec::Draft;
 use crate::testing::{self, ATOM, assert_chi_square, rng};
 use crate::{Bounds, Grammar, HasTag, Lister};
 

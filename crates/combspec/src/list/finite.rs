@@ -3,7 +3,7 @@
 use tree_core::LimitError;
 use tree_core::graph::Lists;
 
-use crate::normal_form::Draft;
+use crate::spec::Draft;
 use crate::{Dag, Embedding, Spec, Tag, VertexId};
 
 /// The members of a finite [`Spec`] as the trees of a [`Dag`], with a vertex for each equation.

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use tree_core::{Context, Limit, LimitError};
 
 use crate::backtrack::Backtracker;
-use crate::normal_form::Draft;
-use crate::support::Support;
-use crate::system::{SeriesId, System};
+use crate::spec::Draft;
+use crate::series::Support;
+use crate::series::{SeriesId, System};
 use crate::{Bounded, Class, Spec, Tag};
 
 /// Lists the members of a [`Spec`], smaller ones first.

@@ -3,6 +3,7 @@
 //! Smaller members come first. Within a size, a union lists its alternatives in turn, and a product goes by
 //! the size of its first factor, then by that factor, then by the second.
 
+mod across_sizes;
 mod finite;
 mod lister;
 mod parse;

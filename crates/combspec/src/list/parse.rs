@@ -2,7 +2,7 @@
 
 use tree_core::{Context, HashMap, Limit, LimitError};
 
-use crate::normal_form::Draft;
+use crate::spec::Draft;
 use crate::{Class, Spec, Tag};
 
 /// The classes of a derivation in preorder, each union with the position of the alternative taken.

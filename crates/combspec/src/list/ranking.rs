@@ -7,8 +7,8 @@ use num_integer::Integer;
 use tree_core::{Context, Limit, LimitError};
 
 use super::parse::{Derivation, parse};
-use crate::normal_form::Draft;
-use crate::system::{SeriesId, System, splits};
+use crate::spec::Draft;
+use crate::series::{SeriesId, System, splits};
 use crate::{Class, Method, Spec, Tag, count};
 
 /// Numbers the members of each size from 0, in the order of a [`Lister`](crate::Lister).

@@ -3,9 +3,7 @@
 use std::ops::{AddAssign, Mul};
 
 use num_bigint::BigUint;
-use num_traits::{Pow, ToPrimitive, Zero};
-
-use super::Wide;
+use num_traits::{Pow, Zero};
 
 /// `mantissa * 2^exponent`. Sums and products of integers keep the exponent 0.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +13,14 @@ pub(crate) struct Dyadic {
 }
 
 impl Dyadic {
+pub(super) fn new(mantissa: BigUint, exponent: i64) -> Self {
+Self { mantissa, exponent }
+}
+
+pub(super) fn mantissa(&self) -> &BigUint {
+&self.mantissa
+}
+
     pub(crate) fn one() -> Self {
         Self::from(1)
     }
@@ -49,12 +55,6 @@ impl Dyadic {
         Self { mantissa: self.in_units(exponent), exponent }
     }
 
-    /// With a relative error below 2^-52.
-    pub(crate) fn rounded(&self) -> Wide {
-        let top = self.truncated(64);
-        Wide::from(top.mantissa.to_u64().unwrap_or(u64::MAX) as f64).scaled(top.exponent)
-    }
-
     /// Appends words that are equal exactly for equal numbers.
     pub(crate) fn write_key(&self, out: &mut Vec<u32>) {
         let exponent = self.exponent + self.mantissa.trailing_zeros().unwrap_or(0) as i64;
@@ -73,14 +73,6 @@ impl From<u64> for Dyadic {
 impl From<BigUint> for Dyadic {
     fn from(mantissa: BigUint) -> Self {
         Self { mantissa, exponent: 0 }
-    }
-}
-
-impl From<Wide> for Dyadic {
-    fn from(wide: Wide) -> Self {
-        let (mantissa, exponent) = wide.decompose();
-        let zeros = mantissa.trailing_zeros() % 64;
-        Self { mantissa: (mantissa >> zeros).into(), exponent: exponent + i64::from(zeros) }
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Div, Mul};
 
+use num_traits::ToPrimitive;
+
 use super::{Dyadic, power_of_two};
 
 const FRACTION: u64 = (1 << 52) - 1;
@@ -127,5 +129,21 @@ impl Add for Wide {
     fn add(self, other: Wide) -> Wide {
         let exponent = self.exponent.max(other.exponent);
         Self::new(self.scaled(-exponent).to_f64() + other.scaled(-exponent).to_f64(), exponent)
+    }
+}
+
+impl Dyadic {
+    /// With a relative error below 2^-52.
+    pub(crate) fn rounded(&self) -> Wide {
+        let top = self.truncated(64);
+        Wide::from(top.mantissa().to_u64().unwrap_or(u64::MAX) as f64).scaled(top.exponent())
+    }
+}
+
+impl From<Wide> for Dyadic {
+    fn from(wide: Wide) -> Self {
+        let (mantissa, exponent) = wide.decompose();
+        let zeros = mantissa.trailing_zeros() % 64;
+        Self::new((mantissa >> zeros).into(), exponent + i64::from(zeros))
     }
 }

@@ -4,12 +4,12 @@ use std::cmp::Ordering;
 
 use tree_core::IndexMap;
 
-use super::Problem;
+use crate::sample::problem::Problem;
 use super::table::Table;
 use crate::Class;
 use crate::number::Dyadic;
-use crate::oracle::Powers;
-use crate::system::Term;
+use crate::series::Powers;
+use crate::series::Term;
 
 /// Alternatives with one generating function, which are therefore equally likely.
 #[derive(Debug)]

@@ -6,12 +6,12 @@ use tree_core::LimitError;
 use super::choice::{Exact, choose};
 use super::options::{Group, groups};
 use super::table::Table;
-use super::{Problem, check_steps};
-use crate::normal_form::Draft;
+use super::problem::{Problem, check_steps};
+use crate::spec::Draft;
 use crate::number::Dyadic;
-use crate::oracle::Powers;
-use crate::support::Support;
-use crate::system::{SeriesId, splits};
+use crate::series::Powers;
+use crate::series::Support;
+use crate::series::{SeriesId, splits};
 use crate::{Class, Tag};
 
 #[derive(Debug)]

@@ -5,12 +5,12 @@ use std::ops::Range;
 use pulp::Arch;
 use tree_core::{Limit, LimitError};
 
-use super::Problem;
+use crate::sample::problem::Problem;
 use crate::count::quadratic;
 use crate::number::{Dyadic, Wide, power_of_two};
-use crate::oracle::{Point, Powers};
-use crate::support::Support;
-use crate::system::{Equation, SeriesId, splits};
+use crate::series::{Point, Powers};
+use crate::series::Support;
+use crate::series::{Equation, SeriesId, splits};
 
 /// Smaller entries and multipliers are raised to these, so that no product underflows.
 const LEAST_ENTRY: f64 = power_of_two(-400);

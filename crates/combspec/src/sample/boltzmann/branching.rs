@@ -9,7 +9,7 @@ use tree_core::{Context, LimitError};
 
 use super::process::Process;
 use super::search::{Pivot, Search};
-use crate::law::Steps;
+use crate::sample::Steps;
 use crate::{Spec, Tag};
 
 /// Trials may take this many steps for each node that they ask for.

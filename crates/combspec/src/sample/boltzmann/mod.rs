@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use rand::Rng;
 use tree_core::{Context, LimitError};
 
-use super::Problem;
+use crate::sample::problem::Problem;
 use crate::Tag;
 pub(crate) use branching::Branching;
 use chain::Chain;

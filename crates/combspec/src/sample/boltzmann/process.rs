@@ -4,11 +4,11 @@ use rand::Rng;
 use tree_core::graph::Lists;
 use tree_core::{Context, IndexSet, Limit, LimitError};
 
-use crate::law::Steps;
-use crate::normal_form::Draft;
+use crate::sample::Steps;
+use crate::spec::Draft;
 use crate::number::{Dyadic, Wide, power_of_two};
-use crate::oracle::{Point, Powers};
-use crate::sample::Problem;
+use crate::series::{Point, Powers};
+use crate::sample::problem::Problem;
 use crate::sample::choice::{Exact, Precision, choose};
 use crate::{Class, Spec, Tag};
 

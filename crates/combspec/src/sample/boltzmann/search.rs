@@ -8,7 +8,7 @@ use tree_core::{Context, LimitError};
 
 use super::process::{MAX_CHILDREN, Piece, Process, StateId};
 use crate::Tag;
-use crate::sample::check_steps;
+use crate::sample::problem::check_steps;
 
 /// In the record, a pivot whose member is the next piece of the chain, or a state of a piece that has failed.
 const CUT: u32 = u32::MAX;

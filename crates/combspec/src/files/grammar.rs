@@ -1,19 +1,14 @@
 //! Sets of words: context-free grammars and regular expressions (Proposition 3 and Corollary 5).
 
-mod cfg;
-mod dictionary;
-mod regex;
-
 use tree_core::automata::Dfa;
 use tree_core::{Context, HashSet, IndexSet, LimitError};
 
 use crate::{BigUint, Lister, Ranking, Role, Spec, Tag};
-pub use dictionary::Dictionary;
 
 /// Begins a nonterminal of a derivation tree.
-const NONTERMINAL: Tag = Tag::new(0);
+pub(super) const NONTERMINAL: Tag = Tag::new(0);
 /// The leaf of an empty alternative.
-const EMPTY_WORD: Tag = Tag::new(1);
+pub(super) const EMPTY_WORD: Tag = Tag::new(1);
 const FIRST_TERMINAL: usize = 2;
 /// The search for an ambiguity reads this many tags.
 const AMBIGUITY_SEARCH: usize = 1 << 20;
@@ -35,10 +30,10 @@ const AMBIGUITY_SEARCH: usize = 1 << 20;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Grammar {
-    spec: Spec,
-    terminals: IndexSet<String>,
+    pub(super) spec: Spec,
+    pub(super) terminals: IndexSet<String>,
     /// The minimal automaton of a regular expression.
-    automaton: Option<Dfa<char>>,
+    pub(super) automaton: Option<Dfa<char>>,
 }
 
 impl Grammar {
@@ -109,6 +104,6 @@ impl Grammar {
     }
 }
 
-fn terminal_tag(terminals: &mut IndexSet<String>, text: String) -> Tag {
+pub(super) fn terminal_tag(terminals: &mut IndexSet<String>, text: String) -> Tag {
     Tag::new(FIRST_TERMINAL + terminals.insert_full(text).0)
 }

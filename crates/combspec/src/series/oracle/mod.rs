@@ -9,7 +9,7 @@ use tree_core::HashMap;
 use tree_core::graph::Lists;
 
 use crate::number::{Wide, power_of_two};
-use crate::system::{Equation, SeriesId, System, Term};
+use crate::series::{Equation, SeriesId, System, Term};
 pub(crate) use linear::LinearSystem;
 
 const MAX_NEWTON_STEPS: usize = 64;

@@ -3,8 +3,8 @@
 use tree_core::lexer::{Lexer, Token};
 use tree_core::{Context, Error, IndexMap, IndexSet, Source};
 
-use super::{EMPTY_WORD, Grammar, NONTERMINAL, terminal_tag};
-use crate::names::Names;
+use super::grammar::{EMPTY_WORD, Grammar, NONTERMINAL, terminal_tag};
+use super::names::Names;
 use crate::{Class, SpecBuilder};
 
 impl Grammar {

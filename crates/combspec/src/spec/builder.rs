@@ -2,20 +2,7 @@
 
 use tree_core::HashMap;
 
-use crate::Spec;
-use crate::normal_form::{Draft, normalize};
-
-tree_core::id_type! {
-    /// The caller's name for an atom or a marker. A sampled member is the sequence of its tags.
-    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-    pub struct Tag;
-}
-
-tree_core::id_type! {
-    /// A class under construction in a [`SpecBuilder`].
-    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-    pub struct Class;
-}
+use super::{Class, Draft, Spec, Tag, normalize};
 
 /// Builds a [`Spec`]. Equal expressions are shared. Each method takes time linear in its arguments.
 ///

@@ -5,40 +5,11 @@ use std::collections::BinaryHeap;
 
 use tree_core::graph::Lists;
 
-use crate::spec::{Rule, UNBOUNDED};
-use crate::{Class, Spec, Tag};
+use super::rules::{Rule, UNBOUNDED};
+use super::{Class, Draft, Spec};
 
 /// A class whose smallest member is this large counts as empty, so that sizes never overflow.
 const ABSURD_SIZE: u64 = 1 << 62;
-
-/// The right-hand side of an equation.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) enum Draft {
-    Unit,
-    Atom(Tag),
-    Marker(Tag),
-    Union(Box<[Class]>),
-    Product(Class, Class),
-}
-
-impl Draft {
-    pub(crate) fn parts(&self) -> impl Iterator<Item = Class> + '_ {
-        let (alternatives, factors) = match self {
-            Draft::Union(alternatives) => (&**alternatives, None),
-            Draft::Product(left, right) => (&[][..], Some([*left, *right])),
-            _ => (&[][..], None),
-        };
-        alternatives.iter().copied().chain(factors.into_iter().flatten())
-    }
-
-    pub(crate) fn tag(&self) -> Option<Tag> {
-        match *self {
-            Draft::Atom(tag) | Draft::Marker(tag) => Some(tag),
-            _ => None,
-        }
-    }
-}
 
 /// The normal form of `start`, or the classes on a cycle that gains no atom.
 pub(crate) fn normalize(drafts: &[Draft], start: Class) -> Result<Spec, Vec<Class>> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tree_core::graph::Lists;
 
-use crate::normal_form::{Draft, normalize};
+use crate::spec::{Draft, normalize};
 use crate::number::power_of_two;
 use crate::{Class, Spec, Tag};
 
@@ -22,7 +22,7 @@ pub(crate) struct Steps {
 
 impl Steps {
     /// `odds` has a number for each part of each class, in proportion to the probability that is wanted.
-    pub(super) fn new(spec: Arc<Spec>, odds: &Lists<f64>) -> Self {
+    pub(crate) fn new(spec: Arc<Spec>, odds: &Lists<f64>) -> Self {
         let mut probabilities = Lists::default();
         for (rule, odds) in spec.rules.iter().zip(odds.iter()) {
             let odds = if matches!(rule.shape, Draft::Union(_)) { odds } else { &[] };
@@ -36,7 +36,7 @@ impl Steps {
 
     /// The same members, with a marker before each alternative. The marker of step i of all has the tag
     /// `first_marker + i`. So the probabilities become weights of tags, which last through any change of the equations.
-    pub(super) fn marked(&self, first_marker: Tag) -> Spec {
+    pub(crate) fn marked(&self, first_marker: Tag) -> Spec {
         let Some(start) = self.spec.start else { return Spec::EMPTY };
         let mut drafts: Vec<Draft> =
             self.spec.rules.iter().map(|rule| rule.shape.clone()).collect();
@@ -59,7 +59,7 @@ impl Steps {
 
 /// Odds that know nothing of what is wanted. An alternative that makes a member larger than it need be has `growth`
 /// times the odds of one that does not, or less if it adds much. A small enough `growth` keeps members finite.
-pub(super) fn neutral_odds(spec: &Spec, growth: f64) -> Lists<f64> {
+pub(crate) fn neutral_odds(spec: &Spec, growth: f64) -> Lists<f64> {
     let mut odds = Lists::default();
     for class in spec.classes() {
         let shape = &spec.rule(class).shape;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use tree_core::{Context, HashMap, Limit, LimitError};
 
-use crate::{Condition, Method, Ranking, Role, Shape, SizeFunction, Spec, Tag};
+use crate::{Condition, Method, Role, Shape, SizeFunction, Spec, Tag};
 
 /// How far a bound that depends on the size is followed in search of its next change.
 const LONGEST_PIECE: u64 = 1 << 16;
@@ -92,7 +92,7 @@ impl Spec {
     pub fn bounded(self, bounds: &Bounds, role: impl Fn(Tag) -> Role) -> Bounded {
         let shapes = || self.rules.iter().map(|rule| &rule.shape).filter(|_| !bounds.is_none());
         let roles = shapes().filter_map(|shape| shape.tag()).map(|tag| (tag, role(tag))).collect();
-        let is_marked_node = |shape: &_| matches!(*shape, crate::normal_form::Draft::Marker(tag) if role(tag) != Role::Other);
+        let is_marked_node = |shape: &_| matches!(*shape, crate::spec::Draft::Marker(tag) if role(tag) != Role::Other);
         let size_counts_nodes = !shapes().any(is_marked_node);
         Bounded { spec: Arc::new(self), bounds: bounds.clone(), roles, size_counts_nodes }
     }
@@ -142,34 +142,6 @@ impl Bounded {
         Ok(None)
     }
 
-    /// The member with this index among those whose size is among `sizes`, and its size, or `None` if there
-    /// are fewer. The range may be endless: the cost is about that of a [`Ranking`] for the size found.
-    pub fn nth(
-        &self,
-        sizes: RangeInclusive<u64>,
-        index: &BigUint,
-        context: &Context,
-    ) -> Result<Option<(u64, Vec<Tag>)>, LimitError> {
-        let (mut index, mut from) = (index.clone(), *sizes.start());
-        while let Some(first) = self.first_size_in(from..=*sizes.end(), context)? {
-            let step = (first / 2).max(16).min(context.limit(Limit::Size).saturating_sub(first));
-            let last = first.saturating_add(step).min(*sizes.end());
-            for (count, size) in
-                self.counts_by(Method::Auto, first..=last, context)?.into_iter().zip(first..)
-            {
-                if index < count {
-                    return Ok(self
-                        .ranking(size, context)?
-                        .nth(size, &index)?
-                        .map(|tags| (size, tags)));
-                }
-                index -= count;
-            }
-            from = last + 1;
-        }
-        Ok(None)
-    }
-
     /// Only the members that meet `condition`. The cost and the errors are those of [`Spec::filtered`].
     pub fn filtered(
         &self,
@@ -177,11 +149,6 @@ impl Bounded {
         context: &Context,
     ) -> Result<Self, LimitError> {
         Ok(self.with_spec(Arc::new(self.spec.filtered(condition, context)?)))
-    }
-
-    /// A ranking that is right for the members of `size`.
-    pub fn ranking(&self, size: u64, context: &Context) -> Result<Ranking, LimitError> {
-        Ranking::new(&*self.with_shape(self.shape(size), context)?, size, context)
     }
 
     /// The members of any shape.
@@ -227,6 +194,11 @@ impl Bounded {
             self.bounds.at(size)
         }
     }
+
+    /// A specification that is right for the members of `size`.
+    pub(crate) fn spec_at(&self, size: u64, context: &Context) -> Result<Arc<Spec>, LimitError> {
+self.with_shape(self.shape(size), context)
+}
 
     fn with_shape(&self, shape: Shape, context: &Context) -> Result<Arc<Spec>, LimitError> {
         if shape == Shape::default() {

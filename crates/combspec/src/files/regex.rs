@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use tree_core::automata::{Dfa, Regex, StateId};
 use tree_core::{Context, Error, IndexSet, InputError, Limit, Source};
 
-use super::{Grammar, terminal_tag};
+use super::grammar::{Grammar, terminal_tag};
 use crate::SpecBuilder;
 
 /// What `.` and `[^…]` choose from.

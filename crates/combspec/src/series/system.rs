@@ -3,7 +3,7 @@
 use tree_core::graph::Lists;
 use tree_core::{Context, Limit, LimitError, Partition};
 
-use crate::normal_form::Draft;
+use crate::spec::Draft;
 use crate::number::{Dyadic, Wide, multiplication_cost};
 use crate::{Class, Spec, Tag};
 

@@ -4,7 +4,24 @@ use std::ops::RangeInclusive;
 
 use tree_core::{Context, IndexSet, Limit, LimitError};
 
-use crate::system::{Equation, SeriesId, System};
+use super::system::{Equation, SeriesId, System};
+use crate::Spec;
+
+impl Spec {
+    /// The least of `sizes` that a member has. The sizes of members repeat with a period from some
+    /// point on, and the time depends on that point, however large the sizes asked for.
+    pub fn first_size_in(
+        &self,
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<u64>, LimitError> {
+        let spec = self.up_to(*sizes.end());
+        let Some(indices) = spec.indices(&sizes) else { return Ok(None) };
+        let system = System::new(&spec, |_| 1.0, context)?;
+        let support = Support::new(&system, *indices.end(), context)?;
+        Ok(support.first_in(indices).map(|index| spec.size_at(index)))
+    }
+}
 
 /// The indices at which each series has members, known up to some index or for ever.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use tree_core::{
     Span,
 };
 
-use crate::names::Names;
+use super::names::Names;
 use crate::{BigUint, Class, Ranking, Role, Spec, SpecBuilder, Tag};
 
 /// An expression with more ways than this to spell its parts shows its choices anyway.

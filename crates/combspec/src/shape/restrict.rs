@@ -6,60 +6,8 @@
 use tree_core::graph::Lists;
 use tree_core::{Context, IndexSet, Limit, LimitError};
 
-use crate::normal_form::{Draft, normalize};
-use crate::{Class, Spec, Tag};
-
-/// What a tag is in the tree that a member stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Role {
-    /// A node. The tag, or a union of such tags, is the first factor of a product whose second factor
-    /// spells the node's children.
-    Parent,
-    /// A node without children.
-    Leaf,
-    /// No node, such as a closing bracket.
-    Other,
-}
-
-/// Bounds on the shape of a tree; the default has none. See [`SpecDag`](crate::SpecDag) for an example.
-///
-/// A lone node has height 0, and a node's width is its number of children. A leaf has the Strahler
-/// number 1; another node has the largest of its children's, plus 1 if two or more have that one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Shape {
-    pub(crate) height: Option<u64>,
-    pub(crate) width: Option<u64>,
-    pub(crate) strahler: Option<u64>,
-}
-
-impl Shape {
-    /// Bounds the edges on a path from the root.
-    #[must_use]
-    pub fn with_max_height(self, height: u64) -> Self {
-        Self { height: Some(height), ..self }
-    }
-
-    /// Bounds the children of every node.
-    #[must_use]
-    pub fn with_max_width(self, width: u64) -> Self {
-        Self { width: Some(width), ..self }
-    }
-
-    /// Bounds the Strahler number.
-    #[must_use]
-    pub fn with_max_strahler(self, strahler: u64) -> Self {
-        Self { strahler: Some(strahler), ..self }
-    }
-
-    /// Without the bounds that every tree of at most `nodes` nodes meets. Constant time.
-    #[must_use]
-    pub fn binding(self, nodes: u64) -> Self {
-        let below = |bound: Option<u64>, most: u64| bound.filter(|&bound| bound < most);
-        let edges = nodes.saturating_sub(1);
-        let strahler = below(self.strahler, nodes.saturating_add(1).ilog2().into());
-        Self { height: below(self.height, edges), width: below(self.width, edges), strahler }
-    }
-}
+use crate::spec::{Draft, normalize};
+use crate::{Class, Role, Shape, Spec, Tag};
 
 impl Spec {
     /// The members whose trees are within `shape`, with the same tags. The result is larger by a factor

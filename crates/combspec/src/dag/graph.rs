@@ -1,0 +1,199 @@
+//! The DAG itself, stored as one array of edges and one of where each vertex's edges end.
+
+use std::fmt;
+use std::ops::Range;
+
+use tree_core::{Limit, LimitError};
+
+tree_core::id_type! {
+    /// A vertex of a [`Dag`]. Vertices are numbered from 0 as they are added, so a `Vec` can label them.
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+    pub struct VertexId;
+}
+
+/// How a vertex combines its children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Gate {
+    /// An embedded tree has all of the children. Without children, a leaf.
+    And,
+    /// An embedded tree has one of the children.
+    Or,
+}
+
+/// Marks an OR vertex in [`Dag::bounds`].
+const OR: u32 = 1 << 31;
+
+/// An AND/OR DAG: a compact form of a set of trees, which can be doubly exponential in its size.
+///
+/// A tree embedded at a vertex has that vertex as its root, then all children of each AND vertex and one
+/// child of each OR vertex. Trees are ordered by the edge taken at an OR vertex, and at an AND vertex by
+/// the last child first. The DAG takes four bytes a vertex and four an edge. Accessors take constant time
+/// and panic on a foreign vertex.
+///
+/// ```
+/// use combspec::Dag;
+/// use tree_core::Context;
+///
+/// let mut dag = Dag::new();
+/// let (zero, one) = (dag.and([])?, dag.and([])?);
+/// let bit = dag.or([zero, one])?.expect("there is a choice");
+/// let byte = dag.and([bit; 8])?;
+///
+/// let context = Context::default();
+/// assert_eq!(dag.embeddings(byte, &context).count(), 256);
+/// let five = dag.index(&context)?.nth(byte, &5u32.into())?.expect("there are 256");
+/// assert!(five.leaves().take(4).eq([one, zero, one, zero]));
+/// # Ok::<(), tree_core::LimitError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dag {
+    pub(super) children: Vec<VertexId>,
+    /// The children of vertex `v` end at `bounds[v + 1]`, which also holds its gate.
+    bounds: Vec<u32>,
+}
+
+impl Default for Dag {
+    fn default() -> Self {
+        Self { children: Vec::new(), bounds: vec![0] }
+    }
+}
+
+impl Dag {
+    /// A DAG without vertices.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds an AND vertex, in time linear in its children. A DAG holds up to 2^31 vertices and edges.
+    pub fn and(
+        &mut self,
+        children: impl IntoIterator<Item = VertexId>,
+    ) -> Result<VertexId, LimitError> {
+        self.children.extend(children);
+        self.close(0)
+    }
+
+    /// Adds an OR vertex, in time linear in its children; a repeated child counts once. Without children
+    /// there is no such vertex, so every vertex has a tree.
+    pub fn or(
+        &mut self,
+        children: impl IntoIterator<Item = VertexId>,
+    ) -> Result<Option<VertexId>, LimitError> {
+        let start = self.children.len();
+        self.children.extend(children);
+        let new = &self.children[start..];
+        let is_short_and_distinct =
+            || new.len() <= 16 && (1..new.len()).all(|at| !new[..at].contains(&new[at]));
+        if !new.is_sorted_by(|a, b| a < b) && !is_short_and_distinct() {
+            let distinct = tree_core::IndexSet::from_iter(self.children.drain(start..));
+            self.children.extend(distinct);
+        }
+        (self.children.len() > start).then(|| self.close(OR)).transpose()
+    }
+
+    fn close(&mut self, gate: u32) -> Result<VertexId, LimitError> {
+        let (vertex, start) = (self.len(), (self.bounds[self.len()] & !OR) as usize);
+        assert!(
+            self.children[start..].iter().all(|child| child.index() < vertex),
+            "a foreign vertex"
+        );
+        if self.children.len().max(vertex) >= OR as usize {
+            self.children.truncate(start);
+            return Err(LimitError::new(Limit::States, OR.into(), "one AND/OR DAG"));
+        }
+        self.bounds.push(self.children.len() as u32 | gate);
+        Ok(VertexId::new(vertex))
+    }
+
+    /// The number of vertices.
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    /// Whether there are no vertices.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The number of edges.
+    pub fn edge_count(&self) -> usize {
+        self.children.len()
+    }
+
+    /// All vertices, each after its children.
+    pub fn vertices(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = VertexId> + ExactSizeIterator + use<> {
+        (0..self.len()).map(VertexId::new)
+    }
+
+    /// The gate of `vertex`.
+    #[inline]
+    pub fn gate(&self, vertex: VertexId) -> Gate {
+        if self.bounds[vertex.index() + 1] & OR == 0 { Gate::And } else { Gate::Or }
+    }
+
+    /// The children of `vertex`, in order.
+    #[inline]
+    pub fn children(&self, vertex: VertexId) -> &[VertexId] {
+        &self.children[self.edges(vertex)]
+    }
+
+    #[inline]
+    pub(super) fn edges(&self, vertex: VertexId) -> Range<usize> {
+        (self.bounds[vertex.index()] & !OR) as usize
+            ..(self.bounds[vertex.index() + 1] & !OR) as usize
+    }
+
+    /// The DAG in Graphviz's language, with diamonds for OR vertices. Linear time.
+    pub fn dot<'a, L: fmt::Display>(
+        &'a self,
+        label: impl Fn(VertexId) -> L + 'a,
+    ) -> impl fmt::Display + 'a {
+        fmt::from_fn(move |f| {
+            writeln!(f, "digraph {{\n  ordering=out;")?;
+            for vertex in self.vertices() {
+                let shape = if self.gate(vertex) == Gate::Or { "diamond" } else { "box" };
+                let text = label(vertex).to_string();
+                writeln!(
+                    f,
+                    "  {} [label={}, shape={shape}];",
+                    vertex.index(),
+                    tree_core::dot::quote(&text)
+                )?;
+                for child in self.children(vertex) {
+                    writeln!(f, "  {} -> {};", vertex.index(), child.index())?;
+                }
+            }
+            writeln!(f, "}}")
+        })
+    }
+}
+
+/// A DAG is stored as the gate and the children of each vertex.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Dag {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer
+            .collect_seq(self.vertices().map(|vertex| (self.gate(vertex), self.children(vertex))))
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Dag {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut dag = Dag::new();
+        for (gate, children) in Vec::<(Gate, Vec<VertexId>)>::deserialize(deserializer)? {
+            let added = match gate {
+                _ if children.iter().any(|child| child.index() >= dag.len()) => None,
+                Gate::And => dag.and(children).ok(),
+                Gate::Or => dag.or(children).ok().flatten(),
+            };
+            added.ok_or_else(|| {
+                serde::de::Error::custom("a vertex needs earlier vertices as children")
+            })?;
+        }
+        Ok(dag)
+    }
+}

@@ -1,0 +1,40 @@
+//! Why a law cannot be fitted.
+
+use tree_core::LimitError;
+
+/// Why there is no such [`Law`](crate::Law).
+///
+/// ```
+/// use combspec::{Grammar, Law, LawError, Target};
+/// # use tree_core::{Context, Source};
+///
+/// let context = Context::default();
+/// let words = Grammar::from_regex(&Source::new("in", "(ab|b)*"), &context)?;
+/// let mostly_a = Target::new(words.tag_of("a"), 0.9);
+/// let error = Law::uniform(words.spec()).with_targets(&[mostly_a], 20..=20, &context).unwrap_err();
+/// assert!(matches!(error, LawError::OutOfReach { nearest: ..0.51, .. }));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LawError {
+    /// A limit was reached.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    /// No weights were found that meet all targets.
+    #[error(
+        "no weights were found that give target {target} its share; the nearest is {nearest:.3}"
+    )]
+    OutOfReach {
+        /// The position of the target that was missed most.
+        target: usize,
+        /// The share that it came to.
+        nearest: f64,
+    },
+    /// An example is no member.
+    #[error("example {example} is no member")]
+    NoMember {
+        /// Its position.
+        example: usize,
+    },
+}

@@ -1,0 +1,144 @@
+//! The public sampler: a mixture of samplers, one for each component of a law and each run of sizes.
+
+use std::ops::RangeInclusive;
+
+use rand::{Rng, RngExt};
+use tree_core::{Context, Limit, LimitError};
+
+use super::Branching;
+use super::part::Part;
+use crate::{Bounded, Tag};
+
+/// Draws members of a [`Spec`](crate::Spec) with sizes in a range. Members of one size are exactly equally likely.
+///
+/// For m equations and sizes up to n, it uses the cheaper of two methods:
+///
+/// - The recursive method: O(m n²) floating-point operations once, then O(n log n) a sample. Every
+///   size that has members is equally likely.
+/// - A Boltzmann sampler with early rejection: no tables, and O(n² / w) expected time a sample for a
+///   range of width w. For one size of a non-recursive or linear specification it is nearer to O(n).
+///
+/// A sample depends on the specification, the weights, the range and the generator, and not on the
+/// platform or the threads. Threads may share a sampler.
+///
+/// ```
+/// use combspec::{Sampler, SpecBuilder, Tag};
+/// use rand::SeedableRng;
+///
+/// let mut builder = SpecBuilder::new();
+/// let letters = [0, 1].map(|letter| builder.atom(Tag::new(letter)));
+/// let letter = builder.union(letters);
+/// let word = builder.seq(letter);
+/// let spec = builder.build(word)?;
+///
+/// let sampler = Sampler::new(&spec, 900..=1100, &Default::default())?.expect("there are words");
+/// let mut tags = Vec::new();
+/// let size = sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1), &mut tags)?;
+/// assert!((900..=1100).contains(&size) && tags.len() as u64 == size);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Sampler {
+    /// One for each component of the law and run of sizes with the same bounds. Each is as likely as its share
+    /// times its number of sizes, and comes with the total of that over itself and those before.
+    parts: Vec<(u64, Source)>,
+    /// The tags from this one on mark the steps of a law.
+    first_marker: Option<Tag>,
+}
+
+#[derive(Debug)]
+enum Source {
+    Weighted(Box<Part>),
+    Branching(Box<Branching>),
+}
+
+impl Sampler {
+    /// A sampler for members whose size is among `sizes`, or `None` if there are none.
+    pub fn new(
+        members: impl Into<Bounded>,
+        sizes: RangeInclusive<u64>,
+        context: &Context,
+    ) -> Result<Option<Self>, LimitError> {
+        Self::with_weights(members, sizes, |_| 1.0, context)
+    }
+
+    /// Among members of one size, each has a probability exactly proportional to the product of the
+    /// weights of its tags. A weight of 0 forbids a tag.
+    ///
+    /// # Panics
+    ///
+    /// If a weight is negative or not finite.
+    pub fn with_weights(
+        members: impl Into<Bounded>,
+        sizes: RangeInclusive<u64>,
+        weight: impl Fn(Tag) -> f64,
+        context: &Context,
+    ) -> Result<Option<Self>, LimitError> {
+        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
+        let mut sampler = Self::without_parts(None);
+        sampler.add_weighted(1, &members.into(), sizes, weight, context)?;
+        Ok(sampler.if_any())
+    }
+
+    /// Replaces `tags` with those of a random member, from left to right, and returns its size.
+    pub fn sample<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<u64, LimitError> {
+        let point = match &self.parts[..] {
+            [_, .., (covered, _)] => rng.random_range(0..*covered),
+            _ => 0,
+        };
+        let chosen = self.parts.partition_point(|(covered, _)| *covered <= point);
+        match &self.parts[chosen].1 {
+            Source::Branching(branching) => branching.sample(rng, tags),
+            Source::Weighted(part) => {
+                let size = part.sample(rng, tags)?;
+                if let Some(first_marker) = self.first_marker {
+                    tags.retain(|&tag| tag < first_marker);
+                }
+                Ok(size)
+            }
+        }
+    }
+
+    pub(crate) fn without_parts(first_marker: Option<Tag>) -> Self {
+        Self { parts: Vec::new(), first_marker }
+    }
+
+    pub(crate) fn if_any(self) -> Option<Self> {
+        (!self.parts.is_empty()).then_some(self)
+    }
+
+    pub(crate) fn add_weighted(
+        &mut self,
+        share: u64,
+        members: &Bounded,
+        mut sizes: RangeInclusive<u64>,
+        weight: impl Fn(Tag) -> f64,
+        context: &Context,
+    ) -> Result<(), LimitError> {
+        while let Some((run, spec)) = members.next_piece(&mut sizes, context)? {
+            if let Some(part) = Part::new(&spec, run.clone(), &weight, context)? {
+                self.add(share, &run, Source::Weighted(Box::new(part)));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn add_branching(
+        &mut self,
+        share: u64,
+        branching: Branching,
+        sizes: &RangeInclusive<u64>,
+    ) {
+        self.add(share, sizes, Source::Branching(Box::new(branching)));
+    }
+
+    fn add(&mut self, share: u64, sizes: &RangeInclusive<u64>, source: Source) {
+        let before = self.parts.last().map_or(0, |(covered, _)| *covered);
+        let odds = (sizes.end() - sizes.start()).saturating_add(1).saturating_mul(share);
+        self.parts.push((before.saturating_add(odds), source));
+    }
+}

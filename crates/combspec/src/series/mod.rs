@@ -1,0 +1,10 @@
+//! The generating functions of a specification: their equations, where their coefficients are not 0,
+//! and bounds on their values. Counting, listing and sampling all start from these.
+
+mod oracle;
+mod support;
+mod system;
+
+pub(crate) use oracle::{LinearSystem, Point, Powers};
+pub(crate) use support::Support;
+pub(crate) use system::{Equation, SeriesId, System, Term, splits};

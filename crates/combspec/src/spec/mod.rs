@@ -1,0 +1,14 @@
+//! Specifications: systems of equations over unions and products, checked and in normal form.
+
+mod builder;
+mod equation;
+mod format;
+mod normal_form;
+mod prune;
+mod rules;
+
+pub use builder::{SpecBuilder, SpecError};
+pub(crate) use equation::Draft;
+pub use equation::{Class, Tag};
+pub(crate) use normal_form::normalize;
+pub use rules::Spec;
