@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use tree_core::graph::Lists;
 use tree_core::{Context, HashMap, IndexMap, IndexSet, Limit, LimitError};
 
-use crate::spec::{Draft, normalize};
+use crate::spec::{Draft, Link, normalize};
 use crate::{Class, Condition, Spec, Tag};
 
 /// Elementary steps in looking up how two summaries join.
@@ -61,7 +61,7 @@ enum Goal {
     Part(UseId, Vec<SummaryId>),
     /// A lone tag that opens a node.
     Opener(Class),
-    Pair(Class, Class),
+    Pair(Class, Class, Link),
 }
 
 /// How the summary of a use comes from those of its parts.
@@ -133,7 +133,7 @@ impl<'a, C: Condition> Filter<'a, C> {
             Draft::Unit => Form::Inert,
             Draft::Atom(tag) | Draft::Marker(tag) => Form::Leaf(tag),
             Draft::Union(_) => Form::Union,
-            Draft::Product(first, _) => match self.spec.rule(first).shape.tag() {
+            Draft::Product(first, _, _) => match self.spec.rule(first).shape.tag() {
                 Some(tag) => Form::Node(first, tag),
                 None => Form::Product,
             },
@@ -151,7 +151,7 @@ impl<'a, C: Condition> Filter<'a, C> {
             self.check_classes(self.uses.len())?;
             let shape = &self.spec.rule(class).shape;
             let parts = match (self.form(class), shape) {
-                (Form::Node(_, tag), &Draft::Product(_, children)) => {
+                (Form::Node(_, tag), &Draft::Product(_, children, _)) => {
                     let below = self.condition.below(&self.places[place], tag);
                     vec![self.add_use(children, below)]
                 }
@@ -265,7 +265,7 @@ impl<'a, C: Condition> Filter<'a, C> {
             self.context.check(Limit::Work, WORK_PER_JOIN * self.work, TASK)?;
             let mut class_of = |goal| Class::new(goals.insert_full(goal).0);
             drafts.push(match goal {
-                Goal::Pair(first, second) => Draft::Product(first, second),
+                Goal::Pair(first, second, link) => Draft::Product(first, second, link),
                 Goal::Opener(class) => self.spec.rule(class).shape.clone(),
                 Goal::Part(_, allowed) if allowed.is_empty() => Draft::Union(Box::new([])),
                 Goal::Part(of, allowed) => self.equation(of, &allowed, &mut class_of),
@@ -296,13 +296,13 @@ impl<'a, C: Condition> Filter<'a, C> {
                 }
                 Draft::Union(alternatives.into())
             }
-            (Form::Node(opener, tag), _) => {
+            (Form::Node(opener, tag), &Draft::Product(_, _, link)) => {
                 let mut below = self.possible_for_part(of, 0);
                 below.retain(|&children| self.node(place, tag, children).is_some_and(is_allowed));
                 let opener = class_of(Goal::Opener(opener));
-                Draft::Product(opener, class_of(Goal::Part(parts[0], below)))
+                Draft::Product(opener, class_of(Goal::Part(parts[0], below)), link)
             }
-            (_, Draft::Product(..)) => {
+            (_, &Draft::Product(_, _, link)) => {
                 // Left summaries that leave the same choice on the right make one case. The cases are disjoint.
                 let mut cases = IndexMap::<Vec<SummaryId>, Vec<SummaryId>>::default();
                 for left in self.possible_for_part(of, 0) {
@@ -316,7 +316,7 @@ impl<'a, C: Condition> Filter<'a, C> {
                 for (rights, lefts) in cases {
                     let first = class_of(Goal::Part(parts[0], lefts));
                     let second = class_of(Goal::Part(parts[1], rights));
-                    pairs.push(class_of(Goal::Pair(first, second)));
+                    pairs.push(class_of(Goal::Pair(first, second, link)));
                 }
                 Draft::Union(pairs.into())
             }

@@ -181,7 +181,7 @@ fn leaves_by_tag(spec: &Spec, min_size: u64) -> HashMap<Tag, Vec<Class>> {
             };
             match spec.rule(class).shape {
                 Draft::Unit => {}
-                Draft::Product(a, b) => {
+                Draft::Product(a, b, _) => {
                     raise(a, spec.largest_size(b));
                     raise(b, spec.largest_size(a));
                 }

@@ -235,7 +235,7 @@ impl<'a> Fitter<'a> {
         // The factors of a product are independent, so the mean of (a + b)² has the cross term 2 · mean a · mean b.
         let cross_terms = rules.iter().map(|rule| match rule.shape {
             Draft::Atom(_) => 1.0,
-            Draft::Product(a, b) => 2.0 * sizes[a.index()] * sizes[b.index()],
+            Draft::Product(a, b, _) => 2.0 * sizes[a.index()] * sizes[b.index()],
             _ => 0.0,
         });
         let squared_sizes = self.expectations.inside(&matrix, cross_terms.collect());
@@ -279,7 +279,7 @@ impl<'a> Fitter<'a> {
     fn sizes_around(&self, at: &Evaluation) -> Vec<f64> {
         let mut beside = vec![0.0; at.uses.len()];
         for (rule, uses) in self.spec.rules.iter().zip(&at.uses) {
-            if let Draft::Product(a, b) = rule.shape {
+            if let Draft::Product(a, b, _) = rule.shape {
                 beside[a.index()] += uses * at.sizes[b.index()];
                 beside[b.index()] += uses * at.sizes[a.index()];
             }

@@ -64,7 +64,7 @@ fn step_weight(steps: &Steps, member: &[Tag]) -> f64 {
         for (mut part, probability) in
             spec.rule(class).shape.parts().zip(&steps.probabilities[class.index()])
         {
-            while let Draft::Product(first, _) = spec.rule(part).shape {
+            while let Draft::Product(first, _, _) = spec.rule(part).shape {
                 part = first;
             }
             let marker = spec.rule(part).shape.tag().unwrap();

@@ -161,7 +161,7 @@ impl Tables {
             Draft::Union(ref all) => {
                 Step::Choose(all.iter().map(|&a| (a, series(a), spec.shift(class, a))).collect())
             }
-            Draft::Product(a, b) => Step::Split([a, b], [series(a), series(b)]),
+            Draft::Product(a, b, _) => Step::Split([a, b], [series(a), series(b)]),
         });
         Ok(Self {
             steps: steps.collect(),

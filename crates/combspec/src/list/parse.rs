@@ -42,7 +42,7 @@ pub(crate) fn parse<T: PartialEq>(
     // For each class, a leaf that all its members start with, which saves most calls that would fail.
     let mut first_leaf: Vec<Class> = Vec::new();
     for class in spec.classes() {
-        first_leaf.push(if let Draft::Product(a, _) = spec.rule(class).shape {
+        first_leaf.push(if let Draft::Product(a, _, _) = spec.rule(class).shape {
             first_leaf[a.index()]
         } else {
             class
@@ -84,7 +84,7 @@ pub(crate) fn parse<T: PartialEq>(
                         );
                         continue;
                     }
-                    Draft::Product(a, _) => {
+                    Draft::Product(a, _, _) => {
                         tasks.push(Task::Call((a, from), Some(Caller::First(call))));
                         continue;
                     }
@@ -115,7 +115,7 @@ pub(crate) fn parse<T: PartialEq>(
         steps.push((class, how as usize));
         match spec.rule(class).shape {
             Draft::Union(ref all) => pending.push(((all[how as usize], from), end)),
-            Draft::Product(a, b) => pending.extend([((b, how), end), ((a, from), how)]),
+            Draft::Product(a, b, _) => pending.extend([((b, how), end), ((a, from), how)]),
             _ => {}
         }
     }

@@ -80,7 +80,7 @@ impl Ranking {
                         rank -= members;
                     }
                 }
-                Draft::Product(a, b) => {
+                Draft::Product(a, b, _) => {
                     let (split, rank) = self.find_split(class, [a, b], at, rank);
                     let (of_a, of_b) = rank.div_rem(&self.members(b, at - split));
                     pending.extend([(b, at - split, of_b), (a, split, of_a)]);
@@ -127,7 +127,7 @@ impl Ranking {
                         .filter_map(|&other| self.alternative(class, other, at));
                     (at, earlier.fold(rank, |rank, (other, at)| rank + self.members(other, at)))
                 }
-                Draft::Product(a, b) => {
+                Draft::Product(a, b, _) => {
                     let ((split, of_a), (rest, of_b)) = (part(), part());
                     let before = self.before_split(class, [a, b], split + rest, split);
                     (split + rest, before + of_a * self.members(b, rest) + of_b)

@@ -52,9 +52,9 @@ impl Recursive {
             Draft::Union(_) => {
                 Step::Choose(series(class), groups(problem, class, &table, &mut powers).into())
             }
-            Draft::Product(a, b) if series(a) == SeriesId::ONE => Step::AllToSecond(a, b),
-            Draft::Product(a, b) if series(b) == SeriesId::ONE => Step::AllToFirst(a, b),
-            Draft::Product(a, b) => {
+            Draft::Product(a, b, _) if series(a) == SeriesId::ONE => Step::AllToSecond(a, b),
+            Draft::Product(a, b, _) if series(b) == SeriesId::ONE => Step::AllToFirst(a, b),
+            Draft::Product(a, b, _) => {
                 let (product, factors) = (series(class), [series(a), series(b)]);
                 let to_total = 1.0 / table.product_multiplier(product, factors);
                 Step::Split(Split { classes: [a, b], factors, product, to_total })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tree_core::graph::Lists;
 
-use crate::spec::{Draft, normalize};
+use crate::spec::{Draft, Link, normalize};
 use crate::number::power_of_two;
 use crate::{Class, Spec, Tag};
 
@@ -48,7 +48,8 @@ impl Steps {
                 let marker = Class::new(drafts.len());
                 drafts.push(Draft::Marker(Tag::new(next_tag)));
                 marked.push(Class::new(drafts.len()));
-                drafts.push(Draft::Product(marker, alternative));
+                // The marker joins the factors of the alternative, and so hides no parent among them.
+drafts.push(Draft::Product(marker, alternative, Link::Rest));
                 next_tag += 1;
             }
             drafts[class] = Draft::Union(marked.into());

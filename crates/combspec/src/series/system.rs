@@ -149,7 +149,7 @@ impl System {
             }
             // The terms follow once every class has its series.
             Draft::Union(_) => (Dyadic::one(), Equation::Sum(Vec::new())),
-            Draft::Product(a, b) => {
+            Draft::Product(a, b, _) => {
                 let factor = &self.class(a).factor * &self.class(b).factor;
                 match (self.class(a).series, self.class(b).series) {
                     (SeriesId::ONE, series) | (series, SeriesId::ONE) => {

@@ -3,8 +3,12 @@
 /// What a tag is in the tree that a member stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
-    /// A node. The tag, or a union of such tags, is the first factor of a product whose second factor
-    /// spells the node's children.
+    /// A node. Where the tag, or a union of only such tags, is a factor of a product, all the other
+    /// factors of that [`product`](crate::SpecBuilder::product) spell its children. So prefix, infix and
+    /// postfix operators all work. Anywhere else it is a node without children.
+    ///
+    /// A product may begin with several parents, each the child of the one before. In any other
+    /// product with two parents, nothing says which is above the other, and that is an error.
     Parent,
     /// A node without children.
     Leaf,

@@ -1,6 +1,8 @@
 //! Bounds on the height, width and Strahler number of the trees that the members stand for.
 
 mod bounded;
+mod extent;
+mod forest_grammar;
 mod measures;
 mod restrict;
 mod size_function;

@@ -2,7 +2,7 @@
 
 use tree_core::HashMap;
 
-use super::{Class, Draft, Spec, Tag, normalize};
+use super::{Class, Draft, Link, Spec, Tag, normalize};
 
 /// Builds a [`Spec`]. Equal expressions are shared. Each method takes time linear in its arguments.
 ///
@@ -90,8 +90,13 @@ impl SpecBuilder {
     /// Tuples with one member of each factor. Of nothing, the [`unit`](Self::unit).
     pub fn product(&mut self, factors: impl IntoIterator<Item = Class>) -> Class {
         let mut factors: Vec<Class> = factors.into_iter().collect();
-        let last = factors.pop().unwrap_or_else(|| self.unit());
-        factors.into_iter().rfold(last, |rest, factor| self.share(Draft::Product(factor, rest)))
+let mut product = factors.pop().unwrap_or_else(|| self.unit());
+let mut link = Link::Last;
+for &factor in factors.iter().rev() {
+product = self.share(Draft::Product(factor, product, link));
+link = Link::Rest;
+}
+product
     }
 
     /// Sequences of any length, the empty one included. `item` must have no member of size 0.

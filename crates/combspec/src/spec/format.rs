@@ -1,4 +1,4 @@
-//! A specification as text, and as data for serde.
+//! A specification as the text of a `.spec` file.
 
 use std::fmt;
 
@@ -19,31 +19,5 @@ impl fmt::Display for Spec {
             writeln!(f, "C{} = {body}", class.index())?;
         }
         Ok(())
-    }
-}
-
-/// A specification is stored as its start and its equations, and checked again on reading.
-#[cfg(feature = "serde")]
-impl serde::Serialize for Spec {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let shapes: Vec<_> = self.rules.iter().map(|rule| &rule.shape).collect();
-        (self.start, shapes).serialize(serializer)
-    }
-}
-
-#[cfg(feature = "serde")]
-impl<'de> serde::Deserialize<'de> for Spec {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        use serde::de::Error;
-
-use super::{Class, normalize};
-
-        let (start, drafts) = <(Option<Class>, Vec<Draft>)>::deserialize(deserializer)?;
-        let Some(start) = start else { return Ok(Spec::EMPTY) };
-        if drafts.iter().flat_map(Draft::parts).chain([start]).any(|c| c.index() >= drafts.len()) {
-            return Err(D::Error::custom("an equation uses a class that is not there"));
-        }
-        normalize(&drafts, start)
-            .map_err(|_| D::Error::custom("the equations are not well-founded"))
     }
 }

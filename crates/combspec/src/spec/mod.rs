@@ -6,9 +6,11 @@ mod format;
 mod normal_form;
 mod prune;
 mod rules;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use builder::{SpecBuilder, SpecError};
-pub(crate) use equation::Draft;
+pub(crate) use equation::{Draft, Link};
 pub use equation::{Class, Tag};
 pub(crate) use normal_form::normalize;
 pub use rules::Spec;

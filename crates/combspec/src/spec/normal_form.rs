@@ -51,7 +51,7 @@ pub(crate) fn normalize(drafts: &[Draft], start: Class) -> Result<Spec, Vec<Clas
             Draft::Union(_) => {
                 Draft::Union(live_parts(class).map(|p| renamed[p.index()]).collect())
             }
-            Draft::Product(a, b) => Draft::Product(renamed[a.index()], renamed[b.index()]),
+Draft::Product(a, b, link) => Draft::Product(renamed[a.index()], renamed[b.index()], *link),
             leaf => leaf.clone(),
         };
         Rule { shape, min_size: min_sizes[class].unwrap_or(0), last_index: UNBOUNDED }
@@ -83,7 +83,7 @@ fn min_sizes(drafts: &[Draft]) -> Vec<Option<u64>> {
         sizes[class as usize] = Some(size);
         for &user in users[class as usize].iter().filter(|&&user| sizes[user as usize].is_none()) {
             let reached = match drafts[user as usize] {
-                Draft::Product(a, b) => sizes[a.index()].zip(sizes[b.index()]).map(|(a, b)| a + b),
+                Draft::Product(a, b, _) => sizes[a.index()].zip(sizes[b.index()]).map(|(a, b)| a + b),
                 _ => Some(size),
             };
             heap.extend(reached.map(|size| Reverse((size, user))));
@@ -113,7 +113,7 @@ fn set_last_indices(spec: &mut Spec) {
         let last = |part| spec.rule(part).last_index;
         let last_index = match *shape {
             _ if shape.parts().any(|part| last(part) == UNBOUNDED) => continue,
-            Draft::Product(a, b) => last(a) + last(b),
+            Draft::Product(a, b, _) => last(a) + last(b),
             _ => shape.parts().map(|part| last(part) + spec.shift(class, part)).max().unwrap_or(0),
         };
         spec.rules[class.index()].last_index = last_index.min(ABSURD_SIZE);

@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod roles;
 mod shape;
 mod spec_file;
 mod words;

@@ -266,7 +266,7 @@ fn spelled_out(spec: &Spec, class: Class) -> Vec<Class> {
     while let Some(next) = pending.pop() {
         let inner = done.iter().chain(&pending).filter(is_inner).count();
         match spec.rule(next).shape {
-            Draft::Product(a, b) if inner + 2 <= MAX_CHILDREN && products < MAX_PRODUCTS => {
+            Draft::Product(a, b, _) if inner + 2 <= MAX_CHILDREN && products < MAX_PRODUCTS => {
                 products += 1;
                 pending.extend([b, a]);
             }
