@@ -2,16 +2,17 @@
 //!
 //! ```
 //! use combspec::weights::{Wide, choose};
-//! use rand::SeedableRng;
+//! use combspec::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 //!
 //! let exact = [0, 5000].map(|bits| combspec::BigUint::from(3u32) << bits);
 //! let rounded = exact.each_ref().map(Wide::from);
-//! let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+//! let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
 //! assert_eq!(choose(&rounded, f64::EPSILON, || exact.to_vec(), &mut rng), 1);
 //! ```
 
 use num_bigint::BigUint;
 use rand::Rng;
+use tree_core::LimitError;
 
 use crate::number::Dyadic;
 pub use crate::number::Wide;
@@ -24,15 +25,33 @@ use crate::sample::choice::{self, Exact, Precision};
 ///
 /// # Panics
 ///
-/// If all weights are 0.
-pub fn choose<R: Rng + ?Sized>(
-    rounded: &[Wide],
-    error: f64,
-    exact: impl FnOnce() -> Vec<BigUint>,
-    rng: &mut R,
-) -> usize {
+/// Where [`try_choose`] fails.
+pub fn choose<R: Rng + ?Sized>(rounded: &[Wide], error: f64, exact: impl FnOnce() -> Vec<BigUint>, rng: &mut R) -> usize {
+try_choose(rounded, error, exact, rng).expect("the arguments are valid")
+}
+
+/// As [`choose`], for weights that may all be 0.
+///
+/// # Errors
+///
+/// An [invalid argument](tree_core::ErrorKind::InvalidArgument) if all weights are 0, or if `error` is
+/// negative or NaN.
+///
+/// ```
+/// use combspec::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+///
+/// let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+/// assert!(combspec::weights::try_choose(&[], 0.0, Vec::new, &mut rng).is_err());
+/// ```
+pub fn try_choose<R: Rng + ?Sized>(rounded: &[Wide], error: f64, exact: impl FnOnce() -> Vec<BigUint>, rng: &mut R) -> Result<usize, LimitError> {
+let all_zero = || LimitError::invalid_argument("some weight must be positive");
+if error < 0.0 || error.is_nan() {
+return Err(LimitError::invalid_argument("the relative error must be at least 0"));
+}
     let total = rounded.iter().fold(Wide::ZERO, |sum, &weight| sum + weight);
-    assert!(total > Wide::ZERO, "some weight must be positive");
+if total == Wide::ZERO {
+return Err(all_zero());
+}
     let shares = rounded.iter().map(|&weight| (weight / total).to_f64());
     let margin = 2.1 * error + 2.0 * Precision::FULL.margin(rounded.len());
     let exact = || {
@@ -43,5 +62,5 @@ pub fn choose<R: Rng + ?Sized>(
         }
     };
     choice::choose(rng.next_u64(), (shares, 1.0), margin, exact, rng)
-        .expect("the weights make up the total")
+.ok_or_else(all_zero)
 }

@@ -10,10 +10,11 @@ pub(crate) mod quadratic;
 #[cfg(test)]
 mod tests;
 
-use std::ops::RangeInclusive;
+
+use std::ops::{RangeBounds, RangeInclusive};
 
 use num_bigint::BigUint;
-use tree_core::{Context, Limit, LimitError};
+use tree_core::{size_range, Context, Limit, LimitError};
 
 use crate::Spec;
 use crate::number::multiplication_cost;
@@ -29,6 +30,7 @@ const FEW_MULTIPLICATIONS: f64 = 4000.0;
 /// Costs are for sizes up to n and m equations, after equations that differ only in tags are merged.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Method {
     /// Whichever is faster.
     #[default]
@@ -42,33 +44,46 @@ pub enum Method {
 
 impl Spec {
     /// The number of members of one size. See [`Method`] for the cost.
+///
+/// # Errors
+///
+/// If a size passes [`Limit::Size`], or the tables would pass [`Limit::Work`] or [`Limit::Memory`].
     pub fn count(&self, size: u64, context: &Context) -> Result<BigUint, LimitError> {
         Ok(self.counts_by(Method::Auto, size..=size, context)?.pop().unwrap_or_default())
     }
 
     /// The numbers of members of the sizes `0..=max_size`, for little more than the last one costs.
+///
+/// # Errors
+///
+/// If a size passes [`Limit::Size`], or the tables would pass [`Limit::Work`] or [`Limit::Memory`].
     pub fn counts(&self, max_size: u64, context: &Context) -> Result<Vec<BigUint>, LimitError> {
         self.counts_by(Method::Auto, 0..=max_size, context)
     }
 
     /// The numbers of members of each of `sizes`, by a chosen method.
+///
+/// # Errors
+///
+/// If a size passes [`Limit::Size`], or the tables would pass [`Limit::Work`] or [`Limit::Memory`].
     ///
     /// ```
     /// use combspec::{Method, SpecFile};
-    /// use tree_core::{Context, Source};
+    /// use combspec::tree_core::{Context, Source};
     ///
     /// let context = Context::default();
     /// let file = SpecFile::parse(&Source::new("f", "Steps = Seq(Z + Z * Z)"), &context)?;
     /// let counts = file.spec().counts_by(Method::Modular, 4..=6, &context)?;
     /// assert_eq!(counts, [5u32, 8, 13].map(Into::into));
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), combspec::tree_core::Error>(())
     /// ```
     pub fn counts_by(
         &self,
         method: Method,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
+let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let wanted = sizes.end().checked_sub(*sizes.start()).map_or(0, |gap| gap.saturating_add(1));
         context.check(Limit::Memory, wanted.saturating_mul(32), "the list of counts")?;

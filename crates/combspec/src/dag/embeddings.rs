@@ -108,6 +108,10 @@ impl Dag {
 
 impl Embeddings<'_> {
     /// The next tree, which lives until the call after.
+///
+/// # Errors
+///
+/// If the tree passes [`Limit::Size`], or the root is not in this DAG.
     ///
     /// ```
     /// let mut dag = combspec::Dag::new();
@@ -118,7 +122,7 @@ impl Embeddings<'_> {
     ///     seen.extend(tree.leaves());
     /// }
     /// assert_eq!(seen, leaves);
-    /// # Ok::<(), tree_core::LimitError>(())
+    /// # Ok::<(), combspec::tree_core::LimitError>(())
     /// ```
     #[inline]
     pub fn advance(&mut self) -> Result<Option<Embedding<'_>>, LimitError> {
@@ -137,7 +141,14 @@ impl Embeddings<'_> {
         };
         let mut next = match state.back() {
             Some(choice) => choose(state, choice),
-            None if std::mem::take(&mut self.is_fresh) => state.pop(),
+None if self.is_fresh => {
+self.is_fresh = false;
+let root = state.pop();
+if let Some(root) = root {
+dag.check_vertex(root)?;
+}
+root
+}
             None => return Ok(false),
         };
         while let Some(vertex) = next {

@@ -33,7 +33,7 @@ const OR: u32 = 1 << 31;
 ///
 /// ```
 /// use combspec::Dag;
-/// use tree_core::Context;
+/// use combspec::tree_core::Context;
 ///
 /// let mut dag = Dag::new();
 /// let (zero, one) = (dag.and([])?, dag.and([])?);
@@ -44,7 +44,7 @@ const OR: u32 = 1 << 31;
 /// assert_eq!(dag.embeddings(byte, &context).count(), 256);
 /// let five = dag.index(&context)?.nth(byte, &5u32.into())?.expect("there are 256");
 /// assert!(five.leaves().take(4).eq([one, zero, one, zero]));
-/// # Ok::<(), tree_core::LimitError>(())
+/// # Ok::<(), combspec::tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Dag {
@@ -66,6 +66,10 @@ impl Dag {
     }
 
     /// Adds an AND vertex, in time linear in its children. A DAG holds up to 2^31 vertices and edges.
+///
+/// # Errors
+///
+/// If a child is not in this DAG, or the DAG is full. The DAG then stays as it was.
     pub fn and(
         &mut self,
         children: impl IntoIterator<Item = VertexId>,
@@ -76,6 +80,10 @@ impl Dag {
 
     /// Adds an OR vertex, in time linear in its children; a repeated child counts once. Without children
     /// there is no such vertex, so every vertex has a tree.
+///
+/// # Errors
+///
+/// Those of [`Dag::and`].
     pub fn or(
         &mut self,
         children: impl IntoIterator<Item = VertexId>,
@@ -94,10 +102,10 @@ impl Dag {
 
     fn close(&mut self, gate: u32) -> Result<VertexId, LimitError> {
         let (vertex, start) = (self.len(), (self.bounds[self.len()] & !OR) as usize);
-        assert!(
-            self.children[start..].iter().all(|child| child.index() < vertex),
-            "a foreign vertex"
-        );
+if self.children[start..].iter().any(|child| child.index() >= vertex) {
+self.children.truncate(start);
+return Err(foreign_vertex());
+}
         if self.children.len().max(vertex) >= OR as usize {
             self.children.truncate(start);
             return Err(LimitError::new(Limit::States, OR.into(), "one AND/OR DAG"));
@@ -105,6 +113,10 @@ impl Dag {
         self.bounds.push(self.children.len() as u32 | gate);
         Ok(VertexId::new(vertex))
     }
+
+pub(super) fn check_vertex(&self, vertex: VertexId) -> Result<(), LimitError> {
+if vertex.index() < self.len() { Ok(()) } else { Err(foreign_vertex()) }
+}
 
     /// The number of vertices.
     pub fn len(&self) -> usize {
@@ -129,12 +141,20 @@ impl Dag {
     }
 
     /// The gate of `vertex`.
+///
+/// # Panics
+///
+/// If `vertex` is not in this DAG.
     #[inline]
     pub fn gate(&self, vertex: VertexId) -> Gate {
         if self.bounds[vertex.index() + 1] & OR == 0 { Gate::And } else { Gate::Or }
     }
 
     /// The children of `vertex`, in order.
+///
+/// # Panics
+///
+/// If `vertex` is not in this DAG.
     #[inline]
     pub fn children(&self, vertex: VertexId) -> &[VertexId] {
         &self.children[self.edges(vertex)]
@@ -146,8 +166,25 @@ impl Dag {
             ..(self.bounds[vertex.index() + 1] & !OR) as usize
     }
 
-    /// The DAG in Graphviz's language, with diamonds for OR vertices. Linear time.
-    pub fn dot<'a, L: fmt::Display>(
+/// The DAG in Graphviz's language, with diamonds for OR vertices. Linear time.
+///
+/// ```
+/// let mut dag = combspec::Dag::new();
+/// dag.and([])?;
+/// assert!(dag.to_dot(|_| "leaf").contains(r#"0 [label="leaf", shape=box];"#));
+/// # Ok::<(), combspec::tree_core::LimitError>(())
+/// ```
+pub fn to_dot<L: fmt::Display>(&self, label: impl Fn(VertexId) -> L) -> String {
+self.display_dot(label).to_string()
+}
+
+/// The text of [`Dag::to_dot`].
+#[deprecated(note = "use `to_dot`")]
+pub fn dot<'a, L: fmt::Display>(&'a self, label: impl Fn(VertexId) -> L + 'a) -> impl fmt::Display + 'a {
+self.display_dot(label)
+}
+
+fn display_dot<'a, L: fmt::Display>(
         &'a self,
         label: impl Fn(VertexId) -> L + 'a,
     ) -> impl fmt::Display + 'a {
@@ -171,7 +208,11 @@ impl Dag {
     }
 }
 
-/// A DAG is stored as the gate and the children of each vertex.
+pub(super) fn foreign_vertex() -> LimitError {
+LimitError::invalid_argument("a vertex is not in this DAG")
+}
+
+/// A DAG is stored as the gate and the children of each vertex. Needs the feature `serde`.
 #[cfg(feature = "serde")]
 impl serde::Serialize for Dag {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

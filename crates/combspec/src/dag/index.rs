@@ -26,6 +26,10 @@ pub struct DagIndex<'a> {
 
 impl Dag {
     /// Counts the trees at every vertex, with one operation on counts for each edge.
+///
+/// # Errors
+///
+/// If the counts would pass [`Limit::Memory`] or [`Limit::Work`].
     pub fn index(&self, context: &Context) -> Result<DagIndex<'_>, LimitError> {
         self.check_counts(context)?;
         let mut counts: Vec<BigUint> = Vec::with_capacity(self.len());
@@ -77,33 +81,57 @@ impl Dag {
 
 impl<'a> DagIndex<'a> {
     /// The number of trees embedded at `vertex`. Constant time.
+///
+/// # Panics
+///
+/// If `vertex` is not in this DAG.
     pub fn count(&self, vertex: VertexId) -> &BigUint {
         &self.counts[vertex.index()]
     }
 
     /// The tree at `root` with this index from 0, or `None` if there are not that many.
+///
+/// # Errors
+///
+/// If the tree passes [`Limit::Size`], or the root is not in this DAG.
     pub fn nth(
         &self,
         root: VertexId,
         index: &BigUint,
     ) -> Result<Option<Embedding<'a>>, LimitError> {
-        (index < self.count(root)).then(|| self.unrank(root, index.clone())).transpose()
+self.dag.check_vertex(root)?;
+if index >= self.count(root) {
+return Ok(None);
+}
+self.unrank(root, index.clone()).map(Some)
     }
 
     /// A tree at `root`, each exactly equally likely.
+///
+/// # Errors
+///
+/// If the tree passes [`Limit::Size`], or the root is not in this DAG.
     pub fn sample<R: Rng + ?Sized>(
         &self,
         root: VertexId,
         rng: &mut R,
     ) -> Result<Embedding<'a>, LimitError> {
+self.dag.check_vertex(root)?;
         self.unrank(root, rng.random_biguint_below(self.count(root)))
     }
+
+/// The index of `tree` among those at its root, or `None` if it is no tree of this DAG. The check takes time
+/// linear in the edges of its vertices.
+pub fn try_rank(&self, tree: &Embedding<'_>) -> Option<BigUint> {
+let own = Embedding::from_postorder(self.dag, tree.postorder())?;
+Some(self.rank(&own))
+}
 
     /// The index of `tree` among those at its root.
     ///
     /// # Panics
     ///
-    /// It may, if the tree is of another DAG.
+/// It may, if the tree is of another DAG; [`try_rank`](Self::try_rank) checks that.
     pub fn rank(&self, tree: &Embedding<'_>) -> BigUint {
         let dag = self.dag;
         let mut done: Vec<(VertexId, BigUint)> = Vec::new();

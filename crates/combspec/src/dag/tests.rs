@@ -1,7 +1,5 @@
 use rand::RngExt;
-use tree_core::{Alphabet, Context};
-
-use tree_core::{Limit, LimitError};
+use tree_core::{Alphabet, Context, Limit, LimitError};
 
 use super::*;
 use crate::BigUint;
@@ -96,7 +94,7 @@ fn example_1_of_the_paper() -> Result<(), LimitError> {
         format!("f(x({gyc}), x(y(c)))")
     );
     assert_eq!(listed.len(), 25);
-    let dot = dag.dot(|v| if v == f { "\"f\"" } else { "" }).to_string();
+    let dot = dag.to_dot(|v| if v == f { "\"f\"" } else { "" });
     assert!(dot.contains(r#"7 [label="\"f\"", shape=box];"#) && dot.matches("->").count() == 12);
     Ok(())
 }

@@ -12,6 +12,11 @@ impl Grammar {
     /// juxtaposition, `"terminals"`, brackets, and `()` for the empty word. Several lines for one name add
     /// alternatives. A name that derives itself without a terminal is an error, as some word would have
     /// infinitely many derivations. Time O(n log n).
+///
+/// # Errors
+///
+/// On a syntax error, a name without a rule, a name that derives itself, or brackets past
+/// [`Limit::Nesting`](tree_core::Limit::Nesting).
     pub fn parse(source: &Source, context: &Context) -> Result<Self, Error> {
         let (builder, names, terminals) = Default::default();
         let mut reader =

@@ -1,7 +1,9 @@
 //! The words of a regular language up to a length, in dictionary order (Proposition 3).
 
+use std::ops::RangeBounds;
+
 use tree_core::automata::StateId;
-use tree_core::{Context, IndexMap, Limit, LimitError};
+use tree_core::{size_range, Context, IndexMap, Limit, LimitError};
 
 use super::Grammar;
 use crate::{Dag, Embedding, VertexId};
@@ -11,7 +13,7 @@ use crate::{Dag, Embedding, VertexId};
 ///
 /// ```
 /// use combspec::Grammar;
-/// use tree_core::{Context, Source};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let grammar = Grammar::from_regex(&Source::new("regex", "a*b?"), &context)?;
@@ -19,7 +21,7 @@ use crate::{Dag, Embedding, VertexId};
 /// let trees = words.dag().embeddings(words.root(), &context);
 /// let listed: Result<Vec<_>, _> = trees.map(|tree| tree.map(|tree| words.word(&tree))).collect();
 /// assert_eq!(listed?, ["", "a", "aa", "ab", "b"]);
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), combspec::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Dictionary {
@@ -31,11 +33,16 @@ pub struct Dictionary {
 impl Grammar {
     /// The words with a length among `lengths`, in time and space linear in the longest. `None` if there
     /// are none, or if the grammar is not from a regular expression or an automaton.
+///
+/// # Errors
+///
+/// If the longest word passes [`Limit::Size`], or the DAG [`Limit::Memory`].
     pub fn dictionary(
         &self,
-        lengths: std::ops::RangeInclusive<u64>,
+        lengths: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<Dictionary>, LimitError> {
+let lengths = size_range(lengths);
         let Some(dfa) = &self.automaton else { return Ok(None) };
         let longest = self.spec.max_size().unwrap_or(u64::MAX).min(*lengths.end());
         context.check(Limit::Size, longest, "the length asked for")?;
@@ -83,6 +90,10 @@ impl Dictionary {
     }
 
     /// The word that `tree` stands for, in time linear in the word.
+///
+/// # Panics
+///
+/// It may, if `tree` is of another DAG.
     pub fn word(&self, tree: &Embedding<'_>) -> String {
         tree.postorder().rev().filter_map(|vertex| self.letters[vertex.index()]).collect()
     }

@@ -20,13 +20,13 @@ const AMBIGUITY_SEARCH: usize = 1 << 20;
 ///
 /// ```
 /// use combspec::Grammar;
-/// use tree_core::{Context, Source};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let sums = Grammar::parse(&Source::new("f", r#"E -> E "+" E | "1""#), &context)?;
 /// assert_eq!(sums.spec().count(5, &context)?, 2u32.into());
 /// assert_eq!(sums.ambiguous_word(&context)?.as_deref(), Some("1+1+1"));
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), combspec::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Grammar {
@@ -78,16 +78,25 @@ impl Grammar {
 
     /// The size and index in `ranking` of a derivation of `word`, or `None` if it has none there. The cost
     /// is that of [`Ranking::rank`].
+///
+/// # Errors
+///
+/// Those of [`Ranking::rank`], and a `ranking` with a tag that this grammar lacks.
     pub fn rank(
         &self,
         ranking: &Ranking,
         word: &str,
     ) -> Result<Option<(u64, BigUint)>, LimitError> {
+ranking.check_tags(FIRST_TERMINAL + self.terminals.len())?;
         ranking.rank_by(word.as_bytes(), |tag| self.terminal(tag).unwrap_or("").into())
     }
 
     /// A word with two derivations, if there is one among the smallest members. The search stops after
     /// about a million tags, so `None` proves nothing: ambiguity is undecidable.
+///
+/// # Errors
+///
+/// Those of [`Lister::advance`].
     pub fn ambiguous_word(&self, context: &Context) -> Result<Option<String>, LimitError> {
         let max_size = if self.is_regular() { 0 } else { 1 << 10 };
         let (mut lister, mut seen, mut read) =

@@ -18,6 +18,10 @@ impl Grammar {
     /// such as `[a-z]`, `[^0-9]`, `\d` and `\w`, and `.` for any printable ASCII character. Spaces and
     /// commas only separate; a backslash, a class or double quotes make any character a letter. `()` is
     /// the empty word. The time is that of building the minimal automaton, within [`Limit::States`].
+///
+/// # Errors
+///
+/// On a syntax error, and at [`Limit::Nesting`] and [`Limit::States`].
     pub fn from_regex(source: &Source, context: &Context) -> Result<Self, Error> {
         let mut parser = Parser { source, rest: source.text(), context };
         let regex = parser.choice(0)?;

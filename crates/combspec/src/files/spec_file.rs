@@ -21,7 +21,7 @@ const MAX_SPELLINGS: usize = 1024;
 ///
 /// ```
 /// use combspec::SpecFile;
-/// use tree_core::{Context, Source};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// let error = SpecFile::parse(&Source::new("f", "A = Z * B"), &Context::default()).unwrap_err();
 /// assert_eq!(error.to_string(), "f:1:9: `B` has no equation");
@@ -43,6 +43,11 @@ enum Mark {
 
 impl SpecFile {
     /// Reads and checks a specification, in O(n log n) time.
+///
+/// # Errors
+///
+/// On a syntax error, a name without exactly one equation, equations that are not well-founded, or brackets
+/// past [`Limit::Nesting`](tree_core::Limit::Nesting).
     pub fn parse(source: &Source, context: &Context) -> Result<Self, Error> {
         let mut reader = Reader {
             lexer: Lexer::by_lines(source)?,
@@ -94,13 +99,50 @@ impl SpecFile {
         }
     }
 
-    /// The index of `term` among the members of its size in `ranking`, and that size; `None` if it is no
-    /// member. `term` has the labels of [`SpecFile::alphabet`]. The cost is that of [`Ranking::rank`].
-    pub fn rank(
-        &self,
-        ranking: &Ranking,
-        term: &Forest,
-    ) -> Result<Option<(u64, BigUint)>, LimitError> {
+/// The size of `term` and its index among the members of that size in `ranking`, or `None` if it is no
+/// member. Its labels are from `alphabet`, and match by name. The cost is that of [`Ranking::rank`].
+///
+/// # Errors
+///
+/// Those of [`Ranking::rank`]. An `alphabet` that lacks a label of `term`, and a `ranking` with a tag that
+/// this file lacks, are [invalid arguments](tree_core::ErrorKind::InvalidArgument).
+///
+/// ```
+/// use combspec::tree_core::{Alphabet, Context, Forest, Source};
+/// use combspec::{Ranking, SpecFile};
+///
+/// let context = Context::default();
+/// let file = SpecFile::parse(&Source::new("f", "T = Z[a] + Z[b]"), &context)?;
+/// let ranking = Ranking::new(file.spec(), 1, &context)?;
+/// let mut alphabet = Alphabet::new();
+/// let term = Forest::parse(&Source::new("term", "T(b)"), &mut alphabet)?;
+/// assert_eq!(file.rank_by_name(&ranking, &term, &alphabet)?, Some((1, 1u32.into())));
+/// # Ok::<(), combspec::tree_core::Error>(())
+/// ```
+pub fn rank_by_name(&self, ranking: &Ranking, term: &Forest, alphabet: &Alphabet) -> Result<Option<(u64, BigUint)>, Error> {
+match term.translated(alphabet, &self.alphabet)? {
+Some(term) => Ok(self.rank_own(ranking, &term)?),
+None => Ok(None),
+}}
+
+/// As [`SpecFile::rank_by_name`], with the names that `term` remembers. One that remembers none is taken
+/// to have the labels of [`SpecFile::alphabet`].
+///
+/// # Errors
+///
+/// Those of [`Ranking::rank`], and a `ranking` with a tag that this file lacks.
+#[deprecated(note = "use `rank_by_name`, which takes the term's alphabet")]
+pub fn rank(&self, ranking: &Ranking, term: &Forest) -> Result<Option<(u64, BigUint)>, LimitError> {
+let (term, alphabet) = term.with_alphabet_or(&self.alphabet);
+match term.translated(&alphabet, &self.alphabet) {
+Ok(Some(term)) => self.rank_own(ranking, &term),
+// Either way it has a label that no member has.
+Ok(None) | Err(_) => Ok(None),
+}}
+
+/// `term` has the labels of this file's alphabet.
+fn rank_own(&self, ranking: &Ranking, term: &Forest) -> Result<Option<(u64, BigUint)>, LimitError> {
+ranking.check_tags(self.marks.len())?;
         // A leaf may be an atom or a childless node of the same name, so a leaf mark spells both events.
         let spelling = |tag: Tag| match self.marks[tag.index()] {
             Mark::Open(label) => vec![Event::Open(label)],
@@ -110,22 +152,42 @@ impl SpecFile {
         ranking.rank_by(&Vec::from_iter(term.events()), spelling)
     }
 
-    /// The term of the derivation with these tags, in linear time.
+/// The term of the derivation with these tags, in linear time. It remembers the names of its labels.
     ///
     /// # Panics
     ///
-    /// On a tag that is not from this specification.
-    pub fn term(&self, tags: &[Tag]) -> Forest {
-        let mut term = ForestBuilder::new();
-        for tag in tags {
-            match self.marks[tag.index()] {
-                Mark::Open(label) => _ = term.open(label),
-                Mark::Leaf(label) => _ = term.leaf(label),
-                Mark::Close => _ = term.close(),
-            }
-        }
-        term.finish()
-    }
+/// On a tag that is not from this specification; [`SpecFile::try_term`] checks that.
+pub fn term(&self, tags: &[Tag]) -> Forest {
+self.unnamed_term(tags).with_names(&self.alphabet)
+}
+
+/// As [`SpecFile::term`], but faster, for a caller that keeps [`SpecFile::alphabet`] at hand.
+///
+/// # Panics
+///
+/// On a tag that is not from this specification.
+pub fn unnamed_term(&self, tags: &[Tag]) -> Forest {
+let mut term = ForestBuilder::new();
+for tag in tags {
+match self.marks[tag.index()] {
+Mark::Open(label) => { term.open(label); }
+Mark::Leaf(label) => { term.leaf(label); }
+Mark::Close => { term.close(); }
+}}
+term.finish()
+}
+
+/// As [`SpecFile::term`], or `None` if a tag is not from this specification or the tags do not nest.
+pub fn try_term(&self, tags: &[Tag]) -> Option<Forest> {
+let mut depth = 0usize;
+for tag in tags {
+match self.marks.get_index(tag.index())? {
+Mark::Open(_) => depth += 1,
+Mark::Leaf(_) => {}
+Mark::Close => depth = depth.checked_sub(1)?,
+}}
+(depth == 0).then(|| self.term(tags))
+}
 }
 
 /// The right-hand side of an equation or the item of a sequence, with names and sequences left whole.

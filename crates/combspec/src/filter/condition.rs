@@ -11,7 +11,7 @@ use crate::Tag;
 ///
 /// ```
 /// use combspec::{Condition, Grammar, Tag};
-/// use tree_core::{Context, Source};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// /// The tag comes an even number of times.
 /// struct Even(Tag);
@@ -32,7 +32,7 @@ use crate::Tag;
 /// let words = Grammar::from_regex(&Source::new("in", "(a|b)*"), &context)?;
 /// let even = words.spec().filtered(&Even(words.tag_of("a").unwrap()), &context)?;
 /// assert_eq!(even.count(10, &context)?, 512u32.into());
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), combspec::tree_core::Error>(())
 /// ```
 pub trait Condition {
     /// What a forest needs to know of its ancestors.

@@ -1,11 +1,12 @@
 //! A law as a mixture of components, and how it becomes a sampler.
 
-use std::ops::RangeInclusive;
+use std::ops::{RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
-use tree_core::{Context, HashMap, Limit, LimitError};
+use tree_core::{size_range, Context, HashMap, Limit, LimitError};
 
 use super::{Balance, LawError, like};
+use crate::number::check_non_negative;
 use crate::sample::{Branching, Steps};
 use crate::{Bounded, Condition, Sampler, Spec, Tag};
 
@@ -24,8 +25,8 @@ use crate::{Bounded, Condition, Sampler, Spec, Tag};
 ///
 /// ```
 /// use combspec::{Balance, Grammar, HasTag, Law, Target};
-/// use rand::SeedableRng;
-/// use tree_core::{Context, Source};
+/// use combspec::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let words = Grammar::from_regex(&Source::new("in", "[a-c]*!?"), &context)?;
@@ -38,7 +39,7 @@ use crate::{Bounded, Condition, Sampler, Spec, Tag};
 ///
 /// let mut tags = Vec::new();
 /// let sampler = law.sampler(100..=200, &context)?.expect("there are words");
-/// sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1), &mut tags)?;
+/// sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1), &mut tags)?;
 /// let word = words.word(&tags);
 /// assert!(word.ends_with('!') && word.matches('a').count() > word.len() / 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -77,9 +78,7 @@ impl Law {
 
     /// Multiplies the weight of each tag by `weight`, so 0 forbids a tag. Linear time.
     ///
-    /// # Panics
-    ///
-    /// If a weight is negative or not finite.
+/// A weight that is negative, infinite or NaN makes [`Law::sampler`] fail.
     #[must_use]
     pub fn with_weights(mut self, weight: impl Fn(Tag) -> f64) -> Self {
         let mut tags: Vec<Tag> = self.members.spec().tags().collect();
@@ -87,10 +86,16 @@ impl Law {
         tags.dedup();
         for tag in tags {
             let factor = weight(tag);
-            assert!((0.0..f64::INFINITY).contains(&factor), "a weight must be finite and >= 0");
-            if factor != 1.0 {
-                *self.weights.entry(tag).or_insert(1.0) *= factor;
-            }
+if factor == 1.0 {
+continue;
+}
+// A bad weight stays as it is for `sampler` to report, as a further factor could hide it.
+let product = self.weights.entry(tag).or_insert(1.0);
+if check_non_negative(factor, "a weight").is_err() {
+*product = factor;
+} else if *product >= 0.0 {
+*product *= factor;
+}
         }
         self
     }
@@ -106,9 +111,10 @@ impl Law {
     pub fn balanced(
         mut self,
         balance: &Balance,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Self, LimitError> {
+let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let allowed = self.members.spec().without(|tag| self.weights.get(&tag) == Some(&0.0));
         let spec = Arc::new(allowed.up_to(*sizes.end()).into_owned());
@@ -136,8 +142,12 @@ impl Law {
         Ok(self)
     }
 
-    /// Keeps only the members that meet `condition`, in each component. The cost and the errors are those of
+    /// Keeps only the members that meet `condition`, in each component. The cost is that of
     /// [`Spec::filtered`].
+///
+/// # Errors
+///
+/// Those of [`Spec::filtered`].
     pub fn filtered(
         &self,
         condition: &impl Condition,
@@ -159,13 +169,18 @@ impl Law {
     ///
     /// # Errors
     ///
-    /// At the limits on size, work and memory.
+/// At the limits on size, work and memory. A weight that is negative, infinite or NaN is an
+/// [invalid argument](tree_core::ErrorKind::InvalidArgument).
     pub fn sampler(
         &self,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<Sampler>, LimitError> {
+let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
+for &weight in self.weights.values() {
+check_non_negative(weight, "a weight")?;
+}
         let has_markers = self.components.iter().any(|component| component.steps.is_some());
         let mut sampler = Sampler::without_parts(has_markers.then_some(self.first_marker));
         for component in &self.components {
@@ -216,7 +231,7 @@ impl Law {
 }
 
 impl Component {
-    fn fitted((share, steps): (u64, Steps)) -> Self {
+    pub(super) fn fitted((share, steps): (u64, Steps)) -> Self {
         Self { share, steps: Some(Arc::new(steps)), filtered: None }
     }
 }

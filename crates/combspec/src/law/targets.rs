@@ -4,12 +4,14 @@
 //! the gradient of a convex function of `θ`, whose Hessian is the covariance of the excesses. Both are estimated from
 //! trial draws at the sizes asked for. Newton's method gives a direction, and the sign of the slope guides the search along it.
 
-use std::ops::RangeInclusive;
 
-use tree_core::{Context, LimitError};
+use std::ops::{RangeBounds, RangeInclusive};
+
+use tree_core::{size_range, Context, LimitError};
 
 use super::{Law, LawError};
 use super::trials::{Tallies, widened};
+use crate::number::check_non_negative;
 use crate::Tag;
 
 /// The most laws that are tried.
@@ -37,11 +39,8 @@ pub struct Target {
 impl Target {
     /// Over many samples, the count of `tags` is to be `share` times their total size. A share of 0 forbids them.
     ///
-    /// # Panics
-    ///
-    /// If `share` is negative or not finite.
+/// A share that is negative, infinite or NaN makes [`Law::with_targets`] fail.
     pub fn new(tags: impl IntoIterator<Item = Tag>, share: f64) -> Self {
-        assert!((0.0..f64::INFINITY).contains(&share), "a share must be finite and >= 0");
         let mut tags: Vec<_> = tags.into_iter().collect();
         tags.sort_unstable();
         tags.dedup();
@@ -57,13 +56,17 @@ impl Law {
     ///
     /// # Errors
     ///
-    /// [`LawError::OutOfReach`], and those of [`Law::sampler`].
+/// [`LawError::OutOfReach`], those of [`Law::sampler`], and a share that is negative, infinite or NaN.
     pub fn with_targets(
         &self,
         targets: &[Target],
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Self, LawError> {
+let sizes = size_range(sizes);
+for target in targets {
+check_non_negative(target.share, "a share")?;
+}
         let forbidden: Vec<_> = targets.iter().filter(|target| target.share == 0.0).collect();
         let is_forbidden = |tag| forbidden.iter().any(|target| target.tags.contains(&tag));
         let law = self.clone().with_weights(|tag| if is_forbidden(tag) { 0.0 } else { 1.0 });
@@ -84,14 +87,19 @@ impl Law {
     ///
     /// # Errors
     ///
-    /// Those of [`Law::sampler`].
+/// Those of [`Law::sampler`], and a share or a tolerance that is negative, infinite or NaN.
     pub fn near_targets(
         &self,
         targets: &[Target],
         tolerance: f64,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Self, LimitError> {
+let sizes = size_range(sizes);
+check_non_negative(tolerance, "the tolerance")?;
+for target in targets {
+check_non_negative(target.share, "a share")?;
+}
         let distance = |shares: &[f64]| {
             let pairs = targets.iter().zip(shares);
             pairs.map(|(target, share)| (target.share - share).abs()).sum::<f64>() / 2.0

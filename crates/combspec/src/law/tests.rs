@@ -1,16 +1,15 @@
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use rand::RngExt;
 use tree_core::graph::Lists;
 use tree_core::{Context, Source};
 
 use super::expectations::Expectations;
-use crate::sample::neutral_odds;
+use crate::sample::{Steps, neutral_odds};
 use super::*;
-use crate::{Bounded, Condition, Sampler, Spec, Tag};
-use std::ops::RangeInclusive;
-use std::sync::Arc;
-use tree_core::HashMap;
+use super::mixture::Component;
+use crate::Tag;
 use crate::spec::Draft;
 use crate::testing::{self, ATOM, assert_chi_square, rng};
 use crate::{Bounds, Grammar, HasTag, Lister};

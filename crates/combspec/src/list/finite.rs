@@ -13,14 +13,14 @@ use crate::{Dag, Embedding, Spec, Tag, VertexId};
 ///
 /// ```
 /// use combspec::{Shape, SpecFile};
-/// use tree_core::{Context, Source};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let file = SpecFile::parse(&Source::new("f", "B = 1 + B * Z * B"), &context)?;
 /// let low = file.spec().restricted(&Shape::default().with_max_height(4), |tag| file.role(tag), &context)?;
 /// let trees = low.to_dag()?.expect("they are finitely many");
 /// assert_eq!(*trees.dag().index(&context)?.count(trees.root()), 677u32.into());
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), combspec::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct SpecDag {
@@ -31,6 +31,10 @@ pub struct SpecDag {
 
 impl Spec {
     /// The DAG of the members, in linear time; `None` if there are none or infinitely many.
+///
+/// # Errors
+///
+/// If the DAG would have 2^31 vertices or edges.
     pub fn to_dag(&self) -> Result<Option<SpecDag>, LimitError> {
         let Some(start) = self.start.filter(|_| self.is_finite()) else { return Ok(None) };
         let uses: Lists<u32> =
@@ -69,6 +73,10 @@ impl SpecDag {
     }
 
     /// The tags of the member that `tree` stands for, in time linear in the tree.
+///
+/// # Panics
+///
+/// It may, if `tree` is of another DAG.
     pub fn tags(&self, tree: &Embedding<'_>) -> impl Iterator<Item = Tag> {
         tree.postorder().filter_map(|vertex| self.tags[vertex.index()])
     }

@@ -1,8 +1,9 @@
 //! Listing by size, without counts (Theorem 7, and the open question on endless enumeration).
 
-use std::ops::RangeInclusive;
 
-use tree_core::{Context, Limit, LimitError};
+use std::ops::{RangeBounds, RangeInclusive};
+
+use tree_core::{size_range, Context, Limit, LimitError};
 
 use crate::backtrack::Backtracker;
 use crate::spec::Draft;
@@ -21,16 +22,16 @@ use crate::{Bounded, Class, Spec, Tag};
 ///
 /// ```
 /// use combspec::{Grammar, Lister};
-/// use tree_core::{Context, Source};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let dyck = Grammar::parse(&Source::new("f", r#"S -> "(" S ")" S | ()"#), &context)?;
-/// let (mut lister, mut words) = (Lister::new(dyck.spec(), 0..=u64::MAX, &context), Vec::new());
-/// while words.len() < 4 {
-///     words.extend(lister.advance()?.map(|tags| dyck.word(tags)));
+/// let mut words = Vec::new();
+/// for tags in Lister::new(dyck.spec(), .., &context).take(4) {
+///     words.push(dyck.word(&tags?));
 /// }
 /// assert_eq!(words, ["", "()", "()()", "(())"]);
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), combspec::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Lister {
@@ -69,13 +70,18 @@ type Choice = (Goal, u32);
 
 impl Lister {
     /// Lists the members whose size is among `sizes`. The first step takes O(m log m) time for m equations.
-    pub fn new(members: impl Into<Bounded>, sizes: RangeInclusive<u64>, context: &Context) -> Self {
+    pub fn new(members: impl Into<Bounded>, sizes: impl RangeBounds<u64>, context: &Context) -> Self {
+let sizes = size_range(sizes);
         let (members, state, context) = (members.into(), Backtracker::new(), context.clone());
         Self { members, sizes, tables: None, indices: 0..=0, size: 0, state, context }
     }
 
     /// The tags of the next member, from left to right, which live until the call after. An error, such
     /// as a member past [`Limit::Size`], ends the listing.
+///
+/// # Errors
+///
+/// If the member passes [`Limit::Size`] or [`Limit::Memory`], and those of [`Bounded::first_size_in`].
     #[inline]
     pub fn advance(&mut self) -> Result<Option<&[Tag]>, LimitError> {
         match self.find() {
@@ -150,6 +156,15 @@ impl Lister {
         Ok(true)
     }
 }
+
+/// Copies each member; [`Lister::advance`] lends them from one buffer.
+impl Iterator for Lister {
+type Item = Result<Vec<Tag>, LimitError>;
+
+fn next(&mut self) -> Option<Self::Item> {
+let member = self.advance().transpose()?;
+Some(member.map(<[Tag]>::to_vec))
+}}
 
 impl Tables {
     fn new(spec: Spec, context: &Context) -> Result<Self, LimitError> {

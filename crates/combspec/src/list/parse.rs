@@ -8,6 +8,13 @@ use crate::{Class, Spec, Tag};
 /// The classes of a derivation in preorder, each union with the position of the alternative taken.
 pub(crate) struct Derivation(pub(crate) Vec<(Class, usize)>);
 
+impl Derivation {
+/// The number of its atoms.
+pub(crate) fn size(&self, spec: &Spec) -> u64 {
+let shapes = self.0.iter().map(|&(class, _)| &spec.rule(class).shape);
+shapes.filter(|shape| matches!(shape, Draft::Atom(_))).count() as u64
+}}
+
 /// A class tried at a place in the text.
 type Call = (Class, u32);
 

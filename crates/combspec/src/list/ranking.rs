@@ -17,7 +17,7 @@ use crate::{Class, Method, Spec, Tag, count};
 ///
 /// ```
 /// use combspec::{BigUint, Grammar, Ranking};
-/// use tree_core::{Context, Source};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let bits = Grammar::from_regex(&Source::new("regex", "[01]*"), &context)?;
@@ -25,7 +25,7 @@ use crate::{Class, Method, Spec, Tag, count};
 /// let tags = ranking.nth(8, &BigUint::from(37u32))?.expect("there are 256");
 /// assert_eq!(bits.word(&tags), "00100101");
 /// assert_eq!(ranking.rank(&tags)?, Some((8, 37u32.into())));
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), combspec::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Ranking {
@@ -39,6 +39,10 @@ pub struct Ranking {
 
 impl Ranking {
     /// For the members up to `max_size`. It costs a count, and memory for the counts of all classes.
+///
+/// # Errors
+///
+/// If a size passes [`Limit::Size`], or the tables would pass [`Limit::Work`] or [`Limit::Memory`].
     pub fn new(spec: &Spec, max_size: u64, context: &Context) -> Result<Self, LimitError> {
         context.check(Limit::Size, max_size, "the size asked for")?;
         let (spec, context) = (spec.up_to(max_size).into_owned(), context.clone());
@@ -61,6 +65,10 @@ impl Ranking {
     }
 
     /// The tags of member number `index` of `size`, or `None` if there are not that many.
+///
+/// # Errors
+///
+/// If the member has so many markers that it passes [`Limit::Memory`].
     pub fn nth(&self, size: u64, index: &BigUint) -> Result<Option<Vec<Tag>>, LimitError> {
         let Some((start, at)) = self.goal(size).filter(|_| *index < self.count(size)) else {
             return Ok(None);
@@ -94,9 +102,21 @@ impl Ranking {
     /// The size and the index of the member with these tags, or `None` if no member prepared has them.
     /// Should several have them, it is that of one. The tags are parsed first, which takes linear time
     /// for trees with a closing tag, and cubic time at worst.
+///
+/// # Errors
+///
+/// If parsing passes [`Limit::Size`], [`Limit::Work`] or [`Limit::Memory`].
     pub fn rank(&self, tags: &[Tag]) -> Result<Option<(u64, BigUint)>, LimitError> {
         self.rank_by(tags, |tag| vec![tag])
     }
+
+/// Refuses a ranking that cannot be from a file whose tags are the first `count`.
+pub(crate) fn check_tags(&self, count: usize) -> Result<(), LimitError> {
+if self.spec.tags().any(|tag| tag.index() >= count) {
+return Err(LimitError::invalid_argument("the ranking is of another specification"));
+}
+Ok(())
+}
 
     /// As [`Ranking::rank`], for the member whose tags spell `text`.
     pub(crate) fn rank_by<T: PartialEq>(
@@ -104,13 +124,9 @@ impl Ranking {
         text: &[T],
         spelling: impl Fn(Tag) -> Vec<T>,
     ) -> Result<Option<(u64, BigUint)>, LimitError> {
-        let Some(Derivation(steps)) = parse(&self.spec, text, spelling, &self.context)? else {
-            return Ok(None);
-        };
-        let atoms = steps
-            .iter()
-            .filter(|(class, _)| matches!(self.spec.rule(*class).shape, Draft::Atom(_)));
-        let size = atoms.count() as u64;
+let Some(derivation) = parse(&self.spec, text, spelling, &self.context)? else { return Ok(None) };
+let size = derivation.size(&self.spec);
+let Derivation(steps) = derivation;
         if size > self.max_size {
             return Ok(None);
         }

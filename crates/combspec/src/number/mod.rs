@@ -6,4 +6,4 @@ mod wide;
 
 pub(crate) use dyadic::Dyadic;
 pub use wide::Wide;
-pub(crate) use float::{multiplication_cost, power_of_two};
+pub(crate) use float::{check_non_negative, multiplication_cost, power_of_two};

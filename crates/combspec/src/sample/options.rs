@@ -12,7 +12,7 @@ use crate::series::Powers;
 use crate::series::Term;
 
 /// Alternatives with one generating function, which are therefore equally likely.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Group {
     /// The sum of the alternatives' terms.
     pub(super) term: Term,

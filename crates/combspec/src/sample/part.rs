@@ -24,7 +24,7 @@ const DEAR_TABLE_ENTRIES: f64 = 4e7;
 const TYPICAL_SAMPLES: f64 = 10.0;
 
 /// The sampler for one specification and one run of sizes.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Part {
     pub(super) problem: Problem,
     pub(super) support: Support,
@@ -83,13 +83,7 @@ impl Part {
         weight: impl Fn(Tag) -> f64,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
-        let allowed = spec.without(|tag| {
-            assert!(
-                (0.0..f64::INFINITY).contains(&weight(tag)),
-                "a weight must be finite and >= 0"
-            );
-            weight(tag) == 0.0
-        });
+let allowed = spec.without(|tag| weight(tag) == 0.0);
         let spec = allowed.up_to(*sizes.end()).into_owned();
         let Some(indices) = spec.indices(&sizes) else { return Ok(None) };
         let system = System::new(&spec, weight, context)?;

@@ -9,7 +9,7 @@ use crate::Spec;
 use crate::series::System;
 
 /// What both methods are built from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Problem {
     pub(super) spec: Spec,
     pub(super) system: System,

@@ -14,14 +14,14 @@ use crate::series::Support;
 use crate::series::{SeriesId, splits};
 use crate::{Class, Tag};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Recursive {
     table: Table,
     /// For each class.
     steps: Vec<Step>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Step {
     Skip,
     Emit(Tag),
@@ -32,7 +32,7 @@ enum Step {
     Split(Split),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Split {
     classes: [Class; 2],
     factors: [SeriesId; 2],

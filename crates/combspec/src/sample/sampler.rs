@@ -1,12 +1,14 @@
 //! The public sampler: a mixture of samplers, one for each component of a law and each run of sizes.
 
-use std::ops::RangeInclusive;
+
+use std::ops::{RangeBounds, RangeInclusive};
 
 use rand::{Rng, RngExt};
-use tree_core::{Context, Limit, LimitError};
+use tree_core::{size_range, Context, Limit, LimitError};
 
 use super::Branching;
 use super::part::Part;
+use crate::number::check_non_negative;
 use crate::{Bounded, Tag};
 
 /// Draws members of a [`Spec`](crate::Spec) with sizes in a range. Members of one size are exactly equally likely.
@@ -23,7 +25,7 @@ use crate::{Bounded, Tag};
 ///
 /// ```
 /// use combspec::{Sampler, SpecBuilder, Tag};
-/// use rand::SeedableRng;
+/// use combspec::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let mut builder = SpecBuilder::new();
 /// let letters = [0, 1].map(|letter| builder.atom(Tag::new(letter)));
@@ -33,11 +35,11 @@ use crate::{Bounded, Tag};
 ///
 /// let sampler = Sampler::new(&spec, 900..=1100, &Default::default())?.expect("there are words");
 /// let mut tags = Vec::new();
-/// let size = sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1), &mut tags)?;
+/// let size = sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1), &mut tags)?;
 /// assert!((900..=1100).contains(&size) && tags.len() as u64 == size);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Sampler {
     /// One for each component of the law and run of sizes with the same bounds. Each is as likely as its share
     /// times its number of sizes, and comes with the total of that over itself and those before.
@@ -46,7 +48,7 @@ pub struct Sampler {
     first_marker: Option<Tag>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Source {
     Weighted(Box<Part>),
     Branching(Box<Branching>),
@@ -54,33 +56,50 @@ enum Source {
 
 impl Sampler {
     /// A sampler for members whose size is among `sizes`, or `None` if there are none.
+///
+/// # Errors
+///
+/// If a size passes [`Limit::Size`], or the tables would pass [`Limit::Work`] or [`Limit::Memory`].
+/// With bounds, also those of [`Spec::restricted`](crate::Spec::restricted).
     pub fn new(
         members: impl Into<Bounded>,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
+let sizes = size_range(sizes);
         Self::with_weights(members, sizes, |_| 1.0, context)
     }
 
     /// Among members of one size, each has a probability exactly proportional to the product of the
     /// weights of its tags. A weight of 0 forbids a tag.
     ///
-    /// # Panics
-    ///
-    /// If a weight is negative or not finite.
+/// # Errors
+///
+/// Those of [`Sampler::new`]. A weight that is negative, infinite or NaN is an
+/// [invalid argument](tree_core::ErrorKind::InvalidArgument).
     pub fn with_weights(
         members: impl Into<Bounded>,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         weight: impl Fn(Tag) -> f64,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
+let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
-        let mut sampler = Self::without_parts(None);
-        sampler.add_weighted(1, &members.into(), sizes, weight, context)?;
+let members = members.into();
+for tag in members.spec().tags() {
+check_non_negative(weight(tag), "a weight")?;
+}
+let mut sampler = Self::without_parts(None);
+sampler.add_weighted(1, &members, sizes, weight, context)?;
         Ok(sampler.if_any())
     }
 
     /// Replaces `tags` with those of a random member, from left to right, and returns its size.
+///
+/// # Errors
+///
+/// If the member passes [`Limit::Memory`], or the Boltzmann sampler gives up and the tables that replace it
+/// pass [`Limit::Work`] or [`Limit::Memory`].
     pub fn sample<R: Rng + ?Sized>(
         &self,
         rng: &mut R,

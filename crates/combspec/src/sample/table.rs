@@ -30,7 +30,7 @@ pub(super) fn work(multiplications: f64) -> f64 {
 /// They are stored divided by about the value of the series at `t`. That makes them probabilities,
 /// which cannot overflow, and a well-tuned `t` keeps those that matter from underflowing. Where no `t`
 /// does, the table holds the exact coefficients instead.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Table {
     pub(super) t: Wide,
     /// For each series, the power of two that its entries are divided by.

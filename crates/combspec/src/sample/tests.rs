@@ -1,13 +1,12 @@
-use tree_core::IndexMap;
+use std::ops::RangeInclusive;
+
+use rand::RngExt;
+use tree_core::{Context, IndexMap};
 
 use super::boltzmann::Boltzmann;
 use super::choice::Precision;
 use super::part::Part;
-use super::*;
 use crate::{Spec, Tag};
-use std::ops::RangeInclusive;
-use rand::RngExt;
-use tree_core::{Context, Limit};
 use crate::number::power_of_two;
 use crate::testing::{ATOM, Grammar, assert_chi_square, parse, rng, size};
 

@@ -1,8 +1,9 @@
 //! Which sizes have members.
 
-use std::ops::RangeInclusive;
 
-use tree_core::{Context, IndexSet, Limit, LimitError};
+use std::ops::{RangeBounds, RangeInclusive};
+
+use tree_core::{size_range, Context, IndexSet, Limit, LimitError};
 
 use super::system::{Equation, SeriesId, System};
 use crate::Spec;
@@ -10,11 +11,16 @@ use crate::Spec;
 impl Spec {
     /// The least of `sizes` that a member has. The sizes of members repeat with a period from some
     /// point on, and the time depends on that point, however large the sizes asked for.
+///
+/// # Errors
+///
+/// If the search for that point passes [`Limit::Work`] or [`Limit::Memory`].
     pub fn first_size_in(
         &self,
-        sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
+let sizes = size_range(sizes);
         let spec = self.up_to(*sizes.end());
         let Some(indices) = spec.indices(&sizes) else { return Ok(None) };
         let system = System::new(&spec, |_| 1.0, context)?;

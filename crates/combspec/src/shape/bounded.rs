@@ -1,10 +1,10 @@
 //! A specification under bounds that may change with the size.
 
-use std::ops::RangeInclusive;
+use std::ops::{RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
 use num_bigint::BigUint;
-use tree_core::{Context, HashMap, Limit, LimitError};
+use tree_core::{size_range, Context, HashMap, Limit, LimitError};
 
 use crate::{Condition, Method, Role, Shape, SizeFunction, Spec, Tag};
 
@@ -13,6 +13,7 @@ const LONGEST_PIECE: u64 = 1 << 16;
 
 /// A [`Shape`] for each size. The default has no bounds.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Bounds {
     height: Option<SizeFunction>,
     width: Option<SizeFunction>,
@@ -67,14 +68,14 @@ impl Bounds {
 ///
 /// ```
 /// use combspec::{Bounds, Method, SizeFunction, SpecFile};
-/// use tree_core::{Context, Source};
+/// use combspec::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let file = SpecFile::parse(&Source::new("f", "B = 1 + B * Z * B"), &context)?;
 /// let bounds = Bounds::default().with_max_height("log2(n + 1)".parse::<SizeFunction>()?);
 /// let perfect = file.spec().clone().bounded(&bounds, |tag| file.role(tag));
 /// assert_eq!(perfect.counts_by(Method::Auto, 6..=8, &context)?, [0u32, 1, 0].map(Into::into));
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), combspec::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Bounded {
@@ -114,12 +115,17 @@ impl From<&Spec> for Bounded {
 
 impl Bounded {
     /// The numbers of members of each of `sizes`.
+///
+/// # Errors
+///
+/// Those of [`Spec::restricted`] and [`Spec::counts_by`].
     pub fn counts_by(
         &self,
         method: Method,
-        mut sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
+let mut sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let mut counts = Vec::new();
         while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
@@ -129,11 +135,16 @@ impl Bounded {
     }
 
     /// The least of `sizes` that a member has.
+///
+/// # Errors
+///
+/// Those of [`Spec::restricted`] and [`Spec::first_size_in`], and [`Limit::Size`] if the bounds follow the size.
     pub fn first_size_in(
         &self,
-        mut sizes: RangeInclusive<u64>,
+        sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
+let mut sizes = size_range(sizes);
         while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
             if let Some(size) = spec.first_size_in(run, context)? {
                 return Ok(Some(size));
@@ -142,7 +153,11 @@ impl Bounded {
         Ok(None)
     }
 
-    /// Only the members that meet `condition`. The cost and the errors are those of [`Spec::filtered`].
+    /// Only the members that meet `condition`. The cost is that of [`Spec::filtered`].
+///
+/// # Errors
+///
+/// Those of [`Spec::filtered`].
     pub fn filtered(
         &self,
         condition: &impl Condition,

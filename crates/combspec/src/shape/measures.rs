@@ -2,6 +2,7 @@
 
 /// What a tag is in the tree that a member stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Role {
     /// A node. Where the tag, or a union of only such tags, is a factor of a product, all the other
     /// factors of that [`product`](crate::SpecBuilder::product) spell its children. So prefix, infix and
@@ -21,6 +22,7 @@ pub enum Role {
 /// A lone node has height 0, and a node's width is its number of children. A leaf has the Strahler
 /// number 1; another node has the largest of its children's, plus 1 if two or more have that one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Shape {
     pub(crate) height: Option<u64>,
     pub(crate) width: Option<u64>,

@@ -13,7 +13,7 @@ use tree_core::{InputError, Limit, Source};
 /// ```
 /// let bound: combspec::SizeFunction = "2*log2(n)".parse()?;
 /// assert_eq!([1, 8, 1000].map(|n| bound.at(n)), [0, 6, 19]);
-/// # Ok::<(), tree_core::InputError>(())
+/// # Ok::<(), combspec::tree_core::InputError>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct SizeFunction {
@@ -105,6 +105,21 @@ impl FromStr for SizeFunction {
         Ok(Self { text: text.to_owned(), steps: parser.steps })
     }
 }
+
+/// It is stored as its text. Needs the feature `serde`.
+#[cfg(feature = "serde")]
+impl serde::Serialize for SizeFunction {
+fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+serializer.serialize_str(&self.text)
+}}
+
+/// Needs the feature `serde`.
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for SizeFunction {
+fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+let text = String::deserialize(deserializer)?;
+text.parse().map_err(serde::de::Error::custom)
+}}
 
 /// An error is what was expected.
 struct Parser<'a> {

@@ -1,6 +1,6 @@
 //! Building a specification in code.
 
-use tree_core::HashMap;
+use tree_core::{ErrorKind, HashMap};
 
 use super::{Class, Draft, Link, Spec, Tag, normalize};
 
@@ -25,6 +25,8 @@ pub struct SpecBuilder {
     drafts: Vec<Draft>,
     shared: HashMap<Draft, Class>,
     declared: HashMap<Class, Declaration>,
+/// The first class that was given to [`define`](Self::define) without being declared.
+undeclared: Option<Class>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,13 +55,14 @@ impl SpecBuilder {
         class
     }
 
-    /// Gives a declared class its equation.
-    ///
-    /// # Panics
-    ///
-    /// If `class` does not come from [`declare`](Self::declare).
-    pub fn define(&mut self, class: Class, body: Class) {
-        self.declared.get_mut(&class).expect("only a declared class is defined").definitions += 1;
+/// Gives a declared class its equation. If `class` does not come from [`declare`](Self::declare),
+/// [`build`](Self::build) fails.
+pub fn define(&mut self, class: Class, body: Class) {
+let Some(declaration) = self.declared.get_mut(&class) else {
+self.undeclared.get_or_insert(class);
+return;
+};
+declaration.definitions += 1;
         self.drafts[class.index()] = Draft::Union(Box::new([body]));
     }
 
@@ -109,21 +112,35 @@ product
     }
 
     /// Checks the specification of `start` and brings it into normal form, in O(n log n) time.
-    pub fn build(mut self, start: Class) -> Result<Spec, SpecError> {
+///
+/// # Errors
+///
+/// If a declared class has no definition or several, a class is defined without being declared or is
+/// not this builder's, or some size would have infinitely many members.
+pub fn build(self, start: Class) -> Result<Spec, SpecError> {
+if let Some(class) = self.undeclared {
+return Err(SpecError { class, cause: Cause::Undeclared });
+}
+let mut used = self.drafts.iter().flat_map(Draft::parts).chain([start]);
+if let Some(class) = used.find(|class| class.index() >= self.drafts.len()) {
+return Err(SpecError { class, cause: Cause::Foreign });
+}
         let misdefined = self.declared.iter().filter(|(_, declared)| declared.definitions != 1);
         if let Some((&class, declared)) = misdefined.min_by_key(|&(class, _)| class) {
             let cause = Cause::Definitions(declared.name.clone(), declared.definitions);
             return Err(SpecError { class, cause });
         }
-        normalize(&self.drafts, start).map_err(|mut cycle| {
-            cycle.sort_unstable();
-            let name = |class| Some((class, self.declared.remove(&class)?.name));
-            let declared: Vec<_> = cycle.into_iter().filter_map(name).collect();
-            let best = declared.into_iter().min_by_key(|(_, name)| name.is_empty());
-            let (class, name) = best.expect("only a declared class can close a cycle");
-            SpecError { class, cause: Cause::IllFounded(name) }
-        })
-    }
+normalize(&self.drafts, start).map_err(|cycle| self.ill_founded(&cycle))
+}
+
+/// Blames the first class of `cycle` that has a name, or else its first sequence.
+fn ill_founded(&self, cycle: &[Class]) -> SpecError {
+let declared = cycle.iter().filter_map(|class| self.declared.get_key_value(class));
+match declared.min_by_key(|&(class, declaration)| (declaration.name.is_empty(), class)) {
+Some((&class, declaration)) => SpecError { class, cause: Cause::IllFounded(declaration.name.clone()) },
+// Any other class is made after its parts, unless one of them is from another builder.
+None => SpecError { class: cycle[0], cause: Cause::Foreign },
+}}
 
     fn share(&mut self, draft: Draft) -> Class {
         *self.shared.entry(draft).or_insert_with_key(|draft| {
@@ -157,6 +174,10 @@ enum Cause {
          infinitely many members", described(.0)
     )]
     IllFounded(String),
+#[error("a class is defined without being declared")]
+Undeclared,
+#[error("a class is from another builder")]
+Foreign,
 }
 
 fn described(name: &str) -> String {
@@ -168,4 +189,16 @@ impl SpecError {
     pub fn class(&self) -> Class {
         self.class
     }
-}
+
+/// [`ErrorKind::BadInput`] for faulty equations, and [`ErrorKind::InvalidArgument`] for a class
+/// that is not declared or not from this builder.
+pub fn kind(&self) -> ErrorKind {
+match self.cause {
+Cause::Definitions(..) | Cause::IllFounded(_) => ErrorKind::BadInput,
+Cause::Undeclared | Cause::Foreign => ErrorKind::InvalidArgument,
+}}}
+
+impl From<SpecError> for tree_core::Error {
+fn from(error: SpecError) -> Self {
+Self::input(error.kind(), error)
+}}

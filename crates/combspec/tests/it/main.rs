@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod arguments;
 mod roles;
 mod shape;
 mod spec_file;

@@ -22,7 +22,7 @@ const NARROW_RATIO: u64 = 4;
 const SPREAD_DRAWS: u64 = 32;
 
 /// Draws members with sizes in a range, each in proportion to the product of the probabilities of its steps.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Branching {
     spec: Arc<Spec>,
     process: Process,

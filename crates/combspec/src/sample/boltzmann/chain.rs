@@ -14,7 +14,7 @@ use super::search::{LANES, Pivot, Search};
 /// The tries by which [`Chain::is_mostly_links`] judges.
 const TRIALS: u64 = 8;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Chain {
     /// A state that usually leads to itself.
     pivot: StateId,

@@ -28,7 +28,7 @@ const NARROW: f64 = 1.0 / 64.0;
 /// A chain is tuned for so many times its size, so that it seldom ends by chance before that.
 const OVERREACH: u64 = 16;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Boltzmann {
     process: Process,
     chain: Option<Chain>,
