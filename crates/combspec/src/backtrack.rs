@@ -7,15 +7,25 @@
 /// The end of the list of things to do.
 const NOTHING: u32 = u32::MAX;
 
+/// The state of a depth-first listing: the member so far, a stack of things to do, and the open choices.
 #[derive(Clone, Debug)]
 pub(crate) struct Backtracker<Output, Todo, Choice> {
     pub(crate) output: Vec<Output>,
     /// Linked stacks that share their tails, so that an earlier one survives later pushes and pops.
-    cells: Vec<(Todo, u32)>,
+    cells: Vec<Cell<Todo>>,
+    /// The cell on top of the current stack, or [`NOTHING`].
     top: u32,
     choices: Vec<(Choice, Mark)>,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Cell<Todo> {
+    todo: Todo,
+    /// The next cell of its stack, or [`NOTHING`].
+    below: u32,
+}
+
+/// What to restore on going back to a choice: the two lengths, and the top of the stack.
 #[derive(Clone, Copy, Debug)]
 struct Mark {
     output: u32,
@@ -45,13 +55,13 @@ impl<Output, Todo: Copy, Choice> Backtracker<Output, Todo, Choice> {
 
     #[inline]
     pub(crate) fn push(&mut self, todo: Todo) {
-        self.cells.push((todo, self.top));
+        self.cells.push(Cell { todo, below: self.top });
         self.top = self.cells.len() as u32 - 1;
     }
 
     #[inline]
     pub(crate) fn pop(&mut self) -> Option<Todo> {
-        let (todo, below) = *self.cells.get(self.top as usize)?;
+        let Cell { todo, below } = *self.cells.get(self.top as usize)?;
         self.top = below;
         Some(todo)
     }
@@ -59,7 +69,8 @@ impl<Output, Todo: Copy, Choice> Backtracker<Output, Todo, Choice> {
     /// Notes that things could have gone on differently from here.
     #[inline]
     pub(crate) fn defer(&mut self, choice: Choice) {
-        let (output, cells) = (self.output.len() as u32, self.cells.len() as u32);
+        let output = self.output.len() as u32;
+        let cells = self.cells.len() as u32;
         self.choices.push((choice, Mark { output, cells, top: self.top }));
     }
 

@@ -27,13 +27,13 @@ pub mod weights;
 
 pub use count::Method;
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
+pub use files::{Dictionary, Grammar, SpecFile};
 pub use filter::{Condition, HasTag};
 pub use law::{Balance, Law, LawError, Target};
 pub use list::{Lister, Ranking, SpecDag};
 pub use num_bigint::BigUint;
-pub use sample::Sampler;
-pub use files::{Dictionary, Grammar, SpecFile};
 pub use num_traits::ToPrimitive;
+pub use sample::Sampler;
 pub use shape::{Bounded, Bounds, Role, Shape, SizeFunction};
 pub use spec::{Class, Spec, SpecBuilder, SpecError, Tag};
 pub use {rand, tree_core};

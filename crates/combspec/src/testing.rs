@@ -31,7 +31,8 @@ impl Grammar {
     pub(crate) fn random(rng: &mut ChaCha8Rng) -> (Self, Spec) {
         loop {
             let count = rng.random_range(1..6);
-            let (recursion, mut tags) = (rng.random_range(0.0..1.0), (1..).map(Tag::new));
+            let recursion = rng.random_range(0.0..1.0);
+            let mut tags = (1..).map(Tag::new);
             let symbol = |class: usize, rng: &mut ChaCha8Rng| {
                 let lowest = if rng.random_bool(recursion) { 0 } else { class + 1 };
                 let atom = lowest == count || rng.random_bool(0.5);
@@ -88,9 +89,9 @@ impl Grammar {
             for (tag, symbols) in &self.0[class] {
                 let size = size + symbols.iter().filter(|s| matches!(s, Symbol::Atom)).count();
                 let rest = rest.iter().chain(symbols.iter().rev()).copied().collect();
-                pending.extend(
-                    (size <= max_size).then(|| ([&tags[..], &[*tag]].concat(), rest, size)),
-                );
+                if size <= max_size {
+                    pending.push(([&tags[..], &[*tag]].concat(), rest, size));
+                }
             }
         }
         None

@@ -26,8 +26,13 @@ use crate::sample::choice::{self, Exact, Precision};
 /// # Panics
 ///
 /// Where [`try_choose`] fails.
-pub fn choose<R: Rng + ?Sized>(rounded: &[Wide], error: f64, exact: impl FnOnce() -> Vec<BigUint>, rng: &mut R) -> usize {
-try_choose(rounded, error, exact, rng).expect("the arguments are valid")
+pub fn choose<R: Rng + ?Sized>(
+    rounded: &[Wide],
+    error: f64,
+    exact: impl FnOnce() -> Vec<BigUint>,
+    rng: &mut R,
+) -> usize {
+    try_choose(rounded, error, exact, rng).expect("the arguments are valid")
 }
 
 /// As [`choose`], for weights that may all be 0.
@@ -43,16 +48,23 @@ try_choose(rounded, error, exact, rng).expect("the arguments are valid")
 /// let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
 /// assert!(combspec::weights::try_choose(&[], 0.0, Vec::new, &mut rng).is_err());
 /// ```
-pub fn try_choose<R: Rng + ?Sized>(rounded: &[Wide], error: f64, exact: impl FnOnce() -> Vec<BigUint>, rng: &mut R) -> Result<usize, LimitError> {
-let all_zero = || LimitError::invalid_argument("some weight must be positive");
-if error < 0.0 || error.is_nan() {
-return Err(LimitError::invalid_argument("the relative error must be at least 0"));
-}
+pub fn try_choose<R: Rng + ?Sized>(
+    rounded: &[Wide],
+    error: f64,
+    exact: impl FnOnce() -> Vec<BigUint>,
+    rng: &mut R,
+) -> Result<usize, LimitError> {
+    let all_zero = || LimitError::invalid_argument("some weight must be positive");
+    if error < 0.0 || error.is_nan() {
+        return Err(LimitError::invalid_argument("the relative error must be at least 0"));
+    }
     let total = rounded.iter().fold(Wide::ZERO, |sum, &weight| sum + weight);
-if total == Wide::ZERO {
-return Err(all_zero());
-}
+    if total == Wide::ZERO {
+        return Err(all_zero());
+    }
     let shares = rounded.iter().map(|&weight| (weight / total).to_f64());
+    // A share has the errors of its running sum and of the total. The margin covers both, with room
+    // for their product, and then the rounding in the sums here and in the choice.
     let margin = 2.1 * error + 2.0 * Precision::FULL.margin(rounded.len());
     let exact = || {
         let weights = exact();
@@ -61,6 +73,5 @@ return Err(all_zero());
             weights: weights.into_iter().map(Dyadic::from).collect(),
         }
     };
-    choice::choose(rng.next_u64(), (shares, 1.0), margin, exact, rng)
-.ok_or_else(all_zero)
+    choice::choose(rng.next_u64(), (shares, 1.0), margin, exact, rng).ok_or_else(all_zero)
 }

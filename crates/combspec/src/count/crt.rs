@@ -1,4 +1,8 @@
 //! From residues back to integers, by the Chinese remainder theorem.
+//!
+//! Let `P` be the product of the primes, and `d(p)` the residue modulo `p` divided by `P / p`. Then
+//! `Σ d(p) · P / p` has all the residues, and so is the integer modulo `P`. A product tree gives that sum
+//! with few long multiplications.
 
 use num_bigint::BigUint;
 use tree_core::Context;
@@ -26,13 +30,15 @@ pub(super) fn recombine(
         let primes = &primes[..primes.len().min((tier + 1) * tier_step)];
         let basis = tiers[tier].get_or_init(|| Basis::new(primes));
         digits.clear();
-        let inputs = primes.iter().zip(&basis.inverses).zip(residues);
-        digits.extend(inputs.map(|((&p, &inverse), all)| multiply(all[position], inverse, p)));
+        for ((&prime, &inverse), of_prime) in primes.iter().zip(&basis.inverses).zip(residues) {
+            digits.push(multiply(of_prime[position], inverse, prime));
+        }
         task.advance(1);
         basis.tree.combine(digits) % &basis.tree.product
     })
 }
 
+/// What recombining needs to know of one set of primes.
 struct Basis {
     tree: Tree,
     /// For each prime, the inverse of the product of the others.
@@ -47,6 +53,7 @@ impl Basis {
     }
 }
 
+/// A product tree over some primes.
 struct Tree {
     product: BigUint,
     parts: Parts,
@@ -59,6 +66,7 @@ enum Parts {
 }
 
 impl Tree {
+    /// Words in the product of the primes of a leaf, each of which has 48 bits.
     const LEAF_WORDS: usize = LEAF * 48 / 64;
 
     fn new(primes: &[u64]) -> Self {
@@ -76,6 +84,7 @@ impl Tree {
         Self { parts: Parts::Leaf(cofactors.collect()), product }
     }
 
+    /// Where `count` primes are split, so that all leaves but the last are full.
     fn middle(count: usize) -> usize {
         count.div_ceil(LEAF).div_ceil(2) * LEAF
     }
@@ -89,6 +98,7 @@ impl Tree {
                     + halves[1].combine(high) * &halves[0].product
             }
             Parts::Leaf(cofactors) => {
+                // Long multiplication by columns. A column has 16 products below 2^112, so it fits 128 bits.
                 let mut column = 0u128;
                 let mut words = Vec::with_capacity(2 * Self::LEAF_WORDS + 1);
                 for word in 0..Self::LEAF_WORDS {

@@ -18,6 +18,7 @@ const BIAS: f64 = 1.5 * power_of_two(100);
 /// How many products of reduced residues an [`Accumulator`] holds.
 pub(super) const CAPACITY: usize = 32;
 
+/// The integers modulo one prime in each lane.
 #[derive(Clone, Copy)]
 pub(super) struct Field<S: Simd> {
     pub(super) simd: S,
@@ -71,8 +72,11 @@ impl<S: Simd> Field<S> {
     /// Reduces an integer below 2^53. One up to 2^99 comes out at most `p` in magnitude.
     #[inline(always)]
     pub(super) fn reduce(self, value: S::f64s) -> S::f64s {
+        // The quotient need only be near the true one, since any integer keeps the residue. The fused
+        // `value - quotient * p` is a small integer, so its one rounding changes nothing.
         let rounder = self.simd.splat_f64s(ROUNDER);
-        let quotient = self.sub(self.simd.mul_add_f64s(value, self.reciprocals, rounder), rounder);
+        let shifted = self.simd.mul_add_f64s(value, self.reciprocals, rounder);
+        let quotient = self.sub(shifted, rounder);
         self.simd.negate_mul_add_f64s(quotient, self.primes, value)
     }
 
@@ -80,7 +84,9 @@ impl<S: Simd> Field<S> {
     #[inline(always)]
     pub(super) fn mul(self, a: S::f64s, b: S::f64s) -> S::f64s {
         let rounded = self.simd.mul_f64s(a, b);
-        self.sub(self.reduce(rounded), self.simd.negate_mul_add_f64s(a, b, rounded))
+        // The error of a rounded product is itself an `f64`, so the fused `rounded - a * b` is exact.
+        let excess = self.simd.negate_mul_add_f64s(a, b, rounded);
+        self.sub(self.reduce(rounded), excess)
     }
 
     #[inline(always)]
@@ -91,8 +97,12 @@ impl<S: Simd> Field<S> {
     /// Adds the product of two reduced residues.
     #[inline(always)]
     pub(super) fn add_product(self, sum: &mut Accumulator<S>, a: S::f64s, b: S::f64s) {
+        // The bias keeps `high` in one binade, so it is a multiple of 2^48 and the difference of two is
+        // exact. What its rounding drops is an integer of at most 2^47, which `low` takes exactly.
         let high = self.simd.mul_add_f64s(a, b, sum.high);
-        sum.low = self.add(sum.low, self.simd.mul_add_f64s(a, b, self.sub(sum.high, high)));
+        let minus_taken = self.sub(sum.high, high);
+        let dropped = self.simd.mul_add_f64s(a, b, minus_taken);
+        sum.low = self.add(sum.low, dropped);
         sum.high = high;
     }
 

@@ -8,6 +8,7 @@ use pulp::Simd;
 use super::field::Field;
 use super::primes::{inverse, multiply, root_of_unity};
 
+/// The roots of unity for all transforms modulo the primes of one [`Field`].
 pub(super) struct Transform<S: Simd> {
     field: Field<S>,
     /// The `w` of the k-th piece, the same at every depth and length.
@@ -28,6 +29,7 @@ impl<S: Simd> Transform<S> {
     /// What to multiply by after a round trip of this length.
     #[inline(always)]
     pub(super) fn scale(&self, length: usize) -> S::f64s {
+        // `length` divides `p - 1`, and `length * -((p - 1) / length)` is 1 modulo `p`.
         self.field.each(|prime| multiply(prime - 1, prime / length as u64, prime))
     }
 
@@ -35,6 +37,7 @@ impl<S: Simd> Transform<S> {
     #[inline(always)]
     pub(super) fn forward(&self, block: &[S::f64s], spectrum: &mut [S::f64s]) {
         let field = self.field;
+        // The upper half is 0, so the first step leaves two copies of the block.
         let (low, high) = spectrum.split_at_mut(block.len());
         low.copy_from_slice(block);
         high.copy_from_slice(block);
@@ -55,6 +58,7 @@ impl<S: Simd> Transform<S> {
             }
             half /= 2;
         }
+        // The last step has pieces of two, and reduces its results.
         for ([a, b], &root) in spectrum.as_chunks_mut().0.iter_mut().zip(&self.roots) {
             let turned = field.mul(*b, root);
             (*a, *b) = (field.reduce(field.add(*a, turned)), field.reduce(field.sub(*a, turned)));
@@ -71,7 +75,7 @@ impl<S: Simd> Transform<S> {
         }
         let mut half = 2;
         while half < spectrum.len() {
-            // Each step doubles the sums.
+            // Each step doubles the sums, so reducing at every third keeps them within the 8p that `mul` takes.
             let reducing = half.trailing_zeros() % 3 == 0;
             for (piece, &root) in spectrum.chunks_exact_mut(2 * half).zip(&self.inverse_roots) {
                 let (low, high) = piece.split_at_mut(half);
@@ -86,6 +90,7 @@ impl<S: Simd> Transform<S> {
     }
 }
 
+/// The first `count` powers of `root`, each at its exponent with the bits reversed. `count` is a power of two.
 #[inline(always)]
 fn bit_reversed_powers<S: Simd>(field: Field<S>, root: S::f64s, count: usize) -> Vec<S::f64s> {
     let mut powers = vec![field.zero(); count];

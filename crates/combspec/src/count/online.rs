@@ -1,4 +1,7 @@
 //! Runs a [`Plan`] modulo many primes.
+//!
+//! A coefficient of a product needs earlier coefficients of the same system, so the convolution is *online*:
+//! indices go up one by one, and each finished block adds its products to the indices ahead of it.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -25,10 +28,12 @@ pub(super) fn residues(
     found.into_iter().map(|(_, residues)| residues).collect()
 }
 
+/// The work that the threads share.
 struct Job<'a> {
     plan: &'a Plan,
     primes: &'a [u64],
     first: usize,
+    /// The first prime that no thread has taken.
     next: AtomicUsize,
     task: Task<'a>,
 }
@@ -39,8 +44,11 @@ impl WithSimd for &Job<'_> {
     /// Takes one prime for each lane until none are left.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let (plan, zero) = (self.plan, simd.splat_f64s(0.0));
-        let (mut rows, mut spectra, mut found) = (Vec::new(), Vec::new(), Vec::new());
+        let plan = self.plan;
+        let zero = simd.splat_f64s(0.0);
+        let mut rows = Vec::new();
+        let mut spectra = Vec::new();
+        let mut found = Vec::new();
         loop {
             let from = self.next.fetch_add(S::F64_LANES, Ordering::Relaxed);
             let Some(primes) = self.primes.get(from..from + S::F64_LANES) else { return found };
@@ -61,11 +69,14 @@ impl WithSimd for &Job<'_> {
     }
 }
 
+/// Fills all rows modulo the primes of one vector.
 struct Evaluator<'a, S: Simd> {
     plan: &'a Plan,
     field: Field<S>,
     transform: Transform<S>,
+    /// The residues of [`Plan::factors`].
     factors: Vec<S::f64s>,
+    /// By level: what undoes the factor that a round trip of its transform leaves.
     scales: Vec<S::f64s>,
     /// Reduced up to the current index. Beyond it, a product's row holds what blocks have added.
     rows: &'a mut [S::f64s],
@@ -84,7 +95,8 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         spectra: &'a mut [S::f64s],
     ) -> Self {
         let transform = Transform::new(field, plan.longest_transform());
-        let (mut factors, mut scales) = (Vec::new(), Vec::new());
+        let mut factors = Vec::new();
+        let mut scales = Vec::new();
         for factor in &plan.factors {
             factors.push(field.each(|prime| (factor % prime).to_u64().unwrap_or(0)));
         }
@@ -100,6 +112,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         let plan = self.plan;
         for index in 0..plan.length {
             for (number, level) in plan.levels.iter().enumerate() {
+                // A block has just ended. Block 0 belongs to the lower levels, so the first is block 1.
                 if index & (level.block - 1) == 0 && index >= 2 * level.block {
                     self.transform_block(level, index / level.block - 1);
                     self.multiply_blocks(level, index, self.scales[number]);
@@ -125,6 +138,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         }
     }
 
+    /// The coefficient of a sum at `index`.
     #[inline(always)]
     fn linear(&self, terms: &[LinearTerm], index: usize) -> S::f64s {
         let field = self.field;
@@ -133,6 +147,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
             let mut sum = field.accumulator();
             for term in terms {
                 let place = &self.plan.rows[term.row].place;
+                // A shift beyond the index wraps around, and so fails the test below.
                 let at = index.wrapping_sub(term.shift);
                 if at < place.len() {
                     field.add_product(
@@ -152,16 +167,20 @@ impl<'a, S: Simd> Evaluator<'a, S> {
     fn add_direct_products(&self, total: S::f64s, pair: [usize; 2], index: usize) -> S::f64s {
         let field = self.field;
         let [a, b] = [&self.plan.rows[pair[0]].place, &self.plan.rows[pair[1]].place];
+        // Four sums hide the latency. Together they take 2 * DIRECT products, which is within the capacity.
         let mut sums = [field.accumulator(); 4];
+        // Here the two ends overlap, and every product has an early coefficient.
         if index < 2 * DIRECT {
             for j in crate::series::splits(index, a.len(), b.len()) {
-                let (x, y) = (self.rows[a.start + j], self.rows[b.start + index - j]);
+                let x = self.rows[a.start + j];
+                let y = self.rows[b.start + index - j];
                 field.add_product(&mut sums[0], x, y);
             }
             return field.finish(sums[0], total);
         }
         for (side, (early, late)) in [(a, b), (b, a)].into_iter().enumerate() {
             if index + 1 < late.len() + DIRECT {
+                // Either window may pass the end of its row, where it reads the zeros between rows.
                 let head = &self.rows[early.start..][..DIRECT];
                 let tail = &self.rows[late.start + index + 1 - DIRECT..][..DIRECT];
                 for j in 0..DIRECT {
@@ -169,7 +188,9 @@ impl<'a, S: Simd> Evaluator<'a, S> {
                 }
             }
         }
-        field.finish(field.join(field.join(sums[0], sums[1]), field.join(sums[2], sums[3])), total)
+        let first_side = field.join(sums[0], sums[1]);
+        let second_side = field.join(sums[2], sums[3]);
+        field.finish(field.join(first_side, second_side), total)
     }
 
     /// Transforms the block that has just become complete in every row.
@@ -192,13 +213,20 @@ impl<'a, S: Simd> Evaluator<'a, S> {
     /// Adds to every product the pairs of blocks whose contributions start at `index`.
     #[inline(always)]
     fn multiply_blocks(&mut self, level: &Level, index: usize, scale: S::f64s) {
-        let (plan, field, total) = (self.plan, self.field, index / level.block);
+        let plan = self.plan;
+        let field = self.field;
+        // The pairs are the blocks `u` and `total - u` of which the lower is within reach, in both orders.
+        let total = index / level.block;
         let lower = (1..level.reach).take_while(|&low| 2 * low <= total);
         let mut numbers: Vec<_> = lower.flat_map(|low| [low, total - low]).collect();
         numbers.dedup();
-        let choices = numbers.into_iter().map(|u| [u, total - u]);
-        let choices: Vec<_> =
-            choices.map(|uv| (uv.map(|n| n * level.block), uv.map(|n| level.offset(n)))).collect();
+        let mut choices = Vec::with_capacity(numbers.len());
+        for number in numbers {
+            let pair = [number, total - number];
+            let starts = pair.map(|number| number * level.block);
+            let offsets = pair.map(|number| level.offset(number));
+            choices.push((starts, offsets));
+        }
 
         for row in &plan.rows {
             let Recipe::Products(pairs) = &row.recipe else { continue };
@@ -244,7 +272,8 @@ fn multiply_spectra<S: Simd>(
             let spectra = &spectra[number * POINTS..];
             let mut sums = [field.accumulator(); POINTS];
             for &[a, b] in pairs {
-                let (a, b) = (&spectra[a..a + POINTS], &spectra[b..b + POINTS]);
+                let a = &spectra[a..a + POINTS];
+                let b = &spectra[b..b + POINTS];
                 for point in 0..POINTS {
                     field.add_product(&mut sums[point], a[point], b[point]);
                 }

@@ -11,6 +11,7 @@ use tree_core::{HashMap, IndexSet};
 
 use crate::series::{Equation, System};
 
+/// Below this length, multiplying directly is cheaper than a transform.
 pub(super) const DIRECT: usize = 8;
 /// From one level's block length to the next.
 const GROWTH: usize = 8;
@@ -33,13 +34,16 @@ pub(super) struct Plan {
     pub(super) spectrum_space: usize,
 }
 
+/// The coefficients of one series.
 pub(super) struct Row {
     pub(super) recipe: Recipe,
     /// Where the row's coefficients are. At least [`DIRECT`] zeros come before and after them.
     pub(super) place: Range<usize>,
 }
 
+/// How a row's coefficients come from other rows.
 pub(super) enum Recipe {
+    /// The row of a product that has joined another.
     Nothing,
     One,
     /// Ascending by shift.
@@ -48,13 +52,17 @@ pub(super) enum Recipe {
     Products(Vec<[usize; 2]>),
 }
 
+/// `factor * t^shift * row`.
 pub(super) struct LinearTerm {
+    /// A position in [`Plan::factors`].
     pub(super) factor: usize,
     pub(super) row: usize,
     pub(super) shift: usize,
 }
 
+/// The products of blocks of one length.
 pub(super) struct Level {
+    /// The length of a block, a power of two.
     pub(super) block: usize,
     /// Two blocks are multiplied here if the lower has a number in `1..reach`.
     pub(super) reach: usize,
@@ -105,6 +113,7 @@ impl Plan {
         plan
     }
 
+    /// A product of two blocks is twice as long as they are.
     pub(super) fn longest_transform(&self) -> usize {
         2 * self.levels.last().map_or(DIRECT, |level| level.block)
     }
@@ -129,12 +138,17 @@ impl Plan {
     /// Products that only one sum uses, with the same factor and shift, join the last of them.
     fn join_products(&mut self, system: &System) {
         let mut users = vec![0; self.rows.len()];
-        system.uses().items().iter().for_each(|&row| users[row as usize] += 1);
-        self.results.iter().for_each(|&row| users[row] += 1);
+        for &row in system.uses().items() {
+            users[row as usize] += 1;
+        }
+        for &row in &self.results {
+            users[row] += 1;
+        }
         for sum in 0..self.rows.len() {
             let Recipe::Linear(terms) = &mut self.rows[sum].recipe else { continue };
             let mut hosts = HashMap::default();
             let mut joins = Vec::new();
+            // The host is the last of its products, so that all their factors come before it.
             terms.reverse();
             terms.retain(|term| {
                 let is_product = matches!(system.series[term.row].equation, Equation::Product(..));
@@ -142,14 +156,16 @@ impl Plan {
                     return true;
                 }
                 let host = *hosts.entry((term.factor, term.shift)).or_insert(term.row);
-                joins.extend((host != term.row).then_some((term.row, host)));
+                if host != term.row {
+                    joins.push((term.row, host));
+                }
                 host == term.row
             });
             terms.reverse();
             for (guest, host) in joins {
                 let nothing = Row { recipe: Recipe::Nothing, place: 0..0 };
-                let (guest, host) =
-                    (std::mem::replace(&mut self.rows[guest], nothing), &mut self.rows[host]);
+                let guest = std::mem::replace(&mut self.rows[guest], nothing);
+                let host = &mut self.rows[host];
                 host.place.end = host.place.end.max(guest.place.end);
                 if let (Recipe::Products(more), Recipe::Products(pairs)) =
                     (guest.recipe, &mut host.recipe)
@@ -160,6 +176,7 @@ impl Plan {
         }
     }
 
+    /// Lays the rows out in one array, with zeros between them.
     fn place_rows(&mut self) {
         self.row_space = DIRECT;
         for row in self.rows.iter_mut().filter(|row| !row.place.is_empty()) {
@@ -169,6 +186,7 @@ impl Plan {
         }
     }
 
+    /// Chooses the levels, and gives room for spectra to each row that is long enough to be multiplied there.
     fn place_spectra(&mut self) {
         let mut block = DIRECT;
         while 2 * block < self.length {

@@ -22,20 +22,24 @@ pub(super) fn largest(count: usize, order: usize) -> Vec<u64> {
 fn is_prime(n: u64) -> bool {
     const BASES: [u64; 7] = [2, 3, 5, 7, 11, 13, 17];
     let twos = (n - 1).trailing_zeros();
-    BASES.iter().all(|&base| !n.is_multiple_of(base))
-        && BASES.iter().all(|&base| {
-            let first = power(base, (n - 1) >> twos, n);
-            let squares = std::iter::successors(Some(first), |&x| Some(multiply(x, x, n)));
-            first == 1 || squares.take(twos as usize).any(|x| x == n - 1)
-        })
+    if BASES.iter().any(|&base| n.is_multiple_of(base)) {
+        return false;
+    }
+    BASES.iter().all(|&base| {
+        let first = power(base, (n - 1) >> twos, n);
+        let squares = std::iter::successors(Some(first), |&x| Some(multiply(x, x, n)));
+        first == 1 || squares.take(twos as usize).any(|x| x == n - 1)
+    })
 }
 
 /// An element of exactly this `order`, a power of two that divides `prime - 1`.
 pub(super) fn root_of_unity(order: usize, prime: u64) -> u64 {
+    // By Euler's criterion, the result to the power `order / 2` is -1. So its order is no smaller.
     let non_square = (2..prime).find(|&n| power(n, prime / 2, prime) != 1);
     power(non_square.expect("half of all residues are not squares"), prime / order as u64, prime)
 }
 
+/// By Fermat's little theorem.
 pub(super) fn inverse(value: u64, prime: u64) -> u64 {
     power(value, prime - 2, prime)
 }
@@ -44,16 +48,22 @@ pub(super) fn inverse(value: u64, prime: u64) -> u64 {
 #[inline]
 pub(super) fn multiply(a: u64, b: u64, modulus: u64) -> u64 {
     let quotient = (a as i64 as f64 * b as i64 as f64 / modulus as i64 as f64) as i64 as u64;
+    // The true remainder is small, so arithmetic modulo 2^64 gets it right. It may be one modulus too low
+    // or too high. A negative number wraps to a huge one, so each `min` picks the one that is in range.
     let remainder = a.wrapping_mul(b).wrapping_sub(quotient.wrapping_mul(modulus));
     let raised = remainder.min(remainder.wrapping_add(modulus));
     raised.min(raised.wrapping_sub(modulus))
 }
 
 fn power(base: u64, exponent: u64, modulus: u64) -> u64 {
-    (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |result, bit| {
-        let square = multiply(result, result, modulus);
-        if exponent >> bit & 1 == 1 { multiply(square, base, modulus) } else { square }
-    })
+    let mut result = 1;
+    for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+        result = multiply(result, result, modulus);
+        if exponent >> bit & 1 == 1 {
+            result = multiply(result, base, modulus);
+        }
+    }
+    result
 }
 
 #[cfg(test)]

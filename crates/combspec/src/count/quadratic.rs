@@ -22,20 +22,27 @@ pub(crate) fn tables(
     let mut tables: Vec<Vec<Dyadic>> = lengths.iter().map(|&n| Vec::with_capacity(n)).collect();
     let task = context.task("counting", (last + 1).saturating_mul(last + 1));
     for index in 0..=last as usize {
-        for (id, series) in system.series.iter().enumerate().filter(|&(id, _)| index < lengths[id])
-        {
+        for (id, series) in system.series.iter().enumerate() {
+            if index >= lengths[id] {
+                continue;
+            }
             let mut sum = Dyadic::default();
             match &series.equation {
                 Equation::One => sum = Dyadic::one(),
                 Equation::Sum(terms) => {
                     for term in terms.iter().filter(|term| term.shift <= index as u64) {
                         let entry = tables[term.series.index()].get(index - term.shift as usize);
-                        entry.into_iter().for_each(|entry| sum += &(&term.factor * entry));
+                        if let Some(entry) = entry {
+                            sum += &(&term.factor * entry);
+                        }
                     }
                 }
                 Equation::Product(a, b) => {
-                    let (a, b) = (&tables[a.index()], &tables[b.index()]);
-                    splits(index, a.len(), b.len()).for_each(|j| sum += &(&a[j] * &b[index - j]));
+                    let a = &tables[a.index()];
+                    let b = &tables[b.index()];
+                    for j in splits(index, a.len(), b.len()) {
+                        sum += &(&a[j] * &b[index - j]);
+                    }
                 }
             }
             tables[id].push(sum);

@@ -1,4 +1,7 @@
-//! Listing the embedded trees (Theorem 1 (1)).
+//! Listing the embedded trees (Courcelle, Theorem 1 (1)).
+//!
+//! Every vertex has a tree, so a depth-first walk never meets a dead end. The next tree comes from taking
+//! the next edge at the last OR vertex that has one.
 
 use tree_core::{Context, Event, Forest, Limit, LimitError};
 
@@ -21,16 +24,23 @@ impl<'a> Embedding<'a> {
         vertices: impl IntoIterator<Item = VertexId>,
     ) -> Option<Self> {
         let mut vertices: Vec<_> = vertices.into_iter().collect();
+        // The roots of the subtrees whose parent is still to come.
         let mut roots = Vec::new();
         for &vertex in &vertices {
-            let children = (vertex.index() < dag.len()).then(|| dag.children(vertex))?;
+            if vertex.index() >= dag.len() {
+                return None;
+            }
+            let children = dag.children(vertex);
+            let first = roots.len().checked_sub(dag.arity(vertex))?;
             let fits = match dag.gate(vertex) {
-                Gate::Or => children.contains(&roots.pop()?),
-                Gate::And => roots
-                    .drain(roots.len().checked_sub(children.len())?..)
-                    .eq(children.iter().copied()),
+                Gate::Or => children.contains(&roots[first]),
+                Gate::And => roots[first..] == *children,
             };
-            roots.push(fits.then_some(vertex)?);
+            if !fits {
+                return None;
+            }
+            roots.truncate(first);
+            roots.push(vertex);
         }
         vertices.reverse();
         (roots.len() == 1).then(|| Self { dag, vertices: vertices.into() })
@@ -58,16 +68,17 @@ impl<'a> Embedding<'a> {
     /// The tree with its vertices as labels, in linear time.
     pub fn to_forest(&self) -> Forest<VertexId> {
         // The walk of the mirror image, backwards.
-        let (mut events, mut open) = (Vec::new(), Vec::new());
+        let mut events = Vec::new();
+        // The nodes on the current path, each with the number of children that it still lacks.
+        let mut open = Vec::new();
         for &vertex in self.vertices.iter() {
             events.push(Event::Close);
-            open.push((
-                vertex,
-                if self.dag.gate(vertex) == Gate::Or { 1 } else { self.dag.edges(vertex).len() },
-            ));
+            open.push((vertex, self.dag.arity(vertex)));
             while let Some((done, _)) = open.pop_if(|(_, missing)| *missing == 0) {
                 events.push(Event::Open(done));
-                open.last_mut().into_iter().for_each(|(_, missing)| *missing -= 1);
+                if let Some((_, missing)) = open.last_mut() {
+                    *missing -= 1;
+                }
             }
         }
         events.into_iter().rev().collect()
@@ -84,6 +95,7 @@ pub struct Embeddings<'a> {
     dag: &'a Dag,
     /// A choice is the next edge of an OR vertex, and the end of its edges.
     state: Backtracker<VertexId, VertexId, (u32, u32)>,
+    /// Whether no tree has been asked for yet.
     is_fresh: bool,
     max_size: usize,
 }
@@ -108,16 +120,17 @@ impl Dag {
 
 impl Embeddings<'_> {
     /// The next tree, which lives until the call after.
-///
-/// # Errors
-///
-/// If the tree passes [`Limit::Size`], or the root is not in this DAG.
+    ///
+    /// # Errors
+    ///
+    /// If the tree passes [`Limit::Size`], or the root is not in this DAG.
     ///
     /// ```
     /// let mut dag = combspec::Dag::new();
     /// let leaves = [dag.and([])?, dag.and([])?];
     /// let either = dag.or(leaves)?.expect("there is a choice");
-    /// let (mut trees, mut seen) = (dag.embeddings(either, &Default::default()), Vec::new());
+    /// let mut trees = dag.embeddings(either, &Default::default());
+    /// let mut seen = Vec::new();
     /// while let Some(tree) = trees.advance()? {
     ///     seen.extend(tree.leaves());
     /// }
@@ -126,13 +139,16 @@ impl Embeddings<'_> {
     /// ```
     #[inline]
     pub fn advance(&mut self) -> Result<Option<Embedding<'_>>, LimitError> {
-        Ok(self
-            .step()?
-            .then(|| Embedding { dag: self.dag, vertices: self.state.output[..].into() }))
+        if !self.step()? {
+            return Ok(None);
+        }
+        Ok(Some(Embedding { dag: self.dag, vertices: self.state.output[..].into() }))
     }
 
+    /// Moves to the next tree, and tells whether there is one.
     fn step(&mut self) -> Result<bool, LimitError> {
-        let (dag, state) = (self.dag, &mut self.state);
+        let dag = self.dag;
+        let state = &mut self.state;
         let choose = |state: &mut Backtracker<_, _, _>, (edge, end): (u32, u32)| {
             if edge + 1 < end {
                 state.defer((edge + 1, end));
@@ -141,14 +157,14 @@ impl Embeddings<'_> {
         };
         let mut next = match state.back() {
             Some(choice) => choose(state, choice),
-None if self.is_fresh => {
-self.is_fresh = false;
-let root = state.pop();
-if let Some(root) = root {
-dag.check_vertex(root)?;
-}
-root
-}
+            None if self.is_fresh => {
+                self.is_fresh = false;
+                let root = state.pop();
+                if let Some(root) = root {
+                    dag.check_vertex(root)?;
+                }
+                root
+            }
             None => return Ok(false),
         };
         while let Some(vertex) = next {
@@ -164,7 +180,9 @@ root
                     choose(state, (edges.start as u32, edges.end as u32))
                 }
                 Some((&last, others)) => {
-                    others.iter().for_each(|&child| state.push(child));
+                    for &child in others {
+                        state.push(child);
+                    }
                     Some(last)
                 }
             };
@@ -177,7 +195,12 @@ impl<'a> Iterator for Embeddings<'a> {
     type Item = Result<Embedding<'a>, LimitError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let found = self.step().map(|found| found.then(|| self.state.output.clone().into()));
-        found.map(|vertices| Some(Embedding { dag: self.dag, vertices: vertices? })).transpose()
+        match self.step() {
+            Ok(true) => {
+                Some(Ok(Embedding { dag: self.dag, vertices: self.state.output.clone().into() }))
+            }
+            Ok(false) => None,
+            Err(error) => Some(Err(error)),
+        }
     }
 }

@@ -66,10 +66,10 @@ impl Dag {
     }
 
     /// Adds an AND vertex, in time linear in its children. A DAG holds up to 2^31 vertices and edges.
-///
-/// # Errors
-///
-/// If a child is not in this DAG, or the DAG is full. The DAG then stays as it was.
+    ///
+    /// # Errors
+    ///
+    /// If a child is not in this DAG, or the DAG is full. The DAG then stays as it was.
     pub fn and(
         &mut self,
         children: impl IntoIterator<Item = VertexId>,
@@ -80,10 +80,10 @@ impl Dag {
 
     /// Adds an OR vertex, in time linear in its children; a repeated child counts once. Without children
     /// there is no such vertex, so every vertex has a tree.
-///
-/// # Errors
-///
-/// Those of [`Dag::and`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Dag::and`].
     pub fn or(
         &mut self,
         children: impl IntoIterator<Item = VertexId>,
@@ -91,21 +91,27 @@ impl Dag {
         let start = self.children.len();
         self.children.extend(children);
         let new = &self.children[start..];
+        // Most lists have no repeat, and two cheap tests show that without hashing.
         let is_short_and_distinct =
             || new.len() <= 16 && (1..new.len()).all(|at| !new[..at].contains(&new[at]));
         if !new.is_sorted_by(|a, b| a < b) && !is_short_and_distinct() {
             let distinct = tree_core::IndexSet::from_iter(self.children.drain(start..));
             self.children.extend(distinct);
         }
-        (self.children.len() > start).then(|| self.close(OR)).transpose()
+        if self.children.len() == start {
+            return Ok(None);
+        }
+        self.close(OR).map(Some)
     }
 
+    /// Makes a vertex of the edges that were added since the last one. `gate` is [`OR`] or 0.
     fn close(&mut self, gate: u32) -> Result<VertexId, LimitError> {
-        let (vertex, start) = (self.len(), (self.bounds[self.len()] & !OR) as usize);
-if self.children[start..].iter().any(|child| child.index() >= vertex) {
-self.children.truncate(start);
-return Err(foreign_vertex());
-}
+        let vertex = self.len();
+        let start = (self.bounds[vertex] & !OR) as usize;
+        if self.children[start..].iter().any(|child| child.index() >= vertex) {
+            self.children.truncate(start);
+            return Err(foreign_vertex());
+        }
         if self.children.len().max(vertex) >= OR as usize {
             self.children.truncate(start);
             return Err(LimitError::new(Limit::States, OR.into(), "one AND/OR DAG"));
@@ -114,9 +120,9 @@ return Err(foreign_vertex());
         Ok(VertexId::new(vertex))
     }
 
-pub(super) fn check_vertex(&self, vertex: VertexId) -> Result<(), LimitError> {
-if vertex.index() < self.len() { Ok(()) } else { Err(foreign_vertex()) }
-}
+    pub(super) fn check_vertex(&self, vertex: VertexId) -> Result<(), LimitError> {
+        if vertex.index() < self.len() { Ok(()) } else { Err(foreign_vertex()) }
+    }
 
     /// The number of vertices.
     pub fn len(&self) -> usize {
@@ -141,20 +147,20 @@ if vertex.index() < self.len() { Ok(()) } else { Err(foreign_vertex()) }
     }
 
     /// The gate of `vertex`.
-///
-/// # Panics
-///
-/// If `vertex` is not in this DAG.
+    ///
+    /// # Panics
+    ///
+    /// If `vertex` is not in this DAG.
     #[inline]
     pub fn gate(&self, vertex: VertexId) -> Gate {
         if self.bounds[vertex.index() + 1] & OR == 0 { Gate::And } else { Gate::Or }
     }
 
     /// The children of `vertex`, in order.
-///
-/// # Panics
-///
-/// If `vertex` is not in this DAG.
+    ///
+    /// # Panics
+    ///
+    /// If `vertex` is not in this DAG.
     #[inline]
     pub fn children(&self, vertex: VertexId) -> &[VertexId] {
         &self.children[self.edges(vertex)]
@@ -162,29 +168,41 @@ if vertex.index() < self.len() { Ok(()) } else { Err(foreign_vertex()) }
 
     #[inline]
     pub(super) fn edges(&self, vertex: VertexId) -> Range<usize> {
-        (self.bounds[vertex.index()] & !OR) as usize
-            ..(self.bounds[vertex.index() + 1] & !OR) as usize
+        let start = self.bounds[vertex.index()] & !OR;
+        let end = self.bounds[vertex.index() + 1] & !OR;
+        start as usize..end as usize
     }
 
-/// The DAG in Graphviz's language, with diamonds for OR vertices. Linear time.
-///
-/// ```
-/// let mut dag = combspec::Dag::new();
-/// dag.and([])?;
-/// assert!(dag.to_dot(|_| "leaf").contains(r#"0 [label="leaf", shape=box];"#));
-/// # Ok::<(), combspec::tree_core::LimitError>(())
-/// ```
-pub fn to_dot<L: fmt::Display>(&self, label: impl Fn(VertexId) -> L) -> String {
-self.display_dot(label).to_string()
-}
+    /// How many children a node of `vertex` has in an embedded tree.
+    pub(super) fn arity(&self, vertex: VertexId) -> usize {
+        match self.gate(vertex) {
+            Gate::Or => 1,
+            Gate::And => self.edges(vertex).len(),
+        }
+    }
 
-/// The text of [`Dag::to_dot`].
-#[deprecated(note = "use `to_dot`")]
-pub fn dot<'a, L: fmt::Display>(&'a self, label: impl Fn(VertexId) -> L + 'a) -> impl fmt::Display + 'a {
-self.display_dot(label)
-}
+    /// The DAG in Graphviz's language, with diamonds for OR vertices. Linear time.
+    ///
+    /// ```
+    /// let mut dag = combspec::Dag::new();
+    /// dag.and([])?;
+    /// assert!(dag.to_dot(|_| "leaf").contains(r#"0 [label="leaf", shape=box];"#));
+    /// # Ok::<(), combspec::tree_core::LimitError>(())
+    /// ```
+    pub fn to_dot<L: fmt::Display>(&self, label: impl Fn(VertexId) -> L) -> String {
+        self.display_dot(label).to_string()
+    }
 
-fn display_dot<'a, L: fmt::Display>(
+    /// The text of [`Dag::to_dot`].
+    #[deprecated(note = "use `to_dot`")]
+    pub fn dot<'a, L: fmt::Display>(
+        &'a self,
+        label: impl Fn(VertexId) -> L + 'a,
+    ) -> impl fmt::Display + 'a {
+        self.display_dot(label)
+    }
+
+    fn display_dot<'a, L: fmt::Display>(
         &'a self,
         label: impl Fn(VertexId) -> L + 'a,
     ) -> impl fmt::Display + 'a {
@@ -209,7 +227,7 @@ fn display_dot<'a, L: fmt::Display>(
 }
 
 pub(super) fn foreign_vertex() -> LimitError {
-LimitError::invalid_argument("a vertex is not in this DAG")
+    LimitError::invalid_argument("a vertex is not in this DAG")
 }
 
 /// A DAG is stored as the gate and the children of each vertex. Needs the feature `serde`.
@@ -226,14 +244,15 @@ impl<'de> serde::Deserialize<'de> for Dag {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut dag = Dag::new();
         for (gate, children) in Vec::<(Gate, Vec<VertexId>)>::deserialize(deserializer)? {
-            let added = match gate {
-                _ if children.iter().any(|child| child.index() >= dag.len()) => None,
-                Gate::And => dag.and(children).ok(),
-                Gate::Or => dag.or(children).ok().flatten(),
+            let is_added = match gate {
+                Gate::And => dag.and(children).is_ok(),
+                Gate::Or => matches!(dag.or(children), Ok(Some(_))),
             };
-            added.ok_or_else(|| {
-                serde::de::Error::custom("a vertex needs earlier vertices as children")
-            })?;
+            if !is_added {
+                return Err(serde::de::Error::custom(
+                    "a vertex needs earlier vertices as children",
+                ));
+            }
         }
         Ok(dag)
     }

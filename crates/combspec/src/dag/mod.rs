@@ -8,5 +8,5 @@ mod index;
 mod tests;
 
 pub use embeddings::{Embedding, Embeddings};
-pub use index::DagIndex;
 pub use graph::{Dag, Gate, VertexId};
+pub use index::DagIndex;

@@ -1,4 +1,4 @@
-//! `.cfg` files.
+//! `.cfg` files. A nonterminal becomes a marker followed by the union of its rules, and a terminal an atom.
 
 use tree_core::lexer::{Lexer, Token};
 use tree_core::{Context, Error, IndexMap, IndexSet, Source};
@@ -12,15 +12,19 @@ impl Grammar {
     /// juxtaposition, `"terminals"`, brackets, and `()` for the empty word. Several lines for one name add
     /// alternatives. A name that derives itself without a terminal is an error, as some word would have
     /// infinitely many derivations. Time O(n log n).
-///
-/// # Errors
-///
-/// On a syntax error, a name without a rule, a name that derives itself, or brackets past
-/// [`Limit::Nesting`](tree_core::Limit::Nesting).
+    ///
+    /// # Errors
+    ///
+    /// On a syntax error, a name without a rule, a name that derives itself, or brackets past
+    /// [`Limit::Nesting`](tree_core::Limit::Nesting).
     pub fn parse(source: &Source, context: &Context) -> Result<Self, Error> {
-        let (builder, names, terminals) = Default::default();
-        let mut reader =
-            Reader { lexer: Lexer::by_lines(source)?, context, builder, names, terminals };
+        let mut reader = Reader {
+            lexer: Lexer::by_lines(source)?,
+            context,
+            builder: SpecBuilder::new(),
+            names: Names::default(),
+            terminals: IndexSet::default(),
+        };
         let mut rules = IndexMap::<Class, Vec<Class>>::default();
         while reader.lexer.next_line()? {
             let class = reader.nonterminal(true)?;
@@ -38,6 +42,7 @@ impl Grammar {
     }
 }
 
+/// A recursive-descent parser of a `.cfg` file, which builds the classes as it goes.
 struct Reader<'a> {
     lexer: Lexer<'a>,
     context: &'a Context,
@@ -47,8 +52,10 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// Reads a nonterminal. `is_defined` says that it is the left side of a rule.
     fn nonterminal(&mut self, is_defined: bool) -> Result<Class, Error> {
-        let (Token::Name(name), span) = (self.lexer.peek().clone(), self.lexer.span()) else {
+        let span = self.lexer.span();
+        let Token::Name(name) = self.lexer.peek().clone() else {
             let what =
                 if is_defined { "a nonterminal" } else { "a nonterminal, a \"terminal\" or `()`" };
             return Err(self.lexer.expected(what).into());

@@ -1,9 +1,12 @@
-//! The words of a regular language up to a length, in dictionary order (Proposition 3).
+//! The words of a regular language up to a length, in dictionary order (Courcelle, Proposition 3).
+//!
+//! The automaton is unrolled into a layer for each length. A state in a layer is an OR vertex over ending
+//! the word there and over its transitions, which are sorted by letter.
 
 use std::ops::RangeBounds;
 
 use tree_core::automata::StateId;
-use tree_core::{size_range, Context, IndexMap, Limit, LimitError};
+use tree_core::{Context, IndexMap, Limit, LimitError, size_range};
 
 use super::Grammar;
 use crate::{Dag, Embedding, VertexId};
@@ -27,42 +30,44 @@ use crate::{Dag, Embedding, VertexId};
 pub struct Dictionary {
     dag: Dag,
     root: VertexId,
+    /// By vertex: the letter of the transition that it stands for.
     letters: Vec<Option<char>>,
 }
 
 impl Grammar {
     /// The words with a length among `lengths`, in time and space linear in the longest. `None` if there
     /// are none, or if the grammar is not from a regular expression or an automaton.
-///
-/// # Errors
-///
-/// If the longest word passes [`Limit::Size`], or the DAG [`Limit::Memory`].
+    ///
+    /// # Errors
+    ///
+    /// If the longest word passes [`Limit::Size`], or the DAG [`Limit::Memory`].
     pub fn dictionary(
         &self,
         lengths: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<Dictionary>, LimitError> {
-let lengths = size_range(lengths);
+        let lengths = size_range(lengths);
         let Some(dfa) = &self.automaton else { return Ok(None) };
         let longest = self.spec.max_size().unwrap_or(u64::MAX).min(*lengths.end());
         context.check(Limit::Size, longest, "the length asked for")?;
         let layer_bytes = 16 * (dfa.state_count() + dfa.edges().count()) as u64;
         context.check(Limit::Memory, layer_bytes.saturating_mul(longest), "the dictionary")?;
-        let (mut dag, mut letters) = (Dag::new(), vec![None]);
+        let mut dag = Dag::new();
+        let mut letters = vec![None];
         let end = dag.and([])?;
         // For each state, the ways to finish a word that has come this far.
         let mut layer = vec![None; dfa.state_count()];
         for length in (0..=longest).rev() {
-            let (next, mut steps) = (layer.clone(), IndexMap::default());
+            let next = layer.clone();
+            // Transitions with the same letter and the same rest share a vertex.
+            let mut steps = IndexMap::default();
             for state in dfa.states() {
-                let mut ways = Vec::from_iter(
-                    (dfa.is_final(state) && lengths.contains(&length)).then_some(end),
-                );
-                for (letter, rest) in dfa
-                    .transitions(state)
-                    .iter()
-                    .filter_map(|&(c, to)| Some((c, next[to.index()]?)))
-                {
+                let mut ways = Vec::new();
+                if dfa.is_final(state) && lengths.contains(&length) {
+                    ways.push(end);
+                }
+                for &(letter, target) in dfa.transitions(state) {
+                    let Some(rest) = next[target.index()] else { continue };
                     if !steps.contains_key(&(letter, rest)) {
                         steps.insert((letter, rest), dag.and([rest])?);
                         letters.resize(dag.len() - 1, None);
@@ -90,10 +95,10 @@ impl Dictionary {
     }
 
     /// The word that `tree` stands for, in time linear in the word.
-///
-/// # Panics
-///
-/// It may, if `tree` is of another DAG.
+    ///
+    /// # Panics
+    ///
+    /// It may, if `tree` is of another DAG.
     pub fn word(&self, tree: &Embedding<'_>) -> String {
         tree.postorder().rev().filter_map(|vertex| self.letters[vertex.index()]).collect()
     }

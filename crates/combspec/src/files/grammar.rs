@@ -1,4 +1,4 @@
-//! Sets of words: context-free grammars and regular expressions (Proposition 3 and Corollary 5).
+//! Sets of words: context-free grammars and regular expressions (Courcelle, Proposition 3 and Corollary 5).
 
 use tree_core::automata::Dfa;
 use tree_core::{Context, HashSet, IndexSet, LimitError};
@@ -9,6 +9,7 @@ use crate::{BigUint, Lister, Ranking, Role, Spec, Tag};
 pub(super) const NONTERMINAL: Tag = Tag::new(0);
 /// The leaf of an empty alternative.
 pub(super) const EMPTY_WORD: Tag = Tag::new(1);
+/// The tags of the terminals follow those two.
 const FIRST_TERMINAL: usize = 2;
 /// The search for an ambiguity reads this many tags.
 const AMBIGUITY_SEARCH: usize = 1 << 20;
@@ -61,9 +62,8 @@ impl Grammar {
     /// The terminal that `tag` stands for, if it stands for one.
     #[inline]
     pub fn terminal(&self, tag: Tag) -> Option<&str> {
-        self.terminals
-            .get_index(tag.index().checked_sub(FIRST_TERMINAL)?)
-            .map(|terminal| &**terminal)
+        let number = tag.index().checked_sub(FIRST_TERMINAL)?;
+        self.terminals.get_index(number).map(String::as_str)
     }
 
     /// The tag of `terminal`, if the grammar has it.
@@ -78,29 +78,31 @@ impl Grammar {
 
     /// The size and index in `ranking` of a derivation of `word`, or `None` if it has none there. The cost
     /// is that of [`Ranking::rank`].
-///
-/// # Errors
-///
-/// Those of [`Ranking::rank`], and a `ranking` with a tag that this grammar lacks.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Ranking::rank`], and a `ranking` with a tag that this grammar lacks.
     pub fn rank(
         &self,
         ranking: &Ranking,
         word: &str,
     ) -> Result<Option<(u64, BigUint)>, LimitError> {
-ranking.check_tags(FIRST_TERMINAL + self.terminals.len())?;
+        ranking.check_tags(FIRST_TERMINAL + self.terminals.len())?;
         ranking.rank_by(word.as_bytes(), |tag| self.terminal(tag).unwrap_or("").into())
     }
 
     /// A word with two derivations, if there is one among the smallest members. The search stops after
     /// about a million tags, so `None` proves nothing: ambiguity is undecidable.
-///
-/// # Errors
-///
-/// Those of [`Lister::advance`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Lister::advance`].
     pub fn ambiguous_word(&self, context: &Context) -> Result<Option<String>, LimitError> {
+        // A deterministic automaton has no ambiguity to find.
         let max_size = if self.is_regular() { 0 } else { 1 << 10 };
-        let (mut lister, mut seen, mut read) =
-            (Lister::new(&self.spec, 0..=max_size, context), HashSet::default(), 0);
+        let mut lister = Lister::new(&self.spec, 0..=max_size, context);
+        let mut seen = HashSet::default();
+        let mut read = 0;
         while read < AMBIGUITY_SEARCH
             && let Some(tags) = lister.advance()?
         {

@@ -4,6 +4,7 @@ use tree_core::{HashMap, IndexMap, InputError, Source, Span};
 
 use crate::{Class, Spec, SpecBuilder};
 
+/// The names that a file has used so far, in order. A name may be used before it is defined.
 #[derive(Default)]
 pub(crate) struct Names {
     /// Each name's class and first use.
@@ -13,6 +14,7 @@ pub(crate) struct Names {
 }
 
 impl Names {
+    /// The class of `name`, which is declared at its first use.
     pub(crate) fn class(&mut self, name: &str, span: Span, builder: &mut SpecBuilder) -> Class {
         self.classes.entry(name.to_owned()).or_insert_with(|| (builder.declare(name), span)).0
     }
@@ -26,10 +28,10 @@ impl Names {
     ) -> Result<Spec, InputError> {
         let empty = || source.error(0..0, format!("this file has no {statement}"));
         let (_, &(start, _)) = self.classes.first().ok_or_else(empty)?;
-        if let Some((name, (_, used))) =
-            self.classes.iter().find(|(_, (class, _))| !self.places.contains_key(class))
-        {
-            return Err(source.error(*used, format!("`{name}` has no {statement}")));
+        for (name, (class, used)) in &self.classes {
+            if !self.places.contains_key(class) {
+                return Err(source.error(*used, format!("`{name}` has no {statement}")));
+            }
         }
         builder
             .build(start)

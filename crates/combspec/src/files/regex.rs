@@ -18,10 +18,10 @@ impl Grammar {
     /// such as `[a-z]`, `[^0-9]`, `\d` and `\w`, and `.` for any printable ASCII character. Spaces and
     /// commas only separate; a backslash, a class or double quotes make any character a letter. `()` is
     /// the empty word. The time is that of building the minimal automaton, within [`Limit::States`].
-///
-/// # Errors
-///
-/// On a syntax error, and at [`Limit::Nesting`] and [`Limit::States`].
+    ///
+    /// # Errors
+    ///
+    /// On a syntax error, and at [`Limit::Nesting`] and [`Limit::States`].
     pub fn from_regex(source: &Source, context: &Context) -> Result<Self, Error> {
         let mut parser = Parser { source, rest: source.text(), context };
         let regex = parser.choice(0)?;
@@ -33,17 +33,21 @@ impl Grammar {
 
     /// The words of an automaton, in O(m log m) time for m transitions.
     pub fn from_dfa(dfa: &Dfa<char>) -> Self {
-        let (dfa, mut builder, mut terminals) =
-            (dfa.minimized(), SpecBuilder::new(), IndexSet::default());
+        let dfa = dfa.minimized();
+        let mut builder = SpecBuilder::new();
+        let mut terminals = IndexSet::default();
         let classes: Vec<_> = dfa.states().map(|_| builder.declare("")).collect();
         for state in dfa.states() {
-            let mut alternatives = Vec::from_iter(dfa.is_final(state).then(|| builder.unit()));
+            let mut alternatives = Vec::new();
+            if dfa.is_final(state) {
+                alternatives.push(builder.unit());
+            }
             // Only neighbours are grouped, which keeps the order lexicographic.
             for run in dfa.transitions(state).chunk_by(|a, b| a.1 == b.1) {
-                let letters = run.iter().map(|(letter, _)| {
-                    builder.atom(terminal_tag(&mut terminals, letter.to_string()))
-                });
-                let letters: Vec<_> = letters.collect();
+                let mut letters = Vec::with_capacity(run.len());
+                for (letter, _) in run {
+                    letters.push(builder.atom(terminal_tag(&mut terminals, letter.to_string())));
+                }
                 let parts = [builder.union(letters), classes[run[0].1.index()]];
                 alternatives.push(builder.product(parts));
             }
@@ -56,6 +60,7 @@ impl Grammar {
     }
 }
 
+/// A recursive-descent parser. `rest` is the text that has not been read.
 struct Parser<'a> {
     source: &'a Source,
     rest: &'a str,
@@ -63,9 +68,11 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
+    /// Alternatives up to a closing bracket or the end, inside `depth` brackets.
     fn choice(&mut self, depth: u64) -> Result<Regex<char>, Error> {
         self.context.check(Limit::Nesting, depth, "this expression")?;
-        let (mut alternatives, mut items) = (Vec::new(), Vec::new());
+        let mut alternatives = Vec::new();
+        let mut items = Vec::new();
         loop {
             self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() || c == ',');
             if self.rest.is_empty() || self.rest.starts_with([')', '|']) {
@@ -78,7 +85,9 @@ impl Parser<'_> {
                     items.pop().ok_or_else(|| self.error("there is nothing to repeat"))?;
                 let (min, max) = self.bounds()?;
                 if self.rest.starts_with(['?', '+']) {
-                    return Err(self.error("a repetition is never lazy or possessive; put it in brackets to repeat it").into());
+                    let message =
+                        "a repetition is never lazy or possessive; put it in brackets to repeat it";
+                    return Err(self.error(message).into());
                 }
                 items.push(item.repeat(min, max));
             } else {
@@ -87,27 +96,35 @@ impl Parser<'_> {
         }
     }
 
+    /// The least and the most repetitions that the next operator allows.
     fn bounds(&mut self) -> Result<(u32, Option<u32>), InputError> {
         let shorthands = [('*', (0, None)), ('+', (1, None)), ('?', (0, Some(1)))];
-        if let Some((_, bounds)) = shorthands.into_iter().find(|&(symbol, _)| self.eat(symbol)) {
-            return Ok(bounds);
+        for (symbol, bounds) in shorthands {
+            if self.eat(symbol) {
+                return Ok(bounds);
+            }
         }
-        let parsed = self.rest[1..].split_once('}').and_then(|(inside, rest)| {
-            let (min, max) = inside.split_once(',').unwrap_or((inside, inside));
-            let min = min.trim().parse().ok()?;
-            let max = if max.trim().is_empty() {
-                None
-            } else {
-                Some(max.trim().parse().ok().filter(|&max| max >= min)?)
-            };
-            Some(((min, max), rest))
-        });
-        let bounds;
-        (bounds, self.rest) = parsed
-            .ok_or_else(|| self.error("expected `{m}`, `{m,}` or `{m,n}` with m at most n"))?;
-        Ok(bounds)
+        self.braces()
+            .ok_or_else(|| self.error("expected `{m}`, `{m,}` or `{m,n}` with m at most n"))
     }
 
+    /// Reads bounds in braces, or nothing if they are malformed.
+    fn braces(&mut self) -> Option<(u32, Option<u32>)> {
+        let (inside, rest) = self.rest.strip_prefix('{')?.split_once('}')?;
+        let (min, max) = inside.split_once(',').unwrap_or((inside, inside));
+        let min = min.trim().parse().ok()?;
+        let max = match max.trim() {
+            "" => None,
+            digits => Some(digits.parse().ok()?),
+        };
+        if max.is_some_and(|max| max < min) {
+            return None;
+        }
+        self.rest = rest;
+        Some((min, max))
+    }
+
+    /// What a repetition can apply to: a group, a quoted word, a class or a letter.
     fn item(&mut self, depth: u64) -> Result<Regex<char>, Error> {
         let letters = if self.eat('(') {
             let inner = self.choice(depth + 1)?;
@@ -132,8 +149,10 @@ impl Parser<'_> {
         Ok(Regex::choice(letters.into_iter().map(Regex::symbol)))
     }
 
+    /// The letters of a class, after its opening bracket.
     fn class(&mut self) -> Result<Vec<char>, Error> {
-        let (is_negated, mut letters) = (self.eat('^'), Vec::new());
+        let is_negated = self.eat('^');
+        let mut letters = Vec::new();
         if self.rest.starts_with(']') {
             return Err(self.error(r"write `\]` for a bracket in a class").into());
         }
@@ -181,8 +200,11 @@ impl Parser<'_> {
         Ok(letters)
     }
 
+    /// Skips `symbol` if it comes next.
     fn eat(&mut self, symbol: char) -> bool {
-        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(symbol) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn error(&self, message: &str) -> InputError {

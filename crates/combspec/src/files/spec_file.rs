@@ -30,6 +30,7 @@ const MAX_SPELLINGS: usize = 1024;
 pub struct SpecFile {
     spec: Spec,
     alphabet: Alphabet,
+    /// By tag.
     marks: IndexSet<Mark>,
 }
 
@@ -43,11 +44,11 @@ enum Mark {
 
 impl SpecFile {
     /// Reads and checks a specification, in O(n log n) time.
-///
-/// # Errors
-///
-/// On a syntax error, a name without exactly one equation, equations that are not well-founded, or brackets
-/// past [`Limit::Nesting`](tree_core::Limit::Nesting).
+    ///
+    /// # Errors
+    ///
+    /// On a syntax error, a name without exactly one equation, equations that are not well-founded, or brackets
+    /// past [`Limit::Nesting`](tree_core::Limit::Nesting).
     pub fn parse(source: &Source, context: &Context) -> Result<Self, Error> {
         let mut reader = Reader {
             lexer: Lexer::by_lines(source)?,
@@ -99,50 +100,65 @@ impl SpecFile {
         }
     }
 
-/// The size of `term` and its index among the members of that size in `ranking`, or `None` if it is no
-/// member. Its labels are from `alphabet`, and match by name. The cost is that of [`Ranking::rank`].
-///
-/// # Errors
-///
-/// Those of [`Ranking::rank`]. An `alphabet` that lacks a label of `term`, and a `ranking` with a tag that
-/// this file lacks, are [invalid arguments](tree_core::ErrorKind::InvalidArgument).
-///
-/// ```
-/// use combspec::tree_core::{Alphabet, Context, Forest, Source};
-/// use combspec::{Ranking, SpecFile};
-///
-/// let context = Context::default();
-/// let file = SpecFile::parse(&Source::new("f", "T = Z[a] + Z[b]"), &context)?;
-/// let ranking = Ranking::new(file.spec(), 1, &context)?;
-/// let mut alphabet = Alphabet::new();
-/// let term = Forest::parse(&Source::new("term", "T(b)"), &mut alphabet)?;
-/// assert_eq!(file.rank_by_name(&ranking, &term, &alphabet)?, Some((1, 1u32.into())));
-/// # Ok::<(), combspec::tree_core::Error>(())
-/// ```
-pub fn rank_by_name(&self, ranking: &Ranking, term: &Forest, alphabet: &Alphabet) -> Result<Option<(u64, BigUint)>, Error> {
-match term.translated(alphabet, &self.alphabet)? {
-Some(term) => Ok(self.rank_own(ranking, &term)?),
-None => Ok(None),
-}}
+    /// The size of `term` and its index among the members of that size in `ranking`, or `None` if it is no
+    /// member. Its labels are from `alphabet`, and match by name. The cost is that of [`Ranking::rank`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Ranking::rank`]. An `alphabet` that lacks a label of `term`, and a `ranking` with a tag that
+    /// this file lacks, are [invalid arguments](tree_core::ErrorKind::InvalidArgument).
+    ///
+    /// ```
+    /// use combspec::tree_core::{Alphabet, Context, Forest, Source};
+    /// use combspec::{Ranking, SpecFile};
+    ///
+    /// let context = Context::default();
+    /// let file = SpecFile::parse(&Source::new("f", "T = Z[a] + Z[b]"), &context)?;
+    /// let ranking = Ranking::new(file.spec(), 1, &context)?;
+    /// let mut alphabet = Alphabet::new();
+    /// let term = Forest::parse(&Source::new("term", "T(b)"), &mut alphabet)?;
+    /// assert_eq!(file.rank_by_name(&ranking, &term, &alphabet)?, Some((1, 1u32.into())));
+    /// # Ok::<(), combspec::tree_core::Error>(())
+    /// ```
+    pub fn rank_by_name(
+        &self,
+        ranking: &Ranking,
+        term: &Forest,
+        alphabet: &Alphabet,
+    ) -> Result<Option<(u64, BigUint)>, Error> {
+        match term.translated(alphabet, &self.alphabet)? {
+            Some(term) => Ok(self.rank_own(ranking, &term)?),
+            None => Ok(None),
+        }
+    }
 
-/// As [`SpecFile::rank_by_name`], with the names that `term` remembers. One that remembers none is taken
-/// to have the labels of [`SpecFile::alphabet`].
-///
-/// # Errors
-///
-/// Those of [`Ranking::rank`], and a `ranking` with a tag that this file lacks.
-#[deprecated(note = "use `rank_by_name`, which takes the term's alphabet")]
-pub fn rank(&self, ranking: &Ranking, term: &Forest) -> Result<Option<(u64, BigUint)>, LimitError> {
-let (term, alphabet) = term.with_alphabet_or(&self.alphabet);
-match term.translated(&alphabet, &self.alphabet) {
-Ok(Some(term)) => self.rank_own(ranking, &term),
-// Either way it has a label that no member has.
-Ok(None) | Err(_) => Ok(None),
-}}
+    /// As [`SpecFile::rank_by_name`], with the names that `term` remembers. One that remembers none is taken
+    /// to have the labels of [`SpecFile::alphabet`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Ranking::rank`], and a `ranking` with a tag that this file lacks.
+    #[deprecated(note = "use `rank_by_name`, which takes the term's alphabet")]
+    pub fn rank(
+        &self,
+        ranking: &Ranking,
+        term: &Forest,
+    ) -> Result<Option<(u64, BigUint)>, LimitError> {
+        let (term, alphabet) = term.with_alphabet_or(&self.alphabet);
+        match term.translated(&alphabet, &self.alphabet) {
+            Ok(Some(term)) => self.rank_own(ranking, &term),
+            // Either way it has a label that no member has.
+            Ok(None) | Err(_) => Ok(None),
+        }
+    }
 
-/// `term` has the labels of this file's alphabet.
-fn rank_own(&self, ranking: &Ranking, term: &Forest) -> Result<Option<(u64, BigUint)>, LimitError> {
-ranking.check_tags(self.marks.len())?;
+    /// `term` has the labels of this file's alphabet.
+    fn rank_own(
+        &self,
+        ranking: &Ranking,
+        term: &Forest,
+    ) -> Result<Option<(u64, BigUint)>, LimitError> {
+        ranking.check_tags(self.marks.len())?;
         // A leaf may be an atom or a childless node of the same name, so a leaf mark spells both events.
         let spelling = |tag: Tag| match self.marks[tag.index()] {
             Mark::Open(label) => vec![Event::Open(label)],
@@ -152,42 +168,50 @@ ranking.check_tags(self.marks.len())?;
         ranking.rank_by(&Vec::from_iter(term.events()), spelling)
     }
 
-/// The term of the derivation with these tags, in linear time. It remembers the names of its labels.
+    /// The term of the derivation with these tags, in linear time. It remembers the names of its labels.
     ///
     /// # Panics
     ///
-/// On a tag that is not from this specification; [`SpecFile::try_term`] checks that.
-pub fn term(&self, tags: &[Tag]) -> Forest {
-self.unnamed_term(tags).with_names(&self.alphabet)
-}
+    /// On a tag that is not from this specification; [`SpecFile::try_term`] checks that.
+    pub fn term(&self, tags: &[Tag]) -> Forest {
+        self.unnamed_term(tags).with_names(&self.alphabet)
+    }
 
-/// As [`SpecFile::term`], but faster, for a caller that keeps [`SpecFile::alphabet`] at hand.
-///
-/// # Panics
-///
-/// On a tag that is not from this specification.
-pub fn unnamed_term(&self, tags: &[Tag]) -> Forest {
-let mut term = ForestBuilder::new();
-for tag in tags {
-match self.marks[tag.index()] {
-Mark::Open(label) => { term.open(label); }
-Mark::Leaf(label) => { term.leaf(label); }
-Mark::Close => { term.close(); }
-}}
-term.finish()
-}
+    /// As [`SpecFile::term`], but faster, for a caller that keeps [`SpecFile::alphabet`] at hand.
+    ///
+    /// # Panics
+    ///
+    /// On a tag that is not from this specification.
+    pub fn unnamed_term(&self, tags: &[Tag]) -> Forest {
+        let mut term = ForestBuilder::new();
+        for tag in tags {
+            match self.marks[tag.index()] {
+                Mark::Open(label) => {
+                    term.open(label);
+                }
+                Mark::Leaf(label) => {
+                    term.leaf(label);
+                }
+                Mark::Close => {
+                    term.close();
+                }
+            }
+        }
+        term.finish()
+    }
 
-/// As [`SpecFile::term`], or `None` if a tag is not from this specification or the tags do not nest.
-pub fn try_term(&self, tags: &[Tag]) -> Option<Forest> {
-let mut depth = 0usize;
-for tag in tags {
-match self.marks.get_index(tag.index())? {
-Mark::Open(_) => depth += 1,
-Mark::Leaf(_) => {}
-Mark::Close => depth = depth.checked_sub(1)?,
-}}
-(depth == 0).then(|| self.term(tags))
-}
+    /// As [`SpecFile::term`], or `None` if a tag is not from this specification or the tags do not nest.
+    pub fn try_term(&self, tags: &[Tag]) -> Option<Forest> {
+        let mut depth = 0usize;
+        for tag in tags {
+            match self.marks.get_index(tag.index())? {
+                Mark::Open(_) => depth += 1,
+                Mark::Leaf(_) => {}
+                Mark::Close => depth = depth.checked_sub(1)?,
+            }
+        }
+        (depth == 0).then(|| self.term(tags))
+    }
 }
 
 /// The right-hand side of an equation or the item of a sequence, with names and sequences left whole.
@@ -208,22 +232,34 @@ impl Expr {
         match self {
             Expr::Node(_, label) => distinct(vec![vec![*label]]),
             Expr::Sum(parts) => {
-                let each: Option<Vec<_>> = parts.iter().map(Expr::spellings).collect();
-                distinct(each?.into_iter().flatten().collect())
+                let mut words = Vec::new();
+                for part in parts {
+                    words.extend(part.spellings()?);
+                }
+                distinct(words)
             }
             Expr::Product(parts) => {
-                parts.iter().try_fold(distinct(vec![vec![]])?, |words, part| {
-                    let ends =
-                        part.spellings().filter(|e| e.len() * words.len() <= MAX_SPELLINGS)?;
-                    let joined =
-                        words.iter().flat_map(|w| ends.iter().map(|e| [&w[..], e].concat()));
-                    distinct(joined.collect())
-                })
+                let mut words = IndexSet::from_iter([Vec::new()]);
+                for part in parts {
+                    let endings = part.spellings()?;
+                    if endings.len() * words.len() > MAX_SPELLINGS {
+                        return None;
+                    }
+                    let mut joined = Vec::new();
+                    for word in &words {
+                        for ending in &endings {
+                            joined.push([&word[..], ending].concat());
+                        }
+                    }
+                    words = distinct(joined)?;
+                }
+                Some(words)
             }
         }
     }
 }
 
+/// A recursive-descent parser of a `.spec` file, which builds the classes as it goes.
 struct Reader<'a> {
     lexer: Lexer<'a>,
     context: &'a Context,
@@ -287,10 +323,8 @@ impl Reader<'_> {
             Ok(Expr::Node(self.builder.atom(tag), label))
         } else {
             let (name, span) = self.lexer.name("a name, `Z`, `1`, `Seq` or `(`")?;
-            Ok(Expr::Node(
-                self.names.class(&name, span, &mut self.builder),
-                self.alphabet.intern(&name),
-            ))
+            let class = self.names.class(&name, span, &mut self.builder);
+            Ok(Expr::Node(class, self.alphabet.intern(&name)))
         }
     }
 
@@ -305,7 +339,9 @@ impl Reader<'_> {
     fn sequence(&mut self, item: &Expr, span: Span) -> Expr {
         let spellings = item.spellings();
         let mut class = self.class_of(item, spellings.is_none());
-        if !spellings.is_some_and(|words| words.iter().all(|word| word.len() == words[0].len())) {
+        let has_one_length =
+            spellings.is_some_and(|words| words.iter().all(|word| word.len() == words[0].len()));
+        if !has_one_length {
             class = self.node("Item", class);
         }
         let items = self.builder.seq(class);
@@ -313,6 +349,7 @@ impl Reader<'_> {
         Expr::Node(self.node("Seq", items), self.alphabet.intern("Seq"))
     }
 
+    /// The class of `expr`. With `show_choices`, each alternative begins with a leaf that names it.
     fn class_of(&mut self, expr: &Expr, show_choices: bool) -> Class {
         match expr {
             Expr::Node(class, _) => *class,
@@ -321,21 +358,22 @@ impl Reader<'_> {
                 self.builder.product(parts)
             }
             Expr::Sum(parts) => {
-                let alternatives = parts.iter().zip(1..).map(|(part, number)| {
-                    let class = self.class_of(part, show_choices);
-                    if !show_choices || parts.len() == 1 {
-                        return class;
+                let mut alternatives = Vec::with_capacity(parts.len());
+                for (part, number) in parts.iter().zip(1..) {
+                    let mut class = self.class_of(part, show_choices);
+                    if show_choices && parts.len() > 1 {
+                        let label = self.alphabet.intern(&format!("alt{number}"));
+                        let marker = self.marker(Mark::Leaf(label));
+                        class = self.builder.product([marker, class]);
                     }
-                    let label = self.alphabet.intern(&format!("alt{number}"));
-                    let marker = self.marker(Mark::Leaf(label));
-                    self.builder.product([marker, class])
-                });
-                let alternatives: Vec<_> = alternatives.collect();
+                    alternatives.push(class);
+                }
                 self.builder.union(alternatives)
             }
         }
     }
 
+    /// The class of a node with this name and these children.
     fn node(&mut self, name: &str, children: Class) -> Class {
         let label = self.alphabet.intern(name);
         let parts = [self.marker(Mark::Open(label)), children, self.marker(Mark::Close)];

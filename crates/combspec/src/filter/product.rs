@@ -49,6 +49,7 @@ tree_core::id_type! {
 }
 
 tree_core::id_type! {
+/// A summary, by its position in [`Filter::summaries`].
     struct SummaryId;
 }
 
@@ -76,6 +77,7 @@ enum Form {
     Product,
 }
 
+/// The state of both passes.
 struct Filter<'a, C: Condition> {
     spec: &'a Spec,
     condition: &'a C,
@@ -146,6 +148,7 @@ impl<'a, C: Condition> Filter<'a, C> {
         self.context.check(Limit::States, added as u64, TASK)
     }
 
+    /// Finds all uses below those that are known, and the parts of each.
     fn find_uses(&mut self) -> Result<(), LimitError> {
         while let Some(&(class, place)) = self.uses.get_index(self.parts.len()) {
             self.check_classes(self.uses.len())?;
@@ -181,7 +184,8 @@ impl<'a, C: Condition> Filter<'a, C> {
             }
             self.possible[at] = found;
             for &user in &users[at] {
-                if !std::mem::replace(&mut is_queued[user as usize], true) {
+                if !is_queued[user as usize] {
+                    is_queued[user as usize] = true;
                     queue.push_back(user);
                 }
             }
@@ -189,6 +193,7 @@ impl<'a, C: Condition> Filter<'a, C> {
         Ok(())
     }
 
+    /// The summaries of a use that follow from those known for its parts, sorted.
     fn summaries_from_parts(&mut self, of: UseId) -> Result<Vec<SummaryId>, LimitError> {
         let (class, place) = self.uses[of.index()];
         let mut found = Vec::new();
@@ -234,12 +239,14 @@ impl<'a, C: Condition> Filter<'a, C> {
         SummaryId::new(self.summaries.insert_full(summary).0)
     }
 
+    /// [`Condition::node`] on numbered places and summaries.
     fn node(&mut self, place: usize, tag: Tag, children: SummaryId) -> Option<SummaryId> {
         let children = &self.summaries[children.index()];
         let summary = self.condition.node(&self.places[place], tag, children)?;
         Some(self.intern(summary))
     }
 
+    /// [`Condition::join`] on numbered summaries, worked out once for each pair.
     fn join(&mut self, left: SummaryId, right: SummaryId) -> Option<SummaryId> {
         self.work += 1;
         if let Some(&known) = self.joins.get(&(left, right)) {

@@ -9,12 +9,13 @@ use std::sync::Arc;
 use tree_core::{Context, HashMap, HashSet, LimitError};
 
 use super::fit::{Fitter, Kind};
-use crate::sample::Steps;
 use super::trials::{Tallies, widened};
-use crate::spec::Draft;
 use crate::sample::Branching;
+use crate::sample::Steps;
+use crate::spec::Draft;
 use crate::{Class, Spec, Tag};
 
+/// Each process costs a fit and trial draws, and later ones gain ever less.
 const MAX_PROCESSES: usize = 5;
 /// The trial draws of one process have about this many nodes in all.
 const TRIAL_NODES: u64 = 200_000;
@@ -56,10 +57,8 @@ impl Balance {
     ) -> Result<Vec<(u64, Steps)>, LimitError> {
         let leaves = leaves_by_tag(spec, *sizes.start());
         let leaves_of = |tag: &Tag| leaves.get(tag).into_iter().flatten().copied();
-        let names: Vec<Vec<Tag>> = (self.names.iter())
-            .filter(|tags| tags.iter().any(|tag| leaves.contains_key(tag)))
-            .cloned()
-            .collect();
+        let mut names = self.names.clone();
+        names.retain(|tags| tags.iter().any(|tag| leaves.contains_key(tag)));
         let mut rare: Vec<Class> = self.rare.iter().flat_map(leaves_of).collect();
         rare.sort_unstable();
 
@@ -87,10 +86,9 @@ impl Balance {
             let scarce: Vec<usize> = (0..names.len()).filter(is_scarce).collect();
             let negligible = NEGLIGIBLE * names.len() as f64;
             let gain = wanted.len() as f64 - scarce.len() as f64;
-            if scarce.len() as f64 <= negligible
-                || gain <= negligible && mixture.processes.len() > 1
-                || mixture.processes.len() == MAX_PROCESSES
-            {
+            let is_enough = scarce.len() as f64 <= negligible;
+            let is_stuck = gain <= negligible && mixture.processes.len() > 1;
+            if is_enough || is_stuck || mixture.processes.len() == MAX_PROCESSES {
                 return Ok(mixture.finish(&shares));
             }
             wanted = scarce;
@@ -123,6 +121,7 @@ impl Balance {
     }
 }
 
+/// The processes that have been fitted so far, and how their trials went.
 struct Mixture {
     processes: Vec<Steps>,
     /// For each process and name, the share of its trial members that have the name.
@@ -185,7 +184,11 @@ fn leaves_by_tag(spec: &Spec, min_size: u64) -> HashMap<Tag, Vec<Class>> {
                     raise(a, spec.largest_size(b));
                     raise(b, spec.largest_size(a));
                 }
-                Draft::Union(ref all) => all.iter().for_each(|&part| raise(part, 0)),
+                Draft::Union(ref all) => {
+                    for &part in all {
+                        raise(part, 0);
+                    }
+                }
                 Draft::Atom(tag) | Draft::Marker(tag) => {
                     if own.saturating_add(spec.largest_size(class)) >= min_size {
                         leaves.entry(tag).or_default().push(class);

@@ -40,17 +40,21 @@ pub enum LawError {
 }
 
 impl LawError {
-/// What went wrong. A target that is out of reach is [`ErrorKind::NoMember`].
-pub fn kind(&self) -> ErrorKind {
-match self {
-Self::Limit(error) => error.kind(),
-Self::OutOfReach { .. } => ErrorKind::NoMember,
-Self::NoMember { .. } => ErrorKind::NotAMember,
-}}}
+    /// What went wrong. A target that is out of reach is [`ErrorKind::NoMember`].
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Limit(error) => error.kind(),
+            Self::OutOfReach { .. } => ErrorKind::NoMember,
+            Self::NoMember { .. } => ErrorKind::NotAMember,
+        }
+    }
+}
 
 impl From<LawError> for Error {
-fn from(error: LawError) -> Self {
-match error {
-LawError::Limit(error) => error.into(),
-other => Self::input(other.kind(), other),
-}}}
+    fn from(error: LawError) -> Self {
+        match error {
+            LawError::Limit(error) => error.into(),
+            other => Self::input(other.kind(), other),
+        }
+    }
+}

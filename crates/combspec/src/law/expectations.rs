@@ -8,6 +8,7 @@ use tree_core::graph::Lists;
 use crate::Spec;
 use crate::series::LinearSystem;
 
+/// The pattern of `M`, split into components that are solved one after another.
 pub(super) struct Expectations {
     uses: Lists<u32>,
     /// The strongly connected components, each after those that it uses.
@@ -85,6 +86,7 @@ impl Expectations {
     }
 }
 
+/// Applies `solve` to the entries of `values` at `classes`.
 fn solve_for(classes: &[u32], values: &mut [f64], solve: impl FnOnce(&mut [f64])) {
     let mut local: Vec<f64> = classes.iter().map(|&class| values[class as usize]).collect();
     solve(&mut local);

@@ -21,6 +21,7 @@ use crate::sample::{Steps, neutral_odds};
 use crate::spec::Draft;
 use crate::{Class, Spec};
 
+/// Each round factors the matrix again, so this bounds the time of a fit.
 const MAX_ROUNDS: usize = 60;
 /// The fit is done when this many rounds together raise the geometric mean of the counts by less than `LEAST_GAIN`.
 const PATIENCE: usize = 6;
@@ -93,6 +94,7 @@ impl<'a> Fitter<'a> {
         Self { spec, expectations: Expectations::new(spec), rare, size: size.max(1.0), context }
     }
 
+    /// Climbs the objective from a neutral guess, until it gains little.
     pub(super) fn fit(&mut self, kinds: &[Kind]) -> Result<Steps, LimitError> {
         let objective = self.objective(kinds);
         let mut current = self.first_guess(&objective);
@@ -109,7 +111,8 @@ impl<'a> Fitter<'a> {
             let mut moves = self.directions(&objective, &current);
             for at in 0..parts {
                 let is_steady = moves[at] * previous[at] >= 0.0;
-                paces[at] = f64::clamp(paces[at] * if is_steady { 1.2 } else { 0.5 }, 0.02, 1.0);
+                let change = if is_steady { 1.2 } else { 0.5 };
+                paces[at] = f64::clamp(paces[at] * change, 0.02, 1.0);
                 previous[at] = moves[at];
                 moves[at] = (paces[at] * moves[at]).clamp(-LONGEST_MOVE, LONGEST_MOVE);
             }
@@ -141,6 +144,7 @@ impl<'a> Fitter<'a> {
         }
     }
 
+    /// The number and the alternatives of each union.
     fn unions(&self) -> impl Iterator<Item = (usize, &'a [Class])> + use<'a> {
         self.spec.rules.iter().enumerate().filter_map(|(class, rule)| match &rule.shape {
             Draft::Union(alternatives) => Some((class, &**alternatives)),
@@ -268,10 +272,9 @@ impl<'a> Fitter<'a> {
         for leaf in &self.rare {
             fines[leaf.index()] = RARE_PRICE * objective.node_price;
         }
-        let fines = match self.rare.is_empty() {
-            true => fines,
-            false => self.expectations.inside(&at.matrix, fines),
-        };
+        if !self.rare.is_empty() {
+            fines = self.expectations.inside(&at.matrix, fines);
+        }
         (self.expectations.inside(&at.matrix, rewards), fines)
     }
 

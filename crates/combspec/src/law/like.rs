@@ -6,8 +6,8 @@ use tree_core::Context;
 use tree_core::graph::Lists;
 
 use super::LawError;
-use crate::sample::{Steps, neutral_odds};
 use crate::list::parse;
+use crate::sample::{Steps, neutral_odds};
 use crate::{Spec, Tag};
 
 /// Each union counts as used this many times more, with neutral odds. So every member stays possible.

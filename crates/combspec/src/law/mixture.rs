@@ -3,7 +3,7 @@
 use std::ops::{RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
-use tree_core::{size_range, Context, HashMap, Limit, LimitError};
+use tree_core::{Context, HashMap, Limit, LimitError, size_range};
 
 use super::{Balance, LawError, like};
 use crate::number::check_non_negative;
@@ -54,6 +54,7 @@ pub struct Law {
     pub(super) weights: HashMap<Tag, f64>,
 }
 
+/// One weighted specification of the mixture, with its share of the samples.
 #[derive(Clone, Debug)]
 pub(super) struct Component {
     pub(super) share: u64,
@@ -78,7 +79,7 @@ impl Law {
 
     /// Multiplies the weight of each tag by `weight`, so 0 forbids a tag. Linear time.
     ///
-/// A weight that is negative, infinite or NaN makes [`Law::sampler`] fail.
+    /// A weight that is negative, infinite or NaN makes [`Law::sampler`] fail.
     #[must_use]
     pub fn with_weights(mut self, weight: impl Fn(Tag) -> f64) -> Self {
         let mut tags: Vec<Tag> = self.members.spec().tags().collect();
@@ -86,16 +87,16 @@ impl Law {
         tags.dedup();
         for tag in tags {
             let factor = weight(tag);
-if factor == 1.0 {
-continue;
-}
-// A bad weight stays as it is for `sampler` to report, as a further factor could hide it.
-let product = self.weights.entry(tag).or_insert(1.0);
-if check_non_negative(factor, "a weight").is_err() {
-*product = factor;
-} else if *product >= 0.0 {
-*product *= factor;
-}
+            if factor == 1.0 {
+                continue;
+            }
+            // A bad weight stays as it is for `sampler` to report, as a further factor could hide it.
+            let product = self.weights.entry(tag).or_insert(1.0);
+            if check_non_negative(factor, "a weight").is_err() {
+                *product = factor;
+            } else if *product >= 0.0 {
+                *product *= factor;
+            }
         }
         self
     }
@@ -114,7 +115,7 @@ if check_non_negative(factor, "a weight").is_err() {
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Self, LimitError> {
-let sizes = size_range(sizes);
+        let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let allowed = self.members.spec().without(|tag| self.weights.get(&tag) == Some(&0.0));
         let spec = Arc::new(allowed.up_to(*sizes.end()).into_owned());
@@ -144,10 +145,10 @@ let sizes = size_range(sizes);
 
     /// Keeps only the members that meet `condition`, in each component. The cost is that of
     /// [`Spec::filtered`].
-///
-/// # Errors
-///
-/// Those of [`Spec::filtered`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Spec::filtered`].
     pub fn filtered(
         &self,
         condition: &impl Condition,
@@ -169,18 +170,18 @@ let sizes = size_range(sizes);
     ///
     /// # Errors
     ///
-/// At the limits on size, work and memory. A weight that is negative, infinite or NaN is an
-/// [invalid argument](tree_core::ErrorKind::InvalidArgument).
+    /// At the limits on size, work and memory. A weight that is negative, infinite or NaN is an
+    /// [invalid argument](tree_core::ErrorKind::InvalidArgument).
     pub fn sampler(
         &self,
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<Sampler>, LimitError> {
-let sizes = size_range(sizes);
+        let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
-for &weight in self.weights.values() {
-check_non_negative(weight, "a weight")?;
-}
+        for &weight in self.weights.values() {
+            check_non_negative(weight, "a weight")?;
+        }
         let has_markers = self.components.iter().any(|component| component.steps.is_some());
         let mut sampler = Sampler::without_parts(has_markers.then_some(self.first_marker));
         for component in &self.components {
@@ -221,6 +222,7 @@ check_non_negative(weight, "a weight")?;
         Ok(is_suitable.then_some(branching))
     }
 
+    /// The members of a component, with a marker before each step if it is fitted.
     fn spec_of(&self, component: &Component) -> Arc<Spec> {
         match (&component.filtered, &component.steps) {
             (Some(filtered), _) => filtered.clone(),

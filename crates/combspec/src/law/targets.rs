@@ -4,15 +4,14 @@
 //! the gradient of a convex function of `θ`, whose Hessian is the covariance of the excesses. Both are estimated from
 //! trial draws at the sizes asked for. Newton's method gives a direction, and the sign of the slope guides the search along it.
 
-
 use std::ops::{RangeBounds, RangeInclusive};
 
-use tree_core::{size_range, Context, LimitError};
+use tree_core::{Context, LimitError, size_range};
 
-use super::{Law, LawError};
 use super::trials::{Tallies, widened};
-use crate::number::check_non_negative;
+use super::{Law, LawError};
 use crate::Tag;
+use crate::number::check_non_negative;
 
 /// The most laws that are tried.
 const MAX_TRIALS: usize = 60;
@@ -39,7 +38,7 @@ pub struct Target {
 impl Target {
     /// Over many samples, the count of `tags` is to be `share` times their total size. A share of 0 forbids them.
     ///
-/// A share that is negative, infinite or NaN makes [`Law::with_targets`] fail.
+    /// A share that is negative, infinite or NaN makes [`Law::with_targets`] fail.
     pub fn new(tags: impl IntoIterator<Item = Tag>, share: f64) -> Self {
         let mut tags: Vec<_> = tags.into_iter().collect();
         tags.sort_unstable();
@@ -56,17 +55,17 @@ impl Law {
     ///
     /// # Errors
     ///
-/// [`LawError::OutOfReach`], those of [`Law::sampler`], and a share that is negative, infinite or NaN.
+    /// [`LawError::OutOfReach`], those of [`Law::sampler`], and a share that is negative, infinite or NaN.
     pub fn with_targets(
         &self,
         targets: &[Target],
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Self, LawError> {
-let sizes = size_range(sizes);
-for target in targets {
-check_non_negative(target.share, "a share")?;
-}
+        let sizes = size_range(sizes);
+        for target in targets {
+            check_non_negative(target.share, "a share")?;
+        }
         let forbidden: Vec<_> = targets.iter().filter(|target| target.share == 0.0).collect();
         let is_forbidden = |tag| forbidden.iter().any(|target| target.tags.contains(&tag));
         let law = self.clone().with_weights(|tag| if is_forbidden(tag) { 0.0 } else { 1.0 });
@@ -87,7 +86,7 @@ check_non_negative(target.share, "a share")?;
     ///
     /// # Errors
     ///
-/// Those of [`Law::sampler`], and a share or a tolerance that is negative, infinite or NaN.
+    /// Those of [`Law::sampler`], and a share or a tolerance that is negative, infinite or NaN.
     pub fn near_targets(
         &self,
         targets: &[Target],
@@ -95,11 +94,11 @@ check_non_negative(target.share, "a share")?;
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Self, LimitError> {
-let sizes = size_range(sizes);
-check_non_negative(tolerance, "the tolerance")?;
-for target in targets {
-check_non_negative(target.share, "a share")?;
-}
+        let sizes = size_range(sizes);
+        check_non_negative(tolerance, "the tolerance")?;
+        for target in targets {
+            check_non_negative(target.share, "a share")?;
+        }
         let distance = |shares: &[f64]| {
             let pairs = targets.iter().zip(shares);
             pairs.map(|(target, share)| (target.share - share).abs()).sum::<f64>() / 2.0
@@ -113,18 +112,21 @@ check_non_negative(target.share, "a share")?;
 /// The position of the target that `shares` miss most, and by how much. The unit is 1% of its share, plus the
 /// noise in counting so many nodes.
 fn worst_miss(targets: &[Target], shares: &[f64]) -> (usize, f64) {
-    let mut worst = (0, 0.0);
+    let mut worst = 0;
+    let mut largest = 0.0;
     for (position, (target, share)) in targets.iter().zip(shares).enumerate() {
         let wanted = target.share;
         let unit = 0.01 * wanted + (wanted / TRIAL_NODES as f64).sqrt() + f64::MIN_POSITIVE;
         let miss = (share - wanted).abs() / unit;
-        if miss > worst.1 {
-            worst = (position, miss);
+        if miss > largest {
+            worst = position;
+            largest = miss;
         }
     }
-    worst
+    (worst, largest)
 }
 
+/// A search for the weights on top of a base law. Its names and wanted shares are by target.
 struct Search<'a> {
     base: &'a Law,
     names: Vec<Vec<Tag>>,
@@ -162,6 +164,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Makes the search [`ROUGH`].
     fn roughly(mut self) -> Self {
         self.trials_left /= ROUGH;
         self.draws = (self.draws / ROUGH as u64).max(*DRAWS.start());
@@ -188,6 +191,7 @@ impl<'a> Search<'a> {
         Ok(Some(better(best, current, &error)))
     }
 
+    /// Draws from the law whose weights are multiplied by `e^logs`. `None` if it has no member.
     fn try_logs(&mut self, logs: Vec<f64>) -> Result<Option<Trial>, LimitError> {
         self.trials_left -= 1;
         let mut law = self.base.clone();
@@ -207,7 +211,9 @@ impl<'a> Search<'a> {
         let longest = direction.iter().fold(0.0, |longest: f64, change| longest.max(change.abs()));
         let is_cut = longest > *radius;
         if is_cut {
-            direction.iter_mut().for_each(|change| *change *= *radius / longest);
+            for change in &mut direction {
+                *change *= *radius / longest;
+            }
         }
         // How much is still lacking along the direction. It falls as one goes, by convexity.
         let wanted = self.wanted.clone();
@@ -216,6 +222,7 @@ impl<'a> Search<'a> {
             lacks.zip(&direction).map(|(lack, change)| lack * change).sum()
         };
         let initial = slope(from);
+        // Bisect between a length that falls short and one that goes too far, until the slope has halved.
         let mut short = 0.0;
         let mut far = None;
         loop {
@@ -247,12 +254,14 @@ impl<'a> Search<'a> {
 
     /// Solves (covariance + ridge) · direction = what is lacking, by conjugate gradients.
     fn newton_direction(&self, at: &Trial) -> Vec<f64> {
+        // The direction need only be rough, as the search along it follows.
         const ITERATIONS: usize = 30;
         let Tallies { counts, sizes, .. } = &at.tallies;
         let members = sizes.len() as f64;
         let mean_size = sizes.iter().sum::<f64>() / members;
         // A name that the trials hardly have shows no variance. The ridge keeps its step finite.
         let ridge = |name: usize| 0.02 * self.wanted[name].min(1.0) * mean_size + 1.0 / members;
+        // The covariance matrix is never formed. It is applied as a sum over the trial members.
         let hessian_times = |vector: &[f64]| {
             let typical = dot(&at.shares, vector);
             let mut product: Vec<f64> =
@@ -291,6 +300,7 @@ impl<'a> Search<'a> {
     }
 }
 
+/// The trial with the smaller error, and `best` in a tie.
 fn better(best: Option<Trial>, other: Trial, error: impl Fn(&[f64]) -> f64) -> Trial {
     match best {
         Some(best) if error(&best.shares) <= error(&other.shares) => best,

@@ -6,10 +6,10 @@ use tree_core::graph::Lists;
 use tree_core::{Context, Source};
 
 use super::expectations::Expectations;
-use crate::sample::{Steps, neutral_odds};
-use super::*;
 use super::mixture::Component;
+use super::*;
 use crate::Tag;
+use crate::sample::{Steps, neutral_odds};
 use crate::spec::Draft;
 use crate::testing::{self, ATOM, assert_chi_square, rng};
 use crate::{Bounds, Grammar, HasTag, Lister};

@@ -53,6 +53,7 @@ impl Tallies {
         Ok(tallies)
     }
 
+    /// Exactly `draws` members.
     pub(super) fn of_sampler(
         sampler: &Sampler,
         names: &[Vec<Tag>],
@@ -68,6 +69,7 @@ impl Tallies {
         Ok(tallies)
     }
 
+    /// Counts the names in one more member.
     fn add(&mut self, size: u64, tags: &[Tag]) {
         let mut found = Vec::with_capacity(tags.len());
         for tag in tags {

@@ -1,7 +1,6 @@
-//! A finite specification as an AND/OR DAG (Theorem 8).
+//! A finite specification as an AND/OR DAG (Courcelle, Theorem 8): a union is an OR vertex, and all else an AND vertex.
 
 use tree_core::LimitError;
-use tree_core::graph::Lists;
 
 use crate::spec::Draft;
 use crate::{Dag, Embedding, Spec, Tag, VertexId};
@@ -26,29 +25,33 @@ use crate::{Dag, Embedding, Spec, Tag, VertexId};
 pub struct SpecDag {
     dag: Dag,
     root: VertexId,
+    /// By vertex.
     tags: Vec<Option<Tag>>,
 }
 
 impl Spec {
     /// The DAG of the members, in linear time; `None` if there are none or infinitely many.
-///
-/// # Errors
-///
-/// If the DAG would have 2^31 vertices or edges.
+    ///
+    /// # Errors
+    ///
+    /// If the DAG would have 2^31 vertices or edges.
     pub fn to_dag(&self) -> Result<Option<SpecDag>, LimitError> {
         let Some(start) = self.start.filter(|_| self.is_finite()) else { return Ok(None) };
-        let uses: Lists<u32> =
-            self.rules.iter().map(|rule| rule.shape.parts().map(|p| p.index() as u32)).collect();
-        let (mut dag, mut tags) = (Dag::new(), Vec::new());
+        let uses = self.uses();
+        let mut dag = Dag::new();
+        let mut tags = Vec::new();
         let mut vertices = vec![VertexId::new(0); self.rules.len()];
+        // There is no cycle, so this order has each class after its parts.
         for &class in uses.components().items() {
             let shape = &self.rules[class as usize].shape;
             let mut parts: Vec<_> = shape.parts().map(|part| vertices[part.index()]).collect();
             vertices[class as usize] = if matches!(shape, Draft::Union(_)) {
                 // An alternative given twice counts twice, so the repeat needs a vertex of its own.
                 let mut seen = tree_core::HashSet::default();
-                for part in parts.iter_mut().filter(|part| !seen.insert(**part)) {
-                    *part = dag.and([*part])?;
+                for part in &mut parts {
+                    if !seen.insert(*part) {
+                        *part = dag.and([*part])?;
+                    }
                 }
                 dag.or(parts)?.expect("a union has alternatives")
             } else {
@@ -73,10 +76,10 @@ impl SpecDag {
     }
 
     /// The tags of the member that `tree` stands for, in time linear in the tree.
-///
-/// # Panics
-///
-/// It may, if `tree` is of another DAG.
+    ///
+    /// # Panics
+    ///
+    /// It may, if `tree` is of another DAG.
     pub fn tags(&self, tree: &Embedding<'_>) -> impl Iterator<Item = Tag> {
         tree.postorder().filter_map(|vertex| self.tags[vertex.index()])
     }

@@ -1,14 +1,16 @@
-//! Listing by size, without counts (Theorem 7, and the open question on endless enumeration).
-
+//! Listing by size, without counts (Courcelle, Theorem 7, and the open question on endless enumeration).
+//!
+//! A member is written depth first, and an option is taken only if the support shows that it has members.
+//! So no branch is a dead end, and the delay is bounded.
 
 use std::ops::{RangeBounds, RangeInclusive};
 
-use tree_core::{size_range, Context, Limit, LimitError};
+use tree_core::{Context, Limit, LimitError, size_range};
 
 use crate::backtrack::Backtracker;
-use crate::spec::Draft;
 use crate::series::Support;
 use crate::series::{SeriesId, System};
+use crate::spec::Draft;
 use crate::{Bounded, Class, Spec, Tag};
 
 /// Lists the members of a [`Spec`], smaller ones first.
@@ -46,42 +48,76 @@ pub struct Lister {
     context: Context,
 }
 
+/// What is known of the specification of one run of sizes.
 #[derive(Clone, Debug)]
 struct Tables {
     spec: Spec,
     system: System,
     support: Support,
+    /// By class.
     steps: Vec<Step>,
 }
 
+/// A class's equation, with the series of its parts at hand.
 #[derive(Clone, Debug)]
 enum Step {
     Skip,
     Emit(Tag),
-    /// Each alternative with its series and shift.
-    Choose(Box<[(Class, SeriesId, u64)]>),
+    Choose(Box<[Alternative]>),
     Split([Class; 2], [SeriesId; 2]),
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Alternative {
+    class: Class,
+    series: SeriesId,
+    /// By how much the union's index exceeds the alternative's.
+    shift: u64,
+}
+
 /// A class, and an index at which it has members.
-type Goal = (Class, u32);
-/// A goal, and the first alternative or split that has not been tried.
-type Choice = (Goal, u32);
+#[derive(Clone, Copy, Debug)]
+struct Goal {
+    class: Class,
+    index: u32,
+}
+
+/// A goal that may have further options.
+#[derive(Clone, Copy, Debug)]
+struct Choice {
+    goal: Goal,
+    /// The first alternative or split that has not been tried.
+    untried: u32,
+}
+
+/// A generous estimate of the bytes for each tag or goal that is held, with its share of the choices.
+const BYTES_PER_ITEM: u64 = 32;
 
 impl Lister {
     /// Lists the members whose size is among `sizes`. The first step takes O(m log m) time for m equations.
-    pub fn new(members: impl Into<Bounded>, sizes: impl RangeBounds<u64>, context: &Context) -> Self {
-let sizes = size_range(sizes);
-        let (members, state, context) = (members.into(), Backtracker::new(), context.clone());
-        Self { members, sizes, tables: None, indices: 0..=0, size: 0, state, context }
+    pub fn new(
+        members: impl Into<Bounded>,
+        sizes: impl RangeBounds<u64>,
+        context: &Context,
+    ) -> Self {
+        let sizes = size_range(sizes);
+        Self {
+            members: members.into(),
+            sizes,
+            tables: None,
+            indices: 0..=0,
+            size: 0,
+            state: Backtracker::new(),
+            context: context.clone(),
+        }
     }
 
     /// The tags of the next member, from left to right, which live until the call after. An error, such
     /// as a member past [`Limit::Size`], ends the listing.
-///
-/// # Errors
-///
-/// If the member passes [`Limit::Size`] or [`Limit::Memory`], and those of [`Bounded::first_size_in`].
+    ///
+    /// # Errors
+    ///
+    /// If the member passes [`Limit::Size`] or [`Limit::Memory`], and those of [`Bounded::first_size_in`].
     #[inline]
     pub fn advance(&mut self) -> Result<Option<&[Tag]>, LimitError> {
         match self.find() {
@@ -99,6 +135,7 @@ let sizes = size_range(sizes);
         self.size
     }
 
+    /// Moves to the next member, and tells whether there is one.
     fn find(&mut self) -> Result<bool, LimitError> {
         while !self.step()? {
             let Some((sizes, spec)) = self.members.next_piece(&mut self.sizes, &self.context)?
@@ -108,7 +145,8 @@ let sizes = size_range(sizes);
             let spec = spec.up_to(*sizes.end()).into_owned();
             self.tables = None;
             if let Some(indices) = spec.indices(&sizes) {
-                (self.indices, self.tables) = (indices, Some(Tables::new(spec, &self.context)?));
+                self.indices = indices;
+                self.tables = Some(Tables::new(spec, &self.context)?);
             }
         }
         Ok(true)
@@ -117,27 +155,29 @@ let sizes = size_range(sizes);
     /// Moves on within the current run of sizes.
     fn step(&mut self) -> Result<bool, LimitError> {
         let Some(tables) = &mut self.tables else { return Ok(false) };
-        let (state, context) = (&mut self.state, &self.context);
+        let state = &mut self.state;
+        let context = &self.context;
+        // Take the next option of the last open choice, or else begin the next size.
         let mut next = loop {
-            if let Some((goal, from)) = state.back() {
-                match tables.choose(goal, from, state) {
+            if let Some(Choice { goal, untried }) = state.back() {
+                match tables.choose(goal, untried, state) {
                     Some(goal) => break Some(goal),
                     None => continue,
                 }
             }
             let Some(index) = tables.next_index(&self.indices, context)? else { return Ok(false) };
-            (self.indices, self.size) =
-                (index + 1..=*self.indices.end(), tables.spec.size_at(index));
+            self.indices = index + 1..=*self.indices.end();
+            self.size = tables.spec.size_at(index);
             context.check(Limit::Size, self.size, "the next member")?;
-            state.restart((
-                tables.spec.start.expect("there are members"),
-                index.min(u32::MAX.into()) as u32,
-            ));
+            let class = tables.spec.start.expect("there are members");
+            state.restart(Goal { class, index: index.min(u32::MAX.into()) as u32 });
             break state.pop();
         };
-        let max_load = (context.limit(Limit::Memory) / 32).min(i32::MAX as u64) as usize;
+        // Complete the member with the first option of every goal.
+        let max_load =
+            (context.limit(Limit::Memory) / BYTES_PER_ITEM).min(i32::MAX as u64) as usize;
         while let Some(goal) = next {
-            next = match tables.steps[goal.0.index()] {
+            next = match tables.steps[goal.class.index()] {
                 Step::Skip => state.pop(),
                 Step::Emit(tag) => {
                     state.output.push(tag);
@@ -159,12 +199,13 @@ let sizes = size_range(sizes);
 
 /// Copies each member; [`Lister::advance`] lends them from one buffer.
 impl Iterator for Lister {
-type Item = Result<Vec<Tag>, LimitError>;
+    type Item = Result<Vec<Tag>, LimitError>;
 
-fn next(&mut self) -> Option<Self::Item> {
-let member = self.advance().transpose()?;
-Some(member.map(<[Tag]>::to_vec))
-}}
+    fn next(&mut self) -> Option<Self::Item> {
+        let member = self.advance().transpose()?;
+        Some(member.map(<[Tag]>::to_vec))
+    }
+}
 
 impl Tables {
     fn new(spec: Spec, context: &Context) -> Result<Self, LimitError> {
@@ -174,7 +215,12 @@ impl Tables {
             Draft::Unit => Step::Skip,
             Draft::Atom(tag) | Draft::Marker(tag) => Step::Emit(tag),
             Draft::Union(ref all) => {
-                Step::Choose(all.iter().map(|&a| (a, series(a), spec.shift(class, a))).collect())
+                let alternative = |&part: &Class| Alternative {
+                    class: part,
+                    series: series(part),
+                    shift: spec.shift(class, part),
+                };
+                Step::Choose(all.iter().map(alternative).collect())
             }
             Draft::Product(a, b, _) => Step::Split([a, b], [series(a), series(b)]),
         });
@@ -192,7 +238,8 @@ impl Tables {
         indices: &RangeInclusive<u64>,
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
-        let (first, last) = (*indices.start(), *indices.end());
+        let first = *indices.start();
+        let last = *indices.end();
         let mut reach = first.min(last);
         loop {
             self.support.extend(&self.system, reach, context)?;
@@ -207,38 +254,43 @@ impl Tables {
     #[inline]
     fn choose(
         &self,
-        goal @ (class, index): Goal,
+        goal: Goal,
         from: u32,
         state: &mut Backtracker<Tag, Goal, Choice>,
     ) -> Option<Goal> {
-        match &self.steps[class.index()] {
+        let index = goal.index;
+        match &self.steps[goal.class.index()] {
             Step::Choose(alternatives) => {
-                let mut untried = alternatives.iter().zip(1..).skip(from as usize);
-                let (&(alternative, _, shift), tried) =
-                    untried.find(|&(&(_, series, shift), _)| {
-                        shift <= index.into()
-                            && self.support.has(series, index as usize - shift as usize)
-                    })?;
-                if (tried as usize) < alternatives.len() {
-                    state.defer((goal, tried));
+                for position in from as usize..alternatives.len() {
+                    let Alternative { class, series, shift } = alternatives[position];
+                    if shift > index.into()
+                        || !self.support.has(series, index as usize - shift as usize)
+                    {
+                        continue;
+                    }
+                    if position + 1 < alternatives.len() {
+                        state.defer(Choice { goal, untried: position as u32 + 1 });
+                    }
+                    return Some(Goal { class, index: index - shift as u32 });
                 }
-                Some((alternative, index - shift as u32))
+                None
             }
             Step::Split([a, b], series) => {
                 let split = match *series {
+                    // A factor with one size leaves no choice.
                     [SeriesId::ONE, _] => 0,
                     [_, SeriesId::ONE] => index,
                     _ => {
                         let split =
                             self.support.next_split(*series, index as usize, from as usize)? as u32;
                         if split < index {
-                            state.defer((goal, split + 1));
+                            state.defer(Choice { goal, untried: split + 1 });
                         }
                         split
                     }
                 };
-                state.push((*b, index - split));
-                Some((*a, split))
+                state.push(Goal { class: *b, index: index - split });
+                Some(Goal { class: *a, index: split })
             }
             Step::Skip | Step::Emit(_) => Some(goal),
         }

@@ -69,7 +69,9 @@ fn a_finite_specification_ends_and_has_the_same_members_as_a_dag() {
         let mut from_dag: Vec<Vec<_>> =
             embeddings.map(|tree| trees.tags(&tree.unwrap()).collect()).collect();
         let mut list = listed(&spec, 0..=u64::MAX, usize::MAX);
-        [&mut plain, &mut from_dag, &mut list].into_iter().for_each(|members| members.sort());
+        for members in [&mut plain, &mut from_dag, &mut list] {
+            members.sort();
+        }
         assert!(from_dag == plain && list == plain);
         checked += 1;
     }

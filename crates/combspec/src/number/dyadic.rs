@@ -13,13 +13,13 @@ pub(crate) struct Dyadic {
 }
 
 impl Dyadic {
-pub(super) fn new(mantissa: BigUint, exponent: i64) -> Self {
-Self { mantissa, exponent }
-}
+    pub(super) fn new(mantissa: BigUint, exponent: i64) -> Self {
+        Self { mantissa, exponent }
+    }
 
-pub(super) fn mantissa(&self) -> &BigUint {
-&self.mantissa
-}
+    pub(super) fn mantissa(&self) -> &BigUint {
+        &self.mantissa
+    }
 
     pub(crate) fn one() -> Self {
         Self::from(1)
@@ -57,6 +57,7 @@ pub(super) fn mantissa(&self) -> &BigUint {
 
     /// Appends words that are equal exactly for equal numbers.
     pub(crate) fn write_key(&self, out: &mut Vec<u32>) {
+        // Equal numbers have the same odd mantissa. Its length goes first, so that keys can follow each other.
         let exponent = self.exponent + self.mantissa.trailing_zeros().unwrap_or(0) as i64;
         let odd = self.in_units(exponent);
         out.extend([exponent as u32, (exponent >> 32) as u32, odd.bits() as u32]);

@@ -14,8 +14,8 @@ pub(crate) fn multiplication_cost(words: f64) -> f64 {
 
 /// Refuses a `value` that is negative, infinite or NaN. `what` names it in the message.
 pub(crate) fn check_non_negative(value: f64, what: &str) -> Result<(), LimitError> {
-if (0.0..f64::INFINITY).contains(&value) {
-return Ok(());
-}
-Err(LimitError::invalid_argument(format!("{what} must be finite and at least 0, not {value}")))
+    if (0.0..f64::INFINITY).contains(&value) {
+        return Ok(());
+    }
+    Err(LimitError::invalid_argument(format!("{what} must be finite and at least 0, not {value}")))
 }

@@ -5,5 +5,5 @@ mod float;
 mod wide;
 
 pub(crate) use dyadic::Dyadic;
-pub use wide::Wide;
 pub(crate) use float::{check_non_negative, multiplication_cost, power_of_two};
+pub use wide::Wide;

@@ -6,12 +6,14 @@ use num_traits::ToPrimitive;
 
 use super::{Dyadic, power_of_two};
 
+/// The bits of an `f64` that hold its fraction.
 const FRACTION: u64 = (1 << 52) - 1;
 
 /// A float of any magnitude, and never negative. Sums, products and quotients take constant time and are correctly
 /// rounded, so every platform computes the same bits. See [`weights`](crate::weights) for an example.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Wide {
+    /// It comes first, so that the derived order is that of the numbers.
     exponent: i64,
     /// 0, or in `[1, 2)`.
     mantissa: f64,
@@ -22,6 +24,7 @@ impl Wide {
     pub const ZERO: Wide = Wide { exponent: i64::MIN / 4, mantissa: 0.0 };
     pub(crate) const ONE: Wide = Wide { exponent: 0, mantissa: 1.0 };
 
+    /// `normal * 2^exponent`, for a `normal` that is 0 or a positive normal `f64`. No bit is lost.
     #[inline]
     fn new(normal: f64, exponent: i64) -> Self {
         if normal == 0.0 {
@@ -67,6 +70,7 @@ impl Wide {
     }
 
     pub(crate) fn sqrt(self) -> Self {
+        // An odd exponent gives a factor of 2 to the mantissa, so that it halves exactly.
         let mantissa = self.mantissa * power_of_two(self.exponent.rem_euclid(2));
         Self::new(mantissa.sqrt(), self.exponent.div_euclid(2))
     }
@@ -75,6 +79,8 @@ impl Wide {
     pub(crate) fn pow(self, power: u64) -> Self {
         let base = Dyadic::from(self);
         let mut result = Dyadic::one();
+        // Square and multiply. Each of at most 64 truncations loses 2^-127, which the later squarings
+        // multiply by less than 2^64 in all. So only the final rounding counts.
         for bit in (0..u64::BITS - power.leading_zeros()).rev() {
             result = (&result * &result).truncated(128);
             if power >> bit & 1 == 1 {
@@ -127,6 +133,7 @@ impl Add for Wide {
 
     #[inline]
     fn add(self, other: Wide) -> Wide {
+        // Scaling is exact, unless it takes a term so far below the other that it would be rounded away anyhow.
         let exponent = self.exponent.max(other.exponent);
         Self::new(self.scaled(-exponent).to_f64() + other.scaled(-exponent).to_f64(), exponent)
     }

@@ -45,11 +45,15 @@ pub(crate) fn choose<R: Rng + ?Sized>(
     exact: impl FnOnce() -> Exact,
     rng: &mut R,
 ) -> Option<usize> {
+    // The top 53 bits convert exactly. The exact point lies between `low` and `high`.
     let point = (first_bits >> 11) as i64 as f64 * power_of_two(-53) * total;
-    let (low, high) = (point - margin * total, point + margin * total);
+    let low = point - margin * total;
+    let high = point + margin * total;
     let mut sum = 0.0;
     for (position, weight) in weights.enumerate() {
         sum += weight;
+        // All earlier sums are surely below the point. If this one is surely above it, the exact numbers
+        // would choose the same option.
         if sum > low {
             if sum > high {
                 return Some(position);
@@ -63,15 +67,18 @@ pub(crate) fn choose<R: Rng + ?Sized>(
 /// Draws further bits only while the exact weights leave the answer open.
 #[cold]
 fn choose_exactly<R: Rng + ?Sized>(first_bits: u64, exact: &Exact, rng: &mut R) -> Option<usize> {
+    // In a unit that divides every number, all of them are integers.
     let nonzero = exact.weights.iter().filter(|weight| !weight.is_zero());
     let unit = nonzero.map(Dyadic::exponent).fold(exact.total.exponent(), i64::min);
     let total = exact.total.in_units(unit);
     // The point lies in `[low, low + total) / 2^bits`.
-    let (mut low, mut bits) = (&total * first_bits, 64u64);
+    let mut low = &total * first_bits;
+    let mut bits = 64u64;
     let mut sum = BigUint::ZERO;
     for (position, weight) in exact.weights.iter().enumerate() {
         sum += weight.in_units(unit);
         debug_assert!(sum <= total, "the total must be an upper bound");
+        // While the point may be below `sum`: take the option if it surely is, and else narrow it down.
         while low < &sum << bits {
             if &low + &total <= &sum << bits {
                 return Some(position);

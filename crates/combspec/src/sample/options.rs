@@ -1,13 +1,16 @@
 //! The alternatives of a union, as the recursive method chooses among them.
+//!
+//! Alternatives with one generating function are grouped. One weighted choice picks the group, and a
+//! uniform one the alternative, so a union of a thousand letters costs no more than one of two.
 
 use std::cmp::Ordering;
 
 use tree_core::IndexMap;
 
-use crate::sample::problem::Problem;
 use super::table::Table;
 use crate::Class;
 use crate::number::Dyadic;
+use crate::sample::problem::Problem;
 use crate::series::Powers;
 use crate::series::Term;
 

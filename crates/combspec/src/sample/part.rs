@@ -6,14 +6,14 @@ use std::sync::OnceLock;
 use rand::{Rng, RngExt};
 use tree_core::{Context, Limit, LimitError};
 
-use crate::series::Support;
-use crate::series::System;
-use crate::{Spec, Tag};
 use super::boltzmann::Boltzmann;
 use super::choice::Precision;
 use super::problem::Problem;
 use super::recursive::Recursive;
 use super::table;
+use crate::series::Support;
+use crate::series::System;
+use crate::{Spec, Tag};
 
 /// Tables of up to this many multiplications take a blink, and are always built.
 const CHEAP_TABLES: f64 = 5e7;
@@ -33,6 +33,7 @@ pub(super) struct Part {
 }
 
 impl Part {
+    /// Prepares the cheaper method. `None` if no member has one of `sizes`.
     pub(super) fn new(
         spec: &Spec,
         sizes: RangeInclusive<u64>,
@@ -59,7 +60,12 @@ impl Part {
         Ok(Some(sampler))
     }
 
-    pub(super) fn sample<R: Rng + ?Sized>(&self, rng: &mut R, tags: &mut Vec<Tag>) -> Result<u64, LimitError> {
+    /// Draws by the Boltzmann sampler if there is one, and by the tables if there is none or it gives up.
+    pub(super) fn sample<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<u64, LimitError> {
         let Problem { spec, indices, context, .. } = &self.problem;
         if let Some(boltzmann) = &self.boltzmann {
             let indices = if boltzmann.aims_exactly() {
@@ -77,23 +83,26 @@ impl Part {
         Ok(spec.size_at(index))
     }
 
+    /// The problem without forbidden tags and oversized members, and with neither method set up.
     pub(super) fn unprepared(
         spec: &Spec,
         sizes: RangeInclusive<u64>,
         weight: impl Fn(Tag) -> f64,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
-let allowed = spec.without(|tag| weight(tag) == 0.0);
+        let allowed = spec.without(|tag| weight(tag) == 0.0);
         let spec = allowed.up_to(*sizes.end()).into_owned();
         let Some(indices) = spec.indices(&sizes) else { return Ok(None) };
         let system = System::new(&spec, weight, context)?;
         let support = Support::new(&system, *indices.end(), context)?;
         let Some(first) = support.first_in(indices.clone()) else { return Ok(None) };
-        let (indices, context) = (first..=*indices.end(), context.clone());
+        let indices = first..=*indices.end();
+        let context = context.clone();
         let problem = Problem { spec, system, indices, precision: Precision::FULL, context };
         Ok(Some(Self { problem, support, boltzmann: None, recursive: OnceLock::new() }))
     }
 
+    /// The tables of the recursive method, which are built at their first use.
     pub(super) fn recursive(&self) -> Result<&Recursive, LimitError> {
         let built = self.recursive.get_or_init(|| Recursive::new(&self.problem, &self.support));
         built.as_ref().map_err(Clone::clone)

@@ -1,17 +1,21 @@
 //! The recursive method of Flajolet, Zimmermann and Van Cutsem, for one size.
+//!
+//! A member is drawn from the top down. A union takes an alternative, and a product a split of its index,
+//! in proportion to the table's bounds on the members that each leaves. The bounds are a little too high,
+//! so a choice can fall on no option. The draw then starts over, which keeps it exact.
 
 use rand::{Rng, RngExt};
 use tree_core::LimitError;
 
 use super::choice::{Exact, choose};
 use super::options::{Group, groups};
-use super::table::Table;
 use super::problem::{Problem, check_steps};
-use crate::spec::Draft;
+use super::table::Table;
 use crate::number::Dyadic;
 use crate::series::Powers;
 use crate::series::Support;
 use crate::series::{SeriesId, splits};
+use crate::spec::Draft;
 use crate::{Class, Tag};
 
 #[derive(Clone, Debug)]
@@ -28,6 +32,7 @@ enum Step {
     Choose(SeriesId, Box<[Group]>),
     /// A product whose first factor has one size only.
     AllToSecond(Class, Class),
+    /// A product whose second factor has one size only.
     AllToFirst(Class, Class),
     Split(Split),
 }
@@ -55,7 +60,8 @@ impl Recursive {
             Draft::Product(a, b, _) if series(a) == SeriesId::ONE => Step::AllToSecond(a, b),
             Draft::Product(a, b, _) if series(b) == SeriesId::ONE => Step::AllToFirst(a, b),
             Draft::Product(a, b, _) => {
-                let (product, factors) = (series(class), [series(a), series(b)]);
+                let product = series(class);
+                let factors = [series(a), series(b)];
                 let to_total = 1.0 / table.product_multiplier(product, factors);
                 Step::Split(Split { classes: [a, b], factors, product, to_total })
             }
@@ -83,7 +89,10 @@ impl Recursive {
                 loop {
                     let (first, second) = match &self.steps[class.index()] {
                         Step::Skip => break,
-                        Step::Emit(tag) => break tags.push(*tag),
+                        Step::Emit(tag) => {
+                            tags.push(*tag);
+                            break;
+                        }
                         Step::Choose(series, groups) => {
                             let chosen = self.group(problem, (class, *series), groups, index, rng);
                             let Some(group) = chosen else { continue 'attempts };
@@ -109,6 +118,7 @@ impl Recursive {
         }
     }
 
+    /// A random group of the alternatives of a union, or `None` with the probability left over.
     #[inline]
     fn group<'a, R: Rng + ?Sized>(
         &self,
@@ -120,6 +130,7 @@ impl Recursive {
     ) -> Option<&'a Group> {
         let table = &self.table;
         let weights = groups.iter().map(|Group { term, multiplier, .. }| {
+            // A shift beyond the index wraps around, and so finds no entry.
             let entry = table.row(term.series).get(index.wrapping_sub(term.shift as usize));
             entry.map_or(0.0, |entry| multiplier * entry)
         });
@@ -134,7 +145,8 @@ impl Recursive {
             let total = &problem.system.class(union).factor * &table.exact_entry(series, index);
             Exact { weights: groups.iter().map(weight).collect(), total }
         };
-        let (total, margin) = (table.row(series)[index], self.margin(problem, groups.len()));
+        let total = table.row(series)[index];
+        let margin = self.margin(problem, groups.len());
         choose(rng.next_u64(), (weights, total), margin, exact, rng).map(|at| &groups[at])
     }
 
@@ -149,7 +161,8 @@ impl Recursive {
         rng: &mut R,
     ) -> Option<usize> {
         let table = &self.table;
-        let (a, b) = (table.row(first), table.row(second));
+        let a = table.row(first);
+        let b = table.row(second);
         let range = splits(index, a.len(), b.len());
         let at = |turn: usize| match turn % 2 {
             0 => range.start + turn / 2,
@@ -166,6 +179,7 @@ impl Recursive {
             .map(at)
     }
 
+    /// The margin of a choice among `count` options. An infinite one leaves every choice to the exact numbers.
     fn margin(&self, problem: &Problem, count: usize) -> f64 {
         if self.table.is_exact() { f64::INFINITY } else { problem.precision.margin(count) }
     }

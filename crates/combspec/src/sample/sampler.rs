@@ -1,10 +1,9 @@
 //! The public sampler: a mixture of samplers, one for each component of a law and each run of sizes.
 
-
 use std::ops::{RangeBounds, RangeInclusive};
 
 use rand::{Rng, RngExt};
-use tree_core::{size_range, Context, Limit, LimitError};
+use tree_core::{Context, Limit, LimitError, size_range};
 
 use super::Branching;
 use super::part::Part;
@@ -48,6 +47,7 @@ pub struct Sampler {
     first_marker: Option<Tag>,
 }
 
+/// What draws the members of one part.
 #[derive(Clone, Debug)]
 enum Source {
     Weighted(Box<Part>),
@@ -56,56 +56,57 @@ enum Source {
 
 impl Sampler {
     /// A sampler for members whose size is among `sizes`, or `None` if there are none.
-///
-/// # Errors
-///
-/// If a size passes [`Limit::Size`], or the tables would pass [`Limit::Work`] or [`Limit::Memory`].
-/// With bounds, also those of [`Spec::restricted`](crate::Spec::restricted).
+    ///
+    /// # Errors
+    ///
+    /// If a size passes [`Limit::Size`], or the tables would pass [`Limit::Work`] or [`Limit::Memory`].
+    /// With bounds, also those of [`Spec::restricted`](crate::Spec::restricted).
     pub fn new(
         members: impl Into<Bounded>,
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
-let sizes = size_range(sizes);
+        let sizes = size_range(sizes);
         Self::with_weights(members, sizes, |_| 1.0, context)
     }
 
     /// Among members of one size, each has a probability exactly proportional to the product of the
     /// weights of its tags. A weight of 0 forbids a tag.
     ///
-/// # Errors
-///
-/// Those of [`Sampler::new`]. A weight that is negative, infinite or NaN is an
-/// [invalid argument](tree_core::ErrorKind::InvalidArgument).
+    /// # Errors
+    ///
+    /// Those of [`Sampler::new`]. A weight that is negative, infinite or NaN is an
+    /// [invalid argument](tree_core::ErrorKind::InvalidArgument).
     pub fn with_weights(
         members: impl Into<Bounded>,
         sizes: impl RangeBounds<u64>,
         weight: impl Fn(Tag) -> f64,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
-let sizes = size_range(sizes);
+        let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
-let members = members.into();
-for tag in members.spec().tags() {
-check_non_negative(weight(tag), "a weight")?;
-}
-let mut sampler = Self::without_parts(None);
-sampler.add_weighted(1, &members, sizes, weight, context)?;
+        let members = members.into();
+        for tag in members.spec().tags() {
+            check_non_negative(weight(tag), "a weight")?;
+        }
+        let mut sampler = Self::without_parts(None);
+        sampler.add_weighted(1, &members, sizes, weight, context)?;
         Ok(sampler.if_any())
     }
 
     /// Replaces `tags` with those of a random member, from left to right, and returns its size.
-///
-/// # Errors
-///
-/// If the member passes [`Limit::Memory`], or the Boltzmann sampler gives up and the tables that replace it
-/// pass [`Limit::Work`] or [`Limit::Memory`].
+    ///
+    /// # Errors
+    ///
+    /// If the member passes [`Limit::Memory`], or the Boltzmann sampler gives up and the tables that replace it
+    /// pass [`Limit::Work`] or [`Limit::Memory`].
     pub fn sample<R: Rng + ?Sized>(
         &self,
         rng: &mut R,
         tags: &mut Vec<Tag>,
     ) -> Result<u64, LimitError> {
         let point = match &self.parts[..] {
+            // Only two or more parts need a random number.
             [_, .., (covered, _)] => rng.random_range(0..*covered),
             _ => 0,
         };
@@ -122,6 +123,7 @@ sampler.add_weighted(1, &members, sizes, weight, context)?;
         }
     }
 
+    /// A sampler to add parts to. It must not draw before [`Sampler::if_any`] has passed it.
     pub(crate) fn without_parts(first_marker: Option<Tag>) -> Self {
         Self { parts: Vec::new(), first_marker }
     }
@@ -130,6 +132,7 @@ sampler.add_weighted(1, &members, sizes, weight, context)?;
         (!self.parts.is_empty()).then_some(self)
     }
 
+    /// Adds a part for each run of `sizes` that has the same bounds and has members.
     pub(crate) fn add_weighted(
         &mut self,
         share: u64,
@@ -155,6 +158,7 @@ sampler.add_weighted(1, &members, sizes, weight, context)?;
         self.add(share, sizes, Source::Branching(Box::new(branching)));
     }
 
+    /// Adds a part, with odds of its share times its number of sizes.
     fn add(&mut self, share: u64, sizes: &RangeInclusive<u64>, source: Source) {
         let before = self.parts.last().map_or(0, |(covered, _)| *covered);
         let odds = (sizes.end() - sizes.start()).saturating_add(1).saturating_mul(share);

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use tree_core::graph::Lists;
 
-use crate::spec::{Draft, Link, normalize};
 use crate::number::power_of_two;
+use crate::spec::{Draft, Link, normalize};
 use crate::{Class, Spec, Tag};
 
 /// Probabilities are whole multiples of this. So their sums are exact, and the same on every platform.
@@ -49,7 +49,7 @@ impl Steps {
                 drafts.push(Draft::Marker(Tag::new(next_tag)));
                 marked.push(Class::new(drafts.len()));
                 // The marker joins the factors of the alternative, and so hides no parent among them.
-drafts.push(Draft::Product(marker, alternative, Link::Rest));
+                drafts.push(Draft::Product(marker, alternative, Link::Rest));
                 next_tag += 1;
             }
             drafts[class] = Draft::Union(marked.into());

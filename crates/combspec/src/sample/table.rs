@@ -1,16 +1,20 @@
 //! Upper bounds on the coefficients, for the recursive method.
+//!
+//! The table is filled by the plain recurrence in `f64`, and each entry is then raised by more than its
+//! rounding error. So an entry is at least the exact value of its equation on the other entries, which
+//! is all that the sampler needs to be exact.
 
 use std::ops::Range;
 
 use pulp::Arch;
 use tree_core::{Limit, LimitError};
 
-use crate::sample::problem::Problem;
 use crate::count::quadratic;
 use crate::number::{Dyadic, Wide, power_of_two};
-use crate::series::{Point, Powers};
+use crate::sample::problem::Problem;
 use crate::series::Support;
-use crate::series::{Equation, SeriesId, splits};
+use crate::series::{Equation, SeriesId, System, Term, splits};
+use crate::series::{Point, Powers};
 
 /// Smaller entries and multipliers are raised to these, so that no product underflows.
 const LEAST_ENTRY: f64 = power_of_two(-400);
@@ -35,28 +39,32 @@ pub(super) struct Table {
     pub(super) t: Wide,
     /// For each series, the power of two that its entries are divided by.
     scales: Vec<i64>,
+    /// For each series, where its entries are.
     places: Vec<Range<usize>>,
     /// [`BLOCK`] zeros follow each series.
     entries: Vec<f64>,
+    /// The exact coefficients by series, where `f64` is not enough.
     exact: Option<Vec<Vec<Dyadic>>>,
 }
 
 impl Table {
     pub(super) fn new(problem: &Problem, support: &Support) -> Result<Self, LimitError> {
         let Problem { system, indices, context, .. } = problem;
-        let (last, start) = (*indices.end(), system.start().series);
+        let last = *indices.end();
+        let start = system.start().series;
         let (entries, multiplications) = system.table_cost(last);
         let bytes = 8.0 * (entries + (BLOCK * system.series.len()) as f64);
         context.check(Limit::Memory, bytes as u64, "the sampling table")?;
         context.check(Limit::Work, work(multiplications) as u64, "the sampling table")?;
 
+        // The point only has to keep entries within the range of `f64`, so a factor of e^16 does no harm.
         let point = Point::tuned(system, last, 16.0);
         let mut end = 0;
-        let places = system.lengths(last).into_iter().map(|length| {
+        let mut places = Vec::with_capacity(system.series.len());
+        for length in system.lengths(last) {
             end += BLOCK + length;
-            end - length..end
-        });
-        let places: Vec<_> = places.collect();
+            places.push(end - length..end);
+        }
         let scales =
             (0..places.len()).map(|id| point.value(SeriesId::new(id)).exponent()).collect();
         let entries = vec![0.0; end + BLOCK];
@@ -106,7 +114,8 @@ impl Table {
         self.rescale(Wide::ONE.scaled(self.scales[factors[0].index()]), factors[1], product)
     }
 
-    fn fill(&mut self, Problem { system, indices, precision, context, .. }: &Problem) {
+    /// For each series, the multiplier of each term of its sum, or the one multiplier of its product.
+    fn multipliers(&self, system: &System) -> Vec<Vec<f64>> {
         let mut powers = Powers::of(self.t);
         let multipliers = system.series.iter().enumerate().map(|(id, series)| {
             let id = SeriesId::new(id);
@@ -118,7 +127,12 @@ impl Table {
                 ),
             }
         });
-        let multipliers: Vec<Vec<f64>> = multipliers.collect();
+        multipliers.collect()
+    }
+
+    /// Works out the entries, a block of indices at a time.
+    fn fill(&mut self, Problem { system, indices, precision, context, .. }: &Problem) {
+        let multipliers = self.multipliers(system);
         let length = *indices.end() as usize + 1;
         let task = context.task("preparing", (length.div_ceil(BLOCK) as u64).pow(2));
         let mut from_earlier_blocks = vec![[0.0; BLOCK]; system.series.len()];
@@ -139,12 +153,7 @@ impl Table {
                             continue;
                         }
                         Equation::Sum(terms) => {
-                            let parts =
-                                terms.iter().zip(&multipliers[id]).filter_map(|(term, m)| {
-                                    let at = index.checked_sub(term.shift as usize)?;
-                                    Some(m * self.row(term.series).get(at)?)
-                                });
-                            (parts.sum(), terms.len())
+                            (self.sum_of_terms(terms, &multipliers[id], index), terms.len())
                         }
                         Equation::Product(a, b) => {
                             let recent = self.recent_products([*a, *b], block_start, index);
@@ -152,6 +161,9 @@ impl Table {
                             (sum * multipliers[id][0], index)
                         }
                     };
+                    // No term is negative or underflows, so a sum is 0 only if it is so exactly. For the same
+                    // reason each operation adds at most one rounding to its relative error. Twelve more cover
+                    // the multipliers and this last product.
                     if sum > 0.0 {
                         let bound = sum * (1.0 + (operations + 12) as f64 * precision.table);
                         self.entries[self.places[id].start + index] = bound.max(LEAST_ENTRY);
@@ -160,6 +172,18 @@ impl Table {
             }
             task.advance(2 * (block_start / BLOCK) as u64 + 1);
         }
+    }
+
+    /// The value at `index` of a sum, from the stored entries.
+    fn sum_of_terms(&self, terms: &[Term], multipliers: &[f64], index: usize) -> f64 {
+        let mut sum = 0.0;
+        for (term, multiplier) in terms.iter().zip(multipliers) {
+            let Some(at) = index.checked_sub(term.shift as usize) else { continue };
+            if let Some(entry) = self.row(term.series).get(at) {
+                sum += multiplier * entry;
+            }
+        }
+        sum
     }
 
     /// For each index of the block, the products of two entries before the block. Each lane adds in
@@ -173,7 +197,8 @@ impl Table {
         // Entries of `b` from the block on are still zero.
         let late =
             b.start + block_start + 1 - range.end..b.start + block_start + BLOCK - range.start;
-        let (early, late) = (&self.entries[a][range], &self.entries[late]);
+        let early = &self.entries[a][range];
+        let late = &self.entries[late];
         Arch::new().dispatch(
             #[inline(always)]
             || {
@@ -190,11 +215,14 @@ impl Table {
 
     /// The products at `index` that have an entry inside the block.
     fn recent_products(&self, [a, b]: [SeriesId; 2], block_start: usize, index: usize) -> f64 {
-        let (a, b) = (self.row(a), self.row(b));
+        let a = self.row(a);
+        let b = self.row(b);
         let all = splits(index, a.len(), b.len());
         let b_inside = all.start..all.end.min(index - block_start + 1);
         let a_inside = all.start.max(block_start).max(b_inside.end)..all.end;
-        let (mut even, mut odd) = (0.0, 0.0);
+        // Two sums take turns, so that an addition does not wait for the one before it.
+        let mut even = 0.0;
+        let mut odd = 0.0;
         for range in [b_inside, a_inside].into_iter().filter(|range| !range.is_empty()) {
             let partners = b[index + 1 - range.end..=index - range.start].iter().rev();
             for (x, y) in a[range].iter().zip(partners) {

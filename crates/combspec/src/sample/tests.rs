@@ -6,9 +6,9 @@ use tree_core::{Context, IndexMap};
 use super::boltzmann::Boltzmann;
 use super::choice::Precision;
 use super::part::Part;
-use crate::{Spec, Tag};
 use crate::number::power_of_two;
 use crate::testing::{ATOM, Grammar, assert_chi_square, parse, rng, size};
+use crate::{Spec, Tag};
 
 /// Tables a few per cent too high, and most choices left to the exact numbers.
 const COARSE: Precision = Precision { table: power_of_two(-10), choice: power_of_two(-8) };

@@ -1,9 +1,11 @@
 //! Which sizes have members.
-
+//!
+//! The equations are evaluated over the booleans, one index after another. The sizes of a context-free
+//! language are ultimately periodic (Parikh), so that can stop once a period is proved.
 
 use std::ops::{RangeBounds, RangeInclusive};
 
-use tree_core::{size_range, Context, IndexSet, Limit, LimitError};
+use tree_core::{Context, IndexSet, Limit, LimitError, size_range};
 
 use super::system::{Equation, SeriesId, System};
 use crate::Spec;
@@ -11,16 +13,16 @@ use crate::Spec;
 impl Spec {
     /// The least of `sizes` that a member has. The sizes of members repeat with a period from some
     /// point on, and the time depends on that point, however large the sizes asked for.
-///
-/// # Errors
-///
-/// If the search for that point passes [`Limit::Work`] or [`Limit::Memory`].
+    ///
+    /// # Errors
+    ///
+    /// If the search for that point passes [`Limit::Work`] or [`Limit::Memory`].
     pub fn first_size_in(
         &self,
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
-let sizes = size_range(sizes);
+        let sizes = size_range(sizes);
         let spec = self.up_to(*sizes.end());
         let Some(indices) = spec.indices(&sizes) else { return Ok(None) };
         let system = System::new(&spec, |_| 1.0, context)?;
@@ -32,8 +34,9 @@ let sizes = size_range(sizes);
 /// The indices at which each series has members, known up to some index or for ever.
 #[derive(Clone, Debug)]
 pub(crate) struct Support {
-    /// For each series, whether each known index has members, and those that do.
+    /// For each series, whether each known index has members.
     present: Vec<Vec<bool>>,
+    /// For each series, the known indices that have members, ascending.
     members: Vec<Vec<u32>>,
     /// For each known index, a number that is equal where all series agree.
     rows: Vec<usize>,
@@ -41,17 +44,23 @@ pub(crate) struct Support {
     /// The last `period` of the known indices repeat for ever.
     period: Option<usize>,
     start: SeriesId,
+    /// The work so far, for the limit.
     steps: u64,
 }
 
 impl Support {
     /// Evaluates the equations over the booleans, up to `last` or until they provably repeat.
     pub(crate) fn new(system: &System, last: u64, context: &Context) -> Result<Self, LimitError> {
-        let (count, start) = (system.series.len(), system.start().series);
-        let (present, members) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-        let (rows, distinct_rows) = Default::default();
-        let mut support =
-            Self { present, members, rows, distinct_rows, period: None, start, steps: 0 };
+        let count = system.series.len();
+        let mut support = Self {
+            present: vec![Vec::new(); count],
+            members: vec![Vec::new(); count],
+            rows: Vec::new(),
+            distinct_rows: IndexSet::default(),
+            period: None,
+            start: system.start().series,
+            steps: 0,
+        };
         support.extend(system, last, context)?;
         Ok(support)
     }
@@ -65,6 +74,7 @@ impl Support {
     ) -> Result<(), LimitError> {
         while self.period.is_none() && self.rows.len() as u64 <= last {
             let length = (2 * self.rows.len()).max(16);
+            // An entry takes four bytes in `members`, and one each in `present` and `distinct_rows`.
             let bytes = 6 * length as u64 * system.series.len() as u64;
             context.check(Limit::Memory, bytes, "finding the sizes that occur")?;
             while self.rows.len() < length {
@@ -85,6 +95,7 @@ impl Support {
             (None, Some(period @ 2..)) => {
                 present[present.len() - period + (index - present.len()) % period]
             }
+            // The period is 1, so there is no need to divide.
             (None, _) => present[present.len() - 1],
         }
     }
@@ -110,10 +121,13 @@ impl Support {
         let next = |from| {
             members.get(members.partition_point(|&m| u64::from(m) < from)).map(|&m| u64::from(m))
         };
-        let (from, known) = (*indices.start(), self.rows.len() as u64);
+        let from = *indices.start();
+        let known = self.rows.len() as u64;
         let found = match self.period.map(|period| period as u64) {
             None => next(from),
             Some(period) => {
+                // Move `from` back by whole periods into the known indices. If none follows it there, the
+                // answer is the first of the next period.
                 let skipped = from.saturating_sub(known - period) / period * period;
                 let wrapped = || Some(next(known - period)? + period);
                 next(from - skipped).or_else(wrapped)?.checked_add(skipped)
@@ -122,6 +136,7 @@ impl Support {
         found.filter(|index| indices.contains(index))
     }
 
+    /// Makes one more index known.
     fn push_row(&mut self, system: &System) {
         let index = self.rows.len();
         let mut row = Vec::with_capacity(system.series.len());
@@ -133,23 +148,32 @@ impl Support {
                     term.shift <= index as u64
                         && self.present[term.series.index()][index - term.shift as usize]
                 }),
-                Equation::Product(a, b) => {
-                    let mut factors = [a.index(), b.index()];
-                    factors.sort_by_key(|&factor| self.members[factor].len());
-                    let (sparse, dense) = (&self.members[factors[0]], &self.present[factors[1]]);
-                    // From both ends, as a finite factor fits only at one of them.
-                    let ends = sparse.iter().zip(sparse.iter().rev());
-                    ends.take(sparse.len().div_ceil(2)).any(|(&low, &high)| {
-                        self.steps += 2;
-                        dense[index - low as usize] || dense[index - high as usize]
-                    })
-                }
+                Equation::Product(a, b) => self.has_split([*a, *b], index),
             };
             self.present[id].push(present);
-            self.members[id].extend(present.then_some(index as u32));
+            if present {
+                self.members[id].push(index as u32);
+            }
             row.push(present);
         }
         self.rows.push(self.distinct_rows.insert_full(row).0);
+    }
+
+    /// Whether the product of two series has members at `index`. It searches the sparser factor.
+    fn has_split(&mut self, factors: [SeriesId; 2], index: usize) -> bool {
+        let mut factors = factors.map(SeriesId::index);
+        factors.sort_by_key(|&factor| self.members[factor].len());
+        let sparse = &self.members[factors[0]];
+        let dense = &self.present[factors[1]];
+        // From both ends, as a finite factor fits only at one of them.
+        let ends = sparse.iter().zip(sparse.iter().rev());
+        for (&low, &high) in ends.take(sparse.len().div_ceil(2)) {
+            self.steps += 2;
+            if dense[index - low as usize] || dense[index - high as usize] {
+                return true;
+            }
+        }
+        false
     }
 
     /// A period that holds for ever.

@@ -1,10 +1,13 @@
 //! The generating functions of a specification, with equal ones merged.
+//!
+//! Tags play no part in a count, so classes that differ only in tags share one series. A class with
+//! one size is a plain number. Both make the system much smaller than the specification.
 
 use tree_core::graph::Lists;
 use tree_core::{Context, Limit, LimitError, Partition};
 
-use crate::spec::Draft;
 use crate::number::{Dyadic, Wide, multiplication_cost};
+use crate::spec::Draft;
 use crate::{Class, Spec, Tag};
 
 tree_core::id_type! {
@@ -13,6 +16,7 @@ tree_core::id_type! {
 }
 
 impl SeriesId {
+    /// The constant 1, which is the series of every class with one size.
     pub(crate) const ONE: SeriesId = SeriesId::new(0);
 }
 
@@ -24,6 +28,7 @@ pub(crate) struct Term {
     pub(crate) factor: Dyadic,
 }
 
+/// The right-hand side of a series' equation.
 #[derive(Clone, Debug)]
 pub(crate) enum Equation {
     One,
@@ -31,6 +36,7 @@ pub(crate) enum Equation {
     Product(SeriesId, SeriesId),
 }
 
+/// A series, which has no coefficient beyond `last_index`.
 #[derive(Clone, Debug)]
 pub(crate) struct Series {
     pub(crate) equation: Equation,
@@ -75,7 +81,10 @@ impl System {
         }
         for class in spec.classes() {
             let series = system.class(class).series;
-            if let (Draft::Union(all), false) = (&spec.rule(class).shape, series == SeriesId::ONE) {
+            if series == SeriesId::ONE {
+                continue;
+            }
+            if let Draft::Union(all) = &spec.rule(class).shape {
                 let terms = all.iter().map(|&alternative| system.term(spec, class, alternative));
                 system.series[series.index()].equation = Equation::Sum(coalesced(terms.collect()));
             }
@@ -84,6 +93,7 @@ impl System {
         Ok(system)
     }
 
+    /// The generating function of `class`.
     pub(crate) fn class(&self, class: Class) -> &Multiple {
         &self.classes[class.index()]
     }
@@ -144,7 +154,9 @@ impl System {
             }
             Draft::Union(ref alternatives) if rule.last_index == 0 => {
                 let mut sum = Dyadic::default();
-                alternatives.iter().for_each(|&alternative| sum += &self.class(alternative).factor);
+                for &alternative in alternatives {
+                    sum += &self.class(alternative).factor;
+                }
                 return constant(sum);
             }
             // The terms follow once every class has its series.
@@ -166,6 +178,7 @@ impl System {
     /// Merges the series that have the same equation once merged. The first of each stays, which
     /// keeps the order.
     fn merge(&mut self) {
+        // The key of a series is a number for the form of its equation, and then its operands.
         let partition = Partition::coarsest(&self.uses(), |series, blocks, out| {
             match self.series[series].equation.renamed(blocks) {
                 Equation::One => out.push(0),

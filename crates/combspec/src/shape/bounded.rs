@@ -4,8 +4,9 @@ use std::ops::{RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
 use num_bigint::BigUint;
-use tree_core::{size_range, Context, HashMap, Limit, LimitError};
+use tree_core::{Context, HashMap, Limit, LimitError, size_range};
 
+use crate::spec::Draft;
 use crate::{Condition, Method, Role, Shape, SizeFunction, Spec, Tag};
 
 /// How far a bound that depends on the size is followed in search of its next change.
@@ -82,6 +83,7 @@ pub struct Bounded {
     spec: Arc<Spec>,
     bounds: Bounds,
     roles: HashMap<Tag, Role>,
+    /// Whether every node is an atom, so that the size bounds the shape.
     size_counts_nodes: bool,
 }
 
@@ -91,10 +93,18 @@ pub(crate) type Piece = (RangeInclusive<u64>, Arc<Spec>);
 impl Spec {
     /// This specification under `bounds`, in linear time.
     pub fn bounded(self, bounds: &Bounds, role: impl Fn(Tag) -> Role) -> Bounded {
-        let shapes = || self.rules.iter().map(|rule| &rule.shape).filter(|_| !bounds.is_none());
-        let roles = shapes().filter_map(|shape| shape.tag()).map(|tag| (tag, role(tag))).collect();
-        let is_marked_node = |shape: &_| matches!(*shape, crate::spec::Draft::Marker(tag) if role(tag) != Role::Other);
-        let size_counts_nodes = !shapes().any(is_marked_node);
+        let mut roles = HashMap::default();
+        let mut size_counts_nodes = true;
+        if !bounds.is_none() {
+            for rule in &self.rules {
+                let Some(tag) = rule.shape.tag() else { continue };
+                let role = role(tag);
+                roles.insert(tag, role);
+                if role != Role::Other && matches!(rule.shape, Draft::Marker(_)) {
+                    size_counts_nodes = false;
+                }
+            }
+        }
         Bounded { spec: Arc::new(self), bounds: bounds.clone(), roles, size_counts_nodes }
     }
 }
@@ -115,17 +125,17 @@ impl From<&Spec> for Bounded {
 
 impl Bounded {
     /// The numbers of members of each of `sizes`.
-///
-/// # Errors
-///
-/// Those of [`Spec::restricted`] and [`Spec::counts_by`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Spec::restricted`] and [`Spec::counts_by`].
     pub fn counts_by(
         &self,
         method: Method,
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
-let mut sizes = size_range(sizes);
+        let mut sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let mut counts = Vec::new();
         while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
@@ -135,16 +145,16 @@ let mut sizes = size_range(sizes);
     }
 
     /// The least of `sizes` that a member has.
-///
-/// # Errors
-///
-/// Those of [`Spec::restricted`] and [`Spec::first_size_in`], and [`Limit::Size`] if the bounds follow the size.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Spec::restricted`] and [`Spec::first_size_in`], and [`Limit::Size`] if the bounds follow the size.
     pub fn first_size_in(
         &self,
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
-let mut sizes = size_range(sizes);
+        let mut sizes = size_range(sizes);
         while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
             if let Some(size) = spec.first_size_in(run, context)? {
                 return Ok(Some(size));
@@ -154,10 +164,10 @@ let mut sizes = size_range(sizes);
     }
 
     /// Only the members that meet `condition`. The cost is that of [`Spec::filtered`].
-///
-/// # Errors
-///
-/// Those of [`Spec::filtered`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Spec::filtered`].
     pub fn filtered(
         &self,
         condition: &impl Condition,
@@ -191,17 +201,21 @@ let mut sizes = size_range(sizes);
         let is_past_all =
             self.spec.is_finite() && self.spec.max_size().is_none_or(|max| max < first);
         let mut last = *sizes.end();
-        if !(is_past_all || self.bounds.is_constant() && shape == self.bounds.at(first)) {
+        // A constant bound that binds at `first` binds at all larger sizes.
+        let is_settled = self.bounds.is_constant() && shape == self.bounds.at(first);
+        if !is_past_all && !is_settled {
             context.check(Limit::Size, first, "the search for a member within the bounds")?;
             let same = (first..=last.min(first.saturating_add(LONGEST_PIECE)))
                 .take_while(|&size| self.shape(size) == shape);
             last = same.last().unwrap_or(first);
         }
+        // Stepping past `last` cannot overflow, as `last + 1` could.
         *sizes = last..=*sizes.end();
         sizes.next();
         Ok(Some((first..=last, self.with_shape(shape, context)?)))
     }
 
+    /// The bounds that bind at `size`.
     fn shape(&self, size: u64) -> Shape {
         if self.size_counts_nodes {
             self.bounds.at(size).binding(size)
@@ -212,8 +226,8 @@ let mut sizes = size_range(sizes);
 
     /// A specification that is right for the members of `size`.
     pub(crate) fn spec_at(&self, size: u64, context: &Context) -> Result<Arc<Spec>, LimitError> {
-self.with_shape(self.shape(size), context)
-}
+        self.with_shape(self.shape(size), context)
+    }
 
     fn with_shape(&self, shape: Shape, context: &Context) -> Result<Arc<Spec>, LimitError> {
         if shape == Shape::default() {

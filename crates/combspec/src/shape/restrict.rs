@@ -13,11 +13,11 @@ use crate::{Class, Role, Shape, Spec, Tag};
 impl Spec {
     /// The members whose trees are within `shape`, with the same tags. The result is larger by a factor
     /// linear in each bound, except that a product of two classes that both vary in width squares the width.
-///
-/// # Errors
-///
-/// [`Limit::States`] bounds the equations. A product with two parents (see [`Role::Parent`]) is an
-/// [invalid argument](tree_core::ErrorKind::InvalidArgument).
+    ///
+    /// # Errors
+    ///
+    /// [`Limit::States`] bounds the equations. A product with two parents (see [`Role::Parent`]) is an
+    /// [invalid argument](tree_core::ErrorKind::InvalidArgument).
     pub fn restricted(
         &self,
         shape: &Shape,
@@ -27,8 +27,9 @@ impl Spec {
         let Some(start) = self.start.filter(|_| *shape != Shape::default()) else {
             return Ok(self.clone());
         };
-let forms = forms(self, &role)?;
-let mut splitter = Splitter { forms: &forms, extents: extents(&forms), shape, goals: IndexSet::default() };
+        let forms = forms(self, &role)?;
+        let mut splitter =
+            Splitter { forms: &forms, extents: extents(&forms), shape, goals: IndexSet::default() };
         let levels = shape.height.map_or(ANY, |height| height.saturating_add(1));
         // A tree with a Strahler number above 64 has too many nodes to count.
         let rank = shape
@@ -56,29 +57,29 @@ struct Allowed {
 }
 
 impl Allowed {
-const ANYTHING: Self = Self { levels: ANY, width: Range::ANY, rank: Range::ANY };
+    const ANYTHING: Self = Self { levels: ANY, width: Range::ANY, rank: Range::ANY };
 }
 
 /// A class of the result.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Goal {
-/// The members of a class whose forests are allowed.
-Part(Class, Allowed),
-/// The product of two classes of the result.
-Pair(Class, Class, Link),
+    /// The members of a class whose forests are allowed.
+    Part(Class, Allowed),
+    /// The product of two classes of the result.
+    Pair(Class, Class, Link),
 }
 
 /// Writes the equations of the result, and adds a goal for each class that they need.
 struct Splitter<'a> {
-forms: &'a [Form],
-extents: Vec<Extent>,
+    forms: &'a [Form],
+    extents: Vec<Extent>,
     shape: &'a Shape,
     /// The classes of the result, in order.
     goals: IndexSet<Goal>,
 }
 
 impl Splitter<'_> {
-/// The class for what is allowed of `class`. Bounds that always hold are dropped, so that goals coincide.
+    /// The class for what is allowed of `class`. Bounds that always hold are dropped, so that goals coincide.
     fn goal(&mut self, class: Class, mut allowed: Allowed) -> Class {
         let extent = self.extents[class.index()];
         if extent.levels <= allowed.levels {
@@ -93,86 +94,102 @@ impl Splitter<'_> {
         Class::new(self.goals.insert_full(Goal::Part(class, allowed)).0)
     }
 
-fn equation(&mut self, goal: Goal, context: &Context) -> Result<Draft, LimitError> {
-let (class, allowed) = match goal {
-Goal::Pair(a, b, link) => return Ok(Draft::Product(a, b, link)),
-Goal::Part(class, allowed) => (class, allowed),
-};
-let own = self.extents[class.index()].width;
-let misses_width = allowed.width.high < own.low || allowed.width.low > own.high;
-let is_too_high = allowed.levels == 0 && own.low > 0;
-let mut alternatives = Vec::new();
-if misses_width || is_too_high {
-return Ok(Draft::Union(alternatives.into()));
-}
-let forms = self.forms;
-match forms[class.index()] {
-Form::Leaf { ref draft, is_node } => {
-// A lone node has the rank 1, and the empty forest 0.
-if allowed.rank.contains(u64::from(is_node)) {
-return Ok(draft.clone());
-}}
-Form::Union(ref all) => {
-for &part in all {
-alternatives.push(self.goal(part, allowed));
-}}
-Form::Prefix { parent, children, link } => {
-if let Some(below) = self.allowed_below(allowed) {
-let parent = self.goal(parent, Allowed::ANYTHING);
-let children = self.goal(children, below);
-alternatives.push(self.pair(parent, children, link));
-}}
-Form::Infix { children } => {
-if let Some(below) = self.allowed_below(allowed) {
-alternatives.push(self.goal(children, below));
-}}
-Form::Siblings(a, b, link) => {
-for (left, right) in self.sibling_cases([a, b], allowed, context)? {
-alternatives.push(self.pair(left, right, link));
-}}}
-Ok(Draft::Union(alternatives.into()))
-}
+    fn equation(&mut self, goal: Goal, context: &Context) -> Result<Draft, LimitError> {
+        let (class, allowed) = match goal {
+            Goal::Pair(a, b, link) => return Ok(Draft::Product(a, b, link)),
+            Goal::Part(class, allowed) => (class, allowed),
+        };
+        let own = self.extents[class.index()].width;
+        let misses_width = allowed.width.high < own.low || allowed.width.low > own.high;
+        let is_too_high = allowed.levels == 0 && own.low > 0;
+        let mut alternatives = Vec::new();
+        if misses_width || is_too_high {
+            return Ok(Draft::Union(alternatives.into()));
+        }
+        let forms = self.forms;
+        match forms[class.index()] {
+            Form::Leaf { ref draft, is_node } => {
+                // A lone node has the rank 1, and the empty forest 0.
+                if allowed.rank.contains(u64::from(is_node)) {
+                    return Ok(draft.clone());
+                }
+            }
+            Form::Union(ref all) => {
+                for &part in all {
+                    alternatives.push(self.goal(part, allowed));
+                }
+            }
+            Form::Prefix { parent, children, link } => {
+                if let Some(below) = self.allowed_below(allowed) {
+                    let parent = self.goal(parent, Allowed::ANYTHING);
+                    let children = self.goal(children, below);
+                    alternatives.push(self.pair(parent, children, link));
+                }
+            }
+            Form::Infix { children } => {
+                if let Some(below) = self.allowed_below(allowed) {
+                    alternatives.push(self.goal(children, below));
+                }
+            }
+            Form::Siblings(a, b, link) => {
+                for (left, right) in self.sibling_cases([a, b], allowed, context)? {
+                    alternatives.push(self.pair(left, right, link));
+                }
+            }
+        }
+        Ok(Draft::Union(alternatives.into()))
+    }
 
-fn pair(&mut self, left: Class, right: Class, link: Link) -> Class {
-Class::new(self.goals.insert_full(Goal::Pair(left, right, link)).0)
-}
+    fn pair(&mut self, left: Class, right: Class, link: Link) -> Class {
+        Class::new(self.goals.insert_full(Goal::Pair(left, right, link)).0)
+    }
 
-/// What the children of a lone node may be like, or `None` if no lone node is `allowed`.
-fn allowed_below(&self, allowed: Allowed) -> Option<Allowed> {
-                // The node's number `s` makes the rank `2s - 1`, and comes from the ranks `2s - 2` and `2s - 1`.
-let rank = Range { low: allowed.rank.low / 2 * 2, high: allowed.rank.high.saturating_sub(1) | 1 };
-if allowed.rank.high == 0 || rank.low > rank.high {
-return None;
-}
-let levels = if allowed.levels == ANY { ANY } else { allowed.levels - 1 };
-let width = self.shape.width.map_or(Range::ANY, Range::up_to);
-Some(Allowed { levels, width, rank })
-}
+    /// What the children of a lone node may be like, or `None` if no lone node is `allowed`.
+    fn allowed_below(&self, allowed: Allowed) -> Option<Allowed> {
+        // The node's number `s` makes the rank `2s - 1`, and comes from the ranks `2s - 2` and `2s - 1`.
+        let rank =
+            Range { low: allowed.rank.low / 2 * 2, high: allowed.rank.high.saturating_sub(1) | 1 };
+        if allowed.rank.high == 0 || rank.low > rank.high {
+            return None;
+        }
+        let levels = if allowed.levels == ANY { ANY } else { allowed.levels - 1 };
+        let width = self.shape.width.map_or(Range::ANY, Range::up_to);
+        Some(Allowed { levels, width, rank })
+    }
 
-/// The disjoint ways in which the forests of two classes side by side are `allowed`.
-fn sibling_cases(&mut self, [a, b]: [Class; 2], allowed: Allowed, context: &Context) -> Result<Vec<(Class, Class)>, LimitError> {
-let Allowed { levels, width, rank } = allowed;
-let own_widths = [a, b].map(|part| self.extents[part.index()].width);
-let mut cases = Vec::new();
-for [width_a, width_b] in width_splits(width, own_widths) {
-                    context.check(Limit::States, self.goals.len() as u64, "bounding the shape")?;
-                    for [rank_a, rank_b] in rank_splits(rank) {
-let left = self.goal(a, Allowed { levels, width: width_a, rank: rank_a });
-let right = self.goal(b, Allowed { levels, width: width_b, rank: rank_b });
-cases.push((left, right));
-}}
-Ok(cases)
-}}
+    /// The disjoint ways in which the forests of two classes side by side are `allowed`.
+    fn sibling_cases(
+        &mut self,
+        [a, b]: [Class; 2],
+        allowed: Allowed,
+        context: &Context,
+    ) -> Result<Vec<(Class, Class)>, LimitError> {
+        let Allowed { levels, width, rank } = allowed;
+        let own_widths = [a, b].map(|part| self.extents[part.index()].width);
+        let mut cases = Vec::new();
+        for [width_a, width_b] in width_splits(width, own_widths) {
+            context.check(Limit::States, self.goals.len() as u64, "bounding the shape")?;
+            for [rank_a, rank_b] in rank_splits(rank) {
+                let left = self.goal(a, Allowed { levels, width: width_a, rank: rank_a });
+                let right = self.goal(b, Allowed { levels, width: width_b, rank: rank_b });
+                cases.push((left, right));
+            }
+        }
+        Ok(cases)
+    }
+}
 
 /// Disjoint cases for the widths of two forests that add up to one in `total`: one for each width of the
 /// forest that varies less.
 fn width_splits(total: Range, own: [Range; 2]) -> impl Iterator<Item = [Range; 2]> {
-    let fixed = usize::from(own[1].high - own[1].low < own[0].high - own[0].low);
+    let spread = |range: Range| range.high - range.low;
+    let fixed = if spread(own[1]) < spread(own[0]) { 1 } else { 0 };
+    // Without a bound there is one case, in which both forests are free.
     let cases =
         if total == Range::ANY { 0..=0 } else { own[fixed].low..=own[fixed].high.min(total.high) };
     cases.map(move |width| {
-        let mut ranges =
-            [Range { low: total.low.saturating_sub(width), high: total.high - width }; 2];
+        let rest = Range { low: total.low.saturating_sub(width), high: total.high - width };
+        let mut ranges = [rest; 2];
         if total != Range::ANY {
             ranges[fixed] = Range::only(width);
         }
@@ -190,16 +207,16 @@ fn rank_splits(total @ Range { low, high }: Range) -> Vec<[Range; 2]> {
         // The largest number may occur once, so only one side has it.
         let smaller = Range::up_to(high - 1);
         let mut cases = vec![[Range::only(high), smaller], [smaller, Range::only(high)]];
-if low < high {
-cases.extend(rank_splits(range(low, high - 1)));
-}
+        if low < high {
+            cases.extend(rank_splits(range(low, high - 1)));
+        }
         return cases;
     }
     if low == 0 {
         return vec![[total; 2]];
     }
     // The lowest number allowed is `m`. A side below `2m - 1` needs the other to reach `low` alone.
-let once = (low - 1) | 1;
-let smaller = Range::up_to(once - 1);
+    let once = (low - 1) | 1;
+    let smaller = Range::up_to(once - 1);
     vec![[range(once, high); 2], [total, smaller], [smaller, total]]
 }

@@ -22,6 +22,7 @@ pub struct SizeFunction {
     steps: Vec<Step>,
 }
 
+/// An instruction of the stack machine that evaluates a [`SizeFunction`].
 #[derive(Clone, Copy, Debug)]
 enum Step {
     Number(f64),
@@ -33,6 +34,7 @@ enum Step {
 /// Results this close to an integer are that integer, on every platform.
 const ROUNDING: f64 = 1e-9;
 
+/// A name comes before those that begin it, as the parser takes the first that fits.
 const FUNCTIONS: [(&str, Step); 9] = [
     ("log2", Step::Unary(f64::log2)),
     ("log10", Step::Unary(f64::log10)),
@@ -68,6 +70,7 @@ impl SizeFunction {
             };
             stack.push(value);
         }
+        // The cast rounds down, and turns negative numbers and NaN into 0.
         (stack[0] + ROUNDING) as u64
     }
 
@@ -93,15 +96,12 @@ impl FromStr for SizeFunction {
 
     fn from_str(text: &str) -> Result<Self, InputError> {
         let mut parser = Parser { rest: text.trim_start(), steps: Vec::new(), depth: 0 };
-        let parsed = parser.operation(0).and(if parser.rest.is_empty() {
-            Ok(())
-        } else {
-            Err("an operator")
-        });
-        let at = text.len() - parser.rest.len();
-        parsed.map_err(|what| {
-            Source::new("the bound", text).error(at..at + 1, format!("expected {what}"))
-        })?;
+        if let Err(what) = parser.whole() {
+            let at = text.len() - parser.rest.len();
+            return Err(
+                Source::new("the bound", text).error(at..at + 1, format!("expected {what}"))
+            );
+        }
         Ok(Self { text: text.to_owned(), steps: parser.steps })
     }
 }
@@ -109,19 +109,21 @@ impl FromStr for SizeFunction {
 /// It is stored as its text. Needs the feature `serde`.
 #[cfg(feature = "serde")]
 impl serde::Serialize for SizeFunction {
-fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-serializer.serialize_str(&self.text)
-}}
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.text)
+    }
+}
 
 /// Needs the feature `serde`.
 #[cfg(feature = "serde")]
 impl<'de> serde::Deserialize<'de> for SizeFunction {
-fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-let text = String::deserialize(deserializer)?;
-text.parse().map_err(serde::de::Error::custom)
-}}
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        text.parse().map_err(serde::de::Error::custom)
+    }
+}
 
-/// An error is what was expected.
+/// A recursive-descent parser that writes steps in postfix order. An error is what was expected.
 struct Parser<'a> {
     rest: &'a str,
     steps: Vec<Step>,
@@ -129,6 +131,12 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
+    fn whole(&mut self) -> Result<(), &'static str> {
+        self.operation(0)?;
+        if self.rest.is_empty() { Ok(()) } else { Err("an operator") }
+    }
+
+    /// Operands that are joined by the [`OPERATORS`] of `level`, from left to right.
     fn operation(&mut self, level: usize) -> Result<(), &'static str> {
         let Some(operators) = OPERATORS.get(level) else { return self.power() };
         self.operation(level + 1)?;
@@ -139,6 +147,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// An operand with any exponents, which group to the right.
     fn power(&mut self) -> Result<(), &'static str> {
         self.depth += 1;
         if self.depth > Limit::Nesting.default_value() {
@@ -158,14 +167,18 @@ impl Parser<'_> {
         if self.eat("(") {
             self.operation(0)?;
             if let Some(Step::Binary(_)) = function {
-                self.eat(",").then_some(()).ok_or("`,`")?;
+                if !self.eat(",") {
+                    return Err("`,`");
+                }
                 self.operation(0)?;
             }
             self.steps.extend(function);
-            return self.eat(")").then_some(()).ok_or("`)`");
-        } else if function.is_some() {
+            return if self.eat(")") { Ok(()) } else { Err("`)`") };
+        }
+        if function.is_some() {
             return Err("`(`");
-        } else if self.eat("n") {
+        }
+        if self.eat("n") {
             self.steps.push(Step::Size);
             return Ok(());
         }
@@ -176,7 +189,10 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Skips `text` and the space after it, if it comes next.
     fn eat(&mut self, text: &str) -> bool {
-        self.rest.strip_prefix(text).map(|rest| self.rest = rest.trim_start()).is_some()
+        let Some(rest) = self.rest.strip_prefix(text) else { return false };
+        self.rest = rest.trim_start();
+        true
     }
 }

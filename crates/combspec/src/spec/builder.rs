@@ -25,10 +25,11 @@ pub struct SpecBuilder {
     drafts: Vec<Draft>,
     shared: HashMap<Draft, Class>,
     declared: HashMap<Class, Declaration>,
-/// The first class that was given to [`define`](Self::define) without being declared.
-undeclared: Option<Class>,
+    /// The first class that was given to [`define`](Self::define) without being declared.
+    undeclared: Option<Class>,
 }
 
+/// A class from [`SpecBuilder::declare`], and how often it has been defined.
 #[derive(Clone, Debug)]
 struct Declaration {
     name: String,
@@ -55,14 +56,14 @@ impl SpecBuilder {
         class
     }
 
-/// Gives a declared class its equation. If `class` does not come from [`declare`](Self::declare),
-/// [`build`](Self::build) fails.
-pub fn define(&mut self, class: Class, body: Class) {
-let Some(declaration) = self.declared.get_mut(&class) else {
-self.undeclared.get_or_insert(class);
-return;
-};
-declaration.definitions += 1;
+    /// Gives a declared class its equation. If `class` does not come from [`declare`](Self::declare),
+    /// [`build`](Self::build) fails.
+    pub fn define(&mut self, class: Class, body: Class) {
+        let Some(declaration) = self.declared.get_mut(&class) else {
+            self.undeclared.get_or_insert(class);
+            return;
+        };
+        declaration.definitions += 1;
         self.drafts[class.index()] = Draft::Union(Box::new([body]));
     }
 
@@ -93,13 +94,13 @@ declaration.definitions += 1;
     /// Tuples with one member of each factor. Of nothing, the [`unit`](Self::unit).
     pub fn product(&mut self, factors: impl IntoIterator<Item = Class>) -> Class {
         let mut factors: Vec<Class> = factors.into_iter().collect();
-let mut product = factors.pop().unwrap_or_else(|| self.unit());
-let mut link = Link::Last;
-for &factor in factors.iter().rev() {
-product = self.share(Draft::Product(factor, product, link));
-link = Link::Rest;
-}
-product
+        let mut product = factors.pop().unwrap_or_else(|| self.unit());
+        let mut link = Link::Last;
+        for &factor in factors.iter().rev() {
+            product = self.share(Draft::Product(factor, product, link));
+            link = Link::Rest;
+        }
+        product
     }
 
     /// Sequences of any length, the empty one included. `item` must have no member of size 0.
@@ -112,36 +113,40 @@ product
     }
 
     /// Checks the specification of `start` and brings it into normal form, in O(n log n) time.
-///
-/// # Errors
-///
-/// If a declared class has no definition or several, a class is defined without being declared or is
-/// not this builder's, or some size would have infinitely many members.
-pub fn build(self, start: Class) -> Result<Spec, SpecError> {
-if let Some(class) = self.undeclared {
-return Err(SpecError { class, cause: Cause::Undeclared });
-}
-let mut used = self.drafts.iter().flat_map(Draft::parts).chain([start]);
-if let Some(class) = used.find(|class| class.index() >= self.drafts.len()) {
-return Err(SpecError { class, cause: Cause::Foreign });
-}
+    ///
+    /// # Errors
+    ///
+    /// If a declared class has no definition or several, a class is defined without being declared or is
+    /// not this builder's, or some size would have infinitely many members.
+    pub fn build(self, start: Class) -> Result<Spec, SpecError> {
+        if let Some(class) = self.undeclared {
+            return Err(SpecError { class, cause: Cause::Undeclared });
+        }
+        let mut used = self.drafts.iter().flat_map(Draft::parts).chain([start]);
+        if let Some(class) = used.find(|class| class.index() >= self.drafts.len()) {
+            return Err(SpecError { class, cause: Cause::Foreign });
+        }
         let misdefined = self.declared.iter().filter(|(_, declared)| declared.definitions != 1);
         if let Some((&class, declared)) = misdefined.min_by_key(|&(class, _)| class) {
             let cause = Cause::Definitions(declared.name.clone(), declared.definitions);
             return Err(SpecError { class, cause });
         }
-normalize(&self.drafts, start).map_err(|cycle| self.ill_founded(&cycle))
-}
+        normalize(&self.drafts, start).map_err(|cycle| self.ill_founded(&cycle))
+    }
 
-/// Blames the first class of `cycle` that has a name, or else its first sequence.
-fn ill_founded(&self, cycle: &[Class]) -> SpecError {
-let declared = cycle.iter().filter_map(|class| self.declared.get_key_value(class));
-match declared.min_by_key(|&(class, declaration)| (declaration.name.is_empty(), class)) {
-Some((&class, declaration)) => SpecError { class, cause: Cause::IllFounded(declaration.name.clone()) },
-// Any other class is made after its parts, unless one of them is from another builder.
-None => SpecError { class: cycle[0], cause: Cause::Foreign },
-}}
+    /// Blames the first class of `cycle` that has a name, or else its first sequence.
+    fn ill_founded(&self, cycle: &[Class]) -> SpecError {
+        let declared = cycle.iter().filter_map(|class| self.declared.get_key_value(class));
+        match declared.min_by_key(|&(class, declaration)| (declaration.name.is_empty(), class)) {
+            Some((&class, declaration)) => {
+                SpecError { class, cause: Cause::IllFounded(declaration.name.clone()) }
+            }
+            // Any other class is made after its parts, unless one of them is from another builder.
+            None => SpecError { class: cycle[0], cause: Cause::Foreign },
+        }
+    }
 
+    /// The class with this equation, which is new only if there is none yet.
     fn share(&mut self, draft: Draft) -> Class {
         *self.shared.entry(draft).or_insert_with_key(|draft| {
             self.drafts.push(draft.clone());
@@ -174,12 +179,13 @@ enum Cause {
          infinitely many members", described(.0)
     )]
     IllFounded(String),
-#[error("a class is defined without being declared")]
-Undeclared,
-#[error("a class is from another builder")]
-Foreign,
+    #[error("a class is defined without being declared")]
+    Undeclared,
+    #[error("a class is from another builder")]
+    Foreign,
 }
 
+/// How a message names a declared class. Only sequences have no name.
 fn described(name: &str) -> String {
     if name.is_empty() { "a sequence".to_owned() } else { format!("`{name}`") }
 }
@@ -190,15 +196,18 @@ impl SpecError {
         self.class
     }
 
-/// [`ErrorKind::BadInput`] for faulty equations, and [`ErrorKind::InvalidArgument`] for a class
-/// that is not declared or not from this builder.
-pub fn kind(&self) -> ErrorKind {
-match self.cause {
-Cause::Definitions(..) | Cause::IllFounded(_) => ErrorKind::BadInput,
-Cause::Undeclared | Cause::Foreign => ErrorKind::InvalidArgument,
-}}}
+    /// [`ErrorKind::BadInput`] for faulty equations, and [`ErrorKind::InvalidArgument`] for a class
+    /// that is not declared or not from this builder.
+    pub fn kind(&self) -> ErrorKind {
+        match self.cause {
+            Cause::Definitions(..) | Cause::IllFounded(_) => ErrorKind::BadInput,
+            Cause::Undeclared | Cause::Foreign => ErrorKind::InvalidArgument,
+        }
+    }
+}
 
 impl From<SpecError> for tree_core::Error {
-fn from(error: SpecError) -> Self {
-Self::input(error.kind(), error)
-}}
+    fn from(error: SpecError) -> Self {
+        Self::input(error.kind(), error)
+    }
+}

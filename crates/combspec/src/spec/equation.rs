@@ -15,11 +15,11 @@ tree_core::id_type! {
 /// The right-hand side of an equation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Draft {
-Unit,
-Atom(Tag),
-Marker(Tag),
-Union(Box<[Class]>),
-Product(Class, Class, Link),
+    Unit,
+    Atom(Tag),
+    Marker(Tag),
+    Union(Box<[Class]>),
+    Product(Class, Class, Link),
 }
 
 /// What the second factor of a binary product was in the product that the caller wrote.
@@ -28,13 +28,14 @@ Product(Class, Class, Link),
 /// [`Role::Parent`](crate::Role::Parent): `a` is its child in the first, and its sibling in the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Link {
-/// The last factor.
-Last,
-/// The product of all further factors.
-Rest,
+    /// The last factor.
+    Last,
+    /// The product of all further factors.
+    Rest,
 }
 
 impl Draft {
+    /// The alternatives or the factors, from left to right.
     pub(crate) fn parts(&self) -> impl Iterator<Item = Class> + '_ {
         let (alternatives, factors) = match self {
             Draft::Union(alternatives) => (&**alternatives, None),
@@ -44,6 +45,7 @@ impl Draft {
         alternatives.iter().copied().chain(factors.into_iter().flatten())
     }
 
+    /// The tag of an atom or a marker.
     pub(crate) fn tag(&self) -> Option<Tag> {
         match *self {
             Draft::Atom(tag) | Draft::Marker(tag) => Some(tag),

@@ -6,6 +6,7 @@ use super::{Draft, Spec};
 
 impl fmt::Display for Spec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A class that only refers to itself has no members. The first equation of a file is its start.
         let Some(start) = self.start else { return writeln!(f, "C0 = C0") };
         for class in std::iter::once(start).chain(self.classes().rev().filter(|&c| c != start)) {
             let shape = &self.rule(class).shape;

@@ -10,7 +10,7 @@ mod rules;
 mod stored;
 
 pub use builder::{SpecBuilder, SpecError};
-pub(crate) use equation::{Draft, Link};
 pub use equation::{Class, Tag};
+pub(crate) use equation::{Draft, Link};
 pub(crate) use normal_form::normalize;
 pub use rules::Spec;

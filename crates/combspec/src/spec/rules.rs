@@ -16,8 +16,10 @@ pub(crate) const UNBOUNDED: u64 = u64::MAX;
 /// its alternative's plus a fixed shift.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Rule {
+    /// The right-hand side of its equation.
     pub(crate) shape: Draft,
     pub(crate) min_size: u64,
+    /// The index of its largest members, or [`UNBOUNDED`].
     pub(crate) last_index: u64,
 }
 
@@ -45,6 +47,7 @@ pub struct Spec {
     pub(crate) rules: Vec<Rule>,
     /// `None` when there are no members.
     pub(crate) start: Option<Class>,
+    /// The sizes of the members of any one class differ by multiples of this.
     pub(crate) period: u64,
 }
 
@@ -112,5 +115,6 @@ impl Spec {
         (0..self.rules.len()).map(Class::new)
     }
 
+    /// The specification without members.
     pub(crate) const EMPTY: Spec = Spec { rules: Vec::new(), start: None, period: 1 };
 }

@@ -87,7 +87,10 @@ fn a_term_has_the_index_that_gave_it() {
     let ranking = Ranking::new(file.spec(), 4, &Context::default()).unwrap();
     for index in 0..u32::try_from(ranking.count(4)).unwrap() {
         let term = file.term(&ranking.nth(4, &index.into()).unwrap().unwrap());
-        assert_eq!(file.rank_by_name(&ranking, &term, file.alphabet()).unwrap(), Some((4, index.into())));
+        assert_eq!(
+            file.rank_by_name(&ranking, &term, file.alphabet()).unwrap(),
+            Some((4, index.into()))
+        );
     }
 }
 

@@ -84,6 +84,7 @@ impl Branching {
         Ok(())
     }
 
+    /// Runs the process until a member has one of the sizes, and returns that size.
     pub(crate) fn sample<R: Rng + ?Sized>(
         &self,
         rng: &mut R,
@@ -97,6 +98,7 @@ impl Branching {
         }
     }
 
+    /// One run of the process. Returns the size of its member if that is in the range.
     fn attempt<R: Rng + ?Sized>(
         &self,
         search: &mut Search<'_>,

@@ -39,7 +39,8 @@ impl Chain {
         index: u64,
         context: &Context,
     ) -> Result<bool, LimitError> {
-        let (rng, mut total) = (&mut ChaCha8Rng::seed_from_u64(0), 0);
+        let rng = &mut ChaCha8Rng::seed_from_u64(0);
+        let mut total = 0;
         let mut search = Search::new(process, 2 * index, context);
         for _ in 0..TRIALS {
             search.clear();
@@ -56,21 +57,27 @@ impl Chain {
         target: u64,
         rng: &mut R,
     ) -> Result<bool, LimitError> {
-        let (start, cut) = (self.avoiding.start(), Pivot::Cut(self.pivot));
+        let start = self.avoiding.start();
+        let cut = Pivot::Cut(self.pivot);
+        // A member has either no pivot or an end. Trying each in proportion to its chance cancels the
+        // division by that chance in the avoiding process.
         if rng.random_range(0..self.ends + self.members) < self.members {
             return search.grow_by(&self.avoiding, start, Pivot::Ignore, rng);
         }
         let mut alive = search.grow_by(&self.avoiding, self.pivot, Pivot::Ignore, rng)?
             && search.grow(start, cut, rng)?;
-        let (before, mut links) = (search.index(), 0);
+        let before = search.index();
+        let mut links = 0;
         while alive && search.index() < target {
             // Links that are grown past the target are wasted, so a batch has to look like fitting.
-            let (covered, left) = (search.index() - before, target - search.index());
+            let covered = search.index() - before;
+            let left = target - search.index();
             if links > 0 && left >= covered / links * LANES as u64 / 2 {
-                (alive, links) =
-                    (search.grow_links(self.pivot, target, rng)?, links + LANES as u64);
+                alive = search.grow_links(self.pivot, target, rng)?;
+                links += LANES as u64;
             } else {
-                (alive, links) = (search.grow(self.pivot, cut, rng)?, links + 1);
+                alive = search.grow(self.pivot, cut, rng)?;
+                links += 1;
             }
         }
         Ok(alive)

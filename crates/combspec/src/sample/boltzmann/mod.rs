@@ -1,4 +1,8 @@
 //! The Boltzmann sampler: a branching process, run until its size lands in a range.
+//!
+//! The process gives a member a probability in proportion to its weight times `t^index`. Members of one size
+//! share that power, so rejecting the other sizes leaves them in proportion to their weights, whatever `t` is.
+//! Tuning `t` only makes hits more frequent.
 
 mod branching;
 mod chain;
@@ -11,8 +15,8 @@ use std::ops::RangeInclusive;
 use rand::Rng;
 use tree_core::{Context, LimitError};
 
-use crate::sample::problem::Problem;
 use crate::Tag;
+use crate::sample::problem::Problem;
 pub(crate) use branching::Branching;
 use chain::Chain;
 use process::Process;
@@ -38,9 +42,11 @@ pub(super) struct Boltzmann {
 
 impl Boltzmann {
     pub(super) fn new(problem: &Problem) -> Result<Self, LimitError> {
-        let (first, last) = (*problem.indices.start(), *problem.indices.end());
+        let first = *problem.indices.start();
+        let last = *problem.indices.end();
         let process = Process::new(problem, first.midpoint(last))?;
-        let (length, width) = (last as f64 + 1.0, (last - first) as f64 + 1.0);
+        let length = last as f64 + 1.0;
+        let width = (last - first) as f64 + 1.0;
         let mut sampler =
             Self { process, chain: None, expected_steps: 4.0 * length * length / width };
         if width < NARROW * length
@@ -54,7 +60,8 @@ impl Boltzmann {
             } else {
                 chain = Chain::new(&sampler.process, state);
             }
-            (sampler.chain, sampler.expected_steps) = (Some(chain), steps);
+            sampler.chain = Some(chain);
+            sampler.expected_steps = steps;
         }
         Ok(sampler)
     }
@@ -78,7 +85,9 @@ impl Boltzmann {
     ) -> Result<Option<u64>, LimitError> {
         let start = self.process.start();
         let mut search = Search::new(&self.process, *indices.end(), context);
-        while search.steps() < (PATIENCE * self.expected_steps).max(1e6) as u64 {
+        // A million steps are quick, and keep a low estimate from giving up by chance.
+        let patience = (PATIENCE * self.expected_steps).max(1e6) as u64;
+        while search.steps() < patience {
             search.clear();
             let grown = match &self.chain {
                 None => search.grow(start, Pivot::Ignore, rng)?,

@@ -7,6 +7,7 @@ use tree_core::{Context, LimitError};
 use super::process::{Process, StateId};
 use super::search::{Pivot, Search};
 
+/// So many of the most promising states get trial runs, each of which costs about as much as a sample.
 const CANDIDATES: usize = 8;
 
 /// The best pivot for reaching `index`, and the steps that a sample then takes. The trial runs have
@@ -23,32 +24,54 @@ pub(super) fn best(
     while search.steps() <= 16 * index {
         search.clear();
         search.grow(process.start(), Pivot::Ignore, rng)?;
-        search.visited().for_each(|state| promise[state.index()] += process.mean_index(state));
+        for state in search.visited() {
+            promise[state.index()] += process.mean_index(state);
+        }
     }
     let mut candidates: Vec<usize> = (0..promise.len()).collect();
     candidates.sort_by(|&a, &b| promise[b].total_cmp(&promise[a]));
 
     let mut best: Option<(StateId, f64)> = None;
     for state in candidates.into_iter().take(CANDIDATES).map(StateId::new) {
-        // How many pieces were tried in a fixed number of steps, and how many of them grew whole.
-        let mut trials = |from, pivot| {
-            let (until, mut tried, mut whole) = (search.steps() + index, 0.0, 0.0);
-            while search.steps() <= until {
-                search.clear();
-                whole += f64::from(u8::from(search.grow(from, pivot, rng)?));
-                tried += 1.0;
-            }
-            Ok::<_, LimitError>((tried, whole))
-        };
-        let (pieces, ends) = trials(state, Pivot::Avoid(state))?;
-        let (heads, avoiding) = trials(process.start(), Pivot::Avoid(state))?;
+        let ends = Trials::run(&mut search, state, state, index, rng)?;
+        let heads = Trials::run(&mut search, process.start(), state, index, rng)?;
         let length = index as f64;
-        let steps = 4.0
-            * length
-            * (length / heads * (avoiding + 1.0) / heads + length * (ends + 1.0) / pieces);
+        // Tries are wasted on members without a chain, and on chains that end too early. Each count
+        // gets 1 more, as a short trial may have missed a rare event.
+        let without_chain = length / heads.tried * (heads.whole + 1.0) / heads.tried;
+        let early_ends = length * (ends.whole + 1.0) / ends.tried;
+        let steps = 4.0 * length * (without_chain + early_ends);
         if best.is_none_or(|(_, fewest)| steps < fewest) {
             best = Some((state, steps));
         }
     }
     Ok(best)
+}
+
+/// How many pieces were tried in a fixed number of steps, and how many of them grew whole.
+struct Trials {
+    tried: f64,
+    whole: f64,
+}
+
+impl Trials {
+    /// Grows pieces without `pivot` from the state `from`, for about `steps` steps.
+    fn run(
+        search: &mut Search<'_>,
+        from: StateId,
+        pivot: StateId,
+        steps: u64,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Self, LimitError> {
+        let until = search.steps() + steps;
+        let mut trials = Self { tried: 0.0, whole: 0.0 };
+        while search.steps() <= until {
+            search.clear();
+            if search.grow(from, Pivot::Avoid(pivot), rng)? {
+                trials.whole += 1.0;
+            }
+            trials.tried += 1.0;
+        }
+        Ok(trials)
+    }
 }

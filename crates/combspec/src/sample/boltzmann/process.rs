@@ -4,12 +4,12 @@ use rand::Rng;
 use tree_core::graph::Lists;
 use tree_core::{Context, IndexSet, Limit, LimitError};
 
-use crate::sample::Steps;
-use crate::spec::Draft;
 use crate::number::{Dyadic, Wide, power_of_two};
-use crate::series::{Point, Powers};
-use crate::sample::problem::Problem;
+use crate::sample::Steps;
 use crate::sample::choice::{Exact, Precision, choose};
+use crate::sample::problem::Problem;
+use crate::series::{Point, Powers};
+use crate::spec::Draft;
 use crate::{Class, Spec, Tag};
 
 /// A move spells out nested products up to these limits, which saves steps without a choice.
@@ -26,9 +26,11 @@ tree_core::id_type! {
     pub(super) struct StateId;
 }
 
+/// One alternative of a state. It fills one cache line.
 #[derive(Clone, Debug)]
 #[repr(C, align(64))]
 pub(super) struct Move {
+    /// The numbers of the states that it starts. The length is fixed, so that copying them needs no branch.
     pub(super) children: [u32; MAX_CHILDREN],
     pub(super) child_count: usize,
     /// What the move adds to the index of the member.
@@ -50,6 +52,7 @@ struct State {
     first_move: u32,
 }
 
+/// The states and their moves. The moves of a state are consecutive, the likeliest first.
 #[derive(Clone, Debug)]
 pub(super) struct Process {
     states: Vec<State>,
@@ -60,6 +63,7 @@ pub(super) struct Process {
     /// For each move, its weight without the power of `t`; for each state, the total.
     weights: Vec<Dyadic>,
     totals: Vec<Dyadic>,
+    /// For each state, the mean index of what grows from it.
     means: Vec<f64>,
     t: Dyadic,
     precision: Precision,
@@ -72,6 +76,14 @@ struct Odds<'a> {
     weight: &'a dyn Fn(Class, usize, &[Class]) -> Dyadic,
     total: &'a dyn Fn(Class) -> Dyadic,
     mean_index: &'a dyn Fn(Class) -> f64,
+}
+
+/// A move with all that the process keeps of it, before the moves of its state are sorted.
+struct Candidate {
+    probability: f64,
+    step: Move,
+    weight: Dyadic,
+    pieces: Vec<Piece>,
 }
 
 impl Process {
@@ -104,6 +116,7 @@ impl Process {
         Ok(Self::with_odds(&steps.spec, &odds, Precision::FULL))
     }
 
+    /// Builds the states that the start reaches, in the order in which they are found.
     fn with_odds(spec: &Spec, odds: &Odds<'_>, precision: Precision) -> Self {
         let mut powers = Powers::of(odds.t);
         let mut process = Self {
@@ -144,15 +157,15 @@ impl Process {
                 }
                 let weight = (odds.weight)(class, position, &factors);
                 let probability = (weight.rounded() * powers.get(shift) / total.rounded()).to_f64();
-                options.push((probability, step, weight, pieces));
+                options.push(Candidate { probability, step, weight, pieces });
             }
-            options.sort_by(|a, b| b.0.total_cmp(&a.0));
-            process.probabilities.push(options.iter().map(|option| option.0));
+            options.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+            process.probabilities.push(options.iter().map(|option| option.probability));
             let guide = guide(&process.probabilities[from.index()], precision);
             process.states.push(State { guide, first_move: process.moves.len() as u32 });
             process.totals.push(total);
             process.means.push((odds.mean_index)(class));
-            for (_, step, weight, pieces) in options {
+            for Candidate { step, weight, pieces, .. } in options {
                 process.moves.push(step);
                 process.weights.push(weight);
                 process.pieces.push(pieces);
@@ -165,44 +178,64 @@ impl Process {
     /// [units](CHANCE_UNIT). Running it from a state with that chance gives each of them the probability that it has
     /// here, without the many runs that meet the pivot.
     pub(super) fn avoiding(&self, pivot: StateId) -> (Self, Vec<u64>) {
-        // For each state, a bound on the probability that it avoids the pivot. Each sweep keeps them bounds.
-        let mut chances = vec![1.0; self.states.len()];
-        let children = |chances: &[f64], at: usize| {
-            let Move { children, child_count, .. } = &self.moves[at];
-            Vec::from_iter(children[..*child_count].iter().map(|&child| {
-                if child as usize == pivot.index() { 0.0 } else { chances[child as usize] }
-            }))
-        };
-        let moves = |state: usize| {
-            (self.states[state].first_move as usize..).zip(&self.probabilities[state])
-        };
-        let weighted = |chances: &[f64], state| {
-            Vec::from_iter(moves(state).map(|(at, probability)| {
-                children(chances, at).iter().product::<f64>() * probability
-            }))
-        };
-        for state in std::iter::repeat_n((0..self.states.len()).rev(), SWEEPS).flatten() {
-            let sum = weighted(&chances, state).iter().sum::<f64>()
-                + self.precision.margin(moves(state).count());
-            chances[state] = ((sum / CHANCE_UNIT).ceil() * CHANCE_UNIT).min(chances[state]);
-        }
-        let (mut process, exact) =
-            (Self { probabilities: Lists::default(), ..self.clone() }, |chance| {
-                Dyadic::from(Wide::from(chance))
-            });
+        let chances = self.chances_of_avoiding(pivot);
+        let exact = |chance: f64| Dyadic::from(Wide::from(chance));
+        // A move's probability is multiplied by its children's chances and divided by its state's. Along a
+        // member these cancel, but for the chance of the root.
+        let mut process = Self { probabilities: Lists::default(), ..self.clone() };
         for (state, &chance) in chances.iter().enumerate() {
-            process
-                .probabilities
-                .push(weighted(&chances, state).into_iter().map(|weight| weight / chance));
+            let weights = self.avoiding_weights(state, pivot, &chances);
+            process.probabilities.push(weights.iter().map(|weight| weight / chance));
             process.states[state].guide = guide(&process.probabilities[state], self.precision);
             process.totals[state] = &self.totals[state] * &exact(chance);
-            for (at, _) in moves(state) {
-                process.weights[at] = children(&chances, at)
-                    .into_iter()
-                    .fold(self.weights[at].clone(), |weight, chance| &weight * &exact(chance));
+            for at in self.moves_of(state) {
+                for chance in self.child_chances(at, pivot, &chances) {
+                    process.weights[at] = &process.weights[at] * &exact(chance);
+                }
             }
         }
         (process, chances.iter().map(|chance| (chance / CHANCE_UNIT) as u64).collect())
+    }
+
+    /// For each state, an upper bound on the probability that it avoids `pivot`.
+    fn chances_of_avoiding(&self, pivot: StateId) -> Vec<f64> {
+        // 1 is a bound, and each sweep keeps them bounds, as it adds the rounding error and rounds up.
+        let mut chances = vec![1.0; self.states.len()];
+        for _ in 0..SWEEPS {
+            for state in (0..self.states.len()).rev() {
+                let weights = self.avoiding_weights(state, pivot, &chances);
+                let sum = weights.iter().sum::<f64>() + self.precision.margin(weights.len());
+                chances[state] = ((sum / CHANCE_UNIT).ceil() * CHANCE_UNIT).min(chances[state]);
+            }
+        }
+        chances
+    }
+
+    /// For each move of `state`, its probability times the chances of its children.
+    fn avoiding_weights(&self, state: usize, pivot: StateId, chances: &[f64]) -> Vec<f64> {
+        let mut weights = Vec::new();
+        for (at, probability) in self.moves_of(state).zip(&self.probabilities[state]) {
+            weights.push(self.child_chances(at, pivot, chances).product::<f64>() * probability);
+        }
+        weights
+    }
+
+    /// For each child of the move `at`, its chance of avoiding `pivot`.
+    fn child_chances(
+        &self,
+        at: usize,
+        pivot: StateId,
+        chances: &[f64],
+    ) -> impl Iterator<Item = f64> {
+        let step = &self.moves[at];
+        let children = step.children[..step.child_count].iter().map(|&child| child as usize);
+        children.map(move |child| if child == pivot.index() { 0.0 } else { chances[child] })
+    }
+
+    /// The numbers of the moves of `state`.
+    fn moves_of(&self, state: usize) -> std::ops::Range<usize> {
+        let first = self.states[state].first_move as usize;
+        first..first + self.probabilities[state].len()
     }
 
     pub(super) fn start(&self) -> StateId {
@@ -234,6 +267,7 @@ impl Process {
         }
     }
 
+    /// [`Process::draw`] where the first byte lies on a border between moves.
     #[cold]
     fn draw_finely<R: Rng + ?Sized>(
         &self,
@@ -241,9 +275,10 @@ impl Process {
         first_byte: u8,
         rng: &mut R,
     ) -> Option<u32> {
-        let (probabilities, first) = (&self.probabilities[state], self.states[state].first_move);
+        let probabilities = &self.probabilities[state];
+        let first = self.states[state].first_move;
         let exact = || {
-            let moves = (first as usize..).take(probabilities.len());
+            let moves = self.moves_of(state);
             let weights = moves.map(|at| &self.weights[at] * &self.t.pow(self.moves[at].shift));
             Exact { weights: weights.collect(), total: self.totals[state].clone() }
         };
@@ -254,6 +289,7 @@ impl Process {
     }
 }
 
+/// Refuses a process that would not fit. Each part of a class costs about as much as a guide.
 fn check_room(spec: &Spec, context: &Context) -> Result<(), LimitError> {
     let choices: usize = spec.rules.iter().map(|rule| rule.shape.parts().count()).sum();
     context.check(Limit::Memory, 256 * choices as u64, "the Boltzmann sampler")
@@ -262,7 +298,9 @@ fn check_room(spec: &Spec, context: &Context) -> Result<(), LimitError> {
 /// The factors of `class` from left to right, with at most [`MAX_CHILDREN`] that are not leaves.
 fn spelled_out(spec: &Spec, class: Class) -> Vec<Class> {
     let is_inner = |class: &&Class| spec.rule(**class).shape.parts().next().is_some();
-    let (mut done, mut pending, mut products) = (Vec::new(), vec![class], 0);
+    let mut done = Vec::new();
+    let mut pending = vec![class];
+    let mut products = 0;
     while let Some(next) = pending.pop() {
         let inner = done.iter().chain(&pending).filter(is_inner).count();
         match spec.rule(next).shape {
@@ -276,6 +314,8 @@ fn spelled_out(spec: &Spec, class: Class) -> Vec<Class> {
     done
 }
 
+/// For each first byte of a uniform number, the position of the move that all such numbers choose. A byte
+/// is decided only if its whole interval lies inside the move's, shrunk by the rounding error on both sides.
 fn guide(probabilities: &[f64], precision: Precision) -> [u8; 256] {
     let margin = precision.margin(probabilities.len());
     let mut guide = [UNDECIDED; 256];

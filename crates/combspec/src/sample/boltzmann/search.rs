@@ -25,6 +25,7 @@ pub(super) enum Pivot {
     Cut(StateId),
 }
 
+/// The pieces of one member as they grow. A *piece* is what grows from one state, and ends at a cut.
 pub(super) struct Search<'a> {
     process: &'a Process,
     context: &'a Context,
@@ -43,8 +44,9 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(process: &'a Process, max_index: u64, context: &'a Context) -> Self {
-        let (record, lanes, pieces, batches) =
-            (vec![0; 1024], vec![0; 1024], Vec::new(), Vec::new());
+        // Room for a small member. It grows on demand.
+        let record = vec![0; 1024];
+        let lanes = vec![0; 1024];
         Self {
             process,
             context,
@@ -52,8 +54,8 @@ impl<'a> Search<'a> {
             record,
             length: 0,
             lanes,
-            pieces,
-            batches,
+            pieces: Vec::new(),
+            batches: Vec::new(),
             index: 0,
             steps: 0,
         }
@@ -61,7 +63,8 @@ impl<'a> Search<'a> {
 
     /// Forgets the pieces grown.
     pub(super) fn clear(&mut self) {
-        (self.length, self.index) = (0, 0);
+        self.length = 0;
+        self.index = 0;
         self.pieces.clear();
         self.batches.clear();
     }
@@ -135,25 +138,37 @@ impl<'a> Search<'a> {
         pivot: Pivot,
         rng: &mut R,
     ) -> Result<[(bool, u64); N], LimitError> {
+        // No state has the number `CUT`, so watching that watches nothing.
         let (watched, cutting) = match pivot {
             Pivot::Ignore => (CUT, false),
             Pivot::Avoid(state) => (state.index() as u32, false),
             Pivot::Cut(state) => (state.index() as u32, true),
         };
-        let (start, room) = (self.length, self.max_index - self.index);
-        let (mut head, mut tail, mut indices) = (start, start + N, [0; N]);
-        // A bit for each piece.
-        let (mut alive, mut cut) = ((1u32 << N) - 1, 0);
+        let start = self.length;
+        let room = self.max_index - self.index;
+        // The record from `head` to `tail` is the queue of states that wait for a move.
+        let mut head = start;
+        let mut tail = start + N;
+        let mut indices = [0; N];
+        // A bit for each piece: whether it can still come out well, and whether it has met the pivot.
+        let mut alive = (1u32 << N) - 1;
+        let mut cut = 0;
         self.reserve(tail)?;
         self.record[start..tail].fill(from.index() as u32);
-        self.lanes[start..tail].iter_mut().zip(0..).for_each(|(lane, number)| *lane = number);
+        for lane in 0..N {
+            self.lanes[start + lane] = lane as u8;
+        }
         'growing: loop {
             // One random word serves eight steps.
             self.reserve(tail + 8 * MAX_CHILDREN)?;
-            let (record, lanes) = (&mut self.record[..], &mut self.lanes[..]);
+            let record = &mut self.record[..];
+            let lanes = &mut self.lanes[..];
             for byte in rng.next_u64().to_le_bytes() {
                 let lane = if N == 1 { 0 } else { usize::from(lanes[head]) % N };
-                let (state, bit) = (std::mem::replace(&mut record[head], CUT), 1 << lane);
+                let bit = 1 << lane;
+                // The entry stays a cut unless the state moves.
+                let state = std::mem::replace(&mut record[head], CUT);
+                // The first N entries are the roots, which may be the pivot themselves.
                 if state == watched && head >= start + N && cut & bit == 0 {
                     cut |= bit;
                     alive &= if cutting { !0 } else { !bit };
@@ -186,6 +201,7 @@ impl<'a> Search<'a> {
         Ok(std::array::from_fn(|lane| (whole >> lane & 1 == 1, indices[lane])))
     }
 
+    /// Makes the record longer than `length`, within the limit on memory.
     #[inline]
     fn reserve(&mut self, length: usize) -> Result<(), LimitError> {
         if self.record.len() <= length {
@@ -196,23 +212,38 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Writes the member out. It is one piece, or an end followed by the head and the links.
-    pub(super) fn write_tags(&self, tags: &mut Vec<Tag>) {
-        let (process, record) = (self.process, &self.record[..self.length]);
-        let mut first_child = Vec::with_capacity(record.len());
-        let (mut next, mut batches) = (0, self.batches.iter().peekable());
-        for (at, &taken) in record.iter().enumerate() {
+    /// For each entry of the record, where its children start. The record is breadth first, so the children
+    /// of one entry follow those of the entry before.
+    fn first_children(&self) -> Vec<u32> {
+        let mut first_child = Vec::with_capacity(self.length);
+        let mut next = 0;
+        let mut batches = self.batches.iter().peekable();
+        for (at, &taken) in self.record[..self.length].iter().enumerate() {
+            // An entry that is nobody's child is a root, alone or the first of a batch.
             if next == at {
                 next += if batches.next_if_eq(&&at).is_some() { LANES } else { 1 };
             }
             first_child.push(next as u32);
-            next += if taken == CUT { 0 } else { process.moves[taken as usize].child_count };
+            if taken != CUT {
+                next += self.process.moves[taken as usize].child_count;
+            }
         }
+        first_child
+    }
+
+    /// Writes the member out. It is one piece, or an end followed by the head and the links.
+    pub(super) fn write_tags(&self, tags: &mut Vec<Tag>) {
+        let process = self.process;
+        let record = &self.record[..self.length];
+        let first_child = self.first_children();
         // The walk meets the cuts in the order of the chain, since each lies below the one before.
         let mut chain = self.pieces[1..].iter().chain(&self.pieces[..1]);
+        // What the entry `at` writes, and its first child. A cut, like the very start, takes the next piece.
         let mut enter = |at: Option<usize>| {
-            let at = at.filter(|&at| record[at] != CUT).or_else(|| chain.next().copied());
-            let at = at.expect("every cut has a piece");
+            let at = match at {
+                Some(at) if record[at] != CUT => at,
+                _ => *chain.next().expect("every cut has a piece"),
+            };
             (&process.pieces[record[at] as usize], first_child[at] as usize)
         };
         tags.clear();

@@ -8,8 +8,10 @@ use tree_core::{HashMap, HashSet};
 
 /// Elimination may take this many updates, and a few more for each entry, before sweeps are cheaper.
 const FREE_UPDATES: usize = 4_000_000;
+/// Gauss-Seidel sweeps that stand in for an elimination. Callers need only an approximation.
 const SWEEPS: usize = 64;
 
+/// The pattern of `M`, and the entries that were last given to [`LinearSystem::factor`].
 pub(crate) struct LinearSystem {
     /// For each row, the column of each entry given to `factor`; `None` is outside the system.
     columns: Lists<Option<u32>>,
@@ -24,6 +26,7 @@ struct Elimination {
     /// For each row, its columns eliminated before it, in order, and those eliminated after it.
     earlier: Lists<u32>,
     later: Lists<u32>,
+    /// For each row, the entries of the two triangular factors at those columns.
     lower: Vec<Vec<f64>>,
     upper: Vec<Vec<f64>>,
     pivots: Vec<f64>,
@@ -43,7 +46,10 @@ impl LinearSystem {
         self.entries.clear();
         self.entries.extend(entries);
         let rows: Vec<_> = rows(&self.columns, &self.entries).collect();
-        self.elimination.iter_mut().try_for_each(|elimination| elimination.factor(&rows))
+        match &mut self.elimination {
+            Some(elimination) => elimination.factor(&rows),
+            None => Some(()),
+        }
     }
 
     /// Turns `b` into `x`; without an elimination, into something between the two.
@@ -78,19 +84,21 @@ impl LinearSystem {
     }
 }
 
+/// For each row, the column and the value of each entry that is inside the system.
 fn rows<'a>(
     columns: &'a Lists<Option<u32>>,
     mut entries: &'a [f64],
 ) -> impl Iterator<Item = impl Iterator<Item = (usize, f64)> + Clone> {
     columns.iter().map(move |row| {
-        let own;
-        (own, entries) = entries.split_at(row.len());
+        let (own, rest) = entries.split_at(row.len());
+        entries = rest;
         row.iter().zip(own).filter_map(|(column, &entry)| Some(((*column)? as usize, entry)))
     })
 }
 
 impl Elimination {
-    /// Markowitz's rule: next the unknown whose elimination touches the fewest entries.
+    /// Markowitz's rule: next the unknown whose elimination touches the fewest entries. `None` if the matrix
+    /// would fill up too much.
     fn plan(columns: &Lists<Option<u32>>) -> Option<Self> {
         let count = columns.len();
         let mut outgoing = vec![HashSet::<u32>::default(); count];
@@ -103,9 +111,12 @@ impl Elimination {
         }
         let mut budget = FREE_UPDATES + 16 * columns.items().len();
         let mut heap: BinaryHeap<_> = (0..count as u32).map(|node| Reverse((0, node))).collect();
-        let (mut order, mut earlier, mut later) = (Vec::new(), Vec::new(), Vec::new());
+        let mut order = Vec::new();
+        let mut earlier = Vec::new();
+        let mut later = Vec::new();
         while let Some(Reverse((queued_cost, node))) = heap.pop() {
             let cost = outgoing[node as usize].len() * incoming[node as usize].len();
+            // Costs change as others are eliminated, so each is checked when its turn comes.
             if cost > queued_cost {
                 heap.push(Reverse((cost, node)));
                 continue;
@@ -127,16 +138,22 @@ impl Elimination {
             }
             order.push(node);
         }
-        let (earlier, later) = (Lists::from_pairs(count, earlier), Lists::from_pairs(count, later));
+        let earlier = Lists::from_pairs(count, earlier);
+        let later = Lists::from_pairs(count, later);
         let zeros = |lists: &Lists<u32>| lists.iter().map(|list| vec![0.0; list.len()]).collect();
-        let (lower, upper) = (zeros(&earlier), zeros(&later));
+        let lower = zeros(&earlier);
+        let upper = zeros(&later);
         Some(Self { order, earlier, later, lower, upper, pivots: vec![0.0; count] })
     }
 
+    /// The LU factorisation of `I - M`, with the signs of `M`. `None` if a pivot is not positive.
     fn factor(&mut self, rows: &[impl Iterator<Item = (usize, f64)> + Clone]) -> Option<()> {
+        // The current row. Reading an entry clears it, so it is all 0 again for the next row.
         let mut dense = vec![0.0; rows.len()];
         for row in self.order.iter().map(|&row| row as usize) {
-            rows[row].clone().for_each(|(column, entry)| dense[column] += entry);
+            for (column, entry) in rows[row].clone() {
+                dense[column] += entry;
+            }
             for (&column, lower) in self.earlier[row].iter().zip(&mut self.lower[row]) {
                 let column = column as usize;
                 *lower = std::mem::take(&mut dense[column]) / self.pivots[column];
@@ -147,11 +164,16 @@ impl Elimination {
             for (&column, upper) in self.later[row].iter().zip(&mut self.upper[row]) {
                 *upper = std::mem::take(&mut dense[column as usize]);
             }
-            self.pivots[row] = Some(1.0 - std::mem::take(&mut dense[row])).filter(|&p| p > 0.0)?;
+            let pivot = 1.0 - std::mem::take(&mut dense[row]);
+            if pivot <= 0.0 || pivot.is_nan() {
+                return None;
+            }
+            self.pivots[row] = pivot;
         }
         Some(())
     }
 
+    /// Forward substitution, then back substitution.
     fn solve(&self, x: &mut [f64]) {
         let dot = |columns: &[u32], entries: &[f64], x: &[f64]| -> f64 {
             columns.iter().zip(entries).map(|(&column, entry)| entry * x[column as usize]).sum()

@@ -12,6 +12,7 @@ use crate::number::{Wide, power_of_two};
 use crate::series::{Equation, SeriesId, System, Term};
 pub(crate) use linear::LinearSystem;
 
+/// Newton's method gains at least a bit a step even at the singularity, so more steps mean that `t` is past it.
 const MAX_NEWTON_STEPS: usize = 64;
 
 /// A point `t`, and values with `values >= Φ(t, values)` in exact arithmetic.
@@ -29,23 +30,30 @@ impl Point {
     /// Stopping short makes members at `target` less likely by a factor of at most `e^tolerance`.
     pub(crate) fn tuned(system: &System, target: u64, tolerance: f64) -> Point {
         let start = system.start().series.index();
+        // A mean lies strictly between the least and the largest index.
         let target = (target as f64).min(system.series[start].last_index as f64 - 0.25).max(0.25);
         let mut oracle = Oracle::new(system);
         let mut below_target =
             |t, from: Option<&Point>| oracle.solve(t, from).filter(|p| p.means[start] <= target);
 
+        // Go down from 1 in growing strides, until a point is below the target.
         let mut high = None;
         let mut stride = 1;
         let mut t = Wide::ONE;
         let mut low = loop {
             match below_target(t, None) {
                 Some(point) => break point,
-                None => (high, t, stride) = (Some(t), t.scaled(-stride), 2 * stride),
+                None => {
+                    high = Some(t);
+                    t = t.scaled(-stride);
+                    stride *= 2;
+                }
             }
         };
         if system.series[start].last_index == 0 {
             return low;
         }
+        // Go up in growing strides until a point is too high, and then bisect on a logarithmic scale.
         loop {
             t = match high {
                 Some(high) if ((high / low.t).to_f64() - 1.0) * target <= tolerance => break,
@@ -75,6 +83,8 @@ impl Point {
 
     /// An upper bound on the bits in the coefficient of `series` at `index`.
     pub(crate) fn coefficient_bits(&self, series: SeriesId, index: u64) -> f64 {
+        // No coefficient is negative, so `coefficient * t^index` is at most the value. The rest covers the
+        // rounding of the logarithms.
         let bits = self.value(series).log2() - index as f64 * self.t.log2();
         bits.max(0.0) * (1.0 + 1e-9) + 2.0
     }
@@ -106,6 +116,7 @@ impl Powers {
 struct Oracle<'a> {
     system: &'a System,
     uses: Lists<u32>,
+    /// Each after those that it uses, and with its Jacobian if it has a cycle.
     components: Vec<(Vec<u32>, Option<LinearSystem>)>,
     /// For each sum, its terms' multipliers at the current point.
     multipliers: Lists<Wide>,
@@ -141,31 +152,51 @@ impl<'a> Oracle<'a> {
         self.values = from.map_or_else(|| vec![Wide::ZERO; self.means.len()], |p| p.values.clone());
         if from.is_none() {
             // In this order one sweep makes every value positive.
-            (0..self.values.len()).for_each(|series| self.values[series] = self.evaluate(series));
+            for series in 0..self.values.len() {
+                self.values[series] = self.evaluate(series);
+            }
         }
         let mut components = std::mem::take(&mut self.components);
-        let solved = components.iter_mut().try_for_each(|(nodes, linear)| {
-            nodes.iter().for_each(|&node| self.means[node as usize] = 0.0);
-            self.values[nodes[0] as usize] = self.evaluate(nodes[0] as usize);
-            if let Some(linear) = linear {
-                self.newton(nodes, linear)?;
-            }
-            let mut means: Vec<f64> =
-                nodes.iter().map(|&n| self.outside_mean(n as usize)).collect();
-            linear.iter().for_each(|linear| linear.solve(&mut means));
-            nodes.iter().zip(means).for_each(|(&node, mean)| self.means[node as usize] = mean);
-            Some(())
-        });
+        let solved = components
+            .iter_mut()
+            .try_for_each(|(nodes, linear)| self.solve_component(nodes, linear.as_mut()));
         self.components = components;
         solved.map(|()| Point { t, values: self.values.clone(), means: self.means.clone() })
     }
 
+    /// Finds the values and the means of one component, given those of the components that it uses.
+    fn solve_component(
+        &mut self,
+        nodes: &[u32],
+        mut linear: Option<&mut LinearSystem>,
+    ) -> Option<()> {
+        // With these at 0, `outside_mean` sees only earlier components.
+        for &node in nodes {
+            self.means[node as usize] = 0.0;
+        }
+        self.values[nodes[0] as usize] = self.evaluate(nodes[0] as usize);
+        if let Some(linear) = &mut linear {
+            self.newton(nodes, linear)?;
+        }
+        let mut means: Vec<f64> = nodes.iter().map(|&n| self.outside_mean(n as usize)).collect();
+        if let Some(linear) = linear {
+            linear.solve(&mut means);
+        }
+        for (&node, mean) in nodes.iter().zip(means) {
+            self.means[node as usize] = mean;
+        }
+        Some(())
+    }
+
+    /// Raises the values of a component until they are certified. `None` if they diverge.
     fn newton(&mut self, nodes: &[u32], linear: &mut LinearSystem) -> Option<()> {
         for _ in 0..MAX_NEWTON_STEPS {
             let residual = |&node: &u32| {
                 (self.evaluate(node as usize) / self.values[node as usize]).to_f64() - 1.0
             };
             let mut changes: Vec<f64> = nodes.iter().map(residual).collect();
+            // `evaluate` is too high by its slack, less its rounding error, which is under half of that. So a
+            // residual within the other half proves `value >= Φ(values)` in exact arithmetic.
             let mut residuals = nodes.iter().zip(&changes);
             let certified = residuals.all(|(&node, &r)| r <= self.slack(node as usize) / 2.0);
             linear.factor(nodes.iter().flat_map(|&node| self.shares(node as usize)))?;
