@@ -1,16 +1,28 @@
 //! Splits the comparison of two content models where they interleave unrelated labels.
+//!
+//! A word is in an interleave of parts with disjoint labels exactly when its projection to each part is
+//! in that part. So two such interleaves are compared block by block, and neither is expanded.
 
-use tree_core::automata::{ExprId, Op, Regex};
+use tree_core::automata::{ExprId, Regex};
 use tree_core::graph::Lists;
 use tree_core::{HashMap, Label};
 
+use crate::schema::expansion::interleave_at_top;
 use crate::{Content, Edtd, TypeId};
 
-/// Two schemas, and which labels are the same.
-pub(super) struct Pair<'a> {
-    pub(super) schemas: [&'a Edtd; 2],
+/// One of the two schemas.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    First,
+    Second,
+}
+
+/// Two schemas, and which of their labels have the same name.
+pub(super) struct SchemaPair<'a> {
+    first: &'a Edtd,
+    second: &'a Edtd,
     /// For each label of the second, that of the first or a number past those.
-    shared: Vec<Label>,
+    common_labels: Vec<Label>,
 }
 
 /// What the comparison of two content models comes down to.
@@ -20,81 +32,103 @@ pub(super) enum Split {
     /// Each side is the interleave of its part of each block, and perhaps also the empty word. Different
     /// blocks share no label.
     Blocks(Vec<[Content; 2]>),
+    /// They have to be compared as they are.
     Whole,
 }
 
-impl<'a> Pair<'a> {
-    pub(super) fn new(schemas: [&'a Edtd; 2]) -> Self {
-        let mut all = schemas[0].alphabet().clone();
-        Self {
-            schemas,
-            shared: schemas[1].alphabet().iter().map(|(_, name)| all.intern(name)).collect(),
+/// An operand of the interleave that one side is, or all of that side.
+struct Part {
+    side: Side,
+    regex: Regex<TypeId>,
+}
+
+impl<'a> SchemaPair<'a> {
+    pub(super) fn new(first: &'a Edtd, second: &'a Edtd) -> Self {
+        let mut all = first.alphabet().clone();
+        let common_labels = second.alphabet().iter().map(|(_, name)| all.intern(name)).collect();
+        Self { first, second, common_labels }
+    }
+
+    /// The label of `ty`, in an alphabet that extends the first schema's.
+    pub(super) fn label(&self, side: Side, ty: TypeId) -> Label {
+        match side {
+            Side::First => self.first.label(ty),
+            Side::Second => self.common_labels[self.second.label(ty).index()],
         }
     }
 
-    pub(super) fn label(&self, side: usize, ty: TypeId) -> Label {
-        let own = self.schemas[side].label(ty);
-        if side == 0 { own } else { self.shared[own.index()] }
+    /// Groups `types` of the second schema by their common labels.
+    pub(super) fn second_by_label(&self, types: &[TypeId]) -> HashMap<Label, Vec<TypeId>> {
+        let mut by_label = HashMap::<_, Vec<_>>::default();
+        for &ty in types {
+            by_label.entry(self.label(Side::Second, ty)).or_default().push(ty);
+        }
+        by_label
     }
 
-    /// The types of the second schema among `types`, by label.
-    pub(super) fn by_label(&self, types: &[TypeId]) -> HashMap<Label, Vec<TypeId>> {
-        let mut found = HashMap::<_, Vec<_>>::default();
-        types.iter().for_each(|&ty| found.entry(self.label(1, ty)).or_default().push(ty));
-        found
-    }
-
+    /// `contents` has one content model of each schema.
     pub(super) fn split(&self, contents: [&Content; 2]) -> Split {
-        let [Content::Regex(a), Content::Regex(b)] = contents else { return Split::Whole };
-        let skeleton = |side, regex: &Regex<TypeId>| {
-            regex.substitute(|ty| Regex::symbol(self.label(side, ty)))
-        };
-        let has_no_rivals =
-            |side: usize| self.schemas[side].rivals(&contents[side].types()).is_empty();
-        if a.exprs().len() == b.exprs().len()
-            && skeleton(0, a) == skeleton(1, b)
-            && (0..2).all(has_no_rivals)
+        let [Content::Regex(first), Content::Regex(second)] = contents else { return Split::Whole };
+        if self.have_same_skeleton(first, second)
+            && self.first.competing(&contents[0].types()).is_empty()
+            && self.second.competing(&contents[1].types()).is_empty()
         {
             return Split::Alike;
         }
-        let tops = [a, b].map(interleave_at_top);
-        let mut parts = Vec::new();
-        for (side, regex) in [a, b].into_iter().enumerate() {
-            match tops[side] {
-                Some(top) => parts.extend(
-                    regex.operands(top).map(|operand| (side, regex.subexpression(operand))),
-                ),
-                None => parts.push((side, regex.clone())),
-            }
-        }
-        // The empty word would be a block of its own for ever.
-        parts.retain(|(_, part)| {
-            part.positions(ExprId::ROOT).next().is_some() || !part.is_nullable(ExprId::ROOT)
-        });
-        let (mut first_with, mut links) = (HashMap::default(), Vec::new());
-        for (at, (side, part)) in parts.iter().enumerate() {
-            for (_, ty) in part.positions(ExprId::ROOT) {
-                let first: usize = *first_with.entry(self.label(*side, ty)).or_insert(at);
-                links.extend([(at, first as u32), (first, at as u32)]);
-            }
-        }
-        let blocks = Lists::from_pairs(parts.len(), links).components();
-        if tops == [None, None] || blocks.len() < 2 {
+        if interleave_at_top(first).is_none() && interleave_at_top(second).is_none() {
             return Split::Whole;
         }
-        let of_side = |block: &[u32], side| {
-            let own = block.iter().map(|&at| &parts[at as usize]).filter(|part| part.0 == side);
-            Content::from(Regex::interleave(own.map(|part| part.1.clone())))
+        let mut parts = parts_of(Side::First, first);
+        parts.extend(parts_of(Side::Second, second));
+        let blocks = self.blocks(&parts);
+        if blocks.len() < 2 {
+            return Split::Whole;
+        }
+        let mut split = Vec::new();
+        for block in blocks.iter() {
+            split.push([Side::First, Side::Second].map(|side| {
+                let own = block
+                    .iter()
+                    .map(|&index| &parts[index as usize])
+                    .filter(|part| part.side == side);
+                Content::from(Regex::interleave(own.map(|part| part.regex.clone())))
+            }));
+        }
+        Split::Blocks(split)
+    }
+
+    fn have_same_skeleton(&self, first: &Regex<TypeId>, second: &Regex<TypeId>) -> bool {
+        let skeleton = |side, regex: &Regex<TypeId>| {
+            regex.substitute(|ty| Regex::symbol(self.label(side, ty)))
         };
-        Split::Blocks(blocks.iter().map(|block| [0, 1].map(|side| of_side(block, side))).collect())
+        first.exprs().len() == second.exprs().len()
+            && skeleton(Side::First, first) == skeleton(Side::Second, second)
+    }
+
+    /// The connected components of the parts, where a shared label connects two.
+    fn blocks(&self, parts: &[Part]) -> Lists<u32> {
+        let mut first_with_label = HashMap::default();
+        let mut edges = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            for (_, ty) in part.regex.positions(ExprId::ROOT) {
+                let first: usize =
+                    *first_with_label.entry(self.label(part.side, ty)).or_insert(index);
+                edges.push((index, first as u32));
+                edges.push((first, index as u32));
+            }
+        }
+        Lists::from_pairs(parts.len(), edges).components()
     }
 }
 
-/// The interleave that the expression is, perhaps as an option.
-pub(crate) fn interleave_at_top(regex: &Regex<TypeId>) -> Option<ExprId> {
-    let top = match regex.op(ExprId::ROOT) {
-        Op::Repeat { min: 0, max: Some(1) } => regex.operands(ExprId::ROOT).next()?,
-        _ => ExprId::ROOT,
+fn parts_of(side: Side, regex: &Regex<TypeId>) -> Vec<Part> {
+    let mut parts = match interleave_at_top(regex) {
+        Some(top) => regex.operands(top).map(|operand| regex.subexpression(operand)).collect(),
+        None => vec![regex.clone()],
     };
-    (regex.op(top) == Op::Interleave).then_some(top)
+    // The empty word would be a block of its own, and splitting would never end.
+    parts.retain(|part| {
+        part.positions(ExprId::ROOT).next().is_some() || !part.is_nullable(ExprId::ROOT)
+    });
+    parts.into_iter().map(|regex| Part { side, regex }).collect()
 }

@@ -5,7 +5,11 @@ use std::fmt;
 use combspec::BigUint;
 use tree_core::{Context, ErrorKind, Forest, LimitError};
 
+use crate::counting::scientific::Scientific;
 use crate::{CountOptions, Edtd, Listing, TypeId};
+
+/// The significant digits that a [`Similarity`] shows.
+const DIGITS: usize = 10;
 
 /// How the trees of a first schema relate to those of a second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,7 +37,7 @@ impl fmt::Display for Relation {
 ///
 /// ```
 /// use edtd::{Comparison, Edtd, Relation};
-/// # use tree_core::{Context, Source};
+/// # use edtd::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let parse = |text| Edtd::parse(&Source::new("in", text), &context);
@@ -41,22 +45,81 @@ impl fmt::Display for Relation {
 /// let comparison = Comparison::new(&old, &new, 4, &Default::default(), &context)?;
 /// assert_eq!(comparison.relation(), Relation::Subset);
 /// assert_eq!(comparison.similarity(&context)?[4].to_string(), "4.444444444e-01");
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), edtd::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Comparison {
-    schemas: [Edtd; 2],
-    /// `None` where one schema is within the other.
+    first: Edtd,
+    second: Edtd,
+    /// The intersection; `None` where one schema is within the other.
     common: Option<Edtd>,
-    witnesses: [Option<Forest<TypeId>>; 2],
+    only_first: Option<Forest<TypeId>>,
+    only_second: Option<Forest<TypeId>>,
     relation: Relation,
     max_size: u64,
     options: CountOptions,
 }
 
+/// The trees among which two schemas are compared.
+struct Universe<'a> {
+    options: &'a CountOptions,
+    max_size: u64,
+    context: &'a Context,
+}
+
+/// What one schema has that another lacks.
+struct Surplus {
+    /// Whether there is any such tree, in the universe or outside it.
+    exists: bool,
+    /// A smallest one in the universe.
+    witness: Option<Forest<TypeId>>,
+}
+
+impl Universe<'_> {
+    fn has_all_trees(&self) -> bool {
+        self.options.bounds.is_none()
+    }
+
+    fn smallest_tree(&self, schema: &Edtd) -> Result<Option<Forest<TypeId>>, LimitError> {
+        // Under a bound that grows with the size, the search for a tree might never end.
+        let last = if self.options.bounds.is_constant() { u64::MAX } else { self.max_size };
+        Listing::new(schema, self.options, self.context)?.trees(0..=last).next().transpose()
+    }
+
+    fn surplus(&self, own: &Edtd, other: &Edtd) -> Result<Surplus, LimitError> {
+        let mut witness = own.tree_outside(other, self.context).map_err(|error| {
+            if error.kind() == ErrorKind::Interleave {
+                return error
+                    .with_help("comparing needs its automaton, unless the schema is single-type");
+            }
+            error
+        })?;
+        let exists = witness.is_some();
+        if exists && !self.has_all_trees() {
+            let rest = own.difference(other, self.context)?;
+            witness = match self.smallest_tree(&rest)? {
+                Some(tree) => Some(own.retyped(&rest, &tree, self.context)?),
+                None => None,
+            };
+        }
+        Ok(Surplus { exists, witness })
+    }
+
+    fn has_no_tree_of(&self, schema: &Edtd) -> Result<bool, LimitError> {
+        if schema.is_empty() {
+            return Ok(true);
+        }
+        Ok(!self.has_all_trees() && self.smallest_tree(schema)?.is_none())
+    }
+}
+
 impl Comparison {
     /// The relation holds at all sizes, among the trees within the bounds of `options`. Only if a bound
     /// depends on the size is it found among the trees of up to `max_size` nodes, as the similarity is.
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::tree_outside`] and [`Edtd::intersection`], and under bounds as [`Listing::new`].
     pub fn new(
         first: &Edtd,
         second: &Edtd,
@@ -64,47 +127,26 @@ impl Comparison {
         options: &CountOptions,
         context: &Context,
     ) -> Result<Self, LimitError> {
-        let sizes = 0..=if options.bounds.is_constant() { u64::MAX } else { max_size };
-        let smallest_within_bounds = |schema: &Edtd| {
-            Listing::new(schema, options, context)?.trees(sizes.clone()).next().transpose()
-        };
-        let mut is_within = [true; 2];
-        let mut witness = |side: usize, own: &Edtd, other: &Edtd| {
-            let smallest =
-                own.tree_outside(other, context).map_err(|error| match error.kind() {
-                    ErrorKind::Interleave => error.with_help(
-                        "comparing needs its automaton, unless the schema is single-type",
-                    ),
-                    _ => error,
-                })?;
-            is_within[side] = smallest.is_none();
-            if smallest.is_none() || options.bounds.is_none() {
-                return Ok(smallest);
-            }
-            let rest = own.difference(other, context)?;
-            smallest_within_bounds(&rest)?
-                .map(|tree| own.retyped(&rest, &tree, context))
-                .transpose()
-        };
-        let witnesses = [witness(0, first, second)?, witness(1, second, first)?];
-        let common =
-            (is_within == [false; 2]).then(|| first.intersection(second, context)).transpose()?;
-        let relation = match (&witnesses, &common) {
-            ([None, None], _) => Relation::Equal,
-            ([None, _], _) => Relation::Subset,
-            ([_, None], _) => Relation::Superset,
-            (_, Some(common))
-                if common.is_empty()
-                    || !options.bounds.is_none() && smallest_within_bounds(common)?.is_none() =>
-            {
-                Relation::Disjoint
-            }
+        let universe = Universe { options, max_size, context };
+        let of_first = universe.surplus(first, second)?;
+        let of_second = universe.surplus(second, first)?;
+        let mut common = None;
+        if of_first.exists && of_second.exists {
+            common = Some(first.intersection(second, context)?);
+        }
+        let relation = match (&of_first.witness, &of_second.witness, &common) {
+            (None, None, _) => Relation::Equal,
+            (None, Some(_), _) => Relation::Subset,
+            (Some(_), None, _) => Relation::Superset,
+            (_, _, Some(common)) if universe.has_no_tree_of(common)? => Relation::Disjoint,
             _ => Relation::Overlap,
         };
         Ok(Self {
-            schemas: [first.clone(), second.clone()],
+            first: first.clone(),
+            second: second.clone(),
             common,
-            witnesses,
+            only_first: of_first.witness,
+            only_second: of_second.witness,
             relation,
             max_size,
             options: options.clone(),
@@ -118,30 +160,39 @@ impl Comparison {
 
     /// A smallest tree that only the first schema has, typed by it.
     pub fn only_first(&self) -> Option<&Forest<TypeId>> {
-        self.witnesses[0].as_ref()
+        self.only_first.as_ref()
     }
 
     /// A smallest tree that only the second schema has, typed by it.
     pub fn only_second(&self) -> Option<&Forest<TypeId>> {
-        self.witnesses[1].as_ref()
+        self.only_second.as_ref()
     }
 
     /// For each size from 0 to the largest, the similarity of the trees up to that size. It costs up to
     /// three counts.
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::counts`].
     pub fn similarity(&self, context: &Context) -> Result<Vec<Similarity>, LimitError> {
         let count = |schema: &Edtd| schema.counts(self.max_size, &self.options, context);
-        let first = count(&self.schemas[0])?;
+        let first = count(&self.first)?;
         let second =
-            if self.relation == Relation::Equal { first.clone() } else { count(&self.schemas[1])? };
+            if self.relation == Relation::Equal { first.clone() } else { count(&self.second)? };
         let common = self.common.as_ref().map(count).transpose()?;
         let mut total = Similarity { common: BigUint::ZERO, union: BigUint::ZERO };
-        let sizes = first.iter().zip(&second).enumerate().map(|(size, (a, b))| {
-            let shared = common.as_ref().map_or(a, |common| &common[size]).min(a).min(b);
+        let mut by_size = Vec::new();
+        for (size, (a, b)) in first.iter().zip(&second).enumerate() {
+            // If one schema is within the other, they share all trees of the smaller.
+            let mut shared = a.min(b);
+            if let Some(common) = &common {
+                shared = shared.min(&common[size]);
+            }
             total.common += shared;
             total.union += a + b - shared;
-            total.clone()
-        });
-        Ok(sizes.collect())
+            by_size.push(total.clone());
+        }
+        Ok(by_size)
     }
 }
 
@@ -188,42 +239,22 @@ impl Similarity {
 
     /// The decimal logarithm of the share, which may be far too small for an `f64`.
     pub fn log10(&self) -> f64 {
-        let (mantissa, exponent) = self.scientific();
+        let Scientific { mantissa, exponent } = self.scientific();
         mantissa.parse().map_or(f64::NAN, f64::log10) + exponent as f64
     }
 
-    fn scientific(&self) -> (String, i64) {
-        let one = BigUint::from(1u32);
-        scientific(
-            if self.union == BigUint::ZERO { [&one, &one] } else { [&self.common, &self.union] },
-            10,
-        )
+    fn scientific(&self) -> Scientific {
+        if self.union == BigUint::ZERO {
+            let one = BigUint::from(1u32);
+            return Scientific::of_fraction(&one, &one, DIGITS);
+        }
+        Scientific::of_fraction(&self.common, &self.union, DIGITS)
     }
 }
 
 impl fmt::Display for Similarity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mantissa, exponent) = self.scientific();
+        let Scientific { mantissa, exponent } = self.scientific();
         write!(f, "{mantissa}e{exponent:+03}")
-    }
-}
-
-/// A fraction as `d.ddd` with this many digits, correctly rounded, and a power of ten.
-pub(crate) fn scientific([numerator, denominator]: [&BigUint; 2], digits: usize) -> (String, i64) {
-    let ten = |power: i64| BigUint::from(10u32).pow(power.max(0) as u32);
-    let mut exponent = ((numerator.bits() as f64 - denominator.bits() as f64 - 1.0)
-        * std::f64::consts::LOG10_2)
-        .floor() as i64;
-    loop {
-        let scale = digits as i64 - 1 - exponent;
-        let divisor = denominator * ten(-scale);
-        let text = ((numerator * ten(scale) * 2u32 + &divisor) / (divisor * 2u32)).to_string();
-        match text.len().cmp(&digits) {
-            std::cmp::Ordering::Greater => exponent += 1,
-            std::cmp::Ordering::Equal => {
-                return (format!("{}.{}", &text[..1], &text[1..]), exponent);
-            }
-            std::cmp::Ordering::Less => return (format!("0.{}", "0".repeat(digits - 1)), 0),
-        }
     }
 }

@@ -1,107 +1,119 @@
-//! The product of two schemas, built on the fly.
+//! The product of two schemas. Its types are the pairs of types with one label that the pairs of start
+//! types lead to, and its content models are the products of theirs.
 
 use tree_core::automata::{Dfa, Regex, StateId};
 use tree_core::{Context, HashMap, IndexSet, Limit, LimitError};
 
-use super::blocks::{Pair, Split};
+use super::blocks::{SchemaPair, Side, Split};
+use crate::schema::slices::equal_range;
 use crate::{Content, Edtd, EdtdBuilder, TypeId};
-use tree_core::automata::Matcher;
 
 const WHAT: &str = "intersecting the schemas";
+/// About what a transition takes, with its copies while an automaton is minimised.
+const TRANSITION_BYTES: u64 = 32;
 
 /// Both are trimmed.
 pub(super) fn product(first: &Edtd, second: &Edtd, context: &Context) -> Result<Edtd, LimitError> {
-    let mut product =
-        Product { pair: Pair::new([first, second]), types: IndexSet::default(), context, bytes: 0 };
-    let partners = product.pair.by_label(second.starts());
+    let schemas = SchemaPair::new(first, second);
+    let second_starts = schemas.second_by_label(second.starts());
+    let mut product = Product { schemas, types: IndexSet::default(), context, bytes: 0 };
+    let mut builder = EdtdBuilder::new();
     for &a in first.starts() {
-        product.types.extend(partners.get(&first.label(a)).into_iter().flatten().map(|&b| [a, b]));
+        let Some(partners) = second_starts.get(&first.label(a)) else { continue };
+        for &b in partners {
+            builder.add_start(product.pair_type(a, b));
+        }
     }
-    let starts = (0..product.types.len()).map(TypeId::new);
-    let (mut builder, mut known) = (EdtdBuilder::new(), HashMap::default());
-    for next in 0.. {
-        let Some(&[a, b]) = product.types.get_index(next) else { break };
+    let mut known_contents = HashMap::default();
+    // Each content model adds the pairs that it mentions to the end of the list.
+    let mut next = 0;
+    while let Some(&[a, b]) = product.types.get_index(next) {
         context.check(Limit::States, product.types.len() as u64, WHAT)?;
         let key = [first.content_id(a), second.content_id(b)];
-        let content = match known.get(&key) {
+        let content = match known_contents.get(&key) {
             Some(&content) => content,
             None => builder.add_content(product.content([first.content(a), second.content(b)])?),
         };
-        known.insert(key, content);
-        let ty = builder.add_type(first.type_name(a), first.label_name(a));
+        known_contents.insert(key, content);
+        let ty = builder.add_type_like(first, a);
         builder.set_content(ty, content);
+        next += 1;
     }
-    Ok(builder.build().with_starts(starts).reduced())
+    Ok(builder.build().reduced())
 }
 
 struct Product<'a> {
-    pair: Pair<'a>,
+    schemas: SchemaPair<'a>,
+    /// For each new type, one of each schema.
     types: IndexSet<[TypeId; 2]>,
     context: &'a Context,
+    /// About what the automata so far take.
     bytes: u64,
 }
 
 impl Product<'_> {
+    fn pair_type(&mut self, a: TypeId, b: TypeId) -> TypeId {
+        TypeId::new(self.types.insert_full([a, b]).0)
+    }
+
+    /// The product of a content model of each schema.
     fn content(&mut self, contents: [&Content; 2]) -> Result<Content, LimitError> {
-        match (self.pair.split(contents), contents[0]) {
+        match (self.schemas.split(contents), contents[0]) {
             (Split::Alike, Content::Regex(regex)) => {
-                let partners = self.pair.by_label(&contents[1].types());
-                let paired = |a| {
-                    Regex::symbol(TypeId::new(
-                        self.types.insert_full([a, partners[&self.pair.label(0, a)][0]]).0,
-                    ))
-                };
-                Ok(regex.substitute(paired).into())
+                let partners = self.schemas.second_by_label(&contents[1].types());
+                let paired = regex.substitute(|a| {
+                    let b = partners[&self.schemas.label(Side::First, a)][0];
+                    Regex::symbol(self.pair_type(a, b))
+                });
+                Ok(paired.into())
             }
             (Split::Blocks(blocks), _) => {
-                let mut parts = Vec::new();
+                let mut operands = Vec::new();
                 for [a, b] in &blocks {
-                    parts.push(match self.content([a, b])? {
+                    operands.push(match self.content([a, b])? {
                         Content::Regex(regex) => regex,
                         Content::Dfa(dfa) => dfa.minimized().to_regex(self.context)?,
                     });
                 }
-                let all = Regex::interleave(parts);
-                Ok(if contents.iter().all(|content| content.is_nullable()) {
-                    all.optional()
-                } else {
-                    all
+                let mut regex = Regex::interleave(operands);
+                // The blocks leave out an option around the whole interleave.
+                if contents.iter().all(|content| content.is_nullable()) {
+                    regex = regex.optional();
                 }
-                .into())
+                Ok(regex.into())
             }
-            _ => self.automaton(contents).map(Content::from),
+            _ => Ok(self.automaton(contents)?.into()),
         }
     }
 
+    /// The product automaton, made deterministic.
     fn automaton(&mut self, contents: [&Content; 2]) -> Result<Dfa<TypeId>, LimitError> {
-        let mut matchers = [contents[0].matcher(self.context)?, contents[1].matcher(self.context)?];
-        let start = matchers.each_ref().map(Matcher::start);
-        let mut seconds = Vec::new();
-        let dfa = Dfa::from_subsets([start], self.context, |threads: &[[StateId; 2]], out| {
-            for &[p, q] in threads {
-                seconds.clear();
-                matchers[1].moves(
-                    q,
-                    |_| true,
-                    |b, to| seconds.push((self.pair.label(1, b), b, to)),
-                );
-                seconds.sort_unstable();
-                matchers[0].moves(
-                    p,
-                    |_| true,
-                    |a, target| {
-                        let label = self.pair.label(0, a);
-                        let from = seconds.partition_point(|step| step.0 < label);
-                        for &(_, b, to) in seconds[from..].iter().take_while(|step| step.0 == label)
+        let mut first = contents[0].matcher(self.context)?;
+        let mut second = contents[1].matcher(self.context)?;
+        let start = [first.start(), second.start()];
+        let mut second_moves = Vec::new();
+        let dfa =
+            Dfa::from_subsets([start], self.context, |pairs: &[[StateId; 2]], transitions| {
+                for &[first_state, second_state] in pairs {
+                    second_moves.clear();
+                    let list = |b, target| {
+                        second_moves.push((self.schemas.label(Side::Second, b), b, target))
+                    };
+                    second.moves(second_state, |_| true, list);
+                    second_moves.sort_unstable();
+                    let combine = |a, first_target| {
+                        let label = self.schemas.label(Side::First, a);
+                        for &(_, b, second_target) in
+                            equal_range(&second_moves, label, |&(label, ..)| label)
                         {
-                            out.push((TypeId::new(self.types.insert_full([a, b]).0), [target, to]));
+                            transitions.push((self.pair_type(a, b), [first_target, second_target]));
                         }
-                    },
-                );
-            }
-            Ok(threads.iter().any(|&[p, q]| matchers[0].is_final(p) && matchers[1].is_final(q)))
-        })?;
-        self.bytes += 32 * dfa.edges().count() as u64;
+                    };
+                    first.moves(first_state, |_| true, combine);
+                }
+                Ok(pairs.iter().any(|&[a, b]| first.is_final(a) && second.is_final(b)))
+            })?;
+        self.bytes += TRANSITION_BYTES * dfa.edges().count() as u64;
         self.context.check(Limit::Memory, self.bytes, WHAT)?;
         Ok(dfa)
     }

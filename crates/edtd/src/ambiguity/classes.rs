@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use tree_core::{Context, Event, Forest, ForestBuilder, LimitError};
+use tree_core::{Context, Forest, LimitError};
 
-use crate::ambiguity::overlap::{Doubt, Overlaps};
-use crate::ambiguity::word_pairs::{Goal, Search, Words};
-use crate::analysis::smallest::{Smallest, check_size};
-use crate::schema::model::{NO_CONTENT, pairs};
+use super::doubly_typed::doubly_typed_tree;
+use super::overlap::{Doubt, Overlaps};
+use super::word_pairs::{Goal, PairSearch};
+use crate::schema::slices::pairs;
 use crate::{Edtd, TypeId};
 
 /// Symbols of a word, and nodes of a tree, that a message still spells out.
@@ -56,6 +56,7 @@ impl fmt::Display for Counterexample {
     }
 }
 
+/// `None` if the schema is in the class.
 type Verdict = Result<Option<Counterexample>, LimitError>;
 
 impl Edtd {
@@ -67,7 +68,7 @@ impl Edtd {
     ///
     /// ```
     /// use edtd::{Class, Edtd};
-    /// # use tree_core::{Context, Source};
+    /// # use edtd::tree_core::{Context, Source};
     ///
     /// let text = "start r \n r -> x, y \n x : a -> () \n y : a -> ()";
     /// let context = Context::default();
@@ -75,41 +76,52 @@ impl Edtd {
     /// assert_eq!(schema.check(Class::RestrainedCompetition, &context)?, None);
     /// let reason = schema.check(Class::SingleType, &context)?.unwrap().to_string();
     /// assert_eq!(reason, "`x` and `y` have the label `a`, and both occur in `r`");
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), edtd::tree_core::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a search passes the limit on states or on memory, or a counterexample that on size.
     pub fn check(&self, class: Class, context: &Context) -> Verdict {
         let schema = self.trimmed();
         match class {
-            Class::SingleType | Class::RestrainedCompetition => schema.competition(class, context),
-            Class::BottomUpDeterministic => schema.shared_content(context),
-            Class::Unambiguous => schema.ambiguity(context),
+            Class::SingleType | Class::RestrainedCompetition => {
+                schema.find_competition(class, context)
+            }
+            Class::BottomUpDeterministic => schema.find_shared_content(context),
+            Class::Unambiguous => schema.find_ambiguity(context),
         }
     }
 
+    /// `how` ends the sentence that says that the two `types` have one label.
     fn counterexample(&self, types: [TypeId; 2], how: impl fmt::Display) -> Counterexample {
-        let ([a, b], label) = (types.map(|ty| self.type_name(ty)), self.label_name(types[0]));
+        let [a, b] = types.map(|ty| self.type_name(ty));
+        let label = self.label_name(types[0]);
         let reason = format!("`{a}` and `{b}` have the label `{label}`, and {how}");
         Counterexample { types, reason, typings: None }
     }
 
+    /// The first of two words, for a message.
     fn spell(&self, words: &[[TypeId; 2]]) -> String {
-        let names: Vec<_> =
-            words.iter().take(SPELLED).map(|pair| self.type_name(pair[0])).collect();
-        format!("`{}{}`", names.join(", "), if words.len() > SPELLED { ", …" } else { "" })
+        let names: Vec<_> = words.iter().take(SPELLED).map(|&[ty, _]| self.type_name(ty)).collect();
+        let rest = if words.len() > SPELLED { ", …" } else { "" };
+        format!("`{}{rest}`", names.join(", "))
     }
 
-    fn competition(&self, class: Class, context: &Context) -> Verdict {
-        if let Some(rivals) = self.rivals(self.starts()).first() {
-            return Ok(Some(self.counterexample([rivals[0], rivals[1]], "both are start types")));
+    /// Two conflicting types that compete in a way that `class` forbids.
+    fn find_competition(&self, class: Class, context: &Context) -> Verdict {
+        if let Some(types) = self.competing(self.starts()).first() {
+            return Ok(Some(self.counterexample([types[0], types[1]], "both are start types")));
         }
-        let (goal, related) = (Goal::Competing, &|_, _| true);
-        let search = Search { schema: self, goal, related, thorough: true, context };
+        let related = &|_, _| true;
+        let search =
+            PairSearch { schema: self, goal: Goal::Competing, related, is_thorough: true, context };
         for (content, owners) in self.contents().zip(self.owners().iter()) {
-            let Some(rivals) = self.rivals(&content.types()).pop() else { continue };
+            let Some(types) = self.competing(&content.types()).pop() else { continue };
             let owner = self.type_name(owners[0]);
             if class == Class::SingleType {
                 let how = format!("both occur in `{owner}`");
-                return Ok(Some(self.counterexample([rivals[0], rivals[1]], how)));
+                return Ok(Some(self.counterexample([types[0], types[1]], how)));
             }
             if let Some([before @ .., types]) = search.run([content; 2])?.as_deref() {
                 let how = match before {
@@ -122,37 +134,45 @@ impl Edtd {
         Ok(None)
     }
 
-    fn shared_content(&self, context: &Context) -> Verdict {
-        let useful: Vec<_> = self.types().filter(|&ty| self.content_id(ty) != NO_CONTENT).collect();
-        let rivals = self.rivals(&useful);
-        let mut open: Vec<_> = Vec::new();
-        // One easy "no" settles the question, so the hard pairs wait.
-        let attempt = |types: [TypeId; 2], thorough| {
-            let (goal, related) = (Goal::Common, &|_, _| false);
-            let search = Search { schema: self, goal, related, thorough, context };
-            let how = match search.run(types.map(|ty| self.content(ty))) {
-                Ok(Some(words)) if words.is_empty() => "both allow no children".to_owned(),
-                Ok(Some(words)) => format!("both allow the children {}", self.spell(&words)),
-                Err(_) if self.content(types[0]) == self.content(types[1]) => {
-                    "the same content model".to_owned()
-                }
-                other => return other.map(|_| None),
-            };
-            Ok(Some(self.counterexample(types, how)))
-        };
-        for types in rivals.iter().flat_map(|rivals| pairs(rivals)) {
-            match attempt(types, false) {
+    /// Two conflicting types whose content models have a common word.
+    fn find_shared_content(&self, context: &Context) -> Verdict {
+        let conflicting = self.competing(&self.defined_types());
+        // One easy counterexample settles the question, so the hard pairs wait.
+        let mut hard_pairs = Vec::new();
+        for types in conflicting.iter().flat_map(|types| pairs(types)) {
+            match self.shared_content(types, false, context) {
                 Ok(None) => {}
-                Err(_) => open.push(types),
-                found => return found,
+                Ok(found) => return Ok(found),
+                Err(_) => hard_pairs.push(types),
             }
         }
-        open.into_iter().find_map(|types| attempt(types, true).transpose()).transpose()
+        for types in hard_pairs {
+            if let Some(found) = self.shared_content(types, true, context)? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
     }
 
-    fn ambiguity(&self, context: &Context) -> Verdict {
+    fn shared_content(&self, types: [TypeId; 2], is_thorough: bool, context: &Context) -> Verdict {
+        let related = &|_, _| false;
+        let search = PairSearch { schema: self, goal: Goal::Common, related, is_thorough, context };
+        let contents = types.map(|ty| self.content(ty));
+        let how = match search.run(contents) {
+            Ok(None) => return Ok(None),
+            Ok(Some(words)) if words.is_empty() => "both allow no children".to_owned(),
+            Ok(Some(words)) => format!("both allow the children {}", self.spell(&words)),
+            Err(_) if contents[0] == contents[1] => "the same content model".to_owned(),
+            Err(error) => return Err(error),
+        };
+        Ok(Some(self.counterexample(types, how)))
+    }
+
+    /// A tree with two typings.
+    fn find_ambiguity(&self, context: &Context) -> Verdict {
+        // Guessing overlaps can prove only that there is no ambiguity, and guessing none only that there is.
         let mut overlaps = Overlaps::new(self, Doubt::Overlap, context)?;
-        if overlaps.is_ambiguous() && overlaps.guessed {
+        if overlaps.is_ambiguous() && overlaps.has_guessed {
             overlaps = Overlaps::new(self, Doubt::Disjoint, context)?;
             if !overlaps.is_ambiguous() {
                 overlaps = Overlaps::new(self, Doubt::Resolve, context)?;
@@ -161,69 +181,15 @@ impl Edtd {
         if !overlaps.is_ambiguous() {
             return Ok(None);
         }
-        let tree = self.doubly_typed_tree(&overlaps, context)?;
+        let tree = doubly_typed_tree(self, &overlaps, context)?;
         let types = *tree.labels().iter().find(|[a, b]| a != b).expect("the typings differ");
-        let typings = [0, 1].map(|side| tree.map(|pair| pair[side]));
-        let how = match tree.len() {
-            ..=SPELLED => {
-                let labelled = self.labelled(&typings[0]);
-                format!("a node of {} can have either", labelled.display(self.alphabet()))
-            }
-            size => format!("a node of a valid tree of size {size} can have either"),
+        let typings = [tree.map(|[first, _]| first), tree.map(|[_, second]| second)];
+        let how = if tree.len() <= SPELLED {
+            let labelled = self.labelled(&typings[0]);
+            format!("a node of {} can have either", labelled.display(self.alphabet()))
+        } else {
+            format!("a node of a valid tree of size {} can have either", tree.len())
         };
         Ok(Some(Counterexample { typings: Some(typings), ..self.counterexample(types, how) }))
-    }
-
-    fn doubly_typed_tree(
-        &self,
-        overlaps: &Overlaps<'_>,
-        context: &Context,
-    ) -> Result<Forest<[TypeId; 2]>, LimitError> {
-        let (smallest, owners) = (Smallest::new(self), self.owners());
-        let (mut builder, mut size) = (ForestBuilder::new(), 0u64);
-        let mut write = |builder: &mut ForestBuilder<_>, roots: &Words| {
-            let mut pending: Vec<_> = roots.iter().rev().copied().map(Some).collect();
-            while let Some(step) = pending.pop() {
-                let Some(pair) = step else {
-                    builder.close();
-                    continue;
-                };
-                builder.open(pair);
-                pending.push(None);
-                let shared = overlaps.shared_children(pair);
-                size += 1;
-                let below = if shared.is_none() { smallest.sizes[pair[0].index()] - 1 } else { 0 };
-                check_size(size.saturating_add(below), context)?;
-                let same = || smallest.word(pair[0]).iter().map(|&ty| [ty; 2]).collect();
-                pending.extend(shared.unwrap_or_else(same).into_iter().rev().map(Some));
-            }
-            Ok::<_, LimitError>(())
-        };
-        if let Some(pair) = overlaps.ambiguous_start {
-            write(&mut builder, &vec![pair])?;
-            return Ok(builder.finish());
-        }
-        let places = overlaps.ambiguous.iter().flat_map(|(content, words)| {
-            owners[content.index()].iter().map(move |&owner| (owner, words))
-        });
-        let nearest = places.min_by_key(|(owner, _)| smallest.hosts[owner.index()]);
-        let (owner, words) = nearest.expect("the schema is ambiguous");
-        // The first leaf of the owner's type is where the two words go.
-        let mut unmarked = true;
-        let leave_empty = |ty, _| (ty == owner && std::mem::take(&mut unmarked)).then(Vec::new);
-        let host = smallest.host(owner, context, leave_empty)?;
-        let mut words = Some(words);
-        for event in host.events() {
-            match event {
-                Event::Open(ty) => {
-                    builder.open([ty; 2]);
-                    if let Some(words) = words.take_if(|_| ty == owner) {
-                        write(&mut builder, words)?;
-                    }
-                }
-                Event::Close => _ = builder.close(),
-            }
-        }
-        Ok(builder.finish())
     }
 }

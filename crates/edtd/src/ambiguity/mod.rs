@@ -2,6 +2,7 @@
 
 pub(crate) mod classes;
 pub(crate) mod determinize;
+mod doubly_typed;
 pub(crate) mod merge;
 pub(crate) mod overlap;
-pub(crate) mod word_pairs;
+mod word_pairs;

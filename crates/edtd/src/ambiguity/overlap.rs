@@ -2,16 +2,16 @@
 //!
 //! Two typings of one tree first differ at the root, or in the children of a node whose type they
 //! agree on. So a trimmed schema is ambiguous exactly when two start types share a tree, or a content
-//! model has two different words whose types share a tree place by place. Only rivals within one
+//! model has two different words whose types share a tree place by place. Only competing types within one
 //! model, and the pairs below them, are ever compared.
 
 use std::collections::VecDeque;
 
 use tree_core::graph::Lists;
-use tree_core::{Context, IndexMap, Limit, LimitError};
+use tree_core::{Context, ErrorKind, IndexMap, Limit, LimitError};
 
-use crate::ambiguity::word_pairs::{Goal, Search, Words};
-use crate::schema::model::pairs;
+use super::word_pairs::{Goal, PairSearch, WordPair};
+use crate::schema::slices::{equal_range, mark, pairs};
 use crate::{Content, ContentId, Edtd, TypeId};
 
 /// What to do when two content models are hard to compare.
@@ -25,18 +25,19 @@ pub(crate) enum Doubt {
     Resolve,
 }
 
+/// Which competing types *overlap*, that is, share a tree. That depends on their content models alone.
 pub(crate) struct Overlaps<'a> {
     schema: &'a Edtd,
     context: &'a Context,
     doubt: Doubt,
     /// For two content models, the lower id first, children that fit both.
-    shared: IndexMap<[ContentId; 2], Option<Words>>,
+    shared: IndexMap<[ContentId; 2], Option<WordPair>>,
     /// Two start types that share a tree.
-    pub(crate) ambiguous_start: Option<[TypeId; 2]>,
+    pub(super) ambiguous_start: Option<[TypeId; 2]>,
     /// The content models with two different words for the same children.
-    pub(crate) ambiguous: Vec<(ContentId, Words)>,
+    pub(super) ambiguous: Vec<(ContentId, WordPair)>,
     /// Whether anything was taken on doubt.
-    pub(crate) guessed: bool,
+    pub(super) has_guessed: bool,
 }
 
 impl<'a> Overlaps<'a> {
@@ -46,36 +47,37 @@ impl<'a> Overlaps<'a> {
         doubt: Doubt,
         context: &'a Context,
     ) -> Result<Self, LimitError> {
-        let mut this = Self {
+        let mut overlaps = Self {
             schema,
             context,
             doubt,
             shared: IndexMap::default(),
             ambiguous_start: None,
             ambiguous: Vec::new(),
-            guessed: false,
+            has_guessed: false,
         };
-        let types: Lists<TypeId> = schema.contents().map(Content::types).collect();
-        let mut contested = Vec::new();
-        for (place, types) in types.iter().chain([schema.starts()]).enumerate() {
-            let rivals = schema.rivals(types);
-            contested.extend((!rivals.is_empty()).then_some(place));
-            for pair in rivals.iter().flat_map(|rivals| pairs(rivals)) {
-                this.register(pair)?;
+        let mentioned: Lists<TypeId> = schema.contents().map(Content::types).collect();
+        let mut with_competition = Vec::new();
+        for (content, types) in schema.content_ids().zip(mentioned.iter()) {
+            let competing = schema.competing(types);
+            if !competing.is_empty() {
+                with_competition.push(content);
+            }
+            overlaps.register_all(&competing)?;
+        }
+        let competing_starts = schema.competing(schema.starts());
+        overlaps.register_all(&competing_starts)?;
+        let dependents = overlaps.register_below(&mentioned)?;
+        overlaps.saturate(&dependents)?;
+
+        let mut start_pairs = competing_starts.iter().flat_map(|types| pairs(types));
+        overlaps.ambiguous_start = start_pairs.find(|&[a, b]| overlaps.overlap(a, b));
+        for content in with_competition {
+            if let Some(words) = overlaps.search(Goal::Different, [content; 2])? {
+                overlaps.ambiguous.push((content, words));
             }
         }
-        let dependents = this.register_below(&types)?;
-        this.saturate(&dependents)?;
-        let start_rivals = schema.rivals(schema.starts());
-        this.ambiguous_start =
-            start_rivals.iter().flat_map(|rivals| pairs(rivals)).find(|&[a, b]| this.overlap(a, b));
-        for content in
-            contested.into_iter().filter(|&place| place < types.len()).map(ContentId::new)
-        {
-            let words = this.search(Goal::Different, [content; 2])?;
-            this.ambiguous.extend(words.map(|words| (content, words)));
-        }
-        Ok(this)
+        Ok(overlaps)
     }
 
     pub(crate) fn is_ambiguous(&self) -> bool {
@@ -84,89 +86,108 @@ impl<'a> Overlaps<'a> {
 
     /// Whether two types with one label share a tree; false for two that never meet.
     pub(crate) fn overlap(&self, a: TypeId, b: TypeId) -> bool {
-        self.key([a, b]).is_none_or(|key| matches!(self.shared.get(&key), Some(Some(_))))
+        match self.key([a, b]) {
+            Some(key) => matches!(self.shared.get(&key), Some(Some(_))),
+            // They have one content model, which in a trimmed schema has a tree.
+            None => true,
+        }
     }
 
     /// Children that make two overlapping types share a tree; `None` if they have one content model.
-    pub(crate) fn shared_children(&self, pair: [TypeId; 2]) -> Option<Words> {
+    pub(super) fn shared_children(&self, pair: [TypeId; 2]) -> Option<WordPair> {
         let key = self.key(pair)?;
         let mut words = self.shared[&key].clone()?;
         if key[0] != self.schema.content_id(pair[0]) {
-            words.iter_mut().for_each(|letters| letters.reverse());
+            for letters in &mut words {
+                letters.reverse();
+            }
         }
         Some(words)
     }
 
+    /// The pair's key in `shared`, unless both have the same content model.
     fn key(&self, pair: [TypeId; 2]) -> Option<[ContentId; 2]> {
         let [a, b] = pair.map(|ty| self.schema.content_id(ty));
-        (a != b).then_some([a.min(b), a.max(b)])
+        if a == b { None } else { Some([a.min(b), a.max(b)]) }
     }
 
+    fn check(&self, limit: Limit, value: usize) -> Result<(), LimitError> {
+        let checked = self.context.check(limit, value as u64, "the test for ambiguity");
+        checked.map_err(|error| error.with_kind(ErrorKind::Ambiguity))
+    }
+
+    /// Adds the pair to those that are to be compared, and returns its index in `shared`.
     fn register(&mut self, pair: [TypeId; 2]) -> Result<Option<usize>, LimitError> {
         let Some(key) = self.key(pair) else { return Ok(None) };
         let (index, _) = self.shared.insert_full(key, None);
-        self.context
-            .check(Limit::States, index as u64, "the test for ambiguity")
-            .map_err(|error| error.with_kind(tree_core::ErrorKind::Ambiguity))?;
+        self.check(Limit::States, index)?;
         Ok(Some(index))
     }
 
+    fn register_all(&mut self, competing: &[Vec<TypeId>]) -> Result<(), LimitError> {
+        for pair in competing.iter().flat_map(|types| pairs(types)) {
+            self.register(pair)?;
+        }
+        Ok(())
+    }
+
     /// Adds the pairs that the registered ones depend on. Returns who depends on each.
-    fn register_below(&mut self, types: &Lists<TypeId>) -> Result<Lists<usize>, LimitError> {
-        let schema = self.schema;
-        let by_label = |types: &[TypeId]| {
-            let mut types: Vec<_> = types.iter().map(|&ty| (schema.label(ty), ty)).collect();
-            types.sort_unstable();
-            types
-        };
-        let types: Lists<_> = types.iter().map(by_label).collect();
-        let (mut edges, mut next) = (Vec::new(), 0);
-        while let Some((&[left, right], _)) = self.shared.get_index(next) {
-            let others = &types[right.index()];
-            for &(label, a) in &types[left.index()] {
-                let from = others.partition_point(|other| other.0 < label);
-                for &(_, b) in others[from..].iter().take_while(|other| other.0 == label) {
-                    edges.extend(self.register([a, b])?.map(|below| (below, next)));
+    fn register_below(&mut self, mentioned: &Lists<TypeId>) -> Result<Lists<usize>, LimitError> {
+        let by_label: Lists<_> =
+            mentioned.iter().map(|types| self.schema.sorted_by_label(types)).collect();
+        let mut edges = Vec::new();
+        let mut above = 0;
+        while let Some((&[left, right], _)) = self.shared.get_index(above) {
+            for &(label, a) in &by_label[left.index()] {
+                for &(_, b) in equal_range(&by_label[right.index()], label, |&(label, _)| label) {
+                    if let Some(below) = self.register([a, b])? {
+                        edges.push((below, above));
+                    }
                 }
             }
-            let bytes = 3 * size_of_val(&edges[..]);
-            self.context
-                .check(Limit::Memory, bytes as u64, "the test for ambiguity")
-                .map_err(|error| error.with_kind(tree_core::ErrorKind::Ambiguity))?;
-            next += 1;
+            // Sorting the edges into lists takes two more copies of them.
+            self.check(Limit::Memory, 3 * size_of_val(&edges[..]))?;
+            above += 1;
         }
         Ok(Lists::from_pairs(self.shared.len(), edges))
     }
 
     /// The least fixed point: a pair's children are always pairs that were found before it.
     fn saturate(&mut self, dependents: &Lists<usize>) -> Result<(), LimitError> {
+        // Pairs were registered from the top down, so the last ones wait for the fewest others.
         let mut queue: VecDeque<_> = (0..self.shared.len()).rev().collect();
-        let mut queued = vec![true; queue.len()];
+        let mut is_queued_or_found = vec![true; queue.len()];
         while let Some(index) = queue.pop_front() {
             let (&key, _) = self.shared.get_index(index).expect("a registered pair");
             self.shared[index] = self.search(Goal::Common, key)?;
-            // A pair that is found stays marked, so it is never searched again.
-            queued[index] = self.shared[index].is_some();
-            if queued[index] {
-                let woken = dependents[index].iter().copied();
-                queue.extend(woken.filter(|&above| !std::mem::replace(&mut queued[above], true)));
+            if self.shared[index].is_none() {
+                is_queued_or_found[index] = false;
+                continue;
+            }
+            for &above in &dependents[index] {
+                if mark(&mut is_queued_or_found[above]) {
+                    queue.push_back(above);
+                }
             }
         }
         Ok(())
     }
 
+    /// Two words whose letters are known to overlap, or a guess if that is hard to tell.
     fn search(
         &mut self,
         goal: Goal,
         contents: [ContentId; 2],
-    ) -> Result<Option<Words>, LimitError> {
-        let (schema, context, thorough) = (self.schema, self.context, self.doubt == Doubt::Resolve);
+    ) -> Result<Option<WordPair>, LimitError> {
+        let is_thorough = self.doubt == Doubt::Resolve;
+        let related = &|a, b| self.overlap(a, b);
         let search =
-            Search { schema, goal, related: &|a, b| self.overlap(a, b), thorough, context };
-        match search.run(contents.map(|content| schema.model(content))) {
-            Err(error) if error.limit() == Limit::States && !thorough => {
-                self.guessed = true;
-                Ok((self.doubt == Doubt::Overlap).then(Vec::new))
+            PairSearch { schema: self.schema, goal, related, is_thorough, context: self.context };
+        match search.run(contents.map(|content| self.schema.model(content))) {
+            Err(error) if error.limit() == Limit::States && !is_thorough => {
+                self.has_guessed = true;
+                // A guessed overlap has no real words to show.
+                Ok(if self.doubt == Doubt::Overlap { Some(Vec::new()) } else { None })
             }
             settled => settled,
         }

@@ -7,20 +7,23 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use tree_core::automata::{Op, Regex, StateId};
+use tree_core::automata::{Matcher, Op, Regex, StateId};
 use tree_core::{Context, HashSet, IndexMap, Label, Limit, LimitError};
 
 use crate::schema::expansion::{SMALL_BOUND, interleaves, map_ops, sequenced};
+use crate::schema::slices::equal_range;
 use crate::{Content, Edtd, TypeId};
 
 /// The pairs of states that a search may visit when there are other things to try.
 const QUICK_STATES: u64 = 4000;
+const WHAT: &str = "comparing two content models";
 
-/// Two words of equal length.
-pub(crate) type Words = Vec<[TypeId; 2]>;
+/// Two words of equal length, as pairs of letters.
+pub(super) type WordPair = Vec<[TypeId; 2]>;
 
+/// What kind of pair is looked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Goal {
+pub(super) enum Goal {
     /// Two accepted words.
     Common,
     /// Two accepted words that differ.
@@ -29,104 +32,161 @@ pub(crate) enum Goal {
     Competing,
 }
 
-pub(crate) struct Search<'a> {
-    pub(crate) schema: &'a Edtd,
-    pub(crate) goal: Goal,
+pub(super) struct PairSearch<'a> {
+    pub(super) schema: &'a Edtd,
+    pub(super) goal: Goal,
     /// Whether two different types with one label match. Equal types always do.
-    pub(crate) related: &'a dyn Fn(TypeId, TypeId) -> bool,
+    pub(super) related: &'a dyn Fn(TypeId, TypeId) -> bool,
     /// Whether to search the whole product if need be, or give up early.
-    pub(crate) thorough: bool,
-    pub(crate) context: &'a Context,
+    pub(super) is_thorough: bool,
+    pub(super) context: &'a Context,
 }
 
-impl Search<'_> {
-    pub(crate) fn run(&self, models: [&Content; 2]) -> Result<Option<Words>, LimitError> {
+/// A state of the product.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ProductState {
+    states: [StateId; 2],
+    /// Whether the words are equal so far, and the goal needs them to differ.
+    must_differ: bool,
+}
+
+/// How a state of the product was first reached.
+#[derive(Clone, Copy)]
+struct Predecessor {
+    /// Among the states that were seen.
+    index: usize,
+    letters: [TypeId; 2],
+}
+
+/// A transition of one content model. The order sorts by label.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move {
+    label: Label,
+    ty: TypeId,
+    target: StateId,
+}
+
+impl PairSearch<'_> {
+    /// A pair that meets the goal, or `None` if there is none.
+    pub(super) fn run(&self, models: [&Content; 2]) -> Result<Option<WordPair>, LimitError> {
         if self.goal == Goal::Common && models.iter().all(|model| model.is_nullable()) {
             return Ok(Some(Vec::new()));
         }
-        let by_label = models.map(|model| {
-            let mut types: Vec<_> =
-                model.types().iter().map(|&t| (self.schema.label(t), t)).collect();
-            types.sort_unstable();
-            types
-        });
-        let partners = |ty: TypeId, side: usize| {
-            let (label, others) = (self.schema.label(ty), &by_label[1 - side]);
-            let from = others.partition_point(|other| other.0 < label);
-            let alike = others[from..].iter().take_while(move |other| other.0 == label);
-            alike.map(|other| other.1).filter(move |&other| self.matches(ty, other))
-        };
-        // The labels that can make the difference.
-        let decisive = |&&(_, ty): &&(Label, TypeId)| {
-            partners(ty, 0).any(|other| other != ty || self.goal == Goal::Common)
-        };
-        let mut labels: Vec<_> = by_label[0].iter().filter(decisive).map(|entry| entry.0).collect();
-        labels.dedup();
-        if labels.is_empty() {
+        let [left_types, right_types] =
+            models.map(|model| self.schema.sorted_by_label(&model.types()));
+        // The labels at which the words can meet the goal, sorted.
+        let mut decisive = Vec::new();
+        for &(label, ty) in &left_types {
+            if self.partners(ty, &right_types).any(|other| other != ty || self.goal == Goal::Common)
+            {
+                decisive.push(label);
+            }
+        }
+        decisive.dedup();
+        if decisive.is_empty() {
             return Ok(None);
         }
-        let [left, right] =
-            [0, 1].map(|side| models[side].restricted(|ty| partners(ty, side).next().is_some()));
-        let quick = QUICK_STATES.min(self.context.limit(Limit::States));
-        let first_try = self.explore([&left, &right], quick);
-        if let (Err(_), Content::Regex(a), Content::Regex(b)) = (&first_try, &*left, &*right)
-            && let Some(answer) = self.approximate([a, b], &labels, quick)
-        {
-            return Ok(answer);
-        }
-        match first_try {
-            Err(_) if self.thorough => {
-                self.explore([&left, &right], self.context.limit(Limit::States))
+        // A type without a partner is in no pair of words.
+        let left = models[0].restricted(|ty| self.partners(ty, &right_types).next().is_some());
+        let right = models[1].restricted(|ty| self.partners(ty, &left_types).next().is_some());
+        let error = match self.explore([&left, &right], self.quick_budget()) {
+            Ok(answer) => return Ok(answer),
+            Err(error) => error,
+        };
+        if let (Content::Regex(left), Content::Regex(right)) = (&*left, &*right) {
+            if self.is_refuted([left, right], &decisive) {
+                return Ok(None);
             }
-            settled => settled,
+            if let Some(words) = self.pair_among_fewer_words([left, right], &decisive) {
+                return Ok(Some(words));
+            }
         }
+        if !self.is_thorough {
+            return Err(error);
+        }
+        self.explore([&left, &right], self.context.limit(Limit::States))
+    }
+
+    fn quick_budget(&self) -> u64 {
+        QUICK_STATES.min(self.context.limit(Limit::States))
     }
 
     fn matches(&self, a: TypeId, b: TypeId) -> bool {
         a == b || (self.related)(a, b)
     }
 
-    fn approximate(
+    /// The types that match `ty` among `others`, which are sorted by label.
+    fn partners(&self, ty: TypeId, others: &[(Label, TypeId)]) -> impl Iterator<Item = TypeId> {
+        let same_label = equal_range(others, self.schema.label(ty), |&(label, _)| label);
+        same_label.iter().map(|&(_, other)| other).filter(move |&other| self.matches(ty, other))
+    }
+
+    /// A quick search after both expressions are simplified by `change`.
+    fn explore_changed(
         &self,
         regexes: [&Regex<TypeId>; 2],
-        labels: &[Label],
-        budget: u64,
-    ) -> Option<Option<Words>> {
-        let attempt = |change: &dyn Fn(&Regex<TypeId>) -> Regex<TypeId>| {
-            let [left, right] = regexes.map(|regex| Content::from(change(regex)));
-            self.explore([&left, &right], budget).ok()
+        change: impl Fn(&Regex<TypeId>) -> Regex<TypeId>,
+    ) -> Result<Option<WordPair>, LimitError> {
+        let [left, right] = regexes.map(|regex| Content::from(change(regex)));
+        self.explore([&left, &right], self.quick_budget())
+    }
+
+    /// Whether cheap necessary conditions show that there is no pair.
+    fn is_refuted(&self, regexes: [&Regex<TypeId>; 2], decisive: &[Label]) -> bool {
+        let fails_alone = |&label: &Label| self.is_refuted_without(regexes, |other| other != label);
+        let is_refuted_by_single_labels = match self.goal {
+            // Common words agree in every label, but words that differ need only one label to differ in.
+            Goal::Common => lengths_differ(regexes) || decisive.iter().any(fails_alone),
+            Goal::Different | Goal::Competing => decisive.iter().all(fails_alone),
         };
-        // More words: with labels erased, and first with large bounds lifted too.
-        let ruled_out = |erased: &dyn Fn(Label) -> bool| {
-            [true, false].into_iter().any(|lift| {
-                let project = |_, op| match op {
-                    Op::Symbol(ty) if erased(self.schema.label(ty)) => Op::EmptyWord,
-                    Op::Repeat { min, max } if lift && max.unwrap_or(min) > SMALL_BOUND => {
-                        Op::Repeat { min: min.min(1), max: None }
-                    }
-                    _ => op,
-                };
-                attempt(&|regex| map_ops(regex, project)) == Some(None)
-            })
-        };
-        let alone = |&label: &Label| ruled_out(&|other| other != label);
-        let interleaved = regexes
-            .into_iter()
-            .flat_map(|regex| interleaves(regex).flat_map(|expr| regex.positions(expr)));
-        let interleaved: HashSet<_> = interleaved.map(|(_, ty)| self.schema.label(ty)).collect();
-        let impossible =
-            match self.goal {
-                Goal::Common => lengths_differ(regexes) || labels.iter().any(alone),
-                _ => labels.iter().all(alone),
-            } || ruled_out(&|label| interleaved.contains(&label) && !labels.contains(&label));
-        if impossible {
-            return Some(None);
+        if is_refuted_by_single_labels {
+            return true;
         }
-        // Fewer words: without the optional parts that decide nothing, or in the written order.
-        let lean = |regex: &Regex<TypeId>| {
-            let decides = |(_, ty)| labels.binary_search(&self.schema.label(ty)).is_ok();
+        let mut interleaved = HashSet::default();
+        for regex in regexes {
+            for interleave in interleaves(regex) {
+                interleaved
+                    .extend(regex.positions(interleave).map(|(_, ty)| self.schema.label(ty)));
+            }
+        }
+        self.is_refuted_without(regexes, |label| {
+            interleaved.contains(&label) && !decisive.contains(&label)
+        })
+    }
+
+    /// Whether there is no pair even when some labels are erased. Matching letters have one label, so
+    /// a pair of words is still a pair without them.
+    fn is_refuted_without(
+        &self,
+        regexes: [&Regex<TypeId>; 2],
+        is_erased: impl Fn(Label) -> bool,
+    ) -> bool {
+        // Lifting large bounds only adds words, and makes the search cheaper, so it is tried first.
+        for lifts_bounds in [true, false] {
+            let project = |_, op| match op {
+                Op::Symbol(ty) if is_erased(self.schema.label(ty)) => Op::EmptyWord,
+                Op::Repeat { min, max } if lifts_bounds && max.unwrap_or(min) > SMALL_BOUND => {
+                    Op::Repeat { min: min.min(1), max: None }
+                }
+                _ => op,
+            };
+            if let Ok(None) = self.explore_changed(regexes, |regex| map_ops(regex, project)) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// A pair without the optional parts that decide nothing, or else also in the written order.
+    fn pair_among_fewer_words(
+        &self,
+        regexes: [&Regex<TypeId>; 2],
+        decisive: &[Label],
+    ) -> Option<WordPair> {
+        let is_decisive = |(_, ty)| decisive.binary_search(&self.schema.label(ty)).is_ok();
+        let prune = |regex: &Regex<TypeId>| {
             map_ops(regex, |expr, op| match op {
-                _ if regex.is_nullable(expr) && !regex.positions(expr).any(decides) => {
+                _ if regex.is_nullable(expr) && !regex.positions(expr).any(is_decisive) => {
                     Op::EmptyWord
                 }
                 Op::Repeat { min, max: Some(max) } => {
@@ -135,76 +195,105 @@ impl Search<'_> {
                 _ => op,
             })
         };
-        let in_order = || attempt(&|regex| sequenced(&lean(regex), |_| true)).flatten();
-        attempt(&lean).flatten().or_else(in_order).map(Some)
+        if let Ok(Some(words)) = self.explore_changed(regexes, prune) {
+            return Some(words);
+        }
+        self.explore_changed(regexes, |regex| sequenced(&prune(regex), |_| true)).ok()?
     }
 
-    /// Best-first search of the product, nearest to the final states first.
-    fn explore(&self, models: [&Content; 2], budget: u64) -> Result<Option<Words>, LimitError> {
-        let mut matchers = [models[0].matcher(self.context)?, models[1].matcher(self.context)?];
-        let start = ([matchers[0].start(), matchers[1].start()], self.goal != Goal::Common);
-        // Two states and whether the words must still differ; the entry and letters that led there.
-        let mut seen: IndexMap<_, Option<(usize, [TypeId; 2])>> =
-            [(start, None)].into_iter().collect();
+    /// Best-first search of up to `budget` states of the product, nearest to the final states first.
+    fn explore(&self, models: [&Content; 2], budget: u64) -> Result<Option<WordPair>, LimitError> {
+        let mut left = models[0].matcher(self.context)?;
+        let mut right = models[1].matcher(self.context)?;
+        let start = ProductState {
+            states: [left.start(), right.start()],
+            must_differ: self.goal != Goal::Common,
+        };
+        let mut seen = IndexMap::<ProductState, Option<Predecessor>>::default();
+        seen.insert(start, None);
+        // Whether the words must still differ, the distance to the end, and the index in `seen`.
         let mut heap = BinaryHeap::from([Reverse((false, 0, 0))]);
-        let mut moves: [Vec<(Label, TypeId, StateId)>; 2] = Default::default();
+        let mut left_moves = Vec::new();
+        let mut right_moves = Vec::new();
         while let Some(Reverse((_, _, index))) = heap.pop() {
-            let (&(states, must_differ), _) = seen.get_index(index).expect("a queued entry");
-            let both_final = matchers[0].is_final(states[0]) && matchers[1].is_final(states[1]);
-            if !must_differ && (both_final || self.goal == Goal::Competing) {
-                let back = std::iter::successors(seen[index], |&(before, _)| seen[before]);
-                let mut words: Words = back.map(|(_, letters)| letters).collect();
-                words.reverse();
-                return Ok(Some(words));
+            let (&here, _) = seen.get_index(index).expect("a queued state was seen");
+            let [left_state, right_state] = here.states;
+            let is_final = left.is_final(left_state) && right.is_final(right_state);
+            if !here.must_differ && (is_final || self.goal == Goal::Competing) {
+                return Ok(Some(trace(&seen, index)));
             }
-            for ((matcher, moves), state) in matchers.iter_mut().zip(&mut moves).zip(states) {
-                moves.clear();
-                matcher.moves(
-                    state,
-                    |_| true,
-                    |ty, to| moves.push((self.schema.label(ty), ty, to)),
-                );
-                moves.sort_unstable();
-            }
-            for &(label, a, p) in &moves[0] {
-                let from = moves[1].partition_point(|other| other.0 < label);
-                let alike = moves[1][from..].iter().take_while(|other| other.0 == label);
-                for &(_, b, q) in alike.filter(|other| self.matches(a, other.1)) {
-                    let key = ([p, q], must_differ && a == b);
-                    if !seen.contains_key(&key) {
+            self.list_moves(&mut left, left_state, &mut left_moves);
+            self.list_moves(&mut right, right_state, &mut right_moves);
+            for a in &left_moves {
+                for b in equal_range(&right_moves, a.label, |other| other.label) {
+                    let must_differ = here.must_differ && a.ty == b.ty;
+                    let next = ProductState { states: [a.target, b.target], must_differ };
+                    if self.matches(a.ty, b.ty) && !seen.contains_key(&next) {
                         let distance =
-                            matchers[0].distance(p).saturating_add(matchers[1].distance(q));
-                        heap.push(Reverse((key.1, distance, seen.len())));
-                        seen.insert(key, Some((index, [a, b])));
+                            left.distance(a.target).saturating_add(right.distance(b.target));
+                        heap.push(Reverse((must_differ, distance, seen.len())));
+                        seen.insert(next, Some(Predecessor { index, letters: [a.ty, b.ty] }));
                     }
                 }
             }
-            let what = "comparing two content models";
             if seen.len() as u64 > budget {
-                return Err(LimitError::new(Limit::States, budget, what));
+                return Err(LimitError::new(Limit::States, budget, WHAT));
             }
-            let bytes = matchers[0].memory() + matchers[1].memory();
-            self.context.check(Limit::Memory, bytes as u64, what)?;
+            self.context.check(Limit::Memory, (left.memory() + right.memory()) as u64, WHAT)?;
         }
         Ok(None)
     }
+
+    /// Sets `moves` to the transitions from `state`, sorted.
+    fn list_moves(&self, matcher: &mut Matcher<'_, TypeId>, state: StateId, moves: &mut Vec<Move>) {
+        moves.clear();
+        let visit = |ty, target| moves.push(Move { label: self.schema.label(ty), ty, target });
+        matcher.moves(state, |_| true, visit);
+        moves.sort_unstable();
+    }
+}
+
+/// The words that lead to the state with this index.
+fn trace(seen: &IndexMap<ProductState, Option<Predecessor>>, mut index: usize) -> WordPair {
+    let mut words = Vec::new();
+    while let Some(predecessor) = seen[index] {
+        words.push(predecessor.letters);
+        index = predecessor.index;
+    }
+    words.reverse();
+    words
 }
 
 /// Whether every word of one expression is shorter than every word of the other.
 fn lengths_differ(regexes: [&Regex<TypeId>; 2]) -> bool {
-    let [a, b] = regexes.map(|regex| {
-        regex.fold(|expr, parts: Vec<[u64; 2]>| {
-            let parts = parts.into_iter();
-            match regex.op(expr) {
-                Op::Symbol(_) => [1, 1],
-                Op::Choice => parts.fold([u64::MAX, 0], |a, b| [a[0].min(b[0]), a[1].max(b[1])]),
-                Op::Repeat { min, max } => {
-                    let rounds = [min.into(), max.map_or(u64::MAX, u64::from)];
-                    parts.fold(rounds, |a, b| [0, 1].map(|end| a[end].saturating_mul(b[end])))
-                }
-                _ => parts.fold([0, 0], |a, b| [0, 1].map(|end| a[end].saturating_add(b[end]))),
-            }
-        })
-    });
-    a[1] < b[0] || b[1] < a[0]
+    let [a, b] = regexes.map(lengths);
+    a.longest < b.shortest || b.longest < a.shortest
+}
+
+/// The lengths of an expression's words. `u64::MAX` stands for no bound.
+struct Lengths {
+    shortest: u64,
+    longest: u64,
+}
+
+fn lengths(regex: &Regex<TypeId>) -> Lengths {
+    regex.fold(|expr, operands: Vec<Lengths>| {
+        let shortest = operands.iter().map(|operand| operand.shortest);
+        let longest = operands.iter().map(|operand| operand.longest);
+        match regex.op(expr) {
+            Op::Symbol(_) => Lengths { shortest: 1, longest: 1 },
+            Op::Choice => Lengths {
+                shortest: shortest.min().unwrap_or(u64::MAX),
+                longest: longest.max().unwrap_or(0),
+            },
+            Op::Repeat { min, max } => Lengths {
+                shortest: operands[0].shortest.saturating_mul(min.into()),
+                longest: operands[0].longest.saturating_mul(max.map_or(u64::MAX, u64::from)),
+            },
+            _ => Lengths {
+                shortest: shortest.fold(0, u64::saturating_add),
+                longest: longest.fold(0, u64::saturating_add),
+            },
+        }
+    })
 }

@@ -1,7 +1,8 @@
 //! Why no valid tree uses a type.
 
-use crate::analysis::cheapest::NEVER;
-use crate::analysis::smallest::Smallest;
+use super::cost::NEVER;
+use super::smallest::Smallest;
+use crate::schema::slices::mark;
 use crate::{Edtd, TypeId};
 
 /// Why no valid tree uses a type; see the example at [`Edtd::useless_causes`].
@@ -37,29 +38,41 @@ impl Edtd {
     ///
     /// ```
     /// # use edtd::{Edtd, Useless};
-    /// # use tree_core::{Context, Source};
+    /// # use edtd::tree_core::{Context, Source};
     /// let text = "start a \n a -> (b, c)? \n b -> b \n c -> () \n d -> ()";
     /// let causes = Edtd::parse(&Source::new("in", text), &Context::default())?.useless_causes();
     /// let causes = Vec::from_iter(causes.into_iter().map(|(_, cause)| cause));
     /// assert_eq!(causes, [Useless::Incomplete, Useless::BesideIncomplete, Useless::Unmentioned]);
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), edtd::tree_core::Error>(())
     /// ```
     pub fn useless_causes(&self) -> Vec<(TypeId, Useless)> {
+        let is_mentioned = self.mentioned_from(self.starts());
+        let smallest = Smallest::new(self);
+        let mut causes = Vec::new();
+        for ty in self.types().filter(|&ty| !smallest.is_useful(ty)) {
+            let cause = if !is_mentioned[ty.index()] {
+                Useless::Unmentioned
+            } else if smallest.size(ty) == NEVER {
+                Useless::Incomplete
+            } else {
+                Useless::BesideIncomplete
+            };
+            causes.push((ty, cause));
+        }
+        causes
+    }
+
+    /// For each type, whether a chain of content models leads to it from one of `roots`.
+    pub(crate) fn mentioned_from(&self, roots: &[TypeId]) -> Vec<bool> {
         let mut is_mentioned = vec![false; self.type_count()];
-        let mut is_entered = vec![false; self.contents().len()];
-        let mut pending = self.starts().to_vec();
+        let mut is_visited = vec![false; self.contents().len()];
+        let mut pending = roots.to_vec();
         while let Some(ty) = pending.pop() {
             is_mentioned[ty.index()] = true;
-            if !std::mem::replace(&mut is_entered[self.content_id(ty).index()], true) {
+            if mark(&mut is_visited[self.content_id(ty).index()]) {
                 pending.extend(self.content(ty).types());
             }
         }
-        let smallest = Smallest::new(self);
-        let cause = |ty: TypeId| match (is_mentioned[ty.index()], smallest.sizes[ty.index()]) {
-            (false, _) => Useless::Unmentioned,
-            (true, NEVER) => Useless::Incomplete,
-            (true, _) => Useless::BesideIncomplete,
-        };
-        self.types().filter(|&ty| !smallest.is_useful(ty)).map(|ty| (ty, cause(ty))).collect()
+        is_mentioned
     }
 }

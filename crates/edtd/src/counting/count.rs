@@ -1,4 +1,5 @@
-//! Exact counting.
+//! Exact counting. An unambiguous schema has one typing for each tree, so counting the derivations of
+//! its translation counts trees.
 
 use std::ops::RangeBounds;
 
@@ -7,10 +8,11 @@ use tree_core::{Context, Limit, LimitError, size_range};
 
 use crate::Edtd;
 use crate::ambiguity::determinize::determinize;
-use crate::ambiguity::merge::alike;
+use crate::ambiguity::merge::merge_alike;
 use crate::ambiguity::overlap::{Doubt, Overlaps};
-use crate::translation::equations::{role, translate};
+use crate::translation::equations::translate;
 use crate::translation::required::Required;
+use crate::translation::token::role;
 
 /// How to count. The default counts all valid trees by the fastest method.
 #[derive(Clone, Debug, Default)]
@@ -58,21 +60,32 @@ impl CountOptions {
     }
 }
 
+/// A trimmed schema with one typing for each tree that is counted.
+pub(crate) struct Unambiguous {
+    pub(crate) schema: Edtd,
+    /// Whether its types have other ids than those of the original.
+    pub(crate) is_determinized: bool,
+}
+
 /// These count distinct trees, however many typings each has. An ambiguous schema is first made
 /// unambiguous, which can take exponentially many states and stops at [`Limit::States`]. The cost is
 /// then that of the [`Method`], with about one equation for each state of a content model.
 ///
 /// ```
-/// # use tree_core::{Context, Source};
+/// # use edtd::tree_core::{Context, Source};
 /// let text = "start r \n r -> (x | y)* \n x : a -> () \n y : a -> y?";
 /// let context = Context::default();
 /// let schema = edtd::Edtd::parse(&Source::new("in", text), &context)?;
 /// let counts = schema.counts(4, &Default::default(), &context)?;
 /// assert_eq!(counts, [0u32, 1, 1, 2, 4].map(Into::into));
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), edtd::tree_core::Error>(())
 /// ```
 impl Edtd {
     /// The number of valid trees with `size` nodes.
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::counts_in`].
     pub fn count(
         &self,
         size: u64,
@@ -83,6 +96,10 @@ impl Edtd {
     }
 
     /// The numbers of valid trees of the sizes `0..=max_size`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::counts_in`].
     pub fn counts(
         &self,
         max_size: u64,
@@ -93,6 +110,11 @@ impl Edtd {
     }
 
     /// The numbers of valid trees of each of `sizes`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::to_spec`], if the range ends past [`Limit::Size`] or not at all, and if counting
+    /// passes the limit on work or on memory.
     pub fn counts_in(
         &self,
         sizes: impl RangeBounds<u64>,
@@ -101,24 +123,42 @@ impl Edtd {
     ) -> Result<Vec<BigUint>, LimitError> {
         let sizes = size_range(sizes);
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
-        self.to_spec(*sizes.end(), options, context)?.bounded(&options.bounds, role).counts_by(
-            options.method,
-            sizes,
-            context,
-        )
+        let spec = self.to_spec(*sizes.end(), options, context)?;
+        spec.bounded(&options.bounds, role).counts_by(options.method, sizes, context)
     }
 
     /// A specification with one member for each valid tree of up to `max_size` nodes, of that size.
     /// Its larger members may differ from the trees; `u64::MAX` makes it exact at all sizes.
+    ///
+    /// # Errors
+    ///
+    /// At the limits on states, work and memory. The kind tells if
+    /// [ambiguity](tree_core::ErrorKind::Ambiguity) or an [interleave](tree_core::ErrorKind::Interleave) is to blame.
     pub fn to_spec(
         &self,
         max_size: u64,
         options: &CountOptions,
         context: &Context,
     ) -> Result<Spec, LimitError> {
-        let (plain, _) = self.unambiguous(max_size, options, context)?;
-        let all = translate(&plain, |ty| ty, max_size, context)?;
-        options.required.filter(all, &plain, context)
+        let schema = self.unambiguous(max_size, options, context)?.schema;
+        let all = translate(&schema, |ty| ty, max_size, context)?;
+        options.required.filter(all, &schema, context)
+    }
+
+    /// The least of `sizes` that a valid tree has. Ambiguity and interleaves cost nothing here.
+    ///
+    /// # Errors
+    ///
+    /// If a content model's automaton, or the search, passes the limit on states, work or memory.
+    pub fn first_size_in(
+        &self,
+        sizes: impl RangeBounds<u64>,
+        context: &Context,
+    ) -> Result<Option<u64>, LimitError> {
+        let sizes = size_range(sizes);
+        // Neither the order of children nor a second typing changes which sizes there are.
+        let schema = self.up_to(*sizes.end()).in_fixed_order(context).schema;
+        translate(&schema, |ty| ty, *sizes.end(), context)?.first_size_in(sizes, context)
     }
 
     /// Trimmed, and with the trees that are counted up to `max_size`.
@@ -129,35 +169,23 @@ impl Edtd {
         context: &Context,
     ) -> Edtd {
         let schema = self.up_to(max_size);
-        if options.fixed_order { schema.in_fixed_order(context).0 } else { schema }
+        if options.fixed_order { schema.in_fixed_order(context).schema } else { schema }
     }
 
-    /// As `prepared`, with one typing for each tree. The flag is set if the types have other ids.
+    /// As [`Edtd::prepared`], with one typing for each tree.
     pub(crate) fn unambiguous(
         &self,
         max_size: u64,
         options: &CountOptions,
         context: &Context,
-    ) -> Result<(Edtd, bool), LimitError> {
+    ) -> Result<Unambiguous, LimitError> {
         let schema = self.prepared(max_size, options, context);
         if !Overlaps::new(&schema, Doubt::Overlap, context)?.is_ambiguous() {
-            return Ok((schema, false));
+            return Ok(Unambiguous { schema, is_determinized: false });
         }
-        let (merged, _) = alike(&schema, context)?;
-        Ok((
-            determinize(&merged, &Overlaps::new(&merged, Doubt::Overlap, context)?, context)?.0,
-            true,
-        ))
-    }
-
-    /// The least of `sizes` that a valid tree has. Ambiguity and interleaves cost nothing here.
-    pub fn first_size_in(
-        &self,
-        sizes: impl RangeBounds<u64>,
-        context: &Context,
-    ) -> Result<Option<u64>, LimitError> {
-        let sizes = size_range(sizes);
-        let schema = self.up_to(*sizes.end()).in_fixed_order(context).0;
-        translate(&schema, |ty| ty, *sizes.end(), context)?.first_size_in(sizes, context)
+        let merged = merge_alike(&schema, context)?.schema;
+        let overlaps = Overlaps::new(&merged, Doubt::Overlap, context)?;
+        let schema = determinize(&merged, &overlaps, context)?.schema;
+        Ok(Unambiguous { schema, is_determinized: true })
     }
 }

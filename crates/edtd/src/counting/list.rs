@@ -1,15 +1,17 @@
-//! The trees of a schema in a fixed order.
+//! The trees of a schema in a fixed order: that of the derivations of an unambiguous schema for them.
 
 use std::ops::RangeBounds;
 
 use combspec::{BigUint, Bounded, Lister, Method, Tag};
 use tree_core::{Alphabet, Context, Forest, LimitError, size_range};
 
-use crate::algebra::interleave_at_top;
-use crate::schema::expansion::interleaves;
+use super::count::Unambiguous;
+use crate::schema::expansion::{expand, interleave_at_top, interleaves};
+use crate::schema::trees::check_alphabet;
 use crate::translation::decode::decode;
 use crate::translation::encode::encode;
-use crate::translation::equations::{is_by_operators, role, translate};
+use crate::translation::equations::{is_by_operators, translate};
+use crate::translation::token::role;
 use crate::{Content, CountOptions, Edtd, TypeId, ValidationError};
 
 /// Lists and numbers the valid trees, smaller ones first and each once. The costs are those of
@@ -17,7 +19,7 @@ use crate::{Content, CountOptions, Edtd, TypeId, ValidationError};
 ///
 /// ```
 /// use edtd::{Edtd, Listing};
-/// # use tree_core::{Context, Source};
+/// # use edtd::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let schema = Edtd::parse(&Source::new("in", "start a \n a -> a*"), &context)?;
@@ -25,7 +27,7 @@ use crate::{Content, CountOptions, Edtd, TypeId, ValidationError};
 /// let tree = schema.labelled(&listing.trees(0..=u64::MAX).nth(3).expect("they never end")?);
 /// assert_eq!(tree.display(schema.alphabet()).to_string(), "a(a(a))");
 /// assert_eq!(listing.rank_in(.., &tree, schema.alphabet())?, Some(3u32.into()));
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), edtd::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Listing {
@@ -39,27 +41,27 @@ pub struct Listing {
 
 impl Listing {
     /// For the trees within the bounds of `options`. The order does not depend on the sizes asked for.
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::to_spec`].
     pub fn new(
         schema: &Edtd,
         options: &CountOptions,
         context: &Context,
     ) -> Result<Self, LimitError> {
-        let (plain, is_determinized) = schema.unambiguous(u64::MAX, options, context)?;
+        let Unambiguous { schema: mut plain, is_determinized } =
+            schema.unambiguous(u64::MAX, options, context)?;
         // The order of the list has an all-group by operators only where it is the whole content model.
-        let mut failure = Ok(());
-        let plain = plain.map_contents(|_, content| match content {
-            Content::Regex(regex)
-                if is_by_operators(regex)
-                    && interleaves(regex).next() != interleave_at_top(regex) =>
+        for id in plain.content_ids() {
+            if let Content::Regex(regex) = plain.model(id)
+                && is_by_operators(regex)
+                && interleaves(regex).next() != interleave_at_top(regex)
             {
-                crate::schema::expansion::expand(regex, context)
-                    .map_err(|error| failure = Err(error))
-                    .ok()
-                    .map(Content::from)
+                let dfa = expand(regex, context)?;
+                plain.replace_content(id, dfa);
             }
-            _ => None,
-        });
-        failure?;
+        }
         let all = translate(&plain, |ty| ty, u64::MAX, context)?;
         let members = options.required.filter(all, &plain, context)?.bounded(&options.bounds, role);
         Ok(Self {
@@ -76,19 +78,29 @@ impl Listing {
         &self,
         sizes: impl RangeBounds<u64>,
     ) -> impl Iterator<Item = Result<Forest<TypeId>, LimitError>> {
-        let sizes = size_range(sizes);
-        let mut lister = Lister::new(self.members.clone(), sizes, &self.context);
-        std::iter::from_fn(move || lister.advance().transpose().map(|tags| self.tree(tags?)))
+        let mut lister = Lister::new(self.members.clone(), size_range(sizes), &self.context);
+        std::iter::from_fn(move || match lister.advance() {
+            Ok(Some(tags)) => Some(self.tree(tags)),
+            Ok(None) => None,
+            Err(error) => Some(Err(error)),
+        })
     }
 
-    /// Tree number `index` of [`Listing::trees`], or `None` if there are fewer.
+    /// Tree number `index` of [`Listing::trees`], or `None` if there are fewer. [`Listing::rank_in`] is
+    /// its inverse.
+    ///
+    /// # Errors
+    ///
+    /// At the limits on size, work and memory.
     pub fn nth(
         &self,
         sizes: impl RangeBounds<u64>,
         index: &BigUint,
     ) -> Result<Option<Forest<TypeId>>, LimitError> {
-        let sizes = size_range(sizes);
-        self.members.nth(sizes, index, &self.context)?.map(|(_, tags)| self.tree(&tags)).transpose()
+        let Some((_, tags)) = self.members.nth(size_range(sizes), index, &self.context)? else {
+            return Ok(None);
+        };
+        Ok(Some(self.tree(&tags)?))
     }
 
     /// The index of `tree` in [`Listing::trees`] for the same `sizes`, so the inverse of
@@ -106,7 +118,7 @@ impl Listing {
     ) -> Result<Option<BigUint>, LimitError> {
         let sizes = size_range(sizes);
         let size = tree.len() as u64;
-        crate::validation::validator::check_alphabet(tree, alphabet)?;
+        check_alphabet(tree, alphabet)?;
         if !sizes.contains(&size) {
             return Ok(None);
         }
@@ -153,9 +165,11 @@ impl Listing {
             Err(ValidationError::Invalid(_)) => return Ok(None),
         };
         let ranking = self.members.ranking(tree.len() as u64, &self.context)?;
-        Ok(ranking.rank(&encode(&self.plain, &typed, &self.context)?)?.map(|(_, rank)| rank))
+        let tags = encode(&self.plain, &typed, &self.context)?;
+        Ok(ranking.rank(&tags)?.map(|(_, rank)| rank))
     }
 
+    /// The tree of a derivation, with the caller's types.
     fn tree(&self, tags: &[Tag]) -> Result<Forest<TypeId>, LimitError> {
         let tree = decode(tags);
         if self.is_determinized {

@@ -5,18 +5,31 @@ use std::sync::Arc;
 use tree_core::automata::StateId;
 use tree_core::{Context, Forest, LimitError};
 
+use super::backlog::Backlog;
 use super::goals::{Step, Steps};
-use super::pack::Backlog;
-use super::repair::word_of;
+use super::planner::TREE_NODES;
 use super::solver::Target;
 use super::words::{WORD_LENGTH, walk};
-use super::{CoverLevel, Planner, Search, TREE_NODES};
 use crate::analysis::cheapest::Cheapest;
-use crate::analysis::smallest::{Smallest, check_size};
-use crate::{Content, Edtd, TypeId};
+use crate::analysis::smallest::Smallest;
+use crate::schema::slices::mark;
+use crate::schema::trees::{check_size, word_of};
+use crate::{Content, Edtd, Planner, Search, TypeId};
 
 /// With more pairs of a type and a child than this, types with one content model share their items.
 const MAX_PAIRS: usize = 200_000;
+
+/// What a cover uses besides every type; see the example at [`Edtd::cover_at`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum CoverLevel {
+    /// Each child of each type, and each optional one both present and absent.
+    Items,
+    /// Each transition of each content model.
+    #[default]
+    Transitions,
+}
 
 /// The steps of a content model, for the types that cover them together.
 #[derive(Debug)]
@@ -36,11 +49,12 @@ pub struct Goal {
 }
 
 /// The types and the steps of content models that a cover must use, ticked off as trees come in.
-/// It serves callers that cannot use every tree, as [`Edtd::cover_at`] can.
+/// It serves callers that cannot use every tree, as [`Edtd::cover_at`] can. The trees, types and goals
+/// that it is given are its own, and its methods may panic on those of another schema.
 ///
 /// ```
 /// use edtd::{Checklist, CoverLevel, Edtd, Planner};
-/// use tree_core::{Context, Source};
+/// use edtd::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let text = "start a \n a -> b | c \n b -> () \n c -> ()";
@@ -49,7 +63,7 @@ pub struct Goal {
 /// let trees = checklist.plan(&Planner::new(&schema, &[], &context), 1000)?;
 /// checklist.record(&trees[0]);
 /// assert_eq!(checklist.describe(checklist.missing()[0]), "a/c as the first child");
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), edtd::tree_core::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct Checklist<'a> {
@@ -140,13 +154,13 @@ impl<'a> Checklist<'a> {
         let mut is_new = false;
         for node in tree.nodes() {
             let ty = tree.label(node);
-            is_new |= !std::mem::replace(&mut self.is_used[ty.index()], true);
+            is_new |= mark(&mut self.is_used[ty.index()]);
             let entry = &mut self.entries[self.entry_of[ty.index()]];
             if entry.missing == 0 {
                 continue;
             }
             entry.steps.taken(&word_of(tree, node), &self.context, |step| {
-                if !std::mem::replace(&mut entry.is_done[step], true) {
+                if mark(&mut entry.is_done[step]) {
                     entry.missing -= 1;
                     is_new = true;
                 }
@@ -161,7 +175,7 @@ impl<'a> Checklist<'a> {
     ///
     /// # Errors
     ///
-    /// If a tree would pass [`Limit::Size`](tree_core::Limit::Size).
+    /// If the planner is of a schema with other types, or a tree would pass [`Limit::Size`](tree_core::Limit::Size).
     pub fn plan(
         &self,
         planner: &Planner<'_>,

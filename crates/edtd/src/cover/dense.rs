@@ -6,14 +6,14 @@
 use std::collections::BTreeMap;
 
 use tree_core::automata::{ExprId, Op};
-use tree_core::{Forest, ForestBuilder, HashMap, LimitError};
+use tree_core::{Event, Forest, ForestBuilder, HashMap, LimitError};
 
-use super::Planner;
-use super::pack::Backlog;
+use super::backlog::Backlog;
 use super::words::{PositionWords, WORD_LENGTH};
-use crate::analysis::cheapest::{Mention, add};
-use crate::analysis::smallest::check_size;
-use crate::{Content, TypeId};
+use crate::analysis::cheapest::Mention;
+use crate::analysis::cost::add;
+use crate::schema::trees::check_size;
+use crate::{Content, Planner, TypeId};
 
 /// A type on a route from the root.
 struct Waypoint {
@@ -27,6 +27,7 @@ struct Waypoint {
     demand: usize,
     /// How many words wait here and below.
     load: usize,
+    /// Whether a load has changed since `demand` was computed.
     is_stale: bool,
 }
 
@@ -34,13 +35,34 @@ struct Waypoint {
 #[derive(Default)]
 struct Routes {
     waypoints: Vec<Waypoint>,
-    /// By type, and by whether the route has fanned out.
+    /// By type, and by whether the route passes through a wide repetition.
     index: HashMap<(TypeId, bool), usize>,
     /// For each queue of the backlog, where its words wait.
     homes: HashMap<usize, usize>,
 }
 
 impl Planner<'_> {
+    /// Valid trees that together have a node for each of `nodes`: a type, and children from
+    /// [`Planner::smallest_word`]. A tree takes on more than one of them only while it stays within
+    /// `max_size`. The trees may yet need [repair](Planner::repair). The time is near their size.
+    ///
+    /// # Errors
+    ///
+    /// If the schema lacks one of the types, or a tree would pass [`Limit::Size`](tree_core::Limit::Size).
+    pub fn place(
+        &self,
+        nodes: impl IntoIterator<Item = (TypeId, Vec<TypeId>)>,
+        max_size: u64,
+    ) -> Result<Vec<Forest<TypeId>>, LimitError> {
+        let queue_of: Vec<_> = (0..self.schema.type_count()).collect();
+        let mut backlog = Backlog::new(&queue_of);
+        for (ty, children) in nodes {
+            self.schema.check_types(children.iter().copied().chain([ty]))?;
+            backlog.push(ty, children, &self.smallest);
+        }
+        self.pack_densely(backlog, vec![true; queue_of.len()], max_size)
+    }
+
     /// As [`Planner::pack`], in far fewer trees where each type has only a few words.
     pub(super) fn pack_densely(
         &self,
@@ -52,9 +74,10 @@ impl Planner<'_> {
         for ty in self.types_by_host() {
             let waiting = backlog.of(ty).len();
             if waiting > 0 && !routes.homes.contains_key(&backlog.queue_of(ty)) {
-                check_size(self.smallest.hosts[ty.index()], &self.context)?;
-                let fans_out = waiting > 1 && self.fan_out.parent(ty).is_some() && max_size > 0;
-                let home = routes.add(self, ty, fans_out);
+                check_size(self.smallest.host_size(ty), &self.context)?;
+                let via_repetition =
+                    waiting > 1 && self.fan_out.parent(ty).is_some() && max_size > 0;
+                let home = routes.add(self, ty, via_repetition);
                 routes.homes.insert(backlog.queue_of(ty), home);
                 routes.set_own(home, waiting);
             }
@@ -84,20 +107,20 @@ impl Planner<'_> {
     ) -> Result<Forest<TypeId>, LimitError> {
         let smallest = &self.smallest;
         let root_type = routes.waypoints[root].ty;
-        let mut size = smallest.sizes[root_type.index()];
+        let mut size = smallest.size(root_type);
         let mut has_word = false;
         let mut builder = ForestBuilder::new();
-        // A type to open with its waypoint, or a node to close.
-        let mut pending = vec![Some((root_type, Some(root)))];
+        // A node to open has a type, and may be at a waypoint.
+        let mut pending = vec![Event::Open((root_type, Some(root)))];
         while let Some(next) = pending.pop() {
-            let Some((ty, waypoint)) = next else {
+            let Event::Open((ty, waypoint)) = next else {
                 builder.close();
                 continue;
             };
             let waypoint = waypoint.filter(|&at| routes.waypoints[at].load > 0);
             // The way to the first word is taken whatever it costs.
             let is_urgent = !has_word && waypoint.is_some();
-            let grown = |subtree: u64| add(size, subtree - smallest.sizes[ty.index()]);
+            let grown = |subtree: u64| add(size, subtree - smallest.size(ty));
             let fits = |subtree: u64| is_urgent || grown(subtree) <= max_size;
             let mut word =
                 backlog.of(ty).pop_front_if(|word| fits(word.size)).map(|word| word.children);
@@ -116,9 +139,9 @@ impl Planner<'_> {
             size = grown(smallest.size_with(word));
             check_size(size, &self.context)?;
             builder.open(ty);
-            pending.push(None);
+            pending.push(Event::Close);
             for &child in word.iter().rev() {
-                pending.push(Some((child, waypoint.and_then(|at| routes.next(at, child)))));
+                pending.push(Event::Open((child, waypoint.and_then(|at| routes.next(at, child)))));
             }
         }
         Ok(builder.finish())
@@ -126,17 +149,19 @@ impl Planner<'_> {
 }
 
 impl Routes {
-    /// The waypoint of `ty` on its smallest route, or on the one that fans out.
-    fn add(&mut self, planner: &Planner<'_>, ty: TypeId, fans_out: bool) -> usize {
+    /// The waypoint of `ty` on its smallest route, or on the one through a wide repetition.
+    fn add(&mut self, planner: &Planner<'_>, ty: TypeId, via_repetition: bool) -> usize {
+        // Up the route as far as its waypoints are missing, and then down again to add them.
         let mut missing = Vec::new();
-        let mut next = Some((ty, fans_out));
-        while let Some((ty, has_fanned)) = next.filter(|key| !self.index.contains_key(key)) {
-            let above = match has_fanned {
-                true => planner.fan_out.parent(ty),
-                false => planner.smallest.parent(ty).map(|(ty, mention)| (ty, mention, false)),
+        let mut next = Some((ty, via_repetition));
+        while let Some((ty, has_repetition)) = next.filter(|key| !self.index.contains_key(key)) {
+            let above = if has_repetition {
+                planner.fan_out.parent(ty)
+            } else {
+                planner.smallest.parent(ty).map(|(ty, mention)| (ty, mention, false))
             };
-            missing.push(((ty, has_fanned), above.map(|(_, mention, _)| mention)));
-            next = above.map(|(parent, _, has_fanned)| (parent, has_fanned));
+            missing.push(((ty, has_repetition), above.map(|(_, mention, _)| mention)));
+            next = above.map(|(parent, _, has_repetition)| (parent, has_repetition));
         }
         let mut above = next.map(|key| self.index[&key]);
         for (key, mention) in missing.into_iter().rev() {
@@ -158,9 +183,10 @@ impl Routes {
             self.index.insert(key, at);
             above = Some(at);
         }
-        self.index[&(ty, fans_out)]
+        self.index[&(ty, via_repetition)]
     }
 
+    /// Says how many words wait at `home`, and updates the loads above it.
     fn set_own(&mut self, home: usize, own: usize) {
         let before = std::mem::replace(&mut self.waypoints[home].own, own);
         let mut next = Some(home);
@@ -198,6 +224,8 @@ impl Routes {
         demands
     }
 
+    /// Recomputes the stale demands, from the leaves up. One node serves all operands of a sequence, one
+    /// alternative of a choice, and many rounds of a repetition.
     fn update_demands(&mut self, planner: &Planner<'_>) {
         for at in (0..self.waypoints.len()).rev() {
             if !std::mem::take(&mut self.waypoints[at].is_stale) {

@@ -6,9 +6,10 @@ use std::collections::BinaryHeap;
 use tree_core::IndexMap;
 use tree_core::automata::StateId;
 
-use crate::TypeId;
-use crate::analysis::cheapest::{NEVER, add};
 use tree_core::automata::Matcher;
+
+use crate::TypeId;
+use crate::analysis::cost::{NEVER, add};
 
 /// The search gives up after this many nodes, besides a few for each child. Interleaves have very many.
 const MAX_VISITS: usize = 2000;
@@ -45,6 +46,7 @@ struct Progress {
     lacks_wanted: bool,
 }
 
+/// The cheapest known way to a [`Progress`].
 struct Arrival {
     cost: u64,
     /// The index of the [`Progress`] before, and the child that was written since.
@@ -115,6 +117,7 @@ impl Edit<'_> {
     }
 }
 
+/// The children that were written on the way to the arrival with this index.
 fn trace(arrivals: &IndexMap<Progress, Arrival>, mut index: usize) -> Vec<Child> {
     let mut word = Vec::new();
     while let Some((before, child)) = arrivals[index].from {

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 
 use tree_core::automata::{ExprId, Op, Regex};
-use tree_core::{Forest, ForestBuilder, LimitError, NodeId};
+use tree_core::{Event, Forest, ForestBuilder, LimitError, NodeId};
 
-use super::Planner;
-use super::repair::{Licence, word_of};
+use super::repair::SiblingPolicy;
 use super::words::{Alternative, PositionWords, WORD_LENGTH, tours};
-use crate::analysis::smallest::check_size;
-use crate::{Content, Selector, Step, TypeId};
+use crate::schema::slices::mark;
+use crate::schema::trees::{check_size, word_of};
+use crate::{Content, Planner, Selector, Step, TypeId};
 
 /// Nodes are expanded only while the example stays within this size.
 const MAX_NODES: u64 = 2000;
@@ -37,6 +37,7 @@ struct Expander {
     is_shown: Vec<bool>,
     /// For each type, how many types have it on their smallest route, itself included.
     weights: Vec<usize>,
+    /// Of the whole example so far.
     size: u64,
     is_cut_off: bool,
 }
@@ -52,7 +53,7 @@ impl Planner<'_> {
     /// If even the smallest tree passes [`Limit::Size`](tree_core::Limit::Size).
     pub fn example(&mut self) -> Result<Option<Forest<TypeId>>, LimitError> {
         let Some(root) = self.richest_root() else { return Ok(None) };
-        check_size(self.smallest.sizes[root.index()], &self.context)?;
+        check_size(self.smallest.size(root), &self.context)?;
         let mut expander = Expander::new(self, root, Detail::EachType);
         let mut tree = expander.expand(self, root);
         if expander.is_cut_off {
@@ -65,7 +66,7 @@ impl Planner<'_> {
             if tree.len() as u64 >= MAX_NODES_WITH_REPEATS || tries == MAX_TRIES {
                 break;
             }
-            if !expander.is_shown[ty.index()] && self.smallest.hosts[ty.index()] <= MAX_NODES {
+            if !expander.is_shown[ty.index()] && self.smallest.host_size(ty) <= MAX_NODES {
                 tries += 1;
                 tree = self.show(&tree, ty, &mut expander).unwrap_or(tree);
             }
@@ -83,7 +84,7 @@ impl Planner<'_> {
     ) -> Option<Forest<TypeId>> {
         let path = vec![Step::descendant([ty])];
         let nodes = Selector::new([path.clone()]);
-        let insertion = self.plan_insertion(tree, NodeId::new(0), &nodes, Licence::AddSiblings);
+        let insertion = self.plan_insertion(tree, NodeId::new(0), &nodes, SiblingPolicy::Add);
         self.path_costs.remove(&path);
         let insertion = insertion?;
         expander.size = tree.len() as u64;
@@ -93,8 +94,10 @@ impl Planner<'_> {
         let mut is_inside = false;
         let subtree = self.smallest.grow(&insertion.route, ty, |_, is_target| {
             is_inside |= is_target;
-            let node = if is_inside { own.next()? } else { return None };
-            Some(word_of(&expanded, node))
+            if !is_inside {
+                return None;
+            }
+            Some(word_of(&expanded, own.next()?))
         });
         let larger = self.apply(tree, &insertion, &subtree);
         for ty in larger.labels() {
@@ -112,19 +115,8 @@ impl Planner<'_> {
         if let [only] = roots[..] {
             return Some(only);
         }
-        let children: Vec<_> = schema.contents().map(Content::types).collect();
-        let reach = |root: TypeId| {
-            let mut is_reached = vec![false; schema.type_count()];
-            let mut is_entered = vec![false; children.len()];
-            let mut pending = vec![root];
-            while let Some(ty) = pending.pop() {
-                is_reached[ty.index()] = true;
-                let content = schema.content_id(ty).index();
-                if !std::mem::replace(&mut is_entered[content], true) {
-                    pending.extend(&children[content]);
-                }
-            }
-            is_reached.iter().filter(|&&is| is).count()
+        let reach = |root| {
+            schema.mentioned_from(&[root]).into_iter().filter(|&is_reached| is_reached).count()
         };
         roots.into_iter().min_by_key(|&root| Reverse(reach(root)))
     }
@@ -148,7 +140,7 @@ impl Expander {
             weights,
             is_expanded: vec![false; schema.type_count().max(schema.contents().len())],
             is_shown: vec![false; schema.type_count()],
-            size: planner.smallest.sizes[root.index()],
+            size: planner.smallest.size(root),
             is_cut_off: false,
         }
     }
@@ -169,13 +161,12 @@ impl Expander {
             nodes.extend(word);
         }
         let mut builder = ForestBuilder::new();
-        // A node to open, or one to close.
-        let mut pending = vec![Some(0)];
+        let mut pending = vec![Event::Open(0)];
         while let Some(next) = pending.pop() {
-            if let Some(node) = next {
+            if let Event::Open(node) = next {
                 builder.open(nodes[node]);
-                pending.push(None);
-                pending.extend(children[node].clone().rev().map(Some));
+                pending.push(Event::Close);
+                pending.extend(children[node].clone().rev().map(Event::Open));
             } else {
                 builder.close();
             }
@@ -191,7 +182,7 @@ impl Expander {
             Detail::EachType => (ty.index(), MAX_NODES as usize),
             Detail::EachModel => (content.index(), WORD_LENGTH),
         };
-        if std::mem::replace(&mut self.is_expanded[key], true) {
+        if !mark(&mut self.is_expanded[key]) {
             return None;
         }
         let cheapest = smallest.cheapest(content);
@@ -216,12 +207,11 @@ impl Expander {
                 .next()?
             }
             Content::Dfa(dfa) => {
-                let fits = |_, child: TypeId| smallest.sizes[child.index()] <= MAX_NODES;
+                let fits = |_, child: TypeId| smallest.size(child) <= MAX_NODES;
                 tours(dfa, &smallest.sizes, fits, WORD_LENGTH).into_iter().next()?
             }
         };
-        let larger =
-            self.size.saturating_add(smallest.size_with(&word) - smallest.sizes[ty.index()]);
+        let larger = self.size.saturating_add(smallest.size_with(&word) - smallest.size(ty));
         if larger > MAX_NODES {
             self.is_cut_off = true;
             return None;

@@ -6,8 +6,10 @@ use std::sync::OnceLock;
 
 use tree_core::automata::{ExprId, Op, Regex};
 
-use crate::analysis::cheapest::{Mention, add};
-use crate::analysis::smallest::{Smallest, Stop};
+use crate::analysis::cheapest::{Mention, Rounds};
+use crate::analysis::cost::add;
+use crate::analysis::smallest::{RouteNode, Smallest};
+use crate::schema::slices::mark;
 use crate::{Content, TypeId};
 
 /// A repetition is worth the detour if it allows this many rounds.
@@ -37,26 +39,26 @@ impl FanOut {
     pub(super) fn new(smallest: &Smallest<'_>, max_size: u64) -> Self {
         let schema = &smallest.schema;
         let mut arrivals: Vec<Option<Arrival>> = vec![None; schema.type_count()];
-        // A size, a type, and whether the route has fanned out above it.
-        let hosted = schema.types().filter(|ty| smallest.hosts[ty.index()] <= max_size);
+        // A size, a type, and whether the route has a wide repetition above it.
+        let hosted = schema.types().filter(|&ty| smallest.host_size(ty) <= max_size);
         let mut heap: BinaryHeap<_> =
-            hosted.map(|ty| Reverse((smallest.hosts[ty.index()], ty, false))).collect();
+            hosted.map(|ty| Reverse((smallest.host_size(ty), ty, false))).collect();
         let mut seen = vec![[false; 2]; schema.contents().len()];
-        while let Some(Reverse((host, parent, has_fanned))) = heap.pop() {
+        while let Some(Reverse((host, parent, has_repetition))) = heap.pop() {
             let content = schema.content_id(parent);
-            if std::mem::replace(&mut seen[content.index()][usize::from(has_fanned)], true) {
+            if !mark(&mut seen[content.index()][usize::from(has_repetition)]) {
                 continue;
             }
             let repetitions = match schema.model(content) {
-                Content::Regex(regex) if !has_fanned => wide_repetitions(regex),
+                Content::Regex(regex) if !has_repetition => wide_repetitions(regex),
                 _ => Vec::new(),
             };
             for mention in smallest.cheapest(content).mentions() {
                 let repetition = repetitions.get(mention.place).copied().flatten();
-                let size = add(host - smallest.sizes[parent.index()] + 1, mention.cost);
+                let size = add(host - smallest.size(parent) + 1, mention.cost);
                 let best = &mut arrivals[mention.ty.index()];
                 let is_smaller = size < best.as_ref().map_or(max_size, |best| best.size);
-                if is_smaller && (has_fanned || repetition.is_some()) {
+                if is_smaller && (has_repetition || repetition.is_some()) {
                     let siblings = OnceLock::new();
                     *best = Some(Arrival { parent, mention, repetition, size, siblings });
                     heap.push(Reverse((size, mention.ty, true)));
@@ -78,7 +80,7 @@ impl FanOut {
         smallest: &Smallest<'_>,
         target: TypeId,
         copies: u32,
-    ) -> Option<Vec<Stop>> {
+    ) -> Option<Vec<RouteNode>> {
         let mut below = Vec::new();
         let mut child = target;
         loop {
@@ -88,7 +90,7 @@ impl FanOut {
             let cheapest = smallest.cheapest(smallest.schema.content_id(parent));
             let (Some(repetition), Content::Regex(regex)) = (arrival.repetition, content) else {
                 let word = arrival.siblings.get_or_init(|| cheapest.word(Some(arrival.mention)));
-                below.push(Stop { ty: parent, word: word.clone(), onward: 1 });
+                below.push(RouteNode { ty: parent, word: word.clone(), branches: 1 });
                 child = parent;
                 continue;
             };
@@ -97,15 +99,22 @@ impl FanOut {
             }
             let mut word = Vec::new();
             let place = Some(arrival.mention.place);
-            cheapest.write_expr(regex, ExprId::ROOT, place, Some((repetition, copies)), &mut word);
+            cheapest.write_expr(
+                regex,
+                ExprId::ROOT,
+                place,
+                Some(Rounds { repetition, count: copies }),
+                &mut word,
+            );
             let mut route = smallest.route(parent);
-            route.push(Stop { ty: parent, word, onward: copies as usize });
+            route.push(RouteNode { ty: parent, word, branches: copies as usize });
             route.extend(below.into_iter().rev());
             return Some(route);
         }
     }
 }
 
+/// Whether `op` is a repetition that may have so many rounds.
 fn allows(op: Op<TypeId>, rounds: u32) -> bool {
     matches!(op, Op::Repeat { max, .. } if max.is_none_or(|max| max >= rounds))
 }

@@ -4,8 +4,9 @@ use tree_core::automata::{Dfa, ExprId, LazyNfa, Regex, StateId};
 use tree_core::{Context, HashMap, Limit, LimitError};
 
 use super::words::{self, Alternative, PositionWords};
-use crate::analysis::cheapest::{Cheapest, NEVER};
-use crate::schema::expansion::{expanded_states, interleaves, is_plain, is_structural};
+use crate::analysis::cheapest::Cheapest;
+use crate::analysis::cost::NEVER;
+use crate::schema::expansion::{expanded_states, has_interleave, is_plain, is_structural};
 use crate::{Content, TypeId};
 
 /// Counters and interleaves up to this many states are covered transition by transition.
@@ -22,7 +23,9 @@ pub(super) enum Step {
     Transition(StateId, TypeId),
     /// To use this position of the expression, which has this child.
     Position(ExprId, TypeId),
+    /// To have this child.
     Present(TypeId),
+    /// To lack this child.
     Absent(TypeId),
 }
 
@@ -63,7 +66,8 @@ impl Steps {
             numbers.insert(child, all.len());
             all.push(Step::Position(position, child));
         }
-        let numbers = (numbers.len() == all.len()).then_some(numbers);
+        let has_repeated_child = numbers.len() < all.len();
+        let numbers = if has_repeated_child { None } else { Some(numbers) };
         Ok(Self { content: content.clone(), all, index: Index::Positions(numbers) })
     }
 
@@ -115,7 +119,9 @@ impl Steps {
                 }
             }
             (Index::Positions(Some(numbers)), _) => {
-                word.iter().filter_map(|child| numbers.get(child).copied()).for_each(each);
+                for &number in word.iter().filter_map(|child| numbers.get(child)) {
+                    each(number);
+                }
             }
             (Index::Positions(None), Content::Regex(regex)) => {
                 for position in matched_positions(regex, word, context) {
@@ -125,7 +131,9 @@ impl Steps {
             (Index::Children(children), _) => {
                 let mut present = word.to_vec();
                 present.sort_unstable();
-                present.iter().filter_map(|ty| children.binary_search(ty).ok()).for_each(&mut each);
+                for number in present.iter().filter_map(|ty| children.binary_search(ty).ok()) {
+                    each(number);
+                }
                 for (number, step) in self.all.iter().enumerate().skip(children.len()) {
                     if present.binary_search(&step.child()).is_err() {
                         each(number);
@@ -183,9 +191,10 @@ impl Step {
     }
 }
 
+/// The minimal automaton, if it is small enough to be covered transition by transition.
 fn small_automaton(regex: &Regex<TypeId>, context: &Context) -> Option<Dfa<TypeId>> {
-    let has_all_group = || interleaves(regex).next().is_some() && is_structural(regex);
-    if !is_plain(regex) && (expanded_states(regex).0 > EXPANDED_STATES || has_all_group()) {
+    let has_all_group = || has_interleave(regex) && is_structural(regex);
+    if !is_plain(regex) && (expanded_states(regex).total > EXPANDED_STATES || has_all_group()) {
         return None;
     }
     let states = PLAIN_STATES.max(regex.exprs().len() as u64);

@@ -1,11 +1,13 @@
-//! A tree automaton that checks a few rules.
+//! A tree automaton that checks a few rules, for the exhaustive search.
 //!
 //! A [`Place`] is handed down: how far the selectors have come. A [`Summary`] comes up: how many
 //! nodes each of them selected. Scopes can nest, so one selector can have several counters at a place.
+//! Offenders and keys are counted apart, so that one summary can be told to be better than another.
 
 use tree_core::IndexSet;
 
-use crate::{Demand, Rule, Selector, TypeId};
+use crate::rules::cursors::{Cursors, Visit};
+use crate::{Rule, Selector, TypeId};
 
 /// A rule that is checked.
 #[derive(Clone, Copy)]
@@ -15,19 +17,17 @@ pub(super) struct Watched<'r> {
     pub(super) is_for_target: bool,
 }
 
-/// The paths of a selector that are under way, each with the step that is next. Sorted.
-type Cursors = Vec<(usize, usize)>;
-
 /// What the nodes of a [`Counter`] are to its rule.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Role {
-    Limited(u32),
-    Referrer,
+    Offender,
     Key,
 }
 
+/// One selector of an open scope.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Counter {
+    /// An index into the watched rules.
     rule: usize,
     role: Role,
     cursors: Cursors,
@@ -54,24 +54,30 @@ pub(super) struct Summary {
 /// How a count at a node follows from those of its children.
 #[derive(Clone, Copy)]
 struct Source {
-    role: Role,
+    rule: usize,
     selects_node: bool,
     /// The counter at the place of the children, unless the selector ends here.
     below: Option<usize>,
+}
+
+/// The counts that decide a rule at one of its scopes.
+struct Check {
+    offenders: Source,
+    keys: Option<Source>,
 }
 
 /// What a node does to the summary of its children.
 pub(super) struct Passage {
     /// For each counter at the place of the node.
     sources: Vec<Source>,
-    /// For each rule of which the node is a scope, the count of its offenders and that of its keys.
-    checks: Vec<(Source, Option<Source>)>,
+    /// For each rule of which the node is a scope.
+    checks: Vec<Check>,
 }
 
 impl Place {
     /// The place of the root.
     pub(super) fn top(rules: &[Watched<'_>]) -> Self {
-        let scopes = rules.iter().map(|watched| first_steps(watched.rule.scope())).collect();
+        let scopes = rules.iter().map(|watched| watched.rule.scope().start().below).collect();
         Self { scopes, counters: Vec::new() }
     }
 
@@ -83,39 +89,29 @@ impl Place {
         is_target: bool,
     ) -> (Self, Passage) {
         let mut counters = IndexSet::default();
-        let mut source = |rule: usize, role: Role, cursors: Cursors, is_selected: bool| {
-            let is_exempt = role != Role::Key && rules[rule].is_for_target && !is_target;
-            let goes_on = !cursors.is_empty();
-            let below = goes_on.then(|| counters.insert_full(Counter { rule, role, cursors }).0);
-            Source { role, selects_node: is_selected && !is_exempt, below }
+        let mut source = |rule: usize, role: Role, visit: Visit| {
+            let is_exempt = role == Role::Offender && rules[rule].is_for_target && !is_target;
+            let mut below = None;
+            if !visit.below.is_empty() {
+                below = Some(counters.insert_full(Counter { rule, role, cursors: visit.below }).0);
+            }
+            Source { rule, selects_node: visit.is_selected && !is_exempt, below }
         };
         let mut sources = Vec::new();
         for counter in &self.counters {
-            let selector = selector_of(rules[counter.rule].rule, counter.role);
-            let (cursors, is_selected) = advance(selector, &counter.cursors, ty);
-            sources.push(source(counter.rule, counter.role, cursors, is_selected));
+            let visit = counter.selector(rules).advance(&counter.cursors, ty);
+            sources.push(source(counter.rule, counter.role, visit));
         }
         let mut scopes = Vec::new();
         let mut checks = Vec::new();
         for (index, &Watched { rule, .. }) in rules.iter().enumerate() {
-            let (cursors, is_scope) = advance(rule.scope(), &self.scopes[index], ty);
-            scopes.push(cursors);
-            if !is_scope {
-                continue;
+            let scope = rule.scope().advance(&self.scopes[index], ty);
+            scopes.push(scope.below);
+            if scope.is_selected {
+                let offenders = source(index, Role::Offender, rule.offenders().start());
+                let keys = rule.keys().map(|keys| source(index, Role::Key, keys.start()));
+                checks.push(Check { offenders, keys });
             }
-            let mut open = |role| {
-                let selector = selector_of(rule, role);
-                source(
-                    index,
-                    role,
-                    first_steps(selector),
-                    selector.paths().iter().any(Vec::is_empty),
-                )
-            };
-            checks.push(match rule.demand() {
-                Demand::AtMost { limit, .. } => (open(Role::Limited(*limit)), None),
-                Demand::Needs { .. } => (open(Role::Referrer), Some(open(Role::Key))),
-            });
         }
         (Self { scopes, counters: counters.into_iter().collect() }, Passage { sources, checks })
     }
@@ -126,10 +122,17 @@ impl Place {
     }
 
     /// The summary of two forests side by side, unless they pass a limit.
-    pub(super) fn join(&self, left: &Summary, right: &Summary) -> Option<Summary> {
+    pub(super) fn join(
+        &self,
+        rules: &[Watched<'_>],
+        left: &Summary,
+        right: &Summary,
+    ) -> Option<Summary> {
         let mut counts = Vec::with_capacity(self.counters.len());
         for (index, counter) in self.counters.iter().enumerate() {
-            counts.push(counter.role.sum(left.counts[index], right.counts[index])?);
+            counts.push(
+                rules[counter.rule].rule.add_counts(left.counts[index], right.counts[index])?,
+            );
         }
         let has_target = left.has_target || right.has_target;
         Some(Summary { counts, has_target, has_step: left.has_step || right.has_step })
@@ -139,7 +142,7 @@ impl Place {
     pub(super) fn is_as_good(&self, one: &Summary, other: &Summary) -> bool {
         let is_as_good = |(index, counter): (usize, &Counter)| match counter.role {
             Role::Key => one.counts[index] >= other.counts[index],
-            Role::Limited(_) | Role::Referrer => one.counts[index] <= other.counts[index],
+            Role::Offender => one.counts[index] <= other.counts[index],
         };
         one.has_target >= other.has_target
             && one.has_step >= other.has_step
@@ -149,12 +152,12 @@ impl Place {
 
 impl Passage {
     /// The summary of the node, unless it breaks a rule.
-    pub(super) fn ascend(&self, children: &Summary) -> Option<Summary> {
+    pub(super) fn ascend(&self, rules: &[Watched<'_>], children: &Summary) -> Option<Summary> {
         let count = |source: &Source| {
             let below = source.below.map_or(0, |index| children.counts[index]);
-            source.role.sum(below, source.selects_node.into())
+            rules[source.rule].rule.add_counts(below, source.selects_node.into())
         };
-        for (offenders, keys) in &self.checks {
+        for Check { offenders, keys } in &self.checks {
             let offenders = count(offenders)?;
             if offenders > 0 && keys.as_ref().is_some_and(|keys| count(keys) == Some(0)) {
                 return None;
@@ -165,46 +168,12 @@ impl Passage {
     }
 }
 
-impl Role {
-    fn sum(self, left: u32, right: u32) -> Option<u32> {
-        match self {
-            Self::Limited(limit) => left.checked_add(right).filter(|&sum| sum <= limit),
-            Self::Referrer | Self::Key => Some(left.max(right)),
+impl Counter {
+    fn selector<'r>(&self, rules: &[Watched<'r>]) -> &'r Selector {
+        let rule = rules[self.rule].rule;
+        match self.role {
+            Role::Offender => rule.offenders(),
+            Role::Key => rule.keys().expect("keys are counted only for a rule that has them"),
         }
     }
-}
-
-fn selector_of(rule: &Rule, role: Role) -> &Selector {
-    match rule.demand() {
-        Demand::Needs { keys, .. } if role == Role::Key => keys,
-        Demand::Needs { referrers: nodes, .. } | Demand::AtMost { nodes, .. } => nodes,
-    }
-}
-
-fn first_steps(selector: &Selector) -> Cursors {
-    let paths = selector.paths().iter().enumerate();
-    paths.filter(|(_, steps)| !steps.is_empty()).map(|(path, _)| (path, 0)).collect()
-}
-
-/// The cursors for the children of a node of type `ty`, and whether the node is selected.
-fn advance(selector: &Selector, cursors: &Cursors, ty: TypeId) -> (Cursors, bool) {
-    let mut below = Cursors::new();
-    let mut is_selected = false;
-    for &(path, step) in cursors {
-        let steps = &selector.paths()[path];
-        if steps[step].passes(ty) {
-            below.push((path, step));
-        }
-        if !steps[step].admits(ty) {
-            continue;
-        }
-        if step + 1 < steps.len() {
-            below.push((path, step + 1));
-        } else {
-            is_selected = true;
-        }
-    }
-    below.sort_unstable();
-    below.dedup();
-    (below, is_selected)
 }

@@ -4,51 +4,17 @@ use std::collections::VecDeque;
 
 use tree_core::{Forest, LimitError};
 
-use super::Planner;
-use crate::TypeId;
-use crate::analysis::cheapest::add;
-use crate::analysis::smallest::{Smallest, Stop, check_size};
-
-/// Children for some node, and the size of that node's smallest tree with them.
-#[derive(Debug)]
-pub(super) struct Word {
-    pub(super) children: Vec<TypeId>,
-    pub(super) size: u64,
-}
-
-/// Words that wait for a node. Types with one content model may share a queue.
-#[derive(Debug)]
-pub(super) struct Backlog<'a> {
-    queue_of: &'a [usize],
-    queues: Vec<VecDeque<Word>>,
-}
-
-impl<'a> Backlog<'a> {
-    /// `queue_of` has a number for each type.
-    pub(super) fn new(queue_of: &'a [usize]) -> Self {
-        let count = queue_of.iter().max().map_or(0, |last| last + 1);
-        Self { queue_of, queues: (0..count).map(|_| VecDeque::new()).collect() }
-    }
-
-    pub(super) fn push(&mut self, ty: TypeId, children: Vec<TypeId>, smallest: &Smallest<'_>) {
-        let size = smallest.size_with(&children);
-        self.of(ty).push_back(Word { children, size });
-    }
-
-    pub(super) fn queue_of(&self, ty: TypeId) -> usize {
-        self.queue_of[ty.index()]
-    }
-
-    pub(super) fn of(&mut self, ty: TypeId) -> &mut VecDeque<Word> {
-        &mut self.queues[self.queue_of[ty.index()]]
-    }
-}
+use super::backlog::{Backlog, Word};
+use crate::analysis::cost::add;
+use crate::analysis::smallest::RouteNode;
+use crate::schema::trees::check_size;
+use crate::{Planner, TypeId};
 
 impl Planner<'_> {
     /// The types that it allows, by the size of the smallest valid tree that has them.
     pub(super) fn types_by_host(&self) -> Vec<TypeId> {
         let mut types: Vec<_> = self.schema.types().filter(|&ty| self.allows(ty)).collect();
-        types.sort_by_key(|ty| self.smallest.hosts[ty.index()]);
+        types.sort_by_key(|&ty| self.smallest.host_size(ty));
         types
     }
 
@@ -85,10 +51,11 @@ impl Planner<'_> {
         max_size: u64,
     ) -> Result<Forest<TypeId>, LimitError> {
         let smallest = &self.smallest;
-        check_size(smallest.hosts[target.index()], &self.context)?;
+        check_size(smallest.host_size(target), &self.context)?;
         let words = backlog.of(target);
         let mut route = smallest.route(target);
         let mut copies = words.len().min(1);
+        // The number of nodes of the target type doubles while the tree has room for their words.
         while copies < words.len() {
             let more = words.len().min(2 * copies);
             let Some(wider) = self.fan_out.route(smallest, target, more as u32) else { break };
@@ -106,7 +73,7 @@ impl Planner<'_> {
                 return own.pop_front().map(|word| word.children);
             }
             let words = backlog.of(ty);
-            let larger = add(size, words.front()?.size - smallest.sizes[ty.index()]);
+            let larger = add(size, words.front()?.size - smallest.size(ty));
             if larger > max_size {
                 return None;
             }
@@ -118,21 +85,22 @@ impl Planner<'_> {
     /// The size of the tree that follows `route` to nodes of type `target` with these `words`.
     fn size_along<'w>(
         &self,
-        route: &[Stop],
+        route: &[RouteNode],
         target: TypeId,
         words: impl Iterator<Item = &'w Word>,
     ) -> u64 {
         let smallest = &self.smallest;
         let mut size = 0;
+        // How many nodes the route has at this depth.
         let mut nodes = 1;
-        for (depth, stop) in route.iter().enumerate() {
+        for (depth, ancestor) in route.iter().enumerate() {
             let next = route.get(depth + 1).map_or(target, |next| next.ty);
-            let onward = stop.onward as u64;
-            let aside = smallest.size_with(&stop.word) - onward * smallest.sizes[next.index()];
+            let branches = ancestor.branches as u64;
+            let aside = smallest.size_with(&ancestor.word) - branches * smallest.size(next);
             size += nodes * aside;
-            nodes *= onward;
+            nodes *= branches;
         }
         let own = words.map(|word| word.size).reduce(add);
-        add(size, own.unwrap_or(smallest.sizes[target.index()]))
+        add(size, own.unwrap_or(smallest.size(target)))
     }
 }

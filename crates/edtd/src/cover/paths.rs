@@ -6,9 +6,9 @@ use std::collections::BinaryHeap;
 use tree_core::HashMap;
 use tree_core::graph::Lists;
 
-use super::Planner;
-use crate::analysis::cheapest::{Mention, add};
-use crate::analysis::smallest::{Smallest, Stop};
+use crate::analysis::cheapest::Mention;
+use crate::analysis::cost::add;
+use crate::analysis::smallest::{RouteNode, Smallest};
 use crate::{ContentId, Step, TypeId};
 
 /// The schema read upwards.
@@ -67,13 +67,13 @@ pub(super) struct PathCosts {
 
 impl PathCosts {
     /// Dijkstra's algorithm from the end of the path upwards. It visits only possible ancestors.
-    fn new(path: &[Step], smallest: &Smallest<'_>, parents: &Parents) -> Self {
+    pub(super) fn new(path: &[Step], smallest: &Smallest<'_>, parents: &Parents) -> Self {
         let length = path.len();
         let mut costs = Self { length, completions: HashMap::default(), words: HashMap::default() };
         // The size of a subtree, its type, the step that it completes from, and that for its children.
         let mut heap = BinaryHeap::new();
         for &ty in path[length - 1].types().iter().filter(|&&ty| smallest.is_useful(ty)) {
-            heap.push(Reverse((smallest.sizes[ty.index()], ty, length - 1, length)));
+            heap.push(Reverse((smallest.size(ty), ty, length - 1, length)));
         }
         while let Some(Reverse((size, child, step, next_step))) = heap.pop() {
             if costs.completions.contains_key(&(child, step)) {
@@ -81,7 +81,7 @@ impl PathCosts {
             }
             costs.completions.insert((child, step), Completion { size, next_step });
             for &(content, mention) in &parents.mentions[child.index()] {
-                let cost = add(mention.cost - smallest.sizes[child.index()], size);
+                let cost = add(mention.cost - smallest.size(child), size);
                 if costs.words.get(&(content, step)).is_some_and(|&(best, _)| best <= cost) {
                     continue;
                 }
@@ -115,7 +115,7 @@ impl PathCosts {
         smallest: &Smallest<'_>,
         mut ty: TypeId,
         mut step: usize,
-    ) -> (Vec<Stop>, TypeId) {
+    ) -> (Vec<RouteNode>, TypeId) {
         let mut route = Vec::new();
         loop {
             step = self.completions[&(ty, step)].next_step;
@@ -124,22 +124,12 @@ impl PathCosts {
             }
             let content = smallest.schema.content_id(ty);
             let (_, mention) = self.words[&(content, step)];
-            route.push(Stop {
+            route.push(RouteNode {
                 ty,
                 word: smallest.cheapest(content).word(Some(mention)),
-                onward: 1,
+                branches: 1,
             });
             ty = mention.ty;
-        }
-    }
-}
-
-impl Planner<'_> {
-    /// Makes sure that `path_costs` has `path`, which is not empty.
-    pub(super) fn learn_path(&mut self, path: &[Step]) {
-        if !self.path_costs.contains_key(path) {
-            let costs = PathCosts::new(path, &self.smallest, &self.parents);
-            self.path_costs.insert(path.to_vec(), costs);
         }
     }
 }

@@ -1,22 +1,29 @@
 //! The [`Planner`], and the types that its rules exclude outright.
+//!
+//! A rule *forbids* nodes if it allows none of them, or if they need a key that no scope can have. A type
+//! whose nodes are all forbidden is taken out of the schema before any tree is planned.
 
 use tree_core::graph::Lists;
-use tree_core::{Context, Forest, HashMap, HashSet, LimitError};
+use tree_core::{Context, HashMap};
 
-use super::TREE_NODES;
 use super::fan_out::FanOut;
-use super::pack::Backlog;
 use super::paths::{Parents, PathCosts};
+use super::selection::Selection;
 use crate::analysis::cheapest::Cheapest;
-use crate::analysis::smallest::{Smallest, check_size};
+use crate::analysis::smallest::Smallest;
 use crate::schema::matchers::Matchers;
+use crate::schema::trees::check_size;
 use crate::{Content, Demand, Edtd, Rule, Selector, Step, TypeId};
 
-/// Constructs small valid trees that have given nodes and meet [`Rule`]s. Nothing in it is random.
+/// A tree takes on more to cover only while it stays within this many nodes.
+pub(super) const TREE_NODES: u64 = 1000;
+
+/// Constructs small valid trees that have given nodes and meet [`Rule`]s. Nothing in it is random. The
+/// trees and types that it is given are those of its schema, and its methods may panic on others.
 ///
 /// ```
 /// use edtd::{Edtd, Planner, Rule, Selector, Step};
-/// use tree_core::{Context, Source};
+/// use edtd::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let text = "start doc \n doc -> def?, use* \n def -> () \n use -> ()";
@@ -29,7 +36,7 @@ use crate::{Content, Demand, Edtd, Rule, Selector, Step, TypeId};
 /// let tree = planner.repair(trees[0].clone(), &[]).unwrap();
 /// let names: Vec<_> = tree.labels().iter().map(|&ty| schema.type_name(ty)).collect();
 /// assert_eq!(names, ["doc", "def", "use"]);
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), edtd::tree_core::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct Planner<'a> {
@@ -52,11 +59,20 @@ pub struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     /// Takes time near the size of the schema, and at worst that again for each rule.
+    ///
+    /// # Panics
+    ///
+    /// If a rule names a type that the schema lacks.
     pub fn new(schema: &'a Edtd, rules: &'a [Rule], context: &Context) -> Self {
         let smallest = Smallest::owning(schema.trimmed());
-        let triggers = rules.iter().enumerate().flat_map(|(index, rule)| {
-            offenders(rule).into_iter().map(move |ty| (ty.index(), index))
-        });
+        let mut triggers = Vec::new();
+        for (index, rule) in rules.iter().enumerate() {
+            assert!(
+                schema.check_types(rule.mentioned_types()).is_ok(),
+                "a rule names a foreign type"
+            );
+            triggers.extend(rule.offender_types().into_iter().map(|ty| (ty.index(), index)));
+        }
         let mut planner = Self {
             schema,
             rules,
@@ -88,8 +104,8 @@ impl<'a> Planner<'a> {
     /// Whether `rule` is seen at once to be broken by every node of type `ty`, wherever it stands.
     /// The time is at worst near the size of the schema.
     pub fn always_breaks(&mut self, rule: &Rule, ty: TypeId) -> bool {
-        self.forbidden_nodes(rule)
-            .is_some_and(|nodes| self.is_always(ty, None, rule.scope(), nodes))
+        let Some(nodes) = self.forbidden_nodes(rule) else { return false };
+        self.selection(rule, nodes).has_all(ty, None)
     }
 
     /// The children in a smallest subtree of type `ty`, if there is one within
@@ -100,7 +116,7 @@ impl<'a> Planner<'a> {
             return None;
         }
         let Some(children) = children else {
-            check_size(self.smallest.sizes[ty.index()], &self.context).ok()?;
+            check_size(self.smallest.size(ty), &self.context).ok()?;
             return Some(self.smallest.word(ty).to_vec());
         };
         let cheapest = Cheapest::new(children, &self.smallest.sizes);
@@ -108,37 +124,19 @@ impl<'a> Planner<'a> {
         Some(cheapest.word(None))
     }
 
-    /// Valid trees that together have a node for each of `nodes`: a type, and children from
-    /// [`Planner::smallest_word`]. A tree takes on more than one of them only while it stays within
-    /// `max_size`. The trees may yet need [repair](Planner::repair). The time is near their size.
-    ///
-    /// # Errors
-    ///
-    /// If a tree would pass [`Limit::Size`](tree_core::Limit::Size).
-    pub fn place(
-        &self,
-        nodes: impl IntoIterator<Item = (TypeId, Vec<TypeId>)>,
-        max_size: u64,
-    ) -> Result<Vec<Forest<TypeId>>, LimitError> {
-        let queue_of: Vec<_> = (0..self.schema.type_count()).collect();
-        let mut backlog = Backlog::new(&queue_of);
-        for (ty, children) in nodes {
-            self.schema.check_types(children.iter().copied().chain([ty]))?;
-            backlog.push(ty, children, &self.smallest);
-        }
-        self.pack_densely(backlog, vec![true; queue_of.len()], max_size)
-    }
-
     /// The index of a rule that is seen at once to forbid `child` in all of the `parents`.
     pub(super) fn forbids_child(&mut self, parents: &[TypeId], child: TypeId) -> Option<usize> {
         let rules = self.rules;
         let triggered = self.triggers[child.index()].to_vec();
-        triggered.into_iter().find(|&index| {
-            let nodes = self.forbidden_nodes(&rules[index]);
-            nodes.is_some_and(|nodes| {
-                self.is_always(child, Some(parents), rules[index].scope(), nodes)
-            })
-        })
+        for index in triggered {
+            let rule = &rules[index];
+            if let Some(nodes) = self.forbidden_nodes(rule)
+                && self.selection(rule, nodes).has_all(child, Some(parents))
+            {
+                return Some(index);
+            }
+        }
+        None
     }
 
     /// Takes out the types that always break a rule, and tells whether there were any.
@@ -146,8 +144,8 @@ impl<'a> Planner<'a> {
         let mut excluded = HashMap::default();
         for (index, rule) in self.rules.iter().enumerate() {
             let Some(nodes) = self.forbidden_nodes(rule) else { continue };
-            for ty in offenders(rule) {
-                if self.allows(ty) && self.is_always(ty, None, rule.scope(), nodes) {
+            for ty in rule.offender_types() {
+                if self.allows(ty) && self.selection(rule, nodes).has_all(ty, None) {
                     excluded.entry(ty).or_insert(index);
                 }
             }
@@ -166,7 +164,9 @@ impl<'a> Planner<'a> {
                 let host = self.smallest.host(ty, &self.context, |_, _| None).ok()?;
                 host.labels().iter().find_map(|other| excluded.get(other))
             });
-            self.exclusions.extend(blamed.map(|&rule| (ty, rule)));
+            if let Some(&rule) = blamed {
+                self.exclusions.insert(ty, rule);
+            }
         }
         self.fan_out = FanOut::new(&smallest, TREE_NODES);
         self.parents = Parents::new(&smallest);
@@ -178,10 +178,11 @@ impl<'a> Planner<'a> {
     /// The nodes that no scope of `rule` can have, if it comes to that.
     fn forbidden_nodes<'r>(&mut self, rule: &'r Rule) -> Option<&'r Selector> {
         let (referrers, keys) = match rule.demand() {
-            Demand::AtMost { nodes, limit } => return (*limit == 0).then_some(nodes),
+            Demand::AtMost { nodes, limit: 0 } => return Some(nodes),
+            Demand::AtMost { .. } => return None,
             Demand::Needs { referrers, keys } => (referrers, keys),
         };
-        let scopes = last_types(rule.scope());
+        let scopes = rule.scope().last_types();
         for path in keys.paths() {
             if path.is_empty() {
                 return None;
@@ -198,105 +199,16 @@ impl<'a> Planner<'a> {
         Some(referrers)
     }
 
-    /// Whether every node of type `ty` is one of the `nodes` of some `scope`. The search goes up
-    /// through all possible ancestors, and looks for a root at which no path has matched.
-    /// With `parents`, only the nodes count whose parent has one of those types.
-    fn is_always(
-        &self,
-        ty: TypeId,
-        mut parents: Option<&[TypeId]>,
-        scope: &Selector,
-        nodes: &Selector,
-    ) -> bool {
-        let mut paths: Vec<Vec<&Step>> = Vec::new();
-        for above in scope.paths() {
-            paths.extend(nodes.paths().iter().map(|below| above.iter().chain(below).collect()));
+    /// The `nodes` of all scopes of `rule`.
+    fn selection<'s>(&'s self, rule: &'s Rule, nodes: &'s Selector) -> Selection<'s> {
+        Selection::new(rule.scope(), nodes, self.smallest.schema.starts(), &self.parents)
+    }
+
+    /// Makes sure that `path_costs` has `path`, which is not empty.
+    pub(super) fn learn_path(&mut self, path: &[Step]) {
+        if !self.path_costs.contains_key(path) {
+            let costs = PathCosts::new(path, &self.smallest, &self.parents);
+            self.path_costs.insert(path.to_vec(), costs);
         }
-        let starts = self.smallest.schema.starts();
-        let whole = paths.iter().enumerate().filter(|(_, path)| !path.is_empty());
-        let whole =
-            whole.map(|(path, steps)| Prefix { path, length: steps.len(), may_skip: false });
-        let mut pending = vec![(ty, whole.collect::<Vec<_>>())];
-        let mut seen = HashSet::default();
-        while let Some((ty, prefixes)) = pending.pop() {
-            let mut rest = Vec::new();
-            for prefix in prefixes {
-                if prefix.may_skip && paths[prefix.path][prefix.length].passes(ty) {
-                    rest.push(prefix);
-                }
-                let last = paths[prefix.path][..prefix.length].last();
-                if let Some(step) = last.filter(|step| step.admits(ty)) {
-                    let may_skip = step.is_descendant();
-                    rest.push(Prefix { path: prefix.path, length: prefix.length - 1, may_skip });
-                }
-            }
-            rest.sort_unstable();
-            rest.dedup();
-            let only_parents = parents.take();
-            let may_be_root = only_parents.is_none() && starts.binary_search(&ty).is_ok();
-            if may_be_root && rest.iter().all(|prefix| prefix.length > 0) {
-                return false;
-            }
-            // No matter what is above, the path has matched, or will at the root.
-            let is_certain = |prefix: &Prefix| {
-                let steps = &paths[prefix.path][..prefix.length];
-                let fits_roots = |step: &&Step| starts.iter().all(|&start| step.admits(start));
-                let passes_all =
-                    prefix.may_skip && !paths[prefix.path][prefix.length].has_barriers();
-                passes_all && steps.len() <= 1 && steps.iter().all(fits_roots)
-            };
-            if rest.iter().any(is_certain) {
-                continue;
-            }
-            for parent in self.parents.types(ty) {
-                if only_parents.is_some_and(|only| only.binary_search(&parent).is_err()) {
-                    continue;
-                }
-                if rest.is_empty() {
-                    return false;
-                }
-                if seen.insert((parent, rest.clone())) {
-                    pending.push((parent, rest.clone()));
-                }
-            }
-        }
-        true
     }
-}
-
-/// The first steps of a path, which must still match from a node upwards.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Prefix {
-    path: usize,
-    length: usize,
-    /// Whether the last of them may match further up.
-    may_skip: bool,
-}
-
-/// The nodes that `rule` counts, or that need a key.
-pub(super) fn offending_nodes(rule: &Rule) -> &Selector {
-    match rule.demand() {
-        Demand::AtMost { nodes, .. } | Demand::Needs { referrers: nodes, .. } => nodes,
-    }
-}
-
-/// The types of [`offending_nodes`], sorted. A tree without them meets the rule.
-pub(super) fn offenders(rule: &Rule) -> Vec<TypeId> {
-    let nodes = offending_nodes(rule);
-    let mut types = last_types(nodes);
-    if nodes.paths().iter().any(Vec::is_empty) {
-        types.extend(last_types(rule.scope()));
-        types.sort_unstable();
-        types.dedup();
-    }
-    types
-}
-
-/// The types at which the paths of `selector` end, sorted.
-pub(super) fn last_types(selector: &Selector) -> Vec<TypeId> {
-    let steps = selector.paths().iter().filter_map(|path| path.last());
-    let mut types: Vec<_> = steps.flat_map(|step| step.types()).copied().collect();
-    types.sort_unstable();
-    types.dedup();
-    types
 }

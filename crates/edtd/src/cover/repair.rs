@@ -1,13 +1,13 @@
 //! Making a valid tree meet the rules by small changes: a key is inserted, or a node is removed.
 
-use tree_core::{Event, Forest, ForestBuilder, HashSet, NodeId};
+use tree_core::{Forest, HashSet, NodeId};
 
-use super::Planner;
 use super::edit::{Child, Edit};
-use super::planner::{offenders, offending_nodes};
-use crate::analysis::cheapest::NEVER;
-use crate::analysis::smallest::{Stop, check_size};
-use crate::{Demand, Rule, Selector, Step, TypeId};
+use crate::analysis::cost::NEVER;
+use crate::analysis::smallest::RouteNode;
+use crate::schema::slices::sorted_set;
+use crate::schema::trees::{check_size, replace_children, word_of};
+use crate::{Demand, Planner, Rule, Selector, Step, TypeId};
 
 /// How many different nodes are tried as the parent of one inserted subtree.
 const MAX_PARENTS: usize = 24;
@@ -16,10 +16,13 @@ const SPARE_CHANGES: usize = 64;
 
 /// What else may happen to a word of children when it gains one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Licence {
-    Nothing,
-    AddSiblings,
-    ReplaceSiblings,
+pub(super) enum SiblingPolicy {
+    /// Nothing.
+    Keep,
+    /// Siblings that the new child needs are added.
+    Add,
+    /// Siblings that are in its way are removed too.
+    Replace,
 }
 
 /// A node that gets a new child, at the root of a subtree in which a path arrives.
@@ -27,7 +30,7 @@ pub(super) struct Insertion {
     parent: NodeId,
     children: Vec<Child>,
     /// From the new child down to the node where the path arrives.
-    pub(super) route: Vec<Stop>,
+    pub(super) route: Vec<RouteNode>,
     pub(super) target: TypeId,
 }
 
@@ -61,8 +64,7 @@ impl Planner<'_> {
                 };
                 let scopes = rule.scope().select(tree, None);
                 let mut lacking = scopes.into_iter().filter(lacks_key);
-                let found =
-                    lacking.find_map(|at| self.insert(tree, at, keys, Licence::AddSiblings));
+                let found = lacking.find_map(|at| self.insert(tree, at, keys, SiblingPolicy::Add));
                 let Some(larger) = found else { break };
                 extended = Some(larger);
             }
@@ -79,12 +81,10 @@ impl Planner<'_> {
     /// The indices of the rules that `tree` could break, ascending.
     fn rules_about(&self, tree: &Forest<TypeId>) -> Vec<usize> {
         let types = tree.labels().iter();
-        let mut rules: Vec<_> = types.flat_map(|ty| &self.triggers[ty.index()]).copied().collect();
-        rules.sort_unstable();
-        rules.dedup();
-        rules
+        sorted_set(types.flat_map(|ty| &self.triggers[ty.index()]).copied())
     }
 
+    /// Changes `tree` until it breaks no rule, or gives up.
     fn enforce(&mut self, mut tree: Forest<TypeId>) -> Option<Forest<TypeId>> {
         let mut changes_left = tree.len() + SPARE_CHANGES;
         loop {
@@ -95,7 +95,7 @@ impl Planner<'_> {
                     changes_left = changes_left.checked_sub(1)?;
                     let with_key = match rule.demand() {
                         Demand::Needs { keys, .. } => {
-                            self.insert(&tree, scope, keys, Licence::ReplaceSiblings)
+                            self.insert(&tree, scope, keys, SiblingPolicy::Replace)
                         }
                         Demand::AtMost { .. } => None,
                     };
@@ -114,9 +114,9 @@ impl Planner<'_> {
         tree: &Forest<TypeId>,
         scope: NodeId,
         nodes: &Selector,
-        licence: Licence,
+        policy: SiblingPolicy,
     ) -> Option<Forest<TypeId>> {
-        let insertion = self.plan_insertion(tree, scope, nodes, licence)?;
+        let insertion = self.plan_insertion(tree, scope, nodes, policy)?;
         let subtree = self.smallest.grow(&insertion.route, insertion.target, |_, _| None);
         Some(self.apply(tree, &insertion, &subtree))
     }
@@ -127,12 +127,12 @@ impl Planner<'_> {
         tree: &Forest<TypeId>,
         scope: NodeId,
         nodes: &Selector,
-        licence: Licence,
+        policy: SiblingPolicy,
     ) -> Option<Insertion> {
         let openings = self.openings(tree, scope, nodes);
-        for tried in [Licence::Nothing, Licence::AddSiblings, Licence::ReplaceSiblings] {
+        for tried in [SiblingPolicy::Keep, SiblingPolicy::Add, SiblingPolicy::Replace] {
             let found = openings.iter().find_map(|&opening| self.insert_at(tree, opening, tried));
-            if found.is_some() || tried == licence {
+            if found.is_some() || tried == policy {
                 return found;
             }
         }
@@ -170,11 +170,12 @@ impl Planner<'_> {
         openings.into_iter().filter(is_new).take(MAX_PARENTS).collect()
     }
 
+    /// The cheapest change to the children at `opening` that completes its path.
     fn insert_at(
         &mut self,
         tree: &Forest<TypeId>,
         opening: Opening<'_>,
-        licence: Licence,
+        policy: SiblingPolicy,
     ) -> Option<Insertion> {
         let costs = &self.path_costs[opening.path];
         let sizes = &self.smallest.sizes;
@@ -188,12 +189,12 @@ impl Planner<'_> {
                 NEVER => NEVER,
                 size => size.saturating_sub(opening.size),
             }),
-            filler: &|ty| match licence {
-                Licence::Nothing => NEVER,
+            filler: &|ty| match policy {
+                SiblingPolicy::Keep => NEVER,
                 _ => affordable(sizes[ty.index()]),
             },
-            deletion: &|at| match licence {
-                Licence::ReplaceSiblings => tree.size(old[at]) as u64,
+            deletion: &|at| match policy {
+                SiblingPolicy::Replace => tree.size(old[at]) as u64,
                 _ => NEVER,
             },
         };
@@ -223,21 +224,22 @@ impl Planner<'_> {
         rule: &Rule,
         scope: NodeId,
     ) -> Option<Forest<TypeId>> {
-        let nodes = offending_nodes(rule);
+        let nodes = rule.offenders();
         let count = |tree: &Forest<TypeId>| -> usize {
             let scopes = rule.scope().select(tree, None);
             scopes.into_iter().map(|scope| nodes.select(tree, Some(scope)).len()).sum()
         };
         let before = count(tree);
-        let offenders = offenders(rule);
+        let offenders = rule.offender_types();
         let mut child = *nodes.select(tree, Some(scope)).last()?;
+        // The ancestors are the earlier nodes whose subtrees reach past the child.
         for parent in (0..child.index()).rev().map(NodeId::new) {
             if parent.index() + tree.size(parent) <= child.index() {
                 continue;
             }
             let old: Vec<_> = tree.children(parent).collect();
             let filler = |ty: TypeId| {
-                let size = self.smallest.sizes[ty.index()];
+                let size = self.smallest.size(ty);
                 let is_allowed = offenders.binary_search(&ty).is_err();
                 if is_allowed && check_size(size, &self.context).is_ok() { size } else { NEVER }
             };
@@ -269,24 +271,17 @@ impl Planner<'_> {
         wanted: Option<&Forest<TypeId>>,
     ) -> Forest<TypeId> {
         let old: Vec<_> = tree.children(parent).collect();
-        let mut builder = ForestBuilder::new();
-        let mut events = tree.events();
-        let mut opened = 0;
-        while opened <= parent.index() {
-            let event = events.next().expect("the parent is in the tree");
-            opened += usize::from(matches!(event, Event::Open(_)));
-            builder.extend([event]);
-        }
-        for &child in children {
-            match child {
-                Child::Kept(at) => builder.extend(tree.subtree_events(old[at])),
-                Child::Filler(ty) => builder.extend(self.smallest.subtree(ty).events()),
-                Child::Wanted(_) => builder.extend(wanted.into_iter().flat_map(Forest::events)),
+        replace_children(tree, parent, |builder| {
+            for &child in children {
+                match child {
+                    Child::Kept(at) => builder.extend(tree.subtree_events(old[at])),
+                    Child::Filler(ty) => builder.extend(self.smallest.subtree(ty).events()),
+                    Child::Wanted(_) => {
+                        builder.extend(wanted.expect("the caller has a subtree for it").events())
+                    }
+                }
             }
-        }
-        // Each of the old descendants opens and closes.
-        builder.extend(events.skip(2 * (tree.size(parent) - 1)));
-        builder.finish()
+        })
     }
 }
 
@@ -302,8 +297,4 @@ fn passed_nodes(tree: &Forest<TypeId>, starts: &[NodeId], step: &Step) -> Vec<No
         next += 1;
     }
     nodes
-}
-
-pub(super) fn word_of(tree: &Forest<TypeId>, node: NodeId) -> Vec<TypeId> {
-    tree.children(node).map(|child| tree.label(child)).collect()
 }

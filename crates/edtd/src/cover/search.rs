@@ -3,10 +3,10 @@
 
 use tree_core::{Forest, Limit, NodeId};
 
-use super::Planner;
 use super::monitor::Watched;
 use super::solver::{GaveUp, Solver, Target};
-use crate::{Content, Rule, TypeId};
+use crate::schema::slices::sorted_set;
+use crate::{Content, Planner, Rule, TypeId};
 
 /// The forests that all searches of one planner may look at. They take a few seconds.
 const MAX_WORK: u64 = 20_000_000;
@@ -40,7 +40,7 @@ impl Planner<'_> {
     ///
     /// ```
     /// use edtd::{Edtd, Planner, Rule, Search, Selector, Step};
-    /// use tree_core::{Context, Source};
+    /// use edtd::tree_core::{Context, Source};
     ///
     /// let context = Context::default();
     /// let text = "start doc \n doc -> def | use \n def -> () \n use -> ()";
@@ -51,7 +51,7 @@ impl Planner<'_> {
     /// let mut planner = Planner::new(&schema, &rules, &context);
     /// let outcome = planner.search(schema.type_named("use").unwrap(), None, &[]);
     /// assert_eq!(outcome, Search::Impossible(vec![0]));
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), edtd::tree_core::Error>(())
     /// ```
     pub fn search(&mut self, ty: TypeId, children: Option<&Content>, extra: &[&Rule]) -> Search {
         self.search_for(&Target { types: &[ty], children, step: None }, extra)
@@ -77,7 +77,9 @@ impl Planner<'_> {
         loop {
             let (tree, node) = match self.solve(target, extra, &active) {
                 Ok(Some(found)) => found,
-                Ok(None) => return Search::Impossible(self.culprits(target, extra, active)),
+                Ok(None) => {
+                    return Search::Impossible(self.unsatisfiable_core(target, extra, active));
+                }
                 Err(GaveUp) => return Search::Undecided,
             };
             match self.first_broken(&tree) {
@@ -88,7 +90,7 @@ impl Planner<'_> {
     }
 
     /// Those of the `active` rules, which leave no tree, that are needed for that.
-    fn culprits(
+    fn unsatisfiable_core(
         &mut self,
         target: &Target<'_>,
         extra: &[&Rule],
@@ -110,12 +112,10 @@ impl Planner<'_> {
 
     /// The rules that exclude some of `types`.
     fn excluders(&self, types: &[TypeId]) -> Vec<usize> {
-        let mut rules: Vec<_> = types.iter().filter_map(|&ty| self.excluded_by(ty)).collect();
-        rules.sort_unstable();
-        rules.dedup();
-        rules
+        sorted_set(types.iter().filter_map(|&ty| self.excluded_by(ty)))
     }
 
+    /// A smallest tree and its target under the `active` rules alone, with the work that is left.
     fn solve(
         &mut self,
         target: &Target<'_>,

@@ -7,15 +7,14 @@
 use std::rc::Rc;
 
 use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
-use tree_core::{Forest, ForestBuilder, HashMap, IndexMap, IndexSet, NodeId};
+use tree_core::{Event, Forest, ForestBuilder, HashMap, IndexMap, IndexSet, NodeId};
 
-use super::Planner;
 use super::goals::Step;
 use super::monitor::{Passage, Place, Summary, Watched};
-use super::planner::{last_types, offenders};
-use crate::analysis::cheapest::add;
-use crate::analysis::smallest::check_size;
-use crate::{Content, ContentId, Demand, TypeId};
+use crate::analysis::cost::add;
+use crate::schema::slices::mark;
+use crate::schema::trees::check_size;
+use crate::{Content, ContentId, Planner, TypeId};
 
 /// The node that a tree must have.
 pub(super) struct Target<'t> {
@@ -46,6 +45,7 @@ enum Piece {
 
 const EMPTY: PieceId = PieceId::new(0);
 
+/// A forest, and what decides whether it is better than another.
 #[derive(Clone)]
 struct Candidate {
     size: u64,
@@ -63,6 +63,7 @@ enum Children {
     OfTarget,
 }
 
+/// The search for the best forests of some [`Children`] at one place.
 #[derive(Default)]
 struct Problem {
     best: Best,
@@ -103,22 +104,22 @@ impl<'s> Solver<'s> {
         let mut pending = target.types.to_vec();
         for watched in rules {
             if !watched.is_for_target {
-                pending.extend(offenders(watched.rule));
+                pending.extend(watched.rule.offender_types());
             }
-            if let Demand::Needs { keys, .. } = watched.rule.demand() {
-                pending.extend(last_types(keys));
+            if let Some(keys) = watched.rule.keys() {
+                pending.extend(keys.last_types());
             }
         }
         let mut matters = vec![false; planner.schema.type_count()];
         let mut is_seen = vec![false; planner.schema.contents().len()];
         let mut work = 0;
         while let Some(ty) = pending.pop() {
-            if std::mem::replace(&mut matters[ty.index()], true) {
+            if !mark(&mut matters[ty.index()]) {
                 continue;
             }
             work += 1;
             for content in planner.parents.contents(ty) {
-                if !std::mem::replace(&mut is_seen[content.index()], true) {
+                if mark(&mut is_seen[content.index()]) {
                     pending.extend(planner.parents.owners(content));
                 }
             }
@@ -160,19 +161,19 @@ impl<'s> Solver<'s> {
         Ok(Some(self.build(root.piece)))
     }
 
+    /// The best valid trees that are known.
     fn roots(&mut self) -> Best {
         let site =
             Site { problem: None, place_index: 0, place: self.places[0].clone(), step: None };
         let planner = self.planner;
-        planner
-            .smallest
-            .schema
-            .starts()
-            .iter()
-            .flat_map(|&ty| self.trees(&site, ty, false))
-            .collect()
+        let mut roots = Best::new();
+        for &ty in planner.smallest.schema.starts() {
+            roots.extend(self.trees(&site, ty, false));
+        }
+        roots
     }
 
+    /// Solves a problem from what is known of those below it, and reopens its users if it gains by that.
     fn improve(&mut self, index: usize) {
         let (&(children, place_index), problem) =
             self.problems.get_index_mut(index).expect("the index is that of a problem");
@@ -206,7 +207,7 @@ impl<'s> Solver<'s> {
         if self.matters[ty.index()] {
             best = self.nodes(site, ty, false);
         } else {
-            let size = self.planner.smallest.sizes[ty.index()];
+            let size = self.planner.smallest.size(ty);
             let piece = self.add_piece(Piece::Smallest(ty));
             best.push(Candidate { size, summary: site.place.nothing(), piece });
         }
@@ -231,7 +232,7 @@ impl<'s> Solver<'s> {
         let needs_step = is_target && self.target.step.is_some();
         let mut trees = Best::new();
         for forest in problem.best.iter().filter(|forest| forest.summary.has_step || !needs_step) {
-            if let Some(mut summary) = passage.ascend(&forest.summary) {
+            if let Some(mut summary) = passage.ascend(self.rules, &forest.summary) {
                 summary.has_target |= is_target;
                 let piece = PieceId::new(self.pieces.len());
                 self.pieces.push(Piece::Node { ty, children: forest.piece, is_target });
@@ -241,6 +242,7 @@ impl<'s> Solver<'s> {
         trees
     }
 
+    /// The index of the place below a node, and what the node does to a summary.
     fn passage(&mut self, site: &Site, ty: TypeId, is_target: bool) -> (usize, Rc<Passage>) {
         let known = self.passages.entry((site.place_index, ty, is_target)).or_insert_with(|| {
             let (below, passage) = site.place.descend(self.rules, ty, is_target);
@@ -249,6 +251,7 @@ impl<'s> Solver<'s> {
         known.clone()
     }
 
+    /// The best forests that match `regex`, operator by operator.
     fn match_regex(&mut self, site: &Site, regex: &Regex<TypeId>) -> Best {
         regex.fold(|expr: ExprId, operands: Vec<Best>| {
             let mut best = Best::new();
@@ -275,6 +278,7 @@ impl<'s> Solver<'s> {
         })
     }
 
+    /// The best sequences of `min` to `max` forests from `round`.
     fn repeat(&mut self, site: &Site, round: &Best, min: u32, max: Option<u32>) -> Best {
         // The required rounds come by squaring.
         let mut best = no_children(&site.place);
@@ -294,6 +298,7 @@ impl<'s> Solver<'s> {
         best
     }
 
+    /// The best forests that `dfa` accepts. Those up to each state are improved until none changes.
     fn match_automaton(&mut self, site: &Site, dfa: &Dfa<TypeId>) -> Best {
         let mut best = vec![Best::new(); dfa.state_count()];
         best[StateId::START.index()] = no_children(&site.place);
@@ -316,12 +321,14 @@ impl<'s> Solver<'s> {
         accepted
     }
 
+    /// The best ways to put one of `rights` after one of `lefts`.
     fn concatenate(&mut self, site: &Site, lefts: &Best, rights: &Best) -> Best {
         let mut best = Best::new();
         for left in lefts {
             for right in rights {
                 self.work += 1;
-                let Some(summary) = site.place.join(&left.summary, &right.summary) else {
+                let Some(summary) = site.place.join(self.rules, &left.summary, &right.summary)
+                else {
                     continue;
                 };
                 let piece = match (left.piece, right.piece) {
@@ -344,24 +351,22 @@ impl<'s> Solver<'s> {
     fn build(&self, root: PieceId) -> (Forest<TypeId>, NodeId) {
         let mut builder = ForestBuilder::new();
         let mut target = NodeId::new(0);
-        // A forest to write, or a node to close.
-        let mut pending = vec![Some(root)];
-        while let Some(next) = pending.pop() {
-            match next.map(|piece| self.pieces[piece.index()]) {
-                None => {
-                    builder.close();
-                }
-                Some(Piece::Empty) => {}
-                Some(Piece::Smallest(ty)) => {
-                    builder.extend(self.planner.smallest.subtree(ty).events())
-                }
-                Some(Piece::Pair(left, right)) => pending.extend([Some(right), Some(left)]),
-                Some(Piece::Node { ty, children, is_target }) => {
+        let mut pending = vec![Event::Open(root)];
+        while let Some(event) = pending.pop() {
+            let Event::Open(piece) = event else {
+                builder.close();
+                continue;
+            };
+            match self.pieces[piece.index()] {
+                Piece::Empty => {}
+                Piece::Smallest(ty) => builder.extend(self.planner.smallest.subtree(ty).events()),
+                Piece::Pair(left, right) => pending.extend([Event::Open(right), Event::Open(left)]),
+                Piece::Node { ty, children, is_target } => {
                     let node = builder.open(ty);
                     if is_target {
                         target = node;
                     }
-                    pending.extend([None, Some(children)]);
+                    pending.extend([Event::Close, Event::Open(children)]);
                 }
             }
         }

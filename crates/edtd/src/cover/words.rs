@@ -8,7 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use tree_core::IndexMap;
 use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
 
-use crate::analysis::cheapest::{Cheapest, NEVER, costs_to_final};
+use crate::analysis::cheapest::Cheapest;
+use crate::analysis::cost::{NEVER, costs_to_final};
+use crate::schema::expansion::repeated_operand;
 use crate::{Content, TypeId};
 
 /// A word takes on more to cover only while it has fewer children than this.
@@ -64,10 +66,13 @@ impl<'a> PositionWords<'a> {
         self.unused.range(self.regex.extent(expr)).next().is_some()
     }
 
+    /// The alternative to take. `is_repeated` says that a repetition without bound is around `choice`.
     fn choose(&self, choice: ExprId, is_repeated: bool) -> Option<ExprId> {
         let regex = self.regex;
         let mut operands = regex.operands(choice);
-        if let (Alternative::Heaviest(weights), false) = (self.alternative, is_repeated) {
+        if let Alternative::Heaviest(weights) = self.alternative
+            && !is_repeated
+        {
             let weight = |operand: ExprId| -> usize {
                 let unused = regex
                     .positions(operand)
@@ -80,6 +85,7 @@ impl<'a> PositionWords<'a> {
         operands.find(|&operand| regex.extent(operand).contains(first))
     }
 
+    /// Appends a word of `expr` that takes unused positions where it can, and is cheapest elsewhere.
     fn write(&mut self, expr: ExprId, is_repeated: bool, word: &mut Vec<TypeId>) {
         let regex = self.regex;
         if !self.has_unused(expr) {
@@ -106,7 +112,7 @@ impl<'a> PositionWords<'a> {
                     if round >= min.max(1) && !is_wanted {
                         break;
                     }
-                    self.write(ExprId::new(expr.index() + 1), is_repeated || max.is_none(), word);
+                    self.write(repeated_operand(expr), is_repeated || max.is_none(), word);
                 }
             }
             _ => {
@@ -139,8 +145,10 @@ pub(super) fn tours(
     mut is_wanted: impl FnMut(usize, TypeId) -> bool,
     max_length: usize,
 ) -> Vec<Vec<TypeId>> {
-    let to_final = costs_to_final(dfa, |ty| costs[ty.index()]);
+    let to_final = costs_to_final(dfa, costs);
+    // For each state, the wanted transitions that no word has taken yet.
     let mut unused = Vec::new();
+    // For each state, its cheapest transition to each target.
     let mut shortcuts = Vec::new();
     let mut index = 0;
     for state in dfa.states() {

@@ -5,6 +5,7 @@ use tree_core::{Alphabet, Context, HashMap, HashSet, Label, LimitError};
 
 use crate::schema::content::renamed_dfa;
 use crate::schema::expansion::expand;
+use crate::schema::trees::label_name_in;
 use crate::{Content, ContentId, Edtd, TypeId};
 
 impl Edtd {
@@ -57,7 +58,7 @@ impl Edtd {
     ) -> Result<ForestAutomaton, LimitError> {
         let pairs = Vec::from_iter(pairs);
         for &(label, _) in &pairs {
-            crate::schema::model::label_name_in(alphabet, label)?;
+            label_name_in(alphabet, label)?;
         }
         Ok(self.unnamed_automaton(&pairs, context)?.with_names(alphabet))
     }

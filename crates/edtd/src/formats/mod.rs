@@ -1,10 +1,11 @@
 //! Schemas in other notations and formalisms: files, graphs, grammars and tree automata.
 
-pub(crate) mod automaton;
-pub(crate) mod cfg;
-pub(crate) mod dot;
-pub(crate) mod edtd_file;
+mod automaton;
+mod cfg;
+mod dot;
 pub(crate) mod ranked;
+mod read;
 #[cfg(feature = "serde")]
 mod serialized;
 mod timbuk;
+mod write;

@@ -6,102 +6,69 @@
 
 use combspec::{Condition, Tag};
 
-use super::{Demand, Rule, Selector};
-use crate::TypeId;
-use crate::translation::equations::Token;
+use super::cursors::{Cursors, Visit};
+use crate::translation::token::Token;
+use crate::{Rule, Selector, TypeId};
 
-/// What a watcher of [`Demand::Needs`] has seen. A key makes any referrer harmless.
-const REFERRER: u32 = 1;
+/// What a node that is counted, or that needs a key, adds to a summary.
+const OFFENDER: u32 = 1;
+/// What a key adds. It is the greater, since it makes any referrer harmless.
 const KEY: u32 = 2;
 
-/// The next step to take on one path of one selector.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Cursor {
-    selector: usize,
-    path: usize,
-    step: usize,
+/// How far the selectors of an open scope's demand have come.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Watcher {
+    offenders: Cursors,
+    keys: Cursors,
+}
+
+/// What a watcher does at one node.
+struct Sighting {
+    /// 0, [`OFFENDER`] or [`KEY`].
+    number: u32,
+    below: Watcher,
+}
+
+impl Sighting {
+    fn new(offenders: Visit, keys: Option<Visit>) -> Self {
+        let keys = keys.unwrap_or_default();
+        let number = if keys.is_selected {
+            KEY
+        } else if offenders.is_selected {
+            OFFENDER
+        } else {
+            0
+        };
+        Self { number, below: Watcher { offenders: offenders.below, keys: keys.below } }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Place {
-    scope: Vec<Cursor>,
-    /// Sorted, and none is empty.
-    watchers: Vec<Vec<Cursor>>,
-}
-
-/// Some selectors that start at one node, each with the number that a node counts for if it is selected.
-struct Selectors<'a>(Vec<(&'a Selector, u32)>);
-
-impl Selectors<'_> {
-    /// The cursors for the children of the node that they start at, and what that node itself counts for.
-    fn start(&self) -> (Vec<Cursor>, u32) {
-        let mut cursors = Vec::new();
-        let mut own = 0;
-        for (selector, (paths, number)) in self.0.iter().enumerate() {
-            for (path, steps) in paths.paths().iter().enumerate() {
-                if steps.is_empty() {
-                    own = own.max(*number);
-                } else {
-                    cursors.push(Cursor { selector, path, step: 0 });
-                }
-            }
-        }
-        (cursors, own)
-    }
-
-    /// The cursors for the children of a node of type `ty`, and what that node counts for.
-    fn advance(&self, cursors: &[Cursor], ty: TypeId) -> (Vec<Cursor>, u32) {
-        let mut next = Vec::new();
-        let mut own = 0;
-        for &cursor in cursors {
-            let (selector, number) = self.0[cursor.selector];
-            let steps = &selector.paths()[cursor.path];
-            if steps[cursor.step].passes(ty) {
-                next.push(cursor);
-            }
-            if !steps[cursor.step].admits(ty) {
-                continue;
-            }
-            if cursor.step + 1 == steps.len() {
-                own = own.max(number);
-            } else {
-                next.push(Cursor { step: cursor.step + 1, ..cursor });
-            }
-        }
-        next.sort_unstable();
-        next.dedup();
-        (next, own)
-    }
-
-    fn may_select(&self, ty: TypeId) -> bool {
-        let mut paths = self.0.iter().flat_map(|(selector, _)| selector.paths());
-        paths.any(|steps| steps.last().is_some_and(|last| last.admits(ty)))
-    }
+pub(crate) struct Place {
+    scope: Cursors,
+    /// Sorted, and each has a path under way.
+    watchers: Vec<Watcher>,
 }
 
 /// The [`Condition`] of one rule, on the tags of a translated schema.
-pub(super) struct RuleAutomaton<'a> {
-    demand: &'a Demand,
-    scope: Selectors<'a>,
-    watched: Selectors<'a>,
+pub(crate) struct RuleAutomaton<'a> {
+    rule: &'a Rule,
 }
 
 impl<'a> RuleAutomaton<'a> {
-    pub(super) fn new(rule: &'a Rule) -> Self {
-        let watched = match rule.demand() {
-            Demand::AtMost { nodes, .. } => vec![(nodes, 1)],
-            Demand::Needs { referrers, keys } => vec![(referrers, REFERRER), (keys, KEY)],
-        };
-        let scope = Selectors(vec![(rule.scope(), 1)]);
-        Self { demand: rule.demand(), scope, watched: Selectors(watched) }
+    pub(crate) fn new(rule: &'a Rule) -> Self {
+        Self { rule }
     }
 
-    /// Two numbers of one watcher together. Its scope is open, so a count that is too high can never be mended.
-    fn add(&self, left: u32, right: u32) -> Option<u32> {
-        match self.demand {
-            Demand::AtMost { limit, .. } => left.checked_add(right).filter(|sum| sum <= limit),
-            Demand::Needs { .. } => Some(left.max(right)),
-        }
+    /// What the new watcher does at a node that is a scope.
+    fn open_scope(&self) -> Sighting {
+        Sighting::new(self.rule.offenders().start(), self.rule.keys().map(Selector::start))
+    }
+
+    fn advance(&self, watcher: &Watcher, ty: TypeId) -> Sighting {
+        let offenders = self.rule.offenders().advance(&watcher.offenders, ty);
+        let keys = self.rule.keys().map(|keys| keys.advance(&watcher.keys, ty));
+        Sighting::new(offenders, keys)
     }
 }
 
@@ -112,55 +79,66 @@ impl Condition for RuleAutomaton<'_> {
 
     fn concerns(&self, tag: Tag) -> bool {
         let Token::Open(ty) = Token::of(tag) else { return false };
-        self.scope.may_select(ty) || self.watched.may_select(ty)
+        self.rule.scope().may_end_at(ty)
+            || self.rule.offenders().may_end_at(ty)
+            || self.rule.keys().is_some_and(|keys| keys.may_end_at(ty))
     }
 
     fn top(&self) -> Place {
-        Place { scope: self.scope.start().0, watchers: Vec::new() }
+        Place { scope: self.rule.scope().start().below, watchers: Vec::new() }
     }
 
     fn below(&self, place: &Place, tag: Tag) -> Place {
         let Token::Open(ty) = Token::of(tag) else { return place.clone() };
-        let (scope, is_scope) = self.scope.advance(&place.scope, ty);
+        let scope = self.rule.scope().advance(&place.scope, ty);
         let mut watchers: Vec<_> =
-            place.watchers.iter().map(|watcher| self.watched.advance(watcher, ty).0).collect();
-        if is_scope > 0 {
-            watchers.push(self.watched.start().0);
+            place.watchers.iter().map(|watcher| self.advance(watcher, ty).below).collect();
+        if scope.is_selected {
+            watchers.push(self.open_scope().below);
         }
-        watchers.retain(|watcher| !watcher.is_empty());
+        watchers.retain(|watcher| !watcher.offenders.is_empty() || !watcher.keys.is_empty());
         watchers.sort_unstable();
         watchers.dedup();
-        Place { scope, watchers }
+        Place { scope: scope.below, watchers }
     }
 
     fn node(&self, place: &Place, tag: Tag, children: &Vec<u32>) -> Option<Vec<u32>> {
         let Token::Open(ty) = Token::of(tag) else { return Some(children.clone()) };
         let below = self.below(place, tag);
-        let total = |(cursors, own): (Vec<Cursor>, u32)| {
-            let watcher = below.watchers.binary_search(&cursors).ok();
-            self.add(own, watcher.and_then(|at| children.get(at)).copied().unwrap_or(0))
+        // A watcher's scope is open, so a count that is too high here stays too high.
+        let in_subtree = |sighting: Sighting| {
+            let index = below.watchers.binary_search(&sighting.below);
+            let in_children = index.map_or(0, |index| number_at(children, index));
+            self.rule.add_counts(sighting.number, in_children)
         };
-        if self.scope.advance(&place.scope, ty).1 > 0 {
-            let seen = total(self.watched.start())?;
-            if matches!(self.demand, Demand::Needs { .. }) && seen == REFERRER {
+        if self.rule.scope().advance(&place.scope, ty).is_selected {
+            let seen = in_subtree(self.open_scope())?;
+            if self.rule.keys().is_some() && seen == OFFENDER {
                 return None;
             }
         }
         let mut summary = Vec::with_capacity(place.watchers.len());
         for watcher in &place.watchers {
-            summary.push(total(self.watched.advance(watcher, ty))?);
+            summary.push(in_subtree(self.advance(watcher, ty))?);
         }
-        while summary.pop_if(|number| *number == 0).is_some() {}
+        while summary.last() == Some(&0) {
+            summary.pop();
+        }
         Some(summary)
     }
 
     fn join(&self, left: &Vec<u32>, right: &Vec<u32>) -> Option<Vec<u32>> {
-        let number = |summary: &[u32], at: usize| summary.get(at).copied().unwrap_or(0);
         let watchers = 0..left.len().max(right.len());
-        watchers.map(|at| self.add(number(left, at), number(right, at))).collect()
+        watchers
+            .map(|index| self.rule.add_counts(number_at(left, index), number_at(right, index)))
+            .collect()
     }
 
     fn accepts(&self, _: &Vec<u32>) -> bool {
         true
     }
+}
+
+fn number_at(summary: &[u32], watcher: usize) -> u32 {
+    summary.get(watcher).copied().unwrap_or(0)
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tree_core::{Forest, NodeId};
 
 use crate::TypeId;
+use crate::schema::slices::sorted_set;
 
 /// One step of a path in a [`Selector`]; see the example at [`Rule`](crate::Rule).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,10 +22,7 @@ pub struct Step {
 impl Step {
     /// Goes to each child that has one of `types`. It takes the time to sort them.
     pub fn child(types: impl IntoIterator<Item = TypeId>) -> Self {
-        let mut types: Vec<_> = types.into_iter().collect();
-        types.sort_unstable();
-        types.dedup();
-        Self { is_descendant: false, types: types.into(), barriers: Arc::default() }
+        Self { is_descendant: false, types: sorted_set(types).into(), barriers: Arc::default() }
     }
 
     /// Goes to each node one or more levels down that has one of `types`.
@@ -36,7 +34,7 @@ impl Step {
     ///
     /// ```
     /// use edtd::{Selector, Step, TypeId};
-    /// use tree_core::Event::{Close, Open};
+    /// use edtd::tree_core::Event::{Close, Open};
     ///
     /// let [section, quote, note] = [0, 1, 2].map(TypeId::new);
     /// let events = [Open(section), Open(note), Close, Open(quote), Open(note), Close, Close, Close];
@@ -47,7 +45,7 @@ impl Step {
         types: impl IntoIterator<Item = TypeId>,
         barriers: impl IntoIterator<Item = TypeId>,
     ) -> Self {
-        Self { barriers: Self::child(barriers).types, ..Self::descendant(types) }
+        Self { barriers: sorted_set(barriers).into(), ..Self::descendant(types) }
     }
 
     /// Whether it goes on below a node of type `ty`.
@@ -69,6 +67,7 @@ impl Step {
         &self.types
     }
 
+    /// Whether it can arrive at a node of type `ty`.
     pub(crate) fn admits(&self, ty: TypeId) -> bool {
         self.types.binary_search(&ty).is_ok()
     }
@@ -76,11 +75,15 @@ impl Step {
     /// Appends where it leads from `from`, which is `None` above the root.
     fn follow(&self, tree: &Forest<TypeId>, from: Option<NodeId>, reached: &mut Vec<NodeId>) {
         let admits = |node: &NodeId| self.admits(tree.label(*node));
-        let mut below = match (from, self.is_descendant) {
-            (None, false) => return reached.extend(tree.roots().filter(admits)),
-            (Some(node), false) => return reached.extend(tree.children(node).filter(admits)),
-            (None, true) => 0..tree.len(),
-            (Some(node), true) => node.index() + 1..node.index() + tree.size(node),
+        if !self.is_descendant {
+            let children = from.map_or_else(|| tree.roots(), |node| tree.children(node));
+            reached.extend(children.filter(admits));
+            return;
+        }
+        // The descendants of a node follow it in preorder, so a subtree is skipped by a jump.
+        let mut below = match from {
+            None => 0..tree.len(),
+            Some(node) => node.index() + 1..node.index() + tree.size(node),
         };
         while let Some(node) = below.next().map(NodeId::new) {
             if admits(&node) {
@@ -139,6 +142,22 @@ impl Selector {
     /// Its paths.
     pub fn paths(&self) -> &[Vec<Step>] {
         &self.paths
+    }
+
+    /// Whether it has the empty path.
+    pub(crate) fn selects_start(&self) -> bool {
+        self.paths.iter().any(Vec::is_empty)
+    }
+
+    /// The types at which its paths can end, sorted.
+    pub(crate) fn last_types(&self) -> Vec<TypeId> {
+        let last_steps = self.paths.iter().filter_map(|path| path.last());
+        sorted_set(last_steps.flat_map(Step::types).copied())
+    }
+
+    /// Whether `ty` is one of [`Selector::last_types`].
+    pub(crate) fn may_end_at(&self, ty: TypeId) -> bool {
+        self.paths.iter().any(|path| path.last().is_some_and(|last| last.admits(ty)))
     }
 
     /// Every type that its steps name, with repetitions.

@@ -1,13 +1,13 @@
 use combspec::Lister;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tree_core::{Context, Source};
+use tree_core::{Context, Forest, Source};
 
 use super::condition::RuleAutomaton;
-use super::*;
-use crate::Edtd;
+use super::set::RuleSet;
 use crate::translation::decode::decode;
 use crate::translation::equations::translate;
+use crate::{Edtd, Rule, Selector, Step, TypeId};
 
 fn random_selector(rng: &mut ChaCha8Rng, least_steps: usize) -> Selector {
     let mut paths = Vec::new();

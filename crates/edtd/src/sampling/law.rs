@@ -6,7 +6,7 @@ use combspec::{Balance, Tag, Target};
 use tree_core::{Context, Error, ErrorKind, Forest, IndexMap, LimitError};
 
 use crate::translation::encode::{encode, in_written_order};
-use crate::translation::equations::Token;
+use crate::translation::token::open_tags;
 use crate::{ContentId, Edtd, TypeId};
 
 /// The shares of the labels under [`Law::like`] are corrected until they are this near to those of the examples, in
@@ -21,8 +21,8 @@ const LARGEST_CORRECTED: u64 = 20_000;
 ///
 /// ```
 /// use edtd::{Edtd, Law, Sampler};
-/// # use rand::SeedableRng;
-/// # use tree_core::{Context, Source};
+/// use edtd::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// # use edtd::tree_core::{Context, Source};
 ///
 /// // A uniform tree is nearly all `b`, which can nest.
 /// let context = Context::default();
@@ -30,7 +30,7 @@ const LARGEST_CORRECTED: u64 = 20_000;
 /// let law = Law::balanced(schema.types().map(|ty| vec![ty]));
 /// let sampler = Sampler::fitted(&schema, 90..=110, &law, &Default::default(), &context)?.expect("there are trees");
 ///
-/// let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+/// let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
 /// let mut count = 0;
 /// for _ in 0..100 {
 ///     count += sampler.sample(&mut rng)?.labels().iter().filter(|&&ty| schema.type_name(ty) == "a").count();
@@ -108,12 +108,12 @@ impl From<combspec::LawError> for FitError {
 }
 
 /// A schema as it is translated.
-pub(crate) struct Translated<'a> {
+pub(super) struct Translated<'a> {
     /// Before its large interleaves were put in fixed order.
-    pub(crate) whole: &'a Edtd,
-    pub(crate) in_order: &'a Edtd,
+    pub(super) whole: &'a Edtd,
+    pub(super) in_order: &'a Edtd,
     /// The content models in which the two differ.
-    pub(crate) sequenced: &'a [ContentId],
+    pub(super) sequenced: &'a [ContentId],
 }
 
 impl Law {
@@ -143,7 +143,7 @@ impl Law {
     }
 
     /// Refuses a type that `schema` lacks, and a share that is no number from 0 up.
-    pub(crate) fn check(&self, schema: &Edtd) -> Result<(), Error> {
+    pub(super) fn check(&self, schema: &Edtd) -> Result<(), Error> {
         let mut types = self.rare.clone();
         if let Basis::Balanced(names) = &self.basis {
             types.extend(names.iter().flatten());
@@ -158,12 +158,12 @@ impl Law {
         Ok(schema.check_types(types)?)
     }
 
-    pub(crate) fn is_uniform(&self) -> bool {
+    pub(super) fn is_uniform(&self) -> bool {
         matches!(self.basis, Basis::Uniform) && self.targets.is_empty()
     }
 
     /// Its names, if it is balanced and has no targets.
-    pub(crate) fn names_to_balance(&self) -> Option<&[Vec<TypeId>]> {
+    pub(super) fn names_to_balance(&self) -> Option<&[Vec<TypeId>]> {
         match &self.basis {
             Basis::Balanced(names) if self.targets.is_empty() => Some(names),
             _ => None,
@@ -171,18 +171,18 @@ impl Law {
     }
 
     /// The same law, balanced over other `names`.
-    pub(crate) fn for_names(&self, names: Vec<Vec<TypeId>>) -> Self {
+    pub(super) fn for_names(&self, names: Vec<Vec<TypeId>>) -> Self {
         Self { rare: self.rare.clone(), ..Self::balanced(names) }
     }
 
     /// The size of the largest example, or 0.
-    pub(crate) fn example_size(&self) -> u64 {
+    pub(super) fn example_size(&self) -> u64 {
         let Basis::Like(examples) = &self.basis else { return 0 };
         examples.iter().map(|example| example.len() as u64).max().unwrap_or(0)
     }
 
     /// The steps of the law. `weight` applies on top of them.
-    pub(crate) fn fit_basis(
+    pub(super) fn fit_basis(
         &self,
         uniform: combspec::Law,
         weight: impl Fn(Tag) -> f64,
@@ -193,15 +193,16 @@ impl Law {
         Ok(match &self.basis {
             Basis::Uniform => uniform.with_weights(weight),
             Basis::Balanced(names) => {
-                let names = names.iter().map(|types| tags(types.iter().copied()));
-                let balance = Balance::new(names).with_rare(tags(self.rare.iter().copied()));
+                let names = names.iter().map(|types| open_tags(types.iter().copied()));
+                let balance = Balance::new(names).with_rare(open_tags(self.rare.iter().copied()));
                 uniform.with_weights(weight).balanced(&balance, sizes.clone(), context)?
             }
             Basis::Like(examples) => like(uniform, examples, schema, context)?.with_weights(weight),
         })
     }
 
-    pub(crate) fn fit_targets(
+    /// `law` with weights that give the targets their shares.
+    pub(super) fn fit_targets(
         &self,
         law: combspec::Law,
         sizes: &RangeInclusive<u64>,
@@ -210,16 +211,13 @@ impl Law {
         if self.targets.is_empty() {
             return Ok(law);
         }
-        let target = |own: &Share| Target::new(tags(own.types.iter().copied()), own.share);
+        let target = |own: &Share| Target::new(open_tags(own.types.iter().copied()), own.share);
         let targets: Vec<_> = self.targets.iter().map(target).collect();
         Ok(law.with_targets(&targets, sizes.clone(), context)?)
     }
 }
 
-pub(crate) fn tags(types: impl IntoIterator<Item = TypeId>) -> Vec<Tag> {
-    types.into_iter().map(|ty| Token::Open(ty).tag()).collect()
-}
-
+/// The law whose steps are as probable as they are frequent in `examples`.
 fn like(
     uniform: combspec::Law,
     examples: &[Forest<TypeId>],
@@ -238,9 +236,17 @@ fn like(
         }
         derivations.push(encode(schema.in_order, &sorted, context)?);
     }
-    let law = uniform.like(&derivations, context)?;
+    correct_shares(uniform.like(&derivations, context)?, examples, schema.whole, context)
+}
 
-    // Among trees of just the examples' size, these frequencies can give other shares than over all sizes.
+/// Weighs the labels so that they have about their shares in `examples`. Among trees of just the
+/// examples' size, the frequencies of the steps can give other shares than over all sizes.
+fn correct_shares(
+    law: combspec::Law,
+    examples: &[Forest<TypeId>],
+    schema: &Edtd,
+    context: &Context,
+) -> Result<combspec::Law, FitError> {
     let nodes: usize = examples.iter().map(Forest::len).sum();
     let sizes = examples.iter().map(|example| example.len() as u64);
     let sizes = sizes.clone().min().unwrap_or(0)..=sizes.max().unwrap_or(0);
@@ -249,13 +255,13 @@ fn like(
     }
     let mut by_label = IndexMap::<_, (Vec<TypeId>, usize)>::default();
     for &ty in examples.iter().flat_map(Forest::labels) {
-        let (types, count) = by_label.entry(schema.whole.label(ty)).or_default();
+        let (types, count) = by_label.entry(schema.label(ty)).or_default();
         if !types.contains(&ty) {
             types.push(ty);
         }
         *count += 1;
     }
-    let target = |(types, count)| Target::new(tags(types), count as f64 / nodes as f64);
+    let target = |(types, count)| Target::new(open_tags(types), count as f64 / nodes as f64);
     let targets: Vec<_> = by_label.into_values().map(target).collect();
     Ok(law.near_targets(&targets, LIKENESS, sizes, context)?)
 }

@@ -1,24 +1,25 @@
 //! Exact sampling, under the uniform law or a fitted one.
+//!
+//! `combspec` draws typed trees. For an ambiguous schema that favours the trees with many typings, so the
+//! sampler tries in turn: a cheap determinisation, rejection of all typings but one, and a full one.
 
-use std::ops::{RangeBounds, RangeInclusive};
+use std::ops::RangeBounds;
 use std::sync::Arc;
 
-use combspec::{Bounds, Spec, Tag};
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use tree_core::{
-    Context, Error, ErrorKind, Forest, HashMap, InputError, Limit, LimitError, size_range,
-};
+use rand::Rng;
+use tree_core::{Context, Error, Forest, Limit, LimitError, size_range};
 
-use crate::ambiguity::determinize::determinize;
+use super::enforce::sampler_under_rules;
+use super::random::{pick, trial_rng};
+use super::setup::Setup;
+use super::shuffle::Shuffler;
+use crate::ambiguity::determinize::{Determinized, determinize};
 use crate::ambiguity::overlap::{Doubt, Overlaps};
-use crate::rules::RuleSet;
-use crate::sampling::law::Translated;
-use crate::schema::model::{NO_CONTENT, pairs};
-use crate::translation::decode::{Shuffler, decode, pick};
-use crate::translation::equations::{Token, role, translate};
-use crate::translation::required::Required;
-use crate::{ContentId, Edtd, FitError, Law, Rule, TypeId, ValidationError};
+use crate::rules::set::RuleSet;
+use crate::schema::ids::NO_CONTENT;
+use crate::translation::decode::decode;
+use crate::translation::equations::translate;
+use crate::{Edtd, FitError, Law, SampleOptions, TypeId, ValidationError};
 
 /// Before rejection is tried, determinisation gets one part in this many of its limits.
 const FIRST_SHARE: u64 = 32;
@@ -36,98 +37,6 @@ const NEGLIGIBLE_PART: usize = 25;
 const MAX_SUPPLEMENTS: usize = 3;
 /// The first sampler of a balanced law is taken this many times as often as each supplement.
 const FIRST_TURNS: usize = 3;
-
-/// How to sample. The default is uniform among the valid trees of each size, or an error.
-#[derive(Clone, Debug, Default)]
-pub struct SampleOptions {
-    weights: Vec<(TypeId, f64)>,
-    typings_allowed: bool,
-    bounds: Bounds,
-    required: Required,
-    rules: Arc<RuleSet>,
-}
-
-impl SampleOptions {
-    /// Sets the weight of a type, which is 1 otherwise. Among the trees of one size, each has a
-    /// probability proportional to the product of its nodes' weights, so 0 forbids the type. In an
-    /// ambiguous schema, types that share a tree need the same weight, or 0.
-    #[must_use]
-    pub fn with_weight(mut self, ty: TypeId, weight: f64) -> Self {
-        self.weights.push((ty, weight));
-        self
-    }
-
-    /// Draws only the trees within `bounds`.
-    #[must_use]
-    pub fn with_bounds(mut self, bounds: Bounds) -> Self {
-        self.bounds = bounds;
-        self
-    }
-
-    /// Draws only the trees that have a node with one of `labels`. Each call adds one such demand, and can triple
-    /// the equations.
-    #[must_use]
-    pub fn with_required(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.required.add(labels);
-        self
-    }
-
-    /// Draws only the trees that meet all `rules`. The schema is intersected with those that trial draws often break,
-    /// and a tree that breaks another is drawn again. So thousands of rules cost little if few of them matter.
-    #[must_use]
-    pub fn with_rules(mut self, rules: impl IntoIterator<Item = Rule>) -> Self {
-        self.rules = Arc::new(RuleSet::new(rules.into_iter().collect()));
-        self
-    }
-
-    /// Lets the sampler be uniform over typings when a schema is too ambiguous for anything better.
-    /// See [`Sampler::is_over_typings`].
-    #[must_use]
-    pub fn with_typings_allowed(mut self, allowed: bool) -> Self {
-        self.typings_allowed = allowed;
-        self
-    }
-
-    /// Refuses weights and rules for types that `schema` lacks.
-    pub(super) fn check_types(&self, schema: &Edtd) -> Result<(), LimitError> {
-        schema.check_types(self.weights.iter().map(|&(ty, _)| ty))?;
-        schema.check_types(self.rules.rules().iter().flat_map(Rule::mentioned_types))
-    }
-
-    /// The least of `sizes` at which `schema` has a tree with the required labels and no type of weight 0. Bounds
-    /// and rules are not looked at. The cost is that of [`Edtd::first_size_in`].
-    ///
-    /// # Errors
-    ///
-    /// At the limits on states, work and memory.
-    pub fn first_size_in(
-        &self,
-        schema: &Edtd,
-        sizes: impl RangeBounds<u64>,
-        context: &Context,
-    ) -> Result<Option<u64>, LimitError> {
-        let sizes = size_range(sizes);
-        self.check_types(schema)?;
-        // The last weight of a type counts.
-        let weights: HashMap<TypeId, f64> = self.weights.iter().copied().collect();
-        let allowed = schema.restricted(|ty| weights.get(&ty) != Some(&0.0));
-        if self.required.is_empty() {
-            return match allowed.smallest_size() {
-                Some(smallest) if !sizes.contains(&smallest) => {
-                    allowed.first_size_in(sizes, context)
-                }
-                smallest => Ok(smallest),
-            };
-        }
-        let in_order = allowed.up_to(*sizes.end()).in_fixed_order(context).0;
-        let typings = translate(&in_order, |ty| ty, *sizes.end(), context)?;
-        let members = self.required.filter(typings, schema, context)?;
-        match members.min_size() {
-            Some(smallest) if !sizes.contains(&smallest) => members.first_size_in(sizes, context),
-            smallest => Ok(smallest),
-        }
-    }
-}
 
 /// What a derivation is, and how it becomes a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,17 +59,17 @@ enum Strategy {
 ///
 /// ```
 /// use edtd::{Edtd, SampleOptions, Sampler};
-/// # use rand::SeedableRng;
-/// # use tree_core::{Context, Source};
+/// use edtd::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// # use edtd::tree_core::{Context, Source};
 ///
 /// let context = Context::default();
 /// let schema = Edtd::parse(&Source::new("in", "start a \n a -> (a | b)* \n b -> ()"), &context)?;
 /// let b = schema.type_named("b").unwrap();
 /// let options = SampleOptions::default().with_weight(b, 0.0);
 /// let sampler = Sampler::new(&schema, 90..=110, &options, &context)?.expect("there are trees");
-/// let tree = sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
+/// let tree = sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1))?;
 /// assert!((90..=110).contains(&tree.len()) && !tree.labels().contains(&b));
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), edtd::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sampler {
@@ -177,151 +86,22 @@ pub struct Sampler {
     context: Context,
 }
 
-/// What every strategy starts from.
-struct Setup<'a> {
-    sizes: RangeInclusive<u64>,
-    options: &'a SampleOptions,
-    context: &'a Context,
-    /// By type.
-    weights: Vec<f64>,
-    /// The translation is right up to this size.
-    max_size: u64,
-    /// Trimmed.
-    whole: Edtd,
-    /// The same, with the `sequenced` content models in fixed order.
-    schema: Edtd,
-    sequenced: Vec<ContentId>,
-}
-
-impl<'a> Setup<'a> {
-    /// The translation is to have all trees up to `example_size` too, whatever their weights.
-    fn new(
-        schema: &Edtd,
-        sizes: RangeInclusive<u64>,
-        example_size: u64,
-        options: &'a SampleOptions,
-        context: &'a Context,
-    ) -> Result<Self, Error> {
-        options.check_types(schema)?;
-        let weights = weight_table(schema, options)?;
-        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
-        let max_size = example_size.max(*sizes.end());
-        let is_kept = |ty: TypeId| example_size > 0 || weights[ty.index()] > 0.0;
-        let whole = schema.restricted(is_kept).up_to(max_size);
-        let (schema, sequenced) = whole.in_fixed_order(context);
-        Ok(Self { sizes, options, context, weights, max_size, whole, schema, sequenced })
-    }
-
-    /// The specification of the typed trees.
-    fn typings(&self) -> Result<Spec, LimitError> {
-        translate(&self.schema, |ty| ty, self.max_size, self.context)
-    }
-
-    fn weight(&self, tag: Tag) -> f64 {
-        match Token::of(tag) {
-            Token::Open(ty) => self.weights[ty.index()],
-            _ => 1.0,
-        }
-    }
-
-    fn uniform(&self, spec: Spec) -> combspec::Law {
-        combspec::Law::uniform(spec.bounded(&self.options.bounds, role))
-    }
-
-    fn with_required(&self, mut law: combspec::Law) -> Result<combspec::Law, LimitError> {
-        for condition in self.options.required.conditions(&self.schema) {
-            law = law.filtered(&condition, self.context)?;
-        }
-        Ok(law)
-    }
-
-    fn fitted(&self, law: &Law) -> Result<Option<Sampler>, FitError> {
-        let translated =
-            Translated { whole: &self.whole, in_order: &self.schema, sequenced: &self.sequenced };
-        let uniform = self.uniform(self.typings()?);
-        let weight = |tag| self.weight(tag);
-        let fitted = law.fit_basis(uniform, weight, &translated, &self.sizes, self.context)?;
-        let fitted = law.fit_targets(self.with_required(fitted)?, &self.sizes, self.context)?;
-        Ok(self.sampler(fitted, Strategy::Direct)?)
-    }
-
-    /// The sampler of `spec` under the weights of the types alone.
-    fn weighted(&self, spec: Spec, strategy: Strategy) -> Result<Option<Sampler>, LimitError> {
-        let law = self.uniform(spec).with_weights(|tag| self.weight(tag));
-        self.sampler(self.with_required(law)?, strategy)
-    }
-
-    fn sampler(
-        &self,
-        law: combspec::Law,
-        strategy: Strategy,
-    ) -> Result<Option<Sampler>, LimitError> {
-        let rules = &self.options.rules;
-        // Under the other strategies the tags are not yet the types that the rules speak of.
-        let derivations = match strategy {
-            Strategy::Direct => rules.intersected(law, &self.sizes, self.context)?,
-            _ => law.sampler(self.sizes.clone(), self.context)?,
-        };
-        let Some(derivations) = derivations else { return Ok(None) };
-        let sequenced = &self.sequenced;
-        let is_sequenced =
-            |&ty: &TypeId| sequenced.binary_search(&self.schema.content_id(ty)).is_ok();
-        Ok(Some(Sampler {
-            derivations: Arc::new(derivations),
-            supplements: Vec::new(),
-            strategy,
-            schema: self.schema.clone(),
-            shuffler: (!sequenced.is_empty()).then(|| Shuffler::new(self.whole.clone(), sequenced)),
-            fixed_order_types: self.schema.types().filter(is_sequenced).collect(),
-            rules: rules.clone(),
-            largest_size: *self.sizes.end(),
-            context: self.context.clone(),
-        }))
-    }
-}
-
 impl Sampler {
-    /// A sampler for the trees whose size is among `sizes`, or `None` if there are none. Weights
-    /// that are negative, not finite, or unequal where they must be equal are an input error.
+    /// A sampler for the trees whose size is among `sizes`, or `None` if there are none.
+    ///
+    /// # Errors
+    ///
+    /// If a weight is negative, not finite, or unequal where it must be equal, or a weight or a rule
+    /// names a type that the schema lacks. If the range ends past [`Limit::Size`] or not at all. At the
+    /// limits on states, work and memory, where the kind tells if
+    /// [ambiguity](tree_core::ErrorKind::Ambiguity) is to blame.
     pub fn new(
         schema: &Edtd,
         sizes: impl RangeBounds<u64>,
         options: &SampleOptions,
         context: &Context,
     ) -> Result<Option<Self>, Error> {
-        let sizes = size_range(sizes);
-        let setup = Setup::new(schema, sizes, 0, options, context)?;
-        let schema = &setup.schema;
-        let overlaps = Overlaps::new(schema, Doubt::Overlap, context);
-        if let Ok(overlaps) = &overlaps {
-            if !overlaps.is_ambiguous() {
-                return Ok(setup.weighted(setup.typings()?, Strategy::Direct)?);
-            }
-            check_equal_weights(schema, overlaps, &setup.weights)?;
-        }
-        let determinized = |limits: &Context| {
-            let overlaps = overlaps.as_ref().map_err(Clone::clone)?;
-            let (plain, origins) = determinize(schema, overlaps, limits)?;
-            let spec = translate(&plain, |ty| origins[ty.index()], setup.max_size, context)?;
-            setup.weighted(spec, Strategy::Determinized)
-        };
-        let share =
-            |limits: Context, limit| limits.with_limit(limit, context.limit(limit) / FIRST_SHARE);
-        let first_limits = [Limit::States, Limit::Memory].into_iter().fold(context.clone(), share);
-        if let Ok(sampler) = determinized(&first_limits) {
-            return Ok(sampler);
-        }
-        let Some(mut sampler) = setup.weighted(setup.typings()?, Strategy::Rejection)? else {
-            return Ok(None);
-        };
-        if !sampler.rejection_gets_through() {
-            if !options.typings_allowed {
-                let help = "its trees have too many typings to be drawn uniformly in another way";
-                return Ok(determinized(context).map_err(|error| error.with_help(help))?);
-            }
-            sampler.strategy = Strategy::Typings;
-        }
-        Ok(Some(sampler))
+        Self::uniform(&Setup::new(schema, size_range(sizes), 0, options, context)?)
     }
 
     /// As [`Sampler::new`], under `law`; see the example at [`Law`]. The weights of `options` apply on top of it.
@@ -329,7 +109,8 @@ impl Sampler {
     ///
     /// # Errors
     ///
-    /// Those of [`Sampler::new`], a target that is out of reach, and an example that is not valid.
+    /// Those of [`Sampler::new`]. If the law names a type that the schema lacks, a target is negative,
+    /// not finite or out of reach, or an example is not valid.
     pub fn fitted(
         schema: &Edtd,
         sizes: impl RangeBounds<u64>,
@@ -337,29 +118,123 @@ impl Sampler {
         options: &SampleOptions,
         context: &Context,
     ) -> Result<Option<Self>, FitError> {
-        let sizes = size_range(sizes);
         law.check(schema)?;
+        let setup = Setup::new(schema, size_range(sizes), law.example_size(), options, context)?;
         if law.is_uniform() {
-            return Ok(Self::new(schema, sizes, options, context)?);
+            return Ok(Self::uniform(&setup)?);
         }
-        let setup = Setup::new(schema, sizes, law.example_size(), options, context)?;
-        let Some(mut sampler) = setup.fitted(law)? else { return Ok(None) };
-        // The fit does not see the rules, which can take a whole branch out of it.
-        let Some(names) = law.names_to_balance().filter(|_| !options.rules.is_empty()) else {
-            return Ok(Some(sampler));
+        let Some(mut sampler) = Self::of_law(&setup, setup.fitted_law(law)?, Strategy::Direct)?
+        else {
+            return Ok(None);
         };
-        let mut missed = sampler.missed(names).unwrap_or_default();
-        while sampler.supplements.len() < MAX_SUPPLEMENTS
+        // The fit does not see the rules, which can take a whole branch out of it.
+        if let Some(names) = law.names_to_balance()
+            && !options.rules.is_empty()
+        {
+            sampler.add_supplements(&setup, law, names)?;
+        }
+        Ok(Some(sampler))
+    }
+
+    /// Chooses the first strategy that works.
+    fn uniform(setup: &Setup<'_>) -> Result<Option<Self>, Error> {
+        let context = setup.context;
+        // Rejection needs no overlaps, so it is not yet an error if they pass a limit.
+        let overlaps = Overlaps::new(&setup.schema, Doubt::Overlap, context);
+        if let Ok(overlaps) = &overlaps {
+            if !overlaps.is_ambiguous() {
+                return Ok(Self::of_typings(setup, Strategy::Direct)?);
+            }
+            setup.check_equal_weights(overlaps)?;
+            let mut first_limits = context.clone();
+            for limit in [Limit::States, Limit::Memory] {
+                first_limits = first_limits.with_limit(limit, context.limit(limit) / FIRST_SHARE);
+            }
+            if let Ok(sampler) = Self::determinized(setup, overlaps, &first_limits) {
+                return Ok(sampler);
+            }
+        }
+        let Some(mut sampler) = Self::of_typings(setup, Strategy::Rejection)? else {
+            return Ok(None);
+        };
+        if sampler.rejection_gets_through() {
+            return Ok(Some(sampler));
+        }
+        if setup.options.typings_allowed {
+            sampler.strategy = Strategy::Typings;
+            return Ok(Some(sampler));
+        }
+        let last_resort =
+            overlaps.and_then(|overlaps| Self::determinized(setup, &overlaps, context));
+        let help = "its trees have too many typings to be drawn uniformly in another way";
+        Ok(last_resort.map_err(|error| error.with_help(help))?)
+    }
+
+    fn of_typings(setup: &Setup<'_>, strategy: Strategy) -> Result<Option<Self>, LimitError> {
+        Self::of_law(setup, setup.weighted_law(setup.typings()?)?, strategy)
+    }
+
+    /// `limits` applies to the determinisation alone.
+    fn determinized(
+        setup: &Setup<'_>,
+        overlaps: &Overlaps<'_>,
+        limits: &Context,
+    ) -> Result<Option<Self>, LimitError> {
+        let Determinized { schema, origins } = determinize(&setup.schema, overlaps, limits)?;
+        let spec = translate(&schema, |ty| origins[ty.index()], setup.max_size, setup.context)?;
+        Self::of_law(setup, setup.weighted_law(spec)?, Strategy::Determinized)
+    }
+
+    fn of_law(
+        setup: &Setup<'_>,
+        law: combspec::Law,
+        strategy: Strategy,
+    ) -> Result<Option<Self>, LimitError> {
+        let Setup { sizes, options, context, schema, sequenced, .. } = setup;
+        // Under the other strategies the tags are not yet the types that the rules speak of.
+        let derivations = match strategy {
+            Strategy::Direct => sampler_under_rules(&options.rules, law, sizes, context)?,
+            _ => law.sampler(sizes.clone(), context)?,
+        };
+        let Some(derivations) = derivations else { return Ok(None) };
+        let mut shuffler = None;
+        if !sequenced.is_empty() {
+            shuffler = Some(Shuffler::new(setup.whole.clone(), sequenced));
+        }
+        let is_sequenced = |&ty: &TypeId| sequenced.binary_search(&schema.content_id(ty)).is_ok();
+        Ok(Some(Self {
+            derivations: Arc::new(derivations),
+            supplements: Vec::new(),
+            strategy,
+            schema: schema.clone(),
+            shuffler,
+            fixed_order_types: schema.types().filter(is_sequenced).collect(),
+            rules: options.rules.clone(),
+            largest_size: *sizes.end(),
+            context: Context::clone(context),
+        }))
+    }
+
+    /// Balances `law` again over those of its `names` that trial draws lack, while that finds some.
+    fn add_supplements(
+        &mut self,
+        setup: &Setup<'_>,
+        law: &Law,
+        names: &[Vec<TypeId>],
+    ) -> Result<(), FitError> {
+        let mut missed = self.missed(names).unwrap_or_default();
+        while self.supplements.len() < MAX_SUPPLEMENTS
             && missed.len() > names.len() / NEGLIGIBLE_PART
         {
-            let Some(supplement) = setup.fitted(&law.for_names(missed.clone()))? else { break };
+            let narrower = setup.fitted_law(&law.for_names(missed.clone()))?;
+            let Some(supplement) = Self::of_law(setup, narrower, Strategy::Direct)? else { break };
             match supplement.missed(&missed) {
                 Some(still) if still.len() < missed.len() => missed = still,
                 _ => break,
             }
-            sampler.supplements.push(supplement.derivations);
+            self.supplements.push(supplement.derivations);
         }
-        Ok(Some(sampler))
+        Ok(())
     }
 
     /// The types with an interleave too large for an automaton. Their children are drawn in the
@@ -375,12 +250,15 @@ impl Sampler {
     }
 
     /// The share of the reachable `names` that trial draws of 100,000 nodes have. Each name is a list of types.
-    /// `None` if the trees are too large to tell, or a draw fails.
+    /// `None` if the trees are too large to tell, a draw fails, or a type is foreign.
     pub fn reach(&self, names: &[Vec<TypeId>]) -> Option<f64> {
         self.schema.check_types(names.iter().flatten().copied()).ok()?;
         let reachable = names.iter().filter(|types| self.is_reachable(types)).count();
         let missed = self.missed(names)?.len();
-        (reachable > 0).then(|| (reachable - missed) as f64 / reachable as f64)
+        if reachable == 0 {
+            return None;
+        }
+        Some((reachable - missed) as f64 / reachable as f64)
     }
 
     fn is_reachable(&self, types: &[TypeId]) -> bool {
@@ -394,7 +272,7 @@ impl Sampler {
         if self.largest_size > (NODES / LEAST_TREES) as u64 {
             return None;
         }
-        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let mut rng = trial_rng();
         let mut is_seen = vec![false; self.schema.type_count()];
         let mut nodes = 0;
         while nodes < NODES {
@@ -451,6 +329,7 @@ impl Sampler {
         })
     }
 
+    /// The tree of one derivation.
     fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Forest<TypeId>, LimitError> {
         let mut tags = Vec::new();
         let mut derivations = &self.derivations;
@@ -462,75 +341,37 @@ impl Sampler {
         Ok(decode(&tags))
     }
 
+    /// The same labels with the typing that `pick` chooses.
     fn retyped(
         &self,
         tree: &Forest<TypeId>,
         pick: &mut dyn FnMut(usize) -> usize,
     ) -> Result<Forest<TypeId>, LimitError> {
-        let typed = self.schema.choose_types(
-            &self.schema.labelled_without_names(tree),
-            &self.context,
-            pick,
-        );
-        typed.map_err(|error| match error {
-            ValidationError::Limit(error) => error,
-            ValidationError::Invalid(violation) => unreachable!("a sample is valid: {violation}"),
-        })
+        let labelled = self.schema.labelled_without_names(tree);
+        let typed = self.schema.choose_types(&labelled, &self.context, pick);
+        typed.map_err(ValidationError::expect_limit)
     }
 
     fn is_first_typing(&self, tree: &Forest<TypeId>) -> Result<bool, LimitError> {
         Ok(self.retyped(tree, &mut |_| 0)? == *tree)
     }
 
-    /// The trials have a generator of their own, so the strategy never depends on the caller's.
+    /// Whether trial draws are kept often enough.
     fn rejection_gets_through(&self) -> bool {
-        let (mut rng, mut kept, mut nodes) = (ChaCha8Rng::seed_from_u64(0), 0, 0);
+        let mut rng = trial_rng();
+        let mut kept = 0;
+        let mut nodes = 0;
         for trial in 1..=TRIALS {
             let Ok(tree) = self.draw(&mut rng) else { return false };
-            kept += u32::from(self.is_first_typing(&tree) == Ok(true));
+            if self.is_first_typing(&tree) == Ok(true) {
+                kept += 1;
+            }
             nodes += tree.len();
+            // However large the trees are, there are enough trials for some to be kept.
             if kept == TRIALS_KEPT || (nodes > TRIAL_NODES && trial > 2 * TRIALS_KEPT) {
                 break;
             }
         }
         kept == TRIALS_KEPT
     }
-}
-
-fn weight_table(schema: &Edtd, options: &SampleOptions) -> Result<Vec<f64>, InputError> {
-    let mut weights = vec![1.0; schema.type_count()];
-    for &(ty, weight) in &options.weights {
-        if !(weight.is_finite() && weight >= 0.0) {
-            let name = schema.type_name(ty);
-            let message =
-                format!("the weight of `{name}` is {weight}, not a finite number from 0 up");
-            return Err(InputError::new(message).with_kind(ErrorKind::InvalidArgument));
-        }
-        weights[ty.index()] = weight;
-    }
-    Ok(weights)
-}
-
-/// A tree's weight must not depend on its typing.
-fn check_equal_weights(
-    schema: &Edtd,
-    overlaps: &Overlaps<'_>,
-    weights: &[f64],
-) -> Result<(), InputError> {
-    let useful: Vec<_> = schema.types().filter(|&ty| schema.content_id(ty) != NO_CONTENT).collect();
-    let differ = |[a, b]: [TypeId; 2]| weights[a.index()] != weights[b.index()];
-    for rivals in schema.rivals(&useful) {
-        if rivals.iter().any(|&ty| differ([rivals[0], ty]))
-            && let Some(pair) =
-                pairs(&rivals).find(|&[a, b]| differ([a, b]) && overlaps.overlap(a, b))
-        {
-            let [a, b] = pair.map(|ty| schema.type_name(ty));
-            let message =
-                format!("`{a}` and `{b}` have different weights, but a node can have either type");
-            return Err(InputError::new(message)
-                .with_kind(ErrorKind::InvalidArgument)
-                .with_help("give them the same weight, or one of them 0"));
-        }
-    }
-    Ok(())
 }

@@ -1,4 +1,4 @@
-//! Content models.
+//! Content models: the regular languages over types that say which children a node may have.
 
 use std::borrow::Cow;
 
@@ -6,14 +6,15 @@ use tree_core::automata::{Dfa, ExprId, Matcher, Op, Regex, StateId, Symbol};
 use tree_core::graph::Lists;
 use tree_core::{Context, LimitError};
 
+use super::expansion::expand;
+use super::slices::sorted_set;
 use crate::TypeId;
-use crate::schema::expansion::expand;
 
 /// The words of types that a node's children may spell.
 ///
 /// ```
 /// use edtd::{Content, TypeId};
-/// use tree_core::automata::Regex;
+/// use edtd::tree_core::automata::Regex;
 ///
 /// let content = Content::from(Regex::symbol(TypeId::new(3)).star());
 /// assert!(content.is_nullable());
@@ -52,16 +53,17 @@ impl Content {
 
     /// The types that are mentioned, sorted and each once. Time O(n log n).
     pub fn types(&self) -> Vec<TypeId> {
-        let mut types: Vec<_> = match self {
-            Self::Regex(regex) => regex.positions(ExprId::ROOT).map(|(_, ty)| ty).collect(),
-            Self::Dfa(dfa) => dfa.edges().map(|(_, ty, _)| ty).collect(),
-        };
-        types.sort_unstable();
-        types.dedup();
-        types
+        match self {
+            Self::Regex(regex) => sorted_set(regex.positions(ExprId::ROOT).map(|(_, ty)| ty)),
+            Self::Dfa(dfa) => sorted_set(dfa.edges().map(|(_, ty, _)| ty)),
+        }
     }
 
-    /// The minimal automaton, with counters and interleaves expanded within the limit on states.
+    /// The minimal automaton, with counters and interleaves expanded. It can be exponentially larger.
+    ///
+    /// # Errors
+    ///
+    /// At the limits on nesting, states and memory.
     pub fn to_dfa(&self, context: &Context) -> Result<Dfa<TypeId>, LimitError> {
         match self {
             Self::Regex(regex) => expand(regex, context),
@@ -93,6 +95,14 @@ impl Content {
         }
     }
 
+    /// The same words under a one-to-one renaming of the types.
+    pub(crate) fn renamed(&self, rename: impl Fn(TypeId) -> TypeId) -> Self {
+        match self {
+            Self::Regex(regex) => regex.substitute(|ty| Regex::symbol(rename(ty))).into(),
+            Self::Dfa(dfa) => renamed_dfa(dfa, rename).into(),
+        }
+    }
+
     /// Whether there are finitely many words.
     pub(crate) fn is_finite(&self) -> bool {
         match self {
@@ -107,6 +117,7 @@ impl Content {
     }
 }
 
+/// Whether the graph, which lists the successors of each node, has no cycle.
 pub(crate) fn is_acyclic(graph: &Lists<u32>) -> bool {
     !graph.components().iter().any(|component| graph.is_cyclic(component))
 }

@@ -1,35 +1,29 @@
-//! The EDTD and its builder.
+//! The extended DTD.
+//!
+//! Real schemas have many types with one content model, so each model is stored once. Many operations
+//! derive a schema *under the same ids*: it shares the names, and its typed trees are also trees of the
+//! original. A schema is *trimmed* if its useless types have [`NO_CONTENT`] and nothing mentions them.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use tree_core::automata::Regex;
 use tree_core::graph::Lists;
-use tree_core::{Alphabet, Forest, IndexSet, Label, LimitError};
+use tree_core::{Alphabet, Context, ErrorKind, Forest, IndexSet, Label, Limit, LimitError};
 
-use crate::Content;
-
-tree_core::id_type! {
-    /// A type of an [`Edtd`]. Types are numbered from 0 in the order they were added.
-    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-    pub struct TypeId;
-}
-
-tree_core::id_type! {
-    /// A content model of an [`Edtd`]. Types with equal content models have the same id.
-    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-    pub struct ContentId;
-}
-
-/// The content model that no children satisfy; it comes first in every schema.
-pub(crate) const NO_CONTENT: ContentId = ContentId::new(0);
+use super::expansion::expanded_states;
+use super::ids::NO_CONTENT;
+use super::slices::sorted_set;
+use crate::{Content, ContentId, TypeId};
 
 /// The names and labels of the types, which derived schemas share.
 #[derive(Clone, Debug, Default)]
-struct Names {
-    alphabet: Alphabet,
-    types: IndexSet<Box<str>>,
-    labels: Vec<Label>,
+pub(super) struct Names {
+    pub(super) alphabet: Alphabet,
+    /// By type.
+    pub(super) types: IndexSet<Box<str>>,
+    /// By type.
+    pub(super) labels: Vec<Label>,
 }
 
 /// An extended DTD: types, each with a label and a content model over types, and start types.
@@ -40,7 +34,7 @@ struct Names {
 ///
 /// ```
 /// use edtd::EdtdBuilder;
-/// use tree_core::automata::Regex;
+/// use edtd::tree_core::automata::Regex;
 ///
 /// let mut builder = EdtdBuilder::new();
 /// let list = builder.add_type("list", "ul");
@@ -60,6 +54,16 @@ pub struct Edtd {
 }
 
 impl Edtd {
+    /// A schema without start types.
+    pub(super) fn from_parts(
+        names: Names,
+        content_of: Vec<ContentId>,
+        contents: impl IntoIterator<Item = Content>,
+    ) -> Self {
+        let contents = contents.into_iter().map(Arc::new).collect();
+        Self { names: Arc::new(names), content_of, contents, starts: Vec::new() }
+    }
+
     /// The labels.
     pub fn alphabet(&self) -> &Alphabet {
         &self.names.alphabet
@@ -124,9 +128,7 @@ impl Edtd {
     /// On a foreign type.
     #[must_use]
     pub fn with_starts(&self, starts: impl IntoIterator<Item = TypeId>) -> Self {
-        let mut starts: Vec<_> = starts.into_iter().collect();
-        starts.sort_unstable();
-        starts.dedup();
+        let starts = sorted_set(starts);
         assert!(starts.iter().all(|ty| ty.index() < self.type_count()), "a foreign start type");
         Self { starts, ..self.clone() }
     }
@@ -135,7 +137,8 @@ impl Edtd {
     /// `None` if no start type has that label. Linear in the number of types.
     pub fn with_root(&self, name: &str) -> Option<Self> {
         let starts = self.starts.iter().copied().filter(|&ty| self.label_name(ty) == name);
-        Some(self.with_starts(starts)).filter(|schema| !schema.starts.is_empty())
+        let schema = self.with_starts(starts);
+        if schema.starts.is_empty() { None } else { Some(schema) }
     }
 
     /// A typed tree with each type replaced by its label. The result remembers the names of its
@@ -177,156 +180,65 @@ impl Edtd {
         (0..self.contents.len()).map(ContentId::new)
     }
 
+    /// The content model with this id.
     pub(crate) fn model(&self, content: ContentId) -> &Content {
         &self.contents[content.index()]
     }
 
-    /// For each content model, the types that have it.
+    /// For each content model, its *owners*: the types that have it.
     pub(crate) fn owners(&self) -> Lists<TypeId> {
-        Lists::from_pairs(
-            self.contents.len(),
-            self.types().map(|t| (self.content_id(t).index(), t)),
-        )
+        let pairs = self.types().map(|ty| (self.content_id(ty).index(), ty));
+        Lists::from_pairs(self.contents.len(), pairs)
     }
 
-    /// The same schema with the content models for which `change` has a replacement replaced.
-    pub(crate) fn map_contents(
-        &self,
-        mut change: impl FnMut(ContentId, &Content) -> Option<Content>,
-    ) -> Self {
-        let changed = |(id, old): (_, &Arc<Content>)| change(id, old).map_or(old.clone(), Arc::new);
-        let contents = self.content_ids().zip(&self.contents).map(changed).collect();
-        Self { contents, ..self.clone() }
+    /// In a trimmed schema, the types that some valid tree uses.
+    pub(crate) fn defined_types(&self) -> Vec<TypeId> {
+        self.types().filter(|&ty| self.content_id(ty) != NO_CONTENT).collect()
+    }
+
+    /// Gives all owners of a content model another one.
+    pub(crate) fn replace_content(&mut self, id: ContentId, content: impl Into<Content>) {
+        self.contents[id.index()] = Arc::new(content.into());
     }
 
     /// The same schema, under the same ids, in which types that fail `keep` have no trees and
     /// nothing mentions them.
     pub(crate) fn restricted(&self, keep: impl Fn(TypeId) -> bool) -> Self {
-        let owners = self.owners();
-        let mut schema = self.map_contents(|id, content| match content.restricted(&keep) {
-            _ if !owners[id.index()].iter().any(|&ty| keep(ty)) => Some(Regex::empty_set().into()),
-            Cow::Borrowed(_) => None,
-            Cow::Owned(part) => Some(part),
-        });
-        self.types()
-            .filter(|&ty| !keep(ty))
-            .for_each(|t| schema.content_of[t.index()] = NO_CONTENT);
+        let mut schema = self.clone();
+        for (id, owners) in self.content_ids().zip(self.owners().iter()) {
+            if !owners.iter().any(|&ty| keep(ty)) {
+                schema.replace_content(id, Regex::empty_set());
+            } else if let Cow::Owned(part) = self.model(id).restricted(&keep) {
+                schema.replace_content(id, part);
+            }
+        }
+        for ty in self.types().filter(|&ty| !keep(ty)) {
+            schema.content_of[ty.index()] = NO_CONTENT;
+        }
         schema.starts.retain(|&ty| keep(ty));
         schema
     }
 
-    /// Splits distinct `types` by label, and keeps the parts with two or more: the rivals.
-    pub(crate) fn rivals(&self, types: &[TypeId]) -> Vec<Vec<TypeId>> {
+    /// The `types` with their labels, sorted.
+    pub(crate) fn sorted_by_label(&self, types: &[TypeId]) -> Vec<(Label, TypeId)> {
+        sorted_set(types.iter().map(|&ty| (self.label(ty), ty)))
+    }
+
+    /// Splits distinct `types` by label, and keeps the parts with two or more: the types that compete.
+    pub(crate) fn competing(&self, types: &[TypeId]) -> Vec<Vec<TypeId>> {
         let mut types = types.to_vec();
         types.sort_unstable_by_key(|&ty| (self.label(ty), ty));
         let parts = types.chunk_by(|&a, &b| self.label(a) == self.label(b));
         parts.filter(|part| part.len() > 1).map(<[_]>::to_vec).collect()
     }
-}
 
-/// Builds an [`Edtd`]; see the example there. Each step takes time linear in its arguments.
-#[derive(Clone, Debug)]
-pub struct EdtdBuilder {
-    names: Names,
-    /// For a name that was asked for twice, the last number put after it.
-    suffixes: tree_core::HashMap<String, usize>,
-    content_of: Vec<ContentId>,
-    contents: IndexSet<Content>,
-    starts: Vec<TypeId>,
-}
-
-impl Default for EdtdBuilder {
-    fn default() -> Self {
-        Self {
-            names: Names::default(),
-            suffixes: Default::default(),
-            content_of: Vec::new(),
-            contents: [Regex::empty_set().into()].into_iter().collect(),
-            starts: Vec::new(),
-        }
+    /// Refuses at once to expand the content model of `ty` if an interleave in it is too large.
+    pub(crate) fn check_expansion(&self, ty: TypeId, context: &Context) -> Result<(), LimitError> {
+        let Content::Regex(regex) = self.content(ty) else { return Ok(()) };
+        let what = format_args!("the interleave in `{}`", self.type_name(ty));
+        let states = expanded_states(regex).largest_interleave;
+        context.check(Limit::States, states, what).map_err(|error| {
+            error.with_kind(ErrorKind::Interleave).with_help("it can be counted in a fixed order")
+        })
     }
-}
-
-impl EdtdBuilder {
-    /// A builder without types.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Adds a type, which has no trees until it is given a content model. A name that is taken gets
-    /// a suffix: `name.2`, `name.3`, …
-    pub fn add_type(&mut self, name: &str, label: &str) -> TypeId {
-        let mut free = name.to_owned();
-        while self.names.types.contains(&*free) {
-            let suffix = self.suffixes.entry(name.to_owned()).or_insert(1);
-            *suffix += 1;
-            free = format!("{name}.{suffix}");
-        }
-        self.names.types.insert(free.into());
-        self.names.labels.push(self.names.alphabet.intern(label));
-        self.content_of.push(NO_CONTENT);
-        TypeId::new(self.content_of.len() - 1)
-    }
-
-    /// Adds a content model for any number of types to use. Equal ones are stored once.
-    pub fn add_content(&mut self, content: impl Into<Content>) -> ContentId {
-        let content = match content.into() {
-            Content::Dfa(dfa) => Content::Dfa(dfa.minimized()),
-            regex => regex,
-        };
-        ContentId::new(self.contents.insert_full(content).0)
-    }
-
-    /// Gives `ty` a content model from [`EdtdBuilder::add_content`].
-    pub fn set_content(&mut self, ty: TypeId, content: ContentId) {
-        assert!(content.index() < self.contents.len(), "a foreign content model");
-        self.content_of[ty.index()] = content;
-    }
-
-    /// Adds a content model and gives it to `ty`.
-    pub fn define(&mut self, ty: TypeId, content: impl Into<Content>) -> ContentId {
-        let content = self.add_content(content);
-        self.set_content(ty, content);
-        content
-    }
-
-    /// Lets roots have type `ty`.
-    pub fn add_start(&mut self, ty: TypeId) {
-        self.starts.push(ty);
-    }
-
-    /// The schema, with the ids that this builder gave out.
-    ///
-    /// # Panics
-    ///
-    /// If a content model or a start names a type that was not added.
-    pub fn build(self) -> Edtd {
-        let count = self.content_of.len();
-        let known = |content: &Content| content.types().iter().all(|ty| ty.index() < count);
-        assert!(self.contents.iter().all(known), "a content model names a foreign type");
-        let schema = Edtd {
-            names: Arc::new(self.names),
-            content_of: self.content_of,
-            contents: self.contents.into_iter().map(Arc::new).collect(),
-            starts: Vec::new(),
-        };
-        schema.with_starts(self.starts)
-    }
-}
-
-/// The name of `label`, or an error if `alphabet` is too small to be the one that it is from.
-pub(crate) fn label_name_in(alphabet: &Alphabet, label: Label) -> Result<&str, LimitError> {
-    alphabet.try_name(label).ok_or_else(|| {
-        let number = label.index();
-        let message = format!(
-            "label number {number} is not of this alphabet, which has {} names",
-            alphabet.len()
-        );
-        LimitError::invalid_argument(message)
-    })
-}
-
-/// Each two of `items`, once.
-pub(crate) fn pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = [T; 2]> {
-    (0..items.len()).flat_map(move |i| items[..i].iter().map(move |&first| [first, items[i]]))
 }

@@ -6,5 +6,7 @@
 pub(crate) mod decode;
 pub(crate) mod encode;
 pub(crate) mod equations;
+pub(crate) mod prepare;
 pub(crate) mod required;
-pub(crate) mod sums;
+mod sums;
+pub(crate) mod token;

@@ -3,8 +3,8 @@
 use combspec::{HasTag, Spec};
 use tree_core::{Context, LimitError};
 
+use super::token::open_tags;
 use crate::Edtd;
-use crate::sampling::law::tags;
 
 /// Lists of labels. A tree must have a label from each. Labels do not depend on the typing, so this works on any
 /// schema that has the same trees.
@@ -24,8 +24,9 @@ impl Required {
     pub(crate) fn conditions(&self, schema: &Edtd) -> impl Iterator<Item = HasTag> {
         self.0.iter().map(|names| {
             let labels: Vec<_> =
-                names.iter().flat_map(|name| schema.alphabet().get(name)).collect();
-            HasTag::new(tags(schema.types().filter(|&ty| labels.contains(&schema.label(ty)))))
+                names.iter().filter_map(|name| schema.alphabet().get(name)).collect();
+            let types = schema.types().filter(|&ty| labels.contains(&schema.label(ty)));
+            HasTag::new(open_tags(types))
         })
     }
 

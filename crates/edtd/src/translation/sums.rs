@@ -1,20 +1,27 @@
 //! Unions that share their common parts.
+//!
+//! The automaton of `a?, b?, c?, …` has quadratically many transitions, but each state's sum is that of
+//! the next state and one more term. Finding such parts makes the additions few.
 
 use combspec::{Class, SpecBuilder};
 use tree_core::{HashMap, HashSet, IndexMap};
 
-/// How many earlier sums with the same last term are tried as parts of a later one.
-const TRIED: usize = 8;
+/// How many earlier sums with the same last term are tried as parts of a later one. The bound keeps the
+/// search near linear.
+const CANDIDATES_PER_TERM: usize = 8;
+/// A shorter sum saves too little to be looked for.
+const LEAST_SHARED_TERMS: usize = 4;
 
-/// Sums of distinct terms. Equal sums are one class, and a sum that holds all the terms of another
-/// uses it, so `a?, b?, c?, …` and families of overlapping choices cost few additions.
+/// Sums of distinct terms. Equal sums are one class, and a sum that holds all the terms of another uses it.
 #[derive(Default)]
-pub(crate) struct Sums {
+pub(super) struct Sums {
+    /// By their sorted terms.
     classes: IndexMap<Box<[Class]>, Class>,
 }
 
 impl Sums {
-    pub(crate) fn sum(&mut self, builder: &mut SpecBuilder, mut terms: Vec<Class>) -> Class {
+    /// The class of the sum, which [`Sums::finish`] will define.
+    pub(super) fn sum(&mut self, builder: &mut SpecBuilder, mut terms: Vec<Class>) -> Class {
         terms.sort_unstable();
         match terms[..] {
             [only] => only,
@@ -23,28 +30,35 @@ impl Sums {
     }
 
     /// Defines the sums, each greedily from the largest smaller ones.
-    pub(crate) fn finish(mut self, builder: &mut SpecBuilder) {
+    pub(super) fn finish(mut self, builder: &mut SpecBuilder) {
         self.classes.sort_by(|a, _, b, _| a.len().cmp(&b.len()));
         let sums: Vec<_> = self.classes.iter().collect();
+        // The indices of the sums that are defined. A part's last term is among the terms of the whole.
         let mut by_last_term: HashMap<Class, Vec<usize>> = HashMap::default();
         for (index, &(terms, &class)) in sums.iter().enumerate() {
-            let earlier = terms.iter().filter_map(|term| by_last_term.get(term));
-            let mut tried: Vec<_> =
-                earlier.flat_map(|list| list.iter().rev().take(TRIED)).collect();
-            tried.sort_unstable();
-            let mut left: HashSet<_> = terms.iter().collect();
+            let mut candidates: Vec<usize> = Vec::new();
+            for earlier in terms.iter().filter_map(|term| by_last_term.get(term)) {
+                candidates.extend(earlier.iter().rev().take(CANDIDATES_PER_TERM));
+            }
+            candidates.sort_unstable();
+            let mut uncovered: HashSet<_> = terms.iter().collect();
             let mut parts = Vec::new();
-            for &(inner, &part) in tried.into_iter().rev().map(|&other| &sums[other]) {
-                if inner.len() <= left.len() && inner.iter().all(|term| left.contains(term)) {
-                    inner.iter().for_each(|term| _ = left.remove(term));
+            for &candidate in candidates.iter().rev() {
+                let (inner, &part) = sums[candidate];
+                if inner.len() <= uncovered.len()
+                    && inner.iter().all(|term| uncovered.contains(term))
+                {
+                    for term in inner {
+                        uncovered.remove(term);
+                    }
                     parts.push(part);
                 }
             }
-            parts.extend(terms.iter().filter(|term| left.contains(term)));
+            parts.extend(terms.iter().filter(|term| uncovered.contains(term)));
             let body = builder.union(parts);
             builder.define(class, body);
-            if let [_, _, _, .., last] = terms[..] {
-                by_last_term.entry(last).or_default().push(index);
+            if terms.len() >= LEAST_SHARED_TERMS {
+                by_last_term.entry(terms[terms.len() - 1]).or_default().push(index);
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Whether a tree is valid, and with which types.
 
+mod frames;
 pub(crate) mod typing;
 pub(crate) mod validator;
 pub(crate) mod violation;

@@ -1,12 +1,16 @@
-//! Finding the types of a valid tree.
+//! Finding the types of a valid tree, in two passes.
+//!
+//! Validation finds for each node the types that fit its subtree and all before it. Then, from the
+//! root down, the children of each node get a word of its content model from among those.
 
-use tree_core::automata::StateId;
-use tree_core::{Alphabet, Context, Event, Forest, LimitError};
+use std::ops::Range;
 
-use super::validator::check_alphabet;
+use tree_core::automata::{Matcher, StateId};
+use tree_core::{Alphabet, Context, Event, Forest, Label, LimitError, NodeId};
+
 use crate::schema::matchers::Matchers;
+use crate::schema::trees::{check_alphabet, word_of};
 use crate::{Edtd, TypeId, ValidationError, Validator};
-use tree_core::automata::Matcher;
 
 impl Edtd {
     /// A typing of a tree whose labels are from `alphabet`: the only one, if the schema is
@@ -58,6 +62,18 @@ impl Edtd {
         self.assign_types_by_name(&tree, &alphabet, context)
     }
 
+    /// A tree of `source` that this schema has too, typed by this one.
+    pub(crate) fn retyped(
+        &self,
+        source: &Edtd,
+        tree: &Forest<TypeId>,
+        context: &Context,
+    ) -> Result<Forest<TypeId>, LimitError> {
+        let labelled = source.labelled_without_names(tree);
+        let typed = self.assign_types_by_name(&labelled, source.alphabet(), context);
+        typed.map_err(ValidationError::expect_limit)
+    }
+
     /// Whether `tree` is one tree that is valid with just these types, which may be foreign.
     pub(crate) fn is_typing(
         &self,
@@ -65,20 +81,20 @@ impl Edtd {
         context: &Context,
     ) -> Result<bool, LimitError> {
         let is_rooted = tree.roots().count() == 1 && self.starts().contains(&tree.labels()[0]);
-        if !is_rooted || tree.labels().iter().any(|ty| ty.index() >= self.type_count()) {
+        if !is_rooted || self.check_types(tree.labels().iter().copied()).is_err() {
             return Ok(false);
         }
         let mut matchers = Matchers::new(self, context);
         for node in tree.nodes() {
-            let word: Vec<_> = tree.children(node).map(|child| tree.label(child)).collect();
-            if !matchers.of(tree.label(node))?.accepts(&word, context)? {
+            if !matchers.of(tree.label(node))?.accepts(&word_of(tree, node), context)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// `pick(n)` chooses one of n ways to go on; the result depends on it and the tree alone.
+    /// A typing of a tree over the schema's alphabet. `pick(n)` chooses one of n ways to go on; the
+    /// result depends on it and the tree alone.
     pub(crate) fn choose_types(
         &self,
         tree: &Forest,
@@ -88,43 +104,77 @@ impl Edtd {
         self.choose_types_by(tree, |validator, label| validator.open_own(label), context, pick)
     }
 
+    /// As [`Edtd::choose_types`], where `open_node` says what the labels mean.
     fn choose_types_by(
         &self,
         tree: &Forest,
-        open_node: impl Fn(&mut Validator<'_>, tree_core::Label) -> Result<(), ValidationError>,
+        open_node: impl Fn(&mut Validator<'_>, Label) -> Result<(), ValidationError>,
         context: &Context,
         pick: &mut dyn FnMut(usize) -> usize,
     ) -> Result<Forest<TypeId>, ValidationError> {
-        // Upwards: the types that fit each node's subtree.
         let mut validator = Validator::new(self, context);
-        let (mut fitting, mut ranges) = (Vec::new(), vec![0..0; tree.len()]);
-        let (mut nodes, mut open) = (0.., Vec::new());
-        for event in tree.events() {
-            if let Event::Open(label) = event {
-                open_node(&mut validator, label)?;
-                open.extend(nodes.next());
-            } else if let Some(node) = open.pop() {
-                let from = fitting.len();
-                fitting.extend(validator.close()?);
-                ranges[node] = from..fitting.len();
-            }
-        }
-        validator.finish()?;
-        // Downwards: a word of the parent's content model among the children's.
-        let fits = |node: usize| -> &[TypeId] { &fitting[ranges[node].clone()] };
-        let mut types: Vec<_> = (0..tree.len()).map(|node| fits(node)[0]).collect();
-        types[0] = fits(0)[pick(fits(0).len())];
+        let fitting = FittingTypes::new(tree, &mut validator, open_node)?;
+        let mut types: Vec<_> = tree.nodes().map(|node| fitting.of(node)[0]).collect();
+        let root_types = fitting.of(NodeId::new(0));
+        types[0] = root_types[pick(root_types.len())];
         for node in tree.nodes() {
-            if tree.children(node).any(|child| fits(child.index()).len() > 1) {
-                let choices: Vec<_> = tree.children(node).map(|c| fits(c.index())).collect();
-                let matcher = validator.matchers.of(types[node.index()])?;
-                let word = choose_word(matcher, &choices, context, pick)?;
-                tree.children(node).zip(word).for_each(|(child, ty)| types[child.index()] = ty);
+            if tree.children(node).all(|child| fitting.of(child).len() == 1) {
+                continue;
+            }
+            let choices: Vec<_> = tree.children(node).map(|child| fitting.of(child)).collect();
+            let matcher = validator.matchers().of(types[node.index()])?;
+            let word = choose_word(matcher, &choices, context, pick)?;
+            for (child, ty) in tree.children(node).zip(word) {
+                types[child.index()] = ty;
             }
         }
         let mut types = types.into_iter();
         Ok(tree.map(|_| types.next().expect("a type for each node")))
     }
+}
+
+/// For each node of a valid tree, the types with which the validator closed it. There is at least one.
+struct FittingTypes {
+    types: Vec<TypeId>,
+    /// For each node, its part of `types`.
+    ranges: Vec<Range<usize>>,
+}
+
+impl FittingTypes {
+    fn new(
+        tree: &Forest,
+        validator: &mut Validator<'_>,
+        open_node: impl Fn(&mut Validator<'_>, Label) -> Result<(), ValidationError>,
+    ) -> Result<Self, ValidationError> {
+        let mut types = Vec::new();
+        let mut ranges = vec![0..0; tree.len()];
+        let mut open = Vec::new();
+        let mut next_node = 0;
+        for event in tree.events() {
+            if let Event::Open(label) = event {
+                open_node(validator, label)?;
+                open.push(next_node);
+                next_node += 1;
+            } else if let Some(node) = open.pop() {
+                let start = types.len();
+                types.extend(validator.close()?);
+                ranges[node] = start..types.len();
+            }
+        }
+        validator.finish()?;
+        Ok(Self { types, ranges })
+    }
+
+    fn of(&self, node: NodeId) -> &[TypeId] {
+        &self.types[self.ranges[node.index()].clone()]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Transition {
+    from: StateId,
+    ty: TypeId,
+    to: StateId,
 }
 
 /// An accepted word with one type from each of `choices`. The caller knows that there is one.
@@ -134,25 +184,31 @@ pub(crate) fn choose_word(
     context: &Context,
     pick: &mut dyn FnMut(usize) -> usize,
 ) -> Result<Vec<TypeId>, LimitError> {
+    // Forwards: for each letter, all transitions that can read it.
     let mut states = vec![matcher.start()];
-    let mut layers: Vec<Vec<(StateId, TypeId, StateId)>> = Vec::with_capacity(choices.len());
+    let mut layers = Vec::with_capacity(choices.len());
     for types in choices {
         let mut layer = Vec::new();
         for from in states.drain(..) {
-            matcher.moves(from, |ty| types.contains(&ty), |ty, to| layer.push((from, ty, to)));
+            matcher.moves(
+                from,
+                |ty| types.contains(&ty),
+                |ty, to| layer.push(Transition { from, ty, to }),
+            );
         }
-        states.extend(layer.iter().map(|&(_, _, to)| to));
+        states.extend(layer.iter().map(|transition| transition.to));
         matcher.prune(&mut states, context)?;
         layers.push(layer);
     }
+    // Backwards from a final state. Every source was reached from the start, so no choice is a dead end.
     states.retain(|&state| matcher.is_final(state));
     let mut state = states[pick(states.len())];
     let mut word = Vec::with_capacity(choices.len());
     for mut layer in layers.into_iter().rev() {
-        layer.retain(|&(_, _, to)| to == state);
-        let (from, ty, _) = layer[pick(layer.len())];
-        word.push(ty);
-        state = from;
+        layer.retain(|transition| transition.to == state);
+        let transition = layer[pick(layer.len())];
+        word.push(transition.ty);
+        state = transition.from;
     }
     word.reverse();
     Ok(word)

@@ -10,7 +10,7 @@ const LISTED: usize = 12;
 /// The first place where a document leaves its schema.
 ///
 /// ```
-/// # use tree_core::{Context, Source};
+/// # use edtd::tree_core::{Context, Source};
 /// # use edtd::{Edtd, ValidationError, Validator};
 /// let context = Context::default();
 /// let schema = Edtd::parse(&Source::new("in", "start a \n a -> a?"), &context)?;
@@ -18,7 +18,7 @@ const LISTED: usize = 12;
 /// validator.open_name("a").unwrap();
 /// let Err(ValidationError::Invalid(violation)) = validator.open_name("b") else { panic!() };
 /// assert_eq!(violation.to_string(), "found `b` in `a`, expected `a` or the end of `a`");
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), edtd::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -49,10 +49,13 @@ impl fmt::Display for Violation {
         }
         let listed = self.expected.iter().take(LISTED);
         let mut options: Vec<_> = listed.map(|label| format!("`{label}`")).collect();
-        if let more @ 1.. = self.expected.len() - options.len() {
+        let more = self.expected.len() - options.len();
+        if more > 0 {
             options.push(format!("{more} more"));
         }
-        options.extend(self.may_end.then_some(end));
+        if self.may_end {
+            options.push(end);
+        }
         match options.split_last() {
             None => f.write_str(", but nothing is valid here"),
             Some((only, [])) => write!(f, ", expected {only}"),

@@ -1,0 +1,119 @@
+//! Which trees a sampler draws, and the weights of their types.
+
+use std::ops::RangeBounds;
+use std::sync::Arc;
+
+use combspec::Bounds;
+use tree_core::{Context, ErrorKind, HashMap, InputError, LimitError, size_range};
+
+use crate::rules::set::RuleSet;
+use crate::translation::equations::translate;
+use crate::translation::required::Required;
+use crate::{Edtd, Rule, TypeId};
+
+/// How to sample. The default is uniform among the valid trees of each size, or an error.
+#[derive(Clone, Debug, Default)]
+pub struct SampleOptions {
+    weights: Vec<(TypeId, f64)>,
+    pub(super) typings_allowed: bool,
+    pub(super) bounds: Bounds,
+    pub(super) required: Required,
+    pub(super) rules: Arc<RuleSet>,
+}
+
+impl SampleOptions {
+    /// Sets the weight of a type, which is 1 otherwise. Among the trees of one size, each has a
+    /// probability proportional to the product of its nodes' weights, so 0 forbids the type. In an
+    /// ambiguous schema, types that share a tree need the same weight, or 0.
+    #[must_use]
+    pub fn with_weight(mut self, ty: TypeId, weight: f64) -> Self {
+        self.weights.push((ty, weight));
+        self
+    }
+
+    /// Draws only the trees within `bounds`.
+    #[must_use]
+    pub fn with_bounds(mut self, bounds: Bounds) -> Self {
+        self.bounds = bounds;
+        self
+    }
+
+    /// Draws only the trees that have a node with one of `labels`. Each call adds one such demand, and can triple
+    /// the equations.
+    #[must_use]
+    pub fn with_required(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.required.add(labels);
+        self
+    }
+
+    /// Draws only the trees that meet all `rules`. The schema is intersected with those that trial draws often break,
+    /// and a tree that breaks another is drawn again. So thousands of rules cost little if few of them matter.
+    #[must_use]
+    pub fn with_rules(mut self, rules: impl IntoIterator<Item = Rule>) -> Self {
+        self.rules = Arc::new(RuleSet::new(rules.into_iter().collect()));
+        self
+    }
+
+    /// Lets the sampler be uniform over typings when a schema is too ambiguous for anything better.
+    /// See [`Sampler::is_over_typings`](crate::Sampler::is_over_typings).
+    #[must_use]
+    pub fn with_typings_allowed(mut self, allowed: bool) -> Self {
+        self.typings_allowed = allowed;
+        self
+    }
+
+    /// Refuses weights and rules for types that `schema` lacks.
+    pub(super) fn check_types(&self, schema: &Edtd) -> Result<(), LimitError> {
+        schema.check_types(self.weights.iter().map(|&(ty, _)| ty))?;
+        schema.check_types(self.rules.rules().iter().flat_map(Rule::mentioned_types))
+    }
+
+    /// The least of `sizes` at which `schema` has a tree with the required labels and no type of weight 0. Bounds
+    /// and rules are not looked at. The cost is that of [`Edtd::first_size_in`].
+    ///
+    /// # Errors
+    ///
+    /// If a weight or a rule names a type that the schema lacks, and at the limits on states, work and memory.
+    pub fn first_size_in(
+        &self,
+        schema: &Edtd,
+        sizes: impl RangeBounds<u64>,
+        context: &Context,
+    ) -> Result<Option<u64>, LimitError> {
+        let sizes = size_range(sizes);
+        self.check_types(schema)?;
+        // The last weight of a type counts.
+        let weights: HashMap<TypeId, f64> = self.weights.iter().copied().collect();
+        let allowed = schema.restricted(|ty| weights.get(&ty) != Some(&0.0));
+        if self.required.is_empty() {
+            return match allowed.smallest_size() {
+                Some(smallest) if !sizes.contains(&smallest) => {
+                    allowed.first_size_in(sizes, context)
+                }
+                smallest => Ok(smallest),
+            };
+        }
+        let in_order = allowed.up_to(*sizes.end()).in_fixed_order(context).schema;
+        let typings = translate(&in_order, |ty| ty, *sizes.end(), context)?;
+        let members = self.required.filter(typings, schema, context)?;
+        match members.min_size() {
+            Some(smallest) if !sizes.contains(&smallest) => members.first_size_in(sizes, context),
+            smallest => Ok(smallest),
+        }
+    }
+
+    /// The weight of each type of `schema`, after [`SampleOptions::check_types`].
+    pub(super) fn weight_table(&self, schema: &Edtd) -> Result<Vec<f64>, InputError> {
+        let mut weights = vec![1.0; schema.type_count()];
+        for &(ty, weight) in &self.weights {
+            if !(weight.is_finite() && weight >= 0.0) {
+                let name = schema.type_name(ty);
+                let message =
+                    format!("the weight of `{name}` is {weight}, not a finite number from 0 up");
+                return Err(InputError::new(message).with_kind(ErrorKind::InvalidArgument));
+            }
+            weights[ty.index()] = weight;
+        }
+        Ok(weights)
+    }
+}
