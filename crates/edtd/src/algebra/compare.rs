@@ -77,7 +77,7 @@ struct Surplus {
 
 impl Universe<'_> {
     fn has_all_trees(&self) -> bool {
-        self.options.bounds.is_none()
+        self.options.bounds.is_none() && self.options.required.is_empty()
     }
 
     fn smallest_tree(&self, schema: &Edtd) -> Result<Option<Forest<TypeId>>, LimitError> {
@@ -114,8 +114,9 @@ impl Universe<'_> {
 }
 
 impl Comparison {
-    /// The relation holds at all sizes, among the trees within the bounds of `options`. Only if a bound
-    /// depends on the size is it found among the trees of up to `max_size` nodes, as the similarity is.
+    /// The relation holds at all sizes, among the trees with the bounds and the required labels of `options`.
+    /// Only if a bound depends on the size is it found among the trees of up to `max_size` nodes, as the
+    /// similarity is.
     ///
     /// # Errors
     ///

@@ -155,3 +155,12 @@ fn bounds_restrict_the_relation() {
     assert_eq!(relation(edtd::Bounds::default().with_max_width(2)), Relation::Equal);
     assert_eq!(relation(edtd::Bounds::default().with_max_height(1)), Relation::Superset);
 }
+
+#[test]
+fn a_comparison_keeps_to_the_required_labels() {
+    let first = schema("start r / r -> a | b / a -> () / b -> ()");
+    let second = schema("start r / r -> a / a -> ()");
+    let options = edtd::CountOptions::default().with_required(["a"]);
+    let comparison = edtd::Comparison::new(&first, &second, 3, &options, &Context::default());
+    assert_eq!(comparison.unwrap().relation(), edtd::Relation::Equal);
+}
