@@ -5,10 +5,11 @@ use tree_core::Context;
 use tree_core::automata::{Op, StateId};
 
 use crate::brute::{Brute, each, random_schema, rng, schema};
+use crate::strategies::for_schemas;
 
 #[test]
 fn covers_use_every_type_and_transition() {
-    for schema in (0..400).map(random_schema) {
+    for_schemas(400, |schema| {
         let cover = schema.cover(&Context::default()).unwrap();
         assert!(cover.trees.iter().all(|tree| Brute::new(&schema).is_typing(tree)), "{schema}");
         let used: BTreeSet<_> = cover.trees.iter().flat_map(|tree| tree.labels()).collect();
@@ -38,7 +39,7 @@ fn covers_use_every_type_and_transition() {
                 );
             }
         }
-    }
+    });
 }
 
 #[test]

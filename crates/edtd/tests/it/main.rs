@@ -13,4 +13,5 @@ mod list;
 mod names;
 mod planner;
 mod sample;
+mod strategies;
 mod validate;

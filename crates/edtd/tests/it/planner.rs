@@ -5,6 +5,7 @@ use rand::RngExt;
 use tree_core::{Context, Forest};
 
 use crate::brute::{Brute, each, random_schema, rng, schema};
+use crate::strategies::for_schemas;
 
 fn words(tree: &Forest<TypeId>) -> impl Iterator<Item = (TypeId, Vec<TypeId>)> {
     tree.nodes()
@@ -46,7 +47,7 @@ fn random_rules(schema: &Edtd, seed: u64) -> Vec<Rule> {
 
 #[test]
 fn items_have_each_child_present_and_absent() {
-    for schema in (0..200).map(random_schema) {
+    for_schemas(200, |schema| {
         let cover = schema.cover_at(CoverLevel::Items, &Context::default()).unwrap();
         let brute = Brute::new(&schema);
         assert!(cover.trees.iter().all(|tree| brute.is_typing(tree)), "{schema}");
@@ -58,7 +59,7 @@ fn items_have_each_child_present_and_absent() {
             items
         };
         assert!(items(&small_trees(&schema)).is_subset(&items(&cover.trees)), "{schema}");
-    }
+    });
 }
 
 #[test]
