@@ -5,7 +5,9 @@
 
 use tree_core::automata::{Nfa, Regex, StateId};
 use tree_core::lexer::{Lexer, Token, quote};
-use tree_core::{Context, Error, HashSet, IndexMap, IndexSet, InputError, Source, Span};
+use tree_core::{
+    Context, Error, HashSet, IndexMap, IndexSet, InputError, LimitError, Source, Span,
+};
 
 use crate::{Content, Edtd, EdtdBuilder, TypeId};
 
@@ -21,6 +23,22 @@ type UsedNames = IndexMap<String, Span>;
 enum Body {
     Regex(Regex<NameId>),
     Automaton { finals: Vec<bool>, edges: Vec<(StateId, NameId, StateId)> },
+}
+
+impl Body {
+    /// `types` has the type of each [`NameId`].
+    fn to_content(&self, types: &[TypeId], context: &Context) -> Result<Content, LimitError> {
+        match self {
+            Self::Regex(regex) => {
+                Ok(regex.substitute(|name| Regex::symbol(types[name.index()])).into())
+            }
+            Self::Automaton { finals, edges } => {
+                let edges = edges.iter().map(|&(from, name, to)| (from, types[name.index()], to));
+                let nfa = Nfa::new(finals.clone(), edges).expect("every state was numbered");
+                Ok(nfa.to_dfa(context)?.into())
+            }
+        }
+    }
 }
 
 /// A line `name : label -> body`.
@@ -76,17 +94,8 @@ impl Edtd {
         let mut builder = EdtdBuilder::new();
         for Definition { name, span, label, body, .. } in &definitions {
             let ty = builder.add_type(name, label.as_ref().unwrap_or(name));
-            let content: Content = match body {
-                Body::Regex(regex) => {
-                    regex.substitute(|name| Regex::symbol(types[name.index()])).into()
-                }
-                Body::Automaton { finals, edges } => {
-                    let edges =
-                        edges.iter().map(|&(from, name, to)| (from, types[name.index()], to));
-                    let nfa = Nfa::new(finals.clone(), edges).expect("every state was numbered");
-                    nfa.to_dfa(context).map_err(|error| error.at(source.locate(*span)))?.into()
-                }
-            };
+            let content = body.to_content(&types, context);
+            let content = content.map_err(|error| error.at(source.locate(*span)))?;
             builder.define(ty, content);
         }
         for name in starts {

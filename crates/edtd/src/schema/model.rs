@@ -13,8 +13,9 @@ use tree_core::{Alphabet, Context, ErrorKind, Forest, IndexSet, Label, Limit, Li
 
 use super::expansion::expanded_states;
 use super::ids::NO_CONTENT;
+pub(crate) use super::ids::TypeId;
 use super::slices::sorted_set;
-use crate::{Content, ContentId, TypeId};
+use crate::{Content, ContentId};
 
 /// The names and labels of the types, which derived schemas share.
 #[derive(Clone, Debug, Default)]
