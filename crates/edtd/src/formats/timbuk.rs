@@ -34,7 +34,7 @@ impl RankedAutomaton {
     /// bracket or a comma. Any other name is bracketed and escaped: `(two%20words)`. Linear time.
     ///
     /// ```
-    /// use edtd::{RankedAutomaton, edtd::tree_core::Source};
+    /// use edtd::{RankedAutomaton, tree_core::Source};
     ///
     /// let text = "Ops a:0\nAutomaton A\nStates q:0\nFinal States q\nTransitions\na -> q\n";
     /// assert_eq!(RankedAutomaton::parse_timbuk(&Source::new("in", text))?.to_string(), text);
