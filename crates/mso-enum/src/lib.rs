@@ -1,9 +1,10 @@
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![doc = include_str!("../README.md")]
 //!
 //! # Where to start
 //!
-//! A [`Query`] compiles to a minimal [`Automaton`]. On a word, a forest or a compressed forest that gives a [`Run`], which
-//! counts the answers or builds their [`Index`].
+//! A [`Query`] compiles to a minimal [`Automaton`]. On a word, a forest or a compressed forest that
+//! gives a [`Run`], which counts the answers or builds their [`Index`].
 
 mod answers;
 mod automaton;
@@ -14,9 +15,10 @@ mod position;
 mod run;
 
 pub use answers::{Answer, Answers, Goal, Index};
-pub use automaton::{Automaton, Domain};
-pub use logic::{Comparison, Formula, Query, Relation, Test, Transduction, Variable};
+pub use automaton::Automaton;
+pub use logic::{Comparison, Domain, Formula, Query, Relation, Test, Transduction, Variable};
 pub use num_bigint::BigUint;
+pub use num_traits::ToPrimitive;
 pub use position::Position;
 pub use run::Run;
 pub use {fslp, rand, tree_core};

@@ -1,11 +1,11 @@
-//! Numbers that are nearly always small.
+//! Positions of nodes: numbers of any size that are nearly always small.
 
 use std::fmt;
 
 use num_bigint::BigUint;
 
-/// A node's index in preorder, or a letter's in its word. In a compressed forest it can have any size, and up
-/// to 2^64 it costs as a machine word does.
+/// A node's index in preorder, or a letter's in its word. In a compressed forest it can have any
+/// size, and up to 2^64 it costs as a machine word does.
 ///
 /// ```
 /// let position = mso_enum::Position::from(7u64);
@@ -14,6 +14,7 @@ use num_bigint::BigUint;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position(Number);
 
+/// A number that fits a word is always `Small`, so the derived order is that of the numbers.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Number {
     Small(u64),
@@ -39,10 +40,12 @@ impl Position {
 
     #[inline]
     pub(crate) fn plus(&self, other: &Self) -> Self {
-        match self.to_u64().zip(other.to_u64()).and_then(|(a, b)| a.checked_add(b)) {
-            Some(sum) => sum.into(),
-            None => self.big_sum(other),
+        if let (Number::Small(a), Number::Small(b)) = (&self.0, &other.0)
+            && let Some(sum) = a.checked_add(*b)
+        {
+            return sum.into();
         }
+        self.big_sum(other)
     }
 
     #[cold]
@@ -60,7 +63,10 @@ impl From<u64> for Position {
 
 impl From<BigUint> for Position {
     fn from(number: BigUint) -> Self {
-        Self(u64::try_from(&number).map_or_else(|_| Number::Big(number.into()), Number::Small))
+        match u64::try_from(&number) {
+            Ok(small) => Self(Number::Small(small)),
+            Err(_) => Self(Number::Big(number.into())),
+        }
     }
 }
 
@@ -73,10 +79,30 @@ impl fmt::Display for Position {
     }
 }
 
-/// A position is its decimal digits.
+/// A position is a string of its decimal digits. Needs the feature `serde`.
 #[cfg(feature = "serde")]
 impl serde::Serialize for Position {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
+    }
+}
+
+/// Reads decimal digits.
+impl std::str::FromStr for Position {
+    type Err = tree_core::InputError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.parse::<BigUint>() {
+            Ok(number) => Ok(number.into()),
+            Err(_) => Err(tree_core::InputError::new(format!("`{text}` is not a position"))),
+        }
+    }
+}
+
+/// Reads a string of decimal digits. Needs the feature `serde`.
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Position {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
     }
 }

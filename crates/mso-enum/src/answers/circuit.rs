@@ -1,90 +1,136 @@
-//! The AND/OR DAG of the answers, with a shift on every edge.
+//! The AND/OR DAG of the answers.
 //!
-//! Unions are rotated as in Muñoz and Riveros, *Streaming Enumeration on Nested Documents*, so that at most two
-//! first branches lead from any union to a vertex that is none.
+//! A vertex stands for a set of markings of one rule of the grammar, wherever that rule occurs. So
+//! positions are relative: each edge has a [`Shift`], and the shifts along a path add up to the
+//! position of a node.
+//!
+//! Unions are rotated as in Muñoz and Riveros, *Streaming Enumeration on Nested Documents*, so that
+//! at most two first branches lead from any union to a vertex that is none. That bounds the delay.
 
 use tree_core::{Context, HashMap, IndexSet, Limit, LimitError};
 
-use super::Marks;
+use super::algebra::Algebra;
 use super::grammar::{Frame, Shift};
-use super::tables::Algebra;
-use crate::Position;
+use super::marks::Marks;
+use crate::position::Position;
 
+/// The flags of a [`Shift`], in the top bits of [`Edge::target_and_flags`].
 const AFTER_HOLE: u32 = 1 << 31;
 const HAS_HOLE: u32 = 1 << 30;
-/// Larger numbers are stored apart.
-const INLINE: u32 = 1 << 31;
+/// Below this, a frame and a shift add up within a `u64`.
+const SMALL_FRAME: u64 = 1 << 62;
+/// What a number of [`Circuit::large`] takes with its entry in the table.
+const LARGE_BYTES: usize = 96;
 
-/// A vertex with two flags, and the numbers of a [`Shift`].
+/// A number of a shift in 32 bits: itself, or from [`Self::LARGE`] on an index into
+/// [`Circuit::large`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Edge([u32; 3]);
+struct Offset(u32);
+
+impl Offset {
+    const LARGE: u32 = 1 << 31;
+}
+
+/// An edge to a vertex, with its [`Shift`]. It is packed, since edges are most of an index.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edge {
+    target_and_flags: u32,
+    start: Offset,
+    hole: Offset,
+}
 
 impl Edge {
+    /// The edge whose shift changes nothing.
     fn to(vertex: usize) -> Self {
-        Self([vertex as u32 | HAS_HOLE, 0, 0])
+        Self { target_and_flags: vertex as u32 | HAS_HOLE, start: Offset(0), hole: Offset(0) }
+    }
+
+    /// The index of its vertex.
+    #[inline]
+    pub(super) fn target(self) -> usize {
+        (self.target_and_flags & !(AFTER_HOLE | HAS_HOLE)) as usize
     }
 
     #[inline]
-    pub(super) fn target(self) -> usize {
-        (self.0[0] & (HAS_HOLE - 1)) as usize
+    fn has(self, flag: u32) -> bool {
+        self.target_and_flags & flag != 0
     }
 }
 
+/// A set of markings.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Vertex {
-    /// The first node of its frame.
+    /// These marks on the first node of its frame.
     Node(Marks),
     Product([Edge; 2]),
     Union([Edge; 2]),
+}
+
+/// A vertex, with the place in the input at which a path has reached it.
+#[derive(Clone, Debug)]
+pub(super) struct Occurrence {
+    pub(super) vertex: usize,
+    pub(super) frame: Frame,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Circuit {
     /// Each after its targets.
     pub(super) vertices: Vec<Vertex>,
+    /// The one [`Vertex::Node`] of each set of marks.
     nodes: HashMap<Marks, Edge>,
+    /// The numbers that are too large for an [`Offset`].
     large: IndexSet<Position>,
 }
 
 impl Circuit {
     #[inline]
-    fn shift(&self, Edge([flags, start, hole]): Edge) -> Shift {
-        let number = |stored: u32| {
-            if stored < INLINE {
-                u64::from(stored).into()
-            } else {
-                self.large[(stored - INLINE) as usize].clone()
-            }
-        };
-        Shift {
-            frame: Frame { start: number(start), hole: number(hole) },
-            is_after_hole: flags & AFTER_HOLE != 0,
-            has_hole: flags & HAS_HOLE != 0,
+    fn unpack(&self, offset: Offset) -> Position {
+        match offset.0.checked_sub(Offset::LARGE) {
+            None => u64::from(offset.0).into(),
+            Some(index) => self.large[index as usize].clone(),
         }
     }
 
-    /// The vertex at the end of `edge`, and its frame.
-    #[inline(always)]
-    pub(super) fn follow(&self, edge: Edge, frame: &Frame) -> (usize, Frame) {
-        let Edge([flags, own_start, own_hole]) = edge;
-        match frame.start.to_u64().zip(frame.hole.to_u64()) {
-            Some((start, hole)) if (start | hole) < 1 << 62 && (own_start | own_hole) < INLINE => {
-                let hole_if = |flag| if flags & flag == 0 { 0 } else { hole };
-                let start = start + u64::from(own_start) + hole_if(AFTER_HOLE);
-                (
-                    edge.target(),
-                    Frame {
-                        start: start.into(),
-                        hole: (u64::from(own_hole) + hole_if(HAS_HOLE)).into(),
-                    },
-                )
+    #[inline]
+    fn pack(&mut self, number: Position) -> Offset {
+        match number.to_u64() {
+            Some(small) if small < Offset::LARGE.into() => Offset(small as u32),
+            _ => {
+                let (index, _) = self.large.insert_full(number);
+                Offset(Offset::LARGE + index as u32)
             }
-            _ => (edge.target(), self.far_frame(edge, frame)),
         }
+    }
+
+    #[inline]
+    fn shift(&self, edge: Edge) -> Shift {
+        Shift {
+            frame: Frame { start: self.unpack(edge.start), hole: self.unpack(edge.hole) },
+            is_after_hole: edge.has(AFTER_HOLE),
+            has_hole: edge.has(HAS_HOLE),
+        }
+    }
+
+    /// Where `edge` leads from a vertex in `frame`.
+    #[inline(always)]
+    pub(super) fn follow(&self, edge: Edge, frame: &Frame) -> Occurrence {
+        let vertex = edge.target();
+        // This is `Shift::apply` on machine words. Listing spends most of its time here.
+        if let (Some(start), Some(hole)) = (frame.start.to_u64(), frame.hole.to_u64())
+            && (start | hole) < SMALL_FRAME
+            && (edge.start.0 | edge.hole.0) < Offset::LARGE
+        {
+            let hole_if = |flag| if edge.has(flag) { hole } else { 0 };
+            let start = start + u64::from(edge.start.0) + hole_if(AFTER_HOLE);
+            let hole = u64::from(edge.hole.0) + hole_if(HAS_HOLE);
+            return Occurrence { vertex, frame: Frame { start: start.into(), hole: hole.into() } };
+        }
+        Occurrence { vertex, frame: self.large_frame(edge, frame) }
     }
 
     #[cold]
-    fn far_frame(&self, edge: Edge, frame: &Frame) -> Frame {
+    fn large_frame(&self, edge: Edge, frame: &Frame) -> Frame {
         self.shift(edge).apply(frame)
     }
 
@@ -93,6 +139,7 @@ impl Circuit {
         Edge::to(self.vertices.len() - 1)
     }
 
+    /// If `edge` leads to a union, edges that lead from the same place straight to its branches.
     fn branches(&mut self, edge: Edge) -> Option<[Edge; 2]> {
         let Vertex::Union(branches) = self.vertices[edge.target()] else { return None };
         let shift = self.shift(edge);
@@ -104,45 +151,49 @@ impl Algebra for Circuit {
     type Set = Edge;
 
     fn node(&mut self, marks: Marks, _: Marks) -> Edge {
-        let edge = self.nodes.get(&marks).copied().unwrap_or_else(|| self.add(Vertex::Node(marks)));
-        *self.nodes.entry(marks).or_insert(edge)
+        if let Some(&edge) = self.nodes.get(&marks) {
+            return edge;
+        }
+        let edge = self.add(Vertex::Node(marks));
+        self.nodes.insert(marks, edge);
+        edge
     }
 
     fn product(&mut self, a: &Edge, b: &Edge) -> Edge {
         self.add(Vertex::Product([*a, *b]))
     }
 
+    /// The first branch of the result is never a union. `Ranks::union` has to keep the same order.
     fn union(&mut self, a: &Edge, b: &Edge) -> Edge {
-        let Some([first, third]) = self.branches(*a) else {
+        let Some([a_head, a_tail]) = self.branches(*a) else {
             return self.add(Vertex::Union([*a, *b]));
         };
-        let Some([second, fourth]) = self.branches(*b) else {
+        let Some([b_head, b_tail]) = self.branches(*b) else {
             return self.add(Vertex::Union([*b, *a]));
         };
-        [third, second, first]
-            .into_iter()
-            .fold(fourth, |rest, branch| self.add(Vertex::Union([branch, rest])))
+        let tails = self.add(Vertex::Union([a_tail, b_tail]));
+        let rest = self.add(Vertex::Union([b_head, tails]));
+        self.add(Vertex::Union([a_head, rest]))
     }
 
     fn shifted(&mut self, edge: &Edge, shift: &Shift) -> Edge {
         let Shift { frame, is_after_hole, has_hole } = shift.then(&self.shift(*edge));
-        let [start, hole] = [frame.start, frame.hole].map(|number| match number.to_u64() {
-            Some(small) if small < INLINE.into() => small as u32,
-            _ => INLINE + self.large.insert_full(number).0 as u32,
-        });
-        Edge([
-            edge.target() as u32
-                | (u32::from(is_after_hole) * AFTER_HOLE)
-                | (u32::from(has_hole) * HAS_HOLE),
-            start,
-            hole,
-        ])
+        let mut target_and_flags = edge.target() as u32;
+        if is_after_hole {
+            target_and_flags |= AFTER_HOLE;
+        }
+        if has_hole {
+            target_and_flags |= HAS_HOLE;
+        }
+        Edge { target_and_flags, start: self.pack(frame.start), hole: self.pack(frame.hole) }
     }
 
     fn bytes(&self) -> u64 {
-        let fits = self.vertices.len().max(self.large.len()) < HAS_HOLE as usize / 2;
-        let bytes = self.vertices.capacity() * size_of::<Vertex>() + 96 * self.large.len();
-        if fits { bytes as u64 } else { u64::MAX }
+        // Indices must stay below the flags. Half of that leaves room to grow between two checks.
+        if self.vertices.len().max(self.large.len()) >= HAS_HOLE as usize / 2 {
+            return u64::MAX;
+        }
+        (self.vertices.capacity() * size_of::<Vertex>() + LARGE_BYTES * self.large.len()) as u64
     }
 
     fn check(&self, context: &Context) -> Result<(), LimitError> {

@@ -1,13 +1,19 @@
-//! The input: a grammar of binary trees with one hole at most, and where each part of a rule lies.
+//! The input, as a grammar of the forest's first-child, next-sibling encoding.
+//!
+//! A variable derives a binary tree, or a context: a tree with one hole. Preorder in the encoding
+//! is document order. A variable occurs at many places, so the positions of its nodes depend on a
+//! [`Frame`], and a [`Shift`] leads from the frame of a rule to that of each of its two parts.
 
 use fslp::{Tslp, TslpRule, Var};
 
-use super::Marks;
-use crate::Position;
+use super::marks::Marks;
+use crate::position::Position;
 
+/// A tree straight-line program, with the sizes that positions are computed from.
 #[derive(Clone, Debug)]
 pub(crate) struct Grammar {
-    pub(super) rules: Vec<Rule>,
+    /// By variable, each after its parts.
+    rules: Vec<Rule>,
     pub(super) start: Var,
 }
 
@@ -17,7 +23,9 @@ pub(crate) struct Rule {
     pub(super) has_hole: bool,
     /// What an answer that is being ranked puts on this node.
     pub(super) marks: Marks,
+    /// The nodes that it derives, without those in its hole.
     size: Position,
+    /// How many of them come before the hole.
     before_hole: Position,
 }
 
@@ -37,11 +45,26 @@ impl Frame {
 pub(crate) struct Shift {
     /// The part's frame, if the whole starts at 0 with an empty hole.
     pub(super) frame: Frame,
+    /// Whether the hole of the whole comes before the part, and so moves its start.
     pub(super) is_after_hole: bool,
+    /// Whether the hole of the whole lies in the part.
     pub(super) has_hole: bool,
 }
 
+/// One of the two variables of a rule, and where it lies.
+pub(super) struct Part {
+    pub(super) var: Var,
+    pub(super) shift: Shift,
+}
+
 impl Shift {
+    /// The shift to a part without a hole that starts so much later.
+    #[inline]
+    pub(super) fn by(start: Position) -> Self {
+        Self { frame: Frame { start, hole: Position::ZERO }, is_after_hole: false, has_hole: false }
+    }
+
+    /// The frame of the part, if the whole has the frame `outer`.
     #[inline]
     pub(super) fn apply(&self, outer: &Frame) -> Frame {
         let hole_if = |is_added| if is_added { &outer.hole } else { &Position::ZERO };
@@ -53,7 +76,7 @@ impl Shift {
 
     /// The shift to the `inner` part of this part.
     pub(super) fn then(&self, inner: &Shift) -> Shift {
-        let is_after_hole = self.is_after_hole || self.has_hole && inner.is_after_hole;
+        let is_after_hole = self.is_after_hole || (self.has_hole && inner.is_after_hole);
         Shift {
             frame: inner.apply(&self.frame),
             is_after_hole,
@@ -75,72 +98,100 @@ impl Grammar {
         let mut grammar =
             Self { rules: Vec::with_capacity(tslp.rules().len()), start: tslp.start() };
         for &shape in tslp.rules() {
+            let own_nodes = u64::from(matches!(shape, TslpRule::Node(..)));
             let mut rule = Rule {
                 shape,
                 has_hole: shape == TslpRule::Hole,
                 marks: 0,
-                size: Position::ZERO,
+                size: own_nodes.into(),
                 before_hole: Position::ZERO,
             };
-            for (part, shift) in grammar.parts(shape).into_iter().flatten() {
-                rule.size = rule.size.plus(&grammar[part].size);
-                // Of a filled context, the second part has the hole that is left.
+            for Part { var, shift } in grammar.parts(shape).into_iter().flatten() {
+                rule.size = rule.size.plus(&grammar[var].size);
+                // Both parts of a filled context have the hole that is left, and the second
+                // decides.
                 if shift.has_hole {
-                    (rule.has_hole, rule.before_hole) =
-                        (true, shift.frame.start.plus(&grammar[part].before_hole));
+                    rule.has_hole = true;
+                    rule.before_hole = shift.frame.start.plus(&grammar[var].before_hole);
                 }
             }
-            rule.size = rule.size.plus(&u64::from(matches!(shape, TslpRule::Node(..))).into());
             grammar.rules.push(rule);
         }
         grammar
     }
 
-    pub(super) fn size(&self) -> &Position {
+    /// The number of nodes of the input.
+    pub(crate) fn size(&self) -> &Position {
         &self[self.start].size
     }
 
-    pub(super) fn parts(&self, shape: TslpRule) -> Option<[(Var, Shift); 2]> {
-        let shift = |start, hole, is_after_hole, has_hole| Shift {
-            frame: Frame { start, hole },
-            is_after_hole,
-            has_hole,
-        };
-        let (zero, one) = (|| Position::ZERO, Position::from(1u64));
-        Some(match shape {
-            TslpRule::Node(_, a, b) => [
-                (a, shift(one.clone(), zero(), false, self[a].has_hole)),
-                (b, shift(one.plus(&self[a].size), zero(), self[a].has_hole, self[b].has_hole)),
-            ],
-            TslpRule::Fill(a, b) => [
-                (a, shift(zero(), self[b].size.clone(), false, self[b].has_hole)),
-                (b, shift(self[a].before_hole.clone(), zero(), false, self[b].has_hole)),
-            ],
-            TslpRule::Bottom | TslpRule::Hole => return None,
-        })
+    pub(crate) fn rule_count(&self) -> usize {
+        self.rules.len()
+    }
+
+    /// The children and the later siblings of a node, or a context and what fills its hole.
+    pub(super) fn parts(&self, shape: TslpRule) -> Option<[Part; 2]> {
+        match shape {
+            TslpRule::Node(_, children, siblings) => {
+                let one = Position::from(1u64);
+                let to_siblings = Shift {
+                    is_after_hole: self[children].has_hole,
+                    has_hole: self[siblings].has_hole,
+                    ..Shift::by(one.plus(&self[children].size))
+                };
+                let to_children = Shift { has_hole: self[children].has_hole, ..Shift::by(one) };
+                Some([
+                    Part { var: children, shift: to_children },
+                    Part { var: siblings, shift: to_siblings },
+                ])
+            }
+            TslpRule::Fill(context, filling) => {
+                let has_hole = self[filling].has_hole;
+                let frame = Frame { start: Position::ZERO, hole: self[filling].size.clone() };
+                let to_context = Shift { frame, is_after_hole: false, has_hole };
+                let to_filling = Shift { has_hole, ..Shift::by(self[context].before_hole.clone()) };
+                Some([
+                    Part { var: context, shift: to_context },
+                    Part { var: filling, shift: to_filling },
+                ])
+            }
+            TslpRule::Bottom | TslpRule::Hole => None,
+        }
     }
 
     /// Gives the node at `position` a rule of its own with `marks`, by copying the path to it.
-    pub(super) fn mark(&mut self, position: &Position, marks: Marks) {
-        let (mut path, mut var, mut frame) = (Vec::new(), self.start, Frame::WHOLE);
+    pub(crate) fn mark(&mut self, position: &Position, marks: Marks) {
+        // The variables above the node, each with whether the path takes its second part.
+        let mut path = Vec::new();
+        let mut var = self.start;
+        let mut frame = Frame::WHOLE;
         while !matches!(self[var].shape, TslpRule::Node(..)) || frame.start != *position {
             let [first, second] =
                 self.parts(self[var].shape).expect("the node is among the variable's own");
-            let inner = second.1.apply(&frame);
-            let is_second = inner.start <= *position
-                && *position < inner.start.plus(&self[second.0].size).plus(&inner.hole);
+            let Frame { start, hole } = second.shift.apply(&frame);
+            let end = start.plus(&self[second.var].size).plus(&hole);
+            let is_second = (start..end).contains(position);
             path.push((var, is_second));
-            (var, frame) =
-                if is_second { (second.0, inner) } else { (first.0, first.1.apply(&frame)) };
+            let part = if is_second { second } else { first };
+            var = part.var;
+            frame = part.shift.apply(&frame);
         }
-        self.rules.push(Rule { marks, ..self[var].clone() });
+        let mut copy = self.push(Rule { marks, ..self[var].clone() });
         for (var, is_second) in path.into_iter().rev() {
             let mut rule = self[var].clone();
-            if let TslpRule::Node(_, a, b) | TslpRule::Fill(a, b) = &mut rule.shape {
-                *(if is_second { b } else { a }) = Var::new(self.rules.len() - 1);
+            if let TslpRule::Node(_, first, second) | TslpRule::Fill(first, second) =
+                &mut rule.shape
+            {
+                let part = if is_second { second } else { first };
+                *part = copy;
             }
-            self.rules.push(rule);
+            copy = self.push(rule);
         }
-        self.start = Var::new(self.rules.len() - 1);
+        self.start = copy;
+    }
+
+    fn push(&mut self, rule: Rule) -> Var {
+        self.rules.push(rule);
+        Var::new(self.rules.len() - 1)
     }
 }

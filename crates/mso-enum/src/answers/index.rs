@@ -1,21 +1,28 @@
 //! Answers by their numbers, at random, and at their best.
+//!
+//! An answer is a choice of one branch at each union that it meets on its way down the circuit. To
+//! find the answer with a number, the counts of the branches steer those choices, and to find an
+//! optimum their best sizes do.
 
 use std::sync::OnceLock;
 
 use num_bigint::{BigRng010, BigUint};
-
 use num_traits::Zero;
 use rand::Rng;
 use tree_core::{Context, Limit, LimitError};
 
-use super::Answer;
+use super::algebra::Markings;
+use super::answer::{Answer, MarkedNode};
 use super::circuit::{Circuit, Edge, Vertex};
-
 use super::grammar::Frame;
+use super::marks::mark_of;
 use super::numbering::{Number, Numbering};
 use super::ranking::Ranker;
-use super::tables::{Outcome, evaluate};
-use crate::{Domain, Position, Run};
+use crate::logic::Variable;
+use crate::position::Position;
+
+/// What a node of an answer takes, with the stacks that lead to it and its text.
+const NODE_BYTES: u64 = 256;
 
 /// Which end of the sizes an [optimum](Index::optimum) is at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,42 +33,31 @@ pub enum Goal {
     Max,
 }
 
-/// All answers of a query on one input in a fixed order, as an AND/OR DAG. See the [crate] for an example.
+/// All answers of a query on one input in a fixed order, as an AND/OR DAG. See the [crate] for an
+/// example.
 ///
-/// The order depends on the query and on the input's grammar or decomposition. An answer past [`Limit::Size`] nodes, or past
-/// [`Limit::Memory`], is an error.
+/// The order depends on the query and on the input's grammar or decomposition. An answer past
+/// [`Limit::Size`] nodes, or past [`Limit::Memory`], is an error.
 #[derive(Clone, Debug)]
 pub struct Index<'a> {
     input: &'a dyn Ranker,
     context: Context,
     pub(super) circuit: Circuit,
+    /// Whether the marking of nothing is an answer. It is then the first.
     pub(super) has_empty: bool,
+    /// The other answers, if there are any.
     pub(super) root: Option<Edge>,
+    /// For a word, which is stored backwards: the position of its last letter.
     pub(super) last_letter: Option<u64>,
-    /// From the first use on.
+    /// Computed when it is first needed, since listing does without.
     numbering: OnceLock<Result<Numbering, LimitError>>,
-}
-
-impl Run<'_> {
-    /// The index, in as many steps as [`Run::count`] takes, but with no arithmetic on counts.
-    pub fn index(&self, context: &Context) -> Result<Index<'_>, LimitError> {
-        let mut circuit = Circuit::default();
-        let outcome = evaluate(self, &self.grammar, &mut circuit, context)?;
-        let last_letter = self
-            .grammar
-            .size()
-            .to_u64()
-            .filter(|_| self.automaton.domain() == Domain::Words)
-            .map(|size| size.saturating_sub(1));
-        Ok(Index::new(self, circuit, outcome, last_letter, context))
-    }
 }
 
 impl<'a> Index<'a> {
     pub(crate) fn new(
         input: &'a dyn Ranker,
         circuit: Circuit,
-        (has_empty, root): Outcome<Edge>,
+        answers: Markings<Edge>,
         last_letter: Option<u64>,
         context: &Context,
     ) -> Self {
@@ -69,20 +65,35 @@ impl<'a> Index<'a> {
             input,
             context: context.clone(),
             circuit,
-            has_empty,
-            root,
+            has_empty: answers.has_empty,
+            root: answers.others,
             last_letter,
             numbering: OnceLock::new(),
         }
     }
 
+    /// The free variables of the query, in order.
+    pub fn variables(&self) -> &'a [Variable] {
+        self.input.variables()
+    }
+
     /// The number of answers. The first use of any count takes one operation for each vertex.
+    ///
+    /// # Errors
+    ///
+    /// If the counts pass [`Limit::Size`] or [`Limit::Memory`].
     pub fn count(&self) -> Result<BigUint, LimitError> {
         Ok(self.numbering()?.total() + u32::from(self.has_empty))
     }
 
-    /// The answer with this number, from 0. Each of its nodes takes as many operations on counts as the grammar
-    /// or the decomposition is deep, which for a plain word or forest is logarithmic.
+    /// The answer with this number, from 0. Each of its nodes takes as many operations on counts as
+    /// the grammar or the decomposition is deep, which for a plain word or forest is logarithmic.
+    ///
+    /// It is `None` from [`Index::count`] on.
+    ///
+    /// # Errors
+    ///
+    /// If the counts or the answer pass [`Limit::Size`] or [`Limit::Memory`].
     pub fn nth(&self, number: &BigUint) -> Result<Option<Answer>, LimitError> {
         if self.has_empty && number.is_zero() {
             return Ok(Some(Answer::default()));
@@ -90,12 +101,14 @@ impl<'a> Index<'a> {
         let number = number - u32::from(self.has_empty);
         match self.numbering()? {
             Numbering::Short(counts) => {
-                u128::try_from(number).map_or(Ok(None), |number| self.find(number, counts))
+                let Ok(number) = u128::try_from(number) else { return Ok(None) };
+                self.find(number, counts)
             }
             Numbering::Long(counts) => self.find(number, counts),
         }
     }
 
+    /// The answer with this number among those that mark something.
     fn find<N: Number>(&self, number: N, counts: &[N]) -> Result<Option<Answer>, LimitError> {
         let Some(root) = self.root.filter(|root| number < counts[root.target()]) else {
             return Ok(None);
@@ -112,49 +125,74 @@ impl<'a> Index<'a> {
             .map(Some)
     }
 
-    /// The number of `answer`, if it is one. It costs a [`Run::count`], and the grammar's depth for each node.
+    /// The number of `answer`, if it is one: the inverse of [`Index::nth`]. It costs a
+    /// [count](crate::Run::count), and the grammar's depth for each node.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if `answer` has a variable that
+    /// the query lacks. A position that the input lacks is in no answer, and gives `None`. The
+    /// limits are those of a count.
     pub fn rank(&self, answer: &Answer) -> Result<Option<BigUint>, LimitError> {
+        if let Some(last_variable) = answer.variables_used().checked_sub(1) {
+            mark_of(last_variable, self.variables().len())?;
+        }
         let mut stored = answer.clone();
         stored.arrange(self.last_letter);
         self.input.rank(&stored, &self.context)
     }
 
     /// An exactly uniform answer, if there is one, at the cost of [`Index::nth`].
+    ///
+    /// # Errors
+    ///
+    /// As [`Index::nth`].
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Option<Answer>, LimitError> {
         let count = self.count()?;
         if count.is_zero() { Ok(None) } else { self.nth(&rng.random_biguint_below(&count)) }
     }
 
-    /// The first answer in which the variable with this index has the fewest or the most nodes. One pass over the
-    /// index.
+    /// The first answer in which the variable with this index has the fewest or the most nodes. One
+    /// pass over the index.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if the query has no such
+    /// variable, and a limit if the answer passes [`Limit::Size`] or [`Limit::Memory`].
     pub fn optimum(&self, variable: usize, goal: Goal) -> Result<Option<Answer>, LimitError> {
-        let mut sizes = Vec::<Position>::with_capacity(self.circuit.vertices.len());
+        let mark = mark_of(variable, self.variables().len())?;
+        // A tie goes to the first branch, whose answers come first.
         let better = |sizes: &[Position], [first, second]: [Edge; 2]| {
-            let order = sizes[second.target()].cmp(&sizes[first.target()]);
-            if order.is_ne() && order.is_lt() == (goal == Goal::Min) { second } else { first }
+            let is_second_better = match goal {
+                Goal::Min => sizes[second.target()] < sizes[first.target()],
+                Goal::Max => sizes[second.target()] > sizes[first.target()],
+            };
+            if is_second_better { second } else { first }
         };
+        // By vertex, the best size of the variable.
+        let mut sizes = Vec::<Position>::with_capacity(self.circuit.vertices.len());
         for vertex in &self.circuit.vertices {
             sizes.push(match *vertex {
-                Vertex::Node(marks) => (marks.unbounded_shr(variable.min(64) as u32) & 1).into(),
+                Vertex::Node(marks) => u64::from(marks & mark != 0).into(),
                 Vertex::Product([a, b]) => sizes[a.target()].plus(&sizes[b.target()]),
                 Vertex::Union(branches) => sizes[better(&sizes, branches).target()].clone(),
             });
         }
-        let beats_empty = |root: &Edge| {
-            !self.has_empty || goal == Goal::Max && sizes[root.target()] != Position::ZERO
-        };
-        let Some(root) = self.root.filter(beats_empty) else {
-            return Ok(self.has_empty.then(Answer::default));
-        };
-        self.check_size(sizes[root.target()].to_u64().map_or(usize::MAX, |size| size as usize))?;
-        self.descend(root, (), |(), branches| (better(&sizes, branches), ()), |(), _| [(); 2])
-            .map(Some)
+        let Some(root) = self.root else { return Ok(self.has_empty.then(Answer::default)) };
+        let best = &sizes[root.target()];
+        if self.has_empty && (goal == Goal::Min || *best == Position::ZERO) {
+            return Ok(Some(Answer::default()));
+        }
+        self.check_size(best.to_u64().map_or(usize::MAX, |size| size as usize))?;
+        let choose = |(), branches| (better(&sizes, branches), ());
+        self.descend(root, (), choose, |(), _| [(), ()]).map(Some)
     }
 
+    /// Refuses an answer of so many nodes, if it passes a limit.
     #[inline]
     pub(super) fn check_size(&self, nodes: usize) -> Result<(), LimitError> {
         self.context.check(Limit::Size, nodes as u64, "this answer")?;
-        self.context.check(Limit::Memory, (nodes as u64).saturating_mul(256), "this answer")
+        self.context.check(Limit::Memory, (nodes as u64).saturating_mul(NODE_BYTES), "this answer")
     }
 
     fn numbering(&self) -> Result<&Numbering, LimitError> {
@@ -162,7 +200,8 @@ impl<'a> Index<'a> {
         self.numbering.get_or_init(make).as_ref().map_err(Clone::clone)
     }
 
-    /// The answer that a `guide` picks: it is used up by a choice, and split at a product.
+    /// The answer that `guide` picks. At a union, `choose` gives the branch to take and the guide
+    /// for it. At a product, `split` is told the second factor, and gives a guide for each.
     fn descend<G>(
         &self,
         root: Edge,
@@ -170,23 +209,24 @@ impl<'a> Index<'a> {
         choose: impl Fn(G, [Edge; 2]) -> (Edge, G),
         split: impl Fn(G, Edge) -> [G; 2],
     ) -> Result<Answer, LimitError> {
-        let (mut waiting, mut answer) =
-            (vec![(self.circuit.follow(root, &Frame::WHOLE), guide)], Answer::default());
-        while let Some(((mut vertex, mut frame), mut guide)) = waiting.pop() {
+        let circuit = &self.circuit;
+        let mut answer = Answer::default();
+        let mut waiting = vec![(circuit.follow(root, &Frame::WHOLE), guide)];
+        while let Some((mut current, mut guide)) = waiting.pop() {
             let marks = loop {
-                let next;
-                (next, guide) = match self.circuit.vertices[vertex] {
+                let (edge, inner_guide) = match circuit.vertices[current.vertex] {
                     Vertex::Node(marks) => break marks,
                     Vertex::Product([first, second]) => {
                         let [now, later] = split(guide, second);
-                        waiting.push((self.circuit.follow(second, &frame), later));
+                        waiting.push((circuit.follow(second, &current.frame), later));
                         (first, now)
                     }
                     Vertex::Union(branches) => choose(guide, branches),
                 };
-                (vertex, frame) = self.circuit.follow(next, &frame);
+                current = circuit.follow(edge, &current.frame);
+                guide = inner_guide;
             };
-            answer.nodes.push((frame.start, marks));
+            answer.nodes.push(MarkedNode { position: current.frame.start, marks });
             self.check_size(answer.nodes.len())?;
         }
         answer.arrange(self.last_letter);

@@ -1,17 +1,22 @@
 //! The count of each vertex of a circuit, which steers a number down to its answer.
+//!
+//! A union has the answers of its first branch and then those of its second. In a product, the
+//! number i stands for the answers i / n and i mod n of the factors, where the second has n. Counts
+//! are tried in 128 bits first, since big integers cost an allocation each.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
 use tree_core::{Context, LimitError};
 
+use super::algebra::Algebra;
 use super::circuit::{Circuit, Vertex};
 use super::counting::Counts;
-use super::tables::Algebra;
 
 /// By vertex.
 #[derive(Clone, Debug)]
 pub(super) enum Numbering {
-    /// The root's count fits. Only a vertex that it does not reach can have more, and is then left at the most.
+    /// The root's count fits. Only a vertex that it does not reach can have more, and is then left
+    /// at the most.
     Short(Vec<u128>),
     Long(Vec<BigUint>),
 }
@@ -22,6 +27,7 @@ impl Numbering {
         root: Option<usize>,
         context: &Context,
     ) -> Result<Self, LimitError> {
+        // The root reaches no vertex after it, so its count is the last.
         let vertices = &circuit.vertices[..root.map_or(0, |root| root + 1)];
         let mut short = Vec::<u128>::with_capacity(vertices.len());
         for vertex in vertices {
@@ -35,7 +41,8 @@ impl Numbering {
             return Ok(Self::Short(short));
         }
         drop(short);
-        let (mut algebra, mut long) = (Counts::new(context), Vec::with_capacity(vertices.len()));
+        let mut algebra = Counts::new(context);
+        let mut long = Vec::with_capacity(vertices.len());
         for vertex in vertices {
             long.push(match *vertex {
                 Vertex::Node(marks) => algebra.node(marks, 0),

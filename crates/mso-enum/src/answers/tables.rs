@@ -1,167 +1,189 @@
-//! For each variable of the grammar and each state in its hole: the ways of marking it, by the state they lead to.
+//! Runs an automaton on a grammar, for all markings at once.
 //!
-//! The way that marks nothing is kept apart as a bare state. So a part without marks adds nothing to a set, which
-//! is what makes the delay independent of the input.
+//! For a variable of the grammar and a state in its hole, a *table* has the ways of marking the
+//! variable's own nodes, by the state that they lead to. The automaton is deterministic, so each
+//! marking is in one entry, and unions are disjoint. A table follows from those of the rule's two
+//! parts, and only the tables that the start variable needs are made.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use fslp::{TslpRule, Var};
 use tree_core::{Context, HashMap, Label, Limit, LimitError};
 
-use super::Marks;
-use super::grammar::{Grammar, Shift};
-use crate::Run;
-use crate::automaton::machine::{START, State};
+use super::algebra::{Algebra, Markings};
+use super::grammar::{Grammar, Part, Shift};
+use super::marks::{Marks, subsets};
+use crate::automaton::Automaton;
+use crate::automaton::diagram::Literal;
+use crate::automaton::letters::Class;
+use crate::automaton::machine::{Sources, State};
 
-/// What is computed of a set of markings, none of them empty.
-pub(crate) trait Algebra {
-    type Set: Clone;
+/// What a table takes in the hash map, beside its entries.
+const TABLE_BYTES: usize = 32;
+/// What a move takes, with the entries and the sets that it leads to.
+const MOVE_BYTES: u64 = 128;
 
-    /// One node with `marks`, on which an answer that is being ranked puts `wanted`.
-    fn node(&mut self, marks: Marks, wanted: Marks) -> Self::Set;
-    fn product(&mut self, a: &Self::Set, b: &Self::Set) -> Self::Set;
-    /// The sets are disjoint.
-    fn union(&mut self, a: &Self::Set, b: &Self::Set) -> Self::Set;
-    /// A part's set as one of the whole.
-    fn shifted(&mut self, set: &Self::Set, _: &Shift) -> Self::Set {
-        set.clone()
-    }
-    /// [`Self::node`], at this position.
-    #[cfg(feature = "graphs")]
-    fn node_at(&mut self, position: &crate::Position, marks: Marks, wanted: Marks) -> Self::Set {
-        let (node, frame) = (
-            self.node(marks, wanted),
-            super::grammar::Frame { start: position.clone(), hole: crate::Position::ZERO },
-        );
-        self.shifted(&node, &Shift { frame, is_after_hole: false, has_hole: false })
-    }
-    /// The memory that all sets share.
-    fn bytes(&self) -> u64 {
-        0
-    }
-    fn check(&self, context: &Context) -> Result<(), LimitError>;
+/// An automaton with the grammar that it runs on.
+#[derive(Clone, Copy)]
+pub(crate) struct Input<'a> {
+    pub(crate) automaton: &'a Automaton,
+    pub(crate) grammar: &'a Grammar,
+    /// By the labels of the grammar.
+    pub(crate) classes: &'a [Class],
 }
 
-/// Whether marking nothing is an answer, and the other answers.
-pub(crate) type Outcome<S> = (bool, Option<S>);
+/// What a table is for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    var: Var,
+    /// The start state, if the variable has no hole.
+    hole: State,
+}
 
-/// The state in the hole is [`START`] where there is none.
-type Key = (Var, State);
-/// A state, and the set that leads to it or else the empty marking.
-type Entry<S> = (State, Option<S>);
-type Moves = Rc<[(Marks, State)]>;
+/// Some markings that lead to one state.
+struct Entry<S> {
+    state: State,
+    /// `None` is the marking of nothing, which has an entry of its own.
+    set: Option<S>,
+}
+
+/// A way to mark one node, and the state that the node then has.
+#[derive(Clone, Copy)]
+struct Move {
+    marks: Marks,
+    target: State,
+}
 
 struct Tables<'a, A: Algebra> {
-    run: &'a Run<'a>,
-    grammar: &'a Grammar,
+    input: Input<'a>,
     context: &'a Context,
     algebra: &'a mut A,
+    /// Markings that lead to this state are dropped.
     sink: Option<State>,
-    places: HashMap<Key, std::ops::Range<u32>>,
+    /// The entries of all tables, end to end. The table that is being made is the last.
     entries: Vec<Entry<A::Set>>,
-    /// By state, one past the index of its last set.
-    latest: Vec<usize>,
-    moves: HashMap<(Label, [State; 2]), Moves>,
+    /// Where each finished table is in `entries`.
+    finished: HashMap<Key, Range<u32>>,
+    /// Where the table that is being made starts.
+    current_start: usize,
+    /// By state, its last entry that has a set.
+    latest: Vec<Option<usize>>,
+    moves: HashMap<(Label, Sources), Rc<[Move]>>,
     move_count: u64,
 }
 
-pub(super) fn evaluate<A: Algebra>(
-    run: &Run<'_>,
-    grammar: &Grammar,
+/// The markings that the automaton accepts.
+pub(crate) fn evaluate<A: Algebra>(
+    input: Input<'_>,
     algebra: &mut A,
     context: &Context,
-) -> Result<Outcome<A::Set>, LimitError> {
-    let (machine, (places, entries, moves)) = (&run.automaton.machine, Default::default());
-    let latest = vec![0; machine.is_final.len()];
+) -> Result<Markings<A::Set>, LimitError> {
+    let machine = &input.automaton.machine;
     let mut tables = Tables {
-        run,
-        grammar,
+        input,
         context,
         algebra,
-        sink: machine.sink(false),
-        places,
-        entries,
-        latest,
-        moves,
+        sink: machine.rejecting_sink(),
+        entries: Vec::new(),
+        finished: HashMap::default(),
+        current_start: 0,
+        latest: vec![None; machine.state_count()],
+        moves: HashMap::default(),
         move_count: 0,
     };
-    let mut waiting = vec![(grammar.start, START)];
+    let whole = Key { var: input.grammar.start, hole: State::START };
+    let mut waiting = vec![whole];
     while let Some(key) = waiting.pop() {
-        if !tables.places.contains_key(&key) {
-            tables.fill(key, &mut waiting)?;
+        if !tables.finished.contains_key(&key) {
+            tables.make(key, &mut waiting)?;
         }
     }
-    let accepted = tables
-        .table((grammar.start, START))
-        .expect("it is done")
-        .filter(|&at| machine.is_final[tables.entries[at].0 as usize]);
-    let sets: Vec<_> = accepted.map(|at| tables.entries[at].1.clone()).collect();
-    let outcome = (
-        sets.iter().any(Option::is_none),
-        sets.into_iter().flatten().reduce(|a, b| algebra.union(&a, &b)),
-    );
-    algebra.check(context).map(|()| outcome)
+    let mut accepted = Markings::NONE;
+    for entry in &tables.entries[tables.table(whole).expect("nothing waits any more")] {
+        if machine.accepts(entry.state) {
+            match &entry.set {
+                Some(set) => accepted.add(set.clone(), tables.algebra),
+                None => accepted.has_empty = true,
+            }
+        }
+    }
+    tables.algebra.check(context)?;
+    Ok(accepted)
 }
 
 impl<A: Algebra> Tables<'_, A> {
-    fn table(&self, key: Key) -> Option<std::ops::Range<usize>> {
-        self.places.get(&key).map(|place| place.start as usize..place.end as usize)
+    /// The indices of a table's entries, if it is finished.
+    fn table(&self, key: Key) -> Option<Range<usize>> {
+        self.finished.get(&key).map(|range| range.start as usize..range.end as usize)
     }
 
-    /// Computes the table of `key`, or puts it back below those that it lacks.
-    fn fill(&mut self, key @ (var, hole): Key, waiting: &mut Vec<Key>) -> Result<(), LimitError> {
-        let (rule, from) = (&self.grammar[var], self.entries.len());
-        if let Some([(first, to_first), (second, to_second)]) = self.grammar.parts(rule.shape) {
-            let grammar = self.grammar;
-            let own = |part: Var| (part, if grammar[part].has_hole { hole } else { START });
-            let Some(seconds) = self.table(own(second)) else {
-                waiting.extend([key, own(second)]);
-                return Ok(());
-            };
-            let is_node = matches!(rule.shape, TslpRule::Node(..));
-            let key_of_first = |state| if is_node { own(first) } else { (first, state) };
-            let needed = seconds.clone().map(|at| key_of_first(self.entries[at].0));
-            let mut missing = needed.filter(|key| !self.places.contains_key(key)).peekable();
-            if missing.peek().is_some() {
-                waiting.extend([key].into_iter().chain(missing));
-                return Ok(());
-            }
-            for at in seconds {
-                let (state, set) = (self.entries[at].0, self.shifted(at, &to_second));
+    /// Makes the table of `key`, or else puts it back on the stack, below those that it lacks.
+    fn make(&mut self, key: Key, waiting: &mut Vec<Key>) -> Result<(), LimitError> {
+        let grammar = self.input.grammar;
+        let rule = &grammar[key.var];
+        self.current_start = self.entries.len();
+        let Some([first, second]) = grammar.parts(rule.shape) else {
+            // The empty forest, or a bare hole.
+            self.add(key.hole, None);
+            return self.finish(key);
+        };
+        let key_of = |part: &Part| {
+            let hole = if grammar[part.var].has_hole { key.hole } else { State::START };
+            Key { var: part.var, hole }
+        };
+        // A context needs a table for each state that its filling can have.
+        let key_of_first = |second_state| match rule.shape {
+            TslpRule::Node(..) => key_of(&first),
+            _ => Key { var: first.var, hole: second_state },
+        };
 
-                for other in self.table(key_of_first(state)).expect("none is missing") {
-                    let (target, first_set) =
-                        (self.entries[other].0, self.shifted(other, &to_first));
-                    if let TslpRule::Node(label, ..) = rule.shape {
-                        self.add_node(
-                            from,
-                            (label, rule.marks),
-                            [target, state],
-                            [&first_set, &set],
-                        )?;
-                    } else {
-                        let both = self.product(&first_set, &set);
-                        self.add(from, target, both);
-                    }
+        let Some(second_table) = self.table(key_of(&second)) else {
+            waiting.extend([key, key_of(&second)]);
+            return Ok(());
+        };
+        let needed =
+            self.entries[second_table.clone()].iter().map(|entry| key_of_first(entry.state));
+        let mut missing = needed.filter(|key| !self.finished.contains_key(key)).peekable();
+        if missing.peek().is_some() {
+            waiting.push(key);
+            waiting.extend(missing);
+            return Ok(());
+        }
+
+        for index in second_table {
+            let of_second = self.shifted(index, &second.shift);
+            for index in self.table(key_of_first(of_second.state)).expect("none is missing") {
+                let of_first = self.shifted(index, &first.shift);
+                if let TslpRule::Node(label, ..) = rule.shape {
+                    self.add_node(label, rule.marks, &of_first, &of_second)?;
+                } else {
+                    let both = self.product(&of_first.set, &of_second.set);
+                    self.add(of_first.state, both);
                 }
             }
-        } else {
-            self.add(from, hole, None);
         }
-        let bytes = self.entries.len() * size_of::<Entry<A::Set>>() + 32 * self.places.len();
-        self.context.check(
-            Limit::Memory,
-            if self.entries.len() < u32::MAX as usize { bytes as u64 } else { u64::MAX },
-            "the query's tables",
-        )?;
-        self.places.insert(key, from as u32..self.entries.len() as u32);
+        self.finish(key)
+    }
+
+    fn finish(&mut self, key: Key) -> Result<(), LimitError> {
+        let mut bytes = (self.entries.len() * size_of::<Entry<A::Set>>()
+            + TABLE_BYTES * self.finished.len()) as u64;
+        if self.entries.len() >= u32::MAX as usize {
+            bytes = u64::MAX;
+        }
+        self.context.check(Limit::Memory, bytes, "the query's tables")?;
+        self.finished.insert(key, self.current_start as u32..self.entries.len() as u32);
         self.algebra.check(self.context)
     }
 
-    fn shifted(&mut self, entry: usize, shift: &Shift) -> Option<A::Set> {
-        self.entries[entry].1.as_ref().map(|set| self.algebra.shifted(set, shift))
+    /// An entry of a part's table, with the positions that it has in the whole.
+    fn shifted(&mut self, index: usize, shift: &Shift) -> Entry<A::Set> {
+        let Entry { state, set } = &self.entries[index];
+        Entry { state: *state, set: set.as_ref().map(|set| self.algebra.shifted(set, shift)) }
     }
 
+    /// The product, of which the marking of nothing is the unit.
     fn product(&mut self, a: &Option<A::Set>, b: &Option<A::Set>) -> Option<A::Set> {
         match (a, b) {
             (Some(a), Some(b)) => Some(self.algebra.product(a, b)),
@@ -169,78 +191,85 @@ impl<A: Algebra> Tables<'_, A> {
         }
     }
 
-    /// Adds to the table that starts at the entry `from`.
-    fn add(&mut self, from: usize, state: State, set: Option<A::Set>) {
-        let latest = &mut self.latest[state as usize];
-        match (
-            &set,
-            latest
-                .checked_sub(1)
-                .filter(|&at| at >= from)
-                .and_then(|at| self.entries[at].1.as_mut()),
-        ) {
-            _ if Some(state) == self.sink => {}
-            (Some(more), Some(known)) => *known = self.algebra.union(known, more),
-            _ => {
-                *latest = if set.is_some() { self.entries.len() + 1 } else { *latest };
-                self.entries.push((state, set));
-            }
+    /// Adds markings to the table that is being made.
+    fn add(&mut self, state: State, set: Option<A::Set>) {
+        if Some(state) == self.sink {
+            return;
         }
+        if let Some(more) = &set {
+            let latest = &mut self.latest[state.index()];
+            if let Some(index) = *latest
+                && index >= self.current_start
+                && let Some(known) = &mut self.entries[index].set
+            {
+                *known = self.algebra.union(known, more);
+                return;
+            }
+            *latest = Some(self.entries.len());
+        }
+        self.entries.push(Entry { state, set });
     }
 
+    /// Adds each way to mark a node whose children and later siblings are marked so.
     fn add_node(
         &mut self,
-        from: usize,
-        (label, wanted): (Label, Marks),
-        pair: [State; 2],
-        [a, b]: [&Option<A::Set>; 2],
+        label: Label,
+        wanted: Marks,
+        below: &Entry<A::Set>,
+        beside: &Entry<A::Set>,
     ) -> Result<(), LimitError> {
-        let moves = self.moves(label, pair)?;
-        let others = if moves.is_empty() { None } else { self.product(a, b) };
-        for &(marks, target) in &*moves {
-            let own = (marks != 0).then(|| self.algebra.node(marks, wanted));
+        let moves = self.moves(label, Sources { below: below.state, beside: beside.state })?;
+        let others = if moves.is_empty() { None } else { self.product(&below.set, &beside.set) };
+        for &Move { marks, target } in &*moves {
+            let own = if marks == 0 { None } else { Some(self.algebra.node(marks, wanted)) };
             let whole = self.product(&own, &others);
-            self.add(from, target, whole);
+            self.add(target, whole);
         }
         self.algebra.check(self.context)
     }
 
-    /// The marks that a node can take without losing, each with its state.
-    fn moves(&mut self, label: Label, pair: [State; 2]) -> Result<Moves, LimitError> {
-        if let Some(known) = self.moves.get(&(label, pair)) {
+    /// The ways to mark a node that do not lead to the sink.
+    fn moves(&mut self, label: Label, sources: Sources) -> Result<Rc<[Move]>, LimitError> {
+        if let Some(known) = self.moves.get(&(label, sources)) {
             return Ok(known.clone());
         }
-        let (automaton, class) = (self.run.automaton, &self.run.classes[label.index()]);
-        let (diagrams, letters, mut diagram) =
-            (&automaton.machine.diagrams, &automaton.letters, automaton.machine.step(pair));
-        while let bit = diagrams.top(diagram)
-            && bit < letters.bit(0)
-        {
-            diagram = diagrams.branches(diagram, bit)[usize::from(letters.is_set(class, bit))];
-        }
-        let (all, mut moves) = (
-            (0..automaton.variables().len()).fold(0, |all: Marks, variable| all | 1 << variable),
-            Vec::new(),
-        );
-        diagrams.paths(diagram, self.sink, &mut Vec::new(), &mut |path, target| {
-            let bits =
-                path.iter().map(|&(bit, is_set)| ((1 as Marks) << (bit - letters.bit(0)), is_set));
-            let (free, set) = bits.fold((all, 0), |(free, set), (mark, is_set)| {
-                (free & !mark, if is_set { set | mark } else { set })
-            });
+        let Automaton { machine, letters, .. } = self.input.automaton;
+        let class = &self.input.classes[label.index()];
+        let first_variable = letters.bit(0);
+        let diagram = machine
+            .diagrams
+            .restricted(machine.step(sources), first_variable, |bit| letters.is_set(class, bit));
+        let variable_count = self.input.automaton.variables().len();
+        let all_variables = (0..variable_count).fold(0, |all: Marks, variable| all | 1 << variable);
+
+        let mut moves = Vec::new();
+        let mut add_path = |path: &[Literal], target| -> Result<(), LimitError> {
+            // A variable that the path does not test may mark the node or not.
+            let mut untested = all_variables;
+            let mut required: Marks = 0;
+            for literal in path {
+                let mark = 1 << (literal.bit - first_variable);
+                untested &= !mark;
+                if literal.is_set {
+                    required |= mark;
+                }
+            }
             self.move_count =
-                self.move_count.saturating_add(2u64.saturating_pow(free.count_ones()));
-            self.context.check(
-                Limit::Memory,
-                self.move_count.saturating_mul(128),
-                "the ways to mark one node",
-            )?;
-            let subsets = std::iter::successors(Some(0), |&subset: &Marks| {
-                (subset != free).then(|| subset.wrapping_sub(free) & free)
-            });
-            moves.extend(subsets.map(|subset| (set | subset, target)));
-            Ok::<(), LimitError>(())
-        })?;
-        Ok(self.moves.entry((label, pair)).or_insert(moves.into()).clone())
+                self.move_count.saturating_add(2u64.saturating_pow(untested.count_ones()));
+            let bytes = self.move_count.saturating_mul(MOVE_BYTES);
+            self.context.check(Limit::Memory, bytes, "the ways to mark one node")?;
+            let target = State(target);
+            moves.extend(subsets(untested).map(|subset| Move { marks: required | subset, target }));
+            Ok(())
+        };
+        machine.diagrams.paths(
+            diagram,
+            self.sink.map(|sink| sink.0),
+            &mut Vec::new(),
+            &mut add_path,
+        )?;
+        let moves: Rc<[Move]> = moves.into();
+        self.moves.insert((label, sources), moves.clone());
+        Ok(moves)
     }
 }

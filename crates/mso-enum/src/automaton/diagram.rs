@@ -1,11 +1,23 @@
-//! Multi-terminal binary decision diagrams.
+//! Multi-terminal binary decision diagrams: functions from bits to numbers.
+//!
+//! A diagram is a leaf with a value, or a fork that tests one bit. Bits are tested in ascending
+//! order, no fork has equal branches, and equal forks are stored once. So two diagrams of one
+//! [`Diagrams`] are equal just if their functions are.
 
 use tree_core::IndexSet;
 
 /// A variable of a diagram. Smaller ones are tested first.
 pub(crate) type Bit = u32;
 
-/// A leaf with a number, or a fork of some [`Diagrams`].
+/// A bit, and the value that it must have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Literal {
+    pub(crate) bit: Bit,
+    pub(crate) is_set: bool,
+}
+
+/// A leaf with a value, or a fork of some [`Diagrams`]. The lowest bit is 1 for a leaf, and the
+/// others hold the value or the fork's index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Diagram(u32);
 
@@ -15,49 +27,87 @@ impl Diagram {
         Self(value << 1 | 1)
     }
 
+    /// The value, if this is a leaf.
     #[inline]
     pub(crate) fn value(self) -> Option<u32> {
-        (self.0 & 1 == 1).then_some(self.0 >> 1)
+        if self.0 & 1 == 1 { Some(self.0 >> 1) } else { None }
     }
 
-    /// For a fork.
+    /// The index of a fork among its [`Diagrams`].
     #[inline]
     pub(crate) fn index(self) -> usize {
         self.0 as usize >> 1
     }
+
+    /// A number that no other diagram of the same [`Diagrams`] has.
+    #[inline]
+    pub(super) fn code(self) -> u32 {
+        self.0
+    }
 }
 
-/// Reduced and shared, so equal functions are equal diagrams. A fork comes after its branches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Fork {
+    pub(super) bit: Bit,
+    /// Without the bit, and with it.
+    pub(super) branches: [Diagram; 2],
+}
+
+/// The forks of some diagrams, each after its branches.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Diagrams(IndexSet<(Bit, [Diagram; 2])>);
+pub(crate) struct Diagrams(IndexSet<Fork>);
 
 impl Diagrams {
+    /// The number of forks.
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 
+    /// The diagram that is `branches[1]` where `bit` is set, and else `branches[0]`.
     #[inline]
     pub(crate) fn fork(&mut self, bit: Bit, branches: [Diagram; 2]) -> Diagram {
         if branches[0] == branches[1] {
-            branches[0]
-        } else {
-            Diagram((self.0.insert_full((bit, branches)).0 as u32) << 1)
+            return branches[0];
         }
+        let (index, _) = self.0.insert_full(Fork { bit, branches });
+        Diagram((index as u32) << 1)
+    }
+
+    /// The root of a diagram that is no leaf.
+    #[inline]
+    pub(super) fn root(&self, diagram: Diagram) -> Fork {
+        self.0[diagram.index()]
     }
 
     /// The first bit that is tested, which for a leaf is past all.
     #[inline]
     pub(crate) fn top(&self, diagram: Diagram) -> Bit {
-        if diagram.value().is_some() { Bit::MAX } else { self.0[diagram.index()].0 }
+        if diagram.value().is_some() { Bit::MAX } else { self.root(diagram).bit }
     }
 
     /// The diagram without `bit` and with it, where no earlier bit is tested.
     #[inline]
     pub(crate) fn branches(&self, diagram: Diagram, bit: Bit) -> [Diagram; 2] {
-        if self.top(diagram) == bit { self.0[diagram.index()].1 } else { [diagram; 2] }
+        if self.top(diagram) == bit { self.root(diagram).branches } else { [diagram; 2] }
     }
 
-    /// The function of the sorted `bits`, which it gets as those that are set. Time is exponential in them.
+    /// What is left of `diagram` once the bits before `end` have the values that `is_set` gives.
+    #[inline]
+    pub(crate) fn restricted(
+        &self,
+        mut diagram: Diagram,
+        end: Bit,
+        is_set: impl Fn(Bit) -> bool,
+    ) -> Diagram {
+        while self.top(diagram) < end {
+            let Fork { bit, branches } = self.root(diagram);
+            diagram = branches[usize::from(is_set(bit))];
+        }
+        diagram
+    }
+
+    /// The diagram of a `function` of the sorted `bits`, in time exponential in them. The function
+    /// gets the bits that are set, after those that are in `set` already.
     pub(crate) fn tabulate(
         &mut self,
         bits: &[Bit],
@@ -72,37 +122,41 @@ impl Diagrams {
         self.fork(bit, [without, with])
     }
 
-    /// All diagrams with other leaves, and where each one went.
-    pub(crate) fn relabelled<'a>(
+    /// The diagrams in which each value `v` has become `values[v]`, and where each of `roots` went.
+    pub(crate) fn relabelled(
         &self,
-        leaves: &'a [u32],
-    ) -> (Self, impl Fn(Diagram) -> Diagram + use<'a>) {
-        let (mut other, mut images) =
-            (Self(IndexSet::with_capacity_and_hasher(self.len(), Default::default())), Vec::new());
-        let image = |images: &[Diagram], old: Diagram| {
-            old.value()
-                .map_or_else(|| images[old.index()], |value| Diagram::leaf(leaves[value as usize]))
+        values: &[u32],
+        roots: impl Iterator<Item = Diagram>,
+    ) -> (Self, Vec<Diagram>) {
+        let mut relabelled =
+            Self(IndexSet::with_capacity_and_hasher(self.len(), Default::default()));
+        let mut images = Vec::with_capacity(self.len());
+        let image = |images: &[Diagram], old: Diagram| match old.value() {
+            Some(value) => Diagram::leaf(values[value as usize]),
+            None => images[old.index()],
         };
-        for &(bit, branches) in &self.0 {
-            images.push(other.fork(bit, branches.map(|branch| image(&images, branch))));
+        for &Fork { bit, branches } in &self.0 {
+            let branches = branches.map(|branch| image(&images, branch));
+            images.push(relabelled.fork(bit, branches));
         }
-        (other, move |old| image(&images, old))
+        (relabelled, roots.map(|root| image(&images, root)).collect())
     }
 
-    /// Visits each path with its choices and its leaf, but for those to the leaf `skipped`, until `visit` fails.
+    /// Calls `visit` on each path and the value of its leaf, until it fails. Paths to the value
+    /// `skipped` are left out. `path` holds the choices that led to `diagram`.
     pub(crate) fn paths<E>(
         &self,
         diagram: Diagram,
         skipped: Option<u32>,
-        path: &mut Vec<(Bit, bool)>,
-        visit: &mut impl FnMut(&[(Bit, bool)], u32) -> Result<(), E>,
+        path: &mut Vec<Literal>,
+        visit: &mut impl FnMut(&[Literal], u32) -> Result<(), E>,
     ) -> Result<(), E> {
         if let Some(value) = diagram.value() {
             return if Some(value) == skipped { Ok(()) } else { visit(path, value) };
         }
-        let (bit, branches) = self.0[diagram.index()];
+        let Fork { bit, branches } = self.root(diagram);
         for (branch, is_set) in branches.into_iter().zip([false, true]) {
-            path.push((bit, is_set));
+            path.push(Literal { bit, is_set });
             self.paths(branch, skipped, path, visit)?;
             path.pop();
         }

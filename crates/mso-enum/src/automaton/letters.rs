@@ -1,20 +1,27 @@
-//! The bits that an automaton reads at a node: the number of its label, its other tests, and the variables.
+//! The bits that an automaton reads at a node.
+//!
+//! First comes the number of the node's label in binary, from the lowest bit. Then there is a bit
+//! for each other test, and last a bit for each variable. So once a node's tests are known, what is
+//! left of a transition depends on the variables alone.
 
 use tree_core::IndexSet;
 
-use super::diagram::Bit;
-use crate::Test;
+use super::diagram::{Bit, Literal};
+use crate::logic::Test;
 
+/// The tests that a query makes, in the order of their bits.
 #[derive(Clone, Debug)]
 pub(crate) struct Letters {
-    /// Any other label has a number past these.
+    /// The labels that are tested. All others share the number after these.
     pub(crate) labels: IndexSet<String>,
+    /// The tests of attributes and texts.
     pub(crate) others: IndexSet<Test>,
 }
 
 /// What the tests see of a node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Class {
+    /// The number of its label.
     pub(crate) label: usize,
     /// The indices of the other tests that it passes.
     pub(crate) passed: Vec<usize>,
@@ -25,14 +32,15 @@ impl Letters {
         let mut letters = Self { labels: IndexSet::default(), others: IndexSet::default() };
         for test in tests {
             if let Test::Label(name) = test {
-                letters.labels.insert(name)
+                letters.labels.insert(name);
             } else {
-                letters.others.insert(test)
-            };
+                letters.others.insert(test);
+            }
         }
         letters
     }
 
+    /// How many bits the number of a label has.
     pub(crate) fn label_bits(&self) -> Bit {
         usize::BITS - self.labels.len().leading_zeros()
     }
@@ -43,16 +51,15 @@ impl Letters {
     }
 
     /// The bits of a node that passes `test`.
-    pub(crate) fn literals(&self, test: &Test) -> Vec<(Bit, bool)> {
-        match test {
-            Test::Label(name) => (0..self.label_bits())
-                .map(|bit| (bit, self.class(name).label >> bit & 1 == 1))
-                .collect(),
-            _ => Vec::from_iter(
-                self.others
-                    .get_index_of(test)
-                    .map(|index| (self.label_bits() + index as Bit, true)),
-            ),
+    pub(crate) fn literals(&self, test: &Test) -> Vec<Literal> {
+        if let Test::Label(name) = test {
+            let class = self.class(name);
+            let literal = |bit| Literal { bit, is_set: self.is_set(&class, bit) };
+            return (0..self.label_bits()).map(literal).collect();
+        }
+        match self.others.get_index_of(test) {
+            Some(index) => vec![Literal { bit: self.label_bits() + index as Bit, is_set: true }],
+            None => Vec::new(),
         }
     }
 
@@ -64,6 +71,7 @@ impl Letters {
         }
     }
 
+    /// The value of a bit that is no variable's, at a node of this class.
     pub(crate) fn is_set(&self, class: &Class, bit: Bit) -> bool {
         match bit.checked_sub(self.label_bits()) {
             None => class.label >> bit & 1 == 1,

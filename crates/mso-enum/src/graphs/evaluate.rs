@@ -1,18 +1,25 @@
-//! Running a program: for each part of the graph, a table of the states that its markings reach.
+//! Runs a program: the dynamic programme over a decomposition.
+//!
+//! For each part of the graph there is a table of the states that its markings reach, and beside it
+//! a column in which a [`Tally`] keeps something about those markings, such as their number. A step
+//! makes a new table of the old, and tells the tally which states led to which.
 
 use tree_core::graph::Lists;
 use tree_core::{Context, Limit, LimitError};
 
-use super::Element;
+use super::graph::Element;
 use super::program::{Growth, Instruction, Link, Op, Ports, Program};
-use super::states::{Machine, Meter, subsets};
+use super::states::{Machine, Meter};
 use super::table::Table;
 use super::tallies::{Move, Pair, Tally};
+use crate::answers::subsets;
 
 /// States are numbered in 32 bits.
 const MAX_STATES: usize = 1 << 30;
 /// A table of more states than this is outside the caches.
 const CACHED_STATES: usize = 1 << 16;
+/// A state of such a table is so many times slower.
+const UNCACHED_FACTOR: u64 = 4;
 /// So many moves or pairs go to the tally at once, and between them the limits are checked.
 const BATCH: usize = 1 << 12;
 
@@ -27,6 +34,7 @@ struct Evaluation<'a, T: Tally> {
     /// The table that is being made.
     next: Table,
     moves: Vec<Move>,
+    /// Room for two states.
     scratch: Vec<u64>,
 }
 
@@ -34,11 +42,10 @@ struct Evaluation<'a, T: Tally> {
 pub(super) fn evaluate<T: Tally>(
     program: &Program,
     machine: &Machine,
-
     tally: &mut T,
     context: &Context,
 ) -> Result<Option<T::Column>, LimitError> {
-    let mut run = Evaluation {
+    let mut evaluation = Evaluation {
         machine: machine.clone(),
         meter: Meter::new(context),
         tally,
@@ -48,51 +55,77 @@ pub(super) fn evaluate<T: Tally>(
         moves: Vec::new(),
         scratch: vec![0; 2 * machine.words],
     };
-    let sample = [
-        Op::Vertex { port: 0, tests: 0, is_shared: false },
-        Op::Edge { ends: 0, link: Link::Loop, tests: 0 },
-    ];
-    let [vertices_branch, edges_branch] = sample.map(|op| machine.guesses_at(&op));
-    // A step branches once. The ops around it that do not branch are taken with it, without a table between.
-    let plain_ops = |instructions: &[Instruction], are_vertices: bool, ops: &mut Vec<Op>| {
-        ops.clear();
-        ops.extend(instructions.iter().map_while(|instruction| match *instruction {
-            Instruction::Apply { op: op @ Op::Vertex { .. }, .. } => {
-                (are_vertices && !vertices_branch).then_some(op)
-            }
-            Instruction::Apply { op: Op::Edge { .. }, .. } if edges_branch => None,
-            Instruction::Apply { op, .. } => (!are_vertices).then_some(op),
-            _ => None,
-        }));
-    };
-    let (mut rest, mut before, mut after) = (&program.instructions[..], Vec::new(), Vec::new());
+    let branching = Branching::of(machine);
+    let mut rest = &program.instructions[..];
+    let mut before = Vec::new();
+    let mut after = Vec::new();
     let task = context.task("querying", rest.len() as u64);
+    // A step branches once. The ops around it that do not branch are taken with it, without a
+    // table between.
     while !rest.is_empty() {
-        plain_ops(rest, true, &mut before);
+        before.clear();
+        before.extend(rest.iter().map_while(|instruction| branching.leading(instruction)));
         if !matches!(rest.get(before.len()), Some(Instruction::Apply { .. })) {
+            // No op follows, so the last of these has to be the step itself.
             before.pop();
         }
-        plain_ops(&rest[before.len() + 1..], false, &mut after);
+        let following = &rest[before.len() + 1..];
+        after.clear();
+        after.extend(following.iter().map_while(|instruction| branching.trailing(instruction)));
         match rest[before.len()] {
             Instruction::Empty => {
-                run.tables.push(vec![0; machine.words]);
-                run.columns.push(run.tally.unit());
+                evaluation.tables.push(vec![0; machine.words]);
+                evaluation.columns.push(evaluation.tally.unit());
                 after.clear();
             }
-            Instruction::Apply { op, owned } => run.step(&before, &op, owned, &after)?,
-            Instruction::Join { common } => run.join(common, &after)?,
+            Instruction::Apply { op, owned } => evaluation.step(&before, &op, owned, &after)?,
+            Instruction::Join { common } => evaluation.join(common, &after)?,
         }
-        if run.tables.last().is_some_and(Vec::is_empty) {
+        if evaluation.tables.last().is_some_and(Vec::is_empty) {
             return Ok(None);
         }
-        rest = &rest[before.len() + 1 + after.len()..];
-        task.advance((before.len() + 1 + after.len()) as u64);
+        let taken = before.len() + 1 + after.len();
+        rest = &rest[taken..];
+        task.advance(taken as u64);
     }
-    Ok(run.accepted())
+    Ok(evaluation.accepted())
+}
+
+/// At which ops a state has several successors, because a variable may hold the new element.
+struct Branching {
+    at_vertices: bool,
+    at_edges: bool,
+}
+
+impl Branching {
+    fn of(machine: &Machine) -> Self {
+        Self {
+            at_vertices: machine.guesses_at(&Op::Vertex { port: 0, tests: 0, is_shared: false }),
+            at_edges: machine.guesses_at(&Op::Edge { ends: 0, link: Link::Loop, tests: 0 }),
+        }
+    }
+
+    /// The op of `instruction`, if it can be taken with the step after it.
+    fn leading(&self, instruction: &Instruction) -> Option<Op> {
+        match *instruction {
+            Instruction::Apply { op: op @ Op::Vertex { .. }, .. } if !self.at_vertices => Some(op),
+            _ => None,
+        }
+    }
+
+    /// The op of `instruction`, if it can be taken with the step before it.
+    fn trailing(&self, instruction: &Instruction) -> Option<Op> {
+        let Instruction::Apply { op, .. } = *instruction else { return None };
+        match op {
+            Op::Vertex { .. } => None,
+            Op::Edge { .. } if self.at_edges => None,
+            _ => Some(op),
+        }
+    }
 }
 
 fn steps_a_state(states: usize) -> u64 {
-    Growth::STEPS_A_STATE as u64 * if states > CACHED_STATES { 4 } else { 1 }
+    Growth::STEPS_A_STATE as u64 * if states > CACHED_STATES { UNCACHED_FACTOR } else { 1 }
 }
 
 #[inline]
@@ -100,7 +133,10 @@ fn copy(to: &mut [u64], from: &[u64]) {
     // Most states are one word, for which a call of `memcpy` would be most of the work.
     match (to, from) {
         ([to], [from]) => *to = *from,
-        ([to, next], [from, other]) => (*to, *next) = (*from, *other),
+        ([to_first, to_second], [first, second]) => {
+            *to_first = *first;
+            *to_second = *second;
+        }
         (to, from) => to.copy_from_slice(from),
     }
 }
@@ -113,6 +149,7 @@ impl<T: Tally> Evaluation<'_, T> {
             .expect("a program builds a part before it changes it")
     }
 
+    /// Puts the table that was being made on the stack. `spare` is a buffer for the next.
     fn push(&mut self, spare: Vec<u64>, column: T::Column) {
         self.tables.push(self.next.take(spare));
         self.columns.push(column);
@@ -132,18 +169,21 @@ impl<T: Tally> Evaluation<'_, T> {
             .sum()
     }
 
+    /// Checks the limits, while `column` is being made and other tables take `held` bytes.
     fn check(&self, held: u64, column: &T::Column) -> Result<(), LimitError> {
         self.meter.check()?;
         // A vector that grows is there twice for a moment.
         let growing = 3 * (self.next.bytes() + T::bytes(column, self.next.len())) / 2;
-        let bytes = (held + growing + self.meter.bytes).saturating_add(self.tally.shared_bytes());
-        self.meter.context.check(
-            Limit::Memory,
-            if self.next.len() < MAX_STATES { bytes } else { u64::MAX },
-            "this query",
-        )
+        let mut bytes =
+            (held + growing + self.meter.bytes).saturating_add(self.tally.shared_bytes());
+        if self.next.len() >= MAX_STATES {
+            bytes = u64::MAX;
+        }
+        self.meter.context.check(Limit::Memory, bytes, "this query")
     }
 
+    /// Applies `op` to the last part under each marking of its element, between other ops that do
+    /// not branch. The marks count only in the one step that owns the element.
     fn step(
         &mut self,
         before: &[Op],
@@ -151,36 +191,33 @@ impl<T: Tally> Evaluation<'_, T> {
         owned: Option<Element>,
         after: &[Op],
     ) -> Result<(), LimitError> {
-        let ((table, source), words) = (self.pop(), self.machine.words);
-        let (states, held) = (table.len() / words, self.held(&[(&table, &source)]));
+        let (table, source) = self.pop();
+        let words = self.machine.words;
+        let states = table.len() / words;
+        let held = self.held(&[(&table, &source)]);
+
+        // No state has more choices than that of the empty graph.
         self.scratch.fill(0);
-        let terms = (states as u64).saturating_mul(
-            1u64.checked_shl(self.machine.choices(&self.scratch, op).count_ones())
-                .unwrap_or(u64::MAX),
-        );
-        self.meter.affords(terms.saturating_mul(steps_a_state(states) + T::steps(&[&source])));
-        self.meter.check()?;
+        let markings = 2u64.saturating_pow(self.machine.choices(&self.scratch, op).count_ones());
+        let terms = markings.saturating_mul(states as u64);
+        self.meter.charge(terms.saturating_mul(steps_a_state(states) + T::steps(&[&source])))?;
+
         let mut column = self.tally.start(&[&source], terms);
         self.next.reset(states);
         for (state, from) in table.chunks_exact(words).zip(0..) {
-            copy(&mut self.scratch[..words], state);
-            if !before
-                .iter()
-                .all(|op| self.machine.apply(&mut self.scratch[..words], op, 0, &mut self.meter))
-            {
+            let start = &mut self.scratch[..words];
+            copy(start, state);
+            if !before.iter().all(|op| self.machine.apply(start, op, 0, &mut self.meter)) {
                 continue;
             }
             for marks in subsets(self.machine.choices(&self.scratch, op)) {
                 let (start, state) = self.scratch.split_at_mut(words);
                 copy(state, start);
-                if self.machine.apply(state, op, marks, &mut self.meter)
-                    && after.iter().all(|op| self.machine.apply(state, op, 0, &mut self.meter))
-                {
-                    self.moves.push(Move {
-                        from,
-                        to: self.next.insert(state),
-                        marks: if owned.is_some() { marks } else { 0 },
-                    });
+                let can_hold = self.machine.apply(state, op, marks, &mut self.meter)
+                    && after.iter().all(|op| self.machine.apply(state, op, 0, &mut self.meter));
+                if can_hold {
+                    let marks = if owned.is_some() { marks } else { 0 };
+                    self.moves.push(Move { from, to: self.next.insert(state), marks });
                 }
                 if self.moves.len() == BATCH {
                     self.flush(held, &mut column, &source, owned)?;
@@ -192,6 +229,7 @@ impl<T: Tally> Evaluation<'_, T> {
         Ok(())
     }
 
+    /// Hands the moves so far to the tally.
     fn flush(
         &mut self,
         held: u64,
@@ -207,58 +245,73 @@ impl<T: Tally> Evaluation<'_, T> {
 
     /// The states of both tables, in groups that agree on the marks of the `common` ports.
     fn groups(&self, tables: [&[u64]; 2], common: Ports) -> [Lists<u32>; 2] {
-        let mut marks = Vec::from_iter(self.machine.common_marks(tables[0], common));
+        let mut marks: Vec<_> = self.machine.common_marks(tables[0], common).collect();
         let mut distinct = Table::new(marks.len());
         distinct.reset(0);
-        let numbers = tables.map(|table| {
-            let number = |state| {
-                marks
-                    .iter_mut()
-                    .zip(self.machine.common_marks(state, common))
-                    .for_each(|(word, ports)| *word = ports);
-                distinct.insert(&marks) as usize
-            };
-            Vec::from_iter(table.chunks_exact(self.machine.words).map(number))
+        let group_of_state = tables.map(|table| {
+            let mut groups = Vec::with_capacity(table.len() / self.machine.words);
+            for state in table.chunks_exact(self.machine.words) {
+                for (word, ports) in marks.iter_mut().zip(self.machine.common_marks(state, common))
+                {
+                    *word = ports;
+                }
+                groups.push(distinct.insert(&marks) as usize);
+            }
+            groups
         });
-        numbers.map(|numbers| Lists::from_pairs(distinct.len(), numbers.into_iter().zip(0..)))
+        group_of_state.map(|groups| Lists::from_pairs(distinct.len(), groups.into_iter().zip(0..)))
     }
 
+    /// Joins the last two parts: each state of one with each of the same group in the other.
     fn join(&mut self, common: Ports, after: &[Op]) -> Result<(), LimitError> {
-        let ((second, right), (first, left), words) = (self.pop(), self.pop(), self.machine.words);
-        let (held, sources) = (self.held(&[(&first, &left), (&second, &right)]), [&left, &right]);
-        let [lefts, rights] = self.groups([&first, &second], common);
+        let (right_table, right_column) = self.pop();
+        let (left_table, left_column) = self.pop();
+        let words = self.machine.words;
+        let held = self.held(&[(&left_table, &left_column), (&right_table, &right_column)]);
+        let sources = [&left_column, &right_column];
+        let larger = left_table.len().max(right_table.len()) / words;
+
+        let [left_groups, right_groups] = self.groups([&left_table, &right_table], common);
+        let groups = || left_groups.iter().zip(right_groups.iter());
         let terms: u64 =
-            lefts.iter().zip(rights.iter()).map(|(a, b)| a.len() as u64 * b.len() as u64).sum();
-        self.meter.affords(terms.saturating_mul(
-            steps_a_state(first.len().max(second.len()) / words) + T::steps(&sources),
-        ));
-        self.meter.check()?;
-        let (mut column, mut pairs) = (self.tally.start(&sources, terms), Vec::new());
-        self.next.reset(first.len().max(second.len()) / words);
-        for (lefts, rights) in lefts.iter().zip(rights.iter()) {
-            for (&a, &b) in lefts.iter().flat_map(|a| rights.iter().map(move |b| (a, b))) {
-                let (state, sides) = (
-                    &mut self.scratch[..words],
-                    [&first[a as usize * words..][..words], &second[b as usize * words..][..words]],
-                );
-                if self.machine.join(state, sides, common, &mut self.meter)
-                    && after.iter().all(|op| self.machine.apply(state, op, 0, &mut self.meter))
-                {
-                    pairs.push(Pair { from: [a, b], to: self.next.insert(state) });
-                }
-                if pairs.len() == BATCH {
-                    self.check(held, &column)?;
-                    self.tally.combine(&mut column, sources, &pairs);
-                    pairs.clear();
+            groups().map(|(lefts, rights)| lefts.len() as u64 * rights.len() as u64).sum();
+        self.meter.charge(terms.saturating_mul(steps_a_state(larger) + T::steps(&sources)))?;
+
+        let mut column = self.tally.start(&sources, terms);
+        let mut pairs = Vec::new();
+        self.next.reset(larger);
+        for (lefts, rights) in groups() {
+            for &left in lefts {
+                let left_state = &left_table[left as usize * words..][..words];
+                for &right in rights {
+                    let right_state = &right_table[right as usize * words..][..words];
+                    let state = &mut self.scratch[..words];
+                    let can_hold = self.machine.join(
+                        state,
+                        [left_state, right_state],
+                        common,
+                        &mut self.meter,
+                    ) && after
+                        .iter()
+                        .all(|op| self.machine.apply(state, op, 0, &mut self.meter));
+                    if can_hold {
+                        pairs.push(Pair { left, right, to: self.next.insert(state) });
+                    }
+                    if pairs.len() == BATCH {
+                        self.check(held, &column)?;
+                        self.tally.combine(&mut column, sources, &pairs);
+                        pairs.clear();
+                    }
                 }
             }
         }
         self.check(held, &column)?;
         self.tally.combine(&mut column, sources, &pairs);
-        self.push(first, column);
+        self.push(left_table, column);
         Ok(())
     }
 
+    /// Merges the accepting states of the whole graph into one.
     fn accepted(mut self) -> Option<T::Column> {
         let (table, source) = self.pop();
         let accepting = table

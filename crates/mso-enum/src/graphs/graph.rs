@@ -1,19 +1,25 @@
 //! Graphs and hypergraphs.
+//!
+//! A graph is a list of names and a list of edges. It keeps no adjacency, since the algorithms that
+//! need one each want their own, and build it in linear time.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::OnceLock;
 
-use petgraph::visit::{EdgeRef, GraphProp, IntoEdgeReferences, IntoNodeIdentifiers, NodeIndexable};
 use smallvec::SmallVec;
 use tree_core::graph::Lists;
-use tree_core::{Alphabet, Context, Label, Limit, LimitError};
+use tree_core::{Alphabet, Context, ErrorKind, InputError, Label, Limit, LimitError};
 
-use crate::{Position, Test};
+use crate::logic::Test;
+use crate::position::Position;
 
 /// What a vertex or an edge takes in a graph and in its decomposition.
 const VERTEX_BYTES: u64 = 200;
 const EDGE_BYTES: u64 = 64;
+/// What an entry of an adjacency takes while the lists are built.
+const NEIGHBOUR_BYTES: u64 = 20;
+/// The elements are numbered in 32 bits, and so are the few instructions that make each.
+const MAX_ELEMENTS: u64 = 1 << 30;
 
 tree_core::id_type! {
     /// A vertex of a [`Graph`]. They are numbered from 0.
@@ -37,11 +43,14 @@ pub enum Element {
     Edge(EdgeId),
 }
 
-/// Named vertices, and edges that may be loops, parallel, or hyperedges. Either may have attributes.
+/// Named vertices, and edges that may be loops, parallel, or hyperedges. Either may have
+/// attributes.
 ///
-/// A graph that is read from a file has its vertices in the order of their names, integers first, and its edges in
-/// the order of their ends. A method takes constant time unless it says otherwise, and panics on the id of a
-/// larger graph.
+/// A graph that is read from a file has its vertices in the order of their names, integers first,
+/// and its edges in the order of their ends. A method takes constant time unless it says otherwise,
+/// and panics on the id of a larger graph. [`Graph::contains`] tells such an id, and the methods
+/// that change a graph have forms that give an error. With the feature `serde` it is stored as its
+/// vertices and edges, in order.
 ///
 /// ```
 /// use mso_enum::graphs::{Element, Graph};
@@ -74,63 +83,111 @@ impl Graph {
         Self { is_directed: true, ..Self::default() }
     }
 
-    /// A copy of any petgraph graph, in linear time. Vertices and edges come in its order, and a vertex is named by
-    /// its index there.
-    ///
-    /// ```
-    /// let path = petgraph::graph::DiGraph::<(), ()>::from_edges([(0, 1), (1, 2)]);
-    /// let graph = mso_enum::graphs::Graph::from_petgraph(&path);
-    /// assert_eq!((graph.vertex_count(), graph.edge_count(), graph.is_directed()), (3, 2, true));
-    /// ```
-    pub fn from_petgraph<G>(source: G) -> Self
-    where
-        G: IntoNodeIdentifiers + IntoEdgeReferences + NodeIndexable + GraphProp,
-    {
-        let mut graph = Self { is_directed: source.is_directed(), ..Self::default() };
-        let mut ids = vec![VertexId::new(0); source.node_bound()];
-        for index in source.node_identifiers().map(|node| source.to_index(node)) {
-            ids[index] = graph.add_vertex(&index.to_string());
-        }
-        for edge in source.edge_references() {
-            graph
-                .add_edge(ids[source.to_index(edge.source())], ids[source.to_index(edge.target())]);
-        }
-        graph
-    }
-
     /// The vertex called `name`, added if it is new.
     pub fn add_vertex(&mut self, name: &str) -> VertexId {
         VertexId::new(self.names.intern(name).index())
     }
 
     /// Adds an edge, even if there is one like it.
+    ///
+    /// # Panics
+    ///
+    /// Where [`Graph::try_add_edge`] gives an error.
     pub fn add_edge(&mut self, from: VertexId, to: VertexId) -> EdgeId {
-        self.push_edge(&if self.is_directed { [from, to] } else { [from.min(to), from.max(to)] })
+        self.try_add_edge(from, to).expect("an end is no vertex")
+    }
+
+    /// As [`Graph::add_edge`].
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::InvalidArgument`] if an end is no vertex of this graph.
+    pub fn try_add_edge(&mut self, from: VertexId, to: VertexId) -> Result<EdgeId, InputError> {
+        self.check(Element::Vertex(from.max(to)))?;
+        Ok(self.push_edge(&self.stored_ends(from, to)))
+    }
+
+    /// The ends of an edge in the order of [`Graph::ends`].
+    pub(super) fn stored_ends(&self, from: VertexId, to: VertexId) -> [VertexId; 2] {
+        if self.is_directed { [from, to] } else { [from.min(to), from.max(to)] }
     }
 
     /// Adds an edge on a set of vertices, in O(r log r) time for r of them.
     ///
     /// # Panics
     ///
-    /// If the set is empty or the graph is directed.
+    /// Where [`Graph::try_add_hyperedge`] gives an error.
     pub fn add_hyperedge(&mut self, vertices: &[VertexId]) -> EdgeId {
-        assert!(!vertices.is_empty() && !self.is_directed, "a hyperedge is a set of some vertices");
+        self.try_add_hyperedge(vertices).expect("a hyperedge is a set of some vertices")
+    }
+
+    /// As [`Graph::add_hyperedge`].
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::InvalidArgument`] if the set is empty, if one of them is no vertex of this
+    /// graph, or if the graph is directed.
+    pub fn try_add_hyperedge(&mut self, vertices: &[VertexId]) -> Result<EdgeId, InputError> {
+        if vertices.is_empty() || self.is_directed {
+            let message = "a hyperedge is a set of some vertices of an undirected graph";
+            return Err(InputError::new(message).with_kind(ErrorKind::InvalidArgument));
+        }
         let mut set = vertices.to_vec();
         set.sort_unstable();
         set.dedup();
-        self.push_edge(&set)
+        self.check(Element::Vertex(set[set.len() - 1]))?;
+        Ok(self.push_edge(&set))
     }
 
     fn push_edge(&mut self, ends: &[VertexId]) -> EdgeId {
-        assert!(ends.iter().all(|end| end.index() < self.vertex_count()), "an end is no vertex");
         self.by_ends.take();
         self.ends.push(ends.iter().copied());
         EdgeId::new(self.ends.len() - 1)
     }
 
-    /// Sets an attribute, in logarithmic time. The one called `label` is the element's [label](Self::label).
+    /// Whether `element` is a vertex or an edge of this graph.
+    pub fn contains(&self, element: Element) -> bool {
+        match element {
+            Element::Vertex(vertex) => vertex.index() < self.vertex_count(),
+            Element::Edge(edge) => edge.index() < self.edge_count(),
+        }
+    }
+
+    fn check(&self, element: Element) -> Result<(), InputError> {
+        if self.contains(element) {
+            return Ok(());
+        }
+        let message = match element {
+            Element::Vertex(vertex) => format!("the graph has no vertex {}", vertex.index()),
+            Element::Edge(edge) => format!("the graph has no edge {}", edge.index()),
+        };
+        Err(InputError::new(message).with_kind(ErrorKind::InvalidArgument))
+    }
+
+    /// Sets an attribute, in logarithmic time. The one called `label` is the element's
+    /// [label](Self::label).
+    ///
+    /// # Panics
+    ///
+    /// Where [`Graph::try_set_attribute`] gives an error.
     pub fn set_attribute(&mut self, element: Element, key: &str, value: &str) {
+        self.try_set_attribute(element, key, value).expect("the element is not in the graph");
+    }
+
+    /// As [`Graph::set_attribute`].
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::InvalidArgument`] if the graph does not have `element`.
+    pub fn try_set_attribute(
+        &mut self,
+        element: Element,
+        key: &str,
+        value: &str,
+    ) -> Result<(), InputError> {
+        self.check(element)?;
         self.attributes.entry(element).or_default().insert(key.into(), value.into());
+        Ok(())
     }
 
     /// Whether its edges have a direction.
@@ -168,7 +225,8 @@ impl Graph {
         self.names.name(Label::new(vertex.index()))
     }
 
-    /// The tail and the head of a directed edge, or else the ends in ascending order. A loop has its end twice.
+    /// The tail and the head of a directed edge, or else the ends in ascending order. A loop has
+    /// its end twice.
     pub fn ends(&self, edge: EdgeId) -> &[VertexId] {
         &self.ends[edge.index()]
     }
@@ -202,7 +260,8 @@ impl Graph {
         self.attributes.get(&element)?.get(key).map(|value| &**value)
     }
 
-    /// The keys and values of all attributes of an element, in the order of the keys, after logarithmic time.
+    /// The keys and values of all attributes of an element, in the order of the keys, after
+    /// logarithmic time.
     pub fn attributes(&self, element: Element) -> impl Iterator<Item = (&str, &str)> {
         self.attributes.get(&element).into_iter().flatten().map(|(key, value)| (&**key, &**value))
     }
@@ -215,8 +274,14 @@ impl Graph {
         })
     }
 
-    /// Where an [`Answer`](crate::Answer) has this element: the vertices come first, and then the edges.
+    /// Where an [`Answer`](crate::Answer) has this element: the vertices come first, and then the
+    /// edges.
+    ///
+    /// # Panics
+    ///
+    /// If the graph does not have `element`, whose position would be that of another.
     pub fn position(&self, element: Element) -> Position {
+        assert!(self.contains(element), "the element is not in the graph");
         (self.number(element) as u64).into()
     }
 
@@ -230,6 +295,7 @@ impl Graph {
         }
     }
 
+    /// The [position](Self::position) of an element of this graph.
     pub(super) fn number(&self, element: Element) -> usize {
         match element {
             Element::Vertex(vertex) => vertex.index(),
@@ -252,7 +318,9 @@ impl Graph {
     #[must_use]
     pub fn simplified(&self) -> Self {
         let mut is_kept = vec![true; self.edge_count()];
-        self.loops().chain(self.repeated_edges()).for_each(|edge| is_kept[edge.index()] = false);
+        for edge in self.loops().chain(self.repeated_edges()) {
+            is_kept[edge.index()] = false;
+        }
         let mut simple = self.without_edges(self.is_directed);
         for edge in self.edges().filter(|edge| is_kept[edge.index()]) {
             let copy = simple.push_edge(self.ends(edge));
@@ -261,6 +329,7 @@ impl Graph {
         simple
     }
 
+    /// The vertices alone, with their attributes.
     pub(super) fn without_edges(&self, is_directed: bool) -> Self {
         let attributes = self.attributes.range(..Element::Edge(EdgeId::new(0)));
         let attributes = attributes.map(|(element, all)| (*element, all.clone())).collect();
@@ -268,42 +337,51 @@ impl Graph {
     }
 
     fn copy_attributes(&mut self, element: Element, source: &Self, original: Element) {
-        self.attributes.extend(source.attributes.get(&original).map(|all| (element, all.clone())));
+        if let Some(attributes) = source.attributes.get(&original) {
+            self.attributes.insert(element, attributes.clone());
+        }
     }
 
     /// The graph in the order of a file's graph, and the new id of each vertex.
-    pub(super) fn sorted(mut self) -> (Self, Vec<VertexId>) {
+    pub(super) fn sorted(self) -> (Self, Vec<VertexId>) {
+        let (graph, new_ids) = self.with_sorted_vertices();
+        if graph.ends.iter().is_sorted() {
+            return (graph, new_ids);
+        }
+        let mut sorted = graph.without_edges(graph.is_directed);
+        for &edge in graph.by_ends() {
+            let copy = sorted.push_edge(graph.ends(edge));
+            sorted.copy_attributes(Element::Edge(copy), &graph, Element::Edge(edge));
+        }
+        (sorted, new_ids)
+    }
+
+    fn with_sorted_vertices(self) -> (Self, Vec<VertexId>) {
         let mut order: Vec<_> = self.vertices().collect();
         order.sort_by_cached_key(|&vertex| {
-            (self.name(vertex).parse::<i64>().map_err(|_| ()), self.name(vertex))
+            let name = self.name(vertex);
+            let integer = name.parse::<i64>().ok();
+            (integer.is_none(), integer, name)
         });
-        let mut ids = order.clone();
-        if !order.is_sorted() {
-            let mut renamed = Self { is_directed: self.is_directed, ..Self::default() };
-            for vertex in order {
-                let id = renamed.add_vertex(self.name(vertex));
-                renamed.copy_attributes(Element::Vertex(id), &self, Element::Vertex(vertex));
-                ids[vertex.index()] = id;
-            }
-            for edge in self.edges() {
-                let id = |end: &VertexId| ids[end.index()];
-                match self.ends(edge) {
-                    [from, to] => renamed.add_edge(id(from), id(to)),
-                    ends => renamed.add_hyperedge(&Vec::from_iter(ends.iter().map(id))),
-                };
-                renamed.copy_attributes(Element::Edge(edge), &self, Element::Edge(edge));
-            }
-            self = renamed;
+        if order.is_sorted() {
+            return (self, order);
         }
-        if self.ends.iter().is_sorted() {
-            return (self, ids);
+        let mut new_ids = order.clone();
+        let mut renamed = Self { is_directed: self.is_directed, ..Self::default() };
+        for vertex in order {
+            let id = renamed.add_vertex(self.name(vertex));
+            renamed.copy_attributes(Element::Vertex(id), &self, Element::Vertex(vertex));
+            new_ids[vertex.index()] = id;
         }
-        let mut sorted = self.without_edges(self.is_directed);
-        for &edge in self.by_ends() {
-            let copy = sorted.push_edge(self.ends(edge));
-            sorted.copy_attributes(Element::Edge(copy), &self, Element::Edge(edge));
+        for edge in self.edges() {
+            let new_id = |end: &VertexId| new_ids[end.index()];
+            match self.ends(edge) {
+                [from, to] => renamed.add_edge(new_id(from), new_id(to)),
+                ends => renamed.add_hyperedge(&Vec::from_iter(ends.iter().map(new_id))),
+            };
+            renamed.copy_attributes(Element::Edge(edge), &self, Element::Edge(edge));
         }
-        (sorted, ids)
+        (renamed, new_ids)
     }
 
     pub(super) fn passes(&self, element: Element, test: &Test) -> bool {
@@ -318,27 +396,34 @@ impl Graph {
     /// The other vertices that share an edge with each vertex, ascending.
     pub(super) fn neighbours(&self, context: &Context) -> Result<Lists<u32>, LimitError> {
         let pairs: u64 = self.ends.iter().map(|ends| (ends.len() * (ends.len() - 1)) as u64).sum();
-        context.check(Limit::Memory, pairs.saturating_mul(20), "the adjacency of this graph")?;
+        context.check(
+            Limit::Memory,
+            pairs.saturating_mul(NEIGHBOUR_BYTES),
+            "the adjacency of this graph",
+        )?;
         Ok(self.adjacency(|_, _| true))
     }
 
-    /// For each vertex, the other ends of its edges. `is_wanted` is asked with the places of the two in the edge.
+    /// For each vertex, the other ends of its edges. `is_wanted` is asked with the places of the
+    /// two in the edge.
     pub(super) fn adjacency(&self, is_wanted: impl Fn(usize, usize) -> bool) -> Lists<u32> {
         let mut pairs = Vec::new();
         for ends in self.ends.iter() {
-            let places: Range<usize> = 0..ends.len();
-            for (i, j) in places.clone().flat_map(|i| places.clone().map(move |j| (i, j))) {
-                if ends[i] != ends[j] && is_wanted(i, j) {
-                    pairs.push((ends[i].index(), ends[j].index() as u32));
+            for (from_place, from) in ends.iter().enumerate() {
+                for (to_place, to) in ends.iter().enumerate() {
+                    if from != to && is_wanted(from_place, to_place) {
+                        pairs.push((from.index(), to.index() as u32));
+                    }
                 }
             }
         }
-        let (mut lists, mut tidy) = (Lists::default(), Vec::new());
+        let mut lists = Lists::default();
+        let mut distinct = Vec::new();
         for list in Lists::from_pairs(self.vertex_count(), pairs).iter() {
-            tidy.extend_from_slice(list);
-            tidy.sort_unstable();
-            tidy.dedup();
-            lists.push(tidy.drain(..));
+            distinct.extend_from_slice(list);
+            distinct.sort_unstable();
+            distinct.dedup();
+            lists.push(distinct.drain(..));
         }
         lists
     }
@@ -348,6 +433,6 @@ impl Graph {
 pub(super) fn check_size(vertices: u64, edges: u64, context: &Context) -> Result<(), LimitError> {
     let bytes =
         vertices.saturating_mul(VERTEX_BYTES).saturating_add(edges.saturating_mul(EDGE_BYTES));
-    let has_ids = vertices.saturating_add(edges) < 1 << 30;
+    let has_ids = vertices.saturating_add(edges) < MAX_ELEMENTS;
     context.check(Limit::Memory, if has_ids { bytes } else { u64::MAX }, "this graph")
 }

@@ -1,17 +1,23 @@
 //! A hypergraph as the graph of its incidences, where a hyperedge of any size is one vertex.
+//!
+//! A decomposition of the hypergraph itself needs a bag for all the ends of each hyperedge. The
+//! incidence graph, which joins each hyperedge to its ends, can be far narrower. The hypergraph is
+//! definable in it, so a query is translated backwards and run there.
 
 use tree_core::IndexSet;
 
+use super::graph::{EdgeId, Element, Graph};
 use super::program::{Instruction, Program};
-use super::{EdgeId, Element, Graph};
-use crate::logic::lower::{Lowered, Plan, Slot, Step};
-use crate::{Comparison, Relation, Test};
+use crate::logic::lower::Lowered;
+use crate::logic::plan::{Plan, Slot, Step};
+use crate::logic::{Comparison, Relation, Test};
 
 /// Attributes that no file can have.
 const IS_EDGE: &str = "\0edge";
 const HAS_LOOP: &str = "\0loop";
 
-/// The vertices are the elements of `graph`, and have their answers to `tests` as attributes named by number.
+/// The vertices are the elements of `graph`, and have their answers to `tests` as attributes named
+/// by number.
 pub(super) fn incidence_graph(graph: &Graph, tests: &IndexSet<Test>) -> Graph {
     let mut whole = Graph::undirected();
     for element in graph.vertices().map(Element::Vertex).chain(graph.edges().map(Element::Edge)) {
@@ -22,29 +28,30 @@ pub(super) fn incidence_graph(graph: &Graph, tests: &IndexSet<Test>) -> Graph {
         }
         if let Element::Edge(edge) = element {
             whole.set_attribute(Element::Vertex(vertex), IS_EDGE, "");
-            graph.ends(edge).iter().for_each(|&end| _ = whole.add_edge(end, vertex));
+            // The vertices came first, and so have kept their ids.
+            for &end in graph.ends(edge) {
+                whole.add_edge(end, vertex);
+            }
         }
     }
-    graph
-        .loops()
-        .for_each(|edge| whole.set_attribute(Element::Vertex(graph.ends(edge)[0]), HAS_LOOP, ""));
+    for edge in graph.loops() {
+        whole.set_attribute(Element::Vertex(graph.ends(edge)[0]), HAS_LOOP, "");
+    }
     whole
 }
 
 /// Makes a program of the incidence graph name the elements of `graph`.
 pub(super) fn name_elements(program: &mut Program, graph: &Graph) {
     for instruction in &mut program.instructions {
-        if let Instruction::Apply { owned, .. } = instruction {
-            *owned = match *owned {
-                Some(Element::Vertex(vertex)) => {
-                    match vertex.index().checked_sub(graph.vertex_count()) {
-                        Some(edge) => Some(Element::Edge(EdgeId::new(edge))),
-                        None => *owned,
-                    }
-                }
-                _ => None,
-            };
-        }
+        let Instruction::Apply { owned, .. } = instruction else { continue };
+        *owned = match *owned {
+            Some(Element::Vertex(vertex)) if vertex.index() < graph.vertex_count() => *owned,
+            Some(Element::Vertex(vertex)) => {
+                Some(Element::Edge(EdgeId::new(vertex.index() - graph.vertex_count())))
+            }
+            // No answer holds an incidence.
+            _ => None,
+        };
     }
 }
 
@@ -70,7 +77,7 @@ pub(super) fn on_incidences(query: &Lowered) -> Lowered {
 struct Translation<'a> {
     original: &'a IndexSet<Test>,
     tests: IndexSet<Test>,
-    /// New variables are numbered downwards.
+    /// New variables are numbered downwards from the top, where the query has none.
     fresh: u32,
     uses_edges: bool,
 }
@@ -96,11 +103,19 @@ fn exists(slot: Slot, parts: impl IntoIterator<Item = Plan>) -> Plan {
 }
 
 impl Translation<'_> {
-    fn variable(&mut self, is_set: bool, is_edge: bool) -> Slot {
-        (self.fresh, self.uses_edges) = (self.fresh - 1, self.uses_edges || is_edge);
-        Slot { number: self.fresh, is_set, is_edge }
+    /// A new variable for one vertex of the incidence graph.
+    fn new_vertex(&mut self) -> Slot {
+        self.fresh -= 1;
+        Slot { number: self.fresh, is_set: false, is_edge: false }
     }
 
+    /// A new variable for one edge of the incidence graph.
+    fn new_incidence(&mut self) -> Slot {
+        self.uses_edges = true;
+        Slot { is_edge: true, ..self.new_vertex() }
+    }
+
+    /// That the vertex in `slot` has this attribute.
     fn has(&mut self, attribute: &str, slot: Slot) -> Plan {
         self.tests.insert(Test::HasAttribute(attribute.to_owned()));
         atom(Relation::Test(Test::HasAttribute(attribute.to_owned())), [slot])
@@ -108,7 +123,7 @@ impl Translation<'_> {
 
     /// That a variable holds only what its sort allows.
     fn sort_of(&mut self, slot: Slot) -> Plan {
-        let member = if slot.is_set { self.variable(false, false) } else { as_vertex(slot) };
+        let member = if slot.is_set { self.new_vertex() } else { as_vertex(slot) };
         let fits = if slot.is_edge {
             self.has(IS_EDGE, member)
         } else {
@@ -122,19 +137,19 @@ impl Translation<'_> {
         }
     }
 
-    /// That `demand` holds of the incidences at the members of `set`.
-    fn of_incidences(&mut self, set: Slot, demand: impl FnOnce(Slot) -> Plan) -> Plan {
-        let [links, link, end] = [(true, true), (false, true), (false, false)]
-            .map(|(is_set, is_edge)| self.variable(is_set, is_edge));
+    /// That the set of the incidences at the members of `set` is in `relation`.
+    fn of_incidences(&mut self, set: Slot, relation: Relation) -> Plan {
+        let links = Slot { is_set: true, ..self.new_incidence() };
+        let link = self.new_incidence();
+        let end = self.new_vertex();
         let is_at_a_member = exists(
             end,
             [atom(Relation::Incident, [link, end]), atom(Relation::Member, [end, set])],
         );
-        let agrees = Plan::new(
-            Step::Iff([atom(Relation::Member, [link, links]), is_at_a_member].into()),
-            &Default::default(),
-        );
-        exists(links, [exists(link, [agrees.negated()]).negated(), demand(links)])
+        let sides = [atom(Relation::Member, [link, links]), is_at_a_member];
+        let agrees = Plan::new(Step::Iff(sides.into()), &Default::default());
+        let all_agree = exists(link, [agrees.negated()]).negated();
+        exists(links, [all_agree, atom(relation, [links])])
     }
 
     fn plan(&mut self, plan: &Plan) -> Plan {
@@ -153,44 +168,44 @@ impl Translation<'_> {
     }
 
     fn atom(&mut self, relation: &Relation, slots: &[Slot]) -> Plan {
-        let (x, y) = (as_vertex(slots[0]), as_vertex(slots[slots.len() - 1]));
+        let x = as_vertex(slots[0]);
+        let y = as_vertex(slots[slots.len() - 1]);
         // A degree counts edges, so each must be added once.
         self.uses_edges |= matches!(relation, Relation::Degree(..));
         match relation {
             Relation::Test(test) => {
-                self.has(&self.original.get_index_of(test).unwrap_or_default().to_string(), x)
+                let number = self.original.get_index_of(test).expect("a plan lists its tests");
+                self.has(&number.to_string(), x)
             }
             Relation::Incident => atom(Relation::Adjacent, [x, y]),
             Relation::Adjacent | Relation::Arc => {
-                let (edge, is_same) =
-                    (self.variable(false, false), || atom(Relation::Equal, [x, y]));
-                let share_one =
+                let edge = self.new_vertex();
+                let share_an_edge =
                     exists(edge, [x, y].map(|end| atom(Relation::Adjacent, [edge, end])));
-                either(
-                    all([is_same(), self.has(HAS_LOOP, x)]),
-                    all([is_same().negated(), share_one]),
-                )
+                let is_same = || atom(Relation::Equal, [x, y]);
+                let by_a_loop = all([is_same(), self.has(HAS_LOOP, x)]);
+                either(by_a_loop, all([is_same().negated(), share_an_edge]))
             }
             Relation::Connected | Relation::Acyclic if slots[0].is_edge => {
-                self.of_incidences(x, |links| atom(relation.clone(), [links]))
+                self.of_incidences(x, relation.clone())
             }
+            // A vertex in no hyperedge has no incidence that could show that it is cut off.
             Relation::Connected => {
-                let [member, edge] = [(); 2].map(|()| self.variable(false, false));
+                let member = self.new_vertex();
+                let edge = self.new_vertex();
                 let is_isolated =
                     exists(edge, [atom(Relation::Adjacent, [member, edge])]).negated();
                 let has_isolated =
                     exists(member, [atom(Relation::Member, [member, x]), is_isolated]);
-                let is_joined = self.of_incidences(x, |links| atom(Relation::Connected, [links]));
-                either(
-                    atom(Relation::Cardinality(Comparison::AtMost, 1), [x]),
-                    all([has_isolated.negated(), is_joined]),
-                )
+                let is_joined = self.of_incidences(x, Relation::Connected);
+                let is_trivial = atom(Relation::Cardinality(Comparison::AtMost, 1), [x]);
+                either(is_trivial, all([has_isolated.negated(), is_joined]))
             }
-            // A degree in a set of vertices counts the edges that lead there.
-            _ => Plan::new(
-                Step::Atom(relation.clone(), slots.iter().copied().map(as_vertex).collect()),
-                &Default::default(),
-            ),
+            // The other atoms stay. A degree in a set of vertices counts the edges that lead there.
+            _ => {
+                let slots = slots.iter().copied().map(as_vertex).collect();
+                Plan::new(Step::Atom(relation.clone(), slots), &Default::default())
+            }
         }
     }
 }

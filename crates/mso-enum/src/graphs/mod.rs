@@ -1,12 +1,15 @@
 //! Queries on graphs and hypergraphs of small tree-width or clique-width (section 5 of the paper).
 //!
-//! A [`Decomposition`] or an [`Expression`] becomes a program that builds the graph through a few *ports*. The
-//! query's automaton is never tabled: its states are computed as the program meets them.
+//! Needs the feature `graphs`.
+//!
+//! A [`Decomposition`] or an [`Expression`] becomes a program that builds the graph through a few
+//! *ports*. The query's automaton is never tabled: its states are computed as the program meets
+//! them.
 //!
 //! ```
 //! use mso_enum::graphs::{Graph, Weights};
 //! use mso_enum::{Goal, Query};
-//! use tree_core::{Context, Source};
+//! use mso_enum::tree_core::{Context, Source};
 //!
 //! let context = Context::default();
 //! let square = Graph::parse_edge_list(&Source::new("in", "a b\nb c\nc d\nd a"), false)?;
@@ -26,6 +29,8 @@ mod evaluate;
 mod formats;
 mod graph;
 mod incidence;
+mod mixing;
+mod ones;
 mod prepare;
 mod program;
 mod run;
@@ -41,22 +46,3 @@ pub use petgraph;
 pub use run::{GraphRun, Width};
 pub use tree_width::Decomposition;
 pub use weights::Weights;
-
-/// The numbers of the bits that are set, ascending.
-#[inline]
-fn ones(mut bits: u64) -> impl Iterator<Item = u8> + Clone {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as u8);
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
-}
-
-/// A fixed hash that looks random. Heuristics break ties by it, so that their results repeat.
-fn scramble(seed: u64, value: u64) -> u64 {
-    let mixed = (value ^ seed.rotate_left(32)).wrapping_add(seed).wrapping_add(1);
-    (0..2).fold(mixed, |bits, _| {
-        let product = u128::from(bits ^ 0x2545_F491_4F6C_DD1D) * 0x9E37_79B9_7F4A_7C15;
-        product as u64 ^ (product >> 64) as u64
-    })
-}

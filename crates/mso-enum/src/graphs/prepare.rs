@@ -1,21 +1,30 @@
-//! Choosing how a query goes through a graph.
+//! Chooses how a query goes through a graph.
+//!
+//! There are three routes: a tree decomposition, a clique-width expression, and a tree
+//! decomposition of the incidences. The formula tells how fast its tables grow, which gives each an
+//! estimated cost. The first route is always tried, and the others only if it looks dear.
 
 use tree_core::graph::Lists;
-use tree_core::{Context, Error, InputError, Limit, LimitError};
+use tree_core::{Context, Error, ErrorKind, InputError, Limit, LimitError};
 
+use super::clique_width::Expression;
+use super::graph::Graph;
 use super::incidence::{incidence_graph, name_elements, on_incidences};
 use super::program::{Growth, HAS_LOOP, MAX_PORTS, Program};
+use super::run::{GraphRun, Width};
 use super::states::compile;
-use super::tree_width::{Aim, Elimination, min_degree_order, repays_a_try, search};
-use super::{Decomposition, Expression, Graph, GraphRun, Width};
-use crate::Query;
-use crate::logic::lower::{Lowered, Structure, lower};
+use super::tree_width::{
+    Aim, Candidate, Decomposition, Elimination, min_degree_order, repays_a_try, search,
+};
+use crate::logic::lower::{Lowered, lower};
+use crate::logic::{Query, Structure};
 
 /// A tree decomposition that is estimated at fewer steps is good enough.
 const CHEAP: f64 = 1e8;
 /// The steps that may go into finding out how wide a hopeless graph is.
-const CURIOSITY: usize = 20_000_000;
+const DIAGNOSIS_STEPS: usize = 20_000_000;
 
+/// A checked query that has no decomposition yet.
 struct Preparation<'a> {
     query: &'a Query,
     lowered: Lowered,
@@ -26,11 +35,11 @@ struct Preparation<'a> {
 impl<'a> Preparation<'a> {
     fn new(query: &'a Query, lowered: Lowered, context: &'a Context) -> Result<Self, Error> {
         if lowered.tests.len() > HAS_LOOP.into() {
-            return Err(InputError::new(format!(
-                "on graphs a query tests at most {HAS_LOOP} labels and attributes"
-            ))
-            .into());
+            let message =
+                format!("on graphs a query tests at most {HAS_LOOP} labels and attributes");
+            return Err(InputError::new(message).with_kind(ErrorKind::Unsupported).into());
         }
+        // Only the growth is wanted, so the machine is that of any narrow graph with many edges.
         let (_, growth) =
             compile(&lowered.plan, &lowered.variables, &lowered.tests, 2, Some(1 << 30))?;
         Ok(Self { query, lowered, growth, context })
@@ -40,6 +49,7 @@ impl<'a> Preparation<'a> {
         Self::new(query, lower(query, Structure::Graph, context)?, context)
     }
 
+    /// The greatest width that is allowed.
     fn widest(&self) -> usize {
         self.context.limit(Limit::Width).min(MAX_PORTS as u64 - 1) as usize
     }
@@ -53,23 +63,17 @@ impl<'a> Preparation<'a> {
         width: Width,
         estimate: f64,
     ) -> Result<GraphRun<'g>, Error> {
-        let (Lowered { plan, variables, tests, .. }, edges) =
-            (&self.lowered, (!program.has_classes).then(|| built.edge_count()));
+        let Lowered { plan, variables, tests, .. } = &self.lowered;
+        let edges = if program.has_classes { None } else { Some(built.edge_count()) };
         let (machine, _) = compile(plan, variables, tests, program.ports, edges)?;
-        Ok(GraphRun {
-            graph,
-            variables: self.query.variables.clone(),
-            program,
-            machine,
-            width,
-            estimate,
-        })
+        let variables = self.query.variables.clone();
+        Ok(GraphRun { graph, variables, program, machine, width, estimate })
     }
 
     fn along<'g>(
         &self,
         graph: &'g Graph,
-        (elimination, cost): (Elimination, f64),
+        Candidate { elimination, cost }: Candidate,
     ) -> Result<GraphRun<'g>, Error> {
         let program = elimination.program(graph, &self.lowered.tests, self.lowered.uses_edges);
         self.run(graph, graph, program, Width::Tree(elimination.width()), cost)
@@ -95,53 +99,53 @@ impl<'a> Preparation<'a> {
     }
 
     fn by_incidences<'g>(&self, graph: &'g Graph) -> Result<GraphRun<'g>, Error> {
-        let (built, own) = (
-            incidence_graph(graph, &self.lowered.tests),
-            Self::new(self.query, on_incidences(&self.lowered), self.context)?,
-        );
-        let neighbours = built.neighbours(self.context)?;
-        let (elimination, cost) = search(&neighbours, Aim::Cheap(own.growth), own.widest())
-            .ok_or_else(|| own.hopeless(&neighbours))?;
-        let mut program = elimination.program(&built, &own.lowered.tests, own.lowered.uses_edges);
+        let incidences = incidence_graph(graph, &self.lowered.tests);
+        let translated = Self::new(self.query, on_incidences(&self.lowered), self.context)?;
+        let neighbours = incidences.neighbours(self.context)?;
+        let Candidate { elimination, cost } =
+            search(&neighbours, Aim::Cheap(translated.growth), translated.widest())
+                .ok_or_else(|| translated.hopeless(&neighbours))?;
+        let Lowered { tests, uses_edges, .. } = &translated.lowered;
+        let mut program = elimination.program(&incidences, tests, *uses_edges);
         name_elements(&mut program, graph);
-        own.run(graph, &built, program, Width::Incidence(elimination.width()), cost)
+        translated.run(graph, &incidences, program, Width::Incidence(elimination.width()), cost)
     }
 
+    /// Along a tree decomposition, or an expression if that is cheaper.
     fn cheapest<'g>(&self, graph: &'g Graph) -> Result<GraphRun<'g>, Error> {
         let neighbours = graph.neighbours(self.context)?;
         let tree = search(&neighbours, Aim::Cheap(self.growth), self.widest());
-        let (widest, cost) = tree
-            .as_ref()
-            .map_or((self.widest(), f64::INFINITY), |(tree, cost)| (tree.width(), *cost));
+        let cost = tree.as_ref().map_or(f64::INFINITY, |tree| tree.cost);
+        let widest = tree.as_ref().map_or(self.widest(), |tree| tree.elimination.width());
         if cost > CHEAP
             && repays_a_try(&neighbours, cost)
             && !self.lowered.uses_edges
             && let Some(expression) = Expression::within(graph, &neighbours, widest)
-                .filter(|found| found.cost(&self.growth) < cost)
+            && expression.cost(&self.growth) < cost
         {
             return self.by_classes(graph, &expression);
         }
         self.along(graph, tree.ok_or_else(|| self.hopeless(&neighbours))?)
     }
 
+    /// The error for a graph that is too wide, with its width if that is quick to find.
     fn hopeless(&self, neighbours: &Lists<u32>) -> LimitError {
-        let widest = (CURIOSITY / neighbours.len().max(1)).isqrt();
-        let order =
-            (widest > self.widest()).then(|| min_degree_order(neighbours, widest)).flatten();
-        self.too_wide(
-            order
-                .and_then(|order| Elimination::new(neighbours, order, widest))
-                .map(|found| found.width()),
-        )
+        // An order takes quadratic time in the width for each vertex.
+        let widest = (DIAGNOSIS_STEPS / neighbours.len().max(1)).isqrt();
+        if widest > self.widest()
+            && let Some(order) = min_degree_order(neighbours, widest)
+            && let Some(elimination) = Elimination::new(neighbours, order, widest)
+        {
+            return self.too_wide(Some(elimination.width()));
+        }
+        self.too_wide(None)
     }
 
     fn too_wide(&self, width: Option<usize>) -> LimitError {
-        let (least, per_port) = (
-            width.unwrap_or(self.widest() + 1),
-            self.growth.vertex_marks.max(2.0) * self.growth.states,
-        );
-        let (bound, digits) =
-            (if width.is_some() { "" } else { " or more" }, (least + 1) as f64 * per_port.log10());
+        let least = width.unwrap_or(self.widest() + 1);
+        let bound = if width.is_some() { "" } else { " or more" };
+        let states_per_port = self.growth.vertex_marks.max(2.0) * self.growth.states;
+        let digits = (least + 1) as f64 * states_per_port.log10();
         let help = format!(
             "the decomposition has width {least}{bound}, where a table is estimated at 1e{digits:.0} states"
         );
@@ -151,32 +155,51 @@ impl<'a> Preparation<'a> {
 
 impl Query {
     /// Whether some variable holds edges, which an [`Expression`] cannot serve. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// If a variable is unbound or has the wrong sort, if an atom is not about graphs, or if the
+    /// formula passes [`Limit::Nesting`] or [`Limit::States`].
     pub fn uses_edges(&self, context: &Context) -> Result<bool, Error> {
         Ok(lower(self, Structure::Graph, context)?.uses_edges)
     }
 
-    /// On a graph, along the decomposition that is estimated to be cheapest for this query. That comes from the
-    /// heuristics of [`Decomposition::find`], on a dense graph from [`Expression::find`], or on a hypergraph
-    /// [from its incidences](Self::on_incidences).
+    /// On a graph, along the decomposition that is estimated to be cheapest for this query. That
+    /// comes from the heuristics of [`Decomposition::find`], on a dense graph from
+    /// [`Expression::find`], or on a hypergraph [from its incidences](Self::on_incidences).
+    ///
+    /// # Errors
+    ///
+    /// As [`Query::uses_edges`]; if the query has more than 63 tests, or 64 variables at once; and
+    /// if no decomposition within [`Limit::Width`] and [`Limit::Memory`] is found.
     pub fn on_graph<'g>(&self, graph: &'g Graph, context: &Context) -> Result<GraphRun<'g>, Error> {
         let preparation = Preparation::of(self, context)?;
-        let largest = graph.edges().map(|edge| graph.ends(edge).len()).max().unwrap_or(0);
-        if largest > MAX_PORTS {
+        let largest_edge = graph.edges().map(|edge| graph.ends(edge).len()).max().unwrap_or(0);
+        if largest_edge <= 2 {
+            return preparation.cheapest(graph);
+        }
+        if largest_edge > MAX_PORTS {
             return preparation.by_incidences(graph);
         }
-        match preparation.cheapest(graph) {
-            Ok(run) if largest > 2 && run.estimate > CHEAP => Ok(preparation
-                .by_incidences(graph)
-                .ok()
-                .filter(|other| other.estimate < run.estimate)
-                .unwrap_or(run)),
-            Err(_) if largest > 2 => preparation.by_incidences(graph),
-            found => found,
+        let Ok(direct) = preparation.cheapest(graph) else {
+            return preparation.by_incidences(graph);
+        };
+        if direct.estimate > CHEAP
+            && let Ok(other) = preparation.by_incidences(graph)
+            && other.estimate < direct.estimate
+        {
+            return Ok(other);
         }
+        Ok(direct)
     }
 
-    /// On a hypergraph, along a decomposition of the graph that joins each hyperedge to its vertices. There a large
-    /// hyperedge adds little to the width, but `adj` and `connected` are slower. It is an error if `graph` is directed.
+    /// On a hypergraph, along a decomposition of the graph that joins each hyperedge to its
+    /// vertices. There a large hyperedge adds little to the width, but `adj` and `connected` are
+    /// slower.
+    ///
+    /// # Errors
+    ///
+    /// If `graph` is directed, and else as [`Query::on_graph`].
     pub fn on_incidences<'g>(
         &self,
         graph: &'g Graph,
@@ -189,6 +212,10 @@ impl Query {
     }
 
     /// On a graph, along this decomposition of it (Corollary 3).
+    ///
+    /// # Errors
+    ///
+    /// If `decomposition` is not one of `graph`, and else as [`Query::on_graph`].
     pub fn on_decomposition<'g>(
         &self,
         graph: &'g Graph,
@@ -196,18 +223,20 @@ impl Query {
         context: &Context,
     ) -> Result<GraphRun<'g>, Error> {
         decomposition.check(graph)?;
-        let (preparation, neighbours) =
-            (Preparation::of(self, context)?, graph.neighbours(context)?);
+        let preparation = Preparation::of(self, context)?;
+        let neighbours = graph.neighbours(context)?;
         let elimination =
-            Elimination::new(&neighbours, decomposition.order(), preparation.widest());
-        let elimination =
-            elimination.ok_or_else(|| preparation.too_wide(Some(decomposition.width())))?;
+            Elimination::new(&neighbours, decomposition.order(), preparation.widest())
+                .ok_or_else(|| preparation.too_wide(Some(decomposition.width())))?;
         let cost = elimination.cost(&neighbours, &preparation.growth);
-        preparation.along(graph, (elimination, cost))
+        preparation.along(graph, Candidate { elimination, cost })
     }
 
-    /// On the graph of an expression, which is never built (Corollary 2). It is an error if the query
-    /// [uses edges](Self::uses_edges).
+    /// On the graph of an expression, which is never built (Corollary 2).
+    ///
+    /// # Errors
+    ///
+    /// If the query [uses edges](Self::uses_edges), and else as [`Query::on_graph`].
     pub fn on_expression<'g>(
         &self,
         expression: &'g Expression,

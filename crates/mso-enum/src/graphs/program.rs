@@ -1,11 +1,11 @@
 //! The terms that build a graph, in postfix order.
 //!
-//! A part of the graph meets the rest through its ports. Under a tree decomposition a port holds one vertex, and
-//! under a clique-width expression a class of them.
+//! A part of the graph meets the rest through its ports. Under a tree decomposition a port holds
+//! one vertex, and under a clique-width expression a class of them.
 
 use tree_core::IndexSet;
 
-use super::{Element, Graph};
+use super::graph::{Element, Graph};
 use crate::Test;
 
 /// A set of ports is a word.
@@ -16,6 +16,7 @@ pub(super) const HAS_LOOP: u8 = 63;
 pub(super) type Port = u8;
 pub(super) type Ports = u64;
 
+/// How an edge joins its ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Link {
     /// An edge or a hyperedge.
@@ -39,6 +40,7 @@ pub(super) enum Op {
     Rename { from: Port, to: Port },
 }
 
+/// A step of a machine with a stack of parts of the graph.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instruction {
     /// Starts a part.
@@ -52,7 +54,9 @@ pub(super) enum Instruction {
 #[derive(Clone, Debug)]
 pub(super) struct Program {
     pub(super) instructions: Vec<Instruction>,
+    /// How many ports it uses.
     pub(super) ports: usize,
+    /// Whether a port holds a class of vertices, and not just one.
     pub(super) has_classes: bool,
 }
 
@@ -66,11 +70,14 @@ pub(super) fn vertex_tests(graph: &Graph, tests: &IndexSet<Test>) -> Vec<u64> {
     let mut all = Vec::from_iter(
         graph.vertices().map(|vertex| passed(graph, Element::Vertex(vertex), tests)),
     );
-    graph.loops().for_each(|edge| all[graph.ends(edge)[0].index()] |= 1 << HAS_LOOP);
+    for edge in graph.loops() {
+        all[graph.ends(edge)[0].index()] |= 1 << HAS_LOOP;
+    }
     all
 }
 
-/// How the tables of a query grow, as far as its formula shows. Heuristics compare decompositions by it.
+/// How the tables of a query grow, as far as its formula shows. Heuristics compare decompositions
+/// by it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Growth {
     /// The ways to mark a vertex, on which the two sides of a join have to agree.

@@ -1,4 +1,5 @@
-//! A query on one graph.
+//! What can be asked of a query and its graph. Each job evaluates the program with a [`Tally`] of
+//! its own.
 
 use std::fmt;
 
@@ -6,14 +7,18 @@ use num_bigint::BigUint;
 use tree_core::{Context, Limit, LimitError};
 
 use super::evaluate::evaluate;
+use super::graph::Graph;
 use super::program::Program;
 use super::states::Machine;
 use super::tallies::{Best, Counts, Sets, Tally, to_number};
-use super::{Graph, Weights};
-use crate::answers::{Algebra, Circuit, Marks, Outcome, Ranker, Ranks};
-use crate::{Answer, Goal, Index, Variable};
+use super::weights::Weights;
+use crate::answers::{
+    Algebra, Answer, Circuit, Goal, Index, Markings, Ranked, Ranker, Ranks, mark_of,
+};
+use crate::logic::Variable;
 
-/// A job that is estimated past the limit on work gets this fraction of it, since the estimate may be far too high.
+/// A job that is estimated past the limit on work gets this fraction of it, since the estimate may
+/// be far too high.
 const TRIAL: u64 = 1000;
 
 /// The kind of decomposition that a [`GraphRun`] follows, and its width.
@@ -24,7 +29,8 @@ pub enum Width {
     Tree(usize),
     /// That of an [`Expression`](super::Expression).
     Clique(usize),
-    /// That of a tree decomposition of the [incidences](crate::Query::on_incidences) of a hypergraph.
+    /// That of a tree decomposition of the [incidences](crate::Query::on_incidences) of a
+    /// hypergraph.
     Incidence(usize),
 }
 
@@ -40,11 +46,12 @@ impl fmt::Display for Width {
     }
 }
 
-/// A query with its graph; see the [module](super) for an example. [`Graph::element`] tells what the positions of
-/// an answer stand for.
+/// A query with its graph; see the [module](super) for an example. [`Graph::element`] tells what
+/// the positions of an answer stand for.
 ///
-/// Each job is one pass over the decomposition, which at a fixed width is linear in the graph. Where the
-/// [estimate](Self::estimated_steps) is past [`Limit::Work`], a job is only tried, with a thousandth of that limit.
+/// Each job is one pass over the decomposition, which at a fixed width is linear in the graph.
+/// Where the [estimate](Self::estimated_steps) is past [`Limit::Work`], a job is only tried, with a
+/// thousandth of that limit.
 #[derive(Clone, Debug)]
 pub struct GraphRun<'a> {
     pub(super) graph: &'a Graph,
@@ -66,34 +73,28 @@ impl GraphRun<'_> {
         self.width
     }
 
-    /// A rough estimate of the nanoseconds that a job takes. On sparse graphs it is often far too high.
+    /// A rough estimate of the nanoseconds that a job takes. On sparse graphs it is often far too
+    /// high.
     pub fn estimated_steps(&self) -> f64 {
         self.estimate
     }
 
+    /// The column of all answers, if there are any.
     fn evaluate<T: Tally>(
         &self,
         tally: &mut T,
         context: &Context,
     ) -> Result<Option<T::Column>, LimitError> {
         let work = context.limit(Limit::Work);
-        let share = if self.estimate > work as f64 { TRIAL } else { 1 };
-        evaluate(
-            &self.program,
-            &self.machine,
-            tally,
-            &context.clone().with_limit(Limit::Work, work / share),
-        )
-        .map_err(|error| {
-            let error = if error.limit() == Limit::Work {
-                LimitError::new(Limit::Work, work, "by its estimate, this query")
-            } else {
-                error
-            };
-            error.with_help(format!(
-                "on {} it is estimated at {:.0e} steps",
-                self.width, self.estimate
-            ))
+        let allowed = if self.estimate > work as f64 { work / TRIAL } else { work };
+        let context = context.clone().with_limit(Limit::Work, allowed);
+        evaluate(&self.program, &self.machine, tally, &context).map_err(|mut error| {
+            if error.limit() == Limit::Work {
+                // The message names the caller's limit, and not the trial's.
+                error = LimitError::new(Limit::Work, work, "by its estimate, this query");
+            }
+            let help = format!("on {} it is estimated at {:.0e} steps", self.width, self.estimate);
+            error.with_help(help)
         })
     }
 
@@ -102,38 +103,61 @@ impl GraphRun<'_> {
         algebra: &mut A,
         wanted: &Answer,
         context: &Context,
-    ) -> Result<Outcome<A::Set>, LimitError> {
+    ) -> Result<Markings<A::Set>, LimitError> {
         let column = self.evaluate(&mut Sets { algebra, graph: self.graph, wanted }, context)?;
         algebra.check(context)?;
-        Ok(column.and_then(|mut column| column.pop()).unwrap_or((false, None)))
+        Ok(column.and_then(|mut column| column.pop()).unwrap_or(Markings::NONE))
     }
 
     /// The number of answers. Only the live tables are kept.
+    ///
+    /// # Errors
+    ///
+    /// Past [`Limit::Work`], [`Limit::Memory`], or [`Limit::States`] in a quantifier.
     pub fn count(&self, context: &Context) -> Result<BigUint, LimitError> {
         let column = self.evaluate(&mut Counts::default(), context)?;
         Ok(column.map_or(BigUint::ZERO, |column| to_number(column.first())))
     }
 
-    /// The numbers of answers in which the variable with this index has 0, 1, 2… elements, up to the last that is
-    /// not zero. It costs a count on numbers that are longer by the factor of that size.
+    /// The numbers of answers in which the variable with this index has 0, 1, 2… elements, up to
+    /// the last that is not zero. It costs a count on numbers that are longer by the factor of that
+    /// size.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if the query has no such
+    /// variable, and else as [`GraphRun::count`].
     pub fn count_by_size(
         &self,
         variable: usize,
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
+        let set = mark_of(variable, self.variables.len())?;
+        // No coefficient is larger than the number of all answers.
         let words = self.count(context)?.bits().div_ceil(64).max(1) as usize;
-        let largest = self
-            .optimum(variable, Goal::Max, &Weights::default(), context)?
-            .map_or(0, |best| best.0 as u64);
-        let steps =
-            (self.program.instructions.len() as u64 * largest).saturating_mul(words as u64) / 2;
-        context.check(Limit::Work, steps, "counting by size")?;
-        let column = self.evaluate(&mut Counts { set: mark(variable), words }, context)?;
+        let Some((largest, _)) = self.optimum(variable, Goal::Max, &Weights::default(), context)?
+        else {
+            return Ok(Vec::new());
+        };
+        // On average a number has half of the coefficients that it has in the end.
+        let coefficients = self.program.instructions.len() as u64 * largest as u64;
+        context.check(
+            Limit::Work,
+            coefficients.saturating_mul(words as u64) / 2,
+            "counting by size",
+        )?;
+        let column = self.evaluate(&mut Counts { set, words }, context)?;
         Ok(column.iter().flat_map(|column| column.first().chunks(words)).map(to_number).collect())
     }
 
-    /// The least or the greatest weight of the variable with this index, in the units of `weights`, and an answer
-    /// that has it. Only the live tables are kept, with the best marking of each state.
+    /// The least or the greatest weight of the variable with this index, in the units of `weights`,
+    /// and an answer that has it. Only the live tables are kept, with the best marking of each
+    /// state.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if the query has no such
+    /// variable, or if `weights` has an element that the graph lacks. Else as [`GraphRun::count`].
     pub fn optimum(
         &self,
         variable: usize,
@@ -141,11 +165,21 @@ impl GraphRun<'_> {
         weights: &Weights,
         context: &Context,
     ) -> Result<Option<(i128, Answer)>, LimitError> {
-        let mut best = Best::new(self.graph, weights, mark(variable), goal);
+        let set = mark_of(variable, self.variables.len())?;
+        if !weights.fit(self.graph) {
+            return Err(LimitError::invalid_argument(
+                "an element with a weight is not in the graph",
+            ));
+        }
+        let mut best = Best::new(self.graph, weights, set, goal);
         Ok(self.evaluate(&mut best, context)?.map(|column| best.answer(&column[0])))
     }
 
     /// The index of the answers, which holds every transition of every table.
+    ///
+    /// # Errors
+    ///
+    /// As [`GraphRun::count`].
     pub fn index(&self, context: &Context) -> Result<Index<'_>, LimitError> {
         let mut circuit = Circuit::default();
         let outcome = self.sets(&mut circuit, &Answer::default(), context)?;
@@ -154,16 +188,16 @@ impl GraphRun<'_> {
 }
 
 impl Ranker for GraphRun<'_> {
+    fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
     fn ranked(
         &self,
         answer: &Answer,
         ranks: &mut Ranks,
         context: &Context,
-    ) -> Result<Outcome<<Ranks as Algebra>::Set>, LimitError> {
+    ) -> Result<Markings<Ranked>, LimitError> {
         self.sets(ranks, answer, context)
     }
-}
-
-fn mark(variable: usize) -> Marks {
-    (1 as Marks).unbounded_shl(variable.min(64) as u32)
 }

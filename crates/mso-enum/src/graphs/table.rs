@@ -1,26 +1,53 @@
 //! A set of states of one length, numbered as they come.
+//!
+//! It is a hash table with linear probing. Unlike an `IndexSet`, it keeps states of a length that
+//! is known only at run time end to end, with no allocation for each.
 
-/// A slot has a state's number in its low half, and some of the state's hash in its high half.
-const FREE: u64 = u64::MAX;
+use super::mixing::{SALT, folded_multiply};
+
+/// A state's hash in the high half, and its number in the low one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Slot(u64);
+
+impl Slot {
+    const FREE: Self = Self(u64::MAX);
+
+    #[inline]
+    fn new(hash: u32, number: u32) -> Self {
+        Self(u64::from(hash) << 32 | u64::from(number))
+    }
+
+    #[inline]
+    fn hash(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline]
+    fn number(self) -> u32 {
+        self.0 as u32
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct Table {
+    /// The length of a state.
     words: usize,
     length: usize,
     states: Vec<u64>,
-    slots: Vec<u64>,
+    /// A power of two of them, at most half full.
+    slots: Vec<Slot>,
 }
 
 #[inline]
 fn hash(state: &[u64]) -> u32 {
-    let mixed = state.iter().fold(0x2545_F491_4F6C_DD1D, |hash: u64, word| {
-        let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
-        product as u64 ^ (product >> 64) as u64
-    });
-    (mixed.wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32) as u32
+    /// An arbitrary odd number, which carries every bit into the high half.
+    const SPREAD: u64 = 0xD6E8_FEB8_6659_FD93;
+    let mixed = state.iter().fold(SALT, |hash, word| folded_multiply(hash ^ word));
+    (mixed.wrapping_mul(SPREAD) >> 32) as u32
 }
 
 impl Table {
+    /// A table that has to be [reset](Self::reset) before it is used.
     pub(super) fn new(words: usize) -> Self {
         Self { words, length: 0, states: Vec::new(), slots: Vec::new() }
     }
@@ -30,7 +57,7 @@ impl Table {
         self.length = 0;
         self.states.clear();
         self.slots.clear();
-        self.slots.resize((3 * expected).next_power_of_two().max(4), FREE);
+        self.slots.resize((3 * expected).next_power_of_two().max(4), Slot::FREE);
     }
 
     #[inline]
@@ -46,35 +73,41 @@ impl Table {
     #[inline]
     pub(super) fn insert(&mut self, state: &[u64]) -> u32 {
         let hash = hash(state);
-        let mut at = hash as usize;
-        loop {
-            at &= self.slots.len() - 1;
+        let mask = self.slots.len() - 1;
+        let mut at = hash as usize & mask;
+        // States are a word or two, so loops beat the calls of `memcmp` and `memcpy` here.
+        while self.slots[at] != Slot::FREE {
             let slot = self.slots[at];
-            if slot == FREE {
-                break;
+            if slot.hash() == hash {
+                let known = &self.states[slot.number() as usize * self.words..][..self.words];
+                if known.iter().zip(state).all(|(a, b)| a == b) {
+                    return slot.number();
+                }
             }
-            let known = || &self.states[slot as u32 as usize * self.words..][..self.words];
-            if (slot >> 32) as u32 == hash && known().iter().zip(state).all(|(a, b)| a == b) {
-                return slot as u32;
-            }
-            at += 1;
+            at = (at + 1) & mask;
         }
-        self.slots[at] = u64::from(hash) << 32 | self.length as u64;
-        state.iter().for_each(|&word| self.states.push(word));
+        let number = self.length as u32;
+        self.slots[at] = Slot::new(hash, number);
+        for &word in state {
+            self.states.push(word);
+        }
         self.length += 1;
         if 2 * self.length > self.slots.len() {
             self.grow();
         }
-        self.length as u32 - 1
+        number
     }
 
     #[cold]
     fn grow(&mut self) {
-        let mut slots = vec![FREE; 2 * self.slots.len()];
-        for &slot in self.slots.iter().filter(|&&slot| slot != FREE) {
-            let places = ((slot >> 32) as usize..).map(|at| at & (slots.len() - 1));
-            let place = { places }.find(|&at| slots[at] == FREE).expect("most slots are free");
-            slots[place] = slot;
+        let mut slots = vec![Slot::FREE; 2 * self.slots.len()];
+        let mask = slots.len() - 1;
+        for &slot in self.slots.iter().filter(|&&slot| slot != Slot::FREE) {
+            let mut at = slot.hash() as usize & mask;
+            while slots[at] != Slot::FREE {
+                at = (at + 1) & mask;
+            }
+            slots[at] = slot;
         }
         self.slots = slots;
     }

@@ -1,19 +1,25 @@
 //! Weights of vertices and edges.
+//!
+//! They are fixed-point numbers with a common number of decimals, so sums are exact and an optimum
+//! does not depend on the order in which it is added up.
+
+use std::ops::Range;
 
 use tree_core::{HashMap, InputError, Source};
 
-use super::formats::edge_list::for_each_row;
-use super::{Element, Graph};
+use super::formats::rows::{Field, for_each_row};
+use super::graph::{Element, Graph};
 
-/// The weights of all the elements that a graph can have add up within an `i128`, if each has at most so many digits.
+/// The weights of all the elements that a graph can have add up within an `i128`, if each has at
+/// most so many digits.
 const MAX_DIGITS: u32 = 28;
 
-/// An exact weight for each element of a graph, in units of 10^−[`decimals`](Self::decimals). What has not been
-/// given one weighs 1, so the default counts elements.
+/// An exact weight for each element of a graph, in units of 10^−[`decimals`](Self::decimals). What
+/// has not been given one weighs 1, so the default counts elements.
 ///
 /// ```
 /// use mso_enum::graphs::{Graph, Weights};
-/// use tree_core::Source;
+/// use mso_enum::tree_core::Source;
 ///
 /// let graph = Graph::parse_edge_list(&Source::new("in", "a b"), false)?;
 /// let weights = Weights::parse(&Source::new("in", "a 2.5\na b -3"), &graph)?;
@@ -35,77 +41,121 @@ impl FromIterator<(Element, i64)> for Weights {
     }
 }
 
-/// The digits of a number such as `-2.5e3`, and the power of ten that divides them.
-fn decimal(text: &str) -> Option<(i128, i32)> {
-    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let digits =
-        format!("{whole}{fraction}").parse().ok().filter(|_| !fraction.starts_with(['-', '+']))?;
-    Some((
-        digits,
-        i32::from(i16::try_from(fraction.len()).ok()?) - i32::from(exponent.parse::<i16>().ok()?),
-    ))
+/// The number `digits` · 10^−`places`.
+struct Decimal {
+    digits: i128,
+    places: i32,
+}
+
+impl Decimal {
+    /// Reads a number such as `-2.5e3`.
+    fn parse(text: &str) -> Option<Self> {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        if fraction.starts_with(['-', '+']) {
+            return None;
+        }
+        let digits = format!("{whole}{fraction}").parse().ok()?;
+        let written_places = i16::try_from(fraction.len()).ok()?;
+        let exponent: i16 = exponent.parse().ok()?;
+        Some(Self { digits, places: i32::from(written_places) - i32::from(exponent) })
+    }
+
+    /// The number in units of 10^−`decimals`, if that is whole and has at most [`MAX_DIGITS`].
+    fn units(&self, decimals: i32) -> Option<i128> {
+        let zeros = u32::try_from(decimals - self.places).ok()?;
+        let units = self.digits.checked_mul(10i128.checked_pow(zeros)?)?;
+        (units.unsigned_abs() < 10u128.pow(MAX_DIGITS)).then_some(units)
+    }
+}
+
+/// A weight as it is written.
+struct Row {
+    element: Element,
+    weight: Decimal,
+    span: Range<usize>,
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    graph: &'a Graph,
+    rows: Vec<Row>,
+    /// By the first of some parallel edges, or by a vertex: how many rows have named it.
+    times_named: HashMap<Element, usize>,
+}
+
+impl Reader<'_> {
+    fn row(&mut self, fields: &[Field<'_>]) -> Result<(), InputError> {
+        let Self { source, graph, .. } = *self;
+        let [names @ .., number] = fields else { return Ok(()) };
+        // Under a heading such as `target,source` the fields are not in the order of the text.
+        let mut whole = number.span.clone();
+        let mut vertices = Vec::new();
+        for name in names {
+            whole = whole.start.min(name.span.start)..whole.end.max(name.span.end);
+            match graph.vertex(&name.text) {
+                Some(vertex) => vertices.push(vertex),
+                None => return Err(source.error(name.span.clone(), "the graph has no such vertex")),
+            }
+        }
+        let candidates: Vec<_> = match vertices[..] {
+            [] if graph.vertex(&number.text).is_some() => return Ok(()),
+            [] => {
+                return Err(
+                    source.error(whole, "expected a vertex or an edge, and then its weight")
+                );
+            }
+            [vertex] => vec![Element::Vertex(vertex)],
+            _ => graph.edges_between(&vertices).iter().copied().map(Element::Edge).collect(),
+        };
+        let Some(&first) = candidates.first() else {
+            return Err(source.error(whole, "the graph has no such edge"));
+        };
+        let times_named = self.times_named.entry(first).or_default();
+        let Some(&element) = candidates.get(*times_named) else {
+            return Err(source.error(whole, "this has a weight already"));
+        };
+        *times_named += 1;
+        let span = number.span.clone();
+        let Some(weight) = Decimal::parse(&number.text) else {
+            return Err(source.error(span, "expected a number such as -2.5"));
+        };
+        self.rows.push(Row { element, weight, span });
+        Ok(())
+    }
 }
 
 impl Weights {
-    /// Reads rows as in an edge list, each a vertex or the ends of an edge and then a decimal number. Rows with the
-    /// same ends go to parallel edges in turn, and a vertex alone is passed over. O(n log n) time.
+    /// Reads rows as in an edge list, each a vertex or the ends of an edge and then a decimal
+    /// number. Rows with the same ends go to parallel edges in turn, and a vertex alone is passed
+    /// over. O(n log n) time.
+    ///
+    /// # Errors
+    ///
+    /// If a row is malformed, names what the graph lacks or what has a weight already, or has a
+    /// number that needs more than 28 digits.
     pub fn parse(source: &Source, graph: &Graph) -> Result<Self, InputError> {
-        let (mut rows, mut used) = (Vec::new(), HashMap::<_, usize>::default());
-        for_each_row(source, |fields, _| {
-            let [names @ .., (number, span)] = fields else { return Ok(()) };
-            // Under a heading such as `target,source` the fields are not in the order of the text.
-            let spans = fields.iter().map(|field| field.1.clone());
-            let row =
-                spans.fold(span.clone(), |all, one| all.start.min(one.start)..all.end.max(one.end));
-            let vertices = names.iter().map(|(name, span)| {
-                graph
-                    .vertex(name)
-                    .ok_or_else(|| source.error(span.clone(), "the graph has no such vertex"))
-            });
-            let vertices = vertices.collect::<Result<Vec<_>, _>>()?;
-            let candidates: Vec<_> = match vertices[..] {
-                [] if graph.vertex(number).is_some() => return Ok(()),
-                [] => {
-                    return Err(
-                        source.error(row, "expected a vertex or an edge, and then its weight")
-                    );
-                }
-                [vertex] => vec![Element::Vertex(vertex)],
-                _ => graph.edges_between(&vertices).iter().copied().map(Element::Edge).collect(),
+        let mut reader =
+            Reader { source, graph, rows: Vec::new(), times_named: HashMap::default() };
+        for_each_row(source, |fields, _| reader.row(fields))?;
+        let most_places = reader.rows.iter().map(|row| row.weight.places).max().unwrap_or(0);
+        let decimals = most_places.clamp(0, MAX_DIGITS as i32);
+        let mut weights = Self { units: HashMap::default(), decimals: decimals as u32 };
+        for Row { element, weight, span } in reader.rows {
+            let Some(units) = weight.units(decimals) else {
+                let message = format!(
+                    "written with {decimals} decimals this needs more than {MAX_DIGITS} digits"
+                );
+                return Err(source.error(span, message));
             };
-            let first = candidates
-                .first()
-                .ok_or_else(|| source.error(row.clone(), "the graph has no such edge"))?;
-            let used = used.entry(*first).or_default();
-            let element = candidates
-                .get(*used)
-                .ok_or_else(|| source.error(row, "this has a weight already"))?;
-            *used += 1;
-            let (digits, places) = decimal(number)
-                .ok_or_else(|| source.error(span.clone(), "expected a number such as -2.5"))?;
-            rows.push((*element, digits, places, span.clone()));
-            Ok(())
-        })?;
-        let decimals = rows.iter().map(|row| row.2).max().unwrap_or(0).clamp(0, MAX_DIGITS as i32);
-        let units = rows.into_iter().map(|(element, digits, places, span)| {
-            let units = u32::try_from(decimals - places)
-                .ok()
-                .and_then(|zeros| digits.checked_mul(10i128.checked_pow(zeros)?));
-            let too_long = || {
-                source.error(
-                    span,
-                    format!(
-                        "written with {decimals} decimals this needs more than {MAX_DIGITS} digits"
-                    ),
-                )
-            };
-            units
-                .filter(|units| units.unsigned_abs() < 10u128.pow(MAX_DIGITS))
-                .map(|units| (element, units))
-                .ok_or_else(too_long)
-        });
-        Ok(Self { units: units.collect::<Result<_, _>>()?, decimals: decimals as u32 })
+            weights.units.insert(element, units);
+        }
+        Ok(weights)
+    }
+
+    /// Whether `graph` has all the elements that have been given a weight.
+    pub(super) fn fit(&self, graph: &Graph) -> bool {
+        self.units.keys().all(|&element| graph.contains(element))
     }
 
     /// How many digits of a weight are after the point.
@@ -125,8 +175,10 @@ impl Weights {
 
     /// A number of units, written out without zeros at the end.
     pub fn to_decimal(&self, units: i128) -> String {
-        let (one, width) = (10u128.pow(self.decimals), self.decimals as usize);
-        let (sign, size) = (if units < 0 { "-" } else { "" }, units.unsigned_abs());
+        let one = 10u128.pow(self.decimals);
+        let width = self.decimals as usize;
+        let sign = if units < 0 { "-" } else { "" };
+        let size = units.unsigned_abs();
         let fraction = format!(".{:0width$}", size % one);
         format!("{sign}{}{}", size / one, fraction.trim_end_matches('0').trim_end_matches('.'))
     }

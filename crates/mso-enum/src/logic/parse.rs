@@ -1,48 +1,81 @@
-//! The `.mso` language.
+//! Reads the `.mso` language, by recursive descent.
+//!
+//! From the loosest to the tightest, the operators are `<->`, `->`, `or`, `and` and `not`. The body
+//! of a quantifier reaches as far to the right as it can. Each subformula remembers its place in
+//! the text, so that a later error can point at it.
 
 use std::sync::Arc;
 
 use tree_core::lexer::{Lexer, Token};
 use tree_core::{Context, Error, HashMap, InputError, Limit, Source, Span};
 
-use super::{Comparison, Formula, Origin, Query, Relation, Test, Variable};
+use super::formula::{Formula, Origin, Query};
+use super::relation::{BUILT_IN, Comparison, Relation, Test};
+use super::variable::Variable;
 
-const KEYWORDS: [&str; 10] =
+/// The words that name a variable only in quotes.
+pub(super) const KEYWORDS: [&str; 10] =
     ["not", "and", "or", "exists", "forall", "true", "false", "in", "sub", "mod"];
+
+/// From the loosest to the tightest.
+const BINARY_OPERATORS: [&str; 4] = ["<->", "->", "or", "and"];
+
+/// An operator between a count and a number.
+struct CountOperator {
+    text: &'static str,
+    comparison: Comparison,
+    is_negated: bool,
+}
+
+const COUNT_OPERATORS: [CountOperator; 6] = [
+    CountOperator { text: "=", comparison: Comparison::Exactly, is_negated: false },
+    CountOperator { text: "!=", comparison: Comparison::Exactly, is_negated: true },
+    CountOperator { text: "<=", comparison: Comparison::AtMost, is_negated: false },
+    CountOperator { text: ">", comparison: Comparison::AtMost, is_negated: true },
+    CountOperator { text: ">=", comparison: Comparison::AtLeast, is_negated: false },
+    CountOperator { text: "<", comparison: Comparison::AtLeast, is_negated: true },
+];
+
+#[derive(Clone)]
+struct Predicate {
+    query: Query,
+    /// How deep its body nests. That counts towards the nesting of each call.
+    depth: u64,
+}
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
     source: Arc<Source>,
     context: &'a Context,
-    /// With how deep each nests.
-    predicates: HashMap<String, (Query, u64)>,
+    predicates: HashMap<String, Predicate>,
+    /// The nesting at the current token.
     depth: u64,
+    /// The greatest nesting in the current definition.
     deepest: u64,
-    /// The end of the last token that belongs to a formula.
+    /// The last token that belongs to a formula.
     last: Span,
 }
 
 impl Query {
-    /// Reads any number of `pred name(VARS) = FORMULA;` and then `query(VARS) = FORMULA;`, in linear time.
+    /// Reads any number of `pred name(VARS) = FORMULA;` and then `query(VARS) = FORMULA;`, in
+    /// linear time.
+    ///
+    /// # Errors
+    ///
+    /// On a syntax error, a predicate that is defined twice, or nesting past [`Limit::Nesting`].
+    /// Names and sorts are checked later, when the query is compiled.
     pub fn parse(source: &Source, context: &Context) -> Result<Self, Error> {
-        let (lexer, predicates) = (Lexer::new(source)?, HashMap::default());
         let mut parser = Parser {
-            lexer,
+            lexer: Lexer::new(source)?,
             source: source.clone().into(),
             context,
-            predicates,
+            predicates: HashMap::default(),
             depth: 0,
             deepest: 0,
             last: Span::default(),
         };
         while parser.lexer.eat("pred")? {
-            let (name, span) = parser.lexer.name("a predicate")?;
-            parser.deepest = 0;
-            let definition = parser.definition()?;
-            parser.lexer.expect(";")?;
-            if parser.predicates.insert(name.to_string(), (definition, parser.deepest)).is_some() {
-                return Err(source.error(span, format!("`{name}` is defined already")).into());
-            }
+            parser.predicate()?;
         }
         if !parser.lexer.eat("query")? {
             return Err(parser.lexer.expected("`pred` or `query`").into());
@@ -64,7 +97,8 @@ pub(crate) fn parameters(lexer: &mut Lexer<'_>) -> Result<Vec<Variable>, InputEr
         if !names.is_empty() {
             lexer.expect(",")?;
         }
-        let (span, variable) = (lexer.span(), declaration(lexer)?);
+        let span = lexer.span();
+        let variable = declaration(lexer)?;
         if names.iter().any(|other| other.name() == variable.name()) {
             return Err(lexer
                 .source()
@@ -75,27 +109,31 @@ pub(crate) fn parameters(lexer: &mut Lexer<'_>) -> Result<Vec<Variable>, InputEr
     Ok(names)
 }
 
-/// Reads the strings of the test called `name`, if there is one, with `before` in front of the first.
+/// Reads the strings of the test called `name`, if there is one, with `before` in front of the
+/// first.
 pub(crate) fn test(
     name: &str,
     before: &str,
     lexer: &mut Lexer<'_>,
 ) -> Result<Option<Test>, InputError> {
-    let mut string = |before| {
-        lexer.expect(before)?;
-        if matches!(lexer.peek(), Token::Quoted(_)) {
-            Ok(lexer.name("")?.0.into_owned())
-        } else {
-            Err(lexer.expected("a \"string\""))
-        }
-    };
-    Ok(Some(match name {
-        "label" => Test::Label(string(before)?),
-        "has_attr" => Test::HasAttribute(string(before)?),
-        "attr" => Test::Attribute(string(before)?, string(",")?),
-        "text" => Test::Text(string(before)?),
+    let test = match name {
+        "label" => Test::Label(string_after(before, lexer)?),
+        "has_attr" => Test::HasAttribute(string_after(before, lexer)?),
+        "attr" => Test::Attribute(string_after(before, lexer)?, string_after(",", lexer)?),
+        "text" => Test::Text(string_after(before, lexer)?),
         _ => return Ok(None),
-    }))
+    };
+    Ok(Some(test))
+}
+
+/// Reads the symbol `before`, and then a string in quotes.
+fn string_after(before: &str, lexer: &mut Lexer<'_>) -> Result<String, InputError> {
+    lexer.expect(before)?;
+    if !matches!(lexer.peek(), Token::Quoted(_)) {
+        return Err(lexer.expected("a \"string\""));
+    }
+    let (text, _) = lexer.name("a \"string\"")?;
+    Ok(text.into_owned())
 }
 
 /// A name may have dots inside, but in `exists x.F` the dot ends it.
@@ -127,16 +165,32 @@ fn declaration(lexer: &mut Lexer<'_>) -> Result<Variable, InputError> {
 }
 
 impl Parser<'_> {
+    /// Reads what follows `pred`.
+    fn predicate(&mut self) -> Result<(), Error> {
+        let (name, span) = self.lexer.name("a predicate")?;
+        self.deepest = 0;
+        let query = self.definition()?;
+        self.lexer.expect(";")?;
+        let predicate = Predicate { query, depth: self.deepest };
+        if self.predicates.insert(name.to_string(), predicate).is_some() {
+            return Err(self.source.error(span, format!("`{name}` is defined already")).into());
+        }
+        Ok(())
+    }
+
+    /// Reads `(VARS) = FORMULA`.
     fn definition(&mut self) -> Result<Query, Error> {
         let variables = parameters(&mut self.lexer)?;
         self.lexer.expect("=")?;
         Ok(Query { variables, formula: self.binary(0)? })
     }
 
+    /// Notes that `formula` reaches from the token `first` to the last one that was read.
     fn located(&self, first: Span, formula: Formula) -> Formula {
         Formula { origin: Origin(Some((self.source.clone(), first.to(self.last)))), ..formula }
     }
 
+    /// Goes so many levels deeper. The caller restores `self.depth`.
     fn descend(&mut self, levels: u64) -> Result<(), Error> {
         self.depth += levels;
         self.deepest = self.deepest.max(self.depth);
@@ -144,31 +198,36 @@ impl Parser<'_> {
         Ok(checked.map_err(|error| error.at(self.source.locate(self.lexer.span())))?)
     }
 
-    /// The operators from the loosest on.
+    /// Reads a formula whose operators are `BINARY_OPERATORS[level]` or tighter.
     fn binary(&mut self, level: usize) -> Result<Formula, Error> {
-        let Some(&operator) = ["<->", "->", "or", "and"].get(level) else { return self.unary() };
-        let (first, depth) = (self.lexer.span(), self.depth);
-        let mut parts = vec![self.binary(level + 1)?];
+        let Some(&operator) = BINARY_OPERATORS.get(level) else { return self.unary() };
+        let first = self.lexer.span();
+        let outer_depth = self.depth;
+        let mut earlier = Vec::new();
+        let mut last = self.binary(level + 1)?;
         while self.lexer.eat(operator)? {
-            self.descend((operator == "<->").into())?;
-            parts.push(self.binary(level + 1)?);
+            // Only a chain of `<->` nests. The others become one flat conjunction.
+            self.descend(u64::from(operator == "<->"))?;
+            earlier.push(last);
+            last = self.binary(level + 1)?;
         }
-        self.depth = depth;
-        let last = parts.pop().expect("there is one");
-        if parts.is_empty() {
+        self.depth = outer_depth;
+        if earlier.is_empty() {
             return Ok(last);
         }
         let whole = match operator {
-            "and" => Formula::all(parts.into_iter().chain([last])),
-            "or" => Formula::any(parts.into_iter().chain([last])),
-            "->" => Formula::all(parts).implies(last),
-            _ => parts.into_iter().rfold(last, |rest, part| part.iff(rest)),
+            "and" => Formula::all(earlier.into_iter().chain([last])),
+            "or" => Formula::any(earlier.into_iter().chain([last])),
+            // `A -> B -> C` is `A and B -> C`.
+            "->" => Formula::all(earlier).implies(last),
+            _ => earlier.into_iter().rfold(last, |rest, part| part.iff(rest)),
         };
         Ok(self.located(first, whole))
     }
 
     fn unary(&mut self) -> Result<Formula, Error> {
-        let (first, depth) = (self.lexer.span(), self.depth);
+        let first = self.lexer.span();
+        let depth = self.depth;
         self.descend(1)?;
         self.last = first;
         let formula = if self.lexer.eat("not")? {
@@ -177,7 +236,8 @@ impl Parser<'_> {
             self.quantified()?
         } else if self.lexer.eat("(")? {
             let inner = self.binary(0)?;
-            self.close().map(|()| inner)?
+            self.close()?;
+            inner
         } else if self.lexer.eat("true")? {
             Formula::all([])
         } else if self.lexer.eat("false")? {
@@ -189,9 +249,10 @@ impl Parser<'_> {
         Ok(self.located(first, formula))
     }
 
+    /// Reads `exists x, y. F` or `forall x, y. F`.
     fn quantified(&mut self) -> Result<Formula, Error> {
-        let (first, is_universal) =
-            (self.lexer.span(), self.lexer.advance()? == Token::Name("forall"));
+        let first = self.lexer.span();
+        let is_universal = self.lexer.advance()? == Token::Name("forall");
         let mut variables = vec![declaration(&mut self.lexer)?];
         while self.lexer.eat(",")? {
             self.descend(1)?;
@@ -199,12 +260,12 @@ impl Parser<'_> {
         }
         self.lexer.expect(".")?;
         let body = self.binary(0)?;
-        let bind = |body, variable| self.located(first, Formula::exists(variable, body));
-        Ok(if is_universal {
-            !variables.into_iter().rfold(!body, bind)
-        } else {
-            variables.into_iter().rfold(body, bind)
-        })
+        // `forall x, y. F` is `not exists x, y. not F`.
+        let mut formula = if is_universal { !body } else { body };
+        for variable in variables.into_iter().rev() {
+            formula = self.located(first, Formula::exists(variable, formula));
+        }
+        Ok(if is_universal { !formula } else { formula })
     }
 
     fn variable(&mut self) -> Result<String, InputError> {
@@ -222,11 +283,13 @@ impl Parser<'_> {
         self.lexer.number("a number")
     }
 
+    /// Reads `name(…)`, or two variables with an operator between them.
     fn atom(&mut self) -> Result<Formula, Error> {
         if !matches!(self.lexer.peek(), Token::Name(_) | Token::Quoted(_)) {
             return Err(self.lexer.expected("a formula").into());
         }
-        let (span, name) = (self.lexer.span(), self.variable()?);
+        let span = self.lexer.span();
+        let name = self.variable()?;
         if self.lexer.eat("(")? {
             return self.application(&name, span);
         }
@@ -236,6 +299,7 @@ impl Parser<'_> {
         };
         self.lexer.advance()?;
         let other = self.variable()?;
+        // The order is total, so `x >= y` is `not x < y`.
         let (relation, pair) = match operator {
             "=" | "!=" => (Relation::Equal, [name, other]),
             "in" => (Relation::Member, [name, other]),
@@ -247,76 +311,63 @@ impl Parser<'_> {
         Ok(if matches!(operator, "!=" | "<=" | ">=") { !atom } else { atom })
     }
 
+    /// Reads what follows `name(`. A predicate hides a built-in relation of its name.
     fn application(&mut self, name: &str, span: Span) -> Result<Formula, Error> {
-        let mut arguments =
-            Vec::from_iter((!self.lexer.at(")")).then(|| self.variable()).transpose()?);
+        let mut arguments = Vec::new();
+        if !self.lexer.at(")") {
+            arguments.push(self.variable()?);
+        }
         let predicate = self.predicates.get(name).cloned();
         let test = if predicate.is_none() { test(name, ",", &mut self.lexer)? } else { None };
         while self.lexer.eat(",")? {
             arguments.push(self.variable()?);
         }
         self.close()?;
-        if let Some((query, depth)) = predicate {
-            return self.descend(depth).map(|()| query.of(arguments));
+        if let Some(predicate) = predicate {
+            self.descend(predicate.depth)?;
+            return Ok(predicate.query.of(arguments));
         }
-        let relation = match (test, name) {
-            (Some(test), _) => Relation::Test(test),
-            (_, "card") if self.lexer.eat("mod")? => {
-                let modulus = self.number()?;
-                return Ok(self.compared(
-                    2,
-                    |_, rest| Relation::Remainder(modulus, rest),
-                    arguments,
-                    span,
-                )?);
-            }
-            (_, "card") => return Ok(self.compared(6, Relation::Cardinality, arguments, span)?),
-            (_, "degree") => return Ok(self.compared(6, Relation::Degree, arguments, span)?),
-            (_, "adj") => Relation::Adjacent,
-            (_, "arc") => Relation::Arc,
-            (_, "inc") => Relation::Incident,
-            (_, "connected") => Relation::Connected,
-            (_, "acyclic") => Relation::Acyclic,
-            (_, "succ") => Relation::Successor,
-            (_, "root") => Relation::Root,
-            (_, "leaf") => Relation::Leaf,
-            (_, "child") => Relation::Child,
-            (_, "first_child") => Relation::FirstChild,
-            (_, "next_sibling") => Relation::NextSibling,
-            (_, "descendant") => Relation::Descendant,
-            _ => Relation::Named(name.to_owned()),
+        if let Some(test) = test {
+            return Ok(Formula::atom(Relation::Test(test), arguments));
+        }
+        if name == "card" || name == "degree" {
+            return Ok(self.compared(name, arguments, span)?);
+        }
+        let relation = match BUILT_IN.into_iter().find(|(own, _)| *own == name) {
+            Some((_, relation)) => relation,
+            None => Relation::Named(name.to_owned()),
         };
         Ok(Formula::atom(relation, arguments))
     }
 
-    /// Reads one of the first `operators` comparisons, and a number.
+    /// Reads the comparison after `card(…)` or `degree(…)`.
     fn compared(
         &mut self,
-        operators: usize,
-        relation: impl Fn(Comparison, u32) -> Relation,
+        name: &str,
         arguments: Vec<String>,
         span: Span,
     ) -> Result<Formula, InputError> {
-        let (at_most, at_least) = (Comparison::AtMost, Comparison::AtLeast);
-        let all = [
-            ("=", Comparison::Exactly),
-            ("!=", Comparison::Exactly),
-            ("<=", at_most),
-            (">", at_most),
-            (">=", at_least),
-            ("<", at_least),
-        ];
-        let Some(at) = all[..operators].iter().position(|(operator, _)| self.lexer.at(operator))
-        else {
-            return Err(self.lexer.expected(if operators < all.len() {
-                "`=`"
-            } else {
-                "`<=`, `=` or `>=`"
-            }));
+        let mut modulus = None;
+        if name == "card" && self.lexer.eat("mod")? {
+            modulus = Some(self.number()?);
+        }
+        // Remainders are equal or not, and have no order.
+        let is_allowed = |operator: &&CountOperator| {
+            modulus.is_none() || operator.comparison == Comparison::Exactly
+        };
+        let mut allowed = COUNT_OPERATORS.iter().filter(is_allowed);
+        let Some(operator) = allowed.find(|operator| self.lexer.at(operator.text)) else {
+            let wanted = if modulus.is_some() { "`=`" } else { "`<=`, `=` or `>=`" };
+            return Err(self.lexer.expected(wanted));
         };
         self.lexer.advance()?;
-        let relation = relation(all[at].1, self.number()?);
+        let number = self.number()?;
+        let relation = match modulus {
+            Some(modulus) => Relation::Remainder(modulus, number),
+            None if name == "card" => Relation::Cardinality(operator.comparison, number),
+            None => Relation::Degree(operator.comparison, number),
+        };
         let atom = self.located(span, Formula::atom(relation, arguments));
-        Ok(if at % 2 == 1 { !atom } else { atom })
+        Ok(if operator.is_negated { !atom } else { atom })
     }
 }

@@ -2,15 +2,42 @@
 
 use tree_core::InputError;
 
-use super::lower::{Slot, Structure};
-use super::{Origin, Relation, Variable};
-use crate::Domain;
+use super::formula::Origin;
+use super::plan::Slot;
+use super::relation::Relation;
+use super::structure::{Domain, Structure};
+use super::variable::Variable;
 
-/// Whether it is a set, and whether it holds edges.
-type Sort = (bool, bool);
+/// What a variable ranges over.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Sort {
+    is_set: bool,
+    is_edge: bool,
+}
 
-const NODE: Sort = (false, false);
+const NODE: Sort = Sort { is_set: false, is_edge: false };
+const EDGE: Sort = Sort { is_set: false, is_edge: true };
+const EDGES: Sort = Sort { is_set: true, is_edge: true };
 
+impl Sort {
+    fn of(slot: &Slot) -> Self {
+        Self { is_set: slot.is_set, is_edge: slot.is_edge }
+    }
+
+    /// Its name in a message, which speaks of vertices only where it also speaks of edges.
+    fn description(self, mentions_edges: bool) -> &'static str {
+        match self {
+            NODE if !mentions_edges => "a node",
+            _ if !mentions_edges => "a set",
+            NODE => "a vertex",
+            EDGE => "an edge",
+            EDGES => "a set of edges",
+            _ => "a set of vertices",
+        }
+    }
+}
+
+/// Checks that `structure` has `relation`, and that it applies to `slots`.
 pub(super) fn check_atom(
     relation: &Relation,
     slots: &[Slot],
@@ -18,71 +45,76 @@ pub(super) fn check_atom(
     origin: &Origin,
 ) -> Result<(), InputError> {
     use Relation::*;
-    let (is_set, is_edge) = slots.first().map_or(NODE, |slot| (slot.is_set, slot.is_edge));
-    let (one, set, edges) = ((false, is_edge), (true, is_edge), (true, true));
+    // Some relations apply to vertices and to edges alike. The first argument decides.
+    let first = slots.first().map_or(NODE, Sort::of);
+    let element = Sort { is_set: false, ..first };
+    let set = Sort { is_set: true, ..first };
     let is_graph = structure == Structure::Graph;
+    let is_word = structure == Structure::Ordered(Domain::Words);
     let refuse = |message: &str| Err(origin.error(message));
     let sorts: &[Sort] = match relation {
         Named(name) => return refuse(&format!("there is no predicate `{name}`")),
         Remainder(0, _) => return refuse("the modulus must not be 0"),
-        Equal => &[(is_set, is_edge); 2],
-        Member => &[one, set],
+
+        Equal => &[first, first],
+        Member => &[element, set],
         Subset => &[set, set],
         Cardinality(..) | Remainder(..) => &[set],
-        Test(_) => &[one],
-        Adjacent | Arc if is_graph => &[NODE; 2],
-        Incident if is_graph => &[(false, true), NODE],
-        Connected if is_graph => &[set],
-        Acyclic if is_graph => &[edges],
-        Degree(..) if is_graph => &[NODE, edges],
+        Test(_) => &[element],
+
+        Adjacent | Arc | Incident | Connected | Acyclic | Degree(..) if !is_graph => {
+            return refuse("this is about graphs, and the input is a word or a forest");
+        }
+        Adjacent | Arc => &[NODE, NODE],
+        Incident => &[EDGE, NODE],
+        Connected => &[set],
+        Acyclic => &[EDGES],
+        Degree(..) => &[NODE, EDGES],
+
         _ if is_graph => {
             return refuse("this is about words or trees; graphs have `adj`, `arc` and `inc`");
         }
-        Adjacent | Arc | Incident | Connected | Acyclic | Degree(..) => {
-            return refuse("this is about graphs, and the input is a word or a forest");
-        }
-        Before => &[NODE; 2],
-        Successor if structure == Structure::Ordered(Domain::Words) => &[NODE; 2],
-        Successor => {
+        Successor if !is_word => {
             return refuse("`succ` is about words; trees have `next_sibling`, `child` and `<`");
         }
-        _ if structure == Structure::Ordered(Domain::Words) => {
-            return refuse("this is about trees; words have `succ` and `<`");
-        }
+        Before | Successor => &[NODE, NODE],
+
+        _ if is_word => return refuse("this is about trees; words have `succ` and `<`"),
         Root | Leaf => &[NODE],
-        _ => &[NODE; 2],
+        Child | FirstChild | NextSibling | Descendant => &[NODE, NODE],
     };
     check(slots, sorts, origin)
 }
 
-/// A parameter that is not said to hold edges takes the sort of its argument.
+/// Checks the arguments of a predicate. A parameter that is not declared to hold edges holds
+/// whichever its argument does.
 pub(super) fn check_call(
     parameters: &[Variable],
     slots: &[Slot],
     origin: &Origin,
 ) -> Result<(), InputError> {
-    let sort = |(at, parameter): (usize, &Variable)| {
-        (parameter.is_set(), parameter.is_edge() || slots.get(at).is_some_and(|slot| slot.is_edge))
-    };
-    check(slots, &Vec::from_iter(parameters.iter().enumerate().map(sort)), origin)
+    let mut sorts = Vec::new();
+    for (index, parameter) in parameters.iter().enumerate() {
+        let is_given_edges = slots.get(index).is_some_and(|slot| slot.is_edge);
+        sorts.push(Sort {
+            is_set: parameter.is_set(),
+            is_edge: parameter.is_edge() || is_given_edges,
+        });
+    }
+    check(slots, &sorts, origin)
 }
 
 fn check(slots: &[Slot], sorts: &[Sort], origin: &Origin) -> Result<(), InputError> {
-    if slots.iter().map(|slot| (slot.is_set, slot.is_edge)).eq(sorts.iter().copied()) {
+    if slots.iter().map(Sort::of).eq(sorts.iter().copied()) {
         return Ok(());
     }
-    let has_edges = sorts.iter().any(|sort| sort.1) || slots.iter().any(|slot| slot.is_edge);
-    let describe = |sort: &Sort| match (sort, has_edges) {
-        ((false, _), false) => "a node",
-        ((true, _), false) => "a set",
-        ((false, false), true) => "a vertex",
-        ((true, false), true) => "a set of vertices",
-        ((false, true), true) => "an edge",
-        ((true, true), true) => "a set of edges",
-    };
-    let wanted =
-        if sorts.is_empty() { vec!["no variable"] } else { sorts.iter().map(describe).collect() };
-    let help = if has_edges {
+    let mentions_edges =
+        sorts.iter().any(|sort| sort.is_edge) || slots.iter().any(|slot| slot.is_edge);
+    let mut wanted: Vec<_> = sorts.iter().map(|sort| sort.description(mentions_edges)).collect();
+    if wanted.is_empty() {
+        wanted.push("no variable");
+    }
+    let help = if mentions_edges {
         "edges are declared as `e: edge` and `F: edges`"
     } else {
         "the name of a set begins with a capital"

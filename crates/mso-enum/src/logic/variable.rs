@@ -1,7 +1,12 @@
 //! Variables and their sorts.
 
-/// A variable of a formula. It is a set if its name begins with a capital. It ranges over nodes, letters or
-/// vertices, unless it was made by [`Variable::of_edges`].
+use tree_core::{ErrorKind, InputError};
+
+/// The most free variables of a query: an answer has one word for those that hold a node.
+pub(crate) const MAX_VARIABLES: usize = u64::BITS as usize;
+
+/// A variable of a formula. It is a set if its name begins with a capital. It ranges over nodes,
+/// letters or vertices, unless it was made by [`Variable::of_edges`].
 ///
 /// ```
 /// use mso_enum::Variable;
@@ -53,4 +58,12 @@ impl From<&Variable> for Variable {
     fn from(variable: &Variable) -> Self {
         variable.clone()
     }
+}
+
+/// The index of the one of `variables` that is called `name`.
+pub(crate) fn index_of_variable(name: &str, variables: &[Variable]) -> Result<usize, InputError> {
+    variables.iter().position(|variable| variable.name() == name).ok_or_else(|| {
+        let message = format!("the query has no free variable `{name}`");
+        InputError::new(message).with_kind(ErrorKind::InvalidArgument)
+    })
 }

@@ -1,20 +1,62 @@
 //! The elements of an XML document as input.
+//!
+//! The tests of the query are made while the document is read, so attributes and texts are never
+//! stored. An element's [`Class`] is complete at its end tag, when all its own text is known.
 
 use std::io::Read;
 
-use tree_core::{Alphabet, Context, Error, Forest, ForestBuilder, IndexSet, Label, Limit, xml};
+use tree_core::{
+    Alphabet, Context, Error, Forest, ForestBuilder, IndexSet, Label, Limit, NodeId, xml,
+};
 
-use super::Run;
-use crate::automaton::letters::Class;
-use crate::{Automaton, Domain, Test};
+use super::jobs::Run;
+use crate::automaton::Automaton;
+use crate::automaton::letters::{Class, Letters};
+use crate::logic::{Domain, Test};
+
+/// An element whose end tag is still to come.
+struct OpenElement {
+    node: NodeId,
+    /// Without the tests of its text.
+    class: Class,
+    /// Where its own text starts in the buffer.
+    text_start: usize,
+}
+
+/// A name without its prefix.
+fn local_name(name: &str) -> &str {
+    name.rsplit_once(':').map_or(name, |(_, local)| local)
+}
+
+/// The number that `letters` gives to an element's name as written, or else to its local name.
+fn label_number(letters: &Letters, name: &str) -> usize {
+    let tested = if letters.labels.contains(name) { name } else { local_name(name) };
+    letters.class(tested).label
+}
+
+/// Whether an attribute with this name and value makes its element pass `test`.
+fn attribute_passes(test: &Test, name: &str, value: &str) -> bool {
+    let is_called = |wanted: &str| name == wanted || local_name(name) == wanted;
+    match test {
+        Test::HasAttribute(key) => is_called(key),
+        Test::Attribute(key, wanted) => is_called(key) && value == wanted,
+        Test::Label(_) | Test::Text(_) => false,
+    }
+}
+
+/// The shape of `forest` with other labels, one for each node in preorder.
+fn relabelled(forest: &Forest, labels: Vec<Label>) -> Forest {
+    let mut labels = labels.into_iter();
+    forest.map(|_| labels.next().expect("each node has a label"))
+}
 
 impl Automaton {
-    /// On the elements of a document, which is read once. A name in a test is one as written, or failing that a
-    /// local name. Also returns the elements, with their names as written in `alphabet`. `resolver` finds
-    /// the entities that are declared or kept in other files.
+    /// On the elements of a document, which is read once. A name in a test is one as written, or
+    /// failing that a local name. Also returns the elements, with their names as written in
+    /// `alphabet`. `resolver` finds the entities that are declared or kept in other files.
     ///
     /// ```
-    /// use tree_core::{Alphabet, Context, Source};
+    /// use mso_enum::tree_core::{Alphabet, Context, Source};
     ///
     /// let context = Context::default();
     /// let query = mso_enum::Query::parse(&Source::new("in", r#"query(x) = attr(x, "k", "1") or text(x, "t");"#), &context)?;
@@ -23,6 +65,13 @@ impl Automaton {
     /// assert_eq!(run.count(&context)?, 2u32.into());
     /// # Ok::<(), tree_core::Error>(())
     /// ```
+    ///
+    /// Needs the feature `xml`.
+    ///
+    /// # Errors
+    ///
+    /// If the document cannot be read or is not well formed, if it passes a limit, or if the
+    /// automaton is not one on [`Domain::Forests`].
     pub fn on_xml(
         &self,
         name: &str,
@@ -32,69 +81,68 @@ impl Automaton {
         context: &Context,
     ) -> Result<(Run<'_>, Forest), Error> {
         let letters = &self.letters;
-        let options = xml::Options::new(context).with_namespaces(false).with_external_subset(false);
-        let options = resolver.into_iter().fold(options, xml::Options::with_resolver);
-        let (mut reader, mut elements) =
-            (xml::Reader::new(name, input, &options), ForestBuilder::new());
+        let mut options =
+            xml::Options::new(context).with_namespaces(false).with_external_subset(false);
+        if let Some(resolver) = resolver {
+            options = options.with_resolver(resolver);
+        }
+        let mut reader = xml::Reader::new(name, input, &options);
         let wants_text = letters.others.iter().any(|test| matches!(test, Test::Text(_)));
-        let (mut classes, mut of_nodes, mut of_names) =
-            (IndexSet::default(), Vec::new(), Vec::new());
-        // The open elements, each with where its own text starts in `text`.
-        let (mut open, mut text) = (Vec::new(), String::new());
-        let local = |name: &str| name.rfind(':').map_or(0, |colon| colon + 1);
+
+        let mut elements = ForestBuilder::new();
+        let mut classes = IndexSet::default();
+        let mut class_of_node = Vec::new();
+        let mut number_of_label = Vec::new();
+        let mut open = Vec::new();
+        // The own texts of the open elements, end to end.
+        let mut text = String::new();
         while let Some(event) = reader.next_event()? {
             match event {
                 xml::Event::Start(tag) => {
                     let label = alphabet.intern(tag.name().qualified());
-                    while of_names.len() <= label.index() {
-                        let name = alphabet.name(Label::new(of_names.len()));
-                        of_names.push(
-                            letters
-                                .class(if letters.labels.contains(name) {
-                                    name
-                                } else {
-                                    &name[local(name)..]
-                                })
-                                .label,
-                        );
+                    for new in number_of_label.len()..=label.index() {
+                        number_of_label.push(label_number(letters, alphabet.name(Label::new(new))));
                     }
-                    let has = |name: &str, value: Option<&str>| {
-                        let mut all = tag
-                            .attributes()
-                            .map(|attribute| (attribute.name().qualified(), attribute.value()));
-                        all.any(|(own, found)| {
-                            (own == name || own[local(own)..] == *name)
-                                && value.is_none_or(|value| value == found)
-                        })
-                    };
-                    let passed =
-                        (0..letters.others.len()).filter(|&index| match &letters.others[index] {
-                            Test::HasAttribute(name) => has(name, None),
-                            Test::Attribute(name, value) => has(name, Some(value)),
-                            _ => false,
-                        });
-                    open.push((
-                        elements.open(label),
-                        Class { label: of_names[label.index()], passed: passed.collect() },
-                        text.len(),
-                    ));
-                    of_nodes.push(label);
-                    context.check(Limit::Size, of_nodes.len() as u64, "the document")?;
+                    let mut class =
+                        Class { label: number_of_label[label.index()], passed: Vec::new() };
+                    for (index, test) in letters.others.iter().enumerate() {
+                        if tag.attributes().any(|found| {
+                            attribute_passes(test, found.name().qualified(), found.value())
+                        }) {
+                            class.passed.push(index);
+                        }
+                    }
+                    open.push(OpenElement {
+                        node: elements.open(label),
+                        class,
+                        text_start: text.len(),
+                    });
+                    // The end tag replaces this.
+                    class_of_node.push(Label::new(0));
+                    context.check(Limit::Size, class_of_node.len() as u64, "the document")?;
                 }
                 xml::Event::Text(more) if wants_text => text.push_str(more.as_str()),
                 xml::Event::End(_) => {
-                    let Some((node, mut class, from)) = open.pop() else { continue };
-                    let is_own = |index: &usize| matches!(&letters.others[*index], Test::Text(wanted) if wanted == text[from..].trim_ascii());
-                    class.passed.extend((0..letters.others.len()).filter(is_own));
-                    of_nodes[node.index()] = Label::new(classes.insert_full(class).0);
-                    text.truncate(from);
+                    let Some(OpenElement { node, mut class, text_start }) = open.pop() else {
+                        continue;
+                    };
+                    let own_text = text[text_start..].trim_ascii();
+                    for (index, test) in letters.others.iter().enumerate() {
+                        if matches!(test, Test::Text(wanted) if wanted == own_text) {
+                            class.passed.push(index);
+                        }
+                    }
+                    let (index, _) = classes.insert_full(class);
+                    class_of_node[node.index()] = Label::new(index);
+                    text.truncate(text_start);
                     elements.close();
                 }
                 _ => {}
             }
         }
-        let (elements, mut of_nodes) = (elements.finish(), of_nodes.into_iter());
-        let forest = elements.map(|_| of_nodes.next().expect("each element has a class"));
-        Ok((self.on_classes(Domain::Forests, &forest, classes.into_iter().collect())?, elements))
+        let elements = elements.finish();
+        let forest = relabelled(&elements, class_of_node);
+        let run = self.on_classes(Domain::Forests, &forest, classes.into_iter().collect())?;
+        Ok((run, elements.with_names(alphabet)))
     }
 }

@@ -32,6 +32,10 @@ fn check(run: &Run<'_>, all: &[(Answer, bool)], case: &str) {
             "{case}"
         );
     }
+    if run.variables().is_empty() {
+        assert!(index.optimum(0, Goal::Min).is_err(), "{case}");
+        return;
+    }
     let sizes = || listed.iter().map(|answer| answer.values(0).count());
     for (goal, best) in [(Goal::Min, sizes().min()), (Goal::Max, sizes().max())] {
         assert_eq!(

@@ -1,60 +1,84 @@
-//! Finding an expression for a graph.
+//! Finds an expression for a graph.
 //!
-//! Parts are merged two at a time, and the classes of a part are its sets of vertices with the same neighbours
-//! outside it. Hashes find those, and the result is checked edge by edge.
+//! Parts are merged two at a time, and the classes of a part are its sets of vertices with the same
+//! neighbours outside it. Hashes find those, and the result is checked edge by edge. The width
+//! depends on the order of the merges: twins come first, and then several orders are tried.
 
 use std::num::Wrapping;
 
 use tree_core::graph::Lists;
 use tree_core::{Context, Error, InputError, Limit, LimitError};
 
-use super::twins::{Class, merge_twins};
-use super::{Expression, Operation};
+use super::expression::{Expression, Operation};
+use super::twins::{Arcs, Class, Neighbourhood, merge_twins};
 use crate::graphs::chains::{Chain, Chains};
+use crate::graphs::graph::{Graph, VertexId};
+use crate::graphs::mixing::scramble;
 use crate::graphs::program::MAX_PORTS;
-use crate::graphs::tree_width::paths::path_orders;
-use crate::graphs::tree_width::{Elimination, min_degree_order};
-use crate::graphs::{Graph, VertexId, scramble};
+use crate::graphs::tree_width::{Elimination, min_degree_order, path_orders};
 
 /// The steps of one look at a pair of classes.
 const STEPS_A_PAIR: u64 = 100;
 
-/// Pairs of parts, each named by a vertex. The first stands for both from then on.
-type Merges = Vec<[u32; 2]>;
+/// Two parts, each named by a vertex. `kept` stands for both from then on.
+#[derive(Clone, Copy)]
+struct Merge {
+    kept: u32,
+    gone: u32,
+}
 
+/// A class, with its number in the expression.
+#[derive(Clone, Copy)]
+struct Numbered {
+    number: u32,
+    class: Class,
+}
+
+/// The arcs between two classes of the parts that are merged, which are given by their indices.
+struct Link {
+    left: usize,
+    right: usize,
+    arcs: Arcs,
+}
+
+/// The operations that build a part of the graph, and the classes that it then has.
 struct Part {
     code: Chain,
-    /// With their numbers in the expression.
-    classes: Vec<(u32, Class)>,
+    classes: Vec<Numbered>,
 }
 
 struct Construction<'a> {
     graph: &'a Graph,
     successors: &'a Lists<u32>,
+    /// By vertex, the class of it alone.
     vertices: Vec<Class>,
 }
 
 impl Expression {
-    /// An expression for a graph without loops, parallel edges or hyperedges. A cograph gets the least width, which
-    /// is 2 or without edges 1, in O(m log n) time. Otherwise twins are merged, and the rest follows the best of
-    /// several trees and orders, at a further cost that is quadratic in the width for each vertex.
+    /// An expression for a graph without loops, parallel edges or hyperedges. A cograph gets the
+    /// least width, which is 2 or without edges 1, in O(m log n) time. Otherwise twins are merged,
+    /// and the rest follows the best of several trees and orders, at a further cost that is
+    /// quadratic in the width for each vertex.
+    ///
+    /// # Errors
+    ///
+    /// If the graph has a loop, a parallel edge or a hyperedge, or is so wide that this would pass
+    /// [`Limit::Work`] or [`Limit::Memory`].
     pub fn find(graph: &Graph, context: &Context) -> Result<Self, Error> {
         let is_plain = |edge| matches!(graph.ends(edge), [from, to] if from != to);
-        if let Some(edge) =
-            graph.edges().find(|&edge| !is_plain(edge)).or(graph.repeated_edges().next())
-        {
-            let ends =
-                Vec::from_iter(graph.ends(edge).iter().map(|&end| graph.name(end))).join(" ");
+        let unfit = graph.edges().find(|&edge| !is_plain(edge));
+        if let Some(edge) = unfit.or_else(|| graph.repeated_edges().next()) {
+            let names: Vec<_> = graph.ends(edge).iter().map(|&end| graph.name(end)).collect();
+            let ends = names.join(" ");
             let message =
                 format!("an expression has no loops, parallel edges or hyperedges, such as {ends}");
             return Err(InputError::new(message).into());
         }
-        let widest =
-            (context.limit(Limit::Work) / STEPS_A_PAIR / graph.vertex_count().max(1) as u64)
-                .isqrt();
+        let work = context.limit(Limit::Work);
+        let widest = (work / STEPS_A_PAIR / graph.vertex_count().max(1) as u64).isqrt();
         Self::within(graph, &graph.neighbours(context)?, widest as usize).ok_or_else(|| {
             let what = format_args!("an expression of width over {widest}");
-            LimitError::new(Limit::Work, context.limit(Limit::Work), what).into()
+            LimitError::new(Limit::Work, work, what).into()
         })
     }
 
@@ -66,13 +90,16 @@ impl Expression {
     ) -> Option<Self> {
         let directed = graph.is_directed().then(|| graph.adjacency(|from, to| from < to));
         let successors = directed.as_ref().unwrap_or(neighbours);
-        let attempts = (0..).map(|seed| {
+        // Only a collision of hashes gives a wrong expression, and then other weights are tried.
+        let mut seed = 0;
+        loop {
             let construction = Construction::new(graph, successors, seed);
-            construction
-                .best(neighbours, widest)
-                .map(|found| construction.is_right(&found).then_some(found))
-        });
-        attempts.map_while(|attempt| attempt).flatten().next()
+            let found = construction.best(neighbours, widest)?;
+            if construction.is_right(&found) {
+                return Some(found);
+            }
+            seed += 1;
+        }
     }
 }
 
@@ -81,14 +108,14 @@ impl<'a> Construction<'a> {
         let class = |member: u32| Class {
             member,
             weight: Wrapping(scramble(seed, member.into())),
-            outside: [Wrapping(0); 2],
+            outside: Neighbourhood::default(),
         };
         let mut vertices: Vec<_> = (0..successors.len() as u32).map(class).collect();
         for (from, heads) in successors.iter().enumerate() {
             for &to in heads {
                 let [own, other] = [from, to as usize].map(|vertex| vertices[vertex].weight);
-                vertices[from].outside[0] += other;
-                vertices[to as usize].outside[1] += own;
+                vertices[from].outside.successors += other;
+                vertices[to as usize].outside.predecessors += own;
             }
         }
         Self { graph, successors, vertices }
@@ -98,32 +125,24 @@ impl<'a> Construction<'a> {
         self.successors[from as usize].binary_search(&to).is_ok()
     }
 
+    /// The narrowest expression of all the orders of merges that are tried.
     fn best(&self, neighbours: &Lists<u32>, mut widest: usize) -> Option<Expression> {
-        let mut twins = Merges::new();
-        let left = merge_twins(&self.vertices, |kept, gone| twins.push([kept, gone]));
+        let mut twins = Vec::new();
+        let left = merge_twins(&self.vertices, |kept, gone| twins.push(Merge { kept, gone }));
+        // The graph on the vertices that are left, numbered by their places among those.
         let place = |vertex: &u32| left.binary_search(vertex).ok().map(|place| place as u32);
         let quotient: Lists<u32> = left
             .iter()
             .map(|&vertex| neighbours[vertex as usize].iter().filter_map(place))
             .collect();
-        let along =
-            |order: &[u32]| Merges::from_iter(order.iter().skip(1).map(|&next| [order[0], next]));
-        let tree = min_degree_order(&quotient, MAX_PORTS)
-            .and_then(|order| Elimination::new(&quotient, order, MAX_PORTS));
-        let up_the_tree = tree.map(|tree| {
-            let last = tree.order.len().saturating_sub(1);
-            Merges::from_iter(
-                (0..last)
-                    .map(|rank| [tree.order[tree.parent(rank).unwrap_or(last)], tree.order[rank]]),
-            )
-        });
+        let in_graph = |merge: Merge| Merge {
+            kept: left[merge.kept as usize],
+            gone: left[merge.gone as usize],
+        };
         let mut best = None;
-        for merges in up_the_tree
-            .into_iter()
-            .chain(path_orders(&quotient, usize::MAX).map(|order| along(&order)))
-        {
-            let merges = merges.into_iter().map(|pair| pair.map(|place| left[place as usize]));
-            if let Some(found) = self.build(twins.iter().copied().chain(merges), widest) {
+        for merges in merge_orders(&quotient) {
+            let merges = twins.iter().copied().chain(merges.into_iter().map(in_graph));
+            if let Some(found) = self.build(merges, widest) {
                 widest = found.width().saturating_sub(1);
                 best = Some(found);
             }
@@ -131,17 +150,22 @@ impl<'a> Construction<'a> {
         best
     }
 
-    fn build(&self, merges: impl Iterator<Item = [u32; 2]>, widest: usize) -> Option<Expression> {
+    /// The expression of these merges, unless it needs more than `widest` classes.
+    fn build(&self, merges: impl Iterator<Item = Merge>, widest: usize) -> Option<Expression> {
         let mut chains = Chains::new();
-        let start = |class: &Class| {
+        let mut parts = Vec::with_capacity(self.vertices.len());
+        for &class in &self.vertices {
             let code = chains.start(Operation::Vertex(VertexId::new(class.member as usize), 1));
-            Some(Part { code, classes: vec![(1, *class)] })
-        };
-        let mut parts: Vec<_> = self.vertices.iter().map(start).collect();
-        for [kept, gone] in merges {
-            let (a, b) = parts[kept as usize].take().zip(parts[gone as usize].take())?;
-            let (a, b) = if a.code.length < b.code.length { (b, a) } else { (a, b) };
-            parts[kept as usize] = Some(self.merge(a, b, &mut chains, widest)?);
+            parts.push(Some(Part { code, classes: vec![Numbered { number: 1, class }] }));
+        }
+        for Merge { kept, gone } in merges {
+            let mut left = parts[kept as usize].take()?;
+            let mut right = parts[gone as usize].take()?;
+            // The longer part runs first, so that few graphs wait on the stack.
+            if left.code.length < right.code.length {
+                std::mem::swap(&mut left, &mut right);
+            }
+            parts[kept as usize] = Some(self.merge(left, right, &mut chains, widest)?);
         }
         let operations = parts.iter().flatten().flat_map(|part| chains.items(&part.code)).collect();
         Some(Expression {
@@ -150,72 +174,60 @@ impl<'a> Construction<'a> {
         })
     }
 
+    /// The union of two parts, with all the edges between them.
     fn merge(
         &self,
-        mut a: Part,
-        mut b: Part,
+        mut left: Part,
+        mut right: Part,
         chains: &mut Chains<Operation>,
         widest: usize,
     ) -> Option<Part> {
+        let links = self.links(&mut left, &mut right);
+        rename_apart(&left, &mut right, &links, chains, widest)?;
+        let mut code = left.code;
+        chains.append(&mut code, right.code);
+        chains.push(&mut code, Operation::Union);
+        for link in links {
+            let from = left.classes[link.left].number;
+            let to = right.classes[link.right].number;
+            if !self.graph.is_directed() {
+                chains.push(&mut code, Operation::Edges(from, to));
+                continue;
+            }
+            if link.arcs.outgoing {
+                chains.push(&mut code, Operation::Arcs(from, to));
+            }
+            if link.arcs.incoming {
+                chains.push(&mut code, Operation::Arcs(to, from));
+            }
+        }
+        let classes = unite_alike([left.classes, right.classes].concat(), &mut code, chains);
+        Some(Part { code, classes })
+    }
+
+    /// The links between two parts. From here on neither counts the other as outside.
+    fn links(&self, left: &mut Part, right: &mut Part) -> Vec<Link> {
         let mut links = Vec::new();
-        for (i, (_, first)) in a.classes.iter_mut().enumerate() {
-            for (j, (_, second)) in b.classes.iter_mut().enumerate() {
-                let [to, from] = [
-                    self.has_arc(first.member, second.member),
-                    self.has_arc(second.member, first.member),
-                ];
-                first.meet(second, [to, from]);
-                second.meet(first, [from, to]);
-                links.extend((to || from).then_some((i, j, to, from)));
-            }
-        }
-        let mut taken: Vec<_> = a.classes.iter().chain(&b.classes).map(|class| class.0).collect();
-        for (j, (number, class)) in b.classes.iter_mut().enumerate() {
-            // Two classes that get no edge here, and the same ones later, need not be kept apart.
-            let Some(i) = a.classes.iter().position(|other| other.0 == *number) else { continue };
-            if a.classes[i].1.outside != class.outside
-                || links.iter().any(|link| link.0 == i || link.1 == j)
-            {
-                let free = (1..=widest as u32).find(|free| !taken.contains(free))?;
-                chains.push(&mut b.code, Operation::Rename(std::mem::replace(number, free), free));
-                taken.push(free);
-            }
-        }
-        chains.append(&mut a.code, b.code);
-        chains.push(&mut a.code, Operation::Union);
-        for (i, j, to, from) in links {
-            let (first, second) = (a.classes[i].0, b.classes[j].0);
-            let operations = match self.graph.is_directed() {
-                true => [
-                    to.then_some(Operation::Arcs(first, second)),
-                    from.then_some(Operation::Arcs(second, first)),
-                ],
-                false => [Some(Operation::Edges(first, second)), None],
-            };
-            operations
-                .into_iter()
-                .flatten()
-                .for_each(|operation| chains.push(&mut a.code, operation));
-        }
-        let mut all = [a.classes, b.classes].concat();
-        all.sort_by_key(|(number, class)| (class.outside, *number));
-        let unite = |alike: &[(u32, Class)]| {
-            let (number, mut whole) = alike[0];
-            for (pair, (other, class)) in alike.windows(2).zip(&alike[1..]) {
-                whole.weight += class.weight;
-                if pair[0].0 != *other {
-                    chains.push(&mut a.code, Operation::Rename(*other, number));
+        for (left, Numbered { class: first, .. }) in left.classes.iter_mut().enumerate() {
+            for (right, Numbered { class: second, .. }) in right.classes.iter_mut().enumerate() {
+                let arcs = Arcs {
+                    outgoing: self.has_arc(first.member, second.member),
+                    incoming: self.has_arc(second.member, first.member),
+                };
+                first.meet(second, arcs);
+                second.meet(first, arcs.reversed());
+                if arcs.outgoing || arcs.incoming {
+                    links.push(Link { left, right, arcs });
                 }
             }
-            (number, whole)
-        };
-        let classes = all.chunk_by(|a, b| a.1.outside == b.1.outside).map(unite).collect();
-        Some(Part { code: a.code, classes })
+        }
+        links
     }
 
     /// No pair is joined twice, so it is enough that all are edges and that there are as many.
     fn is_right(&self, expression: &Expression) -> bool {
-        let (mut pairs, mut are_edges) = (0, true);
+        let mut pairs = 0;
+        let mut are_edges = true;
         expression.for_each_block(|tails, heads| {
             pairs += tails.len() * heads.len() * if self.graph.is_directed() { 1 } else { 2 };
             let has_all = |from: &VertexId| {
@@ -225,4 +237,73 @@ impl<'a> Construction<'a> {
         });
         are_edges && pairs == self.successors.items().len()
     }
+}
+
+/// The orders of merges to try: up an elimination tree, and along several paths.
+fn merge_orders(neighbours: &Lists<u32>) -> impl Iterator<Item = Vec<Merge>> {
+    let tree = min_degree_order(neighbours, MAX_PORTS)
+        .and_then(|order| Elimination::new(neighbours, order, MAX_PORTS));
+    let up_the_tree = tree.map(|tree| {
+        // The roots of other components go into the last.
+        let last = tree.order.len().saturating_sub(1);
+        let into_parent = |rank| Merge {
+            kept: tree.order[tree.parent(rank).unwrap_or(last)],
+            gone: tree.order[rank],
+        };
+        (0..last).map(into_parent).collect()
+    });
+    let along = |order: Vec<u32>| {
+        order.iter().skip(1).map(|&gone| Merge { kept: order[0], gone }).collect()
+    };
+    up_the_tree.into_iter().chain(path_orders(neighbours, usize::MAX).map(along))
+}
+
+/// Gives new numbers to the classes of `right` that a union would mix up with those of `left`.
+/// `None` if there are not enough numbers up to `widest`.
+fn rename_apart(
+    left: &Part,
+    right: &mut Part,
+    links: &[Link],
+    chains: &mut Chains<Operation>,
+    widest: usize,
+) -> Option<()> {
+    let mut taken: Vec<_> =
+        left.classes.iter().chain(&right.classes).map(|class| class.number).collect();
+    for (index, own) in right.classes.iter_mut().enumerate() {
+        let Some(namesake) = left.classes.iter().position(|other| other.number == own.number)
+        else {
+            continue;
+        };
+        // Two classes that get no edge here, and the same ones later, need not be kept apart.
+        let gets_edges = links.iter().any(|link| link.left == namesake || link.right == index);
+        if gets_edges || left.classes[namesake].class.outside != own.class.outside {
+            let free = (1..=widest as u32).find(|number| !taken.contains(number))?;
+            chains.push(&mut right.code, Operation::Rename(own.number, free));
+            own.number = free;
+            taken.push(free);
+        }
+    }
+    Some(())
+}
+
+/// Unites the classes that have the same neighbours outside, under the least of their numbers.
+fn unite_alike(
+    mut classes: Vec<Numbered>,
+    code: &mut Chain,
+    chains: &mut Chains<Operation>,
+) -> Vec<Numbered> {
+    classes.sort_by_key(|numbered| (numbered.class.outside, numbered.number));
+    let mut united = Vec::new();
+    for alike in classes.chunk_by(|a, b| a.class.outside == b.class.outside) {
+        let mut whole = alike[0];
+        for (previous, next) in alike.iter().zip(&alike[1..]) {
+            whole.class.weight += next.class.weight;
+            // Classes that were not kept apart are one already.
+            if next.number != previous.number {
+                chains.push(code, Operation::Rename(next.number, whole.number));
+            }
+        }
+        united.push(whole);
+    }
+    united
 }

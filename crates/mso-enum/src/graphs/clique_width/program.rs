@@ -1,22 +1,30 @@
-//! The program of an expression.
+//! The program of an expression. Each class is a port.
+//!
+//! An expression never forgets a class, but states are fewer if the program does. So it is made
+//! backwards, as in a liveness analysis: a class is *live* while some later edge can reach it.
 
 use tree_core::IndexSet;
 
-use super::{Expression, Operation};
+use super::expression::{Expression, Operation};
 use crate::Test;
+use crate::graphs::graph::{Element, Graph};
+use crate::graphs::ones::ones;
 use crate::graphs::program::{Growth, Instruction, Link, Op, Port, Ports, Program, vertex_tests};
-use crate::graphs::{Element, Graph, ones};
 
 impl Expression {
-    /// The classes fit the ports, and `graph` has the vertices and any loops. A class is forgotten as soon as no later edge can reach it.
+    /// The classes have to fit the ports, and `graph` has the vertices and any loops.
     pub(in crate::graphs) fn program(&self, graph: &Graph, tests: &IndexSet<Test>) -> Program {
-        let (classes, passed) = (self.classes(), vertex_tests(graph, tests));
+        let classes = self.classes();
+        let passed = vertex_tests(graph, tests);
         let port =
             |class: u32| classes.get_index_of(&class).expect("all classes were gathered") as Port;
         let apply = |op| Instruction::Apply { op, owned: None };
-        // Backwards, with the classes that are still to get edges: of this graph, and of those before it.
-        let (mut code, mut live, mut waiting) = (Vec::new(), 0 as Ports, Vec::new());
+        let mut code = Vec::new();
+        let mut live: Ports = 0;
+        // For each union whose first operand is still to come, the classes that are live after it.
+        let mut waiting = Vec::new();
         for &operation in self.operations.iter().rev() {
+            // Those of an operation's classes that are dead after it are forgotten there.
             let mut forget =
                 |ports: Ports| code.extend(ones(ports & !live).map(|port| apply(Op::Forget(port))));
             match operation {
@@ -66,7 +74,8 @@ impl Expression {
         Program { instructions: code, ports: classes.len(), has_classes: true }
     }
 
-    /// About how many steps a query takes. A class has a set of the states that one vertex can have.
+    /// About how many steps a query takes. A class has a set of the states that one vertex can
+    /// have.
     pub(in crate::graphs) fn cost(&self, growth: &Growth) -> f64 {
         let table = (2.0 * growth.vertex_marks * growth.states).powi(self.width() as i32);
         (table * self.operations.len() as f64 * Growth::STEPS_A_STATE).min(f64::MAX)

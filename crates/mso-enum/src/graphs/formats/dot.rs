@@ -1,4 +1,8 @@
-//! Reading Graphviz's language.
+//! Reads Graphviz's language, by recursive descent.
+//!
+//! An edge statement joins every vertex of one operand to every vertex of the next, and an operand
+//! can be a whole subgraph. So a short text can describe a huge graph, and its size is checked as
+//! it grows.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +10,7 @@ use tree_core::{Context, Error, HashMap, IndexSet, InputError, Limit, Source};
 
 use super::dot_lexer::DotLexer;
 use crate::graphs::graph::check_size;
-use crate::graphs::{EdgeId, Element, Graph, VertexId};
+use crate::graphs::graph::{EdgeId, Element, Graph, VertexId};
 
 /// What an attribute takes beside its text.
 const ATTRIBUTE_BYTES: usize = 200;
@@ -22,11 +26,12 @@ struct Defaults {
 }
 
 impl Defaults {
+    /// These defaults, and those of `outer` that they do not replace.
     fn over(&self, outer: &Self) -> Self {
-        let both = |outer: &Attributes, own: &Attributes| {
-            outer.clone().into_iter().chain(own.clone()).collect()
-        };
-        Self { node: both(&outer.node, &self.node), edge: both(&outer.edge, &self.edge) }
+        let mut both = outer.clone();
+        both.node.extend(self.node.clone());
+        both.edge.extend(self.edge.clone());
+        both
     }
 }
 
@@ -35,36 +40,27 @@ struct Parser<'a> {
     context: &'a Context,
     graph: Graph,
     is_strict: bool,
-    /// The edges that a later statement can mean again: those with a `key`, or in a strict graph all.
+    /// The edges that a later statement can mean again: those with a `key`, or in a strict graph
+    /// all.
     known: HashMap<([VertexId; 2], Option<String>), EdgeId>,
+    /// Those with a name, which a later statement can go on with.
     subgraphs: HashMap<String, (Members, Defaults)>,
     attribute_bytes: u64,
+    /// The edges that statements have named, and the members of subgraphs that have been copied.
     steps: u64,
 }
 
 impl Graph {
-    /// The text of a DOT file, as [`Source::from_bytes`] gives it, unless it is no UTF-8 and its `charset` is Latin-1.
-    /// Linear time.
+    /// The text of a DOT file, as [`Source::from_bytes`] gives it, unless it is no UTF-8 and its
+    /// `charset` is Latin-1. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are in neither encoding.
     pub fn decode_dot(name: impl Into<String>, bytes: Vec<u8>) -> Result<Source, InputError> {
-        let is_named = |rest: &[u8]| {
-            let value = rest
-                .trim_ascii_start()
-                .strip_prefix(b"=")
-                .unwrap_or_default()
-                .iter()
-                .skip_while(|byte| !byte.is_ascii_alphanumeric());
-            let value = value
-                .take_while(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(byte))
-                .filter(|byte| byte.is_ascii_alphanumeric());
-            matches!(
-                &*Vec::from_iter(value.map(u8::to_ascii_lowercase)),
-                b"latin1" | b"l1" | b"iso88591"
-            )
-        };
-        let is_latin =
-            (0..bytes.len()).filter_map(|at| bytes[at..].strip_prefix(b"charset")).any(is_named);
-        if is_latin && str::from_utf8(&bytes).is_err() {
-            return Ok(Source::new(name, String::from_iter(bytes.into_iter().map(char::from))));
+        if str::from_utf8(&bytes).is_err() && declares_latin1(&bytes) {
+            let text: String = bytes.into_iter().map(char::from).collect();
+            return Ok(Source::new(name, text));
         }
         Source::from_bytes(name, bytes)
     }
@@ -74,12 +70,16 @@ impl Graph {
     /// ```
     /// use mso_enum::graphs::{Element, Graph};
     ///
-    /// let source = tree_core::Source::new("in.dot", "digraph { a [label=hub]; a -> {b c} }");
+    /// let source = mso_enum::tree_core::Source::new("in.dot", "digraph { a [label=hub]; a -> {b c} }");
     /// let graph = Graph::parse_dot(&source, &Default::default())?;
     /// let hub = graph.vertex("a").expect("it is there");
     /// assert_eq!((graph.edge_count(), graph.label(Element::Vertex(hub))), (2, Some("hub")));
     /// # Ok::<(), tree_core::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// On a syntax error, and past [`Limit::Nesting`] or [`Limit::Memory`].
     pub fn parse_dot(source: &Source, context: &Context) -> Result<Self, Error> {
         let mut lexer = DotLexer::new(source)?;
         let is_strict = lexer.eat("strict")?;
@@ -93,14 +93,14 @@ impl Graph {
         if lexer.at_id() {
             lexer.id("a name")?;
         }
-        let (known, subgraphs) = Default::default();
+
         let mut parser = Parser {
             lexer,
             context,
             graph,
             is_strict,
-            known,
-            subgraphs,
+            known: HashMap::default(),
+            subgraphs: HashMap::default(),
             attribute_bytes: 0,
             steps: 0,
         };
@@ -117,11 +117,13 @@ impl Graph {
 }
 
 impl Parser<'_> {
-    /// Reads `{ … }`, and gives the vertices that it names. What it sets stays in its `own` defaults.
+    /// Reads `{ … }`, and gives the vertices that it names. What it sets stays in its `own`
+    /// defaults.
     fn body(&mut self, outer: &Defaults, own: &mut Defaults, depth: u64) -> Result<Members, Error> {
         self.context.check(Limit::Nesting, depth, "this subgraph")?;
         self.lexer.expect("{")?;
-        let (mut members, mut defaults) = (Members::default(), own.over(outer));
+        let mut members = Members::default();
+        let mut defaults = own.over(outer);
         while !self.lexer.eat("}")? {
             if self.lexer.eat("node")? {
                 own.node.extend(self.attributes()?);
@@ -138,16 +140,19 @@ impl Parser<'_> {
         Ok(members)
     }
 
+    /// Reads a statement about nodes, edges or a subgraph, and adds its vertices to `members`.
     fn statement(
         &mut self,
         defaults: &Defaults,
         depth: u64,
         members: &mut Members,
     ) -> Result<(), Error> {
-        let is_node = self.lexer.at_id();
-        let name = is_node.then(|| self.lexer.id("a node")).transpose()?;
-        if is_node && self.lexer.eat("=")? {
-            return Ok(self.lexer.id("a value").map(drop)?);
+        let name = self.lexer.optional_id()?;
+        let starts_with_node = name.is_some();
+        if starts_with_node && self.lexer.eat("=")? {
+            // It was an attribute of the graph.
+            self.lexer.id("a value")?;
+            return Ok(());
         }
         let mut chain = vec![self.operand(name, defaults, depth)?];
         let [link, wrong] = if self.graph.is_directed() { ["->", "--"] } else { ["--", "->"] };
@@ -155,25 +160,23 @@ impl Parser<'_> {
             chain.push(self.operand(None, defaults, depth)?);
         }
         if self.lexer.at(wrong) {
-            return Err(self
-                .lexer
-                .error(format!("the edges of this kind of graph are written `{link}`"))
-                .into());
+            let message = format!("the edges of this kind of graph are written `{link}`");
+            return Err(self.lexer.error(message).into());
         }
         let attributes = self.attributes()?;
-        if let ([vertices], true) = (&chain[..], is_node) {
-            vertices
-                .iter()
-                .try_for_each(|&vertex| self.set(Element::Vertex(vertex), &attributes))?;
+        if starts_with_node && chain.len() == 1 {
+            for &vertex in &chain[0] {
+                self.set(Element::Vertex(vertex), &attributes)?;
+            }
         }
-        for pair in chain.windows(2) {
-            self.steps += (pair[0].len() * pair[1].len()) as u64;
+        for (tails, heads) in chain.iter().zip(&chain[1..]) {
+            self.steps += (tails.len() * heads.len()) as u64;
             check_size(self.graph.vertex_count() as u64, self.steps, self.context)?;
-            for (&from, &to) in
-                pair[0].iter().flat_map(|from| pair[1].iter().map(move |to| (from, to)))
-            {
-                let edge = self.edge([from, to], attributes.get("key"), defaults)?;
-                self.set(Element::Edge(edge), &attributes)?;
+            for &from in tails {
+                for &to in heads {
+                    let edge = self.edge(from, to, attributes.get("key"), defaults)?;
+                    self.set(Element::Edge(edge), &attributes)?;
+                }
             }
         }
         members.extend(chain.into_iter().flatten());
@@ -183,56 +186,80 @@ impl Parser<'_> {
     /// A subgraph, or a list of nodes of which the `first` may have been read.
     fn operand(
         &mut self,
-        mut first: Option<String>,
+        first: Option<String>,
         defaults: &Defaults,
         depth: u64,
     ) -> Result<Members, Error> {
-        if first.is_none() && (self.lexer.eat("subgraph")? || self.lexer.at("{")) {
-            let name = self.lexer.at_id().then(|| self.lexer.id("a name")).transpose()?;
-            let is_reference = name.is_some() && !self.lexer.at("{");
-            let (mut all, mut own) =
-                name.as_ref().and_then(|name| self.subgraphs.remove(name)).unwrap_or_default();
-            if !is_reference {
-                all.extend(self.body(defaults, &mut own, depth + 1)?);
+        const WANTED: &str = "a node, or `}`";
+        let first = match first {
+            Some(name) => name,
+            None if self.lexer.eat("subgraph")? || self.lexer.at("{") => {
+                return self.subgraph(defaults, depth);
             }
-            self.subgraphs.extend(name.map(|name| (name, (all.clone(), own))));
-            self.steps += all.len() as u64;
-            check_size(0, self.steps, self.context)?;
-            return Ok(all);
+            None => self.lexer.id(WANTED)?,
+        };
+        let mut members = Members::from_iter([self.node(&first, defaults)?]);
+        while self.lexer.eat(",")? {
+            let name = self.lexer.id(WANTED)?;
+            members.insert(self.node(&name, defaults)?);
         }
-        let mut members = Members::default();
-        loop {
-            let name = first.take().map_or_else(|| self.lexer.id("a node, or `}`"), Ok)?;
-            let is_new = self.graph.vertex(&name).is_none();
-            let vertex = self.graph.add_vertex(&name);
-            if is_new {
-                self.set(Element::Vertex(vertex), &defaults.node)?;
-            }
-            members.insert(vertex);
-            while self.lexer.eat(":")? {
-                self.lexer.id("a port")?;
-            }
-            if !self.lexer.eat(",")? {
-                return Ok(members);
-            }
-        }
+        Ok(members)
     }
 
+    /// The vertex whose name has just been read. Any ports after it are passed over.
+    fn node(&mut self, name: &str, defaults: &Defaults) -> Result<VertexId, Error> {
+        let is_new = self.graph.vertex(name).is_none();
+        let vertex = self.graph.add_vertex(name);
+        if is_new {
+            self.set(Element::Vertex(vertex), &defaults.node)?;
+        }
+        while self.lexer.eat(":")? {
+            self.lexer.id("a port")?;
+        }
+        Ok(vertex)
+    }
+
+    /// Reads what follows `subgraph`: a body, the name of an earlier one, or both.
+    fn subgraph(&mut self, defaults: &Defaults, depth: u64) -> Result<Members, Error> {
+        let name = self.lexer.optional_id()?;
+        let earlier = name.as_ref().and_then(|name| self.subgraphs.remove(name));
+        let (mut members, mut own_defaults) = earlier.unwrap_or_default();
+        if name.is_none() || self.lexer.at("{") {
+            members.extend(self.body(defaults, &mut own_defaults, depth + 1)?);
+        }
+        if let Some(name) = name {
+            self.subgraphs.insert(name, (members.clone(), own_defaults));
+        }
+        self.steps += members.len() as u64;
+        check_size(0, self.steps, self.context)?;
+        Ok(members)
+    }
+
+    /// The edge that a statement means, which is added unless it is [known](Self::known).
     fn edge(
         &mut self,
-        [from, to]: [VertexId; 2],
+        from: VertexId,
+        to: VertexId,
         key: Option<&String>,
         defaults: &Defaults,
     ) -> Result<EdgeId, Error> {
-        let ends = if self.graph.is_directed() { [from, to] } else { [from.min(to), from.max(to)] };
-        let name = (self.is_strict || key.is_some())
-            .then(|| (ends, key.filter(|_| !self.is_strict).cloned()));
-        if let Some(&edge) = name.as_ref().and_then(|name| self.known.get(name)) {
+        let ends = self.graph.stored_ends(from, to);
+        let identity = if self.is_strict {
+            Some((ends, None))
+        } else {
+            key.map(|key| (ends, Some(key.clone())))
+        };
+        if let Some(identity) = &identity
+            && let Some(&edge) = self.known.get(identity)
+        {
             return Ok(edge);
         }
         let edge = self.graph.add_edge(from, to);
-        self.known.extend(name.map(|name| (name, edge)));
-        self.set(Element::Edge(edge), &defaults.edge).map(|()| edge)
+        if let Some(identity) = identity {
+            self.known.insert(identity, edge);
+        }
+        self.set(Element::Edge(edge), &defaults.edge)?;
+        Ok(edge)
     }
 
     fn set(&mut self, element: Element, attributes: &Attributes) -> Result<(), Error> {
@@ -254,6 +281,7 @@ impl Parser<'_> {
         )?)
     }
 
+    /// Reads any number of lists `[key=value, …]`.
     fn attributes(&mut self) -> Result<Attributes, InputError> {
         let mut attributes = Attributes::new();
         while self.lexer.eat("[")? {
@@ -265,9 +293,28 @@ impl Parser<'_> {
                     "true".to_owned()
                 };
                 attributes.insert(key, value);
-                _ = self.lexer.eat(",")? || self.lexer.eat(";")?;
+                if !self.lexer.eat(",")? {
+                    self.lexer.eat(";")?;
+                }
             }
         }
         Ok(attributes)
     }
+}
+
+/// Whether the bytes have `charset=latin1`, in any of its spellings.
+fn declares_latin1(bytes: &[u8]) -> bool {
+    (0..bytes.len()).any(|at| {
+        let Some(rest) = bytes[at..].strip_prefix(b"charset") else { return false };
+        let Some(rest) = rest.trim_ascii_start().strip_prefix(b"=") else { return false };
+        let mut name = Vec::new();
+        for byte in rest.iter().skip_while(|byte| !byte.is_ascii_alphanumeric()) {
+            if byte.is_ascii_alphanumeric() {
+                name.push(byte.to_ascii_lowercase());
+            } else if !b"-_".contains(byte) {
+                break;
+            }
+        }
+        matches!(&name[..], b"latin1" | b"l1" | b"iso88591")
+    })
 }

@@ -15,6 +15,7 @@ enum Token {
     End,
 }
 
+/// The current token, and where it is.
 pub(super) struct DotLexer<'a> {
     source: &'a Source,
     token: Token,
@@ -24,7 +25,8 @@ pub(super) struct DotLexer<'a> {
 impl<'a> DotLexer<'a> {
     pub(super) fn new(source: &'a Source) -> Result<Self, InputError> {
         let mut lexer = Self { source, token: Token::End, span: 0..0 };
-        lexer.advance().map(|_| lexer)
+        lexer.advance()?;
+        Ok(lexer)
     }
 
     pub(super) fn at(&self, sign: &str) -> bool {
@@ -39,8 +41,18 @@ impl<'a> DotLexer<'a> {
         self.token == Token::End
     }
 
+    /// Moves past `sign`, if that is the current token.
     pub(super) fn eat(&mut self, sign: &str) -> Result<bool, InputError> {
-        if self.at(sign) { self.advance().map(|_| true) } else { Ok(false) }
+        let is_there = self.at(sign);
+        if is_there {
+            self.advance()?;
+        }
+        Ok(is_there)
+    }
+
+    /// Reads an [id](Self::id), if one comes next.
+    pub(super) fn optional_id(&mut self) -> Result<Option<String>, InputError> {
+        if self.at_id() { self.id("a name").map(Some) } else { Ok(None) }
     }
 
     pub(super) fn expect(&mut self, sign: &str) -> Result<(), InputError> {
@@ -67,26 +79,32 @@ impl<'a> DotLexer<'a> {
         self.source.error(self.span.clone(), message)
     }
 
+    /// Passes over white space and comments, and reads the next token.
     fn advance(&mut self) -> Result<(), InputError> {
         let text = self.source.text();
-        let mut rest = text[self.span.end..].trim_start();
+        let mut rest = &text[self.span.end..];
         loop {
+            rest = rest.trim_start();
+            // Until the token's end is known, an error points at all that is left.
             self.span = text.len() - rest.len()..text.len();
-            rest = if rest.starts_with("//") || rest.starts_with('#') {
-                rest.split_once('\n').map_or("", |(_, after)| after)
+            if rest.starts_with("//") || rest.starts_with('#') {
+                rest = rest.split_once('\n').map_or("", |(_, after)| after);
             } else if let Some(comment) = rest.strip_prefix("/*") {
-                comment.split_once("*/").ok_or_else(|| self.error("this comment has no end"))?.1
+                (_, rest) = comment
+                    .split_once("*/")
+                    .ok_or_else(|| self.error("this comment has no end"))?;
             } else {
                 break;
             }
-            .trim_start();
         }
         let (token, length) = scan(rest).map_err(|cause| self.error(cause))?;
-        (self.token, self.span.end) = (token, self.span.start + length);
+        self.token = token;
+        self.span.end = self.span.start + length;
         Ok(())
     }
 }
 
+/// The token at the start of `text` and its length, or else what is wrong there.
 fn scan(text: &str) -> Result<(Token, usize), &'static str> {
     let is_letter =
         |c: char| c.is_ascii_alphabetic() || c == '_' || !c.is_ascii() && !c.is_whitespace();
@@ -99,6 +117,7 @@ fn scan(text: &str) -> Result<(Token, usize), &'static str> {
         None => Ok((Token::End, 0)),
         Some('"') => quoted(text).ok_or("this string has no closing quote"),
         Some('<') => {
+            // An HTML string ends at the `>` that matches its first `<`.
             let mut depth = 0usize;
             let end = text.find(|c| {
                 depth = depth + usize::from(c == '<') - usize::from(c == '>');
@@ -125,7 +144,8 @@ fn scan(text: &str) -> Result<(Token, usize), &'static str> {
 
 /// Only a quote and a line break can be escaped; other backslashes stay.
 fn quoted(text: &str) -> Option<(Token, usize)> {
-    let (mut value, mut characters) = (String::new(), text.char_indices().skip(1));
+    let mut value = String::new();
+    let mut characters = text.char_indices().skip(1);
     loop {
         match characters.next()? {
             (at, '"') => return Some((Token::Id(value), at + 1)),

@@ -1,11 +1,10 @@
 //! Drawing an answer on its graph.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 use tree_core::dot::quote;
 
-use crate::graphs::{Element, Graph};
+use crate::graphs::graph::{Element, Graph};
 use crate::{Answer, Variable};
 
 /// Okabe and Ito's colours, which the colour-blind can tell apart.
@@ -13,8 +12,9 @@ const COLOURS: [&str; 7] =
     ["#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#F0E442", "#D55E00", "#0072B2"];
 
 impl Graph {
-    /// The graph in Graphviz's language, in O(n log n) time. What `answer` holds is named by its variables, and has
-    /// the colour of the first. A hyperedge is a point that is joined to its vertices.
+    /// The graph in Graphviz's language, in O(n log n) time. What `answer` holds is named by its
+    /// variables, and has the colour of the first. A hyperedge is a point that is joined to its
+    /// vertices.
     ///
     /// ```
     /// use mso_enum::graphs::{Element, Graph};
@@ -25,13 +25,14 @@ impl Graph {
     /// assert!(graph.to_dot(&answer, &["X".into()]).contains(r#"[label="a", xlabel="X", style=filled"#));
     /// ```
     pub fn to_dot(&self, answer: &Answer, variables: &[Variable]) -> String {
+        // By element, the indices of the variables that hold it.
         let mut holders = BTreeMap::<_, Vec<_>>::new();
         for variable in 0..variables.len() {
             for element in answer.values(variable).filter_map(|position| self.element(position)) {
                 holders.entry(element).or_default().push(variable);
             }
         }
-        let look = |element| {
+        let attributes = |element| {
             let mut parts =
                 vec![format!("label={}", quote(self.label(element).unwrap_or_default()))];
             if let Some(holders) = holders.get(&element) {
@@ -48,17 +49,18 @@ impl Graph {
         let (kind, link) = if self.is_directed() { ("digraph", "->") } else { ("graph", "--") };
         let mut text = format!("{kind} {{\n");
         for vertex in self.vertices() {
-            _ = writeln!(text, "  v{} [{}];", vertex.index(), look(Element::Vertex(vertex)));
+            text += &format!("  v{} [{}];\n", vertex.index(), attributes(Element::Vertex(vertex)));
         }
         for edge in self.edges() {
-            let (look, number) = (look(Element::Edge(edge)), edge.index());
+            let attributes = attributes(Element::Edge(edge));
+            let number = edge.index();
             if let [from, to] = self.ends(edge) {
-                _ = writeln!(text, "  v{} {link} v{} [{look}];", from.index(), to.index());
+                text += &format!("  v{} {link} v{} [{attributes}];\n", from.index(), to.index());
                 continue;
             }
-            _ = writeln!(text, "  e{number} [shape=point];");
+            text += &format!("  e{number} [shape=point];\n");
             for end in self.ends(edge) {
-                _ = writeln!(text, "  e{number} -- v{} [{look}];", end.index());
+                text += &format!("  e{number} -- v{} [{attributes}];\n", end.index());
             }
         }
         text + "}\n"

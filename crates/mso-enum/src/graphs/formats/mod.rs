@@ -1,7 +1,11 @@
-//! The files of graphs.
+//! Graphs from and to files, and other libraries.
 
 mod dot;
 mod dot_lexer;
 mod draw;
-pub(super) mod edge_list;
+mod edge_list;
+mod from_petgraph;
 pub(super) mod pace;
+pub(super) mod rows;
+#[cfg(feature = "serde")]
+mod stored;

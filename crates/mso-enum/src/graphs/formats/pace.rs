@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use tree_core::{Context, Error, InputError, Source};
+use tree_core::{Context, Error, HashSet, InputError, Source};
 
 use crate::graphs::graph::check_size;
-use crate::graphs::{Graph, VertexId};
+use crate::graphs::graph::{Element, Graph, VertexId};
 
 /// The words of one line that have not been read yet.
 pub(in crate::graphs) struct Line<'a> {
     source: &'a Source,
     rest: Range<usize>,
+    /// The word that was read last, at which an error points.
     last: Range<usize>,
 }
 
@@ -39,6 +40,7 @@ impl<'a> Line<'a> {
         &text[..length]
     }
 
+    /// Reads the next word if it is `keyword`, and tells whether it was.
     pub(in crate::graphs) fn eat(&mut self, keyword: &str) -> bool {
         let before = self.rest.clone();
         let is_there = self.word() == keyword;
@@ -58,10 +60,15 @@ impl<'a> Line<'a> {
         what: &str,
         count: usize,
     ) -> Result<usize, InputError> {
-        let number = self.word().parse().ok().filter(|number| (1..=count).contains(number));
-        number
-            .map(|number: usize| number - 1)
-            .ok_or_else(|| self.error(format!("expected {what} from 1 to {count}")))
+        match self.word().parse::<usize>() {
+            Ok(number) if (1..=count).contains(&number) => Ok(number - 1),
+            _ => Err(self.error(format!("expected {what} from 1 to {count}"))),
+        }
+    }
+
+    /// A vertex of a graph that has so many.
+    pub(in crate::graphs) fn vertex(&mut self, count: usize) -> Result<VertexId, InputError> {
+        self.index("a vertex", count).map(VertexId::new)
     }
 
     pub(in crate::graphs) fn end(&mut self) -> Result<(), InputError> {
@@ -81,16 +88,22 @@ impl<'a> Line<'a> {
 impl Graph {
     /// Reads a PACE `.gr` or `.hgr` file, or a DIMACS graph, in the time of sorting its edges.
     ///
-    /// After `p KIND VERTICES EDGES` comes one edge a line, as the numbers of its ends. Under `p hs` a line is a
-    /// hyperedge, and under `p htd` it is a hyperedge after its own number. Under `p sp` it is `a FROM TO LABEL`.
-    /// Such a file is directed, and so is one of plain edges if `is_directed` is set.
+    /// After `p KIND VERTICES EDGES` comes one edge a line, as the numbers of its ends. Under
+    /// `p hs` a line is a hyperedge, and under `p htd` it is a hyperedge after its own number.
+    /// Under `p sp` it is `a FROM TO LABEL`. Such a file is directed, and so is one of plain edges
+    /// if `is_directed` is set.
     ///
     /// ```
-    /// let source = tree_core::Source::new("in.gr", "c a path and a point\np tw 4 2\n1 2\n2 3\n");
+    /// let source = mso_enum::tree_core::Source::new("in.gr", "c a path and a point\np tw 4 2\n1 2\n2 3\n");
     /// let graph = mso_enum::graphs::Graph::parse_pace(&source, false, &Default::default())?;
     /// assert_eq!((graph.vertex_count(), graph.edge_count()), (4, 2));
     /// # Ok::<(), tree_core::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a line is malformed or does not fit the header, if a hypergraph is to be directed, or if
+    /// the graph would pass the limit on memory.
     pub fn parse_pace(
         source: &Source,
         is_directed: bool,
@@ -110,44 +123,57 @@ impl Graph {
         let vertices = header.number("the number of vertices")?;
         let edges = header.number("the number of edges")?;
         check_size(vertices, edges, context)?;
+
         let mut graph =
             if is_directed || kind == "sp" { Self::directed() } else { Self::undirected() };
-        (1..=vertices).for_each(|number| _ = graph.add_vertex(&number.to_string()));
-        let vertex =
-            |line: &mut Line<'_>| line.index("a vertex", vertices as usize).map(VertexId::new);
-        let mut numbers = tree_core::HashSet::default();
+        for number in 1..=vertices {
+            graph.add_vertex(&number.to_string());
+        }
+        let mut hyperedge_numbers = HashSet::default();
         for mut line in lines {
             if graph.edge_count() as u64 == edges {
+                // The error points at the word that was read last.
                 line.word();
                 return Err(line.error(format!("the header promises only {edges} edges")).into());
             }
+            if kind == "htd"
+                && !hyperedge_numbers.insert(line.index("a hyperedge", edges as usize)?)
+            {
+                return Err(line.error("this hyperedge is listed twice").into());
+            }
             if is_hypergraph {
-                if kind == "htd" {
-                    let number = line.index("a hyperedge", edges as usize)?;
-                    if !numbers.insert(number) {
-                        return Err(line.error("this hyperedge is listed twice").into());
-                    }
-                }
-                let mut ends = vec![vertex(&mut line)?];
-                while !line.is_done() {
-                    ends.push(vertex(&mut line)?);
-                }
-                graph.add_hyperedge(&ends);
-                continue;
+                read_hyperedge(&mut line, &mut graph)?;
+            } else {
+                read_edge(&mut line, kind == "sp", &mut graph)?;
             }
-            line.eat(if kind == "sp" { "a" } else { "e" });
-            let edge = graph.add_edge(vertex(&mut line)?, vertex(&mut line)?);
-            if kind == "sp" && !line.is_done() {
-                graph.set_attribute(crate::graphs::Element::Edge(edge), "label", line.word());
-            }
-            line.end()?;
         }
         if (graph.edge_count() as u64) < edges {
-            return Err(header
-                .error(format!("the file has only {} edges", graph.edge_count()))
-                .into());
+            let message = format!("the file has only {} edges", graph.edge_count());
+            return Err(header.error(message).into());
         }
         header.end()?;
-        Ok(graph.sorted().0)
+        let (sorted, _) = graph.sorted();
+        Ok(sorted)
     }
+}
+
+fn read_hyperedge(line: &mut Line<'_>, graph: &mut Graph) -> Result<(), InputError> {
+    let mut ends = vec![line.vertex(graph.vertex_count())?];
+    while !line.is_done() {
+        ends.push(line.vertex(graph.vertex_count())?);
+    }
+    graph.add_hyperedge(&ends);
+    Ok(())
+}
+
+/// Reads `[e] FROM TO`, or in a file of shortest paths `[a] FROM TO [LABEL]`.
+fn read_edge(line: &mut Line<'_>, is_weighted: bool, graph: &mut Graph) -> Result<(), InputError> {
+    line.eat(if is_weighted { "a" } else { "e" });
+    let from = line.vertex(graph.vertex_count())?;
+    let to = line.vertex(graph.vertex_count())?;
+    let edge = graph.add_edge(from, to);
+    if is_weighted && !line.is_done() {
+        graph.set_attribute(Element::Edge(edge), "label", line.word());
+    }
+    line.end()
 }

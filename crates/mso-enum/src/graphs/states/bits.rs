@@ -1,4 +1,8 @@
 //! Packing a state into words.
+//!
+//! A [`Layout`] hands out [`Field`]s of bits. What a part keeps for each port lies in [`Lanes`] of
+//! equal width, so that all the ports of a word are searched or changed with a few operations on
+//! that word (SIMD within a register).
 
 use crate::graphs::program::Port;
 
@@ -16,14 +20,16 @@ impl Field {
         state[self.word as usize] >> self.shift & self.mask
     }
 
+    /// `value` has to fit the field.
     #[inline]
     pub(super) fn set(self, state: &mut [u64], value: u64) {
         let word = &mut state[self.word as usize];
-        *word = *word & !(self.mask << self.shift) | value << self.shift;
+        *word = (*word & !(self.mask << self.shift)) | (value << self.shift);
     }
 }
 
-/// A field for each port. Their width is a power of two, so a word's lanes can be compared all at once.
+/// A field for each port. Their width is a power of two, so a word's lanes can be compared all at
+/// once.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Lanes {
     /// The lanes of the first word. Any further words follow it, and are whole.
@@ -35,6 +41,7 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
+    /// The lane of a port.
     #[inline]
     pub(super) fn at(self, port: Port) -> Field {
         let bit = u32::from(port) << self.log_width;
@@ -53,11 +60,10 @@ impl Lanes {
     /// The lanes word by word, each with its first port.
     #[inline]
     pub(super) fn words(self) -> impl Iterator<Item = (Field, Port)> {
-        (0..self.words).map(move |at| {
-            (
-                Field { word: self.first.word + at, ..self.first },
-                ((at * 64) >> self.log_width) as Port,
-            )
+        (0..self.words).map(move |index| {
+            let field = Field { word: self.first.word + index, ..self.first };
+            let first_port = (index * 64) >> self.log_width;
+            (field, first_port as Port)
         })
     }
 
@@ -66,7 +72,10 @@ impl Lanes {
     pub(super) fn occupied(self, word: u64) -> u64 {
         let top = (1 << self.log_width) - 1;
         let below_top = !(self.low << top);
-        (((word & below_top) + below_top) | word) >> top & self.low
+        // Adding all ones to the lower bits of a lane carries into its top bit unless they are
+        // zero.
+        let carried = (word & below_top) + below_top;
+        ((carried | word) >> top) & self.low
     }
 
     /// The lowest bit of each lane of `word` that holds `value`, which is not zero.
@@ -75,6 +84,7 @@ impl Lanes {
         self.occupied(word ^ (value * self.low)) ^ self.low
     }
 
+    /// The lane in which a bit of a word lies, counted from that word's first.
     #[inline]
     pub(super) fn port_of_bit(self, bit: u8) -> Port {
         bit >> self.log_width
@@ -94,11 +104,13 @@ impl Lanes {
         })
     }
 
+    /// How many ports hold `value`, which is not zero.
     #[inline]
     pub(super) fn count(self, state: &[u64], value: u64) -> u32 {
         self.words().map(|(field, _)| self.holding(field.get(state), value).count_ones()).sum()
     }
 
+    /// Gives `new` to each port that holds `old`, which is not zero.
     #[inline]
     pub(super) fn replace(self, state: &mut [u64], old: u64, new: u64) {
         for (field, _) in self.words() {
@@ -111,15 +123,16 @@ impl Lanes {
 /// Hands out the bits of a state.
 #[derive(Debug, Default)]
 pub(super) struct Layout {
-    /// By word.
+    /// By word, how many of its bits are taken.
     used: Vec<u32>,
     fields: Vec<Field>,
 }
 
 impl Layout {
-    /// Only so many words back are searched for room.
+    /// Only so many words back are searched for room, which keeps a layout linear in time.
     const OPEN_WORDS: usize = 4;
 
+    /// A new field of at most 64 bits. One of no bits always reads as 0.
     pub(super) fn field(&mut self, bits: u32) -> Field {
         if bits == 0 {
             return Field::default();
@@ -138,11 +151,15 @@ impl Layout {
     pub(super) fn lanes(&mut self, bits: u32, ports: usize) -> Lanes {
         let width = bits.next_power_of_two();
         let total = width * ports.max(1) as u32;
-        let (first, words) = (self.field(total.min(64)), total.div_ceil(64));
-        (1..words).for_each(|_| _ = self.field(64));
+        let first = self.field(total.min(64));
+        let words = total.div_ceil(64);
+        for _ in 1..words {
+            self.field(64);
+        }
         Lanes { first, words, log_width: width.ilog2(), low: u64::MAX / (u64::MAX >> (64 - width)) }
     }
 
+    /// The length of a state.
     pub(super) fn words(&self) -> usize {
         self.used.len().max(1)
     }

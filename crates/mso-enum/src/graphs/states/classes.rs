@@ -1,9 +1,11 @@
 //! The states of rules and of connectivity where a port holds a class of vertices.
 //!
-//! No variable holds an edge here, so a counter only tells whether there is a neighbour of its kind.
+//! All vertices of a class get the same edges from now on, so a state need not tell how many of
+//! them are alike. No variable holds an edge here, so a counter of a rule only tells whether there
+//! is a neighbour of its kind.
 
-use super::remembered::Next;
 use super::rule::{FOUND, Rule, Way};
+use super::verdict::Next;
 use crate::answers::Marks;
 use crate::graphs::program::{Op, Port, Ports};
 
@@ -12,6 +14,7 @@ fn pairs(state: &[u64]) -> impl Iterator<Item = (Port, u64)> + Clone {
     state.as_chunks().0.iter().map(|&[port, lane]| (port as Port, lane))
 }
 
+/// The state with these pairs, sorted and end to end.
 fn set_of(pairs: impl Iterator<Item = (Port, u64)>) -> Vec<u64> {
     let mut pairs: Vec<_> = pairs.map(|(port, lane)| [port.into(), lane]).collect();
     pairs.sort_unstable();
@@ -19,68 +22,90 @@ fn set_of(pairs: impl Iterator<Item = (Port, u64)>) -> Vec<u64> {
     pairs.into_flattened()
 }
 
+/// The state after `op` of "some vertex obeys `rule`".
 pub(super) fn witness_after(rule: &Rule, before: &[u64], op: &Op, marks: Marks) -> Next {
-    let all = pairs(before);
     let after = match *op {
-        Op::Vertex { port, tests, .. } => set_of(all.chain([(port, rule.vertex(marks, tests))])),
-        Op::Edge { ends, link, .. } => set_of(all.clone().map(|(port, lane)| {
-            let is_opposite =
-                |other: &(Port, u64)| other.0 != port && ends >> port & ends >> other.0 & 1 == 1;
-            let touch = |lane, (_, other)| {
-                if lane == FOUND { lane } else { rule.touched(lane, Way::at(port, link), other, 0) }
+        Op::Vertex { port, tests, .. } => {
+            set_of(pairs(before).chain([(port, rule.vertex(marks, tests))]))
+        }
+        Op::Edge { ends, link, .. } => {
+            let is_end = |port: Port| ends >> port & 1 == 1;
+            let with_new_neighbours = |(port, mut lane): (Port, u64)| {
+                for (other_port, neighbour) in pairs(before) {
+                    if lane != FOUND && other_port != port && is_end(port) && is_end(other_port) {
+                        lane = rule.touched(lane, Way::at(port, link), neighbour, 0);
+                    }
+                }
+                (port, lane)
             };
-            (port, all.clone().filter(is_opposite).fold(lane, touch))
-        })),
-        Op::Forget(gone)
-            if all.clone().any(|(port, lane)| port == gone && rule.holds_of_vertex(lane)) =>
-        {
-            return Err(true);
+            set_of(pairs(before).map(with_new_neighbours))
         }
-        Op::Forget(gone)
-            if all.clone().any(|(port, lane)| port == gone && rule.is_single(lane)) =>
-        {
-            return Err(false);
+        Op::Forget(gone) => {
+            let leaving = || pairs(before).filter(|&(port, _)| port == gone);
+            if leaving().any(|(_, lane)| rule.holds_of_vertex(lane)) {
+                return Next::Settled(true);
+            }
+            if leaving().any(|(_, lane)| rule.is_single(lane)) {
+                return Next::Settled(false);
+            }
+            set_of(pairs(before).filter(|&(port, _)| port != gone))
         }
-        Op::Forget(gone) => set_of(all.filter(|&(port, _)| port != gone)),
         Op::Rename { from, to } => {
-            set_of(all.map(|(port, lane)| (if port == from { to } else { port }, lane)))
+            let renamed = |port| if port == from { to } else { port };
+            set_of(pairs(before).map(|(port, lane)| (renamed(port), lane)))
         }
     };
-    if after.contains(&FOUND) { Err(true) } else { Ok(after) }
+    if after.contains(&FOUND) { Next::Settled(true) } else { Next::Open(after) }
 }
 
+/// The state of a rule on a disjoint union.
 pub(super) fn lanes_of_both([a, b]: [&[u64]; 2]) -> Vec<u64> {
     set_of(pairs(a).chain(pairs(b)))
 }
 
-/// The state of connectivity has the ports of each component. Three with the same ports are as two.
-fn tidied(mut components: Vec<Ports>) -> Next {
+/// The state of connectivity: the ports of each component, sorted.
+fn canonical(mut components: Vec<Ports>) -> Next {
     components.sort_unstable();
+    // A component without ports gets no more edges, so it has to be the only one.
     if let [0, _, ..] = components[..] {
-        return Err(false);
+        return Next::Settled(false);
     }
-    Ok(components.chunk_by(|a, b| a == b).flat_map(|alike| alike.iter().take(2)).copied().collect())
+    // Components with the same ports are joined all at once or never, so three are as two.
+    let at_most_twice = components.chunk_by(|a, b| a == b).flat_map(|alike| alike.iter().take(2));
+    Next::Open(at_most_twice.copied().collect())
 }
 
+/// The state of connectivity after `op`. `is_member` tells whether a new vertex is in the set.
 pub(super) fn components_after(before: &[Ports], op: &Op, is_member: bool) -> Next {
-    let all = before.iter().copied();
-    tidied(match *op {
-        Op::Vertex { port, .. } => all.chain(is_member.then_some(1 << port)).collect(),
-        Op::Edge { ends, .. }
-            if all.clone().fold(0, |union, ports| union | ports) & ends == ends =>
-        {
-            let united =
-                all.clone().filter(|ports| ports & ends != 0).fold(0, |union, ports| union | ports);
-            all.filter(|ports| ports & ends == 0).chain([united]).collect()
+    let mut components = before.to_vec();
+    match *op {
+        Op::Vertex { port, .. } if is_member => components.push(1 << port),
+        Op::Vertex { .. } => {}
+        Op::Edge { ends, .. } => {
+            let touched = before.iter().filter(|&ports| ports & ends != 0);
+            let united = touched.fold(0, |union, ports| union | ports);
+            // The set gets new edges only if it has members in both classes.
+            if united & ends == ends {
+                components.retain(|ports| ports & ends == 0);
+                components.push(united);
+            }
         }
-        Op::Edge { .. } => all.collect(),
-        Op::Forget(port) => all.map(|ports| ports & !(1 << port)).collect(),
+        Op::Forget(port) => {
+            for ports in &mut components {
+                *ports &= !(1 << port);
+            }
+        }
         Op::Rename { from, to } => {
-            all.map(|ports| ports & !(1 << from) | (ports >> from & 1) << to).collect()
+            for ports in components.iter_mut().filter(|ports| **ports >> from & 1 == 1) {
+                *ports &= !(1 << from);
+                *ports |= 1 << to;
+            }
         }
-    })
+    }
+    canonical(components)
 }
 
+/// The state of connectivity on a disjoint union.
 pub(super) fn components_of_both(sides: [&[Ports]; 2]) -> Next {
-    tidied(sides.concat())
+    canonical(sides.concat())
 }

@@ -1,9 +1,13 @@
 //! Whether a subgraph is connected or acyclic, where a port holds one vertex.
+//!
+//! The state is the partition of the ports into the components of the subgraph so far. An edge
+//! within one component closes a cycle. A component that loses its last port can grow no more, so
+//! in a connected subgraph it has to be the only one.
 
-use super::Verdict;
 use super::bits::{Field, Lanes, Layout, bits_for};
+use super::verdict::Verdict;
 use crate::answers::Marks;
-use crate::graphs::ones;
+use crate::graphs::ones::ones;
 use crate::graphs::program::{Link, Op, Port, Ports};
 
 /// The subgraph that a set stands for.
@@ -17,22 +21,30 @@ pub(super) enum Subgraph {
     Spanning,
 }
 
+/// The degrees in the set, which another part keeps, and the one at which that part allows no
+/// further edge. Such a vertex leaves its component at once, so that a set of paths is known by
+/// their ends alone.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct FullDegree {
+    pub(super) degrees: Lanes,
+    pub(super) bound: u64,
+}
+
+/// What is asked of the subgraph of one set.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Demand {
     pub(super) set: Marks,
     pub(super) subgraph: Subgraph,
     pub(super) is_connected: bool,
     pub(super) is_acyclic: bool,
-    /// Degrees in the set that another part keeps, and the one at which that part allows no further edge. Such a
-    /// vertex leaves its component at once, so that a set of paths is known by their ends alone.
-    pub(super) full_degree: Option<(Lanes, u64)>,
+    pub(super) full_degree: Option<FullDegree>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Components {
     demand: Demand,
-    /// For a vertex of the subgraph, one more than the first port of its component. Where only cycles matter, a
-    /// component at a single port is as none.
+    /// For a vertex of the subgraph, one more than the first port of its component. Where only
+    /// cycles matter, a component at a single port is as none.
     lanes: Lanes,
     /// Whether a component has lost its last port.
     is_closed: Field,
@@ -47,29 +59,33 @@ impl Components {
     #[inline]
     pub(super) fn apply(&self, state: &mut [u64], op: &Op, marks: Marks) -> Verdict {
         let is_member = marks & self.demand.set != 0;
-        let is_fine = match (*op, self.demand.subgraph) {
-            (Op::Vertex { port, .. }, Subgraph::Induced) if is_member => {
-                self.enter(state, port) != 0 && self.is_open(state)
+        let subgraph = self.demand.subgraph;
+        let can_hold = match *op {
+            Op::Vertex { port, .. }
+                if subgraph == Subgraph::Spanning
+                    || (subgraph == Subgraph::Induced && is_member) =>
+            {
+                self.enter(state, port);
+                self.is_open(state)
             }
-            (Op::Vertex { port, .. }, Subgraph::Spanning) => {
-                self.enter(state, port) != 0 && self.is_open(state)
-            }
-            (Op::Edge { ends, .. }, Subgraph::Induced) => {
+            Op::Edge { ends, .. } if subgraph == Subgraph::Induced => {
                 let members = ones(ends).filter(|&end| self.lanes.at(end).get(state) != 0);
                 self.unite_all(state, members.map(|end| 1 << end).sum())
             }
-            (Op::Edge { ends, link, .. }, _) if is_member => {
-                !(link == Link::Loop && self.demand.is_acyclic)
+            Op::Edge { ends, link, .. } if is_member => {
+                let is_forbidden_loop = link == Link::Loop && self.demand.is_acyclic;
+                !is_forbidden_loop
                     && self.is_open(state)
                     && self.unite_all(state, ends)
                     && self.release_full(state, ends)
             }
-            (Op::Forget(port), _) => self.leave(state, port),
+            Op::Forget(port) => self.leave(state, port),
             _ => true,
         };
-        (!is_fine).then_some(false)
+        if can_hold { None } else { Some(false) }
     }
 
+    /// Whether the subgraph may still grow.
     #[inline]
     fn is_open(&self, state: &[u64]) -> bool {
         self.is_closed.get(state) == 0
@@ -85,10 +101,12 @@ impl Components {
         lane.get(state)
     }
 
-    /// This and the next ones tell whether the demand can still be met.
+    /// Unites the components of two ports. This and the next functions tell whether the demand can
+    /// still be met.
     #[inline]
     fn unite(&self, state: &mut [u64], a: Port, b: Port) -> bool {
-        let (a, b) = (self.enter(state, a), self.enter(state, b));
+        let a = self.enter(state, a);
+        let b = self.enter(state, b);
         self.lanes.replace(state, a.max(b), a.min(b));
         a != b || !self.demand.is_acyclic
     }
@@ -103,12 +121,15 @@ impl Components {
         ports.all(|port| self.unite(state, first, port))
     }
 
+    /// Takes out those of `ports` that have their [`FullDegree`].
     #[inline]
     fn release_full(&self, state: &mut [u64], ports: Ports) -> bool {
-        let Some((degrees, full)) = self.demand.full_degree else { return true };
-        ones(ports).all(|port| degrees.at(port).get(state) != full || self.leave(state, port))
+        let Some(FullDegree { degrees, bound }) = self.demand.full_degree else { return true };
+        ones(ports).all(|port| degrees.at(port).get(state) != bound || self.leave(state, port))
     }
 
+    /// Takes a port out of its component, which is then named after the first port that it has
+    /// left.
     #[inline]
     fn leave(&self, state: &mut [u64], port: Port) -> bool {
         let component = self.lanes.at(port).get(state);
@@ -134,13 +155,18 @@ impl Components {
     pub(super) fn join(&self, state: &mut [u64], [a, b]: [&[u64]; 2], common: Ports) -> Verdict {
         let lanes = self.lanes;
         if !self.is_open(state) {
+            // One side has a finished component, so the other must have nothing.
             let is_untouched = |side| self.is_open(side) && lanes.is_empty(side);
-            return (!is_untouched(a) && !is_untouched(b)).then_some(false);
+            return if is_untouched(a) || is_untouched(b) { None } else { Some(false) };
         }
-        lanes.words().for_each(|(word, _)| word.set(state, word.get(a)));
-        for (word, first) in lanes.words() {
-            for port in ones(lanes.occupied(word.get(b))).map(|bit| first + lanes.port_of_bit(bit))
-            {
+        // Starts from the partition of `a`, and ties each port to the first of its component in
+        // `b`.
+        for (word, _) in lanes.words() {
+            word.set(state, word.get(a));
+        }
+        for (word, first_port) in lanes.words() {
+            for bit in ones(lanes.occupied(word.get(b))) {
+                let port = first_port + lanes.port_of_bit(bit);
                 let leader = lanes.at(port).get(b) as Port - 1;
                 if leader == port {
                     self.enter(state, port);
@@ -149,6 +175,6 @@ impl Components {
                 }
             }
         }
-        (!self.release_full(state, common)).then_some(false)
+        if self.release_full(state, common) { None } else { Some(false) }
     }
 }

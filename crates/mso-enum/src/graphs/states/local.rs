@@ -1,10 +1,15 @@
-//! Finding out whether a formula is a [`Rule`]: whether each of its quantifiers is guarded by `adj`, `arc` or `inc`.
+//! Finds out whether a formula is a [`Rule`] about one element, its *centre*.
+//!
+//! It is if each quantifier inside is *guarded*: its body is false unless `adj`, `arc` or `inc`
+//! ties its variable to the centre. Such a quantifier becomes a counter of the edges at the centre.
+//! To find that out, the body is simplified once with the tie assumed false, and once true.
+//! Everywhere here, `None` means that the formula is no rule.
 
-use super::compile::Scope;
 use super::rule::{Condition, Counter, Fact, Reach, Role, Rule};
+use super::scope::Scope;
 use crate::graphs::program::HAS_LOOP;
-use crate::logic::lower::{Plan, Slot, Step};
-use crate::{Comparison, Relation};
+use crate::logic::plan::{Plan, Slot, Step};
+use crate::logic::{Comparison, Relation};
 
 fn not(condition: Condition) -> Condition {
     match condition {
@@ -17,12 +22,13 @@ fn constant(holds: bool) -> Condition {
     if holds { Condition::TRUE } else { not(Condition::TRUE) }
 }
 
+/// The conjunction, without the parts that are constant.
 fn all(parts: impl IntoIterator<Item = Condition>) -> Condition {
-    let parts: Vec<_> = parts.into_iter().filter(|part| *part != Condition::TRUE).collect();
+    let mut parts: Vec<_> = parts.into_iter().filter(|part| *part != Condition::TRUE).collect();
     if parts.contains(&constant(false)) {
         return constant(false);
     }
-    <[_; 1]>::try_from(parts).map_or_else(Condition::All, |[only]| only)
+    if parts.len() == 1 { parts.remove(0) } else { Condition::All(parts) }
 }
 
 fn either(a: Condition, b: Condition) -> Condition {
@@ -35,25 +41,34 @@ struct Inner {
     role: Role,
     /// What is assumed of the atom that ties it to the centre.
     is_tied: bool,
+    /// The kinds of those atoms that have been met.
     ties: Vec<Reach>,
 }
 
+/// The rule that is being put together.
 pub(super) struct Analysis<'a> {
     scope: &'a Scope<'a>,
     centre: Slot,
     inner: Option<Inner>,
-    /// Of vertices, and of edges.
-    facts: [Vec<Fact>; 2],
+    vertex_facts: Vec<Fact>,
+    edge_facts: Vec<Fact>,
     counters: Vec<Counter>,
 }
 
 impl<'a> Analysis<'a> {
     fn new(centre: Slot, scope: &'a Scope<'a>) -> Self {
-        Self { scope, centre, inner: None, facts: Default::default(), counters: Vec::new() }
+        Self {
+            scope,
+            centre,
+            inner: None,
+            vertex_facts: Vec::new(),
+            edge_facts: Vec::new(),
+            counters: Vec::new(),
+        }
     }
 
     fn finish(self, condition: Condition) -> Option<Rule> {
-        Rule::new(self.centre.is_edge, self.facts, self.counters, condition)
+        Rule::new(self.centre.is_edge, self.vertex_facts, self.edge_facts, self.counters, condition)
     }
 
     /// The rule that `body` is about `centre`, if it is one.
@@ -63,7 +78,8 @@ impl<'a> Analysis<'a> {
         analysis.finish(condition)
     }
 
-    /// A rule that some element has just if an atom about single elements holds, or one about two sets fails.
+    /// A rule that some element has just if an atom about single elements holds, or one about two
+    /// sets fails.
     pub(super) fn atom(relation: &Relation, slots: &[Slot], scope: &'a Scope<'a>) -> Option<Rule> {
         let mut analysis = Self::new(slots[0], scope);
         let role = analysis.centre_role();
@@ -85,18 +101,26 @@ impl<'a> Analysis<'a> {
         if self.centre.is_edge { Role::Edge } else { Role::Vertex }
     }
 
+    /// What a variable is to the rule. One from outside has no role, and is known by its marks.
     fn role(&self, slot: Slot) -> Option<Role> {
-        let inner = self.inner.as_ref().filter(|inner| inner.slot == slot);
-        inner.map(|inner| inner.role).or((slot == self.centre).then(|| self.centre_role()))
+        match &self.inner {
+            Some(inner) if inner.slot == slot => Some(inner.role),
+            _ if slot == self.centre => Some(self.centre_role()),
+            _ => None,
+        }
     }
 
+    /// That `fact` holds of the element in `role`.
     fn fact(&mut self, role: Role, fact: Fact) -> Condition {
-        let facts = &mut self.facts[usize::from(role == Role::Edge)];
-        let index = facts.iter().position(|known| *known == fact).unwrap_or(facts.len());
-        facts.extend((index == facts.len()).then_some(fact));
-        Condition::Fact(role, index)
+        let facts = if role == Role::Edge { &mut self.edge_facts } else { &mut self.vertex_facts };
+        if let Some(index) = facts.iter().position(|known| *known == fact) {
+            return Condition::Fact(role, index);
+        }
+        facts.push(fact);
+        Condition::Fact(role, facts.len() - 1)
     }
 
+    /// That `slot` holds the element in `role`.
     fn marked(&mut self, role: Role, slot: Slot) -> Condition {
         self.fact(role, Fact::Marked(self.scope.mark(slot)))
     }
@@ -106,25 +130,22 @@ impl<'a> Analysis<'a> {
         if self.inner.is_some() {
             return None;
         }
-        if number == 0 || number > self.scope.max_degree || guard == constant(false) {
-            return Some(constant(number == 0));
+        if number == 0 {
+            return Some(constant(true));
         }
-        let known = self
-            .counters
-            .iter()
-            .position(|counter| counter.reach == reach && counter.guard == guard);
-        let index = known.unwrap_or(self.counters.len());
-        self.counters.extend(known.is_none().then_some(Counter {
-            reach,
-            guard,
-            most: 0,
-            shift: 0,
-            mask: 0,
-        }));
+        if number > self.scope.max_degree || guard == constant(false) {
+            return Some(constant(false));
+        }
+        let is_same = |counter: &Counter| counter.reach == reach && counter.guard == guard;
+        let index = self.counters.iter().position(is_same).unwrap_or(self.counters.len());
+        if index == self.counters.len() {
+            self.counters.push(Counter { reach, guard, most: 0, shift: 0, mask: 0 });
+        }
         self.counters[index].most = self.counters[index].most.max(number);
         Some(Condition::Reached(index, number))
     }
 
+    /// Notes an atom between the centre and the inner variable, and gives what is assumed of it.
     fn tie(&mut self, reach: Reach) -> Option<Condition> {
         let inner = self.inner.as_mut()?;
         inner.ties.push(reach);
@@ -145,99 +166,132 @@ impl<'a> Analysis<'a> {
         Some(if plan.is_negated { not(condition) } else { condition })
     }
 
+    /// The condition of `exists slot. body`.
     fn guarded(&mut self, slot: Slot, body: &Plan) -> Option<Condition> {
+        if slot.is_set || self.inner.is_some() {
+            return None;
+        }
         let role = match (self.centre.is_edge, slot.is_edge) {
-            _ if slot.is_set || self.inner.is_some() => return None,
             (false, false) => Role::Neighbour,
             (false, true) => Role::Edge,
             (true, false) => Role::Vertex,
             (true, true) => return None,
         };
-        let mut assuming = |role, is_tied| {
-            self.inner = Some(Inner { slot, role, is_tied, ties: Vec::new() });
-            let condition = self.condition(body);
-            condition.zip(self.inner.take().map(|inner| inner.ties))
-        };
-        let (apart, ties) = assuming(role, false)?;
-        if apart != constant(false) || ties.iter().any(|tie| *tie != ties[0]) {
+        let inner = |role, is_tied| Inner { slot, role, is_tied, ties: Vec::new() };
+        let (untied, ties) = self.assuming(inner(role, false), body)?;
+        // One counter has one reach.
+        if untied != constant(false) || ties.iter().any(|tie| *tie != ties[0]) {
             return None;
         }
-        let guard = assuming(role, true)?.0;
-        let itself = if role == Role::Neighbour {
-            assuming(Role::Vertex, false)?.0
-        } else {
-            constant(false)
-        };
-        Some(either(
-            itself,
-            self.reached(ties.first().copied().unwrap_or(Reach::Neighbours), guard, 1)?,
-        ))
+        let (guard, _) = self.assuming(inner(role, true), body)?;
+        // A neighbour is another vertex, but the quantifier ranges over the centre too.
+        let mut by_the_centre = constant(false);
+        if role == Role::Neighbour {
+            (by_the_centre, _) = self.assuming(inner(Role::Vertex, false), body)?;
+        }
+        let reach = ties.first().copied().unwrap_or(Reach::Neighbours);
+        Some(either(by_the_centre, self.reached(reach, guard, 1)?))
     }
 
+    /// The condition of `body` under the assumptions of `inner`, and the ties that it has.
+    fn assuming(&mut self, inner: Inner, body: &Plan) -> Option<(Condition, Vec<Reach>)> {
+        self.inner = Some(inner);
+        let condition = self.condition(body);
+        let inner = self.inner.take()?;
+        Some((condition?, inner.ties))
+    }
+
+    /// The condition of an atom about single elements.
     fn relation(&mut self, relation: &Relation, slots: &[Slot]) -> Option<Condition> {
-        let [first, second] = [0, 1].map(|at| slots.get(at).and_then(|&slot| self.role(slot)));
-        // The one that has no role is a variable from outside.
-        let half = || {
-            if let Some(role) = first { Some((role, slots[1])) } else { Some((second?, slots[0])) }
-        };
-        match (relation, first.zip(second)) {
-            _ if slots[0].is_set => None,
-            (Relation::Member, _) => Some(self.marked(first?, slots[1])),
-            (Relation::Test(test), _) => {
-                Some(self.fact(first?, Fact::Passes(self.scope.tests.get_index_of(test)? as u8)))
+        if slots[0].is_set {
+            return None;
+        }
+        let first = self.role(slots[0]);
+        match relation {
+            Relation::Member => Some(self.marked(first?, slots[1])),
+            Relation::Test(test) => {
+                let bit = self.scope.tests.get_index_of(test)? as u8;
+                Some(self.fact(first?, Fact::Passes(bit)))
             }
-            (Relation::Equal, Some((a, b))) => Some(constant(a == b)),
-            (Relation::Equal, None) => half().map(|(role, other)| self.marked(role, other)),
-            (Relation::Incident, Some(_)) => self.tie(Reach::Incidences),
-            (Relation::Incident, None) => {
-                let other = half()?.1;
-                let guard =
-                    self.marked(if other.is_edge { Role::Edge } else { Role::Vertex }, other);
-                self.reached(Reach::Incidences, guard, 1)
+            Relation::Degree(comparison, bound) if first.is_some() => {
+                self.degree(slots[1], *comparison, u64::from(*bound))
             }
-            (Relation::Adjacent | Relation::Arc, Some((a, b))) if a == b => {
-                Some(self.fact(a, Fact::Passes(HAS_LOOP)))
-            }
-            (Relation::Adjacent | Relation::Arc, both) => {
-                let reach = match (relation, first) {
-                    (Relation::Adjacent, _) => Reach::Neighbours,
-                    (_, Some(Role::Vertex)) => Reach::Successors,
-                    _ => Reach::Predecessors,
+            Relation::Equal | Relation::Incident | Relation::Adjacent | Relation::Arc => {
+                let reach = match relation {
+                    Relation::Incident => Reach::Incidences,
+                    Relation::Arc if first == Some(Role::Vertex) => Reach::Successors,
+                    Relation::Arc => Reach::Predecessors,
+                    _ => Reach::Neighbours,
                 };
-                if both.is_some() {
-                    return self.tie(reach);
+                match (first, self.role(slots[1])) {
+                    (Some(first), Some(second)) => self.within_rule(relation, reach, first, second),
+                    (Some(role), None) => self.with_outer_variable(relation, reach, role, slots[1]),
+                    (None, Some(role)) => self.with_outer_variable(relation, reach, role, slots[0]),
+                    (None, None) => None,
                 }
-                let other = half()?.1;
-                let by_a_loop = all([
-                    self.marked(Role::Vertex, other),
-                    self.fact(Role::Vertex, Fact::Passes(HAS_LOOP)),
-                ]);
-                let guard = self.marked(Role::Neighbour, other);
-                Some(either(by_a_loop, self.reached(reach, guard, 1)?))
-            }
-            (Relation::Degree(comparison, bound), _) => {
-                // Only the incidences of a hypergraph have degrees in a set of vertices.
-                let (role, reach) = if slots[1].is_edge {
-                    (Role::Edge, Reach::Incidences)
-                } else {
-                    (Role::Neighbour, Reach::Neighbours)
-                };
-                let guard = first.map(|_| self.marked(role, slots[1]))?;
-                let mut reached = |number| self.reached(reach, guard.clone(), number);
-                let bound = u64::from(*bound);
-                let enough = if *comparison == Comparison::AtMost {
-                    Condition::TRUE
-                } else {
-                    reached(bound)?
-                };
-                let too_many = if *comparison == Comparison::AtLeast {
-                    constant(false)
-                } else {
-                    reached(bound + 1)?
-                };
-                Some(all([enough, not(too_many)]))
             }
             _ => None,
         }
+    }
+
+    /// A binary atom whose variables both have roles.
+    fn within_rule(
+        &mut self,
+        relation: &Relation,
+        reach: Reach,
+        first: Role,
+        second: Role,
+    ) -> Option<Condition> {
+        match relation {
+            Relation::Equal => Some(constant(first == second)),
+            Relation::Adjacent | Relation::Arc if first == second => {
+                Some(self.fact(first, Fact::Passes(HAS_LOOP)))
+            }
+            _ => self.tie(reach),
+        }
+    }
+
+    /// A binary atom between the element in `role` and the variable `outer` from outside. It asks
+    /// for the mark of `outer` on that element, or on one in reach.
+    fn with_outer_variable(
+        &mut self,
+        relation: &Relation,
+        reach: Reach,
+        role: Role,
+        outer: Slot,
+    ) -> Option<Condition> {
+        match relation {
+            Relation::Equal => Some(self.marked(role, outer)),
+            Relation::Incident => {
+                let guard =
+                    self.marked(if outer.is_edge { Role::Edge } else { Role::Vertex }, outer);
+                self.reached(reach, guard, 1)
+            }
+            _ => {
+                let is_centre = self.marked(Role::Vertex, outer);
+                let has_loop = self.fact(Role::Vertex, Fact::Passes(HAS_LOOP));
+                let guard = self.marked(Role::Neighbour, outer);
+                Some(either(all([is_centre, has_loop]), self.reached(reach, guard, 1)?))
+            }
+        }
+    }
+
+    /// That the centre's degree in `set` compares so with `bound`.
+    fn degree(&mut self, set: Slot, comparison: Comparison, bound: u64) -> Option<Condition> {
+        // Only the incidences of a hypergraph have degrees in a set of vertices.
+        let (role, reach) = if set.is_edge {
+            (Role::Edge, Reach::Incidences)
+        } else {
+            (Role::Neighbour, Reach::Neighbours)
+        };
+        let guard = self.marked(role, set);
+        let mut limits = Vec::new();
+        if comparison != Comparison::AtMost {
+            limits.push(self.reached(reach, guard.clone(), bound)?);
+        }
+        if comparison != Comparison::AtLeast {
+            limits.push(not(self.reached(reach, guard, bound + 1)?));
+        }
+        Some(all(limits))
     }
 }

@@ -2,12 +2,13 @@
 
 use tree_core::{Context, Limit, LimitError};
 
-/// Work inside a state cannot fail. Once a limit is passed it gives up with any result, and whoever runs it has to
-/// [`check`](Self::check) before that result is used.
+/// Work inside a state cannot fail. Once a limit is passed it gives up with any result, and whoever
+/// runs it has to [`check`](Self::check) before that result is used.
 #[derive(Debug)]
 pub(in crate::graphs) struct Meter<'a> {
     pub(in crate::graphs) context: &'a Context,
-    pub(in crate::graphs) steps: u64,
+    /// About the nanoseconds so far.
+    steps: u64,
     /// Of the states and transitions that are remembered.
     pub(in crate::graphs) bytes: u64,
     /// The most states that one subformula has had.
@@ -20,9 +21,14 @@ impl<'a> Meter<'a> {
     }
 
     /// Counts `steps` more, and tells whether they may be taken.
-    pub(in crate::graphs) fn affords(&mut self, steps: u64) -> bool {
+    pub(super) fn affords(&mut self, steps: u64) -> bool {
+        self.charge(steps).is_ok()
+    }
+
+    /// Counts `steps` more, and fails past a limit.
+    pub(in crate::graphs) fn charge(&mut self, steps: u64) -> Result<(), LimitError> {
         self.steps = self.steps.saturating_add(steps);
-        self.check().is_ok()
+        self.check()
     }
 
     pub(in crate::graphs) fn check(&self) -> Result<(), LimitError> {

@@ -1,24 +1,35 @@
 //! A subformula, and its bits of a state.
+//!
+//! Once its truth is settled, its other bits are cleared. States that differ only in how it came to
+//! be so are then one state, which is what keeps the tables small.
 
 use super::bits::Field;
 use super::components::Components;
+use super::machine::Subformula;
+use super::meter::Meter;
 use super::remembered::Remembered;
 use super::size::Size;
+use super::verdict::Verdict;
 use super::witness::Witness;
-use super::{Meter, Verdict};
 use crate::answers::Marks;
 use crate::graphs::program::{Op, Ports};
 
+/// The values of [`Part::settled`].
+const OPEN: u64 = 0;
+const SETTLED_FALSE: u64 = 1;
+const SETTLED_TRUE: u64 = 2;
+
 #[derive(Clone, Debug)]
-pub(super) struct Part {
+pub(in crate::graphs) struct Part {
     pub(super) kind: Kind,
     pub(super) is_negated: bool,
-    /// 0, or once it is settled 1 for false and 2 for true.
+    /// Its verdict. No two sides of a join have opposite ones, so their bits can be united.
     pub(super) settled: Field,
     /// Its other bits, with those of its own parts.
     pub(super) bits: Vec<Field>,
 }
 
+/// What a part says, before any negation.
 #[derive(Clone, Debug)]
 pub(super) enum Kind {
     All(Vec<Part>),
@@ -26,21 +37,24 @@ pub(super) enum Kind {
     Size(Size),
     Witness(Box<Witness>),
     Components(Components),
-    Remembered(Box<Remembered>),
+    Remembered(Box<Remembered<Part>>),
 }
 
 impl Part {
+    /// Takes the verdict on [`Self::kind`], stores it if there is one, and gives that on the part.
     #[inline]
-    pub(super) fn verdict(&self, state: &[u64]) -> Verdict {
-        let settled = self.settled.get(state);
-        (settled != 0).then_some(settled == 2)
+    fn conclude(&self, state: &mut [u64], of_kind: Verdict) -> Verdict {
+        let holds = of_kind? != self.is_negated;
+        self.settle(state, holds);
+        Some(holds)
     }
 
     #[inline]
-    fn settle(&self, state: &mut [u64], holds: bool) -> bool {
-        self.bits.iter().for_each(|field| field.set(state, 0));
-        self.settled.set(state, 1 + u64::from(holds));
-        holds
+    fn settle(&self, state: &mut [u64], holds: bool) {
+        for field in &self.bits {
+            field.set(state, 0);
+        }
+        self.settled.set(state, if holds { SETTLED_TRUE } else { SETTLED_FALSE });
     }
 
     /// Takes a step in each of `parts`, until one is false.
@@ -56,8 +70,18 @@ impl Part {
         }
         whole
     }
+}
 
-    pub(super) fn apply(
+impl Subformula for Part {
+    #[inline]
+    fn verdict(&self, state: &[u64]) -> Verdict {
+        match self.settled.get(state) {
+            OPEN => None,
+            settled => Some(settled == SETTLED_TRUE),
+        }
+    }
+
+    fn apply(
         &mut self,
         state: &mut [u64],
         op: &Op,
@@ -78,11 +102,10 @@ impl Part {
             Kind::Components(components) => components.apply(state, op, marks),
             Kind::Remembered(remembered) => remembered.apply(state, op, marks, meter),
         };
-        holds.map(|holds| self.settle(state, holds != self.is_negated))
+        self.conclude(state, holds)
     }
 
-    /// `state` starts with every bit that either side has.
-    pub(super) fn join(
+    fn join(
         &mut self,
         state: &mut [u64],
         sides: [&[u64]; 2],
@@ -90,7 +113,9 @@ impl Part {
         meter: &mut Meter<'_>,
     ) -> Verdict {
         if let Some(holds) = self.verdict(state) {
-            return Some(self.settle(state, holds));
+            // One side has settled it, and the bits of the other have to go.
+            self.settle(state, holds);
+            return Some(holds);
         }
         let holds = match &mut self.kind {
             Kind::All(parts) => Self::all(parts, |part| part.join(state, sides, common, meter)),
@@ -103,21 +128,22 @@ impl Part {
             Kind::Components(components) => components.join(state, sides, common),
             Kind::Remembered(remembered) => remembered.join(state, sides, common, meter),
         };
-        holds.map(|holds| self.settle(state, holds != self.is_negated))
+        self.conclude(state, holds)
     }
 
-    /// Whether it holds of the graph so far, all of whose ports have been forgotten.
-    pub(super) fn holds(&self, state: &[u64]) -> bool {
-        self.verdict(state).unwrap_or_else(|| {
-            let holds = match &self.kind {
-                Kind::All(parts) => parts.iter().all(|part| part.holds(state)),
-                Kind::Iff(sides) => sides[0].holds(state) == sides[1].holds(state),
-                Kind::Size(size) => size.holds(state),
-                Kind::Witness(_) => false,
-                Kind::Components(_) => true,
-                Kind::Remembered(remembered) => remembered.holds(state),
-            };
-            holds != self.is_negated
-        })
+    fn holds(&self, state: &[u64]) -> bool {
+        if let Some(holds) = self.verdict(state) {
+            return holds;
+        }
+        let holds = match &self.kind {
+            Kind::All(parts) => parts.iter().all(|part| part.holds(state)),
+            Kind::Iff(sides) => sides[0].holds(state) == sides[1].holds(state),
+            Kind::Size(size) => size.holds(state),
+            // A witness would have settled it, and so would a cycle or a second component.
+            Kind::Witness(_) => false,
+            Kind::Components(_) => true,
+            Kind::Remembered(remembered) => remembered.holds(state),
+        };
+        holds != self.is_negated
     }
 }

@@ -1,25 +1,34 @@
-//! Parts whose states have no fixed size. Each state is stored once under a number, and so is each transition.
+//! Parts whose states have no fixed size. Each such state is stored once under a number, which is
+//! all that the enclosing state holds. Transitions are memoised, as in a lazy DFA.
 
 use std::sync::Arc;
 
 use tree_core::{HashMap, IndexSet};
 
 use super::bits::{Field, Layout};
+use super::classes;
+use super::machine::Subformula;
+use super::meter::Meter;
 use super::quantifier::Quantifier;
 use super::rule::Rule;
-use super::{Meter, Verdict, classes};
+use super::verdict::{Next, Verdict};
 use crate::answers::Marks;
 use crate::graphs::program::{Op, Ports};
 
 /// What an entry takes in its hash table, with the room to grow.
 const ENTRY_BYTES: u64 = 128;
+/// About the nanoseconds of storing a transition, and of hashing each word of its target.
+const STEPS_AN_ENTRY: u64 = 200;
+const STEPS_A_WORD: u64 = 10;
 
-/// A state, or else the settled truth.
-pub(super) type Next<State = Vec<u64>> = Result<State, bool>;
+/// An index into [`Remembered::states`]. That of the empty graph is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct StateId(u32);
 
+/// How the states are computed.
 #[derive(Clone, Debug)]
-pub(super) enum Recipe {
-    Quantifier(Quantifier),
+pub(super) enum Recipe<F> {
+    Quantifier(Quantifier<F>),
     /// Whether a vertex obeys the rule, where a port holds a class.
     Witness(Arc<Rule>),
     /// Whether its one free set is connected, where a port holds a class.
@@ -27,31 +36,44 @@ pub(super) enum Recipe {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Remembered {
-    recipe: Recipe,
+pub(super) struct Remembered<F> {
+    recipe: Recipe<F>,
     /// The marks that it looks at.
     free: Marks,
-    number: Field,
+    /// Where the enclosing state has the [`StateId`].
+    id_field: Field,
     states: IndexSet<Box<[u64]>>,
-    steps: HashMap<(u32, Op, Marks), Next<u32>>,
-    joins: HashMap<([u32; 2], Ports), Next<u32>>,
+    steps: HashMap<(StateId, Op, Marks), Next<StateId>>,
+    joins: HashMap<([StateId; 2], Ports), Next<StateId>>,
 }
 
-impl Remembered {
-    pub(super) fn new(recipe: Recipe, free: Marks, layout: &mut Layout) -> Self {
-        let start = if let Recipe::Quantifier(quantifier) = &recipe {
-            quantifier.start()
-        } else {
-            Vec::new()
+impl<F: Subformula> Remembered<F> {
+    pub(super) fn new(recipe: Recipe<F>, free: Marks, layout: &mut Layout) -> Self {
+        let start = match &recipe {
+            Recipe::Quantifier(quantifier) => quantifier.start(),
+            Recipe::Witness(_) | Recipe::Connected => Vec::new(),
         };
-        let (steps, joins) = Default::default();
         Self {
             recipe,
             free,
-            number: layout.field(32),
+            id_field: layout.field(u32::BITS),
             states: IndexSet::from_iter([start.into()]),
-            steps,
-            joins,
+            steps: HashMap::default(),
+            joins: HashMap::default(),
+        }
+    }
+
+    fn id_in(&self, state: &[u64]) -> StateId {
+        StateId(self.id_field.get(state) as u32)
+    }
+
+    fn store(&self, state: &mut [u64], next: Next<StateId>) -> Verdict {
+        match next {
+            Next::Settled(holds) => Some(holds),
+            Next::Open(id) => {
+                self.id_field.set(state, id.0.into());
+                None
+            }
         }
     }
 
@@ -62,18 +84,20 @@ impl Remembered {
         marks: Marks,
         meter: &mut Meter<'_>,
     ) -> Verdict {
-        let key = (self.number.get(state) as u32, *op, marks & self.free);
-        let next = self.steps.get(&key).copied().unwrap_or_else(|| {
-            let (before, marks) = (&self.states[key.0 as usize], key.2);
-            let next = match &mut self.recipe {
-                Recipe::Quantifier(quantifier) => quantifier.apply(before, op, marks, meter),
-                Recipe::Witness(rule) => classes::witness_after(rule, before, op, marks),
-                Recipe::Connected => classes::components_after(before, op, marks != 0),
-            };
-            let next = self.remember(next, meter);
-            *self.steps.entry(key).or_insert(next)
-        });
-        next.map(|number| self.number.set(state, number.into())).err()
+        let id = self.id_in(state);
+        let marks = marks & self.free;
+        if let Some(&known) = self.steps.get(&(id, *op, marks)) {
+            return self.store(state, known);
+        }
+        let before = &self.states[id.0 as usize];
+        let next = match &mut self.recipe {
+            Recipe::Quantifier(quantifier) => quantifier.apply(before, op, marks, meter),
+            Recipe::Witness(rule) => classes::witness_after(rule, before, op, marks),
+            Recipe::Connected => classes::components_after(before, op, marks != 0),
+        };
+        let next = self.remember(next, meter);
+        self.steps.insert((id, *op, marks), next);
+        self.store(state, next)
     }
 
     pub(super) fn join(
@@ -83,35 +107,48 @@ impl Remembered {
         common: Ports,
         meter: &mut Meter<'_>,
     ) -> Verdict {
-        let [a, b] = sides.map(|side| self.number.get(side) as u32);
-        let key = ([a.min(b), a.max(b)], common);
-        let next = self.joins.get(&key).copied().unwrap_or_else(|| {
-            let sides = key.0.map(|number| &*self.states[number as usize]);
-            let next = match &mut self.recipe {
-                Recipe::Quantifier(quantifier) => quantifier.join(sides, common, meter),
-                Recipe::Witness(_) => Ok(classes::lanes_of_both(sides)),
-                Recipe::Connected => classes::components_of_both(sides),
-            };
-            let next = self.remember(next, meter);
-            *self.joins.entry(key).or_insert(next)
-        });
-        next.map(|number| self.number.set(state, number.into())).err()
+        // A join is symmetric, so one order of the sides serves for both.
+        let [a, b] = sides.map(|side| self.id_in(side));
+        let ids = [a.min(b), a.max(b)];
+        if let Some(&known) = self.joins.get(&(ids, common)) {
+            return self.store(state, known);
+        }
+        let sides = ids.map(|id| &*self.states[id.0 as usize]);
+        let next = match &mut self.recipe {
+            Recipe::Quantifier(quantifier) => quantifier.join(sides, common, meter),
+            Recipe::Witness(_) => Next::Open(classes::lanes_of_both(sides)),
+            Recipe::Connected => classes::components_of_both(sides),
+        };
+        let next = self.remember(next, meter);
+        self.joins.insert((ids, common), next);
+        self.store(state, next)
     }
 
-    fn remember(&mut self, next: Next, meter: &mut Meter<'_>) -> Next<u32> {
+    /// Numbers the target of a new transition, and charges both to `meter`.
+    fn remember(&mut self, next: Next, meter: &mut Meter<'_>) -> Next<StateId> {
         meter.bytes += ENTRY_BYTES;
-        let next = next?;
-        let words = next.len() as u64;
-        let (number, is_new) = self.states.insert_full(next.into());
-        meter.bytes += if is_new { ENTRY_BYTES + 8 * words } else { 0 };
+        let target = match next {
+            Next::Open(target) => target,
+            Next::Settled(holds) => return Next::Settled(holds),
+        };
+        let words = target.len() as u64;
+        let (index, is_new) = self.states.insert_full(target.into());
+        if is_new {
+            meter.bytes += ENTRY_BYTES + 8 * words;
+        }
         meter.states = meter.states.max(self.states.len() as u64);
-        if meter.affords(200 + 10 * words) { Ok(number as u32) } else { Err(false) }
+        if !meter.affords(STEPS_AN_ENTRY + STEPS_A_WORD * words) {
+            return Next::Settled(false);
+        }
+        Next::Open(StateId(index as u32))
     }
 
     pub(super) fn holds(&self, state: &[u64]) -> bool {
-        let state = &self.states[self.number.get(state) as usize];
         match &self.recipe {
-            Recipe::Quantifier(quantifier) => quantifier.holds(state),
+            Recipe::Quantifier(quantifier) => {
+                quantifier.holds(&self.states[self.id_in(state).0 as usize])
+            }
+            // A witness would have settled it, and so would a second component.
             Recipe::Witness(_) => false,
             Recipe::Connected => true,
         }

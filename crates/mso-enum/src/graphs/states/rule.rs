@@ -1,12 +1,17 @@
 //! A property of one element that depends only on it and on what it touches.
 //!
-//! All that the rule needs of a vertex is its *lane*: a bit for each of its facts, and then some counters of the
-//! edges at it.
+//! All that the rule needs of a vertex is its *lane*: a bit for each of its facts, and then some
+//! saturating counters of the edges at it. For "`v` is in `X` or has a neighbour in `X`", that is
+//! the fact "in `X`" and a counter up to 1 of the neighbours with that fact.
+//!
+//! The functions on lanes run for every state at every step. Lanes are mostly short, so they are
+//! tabulated when the rule is made.
 
+use super::bits::bits_for;
 use crate::answers::Marks;
 use crate::graphs::program::{Link, Port};
 
-/// A function of up to so many bits is tabled.
+/// A function of up to so many bits is tabulated. Its table then stays in the first-level cache.
 const TABLED_BITS: u32 = 10;
 /// In place of a lane: the vertex has the property for certain.
 pub(super) const FOUND: u64 = u64::MAX;
@@ -14,7 +19,9 @@ pub(super) const FOUND: u64 = u64::MAX;
 /// Something that an element is or is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fact {
+    /// This variable holds it.
     Marked(Marks),
+    /// It passes the test with this bit.
     Passes(u8),
 }
 
@@ -26,8 +33,10 @@ pub(super) enum Role {
     Neighbour,
 }
 
+/// A Boolean combination of facts and of what the counters have reached.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Condition {
+    /// The fact with this index, among those of vertices or those of edges.
     Fact(Role, usize),
     /// The counter with this index has reached the number.
     Reached(usize, u64),
@@ -46,12 +55,14 @@ pub(super) enum Reach {
     Incidences,
 }
 
+/// Counts the things in `reach` of which `guard` holds.
 #[derive(Clone, Debug)]
 pub(super) struct Counter {
     pub(super) reach: Reach,
     pub(super) guard: Condition,
     /// It stops here.
     pub(super) most: u64,
+    /// Where it lies in a lane. [`Rule::new`] decides that.
     pub(super) shift: u32,
     pub(super) mask: u64,
 }
@@ -67,8 +78,10 @@ pub(super) enum Way {
 }
 
 impl Way {
+    const BITS: u32 = 2;
     const ALL: [Way; 4] = [Way::Both, Way::Out, Way::In, Way::Incident];
 
+    /// How an edge lies, seen from its end at `port`.
     #[inline]
     pub(super) fn at(port: Port, link: Link) -> Self {
         match link {
@@ -82,48 +95,72 @@ impl Way {
 
 #[derive(Clone, Debug)]
 pub(super) struct Rule {
+    /// Whether its centre is an edge. The lanes of the ends then hold just their facts.
     pub(super) is_about_edges: bool,
     pub(super) vertex_facts: Vec<Fact>,
     pub(super) edge_facts: Vec<Fact>,
     pub(super) counters: Vec<Counter>,
     pub(super) condition: Condition,
     pub(super) lane_bits: u32,
-    /// Variables of one element. Once that gets no more edges without a witness, there will be none.
+    /// Variables of one element. Once that gets no more edges without a witness, there will be
+    /// none.
     pub(super) singles: Marks,
     tables: Tables,
 }
 
-/// Each is empty where it would be too long.
+/// The values of the functions of [`Rule`] with these names. Each is empty where it would be too
+/// long.
 #[derive(Clone, Debug, Default)]
 struct Tables {
-    tidied: Vec<u64>,
-    holds: Vec<u64>,
+    canonical: Vec<u64>,
+    holds_of_vertex: Vec<u64>,
+    /// From the lowest bit, an index has the way, the lane, the neighbour's facts and the edge's.
     touched: Vec<u64>,
-    sums: Vec<u64>,
+    /// An index has the two lanes side by side.
+    sum: Vec<u64>,
+}
+
+/// The facts of the element in each [`Role`], a bit each.
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    vertex: u64,
+    edge: u64,
+    neighbour: u64,
+}
+
+impl Facts {
+    fn of_vertex(vertex: u64) -> Self {
+        Self { vertex, ..Self::default() }
+    }
+
+    fn of(self, role: Role) -> u64 {
+        match role {
+            Role::Vertex => self.vertex,
+            Role::Edge => self.edge,
+            Role::Neighbour => self.neighbour,
+        }
+    }
 }
 
 impl Condition {
     pub(super) const TRUE: Self = Self::All(Vec::new());
 
-    /// `None` where it depends on counters that may still grow.
-    fn truth(
-        &self,
-        facts: [u64; 3],
-        reached: &impl Fn(usize, u64) -> Option<bool>,
-    ) -> Option<bool> {
+    /// Its truth in Kleene's logic: `None` where it depends on counters that may still grow.
+    fn truth(&self, facts: Facts, reached: &impl Fn(usize, u64) -> Option<bool>) -> Option<bool> {
         match self {
-            Self::Fact(role, fact) => Some(facts[*role as usize] >> fact & 1 == 1),
+            Self::Fact(role, fact) => Some(facts.of(*role) >> fact & 1 == 1),
             Self::Reached(counter, number) => reached(*counter, *number),
             Self::Not(inner) => inner.truth(facts, reached).map(|holds| !holds),
             Self::All(parts) => {
-                let truths = smallvec::SmallVec::<[_; 16]>::from_iter(
-                    parts.iter().map(|part| part.truth(facts, reached)),
-                );
-                if truths.contains(&Some(false)) {
-                    Some(false)
-                } else {
-                    (!truths.contains(&None)).then_some(true)
+                let mut whole = Some(true);
+                for part in parts {
+                    match part.truth(facts, reached) {
+                        Some(false) => return Some(false),
+                        Some(true) => {}
+                        None => whole = None,
+                    }
                 }
+                whole
             }
             Self::Iff(sides) => {
                 Some(sides[0].truth(facts, reached)? == sides[1].truth(facts, reached)?)
@@ -131,20 +168,34 @@ impl Condition {
         }
     }
 
-    fn holds(&self, facts: [u64; 3]) -> bool {
+    /// The truth of a guard, which has no counters.
+    fn holds(&self, facts: Facts) -> bool {
         self.truth(facts, &|_, _| None) == Some(true)
     }
 }
 
+/// The bits of `facts`, for an element with these marks that passes these tests.
 #[inline]
 fn gather(facts: &[Fact], marks: Marks, tests: u64) -> u64 {
-    facts.iter().rfold(0, |bits, fact| {
-        bits << 1
-            | match *fact {
-                Fact::Marked(mark) => u64::from(marks & mark != 0),
-                Fact::Passes(test) => tests >> test & 1,
-            }
-    })
+    let mut bits = 0;
+    for (index, fact) in facts.iter().enumerate() {
+        let holds = match *fact {
+            Fact::Marked(mark) => marks & mark != 0,
+            Fact::Passes(test) => tests >> test & 1 == 1,
+        };
+        bits |= u64::from(holds) << index;
+    }
+    bits
+}
+
+/// The values of a function of so many bits, or none if they are too many.
+fn tabulate(bits: u32, function: impl Fn(u64) -> u64) -> Vec<u64> {
+    if bits > TABLED_BITS { Vec::new() } else { (0..1 << bits).map(function).collect() }
+}
+
+#[inline]
+fn low_bits(word: u64, count: u32) -> u64 {
+    word & ((1 << count) - 1)
 }
 
 #[inline]
@@ -156,16 +207,19 @@ impl Rule {
     /// `None` if a lane would not fit in a word.
     pub(super) fn new(
         is_about_edges: bool,
-        [vertex_facts, edge_facts]: [Vec<Fact>; 2],
+        vertex_facts: Vec<Fact>,
+        edge_facts: Vec<Fact>,
         mut counters: Vec<Counter>,
         condition: Condition,
     ) -> Option<Self> {
         let mut lane_bits = vertex_facts.len() as u32;
         for counter in &mut counters {
-            let bits = super::bits::bits_for(counter.most);
-            (counter.shift, counter.mask, lane_bits) =
-                (lane_bits, (1 << bits) - 1, lane_bits + bits);
+            let bits = bits_for(counter.most);
+            counter.shift = lane_bits;
+            counter.mask = (1 << bits) - 1;
+            lane_bits += bits;
         }
+        // A lane of 64 bits could be taken for `FOUND`.
         if lane_bits >= 64 || edge_facts.len() >= 64 {
             return None;
         }
@@ -179,52 +233,56 @@ impl Rule {
             singles: 0,
             tables: Tables::default(),
         };
-        let table = |bits: u32, entry: &dyn Fn(u64) -> u64| {
-            Vec::from_iter((0..if bits <= TABLED_BITS { 1 << bits } else { 0 }).map(entry))
-        };
-        let (lane, facts) = ((1 << lane_bits) - 1, rule.vertex_facts.len() as u32);
-        let touched = |index: u64| {
-            let around = index >> 2 >> lane_bits;
-            rule.touched(
-                index >> 2 & lane,
-                Way::ALL[index as usize & 3],
-                around & ((1 << facts) - 1),
-                around >> facts,
-            )
-        };
-        rule.tables = Tables {
-            tidied: table(lane_bits, &|lane| rule.tidied(lane)),
-            holds: table(lane_bits, &|lane| rule.holds_of_vertex(lane).into()),
-            touched: table(2 + lane_bits + facts + rule.edge_facts.len() as u32, &touched),
-            sums: table(2 * lane_bits, &|pair| rule.sum(pair & lane, pair >> lane_bits)),
-        };
+        rule.tables = rule.tabulated();
         Some(rule)
+    }
+
+    /// While the rule has no tables, each of its functions computes its value.
+    fn tabulated(&self) -> Tables {
+        let lane_bits = self.lane_bits;
+        let fact_bits = self.vertex_facts.len() as u32;
+        let touched = |index: u64| {
+            let way = Way::ALL[low_bits(index, Way::BITS) as usize];
+            let lane = low_bits(index >> Way::BITS, lane_bits);
+            let around = index >> Way::BITS >> lane_bits;
+            self.touched(lane, way, low_bits(around, fact_bits), around >> fact_bits)
+        };
+        let touched_bits = Way::BITS + lane_bits + fact_bits + self.edge_facts.len() as u32;
+        Tables {
+            canonical: tabulate(lane_bits, |lane| self.canonical(lane)),
+            holds_of_vertex: tabulate(lane_bits, |lane| self.holds_of_vertex(lane).into()),
+            touched: tabulate(touched_bits, touched),
+            sum: tabulate(2 * lane_bits, |pair| {
+                self.sum(low_bits(pair, lane_bits), pair >> lane_bits)
+            }),
+        }
     }
 
     #[inline]
     fn facts_in(&self, lane: u64) -> u64 {
-        lane & ((1 << self.vertex_facts.len()) - 1)
+        low_bits(lane, self.vertex_facts.len() as u32)
     }
 
     fn count(&self, counter: usize, lane: u64) -> u64 {
         lane >> self.counters[counter].shift & self.counters[counter].mask
     }
 
+    /// The lane with the facts of `lane`, in which each counter has its `count` or else its most.
     fn with_counts(&self, lane: u64, count: impl Fn(usize, &Counter) -> u64) -> u64 {
-        let counts = self
-            .counters
-            .iter()
-            .enumerate()
-            .map(|(index, counter)| count(index, counter).min(counter.most) << counter.shift);
-        self.facts_in(lane) + counts.sum::<u64>()
+        let mut whole = self.facts_in(lane);
+        for (index, counter) in self.counters.iter().enumerate() {
+            whole |= count(index, counter).min(counter.most) << counter.shift;
+        }
+        whole
     }
 
-    /// [`FOUND`], or the lane. Where the vertex can never have the property, its counters are all full.
+    /// [`FOUND`], or the lane. Where the vertex can never have the property, its counters are all
+    /// set to their most, so that such lanes make one state and not many.
     #[inline]
-    fn tidied(&self, lane: u64) -> u64 {
-        look_up(&self.tables.tidied, lane, || {
+    fn canonical(&self, lane: u64) -> u64 {
+        look_up(&self.tables.canonical, lane, || {
             let reached = |counter, number| (self.count(counter, lane) >= number).then_some(true);
-            match self.condition.truth([lane, 0, 0], &reached) {
+            match self.condition.truth(Facts::of_vertex(lane), &reached) {
                 Some(true) => FOUND,
                 Some(false) => self.with_counts(lane, |_, counter| counter.most),
                 None => lane,
@@ -236,7 +294,7 @@ impl Rule {
     #[inline]
     pub(super) fn vertex(&self, marks: Marks, tests: u64) -> u64 {
         let facts = gather(&self.vertex_facts, marks, tests);
-        if self.is_about_edges { facts } else { self.tidied(facts) }
+        if self.is_about_edges { facts } else { self.canonical(facts) }
     }
 
     /// Whether the vertex of this lane is held by one of the [`Self::singles`].
@@ -251,7 +309,8 @@ impl Rule {
         gather(&self.edge_facts, marks, tests)
     }
 
-    /// The lane after one more edge to a `neighbour`. But for [`Way::Incident`], that is an incidence too.
+    /// The lane after one more edge to a `neighbour`. But for [`Way::Incident`], that is an
+    /// incidence too.
     #[inline]
     pub(super) fn touched(&self, lane: u64, way: Way, neighbour: u64, edge: u64) -> u64 {
         let compute = || {
@@ -262,9 +321,9 @@ impl Rule {
                     Reach::Successors => matches!(way, Way::Both | Way::Out),
                     Reach::Predecessors => matches!(way, Way::Both | Way::In),
                 };
-                is_in_reach && counter.guard.holds([lane, edge, neighbour])
+                is_in_reach && counter.guard.holds(Facts { vertex: lane, edge, neighbour })
             };
-            self.tidied(self.with_counts(lane, |index, counter| {
+            self.canonical(self.with_counts(lane, |index, counter| {
                 self.count(index, lane) + u64::from(is_counted(counter))
             }))
         };
@@ -272,7 +331,8 @@ impl Rule {
             return compute();
         }
         let around = edge << self.vertex_facts.len() | self.facts_in(neighbour);
-        self.tables.touched[((around << self.lane_bits | lane) << 2 | way as u64) as usize]
+        let index = ((around << self.lane_bits | lane) << Way::BITS) | way as u64;
+        self.tables.touched[index as usize]
     }
 
     /// The lane after one more hyperedge, whose other ends have these lanes.
@@ -283,10 +343,12 @@ impl Rule {
         edge: u64,
     ) -> u64 {
         let is_counted = |counter: &Counter| match counter.reach {
-            Reach::Incidences => counter.guard.holds([lane, edge, 0]),
-            _ => neighbours.clone().any(|neighbour| counter.guard.holds([lane, edge, neighbour])),
+            Reach::Incidences => counter.guard.holds(Facts { vertex: lane, edge, neighbour: 0 }),
+            _ => neighbours
+                .clone()
+                .any(|neighbour| counter.guard.holds(Facts { vertex: lane, edge, neighbour })),
         };
-        self.tidied(self.with_counts(lane, |index, counter| {
+        self.canonical(self.with_counts(lane, |index, counter| {
             self.count(index, lane) + u64::from(is_counted(counter))
         }))
     }
@@ -294,29 +356,31 @@ impl Rule {
     /// The lane of a vertex that has the edges of both its copies.
     #[inline]
     pub(super) fn sum(&self, a: u64, b: u64) -> u64 {
-        if self.tables.sums.is_empty() {
-            return self.tidied(
+        if self.tables.sum.is_empty() {
+            return self.canonical(
                 self.with_counts(a, |index, _| self.count(index, a) + self.count(index, b)),
             );
         }
-        self.tables.sums[(b << self.lane_bits | a) as usize]
+        self.tables.sum[(b << self.lane_bits | a) as usize]
     }
 
     /// For a vertex that gets no more edges.
     #[inline]
     pub(super) fn holds_of_vertex(&self, lane: u64) -> bool {
         let reached = |counter, number| Some(self.count(counter, lane) >= number);
-        look_up(&self.tables.holds, lane, || {
-            u64::from(self.condition.truth([lane, 0, 0], &reached) == Some(true))
+        look_up(&self.tables.holds_of_vertex, lane, || {
+            u64::from(self.condition.truth(Facts::of_vertex(lane), &reached) == Some(true))
         }) == 1
     }
 
     /// For an edge whose ends have these lanes.
     pub(super) fn holds_of_edge(&self, edge: u64, ends: impl Iterator<Item = u64> + Clone) -> bool {
         let reached = |counter: usize, _| {
-            Some(ends.clone().any(|end| self.counters[counter].guard.holds([end, edge, 0])))
+            Some(ends.clone().any(|end| {
+                self.counters[counter].guard.holds(Facts { vertex: end, edge, neighbour: 0 })
+            }))
         };
-        self.condition.truth([0, edge, 0], &reached) == Some(true)
+        self.condition.truth(Facts { edge, ..Facts::default() }, &reached) == Some(true)
     }
 
     /// About how many lanes a vertex with given facts can have.
@@ -324,15 +388,17 @@ impl Rule {
         if self.is_about_edges {
             return 1.0;
         }
-        if self.tables.tidied.is_empty() {
-            return self.counters.iter().map(|counter| 1.0 + counter.most.min(3) as f64).product();
+        if self.tables.canonical.is_empty() {
+            // Few vertices of a sparse graph get far in a large counter.
+            const TYPICAL_COUNT: u64 = 3;
+            let values = |counter: &Counter| 1.0 + counter.most.min(TYPICAL_COUNT) as f64;
+            return self.counters.iter().map(values).product();
         }
-        let is_tidy = |&lane: &u64| {
-            self.tidied(lane) == lane
-                && self.with_counts(lane, |index, _| self.count(index, lane)) == lane
+        let can_occur = |&lane: &u64| {
+            let is_in_range = self.with_counts(lane, |index, _| self.count(index, lane)) == lane;
+            is_in_range && self.canonical(lane) == lane
         };
-        ((0..1 << self.lane_bits).filter(is_tidy).count() as f64
-            / f64::from(1 << self.vertex_facts.len()))
-        .max(1.0)
+        let lanes = (0..1 << self.lane_bits).filter(can_occur).count() as f64;
+        (lanes / f64::from(1 << self.vertex_facts.len())).max(1.0)
     }
 }

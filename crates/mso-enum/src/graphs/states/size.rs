@@ -1,11 +1,14 @@
-//! The size of a set.
+//! The size of a set: a counter that stops at the bound, or that runs modulo a number.
+//!
+//! A join adds the counts of its sides, and takes off the shared vertices that both have counted.
 
-use super::Verdict;
 use super::bits::{Field, Layout, bits_for};
+use super::verdict::Verdict;
 use crate::Comparison;
 use crate::answers::Marks;
 use crate::graphs::program::Op;
 
+/// What is asked of the size.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Demand {
     Compared(Comparison, u64),
@@ -17,7 +20,8 @@ pub(super) struct Size {
     set: Marks,
     demand: Demand,
     count: Field,
-    /// The ports of the shared vertices that it has counted, which the other side of a join may have counted too.
+    /// The ports of the shared vertices that it has counted, which the other side of a join may
+    /// have counted too.
     shared: Field,
 }
 
@@ -37,6 +41,7 @@ impl Size {
         }
     }
 
+    /// Stores `count`, unless it settles the demand.
     fn store(&self, state: &mut [u64], count: u64) -> Verdict {
         match self.demand {
             Demand::Compared(Comparison::AtLeast, bound) if count >= bound => return Some(true),
@@ -61,12 +66,16 @@ impl Size {
     }
 
     pub(super) fn join(&self, state: &mut [u64], [a, b]: [&[u64]; 2]) -> Verdict {
-        let twice = u64::from((self.shared.get(a) & self.shared.get(b)).count_ones());
-        let spare =
-            if let Demand::Remainder { modulus, .. } = self.demand { twice * modulus } else { 0 };
-        self.store(state, self.count.get(a) + self.count.get(b) + spare - twice)
+        let counted_twice = u64::from((self.shared.get(a) & self.shared.get(b)).count_ones());
+        let mut sum = self.count.get(a) + self.count.get(b);
+        if let Demand::Remainder { modulus, .. } = self.demand {
+            // Remainders can be smaller than what is taken off, and this changes none.
+            sum += counted_twice * modulus;
+        }
+        self.store(state, sum - counted_twice)
     }
 
+    /// The truth at the end, if the count has never settled it.
     pub(super) fn holds(&self, state: &[u64]) -> bool {
         match self.demand {
             Demand::Compared(Comparison::AtMost, _) => true,

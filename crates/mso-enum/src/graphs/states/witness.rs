@@ -1,12 +1,15 @@
 //! Whether some element obeys a [`Rule`], where a port holds one vertex.
+//!
+//! The state has the lane of the vertex at each port. A vertex is judged when it is forgotten, or
+//! sooner if no further edge could change the result. An edge is judged when it is added.
 
 use std::sync::Arc;
 
-use super::Verdict;
 use super::bits::{Lanes, Layout};
 use super::rule::{FOUND, Rule, Way};
+use super::verdict::Verdict;
 use crate::answers::Marks;
-use crate::graphs::ones;
+use crate::graphs::ones::ones;
 use crate::graphs::program::{Link, Op, Port, Ports};
 
 #[derive(Clone, Debug)]
@@ -31,6 +34,7 @@ impl Witness {
     #[inline]
     pub(super) fn apply(&self, state: &mut [u64], op: &Op, marks: Marks) -> Verdict {
         let rule = &*self.rule;
+        // A rule about one given element fails for good once that element has been judged.
         let mut is_last_chance =
             marks & rule.singles != 0 && (self.lanes.is_none() || matches!(op, Op::Edge { .. }));
         let is_found = match (*op, self.lanes) {
@@ -53,10 +57,16 @@ impl Witness {
             }
             _ => false,
         };
-        (is_found || is_last_chance).then_some(is_found)
+        if is_found {
+            Some(true)
+        } else if is_last_chance {
+            Some(false)
+        } else {
+            None
+        }
     }
 
-    /// Tells whether a witness is found.
+    /// Counts an edge with the facts `edge` at each of its ends. Tells whether a witness is found.
     #[inline]
     fn add_edge(
         &self,
@@ -66,33 +76,43 @@ impl Witness {
         link: Link,
         edge: u64,
     ) -> bool {
-        let (rule, first, rest) = (&*self.rule, ends.trailing_zeros() as Port, ends & (ends - 1));
-        if rest != 0 && rest & (rest - 1) == 0 {
-            let second = rest.trailing_zeros() as Port;
-            let (a, b) = (lanes.at(first).get(state), lanes.at(second).get(state));
+        let rule = &*self.rule;
+        let first = ends.trailing_zeros() as Port;
+        let other_ends = ends & (ends - 1);
+        let has_two_ends = other_ends != 0 && other_ends & (other_ends - 1) == 0;
+        if has_two_ends {
+            let second = other_ends.trailing_zeros() as Port;
+            let a = lanes.at(first).get(state);
+            let b = lanes.at(second).get(state);
             return store(state, lanes, first, rule.touched(a, Way::at(first, link), b, edge))
                 || store(state, lanes, second, rule.touched(b, Way::at(second, link), a, edge));
         }
+        // A hyperedge, or a loop, which meets its vertex twice.
         let times = if link == Link::Loop { 2 } else { 1 };
-        std::iter::repeat_n(ones(ends), times).flatten().any(|end| {
-            let others = ones(ends & !(1 << end)).map(|other| lanes.at(other).get(state));
-            let lane = rule.touched_by_many(lanes.at(end).get(state), others, edge);
-            store(state, lanes, end, lane)
-        })
+        for _ in 0..times {
+            for end in ones(ends) {
+                let neighbours = ones(ends & !(1 << end)).map(|other| lanes.at(other).get(state));
+                let lane = rule.touched_by_many(lanes.at(end).get(state), neighbours, edge);
+                if store(state, lanes, end, lane) {
+                    return true;
+                }
+            }
+        }
+        false
     }
 
+    /// Adds up the counters of the ports at which both sides have something.
     #[inline]
     pub(super) fn join(&self, state: &mut [u64], [a, b]: [&[u64]; 2]) -> Verdict {
-        let lanes = self.lanes.filter(|_| !self.is_join_trivial)?;
-        for (word, first) in lanes.words() {
+        if self.is_join_trivial {
+            return None;
+        }
+        let lanes = self.lanes?;
+        for (word, first_port) in lanes.words() {
             for bit in ones(lanes.occupied(word.get(a)) & lanes.occupied(word.get(b))) {
-                let port = first + lanes.port_of_bit(bit);
-                if store(
-                    state,
-                    lanes,
-                    port,
-                    self.rule.sum(lanes.at(port).get(a), lanes.at(port).get(b)),
-                ) {
+                let port = first_port + lanes.port_of_bit(bit);
+                let sum = self.rule.sum(lanes.at(port).get(a), lanes.at(port).get(b));
+                if store(state, lanes, port, sum) {
                     return Some(true);
                 }
             }

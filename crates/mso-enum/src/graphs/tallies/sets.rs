@@ -1,9 +1,9 @@
-//! The markings themselves, in an [`Algebra`] of the queries on trees.
+//! The markings themselves, in an [`Algebra`] of the queries on trees. So graphs share the index,
+//! and all that is done with it, with words and forests.
 
-use super::{Move, Pair, Tally};
-use crate::Answer;
-use crate::answers::{Algebra, Outcome};
-use crate::graphs::{Element, Graph};
+use super::tally::{Move, Pair, Tally};
+use crate::answers::{Algebra, Answer, Markings, Marks};
+use crate::graphs::graph::{Element, Graph};
 
 pub(in crate::graphs) struct Sets<'a, A> {
     pub(in crate::graphs) algebra: &'a mut A,
@@ -12,31 +12,19 @@ pub(in crate::graphs) struct Sets<'a, A> {
     pub(in crate::graphs) wanted: &'a Answer,
 }
 
-impl<A: Algebra> Sets<'_, A> {
-    fn add(
-        &mut self,
-        column: &mut Vec<Outcome<A::Set>>,
-        state: u32,
-        has_empty: bool,
-        sets: [Option<A::Set>; 3],
-    ) {
-        if column.len() == state as usize {
-            column.push((false, None));
-        }
-        let sum = &mut column[state as usize];
-        sum.0 |= has_empty;
-        sum.1 = sets.into_iter().flatten().fold(sum.1.take(), |sum, set| match sum {
-            Some(sum) => Some(self.algebra.union(&sum, &set)),
-            None => Some(set),
-        });
+/// The markings of `state`, which may be the next new one.
+fn entry<S>(column: &mut Vec<Markings<S>>, state: u32) -> &mut Markings<S> {
+    if column.len() == state as usize {
+        column.push(Markings::NONE);
     }
+    &mut column[state as usize]
 }
 
 impl<A: Algebra> Tally for Sets<'_, A> {
-    type Column = Vec<Outcome<A::Set>>;
+    type Column = Vec<Markings<A::Set>>;
 
     fn unit(&mut self) -> Self::Column {
-        vec![(true, None)]
+        vec![Markings { has_empty: true, others: None }]
     }
 
     fn start(&mut self, sources: &[&Self::Column], _: u64) -> Self::Column {
@@ -44,10 +32,11 @@ impl<A: Algebra> Tally for Sets<'_, A> {
     }
 
     fn bytes(_: &Self::Column, states: usize) -> u64 {
-        (2 * size_of::<Outcome<A::Set>>() * states) as u64
+        (2 * size_of::<Markings<A::Set>>() * states) as u64
     }
 
     fn steps(_: &[&Self::Column]) -> u64 {
+        // A product and a union, each of which adds a vertex to the index.
         50
     }
 
@@ -59,30 +48,57 @@ impl<A: Algebra> Tally for Sets<'_, A> {
         moves: &[Move],
     ) {
         let position = element.map(|element| self.graph.position(element));
-        let mut last: Option<(_, A::Set)> = None;
+        // Moves in a row often have the same marks, and then share the set of that one element.
+        let mut last_node: Option<(Marks, A::Set)> = None;
         for &Move { from, to, marks } in moves {
-            let (has_empty, others) = &source[from as usize];
+            let before = &source[from as usize];
+            let sum = entry(column, to);
             let Some(position) = position.as_ref().filter(|_| marks != 0) else {
-                self.add(column, to, *has_empty, [others.clone(), None, None]);
+                sum.has_empty |= before.has_empty;
+                if let Some(others) = &before.others {
+                    sum.add(others.clone(), self.algebra);
+                }
                 continue;
             };
-            last.take_if(|last| last.0 != marks);
-            let (_, node) = last.get_or_insert_with(|| {
+            last_node.take_if(|(last_marks, _)| *last_marks != marks);
+            let (_, node) = last_node.get_or_insert_with(|| {
                 (marks, self.algebra.node_at(position, marks, self.wanted.marks_at(position)))
             });
-            let longer = others.as_ref().map(|others| self.algebra.product(node, others));
-            self.add(column, to, false, [has_empty.then(|| node.clone()), longer, None]);
+            let longer = before.others.as_ref().map(|others| self.algebra.product(node, others));
+            if before.has_empty {
+                sum.add(node.clone(), self.algebra);
+            }
+            if let Some(longer) = longer {
+                sum.add(longer, self.algebra);
+            }
         }
     }
 
-    fn combine(&mut self, column: &mut Self::Column, [a, b]: [&Self::Column; 2], pairs: &[Pair]) {
+    fn combine(
+        &mut self,
+        column: &mut Self::Column,
+        [lefts, rights]: [&Self::Column; 2],
+        pairs: &[Pair],
+    ) {
         for pair in pairs {
-            let (a, b) = (&a[pair.from[0] as usize], &b[pair.from[1] as usize]);
-            let both = a.1.as_ref().zip(b.1.as_ref()).map(|(a, b)| self.algebra.product(b, a));
-            let alone = |own: &Outcome<A::Set>, other: &Outcome<A::Set>| {
-                own.1.as_ref().filter(|_| other.0).cloned()
+            let left = &lefts[pair.left as usize];
+            let right = &rights[pair.right as usize];
+            let both = match (&left.others, &right.others) {
+                (Some(left), Some(right)) => Some(self.algebra.product(right, left)),
+                _ => None,
             };
-            self.add(column, pair.to, a.0 && b.0, [alone(a, b), alone(b, a), both]);
+            let sum = entry(column, pair.to);
+            sum.has_empty |= left.has_empty && right.has_empty;
+            for (own, other) in [(left, right), (right, left)] {
+                if other.has_empty
+                    && let Some(alone) = &own.others
+                {
+                    sum.add(alone.clone(), self.algebra);
+                }
+            }
+            if let Some(both) = both {
+                sum.add(both, self.algebra);
+            }
         }
     }
 

@@ -4,12 +4,17 @@ use std::fmt;
 
 use tree_core::{InputError, Source};
 
-use super::Decomposition;
+use super::decomposition::Decomposition;
 use crate::graphs::formats::pace::lines;
-use crate::graphs::{Graph, VertexId};
+use crate::graphs::graph::Graph;
 
 impl Decomposition {
     /// Reads a `.td` file, and checks it as [`Decomposition::new`] does.
+    ///
+    /// # Errors
+    ///
+    /// If a line is malformed or does not fit the header, if a bag is missing or listed twice, and
+    /// as [`Decomposition::new`].
     pub fn parse(source: &Source, graph: &Graph) -> Result<Self, InputError> {
         const NO_HEADER: &str = "expected the header `s td BAGS LARGEST_BAG VERTICES`";
         let mut lines = lines(source);
@@ -18,15 +23,18 @@ impl Decomposition {
             return Err(header.error(NO_HEADER));
         }
         let count = header.number("the number of bags")?;
+        // Room for the bags is made at once, so their number must be believable.
         if count > source.text().len() as u64 {
             return Err(header.error("the file has fewer bags than this"));
         }
-        let (count, largest) = (count as usize, header.number("the size of the largest bag")?);
+        let count = count as usize;
+        let largest = header.number("the size of the largest bag")?;
         if header.number("the number of vertices")? != graph.vertex_count() as u64 {
             return Err(header.error(format!("the graph has {} vertices", graph.vertex_count())));
         }
         header.end()?;
-        let (mut bags, mut links) = (vec![None; count], Vec::new());
+        let mut bags = vec![None; count];
+        let mut links = Vec::new();
         for mut line in lines {
             if !line.eat("b") {
                 links.push([line.index("a bag", count)?, line.index("a bag", count)?]);
@@ -39,7 +47,7 @@ impl Decomposition {
             }
             let bag = place.insert(Vec::new());
             while !line.is_done() {
-                bag.push(VertexId::new(line.index("a vertex", graph.vertex_count())?));
+                bag.push(line.vertex(graph.vertex_count())?);
             }
             if bag.len() as u64 > largest {
                 return Err(line.error(format!("the header allows a bag only {largest} vertices")));
@@ -54,16 +62,20 @@ impl Decomposition {
     }
 }
 
-/// The text of a `.td` file.
+/// The text of a `.td` file, which [`Decomposition::parse`] reads as an equal decomposition.
 impl fmt::Display for Decomposition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "s td {} {} {}", self.bags.len(), self.largest_bag(), self.vertex_count)?;
         for (bag, number) in self.bags.iter().zip(1..) {
             write!(f, "b {number}")?;
-            bag.iter().try_for_each(|vertex| write!(f, " {}", vertex.index() + 1))?;
+            for vertex in bag {
+                write!(f, " {}", vertex.index() + 1)?;
+            }
             writeln!(f)?;
         }
-        let mut links = self.parents.iter().zip(1..).skip(1);
-        links.try_for_each(|(parent, number)| writeln!(f, "{} {number}", parent + 1))
+        for (parent, number) in self.parents.iter().zip(1..).skip(1) {
+            writeln!(f, "{} {number}", parent + 1)?;
+        }
+        Ok(())
     }
 }

@@ -1,11 +1,15 @@
-//! Orders that eliminate next whichever vertex looks cheapest.
+//! Orders that eliminate next whichever vertex looks cheapest: min-degree and min-fill.
+//!
+//! Eliminating a vertex joins its neighbours to each other. Only the vertices whose score can
+//! change by that are scored again, so at a fixed width an order takes linear time.
 
 use smallvec::SmallVec;
 use tree_core::HashSet;
 use tree_core::graph::Lists;
 
-use crate::graphs::scramble;
+use crate::graphs::mixing::scramble;
 
+/// What is counted of a vertex. The least goes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Score {
     /// The neighbours of a vertex.
@@ -17,7 +21,7 @@ pub(super) enum Score {
 }
 
 struct Vertex {
-    /// May still hold vertices that are gone.
+    /// Its neighbours. It may still hold vertices that are gone.
     list: SmallVec<[u32; 4]>,
     degree: u32,
     /// Under which it was last queued.
@@ -29,6 +33,7 @@ struct Remaining<'a> {
     original: &'a Lists<u32>,
     vertices: Vec<Vertex>,
     is_gone: Vec<bool>,
+    /// Each with its smaller end first.
     added: HashSet<[u32; 2]>,
 }
 
@@ -47,19 +52,32 @@ impl Remaining<'_> {
         }
     }
 
-    fn tidy(&mut self, vertex: u32) {
+    fn drop_gone_neighbours(&mut self, vertex: u32) {
         let Vertex { list, degree, .. } = &mut self.vertices[vertex as usize];
         if list.len() > *degree as usize {
             list.retain(|other| !self.is_gone[*other as usize]);
         }
     }
 
-    /// The vertex has to be tidy.
+    /// The pairs of a vertex's neighbours that have no edge. Its list must hold none that is gone.
     fn missing(&self, vertex: u32) -> impl Iterator<Item = [u32; 2]> {
         let list = &self.vertices[vertex as usize].list;
         let pairs =
             list.iter().enumerate().flat_map(|(at, &a)| list[..at].iter().map(move |&b| [a, b]));
         pairs.filter(|&[a, b]| !self.has_edge(a, b))
+    }
+
+    /// Adds to `changed` the common neighbours of `a` and `b`, whose fill an edge between them
+    /// lowers.
+    fn add_common_neighbours(&mut self, a: u32, b: u32, changed: &mut Vec<u32>) {
+        let degree = |end: u32| self.vertices[end as usize].degree;
+        let [few, many] = if degree(a) < degree(b) { [a, b] } else { [b, a] };
+        self.drop_gone_neighbours(few);
+        for &other in &self.vertices[few as usize].list {
+            if !self.is_gone[other as usize] && self.has_edge(other, many) {
+                changed.push(other);
+            }
+        }
     }
 
     /// `None` if the vertex has over `widest` neighbours.
@@ -71,18 +89,21 @@ impl Remaining<'_> {
         if score == Score::Degree {
             return Some(degree);
         }
-        self.tidy(vertex);
+        self.drop_gone_neighbours(vertex);
         let fill = self.missing(vertex).count() as u32;
         // What needs no edge, or is only a bend in a path, is always safe.
         let is_plain = score == Score::Fill || fill == 0 || degree <= 2;
+        // The offset keeps any other deficit positive.
         Some(if is_plain { fill } else { fill + widest as u32 + 1 - degree })
     }
 }
 
-/// Vertices by their scores, which are small. One that gets a new score stays under the old one too.
+/// Vertices by their scores, which are small. One that gets a new score stays under the old one
+/// too.
 #[derive(Default)]
 struct Queue {
     buckets: Vec<Vec<u32>>,
+    /// No earlier bucket has a vertex.
     lowest: usize,
     draws: u64,
 }
@@ -97,7 +118,8 @@ impl Queue {
         self.lowest = self.lowest.min(score);
     }
 
-    /// Without a seed it takes the latest, whose neighbours are still in the cache.
+    /// A vertex of the least score, after that score. Without a seed it takes the latest, whose
+    /// neighbours are still in the cache.
     fn pop(&mut self, seed: Option<u64>) -> Option<(u32, u32)> {
         self.lowest += self.buckets[self.lowest..].iter().position(|bucket| !bucket.is_empty())?;
         let bucket = &mut self.buckets[self.lowest];
@@ -123,50 +145,52 @@ pub(super) fn greedy_order(
     widest: usize,
 ) -> Option<Vec<u32>> {
     let count = neighbours.len();
+    // A graph of width w has at most w edges for each vertex.
     if neighbours.items().len() > 2 * count.saturating_mul(widest) {
         return None;
     }
-    let vertex = |list: &[u32]| Vertex {
+    let new_vertex = |list: &[u32]| Vertex {
         list: SmallVec::from_slice(list),
         degree: list.len() as u32,
         score: None,
     };
     let mut left = Remaining {
         original: neighbours,
-        vertices: neighbours.iter().map(vertex).collect(),
+        vertices: neighbours.iter().map(new_vertex).collect(),
         is_gone: vec![false; count],
         added: HashSet::default(),
     };
-    let (mut queue, mut missing) = (Queue::default(), Vec::new());
-    let (mut order, mut changed) = (Vec::with_capacity(count), Vec::from_iter(0..count as u32));
+    let mut queue = Queue::default();
+    let mut order = Vec::with_capacity(count);
+    let mut changed: Vec<_> = (0..count as u32).collect();
+    let mut missing = Vec::new();
     while order.len() < count {
         changed.sort_unstable();
         changed.dedup();
         for vertex in changed.drain(..) {
             let new = left.score(vertex, score, widest);
             let old = std::mem::replace(&mut left.vertices[vertex as usize].score, new);
-            if let Some(new) = new.filter(|_| new != old) {
+            if new != old
+                && let Some(new) = new
+            {
                 queue.push(new, vertex);
             }
         }
-        let is_current =
-            |&(score, vertex): &(u32, u32)| left.vertices[vertex as usize].score == Some(score);
-        let (_, vertex) = std::iter::from_fn(|| queue.pop(seed)).find(is_current)?;
-        (left.is_gone[vertex as usize], left.vertices[vertex as usize].score) = (true, None);
+        // The queue runs empty if all that is left has too many neighbours.
+        let vertex = loop {
+            let (queued_score, vertex) = queue.pop(seed)?;
+            if left.vertices[vertex as usize].score == Some(queued_score) {
+                break vertex;
+            }
+        };
         order.push(vertex);
-        left.tidy(vertex);
+        left.is_gone[vertex as usize] = true;
+        left.vertices[vertex as usize].score = None;
+        left.drop_gone_neighbours(vertex);
         missing.extend(left.missing(vertex));
         for [a, b] in missing.drain(..) {
             if score != Score::Degree {
-                let degree = |end: u32| left.vertices[end as usize].degree;
-                let [few, many] = if degree(a) < degree(b) { [a, b] } else { [b, a] };
-                left.tidy(few);
-                let others = left.vertices[few as usize].list.iter();
-                changed.extend(
-                    others.filter(|&&other| {
-                        !left.is_gone[other as usize] && left.has_edge(other, many)
-                    }),
-                );
+                left.add_common_neighbours(a, b, &mut changed);
             }
             left.add_edge(a, b);
         }

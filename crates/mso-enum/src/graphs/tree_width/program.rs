@@ -1,6 +1,8 @@
 //! The program that builds a graph along an elimination.
 //!
-//! A part has only the vertices that its edges have touched, so its table is as small as it can be.
+//! For each vertex in turn, the parts of its children are joined, its remaining edges are added,
+//! and it is forgotten. A vertex has the same port in all parts. A part has only the vertices that
+//! its edges have touched, so its table is as small as it can be.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
@@ -9,17 +11,19 @@ use smallvec::SmallVec;
 use tree_core::IndexSet;
 use tree_core::graph::Lists;
 
-use super::Elimination;
+use super::elimination::Elimination;
 use crate::Test;
 use crate::graphs::chains::{Chain, Chains};
+use crate::graphs::graph::{EdgeId, Element, Graph, VertexId};
+use crate::graphs::ones::ones;
 use crate::graphs::program::{
     Instruction, Link, MAX_PORTS, Op, Port, Ports, Program, passed, vertex_tests,
 };
-use crate::graphs::{EdgeId, Element, Graph, VertexId, ones};
 
-/// How many larger parts are tried as the partner of a small one.
+/// How many larger parts are tried as the partner of a small one. Trying all would be quadratic.
 const PARTNERS: usize = 64;
 
+/// The instructions that build a part of the graph, and the ports that it then has.
 struct Part {
     code: Chain,
     ports: Ports,
@@ -28,13 +32,15 @@ struct Part {
 struct Builder<'a> {
     graph: &'a Graph,
     tests: &'a IndexSet<Test>,
-    /// Where no variable holds an edge, adding one twice changes nothing. So each is added wherever its ends meet,
-    /// which rules states out early.
+    /// Where no variable holds an edge, adding one twice changes nothing. So each is added wherever
+    /// its ends meet, which rules states out early.
     is_eager: bool,
     chains: Chains<Instruction>,
-    /// By vertex: its port, the edges that go with it and their ports, and how many parts have made it.
+    /// By vertex, its port.
     ports: Vec<Port>,
+    /// By vertex, the edges of which it is the first end to go, each with the ports of its ends.
     edges: Lists<(EdgeId, Ports)>,
+    /// By vertex, how many parts have made it.
     copies: Vec<u32>,
     /// The vertices of the current bag, by port.
     bag: [VertexId; MAX_PORTS],
@@ -48,47 +54,77 @@ impl Elimination {
         tests: &IndexSet<Test>,
         uses_edges: bool,
     ) -> Program {
-        let (count, vertex) = (self.order.len(), |rank: usize| self.order[rank] as usize);
-        let mut ports = vec![0; count];
-        for rank in (0..count).rev() {
-            let taken: Ports =
-                self.later[rank].iter().map(|&other| 1 << ports[vertex(other as usize)]).sum();
-            ports[vertex(rank)] = taken.trailing_ones() as Port;
-        }
-        let first_end = |edge| {
-            graph.ends(edge).iter().map(|end| end.index()).min_by_key(|&end| self.ranks[end])
+        let count = self.order.len();
+        let ports = self.ports();
+        let mut builder = Builder {
+            graph,
+            tests,
+            is_eager: !uses_edges,
+            chains: Chains::new(),
+            edges: self.edges_by_first_end(graph, &ports, uses_edges),
+            ports,
+            copies: vec![0; count],
+            bag: [VertexId::new(0); MAX_PORTS],
         };
-        let mut is_needed = vec![true; graph.edge_count()];
-        if !uses_edges {
-            graph.repeated_edges().for_each(|edge| is_needed[edge.index()] = false);
-        }
-        let ends = |edge| graph.ends(edge).iter().fold(0, |all, end| all | 1 << ports[end.index()]);
-        let needed = graph.edges().filter(|edge| is_needed[edge.index()]);
-        let edges = Lists::from_pairs(
-            count,
-            needed.filter_map(|edge| Some((first_end(edge)?, (edge, ends(edge))))),
-        );
-        let (chains, copies, bag) = (Chains::new(), vec![0; count], [VertexId::new(0); MAX_PORTS]);
-        let mut builder =
-            Builder { graph, tests, is_eager: !uses_edges, chains, ports, edges, copies, bag };
-        // The parts of whole components wait at the end.
-        let mut waiting = Vec::from_iter((0..=count).map(|_| Vec::new()));
+        // By rank, the parts of its children.
+        let mut waiting: Vec<Vec<Part>> = (0..count).map(|_| Vec::new()).collect();
+        let mut components = Vec::new();
         for rank in 0..count {
-            for member in
-                self.later[rank].iter().map(|&other| vertex(other as usize)).chain([vertex(rank)])
-            {
+            let vertex = self.order[rank] as usize;
+            let later = self.later[rank].iter().map(|&other| self.order[other as usize] as usize);
+            for member in later.chain([vertex]) {
                 builder.bag[builder.ports[member] as usize] = VertexId::new(member);
             }
             let mut part = builder.join_all(std::mem::take(&mut waiting[rank]));
-            builder.eliminate(vertex(rank), &mut part);
-            waiting[self.parent(rank).unwrap_or(count)].push(part);
+            builder.eliminate(vertex, &mut part);
+            match self.parent(rank) {
+                Some(parent) => waiting[parent].push(part),
+                None => components.push(part),
+            }
         }
-        let whole = builder.join_all(std::mem::take(&mut waiting[count]));
+        let whole = builder.join_all(components);
         Program {
             instructions: builder.finish(&whole.code),
             ports: self.width() + 1,
             has_classes: false,
         }
+    }
+
+    /// By vertex, the first port that none of its later neighbours has. Those are a clique, so the
+    /// vertices of each bag get different ports.
+    fn ports(&self) -> Vec<Port> {
+        let mut ports: Vec<Port> = vec![0; self.order.len()];
+        for (rank, &vertex) in self.order.iter().enumerate().rev() {
+            let mut taken: Ports = 0;
+            for &other in &self.later[rank] {
+                taken |= 1 << ports[self.order[other as usize] as usize];
+            }
+            ports[vertex as usize] = taken.trailing_ones() as Port;
+        }
+        ports
+    }
+
+    /// [`Builder::edges`]. Where no variable holds an edge, one of some parallel edges will do.
+    fn edges_by_first_end(
+        &self,
+        graph: &Graph,
+        ports: &[Port],
+        uses_edges: bool,
+    ) -> Lists<(EdgeId, Ports)> {
+        let mut is_needed = vec![true; graph.edge_count()];
+        if !uses_edges {
+            for edge in graph.repeated_edges() {
+                is_needed[edge.index()] = false;
+            }
+        }
+        let with_first_end = |edge| {
+            let ends = graph.ends(edge).iter().map(|end| end.index());
+            let end_ports = ends.clone().fold(0, |all: Ports, end| all | 1 << ports[end]);
+            let first_end = ends.min_by_key(|&end| self.ranks[end]).expect("an edge has an end");
+            (first_end, (edge, end_ports))
+        };
+        let needed = graph.edges().filter(|edge| is_needed[edge.index()]);
+        Lists::from_pairs(self.order.len(), needed.map(with_first_end))
     }
 }
 
@@ -110,9 +146,13 @@ impl Builder<'_> {
         self.push(part, Op::Edge { ends, link, tests }, owned);
     }
 
-    /// Adds the edges whose ends are all in `part`, but were not all in one of the parts that it was made of.
+    /// Adds the edges whose ends are all in `part`, but were not all in one of the parts that it
+    /// was made of.
     fn complete(&mut self, part: &mut Part, before: [Ports; 2]) {
-        for port in ones(if self.is_eager { part.ports } else { 0 }) {
+        if !self.is_eager {
+            return;
+        }
+        for port in ones(part.ports) {
             let vertex = self.bag[port as usize].index();
             for at in 0..self.edges[vertex].len() {
                 let (edge, ends) = self.edges[vertex][at];
@@ -128,10 +168,12 @@ impl Builder<'_> {
         }
     }
 
-    /// Makes those of `ports` that `part` lacks. Each copy is said to be the owner, until [`Self::finish`].
+    /// Makes those of `ports` that `part` lacks. Each copy is said to be the owner, until
+    /// [`Self::finish`].
     fn add_vertices(&mut self, ports: Ports, part: &mut Part) {
         for port in ones(ports & !part.ports) {
-            let (vertex, before) = (self.bag[port as usize], part.ports);
+            let vertex = self.bag[port as usize];
+            let before = part.ports;
             self.copies[vertex.index()] += 1;
             self.push(
                 part,
@@ -143,10 +185,12 @@ impl Builder<'_> {
         }
     }
 
+    /// Adds the edges of which `vertex` is the first end to go, and forgets it.
     fn eliminate(&mut self, vertex: usize, part: &mut Part) {
         let port = self.ports[vertex];
         self.add_vertices(1 << port, part);
         let mut edges = SmallVec::<[_; 8]>::from_slice(&self.edges[vertex]);
+        // Edges that need no new vertex come first, while the table is still small.
         edges.sort_by_key(|&(_, ends)| ends & !part.ports);
         for (edge, ends) in edges {
             self.add_vertices(ends, part);
@@ -169,50 +213,68 @@ impl Builder<'_> {
         first
     }
 
-    /// A join costs the product of two tables, so each part goes to the smallest that has all its ports.
+    /// A join costs the product of two tables, so each part goes to the smallest that has all its
+    /// ports.
     fn join_all(&mut self, mut parts: Vec<Part>) -> Part {
         parts.sort_by_key(|part| Reverse((part.ports.count_ones(), part.ports)));
-        let (mut distinct, mut parts) = (Vec::<Option<Part>>::new(), parts.into_iter().peekable());
-        while let Some(ports) = parts.peek().map(|part| part.ports) {
-            let mut alike = VecDeque::from_iter(std::iter::from_fn(|| {
-                parts.next_if(|part| part.ports == ports)
-            }));
+        let mut distinct = self.join_alike(parts);
+        // From the smallest on. What finds no partner is joined at the end, from the largest on.
+        let mut unmatched = Vec::new();
+        while let Some(small) = distinct.pop() {
+            let mut nearest = (0..distinct.len()).rev().take(PARTNERS);
+            match nearest.find(|&index| small.ports & !distinct[index].ports == 0) {
+                Some(index) => {
+                    let partner = distinct.remove(index);
+                    distinct.insert(index, self.join(partner, small));
+                }
+                None => unmatched.push(small),
+            }
+        }
+        match unmatched.into_iter().rev().reduce(|a, b| self.join(a, b)) {
+            Some(whole) => whole,
+            None => Part { code: self.chains.start(Instruction::Empty), ports: 0 },
+        }
+    }
+
+    /// Joins each run of parts with the same ports, in a balanced tree.
+    fn join_alike(&mut self, parts: Vec<Part>) -> Vec<Part> {
+        let mut distinct = Vec::new();
+        let mut parts = parts.into_iter().peekable();
+        while let Some(first) = parts.next() {
+            let ports = first.ports;
+            let mut alike = VecDeque::from([first]);
+            while let Some(part) = parts.next_if(|part| part.ports == ports) {
+                alike.push_back(part);
+            }
             while let Some(part) = alike.pop_front() {
                 match alike.pop_front() {
                     Some(other) => alike.push_back(self.join(part, other)),
-                    None => distinct.push(Some(part)),
+                    None => distinct.push(part),
                 }
             }
         }
-        for at in (1..distinct.len()).rev() {
-            let (larger, [small, ..]) = distinct.split_at_mut(at) else { continue };
-            let ports = small.as_ref().map_or(0, |part| part.ports);
-            let covers = |part: &&mut Option<Part>| {
-                part.as_ref().is_some_and(|part| ports & !part.ports == 0)
-            };
-            if let Some(partner) = larger.iter_mut().rev().take(PARTNERS).find(covers) {
-                *partner = partner.take().zip(small.take()).map(|(a, b)| self.join(a, b));
-            }
-        }
-        let whole = distinct.into_iter().flatten().reduce(|a, b| self.join(a, b));
-        whole.unwrap_or_else(|| Part { code: self.chains.start(Instruction::Empty), ports: 0 })
+        distinct
     }
 
+    /// The instructions, now that it is known which vertices are shared. The first copy of a vertex
+    /// owns it.
     fn finish(&self, code: &Chain) -> Vec<Instruction> {
-        let (passed, mut is_owned) =
-            (vertex_tests(self.graph, self.tests), vec![false; self.ports.len()]);
-        let settle = |instruction| match instruction {
-            Instruction::Apply {
-                op: Op::Vertex { port, .. },
-                owned: Some(element @ Element::Vertex(vertex)),
-            } => {
-                let tests = passed[vertex.index()];
-                let op = Op::Vertex { port, tests, is_shared: self.copies[vertex.index()] > 1 };
-                let is_first = !std::mem::replace(&mut is_owned[vertex.index()], true);
-                Instruction::Apply { op, owned: is_first.then_some(element) }
+        let passed = vertex_tests(self.graph, self.tests);
+        let mut has_owner = vec![false; self.ports.len()];
+        let mut instructions: Vec<_> = self.chains.items(code).collect();
+        for instruction in &mut instructions {
+            if let Instruction::Apply { op: Op::Vertex { tests, is_shared, .. }, owned } =
+                instruction
+                && let Some(Element::Vertex(vertex)) = *owned
+            {
+                *tests = passed[vertex.index()];
+                *is_shared = self.copies[vertex.index()] > 1;
+                if has_owner[vertex.index()] {
+                    *owned = None;
+                }
+                has_owner[vertex.index()] = true;
             }
-            other => other,
-        };
-        self.chains.items(code).map(settle).collect()
+        }
+        instructions
     }
 }

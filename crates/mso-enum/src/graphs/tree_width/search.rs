@@ -1,13 +1,21 @@
-//! Choosing among the heuristics.
+//! Chooses among the heuristics.
+//!
+//! Min-degree and the sweeps are always tried. Then min-fill is tried with different ways to break
+//! ties, for as long as that is cheap beside what it could save. Effort is counted in estimated
+//! steps and not in time, so the result is the same on every machine.
 
 use tree_core::graph::Lists;
+use tree_core::{Context, Limit, LimitError};
 
-use super::Elimination;
+use super::decomposition::Decomposition;
+use super::elimination::Elimination;
 use super::greedy::{Score, greedy_order, min_degree_order};
 use super::paths::path_orders;
+use crate::graphs::graph::Graph;
 use crate::graphs::program::{Growth, MAX_PORTS};
 
-/// Searching takes at most this share of the estimated cost of a query, this many steps, and this many tries.
+/// Searching takes at most this share of the estimated cost of a query, this many steps, and this
+/// many tries.
 const SHARE: f64 = 0.02;
 const MAX_STEPS: f64 = 1e9;
 const MAX_TRIES: u64 = 400;
@@ -15,9 +23,14 @@ const MAX_TRIES: u64 = 400;
 const STEPS_AN_ELEMENT: f64 = 1500.0;
 /// A try of so few steps is always worth it.
 const NEGLIGIBLE: f64 = 1e7;
-/// If so many greedy orders all cost so many times more than a path, as on a grid, the rest will too.
+/// If so many greedy orders all cost so many times more than a path, as on a grid, the rest will
+/// too.
 const FAIR_TRIAL: u64 = 4;
 const HOPELESS: f64 = 3.0;
+/// Past this width, the time of min-fill grows with the cube of the width.
+const CHEAP_WIDTH: f64 = 12.0;
+/// The steps of min-degree for each pair of neighbours of a vertex.
+const STEPS_A_PAIR: u64 = 100;
 
 /// What makes one decomposition better than another.
 #[derive(Clone, Copy, Debug)]
@@ -28,36 +41,51 @@ pub(in crate::graphs) enum Aim {
     Cheap(Growth),
 }
 
+/// An elimination, with the steps that a query is estimated to take along it.
+pub(in crate::graphs) struct Candidate {
+    pub(in crate::graphs) elimination: Elimination,
+    pub(in crate::graphs) cost: f64,
+}
+
+impl Candidate {
+    fn is_better_than(&self, other: &Self, aim: Aim) -> bool {
+        let width = self.elimination.width();
+        let other_width = other.elimination.width();
+        match aim {
+            Aim::Narrow => (width, self.cost) < (other_width, other.cost),
+            Aim::Cheap(_) => (self.cost, width) < (other.cost, other_width),
+        }
+    }
+}
+
 struct Search<'a> {
     neighbours: &'a Lists<u32>,
     aim: Aim,
     widest: usize,
-    best: Option<(Elimination, f64)>,
+    best: Option<Candidate>,
 }
 
 impl Search<'_> {
     /// Wider orders are given up early. A path may be much wider than a tree, and still be cheaper.
     fn bound(&self, factor: usize) -> usize {
-        self.best
-            .as_ref()
-            .map_or(self.widest, |(best, _)| self.widest.min(factor * best.width() + 2))
+        match &self.best {
+            Some(best) => self.widest.min(factor * best.elimination.width() + 2),
+            None => self.widest,
+        }
     }
 
     /// The cost of `order`, which is kept if it is the best so far.
     fn offer(&mut self, order: Option<Vec<u32>>) -> f64 {
-        let Some(found) =
-            order.and_then(|order| Elimination::new(self.neighbours, order, self.bound(2)))
-        else {
-            return f64::INFINITY;
+        let found = order.and_then(|order| Elimination::new(self.neighbours, order, self.bound(2)));
+        let Some(elimination) = found else { return f64::INFINITY };
+        let growth = match self.aim {
+            Aim::Narrow => Growth::TYPICAL,
+            Aim::Cheap(growth) => growth,
         };
-        let (growth, width_factor) =
-            if let Aim::Cheap(growth) = self.aim { (growth, 0) } else { (Growth::TYPICAL, 1) };
-        let (cost, merit) = (found.cost(self.neighbours, &growth), |found: &Elimination, cost| {
-            (width_factor * found.width(), cost, found.width())
-        });
-        if self.best.as_ref().is_none_or(|(best, least)| merit(&found, cost) < merit(best, *least))
-        {
-            self.best = Some((found, cost));
+        let cost = elimination.cost(self.neighbours, &growth);
+        let candidate = Candidate { elimination, cost };
+        if self.best.as_ref().is_none_or(|best| candidate.is_better_than(best, self.aim)) {
+            self.best = Some(candidate);
         }
         cost
     }
@@ -72,34 +100,62 @@ pub(in crate::graphs) fn repays_a_try(neighbours: &Lists<u32>, cost: f64) -> boo
     steps_of_a_try(neighbours) <= NEGLIGIBLE.max(SHARE * cost)
 }
 
-/// The best elimination that was found within the width `widest`, and its cost. It depends on nothing else.
+/// The best elimination that was found within the width `widest`, and its cost. It depends on
+/// nothing else.
 pub(in crate::graphs) fn search(
     neighbours: &Lists<u32>,
     aim: Aim,
     widest: usize,
-) -> Option<(Elimination, f64)> {
+) -> Option<Candidate> {
     let mut search = Search { neighbours, aim, widest, best: None };
-    let mut least_greedy = search.offer(min_degree_order(neighbours, widest));
-    path_orders(neighbours, search.bound(2)).for_each(|order| _ = search.offer(Some(order)));
-
-    for (seed, score) in (0..MAX_TRIES).zip([Score::Fill, Score::Deficit].into_iter().cycle()) {
-        let (best, cost) = search.best.as_ref()?;
-        // A score takes quadratic time in the degree, which only a width within reach of a query repays.
+    let mut least_greedy_cost = search.offer(min_degree_order(neighbours, widest));
+    for order in path_orders(neighbours, search.bound(2)) {
+        search.offer(Some(order));
+    }
+    for tries in 0..MAX_TRIES {
+        let best = search.best.as_ref()?;
+        // A score takes quadratic time in the degree, which only a width within reach of a query
+        // repays.
         let widest = search.bound(1).min(MAX_PORTS - 1);
-        let steps = steps_of_a_try(neighbours) * (widest as f64 / 12.0).max(1.0).powi(3);
+        let steps_per_try =
+            steps_of_a_try(neighbours) * (widest as f64 / CHEAP_WIDTH).max(1.0).powi(3);
+        let steps = tries as f64 * steps_per_try;
         let is_futile = match aim {
-            Aim::Narrow => best.width() <= 2,
+            // Up to width 2, min-degree is exact.
+            Aim::Narrow => best.elimination.width() <= 2,
             Aim::Cheap(_) => {
-                !repays_a_try(neighbours, *cost)
-                    || seed as f64 * steps > SHARE * cost
-                    || (seed >= FAIR_TRIAL && least_greedy > HOPELESS * cost)
+                !repays_a_try(neighbours, best.cost)
+                    || steps > SHARE * best.cost
+                    || (tries >= FAIR_TRIAL && least_greedy_cost > HOPELESS * best.cost)
             }
         };
-        if is_futile || seed as f64 * steps > MAX_STEPS {
+        if is_futile || steps > MAX_STEPS {
             break;
         }
-        least_greedy =
-            least_greedy.min(search.offer(greedy_order(neighbours, score, Some(seed), widest)));
+        let score = if tries % 2 == 0 { Score::Fill } else { Score::Deficit };
+        let cost = search.offer(greedy_order(neighbours, score, Some(tries), widest));
+        least_greedy_cost = least_greedy_cost.min(cost);
     }
     search.best
+}
+
+impl Decomposition {
+    /// The best of several heuristics: min-fill, min-degree, and orders along a path. They are
+    /// compared by their width, and then by the estimated cost of a typical query. Each takes
+    /// linear time at a fixed width.
+    ///
+    /// # Errors
+    ///
+    /// If the graph is so wide that this would pass [`Limit::Work`] or [`Limit::Memory`].
+    pub fn find(graph: &Graph, context: &Context) -> Result<Self, LimitError> {
+        let neighbours = graph.neighbours(context)?;
+        // Min-degree takes quadratic time in the width for each vertex, and memory in proportion.
+        let work = context.limit(Limit::Work);
+        let widest = (work / STEPS_A_PAIR / graph.vertex_count().max(1) as u64).isqrt();
+        let Some(found) = search(&neighbours, Aim::Narrow, widest as usize) else {
+            let what = format_args!("decomposing a graph of width over {widest}");
+            return Err(LimitError::new(Limit::Work, work, what));
+        };
+        Ok(found.elimination.decomposition())
+    }
 }
