@@ -1,10 +1,12 @@
 //! Queries on graphs against their direct evaluation.
 
+mod arguments;
 mod decompositions;
 mod direct;
 mod files;
 mod known;
 mod random;
+mod transductions;
 
 use mso_enum::graphs::Graph;
 use mso_enum::{BigUint, Query};

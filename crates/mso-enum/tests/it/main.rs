@@ -1,8 +1,11 @@
 //! Queries against their direct evaluation.
 
+mod arguments;
 mod direct;
 mod examples;
 mod random;
+mod texts;
+mod transductions;
 
 use mso_enum::{Automaton, Domain, Query};
 use tree_core::{Context, Source};
