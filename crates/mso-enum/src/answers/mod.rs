@@ -24,8 +24,8 @@ pub(crate) use counting::Counts;
 pub(crate) use grammar::Grammar;
 pub use index::{Goal, Index};
 pub use listing::Answers;
+pub(crate) use marks::mark_of;
 #[cfg(feature = "graphs")]
-pub(crate) use marks::subsets;
-pub(crate) use marks::{Marks, mark_of};
+pub(crate) use marks::{Marks, subsets};
 pub(crate) use ranking::{Ranked, Ranker, Ranks};
 pub(crate) use tables::{Input, evaluate};
