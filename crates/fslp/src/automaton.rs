@@ -1,28 +1,45 @@
 //! Running a forest automaton on a grammar (Corollary 7).
+//!
+//! In a normal form each variable is a forest, a tree or a path of steps. What the automaton can do
+//! on it is a set of states, which follows from the sets of the variable's parts. These sets are
+//! computed on demand from the start, so a variable is only tried with the states that reach it.
 
 use tree_core::automata::{Dfa, ForestAutomaton, StateId};
 use tree_core::{Alphabet, Context, Label, Limit, LimitError};
 
-use crate::memo::Memo;
+use crate::memo::{Memo, Stop};
 use crate::normal::Normal;
 use crate::{Fslp, Var};
 
-/// The automaton of the roots, or of a label's rule with this index.
-type Row = Option<(Label, usize)>;
+/// What a question takes with its answer and its share of the table.
+const QUESTION_BYTES: u64 = 96;
 
+/// One of the automaton's word automata, which read the states of siblings.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Question {
-    /// The states at the root of a tree, or of a path of steps with this state in its hole.
-    Top(Var, Option<StateId>),
-    /// Where a forest leads the automaton of a row from one state.
-    Across(Var, Row, StateId),
+enum Horizontal {
+    /// The one for the roots of the forest.
+    Roots,
+    /// The one of the rule with this index, among the rules for a label of the automaton.
+    Rule(Label, usize),
 }
 
-type Known = Memo<Question, Vec<StateId>>;
+/// Something to know about a variable. The answer is a sorted set of states.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Question {
+    /// The states that the root can take: of a tree, or of a path of steps with a state in its hole.
+    Root { var: Var, hole: Option<StateId> },
+    /// The states to which the roots of a forest can lead a word automaton.
+    Across { forest: Var, horizontal: Horizontal, from: StateId },
+}
 
+type Answers = Memo<Question, Vec<StateId>>;
+
+/// The methods of a run fail with a question whose answer they need first.
 struct Run<'a> {
+    /// In normal form.
     grammar: Fslp,
     automaton: &'a ForestAutomaton,
+    /// For each label of the grammar, the automaton's label of that name.
     labels: Vec<Option<Label>>,
 }
 
@@ -83,78 +100,120 @@ impl Fslp {
 
 impl Run<'_> {
     fn accepts(&self, context: &Context) -> Result<bool, LimitError> {
-        let mut known = Known::default();
-        let mut outcome = Ok(());
-        let goal = Question::Across(self.grammar.start, None, StateId::START);
-        let ends = known.solve(goal, |question, known| {
-            outcome =
-                context.check(Limit::Memory, 96 * known.len() as u64, "running the automaton");
-            let mut states =
-                if outcome.is_ok() { self.answer(question, known)? } else { Vec::new() };
+        let goal = Question::Across {
+            forest: self.grammar.start,
+            horizontal: Horizontal::Roots,
+            from: StateId::START,
+        };
+        let mut answers = Answers::default();
+        let ends = answers.solve(goal, |question, known| {
+            let bytes = QUESTION_BYTES * known.len() as u64;
+            context.check(Limit::Memory, bytes, "running the automaton")?;
+            let mut states = match question {
+                Question::Root { var, hole } => self.root_states(var, hole, known)?,
+                Question::Across { forest, horizontal, from } => {
+                    self.states_across(forest, horizontal, from, known)?
+                }
+            };
             states.sort_unstable();
             states.dedup();
             Ok(states)
-        });
-        outcome.map(|()| ends.iter().any(|&end| self.automaton.roots().is_final(end)))
+        })?;
+        Ok(ends.iter().any(|&end| self.automaton.roots().is_final(end)))
     }
 
-    fn dfa(&self, row: Row) -> &Dfa<StateId> {
-        row.map_or(self.automaton.roots(), |(label, index)| &self.automaton.rules(label)[index].0)
+    fn dfa(&self, horizontal: Horizontal) -> &Dfa<StateId> {
+        match horizontal {
+            Horizontal::Roots => self.automaton.roots(),
+            Horizontal::Rule(label, index) => &self.automaton.rules(label)[index].0,
+        }
     }
 
-    fn answer(&self, question: Question, known: &Known) -> Result<Vec<StateId>, Question> {
-        let (Question::Top(var, _) | Question::Across(var, ..)) = question;
-        let across = |forest, row, from: &[StateId]| {
-            gather(from, known, |from| Question::Across(forest, row, from))
-        };
-        match (question, self.grammar.normal(var).expect("it is no part of a step")) {
-            (Question::Across(_, _, from), Normal::Empty) => Ok(vec![from]),
-            (Question::Across(_, row, from), Normal::Concat(a, b)) => {
-                across(b, row, &across(a, row, &[from])?)
+    /// Answers [`Question::Across`].
+    fn states_across(
+        &self,
+        forest: Var,
+        horizontal: Horizontal,
+        from: StateId,
+        known: &Answers,
+    ) -> Result<Vec<StateId>, Stop<Question>> {
+        match self.grammar.normal(forest) {
+            Some(Normal::Empty) => Ok(vec![from]),
+            Some(Normal::Concat(left, right)) => {
+                let middle = across_from_any(left, horizontal, &[from], known)?;
+                across_from_any(right, horizontal, &middle, known)
             }
-            (Question::Across(_, row, from), _) => {
-                let tops = known.need(Question::Top(var, None))?;
-                Ok(tops.iter().filter_map(|&top| self.dfa(row).step(from, top)).collect())
-            }
-            (Question::Top(_, hole), Normal::Fill(upper, lower)) => {
-                gather(known.need(Question::Top(lower, hole))?, known, |state| {
-                    Question::Top(upper, Some(state))
-                })
-            }
-            (
-                Question::Top(_, hole),
-                Normal::Tree(label, left) | Normal::Step(label, [left, _]),
-            ) => {
-                let mut states = Vec::new();
-                let Some(label) = self.labels[label.index()] else { return Ok(states) };
-                for (index, (dfa, state)) in self.automaton.rules(label).iter().enumerate() {
-                    let mut ends = across(left, Some((label, index)), &[StateId::START])?;
-                    if let (Some(hole), Some(Normal::Step(_, [_, right]))) =
-                        (hole, self.grammar.normal(var))
-                    {
-                        let past: Vec<_> =
-                            ends.iter().filter_map(|&end| dfa.step(end, hole)).collect();
-                        ends = across(right, Some((label, index)), &past)?;
-                    }
-                    states.extend(ends.iter().any(|&end| dfa.is_final(end)).then_some(*state));
-                }
-                Ok(states)
-            }
-            (Question::Top(..), Normal::Empty | Normal::Concat(..)) => {
-                unreachable!("only a tree has a top")
+            _ => {
+                let roots = known.need(Question::Root { var: forest, hole: None })?;
+                let dfa = self.dfa(horizontal);
+                Ok(roots.iter().filter_map(|&root| dfa.step(from, root)).collect())
             }
         }
     }
+
+    /// Answers [`Question::Root`].
+    fn root_states(
+        &self,
+        var: Var,
+        hole: Option<StateId>,
+        known: &Answers,
+    ) -> Result<Vec<StateId>, Stop<Question>> {
+        match self.grammar.normal(var) {
+            Some(Normal::Tree(label, children)) => self.node_states(label, children, None, known),
+            Some(Normal::Step(label, sides)) => {
+                let hole = hole.expect("a step is asked with a state in its hole");
+                self.node_states(label, sides.left, Some((hole, sides.right)), known)
+            }
+            Some(Normal::Fill(upper, lower)) => {
+                let mut states = Vec::new();
+                for &state in known.need(Question::Root { var: lower, hole })? {
+                    states.extend(known.need(Question::Root { var: upper, hole: Some(state) })?);
+                }
+                Ok(states)
+            }
+            _ => unreachable!("only a tree or a path of steps has a root"),
+        }
+    }
+
+    /// The states of a node whose children are the forest `left`, and then, if the node is a step,
+    /// the state in its hole and the forest to the right of that.
+    fn node_states(
+        &self,
+        label: Label,
+        left: Var,
+        hole_and_right: Option<(StateId, Var)>,
+        known: &Answers,
+    ) -> Result<Vec<StateId>, Stop<Question>> {
+        let mut states = Vec::new();
+        let Some(label) = self.labels[label.index()] else {
+            return Ok(states);
+        };
+        for (index, (dfa, state)) in self.automaton.rules(label).iter().enumerate() {
+            let horizontal = Horizontal::Rule(label, index);
+            let mut ends = across_from_any(left, horizontal, &[StateId::START], known)?;
+            if let Some((hole, right)) = hole_and_right {
+                let past_hole: Vec<_> =
+                    ends.iter().filter_map(|&end| dfa.step(end, hole)).collect();
+                ends = across_from_any(right, horizontal, &past_hole, known)?;
+            }
+            if ends.iter().any(|&end| dfa.is_final(end)) {
+                states.push(*state);
+            }
+        }
+        Ok(states)
+    }
 }
 
-fn gather(
-    states: &[StateId],
-    known: &Known,
-    question: impl Fn(StateId) -> Question,
-) -> Result<Vec<StateId>, Question> {
-    let mut all = Vec::new();
-    states
-        .iter()
-        .try_for_each(|&state| known.need(question(state)).map(|answer| all.extend(answer)))?;
-    Ok(all)
+/// The states to which `forest` can lead a word automaton from any of `starts`, with repetitions.
+fn across_from_any(
+    forest: Var,
+    horizontal: Horizontal,
+    starts: &[StateId],
+    known: &Answers,
+) -> Result<Vec<StateId>, Stop<Question>> {
+    let mut ends = Vec::new();
+    for &from in starts {
+        ends.extend(known.need(Question::Across { forest, horizontal, from })?);
+    }
+    Ok(ends)
 }

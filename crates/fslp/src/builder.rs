@@ -1,4 +1,8 @@
-//! Making grammars.
+//! Making grammars, one operation at a time.
+//!
+//! A builder hash-conses its rules, and leaves out operations that do nothing, such as putting the
+//! empty forest beside another. Its public methods check their operands. The crate's own algorithms
+//! know theirs to be valid, and use the unchecked `root`, `pair`, `row` and `plug`.
 
 use num_bigint::BigUint;
 use tree_core::{Alphabet, Context, Error, ErrorKind, IndexSet, Label, Limit, LimitError};
@@ -39,8 +43,8 @@ impl From<Invalid> for Error {
     }
 }
 
-/// Builds an [`Fslp`]. Equal rules are shared, and each operation takes constant expected time. Methods panic
-/// on a variable of another builder.
+/// Builds an [`Fslp`]. Equal rules are shared, and each operation takes constant expected time. A variable
+/// means something only in the builder that made it.
 ///
 /// ```
 /// use fslp::{Builder, Var};
@@ -74,30 +78,49 @@ impl Builder {
     }
 
     /// A root over `below`.
+    ///
+    /// # Panics
+    ///
+    /// If `below` is from a larger builder.
     pub fn node(&mut self, label: &str, below: Var) -> Var {
         let label = self.alphabet.intern(label);
         self.root(label, below)
     }
 
     /// The `parts` side by side, grouped evenly, in linear time.
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid::TwoHoles`] if several parts are contexts, and [`Invalid::ForeignVar`] if one is
+    /// from a larger builder.
     pub fn concat(&mut self, parts: &[Var]) -> Result<Var, Invalid> {
+        let mut holes = 0;
         for &part in parts {
             self.check_var(part)?;
+            holes += usize::from(self.has_hole(part));
         }
-        if parts.iter().filter(|&&part| self.has_hole(part)).count() > 1 {
+        if holes > 1 {
             return Err(Invalid::TwoHoles);
         }
         Ok(self.row(parts))
     }
 
     /// `context` with `filler` in its hole.
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid::NoHole`] if `context` has none, and [`Invalid::ForeignVar`] if a variable is from
+    /// a larger builder.
     pub fn fill(&mut self, context: Var, filler: Var) -> Result<Var, Invalid> {
         self.check_var(context)?;
         self.check_var(filler)?;
-        if self.has_hole(context) { Ok(self.plug(context, filler)) } else { Err(Invalid::NoHole) }
+        if !self.has_hole(context) {
+            return Err(Invalid::NoHole);
+        }
+        Ok(self.plug(context, filler))
     }
 
-    /// The forest of another grammar, in time linear in that.
+    /// The forest of another grammar, in time linear in that. Labels match by name.
     pub fn import(&mut self, other: &Fslp) -> Var {
         let labels: Vec<_> =
             other.alphabet.iter().map(|(_, name)| self.alphabet.intern(name)).collect();
@@ -108,10 +131,18 @@ impl Builder {
         copies[other.start.index()]
     }
 
-    /// The grammar of the rules that `start` uses, in linear time.
+    /// The grammar of the rules that `start` uses, in linear time. They are numbered anew.
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid::HoleLeft`] if `start` is a context, and [`Invalid::ForeignVar`] if it is from a
+    /// larger builder.
     pub fn finish(self, start: Var) -> Result<Fslp, Invalid> {
         self.check_var(start)?;
-        if self.has_hole(start) { Err(Invalid::HoleLeft) } else { Ok(self.grammar(start)) }
+        if self.has_hole(start) {
+            return Err(Invalid::HoleLeft);
+        }
+        Ok(self.grammar(start))
     }
 
     fn check_var(&self, var: Var) -> Result<(), Invalid> {
@@ -120,7 +151,11 @@ impl Builder {
         }
         Ok(())
     }
+}
 
+/// The unchecked operations.
+impl Builder {
+    /// A builder whose labels are those of `alphabet`.
     pub(crate) fn over(alphabet: Alphabet) -> Self {
         Self {
             alphabet,
@@ -129,6 +164,7 @@ impl Builder {
         }
     }
 
+    /// The number of rules.
     pub(crate) fn len(&self) -> usize {
         self.rules.len()
     }
@@ -141,60 +177,74 @@ impl Builder {
         self.has_hole[var.index()]
     }
 
-    pub(crate) fn check(&self, context: &Context) -> Result<(), LimitError> {
+    pub(crate) fn check_memory(&self, context: &Context) -> Result<(), LimitError> {
         context.check(Limit::Memory, RULE_BYTES * self.len() as u64, "this grammar")
     }
 
     fn add(&mut self, rule: Rule, has_hole: bool) -> Var {
         let (index, is_new) = self.rules.insert_full(rule);
-        self.has_hole.extend(is_new.then_some(has_hole));
+        if is_new {
+            self.has_hole.push(has_hole);
+        }
         Var::new(index)
     }
 
+    /// A root over `below`.
     pub(crate) fn root(&mut self, label: Label, below: Var) -> Var {
         self.add(Rule::Node(label, below), self.has_hole(below))
     }
 
+    /// Two forests side by side, of which at most one has a hole.
     pub(crate) fn pair(&mut self, first: Var, second: Var) -> Var {
-        match (first, second) {
-            (Var::EMPTY, only) | (only, Var::EMPTY) => only,
-            _ => {
-                self.add(Rule::Concat(first, second), self.has_hole(first) || self.has_hole(second))
-            }
+        if first == Var::EMPTY {
+            return second;
         }
+        if second == Var::EMPTY {
+            return first;
+        }
+        let has_hole = self.has_hole(first) || self.has_hole(second);
+        self.add(Rule::Concat(first, second), has_hole)
     }
 
+    /// Any number of forests side by side. Halving keeps the depth logarithmic.
     pub(crate) fn row(&mut self, parts: &[Var]) -> Var {
         match *parts {
             [] => Var::EMPTY,
             [only] => only,
             _ => {
                 let (left, right) = parts.split_at(parts.len() / 2);
-                let (left, right) = (self.row(left), self.row(right));
+                let left = self.row(left);
+                let right = self.row(right);
                 self.pair(left, right)
             }
         }
     }
 
+    /// `context`, which has a hole, with `filler` in it.
     pub(crate) fn plug(&mut self, context: Var, filler: Var) -> Var {
         match (self.rule(context), filler) {
             (Rule::Hole, _) => filler,
             (_, Var::HOLE) => context,
-            // A context stays a filler, since a normal form needs one step to a rule.
+            // `a(_)` over a forest is a plain node. Over a context it stays a `Fill`, since in a
+            // normal form the hole of a node is its own child.
             (Rule::Node(label, Var::HOLE), _) if !self.has_hole(filler) => self.root(label, filler),
             _ => self.add(Rule::Fill(context, filler), self.has_hole(filler)),
         }
     }
 
-    /// `times` copies of `forest`, by doubling.
+    /// `times` copies of `forest` side by side, by doubling.
     pub(crate) fn power(&mut self, forest: Var, times: &BigUint) -> Var {
-        (0..times.bits()).rev().fold(Var::EMPTY, |half, bit| {
-            let even = self.pair(half, half);
-            if times.bit(bit) { self.pair(even, forest) } else { even }
-        })
+        let mut power = Var::EMPTY;
+        for bit in (0..times.bits()).rev() {
+            power = self.pair(power, power);
+            if times.bit(bit) {
+                power = self.pair(power, forest);
+            }
+        }
+        power
     }
 
-    /// `rule` over the `copies` of its variables.
+    /// A rule of another grammar with this alphabet, over the `copies` of its variables.
     pub(crate) fn copy(&mut self, rule: Rule, copies: &[Var]) -> Var {
         match rule {
             Rule::Empty => Var::EMPTY,
@@ -205,33 +255,47 @@ impl Builder {
         }
     }
 
+    /// The grammar of the rules that the forest `start` uses.
     pub(crate) fn grammar(self, start: Var) -> Fslp {
-        self.grammar_with(start, &mut [])
+        self.renumbered_grammar(start).0
     }
 
-    /// Also renumbers `marks`, which `start` uses.
-    pub(crate) fn grammar_with(self, start: Var, marks: &mut [Var]) -> Fslp {
-        let mut is_used = vec![false; self.len()];
-        [Var::EMPTY, Var::HOLE, start].iter().for_each(|var| is_used[var.index()] = true);
-        for index in (0..self.len()).rev() {
-            if is_used[index] {
-                self.rules[index].parts().for_each(|part| is_used[part.index()] = true);
-            }
-        }
-        let (mut rules, mut has_hole, mut numbers) = (Vec::new(), Vec::new(), Vec::<Var>::new());
+    /// The same, and the new variable for each old one that `start` uses.
+    pub(crate) fn renumbered_grammar(self, start: Var) -> (Fslp, Vec<Var>) {
+        let is_used = self.used_by(start);
+        let mut rules = Vec::new();
+        let mut has_hole = Vec::new();
+        let mut new_vars = Vec::<Var>::with_capacity(self.len());
         for (index, &rule) in self.rules.iter().enumerate() {
-            numbers.push(Var::new(rules.len()));
+            new_vars.push(Var::new(rules.len()));
+            if !is_used[index] {
+                continue;
+            }
+            has_hole.push(self.has_hole[index]);
+            rules.push(match rule {
+                Rule::Empty | Rule::Hole => rule,
+                Rule::Node(label, below) => Rule::Node(label, new_vars[below.index()]),
+                Rule::Concat(a, b) => Rule::Concat(new_vars[a.index()], new_vars[b.index()]),
+                Rule::Fill(a, b) => Rule::Fill(new_vars[a.index()], new_vars[b.index()]),
+            });
+        }
+        let start = new_vars[start.index()];
+        (Fslp { alphabet: self.alphabet, rules, has_hole, start }, new_vars)
+    }
+
+    /// For each variable, whether `start` needs it. The two constants always count as needed.
+    fn used_by(&self, start: Var) -> Vec<bool> {
+        let mut is_used = vec![false; self.len()];
+        for var in [Var::EMPTY, Var::HOLE, start] {
+            is_used[var.index()] = true;
+        }
+        for (index, rule) in self.rules.iter().enumerate().rev() {
             if is_used[index] {
-                has_hole.push(self.has_hole[index]);
-                rules.push(match rule {
-                    Rule::Empty | Rule::Hole => rule,
-                    Rule::Node(label, below) => Rule::Node(label, numbers[below.index()]),
-                    Rule::Concat(a, b) => Rule::Concat(numbers[a.index()], numbers[b.index()]),
-                    Rule::Fill(a, b) => Rule::Fill(numbers[a.index()], numbers[b.index()]),
-                });
+                for part in rule.parts() {
+                    is_used[part.index()] = true;
+                }
             }
         }
-        marks.iter_mut().for_each(|mark| *mark = numbers[mark.index()]);
-        Fslp { alphabet: self.alphabet, rules, has_hole, start: numbers[start.index()] }
+        is_used
     }
 }

@@ -1,35 +1,54 @@
 //! Moving about in a forest that is not expanded.
+//!
+//! A node is known by its preorder index. With the size of each variable and the position of each
+//! hole, one descent from the start finds the rule that makes the node, and on the way its parent
+//! and the size of its subtree. Those give the indices of its neighbours.
 
 use num_bigint::BigUint;
 use num_traits::One;
 use tree_core::Label;
 
-use crate::{Fslp, Rule};
+use crate::{Fslp, Rule, Var};
 
 /// Finds the nodes of a grammar's forest. A step costs a few additions for each level of [`Fslp::depth`].
 ///
 /// ```
-/// let source = tree_core::Source::new("in", "start S \n C = f(_, a) \n S = $C<$C<b>>");
+/// let source = fslp::tree_core::Source::new("in", "start S \n C = f(_, a) \n S = $C<$C<b>>");
 /// let grammar = fslp::Fslp::parse(&source, &Default::default())?;
 /// let navigator = grammar.navigator();
 /// let node = navigator.node(&2u32.into()).expect("there are five nodes");
 /// assert_eq!(grammar.alphabet().name(node.label()), "b");
 /// let uncle = node.parent().and_then(|parent| parent.next_sibling());
 /// assert_eq!(uncle.map(|uncle| uncle.index().clone()), Some(4u32.into()));
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), fslp::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Navigator<'a> {
     grammar: &'a Fslp,
+    /// By variable.
     sizes: Vec<BigUint>,
+    /// By variable. That of a forest means nothing.
     holes: Vec<Hole>,
 }
 
-/// Where the hole of a context is, in preorder.
+/// Where the hole of a context is.
 #[derive(Clone, Debug, Default)]
 struct Hole {
+    /// The nodes of the context that come before it in preorder.
     before: BigUint,
+    /// The index of its parent in the context, unless it is among the roots.
     parent: Option<BigUint>,
+}
+
+impl Hole {
+    /// The same hole, once its context stands after `offset` nodes and below the node `above`.
+    fn placed(&self, offset: &BigUint, above: Option<BigUint>) -> Self {
+        let parent = match &self.parent {
+            Some(parent) => Some(parent + offset),
+            None => above,
+        };
+        Self { before: &self.before + offset, parent }
+    }
 }
 
 /// A node; see [`Navigator`].
@@ -46,23 +65,18 @@ impl Fslp {
     /// Prepares navigation, with a few additions a rule.
     pub fn navigator(&self) -> Navigator<'_> {
         let sizes = self.sizes();
-        let shifted = |hole: &Hole, by: &BigUint, above: Option<BigUint>| Hole {
-            before: &hole.before + by,
-            parent: hole.parent.as_ref().map(|parent| parent + by).or(above),
-        };
         let holes = self.fold(|rule, holes: &[Hole]| match rule {
-            Rule::Node(_, b) if self.has_hole(b) => {
-                shifted(&holes[b.index()], &BigUint::one(), Some(BigUint::ZERO))
+            Rule::Node(_, below) if self.has_hole(below) => {
+                holes[below.index()].placed(&BigUint::one(), Some(BigUint::ZERO))
             }
             Rule::Concat(a, _) if self.has_hole(a) => holes[a.index()].clone(),
             Rule::Concat(a, b) if self.has_hole(b) => {
-                shifted(&holes[b.index()], &sizes[a.index()], None)
+                holes[b.index()].placed(&sizes[a.index()], None)
             }
-            Rule::Fill(a, b) if self.has_hole(b) => shifted(
-                &holes[b.index()],
-                &holes[a.index()].before,
-                holes[a.index()].parent.clone(),
-            ),
+            Rule::Fill(outer, inner) if self.has_hole(inner) => {
+                let filled = &holes[outer.index()];
+                holes[inner.index()].placed(&filled.before, filled.parent.clone())
+            }
             _ => Hole::default(),
         });
         Navigator { grammar: self, sizes, holes }
@@ -72,54 +86,60 @@ impl Fslp {
 impl Navigator<'_> {
     /// The node at a preorder index, if there are that many.
     pub fn node(&self, index: &BigUint) -> Option<Cursor<'_>> {
+        if *index >= self.sizes[self.grammar.start.index()] {
+            return None;
+        }
+        // The node is always one of those that `var` makes itself, and never in its hole.
         let mut var = self.grammar.start;
-        // Where `var` starts, how many nodes are in its hole, and the node above it.
-        let (mut start, mut filler, mut parent) = (BigUint::ZERO, BigUint::ZERO, None);
-        while *index < self.sizes[self.grammar.start.index()] {
-            let whole = |part: crate::Var| match self.grammar.has_hole(part) {
-                true => &self.sizes[part.index()] + &filler,
-                false => self.sizes[part.index()].clone(),
-            };
-            var = match self.grammar.rule(var) {
+        // The index of the first node of `var`, and of the parent of its roots.
+        let mut start = BigUint::ZERO;
+        let mut parent = None;
+        // The nodes in the hole of `var`, if it has one.
+        let mut in_hole = BigUint::ZERO;
+        loop {
+            match self.grammar.rule(var) {
                 Rule::Node(label, _) if start == *index => {
-                    return Some(Cursor {
-                        navigator: self,
-                        index: start,
-                        label,
-                        size: whole(var),
-                        parent,
-                    });
+                    let size = self.filled_size(var, &in_hole);
+                    return Some(Cursor { navigator: self, index: start, label, size, parent });
                 }
                 Rule::Node(_, below) => {
                     parent = Some(start.clone());
                     start += 1u32;
-                    below
+                    var = below;
                 }
                 Rule::Concat(first, second) => {
-                    let middle = &start + whole(first);
-                    if *index < middle {
-                        first
+                    let second_start = &start + self.filled_size(first, &in_hole);
+                    if *index < second_start {
+                        var = first;
                     } else {
-                        start = middle;
-                        second
+                        start = second_start;
+                        var = second;
                     }
                 }
                 Rule::Fill(outer, inner) => {
-                    let (hole, size) = (&self.holes[outer.index()], whole(inner));
+                    let hole = &self.holes[outer.index()];
                     let inner_start = &start + &hole.before;
-                    if inner_start <= *index && *index < &inner_start + &size {
-                        parent = hole.parent.as_ref().map(|parent| parent + &start).or(parent);
+                    let inner_size = self.filled_size(inner, &in_hole);
+                    if inner_start <= *index && *index < &inner_start + &inner_size {
+                        if let Some(above_hole) = &hole.parent {
+                            parent = Some(above_hole + &start);
+                        }
                         start = inner_start;
-                        inner
+                        var = inner;
                     } else {
-                        filler = size;
-                        outer
+                        in_hole = inner_size;
+                        var = outer;
                     }
                 }
                 Rule::Empty | Rule::Hole => unreachable!("the node is among the variable's own"),
-            };
+            }
         }
-        None
+    }
+
+    /// The nodes of `var`, with `in_hole` more if it is a context.
+    fn filled_size(&self, var: Var, in_hole: &BigUint) -> BigUint {
+        let own = &self.sizes[var.index()];
+        if self.grammar.has_hole(var) { own + in_hole } else { own.clone() }
     }
 }
 
@@ -146,11 +166,15 @@ impl<'a> Cursor<'a> {
 
     /// Its first child, unless it is a leaf.
     pub fn first_child(&self) -> Option<Cursor<'a>> {
-        (!self.size.is_one()).then(|| self.navigator.node(&(&self.index + 1u32)))?
+        if self.size.is_one() {
+            return None;
+        }
+        self.navigator.node(&(&self.index + 1u32))
     }
 
     /// The next child of its parent, or the next root.
     pub fn next_sibling(&self) -> Option<Cursor<'a>> {
-        self.navigator.node(&(&self.index + &self.size)).filter(|next| next.parent == self.parent)
+        let after_subtree = self.navigator.node(&(&self.index + &self.size))?;
+        if after_subtree.parent == self.parent { Some(after_subtree) } else { None }
     }
 }

@@ -1,6 +1,9 @@
-//! The grammar, and its expansion.
+//! The grammar: a list of rules, each one operation of the forest algebra on earlier rules.
+//!
+//! A variable stands for a forest, or for a *context*, which is a forest with one hole. As a rule
+//! uses only earlier ones, one pass in order computes a value for every variable.
 
-use tree_core::{Alphabet, Context, Event, Forest, Label, Limit, LimitError};
+use tree_core::{Alphabet, Label};
 
 tree_core::id_type! {
     /// A variable of a grammar. Variables are numbered from 0, each after those in its rule.
@@ -30,6 +33,7 @@ pub enum Rule {
 }
 
 impl Rule {
+    /// The variables that the rule uses, from left to right.
     pub(crate) fn parts(self) -> impl DoubleEndedIterator<Item = Var> {
         let (parts, count) = match self {
             Self::Empty | Self::Hole => ([Var::EMPTY; 2], 0),
@@ -45,7 +49,9 @@ impl Rule {
 #[derive(Clone, Debug)]
 pub struct Fslp {
     pub(crate) alphabet: Alphabet,
+    /// By variable.
     pub(crate) rules: Vec<Rule>,
+    /// By variable.
     pub(crate) has_hole: Vec<bool>,
     pub(crate) start: Var,
 }
@@ -68,62 +74,36 @@ impl Fslp {
     }
 
     /// The right-hand side of `var`.
+    ///
+    /// # Panics
+    ///
+    /// If `var` is from a larger grammar.
     #[inline]
     pub fn rule(&self, var: Var) -> Rule {
         self.rules[var.index()]
     }
 
     /// Whether `var` stands for a context.
+    ///
+    /// # Panics
+    ///
+    /// If `var` is from a larger grammar.
     #[inline]
     pub fn has_hole(&self, var: Var) -> bool {
         self.has_hole[var.index()]
     }
 
-    /// The forest as a stream, in memory linear in its height and the grammar's. Filling a hole with nothing
-    /// aside, an event takes constant amortised time.
-    pub fn events(&self) -> impl Iterator<Item = Event> + '_ {
-        // `None` closes a node.
-        let (mut pending, mut fillers) = (vec![Some(self.start)], Vec::new());
-        std::iter::from_fn(move || {
-            let Some(mut var) = pending.pop()? else { return Some(Event::Close) };
-            loop {
-                var = match self.rule(var) {
-                    Rule::Empty => match pending.pop()? {
-                        Some(next) => next,
-                        None => return Some(Event::Close),
-                    },
-                    Rule::Hole => fillers.pop()?,
-                    Rule::Node(label, below) => {
-                        pending.extend([None, Some(below)]);
-                        return Some(Event::Open(label));
-                    }
-                    Rule::Concat(first, second) => {
-                        pending.push(Some(second));
-                        first
-                    }
-                    Rule::Fill(context, filler) => {
-                        fillers.push(filler);
-                        context
-                    }
-                };
-            }
-        })
-    }
-
-    /// The forest, in time linear in it. It must be within [`Limit::Size`].
-    pub fn expand(&self, context: &Context) -> Result<Forest, LimitError> {
-        let allowed = context.limit(Limit::Size).min(u64::from(u32::MAX) - 1);
-        if self.size() > allowed.into() {
-            return Err(LimitError::new(Limit::Size, allowed, "the expanded forest"));
-        }
-        let forest: Forest = self.events().collect();
-        Ok(forest.with_names(&self.alphabet))
-    }
-
-    /// A value for each variable, from its rule and the values before it.
+    /// A value for each variable, from its rule and the values of the variables before it.
     pub(crate) fn fold<T>(&self, mut value: impl FnMut(Rule, &[T]) -> T) -> Vec<T> {
+        self.fold_vars(|var, values| value(self.rule(var), values))
+    }
+
+    /// As [`Self::fold`], for a computation that needs the variable itself.
+    pub(crate) fn fold_vars<T>(&self, mut value: impl FnMut(Var, &[T]) -> T) -> Vec<T> {
         let mut values = Vec::with_capacity(self.rules.len());
-        self.rules.iter().for_each(|&rule| values.push(value(rule, &values)));
+        for var in self.vars() {
+            values.push(value(var, &values));
+        }
         values
     }
 }

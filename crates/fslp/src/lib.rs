@@ -8,34 +8,25 @@
 //! [`TopDag`], [`Tslp`] and [`Sslp`] are the paper's other formalisms.
 
 mod automaton;
-mod binary;
 mod builder;
+mod compare;
 mod compress;
 mod cursor;
+mod expansion;
+mod formalisms;
+mod formats;
 mod grammar;
 mod hash;
-mod laws;
-mod layout;
 mod measure;
 mod memo;
 mod normal;
-mod order;
-#[cfg(feature = "serde")]
-mod serialized;
-mod signatures;
-mod strings;
-mod text;
-mod top_dag;
-mod tslp;
 
 pub use builder::{Builder, Invalid};
+pub use compare::Laws;
 pub use compress::Method;
 pub use cursor::{Cursor, Navigator};
+pub use formalisms::{Cluster, Factorisation, Sslp, TopDag, Tslp, TslpRule};
 pub use grammar::{Fslp, Rule, Var};
-pub use laws::Laws;
 pub use num_bigint::BigUint;
 pub use num_traits::ToPrimitive;
-pub use strings::{Factorisation, Sslp};
-pub use top_dag::{Cluster, TopDag};
 pub use tree_core;
-pub use tslp::{Tslp, TslpRule};

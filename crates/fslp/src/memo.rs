@@ -1,8 +1,26 @@
-//! Recursion on demand, without the stack.
+//! Memoised recursion that keeps its stack on the heap, since a grammar may be millions of rules deep.
+//!
+//! A step that needs the value of another key asks for it with [`Memo::need`] and `?`. If the value
+//! is not known yet, the step stops, and is run again from its beginning once it is. So whatever a
+//! step does before its last `need` must be harmless to repeat.
 
 use std::hash::Hash;
 
-use tree_core::HashMap;
+use tree_core::{HashMap, LimitError};
+
+/// Why a step gives no value.
+pub(crate) enum Stop<K> {
+    /// It needs the value of this key first.
+    Needs(K),
+    /// The whole computation is given up.
+    Limit(LimitError),
+}
+
+impl<K> From<LimitError> for Stop<K> {
+    fn from(error: LimitError) -> Self {
+        Self::Limit(error)
+    }
+}
 
 /// The values that are known. The dependencies between keys must have no cycle.
 pub(crate) struct Memo<K, V>(HashMap<K, V>);
@@ -14,24 +32,35 @@ impl<K, V> Default for Memo<K, V> {
 }
 
 impl<K: Copy + Eq + Hash, V> Memo<K, V> {
-    /// The value of `key`, or else the key as what is missing.
-    pub(crate) fn need(&self, key: K) -> Result<&V, K> {
-        self.0.get(&key).ok_or(key)
+    /// The value of `key`, or else a request for it.
+    pub(crate) fn need(&self, key: K) -> Result<&V, Stop<K>> {
+        self.0.get(&key).ok_or(Stop::Needs(key))
     }
 
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 
-    /// The value of `goal`. `step` gives a key's value, or a key that it lacks, and is then asked again.
-    pub(crate) fn solve(&mut self, goal: K, mut step: impl FnMut(K, &Self) -> Result<V, K>) -> &V {
-        let mut waiting = Vec::from_iter(self.need(goal).err());
+    /// The value of `goal`, where `step` computes the value of a key from those that are known.
+    pub(crate) fn solve(
+        &mut self,
+        goal: K,
+        mut step: impl FnMut(K, &Self) -> Result<V, Stop<K>>,
+    ) -> Result<&V, LimitError> {
+        let mut waiting = Vec::new();
+        if !self.0.contains_key(&goal) {
+            waiting.push(goal);
+        }
         while let Some(&key) = waiting.last() {
             match step(key, self) {
-                Ok(value) => _ = (self.0.insert(key, value), waiting.pop()),
-                Err(missing) => waiting.push(missing),
+                Ok(value) => {
+                    self.0.insert(key, value);
+                    waiting.pop();
+                }
+                Err(Stop::Needs(missing)) => waiting.push(missing),
+                Err(Stop::Limit(error)) => return Err(error),
             }
         }
-        &self.0[&goal]
+        Ok(&self.0[&goal])
     }
 }

@@ -1,31 +1,73 @@
-//! Merging in rounds.
+//! Merging clusters in rounds, small ones first (Dudek and Gawrychowski, *Slowing Down Top Trees*).
 //!
-//! A round merges a fixed share of the nodes that are small enough, and what counts as small grows by an
-//! eighth. So the rounds are logarithmically many and shrink geometrically. Equal subtrees are treated alike.
+//! A round merges a fixed share of the clusters that are small enough, and what counts as small
+//! grows by a constant factor. So the rounds are logarithmically many and shrink geometrically. A
+//! cluster merges once in a round, which bounds the depth of the grammar by the rounds. Equal
+//! subtrees are treated alike, so they get the same rules.
 
-use super::clusters::{Clusters, Merge, Node};
+use super::clusters::{ClusterId, Clusters, Merge};
 use crate::Var;
 
-pub(super) fn compress(mut clusters: Clusters<'_>) -> Var {
-    let mut live: Vec<_> = clusters.nodes().collect();
-    // For each node, the nodes merged into it, and the last round in which it merged.
-    let mut weights = vec![(1u32, 0u32); live.len() + 1];
-    let (mut round, mut small) = (0, 1.0);
+/// The factor by which the bound on a small cluster grows in a round. The paper's bound on the size
+/// needs it to grow more slowly than the clusters become fewer.
+const GROWTH: f64 = 1.125;
+
+#[derive(Clone, Copy)]
+struct Status {
+    /// The nodes of the forest that the cluster holds.
+    nodes: u32,
+    /// The last round in which it merged, or 0.
+    last_round: u32,
+}
+
+struct Rounds<'a> {
+    clusters: Clusters<'a>,
+    /// By cluster.
+    statuses: Vec<Status>,
+    round: u32,
+    /// The most nodes of a cluster that may merge in this round.
+    max_nodes: f64,
+}
+
+/// The variable of the whole forest.
+pub(super) fn compress(clusters: Clusters<'_>) -> Var {
+    let mut live: Vec<_> = clusters.ids().collect();
+    // Ids begin at 1.
+    let statuses = vec![Status { nodes: 1, last_round: 0 }; live.len() + 1];
+    let mut rounds = Rounds { clusters, statuses, round: 0, max_nodes: 1.0 };
     while live.len() > 1 {
-        (round, small) = (round + 1, small * 1.125);
-        let mut try_merge = |clusters: &mut Clusters<'_>, node: Node, merge| {
-            let is_free = |node: &Node| matches!(weights[node.index()], (weight, last) if last < round && f64::from(weight) <= small);
-            if let Some(partner) =
-                clusters.partner(node, merge).filter(|partner| is_free(&node) && is_free(partner))
-            {
-                let var = clusters.combine(merge, clusters[partner].var, clusters[node].var);
-                let weight = weights[node.index()].0 + weights[partner.index()].0;
-                weights[clusters.merge(node, partner, merge, var).index()] = (weight, round);
-            }
-        };
-        live.iter().for_each(|&node| try_merge(&mut clusters, node, Merge::Previous));
-        live.iter().rev().for_each(|&node| try_merge(&mut clusters, node, Merge::Only));
-        live.retain(|&node| clusters[node].var != Var::EMPTY);
+        rounds.round += 1;
+        rounds.max_nodes *= GROWTH;
+        for &cluster in &live {
+            rounds.try_merge(cluster, Merge::Previous);
+        }
+        // Paths pair up from their lower ends, so that what is above a subtree has no say in it.
+        for &cluster in live.iter().rev() {
+            rounds.try_merge(cluster, Merge::Only);
+        }
+        live.retain(|&cluster| !rounds.clusters[cluster].is_gone());
     }
-    clusters.finish()
+    rounds.clusters.finish()
+}
+
+impl Rounds<'_> {
+    fn may_merge(&self, cluster: ClusterId) -> bool {
+        let status = self.statuses[cluster.index()];
+        status.last_round < self.round && f64::from(status.nodes) <= self.max_nodes
+    }
+
+    #[inline]
+    fn try_merge(&mut self, cluster: ClusterId, merge: Merge) {
+        let Some(partner) = self.clusters.partner(cluster, merge) else {
+            return;
+        };
+        if !self.may_merge(cluster) || !self.may_merge(partner) {
+            return;
+        }
+        let var =
+            self.clusters.combine(merge, self.clusters[partner].var, self.clusters[cluster].var);
+        let nodes = self.statuses[cluster.index()].nodes + self.statuses[partner.index()].nodes;
+        let kept = self.clusters.merge(cluster, partner, merge, var);
+        self.statuses[kept.index()] = Status { nodes, last_round: self.round };
+    }
 }

@@ -1,12 +1,16 @@
 //! From a forest to a grammar.
+//!
+//! The minimal [`dag`] shares only whole subtrees. [`repair`] and [`balanced`] also share contexts and
+//! runs of siblings, which they find by merging neighbouring [`clusters`].
 
 mod balanced;
 mod clusters;
+mod dag;
 mod repair;
 
-use tree_core::{Alphabet, Event, Forest, InputError};
+use tree_core::{Alphabet, Forest, InputError};
 
-use crate::{Builder, Fslp, Var};
+use crate::{Builder, Fslp};
 use clusters::Clusters;
 
 /// How to [compress](Fslp::compress).
@@ -35,13 +39,13 @@ impl Fslp {
     ///
     /// ```
     /// use fslp::{Fslp, Method};
-    /// use tree_core::{Alphabet, Forest, Source};
+    /// use fslp::tree_core::{Alphabet, Forest, Source};
     ///
     /// let mut alphabet = Alphabet::new();
     /// let forest = Forest::parse(&Source::new("in", format!("f({})", ["a"; 1024].join(", "))), &mut alphabet)?;
     /// let grammar = Fslp::compress(&forest, &alphabet, Method::RePair);
     /// assert!(grammar.edges() <= 11 && grammar.events().eq(forest.events()));
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), fslp::tree_core::Error>(())
     /// ```
     pub fn compress(forest: &Forest, alphabet: &Alphabet, method: Method) -> Self {
         Self::try_compress(forest, alphabet, method).expect("the alphabet is that of the forest")
@@ -72,22 +76,8 @@ impl Fslp {
         let start = match method {
             Method::RePair => repair::compress(Clusters::new(forest, &mut builder)),
             Method::Balanced => balanced::compress(Clusters::new(forest, &mut builder)),
-            Method::Dag => dag(forest, &mut builder),
+            Method::Dag => dag::compress(forest, &mut builder),
         };
         Ok(builder.grammar(start))
     }
-}
-
-fn dag(forest: &Forest, builder: &mut Builder) -> Var {
-    let (mut open, mut trees) = (Vec::new(), Vec::new());
-    for event in forest.events() {
-        if let Event::Open(label) = event {
-            open.push((label, trees.len()));
-        } else if let Some((label, from)) = open.pop() {
-            let children = builder.row(&trees[from..]);
-            trees.truncate(from);
-            trees.push(builder.root(label, children));
-        }
-    }
-    builder.row(&trees)
 }

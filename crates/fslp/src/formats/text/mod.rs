@@ -2,4 +2,6 @@
 
 mod forests;
 mod program;
+mod terms;
 mod top_dags;
+mod tslps;
