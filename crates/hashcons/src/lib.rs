@@ -6,27 +6,28 @@
 //! A [`Store`] holds the trees. Cycles come from [`Equations`] or [`Store::recursive`]. [`Sets`] uses the same store for
 //! sets of finite trees, and solves [`Constraints`] on them.
 
-mod colours;
-mod cycles;
+mod cyclic;
 mod dot;
-mod equations;
-#[cfg(any(feature = "petgraph", feature = "serde"))]
-mod interchange;
+mod files;
+mod ids;
+#[cfg(feature = "petgraph")]
+mod petgraphs;
 mod rewrite;
+#[cfg(feature = "serde")]
+mod serialized;
 mod sets;
 mod store;
-mod syntax;
-mod table;
-mod text;
 mod tree_map;
 mod walk;
 
-pub use equations::{Equations, Part, Undefined, Var};
+pub use cyclic::{Equations, Undefined};
+pub use files::{SetFile, TreeFile};
+pub use ids::{Part, Tree, Var};
+/// Needs the feature `petgraph`.
 #[cfg(feature = "petgraph")]
 pub use petgraph;
 pub use sets::{Constraints, Expr, Set, Sets, State, TopDownAutomaton};
-pub use store::{Store, Tree};
-pub use text::{SetFile, TreeFile};
+pub use store::Store;
 pub use tree_core;
 pub use tree_map::TreeMap;
 pub use walk::KeyLabel;

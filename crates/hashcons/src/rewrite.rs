@@ -1,4 +1,7 @@
 //! New trees from old ones.
+//!
+//! Each operation copies the subtrees that can change into equations, changes those, and solves
+//! them. Solving keeps the store minimal, even where the change makes different trees equal.
 
 use std::hash::Hash;
 
@@ -22,45 +25,54 @@ impl<L: Clone + Eq + Hash> Store<L> {
     /// Recursive construction: the tree `x` that is `body` with `x` in the place of the subtree `hole`.
     /// `None` if `body` is the hole, which every tree would solve.
     pub fn recursive(&mut self, hole: Tree, body: Tree) -> Option<Tree> {
-        (hole != body)
-            .then(|| self.replace(body, &HashMap::from_iter([(hole, Var::new(0).into())])))
+        if hole == body {
+            return None;
+        }
+        // The root of the copy is the first unknown.
+        let root = Part::Var(Var::new(0));
+        Some(self.replace(body, &HashMap::from_iter([(hole, root)])))
     }
 
     /// `tree` with the second of each pair in the place of each outermost occurrence of the first.
     pub fn substitute(&mut self, tree: Tree, pairs: &[(Tree, Tree)]) -> Tree {
-        self.replace(tree, &pairs.iter().map(|&(old, new)| (old, new.into())).collect())
+        let replacements = pairs.iter().map(|&(old, new)| (old, Part::Tree(new))).collect();
+        self.replace(tree, &replacements)
     }
 
     /// `tree` with every label changed. To change their type too, use [`Store::import`].
     pub fn map_labels(&mut self, tree: Tree, change: impl FnMut(&L) -> L) -> Tree {
-        let equations = self.equations(&self.reached([tree], |_| true), change, |_| None);
+        let equations = self.equations(&self.reachable([tree]), change, |_| None);
         self.solve_all(equations)[0]
     }
 
     /// Keeps only the subtrees of `roots`, and returns the new handle of each old one that is left.
     pub fn compact(&mut self, roots: impl IntoIterator<Item = Tree>) -> TreeMap<Tree> {
-        let mut kept = self.reached(roots, |_| true);
+        let mut kept = self.reachable(roots);
         kept.sort_unstable();
         let equations = std::mem::take(self).equations(&kept, L::clone, |_| None);
         let mut moved = TreeMap::new();
-        kept.into_iter()
-            .zip(self.solve_all(equations))
-            .for_each(|(old, new)| _ = moved.insert(old, new));
+        for (old, new) in kept.into_iter().zip(self.solve_all(equations)) {
+            moved.insert(old, new);
+        }
         moved
     }
 
+    /// `tree` with the outermost occurrences of some subtrees replaced.
     fn replace(&mut self, tree: Tree, replacements: &HashMap<Tree, Part>) -> Tree {
-        let first = replacements.keys().map(|&old| self.first_to_reach(old)).min();
-        let copied = self.reached([tree], |tree| {
-            first.is_some_and(|first| tree >= first) && !replacements.contains_key(&tree)
-        });
-        match replacements.get(&tree) {
-            Some(&Part::Tree(new)) => new,
-            _ if copied.is_empty() => tree,
-            _ => self.solve_all(
-                self.equations(&copied, L::clone, |tree| replacements.get(&tree).copied()),
-            )[0],
+        if let Some(&Part::Tree(new)) = replacements.get(&tree) {
+            return new;
         }
+        // No tree before this one contains anything to replace.
+        let Some(first) = replacements.keys().map(|&old| self.first_to_reach(old)).min() else {
+            return tree;
+        };
+        let may_change = |subtree| subtree >= first && !replacements.contains_key(&subtree);
+        let copied = self.reachable_through([tree], may_change);
+        if copied.is_empty() {
+            return tree;
+        }
+        let equations = self.equations(&copied, L::clone, |old| replacements.get(&old).copied());
+        self.solve_all(equations)[0]
     }
 }
 
@@ -72,34 +84,30 @@ impl<L: Eq + Hash> Store<L> {
         roots: &[Tree],
         change: impl FnMut(&M) -> L,
     ) -> Vec<Tree> {
-        let copied = other.reached(roots.iter().copied(), |_| true);
+        let copied = other.reachable(roots.iter().copied());
         let trees = self.solve_all(other.equations(&copied, change, |_| None));
-        roots
-            .iter()
-            .filter_map(|root| copied.get_index_of(root))
-            .map(|index| trees[index])
-            .collect()
+        let positions = roots.iter().filter_map(|root| copied.get_index_of(root));
+        positions.map(|position| trees[position]).collect()
     }
 
-    /// The trees of a finite forest, in linear time.
+    /// The trees of a finite forest, in linear time. `label` gives the store's label for each of
+    /// the forest's, such as its name in the forest's alphabet.
     pub fn add_forest<M: Copy>(
         &mut self,
         forest: &Forest<M>,
         mut label: impl FnMut(M) -> L,
     ) -> Vec<Tree> {
-        // Finished subtrees, the leftmost on top.
-        let (mut done, mut children) = (Vec::new(), Vec::new());
+        // Reverse preorder finishes children before their parent, and leaves the leftmost on top.
+        let mut finished = Vec::new();
+        let mut children = Vec::new();
         for node in forest.nodes().rev() {
+            let last_child = finished.len() - forest.children(node).count();
             children.clear();
-            children.extend(done.drain(done.len() - forest.children(node).count()..).rev());
-            done.push(self.node(label(forest.label(node)), &children));
+            children.extend(finished.drain(last_child..).rev());
+            finished.push(self.node(label(forest.label(node)), &children));
         }
-        done.reverse();
-        done
-    }
-
-    pub(crate) fn solve_all(&mut self, equations: Equations<L>) -> Vec<Tree> {
-        self.solve(equations).expect("every unknown is defined")
+        finished.reverse();
+        finished
     }
 }
 
@@ -111,17 +119,14 @@ impl<L> Store<L> {
         mut change: impl FnMut(&L) -> M,
         replacement: impl Fn(Tree) -> Option<Part>,
     ) -> Equations<M> {
-        let part = |&child: &Tree| {
-            copied
-                .get_index_of(&child)
-                .map(|var| Var::new(var).into())
-                .or_else(|| replacement(child))
-                .unwrap_or(child.into())
+        let part = |&child: &Tree| match copied.get_index_of(&child) {
+            Some(index) => Part::Var(Var::new(index)),
+            None => replacement(child).unwrap_or(Part::Tree(child)),
         };
         let mut equations = Equations::new();
-        copied.iter().for_each(|&tree| {
-            _ = equations.node(change(self.label(tree)), self.children(tree).iter().map(part))
-        });
+        for &tree in copied {
+            equations.node(change(self.label(tree)), self.children(tree).iter().map(part));
+        }
         equations
     }
 }

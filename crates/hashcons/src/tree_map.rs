@@ -1,4 +1,4 @@
-//! Side tables.
+//! Side tables for the trees of a store. Handles are dense, so a table is an array.
 
 use std::ops::Index;
 
@@ -43,13 +43,12 @@ impl<T> TreeMap<T> {
 
     /// The trees that have a value, in order, in time linear in the last one's handle.
     pub fn iter(&self) -> impl Iterator<Item = (Tree, &T)> {
-        self.0
-            .iter()
-            .enumerate()
-            .filter_map(|(index, value)| Some((Tree::new(index), value.as_ref()?)))
+        let entries = self.0.iter().enumerate();
+        entries.filter_map(|(index, value)| Some((Tree::new(index), value.as_ref()?)))
     }
 }
 
+/// Panics if the tree has no value.
 impl<T> Index<Tree> for TreeMap<T> {
     type Output = T;
 

@@ -1,4 +1,10 @@
-//! Reading trees.
+//! Reading trees: their subtrees, values computed over them, and their unfoldings.
+//!
+//! A tree may be exponentially larger than its graph, or infinite, so these visit each distinct
+//! subtree once where they can. Off cycles a child has a smaller handle than its parent, so sorting
+//! handles puts children first.
+
+use std::collections::BTreeSet;
 
 use tree_core::{Context, Forest, ForestBuilder, HashMap, IndexSet, Limit, LimitError, NodeId};
 
@@ -13,12 +19,21 @@ pub enum KeyLabel<L> {
     Again(NodeId),
 }
 
+/// What a depth-first walk has yet to do.
+enum Pending {
+    Visit(Tree),
+    /// End the node that was opened last.
+    Close,
+}
+
 /// Unless they say otherwise, these take time linear in the distinct subtrees of the tree.
 ///
 /// ```
 /// let mut store = hashcons::Store::new();
 /// let mut tree = store.leaf('x');
-/// (0..100).for_each(|_| tree = store.node('f', &[tree, tree]));
+/// for _ in 0..100 {
+///     tree = store.node('f', &[tree, tree]);
+/// }
 /// let mut sizes = hashcons::TreeMap::new();
 /// let size = store.fold(tree, &mut sizes, |_, below: &[&u128]| 1 + below.iter().copied().sum::<u128>());
 /// assert_eq!(size, Some(&((1 << 101) - 1)));
@@ -27,18 +42,22 @@ pub enum KeyLabel<L> {
 impl<L> Store<L> {
     /// The subtree at the end of a path of child positions, in time linear in the path.
     pub fn subtree_at(&self, tree: Tree, path: impl IntoIterator<Item = usize>) -> Option<Tree> {
-        path.into_iter().try_fold(tree, |tree, position| self.children(tree).get(position).copied())
+        let mut subtree = tree;
+        for position in path {
+            subtree = *self.children(subtree).get(position)?;
+        }
+        Some(subtree)
     }
 
     /// The distinct subtrees of `roots`, themselves included, breadth first.
     pub fn subtrees(&self, roots: impl IntoIterator<Item = Tree>) -> Vec<Tree> {
-        self.reached(roots, |_| true).into_iter().collect()
+        self.reachable(roots).into_iter().collect()
     }
 
     /// Whether `part` is `tree` or a subtree of it.
     pub fn is_subtree(&self, part: Tree, tree: Tree) -> bool {
         let first = self.first_to_reach(part);
-        self.reached([tree], |tree| tree >= first).contains(&part)
+        self.reachable_through([tree], |tree| tree >= first).contains(&part)
     }
 
     /// Computes a value for each distinct subtree from its label and those of its children, and keeps them in
@@ -49,7 +68,8 @@ impl<L> Store<L> {
         known: &'m mut TreeMap<T>,
         mut combine: impl FnMut(&L, &[&T]) -> T,
     ) -> Option<&'m T> {
-        for tree in self.in_order(tree, known) {
+        for tree in self.without_value(tree, known) {
+            // Children come first, so one without a value is on a cycle.
             let below: Option<Vec<_>> =
                 self.children(tree).iter().map(|&child| known.get(child)).collect();
             let value = combine(self.label(tree), &below?);
@@ -67,56 +87,56 @@ impl<L> Store<L> {
         bottom: &T,
         mut combine: impl FnMut(&L, &[&T]) -> T,
     ) -> &'m T {
-        let order = self.in_order(tree, known);
-        order.iter().for_each(|&tree| _ = known.insert(tree, bottom.clone()));
+        let order = self.without_value(tree, known);
         let mut parents = HashMap::<Tree, Vec<Tree>>::default();
-        order.iter().for_each(|&tree| {
-            self.children(tree)
-                .iter()
-                .for_each(|&child| parents.entry(child).or_default().push(tree))
-        });
-        let mut pending = std::collections::BTreeSet::from_iter(order);
-        while let Some(tree) = pending.pop_first() {
-            let value = combine(
-                self.label(tree),
-                &Vec::from_iter(self.children(tree).iter().map(|&child| &known[child])),
-            );
-            if value != known[tree] {
-                known.insert(tree, value);
-                pending.extend(parents.get(&tree).into_iter().flatten());
+        for &parent in &order {
+            known.insert(parent, bottom.clone());
+            for &child in self.children(parent) {
+                parents.entry(child).or_default().push(parent);
+            }
+        }
+        // The least handle goes first, so a component is stable before anything above it is tried.
+        let mut pending = BTreeSet::from_iter(order);
+        while let Some(subtree) = pending.pop_first() {
+            let below: Vec<_> = self.children(subtree).iter().map(|&child| &known[child]).collect();
+            let value = combine(self.label(subtree), &below);
+            if value == known[subtree] {
+                continue;
+            }
+            known.insert(subtree, value);
+            if let Some(affected) = parents.get(&subtree) {
+                pending.extend(affected);
             }
         }
         &known[tree]
     }
 
     /// The nodes at most `depth` edges below the root, each labelled by its subtree. The time is linear in the
-    /// result, which can be exponential and stops at [`Limit::Size`].
+    /// result, which can be exponential.
+    ///
+    /// # Errors
+    ///
+    /// If there are more such nodes than [`Limit::Size`].
     pub fn unfold(
         &self,
         tree: Tree,
         depth: usize,
         context: &Context,
     ) -> Result<Forest<Tree>, LimitError> {
-        let (mut forest, mut pending) = (ForestBuilder::new(), vec![Some(tree)]);
-        while let Some(step) = pending.pop() {
-            let Some(tree) = step else {
+        let mut forest = ForestBuilder::new();
+        let mut pending = vec![Pending::Visit(tree)];
+        while let Some(next) = pending.pop() {
+            let Pending::Visit(subtree) = next else {
                 forest.close();
                 continue;
             };
-            context.check(
-                Limit::Size,
-                forest.open(tree).index() as u64 + 1,
-                "the unfolded tree",
-            )?;
-            pending.push(None);
-            pending.extend(
-                self.children(tree)
-                    .iter()
-                    .rev()
-                    .filter(|_| forest.depth() <= depth)
-                    .copied()
-                    .map(Some),
-            );
+            let node = forest.open(subtree);
+            context.check(Limit::Size, node.index() as u64 + 1, "the unfolded tree")?;
+            pending.push(Pending::Close);
+            // The open nodes are as many as the edges down to a child.
+            if forest.depth() <= depth {
+                pending.extend(self.children(subtree).iter().rev().copied().map(Pending::Visit));
+            }
         }
         Ok(forest.finish())
     }
@@ -124,44 +144,55 @@ impl<L> Store<L> {
     /// The paper's tree key: the depth-first unfolding that stops at each subtree met before. Keys are equal
     /// exactly when the trees are, also across stores.
     pub fn tree_key(&self, tree: Tree) -> Forest<KeyLabel<&L>> {
-        let (mut key, mut pending, mut met) =
-            (ForestBuilder::new(), vec![Some(tree)], HashMap::default());
-        while let Some(step) = pending.pop() {
-            match step.map(|tree| (tree, met.get(&tree).copied())) {
-                None => _ = key.close(),
-                Some((_, Some(first))) => _ = key.leaf(KeyLabel::Again(first)),
-                Some((tree, None)) => {
-                    met.insert(tree, key.open(KeyLabel::Label(self.label(tree))));
-                    pending.push(None);
-                    pending.extend(self.children(tree).iter().rev().copied().map(Some));
-                }
+        let mut key = ForestBuilder::new();
+        let mut first_nodes = HashMap::default();
+        let mut pending = vec![Pending::Visit(tree)];
+        while let Some(next) = pending.pop() {
+            let Pending::Visit(subtree) = next else {
+                key.close();
+                continue;
+            };
+            if let Some(&first) = first_nodes.get(&subtree) {
+                key.leaf(KeyLabel::Again(first));
+                continue;
             }
+            let node = key.open(KeyLabel::Label(self.label(subtree)));
+            first_nodes.insert(subtree, node);
+            pending.push(Pending::Close);
+            pending.extend(self.children(subtree).iter().rev().copied().map(Pending::Visit));
         }
         key.finish()
     }
 
-    /// No earlier tree has `tree` as a subtree.
+    /// The least handle that has `tree` as a subtree: the first of its component, or itself.
     pub(crate) fn first_to_reach(&self, tree: Tree) -> Tree {
-        self.component(tree).map_or(tree, |component| Tree::new(component.trees.start))
+        self.component(tree).map_or(tree, |component| Tree::new(component.indices.start))
     }
 
-    /// The trees that `roots` lead to through those that are `wanted`, breadth first.
-    pub(crate) fn reached(
+    /// The distinct subtrees of `roots`, breadth first.
+    pub(crate) fn reachable(&self, roots: impl IntoIterator<Item = Tree>) -> IndexSet<Tree> {
+        self.reachable_through(roots, |_| true)
+    }
+
+    /// The trees that `roots` lead to on paths whose trees all pass `is_wanted`, breadth first.
+    pub(crate) fn reachable_through(
         &self,
         roots: impl IntoIterator<Item = Tree>,
-        wanted: impl Fn(Tree) -> bool,
+        is_wanted: impl Fn(Tree) -> bool,
     ) -> IndexSet<Tree> {
-        let mut found: IndexSet<_> = roots.into_iter().filter(|&root| wanted(root)).collect();
-        for next in 0.. {
-            let Some(&tree) = found.get_index(next) else { break };
-            found.extend(self.children(tree).iter().filter(|&&child| wanted(child)));
+        let mut found: IndexSet<_> = roots.into_iter().filter(|&root| is_wanted(root)).collect();
+        let mut next = 0;
+        while let Some(&tree) = found.get_index(next) {
+            found.extend(self.children(tree).iter().filter(|&&child| is_wanted(child)));
+            next += 1;
         }
         found
     }
 
-    /// The subtrees without a value, children first where there is no cycle.
-    fn in_order<T>(&self, tree: Tree, known: &TreeMap<T>) -> Vec<Tree> {
-        let mut trees = Vec::from_iter(self.reached([tree], |tree| known.get(tree).is_none()));
+    /// The subtrees that a value of `tree` still needs, children first where there is no cycle.
+    fn without_value<T>(&self, tree: Tree, known: &TreeMap<T>) -> Vec<Tree> {
+        let lacking = self.reachable_through([tree], |subtree| known.get(subtree).is_none());
+        let mut trees = Vec::from_iter(lacking);
         trees.sort_unstable();
         trees
     }

@@ -1,4 +1,7 @@
-//! Set constraints.
+//! Set constraints, as a graph of expressions.
+//!
+//! A variable is a union to which operands are added later. So `X ⊇ e` needs no form of its own, and
+//! recursion is a cycle in the graph.
 
 use tree_core::LimitError;
 
@@ -7,12 +10,20 @@ tree_core::id_type! {
     pub struct Expr;
 }
 
+/// What an [`Expr`] stands for.
+#[derive(Clone, Debug)]
+pub(crate) struct Expression<L> {
+    pub(crate) operation: Operation<L>,
+    pub(crate) operands: Vec<Expr>,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Operation<L> {
     /// Also a variable, whose operands are its lower bounds.
     Union,
     Intersection,
     Node(L),
+    /// Onto the child at a position, below roots with a label.
     Projection(L, usize),
 }
 
@@ -22,7 +33,9 @@ pub(crate) enum Operation<L> {
 /// use hashcons::{Constraints, Sets};
 ///
 /// let mut constraints = Constraints::new();
-/// let (list, nil, item) = (constraints.var(), constraints.node("nil", []), constraints.node("item", []));
+/// let list = constraints.var();
+/// let nil = constraints.node("nil", []);
+/// let item = constraints.node("item", []);
 /// let longer = constraints.node("cons", [item, list]);
 /// constraints.require(list, nil);
 /// constraints.require(list, longer);
@@ -30,11 +43,11 @@ pub(crate) enum Operation<L> {
 ///
 /// let solution = Sets::new().solve(&constraints, &Default::default())?;
 /// assert_eq!(solution[tail.index()], solution[list.index()]);
-/// # Ok::<(), tree_core::LimitError>(())
+/// # Ok::<(), hashcons::tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Constraints<L> {
-    pub(crate) exprs: Vec<(Operation<L>, Vec<Expr>)>,
+    pub(crate) exprs: Vec<Expression<L>>,
 }
 
 impl<L> Default for Constraints<L> {
@@ -60,10 +73,9 @@ impl<L> Constraints<L> {
     ///
     /// If `var` is neither a variable nor a union.
     pub fn require(&mut self, var: Expr, expr: Expr) {
-        let (Operation::Union, bounds) = &mut self.exprs[var.index()] else {
-            panic!("only a variable has lower bounds")
-        };
-        bounds.push(expr);
+        let variable = &mut self.exprs[var.index()];
+        assert!(matches!(variable.operation, Operation::Union), "only a variable has lower bounds");
+        variable.operands.push(expr);
     }
 
     /// The trees with this root and a member of each of `children` below it.
@@ -88,7 +100,7 @@ impl<L> Constraints<L> {
 
     /// Checks that every operand is an expression of these constraints.
     pub(crate) fn check(&self) -> Result<(), LimitError> {
-        for (_, operands) in &self.exprs {
+        for Expression { operands, .. } in &self.exprs {
             if operands.iter().any(|operand| operand.index() >= self.exprs.len()) {
                 return Err(LimitError::invalid_argument("an operand is from other constraints"));
             }
@@ -97,7 +109,7 @@ impl<L> Constraints<L> {
     }
 
     fn add(&mut self, operation: Operation<L>, operands: impl IntoIterator<Item = Expr>) -> Expr {
-        self.exprs.push((operation, operands.into_iter().collect()));
+        self.exprs.push(Expression { operation, operands: operands.into_iter().collect() });
         Expr::new(self.exprs.len() - 1)
     }
 }
