@@ -1,8 +1,10 @@
-//! What all kinds of automata have in common.
+//! What all classes of automata have in common: they are counted, drawn from and listed.
 
 use num_bigint::BigUint;
 use rand::Rng;
-use tree_core::{Context, Limit, LimitError};
+use tree_core::{Context, LimitError};
+
+use crate::Member;
 
 /// A finite set of automata or schemas. See the [crate] for an example.
 pub trait Class {
@@ -12,22 +14,28 @@ pub trait Class {
     type Sampler: Sampler<Member = Self::Member>;
 
     /// The number of members.
+    ///
+    /// # Errors
+    ///
+    /// If a member would pass the limit [`States`](tree_core::Limit::States), or the count
+    /// [`Work`](tree_core::Limit::Work) or [`Memory`](tree_core::Limit::Memory).
     fn count(&self, context: &Context) -> Result<BigUint, LimitError>;
 
     /// A sampler, or `None` if there is no member.
+    ///
+    /// # Errors
+    ///
+    /// If a member would pass the limit [`States`](tree_core::Limit::States), or the sampler's
+    /// tables [`Work`](tree_core::Limit::Work) or [`Memory`](tree_core::Limit::Memory).
     fn sampler(&self, context: &Context) -> Result<Option<Self::Sampler>, LimitError>;
 
     /// Every member once, in a fixed order. Each takes time linear in its size.
+    ///
+    /// # Errors
+    ///
+    /// If a member would pass the limit [`States`](tree_core::Limit::States) or
+    /// [`Memory`](tree_core::Limit::Memory).
     fn members(&self, context: &Context) -> Result<impl Iterator<Item = Self::Member>, LimitError>;
-}
-
-/// An automaton or a schema.
-pub trait Member {
-    /// Whether nothing smaller of its kind has its language. O(n log n) time.
-    fn is_minimal(&self) -> bool;
-
-    /// A picture in Graphviz's language. Linear time.
-    fn to_dot(&self) -> String;
 }
 
 /// Draws members of a [`Class`]. Threads may share it, and a generator in one state gives one member on every
@@ -37,9 +45,18 @@ pub trait Sampler: Sync {
     type Member;
 
     /// One member.
+    ///
+    /// # Errors
+    ///
+    /// Some samplers compute tables or exact counts only when a draw needs them. They fail if that
+    /// would pass the limits with which they were set up.
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Self::Member, LimitError>;
 
     /// Draws until a member `is_wanted`, at most `max_tries` times. Wanted members keep their odds among each other.
+    ///
+    /// # Errors
+    ///
+    /// As [`Sampler::sample`]. Running out of tries is no error.
     fn sample_where<R: Rng + ?Sized>(
         &self,
         rng: &mut R,
@@ -65,36 +82,4 @@ pub struct Draw<M> {
     pub member: Option<M>,
     /// How many were drawn. Its mean is one over the rate of acceptance.
     pub tries: u64,
-}
-
-/// Refuses members of so many states and transitions, before anything is sized by those numbers.
-pub(crate) fn check_size(
-    states: usize,
-    letters: usize,
-    context: &Context,
-) -> Result<(), LimitError> {
-    let transitions =
-        (states as u64).saturating_add(1).saturating_mul((letters as u64).saturating_add(1));
-    context.check(Limit::States, states as u64, "this automaton")?;
-    context.check(
-        Limit::Memory,
-        if transitions < 1 << 31 { 64 * transitions } else { u64::MAX },
-        "this automaton",
-    )
-}
-
-/// Refuses a table that takes so many steps and bytes.
-pub(crate) fn check_cost(
-    steps: f64,
-    bytes: f64,
-    what: &str,
-    context: &Context,
-) -> Result<(), LimitError> {
-    context.check(Limit::Work, steps as u64, what)?;
-    context.check(Limit::Memory, bytes as u64, what)
-}
-
-/// About the words of the number `base` to the power `exponent`, and so the steps of adding to it.
-pub(crate) fn words(base: usize, exponent: f64) -> f64 {
-    8.0 + exponent * f64::from(usize::BITS - base.leading_zeros()) / 64.0
 }

@@ -1,93 +1,100 @@
-//! Pictures in Graphviz's language. All names in them are letters and numbers.
+//! Pictures in Graphviz's language. All names in them are letters and numbers, and need no escapes.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
+use std::fmt::{self, Formatter};
 
 use crate::{Dfa, Koa, Letter, Schema, StateId};
 
-fn picture(body: &str) -> String {
-    format!("digraph {{\n  rankdir=LR;\n  node [shape=circle];\n{body}}}\n")
-}
-
-fn rings(is_final: bool) -> u32 {
-    1 + u32::from(is_final)
-}
-
-fn table(dfa: &Dfa, out: &mut String) {
-    out.push_str("  start [shape=point];\n");
-    // An acyclic automaton starts at each of its sources.
-    let is_acyclic = dfa.width().is_some();
-    let mut is_start = vec![is_acyclic; dfa.states().len()];
-    is_start[0] = true;
-    if is_acyclic {
-        let targets = dfa.states().flat_map(|state| dfa.transitions(state));
-        targets.for_each(|(_, target)| is_start[target.index()] = false);
-    }
-    for state in dfa.states().filter(|state| is_start[state.index()]) {
-        _ = writeln!(out, "  start -> {};", state.index());
-    }
-    for state in dfa.states() {
-        let mut letters = BTreeMap::<_, Vec<_>>::new();
-        dfa.transitions(state).for_each(|(letter, target)| {
-            letters.entry(target).or_default().push(letter.to_string())
-        });
-        _ = writeln!(out, "  {} [peripheries={}];", state.index(), rings(dfa.is_final(state)));
-        for (target, letters) in letters {
-            _ = writeln!(
-                out,
-                "  {} -> {} [label=\"{}\"];",
-                state.index(),
-                target.index(),
-                letters.join(", ")
-            );
-        }
-    }
-}
-
-/// The start is a node of its own, which is final if the empty word is accepted.
-fn occurrences(koa: &Koa, prefix: &str, name: impl Fn(Letter) -> Letter, out: &mut String) {
-    _ = writeln!(
-        out,
-        "  {prefix}start [label=\"\", width=0.15, peripheries={}];",
-        rings(koa.accepts_empty())
-    );
-    (0..koa.letter_count())
-        .for_each(|initial| _ = writeln!(out, "  {prefix}start -> {prefix}{initial};"));
-    for state in koa.states() {
-        _ = writeln!(
-            out,
-            "  {prefix}{} [label=\"{}\", peripheries={}];",
-            state.index(),
-            name(koa.label(state)),
-            rings(koa.is_final(state))
-        );
-        for target in (0..koa.letter_count()).map(|letter| koa.step(state, Letter::new(letter))) {
-            _ = writeln!(out, "  {prefix}{} -> {prefix}{};", state.index(), target.index());
-        }
-    }
-}
-
 pub(crate) fn of_dfa(dfa: &Dfa) -> String {
-    let mut body = String::new();
-    table(dfa, &mut body);
-    picture(&body)
+    picture(|f| write_dfa(f, dfa))
 }
 
 pub(crate) fn of_koa(koa: &Koa) -> String {
-    let mut body = String::new();
-    occurrences(koa, "", |letter| letter, &mut body);
-    picture(&body)
+    picture(|f| write_koa(f, koa, "", |letter| letter))
 }
 
+/// The schema's automaton, and each content model in a box of its own.
 pub(crate) fn of_schema(schema: &Schema) -> String {
-    let mut body = String::new();
-    table(schema.dfa(), &mut body);
-    for (model, number) in schema.models.iter().zip(1..) {
-        let children: Vec<_> =
-            schema.dfa().transitions(StateId::new(number)).map(|(letter, _)| letter).collect();
-        _ = writeln!(body, "  subgraph cluster{number} {{\n  label=\"children of {number}\";");
-        occurrences(model, &format!("m{number}_"), |letter| children[letter.index()], &mut body);
-        body.push_str("  }\n");
+    picture(|f| {
+        write_dfa(f, schema.dfa())?;
+        for state in schema.dfa().states() {
+            let Some(model) = schema.model(state) else { continue };
+            let number = state.index();
+            let children: Vec<_> =
+                schema.dfa().transitions(state).map(|(letter, _)| letter).collect();
+            writeln!(f, "  subgraph cluster{number} {{\n  label=\"children of {number}\";")?;
+            write_koa(f, model, &format!("m{number}_"), |letter| children[letter.index()])?;
+            writeln!(f, "  }}")?;
+        }
+        Ok(())
+    })
+}
+
+fn picture(write_body: impl Fn(&mut Formatter<'_>) -> fmt::Result) -> String {
+    let body = fmt::from_fn(write_body);
+    format!("digraph {{\n  rankdir=LR;\n  node [shape=circle];\n{body}}}\n")
+}
+
+/// A final state is drawn with a second circle.
+fn circles(is_final: bool) -> u32 {
+    if is_final { 2 } else { 1 }
+}
+
+/// The states that get an arrow from outside: each source of an acyclic automaton, and else state 0.
+fn start_states(dfa: &Dfa) -> Vec<StateId> {
+    let is_acyclic = dfa.width().is_some();
+    if !is_acyclic {
+        return vec![StateId::START];
     }
-    picture(&body)
+    let mut is_entered = vec![false; dfa.state_count()];
+    for (_, _, target) in dfa.edges() {
+        is_entered[target.index()] = true;
+    }
+    dfa.states().filter(|state| !is_entered[state.index()]).collect()
+}
+
+fn write_dfa(f: &mut Formatter<'_>, dfa: &Dfa) -> fmt::Result {
+    writeln!(f, "  start [shape=point];")?;
+    for state in start_states(dfa) {
+        writeln!(f, "  start -> {};", state.index())?;
+    }
+    for state in dfa.states() {
+        let from = state.index();
+        writeln!(f, "  {from} [peripheries={}];", circles(dfa.is_final(state)))?;
+        // Parallel transitions share one arrow.
+        let mut letters_by_target = BTreeMap::<_, Vec<_>>::new();
+        for (letter, target) in dfa.transitions(state) {
+            letters_by_target.entry(target.index()).or_default().push(letter.to_string());
+        }
+        for (to, letters) in letters_by_target {
+            writeln!(f, "  {from} -> {to} [label=\"{}\"];", letters.join(", "))?;
+        }
+    }
+    Ok(())
+}
+
+/// The start is a node of its own, which is final if the empty word is accepted. The names of nodes
+/// begin with `prefix`, and `shown` gives what stands for a letter.
+fn write_koa(
+    f: &mut Formatter<'_>,
+    koa: &Koa,
+    prefix: &str,
+    shown: impl Fn(Letter) -> Letter,
+) -> fmt::Result {
+    let start_circles = circles(koa.accepts_empty());
+    writeln!(f, "  {prefix}start [label=\"\", width=0.15, peripheries={start_circles}];")?;
+    for initial in 0..koa.letter_count() {
+        writeln!(f, "  {prefix}start -> {prefix}{initial};")?;
+    }
+    for state in koa.states() {
+        let from = state.index();
+        let label = shown(koa.label(state));
+        let circles = circles(koa.is_final(state));
+        writeln!(f, "  {prefix}{from} [label=\"{label}\", peripheries={circles}];")?;
+        for letter in (0..koa.letter_count()).map(Letter::new) {
+            let to = koa.step(state, letter).index();
+            writeln!(f, "  {prefix}{from} -> {prefix}{to};")?;
+        }
+    }
+    Ok(())
 }

@@ -1,18 +1,25 @@
 //! The form of automata and schemas in serde, and so in JSON. What is read is checked.
+//!
+//! Each type has a plain struct as its form, which is read through the type's own constructor. All
+//! of this needs the feature `serde`.
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Dfa, Koa, Koas, Law, Letter, Schema, Schemas, StateId};
+use crate::{Dfa, Koa, Letter, Schema, StateId};
+
+/// The targets by state, and then by letter.
+type Rows = Vec<Vec<Option<StateId>>>;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct DfaForm {
     states: usize,
     letters: usize,
-    transitions: Vec<Vec<Option<StateId>>>,
+    transitions: Rows,
     #[serde(default)]
     finals: Option<Vec<StateId>>,
+    /// Whether it is one [among the complete automata](Dfa::among_complete).
     #[serde(default)]
     complete: bool,
 }
@@ -25,6 +32,7 @@ struct KoaForm {
     labels: Vec<Letter>,
     transitions: Vec<Vec<StateId>>,
     finals: Vec<StateId>,
+    /// Whether it accepts the empty word.
     empty: bool,
 }
 
@@ -33,93 +41,56 @@ struct KoaForm {
 struct SchemaForm {
     states: usize,
     letters: usize,
-    transitions: Vec<Vec<Option<StateId>>>,
+    transitions: Rows,
+    /// By state. Only the initial state has none.
     models: Vec<Option<Koa>>,
 }
 
-/// The fields of [`Koas`], which are read through its constructor.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct KoasForm {
-    states: usize,
-    letters: usize,
-    k: usize,
+fn rows_of(dfa: &Dfa) -> Rows {
+    let row = |state| dfa.row(state).iter().map(|target| target.state()).collect();
+    (0..dfa.states).map(row).collect()
 }
 
-impl From<KoasForm> for Koas {
-    fn from(form: KoasForm) -> Self {
-        Self::new(form.states, form.letters, form.k)
+fn dfa_of<E: Error>(states: usize, letters: usize, rows: Rows) -> Result<Dfa, E> {
+    let misfit = || E::custom("the transitions do not fit the states and the letters");
+    if rows.len() != states || rows.iter().any(|row| row.len() != letters) {
+        return Err(misfit());
     }
-}
-
-/// The fields of [`Schemas`], which are read through its constructor.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct SchemasForm {
-    states: usize,
-    letters: usize,
-    k: usize,
-    max_children: usize,
-    law: Law,
-}
-
-impl From<SchemasForm> for Schemas {
-    fn from(form: SchemasForm) -> Self {
-        let all = Self::new(form.states, form.letters, form.k);
-        all.with_max_children(form.max_children).with_law(form.law)
-    }
-}
-
-fn rows(dfa: &Dfa) -> Vec<Vec<Option<StateId>>> {
-    dfa.states()
-        .map(|state| (0..dfa.letters).map(|letter| dfa.step(state, Letter::new(letter))).collect())
-        .collect()
-}
-
-fn table<E: Error>(
-    states: usize,
-    letters: usize,
-    rows: Vec<Vec<Option<StateId>>>,
-) -> Result<Dfa, E> {
-    let is_rectangle = rows.len() == states && rows.iter().all(|row| row.len() == letters);
-    let dfa = Dfa::new(states, letters, rows.into_iter().flatten()).filter(|_| is_rectangle);
-    dfa.ok_or_else(|| E::custom("the transitions do not fit the states and the letters"))
+    Dfa::new(states, letters, rows.into_iter().flatten()).ok_or_else(misfit)
 }
 
 impl Serialize for Dfa {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let finals = self
-            .has_finals()
-            .then(|| self.states().filter(|&state| self.is_final(state)).collect());
-        DfaForm {
+        let finals = self.states().filter(|&state| self.is_final(state));
+        let form = DfaForm {
             states: self.states,
             letters: self.letters,
-            transitions: rows(self),
-            finals,
+            transitions: rows_of(self),
+            finals: if self.has_finals() { Some(finals.collect()) } else { None },
             complete: self.must_be_complete,
-        }
-        .serialize(serializer)
+        };
+        form.serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Dfa {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let DfaForm { states, letters, transitions, finals, complete } =
-            Deserialize::deserialize(deserializer)?;
-        let mut dfa = table(states, letters, transitions)?;
-        if let Some(finals) = finals {
-            let flags = dfa.finals.insert(vec![false; states]);
+        let form = DfaForm::deserialize(deserializer)?;
+        let mut dfa = dfa_of(form.states, form.letters, form.transitions)?;
+        if let Some(finals) = form.finals {
+            let mut is_final = vec![false; form.states];
             for state in finals {
-                *flags
-                    .get_mut(state.index())
-                    .ok_or_else(|| Error::custom("a final state is out of range"))? = true;
+                if state.index() >= form.states {
+                    return Err(Error::custom("a final state is out of range"));
+                }
+                is_final[state.index()] = true;
             }
+            dfa.finals = Some(is_final);
         }
-        if complete {
-            dfa.among_complete().ok_or_else(|| Error::custom("the automaton is not complete"))
-        } else {
-            Ok(dfa)
+        if !form.complete {
+            return Ok(dfa);
         }
+        dfa.among_complete().ok_or_else(|| Error::custom("the automaton is not complete"))
     }
 }
 
@@ -147,37 +118,41 @@ impl<'de> Deserialize<'de> for Koa {
         if labels.len() != states || transitions.len() != states || letters > states {
             return Err(Error::custom("the labels and transitions do not fit the states"));
         }
-        let edges = transitions
-            .iter()
-            .enumerate()
-            .flat_map(|(from, row)| row.iter().map(move |&to| [StateId::new(from), to]));
-        let initial = Vec::from_iter((0..letters).map(StateId::new));
-        Self::new(letters, &labels, &initial, &Vec::from_iter(edges), &finals, empty)
-            .map_err(Error::custom)
+        let mut edges = Vec::new();
+        for (from, row) in transitions.iter().enumerate() {
+            edges.extend(row.iter().map(|&to| [StateId::new(from), to]));
+        }
+        // State i is the initial state of letter i.
+        let initial: Vec<_> = (0..letters).map(StateId::new).collect();
+        Self::new(letters, &labels, &initial, &edges, &finals, empty).map_err(Error::custom)
     }
 }
 
 impl Serialize for Schema {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (dfa, models) =
-            (self.dfa(), self.dfa().states().map(|state| self.model(state).cloned()).collect());
-        SchemaForm { states: dfa.states, letters: dfa.letters, transitions: rows(dfa), models }
-            .serialize(serializer)
+        let dfa = self.dfa();
+        let form = SchemaForm {
+            states: dfa.states,
+            letters: dfa.letters,
+            transitions: rows_of(dfa),
+            models: dfa.states().map(|state| self.model(state).cloned()).collect(),
+        };
+        form.serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Schema {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let SchemaForm { states, letters, transitions, models } =
-            Deserialize::deserialize(deserializer)?;
-        let dfa = table(states, letters, transitions)?;
-        let models = if let [None, rest @ ..] = &models[..] {
-            rest.iter().cloned().collect::<Option<Vec<_>>>()
-        } else {
-            None
+        let form = SchemaForm::deserialize(deserializer)?;
+        let dfa = dfa_of(form.states, form.letters, form.transitions)?;
+        let misfit = || D::Error::custom("the models do not fit the transitions");
+        let [None, others @ ..] = &form.models[..] else {
+            return Err(misfit());
         };
-        models
-            .and_then(|models| Self::new(&dfa, &models))
-            .ok_or_else(|| Error::custom("the models do not fit the transitions"))
+        let mut models = Vec::with_capacity(others.len());
+        for model in others {
+            models.push(model.clone().ok_or_else(misfit)?);
+        }
+        Self::new(&dfa, &models).ok_or_else(misfit)
     }
 }

@@ -5,15 +5,17 @@
 //! So the beginnings with i leaves and m states number r(i, m) = (m + 1)·r(i − 1, m) + r(i, m − 1), as long as their
 //! *height* i − (k − 1)·m, the number of items that wait, is positive.
 
+use std::borrow::Cow;
+
 use combspec::weights::Wide;
 use num_bigint::BigUint;
 use rand::{Rng, RngExt};
 use tree_core::{Context, LimitError};
 
-use crate::class::{check_cost, check_size, words};
-
-use crate::odometer::outcomes;
-use crate::weight::{Roundings, Weight};
+use crate::counting::cost::{check_cost, check_size, words};
+use crate::counting::odometer::{Odometer, outcomes};
+use crate::counting::weight::{Roundings, Weight};
+use crate::dfa::Target;
 use crate::{Class, Dfa, Sampler};
 
 /// The accessible acyclic automata with so many states and letters, up to isomorphism.
@@ -25,11 +27,11 @@ use crate::{Class, Dfa, Sampler};
 /// use kocc_gen::{AcyclicDfas, Class, Sampler};
 /// use kocc_gen::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
-/// let context = tree_core::Context::default();
+/// let context = kocc_gen::tree_core::Context::default();
 /// assert_eq!(AcyclicDfas::new(4, 2).count(&context)?, 127u32.into());
 /// let sampler = AcyclicDfas::new(300, 2).with_finals().sampler(&context)?.expect("there are some");
 /// assert!(sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1))?.word_count().is_some());
-/// # Ok::<(), tree_core::LimitError>(())
+/// # Ok::<(), kocc_gen::tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -39,12 +41,23 @@ pub struct AcyclicDfas {
     has_finals: bool,
 }
 
+/// A letter of the word of an automaton.
 #[derive(Clone, Copy, Debug)]
 enum Item {
-    /// A finished state, or `u32::MAX` for none.
-    Leaf(u32),
+    Leaf(Target),
     State,
 }
+
+impl Item {
+    /// Leaf number `option`: first the undefined transition, and then those to the finished states.
+    fn leaf(option: usize) -> Self {
+        Self::Leaf(Target::of_option(option, 1))
+    }
+}
+
+/// The share of the beginnings that end in a leaf, by their states less one, and then by their
+/// height less two. At height 1 the last item is a state.
+type Shares = Vec<Vec<f64>>;
 
 impl AcyclicDfas {
     /// Those without final states.
@@ -59,7 +72,7 @@ impl AcyclicDfas {
     }
 
     fn is_empty(&self) -> bool {
-        self.states == 0 || self.letters == 0 && self.states > 1
+        self.states == 0 || (self.letters == 0 && self.states > 1)
     }
 
     /// By how much a state lowers the height. Without letters, the one state is read as having one that is undefined.
@@ -67,79 +80,101 @@ impl AcyclicDfas {
         self.letters.saturating_sub(1)
     }
 
+    /// The leaves of a whole word, which ends at height 1.
     fn leaves(&self) -> usize {
         self.descent() * self.states + 1
     }
 
-    /// Calls `visit` for m = 1, 2… `states`, on r(i, m − 1) and r(i, m) for each i up to `leaves` at which the height is
-    /// positive, and gives the last.
-    fn sweep<W: Weight>(
+    /// r(`leaves`, `states`). On the way it calls `visit` with the height, r(i, m − 1) and r(i, m),
+    /// for m = 1, 2… `states` and each i up to `leaves` at which the height is positive.
+    fn beginnings<W: Weight>(
         &self,
         leaves: usize,
         states: usize,
         mut visit: impl FnMut(usize, &W, &W),
     ) -> W {
+        // By i, for the last m. Without a state every leaf is undefined, so there is one beginning.
         let mut counts = vec![W::of(1); leaves + 1];
         for finished in 1..=states {
+            let fewest_leaves = self.descent() * finished + 1;
             let mut count = W::of(0);
-            for (below, before) in counts[self.descent() * finished + 1..].iter_mut().enumerate() {
-                count.scale_and_add(finished + 1, before);
-                visit(below, before, &count);
-                before.clone_from(&count);
+            for (ending_in_state, height) in counts[fewest_leaves..].iter_mut().zip(1..) {
+                count.scale_and_add(finished + 1, ending_in_state);
+                visit(height, ending_in_state, &count);
+                ending_in_state.clone_from(&count);
             }
         }
         counts.swap_remove(leaves)
     }
 
+    fn exact_beginnings(&self, leaves: usize, states: usize) -> BigUint {
+        self.beginnings(leaves, states, |_, _, _| {})
+    }
+
+    /// Refuses an [exact count](Self::exact_beginnings) that is too dear.
     fn check_exact(
         &self,
         leaves: usize,
         states: usize,
         context: &Context,
     ) -> Result<(), LimitError> {
-        let (leaves, length) = (leaves as f64, words(states + 1, leaves as f64));
-        check_cost(
-            leaves * states as f64 * length / 2.0,
-            4.0 * leaves * length,
-            "counting these automata exactly",
-            context,
-        )
+        // Half of the pairs (i, m) have a positive height, and the mean count has half the words.
+        let leaves = leaves as f64;
+        let count_words = words(states + 1, leaves);
+        let steps = leaves * states as f64 * count_words / 2.0;
+        let bytes = 4.0 * leaves * count_words;
+        check_cost(steps, bytes, "counting these automata exactly", context)
     }
 
-    /// The beginnings with so many leaves and states that end in a state, and those that end in a leaf.
-    fn exact_split(&self, leaves: usize, states: usize) -> Vec<BigUint> {
-        let [fewer, all] =
-            [states - 1, states].map(|states| self.sweep::<BigUint>(leaves, states, |_, _, _| {}));
-        vec![fewer.clone(), all - fewer]
-    }
-
-    /// For each number of states and each height from 2 to `band`, the share of the beginnings that end in a leaf.
-    fn shares(&self, band: usize) -> Vec<Vec<f64>> {
-        let mut shares = Vec::<Vec<f64>>::new();
-        self.sweep::<Wide>(self.leaves(), self.states, |below, &by_state, &all| {
-            match shares.last_mut() {
-                Some(row) if below > 0 => {
-                    row.extend((below < band).then(|| 1.0 - (by_state / all).to_f64()))
-                }
-                _ => shares.push(Vec::new()),
+    /// The shares of the heights up to `max_height`.
+    fn shares(&self, max_height: usize) -> Shares {
+        let mut shares = Shares::new();
+        self.beginnings::<Wide>(self.leaves(), self.states, |height, &ending_in_state, &all| {
+            if height == 1 {
+                shares.push(Vec::new());
+            } else if height <= max_height {
+                let row = shares.last_mut().expect("a row begins at height 1");
+                row.push(1.0 - (ending_in_state / all).to_f64());
             }
         });
         shares
     }
 
+    /// The automaton of a whole word. Its initial state is the one that is finished last.
     fn build(&self, items: impl Iterator<Item = Item>) -> Dfa {
-        let (mut waiting, mut targets, mut finished) =
-            (Vec::new(), Vec::with_capacity(self.states * self.letters), 0);
+        let mut waiting = Vec::new();
+        let mut targets = Vec::with_capacity(self.states * self.letters);
+        let mut finished = 0;
         for item in items {
-            if let Item::Leaf(target) = item {
-                waiting.push(target);
-                continue;
+            match item {
+                Item::Leaf(target) => waiting.push(target),
+                Item::State => {
+                    targets.extend(waiting.drain(waiting.len() - self.letters..));
+                    waiting.push(Target::to(finished));
+                    finished += 1;
+                }
             }
-            targets.extend(waiting.drain(waiting.len() - self.letters..));
-            waiting.push(finished);
-            finished += 1;
         }
-        Dfa::of_table(self.states, self.letters, targets).explored_from(self.states - 1).0
+        Dfa::of_table(self.states, self.letters, targets).explored_from(self.states - 1).dfa
+    }
+
+    fn choose_member(&self, choices: &mut Odometer) -> Dfa {
+        let mut items = Vec::new();
+        let mut leaves = 0;
+        let mut finished = 0;
+        while finished < self.states {
+            let leaf_options = if leaves < self.leaves() { finished + 1 } else { 0 };
+            let can_finish = leaves > self.descent() * (finished + 1);
+            let option = choices.choose(leaf_options + usize::from(can_finish));
+            if option < leaf_options {
+                items.push(Item::leaf(option));
+                leaves += 1;
+            } else {
+                items.push(Item::State);
+                finished += 1;
+            }
+        }
+        self.build(items.into_iter()).with_chosen_finals(self.has_finals, choices)
     }
 }
 
@@ -150,55 +185,38 @@ impl Class for AcyclicDfas {
     fn count(&self, context: &Context) -> Result<BigUint, LimitError> {
         check_size(self.states, self.letters, context)?;
         self.check_exact(self.leaves(), self.states, context)?;
-        let count = if self.is_empty() {
-            BigUint::ZERO
-        } else {
-            self.sweep(self.leaves(), self.states, |_, _, _| {})
-        };
-        Ok(count << if self.has_finals { self.states } else { 0 })
+        if self.is_empty() {
+            return Ok(BigUint::ZERO);
+        }
+        let tables = self.exact_beginnings(self.leaves(), self.states);
+        Ok(if self.has_finals { tables << self.states } else { tables })
     }
 
     fn sampler(&self, context: &Context) -> Result<Option<AcyclicSampler>, LimitError> {
         check_size(self.states, self.letters, context)?;
-        // Heights are of the order of the cube root of the states, and their tail falls faster than exponentially.
-        let cube_root = (1..).find(|root| root * root * root >= self.states).unwrap_or(1);
-        let band = self.letters * (8 * cube_root + 16);
+        // Heights are of the order of the cube root of the states, and their tail falls faster than
+        // exponentially. A sample that does go higher computes a larger table for itself.
+        let mut cube_root = 1;
+        while cube_root * cube_root * cube_root < self.states {
+            cube_root += 1;
+        }
+        let max_height = self.letters * (8 * cube_root + 16);
         let states = self.states as f64;
-        check_cost(
-            5.0 * self.leaves() as f64 * states,
-            8.0 * states * band.min(self.leaves()) as f64,
-            "the table of these automata",
-            context,
-        )?;
+        let steps = 5.0 * self.leaves() as f64 * states;
+        let bytes = 8.0 * states * max_height.min(self.leaves()) as f64;
+        check_cost(steps, bytes, "the table of these automata", context)?;
+        if self.is_empty() {
+            return Ok(None);
+        }
+        // Each item of a word adds two roundings to a count, and a share has a few of its own.
         let roundings = Roundings((self.leaves() + self.states + 4) as f64);
-        Ok((!self.is_empty()).then(|| AcyclicSampler {
-            class: *self,
-            context: context.clone(),
-            shares: self.shares(band),
-            roundings,
-        }))
+        let shares = self.shares(max_height);
+        Ok(Some(AcyclicSampler { class: *self, context: context.clone(), shares, roundings }))
     }
 
     fn members(&self, context: &Context) -> Result<impl Iterator<Item = Dfa>, LimitError> {
         check_size(self.states, self.letters, context)?;
-        Ok(outcomes(!self.is_empty(), |choices| {
-            let (mut leaves, mut finished) = (0, 0);
-            let items = std::iter::from_fn(|| {
-                let can_finish = finished < self.states && leaves > self.descent() * (finished + 1);
-                let targets = if leaves < self.leaves() { finished + 1 } else { 0 };
-                let choice = Some(targets + usize::from(can_finish))
-                    .filter(|&options| options > 0)
-                    .map(|options| choices.choose(options))?;
-                *(if choice == targets { &mut finished } else { &mut leaves }) += 1;
-                Some(if choice == targets {
-                    Item::State
-                } else {
-                    Item::Leaf((choice as u32).wrapping_sub(1))
-                })
-            });
-            let dfa = self.build(items);
-            Dfa { finals: self.has_finals.then(|| choices.flags(self.states)), ..dfa }
-        }))
+        Ok(outcomes(!self.is_empty(), |choices| self.choose_member(choices)))
     }
 }
 
@@ -210,8 +228,40 @@ impl Class for AcyclicDfas {
 pub struct AcyclicSampler {
     class: AcyclicDfas,
     context: Context,
-    shares: Vec<Vec<f64>>,
+    shares: Shares,
     roundings: Roundings,
+}
+
+impl AcyclicSampler {
+    /// Draws whether a uniform beginning with so many leaves and states ends in a leaf.
+    fn ends_in_leaf<R: Rng + ?Sized>(
+        &self,
+        leaves: usize,
+        states: usize,
+        shares: &mut Cow<'_, Shares>,
+        rng: &mut R,
+    ) -> Result<bool, LimitError> {
+        let class = &self.class;
+        let height = leaves - class.descent() * states;
+        if states == 0 {
+            return Ok(true);
+        }
+        if height == 1 {
+            return Ok(false);
+        }
+        if shares[states - 1].len() < height - 1 {
+            *shares = Cow::Owned(class.shares(2 * height));
+        }
+        let share = shares[states - 1][height - 2];
+        let exact = || {
+            class.check_exact(leaves, states, &self.context)?;
+            let ending_in_state = class.exact_beginnings(leaves, states - 1);
+            let ending_in_leaf = class.exact_beginnings(leaves, states) - &ending_in_state;
+            Ok(vec![ending_in_state, ending_in_leaf])
+        };
+        let rounded = [Wide::from(1.0 - share), Wide::from(share)];
+        Ok(self.roundings.try_choose(&rounded, exact, rng)? == 1)
+    }
 }
 
 impl Sampler for AcyclicSampler {
@@ -219,35 +269,19 @@ impl Sampler for AcyclicSampler {
 
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Dfa, LimitError> {
         let class = &self.class;
-        let (mut leaves, mut finished, mut items) = (class.leaves(), class.states, Vec::new());
-        let mut shares = std::borrow::Cow::Borrowed(&self.shares);
+        let mut shares = Cow::Borrowed(&self.shares);
+        // The recurrence splits off the last item, so the word is drawn from its end.
+        let mut items = Vec::new();
+        let mut leaves = class.leaves();
+        let mut states = class.states;
         while leaves > 0 {
-            let height = leaves - class.descent() * finished;
-            let is_leaf = finished == 0
-                || height > 1 && {
-                    if shares[finished - 1].len() < height - 1 {
-                        shares = std::borrow::Cow::Owned(class.shares(2 * height));
-                    }
-                    let share = shares[finished - 1][height - 2];
-                    let mut affordable = Ok(());
-                    let exact = || {
-                        affordable = class.check_exact(leaves, finished, &self.context);
-                        if affordable.is_ok() {
-                            class.exact_split(leaves, finished)
-                        } else {
-                            vec![BigUint::of(1)]
-                        }
-                    };
-                    let choice =
-                        self.roundings.choose(&[1.0 - share, share].map(Wide::from), exact, rng);
-                    affordable.map(|()| choice == 1)?
-                };
-            items.push(if is_leaf {
-                Item::Leaf(rng.random_range(0..=finished as u32).wrapping_sub(1))
+            if self.ends_in_leaf(leaves, states, &mut shares, rng)? {
+                items.push(Item::leaf(rng.random_range(0..=states as u32) as usize));
+                leaves -= 1;
             } else {
-                Item::State
-            });
-            *(if is_leaf { &mut leaves } else { &mut finished }) -= 1;
+                items.push(Item::State);
+                states -= 1;
+            }
         }
         Ok(class.build(items.into_iter().rev()).with_random_finals(class.has_finals, rng))
     }

@@ -4,11 +4,11 @@
 //! ```
 //! use kocc_gen::formulas::{a, alpha, beta, gamma};
 //!
-//! let context = tree_core::Context::default();
+//! let context = kocc_gen::tree_core::Context::default();
 //! assert_eq!(a(2, 3, &context)?, 142u32.into());
 //! assert_eq!(alpha(2, 4, 1, &context)?, (127u32 * 24).into());
 //! assert_eq!(beta(2, 10, 3, 2, &context)?, gamma(6, 2, 5, &context)?);
-//! # Ok::<(), tree_core::LimitError>(())
+//! # Ok::<(), kocc_gen::tree_core::LimitError>(())
 //! ```
 
 use std::ops::Range;
@@ -17,63 +17,72 @@ use num_bigint::BigUint;
 use num_traits::Pow;
 use tree_core::{Context, LimitError};
 
-use crate::class::{check_cost, check_size, words};
-use crate::growth::Growths;
-use crate::weight::{Weight, binomials};
+use crate::counting::cost::{check_cost, check_size, words};
+use crate::counting::growth::Growths;
+use crate::counting::weight::{Weight, binomials, unit_row};
 
-/// Σ (−1)^(d − j) C(d, j) `terms[j]`, where the last term is number d. The caller knows that it is not negative.
-fn difference(terms: &[BigUint]) -> BigUint {
-    let mut sums = [BigUint::ZERO, BigUint::ZERO];
-    for (at, (term, binomial)) in terms.iter().rev().zip(binomials(terms.len() - 1)).enumerate() {
-        sums[at % 2].add_product(term, &binomial);
+/// Σ (−1)^j `coefficients[j]`·`terms[d − j]`, where the last term is number d. The caller knows that
+/// it is not negative.
+fn alternating_sum(coefficients: &[BigUint], terms: &[BigUint]) -> BigUint {
+    let mut added = BigUint::ZERO;
+    let mut subtracted = BigUint::ZERO;
+    for (j, (coefficient, term)) in coefficients.iter().zip(terms.iter().rev()).enumerate() {
+        if j % 2 == 0 {
+            added.add_product(term, coefficient);
+        } else {
+            subtracted.add_product(term, coefficient);
+        }
     }
-    &sums[0] - &sums[1]
+    added - subtracted
 }
 
-/// Calls `visit` for n = 0, 1… `states` on the terms a(j)·(j + 1)^(k·(n − j)) up to j = n, which equations (1) and (2)
-/// share. `sums` is how many differences it takes of each row.
-fn sweep(
+/// Calls `visit` for n = 0, 1… `states` on the terms a(j)·(j + 1)^(k·(n − j)) up to j = n, which
+/// equations (1) and (2) share. `sums_a_row` is how many alternating sums `visit` takes of each.
+fn visit_terms(
     letters: usize,
     states: usize,
-    sums: usize,
+    sums_a_row: usize,
     context: &Context,
     mut visit: impl FnMut(&[BigUint]),
 ) -> Result<(), LimitError> {
     check_size(states, letters, context)?;
-    let (n, length) = (states as f64, words(states + 1, (states * (letters + 1)) as f64));
-    let steps = (1 + sums) as f64 * n * n * length * words(1, n) / 8.0;
-    check_cost(
-        steps,
-        8.0 * (1 + sums) as f64 * n * length,
-        "counting labelled acyclic automata",
-        context,
-    )?;
-    let (mut terms, mut factors) = (vec![BigUint::of(1)], Vec::new());
+    // A sum has up to n products, each of a term and a binomial of up to n bits.
+    let n = states as f64;
+    let sums = (1 + sums_a_row) as f64;
+    let term_words = words(states + 1, (states * (letters + 1)) as f64);
+    let steps = sums * n * n * term_words * words(1, n) / 8.0;
+    let bytes = 8.0 * sums * n * term_words;
+    check_cost(steps, bytes, "counting labelled acyclic automata", context)?;
+
+    let mut terms = vec![BigUint::of(1)];
+    // (j + 1)^k, by which term j grows from one row to the next.
+    let mut factors = Vec::new();
     visit(&terms);
     for n in 1..=states {
         factors.push(BigUint::of(n).pow(letters));
-        terms.iter_mut().zip(&factors).for_each(|(term, factor)| *term *= factor);
-        // Equation (1): the new term is what makes the difference of the whole row 0.
-        let mut sums = [BigUint::ZERO, BigUint::ZERO];
-        terms
-            .iter()
-            .zip(binomials(n))
-            .enumerate()
-            .for_each(|(j, (term, binomial))| sums[(n - j) % 2].add_product(term, &binomial));
-        terms.push(&sums[1] - &sums[0]);
+        for (term, factor) in terms.iter_mut().zip(&factors) {
+            *term *= factor;
+        }
+        // Equation (1): inclusion and exclusion on a set of 1, 2… n states that are sources.
+        let new_term = alternating_sum(&binomials(n)[1..], &terms);
+        terms.push(new_term);
         visit(&terms);
     }
     Ok(())
 }
 
 /// The automata with so many letters and states: Liskovets' equation (1), in O(n²) operations.
+///
+/// # Errors
+///
+/// If the long numbers would pass the limits on work or memory, or `states` that on states.
 pub fn a(letters: usize, states: usize, context: &Context) -> Result<BigUint, LimitError> {
     let mut last = BigUint::ZERO;
-    sweep(letters, states, 0, context, |terms| last.clone_from(&terms[terms.len() - 1]))?;
+    visit_terms(letters, states, 0, context, |terms| last.clone_from(&terms[terms.len() - 1]))?;
     Ok(last)
 }
 
-/// α(n, s) for each n from `first` up to `states`, and each s of `sources`.
+/// α(n, s) for each n from `first` up to `states`, and then for each s of `sources`.
 pub(super) fn alphas(
     letters: usize,
     first: usize,
@@ -82,26 +91,31 @@ pub(super) fn alphas(
     context: &Context,
 ) -> Result<Vec<Vec<BigUint>>, LimitError> {
     let mut rows = Vec::new();
-    sweep(letters, states, if first < states { sources.len() } else { 0 }, context, |terms| {
+    // The sums of a single row are too few to count.
+    let sums_a_row = if first < states { sources.len() } else { 0 };
+    visit_terms(letters, states, sums_a_row, context, |terms| {
         let n = terms.len() - 1;
-        if n >= first {
-            let choices = binomials(n);
-            rows.push(
-                sources
-                    .clone()
-                    .map(|s| {
-                        choices
-                            .get(s)
-                            .map_or(BigUint::ZERO, |ways| ways * difference(&terms[..=n - s]))
-                    })
-                    .collect(),
-            );
+        if n < first {
+            return;
         }
+        let source_sets = binomials(n);
+        let mut row = vec![BigUint::ZERO; sources.len()];
+        for (alpha, s) in row.iter_mut().zip(sources.clone()) {
+            if s <= n {
+                // Equation (2): choose the sources, and exclude that any other state is one too.
+                *alpha = &source_sets[s] * alternating_sum(&binomials(n - s), &terms[..=n - s]);
+            }
+        }
+        rows.push(row);
     })?;
     Ok(rows)
 }
 
 /// Those with just so many sources: equation (2), in O(n²) operations.
+///
+/// # Errors
+///
+/// As [`a`].
 pub fn alpha(
     letters: usize,
     states: usize,
@@ -109,26 +123,30 @@ pub fn alpha(
     context: &Context,
 ) -> Result<BigUint, LimitError> {
     let sources = sources.min(states.saturating_add(1));
-    Ok(alphas(letters, states, states, sources..sources.saturating_add(1), context)?
-        .swap_remove(0)
-        .swap_remove(0))
+    let mut rows = alphas(letters, states, states, sources..sources.saturating_add(1), context)?;
+    Ok(std::mem::take(&mut rows[0][0]))
 }
 
+/// Refuses a table of counts of functions, by the size of their domain and the values that they
+/// must take among `values`.
 fn check_functions(
     domain: usize,
     covered: usize,
     values: usize,
     context: &Context,
 ) -> Result<(), LimitError> {
-    let bytes = 8.0
-        * (domain as f64 + 1.0)
-        * (covered as f64 + 1.0)
-        * words(values.saturating_add(1), domain as f64);
+    let cells = (domain as f64 + 1.0) * (covered as f64 + 1.0);
+    let bytes = 8.0 * cells * words(values.saturating_add(1), domain as f64);
+    // Each byte is written about once.
     check_cost(bytes, bytes, "counting these functions", context)
 }
 
-/// The ways to give `sources` sources their transitions, in an automaton of `states` states, so that each of the
-/// `secondary` next sources gets one: equation (3), in O(k·s·u) operations.
+/// The ways to give `sources` sources their transitions, in an automaton of `states` states, so that
+/// each of the `secondary` next sources gets one: equation (3), in O(k·s·u) operations.
+///
+/// # Errors
+///
+/// If the long numbers would pass the limits on work or memory.
 pub fn beta(
     letters: usize,
     states: usize,
@@ -141,15 +159,18 @@ pub fn beta(
     };
     let transitions = letters.saturating_mul(sources);
     check_functions(transitions, secondary, states, context)?;
-    let (partitions, orders) =
-        (Growths::<BigUint>::new(0, transitions, secondary), (1..=secondary).product::<BigUint>());
-    let terms = binomials(transitions).into_iter().zip(&partitions.counts);
-    Ok(terms.fold(BigUint::ZERO, |sum, (binomial, partitions)| {
-        sum * (others + 1) + binomial * &partitions[secondary]
-    }) * orders)
+    // Choose the i transitions into secondary sources, and split them into a block for each. Every
+    // other transition has `others + 1` options, whose powers come by Horner's rule.
+    let stirling = Growths::<BigUint>::new(0, transitions, secondary).counts;
+    let mut sum = BigUint::ZERO;
+    for (subsets, partitions) in binomials(transitions).into_iter().zip(&stirling) {
+        sum = sum * (others + 1) + subsets * &partitions[secondary];
+    }
+    let orders_of_blocks: BigUint = (1..=secondary).product();
+    Ok(sum * orders_of_blocks)
 }
 
-/// γ(t, u, `others`) by t and then by u: equation (5).
+/// γ(t, u, `others`) by t up to `domain`, and then by u up to `covered`: equation (5).
 pub(super) fn gammas(
     domain: usize,
     covered: usize,
@@ -157,38 +178,52 @@ pub(super) fn gammas(
     context: &Context,
 ) -> Result<Vec<Vec<BigUint>>, LimitError> {
     check_functions(domain, covered, covered.saturating_add(others), context)?;
-    let mut rows = vec![Vec::from_iter((0..=covered).map(|u| BigUint::of((u == 0).into())))];
+    let mut rows = vec![unit_row::<BigUint>(covered + 1)];
     for t in 0..domain {
-        let next = |u: usize| {
-            &rows[t][u] * (others as u128 + u as u128 + 1)
-                + u.checked_sub(1).map_or(BigUint::ZERO, |fewer| &rows[t][fewer] * u)
-        };
-        rows.push((0..=covered).map(next).collect());
+        let mut row = Vec::with_capacity(covered + 1);
+        for u in 0..=covered {
+            // The new argument is free if the others cover all u values, and else takes the last.
+            let mut count = &rows[t][u] * (others as u128 + u as u128 + 1);
+            if u > 0 {
+                count += &rows[t][u - 1] * u;
+            }
+            row.push(count);
+        }
+        rows.push(row);
     }
     Ok(rows)
 }
 
-/// The partial functions from a set of size `domain` that take each of `covered` values, and may take `others`:
-/// equation (5), in O(t·u) operations.
+/// The partial functions from a set of size `domain` that take each of `covered` values, and may
+/// take `others`: equation (5), in O(t·u) operations.
+///
+/// # Errors
+///
+/// If the long numbers would pass the limits on work or memory.
 pub fn gamma(
     domain: usize,
     covered: usize,
     others: usize,
     context: &Context,
 ) -> Result<BigUint, LimitError> {
-    Ok(gammas(domain, covered, others, context)?.swap_remove(domain).swap_remove(covered))
+    let mut rows = gammas(domain, covered, others, context)?;
+    Ok(std::mem::take(&mut rows[domain][covered]))
 }
 
-/// γ(`domain`, u, `values` − u) for u = 0, 1… `values`, each a finite difference of the one before.
+/// γ(`domain`, u, `values` − u) for u = 0, 1… `values`.
+///
+/// By inclusion and exclusion, that is the u-th finite difference of the sequence
+/// (`values` + 1 − j)^`domain`. Each item adds one diagonal to the table of differences.
 pub(super) fn gammas_onto(domain: usize, values: usize) -> impl Iterator<Item = BigUint> {
-    let mut edge = Vec::<BigUint>::new();
+    let mut diagonal = Vec::<BigUint>::new();
     (0..=values).map(move |u| {
         let mut entry = BigUint::of(values + 1 - u).pow(domain);
-        for above in &mut edge {
-            let next = &*above - &entry;
-            *above = std::mem::replace(&mut entry, next);
+        for previous in &mut diagonal {
+            let difference = &*previous - &entry;
+            *previous = entry;
+            entry = difference;
         }
-        edge.push(entry.clone());
+        diagonal.push(entry.clone());
         entry
     })
 }

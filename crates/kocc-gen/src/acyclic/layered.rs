@@ -1,20 +1,25 @@
 //! The sampler of De Felice and Nicaud, which builds an automaton one layer of sources at a time.
+//!
+//! Without its sources an acyclic automaton is a smaller one, whose own sources are called
+//! *secondary*. Each of those has a transition from a source. So the recursive method draws the
+//! number of secondary sources, then the transitions of the sources, and goes on with the rest.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::{BigRng010, BigUint};
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
-use tree_core::{Context, LimitError};
+use tree_core::{Context, Limit, LimitError};
 
 use super::formulas::{alpha, alphas, gammas, gammas_onto};
-use crate::class::check_size;
-use crate::dfa::UNDEFINED;
-use crate::odometer::{Odometer, outcomes};
-use crate::weight::binomials;
+use crate::counting::cost::check_size;
+use crate::counting::odometer::{Odometer, outcomes};
+use crate::counting::weight::binomials;
+use crate::dfa::Target;
 use crate::{Class, Dfa, Sampler};
 
-/// How many more widths are tabled when one is missing.
+/// How many more widths are tabled when one is missing. A pass repeats work that its widths share,
+/// and most layers are narrow, so a few at a time is cheapest.
 const WIDTHS_A_PASS: usize = 5;
 
 /// The acyclic automata on the states 0 to n − 1 in which just so many states, the sources, have no incoming
@@ -30,7 +35,7 @@ const WIDTHS_A_PASS: usize = 5;
 ///
 /// let sampler = LabelledAcyclicDfas::new(30, 2, 4).sampler(&Default::default())?.expect("there are some");
 /// assert!(sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1))?.width() >= Some(4));
-/// # Ok::<(), tree_core::LimitError>(())
+/// # Ok::<(), kocc_gen::tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -55,50 +60,58 @@ impl LabelledAcyclicDfas {
 
     fn is_empty(&self) -> bool {
         !(1..=self.states).contains(&self.sources)
-            || self.letters == 0 && self.sources < self.states
+            || (self.letters == 0 && self.sources < self.states)
+    }
+
+    /// The positions in the table of the transitions of `states`.
+    fn places(&self, states: &[usize]) -> Vec<usize> {
+        let row = |&state: &usize| state * self.letters..(state + 1) * self.letters;
+        states.iter().flat_map(row).collect()
     }
 
     fn choose_member(&self, choices: &mut Odometer) -> Dfa {
-        let (mut targets, mut rest) =
-            (vec![UNDEFINED; self.states * self.letters], Vec::from_iter(0..self.states));
-        // A subset of `rest`, which loses it.
-        let take = |rest: &mut Vec<usize>, mut wanted: usize, choices: &mut Odometer| {
-            let mut left = rest.len();
-            let is_taken = |_: &mut usize| {
-                let is_taken = wanted == left || wanted > 0 && choices.choose(2) == 0;
-                (wanted, left) = (wanted - usize::from(is_taken), left - 1);
-                is_taken
-            };
-            Vec::from_iter(rest.extract_if(.., is_taken))
-        };
-        let mut layer = take(&mut rest, self.sources, choices);
+        let mut targets = vec![Target::UNDEFINED; self.states * self.letters];
+        let mut rest: Vec<_> = (0..self.states).collect();
+        let mut layer = take_subset(&mut rest, self.sources, choices);
         while !rest.is_empty() {
-            let places: Vec<_> = layer
-                .iter()
-                .flat_map(|state| state * self.letters..(state + 1) * self.letters)
-                .collect();
-            let size = 1 + choices.choose(places.len().min(rest.len()));
-            layer = take(&mut rest, size, choices);
+            let places = self.places(&layer);
+            let width = 1 + choices.choose(places.len().min(rest.len()));
+            layer = take_subset(&mut rest, width, choices);
+            // The states of the new layer that no transition from the old one enters yet.
             let mut uncovered = layer.clone();
             for (done, &place) in places.iter().enumerate() {
                 let target = if uncovered.len() == places.len() - done {
                     Some(uncovered[choices.choose(uncovered.len())])
                 } else {
-                    layer
-                        .iter()
-                        .chain(&rest)
-                        .nth(choices.choose(layer.len() + rest.len() + 1))
-                        .copied()
+                    // The last option is no state.
+                    let option = choices.choose(layer.len() + rest.len() + 1);
+                    layer.iter().chain(&rest).nth(option).copied()
                 };
-                uncovered.retain(|&state| Some(state) != target);
-                targets[place] = target.map_or(UNDEFINED, |state| state as u32);
+                if let Some(state) = target {
+                    uncovered.retain(|&other| other != state);
+                    targets[place] = Target::to(state);
+                }
             }
         }
-        Dfa {
-            finals: self.has_finals.then(|| choices.flags(self.states)),
-            ..Dfa::of_table(self.states, self.letters, targets)
+        let dfa = Dfa::of_table(self.states, self.letters, targets);
+        dfa.with_chosen_finals(self.has_finals, choices)
+    }
+}
+
+/// Chooses `size` of `states`, and moves them to the result.
+fn take_subset(states: &mut Vec<usize>, size: usize, choices: &mut Odometer) -> Vec<usize> {
+    let all = std::mem::take(states);
+    let mut taken = Vec::with_capacity(size);
+    for (position, &state) in all.iter().enumerate() {
+        let wanted = size - taken.len();
+        let needs_all = wanted == all.len() - position;
+        if needs_all || (wanted > 0 && choices.choose(2) == 0) {
+            taken.push(state);
+        } else {
+            states.push(state);
         }
     }
+    taken
 }
 
 impl Class for LabelledAcyclicDfas {
@@ -106,22 +119,20 @@ impl Class for LabelledAcyclicDfas {
     type Sampler = LayeredSampler;
 
     fn count(&self, context: &Context) -> Result<BigUint, LimitError> {
-        let count = if self.is_empty() {
-            BigUint::ZERO
-        } else {
-            alpha(self.letters, self.states, self.sources, context)?
-        };
-        Ok(count << if self.has_finals { self.states } else { 0 })
+        if self.is_empty() {
+            return Ok(BigUint::ZERO);
+        }
+        let tables = alpha(self.letters, self.states, self.sources, context)?;
+        Ok(if self.has_finals { tables << self.states } else { tables })
     }
 
     fn sampler(&self, context: &Context) -> Result<Option<LayeredSampler>, LimitError> {
-        let total = Self { has_finals: false, ..*self }.count(context)?;
-        Ok((!self.is_empty()).then(|| LayeredSampler {
-            class: *self,
-            context: context.clone(),
-            total,
-            passes: Arc::default(),
-        }))
+        if self.is_empty() {
+            return Ok(None);
+        }
+        let total = alpha(self.letters, self.states, self.sources, context)?;
+        let context = context.clone();
+        Ok(Some(LayeredSampler { class: *self, context, total, passes: Arc::default() }))
     }
 
     fn members(&self, context: &Context) -> Result<impl Iterator<Item = Dfa>, LimitError> {
@@ -130,58 +141,100 @@ impl Class for LabelledAcyclicDfas {
     }
 }
 
-/// α by states, and then by some widths.
+/// α by states, and then by [`WIDTHS_A_PASS`] consecutive numbers of sources.
 type Pass = Vec<Vec<BigUint>>;
 
-/// Draws from [`LabelledAcyclicDfas`], with exact integers throughout.
+/// Draws from [`LabelledAcyclicDfas`], with exact integers throughout. Its clones share the tables
+/// that it computes on the way.
 #[derive(Clone, Debug)]
 pub struct LayeredSampler {
     class: LabelledAcyclicDfas,
     context: Context,
+    /// The number of tables in the class.
     total: BigUint,
     passes: Arc<Mutex<Vec<Pass>>>,
 }
 
+/// The part of an automaton that is still to be drawn.
+struct Rest {
+    states: usize,
+    sources: usize,
+    /// The number of such automata: α of the other two fields.
+    count: BigUint,
+}
+
 impl LayeredSampler {
+    /// α from the tables, which grow as far as it needs.
     fn alpha(&self, states: usize, sources: usize) -> Result<BigUint, LimitError> {
-        let (mut passes, class) =
-            (self.passes.lock().unwrap_or_else(PoisonError::into_inner), &self.class);
+        let class = &self.class;
+        // A pass is pushed whole, so the tables are sound even if another thread has panicked.
+        let mut passes = self.passes.lock().unwrap_or_else(PoisonError::into_inner);
         while passes.len() * WIDTHS_A_PASS < sources {
             let first = passes.len() * WIDTHS_A_PASS + 1;
-            let bytes =
-                (first + WIDTHS_A_PASS) as u64 * class.states as u64 * self.total.bits() / 16;
-            self.context.check(tree_core::Limit::Memory, bytes, "the table of these automata")?;
-            passes.push(alphas(
-                class.letters,
-                0,
-                class.states - class.sources,
-                first..first + WIDTHS_A_PASS,
-                &self.context,
-            )?);
+            let widths = first..first + WIDTHS_A_PASS;
+            // The mean entry has half the bits of the total.
+            let bytes = widths.end as u64 * class.states as u64 * self.total.bits() / 16;
+            self.context.check(Limit::Memory, bytes, "the table of these automata")?;
+            let most_states = class.states - class.sources;
+            passes.push(alphas(class.letters, 0, most_states, widths, &self.context)?);
         }
-        Ok(passes[(sources - 1) / WIDTHS_A_PASS][states][(sources - 1) % WIDTHS_A_PASS].clone())
+        let pass = &passes[(sources - 1) / WIDTHS_A_PASS];
+        Ok(pass[states][(sources - 1) % WIDTHS_A_PASS].clone())
     }
 
-    /// The number of secondary sources by equation (4), and α of the automata that are left without the sources.
-    fn next_layer<R: Rng + ?Sized>(
+    /// What is left of `rest` without its sources. Its own sources are drawn by equation (4).
+    fn without_sources<R: Rng + ?Sized>(
         &self,
-        states: usize,
-        sources: usize,
-        total: &BigUint,
+        rest: &Rest,
         rng: &mut R,
-    ) -> Result<(usize, BigUint), LimitError> {
-        let mut point = rng.random_biguint_below(&(total / binomials(states).swap_remove(sources)));
-        for (secondary, links) in
-            gammas_onto(self.class.letters * sources, states - sources).enumerate().skip(1)
-        {
-            let rest = self.alpha(states - sources, secondary)?;
-            let weight = links * &rest;
+    ) -> Result<Rest, LimitError> {
+        let states = rest.states - rest.sources;
+        // Which states are the sources is settled already.
+        let source_sets = binomials(rest.states).swap_remove(rest.sources);
+        let mut point = rng.random_biguint_below(&(&rest.count / source_sets));
+        let transitions = self.class.letters * rest.sources;
+        for (sources, links) in gammas_onto(transitions, states).enumerate().skip(1) {
+            let count = self.alpha(states, sources)?;
+            let weight = links * &count;
             if point < weight {
-                return Ok((secondary, rest));
+                return Ok(Rest { states, sources, count });
             }
             point -= weight;
         }
         unreachable!("the weights add up to the total")
+    }
+
+    /// Draws the transitions at `places`, so that each state of `secondary` gets at least one. The
+    /// states of `others` may get some too.
+    fn link<R: Rng + ?Sized>(
+        &self,
+        places: &[usize],
+        secondary: &[usize],
+        others: &[usize],
+        targets: &mut [Target],
+        rng: &mut R,
+    ) -> Result<(), LimitError> {
+        let counts = gammas(places.len(), secondary.len(), others.len(), &self.context)?;
+        // The secondary sources whose last incoming transition is still to come.
+        let mut open = secondary.to_vec();
+        for (done, &place) in places.iter().enumerate() {
+            let left = places.len() - done;
+            // Equation (5): is this the last transition into one of them?
+            let is_last = !open.is_empty() && {
+                let point = rng.random_biguint_below(&counts[left][open.len()]);
+                point < &counts[left - 1][open.len() - 1] * open.len()
+            };
+            let target = if is_last {
+                let position = rng.random_range(0..=open.len() as u32 - 1);
+                Some(open.swap_remove(position as usize))
+            } else {
+                // The last option is no state.
+                let option = rng.random_range(0..=(others.len() + open.len()) as u32);
+                others.iter().chain(&open).nth(option as usize).copied()
+            };
+            targets[place] = target.map_or(Target::UNDEFINED, Target::to);
+        }
+        Ok(())
     }
 }
 
@@ -189,40 +242,18 @@ impl Sampler for LayeredSampler {
     type Member = Dfa;
 
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Dfa, LimitError> {
-        let LabelledAcyclicDfas { states, letters, mut sources, has_finals } = self.class;
-        // The layers take their labels from the end.
-        let (mut labels, mut targets) =
-            (Vec::from_iter(0..states as u32), vec![UNDEFINED; states * letters]);
-        labels.shuffle(rng);
-        let (mut left, mut total) = (states, self.total.clone());
-        while left > sources {
-            let secondary;
-            (secondary, total) = self.next_layer(left, sources, &total, rng)?;
-            left -= sources;
-            let (others, mut uncovered) = (left - secondary, secondary);
-            let counts = gammas(letters * sources, secondary, others, &self.context)?;
-            let mut values = labels[others..left].to_vec();
-            let places = labels[left..left + sources]
-                .iter()
-                .flat_map(|&state| state as usize * letters..(state as usize + 1) * letters);
-            for (place, later) in places.zip((0..letters * sources).rev()) {
-                // Equation (5): is this the last transition into a secondary source?
-                targets[place] = if uncovered > 0
-                    && rng.random_biguint_below(&counts[later + 1][uncovered])
-                        < &counts[later][uncovered - 1] * uncovered
-                {
-                    uncovered -= 1;
-                    values.swap_remove(rng.random_range(0..=uncovered as u32) as usize)
-                } else {
-                    let choice = rng.random_range(0..=(others + uncovered) as u32) as usize;
-                    if choice < others {
-                        labels[choice]
-                    } else {
-                        values.get(choice - others).copied().unwrap_or(UNDEFINED)
-                    }
-                };
-            }
-            sources = secondary;
+        let LabelledAcyclicDfas { states, letters, sources, has_finals } = self.class;
+        // One shuffle chooses the states of all layers, which take them from the end.
+        let mut order: Vec<_> = (0..states).collect();
+        order.shuffle(rng);
+        let mut targets = vec![Target::UNDEFINED; states * letters];
+        let mut rest = Rest { states, sources, count: self.total.clone() };
+        while rest.states > rest.sources {
+            let next = self.without_sources(&rest, rng)?;
+            let places = self.class.places(&order[next.states..rest.states]);
+            let (others, secondary) = order[..next.states].split_at(next.states - next.sources);
+            self.link(&places, secondary, others, &mut targets, rng)?;
+            rest = next;
         }
         Ok(Dfa::of_table(states, letters, targets).with_random_finals(has_finals, rng))
     }

@@ -1,11 +1,14 @@
-//! The class of k-occurrence automata.
+//! The class of k-occurrence automata, and the listing of its members by their [encodings](super::encoding).
 
 use num_bigint::BigUint;
 use tree_core::{Context, LimitError};
 
-use super::{Koa, KoaSampler, counts_by_states};
-use crate::class::check_size;
-use crate::odometer::{Odometer, outcomes};
+use super::automaton::Koa;
+use super::count::counts_by_states;
+use super::sample::{Dimensions, KoaSampler};
+use crate::counting::cost::check_size;
+use crate::counting::odometer::{Odometer, outcomes};
+use crate::dfa::Target;
 use crate::{Class, Dfa};
 
 /// The admissible k-occurrence automata with so many states and letters, up to isomorphism, with every set of final
@@ -18,26 +21,50 @@ use crate::{Class, Dfa};
 /// use kocc_gen::{Class, Koas, Sampler};
 /// use kocc_gen::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
-/// let context = tree_core::Context::default();
+/// let context = kocc_gen::tree_core::Context::default();
 /// assert_eq!(Koas::new(5, 2, 3).count(&context)?, 281_088u32.into());
 /// let sampler = Koas::new(60, 30, 3).sampler(&context)?.expect("there are some");
 /// assert!(sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(1))?.occurrences() <= 3);
-/// # Ok::<(), tree_core::LimitError>(())
+/// # Ok::<(), kocc_gen::tree_core::LimitError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(from = "crate::serialized::KoasForm"))]
+#[cfg_attr(feature = "serde", serde(from = "KoasForm"))]
 pub struct Koas {
-    pub(super) states: usize,
-    pub(super) letters: usize,
-    pub(super) k: usize,
+    states: usize,
+    letters: usize,
+    k: usize,
+}
+
+/// The fields of [`Koas`], which are read through its constructor.
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+struct KoasForm {
+    states: usize,
+    letters: usize,
+    k: usize,
+}
+
+#[cfg(feature = "serde")]
+impl From<KoasForm> for Koas {
+    fn from(form: KoasForm) -> Self {
+        Self::new(form.states, form.letters, form.k)
+    }
 }
 
 impl Koas {
     /// It has members if `states` is from `letters` to `k` times that.
     pub fn new(states: usize, letters: usize, k: usize) -> Self {
-        // Every other letter takes a state.
-        Self { states, letters, k: k.min(states.saturating_sub(letters).saturating_add(1)) }
+        // Every other letter takes a state, so a larger k makes no difference.
+        let most_of_one_letter = states.saturating_sub(letters).saturating_add(1);
+        Self { states, letters, k: k.min(most_of_one_letter) }
+    }
+
+    /// The sampler of a class that is not empty.
+    pub(crate) fn new_sampler(&self, context: &Context) -> Result<KoaSampler, LimitError> {
+        let Self { states, letters, k } = *self;
+        KoaSampler::new(Dimensions { states, letters, k }, context)
     }
 
     fn is_empty(&self) -> bool {
@@ -57,7 +84,10 @@ impl Class for Koas {
     }
 
     fn sampler(&self, context: &Context) -> Result<Option<KoaSampler>, LimitError> {
-        (!self.is_empty()).then(|| KoaSampler::new(*self, context)).transpose()
+        if self.is_empty() {
+            return Ok(None);
+        }
+        self.new_sampler(context).map(Some)
     }
 
     fn members(&self, context: &Context) -> Result<impl Iterator<Item = Koa>, LimitError> {
@@ -70,27 +100,30 @@ impl Class for Koas {
 
 /// One string under rules (A1) to (A4), of which there must be some.
 pub(crate) fn choose_koa(states: usize, letters: usize, k: usize, choices: &mut Odometer) -> Koa {
-    let mut labelled: Vec<_> = (1..=letters as u32).map(|state| vec![state]).collect();
-    let (mut targets, mut seen) = (Vec::from_iter(1..=letters as u32), letters);
+    // In the first row each letter gets its initial state. States are counted from 1.
+    let mut targets: Vec<_> = (1..=letters).map(Target::to).collect();
+    let mut states_by_letter: Vec<_> = targets.iter().map(|&initial| vec![initial]).collect();
+    let mut named = letters;
     for row in 1..=states {
-        let last_with_room = labelled.iter().rposition(|own| own.len() < k);
-        for (letter, own) in labelled.iter_mut().enumerate() {
-            let can_grow = seen < states && own.len() < k;
-            let is_last_chance = can_grow && seen == row && Some(letter) == last_with_room;
-            let choice = if is_last_chance {
-                own.len()
+        let last_with_room = states_by_letter.iter().rposition(|own| own.len() < k);
+        for (letter, own) in states_by_letter.iter_mut().enumerate() {
+            // The options in order: each state of this letter, and a new one.
+            let new_state = own.len();
+            let can_grow = named < states && own.len() < k;
+            // By rule (A2), the state of the next row has to be named before this row ends.
+            let must_grow = can_grow && named == row && Some(letter) == last_with_room;
+            let option = if must_grow {
+                new_state
             } else {
-                choices.choose(own.len() + usize::from(can_grow))
+                choices.choose(new_state + usize::from(can_grow))
             };
-            if choice == own.len() {
-                seen += 1;
-                own.push(seen as u32);
+            if option == new_state {
+                named += 1;
+                own.push(Target::to(named));
             }
-            targets.push(own[choice]);
+            targets.push(own[option]);
         }
     }
-    Koa::of_table(&Dfa {
-        finals: Some(choices.flags(states + 1)),
-        ..Dfa::of_table(states + 1, letters, targets)
-    })
+    let table = Dfa::of_table(states + 1, letters, targets);
+    Koa::of_table(&table.with_finals(|_| choices.flag()))
 }

@@ -1,9 +1,14 @@
 //! The strings of section 6.3.
+//!
+//! A string is the canonical table, row by row, and then the flags of the final states. The rules
+//! (A1) to (A4) of [`BadEncoding`] say which strings arise so. Each automaton has exactly one, so
+//! counting those strings counts automata up to isomorphism.
 
 use tree_core::{Error, ErrorKind};
 
-use super::Koa;
+use super::automaton::Koa;
 use crate::Dfa;
+use crate::dfa::Target;
 
 /// Why a string encodes no k-occurrence automaton. The letters A1 to A4 are the paper's rules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
@@ -46,11 +51,17 @@ impl Koa {
     /// Its string, in linear time: the initial states and then the successors of each state, by letter and counted from
     /// 1; a flag for each state that is final; and a flag for the empty word.
     pub fn encode(&self) -> Vec<u32> {
-        let flags = self.states().map(|state| self.is_final(state)).chain([self.accepts_empty()]);
-        self.table.targets.iter().copied().chain(flags.map(u32::from)).collect()
+        let mut string: Vec<_> = self.table.edges().map(|(_, _, to)| to.index() as u32).collect();
+        string.extend(self.states().map(|state| u32::from(self.is_final(state))));
+        string.push(u32::from(self.accepts_empty()));
+        string
     }
 
     /// The automaton that [encodes](Self::encode) to `string` (Lemma 6.14). Linear time.
+    ///
+    /// # Errors
+    ///
+    /// If the string has the wrong length or a symbol out of range, or breaks one of the rules.
     ///
     /// ```
     /// use kocc_gen::{BadEncoding, Koa};
@@ -65,30 +76,42 @@ impl Koa {
             return Err(BadEncoding::Length);
         }
         let (targets, flags) = string.split_at(rows * letters);
-        if targets.iter().any(|&target| !(1..rows).contains(&(target as usize)))
-            || flags.iter().any(|&flag| flag > 1)
-        {
+        let is_state = |&target: &u32| (1..rows).contains(&(target as usize));
+        if !targets.iter().all(is_state) || flags.iter().any(|&flag| flag > 1) {
             return Err(BadEncoding::Symbol);
         }
-        let mut labels = Vec::new();
-        for (place, &target) in targets.iter().enumerate() {
-            match labels.get(target as usize - 1) {
-                Some(&label) if label == place % letters => {}
-                Some(_) => return Err(BadEncoding::A4),
-                None if target as usize > labels.len() + 1 => return Err(BadEncoding::A1),
-                None if place >= target as usize * letters => return Err(BadEncoding::A2),
-                None => labels.push(place % letters),
-            }
+        check_appearances(targets, rows - 1, letters)?;
+
+        let targets = targets.iter().map(|&target| Target::to(target as usize)).collect();
+        // The flag of the empty word comes last, and belongs to the table's first row.
+        let table = Dfa::of_table(rows, letters, targets)
+            .with_finals(|row| flags[row.index().checked_sub(1).unwrap_or(rows - 1)] == 1);
+        let koa = Self::of_table(&table);
+        if koa.occurrences() > k {
+            return Err(BadEncoding::A3);
         }
-        if labels.len() + 1 < rows {
-            return Err(BadEncoding::A2);
-        }
-        let finals =
-            flags[rows - 1..].iter().chain(&flags[..rows - 1]).map(|&flag| flag == 1).collect();
-        let koa = Self::of_table(&Dfa {
-            finals: Some(finals),
-            ..Dfa::of_table(rows, letters, targets.to_vec())
-        });
-        if koa.occurrences() > k { Err(BadEncoding::A3) } else { Ok(koa) }
+        Ok(koa)
     }
+}
+
+/// Checks rules (A1), (A2) and (A4) on a table whose targets are from 1 to `states`.
+fn check_appearances(targets: &[u32], states: usize, letters: usize) -> Result<(), BadEncoding> {
+    // The letter of each state that has appeared.
+    let mut labels = Vec::new();
+    for (place, &target) in targets.iter().enumerate() {
+        let state = target as usize;
+        let row = place / letters;
+        let letter = place % letters;
+        match labels.get(state - 1) {
+            Some(&label) if label == letter => {}
+            Some(_) => return Err(BadEncoding::A4),
+            None if state > labels.len() + 1 => return Err(BadEncoding::A1),
+            None if row >= state => return Err(BadEncoding::A2),
+            None => labels.push(letter),
+        }
+    }
+    if labels.len() < states {
+        return Err(BadEncoding::A2);
+    }
+    Ok(())
 }

@@ -8,120 +8,144 @@ use num_bigint::BigUint;
 use rand::{Rng, RngExt};
 use tree_core::{Context, LimitError};
 
-use super::{Koa, Koas};
-use crate::class::{check_cost, check_size};
-use crate::growth::Growths;
-use crate::weight::{Roundings, Weight};
+use super::automaton::Koa;
+use crate::counting::cost::{check_cost, check_size};
+use crate::counting::growth::Growths;
+use crate::counting::weight::{Roundings, Weight, products, sum, unit_row};
+use crate::dfa::Target;
 use crate::{Dfa, Sampler};
 
+/// The parameters of a class that is not empty.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Dimensions {
+    pub(super) states: usize,
+    pub(super) letters: usize,
+    pub(super) k: usize,
+}
+
+/// The counts of tables without rule (A2). A letter's states beyond its first are its *spare* ones.
 #[derive(Clone, Debug)]
 struct Tables<W> {
     columns: Growths<W>,
-    /// By letters, and then by their states beyond one each: the ways to fill their columns.
+    /// The ways to fill columns, by their number, and then by their spare states together.
     fillings: Vec<Vec<W>>,
 }
 
 impl<W: Weight> Tables<W> {
-    fn new(Koas { states, letters, k }: Koas) -> Self {
-        let none = (0..=states - letters).map(|spare| W::of((spare == 0).into())).collect();
-        let mut tables = Self { columns: Growths::new(0, states + 1, k), fillings: vec![none] };
-        for letters in 1..=letters {
-            let total = |spare| {
-                tables
-                    .by_last_column(letters, spare)
-                    .into_iter()
-                    .fold(W::of(0), |sum, weight| sum + weight)
-            };
-            tables.fillings.push((0..tables.fillings[0].len()).map(total).collect());
+    fn new(Dimensions { states, letters, k }: Dimensions) -> Self {
+        let all_spare = states - letters;
+        let columns = Growths::new(0, states + 1, k);
+        let mut tables = Self { columns, fillings: vec![unit_row(all_spare + 1)] };
+        for columns in 1..=letters {
+            let row = (0..=all_spare).map(|spare| sum(tables.by_last_column(columns, spare)));
+            tables.fillings.push(row.collect());
         }
         tables
     }
 
-    /// Those fillings, by the spare states of the last letter.
-    fn by_last_column(&self, letters: usize, spare: usize) -> Vec<W> {
-        let (columns, others) = (
-            &self.columns.counts[self.columns.counts.len() - 1][1..],
-            &self.fillings[letters - 1][..=spare],
-        );
-        columns
-            .iter()
-            .zip(others.iter().rev())
-            .map(|(own, others)| own.clone() * others.clone())
-            .collect()
+    /// Those fillings, by the spare states of the last column.
+    fn by_last_column(&self, columns: usize, spare: usize) -> Vec<W> {
+        let whole_columns = self.columns.counts.last().expect("there is a row for length 0");
+        let others = &self.fillings[columns - 1][..=spare];
+        products(&whole_columns[1..], others.iter().rev())
     }
 }
 
-/// Draws from [`Koas`].
+/// Draws from [`Koas`](crate::Koas).
 #[derive(Clone, Debug)]
 pub struct KoaSampler {
-    class: Koas,
+    dimensions: Dimensions,
     tables: Tables<Wide>,
     roundings: Roundings,
 }
 
 impl KoaSampler {
-    pub(crate) fn new(class: Koas, context: &Context) -> Result<Self, LimitError> {
-        let Koas { states, letters, k } = class;
+    pub(super) fn new(dimensions: Dimensions, context: &Context) -> Result<Self, LimitError> {
+        let Dimensions { states, letters, k } = dimensions;
         check_size(states, letters, context)?;
+        // A rounded number takes 16 bytes, and its product about 10 steps.
         let cells = (states + 2) as f64 * (letters + k + 1) as f64;
-        let steps = 10.0 * (letters * k) as f64 * (states - letters + 1) as f64 + 30.0 * cells;
+        let filling_products = (letters * k) as f64 * (states - letters + 1) as f64;
+        let steps = 10.0 * filling_products + 30.0 * cells;
         check_cost(steps, 16.0 * cells, "the table of these automata", context)?;
+        // Each column brings two roundings for each of its rows, and those of a sum of k terms.
         let roundings = Roundings(2.0 * (letters + 1) as f64 * (2 * states + k + 4) as f64);
-        Ok(Self { class, tables: Tables::new(class), roundings })
+        Ok(Self { dimensions, tables: Tables::new(dimensions), roundings })
     }
+
+    /// Fills `table` with uniform columns, whose states are numbered from 1 column by column.
+    /// Returns how many states each row is the first to name.
+    fn draw_columns<R: Rng + ?Sized>(&self, table: &mut [u32], rng: &mut R) -> Vec<usize> {
+        let Dimensions { states, letters, .. } = self.dimensions;
+        let rows = states + 1;
+        let mut named_by_row = vec![0; rows];
+        let mut spare = states - letters;
+        let mut first_state = 1;
+        for letter in (0..letters).rev() {
+            let rounded = self.tables.by_last_column(letter + 1, spare);
+            let exact =
+                || Tables::<BigUint>::new(self.dimensions).by_last_column(letter + 1, spare);
+            let own_spare = self.roundings.choose(&rounded, exact, rng);
+            let column = self.tables.columns.sample(rows, 1 + own_spare, self.roundings, rng);
+            let mut named = 0;
+            for (row, state) in column.into_iter().enumerate() {
+                table[row * letters + letter] = first_state + state;
+                if state == named {
+                    named += 1;
+                    named_by_row[row] += 1;
+                }
+            }
+            spare -= own_spare;
+            first_state += named;
+        }
+        named_by_row
+    }
+}
+
+/// Rule (A2): after each row but the last, a state that has been named is waiting for its own.
+fn is_connected(named_by_row: &[usize]) -> bool {
+    let mut named = 0;
+    for (row, new) in named_by_row[..named_by_row.len() - 1].iter().enumerate() {
+        named += new;
+        if named <= row {
+            return false;
+        }
+    }
+    true
+}
+
+/// The targets of `table`, renumbered from 1 in the order of their first appearance. That is the
+/// order in which the states have their rows.
+fn in_order_of_appearance(table: &[u32], states: usize) -> Vec<Target> {
+    let mut numbers = vec![Target::UNDEFINED; states + 1];
+    let mut named = 0;
+    let mut targets = Vec::with_capacity(table.len());
+    for &state in table {
+        let number = &mut numbers[state as usize];
+        if *number == Target::UNDEFINED {
+            named += 1;
+            *number = Target::to(named);
+        }
+        targets.push(*number);
+    }
+    targets
 }
 
 impl Sampler for KoaSampler {
     type Member = Koa;
 
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Koa, LimitError> {
-        let (Koas { states, letters, .. }, rows) = (self.class, self.class.states + 1);
-        let mut targets = vec![0; rows * letters];
+        let Dimensions { states, letters, .. } = self.dimensions;
+        let rows = states + 1;
+        let mut table = vec![0; rows * letters];
         loop {
-            let (mut spare, mut named) = (states - letters, 0);
-            // How many states each row is the first to name.
-            let mut news = vec![0; rows];
-            for letter in (0..letters).rev() {
-                let exact = || Tables::<BigUint>::new(self.class).by_last_column(letter + 1, spare);
-                let own = 1 + self.roundings.choose(
-                    &self.tables.by_last_column(letter + 1, spare),
-                    exact,
-                    rng,
-                );
-                let mut seen = 0;
-                for (row, state) in self
-                    .tables
-                    .columns
-                    .sample(rows, own, self.roundings, rng)
-                    .into_iter()
-                    .enumerate()
-                {
-                    targets[row * letters + letter] = 1 + named + state;
-                    news[row] += usize::from(state == seen);
-                    seen = seen.max(state + 1);
-                }
-                (spare, named) = (spare + 1 - own, named + own as u32);
-            }
-            // Rule (A2): after each row but the last, a state that has been named is waiting for its own.
-            let mut seen = 0;
-            if news[..states].iter().enumerate().all(|(row, new)| {
-                seen += new;
-                seen > row
-            }) {
+            let named_by_row = self.draw_columns(&mut table, rng);
+            if is_connected(&named_by_row) {
                 break;
             }
         }
-        // The rows are those of the canonical numbering, which is the order of first appearance.
-        let (mut numbers, mut next) = (vec![0; rows], 0);
-        for target in &mut targets {
-            let number = &mut numbers[*target as usize];
-            if *number == 0 {
-                next += 1;
-                *number = next;
-            }
-            *target = *number;
-        }
-        Ok(Koa::of_table(&Dfa::of_table(rows, letters, targets).with_finals(|_| rng.random())))
+        let dfa = Dfa::of_table(rows, letters, in_order_of_appearance(&table, states));
+        Ok(Koa::of_table(&dfa.with_finals(|_| rng.random())))
     }
 }
 
@@ -134,7 +158,9 @@ mod tests {
 
     #[test]
     fn exact_numbers_give_the_same_samples() {
-        let fast = KoaSampler::new(Koas::new(11, 5, 3), &Context::default()).unwrap();
+        let fast =
+            KoaSampler::new(Dimensions { states: 11, letters: 5, k: 3 }, &Context::default())
+                .unwrap();
         let slow = KoaSampler { roundings: Roundings::TOO_MANY, ..fast.clone() };
         for seed in 0..10 {
             let [a, b] =

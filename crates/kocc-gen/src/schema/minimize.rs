@@ -1,100 +1,122 @@
 //! The minimal schema of a language (Proposition 6.9).
+//!
+//! First remove each transition that no tree takes: its state has no finite tree, or the content
+//! model never accepts its letter. Then minimise the content models. Equal languages now have equal
+//! models, so minimising the automaton, with the model as the kind of a state, finishes the job.
 
 use tree_core::IndexSet;
 use tree_core::graph::Lists;
 
-use super::Schema;
-use crate::dfa::UNDEFINED;
-use crate::{Dfa, Koa, StateId};
+use super::definition::Schema;
+use crate::dfa::Target;
+use crate::{Dfa, Koa, Letter, StateId};
 
-/// Which letters of `model` occur in a word that it accepts, and whose letters are all `allowed`.
-fn used_letters(model: &Dfa, allowed: &[bool]) -> Vec<bool> {
-    let steps =
-        |state| model.row(state).iter().copied().enumerate().filter(|&(letter, _)| allowed[letter]);
-    let graph: Lists<u32> =
-        (0..model.states).map(|state| steps(state).map(|(_, target)| target)).collect();
-    let finals =
-        model.states().filter(|&state| model.is_final(state)).map(|state| state.index() as u32);
-    let (is_reached, is_live, mut is_used) =
-        (graph.reachable([0]), graph.reversed().reachable(finals), vec![false; model.letters]);
-    for (letter, target) in (0..model.states).filter(|&state| is_reached[state]).flat_map(steps) {
-        is_used[letter] |= is_live[target as usize];
-    }
-    is_used
+/// The kind of the initial state, which has no model and is merged with no other.
+const INITIAL_KIND: u32 = u32::MAX;
+
+/// A state of the content model that belongs to the schema's state `owner`.
+#[derive(Clone, Copy)]
+struct ModelState {
+    owner: StateId,
+    state: StateId,
 }
 
 impl Schema {
-    /// Which states have a tree. A search of each model waits at the letters whose states have none yet.
+    /// The one schema with its letters and its trees that has the fewest states, counting those of
+    /// its models. O(n log n) time.
+    #[must_use]
+    pub fn minimized(&self) -> Self {
+        let is_productive = self.productive_states();
+        let mut dfa = self.dfa.clone();
+        let mut models = Vec::new();
+        for state in self.dfa.states() {
+            let children: Vec<_> = self.dfa.transitions(state).collect();
+            let mut is_kept: Vec<_> =
+                children.iter().map(|(_, child)| is_productive[child.index()]).collect();
+            if let Some(model) = self.model(state) {
+                is_kept = used_letters(model.as_dfa(), &is_kept);
+                models.push(restricted(model.as_dfa(), &is_kept).minimized());
+            }
+            for ((letter, _), is_kept) in children.into_iter().zip(is_kept) {
+                if !is_kept {
+                    dfa.targets[state.index() * dfa.letters + letter.index()] = Target::UNDEFINED;
+                }
+            }
+        }
+
+        let mut distinct_models = IndexSet::default();
+        let mut kinds = vec![INITIAL_KIND];
+        for model in &models {
+            let (index, _) = distinct_models.insert_full(model);
+            kinds.push(index as u32);
+        }
+        Self::of_renumbered(dfa.quotient(|state| kinds[state.index()]), &models)
+    }
+
+    /// Which states have a finite tree. All models are searched at once for a final state, and the
+    /// search waits at each letter whose state has no tree yet. Linear time.
     fn productive_states(&self) -> Vec<bool> {
-        let (mut is_productive, mut blocked) =
-            (vec![false; self.dfa.states], vec![Vec::new(); self.dfa.states]);
-        let mut is_seen: Vec<_> =
+        let mut is_productive = vec![false; self.dfa.states];
+        // For each state, where the searches go on once it has a tree.
+        let mut blocked = vec![Vec::new(); self.dfa.states];
+        let mut is_visited: Vec<_> =
             self.models.iter().map(|model| vec![false; model.as_dfa().states]).collect();
-        let mut waiting: Vec<_> = (1..self.dfa.states).map(|owner| (owner, 0)).collect();
-        while let Some((owner, state)) = waiting.pop() {
-            if is_productive[owner] || std::mem::replace(&mut is_seen[owner - 1][state], true) {
+        let owners = self.dfa.states().skip(1);
+        let mut pending: Vec<_> =
+            owners.map(|owner| ModelState { owner, state: StateId::START }).collect();
+        while let Some(ModelState { owner, state }) = pending.pop() {
+            let model_index = owner.index() - 1;
+            if is_productive[owner.index()] || is_visited[model_index][state.index()] {
                 continue;
             }
-            let model = self.models[owner - 1].as_dfa();
-            if model.is_final(StateId::new(state)) {
-                is_productive[owner] = true;
-                waiting.append(&mut blocked[owner]);
+            is_visited[model_index][state.index()] = true;
+            let model = self.models[model_index].as_dfa();
+            if model.is_final(state) {
+                is_productive[owner.index()] = true;
+                pending.append(&mut blocked[owner.index()]);
                 continue;
             }
-            for ((_, child), &next) in
-                self.dfa.transitions(StateId::new(owner)).zip(model.row(state))
+            // The model's letters are the owner's transitions, in order.
+            for ((_, child), (_, next)) in self.dfa.transitions(owner).zip(model.transitions(state))
             {
-                let list = if is_productive[child.index()] {
-                    &mut waiting
+                let next = ModelState { owner, state: next };
+                if is_productive[child.index()] {
+                    pending.push(next);
                 } else {
-                    &mut blocked[child.index()]
-                };
-                list.push((owner, next as usize));
+                    blocked[child.index()].push(next);
+                }
             }
         }
         is_productive
     }
+}
 
-    /// The one schema with its letters and its trees that has the fewest states, counting those of its models.
-    /// O(n log n) time.
-    #[must_use]
-    pub fn minimized(&self) -> Self {
-        let (is_productive, mut dfa, mut models) =
-            (self.productive_states(), self.dfa.clone(), Vec::new());
-        for (state, row) in dfa.targets.chunks_mut(self.dfa.letters.max(1)).enumerate() {
-            let children: Vec<_> = row.iter_mut().filter(|target| **target != UNDEFINED).collect();
-            let mut is_kept: Vec<_> =
-                children.iter().map(|child| is_productive[**child as usize]).collect();
-            if let Some(model) = self.model(StateId::new(state)).map(Koa::as_dfa) {
-                is_kept = used_letters(model, &is_kept);
-                let targets = model
-                    .targets
-                    .iter()
-                    .zip(is_kept.iter().cycle())
-                    .filter(|pair| *pair.1)
-                    .map(|pair| *pair.0)
-                    .collect();
-                let letters = is_kept.iter().filter(|&&is_kept| is_kept).count();
-                models.push(
-                    Koa::of_table(&Dfa {
-                        letters,
-                        targets,
-                        finals: model.finals.clone(),
-                        ..*model
-                    })
-                    .minimized(),
-                );
-            }
-            children
-                .into_iter()
-                .zip(is_kept)
-                .filter(|pair| !pair.1)
-                .for_each(|(child, _)| *child = UNDEFINED);
-        }
-        let kinds = IndexSet::from_iter(&models);
-        let kinds: Vec<_> = models.iter().filter_map(|model| kinds.get_index_of(model)).collect();
-        let partition = dfa
-            .partition(|state| state.checked_sub(1).map_or(UNDEFINED, |state| kinds[state] as u32));
-        Self::renumbered(dfa.quotient(&partition), &models)
+/// Which letters occur in a word that `model` accepts, among the words of allowed letters.
+fn used_letters(model: &Dfa, is_allowed: &[bool]) -> Vec<bool> {
+    let steps = |state| model.transitions(state).filter(|(letter, _)| is_allowed[letter.index()]);
+    let mut graph = Lists::default();
+    for state in model.states() {
+        graph.push(steps(state).map(|(_, target)| target.index() as u32));
     }
+    let is_reached = graph.reachable([0]);
+    let is_live = graph.reversed().reachable(model.final_indices());
+    let mut is_used = vec![false; model.letters];
+    for state in model.states().filter(|state| is_reached[state.index()]) {
+        for (letter, target) in steps(state) {
+            is_used[letter.index()] |= is_live[target.index()];
+        }
+    }
+    is_used
+}
+
+/// `model` with only the letters that are kept, numbered anew.
+fn restricted(model: &Dfa, is_kept: &[bool]) -> Koa {
+    let letters: Vec<_> =
+        (0..model.letters).map(Letter::new).filter(|letter| is_kept[letter.index()]).collect();
+    let mut targets = Vec::with_capacity(model.states * letters.len());
+    for state in 0..model.states {
+        targets.extend(letters.iter().map(|letter| model.row(state)[letter.index()]));
+    }
+    let table = Dfa::of_table(model.states, letters.len(), targets);
+    Koa::of_table(&table.with_finals(|state| model.is_final(state)))
 }
