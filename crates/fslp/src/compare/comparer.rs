@@ -9,7 +9,9 @@ use std::cmp::Ordering;
 use num_bigint::BigUint;
 use tree_core::{Context, Event, Limit, LimitError};
 
+use super::scan::{EVENTS_A_RULE, Scan, event_name, scan};
 use super::signatures::{Signature, Signatures};
+use crate::expansion::events;
 use crate::measure::size_of;
 use crate::memo::{Memo, Stop};
 use crate::{Builder, Rule, Var};
@@ -30,6 +32,8 @@ struct Halves {
 pub(super) struct Comparer {
     /// By variable.
     sizes: Vec<BigUint>,
+    /// The events that may still be [scanned](super::scan), by all comparisons together.
+    budget: usize,
     signatures: Signatures,
     halves: Memo<Var, Halves>,
 }
@@ -46,14 +50,23 @@ impl Comparer {
         for index in self.sizes.len()..builder.len() {
             let rule = builder.rule(Var::new(index));
             self.sizes.push(size_of(rule, &self.sizes));
+            self.budget += EVENTS_A_RULE;
         }
         let by_size = self.sizes[a.index()].cmp(&self.sizes[b.index()]);
         if a == b || by_size.is_ne() {
             return Ok(by_size);
         }
-        let strings = [self.string(builder, a, context)?, self.string(builder, b, context)?];
-        let events = self.signatures.mismatch(strings, |_, _| {});
-        let [a, b] = events.map(|event| event_name(event, &builder.alphabet));
+        let events_of = |forest| events(forest, |var| builder.rule(var));
+        let next_events = match scan(events_of(a), events_of(b), |a, b| a == b, &mut self.budget) {
+            Scan::Equal => return Ok(Ordering::Equal),
+            Scan::Different(mismatch) => mismatch.events,
+            Scan::Undecided => {
+                let a = self.string(builder, a, context)?;
+                let b = self.string(builder, b, context)?;
+                self.signatures.mismatch([a, b], |_, _| {})
+            }
+        };
+        let [a, b] = next_events.map(|event| event_name(event, &builder.alphabet));
         Ok(a.cmp(&b))
     }
 
@@ -123,13 +136,5 @@ fn halves_of(
         Ok(Halves { before, after })
     } else {
         Ok(Halves { before: signatures.concat(before, after), after: None })
-    }
-}
-
-/// What an event is ordered by: the name that it opens. The end of a node has none, and comes first.
-pub(super) fn event_name(event: Option<Event>, alphabet: &tree_core::Alphabet) -> Option<&str> {
-    match event {
-        Some(Event::Open(label)) => Some(alphabet.name(label)),
-        _ => None,
     }
 }

@@ -3,6 +3,7 @@
 mod comparer;
 mod laws;
 mod order;
+mod scan;
 mod signatures;
 mod sort;
 

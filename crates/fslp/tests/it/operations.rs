@@ -101,9 +101,22 @@ fn change_one(forest: &mut Vec<Tree>, rng: &mut impl rand::Rng) {
     }
 }
 
+/// The forest of `grammar` after 2^40 leaves, which no scan gets past.
+fn after_many_leaves(grammar: &Fslp) -> Fslp {
+    let mut builder = Builder::new();
+    let mut leaves = builder.node("leaf", Var::EMPTY);
+    for _ in 0..40 {
+        leaves = builder.concat(&[leaves, leaves]).unwrap();
+    }
+    let forest = builder.import(grammar);
+    let start = builder.concat(&[leaves, forest]).unwrap();
+    builder.finish(start).unwrap()
+}
+
 #[test]
 fn order_and_first_difference_are_those_of_the_forests() {
-    let (context, mut rng) = (Context::default(), rng(1));
+    let context = Context::default();
+    let mut rng = rng(1);
     for (grammar, forest) in (0..200).map(random) {
         let mut changed = forest.clone();
         change_one(&mut changed, &mut rng);
@@ -114,16 +127,43 @@ fn order_and_first_difference_are_those_of_the_forests() {
                 )
             });
             let first = (0..a.len().max(b.len())).find(|&at| a.get(at) != b.get(at));
-            assert_eq!(
-                grammar.first_difference(&grammar_of(other), &context).unwrap(),
-                first.map(BigUint::from)
-            );
-            assert_eq!(
-                grammar.compare(&grammar_of(other), &context).unwrap(),
-                key(&forest).cmp(&key(other))
-            );
+            let order = key(&forest).cmp(&key(other));
+            let other = grammar_of(other);
+            assert_eq!(grammar.first_difference(&other, &context), Ok(first.map(BigUint::from)));
+            assert_eq!(grammar.compare(&other, &context), Ok(order));
+
+            let [a, b] = [&grammar, &other].map(after_many_leaves);
+            let first = first.map(|index| BigUint::from((1 << 40) + index as u64));
+            assert_eq!(a.first_difference(&b, &context), Ok(first));
+            assert_eq!(a.compare(&b, &context), Ok(order));
         }
     }
+}
+
+/// Signatures for these paths would take several times the memory that is allowed.
+#[test]
+fn deep_forests_that_compress_little_are_compared_without_signatures() {
+    let depth = 20_000;
+    let path = |builder: &mut Builder, leaf| {
+        let mut tree = builder.node(leaf, Var::EMPTY);
+        for level in 0..depth {
+            tree = builder.node(["a", "b", "c"][level % 7 % 3], tree);
+        }
+        tree
+    };
+    let grammar = |leaves: [&'static str; 2]| {
+        let mut builder = Builder::new();
+        let paths = leaves.map(|leaf| path(&mut builder, leaf));
+        let children = builder.concat(&paths).unwrap();
+        let root = builder.node("root", children);
+        builder.finish(root).unwrap()
+    };
+    let [left, right] = [["x", "y"], ["y", "x"]].map(grammar);
+    let context = Context::default().with_limit(tree_core::Limit::Memory, 200 * depth as u64);
+    assert_eq!(left.first_difference(&right, &context), Ok(Some((depth + 1).into())));
+    assert!(left.compare(&right, &context).unwrap().is_lt());
+    let unordered = Laws::default().with_unordered(true);
+    assert_eq!(left.equals_modulo(&right, &unordered, &context), Ok(true));
 }
 
 fn canonical(
