@@ -1,4 +1,4 @@
-//! `sylva equal`.
+//! `sylva equal`: loads two forests as grammars, and compares those.
 
 use std::path::PathBuf;
 
@@ -35,42 +35,59 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let (a, b) = (
-            self.read.load(&self.a, Method::Dag, session)?,
-            self.read.load(&self.b, Method::Dag, session)?,
-        );
-        let is_unused =
-            |name: &&String| [&a, &b].iter().all(|grammar| grammar.alphabet().get(name).is_none());
-        self.assoc
-            .iter()
-            .chain(&self.comm)
-            .filter(is_unused)
-            .for_each(|name| session.warn(format_args!("neither forest has the label `{name}`")));
-        let laws = self
-            .assoc
-            .iter()
-            .fold(Laws::default().with_unordered(self.unordered), Laws::with_associative);
-        let laws = self.comm.iter().fold(laws, Laws::with_commutative);
-        let (is_equal, index) = if laws == Laws::default() {
-            let index = a.first_difference(&b, &session.context)?;
-            (index.is_none(), index)
+        // The minimal DAG is the quickest grammar to make, and any grammar will do.
+        let a = self.read.load(&self.a, Method::Dag, session)?;
+        let b = self.read.load(&self.b, Method::Dag, session)?;
+        for name in self.assoc.iter().chain(&self.comm) {
+            if a.alphabet().get(name).is_none() && b.alphabet().get(name).is_none() {
+                session.warn(format_args!("neither forest has the label `{name}`"));
+            }
+        }
+
+        // Under laws the nodes move, so a difference has no index.
+        let laws = self.laws();
+        let mut difference = None;
+        let is_equal = if laws == Laws::default() {
+            difference = a.first_difference(&b, &session.context)?;
+            difference.is_none()
         } else {
-            (a.equals_modulo(&b, &laws, &session.context)?, None)
+            a.equals_modulo(&b, &laws, &session.context)?
         };
-        let printed = match index {
-            _ if session.json => session.print_line(json!({ "equal": is_equal, "first_difference": index.map(|index| index.to_string()) })),
-            Some(index) => session.print_line(format_args!("different at node {index}: {}, against {}", describe(&a, &index), describe(&b, &index))),
-            None => session.print_line(if is_equal { "equal" } else { "different" }),
+
+        let printed = if session.json {
+            let index = difference.map(|index| index.to_string());
+            session.print_line(json!({ "equal": is_equal, "first_difference": index }))
+        } else if let Some(index) = difference {
+            let in_a = describe(&a, &index);
+            let in_b = describe(&b, &index);
+            session.print_line(format_args!("different at node {index}: {in_a}, against {in_b}"))
+        } else {
+            session.print_line(if is_equal { "equal" } else { "different" })
         };
         Status::of(is_equal).after(printed)
     }
+
+    fn laws(&self) -> Laws {
+        let mut laws = Laws::default().with_unordered(self.unordered);
+        for name in &self.assoc {
+            laws = laws.with_associative(name);
+        }
+        for name in &self.comm {
+            laws = laws.with_commutative(name);
+        }
+        laws
+    }
 }
 
+/// The label and the parent of the node at `index`, for a message.
 fn describe(grammar: &Fslp, index: &BigUint) -> String {
     let navigator = grammar.navigator();
-    let Some(node) = navigator.node(index) else { return "the end".to_owned() };
-    let place = node
-        .parent()
-        .map_or("as a root".to_owned(), |parent| format!("below node {}", parent.index()));
-    format!("`{}` {place}", grammar.alphabet().name(node.label()))
+    let Some(node) = navigator.node(index) else {
+        return "the end".to_owned();
+    };
+    let name = grammar.alphabet().name(node.label());
+    match node.parent() {
+        Some(parent) => format!("`{name}` below node {}", parent.index()),
+        None => format!("`{name}` as a root"),
+    }
 }
