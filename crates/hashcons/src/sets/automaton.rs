@@ -13,6 +13,7 @@ use crate::{Equations, Part};
 
 tree_core::id_type! {
     /// A state of a [`TopDownAutomaton`]. States are numbered from 0.
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
     pub struct State;
 }
 

@@ -178,3 +178,19 @@ fn an_operand_of_other_constraints_is_an_error() {
     let error = Sets::new().solve(&constraints, &Context::default()).unwrap_err();
     assert_eq!(error.kind(), tree_core::ErrorKind::InvalidArgument);
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn files_and_automata_go_through_serde() {
+    fn copy<T: serde::Serialize + serde::de::DeserializeOwned>(value: &T) -> T {
+        serde_json::from_str(&serde_json::to_string(value).unwrap()).unwrap()
+    }
+    let automaton = random_automaton(&mut rng(3));
+    assert_eq!(copy(&automaton), automaton);
+    for unsound in ["[[[0,[1]]]]", "[[[0,[]],[0,[]]]]"] {
+        assert!(serde_json::from_str::<TopDownAutomaton<u8>>(unsound).is_err());
+    }
+    assert_eq!(copy(&crate::trees("x = f(f($x))").unwrap()).to_string(), "x = f($x)\n");
+    let sets = SetFile::solve(&Source::new("f", "N >= z | s($N)"), &Context::default()).unwrap();
+    assert_eq!(copy(&sets).to_string(), "N >= z | s($N)\n");
+}
