@@ -3,8 +3,7 @@
 
 mod plot;
 
-use kocc_gen::{AcyclicDfas, BigUint, Class, Dfa, Member, Sampler};
-use num_traits::ToPrimitive;
+use kocc_gen::{AcyclicDfas, BigUint, Class, Dfa, Member, Sampler, ToPrimitive};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use tree_core::{Context, LimitError};
@@ -18,13 +17,16 @@ const PLOTS: [(&str, &str); 3] = [
 
 /// An empty language counts as one word.
 fn logarithm(words: &BigUint) -> f64 {
-    let dropped = words.bits().saturating_sub(64);
-    (words >> dropped).to_f64().unwrap_or(1.0).max(1.0).ln()
-        + dropped as f64 * std::f64::consts::LN_2
+    // The number may be beyond a float, so only its leading bits are converted.
+    let dropped_bits = words.bits().saturating_sub(64);
+    let leading = (words >> dropped_bits).to_f64().expect("64 bits are within a float");
+    leading.max(1.0).ln() + dropped_bits as f64 * std::f64::consts::LN_2
 }
 
+/// A value for each of the [`PLOTS`].
 fn measures(dfa: &Dfa) -> [f64; 3] {
-    let (words, width) = dfa.word_count().zip(dfa.width()).expect("it is acyclic");
+    let words = dfa.word_count().expect("it is acyclic");
+    let width = dfa.width().expect("it is acyclic");
     [u8::from(dfa.is_minimal()).into(), logarithm(&words), width as f64]
 }
 
@@ -33,12 +35,13 @@ fn means(states: usize, letters: usize) -> Result<[f64; 3], LimitError> {
         .with_finals()
         .sampler(&Context::default())?
         .expect("there are some");
-    let (mut rng, mut means) = (ChaCha8Rng::seed_from_u64(states as u64), [0.0; 3]);
+    let mut rng = ChaCha8Rng::seed_from_u64(states as u64);
+    let mut means = [0.0; 3];
     for _ in 0..SAMPLES {
-        means
-            .iter_mut()
-            .zip(measures(&sampler.sample(&mut rng)?))
-            .for_each(|(mean, value)| *mean += value / f64::from(SAMPLES));
+        let dfa = sampler.sample(&mut rng)?;
+        for (mean, value) in means.iter_mut().zip(measures(&dfa)) {
+            *mean += value / f64::from(SAMPLES);
+        }
     }
     Ok(means)
 }

@@ -19,18 +19,29 @@ const MAX_SIZE: u64 = 10;
 
 /// The DTD that lets a label follow another, or start or end the children of an element, where the corpus shows that.
 fn infer(corpus: &[Forest], alphabet: &Alphabet) -> Edtd {
+    // For each parent, its pairs of neighbouring children. `None` is the start or the end.
     let mut pairs = BTreeMap::<Label, BTreeSet<[Option<Label>; 2]>>::new();
-    for (tree, node) in corpus.iter().flat_map(|tree| tree.nodes().map(move |node| (tree, node))) {
-        let children = tree.children(node).map(|child| Some(tree.label(child)));
-        let word = Vec::from_iter([None].into_iter().chain(children).chain([None]));
-        pairs
-            .entry(tree.label(node))
-            .or_default()
-            .extend(word.windows(2).map(|pair| [pair[0], pair[1]]));
+    for tree in corpus {
+        for node in tree.nodes() {
+            let seen = pairs.entry(tree.label(node)).or_default();
+            let mut last = None;
+            for child in tree.children(node) {
+                let next = Some(tree.label(child));
+                seen.insert([last, next]);
+                last = next;
+            }
+            seen.insert([last, None]);
+        }
     }
-    let (mut dtd, type_of) = (EdtdBuilder::new(), |label: Label| TypeId::new(label.index()));
-    alphabet.iter().for_each(|(_, name)| _ = dtd.add_type(name, name));
-    corpus.iter().for_each(|tree| dtd.add_start(type_of(tree.labels()[0])));
+    let mut dtd = EdtdBuilder::new();
+    for (_, name) in alphabet.iter() {
+        dtd.add_type(name, name);
+    }
+    let type_of = |label: Label| TypeId::new(label.index());
+    for tree in corpus {
+        dtd.add_start(type_of(tree.labels()[0]));
+    }
+    // A content model remembers only the last label.
     let state = |last: Option<Label>| StateId::new(last.map_or(0, |label| label.index() + 1));
     for (parent, pairs) in pairs {
         let lasts = [None].into_iter().chain(alphabet.iter().map(|(label, _)| Some(label)));
@@ -48,18 +59,14 @@ fn infer(corpus: &[Forest], alphabet: &Alphabet) -> Edtd {
 
 /// The mean similarity at each size of corpus.
 fn curve(class: Schemas) -> Result<Vec<[f64; 2]>, Box<dyn std::error::Error>> {
-    let (context, mut rng) = (Context::default(), ChaCha8Rng::seed_from_u64(1));
-    let (schemas, mut points) = (
-        class.sampler(&context)?.ok_or("no such schema")?,
-        CORPUS_SIZES.map(|size| [size as f64, 0.0]),
-    );
+    let context = Context::default();
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let schemas = class.sampler(&context)?.ok_or("no such schema")?;
+    let mut points = CORPUS_SIZES.map(|size| [size as f64, 0.0]);
     let mut used = 0;
     while used < SCHEMAS {
-        let schema = schemas
-            .sample_where(&mut rng, 100_000, Member::is_minimal)?
-            .member
-            .ok_or("none is minimal")?
-            .to_edtd();
+        let draw = schemas.sample_where(&mut rng, 100_000, Member::is_minimal)?;
+        let schema = draw.member.ok_or("none is minimal")?.to_edtd();
         let Some(trees) = edtd::Sampler::new(&schema, 1..=MAX_SIZE, &Default::default(), &context)?
         else {
             continue;
