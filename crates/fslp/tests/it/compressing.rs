@@ -1,8 +1,10 @@
 use fslp::{Fslp, Method};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use rand::RngExt;
 use tree_core::{Alphabet, Context, Event, Forest, Source};
 
-use crate::plain::{random, rng, value};
+use crate::plain::{Tree, grammar_of, random, rng, value};
 
 const METHODS: [Method; 3] = [Method::RePair, Method::Balanced, Method::Dag];
 
@@ -22,6 +24,37 @@ fn every_method_round_trips_through_both_formats() {
                 value(&Fslp::parse(&Source::new("in", packed.to_string()), &context).unwrap()),
                 forest
             );
+        }
+    }
+}
+
+fn forests() -> impl Strategy<Value = Vec<Tree>> {
+    let label = || prop::sample::select(vec!["a", "b", "é x"]).prop_map(String::from);
+    let leaf = label().prop_map(|label| Tree(label, Vec::new()));
+    let tree = leaf.prop_recursive(5, 60, 5, move |tree| {
+        (label(), prop::collection::vec(tree, 0..5)).prop_map(|(label, below)| Tree(label, below))
+    });
+    prop::collection::vec(tree, 0..4)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 64,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_forest_survives_compression_and_storage(forest in forests()) {
+        let context = Context::default();
+        let plain = grammar_of(&forest);
+        let expanded = plain.expand(&context).unwrap();
+        for method in METHODS {
+            let packed = Fslp::compress(&expanded, plain.alphabet(), method);
+            let read = Fslp::from_bytes(&packed.to_bytes(), &context).unwrap();
+            prop_assert_eq!(&value(&read), &forest);
+            prop_assert_eq!(&read, &plain);
         }
     }
 }

@@ -1,4 +1,6 @@
 use hashcons::{Equations, Part, Store, Tree, TreeMap, Var};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -81,6 +83,36 @@ fn handles_agree_with_bisimulation_and_the_store_is_minimal() {
                 store.node(*label, &Vec::from_iter(children.iter().map(|&child| trees[child]))),
                 trees[node]
             );
+        }
+    }
+}
+
+fn graphs() -> impl Strategy<Value = Graph> {
+    let node = (0..2u8, prop::collection::vec(0..12usize, 0..4));
+    prop::collection::vec(node, 1..12).prop_map(|mut graph| {
+        let count = graph.len();
+        for child in graph.iter_mut().flat_map(|(_, children)| children) {
+            *child %= count;
+        }
+        graph
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_graph_gets_the_handles_of_its_bisimulation(graph in graphs(), seed in 0..100u64) {
+        let trees = insert_in_pieces(&graph, &mut Store::new(), &mut rng(seed));
+        let classes = bisimulation(&graph);
+        for a in 0..graph.len() {
+            for b in 0..a {
+                prop_assert_eq!(trees[a] == trees[b], classes[a] == classes[b]);
+            }
         }
     }
 }
