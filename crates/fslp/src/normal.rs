@@ -151,6 +151,9 @@ impl Fslp {
     /// such contexts in holes. Time and size are linear.
     #[must_use]
     pub fn normal_form(&self) -> Fslp {
+        if self.is_dag() {
+            return self.clone();
+        }
         let mut builder = Builder::over(self.alphabet.clone());
         let images = self.fold(|rule, images| builder.normal_image(rule, images));
         let Image::Forest(start) = images[self.start.index()] else {
@@ -177,6 +180,9 @@ impl Fslp {
     /// If the new rules would pass [`Limit::Memory`](tree_core::Limit::Memory).
     pub fn strong_normal_form(&self, context: &Context) -> Result<Fslp, LimitError> {
         let grammar = self.normal_form();
+        if grammar.is_dag() {
+            return Ok(grammar);
+        }
         let sizes = grammar.sizes();
         let size = |var: Var| &sizes[var.index()];
         // For each path, its step with the most nodes.
@@ -216,6 +222,11 @@ impl Fslp {
             copies.push(tree);
         }
         Ok(builder.grammar(copies[grammar.start.index()]))
+    }
+
+    /// Whether no hole is ever filled. Such a grammar uses no context, so it has both normal forms.
+    fn is_dag(&self) -> bool {
+        !self.rules.iter().any(|rule| matches!(rule, Rule::Fill(..)))
     }
 
     /// What `var` is in a grammar in normal form, or `None` if it is only a part of a step.

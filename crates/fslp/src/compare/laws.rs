@@ -46,6 +46,10 @@ impl Laws {
     pub fn with_unordered(self, is_unordered: bool) -> Self {
         Self { is_unordered, ..self }
     }
+
+    fn has_commutative(&self) -> bool {
+        self.is_unordered || !self.commutative.is_empty()
+    }
 }
 
 impl Fslp {
@@ -59,12 +63,10 @@ impl Fslp {
     pub fn canonical(&self, laws: &Laws, context: &Context) -> Result<Fslp, LimitError> {
         let is_associative = |label| laws.associative.contains(self.alphabet.name(label));
         let flat = self.flattened(is_associative, context)?;
-        if !laws.is_unordered && laws.commutative.is_empty() {
+        if !laws.has_commutative() {
             return Ok(flat);
         }
-        let is_commutative =
-            |label| laws.is_unordered || laws.commutative.contains(self.alphabet.name(label));
-        flat.strong_normal_form(context)?.sorted_below(is_commutative, context)
+        flat.sorted(laws, context)
     }
 
     /// Whether the forests are equal under `laws` (Theorem 16), by comparing their
@@ -79,9 +81,22 @@ impl Fslp {
         laws: &Laws,
         context: &Context,
     ) -> Result<bool, LimitError> {
-        let a = self.canonical(laws, context)?;
-        let b = other.canonical(laws, context)?;
-        Ok(a.compare(&b, context)?.is_eq())
+        let canonical = |grammar: &Fslp| {
+            // Flattening would then only copy the grammar.
+            if laws.associative.is_empty() {
+                grammar.sorted(laws, context)
+            } else {
+                grammar.canonical(laws, context)
+            }
+        };
+        Ok(canonical(self)?.compare(&canonical(other)?, context)?.is_eq())
+    }
+
+    /// The forest with the children of each commutative node in order.
+    fn sorted(&self, laws: &Laws, context: &Context) -> Result<Fslp, LimitError> {
+        let is_commutative =
+            |label| laws.is_unordered || laws.commutative.contains(self.alphabet.name(label));
+        self.strong_normal_form(context)?.sorted_below(is_commutative, context)
     }
 
     /// What a variable flattens to depends on the label above its roots, if that is associative. So
