@@ -16,14 +16,16 @@ enum Type {
 
 /// `1 + Int × rest`
 fn list_of(types: &mut Store<Type>, rest: Tree) -> Tree {
-    let (unit, int) = (types.leaf(Type::Unit), types.leaf(Type::Int));
+    let unit = types.leaf(Type::Unit);
+    let int = types.leaf(Type::Int);
     let pair = types.node(Type::Pair, &[int, rest]);
     types.node(Type::Sum, &[unit, pair])
 }
 
 fn main() {
     let mut types = Store::new();
-    let (x, int) = (types.leaf(Type::Free('x')), types.leaf(Type::Int));
+    let x = types.leaf(Type::Free('x'));
+    let int = types.leaf(Type::Int);
     let once = list_of(&mut types, x);
     let twice = list_of(&mut types, once);
     let endless = types.node(Type::Pair, &[int, x]);

@@ -36,6 +36,10 @@ impl<L: Clone + Eq + Hash> Store<L> {
 
     /// The minimal graph of `roots`, with child positions on its edges, and the node of each root.
     /// Linear time.
+    ///
+    /// # Panics
+    ///
+    /// If a root is a tree of a larger store.
     pub fn to_graph(&self, roots: &[Tree]) -> (petgraph::Graph<L, usize>, Vec<NodeIndex>) {
         let trees = self.reachable(roots.iter().copied());
         let node_of = |tree| NodeIndex::new(trees.get_index_of(&tree).expect("it was reached"));

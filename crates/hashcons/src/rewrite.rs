@@ -13,7 +13,7 @@ use crate::{Equations, Part, Store, Tree, TreeMap, Var};
 ///
 /// ```
 /// let mut store = hashcons::Store::new();
-/// let (a, b, hole) = (store.leaf('a'), store.leaf('b'), store.leaf('_'));
+/// let [a, b, hole] = ['a', 'b', '_'].map(|label| store.leaf(label));
 /// let body = store.node('f', &[a, hole]);
 /// let body = store.node('f', &[b, body]);
 /// let alternating = store.recursive(hole, body).expect("the hole is below the root");

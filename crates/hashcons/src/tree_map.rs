@@ -8,7 +8,8 @@ use crate::Tree;
 ///
 /// ```
 /// let mut store = hashcons::Store::new();
-/// let (a, b) = (store.leaf('a'), store.leaf('b'));
+/// let a = store.leaf('a');
+/// let b = store.leaf('b');
 /// let mut names = hashcons::TreeMap::new();
 /// names.insert(b, "bee");
 /// assert_eq!((names.get(a), names[b]), (None, "bee"));

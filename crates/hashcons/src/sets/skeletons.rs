@@ -34,7 +34,8 @@ impl Set {
 ///
 /// let context = Default::default();
 /// let mut sets = Sets::new();
-/// let (a, b) = (sets.node('a', &[]), sets.node('b', &[]));
+/// let a = sets.node('a', &[]);
+/// let b = sets.node('b', &[]);
 /// let pairs = [sets.node('f', &[a, b]), sets.node('f', &[b, a])];
 /// let both = sets.union(pairs, &context)?;
 /// let either = sets.union([a, b], &context)?;
@@ -77,6 +78,10 @@ impl<L: Clone + Ord + Hash> Sets<L> {
     }
 
     /// The label and the children of each kind of root, sorted by label and arity.
+    ///
+    /// # Panics
+    ///
+    /// If `set` is from a larger store of sets.
     pub fn branches(
         &self,
         set: Set,
