@@ -25,11 +25,14 @@ mod declarations;
 mod decode;
 mod document;
 mod dtd;
+mod element_writer;
 mod elements;
 mod encoding;
 mod entities;
 mod escape;
 mod event;
+mod expanded_name;
+mod for_document;
 mod input;
 mod name;
 mod namespaces;
@@ -45,8 +48,10 @@ pub use declarations::{
     EntityDecl, EntityValue, ExternalId, NotationDecl, Occurrence, Particle, Term,
 };
 pub use document::{Document, Element, read_forest};
+pub use element_writer::ElementWriter;
 pub use escape::{escape_attribute, escape_text};
 pub use event::{EndTag, Event, StartTag, Text, TextKind};
+pub use expanded_name::{ExpandedName, can_stand_for, without_prefix};
 pub use name::{Attribute, Name};
 pub use namespaces::{XML_NAMESPACE, XMLNS_NAMESPACE};
 pub use options::{Options, Resolver, Resource};
