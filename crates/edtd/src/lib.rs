@@ -35,6 +35,7 @@ pub use formats::ranked::RankedAutomaton;
 pub use num_traits::ToPrimitive;
 pub use rules::rule::{Demand, Rule};
 pub use rules::selector::{Selector, Step};
+pub use sampling::invalid::InvalidSample;
 pub use sampling::law::{FitError, Law};
 pub use sampling::mutate::{Mutation, Mutator, NearMiss};
 pub use sampling::options::SampleOptions;

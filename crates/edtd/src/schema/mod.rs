@@ -4,6 +4,7 @@ pub(crate) mod builder;
 pub(crate) mod content;
 pub(crate) mod expansion;
 pub(crate) mod ids;
+mod lookup;
 pub(crate) mod matchers;
 pub(crate) mod model;
 pub(crate) mod slices;
