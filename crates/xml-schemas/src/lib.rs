@@ -5,8 +5,10 @@
 //! A [`Schema`] is read from any supported format. It validates documents and gives its element structure as an
 //! [`edtd::Edtd`]; its [`Writer`] turns such structures into valid documents.
 
+mod accepted_shares;
 mod compare;
 mod dtd;
+mod elements_only;
 mod export;
 mod files;
 mod format;
@@ -23,9 +25,11 @@ mod values;
 mod write;
 mod xsd;
 
+pub use accepted_shares::AcceptedShares;
 pub use compare::{
     Change, ChangeRule, CompareOptions, Comparison, Documents, Scope, ValueChange, Verdict, Version,
 };
+pub use elements_only::{StructureValidator, validate_elements};
 pub use export::{Export, ExportError, ExportFile, Target};
 pub use laws::Examples;
 pub use schema::{Kind, Options, Schema};
