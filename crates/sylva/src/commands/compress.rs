@@ -1,15 +1,13 @@
-//! `sylva compress`.
+//! `sylva compress`: a forest becomes a grammar in a file.
 
 use std::path::PathBuf;
 
 use fslp::{Fslp, Laws, Method};
 use serde_json::json;
 
-use crate::compressed::{ForestArgs, encode};
-use crate::failure::{Failure, Result, Status};
-use crate::input::Kind;
-use crate::output::{check_free, write_named};
-use crate::session::Session;
+use crate::input::{ForestArgs, Kind};
+use crate::output::{check_free, encode_grammar, write_named};
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// Store the element structure of a document as a grammar
 #[derive(Debug, clap::Args)]
@@ -44,49 +42,51 @@ enum Compressor {
     Dag,
 }
 
+impl From<Compressor> for Method {
+    fn from(compressor: Compressor) -> Self {
+        match compressor {
+            Compressor::Repair => Self::RePair,
+            Compressor::Balanced => Self::Balanced,
+            Compressor::Dag => Self::Dag,
+        }
+    }
+}
+
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let kind = Kind::of(&self.out).filter(|kind| kind.is_compressed());
-        let kind =
-            kind.ok_or_else(|| Failure::input("OUT must end in .fslpb, .fslp, .topdag or .tslp"))?;
-        check_free(&self.out, self.force)?;
-        let method = match self.method {
-            Compressor::Repair => Method::RePair,
-            Compressor::Balanced => Method::Balanced,
-            Compressor::Dag => Method::Dag,
+        let Some(kind) = Kind::of(&self.out).filter(|kind| kind.is_compressed()) else {
+            return Err(Failure::input("OUT must end in .fslpb, .fslp, .topdag or .tslp"));
         };
-        let context = &session.context;
-        let is_indirect =
-            self.unordered || self.read.kind(&self.document).is_some_and(Kind::is_compressed);
-        let mut grammar = self.read.load(
-            &self.document,
-            if is_indirect { Method::Dag } else { method },
-            session,
-        )?;
-        if is_indirect {
-            let sorted =
-                grammar.canonical(&Laws::default().with_unordered(self.unordered), context)?;
-            let too_large = |limit| {
-                Failure::from(limit)
-                    .with_help("`sylva convert` changes the format without expanding")
-            };
-            grammar = Fslp::compress(
-                &sorted.expand(context).map_err(too_large)?,
-                sorted.alphabet(),
-                method,
-            );
-        }
-        let bytes = encode(&grammar, kind, context)?;
-        write_named(&self.out, &bytes, self.force)?;
-        let (nodes, edges, bytes) = (grammar.size().to_string(), grammar.edges(), bytes.len());
-        match session.json {
-            true => {
-                session.print_line(json!({ "nodes": nodes, "edges": edges, "bytes": bytes }))?
-            }
-            false => {
-                session.note(format_args!("{nodes} nodes became {edges} edges in {bytes} bytes"))
-            }
+        check_free(&self.out, self.force)?;
+        let grammar = self.compress(session)?;
+        let file = encode_grammar(&grammar, kind, &session.context)?;
+        write_named(&self.out, &file, self.force)?;
+
+        let nodes = grammar.size().to_string();
+        let edges = grammar.edges();
+        let bytes = file.len();
+        if session.json {
+            session.print_line(json!({ "nodes": nodes, "edges": edges, "bytes": bytes }))?;
+        } else {
+            session.note(format_args!("{nodes} nodes became {edges} edges in {bytes} bytes"));
         }
         Ok(Status::Yes)
+    }
+
+    fn compress(&self, session: &Session) -> Result<Fslp> {
+        let is_compressed = self.read.kind(&self.document).is_some_and(Kind::is_compressed);
+        if !is_compressed && !self.unordered {
+            return self.read.load(&self.document, self.method.into(), session);
+        }
+        // Siblings are sorted on a grammar, for which the quickest compressor will do. The
+        // compressors take only plain forests, so the result is then expanded.
+        let context = &session.context;
+        let grammar = self.read.load(&self.document, Method::Dag, session)?;
+        let laws = Laws::default().with_unordered(self.unordered);
+        let sorted = grammar.canonical(&laws, context)?;
+        let forest = sorted.expand(context).map_err(|limit| {
+            Failure::from(limit).with_help("`sylva convert` changes the format without expanding")
+        })?;
+        Ok(Fslp::compress(&forest, sorted.alphabet(), self.method.into()))
     }
 }

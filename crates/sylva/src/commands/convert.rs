@@ -1,18 +1,16 @@
-//! `sylva convert`.
+//! `sylva convert`. The target format tells what the input is: a schema, a forest or a query.
 
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
+use edtd::Edtd;
 use mso_enum::Domain;
 use serde_json::json;
 use xml_schemas::{Export, ExportError};
 
-use crate::compressed;
-use crate::failure::{Failure, Result, Status};
-use crate::input::Kind;
+use crate::input::{Kind, load_automaton, load_forest};
 use crate::language::{Language, ReadArgs};
-use crate::output::{write_named, write_together};
-use crate::session::Session;
+use crate::output::{encode_grammar, file_unless_dash, write_named, write_together};
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// Write a schema or a compressed forest in another format
 #[derive(Debug, clap::Args)]
@@ -65,65 +63,66 @@ enum Target {
     Tslp,
 }
 
+impl Target {
+    /// The kind of file that is written.
+    fn kind(self) -> Kind {
+        match self {
+            Self::Edtd => Kind::Edtd,
+            Self::Rng => Kind::Rng,
+            Self::Xsd => Kind::Xsd,
+            Self::Dot => Kind::Dot,
+            Self::Cfg => Kind::Cfg,
+            Self::Fslp => Kind::Fslp,
+            Self::Fslpb => Kind::Fslpb,
+            Self::Topdag => Kind::Topdag,
+            Self::Tslp => Kind::Tslp,
+        }
+    }
+}
+
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let out = self.out.as_ref().filter(|path| path.as_os_str() != "-");
-        let own = self
-            .to
-            .to_possible_value()
-            .and_then(|value| Kind::from_str(value.get_name(), false).ok());
-        if let Some(path) = out.filter(|path| Kind::of(path).is_some_and(|kind| Some(kind) != own))
-        {
-            session.warn(format_args!(
-                "the extension of {} names another format than --to",
-                path.display()
-            ));
-        }
-        if let (Target::Xsd, Some(path)) = (self.to, out) {
-            return self.xsd_files(path, session);
-        }
-        let bytes = match self.to {
-            Target::Fslpb if out.is_none() => {
-                return Err(Failure::input("--to fslpb needs -o OUT"));
-            }
-            Target::Fslpb => self.forest(Kind::Fslpb, session)?,
-            Target::Fslp => self.forest(Kind::Fslp, session)?,
-            Target::Topdag => self.forest(Kind::Topdag, session)?,
-            Target::Tslp => self.forest(Kind::Tslp, session)?,
-            Target::Dot if matches!(Kind::of(&self.file), Some(Kind::Mso | Kind::Aut)) => {
-                let domain = if self.words { Domain::Words } else { Domain::Forests };
-                super::query::load_automaton(&self.file, domain, &session.context)?
-                    .dot(&session.context)?
-                    .into_bytes()
-            }
-            _ => self.schema(session)?.into_bytes(),
-        };
-        match out {
-            Some(path) => {
-                write_named(path, &bytes, self.force)?;
-                if session.json {
-                    session.print_line(
-                        json!({ "file": path.to_string_lossy(), "bytes": bytes.len() }),
-                    )?;
-                }
-            }
-            None if session.json => {
-                session.print_line(json!({ "text": String::from_utf8_lossy(&bytes) }))?
-            }
-            None => session.print(&String::from_utf8_lossy(&bytes))?,
+        match file_unless_dash(self.out.as_deref()) {
+            Some(path) => self.write_to(path, session)?,
+            None => self.print(session)?,
         }
         Ok(Status::Yes)
     }
 
+    fn print(&self, session: &Session) -> Result<()> {
+        if self.to.kind() == Kind::Fslpb {
+            return Err(Failure::input("--to fslpb needs -o OUT"));
+        }
+        let bytes = self.convert(session)?;
+        let text = String::from_utf8_lossy(&bytes);
+        if session.json {
+            session.print_line(json!({ "text": text }))
+        } else {
+            session.print(&text)
+        }
+    }
+
+    fn write_to(&self, path: &Path, session: &Session) -> Result<()> {
+        if Kind::of(path).is_some_and(|kind| kind != self.to.kind()) {
+            let path = path.display();
+            session.warn(format_args!("the extension of {path} names another format than --to"));
+        }
+        if self.to.kind() == Kind::Xsd {
+            return self.write_xsd_files(path, session);
+        }
+        let bytes = self.convert(session)?;
+        write_named(path, &bytes, self.force)?;
+        report_file(path, bytes.len(), session)
+    }
+
     /// Writes the main file to `path`, and the files of the other namespaces beside it.
-    fn xsd_files(&self, path: &Path, session: &Session) -> Result<Status> {
-        let main = path.file_name().unwrap_or_default();
+    fn write_xsd_files(&self, path: &Path, session: &Session) -> Result<()> {
         let context = &session.context;
+        let file_name = path.file_name().unwrap_or_default();
+        let main = file_name.to_string_lossy();
         let export = match &self.read.load(&self.file, session)? {
-            Language::Xml(schema) => Export::xsd_files(schema, &main.to_string_lossy(), context),
-            other => {
-                Export::xsd_files_of_edtd(other.edtd("convert")?, &main.to_string_lossy(), context)
-            }
+            Language::Xml(schema) => Export::xsd_files(schema, &main, context),
+            other => Export::xsd_files_of_edtd(other.edtd("convert")?, &main, context),
         };
         let export = with_notes_printed(export, session)?;
         let mut files = vec![(path.to_owned(), export.text())];
@@ -132,48 +131,66 @@ impl Args {
         }
         if files.len() == 1 {
             write_named(path, export.text(), self.force)?;
-        } else if main.to_str().is_none() {
-            return Err(Failure::input(
-                "the files import each other, so OUT must be named in UTF-8",
-            ));
+        } else if file_name.to_str().is_none() {
+            let message = "the files import each other, so OUT must be named in UTF-8";
+            return Err(Failure::input(message));
         } else {
             write_together(&files, self.force)?;
         }
-        if session.json {
-            for (path, text) in &files {
-                session
-                    .print_line(json!({ "file": path.to_string_lossy(), "bytes": text.len() }))?;
-            }
+        for (path, text) in &files {
+            report_file(path, text.len(), session)?;
         }
-        Ok(Status::Yes)
+        Ok(())
     }
 
-    fn forest(&self, kind: Kind, session: &Session) -> Result<Vec<u8>> {
-        let grammar = compressed::load(
-            &self.file,
-            self.read.document_kind(&self.file),
-            fslp::Method::default(),
-            &self.read.files,
-            session,
-        )?;
-        compressed::encode(&grammar, kind, &session.context)
+    /// The input in the target format, as one file.
+    fn convert(&self, session: &Session) -> Result<Vec<u8>> {
+        let context = &session.context;
+        let target = self.to.kind();
+        if target.is_compressed() {
+            let kind = self.read.document_kind(&self.file);
+            let method = fslp::Method::default();
+            let grammar = load_forest(&self.file, kind, method, &self.read.files, session)?;
+            return encode_grammar(&grammar, target, context);
+        }
+        let is_query = matches!(Kind::of(&self.file), Some(Kind::Mso | Kind::Aut));
+        if target == Kind::Dot && is_query {
+            let domain = if self.words { Domain::Words } else { Domain::Forests };
+            let automaton = load_automaton(&self.file, domain, context)?;
+            return Ok(automaton.to_dot(context)?.into_bytes());
+        }
+        Ok(self.convert_schema(session)?.into_bytes())
     }
 
-    fn schema(&self, session: &Session) -> Result<String> {
+    fn convert_schema(&self, session: &Session) -> Result<String> {
         let language = self.read.load(&self.file, session)?;
-        let structure = || language.edtd("convert").inspect(|_| language.print_notes(session));
         let mut text = match self.to {
-            Target::Dot => structure()?.dot().to_string(),
-            Target::Cfg => structure()?.to_cfg(&session.context)?,
             Target::Rng => export(&language, xml_schemas::Target::RelaxNg, session)?,
             Target::Xsd => export(&language, xml_schemas::Target::Xsd, session)?,
-            _ => structure()?.to_string(),
+            Target::Dot => structure(&language, session)?.to_dot(),
+            Target::Cfg => structure(&language, session)?.to_cfg(&session.context)?,
+            _ => structure(&language, session)?.to_string(),
         };
         if !text.ends_with('\n') {
             text.push('\n');
         }
         Ok(text)
     }
+}
+
+/// Tells `--json` of a file that was written.
+fn report_file(path: &Path, bytes: usize, session: &Session) -> Result<()> {
+    if session.json {
+        session.print_line(json!({ "file": path.to_string_lossy(), "bytes": bytes }))?;
+    }
+    Ok(())
+}
+
+/// The element structure, with notes on where it is not all that the schema allows.
+fn structure<'a>(language: &'a Language, session: &Session) -> Result<&'a Edtd> {
+    let edtd = language.edtd("convert")?;
+    language.print_notes(session);
+    Ok(edtd)
 }
 
 fn export(language: &Language, target: xml_schemas::Target, session: &Session) -> Result<String> {
@@ -184,6 +201,7 @@ fn export(language: &Language, target: xml_schemas::Target, session: &Session) -
     Ok(with_notes_printed(export, session)?.text().to_owned())
 }
 
+/// Prints what an export had to change. A schema that the format cannot express is a clean no.
 fn with_notes_printed(export: Result<Export, ExportError>, session: &Session) -> Result<Export> {
     let export = export.map_err(|error| match error {
         ExportError::Limit(error) => error.into(),
@@ -191,6 +209,8 @@ fn with_notes_printed(export: Result<Export, ExportError>, session: &Session) ->
             .with_help("with -o OUT.xsd, each further namespace gets a file beside OUT.xsd"),
         inexpressible => Failure::no(inexpressible),
     })?;
-    export.notes().iter().for_each(|note| session.note(note));
+    for note in export.notes() {
+        session.note(note);
+    }
     Ok(export)
 }

@@ -1,18 +1,16 @@
-//! `sylva count`.
-
-use std::fmt::Write;
+//! `sylva count`: the number of members of each size, exactly or as an estimate.
 
 use combspec::BigUint;
-use edtd::{CountOptions, Guarantee};
+use edtd::{Accuracy, CountOptions, Guarantee};
 use serde_json::json;
-use tree_core::{Limit, LimitError};
+use tree_core::ErrorKind;
 
-use crate::failure::{Failure, Result, Status};
-use crate::language::Language;
-use crate::members::{Derivations, LanguageArgs, ShapeArgs, SubsetArgs};
-use crate::pipeline::print_in_order;
-use crate::session::Session;
-use crate::values::Sizes;
+use crate::language::{
+    Derivations, Language, LanguageArgs, ShapeArgs, SubsetArgs, suggest_fixed_order,
+};
+use crate::output::print_in_order;
+use crate::runtime::flag_values::Sizes;
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// Count the distinct members of a size, exactly
 #[derive(Debug, clap::Args)]
@@ -56,95 +54,108 @@ enum Method {
     Modular,
 }
 
+impl From<Method> for combspec::Method {
+    fn from(method: Method) -> Self {
+        match method {
+            Method::Auto => Self::Auto,
+            Method::Quadratic => Self::Quadratic,
+            Method::Modular => Self::Modular,
+        }
+    }
+}
+
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let language = self.subset.xsi_type.apply(self.language.load(session)?);
         if self.fixed_order {
             session.note("with --fixed-order, a count is a lower bound");
         }
-        if let (Some(epsilon), None) = (self.approx, Derivations::of(&language)) {
-            return self.estimate(&language, epsilon, session);
+        // Derivations are always counted exactly, as no ambiguity stands in the way.
+        if let Some(epsilon) = self.approx
+            && Derivations::of(&language).is_none()
+        {
+            self.print_estimate(&language, epsilon, session)?;
+        } else {
+            self.print_counts(&language, session)?;
         }
-        let is_single = self.size.first == self.size.last;
-        let sizes = if self.all && is_single { Sizes { first: 0, ..self.size } } else { self.size };
-        let counts = self.counts(&language, sizes, session)?;
-        print_in_order(session, "printing", 0..counts.len() as u64, |offset, out| {
-            let (size, count) = (sizes.first + offset, &counts[offset as usize]);
-            _ = if session.json {
-                writeln!(out, "{}", json!({ "size": size, "count": count.to_string() }))
-            } else if is_single && !self.all {
-                writeln!(out, "{count}")
-            } else {
-                writeln!(out, "{size}\t{count}")
-            };
-            Ok(())
-        })?;
         Ok(Status::Yes)
     }
 
-    fn counts(&self, language: &Language, sizes: Sizes, session: &Session) -> Result<Vec<BigUint>> {
-        let method = match self.method {
-            Method::Auto => combspec::Method::Auto,
-            Method::Quadratic => combspec::Method::Quadratic,
-            Method::Modular => combspec::Method::Modular,
-        };
-        if let Some(derivations) = Derivations::of(language) {
-            let all = derivations.bounded(&self.shape.bounds())?;
-            let members = derivations.requiring(all, &self.subset.require, &session.context)?;
-            return Ok(members.counts_by(method, sizes.range(), &session.context)?);
+    fn print_counts(&self, language: &Language, session: &Session) -> Result<()> {
+        let mut sizes = self.size;
+        if self.all && sizes.is_single() {
+            sizes.first = 0;
         }
-        language
-            .edtd("count")?
-            .counts_in(
-                sizes.range(),
-                &self.options(language)?.with_method(method),
-                &session.context,
-            )
-            .map_err(|error| match error.message().contains("ambiguous") {
-                true => Failure::from(error).with_help("--approx EPS gives an estimate"),
-                false => with_remedy(error),
-            })
+        let is_table = self.all || !self.size.is_single();
+        let counts = self.counts(language, sizes, session)?;
+        // Writing long numbers in decimal is work enough to share among threads.
+        print_in_order(session, "printing", 0..counts.len() as u64, |offset, out| {
+            let size = sizes.first + offset;
+            let count = counts[offset as usize].to_string();
+            let line = if session.json {
+                json!({ "size": size, "count": count }).to_string()
+            } else if is_table {
+                format!("{size}\t{count}")
+            } else {
+                count
+            };
+            out.push_str(&line);
+            out.push('\n');
+            Ok(())
+        })
+    }
+
+    fn counts(&self, language: &Language, sizes: Sizes, session: &Session) -> Result<Vec<BigUint>> {
+        let context = &session.context;
+        if let Some(derivations) = Derivations::of(language) {
+            let bounded = derivations.bounded(&self.shape.bounds())?;
+            let members = derivations.requiring(bounded, &self.subset.require, context)?;
+            return Ok(members.counts_by(self.method.into(), sizes.range(), context)?);
+        }
+        let edtd = language.edtd("count")?;
+        let options = self.options(language)?.with_method(self.method.into());
+        edtd.counts_in(sizes.range(), &options, context).map_err(|error| match error.kind() {
+            ErrorKind::Ambiguity => {
+                Failure::from(error).with_help("--approx EPS gives an estimate")
+            }
+            _ => suggest_fixed_order(error),
+        })
     }
 
     fn options(&self, language: &Language) -> Result<CountOptions> {
         self.subset.requiring(self.shape.counting(self.fixed_order), language)
     }
 
-    fn estimate(&self, language: &Language, epsilon: f64, session: &Session) -> Result<Status> {
-        let (size, confidence) = (self.size.first, self.confidence);
-        if size != self.size.last {
+    fn print_estimate(&self, language: &Language, epsilon: f64, session: &Session) -> Result<()> {
+        if !self.size.is_single() {
             return Err(Failure::input("--approx takes one size"));
         }
+        let size = self.size.first;
+        let confidence = self.confidence;
         let mut rng = session.seed().stream(0);
-        let estimate = language.edtd("count")?.estimate(
-            size,
-            (epsilon, confidence),
-            &self.options(language)?,
-            &mut rng,
-            &session.context,
-        )?;
-        let guarantee = estimate.guarantee();
+        let edtd = language.edtd("count")?;
+        let options = self.options(language)?;
+        let accuracy = Accuracy { tolerance: epsilon, confidence };
+        let estimate = edtd.estimate(size, accuracy, &options, &mut rng, &session.context)?;
         if session.json {
-            let (count, guarantee) = (estimate.to_string(), guarantee.to_string());
-            session.print_line(json!({ "size": size, "count": count, "guarantee": guarantee, "epsilon": epsilon, "confidence": confidence }))?;
-            return Ok(Status::Yes);
+            return session.print_line(json!({
+                "size": size,
+                "count": estimate.to_string(),
+                "guarantee": estimate.guarantee().to_string(),
+                "epsilon": epsilon,
+                "confidence": confidence,
+            }));
         }
         let bound = format!("within a factor {} with probability {confidence}", 1.0 + epsilon);
-        session.note(match guarantee {
+        let note = match estimate.guarantee() {
             Guarantee::Exact => "this count is exact".to_owned(),
             Guarantee::Proven => format!("this estimate is {bound}, by a proven bound"),
-            _ => format!("this estimate is {bound} by the spread of independent repetitions, which is no proof"),
-        });
-        session.print_line(estimate).map(|()| Status::Yes)
-    }
-}
-
-/// Names the flag that gets round a large interleave.
-pub(super) fn with_remedy(error: LimitError) -> Failure {
-    match error.help() {
-        Some(help) if error.limit() == Limit::States && help.contains("fixed order") => {
-            Failure::from(error).with_help("--fixed-order takes the written order only")
-        }
-        _ => error.into(),
+            _ => format!(
+                "this estimate is {bound} by the spread of independent repetitions, \
+                 which is no proof"
+            ),
+        };
+        session.note(note);
+        session.print_line(estimate)
     }
 }

@@ -1,17 +1,14 @@
-//! `sylva cover`.
+//! `sylva cover`: a covering set of documents in a directory, and a report of what they use.
 
 use std::path::PathBuf;
 
 use edtd::{CoverLevel, Edtd};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use xml_schemas::{Tally, Writer};
 
-use crate::document::{Style, StyleArgs};
-use crate::failure::{Failure, Result, Status};
-use crate::language::{Language, ReadArgs};
-use crate::members::XsiTypeArgs;
-use crate::output::Corpus;
-use crate::session::{Seed, Session};
+use crate::language::{ReadArgs, XsiTypeArgs};
+use crate::output::{Corpus, FileNames, Style, StyleArgs};
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// How many reasons are shown for a schema without documents.
 const MAX_HELP: usize = 10;
@@ -61,52 +58,65 @@ impl From<Level> for CoverLevel {
     }
 }
 
+/// A covering set, whether of whole documents or of bare trees.
 #[derive(Debug)]
 struct Coverage {
     documents: Vec<String>,
     /// Each with the name of what it counts.
     tallies: Vec<(&'static str, Tally)>,
-    unreachable: Vec<String>,
-    /// For each of those.
-    reasons: Vec<String>,
+    unreachable: Vec<Unreachable>,
+    /// What no document uses, though it is not proved impossible.
     missed: Vec<String>,
+}
+
+/// A part of the schema that no valid document can use.
+#[derive(Debug)]
+struct Unreachable {
+    item: String,
+    reason: String,
 }
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let language = self.xsi_type.apply(self.read.load(&self.schema, session)?);
         language.print_notes(session);
-        let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
-        let writer = super::sample::writer(&language, style, session)?;
-        let mut coverage = match &writer {
+        let style = self.style.resolve(language.is_xml_schema())?;
+        let writer = language.writer(style, session)?;
+        let coverage = match &writer {
             Some(writer) => Coverage::by_documents(writer, self.level, session)?,
             None => Coverage::by_trees(language.edtd("cover")?, self.level, style, session)?,
         };
         if coverage.documents.is_empty() {
-            let causes = coverage.missed.iter().cloned().chain(coverage.explained().take(MAX_HELP));
-            let failure = Failure::no_document(writer.as_ref().and_then(Writer::rule_caveat));
-            return Err(causes.fold(failure, Failure::with_help));
+            let mut failure = Failure::no_document(writer.as_ref().and_then(Writer::rule_caveat));
+            failure = failure.with_help_lines(&coverage.missed);
+            for Unreachable { item, reason } in coverage.unreachable.iter().take(MAX_HELP) {
+                failure = failure.with_help(format_args!("{item}: {reason}"));
+            }
+            return Err(failure);
         }
-        let numbers = 0..coverage.documents.len() as u64;
-        let naming = ("cover-", style.extension());
-        let corpus = Corpus::open(&self.out, naming, numbers.clone(), self.force)?;
-        for (number, document) in numbers.zip(&mut coverage.documents) {
-            document.push('\n');
-            corpus.write(number, document)?;
+        self.write_files(&coverage.documents, style, session)?;
+        let report = if session.json { coverage.to_json().to_string() } else { coverage.to_text() };
+        Status::of(coverage.missed.is_empty()).after(session.print_line(report))
+    }
+
+    fn write_files(&self, documents: &[String], style: Style, session: &Session) -> Result<()> {
+        let count = documents.len() as u64;
+        let names = FileNames { prefix: "cover-", extension: style.extension() };
+        let corpus = Corpus::open(&self.out, names, 0..count, self.force)?;
+        for (number, document) in (0..count).zip(documents) {
+            corpus.write(number, &format!("{document}\n"))?;
         }
-        if let Some(stale) = corpus.existing(coverage.documents.len() as u64) {
-            session.warn(format_args!(
-                "{} and any later files are from another cover",
-                stale.display()
-            ));
+        if let Some(stale) = corpus.existing(count) {
+            let stale = stale.display();
+            session.warn(format_args!("{stale} and any later files are from another cover"));
         }
-        Status::of(coverage.missed.is_empty()).after(coverage.print(session))
+        Ok(())
     }
 }
 
 impl Coverage {
     fn by_documents(writer: &Writer, level: Level, session: &Session) -> Result<Self> {
-        let mut rng = session.chosen_seed().unwrap_or(Seed(0)).stream(0);
+        let mut rng = session.fixed_seed().stream(0);
         let cover = writer.cover_at(level.into(), &mut rng)?;
         let mut tallies = vec![("elements", cover.elements()), ("attributes", cover.attributes())];
         match level {
@@ -117,62 +127,43 @@ impl Coverage {
                 ("values", cover.values()),
             ]),
         }
-        Ok(Self {
-            tallies,
-            unreachable: cover.unreachable().to_vec(),
-            reasons: cover.reasons().to_vec(),
-            missed: cover.missed().to_vec(),
-            documents: cover.into_documents(),
-        })
+        let mut unreachable = Vec::new();
+        for (item, reason) in cover.unreachable().iter().zip(cover.reasons()) {
+            unreachable.push(Unreachable { item: item.clone(), reason: reason.clone() });
+        }
+        let missed = cover.missed().to_vec();
+        Ok(Self { documents: cover.into_documents(), tallies, unreachable, missed })
     }
 
+    /// Without keys or values in the way, all that is reachable is covered.
     fn by_trees(edtd: &Edtd, level: Level, style: Style, session: &Session) -> Result<Self> {
         let cover = edtd.cover_at(level.into(), &session.context)?;
-        let mut documents = vec![String::new(); cover.trees.len()];
-        for (tree, document) in cover.trees.iter().zip(&mut documents) {
-            style.write(&edtd.labelled(tree), edtd.alphabet(), None, document)?;
+        let mut documents = Vec::new();
+        for tree in &cover.trees {
+            let mut document = String::new();
+            style.write(&edtd.labelled(tree), edtd.alphabet(), &mut document)?;
+            documents.push(document);
         }
         let steps = match level {
             Level::Transitions => "transitions",
             Level::Items => "children",
         };
-        let all = |count| {
+        let all_of = |count| {
             let mut tally = Tally::default();
             tally.covered = count;
             tally.total = count;
             tally
         };
-        Ok(Self {
-            documents,
-            tallies: vec![("elements", all(cover.types)), (steps, all(cover.transitions))],
-            unreachable: cover
-                .unreachable
-                .iter()
-                .map(|&ty| edtd.type_name(ty).to_owned())
-                .collect(),
-            reasons: edtd
-                .useless_causes()
-                .iter()
-                .map(|(_, cause)| cause.reason().to_owned())
-                .collect(),
-            missed: Vec::new(),
-        })
+        let tallies = vec![("elements", all_of(cover.types)), (steps, all_of(cover.transitions))];
+        let mut unreachable = Vec::new();
+        for (ty, cause) in edtd.useless_causes() {
+            let item = edtd.type_name(ty).to_owned();
+            unreachable.push(Unreachable { item, reason: cause.reason().to_owned() });
+        }
+        Ok(Self { documents, tallies, unreachable, missed: Vec::new() })
     }
 
-    /// What is unreachable, each with its reason.
-    fn explained(&self) -> impl Iterator<Item = String> {
-        self.unreachable.iter().zip(&self.reasons).map(|(item, reason)| format!("{item}: {reason}"))
-    }
-
-    fn print(&self, session: &Session) -> Result<()> {
-        session.print_line(if session.json {
-            self.json().to_string()
-        } else {
-            self.lines().join("\n")
-        })
-    }
-
-    fn json(&self) -> Value {
+    fn to_json(&self) -> Value {
         let mut object = json!({ "documents": self.documents.len() });
         for &(name, tally) in &self.tallies {
             object[name] = json!({ "covered": tally.covered, "total": tally.total });
@@ -180,24 +171,34 @@ impl Coverage {
                 object[name]["impossible"] = tally.impossible.into();
             }
         }
-        object["unreachable"] = self.unreachable.as_slice().into();
+        let mut items = Vec::new();
+        let mut reasons = Map::new();
+        for Unreachable { item, reason } in &self.unreachable {
+            items.push(item.as_str());
+            reasons.insert(item.clone(), reason.as_str().into());
+        }
+        object["unreachable"] = items.into();
         object["missed"] = self.missed.as_slice().into();
-        object["reasons"] = self.unreachable.iter().zip(self.reasons.iter().cloned()).collect();
+        object["reasons"] = reasons.into();
         object
     }
 
-    fn lines(&self) -> Vec<String> {
+    fn to_text(&self) -> String {
         let mut lines = vec![format!("documents: {}", self.documents.len())];
-        for &(name, Tally { covered, total, impossible, .. }) in &self.tallies {
-            let rest =
-                if impossible > 0 { format!(", {impossible} impossible") } else { String::new() };
-            lines.push(format!("{name}: {covered} of {total}{rest}"));
+        for (name, tally) in &self.tallies {
+            let mut line = format!("{name}: {} of {}", tally.covered, tally.total);
+            if tally.impossible > 0 {
+                line += &format!(", {} impossible", tally.impossible);
+            }
+            lines.push(line);
         }
-        for (item, reason) in self.unreachable.iter().zip(&self.reasons) {
+        for Unreachable { item, reason } in &self.unreachable {
             lines.push(format!("unreachable: {item}"));
             lines.push(format!("  reason: {reason}"));
         }
-        lines.extend(self.missed.iter().map(|item| format!("missed: {item}")));
-        lines
+        for item in &self.missed {
+            lines.push(format!("missed: {item}"));
+        }
+        lines.join("\n")
     }
 }

@@ -1,15 +1,13 @@
-//! `sylva decompose`.
+//! `sylva decompose`: the structure that a query follows on a graph, as a file to keep or to check.
 
 use std::path::PathBuf;
 
-use mso_enum::graphs::{Decomposition, Element, Expression, Width};
+use mso_enum::graphs::{Decomposition, Element, Expression, Graph, Width};
 use serde_json::json;
 
-use crate::failure::{Result, Status};
-use crate::graphs::GraphArgs;
-use crate::input::{Input, Kind};
-use crate::output::{check_free, write_named};
-use crate::session::Session;
+use crate::input::{GraphArgs, Kind, read_source};
+use crate::output::{check_free, file_unless_dash, write_named};
+use crate::runtime::{Result, Session, Status};
 
 /// Write a tree decomposition of a graph, or a clique-width expression
 #[derive(Debug, clap::Args)]
@@ -42,33 +40,32 @@ pub(crate) struct Args {
     from: Option<Kind>,
 }
 
+/// A decomposition of either kind.
+struct Decomposed {
+    text: String,
+    width: usize,
+    /// The width with its kind, for a note.
+    described: Width,
+}
+
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let (context, out) =
-            (&session.context, self.out.as_ref().filter(|path| path.as_os_str() != "-"));
-        out.into_iter().try_for_each(|path| check_free(path, self.force))?;
+        let out = file_unless_dash(self.out.as_deref());
+        if let Some(path) = out {
+            check_free(path, self.force)?;
+        }
         let kind = self.from.or_else(|| Kind::of(&self.graph));
         let graph = self.read.load(&self.graph, kind, session)?.into_graph(session)?;
-        let (text, width, described) = if self.clique_width {
-            let expression = Expression::find(&graph, context)?;
-            let mut elements =
-                graph.vertices().map(Element::Vertex).chain(graph.edges().map(Element::Edge));
-            let is_lost = |element, key| key != "label" || matches!(element, Element::Edge(_));
-            if elements
-                .any(|element| graph.attributes(element).any(|(key, _)| is_lost(element, key)))
-            {
-                session.warn("of the attributes, an expression keeps only the labels of vertices");
-            }
-            (expression.to_string(), expression.width(), Width::Clique(expression.width()))
+        let Decomposed { text, width, described } = if self.clique_width {
+            expression(&graph, session)?
         } else {
-            let found = match &self.td {
-                Some(path) => Decomposition::parse(&Input::open(path)?.source(context)?, &graph)?,
-                None => Decomposition::find(&graph, context)?,
-            };
-            let found = if self.balanced { found.balanced() } else { found };
-            (found.to_string(), found.width(), Width::Tree(found.width()))
+            self.tree_decomposition(&graph, session)?
         };
-        let mut report = json!({ "width": width, "vertices": graph.vertex_count(), "edges": graph.edge_count() });
+        let mut report = json!({
+            "width": width,
+            "vertices": graph.vertex_count(),
+            "edges": graph.edge_count(),
+        });
         match out {
             Some(path) => write_named(path, text, self.force)?,
             None if session.json => report["text"] = text.into(),
@@ -81,4 +78,36 @@ impl Args {
         }
         Ok(Status::Yes)
     }
+
+    fn tree_decomposition(&self, graph: &Graph, session: &Session) -> Result<Decomposed> {
+        let context = &session.context;
+        let mut decomposition = match &self.td {
+            Some(path) => Decomposition::parse(&read_source(path, context)?, graph)?,
+            None => Decomposition::find(graph, context)?,
+        };
+        if self.balanced {
+            decomposition = decomposition.balanced();
+        }
+        let width = decomposition.width();
+        Ok(Decomposed { text: decomposition.to_string(), width, described: Width::Tree(width) })
+    }
+}
+
+fn expression(graph: &Graph, session: &Session) -> Result<Decomposed> {
+    let expression = Expression::find(graph, &session.context)?;
+    if has_more_than_vertex_labels(graph) {
+        session.warn("of the attributes, an expression keeps only the labels of vertices");
+    }
+    let width = expression.width();
+    Ok(Decomposed { text: expression.to_string(), width, described: Width::Clique(width) })
+}
+
+/// Whether `graph` has an attribute that an expression cannot hold.
+fn has_more_than_vertex_labels(graph: &Graph) -> bool {
+    for vertex in graph.vertices() {
+        if graph.attributes(Element::Vertex(vertex)).any(|(key, _)| key != "label") {
+            return true;
+        }
+    }
+    graph.edges().any(|edge| graph.attributes(Element::Edge(edge)).next().is_some())
 }

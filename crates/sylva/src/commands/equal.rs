@@ -1,13 +1,12 @@
-//! `sylva equal`: loads two forests as grammars, and compares those.
+//! `sylva equal`: whether two forests are the same, perhaps up to associativity and commutativity.
 
 use std::path::PathBuf;
 
 use fslp::{BigUint, Fslp, Laws, Method};
 use serde_json::json;
 
-use crate::compressed::ForestArgs;
-use crate::failure::{Result, Status};
-use crate::session::Session;
+use crate::input::ForestArgs;
+use crate::runtime::{Result, Session, Status};
 
 /// Tell whether two forests are equal, without expanding them
 #[derive(Debug, clap::Args)]
@@ -35,7 +34,6 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        // The minimal DAG is the quickest grammar to make, and any grammar will do.
         let a = self.read.load(&self.a, Method::Dag, session)?;
         let b = self.read.load(&self.b, Method::Dag, session)?;
         for name in self.assoc.iter().chain(&self.comm) {
@@ -44,27 +42,29 @@ impl Args {
             }
         }
 
-        // Under laws the nodes move, so a difference has no index.
+        // Laws move nodes about, so only without them is there a first node that differs.
         let laws = self.laws();
-        let mut difference = None;
+        let mut first_difference = None;
         let is_equal = if laws == Laws::default() {
-            difference = a.first_difference(&b, &session.context)?;
-            difference.is_none()
+            first_difference = a.first_difference(&b, &session.context)?;
+            first_difference.is_none()
         } else {
             a.equals_modulo(&b, &laws, &session.context)?
         };
 
-        let printed = if session.json {
-            let index = difference.map(|index| index.to_string());
-            session.print_line(json!({ "equal": is_equal, "first_difference": index }))
-        } else if let Some(index) = difference {
+        let line = if session.json {
+            let index = first_difference.map(|index| index.to_string());
+            json!({ "equal": is_equal, "first_difference": index }).to_string()
+        } else if let Some(index) = first_difference {
             let in_a = describe(&a, &index);
             let in_b = describe(&b, &index);
-            session.print_line(format_args!("different at node {index}: {in_a}, against {in_b}"))
+            format!("different at node {index}: {in_a}, against {in_b}")
+        } else if is_equal {
+            "equal".to_owned()
         } else {
-            session.print_line(if is_equal { "equal" } else { "different" })
+            "different".to_owned()
         };
-        Status::of(is_equal).after(printed)
+        Status::of(is_equal).after(session.print_line(line))
     }
 
     fn laws(&self) -> Laws {
@@ -79,15 +79,13 @@ impl Args {
     }
 }
 
-/// The label and the parent of the node at `index`, for a message.
+/// The label and the parent of the node at the preorder `index`, in words.
 fn describe(grammar: &Fslp, index: &BigUint) -> String {
     let navigator = grammar.navigator();
-    let Some(node) = navigator.node(index) else {
-        return "the end".to_owned();
-    };
-    let name = grammar.alphabet().name(node.label());
+    let Some(node) = navigator.node(index) else { return "the end".to_owned() };
+    let label = grammar.alphabet().name(node.label());
     match node.parent() {
-        Some(parent) => format!("`{name}` below node {}", parent.index()),
-        None => format!("`{name}` as a root"),
+        Some(parent) => format!("`{label}` below node {}", parent.index()),
+        None => format!("`{label}` as a root"),
     }
 }

@@ -1,16 +1,15 @@
-//! `sylva example`.
+//! `sylva example`: one document that shows what a schema allows, the same on every run.
 
 use std::path::PathBuf;
 
+use edtd::Edtd;
 use serde_json::json;
-use xml_schemas::Writer;
+use xml_schemas::Schema;
 
-use crate::document::{Format, Style, check_xml_name};
-use crate::failure::{Failure, Result, Status};
 use crate::language::{Language, ReadArgs};
-use crate::output::{check_free, write_named};
-use crate::session::{Seed, Session};
-use crate::value_args::ValueFileArgs;
+use crate::output::{Format, Style, check_free, write_named, xml_name};
+use crate::runtime::{Failure, Result, Session, Status};
+use crate::sampling::ValueFileArgs;
 
 /// Write one indented document with every optional element and attribute, or the smallest
 #[derive(Debug, clap::Args)]
@@ -47,26 +46,11 @@ impl Args {
         if let Some(path) = &self.out {
             check_free(path, self.force)?;
         }
-        let context = &session.context;
-        let mut rng = session.chosen_seed().unwrap_or(Seed(0)).stream(0);
-        let written_schema = match &language {
-            Language::Xml(schema) if self.format != Some(Format::Term) => Some(schema),
-            _ => None,
-        };
-        let values = self.values.checked(written_schema, session)?;
         let document = match &language {
-            Language::Xml(schema) if self.format == Some(Format::Term) => {
-                self.structure(schema.with_needed_xsi_types().edtd(), session)?
+            Language::Xml(schema) if self.format != Some(Format::Term) => {
+                self.whole_document(schema, session)?
             }
-            Language::Xml(schema) => {
-                schema.example_with_values(&values, self.minimal, &mut rng, context)?
-            }
-            other => self.structure(other.edtd("example")?, session)?,
-        };
-        let Some(document) = document else {
-            let writer = written_schema.map(|schema| schema.writer(context)).transpose()?;
-            let failure = Failure::no_document(writer.as_ref().and_then(Writer::rule_caveat));
-            return Err(failure.with_help("`sylva cover` gives the reasons"));
+            _ => self.bare_tree(&language, session)?,
         };
         match &self.out {
             Some(path) => write_named(path, document + "\n", self.force)?,
@@ -76,17 +60,41 @@ impl Args {
         Ok(Status::Yes)
     }
 
+    /// An example with attributes and text.
+    fn whole_document(&self, schema: &Schema, session: &Session) -> Result<String> {
+        let context = &session.context;
+        let values = self.values.checked(Some(schema), session)?;
+        let mut rng = session.fixed_seed().stream(0);
+        match schema.example_with_values(&values, self.minimal, &mut rng, context)? {
+            Some(document) => Ok(document),
+            None => Err(no_example(schema.writer(context)?.rule_caveat())),
+        }
+    }
+
     /// An example without attributes or text.
-    fn structure(&self, edtd: &edtd::Edtd, session: &Session) -> Result<Option<String>> {
+    fn bare_tree(&self, language: &Language, session: &Session) -> Result<String> {
+        // This refuses `--values`, as there is nowhere to put them.
+        self.values.checked(None, session)?;
+        match language {
+            Language::Xml(schema) => self.tree_of(schema.with_needed_xsi_types().edtd(), session),
+            _ => self.tree_of(language.edtd("example")?, session),
+        }
+    }
+
+    fn tree_of(&self, edtd: &Edtd, session: &Session) -> Result<String> {
         let context = &session.context;
         let tree = if self.minimal { edtd.smallest_tree(context)? } else { edtd.example(context)? };
-        let Some(tree) = tree else { return Ok(None) };
-        let has_xml_names =
-            tree.labels().iter().all(|&ty| check_xml_name(edtd.label_name(ty)).is_ok());
-        let format = self.format.unwrap_or(if has_xml_names { Format::Xml } else { Format::Term });
-        let mut document = String::new();
+        let Some(tree) = tree else { return Err(no_example(None)) };
+        let has_xml_names = tree.labels().iter().all(|&ty| xml_name(edtd.label_name(ty)).is_ok());
+        let default = if has_xml_names { Format::Xml } else { Format::Term };
+        let format = self.format.unwrap_or(default);
         let style = Style { format, pretty: format == Format::Xml };
-        style.write(&edtd.labelled(&tree), edtd.alphabet(), None, &mut document)?;
-        Ok(Some(document))
+        let mut document = String::new();
+        style.write(&edtd.labelled(&tree), edtd.alphabet(), &mut document)?;
+        Ok(document)
     }
+}
+
+fn no_example(caveat: Option<&str>) -> Failure {
+    Failure::no_document(caveat).with_help("`sylva cover` gives the reasons")
 }

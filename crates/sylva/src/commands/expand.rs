@@ -1,15 +1,14 @@
-//! `sylva expand`.
+//! `sylva expand`: the forest of a grammar as text, which is streamed and never held as a tree.
 
 use std::path::PathBuf;
 
-use fslp::Method;
+use fslp::{BigUint, Fslp, Method};
 use serde_json::json;
 use tree_core::Limit;
 
-use crate::compressed::ForestArgs;
-use crate::document::{Format, StyleArgs, check_xml_name};
-use crate::failure::{Failure, Result, Status};
-use crate::session::Session;
+use crate::input::ForestArgs;
+use crate::output::{Format, StyleArgs, xml_name};
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// Print the forest of a compressed file
 #[derive(Debug, clap::Args)]
@@ -29,44 +28,53 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let (grammar, style) =
-            (self.read.load(&self.file, Method::Dag, session)?, self.style.resolve(false)?);
+        let context = &session.context;
+        let grammar = self.read.load(&self.file, Method::Dag, session)?;
+        let style = self.style.resolve(false)?;
         let size = grammar.size();
-        session.context.check(
-            Limit::Size,
-            u64::try_from(&size).unwrap_or(u64::MAX),
-            format_args!("a forest of {size} nodes"),
-        )?;
+        let nodes = u64::try_from(&size).unwrap_or(u64::MAX);
+        context.check(Limit::Size, nodes, format_args!("a forest of {size} nodes"))?;
         if style.format == Format::Xml {
-            let navigator = grammar.navigator();
-            if navigator.node(&0u32.into()).is_none_or(|root| root.next_sibling().is_some()) {
-                return Err(Failure::input("an XML document is exactly one tree")
-                    .with_help("use --format term"));
-            }
-            let names = grammar.alphabet().iter().map(|(_, name)| check_xml_name(name));
-            let names = names.collect::<Result<Vec<_>>>()?;
-            if let Some((_, name)) = names.iter().find(|(_, name)| name.contains(':')) {
-                session.warn(format_args!(
-                    "namespaces are not stored, so the prefix of `{name}` is not declared"
-                ));
-            }
+            check_is_document(&grammar, session)?;
         }
-        let mut text = String::new();
-        style.stream(grammar.events(), grammar.alphabet(), &mut text, &mut |text| {
+
+        let mut drain = |text: &mut String| -> Result<()> {
             if session.json {
-                return Ok(session.context.check(
-                    Limit::Memory,
-                    text.len() as u64,
-                    "the text of the forest",
-                )?);
+                // The text becomes one JSON string, so all of it must be kept.
+                context.check(Limit::Memory, text.len() as u64, "the text of the forest")?;
+            } else {
+                session.print(text)?;
+                text.clear();
             }
-            session.print(text).map(|()| text.clear())
-        })?;
+            Ok(())
+        };
+        let mut text = String::new();
+        style.stream(grammar.events(), grammar.alphabet(), &mut text, &mut drain)?;
         if session.json {
-            session.print_line(json!({ "text": text }))
+            session.print_line(json!({ "text": text }))?;
         } else {
-            session.print_line(text)
+            session.print_line(text)?;
         }
-        .map(|()| Status::Yes)
+        Ok(Status::Yes)
     }
+}
+
+/// Refuses a forest that is no XML document, before any of it is printed.
+fn check_is_document(grammar: &Fslp, session: &Session) -> Result<()> {
+    let navigator = grammar.navigator();
+    let first_root = navigator.node(&BigUint::ZERO);
+    if first_root.is_none_or(|root| root.next_sibling().is_some()) {
+        let failure = Failure::input("an XML document is exactly one tree");
+        return Err(failure.with_help("use --format term"));
+    }
+    let mut names = Vec::new();
+    for (_, label) in grammar.alphabet().iter() {
+        names.push(xml_name(label)?.local);
+    }
+    if let Some(name) = names.iter().find(|name| name.contains(':')) {
+        session.warn(format_args!(
+            "namespaces are not stored, so the prefix of `{name}` is not declared"
+        ));
+    }
+    Ok(())
 }

@@ -1,21 +1,23 @@
-//! `sylva inspect`.
+//! `sylva inspect`: facts about a language. They are gathered as JSON, and the text is made from that.
 
 use std::path::PathBuf;
 
 use combspec::Spec;
-use edtd::{Class, Edtd, TypeId};
+use edtd::{Class, Edtd};
 use serde_json::{Map, Value, json};
-use tree_core::IndexSet;
+use tree_core::{Context, IndexSet};
 
-use crate::failure::{Result, Status};
 use crate::language::{Language, ReadArgs};
-use crate::session::Session;
+use crate::runtime::{Result, Session, Status};
 
 /// Names that a line of text lists before it says how many more there are.
 const LISTED: usize = 10;
 /// A smallest document is shown up to this size.
 const SHOWN_NODES: u64 = 100_000;
+/// What [`Edtd::smallest_size`] gives for this size and for any greater one.
+const SATURATED_SIZE: u64 = u64::MAX - 1;
 
+/// Each class with the key of its fact.
 const CLASSES: [(Class, &str); 4] = [
     (Class::SingleType, "single_type"),
     (Class::RestrainedCompetition, "restrained_competition"),
@@ -45,11 +47,8 @@ impl Args {
             Language::Spec(file) => (of_spec(file.spec()), Status::Yes),
             schema => of_schema(schema.edtd("inspect")?, session)?,
         };
-        status.after(session.print_line(if session.json {
-            facts.to_string()
-        } else {
-            in_words(&facts)
-        }))
+        let text = if session.json { facts.to_string() } else { in_words(&facts) };
+        status.after(session.print_line(text))
     }
 }
 
@@ -65,16 +64,17 @@ fn of_spec(spec: &Spec) -> Value {
 /// A class whose test reaches a limit is null, and the other facts still stand.
 fn of_schema(edtd: &Edtd, session: &Session) -> Result<(Value, Status)> {
     let roots: IndexSet<_> = edtd.starts().iter().map(|&ty| edtd.label_name(ty)).collect();
-    let name = |ty: TypeId| edtd.type_name(ty);
+    let unreachable = edtd.useless_types().into_iter().map(|ty| edtd.type_name(ty));
     let mut facts = json!({
         "types": edtd.type_count(),
         "labels": edtd.alphabet().len(),
         "roots": Vec::from_iter(roots),
-        "unreachable_types": Vec::from_iter(edtd.useless_types().into_iter().map(name)),
+        "unreachable_types": Vec::from_iter(unreachable),
         "empty": edtd.is_empty(),
         "finite": edtd.is_finite(),
     });
-    let (mut reasons, mut status) = (Map::new(), Status::Yes);
+    let mut reasons = Map::new();
+    let mut status = Status::Yes;
     for (class, key) in CLASSES {
         facts[key] = match edtd.check(class, &session.context) {
             Ok(None) => true.into(),
@@ -89,24 +89,29 @@ fn of_schema(edtd: &Edtd, session: &Session) -> Result<(Value, Status)> {
         };
     }
     facts["reasons"] = reasons.into();
-    let size = edtd.smallest_size();
-    let tree = match size {
-        Some(..=SHOWN_NODES) => edtd.smallest_tree(&session.context)?,
-        _ => None,
-    };
-    facts["smallest_size"] = match size {
-        Some(least) if least == u64::MAX - 1 => format!("{least} or more").into(),
+    facts["smallest_size"] = match edtd.smallest_size() {
+        Some(SATURATED_SIZE) => format!("{SATURATED_SIZE} or more").into(),
         exact => exact.into(),
     };
-    facts["smallest"] =
-        tree.map(|tree| edtd.labelled(&tree).display(edtd.alphabet()).to_string()).into();
+    facts["smallest"] = smallest_term(edtd, &session.context)?.into();
     Ok((facts, status))
 }
 
+/// A smallest tree, if there is one that is small enough to show.
+fn smallest_term(edtd: &Edtd, context: &Context) -> Result<Option<String>> {
+    if edtd.smallest_size().is_none_or(|size| size > SHOWN_NODES) {
+        return Ok(None);
+    }
+    let tree = edtd.smallest_tree(context)?;
+    Ok(tree.map(|tree| edtd.labelled(&tree).display(edtd.alphabet()).to_string()))
+}
+
+/// A line for each fact that is known. The reason for a no stands on the line of that no.
 fn in_words(facts: &Value) -> String {
-    let line = |(key, value): (&String, &Value)| {
+    let mut lines = Vec::new();
+    for (key, value) in facts.as_object().expect("the facts are an object") {
         let text = match value {
-            Value::Null | Value::Object(_) => return None,
+            Value::Null | Value::Object(_) => continue,
             Value::Bool(true) => "yes".to_owned(),
             Value::Bool(false) => match facts["reasons"][key].as_str() {
                 Some(reason) => format!("no ({reason})"),
@@ -114,16 +119,20 @@ fn in_words(facts: &Value) -> String {
             },
             Value::Number(number) => number.to_string(),
             Value::String(text) => text.clone(),
-            Value::Array(names) if names.is_empty() => "none".to_owned(),
-            Value::Array(names) => {
-                let listed: Vec<_> = names.iter().take(LISTED).filter_map(Value::as_str).collect();
-                match names.len() - listed.len() {
-                    0 => listed.join(", "),
-                    more => format!("{} and {more} more", listed.join(", ")),
-                }
-            }
+            Value::Array(names) => list_names(names),
         };
-        Some(format!("{}: {text}", key.replace('_', " ")))
-    };
-    facts.as_object().into_iter().flatten().filter_map(line).collect::<Vec<_>>().join("\n")
+        lines.push(format!("{}: {text}", key.replace('_', " ")));
+    }
+    lines.join("\n")
+}
+
+fn list_names(names: &[Value]) -> String {
+    if names.is_empty() {
+        return "none".to_owned();
+    }
+    let listed: Vec<_> = names.iter().take(LISTED).filter_map(Value::as_str).collect();
+    match names.len() - listed.len() {
+        0 => listed.join(", "),
+        more => format!("{} and {more} more", listed.join(", ")),
+    }
 }

@@ -1,21 +1,19 @@
-//! `sylva list`.
+//! `sylva list`: the members of a language in their fixed order, or the one with a given number.
 
-use std::fmt::Write;
+use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
 
-use combspec::{BigUint, Lister};
-use edtd::Listing;
+use combspec::{BigUint, Grammar, Lister};
+use edtd::{Listing, TypeId};
 use serde_json::json;
-use tree_core::Limit;
+use tree_core::{Forest, Limit};
 
-use crate::document::{Style, StyleArgs};
-use crate::failure::{Failure, Result, Status};
-use crate::language::Language;
-use crate::members::{Derivations, LanguageArgs, ShapeArgs, SubsetArgs};
-use crate::output::Corpus;
-use crate::pipeline::Lines;
-use crate::session::{Seed, Session};
-use crate::values::{Sizes, count};
+use crate::language::{
+    Derivations, Language, LanguageArgs, ShapeArgs, SubsetArgs, suggest_fixed_order,
+};
+use crate::output::{Corpus, FileNames, Lines, Style, StyleArgs};
+use crate::runtime::flag_values::{Sizes, count};
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// List members in a fixed order, smaller first; without a bound, without end
 #[derive(Debug, clap::Args)]
@@ -58,153 +56,194 @@ pub(crate) struct Args {
     shape: ShapeArgs,
 }
 
-/// Takes the members as text.
-struct Printer<'a> {
-    session: &'a Session,
-    corpus: Option<Corpus<'a>>,
-    member: String,
-    lines: Lines<'a>,
-    /// The number of the next member, and where to stop.
-    numbers: std::ops::Range<u64>,
-}
-
-impl Printer<'_> {
-    /// Passes on the member that `write` appends, if it has one to append.
-    fn member(&mut self, write: impl FnOnce(u64, &mut String) -> Result<bool>) -> Result<()> {
-        let number = self.numbers.start;
-        self.numbers.start += 1;
-        self.member.clear();
-        if !write(number, &mut self.member)? {
-            return Ok(());
-        }
-        let line = match &self.corpus {
-            Some(corpus) => {
-                self.member.push('\n');
-                let path = corpus.write(number, &self.member)?;
-                if !self.session.json {
-                    return Ok(());
-                }
-                &json!({ "file": path.to_string_lossy() }).to_string()
-            }
-            None if self.session.json => &json!({ "member": self.member }).to_string(),
-            None => &self.member,
-        };
-        self.lines.add(|out| out.extend([line, "\n"]))
-    }
-
-    fn wants_more(&self) -> bool {
-        !self.numbers.is_empty()
-    }
-}
-
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let language = self.subset.xsi_type.apply(self.language.load(session)?);
-        let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
-        let numbers = 0..if self.nth.is_some() { 1 } else { self.limit.unwrap_or(u64::MAX) };
-        if self.out.is_some() && self.size.is_none() && self.limit.is_none() {
-            return Err(Failure::input("--out needs --size or --limit, or it could fill the disk"));
-        }
-        let open = |out| Corpus::open(out, ("", style.extension()), numbers.clone(), self.force);
-        let corpus = self.out.as_deref().map(open).transpose()?;
-        let mut printer =
-            Printer { session, corpus, member: String::new(), lines: Lines::new(session), numbers };
+        let style = self.style.resolve(language.is_xml_schema())?;
+        let mut printer = self.printer(style, session)?;
         let listed = match Derivations::of(&language) {
             Some(Derivations::Words(grammar)) if self.dictionary => {
-                self.words(grammar, &mut printer)
+                self.list_dictionary(grammar, &mut printer)
             }
-            Some(derivations) => self.derivations(derivations, style, &mut printer),
-            None => self.trees(&language, style, &mut printer),
+            Some(derivations) => self.list_derivations(derivations, style, &mut printer),
+            None => self.list_trees(&language, style, &mut printer),
         };
-        printer.lines.flush().and(listed)?;
-        match (&self.nth, printer.numbers.start) {
-            _ if self.limit == Some(0) => Ok(Status::Yes),
-            (Some(index), 0) => Err(Failure::no(format_args!("there is no member number {index}"))),
-            (None, 0) => Err(Failure::no("there is no such member")),
-            _ => Ok(Status::Yes),
+        // The members before a failure are printed first.
+        printer.lines.flush()?;
+        listed?;
+        if printer.next_number() > 0 || self.limit == Some(0) {
+            return Ok(Status::Yes);
+        }
+        match &self.nth {
+            Some(index) => Err(Failure::no(format_args!("there is no member number {index}"))),
+            None => Err(Failure::no("there is no such member")),
         }
     }
 
-    fn sizes(&self) -> std::ops::RangeInclusive<u64> {
+    fn printer<'a>(&'a self, style: Style, session: &'a Session) -> Result<Printer<'a>> {
+        let most = if self.nth.is_some() { 1 } else { self.limit.unwrap_or(u64::MAX) };
+        let mut corpus = None;
+        if let Some(out) = &self.out {
+            if self.size.is_none() && self.limit.is_none() {
+                let message = "--out needs --size or --limit, or it could fill the disk";
+                return Err(Failure::input(message));
+            }
+            let names = FileNames { prefix: "", extension: style.extension() };
+            corpus = Some(Corpus::open(out, names, 0..most, self.force)?);
+        }
+        let lines = Lines::new(session);
+        Ok(Printer { session, corpus, member: String::new(), lines, numbers: 0..most })
+    }
+
+    fn sizes(&self) -> RangeInclusive<u64> {
         self.size.map_or(0..=u64::MAX, Sizes::range)
     }
 
-    fn derivations(
+    fn list_derivations(
         &self,
         derivations: Derivations<'_>,
         style: Style,
         printer: &mut Printer<'_>,
     ) -> Result<()> {
         let context = &printer.session.context;
-        let all = derivations.bounded(&self.shape.bounds())?;
-        let members = derivations.requiring(all, &self.subset.require, context)?;
+        let bounded = derivations.bounded(&self.shape.bounds())?;
+        let members = derivations.requiring(bounded, &self.subset.require, context)?;
         if let Some(index) = &self.nth {
-            let found = members.nth(self.sizes(), index, context)?;
-            return found.iter().try_for_each(|(_, tags)| {
-                printer.member(|_, out| derivations.write(tags, style, out).map(|()| true))
-            });
+            if let Some((_, tags)) = members.nth(self.sizes(), index, context)? {
+                derivations.write(&tags, style, printer.begin_member())?;
+                printer.print_member()?;
+            }
+            return Ok(());
         }
         let mut lister = Lister::new(members, self.sizes(), context);
         while printer.wants_more()
             && let Some(tags) = lister.advance()?
         {
-            printer.member(|_, out| derivations.write(tags, style, out).map(|()| true))?;
+            derivations.write(tags, style, printer.begin_member())?;
+            printer.print_member()?;
         }
         Ok(())
     }
 
-    fn words(&self, grammar: &combspec::Grammar, printer: &mut Printer<'_>) -> Result<()> {
+    /// The words of a regular expression in dictionary order. Each is a tree embedded in one DAG.
+    fn list_dictionary(&self, grammar: &Grammar, printer: &mut Printer<'_>) -> Result<()> {
         let context = &printer.session.context;
         let Some(words) = grammar.dictionary(self.sizes(), context)? else { return Ok(()) };
-        let (dag, root) = (words.dag(), words.root());
-        let mut trees: Box<dyn Iterator<Item = _>> = match &self.nth {
-            Some(index) => Box::new(dag.index(context)?.nth(root, index).transpose().into_iter()),
-            None => Box::new(dag.embeddings(root, context)),
-        };
+        if let Some(index) = &self.nth {
+            if let Some(tree) = words.dag().index(context)?.nth(words.root(), index)? {
+                printer.begin_member().push_str(&words.word(&tree));
+                printer.print_member()?;
+            }
+            return Ok(());
+        }
+        let mut trees = words.dag().embeddings(words.root(), context);
         while printer.wants_more()
-            && let Some(tree) = trees.next().transpose()?
+            && let Some(tree) = trees.next()
         {
-            printer.member(|_, out| Ok(out.write_str(&words.word(&tree)).is_ok()))?;
+            printer.begin_member().push_str(&words.word(&tree?));
+            printer.print_member()?;
         }
         Ok(())
     }
 
-    fn trees(&self, language: &Language, style: Style, printer: &mut Printer<'_>) -> Result<()> {
-        let (edtd, session) = (language.edtd("listing trees")?, printer.session);
-        if let (None, Some(smallest)) = (self.size, edtd.smallest_size()) {
-            session.context.check(Limit::Size, smallest, "the smallest tree")?;
+    fn list_trees(
+        &self,
+        language: &Language,
+        style: Style,
+        printer: &mut Printer<'_>,
+    ) -> Result<()> {
+        let session = printer.session;
+        let context = &session.context;
+        let edtd = language.edtd("listing trees")?;
+        if self.size.is_none()
+            && let Some(smallest) = edtd.smallest_size()
+        {
+            context.check(Limit::Size, smallest, "the smallest tree")?;
         }
         let options = self.subset.requiring(self.shape.counting(self.fixed_order), language)?;
-        let listing =
-            Listing::new(edtd, &options, &session.context).map_err(super::count::with_remedy)?;
-        let (writer, seed) = (
-            super::sample::writer(language, style, session)?,
-            session.chosen_seed().unwrap_or(Seed(0)),
-        );
-        let mut trees: Box<dyn Iterator<Item = _>> = match &self.nth {
-            Some(index) => Box::new(listing.nth(self.sizes(), index).transpose().into_iter()),
-            None => Box::new(listing.trees(self.sizes())),
-        };
-        while printer.wants_more()
-            && let Some(tree) = trees.next().transpose()?
-        {
-            printer.member(|number, out| {
-                match writer
-                    .as_ref()
-                    .map(|writer| writer.write(&tree, &mut seed.stream(number), out))
-                {
-                    None => style
-                        .write(&edtd.labelled(&tree), edtd.alphabet(), None, out)
-                        .map(|()| true),
-                    Some(Err(unmet)) if self.nth.is_some() => Err(unmet.into()),
-                    Some(written) => Ok(written
-                        .map_err(|unmet| {
-                            session.warn(format_args!("member {number} is left out: {unmet}"))
-                        })
-                        .is_ok()),
+        let listing = Listing::new(edtd, &options, context).map_err(suggest_fixed_order)?;
+        let writer = language.writer(style, session)?;
+        let seed = session.fixed_seed();
+
+        let print = |tree: &Forest<TypeId>, printer: &mut Printer<'_>| {
+            let Some(writer) = &writer else {
+                style.write(&edtd.labelled(tree), edtd.alphabet(), printer.begin_member())?;
+                return printer.print_member();
+            };
+            let number = printer.next_number();
+            match writer.write(tree, &mut seed.stream(number), printer.begin_member()) {
+                Ok(()) => printer.print_member(),
+                Err(unmet) if self.nth.is_some() => Err(unmet.into()),
+                // No values make this structure meet its keys. The later ones keep their numbers.
+                Err(unmet) => {
+                    session.warn(format_args!("member {number} is left out: {unmet}"));
+                    printer.skip_member();
+                    Ok(())
                 }
-            })?;
+            }
+        };
+        if let Some(index) = &self.nth {
+            if let Some(tree) = listing.nth(self.sizes(), index)? {
+                print(&tree, printer)?;
+            }
+            return Ok(());
+        }
+        let mut trees = listing.trees(self.sizes());
+        while printer.wants_more()
+            && let Some(tree) = trees.next()
+        {
+            print(&tree?, printer)?;
         }
         Ok(())
+    }
+}
+
+/// Numbers the members, and passes each on as a line or as a file.
+struct Printer<'a> {
+    session: &'a Session,
+    corpus: Option<Corpus<'a>>,
+    /// The text of the current member. One buffer serves them all.
+    member: String,
+    lines: Lines<'a>,
+    /// The number of the next member, and where to stop.
+    numbers: Range<u64>,
+}
+
+impl Printer<'_> {
+    fn wants_more(&self) -> bool {
+        !self.numbers.is_empty()
+    }
+
+    fn next_number(&self) -> u64 {
+        self.numbers.start
+    }
+
+    /// The empty buffer to write the next member into.
+    fn begin_member(&mut self) -> &mut String {
+        self.member.clear();
+        &mut self.member
+    }
+
+    /// Uses up a number and prints nothing.
+    fn skip_member(&mut self) {
+        self.numbers.start += 1;
+    }
+
+    /// Passes on the member in the buffer, under the next number.
+    fn print_member(&mut self) -> Result<()> {
+        let number = self.numbers.start;
+        self.numbers.start += 1;
+        if let Some(corpus) = &self.corpus {
+            self.member.push('\n');
+            let path = corpus.write(number, &self.member)?;
+            if self.session.json {
+                self.lines.add_line(&json!({ "file": path.to_string_lossy() }).to_string())?;
+            }
+            Ok(())
+        } else if self.session.json {
+            self.lines.add_line(&json!({ "member": self.member }).to_string())
+        } else {
+            self.lines.add_line(&self.member)
+        }
     }
 }

@@ -1,13 +1,9 @@
-//! `sylva completions` and `sylva man`.
+//! `sylva completions` and `sylva man`. Both are made from clap's description of the command line.
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
-
-use crate::Cli;
-use crate::failure::{Failure, Result, Status};
 use crate::output::write_named;
-use crate::session::Session;
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// Print the script that lets a shell complete sylva's commands and flags
 #[derive(Debug, clap::Args)]
@@ -18,10 +14,11 @@ pub(crate) struct CompletionsArgs {
 }
 
 impl CompletionsArgs {
-    pub(crate) fn run(&self, session: &Session) -> Result<Status> {
+    pub(crate) fn run(&self, mut cli: clap::Command, session: &Session) -> Result<Status> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "sylva", &mut script);
-        session.print(&String::from_utf8_lossy(&script)).map(|()| Status::Yes)
+        clap_complete::generate(self.shell, &mut cli, "sylva", &mut script);
+        session.print(&String::from_utf8_lossy(&script))?;
+        Ok(Status::Yes)
     }
 }
 
@@ -37,15 +34,16 @@ pub(crate) struct ManArgs {
 }
 
 impl ManArgs {
-    pub(crate) fn run(&self, _: &Session) -> Result<Status> {
-        let failure = |error| Failure::io("write into", self.out.display(), &error);
-        std::fs::create_dir_all(&self.out).map_err(failure)?;
-        let mut whole = Cli::command().disable_help_subcommand(true);
-        whole.build();
-        for command in whole.get_subcommands().chain([&whole]) {
-            let (page, mut text) =
-                (clap_mangen::Man::new(command.clone()).source("Sylva"), Vec::new());
-            page.render(&mut text).map_err(failure)?;
+    pub(crate) fn run(&self, cli: clap::Command) -> Result<Status> {
+        let unwritable = |error| Failure::io("write into", self.out.display(), &error);
+        std::fs::create_dir_all(&self.out).map_err(unwritable)?;
+        let mut cli = cli.disable_help_subcommand(true);
+        // Only now do the subcommands get the global flags and their full names.
+        cli.build();
+        for command in cli.get_subcommands().chain([&cli]) {
+            let page = clap_mangen::Man::new(command.clone()).source("Sylva");
+            let mut text = Vec::new();
+            page.render(&mut text).map_err(unwritable)?;
             write_named(&self.out.join(page.get_filename()), text, self.force)?;
         }
         Ok(Status::Yes)

@@ -1,4 +1,7 @@
-//! The commands. Each is a module with its `Args` and their `run`.
+//! The command line. Each command is a module with its `Args` and their `run`, and uses no other.
+//!
+//! clap makes the help out of the doc comments on `Args`, on their fields and on the variants of
+//! flag values, so to change one of those is to change the output.
 
 mod compare;
 mod compress;
@@ -21,8 +24,28 @@ mod solve;
 mod stat;
 mod validate;
 
-use crate::failure::{Result, Status};
-use crate::session::Session;
+use clap::{CommandFactory, Parser};
+
+use crate::runtime::{GlobalArgs, Result, Session, Status};
+
+const AFTER_HELP: &str = "\
+Examples:
+  sylva count docbookx.dtd --root article --size 1000
+  sylva sample pom.xsd --root project --size 50..200 --samples 1000 --out corpus/
+  sylva validate pom.xsd corpus/*.xml
+
+Exit status: 0 done or yes, 1 a clean no, 2 bad input or usage, 3 a limit was reached.";
+
+/// Count, sample, list, compare, query, share and compress trees: DTD, XSD and RELAX NG schemas, XML documents,
+/// graphs and automata.
+#[derive(Debug, Parser)]
+#[command(name = "sylva", version, after_help = AFTER_HELP)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) global: GlobalArgs,
+}
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
@@ -71,8 +94,8 @@ impl Command {
             Self::Share(args) => args.run(session),
             Self::Solve(args) => args.run(session),
             Self::Generate(args) => args.run(session),
-            Self::Completions(args) => args.run(session),
-            Self::Man(args) => args.run(session),
+            Self::Completions(args) => args.run(Cli::command(), session),
+            Self::Man(args) => args.run(Cli::command()),
         }
     }
 }

@@ -1,17 +1,15 @@
-//! `sylva rank`.
+//! `sylva rank`: the number that `sylva list --size N` gives a member of size N.
 
 use std::path::{Path, PathBuf};
 
-use combspec::BigUint;
+use combspec::{BigUint, Bounds, Ranking};
 use edtd::Listing;
 use serde_json::json;
-use tree_core::{Alphabet, Forest};
+use tree_core::{Alphabet, Error, Forest, xml};
 
-use crate::failure::{Failure, Result, Status};
-use crate::input::{Input, Kind};
-use crate::language::Language;
-use crate::members::{Derivations, LanguageArgs, ShapeArgs};
-use crate::session::Session;
+use crate::input::{Input, Kind, load_forest, read_source, word_of};
+use crate::language::{Derivations, Language, LanguageArgs, ShapeArgs, suggest_fixed_order};
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// Print the index of a member in the list of its size
 #[derive(Debug, clap::Args)]
@@ -35,103 +33,121 @@ pub(crate) struct Args {
     shape: ShapeArgs,
 }
 
+/// The size of a member, and its index among those of that size. `None` for what is no member.
+type Rank = Option<(u64, BigUint)>;
+
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let (language, document) = match (self.language.path.as_deref(), self.document.as_deref()) {
+        let first_path = self.language.path.as_deref();
+        let (language_path, document) = match (first_path, self.document.as_deref()) {
+            // With `--regex` the only path is the document, though clap takes it for LANG.
             (Some(document), None) if self.language.regex.is_some() => (None, document),
-            (language, Some(document)) => (language, document),
+            (language_path, Some(document)) => (language_path, document),
             _ => return Err(Failure::input("the member to rank is missing")),
         };
-        let language = self.language.load_from(language, session)?;
-        let found = match Derivations::of(&language) {
-            Some(derivations) => self.of_derivation(derivations, document, session)?,
-            None => {
-                let edtd = language.edtd("rank")?;
-                let options = self.shape.counting(self.fixed_order);
-                let tree = match &language {
-                    Language::Xml(schema)
-                        if self
-                            .language
-                            .read
-                            .document_kind(document)
-                            .is_none_or(|kind| kind == Kind::Xml) =>
-                    {
-                        let input = Input::open(document)?;
-                        schema.structure(&input.name, input.reader, &session.context)?
-                    }
-                    _ => Some(self.read_tree(document, edtd.alphabet(), session)?),
-                };
-                let listing = Listing::new(edtd, &options, &session.context)
-                    .map_err(super::count::with_remedy)?;
-                tree.map(|tree| {
-                    listing.rank(&tree).map(|index| index.map(|index| (tree.len() as u64, index)))
-                })
-                .transpose()?
-                .flatten()
-            }
+        let language = self.language.load_from(language_path, session)?;
+        let rank = match Derivations::of(&language) {
+            Some(derivations) => self.rank_derivation(derivations, document, session)?,
+            None => self.rank_tree(&language, document, session)?,
         };
-        let missing = || Failure::no(format_args!("{} is not a member", document.display()));
-        let (size, index) = found.ok_or_else(missing)?;
-        match session.json {
-            true => session.print_line(json!({ "size": size, "index": index.to_string() }))?,
-            false => session.print_line(index)?,
+        let Some((size, index)) = rank else {
+            return Err(Failure::no(format_args!("{} is not a member", document.display())));
+        };
+        if session.json {
+            session.print_line(json!({ "size": size, "index": index.to_string() }))?;
+        } else {
+            session.print_line(index)?;
         }
         Ok(Status::Yes)
     }
 
-    fn of_derivation(
+    fn rank_tree(&self, language: &Language, path: &Path, session: &Session) -> Result<Rank> {
+        let context = &session.context;
+        let edtd = language.edtd("rank")?;
+        let kind = self.language.read.document_kind(path);
+        let mut alphabet = edtd.alphabet().clone();
+        let tree = match (language, kind) {
+            // The schema knows how namespaces, wildcards and `xsi:type` become its labels.
+            (Language::Xml(schema), None | Some(Kind::Xml)) => {
+                let input = Input::open(path)?;
+                schema.structure(&input.name, input.reader, context)?
+            }
+            _ => Some(self.read_tree(path, &mut alphabet, session)?),
+        };
+        let options = self.shape.counting(self.fixed_order);
+        let listing = Listing::new(edtd, &options, context).map_err(suggest_fixed_order)?;
+        let Some(tree) = tree else { return Ok(None) };
+        let index = listing.rank_by_name(&tree, &alphabet)?;
+        Ok(index.map(|index| (tree.len() as u64, index)))
+    }
+
+    fn rank_derivation(
         &self,
         derivations: Derivations<'_>,
         path: &Path,
         session: &Session,
-    ) -> Result<Option<(u64, BigUint)>> {
-        let (members, context) = (derivations.bounded(&self.shape.bounds())?, &session.context);
-        let rank: Box<dyn Fn(&combspec::Ranking) -> _>;
-        let most = match derivations {
-            Derivations::Terms(file) => {
-                let term = self.read_tree(path, file.alphabet(), session)?;
-                let leaves = term.nodes().filter(|&node| term.size(node) == 1).count();
-                rank = Box::new(move |ranking| file.rank(ranking, &term));
-                leaves
-            }
-            Derivations::Words(grammar) => {
-                let source = Input::open(path)?.source(context)?;
-                let word = crate::input::word_of(&source).to_owned();
-                let letters = word.chars().count();
-                rank = Box::new(move |ranking| grammar.rank(ranking, &word));
-                letters
+    ) -> Result<Rank> {
+        let context = &session.context;
+        let bounds = self.shape.bounds();
+        let bounded = derivations.bounded(&bounds)?;
+        // The size is known only once the member is parsed, and the bounds may depend on it. So it
+        // is first ranked without bounds, among all members up to the size that it can have.
+        let rank_with = |max_size: usize, rank: &dyn Fn(&Ranking) -> Result<Rank, Error>| {
+            let unbounded = derivations.bounded(&Bounds::default())?;
+            match rank(&unbounded.ranking(max_size as u64, context)?)? {
+                Some((size, _)) if !bounds.is_none() => Ok(rank(&bounded.ranking(size, context)?)?),
+                found => Ok(found),
             }
         };
-        // The size is known only once the member is parsed, and the bounds may depend on it.
-        let unbounded = derivations.bounded(&Default::default())?.ranking(most as u64, context)?;
-        Ok(match rank(&unbounded)? {
-            Some((size, _)) if !self.shape.bounds().is_none() => {
-                rank(&members.ranking(size, context)?)?
+        match derivations {
+            Derivations::Terms(file) => {
+                let mut alphabet = file.alphabet().clone();
+                let term = self.read_tree(path, &mut alphabet, session)?;
+                // Only a leaf can be an atom, and the size is the number of atoms.
+                let leaves = term.nodes().filter(|&node| term.size(node) == 1).count();
+                rank_with(leaves, &|ranking| file.rank_by_name(ranking, &term, &alphabet))
             }
-            found => found,
-        })
+            Derivations::Words(grammar) => {
+                let source = read_source(path, context)?;
+                let word = word_of(&source);
+                rank_with(word.chars().count(), &|ranking| Ok(grammar.rank(ranking, word)?))
+            }
+        }
     }
 
-    fn read_tree(&self, path: &Path, known: &Alphabet, session: &Session) -> Result<Forest> {
-        let (files, mut alphabet) = (&self.language.read.files, known.clone());
-        if let kind @ Some(_) =
-            self.language.read.document_kind(path).filter(|kind| kind.is_compressed())
-        {
-            let grammar = crate::compressed::load(path, kind, fslp::Method::Dag, files, session)?;
-            let names =
-                grammar.alphabet().iter().map(|(_, name)| crate::compressed::label_of(name, known));
-            let labels =
-                names.map(|name| Ok(alphabet.intern(name?))).collect::<Result<Vec<_>>>()?;
-            return Ok(grammar.expand(&session.context)?.map(|label| labels[label.index()]));
+    /// The tree in `path`, over `alphabet`, which is the language's and gains the names that it lacks.
+    fn read_tree(&self, path: &Path, alphabet: &mut Alphabet, session: &Session) -> Result<Forest> {
+        let context = &session.context;
+        let files = &self.language.read.files;
+        let kind = self.language.read.document_kind(path);
+        if kind.is_some_and(Kind::is_compressed) {
+            let grammar = load_forest(path, kind, fslp::Method::Dag, files, session)?;
+            let known = alphabet.clone();
+            let mut labels = Vec::new();
+            for (_, name) in grammar.alphabet().iter() {
+                labels.push(alphabet.intern(label_of(name, &known)?));
+            }
+            return Ok(grammar.expand(context)?.map(|label| labels[label.index()]));
         }
         let input = Input::open(path)?;
-        if self.language.read.document_kind(path) != Some(Kind::Xml) {
-            return Ok(Forest::parse(&input.source(&session.context)?, &mut alphabet)?);
+        if kind != Some(Kind::Xml) {
+            return Ok(Forest::parse(&input.source(context)?, alphabet)?);
         }
-        let resolver = files.resolver(&input.name, &session.context)?;
-        let options = tree_core::xml::Options::new(&session.context)
-            .with_resolver(&resolver)
-            .with_external_subset(false);
-        Ok(tree_core::xml::read_forest(input.name, input.reader, &options, &mut alphabet)?)
+        let resolver = files.resolver(&input.name, context)?;
+        let options = xml::Options::for_document(&resolver, context);
+        Ok(xml::read_forest(input.name, input.reader, &options, alphabet)?)
     }
+}
+
+/// The one label of `alphabet` that a name as written stands for, or else that name.
+fn label_of<'a>(name: &'a str, alphabet: &'a Alphabet) -> Result<&'a str> {
+    let labels = alphabet.iter().map(|(_, label)| label);
+    let mut matching = labels.filter(|label| xml::can_stand_for(name, label));
+    let Some(label) = matching.next() else { return Ok(name) };
+    if matching.next().is_some() {
+        return Err(Failure::input(format_args!(
+            "`{name}` is in several namespaces of the schema, and a compressed file keeps none"
+        )));
+    }
+    Ok(label)
 }

@@ -1,17 +1,10 @@
-//! `sylva sample`.
+//! `sylva sample`: turns the flags into a [`Request`], and draws a batch of samples for it.
 
-use xml_schemas::Writer;
-
-use crate::batch::BatchArgs;
-use crate::document::{Format, Style, StyleArgs};
-use crate::draw::{Drawn, Request};
-use crate::failure::{Result, Status};
-use crate::language::Language;
-use crate::law_args::LawArgs;
-use crate::members::{LanguageArgs, ShapeArgs, SubsetArgs};
-use crate::session::Session;
-use crate::value_args::ValueArgs;
-use crate::values::{Sizes, Weight};
+use crate::language::{LanguageArgs, ShapeArgs, SubsetArgs};
+use crate::output::{BatchArgs, StyleArgs};
+use crate::runtime::flag_values::{Sizes, Weight};
+use crate::runtime::{Result, Session, Status};
+use crate::sampling::{LawArgs, Request, ValueArgs, prepare_draw};
 
 /// Draw members, exactly uniformly among those of the same size or under another law
 #[derive(Debug, clap::Args)]
@@ -55,8 +48,9 @@ impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let mut language = self.subset.xsi_type.apply(self.language.load(session)?);
         let basis = self.law.basis(&mut language, session)?;
-        let style = self.style.resolve(matches!(language, Language::Xml(_)))?;
-        let writer = self.values.apply(writer(&language, style, session)?, &basis, session)?;
+        let style = self.style.resolve(language.is_xml_schema())?;
+        let writer = language.writer(style, session)?;
+        let writer = self.values.apply(writer, &basis, session)?;
         let request = Request {
             sizes: self.size,
             basis: &basis,
@@ -68,23 +62,8 @@ impl Args {
             approx: self.approx.is_some(),
             style,
         };
-        let draw = request.prepare(&language, writer.as_ref(), session)?;
-        self.batch.run(style.extension(), session, |rng, out| {
-            let Drawn { size, violation } = draw(rng, out)?;
-            Ok([("size", Some(size.into())), ("violation", violation.map(Into::into))])
-        })?;
+        let draw = prepare_draw(&request, &language, writer.as_ref(), session)?;
+        self.batch.run(style.extension(), session, draw)?;
         Ok(Status::Yes)
     }
-}
-
-/// The writer of whole documents, if `language` has them and `style` asks for them.
-pub(super) fn writer(
-    language: &Language,
-    style: Style,
-    session: &Session,
-) -> Result<Option<Writer>> {
-    let (Language::Xml(schema), Format::Xml) = (language, style.format) else { return Ok(None) };
-    let writer = schema.writer(&session.context)?.with_pretty(style.pretty);
-    writer.warnings().iter().for_each(|warning| session.warn(warning));
-    Ok(Some(writer))
 }

@@ -1,14 +1,15 @@
-//! `sylva stat`.
+//! `sylva stat`: figures of a forest and its grammar, and of its labels or of one node.
+//!
+//! A figure of the forest can pass 2^64, so JSON has it as a string.
 
 use std::path::PathBuf;
 
-use fslp::{BigUint, Cursor, Method};
+use fslp::{BigUint, Cursor, Fslp, Method};
 use serde_json::{Map, Value, json};
 use tree_core::lexer::quote;
 
-use crate::compressed::ForestArgs;
-use crate::failure::{Failure, Result, Status};
-use crate::session::Session;
+use crate::input::ForestArgs;
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// Measure a compressed forest without expanding it
 #[derive(Debug, clap::Args)]
@@ -23,6 +24,9 @@ pub(crate) struct Args {
     read: ForestArgs,
 }
 
+/// A figure under its name. It is null where there is none, such as the parent of a root.
+type Fact = (&'static str, Value);
+
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let grammar = self.read.load(&self.file, Method::Dag, session)?;
@@ -33,40 +37,58 @@ impl Args {
             ("depth", json!(grammar.depth())),
         ];
         let mut labels = Map::new();
-        if let Some(index) = &self.node {
-            let navigator = grammar.navigator();
-            let node = navigator
-                .node(index)
-                .ok_or_else(|| Failure::no(format_args!("there is no node number {index}")))?;
-            let at = |node: Option<Cursor<'_>>| json!(node.map(|node| node.index().to_string()));
-            facts.extend([
-                ("label", json!(grammar.alphabet().name(node.label()))),
-                ("subtree", json!(node.size().to_string())),
-                ("parent", at(node.parent())),
-                ("first_child", at(node.first_child())),
-                ("next_sibling", at(node.next_sibling())),
-            ]);
-        } else {
-            let counts = grammar
-                .alphabet()
-                .iter()
-                .zip(grammar.label_counts())
-                .filter(|(_, count)| *count != BigUint::ZERO);
-            labels.extend(
-                counts.map(|((_, name), count)| (name.to_owned(), count.to_string().into())),
-            );
+        match &self.node {
+            Some(index) => facts.extend(node_facts(&grammar, index)?),
+            None => labels = label_counts(&grammar),
         }
         if session.json {
-            facts.extend(self.node.is_none().then(|| ("labels", labels.into())));
-            return session.print_line(Value::from_iter(facts)).map(|()| Status::Yes);
+            if self.node.is_none() {
+                facts.push(("labels", labels.into()));
+            }
+            session.print_line(Value::from_iter(facts))?;
+            return Ok(Status::Yes);
         }
-        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        facts.iter().filter(|fact| !fact.1.is_null()).try_for_each(|(name, value)| {
-            session.print_line(format_args!("{name}: {}", plain(value)))
-        })?;
-        labels.iter().try_for_each(|(name, count)| {
-            session.print_line(format_args!("  {}\t{}", quote(name), plain(count)))
-        })?;
+        for (name, value) in &facts {
+            if !value.is_null() {
+                session.print_line(format_args!("{name}: {}", unquoted(value)))?;
+            }
+        }
+        for (name, count) in &labels {
+            session.print_line(format_args!("  {}\t{}", quote(name), unquoted(count)))?;
+        }
         Ok(Status::Yes)
+    }
+}
+
+fn node_facts(grammar: &Fslp, index: &BigUint) -> Result<Vec<Fact>> {
+    let navigator = grammar.navigator();
+    let Some(node) = navigator.node(index) else {
+        return Err(Failure::no(format_args!("there is no node number {index}")));
+    };
+    let index_of = |node: Option<Cursor<'_>>| json!(node.map(|node| node.index().to_string()));
+    Ok(vec![
+        ("label", json!(grammar.alphabet().name(node.label()))),
+        ("subtree", json!(node.size().to_string())),
+        ("parent", index_of(node.parent())),
+        ("first_child", index_of(node.first_child())),
+        ("next_sibling", index_of(node.next_sibling())),
+    ])
+}
+
+/// How many nodes have each label that occurs.
+fn label_counts(grammar: &Fslp) -> Map<String, Value> {
+    let mut counts = Map::new();
+    for ((_, name), count) in grammar.alphabet().iter().zip(grammar.label_counts()) {
+        if count != BigUint::ZERO {
+            counts.insert(name.to_owned(), count.to_string().into());
+        }
+    }
+    counts
+}
+
+fn unquoted(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
     }
 }

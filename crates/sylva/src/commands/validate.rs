@@ -1,21 +1,22 @@
-//! `sylva validate`.
+//! `sylva validate`: documents are checked on all threads, and their findings printed in order.
+//!
+//! Only an XML document under an XML schema has its attributes and text checked. In every other
+//! case one side has elements alone, and so those are checked.
 
-use std::fmt::Write;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use edtd::{Edtd, ValidationError, Validator};
+use edtd::{Edtd, ValidationError, Validator, Violation};
+use fslp::Fslp;
 use serde_json::json;
-use tree_core::{Alphabet, Context, Forest, Location, Span, xml};
+use tree_core::{Alphabet, Context, Forest, Limit, Location, xml};
+use xml_schemas::StructureValidator;
 
-use crate::compressed;
-use crate::failure::{Failure, Result, Status};
-use crate::files::FileArgs;
-use crate::input::{Input, Kind};
+use crate::input::{Input, Kind, load_forest};
 use crate::language::{Language, ReadArgs};
-use crate::pipeline::print_in_order;
-use crate::session::Session;
+use crate::output::print_in_order;
+use crate::runtime::{Failure, Result, Session, Status};
 
 /// Check documents against a schema; print nothing when they are valid
 #[derive(Debug, clap::Args)]
@@ -36,135 +37,175 @@ pub(crate) struct Args {
     read: ReadArgs,
 }
 
-/// A violation: where it is, what was found and what was expected.
-type Finding = (Location, String);
+/// A violation of the schema.
+struct Finding {
+    location: Location,
+    /// What was found, and what was expected.
+    message: String,
+}
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let documents = match (&*self.documents, Kind::of(&self.schema)) {
-            ([], Some(Kind::Xml)) => std::slice::from_ref(&self.schema),
-            ([], _) => return Err(Failure::input("name the documents after the schema")),
-            (documents, _) => documents,
-        };
+        let documents = self.documents()?;
         let language = self.read.load(&self.schema, session)?;
+        // A specification is refused once, and not for each document.
         language.edtd("validate")?;
         let worst = Mutex::new(Status::Yes);
-        let printed =
-            print_in_order(session, "validating", 0..documents.len() as u64, |at, out| {
-                let path = &documents[at as usize];
-                let findings = self.check(&language, path, session);
-                let status = match &findings {
-                    Ok(findings) if findings.is_empty() => Status::Yes,
-                    Ok(_) => Status::No,
-                    Err(failure) => session.report(failure),
-                };
-                describe(path, findings.ok().as_deref(), session.json, out);
-                let mut worst = worst.lock().unwrap_or_else(PoisonError::into_inner);
-                *worst = status.max(*worst);
-                Ok(())
-            });
-        worst.into_inner().unwrap_or_else(PoisonError::into_inner).after(printed)
+        let numbers = 0..documents.len() as u64;
+        let printed = print_in_order(session, "validating", numbers, |number, out| {
+            let path = &documents[number as usize];
+            let findings = self.check(&language, path, session);
+            let status = match &findings {
+                Ok(findings) if findings.is_empty() => Status::Yes,
+                Ok(_) => Status::No,
+                // A document that cannot be read does not stop the others.
+                Err(failure) => session.report(failure),
+            };
+            describe(path, findings.ok().as_deref(), session.json, out);
+            let mut worst = worst.lock().unwrap_or_else(PoisonError::into_inner);
+            *worst = status.max(*worst);
+            Ok(())
+        });
+        let worst = worst.into_inner().unwrap_or_else(PoisonError::into_inner);
+        worst.after(printed)
+    }
+
+    /// The documents that are named. An XML file alone is checked against its own doctype.
+    fn documents(&self) -> Result<&[PathBuf]> {
+        if !self.documents.is_empty() {
+            Ok(&self.documents)
+        } else if Kind::of(&self.schema) == Some(Kind::Xml) {
+            Ok(std::slice::from_ref(&self.schema))
+        } else {
+            Err(Failure::input("name the documents after the schema"))
+        }
     }
 
     fn check(&self, language: &Language, path: &Path, session: &Session) -> Result<Vec<Finding>> {
         let context = &session.context;
-        if let kind @ Some(_) = self.read.document_kind(path).filter(|kind| kind.is_compressed()) {
-            let grammar =
-                compressed::load(path, kind, fslp::Method::Dag, &self.read.files, session)?;
-            let violation = compressed::violation(&grammar, language, context)?;
-            return Ok(Vec::from_iter(
-                violation.map(|text| (Location::new(path.to_string_lossy(), 1, 1), text)),
-            ));
+        let kind = self.read.document_kind(path);
+        if kind.is_some_and(Kind::is_compressed) {
+            let grammar = load_forest(path, kind, fslp::Method::Dag, &self.read.files, session)?;
+            let Some(message) = check_compressed(language, &grammar, context)? else {
+                return Ok(Vec::new());
+            };
+            let location = Location::new(path.to_string_lossy(), 1, 1);
+            return Ok(vec![Finding { location, message }]);
         }
+
         let Input { name, reader } = Input::open(path)?;
         let mut reader = BufReader::new(reader);
         let start = reader.fill_buf().map_err(|error| Failure::io("read", &name, &error))?;
-        let is_xml = match self.read.document_kind(path) {
+        let is_xml = match kind {
             Some(kind) => kind == Kind::Xml,
-            None => matches!(language, Language::Xml(_)) || looks_like_xml(start),
+            None => language.is_xml_schema() || looks_like_xml(start),
         };
         let input = Input { name, reader: Box::new(reader) };
-        match language {
-            _ if !is_xml => check_term(language, input, context),
-            Language::Xml(schema) => {
-                let violations = schema.validate(&input.name, input.reader, context)?;
-                Ok(violations.iter().map(|it| (it.location().clone(), it.message())).collect())
+        if !is_xml {
+            return check_term(language, input, context);
+        }
+        let Language::Xml(schema) = language else {
+            return self.check_elements(language.edtd("validate")?, input, context);
+        };
+        let mut findings = Vec::new();
+        for violation in schema.validate(&input.name, input.reader, context)? {
+            let location = violation.location().clone();
+            findings.push(Finding { location, message: violation.message() });
+        }
+        Ok(findings)
+    }
+
+    /// Checks the elements of an XML document against a schema that has nothing else.
+    fn check_elements(&self, edtd: &Edtd, input: Input, context: &Context) -> Result<Vec<Finding>> {
+        let resolver = self.read.files.resolver(&input.name, context)?;
+        let options = xml::Options::for_document(&resolver, context);
+        match xml_schemas::validate_elements(edtd, &input.name, input.reader, &options, context)? {
+            Some((location, violation)) => {
+                Ok(vec![Finding { location, message: violation.to_string() }])
             }
-            _ => check_elements(language.edtd("validate")?, input, &self.read.files, context),
+            None => Ok(Vec::new()),
         }
     }
 }
 
+/// Whether the first visible character is `<`, after any byte order mark and white space.
 fn looks_like_xml(start: &[u8]) -> bool {
     start.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<')
 }
 
-/// `findings` are `None` for a document that could not be read.
+/// Appends the report on one document. `findings` are `None` if it could not be read.
 fn describe(path: &Path, findings: Option<&[Finding]>, as_json: bool, out: &mut String) {
-    let each = findings.unwrap_or_default().iter();
-    if as_json {
-        let violations: Vec<_> = each
-            .map(|(at, text)| json!({ "line": at.line(), "column": at.column(), "message": text }))
-            .collect();
-        let (file, valid) = (path.to_string_lossy(), findings.map(<[_]>::is_empty));
-        _ = writeln!(out, "{}", json!({ "file": file, "valid": valid, "violations": violations }));
-    } else {
-        each.for_each(|(location, message)| _ = writeln!(out, "{location}: {message}"));
+    if !as_json {
+        for Finding { location, message } in findings.unwrap_or_default() {
+            out.push_str(&format!("{location}: {message}\n"));
+        }
+        return;
     }
+    let mut violations = Vec::new();
+    for Finding { location, message } in findings.unwrap_or_default() {
+        violations.push(json!({
+            "line": location.line(),
+            "column": location.column(),
+            "message": message,
+        }));
+    }
+    let report = json!({
+        "file": path.to_string_lossy(),
+        "valid": findings.map(|findings| findings.is_empty()),
+        "violations": violations,
+    });
+    out.push_str(&format!("{report}\n"));
 }
 
 fn check_term(language: &Language, input: Input, context: &Context) -> Result<Vec<Finding>> {
-    let (source, mut alphabet) = (input.source(context)?, Alphabet::new());
+    let source = input.source(context)?;
+    let mut alphabet = Alphabet::new();
     let (tree, spans) = Forest::parse_with_spans(&source, &mut alphabet)?;
     let edtd = language.edtd_over(alphabet.iter().map(|(_, name)| name), context)?;
     let verdict = Validator::new(&edtd, context).validate(&tree, &alphabet);
-    findings(verdict, |node| source.locate(spans.get(node).copied().unwrap_or(Span::default())))
+    let Some(violation) = violation_of(verdict)? else { return Ok(Vec::new()) };
+    // An empty forest has no node to point at.
+    let span = spans.get(violation.node as usize).copied().unwrap_or_default();
+    Ok(vec![Finding { location: source.locate(span), message: violation.to_string() }])
 }
 
-/// Checks the element structure alone. An element's label is `{uri}name` if the schema has that,
-/// and else its name as written.
-fn check_elements(
-    edtd: &Edtd,
-    input: Input,
-    files: &FileArgs,
+/// What is wrong with a compressed forest, if anything. An automaton decides on the grammar. The
+/// forest is walked only to name its fault, or if a content model is too large for an automaton.
+fn check_compressed(
+    language: &Language,
+    grammar: &Fslp,
     context: &Context,
-) -> Result<Vec<Finding>> {
-    let resolver = files.resolver(&input.name, context)?;
-    let options = xml::Options::new(context).with_resolver(&resolver).with_external_subset(false);
-    let mut reader = xml::Reader::new(&*input.name, input.reader, &options);
-    let mut validator = Validator::new(edtd, context);
-    let mut expanded = String::new();
-    while let Some(event) = reader.next_event()? {
-        match event {
-            xml::Event::Start(tag) => {
-                expanded.clear();
-                expanded.extend(["{", tag.name().namespace(), "}", tag.name().local()]);
-                let verdict = match edtd.alphabet().get(&expanded) {
-                    Some(label) => validator.open(label),
-                    None => validator.open_name(tag.name().qualified()),
-                };
-                if verdict.is_err() {
-                    return findings(verdict, |_| tag.location());
-                }
-            }
-            xml::Event::End(tag) => {
-                if let Err(error) = validator.close() {
-                    return findings(Err(error), |_| tag.location());
-                }
-            }
-            _ => {}
+) -> Result<Option<String>> {
+    let validator = match language {
+        Language::Xml(schema) => {
+            StructureValidator::of_schema(schema, grammar.alphabet(), context)?
         }
+        _ => StructureValidator::of_edtd(language.edtd("validate")?, grammar.alphabet()),
+    };
+    let can_be_walked = grammar.size() <= context.limit(Limit::Size).into();
+    match validator.to_automaton(context) {
+        Ok(automaton) => {
+            if grammar.is_accepted_by_name(&automaton, grammar.alphabet(), context)? {
+                return Ok(None);
+            }
+            if !can_be_walked {
+                return Ok(Some(
+                    "the structure is not valid, and too large to say where".to_owned(),
+                ));
+            }
+        }
+        Err(limit) if !can_be_walked => return Err(limit.into()),
+        Err(_) => {}
     }
-    findings(validator.finish(), |_| Location::new(&*input.name, 1, 1))
+    let violation = violation_of(validator.validate(grammar.events(), context))?;
+    Ok(violation.map(|violation| format!("node {}: {violation}", violation.node)))
 }
 
-fn findings(
-    verdict: Result<(), ValidationError>,
-    locate: impl FnOnce(usize) -> Location,
-) -> Result<Vec<Finding>> {
+/// Parts an invalid document, which is an answer, from a limit, which is a failure.
+fn violation_of(verdict: Result<(), ValidationError>) -> Result<Option<Violation>> {
     match verdict {
-        Ok(()) => Ok(Vec::new()),
-        Err(ValidationError::Invalid(it)) => Ok(vec![(locate(it.node as usize), it.to_string())]),
-        Err(ValidationError::Limit(error)) => Err(error.into()),
+        Ok(()) => Ok(None),
+        Err(ValidationError::Invalid(violation)) => Ok(Some(*violation)),
+        Err(ValidationError::Limit(limit)) => Err(limit.into()),
     }
 }

@@ -1,93 +1,91 @@
-//! Queries on graphs.
+//! Queries on graphs, along a tree decomposition or a clique-width expression.
 
-use std::path::Path;
+use mso_enum::graphs::{Decomposition, Element, Expression, Graph, Weights};
+use mso_enum::{Query, Variable};
 
-use mso_enum::Query;
-use mso_enum::graphs::{Decomposition, Element, Weights};
+use super::args::{Args, Format};
+use super::modes::{Printer, no_answer, print_sizes, variable_index};
+use super::naming::{ElementNames, Naming};
+use super::notation::Notation;
+use crate::input::{Kind, LoadedGraph, read_source};
+use crate::runtime::{Result, Session};
 
-use super::answers::{Naming, Notation};
-use super::modes::{no_answer, print_number, print_sizes, variable};
-use super::{Args, Format};
-use crate::failure::{Result, Status};
-use crate::graphs::Loaded;
-use crate::input::{Input, Kind};
-use crate::session::Session;
-
-impl Args {
-    pub(super) fn on_graph(
-        &self,
-        query: &Query,
-        path: &Path,
-        kind: Option<Kind>,
-        session: &Session,
-    ) -> Result<Status> {
-        let context = &session.context;
-        let source = |path| Input::open(path)?.source(context);
-        let (is_drawn, uses_edges) = (self.format == Format::Dot, query.uses_edges(context)?);
-        let (built, expression) = match self.graph.load(path, kind, session)? {
-            Loaded::Expression(given) if !uses_edges && self.td.is_none() => {
-                (is_drawn.then(|| given.graph(context)).transpose()?, Some(given))
+/// Runs `query` on the input, and prints what `args` ask for.
+pub(super) fn answer(args: &Args, query: &Query, kind: Kind, session: &Session) -> Result<()> {
+    let context = &session.context;
+    let uses_edges = query.uses_edges(context)?;
+    match args.graph.load(args.input(), Some(kind), session)? {
+        // An expression cannot name edges. If the query does not either, only a picture needs them.
+        LoadedGraph::Expression(expression) if !uses_edges && args.td.is_none() => {
+            if args.format == Format::Dot {
+                answer_on(args, query, &expression.graph(context)?, Some(&expression), session)
+            } else {
+                answer_on(args, query, expression.vertices(), Some(&expression), session)
             }
-            other => (Some(other.into_graph(session)?), None),
-        };
-        let graph = built
-            .as_ref()
-            .or(expression.as_ref().map(|given| given.vertices()))
-            .expect("one was loaded");
-        let weights = match &self.weights {
-            Some(path) => Weights::parse(&source(path)?, graph)?,
-            None => Weights::default(),
-        };
-        let run = match (&expression, &self.td) {
-            (Some(expression), _) => query.on_expression(expression, context)?,
-            (_, Some(path)) => query.on_decomposition(
-                graph,
-                &Decomposition::parse(&source(path)?, graph)?,
-                context,
-            )?,
-            _ => query.on_graph(graph, context)?,
-        };
-        let edges = if expression.is_some() {
-            String::new()
-        } else {
-            format!(" and {} edges", graph.edge_count())
-        };
-        session.note(format_args!(
-            "{} vertices{edges}; following {}",
-            graph.vertex_count(),
-            run.width()
-        ));
-        if self.count {
-            return print_number("count", run.count(context)?, session);
         }
-        if let Some(name) = &self.by_size {
-            return print_sizes(
-                &run.count_by_size(variable(name, run.variables())?, context)?,
-                session,
-            );
+        loaded => answer_on(args, query, &loaded.into_graph(session)?, None, session),
+    }
+}
+
+/// The run follows `expression` if there is one, and `graph` then only names the vertices.
+fn answer_on(
+    args: &Args,
+    query: &Query,
+    graph: &Graph,
+    expression: Option<&Expression>,
+    session: &Session,
+) -> Result<()> {
+    let context = &session.context;
+    let weights = match &args.weights {
+        Some(path) => Weights::parse(&read_source(path, context)?, graph)?,
+        None => Weights::default(),
+    };
+    let run = match (expression, &args.td) {
+        (Some(expression), _) => query.on_expression(expression, context)?,
+        (None, Some(path)) => {
+            let decomposition = Decomposition::parse(&read_source(path, context)?, graph)?;
+            query.on_decomposition(graph, &decomposition, context)?
         }
-        let naming = if is_drawn {
-            Naming::Drawing(graph)
-        } else {
-            Naming::of_graph(graph, run.variables())
-        };
-        let notation = Notation::new(run.variables(), naming);
-        let Some((name, goal)) = self.goal() else {
-            return self.answer(&run.index(context)?, &notation, session);
-        };
-        let variable = variable(name, run.variables())?;
-        let (sort, is_weighed) = match run.variables()[variable].is_edge() {
-            true => ("edge", graph.edges().any(|edge| weights.is_given(Element::Edge(edge)))),
-            false => {
-                ("vertex", graph.vertices().any(|vertex| weights.is_given(Element::Vertex(vertex))))
-            }
-        };
-        if self.weights.is_some() && !is_weighed {
-            session
-                .warn(format_args!("--weights has no {sort}, so each member of `{name}` weighs 1"));
-        }
-        let (weight, answer) =
-            run.optimum(variable, goal, &weights, context)?.ok_or_else(no_answer)?;
-        self.print_optimum(&weights.to_decimal(weight), &answer, &notation, session)
+        (None, None) => query.on_graph(graph, context)?,
+    };
+    let mut extent = format!("{} vertices", graph.vertex_count());
+    if expression.is_none() {
+        extent += &format!(" and {} edges", graph.edge_count());
+    }
+    session.note(format_args!("{extent}; following {}", run.width()));
+
+    let variables = run.variables();
+    if args.count {
+        return session.print_number("count", run.count(context)?);
+    }
+    if let Some(name) = &args.by_size {
+        let variable = variable_index(name, variables)?;
+        return print_sizes(&run.count_by_size(variable, context)?, session);
+    }
+    let naming = match args.format {
+        Format::Dot => Naming::Drawing(graph),
+        Format::Json => Naming::Elements(ElementNames::new(graph, variables)),
+    };
+    let printer = Printer { args, notation: Notation::new(variables, naming), session };
+    let Some((name, goal)) = args.goal() else { return printer.print_from(&run.index(context)?) };
+    let variable = variable_index(name, variables)?;
+    if args.weights.is_some() {
+        warn_if_unweighted(&variables[variable], graph, &weights, session);
+    }
+    let (weight, answer) = run.optimum(variable, goal, &weights, context)?.ok_or_else(no_answer)?;
+    printer.print_optimum(&weights.to_decimal(weight), &answer)
+}
+
+/// Warns if the file weighs only edges and `variable` holds vertices, or the other way round.
+fn warn_if_unweighted(variable: &Variable, graph: &Graph, weights: &Weights, session: &Session) {
+    let is_weighted = if variable.is_edge() {
+        graph.edges().any(|edge| weights.is_given(Element::Edge(edge)))
+    } else {
+        graph.vertices().any(|vertex| weights.is_given(Element::Vertex(vertex)))
+    };
+    if !is_weighted {
+        let sort = if variable.is_edge() { "edge" } else { "vertex" };
+        let name = variable.name();
+        session.warn(format_args!("--weights has no {sort}, so each member of `{name}` weighs 1"));
     }
 }

@@ -1,93 +1,83 @@
 //! Queries on words, forests and compressed forests.
 
-use std::path::Path;
-
 use mso_enum::{Automaton, Run};
 use tree_core::{Alphabet, Forest};
 
-use super::Args;
-use super::answers::{Naming, Notation, Paths};
-use super::modes::{no_answer, print_number, print_sizes, variable};
-use crate::compressed;
-use crate::failure::{Result, Status};
-use crate::input::{Input, Kind, word_of};
-use crate::session::Session;
+use super::args::Args;
+use super::modes::{Printer, no_answer, print_sizes, variable_index};
+use super::naming::Naming;
+use super::notation::Notation;
+use super::paths::Paths;
+use crate::input::{Input, Kind, load_forest, read_source, word_of};
+use crate::runtime::{Result, Session};
 
-impl Args {
-    pub(super) fn on_tree(
-        &self,
-        automaton: &Automaton,
-        path: &Path,
-        kind: Option<Kind>,
-        session: &Session,
-    ) -> Result<Status> {
-        let (context, variables) = (&session.context, automaton.variables());
-        let (run, paths) = self.read(automaton, path, kind, session)?;
-        if self.count {
-            return print_number("count", run.count(context)?, session);
-        }
-        if let Some(name) = &self.by_size {
-            return print_sizes(&run.count_by_size(variable(name, variables)?, context)?, session);
-        }
-        let (index, notation) = (
-            run.index(context)?,
-            Notation::new(variables, paths.map_or(Naming::Positions, Naming::Paths)),
-        );
-        let Some((name, goal)) = self.goal() else {
-            return self.answer(&index, &notation, session);
-        };
-        let variable = variable(name, variables)?;
-        let answer = index.optimum(variable, goal)?.ok_or_else(no_answer)?;
-        self.print_optimum(
-            &answer.values(variable).count().to_string(),
-            &answer,
-            &notation,
-            session,
-        )
+/// Runs `automaton` on the input, and prints what `args` ask for.
+pub(super) fn answer(
+    args: &Args,
+    automaton: &Automaton,
+    kind: Kind,
+    session: &Session,
+) -> Result<()> {
+    let context = &session.context;
+    let variables = automaton.variables();
+    let (run, naming) = run_on_input(args, automaton, kind, session)?;
+    if args.count {
+        return session.print_number("count", run.count(context)?);
     }
+    if let Some(name) = &args.by_size {
+        let variable = variable_index(name, variables)?;
+        return print_sizes(&run.count_by_size(variable, context)?, session);
+    }
+    let index = run.index(context)?;
+    let printer = Printer { args, notation: Notation::new(variables, naming), session };
+    let Some((name, goal)) = args.goal() else { return printer.print_from(&index) };
+    let variable = variable_index(name, variables)?;
+    let answer = index.optimum(variable, goal)?.ok_or_else(no_answer)?;
+    let size = answer.values(variable).count();
+    printer.print_optimum(&size.to_string(), &answer)
+}
 
-    fn read<'a>(
-        &self,
-        automaton: &'a Automaton,
-        path: &Path,
-        kind: Option<Kind>,
-        session: &Session,
-    ) -> Result<(Run<'a>, Option<Paths>)> {
-        let (context, mut alphabet) = (&session.context, Alphabet::new());
-        let (run, forest) = match kind {
-            Some(Kind::Xml) => {
-                let input = Input::open(path)?;
-                let resolver = self.references.resolver(&input.name, context)?;
-                automaton.on_xml(
-                    &input.name,
-                    input.reader,
-                    Some(&resolver),
-                    &mut alphabet,
-                    context,
-                )?
+/// The run on the input, and what the answers are to call its nodes.
+fn run_on_input<'a>(
+    args: &Args,
+    automaton: &'a Automaton,
+    kind: Kind,
+    session: &Session,
+) -> Result<(Run<'a>, Naming<'a>)> {
+    let context = &session.context;
+    let path = args.input();
+    let naming_of = |forest: &Forest, alphabet: Alphabet| {
+        if args.paths { Naming::Paths(Paths::new(forest, alphabet)) } else { Naming::Positions }
+    };
+    match kind {
+        Kind::Xml => {
+            let Input { name, reader } = Input::open(path)?;
+            let resolver = args.references.resolver(&name, context)?;
+            let mut alphabet = Alphabet::new();
+            let (run, forest) =
+                automaton.on_xml(&name, reader, Some(&resolver), &mut alphabet, context)?;
+            Ok((run, naming_of(&forest, alphabet)))
+        }
+        Kind::Tree => {
+            let mut alphabet = Alphabet::new();
+            let forest = Forest::parse(&read_source(path, context)?, &mut alphabet)?;
+            let run = automaton.on_forest(&forest, &alphabet)?;
+            Ok((run, naming_of(&forest, alphabet)))
+        }
+        Kind::Txt => {
+            let source = read_source(path, context)?;
+            Ok((automaton.on_word(word_of(&source))?, Naming::Positions))
+        }
+        _ => {
+            let grammar =
+                load_forest(path, Some(kind), fslp::Method::Dag, &args.references, session)?;
+            let mut names = grammar.alphabet().iter().map(|(_, name)| name);
+            if let Some(name) = names.find(|name| name.contains(':')) {
+                session.warn(format_args!(
+                    "a name in a compressed file, such as `{name}`, matches only as written"
+                ));
             }
-            Some(Kind::Tree) => {
-                let forest = Forest::parse(&Input::open(path)?.source(context)?, &mut alphabet)?;
-                (automaton.on_forest(&forest, &alphabet)?, forest)
-            }
-
-            Some(Kind::Txt) => {
-                let source = Input::open(path)?.source(context)?;
-                return Ok((automaton.on_word(word_of(&source))?, None));
-            }
-            _ => {
-                let grammar =
-                    compressed::load(path, kind, fslp::Method::Dag, &self.references, session)?;
-                if let Some((_, name)) =
-                    grammar.alphabet().iter().find(|(_, name)| name.contains(':'))
-                {
-                    session.warn(format_args!(
-                        "a name in a compressed file, such as `{name}`, matches only as written"
-                    ));
-                }
-                return Ok((automaton.on_grammar(&grammar)?, None));
-            }
-        };
-        Ok((run, self.paths.then(|| Paths::new(&forest, alphabet))))
+            Ok((automaton.on_grammar(&grammar)?, Naming::Positions))
+        }
     }
 }

@@ -1,0 +1,56 @@
+//! The kinds of files, which `--from` or an extension names.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+
+/// A kind of file, named as its extension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Kind {
+    Edtd,
+    Dtd,
+    Xsd,
+    Rng,
+    Rnc,
+    Spec,
+    Cfg,
+    #[value(alias = "tmb")]
+    Timbuk,
+    Xml,
+    Tree,
+    Fslp,
+    Fslpb,
+    Topdag,
+    Tslp,
+    Txt,
+    Mso,
+    Aut,
+    #[value(aliases = ["hgr", "dimacs", "col"])]
+    Gr,
+    #[value(aliases = ["edgelist", "el", "csv", "tsv"])]
+    Edges,
+    #[value(alias = "gv")]
+    Dot,
+    Cw,
+}
+
+impl Kind {
+    /// The kind that the extension of `path` names, in any letter case.
+    pub(crate) fn of(path: &Path) -> Option<Self> {
+        let extension = path.extension()?.to_str()?;
+        Self::from_str(extension, true).ok()
+    }
+
+    /// Whether the file holds a forest, plain or compressed.
+    pub(crate) fn is_document(self) -> bool {
+        matches!(self, Self::Xml | Self::Tree) || self.is_compressed()
+    }
+
+    pub(crate) fn is_graph(self) -> bool {
+        matches!(self, Self::Gr | Self::Edges | Self::Dot | Self::Cw)
+    }
+
+    pub(crate) fn is_compressed(self) -> bool {
+        matches!(self, Self::Fslp | Self::Fslpb | Self::Topdag | Self::Tslp)
+    }
+}

@@ -1,0 +1,74 @@
+//! The flags that say which files a schema or a document may refer to.
+
+use std::path::{Path, PathBuf};
+
+use tree_core::{Context, xml};
+
+use super::file::Input;
+use crate::runtime::{Failure, Result};
+
+/// Where packages of schemas register them, as libxml2 expects. It is always the last catalog.
+const SYSTEM_CATALOG: &str = "/etc/xml/catalog";
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct FileArgs {
+    /// An XML catalog that maps identifiers to local files [default: $XML_CATALOG_FILES]
+    #[arg(long, value_name = "FILE")]
+    catalog: Vec<PathBuf>,
+    /// A further directory from which schemas and documents may include files
+    #[arg(long, value_name = "DIR")]
+    allow_path: Vec<PathBuf>,
+    /// A directory in which a schema's remote or missing imports are looked up, by target namespace and then by file name
+    #[arg(long, value_name = "DIR")]
+    schema_path: Vec<PathBuf>,
+}
+
+impl FileArgs {
+    /// What the flags and the environment allow. A catalog or a schema path that a flag names must exist.
+    pub(crate) fn options(&self) -> Result<xml_schemas::Options> {
+        let mut options = xml_schemas::Options::default();
+        for catalog in &self.catalog {
+            catalog.metadata().map_err(|error| Failure::io("read", catalog.display(), &error))?;
+            Input::protect(catalog);
+            options = options.with_catalog(catalog);
+        }
+        for catalog in self.implicit_catalogs() {
+            options = options.with_catalog(catalog);
+        }
+        for directory in &self.schema_path {
+            if let Err(error) = directory.read_dir() {
+                return Err(Failure::io("read", directory.display(), &error));
+            }
+            options = options.with_schema_path(directory);
+        }
+        for directory in &self.allow_path {
+            options = options.with_allowed_path(directory);
+        }
+        Ok(options)
+    }
+
+    /// The catalogs that exist of `$XML_CATALOG_FILES`, which `--catalog` overrides, and of the system.
+    fn implicit_catalogs(&self) -> Vec<PathBuf> {
+        let mut listed = String::new();
+        if self.catalog.is_empty() {
+            listed = std::env::var("XML_CATALOG_FILES").unwrap_or_default();
+        }
+        let mut catalogs = Vec::new();
+        for entry in listed.split_whitespace().chain([SYSTEM_CATALOG]) {
+            let path = Path::new(entry.strip_prefix("file://").unwrap_or(entry));
+            if path.is_file() {
+                catalogs.push(path.to_owned());
+            }
+        }
+        catalogs
+    }
+
+    /// What finds the external entities of the document called `name`.
+    pub(crate) fn resolver(
+        &self,
+        name: &str,
+        context: &Context,
+    ) -> Result<impl xml::Resolver + use<>> {
+        Ok(self.options()?.resolver(name, context))
+    }
+}

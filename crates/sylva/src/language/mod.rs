@@ -1,0 +1,11 @@
+//! Languages of any format: how they are read, and which of their members a command is about.
+
+mod derivations;
+mod loaded;
+mod read;
+mod selection;
+
+pub(crate) use derivations::Derivations;
+pub(crate) use loaded::{Language, needs_schema};
+pub(crate) use read::{LanguageArgs, ReadArgs};
+pub(crate) use selection::{ShapeArgs, SubsetArgs, XsiTypeArgs, suggest_fixed_order};

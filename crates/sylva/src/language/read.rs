@@ -1,0 +1,151 @@
+//! The flags that name a language and say how to read it.
+
+use std::path::{Path, PathBuf};
+
+use combspec::{Grammar, SpecFile};
+use edtd::{Edtd, RankedAutomaton};
+use tree_core::Source;
+use xml_schemas::Schema;
+
+use super::loaded::Language;
+use crate::input::{FileArgs, Input, Kind};
+use crate::runtime::{Failure, Result, Session};
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Reading the schema")]
+pub(crate) struct ReadArgs {
+    /// The root element, as a local name or {uri}name [default: every root that is allowed]
+    #[arg(long, value_name = "NAME")]
+    root: Option<String>,
+    /// The kind of the file [default: by its extension]
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    from: Vec<Kind>,
+    #[command(flatten)]
+    pub(crate) files: FileArgs,
+}
+
+impl ReadArgs {
+    /// Reads the language in `path`, and prints its reader's warnings.
+    pub(crate) fn load(&self, path: &Path, session: &Session) -> Result<Language> {
+        let context = &session.context;
+        let input = Input::open(path)?;
+        match self.language_kind(path) {
+            Some(Kind::Spec | Kind::Cfg) if self.root.is_some() => {
+                let failure = Failure::input("a specification or grammar has no root to choose");
+                Err(failure.with_help("its first equation is the start"))
+            }
+            Some(Kind::Spec) => {
+                Ok(Language::Spec(SpecFile::parse(&input.source(context)?, context)?))
+            }
+            Some(Kind::Cfg) => {
+                Ok(Language::Words(Grammar::parse(&input.source(context)?, context)?))
+            }
+            Some(Kind::Edtd) => self.rooted(Edtd::parse(&input.source(context)?, context)?),
+            Some(Kind::Timbuk) => {
+                let automaton = RankedAutomaton::parse_timbuk(&input.source(context)?)?;
+                self.rooted(automaton.to_edtd())
+            }
+            Some(Kind::Dtd) => self.xml_schema(input, xml_schemas::Kind::Dtd, session),
+            Some(Kind::Xml) => self.xml_schema(input, xml_schemas::Kind::Doctype, session),
+            Some(Kind::Xsd) => self.xml_schema(input, xml_schemas::Kind::Xsd, session),
+            Some(Kind::Rng) => self.xml_schema(input, xml_schemas::Kind::RelaxNg, session),
+            Some(Kind::Rnc) => self.xml_schema(input, xml_schemas::Kind::RelaxNgCompact, session),
+            _ => {
+                let message = format!("cannot tell what kind of schema {} is", input.name);
+                let help = "name it with --from edtd, dtd, xsd, rng, rnc, timbuk, spec, cfg or xml";
+                Err(Failure::input(message).with_help(help))
+            }
+        }
+    }
+
+    /// The kind of the document in `path`: by the last `--from` for documents, or by its extension.
+    pub(crate) fn document_kind(&self, path: &Path) -> Option<Kind> {
+        let named = self.from.iter().copied().rfind(|kind| kind.is_document());
+        named.or_else(|| Kind::of(path).filter(|kind| kind.is_document()))
+    }
+
+    /// `--from xml` is about the documents, unless nothing else says what the schema is.
+    fn language_kind(&self, path: &Path) -> Option<Kind> {
+        let named = self.from.iter().copied().rfind(|kind| !kind.is_document());
+        named.or_else(|| Kind::of(path)).or_else(|| self.from.last().copied())
+    }
+
+    /// `edtd`, with only the root of `--root` if that is given.
+    fn rooted(&self, edtd: Edtd) -> Result<Language> {
+        let Some(root) = &self.root else { return Ok(Language::Edtd(edtd)) };
+        match edtd.with_root(root) {
+            Some(rooted) => Ok(Language::Edtd(rooted)),
+            None => Err(Failure::input(format_args!("the schema has no root `{root}`"))),
+        }
+    }
+
+    fn xml_schema(
+        &self,
+        mut input: Input,
+        kind: xml_schemas::Kind,
+        session: &Session,
+    ) -> Result<Language> {
+        let bytes = input.bytes(&session.context)?;
+        let mut options = self.files.options()?;
+        if let Some(root) = &self.root {
+            options = options.with_root(root);
+        }
+        let schema = Schema::parse(&input.name, &bytes, kind, &options, &session.context)?;
+        for warning in schema.warnings() {
+            session.warn_of(warning);
+        }
+        for path in schema.referenced_files().iter() {
+            Input::protect(path);
+        }
+        Ok(Language::Xml(schema))
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct LanguageArgs {
+    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, .timbuk, or an .xml with a doctype), a .spec or a .cfg; - for stdin
+    #[arg(value_name = "LANG", required_unless_present = "regex")]
+    pub(crate) path: Option<PathBuf>,
+    /// The words of a regular expression over characters, in place of LANG
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub(crate) regex: Option<String>,
+    #[command(flatten)]
+    pub(crate) read: ReadArgs,
+}
+
+impl LanguageArgs {
+    /// Reads the language, and says what its members are where that may surprise.
+    pub(crate) fn load(&self, session: &Session) -> Result<Language> {
+        self.load_from(self.path.as_deref(), session)
+    }
+
+    /// As [`LanguageArgs::load`], with `path` in the place of LANG.
+    pub(crate) fn load_from(&self, path: Option<&Path>, session: &Session) -> Result<Language> {
+        match (path, &self.regex) {
+            (Some(path), None) => {
+                let language = self.read.load(path, session)?;
+                language.print_notes(session);
+                if let Language::Words(grammar) = &language {
+                    warn_of_ambiguity(grammar, session);
+                }
+                Ok(language)
+            }
+            (None, Some(regex)) => {
+                let source = Source::new("--regex", regex.as_str());
+                Ok(Language::Words(Grammar::from_regex(&source, &session.context)?))
+            }
+            _ => Err(Failure::input("give either LANG or --regex")),
+        }
+    }
+}
+
+/// Says that derivations are not words, and shows a word with two if one is found.
+fn warn_of_ambiguity(grammar: &Grammar, session: &Session) {
+    session.note(
+        "the members of a grammar are its derivations, one for each word if it is unambiguous",
+    );
+    // A search that meets a limit has only found nothing.
+    if let Ok(Some(word)) = grammar.ambiguous_word(&session.context) {
+        session.warn(format_args!("the grammar is ambiguous: {word:?} has two derivations"));
+    }
+}
