@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use edtd::{Law, TypeId, ValidationError};
-use tree_core::{Context, Error, Forest, IndexMap, IndexSet, InputError};
+use tree_core::{Context, Error, ErrorKind, Forest, IndexMap, IndexSet, InputError};
 
 use crate::Schema;
 use crate::format::TypeOrigin;
@@ -15,7 +15,7 @@ impl Schema {
     /// `xsi:type` is rare under it, and so is an element that is made up for a wildcard. Linear in the types.
     ///
     /// ```
-    /// use rand::SeedableRng;
+    /// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
     /// use xml_schemas::edtd::{SampleOptions, Sampler};
     /// use xml_schemas::{Kind, Schema};
     ///
@@ -26,9 +26,10 @@ impl Schema {
     /// let options = SampleOptions::default().with_rules(writer.rules().iter().cloned());
     /// let sampler = Sampler::fitted(writer.edtd(), 80..=120, &schema.balanced_law(), &options, &context)?.unwrap();
     ///
-    /// let (mut rng, mut orders) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), String::new());
+    /// let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    /// let mut orders = String::new();
     /// for _ in 0..20 {
-    ///     writer.sample(|rng| sampler.sample(rng).map_err(tree_core::Error::from), &mut rng, &mut orders)?;
+    ///     writer.sample(|rng| sampler.sample(rng), &mut rng, &mut orders)?;
     /// }
     /// assert!(orders.matches("<line").count() > 400);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -84,12 +85,16 @@ impl Examples {
     ///
     /// # Errors
     ///
-    /// If it is not well-formed or not valid, at the first place where that shows.
+    /// If it is not well-formed or not valid, at the first place where that shows. The kind of an
+    /// invalid one is [`ErrorKind::NotAMember`].
     pub fn add(&mut self, name: &str, bytes: &[u8], context: &Context) -> Result<(), Error> {
         if let Some(violation) = self.schema.validate(name, bytes, context)?.first() {
             let error =
                 InputError::new(format!("an example is not valid: {}", violation.message()));
-            return Err(error.at(violation.location().clone()).into());
+            return Err(error
+                .with_kind(ErrorKind::NotAMember)
+                .at(violation.location().clone())
+                .into());
         }
         let mut reader = StructureReader::new(!self.schema.kind().is_dtd());
         self.schema.read_document(
@@ -115,7 +120,7 @@ impl Examples {
     ///
     /// # Errors
     ///
-    /// At a limit, or if an example has an `xsi:type` that the schema's structures leave out.
+    /// At a limit, or with [`ErrorKind::Unsupported`] if an example has an `xsi:type` that the schema's structures leave out.
     pub fn law(&self, context: &Context) -> Result<(Schema, Law), Error> {
         match self.typed(&self.schema, context) {
             Ok(trees) => return Ok((self.schema.clone(), Law::like(trees))),
@@ -136,6 +141,7 @@ impl Examples {
             let refusal = || {
                 let cause = "it needs an `xsi:type` that samples do not use";
                 InputError::new(format!("samples cannot be shaped like {name}: {cause}"))
+                    .with_kind(ErrorKind::Unsupported)
             };
             let labelled = structure.labelled(edtd).ok_or_else(refusal)?;
             trees.push(match edtd.assign_types(&labelled, context) {

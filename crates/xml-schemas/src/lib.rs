@@ -5,6 +5,8 @@
 //! A [`Schema`] is read from any supported format. It validates documents and gives its element structure as an
 //! [`edtd::Edtd`]; its [`Writer`] turns such structures into valid documents.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod accepted_shares;
 mod compare;
 mod dtd;

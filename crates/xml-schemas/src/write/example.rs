@@ -2,7 +2,7 @@
 
 use edtd::{CountOptions, Listing, Planner, Search, TypeId};
 use rand::Rng;
-use tree_core::{Context, Error, Forest, HashSet, LimitError};
+use tree_core::{Context, Error, ErrorKind, Forest, HashSet, LimitError};
 
 use super::draft::Wishes;
 use super::{Draft, Item, Slot, State, Unmet, Wish, Writer};
@@ -13,7 +13,7 @@ use crate::{Schema, Values};
 const MAX_ATTRIBUTES: usize = 1500;
 
 /// Why there is no example, though the schema may have a valid document.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ExampleError {
     /// No document was found that meets the keys and references.
     #[error(transparent)]
@@ -21,6 +21,16 @@ pub enum ExampleError {
     /// A limit was passed, or no writer can be made for the schema.
     #[error(transparent)]
     Other(#[from] Error),
+}
+
+impl ExampleError {
+    /// What went wrong. It is [`ErrorKind::NoMember`] for [`ExampleError::NotFound`].
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::NotFound(unmet) => unmet.kind(),
+            Self::Other(error) => error.kind(),
+        }
+    }
 }
 
 impl From<LimitError> for ExampleError {
@@ -47,16 +57,17 @@ impl Schema {
     /// short. A large schema is cut off as [`Planner::example`] says, which also has the cost.
     ///
     /// ```
-    /// use rand::SeedableRng;
+    /// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
     /// use xml_schemas::{Kind, Options, Schema};
     ///
     /// let dtd = b"<!ELEMENT a (b?, a?)> <!ELEMENT b EMPTY> <!ATTLIST b on (yes) #IMPLIED>";
-    /// let (options, context) = (Options::default().with_root("a"), tree_core::Context::default());
+    /// let options = Options::default().with_root("a");
+    /// let context = Default::default();
     /// let schema = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?;
-    /// let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    /// let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     /// assert!(schema.example(&mut rng, &context)?.unwrap().ends_with("<a>\n  <b on=\"yes\"/>\n  <a/>\n</a>"));
     /// assert!(schema.minimal_example(&mut rng, &context)?.unwrap().ends_with("\n<a/>"));
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     ///
     /// # Errors
@@ -88,15 +99,15 @@ impl Schema {
     /// `values` wherever they fit. [`Writer::with_values`] tells of those that fit nowhere.
     ///
     /// ```
-    /// # use rand::SeedableRng;
+    /// # use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
     /// # use xml_schemas::{Kind, Schema, Values};
-    /// # let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    /// # let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     /// let context = Default::default();
     /// let schema = Schema::parse("a.dtd", b"<!ELEMENT a (#PCDATA)>", Kind::Dtd, &Default::default(), &context)?;
     /// let mut values = Values::default();
     /// values.insert("a", ["mine"])?;
     /// assert!(schema.example_with_values(&values, false, &mut rng, &context)?.unwrap().ends_with("<a>mine</a>"));
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     ///
     /// # Errors
@@ -169,7 +180,7 @@ impl Writer {
             Search::Impossible(_) => Ok(None),
             Search::Undecided => {
                 let cause = "the search for a structure that meets the keys ran out of work";
-                Err(Unmet(cause.into()).into())
+                Err(Unmet::new(cause).into())
             }
         }
     }

@@ -232,6 +232,6 @@ impl Writer {
                 return Ok(violation.clone());
             }
         }
-        Err(Unmet("found no edit that makes a document invalid in just one way".into()))
+        Err(Unmet::new("found no edit that makes a document invalid in just one way"))
     }
 }

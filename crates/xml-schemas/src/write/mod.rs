@@ -13,7 +13,9 @@ mod preferences;
 mod references;
 mod serialize;
 mod table;
+mod typing;
 mod unions;
+mod unmet;
 mod vocabulary;
 
 use std::sync::{Arc, OnceLock};
@@ -27,7 +29,9 @@ pub(crate) use items::{Enumeration, Inventory, Item, Wish};
 use preferences::Preferences;
 use rand::Rng;
 pub(crate) use table::Table;
-use tree_core::{Context, Error, Forest, HashMap, IndexSet, InputError};
+use tree_core::{Context, Error, ErrorKind, Forest, HashMap, IndexSet};
+use typing::TypingCheck;
+pub use unmet::Unmet;
 pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
 
 use crate::format::ElementFiller;
@@ -47,21 +51,11 @@ const REPEATS: usize = 3;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
-/// A constraint that kept a document from being written.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
-#[error("{0}")]
-pub struct Unmet(pub(crate) String);
-
-impl From<Unmet> for Error {
-    fn from(unmet: Unmet) -> Self {
-        InputError::new(unmet.0).into()
-    }
-}
-
 #[derive(Debug)]
 struct Prepared {
     schema: Schema,
     edtd: Edtd,
+    typing: TypingCheck,
     vocabulary: Vocabulary,
     filler: Box<dyn ElementFiller>,
     keys: KeyPlan,
@@ -79,8 +73,8 @@ struct Prepared {
 /// share a writer, and cloning takes constant time.
 ///
 /// ```
-/// use rand::SeedableRng;
-/// use tree_core::{Context, Event::Open};
+/// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// use xml_schemas::tree_core::{Context, Event::Open};
 /// use xml_schemas::{Kind, Options, Schema};
 ///
 /// let dtd = b"<!ELEMENT a EMPTY> <!ATTLIST a id ID #REQUIRED self IDREF #REQUIRED>";
@@ -88,9 +82,9 @@ struct Prepared {
 /// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &Options::default(), &context)?.writer(&context)?;
 /// let tree = [Open(writer.edtd().starts()[0])].into_iter().collect();
 /// let mut document = String::new();
-/// writer.write(&tree, &mut rand_chacha::ChaCha8Rng::seed_from_u64(1), &mut document)?;
+/// writer.write(&tree, &mut Xoshiro256PlusPlus::seed_from_u64(1), &mut document)?;
 /// assert_eq!(document, r#"<a id="id-1" self="id-1"/>"#);
-/// # Ok::<(), tree_core::Error>(())
+/// # Ok::<(), xml_schemas::tree_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Writer {
@@ -105,7 +99,10 @@ impl Writer {
         let (mut vocabulary, filler) = schema.format().filler(all, context)?;
         let keys = KeyPlan::new(&schema, &mut vocabulary);
         let explain = |(&ty, reason): (&TypeId, &String)| {
-            Unmet(format!("no valid `{}` can be written: {reason}", vocabulary.element_name(ty)))
+            Unmet::new(format!(
+                "no valid `{}` can be written: {reason}",
+                vocabulary.element_name(ty)
+            ))
         };
         let (mut warnings, mut edtd) = (IndexSet::default(), all.clone());
         if !vocabulary.unwritable.is_empty() {
@@ -115,12 +112,13 @@ impl Writer {
             warnings.extend(reachable.map(explain));
             edtd = all.without(vocabulary.unwritable.keys().copied());
         }
-        warnings.extend(vocabulary.warnings.iter().cloned().map(Unmet));
+        warnings.extend(vocabulary.warnings.iter().cloned().map(Unmet::new));
         let warnings = warnings.into_iter().collect();
         let context = context.clone();
         let requirements = OnceLock::new();
         let caveat = OnceLock::new();
         let prepared = Prepared {
+            typing: TypingCheck::new(all),
             schema,
             edtd,
             vocabulary,
@@ -169,7 +167,7 @@ impl Writer {
     /// document; but see [`Writer::rule_caveat`]. They are worked out on the first call, in time about linear in the schema.
     ///
     /// ```
-    /// use tree_core::{Context, Event::Open};
+    /// use xml_schemas::tree_core::{Context, Event::Open};
     /// use xml_schemas::{Kind, Options, Schema};
     ///
     /// let dtd = b"<!ELEMENT a (b?)> <!ATTLIST a to IDREF #REQUIRED>
@@ -179,7 +177,7 @@ impl Writer {
     /// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?.writer(&context)?;
     /// let childless = [Open(writer.edtd().starts()[0])].into_iter().collect();
     /// assert!(writer.rules().iter().any(|rule| rule.first_breach(&childless).is_some()));
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     pub fn rules(&self) -> &[Rule] {
         self.requirements().rules()
@@ -197,7 +195,7 @@ impl Writer {
     /// let context = Default::default();
     /// let writer = Schema::parse("a.xsd", xsd, Kind::Xsd, &Default::default(), &context)?.writer(&context)?;
     /// assert!(writer.rule_caveat().is_some_and(|caveat| caveat.contains("wildcard")));
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     pub fn rule_caveat(&self) -> Option<&str> {
         let find = || Xsd::of(self.schema())?.documents_beyond(self.edtd());
@@ -213,7 +211,7 @@ impl Writer {
     /// let context = Default::default();
     /// let schema = Schema::parse("a.dtd", b"<!ELEMENT a EMPTY>", Kind::Dtd, &Default::default(), &context)?;
     /// assert!(!schema.writer(&context)?.has_constraints());
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     pub fn has_constraints(&self) -> bool {
         !self.rules().is_empty() || self.requirements().can_bound_rows()
@@ -237,21 +235,45 @@ impl Writer {
 
     /// Appends a valid document on `tree`, a typed tree of [`Writer::edtd`].
     ///
-    /// # Panics
+    /// # Errors
     ///
-    /// If the tree has a type of another schema.
+    /// [`ErrorKind::InvalidArgument`] if the tree is not one of this schema: it has an unknown type, a
+    /// wrong root, or children that a content model forbids. [`ErrorKind::NoMember`] if no values were
+    /// found that meet its keys and references, or if it has an element that [`Writer::warnings`] names.
     pub fn write<R: Rng + ?Sized>(
         &self,
         tree: &Forest<TypeId>,
         rng: &mut R,
         out: &mut String,
     ) -> Result<(), Unmet> {
+        self.check_typing(tree)?;
         self.emit(&self.draft(tree, Wishes::default(), &mut ValueRng::new(rng.next_u64()))?, out);
         Ok(())
     }
 
     /// Appends a valid document on a structure from `draw`. One that cannot be made valid is drawn
     /// again, a bounded number of times, so the law is that of `draw` among those that can.
+    ///
+    /// ```
+    /// use xml_schemas::edtd::Sampler;
+    /// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+    /// use xml_schemas::{Kind, Schema};
+    ///
+    /// let context = Default::default();
+    /// let schema = Schema::parse("a.dtd", b"<!ELEMENT a (a?)>", Kind::Dtd, &Default::default(), &context)?;
+    /// let writer = schema.writer(&context)?;
+    /// let sampler = Sampler::new(writer.edtd(), 2..=2, &Default::default(), &context)?.expect("there is one");
+    /// let mut document = String::new();
+    /// writer.sample(|rng| sampler.sample(rng), &mut Xoshiro256PlusPlus::seed_from_u64(1), &mut document)?;
+    /// assert_eq!(document, "<a><a/></a>");
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of `draw`. Otherwise an [`Unmet`]: of the kind [`ErrorKind::InvalidArgument`] as soon as
+    /// `draw` gives a tree of another schema, and of the kind [`ErrorKind::NoMember`] if no structure
+    /// that was drawn could be made valid.
     pub fn sample<R: Rng + ?Sized, E: From<Unmet>>(
         &self,
         draw: impl FnMut(&mut R) -> Result<Forest<TypeId>, E>,
@@ -263,6 +285,10 @@ impl Writer {
 
     /// As [`Writer::sample`], but then makes one small edit that breaks the schema in exactly one
     /// way. A comment before the root names that violation. Each edit tried costs a validation.
+    ///
+    /// # Errors
+    ///
+    /// As [`Writer::sample`]. The kind is [`ErrorKind::NoMember`] too if no such edit is found.
     pub fn sample_invalid<R: Rng + ?Sized, E: From<Unmet>>(
         &self,
         draw: impl FnMut(&mut R) -> Result<Forest<TypeId>, E>,
@@ -270,6 +296,7 @@ impl Writer {
         out: &mut String,
     ) -> Result<Violation, E> {
         redraw(draw, rng, |tree, rng| {
+            self.check_typing(tree)?;
             let mut value_rng = ValueRng::new(rng.next_u64());
             self.spoil(&self.draft(tree, Wishes::default(), &mut value_rng)?, &mut value_rng, out)
         })
@@ -285,6 +312,12 @@ impl Writer {
         Some(document)
     }
 
+    /// Refuses a tree from outside that is not one of this schema.
+    fn check_typing(&self, tree: &Forest<TypeId>) -> Result<(), Unmet> {
+        let Prepared { schema, typing, context, .. } = &*self.prepared;
+        typing.check(schema.edtd(), tree, context)
+    }
+
     fn draft<'a>(
         &'a self,
         tree: &'a Forest<TypeId>,
@@ -295,18 +328,18 @@ impl Writer {
         if !vocabulary.unwritable.is_empty()
             && let Some(reason) = tree.labels().iter().find_map(|ty| vocabulary.unwritable.get(ty))
         {
-            return Err(Unmet(format!("an element cannot be made valid: {reason}")));
+            return Err(Unmet::new(format!("an element cannot be made valid: {reason}")));
         }
         let mut message = String::new();
         for _ in 0..FILL_ATTEMPTS {
             match self.try_draft(tree, wishes, ValueRng::new(value_rng.bits())) {
                 Ok(draft) => return Ok(draft),
                 // Keys choose their attributes themselves, so other ones would not help them.
-                Err(Failure { message, constraint: Some(_) }) => return Err(Unmet(message)),
+                Err(Failure { message, constraint: Some(_) }) => return Err(Unmet::new(message)),
                 Err(failure) => message = failure.message,
             }
         }
-        Err(Unmet(message))
+        Err(Unmet::new(message))
     }
 
     fn try_draft<'a>(
@@ -339,10 +372,14 @@ fn redraw<R: ?Sized, T, E: From<Unmet>>(
         if failures.get(&tree) != Some(&REPEATS) {
             match write(&tree, rng) {
                 Ok(written) => return Ok(written),
-                Err(unmet) => cause = unmet.0,
+                Err(unmet) if unmet.kind() == ErrorKind::NoMember => cause = unmet.message,
+                Err(unmet) => return Err(unmet.into()),
             }
             *failures.entry(tree).or_default() += 1;
         }
     }
-    Err(Unmet(format!("{cause}; gave up after {draws} structures")).into())
+    Err(Unmet::new(format!("{cause}; gave up after {draws} structures")).into())
 }
+
+#[cfg(test)]
+mod tests;

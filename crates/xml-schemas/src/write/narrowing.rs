@@ -32,12 +32,13 @@ impl Writer {
     ///
     /// # Errors
     ///
-    /// Those of `build`, and a limit that a trial draw meets.
+    /// Those of `build`, and a limit that a trial draw meets. If a trial draw is a tree of another
+    /// schema, the kind is [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument).
     ///
     /// ```
-    /// use edtd::{SampleOptions, Sampler};
-    /// use rand::SeedableRng;
-    /// use tree_core::{Context, Error};
+    /// use xml_schemas::edtd::{SampleOptions, Sampler};
+    /// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+    /// use xml_schemas::tree_core::{Context, Error};
     /// use xml_schemas::{Kind, Options, Schema};
     ///
     /// let dtd = b"<!ELEMENT a (b | c)> <!ATTLIST a to IDREF #REQUIRED>
@@ -45,13 +46,13 @@ impl Writer {
     /// let context = Context::default();
     /// let options = Options::default().with_root("a");
     /// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?.writer(&context)?;
-    /// let build = |rules: &[edtd::Rule]| {
+    /// let build = |rules: &[xml_schemas::edtd::Rule]| {
     ///     Sampler::new(writer.edtd(), 2..=2, &SampleOptions::default().with_rules(rules.to_vec()), &context)
     /// };
-    /// let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    /// let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     /// let (sampler, warnings) = writer.sampler(build, &mut rng)?.expect("there is such a document");
     /// let mut document = String::new();
-    /// writer.sample(|rng| sampler.sample(rng).map_err(Error::from), &mut rng, &mut document)?;
+    /// writer.sample(|rng| sampler.sample(rng), &mut rng, &mut document)?;
     /// assert_eq!(document, r#"<a to="id-1"><b id="id-1"/></a>"#);
     /// assert!(warnings.is_empty());
     /// # Ok::<(), Error>(())
@@ -108,6 +109,7 @@ impl Writer {
                 break;
             }
             let tree = sampler.sample(rng)?;
+            self.check_typing(&tree)?;
             nodes += tree.len();
             match self.try_draft(&tree, Wishes::default(), ValueRng::new(rng.next_u64())) {
                 Ok(_) => successes += 1,
@@ -129,7 +131,7 @@ fn warning(constraint: &str, limit: u32) -> Unmet {
         1 => "at most one element in each scope".into(),
         _ => format!("at most {limit} elements in each scope"),
     };
-    Unmet(format!(
+    Unmet::new(format!(
         "samples leave out some valid documents: hardly any structure of this size can meet \
          {constraint}, so only those are drawn in which it selects {rows}"
     ))

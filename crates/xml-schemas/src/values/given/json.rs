@@ -44,7 +44,7 @@ impl Values {
     /// point into `source`. Linear time. It needs the feature `json`.
     ///
     /// ```
-    /// let source = tree_core::Source::new("values.json", r#"{"city": ["Oslo"], "@size": []}"#);
+    /// let source = xml_schemas::tree_core::Source::new("values.json", r#"{"city": ["Oslo"], "@size": []}"#);
     /// let error = xml_schemas::Values::from_json(source).unwrap_err();
     /// assert_eq!(error.to_string(), "values.json:1:20: the list for `@size` is empty");
     /// ```

@@ -33,7 +33,7 @@ type Scope = Arc<Vec<(String, String)>>;
 /// values.insert("city", ["Oslo", "Lima"])?;
 /// values.insert("price/@unit", ["kg"])?;
 /// assert!(values.insert("city", ["Pune"]).is_err());
-/// # Ok::<(), tree_core::InputError>(())
+/// # Ok::<(), xml_schemas::tree_core::InputError>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Values {
@@ -136,7 +136,7 @@ impl Values {
     /// let schema = Schema::parse("a.dtd", b"<!ELEMENT a (#PCDATA)>", Kind::Dtd, &Default::default(), &context)?;
     /// let mut values = Values::default();
     /// values.add_document(&schema, "a.xml", &b"<a>kept</a>"[..], &context)?;
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     ///
     /// # Errors

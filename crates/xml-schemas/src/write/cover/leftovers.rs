@@ -211,7 +211,7 @@ impl<'a> Builder<'a> {
         let wishes = Wishes { exact: &exact, are_firm: true, ..Wishes::default() };
         let draft = match self.writer.draft(tree, wishes, &mut self.rng) {
             Ok(draft) => draft,
-            Err(unmet) => return unmet.0,
+            Err(unmet) => return unmet.message,
         };
         if self.record(&draft) {
             self.emit(&draft);

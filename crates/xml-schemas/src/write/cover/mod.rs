@@ -39,18 +39,43 @@ impl Tally {
 }
 
 /// The result of [`Writer::cover`] and [`Writer::cover_at`]; see the examples there.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Cover {
     documents: Vec<String>,
-    level: CoverLevel,
     elements: Tally,
     attributes: Tally,
-    steps: Tally,
+    transitions: Tally,
+    children: Tally,
     omissions: Tally,
     values: Tally,
-    unreachable: Vec<String>,
-    reasons: Vec<String>,
+    unreachable: Unreachable,
     missed: Vec<String>,
+}
+
+/// What no document can have. It is stored as pairs, so every name that is read has its reason.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(from = "Vec<(String, String)>", into = "Vec<(String, String)>")
+)]
+struct Unreachable {
+    names: Vec<String>,
+    reasons: Vec<String>,
+}
+
+impl From<Vec<(String, String)>> for Unreachable {
+    fn from(pairs: Vec<(String, String)>) -> Self {
+        let (names, reasons) = pairs.into_iter().unzip();
+        Self { names, reasons }
+    }
+}
+
+impl From<Unreachable> for Vec<(String, String)> {
+    fn from(unreachable: Unreachable) -> Self {
+        unreachable.names.into_iter().zip(unreachable.reasons).collect()
+    }
 }
 
 impl Cover {
@@ -76,12 +101,12 @@ impl Cover {
 
     /// Transitions, as [`edtd::Edtd::cover`] counts them. A cover of items counts none.
     pub fn transitions(&self) -> Tally {
-        if self.level == CoverLevel::Transitions { self.steps } else { Tally::default() }
+        self.transitions
     }
 
     /// In a cover of items: each child of each element type, and the absence of each optional one.
     pub fn children(&self) -> Tally {
-        if self.level == CoverLevel::Items { self.steps } else { Tally::default() }
+        self.children
     }
 
     /// In a cover of items: the absence of each optional attribute of each element type.
@@ -99,12 +124,12 @@ impl Cover {
     /// What no document can have: declared elements, attributes as `element/@attribute`, and then what
     /// keys rule out, such as `list/item after item` or `item without @id`.
     pub fn unreachable(&self) -> &[String] {
-        &self.unreachable
+        &self.unreachable.names
     }
 
     /// For each of [`Cover::unreachable`], why, as a sentence without its full stop.
     pub fn reasons(&self) -> &[String] {
-        &self.reasons
+        &self.unreachable.reasons
     }
 
     /// What is in none of the documents although it is not proved impossible, each with what stood in the way.
@@ -118,18 +143,23 @@ impl Writer {
     /// content-model transition. The time is near the size of the result.
     ///
     /// ```
-    /// use rand::SeedableRng;
+    /// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
     /// use xml_schemas::{Kind, Options, Schema};
     ///
     /// let dtd = b"<!ELEMENT a (b | c)> <!ELEMENT b EMPTY> <!ELEMENT c EMPTY> <!ELEMENT d EMPTY>
     ///     <!ATTLIST c to IDREF #IMPLIED> <!ATTLIST a id ID #IMPLIED>";
-    /// let (options, context) = (Options::default().with_root("a"), tree_core::Context::default());
+    /// let options = Options::default().with_root("a");
+    /// let context = Default::default();
     /// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?.writer(&context)?;
-    /// let cover = writer.cover(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
+    /// let cover = writer.cover(&mut Xoshiro256PlusPlus::seed_from_u64(1))?;
     /// assert_eq!((cover.documents().len(), cover.attributes().covered), (2, 2));
     /// assert_eq!(cover.unreachable(), ["d"]);
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Writer::cover_at`].
     pub fn cover<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Cover, Error> {
         self.cover_at(CoverLevel::Transitions, rng)
     }
@@ -138,16 +168,17 @@ impl Writer {
     /// enumerated value, and each optional one both present and absent. It is much the smaller.
     ///
     /// ```
-    /// use rand::SeedableRng;
+    /// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
     /// use xml_schemas::edtd::CoverLevel;
     /// use xml_schemas::{Kind, Options, Schema};
     ///
     /// let dtd = b"<!ELEMENT a (b?, c?)> <!ELEMENT b EMPTY> <!ELEMENT c EMPTY> <!ATTLIST a on (yes) #IMPLIED>";
-    /// let (options, context) = (Options::default().with_root("a"), tree_core::Context::default());
+    /// let options = Options::default().with_root("a");
+    /// let context = Default::default();
     /// let writer = Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &context)?.writer(&context)?;
-    /// let cover = writer.cover_at(CoverLevel::Items, &mut rand_chacha::ChaCha8Rng::seed_from_u64(1))?;
+    /// let cover = writer.cover_at(CoverLevel::Items, &mut Xoshiro256PlusPlus::seed_from_u64(1))?;
     /// assert_eq!(cover.documents(), [r#"<a on="yes"><b/><c/></a>"#, "<a/>"]);
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     ///
     /// # Errors
@@ -188,32 +219,30 @@ impl Writer {
 
         let Builder { checklist, missing, documents, .. } = builder;
         let used = useful.iter().filter(|&&ty| checklist.is_used(ty)).count();
-        let steps = checklist.step_count();
+        let steps = Tally {
+            covered: checklist.step_count() - checklist.missing().len(),
+            total: checklist.step_count(),
+            impossible: leftovers.impossible_steps,
+        };
         let missed = missing.counts();
         let impossible = leftovers.impossible_items;
         let mut unreachable = self.unreachable(&useful);
         for (name, reason) in leftovers.impossible {
             unreachable.entry(name).or_insert(reason);
         }
-        let (unreachable, reasons) = unreachable.into_iter().unzip();
         Ok(Cover {
             documents,
-            level,
             elements: Tally {
                 covered: used,
                 total: useful.len(),
                 impossible: leftovers.impossible_types.len(),
             },
             attributes: Tally::new(all.attributes, missed.attributes, impossible.attributes),
-            steps: Tally {
-                covered: steps - checklist.missing().len(),
-                total: steps,
-                impossible: leftovers.impossible_steps,
-            },
+            transitions: if level == CoverLevel::Transitions { steps } else { Tally::default() },
+            children: if level == CoverLevel::Items { steps } else { Tally::default() },
             omissions: Tally::new(all.omissions, missed.omissions, impossible.omissions),
             values: Tally::new(all.values, missed.values, impossible.values),
-            unreachable,
-            reasons,
+            unreachable: Vec::from_iter(unreachable).into(),
             missed: leftovers.missed.into_iter().collect(),
         })
     }

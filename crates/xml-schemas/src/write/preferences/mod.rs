@@ -36,8 +36,8 @@ impl Writer {
     /// Each name and type is looked at once, when it is first written.
     ///
     /// ```
-    /// use rand::SeedableRng;
-    /// use tree_core::{Context, Event::Open};
+    /// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+    /// use xml_schemas::tree_core::{Context, Event::Open};
     /// use xml_schemas::{Kind, Options, Schema};
     ///
     /// let context = Context::default();
@@ -46,9 +46,9 @@ impl Writer {
     /// let writer = schema.writer(&context)?.with_plausible_values(true);
     /// let tree = [Open(writer.edtd().starts()[0])].into_iter().collect();
     /// let mut document = String::new();
-    /// writer.write(&tree, &mut rand_chacha::ChaCha8Rng::seed_from_u64(1), &mut document)?;
+    /// writer.write(&tree, &mut Xoshiro256PlusPlus::seed_from_u64(1), &mut document)?;
     /// assert!(document.contains("@example."));
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     #[must_use]
     pub fn with_plausible_values(mut self, plausible: bool) -> Self {
@@ -65,8 +65,8 @@ impl Writer {
     /// value against each declaration that its key names.
     ///
     /// ```
-    /// use rand::SeedableRng;
-    /// use tree_core::{Context, Event::Open};
+    /// use xml_schemas::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+    /// use xml_schemas::tree_core::{Context, Event::Open};
     /// use xml_schemas::{Kind, Options, Schema, Values};
     ///
     /// let context = Context::default();
@@ -77,9 +77,9 @@ impl Writer {
     /// let writer = schema.writer(&context)?.with_values(&values)?;
     /// let tree = [Open(writer.edtd().starts()[0])].into_iter().collect();
     /// let mut document = String::new();
-    /// writer.write(&tree, &mut rand_chacha::ChaCha8Rng::seed_from_u64(1), &mut document)?;
+    /// writer.write(&tree, &mut Xoshiro256PlusPlus::seed_from_u64(1), &mut document)?;
     /// assert_eq!(document, "<firm>Ash &amp; Elm</firm>");
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     ///
     /// # Errors
@@ -116,7 +116,7 @@ impl Writer {
     /// let dtd = b"<!ELEMENT a EMPTY> <!ATTLIST a usual CDATA #IMPLIED rare CDATA #IMPLIED>";
     /// let schema = Schema::parse("a.dtd", dtd, Kind::Dtd, &Default::default(), &context)?;
     /// let writer = schema.writer(&context)?.with_attributes_like([("a.xml", "<a usual='1'/>")])?;
-    /// # Ok::<(), tree_core::Error>(())
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     ///
     /// # Errors
