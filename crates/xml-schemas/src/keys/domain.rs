@@ -40,7 +40,7 @@ pub(crate) fn are_comparable(vocabulary: &Vocabulary, first: ValueId, second: Va
 /// The value of `text` in a field of type `ty`, as keys compare it.
 pub(super) fn parse(vocabulary: &Vocabulary, ty: ValueId, text: &str) -> Option<Value> {
     let plan = vocabulary.plan(ty);
-    if plan.view.as_ref().is_some_and(|view| !view.admits(text)) {
+    if !plan.admits(text) {
         return None;
     }
     let value = plan.whole_type().parse(text, vocabulary.prefixes()).ok()?;
@@ -64,7 +64,7 @@ pub(super) fn spell(
     let simple = plan.whole_type();
     if plan.role.is_none() {
         let spelled = simple.spell(value, text, vocabulary.prefixes());
-        return spelled.filter(|text| plan.view.as_ref().is_none_or(|view| view.admits(text)));
+        return spelled.filter(|text| plan.admits(text));
     }
     let name = tokens(text).next()?;
     let spelled = match simple.variety {

@@ -78,6 +78,9 @@ impl KeyPlan {
             let parsed =
                 simple.parse_names(draft.text_of(index), draft.vocabulary.prefixes(), &mut names);
             parsed.map_err(|cause| format!("{} has no valid value: {cause}", holder()))?;
+            if draft.vocabulary.plan(ty).is_exception(draft.text_of(index)) {
+                return Err(format!("{} has no value outside its exceptions", holder()));
+            }
             for (role, name) in names {
                 if role != Role::Id {
                     references.push((name, index));

@@ -32,7 +32,7 @@ pub(crate) use table::Table;
 use tree_core::{Context, Error, ErrorKind, Forest, HashMap, IndexSet};
 use typing::TypingCheck;
 pub use unmet::Unmet;
-pub(crate) use vocabulary::{AttributeId, Usage, ValueId, Vocabulary};
+pub(crate) use vocabulary::{AttributeId, Exceptions, Usage, ValueId, Vocabulary};
 
 use crate::format::ElementFiller;
 use crate::keys::{Conditions, Failure, KeyPlan, Requirements};

@@ -56,8 +56,7 @@ impl Draft<'_> {
             let is_taken = |id: &str| {
                 is_numbered(id) && id[3..].parse().is_ok_and(|n: i128| n <= *numbered_ids)
             };
-            plan.view.as_ref().is_none_or(|view| view.admits(ids))
-                && tokens(ids).all(|id| !is_taken(id) && other_ids.insert(id.into()))
+            plan.admits(ids) && tokens(ids).all(|id| !is_taken(id) && other_ids.insert(id.into()))
         })
     }
 

@@ -75,6 +75,27 @@ fn an_unmet_constraint_has_the_kind_no_member() {
     assert_eq!(LimitError::from(unmet).kind(), ErrorKind::NoMember);
 }
 
+#[test]
+fn ids_and_references_keep_clear_of_their_exceptions() {
+    // `id-1` is the ID that comes first where any name will do.
+    let schemas = [
+        "element r { attribute id { xsd:ID - 'id-1' }, attribute to { xsd:IDREF } }",
+        "element r { attribute id { xsd:ID }, attribute to { xsd:IDREF - 'id-1' } }",
+        "element r { attribute id { xsd:ID { pattern = '[a-d]' } - ('a' | 'b') },
+                     attribute to { xsd:IDREF - 'c' } }",
+    ];
+    for schema in schemas {
+        let writer = writer(Kind::RelaxNgCompact, schema);
+        let tree = Forest::from_iter([Event::Open(writer.edtd().starts()[0])]);
+        let mut rng = rng();
+        for _ in 0..30 {
+            let mut document = String::new();
+            writer.write(&tree, &mut rng, &mut document).unwrap();
+            assert!(is_valid(&writer, &document), "{document}");
+        }
+    }
+}
+
 #[cfg(all(feature = "serde", feature = "json"))]
 #[test]
 fn a_cover_is_read_back() {

@@ -25,7 +25,14 @@ impl Vocabulary {
 
     fn view(&self, simple: &Arc<SimpleType>, role: Option<Role>) -> Option<ValuePlan> {
         let (view, generator) = RoleView::new(simple, role, &self.prefixes)?;
-        Some(ValuePlan { generator, role, takes_any_name: false, view: Some(view), as_id: None })
+        Some(ValuePlan {
+            generator,
+            role,
+            takes_any_name: false,
+            view: Some(view),
+            as_id: None,
+            exceptions: None,
+        })
     }
 }
 
@@ -35,15 +42,23 @@ impl ValuePlan {
         self.view.as_ref().map_or(self.generator.simple_type(), RoleView::whole)
     }
 
-    /// Whether `text` is valid, and has the plan's role.
-    pub(crate) fn accepts(&self, text: &str) -> bool {
-        match &self.view {
-            Some(view) => view.admits(text),
-            None => self.generator.accepts(text),
-        }
+    /// Whether the schema takes `text` out of the type.
+    pub(crate) fn is_exception(&self, text: &str) -> bool {
+        self.exceptions.as_ref().is_some_and(|exceptions| exceptions.contains(text))
     }
 
-    /// Appends a text that it accepts.
+    /// Whether `text`, a value of the type, has the plan's role and is no exception.
+    pub(crate) fn admits(&self, text: &str) -> bool {
+        self.view.as_ref().is_none_or(|view| view.admits(text)) && !self.is_exception(text)
+    }
+
+    /// Whether `text` is valid, has the plan's role, and is no exception.
+    pub(crate) fn accepts(&self, text: &str) -> bool {
+        // A view checks the type itself.
+        (self.view.is_some() || self.generator.accepts(text)) && self.admits(text)
+    }
+
+    /// Appends a valid text that has the plan's role. It may be an exception.
     pub(crate) fn write(&self, rng: &mut ValueRng, out: &mut String) {
         let start = out.len();
         self.generator.write(rng, out);

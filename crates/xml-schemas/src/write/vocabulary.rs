@@ -79,6 +79,11 @@ impl Usage {
     }
 }
 
+/// Values that a schema takes out of a type, as `except` does in RELAX NG.
+pub(crate) trait Exceptions: std::fmt::Debug + Send + Sync {
+    fn contains(&self, text: &str) -> bool;
+}
+
 #[derive(Debug)]
 pub(crate) struct ValuePlan {
     pub(crate) generator: Generator,
@@ -89,6 +94,8 @@ pub(crate) struct ValuePlan {
     pub(crate) view: Option<RoleView>,
     /// For such a union without a role: the same type, written as an ID.
     pub(crate) as_id: Option<ValueId>,
+    /// The IDs or references that the type has, but the schema takes out.
+    pub(crate) exceptions: Option<Box<dyn Exceptions>>,
 }
 
 #[derive(Debug)]
@@ -237,7 +244,21 @@ impl Vocabulary {
             _ => is_free(simple),
         };
         let generator = Generator::new(simple, &self.prefixes)?;
-        Ok(self.add_plan(ValuePlan { generator, role, takes_any_name, view: None, as_id: None }))
+        Ok(self.add_plan(ValuePlan {
+            generator,
+            role,
+            takes_any_name,
+            view: None,
+            as_id: None,
+            exceptions: None,
+        }))
+    }
+
+    /// Keeps IDs or references of the type `value` away from these `exceptions`.
+    pub(crate) fn set_exceptions(&mut self, value: ValueId, exceptions: Box<dyn Exceptions>) {
+        let plan = &mut self.values[value.index()];
+        plan.takes_any_name = false;
+        plan.exceptions = Some(exceptions);
     }
 
     pub(super) fn add_plan(&mut self, plan: ValuePlan) -> ValueId {

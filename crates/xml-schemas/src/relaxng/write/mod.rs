@@ -21,7 +21,7 @@ use crate::format::ElementFiller;
 use crate::value_rng::ValueRng;
 use crate::values::{Facet, SimpleType};
 use crate::write::{
-    AttributeId, Draft, ElementBuilder, Fill, Inventory, Slot, State, Usage, ValueId, Vocabulary,
+    AttributeId, ElementBuilder, Exceptions, Fill, Inventory, Slot, Usage, ValueId, Vocabulary,
 };
 
 /// Values drawn in search of one that is no exception.
@@ -34,7 +34,7 @@ pub(super) fn filler(
     edtd: &Edtd,
     context: &Context,
 ) -> (Vocabulary, Box<dyn ElementFiller>) {
-    let grammar = &*schema.grammar;
+    let grammar = &schema.grammar;
     let mut usage = Usage::new(edtd);
     for id in (0..grammar.patterns.len()).map(PatternId::new) {
         if let Pattern::Attribute(names, _) = grammar.patterns.get(id) {
@@ -52,7 +52,6 @@ pub(super) fn filler(
         deriver: Deriver::new(grammar.patterns.clone()),
         attributes: HashMap::default(),
         values: HashMap::default(),
-        exceptions: HashMap::default(),
         cause: String::new(),
     };
     let types = edtd.types().zip(&schema.elements).map(|(ty, &element)| {
@@ -64,7 +63,7 @@ pub(super) fn filler(
     for (ty, &(leaf, _)) in edtd.types().zip(&types) {
         types_of_leaf.entry(leaf).or_default().push(ty);
     }
-    let Planner { vocabulary, deriver, attributes, values, exceptions, .. } = planner;
+    let Planner { vocabulary, deriver, attributes, values, .. } = planner;
     let (grammar, idle) = (schema.grammar.clone(), Mutex::default());
     (
         vocabulary,
@@ -74,7 +73,6 @@ pub(super) fn filler(
             types_of_leaf,
             attributes,
             values,
-            exceptions,
             any_text,
             deriver,
             idle,
@@ -84,14 +82,13 @@ pub(super) fn filler(
 
 /// Finds generators, and takes out of the patterns what has none.
 struct Planner<'a> {
-    grammar: &'a Grammar,
+    grammar: &'a Arc<Grammar>,
     context: &'a Context,
     vocabulary: Vocabulary,
     any_text: Option<ValueId>,
     deriver: Deriver,
     attributes: HashMap<NamesId, Vec<AttributeId>>,
     values: HashMap<(PatternId, bool), Option<ValueId>>,
-    exceptions: HashMap<ValueId, PatternId>,
     /// Why the last datatype without a generator has none.
     cause: String,
 }
@@ -168,7 +165,7 @@ impl Planner<'_> {
         let has_excepted_names =
             !in_list && except != PatternId::NOT_ALLOWED && simple.role().is_some();
         if has_excepted_names {
-            // A copy gets a value of its own, by which its fields are found again.
+            // A copy gets a value of its own, which alone has the exceptions.
             simple = Arc::new(SimpleType::clone(&simple));
         }
         if in_list {
@@ -184,9 +181,25 @@ impl Planner<'_> {
         });
         let value = found.map_err(|cause| self.cause = cause).ok();
         if let Some(value) = value.filter(|_| has_excepted_names) {
-            self.exceptions.insert(value, except);
+            let prefixes = self.vocabulary.prefixes().clone();
+            let exceptions = Except { grammar: self.grammar.clone(), pattern: except, prefixes };
+            self.vocabulary.set_exceptions(value, Box::new(exceptions));
         }
         *self.values.entry((id, in_list)).insert_entry(value).get()
+    }
+}
+
+/// The `except` of a datatype.
+#[derive(Debug)]
+struct Except {
+    grammar: Arc<Grammar>,
+    pattern: PatternId,
+    prefixes: Vec<(String, String)>,
+}
+
+impl Exceptions for Except {
+    fn contains(&self, text: &str) -> bool {
+        self.grammar.is_value(self.pattern, text, &self.prefixes)
     }
 }
 
@@ -215,8 +228,6 @@ struct RelaxNgFiller {
     attributes: HashMap<NamesId, Vec<AttributeId>>,
     /// For each datatype, alone and as an item of a list.
     values: HashMap<(PatternId, bool), Option<ValueId>>,
-    /// What each type of IDs or references excepts. Their texts are chosen last, and then checked.
-    exceptions: HashMap<ValueId, PatternId>,
     any_text: Option<ValueId>,
     deriver: Deriver,
     /// Copies of `deriver` that no thread is using.
@@ -226,22 +237,6 @@ struct RelaxNgFiller {
 impl ElementFiller for RelaxNgFiller {
     fn inventory(&self) -> &dyn Inventory {
         self
-    }
-
-    fn finish(&self, draft: &mut Draft<'_>) -> Result<(), String> {
-        if self.exceptions.is_empty() {
-            return Ok(());
-        }
-        for (index, field) in draft.fields.iter().enumerate() {
-            let text = draft.text_of(index);
-            if field.state != State::Dropped
-                && let Some(&except) = field.value.and_then(|value| self.exceptions.get(&value))
-                && self.grammar.is_value(except, text, draft.vocabulary.prefixes())
-            {
-                return Err(format!("the name `{text}` is among the exceptions of its datatype"));
-            }
-        }
-        Ok(())
     }
 
     fn fill_element(
@@ -450,7 +445,8 @@ impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
         let whole = match self.patterns.get(id) {
             Pattern::Text => self.filler.any_text,
             Pattern::Data { except, .. } => self.filler.values[&(id, false)].filter(|value| {
-                *except == PatternId::NOT_ALLOWED || self.filler.exceptions.contains_key(value)
+                *except == PatternId::NOT_ALLOWED
+                    || self.builder.vocabulary().plan(*value).exceptions.is_some()
             }),
             _ => None,
         };
