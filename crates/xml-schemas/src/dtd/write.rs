@@ -53,7 +53,7 @@ impl Narrower<'_> {
             |keyword, tokens| self.simple_types.get((keyword, tokens, None), self.context);
         let simple = match (&declared.kind, declared_prefix(name)) {
             (AttributeType::Entity | AttributeType::Entities, _) => {
-                let fits = |entity: &&Arc<str>| attribute.simple.parse(entity, &()).is_ok();
+                let fits = |entity: &&Arc<str>| attribute.simple.value_of(entity, &()).is_some();
                 let fitting: Vec<_> = self.entities.iter().filter(fits).cloned().collect();
                 if fitting.is_empty() { None } else { get("token", fitting) }
             }

@@ -43,7 +43,7 @@ pub(super) fn parse(vocabulary: &Vocabulary, ty: ValueId, text: &str) -> Option<
     if !plan.admits(text) {
         return None;
     }
-    let value = plan.whole_type().parse(text, vocabulary.prefixes()).ok()?;
+    let value = plan.whole_type().value_of(text, vocabulary.prefixes())?;
     match value {
         Value::List(mut names) if plan.role.is_some() => {
             names.dedup();
@@ -170,7 +170,7 @@ impl Domain {
     ) -> Option<(Value, String)> {
         let mut text = String::new();
         generator.write_spread(rng, true, &mut text);
-        let value = generator.simple_type().parse(&text, vocabulary.prefixes()).ok()?;
+        let value = generator.simple_type().value_of(&text, vocabulary.prefixes())?;
         self.has(&value, &text, vocabulary).then_some((value, text))
     }
 

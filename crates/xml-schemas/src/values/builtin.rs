@@ -8,7 +8,7 @@ use super::decimal::Decimal;
 use super::facets::Bound;
 use super::time::{Calendar, Duration, Moment};
 use super::value::{self, Value};
-use super::{Facets, Namespaces, Role, SimpleType, Variety, WhiteSpace};
+use super::{Facets, Namespaces, Refusal, Role, SimpleType, Variety, WhiteSpace};
 
 /// A value space. Values of two different ones are never equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -153,7 +153,11 @@ impl Builtin {
     }
 
     /// The value of `text`, whose white space has been dealt with.
-    pub(super) fn parse(&self, text: &str, namespaces: &dyn Namespaces) -> Result<Value, String> {
+    pub(super) fn parse(
+        &self,
+        text: &str,
+        namespaces: &dyn Namespaces,
+    ) -> Result<Value, Refusal<'_>> {
         let in_form = match self.form {
             Form::Any => true,
             Form::Language => is_language(text),
@@ -178,11 +182,11 @@ impl Builtin {
             Primitive::Base64Binary => value::parse_base64(text),
             Primitive::AnyUri => value::is_uri(text).then(|| Value::Uri(text.into())),
             Primitive::QName => {
-                let (uri, local) = Value::qname(text, namespaces)?;
+                let (uri, local) = Value::qname(text, namespaces).map_err(Refusal::QName)?;
                 Some(Value::QName { uri: uri.into(), local: local.into() })
             }
         };
-        value.ok_or_else(|| format!("it is not a valid {}", self.name))
+        value.ok_or(Refusal::Malformed(self))
     }
 }
 

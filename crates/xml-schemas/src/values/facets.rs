@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tree_core::{Context, Error, IndexMap, InputError};
 
 use super::pattern::Pattern;
-use super::{Namespaces, Primitive, SimpleType, Value, Variety, WhiteSpace};
+use super::{Namespaces, Primitive, Refusal, SimpleType, Value, Variety, WhiteSpace};
 use crate::names::listing;
 
 /// One facet as a schema writes it.
@@ -26,14 +26,37 @@ pub(crate) struct Bound {
     pub(crate) inclusive: bool,
 }
 
+/// Which end of a range a [`Bound`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Lower,
+    Upper,
+}
+
+impl End {
+    /// How the values in the range compare with a bound at this end.
+    fn inside(self) -> Ordering {
+        match self {
+            Self::Lower => Ordering::Greater,
+            Self::Upper => Ordering::Less,
+        }
+    }
+}
+
 impl Bound {
-    /// Whether `value` lies on the `inside` of this bound.
-    fn admits(&self, value: &Value, inside: Ordering) -> bool {
-        value.compare(&self.value).is_some_and(|o| o == inside || o.is_eq() && self.inclusive)
+    /// Whether `value` meets this bound. One that cannot be compared with it does not.
+    fn admits(&self, value: &Value, end: End) -> bool {
+        match value.compare(&self.value) {
+            Some(Ordering::Equal) => self.inclusive,
+            order => order == Some(end.inside()),
+        }
     }
 
-    fn describe(&self, end: &str) -> String {
-        format!("{end}{} {}", if self.inclusive { "Inclusive" } else { "Exclusive" }, self.text)
+    /// The facet in words, such as `minInclusive 3`.
+    pub(super) fn describe(&self, end: End) -> String {
+        let end = if end == End::Lower { "min" } else { "max" };
+        let kind = if self.inclusive { "Inclusive" } else { "Exclusive" };
+        format!("{end}{kind} {}", self.text)
     }
 }
 
@@ -75,46 +98,47 @@ impl Facets {
         ];
         let listed = self.enumeration.iter().map(|listed| listing(listed.values()));
         (counts.iter().filter_map(|(name, count)| Some(format!("{name} {}", (*count)?))))
-            .chain(self.lower.iter().map(|bound| bound.describe("min")))
-            .chain(self.upper.iter().map(|bound| bound.describe("max")))
+            .chain(self.lower.iter().map(|bound| bound.describe(End::Lower)))
+            .chain(self.upper.iter().map(|bound| bound.describe(End::Upper)))
             .chain(self.patterns.iter().map(|pattern| format!("pattern `{}`", pattern.source())))
             .chain(listed.map(|listed| format!("enumeration {listed}")))
             .collect()
     }
 
-    pub(super) fn check(&self, text: &str, value: &Value) -> Result<(), String> {
-        if let Some(listed) = self.enumeration.as_ref().filter(|all| !all.contains_key(value)) {
-            return Err(format!("it is not {}", listing(listed.values())));
+    /// The first facet that `value`, which `text` spells, does not meet.
+    pub(super) fn check(&self, text: &str, value: &Value) -> Result<(), Refusal<'_>> {
+        if let Some(listed) = &self.enumeration
+            && !listed.contains_key(value)
+        {
+            return Err(Refusal::NotListed(listed));
         }
         if (self.min_length > 0 || self.max_length.is_some())
             && let Some((length, unit)) = value.length()
         {
             if length < self.min_length {
-                return Err(format!("it has {length} {unit}, under minLength {}", self.min_length));
+                return Err(Refusal::TooShort { length, unit, min: self.min_length });
             }
             if let Some(max) = self.max_length.filter(|&max| length > max) {
-                return Err(format!("it has {length} {unit}, over maxLength {max}"));
+                return Err(Refusal::TooLong { length, unit, max });
             }
         }
-        for (bound, inside, end) in
-            [(&self.lower, Ordering::Greater, "min"), (&self.upper, Ordering::Less, "max")]
-        {
-            if let Some(bound) = bound.as_ref().filter(|bound| !bound.admits(value, inside)) {
-                return Err(format!("it is outside {}", bound.describe(end)));
+        for (bound, end) in [(&self.lower, End::Lower), (&self.upper, End::Upper)] {
+            if let Some(bound) = bound
+                && !bound.admits(value, end)
+            {
+                return Err(Refusal::OutOfRange(bound, end));
             }
         }
         if let Value::Decimal(decimal) = value {
-            for (name, max, digits) in [
-                ("totalDigits", self.total_digits, decimal.total_digits()),
-                ("fractionDigits", self.fraction_digits, decimal.fraction_digits()),
-            ] {
-                if let Some(max) = max.filter(|&max| digits > max) {
-                    return Err(format!("it has more digits than {name} {max}"));
-                }
+            if let Some(max) = self.total_digits.filter(|&max| decimal.total_digits() > max) {
+                return Err(Refusal::TooManyDigits { facet: "totalDigits", max });
+            }
+            if let Some(max) = self.fraction_digits.filter(|&max| decimal.fraction_digits() > max) {
+                return Err(Refusal::TooManyDigits { facet: "fractionDigits", max });
             }
         }
         match self.patterns.iter().find(|pattern| !pattern.matches(text)) {
-            Some(pattern) => Err(format!("it does not match the pattern `{}`", pattern.source())),
+            Some(pattern) => Err(Refusal::Unmatched(pattern)),
             None => Ok(()),
         }
     }
@@ -205,7 +229,10 @@ impl SimpleType {
             ("minInclusive" | "minExclusive" | "maxInclusive" | "maxExclusive", Some(builtin))
                 if !has_length && primitive != Some(Boolean) =>
             {
-                let (value, inclusive) = (builtin.parse(text, &())?, facet.name.contains("Incl"));
+                let (value, inclusive) = (
+                    builtin.parse(text, &()).map_err(|refusal| refusal.to_string())?,
+                    facet.name.contains("Incl"),
+                );
                 let (end, outside) = match facet.name.starts_with("min") {
                     true => (&mut facets.lower, Ordering::Less),
                     false => (&mut facets.upper, Ordering::Greater),

@@ -10,6 +10,7 @@ mod given;
 mod numbering;
 mod pattern;
 mod plausible;
+mod refusal;
 mod roles;
 mod sets;
 #[cfg(test)]
@@ -27,6 +28,7 @@ pub use given::Values;
 pub(crate) use given::{Key, List, Occurrences, is_meant, read_elements};
 pub(crate) use numbering::Numbering;
 pub(crate) use plausible::{Meaning, Pools, Topic, free_text};
+use refusal::Refusal;
 pub(crate) use roles::RoleView;
 pub(crate) use sets::{Found, Solver, Strings};
 pub(crate) use value::Value;
@@ -143,42 +145,83 @@ impl SimpleType {
         namespaces: &dyn Namespaces,
         names: &mut Vec<(Role, String)>,
     ) -> Result<Value, String> {
+        self.read(text, namespaces, names).map_err(|refusal| refusal.to_string())
+    }
+
+    /// The value of `text`, if it has one. Unlike [`Self::parse`], it builds no message.
+    pub(crate) fn value_of(&self, text: &str, namespaces: &dyn Namespaces) -> Option<Value> {
+        self.read(text, namespaces, &mut Vec::new()).ok()
+    }
+
+    /// As [`Self::parse_names`], with the cause not yet in words.
+    fn read(
+        &self,
+        text: &str,
+        namespaces: &dyn Namespaces,
+        names: &mut Vec<(Role, String)>,
+    ) -> Result<Value, Refusal<'_>> {
         let mut text = self.white_space.apply(text);
         let value = match &self.variety {
             Variety::Atomic(builtin) => {
                 let value = builtin.parse(&text, namespaces)?;
-                names.extend(builtin.role().map(|role| (role, text.to_string())));
+                if let Some(role) = builtin.role() {
+                    names.push((role, text.to_string()));
+                }
                 value
             }
             Variety::List(item) => {
-                let items = tokens(&text).map(|token| {
-                    let parsed = item.parse_names(token, namespaces, names);
-                    parsed.map_err(|cause| format!("of its item `{token}`, {cause}"))
-                });
-                Value::List(items.collect::<Result<_, _>>()?)
+                let mut items = Vec::new();
+                for token in tokens(&text) {
+                    match item.read(token, namespaces, names) {
+                        Ok(value) => items.push(value),
+                        Err(refusal) => return Err(Refusal::Item(token.into(), Box::new(refusal))),
+                    }
+                }
+                Value::List(items)
             }
             Variety::Union(members) => {
-                let (known, mut causes) = (names.len(), Vec::new());
-                let found = members.iter().find_map(|member| {
-                    names.truncate(known);
-                    let parsed = member.parse_names(&text, namespaces, names);
-                    Some((member, parsed.map_err(|cause| causes.push(cause)).ok()?))
-                });
-                let (mut member, value) = found.ok_or_else(|| causes.join(", and "))?;
+                let (member, value) = Self::read_first(members, &text, namespaces, names)?;
                 // Patterns see the text as the innermost member that accepts it normalises it.
-                while let Variety::Union(inner) = &member.variety
-                    && !self.facets.patterns.is_empty()
-                    && let Some(first) =
-                        inner.iter().find(|own| own.parse(&text, namespaces).is_ok())
-                {
-                    member = first;
+                if !self.facets.patterns.is_empty() {
+                    let white_space = member.innermost_member(&text, namespaces).white_space;
+                    text = white_space.apply(&text).into_owned().into();
                 }
-                text = member.white_space.apply(&text).into_owned().into();
                 value
             }
         };
         self.facets.check(&text, &value)?;
         Ok(value)
+    }
+
+    /// The first of the `members` of a union that accepts `text`, with the value that it gives.
+    fn read_first<'a>(
+        members: &'a [Arc<Self>],
+        text: &str,
+        namespaces: &dyn Namespaces,
+        names: &mut Vec<(Role, String)>,
+    ) -> Result<(&'a Self, Value), Refusal<'a>> {
+        let earlier_names = names.len();
+        let mut refusals = Vec::new();
+        for member in members {
+            // A member that refused the text may have added names first.
+            names.truncate(earlier_names);
+            match member.read(text, namespaces, names) {
+                Ok(value) => return Ok((member, value)),
+                Err(refusal) => refusals.push(refusal),
+            }
+        }
+        Err(Refusal::Members(refusals))
+    }
+
+    /// The type itself or, through any nesting of unions, the member that accepts `text`.
+    fn innermost_member(&self, text: &str, namespaces: &dyn Namespaces) -> &Self {
+        let mut member = self;
+        while let Variety::Union(inner) = &member.variety
+            && let Some(first) = inner.iter().find(|own| own.value_of(text, namespaces).is_some())
+        {
+            member = first;
+        }
+        member
     }
 
     /// How deep lists and unions nest in it.

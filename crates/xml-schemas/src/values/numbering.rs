@@ -52,7 +52,7 @@ impl Lister<'_> {
             return false;
         }
         self.spellings_left -= 1;
-        if let Ok(value) = self.simple.parse(text, self.prefixes) {
+        if let Some(value) = self.simple.value_of(text, self.prefixes) {
             self.values.entry(value).or_insert_with(|| text.into());
         }
         true
@@ -230,7 +230,7 @@ impl SimpleType {
         text: &str,
         namespaces: &dyn Namespaces,
     ) -> Option<String> {
-        let fits = |text: &str| self.parse(text, namespaces).is_ok_and(|own| own == *value);
+        let fits = |text: &str| self.value_of(text, namespaces).is_some_and(|own| own == *value);
         if fits(text) {
             return Some(text.into());
         }

@@ -94,7 +94,7 @@ impl RoleView {
             return false;
         }
         let mut names = Vec::new();
-        self.whole.parse_names(text, &*self.prefixes, &mut names).is_ok()
+        self.whole.read(text, &*self.prefixes, &mut names).is_ok()
             && names.is_empty() == self.role.is_none()
             && names.iter().all(|(role, _)| Some(*role) == self.role)
     }

@@ -23,10 +23,15 @@ impl Generator {
             let mark = rng.pick(marks);
             candidates.push(if rng.one_in(3) { format!("{mark}{text}") } else { text + mark });
         }
-        candidates.into_iter().filter(|text| !is_blank(text)).find_map(|text| {
-            let cause = self.simple.parse(&text, &*self.prefixes).err()?;
-            (!cause.contains("valid anyURI")).then_some((text, cause))
-        })
+        for text in candidates {
+            if !is_blank(&text)
+                && let Err(refusal) = self.simple.read(&text, &*self.prefixes, &mut Vec::new())
+                && !refusal.involves_uri_syntax()
+            {
+                return Some((text, refusal.to_string()));
+            }
+        }
+        None
     }
 
     fn past_facets(&self, rng: &mut ValueRng) -> Vec<String> {

@@ -248,14 +248,14 @@ impl Generator {
 
     /// Whether `text` is valid in the documents that this generator writes for.
     pub(crate) fn accepts(&self, text: &str) -> bool {
-        self.simple.parse(text, &*self.prefixes).is_ok()
+        self.simple.value_of(text, &*self.prefixes).is_some()
     }
 
     /// Whether `text` is valid, and names no ID or entity that the document would have to know of.
     /// A type whose values all have one role may name them: its writer sees to that.
     pub(crate) fn accepts_plainly(&self, text: &str) -> bool {
         let mut names = Vec::new();
-        self.simple.parse_names(text, &*self.prefixes, &mut names).is_ok()
+        self.simple.read(text, &*self.prefixes, &mut names).is_ok()
             && (names.is_empty() || self.simple.role().is_some())
     }
 
@@ -314,7 +314,7 @@ impl Generator {
             Source::Base64(lengths) => text::push_base64(lengths.pick(rng, 12), rng, out),
             Source::Matching(strings) => strings.write(rng, spread, out),
             Source::MatchingList(lists, item) => {
-                let is_valid = |text: &str| item.parse(text, &*self.prefixes).is_ok();
+                let is_valid = |text: &str| item.value_of(text, &*self.prefixes).is_some();
                 lexical::write_list(lists, is_valid, rng, spread, out);
             }
             Source::Decimal(decimals) => decimals.write(rng, spread, out),

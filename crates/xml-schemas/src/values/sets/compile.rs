@@ -122,7 +122,7 @@ impl Compiler {
             // A string has one spelling, so the validator can settle the other facets right now.
             if primitive == Primitive::String {
                 values.retain(
-                    |value| matches!(value, Value::String(text) if simple.parse(text, &()).is_ok()),
+                    |value| matches!(value, Value::String(text) if simple.value_of(text, &()).is_some()),
                 );
                 return self.spellings(primitive, &values);
             }

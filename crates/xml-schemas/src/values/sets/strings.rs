@@ -42,7 +42,7 @@ impl Strings {
             Self::Any => true,
             Self::Blank => is_blank(text),
             Self::Empty => text.is_empty(),
-            Self::Simple(simple) => simple.parse(text, namespaces).is_ok(),
+            Self::Simple(simple) => simple.value_of(text, namespaces).is_some(),
             Self::Union(members) => members.iter().any(|member| member.contains(text, namespaces)),
             Self::Except(kept, removed) => {
                 kept.contains(text, namespaces) && !removed.contains(text, namespaces)

@@ -65,6 +65,6 @@ impl Keys {
 fn value_of(draft: &Draft<'_>, field: usize) -> Value {
     let text = draft.text_of(field);
     let simple = draft.fields[field].value.map(|value| draft.vocabulary.plan(value).whole_type());
-    let parsed = simple.and_then(|simple| simple.parse(text, draft.vocabulary.prefixes()).ok());
+    let parsed = simple.and_then(|simple| simple.value_of(text, draft.vocabulary.prefixes()));
     parsed.unwrap_or_else(|| Value::String(text.into()))
 }
