@@ -1,4 +1,7 @@
 //! What a schema format provides. Everything else in this crate is written over these two traits.
+//!
+//! A [`Format`] is a loaded DTD, XSD or RELAX NG schema. Its element structure is kept beside it as an
+//! EDTD. For writing it makes an [`ElementFiller`], which adds what that EDTD does not show.
 
 use std::any::Any;
 use std::fmt::Debug;
@@ -171,16 +174,23 @@ impl<'a> Loader<'a> {
         let mut found: Vec<_> = names.clone().filter(|name| is_called(name, asked)).collect();
         found.sort_unstable();
         found.dedup();
+        if let Some(&exact) = found.iter().find(|&&name| name == asked) {
+            return Ok(Some(exact));
+        }
         match found[..] {
             [name] => Ok(Some(name)),
-            [] => Err(InputError::new(format!("the schema has no root element `{asked}`"))
-                .with_help(suggest(asked, names))),
-            _ if found.contains(&asked) => Ok(found.into_iter().find(|&name| name == asked)),
-            _ => Err(InputError::new(format!("several namespaces have an element `{asked}`"))
-                .with_help(format!("choose {}", listing(found)))),
+            [] => {
+                let error = InputError::new(format!("the schema has no root element `{asked}`"));
+                Err(error.with_help(suggest(asked, names)))
+            }
+            _ => {
+                let error =
+                    InputError::new(format!("several namespaces have an element `{asked}`"));
+                Err(error.with_help(format!("choose {}", listing(found))))
+            }
         }
     }
 }
 
-/// A schema whose wildcards stand for more names.
+/// The EDTD and format of a schema whose wildcards stand for more names.
 pub(crate) type Widened = (Edtd, Box<dyn Format>);

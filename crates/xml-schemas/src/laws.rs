@@ -124,6 +124,7 @@ impl Examples {
     pub fn law(&self, context: &Context) -> Result<(Schema, Law), Error> {
         match self.typed(&self.schema, context) {
             Ok(trees) => return Ok((self.schema.clone(), Law::like(trees))),
+            // A wildcard may have admitted a name that the EDTD lacks.
             Err(Error::Input(_)) => {}
             Err(limit) => return Err(limit),
         }
@@ -134,6 +135,7 @@ impl Examples {
         Ok((widened, law))
     }
 
+    /// The examples as typed trees of `schema`.
     fn typed(&self, schema: &Schema, context: &Context) -> Result<Vec<Forest<TypeId>>, Error> {
         let edtd = schema.edtd();
         let mut trees = Vec::with_capacity(self.documents.len());

@@ -1,4 +1,7 @@
 //! The element structure of a document, and its labels in a schema.
+//!
+//! A document is read once, into a [`Structure`] that has its own names. That can then be labelled for
+//! several EDTDs, such as that of a schema and the one whose wildcards stand for more names.
 
 use edtd::{ContentId, Edtd, TypeId};
 use tree_core::{
@@ -45,22 +48,22 @@ impl StructureReader {
         match event {
             xml::Event::Start(tag) => {
                 let name = tag.name();
-                let element = match self.has_namespaces {
-                    true => expand(name.namespace(), name.local()),
-                    false => name.qualified().into(),
+                let element = if self.has_namespaces {
+                    expand(name.namespace(), name.local())
+                } else {
+                    name.qualified().into()
                 };
                 let type_name = tag.attribute(XSI, "type").and_then(|text| {
                     let (uri, local) = Value::qname(text.trim(), &tag).ok()?;
                     Some(expand(uri, local))
                 });
-                let naming = self.namings.insert_full(Naming { element, type_name }).0;
-                context.check(
-                    Limit::Size,
-                    self.tree.open(naming).index() as u64,
-                    "this document",
-                )?;
+                let (naming, _) = self.namings.insert_full(Naming { element, type_name });
+                let node = self.tree.open(naming);
+                context.check(Limit::Size, node.index() as u64, "this document")?;
             }
-            xml::Event::End(_) => _ = self.tree.close(),
+            xml::Event::End(_) => {
+                self.tree.close();
+            }
             _ => {}
         }
         Ok(())

@@ -10,8 +10,10 @@ impl ValueRng {
         Self(seed)
     }
 
+    /// The next 64 random bits.
     #[inline]
     pub(crate) fn bits(&mut self) -> u64 {
+        // The constants are those of SplitMix64.
         self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
@@ -21,6 +23,7 @@ impl ValueRng {
     /// A number in `0..bound`, or 0 if there is none.
     #[inline]
     pub(crate) fn below(&mut self, bound: usize) -> usize {
+        // Scaling needs no division, and its bias is below `bound` in 2^64.
         ((u128::from(self.bits()) * bound as u128) >> 64) as usize
     }
 
@@ -28,13 +31,15 @@ impl ValueRng {
     pub(crate) fn between(&mut self, low: i128, high: i128) -> i128 {
         let span = (high - low + 1) as u128;
         let bits = u128::from(self.bits());
-        let offset = match span >> 64 {
-            0 => (bits * span) >> 64,
-            _ => (bits << 64 | u128::from(self.bits())) % span,
+        let offset = if span >> 64 == 0 {
+            (bits * span) >> 64
+        } else {
+            ((bits << 64) | u128::from(self.bits())) % span
         };
         low + offset as i128
     }
 
+    /// `true` one time in `odds`.
     #[inline]
     pub(crate) fn one_in(&mut self, odds: usize) -> bool {
         self.below(odds) == 0
@@ -46,6 +51,7 @@ impl ValueRng {
         &items[self.below(items.len())]
     }
 
+    /// The Fisher–Yates shuffle.
     pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));

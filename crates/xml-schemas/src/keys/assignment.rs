@@ -1,12 +1,15 @@
 //! Values for some of a problem's variables. It refuses a value that breaks a table, and can go back.
+//!
+//! Each full row is entered in a hash table under its values, so a duplicate shows at once. Every
+//! change is recorded on a trail, which [`Assignment::undo`] unwinds.
 
+use edtd::TypeId;
 use smallvec::SmallVec;
 use tree_core::graph::Lists;
 use tree_core::{Forest, HashMap, IndexSet, NodeId};
 
 use super::problem::{Cell, Demand, Problem, RowId, TableId, VariableId};
 use crate::values::Value;
-use edtd::TypeId;
 
 tree_core::id_type! {
     /// A value that came up in one search.
@@ -16,6 +19,7 @@ tree_core::id_type! {
 /// The values of a row that has one in every cell.
 pub(super) type Tuple = SmallVec<[ValueNumber; 4]>;
 
+/// What has been decided for a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Setting {
     Open,
@@ -40,6 +44,7 @@ struct Holders {
     pinned: Vec<RowId>,
 }
 
+/// An entry of the trail: an addition to `settings`, to `taken`, or to a list of [`Holders`].
 enum Change {
     Set(VariableId),
     Take(TableId, Tuple),
@@ -53,12 +58,14 @@ pub(super) struct Assignment<'p> {
     /// For each variable, the rows that it is in.
     rows_of: Lists<RowId>,
     /// For each table, the reference tables that have it as an inner one.
-    heirs: Lists<TableId>,
+    outer_references: Lists<TableId>,
     values: IndexSet<Value>,
     settings: Vec<Setting>,
     /// For each variable that has a value, how it writes that.
     texts: Vec<String>,
+    /// The full rows of each key or unique table, by their values.
     taken: HashMap<(TableId, Tuple), RowId>,
+    /// By reference table and values.
     holders: HashMap<(TableId, Tuple), Holders>,
     trail: Vec<Change>,
 }
@@ -72,10 +79,10 @@ impl<'p> Assignment<'p> {
         }
         memberships.sort_unstable();
         memberships.dedup();
-        let mut heirs = Vec::new();
+        let mut outer_references = Vec::new();
         for (index, table) in problem.tables.iter().enumerate() {
             if let Demand::Reference { inner, .. } = &table.demand {
-                heirs.extend(inner.iter().map(|key| (key.index(), TableId::new(index))));
+                outer_references.extend(inner.iter().map(|key| (key.index(), TableId::new(index))));
             }
         }
         let count = problem.variables.len();
@@ -83,7 +90,10 @@ impl<'p> Assignment<'p> {
             problem,
             tree,
             rows_of: Lists::from_pairs(count, memberships.iter().copied()),
-            heirs: Lists::from_pairs(problem.tables.len(), heirs.iter().copied()),
+            outer_references: Lists::from_pairs(
+                problem.tables.len(),
+                outer_references.iter().copied(),
+            ),
             values: IndexSet::default(),
             settings: vec![Setting::Open; count],
             texts: vec![String::new(); count],
@@ -97,6 +107,7 @@ impl<'p> Assignment<'p> {
         &self.rows_of[variable.index()]
     }
 
+    /// The number of `value`, so that rows compare without looking at values.
     pub(super) fn number(&mut self, value: &Value) -> ValueNumber {
         let known = self.values.get_index_of(value);
         ValueNumber::new(known.unwrap_or_else(|| self.values.insert_full(value.clone()).0))
@@ -126,6 +137,7 @@ impl<'p> Assignment<'p> {
         cell.iter().all(|&variable| self.setting(variable) == Setting::Absent)
     }
 
+    /// The values of `row`, if it has one in every cell.
     pub(super) fn tuple(&self, row: RowId) -> Option<Tuple> {
         let number = |cell: &Cell| match self.setting(self.filled(cell)?) {
             Setting::Is(number) => Some(number),
@@ -156,7 +168,7 @@ impl<'p> Assignment<'p> {
             let table = self.problem.table_of(id);
             for cell in &self.problem.row(id).cells {
                 let filled = cell.iter().filter(|&&own| self.value(own).is_some()).count();
-                if filled > 1 || table.demand == Demand::Key && self.is_blank(cell) {
+                if filled > 1 || (table.demand == Demand::Key && self.is_blank(cell)) {
                     return Err(Conflict::Presence);
                 }
             }
@@ -176,15 +188,15 @@ impl<'p> Assignment<'p> {
         if let Some(&other) = self.taken.get(&(table, tuple.clone())) {
             return Err(Conflict::Duplicate(other));
         }
-        for index in 0..self.heirs[table.index()].len() {
-            let heir = self.heirs[table.index()][index];
-            let place = (heir, tuple.clone());
+        for index in 0..self.outer_references[table.index()].len() {
+            let reference = self.outer_references[table.index()][index];
+            let place = (reference, tuple.clone());
             let pinned = self.holders.get(&place).into_iter().flat_map(|holders| &holders.pinned);
             if let Some(other) = pinned.copied().find(|&other| self.cancel_out(row, other)) {
                 return Err(Conflict::Duplicate(other));
             }
             self.holders.entry(place).or_default().all.push(row);
-            self.trail.push(Change::Hold(heir, tuple.clone()));
+            self.trail.push(Change::Hold(reference, tuple.clone()));
         }
         self.taken.insert((table, tuple.clone()), row);
         self.trail.push(Change::Take(table, tuple));

@@ -7,11 +7,11 @@ use super::problem::{Absence, Blank, Demand, Origin, Problem, TableId, Variable,
 use super::{KeyPlan, domain};
 use crate::names::quoted;
 use crate::values::{Role, Value};
-use crate::write::{Draft, Slot, State, ValueId};
+use crate::write::{Draft, FieldId, Slot, State, ValueId};
 
 impl KeyPlan {
     /// Adds every ID that the draft has or could have, and every reference.
-    pub(super) fn pose_ids(&self, draft: &mut Draft<'_>, problem: &mut Problem<'_>) {
+    pub(super) fn add_id_tables(&self, draft: &mut Draft<'_>, problem: &mut Problem<'_>) {
         let root = NodeId::new(0);
         let ids = problem.add_table(Origin::Ids, root, Demand::Unique);
         let nameable = problem.add_table(Origin::Ids, root, Demand::Unique);
@@ -23,7 +23,7 @@ impl KeyPlan {
                 let own = &draft.fields[field];
                 // An empty list names nothing.
                 let has_names = own.state == State::Unresolved
-                    || own.state != State::Dropped && !draft.text_of(field).is_empty();
+                    || (!own.is_dropped() && !draft.text_of(field).is_empty());
                 if has_names
                     && draft.role_of(field).is_some()
                     && problem.variable_at(node, own.slot).is_none()
@@ -67,7 +67,7 @@ impl KeyPlan {
     pub(super) fn check_ids(&self, draft: &mut Draft<'_>) -> Result<(), String> {
         let mut ids = HashMap::default();
         let mut references = Vec::new();
-        for (index, field) in draft.fields.iter().enumerate() {
+        for (index, field) in draft.numbered_fields() {
             let Some(ty) = field.value.filter(|_| field.state != State::Dropped) else { continue };
             let simple = draft.vocabulary.plan(ty).whole_type();
             if !simple.has_roles() {
@@ -90,7 +90,7 @@ impl KeyPlan {
             }
         }
         for (name, index) in references {
-            let can_be_named = |&&id: &&usize| {
+            let can_be_named = |&&id: &&FieldId| {
                 self.slots
                     .can_be_named(draft.tree.label(draft.fields[id].node), draft.fields[id].slot)
             };

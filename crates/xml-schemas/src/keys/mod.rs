@@ -98,7 +98,7 @@ impl KeyPlan {
             |own: &Variable| own.ty.is_some_and(|ty| draft.vocabulary.plan(ty).role.is_some());
         let involves_ids = !are_ids_settled || problem.variables.iter().any(has_role);
         if involves_ids {
-            self.pose_ids(draft, &mut problem);
+            self.add_id_tables(draft, &mut problem);
         }
         if !problem.variables.is_empty() {
             let texts = search::solve(&problem, draft, &self.domains)?;

@@ -41,6 +41,7 @@ impl Source {
     }
 }
 
+/// One way to settle a step. It may stand for several tries.
 #[derive(Clone)]
 pub(super) enum Move {
     /// There is nothing to choose.
@@ -50,6 +51,7 @@ pub(super) enum Move {
     /// Leave out all variables in the cell of this number.
     Blank(usize),
     LeaveOut(VariableId),
+    /// Refer to this key.
     Link(RowId),
     /// Try `count` of the targets numbered `keys` in turn, but for those that were `tried` before.
     LinkAny {
@@ -57,6 +59,7 @@ pub(super) enum Move {
         count: usize,
         tried: SmallVec<[RowId; 3]>,
     },
+    /// Keep this key of an inner scope visible.
     Pin(RowId),
     /// Give both variables, which may be the same, a value from `source` that lies `within` a domain.
     Give {
@@ -100,6 +103,7 @@ impl Search<'_, '_> {
         }
     }
 
+    /// The draft's own value comes first, so a document changes only where it must.
     fn fill_moves(&mut self, step: Step, id: VariableId) -> Moves {
         if self.assignment.setting(id) != Setting::Open {
             return smallvec![Move::Pass];
@@ -129,6 +133,7 @@ impl Search<'_, '_> {
         moves
     }
 
+    /// The keys that a reference could take, and the cells that it could leave blank instead.
     fn link_moves(&mut self, step: Step) -> Moves {
         let problem = self.problem;
         let row = problem.row(step.row);
@@ -205,6 +210,7 @@ impl Search<'_, '_> {
         pairs
     }
 
+    /// The ways to give one cell of the reference `row` and of its `key` the same value.
     fn match_moves(&mut self, row: RowId, key: RowId, cell: usize) -> Moves {
         let problem = self.problem;
         let mut moves = Moves::new();

@@ -2,7 +2,7 @@
 //!
 //! A reference and its key get their value together, so that the key suits the reference. What has
 //! the least freedom comes first, and choices that bear on each other come side by side, so that
-//! going back a step or two mends most conflicts.
+//! going back a step or two resolves most conflicts.
 
 use std::cmp::Reverse;
 
@@ -78,6 +78,19 @@ pub(super) struct Planner<'a, 'p> {
     pub(super) is_referred: &'a [bool],
 }
 
+/// Where a row comes in the order. The fields are compared from the first on, and less comes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// References come first…
+    is_reference: Reverse<bool>,
+    /// …and among them those that are keys to others.
+    is_key_too: Reverse<bool>,
+    /// Rows that must be full come before those that need not be.
+    is_optional: bool,
+    /// Few values come before many.
+    size: usize,
+}
+
 /// The steps so far, and the rows and variables that they cover.
 #[derive(Default)]
 struct Agenda {
@@ -105,6 +118,7 @@ impl<'p> Planner<'_, 'p> {
             (Reverse(urgency), self.rank(row), problem.row(row).node, row)
         });
         let mut agenda = Agenda::default();
+        // A variable without a choice is set first, so that nothing else takes its value.
         for &row in &rows {
             for variable in problem.row(row).variables() {
                 let is_required = problem.variable(variable).absence == Absence::Forbidden;
@@ -130,9 +144,7 @@ impl<'p> Planner<'_, 'p> {
         self.problem.table_of(row).is_reference()
     }
 
-    /// References come first, and among them those that are keys to others. Rows that must be full
-    /// come before those that need not be, and few values before many.
-    fn rank(&self, id: RowId) -> (bool, bool, bool, usize) {
+    fn rank(&self, id: RowId) -> Rank {
         let problem = self.problem;
         let row = problem.row(id);
         let is_reference = self.is_reference(id);
@@ -146,7 +158,12 @@ impl<'p> Planner<'_, 'p> {
             problem.table_of(id).demand != Demand::Key && row.cells.iter().any(can_be_blank);
         let sizes = row.variables().map(|variable| self.sizes[variable.index()]);
         let size = if is_reference { sizes.min() } else { sizes.reduce(usize::saturating_mul) };
-        (!is_reference, !is_key_too, is_optional, size.unwrap_or(0))
+        Rank {
+            is_reference: Reverse(is_reference),
+            is_key_too: Reverse(is_key_too),
+            is_optional,
+            size: size.unwrap_or(0),
+        }
     }
 
     /// Adds the steps of each reference that is `row` or shares a variable with it.

@@ -1,11 +1,15 @@
 //! The keys and references of one document, as tables over variables.
+//!
+//! A [`Table`] is one constraint in one scope. It has a [`Row`] for each element that the constraint
+//! selects, with a [`Cell`] for each field. A cell holds the [`Variable`]s, the attributes and texts,
+//! that could give the field its value. Tables share variables, which is what makes this a search.
 
 use smallvec::SmallVec;
 use tree_core::{HashMap, NodeId};
 
 use super::domain;
 use crate::values::Value;
-use crate::write::{AttributeId, Draft, Fill, Slot, State, ValueId};
+use crate::write::{AttributeId, Draft, FieldId, Fill, Slot, State, ValueId};
 
 tree_core::id_type! {
     /// An attribute or text whose value a [`Problem`] decides.
@@ -40,13 +44,14 @@ pub(crate) enum Blank {
     Unchanged,
 }
 
+/// An attribute or text whose value is to be decided.
 #[derive(Debug)]
 pub(crate) struct Variable {
     pub(crate) node: NodeId,
     /// `None` if it is not written on its own.
     pub(crate) slot: Option<Slot>,
     /// Its place in [`Draft::fields`], if it is there.
-    pub(crate) field: Option<usize>,
+    pub(crate) field: Option<FieldId>,
     /// Without a type it can only keep the value that it has.
     pub(crate) ty: Option<ValueId>,
     /// The value and text that it has so far.
@@ -60,6 +65,7 @@ pub(crate) struct Variable {
 /// The variables that one field of a row selects. One of them at most may have a value.
 pub(crate) type Cell = SmallVec<[VariableId; 2]>;
 
+/// An element as one constraint selects it.
 #[derive(Debug)]
 pub(crate) struct Row {
     pub(super) table: TableId,
@@ -93,6 +99,7 @@ pub(crate) enum Origin<'a> {
     Ids,
 }
 
+/// One constraint in one scope.
 #[derive(Debug)]
 pub(crate) struct Table<'a> {
     pub(super) origin: Origin<'a>,
@@ -128,16 +135,21 @@ pub(crate) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    /// A problem without constraints on a tidy `draft`.
+    /// A problem without constraints on a `draft` whose fields are sorted.
     pub(super) fn new(draft: &Draft<'_>) -> Self {
         Self { sorted_fields: draft.fields.len(), ..Self::default() }
     }
 
     /// The places in [`Draft::fields`] of the attributes and text that `node` came with.
-    pub(crate) fn fields_of(&self, draft: &Draft<'_>, node: NodeId) -> std::ops::Range<usize> {
+    pub(crate) fn fields_of(
+        &self,
+        draft: &Draft<'_>,
+        node: NodeId,
+    ) -> impl Iterator<Item = FieldId> + use<> {
         let fields = &draft.fields[..self.sorted_fields];
         let first = fields.partition_point(|field| field.node < node);
-        first..first + fields[first..].iter().take_while(|field| field.node == node).count()
+        let count = fields[first..].iter().take_while(|field| field.node == node).count();
+        (first..first + count).map(FieldId::new)
     }
 
     pub(crate) fn variable_at(&self, node: NodeId, slot: Slot) -> Option<VariableId> {
@@ -152,7 +164,7 @@ impl<'a> Problem<'a> {
         slot: Slot,
         ty: Option<ValueId>,
     ) -> Variable {
-        let is_there = |&field: &usize| {
+        let is_there = |&field: &FieldId| {
             draft.fields[field].slot == slot && draft.fields[field].state != State::Dropped
         };
         let field = self.fields_of(draft, node).find(is_there);
@@ -162,7 +174,7 @@ impl<'a> Problem<'a> {
             (draft.fields[field].state != State::Unresolved).then(|| (value, text.into()))
         });
         let absence = match field {
-            Some(field) if draft.fields[field].is_optional => Absence::LastResort,
+            Some(field) if draft.fields[field].is_optional() => Absence::LastResort,
             Some(_) => Absence::Forbidden,
             None => Absence::Preferred,
         };
@@ -246,7 +258,7 @@ impl<'a> Problem<'a> {
             if let Some(text) = text {
                 let field = variable.field.unwrap_or_else(|| {
                     draft.add_late(variable.node, slot, Fill::Literal(""));
-                    draft.fields.len() - 1
+                    draft.last_field()
                 });
                 if draft.text_of(field) != text {
                     draft.set_text(field, &text);

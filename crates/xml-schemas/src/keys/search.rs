@@ -51,6 +51,7 @@ struct Stuck {
 /// A table with one type of its variables: these compete for the same values or keys.
 pub(super) type Pool = (TableId, Option<ValueId>);
 
+/// The state of the search for one draft.
 pub(super) struct Search<'p, 'd> {
     pub(super) problem: &'p Problem<'p>,
     pub(super) draft: &'p mut Draft<'d>,
@@ -113,6 +114,7 @@ impl Search<'_, '_> {
         domain
     }
 
+    /// How many values a variable of this type can have; `usize::MAX` if they are many.
     fn size(&mut self, ty: Option<ValueId>) -> usize {
         let Some(ty) = ty else { return 1 };
         self.domain(&[ty]).few().map_or(usize::MAX, |values| values.len())
@@ -126,6 +128,7 @@ impl Search<'_, '_> {
         is_referred: &[bool],
     ) -> Result<(), RowId> {
         let problem = self.problem;
+        // For each kind of row that got stuck, the round after the last one in which it did.
         let mut urgency = HashMap::default();
         let mut round = 0;
         loop {
@@ -138,6 +141,7 @@ impl Search<'_, '_> {
                 return Err(stuck.row);
             }
             let was_first = urgency.insert(kind_of(problem, stuck.row), round + 1) == Some(round);
+            // Putting first what was first already would change nothing.
             if was_first || round == RESTARTS {
                 if steps.len() > SMALL_PART {
                     return Err(stuck.row);

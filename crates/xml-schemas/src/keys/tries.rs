@@ -1,4 +1,7 @@
 //! Carrying out one try of a move.
+//!
+//! A try changes the assignment and says whether it worked. It need not clean up after a failure: the
+//! search goes back to the frame's mark before the next one.
 
 use super::assignment::{Conflict, Setting};
 use super::domain::{self, Domain};

@@ -1,4 +1,7 @@
 //! The built-in datatypes of XML Schema 1.0.
+//!
+//! Each atomic one is a row of a table: a [`Primitive`], which gives it its values, and a [`Form`], which
+//! narrows their spellings. The bounds of the integer types become ordinary facets.
 
 use std::sync::Arc;
 
@@ -44,6 +47,7 @@ pub(super) enum Form {
     Nmtoken,
     Name,
     NcName,
+    /// No decimal point, and the least and the greatest value if there are such.
     Integer(Option<i128>, Option<i128>),
 }
 
@@ -125,6 +129,7 @@ static DTD_NAMES: [Builtin; 3] = [
     string("ENTITY", "Name", Form::Name),
 ];
 
+/// The built-in list types, each with its item type.
 const LISTS: [(&str, &str); 3] =
     [("NMTOKENS", "NMTOKEN"), ("IDREFS", "IDREF"), ("ENTITIES", "ENTITY")];
 
@@ -166,8 +171,10 @@ impl Builtin {
             Form::NcName => is_ncname(text),
             Form::Integer(..) => !text.contains('.'),
         };
+        if !in_form {
+            return Err(Refusal::Malformed(self));
+        }
         let value = match self.primitive {
-            _ if !in_form => None,
             Primitive::String => Some(Value::String(text.into())),
             Primitive::Boolean => match text {
                 "true" | "1" => Some(Value::Boolean(true)),
@@ -190,9 +197,10 @@ impl Builtin {
     }
 }
 
+/// Whether `text` is a language tag such as `en-GB`. Its first part has only letters.
 fn is_language(text: &str) -> bool {
     text.split('-').enumerate().all(|(index, part)| {
-        let allowed = |byte: u8| byte.is_ascii_alphabetic() || index > 0 && byte.is_ascii_digit();
+        let allowed = |byte: u8| byte.is_ascii_alphabetic() || (index > 0 && byte.is_ascii_digit());
         (1..=8).contains(&part.len()) && part.bytes().all(allowed)
     })
 }
@@ -234,7 +242,8 @@ impl SimpleType {
                 let text = limit.to_string();
                 Some(Bound { value: Value::Decimal(Decimal::parse(&text)?), text, inclusive: true })
             };
-            (facets.lower, facets.upper) = (min.and_then(bound), max.and_then(bound));
+            facets.lower = min.and_then(bound);
+            facets.upper = max.and_then(bound);
             facets.fraction_digits = Some(0);
         }
         Self { variety: Variety::Atomic(builtin), white_space, facets, topic: None }

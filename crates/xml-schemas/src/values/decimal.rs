@@ -52,6 +52,7 @@ impl Decimal {
     pub(super) fn floor_and_ceiling(&self, scale: u32) -> (i128, i128) {
         let kept = self.whole + scale as usize;
         let digits = self.digits.bytes().chain(std::iter::repeat(b'0')).take(kept);
+        // `inner` is the magnitude rounded towards zero, and `outer` away from it.
         let inner = digits.fold(0i128, |number, digit| {
             number.saturating_mul(10).saturating_add(i128::from(digit - b'0'))
         });
@@ -62,6 +63,7 @@ impl Decimal {
 
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
+        // Without leading zeros, more whole digits mean a larger number, and else the digits decide.
         let by_size = (self.whole, &self.digits).cmp(&(other.whole, &other.digits));
         let same_sign = if self.negative { by_size.reverse() } else { by_size };
         other.negative.cmp(&self.negative).then(same_sign)

@@ -1,22 +1,13 @@
-//! Facets: deriving a type by restriction, and checking a value against the result.
+//! The facets of a simple type, and checking a value against them.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use tree_core::{Context, Error, IndexMap, InputError};
+use tree_core::IndexMap;
 
 use super::pattern::Pattern;
-use super::{Namespaces, Primitive, Refusal, SimpleType, Value, Variety, WhiteSpace};
+use super::{Refusal, Value};
 use crate::names::listing;
-
-/// One facet as a schema writes it.
-#[derive(Clone, Copy)]
-pub(crate) struct Facet<'a> {
-    /// Such as `maxLength`.
-    pub(crate) name: &'a str,
-    pub(crate) value: &'a str,
-    pub(crate) namespaces: &'a dyn Namespaces,
-}
 
 /// One end of a range.
 #[derive(Clone, Debug)]
@@ -35,7 +26,7 @@ pub(crate) enum End {
 
 impl End {
     /// How the values in the range compare with a bound at this end.
-    fn inside(self) -> Ordering {
+    pub(super) fn inside(self) -> Ordering {
         match self {
             Self::Lower => Ordering::Greater,
             Self::Upper => Ordering::Less,
@@ -78,7 +69,9 @@ pub(crate) struct Facets {
 impl Facets {
     pub(crate) fn is_empty(&self) -> bool {
         self.min_length == 0
-            && self.max_length.or(self.total_digits).or(self.fraction_digits).is_none()
+            && self.max_length.is_none()
+            && self.total_digits.is_none()
+            && self.fraction_digits.is_none()
             && self.patterns.is_empty()
             && self.enumeration.is_none()
             && !self.has_range()
@@ -96,13 +89,25 @@ impl Facets {
             ("totalDigits", self.total_digits),
             ("fractionDigits", self.fraction_digits),
         ];
-        let listed = self.enumeration.iter().map(|listed| listing(listed.values()));
-        (counts.iter().filter_map(|(name, count)| Some(format!("{name} {}", (*count)?))))
-            .chain(self.lower.iter().map(|bound| bound.describe(End::Lower)))
-            .chain(self.upper.iter().map(|bound| bound.describe(End::Upper)))
-            .chain(self.patterns.iter().map(|pattern| format!("pattern `{}`", pattern.source())))
-            .chain(listed.map(|listed| format!("enumeration {listed}")))
-            .collect()
+        let mut facets = Vec::new();
+        for (name, count) in counts {
+            if let Some(count) = count {
+                facets.push(format!("{name} {count}"));
+            }
+        }
+        if let Some(bound) = &self.lower {
+            facets.push(bound.describe(End::Lower));
+        }
+        if let Some(bound) = &self.upper {
+            facets.push(bound.describe(End::Upper));
+        }
+        for pattern in &self.patterns {
+            facets.push(format!("pattern `{}`", pattern.source()));
+        }
+        if let Some(listed) = &self.enumeration {
+            facets.push(format!("enumeration {}", listing(listed.values())));
+        }
+        facets
     }
 
     /// The first facet that `value`, which `text` spells, does not meet.
@@ -141,119 +146,5 @@ impl Facets {
             Some(pattern) => Err(Refusal::Unmatched(pattern)),
             None => Ok(()),
         }
-    }
-}
-
-impl SimpleType {
-    /// One step of derivation by restriction. Its patterns are alternatives, and so are its
-    /// enumerated values. Errors have no location.
-    pub(crate) fn restrict(&self, step: &[Facet<'_>], context: &Context) -> Result<Self, Error> {
-        let mut derived = self.clone();
-        let (mut patterns, mut listed) = (Vec::new(), IndexMap::default());
-        for facet in step {
-            let Facet { name, value: text, namespaces } = *facet;
-            let applied = match name {
-                "pattern" => {
-                    patterns.push(text);
-                    Ok(())
-                }
-                "enumeration" => self.parse(text, namespaces).map(|value| {
-                    listed.entry(value).or_insert_with(|| self.white_space.apply(text).into());
-                }),
-                _ => derived.narrow(self, facet),
-            };
-            applied.map_err(|cause| InputError::new(format!("bad {name} `{text}`: {cause}")))?;
-        }
-        if !patterns.is_empty() {
-            derived.facets.patterns.push(Arc::new(Pattern::new(&patterns, context)?));
-        }
-        if !listed.is_empty() {
-            derived.facets.enumeration = Some(Arc::new(listed));
-        }
-        Ok(derived)
-    }
-
-    /// The type whose one value is that of `text`.
-    pub(crate) fn only(&self, text: &str, namespaces: &dyn Namespaces) -> Result<Self, String> {
-        Ok(self.only_value(self.parse(text, namespaces)?, text))
-    }
-
-    /// The type whose one value is `value`, which `text` spells.
-    pub(crate) fn only_value(&self, value: Value, text: &str) -> Self {
-        let (mut single, listed) = (self.clone(), (value, self.white_space.apply(text).into()));
-        single.facets.enumeration = Some(Arc::new(IndexMap::from_iter([listed])));
-        single
-    }
-
-    /// Applies a facet that a type has at most one of.
-    fn narrow(&mut self, base: &Self, facet: &Facet<'_>) -> Result<(), String> {
-        use Primitive::*;
-        let text = facet.value.trim();
-        let (builtin, is_list) = match self.variety {
-            Variety::Atomic(builtin) => (Some(builtin), false),
-            Variety::List(_) => (None, true),
-            Variety::Union(_) => (None, false),
-        };
-        let primitive = builtin.map(|builtin| builtin.primitive);
-        let has_length = is_list
-            || matches!(primitive, Some(String | HexBinary | Base64Binary | AnyUri | QName));
-        let count = || match SimpleType::builtin("nonNegativeInteger").map(|t| t.parse(text, &())) {
-            Some(Ok(Value::Decimal(count))) => {
-                Ok(u64::try_from(count.floor_and_ceiling(0).0).unwrap_or(u64::MAX))
-            }
-            _ => Err("it is not a count"),
-        };
-        let (facets, inherited) = (&mut self.facets, &base.facets);
-        let mut widens = false;
-        match (facet.name, builtin) {
-            ("length" | "minLength" | "maxLength", _) if has_length => {
-                let count = count()?;
-                if facet.name != "maxLength" {
-                    widens |= count < inherited.min_length;
-                    facets.min_length = facets.min_length.max(count);
-                }
-                if facet.name != "minLength" {
-                    widens |= inherited.max_length.is_some_and(|max| count > max);
-                    facets.max_length = Some(facets.max_length.map_or(count, |m| m.min(count)));
-                }
-            }
-            ("totalDigits" | "fractionDigits", _) if primitive == Some(Decimal) => {
-                let (count, is_total) = (count()?, facet.name == "totalDigits");
-                if is_total && count == 0 {
-                    return Err("it must be positive".into());
-                }
-                let digits =
-                    if is_total { &mut facets.total_digits } else { &mut facets.fraction_digits };
-                widens = digits.replace(count).is_some_and(|max| count > max);
-            }
-            ("minInclusive" | "minExclusive" | "maxInclusive" | "maxExclusive", Some(builtin))
-                if !has_length && primitive != Some(Boolean) =>
-            {
-                let (value, inclusive) = (
-                    builtin.parse(text, &()).map_err(|refusal| refusal.to_string())?,
-                    facet.name.contains("Incl"),
-                );
-                let (end, outside) = match facet.name.starts_with("min") {
-                    true => (&mut facets.lower, Ordering::Less),
-                    false => (&mut facets.upper, Ordering::Greater),
-                };
-                widens = end.as_ref().is_some_and(|old| {
-                    let order = value.compare(&old.value);
-                    order == Some(outside) || value == old.value && inclusive && !old.inclusive
-                });
-                *end = Some(Bound { value, text: text.into(), inclusive });
-            }
-            ("whiteSpace", _) if is_list || builtin.is_some() => {
-                self.white_space = match text {
-                    "preserve" => WhiteSpace::Preserve,
-                    "replace" => WhiteSpace::Replace,
-                    "collapse" => WhiteSpace::Collapse,
-                    _ => return Err("it is not `preserve`, `replace` or `collapse`".into()),
-                };
-                widens = self.white_space < base.white_space;
-            }
-            _ => return Err("the base type has no such facet".into()),
-        }
-        if widens { Err("it allows more than the base type does".into()) } else { Ok(()) }
     }
 }

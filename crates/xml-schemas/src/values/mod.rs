@@ -1,6 +1,8 @@
 //! Simple types: the sets of strings that attributes and text may hold, in every schema format.
 //!
-//! A [`SimpleType`] checks strings and maps them to [`Value`]s; a [`Generator`] writes them.
+//! The terms are those of XML Schema. A [`SimpleType`] is atomic, a list or a union, narrowed by
+//! [`Facets`]. It reads a string in three steps: it normalises white space, maps the result to a
+//! [`Value`], and checks the facets. A [`Generator`] goes the other way, and writes valid strings.
 
 mod builtin;
 mod decimal;
@@ -11,6 +13,7 @@ mod numbering;
 mod pattern;
 mod plausible;
 mod refusal;
+mod restrict;
 mod roles;
 mod sets;
 #[cfg(test)]
@@ -22,13 +25,14 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(crate) use builtin::{Builtin, Primitive};
-pub(crate) use facets::{Facet, Facets};
+pub(crate) use facets::Facets;
 pub(crate) use generate::{Generator, declare_prefixes, push_integer, push_words};
 pub use given::Values;
 pub(crate) use given::{Key, List, Occurrences, is_meant, read_elements};
 pub(crate) use numbering::Numbering;
 pub(crate) use plausible::{Meaning, Pools, Topic, free_text};
 use refusal::Refusal;
+pub(crate) use restrict::Facet;
 pub(crate) use roles::RoleView;
 pub(crate) use sets::{Found, Solver, Strings};
 pub(crate) use value::Value;
@@ -95,6 +99,7 @@ pub(crate) enum Role {
     Entity,
 }
 
+/// How a simple type is made up.
 #[derive(Clone, Debug)]
 pub(crate) enum Variety {
     /// A restriction of this built-in type.
@@ -116,14 +121,16 @@ pub(crate) struct SimpleType {
 impl SimpleType {
     /// Lists of `item`, separated by white space.
     pub(crate) fn list(item: Arc<Self>) -> Self {
-        let (white_space, facets) = (WhiteSpace::Collapse, Facets::default());
-        Self { variety: Variety::List(item), white_space, facets, topic: None }
+        Self::unrestricted(Variety::List(item), WhiteSpace::Collapse)
     }
 
     /// What any member accepts; the first that does gives the value.
     pub(crate) fn union(members: Vec<Arc<Self>>) -> Self {
-        let (white_space, facets) = (WhiteSpace::Preserve, Facets::default());
-        Self { variety: Variety::Union(members), white_space, facets, topic: None }
+        Self::unrestricted(Variety::Union(members), WhiteSpace::Preserve)
+    }
+
+    fn unrestricted(variety: Variety, white_space: WhiteSpace) -> Self {
+        Self { variety, white_space, facets: Facets::default(), topic: None }
     }
 
     /// Notes what the `name` of its definition tells. `simple` is copied if another one shares it.
@@ -255,12 +262,19 @@ impl SimpleType {
 
     /// Adds the namespaces of enumerated QNames, which a document must declare to use them.
     pub(crate) fn collect_namespaces(&self, uris: &mut Vec<String>) {
-        let listed = self.facets.enumeration.iter().flat_map(|listed| listed.keys());
-        listed.for_each(|value| value.collect_namespaces(uris));
+        if let Some(listed) = &self.facets.enumeration {
+            for value in listed.keys() {
+                value.collect_namespaces(uris);
+            }
+        }
         match &self.variety {
             Variety::Atomic(_) => {}
             Variety::List(item) => item.collect_namespaces(uris),
-            Variety::Union(members) => members.iter().for_each(|m| m.collect_namespaces(uris)),
+            Variety::Union(members) => {
+                for member in members {
+                    member.collect_namespaces(uris);
+                }
+            }
         }
     }
 }

@@ -35,17 +35,21 @@ impl Value {
         namespaces: &'a dyn Namespaces,
     ) -> Result<(&'a str, &'a str), String> {
         let (prefix, local) = text.split_once(':').unwrap_or(("", text));
+        if !is_ncname(local) || text.starts_with(':') {
+            return Err("it is not a valid QName".into());
+        }
         let uri = match prefix {
-            _ if !is_ncname(local) || text.starts_with(':') => {
-                return Err("it is not a valid QName".into());
-            }
-            "" => Some(namespaces.uri("").unwrap_or_default()),
-            "xml" => Some(XML),
-            _ => namespaces.uri(prefix),
+            "" => namespaces.uri("").unwrap_or_default(),
+            "xml" => XML,
+            _ => namespaces
+                .uri(prefix)
+                .ok_or_else(|| format!("its prefix `{prefix}` is not declared"))?,
         };
-        Ok((uri.ok_or_else(|| format!("its prefix `{prefix}` is not declared"))?, local))
+        Ok((uri, local))
     }
 
+    /// The order that the range facets use. It is partial: NaN, times with and without a zone, and
+    /// durations in months and days may have none.
     pub(super) fn compare(&self, other: &Self) -> Option<Ordering> {
         match (self, other) {
             _ if self == other => Some(Ordering::Equal),
@@ -75,7 +79,11 @@ impl Value {
     pub(crate) fn collect_namespaces(&self, uris: &mut Vec<String>) {
         match self {
             Self::QName { uri, .. } => uris.push(uri.to_string()),
-            Self::List(items) => items.iter().for_each(|item| item.collect_namespaces(uris)),
+            Self::List(items) => {
+                for item in items {
+                    item.collect_namespaces(uris);
+                }
+            }
             _ => {}
         }
     }
@@ -100,18 +108,23 @@ impl Value {
     }
 }
 
+/// Reads a `float` or a `double`.
 pub(super) fn parse_real(primitive: Primitive, text: &str) -> Option<Value> {
+    // Rust reads more spellings than XML Schema has, such as `infinity`.
     if !matches!(text, "INF" | "-INF" | "NaN") {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         Decimal::parse(mantissa)?;
-        all_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent)).then_some(())?;
+        if !all_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent)) {
+            return None;
+        }
     }
     let real: f64 = match primitive {
         Primitive::Float => text.parse::<f32>().ok()?.into(),
         _ => text.parse().ok()?,
     };
     // Adding zero turns -0 into 0.
-    Some(Value::Real(primitive, if real.is_nan() { f64::NAN } else { real + 0.0 }.to_bits()))
+    let canonical = if real.is_nan() { f64::NAN } else { real + 0.0 };
+    Some(Value::Real(primitive, canonical.to_bits()))
 }
 
 pub(super) fn parse_hex(text: &str) -> Option<Value> {
@@ -121,6 +134,7 @@ pub(super) fn parse_hex(text: &str) -> Option<Value> {
     Some(Value::Binary(Primitive::HexBinary, bytes.collect::<Option<_>>()?))
 }
 
+/// The digits of base64: 52 letters, 10 decimal digits and two signs.
 pub(super) const BASE64: &[u8; 64] =
     b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -130,9 +144,13 @@ pub(super) fn parse_base64(text: &str) -> Option<Value> {
     if !text.len().is_multiple_of(4) || text.len() - digits.len() > 2 {
         return None;
     }
-    let (mut bytes, mut pending, mut bits) = (Vec::new(), 0, 0);
+    let mut bytes = Vec::new();
+    // The bits that do not fill a byte yet, and how many they are.
+    let mut pending = 0;
+    let mut bits = 0;
     for digit in digits.bytes() {
-        pending = pending << 6 | BASE64.iter().position(|&known| known == digit)?;
+        let sextet = BASE64.iter().position(|&known| known == digit)?;
+        pending = (pending << 6) | sextet;
         bits += 6;
         if bits >= 8 {
             bits -= 8;
@@ -140,6 +158,7 @@ pub(super) fn parse_base64(text: &str) -> Option<Value> {
             pending &= (1 << bits) - 1;
         }
     }
+    // The spare bits of the last digit must be zero.
     (pending == 0).then_some(Value::Binary(Primitive::Base64Binary, bytes))
 }
 

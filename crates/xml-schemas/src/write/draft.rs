@@ -1,93 +1,44 @@
-//! A document in the making: a typed tree, and its attributes and text in one flat list.
-
-use std::ops::Range;
+//! A document in the making: a typed tree, and its attributes and text in one flat list of fields.
+//!
+//! All their texts share one buffer, so a field costs no allocation. A field that gets another text
+//! points to a new piece at the end of the buffer, and the old piece is left unused.
 
 use edtd::TypeId;
 use tree_core::{Forest, HashSet, NodeId};
 
+use super::field::Field;
 use super::preferences::{Preferences, Preferred};
-use super::{AttributeId, ValueId, Vocabulary, Wish};
+use super::wishes::Wishes;
+use super::{
+    AttributeId, ElementBuilder, FieldId, Fill, Presence, Slot, State, ValueId, Vocabulary,
+};
 use crate::format::ElementFiller;
 use crate::keys::{Failure, KeyPlan};
 use crate::value_rng::ValueRng;
-use crate::values::{Role, push_words};
+use crate::values::Role;
 
-/// How often references look for IDs that the format then keeps.
-const SETTLINGS: usize = 32;
+/// How often references look for other IDs after the format has dropped theirs. Each round loses an
+/// ID, so many rounds mean that none can stay.
+const MAX_ROUNDS: usize = 32;
+/// Guesses that spare most documents the regrowing of their buffers.
+const FIELDS_PER_NODE: usize = 2;
+const TEXT_BYTES_PER_NODE: usize = 24;
 
-/// Where in its element a [`Field`] stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Slot {
-    Attribute(AttributeId),
-    /// After this many children.
-    Text(u32),
-}
-
-/// What a format puts in an attribute or between children.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Fill<'t> {
-    /// A value of this type. IDs come out distinct, and references resolve.
-    Value(ValueId),
-    /// This text, which the writer escapes.
-    Literal(&'t str),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum State {
-    Written,
-    /// A reference without a target yet, or an ID for which no new value was found.
-    Unresolved,
-    /// An ID that something refers to.
-    Referenced,
-    Dropped,
-}
-
-/// An attribute or a piece of text.
-#[derive(Clone, Debug)]
-pub(crate) struct Field {
-    pub(crate) node: NodeId,
-    pub(crate) slot: Slot,
-    pub(crate) value: Option<ValueId>,
-    /// In [`Draft::text`].
-    pub(super) text: Range<usize>,
-    /// Whether the element is still valid without it.
-    pub(crate) is_optional: bool,
-    pub(crate) state: State,
-}
-
-/// The attributes that a cover asks for.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Wishes<'a> {
-    /// By node; empty if there are none.
-    pub(super) attributes: &'a [Vec<AttributeId>],
-    /// In place of those, all that is optional in each element; by node.
-    pub(super) exact: &'a [Wish<'a>],
-    /// Whether the draft fails rather than drop one of them again.
-    pub(super) are_firm: bool,
-}
-
-impl<'a> Wishes<'a> {
-    pub(super) fn of(self, node: NodeId) -> &'a [AttributeId] {
-        match self.exact.get(node.index()) {
-            Some(wish) => &wish.with,
-            None => self.attributes.get(node.index()).map_or(&[], Vec::as_slice),
-        }
-    }
-}
-
+/// A typed tree with its attributes and text.
 pub(crate) struct Draft<'a> {
     pub(crate) vocabulary: &'a Vocabulary,
-    pub(super) filler: &'a dyn ElementFiller,
+    filler: &'a dyn ElementFiller,
     pub(crate) tree: &'a Forest<TypeId>,
     pub(super) wishes: Wishes<'a>,
     pub(super) preferred: Preferred<'a>,
     pub(crate) rng: ValueRng,
-    /// In the order of their nodes, after [`Draft::sort_fields`].
+    /// In the order of their nodes, but for those added since the last [`Draft::sort_fields`].
     pub(crate) fields: Vec<Field>,
+    /// The texts of all fields, not yet escaped.
     pub(super) text: String,
     /// For each node, whether white space between its children would mean something.
     pub(super) is_mixed: Vec<bool>,
-    /// How many IDs were numbered.
+    /// The IDs `id-1`, `id-2` and so on are taken up to this number.
     pub(super) numbered_ids: i128,
     /// The IDs that were not made by numbering.
     pub(super) other_ids: HashSet<String>,
@@ -115,8 +66,8 @@ impl<'a> Draft<'a> {
             wishes,
             preferred: Preferred::new(preferences, tree),
             rng,
-            fields: Vec::with_capacity(2 * tree.len()),
-            text: String::with_capacity(24 * tree.len()),
+            fields: Vec::with_capacity(FIELDS_PER_NODE * tree.len()),
+            text: String::with_capacity(TEXT_BYTES_PER_NODE * tree.len()),
             is_mixed: vec![false; tree.len()],
             numbered_ids: 0,
             other_ids: HashSet::default(),
@@ -127,7 +78,7 @@ impl<'a> Draft<'a> {
         for node in tree.nodes() {
             draft.fill_element(node, wishes.of(node), &mut children);
         }
-        draft.settle(keys)?;
+        draft.meet_constraints(keys)?;
         match draft.unmet.take() {
             Some(constraint) => Err(constraint.into()),
             None => Ok(draft),
@@ -135,9 +86,9 @@ impl<'a> Draft<'a> {
     }
 
     /// Meets the constraints that span the document, and lets the format finish it.
-    fn settle(&mut self, keys: &KeyPlan) -> Result<(), Failure> {
+    fn meet_constraints(&mut self, keys: &KeyPlan) -> Result<(), Failure> {
         let filler = self.filler;
-        for _ in 0..SETTLINGS {
+        for _ in 0..MAX_ROUNDS {
             keys.meet(self, filler)?;
             let referenced = self.count_referenced();
             filler.finish(self)?;
@@ -147,97 +98,133 @@ impl<'a> Draft<'a> {
             }
             self.unresolve_references();
         }
-        Err(String::from("a reference needs an ID, and no element can declare the prefix of one")
-            .into())
+        let cause = "a reference needs an ID, and no element can declare the prefix of one";
+        Err(cause.to_owned().into())
     }
 
-    /// `children` is scratch space.
+    /// Has the format add the fields of `node`, with the `wanted` attributes if it can. `children` is
+    /// scratch space.
     pub(super) fn fill_element(
         &mut self,
         node: NodeId,
         wanted: &[AttributeId],
         children: &mut Vec<TypeId>,
     ) {
-        let (tree, filler) = (self.tree, self.filler);
+        let tree = self.tree;
         children.clear();
         children.extend(tree.children(node).map(|child| tree.label(child)));
-        let is_exact = !self.wishes.exact.is_empty();
-        let is_free = wanted.is_empty() && self.wishes.attributes.is_empty() && !is_exact;
+
+        // The writer's preferences count only where nothing is asked for.
+        let is_free = wanted.is_empty() && self.wishes.is_empty();
         let preferred = if is_free { self.preferred_attributes(node) } else { None };
         let wanted = preferred.as_deref().unwrap_or(wanted);
-        let wants_no_others = is_exact || preferred.is_some();
+        let wants_no_others = !self.wishes.exact.is_empty() || preferred.is_some();
+
+        let filler = self.filler;
         let mut builder = ElementBuilder { draft: self, node, wanted, wants_no_others };
         filler.fill_element(tree.label(node), children, wanted, &mut builder);
     }
 
-    /// Puts the fields back in order after some were added late.
+    /// Puts the fields back in the order of their nodes after some were added late.
     pub(crate) fn sort_fields(&mut self) {
+        // The sort is stable, so the texts of one element stay in document order.
         if !self.fields.is_sorted_by_key(|field| field.node) {
             self.fields.sort_by_key(|field| field.node);
         }
     }
 
+    /// The ids of the fields that there are now, dropped ones too.
+    pub(crate) fn field_ids(&self) -> impl Iterator<Item = FieldId> + use<> {
+        (0..self.fields.len()).map(FieldId::new)
+    }
+
+    /// The fields with their ids, dropped ones too.
+    pub(crate) fn numbered_fields(&self) -> impl Iterator<Item = (FieldId, &Field)> {
+        self.field_ids().zip(&self.fields)
+    }
+
+    /// The field that was added last. There must be one.
+    pub(crate) fn last_field(&self) -> FieldId {
+        FieldId::new(self.fields.len() - 1)
+    }
+
     #[inline]
-    pub(crate) fn text_of(&self, field: usize) -> &str {
+    pub(crate) fn text_of(&self, field: FieldId) -> &str {
         &self.text[self.fields[field].text.clone()]
     }
 
-    pub(crate) fn role_of(&self, field: usize) -> Option<Role> {
-        self.vocabulary.plan(self.fields[field].value?).role
+    /// Whether the field holds IDs or references.
+    pub(crate) fn role_of(&self, field: FieldId) -> Option<Role> {
+        let value = self.fields[field].value?;
+        self.vocabulary.plan(value).role
     }
 
-    pub(crate) fn set_text(&mut self, field: usize, text: &str) {
-        self.fields[field].text = self.text.len()..self.text.len() + text.len();
+    pub(crate) fn set_text(&mut self, field: FieldId, text: &str) {
+        let start = self.text.len();
         self.text.push_str(text);
+        self.fields[field].text = start..self.text.len();
     }
 
+    /// Adds a field at the end of the list.
     #[inline]
-    pub(crate) fn add(&mut self, node: NodeId, slot: Slot, fill: Fill<'_>, is_optional: bool) {
-        let (start, mut state) = (self.text.len(), State::Written);
-        let value = match fill {
+    pub(super) fn add(&mut self, node: NodeId, slot: Slot, fill: Fill<'_>, presence: Presence) {
+        let start = self.text.len();
+        let (value, state) = match fill {
             Fill::Literal(text) => {
                 self.text.push_str(text);
-                None
+                (None, State::Written)
             }
-            Fill::Value(value) => {
-                let plan = self.vocabulary.plan(value);
-                match plan.role {
-                    Some(Role::Id) if self.write_given_id(node, slot, value) => {}
-                    Some(Role::Id) if self.write_id(plan) => {}
-                    Some(Role::Id) if is_optional => state = State::Dropped,
-                    Some(Role::Id | Role::IdRef) => {
-                        state = State::Unresolved;
-                        self.has_unresolved = true;
-                    }
-                    _ => {
-                        self.write_value(node, slot, value);
-                        if let Some(view) = &plan.view {
-                            view.correct(start, &mut self.rng, &mut self.text);
-                        }
-                    }
-                }
-                Some(value)
-            }
+            Fill::Value(value) => (Some(value), self.write_typed(node, slot, value, presence)),
         };
-        self.fields.push(Field {
-            node,
-            slot,
-            value,
-            text: start..self.text.len(),
-            is_optional,
-            state,
-        });
+        self.has_unresolved |= state == State::Unresolved;
+        let text = start..self.text.len();
+        self.fields.push(Field { node, slot, value, text, presence, state });
     }
 
-    /// Adds what an element needs after it was filled. The fields must then be tidied.
+    /// Appends a text of the type `value` if one can be chosen yet, and gives the state of its field.
+    #[inline]
+    fn write_typed(
+        &mut self,
+        node: NodeId,
+        slot: Slot,
+        value: ValueId,
+        presence: Presence,
+    ) -> State {
+        let plan = self.vocabulary.plan(value);
+        match plan.role {
+            Some(Role::Id) => {
+                if self.write_given_id(node, slot, value) || self.write_id(plan) {
+                    State::Written
+                } else if presence == Presence::Optional {
+                    State::Dropped
+                } else {
+                    State::Unresolved
+                }
+            }
+            // A reference waits until all IDs are there.
+            Some(Role::IdRef) => State::Unresolved,
+            Some(Role::Entity) | None => {
+                let start = self.text.len();
+                self.write_value(node, slot, value);
+                if let Some(view) = &plan.view {
+                    view.correct(start, &mut self.rng, &mut self.text);
+                }
+                State::Written
+            }
+        }
+    }
+
+    /// Adds what an element needs after it was filled. The fields must then be sorted.
     pub(crate) fn add_late(&mut self, node: NodeId, slot: Slot, fill: Fill<'_>) {
-        self.is_mixed[node.index()] |= matches!(slot, Slot::Text(_));
-        self.add(node, slot, fill, false);
+        if matches!(slot, Slot::Text(_)) {
+            self.is_mixed[node.index()] = true;
+        }
+        self.add(node, slot, fill, Presence::Required);
     }
 
     /// A text that [`Draft::add`] could give to a slot, unless it is a reference. Nothing is added.
     pub(crate) fn draw(&mut self, node: NodeId, slot: Slot, value: ValueId) -> Option<String> {
-        self.add(node, slot, Fill::Value(value), true);
+        self.add(node, slot, Fill::Value(value), Presence::Optional);
         let field = self.fields.pop()?;
         let text = self.text.split_off(field.text.start);
         (field.state == State::Written).then_some(text)
@@ -255,72 +242,5 @@ impl<'a> Draft<'a> {
             }
             Slot::Text(_) => format!("the text of `{element}`"),
         }
-    }
-}
-
-/// Takes the attributes and text of one element. Texts come in document order.
-pub(crate) struct ElementBuilder<'o, 'a> {
-    pub(super) draft: &'o mut Draft<'a>,
-    pub(super) node: NodeId,
-    wanted: &'o [AttributeId],
-    /// Whether the element is to have no optional attributes but the wanted ones.
-    pub(crate) wants_no_others: bool,
-}
-
-impl<'a> ElementBuilder<'_, 'a> {
-    #[inline]
-    pub(crate) fn rng(&mut self) -> &mut ValueRng {
-        &mut self.draft.rng
-    }
-
-    pub(crate) fn vocabulary(&self) -> &'a Vocabulary {
-        self.draft.vocabulary
-    }
-
-    /// With `is_optional`, the writer may leave it out again, as it does a reference without a
-    /// target. So the element must be valid without it, whatever else it has.
-    #[inline]
-    pub(crate) fn attribute(&mut self, attribute: AttributeId, fill: Fill<'_>, is_optional: bool) {
-        let is_optional =
-            is_optional && !(self.draft.wishes.are_firm && self.wanted.contains(&attribute));
-        self.draft.add(self.node, Slot::Attribute(attribute), fill, is_optional);
-    }
-
-    /// Puts text after the first `gap` children. The element is then not indented.
-    #[inline]
-    pub(crate) fn text(&mut self, gap: usize, fill: Fill<'_>) {
-        self.draft.is_mixed[self.node.index()] = true;
-        self.draft.add(self.node, Slot::Text(gap as u32), fill, false);
-    }
-
-    /// Says that any text may stand after the first `gap` of its `children`; some may be put there.
-    #[inline]
-    pub(crate) fn free_text(&mut self, gap: usize, children: usize) {
-        let preferred = self.preferred_text(children);
-        let draft = &mut *self.draft;
-        draft.is_mixed[self.node.index()] = true;
-        let sixteenths = if children > 0 { 5 } else { 15 + usize::from(preferred.is_some()) };
-        if draft.rng.below(16) < sixteenths {
-            let start = draft.text.len();
-            match preferred {
-                Some(text) => draft.text.push_str(&text),
-                None => push_words(&mut draft.rng, true, &mut draft.text),
-            }
-            let (slot, text) = (Slot::Text(gap as u32), start..draft.text.len());
-            let state = State::Written;
-            draft.fields.push(Field {
-                node: self.node,
-                slot,
-                value: None,
-                text,
-                is_optional: true,
-                state,
-            });
-        }
-    }
-
-    /// Gives up on this draft, naming the constraint. The writer tries again a few times.
-    pub(crate) fn fail(&mut self, constraint: String) {
-        self.draft.unmet = Some(constraint);
     }
 }

@@ -4,7 +4,7 @@ use edtd::{CountOptions, Listing, Planner, Search, TypeId};
 use rand::Rng;
 use tree_core::{Context, Error, ErrorKind, Forest, HashSet, LimitError};
 
-use super::draft::Wishes;
+use super::wishes::Wishes;
 use super::{Draft, Item, Slot, State, Unmet, Wish, Writer};
 use crate::value_rng::ValueRng;
 use crate::{Schema, Values};
@@ -144,6 +144,7 @@ impl Schema {
     }
 }
 
+/// How much of what is optional an example shows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Extent {
     Full,
@@ -170,13 +171,13 @@ impl Writer {
         }
         // The smallest structure also stands in where keys rule out the full one.
         match planner.smallest_tree() {
-            Search::Found { tree, .. } => {
-                let written = self.write_example(&tree, extent, value_rng);
-                let size = tree.len() as u64;
-                Ok(Some(written.or_else(|unmet| {
-                    self.write_next_smallest(size, extent, value_rng).ok_or(unmet)
-                })?))
-            }
+            Search::Found { tree, .. } => match self.write_example(&tree, extent, value_rng) {
+                Ok(document) => Ok(Some(document)),
+                Err(unmet) => {
+                    let next = self.write_next_smallest(tree.len() as u64, extent, value_rng);
+                    next.map(Some).ok_or(ExampleError::NotFound(unmet))
+                }
+            },
             Search::Impossible(_) => Ok(None),
             Search::Undecided => {
                 let cause = "the search for a structure that meets the keys ran out of work";
@@ -192,6 +193,7 @@ impl Writer {
         extent: Extent,
         value_rng: &mut ValueRng,
     ) -> Option<String> {
+        // These keep a hopeless search short.
         const FURTHER_SIZES: u64 = 12;
         const STRUCTURES: usize = 100;
         let listing =
@@ -204,6 +206,7 @@ impl Writer {
         None
     }
 
+    /// A document on `tree` with all attributes, after adding the keys that its references need.
     fn write_full(
         &self,
         tree: Forest<TypeId>,
@@ -220,6 +223,7 @@ impl Writer {
         self.write_example(&tree, Extent::Full, value_rng).ok()
     }
 
+    /// A full example falls back on no optional attributes if its constraints cannot be met with all.
     fn write_example(
         &self,
         tree: &Forest<TypeId>,
@@ -243,6 +247,7 @@ impl Writer {
     /// All attributes for the fullest element of each type. The others get only one that carries their value.
     fn full_wishes(&self, tree: &Forest<TypeId>) -> Vec<Wish<'static>> {
         let elements = &self.prepared.vocabulary.elements;
+        // The largest node of each type, in document order.
         let mut nodes: Vec<_> = tree.nodes().collect();
         nodes.sort_by_key(|&node| (tree.label(node), std::cmp::Reverse(tree.size(node))));
         nodes.dedup_by_key(|node| tree.label(*node));
@@ -271,7 +276,7 @@ fn lay_out(draft: &mut Draft<'_>, extent: Extent) {
         draft.is_mixed[node.index()] = false;
     }
     for field in &mut draft.fields {
-        let is_free_text = matches!(field.slot, Slot::Text(_)) && field.is_optional;
+        let is_free_text = matches!(field.slot, Slot::Text(_)) && field.is_optional();
         if is_free_text && extent == Extent::Minimal {
             field.state = State::Dropped;
         }

@@ -90,6 +90,7 @@ impl<'a> Wish<'a> {
         }
     }
 
+    /// The text that is wished for `slot`.
     pub(crate) fn value(&self, slot: Slot) -> Option<&'a str> {
         self.values.iter().find(|&&(own, _)| own == slot).map(|&(_, text)| text)
     }
@@ -102,9 +103,9 @@ impl<'a> ElementBuilder<'_, 'a> {
     }
 
     /// Gives the attribute or text that was added last the value that is wished for it, if any.
-    pub(super) fn grant_value(&mut self) {
+    pub(super) fn apply_wished_value(&mut self) {
         let Some(wish) = self.wish() else { return };
-        let last = self.draft.fields.len() - 1;
+        let last = self.draft.last_field();
         if let Some(text) = wish.value(self.draft.fields[last].slot) {
             self.draft.set_text(last, text);
         }
@@ -123,6 +124,7 @@ impl Vocabulary {
         texts.into_iter().filter(|text| plan.accepts(text)).collect()
     }
 
+    /// The enumerated values of `simple` and its parts. Other facets may still refuse some.
     fn candidates(&self, simple: &SimpleType) -> Vec<String> {
         /// Longer lists are not written for the sake of one item.
         const MAX_ITEMS: u64 = 1000;
@@ -156,11 +158,5 @@ impl Vocabulary {
         offers
             .filter(|&(_, &value)| self.plan(value).role == Some(Role::IdRef))
             .map(|(&own, _)| own)
-    }
-
-    /// Says that elements of `ty` declare `attribute`, but can never have it.
-    pub(crate) fn refuse(&mut self, ty: TypeId, attribute: AttributeId, reason: String) {
-        self.offer(ty, attribute, None);
-        self.elements[ty.index()].void_reasons.push((attribute, reason));
     }
 }

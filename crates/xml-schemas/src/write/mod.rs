@@ -1,38 +1,56 @@
 //! Turning element structures into whole documents, for every format.
 //!
-//! A format's filler adds attributes and text to a [`Draft`], the draft settles IDs and
-//! references, and only a draft that meets every constraint is serialized.
+//! A [`Writer`] prepares a [`Vocabulary`] once. A typed tree then becomes a document in three steps:
+//!
+//! 1. The format's [`ElementFiller`] gives each element its attributes and text, in a [`Draft`].
+//! 2. The draft's values are changed until its IDs, references and keys hold ([`references`] and
+//!    [`crate::keys`]).
+//! 3. Only a draft that meets every constraint is [serialized](serialize).
+//!
+//! Samples ([`redraw`]), near misses ([`invalid`]), [covers](cover) and [examples](example) differ in
+//! the trees that they choose, and in the attributes that they [wish](wishes) for.
 
+mod builder;
 mod cover;
 mod draft;
 mod example;
+mod field;
 mod invalid;
 mod items;
 mod narrowing;
 mod preferences;
+mod prefixes;
+mod redraw;
 mod references;
 mod serialize;
 mod table;
 mod typing;
-mod unions;
+mod value_plan;
+mod wishes;
+
 mod unmet;
 mod vocabulary;
 
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use builder::ElementBuilder;
 pub use cover::{Cover, Tally};
-use draft::Wishes;
-pub(crate) use draft::{Draft, ElementBuilder, Fill, Slot, State};
+pub(crate) use draft::Draft;
 use edtd::{Edtd, Rule, TypeId};
 pub use example::ExampleError;
+pub(crate) use field::{FieldId, Fill, Presence, Slot, State};
 pub(crate) use items::{Enumeration, Inventory, Item, Wish};
 use preferences::Preferences;
+pub(crate) use prefixes::Usage;
 use rand::Rng;
+use redraw::redraw;
 pub(crate) use table::Table;
-use tree_core::{Context, Error, ErrorKind, Forest, HashMap, IndexSet};
+use tree_core::{Context, Error, Forest, IndexSet};
 use typing::TypingCheck;
 pub use unmet::Unmet;
-pub(crate) use vocabulary::{AttributeId, Exceptions, Usage, ValueId, Vocabulary};
+pub(crate) use value_plan::Exceptions;
+pub(crate) use vocabulary::{AttributeId, ValueId, Vocabulary};
+use wishes::Wishes;
 
 use crate::format::ElementFiller;
 use crate::keys::{Conditions, Failure, KeyPlan, Requirements};
@@ -40,20 +58,17 @@ use crate::value_rng::ValueRng;
 use crate::xsd::Xsd;
 use crate::{Schema, Violation};
 
-/// Attempts to give one structure its attributes and text.
+/// How often one structure is filled before it is given up. Other optional attributes may bring the
+/// ID that a reference needs, but after a few attempts the structure is the likelier cause.
 const FILL_ATTEMPTS: usize = 3;
-/// Structures are drawn for one sample until they have this many nodes in all…
-const REDRAWN_NODES: usize = 500_000;
-/// …within these numbers of draws.
-const REDRAWS: std::ops::Range<usize> = 8..5000;
-/// How often one structure is tried for one sample. Small sizes have few, which keep coming.
-const REPEATS: usize = 3;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
+/// What the clones of one writer share.
 #[derive(Debug)]
 struct Prepared {
     schema: Schema,
+    /// That of the schema, less the types that cannot be written.
     edtd: Edtd,
     typing: TypingCheck,
     vocabulary: Vocabulary,
@@ -63,6 +78,48 @@ struct Prepared {
     caveat: OnceLock<Option<String>>,
     warnings: Vec<Unmet>,
     context: Context,
+}
+
+impl Prepared {
+    fn new(schema: Schema, context: &Context) -> Result<Self, Error> {
+        let whole = schema.edtd();
+        let (mut vocabulary, filler) = schema.format().filler(whole, context)?;
+        let keys = KeyPlan::new(&schema, &mut vocabulary);
+        let edtd = if vocabulary.unwritable.is_empty() {
+            whole.clone()
+        } else {
+            whole.without(vocabulary.unwritable.keys().copied())
+        };
+        Ok(Self {
+            edtd,
+            typing: TypingCheck::new(whole),
+            warnings: collect_warnings(whole, &vocabulary),
+            schema,
+            vocabulary,
+            filler,
+            keys,
+            requirements: OnceLock::new(),
+            caveat: OnceLock::new(),
+            context: context.clone(),
+        })
+    }
+}
+
+/// A warning for each type of `edtd` that could occur but cannot be written, and then the format's own.
+fn collect_warnings(edtd: &Edtd, vocabulary: &Vocabulary) -> Vec<Unmet> {
+    // Several types may have one name and one reason.
+    let mut messages = IndexSet::default();
+    if !vocabulary.unwritable.is_empty() {
+        let useless = edtd.useless_types();
+        for (&ty, reason) in &vocabulary.unwritable {
+            if useless.binary_search(&ty).is_err() {
+                let name = vocabulary.element_name(ty);
+                messages.insert(format!("no valid `{name}` can be written: {reason}"));
+            }
+        }
+    }
+    messages.extend(vocabulary.warnings.iter().cloned());
+    messages.into_iter().map(Unmet::new).collect()
 }
 
 /// Writes whole documents on given element structures: attributes, values, distinct IDs,
@@ -95,45 +152,8 @@ pub struct Writer {
 
 impl Writer {
     pub(crate) fn new(schema: Schema, context: &Context) -> Result<Self, Error> {
-        let all = schema.edtd();
-        let (mut vocabulary, filler) = schema.format().filler(all, context)?;
-        let keys = KeyPlan::new(&schema, &mut vocabulary);
-        let explain = |(&ty, reason): (&TypeId, &String)| {
-            Unmet::new(format!(
-                "no valid `{}` can be written: {reason}",
-                vocabulary.element_name(ty)
-            ))
-        };
-        let (mut warnings, mut edtd) = (IndexSet::default(), all.clone());
-        if !vocabulary.unwritable.is_empty() {
-            let useless = all.useless_types();
-            let reachable =
-                vocabulary.unwritable.iter().filter(|(ty, _)| useless.binary_search(ty).is_err());
-            warnings.extend(reachable.map(explain));
-            edtd = all.without(vocabulary.unwritable.keys().copied());
-        }
-        warnings.extend(vocabulary.warnings.iter().cloned().map(Unmet::new));
-        let warnings = warnings.into_iter().collect();
-        let context = context.clone();
-        let requirements = OnceLock::new();
-        let caveat = OnceLock::new();
-        let prepared = Prepared {
-            typing: TypingCheck::new(all),
-            schema,
-            edtd,
-            vocabulary,
-            filler,
-            keys,
-            requirements,
-            caveat,
-            warnings,
-            context,
-        };
-        Ok(Self {
-            prepared: Arc::new(prepared),
-            pretty: false,
-            preferences: Preferences::default(),
-        })
+        let prepared = Arc::new(Prepared::new(schema, context)?);
+        Ok(Self { prepared, pretty: false, preferences: Preferences::default() })
     }
 
     /// Whether to write an XML declaration and indent the elements, but for mixed content.
@@ -237,8 +257,8 @@ impl Writer {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::InvalidArgument`] if the tree is not one of this schema: it has an unknown type, a
-    /// wrong root, or children that a content model forbids. [`ErrorKind::NoMember`] if no values were
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if the tree is not one of this schema: it has an unknown type, a
+    /// wrong root, or children that a content model forbids. [`NoMember`](tree_core::ErrorKind::NoMember) if no values were
     /// found that meet its keys and references, or if it has an element that [`Writer::warnings`] names.
     pub fn write<R: Rng + ?Sized>(
         &self,
@@ -247,7 +267,9 @@ impl Writer {
         out: &mut String,
     ) -> Result<(), Unmet> {
         self.check_typing(tree)?;
-        self.emit(&self.draft(tree, Wishes::default(), &mut ValueRng::new(rng.next_u64()))?, out);
+        let mut value_rng = ValueRng::new(rng.next_u64());
+        let draft = self.draft(tree, Wishes::default(), &mut value_rng)?;
+        self.emit(&draft, out);
         Ok(())
     }
 
@@ -271,8 +293,8 @@ impl Writer {
     ///
     /// # Errors
     ///
-    /// Those of `draw`. Otherwise an [`Unmet`]: of the kind [`ErrorKind::InvalidArgument`] as soon as
-    /// `draw` gives a tree of another schema, and of the kind [`ErrorKind::NoMember`] if no structure
+    /// Those of `draw`. Otherwise an [`Unmet`]: of the kind [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) as soon as
+    /// `draw` gives a tree of another schema, and of the kind [`NoMember`](tree_core::ErrorKind::NoMember) if no structure
     /// that was drawn could be made valid.
     pub fn sample<R: Rng + ?Sized, E: From<Unmet>>(
         &self,
@@ -288,7 +310,7 @@ impl Writer {
     ///
     /// # Errors
     ///
-    /// As [`Writer::sample`]. The kind is [`ErrorKind::NoMember`] too if no such edit is found.
+    /// As [`Writer::sample`]. The kind is [`NoMember`](tree_core::ErrorKind::NoMember) too if no such edit is found.
     pub fn sample_invalid<R: Rng + ?Sized, E: From<Unmet>>(
         &self,
         draw: impl FnMut(&mut R) -> Result<Forest<TypeId>, E>,
@@ -298,17 +320,16 @@ impl Writer {
         redraw(draw, rng, |tree, rng| {
             self.check_typing(tree)?;
             let mut value_rng = ValueRng::new(rng.next_u64());
-            self.spoil(&self.draft(tree, Wishes::default(), &mut value_rng)?, &mut value_rng, out)
+            let draft = self.draft(tree, Wishes::default(), &mut value_rng)?;
+            self.emit_near_miss(&draft, &mut value_rng, out)
         })
     }
 
     /// A valid document on `tree`, if one comes of this `seed`.
     pub(crate) fn write_seeded(&self, tree: &Forest<TypeId>, seed: u64) -> Option<String> {
+        let draft = self.draft(tree, Wishes::default(), &mut ValueRng::new(seed)).ok()?;
         let mut document = String::new();
-        self.emit(
-            &self.draft(tree, Wishes::default(), &mut ValueRng::new(seed)).ok()?,
-            &mut document,
-        );
+        self.emit(&draft, &mut document);
         Some(document)
     }
 
@@ -318,6 +339,7 @@ impl Writer {
         typing.check(schema.edtd(), tree, context)
     }
 
+    /// A draft on `tree` that meets every constraint, from a few attempts.
     fn draft<'a>(
         &'a self,
         tree: &'a Forest<TypeId>,
@@ -342,6 +364,7 @@ impl Writer {
         Err(Unmet::new(message))
     }
 
+    /// One attempt of [`Self::draft`].
     fn try_draft<'a>(
         &'a self,
         tree: &'a Forest<TypeId>,
@@ -352,33 +375,13 @@ impl Writer {
         Draft::new(vocabulary, &**filler, keys, tree, wishes, &self.preferences, value_rng)
     }
 
+    /// Appends the document of a finished draft.
     fn emit(&self, draft: &Draft<'_>, out: &mut String) {
-        out.push_str(if self.pretty { DECLARATION } else { "" });
+        if self.pretty {
+            out.push_str(DECLARATION);
+        }
         draft.serialize(self.pretty, &mut (), out);
     }
-}
-
-/// Draws structures until `write` succeeds on one.
-fn redraw<R: ?Sized, T, E: From<Unmet>>(
-    mut draw: impl FnMut(&mut R) -> Result<Forest<TypeId>, E>,
-    rng: &mut R,
-    mut write: impl FnMut(&Forest<TypeId>, &mut R) -> Result<T, Unmet>,
-) -> Result<T, E> {
-    let (mut draws, mut nodes) = (0, 0);
-    let (mut failures, mut cause) = (HashMap::default(), String::new());
-    while draws < REDRAWS.start || draws < REDRAWS.end && nodes < REDRAWN_NODES {
-        let tree = draw(rng)?;
-        (draws, nodes) = (draws + 1, nodes + tree.len());
-        if failures.get(&tree) != Some(&REPEATS) {
-            match write(&tree, rng) {
-                Ok(written) => return Ok(written),
-                Err(unmet) if unmet.kind() == ErrorKind::NoMember => cause = unmet.message,
-                Err(unmet) => return Err(unmet.into()),
-            }
-            *failures.entry(tree).or_default() += 1;
-        }
-    }
-    Err(Unmet::new(format!("{cause}; gave up after {draws} structures")).into())
 }
 
 #[cfg(test)]

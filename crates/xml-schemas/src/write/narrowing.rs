@@ -8,8 +8,9 @@ use edtd::{Rule, Sampler};
 use rand::Rng;
 use tree_core::{IndexMap, LimitError};
 
-use super::draft::Wishes;
-use super::{REDRAWN_NODES, REDRAWS, Unmet, Writer};
+use super::redraw::{MAX_DRAWS, MAX_NODES, MIN_DRAWS};
+use super::wishes::Wishes;
+use super::{Unmet, Writer};
 use crate::value_rng::ValueRng;
 
 /// The bounds that are tried on the rows of one constraint, one after another.
@@ -19,6 +20,7 @@ const MAX_NARROWINGS: usize = 16;
 /// A sampler will do if this many structures are written within a share of the draws that one sample
 /// may take. A sample then runs out of draws with a probability near e^-20.
 const SUCCESSES: usize = 4;
+/// The trials take one part in this many of the draws and nodes of one sample.
 const TRIAL_SHARE: usize = 5;
 
 impl Writer {
@@ -69,7 +71,7 @@ impl Writer {
         }
         // For each constraint that is bounded, the place of its bound in `ROW_LIMITS`.
         let mut bounds = IndexMap::<String, usize>::default();
-        let mut culprit = self.starving_constraint(&exact, rng)?;
+        let mut culprit = self.blocking_constraint(&exact, rng)?;
         for _ in 0..MAX_NARROWINGS {
             let Some(constraint) = culprit else { break };
             let step = *bounds.entry(constraint).and_modify(|step| *step += 1).or_default();
@@ -81,7 +83,7 @@ impl Writer {
                 rules.extend(requirements.bound_rows(constraint, ROW_LIMITS[step]));
             }
             let Some(narrower) = build(&rules)? else { break };
-            culprit = self.starving_constraint(&narrower, rng)?;
+            culprit = self.blocking_constraint(&narrower, rng)?;
             if culprit.is_none() {
                 let warnings = bounds.iter().map(|(title, &step)| warning(title, ROW_LIMITS[step]));
                 return Ok(Some((narrower, warnings.collect())));
@@ -91,7 +93,7 @@ impl Writer {
     }
 
     /// The constraint that fails most often, if too few structures of `sampler` can be made valid.
-    fn starving_constraint<R: Rng + ?Sized>(
+    fn blocking_constraint<R: Rng + ?Sized>(
         &self,
         sampler: &Sampler,
         rng: &mut R,
@@ -99,13 +101,13 @@ impl Writer {
         let mut failures = IndexMap::<String, usize>::default();
         let mut successes = 0;
         let mut nodes = 0;
-        for draws in 0..REDRAWS.end / TRIAL_SHARE {
-            let has_enough_nodes = nodes >= REDRAWN_NODES / TRIAL_SHARE;
+        for draws in 0..MAX_DRAWS / TRIAL_SHARE {
+            let has_enough_nodes = nodes >= MAX_NODES / TRIAL_SHARE;
             // Large documents are dear, and one that works at once is evidence enough.
-            if successes == SUCCESSES || has_enough_nodes && successes == draws {
+            if successes == SUCCESSES || (has_enough_nodes && successes == draws) {
                 return Ok(None);
             }
-            if has_enough_nodes && draws >= REDRAWS.start {
+            if has_enough_nodes && draws >= MIN_DRAWS {
                 break;
             }
             let tree = sampler.sample(rng)?;
@@ -120,11 +122,15 @@ impl Writer {
                 }
             }
         }
+        if successes >= SUCCESSES {
+            return Ok(None);
+        }
         let worst = failures.into_iter().max_by_key(|&(_, count)| count);
-        Ok(worst.filter(|_| successes < SUCCESSES).map(|(constraint, _)| constraint))
+        Ok(worst.map(|(constraint, _)| constraint))
     }
 }
 
+/// Tells the user that `constraint` was bounded to `limit` rows.
 fn warning(constraint: &str, limit: u32) -> Unmet {
     let rows = match limit {
         0 => "no element".into(),

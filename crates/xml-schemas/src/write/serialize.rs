@@ -1,156 +1,206 @@
-//! From a draft to text.
+//! From a draft to text, in one pass over its nodes and fields, which are both in document order.
 
 use std::ops::Range;
 
 use tree_core::NodeId;
 use tree_core::xml::escape_attribute;
 
-use super::draft::{Draft, Slot, State};
+use super::{Draft, FieldId, Slot};
 
-/// Deeper elements are indented no further, which keeps the output linear.
+/// A line break and the deepest indentation. Deeper elements get no more, which keeps the output linear.
 const INDENT: &str =
     "\n                                                                                ";
+const SPACES_PER_LEVEL: usize = 2;
+/// A guess at the tags and attribute names of one element, to reserve the output at once.
+const MARKUP_BYTES_PER_NODE: usize = 32;
 
-/// Hears where the parts of a document land in the output.
+/// Is told where the parts of a document land in the output. `()` ignores it all.
 pub(super) trait Marks {
     /// The attributes of `node` end at `offset`.
     fn attributes_end(&mut self, _node: NodeId, _offset: usize) {}
+    /// The element `node` takes up `range`, with its tags.
     fn element(&mut self, _node: NodeId, _range: Range<usize>) {}
     /// For an attribute, `range` is that of its value.
-    fn field(&mut self, _field: usize, _range: Range<usize>) {}
+    fn field(&mut self, _field: FieldId, _range: Range<usize>) {}
 }
 
 impl Marks for () {}
 
-/// An element whose end tag is yet to come.
-struct Open {
-    node: NodeId,
-    /// The first node after its subtree.
-    end: usize,
-    start_offset: usize,
-    /// The fields that have not been searched for text.
-    fields: Range<usize>,
-    children: u32,
-    is_indented: bool,
-}
-
-/// Which pieces of a draft's text may need escaping. One vectorised pass spares most fields a scan.
-struct Specials(Vec<bool>);
-
-impl Specials {
-    const PIECE: usize = 32;
-
-    fn new(text: &str) -> Self {
-        let is_special =
-            |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'&') | (byte | 2 == b'>');
-        let has_special = |piece: &[u8; Self::PIECE]| {
-            piece.iter().fold(false, |any, &byte| any | is_special(byte))
-        };
-        Self(text.as_bytes().as_chunks().0.iter().map(has_special).chain([true]).collect())
-    }
-
-    #[inline]
-    fn may_be_in(&self, range: &Range<usize>) -> bool {
-        self.0[range.start / Self::PIECE..=range.end / Self::PIECE].contains(&true)
-    }
-}
-
 impl Draft<'_> {
     /// Appends the document. Without `pretty` it is one line, as values have line breaks escaped.
     pub(super) fn serialize(&self, pretty: bool, marks: &mut impl Marks, out: &mut String) {
-        out.reserve(self.text.len() + 32 * self.tree.len());
-        let specials = &Specials::new(&self.text);
-        let (mut open, mut next_field) = (Vec::<Open>::new(), 0);
+        out.reserve(self.text.len() + MARKUP_BYTES_PER_NODE * self.tree.len());
+        let escapes = EscapeIndex::new(&self.text);
+        let mut serializer = Serializer { draft: self, escapes, next_field: 0, marks, out };
+        let mut open: Vec<OpenElement> = Vec::new();
         for node in self.tree.nodes() {
-            let (depth, mut is_indented) = (open.len(), pretty);
+            let depth = open.len();
+            let mut may_indent = pretty;
             if let Some(parent) = open.last_mut() {
-                self.write_gap(parent, depth, specials, marks, out);
-                is_indented = parent.is_indented;
+                serializer.write_gap(parent, depth);
+                may_indent = parent.is_indented;
             }
-            let (plan, start_offset) =
-                (&self.vocabulary.elements[self.tree.label(node).index()], out.len());
-            out.push_str(&plan.start);
-            if depth == 0 {
-                out.push_str(&self.vocabulary.declarations);
+            if let Some(element) = serializer.write_start_tag(node, may_indent) {
+                open.push(element);
             }
-            let (first_field, mut has_text) = (next_field, false);
-            while let Some(field) = self.fields.get(next_field).filter(|field| field.node == node) {
-                match field.slot {
-                    _ if field.state == State::Dropped => {}
-                    Slot::Attribute(attribute) => {
-                        out.push_str(self.vocabulary.attribute_start(attribute));
-                        self.write_field(next_field, specials, marks, out);
-                        out.push('"');
-                    }
-                    Slot::Text(_) => has_text = true,
-                }
-                next_field += 1;
-            }
-            marks.attributes_end(node, out.len());
-            let size = self.tree.size(node);
-            if size == 1 && !has_text {
-                out.push_str("/>");
-                marks.element(node, start_offset..out.len());
-            } else {
-                out.push('>');
-                let fields = if has_text { first_field..next_field } else { 0..0 };
-                is_indented &= !self.is_mixed[node.index()];
-                open.push(Open {
-                    node,
-                    end: node.index() + size,
-                    start_offset,
-                    fields,
-                    children: 0,
-                    is_indented,
-                });
-            }
-            while let Some(mut ended) = open.pop_if(|element| element.end == node.index() + 1) {
-                self.write_gap(&mut ended, open.len(), specials, marks, out);
-                out.push_str(&self.vocabulary.elements[self.tree.label(ended.node).index()].end);
-                marks.element(ended.node, ended.start_offset..out.len());
+            while let Some(ended) = open.pop_if(|element| element.end == node.index() + 1) {
+                serializer.write_end_tag(ended, open.len());
             }
         }
     }
+}
 
-    /// Writes what comes before the next child of `element`, or before its end tag.
+/// An element whose end tag is yet to come.
+struct OpenElement {
+    node: NodeId,
+    /// The index of the first node after its subtree.
+    end: usize,
+    /// Where its start tag begins in the output.
+    start_offset: usize,
+    /// The positions of those of its fields that have not been searched for text.
+    fields: Range<usize>,
+    /// How many of its children have been begun.
+    children: u32,
+    /// Whether its children each get a line. Inside mixed content, at any depth, they do not.
+    is_indented: bool,
+}
+
+/// Writes the tags and texts of one draft.
+struct Serializer<'s, 'a, M> {
+    draft: &'s Draft<'a>,
+    escapes: EscapeIndex,
+    /// The position of the first field of the next element.
+    next_field: usize,
+    marks: &'s mut M,
+    out: &'s mut String,
+}
+
+impl<M: Marks> Serializer<'_, '_, M> {
+    /// Gives the element that this opens, or `None` if it wrote an empty-element tag.
     #[inline]
-    fn write_gap(
-        &self,
-        element: &mut Open,
-        depth: usize,
-        specials: &Specials,
-        marks: &mut impl Marks,
-        out: &mut String,
-    ) {
-        if element.is_indented {
-            out.push_str(&INDENT[..INDENT.len().min(1 + 2 * depth)]);
+    fn write_start_tag(&mut self, node: NodeId, may_indent: bool) -> Option<OpenElement> {
+        let Draft { tree, vocabulary, .. } = *self.draft;
+        let start_offset = self.out.len();
+        self.out.push_str(&vocabulary.element(tree.label(node)).start);
+        let is_root = node.index() == 0;
+        if is_root {
+            self.out.push_str(&vocabulary.declarations);
         }
-        for index in element.fields.clone() {
-            match self.fields[index].slot {
-                _ if self.fields[index].state == State::Dropped => {}
-                Slot::Text(gap) if gap > element.children => break,
-                Slot::Text(_) => self.write_field(index, specials, marks, out),
-                Slot::Attribute(_) => {}
+        let first_field = self.next_field;
+        let has_text = self.write_attributes(node);
+        self.marks.attributes_end(node, self.out.len());
+
+        let size = tree.size(node);
+        if size == 1 && !has_text {
+            self.out.push_str("/>");
+            self.marks.element(node, start_offset..self.out.len());
+            return None;
+        }
+        self.out.push('>');
+        Some(OpenElement {
+            node,
+            end: node.index() + size,
+            start_offset,
+            fields: if has_text { first_field..self.next_field } else { 0..0 },
+            children: 0,
+            is_indented: may_indent && !self.draft.is_mixed[node.index()],
+        })
+    }
+
+    /// Moves past the fields of `node`, writes the attributes among them, and tells whether there
+    /// was any text among them.
+    #[inline]
+    fn write_attributes(&mut self, node: NodeId) -> bool {
+        let draft = self.draft;
+        let mut has_text = false;
+        while let Some(field) = draft.fields.get(self.next_field)
+            && field.node == node
+        {
+            let id = FieldId::new(self.next_field);
+            self.next_field += 1;
+            if field.is_dropped() {
+                continue;
+            }
+            match field.slot {
+                Slot::Attribute(attribute) => {
+                    self.out.push_str(draft.vocabulary.attribute_start(attribute));
+                    self.write_field(id);
+                    self.out.push('"');
+                }
+                Slot::Text(_) => has_text = true,
+            }
+        }
+        has_text
+    }
+
+    #[inline]
+    fn write_end_tag(&mut self, mut element: OpenElement, depth: usize) {
+        self.write_gap(&mut element, depth);
+        let ty = self.draft.tree.label(element.node);
+        self.out.push_str(&self.draft.vocabulary.element(ty).end);
+        self.marks.element(element.node, element.start_offset..self.out.len());
+    }
+
+    /// Writes the indentation and text before the next child of `element`, or before its end tag.
+    /// `depth` is that of the tag which follows.
+    #[inline]
+    fn write_gap(&mut self, element: &mut OpenElement, depth: usize) {
+        if element.is_indented {
+            let length = 1 + SPACES_PER_LEVEL * depth;
+            self.out.push_str(&INDENT[..length.min(INDENT.len())]);
+        }
+        for id in element.fields.clone().map(FieldId::new) {
+            let field = &self.draft.fields[id];
+            if let Slot::Text(gap) = field.slot
+                && !field.is_dropped()
+            {
+                if gap > element.children {
+                    break;
+                }
+                self.write_field(id);
             }
             element.fields.start += 1;
         }
         element.children += 1;
     }
 
+    /// Text is escaped like an attribute value, which keeps it on one line.
     #[inline]
-    fn write_field(
-        &self,
-        field: usize,
-        specials: &Specials,
-        marks: &mut impl Marks,
-        out: &mut String,
-    ) {
-        let (start, text) = (out.len(), self.text_of(field));
-        if specials.may_be_in(&self.fields[field].text) {
-            out.push_str(&escape_attribute(text));
+    fn write_field(&mut self, field: FieldId) {
+        let start = self.out.len();
+        let text = self.draft.text_of(field);
+        if self.escapes.may_be_needed_in(&self.draft.fields[field].text) {
+            self.out.push_str(&escape_attribute(text));
         } else {
-            out.push_str(text);
+            self.out.push_str(text);
         }
-        marks.field(field, start..out.len());
+        self.marks.field(field, start..self.out.len());
+    }
+}
+
+/// For each block of a draft's text, whether it may need escaping. One vectorised pass spares most
+/// fields a scan of their own.
+struct EscapeIndex(Vec<bool>);
+
+impl EscapeIndex {
+    /// The bytes of one or two vector registers.
+    const BLOCK: usize = 32;
+
+    fn new(text: &str) -> Self {
+        // Without short-circuiting or branches, the compiler tests a whole block at once. `<` and
+        // `>` differ only in the bit of value 2.
+        let is_special =
+            |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'&') | (byte | 2 == b'>');
+        let has_special = |block: &[u8; Self::BLOCK]| {
+            block.iter().fold(false, |any, &byte| any | is_special(byte))
+        };
+        let (blocks, _rest) = text.as_bytes().as_chunks();
+        // The rest is not scanned, and so counts as suspect.
+        Self(blocks.iter().map(has_special).chain([true]).collect())
+    }
+
+    #[inline]
+    fn may_be_needed_in(&self, range: &Range<usize>) -> bool {
+        self.0[range.start / Self::BLOCK..=range.end / Self::BLOCK].contains(&true)
     }
 }

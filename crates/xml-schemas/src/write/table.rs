@@ -1,26 +1,49 @@
-//! The filler of formats whose element types each have one [`Shape`].
+//! The filler of formats whose element types each have one [`Shape`]: DTDs and XSDs.
+//!
+//! There, attributes and text do not depend on the children. So each type is looked at once, and
+//! becomes a [`Row`] that says what to write.
 
 use edtd::{Edtd, TypeId};
 use smallvec::SmallVec;
 use tree_core::{HashMap, IndexMap};
 
 use super::{
-    AttributeId, ElementBuilder, Enumeration, Fill, Inventory, Slot, Usage, ValueId, Vocabulary,
+    AttributeId, ElementBuilder, Enumeration, Fill, Inventory, Presence, Slot, Usage, ValueId,
+    Vocabulary,
 };
 use crate::names::{XSI, expand};
-use crate::shape::{Nil, Shape, Text};
+use crate::shape::{Attribute, Nil, Shape, Text};
 
-/// How many optional attributes an element tries for, each entry equally likely.
+/// How many optional attributes an element tries for, each entry equally likely. Real documents use few.
 pub(super) const OPTIONAL_COUNTS: [usize; 8] = [0, 0, 0, 1, 1, 1, 2, 3];
+/// One element in this many gets an arbitrary set of them instead, so that every set can come up.
+const ANY_SET_ODDS: usize = 128;
 
+/// An attribute with the type of its values.
+#[derive(Clone, Copy, Debug)]
+struct TypedAttribute {
+    name: AttributeId,
+    value: ValueId,
+}
+
+/// How an element can be nil.
+#[derive(Clone, Copy, Debug)]
+struct Nillable {
+    /// `xsi:nil`
+    attribute: AttributeId,
+    /// Whether an element without children is valid only if it is nil.
+    is_needed: bool,
+}
+
+/// What the elements of one type are given.
 #[derive(Debug, Default)]
 struct Row {
     /// `xsi:type` with its value.
     type_name: Option<(AttributeId, String)>,
-    /// `xsi:nil`, and whether an element without children needs it.
-    nil: Option<(AttributeId, bool)>,
-    required: Vec<(AttributeId, ValueId)>,
-    optional: Vec<(AttributeId, ValueId)>,
+    nil: Option<Nillable>,
+    required: Vec<TypedAttribute>,
+    optional: Vec<TypedAttribute>,
+    /// The type of its text, if it has simple content.
     value: Option<ValueId>,
     is_mixed: bool,
 }
@@ -45,11 +68,11 @@ impl Table {
             if let Text::Value(simple) = &shape.text {
                 usage.add_values(simple);
             }
-            shape
-                .type_name
-                .iter()
-                .filter(|_| shape.names_type)
-                .for_each(|name| usage.add_qname(name));
+            if shape.names_type
+                && let Some(name) = &shape.type_name
+            {
+                usage.add_qname(name);
+            }
             if shape.names_type || shape.nil != Nil::Never {
                 usage.add_attribute(&expand(XSI, "type"));
             }
@@ -70,126 +93,146 @@ impl Table {
     ) {
         let row = &self.0[ty.index()];
         if let Some((attribute, name)) = &row.type_name {
-            builder.attribute(*attribute, Fill::Literal(name), false);
+            builder.attribute(*attribute, Fill::Literal(name), Presence::Required);
         }
-        for &(attribute, value) in &row.required {
-            builder.attribute(attribute, Fill::Value(value), false);
-            builder.grant_value();
+        for attribute in &row.required {
+            builder.attribute(attribute.name, Fill::Value(attribute.value), Presence::Required);
+            builder.apply_wished_value();
         }
         for index in row.choose_optional(wanted, builder) {
-            let (attribute, value) = row.optional[index];
-            builder.attribute(attribute, Fill::Value(value), true);
-            builder.grant_value();
+            let attribute = row.optional[index];
+            builder.attribute(attribute.name, Fill::Value(attribute.value), Presence::Optional);
+            builder.apply_wished_value();
         }
-        let may_be_nil = builder.wish().is_none();
-        match (row.nil, row.value) {
-            (Some((nil, is_needed)), _)
-                if children == 0 && (is_needed || may_be_nil && builder.draw_nil()) =>
-            {
-                builder.attribute(nil, Fill::Literal("true"), false);
+        // An element with a wish is nil only if it must be, as the wish may be for its text.
+        if let Some(nil) = row.nil
+            && children == 0
+            && (nil.is_needed || (builder.wish().is_none() && builder.draw_nil()))
+        {
+            builder.attribute(nil.attribute, Fill::Literal("true"), Presence::Required);
+        } else if let Some(value) = row.value {
+            builder.text(Fill::Value(value));
+            builder.apply_wished_value();
+        } else if row.is_mixed {
+            for gap in 0..=children {
+                builder.free_text(gap, children);
             }
-            (_, Some(value)) => {
-                builder.text(0, Fill::Value(value));
-                builder.grant_value();
-            }
-            _ if row.is_mixed => (0..=children).for_each(|gap| builder.free_text(gap, children)),
-            _ => {}
         }
     }
 }
 
 impl Inventory for Table {
     fn optional_attributes(&self, ty: TypeId) -> Vec<AttributeId> {
-        self.0[ty.index()].optional.iter().map(|&(attribute, _)| attribute).collect()
+        self.0[ty.index()].optional.iter().map(|attribute| attribute.name).collect()
     }
 
     fn enumerations(&self, vocabulary: &Vocabulary) -> Vec<Vec<(Slot, Enumeration)>> {
         let mut known = HashMap::<ValueId, Enumeration>::default();
         let mut by_type = Vec::new();
         for row in &self.0 {
-            let attributes = row.required.iter().chain(&row.optional);
-            let attributes =
-                attributes.map(|&(attribute, value)| (Slot::Attribute(attribute), value));
-            let mut own = Vec::new();
-            for (slot, value) in attributes.chain(row.value.map(|value| (Slot::Text(0), value))) {
+            let mut enumerations = Vec::new();
+            for (slot, value) in row.typed_slots() {
                 let texts =
                     known.entry(value).or_insert_with(|| vocabulary.enumerated(value).into());
                 if !texts.is_empty() {
-                    own.push((slot, texts.clone()));
+                    enumerations.push((slot, texts.clone()));
                 }
             }
-            by_type.push(own);
+            by_type.push(enumerations);
         }
         by_type
     }
 }
 
 impl Row {
+    /// Also tells `vocabulary` which attributes `ty` may have, and whether it can be written at all.
     fn new(ty: TypeId, shape: &Shape, vocabulary: &mut Vocabulary) -> Self {
         let mut row = Self { is_mixed: matches!(shape.text, Text::Mixed), ..Self::default() };
-        if let Some(name) = shape.type_name.as_ref().filter(|_| shape.names_type) {
+        if shape.names_type
+            && let Some(name) = &shape.type_name
+        {
             let attribute = vocabulary.attribute(&expand(XSI, "type"));
             row.type_name = Some((attribute, vocabulary.qualify(name, true)));
         }
         if shape.nil != Nil::Never {
-            row.nil = Some((vocabulary.attribute(&expand(XSI, "nil")), shape.nil == Nil::Needed));
+            let attribute = vocabulary.attribute(&expand(XSI, "nil"));
+            row.nil = Some(Nillable { attribute, is_needed: shape.nil == Nil::Needed });
         }
         for attribute in shape.attributes.iter() {
-            let (id, value) =
-                (vocabulary.attribute(&attribute.name), vocabulary.value(&attribute.simple));
-            // Namespace declarations go where they are needed, not where a cover wants them.
-            if attribute.name.split(':').next() != Some("xmlns") {
-                match &value {
-                    Ok(value) => vocabulary.offer(ty, id, Some(*value)),
-                    Err(cause) => vocabulary.refuse(ty, id, cause.clone()),
-                }
-            }
-            // A reference that is left to its default would dangle.
-            let is_needed =
-                attribute.is_required || attribute.preset.is_some() && attribute.simple.has_roles();
-            match value {
-                Ok(value) if is_needed => row.required.push((id, value)),
-                Ok(value) => row.optional.push((id, value)),
-                Err(cause) if is_needed => {
-                    vocabulary
-                        .forbid(ty, format!("for its attribute `{}`, {cause}", attribute.name));
-                }
-                Err(_) => {}
-            }
+            row.add_attribute(ty, attribute, vocabulary);
         }
         if let Text::Value(simple) = &shape.text {
             match (vocabulary.value(simple), &mut row.nil) {
                 (Ok(value), _) => row.value = Some(value),
-                (Err(_), Some((_, is_needed))) => *is_needed = true,
+                // Without any valid text, it can still be nil.
+                (Err(_), Some(nil)) => nil.is_needed = true,
                 (Err(cause), None) => vocabulary.forbid(ty, format!("for its text, {cause}")),
             }
         }
         row
     }
 
-    /// Indices in `optional`, ascending. A few are usual, and any set can come up.
+    fn add_attribute(&mut self, ty: TypeId, attribute: &Attribute, vocabulary: &mut Vocabulary) {
+        let name = vocabulary.attribute(&attribute.name);
+        let value = vocabulary.value(&attribute.simple);
+        // Namespace declarations go where they are needed, not where a cover wants them.
+        let is_declaration = attribute.name.split(':').next() == Some("xmlns");
+        if !is_declaration {
+            match &value {
+                Ok(value) => vocabulary.offer(ty, name, *value),
+                Err(cause) => vocabulary.refuse(ty, name, cause.clone()),
+            }
+        }
+        // A reference that is left to its default would dangle.
+        let has_default_name = attribute.preset.is_some() && attribute.simple.has_roles();
+        let is_needed = attribute.is_required || has_default_name;
+        match value {
+            Ok(value) if is_needed => self.required.push(TypedAttribute { name, value }),
+            Ok(value) => self.optional.push(TypedAttribute { name, value }),
+            Err(cause) if is_needed => {
+                vocabulary.forbid(ty, format!("for its attribute `{}`, {cause}", attribute.name));
+            }
+            Err(_) => {}
+        }
+    }
+
+    /// Its attributes and then its text, each with its simple type.
+    fn typed_slots(&self) -> impl Iterator<Item = (Slot, ValueId)> {
+        let attributes = self.required.iter().chain(&self.optional);
+        let attributes =
+            attributes.map(|attribute| (Slot::Attribute(attribute.name), attribute.value));
+        let text = self.value.map(|value| (Slot::Text(0), value));
+        attributes.chain(text)
+    }
+
+    /// The positions in `optional` of the attributes to write, ascending: the `wanted` ones if there
+    /// are any, and else a few at random.
     #[inline]
     fn choose_optional(
         &self,
         wanted: &[AttributeId],
         builder: &mut ElementBuilder<'_, '_>,
     ) -> SmallVec<[usize; 8]> {
-        if builder.wants_no_others && wanted.is_empty() {
+        let count = self.optional.len();
+        if !wanted.is_empty() {
+            return (0..count)
+                .filter(|&index| wanted.contains(&self.optional[index].name))
+                .collect();
+        }
+        if builder.wants_no_others || count == 0 {
             return SmallVec::new();
         }
-        let (all, rng) = (0..self.optional.len(), builder.rng());
-        if all.is_empty() || !wanted.is_empty() {
-            return all.filter(|&index| wanted.contains(&self.optional[index].0)).collect();
-        }
-        let roll = rng.below(128);
-        if roll == 0 {
-            return all.filter(|_| rng.one_in(2)).collect();
+        // One draw decides both between the two ways, and how many attributes the usual way tries for.
+        let rng = builder.rng();
+        let draw = rng.below(ANY_SET_ODDS);
+        if draw == 0 {
+            return (0..count).filter(|_| rng.one_in(2)).collect();
         }
         let mut chosen = SmallVec::new();
-        for _ in 0..OPTIONAL_COUNTS[roll % 8] {
-            let index = rng.below(all.end);
-            if let Err(at) = chosen.binary_search(&index) {
-                chosen.insert(at, index);
+        for _ in 0..OPTIONAL_COUNTS[draw % OPTIONAL_COUNTS.len()] {
+            let index = rng.below(count);
+            if let Err(position) = chosen.binary_search(&index) {
+                chosen.insert(position, index);
             }
         }
         chosen

@@ -4,39 +4,35 @@ use edtd::TypeId;
 use tree_core::automata::Regex;
 use tree_core::{HashMap, IndexMap, IndexSet};
 
-use super::{RelaxNgFiller, Walk, draw};
+use super::strings::draw_value;
+use super::{Extent, RelaxNgFiller};
 use crate::relaxng::ast::Operator;
 use crate::relaxng::pattern::{Kind, Pattern, PatternId};
 use crate::relaxng::strings::TextMatcher;
 use crate::value_rng::ValueRng;
-use crate::write::{AttributeId, Enumeration, Inventory, Item, Slot, Vocabulary, Wish};
-
-/// A wished value counts for more than any number of attributes that are wanted only for their values.
-const VALUE_GAIN: i64 = 1 << 20;
+use crate::write::{AttributeId, Enumeration, Inventory, Item, Slot, Vocabulary};
 
 impl Inventory for RelaxNgFiller {
     fn optional_attributes(&self, ty: TypeId) -> Vec<AttributeId> {
-        let content = self.types[ty.index()].1;
+        let content = self.types[ty.index()].content;
         let mut slots = IndexMap::default();
         self.collect_slots(content, &mut slots);
         let required = self.required_attributes(content);
-        let attributes = slots.into_keys().filter_map(|slot| match slot {
-            Slot::Attribute(attribute) => Some(attribute),
-            Slot::Text(_) => None,
-        });
+        let attributes = slots.into_keys().filter_map(Slot::attribute);
         attributes.filter(|attribute| !required.contains(attribute)).collect()
     }
 
     fn enumerations(&self, vocabulary: &Vocabulary) -> Vec<Vec<(Slot, Enumeration)>> {
         let mut known = HashMap::<Vec<PatternId>, Enumeration>::default();
         let mut by_type = Vec::new();
-        for &(_, content) in &self.types {
+        for patterns in &self.types {
             let mut slots = IndexMap::default();
-            self.collect_slots(content, &mut slots);
+            self.collect_slots(patterns.content, &mut slots);
             let mut own = Vec::new();
             for (slot, patterns) in slots {
                 let texts = known.entry(patterns).or_insert_with_key(|patterns| {
-                    let texts = patterns.iter().flat_map(|&id| self.texts(id, false, vocabulary));
+                    let texts =
+                        patterns.iter().flat_map(|&id| self.texts(id, Extent::Whole, vocabulary));
                     IndexSet::from_iter(texts).into_iter().collect()
                 });
                 if !texts.is_empty() {
@@ -54,7 +50,7 @@ impl Inventory for RelaxNgFiller {
         item: Item<'_>,
         vocabulary: &Vocabulary,
     ) -> Option<Regex<TypeId>> {
-        let content = self.types[ty.index()].1;
+        let content = self.types[ty.index()].content;
         if !self.deriver.patterns.has(content, Kind::Element) {
             return None;
         }
@@ -136,26 +132,27 @@ impl RelaxNgFiller {
     }
 
     /// For each enumerated value in the pattern `id` of a string, a string that has it.
-    fn texts(&self, id: PatternId, in_list: bool, vocabulary: &Vocabulary) -> Vec<String> {
+    fn texts(&self, id: PatternId, extent: Extent, vocabulary: &Vocabulary) -> Vec<String> {
         match self.deriver.patterns.get(id) {
             Pattern::Data { .. } => {
-                let value = self.values[&(id, in_list)];
+                let value = self.values[&(id, extent)];
                 let mut texts = value.map_or_else(Vec::new, |value| vocabulary.enumerated(value));
                 texts.retain(|text| self.grammar.is_value(id, text, vocabulary.prefixes()));
                 texts
             }
-            Pattern::List(inner) => self.texts(*inner, true, vocabulary),
-            Pattern::OneOrMore(inner) => self.texts(*inner, in_list, vocabulary),
+            Pattern::List(inner) => self.texts(*inner, Extent::Item, vocabulary),
+            Pattern::OneOrMore(inner) => self.texts(*inner, extent, vocabulary),
             Pattern::Joined(Operator::Choice, choices) => {
-                choices.iter().flat_map(|&choice| self.texts(choice, in_list, vocabulary)).collect()
+                choices.iter().flat_map(|&choice| self.texts(choice, extent, vocabulary)).collect()
             }
             Pattern::Joined(_, operands) => {
-                let fillers: Vec<_> =
+                // A group in a list: each enumerated item stands among any valid ones for the others.
+                let others: Vec<_> =
                     operands.iter().map(|&id| self.some_items(id, vocabulary)).collect();
                 let mut texts = Vec::new();
                 for (at, &operand) in operands.iter().enumerate() {
-                    for text in self.texts(operand, in_list, vocabulary) {
-                        let mut items = fillers.clone();
+                    for text in self.texts(operand, extent, vocabulary) {
+                        let mut items = others.clone();
                         items[at] = vec![text];
                         texts.push(items.concat().join(" "));
                     }
@@ -173,8 +170,8 @@ impl RelaxNgFiller {
             _ if patterns.is_nullable(id) => Vec::new(),
             Pattern::Data { .. } => {
                 let drawn =
-                    |value| draw(&self.grammar, vocabulary, (id, value), &mut ValueRng::new(0));
-                self.values[&(id, true)].and_then(drawn).into_iter().collect()
+                    |value| draw_value(&self.grammar, vocabulary, id, value, &mut ValueRng::new(0));
+                self.values[&(id, Extent::Item)].and_then(drawn).into_iter().collect()
             }
             Pattern::OneOrMore(inner) => self.some_items(*inner, vocabulary),
             Pattern::Joined(Operator::Choice, choices) => self.some_items(choices[0], vocabulary),
@@ -215,6 +212,7 @@ impl RelaxNgFiller {
                 round => Regex::sequence([any(*inner).star(), round, any(*inner).star()]),
             },
             Pattern::Joined(operator, operands) => {
+                // One operand has what is wanted. In a group or interleave, the others take any path.
                 let mut ways = Vec::new();
                 for (at, &operand) in operands.iter().enumerate() {
                     let own = self.through(operand, is_wanted);
@@ -243,82 +241,5 @@ pub(in crate::relaxng) fn join(
         Operator::Choice => Regex::choice(operands),
         Operator::Group => Regex::sequence(operands),
         Operator::Interleave => Regex::interleave(operands),
-    }
-}
-
-/// How well a path through a pattern serves a wish. More is better, and `gain` comes first.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Merit {
-    gain: i64,
-    /// Minus the number of attributes that nobody asked for.
-    thrift: i64,
-}
-
-impl<'w, 'd: 'w> Walk<'w, '_, 'd> {
-    /// Those of the `choices` that serve the wish best.
-    pub(super) fn best_choices(&self, choices: &[PatternId], wish: &Wish<'_>) -> Vec<PatternId> {
-        let merits: Vec<_> = choices.iter().map(|&choice| self.merit(choice, wish)).collect();
-        let best = merits.iter().max();
-        let choices = choices.iter().zip(&merits);
-        choices.filter(|&(_, merit)| Some(merit) == best).map(|(&choice, _)| choice).collect()
-    }
-
-    /// Whether some path through `id` has something that is wished for and not yet written.
-    pub(super) fn has_gain(&self, id: PatternId, wish: &Wish<'_>) -> bool {
-        self.merit(id, wish).gain > 0
-    }
-
-    /// The one among the `names` of an attribute pattern with this `value` that serves the wish best.
-    pub(super) fn best_name(
-        &self,
-        names: &[AttributeId],
-        value: PatternId,
-        wish: &Wish<'_>,
-    ) -> Option<AttributeId> {
-        names.iter().copied().max_by_key(|&name| self.attribute_merit(name, value, wish))
-    }
-
-    fn merit(&self, id: PatternId, wish: &Wish<'_>) -> Merit {
-        match self.patterns.get(id) {
-            Pattern::Attribute(names, value) => {
-                let names = self.filler.attributes[names].iter();
-                names
-                    .map(|&name| self.attribute_merit(name, *value, wish))
-                    .max()
-                    .unwrap_or_default()
-            }
-            Pattern::Data { .. } | Pattern::List(_) => {
-                Merit { gain: self.value_gain(Slot::Text(0), id, wish), thrift: 0 }
-            }
-            Pattern::OneOrMore(inner) => self.merit(*inner, wish),
-            Pattern::Joined(Operator::Choice, choices) => {
-                choices.iter().map(|&choice| self.merit(choice, wish)).max().unwrap_or_default()
-            }
-            Pattern::Joined(_, operands) => {
-                let mut sum = Merit::default();
-                for &operand in operands.iter() {
-                    let own = self.merit(operand, wish);
-                    sum.gain += own.gain;
-                    sum.thrift += own.thrift;
-                }
-                sum
-            }
-            _ => Merit::default(),
-        }
-    }
-
-    fn attribute_merit(&self, attribute: AttributeId, value: PatternId, wish: &Wish<'_>) -> Merit {
-        if self.is_missing(attribute) {
-            return Merit {
-                gain: 1 + self.value_gain(Slot::Attribute(attribute), value, wish),
-                thrift: 0,
-            };
-        }
-        Merit { gain: -i64::from(wish.without.contains(&attribute)), thrift: -1 }
-    }
-
-    fn value_gain(&self, slot: Slot, value: PatternId, wish: &Wish<'_>) -> i64 {
-        let fits = wish.value(slot).is_some_and(|text| self.matcher().matches(value, text));
-        if fits { VALUE_GAIN } else { 0 }
     }
 }

@@ -109,7 +109,7 @@ fn atomic_languages(simple: &SimpleType, prefix: &str, is_item: bool) -> Vec<Lan
             let lengths = format!(r"[\s\S]{}", counts(facets.min_length, facets.max_length));
             let lengths = if is_item { lengths.replace(r"[\s\S]", r"\S") } else { lengths };
             let with_lengths =
-                |shape| [shape].into_iter().chain(is_text.then(|| lengths.clone())).collect();
+                |shape| if is_text { vec![shape, lengths.clone()] } else { vec![shape] };
             return shapes(simple, is_item).into_iter().map(with_lengths).collect();
         }
     };
@@ -157,9 +157,11 @@ fn number_spellings(text: &str) -> String {
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let padded = format!("{whole}{fraction}");
-    let (Ok(exponent), false) = (exponent.parse::<i16>(), padded.contains('N')) else {
+    // `INF` and `NaN` have one spelling each.
+    if padded.contains('N') {
         return literal(text);
-    };
+    }
+    let Ok(exponent) = exponent.parse::<i16>() else { return literal(text) };
     let digits = padded.trim_matches('0');
     if digits.is_empty() {
         return format!(r"[+\-]?(0+(\.0*)?|\.0+){EXPONENT}");

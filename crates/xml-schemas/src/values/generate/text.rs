@@ -1,4 +1,6 @@
-//! Words, names, URIs and binary data.
+//! Words, names, URIs and binary data of a given length, and the shapes of all types as patterns.
+//!
+//! The words and names are ASCII wherever a length facet applies, so bytes count as characters.
 
 use tree_core::Context;
 
@@ -6,6 +8,7 @@ use super::push_integer;
 use crate::value_rng::ValueRng;
 use crate::values::builtin::Form;
 use crate::values::pattern::{Pattern, Strings};
+use crate::values::time::Calendar;
 use crate::values::value::BASE64;
 use crate::values::{Primitive, SimpleType, Variety, WhiteSpace};
 
@@ -30,15 +33,19 @@ const ODD_WORDS: [&str; 8] = ["R&D", "a<b", "\"elm\"", "o'ak", "]]>", "forêt", 
 /// escaping.
 #[inline]
 pub(crate) fn push_words(rng: &mut ValueRng, odd: bool, out: &mut String) {
+    // This is the commonest value, so one draw serves all its choices. From the lowest bit on, it has
+    // five bits for each of four words, two for their number, four for whether an odd word follows, and
+    // three for which.
     let bits = rng.bits() as u32 as usize;
-    out.push_str(WORDS[bits & 31]);
-    for word in 1..=(bits >> 20 & 3) {
+    let take = |first: usize, count: usize| (bits >> first) & ((1 << count) - 1);
+    out.push_str(WORDS[take(0, 5)]);
+    for word in 1..=take(20, 2) {
         out.push(' ');
-        out.push_str(WORDS[bits >> (5 * word) & 31]);
+        out.push_str(WORDS[take(5 * word, 5)]);
     }
-    if odd && bits >> 22 & 15 == 0 {
+    if odd && take(22, 4) == 0 {
         out.push(' ');
-        out.push_str(ODD_WORDS[bits >> 26 & 7]);
+        out.push_str(ODD_WORDS[take(26, 3)]);
     }
 }
 
@@ -59,6 +66,7 @@ impl Lengths {
         (self.max > 0).then_some(Self { min: self.min.max(1), ..self })
     }
 
+    /// The least length one time in 16, and as often the greatest, unless that is huge.
     fn boundary(self, rng: &mut ValueRng) -> Option<usize> {
         match rng.below(16) {
             0 => Some(self.min),
@@ -75,8 +83,10 @@ impl Lengths {
     /// Words that no white-space handling changes.
     pub(super) fn write_words(self, rng: &mut ValueRng, out: &mut String) {
         let (min, max) = self.boundary(rng).map_or((self.min, self.max), |only| (only, only));
-        if (min, max) == (0, LONGEST as usize) {
-            return push_words(rng, true, out);
+        // Odd words are not all ASCII, so they come only where nothing is counted or cut off.
+        if min == 0 && max == LONGEST as usize {
+            push_words(rng, true, out);
+            return;
         }
         let start = out.len();
         push_words(rng, false, out);
@@ -85,6 +95,7 @@ impl Lengths {
             push_words(rng, false, out);
         }
         out.truncate(start + max);
+        // A space at the end would be collapsed away.
         if out[start..].ends_with(' ') {
             out.pop();
             out.push('s');
@@ -93,16 +104,21 @@ impl Lengths {
 
     /// A name of letters and digits that starts with a letter.
     pub(super) fn write_name(self, rng: &mut ValueRng, spread: bool, out: &mut String) {
+        /// Random names of this length hardly ever repeat.
+        const SPREAD_LENGTH: usize = 10;
+        // The digits of base64 begin with the letters and the decimal digits.
+        const LETTERS: usize = 52;
+        const LETTERS_AND_DIGITS: usize = 62;
         let start = out.len();
         let (min, max) = if spread {
-            (10.clamp(self.min, self.max), self.max)
+            (SPREAD_LENGTH.clamp(self.min, self.max), self.max)
         } else {
             out.push_str(rng.pick::<&str>(&WORDS));
             let boundary = self.boundary(rng).filter(|&length| length > 1);
             boundary.map_or((self.min, self.max), |only| (only, only))
         };
         while out.len() - start < min {
-            let choices = if out.len() == start { 52 } else { 62 };
+            let choices = if out.len() == start { LETTERS } else { LETTERS_AND_DIGITS };
             out.push(BASE64[rng.below(choices)].into());
         }
         out.truncate(start + max);
@@ -159,14 +175,13 @@ pub(super) fn shapes(simple: &SimpleType, is_item: bool) -> Vec<String> {
         r"(\?[a-zA-Z0-9=&]+)?(#[a-zA-Z0-9]+)?|#[a-zA-Z0-9]+",
     );
     const URI_CHARACTERS: &str = r"([a-zA-Z0-9._~/:?#=&@+,;()\-]|%[0-9A-F]{2})*";
-    const ZONE: &str = r"(Z|[+\-](0[0-9]|1[01]):[0-5][0-9])?";
+    // The strings that its handling of white space leaves as they are.
     let spacing = match simple.white_space {
         _ if is_item => r"\S+",
         WhiteSpace::Preserve => r"[\s\S]*",
         WhiteSpace::Replace => r"[^\t\n\r]*",
         WhiteSpace::Collapse => r"(\S+( \S+)*)?",
     };
-    let moment = &mut String::new();
     let shapes: &[&str] = match simple.variety {
         Variety::Atomic(builtin) => match (builtin.primitive, builtin.form()) {
             (_, Form::Language) => &["[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"],
@@ -187,22 +202,26 @@ pub(super) fn shapes(simple: &SimpleType, is_item: bool) -> Vec<String> {
                 "-?P([0-9]{1,4}Y)?([0-9]{1,4}M)?([0-9]{1,4}D)?",
                 r"(T([0-9]{1,4}H)?([0-9]{1,4}M)?([0-9]{1,4}(\.[0-9]{1,6})?S)?)?",
             )],
-            (Primitive::Moment(calendar), _) => {
-                for field in calendar.layout().split_inclusive(|_| true) {
-                    moment.push_str(match field {
-                        "Y" => "[0-9]{4}",
-                        "M" => "(0[1-9]|1[0-2])",
-                        "D" => "(0[1-9]|[12][0-9]|3[01])",
-                        "t" => r"([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?",
-                        literal => literal,
-                    });
-                }
-                moment.push_str(ZONE);
-                &[moment]
-            }
+            (Primitive::Moment(calendar), _) => return vec![moment_shape(calendar)],
             (Primitive::String | Primitive::Boolean, _) => &[spacing],
         },
         _ => &[spacing],
     };
     shapes.iter().map(|&shape| shape.to_owned()).collect()
+}
+
+/// An expression for the dates or times of one type. It allows days that their month lacks.
+fn moment_shape(calendar: Calendar) -> String {
+    const ZONE: &str = r"(Z|[+\-](0[0-9]|1[01]):[0-5][0-9])?";
+    let mut shape = String::new();
+    for field in calendar.layout().chars() {
+        match field {
+            'Y' => shape.push_str("[0-9]{4}"),
+            'M' => shape.push_str("(0[1-9]|1[0-2])"),
+            'D' => shape.push_str("(0[1-9]|[12][0-9]|3[01])"),
+            't' => shape.push_str(r"([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?"),
+            literal => shape.push(literal),
+        }
+    }
+    shape + ZONE
 }

@@ -1,4 +1,7 @@
 //! Dates, times and durations in a range.
+//!
+//! A date or time is drawn as a second between its bounds, of which only the fields of its type are
+//! written. That rounds it down, perhaps out of the range, so the generator checks what has bounds.
 
 use super::push_integer;
 use crate::value_rng::ValueRng;
@@ -6,7 +9,15 @@ use crate::values::facets::Bound;
 use crate::values::time::{Calendar, DAY, Moment, STAND_IN_YEAR, civil_date, first_day};
 use crate::values::{Facets, Value};
 
+/// The seconds of the longest year.
 const YEAR: i128 = 366 * DAY;
+/// Where a bound is missing, dates keep to living memory: from this year, or from so many years before
+/// the upper bound, and for so many years.
+const FIRST_YEAR: i128 = 1970;
+const YEARS_BEFORE_BOUND: i128 = 40;
+const YEARS: i128 = 70;
+/// The zones of values that need not keep to that of a bound. Each entry is as likely.
+const ZONES: [&str; 8] = ["", "", "", "Z", "Z", "+01:00", "-05:00", "+05:30"];
 
 pub(super) fn moment_bound(bound: &Option<Bound>) -> Option<&Moment> {
     match &bound.as_ref()?.value {
@@ -59,6 +70,28 @@ pub(in crate::values) fn push_fields(calendar: Calendar, seconds: i128, out: &mu
     }
 }
 
+/// The first and the last second to draw from.
+fn range_of_seconds(calendar: Calendar, facets: &Facets) -> (i128, i128) {
+    let lower = moment_bound(&facets.lower).map(|bound| bound.seconds);
+    let upper = moment_bound(&facets.upper).map(|bound| bound.seconds);
+    if calendar.layout().starts_with('Y') {
+        let low = match (lower, upper) {
+            (Some(low), _) => low,
+            (None, Some(high)) => high - YEARS_BEFORE_BOUND * YEAR,
+            (None, None) => first_day(FIRST_YEAR, 1) * DAY,
+        };
+        return (low, upper.unwrap_or(low + YEARS * YEAR));
+    }
+    // A type without years has all its values in one day, month or year.
+    let span = match calendar {
+        Calendar::Time => DAY,
+        Calendar::Day => 31 * DAY,
+        _ => YEAR,
+    };
+    let start = first_day(STAND_IN_YEAR, 1) * DAY;
+    (lower.unwrap_or(start), upper.unwrap_or(start + span - 1))
+}
+
 /// Appends a date or time. With a range it is a proposal, which may fall just outside.
 pub(super) fn push_moment(
     calendar: Calendar,
@@ -66,34 +99,22 @@ pub(super) fn push_moment(
     rng: &mut ValueRng,
     out: &mut String,
 ) {
-    let (lower, upper) = (moment_bound(&facets.lower), moment_bound(&facets.upper));
-    let start_of = |year| first_day(year, 1) * DAY;
-    let (low, high) = if calendar.layout().starts_with('Y') {
-        let low = lower.map(|bound| bound.seconds);
-        let high = upper.map(|bound| bound.seconds);
-        let low = low.or(high.map(|high| high - 40 * YEAR)).unwrap_or_else(|| start_of(1970));
-        (low, high.unwrap_or(low + 70 * YEAR))
-    } else {
-        let span = match calendar {
-            Calendar::Time => DAY,
-            Calendar::Day => 31 * DAY,
-            _ => YEAR,
-        };
-        let low = lower.map_or(start_of(STAND_IN_YEAR), |bound| bound.seconds);
-        (low, upper.map_or(start_of(STAND_IN_YEAR) + span - 1, |bound| bound.seconds))
-    };
+    let (low, high) = range_of_seconds(calendar, facets);
+    // A quarter of the values are at the ends or, for exclusive bounds, next to them.
     let seconds = match rng.below(16) {
         0 => low,
         1 => low + step(calendar),
         2 => high,
         3 => high - 1,
-        4 if !facets.has_range() => (first_day(2000, 3) * DAY) - 1,
+        // The last second of a leap day.
+        4 if !facets.has_range() => first_day(2000, 3) * DAY - 1,
         _ => rng.between(low, high.max(low)),
     };
-    let own = zone(&facets.lower).or(zone(&facets.upper));
-    let (zone, offset) = own
-        .filter(|_| facets.patterns.is_empty() || rng.one_in(2))
-        .unwrap_or_else(|| (*rng.pick(&["", "", "", "Z", "Z", "+01:00", "-05:00", "+05:30"]), 0));
+    // A pattern may refuse the zone of the bounds, so others are proposed too.
+    let (zone, offset) = match zone(&facets.lower).or(zone(&facets.upper)) {
+        Some(own) if facets.patterns.is_empty() || rng.one_in(2) => own,
+        _ => (*rng.pick(&ZONES), 0),
+    };
     push_fields(calendar, seconds + offset, out);
     if calendar.layout().ends_with('t') && rng.one_in(6) {
         push_milliseconds(rng, out);
@@ -106,6 +127,7 @@ fn push_milliseconds(rng: &mut ValueRng, out: &mut String) {
     push_integer(rng.between(0, 999), 3, out);
 }
 
+/// The signed months and seconds of the bound of a duration.
 pub(super) fn duration_bound(bound: &Option<Bound>) -> Option<(i128, i128)> {
     match &bound.as_ref()?.value {
         Value::Duration(duration) => Some(duration.parts()),
@@ -116,7 +138,8 @@ pub(super) fn duration_bound(bound: &Option<Bound>) -> Option<(i128, i128)> {
 /// Appends the duration of these months and seconds; one negative part makes both so.
 pub(in crate::values) fn push_parts(months: i128, seconds: i128, out: &mut String) {
     out.push_str(if months < 0 || seconds < 0 { "-P" } else { "P" });
-    let (months, seconds) = (months.abs(), seconds.abs());
+    let months = months.abs();
+    let seconds = seconds.abs();
     let push = |parts: [(i128, char); 3], out: &mut String| {
         for (count, unit) in parts.into_iter().filter(|&(count, _)| count > 0) {
             push_integer(count, 1, out);
@@ -134,24 +157,39 @@ pub(in crate::values) fn push_parts(months: i128, seconds: i128, out: &mut Strin
 
 /// Appends a duration. With a range it is a proposal, which may fall outside.
 pub(super) fn push_duration(facets: &Facets, rng: &mut ValueRng, out: &mut String) {
-    let (lower, upper) = (duration_bound(&facets.lower), duration_bound(&facets.upper));
-    let below = |(months, seconds): (i128, i128)| (months.min(0) * 2, seconds.min(0) * 2 - DAY);
-    let low = lower.or(upper.filter(|&upper| upper <= (0, 0)).map(below)).unwrap_or((0, 0));
-    let high = upper.unwrap_or((low.0 + 30, low.1 + 40 * DAY));
-    let is_in_seconds = facets.has_range() && rng.one_in(3);
-    let mut part = |low: i128, high: i128| match rng.below(6) {
-        0 | 1 => low,
-        2 => high,
-        _ => rng.between(low.min(high), low.max(high)),
+    let upper = duration_bound(&facets.upper);
+    let (low_months, low_seconds) = match (duration_bound(&facets.lower), upper) {
+        (Some(lower), _) => lower,
+        // Only negative durations are left, so the range starts well below its upper end.
+        (None, Some((months, seconds))) if (months, seconds) <= (0, 0) => {
+            (months.min(0) * 2, seconds.min(0) * 2 - DAY)
+        }
+        (None, _) => (0, 0),
     };
-    if is_in_seconds {
-        push_parts(0, part(low.0 * 31 * DAY + low.1, high.0 * 28 * DAY + high.1), out);
+    // Without an upper bound, it reaches far enough for years, months and days to turn up.
+    let (high_months, high_seconds) = upper.unwrap_or((low_months + 30, low_seconds + 40 * DAY));
+    if facets.has_range() && rng.one_in(3) {
+        // Days alone lie in the range whether its months are long or short.
+        let low = low_months * 31 * DAY + low_seconds;
+        let high = high_months * 28 * DAY + high_seconds;
+        push_parts(0, draw_part(low, high, rng), out);
     } else {
-        push_parts(part(low.0, high.0), part(low.1, high.1), out);
+        let months = draw_part(low_months, high_months, rng);
+        let seconds = draw_part(low_seconds, high_seconds, rng);
+        push_parts(months, seconds, out);
     }
     if out.ends_with('S') && rng.one_in(4) {
         out.pop();
         push_milliseconds(rng, out);
         out.push('S');
+    }
+}
+
+/// The months or seconds of a duration: `low` a third of the time, `high` a sixth, or else between them.
+fn draw_part(low: i128, high: i128, rng: &mut ValueRng) -> i128 {
+    match rng.below(6) {
+        0 | 1 => low,
+        2 => high,
+        _ => rng.between(low.min(high), low.max(high)),
     }
 }

@@ -63,9 +63,12 @@ pub(crate) fn read_elements(
 impl Element {
     /// `scope` is that of the parent.
     fn start(tag: StartTag<'_>, mut scope: Scope, has_namespaces: bool) -> Self {
-        let spell = |name: Name<'_>| match has_namespaces {
-            true => expand(name.namespace(), name.local()),
-            false => name.qualified().to_owned(),
+        let spell = |name: Name<'_>| {
+            if has_namespaces {
+                expand(name.namespace(), name.local())
+            } else {
+                name.qualified().to_owned()
+            }
         };
         let mut attributes = Vec::new();
         for attribute in tag.attributes() {

@@ -102,7 +102,8 @@ fn without_exponent(part: &str) -> Option<String> {
     let digits = format!("{zeros}{whole}{fraction}{zeros}");
     let (whole, fraction) =
         digits.split_at((zeros.len() + whole.len()).checked_add_signed(exponent)?);
-    let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+    let whole = whole.trim_start_matches('0');
+    let fraction = fraction.trim_end_matches('0');
     let point = if fraction.is_empty() { "" } else { "." };
     Some(format!("{sign}{whole:0>1}{point}{fraction}"))
 }

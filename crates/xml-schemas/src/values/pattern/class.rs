@@ -48,10 +48,12 @@ pub(super) fn shorthand(letter: char) -> Option<ClassUnicode> {
 /// The class of `\p{name}`: a general category, or `Is` and a block.
 pub(super) fn property(name: &str) -> Option<ClassUnicode> {
     if let Some(block) = name.strip_prefix("Is") {
-        let mut parts = BLOCKS.iter().filter(|(name, ..)| *name == block).peekable();
-        parts.peek()?;
+        let parts: Vec<_> = BLOCKS.iter().filter(|(name, ..)| *name == block).collect();
+        if parts.is_empty() {
+            return None;
+        }
         // Surrogates are no characters, so their blocks are empty.
-        return Some(ClassUnicode::new(parts.filter_map(|&(_, first, last)| {
+        return Some(ClassUnicode::new(parts.into_iter().filter_map(|&(_, first, last)| {
             Some(ClassUnicodeRange::new(char::from_u32(first)?, char::from_u32(last)?))
         })));
     }

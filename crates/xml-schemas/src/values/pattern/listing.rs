@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use regex_syntax::hir::ClassUnicode;
 use smallvec::smallvec;
-use tree_core::{HashSet, IndexSet};
+use tree_core::IndexSet;
 
-use super::{ACCEPT, Pattern, State, States, class};
+use super::{ACCEPT, Pattern, States, class};
 
 /// The subset construction stops at this many states.
 const MAX_STATES: usize = 600;
@@ -108,21 +108,9 @@ impl Automaton {
 }
 
 impl Pattern {
-    fn closure(&self, states: States) -> States {
-        let mut seen = HashSet::default();
-        self.close(states, |state| seen.insert(state))
-    }
-
     /// The states after `character`, sorted, unless there are none.
     fn read(&self, closed: &States, character: char) -> Option<States> {
-        let mut targets = States::new();
-        for &state in closed {
-            if let State::Read { class, next } = self.states[state as usize]
-                && class::contains(&self.classes[class as usize], character)
-            {
-                targets.push(next);
-            }
-        }
+        let mut targets = self.step(closed, character);
         targets.sort_unstable();
         targets.dedup();
         (!targets.is_empty()).then_some(targets)

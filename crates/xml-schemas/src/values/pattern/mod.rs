@@ -1,4 +1,7 @@
 //! The regular expressions of XML Schema, matched in time linear in the text.
+//!
+//! A pattern is [parsed](parse) and compiled to a Thompson automaton, with counters written out.
+//! Matching follows the set of its states. [`strings`] draws random matches, and [`listing`] lists them.
 
 pub(super) mod class;
 mod listing;
@@ -7,23 +10,33 @@ mod strings;
 
 use regex_syntax::hir::ClassUnicode;
 use smallvec::{SmallVec, smallvec};
-use tree_core::{Context, Error, InputError, Limit};
+use tree_core::{Context, Error, HashSet, InputError, Limit};
 
 pub(super) use parse::Expression;
 use parse::Parser;
 pub(super) use strings::Strings;
 
+tree_core::id_type! {
+    /// A state of one [`Pattern`].
+    struct StateId;
+}
+
 #[derive(Clone, Copy, Debug)]
 enum State {
     Accept,
-    Read { class: u32, next: u32 },
-    Fork(u32, u32),
+    /// Reads one character of the class with this index.
+    Read {
+        class: u32,
+        next: StateId,
+    },
+    /// Goes on to both states without reading.
+    Fork(StateId, StateId),
 }
 
-/// The index of [`State::Accept`].
-const ACCEPT: u32 = 0;
+/// The one [`State::Accept`].
+const ACCEPT: StateId = StateId::new(0);
 
-type States = SmallVec<[u32; 32]>;
+type States = SmallVec<[StateId; 32]>;
 
 /// A pattern facet as a Thompson automaton over character classes. It matches whole strings.
 #[derive(Debug)]
@@ -31,22 +44,24 @@ pub(crate) struct Pattern {
     source: String,
     classes: Vec<ClassUnicode>,
     states: Vec<State>,
-    start: u32,
+    start: StateId,
 }
 
 impl Pattern {
     /// The pattern that matches what one of `alternatives` does.
     pub(super) fn new(alternatives: &[&str], context: &Context) -> Result<Self, Error> {
         let mut classes = Vec::new();
-        let parsed = alternatives.iter().map(|text| {
-            Parser::new(text, &mut classes, context).parse().map_err(|error| match error {
-                Error::Input(cause) => {
-                    InputError::new(format!("bad pattern `{text}`: {cause}")).into()
+        let mut branches = Vec::new();
+        for text in alternatives {
+            match Parser::new(text, &mut classes, context).parse() {
+                Ok(branch) => branches.push(branch),
+                Err(Error::Input(cause)) => {
+                    return Err(InputError::new(format!("bad pattern `{text}`: {cause}")).into());
                 }
-                limit => limit,
-            })
-        });
-        let expression = Expression::Choice(parsed.collect::<Result<_, Error>>()?);
+                Err(limit) => return Err(limit),
+            }
+        }
+        let expression = Expression::Choice(branches);
         let source = alternatives.join("|");
         context.check(Limit::States, expression.size(), format_args!("the pattern `{source}`"))?;
         let mut pattern = Self { source, classes, states: vec![State::Accept], start: ACCEPT };
@@ -66,68 +81,110 @@ impl Pattern {
         &self.source
     }
 
-    fn add(&mut self, state: State) -> u32 {
+    fn add(&mut self, state: State) -> StateId {
         self.states.push(state);
-        self.states.len() as u32 - 1
+        StateId::new(self.states.len() - 1)
     }
 
-    /// The state that reads `expression` and goes on to `next`.
-    fn compile(&mut self, expression: &Expression, next: u32) -> u32 {
+    /// The state that reads `expression` and goes on to `next`. States are built from the end backwards,
+    /// so each knows its successor.
+    fn compile(&mut self, expression: &Expression, next: StateId) -> StateId {
         match *expression {
             Expression::Class(class) => self.add(State::Read { class, next }),
             Expression::Sequence(ref parts) => {
-                parts.iter().rev().fold(next, |next, part| self.compile(part, next))
+                let mut start = next;
+                for part in parts.iter().rev() {
+                    start = self.compile(part, start);
+                }
+                start
             }
             Expression::Choice(ref branches) => {
-                let starts: States = branches.iter().map(|b| self.compile(b, next)).collect();
-                starts.into_iter().reduce(|a, b| self.add(State::Fork(a, b))).unwrap_or(next)
+                let starts: States =
+                    branches.iter().map(|branch| self.compile(branch, next)).collect();
+                let forks =
+                    starts.into_iter().reduce(|first, second| self.add(State::Fork(first, second)));
+                forks.unwrap_or(next)
             }
             Expression::Repeat(ref body, min, max) => {
-                let tail = match max {
-                    Some(max) => (min..max).fold(next, |rest, _| {
-                        let once = self.compile(body, rest);
-                        self.add(State::Fork(once, next))
-                    }),
-                    None => {
-                        let fork = self.add(State::Accept);
-                        self.states[fork as usize] = State::Fork(self.compile(body, fork), next);
-                        fork
-                    }
+                let mut start = match max {
+                    Some(max) => self.compile_at_most(body, max - min, next),
+                    None => self.compile_star(body, next),
                 };
-                (0..min).fold(tail, |rest, _| self.compile(body, rest))
+                for _ in 0..min {
+                    start = self.compile(body, start);
+                }
+                start
             }
         }
     }
 
-    /// The states other than forks that the `pending` ones lead to without reading. `visit` says
-    /// whether a state is new.
-    fn close(&self, mut pending: States, mut visit: impl FnMut(u32) -> bool) -> States {
+    /// The state that reads `body` up to `count` times. Each copy may skip straight to `next`.
+    fn compile_at_most(&mut self, body: &Expression, count: u64, next: StateId) -> StateId {
+        let mut start = next;
+        for _ in 0..count {
+            let once = self.compile(body, start);
+            start = self.add(State::Fork(once, next));
+        }
+        start
+    }
+
+    /// The state that reads `body` any number of times.
+    fn compile_star(&mut self, body: &Expression, next: StateId) -> StateId {
+        // The body leads back to the fork, so that needs its id before it can be filled in.
+        let fork = self.add(State::Accept);
+        let once = self.compile(body, fork);
+        self.states[fork.index()] = State::Fork(once, next);
+        fork
+    }
+
+    /// The states other than forks that the `pending` ones lead to without reading. `is_new` marks a
+    /// state as seen, and tells whether it was not before.
+    fn close(&self, mut pending: States, mut is_new: impl FnMut(StateId) -> bool) -> States {
         let mut reached = States::new();
         while let Some(state) = pending.pop() {
-            match self.states[state as usize] {
-                _ if !visit(state) => {}
+            if !is_new(state) {
+                continue;
+            }
+            match self.states[state.index()] {
                 State::Fork(first, second) => pending.extend([first, second]),
-                _ => reached.push(state),
+                State::Accept | State::Read { .. } => reached.push(state),
             }
         }
         reached
     }
 
+    /// As [`Self::close`], with marks of its own.
+    fn closure(&self, states: States) -> States {
+        let mut seen = HashSet::default();
+        self.close(states, |state| seen.insert(state))
+    }
+
+    /// The states that the `closed` ones go to by reading `character`.
+    #[inline]
+    fn step(&self, closed: &States, character: char) -> States {
+        let mut targets = States::new();
+        for state in closed {
+            if let State::Read { class, next } = self.states[state.index()]
+                && class::contains(&self.classes[class as usize], character)
+            {
+                targets.push(next);
+            }
+        }
+        targets
+    }
+
     /// Time: the length of `text` times the number of states, at worst.
     pub(super) fn matches(&self, text: &str) -> bool {
+        // For each state, the offset at which it was last reached, so the marks need no clearing.
         let mut seen_at: SmallVec<[usize; 64]> = smallvec![usize::MAX; self.states.len()];
         let mut close = |states, offset| {
-            self.close(states, |s| std::mem::replace(&mut seen_at[s as usize], offset) != offset)
+            self.close(states, |state| {
+                std::mem::replace(&mut seen_at[state.index()], offset) != offset
+            })
         };
         let mut current: States = smallvec![self.start];
         for (offset, character) in text.char_indices() {
-            let step = |state: u32| match self.states[state as usize] {
-                State::Read { class, next } => {
-                    class::contains(&self.classes[class as usize], character).then_some(next)
-                }
-                _ => None,
-            };
-            current = close(current, offset).into_iter().filter_map(step).collect();
+            current = self.step(&close(current, offset), character);
             if current.is_empty() {
                 return false;
             }

@@ -1,15 +1,20 @@
-//! The syntax of patterns (XML Schema Part 2, appendix F).
+//! The syntax of patterns (XML Schema Part 2, appendix F), read by recursive descent.
+//!
+//! A pattern is a choice of branches, a branch is a sequence of atoms with their quantifiers, and an atom is
+//! a group or a class. A single character is a class too. There are no anchors and no backreferences.
 
 use regex_syntax::hir::ClassUnicode;
 use tree_core::{Context, Error, InputError, Limit};
 
 use super::class;
 
+/// A parsed pattern. Its classes are kept beside it.
 pub(in crate::values) enum Expression {
     /// One character of the class with this index.
     Class(u32),
     Sequence(Vec<Expression>),
     Choice(Vec<Expression>),
+    /// The body, with the least and, if there is one, the greatest count.
     Repeat(Box<Expression>, u64, Option<u64>),
 }
 
@@ -28,6 +33,7 @@ impl Expression {
     }
 }
 
+/// What an escape or a member of a bracketed class stands for. Only a character can end a range.
 enum Item {
     Character(char),
     Class(ClassUnicode),
@@ -42,6 +48,7 @@ impl Item {
     }
 }
 
+/// Reads one pattern. Each `depth` is that of the groups and brackets around the place.
 pub(super) struct Parser<'a> {
     rest: &'a str,
     classes: &'a mut Vec<ClassUnicode>,
@@ -66,8 +73,11 @@ impl<'a> Parser<'a> {
         if self.rest.is_empty() { Ok(expression) } else { fail("a `)` closes nothing") }
     }
 
+    /// Skips `expected` if it comes next, and tells whether it did.
     fn eat(&mut self, expected: &str) -> bool {
-        self.rest.strip_prefix(expected).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(expected) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn expect(&mut self, expected: &str) -> Result<(), Error> {
@@ -108,10 +118,16 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// The least and the greatest count, if a quantifier comes next.
     fn quantifier(&mut self) -> Result<Option<(u64, Option<u64>)>, Error> {
-        let signs = [("?", (0, Some(1))), ("*", (0, None)), ("+", (1, None))];
-        if let Some((_, bounds)) = signs.into_iter().find(|(sign, _)| self.eat(sign)) {
-            return Ok(Some(bounds));
+        if self.eat("?") {
+            return Ok(Some((0, Some(1))));
+        }
+        if self.eat("*") {
+            return Ok(Some((0, None)));
+        }
+        if self.eat("+") {
+            return Ok(Some((1, None)));
         }
         if !self.eat("{") {
             return Ok(None);
@@ -129,7 +145,8 @@ impl<'a> Parser<'a> {
         let class = match self.next()? {
             '(' => {
                 let group = self.choice(depth + 1)?;
-                return self.expect(")").map(|()| group);
+                self.expect(")")?;
+                return Ok(group);
             }
             '[' => self.bracketed(depth + 1)?,
             '.' => class::negated(class::of_ranges(&[('\n', '\n'), ('\r', '\r')])),
@@ -155,11 +172,14 @@ impl<'a> Parser<'a> {
         if self.eat("-[") {
             class.difference(&self.bracketed(depth + 1)?);
         }
-        self.expect("]").map(|()| class)
+        self.expect("]")?;
+        Ok(class)
     }
 
+    /// One member of a bracketed class: an item, or a range such as `a-z`.
     fn range(&mut self) -> Result<ClassUnicode, Error> {
         let first = self.item()?;
+        // A hyphen at the end, or before a subtraction, makes no range.
         let hyphen_is_last = ["-]", "-[", "--["].iter().any(|end| self.rest.starts_with(end));
         match first {
             Item::Character(first) if !hyphen_is_last && self.eat("-") => match self.item()? {
@@ -196,6 +216,7 @@ impl<'a> Parser<'a> {
             _ => class::shorthand(letter.to_ascii_lowercase())
                 .ok_or_else(|| InputError::new(format!("`\\{letter}` is no escape")))?,
         };
+        // A capital letter means the complement.
         Ok(Item::Class(if letter.is_ascii_uppercase() { class::negated(class) } else { class }))
     }
 }

@@ -12,7 +12,7 @@ use tree_core::{Forest, HashMap, HashSet, IndexMap, IndexSet, LimitError};
 use super::missing::Missing;
 use crate::keys::Conditions;
 use crate::value_rng::ValueRng;
-use crate::write::draft::Wishes;
+use crate::write::wishes::Wishes;
 use crate::write::{Draft, Inventory, Item, Wish, Writer};
 
 /// The sizes up to which the trees of a round take on more to cover.
@@ -23,6 +23,7 @@ const BATCH: usize = 16;
 /// Wishes that wait for an element of some type with just these children.
 type Orders<'a> = HashMap<TypeId, IndexMap<Vec<TypeId>, VecDeque<Wish<'a>>>>;
 
+/// A cover in the making.
 pub(super) struct Builder<'a> {
     pub(super) writer: &'a Writer,
     pub(super) level: CoverLevel,
@@ -173,6 +174,7 @@ impl<'a> Builder<'a> {
         has_new_structure || has_new_items
     }
 
+    /// Adds the document of `draft` to the cover.
     pub(super) fn emit(&mut self, draft: &Draft<'_>) {
         let mut document = String::new();
         self.writer.emit(draft, &mut document);

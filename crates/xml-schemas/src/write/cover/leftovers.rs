@@ -7,7 +7,7 @@ use tree_core::{Forest, HashSet, IndexMap, IndexSet, LimitError, NodeId};
 use super::build::Builder;
 use super::missing::Counts;
 use crate::keys::Condition;
-use crate::write::draft::Wishes;
+use crate::write::wishes::Wishes;
 use crate::write::{Item, Slot, Wish};
 
 const UNDECIDED: &str = "the search for a document that has it ran out of work";

@@ -37,6 +37,7 @@ impl Counts {
     }
 }
 
+/// The items that a cover has yet to show.
 pub(super) struct Missing<'a> {
     /// For each type, the attributes that it never had.
     unused: Vec<Vec<AttributeId>>,
@@ -67,7 +68,7 @@ impl<'a> Missing<'a> {
         };
         let mut shared = HashMap::default();
         for &ty in types {
-            let offered = &vocabulary.elements[ty.index()].attributes;
+            let offered = &vocabulary.element(ty).attributes;
             missing.unused[ty.index()].clone_from(offered);
             if level != CoverLevel::Items {
                 continue;
@@ -81,6 +82,8 @@ impl<'a> Missing<'a> {
                     Slot::Attribute(_) if is_long => None,
                     _ => Some(vocabulary.element_name(ty)),
                 };
+                // The values of a long enumeration, or of a needless `xsi:type`, join the first entry
+                // that has them. All others get an entry of their own.
                 let mut index = missing.values.len();
                 let first = *shared.entry((*slot, element, Arc::as_ptr(texts))).or_insert(index);
                 if is_long || writer.schema().format().type_origin(ty) == TypeOrigin::Retyped {
@@ -151,18 +154,25 @@ impl<'a> Missing<'a> {
         match item {
             Item::With(attribute) => remove(&mut self.unused[ty.index()], &attribute),
             Item::Without(attribute) => remove(&mut self.constant[ty.index()], &attribute),
-            Item::Value(slot, text) => self.values_of[ty.index()].iter().any(|&index| {
-                let values = &mut self.values[index];
-                let at = values.missing.iter().position(|&own| values.slot == slot && own == text);
-                at.map(|at| values.missing.remove(at)).is_some()
-            }),
+            Item::Value(slot, text) => {
+                for &index in &self.values_of[ty.index()] {
+                    let values = &mut self.values[index];
+                    if values.slot == slot
+                        && let Some(at) = values.missing.iter().position(|&own| own == text)
+                    {
+                        values.missing.remove(at);
+                        return true;
+                    }
+                }
+                false
+            }
         }
     }
 
     /// Ticks off what `draft` shows, and tells whether any of it was missing.
     pub(super) fn record(&mut self, draft: &Draft<'_>) -> bool {
         let mut is_new = false;
-        let mut fields = draft.fields.iter().enumerate().peekable();
+        let mut fields = draft.numbered_fields().peekable();
         let mut present = Vec::new();
         for node in draft.tree.nodes() {
             let ty = draft.tree.label(node);
@@ -186,7 +196,9 @@ impl<'a> Missing<'a> {
     }
 }
 
+/// Tells whether `attribute` was there.
 fn remove(attributes: &mut Vec<AttributeId>, attribute: &AttributeId) -> bool {
-    let at = attributes.iter().position(|own| own == attribute);
-    at.map(|at| attributes.remove(at)).is_some()
+    let Some(at) = attributes.iter().position(|own| own == attribute) else { return false };
+    attributes.remove(at);
+    true
 }

@@ -10,15 +10,19 @@ use tree_core::{Forest, HashSet, LimitError};
 use super::build::Builder;
 use super::grafts::Grafter;
 use crate::value_rng::ValueRng;
-use crate::write::draft::Wishes;
+use crate::write::wishes::Wishes;
 use crate::write::{AttributeId, Item, Slot, State};
 
 /// The least and the most trees that are tried for an attribute that is still unused.
-const GRAFTS: (usize, usize) = (256, 512);
+const MIN_GRAFTS: usize = 256;
+const MAX_GRAFTS: usize = 512;
 
 impl Builder<'_> {
+    /// Adds a document on each of the `trees`, and then looks for places for the attributes that they
+    /// lack. It stops at the first attribute for which it finds none.
     pub(super) fn add_as_planned(&mut self, trees: &[Forest<TypeId>]) -> Result<(), LimitError> {
-        let (edtd, context) = (self.writer.edtd(), &self.writer.prepared.context);
+        let edtd = self.writer.edtd();
+        let context = &self.writer.prepared.context;
         let grafter_rng = ValueRng::new(self.rng.bits());
         for tree in trees {
             self.add_with_unused(tree);
@@ -65,15 +69,16 @@ impl Builder<'_> {
     ) -> bool {
         let subtrees = grafter.distinct_subtrees(ty);
         let plans = &self.writer.prepared.vocabulary.elements;
-        for attempt in 0..=subtrees.len().clamp(GRAFTS.0, GRAFTS.1) {
+        for attempt in 0..=subtrees.len().clamp(MIN_GRAFTS, MAX_GRAFTS) {
             let mut tree = match attempt {
                 0 => smallest.clone(),
-                _ => grafter.graft(smallest, ty, subtrees[attempt % subtrees.len()]),
+                _ => grafter.graft(smallest, subtrees[attempt % subtrees.len()]),
             };
             if attempt % 3 != 0 {
                 // Past a limit, the tree is tried as it is.
                 tree = grafter.lengthen(&tree).unwrap_or(tree);
             }
+            // Asks the first so many `nodes` of the type for the `wanted` attributes.
             let ask = |wanted: &[AttributeId], nodes: usize| {
                 let mut attributes = vec![Vec::new(); tree.len()];
                 for node in tree.nodes().filter(|&node| tree.label(node) == ty).take(nodes) {
@@ -82,6 +87,7 @@ impl Builder<'_> {
                 attributes
             };
             let all = tree.labels().iter().map(|ty| plans[ty.index()].attributes.clone());
+            // Each with whether its wishes are firm.
             let requests = [
                 (ask(self.missing.attributes(ty), 1), true),
                 (ask(&[attribute], usize::MAX), true),

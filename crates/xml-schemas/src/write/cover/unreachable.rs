@@ -13,6 +13,19 @@ const NEEDLESS_TYPE: &str =
     "no content model below the root allows it without a needless `xsi:type`";
 const BY_UNWRITABLE: &str = "every document with it has an element that cannot be written";
 
+/// How close a type comes to being in a document, the closest first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Obstacle {
+    /// It has no valid attributes or text.
+    Unwritable,
+    /// It stands only with a type that has none.
+    BesideUnwritable,
+    /// No structure has it.
+    Useless,
+    /// Nothing mentions it, once the needless `xsi:type`s are left out.
+    NeedlessType,
+}
+
 impl Writer {
     /// By name: the declared elements that have none of the `useful` types, and the attributes of
     /// those types that cannot be written.
@@ -37,12 +50,10 @@ impl Writer {
             reasons.entry(name.to_owned()).or_insert_with(|| reason.to_owned());
         }
         for &ty in useful {
-            let element = &vocabulary.elements[ty.index()];
-            for &attribute in &element.void_attributes {
+            let element = vocabulary.element(ty);
+            for (attribute, reason) in &element.void_attributes {
                 let name =
-                    format!("{}/@{}", edtd.label_name(ty), vocabulary.attribute_name(attribute));
-                let reason = element.void_reasons.iter().find(|(own, _)| *own == attribute);
-                let reason = reason.map_or("it has no valid value", |(_, reason)| reason);
+                    format!("{}/@{}", edtd.label_name(ty), vocabulary.attribute_name(*attribute));
                 reasons.entry(name).or_insert_with(|| reason.to_owned());
             }
         }
@@ -65,11 +76,13 @@ impl Writer {
         let mut ranked = Vec::new();
         for ty in all.types().filter(|ty| useful.binary_search(ty).is_err()) {
             ranked.push(match (causes.get(&ty), self.prepared.vocabulary.unwritable.get(&ty)) {
-                (None, Some(reason)) => (0, ty, &**reason),
-                (None, None) => (1, ty, BY_UNWRITABLE),
-                (Some(Useless::Unmentioned), _) if lacks_variants => (3, ty, NEEDLESS_TYPE),
+                (None, Some(reason)) => (Obstacle::Unwritable, ty, &**reason),
+                (None, None) => (Obstacle::BesideUnwritable, ty, BY_UNWRITABLE),
+                (Some(Useless::Unmentioned), _) if lacks_variants => {
+                    (Obstacle::NeedlessType, ty, NEEDLESS_TYPE)
+                }
                 (Some(Useless::Unmentioned), _) => continue,
-                (Some(cause), _) => (2, ty, cause.reason()),
+                (Some(cause), _) => (Obstacle::Useless, ty, cause.reason()),
             });
         }
         ranked.sort_unstable();

@@ -61,7 +61,7 @@ impl AttributeRates {
         let edtd = schema.edtd();
         let rates = edtd.types().map(|ty| {
             let counts = by_name.get(element_of(edtd.label_name(ty)))?;
-            Some(smoothed_rates(vocabulary, &vocabulary.elements[ty.index()], counts))
+            Some(smoothed_rates(vocabulary, vocabulary.element(ty), counts))
         });
         Ok(Self(rates.collect()))
     }
@@ -101,12 +101,12 @@ fn smoothed_rates(
 /// The attributes for an element of which nothing is known: the one that carries its value, and a
 /// few others.
 pub(super) fn draw_few(vocabulary: &Vocabulary, ty: TypeId, rng: &mut ValueRng) -> Chosen {
-    let element = &vocabulary.elements[ty.index()];
+    let element = vocabulary.element(ty);
     let mut chosen = Chosen::new();
     if let Some(carrier) = element.carrier {
         chosen.push(carrier);
     }
-    if element.attributes.is_empty() || !chosen.is_empty() && !rng.one_in(BESIDE_CARRIER_ODDS) {
+    if element.attributes.is_empty() || (!chosen.is_empty() && !rng.one_in(BESIDE_CARRIER_ODDS)) {
         return chosen;
     }
     for _ in 0..*rng.pick(&OPTIONAL_COUNTS) {

@@ -178,7 +178,7 @@ impl<'a> Binder<'a> {
         let mut places = Vec::new();
         let mut known = IndexSet::default();
         for &ty in types {
-            for &attribute in &self.vocabulary.elements[ty.index()].attributes {
+            for &attribute in &self.vocabulary.element(ty).attributes {
                 known.insert(attribute);
                 if meant.contains(&attribute) {
                     places.push(Place { ty, attribute: Some(attribute) });
@@ -207,7 +207,7 @@ impl<'a> Binder<'a> {
             let text = Place { ty, attribute: None };
             if self.check(text).is_some() {
                 places.push(text);
-            } else if let Some(carrier) = self.vocabulary.elements[ty.index()].carrier {
+            } else if let Some(carrier) = self.vocabulary.element(ty).carrier {
                 places.push(Place { ty, attribute: Some(carrier) });
             }
         }

@@ -10,7 +10,7 @@ use super::attributes::{Chosen, draw_few};
 use super::given::{Given, ListId, Pool};
 use super::plausible::Holder;
 use crate::values::free_text;
-use crate::write::{AttributeId, Draft, ElementBuilder, Slot, ValueId};
+use crate::write::{Draft, ElementBuilder, Slot, ValueId};
 
 /// An element that may be nil is so one time in this many…
 const NIL_ODDS: usize = 6;
@@ -46,7 +46,7 @@ impl<'a> Preferred<'a> {
         let parent = |node: &NodeId| self.parents[node.index()];
         let ancestors = std::iter::successors(parent(&node), parent);
         let ancestors = ancestors.map(|ancestor| self.tree.label(ancestor));
-        given.lists_for(self.tree.label(node), attribute_of(slot), ancestors)
+        given.lists_for(self.tree.label(node), slot.attribute(), ancestors)
     }
 
     fn best_list(&self, node: NodeId, slot: Slot) -> Option<&'a Pool> {
@@ -59,15 +59,8 @@ impl<'a> Preferred<'a> {
         Holder {
             parent: self.parents[node.index()].map(|parent| self.tree.label(parent)),
             element: self.tree.label(node),
-            attribute: attribute_of(slot),
+            attribute: slot.attribute(),
         }
-    }
-}
-
-fn attribute_of(slot: Slot) -> Option<AttributeId> {
-    match slot {
-        Slot::Attribute(attribute) => Some(attribute),
-        Slot::Text(_) => None,
     }
 }
 
@@ -127,7 +120,7 @@ impl<'a> Draft<'a> {
             return Some(chosen);
         }
         let has_given_carrier = given.is_some()
-            && self.vocabulary.elements[ty.index()].carrier.is_some_and(|carrier| {
+            && self.vocabulary.element(ty).carrier.is_some_and(|carrier| {
                 self.preferred.best_list(node, Slot::Attribute(carrier)).is_some()
             });
         if plausible.is_none() && !has_given_carrier {

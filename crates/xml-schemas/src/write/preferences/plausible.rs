@@ -62,7 +62,7 @@ impl Plausible {
     /// The topic of the holder's name, and that of the name of its element's type.
     pub(super) fn topics(&self, vocabulary: &Vocabulary, holder: Holder) -> [Option<Topic>; 2] {
         let element = self.element(vocabulary, holder.element);
-        let carrier = vocabulary.elements[holder.element.index()].carrier;
+        let carrier = vocabulary.element(holder.element).carrier;
         match holder.attribute {
             Some(attribute) if Some(attribute) != carrier => {
                 let meaning = self.attributes[attribute.index()]

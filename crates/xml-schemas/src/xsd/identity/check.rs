@@ -6,16 +6,16 @@ use super::holders::Contents;
 use super::tracker::{Breach, Found};
 use super::{Keys, Tracker};
 use crate::values::Value;
-use crate::write::{Draft, Slot, State};
+use crate::write::{Draft, FieldId, Slot, State};
 
 impl Keys {
-    /// Names a constraint that does not hold in `draft`, which is tidy.
+    /// Names a constraint that does not hold in `draft`, whose fields are sorted.
     pub(in crate::xsd) fn check(&self, draft: &Draft<'_>) -> Result<(), String> {
         let tree = draft.tree;
         let mut tracker = Tracker::new(&self.selectors, &self.components.constraints);
         // Each open node with the field that has its text.
-        let mut open: Vec<(NodeId, Option<usize>)> = Vec::new();
-        let mut fields = draft.fields.iter().enumerate().peekable();
+        let mut open: Vec<(NodeId, Option<FieldId>)> = Vec::new();
+        let mut fields = draft.numbered_fields().peekable();
         for node in tree.nodes() {
             let ty = tree.label(node);
             tracker.open(self.name(ty), self.declared_by(ty), || node);
@@ -41,7 +41,7 @@ impl Keys {
         Ok(())
     }
 
-    fn found(&self, draft: &Draft<'_>, node: NodeId, text: Option<usize>) -> Found {
+    fn found(&self, draft: &Draft<'_>, node: NodeId, text: Option<FieldId>) -> Found {
         let ty = draft.tree.label(node);
         let holder = self.holder(ty);
         if holder.contents == Contents::Complex || draft.tree.size(node) > 1 {
@@ -62,7 +62,7 @@ impl Keys {
     }
 }
 
-fn value_of(draft: &Draft<'_>, field: usize) -> Value {
+fn value_of(draft: &Draft<'_>, field: FieldId) -> Value {
     let text = draft.text_of(field);
     let simple = draft.fields[field].value.map(|value| draft.vocabulary.plan(value).whole_type());
     let parsed = simple.and_then(|simple| simple.value_of(text, draft.vocabulary.prefixes()));

@@ -1,7 +1,7 @@
 //! Identity constraints: `key`, `keyref` and `unique`.
 //!
 //! A [`Tracker`] finds what is wrong in a stream of elements. For writing, [`Keys`] derives rules
-//! about the element structure, poses the values as a problem, and has a tracker check the result.
+//! about the element structure, turns the values into a problem of tables, and has a tracker check the result.
 
 mod check;
 mod conditions;
@@ -9,10 +9,10 @@ mod holders;
 mod model;
 mod path;
 mod plan;
-mod pose;
 mod routes;
 mod rules;
 mod scopes;
+mod tables;
 mod tracker;
 
 pub(super) use model::add_to_model;

@@ -1,10 +1,14 @@
-//! The subset of XPath in selectors and fields.
+//! The subset of XPath in the selectors and fields of identity constraints.
+//!
+//! An expression is a union of paths such as `.//a/*/@b`: perhaps `.//` at the start, then child steps,
+//! and in a field perhaps an attribute at the end. So the names on the way down decide a match.
 
 use tree_core::xml::is_ncname;
 
 use crate::names::{expand, split};
 use crate::values::Namespaces;
 
+/// Which names one step takes: `*`, `prefix:*` or one name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum NameTest {
     Any,
@@ -15,13 +19,15 @@ pub(super) enum NameTest {
 impl NameTest {
     /// A name without a prefix has no namespace, whatever the default one is.
     fn parse(text: &str, namespaces: &dyn Namespaces) -> Result<Self, String> {
+        if text == "*" {
+            return Ok(Self::Any);
+        }
         let (uri, local) = match text.split_once(':') {
-            None if text == "*" => return Ok(Self::Any),
             None => ("", text),
-            Some((prefix, local)) => {
-                let uri = namespaces.uri(prefix).filter(|_| !prefix.is_empty());
-                (uri.ok_or_else(|| format!("the prefix `{prefix}` is not declared"))?, local)
-            }
+            Some((prefix, local)) => match namespaces.uri(prefix) {
+                Some(uri) if !prefix.is_empty() => (uri, local),
+                _ => return Err(format!("the prefix `{prefix}` is not declared")),
+            },
         };
         match local {
             "*" => Ok(Self::InNamespace(uri.into())),
@@ -39,6 +45,7 @@ impl NameTest {
     }
 }
 
+/// One alternative of a [`Selection`].
 #[derive(Debug)]
 pub(super) struct Path {
     /// Whether it starts with `.//`.
@@ -48,6 +55,27 @@ pub(super) struct Path {
 }
 
 impl Path {
+    /// `text` has no white space.
+    fn parse(text: &str, is_field: bool, namespaces: &dyn Namespaces) -> Result<Self, String> {
+        let after_descent = text.strip_prefix(".//");
+        let mut path = Self { is_far: after_descent.is_some(), steps: Vec::new(), attribute: None };
+        for step in after_descent.unwrap_or(text).split('/') {
+            if path.attribute.is_some() {
+                return Err("an attribute must come last".into());
+            }
+            if let Some(name) = step.strip_prefix('@').or(step.strip_prefix("attribute::")) {
+                if !is_field {
+                    return Err("a selector cannot select attributes".into());
+                }
+                path.attribute = Some(NameTest::parse(name, namespaces)?);
+            } else if step != "." {
+                let name = step.strip_prefix("child::").unwrap_or(step);
+                path.steps.push(NameTest::parse(name, namespaces)?);
+            }
+        }
+        Ok(path)
+    }
+
     /// Whether its steps lead to the element that the names in `below` lead to.
     pub(super) fn leads_to(&self, below: &[String]) -> bool {
         let Some(skipped) = below.len().checked_sub(self.steps.len()) else { return false };
@@ -69,27 +97,10 @@ impl Selection {
         is_field: bool,
         namespaces: &dyn Namespaces,
     ) -> Result<Self, String> {
+        let compact: String = source.split_whitespace().collect();
         let mut paths = Vec::new();
-        for text in source.split_whitespace().collect::<String>().split('|') {
-            let near = text.strip_prefix(".//");
-            let mut path = Path { is_far: near.is_some(), steps: Vec::new(), attribute: None };
-            for step in near.unwrap_or(text).split('/') {
-                match step.strip_prefix('@').or(step.strip_prefix("attribute::")) {
-                    _ if path.attribute.is_some() => {
-                        return Err("an attribute must come last".into());
-                    }
-                    Some(_) if !is_field => {
-                        return Err("a selector cannot select attributes".into());
-                    }
-                    Some(name) => path.attribute = Some(NameTest::parse(name, namespaces)?),
-                    None if step == "." => {}
-                    None => path.steps.push(NameTest::parse(
-                        step.strip_prefix("child::").unwrap_or(step),
-                        namespaces,
-                    )?),
-                }
-            }
-            paths.push(path);
+        for text in compact.split('|') {
+            paths.push(Path::parse(text, is_field, namespaces)?);
         }
         Ok(Self { source: source.into(), paths })
     }
@@ -104,7 +115,8 @@ impl Selection {
         self.paths.iter().any(|path| {
             let ends_right = match (&path.attribute, attribute) {
                 (Some(test), Some(name)) => test.matches(name),
-                (test, name) => test.is_none() && name.is_none(),
+                (None, None) => true,
+                _ => false,
             };
             ends_right && path.leads_to(below)
         })

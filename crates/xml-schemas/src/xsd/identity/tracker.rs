@@ -1,4 +1,8 @@
 //! Evaluates identity constraints on a stream of elements.
+//!
+//! The element that declares a constraint is its scope. Each element that the selector finds there is
+//! a row, and its fields fill the row's cells while it is open. When the scope ends, its rows are
+//! checked. The values of a key are then handed up as a table, if a `keyref` further out may use them.
 
 use std::cmp::Reverse;
 
@@ -10,15 +14,13 @@ use crate::values::Value;
 
 /// What a field finds in an element that it selects.
 pub(in crate::xsd) enum Found {
+    /// An element that can have no value.
     Complex,
     /// An element of a simple type. It has no value if it is nil or invalid.
-    Simple {
-        value: Option<Value>,
-        is_nillable: bool,
-    },
+    Simple { value: Option<Value>, is_nillable: bool },
 }
 
-/// The numbers are those of fields.
+/// What is wrong with a row. The numbers are those of fields.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Fault {
     Missing(usize),
@@ -60,6 +62,7 @@ impl<M> Breach<M> {
     }
 }
 
+/// What one field has found for one row.
 #[derive(Clone, Default)]
 struct Cell {
     /// Whether the field has selected something, with a value or without.
@@ -69,6 +72,7 @@ struct Cell {
 
 /// A selected element with its fields.
 struct Row<M> {
+    /// What the caller knows the element by.
     mark: M,
     depth: usize,
     selected: Selected,
@@ -88,11 +92,27 @@ impl<M> Row<M> {
 /// The values that a key has in some subtree.
 type Table = HashSet<Vec<Value>>;
 
+/// The table of a key whose scope has ended.
+struct Inherited {
+    /// The depth of the open element that it now belongs to.
+    depth: usize,
+    key: ConstraintId,
+    table: Table,
+}
+
+/// Moves the smaller of two tables to `second`. Merging that into the larger keeps deep documents cheap.
+fn put_larger_first(first: &mut Table, second: &mut Table) {
+    if first.len() < second.len() {
+        std::mem::swap(first, second);
+    }
+}
+
 /// Follows a document. An element costs time for each selector that ends at its name or at none,
 /// and for each open row whose fields can reach it.
 pub(in crate::xsd) struct Tracker<'a, M> {
     constraints: &'a [Constraint],
     scopes: Scopes<'a>,
+    /// How many levels the fields without `.//` look down, at most.
     field_reach: usize,
     /// The rows whose elements are open, outermost first.
     rows: Vec<Row<M>>,
@@ -100,8 +120,8 @@ pub(in crate::xsd) struct Tracker<'a, M> {
     far_rows: Vec<usize>,
     /// By the depth of an open scope, its finished rows.
     finished: Vec<Vec<Row<M>>>,
-    /// Tables of closed scopes that an open `keyref` may use, each with the depth that owns it now.
-    inherited: Vec<(usize, ConstraintId, Table)>,
+    /// Tables of closed scopes that an open `keyref` may use, outermost first.
+    inherited: Vec<Inherited>,
 }
 
 impl<'a, M> Tracker<'a, M> {
@@ -141,11 +161,12 @@ impl<'a, M> Tracker<'a, M> {
     }
 
     /// Visits each field that selects the current element, or else its `attribute`.
-    fn fields(
+    fn visit_fields(
         &mut self,
         attribute: Option<&str>,
         mut visit: impl FnMut(&mut Row<M>, usize, Category),
     ) {
+        // Rows are sorted by depth, so those within reach are the last ones.
         let first_near =
             self.rows.partition_point(|row| row.depth + self.field_reach < self.scopes.depth());
         let far = self.far_rows.iter().copied().take_while(|&index| index < first_near);
@@ -160,8 +181,9 @@ impl<'a, M> Tracker<'a, M> {
         }
     }
 
+    /// The current element has an attribute. `value` is only called if a field selects it.
     pub(in crate::xsd) fn attribute(&mut self, name: &str, value: impl Fn() -> Value) {
-        self.fields(Some(name), |row, field, _| row.fill(field, Some(value())));
+        self.visit_fields(Some(name), |row, field, _| row.fill(field, Some(value())));
     }
 
     /// The current element ends. `found` is only called if a field selects it.
@@ -170,7 +192,7 @@ impl<'a, M> Tracker<'a, M> {
         if depth == 0 {
             return Vec::new();
         }
-        self.fields(None, |row, field, category| match found() {
+        self.visit_fields(None, |row, field, category| match found() {
             Found::Complex => row.fault = Some(Fault::NotSimple(field)),
             Found::Simple { is_nillable: true, .. } if category == Category::Key => {
                 row.fault = Some(Fault::Nillable(field));
@@ -185,10 +207,10 @@ impl<'a, M> Tracker<'a, M> {
 
         let mut tables = self.tables_of_children(depth);
         let rows = std::mem::take(&mut self.finished[depth]);
-        let breaches = self.judge(rows, &mut tables);
+        let breaches = self.check_rows(rows, &mut tables);
         for (key, table) in tables {
             if self.scopes.is_referred_to(key) {
-                self.inherited.push((depth - 1, key, table));
+                self.inherited.push(Inherited { depth: depth - 1, key, table });
             }
         }
         breaches
@@ -198,14 +220,15 @@ impl<'a, M> Tracker<'a, M> {
     fn tables_of_children(&mut self, depth: usize) -> IndexMap<ConstraintId, Table> {
         let mut tables = IndexMap::<ConstraintId, Table>::default();
         let mut conflicts = Vec::new();
-        while let Some((_, key, mut table)) = self.inherited.pop_if(|(own, ..)| *own == depth) {
+        while let Some(Inherited { key, mut table, .. }) =
+            self.inherited.pop_if(|last| last.depth == depth)
+        {
             let joined = tables.entry(key).or_default();
-            // Moving the smaller into the larger keeps deep documents cheap.
-            if joined.len() < table.len() {
-                std::mem::swap(joined, &mut table);
-            }
+            put_larger_first(joined, &mut table);
             for values in table {
-                conflicts.extend(joined.replace(values).map(|values| (key, values)));
+                if let Some(repeated) = joined.replace(values) {
+                    conflicts.push((key, repeated));
+                }
             }
         }
         for (key, values) in conflicts {
@@ -215,42 +238,55 @@ impl<'a, M> Tracker<'a, M> {
     }
 
     /// Checks the `rows` of one scope, and adds its keys to the `tables`.
-    fn judge(
+    fn check_rows(
         &self,
         mut rows: Vec<Row<M>>,
         tables: &mut IndexMap<ConstraintId, Table>,
     ) -> Vec<Breach<M>> {
         let category = |row: &Row<M>| self.constraints[row.selected.constraint.index()].category;
+        // The rows of one constraint come together, and keys before the references to them.
         rows.sort_by_key(|row| {
             (matches!(category(row), Category::Reference(_)), Reverse(row.selected))
         });
         let mut breaches = Vec::new();
-        let mut own = Table::default();
+        // The values of the current constraint's rows so far.
+        let mut seen = Table::default();
         let mut rows = rows.into_iter().peekable();
         while let Some(row) = rows.next() {
             let constraint = row.selected.constraint;
             let category = category(&row);
-            let missing = row.cells.iter().position(|cell| cell.value.is_none());
-            let values: Vec<Value> = row.cells.into_iter().filter_map(|cell| cell.value).collect();
-            let fault = row.fault.or_else(|| match (category, missing) {
-                (Category::Key, Some(field)) => Some(Fault::Missing(field)),
-                (_, Some(_)) => None,
-                (Category::Reference(key), None) => {
-                    let is_there = tables.get(&key).is_some_and(|table| table.contains(&values));
-                    (!is_there).then_some(Fault::Dangling)
-                }
-                (_, None) => (!own.insert(values)).then_some(Fault::Duplicate),
-            });
-            breaches.extend(fault.map(|fault| Breach { constraint, fault, mark: row.mark }));
+            if let Some(fault) =
+                row.fault.or_else(|| check_cells(row.cells, category, tables, &mut seen))
+            {
+                breaches.push(Breach { constraint, fault, mark: row.mark });
+            }
             let is_last = rows.peek().is_none_or(|next| next.selected.constraint != constraint);
-            if is_last && !own.is_empty() {
+            if is_last && !seen.is_empty() {
                 let table = tables.entry(constraint).or_default();
-                if table.len() < own.len() {
-                    std::mem::swap(table, &mut own);
-                }
-                table.extend(own.drain());
+                put_larger_first(table, &mut seen);
+                table.extend(seen.drain());
             }
         }
         breaches
     }
+}
+
+/// The fault of a row with these `cells`. The values of a `key` or `unique` are added to `seen`.
+fn check_cells(
+    cells: Vec<Cell>,
+    category: Category,
+    tables: &IndexMap<ConstraintId, Table>,
+    seen: &mut Table,
+) -> Option<Fault> {
+    if let Some(field) = cells.iter().position(|cell| cell.value.is_none()) {
+        // Only a key needs all its fields. The others ignore such a row.
+        return (category == Category::Key).then_some(Fault::Missing(field));
+    }
+    let values: Vec<Value> = cells.into_iter().filter_map(|cell| cell.value).collect();
+    if let Category::Reference(key) = category {
+        let is_there = tables.get(&key).is_some_and(|table| table.contains(&values));
+        return (!is_there).then_some(Fault::Dangling);
+    }
+    let is_new = seen.insert(values);
+    (!is_new).then_some(Fault::Duplicate)
 }

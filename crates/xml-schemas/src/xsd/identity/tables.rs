@@ -1,5 +1,6 @@
 //! Turns the identity constraints of a draft into the tables of a [`Problem`].
 
+use edtd::TypeId;
 use smallvec::SmallVec;
 use tree_core::{Forest, HashMap, IndexMap, NodeId};
 
@@ -10,7 +11,6 @@ use super::tracker::{Breach, Fault};
 use super::{Category, ConstraintId, Keys};
 use crate::keys::{Absence, Blank, Cell, Demand, Origin, Problem, TableId, VariableId};
 use crate::write::{Draft, Fill, Slot, State, ValueId};
-use edtd::TypeId;
 
 /// libxml2 2.9 can crash on a field this far below its scope, so optional ones are not written there.
 const DEEP_LEVEL: usize = 20;
@@ -47,8 +47,8 @@ impl Keys {
                 problem.add_table(Origin::Constraint(&self.titles[id.index()]), scope, demand);
             key_tables.entry(id).or_default().push((scope, table));
             for selection in selected {
-                let mut poser = RowPoser { keys: self, draft, problem, id, selection };
-                let cells = poser.cells().map_err(|fault| {
+                let mut row = RowBuilder { keys: self, draft, problem, id, selection };
+                let cells = row.cells().map_err(|fault| {
                     self.explain(draft, &Breach { constraint: id, fault, mark: selection.node })
                 })?;
                 if cells.iter().any(|cell| !cell.is_empty()) {
@@ -115,7 +115,7 @@ fn reference(tree: &Forest<TypeId>, scope: NodeId, tables: &[(NodeId, TableId)])
 }
 
 /// Finds or makes the variables of one row.
-struct RowPoser<'r, 'd, 'a> {
+struct RowBuilder<'r, 'd, 'a> {
     keys: &'a Keys,
     draft: &'r mut Draft<'d>,
     problem: &'r mut Problem<'a>,
@@ -123,7 +123,7 @@ struct RowPoser<'r, 'd, 'a> {
     selection: Selection,
 }
 
-impl RowPoser<'_, '_, '_> {
+impl RowBuilder<'_, '_, '_> {
     fn cells(&mut self) -> Result<SmallVec<[Cell; 2]>, Fault> {
         (0..self.keys.constraint(self.id).fields.len()).map(|field| self.cell(field)).collect()
     }
