@@ -41,7 +41,7 @@ impl<'a> Visitor<'a> for Members<'a> {
 impl Values {
     /// Reads a JSON object whose members are what [`Values::insert`] takes. A value is a string, a
     /// number or a Boolean, and one value needs no list around it. Later errors about these values
-    /// point into `source`. Linear time. It needs the feature `json`.
+    /// point into `source`. Linear time. Needs the feature `json`.
     ///
     /// ```
     /// let source = xml_schemas::tree_core::Source::new("values.json", r#"{"city": ["Oslo"], "@size": []}"#);
@@ -98,6 +98,7 @@ fn without_exponent(part: &str) -> Option<String> {
     let sign = if mantissa.starts_with('-') { "-" } else { "" };
     let unsigned = &mantissa[sign.len()..];
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    // With enough zeros on both sides, moving the point is splitting the digits at another place.
     let zeros = "0".repeat(LARGEST_EXPONENT);
     let digits = format!("{zeros}{whole}{fraction}{zeros}");
     let (whole, fraction) =

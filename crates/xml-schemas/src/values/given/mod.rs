@@ -93,6 +93,7 @@ impl Values {
         self.insert_at(key, None, texts.collect())
     }
 
+    /// As [`Values::insert`], with the places of the key and the texts in the file of values.
     fn insert_at(
         &mut self,
         key: &str,
@@ -165,6 +166,7 @@ impl Values {
         })
     }
 
+    /// Adds one text of a document, and counts its memory if it is new.
     fn keep(&mut self, key: Key, text: &str, scope: &Scope) {
         if self.kept.entry(key).or_default().add(text, None, Some(scope)) {
             self.kept_bytes += BYTES_PER_TEXT + text.len() as u64;

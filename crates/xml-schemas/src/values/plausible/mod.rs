@@ -85,7 +85,7 @@ impl Pools {
             }
         }
         let pool = self.unnamed.get_or_init(|| unnamed_pool(generator));
-        if pool.is_empty() || self.has_boundaries && rng.one_in(UNUSUAL_ODDS) {
+        if pool.is_empty() || (self.has_boundaries && rng.one_in(UNUSUAL_ODDS)) {
             return None;
         }
         Some(rng.pick(pool).into())

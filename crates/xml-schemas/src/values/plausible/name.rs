@@ -70,6 +70,7 @@ impl Topic {
         }
     }
 
+    /// The topic of the whole name if the table has it, and else of its longest ending.
     fn of_words(mut words: &[String]) -> Option<Self> {
         while words.len() > 1 && ends_in(words, &FILLERS) {
             words = &words[..words.len() - 1];
@@ -134,7 +135,7 @@ fn words(name: &str) -> Vec<String> {
         let follows_small = index > 0 && letters[index - 1].is_lowercase();
         // The `V` of `URIValue` starts a word.
         let precedes_small = letters.get(index + 1).is_some_and(|next| next.is_lowercase());
-        if !letter.is_alphabetic() || letter.is_uppercase() && (follows_small || precedes_small) {
+        if !letter.is_alphabetic() || (letter.is_uppercase() && (follows_small || precedes_small)) {
             words.push(String::new());
         }
         if letter.is_alphabetic()

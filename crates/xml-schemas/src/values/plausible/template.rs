@@ -49,6 +49,7 @@ fn push_placeholder(placeholder: &str, rng: &mut ValueRng, out: &mut String) {
     }
 }
 
+/// Appends a number for a placeholder such as `hex4` or `1-99`; `None` if it is malformed.
 fn push_digits(placeholder: &str, rng: &mut ValueRng, out: &mut String) -> Option<()> {
     if let Some(count) = placeholder.strip_prefix("hex") {
         for _ in 0..count.parse::<usize>().ok()? {

@@ -40,6 +40,7 @@ pub(super) struct Guard {
 /// The conditions that the tokens of a cell meet.
 type Met = Vec<ConditionId>;
 
+/// The tokens that meet the same conditions, between two regular sets.
 struct Cell {
     met: Met,
     lower: Term,
@@ -109,6 +110,7 @@ impl Cells {
         Ok(cells)
     }
 
+    /// Adds the cells of a family on floats, dates, times or durations.
     fn add_sampled(
         &mut self,
         terms: &mut Terms,
@@ -181,6 +183,7 @@ impl Cells {
         self.corrected.insert(token.to_owned(), cell.0).is_none()
     }
 
+    /// A guard for each cell, from the bounds on this `side`.
     pub(super) fn guards(&self, terms: &mut Terms, side: Side) -> Vec<Guard> {
         let mut bounds: IndexMap<Met, Term> = IndexMap::from_iter([(Met::new(), self.unsampled)]);
         for ((met, part), samples) in &self.samples {
@@ -237,7 +240,7 @@ fn duration_cases(family: &Family, side: Ordering) -> Result<Vec<Met>, String> {
         let mut met = vec![&sign];
         let mut unmet = Vec::new();
         for (index, &(id, limit)) in limits.iter().enumerate() {
-            if subset >> index & 1 == 1 {
+            if (subset >> index) & 1 == 1 {
                 ids.push(id);
                 met.push(limit);
             } else {

@@ -16,6 +16,7 @@ use crate::values::{Builtin, Facets, Primitive, SimpleType, Value, Variety, Whit
 /// The one thing that has no term. RELAX NG forbids it.
 pub(super) struct InterleavedList;
 
+/// Builds the terms of sets and types, each once.
 pub(super) struct Compiler {
     pub(super) terms: Terms,
     /// By address. Each entry holds on to its key, so that the address is not used again.
@@ -87,6 +88,7 @@ impl Compiler {
         self.terms.concat(space, item)
     }
 
+    /// The lists that `spaced` has with a space before every item, without that space before the first.
     pub(super) fn without_first_space(&mut self, spaced: Term) -> Term {
         let filled = self.terms.derive(spaced, ' ', Assumption::NONE);
         if self.terms.is_nullable(spaced) { self.terms.optional(filled) } else { filled }
@@ -160,6 +162,7 @@ impl Compiler {
         self.terms.and(parts)
     }
 
+    /// The normalised strings of `primitive` that meet the length facets.
     fn length(&mut self, primitive: Primitive, facets: &Facets) -> Term {
         // What is counted, and how many of those make a length of n or more.
         let (class, needed): (ClassId, fn(u64) -> u64) = match primitive {

@@ -31,6 +31,7 @@ struct Front {
     has_condition: bool,
 }
 
+/// The tables that keep any derivative from being worked out twice.
 pub(super) struct Derivatives {
     known: HashMap<(Term, char, Assumption), Term>,
     fronts: HashMap<Term, Arc<Front>>,
@@ -50,6 +51,7 @@ impl Default for Derivatives {
 }
 
 impl Terms {
+    /// The assumption that the token ahead meets just these conditions.
     pub(super) fn assume(&mut self, met: Vec<ConditionId>) -> Assumption {
         Assumption::new(self.derivatives.assumptions.insert_full(met).0)
     }

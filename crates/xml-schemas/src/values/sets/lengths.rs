@@ -43,6 +43,7 @@ impl Measure {
     }
 }
 
+/// The strings whose measure lies in `min..=max`.
 #[derive(Clone, Copy)]
 struct Interval {
     measure: Measure,

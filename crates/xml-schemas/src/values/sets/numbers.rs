@@ -29,7 +29,7 @@ impl Terms {
         }
         let (whole, fraction) = limit.digits();
         let is_zero = whole.is_empty() && fraction.is_empty();
-        if limit.is_negative() || is_zero && inclusive {
+        if limit.is_negative() || (is_zero && inclusive) {
             let minus = self.character('-');
             let magnitude = self.magnitudes_above(whole, fraction, !inclusive);
             let below = self.concat(minus, magnitude);
@@ -69,6 +69,7 @@ impl Terms {
         self.concat(zeros, significant)
     }
 
+    /// A digit above `digit` and then `after_greater`, or `digit` itself and then `after_equal`.
     fn greater_or_equal(&mut self, digit: u8, after_greater: Term, after_equal: Term) -> Term {
         let greater = match digit {
             b'9' => Term::NOTHING,
@@ -170,9 +171,9 @@ pub(super) fn rounding_threshold(limit: &Limit) -> Option<String> {
     let Value::Real(primitive, bits) = limit.value else { return None };
     let real = f64::from_bits(bits);
     let is_below = (limit.side == Ordering::Greater) == limit.inclusive;
-    let is_negative = real < 0.0 || real == 0.0 && is_below;
+    let is_negative = real < 0.0 || (real == 0.0 && is_below);
     let is_away_from_zero = is_below == is_negative;
-    if real.is_nan() || real.is_infinite() && is_away_from_zero {
+    if real.is_nan() || (real.is_infinite() && is_away_from_zero) {
         return None;
     }
     let (magnitude, fraction_bits, least_exponent) = match primitive {

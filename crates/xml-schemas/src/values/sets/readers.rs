@@ -190,11 +190,14 @@ impl Compiler {
             return self.terms.pattern(&source);
         }
         for group in bytes.chunks(3) {
-            let bits = (0..3)
-                .fold(0, |bits, index| bits << 8 | usize::from(*group.get(index).unwrap_or(&0)));
+            // Three bytes, filled up with zeros, make four digits of six bits.
+            let mut bits = 0;
+            for index in 0..3 {
+                bits = (bits << 8) | usize::from(*group.get(index).unwrap_or(&0));
+            }
             for index in 0..4 {
-                let digit =
-                    if index <= group.len() { BASE64[bits >> (18 - 6 * index) & 63] } else { b'=' };
+                let sextet = (bits >> (18 - 6 * index)) & 63;
+                let digit = if index <= group.len() { BASE64[sextet] } else { b'=' };
                 source += &format!("[{}] ?", char::from(digit));
             }
         }

@@ -1,4 +1,9 @@
 //! The search for a string of a term.
+//!
+//! It splits the term into cases of length, and tries each under ever tighter relaxations of those
+//! lengths. There it walks the automaton with the upper bounds of the cells, which misses no string:
+//! finding none is a proof. A string that it does find is only a candidate until the validator agrees.
+//! If that refuses it, the cells learn from its tokens, and the walk is repeated.
 
 use tree_core::IndexMap;
 
@@ -25,6 +30,7 @@ enum Walk {
     OutOfBudget,
 }
 
+/// One search, with its budget.
 pub(super) struct Search<'a> {
     terms: &'a mut Terms,
     prefixes: &'a [(String, String)],
@@ -59,6 +65,7 @@ impl<'a> Search<'a> {
         answer
     }
 
+    /// Searches the strings of `goal` that have the lengths of `case`.
     fn in_case(&mut self, goal: Term, case: &LengthCase) -> Found {
         let simplified = case.simplify(self.terms, goal);
         if simplified == Term::NOTHING {
@@ -74,6 +81,7 @@ impl<'a> Search<'a> {
         Found::Unknown(reason)
     }
 
+    /// Searches `simplified` within `relaxation`, a set that holds all strings of `case`.
     fn in_relaxation(&mut self, simplified: Term, relaxation: Term, case: &LengthCase) -> Found {
         let term = self.terms.and([simplified, relaxation]);
         let mut cells = match Cells::new(self.terms, term, self.prefixes) {
@@ -155,6 +163,7 @@ impl<'a> Search<'a> {
     }
 }
 
+/// The characters that lead to the state that was reached last.
 fn path_to_last(reached: &IndexMap<Term, Option<(usize, char)>>) -> String {
     let mut backwards = Vec::new();
     let mut index = reached.len() - 1;

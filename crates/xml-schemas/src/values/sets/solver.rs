@@ -144,6 +144,7 @@ impl Solver {
         true
     }
 
+    /// A string of `set` whose value is none of the `known` ones.
     fn another_value(&mut self, set: &Arc<Strings>, known: &Examples) -> Found {
         let prefixes = self.prefixes.clone();
         let fits = |text: &str| {
@@ -234,11 +235,13 @@ impl Solver {
         found
     }
 
+    /// A typical string of the `sets` that fits, found without an automaton.
     fn typical(&self, sets: &[&Strings], fits: &dyn Fn(&str) -> bool) -> Option<String> {
         let mut seeds = seeds::typical(sets, &self.prefixes, SEEDS).into_iter();
         seeds.find(|text| text.is_ascii() && !is_blank(text) && text != "NaN" && fits(text))
     }
 
+    /// Searches `goal`, and then for a more natural witness. Values drawn from `source` are the last resort.
     fn search(&mut self, goal: Term, source: &Strings, fits: &dyn Fn(&str) -> bool) -> Found {
         let terms = &mut self.compiler.terms;
         let found = Search::new(terms, &self.prefixes, fits, self.budget).run(goal);

@@ -59,6 +59,7 @@ pub(super) enum Spacing {
     AfterToken,
 }
 
+/// The outermost operator of a term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {
     Nothing,
@@ -85,12 +86,14 @@ pub(super) enum Node {
     Condition(ConditionId),
 }
 
+/// What is worked out once for each term.
 #[derive(Clone, Copy)]
 struct Facts {
     is_nullable: bool,
     has_conditions: bool,
 }
 
+/// The table of all terms, with what is known of them.
 pub(super) struct Terms {
     nodes: IndexMap<Node, Facts>,
     classes: IndexMap<Vec<(char, char)>, ClassUnicode>,
@@ -244,6 +247,7 @@ impl Terms {
         }
     }
 
+    /// The strings that the transducer turns into one of `term`, from the state `spacing` on.
     pub(super) fn spaced(&mut self, spacing: Spacing, term: Term) -> Term {
         match term {
             Term::NOTHING | Term::ANYTHING => term,
@@ -281,6 +285,8 @@ impl Terms {
         self.and([kept, complement])
     }
 
+    /// The intersection or union of `operands`: flat, sorted and without repeats, so equal sets of
+    /// operands give one term.
     pub(super) fn join(&mut self, junction: Junction, operands: Vec<Term>) -> Term {
         let (neutral, absorbing) = match junction {
             Junction::And => (Term::ANYTHING, Term::NOTHING),
@@ -383,6 +389,7 @@ impl Terms {
         self.or(root)
     }
 
+    /// Turns the characters of `path` after the first `kept` into finished branches of their parents.
     fn close_branches(
         &mut self,
         path: &mut Vec<(char, Vec<Term>)>,

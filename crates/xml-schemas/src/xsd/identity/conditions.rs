@@ -1,4 +1,7 @@
 //! What identity constraints need of the element structure for the sake of optional attributes.
+//!
+//! An optional attribute that completes a reference needs a key, and one that is the field of a key
+//! cannot be left out. A cover uses these conditions to place an attribute, or to prove that it cannot.
 
 use edtd::{Edtd, Rule, Selector, TypeId};
 
@@ -70,6 +73,7 @@ fn own_keys(scope: &Scope<'_>, key_scopes: &[Scope<'_>]) -> Option<Selector> {
 }
 
 impl Analysis<'_> {
+    /// Whether one scope of the constraint can stand inside another.
     fn can_nest(&self, scope: &Scope<'_>) -> bool {
         let is_below = self.graph.below(&scope.types);
         scope.types.iter().any(|ty| is_below[ty.index()])
@@ -124,7 +128,7 @@ impl Analysis<'_> {
                 .iter()
                 .all(|path| path.attribute.is_some() && path.steps.is_empty() && !path.is_far);
             let is_on_one_element =
-                is_on_row || field.paths.len() == 1 && rows.into_iter().all(has_one_holder);
+                is_on_row || (field.paths.len() == 1 && rows.into_iter().all(has_one_holder));
             let has_one_name =
                 facts.certain.is_empty() && uses.iter().all(|own| own.1 == uses[0].1);
             if uses.is_empty() || !has_one_name || !is_on_one_element {
@@ -140,6 +144,7 @@ impl Analysis<'_> {
         }
     }
 
+    /// What the field of this `index` can select in the rows of `group`, as far as that is optional.
     fn optional_field(&self, scope: &Scope<'_>, group: &RowGroup, index: usize) -> OptionalField {
         let mut field = OptionalField::default();
         for path in &scope.constraint.fields[index].paths {

@@ -32,6 +32,7 @@ pub(super) enum Contents {
     Untyped(ValueId),
 }
 
+/// What the elements of one type offer to fields.
 #[derive(Debug)]
 pub(super) struct Holder {
     pub(super) attributes: Vec<AttributeHolder>,
@@ -155,6 +156,7 @@ impl FieldNames {
                 } else if let Some(test) = path.steps.last() {
                     names.elements.add(test);
                 } else {
+                    // The field is the selected element itself or, after `.//`, any below it.
                     for selected in &constraint.selector.paths {
                         let last = selected.steps.last().filter(|_| !path.is_far);
                         names.elements.add(last.unwrap_or(&NameTest::Any));

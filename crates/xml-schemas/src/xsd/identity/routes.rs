@@ -53,6 +53,7 @@ impl Route {
         Some(Self(hops))
     }
 
+    /// This route, followed by `next`.
     pub(super) fn then(&self, next: &Self) -> Self {
         Self([&self.0[..], &next.0].concat())
     }
@@ -94,10 +95,12 @@ impl Occurrences {
     const ONE: Self = Self { min: 1, max: 1 };
     const ANY: Self = Self { min: 0, max: u64::MAX };
 
+    /// In a sequence of the two.
     fn and(self, other: Self) -> Self {
         Self { min: self.min.saturating_add(other.min), max: self.max.saturating_add(other.max) }
     }
 
+    /// In a choice between the two.
     fn or(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -162,6 +165,7 @@ impl<'a> TypeGraph<'a> {
         is_below
     }
 
+    /// The types that pass `test` and can stand below one of `tops`.
     fn descendants(&self, tops: &[TypeId], test: &NameTest) -> Vec<TypeId> {
         let is_below = self.below(tops);
         let mut types = match test {
@@ -207,6 +211,7 @@ impl<'a> TypeGraph<'a> {
         all
     }
 
+    /// How many nodes the `hops` reach. `known` has the answers by content model and hops left.
     fn along(
         &self,
         from: TypeId,

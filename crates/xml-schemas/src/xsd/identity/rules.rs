@@ -2,6 +2,9 @@
 //!
 //! Each rule is a necessary condition: no structure that breaks it can be given valid values. Rules
 //! that the content models imply are left out where that is easy to see.
+//!
+//! There are three sorts. A field must select one simple thing at most, and that of a key one. A
+//! reference that cannot be left out needs a key. And a key with few values allows few rows.
 
 use edtd::{Edtd, Rule, TypeId};
 use tree_core::{HashSet, IndexMap, IndexSet};
@@ -64,6 +67,7 @@ impl RowGroup {
         }
     }
 
+    /// For each field, the types of its values.
     fn signature(&self) -> Vec<&[ValueId]> {
         self.fields.iter().map(|field| &field.values[..]).collect()
     }
@@ -77,6 +81,7 @@ pub(super) struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    /// From above the root to the elements that are its scopes.
     pub(super) fn route(&self) -> [Route; 1] {
         [Route::descendants(&self.types)]
     }
@@ -98,6 +103,7 @@ impl Scope<'_> {
     }
 }
 
+/// Follows the selectors and fields of constraints through the types of one EDTD.
 pub(super) struct Analysis<'a> {
     pub(super) keys: &'a Keys,
     pub(super) graph: TypeGraph<'a>,
@@ -151,6 +157,7 @@ impl<'a> Analysis<'a> {
         owners.iter().map(|(&id, types)| (id, self.scopes(id, types))).collect()
     }
 
+    /// The scopes of one constraint, which the types `owners` declare.
     fn scopes(&self, id: ConstraintId, owners: &[TypeId]) -> Vec<Scope<'a>> {
         let constraint = self.keys.constraint(id);
         // Where the scope is its own row, its types must be told apart.
@@ -164,6 +171,7 @@ impl<'a> Analysis<'a> {
         parts.map(scope).collect()
     }
 
+    /// What `constraint` selects below the types `scope`, grouped by what its fields find.
     fn row_groups(&self, constraint: &Constraint, scope: &[TypeId]) -> Vec<RowGroup> {
         let paths = constraint.selector.paths.iter();
         let routes: Vec<Route> = paths.flat_map(|path| self.graph.routes(scope, path)).collect();
@@ -182,6 +190,7 @@ impl<'a> Analysis<'a> {
         alike.into_iter().map(group).collect()
     }
 
+    /// What `field` can select below an element of the type `row`.
     fn field_facts(&self, row: TypeId, field: &Selection, category: Category) -> FieldFacts {
         let mut facts = FieldFacts::default();
         let from = [row];
@@ -231,8 +240,9 @@ impl<'a> Analysis<'a> {
         let faults: IndexSet<_> = route.ends(&from).iter().filter_map(|&ty| fault(ty)).collect();
         let mut forbidden = Vec::new();
         for own in faults {
-            forbidden
-                .extend(route.narrowed(&from, |ty| fault(ty) == Some(own)).map(|to| (to, own)));
+            if let Some(to_faulty) = route.narrowed(&from, |ty| fault(ty) == Some(own)) {
+                forbidden.push((to_faulty, own));
+            }
         }
         let is_untyped = |ty| matches!(self.keys.holder(ty).contents, Contents::Untyped(_));
         if let Some(untyped) = route.narrowed(&from, is_untyped) {
@@ -333,6 +343,7 @@ impl<'a> Analysis<'a> {
         keys
     }
 
+    /// Whether one of the `first` types may share a value with one of the `second`.
     fn may_be_equal(&self, first: &[ValueId], second: &[ValueId]) -> bool {
         let shares = |&own: &ValueId| {
             let is_disjoint = |&other| {
@@ -353,10 +364,13 @@ impl<'a> Analysis<'a> {
                 routes.entry(group.signature()).or_default().extend(complete);
             }
         }
+        // For each signature whose fields all have few values: those values, and its rows.
         let mut kinds: Vec<(Vec<HashSet<Value>>, Vec<Route>)> = Vec::new();
         for (signature, routes) in routes {
             let values: Option<_> = signature.iter().map(|types| self.few_values(types)).collect();
-            kinds.extend(values.map(|values| (values, routes)));
+            if let Some(values) = values {
+                kinds.push((values, routes));
+            }
         }
         let mut union = vec![HashSet::default(); scope.constraint.fields.len()];
         for (values, _) in &kinds {
@@ -364,6 +378,8 @@ impl<'a> Analysis<'a> {
                 all.extend(own.iter().cloned());
             }
         }
+        // A pool has a set of values for each field. The rows that draw only from it cannot outnumber
+        // its combinations. Each kind gives a pool, and so do all together.
         let pools = kinds.iter().map(|(values, _)| values).take(MAX_SIGNATURES).chain([&union]);
         for pool in pools {
             let limit = pool.iter().fold(1usize, |product, own| product.saturating_mul(own.len()));

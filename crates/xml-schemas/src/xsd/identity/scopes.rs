@@ -163,6 +163,7 @@ impl<'a> Scopes<'a> {
     fn starts(&self, path: &Path, owner: OwnerId) -> &[usize] {
         let depths = &self.depths[owner.index()];
         let Some(deepest) = self.depth().checked_sub(path.steps.len()) else { return &[] };
+        // A path starts exactly as many levels up as it has steps or, after `.//`, anywhere above that.
         let end = depths.partition_point(|&depth| depth <= deepest);
         let start = if path.is_far { 0 } else { depths.partition_point(|&depth| depth < deepest) };
         if start < end && path.leads_to(self.names_below(deepest)) {
