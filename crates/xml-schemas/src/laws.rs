@@ -146,7 +146,7 @@ impl Examples {
                     .with_kind(ErrorKind::Unsupported)
             };
             let labelled = structure.labelled(edtd).ok_or_else(refusal)?;
-            trees.push(match edtd.assign_types(&labelled, context) {
+            trees.push(match edtd.assign_types_by_name(&labelled, edtd.alphabet(), context) {
                 Ok(typed) => typed,
                 Err(ValidationError::Invalid(_)) => return Err(refusal().into()),
                 Err(ValidationError::Limit(error)) => return Err(error.into()),
