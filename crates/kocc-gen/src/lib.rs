@@ -19,6 +19,7 @@ mod dot;
 mod koa;
 mod letter;
 mod member;
+mod members;
 mod schema;
 #[cfg(feature = "serde")]
 mod serialized;

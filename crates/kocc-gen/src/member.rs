@@ -1,7 +1,5 @@
 //! What can be asked of any automaton or schema, whichever class it comes from.
 
-use crate::{Dfa, Koa, Schema, dot};
-
 /// An automaton or a schema.
 pub trait Member {
     /// Whether nothing smaller of its kind has its language. O(n log n) time.
@@ -9,37 +7,4 @@ pub trait Member {
 
     /// A picture in Graphviz's language. Linear time.
     fn to_dot(&self) -> String;
-}
-
-impl Member for Dfa {
-    fn is_minimal(&self) -> bool {
-        // With an empty language, one state is left, and only its transitions can be too many.
-        let minimal = self.minimized();
-        minimal.state_count() == self.state_count()
-            && minimal.transition_count() == self.transition_count()
-    }
-
-    fn to_dot(&self) -> String {
-        dot::of_dfa(self)
-    }
-}
-
-impl Member for Koa {
-    fn is_minimal(&self) -> bool {
-        self.minimized().state_count() == self.state_count()
-    }
-
-    fn to_dot(&self) -> String {
-        dot::of_koa(self)
-    }
-}
-
-impl Member for Schema {
-    fn is_minimal(&self) -> bool {
-        self.minimized() == *self
-    }
-
-    fn to_dot(&self) -> String {
-        dot::of_schema(self)
-    }
 }

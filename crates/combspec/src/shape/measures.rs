@@ -48,6 +48,21 @@ impl Shape {
         Self { strahler: Some(strahler), ..self }
     }
 
+    /// The bound on the height, if there is one.
+    pub fn max_height(self) -> Option<u64> {
+        self.height
+    }
+
+    /// The bound on the width, if there is one.
+    pub fn max_width(self) -> Option<u64> {
+        self.width
+    }
+
+    /// The bound on the Strahler number, if there is one.
+    pub fn max_strahler(self) -> Option<u64> {
+        self.strahler
+    }
+
     /// Without the bounds that every tree of at most `nodes` nodes meets. Constant time.
     #[must_use]
     pub fn binding(self, nodes: u64) -> Self {

@@ -21,6 +21,7 @@ mod hedge;
 mod lazy;
 mod matcher;
 mod nfa;
+mod operations;
 mod regex;
 #[cfg(feature = "serde")]
 mod serialized;

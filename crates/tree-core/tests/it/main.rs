@@ -5,6 +5,7 @@ mod forest;
 mod graph;
 mod matcher;
 mod names;
+mod operations;
 #[cfg(feature = "serde")]
 mod stored;
 mod strategies;
