@@ -8,7 +8,7 @@ use tree_core::{Context, Error};
 
 use super::Dtd;
 use crate::shape::Text;
-use crate::validate::{Ids, Matcher, Report};
+use crate::validate::{ContentStack, Ids, Report, Step};
 
 struct Open {
     /// `None` if the element is not declared.
@@ -18,7 +18,7 @@ struct Open {
 
 struct Validator<'a> {
     dtd: &'a Dtd,
-    matcher: Matcher<'a, TypeId>,
+    matcher: ContentStack<'a, TypeId>,
     open: Vec<Open>,
     doctype_root: Option<Arc<str>>,
     ids: Ids,
@@ -31,7 +31,7 @@ pub(super) fn run(
     context: &Context,
     report: &mut Report,
 ) -> Result<(), Error> {
-    let (matcher, ids) = (Matcher::new(context), Ids::default());
+    let (matcher, ids) = (ContentStack::new(context), Ids::default());
     let mut validator =
         Validator { dtd, matcher, open: Vec::new(), doctype_root: None, ids, report };
     while let Some(event) = reader.next_event()? {
@@ -94,7 +94,7 @@ impl Validator<'_> {
             Some(Open { ty: None, .. }) => {}
             Some(_) => {
                 let step = self.matcher.step(ty.map(TypeId::index), |symbol| Some(symbol) == ty)?;
-                if let Err(expected) = step {
+                if let Step::Misplaced(expected) = step {
                     self.report.misplaced(tag, expected.describe(|ty| dtd.quote(ty)));
                 }
             }

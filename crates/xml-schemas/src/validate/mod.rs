@@ -6,7 +6,7 @@ mod matcher;
 use std::fmt;
 
 pub(crate) use ids::Ids;
-pub(crate) use matcher::Matcher;
+pub(crate) use matcher::{ContentStack, Step};
 use tree_core::Location;
 use tree_core::xml::{EndTag, StartTag};
 

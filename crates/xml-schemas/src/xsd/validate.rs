@@ -8,7 +8,7 @@ use super::components::{ANY_TYPE, Components, Definition, DefinitionId, Element,
 use super::identity::{Found, Tracker};
 use crate::names::{XSI, expand, expand_into, quoted, split};
 use crate::shape::{Attribute, Process, Text};
-use crate::validate::{Ids, Matcher, Report, ViolationKind};
+use crate::validate::{ContentStack, Ids, Report, Step, ViolationKind};
 use crate::values::{Role, SimpleType, Value};
 
 struct Open<'a> {
@@ -39,7 +39,7 @@ enum Assessment {
 struct Validator<'a> {
     schema: &'a Components,
     root: Option<ElementId>,
-    matcher: Matcher<'a, Term>,
+    matcher: ContentStack<'a, Term>,
     tracker: Tracker<'a, Location>,
     ids: Ids,
     open: Vec<Open<'a>>,
@@ -59,7 +59,7 @@ pub(super) fn run(
     let mut validator = Validator {
         schema: &xsd.components,
         root: xsd.root,
-        matcher: Matcher::new(context),
+        matcher: ContentStack::new(context),
         tracker: Tracker::new(&xsd.selectors, &xsd.components.constraints),
         ids: Ids::default(),
         open: Vec::new(),
@@ -168,14 +168,15 @@ impl<'a> Validator<'a> {
             }
         };
         Ok(match self.matcher.step(key, fits)? {
-            Ok(Some(Term::Element(element))) => Assessment::Declared(element),
-            Ok(Some(Term::Any(wildcard))) => match schema.wildcards[wildcard as usize].process {
+            Step::Matched(Term::Element(element)) => Assessment::Declared(element),
+            Step::Matched(Term::Any(wildcard)) => match schema.wildcards[wildcard as usize].process
+            {
                 Process::Skip => Assessment::Skipped,
                 process => globally(process == Process::Strict),
             },
             // After a misfit, a child is checked if the parent knows its name at all.
             outcome => {
-                if let Err(expected) = outcome {
+                if let Step::Misplaced(expected) = outcome {
                     self.report.misplaced(tag, expected.describe(|term| schema.describe(term)));
                 }
                 let children = parent.definition.iter().map(|definition| &definition.children);
