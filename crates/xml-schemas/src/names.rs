@@ -8,16 +8,40 @@ pub(crate) use tree_core::xml::XML_NAMESPACE as XML;
 
 pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+pub(crate) const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
+/// The library in which RELAX NG has the datatypes of XSD.
+pub(crate) const XSD_DATATYPES: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
 /// The namespace of the names that samples use where a wildcard allows any.
 pub(crate) const FOREIGN: &str = "urn:example:any";
 
+/// The local names of the `xsi:` attributes that say where a schema is.
+pub(crate) const XSI_HINTS: [&str; 2] = ["schemaLocation", "noNamespaceSchemaLocation"];
+
+/// Whether this is one of the four attributes that XSD gives a meaning on every element.
+#[inline]
+pub(crate) fn is_xsi_attribute(uri: &str, local: &str) -> bool {
+    uri == XSI && (matches!(local, "type" | "nil") || XSI_HINTS.contains(&local))
+}
+
+/// The first of `any`, `any2`, `any3` and so on that is not taken.
+pub(crate) fn unused_local_name(is_taken: impl Fn(&str) -> bool) -> String {
+    let mut local = "any".to_owned();
+    let mut number = 1;
+    while is_taken(&local) {
+        number += 1;
+        local = format!("any{number}");
+    }
+    local
+}
+
+/// The name `local` in the namespace `uri`, which is empty for none.
 pub(crate) fn expand(uri: &str, local: &str) -> String {
     let mut name = String::new();
     expand_into(uri, local, &mut name);
     name
 }
 
-/// Replaces the text of `name`.
+/// As [`expand`], but it replaces the text of `name`, which saves an allocation.
 pub(crate) fn expand_into(uri: &str, local: &str, name: &mut String) {
     name.clear();
     if !uri.is_empty() {
@@ -29,10 +53,22 @@ pub(crate) fn expand_into(uri: &str, local: &str, name: &mut String) {
 /// The namespace and the local part.
 pub(crate) fn split(name: &str) -> (&str, &str) {
     let Some(rest) = name.strip_prefix('{') else { return ("", name) };
-    // A namespace may hold a `}`, and the type at the end of a label may have a namespace.
-    let mut ends = rest.match_indices('}').map(|(at, _)| (&rest[..at], &rest[at + 1..]));
-    let is_local = |text: &str| text.find(['}', '{']).is_none_or(|at| text[..=at].ends_with("@{"));
-    ends.find(|(_, local)| is_local(local)).unwrap_or(("", name))
+    // A namespace may hold a `}`, so it ends at the first one that a local part follows.
+    for (at, _) in rest.match_indices('}') {
+        let local = &rest[at + 1..];
+        if is_local_part(local) {
+            return (&rest[..at], local);
+        }
+    }
+    ("", name)
+}
+
+/// Whether `text` has no brace, but for the namespace of a type at the end of a label: `a@{uri}T`.
+fn is_local_part(text: &str) -> bool {
+    match text.find(['{', '}']) {
+        Some(brace) => text[..=brace].ends_with("@{"),
+        None => true,
+    }
 }
 
 /// The local part of an expanded name, or of one with a prefix.
@@ -44,12 +80,15 @@ pub(crate) fn unprefixed(name: &str) -> &str {
 /// The element name in a label, which may end in `@Type`.
 pub(crate) fn element_of(label: &str) -> &str {
     let local = split(label).1;
-    &label[..label.len() - local.find('@').map_or(0, |at| local.len() - at)]
+    match local.find('@') {
+        Some(at) => label.strip_suffix(&local[at..]).unwrap_or(label),
+        None => label,
+    }
 }
 
 /// Whether a user who writes `asked`, with or without a namespace, means `name`.
 pub(crate) fn is_called(name: &str, asked: &str) -> bool {
-    split(name).1 == asked || asked.starts_with('{') && split(name) == split(asked)
+    split(name).1 == asked || (asked.starts_with('{') && split(name) == split(asked))
 }
 
 /// The first few of `items` as "`a`, `b` or `c`".
@@ -78,25 +117,33 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// Help for someone who wrote `asked` and none of `names`.
 pub(crate) fn suggest<'a>(asked: &str, names: impl Iterator<Item = &'a str> + Clone) -> String {
-    let wanted = split(asked).1.to_lowercase();
-    let distances =
-        names.clone().map(|name| (distance(&wanted, &split(name).1.to_lowercase()), name));
-    match distances.min().filter(|&(distance, _)| distance <= wanted.len().div_ceil(3)) {
-        Some((_, name)) if split(name).1 == split(asked).1 => format!("did you mean `{name}`?"),
-        Some((_, name)) => format!("did you mean `{}`?", split(name).1),
-        None => format!("choose {}", listing(names.map(|name| split(name).1))),
+    let (_, asked_local) = split(asked);
+    let wanted = asked_local.to_lowercase();
+    let with_distance = |name| (distance(&wanted, &split(name).1.to_lowercase()), name);
+    // A name in which more than a third differs is no slip of the pen.
+    if let Some((distance, nearest)) = names.clone().map(with_distance).min()
+        && distance <= wanted.len().div_ceil(3)
+    {
+        // If the local parts are equal, it is the namespace that is wrong.
+        let (_, local) = split(nearest);
+        let shown = if local == asked_local { nearest } else { local };
+        return format!("did you mean `{shown}`?");
     }
+    format!("choose {}", listing(names.map(|name| split(name).1)))
 }
 
-/// The Levenshtein distance in bytes.
+/// The Levenshtein distance in bytes, by the usual table of which one row is kept.
 fn distance(from: &str, to: &str) -> usize {
     let mut row: Vec<_> = (0..=to.len()).collect();
     for old in from.bytes() {
         let mut diagonal = row[0];
         row[0] += 1;
         for (at, new) in to.bytes().enumerate() {
-            let best = (diagonal + usize::from(old != new)).min(row[at].min(row[at + 1]) + 1);
-            diagonal = std::mem::replace(&mut row[at + 1], best);
+            let substitution = diagonal + usize::from(old != new);
+            let insertion = row[at] + 1;
+            let deletion = row[at + 1] + 1;
+            diagonal = row[at + 1];
+            row[at + 1] = substitution.min(insertion).min(deletion);
         }
     }
     row[to.len()]

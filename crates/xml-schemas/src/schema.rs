@@ -1,5 +1,9 @@
 //! One schema type for every format.
+//!
+//! A [`Schema`] is an EDTD together with a [`Format`], which has all that the EDTD does not show. This
+//! module chooses the reader for a [`Kind`], and passes each question on to the format.
 
+use std::any::Any;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,9 +14,10 @@ use tree_core::{Context, Error, Forest, IndexSet, InputError, xml};
 use crate::files::{self, Catalogs, Files};
 use crate::format::{Format, Loader, TypeOrigin};
 use crate::names::{FOREIGN, element_of, expand, is_called, split, suggest};
-use crate::relaxng::{self, Syntax};
+use crate::relaxng::{self, RelaxNg, Syntax};
 use crate::structure::StructureReader;
 use crate::validate::{Report, Violation};
+use crate::xsd::Xsd;
 use crate::{Writer, dtd, xsd};
 
 /// A schema language.
@@ -142,6 +147,7 @@ impl Options {
 #[derive(Clone, Debug)]
 pub struct Schema(Arc<Loaded>);
 
+/// What the clones of a schema share.
 #[derive(Clone, Debug)]
 struct Loaded {
     kind: Kind,
@@ -151,6 +157,7 @@ struct Loaded {
     has_only_needed_types: bool,
     warnings: Vec<InputError>,
     notes: Vec<String>,
+    /// These two are kept for the entities of documents.
     catalogs: Arc<Catalogs>,
     allowed: Vec<PathBuf>,
     referenced_files: Vec<PathBuf>,
@@ -165,8 +172,11 @@ impl Schema {
     ) -> Result<Self, Error> {
         let path = path.as_ref();
         let kind = path.extension().and_then(|extension| Kind::from_extension(extension.to_str()?));
-        let unknown = || InputError::new(format!("{} has no schema's extension", path.display()));
-        let kind = kind.ok_or_else(unknown)?;
+        let Some(kind) = kind else {
+            return Err(
+                InputError::new(format!("{} has no schema's extension", path.display())).into()
+            );
+        };
         let file = files::read(path)?;
         Self::parse(&file.name, &file.bytes, kind, options, context)
     }
@@ -198,7 +208,11 @@ impl Schema {
         };
         let (edtd, format) = match load() {
             Ok(loaded) => loaded,
-            Err(error) => return Err(files.censor(files.all_missing(error, || drop(load())))),
+            Err(error) => {
+                // A second reading only serves to find all missing files, so its result is of no use.
+                let error = files.all_missing(error, || drop(load()));
+                return Err(files.censor(error));
+            }
         };
         let Loader { warnings, notes, .. } = loader;
         let warnings = warnings.into_iter().map(|warning| files.censor_warning(warning)).collect();
@@ -315,9 +329,10 @@ impl Schema {
             mentioned.iter().map(|name| split(name).0).chain([FOREIGN, ""]).collect();
         let mut all = IndexSet::default();
         for name in names {
-            match split(name) {
-                ("", local) => all.extend(uris.iter().map(|uri| expand(uri, local))),
-                _ => _ = all.insert(name.to_owned()),
+            if let ("", local) = split(name) {
+                all.extend(uris.iter().map(|uri| expand(uri, local)));
+            } else {
+                all.insert(name.to_owned());
             }
         }
         Ok(self.over(&all, context)?.edtd().clone())
@@ -331,7 +346,7 @@ impl Schema {
         input: impl Read,
         context: &Context,
     ) -> Result<Option<Forest>, Error> {
-        let files = Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context);
+        let files = self.files_of_document(name, context);
         let has_namespaces = !self.kind().is_dtd();
         let options =
             xml::Options::new(context).with_resolver(&files).with_namespaces(has_namespaces);
@@ -351,7 +366,7 @@ impl Schema {
         context: &Context,
         mut visit: impl FnMut(xml::Event<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let files = Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context);
+        let files = self.files_of_document(name, context);
         let options = xml::Options::new(context).with_resolver(&files).with_external_subset(false);
         let mut options = options.with_namespaces(!self.kind().is_dtd());
         if let Some(declarations) = self.format().declarations() {
@@ -364,6 +379,11 @@ impl Schema {
         Ok(())
     }
 
+    /// What finds the entities of the document called `name`.
+    fn files_of_document(&self, name: &str, context: &Context) -> Files {
+        Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context)
+    }
+
     pub(crate) fn format(&self) -> &dyn Format {
         &*self.0.format
     }
@@ -372,25 +392,36 @@ impl Schema {
     /// are none, those of that XSD type. `@Type` means the type alone. The namespace may be left
     /// out. Linear in the types.
     pub fn types_called(&self, name: &str) -> Result<Vec<TypeId>, InputError> {
-        let (edtd, shapes) = (self.edtd(), self.format().shapes());
-        let label = |ty| Some(edtd.label_name(ty));
-        let element = |ty| Some(element_of(edtd.label_name(ty)));
-        let type_name = |ty: TypeId| shapes?[ty.index()].type_name.as_deref();
+        let (name, senses) = match name.strip_prefix('@') {
+            Some(type_name) => (type_name, &[NameSense::XsdType][..]),
+            None => (name, &[NameSense::Element, NameSense::Label, NameSense::XsdType][..]),
+        };
         let mut known = IndexSet::default();
-        let ways = [&element as &dyn Fn(TypeId) -> _, &label, &type_name];
-        let (name, ways) =
-            name.strip_prefix('@').map_or((name, &ways[..]), |name| (name, &ways[2..]));
-        for name_of in ways {
-            let is_meant = |&ty: &TypeId| name_of(ty).is_some_and(|own| is_called(own, name));
-            let found: Vec<_> = edtd.types().filter(is_meant).collect();
+        for &sense in senses {
+            let mut found = Vec::new();
+            for ty in self.edtd().types() {
+                let Some(own) = self.name_of(ty, sense) else { continue };
+                if is_called(own, name) {
+                    found.push(ty);
+                }
+                known.insert(own);
+            }
             if !found.is_empty() {
                 return Ok(found);
             }
-            known.extend(edtd.types().filter_map(name_of));
         }
         let error =
             InputError::new(format!("the schema's documents have no element or type `{name}`"));
         Err(error.with_help(suggest(name, known.iter().copied())))
+    }
+
+    fn name_of(&self, ty: TypeId, sense: NameSense) -> Option<&str> {
+        let label = self.edtd().label_name(ty);
+        match sense {
+            NameSense::Element => Some(element_of(label)),
+            NameSense::Label => Some(label),
+            NameSense::XsdType => self.format().shapes()?[ty.index()].type_name.as_deref(),
+        }
     }
 
     /// The violations in one document, in the order found; the first 100 at most. A document that
@@ -403,7 +434,7 @@ impl Schema {
         mut input: impl Read,
         context: &Context,
     ) -> Result<Vec<Violation>, Error> {
-        let files = Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context);
+        let files = self.files_of_document(name, context);
         let options = xml::Options::new(context).with_resolver(&files).with_external_subset(false);
         let mut report = Report::default();
         self.format().validate(name, &mut input, options, context, &mut report)?;
@@ -413,5 +444,27 @@ impl Schema {
     /// Prepares to write documents, in time about linear in the schema.
     pub fn writer(&self, context: &Context) -> Result<Writer, Error> {
         Writer::new(self.clone(), context)
+    }
+}
+
+/// The names by which a user may mean a type of the EDTD.
+#[derive(Clone, Copy)]
+enum NameSense {
+    Element,
+    Label,
+    XsdType,
+}
+
+impl Xsd {
+    /// The XSD behind `schema`, if it is one.
+    pub(crate) fn of(schema: &Schema) -> Option<&Self> {
+        (schema.format() as &dyn Any).downcast_ref()
+    }
+}
+
+impl RelaxNg {
+    /// The grammar behind `schema`, if it is in RELAX NG.
+    pub(crate) fn of(schema: &Schema) -> Option<&Self> {
+        (schema.format() as &dyn Any).downcast_ref()
     }
 }

@@ -1,4 +1,7 @@
 //! The attributes and text of an element type, in the formats where its children do not matter.
+//!
+//! An EDTD has the children of each type. A [`Shape`] has the rest, in the same terms for a DTD and an
+//! XSD, so that writing, exporting and comparing need not know the format.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -35,13 +38,15 @@ impl Preset {
 
     /// The values of `simple` that are left to an attribute or element with this preset.
     pub(crate) fn narrow(&self, simple: &Arc<SimpleType>) -> Arc<SimpleType> {
-        match self.is_fixed {
-            true => Arc::new(simple.only_value(self.value.clone(), &self.text)),
-            false => simple.clone(),
+        if self.is_fixed {
+            Arc::new(simple.only_value(self.value.clone(), &self.text))
+        } else {
+            simple.clone()
         }
     }
 }
 
+/// An attribute that an element type may or must have.
 #[derive(Clone, Debug)]
 pub(crate) struct Attribute {
     /// Expanded; in a DTD, as written.
@@ -55,16 +60,15 @@ pub(crate) struct Attribute {
 }
 
 impl Attribute {
+    /// An attribute without a default or a place, which may be left out.
+    pub(crate) fn optional(name: String, simple: Arc<SimpleType>) -> Self {
+        Self { name, simple, is_required: false, preset: None, place: None }
+    }
+
     /// An optional `xsi:nil="false"`.
     pub(crate) fn not_nil() -> Option<Self> {
-        let simple = Arc::new(SimpleType::builtin("boolean")?.only("false", &()).ok()?);
-        Some(Self {
-            name: expand(XSI, "nil"),
-            simple,
-            is_required: false,
-            preset: None,
-            place: None,
-        })
+        let only_false = SimpleType::builtin("boolean")?.only("false", &()).ok()?;
+        Some(Self::optional(expand(XSI, "nil"), Arc::new(only_false)))
     }
 }
 
@@ -84,8 +88,11 @@ pub(crate) enum Text {
 /// How the names that a wildcard admits are checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Process {
+    /// A name needs a global declaration, and is checked against that.
     Strict,
+    /// A name is checked against its global declaration if it has one.
     Lax,
+    /// Nothing is checked.
     Skip,
 }
 
@@ -99,15 +106,35 @@ pub(crate) struct Wildcard {
 }
 
 impl Wildcard {
+    /// The wildcard that admits all names.
+    pub(crate) fn everything(process: Process) -> Self {
+        Self { is_negated: true, uris: BTreeSet::new(), process }
+    }
+
     pub(crate) fn admits(&self, uri: &str) -> bool {
         self.uris.contains(uri) != self.is_negated
     }
 
-    /// Admits a namespace if `keep` holds of the two verdicts on it, and checks names as `self` does.
-    pub(crate) fn combine(&self, other: &Self, keep: fn(bool, bool) -> bool) -> Self {
+    /// Admits what either admits, and checks names as `self` does.
+    pub(crate) fn union(&self, other: &Self) -> Self {
+        self.combine(other, |left, right| left || right)
+    }
+
+    /// Admits what both admit, and checks names as `self` does.
+    pub(crate) fn intersection(&self, other: &Self) -> Self {
+        self.combine(other, |left, right| left && right)
+    }
+
+    /// Admits a namespace if `keep` holds of the two verdicts on it.
+    fn combine(&self, other: &Self, keep: fn(bool, bool) -> bool) -> Self {
+        // `is_negated` is a wildcard's verdict on all the namespaces that it does not list.
         let is_negated = keep(self.is_negated, other.is_negated);
-        let differs = |uri: &&String| keep(self.admits(uri), other.admits(uri)) != is_negated;
-        let uris = self.uris.union(&other.uris).filter(differs).cloned().collect();
+        let mut uris = BTreeSet::new();
+        for uri in self.uris.union(&other.uris) {
+            if keep(self.admits(uri), other.admits(uri)) != is_negated {
+                uris.insert(uri.clone());
+            }
+        }
         Self { is_negated, uris, process: self.process }
     }
 
@@ -122,10 +149,12 @@ impl Wildcard {
     pub(crate) fn describe(&self) -> String {
         let uris =
             listing(self.uris.iter().map(|uri| if uri.is_empty() { "##local" } else { uri }));
-        match self.is_negated {
-            true if self.uris.is_empty() => String::new(),
-            true => format!(" outside {uris}"),
-            false => format!(" in {uris}"),
+        if !self.is_negated {
+            format!(" in {uris}")
+        } else if self.uris.is_empty() {
+            String::new()
+        } else {
+            format!(" outside {uris}")
         }
     }
 }
@@ -156,30 +185,27 @@ pub(crate) enum Nil {
 }
 
 impl Shape {
-    /// The `xsi:type` that it needs, if any.
-    pub(crate) fn type_attribute(&self) -> Option<Attribute> {
-        let (uri, local) = split(self.type_name.as_deref().filter(|_| self.names_type)?);
-        let simple = SimpleType::builtin("QName")?
-            .only_value(Value::QName { uri: uri.into(), local: local.into() }, local);
-        Some(Attribute {
-            name: expand(XSI, "type"),
-            simple: Arc::new(simple),
-            is_required: true,
-            preset: None,
-            place: None,
-        })
-    }
-
+    /// A shape without wildcard, preset, type name or `xsi:nil`.
     pub(crate) fn new(attributes: Arc<[Attribute]>, text: Text) -> Self {
-        let (any_attribute, preset, type_name) = (None, None, None);
         Self {
             attributes,
-            any_attribute,
+            any_attribute: None,
             text,
-            preset,
-            type_name,
+            preset: None,
+            type_name: None,
             names_type: false,
             nil: Nil::Never,
         }
+    }
+
+    /// The `xsi:type` that it needs, if any.
+    pub(crate) fn type_attribute(&self) -> Option<Attribute> {
+        if !self.names_type {
+            return None;
+        }
+        let (uri, local) = split(self.type_name.as_deref()?);
+        let value = Value::QName { uri: uri.into(), local: local.into() };
+        let simple = Arc::new(SimpleType::builtin("QName")?.only_value(value, local));
+        Some(Attribute { is_required: true, ..Attribute::optional(expand(XSI, "type"), simple) })
     }
 }

@@ -1,12 +1,12 @@
 //! A comparison as one web page.
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Write as _};
+use std::fmt;
 
 use edtd::Similarity;
 use tree_core::xml::escape_text;
 
-use super::words::{LONGEST_TERM, elsewhere, file_and_line};
+use super::words::{elsewhere, file_and_line};
 use super::{Change, ChangeRule, Comparison, Documents, Verdict};
 
 /// A rule with more changes than this starts folded.
@@ -28,8 +28,14 @@ li { border-top: 1px solid var(--line); padding: .4rem 0; overflow-wrap: anywher
 svg { width: 100%; font-size: 12px; fill: currentColor; } svg line { stroke: var(--line); }
 svg polyline { fill: none; stroke: #0969da; stroke-width: 2; }";
 
-/// The left, right, top and bottom of the plot's frame.
-const FRAME: [f64; 4] = [64.0, 704.0, 12.0, 252.0];
+/// The plot's frame, in a picture of 720 by 296 units.
+const LEFT: f64 = 64.0;
+const RIGHT: f64 = 704.0;
+const TOP: f64 = 12.0;
+const BOTTOM: f64 = 252.0;
+/// The most steps that the axes are marked in, so that the labels do not collide.
+const SHARE_STEPS: f64 = 6.0;
+const SIZE_STEPS: usize = 10;
 
 impl Comparison {
     /// A self-contained page with the verdict, witnesses, changes and a plot of similarity by size. `names`
@@ -46,10 +52,10 @@ impl Comparison {
         if let Some((relation, meaning)) = self.relation_in_words() {
             writeln!(f, "<p>Relation: <b>{relation}</b>; {meaning}.</p>")?;
         }
-        self.namespace_advice()
-            .iter()
-            .try_for_each(|advice| writeln!(f, "<p>{}</p>", escape_text(advice)))?;
-        for documents in [Documents::Old, Documents::New] {
+        if let Some(advice) = self.namespace_advice() {
+            writeln!(f, "<p>{}</p>", escape_text(&advice))?;
+        }
+        for documents in Documents::BOTH {
             self.section(documents, self.verdict(documents), f)?;
         }
         if self.structures.is_none() {
@@ -58,7 +64,8 @@ impl Comparison {
         writeln!(f, "<section>\n<h2>Similarity by size</h2>")?;
         match self.similarity() {
             Ok(sizes) => {
-                let (size, last) = (sizes.len() - 1, &sizes[sizes.len() - 1]);
+                let size = sizes.len() - 1;
+                let last = &sizes[size];
                 writeln!(
                     f,
                     "<p>Of the structures with up to {size} elements that either schema allows, both allow a share of <code>{last}</code>.</p>"
@@ -77,9 +84,7 @@ impl Comparison {
         f: &mut fmt::Formatter<'_>,
     ) -> fmt::Result {
         writeln!(f, "<section class=\"{verdict:?}\">\n<h2>{}</h2>", self.headline(documents))?;
-        if let Some([_, term]) =
-            self.terms(documents).filter(|[_, term]| term.len() <= LONGEST_TERM)
-        {
+        if let Some(term) = self.short_term(documents) {
             writeln!(f, "<p>Smallest structure: <code>{}</code></p>", escape_text(term))?;
         }
         let mut by_rule = BTreeMap::<ChangeRule, Vec<&Change>>::new();
@@ -142,39 +147,40 @@ fn item(change: &Change, f: &mut fmt::Formatter<'_>) -> fmt::Result {
 
 /// On a logarithmic scale, as the share usually falls exponentially.
 fn plot(sizes: &[Similarity], f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let logs = sizes.iter().enumerate().filter(|(_, similarity)| similarity.common().bits() > 0);
-    let points: Vec<_> = logs.map(|(size, similarity)| (size as f64, similarity.log10())).collect();
+    // A share of zero has no logarithm, and so no point.
+    let mut points = Vec::new();
+    for (size, similarity) in sizes.iter().enumerate() {
+        if similarity.common().bits() > 0 {
+            points.push((size, similarity.log10()));
+        }
+    }
     if points.is_empty() {
         return Ok(());
     }
-    let [left, right, top, bottom] = FRAME;
-    let step = (-points.iter().map(|point| point.1).fold(-1.0, f64::min) / 6.0).ceil();
-    let lines = (-points.iter().map(|point| point.1).fold(-1.0, f64::min) / step).ceil();
-    let last = (sizes.len() - 1).max(1);
-    let (x, y) = (
-        |size: f64| left + size / last as f64 * (right - left),
-        |log: f64| top - log / (step * lines) * (bottom - top),
-    );
+    // The axis runs down from 1 in whole powers of ten, by one at least.
+    let decades = points.iter().map(|&(_, log)| -log).fold(1.0, f64::max);
+    let decades_per_step = (decades / SHARE_STEPS).ceil();
+    let steps = (decades / decades_per_step).ceil();
+    let last_size = (sizes.len() - 1).max(1);
+    let x_of = |size: usize| LEFT + size as f64 / last_size as f64 * (RIGHT - LEFT);
+    let y_of = |log: f64| TOP - log / (decades_per_step * steps) * (BOTTOM - TOP);
+
     writeln!(f, "<svg viewBox=\"0 0 720 296\" role=\"img\" aria-label=\"Similarity by size\">")?;
-    for power in (0..=lines as u32).map(|line| f64::from(line) * step) {
-        let (y, label) =
-            (y(-power), if power == 0.0 { "1".to_owned() } else { format!("1e-{power}") });
-        writeln!(
-            f,
-            "<line x1=\"{left}\" x2=\"{right}\" y1=\"{y:.1}\" y2=\"{y:.1}\"/><text x=\"56\" y=\"{y:.1}\" dy=\"4\" text-anchor=\"end\">{label}</text>"
-        )?;
+    for step in 0..=steps as u32 {
+        let power = f64::from(step) * decades_per_step;
+        let y = y_of(-power);
+        let label = if step == 0 { "1".to_owned() } else { format!("1e-{power}") };
+        write!(f, "<line x1=\"{LEFT}\" x2=\"{RIGHT}\" y1=\"{y:.1}\" y2=\"{y:.1}\"/>")?;
+        writeln!(f, "<text x=\"56\" y=\"{y:.1}\" dy=\"4\" text-anchor=\"end\">{label}</text>")?;
     }
-    for size in (0..=last).step_by(last.div_ceil(10)) {
-        writeln!(
-            f,
-            "<text x=\"{:.1}\" y=\"270\" text-anchor=\"middle\">{size}</text>",
-            x(size as f64)
-        )?;
+    for size in (0..=last_size).step_by(last_size.div_ceil(SIZE_STEPS)) {
+        let x = x_of(size);
+        writeln!(f, "<text x=\"{x:.1}\" y=\"270\" text-anchor=\"middle\">{size}</text>")?;
     }
-    let mut line = String::new();
-    points.iter().try_for_each(|&(size, log)| write!(line, "{:.1},{:.1} ", x(size), y(log)))?;
-    writeln!(
-        f,
-        "<text x=\"384\" y=\"290\" text-anchor=\"middle\">elements, at most</text>\n<polyline points=\"{line}\"/>\n</svg>"
-    )
+    writeln!(f, "<text x=\"384\" y=\"290\" text-anchor=\"middle\">elements, at most</text>")?;
+    write!(f, "<polyline points=\"")?;
+    for (size, log) in points {
+        write!(f, "{:.1},{:.1} ", x_of(size), y_of(log))?;
+    }
+    writeln!(f, "\"/>\n</svg>")
 }

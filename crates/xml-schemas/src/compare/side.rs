@@ -1,85 +1,104 @@
 //! The element structures of one version, with its names brought in line with the other's.
+//!
+//! An EDTD has made-up names for its wildcards, so two cannot be compared as they are. Here each
+//! wildcard stands for all names that either version mentions, and for one unmentioned name in each
+//! namespace. No version tells the other names from that one, so nothing is lost.
 
-use edtd::{Edtd, TypeId};
+use edtd::Edtd;
 use tree_core::{Context, Error, IndexSet};
 
-use super::{CompareOptions, Version};
-use crate::export::Prefixes;
-use crate::names::{FOREIGN, element_of, expand, split};
-use crate::{Kind, Schema};
+use super::options::{CompareOptions, Version};
+use crate::dtd::DtdNamespaces;
+use crate::names::{FOREIGN, element_of, expand, split, unused_local_name};
+use crate::schema::{Kind, Schema};
 
+/// One version, ready for a comparison of structures.
 pub(super) struct Side {
     /// With its wildcards over the names of both.
     pub(super) schema: Option<Schema>,
-    /// Its structures with the names that are compared, and with its own.
+    /// Its structures with the names that are compared.
     pub(super) edtd: Edtd,
+    /// The same with its own names.
     pub(super) own_edtd: Edtd,
 }
 
-fn translate(uri: &str, pairs: &[(String, String)]) -> String {
-    pairs.iter().find(|(from, _)| from == uri).map_or(uri, |(_, to)| to).to_owned()
+/// Pairs of a namespace and the one that it is taken to be.
+type NamespaceMap = [(String, String)];
+
+fn translate_uri<'a>(uri: &'a str, map: &'a NamespaceMap) -> &'a str {
+    map.iter().find(|(from, _)| from == uri).map_or(uri, |(_, to)| to)
+}
+
+fn translate_name(name: &str, map: &NamespaceMap) -> String {
+    let (uri, local) = split(name);
+    expand(translate_uri(uri, map), local)
 }
 
 impl Side {
+    /// The old side and the new. Both have the namespaces of the new version.
     pub(super) fn both(
-        versions: [Version<'_>; 2],
+        [old, new]: [Version<'_>; 2],
         options: &CompareOptions,
         context: &Context,
     ) -> Result<[Side; 2], Error> {
-        let backwards =
-            options.namespaces.iter().map(|(old, new)| (new.clone(), old.clone())).collect();
-        let pairs = [options.namespaces.clone(), backwards];
-        let mentioned = versions.map(|version| match version {
-            Version::Schema(schema) => schema.format().mentioned_names(schema.edtd()),
+        let to_new = &options.namespaces;
+        let to_old: Vec<_> = to_new.iter().map(|(old, new)| (new.clone(), old.clone())).collect();
+        let mut old_side = Self::new(old, new, &to_old, context)?;
+        let mut new_side = Self::new(new, old, to_new, context)?;
+        old_side.rename(to_new, options);
+        new_side.rename(&[], options);
+        Ok([old_side, new_side])
+    }
+
+    /// The side of `own`. `to_own` maps the namespaces of `other` to its own.
+    fn new(
+        own: Version<'_>,
+        other: Version<'_>,
+        to_own: &NamespaceMap,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let schema = match own {
+            Version::Schema(schema) => schema,
             Version::Structure(edtd) => {
-                edtd.alphabet().iter().map(|(_, name)| name.to_owned()).collect()
+                return Ok(Self { schema: None, edtd: edtd.clone(), own_edtd: edtd.clone() });
             }
-        });
-        let kinds = versions.map(|version| {
-            if let Version::Schema(schema) = version { Some(schema.kind()) } else { None }
-        });
-        let side = |at: usize| {
-            let (schema, own_edtd) = match versions[at] {
-                Version::Schema(schema) => {
-                    let foreign = mentioned[1 - at].iter().map(|name| {
-                        expand(&translate(split(name).0, &pairs[1 - at]), split(name).1)
-                    });
-                    let exact = schema.over(
-                        &with_fresh_names(mentioned[at].iter().cloned().chain(foreign).collect()),
-                        context,
-                    )?;
-                    (Some(exact.clone()), exact.edtd().clone())
-                }
-                Version::Structure(edtd) => (None, edtd.clone()),
-            };
-            let moves = if at == 0 { &pairs[0][..] } else { &[] };
-            let compared = |name: &str| {
-                let (uri, local) = split(name);
-                if options.ignore_namespaces {
-                    local.to_owned()
-                } else {
-                    expand(&translate(uri, moves), local)
-                }
-            };
-            let edtd = match &schema {
-                Some(schema) => with_namespaces(schema, kinds[1 - at]).relabelled(compared),
-                None => own_edtd.relabelled(compared),
-            };
-            Ok::<_, Error>(Side { schema, edtd, own_edtd })
         };
-        Ok([side(0)?, side(1)?])
+        let mut names = IndexSet::from_iter(mentioned_names(own));
+        for name in mentioned_names(other) {
+            names.insert(translate_name(&name, to_own));
+        }
+        let widened = schema.over(&with_fresh_names(names), context)?;
+        Ok(Self {
+            edtd: labelled_for(&widened, other.kind()),
+            own_edtd: widened.edtd().clone(),
+            schema: Some(widened),
+        })
+    }
+
+    /// Moves the compared names to other namespaces, or drops those.
+    fn rename(&mut self, map: &NamespaceMap, options: &CompareOptions) {
+        self.edtd = self.edtd.relabelled(|name| {
+            if options.ignore_namespaces { split(name).1.into() } else { translate_name(name, map) }
+        });
+    }
+}
+
+fn mentioned_names(version: Version<'_>) -> Vec<String> {
+    match version {
+        Version::Schema(schema) => schema.format().mentioned_names(schema.edtd()),
+        Version::Structure(edtd) => {
+            edtd.alphabet().iter().map(|(_, name)| name.to_owned()).collect()
+        }
     }
 }
 
 /// The structures of `schema`, with the labels that a version of the kind `other` would have.
-fn with_namespaces(schema: &Schema, other: Option<Kind>) -> Edtd {
+fn labelled_for(schema: &Schema, other: Option<Kind>) -> Edtd {
     let edtd = schema.edtd();
-    let shapes = schema.format().shapes().unwrap_or_default();
     // Two DTDs are compared as written; beside another format, prefixes need their namespaces.
     if schema.kind().is_dtd() && other.is_some_and(|kind| !kind.is_dtd()) {
-        let prefixes = Prefixes::of(edtd, shapes);
-        let resolved = |ty: TypeId| prefixes.resolve(edtd.label_name(ty), &shapes[ty.index()]).0;
-        return edtd.relabelled(|label| edtd.type_named(label).map_or(label.into(), resolved));
+        let namespaces = DtdNamespaces::of(edtd, schema.format().shapes().unwrap_or_default());
+        return edtd.relabelled(|label| namespaces.element_name(label));
     }
     // To other formats `xsi:type` is an attribute, and no part of a name.
     if schema.kind() == Kind::Xsd && other.is_some_and(|kind| kind != Kind::Xsd) {
@@ -90,38 +109,36 @@ fn with_namespaces(schema: &Schema, other: Option<Kind>) -> Edtd {
 
 /// The namespace of a root of each version, if their roots have none in common.
 pub(super) fn namespace_hint(
-    versions: [Version<'_>; 2],
+    [old, new]: [Version<'_>; 2],
     options: &CompareOptions,
 ) -> Option<(String, String)> {
-    let namespaces = |at: usize| -> Vec<String> {
-        let other =
-            if let Version::Schema(other) = versions[1 - at] { Some(other.kind()) } else { None };
-        let edtd = match versions[at] {
-            Version::Schema(schema) if schema.kind().is_dtd() => &with_namespaces(schema, other),
-            Version::Schema(schema) => schema.edtd(),
-            Version::Structure(edtd) => edtd,
-        };
-        let moves = if at == 0 { &options.namespaces[..] } else { &[] };
-        edtd.starts().iter().map(|&ty| translate(split(edtd.label_name(ty)).0, moves)).collect()
+    let old_uris = root_namespaces(old, new, &options.namespaces);
+    let new_uris = root_namespaces(new, old, &[]);
+    if options.ignore_namespaces || old_uris.iter().any(|uri| new_uris.contains(uri)) {
+        return None;
+    }
+    Some((old_uris.first()?.clone(), new_uris.first()?.clone()))
+}
+
+/// The namespace of each root of `own`, as it is compared with `other`.
+fn root_namespaces(own: Version<'_>, other: Version<'_>, map: &NamespaceMap) -> Vec<String> {
+    let edtd = match own {
+        Version::Schema(schema) if schema.kind().is_dtd() => &labelled_for(schema, other.kind()),
+        _ => own.edtd(),
     };
-    let old = namespaces(0);
-    let new = namespaces(1);
-    let is_shared = options.ignore_namespaces || old.iter().any(|uri| new.contains(uri));
-    Some((old.first()?.clone(), new.first()?.clone())).filter(|_| !is_shared)
+    let uris = edtd.starts().iter().map(|&root| split(edtd.label_name(root)).0);
+    uris.map(|uri| translate_uri(uri, map).to_owned()).collect()
 }
 
 /// Replaces the names without a local part by one unmentioned name for each namespace.
 fn with_fresh_names(mut names: IndexSet<String>) -> IndexSet<String> {
-    let uris: IndexSet<_> =
-        names.iter().map(|name| split(name).0).chain([FOREIGN, ""]).map(str::to_owned).collect();
+    let uris: IndexSet<_> = names.iter().map(|name| split(name).0).chain([FOREIGN, ""]).collect();
+    let locals: IndexSet<_> = names.iter().map(|name| split(element_of(name)).1).collect();
+    let fresh = unused_local_name(|local| locals.contains(local));
+    // These come first: a witness takes the first of equally small elements, and a made-up one needs
+    // no attributes.
+    let mut all: IndexSet<String> = uris.iter().map(|uri| expand(uri, &fresh)).collect();
     names.retain(|name| !split(name).1.is_empty());
-    let locals: IndexSet<_> =
-        names.iter().map(|name| split(element_of(name)).1.to_owned()).collect();
-    let fresh = ["any".to_owned()]
-        .into_iter()
-        .chain((2..).map(|number| format!("any{number}")))
-        .find(|local| !locals.contains(local));
-    let fresh = uris.iter().map(|uri| expand(uri, fresh.as_deref().unwrap_or_default()));
-    // A witness takes the first of equally small elements, and a made-up one needs no attributes.
-    fresh.chain(names).collect()
+    all.extend(names);
+    all
 }

@@ -1,6 +1,6 @@
 //! How the element structures of two versions relate, and how similar they are. No verdict rests on this.
 
-use edtd::{Relation, Similarity, TypeId, Validator};
+use edtd::{Edtd, Relation, Similarity, TypeId, Validator};
 use tree_core::{Context, Error, Forest, Limit, LimitError};
 
 use super::side::Side;
@@ -14,11 +14,19 @@ const AFFORDABLE_WORK: u64 = 1_000_000_000;
 /// The structures of two versions that are the same are counted only up to this many types.
 const AFFORDABLE_SAME_TYPES: usize = 200;
 
+/// An element structure, written as a term in two ways.
+#[derive(Clone, Debug)]
+pub(super) struct Term {
+    pub(super) with_namespaces: String,
+    pub(super) with_local_names: String,
+}
+
+/// What is known of the element structures of both versions.
 #[derive(Clone, Debug)]
 pub(super) struct Structures {
     pub(super) relation: Result<Relation, LimitError>,
-    /// By [`Documents`]: a structure that only that version has, with whole names and with local ones.
-    pub(super) terms: [Option<[String; 2]>; 2],
+    /// By [`Documents`]: a structure that only that version has.
+    pub(super) terms: [Option<Term>; 2],
     pub(super) similarity: Result<Vec<Similarity>, LimitError>,
 }
 
@@ -84,10 +92,9 @@ impl Structures {
         let Ok(changes) = changes::of_structures(sides, false, context) else {
             return Self::unknown(limit);
         };
-        let trees = [Documents::Old, Documents::New]
-            .map(|documents| changes::smallest_tree(&changes, documents));
-        let is_within = [Documents::Old, Documents::New]
-            .map(|own| changes.iter().all(|change| change.documents != own));
+        let trees = Documents::BOTH.map(|documents| changes::smallest_tree(&changes, documents));
+        let is_within =
+            Documents::BOTH.map(|own| changes.iter().all(|change| change.documents != own));
         let relation = match (is_within, trees.map(|tree| tree.is_some())) {
             ([true, true], _) => Ok(Relation::Equal),
             ([true, _], [_, true]) => Ok(Relation::Subset),
@@ -109,11 +116,12 @@ fn share_a_smallest_tree(sides: &[Side; 2], context: &Context) -> bool {
     })
 }
 
-fn terms(sides: &[Side; 2], trees: [Option<&Forest<TypeId>>; 2]) -> [Option<[String; 2]>; 2] {
+fn terms(sides: &[Side; 2], trees: [Option<&Forest<TypeId>>; 2]) -> [Option<Term>; 2] {
     [0, 1].map(|at| {
         let tree = trees[at]?;
         let whole = &sides[at].own_edtd;
         let local = whole.relabelled(|name| split(name).1.into());
-        Some([whole, &local].map(|edtd| edtd.labelled(tree).display(edtd.alphabet()).to_string()))
+        let written = |edtd: &Edtd| edtd.labelled(tree).display(edtd.alphabet()).to_string();
+        Some(Term { with_namespaces: written(whole), with_local_names: written(&local) })
     })
 }

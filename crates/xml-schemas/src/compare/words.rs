@@ -8,11 +8,11 @@ use tree_core::Location;
 use super::{Change, Comparison, Documents, Verdict};
 
 /// A longer term is of no use to a reader.
-pub(super) const LONGEST_TERM: usize = 2000;
+const LONGEST_TERM: usize = 2000;
 
 impl Comparison {
     pub(super) fn headline(&self, documents: Documents) -> String {
-        let (own, other) = [("old", "new"), ("new", "old")][documents as usize];
+        let [own, other] = documents.own_first(["old", "new"]);
         match self.verdict(documents) {
             Verdict::Compatible => {
                 format!("Every {own} document is valid under the {other} schema.")
@@ -24,6 +24,12 @@ impl Comparison {
                 format!("Undecided: some {own} documents may be invalid under the {other} schema.")
             }
         }
+    }
+
+    /// A smallest structure that only these documents have, if it is short enough to be shown.
+    pub(super) fn short_term(&self, documents: Documents) -> Option<&str> {
+        let term = &self.term(documents)?.with_local_names;
+        if term.len() <= LONGEST_TERM { Some(term) } else { None }
     }
 
     /// The relation, if it is known, and what it means.
@@ -76,9 +82,12 @@ impl fmt::Display for Change {
             self.message
         )?;
         let versions = [("old", self.old_location()), ("new", self.new_location())];
-        let places = versions
-            .map(|(version, location)| Some(format!("{version} {}", file_and_line(location)?)));
-        let places: Vec<_> = places.into_iter().flatten().collect();
+        let mut places = Vec::new();
+        for (version, location) in versions {
+            if let Some(place) = file_and_line(location) {
+                places.push(format!("{version} {place}"));
+            }
+        }
         if !places.is_empty() {
             write!(f, "\n    {}", places.join(", "))?;
         }
@@ -88,11 +97,9 @@ impl fmt::Display for Change {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for documents in [Documents::Old, Documents::New] {
+        for documents in Documents::BOTH {
             writeln!(f, "{}", self.headline(documents))?;
-            if let Some([_, term]) =
-                self.terms(documents).filter(|[_, term]| term.len() <= LONGEST_TERM)
-            {
+            if let Some(term) = self.short_term(documents) {
                 writeln!(f, "  smallest structure: {term}")?;
             }
             if let Some(witness) = self.plainest_witness(documents) {
@@ -105,13 +112,19 @@ impl fmt::Display for Comparison {
         if let Some((relation, meaning)) = self.relation_in_words() {
             writeln!(f, "Relation: {relation}; {meaning}.")?;
         }
-        match self.similarity().map(|sizes| (sizes.len() - 1, &sizes[sizes.len() - 1])) {
-            Ok((size, similarity)) => writeln!(f, "Similarity up to size {size}: {similarity}")?,
+        match self.similarity() {
+            Ok(sizes) => {
+                let size = sizes.len() - 1;
+                writeln!(f, "Similarity up to size {size}: {}", sizes[size])?;
+            }
             Err(limit) if self.structures.is_some() => {
                 writeln!(f, "Similarity not computed: {limit}")?
             }
             Err(_) => {}
         }
-        self.namespace_advice().iter().try_for_each(|advice| writeln!(f, "{advice}"))
+        if let Some(advice) = self.namespace_advice() {
+            writeln!(f, "{advice}")?;
+        }
+        Ok(())
     }
 }

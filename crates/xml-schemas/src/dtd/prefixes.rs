@@ -9,7 +9,7 @@ use edtd::{Content, Edtd, EdtdBuilder, Rule, Selector, Step, TypeId};
 use tree_core::automata::Regex;
 use tree_core::{Context, Forest, IndexMap, Limit, LimitError};
 
-use super::Dtd;
+use super::schema::Dtd;
 use crate::keys::{Condition, Conditions, Requirements};
 use crate::shape::{Attribute, Shape};
 use crate::write::Vocabulary;

@@ -1,64 +1,70 @@
 //! Validates a document against a DTD as it streams by.
+//!
+//! An element's name alone gives its type, so it is checked even where it is out of place. The
+//! reader has already applied the DTD's defaults and entities.
 
 use std::sync::Arc;
 
 use edtd::{Content, TypeId};
-use tree_core::xml::{Event, Reader, StartTag, TextKind};
+use tree_core::xml::{EndTag, Event, Reader, StartTag, TextKind};
 use tree_core::{Context, Error};
 
-use super::Dtd;
+use super::schema::Dtd;
 use crate::shape::Text;
 use crate::validate::{ContentStack, Ids, Report, Step};
 
-struct Open {
+struct OpenElement {
     /// `None` if the element is not declared.
     ty: Option<TypeId>,
+    /// Whether text was reported in it. Only the first is.
     has_stray_text: bool,
 }
 
 struct Validator<'a> {
     dtd: &'a Dtd,
-    matcher: ContentStack<'a, TypeId>,
-    open: Vec<Open>,
+    open: Vec<OpenElement>,
+    /// The content models of those open elements that are declared.
+    contents: ContentStack<'a, TypeId>,
+    /// The root that the document's own doctype names.
     doctype_root: Option<Arc<str>>,
     ids: Ids,
     report: &'a mut Report,
 }
 
+/// Adds the violations of the document in `reader` to `report`, until that is full.
 pub(super) fn run(
     dtd: &Dtd,
     mut reader: Reader<'_>,
     context: &Context,
     report: &mut Report,
 ) -> Result<(), Error> {
-    let (matcher, ids) = (ContentStack::new(context), Ids::default());
-    let mut validator =
-        Validator { dtd, matcher, open: Vec::new(), doctype_root: None, ids, report };
+    let mut validator = Validator {
+        dtd,
+        open: Vec::new(),
+        contents: ContentStack::new(context),
+        doctype_root: None,
+        ids: Ids::default(),
+        report,
+    };
     while let Some(event) = reader.next_event()? {
-        let stray = match event {
-            Event::Start(tag) => validator.start(tag).map(|()| None)?,
-            Event::End(tag) => {
-                if validator.open.pop().is_some_and(|open| open.ty.is_some())
-                    && let Err(expected) = validator.matcher.close()
-                {
-                    validator.report.early_end(tag, expected.describe(|ty| dtd.quote(ty)));
-                }
-                None
-            }
+        // The event borrows the reader, which has the place. So the report comes after the match.
+        let mut stray = None;
+        match event {
+            Event::Start(tag) => validator.start(tag)?,
+            Event::End(tag) => validator.end(tag),
             Event::Text(text) => {
-                let is_blank = text.kind() == TextKind::Plain && text.is_whitespace();
-                validator.refuses(is_blank).map(|expected| (text.as_str().to_owned(), expected))
+                // White space in a CDATA section or a character reference counts as text.
+                let is_ignorable = text.kind() == TextKind::Plain && text.is_whitespace();
+                stray = validator.check_text(text.as_str(), is_ignorable);
             }
+            // An `EMPTY` element may not even have these.
             Event::Comment(text) | Event::Instruction { target: text, .. } => {
-                validator.refuses(true).map(|expected| (text.to_owned(), expected))
+                stray = validator.check_text(text, true);
             }
-            Event::Doctype(doctype) => {
-                validator.doctype_root = Some(doctype.root.clone());
-                None
-            }
-            _ => None,
-        };
-        if let Some((text, expected)) = stray {
+            Event::Doctype(doctype) => validator.doctype_root = Some(doctype.root.clone()),
+            _ => {}
+        }
+        if let Some(StrayText { text, expected }) = stray {
             validator.report.stray_text(reader.location(), &text, expected);
         }
         if validator.report.is_full() {
@@ -69,81 +75,95 @@ pub(super) fn run(
     Ok(())
 }
 
-impl Dtd {
-    fn quote(&self, ty: TypeId) -> String {
-        format!("`{}`", self.edtd.label_name(ty))
-    }
+/// Text that its element may not have.
+struct StrayText {
+    text: String,
+    expected: &'static str,
+}
+
+fn quoted_name(dtd: &Dtd, ty: TypeId) -> String {
+    format!("`{}`", dtd.edtd.label_name(ty))
 }
 
 impl Validator<'_> {
-    /// What the open element wants in place of text, the first time that it has such text.
-    fn refuses(&mut self, is_blank: bool) -> Option<&'static str> {
-        let open = self.open.last_mut()?;
-        let expected = match self.dtd.shapes[open.ty?.index()].text {
-            Text::Empty => "an empty element",
-            Text::Blank if !is_blank => "only elements",
-            _ => return None,
-        };
-        (!std::mem::replace(&mut open.has_stray_text, true)).then_some(expected)
-    }
-
     fn start(&mut self, tag: StartTag<'_>) -> Result<(), Error> {
-        let (dtd, name) = (self.dtd, tag.name().qualified());
-        let ty = dtd.edtd.type_named(name);
+        let dtd = self.dtd;
+        let ty = dtd.edtd.type_named(tag.name().qualified());
         match self.open.last() {
-            Some(Open { ty: None, .. }) => {}
-            Some(_) => {
-                let step = self.matcher.step(ty.map(TypeId::index), |symbol| Some(symbol) == ty)?;
+            None => self.check_root(tag, ty),
+            Some(parent) if parent.ty.is_some() => {
+                let step = self.contents.step(ty.map(TypeId::index), |child| Some(child) == ty)?;
                 if let Step::Misplaced(expected) = step {
-                    self.report.misplaced(tag, expected.describe(|ty| dtd.quote(ty)));
+                    self.report.misplaced(tag, expected.describe(|ty| quoted_name(dtd, ty)));
                 }
             }
-            None if ty.is_none_or(|ty| !dtd.edtd.starts().contains(&ty)) => {
-                self.report
-                    .misplaced(tag, dtd.edtd.starts().iter().map(|&ty| dtd.quote(ty)).collect());
-            }
-            None => {
-                if let Some(root) = self.doctype_root.as_deref().filter(|&root| root != name) {
-                    self.report.misplaced(tag, vec![format!("`{root}`, which the doctype names")]);
-                }
-            }
+            // An undeclared parent has no content model.
+            Some(_) => {}
         }
-        self.open.push(Open { ty, has_stray_text: false });
+        self.open.push(OpenElement { ty, has_stray_text: false });
         if let Some(ty) = ty
             && let Content::Regex(regex) = dtd.edtd.content(ty)
         {
-            self.matcher.open(dtd.edtd.content_id(ty).index(), regex)?;
+            self.contents.open(dtd.edtd.content_id(ty).index(), regex)?;
             self.check_attributes(ty, tag);
         }
         Ok(())
     }
 
-    fn check_attributes(&mut self, ty: TypeId, tag: StartTag<'_>) {
-        let declared = &self.dtd.shapes[ty.index()].attributes;
-        for attribute in tag.attributes() {
-            let (name, text) = (attribute.name().qualified(), attribute.value());
-            match declared.iter().find(|declared| declared.name == name) {
-                Some(declared) if declared.simple.accepts_anything() => {}
-                // A faulty default is the DTD's fault, and was warned of.
-                Some(declared) if attribute.is_defaulted() && declared.simple.role().is_none() => {}
-                Some(declared) => {
-                    self.ids.check(
-                        &declared.simple,
-                        (name, text),
-                        &(),
-                        &|| tag.location(),
-                        self.report,
-                    );
-                }
-                None => {
-                    let allowed = declared.iter().map(|declared| &*declared.name);
-                    self.report.undeclared_attribute(tag, name, allowed);
-                }
-            }
+    fn check_root(&mut self, tag: StartTag<'_>, ty: Option<TypeId>) {
+        let roots = self.dtd.edtd.starts();
+        if ty.is_none_or(|ty| !roots.contains(&ty)) {
+            let expected = roots.iter().map(|&root| quoted_name(self.dtd, root)).collect();
+            self.report.misplaced(tag, expected);
+        } else if let Some(root) = self.doctype_root.as_deref()
+            && root != tag.name().qualified()
+        {
+            self.report.misplaced(tag, vec![format!("`{root}`, which the doctype names")]);
         }
-        for required in declared.iter().filter(|declared| declared.is_required) {
-            if tag.attribute("", &required.name).is_none() {
-                self.report.missing_attribute(tag, &required.name);
+    }
+
+    fn end(&mut self, tag: EndTag<'_>) {
+        let Some(OpenElement { ty: Some(_), .. }) = self.open.pop() else { return };
+        if let Err(expected) = self.contents.close() {
+            self.report.early_end(tag, expected.describe(|ty| quoted_name(self.dtd, ty)));
+        }
+    }
+
+    /// The first `text` in the open element that it may not have. Text that `is_ignorable` may
+    /// stand between children.
+    fn check_text(&mut self, text: &str, is_ignorable: bool) -> Option<StrayText> {
+        let open = self.open.last_mut()?;
+        let expected = match self.dtd.shapes[open.ty?.index()].text {
+            Text::Empty => "an empty element",
+            Text::Blank if !is_ignorable => "only elements",
+            _ => return None,
+        };
+        if open.has_stray_text {
+            return None;
+        }
+        open.has_stray_text = true;
+        Some(StrayText { text: text.to_owned(), expected })
+    }
+
+    fn check_attributes(&mut self, ty: TypeId, tag: StartTag<'_>) {
+        let all_declared = &self.dtd.shapes[ty.index()].attributes;
+        for attribute in tag.attributes() {
+            let name = attribute.name().qualified();
+            let Some(declared) = all_declared.iter().find(|declared| declared.name == name) else {
+                let allowed = all_declared.iter().map(|declared| declared.name.as_str());
+                self.report.undeclared_attribute(tag, name, allowed);
+                continue;
+            };
+            let simple = &declared.simple;
+            // A faulty default is the DTD's fault, and was warned of.
+            if simple.accepts_anything() || (attribute.is_defaulted() && simple.role().is_none()) {
+                continue;
+            }
+            self.ids.check(simple, name, attribute.value(), &(), &|| tag.location(), self.report);
+        }
+        for declared in all_declared.iter() {
+            if declared.is_required && tag.attribute("", &declared.name).is_none() {
+                self.report.missing_attribute(tag, &declared.name);
             }
         }
     }

@@ -1,4 +1,7 @@
 //! Any schema as element types with names in namespaces, attributes and text.
+//!
+//! This is what the three formats have in common. What a source has beyond it is either an error, or
+//! is left out with a note.
 
 use std::sync::Arc;
 
@@ -7,17 +10,20 @@ use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::xml::{is_name_char, is_ncname};
 use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet};
 
-use super::{ExportError, Prefixes};
-use crate::Schema;
-use crate::format::{Profile, TypeOrigin};
+use super::error::ExportError;
+use super::notes::Notes;
+use crate::dtd::DtdNamespaces;
+use crate::format::{Format, TypeOrigin};
 use crate::names::{element_of, split};
 use crate::relaxng::RelaxNg;
+use crate::schema::Schema;
 use crate::shape::{Nil, Shape, Text, Wildcard};
 use crate::values::SimpleType;
 use crate::xsd::{Retyping, Xsd};
 
 const NARROWED_WILDCARDS: &str = "element wildcards are narrowed to the names that samples use";
 
+/// A schema that is to be written.
 pub(super) struct Model<'a> {
     pub(super) roots: Vec<TypeId>,
     /// The types that occur in some document.
@@ -30,13 +36,14 @@ pub(super) struct Model<'a> {
     pub(super) prefixes: HashMap<String, String>,
     /// By their address, the simple types that are only another name for one, each with that one.
     pub(super) simple_aliases: HashMap<*const SimpleType, Arc<SimpleType>>,
-    pub(super) notes: IndexSet<String>,
+    pub(super) notes: Notes,
     pub(super) context: &'a Context,
 }
 
 pub(super) struct ElementType {
     /// A name without a colon that no other type has.
     pub(super) id: String,
+    /// The expanded name of its elements.
     pub(super) name: String,
     /// Whether `name` is made up for a wildcard of RELAX NG.
     is_made_up: bool,
@@ -48,112 +55,131 @@ pub(super) struct ElementType {
 }
 
 impl<'a> Model<'a> {
+    /// The trees of `edtd`, as documents without attributes and text.
     pub(super) fn of_edtd(edtd: &Edtd, context: &'a Context) -> Result<Self, ExportError> {
         let bare = Shape::new(Arc::new([]), Text::Blank);
         Self::new(edtd, context, |ty| Ok((edtd.label_name(ty).to_owned(), bare.clone())))
     }
 
     pub(super) fn of_schema(schema: &Schema, context: &'a Context) -> Result<Self, ExportError> {
-        let (edtd, shapes) = (schema.edtd(), schema.format().shapes().unwrap_or_default());
-        let prefixes = schema.kind().is_dtd().then(|| Prefixes::of(edtd, shapes));
+        if let Some(source) = RelaxNg::of(schema) {
+            Self::of_relax_ng(schema, source, context)
+        } else if let Some(source) = Xsd::of(schema) {
+            Self::of_xsd(schema, source, context)
+        } else {
+            Self::of_dtd(schema, context)
+        }
+    }
+
+    fn of_dtd(schema: &Schema, context: &'a Context) -> Result<Self, ExportError> {
+        let edtd = schema.edtd();
+        let shapes = schema.format().shapes().unwrap_or_default();
+        let namespaces = DtdNamespaces::of(edtd, shapes);
         let mut model = Self::new(edtd, context, |ty| {
-            let name = element_of(edtd.label_name(ty));
-            match (RelaxNg::of(schema), &prefixes) {
-                (Some(_), _) => match schema.format().profile(ty, context) {
-                    Profile { dependencies, .. } if !dependencies.is_empty() => {
-                        Err(format!("in `{name}`, {}", dependencies[0].0))
-                    }
-                    Profile { shape, .. } => Ok((name.to_owned(), shape)),
-                },
-                (_, Some(prefixes)) => Ok(prefixes.resolve(name, &shapes[ty.index()])),
-                _ => Ok((name.to_owned(), shapes[ty.index()].clone())),
-            }
+            let name = namespaces.element_name(edtd.label_name(ty));
+            Ok((name, namespaces.resolve_attributes(&shapes[ty.index()])))
         })?;
-        if let Some(name) = prefixes.as_ref().and_then(|prefixes| prefixes.unsettled.first()) {
+        if let Some(name) = namespaces.unsettled.first() {
             model.notes.insert(format!(
                 "`{name}` inherits several default namespaces, and is written in one"
             ));
         }
-        if let Some(prefixes) = &prefixes {
-            model.prefixes = prefixes.by_namespace();
-            for &ty in model.types.keys() {
-                model.notes.extend(prefixes.guesses(edtd.label_name(ty), &shapes[ty.index()]));
-            }
-        }
-        if !schema.notes().is_empty() {
-            model.notes.insert(NARROWED_WILDCARDS.into());
-        }
-        if let Some(source) = RelaxNg::of(schema) {
-            for (&ty, element) in &mut model.types {
-                element.is_made_up = schema.format().type_origin(ty) == TypeOrigin::MadeUp;
-                element.names = source.element_wildcard(ty);
-            }
-        }
-        if let Some(source) = Xsd::of(schema) {
-            let has_keys =
-                |&ty: &TypeId| !schema.format().profile(ty, context).constraints.is_empty();
-            if model.types.keys().any(has_keys) {
-                model.notes.insert("key, keyref and unique are left out".into());
-            }
-            let widening = source.widening_of_simple_type(model.types.keys().copied());
-            model.needs_type_names = widening.is_some()
-                || model.types.values().any(|element| element.shape.names_type)
-                || source.has_only_typed_roots();
-            for (alias, original) in source.simple_aliases() {
-                model.simple_aliases.insert(Arc::as_ptr(alias), original.clone());
-            }
-            if let Some(Retyping { element, type_name }) = widening {
-                model.notes.insert(format!(
-                    "an element of a simple type takes no xsi:type, so `{element}` cannot have \
-                     the type `{type_name}` and what only that allows"
-                ));
-            }
-            if model.types.values().any(|element| element.shape.type_name.is_some()) {
-                model.notes.insert("an xsi:type that is not needed is left out".into());
-            }
+        model.prefixes = namespaces.prefixes();
+        for &ty in model.types.keys() {
+            model.notes.extend(namespaces.guesses(edtd.label_name(ty), &shapes[ty.index()]));
         }
         Ok(model)
     }
 
+    fn of_relax_ng(
+        schema: &Schema,
+        source: &RelaxNg,
+        context: &'a Context,
+    ) -> Result<Self, ExportError> {
+        let edtd = schema.edtd();
+        let mut model = Self::new(edtd, context, |ty| {
+            let name = element_of(edtd.label_name(ty));
+            let profile = source.profile(ty, context);
+            if let Some((reason, _)) = profile.dependencies.first() {
+                return Err(ExportError::Inexpressible(format!("in `{name}`, {reason}")));
+            }
+            Ok((name.to_owned(), profile.shape))
+        })?;
+        model.note_narrowed_wildcards(schema);
+        for (&ty, element) in &mut model.types {
+            element.is_made_up = source.type_origin(ty) == TypeOrigin::MadeUp;
+            element.names = source.element_wildcard(ty);
+        }
+        Ok(model)
+    }
+
+    fn of_xsd(schema: &Schema, source: &Xsd, context: &'a Context) -> Result<Self, ExportError> {
+        let edtd = schema.edtd();
+        let shapes = source.shapes().unwrap_or_default();
+        let mut model = Self::new(edtd, context, |ty| {
+            Ok((element_of(edtd.label_name(ty)).to_owned(), shapes[ty.index()].clone()))
+        })?;
+        model.note_narrowed_wildcards(schema);
+        if model.types.keys().any(|&ty| !source.profile(ty, context).constraints.is_empty()) {
+            model.notes.insert("key, keyref and unique are left out".into());
+        }
+        for simple in source.simple_aliases() {
+            model.simple_aliases.insert(Arc::as_ptr(&simple.alias), simple.original.clone());
+        }
+
+        let widening = source.widening_of_simple_type(model.types.keys().copied());
+        model.needs_type_names = widening.is_some()
+            || model.types.values().any(|element| element.shape.names_type)
+            || source.has_only_typed_roots();
+        if let Some(Retyping { element, type_name }) = widening {
+            model.notes.insert(format!(
+                "an element of a simple type takes no xsi:type, so `{element}` cannot have \
+                 the type `{type_name}` and what only that allows"
+            ));
+        }
+        if model.types.values().any(|element| element.shape.type_name.is_some()) {
+            model.notes.insert("an xsi:type that is not needed is left out".into());
+        }
+        Ok(model)
+    }
+
+    /// A schema has notes only where its EDTD has made-up names for wildcards.
+    fn note_narrowed_wildcards(&mut self, schema: &Schema) {
+        if !schema.notes().is_empty() {
+            self.notes.insert(NARROWED_WILDCARDS.into());
+        }
+    }
+
+    /// The types of `edtd` that occur in its trees. `describe` gives the name and the shape of one.
     fn new(
         edtd: &Edtd,
         context: &'a Context,
-        describe: impl Fn(TypeId) -> Result<(String, Shape), String>,
+        describe: impl Fn(TypeId) -> Result<(String, Shape), ExportError>,
     ) -> Result<Self, ExportError> {
         // Not `reduced`, since `describe` knows the types by their ids.
         let edtd = edtd.trimmed();
-        let (mut found, mut notes) =
-            (IndexSet::from_iter(edtd.starts().iter().copied()), IndexSet::default());
-        let (mut types, mut ids) = (IndexMap::default(), HashMap::<String, usize>::default());
-        while let Some(&ty) = found.get_index(types.len()) {
-            found.extend(edtd.content(ty).types());
-            let (name, shape) = describe(ty).map_err(ExportError::Inexpressible)?;
-            let names = shape.attributes.iter().map(|attribute| &attribute.name);
-            if let Some(bad) = names.chain([&name]).find(|name| !is_ncname(split(name).1)) {
-                return Err(ExportError::Inexpressible(format!(
-                    "`{bad}` is not a name in a namespace"
-                )));
-            }
-            // Only the number that tells equal stems apart follows a dot.
-            let stem =
-                split(edtd.type_name(ty)).1.replace(|c| !is_name_char(c) || ":.".contains(c), "-");
-            let stem = if is_ncname(&stem) { stem } else { format!("t{stem}") };
-            let uses = ids.entry(stem.clone()).and_modify(|uses| *uses += 1).or_insert(1);
-            let id = if *uses == 1 { stem } else { format!("{stem}.{uses}") };
+        let mut reached = IndexSet::from_iter(edtd.starts().iter().copied());
+        let mut types = IndexMap::default();
+        let mut identifiers = Identifiers::default();
+        let mut notes = Notes::default();
+        while let Some(&ty) = reached.get_index(types.len()) {
             let mut content = edtd.content(ty).clone();
+            reached.extend(content.types());
+            let (name, shape) = describe(ty)?;
+            for attribute in shape.attributes.iter() {
+                check_name(&attribute.name)?;
+            }
+            check_name(&name)?;
             if shape.nil == Nil::Needed {
-                match without_empty_word(&content) {
-                    Some(regex) => content = regex.into(),
-                    None => {
-                        _ = notes
-                            .insert("a nillable element may also be empty without xsi:nil".into())
-                    }
+                if let Some(regex) = without_empty_word(&content) {
+                    content = regex.into();
+                } else {
+                    notes.insert("a nillable element may also be empty without xsi:nil".into());
                 }
             }
-            types.insert(
-                ty,
-                ElementType { id, name, is_made_up: false, names: None, shape, content },
-            );
+            let id = identifiers.fresh(edtd.type_name(ty));
+            let element = ElementType { id, name, is_made_up: false, names: None, shape, content };
+            types.insert(ty, element);
         }
         Ok(Self {
             roots: edtd.starts().to_vec(),
@@ -192,6 +218,32 @@ impl<'a> Model<'a> {
             self.notes.shift_remove(NARROWED_WILDCARDS);
         }
     }
+}
+
+/// Makes distinct XML names for the definitions of types. It counts the uses of each stem.
+#[derive(Default)]
+struct Identifiers(HashMap<String, usize>);
+
+impl Identifiers {
+    fn fresh(&mut self, type_name: &str) -> String {
+        // A stem has no dot, so none can equal another with its number.
+        let (_, local) = split(type_name);
+        let mut stem = local.replace(|c| !is_name_char(c) || c == ':' || c == '.', "-");
+        if !is_ncname(&stem) {
+            stem.insert(0, 't');
+        }
+        let uses = self.0.entry(stem.clone()).or_default();
+        *uses += 1;
+        if *uses == 1 { stem } else { format!("{stem}.{uses}") }
+    }
+}
+
+/// The labels of an EDTD, and the names of a DTD, need not be names that the target languages take.
+fn check_name(name: &str) -> Result<(), ExportError> {
+    if is_ncname(split(name).1) {
+        return Ok(());
+    }
+    Err(ExportError::Inexpressible(format!("`{name}` is not a name in a namespace")))
 }
 
 /// Undoes what makes the content of a nillable element optional.

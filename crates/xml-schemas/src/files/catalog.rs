@@ -1,4 +1,8 @@
-//! OASIS XML Catalogs 1.1. A catalog file is read when a look-up first reaches it.
+//! OASIS XML Catalogs 1.1, which map public and system identifiers and URIs to local files.
+//!
+//! A look-up goes through the catalogs in order, each before those that it names as next. The first
+//! one with a matching entry decides: it gives a file, or delegates to other catalogs, and then only
+//! those count. A catalog file is read when a look-up first reaches it.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -42,6 +46,7 @@ const KINDS: [(&str, Key, Rule, &str, &str); 10] = [
     ("delegateURI", Key::Uri, Rule::Delegate, "uriStartString", "catalog"),
 ];
 
+/// One entry: identifiers that match `pattern` lead to `target`, which is relative to `base`.
 #[derive(Debug)]
 struct Entry {
     key: Key,
@@ -51,6 +56,7 @@ struct Entry {
     base: String,
 }
 
+/// One catalog file. `next` has the files of its `nextCatalog` entries.
 #[derive(Debug, Default)]
 struct Catalog {
     entries: Vec<Entry>,
@@ -70,27 +76,23 @@ impl Catalog {
         let mut catalog = Self::default();
         let mut pending = vec![(document.root(), name.into_owned())];
         while let Some((element, base)) = pending.pop() {
-            let base = element.attribute_in(XML, "base").map_or(base.clone(), |to| join(&base, to));
-            let children = element.children().filter(|c| c.name().namespace() == NAMESPACE);
-            let first = pending.len();
-            pending.extend(children.map(|child| (child, base.clone())));
-            pending[first..].reverse();
-            catalog.add(element, base);
+            let base = match element.attribute_in(XML, "base") {
+                Some(own) => join(&base, own),
+                None => base,
+            };
+            let children: Vec<_> =
+                element.children().filter(|child| child.name().namespace() == NAMESPACE).collect();
+            for child in children.into_iter().rev() {
+                pending.push((child, base.clone()));
+            }
+            if element.name().local() == "nextCatalog" {
+                let location = element.attribute("catalog").map(|next| join(&base, next));
+                catalog.next.extend(location.as_deref().and_then(local_path));
+            } else {
+                catalog.entries.extend(Entry::read(element, base));
+            }
         }
         Ok(catalog)
-    }
-
-    fn add(&mut self, element: Element<'_>, base: String) -> Option<()> {
-        let kind = element.name().local();
-        if kind == "nextCatalog" {
-            self.next.push(local_path(&join(&base, element.attribute("catalog")?))?);
-            return Some(());
-        }
-        let &(_, key, rule, pattern, target) = KINDS.iter().find(|(name, ..)| *name == kind)?;
-        let (pattern, target) =
-            (normalize(key, element.attribute(pattern)?), element.attribute(target)?);
-        self.entries.push(Entry { key, rule, pattern, target: target.into(), base });
-        Some(())
     }
 
     /// The entries that match, best first.
@@ -107,6 +109,7 @@ impl Catalog {
     }
 }
 
+/// The form in which identifiers are compared.
 fn normalize(key: Key, id: &str) -> String {
     match key {
         Key::Public => crate::values::WhiteSpace::Collapse.apply(id).into(),
@@ -123,6 +126,16 @@ pub(super) struct Mapped {
 }
 
 impl Entry {
+    /// `None` if `element` is no entry, or lacks an attribute. The standard has such ignored.
+    fn read(element: Element<'_>, base: String) -> Option<Self> {
+        let kind = element.name().local();
+        let &(_, key, rule, pattern_attribute, target_attribute) =
+            KINDS.iter().find(|(name, ..)| *name == kind)?;
+        let pattern = normalize(key, element.attribute(pattern_attribute)?);
+        let target = element.attribute(target_attribute)?.to_owned();
+        Some(Self { key, rule, pattern, target, base })
+    }
+
     /// Where this entry, which does not delegate, leads for an `id` that it matches; `None` if that
     /// is remote.
     fn apply(&self, id: &str) -> Option<Mapped> {

@@ -6,8 +6,7 @@ use tree_core::xml::{self, Event, Reader};
 use tree_core::{Context, HashSet, InputError, Location};
 
 use super::root_tag::RootTag;
-use crate::names::XSD;
-use crate::relaxng;
+use crate::names::{RELAX_NG, XSD};
 
 /// The elements that can be the root of a RELAX NG file.
 const PATTERNS: [&str; 19] = [
@@ -58,7 +57,7 @@ impl Language {
             Self::Xsd => has_root_in(XSD, &["schema"], bytes, context),
             // The compact syntax has no mark of its own: `password = "x"` is a grammar.
             Self::RelaxNg if has_extension(path, "rnc") => true,
-            Self::RelaxNg => has_root_in(relaxng::NAMESPACE, &PATTERNS, bytes, context),
+            Self::RelaxNg => has_root_in(RELAX_NG, &PATTERNS, bytes, context),
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use tree_core::automata::{Regex, Symbol};
 use tree_core::xml::Document;
 use tree_core::{InputError, Location, Source, Span};
 
@@ -13,7 +14,9 @@ use crate::values::SimpleType;
 /// A place in a schema file. Its line is worked out only when an error needs it.
 #[derive(Clone, Debug)]
 pub(super) enum Place {
+    /// In the XML syntax, the element with this index.
     Element(Rc<Document>, usize),
+    /// In the compact syntax, a token.
     Text(Rc<Source>, Span),
 }
 
@@ -42,6 +45,7 @@ impl Place {
     }
 }
 
+/// A way to join patterns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Operator {
     Choice,
@@ -49,6 +53,18 @@ pub(super) enum Operator {
     Interleave,
 }
 
+impl Operator {
+    /// The regular expression that joins `operands` in this way.
+    pub(super) fn apply<S: Symbol>(self, operands: impl IntoIterator<Item = Regex<S>>) -> Regex<S> {
+        match self {
+            Self::Choice => Regex::choice(operands),
+            Self::Group => Regex::sequence(operands),
+            Self::Interleave => Regex::interleave(operands),
+        }
+    }
+}
+
+/// A pattern as it is written, but that `optional`, `zeroOrMore` and `mixed` are spelt out.
 #[derive(Clone, Debug)]
 pub(super) enum Expr {
     Empty,
@@ -86,6 +102,7 @@ impl Expr {
     }
 }
 
+/// A `define` or the `start` of a grammar.
 #[derive(Clone, Debug)]
 pub(super) struct Definition {
     /// `None` for the start.
@@ -95,9 +112,11 @@ pub(super) struct Definition {
     pub(super) place: Place,
 }
 
-impl Definition {
-    pub(super) fn title(&self) -> String {
-        self.name.as_ref().map_or("the start".to_owned(), |name| format!("`{name}`"))
+/// What messages call the definition with this name.
+pub(super) fn title(name: Option<&str>) -> String {
+    match name {
+        Some(name) => format!("`{name}`"),
+        None => "the start".to_owned(),
     }
 }
 
@@ -110,10 +129,12 @@ pub(super) fn include(
     let Expr::Grammar(mut definitions, _) = included else {
         return Err(place.error("the included file is not a grammar"));
     };
-    if let Some(lone) = overrides.iter().find(|new| definitions.iter().all(|d| d.name != new.name))
-    {
-        let message = format!("the included grammar does not define {} to override", lone.title());
-        return Err(lone.place.error(message));
+    for new in &overrides {
+        if definitions.iter().all(|old| old.name != new.name) {
+            let title = title(new.name.as_deref());
+            let message = format!("the included grammar does not define {title} to override");
+            return Err(new.place.error(message));
+        }
     }
     definitions.retain(|old| overrides.iter().all(|new| new.name != old.name));
     definitions.extend(overrides);

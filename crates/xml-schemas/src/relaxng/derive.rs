@@ -1,11 +1,26 @@
 //! Derivatives of patterns, remembered as they are found.
+//!
+//! The derivative of a pattern by an item (an attribute, a child or a text) is the pattern for what
+//! may follow that item. This is Brzozowski's construction, as James Clark applied it to RELAX NG.
+//! Here an item is given as the set of leaves that it matches, so one derivative serves all items
+//! that match the same leaves. Patterns are stored once each, and so the memory of derivatives is
+//! an automaton that is built as far as it is used.
 
 use std::sync::Arc;
 
-use tree_core::{HashMap, IndexSet};
+use tree_core::{HashMap, HashSet, IndexSet};
 
 use super::ast::Operator;
 use super::pattern::{Kind, Pattern, PatternId, Patterns};
+
+/// Estimates of the memory for one stored pattern, and for one remembered result.
+const BYTES_PER_PATTERN: u64 = 160;
+const BYTES_PER_RESULT: u64 = 24;
+
+tree_core::id_type! {
+    /// A set of leaves that some item has matched.
+    struct LeafSetId;
+}
 
 /// A change to the leaves of a pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,35 +33,49 @@ pub(super) enum Edit {
     ForbidChildren,
 }
 
+/// The patterns of a grammar, and all that were derived from them.
 #[derive(Clone, Debug)]
 pub(super) struct Deriver {
     pub(super) patterns: Patterns,
     leaf_sets: IndexSet<Box<[PatternId]>>,
-    derivatives: HashMap<(PatternId, usize), PatternId>,
+    /// The results so far of [`Self::after`], [`Self::edit`] and [`Self::next`].
+    derivatives: HashMap<(PatternId, LeafSetId), PatternId>,
     edited: HashMap<(PatternId, Edit), PatternId>,
     next_leaves: HashMap<(PatternId, Kind), Arc<[PatternId]>>,
 }
 
 impl Deriver {
     pub(super) fn new(patterns: Patterns) -> Self {
-        let (leaf_sets, derivatives, edited, next_leaves) = Default::default();
-        Self { patterns, leaf_sets, derivatives, edited, next_leaves }
+        Self {
+            patterns,
+            leaf_sets: IndexSet::default(),
+            derivatives: HashMap::default(),
+            edited: HashMap::default(),
+            next_leaves: HashMap::default(),
+        }
     }
 
-    /// Roughly.
+    /// About how much memory it takes.
     pub(super) fn bytes(&self) -> u64 {
-        160 * self.patterns.len() as u64 + 24 * (self.derivatives.len() + self.edited.len()) as u64
+        let results = self.derivatives.len() + self.edited.len();
+        BYTES_PER_PATTERN * self.patterns.len() as u64 + BYTES_PER_RESULT * results as u64
     }
 
     /// What is left of `id` after an item that matches just these `leaves`, which are of `kind`.
     /// Attributes that a child passes stay in the result, so they may be settled before or after.
     pub(super) fn after(&mut self, id: PatternId, kind: Kind, leaves: &[PatternId]) -> PatternId {
-        let known = self.leaf_sets.get_index_of(leaves);
-        let set = known.unwrap_or_else(|| self.leaf_sets.insert_full(leaves.into()).0);
-        if leaves.is_empty() { PatternId::NOT_ALLOWED } else { self.derive(id, kind, set) }
+        if leaves.is_empty() {
+            return PatternId::NOT_ALLOWED;
+        }
+        // Looking first saves an allocation for a set that is known.
+        let index = match self.leaf_sets.get_index_of(leaves) {
+            Some(index) => index,
+            None => self.leaf_sets.insert_full(leaves.into()).0,
+        };
+        self.derive(id, kind, LeafSetId::new(index))
     }
 
-    fn derive(&mut self, id: PatternId, kind: Kind, set: usize) -> PatternId {
+    fn derive(&mut self, id: PatternId, kind: Kind, set: LeafSetId) -> PatternId {
         if !self.patterns.has(id, kind) {
             return PatternId::NOT_ALLOWED;
         }
@@ -54,31 +83,24 @@ impl Deriver {
             return known;
         }
         let result = match self.patterns.get(id).clone() {
+            // The item starts one round, and any number may follow.
             Pattern::OneOrMore(inner) => {
                 let first = self.derive(inner, kind, set);
                 let more = self.patterns.join(Operator::Choice, [id, PatternId::EMPTY]);
                 self.patterns.join(Operator::Group, [first, more])
             }
-            Pattern::Joined(operator, operands) => {
-                let (mut others, mut outcomes) = (operands.to_vec(), Vec::new());
-                for (at, &operand) in operands.iter().enumerate() {
-                    others[at] = self.derive(operand, kind, set);
-                    if operator == Operator::Choice {
-                        outcomes.push(others[at]);
-                    } else if others[at] != PatternId::NOT_ALLOWED {
-                        outcomes.push(self.patterns.join(operator, others.iter().copied()));
-                    }
-                    others[at] = operand;
-                    if operator == Operator::Group && kind != Kind::Attribute {
-                        others[at] = self.edit(operand, Edit::ForbidChildren);
-                        if others[at] == PatternId::NOT_ALLOWED {
-                            break;
-                        }
-                    }
+            Pattern::Joined(Operator::Choice, operands) => {
+                let mut outcomes = Vec::with_capacity(operands.len());
+                for &operand in operands.iter() {
+                    outcomes.push(self.derive(operand, kind, set));
                 }
                 self.patterns.join(Operator::Choice, outcomes)
             }
-            _ if !self.leaf_sets[set].contains(&id) => return PatternId::NOT_ALLOWED,
+            Pattern::Joined(operator, operands) => {
+                self.derive_product(operator, &operands, kind, set)
+            }
+            _ if !self.leaf_sets[set.index()].contains(&id) => return PatternId::NOT_ALLOWED,
+            // `text` matches any number of texts.
             Pattern::Text => return id,
             _ => return PatternId::EMPTY,
         };
@@ -86,6 +108,37 @@ impl Deriver {
         result
     }
 
+    /// The derivative of a group or an interleave: a choice of the operand that takes the item.
+    fn derive_product(
+        &mut self,
+        operator: Operator,
+        operands: &[PatternId],
+        kind: Kind,
+        set: LeafSetId,
+    ) -> PatternId {
+        // Attributes have no order, even in a group.
+        let is_ordered = operator == Operator::Group && kind != Kind::Attribute;
+        let mut rest = operands.to_vec();
+        let mut outcomes = Vec::new();
+        for (at, &operand) in operands.iter().enumerate() {
+            rest[at] = self.derive(operand, kind, set);
+            if rest[at] != PatternId::NOT_ALLOWED {
+                outcomes.push(self.patterns.join(operator, rest.iter().copied()));
+            }
+            if is_ordered {
+                // If a later operand takes the item, this one is passed, and gets no more children.
+                rest[at] = self.edit(operand, Edit::ForbidChildren);
+                if rest[at] == PatternId::NOT_ALLOWED {
+                    break;
+                }
+            } else {
+                rest[at] = operand;
+            }
+        }
+        self.patterns.join(Operator::Choice, outcomes)
+    }
+
+    /// The pattern `id` with `edit` applied to its leaves.
     pub(super) fn edit(&mut self, id: PatternId, edit: Edit) -> PatternId {
         let has = |kind| self.patterns.has(id, kind);
         let is_touched = match edit {
@@ -108,9 +161,9 @@ impl Deriver {
                     operands.iter().map(|&operand| self.edit(operand, edit)).collect();
                 self.patterns.join(operator, operands)
             }
-            leaf if leaf == Pattern::Text || matches!(edit, Edit::Waive(_)) => {
-                return PatternId::EMPTY;
-            }
+            // `text` also matches no text at all, so it is met even if it is forbidden.
+            Pattern::Text => return PatternId::EMPTY,
+            _ if matches!(edit, Edit::Waive(_)) => return PatternId::EMPTY,
             _ => return PatternId::NOT_ALLOWED,
         };
         self.edited.insert((id, edit), result);
@@ -122,21 +175,36 @@ impl Deriver {
         if let Some(known) = self.next_leaves.get(&(id, kind)) {
             return known.clone();
         }
-        let (mut leaves, mut seen, mut pending) = (Vec::new(), IndexSet::default(), vec![id]);
-        while let Some(id) = pending.pop() {
-            match self.patterns.get(id) {
-                _ if !self.patterns.has(id, kind) || !seen.insert(id) => {}
-                Pattern::OneOrMore(inner) => pending.push(*inner),
-                Pattern::Joined(operator, operands) => {
-                    let is_ordered = *operator == Operator::Group && kind != Kind::Attribute;
-                    let blocks =
-                        |operand: &PatternId| is_ordered && !self.patterns.is_nullable(*operand);
-                    let open = operands.iter().position(blocks).map_or(operands.len(), |at| at + 1);
-                    pending.extend(operands[..open].iter().rev());
-                }
-                _ => leaves.push(id),
-            }
-        }
-        self.next_leaves.entry((id, kind)).or_insert(leaves.into()).clone()
+        let leaves: Arc<[PatternId]> = first_leaves(&self.patterns, id, kind).into();
+        self.next_leaves.insert((id, kind), leaves.clone());
+        leaves
     }
+}
+
+/// The leaves of `kind` that can come first in `root`, by a depth-first walk.
+fn first_leaves(patterns: &Patterns, root: PatternId, kind: Kind) -> Vec<PatternId> {
+    let mut leaves = Vec::new();
+    let mut seen = HashSet::default();
+    let mut pending = vec![root];
+    while let Some(id) = pending.pop() {
+        if !patterns.has(id, kind) || !seen.insert(id) {
+            continue;
+        }
+        match patterns.get(id) {
+            Pattern::OneOrMore(inner) => pending.push(*inner),
+            Pattern::Joined(operator, operands) => {
+                let mut reachable = &operands[..];
+                // In a group, nothing comes first that stands after a required operand.
+                if *operator == Operator::Group
+                    && kind != Kind::Attribute
+                    && let Some(at) = operands.iter().position(|&own| !patterns.is_nullable(own))
+                {
+                    reachable = &operands[..=at];
+                }
+                pending.extend(reachable.iter().rev());
+            }
+            _ => leaves.push(id),
+        }
+    }
+    leaves
 }

@@ -2,21 +2,21 @@
 
 use edtd::TypeId;
 
-use super::RelaxNg;
 use super::ast::Operator;
-use super::pattern::{Kind, Pattern, PatternId};
+use super::pattern::{Pattern, PatternId};
+use super::schema::RelaxNg;
 use crate::keys::NameUse;
 use crate::values::{Role, SimpleType};
 
 impl RelaxNg {
     /// The attributes and text of the elements of `ty` whose types have a role.
     pub(crate) fn name_uses(&self, ty: TypeId) -> Vec<NameUse> {
-        self.uses_in(self.grammar.elements[self.elements[ty.index()].index()].content)
+        self.uses_in(self.content_of(ty))
     }
 
     fn uses_in(&self, id: PatternId) -> Vec<NameUse> {
         let patterns = &self.grammar.patterns;
-        if !patterns.has(id, Kind::Attribute) && !patterns.has(id, Kind::String) {
+        if !patterns.has_attributes_or_text(id) {
             return Vec::new();
         }
         match patterns.get(id) {
@@ -37,6 +37,7 @@ impl RelaxNg {
         }
     }
 
+    /// Each use in a choice is optional, since another operand can be taken.
     fn uses_in_choice(&self, choices: &[PatternId]) -> Vec<NameUse> {
         let must_refer = |own: &NameUse| {
             own.is_required

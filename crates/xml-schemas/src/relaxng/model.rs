@@ -1,4 +1,7 @@
 //! A RELAX NG grammar as it is compared.
+//!
+//! The patterns of the model are much like those of RELAX NG, so most carry over one to one. An element
+//! pattern becomes an element with a single form, and whatever matches a string becomes a set of strings.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,11 +9,11 @@ use std::sync::Arc;
 use tree_core::HashMap;
 use tree_core::automata::Regex;
 
-use super::RelaxNg;
 use super::ast::Operator;
-use super::name_class::NameClass;
+use super::grammar::Grammar;
+use super::name_class::{NameClass, UNMENTIONED};
 use super::pattern::{ElementId, Kind, Pattern, PatternId};
-use super::simplify::Grammar;
+use super::schema::RelaxNg;
 use crate::compare::model::{
     self, Absence, Child, Form, FormId, Model, NameKind, NameSet, Naming, Origin,
 };
@@ -18,6 +21,7 @@ use crate::format::ModelTarget;
 use crate::names::expand;
 use crate::values::Strings;
 
+/// The maps remember what has been made, so that shared patterns stay shared.
 struct Lowerer<'g, 'm> {
     grammar: &'g Grammar,
     model: &'m mut Model,
@@ -29,6 +33,7 @@ struct Lowerer<'g, 'm> {
     pending: Vec<(FormId, PatternId)>,
 }
 
+/// Adds the schema to a model, and gives the form whose children are the roots.
 pub(super) fn lower(schema: &RelaxNg, into: ModelTarget<'_>) -> FormId {
     let grammar = &*schema.grammar;
     let mut lowerer = Lowerer {
@@ -47,15 +52,13 @@ pub(super) fn lower(schema: &RelaxNg, into: ModelTarget<'_>) -> FormId {
     let Lowerer { model, naming, .. } = lowerer;
     if let Some(root) = &schema.root {
         let root = naming.intern(NameKind::Element, root, &mut model.names);
-        start = model.map_leaves(start, |facts| facts.has_child, &mut |model, leaf| match model
-            .as_child(leaf)
-            .filter(|child| model.names.contains(child.names, root))
-        {
-            Some(child) => {
+        let mut only_root = |model: &mut Model, leaf| match model.as_child(leaf) {
+            Some(child) if model.names.contains(child.names, root) => {
                 model.add(model::Pattern::Child(Child { names: NameSet::One(root), ..child }))
             }
-            None => model::PatternId::NOTHING,
-        });
+            _ => model::PatternId::NOTHING,
+        };
+        start = model.map_leaves(start, |facts| facts.has_child, &mut only_root);
     }
     model.add_form(Form::new(start, None))
 }
@@ -140,6 +143,7 @@ impl Lowerer<'_, '_> {
         matches!(self.grammar.patterns.get(id), Pattern::Data { .. } | Pattern::List(_))
     }
 
+    /// The pattern for an element whose whole content is a string that matches `id`.
     fn whole(&mut self, id: PatternId) -> model::PatternId {
         let strings = self.strings(id);
         let slot = self.model.add_slot(strings, Absence::Plain, None);
@@ -169,14 +173,13 @@ impl Lowerer<'_, '_> {
         class: &NameClass,
         leaf: impl Fn(NameSet) -> model::Pattern,
     ) -> model::PatternId {
-        // No document has this character, so with it a name or a namespace is one that the class does not mention.
-        const OTHER: &str = "\0";
-        let has_others = class.contains(OTHER, OTHER);
+        // The class is given as: all unmentioned names or none, but for some namespaces, but for some names.
+        let has_others = class.contains(UNMENTIONED, UNMENTIONED);
         let mut namespaces = BTreeSet::new();
         let mut excepted = Vec::new();
         let mut sets = Vec::new();
         for (namespace, local) in class.representatives() {
-            let has_namespace = class.contains(namespace, OTHER);
+            let has_namespace = class.contains(namespace, UNMENTIONED);
             if has_namespace != has_others {
                 namespaces.insert(namespace.to_owned());
             }
@@ -248,11 +251,7 @@ impl Lowerer<'_, '_> {
             {
                 let operands: Vec<_> =
                     operands.iter().map(|&operand| self.list_order(operand, items)).collect();
-                match operator {
-                    Operator::Choice => Regex::choice(operands),
-                    Operator::Group => Regex::sequence(operands),
-                    Operator::Interleave => Regex::interleave(operands),
-                }
+                operator.apply(operands)
             }
             _ => {
                 items.push(self.strings(id));

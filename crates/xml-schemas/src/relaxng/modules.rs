@@ -1,20 +1,49 @@
-//! Reads a schema's files, in either syntax, and resolves its datatypes.
+//! What the readers of both syntaxes share: other files, the depth of nesting, and datatypes.
+//!
+//! A file may include one in the other syntax. So a reader hands each reference to [`Modules`], which
+//! finds the file and has it read, with one count of depth and size across all of them.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
-use tree_core::xml::{Document, Options};
-use tree_core::{Context, Error, HashMap, InputError, Limit, Source};
+use tree_core::{Context, Error, HashMap, InputError, Limit, xml};
 
 use super::ast::{Expr, Place};
-use super::{Syntax, compact, xml_syntax};
+use crate::errors::placed;
 use crate::files::{File, Files, Language};
+use crate::names::XSD_DATATYPES;
 use crate::values::{Facet, Namespaces, Primitive, SimpleType, Variety};
 
-pub(crate) const XSD_DATATYPES: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
+/// What each reading of a file counts for besides its bytes, so that even empty files add up.
+const BYTES_PER_FILE: u64 = 4096;
+
+/// The library of the companion standard for compatibility with DTDs.
 const DTD_DATATYPES: &str = "http://relaxng.org/ns/compatibility/datatypes/1.0";
 
+/// The two ways to write RELAX NG.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Syntax {
+    Xml,
+    Compact,
+}
+
+impl Syntax {
+    /// The syntax that the extension of a file's name stands for.
+    fn of_file(name: &str) -> Option<Self> {
+        let (_, extension) = name.rsplit_once('.')?;
+        match extension.to_ascii_lowercase().as_str() {
+            "rng" => Some(Self::Xml),
+            "rnc" => Some(Self::Compact),
+            _ => None,
+        }
+    }
+}
+
+/// Reads the pattern in one file. It takes the arguments of [`Modules::read`].
+type Parser = fn(&mut Modules<'_>, &str, &[u8], Syntax, &str) -> Result<Expr, Error>;
+
+/// The state of reading all files of one schema.
 pub(super) struct Modules<'a> {
+    parser: Parser,
     files: &'a Files,
     context: &'a Context,
     /// The files being read, outermost first.
@@ -44,17 +73,49 @@ impl Datatype<'_> {
                 return Err(InputError::new(format!("unknown datatype library `{library}`")));
             }
         };
-        SimpleType::builtin(self.name).filter(|_| known).ok_or_else(|| {
-            let library =
-                if self.library.is_empty() { "the built-in library" } else { self.library };
-            InputError::new(format!("there is no datatype `{}` in {library}", self.name))
-        })
+        if known && let Some(simple) = SimpleType::builtin(self.name) {
+            return Ok(simple);
+        }
+        let library = if self.library.is_empty() { "the built-in library" } else { self.library };
+        Err(InputError::new(format!("there is no datatype `{}` in {library}", self.name)))
+    }
+
+    /// The type with these `parameters`, each a name and a value, as its facets.
+    fn restricted(
+        self,
+        parameters: &[(String, String)],
+        context: &Context,
+    ) -> Result<SimpleType, Error> {
+        let mut simple = self.simple_type()?;
+        let mut patterns = Vec::new();
+        let mut others = Vec::new();
+        for (name, value) in parameters {
+            if self.library != XSD_DATATYPES || name == "enumeration" || name == "whiteSpace" {
+                let message = format!("`{}` takes no parameter `{name}`", self.name);
+                return Err(InputError::new(message).into());
+            }
+            let facet = Facet { name, value, namespaces: &() };
+            if name == "pattern" {
+                patterns.push(facet);
+            } else {
+                others.push(facet);
+            }
+        }
+        if !others.is_empty() {
+            simple = simple.restrict(&others, context)?;
+        }
+        // Unlike in XML Schema, all patterns must match, so each is a restriction of its own.
+        for pattern in patterns {
+            simple = simple.restrict(&[pattern], context)?;
+        }
+        Ok(simple)
     }
 }
 
 impl<'a> Modules<'a> {
-    pub(super) fn new(files: &'a Files, context: &'a Context) -> Self {
+    pub(super) fn new(files: &'a Files, context: &'a Context, parser: Parser) -> Self {
         Self {
+            parser,
             files,
             context,
             open: Vec::new(),
@@ -64,35 +125,34 @@ impl<'a> Modules<'a> {
         }
     }
 
+    /// How a file in the XML syntax is read.
+    pub(super) fn xml_options(&self) -> xml::Options<'a> {
+        xml::Options::new(self.context).with_resolver(self.files)
+    }
+
     /// The pattern in one file. Names without a namespace of their own get `inherited`.
     pub(super) fn read(
         &mut self,
-        (name, bytes): (&str, &[u8]),
+        name: &str,
+        bytes: &[u8],
         syntax: Syntax,
         inherited: &str,
     ) -> Result<Expr, Error> {
         // Files that each include the next twice would add up without end.
-        self.bytes_read += bytes.len() as u64 + 4096;
+        self.bytes_read += bytes.len() as u64 + BYTES_PER_FILE;
         self.context.check(Limit::EntityBytes, self.bytes_read, "including the schema's files")?;
         self.open.push(name.to_owned());
-        let pattern = match syntax {
-            Syntax::Xml => {
-                let options = Options::new(self.context).with_resolver(self.files);
-                let document = Document::read(name, bytes, &options)?;
-                xml_syntax::read(self, &Rc::new(document), inherited)?
-            }
-            Syntax::Compact => {
-                compact::read(self, Source::from_bytes(name, bytes.to_vec())?, inherited)?
-            }
-        };
+        let pattern = (self.parser)(self, name, bytes, syntax, inherited)?;
         self.open.pop();
         Ok(pattern)
     }
 
-    /// The pattern in the file that `href` names at `place`.
+    /// The pattern in the file that `href` names at `place`, in the file `base`. It is read in
+    /// `syntax` unless its extension says otherwise.
     pub(super) fn follow(
         &mut self,
-        (href, base): (&str, &str),
+        href: &str,
+        base: &str,
         syntax: Syntax,
         inherited: &str,
         place: &Place,
@@ -101,14 +161,16 @@ impl<'a> Modules<'a> {
             return Err(place.error("a reference to a file cannot have a fragment").into());
         }
         let file = self.files.require(None, href, base, Language::RelaxNg);
-        let Some(File { name, bytes }) = file.map_err(|error| located(error, place))? else {
+        let Some(File { name, bytes }) = file.map_err(|error| placed(error, place.location()))?
+        else {
+            // The file is missing, and the reading goes on only to find the others that are.
             return Ok(Expr::Grammar(Vec::new(), place.clone()));
         };
         if self.open.contains(&name) {
             return Err(place.error(format!("`{name}` includes itself")).into());
         }
         let syntax = Syntax::of_file(&name).unwrap_or(syntax);
-        self.read((&name, &bytes), syntax, inherited)
+        self.read(&name, &bytes, syntax, inherited)
     }
 
     /// Goes one level deeper, in one file or across them, until [`Self::leave`].
@@ -122,6 +184,7 @@ impl<'a> Modules<'a> {
         self.depth -= 1;
     }
 
+    /// The pattern `data`.
     pub(super) fn data(
         &mut self,
         datatype: Datatype<'_>,
@@ -130,28 +193,12 @@ impl<'a> Modules<'a> {
         place: &Place,
     ) -> Result<Expr, Error> {
         let context = self.context;
-        let simple = self.shared(format!("{datatype:?}{parameters:?}"), place, || {
-            let mut simple = datatype.simple_type()?;
-            let mut steps = vec![Vec::new()];
-            for (name, value) in parameters {
-                if datatype.library != XSD_DATATYPES
-                    || ["enumeration", "whiteSpace"].contains(&&**name)
-                {
-                    let message = format!("`{}` takes no parameter `{name}`", datatype.name);
-                    return Err(InputError::new(message).into());
-                }
-                // Unlike in XML Schema, all patterns must match.
-                let facet = Facet { name, value, namespaces: &() };
-                if name == "pattern" { steps.push(vec![facet]) } else { steps[0].push(facet) }
-            }
-            for step in steps.iter().filter(|step| !step.is_empty()) {
-                simple = simple.restrict(step, context)?;
-            }
-            Ok(simple)
-        })?;
+        let key = format!("{datatype:?}{parameters:?}");
+        let simple = self.shared(key, place, || datatype.restricted(parameters, context))?;
         Ok(Expr::Data { simple, except: except.map(Box::new) })
     }
 
+    /// The pattern `value`, as a type with that one member.
     pub(super) fn value(
         &mut self,
         datatype: Datatype<'_>,
@@ -160,6 +207,7 @@ impl<'a> Modules<'a> {
         place: &Place,
     ) -> Result<Expr, Error> {
         let base = datatype.simple_type().map_err(|error| error.at(place.location()))?;
+        // The same text is another QName under another binding of its prefix.
         let is_qualified = matches!(base.variety, Variety::Atomic(builtin)
             if builtin.primitive == Primitive::QName);
         let prefix = text.trim().split_once(':').map_or("", |(prefix, _)| prefix);
@@ -171,6 +219,7 @@ impl<'a> Modules<'a> {
         Ok(Expr::Data { simple, except: None })
     }
 
+    /// The type that `key` describes. It is built the first time.
     fn shared(
         &mut self,
         key: String,
@@ -180,15 +229,8 @@ impl<'a> Modules<'a> {
         if let Some(known) = self.types.get(&key) {
             return Ok(known.clone());
         }
-        let simple = Arc::new(build().map_err(|error| located(error, place))?);
+        let simple = Arc::new(build().map_err(|error| placed(error, place.location()))?);
         self.types.insert(key, simple.clone());
         Ok(simple)
-    }
-}
-
-fn located(error: Error, place: &Place) -> Error {
-    match error {
-        Error::Input(error) => error.at(place.location()).into(),
-        Error::Limit(error) => error.at(place.location()).into(),
     }
 }

@@ -1,4 +1,7 @@
-//! Sets of names.
+//! Name classes: the sets of names that an element or attribute pattern matches.
+//!
+//! A class mentions finitely many names and namespaces, and treats all others alike. So questions about
+//! infinite classes are decided on a few [representatives](NameClass::representatives).
 
 use std::fmt;
 
@@ -8,7 +11,7 @@ use tree_core::xml::XMLNS_NAMESPACE;
 use crate::names::{FOREIGN, expand};
 
 /// Stands for every namespace or local name that no class mentions. No document can have it.
-const UNMENTIONED: &str = "\0";
+pub(super) const UNMENTIONED: &str = "\0";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum NameClass {
@@ -62,25 +65,32 @@ impl NameClass {
 
     /// The names that samples use: each one listed, and one made up for each wildcard.
     pub(super) fn samples(&self) -> IndexSet<String> {
-        let sample = |class: &NameClass| match class {
-            Self::Name { namespace, local } => expand(namespace, local),
-            Self::Wildcard { namespace, .. } => {
-                let made_up = (0..).map(|number| match (number, namespace) {
-                    (0, _) => {
-                        (namespace.as_deref().unwrap_or(FOREIGN).to_owned(), "any".to_owned())
-                    }
-                    (_, Some(uri)) => (uri.clone(), format!("any{number}")),
-                    (_, None) => (format!("{FOREIGN}{number}"), "any".to_owned()),
-                });
-                // The exceptions name finitely many namespaces and names.
-                let mut free = made_up.filter(|(uri, local)| class.contains(uri, local));
-                free.next().map_or_else(String::new, |(uri, local)| expand(&uri, &local))
-            }
-            Self::Choice(_) => unreachable!("alternatives are flat"),
-        };
-        self.alternatives().into_iter().map(sample).collect()
+        self.alternatives().into_iter().map(Self::sample).collect()
     }
 
+    /// One name of a class that is no choice.
+    fn sample(&self) -> String {
+        let namespace = match self {
+            Self::Name { namespace, local } => return expand(namespace, local),
+            Self::Wildcard { namespace, .. } => namespace,
+            Self::Choice(_) => unreachable!("alternatives are flat"),
+        };
+        let mut uri = namespace.as_deref().unwrap_or(FOREIGN).to_owned();
+        let mut local = "any".to_owned();
+        let mut number = 0;
+        // This ends, as the exceptions name finitely many namespaces and names.
+        while !self.contains(&uri, &local) {
+            number += 1;
+            if namespace.is_some() {
+                local = format!("any{number}");
+            } else {
+                uri = format!("{FOREIGN}{number}");
+            }
+        }
+        expand(&uri, &local)
+    }
+
+    /// Whether the two classes have a name in common.
     pub(super) fn overlaps(&self, other: &NameClass) -> bool {
         if let Self::Name { namespace, local } = self {
             return other.contains(namespace, local);
@@ -101,8 +111,14 @@ impl NameClass {
         for class in self.alternatives() {
             let Self::Wildcard { namespace, except } = class else { continue };
             for inner in except.iter().flat_map(Self::alternatives) {
-                if matches!(inner, Self::Wildcard { namespace: n, .. } if n.is_none() || namespace.is_some())
-                {
+                // A name is narrower than a namespace, and that is narrower than all names.
+                let is_narrower = match inner {
+                    Self::Wildcard { namespace: excepted, .. } => {
+                        excepted.is_some() && namespace.is_none()
+                    }
+                    _ => true,
+                };
+                if !is_narrower {
                     return Err(
                         "an exception must be narrower than the wildcard that it is taken from",
                     );
@@ -122,7 +138,9 @@ impl fmt::Display for NameClass {
             Self::Name { namespace, local } => f.write_str(&expand(namespace, local)),
             Self::Choice(classes) => f.write_str(&joined(classes)),
             Self::Wildcard { namespace, except } => {
-                namespace.iter().try_for_each(|namespace| write!(f, "{{{namespace}}}"))?;
+                if let Some(namespace) = namespace {
+                    write!(f, "{{{namespace}}}")?;
+                }
                 if except.is_empty() {
                     f.write_str("*")
                 } else {

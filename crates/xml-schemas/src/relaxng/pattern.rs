@@ -1,27 +1,35 @@
-//! Simplified patterns, each stored once.
+//! Simplified patterns, each stored once (hash-consing).
+//!
+//! Equal patterns have equal ids, so a pattern is compared and hashed in constant time, and the
+//! derivatives of a pattern soon repeat. What the algorithms ask of a pattern is worked out when it is
+//! stored, from the answers for its operands.
 
 use std::sync::Arc;
 
-use tree_core::IndexMap;
+use tree_core::{IndexMap, IndexSet};
 
 use super::ast::Operator;
 
+/// A longer list stays an operand, so that definitions that each double the last take little room.
+const MAX_FLATTENED: usize = 4096;
+
 tree_core::id_type! {
+    /// A pattern in [`Patterns`].
     pub(super) struct PatternId;
 }
 
 tree_core::id_type! {
-    /// An element pattern of a [`Grammar`](super::Grammar).
+    /// An element pattern of a grammar.
     pub(super) struct ElementId;
 }
 
 tree_core::id_type! {
-    /// A name class of a [`Grammar`](super::Grammar).
+    /// A name class of a grammar.
     pub(super) struct NamesId;
 }
 
 tree_core::id_type! {
-    /// A datatype of a [`Grammar`](super::Grammar).
+    /// A datatype of a grammar.
     pub(super) struct DataId;
 }
 
@@ -31,6 +39,7 @@ impl PatternId {
     pub(super) const TEXT: Self = Self::new(2);
 }
 
+/// A pattern whose operands are stored. A `Data` without an exception has `NOT_ALLOWED` for that.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Pattern {
     NotAllowed,
@@ -62,12 +71,14 @@ pub(super) enum Kind {
 #[derive(Clone, Copy, Debug)]
 struct Facts {
     nullable: bool,
+    /// By [`Kind`], whether it has such a leaf.
     kinds: [bool; 3],
     depth: u32,
     /// With shared parts counted each time.
     size: u32,
 }
 
+/// The store. The id of a pattern is its index.
 #[derive(Clone, Debug)]
 pub(super) struct Patterns(IndexMap<Pattern, Facts>);
 
@@ -88,12 +99,18 @@ impl Patterns {
         self.0.get_index(id.index()).expect("the id is of this store").0
     }
 
+    /// Whether the pattern matches the empty sequence.
     pub(super) fn is_nullable(&self, id: PatternId) -> bool {
         self.0[id.index()].nullable
     }
 
+    /// Whether the pattern has a leaf of this kind.
     pub(super) fn has(&self, id: PatternId, kind: Kind) -> bool {
         self.0[id.index()].kinds[kind as usize]
+    }
+
+    pub(super) fn has_attributes_or_text(&self, id: PatternId) -> bool {
+        self.has(id, Kind::Attribute) || self.has(id, Kind::String)
     }
 
     /// How deep a walk of the pattern recurses, also inside attributes and lists.
@@ -116,6 +133,7 @@ impl Patterns {
         }
     }
 
+    /// Joins `operands`, without those that change nothing, and with nested joins of one kind made flat.
     pub(super) fn join(
         &mut self,
         operator: Operator,
@@ -126,6 +144,7 @@ impl Patterns {
         let mut flat = Vec::new();
         for operand in operands.into_iter().filter(|&operand| operand != neutral) {
             match self.get(operand) {
+                // It is neutral in a choice, so this is a group or an interleave, which cannot match.
                 Pattern::NotAllowed => return operand,
                 Pattern::Joined(inner, parts)
                     if *inner == operator && parts.len() < MAX_FLATTENED =>
@@ -136,7 +155,8 @@ impl Patterns {
             }
         }
         if is_choice && flat.len() > 1 {
-            flat = Vec::from_iter(tree_core::IndexSet::from_iter(flat));
+            // Without repeated operands, a pattern has only finitely many derivatives.
+            flat = Vec::from_iter(IndexSet::from_iter(flat));
         }
         match flat[..] {
             [] => neutral,
@@ -149,35 +169,38 @@ impl Patterns {
         if let Some(index) = self.0.get_index_of(&pattern) {
             return PatternId::new(index);
         }
-        let (operands, leaf) = match &pattern {
-            Pattern::NotAllowed | Pattern::Empty => (&[][..], None),
-            Pattern::Text => (&[][..], Some(Kind::String)),
-            Pattern::Element(_) => (&[][..], Some(Kind::Element)),
-            Pattern::Data { except: inner, .. } | Pattern::List(inner) => {
-                (std::slice::from_ref(inner), Some(Kind::String))
-            }
-            Pattern::Attribute(_, inner) => (std::slice::from_ref(inner), Some(Kind::Attribute)),
-            Pattern::OneOrMore(inner) => (std::slice::from_ref(inner), None),
-            Pattern::Joined(_, operands) => (&operands[..], None),
+        let facts = self.facts_of(&pattern);
+        let (index, _) = self.0.insert_full(pattern, facts);
+        PatternId::new(index)
+    }
+
+    fn facts_of(&self, pattern: &Pattern) -> Facts {
+        let operands = match pattern {
+            Pattern::NotAllowed | Pattern::Empty | Pattern::Text | Pattern::Element(_) => &[][..],
+            Pattern::Data { except: inner, .. }
+            | Pattern::List(inner)
+            | Pattern::Attribute(_, inner)
+            | Pattern::OneOrMore(inner) => std::slice::from_ref(inner),
+            Pattern::Joined(_, operands) => &operands[..],
         };
         let parts = || operands.iter().map(|operand| self.0[operand.index()]);
-        let facts = Facts {
-            nullable: match pattern {
-                Pattern::NotAllowed => false,
-                Pattern::Text => true,
-                Pattern::Joined(Operator::Choice, _) => parts().any(|part| part.nullable),
-                _ => leaf.is_none() && parts().all(|part| part.nullable),
-            },
-            kinds: [Kind::Attribute, Kind::Element, Kind::String].map(|kind| match leaf {
-                Some(leaf) => leaf == kind,
-                None => parts().any(|part| part.kinds[kind as usize]),
-            }),
-            depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
-            size: parts().fold(1, |size: u32, part| size.saturating_add(part.size)),
+        let nullable = match pattern {
+            Pattern::Empty | Pattern::Text => true,
+            Pattern::Joined(Operator::Choice, _) => parts().any(|part| part.nullable),
+            Pattern::Joined(..) | Pattern::OneOrMore(_) => parts().all(|part| part.nullable),
+            _ => false,
         };
-        PatternId::new(self.0.insert_full(pattern, facts).0)
+        let has = |kind: Kind| match pattern {
+            Pattern::Attribute(..) => kind == Kind::Attribute,
+            Pattern::Element(_) => kind == Kind::Element,
+            Pattern::Text | Pattern::Data { .. } | Pattern::List(_) => kind == Kind::String,
+            _ => parts().any(|part| part.kinds[kind as usize]),
+        };
+        Facts {
+            nullable,
+            kinds: [has(Kind::Attribute), has(Kind::Element), has(Kind::String)],
+            depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
+            size: parts().map(|part| part.size).fold(1, u32::saturating_add),
+        }
     }
 }
-
-/// A longer list stays an operand, so that definitions that each double the last take little room.
-const MAX_FLATTENED: usize = 4096;

@@ -1,31 +1,85 @@
 //! The restrictions of section 7 of the standard. Generation relies on them: without them, the
 //! attributes of one element could clash.
+//!
+//! One walk checks all of them. On the way down it knows what a pattern stands in, which is what
+//! 7.1 restricts. On the way up it knows what a pattern can match, which is what 7.2 to 7.4 restrict
+//! for the operands of a group or an interleave.
 
-use super::Grammar;
 use super::ast::Operator;
+use super::grammar::Grammar;
+use super::name_class::NameClass;
 use super::pattern::{ElementId, NamesId, Pattern, PatternId};
 
-/// The first broken restriction, with the element that it is in or `None` for the start.
-pub(super) fn check(grammar: &Grammar) -> Result<(), (Option<ElementId>, String)> {
-    let mut checker =
-        Checker { grammar, pending: Vec::new(), seen: vec![false; grammar.elements.len()] };
-    checker.walk(grammar.start, Within::Start).map_err(|cause| (None, cause))?;
+/// A broken restriction.
+pub(super) struct Breach {
+    /// The element that it is in, or `None` for the start.
+    pub(super) element: Option<ElementId>,
+    pub(super) cause: String,
+}
+
+/// Checks the start and the elements that it reaches, up to the first breach.
+pub(super) fn check(grammar: &Grammar) -> Result<(), Breach> {
+    let is_reached = vec![false; grammar.elements.len()];
+    let mut checker = Checker { grammar, pending: Vec::new(), is_reached };
+    checker.walk(grammar.start, Within::Start).map_err(|cause| Breach { element: None, cause })?;
     while let Some(element) = checker.pending.pop() {
-        let content = grammar.elements[element.index()].content;
-        checker.walk(content, Within::Element).map_err(|cause| (Some(element), cause))?;
+        checker
+            .walk(grammar.content(element), Within::Element)
+            .map_err(|cause| Breach { element: Some(element), cause })?;
     }
     Ok(())
 }
 
+/// What a pattern stands in.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Within {
     Start,
     Element,
+    /// A `oneOrMore` in an element.
     Repetition,
+    /// A group or an interleave in such a repetition.
     RepeatedGroup,
     Attribute,
     List,
+    /// The `except` of a datatype.
     Except,
+}
+
+impl Within {
+    fn describe(self) -> &'static str {
+        match self {
+            Self::Start => "the start, outside an element",
+            Self::Element => "an element",
+            Self::Repetition => "a repetition",
+            Self::RepeatedGroup => "a repeated group",
+            Self::Attribute => "an attribute",
+            Self::List => "a list",
+            Self::Except => "the exception of a datatype",
+        }
+    }
+}
+
+/// The prohibited paths of section 7.1.
+fn check_place(pattern: &Pattern, within: Within) -> Result<(), String> {
+    use Within::{Attribute, Except, List, RepeatedGroup, Start};
+    let (what, forbidden): (_, &[Within]) = match pattern {
+        Pattern::NotAllowed | Pattern::Joined(Operator::Choice, _) => return Ok(()),
+        Pattern::Empty => ("`empty`", &[Start, Except]),
+        Pattern::Text => ("`text`", &[Start, List, Except]),
+        Pattern::Data { .. } => ("a datatype or value", &[Start]),
+        Pattern::List(_) => ("a list", &[Start, List, Except]),
+        Pattern::Attribute(..) => {
+            ("an attribute", &[Start, RepeatedGroup, Attribute, List, Except])
+        }
+        Pattern::Element(_) => ("an element", &[Attribute, List, Except]),
+        Pattern::Joined(Operator::Group, _) => ("a group", &[Start, Except]),
+        Pattern::Joined(Operator::Interleave, _) => ("an interleave", &[Start, List, Except]),
+        Pattern::OneOrMore(_) => ("a repetition", &[Start, Except]),
+    };
+    if forbidden.contains(&within) {
+        return Err(format!("{what} is not allowed in {}", within.describe()));
+    }
+    Ok(())
 }
 
 /// What a pattern can match.
@@ -33,120 +87,123 @@ enum Within {
 struct Summary {
     attributes: Vec<NamesId>,
     elements: Vec<NamesId>,
-    text: bool,
-    data: bool,
+    has_text: bool,
+    /// Whether it has a datatype, a value or a list.
+    has_data: bool,
 }
 
 impl Summary {
-    fn has_children(&self) -> bool {
-        self.text || self.data || !self.elements.is_empty()
+    fn has_content(&self) -> bool {
+        self.has_text || self.has_data || !self.elements.is_empty()
+    }
+
+    fn add(&mut self, other: Self) {
+        self.attributes.extend(other.attributes);
+        self.elements.extend(other.elements);
+        self.has_text |= other.has_text;
+        self.has_data |= other.has_data;
     }
 }
 
 struct Checker<'a> {
     grammar: &'a Grammar,
+    /// The elements whose content is still to be checked.
     pending: Vec<ElementId>,
-    seen: Vec<bool>,
+    is_reached: Vec<bool>,
 }
 
 impl Checker<'_> {
+    /// What the pattern can match, or the restriction that it breaks.
     fn walk(&mut self, id: PatternId, within: Within) -> Result<Summary, String> {
-        use Within::*;
         let grammar = self.grammar;
         let pattern = grammar.patterns.get(id);
-        let (what, forbidden): (_, &[Within]) = match pattern {
-            Pattern::NotAllowed | Pattern::Joined(Operator::Choice, _) => ("", &[]),
-            Pattern::Empty => ("`empty`", &[Start, Except]),
-            Pattern::Text => ("`text`", &[Start, List, Except]),
-            Pattern::Data { .. } => ("a datatype or value", &[Start]),
-            Pattern::List(_) => ("a list", &[Start, List, Except]),
-            Pattern::Attribute(..) => {
-                ("an attribute", &[Start, RepeatedGroup, Attribute, List, Except])
-            }
-            Pattern::Element(_) => ("an element", &[Attribute, List, Except]),
-            Pattern::Joined(Operator::Group, _) => ("a group", &[Start, Except]),
-            Pattern::Joined(Operator::Interleave, _) => ("an interleave", &[Start, List, Except]),
-            Pattern::OneOrMore(_) => ("a repetition", &[Start, Except]),
-        };
-        if forbidden.contains(&within) {
-            let place = match within {
-                Start => "the start, outside an element",
-                Attribute => "an attribute",
-                List => "a list",
-                Except => "the exception of a datatype",
-                _ => "a repeated group",
-            };
-            return Err(format!("{what} is not allowed in {place}"));
-        }
+        check_place(pattern, within)?;
         let mut summary = Summary::default();
         match *pattern {
             Pattern::NotAllowed | Pattern::Empty => {}
-            Pattern::Text => summary.text = true,
+            Pattern::Text => summary.has_text = true,
             Pattern::Data { except, .. } => {
-                summary.data = self.walk(except, Except).map(|_| true)?
+                self.walk(except, Within::Except)?;
+                summary.has_data = true;
             }
-            Pattern::List(items) => summary.data = self.walk(items, List).map(|_| true)?,
+            Pattern::List(items) => {
+                self.walk(items, Within::List)?;
+                summary.has_data = true;
+            }
             Pattern::Attribute(names, value) => {
-                if within != Repetition && grammar.names(names).is_infinite() {
-                    return Err(format!(
-                        "the attribute `{}` must be repeated",
-                        grammar.names(names)
-                    ));
+                let class = grammar.names(names);
+                if class.is_infinite() && within != Within::Repetition {
+                    return Err(format!("the attribute `{class}` must be repeated"));
                 }
-                self.walk(value, Attribute)?;
+                self.walk(value, Within::Attribute)?;
                 summary.attributes.push(names);
             }
             Pattern::Element(element) => {
-                if !std::mem::replace(&mut self.seen[element.index()], true) {
+                if !self.is_reached[element.index()] {
+                    self.is_reached[element.index()] = true;
                     self.pending.push(element);
                 }
                 summary.elements.push(grammar.elements[element.index()].names);
             }
-            Pattern::OneOrMore(inner) => {
-                summary = self.walk(inner, if within == Element { Repetition } else { within })?;
-                if summary.data && within != List {
+            Pattern::OneOrMore(item) => {
+                let inside = if within == Within::Element { Within::Repetition } else { within };
+                summary = self.walk(item, inside)?;
+                if summary.has_data && within != Within::List {
                     return Err("a datatype or value can be repeated only in a list".into());
                 }
             }
-            Pattern::Joined(operator, ref operands) => {
-                let grouping = operator != Operator::Choice;
-                let inner = if grouping && within == Repetition { RepeatedGroup } else { within };
+            Pattern::Joined(Operator::Choice, ref operands) => {
                 for &operand in operands.iter() {
-                    let next = self.walk(operand, inner)?;
-                    if grouping && within != List {
+                    summary.add(self.walk(operand, within)?);
+                }
+            }
+            Pattern::Joined(operator, ref operands) => {
+                let inside =
+                    if within == Within::Repetition { Within::RepeatedGroup } else { within };
+                for &operand in operands.iter() {
+                    let next = self.walk(operand, inside)?;
+                    if within != Within::List {
                         self.check_together(operator, &summary, &next)?;
                     }
-                    summary.attributes.extend(next.attributes);
-                    summary.elements.extend(next.elements);
-                    (summary.text, summary.data) =
-                        (summary.text | next.text, summary.data | next.data);
+                    summary.add(next);
                 }
             }
         }
         Ok(summary)
     }
 
-    fn check_together(&self, operator: Operator, a: &Summary, b: &Summary) -> Result<(), String> {
-        let overlap = |a: &[NamesId], b: &[NamesId]| {
-            let names = |&id| self.grammar.names(id);
-            b.iter()
-                .map(names)
-                .find(|y| a.iter().map(names).any(|x| x.overlaps(y)))
-                .map(ToString::to_string)
-        };
-        if (a.data && b.has_children()) || (b.data && a.has_children()) {
+    /// Checks that two patterns may be operands of one group or interleave.
+    fn check_together(
+        &self,
+        operator: Operator,
+        left: &Summary,
+        right: &Summary,
+    ) -> Result<(), String> {
+        if (left.has_data && right.has_content()) || (right.has_data && left.has_content()) {
             return Err("a datatype or value cannot stand beside other content".into());
         }
-        if let Some(name) = overlap(&a.attributes, &b.attributes) {
+        if let Some(name) = self.shared_names(&left.attributes, &right.attributes) {
             return Err(format!("the attribute `{name}` could occur twice"));
         }
         if operator == Operator::Interleave {
-            let name =
-                overlap(&a.elements, &b.elements).map(|name| format!("the element `{name}`"));
-            if let Some(what) = name.or_else(|| (a.text && b.text).then(|| "`text`".into())) {
-                return Err(format!("{what} is on both sides of an interleave"));
+            if let Some(name) = self.shared_names(&left.elements, &right.elements) {
+                return Err(format!("the element `{name}` is on both sides of an interleave"));
+            }
+            if left.has_text && right.has_text {
+                return Err("`text` is on both sides of an interleave".into());
             }
         }
         Ok(())
+    }
+
+    /// The first class on the `right` that has a name in common with one on the `left`.
+    fn shared_names(&self, left: &[NamesId], right: &[NamesId]) -> Option<&NameClass> {
+        for &names in right {
+            let class = self.grammar.names(names);
+            if left.iter().any(|&other| self.grammar.names(other).overlaps(class)) {
+                return Some(class);
+            }
+        }
+        None
     }
 }

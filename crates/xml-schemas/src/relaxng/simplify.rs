@@ -1,103 +1,83 @@
-//! From the syntax tree to a [`Grammar`]: scopes, `combine`, and references.
+//! From the syntax tree to a [`Grammar`] (sections 4.17 to 4.21 of the standard).
+//!
+//! Definitions of one name are combined, and each reference is replaced by the pattern that it
+//! names. The content of an element is put off until later, so a reference may lead back to itself
+//! through an element, and in no other way. Definitions that nothing reaches are never looked at.
 
 use std::sync::Arc;
 
-use tree_core::{Context, Error, HashMap, IndexMap, IndexSet, InputError, Limit};
+use tree_core::{Context, Error, HashMap, IndexMap, IndexSet, InputError, Limit, LimitError};
 
-use super::ast::{Definition, Expr, Operator, Place};
+use super::ast::{Definition, Expr, Operator, Place, title};
+use super::grammar::{ElementRule, Grammar};
 use super::name_class::NameClass;
 use super::pattern::{DataId, ElementId, NamesId, Pattern, PatternId, Patterns};
-use super::restrictions;
-use crate::compare::model::Site;
-use crate::values::{Namespaces, SimpleType};
+use super::restrictions::{self, Breach};
+use crate::values::SimpleType;
 
-/// A schema in the simple syntax of the standard: a start, and the elements that it leads to.
-#[derive(Debug)]
-pub(super) struct Grammar {
-    pub(super) patterns: Patterns,
-    pub(super) start: PatternId,
-    pub(super) elements: Vec<ElementRule>,
-    pub(super) names: IndexSet<NameClass>,
-    pub(super) datatypes: Vec<Arc<SimpleType>>,
-}
+/// One level of a file is up to this many here, with its repetition, its group and a reference.
+const LEVELS_PER_NESTING: u64 = 4;
 
-#[derive(Debug)]
-pub(super) struct ElementRule {
-    pub(super) names: NamesId,
-    pub(super) content: PatternId,
-    pub(super) site: Site,
-}
+/// The grammar of the pattern `root`, checked against the restrictions of the standard.
+pub(super) fn simplify(root: &Expr, context: &Context) -> Result<Grammar, Error> {
+    let mut simplifier = Simplifier {
+        context,
+        patterns: Patterns::new(),
+        names: IndexSet::default(),
+        datatypes: IndexMap::default(),
+        scopes: Vec::new(),
+        elements: Vec::new(),
+        depth: 0,
+    };
+    let start = simplifier.pattern(root, None)?;
+    let mut rules = Vec::new();
+    while let Some(&element) = simplifier.elements.get(rules.len()) {
+        let content = simplifier.pattern(element.content, element.scope)?;
+        simplifier.check_size(content).map_err(|error| error.at(element.place.location()))?;
+        rules.push(ElementRule { names: element.names, content, site: element.place.site() });
+    }
+    simplifier.check_size(start)?;
 
-impl Grammar {
-    pub(super) fn new(root: &Expr, context: &Context) -> Result<Self, Error> {
-        let mut simplifier = Simplifier {
-            context,
-            patterns: Patterns::new(),
-            names: IndexSet::default(),
-            datatypes: IndexMap::default(),
-            scopes: Vec::new(),
-            elements: Vec::new(),
-            depth: 0,
-        };
-        let start = simplifier.pattern(root, None)?;
-        let mut elements = Vec::new();
-        while let Some(&Pending { names, content, scope, place }) =
-            simplifier.elements.get(elements.len())
-        {
-            let content = simplifier.pattern(content, scope)?;
-            simplifier.check_size(content).map_err(|error| error.at(place.location()))?;
-            elements.push(ElementRule { names, content, site: place.site() });
-        }
-        simplifier.check_size(start)?;
-        let Simplifier { patterns, names, datatypes, elements: pending, .. } = simplifier;
-        let grammar =
-            Self { patterns, start, elements, names, datatypes: datatypes.into_values().collect() };
-        restrictions::check(&grammar).map_err(|(element, cause)| match (element, root) {
-            (Some(element), _) => pending[element.index()].place.error(cause),
+    let grammar = Grammar {
+        patterns: simplifier.patterns,
+        start,
+        elements: rules,
+        names: simplifier.names,
+        datatypes: simplifier.datatypes.into_values().collect(),
+    };
+    if let Err(Breach { element, cause }) = restrictions::check(&grammar) {
+        let error = match (element, root) {
+            (Some(element), _) => simplifier.elements[element.index()].place.error(cause),
             (None, Expr::Grammar(_, place)) => place.error(cause),
             (None, _) => InputError::new(cause),
-        })?;
-        Ok(grammar)
+        };
+        return Err(error.into());
     }
-
-    pub(super) fn names(&self, names: NamesId) -> &NameClass {
-        &self.names[names.index()]
-    }
-
-    /// Whether `text` matches a datatype or a choice of them, which is all that an exception can be.
-    pub(super) fn is_value(&self, id: PatternId, text: &str, namespaces: &dyn Namespaces) -> bool {
-        match self.patterns.get(id) {
-            Pattern::Data { data, except } => {
-                self.datatypes[data.index()].parse(text, namespaces).is_ok()
-                    && !self.is_value(*except, text, namespaces)
-            }
-            Pattern::Joined(_, choices) => {
-                choices.iter().any(|&id| self.is_value(id, text, namespaces))
-            }
-            _ => false,
-        }
-    }
-
-    pub(super) fn element_names(&self, element: ElementId) -> &NameClass {
-        self.names(self.elements[element.index()].names)
-    }
+    Ok(grammar)
 }
 
-/// An element whose content is simplified later, which is how references may be recursive.
+tree_core::id_type! {
+    /// A `grammar` pattern, whose definitions are the scope of the references in it.
+    struct ScopeId;
+}
+
+/// An element as it is written.
 #[derive(Clone, Copy)]
-struct Pending<'a> {
+struct WrittenElement<'a> {
     names: NamesId,
     content: &'a Expr,
-    scope: Option<usize>,
+    scope: Option<ScopeId>,
     place: &'a Place,
 }
 
 struct Scope<'a> {
-    parent: Option<usize>,
+    /// The grammar around it, which `parentRef` refers to.
+    parent: Option<ScopeId>,
+    /// By name; `None` is the start.
     definitions: HashMap<Option<&'a str>, Binding<'a>>,
 }
 
-#[derive(Clone)]
+/// How far the definitions of one name have got.
 enum Binding<'a> {
     Unread(Vec<&'a Definition>),
     Reading,
@@ -108,125 +88,145 @@ struct Simplifier<'a> {
     context: &'a Context,
     patterns: Patterns,
     names: IndexSet<NameClass>,
+    /// By address, since the readers share equal types.
     datatypes: IndexMap<*const SimpleType, Arc<SimpleType>>,
     scopes: Vec<Scope<'a>>,
-    elements: Vec<Pending<'a>>,
+    /// By [`ElementId`].
+    elements: Vec<WrittenElement<'a>>,
+    /// The calls of [`Self::pattern`] that are under way.
     depth: u64,
 }
 
 impl<'a> Simplifier<'a> {
-    fn pattern(&mut self, expr: &'a Expr, scope: Option<usize>) -> Result<PatternId, Error> {
-        // A level of a file is up to four here, with its repetition, its group and a reference.
+    fn pattern(&mut self, expr: &'a Expr, scope: Option<ScopeId>) -> Result<PatternId, Error> {
         self.depth += 1;
-        self.context.check(Limit::Nesting, self.depth / 4, "a chain of references")?;
+        let nesting = self.depth / LEVELS_PER_NESTING;
+        self.context.check(Limit::Nesting, nesting, "a chain of references")?;
         let id = match expr {
-            Expr::Joined(operator, operands) => {
-                let operands = operands.iter().map(|operand| self.pattern(operand, scope));
-                let operands = operands.collect::<Result<Vec<_>, _>>()?;
-                self.patterns.join(*operator, operands)
-            }
-            Expr::Ref { name, in_parent, place } => {
-                let scope =
-                    if *in_parent { scope.and_then(|s| self.scopes[s].parent) } else { scope };
-                self.reference(Some(name), scope, place)?
+            Expr::Joined(operator, operands) => self.join(*operator, operands.iter(), scope),
+            Expr::Ref { name, in_parent: false, place } => self.reference(Some(name), scope, place),
+            Expr::Ref { name, in_parent: true, place } => {
+                let parent = scope.and_then(|scope| self.scopes[scope.index()].parent);
+                self.reference(Some(name), parent, place)
             }
             Expr::Grammar(definitions, place) => {
-                let scope = self.open_scope(definitions, scope)?;
-                self.reference(None, Some(scope), place)?
+                let inner = self.open_scope(definitions, scope)?;
+                self.reference(None, Some(inner), place)
             }
-            _ => {
-                let pattern = self.unary(expr, scope)?;
-                self.patterns.add(pattern)
-            }
-        };
+            _ => self.single(expr, scope),
+        }?;
         self.depth -= 1;
         Ok(id)
     }
 
-    fn unary(&mut self, expr: &'a Expr, scope: Option<usize>) -> Result<Pattern, Error> {
-        let mut intern = |class: &NameClass| NamesId::new(self.names.insert_full(class.clone()).0);
-        Ok(match expr {
+    fn join(
+        &mut self,
+        operator: Operator,
+        operands: impl Iterator<Item = &'a Expr>,
+        scope: Option<ScopeId>,
+    ) -> Result<PatternId, Error> {
+        let mut ids = Vec::new();
+        for operand in operands {
+            ids.push(self.pattern(operand, scope)?);
+        }
+        Ok(self.patterns.join(operator, ids))
+    }
+
+    /// The pattern for an expression that has one operand at most, and needs no scope itself.
+    fn single(&mut self, expr: &'a Expr, scope: Option<ScopeId>) -> Result<PatternId, Error> {
+        let pattern = match expr {
+            Expr::NotAllowed => Pattern::NotAllowed,
             Expr::Empty => Pattern::Empty,
             Expr::Text => Pattern::Text,
             Expr::List(inner) => Pattern::List(self.pattern(inner, scope)?),
             Expr::OneOrMore(inner) => Pattern::OneOrMore(self.pattern(inner, scope)?),
             Expr::Attribute(class, value) => {
-                Pattern::Attribute(intern(class), self.pattern(value, scope)?)
+                Pattern::Attribute(self.names_id(class), self.pattern(value, scope)?)
             }
             Expr::Element(class, content, place) => {
-                self.elements.push(Pending { names: intern(class), content, scope, place });
-                Pattern::Element(ElementId::new(self.elements.len() - 1))
+                let id = ElementId::new(self.elements.len());
+                let names = self.names_id(class);
+                self.elements.push(WrittenElement { names, content, scope, place });
+                Pattern::Element(id)
             }
             Expr::Data { simple, except } => {
-                let data =
-                    DataId::new(self.datatypes.insert_full(Arc::as_ptr(simple), simple.clone()).0);
-                let except =
-                    except.as_ref().map(|except| self.pattern(except, scope)).transpose()?;
-                Pattern::Data { data, except: except.unwrap_or(PatternId::NOT_ALLOWED) }
+                let (index, _) = self.datatypes.insert_full(Arc::as_ptr(simple), simple.clone());
+                let except = match except {
+                    Some(except) => self.pattern(except, scope)?,
+                    None => PatternId::NOT_ALLOWED,
+                };
+                Pattern::Data { data: DataId::new(index), except }
             }
-            _ => Pattern::NotAllowed,
-        })
+            Expr::Joined(..) | Expr::Ref { .. } | Expr::Grammar(..) => {
+                unreachable!("`pattern` takes these")
+            }
+        };
+        Ok(self.patterns.add(pattern))
     }
 
+    fn names_id(&mut self, class: &NameClass) -> NamesId {
+        let (index, _) = self.names.insert_full(class.clone());
+        NamesId::new(index)
+    }
+
+    /// Groups the `definitions` of a grammar by name, and checks that they can be combined.
     fn open_scope(
         &mut self,
-        all: &'a [Definition],
-        parent: Option<usize>,
-    ) -> Result<usize, InputError> {
+        definitions: &'a [Definition],
+        parent: Option<ScopeId>,
+    ) -> Result<ScopeId, InputError> {
         let mut by_name = HashMap::<_, Vec<&Definition>>::default();
-        for definition in all {
-            let earlier = by_name.entry(definition.name.as_deref()).or_default();
-            let clash =
-                earlier.iter().find_map(|other| match (other.combine, definition.combine) {
-                    (None, None) => Some("is defined twice without `combine`"),
-                    (Some(a), Some(b)) if a != b => {
-                        Some("is combined by both choice and interleave")
+        for definition in definitions {
+            let name = definition.name.as_deref();
+            let namesakes = by_name.entry(name).or_default();
+            for earlier in namesakes.iter() {
+                let clash = match (earlier.combine, definition.combine) {
+                    (None, None) => "is defined twice without `combine`",
+                    (Some(first), Some(second)) if first != second => {
+                        "is combined by both choice and interleave"
                     }
-                    _ => None,
-                });
-            if let Some(clash) = clash {
-                return Err(definition.place.error(format!("{} {clash}", definition.title())));
+                    _ => continue,
+                };
+                return Err(definition.place.error(format!("{} {clash}", title(name))));
             }
-            earlier.push(definition);
+            namesakes.push(definition);
         }
-        let definitions =
-            by_name.into_iter().map(|(name, all)| (name, Binding::Unread(all))).collect();
-        self.scopes.push(Scope { parent, definitions });
-        Ok(self.scopes.len() - 1)
+        let bindings = by_name.into_iter().map(|(name, all)| (name, Binding::Unread(all)));
+        self.scopes.push(Scope { parent, definitions: bindings.collect() });
+        Ok(ScopeId::new(self.scopes.len() - 1))
     }
 
+    /// The pattern that `name` has in `scope`. It is made the first time that it is needed.
     fn reference(
         &mut self,
         name: Option<&'a str>,
-        scope: Option<usize>,
+        scope: Option<ScopeId>,
         place: &Place,
     ) -> Result<PatternId, Error> {
-        let title = || name.map_or("the start".to_owned(), |name| format!("`{name}`"));
-        let found =
-            scope.and_then(|scope| Some((scope, self.scopes[scope].definitions.get_mut(&name)?)));
-        let Some((scope, binding)) = found else {
-            return Err(place.error(format!("{} is not defined", title())).into());
-        };
+        let undefined = || place.error(format!("{} is not defined", title(name)));
+        let scope = scope.ok_or_else(undefined)?;
+        let binding =
+            self.scopes[scope.index()].definitions.get_mut(&name).ok_or_else(undefined)?;
         let id = match std::mem::replace(binding, Binding::Reading) {
             Binding::Read(id) => id,
             Binding::Reading => {
-                let message = format!("{} refers to itself without an element in between", title());
+                let message =
+                    format!("{} refers to itself without an element in between", title(name));
                 return Err(place.error(message).into());
             }
             Binding::Unread(definitions) => {
-                let operator =
-                    definitions.iter().find_map(|d| d.combine).unwrap_or(Operator::Choice);
-                let bodies = definitions.iter().map(|d| self.pattern(&d.body, Some(scope)));
-                let bodies = bodies.collect::<Result<Vec<_>, _>>()?;
-                self.patterns.join(operator, bodies)
+                // Without any `combine` there is one definition, and the operator does not matter.
+                let combine = definitions.iter().find_map(|definition| definition.combine);
+                let bodies = definitions.iter().map(|&definition| &definition.body);
+                self.join(combine.unwrap_or(Operator::Choice), bodies, Some(scope))?
             }
         };
-        self.scopes[scope].definitions.insert(name, Binding::Read(id));
+        self.scopes[scope.index()].definitions.insert(name, Binding::Read(id));
         Ok(id)
     }
 
-    /// Later walks may then recurse, and write shared parts out.
-    fn check_size(&self, pattern: PatternId) -> Result<(), tree_core::LimitError> {
+    /// Bounds a pattern's depth and size. Later walks may then recurse, and write shared parts out.
+    fn check_size(&self, pattern: PatternId) -> Result<(), LimitError> {
         let what = "this content model, with its references written out,";
         self.context.check(Limit::Nesting, self.patterns.depth(pattern), what)?;
         self.context.check(Limit::States, self.patterns.size(pattern), what)

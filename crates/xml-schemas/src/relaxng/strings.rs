@@ -4,8 +4,9 @@ use edtd::TypeId;
 use tree_core::{HashMap, IndexSet};
 
 use super::ast::Operator;
+use super::grammar::Grammar;
 use super::pattern::{Kind, NamesId, Pattern, PatternId, Patterns};
-use super::{Grammar, RelaxNg};
+use super::schema::RelaxNg;
 use crate::names::{listing, split};
 use crate::values::{Namespaces, is_blank, tokens};
 use crate::write::{AttributeId, ElementBuilder, Slot};
@@ -131,7 +132,7 @@ impl RelaxNg {
         namespaces: &'a dyn Namespaces,
     ) -> Option<impl Fn(&str) -> Result<(), String> + use<'a>> {
         let grammar = &*self.grammar;
-        let content = grammar.elements[self.elements[ty.index()].index()].content;
+        let content = self.content_of(ty);
         let mut alternatives = IndexSet::default();
         for leaf in leaves(&grammar.patterns, content) {
             match (grammar.patterns.get(leaf), attribute.map(split)) {

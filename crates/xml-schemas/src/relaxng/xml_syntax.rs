@@ -1,4 +1,7 @@
-//! The XML syntax.
+//! Reads the XML syntax (section 3 of the standard) by recursive descent.
+//!
+//! Elements and attributes of other namespaces are annotations, and are skipped. `ns`,
+//! `datatypeLibrary` and `xml:base` are inherited, and are looked up among the ancestors when needed.
 
 use std::rc::Rc;
 
@@ -6,20 +9,21 @@ use tree_core::Error;
 use tree_core::xml::{Document, Element, XML_NAMESPACE, is_ncname, is_whitespace};
 
 use super::ast::{Definition, Expr, Operator, Place, include};
-use super::modules::{Datatype, Modules};
+use super::modules::{Datatype, Modules, Syntax};
 use super::name_class::NameClass;
-use super::{NAMESPACE, Syntax};
+use crate::names::RELAX_NG;
 use crate::values::{Namespaces, is_blank};
 
+/// The pattern in `document`. Names without a namespace of their own get `inherited`.
 pub(super) fn read(
     modules: &mut Modules<'_>,
     document: &Rc<Document>,
     inherited: &str,
 ) -> Result<Expr, Error> {
     let mut reader = Reader { modules, document, inherited };
-    if document.root().name().namespace() != NAMESPACE {
+    if document.root().name().namespace() != RELAX_NG {
         return reader
-            .fail(document.root(), format!("the root is not in the namespace {NAMESPACE}"));
+            .fail(document.root(), format!("the root is not in the namespace {RELAX_NG}"));
     }
     reader.pattern(document.root())
 }
@@ -27,18 +31,23 @@ pub(super) fn read(
 struct Reader<'a, 'l> {
     modules: &'a mut Modules<'l>,
     document: &'a Rc<Document>,
+    /// The `ns` of the reference that led to this file.
     inherited: &'a str,
 }
 
 /// The prefixes at an element, where the `ns` attribute is the default namespace.
-struct InScope<'a>(Element<'a>, &'a str);
+struct InScope<'a> {
+    element: Element<'a>,
+    default: &'a str,
+}
 
 impl Namespaces for InScope<'_> {
     fn uri(&self, prefix: &str) -> Option<&str> {
-        if prefix.is_empty() { Some(self.1) } else { self.0.lookup_prefix(prefix) }
+        if prefix.is_empty() { Some(self.default) } else { self.element.lookup_prefix(prefix) }
     }
 }
 
+/// The element and its ancestors, the innermost first.
 fn ancestry(element: Element<'_>) -> impl Iterator<Item = Element<'_>> {
     std::iter::successors(Some(element), |element| element.parent())
 }
@@ -53,9 +62,8 @@ impl<'a> Reader<'a, '_> {
         self.modules.enter(&place)?;
         let children = self.children(element)?;
         let pattern = match element.name().local() {
-            kind @ ("element" | "attribute") => {
-                self.named(element, kind == "attribute", &children)?
-            }
+            "element" => self.element(element, &children)?,
+            "attribute" => self.attribute(element, &children)?,
             "group" => self.joined(Operator::Group, element, &children)?,
             "choice" => self.joined(Operator::Choice, element, &children)?,
             "interleave" => self.joined(Operator::Interleave, element, &children)?,
@@ -66,26 +74,32 @@ impl<'a> Reader<'a, '_> {
             "mixed" => self.group(element, &children)?.mixed(),
             "data" => self.data(element, &children)?,
             "grammar" => Expr::Grammar(self.definitions(&children, true)?, place),
-            kind => {
+            _ => {
                 self.no_more(&children)?;
-                match kind {
-                    "empty" => Expr::Empty,
-                    "text" => Expr::Text,
-                    "notAllowed" => Expr::NotAllowed,
-                    "value" => self.value(element)?,
-                    "externalRef" => self.follow(element)?,
-                    "ref" | "parentRef" => {
-                        let name = self.ncname(element, "name")?.to_owned();
-                        Expr::Ref { name, in_parent: kind == "parentRef", place }
-                    }
-                    _ => return self.fail(element, format!("`{kind}` is not a pattern")),
-                }
+                self.leaf(element)?
             }
         };
         self.modules.leave();
         Ok(pattern)
     }
 
+    /// A pattern that has no others inside.
+    fn leaf(&mut self, element: Element<'a>) -> Result<Expr, Error> {
+        match element.name().local() {
+            "empty" => Ok(Expr::Empty),
+            "text" => Ok(Expr::Text),
+            "notAllowed" => Ok(Expr::NotAllowed),
+            "value" => self.value(element),
+            "externalRef" => self.follow(element),
+            kind @ ("ref" | "parentRef") => {
+                let name = self.ncname(element, "name")?.to_owned();
+                Ok(Expr::Ref { name, in_parent: kind == "parentRef", place: self.place(element) })
+            }
+            kind => self.fail(element, format!("`{kind}` is not a pattern")),
+        }
+    }
+
+    /// Several patterns where one is expected are a group.
     fn group(&mut self, parent: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Error> {
         self.joined(Operator::Group, parent, children)
     }
@@ -104,45 +118,65 @@ impl<'a> Reader<'a, '_> {
         Ok(Expr::Joined(operator, operands.collect::<Result<_, _>>()?))
     }
 
-    fn named(
+    fn element(&mut self, element: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Error> {
+        let (class, content) = self.names_and_content(element, children)?;
+        let content = self.group(element, content)?;
+        Ok(Expr::Element(class, Box::new(content), self.place(element)))
+    }
+
+    fn attribute(&mut self, element: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Error> {
+        let (class, content) = self.names_and_content(element, children)?;
+        let value = match content {
+            [] => Expr::Text,
+            [value, rest @ ..] => {
+                self.no_more(rest)?;
+                self.pattern(*value)?
+            }
+        };
+        Ok(Expr::Attribute(class, Box::new(value)))
+    }
+
+    /// The name class of an `element` or an `attribute`, and the children that come after that.
+    fn names_and_content<'c>(
         &mut self,
         element: Element<'a>,
-        is_attribute: bool,
-        children: &[Element<'a>],
-    ) -> Result<Expr, Error> {
+        children: &'c [Element<'a>],
+    ) -> Result<(NameClass, &'c [Element<'a>]), Error> {
+        let is_attribute = element.name().local() == "attribute";
         let (class, content) = match (element.attribute("name"), children) {
             (Some(name), _) => {
-                let own = is_attribute.then(|| element.attribute("ns").unwrap_or(""));
-                (self.name(element, name, own.unwrap_or(self.namespace(element)))?, children)
+                // The `name` of an attribute does not inherit a namespace.
+                let default = if is_attribute {
+                    element.attribute("ns").unwrap_or("")
+                } else {
+                    self.namespace(element)
+                };
+                (self.name(element, name, default)?, children)
             }
             (None, [first, rest @ ..]) => (self.name_class(*first)?, rest),
             (None, []) => return self.fail(element, "this needs a name or a name class"),
         };
-        class.check(is_attribute).or_else(|cause| self.fail(element, cause))?;
-        if !is_attribute {
-            let content = Box::new(self.group(element, content)?);
-            return Ok(Expr::Element(class, content, self.place(element)));
+        if let Err(cause) = class.check(is_attribute) {
+            return self.fail(element, cause);
         }
-        let Some((&value, rest)) = content.split_first() else {
-            return Ok(Expr::Attribute(class, Box::new(Expr::Text)));
-        };
-        self.no_more(rest)?;
-        Ok(Expr::Attribute(class, Box::new(self.pattern(value)?)))
+        Ok((class, content))
     }
 
+    /// The class of the one QName `name`. `default` is its namespace if it has no prefix.
     fn name(&self, element: Element<'a>, name: &str, default: &str) -> Result<NameClass, Error> {
         let name = trimmed(name);
         let (namespace, local) = match name.split_once(':') {
-            Some((prefix, local)) => {
-                (element.lookup_prefix(prefix).filter(|_| is_ncname(prefix)), local)
-            }
+            Some((prefix, local)) if is_ncname(prefix) => (element.lookup_prefix(prefix), local),
+            Some((_, local)) => (None, local),
             None => (Some(default), name),
         };
-        match namespace {
-            _ if !is_ncname(local) => self.fail(element, format!("`{name}` is not a name")),
-            Some(uri) => Ok(NameClass::Name { namespace: uri.to_owned(), local: local.to_owned() }),
-            None => self.fail(element, format!("the prefix of `{name}` is not declared")),
+        if !is_ncname(local) {
+            return self.fail(element, format!("`{name}` is not a name"));
         }
+        let Some(namespace) = namespace else {
+            return self.fail(element, format!("the prefix of `{name}` is not declared"));
+        };
+        Ok(NameClass::Name { namespace: namespace.to_owned(), local: local.to_owned() })
     }
 
     fn name_class(&mut self, element: Element<'a>) -> Result<NameClass, Error> {
@@ -153,8 +187,11 @@ impl<'a> Reader<'a, '_> {
             "choice" => NameClass::Choice(self.name_classes(element)?),
             kind @ ("anyName" | "nsName") => {
                 let namespace = (kind == "nsName").then(|| self.namespace(element).to_owned());
-                let except = self.except(&children)?.map(|except| self.name_classes(except));
-                NameClass::Wildcard { namespace, except: except.transpose()?.unwrap_or_default() }
+                let except = match self.except(&children)? {
+                    Some(except) => self.name_classes(except)?,
+                    None => Vec::new(),
+                };
+                NameClass::Wildcard { namespace, except }
             }
             kind => return self.fail(element, format!("`{kind}` is not a name class")),
         };
@@ -171,14 +208,22 @@ impl<'a> Reader<'a, '_> {
 
     /// The one `except` that `elements` may be.
     fn except(&self, elements: &[Element<'a>]) -> Result<Option<Element<'a>>, Error> {
-        let except = elements.first().copied().filter(|first| first.name().local() == "except");
-        self.no_more(&elements[usize::from(except.is_some())..])?;
-        Ok(except)
+        match elements {
+            [first, rest @ ..] if first.name().local() == "except" => {
+                self.no_more(rest)?;
+                Ok(Some(*first))
+            }
+            _ => {
+                self.no_more(elements)?;
+                Ok(None)
+            }
+        }
     }
 
     fn data(&mut self, element: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Error> {
         let mut parameters = Vec::new();
         for &parameter in children.iter().take_while(|child| child.name().local() == "param") {
+            // This is called for its checks: a parameter has no children.
             self.children(parameter)?;
             parameters.push((self.ncname(parameter, "name")?.into(), parameter.text().into()));
         }
@@ -190,9 +235,12 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn value(&mut self, element: Element<'a>) -> Result<Expr, Error> {
-        let datatype = element.attribute("type").map(|_| self.datatype(element)).transpose()?;
-        let (namespaces, place) = (InScope(element, self.namespace(element)), self.place(element));
-        self.modules.value(datatype.unwrap_or(Datatype::TOKEN), element.text(), &namespaces, &place)
+        let datatype = match element.attribute("type") {
+            Some(_) => self.datatype(element)?,
+            None => Datatype::TOKEN,
+        };
+        let namespaces = InScope { element, default: self.namespace(element) };
+        self.modules.value(datatype, element.text(), &namespaces, &self.place(element))
     }
 
     fn datatype(&self, element: Element<'a>) -> Result<Datatype<'a>, Error> {
@@ -200,6 +248,7 @@ impl<'a> Reader<'a, '_> {
         Ok(Datatype { library: library.unwrap_or(""), name: self.ncname(element, "type")? })
     }
 
+    /// The definitions among the children of a `grammar`, a `div` or an `include`.
     fn definitions(
         &mut self,
         elements: &[Element<'a>],
@@ -207,7 +256,8 @@ impl<'a> Reader<'a, '_> {
     ) -> Result<Vec<Definition>, Error> {
         let mut definitions = Vec::new();
         for &element in elements {
-            let (place, children) = (self.place(element), self.children(element)?);
+            let place = self.place(element);
+            let children = self.children(element)?;
             self.modules.enter(&place)?;
             match element.name().local() {
                 "div" => definitions.extend(self.definitions(&children, may_include)?),
@@ -215,20 +265,7 @@ impl<'a> Reader<'a, '_> {
                     let overrides = self.definitions(&children, false)?;
                     definitions.extend(include(self.follow(element)?, overrides, &place)?);
                 }
-                kind @ ("start" | "define") => {
-                    let name = match kind {
-                        "define" => Some(self.ncname(element, "name")?.to_owned()),
-                        _ => self.no_more(children.get(1..).unwrap_or(&[])).map(|()| None)?,
-                    };
-                    let combine = match element.attribute("combine").map(trimmed) {
-                        None => None,
-                        Some("choice") => Some(Operator::Choice),
-                        Some("interleave") => Some(Operator::Interleave),
-                        _ => return self.fail(element, "`combine` is `choice` or `interleave`"),
-                    };
-                    let body = self.group(element, &children)?;
-                    definitions.push(Definition { name, combine, body, place });
-                }
+                "start" | "define" => definitions.push(self.definition(element, &children)?),
                 _ => self.no_more(&[element])?,
             }
             self.modules.leave();
@@ -236,20 +273,42 @@ impl<'a> Reader<'a, '_> {
         Ok(definitions)
     }
 
+    /// A `start` or a `define`.
+    fn definition(
+        &mut self,
+        element: Element<'a>,
+        children: &[Element<'a>],
+    ) -> Result<Definition, Error> {
+        let name = if element.name().local() == "define" {
+            Some(self.ncname(element, "name")?.to_owned())
+        } else {
+            // The start has one pattern only.
+            self.no_more(children.get(1..).unwrap_or_default())?;
+            None
+        };
+        let combine = match element.attribute("combine").map(trimmed) {
+            None => None,
+            Some("choice") => Some(Operator::Choice),
+            Some("interleave") => Some(Operator::Interleave),
+            _ => return self.fail(element, "`combine` is `choice` or `interleave`"),
+        };
+        let body = self.group(element, children)?;
+        Ok(Definition { name, combine, body, place: self.place(element) })
+    }
+
+    /// The pattern in the file that an `include` or an `externalRef` names.
     fn follow(&mut self, element: Element<'a>) -> Result<Expr, Error> {
         let Some(href) = element.attribute("href") else {
             return self.fail(element, "this needs the attribute `href`");
         };
-        let bases: Vec<_> =
-            ancestry(element).filter_map(|e| e.attribute_in(XML_NAMESPACE, "base")).collect();
-        let own = self.document.name().to_owned();
-        let base = bases.into_iter().rfold(own, |base, step| crate::files::join(&base, step));
-        self.modules.follow(
-            (href, &base),
-            Syntax::Xml,
-            self.namespace(element),
-            &self.place(element),
-        )
+        let xml_bases: Vec<_> = ancestry(element)
+            .filter_map(|outer| outer.attribute_in(XML_NAMESPACE, "base"))
+            .collect();
+        let mut base = self.document.name().to_owned();
+        for xml_base in xml_bases.into_iter().rev() {
+            base = crate::files::join(&base, xml_base);
+        }
+        self.modules.follow(href, &base, Syntax::Xml, self.namespace(element), &self.place(element))
     }
 
     /// The children that are not annotations, after checking the element's own attributes and text.
@@ -263,11 +322,12 @@ impl<'a> Reader<'a, '_> {
             "externalRef" | "include" => &["href"],
             _ => &[],
         };
-        for name in element.attributes().filter(|a| !a.is_namespace_declaration()).map(|a| a.name())
-        {
-            let known =
+        for attribute in element.attributes() {
+            let name = attribute.name();
+            let is_known =
                 own.iter().chain(&["ns", "datatypeLibrary"]).any(|&known| name.is("", known));
-            if !known && matches!(name.namespace(), "" | NAMESPACE) {
+            let is_annotation = !matches!(name.namespace(), "" | RELAX_NG);
+            if !is_known && !is_annotation && !attribute.is_namespace_declaration() {
                 return self.fail(element, format!("`{kind}` has no attribute `{name}`"));
             }
         }
@@ -277,17 +337,19 @@ impl<'a> Reader<'a, '_> {
         } else if !is_blank(element.text()) {
             return self.fail(element, format!("`{kind}` cannot hold text"));
         }
-        children.retain(|child| child.name().namespace() == NAMESPACE);
+        children.retain(|child| child.name().namespace() == RELAX_NG);
         Ok(children)
     }
 
+    /// Fails unless there are no `elements`.
     fn no_more(&self, elements: &[Element<'a>]) -> Result<(), Error> {
-        let misplaced = |&first: &Element<'a>| {
-            self.fail(first, format!("`{}` is not allowed here", first.name()))
-        };
-        elements.first().map_or(Ok(()), misplaced)
+        match elements.first() {
+            Some(&first) => self.fail(first, format!("`{}` is not allowed here", first.name())),
+            None => Ok(()),
+        }
     }
 
+    /// The value of a required attribute that is a name without a colon.
     fn ncname(&self, element: Element<'a>, attribute: &str) -> Result<&'a str, Error> {
         match element.attribute(attribute).map(trimmed) {
             Some(name) if is_ncname(name) => Ok(name),
@@ -296,6 +358,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
+    /// The `ns` that is in force at `element`.
     fn namespace(&self, element: Element<'a>) -> &'a str {
         ancestry(element).find_map(|element| element.attribute("ns")).unwrap_or(self.inherited)
     }

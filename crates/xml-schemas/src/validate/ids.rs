@@ -1,9 +1,13 @@
 //! IDs, references to them, and the names of unparsed entities.
+//!
+//! A reference may come before its ID. So the references that are still open are kept with their
+//! places, and those that no later ID has met are reported at the end of the document.
 
 use tree_core::xml::{Declarations, EntityValue};
 use tree_core::{HashSet, IndexMap, Location};
 
-use super::{Report, ViolationKind};
+use super::report::Report;
+use super::violation::ViolationKind;
 use crate::names::quoted;
 use crate::values::{Namespaces, Role, SimpleType, Value};
 
@@ -13,24 +17,32 @@ pub(crate) struct Ids {
     ids: HashSet<String>,
     /// Each name that was no ID yet, where it was first referred to.
     references: IndexMap<String, Location>,
+    /// Each name that must be an unparsed entity's, where it was first used.
     entities: IndexMap<String, Location>,
+    /// Scratch space for the names in one value.
     names: Vec<(Role, String)>,
 }
 
 impl Ids {
-    /// The value of `text` in the attribute or element called `holder`, or else a violation.
+    /// The value of `text` in the attribute or element called `holder`. If it is none of `simple`,
+    /// that is reported. `location` is a function because working out a place is dear.
     pub(crate) fn check(
         &mut self,
         simple: &SimpleType,
-        (holder, text): (&str, &str),
+        holder: &str,
+        text: &str,
         namespaces: &dyn Namespaces,
         location: &dyn Fn() -> Location,
         report: &mut Report,
     ) -> Option<Value> {
         self.names.clear();
-        let value = simple.parse_names(text, namespaces, &mut self.names);
-        let value =
-            value.map_err(|cause| report.bad_value(location(), holder, text, &cause)).ok()?;
+        let value = match simple.parse_names(text, namespaces, &mut self.names) {
+            Ok(value) => value,
+            Err(cause) => {
+                report.bad_value(location(), holder, text, &cause);
+                return None;
+            }
+        };
         for (role, name) in self.names.drain(..) {
             match role {
                 Role::Id => {
@@ -39,27 +51,36 @@ impl Ids {
                         report.add(ViolationKind::DuplicateId, location(), found, "a new one");
                     }
                 }
-                Role::IdRef if self.ids.contains(&name) => {}
-                Role::IdRef => _ = self.references.entry(name).or_insert_with(location),
-                Role::Entity => _ = self.entities.entry(name).or_insert_with(location),
+                Role::IdRef => {
+                    if !self.ids.contains(&name) {
+                        self.references.entry(name).or_insert_with(location);
+                    }
+                }
+                Role::Entity => {
+                    self.entities.entry(name).or_insert_with(location);
+                }
             }
         }
         Some(value)
     }
 
-    /// Reports the names that lead nowhere, at the end of the document.
+    /// Reports the names that lead nowhere, at the end of the document. Of the `declarations`, the
+    /// first that has an entity counts.
     pub(crate) fn finish(self, declarations: &[&Declarations], report: &mut Report) {
-        let is_unparsed = |name: &str| {
-            let entity = declarations.iter().find_map(|declarations| declarations.entity(name));
-            entity.is_some_and(|entity| matches!(entity.value, EntityValue::Unparsed { .. }))
-        };
-        let references = self.references.into_iter().filter(|(name, _)| !self.ids.contains(name));
-        let entities = self.entities.into_iter().filter(|(name, _)| !is_unparsed(name));
-        let references = references.map(|dangling| (dangling, "an ID of this document"));
-        let entities = entities.map(|dangling| (dangling, "the name of an unparsed entity"));
-        for ((name, location), expected) in references.chain(entities) {
-            let found = format!("a reference to {}", quoted(&name));
+        let mut report_dangling = |name: &str, location: Location, expected: &str| {
+            let found = format!("a reference to {}", quoted(name));
             report.add(ViolationKind::DanglingReference, location, found, expected);
+        };
+        for (name, location) in self.references {
+            if !self.ids.contains(&name) {
+                report_dangling(&name, location, "an ID of this document");
+            }
+        }
+        for (name, location) in self.entities {
+            let entity = declarations.iter().find_map(|declarations| declarations.entity(&name));
+            if !entity.is_some_and(|entity| matches!(entity.value, EntityValue::Unparsed { .. })) {
+                report_dangling(&name, location, "the name of an unparsed entity");
+            }
         }
     }
 }

@@ -1,4 +1,8 @@
 //! A compiled schema: element declarations and type definitions that refer to each other by id.
+//!
+//! These are the "schema components" of part 1 of the standard, with what only the files need taken
+//! out. Model groups and attribute groups are expanded where they are used, and a derived type has
+//! all that it inherits. So a validator looks at one definition for each element.
 
 use std::sync::Arc;
 
@@ -20,6 +24,16 @@ tree_core::id_type! {
     pub(super) struct DefinitionId;
 }
 
+tree_core::id_type! {
+    /// The expanded name of an element. Several declarations may have the same.
+    pub(super) struct NameId;
+}
+
+tree_core::id_type! {
+    /// An element wildcard, `xs:any`. Equal wildcards are one.
+    pub(super) struct WildcardId;
+}
+
 /// `xs:anyType`, the root of all derivation.
 pub(super) const ANY_TYPE: DefinitionId = DefinitionId::new(0);
 
@@ -34,59 +48,91 @@ impl Methods {
     pub(super) const SUBSTITUTION: Self = Self(4);
     pub(super) const LIST: Self = Self(8);
     pub(super) const UNION: Self = Self(16);
+    const ALL: Self = Self(u8::MAX);
 
+    /// The set that one word of `block` or `final` stands for.
     pub(super) fn named(keyword: &str) -> Option<Self> {
-        Some(match keyword {
-            "extension" => Self::EXTENSION,
-            "restriction" => Self::RESTRICTION,
-            "substitution" => Self::SUBSTITUTION,
-            "list" => Self::LIST,
-            "union" => Self::UNION,
-            "#all" => Self(u8::MAX),
-            _ => return None,
-        })
+        match keyword {
+            "extension" => Some(Self::EXTENSION),
+            "restriction" => Some(Self::RESTRICTION),
+            "substitution" => Some(Self::SUBSTITUTION),
+            "list" => Some(Self::LIST),
+            "union" => Some(Self::UNION),
+            "#all" => Some(Self::ALL),
+            _ => None,
+        }
     }
 
+    /// The union of the two sets.
     pub(super) fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
+    /// Whether the two sets have a method in common.
     pub(super) fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 }
 
-/// What a position of a content model matches. A declaration wins over a wildcard.
+/// What a position of a content model matches. Where several fit a child, the validator takes the
+/// least, so a declaration wins over a wildcard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Term {
     Element(ElementId),
-    /// By its index in [`Components::wildcards`].
-    Any(u32),
+    Any(WildcardId),
 }
 
+/// A [`Term`] as a document sees it: two declarations of one name cannot be told apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum NameTest {
+    Name(NameId),
+    Any(WildcardId),
+}
+
+/// An element declaration, global or local.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Element {
-    /// By its index in [`Components::names`].
-    pub(super) name: usize,
+    pub(super) name: NameId,
+    /// Its declared type.
     pub(super) definition: DefinitionId,
     pub(super) is_nillable: bool,
     pub(super) is_abstract: bool,
+    /// Its `default` or `fixed`.
     pub(super) preset: Option<Preset>,
+    /// Its `block`: the ways in which no other type or element may take its place.
     pub(super) blocked: Methods,
+    /// The identity constraints whose scope it is.
     pub(super) constraints: Vec<ConstraintId>,
 }
 
-/// A simple type is one with a value for its text, and no attributes or children.
+impl Element {
+    pub(super) fn fixed_value(&self) -> Option<&Preset> {
+        self.preset.as_ref().filter(|preset| preset.is_fixed)
+    }
+}
+
+/// The type that another one is directly derived from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Base {
+    pub(super) definition: DefinitionId,
+    /// Extension or restriction.
+    pub(super) method: Methods,
+}
+
+/// A type definition. A simple type is one with a value for its text, and no attributes or children.
 #[derive(Clone, Debug)]
 pub(super) struct Definition {
+    /// `None` if it is anonymous, or if a redefinition has taken its name.
     pub(super) name: Option<String>,
     pub(super) is_simple: bool,
     pub(super) is_abstract: bool,
-    /// The type that it derives from, and how.
-    pub(super) base: Option<(DefinitionId, Methods)>,
-    /// Of a union.
+    /// `None` for `xs:anyType` alone.
+    pub(super) base: Option<Base>,
+    /// The member types of a union, or of the union that it restricts.
     pub(super) members: Vec<DefinitionId>,
+    /// Its `block`: types derived from it in these ways may not take its place in a document.
     pub(super) blocked: Methods,
+    /// Its `final`: no type may be derived from it in these ways.
     pub(super) finals: Methods,
     pub(super) attributes: Arc<[Attribute]>,
     pub(super) any_attribute: Option<Wildcard>,
@@ -96,7 +142,8 @@ pub(super) struct Definition {
 }
 
 impl Definition {
-    pub(super) fn new(text: Text, base: Option<(DefinitionId, Methods)>) -> Self {
+    /// An anonymous complex type without attributes and children.
+    pub(super) fn new(text: Text, base: Option<Base>) -> Self {
         Self {
             name: None,
             is_simple: false,
@@ -111,8 +158,31 @@ impl Definition {
             children: Regex::empty_word(),
         }
     }
+
+    /// An anonymous simple type whose base is `restricted`.
+    pub(super) fn simple(values: Arc<SimpleType>, restricted: DefinitionId) -> Self {
+        let base = Base { definition: restricted, method: Methods::RESTRICTION };
+        Self { is_simple: true, ..Self::new(Text::Value(values), Some(base)) }
+    }
 }
 
+/// The steps by which one type comes from another.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Derivation {
+    /// The methods of the steps.
+    pub(super) used: Methods,
+    /// What the bases of the steps block.
+    pub(super) blocked: Methods,
+}
+
+/// A simple type that was copied only to note its name, with the one that it copies.
+#[derive(Debug)]
+pub(crate) struct SimpleAlias {
+    pub(crate) alias: Arc<SimpleType>,
+    pub(crate) original: Arc<SimpleType>,
+}
+
+/// All components of a schema. The ids are indices into these lists.
 #[derive(Debug, Default)]
 pub(super) struct Components {
     /// The names of elements.
@@ -121,17 +191,20 @@ pub(super) struct Components {
     pub(super) definitions: Vec<Definition>,
     pub(super) wildcards: IndexSet<Wildcard>,
     pub(super) constraints: Vec<Constraint>,
+
     /// Where each element, definition and constraint is declared. A built-in type is nowhere.
     pub(super) element_places: Vec<Place>,
     pub(super) definition_places: Vec<Option<Place>>,
     pub(super) constraint_places: Vec<Place>,
+
+    /// The global components, by their expanded names.
     pub(super) global_elements: IndexMap<String, ElementId>,
-    /// The global elements that a validator lacks if it ignores the second import of a namespace.
-    pub(super) second_imports: IndexSet<ElementId>,
     pub(super) global_definitions: IndexMap<String, DefinitionId>,
     pub(super) global_attributes: IndexMap<String, Attribute>,
-    /// The simple types that were copied only to note a name, each with the one that it copies.
-    pub(super) simple_aliases: Vec<(Arc<SimpleType>, Arc<SimpleType>)>,
+
+    /// The global elements that a validator lacks if it ignores the second import of a namespace.
+    pub(super) second_imports: IndexSet<ElementId>,
+    pub(super) simple_aliases: Vec<SimpleAlias>,
 }
 
 impl Components {
@@ -139,39 +212,77 @@ impl Components {
         &self.elements[element.index()]
     }
 
+    /// The expanded name of an element.
     pub(super) fn name(&self, element: ElementId) -> &str {
-        &self.names[self.element(element).name]
+        self.name_text(self.element(element).name)
+    }
+
+    pub(super) fn name_text(&self, name: NameId) -> &str {
+        &self.names[name.index()]
     }
 
     pub(super) fn definition(&self, definition: DefinitionId) -> &Definition {
         &self.definitions[definition.index()]
     }
 
-    /// The ways in which `derived` comes from `base`, and those that the types above it on the way
-    /// block. A member of a union counts as a restriction of it.
+    pub(super) fn wildcard(&self, wildcard: WildcardId) -> &Wildcard {
+        &self.wildcards[wildcard.index()]
+    }
+
+    /// Each type but `xs:anyType`, with its base.
+    pub(super) fn derived_types(&self) -> impl Iterator<Item = (DefinitionId, Base)> {
+        let definitions = self.definitions.iter().enumerate();
+        definitions.filter_map(|(index, own)| Some((DefinitionId::new(index), own.base?)))
+    }
+
+    /// How `derived` comes from `ancestor`, if it does. A type comes from itself in no steps.
     pub(super) fn derivation(
         &self,
         derived: DefinitionId,
-        base: DefinitionId,
-    ) -> Option<(Methods, Methods)> {
-        let (mut current, mut used, mut blocked) = (derived, Methods::NONE, Methods::NONE);
-        while current != base {
-            let Some((parent, method)) = self.definition(current).base else {
-                let mut members = self.definition(base).members.iter();
-                return members
-                    .find_map(|&member| self.derivation(derived, member))
-                    .map(|(used, blocked)| (used.with(Methods::RESTRICTION), blocked));
+        ancestor: DefinitionId,
+    ) -> Option<Derivation> {
+        let mut derivation = Derivation::default();
+        let mut current = derived;
+        while current != ancestor {
+            let Some(base) = self.definition(current).base else {
+                return self.derivation_from_member(derived, ancestor);
             };
-            (current, used, blocked) =
-                (parent, used.with(method), blocked.with(self.definition(parent).blocked));
+            derivation.used = derivation.used.with(base.method);
+            derivation.blocked = derivation.blocked.with(self.definition(base.definition).blocked);
+            current = base.definition;
         }
-        Some((used, blocked))
+        Some(derivation)
     }
 
-    /// Whether `xsi:type` may give `element` this type.
+    /// A member of a union counts as a restriction of it (part 1, 3.14.6).
+    fn derivation_from_member(
+        &self,
+        derived: DefinitionId,
+        union: DefinitionId,
+    ) -> Option<Derivation> {
+        let members = &self.definition(union).members;
+        let mut derivation = members.iter().find_map(|&member| self.derivation(derived, member))?;
+        derivation.used = derivation.used.with(Methods::RESTRICTION);
+        Some(derivation)
+    }
+
+    /// Whether `xsi:type` may give `element` this type (part 1, 3.3.4, rule 4.3).
     pub(super) fn may_retype(&self, element: &Element, definition: DefinitionId) -> bool {
+        let Some(derivation) = self.derivation(definition, element.definition) else {
+            return false;
+        };
         let blocked = element.blocked.with(self.definition(element.definition).blocked);
-        self.derivation(definition, element.definition)
-            .is_some_and(|(used, _)| !used.meets(blocked))
+        !derivation.used.meets(blocked)
+    }
+
+    /// A name or a wildcard that can match in two places of a content model, which breaks the rule
+    /// of Unique Particle Attribution. A wildcard is compared only with itself, not with the names
+    /// or the other wildcards that it overlaps.
+    pub(super) fn ambiguous_term(&self, children: &Regex<Term>) -> Option<NameTest> {
+        let by_name = children.substitute(|term| match term {
+            Term::Element(element) => Regex::symbol(NameTest::Name(self.element(element).name)),
+            Term::Any(wildcard) => Regex::symbol(NameTest::Any(wildcard)),
+        });
+        Some(by_name.conflict()?.symbol)
     }
 }

@@ -1,4 +1,8 @@
 //! What may stand where in a schema file, so that nothing is dropped in silence.
+//!
+//! This is the part of the "schema for schemas" that says which attributes and children an element
+//! may have. Whether the required ones are there, and what their values mean, is found when the
+//! schema is compiled. The constructs of XSD 1.1 are known by name, and get an error of their own.
 
 use tree_core::xml::Element;
 use tree_core::{Context, Error, InputError, Limit};
@@ -6,83 +10,141 @@ use tree_core::{Context, Error, InputError, Limit};
 use crate::names::{XSD, listing};
 use crate::values::{SimpleType, is_blank};
 
-const FACETS: &str = "minExclusive minInclusive maxExclusive maxInclusive totalDigits \
-    fractionDigits length minLength maxLength enumeration whiteSpace pattern";
+/// Names with a space between each two.
+#[derive(Clone, Copy)]
+struct Words(&'static str);
 
-const ELEMENTS_OF_1_1: &str =
-    "assert assertion alternative openContent defaultOpenContent override explicitTimezone";
-const ATTRIBUTES_OF_1_1: &str = "notNamespace notQName defaultAttributes defaultAttributesApply \
-    inheritable xpathDefaultNamespace targetNamespace";
-pub(super) const TYPES_OF_1_1: &str =
-    "anyAtomicType dateTimeStamp dayTimeDuration yearMonthDuration error";
+impl Words {
+    fn iter(self) -> impl Iterator<Item = &'static str> {
+        self.0.split(' ')
+    }
 
-/// The attributes of an element but `id`, and the places for its children but `annotation`, in
-/// order. A place takes one child, or with a `*` any number.
-fn rule(name: &str, parent: &str) -> (&'static str, &'static [&'static str]) {
-    const PARTICLE: &str = "group all choice sequence";
-    const ATTRIBUTES: &str = "* attribute attributeGroup";
-    const TYPES: &str = "simpleType complexType";
-    const CONSTRAINTS: &str = "* unique key keyref";
-    let is_global = matches!(parent, "schema" | "redefine");
-    match (name, parent) {
-        ("schema", _) => (
-            "targetNamespace version finalDefault blockDefault attributeFormDefault elementFormDefault",
-            &[
-                "* include import redefine simpleType complexType group attributeGroup element attribute notation",
-            ],
-        ),
-        ("include", _) => ("schemaLocation", &[]),
-        ("import", _) => ("namespace schemaLocation", &[]),
-        ("redefine", _) => ("schemaLocation", &["* simpleType complexType group attributeGroup"]),
-        ("notation", _) => ("name public system", &[]),
-        ("element", "schema") => (
-            "name type substitutionGroup default fixed nillable abstract final block",
-            &[TYPES, CONSTRAINTS],
-        ),
-        ("element", _) => (
-            "name ref type minOccurs maxOccurs default fixed nillable block form",
-            &[TYPES, CONSTRAINTS],
-        ),
-        ("attribute", "schema") => ("name type default fixed", &["simpleType"]),
-        ("attribute", _) => ("name ref type use default fixed form", &["simpleType"]),
-        ("complexType", _) => (
-            if is_global { "name mixed abstract final block" } else { "mixed" },
-            &["simpleContent complexContent group all choice sequence", ATTRIBUTES, "anyAttribute"],
-        ),
-        ("simpleContent", _) => ("", &["restriction extension"]),
-        ("complexContent", _) => ("mixed", &["restriction extension"]),
-        ("restriction" | "extension", "complexContent") => {
-            ("base", &[PARTICLE, ATTRIBUTES, "anyAttribute"])
-        }
-        ("restriction", "simpleContent") => {
-            ("base", &["simpleType", FACETS, ATTRIBUTES, "anyAttribute"])
-        }
-        ("restriction", _) => ("base", &["simpleType", FACETS]),
-        ("extension", _) => ("base", &[ATTRIBUTES, "anyAttribute"]),
-        ("simpleType", _) => {
-            (if is_global { "name final" } else { "" }, &["restriction list union"])
-        }
-        ("list", _) => ("itemType", &["simpleType"]),
-        ("union", _) => ("memberTypes", &["* simpleType"]),
-        ("group", _) if is_global => ("name", &["all choice sequence"]),
-        ("group", _) => ("ref minOccurs maxOccurs", &[]),
-        ("attributeGroup", _) if is_global => ("name", &[ATTRIBUTES, "anyAttribute"]),
-        ("attributeGroup", _) => ("ref", &[]),
-        ("all", _) => ("minOccurs maxOccurs", &["* element"]),
-        ("choice" | "sequence", _) => {
-            ("minOccurs maxOccurs", &["* element group choice sequence any"])
-        }
-        ("any", _) => ("namespace processContents minOccurs maxOccurs", &[]),
-        ("anyAttribute", _) => ("namespace processContents", &[]),
-        ("unique" | "key", _) => ("name", &["selector", "* field"]),
-        ("keyref", _) => ("name refer", &["selector", "* field"]),
-        ("selector" | "field", _) => ("xpath", &[]),
-        _ => ("value fixed", &[]),
+    fn contains(self, name: &str) -> bool {
+        self.iter().any(|word| word == name)
     }
 }
 
-pub(super) fn lists(words: &str, word: &str) -> bool {
-    words.split(' ').any(|listed| listed == word)
+const FACETS: &str = "minExclusive minInclusive maxExclusive maxInclusive totalDigits \
+    fractionDigits length minLength maxLength enumeration whiteSpace pattern";
+
+const ELEMENTS_OF_1_1: Words =
+    Words("assert assertion alternative openContent defaultOpenContent override explicitTimezone");
+const ATTRIBUTES_OF_1_1: Words = Words(
+    "notNamespace notQName defaultAttributes defaultAttributesApply inheritable \
+     xpathDefaultNamespace targetNamespace",
+);
+const TYPES_OF_1_1: Words =
+    Words("anyAtomicType dateTimeStamp dayTimeDuration yearMonthDuration error");
+
+/// A place in the order of an element's children, with the names that may stand there.
+#[derive(Clone, Copy)]
+enum Slot {
+    AtMostOne(&'static str),
+    AnyNumber(&'static str),
+}
+
+impl Slot {
+    fn names(self) -> Words {
+        match self {
+            Self::AtMostOne(names) | Self::AnyNumber(names) => Words(names),
+        }
+    }
+}
+
+/// What one element of a schema file may have. `id` and `annotation` are allowed everywhere.
+struct Rule {
+    attributes: Words,
+    children: &'static [Slot],
+}
+
+impl Rule {
+    /// The rule for an element called `name` in one called `parent`.
+    fn of(name: &str, parent: &str) -> Self {
+        use Slot::{AnyNumber, AtMostOne};
+        const PARTICLE: Slot = AtMostOne("group all choice sequence");
+        const ATTRIBUTES: Slot = AnyNumber("attribute attributeGroup");
+        const ANY_ATTRIBUTE: Slot = AtMostOne("anyAttribute");
+        const TYPE: Slot = AtMostOne("simpleType complexType");
+        const SIMPLE_TYPE: Slot = AtMostOne("simpleType");
+        const DERIVATION: Slot = AtMostOne("restriction extension");
+        const CONSTRAINTS: Slot = AnyNumber("unique key keyref");
+        const TOP_LEVEL: Slot = AnyNumber(
+            "include import redefine simpleType complexType group attributeGroup element \
+             attribute notation",
+        );
+        const IN_COMPLEX_TYPE: &[Slot] = &[
+            AtMostOne("simpleContent complexContent group all choice sequence"),
+            ATTRIBUTES,
+            ANY_ATTRIBUTE,
+        ];
+        const IN_SIMPLE_TYPE: &[Slot] = &[AtMostOne("restriction list union")];
+        const IN_CONSTRAINT: &[Slot] = &[AtMostOne("selector"), AnyNumber("field")];
+
+        let rule = |attributes, children| Self { attributes: Words(attributes), children };
+        let is_global = matches!(parent, "schema" | "redefine");
+        match (name, parent) {
+            ("schema", _) => rule(
+                "targetNamespace version finalDefault blockDefault attributeFormDefault \
+                 elementFormDefault",
+                &[TOP_LEVEL],
+            ),
+            ("include", _) => rule("schemaLocation", &[]),
+            ("import", _) => rule("namespace schemaLocation", &[]),
+            ("redefine", _) => {
+                rule("schemaLocation", &[AnyNumber("simpleType complexType group attributeGroup")])
+            }
+            ("notation", _) => rule("name public system", &[]),
+
+            ("element", "schema") => rule(
+                "name type substitutionGroup default fixed nillable abstract final block",
+                &[TYPE, CONSTRAINTS],
+            ),
+            ("element", _) => rule(
+                "name ref type minOccurs maxOccurs default fixed nillable block form",
+                &[TYPE, CONSTRAINTS],
+            ),
+            ("attribute", "schema") => rule("name type default fixed", &[SIMPLE_TYPE]),
+            ("attribute", _) => rule("name ref type use default fixed form", &[SIMPLE_TYPE]),
+
+            ("complexType", _) if is_global => {
+                rule("name mixed abstract final block", IN_COMPLEX_TYPE)
+            }
+            ("complexType", _) => rule("mixed", IN_COMPLEX_TYPE),
+            ("simpleContent", _) => rule("", &[DERIVATION]),
+            ("complexContent", _) => rule("mixed", &[DERIVATION]),
+            ("restriction" | "extension", "complexContent") => {
+                rule("base", &[PARTICLE, ATTRIBUTES, ANY_ATTRIBUTE])
+            }
+            ("restriction", "simpleContent") => {
+                rule("base", &[SIMPLE_TYPE, AnyNumber(FACETS), ATTRIBUTES, ANY_ATTRIBUTE])
+            }
+            ("extension", _) => rule("base", &[ATTRIBUTES, ANY_ATTRIBUTE]),
+
+            ("simpleType", _) if is_global => rule("name final", IN_SIMPLE_TYPE),
+            ("simpleType", _) => rule("", IN_SIMPLE_TYPE),
+            ("restriction", _) => rule("base", &[SIMPLE_TYPE, AnyNumber(FACETS)]),
+            ("list", _) => rule("itemType", &[SIMPLE_TYPE]),
+            ("union", _) => rule("memberTypes", &[AnyNumber("simpleType")]),
+
+            ("group", _) if is_global => rule("name", &[AtMostOne("all choice sequence")]),
+            ("group", _) => rule("ref minOccurs maxOccurs", &[]),
+            ("attributeGroup", _) if is_global => rule("name", &[ATTRIBUTES, ANY_ATTRIBUTE]),
+            ("attributeGroup", _) => rule("ref", &[]),
+            ("all", _) => rule("minOccurs maxOccurs", &[AnyNumber("element")]),
+            ("choice" | "sequence", _) => {
+                rule("minOccurs maxOccurs", &[AnyNumber("element group choice sequence any")])
+            }
+            ("any", _) => rule("namespace processContents minOccurs maxOccurs", &[]),
+            ("anyAttribute", _) => rule("namespace processContents", &[]),
+
+            ("unique" | "key", _) => rule("name", IN_CONSTRAINT),
+            ("keyref", _) => rule("name refer", IN_CONSTRAINT),
+            ("selector" | "field", _) => rule("xpath", &[]),
+
+            // The parent's rule has let it in, so it is a facet.
+            _ => rule("value fixed", &[]),
+        }
+    }
 }
 
 /// Whether a type of the XSD namespace with this local name needs no definition.
@@ -90,67 +152,94 @@ pub(super) fn is_built_in_type(local: &str) -> bool {
     local == "anyType" || SimpleType::builtin(local).is_some()
 }
 
-pub(super) fn is_facet(name: &str) -> bool {
-    lists(FACETS, name)
+/// Whether a type of the XSD namespace with this local name is built in only since XSD 1.1.
+pub(super) fn is_type_of_1_1(local: &str) -> bool {
+    TYPES_OF_1_1.contains(local)
 }
 
+pub(super) fn is_facet(name: &str) -> bool {
+    Words(FACETS).contains(name)
+}
+
+/// The error for a construct of XSD 1.1.
 pub(super) fn unsupported(what: impl std::fmt::Display) -> InputError {
     InputError::new(format!("{what} belongs to XSD 1.1, which is not supported"))
 }
 
-/// Checks the elements and attributes of one file, and bounds its depth.
+/// Checks the elements and attributes of one file. It also bounds the depth, so that later walks
+/// may recurse.
 pub(super) fn check(root: Element<'_>, context: &Context) -> Result<(), Error> {
     if !root.name().is(XSD, "schema") {
         let message = format!("expected the element `schema` in the namespace {XSD}");
         return Err(InputError::new(message).at(root.location()).into());
     }
-    let mut pending = vec![(root, "", 0)];
-    while let Some((element, parent, depth)) = pending.pop() {
-        context.check(Limit::Nesting, depth, "the schema").map_err(|e| e.at(element.location()))?;
+    let mut pending = vec![(root, 0)];
+    while let Some((element, depth)) = pending.pop() {
+        context
+            .check(Limit::Nesting, depth, "the schema")
+            .map_err(|error| error.at(element.location()))?;
         let name = element.name().local();
-        let (attributes, mut places) = rule(name, parent);
-        let fail = |at: Element<'_>, error: InputError| Err(error.at(at.location()).into());
-        let own = element.attributes().filter(|attribute| attribute.name().namespace().is_empty());
-        let mut own = own.map(|attribute| attribute.name().local());
-        if let Some(extra) = own.find(|&own| own != "id" && !lists(attributes, own)) {
-            return fail(
-                element,
-                match lists(ATTRIBUTES_OF_1_1, extra) {
-                    true => unsupported(format_args!("the attribute `{extra}` of `{name}`")),
-                    false => InputError::new(format!(
-                        "this `{name}` cannot have the attribute `{extra}`"
-                    )),
-                },
-            );
-        }
+        let parent_name = element.parent().map_or("", |parent| parent.name().local());
+        let rule = Rule::of(name, parent_name);
+        check_attributes(element, rule.attributes)?;
         if !is_blank(element.text()) {
-            return fail(element, InputError::new(format!("`{name}` cannot hold text")));
+            let error = InputError::new(format!("`{name}` cannot hold text"));
+            return Err(error.at(element.location()).into());
         }
-        let first = pending.len();
-        for child in element.children().filter(|child| !child.name().is(XSD, "annotation")) {
-            let kind = if child.name().namespace() == XSD { child.name().local() } else { "?" };
-            let Some(at) = places.iter().position(|place| lists(place, kind)) else {
-                if lists(ELEMENTS_OF_1_1, kind) || name == "all" && matches!(kind, "any" | "group")
-                {
-                    return fail(
-                        child,
-                        unsupported(format_args!("`{}` in `{name}`", child.name())),
-                    );
-                }
-                let allowed =
-                    places.iter().flat_map(|place| place.split(' ')).filter(|&word| word != "*");
-                let message =
-                    format!("found `{}` in `{name}`, expected {}", child.name(), listing(allowed));
-                return fail(child, InputError::new(message));
-            };
-            places = match kind {
-                "simpleContent" | "complexContent" => &[],
-                _ if places[at].starts_with('*') || is_facet(kind) => &places[at..],
-                _ => &places[at + 1..],
-            };
-            pending.push((child, name, depth + 1));
+        let children: Vec<_> =
+            element.children().filter(|child| !child.name().is(XSD, "annotation")).collect();
+        check_order(name, &children, rule.children)?;
+        for child in children.into_iter().rev() {
+            pending.push((child, depth + 1));
         }
-        pending[first..].reverse();
     }
     Ok(())
+}
+
+/// Checks that `element` has no attributes but the `allowed` ones, and those of other namespaces.
+fn check_attributes(element: Element<'_>, allowed: Words) -> Result<(), InputError> {
+    let name = element.name().local();
+    for attribute in element.attributes() {
+        let local = attribute.name().local();
+        if !attribute.name().namespace().is_empty() || local == "id" || allowed.contains(local) {
+            continue;
+        }
+        let error = if ATTRIBUTES_OF_1_1.contains(local) {
+            unsupported(format_args!("the attribute `{local}` of `{name}`"))
+        } else {
+            InputError::new(format!("this `{name}` cannot have the attribute `{local}`"))
+        };
+        return Err(error.at(element.location()));
+    }
+    Ok(())
+}
+
+/// Checks that the `children` of an element called `parent` fill the `slots` in order.
+fn check_order(parent: &str, children: &[Element<'_>], slots: &[Slot]) -> Result<(), InputError> {
+    let mut open_slots = slots;
+    for &child in children {
+        // No slot has the name `?`, so an element of another namespace fits nowhere.
+        let kind = if child.name().namespace() == XSD { child.name().local() } else { "?" };
+        let Some(position) = open_slots.iter().position(|slot| slot.names().contains(kind)) else {
+            return Err(misplaced(child, kind, parent, open_slots).at(child.location()));
+        };
+        // These two hold the attributes of their type, so nothing follows them.
+        let is_last = matches!(kind, "simpleContent" | "complexContent");
+        open_slots = match open_slots[position] {
+            _ if is_last => &[],
+            Slot::AnyNumber(_) => &open_slots[position..],
+            Slot::AtMostOne(_) => &open_slots[position + 1..],
+        };
+    }
+    Ok(())
+}
+
+/// The error for a `child` of this `kind` that fits none of the `open_slots`.
+fn misplaced(child: Element<'_>, kind: &str, parent: &str, open_slots: &[Slot]) -> InputError {
+    let is_wider_all_group = parent == "all" && matches!(kind, "any" | "group");
+    if ELEMENTS_OF_1_1.contains(kind) || is_wider_all_group {
+        return unsupported(format_args!("`{}` in `{parent}`", child.name()));
+    }
+    let allowed = listing(open_slots.iter().flat_map(|slot| slot.names().iter()));
+    InputError::new(format!("found `{}` in `{parent}`, expected {allowed}", child.name()))
 }

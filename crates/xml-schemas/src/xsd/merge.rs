@@ -5,24 +5,16 @@
 //! its namespace declarations and defaults move onto its components, a chameleon include's references
 //! get the namespace that it was included into, and what a `redefine` replaces gets a new name.
 
-use std::sync::Arc;
-
-use tree_core::automata::Regex;
 use tree_core::xml::Element;
 use tree_core::{HashSet, IndexMap, InputError};
 
-use super::Xsd;
 use super::compile::globals::{Globals, Space};
-use super::components::Term;
-use super::sources::{Node, NodeKey};
-use crate::export::markup::Markup;
-use crate::export::{ExportFile, FileNames};
+use super::components::{NameTest, SimpleAlias};
+use super::schema::Xsd;
+use super::sources::{Node, NodeKey, REFERENCE_ATTRIBUTES};
+use crate::markup::{ExportFile, FileNames, Markup};
 use crate::names::{XSD, split};
-use crate::values::{SimpleType, tokens};
-
-/// The attributes that hold names of components.
-const REFERENCES: [&str; 7] =
-    ["ref", "type", "base", "itemType", "memberTypes", "substitutionGroup", "refer"];
+use crate::values::tokens;
 
 /// Attributes by their qualified names.
 type Attributes = IndexMap<String, String>;
@@ -65,7 +57,7 @@ impl Xsd {
     }
 
     /// The simple types that only give a name to another one, each with that one.
-    pub(crate) fn simple_aliases(&self) -> &[(Arc<SimpleType>, Arc<SimpleType>)] {
+    pub(crate) fn simple_aliases(&self) -> &[SimpleAlias] {
         &self.components.simple_aliases
     }
 
@@ -85,16 +77,11 @@ impl Xsd {
     /// with a warning, but a copy of it would be no XSD.
     pub(crate) fn ambiguous_child(&self) -> Option<&str> {
         let components = &self.components;
-        components.definitions.iter().find_map(|definition| {
-            let by_name = definition.children.substitute(|term| match term {
-                Term::Element(element) => Regex::symbol(Ok(components.element(element).name)),
-                Term::Any(wildcard) => Regex::symbol(Err(wildcard)),
-            });
-            match by_name.conflict()?.symbol {
-                Ok(name) => Some(components.names[name].as_str()),
-                Err(_) => Some("xs:any"),
-            }
-        })
+        let mut definitions = components.definitions.iter();
+        match definitions.find_map(|definition| components.ambiguous_term(&definition.children))? {
+            NameTest::Name(name) => Some(components.name_text(name)),
+            NameTest::Any(_) => Some("xs:any"),
+        }
     }
 }
 
@@ -200,7 +187,7 @@ impl<'s> Merger<'s> {
             if is_dropped || attribute.is_namespace_declaration() {
                 continue;
             }
-            let value = if REFERENCES.contains(&name.local()) {
+            let value = if REFERENCE_ATTRIBUTES.contains(&name.local()) {
                 self.references(node, name.local())?
             } else {
                 attribute.value().to_owned()

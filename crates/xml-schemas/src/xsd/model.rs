@@ -1,4 +1,8 @@
 //! An XSD as it is compared. Each function here follows one of the validator's.
+//!
+//! A declaration becomes an element of the model. Its typing says which form each `xsi:type` gives
+//! it, and a form has one pattern for the attributes, the text and the children. Forms are made as the
+//! roots reach them, and get their patterns from a list, so that recursive types need no recursion.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,19 +10,21 @@ use std::sync::Arc;
 use tree_core::automata::{ExprId, Regex};
 use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet, Limit, LimitError};
 
-use super::Xsd;
-use super::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, Methods, Term};
+use super::components::{
+    ANY_TYPE, Components, DefinitionId, Element, ElementId, Methods, NameId, Term, WildcardId,
+};
+use super::schema::Xsd;
 use crate::compare::model::{
     self, Absence, Child, ConstraintId, Field, Form, FormId, Model, NameKind, NameSet, Naming,
     Origin, Pattern, PatternId, Site, Typing, TypingId,
 };
 use crate::format::ModelTarget;
-use crate::names::{XSI, expand, split};
+use crate::names::{XSI, XSI_HINTS, expand, is_xsi_attribute, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
 use crate::values::{Primitive, SimpleType, Strings, Value, Variety};
 
-/// The attributes that every element may have, whatever its type.
-const HINTS: [&str; 2] = ["schemaLocation", "noNamespaceSchemaLocation"];
+/// An estimate of the memory for one pattern or form, with what the comparison keeps for it.
+const BYTES_PER_PATTERN: u64 = 256;
 
 /// What `xsi:nil` does on an element.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,12 +43,14 @@ struct FormKey<'c> {
     preset: Option<&'c Preset>,
 }
 
+/// The maps remember what has been made, so that each thing is in the model once.
 struct Lowerer<'c, 'm> {
     components: &'c Components,
     model: &'m mut Model,
     naming: &'m mut Naming,
     /// Whether `xsi:type` and the hints are attributes like others, as they are to the other version.
     spells_xsi: bool,
+    /// The number in the model of this schema's first constraint.
     first_constraint: usize,
     /// For each type, those that name it as their base.
     derived: HashMap<DefinitionId, Vec<DefinitionId>>,
@@ -50,8 +58,8 @@ struct Lowerer<'c, 'm> {
     undeclared: HashMap<Process, model::ElementId>,
     typings: HashMap<(FormKey<'c>, Methods), TypingId>,
     forms: HashMap<FormKey<'c>, FormId>,
-    /// By the number of a wildcard and its precedence.
-    wildcards: HashMap<(u32, u32), PatternId>,
+    /// By a wildcard and its precedence.
+    wildcards: HashMap<(WildcardId, u32), PatternId>,
     attribute_lists: HashMap<DefinitionId, PatternId>,
     /// The forms that have no pattern yet.
     pending: Vec<(FormId, FormKey<'c>)>,
@@ -60,6 +68,7 @@ struct Lowerer<'c, 'm> {
     any: Arc<Strings>,
 }
 
+/// Adds the schema to a model, and gives the form whose children are the roots.
 pub(super) fn lower(
     xsd: &Xsd,
     into: ModelTarget<'_>,
@@ -67,10 +76,8 @@ pub(super) fn lower(
 ) -> Result<FormId, LimitError> {
     let components = &*xsd.components;
     let mut derived = HashMap::<DefinitionId, Vec<DefinitionId>>::default();
-    for (index, definition) in components.definitions.iter().enumerate() {
-        if let Some((base, _)) = definition.base {
-            derived.entry(base).or_default().push(DefinitionId::new(index));
-        }
+    for (id, base) in components.derived_types() {
+        derived.entry(base.definition).or_default().push(id);
     }
     let first_constraint = into.model.constraints.len();
     super::identity::add_to_model(components, into.model, into.naming);
@@ -100,7 +107,7 @@ pub(super) fn lower(
     while let Some((form, key)) = lowerer.pending.pop() {
         lowerer.model.forms[form.index()].pattern = lowerer.pattern(key);
         let size = lowerer.model.pattern_count() + lowerer.model.forms.len();
-        context.check(Limit::Memory, 256 * size as u64, "comparing the schemas")?;
+        context.check(Limit::Memory, BYTES_PER_PATTERN * size as u64, "comparing the schemas")?;
     }
     for (form, typing) in std::mem::take(&mut lowerer.spelled) {
         lowerer.model.forms[form.index()].pattern = lowerer.spell(&typing);
@@ -114,6 +121,7 @@ impl<'c> Lowerer<'c, '_> {
         self.naming.intern(kind, name, &mut self.model.names)
     }
 
+    /// The pattern for a child with this declaration. `is_wild` says that a wildcard led to it.
     fn declared(&mut self, id: ElementId, precedence: u32, is_wild: bool) -> PatternId {
         let components = self.components;
         let declaration = components.element(id);
@@ -139,6 +147,7 @@ impl<'c> Lowerer<'c, '_> {
         self.model.add(Pattern::Child(child))
     }
 
+    /// The forms that an element can have, by its `xsi:type`.
     fn declared_typing(&mut self, element: &'c Element) -> TypingId {
         if element.is_abstract {
             return self.model.add_typing(Typing::default());
@@ -200,11 +209,13 @@ impl<'c> Lowerer<'c, '_> {
         let mut typing = Typing { forms, otherwise: None, declaration };
         if self.spells_xsi {
             let all = self.model.add_form(Form::new(PatternId::NOTHING, self.site(key.definition)));
-            self.spelled.push((all, std::mem::replace(&mut typing, Typing::of(all))));
+            self.spelled.push((all, typing));
+            typing = Typing::of(all);
         }
         self.model.add_typing(typing)
     }
 
+    /// One pattern for all forms of `typing`, in which `xsi:type` is an attribute like any other.
     fn spell(&mut self, typing: &Typing) -> PatternId {
         let mut alternatives = Vec::new();
         for (&name, &form) in &typing.forms {
@@ -213,10 +224,9 @@ impl<'c> Lowerer<'c, '_> {
                 let written = self.naming.written(NameKind::Type, name, &self.model.names);
                 let (uri, local) = split(&written);
                 let value = Value::QName { uri: uri.into(), local: local.into() };
-                let only = SimpleType::builtin("QName")
-                    .map(|qname| Arc::new(qname.only_value(value, local)));
-                let strings = only.map(|only| self.model.strings_of(&only));
-                parts.extend(strings.map(|strings| self.xsi_attribute("type", strings)));
+                let qname = SimpleType::builtin("QName").expect("it is built in");
+                let strings = self.model.strings_of(&Arc::new(qname.only_value(value, local)));
+                parts.push(self.xsi_attribute("type", strings));
             }
             alternatives.push(self.model.interleave(parts));
         }
@@ -243,6 +253,7 @@ impl<'c> Lowerer<'c, '_> {
         form
     }
 
+    /// All that an element of this form may have: attributes, `xsi:nil`, text and children.
     fn pattern(&mut self, key: FormKey<'c>) -> PatternId {
         let attributes = self.attribute_list(key.definition);
         let content = self.content(key);
@@ -282,6 +293,7 @@ impl<'c> Lowerer<'c, '_> {
         self.xsi_attribute("nil", Arc::new(Strings::Simple(only)))
     }
 
+    /// The pattern for an element whose whole content is one of the `strings`.
     fn whole(
         &mut self,
         strings: impl Into<Arc<Strings>>,
@@ -292,6 +304,7 @@ impl<'c> Lowerer<'c, '_> {
         self.model.add(Pattern::Whole(slot))
     }
 
+    /// The text and the children of an element that is not nil.
     fn content(&mut self, key: FormKey<'c>) -> PatternId {
         let definition = self.components.definition(key.definition);
         let fixed = key.preset.filter(|preset| preset.is_fixed);
@@ -333,11 +346,12 @@ impl<'c> Lowerer<'c, '_> {
                 .as_ref()
                 .is_none_or(|listed| listed.contains_key(&preset.value));
             let is_other = simple.parse(&preset.text, &()).ok().as_ref() != Some(&preset.value);
-            let values = as_own_type
-                .clone()
-                .into_iter()
-                .chain((is_listed && is_other).then_some(as_declared));
-            alternatives.extend(values.map(|only| self.model.strings_of(&Arc::new(only))));
+            if let Some(only) = &as_own_type {
+                alternatives.push(self.model.strings_of(&Arc::new(only.clone())));
+            }
+            if is_listed && is_other {
+                alternatives.push(self.model.strings_of(&Arc::new(as_declared)));
+            }
         } else {
             alternatives.push(self.model.strings_of(simple));
         }
@@ -357,10 +371,12 @@ impl<'c> Lowerer<'c, '_> {
         self.whole(strings, absence, site)
     }
 
+    /// The content model of a type. Where several terms fit a child, their precedence says which wins.
     fn children(&mut self, definition: DefinitionId) -> PatternId {
         let regex = &self.components.definition(definition).children;
         let terms: BTreeSet<Term> = regex.positions(ExprId::ROOT).map(|(_, term)| term).collect();
         let contested = self.contested(&terms);
+        // With the contested terms as one symbol, a conflict shows that a child may match two of them.
         let is_ambiguous = !contested.is_empty() && {
             let merged =
                 |term| Regex::symbol(contested.binary_search(&term).is_err().then_some(term));
@@ -382,37 +398,39 @@ impl<'c> Lowerer<'c, '_> {
     /// The terms that share a name with another, in the order in which the validator prefers them.
     fn contested(&self, terms: &BTreeSet<Term>) -> Vec<Term> {
         let components = self.components;
-        let mut names = HashMap::<usize, usize>::default();
+        let mut names = HashMap::<NameId, usize>::default();
         let mut wildcards = Vec::new();
         for term in terms {
             match *term {
                 Term::Element(element) => {
                     *names.entry(components.element(element).name).or_default() += 1
                 }
-                Term::Any(wildcard) => wildcards.push(&components.wildcards[wildcard as usize]),
+                Term::Any(wildcard) => wildcards.push(components.wildcard(wildcard)),
             }
         }
-        let admits =
-            |wildcard: &Wildcard, name: usize| wildcard.admits(split(&components.names[name]).0);
+        let admits = |wildcard: &Wildcard, name: NameId| {
+            wildcard.admits(split(components.name_text(name)).0)
+        };
         let is_contested = |term: &Term| match *term {
             Term::Element(element) => {
                 let name = components.element(element).name;
                 names[&name] > 1 || wildcards.iter().any(|wildcard| admits(wildcard, name))
             }
             Term::Any(wildcard) => {
-                let wildcard = &components.wildcards[wildcard as usize];
+                let wildcard = components.wildcard(wildcard);
                 wildcards.len() > 1 || names.keys().any(|&name| admits(wildcard, name))
             }
         };
         terms.iter().copied().filter(is_contested).collect()
     }
 
-    fn wildcard(&mut self, number: u32, precedence: u32) -> PatternId {
-        if let Some(&known) = self.wildcards.get(&(number, precedence)) {
+    /// The choice of the global elements that a wildcard checks, and of all other names that it admits.
+    fn wildcard(&mut self, id: WildcardId, precedence: u32) -> PatternId {
+        if let Some(&known) = self.wildcards.get(&(id, precedence)) {
             return known;
         }
         let components = self.components;
-        let wildcard = &components.wildcards[number as usize];
+        let wildcard = components.wildcard(id);
         let mut globals = Vec::new();
         let mut alternatives = Vec::new();
         for (name, &global) in &components.global_elements {
@@ -430,7 +448,7 @@ impl<'c> Lowerer<'c, '_> {
             alternatives.push(self.model.add(Pattern::Child(child)));
         }
         let pattern = self.model.choice(alternatives);
-        self.wildcards.insert((number, precedence), pattern);
+        self.wildcards.insert((id, precedence), pattern);
         pattern
     }
 
@@ -460,14 +478,17 @@ impl<'c> Lowerer<'c, '_> {
     /// An element of which nothing is checked.
     fn skipped(&mut self) -> model::ElementId {
         let (element, form) = self.model.add_untyped(Origin::Skip, None);
-        let everything =
-            Wildcard { is_negated: true, uris: BTreeSet::new(), process: Process::Skip };
+        let everything = Wildcard::everything(Process::Skip);
         let names = self.model.names.open(true, BTreeSet::new(), BTreeSet::new());
         let child = self.model.add(Pattern::Child(Child::new(names, element)));
         let mut parts = vec![self.model.text(), self.model.repeat(child, 0, None)];
         parts.push(self.attribute_wildcard(&everything, &[], None));
-        let spelled = ["type"].iter().chain(&HINTS).filter(|_| self.spells_xsi);
-        for local in ["nil"].iter().chain(spelled).collect::<Vec<_>>() {
+        let mut locals = vec!["nil"];
+        if self.spells_xsi {
+            locals.push("type");
+            locals.extend(XSI_HINTS);
+        }
+        for local in locals {
             let attribute = self.xsi_attribute(local, self.any.clone());
             parts.push(self.model.optional(attribute));
         }
@@ -480,6 +501,7 @@ impl<'c> Lowerer<'c, '_> {
         element
     }
 
+    /// The attributes of a type, with those that its wildcard admits.
     fn attribute_list(&mut self, id: DefinitionId) -> PatternId {
         if let Some(&known) = self.attribute_lists.get(&id) {
             return known;
@@ -498,7 +520,7 @@ impl<'c> Lowerer<'c, '_> {
             parts.push(self.attribute_wildcard(wildcard, &definition.attributes, self.site(id)));
         }
         if self.spells_xsi {
-            for local in HINTS {
+            for local in XSI_HINTS {
                 let hint = self.xsi_attribute(local, self.any.clone());
                 parts.push(self.model.optional(hint));
             }
@@ -510,7 +532,8 @@ impl<'c> Lowerer<'c, '_> {
 
     fn attribute(&mut self, attribute: &Attribute, absence: Absence) -> PatternId {
         // The validator does not look these up, whatever a schema says of them.
-        if is_built_in(&attribute.name) {
+        let (uri, local) = split(&attribute.name);
+        if is_xsi_attribute(uri, local) {
             return if absence == Absence::Never { PatternId::NOTHING } else { PatternId::EMPTY };
         }
         let is_required = absence == Absence::Never;
@@ -530,7 +553,7 @@ impl<'c> Lowerer<'c, '_> {
     ) -> PatternId {
         let components = self.components;
         let built_in: Vec<String> =
-            ["type", "nil"].iter().chain(&HINTS).map(|local| expand(XSI, local)).collect();
+            ["type", "nil"].iter().chain(&XSI_HINTS).map(|local| expand(XSI, local)).collect();
         let mut taken: HashSet<&str> = listed.iter().map(|attribute| &*attribute.name).collect();
         taken.extend(built_in.iter().map(String::as_str));
         let mut parts = Vec::new();
@@ -562,11 +585,6 @@ impl<'c> Lowerer<'c, '_> {
         }
         self.model.interleave(parts)
     }
-}
-
-fn is_built_in(attribute: &str) -> bool {
-    let (namespace, local) = split(attribute);
-    namespace == XSI && (["type", "nil"].contains(&local) || HINTS.contains(&local))
 }
 
 fn holds_qnames(simple: &SimpleType) -> bool {

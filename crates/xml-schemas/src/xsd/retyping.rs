@@ -6,8 +6,8 @@
 use edtd::{Edtd, TypeId};
 use tree_core::HashSet;
 
-use super::Xsd;
 use super::components::Definition;
+use super::schema::Xsd;
 use crate::names::{XSD, split};
 use crate::shape::Text;
 

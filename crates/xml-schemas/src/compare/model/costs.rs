@@ -27,11 +27,12 @@ pub(super) struct Costs {
     patterns: Vec<u64>,
     typings: Vec<u64>,
     slots: Vec<u64>,
-    excluded: HashSet<ElementId>,
+    /// What they were found without.
+    excluded: Excluded,
 }
 
 /// What is known to be in no valid document, though its patterns allow it.
-#[derive(Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Excluded {
     pub(crate) slots: HashSet<SlotId>,
     pub(crate) elements: HashSet<ElementId>,
@@ -54,12 +55,16 @@ fn add(left: u64, right: u64) -> u64 {
 impl Model {
     /// Finds all costs by Knuth's generalisation of Dijkstra's algorithm, once both versions are read.
     pub(crate) fn find_costs(&mut self, solver: &mut Solver, excluded: &Excluded) {
+        // Patterns that were added since have got their costs one by one.
+        if self.costs.as_ref().is_some_and(|costs| costs.excluded == *excluded) {
+            return;
+        }
         let count = self.pattern_count();
         let mut costs = Costs {
             patterns: vec![IMPOSSIBLE; count],
             typings: vec![IMPOSSIBLE; self.typings.len()],
             slots: self.slot_costs(solver),
-            excluded: excluded.elements.clone(),
+            excluded: excluded.clone(),
         };
         for slot in &excluded.slots {
             costs.slots[slot.index()] = IMPOSSIBLE;
@@ -152,7 +157,7 @@ impl Model {
             Pattern::Child(child) => {
                 let inside = match child.element {
                     None => 0,
-                    Some(element) if costs.excluded.contains(&element) => IMPOSSIBLE,
+                    Some(element) if costs.excluded.elements.contains(&element) => IMPOSSIBLE,
                     Some(element) => costs.typings[self.element(element).typing.index()],
                 };
                 let inside = if inside == IMPOSSIBLE && child.is_in_ambiguous_model() {

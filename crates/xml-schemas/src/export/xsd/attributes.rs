@@ -3,32 +3,14 @@
 //! Only the file of its namespace can declare an attribute. There it is global with the first type
 //! that it is used with, and local to an attribute group with each other type.
 
-use tree_core::{HashMap, IndexSet};
+use tree_core::IndexSet;
 
-use super::Writer;
-use super::simple_types::Signature;
-use crate::export::ExportError;
-use crate::export::datatypes::Listed;
+use super::writer::{AttributeUse, Writer};
+use crate::export::error::ExportError;
 use crate::export::model::ElementType;
-use crate::names::{XSI, split};
+use crate::markup::datatypes::{Listed, Signature};
+use crate::names::{XSI, XSI_HINTS, split};
 use crate::shape::{Attribute, Process, Wildcard};
-
-/// The attributes that one file declares for the types of others.
-#[derive(Default)]
-pub(super) struct ForeignAttributes {
-    /// The type of each global one, by its expanded name.
-    globals: HashMap<String, Signature>,
-    /// One for each attribute group, which has its index in its name.
-    groups: IndexSet<AttributeUse>,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-struct AttributeUse {
-    name: String,
-    values: Signature,
-    is_required: bool,
-    default: Option<String>,
-}
 
 impl<'a> Writer<'a> {
     pub(super) fn attributes(&mut self, element: &'a ElementType) -> Result<(), ExportError> {
@@ -40,7 +22,7 @@ impl<'a> Writer<'a> {
             if uri == XSI {
                 self.check_xsi_attribute(element, attribute)?;
             }
-            let is_hint = uri == XSI && HINTS.contains(&local);
+            let is_hint = uri == XSI && XSI_HINTS.contains(&local);
             if uri.is_empty() || uri == self.target {
                 self.local_attribute(attribute)?;
             } else if self.files.contains_key(uri) {
@@ -105,6 +87,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Refers to an attribute of another namespace, and declares it in the file of that if it is new.
     fn foreign_attribute(&mut self, attribute: &'a Attribute) -> Result<(), ExportError> {
         let (uri, local) = split(&attribute.name);
         let values = Signature::of(&attribute.simple);
@@ -140,6 +123,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Writes one wildcard for that of the source and for the `unchecked` namespaces.
     fn any_attribute(&mut self, wildcard: Option<&'a Wildcard>, unchecked: IndexSet<&'a str>) {
         let has_several_files = self.files.len() > 1;
         let mut is_exact = unchecked.is_empty();
@@ -174,9 +158,6 @@ impl<'a> Writer<'a> {
         }
     }
 }
-
-/// The `xsi:` attributes that say where a schema is.
-const HINTS: [&str; 2] = ["schemaLocation", "noNamespaceSchemaLocation"];
 
 /// A fixed value is a default too: the attribute's type has no other value.
 fn default_of(attribute: &Attribute) -> Option<Listed> {

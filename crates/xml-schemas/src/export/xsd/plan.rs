@@ -5,14 +5,33 @@ use tree_core::automata::{ExprId, Op, Regex};
 use tree_core::{HashMap, IndexMap, IndexSet, Limit, LimitError};
 
 use super::wildcards::has_interleave;
+use crate::export::error::ExportError;
 use crate::export::model::Model;
-use crate::export::{ExportError, Layout};
 use crate::names::{XSD, XSI, split};
 use crate::values::Role;
 
 /// An all-group of several namespaces is spelt out as its orders up to this many members. That is
 /// exact, but grows with the factorial.
 const MAX_SPELT_OUT_MEMBERS: usize = 4;
+
+/// How many files an XSD may have.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::export) enum Layout<'a> {
+    /// One, which allows attributes of other namespaces without a check.
+    OneFile,
+    /// One for each namespace. `main` is the name of the first.
+    Files { main: &'a str },
+}
+
+impl<'a> Layout<'a> {
+    pub(in crate::export) fn main_name(self) -> &'a str {
+        match self {
+            // No file that imports it is handed out.
+            Self::OneFile => "main.xsd",
+            Self::Files { main } => main,
+        }
+    }
+}
 
 /// The complex type of one element type.
 pub(super) struct ComplexType<'a> {
@@ -21,6 +40,7 @@ pub(super) struct ComplexType<'a> {
     pub(super) children: Regex<TypeId>,
 }
 
+/// All that is decided before the first file is written.
 pub(super) struct Plan<'a> {
     /// Those that get a file, the main file's first.
     pub(super) namespaces: IndexSet<&'a str>,
@@ -139,6 +159,7 @@ impl<'a> Plan<'a> {
     }
 }
 
+/// Checks that no two of the `types`, which can stand in one `place`, have the same name.
 fn check_single_type(model: &Model<'_>, types: &[TypeId], place: &str) -> Result<(), ExportError> {
     let mut seen = HashMap::default();
     for element in types.iter().map(|ty| &model.types[ty]) {
@@ -180,10 +201,8 @@ fn has_only_all_groups(regex: &Regex<TypeId>) -> bool {
         (Op::Repeat { min: 0, max: Some(1) }, Some(inner)) => inner,
         _ => expr,
     };
-    regex.exprs().filter(|&expr| regex.op(expr) == Op::Interleave).all(|group| {
-        group == required(ExprId::ROOT)
-            && regex
-                .operands(group)
-                .all(|member| matches!(regex.op(required(member)), Op::Symbol(_)))
-    })
+    let is_element = |member| matches!(regex.op(required(member)), Op::Symbol(_));
+    let mut interleaves = regex.exprs().filter(|&expr| regex.op(expr) == Op::Interleave);
+    interleaves
+        .all(|group| group == required(ExprId::ROOT) && regex.operands(group).all(is_element))
 }

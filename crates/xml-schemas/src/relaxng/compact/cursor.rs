@@ -32,7 +32,8 @@ const KEYWORDS: [&str; 19] = [
 pub(super) struct Cursor {
     source: Rc<Source>,
     tokens: Vec<(Token, Span)>,
-    pub(super) at: usize,
+    /// The index of the current token. It never passes [`Token::End`].
+    at: usize,
 }
 
 impl Cursor {
@@ -44,8 +45,18 @@ impl Cursor {
         self.source.name()
     }
 
+    /// The token that is `ahead` places after the current one, or the end.
     pub(super) fn peek(&self, ahead: usize) -> &Token {
         &self.tokens[(self.at + ahead).min(self.tokens.len() - 1)].0
+    }
+
+    pub(super) fn is_at_end(&self) -> bool {
+        *self.peek(0) == Token::End
+    }
+
+    /// Steps over the current token, which must not be the end.
+    pub(super) fn advance(&mut self) {
+        self.at += 1;
     }
 
     pub(super) fn place(&self) -> Place {
@@ -61,9 +72,12 @@ impl Cursor {
         }
     }
 
+    /// Steps over this symbol or keyword if it is the current token, and says whether it was.
     pub(super) fn eat(&mut self, text: &str) -> bool {
         let found = self.is(text);
-        self.at += usize::from(found);
+        if found {
+            self.advance();
+        }
         found
     }
 
@@ -71,6 +85,7 @@ impl Cursor {
         if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
     }
 
+    /// The error for a current token that is not `what`.
     pub(super) fn expected(&self, what: &str) -> InputError {
         self.place().error(format!("expected {what}, found {}", self.peek(0)))
     }
@@ -115,12 +130,17 @@ impl Cursor {
 
     /// Skips `[…]` before a construct.
     pub(super) fn skip_annotation(&mut self) -> Result<(), InputError> {
-        let (start, mut depth) = (self.place(), 0usize);
+        let start = self.place();
+        let mut depth = 0usize;
         while depth > 0 || self.is("[") {
-            if *self.peek(0) == Token::End {
+            if self.is_at_end() {
                 return Err(start.error("this annotation has no closing `]`"));
             }
-            depth = depth + usize::from(self.is("[")) - usize::from(self.is("]"));
+            if self.is("[") {
+                depth += 1;
+            } else if self.is("]") {
+                depth -= 1;
+            }
             self.at += 1;
         }
         Ok(())

@@ -52,6 +52,7 @@ pub(super) fn tokens(source: &Source) -> Result<Vec<(Token, Span)>, InputError> 
     }
 }
 
+/// A position in a text whose escapes are decoded.
 struct Lexer<'a> {
     text: &'a str,
     chars: Vec<char>,
@@ -65,19 +66,15 @@ fn unescaped(source: &Source) -> Result<Lexer<'_>, InputError> {
     let text = source.text();
     let mut lexer = Lexer { text, chars: Vec::new(), offsets: Vec::new(), at: 0 };
     let mut rest = text;
-    while let Some(mut character) = rest.chars().next() {
+    while let Some(first) = rest.chars().next() {
         let offset = text.len() - rest.len();
-        let escape =
-            rest.strip_prefix("\\x").and_then(|x| x.trim_start_matches('x').strip_prefix('{'));
-        rest = &rest[character.len_utf8()..];
-        if let Some(escape) = escape {
-            let decoded = escape.split_once('}').and_then(|(digits, after)| {
-                let code = u32::from_str_radix(digits, 16).ok()?;
-                Some((char::from_u32(code).filter(|&c| is_xml_char(c))?, after))
-            });
-            let invalid = || source.error(offset..offset + 2, "this escape names no XML character");
-            (character, rest) = decoded.ok_or_else(invalid)?;
-        }
+        let (character, after) = match inside_escape(rest) {
+            Some(inside) => decode_escape(inside).ok_or_else(|| {
+                source.error(offset..offset + 2, "this escape names no XML character")
+            })?,
+            None => (first, &rest[first.len_utf8()..]),
+        };
+        rest = after;
         if !is_xml_char(character) {
             let cause = format!("XML does not allow the character U+{:04X}", u32::from(character));
             return Err(source.error(offset..offset + 1, cause));
@@ -86,6 +83,18 @@ fn unescaped(source: &Source) -> Result<Lexer<'_>, InputError> {
         lexer.offsets.push(offset);
     }
     Ok(lexer)
+}
+
+/// What follows the `\x{` at the start of `text`, if it has one. The `x` may be repeated.
+fn inside_escape(text: &str) -> Option<&str> {
+    text.strip_prefix("\\x")?.trim_start_matches('x').strip_prefix('{')
+}
+
+/// The character whose hexadecimal code starts `inside`, and the text after its `}`.
+fn decode_escape(inside: &str) -> Option<(char, &str)> {
+    let (digits, after) = inside.split_once('}')?;
+    let character = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
+    if is_xml_char(character) { Some((character, after)) } else { None }
 }
 
 impl Lexer<'_> {
@@ -102,12 +111,16 @@ impl Lexer<'_> {
         self.peek(0).is_none() || self.text[self.offset()..].starts_with('\n')
     }
 
+    /// Steps over the ASCII `text` if it comes next, and says whether it did.
     fn eat(&mut self, text: &str) -> bool {
         let found = text.chars().zip(0..).all(|(character, at)| self.peek(at) == Some(character));
-        self.at += if found { text.len() } else { 0 };
+        if found {
+            self.at += text.len();
+        }
         found
     }
 
+    /// Skips white space and comments.
     fn skip_spaces(&mut self) {
         let mut in_comment = false;
         while let Some(character) = self.peek(0) {
@@ -121,12 +134,15 @@ impl Lexer<'_> {
 
     fn token(&mut self) -> Result<Token, String> {
         let Some(first) = self.peek(0) else { return Ok(Token::End) };
-        if let Some(quote) = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| self.eat(quote))
-        {
-            return self.literal(quote);
+        for quote in ["\"\"\"", "'''", "\"", "'"] {
+            if self.eat(quote) {
+                return self.literal(quote);
+            }
         }
-        if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| self.eat(symbol)) {
-            return Ok(Token::Symbol(symbol));
+        for symbol in SYMBOLS {
+            if self.eat(symbol) {
+                return Ok(Token::Symbol(symbol));
+            }
         }
         let escaped = self.eat("\\");
         let name = self.name().ok_or_else(|| format!("unexpected {first:?}"))?;
@@ -141,19 +157,27 @@ impl Lexer<'_> {
         })
     }
 
+    /// A name without a colon, if one comes next.
     fn name(&mut self) -> Option<String> {
-        self.peek(0).filter(|&first| is_name_start_char(first) && first != ':')?;
+        let first = self.peek(0)?;
+        if !is_name_start_char(first) || first == ':' {
+            return None;
+        }
         let rest = self.chars[self.at..].iter();
         let name: String = rest.take_while(|&&c| is_name_char(c) && c != ':').collect();
         self.at += name.chars().count();
         Some(name)
     }
 
+    /// The rest of a literal that `quote` opened. Only one in triple quotes may have several lines.
     fn literal(&mut self, quote: &str) -> Result<Token, String> {
         let mut text = String::new();
         while !self.eat(quote) {
-            let character = self.peek(0).filter(|_| quote.len() == 3 || !self.at_line_end());
-            text.push(character.ok_or("this literal has no closing quote")?);
+            let is_cut_off = quote.len() == 1 && self.at_line_end();
+            match self.peek(0) {
+                Some(character) if !is_cut_off => text.push(character),
+                _ => return Err("this literal has no closing quote".into()),
+            }
             self.at += 1;
         }
         Ok(Token::Literal(text))

@@ -1,15 +1,16 @@
-//! The compact syntax.
+//! Reads the compact syntax by recursive descent, with one function for each rule of its grammar.
+//!
+//! The [`lexer`] makes the tokens, and a [`cursor`] steps through them. Annotations are skipped.
 
 mod cursor;
 mod lexer;
 
 use tree_core::{Error, HashMap, InputError, Source};
 
-use super::Syntax;
 use super::ast::{Definition, Expr, Operator, Place, include};
-use super::modules::{Datatype, Modules, XSD_DATATYPES};
+use super::modules::{Datatype, Modules, Syntax};
 use super::name_class::NameClass;
-use crate::names::XML;
+use crate::names::{XML, XSD_DATATYPES};
 use crate::values::Namespaces;
 use cursor::Cursor;
 use lexer::Token;
@@ -17,6 +18,22 @@ use lexer::Token;
 const OPERATORS: [(&str, Operator); 3] =
     [("|", Operator::Choice), (",", Operator::Group), ("&", Operator::Interleave)];
 
+/// The keywords that start a pattern other than a reference.
+const PATTERN_KEYWORDS: [&str; 11] = [
+    "attribute",
+    "element",
+    "empty",
+    "external",
+    "grammar",
+    "list",
+    "mixed",
+    "notAllowed",
+    "string",
+    "text",
+    "token",
+];
+
+/// The pattern in `source`. Names without a namespace of their own get `inherited`.
 pub(super) fn read(
     modules: &mut Modules<'_>,
     source: Source,
@@ -46,52 +63,70 @@ struct Reader<'a, 'l> {
     cursor: Cursor,
     /// Prefixes and their namespaces. The empty prefix has the default one.
     namespaces: Vec<(String, String)>,
+    /// The datatype library of each prefix.
     libraries: HashMap<String, String>,
 }
 
 impl Reader<'_, '_> {
+    /// The namespaces and datatype libraries at the start of the file.
     fn declarations(&mut self, inherited: &str) -> Result<(), InputError> {
-        let cursor = &mut self.cursor;
         loop {
-            if cursor.eat("datatypes") {
-                let prefix = cursor.word("a prefix")?;
-                cursor.expect("=")?;
-                self.libraries.insert(prefix, cursor.literal()?);
-                continue;
-            }
-            let mut prefixes = Vec::from_iter(cursor.eat("default").then(String::new));
-            if prefixes.is_empty() && !cursor.is("namespace") {
+            if self.cursor.eat("datatypes") {
+                let prefix = self.cursor.word("a prefix")?;
+                self.cursor.expect("=")?;
+                self.libraries.insert(prefix, self.cursor.literal()?);
+            } else if self.cursor.is("default") || self.cursor.is("namespace") {
+                self.namespace_declaration(inherited)?;
+            } else {
                 return Ok(());
             }
-            cursor.expect("namespace")?;
-            if prefixes.is_empty() || !cursor.is("=") {
-                prefixes.push(cursor.word("a prefix")?);
-            }
-            cursor.expect("=")?;
-            let uri =
-                if cursor.eat("inherit") { inherited.to_owned() } else { cursor.literal()? };
-            self.namespaces.extend(prefixes.into_iter().map(|prefix| (prefix, uri.clone())));
         }
+    }
+
+    /// `namespace p = …`, `default namespace = …` or `default namespace p = …`.
+    fn namespace_declaration(&mut self, inherited: &str) -> Result<(), InputError> {
+        let cursor = &mut self.cursor;
+        let is_default = cursor.eat("default");
+        cursor.expect("namespace")?;
+        let mut prefixes = Vec::new();
+        if is_default {
+            prefixes.push(String::new());
+        }
+        if !is_default || !cursor.is("=") {
+            prefixes.push(cursor.word("a prefix")?);
+        }
+        cursor.expect("=")?;
+        let uri = if cursor.eat("inherit") { inherited.to_owned() } else { cursor.literal()? };
+        for prefix in prefixes {
+            self.namespaces.push((prefix, uri.clone()));
+        }
+        Ok(())
     }
 
     /// Whether the file is the inside of a grammar, and not a pattern.
     fn at_definitions(&mut self) -> Result<bool, InputError> {
         let cursor = &mut self.cursor;
         cursor.skip_annotation()?;
-        Ok(matches!(cursor.peek(1), Token::Symbol("=" | "|=" | "&=" | "["))
-            && !["element", "attribute"].iter().any(|keyword| cursor.is(keyword))
-            || ["div", "include"].iter().any(|keyword| cursor.is(keyword))
-            || *cursor.peek(0) == Token::End)
+        if cursor.is("div") || cursor.is("include") || cursor.is_at_end() {
+            return Ok(true);
+        }
+        // After these two, a `[` starts the annotation of a name class.
+        if cursor.is("element") || cursor.is("attribute") {
+            return Ok(false);
+        }
+        Ok(matches!(cursor.peek(1), Token::Symbol("=" | "|=" | "&=" | "[")))
     }
 
+    /// The definitions up to the next `}` or the end of the file.
     fn definitions(&mut self, may_include: bool) -> Result<Vec<Definition>, Error> {
         let mut definitions = Vec::new();
         loop {
             self.cursor.skip_annotation()?;
-            let place = self.cursor.place();
-            if self.cursor.is("}") || *self.cursor.peek(0) == Token::End {
+            if self.cursor.is("}") || self.cursor.is_at_end() {
                 return Ok(definitions);
-            } else if self.cursor.at_annotation_element() {
+            }
+            let place = self.cursor.place();
+            if self.cursor.at_annotation_element() {
                 self.cursor.skip_annotation_element()?;
             } else if self.cursor.eat("div") {
                 definitions.extend(self.within("{", "}", |this| this.definitions(may_include))?);
@@ -103,19 +138,30 @@ impl Reader<'_, '_> {
                 }
                 definitions.extend(include(included, overrides, &place)?);
             } else {
-                let is_start = self.cursor.eat("start");
-                let name =
-                    (!is_start).then(|| self.cursor.identifier("a definition")).transpose()?;
-                let combine = match () {
-                    _ if self.cursor.eat("|=") => Some(Operator::Choice),
-                    _ if self.cursor.eat("&=") => Some(Operator::Interleave),
-                    _ => self.cursor.expect("=").map(|()| None)?,
-                };
-                definitions.push(Definition { name, combine, body: self.pattern()?, place });
+                definitions.push(self.definition(place)?);
             }
         }
     }
 
+    /// `start = …` or `name = …`, or the same with `|=` or `&=`.
+    fn definition(&mut self, place: Place) -> Result<Definition, Error> {
+        let name = if self.cursor.eat("start") {
+            None
+        } else {
+            Some(self.cursor.identifier("a definition")?)
+        };
+        let combine = if self.cursor.eat("|=") {
+            Some(Operator::Choice)
+        } else if self.cursor.eat("&=") {
+            Some(Operator::Interleave)
+        } else {
+            self.cursor.expect("=")?;
+            None
+        };
+        Ok(Definition { name, combine, body: self.pattern()?, place })
+    }
+
+    /// Particles that are joined by one operator. The operators have no precedence.
     fn pattern(&mut self) -> Result<Expr, Error> {
         let mut operands = vec![self.particle()?];
         let next_operator =
@@ -131,48 +177,63 @@ impl Reader<'_, '_> {
         Ok(Expr::Joined(operator, operands))
     }
 
+    /// A primary with its `?`, `*` or `+`.
     fn particle(&mut self) -> Result<Expr, Error> {
         let primary = self.primary()?;
         self.cursor.skip_following_annotations()?;
-        let particle = match () {
-            _ if self.cursor.eat("?") => primary.optional(),
-            _ if self.cursor.eat("*") => primary.zero_or_more(),
-            _ if self.cursor.eat("+") => Expr::OneOrMore(Box::new(primary)),
-            _ => primary,
+        let particle = if self.cursor.eat("?") {
+            primary.optional()
+        } else if self.cursor.eat("*") {
+            primary.zero_or_more()
+        } else if self.cursor.eat("+") {
+            Expr::OneOrMore(Box::new(primary))
+        } else {
+            primary
         };
         self.cursor.skip_following_annotations()?;
         Ok(particle)
     }
 
+    /// A pattern without an operator outside brackets.
     fn primary(&mut self) -> Result<Expr, Error> {
         self.cursor.skip_annotation()?;
         let place = self.cursor.place();
-        let keyword = match self.cursor.peek(0).clone() {
-            Token::Symbol("(") => return self.within("(", ")", Self::pattern),
-            Token::Literal(_) => return self.data(Datatype::TOKEN, &place),
+        match self.cursor.peek(0).clone() {
+            Token::Symbol("(") => self.within("(", ")", Self::pattern),
+            Token::Literal(_) => self.data(Datatype::TOKEN, &place),
             Token::Prefixed(prefix, name) => {
-                let undeclared =
-                    || place.error(format!("no datatype library has the prefix `{prefix}`"));
-                let library = self.libraries.get(&prefix).ok_or_else(undeclared)?.clone();
-                self.cursor.at += 1;
-                return self.data(Datatype { library: &library, name: &name }, &place);
+                let Some(library) = self.libraries.get(&prefix).cloned() else {
+                    let message = format!("no datatype library has the prefix `{prefix}`");
+                    return Err(place.error(message).into());
+                };
+                self.cursor.advance();
+                self.data(Datatype { library: &library, name: &name }, &place)
             }
-            Token::Word(word) => word,
-            _ => String::new(),
-        };
-        self.cursor.at += 1;
-        Ok(match &*keyword {
+            Token::Word(word) if PATTERN_KEYWORDS.contains(&word.as_str()) => {
+                self.cursor.advance();
+                self.after_keyword(&word, place)
+            }
+            _ => {
+                let in_parent = self.cursor.eat("parent");
+                Ok(Expr::Ref { name: self.cursor.identifier("a pattern")?, in_parent, place })
+            }
+        }
+    }
+
+    /// The rest of a pattern that starts at `place` with one of the [`PATTERN_KEYWORDS`].
+    fn after_keyword(&mut self, keyword: &str, place: Place) -> Result<Expr, Error> {
+        Ok(match keyword {
             "empty" => Expr::Empty,
             "text" => Expr::Text,
             "notAllowed" => Expr::NotAllowed,
-            "string" | "token" => self.data(Datatype { library: "", name: &keyword }, &place)?,
+            "string" | "token" => self.data(Datatype { library: "", name: keyword }, &place)?,
             "list" => Expr::List(Box::new(self.within("{", "}", Self::pattern)?)),
             "mixed" => self.within("{", "}", Self::pattern)?.mixed(),
             "external" => self.follow(&place)?,
             "grammar" => {
                 Expr::Grammar(self.within("{", "}", |this| this.definitions(true))?, place)
             }
-            "element" | "attribute" => {
+            _ => {
                 let is_attribute = keyword == "attribute";
                 let class = self.name_class(is_attribute)?;
                 class.check(is_attribute).map_err(|cause| place.error(cause))?;
@@ -182,11 +243,6 @@ impl Reader<'_, '_> {
                 } else {
                     Expr::Element(class, content, place)
                 }
-            }
-            _ => {
-                let in_parent = keyword == "parent";
-                self.cursor.at -= usize::from(!in_parent);
-                Expr::Ref { name: self.cursor.identifier("a pattern")?, in_parent, place }
             }
         })
     }
@@ -209,6 +265,7 @@ impl Reader<'_, '_> {
         self.modules.data(datatype, &parameters, except, place)
     }
 
+    /// Simple name classes that are joined by `|`.
     fn name_class(&mut self, of_attribute: bool) -> Result<NameClass, Error> {
         let mut classes = vec![self.simple_name_class(of_attribute)?];
         while self.cursor.eat("|") {
@@ -217,6 +274,7 @@ impl Reader<'_, '_> {
         Ok(if classes.len() == 1 { classes.remove(0) } else { NameClass::Choice(classes) })
     }
 
+    /// A name, a wildcard with its exception, or a name class in brackets.
     fn simple_name_class(&mut self, of_attribute: bool) -> Result<NameClass, Error> {
         self.cursor.skip_annotation()?;
         let (namespace, local) = match self.cursor.peek(0).clone() {
@@ -229,11 +287,13 @@ impl Reader<'_, '_> {
             Token::AnyIn(prefix) => (Some(self.namespace(&prefix)?), None),
             Token::Prefixed(prefix, local) => (Some(self.namespace(&prefix)?), Some(local)),
             Token::Word(local) | Token::Escaped(local) => {
-                (Some(if of_attribute { String::new() } else { self.namespace("")? }), Some(local))
+                // The default namespace is not for attributes.
+                let namespace = if of_attribute { String::new() } else { self.namespace("")? };
+                (Some(namespace), Some(local))
             }
             _ => return Err(self.cursor.expected("a name or a name class").into()),
         };
-        self.cursor.at += 1;
+        self.cursor.advance();
         let class = match (namespace, local) {
             (Some(namespace), Some(local)) => NameClass::Name { namespace, local },
             (namespace, _) => {
@@ -245,6 +305,7 @@ impl Reader<'_, '_> {
         Ok(class)
     }
 
+    /// The pattern in the file that is named after `include` or `external`.
     fn follow(&mut self, place: &Place) -> Result<Expr, Error> {
         let href = self.cursor.literal()?;
         let mut prefix = String::new();
@@ -254,12 +315,7 @@ impl Reader<'_, '_> {
         }
         let inherited = self.namespace(&prefix)?;
         self.nested(|this| {
-            this.modules.follow(
-                (&href, this.cursor.file_name()),
-                Syntax::Compact,
-                &inherited,
-                place,
-            )
+            this.modules.follow(&href, this.cursor.file_name(), Syntax::Compact, &inherited, place)
         })
     }
 
@@ -269,13 +325,18 @@ impl Reader<'_, '_> {
         self.namespaces.uri(prefix).map(str::to_owned).ok_or_else(undeclared)
     }
 
+    /// What `read` reads after a `-`, if one follows.
     fn except<T>(
         &mut self,
         read: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
-        self.cursor.eat("-").then(|| self.nested(read)).transpose()
+        if !self.cursor.eat("-") {
+            return Ok(None);
+        }
+        Ok(Some(self.nested(read)?))
     }
 
+    /// What `read` reads between two brackets.
     fn within<T>(
         &mut self,
         open: &str,
@@ -288,6 +349,7 @@ impl Reader<'_, '_> {
         Ok(inside)
     }
 
+    /// Runs `read` one level deeper. Every recursive step passes through here.
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
         self.modules.enter(&self.cursor.place())?;
         let inside = read(self)?;

@@ -1,55 +1,54 @@
-//! Attribute declarations, uses and groups.
+//! Attribute declarations, uses and groups (part 1, 3.2, 3.5 and 3.6).
 
 use std::sync::Arc;
 
-use tree_core::{Error, IndexMap, InputError};
+use tree_core::{Error, InputError};
 
+use super::compiler::{AttributeSet, AttributeUse, Compiler};
 use super::globals::Space;
-use super::{Compiler, wildcard};
-use crate::shape::{Attribute, Preset, Wildcard};
-use crate::values::SimpleType;
+use super::properties::{preset, wildcard};
+use crate::shape::Attribute;
 use crate::xsd::components::Methods;
-use crate::xsd::sources::{Node, NodeKey};
+use crate::xsd::sources::Node;
 
-/// The attributes that one type or group lists.
-#[derive(Clone, Default)]
-pub(super) struct AttributeSet {
-    /// By name, each with where it is listed.
-    pub(super) uses: IndexMap<String, (Attribute, NodeKey)>,
-    pub(super) prohibited: Vec<String>,
-    pub(super) wildcard: Option<Wildcard>,
+/// The values of the attribute `use`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Optional,
+    Required,
+    Prohibited,
 }
+
+const USES: [(&str, Use); 3] =
+    [("optional", Use::Optional), ("required", Use::Required), ("prohibited", Use::Prohibited)];
 
 impl AttributeSet {
-    fn add(
-        &mut self,
-        attribute: Attribute,
-        origin: NodeKey,
-        node: Node<'_>,
-    ) -> Result<(), InputError> {
-        let (first, first_origin) =
-            self.uses.entry(attribute.name.clone()).or_insert((attribute.clone(), origin));
+    /// Adds an attribute that `node` lists, or brings along as a group.
+    fn add(&mut self, new: AttributeUse, node: Node<'_>) -> Result<(), InputError> {
+        let name = &new.attribute.name;
+        let Some(first) = self.uses.get(name) else {
+            self.uses.insert(name.clone(), new);
+            return Ok(());
+        };
         // Two references to one declaration do no harm.
-        if *first_origin != origin && !Arc::ptr_eq(&first.simple, &attribute.simple) {
-            return Err(node.error(format!("the attribute `{}` is listed twice", attribute.name)));
+        let has_same_type = Arc::ptr_eq(&first.attribute.simple, &new.attribute.simple);
+        if first.origin == new.origin || has_same_type {
+            return Ok(());
         }
+        Err(node.error(format!("the attribute `{name}` is listed twice")))
+    }
+
+    /// Adds the group that `node` refers to. Its prohibitions have no effect outside it.
+    fn add_group(&mut self, group: AttributeSet, node: Node<'_>) -> Result<(), InputError> {
+        for attribute_use in group.uses.into_values() {
+            self.add(attribute_use, node)?;
+        }
+        self.wildcard = match (self.wildcard.take(), group.wildcard) {
+            (Some(own), Some(other)) => Some(own.intersection(&other)),
+            (own, other) => own.or(other),
+        };
         Ok(())
     }
-}
-
-/// The `default` or `fixed` value of a declaration.
-pub(super) fn preset(node: Node<'_>, simple: &SimpleType) -> Result<Option<Preset>, InputError> {
-    let (text, is_fixed) =
-        match (node.element.attribute("default"), node.element.attribute("fixed")) {
-            (None, None) => return Ok(None),
-            (Some(_), Some(_)) => return Err(node.error("this has both `default` and `fixed`")),
-            (Some(text), None) => (text, false),
-            (None, Some(text)) => (text, true),
-        };
-    let value = simple
-        .parse(text, &node)
-        .map_err(|cause| node.error(format!("bad preset value `{text}`: {cause}")))?;
-    Ok(Some(Preset { text: simple.white_space.apply(text).into(), value, is_fixed }))
 }
 
 /// `attribute` with the default or fixed value of `node`, if that has one.
@@ -62,74 +61,82 @@ fn with_preset(mut attribute: Attribute, node: Node<'_>) -> Result<Attribute, In
 }
 
 impl<'s> Compiler<'s> {
+    /// The attribute that `node` declares. It is optional until a use says otherwise.
     fn declare_attribute(&mut self, node: Node<'s>) -> Result<Attribute, Error> {
-        let definition =
-            self.type_of(node, "type")?.unwrap_or_else(|| self.builtin("anySimpleType"));
-        let (name, simple) = (node.declared_name()?, self.simple(definition, Methods::NONE, node)?);
+        let definition = match self.type_of(node, "type")? {
+            Some(definition) => definition,
+            None => self.built_in_type("anySimpleType"),
+        };
+        let name = node.declared_name()?;
+        let simple = self.values_of(definition, Methods::NONE, node)?;
         if name == "xmlns" {
             return Err(node.error("`xmlns` cannot be declared as an attribute").into());
         }
         let place = Some(node.element.place());
-        Ok(with_preset(Attribute { name, simple, is_required: false, preset: None, place }, node)?)
+        Ok(with_preset(Attribute { place, ..Attribute::optional(name, simple) }, node)?)
     }
 
+    /// The global attribute that `node` declares under `name`.
     pub(super) fn global_attribute(
         &mut self,
         name: &str,
         node: Node<'s>,
     ) -> Result<Attribute, Error> {
-        if !self.out.global_attributes.contains_key(name) {
-            let attribute = self.declare_attribute(node)?;
-            self.out.global_attributes.insert(name.into(), attribute);
+        if let Some(known) = self.out.global_attributes.get(name) {
+            return Ok(known.clone());
         }
-        Ok(self.out.global_attributes[name].clone())
+        let attribute = self.declare_attribute(node)?;
+        self.out.global_attributes.insert(name.into(), attribute.clone());
+        Ok(attribute)
     }
 
+    /// The attributes of the global `attributeGroup` at `node`.
     pub(super) fn attribute_group(&mut self, node: Node<'s>) -> Result<AttributeSet, Error> {
-        if !self.attribute_groups.contains_key(&node.key()) {
-            let set = self.guarded(node, |this| this.attribute_set(node))?;
-            self.attribute_groups.insert(node.key(), set);
+        if let Some(known) = self.attribute_groups.get(&node.key()) {
+            return Ok(known.clone());
         }
-        Ok(self.attribute_groups[&node.key()].clone())
+        let set = self.without_cycles(node, |this| this.attribute_set(node))?;
+        self.attribute_groups.insert(node.key(), set.clone());
+        Ok(set)
     }
 
-    /// What the children of `owner` say about attributes. Several wildcards intersect.
+    /// What the children of `owner` say about attributes.
     pub(super) fn attribute_set(&mut self, owner: Node<'s>) -> Result<AttributeSet, Error> {
-        let own = owner.child(&["anyAttribute"]).map(wildcard).transpose()?;
-        let mut set = AttributeSet { wildcard: own, ..AttributeSet::default() };
+        let mut set = AttributeSet::default();
+        // It comes first, as an intersection has the `processContents` of its first wildcard.
+        if let Some(any) = owner.child(&["anyAttribute"]) {
+            set.wildcard = Some(wildcard(any)?);
+        }
         for node in owner.children() {
-            if node.kind() == "attributeGroup" {
-                node.require("ref")?;
-                let name = node.reference("ref")?.unwrap_or_default();
-                let group =
-                    self.attribute_group(self.globals.find(Space::AttributeGroup, &name, node)?)?;
-                group
-                    .uses
-                    .into_values()
-                    .try_for_each(|(attribute, origin)| set.add(attribute, origin, node))?;
-                set.wildcard = match (set.wildcard, group.wildcard) {
-                    (Some(own), Some(other)) => Some(own.combine(&other, |a, b| a && b)),
-                    (own, other) => own.or(other),
-                };
-            } else if node.kind() == "attribute" {
-                let attribute = match node.reference("ref")? {
-                    Some(name) => {
-                        let global = self.globals.find(Space::Attribute, &name, node)?;
-                        with_preset(self.global_attribute(&name, global)?, node)?
-                    }
-                    None => self.declare_attribute(node)?,
-                };
-                let uses =
-                    [("optional", Some(false)), ("required", Some(true)), ("prohibited", None)];
-                match node.keyword("use", &uses)?.unwrap_or(Some(false)) {
-                    Some(is_required) => {
-                        let place = Some(node.element.place());
-                        set.add(Attribute { is_required, place, ..attribute }, node.key(), node)?
-                    }
-                    None => set.prohibited.push(attribute.name),
+            match node.kind() {
+                "attribute" => self.add_attribute_use(node, &mut set)?,
+                "attributeGroup" => {
+                    let name = node.required_reference("ref")?;
+                    let group = self.globals.find(Space::AttributeGroup, &name, node)?;
+                    set.add_group(self.attribute_group(group)?, node)?;
                 }
+                _ => {}
             }
         }
         Ok(set)
+    }
+
+    /// Adds the local `attribute` at `node`, which is a declaration or a reference.
+    fn add_attribute_use(&mut self, node: Node<'s>, set: &mut AttributeSet) -> Result<(), Error> {
+        let mut attribute = match node.reference("ref")? {
+            Some(name) => {
+                let global = self.globals.find(Space::Attribute, &name, node)?;
+                with_preset(self.global_attribute(&name, global)?, node)?
+            }
+            None => self.declare_attribute(node)?,
+        };
+        let usage = node.keyword("use", &USES)?.unwrap_or(Use::Optional);
+        if usage == Use::Prohibited {
+            set.prohibited.push(attribute.name);
+            return Ok(());
+        }
+        attribute.is_required = usage == Use::Required;
+        attribute.place = Some(node.element.place());
+        Ok(set.add(AttributeUse { attribute, origin: node.key() }, node)?)
     }
 }

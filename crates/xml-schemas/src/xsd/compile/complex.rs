@@ -1,185 +1,179 @@
-//! Complex type definitions and their content models.
+//! Complex type definitions (part 1, 3.4.2).
+//!
+//! Every complex type is an extension or a restriction of a base. An extension appends its children
+//! to those of the base, and a restriction states all its children anew. Both inherit attributes.
+//! It is not checked that a restriction allows no more than its base does.
+
+use std::sync::Arc;
 
 use tree_core::automata::Regex;
 use tree_core::{Error, IndexMap, InputError};
 
-use super::globals::Space;
-use super::{Compiler, methods, wildcard};
-use crate::shape::Text;
-use crate::xsd::components::{ANY_TYPE, Definition, Methods, Term};
-use crate::xsd::grammar::unsupported;
+use super::compiler::{AttributeSet, Compiler};
+use super::particles::{PARTICLES, is_explicitly_empty};
+use super::properties::methods;
+use crate::shape::{Attribute, Text, Wildcard};
+use crate::xsd::components::{ANY_TYPE, Base, Definition, Methods, Term};
 use crate::xsd::sources::Node;
 
-const PARTICLES: &[&str] = &["group", "all", "choice", "sequence"];
-
-/// `minOccurs` and `maxOccurs`. No document reaches an upper bound beyond 32 bits.
-fn occurrences(node: Node<'_>) -> Result<(u32, Option<u32>), InputError> {
-    let read = |attribute| match node.get(attribute).unwrap_or("1") {
-        "unbounded" if attribute == "maxOccurs" => Ok(None),
-        text => match text.strip_prefix('+').unwrap_or(text) {
-            digits if !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit()) => {
-                Ok(digits.parse().ok())
-            }
-            _ => Err(node.error(format!("found `{text}` in `{attribute}`, expected a count"))),
-        },
-    };
-    let (min, max) = (read("minOccurs")?.unwrap_or(u32::MAX), read("maxOccurs")?);
-    if max.is_some_and(|max| max < min && max > 0) {
-        return Err(node.error("`minOccurs` is greater than `maxOccurs`"));
-    }
-    Ok(if max == Some(0) { (0, max) } else { (min, max) })
+/// What an element of a type may hold between its tags.
+struct ContentType {
+    text: Text,
+    children: Regex<Term>,
 }
 
-/// Whether a particle is written so as to hold nothing, which also rules out white space.
-fn is_void(particle: Node<'_>) -> Result<bool, InputError> {
-    let (min, max) = occurrences(particle)?;
-    let is_childless = particle.kind() != "group" && particle.children().next().is_none();
-    Ok(max == Some(0) || is_childless && (particle.kind() != "choice" || min == 0))
+impl ContentType {
+    fn without_children(text: Text) -> Self {
+        Self { text, children: Regex::empty_word() }
+    }
 }
 
 impl<'s> Compiler<'s> {
+    /// The definition of the `complexType` at `node`, without its name.
     pub(super) fn complex_type(&mut self, node: Node<'s>) -> Result<Definition, Error> {
-        let content = node.child(&["simpleContent", "complexContent"]);
-        let (step, base_id, method) = match content {
-            None => (node, ANY_TYPE, Methods::RESTRICTION),
-            Some(content) => {
-                let lacking = || content.error("this needs a `restriction` or an `extension`");
-                let step = content.children().next().ok_or_else(lacking)?;
-                step.require("base")?;
-                let base = self.named_type(&step.reference("base")?.unwrap_or_default(), step)?;
-                (step, base, Methods::named(step.kind()).unwrap_or_default())
+        let wrapper = node.child(&["simpleContent", "complexContent"]);
+        // `step` is the element whose children are the particle and the attributes.
+        let (step, base) = match wrapper {
+            Some(wrapper) => self.derivation_step(wrapper)?,
+            // The short form restricts `xs:anyType`.
+            None => (node, Base { definition: ANY_TYPE, method: Methods::RESTRICTION }),
+        };
+        let inherited = self.base_definition(base.definition, base.method, step)?.clone();
+        let is_extension = base.method == Methods::EXTENSION;
+
+        let content = if wrapper.is_some_and(|wrapper| wrapper.kind() == "simpleContent") {
+            self.simple_content(step, &inherited, is_extension)?
+        } else {
+            let own = self.own_content(step, is_mixed(node, wrapper)?)?;
+            if is_extension {
+                extended_content(&inherited, own, step)?
+            } else {
+                own.unwrap_or(ContentType::without_children(Text::Empty))
             }
         };
-        let base = self.build_on(base_id, method, step)?.clone();
-        let extends = method == Methods::EXTENSION;
-        let (text, children) = match content {
-            Some(content) if content.kind() == "simpleContent" => {
-                (self.simple_content(step, &base, extends)?, Regex::empty_word())
-            }
-            _ => {
-                let is_mixed = content
-                    .map(|own| own.flag("mixed"))
-                    .transpose()?
-                    .flatten()
-                    .or(node.flag("mixed")?);
-                self.complex_content(step, is_mixed == Some(true), extends.then_some(&base))?
-            }
-        };
-        self.charge(&children, node)?;
-        let own = self.attribute_set(step)?;
-        let kept =
-            base.attributes.iter().filter(|kept| extends || !own.prohibited.contains(&kept.name));
-        let mut attributes: IndexMap<_, _> =
-            kept.map(|kept| (kept.name.clone(), kept.clone())).collect();
-        attributes.extend(own.uses.into_iter().map(|(name, (attribute, _))| (name, attribute)));
-        let any_attribute = match (own.wildcard, base.any_attribute.filter(|_| extends)) {
-            (Some(own), Some(inherited)) => Some(own.combine(&inherited, |a, b| a || b)),
-            (own, inherited) => own.or(inherited),
-        };
+        self.count_copy(&content.children, node)?;
+
+        let mut own_attributes = self.attribute_set(step)?;
+        let mut any_attribute = own_attributes.wildcard.take();
+        if is_extension {
+            any_attribute = extended_wildcard(inherited.any_attribute, any_attribute);
+            // Only a restriction can take an attribute away.
+            own_attributes.prohibited.clear();
+        }
         Ok(Definition {
-            is_abstract: node.flag("abstract")? == Some(true),
+            is_abstract: node.is_set("abstract")?,
             blocked: methods(node, "block")?,
-            attributes: attributes.into_values().collect(),
+            attributes: all_attributes(&inherited.attributes, own_attributes),
             any_attribute,
-            children,
-            ..Definition::new(text, Some((base_id, method)))
+            children: content.children,
+            ..Definition::new(content.text, Some(base))
         })
     }
 
+    /// The `restriction` or `extension` in `wrapper`, with the base that it names.
+    fn derivation_step(&mut self, wrapper: Node<'s>) -> Result<(Node<'s>, Base), InputError> {
+        let Some(step) = wrapper.children().next() else {
+            return Err(wrapper.error("this needs a `restriction` or an `extension`"));
+        };
+        let definition = self.named_type(&step.required_reference("base")?, step)?;
+        let method = Methods::named(step.kind()).unwrap_or_default();
+        Ok((step, Base { definition, method }))
+    }
+
+    /// The content of a type with `simpleContent`: the values of its base, or of the `simpleType`
+    /// in `step`, with the facets in `step`.
     fn simple_content(
         &mut self,
         step: Node<'s>,
         base: &Definition,
-        extends: bool,
-    ) -> Result<Text, Error> {
+        is_extension: bool,
+    ) -> Result<ContentType, Error> {
         let values = match (step.child(&["simpleType"]), &base.text) {
             (Some(own), Text::Value(_) | Text::Mixed) => {
-                let own = self.reserve(own);
-                self.simple(own, Methods::NONE, step)?
+                let own = self.reserve_type(own);
+                self.values_of(own, Methods::NONE, step)?
             }
-            (None, Text::Value(values)) if extends || !base.is_simple => values.clone(),
+            // A complex type can extend a simple one, but not restrict it.
+            (None, Text::Value(values)) if is_extension || !base.is_simple => values.clone(),
             _ => {
-                return Err(step
-                    .error(format!("this base has no simple content for {}", step.kind()))
-                    .into());
+                let message = format!("this base has no simple content for {}", step.kind());
+                return Err(step.error(message).into());
             }
         };
-        Ok(Text::Value(self.restrict(&values, step)?))
+        let values = self.with_facets(&values, step)?;
+        Ok(ContentType::without_children(Text::Value(values)))
     }
 
-    fn complex_content(
+    /// The complex content that `step` states itself, or `None` if it states none. The standard
+    /// calls it the effective content.
+    fn own_content(
         &mut self,
         step: Node<'s>,
         is_mixed: bool,
-        extended: Option<&Definition>,
-    ) -> Result<(Text, Regex<Term>), Error> {
+    ) -> Result<Option<ContentType>, Error> {
+        let children = match step.child(PARTICLES) {
+            Some(particle) if !is_explicitly_empty(particle)? => self.particle(particle)?,
+            _ if is_mixed => Regex::empty_word(),
+            _ => return Ok(None),
+        };
         let text = if is_mixed { Text::Mixed } else { Text::Blank };
-        let own = match step.child(PARTICLES) {
-            Some(particle) if !is_void(particle)? => Some(self.particle(particle)?),
-            _ => is_mixed.then(Regex::empty_word),
-        };
-        match (own, extended) {
-            (_, Some(base)) if base.is_simple => {
-                Err(step.error("complex content needs a complex base").into())
-            }
-            (None, Some(base)) => Ok((base.text.clone(), base.children.clone())),
-            (None, None) => Ok((Text::Empty, Regex::empty_word())),
-            (Some(own), None | Some(Definition { text: Text::Empty, .. })) => Ok((text, own)),
-            (Some(_), Some(Definition { text: Text::Value(_), .. })) => Err(step
-                .error("a type with simple content cannot be extended with elements")
-                .into()),
-            (Some(own), Some(base)) => Ok((text, Regex::sequence([base.children.clone(), own]))),
-        }
+        Ok(Some(ContentType { text, children }))
     }
+}
 
-    pub(super) fn group(&mut self, node: Node<'s>) -> Result<Regex<Term>, Error> {
-        if !self.groups.contains_key(&node.key()) {
-            let body = node.child(PARTICLES).ok_or_else(|| node.error("this `group` is empty"))?;
-            let regex = self.guarded(node, |this| this.particle(body))?;
-            self.groups.insert(node.key(), regex);
-        }
-        Ok(self.groups[&node.key()].clone())
-    }
+/// Whether a `complexType` has mixed content. Its `complexContent`, the `wrapper`, overrides it.
+fn is_mixed(complex_type: Node<'_>, wrapper: Option<Node<'_>>) -> Result<bool, InputError> {
+    let inner = match wrapper {
+        Some(wrapper) => wrapper.flag("mixed")?,
+        None => None,
+    };
+    let outer = complex_type.flag("mixed")?;
+    Ok(inner.or(outer).unwrap_or(false))
+}
 
-    fn particle(&mut self, node: Node<'s>) -> Result<Regex<Term>, Error> {
-        let (min, max) = occurrences(node)?;
-        if max.is_none_or(|max| max > 1)
-            && node.parent().is_some_and(|parent| parent.kind() == "all")
-        {
-            return Err(unsupported("a repeated element in `all`")
-                .at(node.element.location())
-                .into());
-        }
-        let once = match (node.kind(), node.reference("ref")?) {
-            ("any", _) => Regex::symbol(self.wildcard_term(wildcard(node)?)),
-            ("element", Some(name)) => Regex::symbol(Term::Element(
-                self.element(self.globals.find(Space::Element, &name, node)?)?,
-            )),
-            ("element", None) => Regex::symbol(Term::Element(self.element(node)?)),
-            ("group", name) => {
-                node.require("ref")?;
-                let group = self.group(self.globals.find(
-                    Space::Group,
-                    &name.unwrap_or_default(),
-                    node,
-                )?)?;
-                self.charge(&group, node)?;
-                group
-            }
-            (kind, _) => {
-                let mut parts = Vec::new();
-                for child in node.children() {
-                    let part = self.guarded(child, |this| this.particle(child))?;
-                    // A particle that may not occur is none at all, so it is no empty branch.
-                    parts.extend((occurrences(child)?.1 != Some(0)).then_some(part));
-                }
-                match kind {
-                    "all" => Regex::interleave(parts),
-                    "choice" => Regex::choice(parts),
-                    _ => Regex::sequence(parts),
-                }
-            }
-        };
-        Ok(once.repeat(min, max))
+/// The content of `base`, followed by the `own` content of the extension `step`.
+fn extended_content(
+    base: &Definition,
+    own: Option<ContentType>,
+    step: Node<'_>,
+) -> Result<ContentType, InputError> {
+    if base.is_simple {
+        return Err(step.error("complex content needs a complex base"));
     }
+    let Some(own) = own else {
+        return Ok(ContentType { text: base.text.clone(), children: base.children.clone() });
+    };
+    match base.text {
+        Text::Empty => Ok(own),
+        Text::Value(_) => {
+            Err(step.error("a type with simple content cannot be extended with elements"))
+        }
+        Text::Blank | Text::Mixed => {
+            let children = Regex::sequence([base.children.clone(), own.children]);
+            Ok(ContentType { text: own.text, children })
+        }
+    }
+}
+
+/// The attribute wildcard of an extension admits what either of the two admits.
+fn extended_wildcard(inherited: Option<Wildcard>, own: Option<Wildcard>) -> Option<Wildcard> {
+    match (own, inherited) {
+        (Some(own), Some(inherited)) => Some(own.union(&inherited)),
+        (own, inherited) => own.or(inherited),
+    }
+}
+
+/// The `inherited` attributes that are not prohibited, and the `own` ones. An own one takes the
+/// place of an inherited one with its name.
+fn all_attributes(inherited: &[Attribute], own: AttributeSet) -> Arc<[Attribute]> {
+    let mut by_name = IndexMap::default();
+    for attribute in inherited {
+        if !own.prohibited.contains(&attribute.name) {
+            by_name.insert(attribute.name.clone(), attribute.clone());
+        }
+    }
+    for (name, attribute_use) in own.uses {
+        by_name.insert(name, attribute_use.attribute);
+    }
+    by_name.into_values().collect()
 }

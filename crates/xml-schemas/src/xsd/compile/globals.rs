@@ -1,13 +1,16 @@
 //! The named components of all files, with redefinitions applied.
+//!
+//! A `redefine` gives a name a new meaning everywhere, even in the file that first declared it.
+//! Only the redefinition itself can still reach the original, which it builds on (part 1, 4.2.2).
 
-use tree_core::{HashMap, IndexMap, InputError};
+use tree_core::{HashMap, HashSet, IndexMap, InputError};
 
 use crate::files::MISSING_HELP;
 use crate::names::{XSD, split, suggest};
-use crate::xsd::grammar::{self, TYPES_OF_1_1};
+use crate::xsd::grammar;
 use crate::xsd::sources::{Node, NodeKey, Sources};
 
-/// A set of names in which no two components may share one.
+/// A symbol space: a set of global components of which no two may share a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::xsd) enum Space {
     Type,
@@ -18,27 +21,36 @@ pub(in crate::xsd) enum Space {
 }
 
 impl Space {
+    /// The space of the component that `node` would declare.
     fn of(node: Node<'_>) -> Option<Self> {
-        Some(match node.kind() {
-            "simpleType" | "complexType" => Self::Type,
-            "element" => Self::Element,
-            "attribute" => Self::Attribute,
-            "group" => Self::Group,
-            "attributeGroup" => Self::AttributeGroup,
-            _ => return None,
-        })
+        match node.kind() {
+            "simpleType" | "complexType" => Some(Self::Type),
+            "element" => Some(Self::Element),
+            "attribute" => Some(Self::Attribute),
+            "group" => Some(Self::Group),
+            "attributeGroup" => Some(Self::AttributeGroup),
+            _ => None,
+        }
     }
 
     fn noun(self) -> &'static str {
-        ["type", "element", "attribute", "group", "attribute group"][self as usize]
+        match self {
+            Self::Type => "type",
+            Self::Element => "element",
+            Self::Attribute => "attribute",
+            Self::Group => "group",
+            Self::AttributeGroup => "attribute group",
+        }
     }
 }
 
+/// The symbol table of a schema.
 pub(in crate::xsd) struct Globals<'s> {
     sources: &'s Sources,
+    /// By space and expanded name, in the order of the files.
     nodes: IndexMap<(Space, String), Node<'s>>,
     /// For each redefinition, the component that it replaces.
-    replaced: HashMap<NodeKey, Node<'s>>,
+    originals: HashMap<NodeKey, Node<'s>>,
 }
 
 impl<'s> Globals<'s> {
@@ -47,100 +59,137 @@ impl<'s> Globals<'s> {
         warnings: &mut Vec<InputError>,
     ) -> Result<Self, InputError> {
         let mut globals =
-            Self { sources, nodes: IndexMap::default(), replaced: HashMap::default() };
-        let mut repeating_units = Vec::new();
-        for node in sources.roots().flat_map(Node::children) {
-            let Some(space) = Space::of(node) else { continue };
-            let name = node.declared_name()?;
-            // The schema for schemas spells out the built-in types, in ways that no other schema may.
-            if space == Space::Type
-                && node.target() == XSD
-                && grammar::is_built_in_type(split(&name).1)
-            {
-                continue;
-            }
-            let first = *globals.nodes.entry((space, name.clone())).or_insert(node);
-            if first.key() != node.key() {
-                let (noun, place, unit) = (space.noun(), first.element.location(), node.key().0);
-                let error =
-                    node.error(format!("the {noun} `{name}` is already declared at {place}"));
-                if first.key().0 == unit {
-                    return Err(error);
-                }
-                // Bundles of schemas often hold two copies of one file.
-                if !repeating_units.contains(&unit) {
-                    repeating_units.push(unit);
-                    warnings.push(error.with_help("of two declarations, the first counts"));
-                }
-            }
-        }
-        // A file is read after the one that redefines it, whose changes come on top.
-        let redefines =
-            sources.roots().rev().flat_map(Node::children).filter(|node| node.kind() == "redefine");
-        for node in redefines.flat_map(Node::children) {
-            let Some(space) = Space::of(node) else { continue };
-            let name = node.declared_name()?;
-            let original = globals.find(space, &name, node)?;
-            globals.replaced.insert(node.key(), original);
-            globals.nodes.insert((space, name), node);
-        }
+            Self { sources, nodes: IndexMap::default(), originals: HashMap::default() };
+        globals.add_declarations(warnings)?;
+        globals.apply_redefinitions()?;
         Ok(globals)
     }
 
-    pub(in crate::xsd) fn all(&self) -> impl Iterator<Item = (Space, &str, Node<'s>)> {
-        self.nodes.iter().map(|((space, name), &node)| (*space, &**name, node))
+    fn add_declarations(&mut self, warnings: &mut Vec<InputError>) -> Result<(), InputError> {
+        let mut warned_units = HashSet::default();
+        for node in self.sources.roots().flat_map(Node::children) {
+            let Some(space) = Space::of(node) else { continue };
+            let name = node.declared_name()?;
+            // The schema for schemas spells out the built-in types, in ways that no other schema may.
+            let (uri, local) = split(&name);
+            if space == Space::Type && uri == XSD && grammar::is_built_in_type(local) {
+                continue;
+            }
+            let first = *self.nodes.entry((space, name.clone())).or_insert(node);
+            if first.key() == node.key() {
+                continue;
+            }
+            let noun = space.noun();
+            let place = first.element.location();
+            let error = node.error(format!("the {noun} `{name}` is already declared at {place}"));
+            if first.unit() == node.unit() {
+                return Err(error);
+            }
+            // Bundles of schemas often hold two copies of one file. One warning for each will do.
+            if warned_units.insert(node.unit()) {
+                warnings.push(error.with_help("of two declarations, the first counts"));
+            }
+        }
+        Ok(())
     }
 
-    /// Whether `node` is the component that its name stands for.
+    fn apply_redefinitions(&mut self) -> Result<(), InputError> {
+        // A file is read after the one that redefines it, whose changes must come on top.
+        for schema in self.sources.roots().rev() {
+            let redefines = schema.children().filter(|child| child.kind() == "redefine");
+            for node in redefines.flat_map(Node::children) {
+                let Some(space) = Space::of(node) else { continue };
+                let name = node.declared_name()?;
+                let original = self.find(space, &name, node)?;
+                self.originals.insert(node.key(), original);
+                self.nodes.insert((space, name), node);
+            }
+        }
+        Ok(())
+    }
+
+    /// Each name with the component that it stands for.
+    pub(in crate::xsd) fn all(&self) -> impl Iterator<Item = (Space, &str, Node<'s>)> {
+        self.nodes.iter().map(|((space, name), &node)| (*space, name.as_str(), node))
+    }
+
+    /// Whether `node` is the component that its name stands for, and not one that was redefined.
     pub(in crate::xsd) fn is_current(&self, name: &str, node: Node<'s>) -> bool {
         let current = Space::of(node).and_then(|space| self.nodes.get(&(space, name.to_owned())));
         current.is_some_and(|current| current.key() == node.key())
     }
 
-    /// What `from` means by `name`. A redefinition that builds on its own name means the original.
+    /// What `from` means by `name`.
     pub(in crate::xsd) fn find(
         &self,
         space: Space,
         name: &str,
         from: Node<'s>,
     ) -> Result<Node<'s>, InputError> {
-        if !self.replaced.is_empty() {
-            let ancestors = std::iter::successors(from.parent(), |node| node.parent());
-            let owner =
-                ancestors.take_while(|node| node.kind() != "element").find(|node| node.is_global());
-            if let Some(owner) = owner.filter(|&owner| Space::of(owner) == Some(space))
-                && let Some(&original) = self.replaced.get(&owner.key())
-                && from.kind() != "element"
-                && owner.declared_name()? == name
-            {
-                return Ok(original);
-            }
+        if let Some(original) = self.original_meant(space, name, from)? {
+            return Ok(original);
         }
-        self.nodes
-            .get(&(space, name.to_owned()))
-            .copied()
-            .ok_or_else(|| self.unknown(space, name, from))
+        match self.nodes.get(&(space, name.to_owned())) {
+            Some(&node) => Ok(node),
+            None => Err(self.undeclared(space, name, from)),
+        }
     }
 
-    fn unknown(&self, space: Space, name: &str, from: Node<'s>) -> InputError {
+    /// The original of the redefinition around `from`, if `name` is that one's own name. Inside an
+    /// element declaration the name has its new meaning, so that a type can be recursive.
+    fn original_meant(
+        &self,
+        space: Space,
+        name: &str,
+        from: Node<'s>,
+    ) -> Result<Option<Node<'s>>, InputError> {
+        if self.originals.is_empty() || from.kind() == "element" {
+            return Ok(None);
+        }
+        let ancestors = std::iter::successors(from.parent(), |node| node.parent());
+        let mut outside_elements = ancestors.take_while(|node| node.kind() != "element");
+        if let Some(owner) = outside_elements.find(|node| node.is_global())
+            && Space::of(owner) == Some(space)
+            && let Some(&original) = self.originals.get(&owner.key())
+            && owner.declared_name()? == name
+        {
+            return Ok(Some(original));
+        }
+        Ok(None)
+    }
+
+    /// The error for a name that stands for nothing.
+    fn undeclared(&self, space: Space, name: &str, from: Node<'s>) -> InputError {
         let (uri, local) = split(name);
-        if space == Space::Type && uri == XSD && grammar::lists(TYPES_OF_1_1, local) {
-            return grammar::unsupported(format_args!("the type `{local}`"))
-                .at(from.element.location());
+        if space == Space::Type && uri == XSD && grammar::is_type_of_1_1(local) {
+            let error = grammar::unsupported(format_args!("the type `{local}`"));
+            return error.at(from.element.location());
         }
         let error = from.error(format!("the {} `{name}` is not declared", space.noun()));
+        match self.likely_remedy(space, name) {
+            Some(help) => error.with_help(help),
+            None => error,
+        }
+    }
+
+    /// Help for an undeclared name: a missing file, a missing import, or a similar name.
+    fn likely_remedy(&self, space: Space, name: &str) -> Option<String> {
+        let (uri, _) = split(name);
+        if uri == XSD {
+            return None;
+        }
+        let missing = self.sources.missing();
+        if !missing.is_empty() {
+            return Some(format!("{}; {MISSING_HELP}", missing.join("; ")));
+        }
         let known: Vec<_> =
             self.all().filter(|&(own, ..)| own == space).map(|(_, name, _)| name).collect();
-        let missing = self.sources.missing();
-        if !missing.is_empty() && uri != XSD {
-            return error.with_help(format!("{}; {MISSING_HELP}", missing.join("; ")));
-        }
-        if uri == XSD || known.is_empty() {
-            return error;
+        if known.is_empty() {
+            return None;
         }
         if !uri.is_empty() && self.sources.roots().all(|root| root.target() != uri) {
-            return error.with_help("no file has that namespace: import one that does");
+            return Some("no file has that namespace: import one that does".to_owned());
         }
-        error.with_help(suggest(name, known.into_iter()))
+        Some(suggest(name, known.into_iter()))
     }
 }

@@ -1,4 +1,11 @@
-//! The files of a schema: includes, imports and redefinitions.
+//! The files of a schema: includes, imports and redefinitions (part 1, 4.2).
+//!
+//! Starting from the first file, each reference is followed, breadth first. A file without a target
+//! namespace takes on that of the file that includes it, so one file may be read in several. A file
+//! in one namespace is called a unit, and its elements are [`Node`]s.
+//!
+//! A reference that leads to no file is kept until the end. It is then an error or a warning,
+//! according to whether the schema can do without it.
 
 mod node;
 
@@ -11,20 +18,42 @@ use super::grammar;
 use crate::files::{File, Language, Missing, Unavailable, missing_files};
 use crate::format::Loader;
 use crate::names::{XML, XSD};
-pub(super) use node::{Node, NodeKey};
+use node::UnitId;
+pub(super) use node::{Node, NodeKey, REFERENCE_ATTRIBUTES};
 
-/// The schemas that stand in where an import of their namespace finds no file. XLink imports the
-/// `xml:` attributes, so it comes first.
-const BUILT_IN: [(&str, &str, &str); 2] = [
-    ("http://www.w3.org/1999/xlink", "xlink.xsd (built in)", include_str!("xlink.xsd")),
-    (XML, "xml.xsd (built in)", include_str!("xml.xsd")),
+/// A schema that stands in where an import of its namespace finds no file.
+struct BuiltIn {
+    namespace: &'static str,
+    name: &'static str,
+    text: &'static str,
+}
+
+/// XLink imports the `xml:` attributes, so it comes first.
+const BUILT_IN: [BuiltIn; 2] = [
+    BuiltIn {
+        namespace: "http://www.w3.org/1999/xlink",
+        name: "xlink.xsd (built in)",
+        text: include_str!("xlink.xsd"),
+    },
+    BuiltIn { namespace: XML, name: "xml.xsd (built in)", text: include_str!("xml.xsd") },
 ];
+
+/// The unit of the file that the user named.
+const FIRST_UNIT: UnitId = UnitId::new(0);
+
+/// A file in a target namespace.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Unit {
+    /// Its index in [`Sources::documents`].
+    document: usize,
+    target: String,
+}
 
 /// An `include`, `redefine` or `import`.
 #[derive(Debug)]
 struct Reference {
     /// The unit that holds it.
-    from: usize,
+    from: UnitId,
     is_import: bool,
     /// The target namespace that its file must have.
     namespace: String,
@@ -52,7 +81,7 @@ impl Unmet {
 /// A reference that was followed, as the unit that it led to.
 #[derive(Debug)]
 struct Link {
-    to: usize,
+    to: UnitId,
     is_import: bool,
     place: Location,
 }
@@ -61,24 +90,25 @@ struct Link {
 #[derive(Debug, Default)]
 pub(super) struct Sources {
     documents: Vec<Document>,
+    /// The index of each document, by its canonical path.
     by_path: HashMap<PathBuf, usize>,
-    /// A document's index with a target namespace. One without its own can take on several.
-    units: IndexSet<(usize, String)>,
+    units: IndexSet<Unit>,
     /// By unit, in the order of its references.
     links: Vec<Vec<Link>>,
     unmet: Vec<Unmet>,
     /// The units that only a second import of a namespace leads to.
-    second_imports: HashSet<usize>,
+    second_imports: HashSet<UnitId>,
 }
 
 impl Sources {
+    /// Reads the file called `name`, which holds `bytes`, and all that it leads to.
     pub(super) fn read(name: &str, bytes: &[u8], loader: &mut Loader<'_>) -> Result<Self, Error> {
         let mut sources = Self::default();
         sources.add(name, bytes, "", loader)?;
         let mut unit = 0;
         // An import without a file is met by any other of its namespace, so it waits for all the rest.
         while unit < sources.units.len() || sources.meet_by_namespace(loader)? {
-            for reference in sources.references(unit)? {
+            for reference in sources.references(UnitId::new(unit))? {
                 sources.follow(reference, loader)?;
             }
             unit += 1;
@@ -96,7 +126,7 @@ impl Sources {
         bytes: &[u8],
         inherited: &str,
         loader: &Loader<'_>,
-    ) -> Result<usize, Error> {
+    ) -> Result<UnitId, Error> {
         let path = Path::new(name).canonicalize().unwrap_or_else(|_| name.into());
         let index = *self.by_path.entry(path).or_insert(self.documents.len());
         if index == self.documents.len() {
@@ -106,12 +136,14 @@ impl Sources {
             self.documents.push(document);
         }
         let own = self.documents[index].root().attribute("targetNamespace");
-        let (unit, _) = self.units.insert_full((index, own.map_or(inherited, str::trim).into()));
+        let target = own.map_or(inherited, str::trim).to_owned();
+        let (unit, _) = self.units.insert_full(Unit { document: index, target });
         self.links.resize_with(self.units.len(), Vec::new);
-        Ok(unit)
+        Ok(UnitId::new(unit))
     }
 
-    fn references(&self, unit: usize) -> Result<Vec<Reference>, InputError> {
+    /// The includes, redefinitions and imports of a unit.
+    fn references(&self, unit: UnitId) -> Result<Vec<Reference>, InputError> {
         let mut references = Vec::new();
         for node in self.root(unit).children() {
             let (namespace, schema_location) = match node.kind() {
@@ -135,6 +167,7 @@ impl Sources {
         Ok(references)
     }
 
+    /// Adds the file that a reference names, or notes that there is none.
     fn follow(&mut self, reference: Reference, loader: &Loader<'_>) -> Result<(), Error> {
         let Some(location) = &reference.schema_location else {
             self.unmet.push(Unmet { reference, missing: None });
@@ -166,18 +199,19 @@ impl Sources {
         let Reference { from, is_import, namespace, place, .. } = reference;
         let inherited = if *is_import { "" } else { namespace };
         let to = self.add(&file.name, &file.bytes, inherited, loader)?;
-        let (name, target) = (&file.name, &self.units[to].1);
+        let name = &file.name;
+        let target = self.target(to);
         if target != namespace {
             let message =
                 format!("{name} has the target namespace `{target}`, expected `{namespace}`");
             return Err(InputError::new(message).at(place.clone()).into());
         }
-        self.links[*from].push(Link { to, is_import: *is_import, place: place.clone() });
+        self.links[from.index()].push(Link { to, is_import: *is_import, place: place.clone() });
         Ok(())
     }
 
     fn has_namespace(&self, namespace: &str) -> bool {
-        self.units.iter().any(|(_, target)| target == namespace)
+        self.units.iter().any(|unit| unit.target == namespace)
     }
 
     /// Adds a file for one imported namespace that still has none, and says whether there was any.
@@ -196,7 +230,7 @@ impl Sources {
                 return Ok(true);
             }
         }
-        for (namespace, name, text) in BUILT_IN {
+        for BuiltIn { namespace, name, text } in BUILT_IN {
             let mut imports =
                 open.iter().filter(|&&at| self.unmet[at].reference.namespace == namespace);
             let Some(&at) = imports.next() else { continue };
@@ -218,7 +252,7 @@ impl Sources {
         let mut named = HashSet::default();
         unmet.retain(|unmet| {
             let Reference { is_import, namespace, .. } = &unmet.reference;
-            let is_standard = BUILT_IN.iter().any(|(own, ..)| own == namespace);
+            let is_standard = BUILT_IN.iter().any(|own| own.namespace == namespace);
             let is_met = *is_import
                 && self.has_namespace(namespace)
                 && (is_standard || unmet.missing.is_none());
@@ -247,42 +281,50 @@ impl Sources {
     /// Walks the files depth first, as Xerces and libxml2 do. Those read only the first file that is
     /// imported for a namespace, which the standard allows (part 1, 4.2.3).
     fn find_second_imports(&mut self, warnings: &mut Vec<InputError>) {
-        let mut reached = HashSet::from_iter([0]);
-        let mut namespaces = HashSet::from_iter([&self.units[0].1]);
+        let mut reached = HashSet::from_iter([FIRST_UNIT]);
+        let mut namespaces = HashSet::from_iter([self.target(FIRST_UNIT)]);
         let mut skipped = Vec::new();
-        let mut pending: Vec<_> = self.links[0].iter().rev().collect();
+        let mut pending: Vec<_> = self.links[FIRST_UNIT.index()].iter().rev().collect();
         while let Some(link) = pending.pop() {
-            if link.is_import && !namespaces.insert(&self.units[link.to].1) {
+            if link.is_import && !namespaces.insert(self.target(link.to)) {
                 skipped.push(link);
             } else if reached.insert(link.to) {
-                pending.extend(self.links[link.to].iter().rev());
+                pending.extend(self.links[link.to.index()].iter().rev());
             }
         }
         if let Some(link) = skipped.iter().find(|link| !reached.contains(&link.to)) {
-            let namespace = &self.units[link.to].1;
+            let namespace = self.target(link.to);
             let warning = InputError::new(format!(
                 "this imports a second file for the namespace `{namespace}`, which some validators ignore"
             ));
             let help = "import one file that includes the others";
             warnings.push(warning.at(link.place.clone()).with_help(help));
         }
-        self.second_imports =
-            (0..self.units.len()).filter(|unit| !reached.contains(unit)).collect();
+        self.second_imports = self.unit_ids().filter(|unit| !reached.contains(unit)).collect();
     }
 
     /// Whether only a second import of a namespace leads to the file of `node`.
     pub(super) fn is_from_second_import(&self, node: Node<'_>) -> bool {
-        self.second_imports.contains(&node.key().0)
+        self.second_imports.contains(&node.unit())
     }
 
-    fn root(&self, unit: usize) -> Node<'_> {
-        let (document, target) = &self.units[unit];
+    /// The `schema` element of a unit.
+    fn root(&self, unit: UnitId) -> Node<'_> {
+        let Unit { document, target } = &self.units[unit.index()];
         Node::root(&self.documents[*document], unit, target)
+    }
+
+    fn target(&self, unit: UnitId) -> &str {
+        &self.units[unit.index()].target
+    }
+
+    fn unit_ids(&self) -> impl DoubleEndedIterator<Item = UnitId> + use<> {
+        (0..self.units.len()).map(UnitId::new)
     }
 
     /// The `schema` elements, the first file's first.
     pub(super) fn roots(&self) -> impl DoubleEndedIterator<Item = Node<'_>> {
-        (0..self.units.len()).map(|unit| self.root(unit))
+        self.unit_ids().map(|unit| self.root(unit))
     }
 
     /// For each namespace, the first prefix that a file declares for it.
@@ -298,6 +340,7 @@ impl Sources {
     }
 }
 
+/// The error for a reference at `place`, unless it has a place of its own in another file.
 fn located(unavailable: Unavailable, place: &Location) -> Error {
     match unavailable.into() {
         Error::Input(error) if error.location().is_none() => error.at(place.clone()).into(),

@@ -3,32 +3,51 @@
 use tree_core::InputError;
 use tree_core::xml::{Document, Element};
 
-use crate::names::{XSD, expand, split};
+use crate::names::{XSD, expand, listing, split};
 use crate::values::{Namespaces, Value, tokens};
 use crate::xsd::grammar;
+
+/// The attributes that hold names of components.
+pub(in crate::xsd) const REFERENCE_ATTRIBUTES: [&str; 7] =
+    ["ref", "type", "base", "itemType", "memberTypes", "substitutionGroup", "refer"];
+
+tree_core::id_type! {
+    /// A file, read in one target namespace. A file without its own can take on several.
+    pub(in crate::xsd) struct UnitId;
+}
 
 /// An element of a schema file, read in one target namespace.
 #[derive(Clone, Copy)]
 pub(in crate::xsd) struct Node<'s> {
     pub(in crate::xsd) element: Element<'s>,
-    unit: usize,
+    unit: UnitId,
     target: &'s str,
 }
 
 /// What tells nodes apart.
-pub(in crate::xsd) type NodeKey = (usize, usize);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::xsd) struct NodeKey {
+    unit: UnitId,
+    /// The index of the element in its file.
+    element: usize,
+}
 
 impl<'s> Node<'s> {
-    pub(super) fn root(document: &'s Document, unit: usize, target: &'s str) -> Self {
+    pub(super) fn root(document: &'s Document, unit: UnitId, target: &'s str) -> Self {
         Self { element: document.root(), unit, target }
     }
 
+    /// Another element of the same unit.
     fn at(self, element: Element<'s>) -> Self {
         Self { element, ..self }
     }
 
     pub(in crate::xsd) fn key(self) -> NodeKey {
-        (self.unit, self.element.index())
+        NodeKey { unit: self.unit, element: self.element.index() }
+    }
+
+    pub(in crate::xsd) fn unit(self) -> UnitId {
+        self.unit
     }
 
     /// Its local name.
@@ -36,10 +55,12 @@ impl<'s> Node<'s> {
         self.element.name().local()
     }
 
+    /// The target namespace, which is empty for none.
     pub(in crate::xsd) fn target(self) -> &'s str {
         self.target
     }
 
+    /// The root of its file.
     pub(in crate::xsd) fn schema(self) -> Self {
         self.at(self.element.document().root())
     }
@@ -48,6 +69,7 @@ impl<'s> Node<'s> {
         self.element.parent().map(|parent| self.at(parent))
     }
 
+    /// Whether it declares or redefines a global component.
     pub(in crate::xsd) fn is_global(self) -> bool {
         self.parent().is_some_and(|parent| matches!(parent.kind(), "schema" | "redefine"))
     }
@@ -60,6 +82,7 @@ impl<'s> Node<'s> {
             .filter(|child| child.kind() != "annotation")
     }
 
+    /// Its first child of one of these kinds.
     pub(in crate::xsd) fn child(self, kinds: &[&str]) -> Option<Self> {
         self.children().find(|child| kinds.contains(&child.kind()))
     }
@@ -69,12 +92,19 @@ impl<'s> Node<'s> {
         self.element.attribute(attribute).map(str::trim)
     }
 
+    /// As [`Self::get`], for an attribute that must be there.
     pub(in crate::xsd) fn require(self, attribute: &str) -> Result<&'s str, InputError> {
-        self.get(attribute).ok_or_else(|| {
+        Ok(self.require_untrimmed(attribute)?.trim())
+    }
+
+    /// The whole value of an attribute that must be there.
+    pub(in crate::xsd) fn require_untrimmed(self, attribute: &str) -> Result<&'s str, InputError> {
+        self.element.attribute(attribute).ok_or_else(|| {
             self.error(format!("this `{}` needs the attribute `{attribute}`", self.kind()))
         })
     }
 
+    /// An error at its place.
     pub(in crate::xsd) fn error(self, message: impl Into<String>) -> InputError {
         InputError::new(message).at(self.element.location())
     }
@@ -86,15 +116,21 @@ impl<'s> Node<'s> {
         meanings: &[(&str, T)],
     ) -> Result<Option<T>, InputError> {
         let Some(text) = self.get(attribute) else { return Ok(None) };
-        let found = meanings.iter().find(|(keyword, _)| *keyword == text);
-        found.map(|&(_, meaning)| Some(meaning)).ok_or_else(|| {
-            let keywords = crate::names::listing(meanings.iter().map(|(keyword, _)| keyword));
-            self.error(format!("found `{text}` in `{attribute}`, expected {keywords}"))
-        })
+        if let Some(&(_, meaning)) = meanings.iter().find(|(keyword, _)| *keyword == text) {
+            return Ok(Some(meaning));
+        }
+        let keywords = listing(meanings.iter().map(|(keyword, _)| keyword));
+        Err(self.error(format!("found `{text}` in `{attribute}`, expected {keywords}")))
     }
 
+    /// The value of a boolean attribute, if it is there.
     pub(in crate::xsd) fn flag(self, attribute: &str) -> Result<Option<bool>, InputError> {
         self.keyword(attribute, &[("true", true), ("false", false), ("1", true), ("0", false)])
+    }
+
+    /// Whether a boolean attribute is true. Without it, it is false.
+    pub(in crate::xsd) fn is_set(self, attribute: &str) -> Result<bool, InputError> {
+        Ok(self.flag(attribute)?.unwrap_or(false))
     }
 
     /// The name that it declares. A local one has a namespace only if its form says so.
@@ -103,30 +139,36 @@ impl<'s> Node<'s> {
         if !tree_core::xml::is_ncname(local) {
             return Err(self.error(format!("`{local}` is not a name")));
         }
-        let forms = [("qualified", true), ("unqualified", false)];
-        let is_qualified = match self.kind() {
-            kind @ ("element" | "attribute") if !self.is_global() => {
-                let default =
-                    if kind == "element" { "elementFormDefault" } else { "attributeFormDefault" };
-                self.keyword("form", &forms)?.or(self.schema().keyword(default, &forms)?)
-                    == Some(true)
-            }
-            _ => true,
+        let uri = if self.is_qualified()? { self.target } else { "" };
+        Ok(expand(uri, local))
+    }
+
+    /// Whether the name that it declares is in the target namespace.
+    fn is_qualified(self) -> Result<bool, InputError> {
+        let default_attribute = match self.kind() {
+            _ if self.is_global() => return Ok(true),
+            "element" => "elementFormDefault",
+            "attribute" => "attributeFormDefault",
+            _ => return Ok(true),
         };
-        Ok(expand(if is_qualified { self.target } else { "" }, local))
+        let forms = [("qualified", true), ("unqualified", false)];
+        let own = self.keyword("form", &forms)?;
+        let default = self.schema().keyword(default_attribute, &forms)?;
+        Ok(own.or(default).unwrap_or(false))
     }
 
     /// The component names in an attribute. A file without a target namespace means by a name in
     /// no namespace one in the namespace that it is included into.
     pub(in crate::xsd) fn references(self, attribute: &str) -> Result<Vec<String>, InputError> {
         let is_chameleon = self.schema().get("targetNamespace").is_none();
-        let resolve = |text| match Value::qname(text, &self) {
-            Ok((uri, local)) => {
-                Ok(expand(if uri.is_empty() && is_chameleon { self.target } else { uri }, local))
-            }
-            Err(cause) => Err(self.error(format!("bad {attribute} `{text}`: {cause}"))),
-        };
-        tokens(self.get(attribute).unwrap_or_default()).map(resolve).collect()
+        let mut names = Vec::new();
+        for text in tokens(self.get(attribute).unwrap_or_default()) {
+            let (uri, local) = Value::qname(text, &self)
+                .map_err(|cause| self.error(format!("bad {attribute} `{text}`: {cause}")))?;
+            let uri = if uri.is_empty() && is_chameleon { self.target } else { uri };
+            names.push(expand(uri, local));
+        }
+        Ok(names)
     }
 
     /// Whether it, or an element below it, refers to a component of the XSD namespace that is not
@@ -138,8 +180,7 @@ impl<'s> Node<'s> {
         };
         let mut pending = vec![self];
         while let Some(node) = pending.pop() {
-            for attribute in ["ref", "type", "base", "itemType", "memberTypes", "substitutionGroup"]
-            {
+            for attribute in REFERENCE_ATTRIBUTES {
                 if node.references(attribute).unwrap_or_default().iter().any(is_declared_there) {
                     return true;
                 }
@@ -151,16 +192,24 @@ impl<'s> Node<'s> {
 
     /// The one name in an attribute, if it is there.
     pub(in crate::xsd) fn reference(self, attribute: &str) -> Result<Option<String>, InputError> {
-        let mut names = self.references(attribute)?;
-        match names.len() {
-            2.. if attribute == "substitutionGroup" => {
-                Err(grammar::unsupported("a second substitution group").at(self.element.location()))
-            }
-            count if count != 1 && self.get(attribute).is_some() => {
-                Err(self.error(format!("`{attribute}` must hold one name")))
-            }
-            _ => Ok(names.pop()),
+        if self.get(attribute).is_none() {
+            return Ok(None);
         }
+        Ok(Some(self.required_reference(attribute)?))
+    }
+
+    /// The one name in an attribute that must be there.
+    pub(in crate::xsd) fn required_reference(self, attribute: &str) -> Result<String, InputError> {
+        self.require(attribute)?;
+        let mut names = self.references(attribute)?;
+        if names.len() > 1 && attribute == "substitutionGroup" {
+            let error = grammar::unsupported("a second substitution group");
+            return Err(error.at(self.element.location()));
+        }
+        if names.len() != 1 {
+            return Err(self.error(format!("`{attribute}` must hold one name")));
+        }
+        Ok(names.remove(0))
     }
 }
 

@@ -2,12 +2,12 @@
 
 use tree_core::{HashSet, IndexMap};
 
-use super::markup::Markup;
+use super::writer::Markup;
 use crate::names::XML;
 
-/// A file that the main file of an [`Export`](super::Export) imports, and that must stand beside it.
+/// A file that the main file of an [`Export`](crate::Export) imports, and that must stand beside it.
 ///
-/// See [`Export::xsd_files`](super::Export::xsd_files) for an example.
+/// See [`Export::xsd_files`](crate::Export::xsd_files) for an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExportFile {
     name: String,

@@ -1,86 +1,98 @@
 //! Indented XML for schema files.
 
-use std::fmt::Write as _;
-
 use tree_core::xml::{escape_attribute, escape_text};
 
 /// Deeper elements are not indented further, so that the file stays linear in the schema.
 const MAX_INDENT: usize = 32;
 
-pub(crate) type Attributes<'a> = [(&'a str, &'a str)];
+/// Names with their values, which are not yet escaped.
+type Attributes<'a> = [(&'a str, &'a str)];
 
+/// XML that is being written, with one tag to a line.
 #[derive(Debug, Default)]
 pub(crate) struct Markup {
     text: String,
+    /// The names of the open elements.
     open: Vec<String>,
     /// The number of elements that will be around all of it.
-    depth: usize,
-    /// Whether the last start tag still lacks its `>`.
-    in_tag: bool,
+    outer_depth: usize,
+    /// Whether the last start tag still lacks its `>`. It becomes `/>` if the element stays empty.
+    in_start_tag: bool,
 }
 
 impl Markup {
     /// For children of a root element that is written later, and takes them with [`Self::append`].
     pub(crate) fn below_root() -> Self {
-        Self { depth: 1, ..Self::default() }
+        Self { outer_depth: 1, ..Self::default() }
     }
 
     /// Adds the elements of `children`, which are all closed.
     pub(crate) fn append(&mut self, children: Self) {
-        if !children.text.is_empty() && std::mem::take(&mut self.in_tag) {
-            self.text.push_str(">\n");
+        if !children.text.is_empty() {
+            self.end_start_tag();
+            self.text.push_str(&children.text);
         }
-        self.text.push_str(&children.text);
     }
 
-    fn indent(&self) -> usize {
-        2 * (self.depth + self.open.len()).min(MAX_INDENT)
+    fn end_start_tag(&mut self) {
+        if self.in_start_tag {
+            self.text.push_str(">\n");
+            self.in_start_tag = false;
+        }
+    }
+
+    fn indent(&mut self) {
+        let depth = (self.outer_depth + self.open.len()).min(MAX_INDENT);
+        self.text.extend(std::iter::repeat_n("  ", depth));
     }
 
     pub(crate) fn open(&mut self, name: &str, attributes: &Attributes<'_>) {
-        if std::mem::replace(&mut self.in_tag, true) {
-            self.text.push_str(">\n");
-        }
-        let indent = self.indent();
-        _ = write!(self.text, "{:indent$}<{name}", "");
+        self.end_start_tag();
+        self.indent();
+        self.text.extend(["<", name]);
         for (name, value) in attributes {
-            _ = write!(self.text, " {name}=\"{}\"", escape_attribute(value));
+            self.text.extend([" ", name, "=\"", &escape_attribute(value).to_string(), "\""]);
         }
         self.open.push(name.to_owned());
+        self.in_start_tag = true;
     }
 
+    /// Closes the innermost open element.
     pub(crate) fn close(&mut self) {
         let Some(name) = self.open.pop() else { return };
-        if std::mem::take(&mut self.in_tag) {
+        if self.in_start_tag {
             self.text.push_str("/>\n");
+            self.in_start_tag = false;
         } else {
-            let indent = self.indent();
-            _ = writeln!(self.text, "{:indent$}</{name}>", "");
+            self.indent();
+            self.text.extend(["</", &name, ">\n"]);
         }
     }
 
     /// An element with what `inside` writes.
-    pub(crate) fn wrap<T>(
+    pub(crate) fn wrap(
         &mut self,
         name: &str,
         attributes: &Attributes<'_>,
-        inside: impl FnOnce(&mut Self) -> T,
-    ) -> T {
+        inside: impl FnOnce(&mut Self),
+    ) {
         self.open(name, attributes);
-        let result = inside(self);
+        inside(self);
         self.close();
-        result
     }
 
+    /// An empty element.
     pub(crate) fn leaf(&mut self, name: &str, attributes: &Attributes<'_>) {
-        self.wrap(name, attributes, |_| ());
+        self.open(name, attributes);
+        self.close();
     }
 
+    /// An element that holds `text` alone, on one line.
     pub(crate) fn text(&mut self, name: &str, attributes: &Attributes<'_>, text: &str) {
         self.open(name, attributes);
-        _ = writeln!(self.text, ">{}</{name}>", escape_text(text));
+        self.text.extend([">", &escape_text(text), "</", name, ">\n"]);
         self.open.pop();
-        self.in_tag = false;
+        self.in_start_tag = false;
     }
 
     /// The file, with all elements closed.

@@ -1,0 +1,237 @@
+//! The result of a comparison: the changes, and the verdicts that follow from them.
+
+use edtd::{Relation, Similarity};
+use tree_core::{Context, Error, Limit, LimitError};
+
+use super::change::Change;
+use super::changes::{self, Difference};
+use super::options::{CompareOptions, Documents, Scope, Version};
+use super::rule::ChangeRule;
+use super::side::{self, Side};
+use super::structures::{Structures, Term};
+use super::witness::Witness;
+
+/// Whether all documents of one version are valid under the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Verdict {
+    /// They are, by a proof.
+    Compatible,
+    /// Some are not, and there is a witness that both validators have checked.
+    Incompatible,
+    /// None was found that is not, but some change could not be decided.
+    Undecided,
+}
+
+/// Two versions of a schema compared. [`Display`](std::fmt::Display) gives the verdicts and the changes in words.
+///
+/// The time is about linear in the two schemas, plus a search of each pair of content models that differ.
+/// The relation and the similarity cost an [`edtd::Comparison`].
+///
+/// ```
+/// use tree_core::Context;
+/// use xml_schemas::{ChangeRule, Comparison, Documents, Kind, Schema, Verdict, Version};
+///
+/// let context = Context::default();
+/// let parse = |dtd: &str| Schema::parse("a.dtd", dtd.as_bytes(), Kind::Dtd, &Default::default(), &context);
+/// let old = parse("<!ELEMENT a EMPTY> <!ATTLIST a k (x | y) #REQUIRED>")?;
+/// let new = parse("<!ELEMENT a EMPTY> <!ATTLIST a k (x) #REQUIRED>")?;
+/// let comparison = Comparison::new(Version::Schema(&old), Version::Schema(&new), &Default::default(), &context)?;
+/// assert_eq!(comparison.verdict(Documents::Old), Verdict::Incompatible);
+/// assert_eq!(comparison.verdict(Documents::New), Verdict::Compatible);
+///
+/// let change = &comparison.changes()[0];
+/// assert_eq!((change.rule(), change.path()), (ChangeRule::ValueNarrowed, "/a/@k"));
+/// assert!(change.witness().is_some_and(|document| document.contains(r#"<a k="y"/>"#)));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    changes: Vec<Change>,
+    value_changes: Vec<ValueChange>,
+    /// `None` if they were not asked for.
+    pub(super) structures: Option<Structures>,
+    /// Why there is no similarity then.
+    unasked: LimitError,
+    namespace_hint: Option<(String, String)>,
+}
+
+/// A [`Change`] in an attribute or in text, in a few words. See [`Comparison`] for an example of the whole.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ValueChange {
+    path: String,
+    description: String,
+    breaks: Documents,
+    is_decided: bool,
+}
+
+impl ValueChange {
+    /// A shortest path of local names to the place, such as `/order/item/@price`.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// What changed from the old version to the new, in words.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// Whose documents it affects.
+    pub fn breaks(&self) -> Documents {
+        self.breaks
+    }
+
+    /// Whether some of them are certainly invalid. If not, that could not be decided.
+    pub fn is_decided(&self) -> bool {
+        self.is_decided
+    }
+
+    /// One for each place of `change`, if it is in an attribute or in text.
+    fn of(change: &Change) -> impl Iterator<Item = Self> {
+        let paths = std::iter::once(&change.path).chain(&change.other_paths);
+        paths.filter_map(|path| {
+            Some(Self {
+                path: path.clone(),
+                description: change.summary.clone()?,
+                breaks: change.documents,
+                is_decided: change.witness.is_some(),
+            })
+        })
+    }
+}
+
+impl Comparison {
+    /// Compares the versions.
+    ///
+    /// # Errors
+    ///
+    /// If the verdicts reach a limit, or under [`Scope::Everything`] the relation does. A limit that only the
+    /// similarity reaches is no error here.
+    pub fn new(
+        old: Version<'_>,
+        new: Version<'_>,
+        options: &CompareOptions,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let is_bounded = !options.counting.bounds().is_none();
+        let wants_structures = options.scope != Scope::Verdicts || is_bounded;
+        let mut sides = None;
+        let Difference { mut changes, are_elements_same, is_structure_exact } = match (old, new) {
+            (Version::Schema(old), Version::Schema(new)) => {
+                changes::of_schemas([old, new], options, context)?
+            }
+            _ => {
+                let sides = sides.insert(Side::both([old, new], options, context)?);
+                let changes = changes::of_structures(sides, true, context)?;
+                Difference { changes, are_elements_same: false, is_structure_exact: true }
+            }
+        };
+        let mut structures = None;
+        if wants_structures {
+            let found = match sides {
+                Some(sides) => Structures::new(&sides, options, context),
+                None => Structures::of_versions([old, new], are_elements_same, options, context)?,
+            };
+            if let (Err(limit), Scope::Everything) = (&found.relation, options.scope) {
+                return Err(limit.clone().into());
+            }
+            // A change in the structure breaks nothing if the bounds leave no tree that shows it.
+            if is_bounded && is_structure_exact && found.relation.is_ok() {
+                changes.retain(|change| {
+                    !change.rule.is_structural() || found.terms[change.documents as usize].is_some()
+                });
+            }
+            structures = Some(found);
+        }
+        Ok(Self {
+            value_changes: changes.iter().flat_map(ValueChange::of).collect(),
+            changes,
+            structures,
+            unasked: LimitError::new(Limit::Work, 0, "the similarity, which was not asked for,"),
+            namespace_hint: side::namespace_hint([old, new], options),
+        })
+    }
+
+    /// The relation of the old element structures to the new, at all sizes.
+    ///
+    /// # Panics
+    ///
+    /// If it is not [known](Comparison::known_relation), which needs another scope than [`Scope::Everything`].
+    pub fn relation(&self) -> Relation {
+        self.known_relation().expect("the relation was not worked out")
+    }
+
+    /// The relation, or `None` if the [`Scope`] left it out.
+    pub fn known_relation(&self) -> Option<Relation> {
+        self.structures.as_ref()?.relation.clone().ok()
+    }
+
+    /// Whether all these documents are valid under the other version.
+    pub fn verdict(&self, documents: Documents) -> Verdict {
+        self.verdict_allowing(documents, &[])
+    }
+
+    /// The verdict without the changes of the `allowed` rules. Linear in the changes.
+    pub fn verdict_allowing(&self, documents: Documents, allowed: &[ChangeRule]) -> Verdict {
+        let mut verdict = Verdict::Compatible;
+        for change in self.changes_for(documents).filter(|change| !allowed.contains(&change.rule)) {
+            if change.witness.is_some() {
+                return Verdict::Incompatible;
+            }
+            verdict = Verdict::Undecided;
+        }
+        verdict
+    }
+
+    /// Every change, first those that affect old documents, and of each kind those nearest the root first.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    pub(super) fn changes_for(&self, documents: Documents) -> impl Iterator<Item = &Change> {
+        self.changes.iter().filter(move |change| change.documents == documents)
+    }
+
+    /// A smallest element structure that only these documents have, as a term. Where automata would be too large, it is
+    /// small but may not be the smallest.
+    pub fn only(&self, documents: Documents) -> Option<&str> {
+        self.term(documents).map(|term| term.with_namespaces.as_str())
+    }
+
+    pub(super) fn term(&self, documents: Documents) -> Option<&Term> {
+        self.structures.as_ref()?.terms[documents as usize].as_ref()
+    }
+
+    /// One of these documents that the other version rejects: the plainest witness of any change.
+    pub fn witness(&self, documents: Documents) -> Option<&str> {
+        self.plainest_witness(documents).map(|witness| &*witness.text)
+    }
+
+    pub(super) fn plainest_witness(&self, documents: Documents) -> Option<&Witness> {
+        let confirmed = self
+            .changes_for(documents)
+            .filter_map(|change| Some((change.rule, change.witness.as_ref()?)));
+        // These rules are often waived, so any other says more.
+        let is_technical = |rule| matches!(rule, ChangeRule::Markup | ChangeRule::XsiType);
+        confirmed
+            .min_by_key(|&(rule, witness)| (is_technical(rule), witness.rank))
+            .map(|(_, witness)| witness)
+    }
+
+    /// The differences in attributes and text, first those that affect old documents. [`Comparison::changes`] has
+    /// these and all others.
+    pub fn value_changes(&self) -> &[ValueChange] {
+        &self.value_changes
+    }
+
+    /// The similarity up to each size from 0, or the limit that counting reached.
+    pub fn similarity(&self) -> Result<&[Similarity], &LimitError> {
+        self.structures
+            .as_ref()
+            .map_or(Err(&self.unasked), |structures| structures.similarity.as_deref())
+    }
+
+    /// The namespaces of the old and the new roots, if they have none in common.
+    pub fn namespace_hint(&self) -> Option<(&str, &str)> {
+        self.namespace_hint.as_ref().map(|(old, new)| (&**old, &**new))
+    }
+}

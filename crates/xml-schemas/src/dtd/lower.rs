@@ -1,0 +1,125 @@
+//! From the declarations of a DTD to an EDTD, with a shape for each type.
+
+use edtd::{EdtdBuilder, TypeId};
+use tree_core::automata::Regex;
+use tree_core::xml::{Content, Declarations, ElementDecl, Occurrence, Particle, Term};
+use tree_core::{Error, HashMap, InputError, Limit};
+
+use super::attributes::SimpleTypes;
+use super::checks;
+use super::schema::Dtd;
+use crate::format::Loader;
+use crate::shape::{Shape, Text};
+
+/// The DTD of the file called `name`. Its root is the one that the user chose, or else
+/// `doctype_root`; without either, every element may be the root.
+pub(super) fn lower(
+    name: &str,
+    declarations: Declarations,
+    doctype_root: Option<&str>,
+    loader: &mut Loader<'_>,
+) -> Result<Dtd, Error> {
+    let elements = declarations.elements();
+    if elements.is_empty() {
+        return Err(InputError::new(format!("{name} declares no element")).into());
+    }
+    let mut builder = EdtdBuilder::new();
+    let types = Types::declare(elements, &mut builder)?;
+    // All elements that are declared `ANY` share one model, which is as large as the DTD.
+    let any_element = Regex::choice((0..elements.len()).map(TypeId::new).map(Regex::symbol));
+    let any_content = builder.add_content(any_element.star());
+
+    let mut simple_types = SimpleTypes::default();
+    let mut shapes = Vec::new();
+    for (index, element) in elements.iter().enumerate() {
+        let content = match &element.content {
+            Content::Empty => builder.add_content(Regex::empty_word()),
+            Content::Any => any_content,
+            Content::Mixed(names) => {
+                let choice = Regex::choice(names.iter().map(|name| types.symbol(name)));
+                builder.add_content(choice.star())
+            }
+            Content::Children(particle) => {
+                let regex = types.regex(particle);
+                let size = regex.exprs().len() as u64;
+                loader.context.check(Limit::States, size, "a content model")?;
+                loader.warnings.extend(checks::determinism(element, &regex, elements));
+                builder.add_content(regex)
+            }
+        };
+        builder.set_content(TypeId::new(index), content);
+        let mut attributes = Vec::new();
+        for declared in declarations.attributes(&element.name) {
+            attributes.push(simple_types.attribute(declared, loader)?);
+        }
+        shapes.push(Shape::new(attributes.into(), text_of(&element.content)));
+    }
+    loader.warnings.extend(checks::declarations(&declarations));
+
+    let root = choose_root(elements, doctype_root, loader)?;
+    for (index, element) in elements.iter().enumerate() {
+        if root.is_none_or(|root| root == &*element.name) {
+            builder.add_start(TypeId::new(index));
+        }
+    }
+    Ok(Dtd { edtd: builder.build(), declarations, shapes })
+}
+
+fn text_of(content: &Content) -> Text {
+    match content {
+        Content::Empty => Text::Empty,
+        Content::Any | Content::Mixed(_) => Text::Mixed,
+        Content::Children(_) => Text::Blank,
+    }
+}
+
+/// The root that the user asked for, or else the one that the doctype names.
+fn choose_root<'d>(
+    elements: &'d [ElementDecl],
+    doctype_root: Option<&str>,
+    loader: &Loader<'_>,
+) -> Result<Option<&'d str>, InputError> {
+    let root = loader.root.or(doctype_root);
+    let with_root = Loader { root, warnings: Vec::new(), notes: Vec::new(), ..*loader };
+    with_root.choose_root(elements.iter().map(|element| &*element.name))
+}
+
+/// The type of each declared element, by its name.
+struct Types<'d>(HashMap<&'d str, TypeId>);
+
+impl<'d> Types<'d> {
+    fn declare(elements: &'d [ElementDecl], builder: &mut EdtdBuilder) -> Result<Self, InputError> {
+        let mut types = HashMap::default();
+        for element in elements {
+            let name = &*element.name;
+            let ty = builder.add_type(name, name);
+            if types.insert(name, ty).is_some() {
+                let error = InputError::new(format!("the element `{name}` is declared twice"));
+                return Err(error.at(element.place.location()));
+            }
+        }
+        Ok(Self(types))
+    }
+
+    /// A content model may name an element that is not declared, but no valid document has one.
+    fn symbol(&self, name: &str) -> Regex<TypeId> {
+        match self.0.get(name) {
+            Some(&ty) => Regex::symbol(ty),
+            None => Regex::empty_set(),
+        }
+    }
+
+    fn regex(&self, particle: &Particle) -> Regex<TypeId> {
+        let once = match &particle.term {
+            Term::Element(name) => self.symbol(name),
+            Term::Sequence(parts) => Regex::sequence(parts.iter().map(|part| self.regex(part))),
+            Term::Choice(parts) => Regex::choice(parts.iter().map(|part| self.regex(part))),
+        };
+        match particle.occurrence {
+            Occurrence::Once => once,
+            Occurrence::Optional => once.optional(),
+            Occurrence::ZeroOrMore => once.star(),
+            Occurrence::OneOrMore => once.plus(),
+        }
+    }
+}

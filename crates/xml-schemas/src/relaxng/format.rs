@@ -1,0 +1,127 @@
+//! Loads a RELAX NG schema, and gives it the interface that all formats share.
+
+use std::io::Read;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use edtd::{Edtd, TypeId};
+use tree_core::xml::{self, Document};
+use tree_core::{Context, Error, IndexSet, LimitError, Source};
+
+use super::ast::Expr;
+use super::modules::{Modules, Syntax};
+use super::name_class::UNMENTIONED;
+use super::schema::RelaxNg;
+use super::simplify::simplify;
+use super::structure::Structure;
+use super::{compact, model, validate, write, xml_syntax};
+use crate::compare::model::FormId;
+use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
+use crate::names::{FOREIGN, expand};
+use crate::validate::{Report, ViolationKind};
+use crate::write::Vocabulary;
+
+/// Reads the schema whose first file is called `name` and holds `bytes`.
+pub(crate) fn load(
+    name: &str,
+    bytes: &[u8],
+    syntax: Syntax,
+    loader: &mut Loader<'_>,
+) -> Result<(Edtd, Box<dyn Format>), Error> {
+    let mut modules = Modules::new(loader.files, loader.context, parse_file);
+    let tree = modules.read(name, bytes, syntax, "")?;
+    let grammar = Arc::new(simplify(&tree, loader.context)?);
+    let Structure { edtd, elements } = Structure::new(&grammar, None);
+    if elements.iter().any(|&element| grammar.element_names(element).is_infinite()) {
+        loader.notes.push(format!(
+            "where the schema allows any element name, counts and samples use the one name `any`, \
+             in the namespace {FOREIGN} unless the wildcard has its own"
+        ));
+    }
+    let root_names = edtd.starts().iter().map(|&ty| edtd.label_name(ty));
+    let root = loader.choose_root(root_names)?.map(str::to_owned);
+    Ok(with_chosen_root(edtd, RelaxNg { grammar, elements, root }))
+}
+
+/// Hands one file to the reader of its syntax.
+fn parse_file(
+    modules: &mut Modules<'_>,
+    name: &str,
+    bytes: &[u8],
+    syntax: Syntax,
+    inherited: &str,
+) -> Result<Expr, Error> {
+    match syntax {
+        Syntax::Xml => {
+            let document = Document::read(name, bytes, &modules.xml_options())?;
+            xml_syntax::read(modules, &Rc::new(document), inherited)
+        }
+        Syntax::Compact => {
+            compact::read(modules, Source::from_bytes(name, bytes.to_vec())?, inherited)
+        }
+    }
+}
+
+/// Narrows `edtd`, which has every root of the grammar, to the one that the user chose.
+fn with_chosen_root(edtd: Edtd, schema: RelaxNg) -> (Edtd, Box<dyn Format>) {
+    let narrowed = schema.root.as_ref().and_then(|root| edtd.with_root(root));
+    (narrowed.unwrap_or(edtd), Box::new(schema))
+}
+
+impl Format for RelaxNg {
+    fn validate(
+        &self,
+        name: &str,
+        input: &mut dyn Read,
+        options: xml::Options<'_>,
+        context: &Context,
+        report: &mut Report,
+    ) -> Result<(), Error> {
+        validate::run(self, xml::Reader::new(name, input, &options), context, report)
+    }
+
+    fn model(&self, into: ModelTarget<'_>, _: &Context) -> Result<FormId, LimitError> {
+        Ok(model::lower(self, into))
+    }
+
+    fn filler(
+        &self,
+        edtd: &Edtd,
+        context: &Context,
+    ) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error> {
+        Ok(write::filler(self, edtd, context))
+    }
+
+    fn profile(&self, ty: TypeId, context: &Context) -> Profile {
+        self.profile_of(self.content_of(ty), context)
+    }
+
+    fn type_origin(&self, ty: TypeId) -> TypeOrigin {
+        if self.names_of(ty).is_infinite() { TypeOrigin::MadeUp } else { TypeOrigin::Declared }
+    }
+
+    fn mentioned_names(&self, _: &Edtd) -> Vec<String> {
+        let classes: IndexSet<_> =
+            self.elements.iter().map(|&element| self.grammar.element_names(element)).collect();
+        let mut names = Vec::new();
+        for class in classes {
+            for (uri, local) in class.representatives() {
+                let uri = if uri == UNMENTIONED { "" } else { uri };
+                let local = if local == UNMENTIONED { "" } else { local };
+                names.push(expand(uri, local));
+            }
+        }
+        names
+    }
+
+    fn over(&self, names: &IndexSet<String>, _: &Context) -> Result<Option<Widened>, Error> {
+        let Structure { edtd, elements } = Structure::new(&self.grammar, Some(names));
+        let widened = RelaxNg { grammar: self.grammar.clone(), elements, root: self.root.clone() };
+        Ok(Some(with_chosen_root(edtd, widened)))
+    }
+
+    /// IDs belong to a companion standard, which validators often leave out.
+    fn is_widely_checked(&self, kind: ViolationKind) -> bool {
+        !matches!(kind, ViolationKind::DuplicateId | ViolationKind::DanglingReference)
+    }
+}

@@ -1,0 +1,89 @@
+//! One way in which a document breaks its schema.
+
+use std::fmt;
+
+use tree_core::Location;
+
+/// The sort of rule that a [`Violation`] breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum ViolationKind {
+    /// An element is out of place or missing.
+    Structure,
+    /// There is text where none may be.
+    Text,
+    /// A required attribute is missing.
+    MissingAttribute,
+    /// An attribute is not allowed.
+    UndeclaredAttribute,
+    /// An attribute or text is not of its type.
+    Value,
+    /// An ID is used twice.
+    DuplicateId,
+    /// A reference names no ID or entity.
+    DanglingReference,
+    /// A `key`, `keyref` or `unique` constraint does not hold.
+    Identity,
+}
+
+impl fmt::Display for ViolationKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Structure => "structure",
+            Self::Text => "stray text",
+            Self::MissingAttribute => "missing attribute",
+            Self::UndeclaredAttribute => "undeclared attribute",
+            Self::Value => "bad value",
+            Self::DuplicateId => "duplicate ID",
+            Self::DanglingReference => "dangling reference",
+            Self::Identity => "identity constraint",
+        })
+    }
+}
+
+/// One way in which a document breaks its schema; see [`Schema`](crate::Schema) for an example.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{location}: {}", self.message())]
+pub struct Violation {
+    kind: ViolationKind,
+    location: Location,
+    found: String,
+    expected: String,
+}
+
+impl Violation {
+    pub(super) fn new(
+        kind: ViolationKind,
+        location: Location,
+        found: String,
+        expected: String,
+    ) -> Self {
+        Self { kind, location, found, expected }
+    }
+
+    /// The sort of rule.
+    pub fn kind(&self) -> ViolationKind {
+        self.kind
+    }
+
+    /// Where it is in the document.
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
+    /// What is there, in words.
+    pub fn found(&self) -> &str {
+        &self.found
+    }
+
+    /// What the schema allows there, in words.
+    pub fn expected(&self) -> &str {
+        &self.expected
+    }
+
+    /// What was found and what was expected, without the place.
+    pub fn message(&self) -> String {
+        format!("found {}, expected {}", self.found, self.expected)
+    }
+}

@@ -1,0 +1,57 @@
+//! The order in which a schema is compiled.
+
+use tree_core::Error;
+
+use super::compiler::Compiler;
+use super::globals::{Globals, Space};
+use crate::format::Loader;
+use crate::xsd::components::Components;
+use crate::xsd::sources::Sources;
+
+/// The components of the schema in `sources`. Faults that leave its meaning clear become warnings.
+pub(in crate::xsd) fn compile(
+    sources: &Sources,
+    loader: &mut Loader<'_>,
+) -> Result<Components, Error> {
+    let globals = Globals::new(sources, &mut loader.warnings)?;
+    let mut compiler = Compiler::new(&globals, loader.context);
+    compiler.add_built_in_types();
+    add_globals(&mut compiler, sources)?;
+    compiler.complete_all_types()?;
+
+    // Each of these looks at other components than its own, so all must be there.
+    compiler.read_element_presets()?;
+    compiler.link_keyrefs()?;
+    compiler.expand_substitution_groups(&mut loader.warnings)?;
+    Ok(compiler.finish())
+}
+
+/// Compiles each global component, also one that nothing uses, so that its errors are found.
+fn add_globals(compiler: &mut Compiler<'_>, sources: &Sources) -> Result<(), Error> {
+    let globals = compiler.globals;
+    for (space, name, node) in globals.all() {
+        match space {
+            Space::Type => {
+                let definition = compiler.reserve_type(node);
+                compiler.out.global_definitions.insert(name.into(), definition);
+            }
+            Space::Element => {
+                let element = compiler.element(node)?;
+                compiler.out.global_elements.insert(name.into(), element);
+                if sources.is_from_second_import(node) {
+                    compiler.out.second_imports.insert(element);
+                }
+            }
+            Space::Attribute => {
+                compiler.global_attribute(name, node)?;
+            }
+            Space::Group => {
+                compiler.model_group(node)?;
+            }
+            Space::AttributeGroup => {
+                compiler.attribute_group(node)?;
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! Supplies the attributes and text of an XSD's elements when documents are written.
+
+use edtd::{Edtd, TypeId};
+
+use super::identity;
+use super::schema::Xsd;
+use crate::format::ElementFiller;
+use crate::keys::{Conditions, Domains, Problem, Requirements};
+use crate::write::{AttributeId, Draft, ElementBuilder, Inventory, Table, Vocabulary};
+
+/// Prepares to write documents of `edtd`, which came with `xsd`.
+pub(super) fn filler(xsd: &Xsd, edtd: &Edtd) -> (Vocabulary, Box<dyn ElementFiller>) {
+    let (vocabulary, table, keys) = identity::Keys::prepare(xsd, edtd);
+    (vocabulary, Box::new(XsdFiller { table, keys }))
+}
+
+/// The table fills single elements. The keys, if the schema has any, span the document.
+#[derive(Debug)]
+struct XsdFiller {
+    table: Table,
+    keys: Option<identity::Keys>,
+}
+
+impl ElementFiller for XsdFiller {
+    fn fill_element(
+        &self,
+        ty: TypeId,
+        children: &[TypeId],
+        wanted: &[AttributeId],
+        builder: &mut ElementBuilder<'_, '_>,
+    ) {
+        self.table.fill_element(ty, children.len(), wanted, builder);
+    }
+
+    fn add_requirements(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        domains: &Domains,
+        out: &mut Requirements,
+    ) {
+        if let Some(keys) = &self.keys {
+            keys.add_requirements(edtd, vocabulary, domains, out);
+        }
+    }
+
+    fn add_conditions(
+        &self,
+        edtd: &Edtd,
+        vocabulary: &Vocabulary,
+        domains: &Domains,
+        out: &mut Conditions,
+    ) {
+        if let Some(keys) = &self.keys {
+            keys.add_conditions(edtd, vocabulary, domains, out);
+        }
+    }
+
+    fn inventory(&self) -> &dyn Inventory {
+        &self.table
+    }
+
+    fn add_constraints<'a>(
+        &'a self,
+        draft: &mut Draft<'_>,
+        problem: &mut Problem<'a>,
+    ) -> Result<(), String> {
+        self.keys.as_ref().map_or(Ok(()), |keys| keys.pose(draft, problem))
+    }
+
+    fn finish(&self, draft: &mut Draft<'_>) -> Result<(), String> {
+        self.keys.as_ref().map_or(Ok(()), |keys| keys.check(draft))
+    }
+}

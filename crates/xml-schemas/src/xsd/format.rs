@@ -1,0 +1,144 @@
+//! Loads an XML Schema, and gives it the interface that all formats share.
+
+use std::io::Read;
+use std::sync::Arc;
+
+use edtd::{Edtd, TypeId};
+use tree_core::xml::{self, Reader};
+use tree_core::{Context, Error, IndexSet, LimitError};
+
+use super::identity::SelectorIndex;
+use super::schema::Xsd;
+use super::sources::Sources;
+use super::{compile, filler, lower, model, validate};
+use crate::compare::model::FormId;
+use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
+use crate::names::{expand, split};
+use crate::shape::{Attribute, Nil, Shape};
+use crate::validate::{Report, ViolationKind};
+use crate::write::Vocabulary;
+
+/// Reads the schema whose first file is called `name` and holds `bytes`.
+pub(crate) fn load(
+    name: &str,
+    bytes: &[u8],
+    loader: &mut Loader<'_>,
+) -> Result<(Edtd, Box<dyn Format>), Error> {
+    let sources = Sources::read(name, bytes, loader)?;
+    let components = compile::compile(&sources, loader)?;
+    let globals = &components.global_elements;
+    let root_name = loader.choose_root(globals.keys().map(String::as_str))?;
+    let root = root_name.map(|name| globals[name]);
+    let lowered = lower::lower(&components, root, None, loader.context)?;
+    loader.notes.extend(lowered.note);
+    let xsd = Xsd {
+        selectors: Arc::new(SelectorIndex::new(&components)),
+        prefixes: sources.prefixes(),
+        sources: Arc::new(sources),
+        components: Arc::new(components),
+        root,
+        shapes: lowered.shapes,
+        declarations: lowered.declarations,
+    };
+    Ok((lowered.edtd, Box::new(xsd)))
+}
+
+impl Format for Xsd {
+    fn validate(
+        &self,
+        name: &str,
+        input: &mut dyn Read,
+        options: xml::Options<'_>,
+        context: &Context,
+        report: &mut Report,
+    ) -> Result<(), Error> {
+        validate::run(self, Reader::new(name, input, &options), context, report)
+    }
+
+    fn model(&self, into: ModelTarget<'_>, context: &Context) -> Result<FormId, LimitError> {
+        model::lower(self, into, context)
+    }
+
+    fn filler(
+        &self,
+        edtd: &Edtd,
+        _: &Context,
+    ) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error> {
+        Ok(filler::filler(self, edtd))
+    }
+
+    fn shapes(&self) -> Option<&[Shape]> {
+        Some(&self.shapes)
+    }
+
+    fn profile(&self, ty: TypeId, _: &Context) -> Profile {
+        let components = &self.components;
+        let mut shape = lower::with_global_attributes(&self.shapes[ty.index()], components);
+        let mut constraints = Vec::new();
+        if let Some(element) = self.declaration(ty) {
+            for id in &element.constraints {
+                let constraint = &components.constraints[id.index()];
+                let (_, local) = split(&constraint.name);
+                constraints.push((local.to_owned(), constraint.meaning(&components.constraints)));
+            }
+            // With a fixed value it cannot be nil, but it may say so.
+            if element.is_nillable && shape.nil == Nil::Never {
+                let mut attributes = shape.attributes.to_vec();
+                attributes.extend(Attribute::not_nil());
+                shape.attributes = attributes.into();
+            }
+        }
+        Profile { shape, constraints, dependencies: Vec::new() }
+    }
+
+    fn mentioned_names(&self, edtd: &Edtd) -> Vec<String> {
+        let mut names = Vec::new();
+        for ty in edtd.types() {
+            if self.declaration(ty).is_some() {
+                names.push(edtd.label_name(ty).to_owned());
+            }
+        }
+        names.extend(self.components.global_elements.keys().cloned());
+        for wildcard in &self.components.wildcards {
+            names.extend(wildcard.uris.iter().map(|uri| expand(uri, "")));
+        }
+        names
+    }
+
+    fn over(&self, names: &IndexSet<String>, context: &Context) -> Result<Option<Widened>, Error> {
+        let lowered = lower::lower(&self.components, self.root, Some(names), context)?;
+        let widened = Xsd {
+            sources: self.sources.clone(),
+            components: self.components.clone(),
+            selectors: self.selectors.clone(),
+            root: self.root,
+            shapes: lowered.shapes,
+            declarations: lowered.declarations,
+            prefixes: self.prefixes.clone(),
+        };
+        Ok(Some((lowered.edtd, Box::new(widened))))
+    }
+
+    fn type_origin(&self, ty: TypeId) -> TypeOrigin {
+        let Some(element) = self.declaration(ty) else { return TypeOrigin::MadeUp };
+        let needs_xsi_type = self.components.definition(element.definition).is_abstract;
+        if self.shapes[ty.index()].names_type && !needs_xsi_type {
+            TypeOrigin::Retyped
+        } else {
+            TypeOrigin::Declared
+        }
+    }
+
+    fn element_names(&self) -> Vec<&str> {
+        self.components.names.iter().map(String::as_str).collect()
+    }
+
+    fn abstract_elements(&self) -> Vec<(&str, &'static str)> {
+        self.components.abstract_elements()
+    }
+
+    /// libxml2 does not follow the references of an XSD.
+    fn is_widely_checked(&self, kind: ViolationKind) -> bool {
+        kind != ViolationKind::DanglingReference
+    }
+}

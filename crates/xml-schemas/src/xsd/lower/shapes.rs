@@ -1,0 +1,110 @@
+//! The attributes and text that go with the types of the EDTD.
+
+use std::sync::Arc;
+
+use tree_core::Context;
+use tree_core::automata::ExprId;
+
+use crate::names::{expand, split, unused_local_name};
+use crate::shape::{Attribute, Nil, Preset, Process, Shape, Text, Wildcard};
+use crate::values::{Facet, SimpleType};
+use crate::xsd::components::{Components, Definition, DefinitionId, Element};
+
+/// The shape of `element` when it has the type `id`. `None` if its fixed value does not suit that.
+pub(super) fn declared_shape(
+    components: &Components,
+    element: &Element,
+    id: DefinitionId,
+) -> Option<Shape> {
+    let definition = components.definition(id);
+    let is_retyped = id != element.definition;
+    let text = match (&element.preset, &definition.text) {
+        (Some(fixed), _) if fixed.is_fixed => fixed_text(fixed, definition, is_retyped)?,
+        (Some(default), Text::Value(simple)) if is_retyped => retyped_text(default, simple)?,
+        (_, text) => text.clone(),
+    };
+    let nil = if !element.is_nillable || element.fixed_value().is_some() {
+        Nil::Never
+    } else if definition.children.is_nullable(ExprId::ROOT) {
+        Nil::Allowed
+    } else {
+        Nil::Needed
+    };
+    Some(Shape {
+        attributes: definition.attributes.clone(),
+        any_attribute: definition.any_attribute.clone(),
+        text,
+        preset: element.preset.clone(),
+        type_name: definition.name.clone(),
+        names_type: is_retyped,
+        nil,
+    })
+}
+
+/// The text of an element with a `fixed` value, if its type can hold that.
+fn fixed_text(fixed: &Preset, definition: &Definition, is_retyped: bool) -> Option<Text> {
+    let only = match &definition.text {
+        // The value was read with the declared type, so another one must read its text anew.
+        Text::Value(simple) if is_retyped => Arc::new(simple.only(&fixed.text, &()).ok()?),
+        Text::Value(simple) => fixed.narrow(simple),
+        Text::Mixed if definition.children.is_nullable(ExprId::ROOT) => {
+            fixed.narrow(&Arc::new(SimpleType::string()))
+        }
+        _ => return None,
+    };
+    Some(Text::Value(only))
+}
+
+/// The text of an element with a `default`, to which `xsi:type` gives the values `simple`. An empty
+/// element takes the default, so it may not be empty if this type refuses that.
+fn retyped_text(default: &Preset, simple: &Arc<SimpleType>) -> Option<Text> {
+    let refuses_default = simple.parse(&default.text, &default.prefixes()).is_err();
+    if refuses_default && simple.parse("", &()).is_ok() {
+        let not_empty = Facet { name: "pattern", value: r"[\s\S]+", namespaces: &() };
+        let restricted = simple.restrict(&[not_empty], &Context::default()).ok()?;
+        return Some(Text::Value(Arc::new(restricted)));
+    }
+    Some(Text::Value(simple.clone()))
+}
+
+/// `any` in a namespace that the wildcard admits, with a number if that name is taken.
+pub(super) fn made_up_name(wildcard: &Wildcard, is_taken: impl Fn(&str) -> bool) -> Option<String> {
+    let uri = wildcard.sample_namespace()?;
+    let local = unused_local_name(|local| is_taken(&expand(uri, local)));
+    Some(expand(uri, &local))
+}
+
+/// The same attributes, with a wildcard that checks nothing: those that it would check are listed.
+pub(in crate::xsd) fn with_global_attributes(shape: &Shape, components: &Components) -> Shape {
+    let Some(wildcard) = &shape.any_attribute else { return shape.clone() };
+    let any_attribute = match wildcard.process {
+        Process::Skip => return shape.clone(),
+        Process::Lax => Some(Wildcard { process: Process::Skip, ..wildcard.clone() }),
+        Process::Strict => None,
+    };
+    let mut attributes = shape.attributes.to_vec();
+    for global in components.global_attributes.values() {
+        let is_listed = shape.attributes.iter().any(|own| own.name == global.name);
+        if wildcard.admits(split(&global.name).0) && !is_listed {
+            attributes.push(Attribute { is_required: false, preset: None, ..global.clone() });
+        }
+    }
+    Shape { attributes: attributes.into(), any_attribute, ..shape.clone() }
+}
+
+/// The shape that samples follow. An attribute wildcard that is not strict stands for one more
+/// attribute, whose name has no declaration.
+pub(in crate::xsd) fn for_writing(shape: &Shape, components: &Components) -> Shape {
+    let is_taken = |name: &str| {
+        components.global_attributes.contains_key(name)
+            || shape.attributes.iter().any(|own| own.name == name)
+    };
+    let mut attributes = shape.attributes.to_vec();
+    if let Some(wildcard) = &shape.any_attribute
+        && wildcard.process != Process::Strict
+        && let Some(name) = made_up_name(wildcard, is_taken)
+    {
+        attributes.push(Attribute::optional(name, Arc::new(SimpleType::string())));
+    }
+    Shape { attributes: attributes.into(), ..shape.clone() }
+}

@@ -1,0 +1,249 @@
+//! The types of the EDTD for declared elements, and their content models.
+//!
+//! Types are made as the roots reach them. A new type waits in a list for its content model, which
+//! may make further types, so the depth of the schema never becomes that of the stack.
+
+use edtd::{ContentId, Edtd, EdtdBuilder, TypeId};
+use tree_core::automata::Regex;
+use tree_core::{Context, Error, HashMap, IndexSet, Limit};
+
+use super::shapes::declared_shape;
+use crate::names::split;
+use crate::shape::{Process, Shape};
+use crate::xsd::compile::BYTES_PER_EXPRESSION;
+use crate::xsd::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, Term};
+
+const WILDCARD_NOTE: &str = "a wildcard allows endless names; here a lax or skipping one stands for \
+    one childless element, `any`, and a strict one for the global elements that it admits";
+
+/// An EDTD, with what ties its types to the schema.
+pub(in crate::xsd) struct Lowered {
+    pub(in crate::xsd) edtd: Edtd,
+    /// By type.
+    pub(in crate::xsd) shapes: Vec<Shape>,
+    /// By type; `None` for one that stands for a wildcard.
+    pub(in crate::xsd) declarations: Vec<Option<ElementId>>,
+    /// How wildcards were narrowed, if they were.
+    pub(in crate::xsd) note: Option<String>,
+}
+
+/// What a strict wildcard stands for if it admits no global element.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unmatched {
+    Nothing,
+    /// A made-up element that names its type.
+    Typed,
+}
+
+/// The type of a declared element that has no content model yet.
+struct Pending<'c> {
+    ty: TypeId,
+    element: &'c Element,
+    definition: DefinitionId,
+}
+
+/// All that the content model of a declared element depends on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ContentKey {
+    definition: DefinitionId,
+    is_nillable: bool,
+}
+
+/// An EDTD in the making.
+pub(super) struct Lowerer<'c> {
+    pub(super) components: &'c Components,
+    /// For each complex type but `xs:anyType`, those that name it as their base.
+    derived: HashMap<DefinitionId, Vec<DefinitionId>>,
+
+    pub(super) builder: EdtdBuilder,
+    shapes: Vec<Shape>,
+    pub(super) declarations: Vec<Option<ElementId>>,
+
+    /// Declarations that say the same share their types.
+    element_types: HashMap<&'c Element, Vec<TypeId>>,
+    contents: HashMap<ContentKey, ContentId>,
+    pending: Vec<Pending<'c>>,
+    /// The nodes of all content models so far.
+    expression_count: u64,
+
+    /// The names that wildcards stand for, if the caller gave any.
+    pub(super) names: Option<&'c IndexSet<String>>,
+    pub(super) unmatched: Unmatched,
+    pub(super) has_wildcards: bool,
+    /// The types that were made up for wildcards, by label.
+    pub(super) made_up: HashMap<String, TypeId>,
+    /// The types of the undeclared elements among `names`.
+    pub(super) undeclared: HashMap<(&'c str, Process), TypeId>,
+    /// The processes for which some of those have no content model yet.
+    pub(super) unfilled: Vec<Process>,
+}
+
+/// Without a `root`, every global element may be one. With `names`, wildcards stand for all of those
+/// that they admit, with any content.
+pub(in crate::xsd) fn lower(
+    components: &Components,
+    root: Option<ElementId>,
+    names: Option<&IndexSet<String>>,
+    context: &Context,
+) -> Result<Lowered, Error> {
+    let lowered = Lowerer::new(components, names, Unmatched::Nothing).run(root, context)?;
+    // libxml2 wrongly refuses a typed stand-in, so only a schema with no other document gets one.
+    if names.is_none() && lowered.note.is_some() && lowered.edtd.is_empty() {
+        return Lowerer::new(components, names, Unmatched::Typed).run(root, context);
+    }
+    Ok(lowered)
+}
+
+impl<'c> Lowerer<'c> {
+    fn new(
+        components: &'c Components,
+        names: Option<&'c IndexSet<String>>,
+        unmatched: Unmatched,
+    ) -> Self {
+        let mut derived = HashMap::<DefinitionId, Vec<DefinitionId>>::default();
+        for (id, base) in components.derived_types() {
+            // What replaces a simple type changes no structure, and all types can replace `xs:anyType`.
+            if base.definition != ANY_TYPE && !components.definition(base.definition).is_simple {
+                derived.entry(base.definition).or_default().push(id);
+            }
+        }
+        Self {
+            components,
+            derived,
+            builder: EdtdBuilder::new(),
+            shapes: Vec::new(),
+            declarations: Vec::new(),
+            element_types: HashMap::default(),
+            contents: HashMap::default(),
+            pending: Vec::new(),
+            expression_count: 0,
+            names,
+            unmatched,
+            has_wildcards: false,
+            made_up: HashMap::default(),
+            undeclared: HashMap::default(),
+            unfilled: Vec::new(),
+        }
+    }
+
+    fn run(mut self, root: Option<ElementId>, context: &Context) -> Result<Lowered, Error> {
+        for &global in self.components.global_elements.values() {
+            if root.is_none_or(|root| root == global) {
+                for ty in self.types_of_element(global) {
+                    self.builder.add_start(ty);
+                }
+            }
+        }
+        loop {
+            self.fill_undeclared_types();
+            let Some(Pending { ty, element, definition }) = self.pending.pop() else { break };
+            let content = self.content(element, definition);
+            self.builder.set_content(ty, content);
+            context.check(Limit::States, self.shapes.len() as u64, "the schema")?;
+            let bytes = self.expression_count * BYTES_PER_EXPRESSION;
+            context.check(Limit::Memory, bytes, "the schema")?;
+        }
+        Ok(Lowered {
+            edtd: self.builder.build(),
+            shapes: self.shapes,
+            declarations: self.declarations,
+            note: self.has_wildcards.then(|| WILDCARD_NOTE.into()),
+        })
+    }
+
+    /// Adds a type without a content model.
+    pub(super) fn add_type(
+        &mut self,
+        label: &str,
+        shape: Shape,
+        declaration: Option<ElementId>,
+    ) -> TypeId {
+        self.shapes.push(shape);
+        self.declarations.push(declaration);
+        let (_, local) = split(label);
+        self.builder.add_type(local, label)
+    }
+
+    /// The types of the EDTD for an element: one for each of its [possible definitions](Self::possible_definitions).
+    pub(super) fn types_of_element(&mut self, id: ElementId) -> Vec<TypeId> {
+        let components = self.components;
+        let element = components.element(id);
+        if let Some(known) = self.element_types.get(element) {
+            return known.clone();
+        }
+        let definitions = self.possible_definitions(element);
+        let mut local_name_counts = HashMap::<&str, usize>::default();
+        for &definition in &definitions {
+            if let Some(name) = &components.definition(definition).name {
+                *local_name_counts.entry(split(name).1).or_default() += 1;
+            }
+        }
+        let mut types = Vec::new();
+        for definition in definitions {
+            let Some(shape) = declared_shape(components, element, definition) else { continue };
+            let mut label = components.name(id).to_owned();
+            if shape.names_type
+                && let Some(type_name) = &shape.type_name
+            {
+                // A label has the type's namespace only where that is needed to tell two apart.
+                let (_, local) = split(type_name);
+                label.push('@');
+                label.push_str(if local_name_counts[local] > 1 { type_name } else { local });
+            }
+            let ty = self.add_type(&label, shape, Some(id));
+            self.pending.push(Pending { ty, element, definition });
+            types.push(ty);
+        }
+        self.element_types.insert(element, types.clone());
+        types
+    }
+
+    /// The declared type of `element` and the complex types that `xsi:type` may name in its place,
+    /// but for the abstract ones.
+    fn possible_definitions(&self, element: &Element) -> Vec<DefinitionId> {
+        if element.is_abstract {
+            return Vec::new();
+        }
+        let mut family = vec![element.definition];
+        let mut next = 0;
+        while next < family.len() {
+            if let Some(derived) = self.derived.get(&family[next]) {
+                family.extend(derived);
+            }
+            next += 1;
+        }
+        family.retain(|&id| {
+            let definition = self.components.definition(id);
+            let can_be_chosen = id == element.definition || definition.name.is_some();
+            can_be_chosen && !definition.is_abstract && self.components.may_retype(element, id)
+        });
+        family
+    }
+
+    /// The content model of `element` when it has the type `definition`.
+    fn content(&mut self, element: &Element, definition: DefinitionId) -> ContentId {
+        // A fixed value rules out children.
+        if element.fixed_value().is_some() {
+            return self.builder.add_content(Regex::empty_word());
+        }
+        let key = ContentKey { definition, is_nillable: element.is_nillable };
+        if let Some(&known) = self.contents.get(&key) {
+            return known;
+        }
+        let components = self.components;
+        let mut regex = components.definition(definition).children.substitute(|term| {
+            let types = match term {
+                Term::Element(child) => self.types_of_element(child),
+                Term::Any(wildcard) => self.types_of_wildcard(components.wildcard(wildcard)),
+            };
+            Regex::choice(types.into_iter().map(Regex::symbol))
+        });
+        self.expression_count += regex.exprs().len() as u64;
+        if element.is_nillable {
+            regex = regex.optional();
+        }
+        let content = self.builder.add_content(regex);
+        self.contents.insert(key, content);
+        content
+    }
+}

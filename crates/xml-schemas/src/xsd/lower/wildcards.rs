@@ -1,0 +1,118 @@
+//! The types of the EDTD that stand for element wildcards.
+//!
+//! A wildcard admits endless names, and an EDTD has finitely many. A strict wildcard stands for the
+//! global elements that it admits. Any other stands for one childless element with a made-up name,
+//! or, if the caller gave a set of names, for all of those that it admits, with any content.
+
+use std::sync::Arc;
+
+use edtd::TypeId;
+use tree_core::automata::Regex;
+
+use super::shapes::made_up_name;
+use super::types::{Lowerer, Unmatched};
+use crate::names::{XSD, element_of, expand, split};
+use crate::shape::{Process, Shape, Text, Wildcard};
+use crate::values::SimpleType;
+
+impl<'c> Lowerer<'c> {
+    pub(super) fn types_of_wildcard(&mut self, wildcard: &Wildcard) -> Vec<TypeId> {
+        self.has_wildcards = true;
+        if wildcard.process == Process::Strict {
+            return self.types_of_strict_wildcard(wildcard);
+        }
+        let mut types = Vec::new();
+        if let Some(names) = self.names {
+            for name in names {
+                if wildcard.admits(split(name).0) {
+                    types.extend(self.types_of_admitted_label(name, wildcard.process));
+                }
+            }
+        } else if let Some(name) = self.free_name(wildcard) {
+            types.push(self.made_up_type(name, || Shape::new(Arc::default(), Text::Mixed)));
+        }
+        types
+    }
+
+    fn types_of_strict_wildcard(&mut self, wildcard: &Wildcard) -> Vec<TypeId> {
+        let components = self.components;
+        let mut types = Vec::new();
+        for (name, &global) in &components.global_elements {
+            // Samples keep to the elements that every validator knows.
+            let is_known = self.names.is_some() || !components.second_imports.contains(&global);
+            if is_known && wildcard.admits(split(name).0) {
+                types.extend(self.types_of_element(global));
+            }
+        }
+        // Even a strict wildcard accepts an undeclared element that has an `xsi:type`.
+        if types.is_empty()
+            && self.unmatched == Unmatched::Typed
+            && let Some(name) = self.free_name(wildcard)
+        {
+            types.push(self.made_up_type(format!("{name}@string"), typed_as_string));
+        }
+        types
+    }
+
+    /// A name that `wildcard` admits and that no declaration has.
+    fn free_name(&self, wildcard: &Wildcard) -> Option<String> {
+        made_up_name(wildcard, |name| self.components.names.contains(name))
+    }
+
+    /// The childless type with this label.
+    fn made_up_type(&mut self, label: String, shape: impl FnOnce() -> Shape) -> TypeId {
+        if let Some(&known) = self.made_up.get(&label) {
+            return known;
+        }
+        let ty = self.add_type(&label, shape(), None);
+        self.builder.define(ty, Regex::empty_word());
+        self.made_up.insert(label, ty);
+        ty
+    }
+
+    /// The types for one of the caller's labels where a lax or skipping wildcard admits it.
+    fn types_of_admitted_label(&mut self, label: &'c str, process: Process) -> Vec<TypeId> {
+        let name = element_of(label);
+        if process == Process::Lax
+            && let Some(&global) = self.components.global_elements.get(name)
+        {
+            // The bare name brings all types of the element, so `name@Type` adds none.
+            return if name == label { self.types_of_element(global) } else { Vec::new() };
+        }
+        if let Some(&known) = self.undeclared.get(&(label, process)) {
+            return vec![known];
+        }
+        let mut shape = Shape::new(Arc::default(), Text::Mixed);
+        shape.any_attribute = Some(Wildcard::everything(process));
+        let ty = self.add_type(label, shape, None);
+        self.undeclared.insert((label, process), ty);
+        self.unfilled.push(process);
+        vec![ty]
+    }
+
+    /// Gives the types of undeclared elements their content: any children, checked in the way in
+    /// which the element itself was.
+    pub(super) fn fill_undeclared_types(&mut self) {
+        while let Some(process) = self.unfilled.pop() {
+            // This makes all the undeclared types of the process, so it is done with afterwards.
+            let types = self.types_of_wildcard(&Wildcard::everything(process));
+            self.unfilled.retain(|&other| other != process);
+            let any_child = Regex::choice(types.iter().copied().map(Regex::symbol));
+            let content = self.builder.add_content(any_child.star());
+            for ty in types {
+                if self.declarations[ty.index()].is_none() {
+                    self.builder.set_content(ty, content);
+                }
+            }
+        }
+    }
+}
+
+/// The shape of an element with `xsi:type="xs:string"`.
+fn typed_as_string() -> Shape {
+    Shape {
+        type_name: Some(expand(XSD, "string")),
+        names_type: true,
+        ..Shape::new(Arc::default(), Text::Value(Arc::new(SimpleType::string())))
+    }
+}

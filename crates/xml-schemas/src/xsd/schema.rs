@@ -1,0 +1,35 @@
+//! A loaded XML Schema.
+
+use std::sync::Arc;
+
+use edtd::TypeId;
+use tree_core::IndexMap;
+
+use super::components::{Components, Element, ElementId};
+use super::identity::SelectorIndex;
+use super::sources::Sources;
+use crate::shape::Shape;
+
+/// The files and the components of a schema, and what ties the types of its EDTD to them.
+#[derive(Debug)]
+pub(crate) struct Xsd {
+    pub(super) sources: Arc<Sources>,
+    pub(super) components: Arc<Components>,
+    pub(super) selectors: Arc<SelectorIndex>,
+    /// The one element that may be the root, if the user chose one.
+    pub(super) root: Option<ElementId>,
+    /// By type of the EDTD.
+    pub(super) shapes: Vec<Shape>,
+    /// By type of the EDTD; `None` for a name made up for a wildcard.
+    pub(super) declarations: Vec<Option<ElementId>>,
+    /// The schema's own prefix for each namespace.
+    pub(super) prefixes: IndexMap<String, String>,
+}
+
+impl Xsd {
+    /// The declaration that a type of the EDTD comes from, unless it stands for a wildcard.
+    pub(super) fn declaration(&self, ty: TypeId) -> Option<&Element> {
+        let id = self.declarations[ty.index()]?;
+        Some(self.components.element(id))
+    }
+}

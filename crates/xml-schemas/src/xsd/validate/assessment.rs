@@ -1,0 +1,198 @@
+//! Finds the declaration and the type that govern an element.
+
+use tree_core::Error;
+use tree_core::automata::ExprId;
+use tree_core::xml::StartTag;
+
+use super::validator::Validator;
+use crate::names::{XSI, expand};
+use crate::shape::Process;
+use crate::validate::Step;
+use crate::values::Value;
+use crate::xsd::components::{
+    ANY_TYPE, Components, Definition, DefinitionId, Element, ElementId, NameId, Term,
+};
+
+/// What an element's place in its parent makes of it.
+enum Attribution {
+    Declared(ElementId),
+    /// It has no declaration, and must name its own type with `xsi:type`.
+    Strict,
+    /// It has no declaration, and has `xs:anyType` unless it names another type.
+    Lax,
+    /// Nothing in it is checked.
+    Skipped,
+}
+
+/// What an element is checked against.
+pub(super) struct Governance<'a> {
+    pub(super) declaration: Option<&'a Element>,
+    /// `None` if its attributes and content are not checked.
+    pub(super) definition: Option<DefinitionId>,
+}
+
+impl Components {
+    /// What a term matches, in words.
+    pub(super) fn describe(&self, term: Term) -> String {
+        match term {
+            Term::Element(element) => format!("`{}`", self.name(element)),
+            Term::Any(wildcard) => format!("any element{}", self.wildcard(wildcard).describe()),
+        }
+    }
+
+    /// How a wildcard that checks in the way `process` treats an element called `name`.
+    fn attribution_by_wildcard(&self, name: &str, process: Process) -> Attribution {
+        if process == Process::Skip {
+            return Attribution::Skipped;
+        }
+        match self.global_elements.get(name) {
+            Some(&global) => Attribution::Declared(global),
+            None if process == Process::Strict => Attribution::Strict,
+            None => Attribution::Lax,
+        }
+    }
+
+    /// A child that is out of place is still checked if its parent declares that name anywhere.
+    fn attribution_out_of_place(&self, parent: &Definition, name: Option<NameId>) -> Attribution {
+        for (_, term) in parent.children.positions(ExprId::ROOT) {
+            if let Term::Element(element) = term
+                && Some(self.element(element).name) == name
+            {
+                return Attribution::Declared(element);
+            }
+        }
+        Attribution::Skipped
+    }
+}
+
+impl<'a> Validator<'a> {
+    /// Reads the element called `self.name` in its parent's content model, and finds its type.
+    pub(super) fn assess(&mut self, tag: StartTag<'_>) -> Result<Governance<'a>, Error> {
+        let unchecked = Governance { declaration: None, definition: None };
+        let declaration = match self.place_in_parent(tag)? {
+            Attribution::Skipped => return Ok(unchecked),
+            Attribution::Strict if tag.attribute(XSI, "type").is_none() => {
+                self.report.misplaced(tag, vec!["one that is declared globally".into()]);
+                return Ok(unchecked);
+            }
+            Attribution::Strict | Attribution::Lax => None,
+            Attribution::Declared(id) => Some(self.schema.element(id)),
+        };
+        if declaration.is_some_and(|element| element.is_abstract) {
+            self.report.misplaced(tag, vec!["one that is not abstract".into()]);
+        }
+        Ok(Governance { declaration, definition: self.governing_type(tag, declaration) })
+    }
+
+    fn place_in_parent(&mut self, tag: StartTag<'_>) -> Result<Attribution, Error> {
+        let Some(parent) = self.open.last_mut() else { return Ok(self.place_as_root(tag)) };
+        let Some(parent_type) = parent.definition else { return Ok(Attribution::Skipped) };
+        parent.has_children = true;
+        if parent.is_nil || parent.fixed_value().is_some() {
+            if !parent.has_stray_content {
+                parent.has_stray_content = true;
+                let reason = if parent.is_nil { "is nil" } else { "has a fixed value" };
+                self.report.misplaced(tag, vec![format!("none, as its parent {reason}")]);
+            }
+            return Ok(Attribution::Skipped);
+        }
+
+        let schema = self.schema;
+        let name = schema.names.get_index_of(&self.name).map(NameId::new);
+        let fits = |term| match term {
+            Term::Element(element) => Some(schema.element(element).name) == name,
+            Term::Any(wildcard) => schema.wildcard(wildcard).admits(tag.name().namespace()),
+        };
+        Ok(match self.contents.step(name.map(NameId::index), fits)? {
+            Step::Matched(Term::Element(element)) => Attribution::Declared(element),
+            Step::Matched(Term::Any(wildcard)) => {
+                schema.attribution_by_wildcard(&self.name, schema.wildcard(wildcard).process)
+            }
+            Step::Misplaced(expected) => {
+                self.report.misplaced(tag, expected.describe(|term| schema.describe(term)));
+                schema.attribution_out_of_place(parent_type, name)
+            }
+            Step::Unchecked => schema.attribution_out_of_place(parent_type, name),
+        })
+    }
+
+    /// The root is a global element, or names its own type. If the user chose a root, it is that one.
+    fn place_as_root(&mut self, tag: StartTag<'_>) -> Attribution {
+        let schema = self.schema;
+        let may_be_root = |element| self.root.is_none_or(|root| root == element);
+        match schema.global_elements.get(&self.name) {
+            Some(&global) if may_be_root(global) => return Attribution::Declared(global),
+            None if self.root.is_none() && tag.attribute(XSI, "type").is_some() => {
+                return Attribution::Strict;
+            }
+            _ => {}
+        }
+        let mut expected = Vec::new();
+        for &global in schema.global_elements.values() {
+            if may_be_root(global) {
+                expected.push(schema.describe(Term::Element(global)));
+            }
+        }
+        self.report.misplaced(tag, expected);
+        Attribution::Skipped
+    }
+
+    /// The type that `xsi:type` names, or else the declared one. `None` after a violation.
+    fn governing_type(
+        &mut self,
+        tag: StartTag<'_>,
+        declaration: Option<&Element>,
+    ) -> Option<DefinitionId> {
+        let Some(text) = tag.attribute(XSI, "type") else {
+            let declared = declaration.map_or(ANY_TYPE, |element| element.definition);
+            if self.schema.definition(declared).is_abstract {
+                self.report.missing_attribute(tag, "xsi:type");
+                return None;
+            }
+            return Some(declared);
+        };
+        match self.named_type(text, tag, declaration) {
+            Ok(id) => Some(id),
+            Err(cause) => {
+                self.report.bad_value(tag.location(), "xsi:type", text, &cause);
+                None
+            }
+        }
+    }
+
+    /// The type that the `text` of an `xsi:type` names, or why the element cannot have it.
+    fn named_type(
+        &self,
+        text: &str,
+        tag: StartTag<'_>,
+        declaration: Option<&Element>,
+    ) -> Result<DefinitionId, String> {
+        let (uri, local) = Value::qname(text.trim_ascii(), &tag)?;
+        let Some(&id) = self.schema.global_definitions.get(&expand(uri, local)) else {
+            return Err("it names no type".into());
+        };
+        if self.schema.definition(id).is_abstract {
+            return Err("that type is abstract".into());
+        }
+        if declaration.is_some_and(|element| !self.schema.may_retype(element, id)) {
+            return Err("that type cannot stand in for the declared one".into());
+        }
+        Ok(id)
+    }
+
+    /// Whether the element has a true `xsi:nil` that it may have. Without a declaration, the
+    /// attribute is ignored.
+    pub(super) fn is_nil(&mut self, tag: StartTag<'_>, declaration: Option<&Element>) -> bool {
+        let Some(element) = declaration else { return false };
+        let Some(text) = tag.attribute(XSI, "nil") else { return false };
+        let cause = match text.trim_ascii() {
+            _ if !element.is_nillable => "the element is not nillable",
+            "false" | "0" => return false,
+            "true" | "1" if element.fixed_value().is_none() => return true,
+            "true" | "1" => "the element has a fixed value",
+            _ => "it is not a valid boolean",
+        };
+        self.report.bad_value(tag.location(), "xsi:nil", text, cause);
+        false
+    }
+}

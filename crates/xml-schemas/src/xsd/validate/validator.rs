@@ -1,0 +1,136 @@
+//! The loop over the events of a document, and the stack of its open elements.
+
+use tree_core::xml::{EndTag, Event, Reader, StartTag};
+use tree_core::{Context, Error, Location};
+
+use crate::names::expand_into;
+use crate::shape::{Preset, Text};
+use crate::validate::{ContentStack, Ids, Report, ViolationKind};
+use crate::xsd::components::{Components, Definition, Element, ElementId, Term};
+use crate::xsd::identity::{Found, Tracker};
+use crate::xsd::schema::Xsd;
+
+/// An element whose end tag is still to come.
+pub(super) struct OpenElement<'a> {
+    /// `None` if it has none, as a wildcard may allow.
+    pub(super) declaration: Option<&'a Element>,
+    /// Its type, or `None` if nothing is checked in it.
+    pub(super) definition: Option<&'a Definition>,
+    pub(super) is_nil: bool,
+    pub(super) has_children: bool,
+    /// Whether text or a child was reported that it cannot have at all. Only the first is.
+    pub(super) has_stray_content: bool,
+}
+
+impl<'a> OpenElement<'a> {
+    pub(super) fn fixed_value(&self) -> Option<&'a Preset> {
+        self.declaration?.fixed_value()
+    }
+}
+
+pub(super) struct Validator<'a> {
+    pub(super) schema: &'a Components,
+    /// The one element that may be the root, if the user chose one.
+    pub(super) root: Option<ElementId>,
+    pub(super) open: Vec<OpenElement<'a>>,
+    /// The content models of those open elements that have a type.
+    pub(super) contents: ContentStack<'a, Term>,
+    /// Follows the identity constraints. It must see every element, checked or not.
+    pub(super) tracker: Tracker<'a, Location>,
+    pub(super) ids: Ids,
+    /// The text of the innermost element, if that has a value.
+    pub(super) text: String,
+    /// The expanded name of the element or attribute at hand. It is kept to save an allocation.
+    pub(super) name: String,
+    pub(super) report: &'a mut Report,
+}
+
+/// Adds the violations of the document in `reader` to `report`, until that is full.
+pub(in crate::xsd) fn run(
+    xsd: &Xsd,
+    mut reader: Reader<'_>,
+    context: &Context,
+    report: &mut Report,
+) -> Result<(), Error> {
+    let mut validator = Validator {
+        schema: &xsd.components,
+        root: xsd.root,
+        open: Vec::new(),
+        contents: ContentStack::new(context),
+        tracker: Tracker::new(&xsd.selectors, &xsd.components.constraints),
+        ids: Ids::default(),
+        text: String::new(),
+        name: String::new(),
+        report,
+    };
+    while let Some(event) = reader.next_event()? {
+        match event {
+            Event::Start(tag) => validator.start(tag)?,
+            Event::End(tag) => validator.end(tag),
+            Event::Text(text) if !text.as_str().is_empty() => validator.characters(text),
+            _ => {}
+        }
+        if validator.report.is_full() {
+            return Ok(());
+        }
+    }
+    validator.ids.finish(&[reader.declarations()], validator.report);
+    Ok(())
+}
+
+impl Validator<'_> {
+    fn start(&mut self, tag: StartTag<'_>) -> Result<(), Error> {
+        expand_into(tag.name().namespace(), tag.name().local(), &mut self.name);
+        let governance = self.assess(tag)?;
+        let declaration = governance.declaration;
+        let constraints = declaration.map_or(&[][..], |element| &element.constraints);
+        self.tracker.open(&self.name, constraints, || tag.location());
+        self.text.clear();
+        let mut open = OpenElement {
+            declaration,
+            definition: None,
+            is_nil: false,
+            has_children: false,
+            has_stray_content: false,
+        };
+        if let Some(id) = governance.definition {
+            let definition = self.schema.definition(id);
+            open.definition = Some(definition);
+            open.is_nil = self.is_nil(tag, declaration);
+            self.contents.open(id.index(), &definition.children)?;
+            self.check_attributes(tag, definition);
+        }
+        self.open.push(open);
+        Ok(())
+    }
+
+    fn end(&mut self, tag: EndTag<'_>) {
+        let Some(open) = self.open.pop() else { return };
+        let mut value = None;
+        let mut is_simple = false;
+        if let Some(definition) = open.definition {
+            // A nil element needs no children, and one with stray content has had its violation.
+            if let Err(expected) = self.contents.close()
+                && !open.is_nil
+                && !open.has_stray_content
+            {
+                self.report.early_end(tag, expected.describe(|term| self.schema.describe(term)));
+            }
+            value = self.check_text(tag, &open, definition);
+            is_simple = matches!(definition.text, Text::Value(_));
+        }
+
+        let is_nillable = open.declaration.is_some_and(|element| element.is_nillable);
+        let as_field = || {
+            if is_simple {
+                Found::Simple { value: value.clone(), is_nillable }
+            } else {
+                Found::Complex
+            }
+        };
+        for breach in self.tracker.close(as_field) {
+            let (found, expected) = breach.describe(&self.schema.constraints);
+            self.report.add(ViolationKind::Identity, breach.mark, found, expected);
+        }
+    }
+}
