@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, Error, Forest, IndexSet, InputError, xml};
+use tree_core::{Context, Error, ErrorKind, Forest, IndexSet, InputError, xml};
 
 use crate::files::{self, Catalogs, Files};
 use crate::format::{Format, Loader, TypeOrigin};
@@ -67,6 +67,7 @@ impl Kind {
 /// let options = xml_schemas::Options::default().with_root("book").with_catalog("catalog.xml");
 /// ```
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Options {
     root: Option<String>,
     catalogs: Vec<PathBuf>,
@@ -165,6 +166,10 @@ struct Loaded {
 
 impl Schema {
     /// Reads the schema at `path`, whose extension tells its [`Kind`]. Cost as [`Schema::parse`].
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read or has no schema's extension, and as [`Schema::parse`].
     pub fn load(
         path: impl AsRef<Path>,
         options: &Options,
@@ -183,6 +188,12 @@ impl Schema {
 
     /// Reads a schema from `bytes`. Errors call it `name`, and its references are relative to that
     /// path. Time is about linear in the files, once entities and groups are expanded.
+    ///
+    /// # Errors
+    ///
+    /// If the schema breaks the rules of its language, lacks the chosen root, or needs a file that is
+    /// missing or out of bounds. A construct of XSD 1.1 has the kind [`ErrorKind::Unsupported`]. It is a
+    /// limit if entities, groups or nesting grow beyond what `context` allows.
     pub fn parse(
         name: &str,
         bytes: &[u8],
@@ -319,6 +330,10 @@ impl Schema {
     /// assert!(schema.edtd_over(["a"], &context)?.alphabet().get("a").is_some());
     /// # Ok::<(), tree_core::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the types for all the names pass the limit on states or memory.
     pub fn edtd_over<'n>(
         &self,
         names: impl IntoIterator<Item = &'n str>,
@@ -339,7 +354,11 @@ impl Schema {
     }
 
     /// The element structure of a document in the labels of [`Schema::edtd`], or `None` if it has an element
-    /// without one. It is not validated. Linear time.
+    /// without one. It is not validated. The forest remembers the names of its labels. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// If the document is not well-formed, needs a file that cannot be read, or passes a limit.
     pub fn structure(
         &self,
         name: &str,
@@ -355,7 +374,8 @@ impl Schema {
         while let Some(event) = reader.next_event()? {
             structure.read(event, context)?;
         }
-        Ok(structure.finish().labelled(self.edtd()))
+        let forest = structure.finish().labelled(self.edtd());
+        Ok(forest.map(|forest| forest.with_names(self.edtd().alphabet())))
     }
 
     /// Hands each event of a document to `visit`. It is read as for [`Schema::validate`].
@@ -391,6 +411,10 @@ impl Schema {
     /// The types that a user means by `name`: those with that label or element name, or if there
     /// are none, those of that XSD type. `@Type` means the type alone. The namespace may be left
     /// out. Linear in the types.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::InvalidArgument`] if no type is called so. Its help suggests a name.
     pub fn types_called(&self, name: &str) -> Result<Vec<TypeId>, InputError> {
         let (name, senses) = match name.strip_prefix('@') {
             Some(type_name) => (type_name, &[NameSense::XsdType][..]),
@@ -412,7 +436,9 @@ impl Schema {
         }
         let error =
             InputError::new(format!("the schema's documents have no element or type `{name}`"));
-        Err(error.with_help(suggest(name, known.iter().copied())))
+        Err(error
+            .with_kind(ErrorKind::InvalidArgument)
+            .with_help(suggest(name, known.iter().copied())))
     }
 
     fn name_of(&self, ty: TypeId, sense: NameSense) -> Option<&str> {
@@ -428,6 +454,11 @@ impl Schema {
     /// is not well-formed is an error. `name` is as for [`Schema::parse`].
     ///
     /// It streams: time is linear in the document, and memory in its depth, IDs and keys.
+    ///
+    /// # Errors
+    ///
+    /// If the document is not well-formed, needs an entity that cannot be read, or passes a limit.
+    /// The limit has the kind [`ErrorKind::Ambiguity`] if a content model is in too many states at once.
     pub fn validate(
         &self,
         name: &str,
@@ -442,6 +473,10 @@ impl Schema {
     }
 
     /// Prepares to write documents, in time about linear in the schema.
+    ///
+    /// # Errors
+    ///
+    /// If working out what the schema's documents need passes a limit.
     pub fn writer(&self, context: &Context) -> Result<Writer, Error> {
         Writer::new(self.clone(), context)
     }

@@ -9,6 +9,7 @@ use super::witness::Witness;
 /// One reason why some documents of one version are invalid under the other, or may be. See
 /// [`Comparison`](super::Comparison) for an example.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Change {
     pub(super) documents: Documents,
     pub(super) rule: ChangeRule,

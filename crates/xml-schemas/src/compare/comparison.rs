@@ -13,6 +13,7 @@ use super::witness::Witness;
 
 /// Whether all documents of one version are valid under the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Verdict {
     /// They are, by a proof.
     Compatible,
@@ -57,6 +58,7 @@ pub struct Comparison {
 
 /// A [`Change`] in an attribute or in text, in a few words. See [`Comparison`] for an example of the whole.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ValueChange {
     path: String,
     description: String,
@@ -223,7 +225,11 @@ impl Comparison {
         &self.value_changes
     }
 
-    /// The similarity up to each size from 0, or the limit that counting reached.
+    /// The similarity up to each size from 0.
+    ///
+    /// # Errors
+    ///
+    /// If counting reached a limit, or the [`Scope`] left the similarity out.
     pub fn similarity(&self) -> Result<&[Similarity], &LimitError> {
         self.structures
             .as_ref()

@@ -33,6 +33,7 @@ impl<'a> Version<'a> {
 
 /// Whose documents are checked against the other version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Documents {
     /// Those of the old version, against the new.
     Old,
@@ -54,6 +55,7 @@ impl Documents {
 
 /// How much a [`Comparison`](super::Comparison) works out besides the verdicts and the changes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Scope {
     /// Nothing.

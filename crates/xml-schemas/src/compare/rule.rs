@@ -17,6 +17,8 @@ use crate::names::suggest;
 /// assert_eq!(ChangeRule::ElementRemoved.to_string(), "element-removed");
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "`ChangeRule::summary` describes each")]
 pub enum ChangeRule {

@@ -1,6 +1,6 @@
 //! Why a schema was not written.
 
-use tree_core::LimitError;
+use tree_core::{Error, ErrorKind, LimitError};
 
 /// Why a schema was not written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -16,4 +16,30 @@ pub enum ExportError {
     /// A content model grew too large.
     #[error(transparent)]
     Limit(#[from] LimitError),
+}
+
+impl ExportError {
+    /// [`ErrorKind::Unsupported`] if the target cannot express the schema, and else the kind of the limit.
+    ///
+    /// ```
+    /// use xml_schemas::ExportError;
+    /// use xml_schemas::tree_core::ErrorKind;
+    ///
+    /// assert_eq!(ExportError::SecondNamespace("urn:b".into()).kind(), ErrorKind::Unsupported);
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Inexpressible(_) | Self::SecondNamespace(_) => ErrorKind::Unsupported,
+            Self::Limit(error) => error.kind(),
+        }
+    }
+}
+
+impl From<ExportError> for Error {
+    fn from(error: ExportError) -> Self {
+        match error {
+            ExportError::Limit(limit) => limit.into(),
+            other => Error::input(other.kind(), other),
+        }
+    }
 }

@@ -15,6 +15,7 @@ use crate::xsd::Xsd;
 
 /// A schema language that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Target {
     /// RELAX NG in the XML syntax, which can express every EDTD.
@@ -40,6 +41,7 @@ pub enum Target {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Export {
     text: String,
     imported_files: Vec<ExportFile>,
@@ -64,7 +66,11 @@ impl Export {
         }
     }
 
-    /// The trees of `edtd`, as documents without attributes and text. Errors as for [`Self::of_schema`].
+    /// The trees of `edtd`, as documents without attributes and text.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::of_schema`], and if a label is no XML name.
     pub fn of_edtd(edtd: &Edtd, target: Target, context: &Context) -> Result<Self, ExportError> {
         let model = Model::of_edtd(edtd, context)?;
         match target {
@@ -97,6 +103,10 @@ impl Export {
     }
 
     /// As [`Self::xsd_files`], for the trees of `edtd`, whose labels are `{uri}local` or `local`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::xsd_files`], and if a label is no XML name.
     pub fn xsd_files_of_edtd(
         edtd: &Edtd,
         main: &str,

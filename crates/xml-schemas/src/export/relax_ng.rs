@@ -6,7 +6,7 @@
 
 use edtd::{Content, TypeId};
 use tree_core::automata::{ExprId, Op, Regex};
-use tree_core::{HashMap, Limit, LimitError};
+use tree_core::{ErrorKind, HashMap, Limit, LimitError};
 
 use super::model::{ElementType, Model};
 use super::notes::{Notes, enumeration_note};
@@ -37,7 +37,11 @@ fn writable_content(model: &Model<'_>, element: &ElementType) -> Result<Regex<Ty
     let context = model.context;
     let regex = match &element.content {
         Content::Regex(regex) if !has_overlapping_interleave(model, regex) => regex.clone(),
-        content => content.to_dfa(context)?.to_regex(context)?,
+        Content::Regex(regex) => {
+            let expanded = regex.to_dfa(context).and_then(|automaton| automaton.to_regex(context));
+            expanded.map_err(|error| error.with_kind(ErrorKind::Interleave))?
+        }
+        automaton => automaton.to_dfa(context)?.to_regex(context)?,
     };
     let what = format!("writing out the content of `{}`", element.name);
     context.check(Limit::Nesting, regex.depth() as u64, &what)?;

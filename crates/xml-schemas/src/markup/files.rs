@@ -9,6 +9,7 @@ use crate::names::XML;
 ///
 /// See [`Export::xsd_files`](crate::Export::xsd_files) for an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ExportFile {
     name: String,
     namespace: String,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tree_core::Location;
+use tree_core::{Error, ErrorKind, InputError, Location};
 
 /// The sort of rule that a [`Violation`] breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +44,7 @@ impl fmt::Display for ViolationKind {
 
 /// One way in which a document breaks its schema; see [`Schema`](crate::Schema) for an example.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[error("{location}: {}", self.message())]
 pub struct Violation {
     kind: ViolationKind,
@@ -85,5 +86,13 @@ impl Violation {
     /// What was found and what was expected, without the place.
     pub fn message(&self) -> String {
         format!("found {}, expected {}", self.found, self.expected)
+    }
+}
+
+/// The error has the kind [`ErrorKind::NotAMember`], and the place of the violation.
+impl From<Violation> for Error {
+    fn from(violation: Violation) -> Self {
+        let error = InputError::new(violation.message()).with_kind(ErrorKind::NotAMember);
+        error.at(violation.location).into()
     }
 }

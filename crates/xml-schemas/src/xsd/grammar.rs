@@ -5,7 +5,7 @@
 //! schema is compiled. The constructs of XSD 1.1 are known by name, and get an error of their own.
 
 use tree_core::xml::Element;
-use tree_core::{Context, Error, InputError, Limit};
+use tree_core::{Context, Error, ErrorKind, InputError, Limit};
 
 use crate::names::{XSD, listing};
 use crate::values::{SimpleType, is_blank};
@@ -164,6 +164,7 @@ pub(super) fn is_facet(name: &str) -> bool {
 /// The error for a construct of XSD 1.1.
 pub(super) fn unsupported(what: impl std::fmt::Display) -> InputError {
     InputError::new(format!("{what} belongs to XSD 1.1, which is not supported"))
+        .with_kind(ErrorKind::Unsupported)
 }
 
 /// Checks the elements and attributes of one file. It also bounds the depth, so that later walks

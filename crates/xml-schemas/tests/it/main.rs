@@ -4,6 +4,7 @@ mod compare;
 mod counts;
 mod covering;
 mod dtd;
+mod errors;
 mod files;
 mod keys;
 mod layouts;

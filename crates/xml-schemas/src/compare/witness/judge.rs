@@ -17,6 +17,7 @@ const WRITINGS: u64 = 8;
 
 /// A document that its own version accepts and the other rejects.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Witness {
     pub(crate) text: String,
     /// What the other version says of it.
@@ -24,6 +25,7 @@ pub(crate) struct Witness {
     /// Whether it objects to a key, an ID or a reference.
     pub(crate) is_about_identity: bool,
     /// Of bare structures, the typed tree.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) tree: Option<Forest<TypeId>>,
     /// Lower for one that is smaller and that more validators agree on.
     pub(crate) rank: (bool, usize),

@@ -2,7 +2,7 @@
 
 use edtd::{Content, TypeId};
 use tree_core::automata::{ExprId, Op, Regex};
-use tree_core::{HashMap, IndexMap, IndexSet, Limit, LimitError};
+use tree_core::{ErrorKind, HashMap, IndexMap, IndexSet, Limit, LimitError};
 
 use super::wildcards::has_interleave;
 use crate::export::error::ExportError;
@@ -180,12 +180,18 @@ fn from_minimal_automaton(model: &Model<'_>, ty: TypeId) -> Result<Regex<TypeId>
     let automaton = element.content.to_dfa(context);
     let rebuilt = automaton.and_then(|automaton| automaton.to_deterministic_regex(context));
     let rebuilt = rebuilt.map_err(|error| {
-        let part = match &element.content {
-            Content::Regex(regex) if has_interleave(regex) => "the orders of the interleave in",
-            _ => "a deterministic expression for the content of",
+        let kind = match &element.content {
+            Content::Regex(regex) if has_interleave(regex) => ErrorKind::Interleave,
+            Content::Regex(_) => ErrorKind::Ambiguity,
+            _ => ErrorKind::Limit,
+        };
+        let part = if kind == ErrorKind::Interleave {
+            "the orders of the interleave in"
+        } else {
+            "a deterministic expression for the content of"
         };
         let what = format!("spelling out {part} `{}`", element.name);
-        LimitError::new(error.limit(), context.limit(error.limit()), what)
+        LimitError::new(error.limit(), context.limit(error.limit()), what).with_kind(kind)
     })?;
     rebuilt.ok_or_else(|| {
         ExportError::Inexpressible(format!(
