@@ -403,9 +403,10 @@ impl<'d, 'p> Describer<'d, 'p> {
                 finding.message = self.words.only(order);
             }
             Cause::Order { after, found, expected: Some(ref expected) } => {
-                let wanted = match expected.is_empty() {
-                    true => "no further element".to_owned(),
-                    false => listing(expected.iter().map(|&name| step_name(self.model, name))),
+                let wanted = if expected.is_empty() {
+                    "no further element".to_owned()
+                } else {
+                    listing(expected.iter().map(|&name| step_name(self.model, name)))
                 };
                 let place =
                     after.map_or_else(String::new, |after| format!(" after {}", self.child(after)));

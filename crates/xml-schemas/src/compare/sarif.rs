@@ -1,7 +1,5 @@
 //! The changes as SARIF 2.1.0, which code review tools show beside the lines of a schema.
 
-use std::fmt::Write;
-
 use serde_json::{Value, json};
 use tree_core::Location;
 
@@ -83,7 +81,7 @@ fn uri(path: &str) -> String {
         if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
             uri.push(byte.into());
         } else {
-            _ = write!(uri, "%{byte:02X}");
+            uri.push_str(&format!("%{byte:02X}"));
         }
     }
     uri

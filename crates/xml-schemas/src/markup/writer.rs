@@ -51,7 +51,7 @@ impl Markup {
         self.indent();
         self.text.extend(["<", name]);
         for (name, value) in attributes {
-            self.text.extend([" ", name, "=\"", &escape_attribute(value).to_string(), "\""]);
+            self.text.extend([" ", name, "=\"", &escape_attribute(value), "\""]);
         }
         self.open.push(name.to_owned());
         self.in_start_tag = true;

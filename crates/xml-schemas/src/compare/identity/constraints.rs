@@ -166,9 +166,10 @@ fn implies(model: &mut Model, own: ConstraintId, other: ConstraintId) -> bool {
 }
 
 fn selects_all_of(model: &mut Model, outer: &Path, inner: &Path) -> bool {
-    let is_long_enough = match outer.is_far {
-        true => inner.steps.len() >= outer.steps.len(),
-        false => !inner.is_far && inner.steps.len() == outer.steps.len(),
+    let is_long_enough = if outer.is_far {
+        inner.steps.len() >= outer.steps.len()
+    } else {
+        !inner.is_far && inner.steps.len() == outer.steps.len()
     };
     let mut steps = inner.steps.iter().rev().zip(outer.steps.iter().rev());
     is_long_enough && steps.all(|(&inner, &outer)| model.names.is_subset(inner, outer))
@@ -207,8 +208,9 @@ pub(super) fn finds(model: &mut Model, form: FormId, field: &[Path]) -> Finds {
 /// Whether the constraint `id` holds in every `scope` of the own version, as it has too little to look at.
 fn always_holds(model: &mut Model, scope: ElementId, id: ConstraintId) -> bool {
     let constraint = model.constraint(id);
-    let (category, selector, fields) =
-        (constraint.category, constraint.selector.clone(), constraint.fields.clone());
+    let category = constraint.category;
+    let selector = constraint.selector.clone();
+    let fields = constraint.fields.clone();
     let rows = rows(model, scope, &selector);
     rows.forms.iter().all(|&form| {
         let found: Vec<_> = fields.iter().map(|field| finds(model, form, field)).collect();

@@ -24,7 +24,9 @@ impl Automaton {
         let steps = |parts: Vec<&Path>| {
             let mut steps = Vec::new();
             for part in parts {
-                steps.extend(part.is_far.then_some(None));
+                if part.is_far {
+                    steps.push(None);
+                }
                 steps.extend(part.steps.iter().copied().map(Some));
             }
             steps

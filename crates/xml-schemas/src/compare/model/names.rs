@@ -124,7 +124,9 @@ impl Names {
         let mut is_any_open = false;
         for set in IndexSet::<NameSet>::from_iter(sets) {
             match set {
-                NameSet::One(name) => _ = mentioned.insert(name),
+                NameSet::One(name) => {
+                    mentioned.insert(name);
+                }
                 NameSet::Open(open) => {
                     is_any_open = true;
                     mentioned.extend(&self.open[open.index()].names);
@@ -148,9 +150,10 @@ impl Names {
 
     /// The names that `name` may stand for as a [representative](Names::representatives).
     pub(crate) fn represented_by(&mut self, name: NameId) -> NameSet {
-        match self.is_fresh(name) {
-            true => self.open(true, BTreeSet::new(), BTreeSet::new()),
-            false => NameSet::One(name),
+        if self.is_fresh(name) {
+            self.open(true, BTreeSet::new(), BTreeSet::new())
+        } else {
+            NameSet::One(name)
         }
     }
 

@@ -127,9 +127,10 @@ impl Naming {
     ) -> NameId {
         let (namespace, local) = split(name);
         let compared = self.compared(kind, namespace);
-        let mut id = match compared == namespace {
-            true => names.intern(name),
-            false => names.intern(&expand(compared, local)),
+        let mut id = if compared == namespace {
+            names.intern(name)
+        } else {
+            names.intern(&expand(compared, local))
         };
         // An element can have both of two attributes, so they must stay two.
         if kind == NameKind::Attribute

@@ -250,9 +250,10 @@ impl Proof<'_> {
         if matches!(found, Found::Nothing) {
             let escape = |set: &[usize]| {
                 let avoided: Vec<_> = set.iter().map(|&at| accepted[at].clone()).collect();
-                match set.iter().any(|at| same.contains(at)) {
-                    true => None,
-                    false => witness(self.solver.find(&strings, &avoided)),
+                if set.iter().any(|at| same.contains(at)) {
+                    None
+                } else {
+                    witness(self.solver.find(&strings, &avoided))
                 }
             };
             let profiles = minimal_profiles(candidates.len(), escape);

@@ -309,9 +309,10 @@ impl<'a> Proof<'a> {
             let unknown = self.model.names.fresh(crate::names::FOREIGN, 0);
             let forms: Vec<_> =
                 others.iter().filter_map(|&other| self.model.typing(other).otherwise).collect();
-            match forms.is_empty() {
-                true => self.add_typing_fault(Cause::TypesLost(vec![unknown]), Some(unknown), form),
-                false => self.need_forms(Some(unknown), form, forms),
+            if forms.is_empty() {
+                self.add_typing_fault(Cause::TypesLost(vec![unknown]), Some(unknown), form)
+            } else {
+                self.need_forms(Some(unknown), form, forms)
             }
         }
     }

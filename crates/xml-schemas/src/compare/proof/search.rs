@@ -134,7 +134,9 @@ impl Proof<'_> {
             if !may_split {
                 // The own validator takes the child for one of these elements, and goes on from all their places.
                 let rest = self.model.choice(own_moves.iter().map(|&(_, rest)| rest));
-                own_moves.iter_mut().for_each(|(_, own_rest)| *own_rest = rest);
+                for (_, own_rest) in &mut own_moves {
+                    *own_rest = rest;
+                }
             }
             for (child, rest) in own_moves {
                 let item = |fill| Item::Child { name, element: child.element, fill };

@@ -1,7 +1,5 @@
 //! A witness as a tree, and as XML in the names of either version.
 
-use std::fmt::Write;
-
 use tree_core::xml::escape_attribute;
 use tree_core::{Event, IndexMap, IndexSet};
 
@@ -197,7 +195,9 @@ impl Document {
                 Some(Part::Text(_)) => {}
                 None => {
                     open.pop();
-                    events.extend((!open.is_empty()).then_some(Event::Close));
+                    if !open.is_empty() {
+                        events.push(Event::Close);
+                    }
                 }
             }
         }
@@ -278,7 +278,7 @@ impl Document {
             let is_indented = *is_indented;
             let new_line = |out: &mut String, depth: usize| {
                 if is_indented {
-                    _ = write!(out, "\n{:1$}", "", 2 * depth.min(MAX_INDENT));
+                    out.push_str(&format!("\n{:1$}", "", 2 * depth.min(MAX_INDENT)));
                 }
             };
             match parts.next() {
@@ -300,7 +300,10 @@ impl Document {
                 None if *at == 0 => return out,
                 None => {
                     new_line(&mut out, depth - 2);
-                    _ = write!(out, "</{}>", speller.name(NameKind::Element, self.nodes[*at].name));
+                    out.push_str(&format!(
+                        "</{}>",
+                        speller.name(NameKind::Element, self.nodes[*at].name)
+                    ));
                     lacking.extend(std::mem::take(declared));
                     open.pop();
                 }
@@ -331,28 +334,28 @@ impl Document {
         lacking: &mut IndexSet<String>,
         out: &mut String,
     ) -> Vec<String> {
-        _ = write!(out, "<{}", speller.name(NameKind::Element, node.name));
+        out.push_str(&format!("<{}", speller.name(NameKind::Element, node.name)));
         let names: Vec<_> =
             node.attributes.iter().map(|own| speller.name(NameKind::Attribute, own.name)).collect();
         for (prefix, namespace) in speller.prefixes.iter().flatten().filter(|_| is_root) {
             let colon = if prefix.is_empty() { "" } else { ":" };
-            _ = write!(out, " xmlns{colon}{prefix}=\"{}\"", escape_attribute(namespace));
+            out.push_str(&format!(" xmlns{colon}{prefix}=\"{}\"", escape_attribute(namespace)));
         }
         let mut declared = Vec::new();
         for (name, namespace) in
             node.form.iter().flat_map(|&form| &speller.model.form(form).declarations)
         {
             if !names.contains(name) && lacking.swap_remove(name) {
-                _ = write!(out, " {name}=\"{}\"", escape_attribute(namespace));
+                out.push_str(&format!(" {name}=\"{}\"", escape_attribute(namespace)));
                 declared.push(name.clone());
             }
         }
         if let Some(type_name) = node.type_name {
             let attribute = speller.qualified(NameKind::Attribute, &expand(XSI, "type"));
-            _ = write!(out, " {attribute}=\"{}\"", speller.name(NameKind::Type, type_name));
+            out.push_str(&format!(" {attribute}=\"{}\"", speller.name(NameKind::Type, type_name)));
         }
         for (name, attribute) in names.iter().zip(&node.attributes) {
-            _ = write!(out, " {name}=\"");
+            out.push_str(&format!(" {name}=\""));
             attribute.value.write(out);
             out.push('"');
         }

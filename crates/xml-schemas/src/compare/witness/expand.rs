@@ -34,9 +34,10 @@ struct Output {
 }
 
 impl Output {
+    /// `None` once the word is too long, which ends its expansion.
     fn push(&mut self, item: Item) -> Option<()> {
         self.items.push(item);
-        (self.items.len() <= self.room).then_some(())
+        if self.items.len() <= self.room { Some(()) } else { None }
     }
 }
 
@@ -250,10 +251,16 @@ impl Expander {
                 self.fewest(model, picked, name, out)
             }
             Pattern::Repeat { item, min, .. } => {
-                (0..min).try_for_each(|_| self.fewest(model, item, name, out))
+                for _ in 0..min {
+                    self.fewest(model, item, name, out)?;
+                }
+                Some(())
             }
             Pattern::Sequence(operands) | Pattern::Interleave(operands) => {
-                operands.iter().try_for_each(|&operand| self.fewest(model, operand, name, out))
+                for &operand in operands.iter() {
+                    self.fewest(model, operand, name, out)?;
+                }
+                Some(())
             }
             _ => self.any_word(model, id, out),
         }

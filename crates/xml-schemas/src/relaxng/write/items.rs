@@ -192,7 +192,7 @@ impl RelaxNgFiller {
             }
             Pattern::OneOrMore(inner) => self.avoiding(*inner, is_avoided).plus(),
             Pattern::Joined(operator, operands) => {
-                join(*operator, operands.iter().map(|&operand| self.avoiding(operand, is_avoided)))
+                operator.apply(operands.iter().map(|&operand| self.avoiding(operand, is_avoided)))
             }
             _ if is_avoided(id) => Regex::empty_set(),
             _ => Regex::empty_word(),
@@ -222,24 +222,12 @@ impl RelaxNgFiller {
                     }
                     let mut parts: Vec<_> = operands.iter().map(|&other| any(other)).collect();
                     parts[at] = own;
-                    ways.push(join(*operator, parts));
+                    ways.push(operator.apply(parts));
                 }
                 Regex::choice(ways)
             }
             _ if is_wanted(id) => Regex::empty_word(),
             _ => Regex::empty_set(),
         }
-    }
-}
-
-/// The expression that does to children what `operator` does to patterns.
-pub(in crate::relaxng) fn join(
-    operator: Operator,
-    operands: impl IntoIterator<Item = Regex<TypeId>>,
-) -> Regex<TypeId> {
-    match operator {
-        Operator::Choice => Regex::choice(operands),
-        Operator::Group => Regex::sequence(operands),
-        Operator::Interleave => Regex::interleave(operands),
     }
 }

@@ -17,7 +17,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use edtd::TypeId;
 use tree_core::HashMap;
 
-pub(super) use items::join;
 pub(super) use plan::filler;
 use walk::Walk;
 
