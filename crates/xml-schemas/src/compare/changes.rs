@@ -11,7 +11,7 @@ use tree_core::{Context, Error, Forest, LimitError};
 
 use super::change::Change;
 use super::confirm::confirm;
-use super::findings::{self, Finding, Words};
+use super::findings::{Finding, Words};
 use super::lower::{SchemaPair, language, lower_structure};
 use super::model::{Excluded, Half, Model};
 use super::options::{CompareOptions, Documents};
@@ -19,7 +19,7 @@ use super::proof::Proof;
 use super::side::Side;
 use super::walk::Walk;
 use super::witness::Judge;
-use super::{identity, markup, namesakes};
+use super::{faults, identity, markup, namesakes};
 use crate::names::{XSI, expand};
 use crate::schema::{Kind, Schema};
 use crate::values::Solver;
@@ -96,7 +96,7 @@ fn find_costs(model: &mut Model, own: &Half, is_across_formats: bool, solver: &m
 /// The faults of the proof, and the doubts about what spans a document. The own schema is the first.
 fn all_findings(proof: &mut Proof<'_>, schemas: [&Schema; 2], words: Words) -> Vec<Finding> {
     let walk = Walk::new(proof);
-    let mut findings = findings::of_faults(proof, &walk, words);
+    let mut findings = faults::findings(proof, &walk, words);
     findings.extend(namesakes::findings(proof, &walk, words));
     findings.extend(identity::findings(proof, &walk, words));
     findings.extend(markup::findings(proof, schemas, words));
@@ -121,7 +121,7 @@ pub(super) fn of_structures(
         let [own, other] = documents.own_first([old, new]);
         let halves = documents.own_first([&old_half, &new_half]);
         let mut proof = Proof::new(&mut model, &mut solver, halves, context)?;
-        let findings = findings::of_faults(&proof, &Walk::new(&proof), Words::new(documents));
+        let findings = faults::findings(&proof, &Walk::new(&proof), Words::new(documents));
         let judge = Judge::Structures {
             own: &own.edtd,
             other: &other.edtd,

@@ -22,6 +22,7 @@ const DOUBT_ATTEMPTS: u64 = 3000;
 const PATIENCE: usize = 20_000;
 /// Once all searches have wasted this many, each gets `LEAST_ATTEMPTS` only.
 const ALL_PATIENCE: usize = 100_000;
+/// The attempts that every search gets.
 const LEAST_ATTEMPTS: u64 = 6;
 
 /// The changes for the `findings` of `proof`, which is about these `documents`.

@@ -1,4 +1,7 @@
 //! What only a DTD sees: its general entities, and namespace declarations.
+//!
+//! The model has no such things, so the proof says nothing of them. Here the declarations themselves are
+//! compared, and each difference comes with some documents that may show it.
 
 use std::path::Path;
 
@@ -17,8 +20,12 @@ use crate::values::{Role, Strings};
 
 /// The most elements, nearest the root, in which an entity is tried.
 const MAX_HOSTS: usize = 64;
+/// The most entities of one finding that are tried. One witness is enough for all of them.
+const MAX_TRIED_ENTITIES: usize = 3;
+/// The entities that every document has without a declaration.
 const PREDEFINED: [&str; 5] = ["lt", "gt", "amp", "apos", "quot"];
 
+/// The differences in markup that affect documents of the `own` schema.
 pub(super) fn findings(
     proof: &mut Proof<'_>,
     [own, other]: [&Schema; 2],
@@ -63,6 +70,7 @@ pub(super) fn findings(
     findings
 }
 
+/// Whether a DTD has `xmlns`, or a name with another prefix than `xml`.
 fn has_namespaces(dtd: &xml::Declarations) -> bool {
     let is_special =
         |name: &str| name == "xmlns" || name.strip_prefix("xml:").unwrap_or(name).contains(':');
@@ -117,7 +125,7 @@ fn entities(
         let first = entities[0];
         let counterpart = other.and_then(|other| other.entity(&first.name));
         let mut candidates = Vec::new();
-        for entity in entities.iter().take(3) {
+        for entity in entities.iter().take(MAX_TRIED_ENTITIES) {
             candidates.extend(
                 uses(proof.model, &hosts, entity).map(|levels| (levels, Declarations::OfDtd)),
             );

@@ -8,6 +8,7 @@ mod change;
 mod changes;
 mod comparison;
 mod confirm;
+mod faults;
 mod findings;
 mod html;
 mod identity;

@@ -1,4 +1,7 @@
-//! The goals that the roots lead to, each by a shortest way. A way without `xsi:type` counts as shorter than any with one.
+//! The goals that the roots lead to, each by a shortest way.
+//!
+//! The ways are found by Dijkstra's algorithm. A way without `xsi:type` counts as shorter than any with
+//! one, so that paths and witnesses are as plain as they can be.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -25,6 +28,7 @@ pub(super) struct Visit {
     pub(super) holder: Option<ElementId>,
 }
 
+/// The visits in the order of their distance from the roots.
 pub(super) struct Walk {
     visits: Vec<Visit>,
 }
@@ -90,6 +94,7 @@ impl Walk {
     }
 }
 
+/// Whether one of the `others` differs from `own` in its type name, `nillable` or default.
 fn is_redeclared(model: &Model, own: ElementId, others: &[ElementId]) -> bool {
     let declaration = |element| &model.typing(model.element(element).typing).declaration;
     others.iter().any(|&other| declaration(other) != declaration(own))

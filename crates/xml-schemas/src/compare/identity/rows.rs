@@ -1,4 +1,8 @@
 //! Which of the own version's elements a selector can select, and whether more than one at a time.
+//!
+//! The selected elements are the rows of a constraint's table. A selector is run as an automaton over
+//! the schema instead of over a document: a state is an element's typing together with the positions
+//! in the selector's paths that the way to it can have reached.
 
 use tree_core::{HashMap, IndexMap, IndexSet};
 
@@ -34,10 +38,12 @@ impl Automaton {
         Self(paths.into_iter().map(steps).collect())
     }
 
+    /// The cursors at the scope.
     pub(super) fn start(&self) -> Cursors {
         self.closed((0..self.0.len()).map(|path| (path, 0)).collect())
     }
 
+    /// Adds the cursors after each `.//`, which may pass no element at all.
     fn closed(&self, mut cursors: Cursors) -> Cursors {
         let mut at = 0;
         while let Some(&(path, taken)) = cursors.get(at) {
@@ -70,6 +76,7 @@ impl Automaton {
     }
 }
 
+/// What is known of the rows of one constraint.
 pub(super) struct Rows {
     /// The forms that a selected element may have.
     pub(super) forms: IndexSet<FormId>,
@@ -143,6 +150,7 @@ pub(super) fn descent(
     None
 }
 
+/// The forms that an element of this typing can have in some document.
 pub(super) fn all_forms(model: &Model, typing: TypingId) -> Vec<FormId> {
     let listed = model.possible_forms(typing).into_iter().map(|(_, form)| form);
     listed.chain(model.typing(typing).otherwise).collect()
@@ -168,6 +176,7 @@ struct Counter<'c> {
 }
 
 impl Counter<'_> {
+    /// The most selected elements at and below an element in this state.
     fn in_element(&mut self, state: (TypingId, Cursors), depth: usize) -> u64 {
         if let Some(&known) = self.known.get(&state) {
             return known;
@@ -187,6 +196,7 @@ impl Counter<'_> {
         count
     }
 
+    /// The most selected elements at and below the children of one word of a pattern.
     fn in_pattern(
         &mut self,
         id: PatternId,

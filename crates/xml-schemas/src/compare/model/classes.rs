@@ -1,9 +1,27 @@
 //! Which parts of the two versions are the same, by partition refinement. Equal parts need no comparing.
+//!
+//! Patterns, forms, typings and elements are the nodes of one graph, which has cycles. Two nodes are in
+//! one class if they are bisimilar: their signatures are equal, where a signature is what a node says
+//! itself, followed by the classes of its successors. Each kind of node starts its signature with a
+//! number of its own.
 
 use tree_core::graph::Lists;
 use tree_core::{HashMap, IndexSet, Partition};
 
 use super::{Category, ClassId, ElementId, FormId, Model, NameSet, Pattern, PatternId, TypingId};
+
+/// What the signatures of forms, typings and elements start with. Those of patterns start lower.
+const FORM_TAG: u32 = 20;
+const TYPING_TAG: u32 = 21;
+const ELEMENT_TAG: u32 = 22;
+
+/// A [`Category`] that can be compared across versions, in which a key is known by its label.
+#[derive(PartialEq, Eq, Hash)]
+enum LabelledCategory<L> {
+    Unique,
+    Key,
+    Reference(L),
+}
 
 /// The nodes of the graph that is refined are the patterns, then the forms, the typings and the elements.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +31,7 @@ struct Layout {
     first_element: usize,
 }
 
+/// The class of each node. A pattern that is made later finds its class by its signature.
 #[derive(Debug)]
 pub(super) struct Classes {
     layout: Layout,
@@ -43,7 +62,7 @@ impl Model {
                 );
             } else if node < layout.first_typing {
                 let form = &self.forms[node - layout.first_form];
-                out.extend([20, blocks[form.pattern.index()], form.field as u32]);
+                out.extend([FORM_TAG, blocks[form.pattern.index()], form.field as u32]);
             } else if node < layout.first_element {
                 let typing = &self.typings[node - layout.first_typing];
                 let mut forms: Vec<[u32; 2]> = (typing.forms.iter())
@@ -52,14 +71,14 @@ impl Model {
                     })
                     .collect();
                 forms.sort_unstable();
-                out.extend([21, typing.otherwise.as_ref().map_or(u32::MAX, form_block)]);
+                out.extend([TYPING_TAG, typing.otherwise.as_ref().map_or(u32::MAX, form_block)]);
                 out.extend(forms.as_flattened());
             } else {
                 let element = &self.elements[node - layout.first_element];
                 let mut own: Vec<u32> =
                     element.constraints.iter().map(|id| constraints[id.index()]).collect();
                 own.sort_unstable();
-                out.extend([22, blocks[layout.first_typing + element.typing.index()]]);
+                out.extend([ELEMENT_TAG, blocks[layout.first_typing + element.typing.index()]]);
                 out.extend(own);
             }
         });
@@ -83,6 +102,7 @@ impl Model {
         self.classes = Some(Classes { layout, blocks, patterns, by_signature, count });
     }
 
+    /// The successors of each node.
     fn graph(&self, layout: Layout) -> Lists<u32> {
         let mut graph = Lists::default();
         for id in (0..layout.first_form).map(PatternId::new) {
@@ -110,9 +130,11 @@ impl Model {
         let mut classes = Vec::with_capacity(self.constraints.len());
         for constraint in &self.constraints {
             let category = match constraint.category {
-                Category::Unique => Ok(false),
-                Category::Key => Ok(true),
-                Category::Reference(key) => Err(&self.constraint(key).label),
+                Category::Unique => LabelledCategory::Unique,
+                Category::Key => LabelledCategory::Key,
+                Category::Reference(key) => {
+                    LabelledCategory::Reference(&self.constraint(key).label)
+                }
             };
             let meaning = (category, &constraint.selector, &constraint.fields, &constraint.label);
             classes.push(meanings.insert_full(meaning).0 as u32);
@@ -120,6 +142,8 @@ impl Model {
         classes
     }
 
+    /// Adds the signature of a pattern to `out`, given the classes of the `patterns` and the `elements`.
+    /// Operands whose order does not matter are sorted.
     fn pattern_signature(
         &self,
         id: PatternId,

@@ -1,4 +1,8 @@
 //! Names, and the sets of them that wildcards admit.
+//!
+//! Two schemas mention finitely many names and namespaces, and treat all others alike. So a question
+//! about infinite sets is decided on representatives: the mentioned names, and one fresh name for each
+//! mentioned namespace and for all the rest.
 
 use std::collections::BTreeSet;
 
@@ -20,6 +24,7 @@ tree_core::id_type! {
     pub(crate) struct OpenId;
 }
 
+/// The names that one leaf of a pattern matches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum NameSet {
     One(NameId),
@@ -35,6 +40,7 @@ struct Open {
     names: BTreeSet<NameId>,
 }
 
+/// The names and the open sets of both versions, each stored once.
 #[derive(Debug)]
 pub(crate) struct Names {
     names: IndexSet<String>,
@@ -162,6 +168,7 @@ impl Names {
         self.representatives([set]).into_iter().find(|&name| self.contains(set, name))
     }
 
+    /// Whether the two sets have a name in common.
     pub(crate) fn overlap(&mut self, first: NameSet, second: NameSet) -> bool {
         match (first, second) {
             (NameSet::One(name), set) | (set, NameSet::One(name)) => self.contains(set, name),

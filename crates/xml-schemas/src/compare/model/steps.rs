@@ -1,4 +1,7 @@
 //! What is left of a pattern after one attribute or one child, and how often it can have each child.
+//!
+//! The steps over children are Antimirov's partial derivatives: the states of a nondeterministic
+//! automaton, which is built only as far as the proof walks it.
 
 use std::rc::Rc;
 
@@ -20,6 +23,7 @@ pub(crate) struct Occurs {
     pub(crate) max: u64,
 }
 
+/// The results so far, by pattern.
 #[derive(Debug, Default)]
 pub(super) struct Caches {
     steps: HashMap<PatternId, Rc<[Step]>>,

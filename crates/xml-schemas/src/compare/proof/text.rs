@@ -1,4 +1,7 @@
 //! Compares what two patterns allow in an element without children.
+//!
+//! Such an element has one whole text. Each pattern allows a union of sets of strings for it, and the
+//! solver looks for a string in an own set that is in none of the other version's.
 
 use std::sync::Arc;
 
@@ -55,6 +58,7 @@ impl Proof<'_> {
         }
     }
 
+    /// The words of `pattern` that are not one whole text.
     fn without_wholes(&mut self, pattern: PatternId) -> PatternId {
         self.model.map_leaves(pattern, |facts| facts.has_whole, &mut |_, _| PatternId::NOTHING)
     }
@@ -86,6 +90,7 @@ impl Proof<'_> {
         texts
     }
 
+    /// Why none of the `others` takes `text`.
     fn text_rejection(
         &mut self,
         state: &State,

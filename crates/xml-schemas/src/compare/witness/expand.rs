@@ -1,4 +1,8 @@
 //! Turns the patterns in a word into attributes, children and text.
+//!
+//! The recipe of a witness fixes what matters, and leaves the rest as patterns. Each becomes its
+//! cheapest word. In later attempts it may become a slightly dearer one at random, since keys can rule
+//! out the cheapest.
 
 use tree_core::HashMap;
 
@@ -12,6 +16,7 @@ use crate::value_rng::ValueRng;
 /// A random choice is among the parts that cost at most this much more than the cheapest.
 const AFFORDABLE: u64 = 400;
 
+/// The choices of one attempt.
 pub(super) struct Expander {
     pub(super) rng: ValueRng,
     /// How many more times it may take a part that it could do without.
@@ -49,6 +54,7 @@ impl Wanted {
         model.names.contains(child.names, self.name) && self.hole.is_none_or(is_element)
     }
 
+    /// The most wanted children in one word of the pattern.
     fn most(&mut self, model: &Model, id: PatternId) -> u64 {
         if !model.facts(id).has_child || model.cost(id) == IMPOSSIBLE {
             return 0;
@@ -145,6 +151,7 @@ impl Expander {
         Some(picked)
     }
 
+    /// Adds some word of the pattern. `None` if it has none, or there is no room for it.
     fn any_word(&mut self, model: &mut Model, id: PatternId, out: &mut Output) -> Option<()> {
         if model.cost(id) == IMPOSSIBLE {
             return None;
@@ -233,6 +240,7 @@ impl Expander {
         Some(())
     }
 
+    /// Adds a word with as few children called `name` as the pattern allows.
     fn fewest(
         &mut self,
         model: &mut Model,

@@ -17,6 +17,7 @@ const FEW_VALUES: usize = 5;
 #[derive(Default)]
 pub(crate) struct Examples(HashMap<usize, Vec<String>>);
 
+/// The values of one document so far.
 struct Chooser<'c, 'p> {
     proof: &'c mut Proof<'p>,
     rng: &'c mut ValueRng,
@@ -101,6 +102,7 @@ impl Chooser<'_, '_> {
         known.get(turn % known.len().max(1)).cloned().unwrap_or_default()
     }
 
+    /// Counts a value for `key`, and gives the number of those before it.
     fn next_turn(&mut self, key: usize) -> usize {
         let turn = self.turns.entry(key).or_default();
         *turn += 1;
@@ -125,6 +127,7 @@ impl Chooser<'_, '_> {
         None
     }
 
+    /// A value of `slot`, chosen in the way of this attempt.
     fn value(&mut self, slot: SlotId) -> String {
         let wants_repeat = self.has(slot, Role::Entity) || self.attempt > 2 && self.rng.one_in(2);
         let repeated = if wants_repeat { self.repeated(slot) } else { None };
@@ -180,6 +183,7 @@ impl Chooser<'_, '_> {
         false
     }
 
+    /// One of the IDs that `slot` takes, or any value of it if there is none.
     fn reference(&mut self, slot: SlotId) -> String {
         let strings = self.strings(slot);
         let first = match self.attempt {
