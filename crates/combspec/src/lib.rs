@@ -33,7 +33,7 @@ pub use law::{Balance, Law, LawError, Target};
 pub use list::{Lister, Ranking, SpecDag};
 pub use num_bigint::BigUint;
 pub use num_traits::ToPrimitive;
-pub use sample::Sampler;
+pub use sample::{SampleMethod, Sampler};
 pub use shape::{Bounded, Bounds, Role, Shape, SizeFunction};
 pub use spec::{Class, Spec, SpecBuilder, SpecError, Tag};
 pub use {rand, tree_core};

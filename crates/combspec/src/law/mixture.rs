@@ -8,7 +8,7 @@ use tree_core::{Context, HashMap, Limit, LimitError, size_range};
 use super::{Balance, LawError, like};
 use crate::number::check_non_negative;
 use crate::sample::{Branching, Steps};
-use crate::{Bounded, Condition, Sampler, Spec, Tag};
+use crate::{Bounded, Condition, SampleMethod, Sampler, Spec, Tag};
 
 /// A probability law on the members of a specification. It starts uniform, and each method gives another law.
 ///
@@ -52,6 +52,7 @@ pub struct Law {
     pub(super) components: Vec<Component>,
     /// The tags whose weight is not 1.
     pub(super) weights: HashMap<Tag, f64>,
+    method: SampleMethod,
 }
 
 /// One weighted specification of the mixture, with its share of the samples.
@@ -74,7 +75,15 @@ impl Law {
             members,
             components: vec![Component { share: 1, steps: None, filtered: None }],
             weights: HashMap::default(),
+            method: SampleMethod::Auto,
         }
+    }
+
+    /// Sets how [`Law::sampler`] draws. See [`SampleMethod`] for an example.
+    #[must_use]
+    pub fn with_method(mut self, method: SampleMethod) -> Self {
+        self.method = method;
+        self
     }
 
     /// Multiplies the weight of each tag by `weight`, so 0 forbids a tag. Linear time.
@@ -195,7 +204,8 @@ impl Law {
                 None => self.weights.get(&tag).copied().unwrap_or(1.0),
             };
             let members = self.members.with_spec(self.spec_of(component));
-            sampler.add_weighted(component.share, &members, sizes.clone(), weight, context)?;
+            let share = component.share;
+            sampler.add_weighted(share, &members, sizes.clone(), weight, self.method, context)?;
         }
         Ok(sampler.if_any())
     }
@@ -214,7 +224,11 @@ impl Law {
     ) -> Result<Option<Branching>, LimitError> {
         let is_plain =
             component.filtered.is_none() && self.weights.is_empty() && self.members.is_unbounded();
-        let Some(steps) = component.steps.as_ref().filter(|_| is_plain) else { return Ok(None) };
+        let Some(steps) =
+            component.steps.as_ref().filter(|_| is_plain && Branching::may_hit(sizes))
+        else {
+            return Ok(None);
+        };
         let Some(branching) = Branching::new(steps, sizes.clone(), context)? else {
             return Ok(None);
         };

@@ -55,6 +55,28 @@ impl Dyadic {
         Self { mantissa: self.in_units(exponent), exponent }
     }
 
+    /// An upper bound with about `bits` significant bits.
+    pub(crate) fn rounded_up(&self, bits: u64) -> Self {
+        let mut rounded = self.truncated(bits);
+        if self.bits() > bits {
+            rounded.mantissa += 1u32;
+        }
+        rounded
+    }
+
+    /// Whether `self <= other`, in time linear in their digits however far apart they are.
+    pub(crate) fn is_at_most(&self, other: &Self) -> bool {
+        if self.is_zero() || other.is_zero() {
+            return self.is_zero();
+        }
+        let magnitude = |number: &Self| number.exponent + number.bits() as i64;
+        if magnitude(self) != magnitude(other) {
+            return magnitude(self) < magnitude(other);
+        }
+        let unit = self.exponent.min(other.exponent);
+        self.in_units(unit) <= other.in_units(unit)
+    }
+
     /// Appends words that are equal exactly for equal numbers.
     pub(crate) fn write_key(&self, out: &mut Vec<u32>) {
         // Equal numbers have the same odd mantissa. Its length goes first, so that keys can follow each other.

@@ -69,6 +69,11 @@ impl Wide {
         self.exponent as f64 + self.mantissa.log2()
     }
 
+    /// The natural logarithm, with the same bits on every platform.
+    pub(crate) fn ln(self) -> f64 {
+        self.exponent as f64 * std::f64::consts::LN_2 + libm::log(self.mantissa)
+    }
+
     pub(crate) fn sqrt(self) -> Self {
         // An odd exponent gives a factor of 2 to the mantissa, so that it halves exactly.
         let mantissa = self.mantissa * power_of_two(self.exponent.rem_euclid(2));

@@ -66,7 +66,11 @@ pub(crate) fn choose<R: Rng + ?Sized>(
 
 /// Draws further bits only while the exact weights leave the answer open.
 #[cold]
-fn choose_exactly<R: Rng + ?Sized>(first_bits: u64, exact: &Exact, rng: &mut R) -> Option<usize> {
+pub(super) fn choose_exactly<R: Rng + ?Sized>(
+    first_bits: u64,
+    exact: &Exact,
+    rng: &mut R,
+) -> Option<usize> {
     // In a unit that divides every number, all of them are integers.
     let nonzero = exact.weights.iter().filter(|weight| !weight.is_zero());
     let unit = nonzero.map(Dyadic::exponent).fold(exact.total.exponent(), i64::min);

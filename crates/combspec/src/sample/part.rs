@@ -1,4 +1,4 @@
-//! The choice between the recursive method and the Boltzmann sampler, by their estimated costs.
+//! The choice among the recursive method, the Boltzmann sampler and the cycle lemma, by their estimated costs.
 
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
@@ -8,6 +8,8 @@ use tree_core::{Context, Limit, LimitError};
 
 use super::boltzmann::Boltzmann;
 use super::choice::Precision;
+use super::cycle::CycleSampler;
+use super::method::SampleMethod;
 use super::problem::Problem;
 use super::recursive::Recursive;
 use super::table;
@@ -22,51 +24,104 @@ const DEAR_TABLES: f64 = 1e11;
 const DEAR_TABLE_ENTRIES: f64 = 4e7;
 /// Set-up is weighed against the cost of this many samples.
 const TYPICAL_SAMPLES: f64 = 10.0;
+/// A request of up to this many steps, which is a second or two, keeps its method under
+/// [`SampleMethod::Auto`]. People cite seeds, so this must not be lowered.
+const QUICK_WORK: f64 = 6e9;
+/// From this index on, the trial runs that tune a Boltzmann sampler to a narrow range are slow themselves.
+const HUGE_INDEX: u64 = 4_000_000;
 
 /// The sampler for one specification and one run of sizes.
 #[derive(Clone, Debug)]
 pub(super) struct Part {
     pub(super) problem: Problem,
     pub(super) support: Support,
+    pub(super) cycle: Option<CycleSampler>,
     pub(super) boltzmann: Option<Boltzmann>,
     pub(super) recursive: OnceLock<Result<Recursive, LimitError>>,
 }
 
 impl Part {
-    /// Prepares the cheaper method. `None` if no member has one of `sizes`.
+    /// Prepares the best method that `method` allows. `None` if no member has one of `sizes`.
     pub(super) fn new(
         spec: &Spec,
         sizes: RangeInclusive<u64>,
         weight: impl Fn(Tag) -> f64,
+        method: SampleMethod,
         context: &Context,
     ) -> Result<Option<Self>, LimitError> {
-        let Some(mut sampler) = Self::unprepared(spec, sizes, weight, context)? else {
+        let Some(mut part) = Self::unprepared(spec, sizes, weight, context)? else {
             return Ok(None);
         };
-        let problem = &sampler.problem;
-        let (entries, multiplications) = problem.system.table_cost(*problem.indices.end());
-        if multiplications > CHEAP_TABLES {
-            let boltzmann = Boltzmann::new(problem)?;
-            let dear = multiplications > DEAR_TABLES || entries > DEAR_TABLE_ENTRIES;
-            if dear || TYPICAL_SAMPLES * boltzmann.expected_work() < table::work(multiplications) {
-                let what = "sampling in so narrow a range of sizes";
-                let checked = context.check(Limit::Work, boltzmann.expected_work() as u64, what);
-                checked.map_err(|error| error.with_help("a wider range is much faster"))?;
-                sampler.boltzmann = Some(boltzmann);
-                return Ok(Some(sampler));
-            }
-        }
-        sampler.recursive()?;
-        Ok(Some(sampler))
+        part.prepare(method)?;
+        Ok(Some(part))
     }
 
-    /// Draws by the Boltzmann sampler if there is one, and by the tables if there is none or it gives up.
+    fn prepare(&mut self, method: SampleMethod) -> Result<(), LimitError> {
+        let problem = &self.problem;
+        let first = *problem.indices.start();
+        let last = *problem.indices.end();
+        let (entries, multiplications) = problem.system.table_cost(last);
+        let has_cheap_tables = multiplications <= CHEAP_TABLES;
+        // One tuning of the cycle lemma serves the indices within a factor of two.
+        let new_cycle = || if first >= last / 2 { CycleSampler::new(problem) } else { None };
+
+        let is_huge = last >= HUGE_INDEX && Boltzmann::is_narrow(&problem.indices);
+        let prefers_cycle = method == SampleMethod::Linear || is_huge;
+        let mut cycle = if prefers_cycle { new_cycle() } else { None };
+        if cycle.as_ref().is_some_and(|cycle| cycle.is_linear() || has_cheap_tables) {
+            return self.use_cycle(cycle);
+        }
+        if has_cheap_tables {
+            return self.recursive().map(|_| ());
+        }
+
+        let boltzmann = Boltzmann::new(problem)?;
+        let table_work = table::work(multiplications);
+        let has_dear_tables = multiplications > DEAR_TABLES || entries > DEAR_TABLE_ENTRIES;
+        let uses_boltzmann =
+            has_dear_tables || TYPICAL_SAMPLES * boltzmann.expected_work() < table_work;
+        let work = if uses_boltzmann { boltzmann.expected_work() } else { table_work };
+        if !prefers_cycle && work > QUICK_WORK {
+            cycle = new_cycle();
+        }
+        if cycle.as_ref().is_some_and(|cycle| cycle.expected_work() < work) {
+            return self.use_cycle(cycle);
+        }
+        if !uses_boltzmann {
+            return self.recursive().map(|_| ());
+        }
+        self.check_work(work)?;
+        self.boltzmann = Some(boltzmann);
+        Ok(())
+    }
+
+    fn use_cycle(&mut self, cycle: Option<CycleSampler>) -> Result<(), LimitError> {
+        self.check_work(cycle.as_ref().map_or(0.0, CycleSampler::expected_work))?;
+        self.cycle = cycle;
+        Ok(())
+    }
+
+    /// Refuses a method whose samples take this many steps each.
+    fn check_work(&self, work: f64) -> Result<(), LimitError> {
+        let what = "sampling in so narrow a range of sizes";
+        let checked = self.problem.context.check(Limit::Work, work as u64, what);
+        checked.map_err(|error| error.with_help("a wider range is much faster"))
+    }
+
+    /// Draws by the method that was prepared, and by the tables if that gives up.
     pub(super) fn sample<R: Rng + ?Sized>(
         &self,
         rng: &mut R,
         tags: &mut Vec<Tag>,
     ) -> Result<u64, LimitError> {
         let Problem { spec, indices, context, .. } = &self.problem;
+        if let Some(cycle) = &self.cycle {
+            let index = self.random_index(rng);
+            if !cycle.sample(&self.problem, index, rng, tags)? {
+                self.recursive()?.sample(&self.problem, index as usize, rng, tags)?;
+            }
+            return Ok(spec.size_at(index));
+        }
         if let Some(boltzmann) = &self.boltzmann {
             let indices = if boltzmann.aims_exactly() {
                 let index = self.random_index(rng);
@@ -83,7 +138,7 @@ impl Part {
         Ok(spec.size_at(index))
     }
 
-    /// The problem without forbidden tags and oversized members, and with neither method set up.
+    /// The problem without forbidden tags and oversized members, and with no method set up.
     pub(super) fn unprepared(
         spec: &Spec,
         sizes: RangeInclusive<u64>,
@@ -99,7 +154,13 @@ impl Part {
         let indices = first..=*indices.end();
         let context = context.clone();
         let problem = Problem { spec, system, indices, precision: Precision::FULL, context };
-        Ok(Some(Self { problem, support, boltzmann: None, recursive: OnceLock::new() }))
+        Ok(Some(Self {
+            problem,
+            support,
+            cycle: None,
+            boltzmann: None,
+            recursive: OnceLock::new(),
+        }))
     }
 
     /// The tables of the recursive method, which are built at their first use.

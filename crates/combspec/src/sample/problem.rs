@@ -1,4 +1,4 @@
-//! What the recursive method and the Boltzmann sampler share.
+//! What the methods of sampling share.
 
 use std::ops::RangeInclusive;
 
@@ -8,7 +8,7 @@ use super::choice::Precision;
 use crate::Spec;
 use crate::series::System;
 
-/// What both methods are built from.
+/// What every method is built from.
 #[derive(Clone, Debug)]
 pub(super) struct Problem {
     pub(super) spec: Spec,

@@ -6,18 +6,21 @@ use rand::{Rng, RngExt};
 use tree_core::{Context, Limit, LimitError, size_range};
 
 use super::Branching;
+use super::method::SampleMethod;
 use super::part::Part;
 use crate::number::check_non_negative;
 use crate::{Bounded, Tag};
 
 /// Draws members of a [`Spec`](crate::Spec) with sizes in a range. Members of one size are exactly equally likely.
 ///
-/// For m equations and sizes up to n, it uses the cheaper of two methods:
+/// For m equations and sizes up to n, it uses one of three methods:
 ///
 /// - The recursive method: O(m n²) floating-point operations once, then O(n log n) a sample. Every
 ///   size that has members is equally likely.
 /// - A Boltzmann sampler with early rejection: no tables, and O(n² / w) expected time a sample for a
 ///   range of width w. For one size of a non-recursive or linear specification it is nearer to O(n).
+/// - The cycle lemma: O(n) expected time a sample, even for one exact size. It is taken where the
+///   other two would be slow, or on request: see [`SampleMethod`].
 ///
 /// A sample depends on the specification, the weights, the range and the generator, and not on the
 /// platform or the threads. Threads may share a sampler.
@@ -90,7 +93,7 @@ impl Sampler {
             check_non_negative(weight(tag), "a weight")?;
         }
         let mut sampler = Self::without_parts(None);
-        sampler.add_weighted(1, &members, sizes, weight, context)?;
+        sampler.add_weighted(1, &members, sizes, weight, SampleMethod::Auto, context)?;
         Ok(sampler.if_any())
     }
 
@@ -139,10 +142,11 @@ impl Sampler {
         members: &Bounded,
         mut sizes: RangeInclusive<u64>,
         weight: impl Fn(Tag) -> f64,
+        method: SampleMethod,
         context: &Context,
     ) -> Result<(), LimitError> {
         while let Some((run, spec)) = members.next_piece(&mut sizes, context)? {
-            if let Some(part) = Part::new(&spec, run.clone(), &weight, context)? {
+            if let Some(part) = Part::new(&spec, run.clone(), &weight, method, context)? {
                 self.add(share, &run, Source::Weighted(Box::new(part)));
             }
         }

@@ -5,10 +5,11 @@ use tree_core::{Context, IndexMap};
 
 use super::boltzmann::Boltzmann;
 use super::choice::Precision;
+use super::cycle::CycleSampler;
 use super::part::Part;
 use crate::number::power_of_two;
 use crate::testing::{ATOM, Grammar, assert_chi_square, parse, rng, size};
-use crate::{Spec, Tag};
+use crate::{SampleMethod, Spec, Tag};
 
 /// Tables a few per cent too high, and most choices left to the exact numbers.
 const COARSE: Precision = Precision { table: power_of_two(-10), choice: power_of_two(-8) };
@@ -133,7 +134,8 @@ fn weights_multiply_and_zero_forbids() {
     let weight = |tag: Tag| [1.7, 1.0, 0.6, 1.5, 1.0, 0.0, 1.25][tag.index() % 7];
     for (spec, size, members) in cases(5, 40) {
         let allowed = members.iter().any(|member| member.iter().all(|&tag| weight(tag) > 0.0));
-        let sampler = Part::new(&spec, size..=size, weight, &Context::default()).unwrap();
+        let sampler =
+            Part::new(&spec, size..=size, weight, SampleMethod::Auto, &Context::default()).unwrap();
         assert_eq!(sampler.is_some(), allowed);
         if let Some(mut sampler) = sampler {
             assert_law(&sampler, &members, weight);
@@ -146,7 +148,9 @@ fn weights_multiply_and_zero_forbids() {
 #[test]
 fn sizes_in_a_small_range_are_equally_likely() {
     let file = parse("A = Seq(Z * Z * Z * (Z[a] * Z + Z[b] * Z)) + Z * Z * Z * Z * Z * Z * Z");
-    let sampler = Part::new(file.spec(), 1..=16, |_| 1.0, &Context::default()).unwrap().unwrap();
+    let sampler = Part::new(file.spec(), 1..=16, |_| 1.0, SampleMethod::Auto, &Context::default())
+        .unwrap()
+        .unwrap();
     let mut tallies: IndexMap<u64, u64> = [5, 7, 10, 15].into_iter().map(|n| (n, 0)).collect();
     let mut rng = rng(6);
     for _ in 0..2000 {
@@ -165,7 +169,9 @@ const VALLEY: &str = "A = Seq(Z[a]) + Seq(Z[b]) + P10
 fn sizes_that_no_tuning_makes_likely_get_exact_tables() {
     let file = parse(VALLEY);
     let sampler =
-        Part::new(file.spec(), 700..=1024, |_| 1.0, &Context::default()).unwrap().unwrap();
+        Part::new(file.spec(), 700..=1024, |_| 1.0, SampleMethod::Auto, &Context::default())
+            .unwrap()
+            .unwrap();
     let (mut rng, mut tags, mut tallies) = (rng(8), Vec::new(), [0, 0]);
     for _ in 0..100 {
         if sampler.sample(&mut rng, &mut tags).unwrap() < 1024 {
@@ -183,7 +189,9 @@ fn every_kind_of_specification_reaches_large_sizes() {
     for _ in 0..60 {
         let (_, spec) = Grammar::random(&mut rng);
         for sizes in [45_000..=55_000, 3000..=3000] {
-            let sampler = Part::new(&spec, sizes.clone(), |_| 1.0, &Context::default()).unwrap();
+            let sampler =
+                Part::new(&spec, sizes.clone(), |_| 1.0, SampleMethod::Auto, &Context::default())
+                    .unwrap();
             assert!(sampler.is_some() || spec.is_finite() || sizes.start() == sizes.end());
             let Some(sampler) = sampler else { continue };
             let mut tags = Vec::new();
@@ -198,9 +206,124 @@ fn every_kind_of_specification_reaches_large_sizes() {
 fn one_large_size_of_a_linear_specification_needs_no_table() {
     for text in ["A = Z * Seq(Z * Seq(Z[a]) * Z) * Seq(Z)", "A = Seq(Z + Z) * Z * Seq(Z + Z) + Z"] {
         let file = parse(text);
-        let sampler = Part::new(file.spec(), 300_000..=300_000, |_| 1.0, &Context::default());
+        let sampler = Part::new(
+            file.spec(),
+            300_000..=300_000,
+            |_| 1.0,
+            SampleMethod::Auto,
+            &Context::default(),
+        );
         let sampler = sampler.unwrap().unwrap();
         assert_eq!(sampler.sample(&mut rng(10), &mut Vec::new()).unwrap(), 300_000);
         assert!(sampler.boltzmann.unwrap().aims_exactly() && sampler.recursive.get().is_none());
     }
+}
+
+/// Checks the law with every pivot, and returns how many there were.
+fn assert_cycle_law(
+    sampler: &mut Part,
+    members: &[Vec<Tag>],
+    size: impl Fn(&[Tag]) -> u64 + Copy,
+    weight: impl Fn(Tag) -> f64 + Copy,
+) -> usize {
+    let cycles = CycleSampler::with_every_pivot(&sampler.problem);
+    let count = cycles.len();
+    for cycle in cycles {
+        sampler.cycle = Some(cycle);
+        assert_law_by(size, sampler, members, weight);
+    }
+    count
+}
+
+#[test]
+fn the_cycle_lemma_is_exact_with_every_pivot_weight_and_precision() {
+    let uneven = |tag: Tag| [1.7, 1.0, 0.6, 1.5, 1.0, 0.8, 1.25][tag.index() % 7];
+    let mut checked = 0;
+    for (number, (spec, wanted, members)) in cases(11, 36).enumerate() {
+        let weight = |tag| if number % 2 == 0 { 1.0 } else { uneven(tag) };
+        let mut sampler = unprepared(&spec, wanted..=wanted, weight);
+        if number % 6 == 5 {
+            sampler.problem.precision = COARSE;
+        }
+        let pivots = assert_cycle_law(&mut sampler, &members, size, weight);
+        if sampler.recursive.get().is_none() {
+            checked += pivots;
+        }
+    }
+    assert!(checked >= 30, "only {checked} samplers did without tables");
+}
+
+#[test]
+fn the_cycle_lemma_is_uniform_on_periodic_and_reducible_systems() {
+    for (text, wanted, count) in [
+        // Catalan's and Motzkin's numbers, and ternary trees, which have a period.
+        ("T = Z * Seq(T)", 6, 42),
+        ("T = Z[a] + Z[b] * T + Z[c] * T * T", 7, 51),
+        ("T = Z + Z * T * T * T", 13, 55),
+        // Heads with any number of holes: forests, and pairs of them.
+        ("F = Seq(T)\n T = Z + Z * T * T", 7, 20),
+        ("P = Seq(T) * Seq(T)\n T = Z * Seq(T)", 3, 14),
+        // Two members without a pivot, and a component below the pivot's.
+        ("S = T + Seq(Z[a]) + Seq(Z[b])\n T = Z + Z * T * T", 7, 5 + 2),
+        ("T = Z * Seq(Z[a]) + Z * T * T", 6, 1 + 4 + 2 * 3),
+        // Words: one block ends the chain, and the head is a chain too.
+        ("W = Seq(Z[a] + Z[b] * Z)", 8, 34),
+        ("W = Seq(Z[a] * Z) * Seq(Z[b])", 12, 7),
+    ] {
+        let file = parse(text);
+        let lister = crate::Lister::new(file.spec(), wanted..=wanted, &Context::default());
+        let members: Vec<Vec<Tag>> = lister.map(Result::unwrap).collect();
+        assert_eq!(members.len(), count, "{text}");
+        let mut sampler = unprepared(file.spec(), wanted..=wanted, |_| 1.0);
+        assert!(assert_cycle_law(&mut sampler, &members, |_| wanted, |_| 1.0) > 0, "{text}");
+        assert!(sampler.recursive.get().is_none(), "{text}");
+    }
+}
+
+#[test]
+fn the_cycle_lemma_takes_few_tries_at_large_sizes() {
+    let mut rng = rng(12);
+    let mut tally = [0, 0];
+    while tally[0] + tally[1] < 80 {
+        let (grammar, spec) = Grammar::random(&mut rng);
+        let context = Context::default();
+        let Some(wanted) = spec.first_size_in(20_000.., &context).unwrap() else { continue };
+        let sampler = Part::new(&spec, wanted..=wanted, |_| 1.0, SampleMethod::Linear, &context);
+        let sampler = sampler.unwrap().unwrap();
+        let mut tags = Vec::new();
+        sampler.sample(&mut rng, &mut tags).unwrap();
+        assert_eq!(size(&tags), wanted);
+        let is_linear = sampler.cycle.as_ref().is_some_and(CycleSampler::is_linear);
+        if !is_linear || sampler.recursive.get().is_some() {
+            eprintln!(
+                "{is_linear} {:?} {}\n{grammar:?}",
+                sampler.cycle.as_ref().map(|c| c.expected_work() / 2e4),
+                sampler.recursive.get().is_some()
+            );
+        }
+        tally[usize::from(is_linear && sampler.recursive.get().is_none())] += 1;
+    }
+    assert!(tally[1] >= 76, "{tally:?}");
+}
+
+/// The mean and the variance of the number of leaves are known exactly: Narayana's law.
+#[test]
+fn large_plane_trees_have_the_right_number_of_leaves() {
+    let file = parse("T = Z[leaf] + Z * T * Seq(T)");
+    let leaf = file.tags_of("leaf")[0];
+    let (nodes, samples) = (3001.0, 600.0);
+    let sampler =
+        Part::new(file.spec(), 3001..=3001, |_| 1.0, SampleMethod::Linear, &Context::default());
+    let sampler = sampler.unwrap().unwrap();
+    let (mut rng, mut tags, mut sum, mut squares) = (rng(13), Vec::new(), 0.0, 0.0);
+    for _ in 0..samples as usize {
+        sampler.sample(&mut rng, &mut tags).unwrap();
+        let excess = tags.iter().filter(|&&tag| tag == leaf).count() as f64 - nodes / 2.0;
+        sum += excess;
+        squares += excess * excess;
+    }
+    let variance: f64 = nodes * (nodes - 2.0) / (4.0 * (2.0 * nodes - 3.0));
+    assert!((sum / samples).abs() < 4.5 * (variance / samples).sqrt());
+    assert!((squares / samples / variance - 1.0).abs() < 4.5 * (2.0 / samples).sqrt());
+    assert!(sampler.cycle.is_some() && sampler.recursive.get().is_none());
 }

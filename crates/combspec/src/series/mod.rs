@@ -5,6 +5,6 @@ mod oracle;
 mod support;
 mod system;
 
-pub(crate) use oracle::{LinearSystem, Point, Powers};
+pub(crate) use oracle::{LinearSystem, Oracle, Point, Powers};
 pub(crate) use support::Support;
-pub(crate) use system::{Equation, SeriesId, System, Term, splits};
+pub(crate) use system::{Equation, Series, SeriesId, System, Term, splits};

@@ -43,6 +43,17 @@ pub(crate) struct Series {
     pub(crate) last_index: u64,
 }
 
+impl Series {
+    /// The series in its equation.
+    pub(crate) fn uses(&self) -> Vec<u32> {
+        match &self.equation {
+            Equation::One => Vec::new(),
+            Equation::Sum(terms) => terms.iter().map(|term| term.series.index() as u32).collect(),
+            Equation::Product(a, b) => vec![a.index() as u32, b.index() as u32],
+        }
+    }
+}
+
 /// The generating function of a class: `factor * series`.
 #[derive(Clone, Debug)]
 pub(crate) struct Multiple {
@@ -135,12 +146,7 @@ impl System {
 
     /// For each series, those in its equation.
     pub(crate) fn uses(&self) -> Lists<u32> {
-        let used = |series: &Series| match &series.equation {
-            Equation::One => Vec::new(),
-            Equation::Sum(terms) => terms.iter().map(|term| term.series.index() as u32).collect(),
-            Equation::Product(a, b) => vec![a.index() as u32, b.index() as u32],
-        };
-        self.series.iter().map(used).collect()
+        self.series.iter().map(Series::uses).collect()
     }
 
     /// A class with one size is a plain number, and so needs no series and makes no true product.

@@ -14,6 +14,8 @@ use crate::{Spec, Tag};
 
 /// Trials may take this many steps for each node that they ask for.
 const STEPS_PER_NODE: u64 = 200;
+/// A draw takes about as many steps for each node as the sizes are larger than their range is wide.
+const HOPELESS_RATIO: u64 = 10 * STEPS_PER_NODE;
 /// [`Branching::hits_often`] asks for this many members.
 const FEW_DRAWS: u64 = 8;
 /// A range is narrow if its largest size is at most this many times its smallest.
@@ -40,6 +42,12 @@ impl Branching {
         let Some(indices) = steps.spec.indices(&sizes) else { return Ok(None) };
         let process = Process::of_steps(steps, context)?;
         Ok(Some(Self { spec: steps.spec.clone(), process, indices, context: context.clone() }))
+    }
+
+    /// Whether `sizes` are wide enough to be worth the trials of [`Branching::hits_often`].
+    pub(crate) fn may_hit(sizes: &RangeInclusive<u64>) -> bool {
+        let width = sizes.end().saturating_sub(*sizes.start()).saturating_add(1);
+        *sizes.end() / width <= HOPELESS_RATIO
     }
 
     /// Whether a draw takes few steps for its size. Only then may [`Branching::sample`] be called.

@@ -9,7 +9,7 @@ use tree_core::HashMap;
 use tree_core::graph::Lists;
 
 use crate::number::{Wide, power_of_two};
-use crate::series::{Equation, SeriesId, System, Term};
+use crate::series::{Equation, Series, SeriesId, System, Term};
 pub(crate) use linear::LinearSystem;
 
 /// Newton's method gains at least a bit a step even at the singularity, so more steps mean that `t` is past it.
@@ -32,7 +32,7 @@ impl Point {
         let start = system.start().series.index();
         // A mean lies strictly between the least and the largest index.
         let target = (target as f64).min(system.series[start].last_index as f64 - 0.25).max(0.25);
-        let mut oracle = Oracle::new(system);
+        let mut oracle = Oracle::new(&system.series);
         let mut below_target =
             |t, from: Option<&Point>| oracle.solve(t, from).filter(|p| p.means[start] <= target);
 
@@ -81,6 +81,14 @@ impl Point {
         self.means[series.index()]
     }
 
+    /// For each series, how often it occurs on average in a member of the start. `None` if the
+    /// point is too close to the singularity to be solved again.
+    pub(crate) fn visits(&self, system: &System) -> Option<Vec<f64>> {
+        let mut oracle = Oracle::new(&system.series);
+        oracle.solve(self.t, Some(self))?;
+        Some(oracle.visits(system.start().series))
+    }
+
     /// An upper bound on the bits in the coefficient of `series` at `index`.
     pub(crate) fn coefficient_bits(&self, series: SeriesId, index: u64) -> f64 {
         // No coefficient is negative, so `coefficient * t^index` is at most the value. The rest covers the
@@ -113,8 +121,10 @@ impl Powers {
 
 /// Newton's method, one strongly connected component at a time. It works on relative changes, which
 /// fit `f64` even where the values do not.
-struct Oracle<'a> {
-    system: &'a System,
+pub(crate) struct Oracle<'a> {
+    series: &'a [Series],
+    /// A series with the equation `One` that has another value than 1.
+    constant: Option<(SeriesId, Wide)>,
     uses: Lists<u32>,
     /// Each after those that it uses, and with its Jacobian if it has a cycle.
     components: Vec<(Vec<u32>, Option<LinearSystem>)>,
@@ -125,36 +135,46 @@ struct Oracle<'a> {
 }
 
 impl<'a> Oracle<'a> {
-    fn new(system: &'a System) -> Self {
-        let uses = system.uses();
+    pub(crate) fn new(series: &'a [Series]) -> Self {
+        let uses: Lists<u32> = series.iter().map(Series::uses).collect();
         let components = uses.components();
         let prepared = components.iter().map(|nodes| {
             (nodes.to_vec(), uses.is_cyclic(nodes).then(|| LinearSystem::new(nodes, &uses)))
         });
         Self {
-            system,
+            series,
+            constant: None,
             components: prepared.collect(),
             uses,
             multipliers: Lists::default(),
             values: Vec::new(),
-            means: vec![0.0; system.series.len()],
+            means: vec![0.0; series.len()],
         }
+    }
+
+    /// The point at `t` where the series `constant`, whose equation is `One`, has `value` instead.
+    /// `None` past the singularity.
+    pub(crate) fn solve_with_constant(
+        &mut self,
+        t: Wide,
+        constant: SeriesId,
+        value: Wide,
+    ) -> Option<Point> {
+        self.constant = Some((constant, value));
+        self.solve(t, None)
     }
 
     /// `None` past the singularity. `from`, a solution at a smaller point, is a head start.
     fn solve(&mut self, t: Wide, from: Option<&Point>) -> Option<Point> {
         let mut powers = Powers::of(t);
-        let multipliers = self.system.series.iter().map(|series| match &series.equation {
+        let multipliers = self.series.iter().map(|series| match &series.equation {
             Equation::Sum(terms) => terms.iter().map(|term| powers.multiplier(term)).collect(),
             _ => Vec::new(),
         });
         self.multipliers = multipliers.collect();
         self.values = from.map_or_else(|| vec![Wide::ZERO; self.means.len()], |p| p.values.clone());
         if from.is_none() {
-            // In this order one sweep makes every value positive.
-            for series in 0..self.values.len() {
-                self.values[series] = self.evaluate(series);
-            }
+            self.make_positive();
         }
         let mut components = std::mem::take(&mut self.components);
         let solved = components
@@ -162,6 +182,43 @@ impl<'a> Oracle<'a> {
             .try_for_each(|(nodes, linear)| self.solve_component(nodes, linear.as_mut()));
         self.components = components;
         solved.map(|()| Point { t, values: self.values.clone(), means: self.means.clone() })
+    }
+
+    /// Sweeps the equations from 0 until every value is positive. A [`System`] needs one sweep.
+    fn make_positive(&mut self) {
+        let mut zeros = self.values.len();
+        loop {
+            for series in 0..self.values.len() {
+                self.values[series] = self.evaluate(series);
+            }
+            let remaining = self.values.iter().filter(|&&value| value == Wide::ZERO).count();
+            if remaining == 0 || remaining == zeros {
+                return;
+            }
+            zeros = remaining;
+        }
+    }
+
+    /// Solves the transposed equations of the means, from `start` down, at the point last solved.
+    fn visits(&self, start: SeriesId) -> Vec<f64> {
+        let mut visits = vec![0.0; self.series.len()];
+        visits[start.index()] = 1.0;
+        for (nodes, linear) in self.components.iter().rev() {
+            let mut own: Vec<f64> = nodes.iter().map(|&node| visits[node as usize]).collect();
+            if let Some(linear) = linear {
+                linear.solve_transposed(&mut own);
+            }
+            for (&node, &count) in nodes.iter().zip(&own) {
+                for (share, &used) in self.shares(node as usize).zip(&self.uses[node as usize]) {
+                    visits[used as usize] += count * share;
+                }
+            }
+            // The solution has the visits from within the component already.
+            for (&node, count) in nodes.iter().zip(own) {
+                visits[node as usize] = count;
+            }
+        }
+        visits
     }
 
     /// Finds the values and the means of one component, given those of the components that it uses.
@@ -222,8 +279,11 @@ impl<'a> Oracle<'a> {
     /// The right-hand side, raised by its slack.
     fn evaluate(&self, series: usize) -> Wide {
         let used = self.uses[series].iter().map(|&used| self.values[used as usize]);
-        let value = match self.system.series[series].equation {
-            Equation::One => return Wide::ONE,
+        let value = match self.series[series].equation {
+            Equation::One => {
+                let constant = self.constant.filter(|(constant, _)| constant.index() == series);
+                return constant.map_or(Wide::ONE, |(_, value)| value);
+            }
             Equation::Product(..) => used.fold(Wide::ONE, |product, value| product * value),
             Equation::Sum(_) => {
                 used.zip(&self.multipliers[series]).fold(Wide::ZERO, |sum, (v, &m)| sum + v * m)
@@ -235,7 +295,7 @@ impl<'a> Oracle<'a> {
     /// For each series used, how much a relative change in it changes the right-hand side.
     fn shares(&self, series: usize) -> impl Iterator<Item = f64> {
         self.uses[series].iter().enumerate().map(move |(position, &used)| {
-            let part = match self.system.series[series].equation {
+            let part = match self.series[series].equation {
                 Equation::Product(a, b) => self.values[a.index()] * self.values[b.index()],
                 _ => self.multipliers[series][position] * self.values[used as usize],
             };
@@ -245,7 +305,7 @@ impl<'a> Oracle<'a> {
 
     /// What shifts and earlier components add to the mean index of `series`.
     fn outside_mean(&self, series: usize) -> f64 {
-        let shift = |position: usize| match &self.system.series[series].equation {
+        let shift = |position: usize| match &self.series[series].equation {
             Equation::Sum(terms) => terms[position].shift as f64,
             _ => 0.0,
         };

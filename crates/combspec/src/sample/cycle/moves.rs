@@ -1,0 +1,51 @@
+//! The states and moves of the process of heads and blocks.
+
+use crate::number::Dyadic;
+use crate::series::SeriesId;
+
+tree_core::id_type! {
+    /// A state of a [`Cut`].
+    pub(super) struct StateId;
+}
+
+tree_core::id_type! {
+    /// A move of a [`Cut`].
+    pub(super) struct MoveId;
+}
+
+/// The choice of one term of a sum.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Choice {
+    pub(super) series: SeriesId,
+    pub(super) term: u32,
+}
+
+/// One step of the process.
+#[derive(Clone, Debug)]
+pub(super) struct Move {
+    pub(super) weight: Dyadic,
+    /// What the move adds to the index.
+    pub(super) shift: u64,
+    pub(super) holes: u64,
+    pub(super) children: Vec<StateId>,
+    /// The terms that the move takes: none in a product, and several at the root of a block.
+    pub(super) choices: Vec<Choice>,
+}
+
+impl Move {
+    /// The move that does nothing.
+    pub(super) fn empty() -> Self {
+        Self { weight: Dyadic::one(), shift: 0, holes: 0, children: vec![], choices: vec![] }
+    }
+
+    /// This move, and at once `next` in its first child.
+    pub(super) fn followed_by(&self, next: &Move) -> Self {
+        Self {
+            weight: &self.weight * &next.weight,
+            shift: self.shift + next.shift,
+            holes: self.holes + next.holes,
+            children: [&next.children, &self.children[1..]].concat(),
+            choices: [&self.choices[..], &next.choices].concat(),
+        }
+    }
+}
