@@ -19,10 +19,12 @@ pub mod lexer;
 mod limit;
 mod names;
 mod partition;
+mod pieces;
 mod size_choice;
 mod sizes;
 mod source;
 mod term;
+mod term_writer;
 #[cfg(feature = "xml")]
 pub mod xml;
 
@@ -32,10 +34,12 @@ pub use forest::{Event, Events, Forest, ForestBuilder, NodeId, Siblings};
 pub use label::{Alphabet, Label};
 pub use limit::Limit;
 pub use partition::Partition;
+pub use pieces::Pieces;
 pub use size_choice::{NearestSizes, default_sizes, sizes_like};
 pub use sizes::size_range;
 pub use source::{Source, Span};
 pub use term::write_term;
+pub use term_writer::{TermStep, TermWriter};
 
 /// A hash map with a fast hasher. Its order varies from run to run, so no output may follow it.
 pub type HashMap<K, V> = foldhash::HashMap<K, V>;

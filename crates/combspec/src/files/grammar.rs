@@ -1,7 +1,7 @@
 //! Sets of words: context-free grammars and regular expressions (Courcelle, Proposition 3 and Corollary 5).
 
 use tree_core::automata::Dfa;
-use tree_core::{Context, HashSet, IndexSet, LimitError};
+use tree_core::{Context, HashSet, IndexSet, LimitError, Pieces};
 
 use crate::{BigUint, Lister, Ranking, Role, Spec, Tag};
 
@@ -74,6 +74,11 @@ impl Grammar {
     /// The word of the member with these tags, in linear time.
     pub fn word(&self, tags: &[Tag]) -> String {
         tags.iter().filter_map(|&tag| self.terminal(tag)).collect()
+    }
+
+    /// The text of each tag, by its index: a faster way to write many words than [`Grammar::word`].
+    pub fn pieces(&self) -> Pieces {
+        Pieces::from_iter([""; FIRST_TERMINAL].into_iter().chain(self.terminals()))
     }
 
     /// The size and index in `ranking` of a derivation of `word`, or `None` if it has none there. The cost

@@ -3,7 +3,7 @@
 use tree_core::lexer::{Lexer, Token};
 use tree_core::{
     Alphabet, Context, Error, Event, Forest, ForestBuilder, IndexSet, Label, LimitError, Source,
-    Span,
+    Span, TermStep, TermWriter,
 };
 
 use super::names::Names;
@@ -198,6 +198,28 @@ impl SpecFile {
             }
         }
         term.finish()
+    }
+
+    /// A fast writer of terms as text. Its steps are the indices of the tags.
+    ///
+    /// ```
+    /// use combspec::tree_core::{Context, Source};
+    /// use combspec::{Lister, SpecFile};
+    ///
+    /// let context = Context::default();
+    /// let file = SpecFile::parse(&Source::new("f", "T = Z[a] * Z[b]"), &context)?;
+    /// let tags = Lister::new(file.spec(), 2..=2, &context).next().expect("there is one")?;
+    /// let mut text = String::new();
+    /// file.term_writer().write(tags.iter().map(|tag| tag.index()), &mut text);
+    /// assert_eq!(text, "T(a, b)");
+    /// # Ok::<(), combspec::tree_core::Error>(())
+    /// ```
+    pub fn term_writer(&self) -> TermWriter {
+        TermWriter::new(self.marks.iter().map(|mark| match *mark {
+            Mark::Open(label) => TermStep::Open(self.alphabet.name(label)),
+            Mark::Leaf(label) => TermStep::Leaf(self.alphabet.name(label)),
+            Mark::Close => TermStep::Close,
+        }))
     }
 
     /// As [`SpecFile::term`], or `None` if a tag is not from this specification or the tags do not nest.

@@ -3,7 +3,7 @@
 use std::ops::RangeBounds;
 use std::sync::Arc;
 
-use combspec::Bounds;
+use combspec::{Bounds, SampleMethod};
 use tree_core::{Context, ErrorKind, HashMap, InputError, LimitError, size_range};
 
 use crate::rules::set::RuleSet;
@@ -17,6 +17,7 @@ pub struct SampleOptions {
     weights: Vec<(TypeId, f64)>,
     pub(super) typings_allowed: bool,
     pub(super) bounds: Bounds,
+    pub(super) method: SampleMethod,
     pub(super) required: Required,
     pub(super) rules: Arc<RuleSet>,
 }
@@ -28,6 +29,13 @@ impl SampleOptions {
     #[must_use]
     pub fn with_weight(mut self, ty: TypeId, weight: f64) -> Self {
         self.weights.push((ty, weight));
+        self
+    }
+
+    /// Sets how trees are drawn. That decides the speed, and which sample a seed gives.
+    #[must_use]
+    pub fn with_method(mut self, method: SampleMethod) -> Self {
+        self.method = method;
         self
     }
 

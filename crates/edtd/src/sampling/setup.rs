@@ -96,7 +96,8 @@ impl<'a> Setup<'a> {
     }
 
     fn uniform(&self, spec: Spec) -> combspec::Law {
-        combspec::Law::uniform(spec.bounded(&self.options.bounds, role))
+        let members = spec.bounded(&self.options.bounds, role);
+        combspec::Law::uniform(members).with_method(self.options.method)
     }
 
     fn with_required(&self, mut law: combspec::Law) -> Result<combspec::Law, LimitError> {

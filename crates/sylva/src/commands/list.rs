@@ -11,7 +11,7 @@ use tree_core::{Forest, Limit};
 use crate::language::{
     Derivations, Language, LanguageArgs, ShapeArgs, SubsetArgs, suggest_fixed_order,
 };
-use crate::output::{Corpus, FileNames, Lines, Style, StyleArgs};
+use crate::output::{Corpus, FileNames, Lines, Style, StyleArgs, TreeWriter};
 use crate::runtime::flag_values::{Sizes, count};
 use crate::runtime::{Failure, Result, Session, Status};
 
@@ -108,9 +108,10 @@ impl Args {
         let context = &printer.session.context;
         let bounded = derivations.bounded(&self.shape.bounds())?;
         let members = derivations.requiring(bounded, &self.subset.require, context)?;
+        let writer = derivations.writer(style)?;
         if let Some(index) = &self.nth {
             if let Some((_, tags)) = members.nth(self.sizes(), index, context)? {
-                derivations.write(&tags, style, printer.begin_member())?;
+                writer.write(&tags, printer.begin_member())?;
                 printer.print_member()?;
             }
             return Ok(());
@@ -119,7 +120,7 @@ impl Args {
         while printer.wants_more()
             && let Some(tags) = lister.advance()?
         {
-            derivations.write(tags, style, printer.begin_member())?;
+            writer.write(tags, printer.begin_member())?;
             printer.print_member()?;
         }
         Ok(())
@@ -163,11 +164,12 @@ impl Args {
         let options = self.subset.requiring(self.shape.counting(self.fixed_order), language)?;
         let listing = Listing::new(edtd, &options, context).map_err(suggest_fixed_order)?;
         let writer = language.writer(style, session)?;
+        let bare_writer = TreeWriter::new(edtd, style);
         let seed = session.fixed_seed();
 
         let print = |tree: &Forest<TypeId>, printer: &mut Printer<'_>| {
             let Some(writer) = &writer else {
-                style.write(&edtd.labelled(tree), edtd.alphabet(), printer.begin_member())?;
+                bare_writer.write(tree, printer.begin_member())?;
                 return printer.print_member();
             };
             let number = printer.next_number();

@@ -57,6 +57,7 @@ impl Args {
             weights: &self.weight,
             targets: &self.law.target,
             required: &self.subset.require,
+            method: self.law.method.into(),
             invalid: self.invalid,
             bounds: self.shape.bounds(),
             approx: self.approx.is_some(),

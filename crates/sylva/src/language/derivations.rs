@@ -1,7 +1,7 @@
 //! One view of specifications and grammars, whose members `combspec` gives as lists of tags.
 
 use combspec::{Bounded, Bounds, Grammar, HasTag, Tag};
-use tree_core::Context;
+use tree_core::{Context, Pieces, TermWriter};
 
 use super::loaded::Language;
 use crate::output::{Format, Style};
@@ -76,17 +76,35 @@ impl<'a> Derivations<'a> {
         Ok(members)
     }
 
-    /// Appends a member, without a final newline.
-    pub(crate) fn write(self, tags: &[Tag], style: Style, out: &mut String) -> Result<()> {
-        match self {
-            Self::Terms(file) => style.write(&file.term(tags), file.alphabet(), out),
-            Self::Words(_) if style.format == Format::Xml => {
-                Err(Failure::input("words cannot be written as XML"))
-            }
-            Self::Words(grammar) => {
-                out.extend(tags.iter().filter_map(|&tag| grammar.terminal(tag)));
-                Ok(())
-            }
+    /// The writer of members in `style`.
+    pub(crate) fn writer(self, style: Style) -> Result<MemberWriter<'a>> {
+        match (self, style.format) {
+            (Self::Terms(file), Format::Term) => Ok(MemberWriter::Term(file.term_writer())),
+            (Self::Terms(file), Format::Xml) => Ok(MemberWriter::Xml(file, style)),
+            (Self::Words(grammar), Format::Term) => Ok(MemberWriter::Word(grammar.pieces())),
+            (Self::Words(_), Format::Xml) => Err(Failure::input("words cannot be written as XML")),
         }
+    }
+}
+
+/// Turns the tags of members into text.
+pub(crate) enum MemberWriter<'a> {
+    Term(TermWriter),
+    Xml(&'a combspec::SpecFile, Style),
+    Word(Pieces),
+}
+
+impl MemberWriter<'_> {
+    /// Appends a member, without a final newline.
+    pub(crate) fn write(&self, tags: &[Tag], out: &mut String) -> Result<()> {
+        let numbers = tags.iter().map(|tag| tag.index());
+        match self {
+            Self::Term(writer) => writer.write(numbers, out),
+            Self::Xml(file, style) => {
+                style.write(&file.unnamed_term(tags), file.alphabet(), out)?
+            }
+            Self::Word(pieces) => pieces.append(numbers, out),
+        }
+        Ok(())
     }
 }

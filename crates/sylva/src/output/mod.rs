@@ -7,6 +7,7 @@ mod grammars;
 mod lines;
 mod pipeline;
 mod style;
+mod typed_trees;
 
 pub(crate) use batch::{BatchArgs, SampleFacts};
 pub(crate) use corpus::{Corpus, FileNames};
@@ -15,3 +16,4 @@ pub(crate) use grammars::encode_grammar;
 pub(crate) use lines::Lines;
 pub(crate) use pipeline::print_in_order;
 pub(crate) use style::{Format, Style, StyleArgs, xml_name};
+pub(crate) use typed_trees::TreeWriter;

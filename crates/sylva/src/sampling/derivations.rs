@@ -52,7 +52,7 @@ fn law(
         let last = request.weights.iter().rfind(|weight| Some(weight.name.as_str()) == name);
         last.map_or(1.0, |weight| weight.factor)
     };
-    let mut law = Law::uniform(members).with_weights(weight_of);
+    let mut law = Law::uniform(members).with_weights(weight_of).with_method(request.method);
     if matches!(request.basis, Basis::Balanced) {
         law = law.balanced(&Balance::new(derivations.tags_by_name()), sizes.range(), context)?;
     }

@@ -7,7 +7,7 @@ use xml_schemas::Writer;
 use super::request::Request;
 use super::{derivations, trees};
 use crate::language::{Derivations, Language, needs_schema};
-use crate::output::SampleFacts;
+use crate::output::{SampleFacts, TreeWriter};
 use crate::runtime::{Failure, Result, Session};
 
 /// Appends one sample, without a final newline.
@@ -40,10 +40,11 @@ fn draw_derivations<'a>(
         return Err(needs_schema("--invalid"));
     }
     let sampler = derivations::sampler(request, derivations, session)?;
+    let writer = derivations.writer(request.style)?;
     Ok(Box::new(move |rng, out| {
         let mut tags = Vec::new();
         let size = sampler.sample(rng, &mut tags)?;
-        derivations.write(&tags, request.style, out)?;
+        writer.write(&tags, out)?;
         Ok(facts(size, None))
     }))
 }
@@ -56,10 +57,11 @@ fn draw_trees<'a>(
     let edtd = language.edtd("sampling trees")?;
     let sampler = trees::sampler(request, language, edtd, None, session)?;
     let style = request.style;
+    let writer = TreeWriter::new(edtd, style);
     if !request.invalid {
         return Ok(Box::new(move |rng, out| {
             let tree = sampler.sample(rng)?;
-            style.write(&edtd.labelled(&tree), edtd.alphabet(), out)?;
+            writer.write(&tree, out)?;
             Ok(facts(tree.len() as u64, None))
         }));
     }
@@ -69,7 +71,7 @@ fn draw_trees<'a>(
             return Err(Failure::no("no small change makes a tree of this schema invalid"));
         };
         let violation = sample.near_miss.to_string();
-        style.write(&edtd.labelled(&sample.near_miss.tree), edtd.alphabet(), out)?;
+        writer.write(&sample.near_miss.tree, out)?;
         style.write_comment(&format!("invalid: {violation}"), out);
         Ok(facts(sample.original.len() as u64, Some(violation)))
     }))

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use combspec::SampleMethod;
 use edtd::{Edtd, Law, ValidationError};
 use tree_core::{Context, Forest, Source};
 use xml_schemas::{Examples, Schema};
@@ -24,6 +25,26 @@ pub(crate) struct LawArgs {
     /// Make NAME this share of the nodes on average, as in table=0.05
     #[arg(long, value_name = "NAME=SHARE")]
     pub(crate) target: Vec<Target>,
+    /// How to draw; the law is the same, but a seed gives other samples
+    #[arg(long, default_value = "auto")]
+    pub(crate) method: Method,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Method {
+    /// Tables or a Boltzmann sampler where those take about a second at most, and else as `linear`
+    Auto,
+    /// The cycle lemma: one exact size in linear time
+    Linear,
+}
+
+impl From<Method> for SampleMethod {
+    fn from(method: Method) -> Self {
+        match method {
+            Method::Auto => Self::Auto,
+            Method::Linear => Self::Linear,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

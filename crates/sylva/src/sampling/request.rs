@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use combspec::{Bounds, LawError};
+use combspec::{Bounds, LawError, SampleMethod};
 use tree_core::{LimitError, NearestSizes};
 
 use super::law::Basis;
@@ -18,6 +18,7 @@ pub(crate) struct Request<'a> {
     pub(crate) targets: &'a [Target],
     /// The names of which a member must have a node each.
     pub(crate) required: &'a [String],
+    pub(crate) method: SampleMethod,
     pub(crate) invalid: bool,
     pub(crate) bounds: Bounds,
     /// Whether a law that is not uniform will do for a very ambiguous schema.

@@ -127,6 +127,7 @@ impl Plan<'_> {
 fn options(request: &Request<'_>, language: &Language) -> Result<SampleOptions> {
     let mut options = SampleOptions::default()
         .with_typings_allowed(request.approx)
+        .with_method(request.method)
         .with_bounds(request.bounds.clone());
     for Weight { name, factor } in request.weights {
         for ty in language.types_called(name)? {
