@@ -3,10 +3,9 @@
 //! Think of each state as having an endless pile of independent moves. Which moves a run takes
 //! from the piles does not depend on the order in which it serves the waiting states (the abelian
 //! property of Diaconis and Fulton). So all that wait in one state are served as one *batch*, at a
-//! few random bits each. The order within each batch is left for [`arrange`](super::arrange) to draw.
+//! few random bits each. The order within each batch is left for [`piles`](super::piles) to draw.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 
 use rand::Rng;
 
@@ -28,10 +27,11 @@ pub(super) struct Tally {
 }
 
 /// The next moves on the pile of a state, as a range of the census' tallies.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Batch {
     pub(super) state: StateId,
-    pub(super) tallies: Range<usize>,
+    pub(super) first_tally: usize,
+    pub(super) tally_end: usize,
 }
 
 /// The counts of one try. It is reused for the next.
@@ -123,7 +123,7 @@ impl Census {
             };
             let exact = || tilt.exact(cut, state);
             laws[state.index()].draw_many(count, &exact, &mut tally, rng).ok_or(Stop::Rejected)?;
-            self.batches.push(Batch { state, tallies: first..self.tallies.len() });
+            self.batches.push(Batch { state, first_tally: first, tally_end: self.tallies.len() });
 
             for position in first..self.tallies.len() {
                 self.take(cut, self.tallies[position]);

@@ -31,6 +31,9 @@ pub(super) struct Cut {
     moves: Vec<Move>,
     /// For each state, the indices of its moves.
     ranges: Vec<Range<usize>>,
+    pub(super) pivot: SeriesId,
+    /// The number of series in the system.
+    pub(super) series_count: usize,
     /// A head with one hole marked.
     pub(super) marked_head: StateId,
     /// A head without a mark, if some member has no pivot.
@@ -83,6 +86,8 @@ impl Cut {
         let mut cut = Self {
             moves: Vec::new(),
             ranges: Vec::new(),
+            pivot,
+            series_count: system.series.len(),
             marked_head,
             plain_head: has_plain_head.then_some(head_state),
             ordinary,
@@ -145,12 +150,13 @@ impl PlainStates<'_> {
             }
             Equation::Sum(ref terms) => {
                 for (term, position) in terms.iter().zip(0..) {
-                    let mut step = Move {
-                        weight: term.factor.clone(),
-                        shift: term.shift,
-                        choices: vec![Choice { series, term: position }],
-                        ..Move::empty()
-                    };
+                    let mut step =
+                        Move { weight: term.factor.clone(), shift: term.shift, ..Move::empty() };
+                    if series == self.pivot {
+                        step.pivot_term = position;
+                    } else {
+                        step.choices.push(Choice { series, term: position });
+                    }
                     self.add_factors(term.series, &mut step);
                     moves.push(step);
                 }

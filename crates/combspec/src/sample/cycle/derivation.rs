@@ -4,10 +4,13 @@
 //! of a union, and a class of one size has no series at all. Neither choice affects the size, so
 //! both are made freely here, in proportion to the weights.
 
+use std::hint::select_unpredictable;
+
 use rand::Rng;
 use tree_core::{Context, IndexSet, LimitError};
 
-use super::arrange::{Choices, below};
+use super::arrange::Choices;
+use super::piles::below;
 use crate::number::Dyadic;
 use crate::sample::categorical::Categorical;
 use crate::sample::choice::Exact;
@@ -22,8 +25,8 @@ const SEGMENT_TAGS: usize = 4;
 const MAX_PRODUCTS: usize = 32;
 /// In place of a segment: an alternative that writes nothing.
 const NOTHING: u32 = u32::MAX;
-/// The tags and the stack grow by at least this many entries at once.
-const GROWTH: usize = 4096;
+/// Room is made for this many steps at once.
+const STRETCH: usize = 256;
 
 /// A piece of an alternative: some tags, and then at most one class.
 #[derive(Clone, Copy, Debug)]
@@ -39,9 +42,13 @@ struct Segment {
 #[derive(Clone, Copy, Debug)]
 enum Then {
     Nothing,
+    /// The end of the derivation.
+    End,
     /// A class whose outcome is the one at this position.
     Free(u32),
-    /// A union whose outcomes start at `first`, one for each term of its series.
+    /// A union of the pivot's series, whose outcomes start at this position, one for each term.
+    Pivot(u32),
+    /// Another union, whose outcomes start at `first`, one for each term of its series.
     Guided {
         series: SeriesId,
         first: u32,
@@ -79,10 +86,11 @@ pub(super) struct Deriver {
 }
 
 impl Deriver {
-    /// Linear in the specification. The first segment is that of the start.
-    pub(super) fn new(problem: &Problem) -> Self {
+    /// Linear in the specification. The first segment is that of the start, and the second is the end.
+    pub(super) fn new(problem: &Problem, pivot: SeriesId) -> Self {
         let mut layout = Layout {
             problem,
+            pivot,
             deriver: Self::default(),
             classes: IndexSet::default(),
             thens: Vec::new(),
@@ -90,7 +98,7 @@ impl Deriver {
         let start = problem.spec.start.expect("a problem has members");
         let then = layout.then(start);
         layout.push_segment(&[], then);
-        layout.deriver.segments[0].is_last = true;
+        layout.push_segment(&[], Then::End);
         let mut done = 0;
         while let Some(&class) = layout.classes.get_index(done) {
             layout.fill_outcomes(class, layout.thens[done]);
@@ -102,65 +110,77 @@ impl Deriver {
     /// Replaces `tags` with those of a derivation that makes these `choices`.
     pub(super) fn write<R: Rng + ?Sized>(
         &self,
-        mut choices: Choices,
+        choices: Choices,
         tags: &mut Vec<Tag>,
         context: &Context,
         rng: &mut R,
     ) -> Result<(), LimitError> {
-        // Both vectors are kept longer than what they hold. So a step can always write, and only
-        // the lengths depend on its outcome, which the processor could not predict.
+        let Choices { of_pivot, mut of_others } = choices;
+        let mut of_pivot = of_pivot.into_iter();
+        // The tags and the stack are kept longer than what they hold. So a step can always write,
+        // and only the lengths depend on its outcome, which the processor could not predict.
         let mut length = 0;
-        let mut stack = vec![0; 64];
-        let mut depth = 1;
-        while depth > 0 {
-            if length + SEGMENT_TAGS > tags.len() {
-                check_steps(length, context)?;
-                tags.resize(length + GROWTH, Tag::new(0));
+        let mut stack = Vec::new();
+        let mut depth = 0;
+        let mut current = 0;
+        loop {
+            check_steps(length + depth, context)?;
+            tags.resize(length + STRETCH * SEGMENT_TAGS, Tag::new(0));
+            stack.resize(depth + STRETCH, 0);
+            let room = &mut tags[..];
+            for _ in 0..STRETCH {
+                let segment = &self.segments[current as usize];
+                room[length..length + SEGMENT_TAGS].copy_from_slice(&segment.tags);
+                length += usize::from(segment.tag_count);
+                stack[depth] = current + 1;
+                depth += usize::from(!segment.is_last);
+                let next = match segment.then {
+                    Then::Pivot(first) => {
+                        self.choose(first + of_pivot.next().expect("each hole has a block"), rng)
+                    }
+                    Then::Guided { series, first } => {
+                        self.choose(first + of_others.next(series), rng)
+                    }
+                    Then::Free(outcome) => self.choose(outcome, rng),
+                    Then::Nothing => NOTHING,
+                    Then::End => {
+                        tags.truncate(length);
+                        return Ok(());
+                    }
+                };
+                // The end is at the bottom of the stack, so that is never empty.
+                let goes_up = next == NOTHING;
+                current = select_unpredictable(goes_up, stack[depth - 1], next);
+                depth -= usize::from(goes_up);
             }
-            if depth == stack.len() {
-                check_steps(depth, context)?;
-                stack.resize(depth + GROWTH, 0);
-            }
-            let current = stack[depth - 1];
-            let segment = &self.segments[current as usize];
-            stack[depth - 1] = current + 1;
-            depth -= usize::from(segment.is_last);
-            tags[length..length + SEGMENT_TAGS].copy_from_slice(&segment.tags);
-            length += usize::from(segment.tag_count);
-            let outcome = match segment.then {
-                Then::Nothing => continue,
-                Then::Free(outcome) => outcome,
-                Then::Guided { series, first } => first + choices.next(series),
-            };
-            let next = self.choose(self.outcomes[outcome as usize], rng);
-            stack[depth] = next;
-            depth += usize::from(next != NOTHING);
         }
-        tags.truncate(length);
-        Ok(())
     }
 
     /// The first segment of a random one of the alternatives.
-    #[inline]
-    fn choose<R: Rng + ?Sized>(&self, outcome: Outcome, rng: &mut R) -> u32 {
-        match outcome {
+    #[inline(always)]
+    fn choose<R: Rng + ?Sized>(&self, outcome: u32, rng: &mut R) -> u32 {
+        match self.outcomes[outcome as usize] {
             Outcome::One(segment) => segment,
             Outcome::Equal { first, count } => {
                 self.alternatives[first as usize + below(count.into(), rng) as usize]
             }
-            Outcome::Weighted(position) => {
-                let Weighted { law, weights, total, first_segments } =
-                    &self.weighted[position as usize];
-                let exact = || Exact { weights: weights.clone(), total: total.clone() };
-                first_segments[law.draw(&exact, rng).expect("the weights make up the total")]
-            }
+            Outcome::Weighted(position) => self.weighted[position as usize].choose(rng),
         }
+    }
+}
+
+impl Weighted {
+    #[inline(never)]
+    fn choose<R: Rng + ?Sized>(&self, rng: &mut R) -> u32 {
+        let exact = || Exact { weights: self.weights.clone(), total: self.total.clone() };
+        self.first_segments[self.law.draw(&exact, rng).expect("the weights make up the total")]
     }
 }
 
 /// Builds a [`Deriver`], class by class as they turn up.
 struct Layout<'a> {
     problem: &'a Problem,
+    pivot: SeriesId,
     deriver: Deriver,
     classes: IndexSet<Class>,
     /// Beside `classes`.
@@ -177,6 +197,9 @@ impl Layout<'_> {
             let first = self.deriver.outcomes.len() as u32;
             let is_union = matches!(spec.rule(class).shape, Draft::Union(_));
             let (then, count) = match &system.series[series.index()].equation {
+                Equation::Sum(terms) if is_union && series == self.pivot => {
+                    (Then::Pivot(first), terms.len())
+                }
                 Equation::Sum(terms) if is_union => (Then::Guided { series, first }, terms.len()),
                 _ => (Then::Free(first), 1),
             };
@@ -193,11 +216,12 @@ impl Layout<'_> {
             _ => std::slice::from_ref(&class),
         };
         match then {
-            Then::Nothing => {}
+            Then::Nothing | Then::End => {}
             Then::Free(outcome) => {
                 self.deriver.outcomes[outcome as usize] = self.outcome(alternatives)
             }
-            Then::Guided { series, first } => {
+            Then::Pivot(first) | Then::Guided { first, .. } => {
+                let series = system.class(class).series;
                 let Equation::Sum(terms) = &system.series[series.index()].equation else { return };
                 let mut by_term = vec![Vec::new(); terms.len()];
                 for &alternative in alternatives {

@@ -44,6 +44,7 @@ mod cut;
 mod derivation;
 mod envelope;
 mod moves;
+mod piles;
 mod pivot;
 mod sampler;
 mod tilt;

@@ -28,14 +28,23 @@ pub(super) struct Move {
     pub(super) shift: u64,
     pub(super) holes: u64,
     pub(super) children: Vec<StateId>,
-    /// The terms that the move takes: none in a product, and several at the root of a block.
+    /// At the root of a block, the term of the pivot that the move takes.
+    pub(super) pivot_term: u32,
+    /// The terms of other sums that it takes: none in a product, and any number at the root.
     pub(super) choices: Vec<Choice>,
 }
 
 impl Move {
     /// The move that does nothing.
     pub(super) fn empty() -> Self {
-        Self { weight: Dyadic::one(), shift: 0, holes: 0, children: vec![], choices: vec![] }
+        Self {
+            weight: Dyadic::one(),
+            shift: 0,
+            holes: 0,
+            children: vec![],
+            pivot_term: 0,
+            choices: vec![],
+        }
     }
 
     /// This move, and at once `next` in its first child.
@@ -45,6 +54,7 @@ impl Move {
             shift: self.shift + next.shift,
             holes: self.holes + next.holes,
             children: [&next.children, &self.children[1..]].concat(),
+            pivot_term: self.pivot_term,
             choices: [&self.choices[..], &next.choices].concat(),
         }
     }

@@ -9,12 +9,9 @@ const COMPONENTS: usize = 3;
 /// So many of the most frequent sums of a component are compared by their adjusters.
 const SUMS: usize = 3;
 
-/// The best pivot of each promising component with its cut, the most promising first. `point` is
+/// The best cut of each promising component, the most promising first. `point` is
 /// tuned to the size asked for.
-pub(super) fn cuts<'a>(
-    system: &'a System,
-    point: &'a Point,
-) -> impl Iterator<Item = (SeriesId, Cut)> + 'a {
+pub(super) fn cuts<'a>(system: &'a System, point: &'a Point) -> impl Iterator<Item = Cut> + 'a {
     let visits = point.visits(system).unwrap_or_else(|| vec![0.0; system.series.len()]);
     let uses = system.uses();
     let mut components = Vec::new();
@@ -33,12 +30,7 @@ pub(super) fn cuts<'a>(
 }
 
 /// The cut whose adjusters are most frequent, since a try is accepted in proportion to their spread.
-fn best_cut(
-    system: &System,
-    point: &Point,
-    sums: &[SeriesId],
-    visits: &[f64],
-) -> Option<(SeriesId, Cut)> {
+fn best_cut(system: &System, point: &Point, sums: &[SeriesId], visits: &[f64]) -> Option<Cut> {
     let mut best = None;
     let mut best_score = f64::NEG_INFINITY;
     for &pivot in sums {
@@ -46,7 +38,7 @@ fn best_cut(
         let [first, second] = cut.adjuster_probabilities(point.t, point.value(pivot));
         let score = visits[pivot.index()] * (first * second).sqrt();
         if score > best_score {
-            best = Some((pivot, cut));
+            best = Some(cut);
             best_score = score;
         }
     }

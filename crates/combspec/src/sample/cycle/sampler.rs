@@ -60,8 +60,8 @@ impl CycleSampler {
         let index = problem.indices.start().midpoint(*problem.indices.end());
         let point = Point::tuned(&problem.system, index, 0.05);
         let mut best: Option<Plan> = None;
-        for (pivot, cut) in pivot::cuts(&problem.system, &point) {
-            let Some(tuning) = Tuning::new(&cut, point.t, point.value(pivot), index) else {
+        for cut in pivot::cuts(&problem.system, &point) {
+            let Some(tuning) = Tuning::new(&cut, point.t, point.value(cut.pivot), index) else {
                 continue;
             };
             let plan = Plan::new(cut, tuning, index);
@@ -72,7 +72,8 @@ impl CycleSampler {
                 break;
             }
         }
-        Some(Self { plan: best?, deriver: Deriver::new(problem) })
+        let plan = best?;
+        Some(Self { deriver: Deriver::new(problem, plan.cut.pivot), plan })
     }
 
     /// Whether a sample takes few tries, so that no other method is much faster.
@@ -105,9 +106,7 @@ impl CycleSampler {
             let Some(accepted) = plan.try_once(problem, step, index, &mut census, rng)? else {
                 continue;
             };
-            let series_count = problem.system.series.len();
-            let choices =
-                arrange(&plan.cut, census, accepted.head, accepted.adjusters, series_count, rng);
+            let choices = arrange(&plan.cut, census, accepted.head, accepted.adjusters, rng);
             self.deriver.write(choices, tags, &problem.context, rng)?;
             return Ok(true);
         }
@@ -135,7 +134,7 @@ impl CycleSampler {
                 if node % 2 == 0 {
                     plan.envelope = plan.envelope.with_tilts_in_turn(&plan.tuning, index);
                 }
-                samplers.push(Self { plan, deriver: Deriver::new(problem) });
+                samplers.push(Self { plan, deriver: Deriver::new(problem, pivot) });
             }
         }
         samplers
