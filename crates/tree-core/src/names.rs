@@ -96,22 +96,42 @@ impl Forest {
         Ok(Some(self.with_labels(labels).with_names(to)))
     }
 
-    /// Checks that `alphabet` has a name for every label of the forest. Linear time.
+    /// Checks that `alphabet` can be the forest's: it has a name for every label, and that is the
+    /// name which the forest remembers, if any. Linear time.
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::InvalidArgument`] if it is too small, and so is not the forest's alphabet.
+    /// [`ErrorKind::InvalidArgument`] if it cannot.
+    ///
+    /// ```
+    /// use tree_core::{Alphabet, Forest, Source};
+    ///
+    /// let mut own = Alphabet::new();
+    /// let forest = Forest::parse(&Source::new("in", "x(y)"), &mut own)?;
+    /// assert!(forest.check_alphabet(&own).is_ok());
+    /// assert!(forest.check_alphabet(&Alphabet::from_iter(["r", "a"])).is_err());
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
     pub fn check_alphabet(&self, alphabet: &Alphabet) -> Result<(), InputError> {
-        let Some(label) = self.labels().iter().find(|label| label.index() >= alphabet.len()) else {
-            return Ok(());
+        let refuse = |message: String| {
+            let error = InputError::new(message).with_kind(ErrorKind::InvalidArgument);
+            Err(error.with_help("pass the alphabet with which the forest was made"))
         };
-        let message = format!(
-            "the forest has the label number {}, and the alphabet has only {} names",
-            label.index(),
-            alphabet.len()
-        );
-        let error = InputError::new(message).with_kind(ErrorKind::InvalidArgument);
-        Err(error.with_help("pass the alphabet with which the forest was made"))
+        if let Some(label) = self.labels().iter().find(|label| label.index() >= alphabet.len()) {
+            return refuse(format!(
+                "the forest has the label number {}, and the alphabet has only {} names",
+                label.index(),
+                alphabet.len()
+            ));
+        }
+        let Some(Names(names)) = &self.names else { return Ok(()) };
+        for (label, name) in names.iter() {
+            let other = alphabet.name(*label);
+            if other != &**name {
+                return refuse(format!("the forest's label `{name}` is `{other}` in the alphabet"));
+            }
+        }
+        Ok(())
     }
 }
 

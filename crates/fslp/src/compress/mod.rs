@@ -35,7 +35,7 @@ impl Fslp {
     ///
     /// # Panics
     ///
-    /// Where [`Fslp::try_compress`] gives an error.
+    /// If `alphabet` has no name for some label, and the forest remembers no names of its own.
     ///
     /// ```
     /// use fslp::{Fslp, Method};
@@ -48,15 +48,19 @@ impl Fslp {
     /// # Ok::<(), fslp::tree_core::Error>(())
     /// ```
     pub fn compress(forest: &Forest, alphabet: &Alphabet, method: Method) -> Self {
-        Self::try_compress(forest, alphabet, method).expect("the alphabet is that of the forest")
+        Self::try_compress(forest, alphabet, method).unwrap_or_else(|_| {
+            // The alphabet is another's, but the forest may remember its own names.
+            let (forest, alphabet) = forest.with_alphabet_or(alphabet);
+            Self::try_compress(&forest, &alphabet, method).expect("every label has a name")
+        })
     }
 
     /// As [`Fslp::compress`], for an alphabet that may not be the forest's.
     ///
     /// # Errors
     ///
-    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if `alphabet` has no name for
-    /// some label of the forest.
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument) if `alphabet`
+    /// [cannot be the forest's](Forest::check_alphabet).
     ///
     /// ```
     /// use fslp::tree_core::{Alphabet, Forest, Source};

@@ -1,7 +1,7 @@
 //! Automata on unranked forests.
 
 use super::{Dfa, StateId, Symbol};
-use crate::{Alphabet, Forest, HashMap, Label};
+use crate::{Alphabet, ErrorKind, Forest, HashMap, InputError, Label};
 
 /// A nondeterministic bottom-up automaton on forests (a hedge automaton). A rule lets a node take
 /// a state if it has the rule's label and its children's states spell a word of the rule's [`Dfa`].
@@ -30,6 +30,26 @@ pub struct ForestAutomaton<L = Label> {
 }
 
 impl ForestAutomaton {
+    /// Whether some run accepts `forest`, whose labels are from `alphabet` and match by name. The
+    /// cost is that of [`ForestAutomaton::run`].
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::InvalidArgument`] if the automaton does not [know its names](Self::with_names),
+    /// or `alphabet` [cannot be the forest's](Forest::check_alphabet).
+    pub fn accepts_by_name(
+        &self,
+        forest: &Forest,
+        alphabet: &Alphabet,
+    ) -> Result<bool, InputError> {
+        if !self.has_names() {
+            let error = InputError::new("the automaton does not know the names of its labels");
+            return Err(error.with_kind(ErrorKind::InvalidArgument));
+        }
+        forest.check_alphabet(alphabet)?;
+        Ok(self.accepts(&forest.clone().with_names(alphabet)))
+    }
+
     /// Says that the labels of the rules come from `alphabet`. Linear in the alphabet. A label that
     /// `alphabet` lacks now has no name, so its rules match nothing in a forest that has names.
     ///
@@ -45,6 +65,10 @@ impl ForestAutomaton {
     /// let automaton = automaton.with_names(&alphabet);
     /// let other = Forest::parse(&Source::new("in", "b"), &mut Alphabet::new())?;
     /// assert!(!automaton.accepts(&other));
+    /// // A forest that is built from events remembers no names.
+    /// let nameless: Forest = other.events().collect();
+    /// assert!(!automaton.accepts_by_name(&nameless, &Alphabet::from_iter(["b"]))?);
+    /// assert!(automaton.accepts_by_name(&nameless, &Alphabet::from_iter(["a"]))?);
     /// # Ok::<(), tree_core::Error>(())
     /// ```
     #[must_use]
@@ -101,7 +125,7 @@ impl<L: Symbol> ForestAutomaton<L> {
     /// rules for its label and for its parent's.
     ///
     /// Labels match by name if both the automaton and the forest know their names. Otherwise the
-    /// two must have one alphabet.
+    /// two must have one alphabet; [`ForestAutomaton::accepts_by_name`] needs no such care.
     pub fn run(&self, forest: &Forest<L>) -> Vec<Vec<StateId>> {
         let mut states = vec![Vec::new(); forest.len()];
         // In reverse preorder, children come before their parent.
