@@ -58,12 +58,15 @@ impl Signature<'_> {
             || self.defines(Relation::FirstChild)
     }
 
+    fn defines_word(&self) -> bool {
+        self.defines(Relation::Before) || self.defines(Relation::Successor)
+    }
+
     fn changes_order(&self) -> bool {
         !self.keeps_all_nodes
             || self.defines_forest()
             || self.defines(Relation::NextSibling)
-            || self.defines(Relation::Before)
-            || self.defines(Relation::Successor)
+            || self.defines_word()
     }
 
     /// Whether the edges are other than those of the source.
@@ -95,6 +98,8 @@ impl Signature<'_> {
                 closure("next_sibling")
             )),
             Relation::Named(name) if name == CHILD_IF_ANY && self.defines_forest() => derived("query(x, y) = child(x, y)"),
+            // An order that is defined by itself owes nothing to the source's children.
+            Relation::Named(name) if name == CHILD_IF_ANY && self.defines_word() => derived("query(x, y) = false"),
             Relation::Root => derived("query(x) = not exists y. child(y, x)"),
             Relation::Leaf => derived("query(x) = not exists y. child(x, y)"),
             Relation::Descendant => derived(&format!("query(x, y) = {}", closure("child"))),

@@ -27,7 +27,7 @@ use super::variable::Variable;
 /// - A directed graph is given by `arc`, and an undirected one by `adj` or by `inc`. `adj` holds
 ///   both ways if its definition holds one way. Under a definition of `inc`, an edge with one end
 ///   is a loop, and one with none is dropped. An edge that loses an end is dropped too, unless it
-///   keeps two. A graph that is given by `adj` or `arc` alone has no edges that a variable could
+///   keeps two; the domain itself is asked of vertices only. A graph that is given by `adj` or `arc` alone has no edges that a variable could
 ///   hold, and compiling a query with such a variable is an error.
 /// - Each test of a label, an attribute or a text stands by itself.
 ///

@@ -90,3 +90,11 @@ fn forests_are_defined() {
     check(&rotation, forest("a(b, c(d)), e"), forest("a(e), b(c, d)"));
     check(&defining(Relation::Child, "succ(x, y)"), (Domain::Words, "abc"), forest("a(b(c))"));
 }
+
+#[test]
+fn a_word_defined_on_a_forest_keeps_its_order_in_the_next_stage() {
+    let reversed = Transduction::new(query("query(x) = true"))
+        .with_relation(Relation::Before, query("query(x, y) = y < x"));
+    let without_z = Transduction::new(query(r#"query(x) = not label(x, "z")"#));
+    check(&reversed.then(&without_z), (Domain::Forests, "a(b(z), c)"), (Domain::Words, "cba"));
+}
