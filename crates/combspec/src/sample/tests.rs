@@ -285,7 +285,7 @@ fn the_cycle_lemma_takes_few_tries_at_large_sizes() {
     let mut rng = rng(12);
     let mut tally = [0, 0];
     while tally[0] + tally[1] < 80 {
-        let (grammar, spec) = Grammar::random(&mut rng);
+        let (_, spec) = Grammar::random(&mut rng);
         let context = Context::default();
         let Some(wanted) = spec.first_size_in(20_000.., &context).unwrap() else { continue };
         let sampler = Part::new(&spec, wanted..=wanted, |_| 1.0, SampleMethod::Linear, &context);
@@ -294,13 +294,6 @@ fn the_cycle_lemma_takes_few_tries_at_large_sizes() {
         sampler.sample(&mut rng, &mut tags).unwrap();
         assert_eq!(size(&tags), wanted);
         let is_linear = sampler.cycle.as_ref().is_some_and(CycleSampler::is_linear);
-        if !is_linear || sampler.recursive.get().is_some() {
-            eprintln!(
-                "{is_linear} {:?} {}\n{grammar:?}",
-                sampler.cycle.as_ref().map(|c| c.expected_work() / 2e4),
-                sampler.recursive.get().is_some()
-            );
-        }
         tally[usize::from(is_linear && sampler.recursive.get().is_none())] += 1;
     }
     assert!(tally[1] >= 76, "{tally:?}");

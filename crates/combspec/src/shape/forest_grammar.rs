@@ -124,7 +124,8 @@ impl<'a> Reader<'a> {
         match &self.spec.rule(class).shape {
             Draft::Union(all) => all.iter().all(|part| self.is_parent[part.index()]),
             // The marker of a law's step may stand before a tag.
-            Draft::Product(a, b, _) => self.is_other(*a) && self.is_parent[b.index()],
+            Draft::Product(a, b, Link::Rest) => self.is_other(*a) && self.is_parent[b.index()],
+            Draft::Product(_, _, Link::Last) => false,
             leaf => leaf.tag().map(self.role) == Some(Role::Parent),
         }
     }

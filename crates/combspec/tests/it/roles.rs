@@ -141,3 +141,19 @@ fn a_nested_product_is_a_sibling_and_two_parents_are_an_error() {
     assert_eq!(count(|_, l, p| vec![l, p, l, p, l]), Err(ErrorKind::InvalidArgument));
     assert_eq!(count(|_, l, p| vec![p, l, p, l]), Err(ErrorKind::InvalidArgument));
 }
+
+#[test]
+fn a_marker_and_a_parent_are_a_whole_node() {
+    let marker_tag = Tag::new(2);
+    let mut builder = SpecBuilder::new();
+    let parent = builder.atom(Tag::new(1));
+    let marker = builder.marker(marker_tag);
+    let childless = builder.product([marker, parent]);
+    let root = builder.product([parent, childless, childless]);
+    let spec = builder.build(root).unwrap();
+    let role = |tag| if tag == marker_tag { Role::Other } else { Role::Parent };
+    let context = Context::default();
+    let has_member = |shape| spec.restricted(&shape, role, &context).unwrap().min_size().is_some();
+    assert!(has_member(Shape::default().with_max_height(1)));
+    assert!(!has_member(Shape::default().with_max_width(1)));
+}
