@@ -78,6 +78,12 @@ impl Alphabet {
 #[derive(Clone, Debug)]
 pub(crate) struct Names<L>(Arc<[(L, Box<str>)]>);
 
+impl<L> Names<L> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &(L, Box<str>)> {
+        self.0.iter()
+    }
+}
+
 impl<L: Ord> Names<L> {
     /// `sorted` has each label once, in ascending order.
     pub(crate) fn new(sorted: Vec<(L, Box<str>)>) -> Self {

@@ -124,7 +124,7 @@ impl Forest {
                 alphabet.len()
             ));
         }
-        let Some(Names(names)) = &self.names else { return Ok(()) };
+        let Some(names) = &self.names else { return Ok(()) };
         for (label, name) in names.iter() {
             let other = alphabet.name(*label);
             if other != &**name {

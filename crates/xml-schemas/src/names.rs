@@ -52,23 +52,8 @@ pub(crate) fn expand_into(uri: &str, local: &str, name: &mut String) {
 
 /// The namespace and the local part.
 pub(crate) fn split(name: &str) -> (&str, &str) {
-    let Some(rest) = name.strip_prefix('{') else { return ("", name) };
-    // A namespace may hold a `}`, so it ends at the first one that a local part follows.
-    for (at, _) in rest.match_indices('}') {
-        let local = &rest[at + 1..];
-        if is_local_part(local) {
-            return (&rest[..at], local);
-        }
-    }
-    ("", name)
-}
-
-/// Whether `text` has no brace, but for the namespace of a type at the end of a label: `a@{uri}T`.
-fn is_local_part(text: &str) -> bool {
-    match text.find(['{', '}']) {
-        Some(brace) => text[..=brace].ends_with("@{"),
-        None => true,
-    }
+    let name = tree_core::xml::ExpandedName::split(name);
+    (name.namespace, name.local)
 }
 
 /// The local part of an expanded name, or of one with a prefix.
