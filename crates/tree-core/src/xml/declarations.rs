@@ -27,6 +27,7 @@ pub struct Declarations {
     pub(super) entities: IndexMap<Arc<str>, EntityDecl>,
     pub(super) parameter_entities: IndexMap<Arc<str>, EntityDecl>,
     pub(super) notations: Vec<NotationDecl>,
+    pub(super) misnested: Vec<Place>,
 }
 
 /// The attributes of one element, from all its `<!ATTLIST …>`s.
@@ -104,6 +105,12 @@ impl Declarations {
     pub fn notations(&self) -> &[NotationDecl] {
         &self.notations
     }
+
+    /// Where a group, a declaration or the head of a conditional section ends in another parameter
+    /// entity than it starts in. Each such place makes the DTD invalid.
+    pub fn misnested(&self) -> &[Place] {
+        &self.misnested
+    }
 }
 
 /// `<!DOCTYPE …>`. What it declares is in [`Reader::declarations`](crate::xml::Reader::declarations).
@@ -136,6 +143,9 @@ pub struct ElementDecl {
     pub name: Arc<str>,
     /// What it may hold.
     pub content: Content,
+    /// Whether it is declared in the external subset or in a parameter entity, on which a standalone
+    /// document may not rely.
+    pub is_external: bool,
     /// Where the declaration starts.
     pub place: Place,
 }
@@ -196,6 +206,9 @@ pub struct AttributeDecl {
     pub kind: AttributeType,
     /// What holds when it is left out.
     pub default: AttributeDefault,
+    /// Whether it is declared in the external subset or in a parameter entity, on which a standalone
+    /// document may not rely.
+    pub is_external: bool,
     /// Where its name is.
     pub place: Place,
 }

@@ -10,7 +10,7 @@ use super::place::{File, locate};
 use super::{
     Attribute, Event, Name, Options, Place, Reader, Result, XML_NAMESPACE, XMLNS_NAMESPACE, append,
 };
-use crate::{Alphabet, Forest, ForestBuilder, Label, Limit, Location};
+use crate::{Alphabet, Forest, ForestBuilder, HashSet, Label, Limit, Location};
 
 /// The elements of a document as a forest of one tree, labelled with their names as written.
 /// The forest remembers those names. Linear time.
@@ -131,13 +131,7 @@ impl Document {
     ) -> Result<Self> {
         let mut reader = Reader::new(name, input, options);
         reader.keeps_text = true;
-        let mut document = Self {
-            file: File::new("", ""),
-            names: Alphabet::new(),
-            text: String::new(),
-            elements: Vec::new(),
-            attributes: Vec::new(),
-        };
+        let mut document = Self::empty(File::new("", ""));
         // The text of the open elements so far, outermost first.
         let mut pending = String::new();
         let mut current = None;
@@ -167,6 +161,24 @@ impl Document {
         Ok(document)
     }
 
+    /// A document that has no root yet.
+    fn empty(file: Arc<File>) -> Self {
+        Self {
+            file,
+            names: Alphabet::new(),
+            text: String::new(),
+            elements: Vec::new(),
+            attributes: Vec::new(),
+        }
+    }
+
+    fn add_attribute(&mut self, attribute: Attribute) {
+        let name = self.store(attribute.name());
+        let value = append(&mut self.text, attribute.value());
+        let is_defaulted = attribute.is_defaulted();
+        self.attributes.push(StoredAttribute { name, value, is_defaulted });
+    }
+
     /// Adds the element that `tag` starts, with its attributes.
     fn open(&mut self, tag: super::StartTag, parent: Option<usize>, text_start: usize) {
         let first = self.attributes.len();
@@ -175,13 +187,7 @@ impl Document {
             if attribute.is_namespace_declaration() {
                 scope = Some(self.elements.len());
             }
-            let name = self.store(attribute.name());
-            let value = append(&mut self.text, attribute.value());
-            self.attributes.push(StoredAttribute {
-                name,
-                value,
-                is_defaulted: attribute.is_defaulted(),
-            });
+            self.add_attribute(attribute);
         }
         let name = self.store(tag.name());
         self.elements.push(StoredElement {
@@ -318,6 +324,66 @@ impl<'d> Element<'d> {
             scope = element.parent().and_then(|parent| parent.stored().scope);
         }
         if prefix.is_empty() { Some("") } else { None }
+    }
+
+    /// A copy of its subtree as a document of its own, such as a schema inside another file. The new
+    /// root declares every namespace that is in scope here, and places stay those in the file.
+    /// Linear in the subtree and in the attributes of the ancestors.
+    ///
+    /// ```
+    /// use tree_core::xml::{Document, Options};
+    ///
+    /// let text = "<outer xmlns:p='urn:p'>\n<inner><leaf/></inner></outer>";
+    /// let whole = Document::read("in.xml", text.as_bytes(), &Options::default())?;
+    /// let part = whole.root().children().next().unwrap().to_document();
+    /// let leaf = part.root().children().next().unwrap();
+    /// assert!(part.root().parent().is_none());
+    /// assert_eq!(leaf.lookup_prefix("p"), Some("urn:p"));
+    /// assert_eq!(leaf.location().to_string(), "in.xml:2:8");
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn to_document(self) -> Document {
+        let mut copy = Document::empty(Arc::clone(&self.document.file));
+        let renumbered = |index: usize| index.checked_sub(self.index);
+        for element in self.subtree() {
+            let first = copy.attributes.len();
+            for attribute in element.attributes() {
+                copy.add_attribute(attribute);
+            }
+            if element.index == self.index {
+                for declaration in self.inherited_declarations() {
+                    copy.add_attribute(declaration);
+                }
+            }
+            let stored = element.stored();
+            let name = copy.store(element.name());
+            let text = append(&mut copy.text, element.text());
+            copy.elements.push(StoredElement {
+                name,
+                parent: stored.parent.and_then(renumbered),
+                end: stored.end - self.index,
+                // What was declared further out is now declared on the root.
+                scope: Some(stored.scope.and_then(renumbered).unwrap_or(0)),
+                attributes: first..copy.attributes.len(),
+                text,
+                spot: stored.spot.clone(),
+            });
+        }
+        copy
+    }
+
+    /// The namespace declarations of its ancestors that are in force at it.
+    fn inherited_declarations(self) -> Vec<Attribute<'d>> {
+        let mut declared = HashSet::default();
+        let mut inherited = Vec::new();
+        for element in std::iter::successors(Some(self), |element| element.parent()) {
+            for attribute in element.attributes().filter(|own| own.is_namespace_declaration()) {
+                if declared.insert(attribute.name().qualified()) && element.index != self.index {
+                    inherited.push(attribute);
+                }
+            }
+        }
+        inherited
     }
 
     /// Where its start tag is, in a form that outlives the document.

@@ -34,6 +34,15 @@ struct Slot {
     value: Range<usize>,
     /// Where it is written, or `None` for a default.
     pos: Option<usize>,
+    /// Whether its declared type took spaces out of the value.
+    is_collapsed: bool,
+}
+
+impl Slot {
+    #[inline]
+    fn new(name: Range<usize>, value: Range<usize>, pos: Option<usize>) -> Self {
+        Self { name, local: 0, namespace: NO_NAMESPACE, value, pos, is_collapsed: false }
+    }
 }
 
 /// An error in a start tag, with the position of the attribute at fault if a written one is.
@@ -99,6 +108,10 @@ impl Elements {
         self.slots.iter().map(|slot| {
             Attribute::new(self.slot_name(slot), &self.text[slot.value.clone()], slot.pos.is_none())
         })
+    }
+
+    pub(super) fn collapsed_attributes(&self) -> impl Iterator<Item = Name<'_>> {
+        self.slots.iter().filter(|slot| slot.is_collapsed).map(|slot| self.slot_name(slot))
     }
 
     #[inline]
@@ -181,7 +194,7 @@ impl Elements {
             cursor.equals()?;
             entities.attribute_value(cursor, &mut self.text)?;
             let value = name.end..self.text.len();
-            self.slots.push(Slot { name, local: 0, namespace: NO_NAMESPACE, value, pos });
+            self.slots.push(Slot::new(name, value, pos));
         }
     }
 
@@ -206,6 +219,7 @@ impl Elements {
             if declared.kind != AttributeType::Cdata && value.contains(' ') && is_in_force(name) {
                 self.scratch.clear();
                 collapse_spaces(value, &mut self.scratch);
+                slot.is_collapsed = self.scratch.len() < value.len();
                 slot.value = append(&mut self.text, &self.scratch);
             }
         }
@@ -220,7 +234,7 @@ impl Elements {
             {
                 let name = append(&mut self.text, &declared.name);
                 let value = append(&mut self.text, value);
-                self.slots.push(Slot { name, local: 0, namespace: NO_NAMESPACE, value, pos: None });
+                self.slots.push(Slot::new(name, value, None));
             }
         }
     }

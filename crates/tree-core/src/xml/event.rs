@@ -48,6 +48,11 @@ impl<'a> StartTag<'a> {
         self.elements.attributes()
     }
 
+    /// The attributes whose values lost spaces because the DTD gives them a type other than `CDATA`.
+    pub fn collapsed_attributes(self) -> impl Iterator<Item = Name<'a>> {
+        self.elements.collapsed_attributes()
+    }
+
     /// The value of the attribute `local` in `namespace` (`""` for none). Linear in the attributes.
     pub fn attribute(self, namespace: &str, local: &str) -> Option<&'a str> {
         self.attributes().find(|found| found.name().is(namespace, local)).map(Attribute::value)

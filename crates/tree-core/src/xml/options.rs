@@ -45,13 +45,24 @@ pub trait Resolver {
     fn resolve(&self, public: Option<&str>, system: &str, base: &str) -> Result<Resource, Error>;
 }
 
+/// When the DTD that a doctype names is read.
+#[derive(Clone, Copy)]
+pub(super) enum ExternalSubset {
+    /// At once, and it is an error if that fails.
+    Required,
+    /// At once if the resolver gives it, and else as on demand.
+    IfAvailable,
+    /// Once an entity turns out to be undeclared.
+    OnDemand,
+}
+
 /// How to read. The default has the default limits, processes namespaces and reads nothing
 /// external.
 #[derive(Clone)]
 pub struct Options<'a> {
     pub(super) context: Context,
     pub(super) namespaces: bool,
-    pub(super) external_subset: bool,
+    pub(super) external_subset: ExternalSubset,
     pub(super) resolver: Option<&'a dyn Resolver>,
     pub(super) fallback: Option<&'a Declarations>,
 }
@@ -66,7 +77,13 @@ impl<'a> Options<'a> {
     /// The default options, under the `EntityBytes` and `Nesting` limits of `context`.
     pub fn new(context: &Context) -> Self {
         let context = context.clone();
-        Self { context, namespaces: true, external_subset: true, resolver: None, fallback: None }
+        Self {
+            context,
+            namespaces: true,
+            external_subset: ExternalSubset::Required,
+            resolver: None,
+            fallback: None,
+        }
     }
 
     /// Whether to process namespaces. If not, a colon is a letter like any other: no name has a
@@ -88,7 +105,16 @@ impl<'a> Options<'a> {
     /// that DTD is read only once an entity turns out to be undeclared, and only for its entities.
     #[must_use]
     pub fn with_external_subset(mut self, external_subset: bool) -> Self {
-        self.external_subset = external_subset;
+        self.external_subset =
+            if external_subset { ExternalSubset::Required } else { ExternalSubset::OnDemand };
+        self
+    }
+
+    /// Asks the resolver for the DTD that a doctype names, but goes on without it if the resolver
+    /// refuses. That refusal is an error only once an entity turns out to be undeclared.
+    #[must_use]
+    pub fn with_external_subset_if_available(mut self) -> Self {
+        self.external_subset = ExternalSubset::IfAvailable;
         self
     }
 

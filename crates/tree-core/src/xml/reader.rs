@@ -136,6 +136,11 @@ impl<'r> Reader<'r> {
         self.doctype.as_ref()
     }
 
+    /// Whether the XML declaration says `standalone="yes"`. It is known from the first event on.
+    pub fn is_standalone(&self) -> bool {
+        self.is_standalone
+    }
+
     /// What the doctype declares, in its internal subset and in its external one if that was read.
     pub fn declarations(&self) -> &Declarations {
         &self.entities.declarations

@@ -137,7 +137,6 @@ fn bad_syntax_is_located() {
             "2:14: expected a name, found `,` (in the text of `%p;`)",
         ),
         ("<!ENTITY % p '<!ELEMENT a'>\n%p; ANY>", "2:1: expected white space, found the end"),
-        ("<!ENTITY % p 'ANY>'>\n<!ELEMENT a %p;", "2:13: this `>` is in another entity"),
         ("\n<![INCLUDE[ <!ELEMENT a ANY>", "2:1: this conditional section is never closed"),
         ("\n<![IGNORE[ <![ ]]>", "2:1: this conditional section is never closed"),
         ("]]>", "1:1: expected a declaration"),
@@ -162,5 +161,20 @@ fn growth_and_depth_have_limits() {
         let level = |n| format!("<!ENTITY % e{} '{}'>", n + 1, format!("{sign}e{n};").repeat(10));
         let bomb = format!("<!ENTITY % e0 ' '>{}%e20;", (0..20).map(level).collect::<String>());
         assert_eq!(limit(&bomb), Limit::EntityBytes);
+    }
+}
+
+#[test]
+fn markup_that_ends_in_another_entity_is_noted() {
+    for (entities, markup, count) in [
+        ("<!ENTITY % p '(b|c)'>", "<!ELEMENT a (%p;,%p;)>", 0),
+        ("<!ENTITY % p 'ANY>'>", "<!ELEMENT a %p;", 1),
+        ("<!ENTITY % p '(#PCDATA'>", "<!ELEMENT a %p;)>", 1),
+        ("<!ENTITY % p '(b'><!ENTITY % q '|c)'>", "<!ELEMENT a (%p;%q;)>", 1),
+        ("<!ENTITY % p 'INCLUDE['>", "<![%p; <!ELEMENT a ANY> ]]>", 1),
+    ] {
+        let dtd = parse(&format!("{entities}\n{markup}")).unwrap();
+        assert_eq!(dtd.misnested().len(), count, "{markup}");
+        assert!(dtd.element("a").unwrap().is_external);
     }
 }

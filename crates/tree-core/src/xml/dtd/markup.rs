@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::parser::{PARAMETER_IN_INTERNAL_SUBSET, Parser};
+use super::parser::{PARAMETER_IN_INTERNAL_SUBSET, Parser, TextNumber};
 use crate::Limit;
 use crate::xml::cursor::{Cursor, Reference};
 use crate::xml::entities::{Entities, EntityKind, collapse_spaces};
@@ -52,18 +52,25 @@ impl Parser<'_, '_> {
         } else if self.keyword("ANY") {
             Content::Any
         } else if self.eat("(") {
+            let opened_in = self.text_number;
             self.skip_space()?;
-            if self.keyword("#PCDATA") { self.mixed()? } else { Content::Children(self.group(1)?) }
+            if self.keyword("#PCDATA") {
+                self.mixed(opened_in)?
+            } else {
+                Content::Children(self.group(1, opened_in)?)
+            }
         } else {
             return self.expected("`EMPTY`, `ANY` or `(`");
         };
-        self.entities.declarations.add_element(ElementDecl { name, content, place });
+        let is_external = self.is_external_declaration();
+        self.entities.declarations.add_element(ElementDecl { name, content, is_external, place });
         Ok(())
     }
 
-    /// After `(#PCDATA`.
-    fn mixed(&mut self) -> Result<Content> {
+    /// After `(#PCDATA`, whose `(` is in the text `opened_in`.
+    fn mixed(&mut self, opened_in: TextNumber) -> Result<Content> {
         let names = self.alternatives(Vec::new(), Self::name)?;
+        self.check_nesting(opened_in);
         if !self.eat("*") && !names.is_empty() {
             return self.expected("`*` after a group of text and elements");
         }
@@ -88,15 +95,15 @@ impl Parser<'_, '_> {
         }
     }
 
-    /// After `(`: a sequence or a choice, which is the `depth`th of the open groups.
-    fn group(&mut self, depth: u64) -> Result<Particle> {
+    /// After a `(` in the text `opened_in`: a sequence or a choice, the `depth`th of the open groups.
+    fn group(&mut self, depth: u64, opened_in: TextNumber) -> Result<Particle> {
         self.entities.options.context.check(Limit::Nesting, depth, "this content model")?;
         let mut parts = Vec::new();
         let mut separator: Option<u8> = None;
         loop {
             self.skip_space()?;
             parts.push(if self.eat("(") {
-                self.group(depth + 1)?
+                self.group(depth + 1, self.text_number)?
             } else if self.rest().starts_with(b"#PCDATA") {
                 return fail("`#PCDATA` must come first in the outermost group");
             } else {
@@ -113,6 +120,7 @@ impl Parser<'_, '_> {
             }
             self.frame.pos += 1;
         }
+        self.check_nesting(opened_in);
         self.frame.pos += 1;
         let term =
             if separator == Some(b'|') { Term::Choice(parts) } else { Term::Sequence(parts) };
@@ -133,6 +141,7 @@ impl Parser<'_, '_> {
     fn attribute_list(&mut self) -> Result<()> {
         self.space()?;
         let element = self.name()?;
+        let is_external = self.is_external_declaration();
         let mut attributes = Vec::new();
         while self.skip_space()? && !self.rest().starts_with(b">") {
             let place = self.place();
@@ -141,7 +150,7 @@ impl Parser<'_, '_> {
             let kind = self.attribute_type()?;
             self.space()?;
             let default = self.attribute_default(&kind)?;
-            attributes.push(AttributeDecl { name, kind, default, place });
+            attributes.push(AttributeDecl { name, kind, default, is_external, place });
         }
         let list = self.entities.declarations.attributes.entry(element).or_default();
         list.by_name.reserve(attributes.len());

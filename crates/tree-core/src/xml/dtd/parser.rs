@@ -6,13 +6,14 @@
 
 use std::sync::Arc;
 
-use crate::IndexSet;
 use crate::xml::chars::token_len;
 use crate::xml::cursor::Cursor;
 use crate::xml::decode::decode_entity;
 use crate::xml::entities::{Entities, EntityKind, Frame, SkippedSubset};
+use crate::xml::options::ExternalSubset;
 use crate::xml::place::locate;
-use crate::xml::{Declarations, Doctype, Options, Place, Result, fail, is_whitespace};
+use crate::xml::{Declarations, Doctype, ExternalId, Options, Place, Result, fail, is_whitespace};
+use crate::{Error, IndexSet};
 
 impl Declarations {
     /// Reads a DTD file, which errors call `name`, in time linear in its expanded text.
@@ -42,10 +43,9 @@ pub(in crate::xml) fn parse_doctype(
     let (doctype, end) =
         Parser::run(start, true, entities, |parser| Ok((parser.doctype()?, parser.frame.pos)))?;
     if let Some(id) = &doctype.id {
-        if entities.options.resolver.is_some() && entities.options.external_subset {
-            let subset = entities
-                .fetch(id, doctype.place.file())
-                .map_err(|error| locate(error, || doctype.place.location()))?;
+        let subset = fetch_external_subset(id, doctype.place.file(), entities)
+            .map_err(|error| locate(error, || doctype.place.location()))?;
+        if let Some(subset) = subset {
             parse_subset(subset, entities)?;
         } else {
             entities.skipped_subset = Some(SkippedSubset {
@@ -58,9 +58,34 @@ pub(in crate::xml) fn parse_doctype(
     Ok((doctype, end))
 }
 
+/// The start of the external subset, if the options have it read now.
+fn fetch_external_subset(
+    id: &ExternalId,
+    base: &str,
+    entities: &Entities,
+) -> Result<Option<Place>> {
+    let Some(resolver) = entities.options.resolver else { return Ok(None) };
+    match entities.options.external_subset {
+        ExternalSubset::Required => entities.fetch(id, base).map(Some),
+        ExternalSubset::IfAvailable => {
+            match resolver.resolve(id.public.as_deref(), &id.system, base) {
+                Ok(resource) => decode_entity(&resource.name, &resource.bytes).map(Some),
+                Err(Error::Input(_)) => Ok(None),
+                Err(limit) => Err(limit),
+            }
+        }
+        ExternalSubset::OnDemand => Ok(None),
+    }
+}
+
+/// Tells the texts of a DTD apart, even two replacements of one parameter entity.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct TextNumber(u64);
+
 /// A text that a parameter entity interrupts.
 struct OuterFrame {
     frame: Frame,
+    text_number: TextNumber,
     /// Where the reference starts in it.
     reference: usize,
 }
@@ -77,6 +102,9 @@ pub(super) struct Parser<'e, 'r> {
     pub entities: &'e mut Entities<'r>,
     /// The text being read.
     pub frame: Frame,
+    pub text_number: TextNumber,
+    /// How many parameter entities have been entered.
+    entered: u64,
     /// The texts that `frame` interrupts, the outermost first.
     outer: Vec<OuterFrame>,
     /// How many of them were there when the current declaration started.
@@ -98,6 +126,8 @@ impl<'e, 'r> Parser<'e, 'r> {
         let mut parser = Self {
             entities,
             frame: Frame::of_file(start),
+            text_number: TextNumber(0),
+            entered: 0,
             outer: Vec::new(),
             floor: 0,
             in_document,
@@ -183,6 +213,19 @@ impl<'e, 'r> Parser<'e, 'r> {
         self.in_document && frames.skip(1).all(|frame| frame.file.is_none())
     }
 
+    /// Whether the current declaration is an "external markup declaration" (XML, 2.9).
+    pub(super) fn is_external_declaration(&self) -> bool {
+        !self.in_document || self.floor > 0
+    }
+
+    /// Notes a fault if what started in the text `opened_in` ends here in another.
+    pub(super) fn check_nesting(&mut self, opened_in: TextNumber) {
+        if self.text_number != opened_in {
+            let place = self.place();
+            self.entities.declarations.misnested.push(place);
+        }
+    }
+
     /// At `%`: goes into the parameter entity.
     fn enter(&mut self) -> Result<()> {
         let start = self.frame.pos;
@@ -191,13 +234,17 @@ impl<'e, 'r> Parser<'e, 'r> {
             entities.enter(EntityKind::Parameter, name).inspect_err(|_| cursor.pos = start)
         })?;
         let interrupted = std::mem::replace(&mut self.frame, frame);
-        self.outer.push(OuterFrame { frame: interrupted, reference: start });
+        let text_number = self.text_number;
+        self.outer.push(OuterFrame { frame: interrupted, text_number, reference: start });
+        self.entered += 1;
+        self.text_number = TextNumber(self.entered);
         Ok(())
     }
 
     fn leave(&mut self) {
         if let Some(outer) = self.outer.pop() {
             self.frame = outer.frame;
+            self.text_number = outer.text_number;
             self.entities.leave();
         }
     }
@@ -234,8 +281,8 @@ impl<'e, 'r> Parser<'e, 'r> {
             return fail("a comment inside a declaration is SGML; only XML DTDs can be read");
         }
         self.scan(|cursor, _| cursor.expect(end))?;
-        if self.outer.len() > self.floor {
-            return fail(format!("this `{end}` is in another entity than its `<!`"));
+        if let Some(outer) = self.outer.get(self.floor) {
+            self.check_nesting(outer.text_number);
         }
         Ok(())
     }
