@@ -268,7 +268,7 @@ impl Tools {
         let mut wrong: Vec<_> = valid.symmetric_difference(&meant_valid).collect();
         let disputed = wrong.len();
         if let Some(python) = self.python.as_deref().filter(|_| disputed > 0)
-            && let Some(valid) = second_opinion(python, schema, &wrong)
+            && let Some(valid) = second_opinion(python, "1.0", schema, &wrong)
         {
             wrong.retain(|&file| valid.contains(file) != meant_valid.contains(file));
         }

@@ -113,9 +113,10 @@ fn without_declarations(document: &str) -> String {
     doctype.split_once(end).map_or(text.to_owned(), |(_, after)| format!("{before}{after}"))
 }
 
-/// The files that Python's xmlschema accepts, if it can judge them.
+/// The files that Python's xmlschema accepts in this `version` of XSD, if it can judge them.
 pub(super) fn second_opinion(
     python: &Path,
+    version: &str,
     schema: &Path,
     files: &[&PathBuf],
 ) -> Option<BTreeSet<PathBuf>> {
@@ -123,7 +124,7 @@ pub(super) fn second_opinion(
         return None;
     }
     let mut call = Command::new(python);
-    call.args(["-c", include_str!("xmlschema_judge.py")]).arg(schema).args(files);
+    call.args(["-c", include_str!("xmlschema_judge.py"), version]).arg(schema).args(files);
     let output = read(&mut call).ok()?;
     Some(output.lines().map(PathBuf::from).collect())
 }

@@ -9,6 +9,7 @@ mod tools;
 mod values;
 mod xerces;
 mod xpath;
+mod xsd_suite;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -19,15 +20,20 @@ use tools::{Check, Outcome, Tools};
 pub(crate) use values::problem;
 use xerces::Xerces;
 
-/// The share of a group's cases that may be unfinished, in percent.
-const UNFINISHED: usize = 4;
+/// How many of a thousand cases of a group may be unfinished.
+fn tolerated_unfinished(group: &str) -> usize {
+    if group.ends_with("-sampled") { 10 } else { 40 }
+}
 
-/// The share of a group's cases that has to pass, in percent. All other groups need 100.
-fn threshold(group: &str) -> usize {
-    match group.rsplit('-').next() {
-        Some("verdicts") => 99,
-        Some("samples") => 98,
-        _ => 100,
+/// How many of a thousand cases of a group may be missed.
+fn tolerated_misses(group: &str) -> usize {
+    match group {
+        "xsd-1.0-instances" | "xsd-1.0-valid-schemas" => 2,
+        "xsd-1.0-invalid-schemas" => 10,
+        "xsd-1.1-cases" => 30,
+        _ if group.ends_with("-verdicts") => 10,
+        _ if group.ends_with("-samples") => 20,
+        _ => 0,
     }
 }
 
@@ -46,7 +52,7 @@ impl Tally {
         match outcome {
             Ok(Outcome::Passed) => self.passed += 1,
             Ok(Outcome::Disputed(_)) => self.disputed += 1,
-            Ok(Outcome::Skipped(_)) => self.skipped += 1,
+            Ok(Outcome::Skipped(_) | Outcome::Vacuous) => self.skipped += 1,
             Ok(Outcome::Unfinished(_)) => self.unfinished += 1,
             Err(_) => self.missed += 1,
         }
@@ -67,6 +73,7 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
     let tools = Tools { sylva, python, xerces, figures: Figures::default() };
     let mut checks = checks::all(&directory, is_quick)?;
     checks.extend(sets::all(&directory, is_quick)?);
+    checks.extend(xsd_suite::all(&directory, is_quick)?);
     checks.retain(|check| {
         let path = format!("{}/{}", check.group, check.name);
         filter.split(',').any(|part| path.contains(part))
@@ -77,7 +84,7 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
     let outcomes = in_parallel(checks, |Check { group, name, run }| {
         let outcome = run(&tools);
         match &outcome {
-            Ok(Outcome::Passed) => {}
+            Ok(Outcome::Passed | Outcome::Vacuous) => {}
             Ok(Outcome::Disputed(why)) => println!("disputed: {group}/{name}: {why}"),
             Ok(Outcome::Skipped(why)) => println!("skipped: {group}/{name}: {why}"),
             Ok(Outcome::Unfinished(why)) => println!("unfinished: {group}/{name}: {why}"),
@@ -94,16 +101,16 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
     if !is_quick {
         tools.figures.print_targets();
     }
-    println!("\n{:<20} passed disputed skipped missed unfinished needed", "group");
+    println!("\n{:<24} passed disputed skipped missed unfinished needed", "group");
     let mut failed = Vec::new();
     for (group, Tally { passed, disputed, skipped, missed, unfinished }) in tallies {
         let good = passed + disputed;
-        let needed = threshold(&group);
+        let needed = (1000 - tolerated_misses(&group)) as f64 / 10.0;
         println!(
-            "{group:<20} {passed:>6} {disputed:>8} {skipped:>7} {missed:>6} {unfinished:>10} {needed:>5}%"
+            "{group:<24} {passed:>6} {disputed:>8} {skipped:>7} {missed:>6} {unfinished:>10} {needed:>5}%"
         );
-        if 100 * good < needed * (good + missed)
-            || 100 * unfinished > UNFINISHED * (good + unfinished)
+        if 1000 * missed > tolerated_misses(&group) * (good + missed)
+            || 1000 * unfinished > tolerated_unfinished(&group) * (good + unfinished)
         {
             failed.push(group);
         }

@@ -17,10 +17,12 @@ pub(super) struct Tools {
 /// A check that did not miss.
 pub(super) enum Outcome {
     Passed,
-    /// xmllint disagrees with Sylva, and xmlschema agrees.
+    /// One validator disagrees with Sylva, and another agrees.
     Disputed(String),
     Skipped(String),
-    /// It ran out of time or memory, which a few cases of a group may.
+    /// There was nothing to judge, as expected. It counts as skipped, and is not printed.
+    Vacuous,
+    /// It ran out of time or memory or gave up, which a few cases of a group may.
     Unfinished(String),
 }
 

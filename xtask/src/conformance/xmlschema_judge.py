@@ -1,10 +1,11 @@
-"""Prints each of the documents that xmlschema finds valid. Arguments: SCHEMA DOC..."""
+"""Prints each of the documents that xmlschema finds valid. Arguments: VERSION SCHEMA DOC..."""
 
 import sys
 
 import xmlschema
 
-schema = xmlschema.XMLSchema10(sys.argv[1], allow="local")
-for path in sys.argv[2:]:
+reader = xmlschema.XMLSchema11 if sys.argv[1] == "1.1" else xmlschema.XMLSchema10
+schema = reader(sys.argv[2], allow="local")
+for path in sys.argv[3:]:
     if schema.is_valid(path):
         print(path)
