@@ -3,6 +3,7 @@
 use tree_core::LimitError;
 
 /// 2 to the power `exponent`, which must be within the normal range of `f64`.
+#[inline]
 pub(crate) const fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }

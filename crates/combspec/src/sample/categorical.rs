@@ -118,10 +118,12 @@ struct Interval {
 }
 
 impl Interval {
+    #[inline]
     fn last(self) -> u64 {
         self.first | u64::MAX >> self.depth
     }
 
+    #[inline]
     fn halves(self) -> [Self; 2] {
         let next_bit = 1 << (63 - self.depth);
         [self.first, self.first | next_bit].map(|first| Self { first, depth: self.depth + 1 })

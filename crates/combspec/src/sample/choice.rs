@@ -22,6 +22,7 @@ impl Precision {
 
     /// Bounds the error, relative to the total, in a running sum of `count` weights that each have a
     /// relative error of at most 2^-47, and in the point drawn.
+    #[inline]
     pub(crate) fn margin(self, count: usize) -> f64 {
         (count + 40) as f64 * self.choice
     }

@@ -12,8 +12,10 @@ mod method;
 mod options;
 mod part;
 mod problem;
+mod program;
 mod recursive;
 mod sampler;
+mod segment;
 mod steps;
 mod table;
 #[cfg(test)]

@@ -8,65 +8,35 @@ use rand::{Rng, RngExt};
 use tree_core::LimitError;
 
 use super::choice::{Exact, choose};
-use super::options::{Group, groups};
+use super::options::Group;
 use super::problem::{Problem, check_steps};
+use super::program::{Program, Split, Then, Union};
+use super::segment::{NOTHING, SEGMENT_TAGS};
 use super::table::Table;
+use crate::Tag;
 use crate::number::Dyadic;
-use crate::series::Powers;
-use crate::series::Support;
-use crate::series::{SeriesId, splits};
-use crate::spec::Draft;
-use crate::{Class, Tag};
+use crate::series::{Support, splits};
+
+/// Room for tags is made for this many steps at once.
+const STRETCH: usize = 128;
 
 #[derive(Clone, Debug)]
 pub(super) struct Recursive {
     table: Table,
-    /// For each class.
-    steps: Vec<Step>,
+    program: Program,
 }
 
-#[derive(Clone, Debug)]
-enum Step {
-    Skip,
-    Emit(Tag),
-    Choose(SeriesId, Box<[Group]>),
-    /// A product whose first factor has one size only.
-    AllToSecond(Class, Class),
-    /// A product whose second factor has one size only.
-    AllToFirst(Class, Class),
-    Split(Split),
-}
-
-#[derive(Clone, Debug)]
-struct Split {
-    classes: [Class; 2],
-    factors: [SeriesId; 2],
-    product: SeriesId,
-    /// Turns the product's entry into the total of its factors' entries multiplied.
-    to_total: f64,
+/// A place in the program, and the index that is left for the class which it spells.
+#[derive(Clone, Copy)]
+struct Task {
+    segment: u32,
+    index: usize,
 }
 
 impl Recursive {
     pub(super) fn new(problem: &Problem, support: &Support) -> Result<Self, LimitError> {
         let table = Table::new(problem, support)?;
-        let mut powers = Powers::of(table.t);
-        let series = |class| problem.system.class(class).series;
-        let steps = problem.spec.classes().map(|class| match problem.spec.rule(class).shape {
-            Draft::Unit => Step::Skip,
-            Draft::Atom(tag) | Draft::Marker(tag) => Step::Emit(tag),
-            Draft::Union(_) => {
-                Step::Choose(series(class), groups(problem, class, &table, &mut powers).into())
-            }
-            Draft::Product(a, b, _) if series(a) == SeriesId::ONE => Step::AllToSecond(a, b),
-            Draft::Product(a, b, _) if series(b) == SeriesId::ONE => Step::AllToFirst(a, b),
-            Draft::Product(a, b, _) => {
-                let product = series(class);
-                let factors = [series(a), series(b)];
-                let to_total = 1.0 / table.product_multiplier(product, factors);
-                Step::Split(Split { classes: [a, b], factors, product, to_total })
-            }
-        });
-        Ok(Self { steps: steps.collect(), table })
+        Ok(Self { program: Program::new(problem, &table), table })
     }
 
     /// `index` must have members.
@@ -77,77 +47,113 @@ impl Recursive {
         rng: &mut R,
         tags: &mut Vec<Tag>,
     ) -> Result<(), LimitError> {
-        let mut pending = Vec::new();
-        'attempts: loop {
-            tags.clear();
-            pending.clear();
-            pending.extend(problem.spec.start.map(|start| (start, index)));
-            let mut steps = 0;
-            while let Some((mut class, mut index)) = pending.pop() {
-                steps += 1;
-                check_steps(steps, &problem.context)?;
-                loop {
-                    let (first, second) = match &self.steps[class.index()] {
-                        Step::Skip => break,
-                        Step::Emit(tag) => {
-                            tags.push(*tag);
-                            break;
-                        }
-                        Step::Choose(series, groups) => {
-                            let chosen = self.group(problem, (class, *series), groups, index, rng);
-                            let Some(group) = chosen else { continue 'attempts };
-                            index -= group.term.shift as usize;
-                            class = match group.alternatives[..] {
-                                [only] => only,
-                                ref all => all[rng.random_range(0..all.len() as u32) as usize],
-                            };
-                            continue;
-                        }
-                        Step::AllToSecond(a, b) => ((*a, 0), (*b, index)),
-                        Step::AllToFirst(a, b) => ((*a, index), (*b, 0)),
-                        Step::Split(split) => match self.split(problem, split, index, rng) {
-                            Some(j) => ((split.classes[0], j), (split.classes[1], index - j)),
-                            None => continue 'attempts,
-                        },
+        while !self.attempt(problem, index, rng, tags)? {}
+        Ok(())
+    }
+
+    /// One draw. It fails if a choice falls on no option.
+    fn attempt<R: Rng + ?Sized>(
+        &self,
+        problem: &Problem,
+        index: usize,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<bool, LimitError> {
+        let program = &self.program;
+        let mut pending = Vec::with_capacity(STRETCH);
+        let mut task = Task { segment: program.start, index };
+        let mut length = 0;
+        let mut steps = 0;
+        loop {
+            check_steps(steps.max(length), &problem.context)?;
+            steps += STRETCH;
+            tags.resize(length + STRETCH * SEGMENT_TAGS, Tag::new(0));
+            for _ in 0..STRETCH {
+                if task.segment == NOTHING {
+                    let Some(next) = pending.pop() else {
+                        tags.truncate(length);
+                        return Ok(true);
                     };
-                    pending.push(second);
-                    (class, index) = first;
+                    task = next;
                 }
+                let segment = &program.segments[task.segment as usize];
+                length = segment.write(tags, length);
+                if !segment.is_last {
+                    pending.push(Task { segment: task.segment + 1, ..task });
+                }
+                // Of the classes in a list of segments, only one has more than one size. It gets the index.
+                task = match segment.then {
+                    Then::Nothing => Task { segment: NOTHING, ..task },
+                    Then::Spell { first, takes_index } => {
+                        Task { segment: first, index: if takes_index { task.index } else { 0 } }
+                    }
+                    Then::Choose(union) => {
+                        let union = &program.unions[union as usize];
+                        let Some(next) = self.alternative(problem, union, task.index, rng) else {
+                            return Ok(false);
+                        };
+                        next
+                    }
+                    Then::Split(split) => {
+                        let split = &program.splits[split as usize];
+                        let Some(left) = self.split(problem, split, task.index, rng) else {
+                            return Ok(false);
+                        };
+                        let [first, second] = split.first_segments;
+                        pending.push(Task { segment: second, index: task.index - left });
+                        Task { segment: first, index: left }
+                    }
+                };
             }
-            return Ok(());
         }
     }
 
-    /// A random group of the alternatives of a union, or `None` with the probability left over.
-    #[inline]
-    fn group<'a, R: Rng + ?Sized>(
+    /// A random alternative of a union, or `None` with the probability left over.
+    #[inline(always)]
+    fn alternative<R: Rng + ?Sized>(
         &self,
         problem: &Problem,
-        (union, series): (Class, SeriesId),
-        groups: &'a [Group],
+        union: &Union,
         index: usize,
         rng: &mut R,
-    ) -> Option<&'a Group> {
-        let table = &self.table;
-        let weights = groups.iter().map(|Group { term, multiplier, .. }| {
-            // A shift beyond the index wraps around, and so finds no entry.
-            let entry = table.row(term.series).get(index.wrapping_sub(term.shift as usize));
-            entry.map_or(0.0, |entry| multiplier * entry)
-        });
-        let exact = || {
-            let weight = |Group { term, .. }: &Group| match index.checked_sub(term.shift as usize) {
-                Some(at) => {
-                    let multiplier = &term.factor * &Dyadic::from(table.t).pow(term.shift);
-                    &multiplier * &table.exact_entry(term.series, at)
-                }
-                None => Dyadic::default(),
-            };
-            let total = &problem.system.class(union).factor * &table.exact_entry(series, index);
-            Exact { weights: groups.iter().map(weight).collect(), total }
+    ) -> Option<Task> {
+        let index = if union.takes_index { index } else { 0 };
+        let bits = rng.next_u64();
+        let option = match &union.options[..] {
+            // Equally likely alternatives of one size make up their total exactly.
+            [only] if !union.takes_index => only,
+            options => {
+                let weights = options.iter().map(|option| {
+                    // A shift beyond the index wraps around, and so finds no entry.
+                    let at = index.wrapping_sub(option.shift);
+                    self.table.entry(&option.row, at).map_or(0.0, |entry| option.multiplier * entry)
+                });
+                let total =
+                    self.table.entry(&union.row, index).expect("the table covers the index");
+                let exact = || self.exact_groups(problem, union, index);
+                &options[choose(bits, (weights, total), union.margin, exact, rng)?]
+            }
         };
-        let total = table.row(series)[index];
-        let margin = self.margin(problem, groups.len());
-        choose(rng.next_u64(), (weights, total), margin, exact, rng).map(|at| &groups[at])
+        let segment = match option.first_segments[..] {
+            [only] => only,
+            ref all => all[rng.random_range(0..all.len() as u32) as usize],
+        };
+        Some(Task { segment, index: index - option.shift })
+    }
+
+    #[cold]
+    fn exact_groups(&self, problem: &Problem, union: &Union, index: usize) -> Exact {
+        let table = &self.table;
+        let weight = |Group { term, .. }: &Group| match index.checked_sub(term.shift as usize) {
+            Some(at) => {
+                let multiplier = &term.factor * &Dyadic::from(table.t).pow(term.shift);
+                &multiplier * &table.exact_entry(term.series, at)
+            }
+            None => Dyadic::default(),
+        };
+        let whole = problem.system.class(union.class);
+        let total = &whole.factor * &table.exact_entry(whole.series, index);
+        Exact { weights: union.groups.iter().map(weight).collect(), total }
     }
 
     /// The index of the first factor. Trying the two ends in turn (boustrophedon order) makes the
@@ -175,12 +181,7 @@ impl Recursive {
             Exact { weights: order.map(weight).collect(), total: table.exact_entry(product, index) }
         };
         let total = table.row(product)[index] * to_total;
-        choose(rng.next_u64(), (weights, total), self.margin(problem, range.len()), exact, rng)
-            .map(at)
-    }
-
-    /// The margin of a choice among `count` options. An infinite one leaves every choice to the exact numbers.
-    fn margin(&self, problem: &Problem, count: usize) -> f64 {
-        if self.table.is_exact() { f64::INFINITY } else { problem.precision.margin(count) }
+        let margin = table.margin(problem.precision, range.len());
+        choose(rng.next_u64(), (weights, total), margin, exact, rng).map(at)
     }
 }

@@ -11,6 +11,7 @@ use tree_core::{Limit, LimitError};
 
 use crate::count::quadratic;
 use crate::number::{Dyadic, Wide, power_of_two};
+use crate::sample::choice::Precision;
 use crate::sample::problem::Problem;
 use crate::series::Support;
 use crate::series::{Equation, SeriesId, System, Term, splits};
@@ -83,14 +84,26 @@ impl Table {
         Ok(table)
     }
 
-    /// Whether only [`exact_entry`](Self::exact_entry) may be used.
-    pub(super) fn is_exact(&self) -> bool {
-        self.exact.is_some()
-    }
-
     #[inline]
     pub(super) fn row(&self, series: SeriesId) -> &[f64] {
         &self.entries[self.places[series.index()].clone()]
+    }
+
+    /// Where the row of `series` is, for [`Table::entry`].
+    pub(super) fn place(&self, series: SeriesId) -> Range<usize> {
+        self.places[series.index()].clone()
+    }
+
+    /// The entry at `index` of the row at `place`, if the row is that long.
+    #[inline]
+    pub(super) fn entry(&self, place: &Range<usize>, index: usize) -> Option<f64> {
+        (index < place.end - place.start).then(|| self.entries[place.start + index])
+    }
+
+    /// The margin of a choice among `count` options. An infinite one leaves every choice to the exact numbers.
+    #[inline]
+    pub(super) fn margin(&self, precision: Precision, count: usize) -> f64 {
+        if self.exact.is_some() { f64::INFINITY } else { precision.margin(count) }
     }
 
     /// The bound itself, not divided by the scale. Zero past the end of the series.

@@ -241,6 +241,7 @@ fn coalesced(mut terms: Vec<Term>) -> Vec<Term> {
 }
 
 /// The indices `j` for which `j` and `index - j` are within series of these lengths.
+#[inline]
 pub(crate) fn splits(index: usize, left: usize, right: usize) -> std::ops::Range<usize> {
     (index + 1).saturating_sub(right)..left.min(index + 1)
 }

@@ -135,6 +135,7 @@ impl Census {
         Ok(())
     }
 
+    #[inline]
     fn take(&mut self, cut: &Cut, Tally { taken, count }: Tally) {
         let step = cut.get(taken);
         self.work += WORK_PER_TALLY;
@@ -145,6 +146,7 @@ impl Census {
         }
     }
 
+    #[inline]
     fn add_waiting(&mut self, state: StateId, count: u64) {
         let waiting = &mut self.waiting[state.index()];
         if *waiting == 0 {

@@ -7,7 +7,7 @@
 use std::hint::select_unpredictable;
 
 use rand::Rng;
-use tree_core::{Context, IndexSet, LimitError};
+use tree_core::{Context, HashMap, IndexSet, LimitError};
 
 use super::arrange::Choices;
 use super::piles::below;
@@ -15,30 +15,30 @@ use crate::number::Dyadic;
 use crate::sample::categorical::Categorical;
 use crate::sample::choice::Exact;
 use crate::sample::problem::{Problem, check_steps};
+use crate::sample::segment::{NOTHING, SEGMENT_TAGS, Segment, spell};
 use crate::series::{Equation, SeriesId};
 use crate::spec::Draft;
 use crate::{Class, Tag};
 
-/// A segment has room for this many tags, which are then copied in one instruction.
-const SEGMENT_TAGS: usize = 4;
-/// An alternative spells out this many nested products, which saves steps without a choice.
-const MAX_PRODUCTS: usize = 32;
-/// In place of a segment: an alternative that writes nothing.
-const NOTHING: u32 = u32::MAX;
 /// Room is made for this many steps at once.
-const STRETCH: usize = 256;
+const STRETCH: usize = 128;
 
-/// A piece of an alternative: some tags, and then at most one class.
+/// What follows the tags of a segment: perhaps a letter, and then a class.
 #[derive(Clone, Copy, Debug)]
-struct Segment {
-    tags: [Tag; SEGMENT_TAGS],
-    tag_count: u8,
-    /// Otherwise the alternative goes on with the next segment.
-    is_last: bool,
+struct Next {
+    letters: Option<Letters>,
     then: Then,
 }
 
-/// What follows the tags of a segment.
+/// Equally likely alternatives that are nothing but a few tags, as consecutive segments. Text is
+/// mostly such choices, so they are made within the step of the segment before them.
+#[derive(Clone, Copy, Debug)]
+struct Letters {
+    first: u32,
+    count: u32,
+}
+
+/// The class that a segment goes on with.
 #[derive(Clone, Copy, Debug)]
 enum Then {
     Nothing,
@@ -78,7 +78,7 @@ struct Weighted {
 /// A specification, laid out for writing derivations fast.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Deriver {
-    segments: Vec<Segment>,
+    segments: Vec<Segment<Next>>,
     outcomes: Vec<Outcome>,
     /// The first segments of equally likely alternatives.
     alternatives: Vec<u32>,
@@ -94,11 +94,13 @@ impl Deriver {
             deriver: Self::default(),
             classes: IndexSet::default(),
             thens: Vec::new(),
+            letters: HashMap::default(),
         };
         let start = problem.spec.start.expect("a problem has members");
         let then = layout.then(start);
-        layout.push_segment(&[], then);
-        layout.push_segment(&[], Then::End);
+        for then in [then, Then::End] {
+            layout.deriver.segments.push(Segment::new(&[], Next { letters: None, then }));
+        }
         let mut done = 0;
         while let Some(&class) = layout.classes.get_index(done) {
             layout.fill_outcomes(class, layout.thens[done]);
@@ -125,16 +127,19 @@ impl Deriver {
         let mut current = 0;
         loop {
             check_steps(length + depth, context)?;
-            tags.resize(length + STRETCH * SEGMENT_TAGS, Tag::new(0));
+            tags.resize(length + STRETCH * 2 * SEGMENT_TAGS, Tag::new(0));
             stack.resize(depth + STRETCH, 0);
             let room = &mut tags[..];
             for _ in 0..STRETCH {
                 let segment = &self.segments[current as usize];
-                room[length..length + SEGMENT_TAGS].copy_from_slice(&segment.tags);
-                length += usize::from(segment.tag_count);
+                length = segment.write(room, length);
+                if let Some(Letters { first, count }) = segment.then.letters {
+                    let letter = first as usize + below(count.into(), rng) as usize;
+                    length = self.segments[letter].write(room, length);
+                }
                 stack[depth] = current + 1;
                 depth += usize::from(!segment.is_last);
-                let next = match segment.then {
+                let next = match segment.then.then {
                     Then::Pivot(first) => {
                         self.choose(first + of_pivot.next().expect("each hole has a block"), rng)
                     }
@@ -185,6 +190,8 @@ struct Layout<'a> {
     classes: IndexSet<Class>,
     /// Beside `classes`.
     thens: Vec<Then>,
+    /// For each class that has been looked at, whether it is a choice of letters.
+    letters: HashMap<Class, Option<Letters>>,
 }
 
 impl Layout<'_> {
@@ -242,14 +249,13 @@ impl Layout<'_> {
         if let [only] = first_segments[..] {
             return Outcome::One(only);
         }
-        let factor = |&alternative: &Class| self.problem.system.class(alternative).factor.clone();
-        let weights: Vec<Dyadic> = alternatives.iter().map(factor).collect();
-        let is_like_first = |w: &Dyadic| w.is_at_most(&weights[0]) && weights[0].is_at_most(w);
-        if weights.iter().all(is_like_first) {
+        if self.are_equally_likely(alternatives) {
             let first = self.deriver.alternatives.len() as u32;
             self.deriver.alternatives.extend(first_segments);
-            return Outcome::Equal { first, count: weights.len() as u32 };
+            return Outcome::Equal { first, count: alternatives.len() as u32 };
         }
+        let factor = |&alternative: &Class| self.problem.system.class(alternative).factor.clone();
+        let weights: Vec<Dyadic> = alternatives.iter().map(factor).collect();
         let mut total = Dyadic::default();
         for weight in &weights {
             total += weight;
@@ -260,45 +266,71 @@ impl Layout<'_> {
         Outcome::Weighted(self.deriver.weighted.len() as u32 - 1)
     }
 
-    /// Adds the segments of `alternative`, and returns the first, or [`NOTHING`].
-    fn spell(&mut self, alternative: Class) -> u32 {
-        let first = self.deriver.segments.len();
-        let mut tags = Vec::new();
-        let mut pending = vec![alternative];
-        let mut products = 0;
-        while let Some(factor) = pending.pop() {
-            match self.problem.spec.rule(factor).shape {
-                Draft::Unit => {}
-                Draft::Atom(tag) | Draft::Marker(tag) => {
-                    if tags.len() == SEGMENT_TAGS {
-                        self.push_segment(&tags, Then::Nothing);
-                        tags.clear();
-                    }
-                    tags.push(tag);
-                }
-                Draft::Product(left, right, _) if products < MAX_PRODUCTS => {
-                    products += 1;
-                    pending.extend([right, left]);
-                }
-                _ => {
-                    let then = self.then(factor);
-                    self.push_segment(&tags, then);
-                    tags.clear();
-                }
-            }
-        }
-        if !tags.is_empty() {
-            self.push_segment(&tags, Then::Nothing);
-        }
-        let Some(last) = self.deriver.segments[first..].last_mut() else { return NOTHING };
-        last.is_last = true;
-        first as u32
+    fn are_equally_likely(&self, alternatives: &[Class]) -> bool {
+        let factor = |&alternative: &Class| &self.problem.system.class(alternative).factor;
+        let first = factor(&alternatives[0]);
+        alternatives
+            .iter()
+            .map(factor)
+            .all(|other| other.is_at_most(first) && first.is_at_most(other))
     }
 
-    fn push_segment(&mut self, tags: &[Tag], then: Then) {
-        let mut padded = [Tag::new(0); SEGMENT_TAGS];
-        padded[..tags.len()].copy_from_slice(tags);
-        let segment = Segment { tags: padded, tag_count: tags.len() as u8, is_last: false, then };
-        self.deriver.segments.push(segment);
+    /// Adds the segments of `alternative`, and returns the first, or [`NOTHING`].
+    fn spell(&mut self, alternative: Class) -> u32 {
+        let mut segments: Vec<Segment<Next>> = Vec::new();
+        for segment in spell(&self.problem.spec, alternative, |_, _| false) {
+            if let Some(letters) = segment.then.and_then(|class| self.letters(class)) {
+                segments.push(segment.with(Next { letters: Some(letters), then: Then::Nothing }));
+                continue;
+            }
+            let then = segment.then.map_or(Then::Nothing, |class| self.then(class));
+            match segments.last_mut() {
+                // A class right after a letter joins its segment.
+                Some(last) if matches!(last.then.then, Then::Nothing) && segment.has_no_tags() => {
+                    last.then.then = then;
+                    last.is_last = segment.is_last;
+                }
+                _ => segments.push(segment.with(Next { letters: None, then })),
+            }
+        }
+        if segments.is_empty() {
+            return NOTHING;
+        }
+        let first = self.deriver.segments.len() as u32;
+        self.deriver.segments.extend(segments);
+        first
+    }
+
+    /// The alternatives of `class`, if it is a choice of letters.
+    fn letters(&mut self, class: Class) -> Option<Letters> {
+        if let Some(&known) = self.letters.get(&class) {
+            return known;
+        }
+        let letters = self.letter_segments(class).map(|segments| {
+            let first = self.deriver.segments.len() as u32;
+            let count = segments.len() as u32;
+            self.deriver.segments.extend(segments);
+            Letters { first, count }
+        });
+        self.letters.insert(class, letters);
+        letters
+    }
+
+    fn letter_segments(&self, class: Class) -> Option<Vec<Segment<Next>>> {
+        let Problem { spec, system, .. } = self.problem;
+        let Draft::Union(alternatives) = &spec.rule(class).shape else { return None };
+        if system.class(class).series != SeriesId::ONE || !self.are_equally_likely(alternatives) {
+            return None;
+        }
+        let mut segments = Vec::new();
+        for &alternative in alternatives {
+            match spell(spec, alternative, |_, _| false)[..] {
+                [only] if only.then.is_none() => {
+                    segments.push(only.with(Next { letters: None, then: Then::Nothing }));
+                }
+                _ => return None,
+            }
+        }
+        Some(segments)
     }
 }

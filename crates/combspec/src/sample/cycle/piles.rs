@@ -58,6 +58,7 @@ impl Piles {
     }
 
     /// The moves that are left in the current batch of `state`.
+    #[inline]
     pub(super) fn left(&self, state: StateId) -> u64 {
         self.urns[state.index()].left
     }

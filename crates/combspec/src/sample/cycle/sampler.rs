@@ -1,6 +1,7 @@
 //! The plan for one problem, and the loop of tries.
 
-use rand::{Rng, RngExt};
+use rand::{Rng, RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use tree_core::{Limit, LimitError};
 
 use super::arrange::arrange;
@@ -16,14 +17,15 @@ use crate::Tag;
 use crate::sample::problem::Problem;
 use crate::series::Point;
 
-/// Up to this many tries, a plan works as it should, and no other is looked for. A plan whose
+/// Up to this many tries, a plan works as it should. A plan whose
 /// pivot leaves a second dominant component in the head or the blocks takes about √n times as many.
-const FEW_TRIES: f64 = 1000.0;
+const FEW_TRIES: f64 = 3000.0;
 /// A sample is given up after this many times the expected tries. The estimate is far too low
 /// where the index lies in a gap of the dominant component, and only rare members have it.
 const PATIENCE: f64 = 200.0;
-/// Elementary steps for each unit of the index: in one try, and in writing the member.
-const WORK_IN_TRY: f64 = 1.0;
+/// The cost of a try is the mean of this many, from a fixed seed.
+const TRIAL_TRIES: u32 = 4;
+/// Elementary steps for each unit of the index, in writing the member.
 const WORK_IN_MEMBER: f64 = 50.0;
 /// The bytes for each move of a member, in the record and the choices.
 const BYTES_PER_MOVE: u64 = 8;
@@ -33,6 +35,8 @@ const BYTES_PER_MOVE: u64 = 8;
 pub(in crate::sample) struct CycleSampler {
     plan: Plan,
     deriver: Deriver,
+    /// The estimated elementary steps of all tries for one sample.
+    work_of_tries: f64,
 }
 
 /// A cut, tuned to the middle of the indices.
@@ -59,21 +63,27 @@ impl CycleSampler {
         }
         let index = problem.indices.start().midpoint(*problem.indices.end());
         let point = Point::tuned(&problem.system, index, 0.05);
-        let mut best: Option<Plan> = None;
+        // All plans draw from the same members, so one estimate of their weight serves all. The first
+        // is that of the dominant component, where the normal approximation is good.
+        let mut ln_weight = None;
+        let mut best: Option<(f64, Plan)> = None;
         for cut in pivot::cuts(&problem.system, &point) {
             let Some(tuning) = Tuning::new(&cut, point.t, point.value(cut.pivot), index) else {
                 continue;
             };
-            let plan = Plan::new(cut, tuning, index);
-            if best.as_ref().is_none_or(|best| plan.expected_tries() < best.expected_tries()) {
-                best = Some(plan);
+            let ln_weight = *ln_weight.get_or_insert(tuning.ln_weight);
+            let plan = Plan::new(cut, Tuning { ln_weight, ..tuning }, index);
+            let work = plan.work_of_tries(problem);
+            if best.as_ref().is_none_or(|(least, _)| work < *least) {
+                best = Some((work, plan));
             }
-            if best.as_ref().is_some_and(|best| best.expected_tries() <= FEW_TRIES) {
+            // Another pivot could save no more than writing the member takes anyway.
+            if work <= WORK_IN_MEMBER * index as f64 {
                 break;
             }
         }
-        let plan = best?;
-        Some(Self { deriver: Deriver::new(problem, plan.cut.pivot), plan })
+        let (work_of_tries, plan) = best?;
+        Some(Self { deriver: Deriver::new(problem, plan.cut.pivot), plan, work_of_tries })
     }
 
     /// Whether a sample takes few tries, so that no other method is much faster.
@@ -83,7 +93,7 @@ impl CycleSampler {
 
     /// The estimated elementary steps of one sample.
     pub(in crate::sample) fn expected_work(&self) -> f64 {
-        (self.plan.expected_tries() * WORK_IN_TRY + WORK_IN_MEMBER) * self.plan.index as f64
+        self.work_of_tries + WORK_IN_MEMBER * self.plan.index as f64
     }
 
     /// Replaces `tags` with those of a member of `index`, or returns `false` if patience runs out.
@@ -99,7 +109,7 @@ impl CycleSampler {
         let other_envelope = (index != plan.index).then(|| Envelope::new(&plan.tuning, index));
         let envelope = other_envelope.as_ref().unwrap_or(&plan.envelope);
         let mut census = Census::new(&plan.cut);
-        let patience = PATIENCE * plan.expected_tries().clamp(FEW_TRIES / 10.0, 100.0 * FEW_TRIES);
+        let patience = PATIENCE * plan.expected_tries().clamp(FEW_TRIES / 30.0, 30.0 * FEW_TRIES);
         for _ in 0..patience as u64 {
             problem.context.check(Limit::Work, census.work, "sampling at this exact size")?;
             let step = envelope.draw(rng);
@@ -134,7 +144,11 @@ impl CycleSampler {
                 if node % 2 == 0 {
                     plan.envelope = plan.envelope.with_tilts_in_turn(&plan.tuning, index);
                 }
-                samplers.push(Self { plan, deriver: Deriver::new(problem, pivot) });
+                samplers.push(Self {
+                    plan,
+                    deriver: Deriver::new(problem, pivot),
+                    work_of_tries: 0.0,
+                });
             }
         }
         samplers
@@ -149,6 +163,20 @@ impl Plan {
 
     fn expected_tries(&self) -> f64 {
         libm::exp(self.envelope.ln_mass - self.tuning.ln_weight).max(1.0)
+    }
+
+    /// The estimated elementary steps of all tries for one sample.
+    fn work_of_tries(&self, problem: &Problem) -> f64 {
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let mut census = Census::new(&self.cut);
+        for _ in 0..TRIAL_TRIES {
+            let step = self.envelope.draw(&mut rng);
+            if self.try_once(problem, step, self.index, &mut census, &mut rng).is_err() {
+                // Drawing will meet the same limit, and report it.
+                break;
+            }
+        }
+        self.expected_tries() * census.work as f64 / f64::from(TRIAL_TRIES)
     }
 
     /// Steps 2 to 4 of the method. `census` has the moves of a try that is accepted.
