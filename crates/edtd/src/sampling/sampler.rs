@@ -79,6 +79,8 @@ pub struct Sampler {
     strategy: Strategy,
     /// The schema that is drawn from: trimmed, and in fixed order where need be.
     schema: Edtd,
+    /// The schema as the caller gave it.
+    given: Edtd,
     shuffler: Option<Shuffler>,
     fixed_order_types: Vec<TypeId>,
     rules: Arc<RuleSet>,
@@ -207,6 +209,7 @@ impl Sampler {
             supplements: Vec::new(),
             strategy,
             schema: schema.clone(),
+            given: setup.given.clone(),
             shuffler,
             fixed_order_types: schema.types().filter(is_sequenced).collect(),
             rules: options.rules.clone(),
@@ -235,6 +238,12 @@ impl Sampler {
             self.supplements.push(supplement.derivations);
         }
         Ok(())
+    }
+
+    /// Whether it was made for `schema` or a clone of it, so that its trees are surely valid there.
+    /// Linear in the types.
+    pub fn is_for(&self, schema: &Edtd) -> bool {
+        self.given.is_clone_of(schema)
     }
 
     /// The types with an interleave too large for an automaton. Their children are drawn in the

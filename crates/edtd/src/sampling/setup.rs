@@ -21,6 +21,8 @@ pub(super) struct Setup<'a> {
     weights: Vec<f64>,
     /// The translation is right up to this size.
     pub(super) max_size: u64,
+    /// As the caller gave it.
+    pub(super) given: Edtd,
     /// Trimmed.
     pub(super) whole: Edtd,
     /// The same, with the `sequenced` content models in fixed order.
@@ -40,11 +42,12 @@ impl<'a> Setup<'a> {
         options.check_types(schema)?;
         let weights = options.weight_table(schema)?;
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
+        let given = schema.clone();
         let max_size = example_size.max(*sizes.end());
         let is_kept = |ty: TypeId| example_size > 0 || weights[ty.index()] > 0.0;
         let whole = schema.restricted(is_kept).up_to(max_size);
         let FixedOrder { schema, changed: sequenced } = whole.in_fixed_order(context);
-        Ok(Self { sizes, options, context, weights, max_size, whole, schema, sequenced })
+        Ok(Self { sizes, options, context, weights, max_size, given, whole, schema, sequenced })
     }
 
     /// The specification of the typed trees.

@@ -55,6 +55,15 @@ pub struct Edtd {
 }
 
 impl Edtd {
+    /// Whether the two are clones of one schema. Linear in the types.
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        let mut contents = self.contents.iter().zip(&other.contents);
+        Arc::ptr_eq(&self.names, &other.names)
+            && self.starts == other.starts
+            && self.content_of == other.content_of
+            && contents.all(|(own, other)| Arc::ptr_eq(own, other))
+    }
+
     /// A schema without start types.
     pub(super) fn from_parts(
         names: Names,

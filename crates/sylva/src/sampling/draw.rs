@@ -91,6 +91,10 @@ fn draw_documents<'a>(
     let sampler =
         trees::sampler(request, language, writer.edtd(), Some(writer), session).map_err(explain)?;
     Ok(Box::new(move |rng, out| {
+        if !request.invalid {
+            let size = writer.sample_from::<_, Failure>(&sampler, rng, out)?;
+            return Ok(facts(size as u64, None));
+        }
         // The writer draws until a structure meets the keys, so the last size is the document's.
         let mut size = 0;
         let draw_structure = |rng: &mut ChaCha8Rng| -> Result<_> {
@@ -98,13 +102,8 @@ fn draw_documents<'a>(
             size = tree.len() as u64;
             Ok(tree)
         };
-        if request.invalid {
-            let violation = writer.sample_invalid(draw_structure, rng, out)?;
-            Ok(facts(size, Some(violation.message())))
-        } else {
-            writer.sample(draw_structure, rng, out)?;
-            Ok(facts(size, None))
-        }
+        let violation = writer.sample_invalid(draw_structure, rng, out)?;
+        Ok(facts(size, Some(violation.message())))
     }))
 }
 

@@ -36,7 +36,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use builder::ElementBuilder;
 pub use cover::{Cover, Tally};
 pub(crate) use draft::Draft;
-use edtd::{Edtd, Rule, TypeId};
+use edtd::{Edtd, Rule, Sampler, TypeId};
 pub use example::ExampleError;
 pub(crate) use field::{FieldId, Fill, Presence, Slot, State};
 pub(crate) use items::{Enumeration, Inventory, Item, Wish};
@@ -45,7 +45,7 @@ pub(crate) use prefixes::Usage;
 use rand::Rng;
 use redraw::redraw;
 pub(crate) use table::Table;
-use tree_core::{Context, Error, Forest, IndexSet};
+use tree_core::{Context, Error, Forest, IndexSet, LimitError};
 use typing::TypingCheck;
 pub use unmet::Unmet;
 pub(crate) use value_plan::Exceptions;
@@ -267,6 +267,16 @@ impl Writer {
         out: &mut String,
     ) -> Result<(), Unmet> {
         self.check_typing(tree)?;
+        self.write_valid(tree, rng, out)
+    }
+
+    /// As [`Writer::write`], for a tree that is known to be of this schema.
+    fn write_valid<R: Rng + ?Sized>(
+        &self,
+        tree: &Forest<TypeId>,
+        rng: &mut R,
+        out: &mut String,
+    ) -> Result<(), Unmet> {
         let mut value_rng = ValueRng::new(rng.next_u64());
         let draft = self.draft(tree, Wishes::default(), &mut value_rng)?;
         self.emit(&draft, out);
@@ -303,6 +313,29 @@ impl Writer {
         out: &mut String,
     ) -> Result<(), E> {
         redraw(draw, rng, |tree, rng| self.write(tree, rng, out))
+    }
+
+    /// As [`Writer::sample`] with the trees of `sampler`, and returns the number of elements. It is
+    /// faster if the sampler was made for [`Writer::edtd`], since then no tree needs a check.
+    ///
+    /// # Errors
+    ///
+    /// As [`Writer::sample`].
+    pub fn sample_from<R: Rng + ?Sized, E: From<Unmet> + From<LimitError>>(
+        &self,
+        sampler: &Sampler,
+        rng: &mut R,
+        out: &mut String,
+    ) -> Result<usize, E> {
+        let is_trusted = sampler.is_for(self.edtd());
+        let draw = |rng: &mut R| sampler.sample(rng).map_err(E::from);
+        redraw(draw, rng, |tree, rng| {
+            if !is_trusted {
+                self.check_typing(tree)?;
+            }
+            self.write_valid(tree, rng, out)?;
+            Ok(tree.len())
+        })
     }
 
     /// As [`Writer::sample`], but then makes one small edit that breaks the schema in exactly one
