@@ -25,7 +25,7 @@ mod spec;
 mod testing;
 pub mod weights;
 
-pub use count::Method;
+pub use count::{Decimal, Method};
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
 pub use files::{Dictionary, Grammar, SpecFile};
 pub use filter::{Condition, HasTag};

@@ -5,6 +5,12 @@ use tree_core::{Context, Limit, LimitError};
 use crate::number::{Dyadic, multiplication_cost};
 use crate::series::{Equation, System, splits};
 
+/// The estimated work of [`tables`].
+pub(super) fn steps(system: &System, last: u64, bits: f64) -> f64 {
+    let (_, multiplications) = system.table_cost(last);
+    multiplications * multiplication_cost(bits / 64.0 / 4.0)
+}
+
 /// Every series up to index `last`, or to its own last. `bits` estimates the largest coefficient.
 pub(crate) fn tables(
     system: &System,
@@ -12,8 +18,8 @@ pub(crate) fn tables(
     bits: f64,
     context: &Context,
 ) -> Result<Vec<Vec<Dyadic>>, LimitError> {
-    let (entries, multiplications) = system.table_cost(last);
-    let steps = multiplications * multiplication_cost(bits / 64.0 / 4.0);
+    let (entries, _) = system.table_cost(last);
+    let steps = steps(system, last, bits);
     context.check(Limit::Work, steps as u64, "counting by the plain recurrence")?;
     let bytes = entries * (48.0 + bits / 16.0);
     context.check(Limit::Memory, bytes as u64, "counting by the plain recurrence")?;

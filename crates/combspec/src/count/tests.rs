@@ -16,7 +16,7 @@ fn small_counts_and_sizes_equal_brute_force() {
         let Some(members) = grammar.members(7) else { continue };
         let plain = |n| BigUint::from(members.iter().filter(|member| size(member) == n).count());
         let plain: Vec<_> = (0..=7).map(plain).collect();
-        for method in [Method::Quadratic, Method::Modular] {
+        for method in [Method::Quadratic, Method::Modular, Method::Montgomery] {
             assert_eq!(spec.counts_by(method, 0..=7, &context).unwrap(), plain, "{grammar:?}");
         }
         let smallest = members.iter().map(|member| size(member)).min();
@@ -32,11 +32,9 @@ fn the_modular_method_and_the_sizes_agree_with_the_recurrence() {
         let (grammar, spec) = Grammar::random(&mut rng);
         let last = rng.random_range(0..if case % 10 == 0 { 450 } else { 120 });
         let plain = spec.counts_by(Method::Quadratic, 0..=last, &context).unwrap();
-        assert_eq!(
-            spec.counts_by(Method::Modular, 0..=last, &context).unwrap(),
-            plain,
-            "{grammar:?}"
-        );
+        for method in [Method::Modular, Method::Montgomery] {
+            assert_eq!(spec.counts_by(method, 0..=last, &context).unwrap(), plain, "{grammar:?}");
+        }
         assert_eq!(spec.count(last, &context).unwrap(), plain[last as usize]);
         let from = rng.random_range(0..=last);
         let first = (from..=last).find(|&n| plain[n as usize] != BigUint::ZERO);
@@ -59,8 +57,27 @@ fn long_finite_series_multiply_like_binomials() {
 
 #[test]
 fn four_levels_of_blocks_give_the_catalan_numbers() {
-    let count = parse("T = Z * Seq(T)").spec().count(13_000, &Context::default().with_threads(2));
-    assert_eq!(count.unwrap(), binomial(25_998, 12_999) / 13_000u32);
+    let context = Context::default().with_threads(2);
+    let file = parse("T = Z * Seq(T)");
+    let catalan = [binomial(25_998, 12_999) / 13_000u32];
+    assert_eq!(file.spec().counts_by(Method::Modular, 13_000..=13_000, &context).unwrap(), catalan);
+    let catalan = [binomial(3998, 1999) / 2000u32];
+    assert_eq!(file.spec().counts_by(Method::Montgomery, 2000..=2000, &context).unwrap(), catalan);
+}
+
+#[test]
+fn recurrences_reach_sizes_that_tables_cannot() {
+    let context = Context::default().with_limit(Limit::Work, 400_000_000);
+    let words = parse("W = Seq(Z + Z + Z)");
+    assert!(words.spec().counts_by(Method::Modular, 300_000..=300_000, &context).is_err());
+    assert_eq!(words.spec().count(300_000, &context).unwrap(), BigUint::from(3u32).pow(300_000));
+
+    let trees = parse("T = Z * Seq(T)");
+    assert!(trees.spec().counts_by(Method::Modular, 20_000..=20_000, &context).is_err());
+    let catalan = binomial(39_998, 19_999) / 20_000u32;
+    assert_eq!(trees.spec().count(20_000, &context).unwrap(), catalan);
+    let run = trees.spec().decimal_counts(Method::Auto, 19_000..=20_000, &context).unwrap();
+    assert_eq!(run[1000].to_string(), catalan.to_string());
 }
 
 #[test]
@@ -88,10 +105,11 @@ fn hopeless_counts_are_refused_at_once() {
     let context = Context::default();
     let refusal = |text: &str, size| parse(text).spec().count(size, &context).unwrap_err().limit();
     assert_eq!(refusal("T = Z * Seq(T)", u64::MAX), Limit::Size);
-    assert_eq!(refusal("T = Z * Seq(T)", 10_000_000), Limit::Work);
     let squares: String = (1..=80).map(|k| format!("P{k} = P{0} * P{0}\n", k - 1)).collect();
+    let high_degree = format!("P0 = Z + P1 + P11\n{squares}");
+    assert_eq!(refusal(&high_degree, 10_000_000), Limit::Work);
     assert_eq!(refusal(&format!("A = Z * P80\nP0 = 1 + 1\n{squares}"), 1), Limit::Work);
-    let tight = context.with_limit(Limit::Memory, 100_000);
+    let tight = context.with_limit(Limit::Memory, 1000);
     assert_eq!(
         parse("T = Z * Seq(T)").spec().count(5000, &tight).unwrap_err().limit(),
         Limit::Memory

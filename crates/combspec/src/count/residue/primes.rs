@@ -1,19 +1,27 @@
 //! Primes just below 2^48 that have the roots of unity a transform needs.
 
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
 /// Leaves five bits of an `f64` free, so that most additions need no reduction.
-const BOUND: u64 = 1 << 48;
+pub(super) const BITS: u32 = 48;
+const BOUND: u64 = 1 << BITS;
 
 /// How many primes from [`largest`] have a product above `2^bits`, rounded up to fill SIMD lanes.
-pub(super) fn needed(bits: f64) -> usize {
+pub(crate) fn needed(bits: f64) -> usize {
     ((bits / 47.9).min(1e15) as usize + 1).next_multiple_of(4)
 }
 
-/// The `count` largest primes below the bound that are 1 modulo `order`, a power of two.
-pub(super) fn largest(count: usize, order: usize) -> Vec<u64> {
-    let candidates = (1..).map(|step| BOUND - step * order as u64 + 1);
+/// The primes below the bound that are 1 modulo `order`, a power of two, from the largest down.
+pub(crate) fn descending(order: u64) -> impl Iterator<Item = u64> {
+    let candidates = (1..).map(move |step| BOUND - step * order + 1);
     // 2^48 - 2^44 is above 2^47.9. Running out would take petabytes of tables.
-    let primes = candidates.take_while(|&n| n > BOUND - (BOUND >> 4)).filter(|&n| is_prime(n));
-    let primes: Vec<u64> = primes.take(count).collect();
+    candidates.take_while(|&n| n > BOUND - (BOUND >> 4)).filter(|&n| is_prime(n))
+}
+
+/// The first `count` of [`descending`].
+pub(crate) fn largest(count: usize, order: usize) -> Vec<u64> {
+    let primes: Vec<u64> = descending(order as u64).take(count).collect();
     assert_eq!(primes.len(), count, "too few primes for transforms of length {order}");
     primes
 }
@@ -33,20 +41,58 @@ fn is_prime(n: u64) -> bool {
 }
 
 /// An element of exactly this `order`, a power of two that divides `prime - 1`.
-pub(super) fn root_of_unity(order: usize, prime: u64) -> u64 {
+pub(crate) fn root_of_unity(order: usize, prime: u64) -> u64 {
     // By Euler's criterion, the result to the power `order / 2` is -1. So its order is no smaller.
     let non_square = (2..prime).find(|&n| power(n, prime / 2, prime) != 1);
     power(non_square.expect("half of all residues are not squares"), prime / order as u64, prime)
 }
 
 /// By Fermat's little theorem.
-pub(super) fn inverse(value: u64, prime: u64) -> u64 {
+pub(crate) fn inverse(value: u64, prime: u64) -> u64 {
     power(value, prime - 2, prime)
+}
+
+/// The inverse of `odd` modulo 2^64.
+pub(crate) const fn inverse_of_odd_word(odd: u64) -> u64 {
+    // An odd number is its own inverse modulo 8, and each of Newton's steps doubles the bits that are right.
+    let mut inverse = odd;
+    while odd.wrapping_mul(inverse) != 1 {
+        inverse = inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse)));
+    }
+    inverse
+}
+
+/// The least non-negative residue of `value`.
+pub(crate) fn residue(value: &BigUint, prime: u64) -> u64 {
+    (value % prime).to_u64().unwrap_or(0)
+}
+
+/// For `a` and `b` below `prime`.
+#[inline]
+pub(crate) fn add(a: u64, b: u64, prime: u64) -> u64 {
+    (a + b).min((a + b).wrapping_sub(prime))
+}
+
+/// For a `value` below `prime`.
+pub(crate) fn negate(value: u64, prime: u64) -> u64 {
+    if value == 0 { 0 } else { prime - value }
+}
+
+/// Adds `factor` times `source` to `target`. All numbers are below `prime`.
+pub(crate) fn add_multiple(target: &mut [u64], factor: u64, source: &[u64], prime: u64) {
+    // Shoup's multiplication: with this fraction, the quotient of each product is off by at most one.
+    let fraction = (u128::from(factor) << 64) / u128::from(prime);
+    let fraction = u128::from(fraction as u64);
+    for (sum, &value) in target.iter_mut().zip(source) {
+        let quotient = ((fraction * u128::from(value)) >> 64) as u64;
+        let product = factor.wrapping_mul(value).wrapping_sub(quotient.wrapping_mul(prime));
+        *sum = add(*sum, product.min(product.wrapping_sub(prime)), prime);
+    }
 }
 
 /// For `a` and `b` below 2^48 and a modulus above 2^47. The quotient from `f64` is off by at most one.
 #[inline]
-pub(super) fn multiply(a: u64, b: u64, modulus: u64) -> u64 {
+pub(crate) fn multiply(a: u64, b: u64, modulus: u64) -> u64 {
     let quotient = (a as i64 as f64 * b as i64 as f64 / modulus as i64 as f64) as i64 as u64;
     // The true remainder is small, so arithmetic modulo 2^64 gets it right. It may be one modulus too low
     // or too high. A negative number wraps to a huge one, so each `min` picks the one that is in range.

@@ -1,21 +1,22 @@
 //! The schedule of the online convolution, which is the same for every prime.
 //!
-//! The product of coefficients `j` and `k` is worked out directly when the smaller index is below
-//! [`DIRECT`]. Otherwise it belongs to the last level whose block length is at most that index, where
-//! blocks are multiplied by transforms as soon as both are complete.
-
-use std::ops::Range;
+//! The product of coefficients `j` and `k` is worked out directly when the smaller index is in the first
+//! *tile* of [`TILE`] coefficients. Otherwise it belongs to the last level whose block length is at most that
+//! index, where blocks are multiplied by transforms as soon as both are complete.
 
 use num_bigint::BigUint;
 use tree_core::{HashMap, IndexSet};
 
+use super::ring::Ring;
 use crate::series::{Equation, System};
 
 /// Below this length, multiplying directly is cheaper than a transform.
-pub(super) const DIRECT: usize = 8;
+pub(super) const TILE: usize = 8;
+/// Spectra are stored and multiplied in groups of this many points, which hides the latency of the sums.
+pub(super) const GROUP: usize = 4;
 /// From one level's block length to the next.
 const GROWTH: usize = 8;
-/// The top level is quadratic in its number of blocks, so it gets at most this many.
+/// The top level is quadratic in its number of blocks, so it gets at most this many. An accumulator holds them all.
 const TOP_BLOCKS: usize = 24;
 /// The widest vector in use.
 const VECTOR_BYTES: usize = 32;
@@ -29,16 +30,17 @@ pub(super) struct Plan {
     pub(super) factors: IndexSet<BigUint>,
     /// The rows that the caller wants.
     pub(super) results: Vec<usize>,
-    /// Vectors in all rows together, and in all spectra.
-    pub(super) row_space: usize,
+    /// Groups in all spectra together.
     pub(super) spectrum_space: usize,
+    /// The largest shift of a term.
+    longest_shift: usize,
 }
 
 /// The coefficients of one series.
 pub(super) struct Row {
     pub(super) recipe: Recipe,
-    /// Where the row's coefficients are. At least [`DIRECT`] zeros come before and after them.
-    pub(super) place: Range<usize>,
+    /// Later coefficients are 0 or not wanted.
+    pub(super) length: usize,
 }
 
 /// How a row's coefficients come from other rows.
@@ -50,6 +52,12 @@ pub(super) enum Recipe {
     Linear(Vec<LinearTerm>),
     /// A sum of products of rows, added up before the one inverse transform.
     Products(Vec<[usize; 2]>),
+}
+
+impl Recipe {
+    fn is_product(&self) -> bool {
+        matches!(self, Recipe::Products(_))
+    }
 }
 
 /// `factor * t^shift * row`.
@@ -66,23 +74,25 @@ pub(super) struct Level {
     pub(super) block: usize,
     /// Two blocks are multiplied here if the lower has a number in `1..reach`.
     pub(super) reach: usize,
-    /// For each row, where its spectra start, if it is multiplied at this level.
-    pub(super) spectra: Vec<Option<usize>>,
+    /// For each row, its spectra, if it is multiplied at this level.
+    pub(super) spectra: Vec<Option<Spectra>>,
+}
+
+/// Where the spectra of one row at one level are. The first group of each of them comes first, then the second
+/// group of each, and so on, so that a sum of products reads memory in order.
+#[derive(Clone, Copy)]
+pub(super) struct Spectra {
+    pub(super) start: usize,
+    /// How many spectra are kept.
+    pub(super) slots: usize,
 }
 
 impl Level {
-    /// Where the spectrum of block `number >= 1` is, from the start of its row's. The first blocks are
-    /// needed to the end; the others take turns in a ring.
+    /// The slot of the spectrum of block `number >= 1`. The first blocks are needed to the end; the others
+    /// take turns.
     #[inline(always)]
-    pub(super) fn offset(&self, number: usize) -> usize {
-        let slot = if number < self.reach { number } else { self.reach + number % self.reach };
-        (slot - 1) * self.stride()
-    }
-
-    /// The padding keeps spectra from competing for the same cache sets.
-    #[inline(always)]
-    fn stride(&self) -> usize {
-        2 * self.block + 2
+    pub(super) fn slot(&self, number: usize) -> usize {
+        if number < self.reach { number - 1 } else { self.reach - 1 + number % self.reach }
     }
 }
 
@@ -103,25 +113,55 @@ impl Plan {
             }
         });
         let rows = recipes.zip(system.lengths(length as u64 - 1));
-        let rows = rows.map(|(recipe, length)| Row { recipe, place: 0..length }).collect();
-        let levels = Vec::new();
-        let mut plan =
-            Self { length, rows, levels, factors, results, row_space: 0, spectrum_space: 0 };
+        let rows = rows.map(|(recipe, length)| Row { recipe, length }).collect();
+        let longest_shift = system.terms().map(|term| term.shift).max().unwrap_or(0);
+        let mut plan = Self {
+            length,
+            rows,
+            levels: Vec::new(),
+            factors,
+            results,
+            spectrum_space: 0,
+            longest_shift: longest_shift.min(length as u64) as usize,
+        };
         plan.join_products(system);
-        plan.place_rows();
         plan.place_spectra();
         plan
     }
 
     /// A product of two blocks is twice as long as they are.
     pub(super) fn longest_transform(&self) -> usize {
-        2 * self.levels.last().map_or(DIRECT, |level| level.block)
+        2 * self.levels.last().map_or(TILE, |level| level.block)
+    }
+
+    /// The places of the coefficients that are known.
+    pub(super) fn known_ring(&self) -> Ring {
+        Ring::new(&self.tiles(|_| true), self.known_tiles())
+    }
+
+    /// The places of what blocks have added to the coming coefficients of products.
+    pub(super) fn pending_ring(&self) -> Ring {
+        Ring::new(&self.tiles(Recipe::is_product), self.longest_transform() / TILE)
     }
 
     /// The memory of one worker.
     pub(super) fn bytes(&self) -> u64 {
-        let vectors = self.row_space + self.spectrum_space + 3 * self.longest_transform();
+        let longest = self.longest_transform();
+        let known = Ring::space_for(&self.tiles(|_| true), self.known_tiles());
+        let pending = Ring::space_for(&self.tiles(Recipe::is_product), longest / TILE);
+        let vectors = (known + pending) * TILE + self.spectrum_space * GROUP + 4 * longest;
         vectors as u64 * VECTOR_BYTES as u64
+    }
+
+    /// How many of the latest tiles a block or a shift reaches.
+    fn known_tiles(&self) -> usize {
+        (self.longest_transform() / 2 / TILE).max(self.longest_shift / TILE + 2)
+    }
+
+    /// The number of tiles of each row, and 0 for those that are not `chosen`.
+    fn tiles(&self, chosen: impl Fn(&Recipe) -> bool) -> Vec<usize> {
+        let tiles = |row: &Row| if chosen(&row.recipe) { row.length.div_ceil(TILE) } else { 0 };
+        self.rows.iter().map(tiles).collect()
     }
 
     /// Estimated steps for one prime.
@@ -132,7 +172,7 @@ impl Plan {
             Recipe::Products(pairs) => per_product * pairs.len(),
             _ => 0,
         };
-        self.rows.iter().map(|row| row.place.len() as f64 * per_coefficient(row) as f64).sum()
+        self.rows.iter().map(|row| row.length as f64 * per_coefficient(row) as f64).sum()
     }
 
     /// Products that only one sum uses, with the same factor and shift, join the last of them.
@@ -163,10 +203,10 @@ impl Plan {
             });
             terms.reverse();
             for (guest, host) in joins {
-                let nothing = Row { recipe: Recipe::Nothing, place: 0..0 };
+                let nothing = Row { recipe: Recipe::Nothing, length: 0 };
                 let guest = std::mem::replace(&mut self.rows[guest], nothing);
                 let host = &mut self.rows[host];
-                host.place.end = host.place.end.max(guest.place.end);
+                host.length = host.length.max(guest.length);
                 if let (Recipe::Products(more), Recipe::Products(pairs)) =
                     (guest.recipe, &mut host.recipe)
                 {
@@ -176,19 +216,9 @@ impl Plan {
         }
     }
 
-    /// Lays the rows out in one array, with zeros between them.
-    fn place_rows(&mut self) {
-        self.row_space = DIRECT;
-        for row in self.rows.iter_mut().filter(|row| !row.place.is_empty()) {
-            row.place = self.row_space..self.row_space + row.place.len();
-            // An odd number of cache lines from one row to the next spreads them over the cache.
-            self.row_space += (row.place.len() + DIRECT).next_multiple_of(4) + 2;
-        }
-    }
-
     /// Chooses the levels, and gives room for spectra to each row that is long enough to be multiplied there.
     fn place_spectra(&mut self) {
-        let mut block = DIRECT;
+        let mut block = TILE;
         while 2 * block < self.length {
             let blocks = self.length.div_ceil(block);
             let reach = if blocks > TOP_BLOCKS { GROWTH } else { blocks };
@@ -197,12 +227,12 @@ impl Plan {
                 Recipe::Products(pairs) => &pairs[..],
                 _ => &[],
             });
-            let length = |row: usize| self.rows[row].place.len();
+            let length = |row: usize| self.rows[row].length;
             for &row in pairs.filter(|pair| pair.iter().all(|&row| length(row) > block)).flatten() {
                 if level.spectra[row].is_none() {
-                    level.spectra[row] = Some(self.spectrum_space);
                     let slots = length(row).div_ceil(block).min(2 * reach) - 1;
-                    self.spectrum_space += slots * level.stride();
+                    level.spectra[row] = Some(Spectra { start: self.spectrum_space, slots });
+                    self.spectrum_space += slots * 2 * block / GROUP;
                 }
             }
             self.levels.push(level);

@@ -7,7 +7,7 @@
 use num_bigint::BigUint;
 use tree_core::Context;
 
-use super::primes::{inverse, multiply};
+use crate::count::residue::primes::{inverse, multiply};
 
 /// Small numbers need fewer primes. This many sets of primes are prepared for them.
 const TIERS: usize = 12;
