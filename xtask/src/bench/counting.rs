@@ -11,7 +11,8 @@ use crate::shell::{Result, command, docbook, project, read};
 impl Bench {
     pub(super) fn large_counts(&self, python: &Path) -> Result<()> {
         let name = "count: a regular language at 10^6, against a matrix power with gmpy2";
-        let ours = || command(&self.sylva, "count --threads 1 --size 1M --regex (a|b|c)*abc(a|b|c)*");
+        let ours =
+            || command(&self.sylva, "count --threads 1 --size 1M --regex (a|b|c)*abc(a|b|c)*");
         if self.wants(name)
             && let Some(gmpy) = peer(python, "gmpy2", "gmpy_matrix_power.py", "1000000")
         {

@@ -2,6 +2,7 @@
 
 mod automata;
 mod commands;
+mod counting;
 mod forests;
 mod graphs;
 mod libraries;
@@ -42,6 +43,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     print_heading();
     let bench = Bench { sylva, filter };
     bench.parity(&python, &usain)?;
+    bench.large_counts(&python)?;
     bench.ambiguous()?;
     match docbook() {
         Some(dtd) => bench.docbook(&dtd, full)?,

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use tree_core::{Context, HashMap, Limit, LimitError, size_range};
 
 use crate::spec::Draft;
-use crate::{Condition, Method, Role, Shape, SizeFunction, Spec, Tag};
+use crate::{Condition, Decimal, Method, Role, Shape, SizeFunction, Spec, Tag};
 
 /// How far a bound that depends on the size is followed in search of its next change.
 const LONGEST_PIECE: u64 = 1 << 16;
@@ -135,11 +135,35 @@ impl Bounded {
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
-        let mut sizes = size_range(sizes);
+        self.by_pieces(size_range(sizes), context, |spec, run| spec.counts_by(method, run, context))
+    }
+
+    /// As [`Bounded::counts_by`], for counts that are to be printed. See [`Spec::decimal_counts`] for an example.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Spec::restricted`] and [`Spec::decimal_counts`].
+    pub fn decimal_counts(
+        &self,
+        method: Method,
+        sizes: impl RangeBounds<u64>,
+        context: &Context,
+    ) -> Result<Vec<Decimal>, LimitError> {
+        let count = |spec: &Spec, run| spec.decimal_counts(method, run, context);
+        self.by_pieces(size_range(sizes), context, count)
+    }
+
+    /// Joins what `count` gives for each run of `sizes` with the same bounds.
+    fn by_pieces<C>(
+        &self,
+        mut sizes: RangeInclusive<u64>,
+        context: &Context,
+        count: impl Fn(&Spec, RangeInclusive<u64>) -> Result<Vec<C>, LimitError>,
+    ) -> Result<Vec<C>, LimitError> {
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let mut counts = Vec::new();
         while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
-            counts.append(&mut spec.counts_by(method, run, context)?);
+            counts.append(&mut count(&spec, run)?);
         }
         Ok(counts)
     }

@@ -3,7 +3,7 @@
 
 use std::ops::RangeBounds;
 
-use combspec::{BigUint, Bounds, Method, Spec};
+use combspec::{BigUint, Bounded, Bounds, Decimal, Method, Spec};
 use tree_core::{Context, Limit, LimitError, size_range};
 
 use crate::Edtd;
@@ -122,9 +122,42 @@ impl Edtd {
         context: &Context,
     ) -> Result<Vec<BigUint>, LimitError> {
         let sizes = size_range(sizes);
-        context.check(Limit::Size, *sizes.end(), "the size asked for")?;
-        let spec = self.to_spec(*sizes.end(), options, context)?;
-        spec.bounded(&options.bounds, role).counts_by(options.method, sizes, context)
+        self.counted(*sizes.end(), options, context)?.counts_by(options.method, sizes, context)
+    }
+
+    /// As [`Edtd::counts_in`], for counts that are to be printed. See [`Spec::decimal_counts`] for the gain.
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::counts_in`].
+    ///
+    /// ```
+    /// # use edtd::tree_core::{Context, Source};
+    /// let context = Context::default();
+    /// let schema = edtd::Edtd::parse(&Source::new("in", "start a \n a -> a*"), &context)?;
+    /// let counts = schema.decimal_counts(10..=12, &Default::default(), &context)?;
+    /// assert_eq!(counts[0].to_string(), "4862");
+    /// # Ok::<(), edtd::tree_core::Error>(())
+    /// ```
+    pub fn decimal_counts(
+        &self,
+        sizes: impl RangeBounds<u64>,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Vec<Decimal>, LimitError> {
+        let sizes = size_range(sizes);
+        self.counted(*sizes.end(), options, context)?.decimal_counts(options.method, sizes, context)
+    }
+
+    /// A specification of the trees that are counted, within the bounds and up to `max_size`.
+    fn counted(
+        &self,
+        max_size: u64,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Bounded, LimitError> {
+        context.check(Limit::Size, max_size, "the size asked for")?;
+        Ok(self.to_spec(max_size, options, context)?.bounded(&options.bounds, role))
     }
 
     /// A specification with one member for each valid tree of up to `max_size` nodes, of that size.

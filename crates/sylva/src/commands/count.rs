@@ -1,6 +1,8 @@
 //! `sylva count`: the number of members of each size, exactly or as an estimate.
 
-use combspec::BigUint;
+use std::fmt::Write;
+
+use combspec::Decimal;
 use edtd::{Accuracy, CountOptions, Guarantee};
 use serde_json::json;
 use tree_core::ErrorKind;
@@ -52,6 +54,7 @@ enum Method {
     Auto,
     Quadratic,
     Modular,
+    Montgomery,
 }
 
 impl From<Method> for combspec::Method {
@@ -60,6 +63,7 @@ impl From<Method> for combspec::Method {
             Method::Auto => Self::Auto,
             Method::Quadratic => Self::Quadratic,
             Method::Modular => Self::Modular,
+            Method::Montgomery => Self::Montgomery,
         }
     }
 }
@@ -91,30 +95,29 @@ impl Args {
         // Writing long numbers in decimal is work enough to share among threads.
         print_in_order(session, "printing", 0..counts.len() as u64, |offset, out| {
             let size = sizes.first + offset;
-            let count = counts[offset as usize].to_string();
-            let line = if session.json {
-                json!({ "size": size, "count": count }).to_string()
+            let count = &counts[offset as usize];
+            let written = if session.json {
+                writeln!(out, "{}", json!({ "size": size, "count": count.to_string() }))
             } else if is_table {
-                format!("{size}\t{count}")
+                writeln!(out, "{size}\t{count}")
             } else {
-                count
+                writeln!(out, "{count}")
             };
-            out.push_str(&line);
-            out.push('\n');
+            written.expect("a string takes any text");
             Ok(())
         })
     }
 
-    fn counts(&self, language: &Language, sizes: Sizes, session: &Session) -> Result<Vec<BigUint>> {
+    fn counts(&self, language: &Language, sizes: Sizes, session: &Session) -> Result<Vec<Decimal>> {
         let context = &session.context;
         if let Some(derivations) = Derivations::of(language) {
             let bounded = derivations.bounded(&self.shape.bounds())?;
             let members = derivations.requiring(bounded, &self.subset.require, context)?;
-            return Ok(members.counts_by(self.method.into(), sizes.range(), context)?);
+            return Ok(members.decimal_counts(self.method.into(), sizes.range(), context)?);
         }
         let edtd = language.edtd("count")?;
         let options = self.options(language)?.with_method(self.method.into());
-        edtd.counts_in(sizes.range(), &options, context).map_err(|error| match error.kind() {
+        edtd.decimal_counts(sizes.range(), &options, context).map_err(|error| match error.kind() {
             ErrorKind::Ambiguity => {
                 Failure::from(error).with_help("--approx EPS gives an estimate")
             }

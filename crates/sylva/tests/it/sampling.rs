@@ -7,7 +7,7 @@ use crate::Sandbox;
 #[test]
 fn plane_trees_are_counted_by_the_catalan_numbers() {
     let sandbox = Sandbox::new();
-    for method in ["auto", "quadratic", "modular"] {
+    for method in ["auto", "quadratic", "modular", "montgomery"] {
         let all =
             sandbox.ok(&format!("count fixtures/plane.spec --size 5 --all --method {method}"));
         assert_eq!(all, "0\t0\n1\t1\n2\t1\n3\t2\n4\t5\n5\t14\n");
@@ -15,6 +15,20 @@ fn plane_trees_are_counted_by_the_catalan_numbers() {
     let json = sandbox.ok("count fixtures/plane.spec --size 11 --json");
     assert_eq!(json, "{\"size\":11,\"count\":\"16796\"}\n");
     assert_eq!(sandbox.ok("count fixtures/parity.edtd --size 4"), "0\n");
+}
+
+#[test]
+fn recurrences_print_what_the_modular_method_prints() {
+    let sandbox = Sandbox::new();
+    let calls = [
+        "count fixtures/parity.edtd --size 7900..8001",
+        "count fixtures/plane.spec --size 5000",
+        "count fixtures/brackets.cfg --size 8000",
+        "count --regex (a|b|c)*abc(a|b|c)* --size 10000",
+    ];
+    for call in calls {
+        assert_eq!(sandbox.ok(call), sandbox.ok(&format!("{call} --method modular")), "{call}");
+    }
 }
 
 #[test]

@@ -90,7 +90,10 @@ fn splitting_off_a_limb_is_euclidean_division() {
         let value = rng.random::<i128>() >> rng.random_range(2..40);
         let multiple = value / base * base;
         for value in [value, multiple, multiple - 1] {
-            assert_eq!(Denary::split(value), (value.div_euclid(base), value.rem_euclid(base) as u64));
+            assert_eq!(
+                Denary::split(value),
+                (value.div_euclid(base), value.rem_euclid(base) as u64)
+            );
         }
         assert_eq!(Denary::divide_exactly(multiple), value / base);
     }

@@ -193,7 +193,12 @@ impl<'a, F: Field> Evaluator<'a, F> {
 
     /// Adds the products at the window's index in which one coefficient is in the first tile.
     #[inline(always)]
-    fn add_direct_products(&self, total: F::Vector, [a, b]: [usize; 2], window: Window) -> F::Vector {
+    fn add_direct_products(
+        &self,
+        total: F::Vector,
+        [a, b]: [usize; 2],
+        window: Window,
+    ) -> F::Vector {
         let field = self.field;
         let tile = window.index / TILE;
         let zeros = &self.known[Ring::ZERO];
@@ -212,7 +217,14 @@ impl<'a, F: Field> Evaluator<'a, F> {
 
     /// Transforms the block of `row` that ends at `index`. `length` is that of the level's blocks.
     #[inline(always)]
-    fn transform_block(&mut self, level: &Level, length: usize, row: usize, index: usize, transform: &Transform<F>) {
+    fn transform_block(
+        &mut self,
+        level: &Level,
+        length: usize,
+        row: usize,
+        index: usize,
+        transform: &Transform<F>,
+    ) {
         let Some(Spectra { start, slots }) = level.spectra[row] else { return };
         let from = index - length;
         if from >= self.plan.rows[row].length {

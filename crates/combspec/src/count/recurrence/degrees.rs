@@ -145,7 +145,8 @@ pub(super) fn bezout_bound(system: &System) -> Degrees {
     // The bounds for the curve: how often it meets a hyperplane in the unknowns, and one in `t`.
     let mut curve = unknown;
     for id in order {
-        let operand = |it: SeriesId| if is_unknown[it.index()] { unknown } else { sides[it.index()] };
+        let operand =
+            |it: SeriesId| if is_unknown[it.index()] { unknown } else { sides[it.index()] };
         let mut side = Degrees::default();
         match &system.series[id].equation {
             Equation::One => {}

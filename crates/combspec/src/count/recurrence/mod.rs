@@ -69,7 +69,8 @@ pub(super) fn counts<C: Count>(
     if request.result_bytes() > memory {
         return None;
     }
-    let mut budget = Budget::new((SHARE_OF_TABLES * table_steps).min(SHARE_OF_LIMIT * work), memory);
+    let mut budget =
+        Budget::new((SHARE_OF_TABLES * table_steps).min(SHARE_OF_LIMIT * work), memory);
     let recurrence = search::recurrence(system, *request.indices.end(), &mut budget, context)?;
 
     let mut best = None;
@@ -111,7 +112,12 @@ impl Route {
         Some(Cost { steps: request.count() * each, ..one })
     }
 
-    fn run<C: Count>(self, recurrence: &Recurrence, request: &Request, context: &Context) -> Vec<C> {
+    fn run<C: Count>(
+        self,
+        recurrence: &Recurrence,
+        request: &Request,
+        context: &Context,
+    ) -> Vec<C> {
         let term = match self {
             Route::Unroll => return unroll::terms(recurrence, &request.indices, context),
             Route::Halving => |recurrence, index, _| halving::term(recurrence, index),

@@ -91,10 +91,8 @@ fn minimal_polynomial(bound: Degrees, prefix: &mut Prefix, budget: &mut Budget) 
             return None;
         }
         let Some(by_power) = found else { continue };
-        let degrees = Degrees {
-            in_t: (by_power[0].len() - 1) as f64,
-            in_y: (by_power.len() - 1) as f64,
-        };
+        let degrees =
+            Degrees { in_t: (by_power[0].len() - 1) as f64, in_y: (by_power.len() - 1) as f64 };
         let terms = prefix.first(bound.poles_of_polynomial(degrees) + 1.0, budget)?;
         // The minimal polynomial divides each polynomial that has the series as a root.
         if is_root(&by_power, terms, budget)? {
@@ -105,7 +103,11 @@ fn minimal_polynomial(bound: Degrees, prefix: &mut Prefix, budget: &mut Budget) 
 }
 
 /// For a series whose minimal polynomial has at most these `degrees`.
-fn algebraic_recurrence(degrees: Degrees, prefix: &mut Prefix, budget: &mut Budget) -> Option<Guess> {
+fn algebraic_recurrence(
+    degrees: Degrees,
+    prefix: &mut Prefix,
+    budget: &mut Budget,
+) -> Option<Guess> {
     for unknowns in guess::sizes() {
         let found = guess::recurrence(unknowns, degrees.in_t as usize + 1, prefix, budget);
         if budget.is_spent() {
@@ -120,11 +122,7 @@ fn algebraic_recurrence(degrees: Degrees, prefix: &mut Prefix, budget: &mut Budg
 }
 
 /// Whether `Σ by_power[j](t) · y^j` vanishes as far as the `terms` of `y` go. `None` if the budget is spent.
-fn is_root(
-    by_power: &[Vec<BigInt>],
-    terms: &[BigInt],
-    budget: &mut Budget,
-) -> Option<bool> {
+fn is_root(by_power: &[Vec<BigInt>], terms: &[BigInt], budget: &mut Budget) -> Option<bool> {
     let constant_bits = by_power.iter().map(|it| polynomial::height(it)).max().unwrap_or(0);
     let bits = (polynomial::height(terms) + constant_bits) as f64;
     budget.spend(by_power.len() as f64 * polynomial::product_steps(terms.len(), bits))?;

@@ -6,9 +6,9 @@ use super::equation::twos_in_values;
 use super::guess::Guess;
 use super::prefix::Prefix;
 use super::*;
+use crate::Spec;
 use crate::count::{Decimal, Method};
 use crate::testing::{Grammar, parse, rng};
-use crate::Spec;
 
 fn system(spec: &Spec) -> System {
     System::new(spec, |_| 1.0, &Context::default()).unwrap()
@@ -30,10 +30,16 @@ fn check_routes(spec: &Spec, indices: RangeInclusive<u64>, steps: f64) -> Option
     let bits = all.iter().map(BigUint::bits).max().unwrap() as f64;
 
     let run = Request { indices: indices.clone(), bits };
-    assert_eq!(Route::Unroll.run::<BigUint>(&recurrence, &run, &context), expected(indices.clone()));
+    assert_eq!(
+        Route::Unroll.run::<BigUint>(&recurrence, &run, &context),
+        expected(indices.clone())
+    );
     let decimals = Route::Unroll.run::<Decimal>(&recurrence, &run, &context);
     let printed: Vec<_> = decimals.iter().map(Decimal::to_string).collect();
-    assert_eq!(printed, expected(indices.clone()).iter().map(BigUint::to_string).collect::<Vec<_>>());
+    assert_eq!(
+        printed,
+        expected(indices.clone()).iter().map(BigUint::to_string).collect::<Vec<_>>()
+    );
 
     for route in [Route::Halving, Route::Splitting] {
         for index in [*indices.start(), last] {

@@ -58,7 +58,7 @@ impl<M: Member + Serialize> Generator<'_, M> {
         let context = &self.session.context;
         let total = class.count(context)?;
         if !self.args.minimal {
-            return self.session.print_number("count", total);
+            return self.session.print_number("count", combspec::Decimal::from(total));
         }
         let max_tries = self.args.max_tries();
         if total > BigUint::from(max_tries) {

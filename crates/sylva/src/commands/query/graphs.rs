@@ -56,7 +56,7 @@ fn answer_on(
 
     let variables = run.variables();
     if args.count {
-        return session.print_number("count", run.count(context)?);
+        return session.print_number("count", combspec::Decimal::from(run.count(context)?));
     }
     if let Some(name) = &args.by_size {
         let variable = variable_index(name, variables)?;

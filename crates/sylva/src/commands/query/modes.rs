@@ -1,5 +1,6 @@
 //! What is printed of the answers, whatever the input.
 
+use combspec::Decimal;
 use mso_enum::{Answer, BigUint, Index, Variable};
 use serde_json::json;
 
@@ -24,6 +25,7 @@ pub(super) fn print_sizes(counts: &[BigUint], session: &Session) -> Result<()> {
         return Err(no_answer());
     }
     for (size, count) in counts.iter().enumerate() {
+        let count = Decimal::from(count.clone());
         if session.json {
             session.print_line(json!({ "size": size, "count": count.to_string() }))?;
         } else {
@@ -75,7 +77,7 @@ impl Printer<'_> {
         if let Some(answer) = self.notation.read(text)?
             && let Some(number) = index.rank(&answer)?
         {
-            return self.session.print_number("index", number);
+            return self.session.print_number("index", Decimal::from(number));
         }
         Err(Failure::no("that is not an answer"))
     }

@@ -22,7 +22,7 @@ pub(super) fn answer(
     let variables = automaton.variables();
     let (run, naming) = run_on_input(args, automaton, kind, session)?;
     if args.count {
-        return session.print_number("count", run.count(context)?);
+        return session.print_number("count", combspec::Decimal::from(run.count(context)?));
     }
     if let Some(name) = &args.by_size {
         let variable = variable_index(name, variables)?;
