@@ -76,7 +76,8 @@ fn recurrences_reach_sizes_that_tables_cannot() {
     assert!(trees.spec().counts_by(Method::Modular, 20_000..=20_000, &context).is_err());
     let catalan = binomial(39_998, 19_999) / 20_000u32;
     assert_eq!(trees.spec().count(20_000, &context).unwrap(), catalan);
-    let run = trees.spec().decimal_counts(Method::Auto, 19_000..=20_000, &context).unwrap();
+    let run =
+        trees.spec().decimal_counts(Method::Auto, 19_000..=20_000, &Context::default()).unwrap();
     assert_eq!(run[1000].to_string(), catalan.to_string());
 }
 

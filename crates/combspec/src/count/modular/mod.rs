@@ -1,5 +1,6 @@
 //! Coefficients modulo many word-size primes, as many as a certified bound asks for, and then recombined.
 
+mod blocks;
 mod crt;
 mod online;
 mod plan;

@@ -7,7 +7,6 @@
 use num_bigint::BigUint;
 use tree_core::{HashMap, IndexSet};
 
-use super::ring::Ring;
 use crate::series::{Equation, System};
 
 /// Below this length, multiplying directly is cheaper than a transform.
@@ -30,8 +29,9 @@ pub(super) struct Plan {
     pub(super) factors: IndexSet<BigUint>,
     /// The rows that the caller wants.
     pub(super) results: Vec<usize>,
-    /// Groups in all spectra together.
+    /// Groups in the spectra of all factors together, and in those of all partial sums.
     pub(super) spectrum_space: usize,
+    pub(super) partial_sum_space: usize,
     /// The largest shift of a term.
     longest_shift: usize,
 }
@@ -76,6 +76,8 @@ pub(super) struct Level {
     pub(super) reach: usize,
     /// For each row, its spectra, if it is multiplied at this level.
     pub(super) spectra: Vec<Option<Spectra>>,
+    /// The rows with a product at this level, each with the start of its partial sum.
+    pub(super) products: Vec<(usize, usize)>,
 }
 
 /// Where the spectra of one row at one level are. The first group of each of them comes first, then the second
@@ -85,6 +87,21 @@ pub(super) struct Spectra {
     pub(super) start: usize,
     /// How many spectra are kept.
     pub(super) slots: usize,
+}
+
+/// Which tiles of each row are kept: the first, and the latest `turns`.
+pub(super) struct RingShape {
+    /// For each row, the number of its tiles.
+    pub(super) tiles: Vec<usize>,
+    /// A power of two.
+    pub(super) turns: usize,
+}
+
+impl RingShape {
+    /// The vectors that are kept.
+    fn vectors(&self) -> usize {
+        TILE * self.tiles.iter().map(|&tiles| tiles.min(self.turns + 1)).sum::<usize>()
+    }
 }
 
 impl Level {
@@ -122,6 +139,7 @@ impl Plan {
             factors,
             results,
             spectrum_space: 0,
+            partial_sum_space: 0,
             longest_shift: longest_shift.min(length as u64) as usize,
         };
         plan.join_products(system);
@@ -134,28 +152,22 @@ impl Plan {
         2 * self.levels.last().map_or(TILE, |level| level.block)
     }
 
-    /// The places of the coefficients that are known.
-    pub(super) fn known_ring(&self) -> Ring {
-        Ring::new(&self.tiles(|_| true), self.known_tiles())
+    /// For the coefficients that are known, as far back as a block or a shift reaches.
+    pub(super) fn known(&self) -> RingShape {
+        let reach = (self.longest_transform() / 2 / TILE).max(self.longest_shift / TILE + 2);
+        RingShape { tiles: self.tiles(|_| true), turns: reach.next_power_of_two() }
     }
 
-    /// The places of what blocks have added to the coming coefficients of products.
-    pub(super) fn pending_ring(&self) -> Ring {
-        Ring::new(&self.tiles(Recipe::is_product), self.longest_transform() / TILE)
+    /// For what blocks have added to the coming coefficients of products.
+    pub(super) fn pending(&self) -> RingShape {
+        RingShape { tiles: self.tiles(Recipe::is_product), turns: self.longest_transform() / TILE }
     }
 
     /// The memory of one worker.
     pub(super) fn bytes(&self) -> u64 {
-        let longest = self.longest_transform();
-        let known = Ring::space_for(&self.tiles(|_| true), self.known_tiles());
-        let pending = Ring::space_for(&self.tiles(Recipe::is_product), longest / TILE);
-        let vectors = (known + pending) * TILE + self.spectrum_space * GROUP + 4 * longest;
-        vectors as u64 * VECTOR_BYTES as u64
-    }
-
-    /// How many of the latest tiles a block or a shift reaches.
-    fn known_tiles(&self) -> usize {
-        (self.longest_transform() / 2 / TILE).max(self.longest_shift / TILE + 2)
+        let rings = self.known().vectors() + self.pending().vectors();
+        let spectra = (self.spectrum_space + self.partial_sum_space) * GROUP;
+        (rings + spectra + 4 * self.longest_transform()) as u64 * VECTOR_BYTES as u64
     }
 
     /// The number of tiles of each row, and 0 for those that are not `chosen`.
@@ -216,27 +228,43 @@ impl Plan {
         }
     }
 
-    /// Chooses the levels, and gives room for spectra to each row that is long enough to be multiplied there.
+    /// Chooses the levels.
     fn place_spectra(&mut self) {
         let mut block = TILE;
         while 2 * block < self.length {
             let blocks = self.length.div_ceil(block);
             let reach = if blocks > TOP_BLOCKS { GROWTH } else { blocks };
-            let mut level = Level { block, reach, spectra: vec![None; self.rows.len()] };
-            let pairs = self.rows.iter().flat_map(|row| match &row.recipe {
-                Recipe::Products(pairs) => &pairs[..],
-                _ => &[],
-            });
-            let length = |row: usize| self.rows[row].length;
-            for &row in pairs.filter(|pair| pair.iter().all(|&row| length(row) > block)).flatten() {
-                if level.spectra[row].is_none() {
-                    let slots = length(row).div_ceil(block).min(2 * reach) - 1;
-                    level.spectra[row] = Some(Spectra { start: self.spectrum_space, slots });
-                    self.spectrum_space += slots * 2 * block / GROUP;
-                }
-            }
-            self.levels.push(level);
+            self.add_level(block, reach);
             block *= reach;
         }
+    }
+
+    /// Gives room to the products whose factors are both longer than `block`, in the order of their use.
+    fn add_level(&mut self, block: usize, reach: usize) {
+        let groups = 2 * block / GROUP;
+        let mut spectra = vec![None; self.rows.len()];
+        let mut products = Vec::new();
+        for (id, row) in self.rows.iter().enumerate() {
+            let Recipe::Products(pairs) = &row.recipe else { continue };
+            let mut is_multiplied = false;
+            for &pair in pairs {
+                if pair.iter().any(|&factor| self.rows[factor].length <= block) {
+                    continue;
+                }
+                is_multiplied = true;
+                for factor in pair {
+                    if spectra[factor].is_none() {
+                        let slots = self.rows[factor].length.div_ceil(block).min(2 * reach) - 1;
+                        spectra[factor] = Some(Spectra { start: self.spectrum_space, slots });
+                        self.spectrum_space += slots * groups;
+                    }
+                }
+            }
+            if is_multiplied {
+                products.push((id, self.partial_sum_space));
+                self.partial_sum_space += groups;
+            }
+        }
+        self.levels.push(Level { block, reach, spectra, products });
     }
 }

@@ -1,4 +1,4 @@
-//! Where the latest coefficients of all rows are kept.
+//! The latest coefficients of all rows.
 //!
 //! Each index visits every row, so rows that lie far apart would miss the caches and the page tables at every step.
 //! Instead the tiles with one number lie side by side in a *line*, and a line is used again once it is too old to
@@ -6,15 +6,20 @@
 
 use std::cmp::Reverse;
 
-/// The places of tiles in one array. Place [`Ring::ZERO`] belongs to no row.
-pub(super) struct Ring {
+use super::plan::{RingShape, TILE};
+use super::prefetch::Prefetcher;
+
+/// The place of all tiles beyond the end of a row, which holds zeros.
+const ZEROS: usize = 0;
+
+/// Tiles of coefficients, by line and row.
+pub(super) struct Ring<V> {
+    tiles: Vec<[V; TILE]>,
     rows: Vec<Slot>,
     /// Where each line starts.
     lines: Vec<usize>,
-    /// One less than the number of lines that take turns, which is a power of two.
+    /// One less than the number of lines that take turns.
     mask: usize,
-    /// The length of the array.
-    pub(super) space: usize,
 }
 
 /// The part of a row in each line.
@@ -32,31 +37,32 @@ pub(super) struct Line {
     start: usize,
 }
 
-impl Ring {
-    /// The place of all tiles beyond the end of a row. It must hold zeros.
-    pub(super) const ZERO: usize = 0;
-
-    /// For rows with these numbers of `tiles`, of which the first and any `kept` in a row are needed at once.
-    pub(super) fn new(tiles: &[usize], kept: usize) -> Self {
+impl<V: Copy> Ring<V> {
+    /// Full of `zero`.
+    pub(super) fn new(RingShape { tiles, turns }: RingShape, zero: V) -> Self {
         let mut by_length: Vec<usize> = (0..tiles.len()).collect();
         by_length.sort_by_key(|&row| Reverse(tiles[row]));
         let mut rows = vec![Slot::default(); tiles.len()];
         for (position, &row) in by_length.iter().enumerate() {
             rows[row] = Slot { position, tiles: tiles[row] };
         }
-        let turns = kept.next_power_of_two();
         let mut lines = Vec::with_capacity(turns + 1);
-        let mut space = 1;
+        let mut space = ZEROS + 1;
         for number in 0..=turns {
             lines.push(space);
             space += by_length.partition_point(|&row| tiles[row] > number);
         }
-        Self { rows, lines, mask: turns - 1, space }
+        Self { tiles: vec![[zero; TILE]; space], rows, lines, mask: turns - 1 }
     }
 
-    /// The [`space`](Self::space) of such a ring.
-    pub(super) fn space_for(tiles: &[usize], kept: usize) -> usize {
-        1 + tiles.iter().map(|&tiles| tiles.min(kept.next_power_of_two() + 1)).sum::<usize>()
+    pub(super) fn clear(&mut self) {
+        let zeros = *self.zeros();
+        self.tiles.fill(zeros);
+    }
+
+    #[inline(always)]
+    pub(super) fn zeros(&self) -> &[V; TILE] {
+        &self.tiles[ZEROS]
     }
 
     #[inline(always)]
@@ -65,10 +71,27 @@ impl Ring {
         Line { number, start: self.lines[turn] }
     }
 
-    /// The place of the tile of `row` in `line`.
+    /// The tile of `row` in `line`, or zeros if the row has ended.
     #[inline(always)]
-    pub(super) fn place(&self, line: Line, row: usize) -> usize {
+    pub(super) fn tile(&self, line: Line, row: usize) -> &[V; TILE] {
+        &self.tiles[self.place(line, row)]
+    }
+
+    /// For a `row` that has not ended before `line`.
+    #[inline(always)]
+    pub(super) fn tile_mut(&mut self, line: Line, row: usize) -> &mut [V; TILE] {
+        debug_assert!(line.number < self.rows[row].tiles);
+        &mut self.tiles[line.start + self.rows[row].position]
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, line: Line, row: usize, prefetcher: Prefetcher) {
+        prefetcher.load(&self.tiles, self.place(line, row));
+    }
+
+    #[inline(always)]
+    fn place(&self, line: Line, row: usize) -> usize {
         let Slot { position, tiles } = self.rows[row];
-        if line.number < tiles { line.start + position } else { Self::ZERO }
+        if line.number < tiles { line.start + position } else { ZEROS }
     }
 }

@@ -1,0 +1,269 @@
+//! The products of whole blocks, by transforms.
+//!
+//! When a block ends, the products of blocks whose numbers add up to the next one are due. Reading their spectra
+//! from memory costs more than multiplying them. So each even sum of numbers also does what it can of the odd sum
+//! after it, which needs the same spectra, and leaves only the products with the newest block to that one.
+
+use super::plan::{GROUP, Level, Plan, Recipe, Spectra, TILE};
+use super::prefetch::Prefetcher;
+use super::ring::Ring;
+use crate::count::residue::field::Field;
+use crate::count::residue::ntt::Transform;
+
+/// How many groups ahead of a sum of products its spectra are asked for.
+const PREFETCH_DISTANCE: usize = 2;
+/// How much of a row is asked for ahead of a transform, in groups or tiles. More would push each other out.
+const PREFETCHED: usize = 32;
+
+/// The spectra of all rows, and room to multiply them.
+pub(super) struct Blocks<'a, F: Field> {
+    plan: &'a Plan,
+    prefetcher: Prefetcher,
+    spectra: Vec<[F::Vector; GROUP]>,
+    /// For each product and level, the spectrum of the part of an odd sum that is done.
+    partial_sums: Vec<[F::Vector; GROUP]>,
+    /// Room for one block, for its spectrum, and for the spectrum of a sum of products.
+    block: Vec<F::Vector>,
+    spectrum: Vec<F::Vector>,
+    sum: Vec<[F::Vector; GROUP]>,
+}
+
+/// The end of a block of one level.
+pub(super) struct Boundary<'a, F: Field> {
+    pub(super) field: F,
+    pub(super) transform: &'a Transform<F>,
+    /// Undoes the factor that a round trip of the level's transform leaves.
+    pub(super) scale: F::Vector,
+    pub(super) level: &'a Level,
+    /// The first index after the block.
+    pub(super) index: usize,
+}
+
+/// A block of each factor of a product.
+#[derive(Clone, Copy)]
+struct BlockPair {
+    /// The first index of each.
+    starts: [usize; 2],
+    slots: [usize; 2],
+}
+
+/// The pairs of blocks to multiply at one boundary.
+#[derive(Clone, Default)]
+struct Schedule {
+    /// Those whose product starts at the boundary.
+    due: Vec<BlockPair>,
+    /// Those whose product starts a block later.
+    early: Vec<BlockPair>,
+}
+
+impl<'a, F: Field> Blocks<'a, F> {
+    pub(super) fn new(plan: &'a Plan, zero: F::Vector) -> Self {
+        let longest = plan.longest_transform();
+        Self {
+            plan,
+            prefetcher: Prefetcher::new(),
+            spectra: vec![[zero; GROUP]; plan.spectrum_space],
+            partial_sums: vec![[zero; GROUP]; plan.partial_sum_space],
+            block: vec![zero; longest / 2],
+            spectrum: vec![zero; longest],
+            sum: vec![[zero; GROUP]; longest / GROUP],
+        }
+    }
+
+    /// Transforms the blocks of `known` that end at the boundary, and adds to `pending` the products that start there.
+    #[inline(always)]
+    pub(super) fn multiply(
+        &mut self,
+        boundary: &Boundary<'_, F>,
+        known: &Ring<F::Vector>,
+        pending: &mut Ring<F::Vector>,
+    ) {
+        // The compiler unrolls the shortest transforms, which are the most, if it knows their length.
+        if boundary.level.block == TILE {
+            self.multiply_with_length(TILE, boundary, known, pending);
+        } else {
+            self.multiply_with_length(boundary.level.block, boundary, known, pending);
+        }
+    }
+
+    /// `length` is that of the level's blocks.
+    #[inline(always)]
+    fn multiply_with_length(
+        &mut self,
+        length: usize,
+        boundary: &Boundary<'_, F>,
+        known: &Ring<F::Vector>,
+        pending: &mut Ring<F::Vector>,
+    ) {
+        let plan = self.plan;
+        let Boundary { field, level, index, .. } = *boundary;
+        let groups = 2 * length / GROUP;
+        let is_odd = index / length % 2 == 1;
+        let whole_schedule = Schedule::new(level, index, plan.length);
+        let mut short_schedule = Schedule::default();
+        // The spectra lie in the order of their first use, and those before this place are up to date.
+        let mut transformed = 0;
+        for &(id, partial_sum) in &level.products {
+            let Recipe::Products(pairs) = &plan.rows[id].recipe else { continue };
+            let tiles_ahead = index / TILE..plan.rows[id].length.div_ceil(TILE);
+            for tile in tiles_ahead.clone().take((2 * length / TILE).min(PREFETCHED)) {
+                pending.prefetch(pending.line(tile), id, self.prefetcher);
+            }
+            let partial_sum = partial_sum..partial_sum + groups;
+            if is_odd {
+                self.sum[..groups].copy_from_slice(&self.partial_sums[partial_sum.clone()]);
+            } else {
+                self.sum[..groups].fill([field.zero(); GROUP]);
+                self.partial_sums[partial_sum.clone()].fill([field.zero(); GROUP]);
+            }
+
+            for &[a, b] in pairs {
+                let (Some(of_a), Some(of_b)) = (level.spectra[a], level.spectra[b]) else {
+                    continue;
+                };
+                // Transforming just before the first use leaves the new spectrum in the cache.
+                for (factor, spectra) in [(a, of_a), (b, of_b)] {
+                    if spectra.start >= transformed {
+                        self.transform_block(length, boundary, factor, spectra, known);
+                        transformed = spectra.start + 1;
+                    }
+                }
+                let lengths = [plan.rows[a].length, plan.rows[b].length];
+                let mut schedule = &whole_schedule;
+                if lengths[0].min(lengths[1]) < index {
+                    short_schedule.restrict(&whole_schedule, lengths);
+                    schedule = &short_schedule;
+                }
+                let factors = Factors { spectra: &self.spectra, places: [of_a, of_b] };
+                let sums = self.sum[..groups].iter_mut();
+                let partial_sums = &mut self.partial_sums[partial_sum.clone()];
+                for (group, (sum, partial_sum)) in sums.zip(partial_sums).enumerate() {
+                    factors.add_products(field, group, &schedule.due, Some(self.prefetcher), sum);
+                    factors.add_products(field, group, &schedule.early, None, partial_sum);
+                }
+            }
+
+            if tiles_ahead.is_empty() {
+                continue;
+            }
+            let product = self.sum[..groups].as_flattened_mut();
+            boundary.transform.backward(product);
+            for (tile, parts) in tiles_ahead.zip(product.as_chunks::<TILE>().0) {
+                for (sum, &part) in pending.tile_mut(pending.line(tile), id).iter_mut().zip(parts) {
+                    *sum = field.add(*sum, field.mul(part, boundary.scale));
+                }
+            }
+        }
+    }
+
+    /// Puts the spectrum of the block of `row` that ends at the boundary among its `spectra`.
+    #[inline(always)]
+    fn transform_block(
+        &mut self,
+        length: usize,
+        boundary: &Boundary<'_, F>,
+        row: usize,
+        spectra: Spectra,
+        known: &Ring<F::Vector>,
+    ) {
+        let from = boundary.index - length;
+        if from >= self.plan.rows[row].length {
+            return;
+        }
+        let block = &mut self.block[..length];
+        for (offset, tile) in block.as_chunks_mut().0.iter_mut().enumerate() {
+            *tile = *known.tile(known.line(from / TILE + offset), row);
+        }
+        let first_group = spectra.start + boundary.level.slot(from / length);
+        for group in 0..(2 * length / GROUP).min(PREFETCHED) {
+            self.prefetcher.load(&self.spectra, first_group + group * spectra.slots);
+        }
+        let spectrum = &mut self.spectrum[..2 * length];
+        boundary.transform.forward(block, spectrum);
+        for (group, points) in spectrum.as_chunks().0.iter().enumerate() {
+            self.spectra[first_group + group * spectra.slots] = *points;
+        }
+    }
+}
+
+/// The spectra of the two factors of a product.
+struct Factors<'a, F: Field> {
+    spectra: &'a [[F::Vector; GROUP]],
+    places: [Spectra; 2],
+}
+
+impl<F: Field> Factors<'_, F> {
+    /// Adds to `points` the pointwise products of `pairs` in one `group`.
+    #[inline(always)]
+    fn add_products(
+        &self,
+        field: F,
+        group: usize,
+        pairs: &[BlockPair],
+        prefetcher: Option<Prefetcher>,
+        points: &mut [F::Vector; GROUP],
+    ) {
+        if pairs.is_empty() {
+            return;
+        }
+        let [a, b] = self.places;
+        let of_a = &self.spectra[a.start + group * a.slots..];
+        let of_b = &self.spectra[b.start + group * b.slots..];
+        let mut sums = [field.accumulator(); GROUP];
+        for &BlockPair { slots: [in_a, in_b], .. } in pairs {
+            if let Some(prefetcher) = prefetcher {
+                prefetcher.load(of_a, in_a + PREFETCH_DISTANCE * a.slots);
+                prefetcher.load(of_b, in_b + PREFETCH_DISTANCE * b.slots);
+            }
+            let x = &of_a[in_a];
+            let y = &of_b[in_b];
+            for point in 0..GROUP {
+                field.add_product(&mut sums[point], x[point], y[point]);
+            }
+        }
+        for point in 0..GROUP {
+            points[point] = field.finish(sums[point], points[point]);
+        }
+    }
+}
+
+impl Schedule {
+    /// For the boundary at `index`, if no index from `end` on is wanted.
+    fn new(level: &Level, index: usize, end: usize) -> Self {
+        let total = index / level.block;
+        let has_newest = |pair: &BlockPair| pair.starts.contains(&level.block);
+        let mut due = block_pairs(level, total);
+        let mut early = Vec::new();
+        // In a sum of numbers, the newest block goes with block 1.
+        if total % 2 == 1 {
+            due.retain(has_newest);
+        } else if index + level.block < end {
+            early = block_pairs(level, total + 1);
+            early.retain(|pair| !has_newest(pair));
+        }
+        Self { due, early }
+    }
+
+    /// Becomes the part of `whole` that lies within two factors of these `lengths`.
+    fn restrict(&mut self, whole: &Self, lengths: [usize; 2]) {
+        let fits = |pair: &&BlockPair| pair.starts[0] < lengths[0] && pair.starts[1] < lengths[1];
+        for (part, all) in [(&mut self.due, &whole.due), (&mut self.early, &whole.early)] {
+            part.clear();
+            part.extend(all.iter().filter(fits));
+        }
+    }
+}
+
+/// The pairs of blocks whose numbers add up to `total` and of which the lower is within reach, in both orders.
+fn block_pairs(level: &Level, total: usize) -> Vec<BlockPair> {
+    let pair = |number: usize| {
+        let numbers = [number, total - number];
+        BlockPair {
+            starts: numbers.map(|number| number * level.block),
+            slots: numbers.map(|number| level.slot(number)),
+        }
+    };
+    let low = 1..level.reach.min(total);
+    let high = low.end.max((total + 1).saturating_sub(level.reach))..total;
+    low.chain(high).map(pair).collect()
+}
