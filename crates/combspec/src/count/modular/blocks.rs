@@ -4,16 +4,15 @@
 //! from memory costs more than multiplying them. So each even sum of numbers also does what it can of the odd sum
 //! after it, which needs the same spectra, and leaves only the products with the newest block to that one.
 
-use super::plan::{GROUP, Level, Plan, Recipe, Spectra, TILE};
+use super::plan::{BlockProduct, Factor, GROUP, Level, Plan, TILE};
 use super::prefetch::Prefetcher;
 use super::ring::Ring;
 use crate::count::residue::field::Field;
 use crate::count::residue::ntt::Transform;
 
-/// How many groups ahead of a sum of products its spectra are asked for.
-const PREFETCH_DISTANCE: usize = 2;
-/// How much of a row is asked for ahead of a transform, in groups or tiles. More would push each other out.
-const PREFETCHED: usize = 32;
+/// Up to this block length, what one product reads fits the cache many times, and is asked for a product ahead.
+/// Longer spectra are streams, which the processor foresees by itself.
+const PREFETCHED_BLOCK: usize = 64;
 
 /// The spectra of all rows, and room to multiply them.
 pub(super) struct Blocks<'a, F: Field> {
@@ -22,9 +21,8 @@ pub(super) struct Blocks<'a, F: Field> {
     spectra: Vec<[F::Vector; GROUP]>,
     /// For each product and level, the spectrum of the part of an odd sum that is done.
     partial_sums: Vec<[F::Vector; GROUP]>,
-    /// Room for one block, for its spectrum, and for the spectrum of a sum of products.
+    /// Room for one block, and for the spectrum of a sum of products.
     block: Vec<F::Vector>,
-    spectrum: Vec<F::Vector>,
     sum: Vec<[F::Vector; GROUP]>,
 }
 
@@ -44,7 +42,8 @@ pub(super) struct Boundary<'a, F: Field> {
 struct BlockPair {
     /// The first index of each.
     starts: [usize; 2],
-    slots: [usize; 2],
+    /// Where each spectrum is among those of its row.
+    offsets: [usize; 2],
 }
 
 /// The pairs of blocks to multiply at one boundary.
@@ -65,7 +64,6 @@ impl<'a, F: Field> Blocks<'a, F> {
             spectra: vec![[zero; GROUP]; plan.spectrum_space],
             partial_sums: vec![[zero; GROUP]; plan.partial_sum_space],
             block: vec![zero; longest / 2],
-            spectrum: vec![zero; longest],
             sum: vec![[zero; GROUP]; longest / GROUP],
         }
     }
@@ -101,12 +99,10 @@ impl<'a, F: Field> Blocks<'a, F> {
         let is_odd = index / length % 2 == 1;
         let whole_schedule = Schedule::new(level, index, plan.length);
         let mut short_schedule = Schedule::default();
-        // The spectra lie in the order of their first use, and those before this place are up to date.
-        let mut transformed = 0;
-        for &(id, partial_sum) in &level.products {
-            let Recipe::Products(pairs) = &plan.rows[id].recipe else { continue };
+        for product in &level.products {
+            let BlockProduct { row: id, partial_sum, .. } = *product;
             let tiles_ahead = index / TILE..plan.rows[id].length.div_ceil(TILE);
-            for tile in tiles_ahead.clone().take((2 * length / TILE).min(PREFETCHED)) {
+            for tile in tiles_ahead.clone().take(2 * length.min(PREFETCHED_BLOCK) / TILE) {
                 pending.prefetch(pending.line(tile), id, self.prefetcher);
             }
             let partial_sum = partial_sum..partial_sum + groups;
@@ -117,29 +113,36 @@ impl<'a, F: Field> Blocks<'a, F> {
                 self.partial_sums[partial_sum.clone()].fill([field.zero(); GROUP]);
             }
 
-            for &[a, b] in pairs {
-                let (Some(of_a), Some(of_b)) = (level.spectra[a], level.spectra[b]) else {
-                    continue;
-                };
-                // Transforming just before the first use leaves the new spectrum in the cache.
-                for (factor, spectra) in [(a, of_a), (b, of_b)] {
-                    if spectra.start >= transformed {
-                        self.transform_block(length, boundary, factor, spectra, known);
-                        transformed = spectra.start + 1;
+            for position in product.pairs.clone() {
+                let pair = level.pairs[position];
+                let next = level.pairs.get(position + 1).filter(|_| length <= PREFETCHED_BLOCK);
+                for factor in next.into_iter().flatten().filter(|factor| factor.is_first_use) {
+                    for tile in (index - length) / TILE..index / TILE {
+                        known.prefetch(known.line(tile), factor.row, self.prefetcher);
                     }
                 }
-                let lengths = [plan.rows[a].length, plan.rows[b].length];
+                // Transforming just before the first use leaves the new spectrum in the cache.
+                for factor in pair {
+                    if factor.is_first_use {
+                        self.transform_block(length, boundary, factor, known);
+                    }
+                }
+                let lengths = [plan.rows[pair[0].row].length, plan.rows[pair[1].row].length];
                 let mut schedule = &whole_schedule;
                 if lengths[0].min(lengths[1]) < index {
                     short_schedule.restrict(&whole_schedule, lengths);
                     schedule = &short_schedule;
                 }
-                let factors = Factors { spectra: &self.spectra, places: [of_a, of_b] };
                 let sums = self.sum[..groups].iter_mut();
                 let partial_sums = &mut self.partial_sums[partial_sum.clone()];
                 for (group, (sum, partial_sum)) in sums.zip(partial_sums).enumerate() {
-                    factors.add_products(field, group, &schedule.due, Some(self.prefetcher), sum);
-                    factors.add_products(field, group, &schedule.early, None, partial_sum);
+                    if let Some(next) = next {
+                        prefetch_group(self.prefetcher, &self.spectra, next, &schedule.due, group);
+                    }
+                    let of_a = &self.spectra[pair[0].spectra + group..];
+                    let of_b = &self.spectra[pair[1].spectra + group..];
+                    add_products(field, [of_a, of_b], &schedule.due, sum);
+                    add_products(field, [of_a, of_b], &schedule.early, partial_sum);
                 }
             }
 
@@ -156,74 +159,69 @@ impl<'a, F: Field> Blocks<'a, F> {
         }
     }
 
-    /// Puts the spectrum of the block of `row` that ends at the boundary among its `spectra`.
+    /// Puts the spectrum of the block of `factor` that ends at the boundary among its spectra.
     #[inline(always)]
     fn transform_block(
         &mut self,
         length: usize,
         boundary: &Boundary<'_, F>,
-        row: usize,
-        spectra: Spectra,
+        factor: Factor,
         known: &Ring<F::Vector>,
     ) {
         let from = boundary.index - length;
-        if from >= self.plan.rows[row].length {
+        if from >= self.plan.rows[factor.row].length {
             return;
         }
         let block = &mut self.block[..length];
         for (offset, tile) in block.as_chunks_mut().0.iter_mut().enumerate() {
-            *tile = *known.tile(known.line(from / TILE + offset), row);
+            *tile = *known.tile(known.line(from / TILE + offset), factor.row);
         }
-        let first_group = spectra.start + boundary.level.slot(from / length);
-        for group in 0..(2 * length / GROUP).min(PREFETCHED) {
-            self.prefetcher.load(&self.spectra, first_group + group * spectra.slots);
-        }
-        let spectrum = &mut self.spectrum[..2 * length];
-        boundary.transform.forward(block, spectrum);
-        for (group, points) in spectrum.as_chunks().0.iter().enumerate() {
-            self.spectra[first_group + group * spectra.slots] = *points;
+        let start = factor.spectra + boundary.level.offset(from / length);
+        let spectrum = &mut self.spectra[start..start + 2 * length / GROUP];
+        boundary.transform.forward(block, spectrum.as_flattened_mut());
+    }
+}
+
+/// Asks for one `group` of each spectrum that multiplying the `blocks` of `factors` will read.
+#[inline(always)]
+fn prefetch_group<T>(
+    prefetcher: Prefetcher,
+    spectra: &[T],
+    factors: &[Factor; 2],
+    blocks: &[BlockPair],
+    group: usize,
+) {
+    for (side, factor) in factors.iter().enumerate() {
+        // A row that is used again is mostly still in the cache.
+        if factor.is_first_use {
+            for pair in blocks {
+                prefetcher.load(spectra, factor.spectra + pair.offsets[side] + group);
+            }
         }
     }
 }
 
-/// The spectra of the two factors of a product.
-struct Factors<'a, F: Field> {
-    spectra: &'a [[F::Vector; GROUP]],
-    places: [Spectra; 2],
-}
-
-impl<F: Field> Factors<'_, F> {
-    /// Adds to `points` the pointwise products of `pairs` in one `group`.
-    #[inline(always)]
-    fn add_products(
-        &self,
-        field: F,
-        group: usize,
-        pairs: &[BlockPair],
-        prefetcher: Option<Prefetcher>,
-        points: &mut [F::Vector; GROUP],
-    ) {
-        if pairs.is_empty() {
-            return;
-        }
-        let [a, b] = self.places;
-        let of_a = &self.spectra[a.start + group * a.slots..];
-        let of_b = &self.spectra[b.start + group * b.slots..];
-        let mut sums = [field.accumulator(); GROUP];
-        for &BlockPair { slots: [in_a, in_b], .. } in pairs {
-            if let Some(prefetcher) = prefetcher {
-                prefetcher.load(of_a, in_a + PREFETCH_DISTANCE * a.slots);
-                prefetcher.load(of_b, in_b + PREFETCH_DISTANCE * b.slots);
-            }
-            let x = &of_a[in_a];
-            let y = &of_b[in_b];
-            for point in 0..GROUP {
-                field.add_product(&mut sums[point], x[point], y[point]);
-            }
-        }
+/// Adds to `points` the pointwise products of the `blocks` of two factors, whose spectra start at one group.
+#[inline(always)]
+fn add_products<F: Field>(
+    field: F,
+    [of_a, of_b]: [&[[F::Vector; GROUP]]; 2],
+    blocks: &[BlockPair],
+    points: &mut [F::Vector; GROUP],
+) {
+    if blocks.is_empty() {
+        return;
+    }
+    let mut sums = [field.accumulator(); GROUP];
+    for pair in blocks {
+        let a = &of_a[pair.offsets[0]];
+        let b = &of_b[pair.offsets[1]];
         for point in 0..GROUP {
-            points[point] = field.finish(sums[point], points[point]);
+            field.add_product(&mut sums[point], a[point], b[point]);
         }
+    }
+    for point in 0..GROUP {
+        points[point] = field.finish(sums[point], points[point]);
     }
 }
 
@@ -260,7 +258,7 @@ fn block_pairs(level: &Level, total: usize) -> Vec<BlockPair> {
         let numbers = [number, total - number];
         BlockPair {
             starts: numbers.map(|number| number * level.block),
-            slots: numbers.map(|number| level.slot(number)),
+            offsets: numbers.map(|number| level.offset(number)),
         }
     };
     let low = 1..level.reach.min(total);

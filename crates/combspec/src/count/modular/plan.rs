@@ -4,6 +4,8 @@
 //! *tile* of [`TILE`] coefficients. Otherwise it belongs to the last level whose block length is at most that
 //! index, where blocks are multiplied by transforms as soon as both are complete.
 
+use std::ops::Range;
+
 use num_bigint::BigUint;
 use tree_core::{HashMap, IndexSet};
 
@@ -11,7 +13,7 @@ use crate::series::{Equation, System};
 
 /// Below this length, multiplying directly is cheaper than a transform.
 pub(super) const TILE: usize = 8;
-/// Spectra are stored and multiplied in groups of this many points, which hides the latency of the sums.
+/// Spectra are multiplied in groups of this many points, which hides the latency of the sums.
 pub(super) const GROUP: usize = 4;
 /// From one level's block length to the next.
 const GROWTH: usize = 8;
@@ -74,19 +76,28 @@ pub(super) struct Level {
     pub(super) block: usize,
     /// Two blocks are multiplied here if the lower has a number in `1..reach`.
     pub(super) reach: usize,
-    /// For each row, its spectra, if it is multiplied at this level.
-    pub(super) spectra: Vec<Option<Spectra>>,
-    /// The rows with a product at this level, each with the start of its partial sum.
-    pub(super) products: Vec<(usize, usize)>,
+    /// The pairs of rows that are multiplied at this level, in the order of their products.
+    pub(super) pairs: Vec<[Factor; 2]>,
+    pub(super) products: Vec<BlockProduct>,
 }
 
-/// Where the spectra of one row at one level are. The first group of each of them comes first, then the second
-/// group of each, and so on, so that a sum of products reads memory in order.
+/// One use of a row in a product at one level.
 #[derive(Clone, Copy)]
-pub(super) struct Spectra {
-    pub(super) start: usize,
-    /// How many spectra are kept.
-    pub(super) slots: usize,
+pub(super) struct Factor {
+    pub(super) row: usize,
+    /// Where the row's spectra start.
+    pub(super) spectra: usize,
+    /// Whether no earlier factor of the level is this row.
+    pub(super) is_first_use: bool,
+}
+
+/// A row of products, as far as they are multiplied at one level.
+pub(super) struct BlockProduct {
+    pub(super) row: usize,
+    /// Its part of [`Level::pairs`].
+    pub(super) pairs: Range<usize>,
+    /// Where its partial sum starts.
+    pub(super) partial_sum: usize,
 }
 
 /// Which tiles of each row are kept: the first, and the latest `turns`.
@@ -105,11 +116,18 @@ impl RingShape {
 }
 
 impl Level {
-    /// The slot of the spectrum of block `number >= 1`. The first blocks are needed to the end; the others
-    /// take turns.
+    /// Where the spectrum of block `number >= 1` is, from the start of its row's. The first blocks are
+    /// needed to the end; the others take turns.
     #[inline(always)]
-    pub(super) fn slot(&self, number: usize) -> usize {
-        if number < self.reach { number - 1 } else { self.reach - 1 + number % self.reach }
+    pub(super) fn offset(&self, number: usize) -> usize {
+        let slot = if number < self.reach { number } else { self.reach + number % self.reach };
+        (slot - 1) * self.stride()
+    }
+
+    /// The groups of one spectrum, and one more, which keeps spectra from competing for the same cache sets.
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        2 * self.block / GROUP + 1
     }
 }
 
@@ -167,7 +185,7 @@ impl Plan {
     pub(super) fn bytes(&self) -> u64 {
         let rings = self.known().vectors() + self.pending().vectors();
         let spectra = (self.spectrum_space + self.partial_sum_space) * GROUP;
-        (rings + spectra + 4 * self.longest_transform()) as u64 * VECTOR_BYTES as u64
+        (rings + spectra + 3 * self.longest_transform()) as u64 * VECTOR_BYTES as u64
     }
 
     /// The number of tiles of each row, and 0 for those that are not `chosen`.
@@ -241,30 +259,36 @@ impl Plan {
 
     /// Gives room to the products whose factors are both longer than `block`, in the order of their use.
     fn add_level(&mut self, block: usize, reach: usize) {
-        let groups = 2 * block / GROUP;
-        let mut spectra = vec![None; self.rows.len()];
-        let mut products = Vec::new();
+        let mut level = Level { block, reach, pairs: Vec::new(), products: Vec::new() };
+        let mut starts = vec![None; self.rows.len()];
         for (id, row) in self.rows.iter().enumerate() {
             let Recipe::Products(pairs) = &row.recipe else { continue };
-            let mut is_multiplied = false;
+            let first_pair = level.pairs.len();
             for &pair in pairs {
                 if pair.iter().any(|&factor| self.rows[factor].length <= block) {
                     continue;
                 }
-                is_multiplied = true;
-                for factor in pair {
-                    if spectra[factor].is_none() {
-                        let slots = self.rows[factor].length.div_ceil(block).min(2 * reach) - 1;
-                        spectra[factor] = Some(Spectra { start: self.spectrum_space, slots });
-                        self.spectrum_space += slots * groups;
+                let factors = pair.map(|row| {
+                    let is_first_use = starts[row].is_none();
+                    let spectra = *starts[row].get_or_insert(self.spectrum_space);
+                    if is_first_use {
+                        let slots = self.rows[row].length.div_ceil(block).min(2 * reach) - 1;
+                        self.spectrum_space += slots * level.stride();
                     }
-                }
+                    Factor { row, spectra, is_first_use }
+                });
+                level.pairs.push(factors);
             }
-            if is_multiplied {
-                products.push((id, self.partial_sum_space));
-                self.partial_sum_space += groups;
+            let pairs = first_pair..level.pairs.len();
+            if !pairs.is_empty() {
+                level.products.push(BlockProduct {
+                    row: id,
+                    pairs,
+                    partial_sum: self.partial_sum_space,
+                });
+                self.partial_sum_space += 2 * block / GROUP;
             }
         }
-        self.levels.push(Level { block, reach, spectra, products });
+        self.levels.push(level);
     }
 }

@@ -1,7 +1,7 @@
 //! Asking for memory ahead of its use. The spectra of a large system are far larger than the caches.
 
 #[cfg(target_arch = "x86_64")]
-use std::arch::x86_64::_MM_HINT_T0;
+use std::arch::x86_64::_MM_HINT_T1;
 
 /// The bytes in a line of the cache.
 #[cfg(target_arch = "x86_64")]
@@ -25,7 +25,7 @@ impl Prefetcher {
     pub(super) fn load<T>(self, items: &[T], position: usize) {
         let start: *const i8 = items.as_ptr().wrapping_add(position).cast();
         for line in 0..size_of::<T>().div_ceil(LINE_BYTES) {
-            self.simd.sse._mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(line * LINE_BYTES));
+            self.simd.sse._mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(line * LINE_BYTES));
         }
     }
 }

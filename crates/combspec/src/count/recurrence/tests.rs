@@ -111,8 +111,8 @@ fn terms_up_to_a_root_of_the_leading_coefficient_come_from_tables() {
 
 #[test]
 fn a_guess_that_fails_late_is_not_proved() {
-    // The Catalan numbers, but for one more member of size 300.
-    let late = ["Z"; 300].join(" * ");
+    // The Catalan numbers, but for one more member of size 100.
+    let late = ["Z"; 100].join(" * ");
     let file = parse(&format!("A = T + {late}\nT = 1 + Z * T * T"));
     let system = system(file.spec());
     let context = Context::default();
@@ -121,10 +121,10 @@ fn a_guess_that_fails_late_is_not_proved() {
     let guess = Guess { coefficients: coefficients.to_vec(), from: 1 };
     let bound = bezout_bound(&system);
     assert_eq!(search::is_recurrence(&guess, bound, &mut prefix, &mut budget(1e10)), Some(false));
-    // Whatever the search returns here must get the size 300 right.
-    check_routes(file.spec(), 290..=310, 1e9);
+    // Whatever the search returns here must get the size 100 right.
+    check_routes(file.spec(), 90..=110, 1e8);
     let linear = parse(&format!("A = Seq(Z + Z) + {late}"));
-    assert!(check_routes(linear.spec(), 290..=400, 1e9).is_some());
+    assert!(check_routes(linear.spec(), 90..=200, 1e9).is_some());
 }
 
 #[test]

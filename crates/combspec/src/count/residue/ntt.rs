@@ -43,8 +43,10 @@ impl<F: Field> Transform<F> {
     pub(crate) fn forward(&self, block: &[F::Vector], spectrum: &mut [F::Vector]) {
         // The upper half is 0, so the first step leaves two copies of the block.
         let (low, high) = spectrum.split_at_mut(block.len());
-        low.copy_from_slice(block);
-        high.copy_from_slice(block);
+        for ((low, high), &value) in low.iter_mut().zip(high).zip(block) {
+            *low = value;
+            *high = value;
+        }
         self.split(spectrum, block.len() / 2);
     }
 
@@ -68,7 +70,7 @@ impl<F: Field> Transform<F> {
                 }
             }
             // Each step adds 3p/4, and `mul` takes up to 8p.
-            if half.trailing_zeros() % 10 == 0 {
+            if half.trailing_zeros().is_multiple_of(10) {
                 for value in &mut *spectrum {
                     *value = field.reduce_factor(*value);
                 }
