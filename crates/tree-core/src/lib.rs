@@ -25,6 +25,7 @@ mod sizes;
 mod source;
 mod term;
 mod term_writer;
+mod work;
 #[cfg(feature = "xml")]
 pub mod xml;
 
@@ -40,6 +41,7 @@ pub use sizes::size_range;
 pub use source::{Source, Span};
 pub use term::write_term;
 pub use term_writer::{TermStep, TermWriter};
+pub use work::WorkMeter;
 
 /// A hash map with a fast hasher. Its order varies from run to run, so no output may follow it.
 pub type HashMap<K, V> = foldhash::HashMap<K, V>;

@@ -3,10 +3,12 @@
 use super::transitions::{by_state, is_deterministic};
 use super::{StateId, Symbol};
 use crate::graph::Lists;
-use crate::{Context, IndexSet, Limit, LimitError, Partition};
+use crate::{Context, IndexSet, Limit, LimitError, Partition, WorkMeter};
 
 /// About what a subset takes beside its members: its allocation and its entry in the hash set.
 const BYTES_PER_SUBSET: usize = 64;
+/// The least that listing, sorting and hashing one transition of one state takes.
+pub(super) const WORK_PER_MOVE: u64 = 5;
 
 /// A partial deterministic automaton that starts in [`StateId::START`]. Each state's transitions
 /// are a vector sorted by symbol. Two results of [`Dfa::minimized`] are equal exactly when their
@@ -46,7 +48,7 @@ impl<S: Symbol> Dfa<S> {
     ///
     /// # Errors
     ///
-    /// If the automaton passes [`Limit::States`] or [`Limit::Memory`], or `expand` fails.
+    /// If the automaton passes [`Limit::States`], [`Limit::Memory`] or [`Limit::Work`], or `expand` fails.
     pub fn from_subsets<Q: Symbol>(
         starts: impl IntoIterator<Item = Q>,
         context: &Context,
@@ -60,10 +62,12 @@ impl<S: Symbol> Dfa<S> {
         let mut row = Vec::new();
         let mut moves = Vec::new();
         let mut bytes = 0;
+        let meter = WorkMeter::new("the deterministic automaton", context);
         // The set is also the queue: the automaton has a state for each subset that is done.
         while let Some(current) = subsets.get_index(dfa.finals.len()) {
             moves.clear();
             dfa.finals.push(expand(current, &mut moves)?);
+            meter.add(WORK_PER_MOVE * moves.len() as u64)?;
             moves.sort_unstable();
             moves.dedup();
             for group in moves.chunk_by(|a, b| a.0 == b.0) {

@@ -27,6 +27,7 @@ mod regex;
 mod serialized;
 mod syntax;
 mod transitions;
+mod unambiguous;
 
 pub use determinism::Conflict;
 pub use dfa::Dfa;
@@ -35,6 +36,7 @@ pub use lazy::{LazyNfa, Move};
 pub use matcher::Matcher;
 pub use nfa::Nfa;
 pub use regex::{ExprId, Op, Regex};
+pub use unambiguous::Unambiguous;
 
 crate::id_type! {
     /// A state of an automaton.

@@ -1,9 +1,10 @@
 //! Nondeterministic word automata, and the Glushkov construction.
 
+use super::dfa::WORK_PER_MOVE;
 use super::transitions::{by_state, is_deterministic};
 use super::{Dfa, LazyNfa, Regex, StateId, Symbol};
 use crate::graph::Lists;
-use crate::{Context, IndexSet, Limit, LimitError};
+use crate::{Context, IndexSet, Limit, LimitError, WorkMeter};
 
 /// A nondeterministic automaton without empty transitions that starts in [`StateId::START`].
 ///
@@ -62,7 +63,7 @@ impl<S: Symbol> Nfa<S> {
     ///
     /// # Errors
     ///
-    /// If the subset construction passes [`Limit::States`] or [`Limit::Memory`].
+    /// If the subset construction passes [`Limit::States`], [`Limit::Memory`] or [`Limit::Work`].
     pub fn to_dfa(&self, context: &Context) -> Result<Dfa<S>, LimitError> {
         let dfa = Dfa::from_subsets([StateId::START], context, |subset, out| {
             out.extend(subset.iter().flat_map(|&state| self.transitions(state)));
@@ -108,16 +109,19 @@ impl<S: Symbol> Regex<S> {
     ///
     /// # Errors
     ///
-    /// As [`Regex::glushkov`].
+    /// As [`Regex::glushkov`], and at [`Limit::Work`].
     pub fn to_dfa(&self, context: &Context) -> Result<Dfa<S>, LimitError> {
         let mut lazy = LazyNfa::new(self, context)?;
         let mut moves = Vec::new();
         let mut targets = Vec::new();
+        // The subset construction counts only the moves that are left after pruning.
+        let meter = WorkMeter::new("the deterministic automaton", context);
         let dfa = Dfa::from_subsets([lazy.start()], context, |subset, out| {
             moves.clear();
             for &state in subset {
                 lazy.moves(state, |_| true, &mut moves);
             }
+            meter.add(WORK_PER_MOVE * moves.len() as u64)?;
             moves.sort_unstable_by_key(|step| step.symbol);
             for group in moves.chunk_by(|a, b| a.symbol == b.symbol) {
                 targets.extend(group.iter().map(|step| step.target));

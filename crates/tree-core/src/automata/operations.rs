@@ -3,9 +3,10 @@
 //! A [`Dfa`] is partial. In a product, a side that has no transition goes on as `None`, which stands for
 //! the dead state that would make it complete.
 
+use super::dfa::WORK_PER_MOVE;
 use super::{Dfa, Nfa, StateId, Symbol};
 use crate::graph::Lists;
-use crate::{Context, IndexSet, Limit, LimitError};
+use crate::{Context, IndexSet, Limit, LimitError, WorkMeter};
 
 /// A state of each of two automata, unless it is dead.
 type Pair = [Option<StateId>; 2];
@@ -35,7 +36,7 @@ impl<S: Symbol> Dfa<S> {
     ///
     /// # Errors
     ///
-    /// If those pass [`Limit::States`] or [`Limit::Memory`].
+    /// If those pass [`Limit::States`], [`Limit::Memory`] or [`Limit::Work`].
     pub fn product(
         &self,
         other: &Self,
@@ -111,7 +112,7 @@ impl<S: Symbol> Dfa<S> {
     ///
     /// # Errors
     ///
-    /// If the subset construction passes [`Limit::States`] or [`Limit::Memory`].
+    /// If the subset construction passes [`Limit::States`], [`Limit::Memory`] or [`Limit::Work`].
     pub fn reversed(&self, context: &Context) -> Result<Self, LimitError> {
         let backwards = self.edges().map(|(from, symbol, to)| (to.index(), (symbol, from)));
         let incoming = Lists::from_pairs(self.state_count(), backwards);
@@ -130,7 +131,7 @@ impl<S: Symbol> Dfa<S> {
     ///
     /// # Errors
     ///
-    /// If the pairs of states pass [`Limit::States`].
+    /// If the pairs of states pass [`Limit::States`] or [`Limit::Work`].
     pub fn word_outside(
         &self,
         other: &Self,
@@ -140,6 +141,7 @@ impl<S: Symbol> Dfa<S> {
         // For each pair but the first, the pair and the symbol by which the search came to it.
         let mut origins: Vec<Option<(usize, S)>> = vec![None];
         let mut current = 0;
+        let meter = WorkMeter::new("comparing the automata", context);
         while let Some(&pair) = pairs.get_index(current) {
             if self.acceptance_with(other, pair) == [true, false] {
                 let mut word = Vec::new();
@@ -150,7 +152,9 @@ impl<S: Symbol> Dfa<S> {
                 word.reverse();
                 return Ok(Some(word));
             }
-            for (symbol, next) in self.moves_with(other, pair) {
+            let moves = self.moves_with(other, pair);
+            meter.add(WORK_PER_MOVE * moves.len() as u64)?;
+            for (symbol, next) in moves {
                 if next[0].is_some() && pairs.insert(next) {
                     origins.push(Some((current, symbol)));
                 }
@@ -212,7 +216,7 @@ impl<S: Symbol> Nfa<S> {
     ///
     /// # Errors
     ///
-    /// If those pass [`Limit::States`] or [`Limit::Memory`].
+    /// If those pass [`Limit::States`], [`Limit::Memory`] or [`Limit::Work`].
     pub fn intersection(&self, other: &Self, context: &Context) -> Result<Self, LimitError> {
         let mut pairs = IndexSet::from_iter([[StateId::START; 2]]);
         let mut finals = Vec::new();
@@ -257,5 +261,6 @@ impl<S: Symbol> Nfa<S> {
 fn check_product<E>(states: usize, edges: &[E], context: &Context) -> Result<(), LimitError> {
     const WHAT: &str = "the product of the automata";
     context.check(Limit::States, states as u64, WHAT)?;
+    context.check(Limit::Work, WORK_PER_MOVE * edges.len() as u64, WHAT)?;
     context.check(Limit::Memory, (COPIES * size_of_val(edges)) as u64, WHAT)
 }

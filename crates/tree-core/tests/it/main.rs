@@ -9,3 +9,4 @@ mod operations;
 #[cfg(feature = "serde")]
 mod stored;
 mod strategies;
+mod unambiguous;
