@@ -8,8 +8,7 @@ use std::ops::{RangeBounds, RangeInclusive};
 use tree_core::{Context, Limit, LimitError, size_range};
 
 use crate::backtrack::Backtracker;
-use crate::series::Support;
-use crate::series::{SeriesId, System};
+use crate::series::{SeriesId, Support, System, size_search_meter};
 use crate::spec::Draft;
 use crate::{Bounded, Class, Spec, Tag};
 
@@ -137,19 +136,26 @@ impl Lister {
 
     /// Moves to the next member, and tells whether there is one.
     fn find(&mut self) -> Result<bool, LimitError> {
-        while !self.step()? {
-            let Some((sizes, spec)) = self.members.next_piece(&mut self.sizes, &self.context)?
-            else {
-                return Ok(false);
-            };
+        if self.step()? {
+            return Ok(true);
+        }
+        // Under bounds that follow the size, any number of runs of sizes can be without a member.
+        let meter = size_search_meter(&self.context);
+        while let Some((sizes, spec)) = self.members.next_piece(&mut self.sizes, &self.context)? {
+            let piece_work = self.members.piece_work(&sizes, &spec);
             let spec = spec.up_to(*sizes.end()).into_owned();
             self.tables = None;
             if let Some(indices) = spec.indices(&sizes) {
                 self.indices = indices;
                 self.tables = Some(Tables::new(spec, &self.context)?);
             }
+            if self.step()? {
+                return Ok(true);
+            }
+            let search_work = self.tables.as_ref().map_or(0, |tables| tables.support.steps());
+            meter.add(piece_work + search_work)?;
         }
-        Ok(true)
+        Ok(false)
     }
 
     /// Moves on within the current run of sizes.
@@ -165,7 +171,8 @@ impl Lister {
                     None => continue,
                 }
             }
-            let Some(index) = tables.next_index(&self.indices, context)? else { return Ok(false) };
+            let found = tables.support.search(&tables.system, &self.indices, context)?;
+            let Some(index) = found else { return Ok(false) };
             self.indices = index + 1..=*self.indices.end();
             self.size = tables.spec.size_at(index);
             context.check(Limit::Size, self.size, "the next member")?;
@@ -230,24 +237,6 @@ impl Tables {
             system,
             spec,
         })
-    }
-
-    /// The first of `indices` with members. The tables grow only as far as that.
-    fn next_index(
-        &mut self,
-        indices: &RangeInclusive<u64>,
-        context: &Context,
-    ) -> Result<Option<u64>, LimitError> {
-        let first = *indices.start();
-        let last = *indices.end();
-        let mut reach = first.min(last);
-        loop {
-            self.support.extend(&self.system, reach, context)?;
-            match self.support.first_in(first..=reach) {
-                None if reach < last => reach = reach.saturating_mul(2).saturating_add(1).min(last),
-                found => return Ok(found),
-            }
-        }
     }
 
     /// Takes the first option of `goal` from `from` on, and returns what to write first.

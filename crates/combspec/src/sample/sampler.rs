@@ -3,7 +3,7 @@
 use std::ops::{RangeBounds, RangeInclusive};
 
 use rand::{Rng, RngExt};
-use tree_core::{Context, Limit, LimitError, size_range};
+use tree_core::{Context, Limit, LimitError, WorkMeter, size_range};
 
 use super::Branching;
 use super::method::SampleMethod;
@@ -145,10 +145,12 @@ impl Sampler {
         method: SampleMethod,
         context: &Context,
     ) -> Result<(), LimitError> {
+        let meter = WorkMeter::new("sampling under bounds that follow the size", context);
         while let Some((run, spec)) = members.next_piece(&mut sizes, context)? {
             if let Some(part) = Part::new(&spec, run.clone(), &weight, method, context)? {
                 self.add(share, &run, Source::Weighted(Box::new(part)));
             }
+            meter.add(members.piece_work(&run, &spec))?;
         }
         Ok(())
     }

@@ -99,6 +99,17 @@ fn the_boltzmann_sampler_is_uniform_with_every_pivot_and_precision() {
 }
 
 #[test]
+fn the_limit_on_work_stops_the_boltzmann_sampler() {
+    let file = parse("T = Z * Seq(T)");
+    let sampler = unprepared(file.spec(), 5000..=5000, |_| 1.0);
+    let plain = Boltzmann::with_every_pivot(&sampler.problem, 1).pop().unwrap();
+    let context = Context::default().with_limit(tree_core::Limit::Work, 1000);
+    let drawn =
+        plain.sample(sampler.problem.indices.clone(), &mut rng(1), &mut Vec::new(), &context);
+    assert_eq!(drawn.unwrap_err().limit(), tree_core::Limit::Work);
+}
+
+#[test]
 fn chains_long_enough_for_batches_of_links_are_uniform() {
     let ten = "T = Z * Z * Z * Z * Z * Z * Z * Z * Z * Z";
     // Links of two sizes; links with two pivots; a head, an end and members without a chain.

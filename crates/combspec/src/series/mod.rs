@@ -6,5 +6,5 @@ mod support;
 mod system;
 
 pub(crate) use oracle::{LinearSystem, Oracle, Point, Powers};
-pub(crate) use support::Support;
+pub(crate) use support::{Support, size_search_meter};
 pub(crate) use system::{Equation, Series, SeriesId, System, Term, splits};

@@ -5,30 +5,52 @@
 
 use std::ops::{RangeBounds, RangeInclusive};
 
-use tree_core::{Context, IndexSet, Limit, LimitError, size_range};
+use tree_core::{Context, IndexSet, Limit, LimitError, WorkMeter, size_range};
 
 use super::system::{Equation, SeriesId, System};
 use crate::Spec;
 
+/// Steps that a row takes for its allocation and its hashing, and for each of its entries.
+const WORK_PER_ROW: u64 = 50;
+const WORK_PER_ENTRY: u64 = 4;
+
 impl Spec {
     /// The least of `sizes` that a member has. The sizes of members repeat with a period from some
-    /// point on, and the time depends on that point, however large the sizes asked for.
+    /// point on. The time depends on that point or on the size found, whichever is less.
     ///
     /// # Errors
     ///
-    /// If the search for that point passes [`Limit::Work`] or [`Limit::Memory`].
+    /// If the search passes [`Limit::Work`] or [`Limit::Memory`].
     pub fn first_size_in(
         &self,
         sizes: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
-        let sizes = size_range(sizes);
-        let spec = self.up_to(*sizes.end());
-        let Some(indices) = spec.indices(&sizes) else { return Ok(None) };
-        let system = System::new(&spec, |_| 1.0, context)?;
-        let support = Support::new(&system, *indices.end(), context)?;
-        Ok(support.first_in(indices).map(|index| spec.size_at(index)))
+        self.search_size(&size_range(sizes), &size_search_meter(context), context)
     }
+
+    /// As [`Spec::first_size_in`], as one of several searches. If it finds nothing, `meter` counts its work.
+    pub(crate) fn search_size(
+        &self,
+        sizes: &RangeInclusive<u64>,
+        meter: &WorkMeter,
+        context: &Context,
+    ) -> Result<Option<u64>, LimitError> {
+        let spec = self.up_to(*sizes.end());
+        let Some(indices) = spec.indices(sizes) else { return Ok(None) };
+        let system = System::new(&spec, |_| 1.0, context)?;
+        let mut support = Support::new(&system, 0, context)?;
+        let Some(index) = support.search(&system, &indices, context)? else {
+            meter.add(support.steps())?;
+            return Ok(None);
+        };
+        Ok(Some(spec.size_at(index)))
+    }
+}
+
+/// Counts the work of looking for a size with members.
+pub(crate) fn size_search_meter(context: &Context) -> WorkMeter {
+    WorkMeter::new("finding the sizes that occur", context)
 }
 
 /// The indices at which each series has members, known up to some index or for ever.
@@ -65,13 +87,33 @@ impl Support {
         Ok(support)
     }
 
-    /// Makes the indices up to `last` known.
-    pub(crate) fn extend(
+    /// The least of `indices` at which the start has members. The tables grow only as far as that: under a
+    /// bound h on the height, the sizes may not settle into their period before 2^h.
+    pub(crate) fn search(
         &mut self,
         system: &System,
-        last: u64,
+        indices: &RangeInclusive<u64>,
         context: &Context,
-    ) -> Result<(), LimitError> {
+    ) -> Result<Option<u64>, LimitError> {
+        let first = *indices.start();
+        let last = *indices.end();
+        let mut reach = first.min(last);
+        loop {
+            self.extend(system, reach, context)?;
+            match self.first_in(first..=reach) {
+                None if reach < last => reach = reach.saturating_mul(2).saturating_add(1).min(last),
+                found => return Ok(found),
+            }
+        }
+    }
+
+    /// The work so far.
+    pub(crate) fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Makes the indices up to `last` known.
+    fn extend(&mut self, system: &System, last: u64, context: &Context) -> Result<(), LimitError> {
         while self.period.is_none() && self.rows.len() as u64 <= last {
             let length = (2 * self.rows.len()).max(16);
             // An entry takes four bytes in `members`, and one each in `present` and `distinct_rows`.
@@ -156,6 +198,7 @@ impl Support {
             }
             row.push(present);
         }
+        self.steps += WORK_PER_ROW + WORK_PER_ENTRY * row.len() as u64;
         self.rows.push(self.distinct_rows.insert_full(row).0);
     }
 
@@ -186,7 +229,38 @@ impl Support {
         if system.terms().any(|term| term.shift > length as u64 / 2) {
             return None;
         }
-        let tail = &self.rows[length / 4..];
-        (1..=length / 4).find(|&p| tail[p..] == tail[..tail.len() - p])
+        let period = least_period(&self.rows[length / 4..]);
+        (period <= length / 4).then_some(period)
+    }
+}
+
+/// The least shift that makes `items`, which are not empty, agree with themselves. Linear time, by the
+/// failure function of Knuth, Morris and Pratt.
+fn least_period(items: &[usize]) -> usize {
+    // For each prefix, the length of the longest shorter prefix that it ends with.
+    let mut borders = vec![0; items.len()];
+    for (end, item) in items.iter().enumerate().skip(1) {
+        let mut border = borders[end - 1];
+        while border > 0 && items[border] != *item {
+            border = borders[border - 1];
+        }
+        borders[end] = border + usize::from(items[border] == *item);
+    }
+    items.len() - borders[items.len() - 1]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::least_period;
+
+    #[test]
+    fn the_least_period_is_the_first_shift_that_fits() {
+        for length in 1..=10 {
+            for bits in 0..1usize << length {
+                let items: Vec<_> = (0..length).map(|at| bits >> at & 1).collect();
+                let plain = (1..=length).find(|&shift| items[shift..] == items[..length - shift]);
+                assert_eq!(Some(least_period(&items)), plain);
+            }
+        }
     }
 }

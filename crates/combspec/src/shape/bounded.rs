@@ -4,13 +4,17 @@ use std::ops::{RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
 use num_bigint::BigUint;
-use tree_core::{Context, HashMap, Limit, LimitError, size_range};
+use tree_core::{Context, HashMap, Limit, LimitError, WorkMeter, size_range};
 
+use crate::series::size_search_meter;
 use crate::spec::Draft;
 use crate::{Condition, Decimal, Method, Role, Shape, SizeFunction, Spec, Tag};
 
 /// How far a bound that depends on the size is followed in search of its next change.
 const LONGEST_PIECE: u64 = 1 << 16;
+/// Steps to evaluate the bounds at one size, and to write one equation of a restricted specification.
+const WORK_PER_SIZE: u64 = 10;
+const WORK_PER_EQUATION: u64 = 200;
 
 /// A [`Shape`] for each size. The default has no bounds.
 #[derive(Clone, Debug, Default)]
@@ -162,7 +166,15 @@ impl Bounded {
     ) -> Result<Vec<C>, LimitError> {
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let mut counts = Vec::new();
+        let meter = WorkMeter::new("counting under bounds that follow the size", context);
         while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
+            // A single run is held to the limit by the count itself.
+            if !sizes.is_empty() {
+                // Each run starts again from size 0, and a coefficient takes a step at least.
+                let coefficients = run.end().min(&spec.max_size().unwrap_or(u64::MAX)) + 1;
+                let count_work = coefficients.saturating_mul(spec.rules.len() as u64);
+                meter.add(self.piece_work(&run, &spec).saturating_add(count_work))?;
+            }
             counts.append(&mut count(&spec, run)?);
         }
         Ok(counts)
@@ -179,10 +191,12 @@ impl Bounded {
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
         let mut sizes = size_range(sizes);
+        let meter = size_search_meter(context);
         while let Some((run, spec)) = self.next_piece(&mut sizes, context)? {
-            if let Some(size) = spec.first_size_in(run, context)? {
+            if let Some(size) = spec.search_size(&run, &meter, context)? {
                 return Ok(Some(size));
             }
+            meter.add(self.piece_work(&run, &spec))?;
         }
         Ok(None)
     }
@@ -237,6 +251,15 @@ impl Bounded {
         *sizes = last..=*sizes.end();
         sizes.next();
         Ok(Some((first..=last, self.with_shape(shape, context)?)))
+    }
+
+    /// About the steps that [`Bounded::next_piece`] took for this piece.
+    pub(crate) fn piece_work(&self, run: &RangeInclusive<u64>, spec: &Spec) -> u64 {
+        if self.bounds.is_none() {
+            return 0;
+        }
+        let sizes_tried = (run.end() - run.start()).min(LONGEST_PIECE) + 1;
+        WORK_PER_SIZE * sizes_tried + WORK_PER_EQUATION * spec.rules.len() as u64
     }
 
     /// The bounds that bind at `size`.

@@ -3,12 +3,15 @@
 //! A class is split by what is still allowed of the forest that it spells. Each bound multiplies the
 //! equations by a factor linear in it, and drops out for a class that cannot pass it.
 
-use tree_core::{Context, IndexSet, Limit, LimitError};
+use tree_core::{Context, IndexSet, Limit, LimitError, WorkMeter};
 
 use super::extent::{ANY, Extent, Range, extents};
 use super::forest_grammar::{Form, forms};
 use crate::spec::{Draft, Link, normalize};
 use crate::{Class, Role, Shape, Spec, Tag};
+
+/// Steps for each part of an equation, which is looked up among the goals.
+const WORK_PER_PART: u64 = 30;
 
 impl Spec {
     /// The members whose trees are within `shape`, with the same tags. The result is larger by a factor
@@ -16,7 +19,7 @@ impl Spec {
     ///
     /// # Errors
     ///
-    /// [`Limit::States`] bounds the equations. A product with two parents (see [`Role::Parent`]) is an
+    /// [`Limit::States`] and [`Limit::Work`] bound the equations. A product with two parents (see [`Role::Parent`]) is an
     /// [invalid argument](tree_core::ErrorKind::InvalidArgument).
     pub fn restricted(
         &self,
@@ -38,9 +41,12 @@ impl Spec {
             .map_or(Range::ANY, |most| Range::up_to(2 * most));
         splitter.goal(start, Allowed { levels, width: Range::ANY, rank });
         let mut drafts = Vec::new();
+        let meter = WorkMeter::new("bounding the shape", context);
         while let Some(&goal) = splitter.goals.get_index(drafts.len()) {
             context.check(Limit::States, splitter.goals.len() as u64, "bounding the shape")?;
-            drafts.push(splitter.equation(goal, context)?);
+            let draft = splitter.equation(goal, context)?;
+            meter.add(WORK_PER_PART * draft.parts().count() as u64)?;
+            drafts.push(draft);
         }
         Ok(normalize(&drafts, Class::new(0))
             .expect("a part of a well-founded specification is well-founded"))

@@ -4,7 +4,7 @@
 //! wait for each other and nothing branches on a random outcome.
 
 use rand::Rng;
-use tree_core::{Context, LimitError};
+use tree_core::{Context, Limit, LimitError};
 
 use super::process::{MAX_CHILDREN, Piece, Process, StateId};
 use crate::Tag;
@@ -197,6 +197,9 @@ impl<'a> Search<'a> {
         }
         self.length = head;
         self.steps += (head - start + N) as u64;
+        // The expected work was held to the limit beforehand, at several times this rate. So bad luck
+        // alone hardly ever ends a search, but a wrong estimate does.
+        self.context.check(Limit::Work, self.steps, "drawing a member of such a size")?;
         let whole = if cutting { alive & cut } else { alive };
         Ok(std::array::from_fn(|lane| (whole >> lane & 1 == 1, indices[lane])))
     }
