@@ -5,7 +5,7 @@
 
 use std::ops::RangeBounds;
 
-use tree_core::automata::StateId;
+use tree_core::automata::{StateId, Unambiguous};
 use tree_core::{Context, IndexMap, Limit, LimitError, size_range};
 
 use super::Grammar;
@@ -40,18 +40,24 @@ impl Grammar {
     ///
     /// # Errors
     ///
-    /// If the longest word passes [`Limit::Size`], or the DAG [`Limit::Memory`].
+    /// If the longest word passes [`Limit::Size`], or the DAG [`Limit::Memory`] or [`Limit::Work`]. It needs
+    /// a deterministic automaton, so also those of [`Grammar::determinized`].
     pub fn dictionary(
         &self,
         lengths: impl RangeBounds<u64>,
         context: &Context,
     ) -> Result<Option<Dictionary>, LimitError> {
         let lengths = size_range(lengths);
-        let Some(dfa) = &self.automaton else { return Ok(None) };
+        let dfa = match &self.automaton {
+            None => return Ok(None),
+            Some(Unambiguous::Deterministic(dfa)) => dfa,
+            Some(Unambiguous::Nondeterministic(nfa)) => &nfa.to_dfa(context)?,
+        };
         let longest = self.spec.max_size().unwrap_or(u64::MAX).min(*lengths.end());
         context.check(Limit::Size, longest, "the length asked for")?;
-        let layer_bytes = 16 * (dfa.state_count() + dfa.edges().count()) as u64;
-        context.check(Limit::Memory, layer_bytes.saturating_mul(longest), "the dictionary")?;
+        let items = longest.saturating_mul((dfa.state_count() + dfa.edges().count()) as u64);
+        context.check(Limit::Memory, items.saturating_mul(16), "the dictionary")?;
+        context.check(Limit::Work, items, "the dictionary")?;
         let mut dag = Dag::new();
         let mut letters = vec![None];
         let end = dag.and([])?;

@@ -1,6 +1,6 @@
 //! Sets of words: context-free grammars and regular expressions (Courcelle, Proposition 3 and Corollary 5).
 
-use tree_core::automata::Dfa;
+use tree_core::automata::Unambiguous;
 use tree_core::{Context, HashSet, IndexSet, LimitError, Pieces};
 
 use crate::{BigUint, Lister, Ranking, Role, Spec, Tag};
@@ -17,7 +17,8 @@ const AMBIGUITY_SEARCH: usize = 1 << 20;
 /// A set of words as a [`Spec`] whose size is the number of terminals.
 ///
 /// The members of a context-free grammar are its derivations, which are its words if it is unambiguous.
-/// Those of a regular expression are always its words, and each size is listed in lexicographic order.
+/// Those of a regular expression are always its words, and each size is listed in lexicographic order,
+/// unless the grammar has a [`word_order`](Grammar::word_order) for that.
 ///
 /// ```
 /// use combspec::Grammar;
@@ -33,8 +34,8 @@ const AMBIGUITY_SEARCH: usize = 1 << 20;
 pub struct Grammar {
     pub(super) spec: Spec,
     pub(super) terminals: IndexSet<String>,
-    /// The minimal automaton of a regular expression.
-    pub(super) automaton: Option<Dfa<char>>,
+    /// The automaton of a regular expression, whose runs are the members of `spec`.
+    pub(super) automaton: Option<Unambiguous<char>>,
 }
 
 impl Grammar {
@@ -103,7 +104,7 @@ impl Grammar {
     ///
     /// Those of [`Lister::advance`].
     pub fn ambiguous_word(&self, context: &Context) -> Result<Option<String>, LimitError> {
-        // A deterministic automaton has no ambiguity to find.
+        // The automaton of an expression has no ambiguity to find.
         let max_size = if self.is_regular() { 0 } else { 1 << 10 };
         let mut lister = Lister::new(&self.spec, 0..=max_size, context);
         let mut seen = HashSet::default();

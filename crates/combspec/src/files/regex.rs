@@ -2,61 +2,43 @@
 
 use std::ops::RangeInclusive;
 
-use tree_core::automata::{Dfa, Regex, StateId};
-use tree_core::{Context, Error, IndexSet, InputError, Limit, Source};
+use tree_core::automata::Regex;
+use tree_core::{Context, Error, InputError, Limit, Source};
 
-use super::grammar::{Grammar, terminal_tag};
-use crate::SpecBuilder;
+use super::Grammar;
 
 /// What `.` and `[^…]` choose from.
 const PRINTABLE: RangeInclusive<char> = ' '..='~';
 
 impl Grammar {
-    /// The words of a regular expression, however ambiguous it is.
+    /// The words of a [regular expression](Grammar::parse_regex), however ambiguous it is. The time is that of
+    /// building the minimal deterministic automaton, which [`Grammar::from_expression`] can often avoid.
+    ///
+    /// # Errors
+    ///
+    /// On a syntax error, and those of [`Regex::to_dfa`].
+    pub fn from_regex(source: &Source, context: &Context) -> Result<Self, Error> {
+        let regex = Self::parse_regex(source, context)?;
+        Ok(Self::from_dfa(&regex.to_dfa(context)?))
+    }
+
+    /// Reads a regular expression. See [`Grammar::from_expression`] for an example.
     ///
     /// Each character is a letter, but for `|`, `*`, `+`, `?`, `{m}`, `{m,}`, `{m,n}`, brackets, classes
     /// such as `[a-z]`, `[^0-9]`, `\d` and `\w`, and `.` for any printable ASCII character. Spaces and
     /// commas only separate; a backslash, a class or double quotes make any character a letter. `()` is
-    /// the empty word. The time is that of building the minimal automaton, within [`Limit::States`].
+    /// the empty word. Counters are not expanded.
     ///
     /// # Errors
     ///
-    /// On a syntax error, and at [`Limit::Nesting`] and [`Limit::States`].
-    pub fn from_regex(source: &Source, context: &Context) -> Result<Self, Error> {
+    /// On a syntax error, at [`Limit::Nesting`], and if a class has more letters than [`Limit::States`].
+    pub fn parse_regex(source: &Source, context: &Context) -> Result<Regex<char>, Error> {
         let mut parser = Parser { source, rest: source.text(), context };
         let regex = parser.choice(0)?;
         if !parser.rest.is_empty() {
             return Err(parser.error("this bracket closes nothing").into());
         }
-        Ok(Self::from_dfa(&regex.to_dfa(context)?))
-    }
-
-    /// The words of an automaton, in O(m log m) time for m transitions.
-    pub fn from_dfa(dfa: &Dfa<char>) -> Self {
-        let dfa = dfa.minimized();
-        let mut builder = SpecBuilder::new();
-        let mut terminals = IndexSet::default();
-        let classes: Vec<_> = dfa.states().map(|_| builder.declare("")).collect();
-        for state in dfa.states() {
-            let mut alternatives = Vec::new();
-            if dfa.is_final(state) {
-                alternatives.push(builder.unit());
-            }
-            // Only neighbours are grouped, which keeps the order lexicographic.
-            for run in dfa.transitions(state).chunk_by(|a, b| a.1 == b.1) {
-                let mut letters = Vec::with_capacity(run.len());
-                for (letter, _) in run {
-                    letters.push(builder.atom(terminal_tag(&mut terminals, letter.to_string())));
-                }
-                let parts = [builder.union(letters), classes[run[0].1.index()]];
-                alternatives.push(builder.product(parts));
-            }
-            let body = builder.union(alternatives);
-            builder.define(classes[state.index()], body);
-        }
-        let spec =
-            builder.build(classes[StateId::START.index()]).expect("every step reads a letter");
-        Self { spec, terminals, automaton: Some(dfa) }
+        Ok(regex)
     }
 }
 

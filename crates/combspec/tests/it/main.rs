@@ -4,4 +4,6 @@ mod arguments;
 mod roles;
 mod shape;
 mod spec_file;
+mod unambiguous;
 mod words;
+mod work;

@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
 
-use combspec::{BigUint, Grammar, Lister};
+use combspec::{BigUint, Grammar, Lister, WordOrder};
 use edtd::{Listing, TypeId};
 use serde_json::json;
 use tree_core::{Forest, Limit};
@@ -107,8 +107,18 @@ impl Args {
     ) -> Result<()> {
         let context = &printer.session.context;
         let bounded = derivations.bounded(&self.shape.bounds())?;
-        let members = derivations.requiring(bounded, &self.subset.require, context)?;
         let writer = derivations.writer(style)?;
+        if let Derivations::Words(grammar) = derivations
+            && let Some(order) = grammar.word_order(context)
+        {
+            if self.subset.require.is_empty() {
+                return self.list_words(&order, printer);
+            }
+            // The order of a filtered language is that of its deterministic automaton's equations.
+            let determinized = grammar.determinized(context)?;
+            return self.list_derivations(Derivations::Words(&determinized), style, printer);
+        }
+        let members = derivations.requiring(bounded, &self.subset.require, context)?;
         if let Some(index) = &self.nth {
             if let Some((_, tags)) = members.nth(self.sizes(), index, context)? {
                 writer.write(&tags, printer.begin_member())?;
@@ -121,6 +131,25 @@ impl Args {
             && let Some(tags) = lister.advance()?
         {
             writer.write(tags, printer.begin_member())?;
+            printer.print_member()?;
+        }
+        Ok(())
+    }
+
+    /// The words of a regular expression that was not determinised.
+    fn list_words(&self, order: &WordOrder<'_>, printer: &mut Printer<'_>) -> Result<()> {
+        if let Some(index) = &self.nth {
+            if let Some(word) = order.nth(self.sizes(), index)? {
+                printer.begin_member().push_str(&word);
+                printer.print_member()?;
+            }
+            return Ok(());
+        }
+        let mut words = order.words(self.sizes());
+        while printer.wants_more()
+            && let Some(word) = words.next()
+        {
+            printer.begin_member().push_str(&word?);
             printer.print_member()?;
         }
         Ok(())

@@ -110,6 +110,10 @@ impl Args {
             Derivations::Words(grammar) => {
                 let source = read_source(path, context)?;
                 let word = word_of(&source);
+                if let Some(order) = grammar.word_order(context) {
+                    let length = word.chars().count() as u64;
+                    return Ok(order.rank(length..=length, word)?.map(|index| (length, index)));
+                }
                 rank_with(word.chars().count(), &|ranking| Ok(grammar.rank(ranking, word)?))
             }
         }

@@ -132,7 +132,8 @@ impl LanguageArgs {
             }
             (None, Some(regex)) => {
                 let source = Source::new("--regex", regex.as_str());
-                Ok(Language::Words(Grammar::from_regex(&source, &session.context)?))
+                let regex = Grammar::parse_regex(&source, &session.context)?;
+                Ok(Language::Words(Grammar::from_expression(&regex, &session.context)?))
             }
             _ => Err(Failure::input("give either LANG or --regex")),
         }

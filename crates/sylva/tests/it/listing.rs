@@ -88,3 +88,30 @@ fn the_syntax_of_other_regexes_is_refused() {
         );
     }
 }
+
+#[test]
+fn an_unambiguous_expression_needs_no_deterministic_automaton() {
+    let sandbox = Sandbox::new();
+    let language = "--regex (a|b)*a(a|b){20} --max-states 1000";
+    assert_eq!(sandbox.ok(&format!("count {language} --size 30")), format!("{}\n", 1 << 29));
+    let sample = sandbox.ok(&format!("sample {language} --size 30 --seed 1"));
+    assert_eq!((sample.trim().len(), &sample[9..10]), (30, "a"));
+
+    // The letters but for the tenth spell the index in binary.
+    let index = (1 << 20) + 2;
+    let word = format!("{}ba{}ba\n", "a".repeat(8), "a".repeat(18));
+    assert_eq!(sandbox.ok(&format!("list {language} --size 30 --nth {index}")), word);
+    assert_eq!(sandbox.run(&format!("rank {language} -"), &word).stdout, format!("{index}\n"));
+    let first = sandbox.ok(&format!("list {language} --limit 2"));
+    assert_eq!(first, format!("{0}a\n{0}b\n", "a".repeat(20)));
+    assert_eq!(sandbox.run(&format!("list {language} --require b"), "").status, 3);
+}
+
+#[test]
+fn a_generous_bound_on_the_height_takes_little_work() {
+    let sandbox = Sandbox::new();
+    sandbox.write("binary.spec", "B = Z + Z * B * B");
+    for language in ["binary.spec --size 101", "fixtures/brackets.cfg --size 100"] {
+        sandbox.ok(&format!("sample {language} --max-height 40 --max-work 100M --seed 1"));
+    }
+}

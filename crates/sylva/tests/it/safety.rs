@@ -95,7 +95,7 @@ fn each_limit_is_a_quick_refusal_under_a_cap_of_two_gibibytes() {
         ("sample fixtures/plane.spec --size 1G", "--max-size"),
         ("inspect deep.edtd", "--max-nesting"),
         ("validate laughs.xml", "--max-entity-bytes"),
-        ("count --regex '(a|b)*a(a|b){40}' --size 99 --max-states 2K", "--max-states"),
+        ("count --regex '(a|b)*a(a|b){40}b?' --size 99 --max-states 2K", "--max-states"),
         ("decompose huge.gr", "--max-memory"),
         ("generate dfa --states 500K --letters 2 --count", "--max-work"),
         ("generate dfa --states 1 --letters 900M --max-memory 1T --max-work 1P", "no more memory"),
