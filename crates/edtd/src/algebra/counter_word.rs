@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use tree_core::automata::{Regex, StateId};
-use tree_core::{Context, IndexMap, Limit, LimitError};
+use tree_core::{Context, IndexMap, Limit, LimitError, WorkMeter};
 
 use super::blocks::{SchemaPair, Side, Split};
 use crate::analysis::cheapest::Cheapest;
@@ -13,6 +13,9 @@ use crate::analysis::cost::{NEVER, add};
 use crate::schema::slices::equal_range;
 use crate::schema::trees::check_size;
 use crate::{Content, TypeId};
+
+/// The least that it takes to list a transition, or to put its target into a set.
+const WORK_PER_MOVE: u64 = 3;
 
 /// A word of the first schema's types, and the total size of their smallest trees.
 pub(super) struct CostedWord {
@@ -24,6 +27,8 @@ pub(super) struct WordSearch<'a> {
     pub(super) schemas: &'a SchemaPair<'a>,
     /// The cost of each type of the first schema.
     pub(super) sizes: &'a [u64],
+    /// Counts all searches together.
+    pub(super) meter: WorkMeter,
     pub(super) context: &'a Context,
 }
 
@@ -146,9 +151,11 @@ impl WordSearch<'_> {
             }
             second_moves.sort_unstable();
             first.moves(here.first, |_| true, |ty, target| first_moves.push((ty, target)));
+            let mut moves = first_moves.len() + second_moves.len();
             for (ty, target) in first_moves.drain(..) {
                 let label = self.schemas.label(Side::First, ty);
                 let same_label = equal_range(&second_moves, label, |&(label, _)| label);
+                moves += same_label.len();
                 let mut targets = same_label.iter().map(|&(_, target)| target).collect();
                 second.prune(&mut targets, self.context)?;
                 let entry =
@@ -161,6 +168,7 @@ impl WordSearch<'_> {
                     heap.push(Reverse((cost, next)));
                 }
             }
+            self.meter.add(WORK_PER_MOVE * moves as u64)?;
             self.context.check(
                 Limit::States,
                 reached.len() as u64,

@@ -2,7 +2,7 @@
 //! types lead to, and its content models are the products of theirs.
 
 use tree_core::automata::{Dfa, Regex, StateId};
-use tree_core::{Context, HashMap, IndexSet, Limit, LimitError};
+use tree_core::{Context, HashMap, IndexSet, Limit, LimitError, WorkMeter};
 
 use super::blocks::{SchemaPair, Side, Split};
 use crate::schema::slices::equal_range;
@@ -11,12 +11,15 @@ use crate::{Content, Edtd, EdtdBuilder, TypeId};
 const WHAT: &str = "intersecting the schemas";
 /// About what a transition takes, with its copies while an automaton is minimised.
 const TRANSITION_BYTES: u64 = 32;
+/// The least that it takes to list a transition of the product.
+const WORK_PER_MOVE: u64 = 3;
 
 /// Both are trimmed.
 pub(super) fn product(first: &Edtd, second: &Edtd, context: &Context) -> Result<Edtd, LimitError> {
     let schemas = SchemaPair::new(first, second);
     let second_starts = schemas.second_by_label(second.starts());
-    let mut product = Product { schemas, types: IndexSet::default(), context, bytes: 0 };
+    let meter = WorkMeter::new(WHAT, context);
+    let mut product = Product { schemas, types: IndexSet::default(), context, bytes: 0, meter };
     let mut builder = EdtdBuilder::new();
     for &a in first.starts() {
         let Some(partners) = second_starts.get(&first.label(a)) else { continue };
@@ -49,6 +52,8 @@ struct Product<'a> {
     context: &'a Context,
     /// About what the automata so far take.
     bytes: u64,
+    /// Counts all automata together.
+    meter: WorkMeter,
 }
 
 impl Product<'_> {
@@ -111,6 +116,7 @@ impl Product<'_> {
                     };
                     first.moves(first_state, |_| true, combine);
                 }
+                self.meter.add(WORK_PER_MOVE * transitions.len() as u64)?;
                 Ok(pairs.iter().any(|&[a, b]| first.is_final(a) && second.is_final(b)))
             })?;
         self.bytes += TRANSITION_BYTES * dfa.edges().count() as u64;

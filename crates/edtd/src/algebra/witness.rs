@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use tree_core::{Context, Event, Forest, HashSet, Limit, LimitError};
+use tree_core::{Context, Event, Forest, HashSet, Limit, LimitError, WorkMeter};
 
 use super::blocks::SchemaPair;
 use super::counter_word::{CostedWord, WordSearch};
@@ -45,7 +45,8 @@ pub(super) fn smallest_witness(
 ) -> Result<Option<Forest<TypeId>>, LimitError> {
     let smallest = Smallest::new(own);
     let schemas = SchemaPair::new(own, other);
-    let search = WordSearch { schemas: &schemas, sizes: &smallest.sizes, context };
+    let meter = WorkMeter::new("comparing the content models", context);
+    let search = WordSearch { schemas: &schemas, sizes: &smallest.sizes, meter, context };
     let mut nodes = Vec::new();
     // The size of the tree outside a node's subtree, and the node's index.
     let mut heap = BinaryHeap::new();

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use tree_core::{Context, Forest, LimitError};
+use tree_core::{Context, Forest, Limit, LimitError, WorkMeter};
 
 use super::doubly_typed::doubly_typed_tree;
 use super::overlap::{Doubt, Overlaps};
-use super::word_pairs::{Goal, PairSearch};
+use super::word_pairs::{Goal, PairSearch, pair_meter};
 use crate::schema::slices::pairs;
 use crate::{Edtd, TypeId};
 
@@ -114,8 +114,15 @@ impl Edtd {
             return Ok(Some(self.counterexample([types[0], types[1]], "both are start types")));
         }
         let related = &|_, _| true;
-        let search =
-            PairSearch { schema: self, goal: Goal::Competing, related, is_thorough: true, context };
+        let meter = &pair_meter(context);
+        let search = PairSearch {
+            schema: self,
+            goal: Goal::Competing,
+            related,
+            is_thorough: true,
+            meter,
+            context,
+        };
         for (content, owners) in self.contents().zip(self.owners().iter()) {
             let Some(types) = self.competing(&content.types()).pop() else { continue };
             let owner = self.type_name(owners[0]);
@@ -139,24 +146,33 @@ impl Edtd {
         let conflicting = self.competing(&self.defined_types());
         // One easy counterexample settles the question, so the hard pairs wait.
         let mut hard_pairs = Vec::new();
+        let meter = &pair_meter(context);
         for types in conflicting.iter().flat_map(|types| pairs(types)) {
-            match self.shared_content(types, false, context) {
+            match self.shared_content(types, false, meter, context) {
                 Ok(None) => {}
                 Ok(found) => return Ok(found),
+                Err(error) if error.limit() == Limit::Work => return Err(error),
                 Err(_) => hard_pairs.push(types),
             }
         }
         for types in hard_pairs {
-            if let Some(found) = self.shared_content(types, true, context)? {
+            if let Some(found) = self.shared_content(types, true, meter, context)? {
                 return Ok(Some(found));
             }
         }
         Ok(None)
     }
 
-    fn shared_content(&self, types: [TypeId; 2], is_thorough: bool, context: &Context) -> Verdict {
+    fn shared_content(
+        &self,
+        types: [TypeId; 2],
+        is_thorough: bool,
+        meter: &WorkMeter,
+        context: &Context,
+    ) -> Verdict {
         let related = &|_, _| false;
-        let search = PairSearch { schema: self, goal: Goal::Common, related, is_thorough, context };
+        let search =
+            PairSearch { schema: self, goal: Goal::Common, related, is_thorough, meter, context };
         let contents = types.map(|ty| self.content(ty));
         let how = match search.run(contents) {
             Ok(None) => return Ok(None),

@@ -8,9 +8,9 @@
 use std::collections::VecDeque;
 
 use tree_core::graph::Lists;
-use tree_core::{Context, ErrorKind, IndexMap, Limit, LimitError};
+use tree_core::{Context, ErrorKind, IndexMap, Limit, LimitError, WorkMeter};
 
-use super::word_pairs::{Goal, PairSearch, WordPair};
+use super::word_pairs::{Goal, PairSearch, WordPair, pair_meter};
 use crate::schema::slices::{equal_range, mark, pairs};
 use crate::{Content, ContentId, Edtd, TypeId};
 
@@ -29,6 +29,7 @@ pub(crate) enum Doubt {
 pub(crate) struct Overlaps<'a> {
     schema: &'a Edtd,
     context: &'a Context,
+    meter: WorkMeter,
     doubt: Doubt,
     /// For two content models, the lower id first, children that fit both.
     shared: IndexMap<[ContentId; 2], Option<WordPair>>,
@@ -50,6 +51,7 @@ impl<'a> Overlaps<'a> {
         let mut overlaps = Self {
             schema,
             context,
+            meter: pair_meter(context),
             doubt,
             shared: IndexMap::default(),
             ambiguous_start: None,
@@ -181,13 +183,22 @@ impl<'a> Overlaps<'a> {
     ) -> Result<Option<WordPair>, LimitError> {
         let is_thorough = self.doubt == Doubt::Resolve;
         let related = &|a, b| self.overlap(a, b);
-        let search =
-            PairSearch { schema: self.schema, goal, related, is_thorough, context: self.context };
+        let search = PairSearch {
+            schema: self.schema,
+            goal,
+            related,
+            is_thorough,
+            meter: &self.meter,
+            context: self.context,
+        };
         match search.run(contents.map(|content| self.schema.model(content))) {
             Err(error) if error.limit() == Limit::States && !is_thorough => {
                 self.has_guessed = true;
                 // A guessed overlap has no real words to show.
                 Ok(if self.doubt == Doubt::Overlap { Some(Vec::new()) } else { None })
+            }
+            Err(error) if error.limit() == Limit::Work => {
+                Err(error.with_kind(ErrorKind::Ambiguity))
             }
             settled => settled,
         }

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use tree_core::automata::{Matcher, Op, Regex, StateId};
-use tree_core::{Context, HashSet, IndexMap, Label, Limit, LimitError};
+use tree_core::{Context, HashSet, IndexMap, Label, Limit, LimitError, WorkMeter};
 
 use crate::schema::expansion::{SMALL_BOUND, interleaves, map_ops, sequenced};
 use crate::schema::slices::equal_range;
@@ -17,6 +17,13 @@ use crate::{Content, Edtd, TypeId};
 /// The pairs of states that a search may visit when there are other things to try.
 const QUICK_STATES: u64 = 4000;
 const WHAT: &str = "comparing two content models";
+/// The least that it takes to list a transition, or to look up a pair of them.
+const WORK_PER_MOVE: u64 = 3;
+
+/// Counts the work of all the searches that one question takes.
+pub(super) fn pair_meter(context: &Context) -> WorkMeter {
+    WorkMeter::new("comparing the content models", context)
+}
 
 /// Two words of equal length, as pairs of letters.
 pub(super) type WordPair = Vec<[TypeId; 2]>;
@@ -39,6 +46,7 @@ pub(super) struct PairSearch<'a> {
     pub(super) related: &'a dyn Fn(TypeId, TypeId) -> bool,
     /// Whether to search the whole product if need be, or give up early.
     pub(super) is_thorough: bool,
+    pub(super) meter: &'a WorkMeter,
     pub(super) context: &'a Context,
 }
 
@@ -224,8 +232,10 @@ impl PairSearch<'_> {
             }
             self.list_moves(&mut left, left_state, &mut left_moves);
             self.list_moves(&mut right, right_state, &mut right_moves);
+            let mut moves = left_moves.len() + right_moves.len();
             for a in &left_moves {
                 for b in equal_range(&right_moves, a.label, |other| other.label) {
+                    moves += 1;
                     let must_differ = here.must_differ && a.ty == b.ty;
                     let next = ProductState { states: [a.target, b.target], must_differ };
                     if self.matches(a.ty, b.ty) && !seen.contains_key(&next) {
@@ -236,6 +246,7 @@ impl PairSearch<'_> {
                     }
                 }
             }
+            self.meter.add(WORK_PER_MOVE * moves as u64)?;
             if seen.len() as u64 > budget {
                 return Err(LimitError::new(Limit::States, budget, WHAT));
             }

@@ -7,7 +7,7 @@ use std::ops::RangeBounds;
 use std::sync::Arc;
 
 use rand::Rng;
-use tree_core::{Context, Error, Forest, Limit, LimitError, size_range};
+use tree_core::{Context, Error, ErrorKind, Forest, Limit, LimitError, WorkMeter, size_range};
 
 use super::enforce::sampler_under_rules;
 use super::random::{pick, trial_rng};
@@ -30,6 +30,8 @@ const TRIAL_NODES: usize = 3_000_000;
 /// What a node of a tree that breaks a rule counts for towards the limit on work. It is far more than the node costs,
 /// since so many vain draws for one sample show that rejection is hopeless.
 const WORK_PER_REJECTED_NODE: u64 = 100_000;
+/// What it takes to draw a node, and to find that its tree has an earlier typing.
+const WORK_PER_RETYPED_NODE: u64 = 200;
 /// Rejection is never given up before this many draws.
 const LEAST_DRAWS: u64 = 64;
 /// A balanced law gets a supplement while its trees lack more than one name in `NEGLIGIBLE_PART`.
@@ -302,7 +304,7 @@ impl Sampler {
     ///
     /// # Errors
     ///
-    /// At the limit on memory, and at that on work if hardly any tree meets the rules.
+    /// At the limit on memory, and at that on work if hardly any tree meets the rules or is kept for its typing.
     pub fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Forest<TypeId>, LimitError> {
         let mut draws = 0;
         let mut work = 0u64;
@@ -326,7 +328,10 @@ impl Sampler {
     /// A valid tree, which may break rules.
     fn sample_any<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Forest<TypeId>, LimitError> {
         let mut tree = self.draw(rng)?;
+        let meter = WorkMeter::new("drawing a tree of so ambiguous a schema", &self.context);
         while self.strategy == Strategy::Rejection && !self.is_first_typing(&tree)? {
+            let counted = meter.add(WORK_PER_RETYPED_NODE * tree.len() as u64);
+            counted.map_err(|error| error.with_kind(ErrorKind::Ambiguity))?;
             tree = self.draw(rng)?;
         }
         if matches!(self.strategy, Strategy::Determinized | Strategy::Rejection) {

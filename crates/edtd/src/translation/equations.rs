@@ -1,11 +1,11 @@
 //! From a schema to a specification whose members are its typed trees.
 //!
 //! A node is one atom, then its children, then a closing marker. A content model is the equations of
-//! its minimal automaton. One with large counters or all-groups is instead translated operator by
-//! operator, if that gives each word one derivation.
+//! an unambiguous automaton: the minimal deterministic one, unless that is huge. One with large counters
+//! or all-groups is instead translated operator by operator, if that gives each word one derivation.
 
 use combspec::{Class, Spec, SpecBuilder};
-use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
+use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId, Unambiguous};
 use tree_core::{Context, Limit, LimitError};
 
 use super::sums::Sums;
@@ -100,30 +100,30 @@ impl Translator {
             return Ok(self.builder.union([]));
         }
         match schema.content(owner) {
-            Content::Dfa(dfa) => Ok(self.by_states(dfa)),
+            Content::Dfa(dfa) => Ok(self.by_states(&Unambiguous::Deterministic(Dfa::clone(dfa)))),
             Content::Regex(regex) if is_by_operators(regex) => self.by_operators(regex, context),
             Content::Regex(regex) => {
                 schema.check_expansion(owner, context)?;
-                let dfa = regex.to_dfa(context).map_err(|error| {
+                let automaton = regex.to_unambiguous(context).map_err(|error| {
                     let what = format!("the content model of `{}`", schema.type_name(owner));
                     LimitError::new(error.limit(), context.limit(error.limit()), what)
                 })?;
-                Ok(self.by_states(&dfa))
+                Ok(self.by_states(&automaton))
             }
         }
     }
 
     /// A class for each state, with the forests that lead from it to the end.
-    fn by_states(&mut self, dfa: &Dfa<TypeId>) -> Class {
+    fn by_states(&mut self, automaton: &Unambiguous<TypeId>) -> Class {
         let close = self.builder.marker(Token::Close.tag());
-        let classes: Vec<_> = dfa.states().map(|_| self.builder.declare("")).collect();
-        for state in dfa.states() {
+        let classes: Vec<_> = automaton.states().map(|_| self.builder.declare("")).collect();
+        for state in automaton.states() {
             let mut terms = Vec::new();
-            if dfa.is_final(state) {
+            if automaton.is_final(state) {
                 terms.push(close);
             }
             // Products are the dear part of counting, so the transitions to one target share theirs.
-            let mut transitions = dfa.transitions(state).to_vec();
+            let mut transitions = automaton.transitions(state).to_vec();
             transitions.sort_by_key(|&(_, target)| target);
             for parallel in transitions.chunk_by(|(_, a), (_, b)| a == b) {
                 let (_, target) = parallel[0];

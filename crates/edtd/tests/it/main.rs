@@ -15,3 +15,4 @@ mod planner;
 mod sample;
 mod strategies;
 mod validate;
+mod work;
