@@ -106,7 +106,7 @@ impl Run<'_> {
             from: StateId::START,
         };
         let mut answers = Answers::default();
-        let ends = answers.solve(goal, |question, known| {
+        let ends = answers.solve(goal, context, |question, known| {
             let bytes = QUESTION_BYTES * known.len() as u64;
             context.check(Limit::Memory, bytes, "running the automaton")?;
             let mut states = match question {

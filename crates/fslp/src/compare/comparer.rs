@@ -100,7 +100,7 @@ impl Comparer {
         context: &Context,
     ) -> Result<Option<Signature>, LimitError> {
         let signatures = &mut self.signatures;
-        let halves = self.halves.solve(forest, |var, known| {
+        let halves = self.halves.solve(forest, context, |var, known| {
             let bytes = BLOCK_BYTES * signatures.len() as u64;
             context.check(Limit::Memory, bytes, "comparing the forests")?;
             halves_of(var, builder, known, signatures)

@@ -110,7 +110,7 @@ impl Fslp {
         let if_associative = |label| is_associative(label).then_some(label);
         let mut builder = Builder::over(self.alphabet.clone());
         let mut copies = Memo::<(Var, Option<Label>), Var>::default();
-        let start = copies.solve((self.start, None), |(var, parent), known| {
+        let start = copies.solve((self.start, None), context, |(var, parent), known| {
             let bytes = FLATTENED_BYTES * known.len() as u64;
             context.check(Limit::Memory, bytes, "flattening the forest")?;
             let copy_below = |parent, var| known.need((var, parent)).copied();

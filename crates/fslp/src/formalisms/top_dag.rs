@@ -103,7 +103,7 @@ impl Fslp {
             return Ok(None);
         }
         let mut known = Memo::default();
-        let start = *known.solve(Goal::Whole(tree, None), |goal, known| {
+        let start = *known.solve(Goal::Whole(tree, None), context, |goal, known| {
             context.check(Limit::Memory, GOAL_BYTES * known.len() as u64, "this top dag")?;
             match goal {
                 Goal::Under(root, forest) => translation.under(root, forest, known),

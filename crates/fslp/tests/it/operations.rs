@@ -282,3 +282,15 @@ fn strings_are_sorted_and_factorised() {
         );
     }
 }
+
+#[test]
+fn the_limit_on_work_stops_a_comparison() {
+    let doubled = |leaves: &str| {
+        let lines: String = (1..=200).map(|i| format!("A{i} = f($A{0}, $A{0});", i - 1)).collect();
+        let text = format!("S = $A200, {leaves}; A0 = a; {lines}");
+        crate::plain::parse(&text)
+    };
+    let context = Context::default().with_limit(tree_core::Limit::Work, 1000);
+    let error = doubled("x").first_difference(&doubled("y"), &context).unwrap_err();
+    assert_eq!(error.limit(), tree_core::Limit::Work);
+}

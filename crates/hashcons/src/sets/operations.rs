@@ -6,10 +6,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::Hash;
 
-use tree_core::{Context, IndexSet, Limit, LimitError};
+use tree_core::{Context, IndexSet, Limit, LimitError, WorkMeter};
 
 use super::automaton::{Definition, State};
 use super::skeletons::{Set, Sets};
+
+/// The least that it takes to make the key of a child and to look it up.
+const WORK_PER_CHILD: u64 = 30;
 
 impl<L: Clone + Ord + Hash> Sets<L> {
     /// The least set here that includes all of `sets`: their cartesian approximation. It is a subset
@@ -17,7 +20,7 @@ impl<L: Clone + Ord + Hash> Sets<L> {
     ///
     /// # Errors
     ///
-    /// If there would be more subsets than [`Limit::States`].
+    /// If there would be more subsets than [`Limit::States`], or the work passes [`Limit::Work`].
     pub fn union(
         &mut self,
         sets: impl IntoIterator<Item = Set>,
@@ -59,7 +62,7 @@ impl<L: Clone + Ord + Hash> Sets<L> {
     ///
     /// # Errors
     ///
-    /// If the product would have more states than [`Limit::States`].
+    /// If the product would have more states than [`Limit::States`], or the work passes [`Limit::Work`].
     pub fn intersection(&mut self, a: Set, b: Set, context: &Context) -> Result<Set, LimitError> {
         self.explore((a, b), context, |sets, &(a, b)| {
             if a == b {
@@ -80,7 +83,7 @@ impl<L: Clone + Ord + Hash> Sets<L> {
     ///
     /// # Errors
     ///
-    /// If that union would pass [`Limit::States`].
+    /// If that union would pass [`Limit::States`] or [`Limit::Work`].
     pub fn projection(
         &mut self,
         set: Set,
@@ -107,10 +110,16 @@ impl<L: Clone + Ord + Hash> Sets<L> {
     ) -> Result<Set, LimitError> {
         let mut keys = IndexSet::from_iter([start]);
         let mut states = Vec::new();
+        let meter = WorkMeter::new("a set of trees", context);
         while let Some(key) = keys.get_index(states.len()) {
             context.check(Limit::States, keys.len() as u64, "a set of trees")?;
             let definition = define(self, key);
-            states.push(definition.numbered(|child| State::new(keys.insert_full(child).0)));
+            let mut children = 0;
+            states.push(definition.numbered(|child| {
+                children += 1;
+                State::new(keys.insert_full(child).0)
+            }));
+            meter.add(WORK_PER_CHILD * children)?;
         }
         Ok(self.add_states(states)[0])
     }

@@ -194,3 +194,18 @@ fn files_and_automata_go_through_serde() {
     let sets = SetFile::solve(&Source::new("f", "N >= z | s($N)"), &Context::default()).unwrap();
     assert_eq!(copy(&sets).to_string(), "N >= z | s($N)\n");
 }
+
+#[test]
+fn the_limit_on_work_stops_a_product_of_sets() {
+    let mut sets = Sets::new();
+    let [first, second] = ["a", "b"].map(|leaf| {
+        let mut path = sets.node(leaf, &[]);
+        for _ in 0..1000 {
+            path = sets.node("f", &[path]);
+        }
+        path
+    });
+    let context = Context::default().with_limit(tree_core::Limit::Work, 1000);
+    let error = sets.intersection(first, second, &context).unwrap_err();
+    assert_eq!(error.limit(), tree_core::Limit::Work);
+}

@@ -23,6 +23,8 @@ use crate::automaton::machine::{Sources, State};
 const TABLE_BYTES: usize = 32;
 /// What a move takes, with the entries and the sets that it leads to.
 const MOVE_BYTES: u64 = 128;
+/// The least that it takes to add markings to a table.
+const WORK_PER_ADDITION: u64 = 5;
 
 /// An automaton with the grammar that it runs on.
 #[derive(Clone, Copy)]
@@ -71,6 +73,8 @@ struct Tables<'a, A: Algebra> {
     latest: Vec<Option<usize>>,
     moves: HashMap<(Label, Sources), Rc<[Move]>>,
     move_count: u64,
+    /// The steps so far. Many additions can go into one entry, so the memory does not bound them.
+    work: u64,
 }
 
 /// The markings that the automaton accepts.
@@ -91,6 +95,7 @@ pub(crate) fn evaluate<A: Algebra>(
         latest: vec![None; machine.state_count()],
         moves: HashMap::default(),
         move_count: 0,
+        work: 0,
     };
     let whole = Key { var: input.grammar.start, hole: State::START };
     let mut waiting = vec![whole];
@@ -173,6 +178,7 @@ impl<A: Algebra> Tables<'_, A> {
             bytes = u64::MAX;
         }
         self.context.check(Limit::Memory, bytes, "the query's tables")?;
+        self.context.check(Limit::Work, self.work, "the query's tables")?;
         self.finished.insert(key, self.current_start as u32..self.entries.len() as u32);
         self.algebra.check(self.context)
     }
@@ -193,6 +199,7 @@ impl<A: Algebra> Tables<'_, A> {
 
     /// Adds markings to the table that is being made.
     fn add(&mut self, state: State, set: Option<A::Set>) {
+        self.work += WORK_PER_ADDITION;
         if Some(state) == self.sink {
             return;
         }

@@ -18,6 +18,8 @@ const MAX_ITEMS: u64 = 1 << 30;
 const TRANSITIONS_PER_STATE: u64 = 64;
 /// An entry of the table, with room to grow and a copy for minimising.
 const TRANSITION_BYTES: u64 = 16;
+/// The least that it takes to make a transition, or an item of one of the tables.
+const WORK_PER_ITEM: u64 = 10;
 
 /// What a construction has found so far: its states by their keys, and the diagrams over them.
 pub(super) struct Draft<K> {
@@ -65,7 +67,8 @@ impl<K: Copy + Eq + Hash> Draft<K> {
         if self.bytes() + TRANSITION_BYTES * transitions > self.allowed_bytes() {
             return Err(LimitError::new(Limit::Memory, self.allowed_bytes(), WHAT));
         }
-        Ok(())
+        let items = transitions + self.bytes() / ITEM_BYTES;
+        self.context.check(Limit::Work, WORK_PER_ITEM * items, WHAT)
     }
 }
 

@@ -45,3 +45,17 @@ fn the_public_types_can_be_shared_between_threads() {
     fn is_shared<T: Send + Sync + Clone>() {}
     is_shared::<(Automaton, Index<'_>, Run<'_>, Query, Transduction, Answer)>();
 }
+
+#[test]
+fn the_limit_on_work_stops_compiling_and_running() {
+    // Without the limit on work, this one would go on to the limit on states.
+    let context = Context::default().with_limit(Limit::Work, 10_000);
+    let counter = query("query(X) = card(X) = 50000");
+    let few_states = context.clone().with_limit(Limit::States, 20_000);
+    let error = counter.compile(Domain::Words, &few_states).unwrap_err();
+    assert!(matches!(error, tree_core::Error::Limit(error) if error.limit() == Limit::Work));
+
+    let automaton = compile("query(X) = card(X) = 100", Domain::Words);
+    let run = automaton.on_word(&"a".repeat(200)).unwrap();
+    assert_eq!(run.count(&context).unwrap_err().limit(), Limit::Work);
+}

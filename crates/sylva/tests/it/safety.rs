@@ -235,3 +235,15 @@ fn a_language_of_huge_trees_is_not_called_empty() {
     assert_eq!(sandbox.run("list huge.edtd", "").status, 3);
     assert!(sandbox.ok("inspect huge.edtd").contains("or more"));
 }
+
+#[test]
+fn the_limit_on_work_stops_derivatives_that_multiply() {
+    let sandbox = Sandbox::new();
+    // Any of the a's so far can be the one that thirty more must follow.
+    let tail = vec!["a"; 30].join(", ");
+    sandbox
+        .write("r.rnc", &format!("start = element r {{ a*, {tail} }} a = element a {{ empty }}"));
+    sandbox.write("r.xml", &format!("<r>{}</r>", "<a/>".repeat(40)));
+    sandbox.ok("validate r.rnc r.xml");
+    assert_eq!(sandbox.run("validate r.rnc r.xml --max-work 5K", "").status, 3);
+}

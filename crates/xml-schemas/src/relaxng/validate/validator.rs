@@ -56,6 +56,9 @@ pub(in crate::relaxng) fn run(
         }
         let bytes = validator.candidates.deriver.bytes();
         context.check(Limit::Memory, bytes, "validating this document")?;
+        // New derivatives are the only work that is not linear in the document, and each is remembered.
+        // Making one takes over a step for each of its bytes.
+        context.check(Limit::Work, bytes, "validating this document")?;
         if validator.report.is_full() {
             return Ok(());
         }
