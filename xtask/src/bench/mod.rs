@@ -3,6 +3,7 @@
 mod automata;
 mod commands;
 mod counting;
+mod exact_size;
 mod forests;
 mod graphs;
 mod libraries;
@@ -30,6 +31,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     let [python, usain] = ["--python", "--usain-python"]
         .map(|flag| args.path(flag).unwrap_or_else(|| PathBuf::from("python3")));
     let corpus = args.path("--corpus");
+    let released = args.path("--released");
     let full = args.switch("--full");
     let no_criterion = args.switch("--no-criterion");
     let sylva = args.sylva()?;
@@ -45,6 +47,18 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     bench.parity(&python, &usain)?;
     bench.large_counts(&python)?;
     bench.ambiguous()?;
+    bench.exact_trees()?;
+    if let Some(released) = &released {
+        bench.batches(docbook().as_deref(), released)?;
+        if let Some(dtd) = docbook() {
+            bench.exact_document("DocBook", "article", &dtd, released)?;
+        }
+        if let Some(corpus) = &corpus {
+            bench.exact_corpus(corpus, released)?;
+        }
+    } else {
+        eprintln!("skipped: the rows against the last release, which need --released PATH");
+    }
     match docbook() {
         Some(dtd) => bench.docbook(&dtd, full)?,
         None => eprintln!("skipped: DocBook, since docbook-xml is not installed"),

@@ -23,7 +23,7 @@ pub enum SampleMethod {
     /// Tables or a Boltzmann sampler wherever those take up to about a second, and else as `Linear`.
     #[default]
     Auto,
-    /// The cycle lemma, which takes linear time for one exact size, and has next to no set-up.
+    /// The cycle lemma, which takes linear time for one exact size, and needs no tables.
     ///
     /// It does not apply to finitely many members, nor to a range whose largest size is more than
     /// twice its smallest. There the other methods are fast, and are used.
