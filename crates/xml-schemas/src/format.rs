@@ -16,6 +16,7 @@ use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::names::{is_called, listing, suggest};
 use crate::shape::Shape;
 use crate::validate::{Report, ViolationKind};
+use crate::version::XsdVersion;
 use crate::write::{AttributeId, Draft, ElementBuilder, Inventory, Vocabulary};
 
 /// A loaded schema of one format.
@@ -154,6 +155,9 @@ pub(crate) struct Loader<'a> {
     pub(crate) files: &'a Files,
     pub(crate) context: &'a Context,
     pub(crate) root: Option<&'a str>,
+    /// The version of XSD that the user asked for.
+    pub(crate) xsd_version: Option<XsdVersion>,
+    pub(crate) ignores_assertions: bool,
     /// Faults of the schema that leave its meaning clear.
     pub(crate) warnings: Vec<InputError>,
     /// Where the EDTD is narrower than the schema.

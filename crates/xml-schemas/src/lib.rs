@@ -26,6 +26,7 @@ mod structure;
 mod validate;
 mod value_rng;
 mod values;
+mod version;
 mod write;
 mod xsd;
 
@@ -39,5 +40,6 @@ pub use laws::Examples;
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};
 pub use values::Values;
+pub use version::XsdVersion;
 pub use write::{Cover, ExampleError, Tally, Unmet, Writer};
 pub use {edtd, rand, tree_core};

@@ -17,6 +17,7 @@ use crate::names::{FOREIGN, element_of, expand, is_called, split, suggest};
 use crate::relaxng::{self, RelaxNg, Syntax};
 use crate::structure::StructureReader;
 use crate::validate::{Report, Violation};
+use crate::version::XsdVersion;
 use crate::xsd::Xsd;
 use crate::{Writer, dtd, xsd};
 
@@ -35,7 +36,7 @@ pub enum Kind {
     Dtd,
     /// The DTD of a document: its internal subset and the file that its doctype names.
     Doctype,
-    /// XML Schema 1.0.
+    /// XML Schema 1.0 or 1.1.
     Xsd,
     /// RELAX NG in the XML syntax.
     RelaxNg,
@@ -73,6 +74,10 @@ pub struct Options {
     catalogs: Vec<PathBuf>,
     allowed: Vec<PathBuf>,
     schema_path: Vec<PathBuf>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    xsd_version: Option<XsdVersion>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    ignores_assertions: bool,
 }
 
 impl Options {
@@ -109,6 +114,37 @@ impl Options {
     #[must_use]
     pub fn with_schema_path(mut self, directory: impl Into<PathBuf>) -> Self {
         self.schema_path.push(directory.into());
+        self
+    }
+
+    /// Reads an XSD by this `version` of the standard. Without it the version is 1.0, unless the schema
+    /// uses a construct of 1.1.
+    ///
+    /// ```
+    /// use xml_schemas::{Kind, Options, Schema, XsdVersion};
+    ///
+    /// let xsd = b"<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='a' type='double'/></schema>";
+    /// let context = Default::default();
+    /// let options = Options::default().with_xsd_version(XsdVersion::V1_1);
+    /// let schema = Schema::parse("a.xsd", xsd, Kind::Xsd, &options, &context)?;
+    /// assert!(schema.validate("a.xml", &b"<a>+INF</a>"[..], &context)?.is_empty());
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_xsd_version(mut self, version: XsdVersion) -> Self {
+        self.xsd_version = Some(version);
+        self
+    }
+
+    /// Whether to load an XSD as if it had no `assert` and no `assertion`, with a warning if it has.
+    /// That serves where they are out of reach: their XPath is not supported, or no sample meets them.
+    ///
+    /// ```
+    /// let options = xml_schemas::Options::default().with_ignored_assertions(true);
+    /// ```
+    #[must_use]
+    pub fn with_ignored_assertions(mut self, are_ignored: bool) -> Self {
+        self.ignores_assertions = are_ignored;
         self
     }
 
@@ -192,7 +228,8 @@ impl Schema {
     /// # Errors
     ///
     /// If the schema breaks the rules of its language, lacks the chosen root, or needs a file that is
-    /// missing or out of bounds. A construct of XSD 1.1 has the kind [`ErrorKind::Unsupported`]. It is a
+    /// missing or out of bounds. The kind is [`ErrorKind::Unsupported`] for XPath that is not evaluated,
+    /// and for a construct of XSD 1.1 where version 1.0 was asked for. It is a
     /// limit if entities, groups or nesting grow beyond what `context` allows.
     pub fn parse(
         name: &str,
@@ -209,7 +246,15 @@ impl Schema {
         }
         let files = &files;
         let root = options.root.as_deref();
-        let mut loader = Loader { files, context, root, warnings: Vec::new(), notes: Vec::new() };
+        let mut loader = Loader {
+            files,
+            context,
+            root,
+            xsd_version: options.xsd_version,
+            ignores_assertions: options.ignores_assertions,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        };
         let mut load = || match kind {
             Kind::Dtd => dtd::load(name, bytes, &mut loader),
             Kind::Doctype => dtd::load_doctype(name, bytes, &mut loader),
@@ -244,6 +289,20 @@ impl Schema {
     /// The language that it was written in.
     pub fn kind(&self) -> Kind {
         self.0.kind
+    }
+
+    /// The version by which it was read, if it is an XSD.
+    ///
+    /// ```
+    /// use xml_schemas::{Kind, Schema, XsdVersion};
+    ///
+    /// let xsd = b"<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='a' type='dateTimeStamp'/></schema>";
+    /// let schema = Schema::parse("a.xsd", xsd, Kind::Xsd, &Default::default(), &Default::default())?;
+    /// assert_eq!(schema.xsd_version(), Some(XsdVersion::V1_1));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    pub fn xsd_version(&self) -> Option<XsdVersion> {
+        Xsd::of(self).map(Xsd::version)
     }
 
     /// The element structures. A label is `{uri}local` or `local`, followed by `@Type` for an

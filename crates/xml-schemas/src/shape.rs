@@ -55,6 +55,8 @@ pub(crate) struct Attribute {
     pub(crate) simple: Arc<SimpleType>,
     pub(crate) is_required: bool,
     pub(crate) preset: Option<Preset>,
+    /// Whether the type alternatives of descendants see it.
+    pub(crate) is_inheritable: bool,
     /// Its declaration.
     pub(crate) place: Option<Place>,
 }
@@ -62,7 +64,7 @@ pub(crate) struct Attribute {
 impl Attribute {
     /// An attribute without a default or a place, which may be left out.
     pub(crate) fn optional(name: String, simple: Arc<SimpleType>) -> Self {
-        Self { name, simple, is_required: false, preset: None, place: None }
+        Self { name, simple, is_required: false, preset: None, is_inheritable: false, place: None }
     }
 
     /// An optional `xsi:nil="false"`.
@@ -96,23 +98,54 @@ pub(crate) enum Process {
     Skip,
 }
 
-/// All names in some namespaces. The empty string stands for no namespace.
+/// The single names that a wildcard does not admit, by its `notQName`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Exclusions {
+    /// In a compiled schema, these include the names that the two keywords stand for.
+    pub(crate) names: BTreeSet<String>,
+    /// `##defined`: the names with a global declaration.
+    pub(crate) has_defined: bool,
+    /// `##definedSibling`: the names that its content model declares.
+    pub(crate) has_siblings: bool,
+}
+
+/// All names in some namespaces, but for the exclusions. The empty string stands for no namespace.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Wildcard {
     /// Whether `uris` are the namespaces that it does not admit.
     pub(crate) is_negated: bool,
     pub(crate) uris: BTreeSet<String>,
     pub(crate) process: Process,
+    pub(crate) exclusions: Exclusions,
+    /// Whether it takes only the children that no particle of its content model does.
+    pub(crate) is_open_content: bool,
 }
 
 impl Wildcard {
-    /// The wildcard that admits all names.
-    pub(crate) fn everything(process: Process) -> Self {
-        Self { is_negated: true, uris: BTreeSet::new(), process }
+    /// A wildcard for whole namespaces.
+    pub(crate) fn new(is_negated: bool, uris: BTreeSet<String>, process: Process) -> Self {
+        Self {
+            is_negated,
+            uris,
+            process,
+            exclusions: Exclusions::default(),
+            is_open_content: false,
+        }
     }
 
+    /// The wildcard that admits all names.
+    pub(crate) fn everything(process: Process) -> Self {
+        Self::new(true, BTreeSet::new(), process)
+    }
+
+    /// Whether it admits the names of this namespace, but for its exclusions.
     pub(crate) fn admits(&self, uri: &str) -> bool {
         self.uris.contains(uri) != self.is_negated
+    }
+
+    /// Whether it admits this expanded name.
+    pub(crate) fn admits_name(&self, name: &str) -> bool {
+        self.admits(split(name).0) && !self.exclusions.names.contains(name)
     }
 
     /// Admits what either admits, and checks names as `self` does.
@@ -135,7 +168,17 @@ impl Wildcard {
                 uris.insert(uri.clone());
             }
         }
-        Self { is_negated, uris, process: self.process }
+        let mut combined = Self::new(is_negated, uris, self.process);
+        let own = &self.exclusions;
+        let others = &other.exclusions;
+        for name in own.names.union(&others.names) {
+            if !keep(self.admits_name(name), other.admits_name(name)) {
+                combined.exclusions.names.insert(name.clone());
+            }
+        }
+        combined.exclusions.has_defined = !keep(!own.has_defined, !others.has_defined);
+        combined.exclusions.has_siblings = !keep(!own.has_siblings, !others.has_siblings);
+        combined
     }
 
     /// The namespace in which samples make up a name for it.
@@ -149,13 +192,17 @@ impl Wildcard {
     pub(crate) fn describe(&self) -> String {
         let uris =
             listing(self.uris.iter().map(|uri| if uri.is_empty() { "##local" } else { uri }));
-        if !self.is_negated {
+        let namespaces = if !self.is_negated {
             format!(" in {uris}")
         } else if self.uris.is_empty() {
             String::new()
         } else {
             format!(" outside {uris}")
+        };
+        if self.exclusions.names.is_empty() {
+            return namespaces;
         }
+        format!("{namespaces} that is not {}", listing(&self.exclusions.names))
     }
 }
 

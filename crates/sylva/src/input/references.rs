@@ -1,4 +1,4 @@
-//! The flags that say which files a schema or a document may refer to.
+//! The flags that say which files a schema or a document may refer to, and how an XSD is read.
 
 use std::path::{Path, PathBuf};
 
@@ -21,12 +21,22 @@ pub(crate) struct FileArgs {
     /// A directory in which a schema's remote or missing imports are looked up, by target namespace and then by file name
     #[arg(long, value_name = "DIR")]
     schema_path: Vec<PathBuf>,
+    /// The version by which an XSD is read [default: 1.0, unless the schema uses a construct of 1.1]
+    #[arg(long, value_name = "1.0|1.1")]
+    xsd_version: Option<xml_schemas::XsdVersion>,
+    /// Load an XSD without its assertions, with a warning
+    #[arg(long)]
+    ignore_assertions: bool,
 }
 
 impl FileArgs {
     /// What the flags and the environment allow. A catalog or a schema path that a flag names must exist.
     pub(crate) fn options(&self) -> Result<xml_schemas::Options> {
-        let mut options = xml_schemas::Options::default();
+        let mut options =
+            xml_schemas::Options::default().with_ignored_assertions(self.ignore_assertions);
+        if let Some(version) = self.xsd_version {
+            options = options.with_xsd_version(version);
+        }
         for catalog in &self.catalog {
             catalog.metadata().map_err(|error| Failure::io("read", catalog.display(), &error))?;
             Input::protect(catalog);

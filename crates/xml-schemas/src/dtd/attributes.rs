@@ -60,6 +60,7 @@ impl SimpleTypes {
             }
         }
         Ok(Attribute {
+            is_inheritable: false,
             name: declared.name.to_string(),
             simple,
             is_required: declared.default == AttributeDefault::Required,

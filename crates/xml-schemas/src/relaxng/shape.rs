@@ -284,5 +284,5 @@ fn whole_namespaces(class: &NameClass) -> Option<Wildcard> {
             _ => return None,
         }
     }
-    Some(Wildcard { is_negated, uris, process: Process::Skip })
+    Some(Wildcard::new(is_negated, uris, Process::Skip))
 }

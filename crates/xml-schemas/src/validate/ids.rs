@@ -4,7 +4,7 @@
 //! places, and those that no later ID has met are reported at the end of the document.
 
 use tree_core::xml::{Declarations, EntityValue};
-use tree_core::{HashSet, IndexMap, Location};
+use tree_core::{HashMap, HashSet, IndexMap, Location};
 
 use super::report::Report;
 use super::violation::ViolationKind;
@@ -19,6 +19,11 @@ pub(crate) struct Ids {
     references: IndexMap<String, Location>,
     /// Each name that must be an unparsed entity's, where it was first used.
     entities: IndexMap<String, Location>,
+    /// In XSD 1.1, the number of the element that the IDs at hand identify. One element may have
+    /// the same ID several times.
+    pub(crate) owner: Option<u64>,
+    /// The owner of each ID that has one.
+    owners: HashMap<String, u64>,
     /// Scratch space for the names in one value.
     names: Vec<(Role, String)>,
 }
@@ -46,6 +51,11 @@ impl Ids {
         for (role, name) in self.names.drain(..) {
             match role {
                 Role::Id => {
+                    if let Some(owner) = self.owner
+                        && self.owners.insert(name.clone(), owner) == Some(owner)
+                    {
+                        continue;
+                    }
                     if let Some(name) = self.ids.replace(name) {
                         let found = format!("the ID {} a second time", quoted(&name));
                         report.add(ViolationKind::DuplicateId, location(), found, "a new one");

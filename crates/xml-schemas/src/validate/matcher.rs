@@ -113,6 +113,18 @@ impl<'a, S: Symbol> ContentStack<'a, S> {
         name_key: Option<usize>,
         wanted: impl Fn(S) -> bool,
     ) -> Result<Step<S>, LimitError> {
+        self.step_with_rivals(name_key, wanted, None)
+    }
+
+    /// As [`Self::step`]. If `is_as_strong` is given, the child is read only as those symbols of which
+    /// it holds, with the least wanted symbol as its second argument.
+    #[inline]
+    pub(crate) fn step_with_rivals(
+        &mut self,
+        name_key: Option<usize>,
+        wanted: impl Fn(S) -> bool,
+        is_as_strong: Option<&dyn Fn(S, S) -> bool>,
+    ) -> Result<Step<S>, LimitError> {
         let Some(&OpenElement { model, first_state }) = self.open.last() else {
             return Ok(Step::Unchecked);
         };
@@ -128,12 +140,16 @@ impl<'a, S: Symbol> ContentStack<'a, S> {
             return Ok(Step::Matched(known.symbol));
         }
 
-        let matched = cached.matcher.step(states, wanted, &mut self.targets, self.context);
+        let matched = cached.matcher.step(states, &wanted, &mut self.targets, self.context);
         let Some(symbol) = matched.map_err(blame_ambiguity)? else {
             let expected = Expected::in_states(&mut cached.matcher, states);
             self.states.truncate(first_state);
             return Ok(Step::Misplaced(expected));
         };
+        if let Some(is_as_strong) = is_as_strong {
+            let wins = |other| wanted(other) && is_as_strong(other, symbol);
+            cached.matcher.step(states, wins, &mut self.targets, self.context)?;
+        }
         if let (Some(key), &[target]) = (cache_key, &self.targets[..]) {
             cached.steps.insert(key, CachedStep { target, symbol });
         }

@@ -1,4 +1,4 @@
-//! The built-in datatypes of XML Schema 1.0.
+//! The built-in datatypes of XML Schema.
 //!
 //! Each atomic one is a row of a table: a [`Primitive`], which gives it its values, and a [`Form`], which
 //! narrows their spellings. The bounds of the integer types become ordinary facets.
@@ -9,9 +9,11 @@ use tree_core::xml::{is_name, is_ncname, is_nmtoken};
 
 use super::decimal::Decimal;
 use super::facets::Bound;
+use super::since_1_1::NEW_TYPES;
 use super::time::{Calendar, Duration, Moment};
 use super::value::{self, Value};
 use super::{Facets, Namespaces, Refusal, Role, SimpleType, Variety, WhiteSpace};
+use crate::version::XsdVersion;
 
 /// A value space. Values of two different ones are never equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,13 +32,15 @@ pub(crate) enum Primitive {
 }
 
 /// An atomic built-in type.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Builtin {
     pub(crate) name: &'static str,
     /// The name of the type that it restricts.
     pub(crate) base: &'static str,
     pub(crate) primitive: Primitive,
     form: Form,
+    /// XSD 1.1 also has the year 0 and `+INF`, and takes any string for a URI.
+    pub(super) version: XsdVersion,
 }
 
 /// How a built-in type narrows its primitive.
@@ -52,11 +56,11 @@ pub(super) enum Form {
 }
 
 const fn primitive(name: &'static str, primitive: Primitive) -> Builtin {
-    Builtin { name, base: "anySimpleType", primitive, form: Form::Any }
+    Builtin { name, base: "anySimpleType", primitive, form: Form::Any, version: XsdVersion::V1_0 }
 }
 
 const fn string(name: &'static str, base: &'static str, form: Form) -> Builtin {
-    Builtin { name, base, primitive: Primitive::String, form }
+    Builtin { name, base, primitive: Primitive::String, form, version: XsdVersion::V1_0 }
 }
 
 const fn integer(
@@ -65,7 +69,8 @@ const fn integer(
     min: Option<i128>,
     max: Option<i128>,
 ) -> Builtin {
-    Builtin { name, base, primitive: Primitive::Decimal, form: Form::Integer(min, max) }
+    let form = Form::Integer(min, max);
+    Builtin { name, base, primitive: Primitive::Decimal, form, version: XsdVersion::V1_0 }
 }
 
 const fn signed(name: &'static str, base: &'static str, bits: u32) -> Builtin {
@@ -122,6 +127,17 @@ static ATOMIC: [Builtin; 42] = [
     unsigned("unsignedByte", "unsignedShort", 8),
 ];
 
+/// The same types as XSD 1.1 reads them.
+static ATOMIC_1_1: [Builtin; 42] = {
+    let mut table = ATOMIC;
+    let mut index = 0;
+    while index < table.len() {
+        table[index].version = XsdVersion::V1_1;
+        index += 1;
+    }
+    table
+};
+
 /// A DTD's IDs, references and entity names may hold colons.
 static DTD_NAMES: [Builtin; 3] = [
     string("ID", "Name", Form::Name),
@@ -135,9 +151,18 @@ const LISTS: [(&str, &str); 3] =
 
 impl Builtin {
     /// The name of every built-in simple type with that of its base, bases first.
-    pub(crate) fn hierarchy() -> impl Iterator<Item = (&'static str, &'static str)> {
-        let lists = LISTS.iter().map(|&(name, _)| (name, "anySimpleType"));
-        ATOMIC.iter().map(|builtin| (builtin.name, builtin.base)).chain(lists)
+    pub(crate) fn hierarchy(version: XsdVersion) -> Vec<(&'static str, &'static str)> {
+        let mut types: Vec<_> = ATOMIC.iter().map(|builtin| (builtin.name, builtin.base)).collect();
+        if version == XsdVersion::V1_1 {
+            // `anyAtomicType` comes between `anySimpleType` and the primitive types.
+            for (_, base) in types.iter_mut().filter(|(_, base)| *base == "anySimpleType") {
+                *base = "anyAtomicType";
+            }
+            types.insert(1, NEW_TYPES[0]);
+            types.extend(&NEW_TYPES[1..]);
+        }
+        types.extend(LISTS.iter().map(|&(name, _)| (name, "anySimpleType")));
+        types
     }
 
     pub(super) fn form(&self) -> Form {
@@ -174,6 +199,7 @@ impl Builtin {
         if !in_form {
             return Err(Refusal::Malformed(self));
         }
+        let is_1_1 = self.version == XsdVersion::V1_1;
         let value = match self.primitive {
             Primitive::String => Some(Value::String(text.into())),
             Primitive::Boolean => match text {
@@ -182,12 +208,17 @@ impl Builtin {
                 _ => None,
             },
             Primitive::Decimal => Decimal::parse(text).map(Value::Decimal),
+            Primitive::Float | Primitive::Double if is_1_1 && text == "+INF" => {
+                value::parse_real(self.primitive, "INF")
+            }
             Primitive::Float | Primitive::Double => value::parse_real(self.primitive, text),
             Primitive::Duration => Duration::parse(text).map(Value::Duration),
-            Primitive::Moment(calendar) => Moment::parse(calendar, text).map(Value::Moment),
+            Primitive::Moment(calendar) => {
+                Moment::parse_in(self.version, calendar, text).map(Value::Moment)
+            }
             Primitive::HexBinary => value::parse_hex(text),
             Primitive::Base64Binary => value::parse_base64(text),
-            Primitive::AnyUri => value::is_uri(text).then(|| Value::Uri(text.into())),
+            Primitive::AnyUri => (is_1_1 || value::is_uri(text)).then(|| Value::Uri(text.into())),
             Primitive::QName => {
                 let (uri, local) = Value::qname(text, namespaces).map_err(Refusal::QName)?;
                 Some(Value::QName { uri: uri.into(), local: local.into() })
@@ -206,7 +237,17 @@ fn is_language(text: &str) -> bool {
 }
 
 impl SimpleType {
-    /// The built-in type of XML Schema with this local name.
+    /// The built-in type with this local name, as this `version` of XML Schema has it.
+    pub(crate) fn builtin_in(name: &str, version: XsdVersion) -> Option<Self> {
+        match version {
+            XsdVersion::V1_0 => Self::builtin(name),
+            XsdVersion::V1_1 => {
+                Self::from_table(name, &ATOMIC_1_1).or_else(|| Self::new_in_1_1(name))
+            }
+        }
+    }
+
+    /// The built-in type of XML Schema 1.0 with this local name.
     pub(crate) fn builtin(name: &str) -> Option<Self> {
         Self::from_table(name, &ATOMIC)
     }
@@ -246,6 +287,12 @@ impl SimpleType {
             facets.upper = max.and_then(bound);
             facets.fraction_digits = Some(0);
         }
-        Self { variety: Variety::Atomic(builtin), white_space, facets, topic: None }
+        Self {
+            variety: Variety::Atomic(builtin),
+            white_space,
+            facets,
+            topic: None,
+            new_builtin: None,
+        }
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use tree_core::IndexMap;
 
 use super::pattern::Pattern;
+use super::since_1_1::Timezone;
 use super::{Refusal, Value};
 use crate::names::listing;
 
@@ -64,6 +65,8 @@ pub(crate) struct Facets {
     pub(crate) upper: Option<Bound>,
     pub(crate) total_digits: Option<u64>,
     pub(crate) fraction_digits: Option<u64>,
+    /// One of the `patterns` says the same.
+    pub(crate) timezone: Timezone,
 }
 
 impl Facets {
@@ -140,6 +143,12 @@ impl Facets {
             }
             if let Some(max) = self.fraction_digits.filter(|&max| decimal.fraction_digits() > max) {
                 return Err(Refusal::TooManyDigits { facet: "fractionDigits", max });
+            }
+        }
+        if let Value::Moment(moment) = value {
+            let refusing = if moment.zoned { Timezone::Prohibited } else { Timezone::Required };
+            if self.timezone == refusing {
+                return Err(Refusal::Timezone { is_present: moment.zoned });
             }
         }
         match self.patterns.iter().find(|pattern| !pattern.matches(text)) {

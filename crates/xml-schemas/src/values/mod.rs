@@ -16,6 +16,7 @@ mod refusal;
 mod restrict;
 mod roles;
 mod sets;
+mod since_1_1;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -116,6 +117,8 @@ pub(crate) struct SimpleType {
     pub(crate) facets: Facets,
     /// What the names of the types in its derivation tell about its values.
     topic: Option<Topic>,
+    /// The built-in type of XSD 1.1 that it restricts, if it has one besides that of its variety.
+    new_builtin: Option<&'static str>,
 }
 
 impl SimpleType {
@@ -130,7 +133,7 @@ impl SimpleType {
     }
 
     fn unrestricted(variety: Variety, white_space: WhiteSpace) -> Self {
-        Self { variety, white_space, facets: Facets::default(), topic: None }
+        Self { variety, white_space, facets: Facets::default(), topic: None, new_builtin: None }
     }
 
     /// Notes what the `name` of its definition tells. `simple` is copied if another one shares it.

@@ -35,6 +35,10 @@ pub(crate) enum Refusal<'a> {
         facet: &'static str,
         max: u64,
     },
+    /// It does not meet `explicitTimezone`.
+    Timezone {
+        is_present: bool,
+    },
     Unmatched(&'a Pattern),
     /// This item of a list is refused.
     Item(String, Box<Self>),
@@ -70,10 +74,13 @@ impl fmt::Display for Refusal<'_> {
             Self::TooManyDigits { facet, max } => {
                 write!(f, "it has more digits than {facet} {max}")
             }
+            Self::Timezone { is_present: true } => f.write_str("it may not have a time zone"),
+            Self::Timezone { is_present: false } => f.write_str("it needs a time zone"),
             Self::Unmatched(pattern) => {
                 write!(f, "it does not match the pattern `{}`", pattern.source())
             }
             Self::Item(item, refusal) => write!(f, "of its item `{item}`, {refusal}"),
+            Self::Members(refusals) if refusals.is_empty() => f.write_str("its type has no values"),
             Self::Members(refusals) => {
                 let causes: Vec<String> = refusals.iter().map(Self::to_string).collect();
                 f.write_str(&causes.join(", and "))

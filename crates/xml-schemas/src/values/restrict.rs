@@ -82,6 +82,7 @@ impl SimpleType {
             }
             "minInclusive" | "minExclusive" => self.narrow_range(End::Lower, name, text),
             "maxInclusive" | "maxExclusive" => self.narrow_range(End::Upper, name, text),
+            "explicitTimezone" => self.narrow_timezone(text),
             "whiteSpace" if !matches!(self.variety, Variety::Union(_)) => {
                 self.narrow_white_space(base, text)
             }
@@ -89,7 +90,7 @@ impl SimpleType {
         }
     }
 
-    fn atomic_primitive(&self) -> Option<Primitive> {
+    pub(super) fn atomic_primitive(&self) -> Option<Primitive> {
         match self.variety {
             Variety::Atomic(builtin) => Some(builtin.primitive),
             Variety::List(_) | Variety::Union(_) => None,

@@ -134,7 +134,9 @@ fn hard_types() -> Vec<SimpleType> {
 
 #[test]
 fn generated_values_are_valid() {
-    let builtins = Builtin::hierarchy().map(|(name, _)| SimpleType::builtin(name).unwrap());
+    let builtins = Builtin::hierarchy(crate::XsdVersion::V1_0)
+        .into_iter()
+        .map(|(name, _)| SimpleType::builtin(name).unwrap());
     for simple in builtins.chain(hard_types()) {
         for text in samples(&simple) {
             assert_eq!(simple.parse(&text, &()).err(), None, "{text:?} for {simple:?}");

@@ -7,6 +7,7 @@
 use std::cmp::Ordering;
 
 use super::decimal::all_digits;
+use crate::version::XsdVersion;
 
 /// The seconds of a day.
 pub(super) const DAY: i128 = 86_400;
@@ -113,16 +114,21 @@ impl<'a> Cursor<'a> {
     }
 
     /// The year, counted so that the one before 1 is 0.
-    fn year(&mut self) -> Option<i128> {
+    fn year(&mut self, version: XsdVersion) -> Option<i128> {
         let negative = self.eat('-');
         let digits = self.digits();
         let year = number(digits)?;
-        // It is padded to four digits and no further, and XML Schema 1.0 has no year 0.
+        // It is padded to four digits and no further.
         let is_padded_right = digits.len() == 4 || (digits.len() > 4 && !digits.starts_with('0'));
-        if year == 0 || !is_padded_right {
+        if !is_padded_right {
             return None;
         }
-        Some(if negative { 1 - year } else { year })
+        match version {
+            // It has no year 0, so its year -1 is the one before 1.
+            XsdVersion::V1_0 if year == 0 => None,
+            XsdVersion::V1_0 if negative => Some(1 - year),
+            _ => Some(if negative { -year } else { year }),
+        }
     }
 
     /// The offset of a time zone in seconds.
@@ -162,7 +168,12 @@ pub(crate) struct Moment {
 }
 
 impl Moment {
+    /// Reads it as XSD 1.0 does.
     pub(super) fn parse(calendar: Calendar, text: &str) -> Option<Self> {
+        Self::parse_in(XsdVersion::V1_0, calendar, text)
+    }
+
+    pub(super) fn parse_in(version: XsdVersion, calendar: Calendar, text: &str) -> Option<Self> {
         let mut cursor = Cursor(text);
         let mut year = STAND_IN_YEAR;
         let mut month = 1;
@@ -171,7 +182,7 @@ impl Moment {
         let mut fraction = "";
         for field in calendar.layout().chars() {
             match field {
-                'Y' => year = cursor.year()?,
+                'Y' => year = cursor.year(version)?,
                 'M' => month = cursor.two_digits(1, 12)?,
                 'D' => {
                     let days_in_month = first_day(year, month + 1) - first_day(year, month);

@@ -6,13 +6,14 @@
 
 use std::sync::Arc;
 
-use tree_core::automata::Regex;
+use tree_core::automata::{ExprId, Regex};
 use tree_core::xml::Place;
 use tree_core::{IndexMap, IndexSet};
 
 use super::identity::{Constraint, ConstraintId};
 use crate::shape::{Attribute, Preset, Text, Wildcard};
 use crate::values::SimpleType;
+use crate::version::XsdVersion;
 
 tree_core::id_type! {
     /// An element declaration.
@@ -119,6 +120,22 @@ pub(super) struct Base {
     pub(super) method: Methods,
 }
 
+/// Where open content may stand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum OpenMode {
+    /// Anywhere among the other children.
+    Interleave,
+    /// After them.
+    Suffix,
+}
+
+/// The children that a type of XSD 1.1 admits besides those of its content model.
+#[derive(Clone, Debug)]
+pub(super) struct OpenContent {
+    pub(super) mode: OpenMode,
+    pub(super) wildcard: Wildcard,
+}
+
 /// A type definition. A simple type is one with a value for its text, and no attributes or children.
 #[derive(Clone, Debug)]
 pub(super) struct Definition {
@@ -139,6 +156,11 @@ pub(super) struct Definition {
     pub(super) text: Text,
     /// Once compiled, each head of a substitution group stands for the choice of its members.
     pub(super) children: Regex<Term>,
+    pub(super) open_content: Option<OpenContent>,
+    /// `children` joined with the open content, if there is any.
+    pub(super) open_children: Option<Regex<Term>>,
+    /// In XSD 1.1, if its content model is an `all`: that group as it is written, without its `minOccurs`.
+    pub(super) all_group: Option<Regex<Term>>,
 }
 
 impl Definition {
@@ -156,7 +178,15 @@ impl Definition {
             any_attribute: None,
             text,
             children: Regex::empty_word(),
+            open_content: None,
+            open_children: None,
+            all_group: None,
         }
+    }
+
+    /// What the children of an element must match: the content model with the open content.
+    pub(super) fn content(&self) -> &Regex<Term> {
+        self.open_children.as_ref().unwrap_or(&self.children)
     }
 
     /// An anonymous simple type whose base is `restricted`.
@@ -185,6 +215,7 @@ pub(crate) struct SimpleAlias {
 /// All components of a schema. The ids are indices into these lists.
 #[derive(Debug, Default)]
 pub(super) struct Components {
+    pub(super) version: XsdVersion,
     /// The names of elements.
     pub(super) names: IndexSet<String>,
     pub(super) elements: Vec<Element>,
@@ -260,7 +291,12 @@ impl Components {
         derived: DefinitionId,
         union: DefinitionId,
     ) -> Option<Derivation> {
-        let members = &self.definition(union).members;
+        let Definition { members, text, .. } = self.definition(union);
+        // XSD 1.1 does not let a member escape the facets of its union.
+        let has_facets = matches!(text, Text::Value(simple) if !simple.facets.is_empty());
+        if has_facets && self.version == XsdVersion::V1_1 {
+            return None;
+        }
         let mut derivation = members.iter().find_map(|&member| self.derivation(derived, member))?;
         derivation.used = derivation.used.with(Methods::RESTRICTION);
         Some(derivation)
@@ -273,6 +309,21 @@ impl Components {
         };
         let blocked = element.blocked.with(self.definition(element.definition).blocked);
         !derivation.used.meets(blocked)
+    }
+
+    /// The declarations in the content model of `definition`, and then in those of its bases. In XSD 1.1
+    /// the first with a name bounds the type of each child of that name (part 1, 3.4.4.1).
+    pub(super) fn local_declarations<'c>(
+        &'c self,
+        definition: &'c Definition,
+    ) -> impl Iterator<Item = &'c Element> {
+        let base_of = |own: &&Definition| Some(self.definition(own.base?.definition));
+        let lineage = std::iter::successors(Some(definition), base_of);
+        let terms = lineage.flat_map(|own| own.children.positions(ExprId::ROOT));
+        terms.filter_map(|(_, term)| match term {
+            Term::Element(element) => Some(self.element(element)),
+            Term::Any(_) => None,
+        })
     }
 
     /// A name or a wildcard that can match in two places of a content model, which breaks the rule

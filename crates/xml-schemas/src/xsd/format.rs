@@ -101,6 +101,7 @@ impl Format for Xsd {
         names.extend(self.components.global_elements.keys().cloned());
         for wildcard in &self.components.wildcards {
             names.extend(wildcard.uris.iter().map(|uri| expand(uri, "")));
+            names.extend(wildcard.exclusions.names.iter().cloned());
         }
         names
     }

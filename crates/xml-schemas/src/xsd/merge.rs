@@ -10,8 +10,9 @@ use tree_core::{HashSet, IndexMap, InputError};
 
 use super::compile::globals::{Globals, Space};
 use super::components::{NameTest, SimpleAlias};
+use super::grammar::REFERENCE_ATTRIBUTES;
 use super::schema::Xsd;
-use super::sources::{Node, NodeKey, REFERENCE_ATTRIBUTES};
+use super::sources::{Node, NodeKey};
 use crate::markup::{ExportFile, FileNames, Markup};
 use crate::names::{XSD, split};
 use crate::values::tokens;
@@ -30,7 +31,9 @@ struct Namespace<'s> {
 impl Xsd {
     /// The files, of which the first is called `main`. Linear in the sources.
     pub(crate) fn merged_files(&self, main: &str) -> Result<Vec<ExportFile>, InputError> {
-        let globals = Globals::new(&self.sources, &mut Vec::new())?;
+        // Only a schema of XSD 1.0 is copied, so there is no override.
+        let top_level: Vec<_> = self.sources.roots().flat_map(Node::children).collect();
+        let globals = Globals::new(&self.sources, &top_level, &mut Vec::new())?;
         let mut namespaces = IndexMap::<&str, Namespace<'_>>::default();
         let mut notations = HashSet::default();
         for schema in self.sources.roots() {

@@ -1,8 +1,9 @@
-//! XML Schema 1.0.
+//! XML Schema 1.0 and 1.1.
 //!
 //! A schema goes through three stages.
 //!
-//! 1. [`sources`] reads its files, and [`grammar`] checks what stands where in each.
+//! 1. [`sources`] reads its files, [`versioning`] settles what each version sees of them, and
+//!    [`grammar`] checks what stands where in each.
 //! 2. [`compile`] resolves names, derivations and groups. The result is the [`components`]: the
 //!    element declarations and type definitions of the standard.
 //! 3. [`lower`] derives the EDTD, whose trees are the element structures of the documents.
@@ -25,6 +26,7 @@ mod retyping;
 mod schema;
 mod sources;
 mod validate;
+mod versioning;
 
 pub(crate) use format::load;
 pub(crate) use retyping::Retyping;

@@ -9,6 +9,7 @@ use super::components::{Components, Element, ElementId};
 use super::identity::SelectorIndex;
 use super::sources::Sources;
 use crate::shape::Shape;
+use crate::version::XsdVersion;
 
 /// The files and the components of a schema, and what ties the types of its EDTD to them.
 #[derive(Debug)]
@@ -27,6 +28,10 @@ pub(crate) struct Xsd {
 }
 
 impl Xsd {
+    pub(crate) fn version(&self) -> XsdVersion {
+        self.components.version
+    }
+
     /// The declaration that a type of the EDTD comes from, unless it stands for a wildcard.
     pub(super) fn declaration(&self, ty: TypeId) -> Option<&Element> {
         let id = self.declarations[ty.index()]?;

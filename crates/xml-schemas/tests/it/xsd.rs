@@ -192,10 +192,6 @@ fn faulty_schemas_are_refused_with_their_cause() {
         (in_type("<xs:sequence minOccurs='2'/>"), "`minOccurs` is greater"),
         (in_type("<xs:attribute name='a'/><xs:sequence/>"), "found `xs:sequence` in `complexType`"),
         (in_type("<xs:attribute name='a'/><xs:attribute name='a' type='xs:int'/>"), "listed twice"),
-        (in_type("<xs:assert test='1'/>"), "XSD 1.1"),
-        (in_type("<xs:all><xs:element name='a' maxOccurs='2'/></xs:all>"), "XSD 1.1"),
-        (in_type("<xs:anyAttribute notQName='a'/>"), "XSD 1.1"),
-        ("<xs:element name='a' type='xs:dateTimeStamp'/>".into(), "XSD 1.1"),
     ];
     for (body, cause) in cases {
         let error = parse(Kind::Xsd, &schema_text("", &format!("<xs:element name='r'/>{body}")))

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use tree_core::{Error, InputError};
+use tree_core::{Error, HashSet, InputError};
 
 use super::compiler::{AttributeSet, AttributeUse, Compiler};
 use super::globals::Space;
-use super::properties::{preset, wildcard};
+use super::properties::preset;
+use super::wildcards::wildcard;
 use crate::shape::Attribute;
+use crate::version::XsdVersion;
 use crate::xsd::components::Methods;
-use crate::xsd::sources::Node;
+use crate::xsd::sources::{Node, NodeKey};
 
 /// The values of the attribute `use`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,8 +53,11 @@ impl AttributeSet {
     }
 }
 
-/// `attribute` with the default or fixed value of `node`, if that has one.
-fn with_preset(mut attribute: Attribute, node: Node<'_>) -> Result<Attribute, InputError> {
+/// `attribute` with the default or fixed value of `node` and its `inheritable`, if that has them.
+fn with_properties(mut attribute: Attribute, node: Node<'_>) -> Result<Attribute, InputError> {
+    if let Some(is_inheritable) = node.flag("inheritable")? {
+        attribute.is_inheritable = is_inheritable;
+    }
     if let Some(preset) = preset(node, &attribute.simple)? {
         attribute.simple = preset.narrow(&attribute.simple);
         attribute.preset = Some(preset);
@@ -73,7 +78,7 @@ impl<'s> Compiler<'s> {
             return Err(node.error("`xmlns` cannot be declared as an attribute").into());
         }
         let place = Some(node.element.place());
-        Ok(with_preset(Attribute { place, ..Attribute::optional(name, simple) }, node)?)
+        Ok(with_properties(Attribute { place, ..Attribute::optional(name, simple) }, node)?)
     }
 
     /// The global attribute that `node` declares under `name`.
@@ -102,6 +107,40 @@ impl<'s> Compiler<'s> {
 
     /// What the children of `owner` say about attributes.
     pub(super) fn attribute_set(&mut self, owner: Node<'s>) -> Result<AttributeSet, Error> {
+        self.collect_attributes(owner, &mut HashSet::from_iter([owner.key()]))
+    }
+
+    /// Adds the group that the file of a `complexType` names in `defaultAttributes`, if that applies.
+    pub(super) fn add_default_attributes(
+        &mut self,
+        complex_type: Node<'s>,
+        set: &mut AttributeSet,
+    ) -> Result<(), Error> {
+        let applies = complex_type.flag("defaultAttributesApply")? != Some(false);
+        if let Some(group) = self.default_attribute_group(complex_type.schema())?
+            && applies
+        {
+            set.add_group(self.attribute_group(group)?, complex_type)?;
+        }
+        Ok(())
+    }
+
+    /// The group that a `schema` names in `defaultAttributes`.
+    pub(super) fn default_attribute_group(
+        &self,
+        schema: Node<'s>,
+    ) -> Result<Option<Node<'s>>, InputError> {
+        let Some(name) = schema.reference("defaultAttributes")? else { return Ok(None) };
+        self.globals.find(Space::AttributeGroup, &name, schema).map(Some)
+    }
+
+    /// As [`Self::attribute_set`]. XSD 1.1 lets groups refer to each other in a circle, so there the
+    /// `visited` ones are left out.
+    fn collect_attributes(
+        &mut self,
+        owner: Node<'s>,
+        visited: &mut HashSet<NodeKey>,
+    ) -> Result<AttributeSet, Error> {
         let mut set = AttributeSet::default();
         // It comes first, as an intersection has the `processContents` of its first wildcard.
         if let Some(any) = owner.child(&["anyAttribute"]) {
@@ -113,7 +152,12 @@ impl<'s> Compiler<'s> {
                 "attributeGroup" => {
                     let name = node.required_reference("ref")?;
                     let group = self.globals.find(Space::AttributeGroup, &name, node)?;
-                    set.add_group(self.attribute_group(group)?, node)?;
+                    if self.out.version == XsdVersion::V1_0 {
+                        set.add_group(self.attribute_group(group)?, node)?;
+                    } else if visited.insert(group.key()) {
+                        let collect = |this: &mut Self| this.collect_attributes(group, visited);
+                        set.add_group(self.without_cycles(group, collect)?, node)?;
+                    }
                 }
                 _ => {}
             }
@@ -126,7 +170,7 @@ impl<'s> Compiler<'s> {
         let mut attribute = match node.reference("ref")? {
             Some(name) => {
                 let global = self.globals.find(Space::Attribute, &name, node)?;
-                with_preset(self.global_attribute(&name, global)?, node)?
+                with_properties(self.global_attribute(&name, global)?, node)?
             }
             None => self.declare_attribute(node)?,
         };

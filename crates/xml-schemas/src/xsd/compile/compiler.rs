@@ -31,11 +31,11 @@ impl<'s> TypeSource<'s> {
 }
 
 /// Where an element declaration comes from.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct ElementSource<'s> {
     pub(super) node: Node<'s>,
-    /// The element that its `substitutionGroup` names.
-    pub(super) head: Option<ElementId>,
+    /// The elements that its `substitutionGroup` names.
+    pub(super) heads: Vec<ElementId>,
 }
 
 /// An attribute as a type or a group lists it.

@@ -11,8 +11,10 @@ use tree_core::{Error, IndexMap, InputError};
 
 use super::compiler::{AttributeSet, Compiler};
 use super::particles::{PARTICLES, is_explicitly_empty};
-use super::properties::methods;
+use super::properties::{Occurrences, methods};
+use super::wildcards::open_content;
 use crate::shape::{Attribute, Text, Wildcard};
+use crate::version::XsdVersion;
 use crate::xsd::components::{ANY_TYPE, Base, Definition, Methods, Term};
 use crate::xsd::sources::Node;
 
@@ -20,11 +22,13 @@ use crate::xsd::sources::Node;
 struct ContentType {
     text: Text,
     children: Regex<Term>,
+    /// As [`Definition::all_group`].
+    all_group: Option<Regex<Term>>,
 }
 
 impl ContentType {
     fn without_children(text: Text) -> Self {
-        Self { text, children: Regex::empty_word() }
+        Self { text, children: Regex::empty_word(), all_group: None }
     }
 }
 
@@ -41,7 +45,7 @@ impl<'s> Compiler<'s> {
         let inherited = self.base_definition(base.definition, base.method, step)?.clone();
         let is_extension = base.method == Methods::EXTENSION;
 
-        let content = if wrapper.is_some_and(|wrapper| wrapper.kind() == "simpleContent") {
+        let mut content = if wrapper.is_some_and(|wrapper| wrapper.kind() == "simpleContent") {
             self.simple_content(step, &inherited, is_extension)?
         } else {
             let own = self.own_content(step, is_mixed(node, wrapper)?)?;
@@ -52,8 +56,14 @@ impl<'s> Compiler<'s> {
             }
         };
         self.count_copy(&content.children, node)?;
+        let inherited_open_content = inherited.open_content.filter(|_| is_extension);
+        let open_content = open_content(step, &content.text, inherited_open_content)?;
+        if open_content.is_some() && matches!(content.text, Text::Empty) {
+            content.text = Text::Blank;
+        }
 
         let mut own_attributes = self.attribute_set(step)?;
+        self.add_default_attributes(node, &mut own_attributes)?;
         let mut any_attribute = own_attributes.wildcard.take();
         if is_extension {
             any_attribute = extended_wildcard(inherited.any_attribute, any_attribute);
@@ -66,6 +76,8 @@ impl<'s> Compiler<'s> {
             attributes: all_attributes(&inherited.attributes, own_attributes),
             any_attribute,
             children: content.children,
+            open_content,
+            all_group: content.all_group,
             ..Definition::new(content.text, Some(base))
         })
     }
@@ -111,13 +123,18 @@ impl<'s> Compiler<'s> {
         step: Node<'s>,
         is_mixed: bool,
     ) -> Result<Option<ContentType>, Error> {
-        let children = match step.child(PARTICLES) {
-            Some(particle) if !is_explicitly_empty(particle)? => self.particle(particle)?,
-            _ if is_mixed => Regex::empty_word(),
+        let text = if is_mixed { Text::Mixed } else { Text::Blank };
+        let particle = match step.child(PARTICLES) {
+            Some(particle) if !is_explicitly_empty(particle)? => particle,
+            _ if is_mixed => return Ok(Some(ContentType::without_children(text))),
             _ => return Ok(None),
         };
-        let text = if is_mixed { Text::Mixed } else { Text::Blank };
-        Ok(Some(ContentType { text, children }))
+        let children = self.particle(particle)?;
+        let all_group = match self.out.version {
+            XsdVersion::V1_0 => None,
+            XsdVersion::V1_1 => self.all_group(particle)?,
+        };
+        Ok(Some(ContentType { text, children, all_group }))
     }
 }
 
@@ -140,17 +157,32 @@ fn extended_content(
     if base.is_simple {
         return Err(step.error("complex content needs a complex base"));
     }
-    let Some(own) = own else {
-        return Ok(ContentType { text: base.text.clone(), children: base.children.clone() });
+    let with_base_children = |text| ContentType {
+        text,
+        children: base.children.clone(),
+        all_group: base.all_group.clone(),
     };
+    let Some(own) = own else { return Ok(with_base_children(base.text.clone())) };
     match base.text {
         Text::Empty => Ok(own),
         Text::Value(_) => {
             Err(step.error("a type with simple content cannot be extended with elements"))
         }
         Text::Blank | Text::Mixed => {
-            let children = Regex::sequence([base.children.clone(), own.children]);
-            Ok(ContentType { text: own.text, children })
+            match (&base.all_group, own.all_group, step.child(PARTICLES)) {
+                // In XSD 1.1 two `all` groups become one.
+                (Some(first), Some(second), Some(particle)) => {
+                    let joined = Regex::interleave([first.clone(), second]);
+                    let Occurrences { min, max } = Occurrences::of(particle)?;
+                    let children = joined.clone().repeat(min, max);
+                    Ok(ContentType { text: own.text, children, all_group: Some(joined) })
+                }
+                (_, _, None) => Ok(with_base_children(own.text)),
+                _ => {
+                    let children = Regex::sequence([base.children.clone(), own.children]);
+                    Ok(ContentType { text: own.text, children, all_group: None })
+                }
+            }
         }
     }
 }

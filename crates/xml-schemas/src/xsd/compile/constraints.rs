@@ -10,8 +10,12 @@ use crate::xsd::sources::Node;
 fn selection(node: Node<'_>) -> Result<Selection, InputError> {
     let xpath = node.require("xpath")?;
     let is_field = node.kind() == "field";
-    Selection::parse(xpath, is_field, &node)
+    Selection::parse(xpath, is_field, &node, node.xpath_default_namespace())
         .map_err(|cause| node.error(format!("bad xpath `{xpath}`: {cause}")))
+}
+
+fn is_constraint(node: &Node<'_>) -> bool {
+    matches!(node.kind(), "unique" | "key" | "keyref")
 }
 
 impl<'s> Compiler<'s> {
@@ -21,8 +25,8 @@ impl<'s> Compiler<'s> {
         element: Node<'s>,
     ) -> Result<Vec<ConstraintId>, InputError> {
         let mut constraints = Vec::new();
-        for child in element.children() {
-            if matches!(child.kind(), "unique" | "key" | "keyref") {
+        for child in element.children().filter(is_constraint) {
+            if child.get("ref").is_none() {
                 constraints.push(self.constraint(child)?);
             }
         }
@@ -48,6 +52,28 @@ impl<'s> Compiler<'s> {
         });
         self.constraint_nodes.push(node);
         Ok(id)
+    }
+
+    /// Gives each element the constraints that it names by `ref`, now that all are known.
+    pub(super) fn link_constraint_references(&mut self) -> Result<(), InputError> {
+        for (element, source) in self.out.elements.iter_mut().zip(&self.element_sources) {
+            for node in source.node.children().filter(is_constraint) {
+                let Some(name) = node.reference("ref")? else { continue };
+                let has_more = node.get("name").or(node.get("refer")).is_some();
+                if has_more || node.children().next().is_some() {
+                    return Err(node.error("a constraint with `ref` can say nothing else"));
+                }
+                let is_alike =
+                    |id: &&ConstraintId| self.constraint_nodes[id.index()].kind() == node.kind();
+                let Some(&id) = self.constraint_ids.get(&name).filter(is_alike) else {
+                    return Err(node.error(format!("`{name}` is no `{}` constraint", node.kind())));
+                };
+                if !element.constraints.contains(&id) {
+                    element.constraints.push(id);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Ties each `keyref` to its key, now that all are known.

@@ -7,6 +7,7 @@ use super::globals::Space;
 use super::properties::{methods, preset};
 use crate::shape::Text;
 use crate::values::SimpleType;
+use crate::version::XsdVersion;
 use crate::xsd::components::{ANY_TYPE, Element, ElementId, NameId};
 use crate::xsd::sources::Node;
 
@@ -17,11 +18,11 @@ impl<'s> Compiler<'s> {
         if let Some(&known) = self.element_ids.get(&node.key()) {
             return Ok(known);
         }
-        let head = self.substitution_head(node)?;
+        let heads = self.substitution_heads(node)?;
         let (name, _) = self.out.names.insert_full(node.declared_name()?);
-        let definition = match (self.type_of(node, "type")?, head) {
+        let definition = match (self.type_of(node, "type")?, heads.first()) {
             (Some(own), _) => own,
-            (None, Some(head)) => self.out.element(head).definition,
+            (None, Some(&head)) => self.out.element(head).definition,
             (None, None) => ANY_TYPE,
         };
         let element = Element {
@@ -35,17 +36,23 @@ impl<'s> Compiler<'s> {
         };
         let id = ElementId::new(self.out.elements.len());
         self.out.elements.push(element);
-        self.element_sources.push(ElementSource { node, head });
+        self.element_sources.push(ElementSource { node, heads });
         self.element_ids.insert(node.key(), id);
         Ok(id)
     }
 
-    /// The element that `node` names in `substitutionGroup`.
-    fn substitution_head(&mut self, node: Node<'s>) -> Result<Option<ElementId>, Error> {
-        let Some(name) = node.reference("substitutionGroup")? else { return Ok(None) };
-        let head = self.globals.find(Space::Element, &name, node)?;
-        let head = self.without_cycles(node, |this| this.element(head))?;
-        Ok(Some(head))
+    /// The elements that `node` names in `substitutionGroup`.
+    fn substitution_heads(&mut self, node: Node<'s>) -> Result<Vec<ElementId>, Error> {
+        // XSD 1.0 wants exactly one name, if the attribute is there.
+        if node.version() == XsdVersion::V1_0 {
+            node.reference("substitutionGroup")?;
+        }
+        let mut heads = Vec::new();
+        for name in node.references("substitutionGroup")? {
+            let head = self.globals.find(Space::Element, &name, node)?;
+            heads.push(self.without_cycles(node, |this| this.element(head))?);
+        }
+        Ok(heads)
     }
 
     /// Reads default and fixed values, now that the types are known.

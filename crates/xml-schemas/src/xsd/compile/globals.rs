@@ -54,25 +54,34 @@ pub(in crate::xsd) struct Globals<'s> {
 }
 
 impl<'s> Globals<'s> {
+    /// The table of the `top_level` elements of the `sources`.
     pub(in crate::xsd) fn new(
         sources: &'s Sources,
+        top_level: &[Node<'s>],
         warnings: &mut Vec<InputError>,
     ) -> Result<Self, InputError> {
         let mut globals =
             Self { sources, nodes: IndexMap::default(), originals: HashMap::default() };
-        globals.add_declarations(warnings)?;
+        globals.add_declarations(top_level, warnings)?;
         globals.apply_redefinitions()?;
         Ok(globals)
     }
 
-    fn add_declarations(&mut self, warnings: &mut Vec<InputError>) -> Result<(), InputError> {
+    fn add_declarations(
+        &mut self,
+        top_level: &[Node<'s>],
+        warnings: &mut Vec<InputError>,
+    ) -> Result<(), InputError> {
         let mut warned_units = HashSet::default();
-        for node in self.sources.roots().flat_map(Node::children) {
+        for &node in top_level {
             let Some(space) = Space::of(node) else { continue };
             let name = node.declared_name()?;
             // The schema for schemas spells out the built-in types, in ways that no other schema may.
             let (uri, local) = split(&name);
-            if space == Space::Type && uri == XSD && grammar::is_built_in_type(local) {
+            if space == Space::Type
+                && uri == XSD
+                && grammar::is_built_in_type(local, node.version())
+            {
                 continue;
             }
             let first = *self.nodes.entry((space, name.clone())).or_insert(node);
@@ -160,11 +169,6 @@ impl<'s> Globals<'s> {
 
     /// The error for a name that stands for nothing.
     fn undeclared(&self, space: Space, name: &str, from: Node<'s>) -> InputError {
-        let (uri, local) = split(name);
-        if space == Space::Type && uri == XSD && grammar::is_type_of_1_1(local) {
-            let error = grammar::unsupported(format_args!("the type `{local}`"));
-            return error.at(from.element.location());
-        }
         let error = from.error(format!("the {} `{name}` is not declared", space.noun()));
         match self.likely_remedy(space, name) {
             Some(help) => error.with_help(help),

@@ -19,6 +19,7 @@ mod properties;
 mod simple;
 mod substitution;
 mod types;
+mod wildcards;
 
 pub(super) use compiler::BYTES_PER_EXPRESSION;
 pub(super) use passes::compile;

@@ -9,10 +9,10 @@ use tree_core::{Error, InputError};
 
 use super::compiler::Compiler;
 use super::globals::Space;
-use super::properties::{Occurrences, wildcard};
+use super::properties::Occurrences;
+use super::wildcards::wildcard;
 use crate::shape::Wildcard;
 use crate::xsd::components::{Term, WildcardId};
-use crate::xsd::grammar::unsupported;
 use crate::xsd::sources::Node;
 
 /// The elements that can be the whole content model of a type or of a named group.
@@ -49,11 +49,6 @@ impl<'s> Compiler<'s> {
     /// The expression for the particle at `node`, with its bounds.
     pub(super) fn particle(&mut self, node: Node<'s>) -> Result<Regex<Term>, Error> {
         let occurrences = Occurrences::of(node)?;
-        let is_in_all_group = node.parent().is_some_and(|parent| parent.kind() == "all");
-        if is_in_all_group && occurrences.may_repeat() {
-            let error = unsupported("a repeated element in `all`");
-            return Err(error.at(node.element.location()).into());
-        }
         let once = match node.kind() {
             "any" => Regex::symbol(self.wildcard_term(wildcard(node)?)),
             "element" => Regex::symbol(self.element_term(node)?),
@@ -63,6 +58,21 @@ impl<'s> Compiler<'s> {
             _ => Regex::sequence(self.child_particles(node)?),
         };
         Ok(once.repeat(occurrences.min, occurrences.max))
+    }
+
+    /// The `all` that the particle at `node` is or refers to, without its `minOccurs`.
+    pub(super) fn all_group(&mut self, node: Node<'s>) -> Result<Option<Regex<Term>>, Error> {
+        let mut body = Some(node);
+        if node.kind() == "group" {
+            let name = node.required_reference("ref")?;
+            body = self.globals.find(Space::Group, &name, node)?.child(PARTICLES);
+        }
+        match body {
+            Some(all) if all.kind() == "all" => {
+                Ok(Some(Regex::interleave(self.child_particles(all)?)))
+            }
+            _ => Ok(None),
+        }
     }
 
     pub(super) fn wildcard_term(&mut self, wildcard: Wildcard) -> Term {

@@ -5,16 +5,20 @@ use tree_core::Error;
 use super::compiler::Compiler;
 use super::globals::{Globals, Space};
 use crate::format::Loader;
+use crate::version::XsdVersion;
 use crate::xsd::components::Components;
-use crate::xsd::sources::Sources;
+use crate::xsd::sources::{Node, Sources};
 
 /// The components of the schema in `sources`. Faults that leave its meaning clear become warnings.
 pub(in crate::xsd) fn compile(
     sources: &Sources,
     loader: &mut Loader<'_>,
 ) -> Result<Components, Error> {
-    let globals = Globals::new(sources, &mut loader.warnings)?;
+    let top_level = sources.top_level(loader.context)?;
+    let globals = Globals::new(sources, &top_level, &mut loader.warnings)?;
     let mut compiler = Compiler::new(&globals, loader.context);
+    refuse_xpath(&top_level)?;
+    compiler.out.version = sources.version();
     compiler.add_built_in_types();
     add_globals(&mut compiler, sources)?;
     compiler.complete_all_types()?;
@@ -22,12 +26,19 @@ pub(in crate::xsd) fn compile(
     // Each of these looks at other components than its own, so all must be there.
     compiler.read_element_presets()?;
     compiler.link_keyrefs()?;
+    compiler.link_constraint_references()?;
     compiler.expand_substitution_groups(&mut loader.warnings)?;
+    if sources.version() == XsdVersion::V1_1 {
+        compiler.complete_wildcards()?;
+    }
     Ok(compiler.finish())
 }
 
 /// Compiles each global component, also one that nothing uses, so that its errors are found.
-fn add_globals(compiler: &mut Compiler<'_>, sources: &Sources) -> Result<(), Error> {
+fn add_globals<'s>(compiler: &mut Compiler<'s>, sources: &'s Sources) -> Result<(), Error> {
+    for schema in sources.roots() {
+        compiler.default_attribute_group(schema)?;
+    }
     let globals = compiler.globals;
     for (space, name, node) in globals.all() {
         match space {
@@ -52,6 +63,19 @@ fn add_globals(compiler: &mut Compiler<'_>, sources: &Sources) -> Result<(), Err
                 compiler.attribute_group(node)?;
             }
         }
+    }
+    Ok(())
+}
+
+/// Refuses assertions and type alternatives, which are not evaluated.
+fn refuse_xpath(top_level: &[Node<'_>]) -> Result<(), Error> {
+    let mut pending = top_level.to_vec();
+    while let Some(node) = pending.pop() {
+        if matches!(node.kind(), "assert" | "assertion" | "alternative") {
+            let error = node.error(format!("`{}` is not supported", node.kind()));
+            return Err(error.with_kind(tree_core::ErrorKind::Unsupported).into());
+        }
+        pending.extend(node.children());
     }
     Ok(())
 }

@@ -1,10 +1,8 @@
 //! The properties that one element of a schema file states by its attributes alone.
 
-use std::collections::BTreeSet;
-
 use tree_core::InputError;
 
-use crate::shape::{Preset, Process, Wildcard};
+use crate::shape::Preset;
 use crate::values::{SimpleType, tokens};
 use crate::xsd::components::Methods;
 use crate::xsd::sources::Node;
@@ -37,10 +35,6 @@ impl Occurrences {
     pub(super) fn is_never(self) -> bool {
         self.max == Some(0)
     }
-
-    pub(super) fn may_repeat(self) -> bool {
-        self.max.is_none_or(|max| max > 1)
-    }
 }
 
 /// The number in `attribute`, which is 1 by default. `None` if it has more than 32 bits.
@@ -64,30 +58,6 @@ pub(super) fn methods(node: Node<'_>, attribute: &str) -> Result<Methods, InputE
         methods = methods.with(named);
     }
     Ok(methods)
-}
-
-/// The wildcard of `any` or `anyAttribute`.
-pub(super) fn wildcard(node: Node<'_>) -> Result<Wildcard, InputError> {
-    let processes = [("strict", Process::Strict), ("lax", Process::Lax), ("skip", Process::Skip)];
-    let process = node.keyword("processContents", &processes)?.unwrap_or(Process::Strict);
-    let (is_negated, listed) = match node.get("namespace").unwrap_or("##any") {
-        "##any" => (true, ""),
-        "##other" => (true, "##targetNamespace ##local"),
-        listed => (false, listed),
-    };
-    let mut uris = BTreeSet::new();
-    for token in tokens(listed) {
-        let uri = match token {
-            "##targetNamespace" => node.target(),
-            "##local" => "",
-            _ if token.starts_with("##") => {
-                return Err(node.error(format!("`{token}` cannot be in a list of namespaces")));
-            }
-            _ => token,
-        };
-        uris.insert(uri.to_owned());
-    }
-    Ok(Wildcard { is_negated, uris, process })
 }
 
 /// The `default` or `fixed` value of a declaration, which must be one of `simple`.

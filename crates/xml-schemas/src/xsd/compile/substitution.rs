@@ -5,7 +5,7 @@
 //! those, so no later stage needs to know of substitution.
 
 use tree_core::automata::{ExprId, Regex};
-use tree_core::{Error, HashMap, InputError, Limit};
+use tree_core::{Error, HashMap, IndexSet, InputError, Limit};
 
 use super::compiler::Compiler;
 use super::properties::methods;
@@ -68,15 +68,18 @@ impl Compiler<'_> {
     fn substitution_groups(&self) -> Result<SubstitutionGroups, InputError> {
         let mut groups = SubstitutionGroups::default();
         for &member in self.out.global_elements.values() {
-            let mut next_head = self.element_sources[member.index()].head;
-            if let Some(head) = next_head {
+            let own_heads = &self.element_sources[member.index()].heads;
+            for &head in own_heads {
                 self.check_affiliation(member, head)?;
             }
-            while let Some(head) = next_head {
+            let mut heads = IndexSet::from_iter(own_heads.iter().copied());
+            let mut next = 0;
+            while let Some(&head) = heads.get_index(next) {
                 if may_substitute(&self.out, member, head) {
                     groups.0.entry(head).or_default().push(member);
                 }
-                next_head = self.element_sources[head.index()].head;
+                heads.extend(&self.element_sources[head.index()].heads);
+                next += 1;
             }
         }
         Ok(groups)

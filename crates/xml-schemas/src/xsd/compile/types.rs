@@ -27,8 +27,10 @@ impl<'s> Compiler<'s> {
             ..Definition::new(Text::Mixed, None)
         };
         self.add_built_in_type("anyType", any_type);
-        for (name, base) in Builtin::hierarchy() {
-            let values = SimpleType::builtin(name).expect("the hierarchy has only built-in types");
+        let version = self.out.version;
+        for (name, base) in Builtin::hierarchy(version) {
+            let values = SimpleType::builtin_in(name, version)
+                .expect("the hierarchy has only built-in types");
             let definition = Definition::simple(Arc::new(values), self.built_in_type(base));
             self.add_built_in_type(name, definition);
         }

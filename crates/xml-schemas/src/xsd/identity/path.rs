@@ -17,13 +17,13 @@ pub(super) enum NameTest {
 }
 
 impl NameTest {
-    /// A name without a prefix has no namespace, whatever the default one is.
-    fn parse(text: &str, namespaces: &dyn Namespaces) -> Result<Self, String> {
+    /// A name without a prefix is in the namespace `unprefixed`, whatever the default one is.
+    fn parse(text: &str, namespaces: &dyn Namespaces, unprefixed: &str) -> Result<Self, String> {
         if text == "*" {
             return Ok(Self::Any);
         }
         let (uri, local) = match text.split_once(':') {
-            None => ("", text),
+            None => (unprefixed, text),
             Some((prefix, local)) => match namespaces.uri(prefix) {
                 Some(uri) if !prefix.is_empty() => (uri, local),
                 _ => return Err(format!("the prefix `{prefix}` is not declared")),
@@ -56,7 +56,12 @@ pub(super) struct Path {
 
 impl Path {
     /// `text` has no white space.
-    fn parse(text: &str, is_field: bool, namespaces: &dyn Namespaces) -> Result<Self, String> {
+    fn parse(
+        text: &str,
+        is_field: bool,
+        namespaces: &dyn Namespaces,
+        element_namespace: &str,
+    ) -> Result<Self, String> {
         let after_descent = text.strip_prefix(".//");
         let mut path = Self { is_far: after_descent.is_some(), steps: Vec::new(), attribute: None };
         for step in after_descent.unwrap_or(text).split('/') {
@@ -67,10 +72,10 @@ impl Path {
                 if !is_field {
                     return Err("a selector cannot select attributes".into());
                 }
-                path.attribute = Some(NameTest::parse(name, namespaces)?);
+                path.attribute = Some(NameTest::parse(name, namespaces, "")?);
             } else if step != "." {
                 let name = step.strip_prefix("child::").unwrap_or(step);
-                path.steps.push(NameTest::parse(name, namespaces)?);
+                path.steps.push(NameTest::parse(name, namespaces, element_namespace)?);
             }
         }
         Ok(path)
@@ -92,15 +97,17 @@ pub(in crate::xsd) struct Selection {
 }
 
 impl Selection {
+    /// `element_namespace` is that of the element names without a prefix.
     pub(in crate::xsd) fn parse(
         source: &str,
         is_field: bool,
         namespaces: &dyn Namespaces,
+        element_namespace: &str,
     ) -> Result<Self, String> {
         let compact: String = source.split_whitespace().collect();
         let mut paths = Vec::new();
         for text in compact.split('|') {
-            paths.push(Path::parse(text, is_field, namespaces)?);
+            paths.push(Path::parse(text, is_field, namespaces, element_namespace)?);
         }
         Ok(Self { source: source.into(), paths })
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tree_core::Context;
 use tree_core::automata::ExprId;
 
-use crate::names::{expand, split, unused_local_name};
+use crate::names::{expand, unused_local_name};
 use crate::shape::{Attribute, Nil, Preset, Process, Shape, Text, Wildcard};
 use crate::values::{Facet, SimpleType};
 use crate::xsd::components::{Components, Definition, DefinitionId, Element};
@@ -70,7 +70,10 @@ fn retyped_text(default: &Preset, simple: &Arc<SimpleType>) -> Option<Text> {
 /// `any` in a namespace that the wildcard admits, with a number if that name is taken.
 pub(super) fn made_up_name(wildcard: &Wildcard, is_taken: impl Fn(&str) -> bool) -> Option<String> {
     let uri = wildcard.sample_namespace()?;
-    let local = unused_local_name(|local| is_taken(&expand(uri, local)));
+    let local = unused_local_name(|local| {
+        let name = expand(uri, local);
+        is_taken(&name) || !wildcard.admits_name(&name)
+    });
     Some(expand(uri, &local))
 }
 
@@ -85,7 +88,7 @@ pub(in crate::xsd) fn with_global_attributes(shape: &Shape, components: &Compone
     let mut attributes = shape.attributes.to_vec();
     for global in components.global_attributes.values() {
         let is_listed = shape.attributes.iter().any(|own| own.name == global.name);
-        if wildcard.admits(split(&global.name).0) && !is_listed {
+        if wildcard.admits_name(&global.name) && !is_listed {
             attributes.push(Attribute { is_required: false, preset: None, ..global.clone() });
         }
     }

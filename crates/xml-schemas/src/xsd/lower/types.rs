@@ -230,11 +230,11 @@ impl<'c> Lowerer<'c> {
         if let Some(&known) = self.contents.get(&key) {
             return known;
         }
-        let components = self.components;
-        let mut regex = components.definition(definition).children.substitute(|term| {
+        let parent = self.components.definition(definition);
+        let mut regex = parent.content().substitute(|term| {
             let types = match term {
                 Term::Element(child) => self.types_of_element(child),
-                Term::Any(wildcard) => self.types_of_wildcard(components.wildcard(wildcard)),
+                Term::Any(wildcard) => self.types_of_wildcard_in(wildcard, parent),
             };
             Regex::choice(types.into_iter().map(Regex::symbol))
         });

@@ -7,16 +7,47 @@
 use std::sync::Arc;
 
 use edtd::TypeId;
-use tree_core::automata::Regex;
+use tree_core::automata::{ExprId, Regex};
 
 use super::shapes::made_up_name;
 use super::types::{Lowerer, Unmatched};
-use crate::names::{XSD, element_of, expand, split};
+use crate::names::{XSD, element_of, expand};
 use crate::shape::{Process, Shape, Text, Wildcard};
 use crate::values::SimpleType;
+use crate::version::XsdVersion;
+use crate::xsd::components::{Definition, Term, WildcardId};
 
 impl<'c> Lowerer<'c> {
-    pub(super) fn types_of_wildcard(&mut self, wildcard: &Wildcard) -> Vec<TypeId> {
+    /// The types for a wildcard in the content of `parent`.
+    pub(super) fn types_of_wildcard_in(
+        &mut self,
+        id: WildcardId,
+        parent: &Definition,
+    ) -> Vec<TypeId> {
+        let components = self.components;
+        let wildcard = components.wildcard(id);
+        if components.version == XsdVersion::V1_0 || self.names.is_some() {
+            return self.types_of_wildcard(wildcard);
+        }
+        // In XSD 1.1 a declaration takes a child before a wildcard does, and a wildcard before open
+        // content. So each stands only for names that none before it could take.
+        let mut narrowed = wildcard.clone();
+        for element in components.local_declarations(parent) {
+            narrowed.exclusions.names.insert(components.name_text(element.name).to_owned());
+        }
+        for (_, term) in parent.children.positions(ExprId::ROOT) {
+            if let Term::Any(stronger) = term
+                && wildcard.is_open_content
+            {
+                let Wildcard { is_negated, uris, process, .. } = components.wildcard(stronger);
+                narrowed =
+                    narrowed.intersection(&Wildcard::new(!is_negated, uris.clone(), *process));
+            }
+        }
+        self.types_of_wildcard(&narrowed)
+    }
+
+    fn types_of_wildcard(&mut self, wildcard: &Wildcard) -> Vec<TypeId> {
         self.has_wildcards = true;
         if wildcard.process == Process::Strict {
             return self.types_of_strict_wildcard(wildcard);
@@ -24,7 +55,7 @@ impl<'c> Lowerer<'c> {
         let mut types = Vec::new();
         if let Some(names) = self.names {
             for name in names {
-                if wildcard.admits(split(name).0) {
+                if wildcard.admits_name(element_of(name)) {
                     types.extend(self.types_of_admitted_label(name, wildcard.process));
                 }
             }
@@ -40,7 +71,7 @@ impl<'c> Lowerer<'c> {
         for (name, &global) in &components.global_elements {
             // Samples keep to the elements that every validator knows.
             let is_known = self.names.is_some() || !components.second_imports.contains(&global);
-            if is_known && wildcard.admits(split(name).0) {
+            if is_known && wildcard.admits_name(name) {
                 types.extend(self.types_of_element(global));
             }
         }

@@ -8,18 +8,20 @@
 //! according to whether the schema can do without it.
 
 mod node;
+mod overrides;
 
 use std::path::{Path, PathBuf};
 
-use tree_core::xml::Document;
-use tree_core::{Error, HashMap, HashSet, IndexMap, IndexSet, InputError, Location};
+use tree_core::xml::{Document, Element};
+use tree_core::{Error, ErrorKind, HashMap, HashSet, IndexMap, IndexSet, InputError, Location};
 
-use super::grammar;
+use super::{grammar, versioning};
 use crate::files::{File, Language, Missing, Unavailable, missing_files};
 use crate::format::Loader;
 use crate::names::{XML, XSD};
-use node::UnitId;
-pub(super) use node::{Node, NodeKey, REFERENCE_ATTRIBUTES};
+use crate::version::XsdVersion;
+use node::{FileSettings, UnitId};
+pub(super) use node::{Node, NodeKey};
 
 /// A schema that stands in where an import of its namespace finds no file.
 struct BuiltIn {
@@ -49,11 +51,13 @@ struct Unit {
     target: String,
 }
 
-/// An `include`, `redefine` or `import`.
+/// An `include`, `redefine`, `override` or `import`.
 #[derive(Debug)]
 struct Reference {
     /// The unit that holds it.
     from: UnitId,
+    /// Its element.
+    via: NodeKey,
     is_import: bool,
     /// The target namespace that its file must have.
     namespace: String,
@@ -82,6 +86,8 @@ impl Unmet {
 #[derive(Debug)]
 struct Link {
     to: UnitId,
+    /// The element of the reference.
+    via: NodeKey,
     is_import: bool,
     place: Location,
 }
@@ -89,7 +95,10 @@ struct Link {
 /// The files, and the namespaces that they are read in.
 #[derive(Debug, Default)]
 pub(super) struct Sources {
+    version: XsdVersion,
     documents: Vec<Document>,
+    /// By document.
+    settings: Vec<FileSettings>,
     /// The index of each document, by its canonical path.
     by_path: HashMap<PathBuf, usize>,
     units: IndexSet<Unit>,
@@ -103,7 +112,31 @@ pub(super) struct Sources {
 impl Sources {
     /// Reads the file called `name`, which holds `bytes`, and all that it leads to.
     pub(super) fn read(name: &str, bytes: &[u8], loader: &mut Loader<'_>) -> Result<Self, Error> {
-        let mut sources = Self::default();
+        if let Some(version) = loader.xsd_version {
+            return Self::read_as(version, name, bytes, loader);
+        }
+        let earlier_warnings = loader.warnings.len();
+        match Self::read_as(XsdVersion::V1_0, name, bytes, loader) {
+            Err(error) if error.kind() == ErrorKind::Unsupported => {
+                loader.warnings.truncate(earlier_warnings);
+                Self::read_as(XsdVersion::V1_1, name, bytes, loader)
+            }
+            read => read,
+        }
+    }
+
+    /// The version of XSD by which the files are read.
+    pub(super) fn version(&self) -> XsdVersion {
+        self.version
+    }
+
+    fn read_as(
+        version: XsdVersion,
+        name: &str,
+        bytes: &[u8],
+        loader: &mut Loader<'_>,
+    ) -> Result<Self, Error> {
+        let mut sources = Self { version, ..Self::default() };
         sources.add(name, bytes, "", loader)?;
         let mut unit = 0;
         // An import without a file is met by any other of its namespace, so it waits for all the rest.
@@ -132,7 +165,8 @@ impl Sources {
         if index == self.documents.len() {
             let options = loader.xml_options().with_external_subset(false);
             let document = Document::read(name, bytes, &options)?;
-            grammar::check(document.root(), loader.context)?;
+            self.check_file(document.root(), loader)?;
+            self.settings.push(FileSettings::new(document.root(), self.version));
             self.documents.push(document);
         }
         let own = self.documents[index].root().attribute("targetNamespace");
@@ -142,12 +176,27 @@ impl Sources {
         Ok(UnitId::new(unit))
     }
 
-    /// The includes, redefinitions and imports of a unit.
+    /// Checks that a file has only what the version allows, each thing in its place.
+    fn check_file(&self, root: Element<'_>, loader: &Loader<'_>) -> Result<(), Error> {
+        if loader.xsd_version.is_none() && self.version == XsdVersion::V1_0 {
+            versioning::check_is_for_1_0(root)?;
+        }
+        versioning::check(root, self.version)?;
+        grammar::check(
+            root,
+            |element| versioning::is_included(element, self.version),
+            loader.context,
+        )
+    }
+
+    /// The includes, redefinitions, overrides and imports of a unit.
     fn references(&self, unit: UnitId) -> Result<Vec<Reference>, InputError> {
         let mut references = Vec::new();
         for node in self.root(unit).children() {
             let (namespace, schema_location) = match node.kind() {
-                "include" | "redefine" => (node.target(), Some(node.require("schemaLocation")?)),
+                "include" | "redefine" | "override" => {
+                    (node.target(), Some(node.require("schemaLocation")?))
+                }
                 "import" => (node.get("namespace").unwrap_or_default(), node.get("schemaLocation")),
                 _ => continue,
             };
@@ -158,6 +207,7 @@ impl Sources {
             }
             references.push(Reference {
                 from: unit,
+                via: node.key(),
                 is_import,
                 namespace: namespace.to_owned(),
                 schema_location: schema_location.map(str::to_owned),
@@ -206,7 +256,12 @@ impl Sources {
                 format!("{name} has the target namespace `{target}`, expected `{namespace}`");
             return Err(InputError::new(message).at(place.clone()).into());
         }
-        self.links[from.index()].push(Link { to, is_import: *is_import, place: place.clone() });
+        self.links[from.index()].push(Link {
+            to,
+            via: reference.via,
+            is_import: *is_import,
+            place: place.clone(),
+        });
         Ok(())
     }
 
@@ -311,7 +366,7 @@ impl Sources {
     /// The `schema` element of a unit.
     fn root(&self, unit: UnitId) -> Node<'_> {
         let Unit { document, target } = &self.units[unit.index()];
-        Node::root(&self.documents[*document], unit, target)
+        Node::root(&self.documents[*document], &self.settings[*document], unit, target)
     }
 
     fn target(&self, unit: UnitId) -> &str {

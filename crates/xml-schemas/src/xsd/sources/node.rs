@@ -5,15 +5,40 @@ use tree_core::xml::{Document, Element};
 
 use crate::names::{XSD, expand, listing, split};
 use crate::values::{Namespaces, Value, tokens};
-use crate::xsd::grammar;
-
-/// The attributes that hold names of components.
-pub(in crate::xsd) const REFERENCE_ATTRIBUTES: [&str; 7] =
-    ["ref", "type", "base", "itemType", "memberTypes", "substitutionGroup", "refer"];
+use crate::version::XsdVersion;
+use crate::xsd::grammar::{self, REFERENCE_ATTRIBUTES};
+use crate::xsd::versioning::is_included;
 
 tree_core::id_type! {
     /// A file, read in one target namespace. A file without its own can take on several.
     pub(in crate::xsd) struct UnitId;
+}
+
+/// What holds for all elements of a file, found once.
+#[derive(Debug)]
+pub(super) struct FileSettings {
+    version: XsdVersion,
+    /// Whether `vc:` attributes take any element out.
+    has_exclusions: bool,
+    /// The index of its `defaultOpenContent`.
+    default_open_content: Option<usize>,
+}
+
+impl FileSettings {
+    pub(super) fn new(root: Element<'_>, version: XsdVersion) -> Self {
+        let is_default = |child: &Element<'_>| {
+            child.name().is(XSD, "defaultOpenContent") && is_included(*child, version)
+        };
+        Self {
+            version,
+            has_exclusions: root.subtree().any(|element| !is_included(element, version)),
+            default_open_content: root.children().find(is_default).map(Element::index),
+        }
+    }
+
+    fn includes(&self, element: Element<'_>) -> bool {
+        !self.has_exclusions || is_included(element, self.version)
+    }
 }
 
 /// An element of a schema file, read in one target namespace.
@@ -22,6 +47,9 @@ pub(in crate::xsd) struct Node<'s> {
     pub(in crate::xsd) element: Element<'s>,
     unit: UnitId,
     target: &'s str,
+    settings: &'s FileSettings,
+    /// The file whose defaults hold for it: its own, or the one in which it overrides a component.
+    host: (&'s Document, &'s FileSettings),
 }
 
 /// What tells nodes apart.
@@ -33,8 +61,22 @@ pub(in crate::xsd) struct NodeKey {
 }
 
 impl<'s> Node<'s> {
-    pub(super) fn root(document: &'s Document, unit: UnitId, target: &'s str) -> Self {
-        Self { element: document.root(), unit, target }
+    pub(super) fn root(
+        document: &'s Document,
+        settings: &'s FileSettings,
+        unit: UnitId,
+        target: &'s str,
+    ) -> Self {
+        Self { element: document.root(), unit, target, settings, host: (document, settings) }
+    }
+
+    /// The same element, as if it stood in the file of `other`.
+    pub(super) fn moved_into(self, other: Self) -> Self {
+        Self { host: other.host, ..self }
+    }
+
+    pub(in crate::xsd) fn version(self) -> XsdVersion {
+        self.settings.version
     }
 
     /// Another element of the same unit.
@@ -60,24 +102,45 @@ impl<'s> Node<'s> {
         self.target
     }
 
-    /// The root of its file.
+    /// The root of its file. For an overriding component, it is that of the overridden file.
     pub(in crate::xsd) fn schema(self) -> Self {
-        self.at(self.element.document().root())
+        let (document, settings) = self.host;
+        Self { element: document.root(), settings, ..self }
+    }
+
+    /// The `defaultOpenContent` of its [schema](Self::schema).
+    pub(in crate::xsd) fn default_open_content(self) -> Option<Self> {
+        let (document, settings) = self.host;
+        Some(self.schema().at(document.element(settings.default_open_content?)?))
+    }
+
+    /// The namespace of the element names that its XPath writes without a prefix.
+    pub(in crate::xsd) fn xpath_default_namespace(self) -> &'s str {
+        const ATTRIBUTE: &str = "xpathDefaultNamespace";
+        match self.get(ATTRIBUTE).or_else(|| self.schema().get(ATTRIBUTE)) {
+            None | Some("##local") => "",
+            Some("##targetNamespace") => self.target,
+            Some("##defaultNamespace") => self.element.lookup_prefix("").unwrap_or_default(),
+            Some(uri) => uri,
+        }
     }
 
     pub(in crate::xsd) fn parent(self) -> Option<Self> {
         self.element.parent().map(|parent| self.at(parent))
     }
 
-    /// Whether it declares or redefines a global component.
+    /// Whether it declares, redefines or overrides a global component.
     pub(in crate::xsd) fn is_global(self) -> bool {
-        self.parent().is_some_and(|parent| matches!(parent.kind(), "schema" | "redefine"))
+        self.parent()
+            .is_some_and(|parent| matches!(parent.kind(), "schema" | "redefine" | "override"))
     }
 
-    /// Its children but annotations.
+    /// Its children, but for annotations and what `vc:` attributes take out.
     pub(in crate::xsd) fn children(self) -> impl Iterator<Item = Self> + Clone {
+        let is_read = self.settings.includes(self.element);
         self.element
             .children()
+            .filter(move |&child| is_read && self.settings.includes(child))
             .map(move |child| self.at(child))
             .filter(|child| child.kind() != "annotation")
     }
@@ -139,7 +202,11 @@ impl<'s> Node<'s> {
         if !tree_core::xml::is_ncname(local) {
             return Err(self.error(format!("`{local}` is not a name")));
         }
-        let uri = if self.is_qualified()? { self.target } else { "" };
+        let uri = match self.get("targetNamespace") {
+            Some(own) => own,
+            None if self.is_qualified()? => self.target,
+            None => "",
+        };
         Ok(expand(uri, local))
     }
 
@@ -157,16 +224,23 @@ impl<'s> Node<'s> {
         Ok(own.or(default).unwrap_or(false))
     }
 
-    /// The component names in an attribute. A file without a target namespace means by a name in
-    /// no namespace one in the namespace that it is included into.
+    /// The namespace that it means by `uri`. A file without a target namespace means by no namespace
+    /// the one that it is included into.
+    pub(in crate::xsd) fn adopted_namespace<'u>(self, uri: &'u str) -> &'u str
+    where
+        's: 'u,
+    {
+        let is_chameleon = self.element.document().root().attribute("targetNamespace").is_none();
+        if uri.is_empty() && is_chameleon { self.target } else { uri }
+    }
+
+    /// The component names in an attribute.
     pub(in crate::xsd) fn references(self, attribute: &str) -> Result<Vec<String>, InputError> {
-        let is_chameleon = self.schema().get("targetNamespace").is_none();
         let mut names = Vec::new();
         for text in tokens(self.get(attribute).unwrap_or_default()) {
             let (uri, local) = Value::qname(text, &self)
                 .map_err(|cause| self.error(format!("bad {attribute} `{text}`: {cause}")))?;
-            let uri = if uri.is_empty() && is_chameleon { self.target } else { uri };
-            names.push(expand(uri, local));
+            names.push(expand(self.adopted_namespace(uri), local));
         }
         Ok(names)
     }
@@ -176,7 +250,7 @@ impl<'s> Node<'s> {
     pub(super) fn uses_schema_for_schemas(self) -> bool {
         let is_declared_there = |name: &String| {
             let (namespace, local) = split(name);
-            namespace == XSD && !grammar::is_built_in_type(local)
+            namespace == XSD && !grammar::is_built_in_type(local, self.version())
         };
         let mut pending = vec![self];
         while let Some(node) = pending.pop() {
@@ -202,10 +276,6 @@ impl<'s> Node<'s> {
     pub(in crate::xsd) fn required_reference(self, attribute: &str) -> Result<String, InputError> {
         self.require(attribute)?;
         let mut names = self.references(attribute)?;
-        if names.len() > 1 && attribute == "substitutionGroup" {
-            let error = grammar::unsupported("a second substitution group");
-            return Err(error.at(self.element.location()));
-        }
         if names.len() != 1 {
             return Err(self.error(format!("`{attribute}` must hold one name")));
         }

@@ -7,8 +7,9 @@ use tree_core::xml::StartTag;
 use super::validator::Validator;
 use crate::names::{XSI, expand};
 use crate::shape::Process;
-use crate::validate::Step;
+use crate::validate::{Step, ViolationKind};
 use crate::values::Value;
+use crate::version::XsdVersion;
 use crate::xsd::components::{
     ANY_TYPE, Components, Definition, DefinitionId, Element, ElementId, NameId, Term,
 };
@@ -37,6 +38,14 @@ impl Components {
         match term {
             Term::Element(element) => format!("`{}`", self.name(element)),
             Term::Any(wildcard) => format!("any element{}", self.wildcard(wildcard).describe()),
+        }
+    }
+
+    /// Which terms take a child first in XSD 1.1: declarations, then wildcards, and then open content.
+    fn precedence(&self, term: Term) -> u8 {
+        match term {
+            Term::Element(_) => 0,
+            Term::Any(wildcard) => 1 + u8::from(self.wildcard(wildcard).is_open_content),
         }
     }
 
@@ -69,6 +78,7 @@ impl<'a> Validator<'a> {
     /// Reads the element called `self.name` in its parent's content model, and finds its type.
     pub(super) fn assess(&mut self, tag: StartTag<'_>) -> Result<Governance<'a>, Error> {
         let unchecked = Governance { declaration: None, definition: None };
+        self.namesake = None;
         let declaration = match self.place_in_parent(tag)? {
             Attribution::Skipped => return Ok(unchecked),
             Attribution::Strict if tag.attribute(XSI, "type").is_none() => {
@@ -81,7 +91,26 @@ impl<'a> Validator<'a> {
         if declaration.is_some_and(|element| element.is_abstract) {
             self.report.misplaced(tag, vec!["one that is not abstract".into()]);
         }
-        Ok(Governance { declaration, definition: self.governing_type(tag, declaration) })
+        let definition = self.governing_type(tag, declaration);
+        // An undeclared element has a type only by `xsi:type`.
+        if let Some(definition) = definition
+            && (declaration.is_some() || tag.attribute(XSI, "type").is_some())
+        {
+            self.check_against_namesake(tag, definition);
+        }
+        Ok(Governance { declaration, definition })
+    }
+
+    /// Checks that a child which a wildcard took has a type that suits its parent's own declaration
+    /// of that name (XSD 1.1, part 1, 3.4.4.2, rule 5).
+    fn check_against_namesake(&mut self, tag: StartTag<'_>, definition: DefinitionId) {
+        let Some(namesake) = self.namesake else { return };
+        if self.schema.derivation(definition, namesake.definition).is_none() {
+            let found = format!("the element `{}` with another type", tag.name());
+            let expected =
+                "the type that its parent declares for that name, or one derived from it";
+            self.report.add(ViolationKind::Structure, tag.location(), found, expected);
+        }
     }
 
     fn place_in_parent(&mut self, tag: StartTag<'_>) -> Result<Attribution, Error> {
@@ -101,11 +130,18 @@ impl<'a> Validator<'a> {
         let name = schema.names.get_index_of(&self.name).map(NameId::new);
         let fits = |term| match term {
             Term::Element(element) => Some(schema.element(element).name) == name,
-            Term::Any(wildcard) => schema.wildcard(wildcard).admits(tag.name().namespace()),
+            Term::Any(wildcard) => schema.wildcard(wildcard).admits_name(&self.name),
         };
-        Ok(match self.contents.step(name.map(NameId::index), fits)? {
+        let is_as_strong = |term, least| schema.precedence(term) == schema.precedence(least);
+        let is_1_1 = schema.version == XsdVersion::V1_1;
+        let rivalry = is_1_1.then_some(&is_as_strong as &dyn Fn(Term, Term) -> bool);
+        Ok(match self.contents.step_with_rivals(name.map(NameId::index), fits, rivalry)? {
             Step::Matched(Term::Element(element)) => Attribution::Declared(element),
             Step::Matched(Term::Any(wildcard)) => {
+                if is_1_1 && let Some(name) = name {
+                    let mut declarations = schema.local_declarations(parent_type);
+                    self.namesake = declarations.find(|element| element.name == name);
+                }
                 schema.attribution_by_wildcard(&self.name, schema.wildcard(wildcard).process)
             }
             Step::Misplaced(expected) => {

@@ -7,6 +7,7 @@ use crate::names::{expand_into, is_xsi_attribute, split};
 use crate::shape::{Attribute, Preset, Process};
 use crate::validate::ViolationKind;
 use crate::values::{Role, Value};
+use crate::version::XsdVersion;
 use crate::xsd::components::Definition;
 
 /// What a type says of an attribute's name.
@@ -35,7 +36,7 @@ impl<'a> Validator<'a> {
             }
             expand_into(name.namespace(), name.local(), &mut self.name);
             let text = attribute.value();
-            let value = match self.admission(name.namespace(), definition) {
+            let value = match self.admission(definition) {
                 Admission::Refused => {
                     let allowed = definition.attributes.iter().map(|own| own.name.as_str());
                     self.report.undeclared_attribute(tag, name.qualified(), allowed);
@@ -44,7 +45,7 @@ impl<'a> Validator<'a> {
                 Admission::Unchecked => None,
                 Admission::Declared(declared) => {
                     if declared.simple.role() == Some(Role::Id) {
-                        if has_id {
+                        if has_id && self.schema.version == XsdVersion::V1_0 {
                             let kind = ViolationKind::UndeclaredAttribute;
                             let found = format!("a second ID attribute, `{name}`");
                             self.report.add(kind, tag.location(), found, "at most one");
@@ -60,13 +61,13 @@ impl<'a> Validator<'a> {
         }
     }
 
-    /// What `definition` says of the attribute called `self.name`, which is in `namespace`.
-    fn admission(&self, namespace: &str, definition: &'a Definition) -> Admission<'a> {
+    /// What `definition` says of the attribute called `self.name`.
+    fn admission(&self, definition: &'a Definition) -> Admission<'a> {
         if let Some(own) = definition.attributes.iter().find(|own| own.name == self.name) {
             return Admission::Declared(own);
         }
         let process = match &definition.any_attribute {
-            Some(wildcard) if wildcard.admits(namespace) => wildcard.process,
+            Some(wildcard) if wildcard.admits_name(&self.name) => wildcard.process,
             _ => return Admission::Refused,
         };
         if process == Process::Skip {

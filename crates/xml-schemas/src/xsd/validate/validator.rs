@@ -6,12 +6,15 @@ use tree_core::{Context, Error, Location};
 use crate::names::expand_into;
 use crate::shape::{Preset, Text};
 use crate::validate::{ContentStack, Ids, Report, ViolationKind};
+use crate::version::XsdVersion;
 use crate::xsd::components::{Components, Definition, Element, ElementId, Term};
 use crate::xsd::identity::{Found, Tracker};
 use crate::xsd::schema::Xsd;
 
 /// An element whose end tag is still to come.
 pub(super) struct OpenElement<'a> {
+    /// Its position among the elements of the document, from 1.
+    number: u64,
     /// `None` if it has none, as a wildcard may allow.
     pub(super) declaration: Option<&'a Element>,
     /// Its type, or `None` if nothing is checked in it.
@@ -38,10 +41,14 @@ pub(super) struct Validator<'a> {
     /// Follows the identity constraints. It must see every element, checked or not.
     pub(super) tracker: Tracker<'a, Location>,
     pub(super) ids: Ids,
+    /// How many elements have started.
+    element_count: u64,
     /// The text of the innermost element, if that has a value.
     pub(super) text: String,
     /// The expanded name of the element or attribute at hand. It is kept to save an allocation.
     pub(super) name: String,
+    /// If a wildcard took the element at hand, the declaration that its parent has for the same name.
+    pub(super) namesake: Option<&'a Element>,
     pub(super) report: &'a mut Report,
 }
 
@@ -59,8 +66,10 @@ pub(in crate::xsd) fn run(
         contents: ContentStack::new(context),
         tracker: Tracker::new(&xsd.selectors, &xsd.components.constraints),
         ids: Ids::default(),
+        element_count: 0,
         text: String::new(),
         name: String::new(),
+        namesake: None,
         report,
     };
     while let Some(event) = reader.next_event()? {
@@ -86,7 +95,10 @@ impl Validator<'_> {
         let constraints = declaration.map_or(&[][..], |element| &element.constraints);
         self.tracker.open(&self.name, constraints, || tag.location());
         self.text.clear();
+        self.element_count += 1;
+        self.give_ids_to(self.element_count);
         let mut open = OpenElement {
+            number: self.element_count,
             declaration,
             definition: None,
             is_nil: false,
@@ -97,11 +109,18 @@ impl Validator<'_> {
             let definition = self.schema.definition(id);
             open.definition = Some(definition);
             open.is_nil = self.is_nil(tag, declaration);
-            self.contents.open(id.index(), &definition.children)?;
+            self.contents.open(id.index(), definition.content())?;
             self.check_attributes(tag, definition);
         }
         self.open.push(open);
         Ok(())
+    }
+
+    /// Says which element the next IDs identify. XSD 1.0 only asks that they all differ.
+    fn give_ids_to(&mut self, element: u64) {
+        if self.schema.version == XsdVersion::V1_1 {
+            self.ids.owner = Some(element);
+        }
     }
 
     fn end(&mut self, tag: EndTag<'_>) {
@@ -116,6 +135,8 @@ impl Validator<'_> {
             {
                 self.report.early_end(tag, expected.describe(|term| self.schema.describe(term)));
             }
+            // An ID in the text of an element identifies its parent.
+            self.give_ids_to(self.open.last().map_or(0, |parent| parent.number));
             value = self.check_text(tag, &open, definition);
             is_simple = matches!(definition.text, Text::Value(_));
         }
