@@ -43,6 +43,24 @@ fn the_modular_method_and_the_sizes_agree_with_the_recurrence() {
 }
 
 #[test]
+fn a_system_too_large_for_the_caches_agrees_with_the_recurrence() {
+    // Fifty classes that differ, with squares of finite ones among their factors.
+    let mut text = "C0 = Z + C1 * C49 + F7 * C3 * Z\n".to_owned();
+    for k in 1..50 {
+        text += &format!("C{k} = Z + C{} * C{} + Z * F{} * C0\n", k - 1, k * 7 % 50, k % 8);
+    }
+    text += "F0 = 1 + Z\n";
+    for k in 1..8 {
+        text += &format!("F{k} = F{0} * F{0}\n", k - 1);
+    }
+    let file = parse(&text);
+    let counts = |method| file.spec().counts_by(method, 0..=270, &Context::default()).unwrap();
+    let plain = counts(Method::Quadratic);
+    assert_eq!(counts(Method::Modular), plain);
+    assert_eq!(counts(Method::Montgomery), plain);
+}
+
+#[test]
 fn long_finite_series_multiply_like_binomials() {
     // (1 + z)^(2^k) by squaring, times 1 / (1 - z), which sums the binomials.
     let squares = (1..=9).map(|k| format!("P{k} = P{0} * P{0}\n", k - 1));

@@ -1,8 +1,9 @@
 //! The products of whole blocks, by transforms.
 //!
-//! When a block ends, the products of blocks whose numbers add up to the next one are due. Reading their spectra
-//! from memory costs more than multiplying them. So each even sum of numbers also does what it can of the odd sum
-//! after it, which needs the same spectra, and leaves only the products with the newest block to that one.
+//! When a block ends, the products of blocks whose numbers add up to the next one are due. In a large system,
+//! reading their spectra from memory costs more than multiplying them. There each even sum of numbers also does
+//! what it can of the odd sum after it, which needs the same spectra, and leaves only the products with the newest
+//! block to that one.
 
 use super::plan::{BlockProduct, Factor, GROUP, Level, Plan, TILE};
 use super::prefetch::Prefetcher;
@@ -53,6 +54,8 @@ struct Schedule {
     due: Vec<BlockPair>,
     /// Those whose product starts a block later.
     early: Vec<BlockPair>,
+    /// Whether the boundary before has done the other pairs that are due, and left them in the partial sums.
+    is_begun: bool,
 }
 
 impl<'a, F: Field> Blocks<'a, F> {
@@ -96,26 +99,30 @@ impl<'a, F: Field> Blocks<'a, F> {
         let plan = self.plan;
         let Boundary { field, level, index, .. } = *boundary;
         let groups = 2 * length / GROUP;
-        let is_odd = index / length % 2 == 1;
+        let is_prefetched = level.is_memory_bound && length <= PREFETCHED_BLOCK;
         let whole_schedule = Schedule::new(level, index, plan.length);
         let mut short_schedule = Schedule::default();
         for product in &level.products {
             let BlockProduct { row: id, partial_sum, .. } = *product;
             let tiles_ahead = index / TILE..plan.rows[id].length.div_ceil(TILE);
-            for tile in tiles_ahead.clone().take(2 * length.min(PREFETCHED_BLOCK) / TILE) {
-                pending.prefetch(pending.line(tile), id, self.prefetcher);
+            if is_prefetched {
+                for tile in tiles_ahead.clone().take(2 * length / TILE) {
+                    pending.prefetch(pending.line(tile), id, self.prefetcher);
+                }
             }
             let partial_sum = partial_sum..partial_sum + groups;
-            if is_odd {
+            if whole_schedule.is_begun {
                 self.sum[..groups].copy_from_slice(&self.partial_sums[partial_sum.clone()]);
             } else {
                 self.sum[..groups].fill([field.zero(); GROUP]);
+            }
+            if level.is_memory_bound && !whole_schedule.is_begun {
                 self.partial_sums[partial_sum.clone()].fill([field.zero(); GROUP]);
             }
 
             for position in product.pairs.clone() {
                 let pair = level.pairs[position];
-                let next = level.pairs.get(position + 1).filter(|_| length <= PREFETCHED_BLOCK);
+                let next = level.pairs.get(position + 1).filter(|_| is_prefetched);
                 for factor in next.into_iter().flatten().filter(|factor| factor.is_first_use) {
                     for tile in (index - length) / TILE..index / TILE {
                         known.prefetch(known.line(tile), factor.row, self.prefetcher);
@@ -232,14 +239,15 @@ impl Schedule {
         let has_newest = |pair: &BlockPair| pair.starts.contains(&level.block);
         let mut due = block_pairs(level, total);
         let mut early = Vec::new();
+        let is_begun = level.is_memory_bound && total % 2 == 1;
         // In a sum of numbers, the newest block goes with block 1.
-        if total % 2 == 1 {
+        if is_begun {
             due.retain(has_newest);
-        } else if index + level.block < end {
+        } else if level.is_memory_bound && index + level.block < end {
             early = block_pairs(level, total + 1);
             early.retain(|pair| !has_newest(pair));
         }
-        Self { due, early }
+        Self { due, early, is_begun }
     }
 
     /// Becomes the part of `whole` that lies within two factors of these `lengths`.

@@ -19,6 +19,8 @@ pub(super) const GROUP: usize = 4;
 const GROWTH: usize = 8;
 /// The top level is quadratic in its number of blocks, so it gets at most this many. An accumulator holds them all.
 const TOP_BLOCKS: usize = 24;
+/// Up to this many groups, the spectra of a level stay in the second-level cache.
+const CACHED_GROUPS: usize = 2048;
 /// The widest vector in use.
 const VECTOR_BYTES: usize = 32;
 
@@ -79,6 +81,8 @@ pub(super) struct Level {
     /// The pairs of rows that are multiplied at this level, in the order of their products.
     pub(super) pairs: Vec<[Factor; 2]>,
     pub(super) products: Vec<BlockProduct>,
+    /// Whether the spectra are so large that reading them costs more than multiplying them.
+    pub(super) is_memory_bound: bool,
 }
 
 /// One use of a row in a product at one level.
@@ -120,7 +124,8 @@ impl Level {
     /// needed to the end; the others take turns.
     #[inline(always)]
     pub(super) fn offset(&self, number: usize) -> usize {
-        let slot = if number < self.reach { number } else { self.reach + number % self.reach };
+        // Only a level below the top has blocks beyond its reach, and that reach is `GROWTH`.
+        let slot = if number < self.reach { number } else { GROWTH + number % GROWTH };
         (slot - 1) * self.stride()
     }
 
@@ -259,7 +264,9 @@ impl Plan {
 
     /// Gives room to the products whose factors are both longer than `block`, in the order of their use.
     fn add_level(&mut self, block: usize, reach: usize) {
-        let mut level = Level { block, reach, pairs: Vec::new(), products: Vec::new() };
+        let mut level =
+            Level { block, reach, pairs: Vec::new(), products: Vec::new(), is_memory_bound: false };
+        let space_before = self.spectrum_space;
         let mut starts = vec![None; self.rows.len()];
         for (id, row) in self.rows.iter().enumerate() {
             let Recipe::Products(pairs) = &row.recipe else { continue };
@@ -289,6 +296,7 @@ impl Plan {
                 self.partial_sum_space += 2 * block / GROUP;
             }
         }
+        level.is_memory_bound = self.spectrum_space - space_before > CACHED_GROUPS;
         self.levels.push(level);
     }
 }
