@@ -6,6 +6,7 @@
 //! Read an [`Edtd`] or build one with an [`EdtdBuilder`]. Then [count](Edtd::count) its trees, draw them with a
 //! [`Sampler`], check documents with a [`Validator`], [test](Edtd::check) which [`Class`] it is in, [cover](Edtd::cover)
 //! it, or spoil valid trees with a [`Mutator`]. A [`Listing`] numbers the trees, and a [`Comparison`] relates two schemas.
+//! A [`RankedAutomaton`] has the operations of tree automata on ranked trees.
 
 mod algebra;
 mod ambiguity;
@@ -14,6 +15,7 @@ mod counting;
 mod cover;
 mod estimation;
 mod formats;
+mod ranked;
 mod rules;
 mod sampling;
 mod schema;
@@ -31,8 +33,8 @@ pub use cover::covering::Cover;
 pub use cover::planner::Planner;
 pub use cover::search::Search;
 pub use estimation::estimate::{Accuracy, Estimate, Guarantee};
-pub use formats::ranked::RankedAutomaton;
 pub use num_traits::ToPrimitive;
+pub use ranked::automaton::RankedAutomaton;
 pub use rules::rule::{Demand, Rule};
 pub use rules::selector::{Selector, Step};
 pub use sampling::invalid::InvalidSample;

@@ -5,4 +5,5 @@ pub(crate) mod compare;
 mod counter_word;
 mod intersection;
 mod operations;
+mod stepwise;
 mod witness;

@@ -1,14 +1,21 @@
 //! The set operations on schemas.
 
 use tree_core::automata::Regex;
-use tree_core::{Context, Forest, LimitError};
+use tree_core::{Context, Forest, Limit, LimitError};
 
 use super::intersection::product;
+use super::stepwise::tree_outside_by_antichains;
 use super::witness::smallest_witness;
 use crate::ambiguity::determinize::determinize_where;
 use crate::ambiguity::merge::{merge_alike, merge_equivalent};
 use crate::ambiguity::overlap::{Doubt, Overlaps};
 use crate::{Edtd, EdtdBuilder, TypeId};
+
+/// Before antichains are tried, a difference gets so many states. That is enough for two versions of a
+/// real schema, which it compares only where they differ.
+const FIRST_STATES: u64 = 4096;
+/// Antichains get a few seconds before the difference is tried in full.
+const ANTICHAIN_WORK: u64 = 5_000_000_000;
 
 /// The set operations. For single-type schemas they all take polynomial time.
 ///
@@ -87,19 +94,22 @@ impl Edtd {
     ///
     /// As [`Edtd::difference`].
     pub fn complement(&self, context: &Context) -> Result<Edtd, LimitError> {
-        let mut builder = EdtdBuilder::new();
-        let types: Vec<_> =
-            self.alphabet().iter().map(|(_, name)| builder.add_type(name, name)).collect();
-        let any_child = Regex::choice(types.iter().copied().map(Regex::symbol));
-        let anything = builder.add_content(any_child.star());
-        for ty in types {
-            builder.set_content(ty, anything);
-            builder.add_start(ty);
-        }
-        builder.build().difference(self, context)
+        self.all_trees().difference(self, context)
+    }
+
+    /// A smallest tree over the schema's alphabet that is not valid; `None` means that the schema is
+    /// universal. The cost is that of [`Edtd::tree_outside`].
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::tree_outside`].
+    pub fn rejected_tree(&self, context: &Context) -> Result<Option<Forest>, LimitError> {
+        let all = self.all_trees();
+        Ok(all.tree_outside(self, context)?.map(|tree| all.labelled(&tree)))
     }
 
     /// An unambiguous schema for the same trees. It differs only where types overlap, and can be exponential.
+    /// [`Edtd::bottom_up_determinized`] gives a deterministic one.
     ///
     /// # Errors
     ///
@@ -110,7 +120,8 @@ impl Edtd {
 
     /// A smallest tree that `other` lacks, typed by `self`; `None` means inclusion. If `other` is
     /// single-type, content models are compared in pairs and without expanding equal counters or any
-    /// all-group. Otherwise this takes a [difference](Edtd::difference).
+    /// all-group. Otherwise this takes a [difference](Edtd::difference) if that is small, and else
+    /// searches by antichains, which determinise nothing.
     ///
     /// # Errors
     ///
@@ -124,6 +135,20 @@ impl Edtd {
         if merged.is_single_type() {
             return smallest_witness(&self.trimmed(), &merged, context);
         }
+        let at_most =
+            |limit, most: u64| context.clone().with_limit(limit, context.limit(limit).min(most));
+        self.smallest_in_difference(other, &at_most(Limit::States, FIRST_STATES))
+            .or_else(|_| {
+                tree_outside_by_antichains(self, &merged, &at_most(Limit::Work, ANTICHAIN_WORK))
+            })
+            .or_else(|_| self.smallest_in_difference(other, context))
+    }
+
+    fn smallest_in_difference(
+        &self,
+        other: &Edtd,
+        context: &Context,
+    ) -> Result<Option<Forest<TypeId>>, LimitError> {
         let rest = self.difference(other, context)?;
         let Some(tree) = rest.smallest_tree(context)? else { return Ok(None) };
         Ok(Some(self.retyped(&rest, &tree, context)?))
@@ -165,6 +190,20 @@ impl Edtd {
             builder.set_content(ty, contents[self.content_id(ty).index()]);
         }
         builder.build().with_starts(self.starts().iter().copied())
+    }
+
+    /// The schema of all trees over this one's alphabet, whose labels keep their numbers.
+    fn all_trees(&self) -> Edtd {
+        let mut builder = EdtdBuilder::new();
+        let types: Vec<_> =
+            self.alphabet().iter().map(|(_, name)| builder.add_type(name, name)).collect();
+        let any_child = Regex::choice(types.iter().copied().map(Regex::symbol));
+        let anything = builder.add_content(any_child.star());
+        for ty in types {
+            builder.set_content(ty, anything);
+            builder.add_start(ty);
+        }
+        builder.build()
     }
 
     /// Whether a trimmed schema is single-type.

@@ -397,7 +397,7 @@ impl Determinizer<'_> {
 
 /// The automaton of the words that end in one of the sorted `ends`. A search backwards from those makes
 /// the time linear in its own size.
-fn ending_in(ends: &[StateId], incoming: &Lists<(StateId, TypeId)>) -> Dfa<TypeId> {
+pub(crate) fn ending_in(ends: &[StateId], incoming: &Lists<(StateId, TypeId)>) -> Dfa<TypeId> {
     // The old states by their new numbers.
     let mut kept = IndexSet::default();
     kept.insert(StateId::START);

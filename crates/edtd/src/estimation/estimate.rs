@@ -6,6 +6,7 @@ use combspec::BigUint;
 use rand::Rng;
 use tree_core::{Context, Error, ErrorKind, Limit, LimitError};
 
+use super::constraint::Demands;
 use super::problem::Problem;
 use super::{typings, unions};
 use crate::ambiguity::merge::merge_alike;
@@ -109,7 +110,7 @@ impl Edtd {
     ///
     /// If the tolerance or the confidence is out of range. If a content model cannot be expanded, or
     /// that accuracy passes the limit on work or on memory. If the trees have very many typings, and
-    /// `options` has bounds or required labels.
+    /// `options` has a filter that passes a limit.
     pub fn estimate<R: Rng + ?Sized>(
         &self,
         size: u64,
@@ -164,12 +165,13 @@ fn estimate_despite_many_typings(
     problem: &Problem<'_>,
     options: &CountOptions,
 ) -> Result<Estimate, LimitError> {
-    if options.bounds.is_none() && options.required.is_empty() {
-        return Ok(Estimate { value: unions::estimate(problem)?, guarantee: Guarantee::Empirical });
+    if let Some(required) = options.required.label_sets(&problem.schema) {
+        let shape = options.bounds.at(problem.size).binding(problem.size);
+        let value = unions::estimate(problem, &Demands { shape, required: &required })?;
+        return Ok(Estimate { value, guarantee: Guarantee::Empirical });
     }
-    // Unions are not estimated under bounds, so only a count with the full limits can help.
-    let help =
-        "its trees have too many typings for an estimate under bounds on their shape or labels";
+    // Unions are not estimated under a filter, so only a count with the full limits can help.
+    let help = "its trees have too many typings for an estimate under a filter";
     match problem.schema.count(problem.size, options, problem.context) {
         Ok(value) => Ok(Estimate { value, guarantee: Guarantee::Exact }),
         Err(error) => Err(error.with_help(help)),

@@ -1,11 +1,9 @@
-//! Schemas in other notations and formalisms: files, graphs, grammars and tree automata.
+//! Schemas in other notations and formalisms: files, graphs, grammars and forest automata.
 
 mod automaton;
 mod cfg;
 mod dot;
-pub(crate) mod ranked;
 mod read;
 #[cfg(feature = "serde")]
 mod serialized;
-mod timbuk;
 mod write;

@@ -15,6 +15,7 @@ use crate::{Edtd, Rule, TypeId};
 #[derive(Clone, Debug, Default)]
 pub struct SampleOptions {
     weights: Vec<(TypeId, f64)>,
+    pub(super) tolerance: Option<f64>,
     pub(super) typings_allowed: bool,
     pub(super) bounds: Bounds,
     pub(super) method: SampleMethod,
@@ -62,12 +63,35 @@ impl SampleOptions {
         self
     }
 
+    /// Lets the sampler be almost uniform when a schema is too ambiguous for determinising or rejection. It
+    /// then aims at a total variation distance of at most `tolerance`, which must be above 0, from the exact
+    /// law of each size. Samples stay valid, independent and within all other options.
+    ///
+    /// The distance tends to 0 with the tolerance, but its bound rests on trial runs and is not proved, like
+    /// that of [`Guarantee::Empirical`](crate::Guarantee::Empirical). Each sample costs one repetition of
+    /// such an estimate, which is quadratic in the size. See [`Sampler::is_approximate`](crate::Sampler::is_approximate).
+    #[must_use]
+    pub fn with_tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+
     /// Lets the sampler be uniform over typings when a schema is too ambiguous for anything better.
     /// See [`Sampler::is_over_typings`](crate::Sampler::is_over_typings).
     #[must_use]
     pub fn with_typings_allowed(mut self, allowed: bool) -> Self {
         self.typings_allowed = allowed;
         self
+    }
+
+    pub(super) fn check_tolerance(&self) -> Result<(), InputError> {
+        match self.tolerance {
+            Some(tolerance) if !(tolerance > 0.0 && tolerance.is_finite()) => {
+                let error = InputError::new("the tolerance must be above 0");
+                Err(error.with_kind(ErrorKind::InvalidArgument))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Refuses weights and rules for types that `schema` lacks.

@@ -2,6 +2,7 @@
 //!
 //! `combspec` draws typed trees. For an ambiguous schema that favours the trees with many typings, so the
 //! sampler tries in turn: a cheap determinisation, rejection of all typings but one, and a full one.
+//! Before the last, it settles for an almost uniform law if the options allow that.
 
 use std::ops::RangeBounds;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use super::setup::Setup;
 use super::shuffle::Shuffler;
 use crate::ambiguity::determinize::{Determinized, determinize};
 use crate::ambiguity::overlap::{Doubt, Overlaps};
+use crate::estimation::almost_uniform::AlmostUniform;
 use crate::rules::set::RuleSet;
 use crate::schema::ids::NO_CONTENT;
 use crate::translation::decode::decode;
@@ -27,6 +29,8 @@ const FIRST_SHARE: u64 = 32;
 const TRIALS_KEPT: u32 = 3;
 const TRIALS: u32 = 600;
 const TRIAL_NODES: usize = 3_000_000;
+/// An almost uniform law is calibrated at the largest size of this many trial draws.
+const SIZE_TRIALS: u32 = 8;
 /// What a node of a tree that breaks a rule counts for towards the limit on work. It is far more than the node costs,
 /// since so many vain draws for one sample show that rejection is hopeless.
 const WORK_PER_REJECTED_NODE: u64 = 100_000;
@@ -49,12 +53,14 @@ enum Strategy {
     Determinized,
     /// One of a tree's k typings, kept if it is the first: with probability 1/k.
     Rejection,
+    /// Only a size, at which a tree is traced through the tables of an estimate.
+    Approximate,
     /// One of a tree's typings, always kept.
     Typings,
 }
 
 /// Draws valid, typed trees with sizes in a range. Trees of one size are exactly equally likely,
-/// unless [`Sampler::fixed_order_types`] or [`Sampler::is_over_typings`] says otherwise.
+/// unless [`Sampler::fixed_order_types`], [`Sampler::is_approximate`] or [`Sampler::is_over_typings`] says otherwise.
 ///
 /// The costs and the spread of sizes are those of [`combspec::Sampler`]. A sample depends on the
 /// schema, the range, the options, the limits and the generator alone. Threads may share a sampler.
@@ -79,6 +85,8 @@ pub struct Sampler {
     /// Further samplers of a balanced law, for the names that the rules starve in the first.
     supplements: Vec<Arc<combspec::Sampler>>,
     strategy: Strategy,
+    /// Set under [`Strategy::Approximate`] alone.
+    almost_uniform: Option<Arc<AlmostUniform>>,
     /// The schema that is drawn from: trimmed, and in fixed order where need be.
     schema: Edtd,
     /// The schema as the caller gave it.
@@ -164,6 +172,14 @@ impl Sampler {
         if sampler.rejection_gets_through() {
             return Ok(Some(sampler));
         }
+        // If the estimates pass a limit, the other ways remain.
+        if let Some(tolerance) = setup.options.tolerance
+            && let Ok(Some(almost_uniform)) = sampler.calibrated(setup, tolerance)
+        {
+            sampler.strategy = Strategy::Approximate;
+            sampler.almost_uniform = Some(Arc::new(almost_uniform));
+            return Ok(Some(sampler));
+        }
         if setup.options.typings_allowed {
             sampler.strategy = Strategy::Typings;
             return Ok(Some(sampler));
@@ -172,6 +188,22 @@ impl Sampler {
             overlaps.and_then(|overlaps| Self::determinized(setup, &overlaps, context));
         let help = "its trees have too many typings to be drawn uniformly in another way";
         Ok(last_resort.map_err(|error| error.with_help(help))?)
+    }
+
+    /// An almost uniform law at the sizes that this sampler draws, if there is one for these options.
+    fn calibrated(
+        &self,
+        setup: &Setup<'_>,
+        tolerance: f64,
+    ) -> Result<Option<AlmostUniform>, LimitError> {
+        let Some(mut almost_uniform) = setup.almost_uniform()? else { return Ok(None) };
+        let mut rng = trial_rng();
+        let mut size = 0;
+        for _ in 0..SIZE_TRIALS {
+            size = size.max(self.draw(&mut rng)?.len());
+        }
+        almost_uniform.calibrate(size, tolerance, setup.context)?;
+        Ok(Some(almost_uniform))
     }
 
     fn of_typings(setup: &Setup<'_>, strategy: Strategy) -> Result<Option<Self>, LimitError> {
@@ -210,6 +242,7 @@ impl Sampler {
             derivations: Arc::new(derivations),
             supplements: Vec::new(),
             strategy,
+            almost_uniform: None,
             schema: schema.clone(),
             given: setup.given.clone(),
             shuffler,
@@ -254,6 +287,12 @@ impl Sampler {
         &self.fixed_order_types
     }
 
+    /// Whether the trees of one size are only almost equally likely. This happens only
+    /// [if allowed](SampleOptions::with_tolerance).
+    pub fn is_approximate(&self) -> bool {
+        self.strategy == Strategy::Approximate
+    }
+
     /// Whether typings are equally likely instead of trees, so that a tree is as likely as it has
     /// typings. This happens only [if allowed](SampleOptions::with_typings_allowed).
     pub fn is_over_typings(&self) -> bool {
@@ -261,7 +300,7 @@ impl Sampler {
     }
 
     /// The share of the reachable `names` that trial draws of 100,000 nodes have. Each name is a list of types.
-    /// `None` if the trees are too large to tell, a draw fails, or a type is foreign.
+    /// `None` if the trees are too large or too dear to tell, a draw fails, or a type is foreign.
     pub fn reach(&self, names: &[Vec<TypeId>]) -> Option<f64> {
         self.schema.check_types(names.iter().flatten().copied()).ok()?;
         let reachable = names.iter().filter(|types| self.is_reachable(types)).count();
@@ -280,7 +319,7 @@ impl Sampler {
     fn missed(&self, names: &[Vec<TypeId>]) -> Option<Vec<Vec<TypeId>>> {
         const NODES: usize = 100_000;
         const LEAST_TREES: usize = 50;
-        if self.largest_size > (NODES / LEAST_TREES) as u64 {
+        if self.largest_size > (NODES / LEAST_TREES) as u64 || self.is_approximate() {
             return None;
         }
         let mut rng = trial_rng();
@@ -334,7 +373,10 @@ impl Sampler {
             counted.map_err(|error| error.with_kind(ErrorKind::Ambiguity))?;
             tree = self.draw(rng)?;
         }
-        if matches!(self.strategy, Strategy::Determinized | Strategy::Rejection) {
+        if let Some(almost_uniform) = &self.almost_uniform {
+            tree = almost_uniform.sample(tree.len(), rng, &self.context)?;
+        }
+        if !matches!(self.strategy, Strategy::Direct | Strategy::Typings) {
             tree = self.retyped(&tree, &mut |count| pick(rng, count))?;
         }
         Ok(match &self.shuffler {

@@ -7,6 +7,7 @@ use tree_core::{Context, Error, ErrorKind, InputError, Limit, LimitError};
 
 use super::law::Translated;
 use crate::ambiguity::overlap::Overlaps;
+use crate::estimation::almost_uniform::AlmostUniform;
 use crate::schema::slices::pairs;
 use crate::translation::equations::translate;
 use crate::translation::prepare::FixedOrder;
@@ -40,6 +41,7 @@ impl<'a> Setup<'a> {
         context: &'a Context,
     ) -> Result<Self, Error> {
         options.check_types(schema)?;
+        options.check_tolerance()?;
         let weights = options.weight_table(schema)?;
         context.check(Limit::Size, *sizes.end(), "the size asked for")?;
         let given = schema.clone();
@@ -68,6 +70,16 @@ impl<'a> Setup<'a> {
         let weight = |tag| self.weight(tag);
         let fitted = law.fit_basis(uniform, weight, &translated, &self.sizes, self.context)?;
         law.fit_targets(self.with_required(fitted)?, &self.sizes, self.context)
+    }
+
+    /// The almost uniform law on the trees, not yet calibrated. `None` if the options have a filter.
+    pub(super) fn almost_uniform(&self) -> Result<Option<AlmostUniform>, LimitError> {
+        let Some(required) = self.options.required.label_sets(&self.schema) else {
+            return Ok(None);
+        };
+        let weight = |ty: TypeId| self.weights[ty.index()];
+        let bounds = self.options.bounds.clone();
+        Ok(Some(AlmostUniform::new(&self.schema, weight, bounds, required, self.context)?))
     }
 
     /// Refuses overlapping types with different weights, as a tree's weight must not depend on its typing.

@@ -1,7 +1,7 @@
 //! Only the trees that have certain labels.
 
 use combspec::{HasTag, Spec};
-use tree_core::{Context, LimitError};
+use tree_core::{Context, Label, LimitError};
 
 use super::token::open_tags;
 use crate::Edtd;
@@ -18,6 +18,15 @@ impl Required {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// The lists, as labels of `schema`.
+    pub(crate) fn label_sets(&self, schema: &Edtd) -> Option<Vec<Vec<Label>>> {
+        let Self(lists) = self;
+        let labels = |names: &Vec<String>| {
+            names.iter().filter_map(|name| schema.alphabet().get(name)).collect()
+        };
+        Some(lists.iter().map(labels).collect())
     }
 
     /// The conditions on a translation whose tags are types of `schema`.

@@ -1,7 +1,7 @@
-use edtd::{BigUint, Edtd, Estimate, Guarantee};
+use edtd::{BigUint, Bounds, CountOptions, Edtd, Estimate, Guarantee, SampleOptions, Sampler};
 use tree_core::{Context, Limit};
 
-use crate::brute::{random_schema, rng, schema, two_apart};
+use crate::brute::{Brute, random_schema, rng, schema, two_apart};
 
 /// With too few states for an exact count.
 fn estimate(schema: &Edtd, size: u64, epsilon: f64, seed: u64) -> Estimate {
@@ -58,4 +58,57 @@ fn exponentially_many_typings_are_estimated_size_by_size() {
     let estimates: Vec<_> = (0..20).map(|seed| estimate(&schema, 24, 0.1, seed)).collect();
     assert!(estimates.iter().all(|estimate| estimate.guarantee() == Guarantee::Empirical));
     assert!(estimates.iter().filter(|estimate| is_within(estimate, &exact, 10)).count() >= 18);
+}
+
+/// Every path of `a` and `b`. An `a` has three types, and a `b` one. A second start type asks for
+/// two `a`s that are far apart, which adds no tree and stops determinisation.
+fn lopsided_paths() -> Edtd {
+    let any = "(p | q | r | s | t)?";
+    schema(&format!(
+        "start p, s / p : a -> {any} / q : a -> p | q | r | s / r : a -> (p | s)? / s : b -> {any} / \
+         t : a -> p | s"
+    ))
+    .union(&two_apart(12))
+}
+
+#[test]
+fn a_very_ambiguous_schema_is_sampled_almost_uniformly() {
+    let schema = lopsided_paths();
+    let context = Context::default().with_limit(Limit::States, 500);
+    let share_of_a = |options: &SampleOptions| {
+        let sampler = Sampler::new(&schema, 40..=40, options, &context).unwrap().unwrap();
+        let mut rng = rng(1);
+        let mut count = 0;
+        for _ in 0..100 {
+            let tree = sampler.sample(&mut rng).unwrap();
+            assert!(tree.len() == 40 && Brute::new(&schema).is_typing(&tree));
+            count += tree.labels().iter().filter(|&&ty| schema.label_name(ty) == "a").count();
+        }
+        (count as f64 / 4000.0, sampler.is_approximate())
+    };
+    let by_typings = SampleOptions::default().with_typings_allowed(true);
+    assert!(matches!(share_of_a(&by_typings), (0.65.., false)));
+    // The standard deviation of the share is 0.008.
+    let outcome = share_of_a(&by_typings.clone().with_tolerance(0.2));
+    assert!(matches!(outcome, (0.47..0.53, true)), "{outcome:?}");
+    assert!(Sampler::new(&schema, 40..=40, &by_typings.with_tolerance(0.0), &context).is_err());
+}
+
+#[test]
+fn many_typings_are_estimated_under_bounds_and_required_labels() {
+    let schema = schema(
+        "start x, y / x : a -> (x | y | b)* / y : a -> (x | y | b){0,3} / b -> (x | y), (x | y)",
+    );
+    let few_states = Context::default().with_limit(Limit::States, 2000);
+    let bounded = |bounds| CountOptions::default().with_bounds(bounds);
+    for options in [
+        bounded(Bounds::default().with_max_height(4)),
+        bounded(Bounds::default().with_max_width(2)),
+        bounded(Bounds::default().with_max_strahler(2)).with_required(["b"]),
+    ] {
+        let exact = schema.count(24, &options, &Context::default()).unwrap();
+        let estimate = schema.estimate(24, (0.1, 0.9), &options, &mut rng(1), &few_states).unwrap();
+        assert_eq!(estimate.guarantee(), Guarantee::Empirical);
+        assert!(is_within(&estimate, &exact, 10), "{estimate} for {exact}");
+    }
 }

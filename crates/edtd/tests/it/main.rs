@@ -2,6 +2,7 @@
 
 mod algebra;
 mod approx;
+mod bottom_up;
 mod brute;
 mod classes;
 mod count;
@@ -12,6 +13,7 @@ mod laws;
 mod list;
 mod names;
 mod planner;
+mod ranked;
 mod sample;
 mod strategies;
 mod validate;
