@@ -41,7 +41,7 @@ fn circles(is_final: bool) -> u32 {
 }
 
 /// The states that get an arrow from outside: each source of an acyclic automaton, and else state 0.
-fn start_states(dfa: &Dfa) -> Vec<StateId> {
+pub(crate) fn start_states(dfa: &Dfa) -> Vec<StateId> {
     let is_acyclic = dfa.width().is_some();
     if !is_acyclic {
         return vec![StateId::START];

@@ -20,6 +20,8 @@ mod koa;
 mod letter;
 mod member;
 mod members;
+#[cfg(feature = "json")]
+mod read;
 mod schema;
 #[cfg(feature = "serde")]
 mod serialized;
@@ -32,6 +34,8 @@ pub use letter::Letter;
 pub use member::Member;
 pub use num_bigint::BigUint;
 pub use num_traits::ToPrimitive;
+#[cfg(feature = "json")]
+pub use read::Generated;
 pub use schema::{Law, Schema, SchemaSampler, Schemas};
 pub use tree_core::automata::StateId;
 pub use {edtd, rand, tree_core};

@@ -2,6 +2,8 @@
 
 mod automata;
 mod koas;
+#[cfg(feature = "json")]
+mod read;
 mod schemas;
 
 use std::collections::BTreeMap;
