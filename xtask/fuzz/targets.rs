@@ -183,7 +183,7 @@ const fn seeded(
     Target { name, more_seeds, run }
 }
 
-pub(crate) static TARGETS: [Target; 29] = [
+pub(crate) static TARGETS: [Target; 30] = [
     target("tree", |bytes| {
         let mut alphabet = Alphabet::new();
         let forest = Forest::parse(&source(bytes)?, &mut alphabet)?;
@@ -197,11 +197,23 @@ pub(crate) static TARGETS: [Target; 29] = [
             .map(drop)?)
     }),
     target("timbuk", |bytes| {
-        Ok(RankedAutomaton::parse_timbuk(&source(bytes)?)?
-            .to_edtd()
-            .count(5, &Default::default(), &CONTEXT)
-            .map(drop)?)
+        let (automaton, _) = RankedAutomaton::parse_timbuk_with_warnings(&source(bytes)?)?;
+        let printed = Source::new("printed", automaton.to_string());
+        assert_eq!(RankedAutomaton::parse_timbuk(&printed).as_ref(), Ok(&automaton));
+        assert!(automaton.minimized(&CONTEXT)?.is_equivalent(&automaton, &CONTEXT)?);
+        Ok(automaton.to_edtd().count(5, &Default::default(), &CONTEXT).map(drop)?)
     }),
+    seeded(
+        "generated",
+        || {
+            texts(&[
+                r#"{"states":2,"letters":2,"transitions":[[0,1],[0,null]],"finals":[0]}"#,
+                "1 2 1 2 1 3 1 2 0 1 1 0",
+                "digraph {\nrankdir=LR;\nnode [shape=circle];\nstart [shape=point];\nstart -> 0;\n0 [peripheries=2];\n0 -> 0 [label=\"a, b\"];\n}",
+            ])
+        },
+        |bytes| Ok(kocc_gen::Generated::parse(&source(bytes)?)?.words(&CONTEXT).map(drop)?),
+    ),
     target("spec", |bytes| {
         Ok(SpecFile::parse(&source(bytes)?, &CONTEXT)?.spec().count(6, &CONTEXT).map(drop)?)
     }),

@@ -6,6 +6,7 @@ mod counting;
 mod exact_size;
 mod forests;
 mod graphs;
+mod inclusions;
 mod libraries;
 mod measure;
 mod queries;
@@ -32,6 +33,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
         .map(|flag| args.path(flag).unwrap_or_else(|| PathBuf::from("python3")));
     let corpus = args.path("--corpus");
     let released = args.path("--released");
+    let vata = args.path("--vata");
     let full = args.switch("--full");
     let no_criterion = args.switch("--no-criterion");
     let sylva = args.sylva()?;
@@ -66,9 +68,12 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     match corpus {
         Some(corpus) => {
             bench.real_schemas(&corpus.join("corpus/schemas"), &python)?;
+            bench.inclusions(&corpus.join("corpus/artmc"), vata.as_deref())?;
             bench.graphs(&corpus.join("examples"), &python)?;
         }
-        None => eprintln!("skipped: the real schemas and the graphs, which need --corpus DIR"),
+        None => eprintln!(
+            "skipped: the real schemas, the tree automata and the graphs, which need --corpus DIR"
+        ),
     }
     bench.automata(&python)?;
     bench.compression()?;

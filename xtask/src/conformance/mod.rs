@@ -3,6 +3,7 @@
 mod checks;
 mod comparison;
 mod figures;
+mod inclusions;
 mod judge;
 mod sets;
 mod tools;
@@ -74,6 +75,7 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
     let mut checks = checks::all(&directory, is_quick)?;
     checks.extend(sets::all(&directory, is_quick)?);
     checks.extend(xsd_suite::all(&directory, is_quick)?);
+    checks.extend(inclusions::all(&directory)?);
     checks.retain(|check| {
         let path = format!("{}/{}", check.group, check.name);
         filter.split(',').any(|part| path.contains(part))

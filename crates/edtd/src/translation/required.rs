@@ -20,7 +20,7 @@ impl Required {
         self.0.is_empty()
     }
 
-    /// The lists, as labels of `schema`.
+    /// The lists, as labels of `schema`. `None` if anything else is required, as the union estimate knows only labels.
     pub(crate) fn label_sets(&self, schema: &Edtd) -> Option<Vec<Vec<Label>>> {
         let Self(lists) = self;
         let labels = |names: &Vec<String>| {

@@ -27,7 +27,7 @@ pub(crate) struct Args {
     /// Break the schema once in each sample, and name the violation in a comment
     #[arg(long)]
     invalid: bool,
-    /// If a schema is too ambiguous for uniform samples, weigh each tree by its number of typings
+    /// If a schema is too ambiguous for uniform samples, draw almost uniformly, aiming at a total variation distance of at most EPS [default: 0.1]
     #[arg(long, value_name = "EPS", num_args = 0..=1, default_missing_value = "0.1")]
     approx: Option<f64>,
     #[command(flatten)]
@@ -60,7 +60,7 @@ impl Args {
             method: self.law.method.into(),
             invalid: self.invalid,
             bounds: self.shape.bounds(),
-            approx: self.approx.is_some(),
+            approx: self.approx,
             style,
         };
         let draw = prepare_draw(&request, &language, writer.as_ref(), session)?;

@@ -16,6 +16,7 @@ pub(crate) enum Kind {
     Cfg,
     #[value(alias = "tmb")]
     Timbuk,
+    Json,
     Xml,
     Tree,
     Fslp,

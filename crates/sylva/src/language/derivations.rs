@@ -29,7 +29,9 @@ impl<'a> Derivations<'a> {
         match self {
             Self::Terms(file) => Ok(file.spec().clone().bounded(bounds, |tag| file.role(tag))),
             Self::Words(grammar) if grammar.is_regular() && !bounds.is_none() => {
-                Err(Failure::input("the words of a regular expression have no shape to bound"))
+                Err(Failure::input(
+                    "the words of a regular expression or an automaton have no shape to bound",
+                ))
             }
             Self::Words(grammar) => {
                 Ok(grammar.spec().clone().bounded(bounds, |tag| grammar.role(tag)))

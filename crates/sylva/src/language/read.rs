@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use combspec::{Grammar, SpecFile};
 use edtd::{Edtd, RankedAutomaton};
+use kocc_gen::Generated;
 use tree_core::Source;
 use xml_schemas::Schema;
 
@@ -41,10 +42,8 @@ impl ReadArgs {
                 Ok(Language::Words(Grammar::parse(&input.source(context)?, context)?))
             }
             Some(Kind::Edtd) => self.rooted(Edtd::parse(&input.source(context)?, context)?),
-            Some(Kind::Timbuk) => {
-                let automaton = RankedAutomaton::parse_timbuk(&input.source(context)?)?;
-                self.rooted(automaton.to_edtd())
-            }
+            Some(Kind::Timbuk) => self.rooted(read_timbuk(input, session)?.to_edtd()),
+            Some(Kind::Json | Kind::Dot | Kind::Txt) => self.generated(input, session),
             Some(Kind::Dtd) => self.xml_schema(input, xml_schemas::Kind::Dtd, session),
             Some(Kind::Xml) => self.xml_schema(input, xml_schemas::Kind::Doctype, session),
             Some(Kind::Xsd) => self.xml_schema(input, xml_schemas::Kind::Xsd, session),
@@ -52,10 +51,25 @@ impl ReadArgs {
             Some(Kind::Rnc) => self.xml_schema(input, xml_schemas::Kind::RelaxNgCompact, session),
             _ => {
                 let message = format!("cannot tell what kind of schema {} is", input.name);
-                let help = "name it with --from edtd, dtd, xsd, rng, rnc, timbuk, spec, cfg or xml";
+                let help =
+                    "name it with --from edtd, dtd, xsd, rng, rnc, timbuk, json, spec, cfg or xml";
                 Err(Failure::input(message).with_help(help))
             }
         }
+    }
+
+    pub(crate) fn is_timbuk(&self, path: &Path) -> bool {
+        self.language_kind(path) == Some(Kind::Timbuk)
+    }
+
+    /// Whether `path` has a ranked automaton that is to be taken as it stands, without `--root`.
+    pub(crate) fn is_ranked(&self, path: &Path) -> bool {
+        self.is_timbuk(path) && self.root.is_none()
+    }
+
+    /// Reads the automaton in a `path` that [is ranked](ReadArgs::is_ranked), and prints its warnings.
+    pub(crate) fn load_ranked(path: &Path, session: &Session) -> Result<RankedAutomaton> {
+        read_timbuk(Input::open(path)?, session)
     }
 
     /// The kind of the document in `path`: by the last `--from` for documents, or by its extension.
@@ -77,6 +91,21 @@ impl ReadArgs {
             Some(rooted) => Ok(Language::Edtd(rooted)),
             None => Err(Failure::input(format_args!("the schema has no root `{root}`"))),
         }
+    }
+
+    /// The language of what `sylva generate` has written.
+    fn generated(&self, input: Input, session: &Session) -> Result<Language> {
+        let generated = Generated::parse(&input.source(&session.context)?)?;
+        if let Generated::Schema(schema) = &generated {
+            return self.rooted(schema.to_edtd());
+        }
+        if self.root.is_some() {
+            return Err(Failure::input("an automaton on words has no root to choose"));
+        }
+        if matches!(&generated, Generated::Dfa(dfa) if !dfa.has_finals()) {
+            session.note("the automaton was generated without --finals, so every state is final");
+        }
+        Ok(Language::Words(generated.words(&session.context)?))
     }
 
     fn xml_schema(
@@ -101,9 +130,18 @@ impl ReadArgs {
     }
 }
 
+fn read_timbuk(input: Input, session: &Session) -> Result<RankedAutomaton> {
+    let source = input.source(&session.context)?;
+    let (automaton, warnings) = RankedAutomaton::parse_timbuk_with_warnings(&source)?;
+    for warning in &warnings {
+        session.warn_of(warning);
+    }
+    Ok(automaton)
+}
+
 #[derive(Debug, clap::Args)]
 pub(crate) struct LanguageArgs {
-    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, .timbuk, or an .xml with a doctype), a .spec or a .cfg; - for stdin
+    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, .timbuk, or an .xml with a doctype), a .spec, a .cfg, or a .json from generate; - for stdin
     #[arg(value_name = "LANG", required_unless_present = "regex")]
     pub(crate) path: Option<PathBuf>,
     /// The words of a regular expression over characters, in place of LANG
@@ -125,7 +163,9 @@ impl LanguageArgs {
             (Some(path), None) => {
                 let language = self.read.load(path, session)?;
                 language.print_notes(session);
-                if let Language::Words(grammar) = &language {
+                if let Language::Words(grammar) = &language
+                    && !grammar.is_regular()
+                {
                     warn_of_ambiguity(grammar, session);
                 }
                 Ok(language)

@@ -21,8 +21,8 @@ pub(crate) struct Request<'a> {
     pub(crate) method: SampleMethod,
     pub(crate) invalid: bool,
     pub(crate) bounds: Bounds,
-    /// Whether a law that is not uniform will do for a very ambiguous schema.
-    pub(crate) approx: bool,
+    /// How far from uniform the law of a very ambiguous schema may be.
+    pub(crate) approx: Option<f64>,
     pub(crate) style: Style,
 }
 

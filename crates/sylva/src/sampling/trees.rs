@@ -68,7 +68,7 @@ impl Plan<'_> {
         match Sampler::fitted(self.edtd, self.sizes.range(), &self.law, &options, self.context) {
             Ok(sampler) => Ok(sampler),
             Err(FitError::Sampler(error)) if error.kind() == ErrorKind::Ambiguity => {
-                let help = "--approx draws typings uniformly instead of trees";
+                let help = "--approx draws almost uniformly";
                 Err(Failure::from(error).with_help(help))
             }
             Err(FitError::Sampler(error)) => Err(error.into()),
@@ -126,9 +126,12 @@ impl Plan<'_> {
 /// The bounds, the weights and the required names.
 fn options(request: &Request<'_>, language: &Language) -> Result<SampleOptions> {
     let mut options = SampleOptions::default()
-        .with_typings_allowed(request.approx)
+        .with_typings_allowed(request.approx.is_some())
         .with_method(request.method)
         .with_bounds(request.bounds.clone());
+    if let Some(tolerance) = request.approx {
+        options = options.with_tolerance(tolerance);
+    }
     for Weight { name, factor } in request.weights {
         for ty in language.types_called(name)? {
             options = options.with_weight(ty, *factor);
@@ -191,10 +194,16 @@ fn warn_if_not_uniform(request: &Request<'_>, edtd: &Edtd, sampler: &Sampler, se
             edtd.type_name(*first)
         ));
     }
+    if sampler.is_approximate() {
+        session.note(
+            "samples are almost uniform: the schema is too ambiguous for an exact law, and trial \
+             runs put this one within --approx of it, which is no proof",
+        );
+    }
     if sampler.is_over_typings() {
         session.warn(
-            "samples are not uniform: the schema is ambiguous and too large to determinise \
-             (--max-states), so a tree is as likely as it has typings",
+            "samples are not uniform: the schema is too ambiguous to determinise (--max-states) \
+             or to estimate (--max-work, --max-memory), so a tree is as likely as it has typings",
         );
     }
 }

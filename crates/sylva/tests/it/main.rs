@@ -1,5 +1,6 @@
 //! The command, driven as a user drives it.
 
+mod automata;
 mod comparing;
 mod compressing;
 mod converting;

@@ -1,8 +1,9 @@
 //! The result of a comparison: the changes, and the verdicts that follow from them.
 
-use edtd::{Relation, Similarity};
+use edtd::{RankedAutomaton, Relation, Similarity};
 use tree_core::{Context, Error, Limit, LimitError};
 
+use super::automata;
 use super::change::Change;
 use super::changes::{self, Difference};
 use super::options::{CompareOptions, Documents, Scope, Version};
@@ -148,8 +149,44 @@ impl Comparison {
             value_changes: changes.iter().flat_map(ValueChange::of).collect(),
             changes,
             structures,
-            unasked: LimitError::new(Limit::Work, 0, "the similarity, which was not asked for,"),
+            unasked: unasked(),
             namespace_hint: side::namespace_hint([old, new], options),
+        })
+    }
+
+    /// The verdicts on two ranked automata, at the cost of [`RankedAutomaton::tree_outside`] both ways. There is
+    /// no relation and no similarity. An incompatible direction has only one change, with a smallest witness,
+    /// so [`Comparison::verdict_allowing`] says nothing about the changes that are not listed.
+    ///
+    /// ```
+    /// use xml_schemas::edtd::RankedAutomaton;
+    /// use xml_schemas::{Comparison, Documents, Verdict};
+    ///
+    /// let mut old = RankedAutomaton::new();
+    /// old.add_rule("zero", [], "number");
+    /// old.add_final("number");
+    /// let mut new = old.clone();
+    /// new.add_rule("succ", ["number"], "number");
+    /// let comparison = Comparison::of_automata(&old, &new, &Default::default())?;
+    /// assert_eq!(comparison.verdict(Documents::Old), Verdict::Compatible);
+    /// assert_eq!(comparison.witness(Documents::New), Some("<succ><zero/></succ>"));
+    /// # Ok::<(), xml_schemas::tree_core::LimitError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`RankedAutomaton::tree_outside`].
+    pub fn of_automata(
+        old: &RankedAutomaton,
+        new: &RankedAutomaton,
+        context: &Context,
+    ) -> Result<Self, LimitError> {
+        Ok(Self {
+            changes: automata::changes([old, new], context)?,
+            value_changes: Vec::new(),
+            structures: None,
+            unasked: unasked(),
+            namespace_hint: None,
         })
     }
 
@@ -240,4 +277,8 @@ impl Comparison {
     pub fn namespace_hint(&self) -> Option<(&str, &str)> {
         self.namespace_hint.as_ref().map(|(old, new)| (&**old, &**new))
     }
+}
+
+fn unasked() -> LimitError {
+    LimitError::new(Limit::Work, 0, "the similarity, which was not asked for,")
 }

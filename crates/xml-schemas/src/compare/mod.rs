@@ -4,6 +4,7 @@
 //! an element of the other, or finds the faults. [`identity`] and [`markup`] add what spans a whole document. Each
 //! finding becomes a change, which is incompatible only if a [`witness`] passes one validator and fails the other.
 
+mod automata;
 mod change;
 mod changes;
 mod comparison;

@@ -97,10 +97,7 @@ impl Args {
         for path in [&self.html, &self.sarif].into_iter().flatten() {
             check_free(path, self.force)?;
         }
-        let old = self.read.load(&self.old, session)?;
-        let new = self.read.load(&self.new, session)?;
-        let comparison =
-            Comparison::new(version(&old)?, version(&new)?, &self.options(), &session.context)?;
+        let comparison = self.compare(session)?;
 
         let witness_files = match &directory {
             Some(directory) => Some(directory.write(&comparison, session)?),
@@ -136,6 +133,23 @@ impl Args {
             session.note("every change that affects old documents is of a rule that is allowed");
         }
         Status::of(verdict == Verdict::Compatible).after(printed)
+    }
+
+    fn compare(&self, session: &Session) -> Result<Comparison> {
+        let context = &session.context;
+        // Antichains give one change a direction, and match names exactly. `--allow` needs all changes.
+        let is_plain_verdict = self.verdict
+            && self.allow.is_empty()
+            && self.map_namespace.is_empty()
+            && !self.ignore_namespaces;
+        if is_plain_verdict && self.read.is_ranked(&self.old) && self.read.is_ranked(&self.new) {
+            let old = ReadArgs::load_ranked(&self.old, session)?;
+            let new = ReadArgs::load_ranked(&self.new, session)?;
+            return Ok(Comparison::of_automata(&old, &new, context)?);
+        }
+        let old = self.read.load(&self.old, session)?;
+        let new = self.read.load(&self.new, session)?;
+        Ok(Comparison::new(version(&old)?, version(&new)?, &self.options(), context)?)
     }
 
     /// `--fixed-order` changes only how structures are counted and, under bounds, listed. It cannot

@@ -1,5 +1,7 @@
 //! `sylva convert`. The target format tells what the input is: a schema, a forest or a query.
 
+mod automata;
+
 use std::path::{Path, PathBuf};
 
 use edtd::Edtd;
@@ -7,6 +9,7 @@ use mso_enum::Domain;
 use serde_json::json;
 use xml_schemas::{Export, ExportError};
 
+use self::automata::AutomatonArgs;
 use crate::input::{Kind, load_automaton, load_forest};
 use crate::language::{Language, ReadArgs};
 use crate::output::{encode_grammar, file_unless_dash, write_named, write_together};
@@ -19,15 +22,17 @@ Examples:
   sylva convert docbookx.dtd --root article --to rng -o article.rng
   sylva convert jats.dtd --root article --to xsd -o jats.xsd
   sylva convert pom.xsd --to dot | dot -Tsvg > pom.svg
+  sylva convert reachable.timbuk --minimize -o minimal.timbuk
 
 An XSD has one file for each namespace. -o names the main one, and the others are written beside it.
 The exit status is 1, with the reason, if the format cannot express the schema.")]
 pub(crate) struct Args {
-    /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; or a forest, or a query; - for stdin
+    /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, .timbuk, or an .xml with a doctype; or a forest, or a query; - for stdin
     file: PathBuf,
-    /// The format to write
+    /// The format to write [default with an operation on automata: timbuk if OUT or else FILE is that, and otherwise edtd]
     #[arg(long, value_name = "KIND", ignore_case = true)]
-    to: Target,
+    #[arg(required_unless_present_any = ["complement", "determinize", "minimize"])]
+    to: Option<Target>,
     /// The file to write [default: standard output]
     #[arg(long, short, value_name = "OUT")]
     out: Option<PathBuf>,
@@ -37,6 +42,8 @@ pub(crate) struct Args {
     /// Draw the automaton of a .mso formula on words, and not on forests
     #[arg(long)]
     words: bool,
+    #[command(flatten)]
+    automaton: AutomatonArgs,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -49,6 +56,9 @@ enum Target {
     Rng,
     /// XSD 1.0, where the schema can be one
     Xsd,
+    /// A ranked tree automaton, where the children of a node are bounded
+    #[value(alias = "tmb")]
+    Timbuk,
     /// A Graphviz picture of the types, or of a query's automaton
     Dot,
     /// A grammar with a word of 3n terminals for each tree of n nodes
@@ -70,6 +80,7 @@ impl Target {
             Self::Edtd => Kind::Edtd,
             Self::Rng => Kind::Rng,
             Self::Xsd => Kind::Xsd,
+            Self::Timbuk => Kind::Timbuk,
             Self::Dot => Kind::Dot,
             Self::Cfg => Kind::Cfg,
             Self::Fslp => Kind::Fslp,
@@ -89,8 +100,16 @@ impl Args {
         Ok(Status::Yes)
     }
 
+    fn target(&self) -> Target {
+        let is_timbuk = match self.out.as_deref().and_then(Kind::of) {
+            Some(kind) => kind == Kind::Timbuk,
+            None => self.read.is_timbuk(&self.file),
+        };
+        self.to.unwrap_or(if is_timbuk { Target::Timbuk } else { Target::Edtd })
+    }
+
     fn print(&self, session: &Session) -> Result<()> {
-        if self.to.kind() == Kind::Fslpb {
+        if self.target().kind() == Kind::Fslpb {
             return Err(Failure::input("--to fslpb needs -o OUT"));
         }
         let bytes = self.convert(session)?;
@@ -103,11 +122,11 @@ impl Args {
     }
 
     fn write_to(&self, path: &Path, session: &Session) -> Result<()> {
-        if Kind::of(path).is_some_and(|kind| kind != self.to.kind()) {
+        if Kind::of(path).is_some_and(|kind| kind != self.target().kind()) {
             let path = path.display();
             session.warn(format_args!("the extension of {path} names another format than --to"));
         }
-        if self.to.kind() == Kind::Xsd {
+        if self.target().kind() == Kind::Xsd {
             return self.write_xsd_files(path, session);
         }
         let bytes = self.convert(session)?;
@@ -120,7 +139,7 @@ impl Args {
         let context = &session.context;
         let file_name = path.file_name().unwrap_or_default();
         let main = file_name.to_string_lossy();
-        let export = match &self.read.load(&self.file, session)? {
+        let export = match &self.automaton.load(&self.file, &self.read, session)? {
             Language::Xml(schema) => Export::xsd_files(schema, &main, context),
             other => Export::xsd_files_of_edtd(other.edtd("convert")?, &main, context),
         };
@@ -146,14 +165,23 @@ impl Args {
     /// The input in the target format, as one file.
     fn convert(&self, session: &Session) -> Result<Vec<u8>> {
         let context = &session.context;
-        let target = self.to.kind();
+        let target = self.target().kind();
+        let is_query = matches!(Kind::of(&self.file), Some(Kind::Mso | Kind::Aut));
+        if self.automaton.is_given() && (is_query || target.is_compressed()) {
+            return Err(Failure::input(
+                "--complement, --determinize and --minimize are for schemas",
+            ));
+        }
+        if target == Kind::Timbuk {
+            let automaton = self.automaton.load_ranked(&self.file, &self.read, session)?;
+            return Ok(automaton.to_string().into_bytes());
+        }
         if target.is_compressed() {
             let kind = self.read.document_kind(&self.file);
             let method = fslp::Method::default();
             let grammar = load_forest(&self.file, kind, method, &self.read.files, session)?;
             return encode_grammar(&grammar, target, context);
         }
-        let is_query = matches!(Kind::of(&self.file), Some(Kind::Mso | Kind::Aut));
         if target == Kind::Dot && is_query {
             let domain = if self.words { Domain::Words } else { Domain::Forests };
             let automaton = load_automaton(&self.file, domain, context)?;
@@ -163,8 +191,8 @@ impl Args {
     }
 
     fn convert_schema(&self, session: &Session) -> Result<String> {
-        let language = self.read.load(&self.file, session)?;
-        let mut text = match self.to {
+        let language = self.automaton.load(&self.file, &self.read, session)?;
+        let mut text = match self.target() {
             Target::Rng => export(&language, xml_schemas::Target::RelaxNg, session)?,
             Target::Xsd => export(&language, xml_schemas::Target::Xsd, session)?,
             Target::Dot => structure(&language, session)?.to_dot(),

@@ -1,0 +1,72 @@
+//! The verdicts on two ranked automata, by antichains.
+
+use edtd::RankedAutomaton;
+use tree_core::xml::ElementWriter;
+use tree_core::{Alphabet, Context, Forest, LimitError};
+
+use super::change::Change;
+use super::options::Documents;
+use super::rule::ChangeRule;
+use super::witness::Witness;
+
+/// A longer term stays out of the message.
+const LONGEST_TERM: usize = 2000;
+
+/// One change for each direction in which a tree is lost.
+pub(super) fn changes(
+    automata: [&RankedAutomaton; 2],
+    context: &Context,
+) -> Result<Vec<Change>, LimitError> {
+    let mut changes = Vec::new();
+    for documents in Documents::BOTH {
+        let [own, other] = documents.own_first(automata);
+        if let Some(tree) = own.tree_outside(other, context)? {
+            let alphabet = own.alphabet();
+            // As everywhere, a witness counts only once plain runs of both sides have confirmed it.
+            let is_confirmed = own.accepts(&tree, alphabet)? && !other.accepts(&tree, alphabet)?;
+            changes.push(change(documents, &tree, alphabet, is_confirmed));
+        }
+    }
+    Ok(changes)
+}
+
+fn change(documents: Documents, tree: &Forest, alphabet: &Alphabet, is_confirmed: bool) -> Change {
+    let [own, other] = documents.own_first(["old", "new"]);
+    let size = tree.len();
+    let term = tree.display(alphabet).to_string();
+    let mut message =
+        format!("the smallest {own} tree that the {other} automaton lacks has size {size}");
+    if term.len() <= LONGEST_TERM {
+        message += &format!(": {term}");
+    }
+    let mut witness = None;
+    if is_confirmed {
+        witness = Some(Witness {
+            text: as_xml(tree, alphabet).unwrap_or(term),
+            objection: format!("no run of the {other} automaton ends in a final state"),
+            is_about_identity: false,
+            tree: None,
+            rank: (false, size),
+        });
+    }
+    Change {
+        documents,
+        rule: ChangeRule::ContentChanged,
+        path: format!("/{}", alphabet.name(tree.labels()[0])),
+        other_paths: Vec::new(),
+        message,
+        summary: None,
+        locations: [None, None],
+        witness,
+    }
+}
+
+/// `None` if a label is no XML name.
+fn as_xml(tree: &Forest, alphabet: &Alphabet) -> Option<String> {
+    let mut writer = ElementWriter::new(alphabet);
+    let mut text = String::new();
+    for event in tree.events() {
+        writer.write(event, &mut text).ok()?;
+    }
+    Some(text)
+}
