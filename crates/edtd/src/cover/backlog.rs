@@ -20,7 +20,7 @@ pub(super) struct Backlog<'a> {
 }
 
 impl<'a> Backlog<'a> {
-    /// `queue_of` has a number for each type.
+    /// `queue_of` has the number of a queue for each type.
     pub(super) fn new(queue_of: &'a [usize]) -> Self {
         let count = queue_of.iter().max().map_or(0, |last| last + 1);
         Self { queue_of, queues: (0..count).map(|_| VecDeque::new()).collect() }
@@ -35,6 +35,7 @@ impl<'a> Backlog<'a> {
         self.queue_of[ty.index()]
     }
 
+    /// The words that wait for a node of type `ty`.
     pub(super) fn of(&mut self, ty: TypeId) -> &mut VecDeque<Word> {
         &mut self.queues[self.queue_of[ty.index()]]
     }

@@ -1,7 +1,8 @@
 //! Packing words of many different types into the same trees.
 //!
-//! The routes to all types form one tree of [`Waypoint`]s. A node at a waypoint takes a word of its own
-//! if one is waiting. Otherwise it takes children that lead on to the waypoints where words wait.
+//! [`pack`](super::pack), which defines routes and the backlog, builds each tree for one type. Here
+//! the routes to all types form one tree of [`Waypoint`]s. A node at a waypoint takes a word of its
+//! own if one is waiting. Otherwise it takes children that lead on to the waypoints where words wait.
 
 use std::collections::BTreeMap;
 
@@ -9,11 +10,16 @@ use tree_core::automata::{ExprId, Op};
 use tree_core::{Event, Forest, ForestBuilder, HashMap, LimitError};
 
 use super::backlog::Backlog;
+use super::pack::mark_used;
 use super::words::{PositionWords, WORD_LENGTH};
 use crate::analysis::cheapest::Mention;
 use crate::analysis::cost::add;
 use crate::schema::trees::check_size;
 use crate::{Content, Planner, TypeId};
+
+/// A word that leads on to others has one child at most for so many nodes of room, since most of
+/// the room is for what is below the children.
+const ROOM_PER_CHILD: usize = 8;
 
 /// A type on a route from the root.
 struct Waypoint {
@@ -87,9 +93,7 @@ impl Planner<'_> {
             while routes.waypoints[root].parent.is_none() && routes.waypoints[root].load > 0 {
                 routes.update_demands(self);
                 let tree = self.grow_densely(root, &mut routes, &mut backlog, max_size)?;
-                for ty in tree.labels() {
-                    is_used[ty.index()] = true;
-                }
+                mark_used(&tree, &mut is_used);
                 trees.push(tree);
             }
         }
@@ -262,8 +266,7 @@ impl Routes {
         if let Content::Regex(regex) = smallest.schema.model(content)
             && self.onward(at).all(|(mention, _)| mention.cost <= room)
         {
-            // Most of the room is for what is below the children.
-            let max_length = WORD_LENGTH.min(room as usize / 8);
+            let max_length = WORD_LENGTH.min(room as usize / ROOM_PER_CHILD);
             let cheapest = smallest.cheapest(content);
             let word = PositionWords::counted(regex, cheapest, self.demands(at), max_length).next();
             if let Some(word) = word.filter(|word| smallest.size_with(word) <= room) {

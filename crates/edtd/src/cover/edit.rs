@@ -1,4 +1,8 @@
 //! The cheapest change to one word of children that keeps it in its content model.
+//!
+//! This is the edit distance from a word to a regular language, found as a shortest path. A vertex
+//! ([`Progress`]) is a position in the old word and a state of the content model's automaton. An edge
+//! keeps a child, deletes one or inserts one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,8 +15,10 @@ use tree_core::automata::Matcher;
 use crate::TypeId;
 use crate::analysis::cost::{NEVER, add};
 
-/// The search gives up after this many nodes, besides a few for each child. Interleaves have very many.
+/// The search gives up after this many vertices, as an interleave has exponentially many states.
 const MAX_VISITS: usize = 2000;
+/// It may visit this many more for each child, since it must at least pass them all.
+const VISITS_PER_CHILD: usize = 8;
 
 /// A child in a changed word.
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +38,9 @@ pub(super) struct Edit<'a> {
     pub(super) unwanted: Option<usize>,
     /// If one new child is wanted, its cost by its type.
     pub(super) wanted: Option<&'a dyn Fn(TypeId) -> u64>,
+    /// The cost of inserting any other child, by its type.
     pub(super) filler: &'a dyn Fn(TypeId) -> u64,
-    /// By the index of the child.
+    /// The cost of deleting a child, by its index.
     pub(super) deletion: &'a dyn Fn(usize) -> u64,
 }
 
@@ -64,6 +71,7 @@ impl Edit<'_> {
         let mut heap = BinaryHeap::from([(Reverse(0), 0, 0)]);
         while let Some((Reverse(cost), _, index)) = heap.pop() {
             let (&here, arrival) = arrivals.get_index(index)?;
+            // A cheaper way here was found after this entry was pushed.
             if arrival.cost < cost {
                 continue;
             }
@@ -71,7 +79,7 @@ impl Edit<'_> {
             {
                 return Some(trace(&arrivals, index));
             }
-            if arrivals.len() > MAX_VISITS + 8 * self.word.len() {
+            if arrivals.len() > MAX_VISITS + VISITS_PER_CHILD * self.word.len() {
                 return None;
             }
             self.expand(here, matcher, |next, child, step_cost| {
@@ -101,7 +109,10 @@ impl Edit<'_> {
             go(Progress { passed, ..here }, None, cost);
         }
         let kept = old.filter(|_| !is_unwanted);
-        let wanted = |ty| self.wanted.filter(|_| here.lacks_wanted).map_or(NEVER, |cost| cost(ty));
+        let wanted = |ty| match self.wanted {
+            Some(cost) if here.lacks_wanted => cost(ty),
+            _ => NEVER,
+        };
         let is_useful = |ty| Some(ty) == kept || wanted(ty) != NEVER || (self.filler)(ty) != NEVER;
         matcher.moves(here.state, is_useful, |ty, state| {
             if Some(ty) == kept {

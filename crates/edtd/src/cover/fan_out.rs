@@ -1,4 +1,8 @@
 //! Routes that fan out at a repetition, so that one small tree can hold many nodes of one type.
+//!
+//! A *route* lists the ancestors of a node from the root down, each with its children. The smallest
+//! route to a type may allow just one node of it. If a route passes through a *wide* repetition, one
+//! that allows many rounds, then each round can lead to another such node.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,7 +16,8 @@ use crate::analysis::smallest::{RouteNode, Smallest};
 use crate::schema::slices::mark;
 use crate::{Content, TypeId};
 
-/// A repetition is worth the detour if it allows this many rounds.
+/// A repetition is worth the detour if it allows this many rounds. One with a lower bound would
+/// save few trees, and could hide an unbounded one that is a little dearer to reach.
 const WIDE: u32 = 16;
 
 /// How a route arrives at a type.
@@ -55,6 +60,7 @@ impl FanOut {
             };
             for mention in smallest.cheapest(content).mentions() {
                 let repetition = repetitions.get(mention.place).copied().flatten();
+                // The parent's smallest subtree gives way to the parent over a word with this mention.
                 let size = add(host - smallest.size(parent) + 1, mention.cost);
                 let best = &mut arrivals[mention.ty.index()];
                 let is_smaller = size < best.as_ref().map_or(max_size, |best| best.size);

@@ -1,4 +1,8 @@
 //! What there is to cover in one content model, and which of it a word of children covers.
+//!
+//! Each thing to cover is a [`Step`]. The steps are the transitions of the minimal automaton where
+//! that is small. Otherwise they are the *positions*, the occurrences of types in the expression.
+//! A coarser cover, [`Steps::items`], asks only for each child to be present and to be absent.
 
 use tree_core::automata::{Dfa, ExprId, LazyNfa, Regex, StateId};
 use tree_core::{Context, HashMap, Limit, LimitError};
@@ -9,11 +13,13 @@ use crate::analysis::cost::NEVER;
 use crate::schema::expansion::{expanded_states, has_interleave, is_plain, is_structural};
 use crate::{Content, TypeId};
 
-/// Counters and interleaves up to this many states are covered transition by transition.
+/// Counters and interleaves up to this many states are covered transition by transition. Beyond
+/// that, the many transitions would only repeat the same few children.
 const EXPANDED_STATES: u64 = 64;
 /// Likewise for other expressions, whose automata are large only if they are far from deterministic.
 const PLAIN_STATES: u64 = 4096;
-/// The most runs of an ambiguous expression that are followed at once.
+/// The most runs of an ambiguous expression that are followed at once. Dropping a run is safe: at
+/// worst a step is not seen to be taken.
 const MAX_RUNS: usize = 64;
 
 /// One thing that a word of a content model can do.

@@ -1,8 +1,10 @@
 //! A few small trees that together use every type and every step of every content model.
 //!
-//! A [`Checklist`] knows the steps that are missing, and finds words of children that take them. A
-//! [`Planner`] packs such words into trees. Where there are rules, it repairs a tree by small changes,
-//! and searches exhaustively for what no repaired tree has.
+//! A *word* is the sequence of the types of a node's children. A *step* is one thing that a word can
+//! do in its content model, such as taking a transition; see [`goals`]. A
+//! [`Checklist`](crate::Checklist) knows the steps that are missing, and finds words that take them.
+//! A [`Planner`](crate::Planner) packs such words into trees. Where there are [`Rule`](crate::Rule)s,
+//! it repairs a tree by small changes, and searches exhaustively for what no repaired tree has.
 
 mod backlog;
 pub(crate) mod checklist;

@@ -1,5 +1,8 @@
 //! A tree automaton that checks a few rules, for the exhaustive search.
 //!
+//! A rule counts *offenders* in each of its scopes: the nodes that it limits, or the referrers that
+//! need a *key*. Its selectors are run by [`Cursors`], which say how far each path has matched.
+//!
 //! A [`Place`] is handed down: how far the selectors have come. A [`Summary`] comes up: how many
 //! nodes each of them selected. Scopes can nest, so one selector can have several counters at a place.
 //! Offenders and keys are counted apart, so that one summary can be told to be better than another.
@@ -158,6 +161,7 @@ impl Passage {
             rules[source.rule].rule.add_counts(below, source.selects_node.into())
         };
         for Check { offenders, keys } in &self.checks {
+            // Counting fails past the limit of a rule. What is left to check is a missing key.
             let offenders = count(offenders)?;
             if offenders > 0 && keys.as_ref().is_some_and(|keys| count(keys) == Some(0)) {
                 return None;

@@ -1,4 +1,12 @@
 //! Packing many words of children into a few small trees, each of which is built around one type.
+//!
+//! The [`Backlog`] holds the words that no tree has yet, in a queue for each type. The *host* of a
+//! type is the smallest valid tree with a node of it. A *route* leads from the root down to such
+//! nodes: it has a [`RouteNode`] for each ancestor, with that ancestor's children.
+//!
+//! A tree is built for one *target* type. Its route [fans out](super::fan_out) at a repetition to as
+//! many target nodes as have room, and each takes a word. Any other node takes a waiting word of its
+//! own type if the tree stays small enough, and else its smallest one.
 
 use std::collections::VecDeque;
 
@@ -28,16 +36,20 @@ impl Planner<'_> {
     ) -> Result<Vec<Forest<TypeId>>, LimitError> {
         let targets = self.types_by_host();
         let mut trees = Vec::new();
-        // Each word goes into some tree; only then are start types looked for that nothing mentions.
-        for wants_types in [false, true] {
-            for &target in &targets {
-                while !backlog.of(target).is_empty() || (wants_types && !is_used[target.index()]) {
-                    let tree = self.pack_one(target, &mut backlog, max_size)?;
-                    for ty in tree.labels() {
-                        is_used[ty.index()] = true;
-                    }
-                    trees.push(tree);
-                }
+        for &target in &targets {
+            while !backlog.of(target).is_empty() {
+                let tree = self.pack_one(target, &mut backlog, max_size)?;
+                mark_used(&tree, &mut is_used);
+                trees.push(tree);
+            }
+        }
+        // The words have used most types. What is left, such as a start type that no content model
+        // mentions, gets its host.
+        for &target in &targets {
+            while !is_used[target.index()] {
+                let tree = self.pack_one(target, &mut backlog, max_size)?;
+                mark_used(&tree, &mut is_used);
+                trees.push(tree);
             }
         }
         Ok(trees)
@@ -54,7 +66,8 @@ impl Planner<'_> {
         check_size(smallest.host_size(target), &self.context)?;
         let words = backlog.of(target);
         let mut route = smallest.route(target);
-        let mut copies = words.len().min(1);
+        // How many words of the target the tree takes. The first is taken whatever its size.
+        let mut copies = if words.is_empty() { 0 } else { 1 };
         // The number of nodes of the target type doubles while the tree has room for their words.
         while copies < words.len() {
             let more = words.len().min(2 * copies);
@@ -73,6 +86,7 @@ impl Planner<'_> {
                 return own.pop_front().map(|word| word.children);
             }
             let words = backlog.of(ty);
+            // The word takes the place of the node's smallest one, which `size` has counted.
             let larger = add(size, words.front()?.size - smallest.size(ty));
             if larger > max_size {
                 return None;
@@ -96,11 +110,19 @@ impl Planner<'_> {
         for (depth, ancestor) in route.iter().enumerate() {
             let next = route.get(depth + 1).map_or(target, |next| next.ty);
             let branches = ancestor.branches as u64;
+            // The ancestor itself, and the subtrees of its children that are not on the route.
             let aside = smallest.size_with(&ancestor.word) - branches * smallest.size(next);
             size += nodes * aside;
             nodes *= branches;
         }
         let own = words.map(|word| word.size).reduce(add);
         add(size, own.unwrap_or(smallest.size(target)))
+    }
+}
+
+/// Notes the types of `tree` as used.
+pub(super) fn mark_used(tree: &Forest<TypeId>, is_used: &mut [bool]) {
+    for ty in tree.labels() {
+        is_used[ty.index()] = true;
     }
 }

@@ -1,4 +1,9 @@
 //! The smallest subtrees in which a path of a selector arrives somewhere.
+//!
+//! A subtree *completes* a path from step `i` on if the steps from `i`, taken from the subtree's
+//! parent, select one of its nodes. Repair inserts such subtrees to supply a missing key. Their
+//! sizes are shortest distances over pairs of a type and a step. A [`Mention`] is a place where a
+//! content model has a type, with the cost of the cheapest word that uses that place.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -81,12 +86,14 @@ impl PathCosts {
             }
             costs.completions.insert((child, step), Completion { size, next_step });
             for &(content, mention) in &parents.mentions[child.index()] {
+                // In the cheapest word with this mention, the child's smallest subtree is replaced.
                 let cost = add(mention.cost - smallest.size(child), size);
                 if costs.words.get(&(content, step)).is_some_and(|&(best, _)| best <= cost) {
                     continue;
                 }
                 costs.words.insert((content, step), (cost, mention));
                 for &parent in parents.owners(content) {
+                    // The parent is either skipped by a descendant step, or matched by the step before.
                     if path[step].passes(parent) {
                         heap.push(Reverse((add(cost, 1), parent, step, step)));
                     }

@@ -1,7 +1,9 @@
 //! The [`Planner`], and the types that its rules exclude outright.
 //!
-//! A rule *forbids* nodes if it allows none of them, or if they need a key that no scope can have. A type
-//! whose nodes are all forbidden is taken out of the schema before any tree is planned.
+//! A [`Rule`] holds in each of its *scopes*. It either limits the number of some nodes, or says that
+//! *referrers* need a *key*. It *forbids* nodes if it allows none of them, or if they need a key that
+//! no scope can have. A type whose nodes are all forbidden is taken out of the schema before any tree
+//! is planned. This test is quick and incomplete; what it finds is said to be *seen at once*.
 
 use tree_core::graph::Lists;
 use tree_core::{Context, HashMap};
@@ -15,7 +17,8 @@ use crate::schema::matchers::Matchers;
 use crate::schema::trees::check_size;
 use crate::{Content, Demand, Edtd, Rule, Selector, Step, TypeId};
 
-/// A tree takes on more to cover only while it stays within this many nodes.
+/// A tree takes on more to cover only while it stays within this many nodes. Larger trees would be
+/// fewer, but harder to read and dearer to repair.
 pub(super) const TREE_NODES: u64 = 1000;
 
 /// Constructs small valid trees that have given nodes and meet [`Rule`]s. Nothing in it is random. The

@@ -1,4 +1,9 @@
 //! Making a valid tree meet the rules by small changes: a key is inserted, or a node is removed.
+//!
+//! A [`Rule`] is broken in a *scope* by *offenders*: nodes of which there are too many, or referrers
+//! without a *key*. The repair is greedy. It mends one scope at a time by an [`Edit`] of one node's
+//! children, which keeps the tree valid. It may fail where some tree exists; the
+//! [exhaustive search](super::search) is for those cases.
 
 use tree_core::{Forest, HashSet, NodeId};
 
@@ -9,7 +14,8 @@ use crate::schema::slices::sorted_set;
 use crate::schema::trees::{check_size, replace_children, word_of};
 use crate::{Demand, Planner, Rule, Selector, Step, TypeId};
 
-/// How many different nodes are tried as the parent of one inserted subtree.
+/// How many different nodes are tried as the parent of one inserted subtree. Each costs a search
+/// for an [`Edit`], and the cheapest come first.
 const MAX_PARENTS: usize = 24;
 /// Changes can undo each other, so a tree gets only this many besides one for each of its nodes.
 const SPARE_CHANGES: usize = 64;
@@ -69,7 +75,13 @@ impl Planner<'_> {
                 extended = Some(larger);
             }
         }
-        extended.and_then(|tree| self.enforce(tree)).or(Some(repaired))
+        // If the optional keys break a rule beyond repair, the tree does without them.
+        if let Some(extended) = extended
+            && let Some(tree) = self.enforce(extended)
+        {
+            return Some(tree);
+        }
+        Some(repaired)
     }
 
     /// The index of the first rule that `tree` breaks. Only rules about its types take time.
@@ -130,6 +142,7 @@ impl Planner<'_> {
         policy: SiblingPolicy,
     ) -> Option<Insertion> {
         let openings = self.openings(tree, scope, nodes);
+        // Each policy up to the given one is tried at all openings before the next.
         for tried in [SiblingPolicy::Keep, SiblingPolicy::Add, SiblingPolicy::Replace] {
             let found = openings.iter().find_map(|&opening| self.insert_at(tree, opening, tried));
             if found.is_some() || tried == policy {

@@ -10,7 +10,7 @@ use crate::{Content, Planner, Rule, TypeId};
 
 /// The forests that all searches of one planner may look at. They take a few seconds.
 const MAX_WORK: u64 = 20_000_000;
-/// Elementary steps for each of them.
+/// Elementary steps for each of them, to convert [`Limit::Work`] into forests.
 const STEPS_PER_WORK: u64 = 100;
 
 /// The outcome of [`Planner::search`]; see the example there.
@@ -67,12 +67,15 @@ impl Planner<'_> {
         if target.types.iter().all(|&ty| !self.allows(ty)) {
             return Search::Impossible(self.excluders(target.types));
         }
-        if let Some(child) = child.filter(|&child| !self.allows(child)) {
+        if let Some(child) = child
+            && !self.allows(child)
+        {
             return Search::Impossible(self.excluders(&[child]));
         }
         if let Some(rule) = child.and_then(|child| self.forbids_child(target.types, child)) {
             return Search::Impossible(vec![rule]);
         }
+        // The indices of the rules that the solver heeds: at first only the extra ones.
         let mut active: Vec<_> = (self.rules.len()..self.rules.len() + extra.len()).collect();
         loop {
             let (tree, node) = match self.solve(target, extra, &active) {
@@ -96,7 +99,7 @@ impl Planner<'_> {
         extra: &[&Rule],
         mut active: Vec<usize>,
     ) -> Vec<usize> {
-        // Before a rule of the planner came last, there was a tree.
+        // There was a tree until the last rule of the planner was added, so that one is needed.
         let last = active.last().copied().filter(|&index| index < self.rules.len());
         for index in active.clone().into_iter().filter(|&index| Some(index) != last) {
             let others: Vec<_> = active.iter().copied().filter(|&other| other != index).collect();

@@ -59,6 +59,7 @@ impl<'a> Selection<'a> {
             // The restriction is on the first node alone.
             let allowed_parents = only_below.take();
             let may_be_root = allowed_parents.is_none() && self.starts.binary_search(&ty).is_ok();
+            // The node can be the root, and no path has matched in full.
             if may_be_root && rest.iter().all(|prefix| prefix.length > 0) {
                 return false;
             }
@@ -69,6 +70,7 @@ impl<'a> Selection<'a> {
                 if allowed_parents.is_some_and(|allowed| allowed.binary_search(&parent).is_err()) {
                     continue;
                 }
+                // No path can match any more, whatever is above this parent.
                 if rest.is_empty() {
                     return false;
                 }

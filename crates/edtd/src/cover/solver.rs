@@ -1,8 +1,10 @@
 //! A smallest tree that has a target node and meets a few rules, or the proof that there is none.
 //!
-//! For each content model at each [`Place`] of the rules' automaton, it keeps the best forests: those
-//! for which no other is as small and has a summary as good. They are improved until nothing changes.
-//! Summaries do not depend on the order of siblings, so an interleave is read as a sequence.
+//! It is a least fixed point over the product of the schema and the rules' automaton
+//! ([`monitor`](super::monitor)). For each content model at each [`Place`] of that, it keeps the
+//! *best* forests, a Pareto front: those for which no other is as small and has a [`Summary`] as good.
+//! They are improved until nothing changes. Summaries do not depend on the order of siblings, so an
+//! interleave is read as a sequence.
 
 use std::rc::Rc;
 
@@ -34,7 +36,7 @@ tree_core::id_type! {
     struct PieceId;
 }
 
-/// Forests share their parts.
+/// A forest as a term over smaller ones, so that candidates share their parts.
 #[derive(Clone, Copy)]
 enum Piece {
     Empty,
@@ -89,9 +91,11 @@ pub(super) struct Solver<'s> {
 
 /// The problem that is being solved.
 struct Site {
+    /// `None` for the roots, which are nobody's children.
     problem: Option<usize>,
     place_index: usize,
     place: Rc<Place>,
+    /// The step that these children must take, if they are the target's.
     step: Option<Step>,
 }
 
@@ -110,6 +114,7 @@ impl<'s> Solver<'s> {
                 pending.extend(keys.last_types());
             }
         }
+        // A type matters if it is one of those, or can be an ancestor of one.
         let mut matters = vec![false; planner.schema.type_count()];
         let mut is_seen = vec![false; planner.schema.contents().len()];
         let mut work = 0;

@@ -1,5 +1,7 @@
 //! Words of one content model that together use given transitions or positions.
 //!
+//! A *position* is one occurrence of a type in an expression. [`PositionWords`] covers positions by
+//! going down the expression, and [`tours`] covers the transitions of an automaton by greedy walks.
 //! A type costs the size of its smallest tree. No word has a type whose cost is [`NEVER`].
 
 use std::cmp::Reverse;
@@ -13,7 +15,8 @@ use crate::analysis::cost::{NEVER, costs_to_final};
 use crate::schema::expansion::repeated_operand;
 use crate::{Content, TypeId};
 
-/// A word takes on more to cover only while it has fewer children than this.
+/// A word takes on more to cover only while it has fewer children than this, so that several words
+/// have room in a tree of [`TREE_NODES`](super::planner::TREE_NODES).
 pub(super) const WORD_LENGTH: usize = 100;
 
 /// Which alternative of a choice a word takes, among those with unused positions.
@@ -109,6 +112,7 @@ impl<'a> PositionWords<'a> {
             Op::Repeat { min, max } => {
                 for round in 0..max.unwrap_or(u32::MAX) {
                     let is_wanted = self.has_unused(expr) && word.len() < self.max_length;
+                    // One round is always written, so that each word uses some position.
                     if round >= min.max(1) && !is_wanted {
                         break;
                     }
@@ -178,6 +182,7 @@ pub(super) fn tours(
     loop {
         let mut word = Vec::new();
         let mut state = StateId::START;
+        // A state's last unused transition is taken even past the length, which saves a word.
         while word.len() < max_length || unused[state.index()].len() == 1 {
             let has_unused = |state: StateId| !unused[state.index()].is_empty();
             let Some(reached) = walk(state, &shortcuts, has_unused, &mut word) else { break };

@@ -1,4 +1,11 @@
 //! Laws that are fitted to a schema and to sizes: balanced, like examples, and with target shares.
+//!
+//! A *law* is a probability distribution on the trees of given sizes. A schema is sampled through its
+//! translation into a combinatorial specification, where a [`combspec::Law`] weighs the *steps*, the
+//! choices in content models, and the [`Tag`]s, which mark the types of nodes. A [`Law`] here only
+//! records what is wanted, in terms of types. Fitting puts that in terms of tags in two stages:
+//! [`Law::fit_basis`] weighs the steps, and [`Law::fit_targets`] then gives types their *shares*, the
+//! fractions of all nodes that they have on average.
 
 use std::ops::RangeInclusive;
 
@@ -10,7 +17,7 @@ use crate::translation::token::open_tags;
 use crate::{ContentId, Edtd, TypeId};
 
 /// The shares of the labels under [`Law::like`] are corrected until they are this near to those of the examples, in
-/// total variation.
+/// total variation. The examples are only a sample, so a closer fit would not be worth its time.
 const LIKENESS: f64 = 0.03;
 /// Above this size the correction is left out, as it is slow. So large a tree has its steps in their proportions.
 const LARGEST_CORRECTED: u64 = 20_000;
@@ -52,11 +59,14 @@ struct Share {
     share: f64,
 }
 
+/// What decides the weights of the steps, before any targets.
 #[derive(Clone, Debug, Default)]
 enum Basis {
     #[default]
     Uniform,
+    /// For each name, the types that count as it.
     Balanced(Vec<Vec<TypeId>>),
+    /// The examples.
     Like(Vec<Forest<TypeId>>),
 }
 
@@ -107,10 +117,11 @@ impl From<combspec::LawError> for FitError {
     }
 }
 
-/// A schema as it is translated.
+/// A schema as it is translated. An interleave with too many orders is translated as a sequence.
 pub(super) struct Translated<'a> {
     /// Before its large interleaves were put in fixed order.
     pub(super) whole: &'a Edtd,
+    /// After that.
     pub(super) in_order: &'a Edtd,
     /// The content models in which the two differ.
     pub(super) sequenced: &'a [ContentId],
@@ -230,6 +241,7 @@ fn like(
         if !schema.whole.is_typing(example, context)? {
             return Err(no_member().into());
         }
+        // The specification knows only the fixed order, so the example's children are put in it.
         let sorted = in_written_order(schema.whole, schema.sequenced, example, context)?;
         if !schema.sequenced.is_empty() && !schema.in_order.is_typing(&sorted, context)? {
             return Err(no_member().into());
@@ -248,11 +260,13 @@ fn correct_shares(
     context: &Context,
 ) -> Result<combspec::Law, FitError> {
     let nodes: usize = examples.iter().map(Forest::len).sum();
-    let sizes = examples.iter().map(|example| example.len() as u64);
-    let sizes = sizes.clone().min().unwrap_or(0)..=sizes.max().unwrap_or(0);
+    let smallest = examples.iter().map(Forest::len).min().unwrap_or(0);
+    let largest = examples.iter().map(Forest::len).max().unwrap_or(0);
+    let sizes = smallest as u64..=largest as u64;
     if nodes == 0 || *sizes.end() > LARGEST_CORRECTED {
         return Ok(law);
     }
+    // For each label, its types in the examples and the number of its nodes.
     let mut by_label = IndexMap::<_, (Vec<TypeId>, usize)>::default();
     for &ty in examples.iter().flat_map(Forest::labels) {
         let (types, count) = by_label.entry(schema.label(ty)).or_default();

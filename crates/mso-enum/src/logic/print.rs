@@ -1,7 +1,12 @@
 //! Writes formulas and queries in the `.mso` language.
 //!
 //! A [`Formula`] has `or`, `->` and `forall` only as patterns of `not`, `and` and `exists`. The
-//! printer finds those patterns again. An operand with an operator of its own gets parentheses.
+//! printer finds those patterns again ([`Syntax`]). An operand with an infix operator or a quantifier
+//! gets parentheses, so precedence never matters.
+//!
+//! A *predicate* is a query that a formula calls. A [`Query`] is printed with a definition for each
+//! ([`Predicates`]). A bare formula has no place for definitions, so the body is written at each
+//! call, with the arguments in place of the parameters.
 
 use std::fmt;
 use std::sync::Arc;
@@ -61,6 +66,7 @@ pub(crate) fn name_text(name: &str) -> String {
     }
 }
 
+/// `variable` as it is declared under `name`. Only edges need their sort written.
 fn declaration_text(name: &str, variable: &Variable) -> String {
     let name = name_text(name);
     if !variable.is_edge() {
@@ -88,6 +94,7 @@ pub(crate) fn test_text(test: &Test, arguments: &[String]) -> String {
     format!("{name}({})", [arguments, &strings].concat().join(", "))
 }
 
+/// `relation` applied to `arguments`, which are quoted already.
 fn atom_text(relation: &Relation, arguments: &[String]) -> String {
     let list = arguments.join(", ");
     let sign = |comparison: &Comparison| match comparison {
@@ -134,6 +141,7 @@ struct Predicates<'a> {
 }
 
 impl<'a> Predicates<'a> {
+    /// Adds the predicates and relation names in `formula`. A shared body is visited once.
     fn gather(&mut self, formula: &'a Formula) {
         match &*formula.shape {
             Shape::Atom(Relation::Named(name), _) => {
@@ -159,6 +167,7 @@ impl<'a> Predicates<'a> {
         }
     }
 
+    /// Names the predicates `p1`, `p2` and so on, passing over the names that are taken.
     fn names(&self) -> IndexMap<PredicateKey<'a>, String> {
         let candidates = (1u64..).map(|number| format!("p{number}"));
         let free = candidates.filter(|name| !self.taken.contains(name.as_str()));
@@ -200,14 +209,17 @@ impl<'a> Syntax<'a> {
         };
         match &*formula.shape {
             Shape::Not(inner) => Some(Self::of(inner)),
+            // `not exists x. not A` is `forall x. A`.
             Shape::Exists(variable, body) => {
                 Some(Self::Quantifier("forall", variable, negated(body)?))
             }
             Shape::All(parts) if parts.is_empty() => Some(Self::Constant(false)),
             Shape::All(parts) => {
+                // `not (not A and not B)` is `A or B`.
                 if let Some(alternatives) = parts.iter().map(negated).collect() {
                     return Some(Self::Infix("or", alternatives));
                 }
+                // `not (A and not B)` is `A -> B`.
                 let [premise, refutation] = &parts[..] else { return None };
                 Some(Self::Infix("->", vec![premise, negated(refutation)?]))
             }
@@ -225,12 +237,14 @@ struct Printer<'a, 'f, 'o> {
 }
 
 impl<'a> Printer<'a, '_, '_> {
+    /// Writes `(VARS) = FORMULA;`.
     fn definition(&mut self, query: &'a Query) -> fmt::Result {
         write!(self.out, "{} = ", parameters_text(&query.variables))?;
         self.formula(&query.formula)?;
         self.out.write_str(";")
     }
 
+    /// The name that the text has for the innermost variable called `name`.
     fn written_name(&self, name: &str) -> String {
         match self.renamed.iter().rfind(|(own, _)| *own == name) {
             Some((_, written)) => written.clone(),
@@ -297,6 +311,7 @@ impl<'a> Printer<'a, '_, '_> {
         Ok(())
     }
 
+    /// Writes a call by name or, if the predicate has none, as its body.
     fn call(&mut self, predicate: &'a Query, arguments: &[String]) -> fmt::Result {
         let list = self.arguments(arguments).join(", ");
         if let Some(name) = self.names.get(&key_of(predicate)) {
@@ -310,6 +325,7 @@ impl<'a> Printer<'a, '_, '_> {
                 predicate.variables.len()
             );
         }
+        // The body sees only its parameters, each under the name of its argument.
         let parameters = predicate.variables.iter().map(Variable::name);
         let inner = parameters.zip(arguments.iter().map(|name| self.written_name(name))).collect();
         let outer = std::mem::replace(&mut self.renamed, inner);

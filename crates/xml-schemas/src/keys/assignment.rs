@@ -1,7 +1,11 @@
 //! Values for some of a problem's variables. It refuses a value that breaks a table, and can go back.
 //!
-//! Each full row is entered in a hash table under its values, so a duplicate shows at once. Every
-//! change is recorded on a trail, which [`Assignment::undo`] unwinds.
+//! Each full row (see [`problem`](super::problem)) is entered in a hash table under its values, so
+//! a duplicate shows at once. Every change is recorded on a trail, which [`Assignment::undo`] unwinds.
+//!
+//! A reference may also name a key of an *inner* scope, one below its own. XSD passes such keys up,
+//! but drops equal ones that come from scopes side by side. So a key that a reference relies on is
+//! *pinned*, and no row that would cancel it out is accepted afterwards.
 
 use edtd::TypeId;
 use smallvec::SmallVec;
@@ -52,6 +56,7 @@ enum Change {
     Pin(TableId, Tuple),
 }
 
+/// A partial solution of a problem.
 pub(super) struct Assignment<'p> {
     problem: &'p Problem<'p>,
     tree: &'p Forest<TypeId>,
@@ -235,6 +240,7 @@ impl<'p> Assignment<'p> {
         self.trail.len()
     }
 
+    /// Takes back all changes since `mark`, the latest first.
     pub(super) fn undo(&mut self, mark: usize) {
         for change in self.trail.drain(mark..).rev() {
             match change {
@@ -254,12 +260,15 @@ impl<'p> Assignment<'p> {
 
     /// For each variable its text, if it has a value. One that is in no row keeps what it had.
     pub(super) fn into_texts(self) -> Vec<Option<String>> {
-        let all = self.settings.into_iter().zip(self.texts).zip(&self.problem.variables);
-        let text = |((setting, text), variable): (_, &super::Variable)| match setting {
-            Setting::Is(_) => Some(text),
-            Setting::Absent => None,
-            Setting::Open => variable.drafted.as_ref().map(|(_, text)| text.clone()),
-        };
-        all.map(text).collect()
+        let mut texts = Vec::with_capacity(self.texts.len());
+        for (index, text) in self.texts.into_iter().enumerate() {
+            let drafted = &self.problem.variables[index].drafted;
+            texts.push(match self.settings[index] {
+                Setting::Is(_) => Some(text),
+                Setting::Absent => None,
+                Setting::Open => drafted.as_ref().map(|(_, text)| text.clone()),
+            });
+        }
+        texts
     }
 }

@@ -1,4 +1,8 @@
 //! What an optional attribute needs of the element structure if it is there, or if it is not.
+//!
+//! [`Requirements`](super::Requirements) hold for all documents. A [`Condition`] holds only for
+//! those that *show* an [`Item`]: an attribute that is present, absent, or has a given value. A cover
+//! needs them, as it must show every item and cannot just leave an awkward attribute out.
 
 use edtd::{Demand, Edtd, Rule, Selector, Step, TypeId};
 use tree_core::{HashMap, IndexSet};
@@ -21,6 +25,7 @@ tree_core::id_type! {
     pub(crate) struct ConditionId;
 }
 
+/// The conditions of a schema, by the type and attribute that they concern.
 #[derive(Debug, Default)]
 pub(crate) struct Conditions {
     /// What validity does not need of any tree, but some validators do.
@@ -77,6 +82,7 @@ impl Conditions {
     }
 }
 
+/// Appends `condition` to `all`, and enters it in `index` under each of its `uses`.
 fn add(
     all: &mut Vec<Condition>,
     index: &mut HashMap<(TypeId, AttributeId), Vec<ConditionId>>,

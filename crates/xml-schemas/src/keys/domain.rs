@@ -1,4 +1,8 @@
 //! The values that a field can have, alone or together with fields that must equal it.
+//!
+//! A [`Domain`] is the intersection of some simple types. A small one is listed in full. From a
+//! large one values are drawn at random, and it is *numbered*, that is listed up to a bound, only
+//! when draws keep hitting values that are taken. A type has a *role* if it is an ID or refers to one.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -8,13 +12,17 @@ use crate::value_rng::ValueRng;
 use crate::values::{Generator, Numbering, SimpleType, Value, Variety, tokens};
 use crate::write::{ValueId, Vocabulary};
 
-/// A domain of up to this many values is listed at once, and bounds the rows of a key.
+/// A domain of up to this many values is listed at once, and bounds the rows of a key. Every domain
+/// pays for listing so many, which keeps the number low.
 pub(crate) const FEW_VALUES: usize = 1024;
-/// How many values of a larger domain are numbered once random ones keep colliding.
+/// How many values of a larger domain are numbered once random ones keep colliding. They are kept
+/// as long as the writer, so this bounds the memory.
 const MANY_VALUES: usize = 1 << 17;
-/// Random draws stop adding to a numbering after this many in a row that gave nothing new.
+/// Random draws stop adding to a numbering after this many in a row that gave nothing new. By then
+/// what is missing very likely has a chance below one in a few hundred.
 const FRUITLESS_DRAWS: usize = 2000;
-/// Draws from a generator that decide whether it is of use for several types at once.
+/// Draws from a generator that decide whether it is of use for several types at once. One that
+/// misses so often would seldom hit in a search either. It bounds the number of overlaps too.
 const PROBES: usize = 200;
 
 /// The type of the values that keys compare. A list of references counts as one name, repeated.
@@ -47,7 +55,7 @@ pub(super) fn parse(vocabulary: &Vocabulary, ty: ValueId, text: &str) -> Option<
     match value {
         Value::List(mut names) if plan.role.is_some() => {
             names.dedup();
-            names.pop().filter(|_| names.is_empty())
+            if names.len() == 1 { names.pop() } else { None }
         }
         _ => Some(value),
     }
@@ -82,7 +90,9 @@ pub(crate) struct Domain {
     overlaps: Vec<Arc<SimpleType>>,
     /// For those overlaps in which some value of the domain turned up; none if it is complete.
     generators: Vec<Generator>,
+    /// The values that a numbering up to [`FEW_VALUES`] finds.
     first: Numbering,
+    /// The longer list of [`Self::numbered`].
     many: OnceLock<IndexMap<Value, String>>,
 }
 
@@ -111,6 +121,7 @@ impl Domain {
         domain
     }
 
+    /// Lists up to `limit` values of each overlap, and keeps those that all types have.
     fn number(&self, limit: usize, vocabulary: &Vocabulary) -> Numbering {
         let mut all = Numbering { values: IndexMap::default(), is_complete: true };
         for simple in &self.overlaps {
@@ -122,6 +133,8 @@ impl Domain {
         all
     }
 
+    /// The generators of the overlaps that hit the domain. The seed is fixed, so that a domain does
+    /// not depend on which document needs it first.
     fn useful_generators(&self, vocabulary: &Vocabulary) -> Vec<Generator> {
         let prefixes = Arc::new(vocabulary.prefixes().clone());
         let mut rng = ValueRng::new(0);

@@ -1,4 +1,8 @@
-//! IDs and their references as tables of a problem: the IDs are unique, and the references refer to them.
+//! IDs and their references as tables of a [`Problem`], so that one search settles them and the keys.
+//!
+//! There are three tables, whose scope is the root: all IDs, which must differ; those of them that a
+//! reference may name; and the references. Each row has one variable. A list of references is
+//! written as one name repeated, where its type allows that.
 
 use smallvec::smallvec;
 use tree_core::{HashMap, NodeId};
@@ -18,6 +22,7 @@ impl KeyPlan {
         let demand = Demand::Reference { own: Some(nameable), inner: Vec::new() };
         let references = problem.add_table(Origin::Ids, root, demand);
 
+        // First the variables: the names that the draft has, and the IDs that it could have.
         for node in draft.tree.nodes() {
             for field in problem.fields_of(draft, node) {
                 let own = &draft.fields[field];
@@ -38,6 +43,7 @@ impl KeyPlan {
                 }
             }
         }
+        // Then the rows, also for the variables that identity constraints have added.
         for id in (0..problem.variables.len()).map(VariableId::new) {
             let Variable { node, slot: Some(slot), ty: Some(ty), .. } = *problem.variable(id)
             else {
@@ -68,7 +74,10 @@ impl KeyPlan {
         let mut ids = HashMap::default();
         let mut references = Vec::new();
         for (index, field) in draft.numbered_fields() {
-            let Some(ty) = field.value.filter(|_| field.state != State::Dropped) else { continue };
+            let Some(ty) = field.value else { continue };
+            if field.state == State::Dropped {
+                continue;
+            }
             let simple = draft.vocabulary.plan(ty).whole_type();
             if !simple.has_roles() {
                 continue;
@@ -84,7 +93,10 @@ impl KeyPlan {
             for (role, name) in names {
                 if role != Role::Id {
                     references.push((name, index));
-                } else if ids.insert(name, index).is_some() {
+                    continue;
+                }
+                let earlier = ids.insert(name, index);
+                if earlier.is_some() {
                     return Err(format!("the type of {} has too few distinct IDs", holder()));
                 }
             }

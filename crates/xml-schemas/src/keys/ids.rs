@@ -1,4 +1,9 @@
 //! Where IDs and references to them can stand, and what that needs of the element structure.
+//!
+//! A *slot* is an attribute or the text of an element, and a *name* is one ID or one reference in
+//! it. There are two sorts of rules. An element with a required reference, a *referrer*, needs a
+//! *carrier* in the document: an element that can have an ID which it may name. And if a type of
+//! required IDs has few values, no more elements than that can have one.
 
 use std::sync::Arc;
 
@@ -132,6 +137,7 @@ impl IdSlots {
             let itself = types.contains(&root_type).then(Vec::new);
             Selector::new(itself.into_iter().chain([vec![Step::descendant(types.iter().copied())]]))
         };
+        // The start types, in groups that are alike in which of the two sets they are in.
         let roots_by = |sets: [&IndexSet<TypeId>; 2]| {
             let mut alike = IndexMap::<_, Vec<TypeId>>::default();
             for &start in edtd.starts() {
@@ -143,6 +149,7 @@ impl IdSlots {
 
         for (carriers, referrers) in self.referrers_by_carriers(vocabulary, domains) {
             let carriers: IndexSet<TypeId> = carriers.into_iter().collect();
+            // A root that is a carrier meets the rule itself.
             for roots in
                 roots_by([&referrers, &carriers]).filter(|roots| !carriers.contains(&roots[0]))
             {
@@ -197,13 +204,19 @@ impl IdSlots {
                 kinds.push((values.keys().cloned().collect(), holders));
             }
         }
-        let union = kinds.iter().flat_map(|(values, _)| values).cloned().collect();
-        let pools = kinds.iter().map(|(values, _)| values).chain([&union]);
-        let scarce = pools.filter(|pool| (1..=FEW_VALUES).contains(&pool.len())).map(|pool| {
+        // The elements that take their IDs from one pool cannot outnumber it. The values of each
+        // type are a pool, and so are all together.
+        let union: HashSet<Value> = kinds.iter().flat_map(|(values, _)| values).cloned().collect();
+        let mut scarce = Vec::new();
+        for pool in kinds.iter().map(|(values, _)| values).chain([&union]) {
+            if !(1..=FEW_VALUES).contains(&pool.len()) {
+                continue;
+            }
             let within = kinds.iter().filter(|(values, _)| values.is_subset(pool));
-            (pool.len(), within.flat_map(|(_, holders)| holders).copied().collect())
-        });
-        scarce.collect()
+            let holders = within.flat_map(|(_, holders)| holders).copied().collect();
+            scarce.push((pool.len(), holders));
+        }
+        scarce
     }
 }
 

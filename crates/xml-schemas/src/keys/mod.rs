@@ -1,9 +1,13 @@
 //! Keys, IDs and references by construction, for every format.
 //!
-//! What they need of the element structure becomes [`Requirements`], which a sampler meets. Values are
-//! then a [`Problem`]: each constraint in each scope is a table whose rows hold variables, the
-//! attributes and texts of the draft. [`order`] lines its choices up and [`search`] makes them, with
-//! values from a [`domain`].
+//! A *draft* ([`Draft`]) is a sampled tree with attributes and texts that fit their types, but may
+//! break constraints that span the document. It is made valid in two stages.
+//!
+//! 1. What the constraints need of the element structure becomes [`Requirements`], which the
+//!    sampler meets before any value is drawn.
+//! 2. The values are then a constraint satisfaction [`Problem`]: each constraint in each scope is a
+//!    table whose rows hold variables, the attributes and texts of the draft. [`order`] lines its
+//!    choices up and [`search`] makes them by backtracking, with values from a [`domain`].
 
 mod assignment;
 mod conditions;

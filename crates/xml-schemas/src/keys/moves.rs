@@ -1,4 +1,9 @@
-//! What can be done at each step of a search, best first.
+//! What can be done at each [`Step`] of the [search](super::search), best first.
+//!
+//! The order of the moves keeps a document near its draft: first what the draft has, then values
+//! like it, then any value of the type. An optional attribute that the draft has is left out last,
+//! unless its [pool](super::search::Pool) is *crowded*: an earlier row found all values taken.
+//! Rows, cells and variables are defined in [`problem`](super::problem).
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,10 +17,13 @@ use super::problem::{Absence, Cell, RowId, VariableId};
 use super::search::Search;
 
 /// Tries at a value like the draft's own, which is the user's or a plausible one if there are such.
+/// These may be few, so repeated collisions soon show that they are used up.
 const REDRAWS: usize = 8;
-/// Tries at a random value of a large domain, before its values are numbered.
+/// Tries at a random value of a large domain, before its values are numbered. Numbering is dear,
+/// and so many draws seldom all collide unless most values are taken.
 const DRAWS: usize = 48;
-/// Keys that an optional reference tries where another has found none.
+/// Keys that an optional reference tries where another has found none. If each tried all keys, the
+/// time would be quadratic.
 const CROWDED_KEYS: usize = 8;
 
 /// Where values come from.
@@ -27,11 +35,14 @@ pub(super) enum Source {
     Drafted(VariableId),
     /// Others that the draft could have had.
     Redrawn(VariableId),
+    /// Random values of a large domain.
     Drawn(Arc<Domain>),
+    /// The values of [`Domain::numbered`], in turn.
     Numbered(Arc<Domain>),
 }
 
 impl Source {
+    /// Whether it stands for more values than are worth following up one by one.
     pub(super) fn is_large(&self) -> bool {
         match self {
             Self::Settled(_) | Self::Drafted(_) => false,
@@ -92,6 +103,7 @@ fn sources_of(domain: Arc<Domain>) -> impl Iterator<Item = Source> {
 }
 
 impl Search<'_, '_> {
+    /// The moves of `step`. A reference that was left blank has no key, so nothing to match or pin.
     pub(super) fn moves(&mut self, step: Step) -> Moves {
         let key = self.links[step.row.index()];
         match (step.task, key) {
@@ -157,6 +169,7 @@ impl Search<'_, '_> {
             }
         }
 
+        // A few likely keys come first, then those that every validator sees, then the others.
         let likely = self.likely_keys(step.row);
         moves.extend(likely.iter().copied().map(Move::Link));
         let targets = &self.targets[row.table.index()];
@@ -199,10 +212,13 @@ impl Search<'_, '_> {
         let mut pairs = SmallVec::new();
         for first in candidates(first) {
             for &second in &seconds {
-                let types = self.problem.variable(first).ty.zip(self.problem.variable(second).ty);
-                if types
-                    .is_none_or(|(own, other)| are_comparable(self.draft.vocabulary, own, other))
-                {
+                let first_type = self.problem.variable(first).ty;
+                let second_type = self.problem.variable(second).ty;
+                let may_be_equal = match (first_type, second_type) {
+                    (Some(own), Some(other)) => are_comparable(self.draft.vocabulary, own, other),
+                    _ => true,
+                };
+                if may_be_equal {
                     pairs.push([first, second]);
                 }
             }

@@ -1,4 +1,4 @@
-//! The order in which a problem's choices are made.
+//! The order in which the [search](super::search) makes the choices of a [`Problem`].
 //!
 //! A reference and its key get their value together, so that the key suits the reference. What has
 //! the least freedom comes first, and choices that bear on each other come side by side, so that
@@ -14,6 +14,11 @@ use super::assignment::Assignment;
 use super::problem::{Absence, Cell, Demand, Origin, Problem, RowId, VariableId};
 use crate::write::ValueId;
 
+/// A bound on the values of a variable that every variable meets.
+const ANY_SIZE: usize = usize::MAX;
+/// One that only variables with few values meet, as the others have the size `usize::MAX`.
+const LISTED_SIZE: usize = usize::MAX - 1;
+
 /// One choice that a row needs.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
@@ -21,6 +26,7 @@ pub(super) struct Step {
     pub(super) task: Task,
 }
 
+/// What a [`Step`] decides. A reference has `Link`, a `Match` for each cell, and `Pin`, in that order.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Task {
     /// Choose the key that the row refers to, or leave one of its cells blank.
@@ -41,7 +47,8 @@ pub(super) fn kind_of<'p>(problem: &Problem<'p>, row: RowId) -> Kind<'p> {
     (problem.table_of(row).origin, types.collect())
 }
 
-/// The rows in groups that have no bearing on each other.
+/// The rows in groups that have no bearing on each other: the connected components of the tables,
+/// where two are joined if one refers to the other or they share a variable.
 pub(super) fn independent_parts(
     problem: &Problem<'_>,
     assignment: &Assignment<'_>,
@@ -130,12 +137,12 @@ impl<'p> Planner<'_, 'p> {
         for &row in &rows {
             self.add_links(row, &mut agenda);
             if !self.is_reference(row) {
-                self.add_fills(row, usize::MAX, &mut agenda);
+                self.add_fills(row, ANY_SIZE, &mut agenda);
             }
         }
         // What is left of references that have a blank cell.
         for &row in &rows {
-            self.add_fills(row, usize::MAX, &mut agenda);
+            self.add_fills(row, ANY_SIZE, &mut agenda);
         }
         agenda.steps
     }
@@ -157,6 +164,7 @@ impl<'p> Planner<'_, 'p> {
         let is_optional =
             problem.table_of(id).demand != Demand::Key && row.cells.iter().any(can_be_blank);
         let sizes = row.variables().map(|variable| self.sizes[variable.index()]);
+        // A key can take any combination of values. A reference is as tight as its tightest field.
         let size = if is_reference { sizes.min() } else { sizes.reduce(usize::saturating_mul) };
         Rank {
             is_reference: Reverse(is_reference),
@@ -188,14 +196,15 @@ impl<'p> Planner<'_, 'p> {
         }
         // If the reference is part of a key, the few values of the other parts may rule its choice out.
         for key in added.into_iter().flat_map(sharing).filter(|&own| !self.is_reference(own)) {
-            self.add_fills(key, usize::MAX - 1, agenda);
+            self.add_fills(key, LISTED_SIZE, agenda);
         }
     }
 
     /// Adds the variables of `row` that have up to `max_size` values and wait for no link.
     fn add_fills(&self, row: RowId, max_size: usize, agenda: &mut Agenda) {
         let mut variables: SmallVec<[VariableId; 4]> = self.problem.row(row).variables().collect();
-        // The last one has to make the row differ from the others, and must not do so by leaving.
+        // The last one has to make the row differ from the others. It should be a required one,
+        // which cannot do so by being left out.
         variables.sort_by_key(|&variable| {
             let is_required = self.problem.variable(variable).absence == Absence::Forbidden;
             (is_required, self.sizes[variable.index()])

@@ -1,8 +1,10 @@
 //! The keys and references of one document, as tables over variables.
 //!
-//! A [`Table`] is one constraint in one scope. It has a [`Row`] for each element that the constraint
-//! selects, with a [`Cell`] for each field. A cell holds the [`Variable`]s, the attributes and texts,
-//! that could give the field its value. Tables share variables, which is what makes this a search.
+//! A *scope* is an element within which a constraint holds. A [`Table`] is one constraint in one
+//! scope. It has a [`Row`] for each element that the constraint selects, with a [`Cell`] for each
+//! field. A cell holds the [`Variable`]s, the attributes and texts, that could give the field its
+//! value. A row is *full* if each of its cells has a value. Tables share variables, which is what
+//! makes this a search.
 
 use smallvec::SmallVec;
 use tree_core::{HashMap, NodeId};
@@ -86,7 +88,8 @@ pub(crate) enum Demand {
     Unique,
     /// They differ, and there are no others.
     Key,
-    /// Each equals a row of `own`, or else of just one of the `inner` tables.
+    /// Each equals a row of `own`, the key's table in the same scope, or else of just one of the
+    /// `inner` tables, those of the key in scopes further down.
     Reference { own: Option<TableId>, inner: Vec<TableId> },
 }
 
@@ -210,6 +213,7 @@ impl<'a> Problem<'a> {
         TableId::new(self.tables.len() - 1)
     }
 
+    /// Adds a row. A key needs all its fields, so the only variable of a key's cell is required.
     pub(crate) fn add_row(&mut self, table: TableId, node: NodeId, cells: SmallVec<[Cell; 2]>) {
         if self.table(table).demand == Demand::Key {
             for cell in &cells {
@@ -267,7 +271,9 @@ impl<'a> Problem<'a> {
                 draft.fields[field].state = State::Written;
                 continue;
             }
-            if let Some(field) = variable.field.filter(|_| variable.blank != Blank::Unchanged) {
+            if let Some(field) = variable.field
+                && variable.blank != Blank::Unchanged
+            {
                 draft.fields[field].state = State::Dropped;
             }
             if let Blank::Nil(nil) = variable.blank {

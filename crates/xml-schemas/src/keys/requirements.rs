@@ -1,4 +1,8 @@
 //! Rules about element structures, each with its reason.
+//!
+//! Some trees can be given no valid values, such as one with a required reference and no key. Each
+//! [`Rule`] here excludes such trees, and its reason tells the user why if no tree is left. A *row*
+//! is an element that an identity constraint selects, and a *scope* is one that declares it.
 
 use edtd::{Rule, Selector};
 use tree_core::{HashMap, HashSet};

@@ -1,7 +1,20 @@
-//! Makes a problem's choices one after another, and goes back where one leads nowhere.
+//! Backtracking search for the values of a [`Problem`].
 //!
-//! Nearly always the first or second move of each step works, so the time is linear. A part that is
-//! stuck starts again with its hardest rows first, and a small one is searched through.
+//! The problem has a [table](super::problem::Table) for each constraint in each scope, a *row* for
+//! each element that the constraint selects, and in each row a *cell* for each field. Its variables
+//! are attributes and texts of the [`Draft`], the document that is being written.
+//!
+//! The search has three levels:
+//!
+//! - A [`Step`] is one choice that a row needs, such as the key that it refers to.
+//! - A [move](super::moves::Move) is one way to make that choice, such as "a random value".
+//! - A *try* is one attempt at a move, such as one draw. Effort is counted in tries.
+//!
+//! Nearly always the first or second move of each step works, so the time is linear. The rows fall
+//! into independent *parts*, which are solved one by one. A part that makes no progress within a
+//! limit of tries starts again, with rows like the one that it stopped at first. If that does not
+//! help, a small part gets one more run with a higher limit. So the search is incomplete: a failure
+//! does not prove that there is no solution.
 
 use std::sync::Arc;
 
@@ -18,24 +31,29 @@ use super::targets::Targets;
 use super::tries::Outcome;
 use crate::write::{Draft, ValueId};
 
-/// How often a part starts again in another order.
+/// How often a part starts again in another order. Each restart may repeat all the work on the
+/// part, so they are few.
 const RESTARTS: usize = 6;
-/// A search is stuck after this many tries, and a few for each step, that got it no further.
-const PATIENCE: usize = 3000;
-const PATIENCE_PER_STEP: usize = 4;
-/// A part with up to this many steps gets the greater patience at the end.
+/// A run gives up after this many tries that reach no new step. That is enough for one step to go
+/// through all values of a small domain ([`FEW_VALUES`](super::FEW_VALUES)) twice.
+const MAX_TRIES: usize = 3000;
+/// Tries on top of that for each step, as a step may have to pass over a value for each other row.
+const EXTRA_TRIES_PER_STEP: usize = 4;
+/// A part with up to this many steps gets a last, longer run. Backtracking is exponential in the
+/// steps, so more tries would seldom help a larger one.
 const SMALL_PART: usize = 64;
-const SMALL_PART_PATIENCE: usize = 40_000;
+/// The limit of that run. It is a compromise: a draft without a solution may use all of it.
+const SMALL_PART_TRIES: usize = 40_000;
 
 /// A step that has been entered, with the moves that are left to it.
 pub(super) struct Frame {
-    /// The last is the current one.
+    /// In reverse order, so the last is the current one.
     moves: Moves,
     /// How many tries the current move has had.
     pub(super) tries: usize,
-    /// Where the current move started in its list.
+    /// Where the current move started in its list of keys or values.
     pub(super) start: usize,
-    /// The assignment before this step.
+    /// The [`Assignment::mark`] from before this step.
     mark: usize,
     /// The values that were taken and led nowhere, each with its variables.
     pub(super) failed: Vec<([VariableId; 2], ValueNumber)>,
@@ -44,7 +62,7 @@ pub(super) struct Frame {
 /// A search that did not get past `row`.
 struct Stuck {
     row: RowId,
-    /// Whether it ran out of moves, and not of patience.
+    /// Whether it ran out of moves, and not of tries. It then gets no restart.
     is_final: bool,
 }
 
@@ -58,7 +76,7 @@ pub(super) struct Search<'p, 'd> {
     shared_domains: &'p Domains,
     domains: HashMap<SmallVec<[ValueId; 4]>, Arc<Domain>>,
     pub(super) assignment: Assignment<'p>,
-    /// By table.
+    /// For each table, the keys that its rows can refer to.
     pub(super) targets: Vec<Targets>,
     /// For each cell of a table, the types of the variables that refer to it.
     pub(super) referrers: HashMap<(TableId, usize), SmallVec<[ValueId; 4]>>,
@@ -66,7 +84,8 @@ pub(super) struct Search<'p, 'd> {
     pub(super) links: Vec<Option<RowId>>,
     /// Where to go on in a list of values or keys, as those before are likely taken.
     pub(super) cursors: HashMap<Pool, usize>,
-    /// The pools that have run out once. Their optional rows do not go through the list again.
+    /// The pools that have run out once, which are called *crowded*. Their optional rows do not go
+    /// through the whole list again.
     pub(super) crowded: HashSet<Pool>,
 }
 
@@ -120,7 +139,8 @@ impl Search<'_, '_> {
         self.domain(&[ty]).few().map_or(usize::MAX, |values| values.len())
     }
 
-    /// Settles the variables of `rows`, or gives the row at which that failed.
+    /// Settles the variables of `rows`, or gives the row at which that failed. `sizes` and
+    /// `is_referred` are as in [`Planner`].
     fn solve_part(
         &mut self,
         rows: &[RowId],
@@ -134,34 +154,38 @@ impl Search<'_, '_> {
         loop {
             let planner = Planner { problem, assignment: &self.assignment, sizes, is_referred };
             let steps = planner.steps(rows, &urgency);
-            let Err(stuck) = self.run(&steps, PATIENCE + PATIENCE_PER_STEP * steps.len()) else {
+            let max_tries = MAX_TRIES + EXTRA_TRIES_PER_STEP * steps.len();
+            let Err(stuck) = self.run(&steps, max_tries) else {
                 return Ok(());
             };
             if stuck.is_final {
                 return Err(stuck.row);
             }
-            let was_first = urgency.insert(kind_of(problem, stuck.row), round + 1) == Some(round);
+            let kind = kind_of(problem, stuck.row);
+            let earlier_urgency = urgency.insert(kind, round + 1);
+            let was_first = earlier_urgency == Some(round);
             // Putting first what was first already would change nothing.
             if was_first || round == RESTARTS {
                 if steps.len() > SMALL_PART {
                     return Err(stuck.row);
                 }
-                return self.run(&steps, SMALL_PART_PATIENCE).map_err(|stuck| stuck.row);
+                return self.run(&steps, SMALL_PART_TRIES).map_err(|stuck| stuck.row);
             }
             round += 1;
         }
     }
 
-    /// Makes a move for each step, by backtracking. A failure leaves the assignment as it was.
-    fn run(&mut self, steps: &[Step], patience: usize) -> Result<(), Stuck> {
+    /// Makes a move for each step, by backtracking. It gives up after `max_tries` tries that reach
+    /// no new step. A failure leaves the assignment as it was.
+    fn run(&mut self, steps: &[Step], max_tries: usize) -> Result<(), Stuck> {
         let start = self.assignment.mark();
         let mut frames: Vec<Frame> = Vec::with_capacity(steps.len());
         let mut furthest = 0;
-        let mut tries_left = patience;
+        let mut tries_left = max_tries;
         while let Some(&step) = steps.get(frames.len()) {
             if frames.len() > furthest {
                 furthest = frames.len();
-                tries_left = patience;
+                tries_left = max_tries;
             }
             let mut moves = self.moves(step);
             moves.reverse();
@@ -172,11 +196,17 @@ impl Search<'_, '_> {
                 mark: self.assignment.mark(),
                 failed: Vec::new(),
             });
+            // Advance the newest step, and go back to earlier ones while that fails.
             loop {
-                let depth = frames.len();
-                let Some(frame) = frames.last_mut().filter(|_| tries_left > 0) else {
+                if tries_left == 0 {
                     self.assignment.undo(start);
-                    return Err(Stuck { row: steps[furthest].row, is_final: tries_left > 0 });
+                    return Err(Stuck { row: steps[furthest].row, is_final: false });
+                }
+                let depth = frames.len();
+                let Some(frame) = frames.last_mut() else {
+                    // Even the first step has no move left.
+                    self.assignment.undo(start);
+                    return Err(Stuck { row: steps[furthest].row, is_final: true });
                 };
                 if self.advance(steps[depth - 1], frame, &mut tries_left) {
                     break;

@@ -1,4 +1,8 @@
-//! The keys that each reference can refer to.
+//! The keys that each reference can refer to: its *targets*.
+//!
+//! These are the rows of the key's table in the reference's own scope, and of its tables in scopes
+//! further down, the *inner* ones. A target is *portable* if all validators find it, and the
+//! [search](super::search) prefers those. Tables and rows are defined in [`problem`](super::problem).
 
 use smallvec::SmallVec;
 use tree_core::{HashMap, IndexSet};

@@ -1,7 +1,7 @@
-//! Carrying out one try of a move.
+//! Carrying out one try of a [`Move`]; the [search](super::search) defines steps, moves and tries.
 //!
-//! A try changes the assignment and says whether it worked. It need not clean up after a failure: the
-//! search goes back to the frame's mark before the next one.
+//! A try changes the assignment and says whether it worked. It need not clean up after a failure:
+//! before the next try, the search undoes all that was done since the step's [`Frame`] was entered.
 
 use super::assignment::{Conflict, Setting};
 use super::domain::{self, Domain};
@@ -11,12 +11,15 @@ use super::problem::{RowId, VariableId};
 use super::search::{Frame, Pool, Search};
 use crate::values::Value;
 
-/// The values of a large domain are all alike, so only this many are followed up.
+/// The values of a large domain are all alike, so only this many are *followed up*: given to the
+/// variables, and taken back when a later step fails.
 const LARGE_DOMAIN_VALUES: usize = 3;
 
 /// What came of one try.
 pub(super) enum Outcome {
+    /// It worked, and the search goes on to the next step.
     Made,
+    /// It did not work, but the move's next try may.
     Refused,
     /// The move has no further try that could work.
     Spent,
@@ -51,6 +54,7 @@ impl Search<'_, '_> {
         if is_made { Outcome::Made } else { Outcome::Refused }
     }
 
+    /// The pool that `step` takes values or keys from.
     pub(super) fn pool(&self, step: Step) -> Pool {
         let row = self.problem.row(step.row);
         let variable = match step.task {
@@ -61,6 +65,9 @@ impl Search<'_, '_> {
     }
 
     /// The place of the frame's next try in a list of `length` items, which it goes round once.
+    ///
+    /// A pool's first move starts at a random place, and each later one where the last left off.
+    /// So rows do not all pass over the same taken items.
     fn next_index(&mut self, step: Step, frame: &mut Frame, length: usize) -> usize {
         let pool = self.pool(step);
         let cursor = self.cursors.entry(pool).or_insert_with(|| self.draft.rng.below(length));
@@ -72,6 +79,7 @@ impl Search<'_, '_> {
         index
     }
 
+    /// Leaves `variable` without a value, and tells whether that is allowed.
     fn leave_out(&mut self, variable: VariableId) -> bool {
         match self.assignment.setting(variable) {
             Setting::Open => self.assignment.set(variable, Setting::Absent, String::new()).is_ok(),
@@ -92,6 +100,7 @@ impl Search<'_, '_> {
         true
     }
 
+    /// Whether the two variables have the same value, or can still be given one.
     fn can_be_equal(&mut self, pair: [VariableId; 2]) -> bool {
         let [first, second] = pair;
         for (settled, other) in [(first, second), (second, first)] {
@@ -181,6 +190,7 @@ impl Search<'_, '_> {
         Outcome::Made
     }
 
+    /// Whether `row` has one of the `variables`.
     fn has_any(&self, row: RowId, variables: [VariableId; 2]) -> bool {
         self.problem.row(row).variables().any(|own| variables.contains(&own))
     }

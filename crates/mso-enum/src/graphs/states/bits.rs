@@ -1,8 +1,9 @@
-//! Packing a state into words.
+//! Packing a state of the [automaton](super) into 64-bit words.
 //!
-//! A [`Layout`] hands out [`Field`]s of bits. What a part keeps for each port lies in [`Lanes`] of
-//! equal width, so that all the ports of a word are searched or changed with a few operations on
-//! that word (SIMD within a register).
+//! A [`Layout`] hands out [`Field`]s of bits to the parts of a formula. A [`Port`] is a small number
+//! by which the program that builds a graph refers to vertices that it can still add edges to. What
+//! a part keeps for each port lies in [`Lanes`] of equal width, so that all the ports of a word are
+//! searched or changed with a few operations on that word (SIMD within a register).
 
 use crate::graphs::program::Port;
 
@@ -11,13 +12,14 @@ use crate::graphs::program::Port;
 pub(super) struct Field {
     word: u32,
     shift: u32,
+    /// Its bits, once the word is shifted right by `shift`.
     mask: u64,
 }
 
 impl Field {
     #[inline]
     pub(super) fn get(self, state: &[u64]) -> u64 {
-        state[self.word as usize] >> self.shift & self.mask
+        (state[self.word as usize] >> self.shift) & self.mask
     }
 
     /// `value` has to fit the field.
@@ -35,6 +37,7 @@ pub(super) struct Lanes {
     /// The lanes of the first word. Any further words follow it, and are whole.
     first: Field,
     words: u32,
+    /// A lane has `1 << log_width` bits.
     log_width: u32,
     /// The lowest bit of each lane of a word.
     low: u64,
@@ -81,7 +84,9 @@ impl Lanes {
     /// The lowest bit of each lane of `word` that holds `value`, which is not zero.
     #[inline]
     fn holding(self, word: u64, value: u64) -> u64 {
-        self.occupied(word ^ (value * self.low)) ^ self.low
+        // Multiplying by `low` copies the value into each lane, so the lanes that hold it become zero.
+        let differences = word ^ (value * self.low);
+        self.occupied(differences) ^ self.low
     }
 
     /// The lane in which a bit of a word lies, counted from that word's first.
@@ -114,6 +119,7 @@ impl Lanes {
     #[inline]
     pub(super) fn replace(self, state: &mut [u64], old: u64, new: u64) {
         for (field, _) in self.words() {
+            // This has `old ^ new` in the lanes that hold `old`, and zero in the others.
             let changes = self.holding(field.get(state), old) * (old ^ new);
             state[field.word as usize] ^= changes << field.shift;
         }
@@ -139,7 +145,9 @@ impl Layout {
         }
         let mut open = self.used.len().saturating_sub(Self::OPEN_WORDS)..self.used.len();
         let word = open.find(|&word| self.used[word] + bits <= 64).unwrap_or(self.used.len());
-        self.used.resize(self.used.len().max(word + 1), 0);
+        if word == self.used.len() {
+            self.used.push(0);
+        }
         let field =
             Field { word: word as u32, shift: self.used[word], mask: u64::MAX >> (64 - bits) };
         self.used[word] += bits;
@@ -153,10 +161,13 @@ impl Layout {
         let total = width * ports.max(1) as u32;
         let first = self.field(total.min(64));
         let words = total.div_ceil(64);
+        // A field of 64 bits always starts a new word, so these words follow each other.
         for _ in 1..words {
             self.field(64);
         }
-        Lanes { first, words, log_width: width.ilog2(), low: u64::MAX / (u64::MAX >> (64 - width)) }
+        // All ones, divided by the ones of one lane, leave a one at the bottom of each lane.
+        let lane_mask = u64::MAX >> (64 - width);
+        Lanes { first, words, log_width: width.ilog2(), low: u64::MAX / lane_mask }
     }
 
     /// The length of a state.
@@ -173,6 +184,7 @@ impl Layout {
     pub(super) fn since(&self, mark: usize) -> Vec<Field> {
         let mut fields = self.fields[mark..].to_vec();
         fields.sort_by_key(|field| field.word);
+        // Fields do not overlap, so the sum of their masks is their union.
         let unite = |alike: &[Field]| Field {
             word: alike[0].word,
             shift: 0,

@@ -1,15 +1,18 @@
-//! What an evaluation has used up.
+//! The work, states and memory that the evaluation of a query on a graph has used, and their limits.
 
 use tree_core::{Context, Limit, LimitError};
 
-/// Work inside a state cannot fail. Once a limit is passed it gives up with any result, and whoever
-/// runs it has to [`check`](Self::check) before that result is used.
+/// Counts what is used, against the limits of a [`Context`].
+///
+/// The transitions of the automaton return no `Result`. Once [`affords`](Self::affords) says no, they
+/// stop early with a meaningless state. The counts stay over the limit, so whoever runs them has to
+/// [`check`](Self::check) before that state is used.
 #[derive(Debug)]
 pub(in crate::graphs) struct Meter<'a> {
     pub(in crate::graphs) context: &'a Context,
-    /// About the nanoseconds so far.
+    /// The work so far, in steps of about a nanosecond.
     steps: u64,
-    /// Of the states and transitions that are remembered.
+    /// The memory of the states and transitions that are cached.
     pub(in crate::graphs) bytes: u64,
     /// The most states that one subformula has had.
     pub(super) states: u64,
@@ -31,6 +34,7 @@ impl<'a> Meter<'a> {
         self.check()
     }
 
+    /// Fails if any of the three counts is past its limit.
     pub(in crate::graphs) fn check(&self) -> Result<(), LimitError> {
         self.context.check(Limit::Work, self.steps, "this query")?;
         self.context.check(Limit::States, self.states, "a quantifier of this query")?;

@@ -1,6 +1,9 @@
 //! The size of a set: a counter that stops at the bound, or that runs modulo a number.
 //!
-//! A join adds the counts of its sides, and takes off the shared vertices that both have counted.
+//! This is the state for `card(X)`. A program builds the graph by [`Op`]s, and by *joins* of two
+//! subgraphs. A *shared* vertex may be in both, under the same port. So a join adds the counts of its
+//! sides, and takes off the shared vertices that both have counted. Each operation gives a
+//! [`Verdict`]: the truth if it is settled however the graph goes on, and else `None`.
 
 use super::bits::{Field, Layout, bits_for};
 use super::verdict::Verdict;
@@ -15,8 +18,10 @@ pub(super) enum Demand {
     Remainder { modulus: u64, rest: u64 },
 }
 
+/// Where a state keeps the size of one set.
 #[derive(Clone, Debug)]
 pub(super) struct Size {
+    /// The bit of the set's variable among the marks of a vertex or edge.
     set: Marks,
     demand: Demand,
     count: Field,
@@ -52,6 +57,7 @@ impl Size {
         None
     }
 
+    /// Takes in `op`, whose vertex or edge is in the sets that `marks` has.
     #[inline]
     pub(super) fn apply(&self, state: &mut [u64], op: &Op, marks: Marks) -> Verdict {
         let is_member = marks & self.set != 0;
@@ -65,11 +71,13 @@ impl Size {
         if is_member { self.store(state, self.count.get(state) + 1) } else { None }
     }
 
+    /// Counts the union of the subgraphs whose states are `a` and `b`.
     pub(super) fn join(&self, state: &mut [u64], [a, b]: [&[u64]; 2]) -> Verdict {
         let counted_twice = u64::from((self.shared.get(a) & self.shared.get(b)).count_ones());
         let mut sum = self.count.get(a) + self.count.get(b);
         if let Demand::Remainder { modulus, .. } = self.demand {
-            // Remainders can be smaller than what is taken off, and this changes none.
+            // A sum of remainders can be less than `counted_twice`. Adding a multiple of the modulus
+            // prevents an underflow, and keeps the remainder.
             sum += counted_twice * modulus;
         }
         self.store(state, sum - counted_twice)
@@ -78,6 +86,7 @@ impl Size {
     /// The truth at the end, if the count has never settled it.
     pub(super) fn holds(&self, state: &[u64]) -> bool {
         match self.demand {
+            // A count that passed the bound would have settled it.
             Demand::Compared(Comparison::AtMost, _) => true,
             Demand::Compared(_, wanted) | Demand::Remainder { rest: wanted, .. } => {
                 self.count.get(state) == wanted

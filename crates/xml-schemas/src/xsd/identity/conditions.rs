@@ -1,7 +1,9 @@
 //! What identity constraints need of the element structure for the sake of optional attributes.
 //!
 //! An optional attribute that completes a reference needs a key, and one that is the field of a key
-//! cannot be left out. A cover uses these conditions to place an attribute, or to prove that it cannot.
+//! cannot be left out. A cover uses these [`Condition`]s to place an attribute, or to prove that it
+//! cannot. *Advice* is a rule that validity does not need, but that Xerces does. Scopes, rows and
+//! their groups are defined in [`rules`](super::rules).
 
 use edtd::{Edtd, Rule, Selector, TypeId};
 
@@ -16,6 +18,7 @@ use crate::write::{AttributeId, Vocabulary};
 struct OptionalField {
     /// From the scope to the elements that can have them.
     holders: Vec<Route>,
+    /// Each attribute, with a type that can have it.
     uses: Vec<(TypeId, AttributeId)>,
 }
 
@@ -103,6 +106,7 @@ impl Analysis<'_> {
             let condition = Condition {
                 rule: Rule::needs(selector(&scope.route()), selector(&holders), selector(&keys)),
                 reason: format!("{title} needs an element of {key_title} to refer to{lack}"),
+                // If another field can be left out, the reference needs no key even with this one.
                 is_necessary: others.all(|(_, field)| field.is_always_certain),
             };
             if let Some(keys) = own_keys(scope, key_scopes).filter(|_| self.can_nest(scope)) {
@@ -127,6 +131,7 @@ impl Analysis<'_> {
                 .paths
                 .iter()
                 .all(|path| path.attribute.is_some() && path.steps.is_empty() && !path.is_far);
+            // Otherwise another element or attribute could give the field its value.
             let is_on_one_element =
                 is_on_row || (field.paths.len() == 1 && rows.into_iter().all(has_one_holder));
             let has_one_name =

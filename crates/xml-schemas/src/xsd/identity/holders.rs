@@ -1,4 +1,9 @@
 //! What the elements of each type offer to the fields of identity constraints.
+//!
+//! A field ends at an attribute or at an element with simple content. The [`Holder`] of a type says
+//! which of these its elements have, with the types of their values. An element of `anyType` is
+//! *untyped*: it can be a field only if it is written with `xsi:type="xs:string"`. [`FieldNames`]
+//! has the names at which any field ends, so that all other attributes can be ignored.
 
 use std::sync::Arc;
 
@@ -60,6 +65,7 @@ impl Holder {
                 attributes.push(AttributeHolder { attribute, value, is_required: own.is_required });
             }
         }
+        // As a string, an untyped element can have no attributes.
         if is_untyped {
             attributes.clear();
         }

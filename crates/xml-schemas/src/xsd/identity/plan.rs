@@ -1,4 +1,8 @@
 //! The identity constraints of a schema, prepared for writing.
+//!
+//! [`Keys`] gives for each type of the EDTD the constraints that it declares, and a [`Holder`] of
+//! what it offers to fields. Preparing also changes the [`Shape`]s, the attributes and text that
+//! are written for each type, so that every value that a field sees is written in the document.
 
 use std::sync::Arc;
 

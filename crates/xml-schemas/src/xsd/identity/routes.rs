@@ -1,4 +1,9 @@
 //! Selectors and fields as paths over the types of an EDTD.
+//!
+//! An XPath of an identity constraint tests names, but a rule about trees speaks of types. A
+//! [`Route`] is such a path with each name test replaced by the types that can pass it at that place.
+//! The [`TypeGraph`] finds routes, and bounds how many nodes they reach, so that rules which the
+//! content models imply can be left out.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -13,6 +18,7 @@ use crate::names::element_of;
 /// One step down: the types that it may arrive at, sorted.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Hop {
+    /// Whether it goes to any descendant, as after `.//`, and not just to a child.
     is_far: bool,
     types: Vec<TypeId>,
 }
@@ -66,6 +72,7 @@ pub(super) fn chain(first: &[Route], second: &[Route]) -> Vec<Route> {
 
 /// The union of `routes`. Those that differ only in their last types become one path.
 pub(super) fn selector(routes: &[Route]) -> Selector {
+    // The key is all of a route but its last types, or `None` for the empty route.
     let mut merged = tree_core::IndexMap::<_, Vec<TypeId>>::default();
     for route in routes {
         let split = route.0.split_last();
@@ -152,9 +159,10 @@ impl<'a> TypeGraph<'a> {
         let mut pending = tops.to_vec();
         while let Some(ty) = pending.pop() {
             let content = self.edtd.content_id(ty).index();
-            if std::mem::replace(&mut is_seen[content], true) {
+            if is_seen[content] {
                 continue;
             }
+            is_seen[content] = true;
             for &child in &self.children[content] {
                 is_below[child.index()] = true;
                 pending.push(child);
@@ -182,6 +190,7 @@ impl<'a> TypeGraph<'a> {
 
     /// The routes to the elements that `path` leads to from the types `from`.
     pub(super) fn routes(&self, from: &[TypeId], path: &Path) -> Vec<Route> {
+        // `.//.` selects the element itself and all below it.
         if path.is_far && path.steps.is_empty() {
             let all = self.descendants(from, &NameTest::Any);
             return vec![Route::default(), Route::descendants(&all)];
@@ -221,6 +230,7 @@ impl<'a> TypeGraph<'a> {
         /// Longer routes are not followed, which bounds the recursion.
         const MAX_HOPS: usize = 32;
         let Some((hop, rest)) = hops.split_first() else { return Occurrences::ONE };
+        // `ANY` is always a true answer, so it serves for whatever is hard to count.
         let Content::Regex(regex) = self.edtd.content(from) else { return Occurrences::ANY };
         if hop.is_far || hops.len() > MAX_HOPS {
             return Occurrences::ANY;

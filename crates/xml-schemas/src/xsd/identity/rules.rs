@@ -3,8 +3,13 @@
 //! Each rule is a necessary condition: no structure that breaks it can be given valid values. Rules
 //! that the content models imply are left out where that is easy to see.
 //!
-//! There are three sorts. A field must select one simple thing at most, and that of a key one. A
-//! reference that cannot be left out needs a key. And a key with few values allows few rows.
+//! A *scope* is an element that declares a constraint, and a *row* is an element that its selector
+//! selects there. The [`Analysis`] follows selectors and fields through the types as [`Route`]s, and
+//! puts rows whose fields behave alike into a [`RowGroup`]. Three sorts of rules come of that:
+//!
+//! - A field must select one simple thing at most, and that of a key exactly one.
+//! - A reference that cannot be left out needs a key.
+//! - A key with few values allows few rows.
 
 use edtd::{Edtd, Rule, TypeId};
 use tree_core::{HashSet, IndexMap, IndexSet};
@@ -16,7 +21,8 @@ use crate::keys::{Domains, FEW_VALUES, Requirements, are_comparable};
 use crate::values::Value;
 use crate::write::{ValueId, Vocabulary};
 
-/// Rows with more sets of field types than this are only counted all together.
+/// A *signature* is the list of the value types of a row's fields. Only this many get a counting
+/// rule of their own, as each is compared with all others. One more rule counts all rows together.
 const MAX_SIGNATURES: usize = 32;
 
 /// What one field can select below a row. The routes start at the row.
@@ -50,6 +56,8 @@ impl RowGroup {
         if category == Category::Key {
             return self.routes.clone();
         }
+        // A row is full just if it has its doubtful fields. With one such field, the route goes on
+        // to that. Rows that are left out only make a rule weaker.
         let mut doubtful = self.fields.iter().filter(|field| !field.is_always_certain);
         match (doubtful.next(), doubtful.next()) {
             (None, _) => self.routes.clone(),
@@ -195,6 +203,7 @@ impl<'a> Analysis<'a> {
         let mut facts = FieldFacts::default();
         let from = [row];
         let holder = |ty| self.keys.holder(ty);
+        // An attribute counts only if it is there. An element counts once it is selected, even if nil.
         for path in &field.paths {
             for route in self.graph.routes(&from, path) {
                 let to = |keep: &dyn Fn(TypeId) -> bool| route.narrowed(&from, keep);
@@ -303,6 +312,7 @@ impl<'a> Analysis<'a> {
         let name = scope.constraint.title();
         let key = self.keys.constraint(key);
         for (keys, referrers) in referrers {
+            // The content models already give every scope a key.
             if scope.types.iter().all(|&ty| self.graph.occurrences(ty, &keys).min > 0) {
                 continue;
             }
@@ -364,7 +374,7 @@ impl<'a> Analysis<'a> {
                 routes.entry(group.signature()).or_default().extend(complete);
             }
         }
-        // For each signature whose fields all have few values: those values, and its rows.
+        // A kind is a signature whose fields all have few values: those values, and its rows.
         let mut kinds: Vec<(Vec<HashSet<Value>>, Vec<Route>)> = Vec::new();
         for (signature, routes) in routes {
             let values: Option<_> = signature.iter().map(|types| self.few_values(types)).collect();

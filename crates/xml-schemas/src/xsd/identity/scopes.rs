@@ -1,4 +1,9 @@
 //! Finds the constraints that select each element of a stream, without visiting the others.
+//!
+//! An *owner* is an element declaration with constraints, and each element of it is a *scope* of
+//! those. Selectors are matched backwards. When an element opens, the [`SelectorIndex`] gives the
+//! paths that can end at its name. Each is compared with the names of the open elements above, and
+//! selects the element for those open scopes of its owner at which it can start.
 
 use tree_core::HashMap;
 
@@ -24,7 +29,7 @@ pub(in crate::xsd) struct SelectorIndex {
     by_name: HashMap<String, Vec<Entry>>,
     /// For each owner, the paths that end at no one name.
     unnamed: Vec<Vec<Entry>>,
-    /// By constraint.
+    /// For each constraint, its owner.
     owners: Vec<OwnerId>,
     /// For each constraint, the owners of those that refer to it.
     referrers: Vec<Vec<OwnerId>>,
@@ -82,7 +87,7 @@ pub(super) struct Selected {
 pub(super) struct Scopes<'a> {
     index: &'a SelectorIndex,
     constraints: &'a [Constraint],
-    /// The names of the open elements, and then spare strings.
+    /// The names of the open elements, and then spare strings whose memory is used again.
     names: Vec<String>,
     /// For each open element, what it is the scope of.
     open: Vec<Option<OwnerId>>,
@@ -154,6 +159,7 @@ impl<'a> Scopes<'a> {
             let scopes = self.starts(path, self.index.owners[constraint.index()]);
             selected.extend(scopes.iter().map(|&scope| Selected { scope, constraint }));
         }
+        // Two paths of one selector may select the same element.
         selected.sort_unstable();
         selected.dedup();
         self.selected = selected;
@@ -179,6 +185,7 @@ impl<'a> Scopes<'a> {
         let depths = &mut self.depths[owner.index()];
         depths.pop();
         if depths.is_empty() {
+            // Scopes close in the reverse order of opening, so the owner is last if it is listed.
             self.unnamed.pop_if(|last| *last == owner);
         }
     }
