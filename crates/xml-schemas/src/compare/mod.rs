@@ -3,6 +3,9 @@
 //! Both versions become one [`model`] of what their validators accept. The [`proof`] shows that each element of one is
 //! an element of the other, or finds the faults. [`identity`] and [`markup`] add what spans a whole document. Each
 //! finding becomes a change, which is incompatible only if a [`witness`] passes one validator and fails the other.
+//!
+//! Each direction is checked apart. The *own* version is the one whose documents are looked at, and the *other* version
+//! is the one that has to accept them.
 
 mod automata;
 mod change;

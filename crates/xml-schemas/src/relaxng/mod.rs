@@ -27,6 +27,7 @@ mod simplify;
 mod strings;
 mod structure;
 mod validate;
+mod value_check;
 mod write;
 mod xml_syntax;
 

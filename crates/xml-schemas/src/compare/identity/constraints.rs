@@ -1,4 +1,10 @@
 //! Whether each `key`, `keyref` and `unique` of the other version holds in the own version's documents.
+//!
+//! A constraint is looked at in each *scope*, a pair of elements that the proof has matched. It is
+//! safe if an own constraint there [`implies`] it, or if it [`always_holds`] because it selects too
+//! little. Any other gives a [`Doubt`]. So does a key that a `keyref` relies on and that only one
+//! version has, and a [`Suspect`] value that some field can select. A *row* is an element that a
+//! selector selects. The other terms are those of the [model](crate::compare::model).
 
 use std::rc::Rc;
 
@@ -23,6 +29,7 @@ struct Scope {
     other: ElementId,
 }
 
+/// The doubts about the other version's constraints.
 pub(super) fn compare(
     proof: &mut Proof<'_>,
     walk: &Walk,
@@ -80,6 +87,7 @@ pub(super) fn compare(
         }
     }
     let model = &*proof.model;
+    // A key in one version only would add rows to the table that the keyref sees, or take some away.
     for scope in &scopes {
         for (first, second, version) in
             [(scope.own, scope.other, own), (scope.other, scope.own, other)]
@@ -126,6 +134,7 @@ fn title(model: &Model, id: ConstraintId) -> String {
     format!("the {category} `{}`", constraint.name)
 }
 
+/// The pairs of elements on the `walk` of which one has constraints, each once.
 fn scopes(proof: &Proof<'_>, walk: &Walk) -> Vec<Scope> {
     let mut scopes = Vec::new();
     let mut seen = HashSet::default();
@@ -165,6 +174,8 @@ fn implies(model: &mut Model, own: ConstraintId, other: ConstraintId) -> bool {
     narrower.iter().all(|inner| wider.iter().any(|outer| selects_all_of(model, outer, inner)))
 }
 
+/// Whether `outer` surely selects all that `inner` does. Their steps are aligned at the end, since
+/// a leading `.//` matches whatever comes before.
 fn selects_all_of(model: &mut Model, outer: &Path, inner: &Path) -> bool {
     let is_long_enough = if outer.is_far {
         inner.steps.len() >= outer.steps.len()
@@ -185,6 +196,7 @@ pub(super) enum Finds {
     Anything,
 }
 
+/// What `field` finds in a row of this `form`. Only `.` and attributes of the row are analysed.
 pub(super) fn finds(model: &mut Model, form: FormId, field: &[Path]) -> Finds {
     let [Path { is_far: false, steps, attribute }] = field else { return Finds::Anything };
     let kind = model.form(form).field;
@@ -236,7 +248,10 @@ fn seen_suspects(
     }
     let mut doubts = Vec::new();
     let mut is_reported = vec![false; suspects.len()];
-    for scope in scopes.iter().filter(|_| !suspects.is_empty()) {
+    if suspects.is_empty() {
+        return doubts;
+    }
+    for scope in scopes {
         for id in proof.model.element(scope.other).constraints.clone() {
             let mut seen = seen_by(proof, scope, id, suspects, &by_goal);
             // One row cannot repeat a value, whatever that is.
@@ -247,8 +262,11 @@ fn seen_suspects(
             if is_local && !seen.is_empty() && rows(proof.model, scope.own, &selector).is_single {
                 seen.retain(|&at| !suspects[at].is_reading);
             }
-            for at in seen.into_iter().filter(|&at| !std::mem::replace(&mut is_reported[at], true))
-            {
+            for at in seen {
+                if is_reported[at] {
+                    continue;
+                }
+                is_reported[at] = true;
                 let suspect = &suspects[at];
                 doubts.push(Doubt {
                     rule: ChangeRule::IdentityConstraint,
@@ -287,6 +305,7 @@ fn seen_by(
     let attributes: Vec<_> = paths.iter().map(|parts| parts[1].attribute).collect();
     let automaton = Automaton::new(paths);
     let mut seen = IndexSet::default();
+    // A breadth-first search over the product of the proof's goals and the paths' automaton.
     let mut states = IndexSet::from_iter([(scope.need.goal(), automaton.start())]);
     let mut next = 0;
     while let Some((goal, cursors)) = states.get_index(next).cloned() {

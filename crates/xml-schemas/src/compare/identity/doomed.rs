@@ -1,4 +1,8 @@
 //! What the own version's keys and references rule out in every document. A difference there breaks nothing.
+//!
+//! A reference is *dangling* if the schema has no ID at all. An element is *doomed* if, wherever it
+//! can stand, a constraint selects it and must fail, as when a key's field is an attribute that it
+//! never has. Both tests may miss cases. What they find counts as impossible in the model's costs.
 
 use tree_core::{HashMap, HashSet, IndexSet};
 
@@ -10,7 +14,8 @@ use crate::compare::model::{
 };
 use crate::values::{Role, Strings, Variety};
 
-/// Elements are looked at only if the constraints times the patterns are at most this many.
+/// Elements are looked at only if the constraints times the patterns are at most this many, since
+/// each constraint takes a pass over the schema.
 const MAX_WORK: usize = 200_000;
 
 /// The slots that hold a reference, if nothing holds an ID.
@@ -54,6 +59,7 @@ pub(crate) fn doomed_elements(model: &mut Model, half: &Half) -> HashSet<Element
         };
         // For each element, whether it can stand anywhere without failing the constraint.
         let mut is_alive = HashMap::<ElementId, bool>::default();
+        // A breadth-first search over pairs of a form and the selector's cursors there.
         let mut states = IndexSet::from_iter([(half.start, Vec::new())]);
         let mut at = 0;
         while let Some((form, above)) = states.get_index(at).cloned() {
@@ -84,6 +90,7 @@ pub(crate) fn doomed_elements(model: &mut Model, half: &Half) -> HashSet<Element
     doomed
 }
 
+/// Whether `field` selects the row itself, which has no simple value in this `form`.
 fn is_complex_field(model: &Model, form: FormId, field: &[Path]) -> bool {
     let is_self = |path: &Path| !path.is_far && path.steps.is_empty() && path.attribute.is_none();
     model.form(form).field == Field::Complex && field.iter().any(is_self)

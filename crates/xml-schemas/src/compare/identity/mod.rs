@@ -20,6 +20,7 @@ use super::proof::{Goal, Item, Level, Need, Proof};
 use super::walk::{Sites, Walk, path, step_name};
 use super::witness::levels;
 
+/// A place at which an ID, a reference or a constraint is not proved to hold in the other version.
 struct Doubt {
     rule: ChangeRule,
     message: String,
@@ -33,6 +34,7 @@ struct Doubt {
     descents: Vec<Vec<Level>>,
 }
 
+/// A finding for each doubt, with recipes for documents that may show it.
 pub(super) fn findings(proof: &mut Proof<'_>, walk: &Walk, words: Words) -> Vec<Finding> {
     let (mut doubts, suspects) = slots::compare(proof, walk, words);
     doubts.extend(constraints::compare(proof, walk, &suspects, words));

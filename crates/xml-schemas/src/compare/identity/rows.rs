@@ -2,7 +2,9 @@
 //!
 //! The selected elements are the rows of a constraint's table. A selector is run as an automaton over
 //! the schema instead of over a document: a state is an element's typing together with the positions
-//! in the selector's paths that the way to it can have reached.
+//! in the selector's paths that the way to it can have reached, its [`Cursors`]. A *scope* is the
+//! element that declares the constraint. Typings and forms are those of the
+//! [model](crate::compare::model).
 
 use tree_core::{HashMap, IndexMap, IndexSet};
 
@@ -11,15 +13,15 @@ use crate::compare::model::{
 };
 use crate::compare::proof::{Item, Level};
 
-/// Counts stop here.
+/// Counts stop here, as it only matters whether there can be two rows.
 const MANY: u64 = 2;
-/// Below this many levels, a count is taken to be [`MANY`].
+/// Below this many levels, a count is taken to be [`MANY`], which is safe and bounds the recursion.
 const MAX_DEPTH: usize = 24;
 
 /// Paths as an automaton. A step of `None` passes any number of elements.
 pub(super) struct Automaton(Vec<Vec<Option<NameSet>>>);
 
-/// A path, and how many of its steps are taken.
+/// Pairs of the index of a path and how many of its steps are taken, sorted.
 type Cursors = Vec<(usize, usize)>;
 
 impl Automaton {
@@ -191,7 +193,8 @@ impl Counter<'_> {
             let pattern = self.model.form(form).pattern;
             most = most.max(self.in_pattern(pattern, &state.1, depth, &mut HashMap::default()));
         }
-        let count = (most + u64::from(self.automaton.ended(&state.1).next().is_some())).min(MANY);
+        let is_selected = self.automaton.ended(&state.1).next().is_some();
+        let count = (most + u64::from(is_selected)).min(MANY);
         self.known.insert(state, count);
         count
     }

@@ -1,4 +1,11 @@
 //! Whether the values of paired elements mean the same to references and to keys.
+//!
+//! The proof shows only that the other version accepts each value. The value may still have another
+//! *role* there (ID, reference or entity name), another default, or a type in which other strings
+//! are equal. So for each pair of forms that the [`Walk`] visits, the attributes of one name and the
+//! texts are compared. A change of role gives a [`Doubt`] at once. A change that only a key could
+//! notice gives a [`Suspect`], and [`constraints`](super::constraints) finds out whether one does.
+//! Forms and slots are those of the [model](crate::compare::model).
 
 use std::sync::Arc;
 
@@ -26,12 +33,14 @@ pub(super) struct Suspect {
     /// Completes "the value…".
     pub(super) what: &'static str,
     pub(super) sites: Sites,
+    /// Values that may show the difference.
     pub(super) hints: Vec<String>,
 }
 
 /// An attribute or the text, in one version.
 #[derive(Clone)]
 struct Value {
+    /// The names of the attribute, or `None` for the text.
     attributes: Option<NameSet>,
     strings: Arc<Strings>,
     absence: Absence,
@@ -46,6 +55,7 @@ impl Value {
     }
 }
 
+/// Collects the doubts and suspects of one walk.
 struct Comparer<'c, 'p> {
     proof: &'c mut Proof<'p>,
     walk: &'c Walk,
@@ -58,10 +68,12 @@ struct Comparer<'c, 'p> {
     suspects: Vec<Suspect>,
 }
 
+/// Whether some value of the version `half` may have `role`.
 pub(super) fn has_role(model: &Model, half: &Half, role: Role) -> bool {
     model.slots[half.slots.clone()].iter().any(|slot| slot.strings.may_have(role))
 }
 
+/// Compares the values of all forms that `walk` pairs.
 pub(super) fn compare(
     proof: &mut Proof<'_>,
     walk: &Walk,
@@ -160,6 +172,7 @@ impl Comparer<'_, '_> {
         if part == PatternId::NOTHING { whole } else { part }
     }
 
+    /// Whether both are the text, or attributes that can have the same name.
     fn are_at_one_place(&mut self, first: &Value, second: &Value) -> bool {
         match (first.attributes, second.attributes) {
             (Some(first), Some(second)) => self.proof.model.names.overlap(first, second),
@@ -167,6 +180,7 @@ impl Comparer<'_, '_> {
         }
     }
 
+    /// Where the two values are declared: an attribute at its own site, and else at its element's.
     fn sites(&self, visit: VisitId, own: Option<&Value>, other: Option<&Value>) -> Sites {
         let elements = element_sites(self.proof.model, &self.walk.way(visit));
         let site =
@@ -174,6 +188,7 @@ impl Comparer<'_, '_> {
         Sites { own: site(own).or(elements.own), other: site(other).or(elements.other) }
     }
 
+    /// `pair` has the own value and the other version's, as far as they are concerned.
     fn add_doubt(
         &mut self,
         visit: VisitId,
@@ -199,6 +214,7 @@ impl Comparer<'_, '_> {
         });
     }
 
+    /// `pair` is as in [`Self::add_doubt`].
     fn add_suspect(
         &mut self,
         visit: VisitId,
@@ -206,6 +222,7 @@ impl Comparer<'_, '_> {
         pair: [Option<&Value>; 2],
         hints: Vec<String>,
     ) {
+        // In the order of `NameSet`, a single name comes before a wildcard.
         let narrowest = pair.into_iter().flatten().map(|value| value.attributes).min().flatten();
         let sites = self.sites(visit, pair[0], pair[1]);
         self.suspects.push(Suspect {
@@ -218,6 +235,7 @@ impl Comparer<'_, '_> {
         });
     }
 
+    /// Compares the values of two forms that one element can have, place by place.
     fn compare_forms(&mut self, visit: VisitId, own: FormId, other: FormId) {
         let own_part = self.shared_part(own, other);
         let other_part = self.shared_part(other, own);
@@ -241,6 +259,14 @@ impl Comparer<'_, '_> {
             }
             self.compare_absences(visit, &absences, theirs);
         }
+        self.compare_id_counts(visit, &own_values, &other_values);
+        if self.other_has_keys {
+            self.compare_for_keys(visit, fields, &own_values, &other_values);
+        }
+    }
+
+    /// Adds a doubt if an element can get two IDs in the other version, and that allows only one.
+    fn compare_id_counts(&mut self, visit: VisitId, own_values: &[Value], other_values: &[Value]) {
         let mut may_have_two = !self.proof.own.has_one_id_each;
         for theirs in other_values.iter().filter(|value| value.is_id_attribute()) {
             let mut others = own_values.iter().filter(|value| !value.is_id_attribute());
@@ -254,9 +280,17 @@ impl Comparer<'_, '_> {
                 self.add_doubt(visit, message, [None, None], Vec::new());
             }
         }
-        if !self.other_has_keys {
-            return;
-        }
+    }
+
+    /// Adds a suspect where a field would find a value in one version only. `fields` says what a field
+    /// finds in the own element and in the other.
+    fn compare_for_keys(
+        &mut self,
+        visit: VisitId,
+        fields: [Field; 2],
+        own_values: &[Value],
+        other_values: &[Value],
+    ) {
         for value in own_values.iter().filter(|value| matches!(value.absence, Absence::Default(_)))
         {
             if !other_values.iter().any(|theirs| self.are_at_one_place(value, theirs)) {
@@ -288,7 +322,7 @@ impl Comparer<'_, '_> {
         }
         if (fields[0] == Field::Unchecked) != (fields[1] == Field::Unchecked) {
             for value in
-                own_values.iter().chain(&other_values).filter(|value| value.attributes.is_some())
+                own_values.iter().chain(other_values).filter(|value| value.attributes.is_some())
             {
                 self.add_suspect(
                     visit,
@@ -300,6 +334,8 @@ impl Comparer<'_, '_> {
         }
     }
 
+    /// Compares the roles and the types of two values at one place. `has_value` says whether a field
+    /// could read them.
     fn compare_values(&mut self, visit: VisitId, own: &Value, other: &Value, has_value: bool) {
         let Words { own: mine, other: theirs, .. } = self.words;
         let pair = [Some(own), Some(other)];
@@ -341,7 +377,7 @@ impl Comparer<'_, '_> {
         }
     }
 
-    /// `own` are the values at the place of `other`.
+    /// Compares what stands for a value that is left out. `own` are the values at the place of `other`.
     fn compare_absences(&mut self, visit: VisitId, own: &[&Value], other: &Value) {
         if matches!(other.absence, Absence::Prefixed(_))
             && own
@@ -361,9 +397,11 @@ impl Comparer<'_, '_> {
         };
         let changed = own.iter().find(differs).copied();
         // If the other version requires the attribute, leaving it out is a fault already.
-        if other.absence == Absence::Never
-            || changed.is_none() && (!own.is_empty() || other.absence == Absence::Plain)
-        {
+        if other.absence == Absence::Never {
+            return;
+        }
+        let is_new_default = own.is_empty() && other.absence != Absence::Plain;
+        if changed.is_none() && !is_new_default {
             return;
         }
         let defaults = [changed.and_then(|own| default(&own.absence)), default(&other.absence)];
@@ -384,7 +422,7 @@ impl Comparer<'_, '_> {
     }
 
     /// In RELAX NG a value is an ID only if all patterns that match it say so. So where they disagree, it is not enough to
-    /// compare patterns in pairs.
+    /// compare patterns in pairs. *Rivals* are patterns of one version that can match the same element.
     fn look_for_rivals(&mut self, visit: VisitId, own: FormId, others: &[FormId]) {
         // Equal children have equal rivals.
         let has_same_children =
@@ -421,6 +459,7 @@ impl Comparer<'_, '_> {
         model.class(content)
     }
 
+    /// Whether the two forms give different roles to a value at one place.
     fn disagree(&mut self, first: FormId, second: FormId) -> bool {
         let roles = |value: &Value| {
             [Role::Id, Role::IdRef, Role::Entity].map(|role| value.strings.may_have(role))
@@ -469,9 +508,10 @@ impl Comparer<'_, '_> {
     }
 }
 
+/// The [`Suspect::what`] of a value that is there in both versions, and is read in another way.
 const READING: &str = "has a type in which other strings are equal";
 
-/// `None` if there is surely no such string.
+/// The string that was found, if any, as hints. `None` if there is surely no such string.
 fn hints(found: Found) -> Option<Vec<String>> {
     match found {
         Found::Nothing => None,

@@ -52,6 +52,7 @@ impl Model {
             Layout { first_form, first_typing, first_element: first_typing + self.typings.len() };
         let constraints = self.constraint_classes();
         let partition = Partition::coarsest(&self.graph(layout), |node, blocks, out| {
+            // A block is a class so far. `u32::MAX` stands for a name or form that is absent.
             let form_block = |form: &FormId| blocks[layout.first_form + form.index()];
             if node < layout.first_form {
                 self.pattern_signature(
@@ -83,6 +84,7 @@ impl Model {
             }
         });
         let blocks = partition.blocks().to_vec();
+        // One signature for each class of patterns, by which later patterns find theirs.
         let mut by_signature = HashMap::default();
         for &node in
             partition.representatives().iter().filter(|&&node| (node as usize) < first_form)
@@ -143,7 +145,7 @@ impl Model {
     }
 
     /// Adds the signature of a pattern to `out`, given the classes of the `patterns` and the `elements`.
-    /// Operands whose order does not matter are sorted.
+    /// Operands whose order does not matter are sorted. The first number only tells the operators apart.
     fn pattern_signature(
         &self,
         id: PatternId,
@@ -197,6 +199,7 @@ impl Model {
         let mut signature = Vec::new();
         let elements = &classes.blocks[classes.layout.first_element..];
         self.pattern_signature(id, &classes.patterns, elements, &mut signature);
+        // A new signature starts a new class.
         let class = *classes.by_signature.entry(signature).or_insert(classes.count);
         classes.count = classes.count.max(class + 1);
         classes.patterns.push(class);

@@ -1,4 +1,8 @@
 //! What the smallest word of each pattern costs. That shows what is impossible, and keeps witnesses small and plain.
+//!
+//! A word costs the sum of its attributes and children, with all that is inside those. A pattern
+//! without a finite word costs [`IMPOSSIBLE`]. The constants are only ranks: each is well above the
+//! one before, so that a witness takes several cheaper things before one of the next sort.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -18,7 +22,8 @@ const CHILD: u64 = 10;
 const AWKWARD: u64 = 60;
 /// What can hardly be made valid: the name of an unparsed entity, or a value of which no example was found.
 const HOPELESS: u64 = 10_000;
-/// What is impossible by itself, and yet matters.
+/// A child that no document can have, in an [ambiguous](super::Child::AMBIGUOUS) content model.
+/// It affects how its siblings are checked, so it must not be pruned as impossible.
 const CONTESTED: u64 = 100 * HOPELESS;
 
 #[derive(Debug)]
@@ -45,6 +50,7 @@ enum Node {
     Typing(TypingId),
 }
 
+/// The sum, which reaches [`IMPOSSIBLE`] only if one of its terms does.
 fn add(left: u64, right: u64) -> u64 {
     if left == IMPOSSIBLE || right == IMPOSSIBLE {
         return IMPOSSIBLE;
@@ -87,6 +93,8 @@ impl Model {
             }
             *settled = cost;
             for &(user, extra) in &users[index] {
+                // A typing or a choice is as cheap as its first settled part. A sequence or an
+                // interleave has to wait for its last.
                 let reached = match node_pattern(user).map(|id| (id, self.pattern(id))) {
                     None | Some((_, Pattern::Choice(_))) => add(cost, extra),
                     Some((id, Pattern::Sequence(_) | Pattern::Interleave(_)))
@@ -127,6 +135,7 @@ impl Model {
         Lists::from_pairs(count + self.typings.len(), pairs)
     }
 
+    /// For each slot, what its value adds to the cost.
     fn slot_costs(&self, solver: &mut Solver) -> Vec<u64> {
         let mut by_class = HashMap::default();
         let mut costs = Vec::with_capacity(self.slots.len());
@@ -144,6 +153,7 @@ impl Model {
         costs
     }
 
+    /// The cost of a pattern, given the `costs` of its parts.
     fn cost_of(&self, id: PatternId, costs: &Costs) -> u64 {
         let pattern = self.pattern(id);
         let operands = pattern.operands().iter().map(|operand| costs.patterns[operand.index()]);
@@ -206,6 +216,7 @@ impl Model {
     }
 }
 
+/// What it costs to choose a form by this `xsi:type`.
 fn naming_cost(type_name: Option<NameId>) -> u64 {
     if type_name.is_some() { AWKWARD } else { 0 }
 }

@@ -3,6 +3,10 @@
 //! An [`Element`] has a [`Typing`], which gives a [`Form`] for each `xsi:type`. A form is a [`Pattern`] over the
 //! attributes, children and text of one element, much as in RELAX NG but with counters. What spans a whole document
 //! stands beside that: the roles of values in [`Slot`]s, and identity [`Constraint`]s.
+//!
+//! A *word* of a pattern is one list of attributes and content that it matches. A *leaf* is a pattern without operands.
+//! A *role* is that a value is an ID, a reference or the name of an entity. Each version is a [`Half`] of the one
+//! [`Model`]. In a comparison, the *own* version has the documents, and the *other* has to accept them.
 
 mod classes;
 mod costs;
@@ -74,10 +78,13 @@ pub(crate) enum Origin {
     Global,
     /// By a declaration inside one content model.
     Local,
-    /// By a wildcard: with an `xsi:type` if it has one; only with an `xsi:type`; not at all; or by a pattern.
+    /// By a wildcard, with an `xsi:type` if it has one.
     Lax,
+    /// By a wildcard, and only with an `xsi:type`.
     Strict,
+    /// Not at all: a wildcard skips it.
     Skip,
+    /// By a pattern for a whole class of names.
     Open,
 }
 
@@ -123,6 +130,7 @@ pub(crate) enum Field {
     Unchecked,
 }
 
+/// The attributes and content of an element under one `xsi:type`.
 #[derive(Debug)]
 pub(crate) struct Form {
     pub(crate) pattern: PatternId,
@@ -180,6 +188,7 @@ pub(crate) struct Path {
     pub(crate) attribute: Option<NameSet>,
 }
 
+/// A `key`, `keyref` or `unique`.
 #[derive(Debug)]
 pub(crate) struct Constraint {
     pub(crate) name: String,
@@ -207,6 +216,7 @@ pub(crate) struct Half {
     pub(crate) constraints: std::ops::Range<usize>,
 }
 
+/// The parts of both versions, each known by its index.
 #[derive(Debug, Default)]
 pub(crate) struct Model {
     pub(crate) names: Names,

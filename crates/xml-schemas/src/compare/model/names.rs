@@ -21,6 +21,7 @@ impl NameId {
 }
 
 tree_core::id_type! {
+    /// An infinite set of names.
     pub(crate) struct OpenId;
 }
 
@@ -32,7 +33,8 @@ pub(crate) enum NameSet {
     Open(OpenId),
 }
 
-/// A name is in the set if an odd number of these three say so.
+/// An infinite set of names. It starts as all names if `has_other_namespaces`, and else as none. The
+/// names in the `namespaces` are then flipped in or out, and after that the single `names`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Open {
     has_other_namespaces: bool,

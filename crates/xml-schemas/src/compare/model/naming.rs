@@ -1,4 +1,8 @@
 //! How one version's names become the names that are compared, and back.
+//!
+//! A new version often has a new namespace, and then no name would match. So each version has a
+//! [`Renaming`], which either maps namespaces to others or *erases* them. Its [`Naming`] applies that
+//! while the schema is read, and remembers the written names, which witnesses need.
 
 use std::collections::BTreeSet;
 
@@ -17,6 +21,7 @@ pub(crate) enum NameKind {
 /// Where namespaces are erased, the attributes that had one are in this one, apart from those that had none.
 const QUALIFIED: &str = "urn:example:qualified";
 
+/// What happens to the namespaces of one version.
 #[derive(Clone, Debug)]
 pub(crate) enum Renaming {
     /// Pairs of an own namespace and the one that it is compared as. No two have the same own one.
@@ -43,6 +48,7 @@ impl Renaming {
     }
 }
 
+/// A renaming, with the names that it has changed.
 #[derive(Debug)]
 pub(crate) struct Naming {
     renaming: Renaming,
@@ -82,6 +88,7 @@ impl Naming {
         }
     }
 
+    /// The namespace that `namespace` is compared as.
     fn compared<'a>(&'a self, kind: NameKind, namespace: &'a str) -> &'a str {
         if self.is_erasing() {
             return match namespace {

@@ -28,7 +28,7 @@ pub(crate) struct Child {
     /// Where leaves of a [ranked](super::Half::is_ranked) model share a name, the least wins. It is 0 elsewhere.
     pub(crate) precedence: u32,
     /// Whether it stands in its content model through a wildcard.
-    pub(crate) is_wild: bool,
+    /// Whether it stands in its content model through a wildcard. That stays so when it is given one name.
     /// Whether only its name counts, as its element is compared separately.
     pub(crate) is_letter: bool,
 }
@@ -56,9 +56,12 @@ impl Child {
     }
 }
 
+/// A regular expression over attributes, children and text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Pattern {
+    /// It has no word.
     Nothing,
+    /// It has just the empty word.
     Empty,
     Attribute(NameSet, SlotId),
     Child(Child),
@@ -110,6 +113,7 @@ impl Facts {
     }
 }
 
+/// Each pattern once, at the index of its [`PatternId`].
 #[derive(Debug)]
 pub(super) struct Store(IndexMap<Pattern, Facts>);
 
@@ -192,6 +196,7 @@ impl Model {
         self.repeat(piece, 0, None)
     }
 
+    /// The choice of `operands`, flattened and sorted, so that equal choices get one id.
     pub(crate) fn choice(&mut self, operands: impl IntoIterator<Item = PatternId>) -> PatternId {
         let mut flat = Vec::new();
         let mut has_empty = false;
@@ -239,6 +244,7 @@ impl Model {
         self.all_of(flat, Pattern::Interleave)
     }
 
+    /// A sequence or interleave, as `join` makes it, unless it comes to nothing or to one operand.
     fn all_of(
         &mut self,
         operands: Vec<PatternId>,
@@ -256,6 +262,7 @@ impl Model {
         self.repeat(item, 0, Some(1))
     }
 
+    /// From `min` to `max` rounds of `item`, simplified.
     pub(crate) fn repeat(&mut self, item: PatternId, min: u32, max: Option<u32>) -> PatternId {
         // Rounds of an item that can be empty need not be counted from below.
         let min = if self.is_nullable(item) { 0 } else { min };
@@ -264,6 +271,7 @@ impl Model {
             Pattern::Nothing if min > 0 => PatternId::NOTHING,
             Pattern::Nothing | Pattern::Empty => PatternId::EMPTY,
             _ if max == Some(1) && (min == 1 || self.is_nullable(item)) => item,
+            // As in `(a+)*`, which is `a*`.
             Pattern::Repeat { item, min: inner @ 0..=1, max: None } if min <= 1 => {
                 self.add(Pattern::Repeat { item, min: min.min(inner), max: None })
             }

@@ -1,4 +1,8 @@
-//! Patterns with some of their leaves changed.
+//! Walks over the leaves of a pattern: listing them, replacing them, and projecting on some names.
+//!
+//! Patterns share their operands, so each walk visits a pattern once, and skips those whose [`Facts`]
+//! show that they have no leaf of interest. A projection hides children behind *fillers*
+//! ([`Pattern::Filler`]): the comparison passes over those, and a witness writes them out.
 
 use tree_core::{HashMap, HashSet};
 
@@ -113,6 +117,7 @@ impl Model {
         projected.unwrap_or_else(|| self.filler(id))
     }
 
+    /// What stands for `id` when all its children are hidden: nothing at all, if it can be empty.
     fn filler(&mut self, id: PatternId) -> PatternId {
         match self.pattern(id) {
             Pattern::Nothing | Pattern::Filler(_) => id,

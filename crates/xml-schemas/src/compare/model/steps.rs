@@ -77,6 +77,7 @@ impl Model {
         self.caches.steps.entry(id).or_insert(steps.into()).clone()
     }
 
+    /// The sequence of the `operands` of `sequence` from the position `from` on.
     fn suffix(&mut self, sequence: PatternId, operands: &[PatternId], from: usize) -> PatternId {
         if let Some(&known) = self.caches.suffixes.get(&(sequence, from)) {
             return known;
@@ -155,6 +156,7 @@ impl Model {
                 };
             }
         }
+        // A choice can do without a name that one of its operands lacks.
         for (name, count) in operands_with {
             if count < pattern.operands().len() {
                 found[&name].min = 0;

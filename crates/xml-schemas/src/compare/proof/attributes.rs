@@ -1,6 +1,8 @@
 //! Compares the attributes of two patterns, name by name.
 //!
-//! Each name is absent, or present with a value of some profile. After that neither pattern waits for it any more, so
+//! Each name is absent, or present with a value of some [profile](super::profiles): the set of the other
+//! pattern's leaves that accept it. A [`State`] is what is left of both patterns after the names so far.
+//! A [`Round`] takes all states over one name. After that neither pattern waits for it any more, so
 //! the cases mostly end in one state again. Several states remain only where attributes choose the content.
 
 use std::sync::Arc;
@@ -13,9 +15,11 @@ use crate::compare::model::{Model, NameId, NameSet, Pattern, PatternId, SlotId};
 use crate::names::split;
 use crate::values::{Found, Strings};
 
-/// The most states that attributes may lead to.
+/// The most states that attributes may lead to. Each attribute that chooses a branch can double
+/// them. Past this the goal is undecided.
 const MAX_STATES: usize = 20_000;
 /// After a value that the other version rejects, the others are tried against this many of its leaves.
+/// Each costs a search for a string, and only serves to find further faults.
 const MAX_RECOVERIES: usize = 32;
 
 /// An attribute leaf.
@@ -23,6 +27,7 @@ const MAX_RECOVERIES: usize = 32;
 struct Leaf {
     id: PatternId,
     slot: SlotId,
+    /// Whether it is a wildcard.
     is_wild: bool,
 }
 
@@ -55,6 +60,7 @@ impl Leaves {
         self.named.get(&name).map_or(&[], Vec::as_slice)
     }
 
+    /// The leaves that can take an attribute called `name`, wildcards too.
     fn admitting(&self, name: NameId, model: &Model) -> Vec<Leaf> {
         let mut leaves = self.named(name).to_vec();
         for &(names, leaf) in &self.wild {
@@ -167,6 +173,7 @@ impl Proof<'_> {
         })
     }
 
+    /// The states after `name`, which is left out or put in at each of the `states`.
     fn round(&mut self, [own, other]: &[Leaves; 2], name: NameId, states: &States) -> States {
         let mut round = Round {
             name,
@@ -178,6 +185,7 @@ impl Proof<'_> {
         };
         for (&(own, other), word) in states {
             self.states += 1;
+            // Equal patterns can show no fault, so the state is dropped.
             if self.model.class(own) == self.model.class(other) {
                 continue;
             }
@@ -205,6 +213,7 @@ impl Proof<'_> {
         }
     }
 
+    /// The case that the element lacks the round's attribute.
     fn leave_out(&mut self, round: &mut Round, state: &State) {
         let name = round.name;
         let own = self.settle(state.own, name, PatternId::NOTHING);
@@ -228,6 +237,7 @@ impl Proof<'_> {
         round.recovered.entry((own, waived)).or_insert_with(|| state.word.clone());
     }
 
+    /// The cases that the element has the round's attribute, by the own pattern's `leaf`.
     fn put_in(&mut self, round: &mut Round, state: &State, leaf: Leaf) {
         let name = round.name;
         let own = self.model.after_attribute(state.own, &[leaf.id]);
@@ -242,6 +252,7 @@ impl Proof<'_> {
             candidates.iter().map(|other| self.model.slot(other.slot).strings.clone()).collect();
         let is_same = |at: &usize| self.model.have_same_strings(leaf.slot, candidates[*at].slot);
         let same: Vec<usize> = (0..candidates.len()).filter(is_same).collect();
+        // A value that no candidate takes. There is none if a candidate has the same strings.
         let found =
             if same.is_empty() { self.solver.find(&strings, &accepted) } else { Found::Nothing };
 
@@ -349,13 +360,15 @@ impl Proof<'_> {
             if own == PatternId::NOTHING {
                 continue;
             }
+            // The other pattern still needs an attribute. That is one fault, and is then waived.
             if content == PatternId::NOTHING && other != PatternId::NOTHING {
                 content = close(other, PatternId::EMPTY);
                 let wanted = self.model.attributes(other).first().copied();
                 if let Some((_, names, slot)) = wanted
                     && let Some(name) = self.model.names.example(names)
-                    && !std::mem::replace(&mut has_fault, true)
+                    && !has_fault
                 {
+                    has_fault = true;
                     let cause = Cause::AttributeRequired { name, slot: None, other: Some(slot) };
                     self.add_fault(cause, word.iter().cloned().chain([Item::Rest(own)]).collect());
                 }
@@ -366,7 +379,7 @@ impl Proof<'_> {
     }
 }
 
-/// `None` if there is surely no such string, and `Some(None)` if there may be one.
+/// A string for a witness. `None` if there is surely none, and `Some(None)` if there may be one.
 fn witness(found: Found) -> Option<Option<String>> {
     match found {
         Found::Nothing => None,

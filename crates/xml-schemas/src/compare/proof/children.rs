@@ -1,8 +1,9 @@
 //! Compares the sequences of children that two patterns allow, and goes on after each difference.
 //!
 //! Wildcards are first spelled out over the names that matter. A name for which the other pattern has one element only
-//! becomes a plain letter, and its elements are compared apart. Then come the names that are gone, then how often each
-//! can occur, and last their order. A name that has a fault is left out of the later steps.
+//! becomes a *letter*: only its name counts here, and its elements are compared apart, as a [`Need`]. Then come the
+//! names that are gone, then how often each can occur, and last their order, by a [search](super::search). A name that
+//! has a fault is *blamed*, and is left out of the later steps, so that each change is reported once.
 
 use std::rc::Rc;
 
@@ -12,8 +13,9 @@ use super::search::Stuck;
 use super::{Cause, Item, Need, Proof, State};
 use crate::compare::model::{Child, ElementId, NameId, NameSet, Pattern, PatternId};
 
-/// The most states of a search, and of one that only looks for a further cause.
+/// The most states of a search. Counters and interleaves can have far more, and the goal is then undecided.
 const MAX_STATES: usize = 100_000;
+/// The same for one that only looks for a further cause, so that giving up loses no verdict.
 const MAX_STATES_OF_COUNTED: usize = 2000;
 
 /// For each name, the elements that a pattern has for it, one of each class.
@@ -37,14 +39,18 @@ impl Proof<'_> {
         }
 
         self.find_removed(&mut state);
+        // All roots are gone, and each has its fault.
         if self.current == Self::ROOT && !self.model.facts(state.own).has_element {
             return;
         }
         let mut blamed = self.compare_counts(&state);
+        // A ranked validator gives a child to one element for all alternatives, so these depend on
+        // each other where a name has several elements.
         let may_split = !self.own.is_ranked || own.values().all(|elements| elements.len() == 1);
         if !blamed.is_empty() {
             blamed.extend(self.compare_order_of_counted(&state, &blamed, may_split));
         }
+        // Each search blames one more name, until the rest is included.
         loop {
             for &name in blamed.iter().filter(|&&name| !is_letter(name)) {
                 self.need_anywhere(&whole, name, own.get(&name).map_or(&[], Vec::as_slice), &other);
@@ -108,6 +114,7 @@ impl Proof<'_> {
         stuck.name
     }
 
+    /// The names that `pattern` has through wildcards.
     fn wild_names(&self, pattern: PatternId) -> HashSet<NameId> {
         let children = self.model.children(pattern);
         children.iter().filter(|child| child.is_wild).filter_map(Child::name).collect()
@@ -158,6 +165,7 @@ impl Proof<'_> {
         elements
     }
 
+    /// `pattern` with the children whose names pass `is_letter` marked as letters.
     fn with_letters(
         &mut self,
         pattern: PatternId,
@@ -188,6 +196,7 @@ impl Proof<'_> {
         }
     }
 
+    /// Needs the child `own` to be among the `others`, unless it equals one. `word` shows where it stands.
     pub(super) fn need_child(
         &mut self,
         name: NameId,
@@ -212,9 +221,12 @@ impl Proof<'_> {
             let Some(name) = child.name().filter(|name| !other.contains_key(name)) else {
                 continue;
             };
-            if !removed.insert(name) || child.is_wild && std::mem::replace(&mut has_wild, true) {
+            let is_new = removed.insert(name);
+            // All the names of wildcards have one cause.
+            if !is_new || (child.is_wild && has_wild) {
                 continue;
             }
+            has_wild |= child.is_wild;
             let cause = match child.element {
                 None => Cause::TextRemoved,
                 Some(_) if child.is_wild => {
@@ -283,8 +295,11 @@ impl Proof<'_> {
             if let Some(own) = own.filter(|own| own.max > bounds.max) {
                 blamed.insert(name);
                 // All the names of one wildcard have one cause.
-                if wild.contains(&name) && std::mem::replace(&mut has_wild, true) {
-                    continue;
+                if wild.contains(&name) {
+                    if has_wild {
+                        continue;
+                    }
+                    has_wild = true;
                 }
                 let cause = Cause::MaxOccurs { name, own: own.max, other: bounds.max };
                 let many = Item::With { pattern, name, hole: None, count: bounds.max + 1 };

@@ -1,4 +1,7 @@
-//! What working on a goal gives: faults and needs, each with enough to write a document that shows it.
+//! What working on a [goal](super) gives: faults and needs, each with enough to write a document that shows it.
+//!
+//! That is a *word*, a list of [`Item`]s for the attributes and content of one element. It fixes what
+//! matters, and leaves the rest as patterns. A *hole* is the child in which the way down goes on.
 
 use std::rc::Rc;
 

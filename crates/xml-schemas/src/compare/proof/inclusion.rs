@@ -1,13 +1,15 @@
 //! Rules that show one pattern to be within another by their shapes, with counters compared as numbers.
 //!
-//! They are sound and not complete. What they cannot show is left to the search, which asks them again at each state.
+//! They are sound and not complete. What they cannot show is left to the [search](super::search), which asks them
+//! again at each state. So `a{1,1000}` is seen to be within `a{0,2000}` without a thousand derivatives. Results are
+//! cached by the [classes](crate::compare::model::ClassId) of the two patterns.
 
 use tree_core::HashMap;
 
 use super::Proof;
 use crate::compare::model::{NameId, Pattern, PatternId};
 
-/// The most questions that one call may lead to.
+/// The most questions that one call may lead to. Past that the answer is no, which is always sound.
 const MAX_QUESTIONS: usize = 100_000;
 
 /// The fewest and the most rounds of a repetition. `u64::MAX` is no bound.
@@ -28,6 +30,7 @@ impl Proof<'_> {
         self.within(own, other, &mut budget)
     }
 
+    /// Whether the rules show `own` to be within `other`. This takes `own` apart where that is exact.
     fn within(&mut self, own: PatternId, other: PatternId, budget: &mut usize) -> bool {
         let classes = (self.model.class(own), self.model.class(other));
         if own == PatternId::NOTHING || classes.0 == classes.1 {
@@ -59,7 +62,8 @@ impl Proof<'_> {
         let other_class = self.model.class(other);
         // No question is ever asked of `Nothing`, so its entry says that the words are noted.
         let marker = (self.model.class(PatternId::NOTHING), other_class);
-        if self.included.insert(marker, true).is_none() {
+        let was_noted = self.included.insert(marker, true).is_some();
+        if !was_noted {
             for step in &*self.model.steps(other) {
                 if self.model.is_nullable(step.rest) {
                     self.included.insert((self.model.class(step.leaf), other_class), true);
@@ -69,6 +73,7 @@ impl Proof<'_> {
         self.included.get(&(self.model.class(leaf), other_class)) == Some(&true)
     }
 
+    /// The rules for a sequence, interleave or repetition `own`, by the operator of `other`.
     fn is_compound_within(&mut self, own: PatternId, other: PatternId, budget: &mut usize) -> bool {
         match self.model.pattern(other).clone() {
             Pattern::Choice(operands) => {
@@ -107,6 +112,7 @@ impl Proof<'_> {
             return Some((1, 1));
         }
         *budget = budget.checked_sub(1)?;
+        // An interleave mixes the words of its operands, so only single children stay whole.
         let by_leaves = by_leaves || matches!(pattern, Pattern::Interleave(_));
         let mut total: Option<Rounds> = None;
         for &operand in pattern.operands() {
@@ -146,7 +152,9 @@ impl Proof<'_> {
                 is_served = false;
             }
         }
-        others[at + usize::from(is_served)..].iter().all(|&rest| self.model.is_nullable(rest))
+        // What is left of `other` must be able to be empty.
+        let unused = if is_served { &others[at + 1..] } else { &others[at..] };
+        unused.iter().all(|&rest| self.model.is_nullable(rest))
     }
 
     /// The operands of a sequence and of the sequences in it.

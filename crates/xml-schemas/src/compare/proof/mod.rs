@@ -7,6 +7,9 @@
 //!
 //! Where several of the other version's elements could take a child, it matters which of them do. That is read from
 //! further goals, which are taken to be true until they fail. Whatever relied on one is then worked on again.
+//!
+//! Two forms are compared in three parts: their [`attributes`], their [`children`] and their [`text`]. The own and
+//! the other version, typings, forms and patterns are defined in the [model](super::model).
 
 mod attributes;
 mod children;
@@ -30,8 +33,11 @@ use crate::names::{XSI, split};
 use crate::values::{Solver, Strings};
 
 const TASK: &str = "comparing the schemas";
-/// Elementary steps for each state of a search.
+/// What each state of a search counts for against [`Limit::Work`]. It is high, as a state builds
+/// derivatives and asks the rules of [`inclusion`].
 const WORK_PER_STATE: u64 = 20_000;
+/// An estimate of the memory of a pattern, with its class, its cost and its cached derivatives.
+const BYTES_PER_PATTERN: u64 = 256;
 
 tree_core::id_type! {
     pub(super) struct GoalId;
@@ -44,6 +50,7 @@ pub(super) enum Goal {
     Forms(FormId, Vec<FormId>),
 }
 
+/// What working on a goal gave.
 #[derive(Debug, Default)]
 pub(super) struct Outcome {
     pub(super) faults: Vec<Rc<Fault>>,
@@ -57,6 +64,7 @@ enum Failure {
     Through(Rc<Need>),
 }
 
+/// What is known of a goal.
 #[derive(Debug, Default)]
 struct Status {
     outcome: Option<Rc<Outcome>>,
@@ -118,7 +126,11 @@ impl<'a> Proof<'a> {
         while let Some(goal) = proof.queue.pop_front() {
             proof.work_on(goal);
             context.check(Limit::States, proof.goals.len() as u64, TASK)?;
-            context.check(Limit::Memory, 256 * proof.model.pattern_count() as u64, TASK)?;
+            context.check(
+                Limit::Memory,
+                BYTES_PER_PATTERN * proof.model.pattern_count() as u64,
+                TASK,
+            )?;
             context.check(Limit::Work, WORK_PER_STATE.saturating_mul(proof.states), TASK)?;
         }
         Ok(proof)
@@ -168,23 +180,30 @@ impl<'a> Proof<'a> {
     }
 
     fn enqueue(&mut self, goal: GoalId) {
-        if !std::mem::replace(&mut self.goals[goal.index()].is_queued, true) {
+        let status = &mut self.goals[goal.index()];
+        if !status.is_queued {
+            status.is_queued = true;
             self.queue.push_back(goal);
         }
     }
 
+    /// Queues `goal` unless it has been worked on.
     fn begin(&mut self, goal: GoalId) {
         if self.goals[goal.index()].outcome.is_none() {
             self.enqueue(goal);
         }
     }
 
+    /// Asks for all the faults of `goal`. It is worked on again, as it may have stopped at its first.
     fn report(&mut self, goal: GoalId) {
-        if !std::mem::replace(&mut self.goals[goal.index()].is_reported, true) {
+        let status = &mut self.goals[goal.index()];
+        if !status.is_reported {
+            status.is_reported = true;
             self.enqueue(goal);
         }
     }
 
+    /// Finds the faults and needs of `goal`, and queues the goals that it needs.
     fn work_on(&mut self, goal: GoalId) {
         let status = &mut self.goals[goal.index()];
         status.is_queued = false;
@@ -234,6 +253,7 @@ impl<'a> Proof<'a> {
         }
     }
 
+    /// Marks `goal` as failed, and all that need it. Those that took one of them to be true are queued again.
     fn fail(&mut self, goal: GoalId, failure: Failure) {
         let mut failed = VecDeque::from([(goal, failure)]);
         while let Some((goal, failure)) = failed.pop_front() {
@@ -254,6 +274,7 @@ impl<'a> Proof<'a> {
         self.outcome.faults.push(Rc::new(Fault { cause, type_name: None, word: word.into() }));
     }
 
+    /// The goal that `own` is within the union of the `others`.
     fn element_goal(&mut self, own: ElementId, others: &[ElementId]) -> GoalId {
         let mut typings: Vec<_> =
             others.iter().map(|&other| self.model.element(other).typing).collect();
@@ -283,6 +304,7 @@ impl<'a> Proof<'a> {
         None
     }
 
+    /// Needs each form of `own` to be within those that the `others` have for the same `xsi:type`.
     fn compare_typings(&mut self, own: TypingId, others: &[TypingId]) {
         let model = &*self.model;
         if others.iter().any(|&other| model.typing_class(other) == model.typing_class(own)) {
@@ -332,6 +354,7 @@ impl<'a> Proof<'a> {
         self.outcome.needs.push(Rc::new(Need::Form { type_name, goal }));
     }
 
+    /// Compares the pattern of `own` with the choice of the `others`: first attributes, then content.
     fn compare_forms(&mut self, own: FormId, others: &[FormId]) {
         let own = self.model.form(own).pattern;
         if self.model.cost(own) == IMPOSSIBLE {

@@ -1,13 +1,14 @@
 //! Which of several candidates take a value or a child.
 //!
 //! The set of candidates that take something is its *profile*. A larger profile only helps the other version, so the
-//! minimal ones are all that need trying. They are the complements of the largest sets that something escapes.
+//! minimal ones are all that need trying. Something *escapes* a set of candidates if none of them takes it. So the
+//! minimal profiles are the complements of the largest sets that something escapes.
 
 use std::collections::VecDeque;
 
 use tree_core::HashSet;
 
-/// The most sets that are asked about for one leaf.
+/// The most sets that are asked about for one leaf, as there are exponentially many.
 const MAX_QUESTIONS: usize = 2000;
 
 pub(super) struct Profile<W> {
@@ -25,6 +26,7 @@ pub(super) fn minimal_profiles<W>(
 ) -> Vec<Profile<W>> {
     let all_but =
         |escaped: &[usize]| (0..count).filter(|at| !escaped.contains(at)).collect::<Vec<_>>();
+    // A candidate that nothing escapes is in every profile.
     let escapable: Vec<usize> =
         (0..count).filter(|&at| count > 1 && escape(&[at]).is_some()).collect();
     if escapable.is_empty() {

@@ -1,7 +1,9 @@
 //! A breadth-first search for a shortest sequence of children that only the own pattern allows.
 //!
 //! A state is a derivative of each pattern. A state ends where the [rules](super::inclusion) show it to be safe, and
-//! an interleave of the other pattern is taken apart and not expanded.
+//! an interleave of the other pattern is taken apart and not expanded. The own pattern follows one leaf at a time, and
+//! the other follows all leaves that take the child, as in the subset construction. Which do is the child's
+//! [profile](super::profiles).
 
 use tree_core::{HashSet, IndexMap, IndexSet};
 
@@ -9,7 +11,8 @@ use super::profiles::minimal_profiles;
 use super::{Cause, Fill, Item, Proof, State};
 use crate::compare::model::{Child, ElementId, NameId, Pattern, PatternId};
 
-/// The derivatives that a search may take, for each state that it may have.
+/// The derivatives that a search may take, for each state that it may have. A wide choice has few
+/// states and many derivatives, so the states alone do not bound the time.
 const STEPS_PER_STATE: usize = 30;
 
 /// A word that the other pattern rejects.
@@ -23,6 +26,7 @@ pub(super) struct Stuck {
 /// The leaves for one name that can come next, each with what is left after it.
 type Moves = IndexMap<NameId, Vec<(Child, PatternId)>>;
 
+/// The pairs of patterns that were reached, in the order of the search.
 struct Search<'s> {
     start: &'s State,
     states: IndexSet<(PatternId, PatternId)>,
@@ -33,6 +37,7 @@ struct Search<'s> {
 }
 
 impl Search<'_> {
+    /// Adds the state `(own, other)` if it is new, as reached from the state `from` by `item`.
     fn reach(&mut self, from: usize, item: Option<Item>, own: PatternId, other: PatternId) {
         if self.states.insert((own, other)) {
             self.arrivals.push(Some((from, item)));
@@ -51,7 +56,8 @@ impl Search<'_> {
 }
 
 impl Proof<'_> {
-    /// With `may_split`, the alternatives of the own pattern are independent of each other.
+    /// Looks for a word that only the own pattern of `start` allows, and adds needs for the children on
+    /// the way. With `may_split`, the alternatives of the own pattern are independent of each other.
     pub(super) fn search(
         &mut self,
         start: &State,
@@ -79,9 +85,7 @@ impl Proof<'_> {
             }
             if self.is_surely_included(own, other) {
                 // Nothing follows from this state.
-            } else if let (Pattern::Choice(operands), true) =
-                (self.model.pattern(own).clone(), may_split)
-            {
+            } else if may_split && let Pattern::Choice(operands) = self.model.pattern(own).clone() {
                 for &operand in &*operands {
                     search.reach(at, None, operand, other);
                 }
@@ -111,6 +115,7 @@ impl Proof<'_> {
         moves
     }
 
+    /// Adds the successors of the state `at`, or fails if the other pattern cannot follow the own one.
     fn take_steps(
         &mut self,
         search: &mut Search<'_>,
@@ -145,6 +150,7 @@ impl Proof<'_> {
                     stuck.word.extend([item(Fill::Any), Item::Rest(rest)]);
                     return Err(stuck);
                 };
+                // Text and letters are taken by every candidate of their name.
                 let Some(element) = child.element.filter(|_| !child.is_letter) else {
                     let other_rest = self.model.choice(candidates.iter().map(|&(_, rest)| rest));
                     search.reach(at, Some(item(Fill::Any)), rest, other_rest);

@@ -1,7 +1,8 @@
 //! Compares what two patterns allow in an element without children.
 //!
 //! Such an element has one whole text. Each pattern allows a union of sets of strings for it, and the
-//! solver looks for a string in an own set that is in none of the other version's.
+//! solver looks for a string in an own set that is in none of the other version's. Elements that do
+//! have children are passed on to [`children`](super::children).
 
 use std::sync::Arc;
 
@@ -37,7 +38,9 @@ impl Proof<'_> {
                 slot.zip(*other)
                     .is_some_and(|(own, other)| self.model.have_same_strings(own, other))
             };
-            if slot.is_none() && !other_has_whole || others.iter().any(is_same) {
+            // Free text against free text was compared with the children.
+            let is_compared = slot.is_none() && !other_has_whole;
+            if is_compared || others.iter().any(is_same) {
                 continue;
             }
             let text = match self.solver.find(&strings, &accepted) {

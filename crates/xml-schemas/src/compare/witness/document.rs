@@ -1,4 +1,8 @@
 //! A witness as a tree, and as XML in the names of either version.
+//!
+//! The versions may be compared under a renaming of namespaces. So a [`Document`] holds the names of
+//! the [model](crate::compare::model), and each version's [`Naming`] spells them when it is written.
+//! Namespace declarations are added only then, in one of several styles ([`Declarations`]).
 
 use tree_core::xml::escape_attribute;
 use tree_core::{Event, IndexMap, IndexSet};
@@ -11,9 +15,10 @@ use crate::names::{XML, XSI, expand, split};
 /// Deeper elements are indented no further, which keeps the text linear.
 const MAX_INDENT: usize = 40;
 
+/// The value of an attribute, or a piece of an element's text.
 #[derive(Debug)]
 pub(super) enum Text {
-    /// `None` until a value is chosen.
+    /// The slot that it is for, if any, and its characters, which are `None` until they are chosen.
     Value(Option<SlotId>, Option<String>),
     /// A reference to this entity.
     Entity(String),
@@ -47,6 +52,7 @@ pub(super) struct Attribute {
     pub(super) value: Text,
 }
 
+/// One thing in the content of an element.
 #[derive(Debug)]
 pub(super) enum Part {
     /// By its position among the nodes.
@@ -54,11 +60,13 @@ pub(super) enum Part {
     Text(Text),
 }
 
+/// An element, with what its own version checks it by.
 #[derive(Debug)]
 pub(super) struct Node {
     pub(super) name: NameId,
     pub(super) element: Option<ElementId>,
     pub(super) form: Option<FormId>,
+    /// Its `xsi:type`.
     pub(super) type_name: Option<NameId>,
     pub(super) attributes: Vec<Attribute>,
     pub(super) content: Vec<Part>,
@@ -76,6 +84,14 @@ impl Node {
         }
     }
 
+    /// Whether it has nothing but empty texts, and so is written as `<name/>`.
+    fn is_empty(&self) -> bool {
+        let is_empty_text =
+            |part: &Part| matches!(part, Part::Text(Text::Value(_, Some(text))) if text.is_empty());
+        self.content.iter().all(is_empty_text)
+    }
+
+    /// The values of its attributes, and then its own text.
     fn texts(&self) -> impl Iterator<Item = &Text> {
         let content = self.content.iter().filter_map(|part| match part {
             Part::Text(text) => Some(text),
@@ -119,6 +135,7 @@ impl Speller<'_> {
         self.qualified(kind, &self.naming.written(kind, name, &self.model.names))
     }
 
+    /// The expanded `name` with the prefix of its namespace. An attribute cannot use the default one.
     fn qualified(&self, kind: NameKind, name: &str) -> String {
         let (namespace, local) = split(name);
         let Some(prefixes) = &self.prefixes else { return local.to_owned() };
@@ -232,6 +249,7 @@ impl Document {
                 }
             }
         }
+        // The root's namespace can be the default only if no element or type is in no namespace.
         if style != Declarations::Prefixed && !of_elements.contains("") && of_elements[0] != XML {
             prefixes.extend(of_elements.shift_remove_index(0).map(|root| (String::new(), root)));
         }
@@ -264,6 +282,7 @@ impl Document {
         let is_dtd = matches!(style, Declarations::OfDtd | Declarations::Omitted);
         let prefixes = (!is_dtd).then(|| self.prefixes(model, naming, known, style));
         let speller = Speller { model, naming, prefixes };
+        // Under a DTD, the `xmlns` attributes that no open element has declared yet.
         let mut lacking = if style == Declarations::OfDtd {
             self.dtd_prefixes(&speller)
         } else {
@@ -288,12 +307,13 @@ impl Document {
                     new_line(&mut out, depth - 1);
                     let declared =
                         self.write_start(node, &speller, depth == 1, &mut lacking, &mut out);
-                    if node.content.iter().all(|part| matches!(part, Part::Text(Text::Value(_, Some(text))) if text.is_empty())) {
+                    if node.is_empty() {
                         out.push_str("/>");
                         lacking.extend(declared);
                     } else {
                         out.push('>');
-                        let has_text = node.content.iter().any(|part| matches!(part, Part::Text(_)));
+                        let has_text =
+                            node.content.iter().any(|part| matches!(part, Part::Text(_)));
                         open.push((child, node.content.iter(), is_indented && !has_text, declared));
                     }
                 }
@@ -337,9 +357,11 @@ impl Document {
         out.push_str(&format!("<{}", speller.name(NameKind::Element, node.name)));
         let names: Vec<_> =
             node.attributes.iter().map(|own| speller.name(NameKind::Attribute, own.name)).collect();
-        for (prefix, namespace) in speller.prefixes.iter().flatten().filter(|_| is_root) {
-            let colon = if prefix.is_empty() { "" } else { ":" };
-            out.push_str(&format!(" xmlns{colon}{prefix}=\"{}\"", escape_attribute(namespace)));
+        if is_root {
+            for (prefix, namespace) in speller.prefixes.iter().flatten() {
+                let colon = if prefix.is_empty() { "" } else { ":" };
+                out.push_str(&format!(" xmlns{colon}{prefix}=\"{}\"", escape_attribute(namespace)));
+            }
         }
         let mut declared = Vec::new();
         for (name, namespace) in

@@ -1,8 +1,9 @@
 //! Turns the patterns in a word into attributes, children and text.
 //!
-//! The recipe of a witness fixes what matters, and leaves the rest as patterns. Each becomes its
-//! cheapest word. In later attempts it may become a slightly dearer one at random, since keys can rule
-//! out the cheapest.
+//! A *word* is a list of [`Item`]s, the attributes and content of one element. The recipe of a
+//! [witness](super) fixes the items that matter, and leaves the rest as patterns. Each becomes its
+//! cheapest word by [`Model::cost`]. In later attempts it may become a slightly dearer one at random,
+//! since keys can rule out the cheapest.
 
 use tree_core::HashMap;
 
@@ -13,7 +14,8 @@ use crate::compare::proof::{Fill, Item, Level};
 use crate::names::{XSI, split};
 use crate::value_rng::ValueRng;
 
-/// A random choice is among the parts that cost at most this much more than the cheapest.
+/// A random choice is among the parts that cost at most this much more than the cheapest. That is
+/// some forty plain elements, and far less than a value that can hardly be made valid.
 const AFFORDABLE: u64 = 400;
 
 /// The choices of one attempt.
@@ -27,6 +29,7 @@ pub(super) struct Expander {
 /// The children that a word must have some of.
 struct Wanted {
     name: NameId,
+    /// The element that they must be of, if the recipe goes on inside them.
     hole: Option<ElementId>,
     /// The most that each pattern can have.
     most: HashMap<PatternId, u64>,
@@ -35,6 +38,7 @@ struct Wanted {
 /// The items of one element so far.
 struct Output {
     items: Vec<Item>,
+    /// The most items that there may be.
     room: usize,
 }
 
@@ -47,6 +51,7 @@ impl Output {
 }
 
 impl Wanted {
+    /// Whether the leaf `child` can be a wanted child.
     fn is(&self, model: &Model, child: Child) -> bool {
         let is_element = |hole| {
             child.element.is_some_and(|own| model.element_class(own) == model.element_class(hole))
@@ -131,10 +136,13 @@ impl Expander {
             return false;
         }
         if !model.facts(part).has_element {
-            return self.rng.below(5) < if self.spare > 0 { 3 } else { 2 };
+            let fifths = if self.spare > 0 { 3 } else { 2 };
+            return self.rng.below(5) < fifths;
         }
         let is_taken = self.spare > 0 && self.rng.one_in(2);
-        self.spare -= usize::from(is_taken);
+        if is_taken {
+            self.spare -= 1;
+        }
         is_taken
     }
 
@@ -147,7 +155,9 @@ impl Expander {
             return Some(cheapest);
         }
         let picked = *self.rng.pick(&operands);
-        self.spare -= usize::from(model.cost(picked) > model.cost(cheapest));
+        if model.cost(picked) > model.cost(cheapest) {
+            self.spare -= 1;
+        }
         Some(picked)
     }
 
@@ -201,6 +211,7 @@ impl Expander {
         if count == 0 {
             return self.any_word(model, id, out);
         }
+        // Each operand or round takes as many of those that are left as it can.
         let mut left = count;
         match model.pattern(id).clone() {
             Pattern::Child(child) => {

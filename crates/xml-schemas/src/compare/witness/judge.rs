@@ -1,4 +1,8 @@
 //! Has both validators check a document.
+//!
+//! The proof only proposes documents. One becomes a [`Witness`] if the real validator of the own
+//! version accepts it and that of the other rejects it, so a fault in the model cannot make a change
+//! look incompatible.
 
 use std::cell::OnceCell;
 
@@ -12,7 +16,8 @@ use crate::compare::proof::Proof;
 use crate::names::split;
 use crate::{Schema, Violation, ViolationKind, Writer};
 
-/// Documents that are written on one structure before it is given up.
+/// Documents that are written on one structure before it is given up. Writing depends on the seed,
+/// and can fail where keys leave few values.
 const WRITINGS: u64 = 8;
 
 /// A document that its own version accepts and the other rejects.
@@ -31,13 +36,16 @@ pub(crate) struct Witness {
     pub(crate) rank: (bool, usize),
 }
 
+/// The validators of the two versions.
 pub(crate) enum Judge<'a> {
+    /// Whole documents are compared.
     Schemas {
         own: &'a Schema,
         other: &'a Schema,
         /// The prefixes that values may use.
         prefixes: &'a [(String, String)],
     },
+    /// Only the trees of elements are compared.
     Structures {
         /// With the names that are compared.
         own: &'a Edtd,
@@ -55,6 +63,7 @@ impl Judge<'_> {
     /// How the own version declares namespaces in attempt number `attempt`.
     pub(crate) fn usual_declarations(&self, attempt: u64) -> Declarations {
         let is_dtd = matches!(self, Self::Schemas { own, .. } if own.kind().is_dtd());
+        // Every fourth attempt tries the less usual style, in case the change shows only there.
         match (is_dtd, attempt % 4 == 1) {
             (true, false) => Declarations::OfDtd,
             (true, true) => Declarations::Omitted,
@@ -105,6 +114,8 @@ impl Judge<'_> {
         Some(Witness { text, objection, is_about_identity, tree: None, rank })
     }
 
+    /// As [`Self::check`] for bare structures. The text is a whole document if there is a schema to
+    /// write one, else XML of the elements alone, or a term if their names are no XML names.
     fn check_structure(
         &self,
         proof: &Proof<'_>,

@@ -1,7 +1,8 @@
 //! Whole documents that show a change. Nothing here is trusted: both validators check each document.
 //!
-//! A recipe has a [`Level`] for each element from above the root down to the change. The first attempts make all the
+//! A *recipe* has a [`Level`] for each element from above the root down to the change. The first attempts make all the
 //! rest as small as can be. Later ones add random parts and share values, which is what keys and references ask for.
+//! [`expand`] completes each level, [`values`] fills in the values, and a [`Judge`] checks the [`Document`].
 
 mod document;
 mod expand;
@@ -20,9 +21,10 @@ use crate::value_rng::ValueRng;
 use document::{Attribute, Node, Part, Text};
 use expand::Expander;
 
-/// No witness has more elements than this.
+/// No witness has more elements than this, which bounds the memory where `maxOccurs` is huge.
 pub(super) const MAX_ELEMENTS: usize = 2_000_000;
-/// The attempts before this one add nothing at random.
+/// The attempts before this one add nothing at random. There is one for each fixed way in which
+/// [`values::choose`] gives values.
 const PLAIN_ATTEMPTS: u64 = 3;
 
 /// The levels from the start of `way` down to an element that has `last` as its word.
@@ -41,6 +43,7 @@ pub(super) fn levels(way: &[Rc<Need>], last: Level) -> Vec<Level> {
     levels
 }
 
+/// The recipe that follows `way` and ends at `fault`.
 pub(super) fn levels_to_fault(way: &[Rc<Need>], fault: &Fault) -> Vec<Level> {
     levels(way, Level { type_name: fault.type_name, word: fault.word.clone() })
 }
@@ -61,6 +64,7 @@ pub(super) fn build(
     attempt: u64,
 ) -> Option<Document> {
     let mut rng = ValueRng::new(attempt);
+    // Later attempts may take more optional parts: up to 4 at first, and up to 23 from the 60th on.
     let spare =
         if attempt < PLAIN_ATTEMPTS { 0 } else { rng.below(4 + attempt.min(60) as usize / 3) };
     let mut expander = Expander { rng, spare, is_random: attempt >= PLAIN_ATTEMPTS };

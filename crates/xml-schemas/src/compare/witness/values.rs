@@ -1,4 +1,9 @@
 //! The values of a witness that its recipe leaves open, with distinct IDs and references that resolve.
+//!
+//! A change in a key may show only if certain values differ, or only if they are equal. Nothing here
+//! knows which, so the attempts at a [witness](super) try several ways; see [`choose`]. The values of
+//! each [slot](crate::compare::model::Slot) are numbered, and a *turn* is such a number. A *hint* is
+//! a string that the comparison expects to show the change.
 
 use std::sync::Arc;
 
@@ -10,7 +15,7 @@ use crate::compare::proof::Proof;
 use crate::value_rng::ValueRng;
 use crate::values::{Role, Strings, tokens};
 
-/// A random value is one of the first so many of its type.
+/// A random value is one of the first so many of its type, so that equal values are likely.
 const FEW_VALUES: usize = 5;
 
 /// The first values of each set of strings, by its address. They serve all witnesses of one proof.
@@ -30,7 +35,8 @@ struct Chooser<'c, 'p> {
     examples: &'c mut Examples,
 }
 
-/// Attempt 0 gives each slot distinct values, attempt 1 each type, and attempt 2 gives a type one value.
+/// Gives each open value of `document` its text. Attempt 0 gives each slot distinct values, attempt 1
+/// each type, and attempt 2 gives a type one value. Later attempts draw values, and often repeat one.
 pub(super) fn choose(
     document: &mut Document,
     proof: &mut Proof<'_>,
@@ -70,6 +76,7 @@ pub(super) fn choose(
             *value = Some(chooser.value(slot));
         }
     }
+    // The references that still have no ID get one on some element that can take it.
     while wanted.iter().any(|id| !chooser.ids.contains(id))
         || has_reference && chooser.ids.is_empty()
     {
@@ -114,6 +121,7 @@ impl Chooser<'_, '_> {
         let strings = self.strings(slot);
         for _ in 0..self.used.len().min(4) {
             let value = &self.used[self.rng.below(self.used.len())];
+            // These spellings are equal as numbers or tokens, and differ as strings.
             let spelling = match self.rng.below(10) {
                 0 => format!("0{value}"),
                 1 => format!(" {value}"),

@@ -6,6 +6,7 @@
 //!
 //! [`plan`] prepares the patterns, [`strings`] draws the values, and [`items`] and [`merit`] serve covers.
 
+mod given;
 mod items;
 mod merit;
 mod plan;

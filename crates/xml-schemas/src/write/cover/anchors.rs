@@ -1,16 +1,18 @@
-//! Rounds that start below the root.
+//! [Rounds](super::build) that start below the root.
 //!
 //! Planned trees reach each type by its shortest route, and a rule may forbid just that one. Once a search
-//! has found a way round, the same way often serves for much else that is missing.
+//! has found a way round, the same way often serves for much else that is missing. So the parent of
+//! the node that was found becomes an *anchor*: subtrees are planned with its type as their root, and
+//! each is put in its place in the tree that was found.
 
 use edtd::{Planner, TypeId};
 use tree_core::{Event, Forest, LimitError, NodeId};
 
 use super::build::{Builder, TREE_SIZES};
 
-/// Each anchor costs an analysis of the schema.
+/// The most anchors of one cover, as each costs an analysis of the schema.
 const MAX_ANCHORS: usize = 16;
-/// Fewer missing steps than this are searched for one by one.
+/// Fewer missing steps than this are not worth that analysis, and are searched for one by one.
 const MIN_MISSING: usize = 16;
 
 impl Builder<'_> {
@@ -22,10 +24,11 @@ impl Builder<'_> {
     ) -> Result<(), LimitError> {
         let is_parent = |&above: &NodeId| tree.children(above).any(|child| child == node);
         let Some(anchor) = tree.nodes().find(is_parent) else { return Ok(()) };
-        if self.anchors.len() == MAX_ANCHORS
-            || !self.anchors.insert(tree.label(anchor))
-            || self.checklist.missing().len() < MIN_MISSING
-        {
+        if self.anchors.len() == MAX_ANCHORS {
+            return Ok(());
+        }
+        let is_new = self.anchors.insert(tree.label(anchor));
+        if !is_new || self.checklist.missing().len() < MIN_MISSING {
             return Ok(());
         }
         let edtd = self.writer.edtd();
@@ -33,6 +36,7 @@ impl Builder<'_> {
         let below = edtd.without(excluded).with_starts([tree.label(anchor)]);
         let planner = Planner::new(&below, &[], &self.writer.prepared.context);
         let place = |subtree: Forest<TypeId>| with_subtree(tree, anchor, &subtree);
+        // The last size gives a tree for each thing, which the searches will do anyway.
         for max_size in &TREE_SIZES[..2] {
             while self.run_round(Some(&planner), *max_size, &place)? {}
         }

@@ -1,8 +1,12 @@
 //! Writing the documents of a cover.
 //!
-//! It goes in rounds. Each plans trees for what is still missing, repairs them for the sake of keys, and
+//! It goes in *rounds*. Each plans trees for what is still missing, repairs them for the sake of keys, and
 //! ticks off what the documents really have. When a round brings nothing, the trees get smaller, so that
 //! things which cannot stand together come apart. [`super::leftovers`] deals with the rest one by one.
+//!
+//! A round plans first for the steps of content models, and then for the [`Item`]s: attributes that are
+//! present or absent, and values. A [`Wish`] asks one element for some items. If it is *firm*, the
+//! draft fails rather than do without them. An *order* is a wish that a node was planned for.
 
 use std::collections::VecDeque;
 
@@ -15,9 +19,11 @@ use crate::value_rng::ValueRng;
 use crate::write::wishes::Wishes;
 use crate::write::{Draft, Inventory, Item, Wish, Writer};
 
-/// The sizes up to which the trees of a round take on more to cover.
+/// The sizes up to which the trees of a round take on more to cover. With 0, each tree is planned
+/// for just one thing.
 pub(super) const TREE_SIZES: [u64; 3] = [1000, 100, 0];
-/// So many trees get their wishes together, and are then drafted on all threads.
+/// So many trees get their wishes together, and are then drafted on all threads. It is fixed, so that
+/// the cover does not depend on the number of threads.
 const BATCH: usize = 16;
 
 /// Wishes that wait for an element of some type with just these children.
@@ -104,6 +110,7 @@ impl<'a> Builder<'a> {
         let mut trees = trees.peekable();
         while trees.peek().is_some() {
             let mut unordered = HashMap::default();
+            // Each tree gets its wishes and its own seed, in order.
             let mut batch = Vec::new();
             for tree in trees.by_ref().take(BATCH) {
                 if let Some(tree) = self.repaired(tree) {

@@ -2,7 +2,7 @@
 //!
 //! Any subtree may take the place of another of the same type, so splicing the planned trees gives
 //! typed trees again. They put an element in new surroundings, in which an attribute may be possible
-//! that was not before.
+//! that was not before. A *donor* is an element whose children are copied.
 
 use std::cmp::Reverse;
 
@@ -15,6 +15,7 @@ use crate::value_rng::ValueRng;
 /// The most children that are taken from the start of another element. Each length costs a match.
 const MAX_START: usize = 8;
 /// An ancestor is copied from one of so many of the largest elements of its type; each entry is as likely.
+/// Large elements have the most optional children, and the last entry gives every element a chance.
 const DONOR_COUNTS: [usize; 3] = [1, 4, usize::MAX];
 
 /// An element of some tree, with all below it.
@@ -85,6 +86,7 @@ impl<'a> Grafter<'a> {
     /// element on the way has the other children of a large one of its type.
     pub(super) fn graft(&mut self, host: &Forest<TypeId>, subtree: Subtree<'_>) -> Forest<TypeId> {
         let target = host.labels().iter().position(|&ty| ty == subtree.ty()).unwrap_or(0);
+        // In preorder, the ancestors of the target are the earlier nodes whose subtrees reach it.
         let contains_target = |&node: &NodeId| node.index() + host.size(node) > target;
         let path: Vec<NodeId> = host.nodes().take(target + 1).filter(contains_target).collect();
 

@@ -1,5 +1,9 @@
-//! What the rounds of a cover leave: each thing is written by an exhaustive search, proved
-//! impossible, or reported as missed.
+//! What the [rounds](super::build) of a cover leave: each thing is written by an exhaustive search,
+//! proved impossible, or reported as missed.
+//!
+//! The things are types, *steps* of content models ([`Goal`]s) and [`Item`]s, in that order. A search
+//! decides only the element structure. So if it finds no tree, that is a proof; if it finds one and no
+//! values can be written on it, the thing is just missed.
 
 use edtd::{Goal, Rule, Search, TypeId};
 use tree_core::{Forest, HashSet, IndexMap, IndexSet, LimitError, NodeId};
@@ -16,7 +20,9 @@ const NOT_WRITTEN: &str = "no values were found with which a document has it";
 
 /// Why something is in no document.
 enum Lack {
+    /// It is proved that none can have it, for this reason.
     Impossible(String),
+    /// None was found, for this cause.
     Missed(String),
 }
 
@@ -84,6 +90,7 @@ impl<'a> Builder<'a> {
                 lacking_types.push((ty, lack));
             }
         }
+        // A step that involves an impossible type needs no search.
         let mut lacking_steps = Vec::new();
         for goal in self.checklist.missing() {
             if self.involves(goal, &leftovers.impossible_types) {
@@ -119,12 +126,20 @@ impl<'a> Builder<'a> {
             leftovers.add(format!("{}{which}", edtd.label_name(ty)), lack);
         }
         for (goal, lack) in lacking_steps {
-            if !self.checklist.is_done(goal) && leftovers.add(self.checklist.describe(goal), lack) {
+            if self.checklist.is_done(goal) {
+                continue;
+            }
+            let is_proved = leftovers.add(self.checklist.describe(goal), lack);
+            if is_proved {
                 leftovers.impossible_steps += 1;
             }
         }
         for (ty, item, lack) in lacking_items {
-            if self.missing.has(ty, item) && leftovers.add(self.item_name(ty, item), lack) {
+            if !self.missing.has(ty, item) {
+                continue;
+            }
+            let is_proved = leftovers.add(self.item_name(ty, item), lack);
+            if is_proved {
                 leftovers.impossible_items.add(item);
                 self.missing.remove(ty, item);
             }
@@ -163,6 +178,7 @@ impl<'a> Builder<'a> {
                 }
                 break self.write_found(search, Wish::bundle([item]).remove(0), &conditions)?;
             };
+            // The item is impossible only if it is so for every holder.
             if !matches!(worst, Some(Lack::Missed(_))) {
                 worst = Some(lack);
             }

@@ -1,4 +1,8 @@
 //! The attributes and values that no document of a cover shows yet.
+//!
+//! Each is an [`Item`] of an element type: an attribute that is present, one that is absent, or an
+//! enumerated value in a *slot*, which is an attribute or the text. Several types may share the values
+//! of one enumeration. They are its *holders*, and a value is covered once any of them shows it.
 
 use std::sync::Arc;
 
@@ -8,7 +12,8 @@ use tree_core::HashMap;
 use crate::format::TypeOrigin;
 use crate::write::{AttributeId, Draft, Enumeration, Item, Slot, State, Writer};
 
-/// A longer enumeration is covered once under each name, and not for each type that has it.
+/// A longer enumeration is covered once under each name, and not for each type that has it. A list of
+/// countries or currencies would otherwise make up most of the cover.
 const SHORT_ENUMERATION: usize = 16;
 
 /// The values of one enumeration that are missing in one slot of some types.

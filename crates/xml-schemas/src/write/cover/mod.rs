@@ -1,4 +1,8 @@
 //! Documents that together use every element, attribute and content-model transition, or every item.
+//!
+//! A [`Checklist`] tracks the element structure, and [`Missing`] the attributes and values. [`build`]
+//! writes most documents from planned trees. [`leftovers`] searches for each thing that is left, or
+//! proves that keys rule it out. [`mod@unreachable`] explains what the content models never reach.
 
 mod anchors;
 mod build;

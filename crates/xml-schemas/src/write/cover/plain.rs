@@ -13,7 +13,8 @@ use crate::value_rng::ValueRng;
 use crate::write::wishes::Wishes;
 use crate::write::{AttributeId, Item, Slot, State};
 
-/// The least and the most trees that are tried for an attribute that is still unused.
+/// The least and the most trees that are tried for an attribute that is still unused. Other numbers
+/// would change the documents that a seed gives.
 const MIN_GRAFTS: usize = 256;
 const MAX_GRAFTS: usize = 512;
 
@@ -50,6 +51,7 @@ impl Builder<'_> {
             if seen.insert(ty) { self.missing.attributes(ty).to_vec() } else { Vec::new() }
         };
         let attributes: Vec<_> = tree.labels().iter().map(unused).collect();
+        // First firm wishes, then wishes that may be dropped, then none.
         for (attributes, are_firm) in [(&attributes[..], true), (&attributes, false), (&[], false)]
         {
             if self.try_tree(tree, attributes, are_firm, None) {
@@ -74,6 +76,7 @@ impl Builder<'_> {
                 0 => smallest.clone(),
                 _ => grafter.graft(smallest, subtrees[attempt % subtrees.len()]),
             };
+            // Two attempts in three also get more children.
             if attempt % 3 != 0 {
                 // Past a limit, the tree is tried as it is.
                 tree = grafter.lengthen(&tree).unwrap_or(tree);

@@ -1,4 +1,7 @@
 //! The elements and attributes that no structure has, keys aside, each with the reason.
+//!
+//! A type is *useful* if some document that can be written has it. A name is unreachable if none of
+//! its types is useful. Those may fail for different reasons, and the [`Obstacle`]s say which to give.
 
 use edtd::{TypeId, Useless};
 use tree_core::{HashMap, HashSet, IndexMap};

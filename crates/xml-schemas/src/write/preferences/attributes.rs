@@ -1,4 +1,9 @@
 //! Which optional attributes an element gets.
+//!
+//! With example documents, each attribute is drawn at its smoothed rate in those ([`AttributeRates`]).
+//! Otherwise an element gets only a few ([`draw_few`]). Its *carrier* is the attribute that holds
+//! its value in place of a text, and is preferred in both cases. The odds below are a matter of taste:
+//! they make documents look ordinary, and still let every attribute occur.
 
 use edtd::TypeId;
 use smallvec::SmallVec;
@@ -15,7 +20,8 @@ use crate::write::{AttributeId, Prepared, Vocabulary};
 const EXAMPLE_WEIGHT: u64 = 10;
 /// An element that carries its value in an attribute tries for others one time in this many.
 const BESIDE_CARRIER_ODDS: usize = 8;
-/// Attributes are drawn from at least this many lots, or a lone `id` would be on most elements.
+/// An attribute is drawn from at least this many places, some of them empty. Otherwise a lone `id`
+/// would be on most elements.
 const FEWEST_LOTS: usize = 4;
 /// An attribute that is mostly noise is kept one time in this many.
 const NOISE_ODDS: usize = 32;

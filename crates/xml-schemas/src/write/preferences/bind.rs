@@ -1,4 +1,9 @@
 //! Finding what each key of some [`Values`] names in a schema, and checking its values there.
+//!
+//! A [`Key`] is a path of names such as `order/item/@code`, and has nothing to do with `xs:key`. It
+//! is *bound* to the [`Place`]s that it names. A *listed* key was written by the user: its names are
+//! matched loosely, and mistakes are errors. A *kept* key comes from an example document: its names
+//! are exact, and what does not fit is passed over.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -24,6 +29,7 @@ struct Place {
 /// Tells why a text cannot stand in some place.
 type Check<'a> = Box<dyn Fn(&str) -> Result<(), String> + 'a>;
 
+/// Builds a [`Given`], key by key.
 struct Binder<'a> {
     values: &'a Values,
     schema: &'a Schema,
@@ -51,7 +57,9 @@ pub(super) fn bind(
     let mut errors = Vec::new();
     // The first binding that applies wins, so they are added from the most specific on.
     for (key, list) in most_specific_first(&values.listed) {
-        errors.extend(binder.bind_listed(key, list).err());
+        if let Err(error) = binder.bind_listed(key, list) {
+            errors.push(error);
+        }
     }
     for (key, list) in most_specific_first(&values.kept) {
         binder.bind_kept(key, list);
@@ -67,6 +75,7 @@ fn most_specific_first(lists: &IndexMap<Key, List>) -> Vec<(&Key, &List)> {
 }
 
 impl<'a> Binder<'a> {
+    /// Binds `list` to the `places`. `path` has the types of each element that its key names, from the top.
     fn add(&mut self, list: &List, places: &[Place], path: &[Arc<[TypeId]>]) {
         let ancestors: Arc<[_]> = path.iter().rev().skip(1).cloned().collect();
         let id = ListId::new(self.given.lists.len());
@@ -82,16 +91,17 @@ impl<'a> Binder<'a> {
     fn bind_kept(&mut self, key: &Key, list: &List) {
         let path = key.elements.iter().map(|name| self.types_by_name.get(&**name).cloned());
         let Some(path) = path.collect::<Option<Vec<_>>>() else { return };
-        let attribute = key.attribute.as_ref().map(|name| self.vocabulary.attribute_named(name));
-        if attribute == Some(None) {
-            return;
+        let mut attribute = None;
+        if let Some(name) = &key.attribute {
+            let Some(known) = self.vocabulary.attribute_named(name) else { return };
+            attribute = Some(known);
         }
         let types = path.last().into_iter().flat_map(|types| types.iter());
-        let places: Vec<_> =
-            types.map(|&ty| Place { ty, attribute: attribute.flatten() }).collect();
+        let places: Vec<_> = types.map(|&ty| Place { ty, attribute }).collect();
         self.add(list, &places, &path);
     }
 
+    /// Binds a key that the user wrote, and checks its values.
     fn bind_listed(&mut self, key: &Key, list: &List) -> Result<(), InputError> {
         let error = |(message, help): (String, String)| {
             self.values.error(list.span, message).with_help(help)
@@ -168,6 +178,7 @@ impl<'a> Binder<'a> {
         meant.collect()
     }
 
+    /// The attributes called `asked` of the `types`. The error is a cause and some help.
     fn attribute_places(
         &self,
         key: &Key,
@@ -273,14 +284,18 @@ impl<'a> Binder<'a> {
                         }
                     }
                 }
-                is_served_by_type.extend(address.map(|address| (address, is_served)));
+                if let Some(address) = address {
+                    is_served_by_type.insert(address, is_served);
+                }
             }
             if !is_served {
                 unserved.insert(self.vocabulary.element_name(place.ty));
             }
         }
         for (index, (text, occurrences)) in list.texts.iter().enumerate() {
-            if let Some(cause) = refusals[index].as_ref().filter(|_| !is_accepted[index]) {
+            if !is_accepted[index]
+                && let Some(cause) = &refusals[index]
+            {
                 let message = format!("{} is not a value of `{key}`: {cause}", quoted(text));
                 return Err(self.values.error(occurrences.span, message));
             }

@@ -1,4 +1,9 @@
 //! Where a draft and its fillers ask for the writer's preferences.
+//!
+//! A [`Draft`] is a document that is being written. A *filler* gives its elements the attributes and
+//! text of one schema format, through an [`ElementBuilder`]. A *slot* is an attribute or the text.
+//! Its value is the first that can be had of these: one that the user has *given*, a *plausible* one
+//! that its name suggests, and one from the generator of its type.
 
 use std::borrow::Cow;
 
@@ -12,9 +17,9 @@ use super::plausible::Holder;
 use crate::values::free_text;
 use crate::write::{Draft, ElementBuilder, Slot, ValueId};
 
-/// An element that may be nil is so one time in this many…
+/// An element that may be nil is so one time in this many, often enough for a small sample to show it.
 const NIL_ODDS: usize = 6;
-/// …and in this many among plausible values.
+/// The same among plausible values, as real documents seldom have `xsi:nil`.
 const PLAUSIBLE_NIL_ODDS: usize = 64;
 /// How many of the user's values are tried for one field, which keeps the time linear.
 const MAX_TRIES: usize = 1024;
@@ -49,6 +54,7 @@ impl<'a> Preferred<'a> {
         given.lists_for(self.tree.label(node), slot.attribute(), ancestors)
     }
 
+    /// All texts of the most specific list for a slot of `node`.
     fn best_list(&self, node: NodeId, slot: Slot) -> Option<&'a Pool> {
         let given = self.preferences.given.as_deref()?;
         let list = self.lists(given, node, slot).next()?;
@@ -176,7 +182,10 @@ impl<'a> ElementBuilder<'_, 'a> {
         }
         // Pieces of text around children are prose, whatever the element is called.
         let draft = &mut *self.draft;
-        let plausible = draft.preferred.preferences.plausible.as_ref().filter(|_| children == 0)?;
+        if children > 0 {
+            return None;
+        }
+        let plausible = draft.preferred.preferences.plausible.as_ref()?;
         let topics = plausible.topics(draft.vocabulary, draft.preferred.holder(self.node, slot));
         Some(free_text(topics[0].or(topics[1])?, &mut draft.rng))
     }

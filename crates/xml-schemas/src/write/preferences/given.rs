@@ -1,4 +1,8 @@
 //! The user's values, tied to the types of one schema.
+//!
+//! [`bind`](super::bind) turns each key of the user's into [`Binding`]s, which say where its [`List`]
+//! of texts applies. One list may serve places of different simple types. So values are drawn from a
+//! [`Pool`]: the texts of the list that one simple type accepts, as that type spells them.
 
 use std::sync::{Arc, PoisonError, RwLock};
 
@@ -23,6 +27,7 @@ pub(super) struct Binding {
     pub(super) list: ListId,
 }
 
+/// The user's lists, and where each applies.
 #[derive(Debug, Default)]
 pub(super) struct Given {
     /// By type, the most specific first.

@@ -1,4 +1,8 @@
 //! What the names and types of one schema suggest, each worked out when it is first written.
+//!
+//! A [`Topic`] is a kind of real data, such as a city or an email address. The [`Meaning`] of a name
+//! gives its topic, which may depend on the name around it. The [`Pools`] of a simple type then give
+//! a value on that topic which the type accepts.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -25,6 +29,7 @@ struct ElementMeaning {
     type_topic: Option<Topic>,
 }
 
+/// The caches, by element type, by attribute and by simple type.
 #[derive(Debug)]
 pub(super) struct Plausible {
     schema: Schema,
@@ -64,6 +69,7 @@ impl Plausible {
         let element = self.element(vocabulary, holder.element);
         let carrier = vocabulary.element(holder.element).carrier;
         match holder.attribute {
+            // An attribute that carries its element's value goes by the element's name, as text does.
             Some(attribute) if Some(attribute) != carrier => {
                 let meaning = self.attributes[attribute.index()]
                     .get_or_init(|| Meaning::of(vocabulary.attribute_name(attribute)));
