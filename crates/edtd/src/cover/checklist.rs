@@ -1,4 +1,9 @@
 //! What a cover must use, and how much of it the trees so far do.
+//!
+//! A cover uses every type and every [`Step`] of the content models. Types with the same content model
+//! share an [`Entry`], so a step counts once for all of them. Only in a cover of items does each type
+//! get its own. [`Checklist::plan`] finds words of children for the missing steps, and has the
+//! [`Planner`] put them into trees.
 
 use std::sync::Arc;
 
@@ -17,6 +22,7 @@ use crate::schema::trees::{check_size, word_of};
 use crate::{Content, Edtd, Planner, Search, TypeId};
 
 /// With more pairs of a type and a child than this, types with one content model share their items.
+/// Otherwise the cover could be quadratic in the schema.
 const MAX_PAIRS: usize = 200_000;
 
 /// What a cover uses besides every type; see the example at [`Edtd::cover_at`].
@@ -38,6 +44,7 @@ struct Entry {
     types: Vec<TypeId>,
     steps: Arc<Steps>,
     is_done: Vec<bool>,
+    /// How many steps are not done.
     missing: usize,
 }
 

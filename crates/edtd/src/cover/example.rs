@@ -1,4 +1,9 @@
 //! One tree that shows as much of a schema as a person can read.
+//!
+//! A node is *expanded* if it gets as many different children as its content model allows together.
+//! The first node of each type is, and the others stay as small as can be. If that makes the tree too
+//! large, only the first of each content model is. Types that are still not shown, such as the other
+//! alternatives of a choice, are then inserted wherever a repetition has room for them.
 
 use std::cmp::Reverse;
 
@@ -11,13 +16,13 @@ use crate::schema::slices::mark;
 use crate::schema::trees::{check_size, word_of};
 use crate::{Content, Planner, Selector, Step, TypeId};
 
-/// Nodes are expanded only while the example stays within this size.
+/// Nodes are expanded only while the example stays within this size, as it is for a person to read.
 const MAX_NODES: u64 = 2000;
 /// Nodes are repeated for the sake of their other alternatives only while it is smaller than this.
 const MAX_NODES_WITH_REPEATS: u64 = 1000;
 /// The most types that such a repetition is looked for. Each try can cost the size of the schema.
 const MAX_TRIES: usize = 2000;
-/// How many start types are compared as the root.
+/// How many start types are compared as the root. Each costs a walk over the schema.
 const MAX_ROOTS: usize = 64;
 
 /// How much an example says twice.
@@ -85,6 +90,7 @@ impl Planner<'_> {
         let path = vec![Step::descendant([ty])];
         let nodes = Selector::new([path.clone()]);
         let insertion = self.plan_insertion(tree, NodeId::new(0), &nodes, SiblingPolicy::Add);
+        // The path serves only once, so its costs are not kept.
         self.path_costs.remove(&path);
         let insertion = insertion?;
         expander.size = tree.len() as u64;

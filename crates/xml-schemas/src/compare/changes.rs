@@ -1,7 +1,8 @@
 //! The changes between two versions in both directions, each with its witness.
 //!
 //! Both versions are lowered into one model. Then each direction in turn gets a proof that its own
-//! documents are valid under the other version, and what keeps that from succeeding is confirmed.
+//! documents are valid under the other version. What keeps that from succeeding is a [`Finding`], and
+//! [`confirm()`] looks for a document that shows it.
 
 use std::cell::OnceCell;
 use std::sync::Arc;

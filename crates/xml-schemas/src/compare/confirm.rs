@@ -15,14 +15,20 @@ use super::witness::{self, Examples, Judge, Witness};
 
 /// The same difference in more declarations than this is taken to have one cause, such as a shared group or type.
 const MAX_SEPARATE: usize = 3;
-/// The documents that are tried for a fault, and for a doubt about keys or IDs.
+/// The documents that are tried for a fault. Its recipe is right but for keys, so few are needed.
 const FAULT_ATTEMPTS: u64 = 200;
+/// Those for a doubt about keys or IDs, which shows only if random values happen to fit.
 const DOUBT_ATTEMPTS: u64 = 3000;
 /// The search for one witness ends once the documents that it tried in vain have this many elements and attributes.
-const PATIENCE: usize = 20_000;
-/// Once all searches have wasted this many, each gets `LEAST_ATTEMPTS` only.
-const ALL_PATIENCE: usize = 100_000;
-/// The attempts that every search gets.
+/// So large documents get fewer attempts.
+const MAX_WASTE: usize = 20_000;
+/// Once all searches have wasted this many, each gets `LEAST_ATTEMPTS` only. That bounds the time for many findings.
+const MAX_TOTAL_WASTE: usize = 100_000;
+/// The waste of a document that cannot be built, mostly for its size. A few of those end a search.
+const UNBUILT_WASTE: usize = MAX_WASTE / 4;
+/// What a document counts for besides its size, as even the smallest has to be written and parsed.
+const DOCUMENT_WASTE: usize = 4;
+/// The attempts that a search gets whatever others have wasted: the plain ones, and a few random ones.
 const LEAST_ATTEMPTS: u64 = 6;
 
 /// The changes for the `findings` of `proof`, which is about these `documents`.
@@ -87,6 +93,7 @@ impl Confirmer<'_, '_, '_> {
         }
     }
 
+    /// A witness by the recipes of `search`, if one is found.
     fn witness(&mut self, search: &Search) -> Option<Witness> {
         match search {
             Search::Fault(levels) => self
@@ -115,12 +122,13 @@ impl Confirmer<'_, '_, '_> {
     ) -> Option<Witness> {
         let before = self.wasted;
         for number in 0..most {
-            let is_tired = number >= LEAST_ATTEMPTS && self.wasted > ALL_PATIENCE;
-            if is_tired || self.wasted - before > PATIENCE {
+            let is_total_spent = number >= LEAST_ATTEMPTS && self.wasted > MAX_TOTAL_WASTE;
+            if is_total_spent || self.wasted - before > MAX_WASTE {
                 break;
             }
             let spent = self.wasted;
             if let Some(witness) = attempt(self, number) {
+                // The attempt that succeeded was no waste.
                 self.wasted = spent;
                 return Some(witness);
             }
@@ -138,11 +146,11 @@ impl Confirmer<'_, '_, '_> {
     ) -> Option<Witness> {
         let Some(document) = witness::build(self.proof, &mut self.examples, levels, hints, attempt)
         else {
-            self.wasted += PATIENCE / 4;
+            self.wasted += UNBUILT_WASTE;
             return None;
         };
         let declarations = declarations.unwrap_or(self.judge.usual_declarations(attempt));
-        self.wasted += document.size() + 4;
+        self.wasted += document.size() + DOCUMENT_WASTE;
         if document.is_disputed(self.proof.model) {
             return None;
         }
@@ -155,6 +163,7 @@ fn by_cause(findings: Vec<Finding>) -> Vec<Vec<Finding>> {
     let key = |site: &Option<Site>| {
         site.as_ref().map(Site::location).map(|at| (at.file().to_owned(), at.line(), at.column()))
     };
+    // By rule and message, and then by the declarations that they are about.
     let mut alike = IndexMap::<_, IndexMap<_, Vec<(usize, Finding)>>>::default();
     for (position, finding) in findings.into_iter().enumerate() {
         let declarations = match (&finding.cause, &finding.sites.own, &finding.sites.other) {

@@ -1,7 +1,8 @@
 //! Puts the faults of a proof into words, and finds the declarations that cause them.
 //!
 //! The proof knows a fault by its goal alone. A [`Walk`] gives the way from a root to that goal, which
-//! becomes the path of the finding and the outer part of its witness.
+//! becomes the path of the finding and the outer part of its witness. Goals, faults and needs are
+//! defined in [`proof`](super::proof), and a [`Site`] is a place in a schema file.
 
 use std::rc::Rc;
 
@@ -255,7 +256,7 @@ impl<'d, 'p> Describer<'d, 'p> {
         let children = self.model.children(self.model.form(form?).pattern);
         let child = children.into_iter().find(|child| child.name() == Some(name))?;
         let element = self.model.element(child.element?);
-        element.site.clone().filter(|_| element.origin == Origin::Local)
+        if element.origin == Origin::Local { element.site.clone() } else { None }
     }
 
     /// Points `finding` at the child `name`.
@@ -263,7 +264,7 @@ impl<'d, 'p> Describer<'d, 'p> {
         self.step(finding, "", name);
         let own = self.local_site(self.forms.map(|(own, _)| own), name);
         let other = self.local_site(self.forms.map(|(_, other)| other), name);
-        finding.cause = own.clone().or(other.clone()).filter(|_| !self.is_redeclared);
+        finding.cause = if self.is_redeclared { None } else { own.clone().or(other.clone()) };
         finding.sites.own = own.or(finding.sites.own.take());
         finding.sites.other = other.or(finding.sites.other.take());
     }

@@ -9,9 +9,9 @@ use tree_core::xml::escape_text;
 use super::words::{elsewhere, file_and_line};
 use super::{Change, ChangeRule, Comparison, Documents, Verdict};
 
-/// A rule with more changes than this starts folded.
+/// A rule with more changes than this starts folded, so that it does not hide the others.
 const SHOWN_OPEN: usize = 40;
-/// The page has this much of a witness.
+/// The page has this much of a witness, as one may have millions of elements.
 const SHOWN_BYTES: usize = 8000;
 
 const STYLE: &str = "

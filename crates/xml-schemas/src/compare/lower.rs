@@ -1,4 +1,7 @@
-//! Puts two versions into one model, in which each is a [`Half`].
+//! Puts two versions into one [model](super::model), in which each is a [`Half`].
+//!
+//! Each format translates its own schemas, which is called *lowering*. Here the names of both are
+//! given their renaming, and each half is told the rules of its format's validator.
 
 use std::sync::Arc;
 

@@ -18,7 +18,7 @@ use crate::Schema;
 use crate::names::listing;
 use crate::values::{Role, Strings};
 
-/// The most elements, nearest the root, in which an entity is tried.
+/// The most elements, nearest the root, in which an entity is tried. Each is a document to validate twice.
 const MAX_HOSTS: usize = 64;
 /// The most entities of one finding that are tried. One witness is enough for all of them.
 const MAX_TRIED_ENTITIES: usize = 3;
@@ -191,21 +191,24 @@ fn hosts(proof: &mut Proof<'_>) -> Vec<(FormId, Vec<Level>)> {
     let mut hosts = vec![(proof.own.start, Vec::new())];
     let mut seen = HashSet::default();
     let mut at = 0;
-    while let Some((form, above)) = hosts.get(at).cloned().filter(|_| hosts.len() < MAX_HOSTS) {
+    while hosts.len() < MAX_HOSTS
+        && let Some((form, above)) = hosts.get(at).cloned()
+    {
         let pattern = model.live(model.form(form).pattern);
         for child in model.children(pattern) {
             let (Some(name), Some(element)) = (child.name(), child.element) else { continue };
             let forms = model.possible_forms(model.element(element).typing);
-            if let Some(&(_, below)) = forms.first().filter(|_| seen.insert(element)) {
+            let is_new = seen.insert(element);
+            if is_new && let Some(&(_, below)) = forms.first() {
                 let word = [Item::With { pattern, name, hole: Some(element), count: 1 }].into();
-                hosts.push((
-                    below,
-                    above.iter().cloned().chain([Level { type_name: None, word }]).collect(),
-                ));
+                let mut levels = above.clone();
+                levels.push(Level { type_name: None, word });
+                hosts.push((below, levels));
             }
         }
         at += 1;
     }
+    // The first stands above the root, and is no element.
     hosts.split_off(1)
 }
 

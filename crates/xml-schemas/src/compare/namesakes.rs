@@ -1,4 +1,8 @@
 //! Where names are matched by their local parts, an element that a wildcard admits may have the name of a declared one.
+//!
+//! Say that the own version admits any foreign element, and the other declares `note` there. Once namespaces are
+//! ignored, a foreign `note` is that declared one, its *namesake*, and is checked. The proof takes foreign names to be
+//! new, and so misses this.
 
 use tree_core::HashSet;
 

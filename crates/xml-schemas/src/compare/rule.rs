@@ -45,6 +45,7 @@ pub enum ChangeRule {
     TooComplex,
 }
 
+/// Each rule with its name and its summary. They are in the order of the enum, which indexes this.
 const RULES: [(ChangeRule, &str, &str); 21] = [
     (ChangeRule::RootRemoved, "root-removed", "An element can no longer be the root."),
     (ChangeRule::ElementRemoved, "element-removed", "A child is no longer allowed."),
@@ -119,6 +120,7 @@ impl ChangeRule {
 
     /// Whether it is about which children an element has.
     pub(super) fn is_structural(self) -> bool {
+        // Those rules come first in the enum.
         self <= Self::ContentChanged
     }
 }

@@ -75,6 +75,7 @@ fn location(location: Option<&Location>, file: &str) -> Value {
     json!({ "physicalLocation": physical })
 }
 
+/// `path` as a URI reference, percent-encoded.
 fn uri(path: &str) -> String {
     let mut uri = if path.starts_with('/') { "file://".to_owned() } else { String::new() };
     for byte in path.bytes() {

@@ -7,7 +7,7 @@ use super::side::Side;
 use super::{CompareOptions, Documents, Scope, Version, changes};
 use crate::names::split;
 
-/// What [`Scope::Affordable`] lets the relation and the similarity take.
+/// What [`Scope::Affordable`] lets the relation and the similarity take, which is meant to be a second or two.
 const AFFORDABLE_STATES: u64 = 60_000;
 const AFFORDABLE_MEMORY: u64 = 400 << 20;
 const AFFORDABLE_WORK: u64 = 1_000_000_000;
@@ -106,6 +106,7 @@ impl Structures {
     }
 }
 
+/// Whether a smallest tree of one side is valid for the other, which proves that they overlap.
 fn share_a_smallest_tree(sides: &[Side; 2], context: &Context) -> bool {
     [(0, 1), (1, 0)].into_iter().any(|(own, other)| {
         let own = &sides[own].edtd;

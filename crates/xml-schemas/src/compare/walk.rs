@@ -1,4 +1,4 @@
-//! The goals that the roots lead to, each by a shortest way.
+//! The [goals](super::proof) that the roots lead to, each by a shortest *way*: a chain of needs from the root.
 //!
 //! The ways are found by Dijkstra's algorithm. A way without `xsi:type` counts as shorter than any with
 //! one, so that paths and witnesses are as plain as they can be.
@@ -12,7 +12,7 @@ use tree_core::HashSet;
 use super::model::{ElementId, FormId, Model, NameId, Site};
 use super::proof::{Goal, GoalId, Need, Proof};
 
-/// Paths are cut to their last so many steps.
+/// Paths are cut to their last so many steps, or those of a deep schema would take quadratic room.
 const MAX_PATH_STEPS: usize = 64;
 
 tree_core::id_type! {
@@ -49,11 +49,11 @@ impl Walk {
         let mut seen = HashSet::default();
         let mut visits = Vec::new();
         while let Some(Reverse((retypings, steps, at))) = heap.pop() {
-            let Some(visit) =
-                found[at].take().filter(|visit| seen.insert((visit.goal, visit.holder)))
-            else {
+            let Some(visit) = found[at].take() else { continue };
+            let is_new = seen.insert((visit.goal, visit.holder));
+            if !is_new {
                 continue;
-            };
+            }
             for need in &proof.outcome(visit.goal).needs {
                 if proof.is_opaque(need) && proof.fails(need.goal()) {
                     continue;
@@ -102,12 +102,12 @@ fn is_redeclared(model: &Model, own: ElementId, others: &[ElementId]) -> bool {
 
 /// The local names of the elements on `way`, such as `/order/line`.
 pub(super) fn path(model: &Model, way: &[Rc<Need>]) -> String {
-    let names: Vec<NameId> = (way.iter())
-        .filter_map(|need| match **need {
-            Need::Child { name, .. } => Some(name),
-            Need::Form { .. } => None,
-        })
-        .collect();
+    let mut names = Vec::new();
+    for need in way {
+        if let Need::Child { name, .. } = **need {
+            names.push(name);
+        }
+    }
     let skipped = names.len().saturating_sub(MAX_PATH_STEPS);
     let mut path = if skipped > 0 { "/".to_owned() } else { String::new() };
     for &name in &names[skipped..] {

@@ -1,8 +1,12 @@
 //! The cases into which conditions divide all tokens.
 //!
-//! The tokens of a cell meet the same conditions. The cell is not a regular set, but it lies
-//! between two. A search that takes each token from the upper one misses no string, so it gives
-//! proofs; a search in the lower one gives only true witnesses.
+//! The tokens of a *cell* meet the same [conditions](super::conditions). The cell is not a regular set,
+//! but it lies between two. A search that takes each token from the upper one misses no string, so it
+//! gives proofs; a search in the lower one gives only true witnesses.
+//!
+//! For floats, dates, times and durations, the lower bound is a few [`samples`] of the cell. The upper
+//! bound is a whole *part* of the lexical space: the tokens of one sign, or those with or without a time
+//! zone. It loses each token that is [learned](Cells::learn) to lie in another cell.
 
 use std::cmp::Ordering;
 
@@ -18,7 +22,7 @@ use crate::values::time::{Duration, Moment};
 use crate::values::value::parse_real;
 use crate::values::{Primitive, Value};
 
-/// The samples of one cell that witnesses are made of.
+/// The samples of one cell that witnesses are made of. The shortest are kept, as each enlarges the automaton.
 const SAMPLES_PER_CELL: usize = 48;
 /// All subsets of the limits on durations are tried, so they must be few.
 const MAX_DURATION_LIMITS: usize = 12;
@@ -32,6 +36,7 @@ pub(super) enum Side {
 
 /// A cell as a search sees it.
 pub(super) struct Guard {
+    /// The conditions that its tokens meet.
     pub(super) assumed: Assumption,
     /// The strings that begin with white space or with a token of the cell.
     pub(super) ahead: Term,
@@ -131,6 +136,7 @@ impl Cells {
                 (by_zone, samples::moments(calendar, &conditions))
             }
             Primitive::Duration => {
+                // The samples of durations are not complete, so each cell that may exist is entered.
                 for (part, side) in by_sign.into_iter().zip([Ordering::Greater, Ordering::Less]) {
                     for met in duration_cases(&family, side)? {
                         self.samples.entry((met, part)).or_default();
@@ -214,6 +220,7 @@ impl Cells {
     }
 }
 
+/// The conditions of `family` that `value` meets.
 fn met_by(family: &Family, value: &Value) -> Met {
     family.iter().filter(|(_, condition)| condition.is_met(value)).map(|(id, _)| *id).collect()
 }

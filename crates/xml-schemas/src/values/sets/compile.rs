@@ -1,4 +1,8 @@
-//! From sets and simple types to terms. This mirrors [`SimpleType::parse`] step by step.
+//! From sets and simple types to [terms](super::terms). This mirrors [`SimpleType::parse`] step by step.
+//!
+//! The term of an atomic type is the intersection of its lexical space with a term for each facet.
+//! Those speak of *normalised* text, so the type's `whiteSpace` is applied around the whole. A list is a
+//! repetition of tokens, and a union is the union of its members.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -29,6 +33,7 @@ impl Compiler {
         Self { terms: Terms::new(), sets: HashMap::default(), types: HashMap::default() }
     }
 
+    /// The term of just the strings in `set`.
     pub(super) fn set(&mut self, set: &Arc<Strings>) -> Result<Term, InterleavedList> {
         let address = Arc::as_ptr(set).addr();
         if let Some((known, _)) = self.sets.get(&address) {
@@ -56,6 +61,7 @@ impl Compiler {
         Ok(self.terms.or(members?))
     }
 
+    /// A `list` of RELAX NG: `order`, with a token of the item in place of each symbol.
     fn ordered_list(
         &mut self,
         items: &[Arc<Strings>],
@@ -94,6 +100,7 @@ impl Compiler {
         if self.terms.is_nullable(spaced) { self.terms.optional(filled) } else { filled }
     }
 
+    /// The term of just the strings that `simple` accepts.
     pub(super) fn simple(&mut self, simple: &Arc<SimpleType>) -> Term {
         let address = Arc::as_ptr(simple).addr();
         if let Some((known, _)) = self.types.get(&address) {
@@ -109,12 +116,14 @@ impl Compiler {
         term
     }
 
+    /// The normalised strings that match all pattern facets.
     fn patterns(&mut self, facets: &Facets) -> Term {
         let sources = facets.patterns.iter().map(|pattern| pattern.source());
         let patterns: Vec<_> = sources.map(|source| self.terms.pattern_facet(source)).collect();
         self.terms.and(patterns)
     }
 
+    /// The normalised strings of an atomic type.
     fn atomic(&mut self, builtin: &Builtin, simple: &SimpleType) -> Term {
         let primitive = builtin.primitive;
         let facets = &simple.facets;
@@ -170,14 +179,17 @@ impl Compiler {
             Primitive::HexBinary => (ClassId::ANY, |bytes| bytes.saturating_mul(2)),
             Primitive::Base64Binary => {
                 let digits = self.terms.class_id(&[('+', '+'), ('/', '9'), ('A', 'Z'), ('a', 'z')]);
+                // Three bytes take four digits, and one or two bytes left over take one more.
                 (digits, |bytes| bytes.saturating_add(bytes.div_ceil(3)))
             }
             _ => return Term::ANYTHING,
         };
+        // A length is at most `max` if it is not at least `max + 1`.
         let max = facets.max_length.map(|max| needed(max.saturating_add(1)) - 1);
         self.terms.count_between(class, needed(facets.min_length), max)
     }
 
+    /// The collapsed strings of a list type.
     fn list(&mut self, item: &Arc<SimpleType>, facets: &Facets) -> Term {
         let item_term = self.simple(item);
         let spaced = self.spaced_item(item_term);
@@ -197,6 +209,7 @@ impl Compiler {
 
     /// The collapsed strings with `count` tokens or more.
     fn items_at_least(&mut self, count: u64) -> Term {
+        // Collapsed text has one space between each two tokens, and no other.
         match count {
             0 | 1 => self.terms.at_least(ClassId::ANY, count),
             _ => self.terms.at_least(ClassId::WHITE_SPACE, count - 1),
@@ -220,6 +233,7 @@ impl Compiler {
         self.terms.or(cases)
     }
 
+    /// The strings of a union type, under its own patterns and enumeration.
     fn simple_union(&mut self, members: &[Arc<SimpleType>], facets: &Facets) -> Term {
         let accepted = if facets.patterns.is_empty() {
             let accepted: Vec<_> = members.iter().map(|member| self.simple(member)).collect();

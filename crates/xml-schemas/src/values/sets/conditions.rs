@@ -1,4 +1,8 @@
 //! Conditions on the value of a token that no small automaton can check.
+//!
+//! Whether `1.5e3` is below 2000, or one date with a time zone is before another, is such a question.
+//! A [term](super::terms) holds it as an opaque [`Condition`], and the search goes through the
+//! [cells](super::cells) of tokens that meet the same ones.
 
 use std::cmp::Ordering;
 
@@ -20,11 +24,14 @@ pub(super) struct Condition {
     pub(super) demand: Demand,
 }
 
+/// What a [`Condition`] asks of a value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Demand {
     /// The token has a value. A QName has one if its prefix is declared.
     Valid,
+    /// The limit admits it.
     Beyond(Limit),
+    /// It is one of these.
     Among(IndexSet<Value>),
 }
 

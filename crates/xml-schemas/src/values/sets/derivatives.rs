@@ -1,4 +1,11 @@
-//! Brzozowski derivatives: the transitions of the automaton whose states are terms.
+//! Brzozowski derivatives: the transitions of the automaton whose states are [terms](super::terms).
+//!
+//! The derivative of a term by a character holds what may follow that character. There are too many
+//! characters to try each. But a derivative depends only on which of the term's leading classes, its
+//! [`Front`], have the character, so one *representative* of each combination is enough.
+//!
+//! A [condition](super::conditions) is about a whole token, and one character does not decide it. So a
+//! derivative is taken under an [`Assumption`], and the search makes the token bear that out.
 
 use std::sync::Arc;
 
@@ -27,6 +34,7 @@ impl Assumption {
 /// What the derivatives of a term depend on.
 #[derive(Default)]
 struct Front {
+    /// The classes that its first character is tested against, sorted.
     classes: Vec<ClassId>,
     has_condition: bool,
 }
@@ -88,10 +96,12 @@ impl Terms {
         derived
     }
 
+    /// Whether `term` is a class without `character`.
     fn is_other_class(&self, term: Term, character: char) -> bool {
         matches!(*self.node(term), Node::Class(class) if !self.is_in_class(character, class))
     }
 
+    /// The rule of each operator, without a look in the table for `term` itself.
     fn derive_anew(&mut self, term: Term, character: char, assumed: Assumption) -> Term {
         match self.node(term).clone() {
             Node::Nothing | Node::Anything | Node::Empty | Node::Class(_) => {
@@ -111,7 +121,8 @@ impl Terms {
                 self.append(derived, rest)
             }
             Node::AtLeast { class, count } => {
-                self.at_least(class, count - u64::from(self.is_in_class(character, class)))
+                let counted = u64::from(self.is_in_class(character, class));
+                self.at_least(class, count - counted)
             }
             Node::Join(junction, members) => {
                 let mut derived = Vec::new();
@@ -128,6 +139,7 @@ impl Terms {
                 let derived = self.derive(inner, character, assumed);
                 self.not(derived)
             }
+            // Collapsing puts a space off until the next token, as trailing white space is dropped.
             Node::Normalized(spacing, inner) if is_whitespace(character) => match spacing {
                 Spacing::Replace => {
                     let derived = self.derive(inner, ' ', assumed);
@@ -239,6 +251,7 @@ impl Terms {
         boundaries.sort_by_key(|character| character.is_control());
         let mut seen = HashSet::default();
         let mut chosen = Vec::new();
+        // The classes that have the character. The first character of each such set is chosen.
         let mut holders = Vec::new();
         for character in PREFERRED.chars().chain(boundaries) {
             holders.clear();

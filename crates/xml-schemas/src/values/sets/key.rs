@@ -1,4 +1,7 @@
 //! A text for each set that stands for its structure.
+//!
+//! Two versions of a schema mostly have the same types, as different objects. Equal keys show that
+//! without a search. Different keys show nothing, as one set can be written in many ways.
 
 use std::sync::Arc;
 

@@ -2,7 +2,10 @@
 //!
 //! The length limits of a term cut the counts into intervals, and in each interval every limit is
 //! true or false. So `maxLength 1048576` against `maxLength 2000000` is three cases without any
-//! counter. A long witness is a short one with a loop of the automaton repeated.
+//! counter. A long witness is a short one with a loop of the automaton repeated, as in the pumping lemma.
+//!
+//! A [`Measure`] says what a limit counts. A [`LengthCase`] has an interval for each measure. It is
+//! searched first under *relaxations*, which ask for less than its least counts and so have small automata.
 
 use tree_core::{HashMap, IndexMap};
 
@@ -10,15 +13,16 @@ use super::derivatives::Assumption;
 use super::terms::{ClassId, Node, Spacing, Term, Terms};
 use crate::values::WhiteSpace;
 
-/// Counts up to this stay in the automaton.
+/// Counts up to this stay in the automaton, where they cost less than further cases would.
 const SMALL: u64 = 8;
-/// How much of an interval's least count the first two searches ask for.
+/// How much of an interval's least count the first two searches ask for. That is often enough to show
+/// that the patterns allow nothing so long, or to find a loop.
 const RELAXED_COUNTS: [u64; 2] = [SMALL, 100];
-/// With more cases than this, all counts stay in the automaton.
+/// With more cases than this, all counts stay in the automaton. The cases of several measures multiply.
 const MAX_CASES: usize = 512;
-/// The most characters in a witness.
+/// The most characters that are added to a witness, which bounds its memory.
 const MAX_WITNESS: u64 = 1 << 25;
-/// The loops that are tried in one short string.
+/// The loops that are tried in one short string. Each try builds and validates a long one.
 const LOOPS: usize = 4;
 
 /// The number of characters of `class` in the normal form of the whole string.
@@ -58,6 +62,7 @@ pub(super) struct LengthCase(Vec<Interval>);
 /// Cases that together hold every string, the shorter strings first.
 pub(super) fn cases(terms: &mut Terms, term: Term) -> Vec<LengthCase> {
     let mut limits: IndexMap<Measure, Vec<u64>> = IndexMap::default();
+    // This replaces nothing, and only collects the limits.
     replace_limits(terms, term, &mut |measure, count| {
         limits.entry(measure).or_default().push(count);
         None
@@ -96,6 +101,7 @@ fn replace_limits(
     Replacer { terms, decide, done: HashMap::default() }.replace(term, WhiteSpace::Preserve)
 }
 
+/// The state of [`replace_limits`].
 struct Replacer<'a> {
     terms: &'a mut Terms,
     decide: &'a mut dyn FnMut(Measure, u64) -> Option<bool>,
@@ -103,6 +109,7 @@ struct Replacer<'a> {
 }
 
 impl Replacer<'_> {
+    /// `white_space` is the strongest normalisation that is applied around `term`.
     fn replace(&mut self, term: Term, white_space: WhiteSpace) -> Term {
         if let Some(&known) = self.done.get(&(term, white_space)) {
             return known;
@@ -142,7 +149,8 @@ impl Replacer<'_> {
 }
 
 impl LengthCase {
-    /// Normalising and counting only some characters never make a string longer.
+    /// Whether its intervals can hold together. Normalising and counting only some characters never
+    /// make a string longer.
     fn is_possible(&self) -> bool {
         self.0.iter().all(|whole| {
             let is_too_long = |part: &Interval| {
@@ -167,12 +175,13 @@ impl LengthCase {
     /// Ever smaller and costlier sets that hold the strings of this case. The last is exact.
     pub(super) fn relaxations(&self, terms: &mut Terms) -> Vec<Term> {
         let mut relaxations = Vec::new();
+        // First the least counts alone, up to a cap and then in full, and last the greatest too.
         let lower_only = RELAXED_COUNTS.into_iter().chain([u64::MAX]).map(|cap| (cap, false));
         for (cap, has_max) in lower_only.chain([(u64::MAX, true)]) {
             let mut parts = Vec::new();
             for Interval { measure, min, max } in &self.0 {
-                let counted =
-                    terms.count_between(measure.class, cap.min(*min), max.filter(|_| has_max));
+                let max = if has_max { *max } else { None };
+                let counted = terms.count_between(measure.class, cap.min(*min), max);
                 parts.push(terms.normalized(measure.white_space, counted));
             }
             relaxations.push(terms.and(parts));

@@ -1,4 +1,5 @@
-//! Patterns and the lexical spaces of the built-in types, as terms over normalised text.
+//! Patterns and the lexical spaces of the built-in types, as [terms](super::terms) over text whose white
+//! space is normalised. The constants and literals here are in the pattern syntax of XSD.
 //!
 //! Each space is exactly what [`Builtin::parse`] accepts, its limit of 28 digits in the fields of
 //! dates and durations included.
@@ -63,6 +64,7 @@ impl Terms {
         }
     }
 
+    /// The term of a parsed pattern, whose classes have the terms `leaves`.
     fn expression(&mut self, expression: &Expression, leaves: &[Term]) -> Term {
         match expression {
             Expression::Class(class) => leaves[*class as usize],
@@ -95,6 +97,7 @@ impl Terms {
         }
     }
 
+    /// The lexical space of a primitive type.
     pub(super) fn primitive_space(&mut self, primitive: Primitive) -> Term {
         match primitive {
             Primitive::String => Term::ANYTHING,
@@ -112,6 +115,7 @@ impl Terms {
             Primitive::HexBinary => self.pattern("([0-9a-fA-F]{2})*"),
             Primitive::Base64Binary => {
                 let digit = "([A-Za-z0-9+/] ?)";
+                // Before padding, the bits that the last digit has to spare must be zero.
                 let padded = format!("{digit}{{2}}[AEIMQUYcgkosw048] ?=|{digit}[AQgw] ?= ?=");
                 self.pattern(&format!("({digit}{{4}})*({padded})?"))
             }
@@ -135,6 +139,7 @@ impl Terms {
         let count = "(0+|0*[1-9][0-9]{0,27})";
         let time = format!(r"T({count}H)?({count}M)?({count}(\.[0-9]+)?S)?");
         let fields = self.pattern(&format!("-?P({count}Y)?({count}M)?({count}D)?({time})?"));
+        // `P` and `T` each need a field after them.
         let unfinished = self.pattern(r"[\s\S]*[PT]");
         self.without(fields, unfinished)
     }
@@ -143,6 +148,7 @@ impl Terms {
     pub(super) fn moment(&mut self, calendar: Calendar, is_zoned: bool) -> Term {
         let year = "-?([1-9][0-9]{3,27}|0[1-9][0-9]{2}|00[1-9][0-9]|000[1-9])";
         let month = "(0[1-9]|1[0-2])";
+        // Every day of a year but the 29th of February.
         let common_day = format!(
             "({month}-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)"
         );
@@ -173,6 +179,8 @@ impl Terms {
 
     /// The 29th of February in leap years. There is no year 0, so -0001 is one.
     fn leap_years(&mut self) -> Term {
+        // Two digits that are a multiple of 4. A negative year is a leap year if the next one up
+        // would be by the usual rule.
         let fourth = "([02468][048]|[13579][26])";
         let positive = format!("[0-9]*(0[48]|[2468][048]|[13579][26]|{fourth}00)");
         let negative = format!("-[0-9]*(0[59]|[2468][159]|[13579][37]|{fourth}01)");

@@ -1,6 +1,9 @@
 //! Ranges, digit counts and enumerations of numbers, as terms.
 //!
-//! Each term is meant to be intersected with a lexical space, and is exact only within it.
+//! A numeral is compared with a constant digit by digit, so the decimals beyond a bound are a regular
+//! set. So are floats without an exponent: they pass a bound just if they pass the decimal at which
+//! rounding changes sides. Each term is meant to be intersected with a lexical space, and is exact only
+//! within it.
 
 use std::cmp::Ordering;
 
@@ -29,6 +32,7 @@ impl Terms {
         }
         let (whole, fraction) = limit.digits();
         let is_zero = whole.is_empty() && fraction.is_empty();
+        // For a limit of -m, these are all but the negative numbers of a greater magnitude than m.
         if limit.is_negative() || (is_zero && inclusive) {
             let minus = self.character('-');
             let magnitude = self.magnitudes_above(whole, fraction, !inclusive);
@@ -47,6 +51,7 @@ impl Terms {
         let digit = self.pattern("[0-9]");
         let digits = self.pattern("[0-9]*");
         let any_fraction = self.pattern(ANY_FRACTION);
+        // After all the limit's digits, a greater number has another that is not zero.
         let mut rest = if inclusive { digits } else { self.pattern("0*[1-9][0-9]*") };
         for own in fraction.bytes().rev() {
             rest = self.greater_or_equal(own, digits, rest);
@@ -61,6 +66,7 @@ impl Terms {
             let after_greater = self.concat(lower_places, any_fraction);
             rest = self.greater_or_equal(own, after_greater, rest);
         }
+        // More digits before the point make a greater number in any case.
         let first = self.pattern("[1-9]");
         let others = self.repeat(digit, whole.len() as u64, None);
         let longer = self.sequence(&[first, others, any_fraction]);
@@ -88,6 +94,7 @@ impl Terms {
             let mut others = Vec::new();
             for value in values {
                 match value.digits() {
+                    // Zero can have either sign.
                     ("", "") => integers.push(""),
                     _ if value.is_negative() != is_negative => {}
                     (whole, "") => integers.push(whole),
@@ -121,6 +128,7 @@ impl Terms {
         self.concat(lead, counted)
     }
 
+    /// The decimals with at most `count` digits after the point, without zeros that trail.
     pub(super) fn fraction_digits(&mut self, count: u64) -> Term {
         self.pattern(&format!(r"[+\-]?[0-9]*(\.[0-9]{{0,{count}}}0*)?"))
     }
@@ -170,22 +178,27 @@ impl Terms {
 pub(super) fn rounding_threshold(limit: &Limit) -> Option<String> {
     let Value::Real(primitive, bits) = limit.value else { return None };
     let real = f64::from_bits(bits);
+    // Whether the threshold lies below the limit's value, as for `>=` and `<`, or above it.
     let is_below = (limit.side == Ordering::Greater) == limit.inclusive;
     let is_negative = real < 0.0 || (real == 0.0 && is_below);
     let is_away_from_zero = is_below == is_negative;
     if real.is_nan() || (real.is_infinite() && is_away_from_zero) {
         return None;
     }
+    // The bits of the fraction and the exponent of the least subnormal, from IEEE 754.
     let (magnitude, fraction_bits, least_exponent) = match primitive {
         Primitive::Float => (u64::from((real.abs() as f32).to_bits()), 23, -149),
         _ => (real.abs().to_bits(), 52, -1074),
     };
     // Neighbouring floats have neighbouring bits. The nearer to zero is mantissa * 2^exponent.
     let nearer = if is_away_from_zero { magnitude } else { magnitude - 1 };
+    // Subnormals have the scale of the first normal numbers. For normal ones, this leaves the
+    // implicit leading bit in the mantissa.
     let scale = (nearer >> fraction_bits).saturating_sub(1);
     let mantissa = nearer - (scale << fraction_bits);
     let exponent = least_exponent + scale as i32;
     let sign = if is_negative { "-" } else { "" };
+    // Half a step further is (2 * mantissa + 1) * 2^(exponent - 1).
     Some(format!("{sign}{}", exact_decimal(2 * mantissa + 1, exponent - 1)))
 }
 
@@ -195,6 +208,7 @@ fn exact_decimal(mantissa: u64, exponent: i32) -> String {
     if exponent >= 0 {
         return format!("{}.0", BigUint::from(mantissa) << places);
     }
+    // Dividing by 2^n is multiplying by 5^n and moving the point by n places.
     let digits = (BigUint::from(5u8).pow(places) * mantissa).to_string();
     let digits = format!("{digits:0>width$}", width = places as usize + 1);
     let (whole, fraction) = digits.split_at(digits.len() - places as usize);

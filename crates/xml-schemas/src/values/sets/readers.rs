@@ -1,4 +1,9 @@
 //! Which member of a union reads a string, and so which value and which names the string has.
+//!
+//! In a union of `integer` and `string`, `01` equals `1`; with the members swapped it does not. Keys,
+//! IDs and enumerations depend on that. So a set is cut into [`Branch`]es, each with the one [`Reader`]
+//! that gives its strings their values. Questions about values then become [terms](super::terms), branch
+//! by branch. A *name* is a token that is an ID, a reference or an entity's name, which is its [`Role`].
 
 use std::sync::Arc;
 
@@ -29,10 +34,12 @@ pub(super) struct Branch {
     reader: Reader,
 }
 
+/// The reader of untyped text, which is its own value.
 const VERBATIM: Reader =
     Reader::Atomic { primitive: Primitive::String, white_space: WhiteSpace::Preserve, role: None };
 
 impl Compiler {
+    /// The branches of `set`.
     pub(super) fn readers(&mut self, set: &Arc<Strings>) -> Result<Vec<Branch>, InterleavedList> {
         let strings = self.set(set)?;
         Ok(match &**set {
@@ -85,6 +92,7 @@ impl Compiler {
         self.first_wins(&branches)
     }
 
+    /// `branches` with only their strings that are in `to`.
     fn narrowed(&mut self, mut branches: Vec<Branch>, to: Term) -> Vec<Branch> {
         for branch in &mut branches {
             branch.strings = self.terms.and([branch.strings, to]);
@@ -92,7 +100,7 @@ impl Compiler {
         branches
     }
 
-    /// Makes `branches` disjoint, with one for each reader.
+    /// Makes `branches` disjoint, with one for each reader. A string goes to the first that has it.
     fn first_wins(&mut self, branches: &[Branch]) -> Vec<Branch> {
         let mut disjoint: Vec<Branch> = Vec::new();
         let mut earlier = Term::NOTHING;

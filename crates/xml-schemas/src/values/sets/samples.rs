@@ -1,4 +1,5 @@
-//! Tokens at and around the constants of some conditions.
+//! Tokens at and around the constants of some [conditions](super::conditions). They show which
+//! [cells](super::cells) exist, and serve as witnesses.
 //!
 //! For floats, dates and times the samples are *complete*: every token meets the same conditions
 //! as some sample that has its sign (for floats) or, like it, has a time zone or none. Proofs rest
@@ -41,6 +42,7 @@ pub(super) fn reals(conditions: &[&Condition]) -> Vec<String> {
         }
         if let Some(threshold) = rounding_threshold(limit) {
             samples.push(format!("{threshold}e0"));
+            // Just beyond the threshold, and nearer to it than any other threshold is.
             samples.push(format!("{threshold}{}1e0", "0".repeat(THRESHOLD_PLACES)));
         }
     }

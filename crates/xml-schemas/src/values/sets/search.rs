@@ -1,9 +1,10 @@
 //! The search for a string of a term.
 //!
-//! It splits the term into cases of length, and tries each under ever tighter relaxations of those
-//! lengths. There it walks the automaton with the upper bounds of the cells, which misses no string:
-//! finding none is a proof. A string that it does find is only a candidate until the validator agrees.
-//! If that refuses it, the cells learn from its tokens, and the walk is repeated.
+//! It splits the term into cases of [length](super::lengths), and tries each under ever tighter
+//! *relaxations*, supersets with smaller counters. There it walks the automaton with the upper bounds of
+//! the [cells](super::cells), which misses no string: finding none is a proof. A string that it does find
+//! is only a candidate until the validator agrees. If that refuses it, the cells learn from its tokens,
+//! and the walk is repeated. This is counterexample-guided refinement.
 
 use tree_core::IndexMap;
 
@@ -14,7 +15,8 @@ use super::lengths::{self, LengthCase};
 use super::terms::{Term, Terms};
 use crate::values::tokens;
 
-/// How often the cells are corrected by a string that proved to be no witness.
+/// How often the cells are corrected by a string that proved to be no witness. A correction rules out
+/// only the tokens of that string, so this need not end by itself.
 const CORRECTIONS: usize = 24;
 /// One walk may use this share of the budget, so that a hard case leaves some for the others.
 const WALKS_PER_BUDGET: u64 = 3;
@@ -95,6 +97,7 @@ impl<'a> Search<'a> {
                 Walk::Shortest(text) => Some(text),
                 Walk::OutOfBudget => None,
             };
+            // A string from the lower bounds meets its conditions for certain, so it is tried first.
             let mut candidates = Vec::new();
             if self.terms.has_conditions(term) {
                 let lower = cells.guards(self.terms, Side::Lower);

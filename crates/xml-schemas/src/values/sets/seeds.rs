@@ -1,4 +1,7 @@
 //! Strings that are worth a try without any automaton. They need not be in the set.
+//!
+//! The [solver](super::solver) tries [`typical`] strings before a search, since they are cheap and read
+//! well, and [`drawn`] ones after a search that gave up. It checks each with the validator.
 
 use std::sync::Arc;
 
@@ -11,7 +14,7 @@ use crate::values::generate::time::zone;
 use crate::values::time::Calendar;
 use crate::values::{Generator, Primitive, SimpleType, Value, Variety};
 
-/// The most types of one set that values are drawn from.
+/// The most types of one set that values are drawn from. An enumeration of RELAX NG has one for each value.
 const DRAWN_TYPES: usize = 40;
 
 /// The simple types that the strings of `set`, or their tokens, come from.
@@ -64,6 +67,7 @@ pub(super) fn typical(
     seeds
 }
 
+/// A few ordinary values of `primitive`.
 fn typical_values(primitive: Primitive) -> &'static [&'static str] {
     match primitive {
         Primitive::String | Primitive::AnyUri | Primitive::QName => &["a"],

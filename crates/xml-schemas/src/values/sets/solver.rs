@@ -1,4 +1,9 @@
 //! The questions about sets of strings.
+//!
+//! Each asks for a string, a *witness*, and comes in two forms: a [`Term`] of all strings that answer
+//! it, and a test `fits` that asks the validator about one. A few [typical strings](seeds) are tested
+//! first. Then the term is [searched](super::search), and searched again for a *natural* witness, one in
+//! plain ASCII and a usual spelling. If the search gives up, random values are the last resort.
 
 use std::sync::Arc;
 
@@ -11,21 +16,22 @@ use super::terms::Term;
 use super::{Strings, seeds};
 use crate::values::{Role, Value, is_blank};
 
-/// The steps of a search for each state that [`Limit::States`] allows.
+/// The steps of a search for each state that [`Limit::States`] allows, as a state takes several look-ups.
 const STEPS_PER_STATE: u64 = 6;
-/// Looking for a more natural witness gets this share of the budget.
-const POLISH_SHARE: u64 = 4;
-/// Beyond this many terms, all are forgotten before the next question.
+/// The budget is divided by this in a search for a more natural witness, which matters less.
+const NATURAL_DIVISOR: u64 = 4;
+/// Beyond this many terms, all are forgotten before the next question, which bounds the memory.
 const MAX_TERMS: usize = 1_000_000;
-/// A witness with more bytes is not improved, and is no improvement.
+/// A witness with more bytes is not improved, and is no improvement: nobody reads it.
 const LONG_WITNESS: usize = 10_000;
-/// The typical strings that are tried before a search.
+/// The typical strings that are tried before a search. Each costs a validation for every question.
 const SEEDS: usize = 8;
-/// The values that are drawn from each type when a search has given up.
+/// The values that are drawn from each type when a search has given up. A few are enough where
+/// witnesses are common, and many would not help where they are rare.
 const LAST_RESORT_DRAWS: usize = 40;
 /// The first examples of a set are searched for, which makes them short.
 const SEARCHED_EXAMPLES: usize = 16;
-/// Draws repeat, and some are not natural.
+/// The draws for each example that is wanted, as draws repeat and some are not natural.
 const DRAWS_PER_EXAMPLE: usize = 4;
 
 /// Values, each with a spelling.
@@ -222,6 +228,7 @@ impl Solver {
                 return self.typical(sets, fits).map_or_else(unknown, Found::String);
             }
         };
+        // A known witness is checked again, as only `fits` speaks for this question's validator.
         match self.answers.get(&goal) {
             Some(Found::String(text)) if !fits(text) => {}
             Some(known) => return known.clone(),
@@ -251,12 +258,13 @@ impl Solver {
         // Narrower searches give better witnesses, and may end where the full one did not.
         let blank = terms.pattern(BLANK);
         for preferred in [terms.natural(), terms.not(blank)] {
-            if matches!(&found, Found::String(text) if text.len() > LONG_WITNESS || terms.matches(preferred, text))
+            if let Found::String(text) = &found
+                && (text.len() > LONG_WITNESS || terms.matches(preferred, text))
             {
                 return found;
             }
             let narrowed = terms.and([goal, preferred]);
-            let search = Search::new(terms, &self.prefixes, fits, self.budget / POLISH_SHARE);
+            let search = Search::new(terms, &self.prefixes, fits, self.budget / NATURAL_DIVISOR);
             if let Found::String(text) = search.run(narrowed)
                 && (text.len() <= LONG_WITNESS || matches!(found, Found::Unknown(_)))
             {

@@ -1,4 +1,8 @@
 //! The sets themselves, and what they make of one string.
+//!
+//! [`Strings`] is the common form of the simple types of XSD and DTDs and of the text patterns of
+//! RELAX NG. Here one string is checked directly, without automata. That is the validator's word, to
+//! which the [solver](super::solver) holds every witness.
 
 use std::sync::Arc;
 
@@ -21,6 +25,7 @@ pub(crate) enum Strings {
     Simple(Arc<SimpleType>),
     /// The first member that accepts a string gives its value. Without members there is no string.
     Union(Vec<Arc<Strings>>),
+    /// The strings of the first that are not in the second.
     Except(Arc<Strings>, Arc<Strings>),
     /// RELAX NG's list: the tokens spell a word of `order`, where symbol i is a token in `items[i]`.
     /// A token has the value that the first item which accepts it gives.
@@ -33,6 +38,7 @@ pub(crate) enum Strings {
 /// What a set makes of one of its strings.
 pub(super) struct Reading {
     pub(super) value: Value,
+    /// The IDs, references and entity names in it.
     pub(super) names: Vec<(Role, String)>,
 }
 
@@ -128,6 +134,7 @@ fn read_by_first(
 
 /// The objections of all members, with their enumerated values in one list.
 fn union_objection(members: &[Arc<Strings>], text: &str, namespaces: &dyn Namespaces) -> String {
+    /// More causes than this would make the sentence unreadable.
     const SHOWN: usize = 4;
     let mut listed = IndexSet::default();
     let mut causes = IndexSet::default();

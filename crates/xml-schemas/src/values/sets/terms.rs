@@ -2,6 +2,10 @@
 //!
 //! Terms are hash-consed, and the constructors simplify them. So equal parts of two types are one
 //! term, and cancel before any automaton is built.
+//!
+//! Two operators are not the usual ones. [`Node::Normalized`] applies XSD's `whiteSpace` facet before
+//! it matches. [`Node::Condition`] stands for a [test on a value](super::conditions) that is not
+//! regular. A *token* is a run of characters without white space.
 
 use std::sync::Arc;
 
@@ -35,6 +39,7 @@ impl ClassId {
     pub(super) const WHITE_SPACE: Self = Self::new(1);
 }
 
+/// The production `Char` of XML 1.0.
 pub(super) const XML_CHARACTERS: [(char, char); 5] = [
     ('\t', '\n'),
     ('\r', '\r'),
@@ -43,6 +48,7 @@ pub(super) const XML_CHARACTERS: [(char, char); 5] = [
     ('\u{10000}', char::MAX),
 ];
 
+/// Intersection or union.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Junction {
     And,
@@ -52,8 +58,11 @@ pub(super) enum Junction {
 /// The state of the transducer that normalises white space. All but the first collapse it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Spacing {
+    /// Each character of white space becomes a space.
     Replace,
+    /// No token has come yet.
     Leading,
+    /// The last character was part of a token.
     InToken,
     /// One space is owed, if another token follows.
     AfterToken,
@@ -151,6 +160,7 @@ impl Terms {
         class::contains(&self.classes[class.index()], character)
     }
 
+    /// The one term for `node`, which is taken as it stands.
     fn intern(&mut self, node: Node) -> Term {
         self.work += 1;
         if let Some(index) = self.nodes.get_index_of(&node) {
@@ -343,10 +353,12 @@ impl Terms {
         }
     }
 
-    /// A simpler form of the intersection of the sorted `members`, if a complement repeats others.
+    /// A simpler form of the intersection of the sorted `members`, if a complement among them has the
+    /// same operands as others.
     fn cancel(&mut self, members: &[Term]) -> Option<Term> {
         for (index, &member) in members.iter().enumerate() {
             let Node::Not(removed) = *self.node(member) else { continue };
+            // a & !(a | b) is empty.
             if members.iter().any(|&other| self.is_plainly_within(other, removed)) {
                 return Some(Term::NOTHING);
             }
@@ -376,6 +388,7 @@ impl Terms {
     pub(super) fn words<'a>(&mut self, words: impl IntoIterator<Item = &'a str>) -> Term {
         let mut words: Vec<_> = words.into_iter().collect();
         words.sort_unstable();
+        // In sorted order, a branch is finished as soon as a word leaves it.
         let mut root = Vec::new();
         // The characters of the last word, each with the finished branches below it.
         let mut path: Vec<(char, Vec<Term>)> = Vec::new();
