@@ -224,11 +224,10 @@ impl Law {
     ) -> Result<Option<Branching>, LimitError> {
         let is_plain =
             component.filtered.is_none() && self.weights.is_empty() && self.members.is_unbounded();
-        let Some(steps) =
-            component.steps.as_ref().filter(|_| is_plain && Branching::may_hit(sizes))
-        else {
+        let Some(steps) = component.steps.as_ref() else { return Ok(None) };
+        if !is_plain || !Branching::may_hit(sizes) {
             return Ok(None);
-        };
+        }
         let Some(branching) = Branching::new(steps, sizes.clone(), context)? else {
             return Ok(None);
         };

@@ -36,7 +36,10 @@ impl Spec {
     ///
     /// If the DAG would have 2^31 vertices or edges.
     pub fn to_dag(&self) -> Result<Option<SpecDag>, LimitError> {
-        let Some(start) = self.start.filter(|_| self.is_finite()) else { return Ok(None) };
+        let Some(start) = self.start else { return Ok(None) };
+        if !self.is_finite() {
+            return Ok(None);
+        }
         let uses = self.uses();
         let mut dag = Dag::new();
         let mut tags = Vec::new();

@@ -77,9 +77,10 @@ impl Ranking {
     ///
     /// If the member has so many markers that it passes [`Limit::Memory`].
     pub fn nth(&self, size: u64, index: &BigUint) -> Result<Option<Vec<Tag>>, LimitError> {
-        let Some((start, at)) = self.goal(size).filter(|_| *index < self.count(size)) else {
+        let Some((start, at)) = self.goal(size) else { return Ok(None) };
+        if *index >= self.count(size) {
             return Ok(None);
-        };
+        }
         let mut tags = Vec::new();
         let mut pending = vec![(start, at, index.clone())];
         for steps in 0.. {
@@ -170,7 +171,10 @@ impl Ranking {
 
     /// The start and its index at `size`, if it can have members there.
     fn goal(&self, size: u64) -> Option<(Class, usize)> {
-        let indices = self.spec.indices(&(size..=size)).filter(|_| size <= self.max_size)?;
+        let indices = self.spec.indices(&(size..=size))?;
+        if size > self.max_size {
+            return None;
+        }
         Some((self.spec.start?, *indices.start() as usize))
     }
 

@@ -27,7 +27,10 @@ impl Spec {
         role: impl Fn(Tag) -> Role,
         context: &Context,
     ) -> Result<Spec, LimitError> {
-        let Some(start) = self.start.filter(|_| *shape != Shape::default()) else {
+        if *shape == Shape::default() {
+            return Ok(self.clone());
+        }
+        let Some(start) = self.start else {
             return Ok(self.clone());
         };
         let forms = forms(self, &role)?;

@@ -108,7 +108,7 @@ impl Edit<'_> {
             let cost = if is_unwanted { 0 } else { (self.deletion)(here.passed) };
             go(Progress { passed, ..here }, None, cost);
         }
-        let kept = old.filter(|_| !is_unwanted);
+        let kept = if is_unwanted { None } else { old };
         let wanted = |ty| match self.wanted {
             Some(cost) if here.lacks_wanted => cost(ty),
             _ => NEVER,

@@ -322,6 +322,7 @@ impl<T: Tally> Evaluation<'_, T> {
         let mut column = self.tally.start(&[&source], moves.len() as u64);
         self.tally.extend(&mut column, &source, None, &moves);
         self.push(table, column);
-        self.columns.pop().filter(|_| !moves.is_empty())
+        let column = self.columns.pop();
+        if moves.is_empty() { None } else { column }
     }
 }

@@ -15,7 +15,7 @@ use super::witness::{self, Examples, Judge, Witness};
 
 /// The same difference in more declarations than this is taken to have one cause, such as a shared group or type.
 const MAX_SEPARATE: usize = 3;
-/// The documents that are tried for a fault. Its recipe is right but for keys, so few are needed.
+/// The documents that are tried for a fault. Its recipe is right but for keys, so it needs fewer than a doubt.
 const FAULT_ATTEMPTS: u64 = 200;
 /// Those for a doubt about keys or IDs, which shows only if random values happen to fit.
 const DOUBT_ATTEMPTS: u64 = 3000;

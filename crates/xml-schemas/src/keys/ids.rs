@@ -116,7 +116,10 @@ impl IdSlots {
 
     /// `xsi:nil`, if it can take the place of the reference in `slot`.
     pub(crate) fn nil_for(&self, ty: TypeId, slot: Slot) -> Option<AttributeId> {
-        self.nil.get(&ty).copied().filter(|_| matches!(slot, Slot::Text(_)))
+        match slot {
+            Slot::Text(_) => self.nil.get(&ty).copied(),
+            Slot::Attribute(_) => None,
+        }
     }
 
     /// The places in an element of type `ty` that can hold an ID.

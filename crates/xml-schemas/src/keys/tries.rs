@@ -207,8 +207,8 @@ impl Search<'_, '_> {
         let mut text = None;
         if is_first && plan.role.is_none() {
             text = self.draft.given_value(node, slot, ty, |_, text| {
-                let value = domain::parse(vocabulary, ty, text).filter(|_| plan.accepts(text));
-                value.is_some_and(|value| !self.assignment.has_seen(&value))
+                let Some(value) = domain::parse(vocabulary, ty, text) else { return false };
+                plan.accepts(text) && !self.assignment.has_seen(&value)
             });
         }
         let text = text.or_else(|| self.draft.draw(node, slot, ty))?;

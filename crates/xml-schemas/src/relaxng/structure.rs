@@ -80,7 +80,10 @@ impl Lowerer<'_> {
 
     fn labels_of(&self, element: ElementId) -> IndexSet<String> {
         let class = self.grammar.element_names(element);
-        let Some(names) = self.names.filter(|_| class.is_infinite()) else {
+        if !class.is_infinite() {
+            return class.samples();
+        }
+        let Some(names) = self.names else {
             return class.samples();
         };
         let is_admitted = |label: &&String| {

@@ -128,7 +128,7 @@ impl Types {
                 pending.extend(files_in(&path)?);
             } else if path.extension().is_some_and(|extension| extension == "xsd") {
                 // Without a file, more types count as needless, never fewer.
-                _ = for_each_element(&path, |node| types.add(node));
+                let _ = for_each_element(&path, |node| types.add(node));
             }
         }
         Ok(types)

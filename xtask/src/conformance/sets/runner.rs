@@ -99,7 +99,7 @@ impl SchemaSet {
             let said = messages.lines().find(|line| line.contains(&*name)).unwrap_or(&name);
             let said: String = said.chars().take(400).collect();
             // The documents stay for whoever looks into the miss.
-            _ = scratch.keep();
+            let _ = scratch.keep();
             return Err(format!("{} of {} are invalid: {said}", invalid.len(), files.len()).into());
         }
         Ok(Written { run, files, _scratch: scratch })

@@ -58,7 +58,7 @@ fn compare(
         }
         if let Err(error) = confirm(tools, [sets[own], sets[1 - own]], &witnesses, mapping) {
             // The documents stay for whoever looks into the miss.
-            _ = scratch.keep();
+            let _ = scratch.keep();
             return Err(error);
         }
     }

@@ -43,7 +43,10 @@ impl Decomposition {
 
     /// The index of the bag above the one with this index. The first bag has none.
     pub fn parent(&self, bag: usize) -> Option<usize> {
-        self.parents.get(bag).filter(|_| bag > 0).map(|&parent| parent as usize)
+        if bag == 0 {
+            return None;
+        }
+        self.parents.get(bag).map(|&parent| parent as usize)
     }
 
     /// The vertices of a bag that its parent lacks.

@@ -165,9 +165,15 @@ fn below(
     cursors: &Cursors,
     leaf: PatternId,
 ) -> Option<(TypingId, Cursors)> {
-    let child = model.as_child(leaf).filter(|_| model.cost(leaf) != IMPOSSIBLE)?;
+    let child = model.as_child(leaf)?;
+    if model.cost(leaf) == IMPOSSIBLE {
+        return None;
+    }
     let cursors = automaton.step(cursors, child.names, &mut model.names);
-    (!cursors.is_empty()).then_some((model.element(child.element?).typing, cursors))
+    if cursors.is_empty() {
+        return None;
+    }
+    Some((model.element(child.element?).typing, cursors))
 }
 
 /// Bounds the selected elements from above.

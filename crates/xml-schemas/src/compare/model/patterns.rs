@@ -27,8 +27,8 @@ pub(crate) struct Child {
     pub(crate) element: Option<ElementId>,
     /// Where leaves of a [ranked](super::Half::is_ranked) model share a name, the least wins. It is 0 elsewhere.
     pub(crate) precedence: u32,
-    /// Whether it stands in its content model through a wildcard.
     /// Whether it stands in its content model through a wildcard. That stays so when it is given one name.
+    pub(crate) is_wild: bool,
     /// Whether only its name counts, as its element is compared separately.
     pub(crate) is_letter: bool,
 }

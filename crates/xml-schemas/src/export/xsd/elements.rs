@@ -62,8 +62,8 @@ impl Writer<'_> {
     fn element(&mut self, ty: TypeId, occurrences: &[(&str, &str)]) -> Result<(), ExportError> {
         let element = &self.model.types[&ty];
         let (uri, local) = split(&element.name);
-        if let Some(wildcard) =
-            element.names.as_ref().filter(|_| self.model.wildcards.contains(&ty))
+        if let Some(wildcard) = &element.names
+            && self.model.wildcards.contains(&ty)
         {
             self.any(wildcard, occurrences);
             return Ok(());

@@ -68,7 +68,10 @@ fn reached_types(model: &Model<'_>, kept: &HashSet<TypeId>) -> IndexSet<TypeId> 
 /// Whether `ty` is a wildcard whose elements may have any attributes, text and descendants.
 fn allows_any_content(model: &Model<'_>, ty: TypeId) -> bool {
     let element = &model.types[&ty];
-    let Some(child) = repeated_child(element).filter(|_| element.names.is_some()) else {
+    if element.names.is_none() {
+        return false;
+    }
+    let Some(child) = repeated_child(element) else {
         return false;
     };
     let inner = &model.types[&child];

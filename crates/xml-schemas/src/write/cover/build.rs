@@ -6,7 +6,7 @@
 //!
 //! A round plans first for the steps of content models, and then for the [`Item`]s: attributes that are
 //! present or absent, and values. A [`Wish`] asks one element for some items. If it is *firm*, the
-//! draft fails rather than do without them. An *order* is a wish that a node was planned for.
+//! draft fails rather than drop a wished attribute. An *order* is a wish that a node was planned for.
 
 use std::collections::VecDeque;
 

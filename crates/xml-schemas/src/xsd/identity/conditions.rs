@@ -109,7 +109,9 @@ impl Analysis<'_> {
                 // If another field can be left out, the reference needs no key even with this one.
                 is_necessary: others.all(|(_, field)| field.is_always_certain),
             };
-            if let Some(keys) = own_keys(scope, key_scopes).filter(|_| self.can_nest(scope)) {
+            if let Some(keys) = own_keys(scope, key_scopes)
+                && self.can_nest(scope)
+            {
                 let rule = Rule::needs(selector(&scope.route()), selector(&holders), keys);
                 let advice =
                     Condition { rule, reason: condition.reason.clone(), is_necessary: false };

@@ -164,7 +164,7 @@ impl FieldNames {
                 } else {
                     // The field is the selected element itself or, after `.//`, any below it.
                     for selected in &constraint.selector.paths {
-                        let last = selected.steps.last().filter(|_| !path.is_far);
+                        let last = if path.is_far { None } else { selected.steps.last() };
                         names.elements.add(last.unwrap_or(&NameTest::Any));
                     }
                 }

@@ -195,7 +195,7 @@ impl RowBuilder<'_, '_, '_> {
                 own.state = State::Dropped;
             }
         }
-        if let Some((attribute, name)) = self.keys.retyping.as_ref().filter(|_| is_untyped) {
+        if is_untyped && let Some((attribute, name)) = &self.keys.retyping {
             self.draft.add_late(node, Slot::Attribute(*attribute), Fill::Literal(name));
         }
         let mut variable = self.problem.describe(self.draft, node, slot, value);
