@@ -24,7 +24,7 @@ use crate::{Class, Spec};
 /// Each round factors the matrix again, so this bounds the time of a fit.
 const MAX_ROUNDS: usize = 60;
 /// The fit is done when this many rounds together raise the geometric mean of the counts by less than `LEAST_GAIN`.
-const PATIENCE: usize = 6;
+const GAIN_ROUNDS: usize = 6;
 const LEAST_GAIN: f64 = 0.02;
 /// No odds change by more than `e` to this power in one round.
 const LONGEST_MOVE: f64 = 1.0;
@@ -119,7 +119,7 @@ impl<'a> Fitter<'a> {
             let Some(next) = self.advance(&objective, &current, &moves, &mut stride) else { break };
             current = next;
             values.push(current.value);
-            if let Some(earlier) = values.len().checked_sub(PATIENCE + 1)
+            if let Some(earlier) = values.len().checked_sub(GAIN_ROUNDS + 1)
                 && current.value - values[earlier] < LEAST_GAIN * objective.importance
             {
                 break;

@@ -26,7 +26,7 @@ use search::{Pivot, Search};
 const WORK_PER_STEP: f64 = 10.0;
 /// A sample is given up after this many times its expected work. That happens where the sizes asked
 /// for are rare under every tuning, between two far more populous ranges.
-const PATIENCE: f64 = 200.0;
+const GIVE_UP_FACTOR: f64 = 200.0;
 /// A range narrower than this share of its sizes is worth the search for a pivot.
 const NARROW: f64 = 1.0 / 64.0;
 /// A chain is tuned for so many times its size, so that it seldom ends by chance before that.
@@ -81,7 +81,7 @@ impl Boltzmann {
         self.chain.is_some()
     }
 
-    /// The index of the member drawn, or `None` if patience runs out.
+    /// The index of the member drawn, or `None` if it gives up.
     pub(super) fn sample<R: Rng + ?Sized>(
         &self,
         indices: RangeInclusive<u64>,
@@ -92,8 +92,8 @@ impl Boltzmann {
         let start = self.process.start();
         let mut search = Search::new(&self.process, *indices.end(), context);
         // A million steps are quick, and keep a low estimate from giving up by chance.
-        let patience = (PATIENCE * self.expected_steps).max(1e6) as u64;
-        while search.steps() < patience {
+        let max_steps = (GIVE_UP_FACTOR * self.expected_steps).max(1e6) as u64;
+        while search.steps() < max_steps {
             search.clear();
             let grown = match &self.chain {
                 None => search.grow(start, Pivot::Ignore, rng)?,

@@ -22,7 +22,7 @@ use crate::series::Point;
 const FEW_TRIES: f64 = 3000.0;
 /// A sample is given up after this many times the expected tries. The estimate is far too low
 /// where the index lies in a gap of the dominant component, and only rare members have it.
-const PATIENCE: f64 = 200.0;
+const GIVE_UP_FACTOR: f64 = 200.0;
 /// The cost of a try is the mean of this many, from a fixed seed.
 const TRIAL_TRIES: u32 = 4;
 /// Elementary steps for each unit of the index, in writing the member.
@@ -96,7 +96,7 @@ impl CycleSampler {
         self.work_of_tries + WORK_IN_MEMBER * self.plan.index as f64
     }
 
-    /// Replaces `tags` with those of a member of `index`, or returns `false` if patience runs out.
+    /// Replaces `tags` with those of a member of `index`, or returns `false` if it gives up.
     /// Only whole tries are given up, so another method may go on without a bias.
     pub(in crate::sample) fn sample<R: Rng + ?Sized>(
         &self,
@@ -109,8 +109,9 @@ impl CycleSampler {
         let other_envelope = (index != plan.index).then(|| Envelope::new(&plan.tuning, index));
         let envelope = other_envelope.as_ref().unwrap_or(&plan.envelope);
         let mut census = Census::new(&plan.cut);
-        let patience = PATIENCE * plan.expected_tries().clamp(FEW_TRIES / 30.0, 30.0 * FEW_TRIES);
-        for _ in 0..patience as u64 {
+        let max_tries =
+            GIVE_UP_FACTOR * plan.expected_tries().clamp(FEW_TRIES / 30.0, 30.0 * FEW_TRIES);
+        for _ in 0..max_tries as u64 {
             problem.context.check(Limit::Work, census.work, "sampling at this exact size")?;
             let step = envelope.draw(rng);
             let Some(accepted) = plan.try_once(problem, step, index, &mut census, rng)? else {

@@ -24,7 +24,7 @@ use crate::value_rng::ValueRng;
 /// How many texts of a template are checked.
 const POOL_SIZE: usize = 128;
 /// A template is given up if the type refuses this many texts before it accepts one.
-const PATIENCE: usize = 32;
+const MAX_REFUSALS: usize = 32;
 /// A number or a date is one of the generator's, often a boundary value, one time in this many.
 const UNUSUAL_ODDS: usize = 32;
 /// The longest list that is built from plausible items.
@@ -142,7 +142,7 @@ fn accepted(generator: &Generator, template: &str) -> Vec<String> {
     let mut rng = ValueRng::new(0);
     let mut pool = Vec::new();
     for attempt in 0..POOL_SIZE {
-        if attempt == PATIENCE && pool.is_empty() {
+        if attempt == MAX_REFUSALS && pool.is_empty() {
             break;
         }
         let text = template::expand(template, &mut rng);
