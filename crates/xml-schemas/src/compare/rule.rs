@@ -45,7 +45,6 @@ pub enum ChangeRule {
     TooComplex,
 }
 
-/// Each rule with its name and its summary. They are in the order of the enum, which indexes this.
 const RULES: [(ChangeRule, &str, &str); 21] = [
     (ChangeRule::RootRemoved, "root-removed", "An element can no longer be the root."),
     (ChangeRule::ElementRemoved, "element-removed", "A child is no longer allowed."),
@@ -110,6 +109,7 @@ impl ChangeRule {
 
     /// Its stable name, such as `element-removed`.
     pub fn name(self) -> &'static str {
+        // The table is in the order of the enum.
         RULES[self as usize].1
     }
 

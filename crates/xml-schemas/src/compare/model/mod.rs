@@ -130,7 +130,6 @@ pub(crate) enum Field {
     Unchecked,
 }
 
-/// The attributes and content of an element under one `xsi:type`.
 #[derive(Debug)]
 pub(crate) struct Form {
     pub(crate) pattern: PatternId,

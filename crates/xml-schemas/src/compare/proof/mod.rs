@@ -354,7 +354,6 @@ impl<'a> Proof<'a> {
         self.outcome.needs.push(Rc::new(Need::Form { type_name, goal }));
     }
 
-    /// Compares the pattern of `own` with the choice of the `others`: first attributes, then content.
     fn compare_forms(&mut self, own: FormId, others: &[FormId]) {
         let own = self.model.form(own).pattern;
         if self.model.cost(own) == IMPOSSIBLE {
