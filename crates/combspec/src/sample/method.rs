@@ -26,6 +26,7 @@ pub enum SampleMethod {
     /// The cycle lemma, which takes linear time for one exact size, and needs no tables.
     ///
     /// It does not apply to finitely many members, nor to a range whose largest size is more than
-    /// twice its smallest. There the other methods are fast, and are used.
+    /// twice its smallest. There the other methods are fast, and are used. They are also used in the
+    /// rare specifications where it would take thousands of tries, and they are cheaper.
     Linear,
 }

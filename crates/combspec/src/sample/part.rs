@@ -27,8 +27,11 @@ const TYPICAL_SAMPLES: f64 = 10.0;
 /// A request of up to this many steps, which is a second or two, keeps its method under
 /// [`SampleMethod::Auto`]. People cite seeds, so this must not be lowered.
 const QUICK_WORK: f64 = 6e9;
-/// From this index on, the trial runs that tune a Boltzmann sampler to a narrow range are slow themselves.
-const HUGE_INDEX: u64 = 4_000_000;
+/// The Boltzmann sampler takes about this many steps for each unit of the index and each chance to
+/// end, divided by the width of the range.
+const WORK_PER_END: f64 = 40.0;
+/// Its trial runs are spared where that rough rule makes it this many times too slow.
+const SURELY_SLOW: f64 = 100.0;
 
 /// The sampler for one specification and one run of sizes.
 #[derive(Clone, Debug)]
@@ -65,10 +68,19 @@ impl Part {
         // One tuning of the cycle lemma serves the indices within a factor of two.
         let new_cycle = || if first >= last / 2 { CycleSampler::new(problem) } else { None };
 
-        let is_huge = last >= HUGE_INDEX && Boltzmann::is_narrow(&problem.indices);
-        let prefers_cycle = method == SampleMethod::Linear || is_huge;
-        let mut cycle = if prefers_cycle { new_cycle() } else { None };
-        if cycle.as_ref().is_some_and(|cycle| cycle.is_linear() || has_cheap_tables) {
+        let table_work = table::work(multiplications);
+        let width = (last - first) as f64 + 1.0;
+        let is_slow = |ends: f64| {
+            table_work > QUICK_WORK
+                && WORK_PER_END * ends * last as f64 / width > SURELY_SLOW * QUICK_WORK
+        };
+        let is_forced = method == SampleMethod::Linear;
+        let is_planned_first = is_forced || is_slow(last as f64);
+        let mut cycle = if is_planned_first { new_cycle() } else { None };
+        if cycle
+            .as_ref()
+            .is_some_and(|cycle| cycle.is_linear() && (is_forced || is_slow(cycle.ends())))
+        {
             return self.use_cycle(cycle);
         }
         if has_cheap_tables {
@@ -76,15 +88,15 @@ impl Part {
         }
 
         let boltzmann = Boltzmann::new(problem)?;
-        let table_work = table::work(multiplications);
         let has_dear_tables = multiplications > DEAR_TABLES || entries > DEAR_TABLE_ENTRIES;
         let uses_boltzmann =
             has_dear_tables || TYPICAL_SAMPLES * boltzmann.expected_work() < table_work;
         let work = if uses_boltzmann { boltzmann.expected_work() } else { table_work };
-        if !prefers_cycle && work > QUICK_WORK {
+        let may_switch = is_forced || work > QUICK_WORK;
+        if may_switch && !is_planned_first {
             cycle = new_cycle();
         }
-        if cycle.as_ref().is_some_and(|cycle| cycle.expected_work() < work) {
+        if may_switch && cycle.as_ref().is_some_and(|cycle| cycle.expected_work() < work) {
             return self.use_cycle(cycle);
         }
         if !uses_boltzmann {

@@ -310,6 +310,35 @@ fn the_cycle_lemma_takes_few_tries_at_large_sizes() {
     assert!(tally[1] >= 76, "{tally:?}");
 }
 
+#[test]
+fn a_frequent_class_that_seldom_recurses_is_no_pivot() {
+    let file = parse(
+        "A = Z + Z * Z * B * C * Z
+         B = Z + B * B * Z * A + Z
+         C = Seq(B) * Seq(C) * Z * Z + Z + Z * B * C * Z",
+    );
+    for wanted in [2000, 200_000] {
+        let sampler = Part::new(
+            file.spec(),
+            wanted..=wanted,
+            |_| 1.0,
+            SampleMethod::Linear,
+            &Context::default(),
+        );
+        let sampler = sampler.unwrap().unwrap();
+        assert_eq!(sampler.sample(&mut rng(14), &mut Vec::new()).unwrap(), wanted);
+        assert!(sampler.cycle.is_some() && sampler.recursive.get().is_none());
+    }
+}
+
+#[test]
+fn a_long_word_keeps_the_method_that_is_quick_for_it() {
+    let file = parse("W = Seq(Z[a] + Z[b])");
+    let sizes = 4_000_000..=4_000_000;
+    let sampler = Part::new(file.spec(), sizes, |_| 1.0, SampleMethod::Auto, &Context::default());
+    assert!(sampler.unwrap().unwrap().cycle.is_none());
+}
+
 /// The mean and the variance of the number of leaves are known exactly: Narayana's law.
 #[test]
 fn large_plane_trees_have_the_right_number_of_leaves() {

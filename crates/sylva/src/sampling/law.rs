@@ -25,7 +25,7 @@ pub(crate) struct LawArgs {
     /// Make NAME this share of the nodes on average, as in table=0.05
     #[arg(long, value_name = "NAME=SHARE")]
     pub(crate) target: Vec<Target>,
-    /// How to draw; the law is the same, but a seed gives other samples
+    /// How to draw; within one size the law is the same, but a seed gives other samples
     #[arg(long, default_value = "auto")]
     pub(crate) method: Method,
 }
@@ -34,7 +34,7 @@ pub(crate) struct LawArgs {
 pub(crate) enum Method {
     /// Tables or a Boltzmann sampler where those take about a second at most, and else as `linear`
     Auto,
-    /// The cycle lemma: one exact size in linear time
+    /// The cycle lemma, in linear time, wherever it applies: to one size or a narrow range
     Linear,
 }
 

@@ -49,7 +49,7 @@ impl Boltzmann {
         let width = (last - first) as f64 + 1.0;
         let mut sampler =
             Self { process, chain: None, expected_steps: 4.0 * length * length / width };
-        if Self::is_narrow(&problem.indices)
+        if width < NARROW * length
             && let Some((state, steps)) = pivot::best(&sampler.process, last, &problem.context)?
             && steps < sampler.expected_steps
         {
@@ -64,12 +64,6 @@ impl Boltzmann {
             sampler.expected_steps = steps;
         }
         Ok(sampler)
-    }
-
-    /// Whether the range is worth the search for a pivot.
-    pub(super) fn is_narrow(indices: &RangeInclusive<u64>) -> bool {
-        let width = (indices.end() - indices.start()) as f64 + 1.0;
-        width < NARROW * (*indices.end() as f64 + 1.0)
     }
 
     pub(super) fn expected_work(&self) -> f64 {

@@ -114,6 +114,10 @@ impl Cut {
         (0..self.ranges.len()).map(StateId::new)
     }
 
+    pub(super) fn move_count(&self) -> usize {
+        self.moves.len()
+    }
+
     pub(super) fn moves(&self, state: StateId) -> &[Move] {
         &self.moves[self.ranges[state.index()].clone()]
     }

@@ -7,7 +7,7 @@
 //! H t^-n · p^r p₁^a p₂^b (m - 1)! / (r! a! b!)  =  H t^-n · (p/q)^r / r · N(a, b),
 //! ```
 //!
-//! where N is the negative multinomial law of the adjusters that come before r other blocks. The
+//! where N is the negative multinomial law of the adjusters that come before the r-th other block. The
 //! largest value of N bounds that, whatever the try has drawn. Every tilt gives such a bound for
 //! every r, and each step of the staircase takes the tilt with the least. So rare members, such as
 //! those of a few huge blocks, have steps like any others, and need no case of their own.
@@ -174,6 +174,7 @@ fn ln_bound(tilt: &Tilt, proposal: &Proposal, index: u64) -> f64 {
     let most = (range.end - 1) as f64;
     let slope = tilt.slope() + SLACK * (tilt.ordinary.ln().abs() + tilt.hole.ln().abs() + 1.0);
     ln += (fewest * slope).max(most * slope) - libm::log(fewest);
+    // The peak of N is largest at the least r of the step, for this reason.
     // N is the law of the rarer adjuster among the blocks that are not the other, times the law of
     // the other. Both are negative binomial, with at least r as their count. Adding a further count
     // is a convolution, which cannot raise the peak.

@@ -17,16 +17,16 @@
 //! 3. Solve the two equations for the numbers a and b of the adjusters.
 //! 4. Accept with a probability that makes up for steps 1 and 3 ([`coin`]).
 //!
-//! The expected number of tries does not grow with n, and a try costs far less than a member. The
+//! The expected number of tries tends to a constant as n grows, and a try costs far less than a member. The
 //! one that is accepted is put in a random order and rotated ([`arrange`]), and then spelled out as
 //! a derivation ([`derivation`]).
 //!
 //! # Why it is exact
 //!
 //! Let the process have the parameter t, the value y for a hole, and the totals H for heads and O
-//! for ordinary blocks. The head is drawn with one hole marked, so in proportion to h. A member
-//! comes from m pairs of a sequence and a rotation. Each has one of m!/(r! a! b!) arrangements and
-//! one of h rotations, so the h cancels. If the drawn parts have the weight w, the index S and K
+//! for ordinary blocks. The head is drawn with one hole marked, which makes it h times as likely.
+//! A member comes from m pairs of a sequence and a rotation. The sequence is one of m!/(r! a! b!)
+//! arrangements. The rotation is one of h, and that factor 1/h cancels the head's. If the drawn parts have the weight w, the index S and K
 //! holes, a try reaches step 4 with that member with the probability
 //!
 //! ```text

@@ -22,7 +22,13 @@ use crate::series::Point;
 const FEW_TRIES: f64 = 3000.0;
 /// A sample is given up after this many times the expected tries. The estimate is far too low
 /// where the index lies in a gap of the dominant component, and only rare members have it.
-const GIVE_UP_FACTOR: f64 = 200.0;
+const GIVE_UP_FACTOR: f64 = 500.0;
+/// The Boltzmann parameters are only where tuning starts, so they may be this far off; see [`Point::tuned`].
+const TOLERANCE: f64 = 0.05;
+/// Elementary steps for each move of a cut, in tuning it: some twenty solutions by Newton's method.
+const WORK_IN_TUNING: f64 = 10_000.0;
+/// Elementary steps in choosing r for a try, and in deciding on it.
+const WORK_IN_COIN: f64 = 200.0;
 /// The cost of a try is the mean of this many, from a fixed seed.
 const TRIAL_TRIES: u32 = 4;
 /// Elementary steps for each unit of the index, in writing the member.
@@ -62,23 +68,30 @@ impl CycleSampler {
             return None;
         }
         let index = problem.indices.start().midpoint(*problem.indices.end());
-        let point = Point::tuned(&problem.system, index, 0.05);
+        let point = Point::tuned(&problem.system, index, TOLERANCE);
         // All plans draw from the same members, so one estimate of their weight serves all. The first
         // is that of the dominant component, where the normal approximation is good.
         let mut ln_weight = None;
         let mut best: Option<(f64, Plan)> = None;
-        for cut in pivot::cuts(&problem.system, &point) {
-            let Some(tuning) = Tuning::new(&cut, point.t, point.value(cut.pivot), index) else {
+        for pivot in pivot::candidates(&problem.system, &point) {
+            let Some(cut) = Cut::new(&problem.system, pivot, &point) else { continue };
+            let Some(tuning) = Tuning::new(&cut, point.t, point.value(pivot), index) else {
                 continue;
             };
             let ln_weight = *ln_weight.get_or_insert(tuning.ln_weight);
             let plan = Plan::new(cut, Tuning { ln_weight, ..tuning }, index);
             let work = plan.work_of_tries(problem);
+            if !work.is_finite() {
+                continue;
+            }
+            let work_of_tuning = WORK_IN_TUNING * plan.cut.move_count() as f64;
             if best.as_ref().is_none_or(|(least, _)| work < *least) {
                 best = Some((work, plan));
             }
-            // Another pivot could save no more than writing the member takes anyway.
-            if work <= WORK_IN_MEMBER * index as f64 {
+            // Another pivot could save no more than writing the member, or tuning it, takes anyway.
+            let is_minor = work <= (WORK_IN_MEMBER * index as f64).max(work_of_tuning);
+            if is_minor && best.as_ref().is_some_and(|(_, plan)| plan.expected_tries() <= FEW_TRIES)
+            {
                 break;
             }
         }
@@ -91,12 +104,19 @@ impl CycleSampler {
         self.plan.expected_tries() <= FEW_TRIES
     }
 
+    /// About how many blocks of a member have no hole. That is one for a chain, and a share of the
+    /// index where members branch.
+    pub(in crate::sample) fn ends(&self) -> f64 {
+        let Plan { tuning, index, .. } = &self.plan;
+        tuning.blocks_per_index * *index as f64 * tuning.tilts[0].adjusters[0]
+    }
+
     /// The estimated elementary steps of one sample.
     pub(in crate::sample) fn expected_work(&self) -> f64 {
         self.work_of_tries + WORK_IN_MEMBER * self.plan.index as f64
     }
 
-    /// Replaces `tags` with those of a member of `index`, or returns `false` if it gives up.
+    /// Replaces `tags` with those of a member of `index`, or returns `false` if no try gets through for very long.
     /// Only whole tries are given up, so another method may go on without a bias.
     pub(in crate::sample) fn sample<R: Rng + ?Sized>(
         &self,
@@ -109,9 +129,7 @@ impl CycleSampler {
         let other_envelope = (index != plan.index).then(|| Envelope::new(&plan.tuning, index));
         let envelope = other_envelope.as_ref().unwrap_or(&plan.envelope);
         let mut census = Census::new(&plan.cut);
-        let max_tries =
-            GIVE_UP_FACTOR * plan.expected_tries().clamp(FEW_TRIES / 30.0, 30.0 * FEW_TRIES);
-        for _ in 0..max_tries as u64 {
+        for _ in 0..(GIVE_UP_FACTOR * plan.expected_tries()) as u64 {
             problem.context.check(Limit::Work, census.work, "sampling at this exact size")?;
             let step = envelope.draw(rng);
             let Some(accepted) = plan.try_once(problem, step, index, &mut census, rng)? else {
@@ -131,7 +149,7 @@ impl CycleSampler {
 
         let Problem { system, indices, .. } = problem;
         let index = *indices.end();
-        let point = Point::tuned(system, index, 0.05);
+        let point = Point::tuned(system, index, TOLERANCE);
         let uses = system.uses();
         let components = uses.components();
         let mut samplers = Vec::new();
@@ -177,7 +195,7 @@ impl Plan {
                 break;
             }
         }
-        self.expected_tries() * census.work as f64 / f64::from(TRIAL_TRIES)
+        self.expected_tries() * (WORK_IN_COIN + census.work as f64 / f64::from(TRIAL_TRIES))
     }
 
     /// Steps 2 to 4 of the method. `census` has the moves of a try that is accepted.

@@ -16,13 +16,18 @@ use crate::number::Wide;
 use crate::series::Oracle;
 
 /// Where the tangents touch, in standard deviations of r. The two nearest ones carry the tries. The
-/// bound has a factor of about r^-2, which the far ones on the left must outweigh near r = 0.
+/// envelope also has a factor 1/r, and a peak that falls like 1/r, and the far tangents on the left
+/// must outweigh those near r = 0.
 const TANGENTS: [f64; 6] = [1.0, -1.0, 3.0, -3.0, -8.0, -20.0];
 /// The starting point is close already, so Newton's method needs one or two steps.
 const MAX_NEWTON_STEPS: usize = 8;
+/// The bound to the right of the peak falls by at least this, as a logarithm, in a standard deviation.
+const LEAST_FALL: f64 = 0.01;
 /// A step that ends where the generating functions diverge is halved up to this often.
 const MAX_HALVINGS: usize = 4;
-/// Differences are taken over this share of a standard deviation, and at most over this distance.
+/// Newton's method stops when its step is below a third of a standard deviation: this is the square.
+const CLOSE_ENOUGH: f64 = 0.1;
+/// Differences are taken over about this share of a standard deviation.
 const DIFFERENCE: f64 = 0.05;
 
 /// The tilts for one index, and the bell curve that they enclose.
@@ -49,10 +54,11 @@ impl Tuning {
         let mut model = search.model(place, &centre, None)?;
         for _ in 0..MAX_NEWTON_STEPS {
             let (step, more_blocks) = model.step_to_slope(0.0);
-            if model.hessian.form(step, step) < 0.1 {
+            if model.hessian.form(step, step) < CLOSE_ENOUGH {
                 break;
             }
             let Some((next_place, next)) = search.advance(place, step) else { break };
+            // A step from far off could make r negative.
             let blocks = (model.blocks + more_blocks).max(model.blocks / 2.0);
             let Some(next_model) = search.model(next_place, &next, Some(blocks)) else { break };
             place = next_place;
@@ -76,6 +82,10 @@ impl Tuning {
             if let Some((_, tilt)) = search.advance(place, step) {
                 tilts.push(tilt);
             }
+        }
+        // Some bound must fall as r grows, or the envelope would have its mass at absurd numbers.
+        if !tilts.iter().any(|tilt| tilt.slope() * deviation < -LEAST_FALL) {
+            return None;
         }
         Some(Self { tilts, blocks_per_index: blocks / search.index, deviation, ln_weight })
     }
@@ -128,7 +138,8 @@ impl Search<'_> {
         let (head_gradient, head_hessian) = derivatives(heads, spacing);
         let (slope_gradient, slope_hessian) = derivatives(slopes, spacing);
 
-        // Without a better guess, r is what makes the mean index right.
+        // Without a better guess, r is what makes the mean index right. The two floors only keep
+        // it positive where the head alone has about that index.
         let index_in_blocks = (self.index - head_gradient.u).max(self.index / 8.0);
         let blocks = blocks.unwrap_or(index_in_blocks / slope_gradient.u).max(0.5);
         let head_gradient = Vector { u: head_gradient.u - self.index, v: head_gradient.v };
