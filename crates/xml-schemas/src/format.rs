@@ -129,6 +129,12 @@ pub(crate) trait ElementFiller: Debug + Send + Sync {
         builder: &mut ElementBuilder<'_, '_>,
     );
 
+    /// Changes a draft whose elements are all filled, and whose keys and IDs are not yet settled. The
+    /// error names a condition that it could not be made to meet.
+    fn adjust(&self, _draft: &mut Draft<'_>) -> Result<(), String> {
+        Ok(())
+    }
+
     /// Adds what its keys need of the trees of `edtd`.
     fn add_requirements(&self, _edtd: &Edtd, _: &Vocabulary, _: &Domains, _: &mut Requirements) {}
 

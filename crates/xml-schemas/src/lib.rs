@@ -28,6 +28,7 @@ mod value_rng;
 mod values;
 mod version;
 mod write;
+mod xpath;
 mod xsd;
 
 pub use accepted_shares::AcceptedShares;

@@ -57,9 +57,10 @@ pub(super) fn of_schemas(
 }
 
 /// Children can depend on attributes: on any in RELAX NG, and in XSD on `xsi:nil`, which every
-/// wildcard has too.
+/// wildcard has too. A condition of XSD 1.1 may depend on anything.
 fn is_structure_exact(schemas: [&Schema; 2], model: &Model) -> bool {
     schemas.iter().all(|schema| language(schema) != Kind::RelaxNg)
+        && model.forms.iter().all(|form| form.conditions.is_empty())
         && model.names.find(&expand(XSI, "nil")).is_none()
 }
 

@@ -7,7 +7,7 @@ use tree_core::{Context, IndexMap, IndexSet};
 
 use super::change::Change;
 use super::findings::{Finding, Search};
-use super::model::Site;
+use super::model::{Site, Typing};
 use super::options::Documents;
 use super::proof::{Level, Proof};
 use super::rule::ChangeRule;
@@ -74,6 +74,7 @@ impl Confirmer<'_, '_, '_> {
 
         let mut message = finding.message.clone();
         if let Some(name) = finding.search.last_type_name()
+            && !Typing::is_alternative(name, &self.proof.model.names)
             && !matches!(finding.rule, ChangeRule::XsiType | ChangeRule::XsiTypeRequired)
         {
             message += &format!(" (with xsi:type `{}`)", self.proof.model.names.local(name));

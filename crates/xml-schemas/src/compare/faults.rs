@@ -9,7 +9,7 @@ use std::rc::Rc;
 use tree_core::{HashSet, IndexMap};
 
 use super::findings::{Finding, Search, Words};
-use super::model::{FormId, Model, NameId, Origin, Site, SlotId};
+use super::model::{FormId, Model, NameId, Origin, Reach, Site, SlotId};
 use super::proof::{Cause, Fault, GoalId, Need, Proof};
 use super::rule::ChangeRule;
 use super::walk::{Sites, Walk, element_sites, forms, path, step_name};
@@ -208,6 +208,19 @@ impl<'d, 'p> Describer<'d, 'p> {
                 if let Some(name) = attribute {
                     self.step(finding, "@", *name);
                 }
+            }
+            Cause::Condition(condition) if condition.reach == Reach::Unmodelled => {
+                finding.rule = ChangeRule::TooComplex;
+                finding.message =
+                    format!("the element changed, and it has {}", condition.description);
+            }
+            Cause::Condition(condition) => {
+                let Words { own, other, .. } = self.words;
+                finding.rule = ChangeRule::Assertion;
+                finding.message = format!(
+                    "the {other} schema has {}, which the {own} one does not ensure",
+                    condition.description
+                );
             }
             Cause::TextRemoved => {
                 finding.rule = ChangeRule::TextRemoved;

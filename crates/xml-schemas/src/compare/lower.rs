@@ -15,6 +15,7 @@ use super::options::CompareOptions;
 use crate::format::ModelTarget;
 use crate::names::{FOREIGN, XML, XSD, XSI, split};
 use crate::schema::{Kind, Schema};
+use crate::version::XsdVersion;
 
 /// The kind of a schema, whichever syntax it is written in.
 pub(super) fn language(schema: &Schema) -> Kind {
@@ -78,7 +79,7 @@ fn lower_schema(
         start,
         is_ranked: language(schema) != Kind::RelaxNg && !naming.is_merging(),
         naming,
-        has_one_id_each: language(schema) == Kind::Xsd,
+        has_one_id_each: schema.xsd_version() == Some(XsdVersion::V1_0),
         slots: first_slot..model.slots.len(),
         constraints: first_constraint..model.constraints.len(),
     })

@@ -43,9 +43,10 @@ pub enum ChangeRule {
     EntityChanged,
     Markup,
     TooComplex,
+    Assertion,
 }
 
-const RULES: [(ChangeRule, &str, &str); 21] = [
+const RULES: [(ChangeRule, &str, &str); 22] = [
     (ChangeRule::RootRemoved, "root-removed", "An element can no longer be the root."),
     (ChangeRule::ElementRemoved, "element-removed", "A child is no longer allowed."),
     (ChangeRule::ElementRequired, "element-required", "A child is required, or more of it are."),
@@ -99,6 +100,11 @@ const RULES: [(ChangeRule, &str, &str); 21] = [
         "The formats differ on namespace declarations or on xsi:schemaLocation.",
     ),
     (ChangeRule::TooComplex, "too-complex", "A changed content model is too large to compare."),
+    (
+        ChangeRule::Assertion,
+        "assertion",
+        "An assertion or a type alternative is new, or sees other values.",
+    ),
 ];
 
 impl ChangeRule {

@@ -114,6 +114,10 @@ impl<'a> Model<'a> {
     }
 
     fn of_xsd(schema: &Schema, source: &Xsd, context: &'a Context) -> Result<Self, ExportError> {
+        if let Some(feature) = source.inexpressible() {
+            let message = format!("only XSD 1.1 can express {feature}");
+            return Err(ExportError::Inexpressible(message));
+        }
         let edtd = schema.edtd();
         let shapes = source.shapes().unwrap_or_default();
         let mut model = Self::new(edtd, context, |ty| {

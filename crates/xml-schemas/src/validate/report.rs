@@ -19,6 +19,10 @@ impl Report {
         self.0.len() >= MAX_VIOLATIONS
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub(crate) fn into_violations(self) -> Vec<Violation> {
         self.0
     }

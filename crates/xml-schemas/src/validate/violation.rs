@@ -25,6 +25,8 @@ pub enum ViolationKind {
     DanglingReference,
     /// A `key`, `keyref` or `unique` constraint does not hold.
     Identity,
+    /// An `assert` of XSD 1.1 does not hold.
+    Assertion,
 }
 
 impl fmt::Display for ViolationKind {
@@ -38,6 +40,7 @@ impl fmt::Display for ViolationKind {
             Self::DuplicateId => "duplicate ID",
             Self::DanglingReference => "dangling reference",
             Self::Identity => "identity constraint",
+            Self::Assertion => "assertion",
         })
     }
 }

@@ -40,7 +40,7 @@ pub(crate) struct Builtin {
     pub(crate) primitive: Primitive,
     form: Form,
     /// XSD 1.1 also has the year 0 and `+INF`, and takes any string for a URI.
-    pub(super) version: XsdVersion,
+    version: XsdVersion,
 }
 
 /// How a built-in type narrows its primitive.
@@ -169,6 +169,21 @@ impl Builtin {
         self.form
     }
 
+    pub(super) fn takes_any_uri(&self) -> bool {
+        self.primitive == Primitive::AnyUri && self.version == XsdVersion::V1_1
+    }
+
+    /// Whether it has strings that the type of its name lacks in XSD 1.0.
+    pub(super) fn is_wider_than_in_1_0(&self) -> bool {
+        let differs = match self.primitive {
+            Primitive::Moment(calendar) => calendar.layout().starts_with('Y'),
+            primitive => {
+                matches!(primitive, Primitive::Float | Primitive::Double | Primitive::AnyUri)
+            }
+        };
+        differs && self.version == XsdVersion::V1_1
+    }
+
     pub(super) fn is_free_text(&self) -> bool {
         self.primitive == Primitive::String && self.form == Form::Any
     }
@@ -218,7 +233,9 @@ impl Builtin {
             }
             Primitive::HexBinary => value::parse_hex(text),
             Primitive::Base64Binary => value::parse_base64(text),
-            Primitive::AnyUri => (is_1_1 || value::is_uri(text)).then(|| Value::Uri(text.into())),
+            Primitive::AnyUri => {
+                (self.takes_any_uri() || value::is_uri(text)).then(|| Value::Uri(text.into()))
+            }
             Primitive::QName => {
                 let (uri, local) = Value::qname(text, namespaces).map_err(Refusal::QName)?;
                 Some(Value::QName { uri: uri.into(), local: local.into() })

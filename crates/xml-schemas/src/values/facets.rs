@@ -7,7 +7,7 @@ use tree_core::IndexMap;
 
 use super::pattern::Pattern;
 use super::since_1_1::Timezone;
-use super::{Refusal, Value};
+use super::{Refusal, Value, ValueTest};
 use crate::names::listing;
 
 /// One end of a range.
@@ -67,6 +67,8 @@ pub(crate) struct Facets {
     pub(crate) fraction_digits: Option<u64>,
     /// One of the `patterns` says the same.
     pub(crate) timezone: Timezone,
+    /// All must hold. They are checked after the other facets.
+    pub(crate) assertions: Vec<Arc<dyn ValueTest>>,
 }
 
 impl Facets {
@@ -77,6 +79,7 @@ impl Facets {
             && self.fraction_digits.is_none()
             && self.patterns.is_empty()
             && self.enumeration.is_none()
+            && self.assertions.is_empty()
             && !self.has_range()
     }
 
@@ -106,6 +109,9 @@ impl Facets {
         }
         for pattern in &self.patterns {
             facets.push(format!("pattern `{}`", pattern.source()));
+        }
+        for test in &self.assertions {
+            facets.push(format!("assertion `{}`", test.source()));
         }
         if let Some(listed) = &self.enumeration {
             facets.push(format!("enumeration {}", listing(listed.values())));

@@ -21,6 +21,7 @@ mod since_1_1;
 mod tests;
 mod time;
 mod value;
+mod value_test;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -31,12 +32,17 @@ pub(crate) use generate::{Generator, declare_prefixes, push_integer, push_words}
 pub use given::Values;
 pub(crate) use given::{Key, List, Occurrences, is_meant, read_elements};
 pub(crate) use numbering::Numbering;
+pub(crate) use pattern::Pattern;
 pub(crate) use plausible::{Meaning, Pools, Topic, free_text};
 use refusal::Refusal;
 pub(crate) use restrict::Facet;
 pub(crate) use roles::RoleView;
 pub(crate) use sets::{Found, Solver, Strings};
-pub(crate) use value::Value;
+pub(crate) use time::{
+    Calendar, DAY, Duration, Moment, STAND_IN_YEAR, ZONE_REACH, civil_date, first_day,
+};
+pub(crate) use value::{BASE64, Value};
+pub(crate) use value_test::ValueTest;
 
 /// The namespace declarations in scope, which give QNames their meaning.
 pub(crate) trait Namespaces {
@@ -200,6 +206,13 @@ impl SimpleType {
             }
         };
         self.facets.check(&text, &value)?;
+        for test in &self.facets.assertions {
+            match test.holds(self, &text, namespaces) {
+                Ok(true) => {}
+                Ok(false) => return Err(Refusal::Assertion(test.source())),
+                Err(_) => return Err(Refusal::TooDear(test.source())),
+            }
+        }
         Ok(value)
     }
 
@@ -242,6 +255,14 @@ impl SimpleType {
             Variety::Union(members) => {
                 1 + members.iter().map(|member| member.depth()).max().unwrap_or(0)
             }
+        }
+    }
+
+    pub(crate) fn holds_qnames(&self) -> bool {
+        match &self.variety {
+            Variety::Atomic(builtin) => builtin.primitive == Primitive::QName,
+            Variety::List(item) => item.holds_qnames(),
+            Variety::Union(members) => members.iter().any(|member| member.holds_qnames()),
         }
     }
 

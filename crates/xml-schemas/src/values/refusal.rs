@@ -40,6 +40,10 @@ pub(crate) enum Refusal<'a> {
         is_present: bool,
     },
     Unmatched(&'a Pattern),
+    /// The assertion with this test does not hold.
+    Assertion(&'a str),
+    /// The assertion with this test reached a limit.
+    TooDear(&'a str),
     /// This item of a list is refused.
     Item(String, Box<Self>),
     /// Each member of a union refuses it.
@@ -79,6 +83,8 @@ impl fmt::Display for Refusal<'_> {
             Self::Unmatched(pattern) => {
                 write!(f, "it does not match the pattern `{}`", pattern.source())
             }
+            Self::Assertion(test) => write!(f, "it breaks the assertion `{test}`"),
+            Self::TooDear(test) => write!(f, "the assertion `{test}` passes a limit on it"),
             Self::Item(item, refusal) => write!(f, "of its item `{item}`, {refusal}"),
             Self::Members(refusals) if refusals.is_empty() => f.write_str("its type has no values"),
             Self::Members(refusals) => {

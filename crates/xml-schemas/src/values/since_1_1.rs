@@ -20,6 +20,19 @@ pub(super) const NEW_TYPES: [(&str, &str); 5] = [
     ("yearMonthDuration", "duration"),
 ];
 
+/// One string of each kind that XSD 1.1 adds to the numbers and dates of XSD 1.0.
+pub(super) const NEW_SPELLINGS: [&str; 9] = [
+    "+INF",
+    "0000",
+    "0000Z",
+    "0000-01",
+    "0000-01Z",
+    "0000-01-01",
+    "0000-01-01Z",
+    "0000-01-01T12:00:00",
+    "0000-01-01T12:00:00Z",
+];
+
 const WITH_ZONE: &str = r".*(Z|[+\-][0-9]{2}:[0-9]{2})";
 /// A zone has a `Z`, a `+`, or a colon after a `-` that no `T` follows.
 const WITHOUT_ZONE: &str = r"[\-0-9]+|([\-0-9]+T)?[0-9:.]+";

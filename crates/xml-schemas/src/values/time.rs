@@ -10,11 +10,11 @@ use super::decimal::all_digits;
 use crate::version::XsdVersion;
 
 /// The seconds of a day.
-pub(super) const DAY: i128 = 86_400;
+pub(crate) const DAY: i128 = 86_400;
 /// The largest time-zone offset, in seconds.
-pub(super) const ZONE_REACH: i128 = 14 * 3600;
+pub(crate) const ZONE_REACH: i128 = 14 * 3600;
 /// The leap year that stands in where a type has none.
-pub(super) const STAND_IN_YEAR: i128 = 1972;
+pub(crate) const STAND_IN_YEAR: i128 = 1972;
 
 /// The fields that a date or time type has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +31,7 @@ pub(crate) enum Calendar {
 
 impl Calendar {
     /// The lexical form, with `Y`, `M`, `D` and `t` (time of day) for the fields.
-    pub(super) fn layout(self) -> &'static str {
+    pub(crate) fn layout(self) -> &'static str {
         match self {
             Self::DateTime => "Y-M-DTt",
             Self::Time => "t",
@@ -46,7 +46,7 @@ impl Calendar {
 }
 
 /// Days from 1 March of year 0 to the first day of `month` (from 1) in `year`.
-pub(super) fn first_day(year: i128, month: i128) -> i128 {
+pub(crate) fn first_day(year: i128, month: i128) -> i128 {
     let months = year * 12 + month - 3;
     let year = months.div_euclid(12);
     let month = months.rem_euclid(12);
@@ -55,7 +55,7 @@ pub(super) fn first_day(year: i128, month: i128) -> i128 {
 }
 
 /// The year, month and day of a day number of [`first_day`].
-pub(super) fn civil_date(day: i128) -> (i128, i128, i128) {
+pub(crate) fn civil_date(day: i128) -> (i128, i128, i128) {
     // The calendar repeats after an era of 400 years.
     const DAYS_PER_ERA: i128 = 146_097;
     let era = day.div_euclid(DAYS_PER_ERA);
@@ -162,7 +162,7 @@ fn number(digits: &str) -> Option<i128> {
 pub(crate) struct Moment {
     calendar: Calendar,
     /// Since day 0 of [`first_day`]; in UTC if `zoned`.
-    pub(super) seconds: i128,
+    pub(crate) seconds: i128,
     fraction: Box<str>,
     pub(super) zoned: bool,
 }
@@ -213,13 +213,22 @@ impl Moment {
         Some(Self { calendar, seconds, fraction: fraction.into(), zoned })
     }
 
-    pub(super) fn calendar(&self) -> Calendar {
+    pub(crate) fn calendar(&self) -> Calendar {
         self.calendar
     }
 
     /// The digits of the fraction of a second, without trailing zeros.
-    pub(super) fn fraction(&self) -> &str {
+    pub(crate) fn fraction(&self) -> &str {
         &self.fraction
+    }
+
+    /// The offset in seconds of the zone that `text`, which spells this moment, ends in.
+    pub(crate) fn offset_in(&self, text: &str) -> Option<i128> {
+        if !self.zoned {
+            return None;
+        }
+        let length = if text.ends_with('Z') { 1 } else { "+00:00".len() };
+        Cursor(&text[text.len() - length..]).zone()
     }
 
     /// A moment without a zone may lie in any, so it is unordered against those near it.
@@ -298,12 +307,12 @@ impl Duration {
     }
 
     /// The digits of the fraction of a second, without trailing zeros.
-    pub(super) fn fraction(&self) -> &str {
+    pub(crate) fn fraction(&self) -> &str {
         &self.fraction
     }
 
     /// The signed months and whole seconds.
-    pub(super) fn parts(&self) -> (i128, i128) {
+    pub(crate) fn parts(&self) -> (i128, i128) {
         if self.negative { (-self.months, -self.seconds) } else { (self.months, self.seconds) }
     }
 

@@ -135,7 +135,7 @@ pub(super) fn parse_hex(text: &str) -> Option<Value> {
 }
 
 /// The digits of base64: 52 letters, 10 decimal digits and two signs.
-pub(super) const BASE64: &[u8; 64] =
+pub(crate) const BASE64: &[u8; 64] =
     b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 pub(super) fn parse_base64(text: &str) -> Option<Value> {

@@ -78,6 +78,7 @@ impl<'a> Draft<'a> {
         for node in tree.nodes() {
             draft.fill_element(node, wishes.of(node), &mut children);
         }
+        filler.adjust(&mut draft)?;
         draft.meet_constraints(keys)?;
         match draft.unmet.take() {
             Some(constraint) => Err(constraint.into()),

@@ -238,9 +238,14 @@ impl Writer {
             Extent::Full => attempt(&full).or_else(|_| attempt(&bare))?,
             Extent::Minimal => attempt(&bare)?,
         };
-        lay_out(&mut draft, extent);
         let mut document = String::new();
         self.emit(&draft, &mut document);
+        lay_out(&mut draft, extent);
+        // An assertion may see the text that the layout adds or drops.
+        if self.verify(&draft).is_ok() {
+            document.clear();
+            self.emit(&draft, &mut document);
+        }
         Ok(document)
     }
 

@@ -55,7 +55,8 @@ use wishes::Wishes;
 use crate::format::ElementFiller;
 use crate::keys::{Conditions, Failure, KeyPlan, Requirements};
 use crate::value_rng::ValueRng;
-use crate::xsd::Xsd;
+use crate::version::XsdVersion;
+use crate::xsd::{Alternatives, Xsd};
 use crate::{Schema, Violation};
 
 /// How often one structure is filled before it is given up. Other optional attributes may bring the
@@ -77,6 +78,8 @@ struct Prepared {
     requirements: OnceLock<Requirements>,
     caveat: OnceLock<Option<String>>,
     warnings: Vec<Unmet>,
+    needs_verifying: bool,
+    alternatives: Option<Alternatives>,
     context: Context,
 }
 
@@ -91,9 +94,11 @@ impl Prepared {
             whole.without(vocabulary.unwritable.keys().copied())
         };
         Ok(Self {
+            alternatives: Xsd::of(&schema).and_then(|xsd| Alternatives::new(xsd, &edtd)),
             edtd,
             typing: TypingCheck::new(whole),
             warnings: collect_warnings(whole, &vocabulary),
+            needs_verifying: schema.xsd_version() == Some(XsdVersion::V1_1),
             schema,
             vocabulary,
             filler,
@@ -312,7 +317,13 @@ impl Writer {
         rng: &mut R,
         out: &mut String,
     ) -> Result<(), E> {
-        redraw(draw, rng, |tree, rng| self.write(tree, rng, out))
+        redraw(draw, rng, |tree, rng| {
+            let Some(alternatives) = &self.prepared.alternatives else {
+                return self.write(tree, rng, out);
+            };
+            let varied = alternatives.vary(tree, self.edtd(), &mut ValueRng::new(rng.next_u64()));
+            self.write(&varied, rng, out).or_else(|_| self.write(tree, rng, out))
+        })
     }
 
     /// As [`Writer::sample`] with the trees of `sampler`, and returns the number of elements. It is
@@ -405,7 +416,25 @@ impl Writer {
         value_rng: ValueRng,
     ) -> Result<Draft<'a>, Failure> {
         let Prepared { vocabulary, filler, keys, .. } = &*self.prepared;
-        Draft::new(vocabulary, &**filler, keys, tree, wishes, &self.preferences, value_rng)
+        let draft =
+            Draft::new(vocabulary, &**filler, keys, tree, wishes, &self.preferences, value_rng)?;
+        self.verify(&draft)?;
+        Ok(draft)
+    }
+
+    /// Validates the document of a draft, if its schema is one of XSD 1.1. Assertions are met by a
+    /// search, and before the keys are, so the validator has the last word.
+    fn verify(&self, draft: &Draft<'_>) -> Result<(), String> {
+        let Prepared { schema, needs_verifying, context, .. } = &*self.prepared;
+        if !needs_verifying {
+            return Ok(());
+        }
+        let mut document = String::new();
+        self.emit(draft, &mut document);
+        match schema.validate("sample.xml", document.as_bytes(), context) {
+            Ok(violations) => violations.first().map_or(Ok(()), |first| Err(first.message())),
+            Err(error) => Err(error.to_string()),
+        }
     }
 
     /// Appends the document of a finished draft.

@@ -139,6 +139,14 @@ impl Vocabulary {
         self.elements[ty.index()].void_attributes.push((attribute, reason));
     }
 
+    /// The attribute called `name` with its type, if it was offered for `ty`.
+    pub(crate) fn offered_by_name(&self, ty: TypeId, name: &str) -> Option<(AttributeId, ValueId)> {
+        let attribute = self.attribute_named(name)?;
+        let element = &self.elements[ty.index()];
+        let index = element.attributes.iter().position(|&own| own == attribute)?;
+        Some((attribute, element.attribute_values[index]))
+    }
+
     /// The simple type with which `attribute` was offered for `ty`.
     pub(super) fn offered_type(&self, ty: TypeId, attribute: AttributeId) -> Option<&SimpleType> {
         let element = &self.elements[ty.index()];
@@ -221,7 +229,7 @@ impl Vocabulary {
         self.values.len()
     }
 
-    pub(super) fn attribute_named(&self, name: &str) -> Option<AttributeId> {
+    pub(crate) fn attribute_named(&self, name: &str) -> Option<AttributeId> {
         self.attributes.get_index_of(name).map(AttributeId::new)
     }
 

@@ -28,7 +28,7 @@ impl Components {
         if element.is_abstract {
             return Some(ABSTRACT_ELEMENT);
         }
-        if !self.definition(element.definition).is_abstract {
+        if !self.definition(element.definition).is_abstract || !element.alternatives.is_empty() {
             return None;
         }
         for &named in self.global_definitions.values() {

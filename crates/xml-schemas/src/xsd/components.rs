@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use tree_core::automata::{ExprId, Regex};
 use tree_core::xml::Place;
-use tree_core::{IndexMap, IndexSet};
+use tree_core::{Context, IndexMap, IndexSet, LimitError};
 
 use super::identity::{Constraint, ConstraintId};
-use crate::shape::{Attribute, Preset, Text, Wildcard};
+use crate::names::{XSI, split};
+use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
 use crate::values::SimpleType;
 use crate::version::XsdVersion;
+use crate::xpath::{self, Annotation, Expression, Tree};
 
 tree_core::id_type! {
     /// An element declaration.
@@ -33,6 +35,11 @@ tree_core::id_type! {
 tree_core::id_type! {
     /// An element wildcard, `xs:any`. Equal wildcards are one.
     pub(super) struct WildcardId;
+}
+
+tree_core::id_type! {
+    /// The XPath test of an assertion or of a type alternative.
+    pub(super) struct TestId;
 }
 
 /// `xs:anyType`, the root of all derivation.
@@ -90,6 +97,14 @@ pub(super) enum NameTest {
     Any(WildcardId),
 }
 
+/// One row of a type table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Alternative {
+    /// `None` in the last row.
+    pub(super) test: Option<TestId>,
+    pub(super) definition: DefinitionId,
+}
+
 /// An element declaration, global or local.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Element {
@@ -104,9 +119,24 @@ pub(super) struct Element {
     pub(super) blocked: Methods,
     /// The identity constraints whose scope it is.
     pub(super) constraints: Vec<ConstraintId>,
+    /// Its type table, if it has one. The first row whose test holds gives the type.
+    pub(super) alternatives: Vec<Alternative>,
 }
 
 impl Element {
+    /// Its type where no test of its type table holds.
+    pub(super) fn type_without_tests(&self) -> DefinitionId {
+        self.alternatives.last().map_or(self.definition, |last| last.definition)
+    }
+
+    /// The rows of its type table. Without one, the declared type is the only row.
+    pub(super) fn type_rows(&self) -> Vec<Alternative> {
+        if self.alternatives.is_empty() {
+            return vec![Alternative { test: None, definition: self.definition }];
+        }
+        self.alternatives.clone()
+    }
+
     pub(super) fn fixed_value(&self) -> Option<&Preset> {
         self.preset.as_ref().filter(|preset| preset.is_fixed)
     }
@@ -161,6 +191,8 @@ pub(super) struct Definition {
     pub(super) open_children: Option<Regex<Term>>,
     /// In XSD 1.1, if its content model is an `all`: that group as it is written, without its `minOccurs`.
     pub(super) all_group: Option<Regex<Term>>,
+    /// Those of its bases, and then its own.
+    pub(super) assertions: Vec<TestId>,
 }
 
 impl Definition {
@@ -181,6 +213,18 @@ impl Definition {
             open_content: None,
             open_children: None,
             all_group: None,
+            assertions: Vec::new(),
+        }
+    }
+
+    /// What a test is told of the content of an element of this type.
+    pub(super) fn annotation(&self, is_nil: bool) -> Annotation {
+        match &self.text {
+            _ if is_nil => Annotation::Nil,
+            Text::Empty => Annotation::Empty,
+            Text::Blank => Annotation::ElementOnly,
+            Text::Mixed => Annotation::Mixed,
+            Text::Value(simple) => Annotation::Simple(simple.clone()),
         }
     }
 
@@ -222,6 +266,9 @@ pub(super) struct Components {
     pub(super) definitions: Vec<Definition>,
     pub(super) wildcards: IndexSet<Wildcard>,
     pub(super) constraints: Vec<Constraint>,
+    pub(super) tests: Vec<Expression>,
+    pub(super) has_alternatives: bool,
+    pub(super) has_inheritable_attributes: bool,
 
     /// Where each element, definition and constraint is declared. A built-in type is nowhere.
     pub(super) element_places: Vec<Place>,
@@ -304,11 +351,82 @@ impl Components {
 
     /// Whether `xsi:type` may give `element` this type (part 1, 3.3.4, rule 4.3).
     pub(super) fn may_retype(&self, element: &Element, definition: DefinitionId) -> bool {
-        let Some(derivation) = self.derivation(definition, element.definition) else {
-            return false;
-        };
-        let blocked = element.blocked.with(self.definition(element.definition).blocked);
+        self.may_replace(element, element.definition, definition)
+    }
+
+    /// As [`Self::may_retype`], where the type table of `element` has `selected` another type.
+    pub(super) fn may_replace(
+        &self,
+        element: &Element,
+        selected: DefinitionId,
+        definition: DefinitionId,
+    ) -> bool {
+        let Some(derivation) = self.derivation(definition, selected) else { return false };
+        let blocked = element.blocked.with(self.definition(selected).blocked);
         !derivation.used.meets(blocked)
+    }
+
+    pub(super) fn test(&self, test: TestId) -> &Expression {
+        &self.tests[test.index()]
+    }
+
+    /// The position of the first alternative of `element` whose test holds of the start `tag` in `tree`.
+    pub(super) fn select_alternative(
+        &self,
+        element: &Element,
+        tree: &Tree,
+        tag: xpath::NodeId,
+        context: &Context,
+    ) -> Result<usize, LimitError> {
+        let mut position = 0;
+        while let Some(test) = element.alternatives[position].test
+            && !self.test(test).holds(tree, tag, context)?
+        {
+            position += 1;
+        }
+        Ok(position)
+    }
+
+    /// The declaration that the attribute called `name` is checked against in the type `definition`.
+    pub(super) fn attribute_of<'c>(
+        &'c self,
+        definition: &'c Definition,
+        name: &str,
+    ) -> Option<&'c Attribute> {
+        if let Some(own) = definition.attributes.iter().find(|own| own.name == name) {
+            return Some(own);
+        }
+        let wildcard = definition.any_attribute.as_ref()?;
+        let is_checked = wildcard.process != Process::Skip && wildcard.admits_name(name);
+        self.global_attributes.get(name).filter(|_| is_checked)
+    }
+
+    /// The attributes of an element of the type `definition` that this `row` of a type table selects.
+    /// Where its test asks for one text of one attribute, that attribute is required and has that value.
+    /// `None` if the type does not allow this.
+    pub(super) fn selected_attributes(
+        &self,
+        row: Alternative,
+        definition: &Definition,
+    ) -> Option<Arc<[Attribute]>> {
+        // An inherited attribute could meet the test too.
+        let test = row.test.filter(|_| !self.has_inheritable_attributes);
+        let Some((name, text)) = test.and_then(|test| self.test(test).required_attribute()) else {
+            return Some(definition.attributes.clone());
+        };
+        let mut attributes = definition.attributes.to_vec();
+        match attributes.iter_mut().find(|own| own.name == name) {
+            // A QName has a value only in a document.
+            Some(own) if own.simple.holds_qnames() => own.is_required = true,
+            Some(own) => {
+                own.simple = Arc::new(own.simple.only(&text, &()).ok()?);
+                own.is_required = true;
+            }
+            None if split(&name).0 == XSI => {}
+            None if definition.any_attribute.as_ref()?.admits_name(&name) => {}
+            None => return None,
+        }
+        Some(attributes.into())
     }
 
     /// The declarations in the content model of `definition`, and then in those of its bases. In XSD 1.1

@@ -1,17 +1,23 @@
 //! Supplies the attributes and text of an XSD's elements when documents are written.
 
 use edtd::{Edtd, TypeId};
+use tree_core::Context;
 
 use super::identity;
+use super::repair::Repair;
 use super::schema::Xsd;
 use crate::format::ElementFiller;
 use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::write::{AttributeId, Draft, ElementBuilder, Inventory, Table, Vocabulary};
 
 /// Prepares to write documents of `edtd`, which came with `xsd`.
-pub(super) fn filler(xsd: &Xsd, edtd: &Edtd) -> (Vocabulary, Box<dyn ElementFiller>) {
+pub(super) fn filler(
+    xsd: &Xsd,
+    edtd: &Edtd,
+    context: &Context,
+) -> (Vocabulary, Box<dyn ElementFiller>) {
     let (vocabulary, table, keys) = identity::Keys::prepare(xsd, edtd);
-    (vocabulary, Box::new(XsdFiller { table, keys }))
+    (vocabulary, Box::new(XsdFiller { table, keys, repair: Repair::new(xsd, edtd, context) }))
 }
 
 /// The table fills single elements. The keys, if the schema has any, span the document.
@@ -19,6 +25,7 @@ pub(super) fn filler(xsd: &Xsd, edtd: &Edtd) -> (Vocabulary, Box<dyn ElementFill
 struct XsdFiller {
     table: Table,
     keys: Option<identity::Keys>,
+    repair: Option<Repair>,
 }
 
 impl ElementFiller for XsdFiller {
@@ -30,6 +37,10 @@ impl ElementFiller for XsdFiller {
         builder: &mut ElementBuilder<'_, '_>,
     ) {
         self.table.fill_element(ty, children.len(), wanted, builder);
+    }
+
+    fn adjust(&self, draft: &mut Draft<'_>) -> Result<(), String> {
+        self.repair.as_ref().map_or(Ok(()), |repair| repair.run(draft))
     }
 
     fn add_requirements(

@@ -16,6 +16,7 @@ use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOri
 use crate::names::{expand, split};
 use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
+use crate::version::XsdVersion;
 use crate::write::Vocabulary;
 
 /// Reads the schema whose first file is called `name` and holds `bytes`.
@@ -39,7 +40,11 @@ pub(crate) fn load(
         root,
         shapes: lowered.shapes,
         declarations: lowered.declarations,
+        typings: lowered.typings,
     };
+    if xsd.version() == XsdVersion::V1_1 {
+        loader.notes.extend(xsd.note_of_tests());
+    }
     Ok((lowered.edtd, Box::new(xsd)))
 }
 
@@ -62,9 +67,9 @@ impl Format for Xsd {
     fn filler(
         &self,
         edtd: &Edtd,
-        _: &Context,
+        context: &Context,
     ) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error> {
-        Ok(filler::filler(self, edtd))
+        Ok(filler::filler(self, edtd, context))
     }
 
     fn shapes(&self) -> Option<&[Shape]> {
@@ -115,6 +120,7 @@ impl Format for Xsd {
             root: self.root,
             shapes: lowered.shapes,
             declarations: lowered.declarations,
+            typings: lowered.typings,
             prefixes: self.prefixes.clone(),
         };
         Ok(Some((lowered.edtd, Box::new(widened))))
@@ -122,7 +128,9 @@ impl Format for Xsd {
 
     fn type_origin(&self, ty: TypeId) -> TypeOrigin {
         let Some(element) = self.declaration(ty) else { return TypeOrigin::MadeUp };
-        let needs_xsi_type = self.components.definition(element.definition).is_abstract;
+        let alternative = self.typings[ty.index()].map_or(0, |typing| typing.alternative);
+        let selected = element.type_rows()[alternative].definition;
+        let needs_xsi_type = self.components.definition(selected).is_abstract;
         if self.shapes[ty.index()].names_type && !needs_xsi_type {
             TypeOrigin::Retyped
         } else {

@@ -13,6 +13,7 @@ use super::components::{NameTest, SimpleAlias};
 use super::grammar::REFERENCE_ATTRIBUTES;
 use super::schema::Xsd;
 use super::sources::{Node, NodeKey};
+use super::versioning;
 use crate::markup::{ExportFile, FileNames, Markup};
 use crate::names::{XSD, split};
 use crate::values::tokens;
@@ -31,7 +32,10 @@ struct Namespace<'s> {
 impl Xsd {
     /// The files, of which the first is called `main`. Linear in the sources.
     pub(crate) fn merged_files(&self, main: &str) -> Result<Vec<ExportFile>, InputError> {
-        // Only a schema of XSD 1.0 is copied, so there is no override.
+        for schema in self.sources.roots() {
+            versioning::check_is_copyable(schema.element, self.version())?;
+        }
+        // So there is no override.
         let top_level: Vec<_> = self.sources.roots().flat_map(Node::children).collect();
         let globals = Globals::new(&self.sources, &top_level, &mut Vec::new())?;
         let mut namespaces = IndexMap::<&str, Namespace<'_>>::default();

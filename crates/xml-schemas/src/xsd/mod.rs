@@ -11,10 +11,17 @@
 //! A [`schema`] holds the results of all three. [`validate`] checks a document against the
 //! components, [`model`] turns them into what two versions are compared by, and [`merge`] writes the
 //! sources again. [`identity`] has `key`, `keyref` and `unique`.
+//!
+//! The XPath tests of XSD 1.1 lie outside the EDTD. [`repair`] makes samples meet them,
+//! [`alternatives`] varies which ones they meet, [`conditions`]
+//! hands them to a comparison, and [`beyond_1_0`] names them to counts and exports.
 
 mod abstracts;
+mod alternatives;
+mod beyond_1_0;
 mod compile;
 mod components;
+mod conditions;
 mod filler;
 mod format;
 mod grammar;
@@ -22,12 +29,14 @@ mod identity;
 mod lower;
 mod merge;
 mod model;
+mod repair;
 mod retyping;
 mod schema;
 mod sources;
 mod validate;
 mod versioning;
 
+pub(crate) use alternatives::Alternatives;
 pub(crate) use format::load;
 pub(crate) use retyping::Retyping;
 pub(crate) use schema::Xsd;

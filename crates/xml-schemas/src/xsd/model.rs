@@ -15,13 +15,14 @@ use super::components::{
 };
 use super::schema::Xsd;
 use crate::compare::model::{
-    self, Absence, Child, ConstraintId, Field, Form, FormId, Model, NameKind, NameSet, Naming,
-    Origin, Pattern, PatternId, Site, Typing, TypingId,
+    self, Absence, Child, Condition, ConstraintId, Field, Form, FormId, Model, NameKind, NameSet,
+    Naming, Origin, Pattern, PatternId, Reach, Site, Typing, TypingId,
 };
 use crate::format::ModelTarget;
 use crate::names::{XSI, XSI_HINTS, expand, is_xsi_attribute, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
-use crate::values::{Primitive, SimpleType, Strings, Value, Variety};
+use crate::values::{SimpleType, Strings, Value};
+use crate::version::XsdVersion;
 
 /// An estimate of the memory for one pattern or form, with what the comparison keeps for it.
 const BYTES_PER_PATTERN: u64 = 256;
@@ -41,6 +42,8 @@ struct FormKey<'c> {
     definition: DefinitionId,
     nil: Nil,
     preset: Option<&'c Preset>,
+    /// For an element with a type table: its declaration, and the row if just one leads to the form.
+    table: Option<(&'c Element, Option<usize>)>,
 }
 
 /// The maps remember what has been made, so that each thing is in the model once.
@@ -106,11 +109,21 @@ pub(super) fn lower(
     }
     while let Some((form, key)) = lowerer.pending.pop() {
         lowerer.model.forms[form.index()].pattern = lowerer.pattern(key);
+        if components.version == XsdVersion::V1_1 {
+            lowerer.model.forms[form.index()].conditions = lowerer.conditions(key);
+        }
         let size = lowerer.model.pattern_count() + lowerer.model.forms.len();
         context.check(Limit::Memory, BYTES_PER_PATTERN * size as u64, "comparing the schemas")?;
     }
     for (form, typing) in std::mem::take(&mut lowerer.spelled) {
         lowerer.model.forms[form.index()].pattern = lowerer.spell(&typing);
+        // Each condition binds only one of the forms that are merged here.
+        let merged = typing.forms.values().flat_map(|&own| &lowerer.model.form(own).conditions);
+        let conditions = merged.map(|own| match own.reach {
+            Reach::Own => Condition { reach: Reach::Subtree, ..own.clone() },
+            _ => own.clone(),
+        });
+        lowerer.model.forms[form.index()].conditions = conditions.collect();
     }
     let start = lowerer.model.choice(roots);
     Ok(lowerer.model.add_form(Form::new(start, None)))
@@ -153,7 +166,15 @@ impl<'c> Lowerer<'c, '_> {
             return self.model.add_typing(Typing::default());
         }
         let nil = if element.is_nillable { Nil::Allowed } else { Nil::Forbidden };
-        let key = FormKey { definition: element.definition, nil, preset: element.preset.as_ref() };
+        let key = FormKey {
+            definition: element.definition,
+            nil,
+            preset: element.preset.as_ref(),
+            table: None,
+        };
+        if !element.alternatives.is_empty() {
+            return self.table_typing(element, key);
+        }
         if let Some(&known) = self.typings.get(&(key, element.blocked)) {
             return known;
         }
@@ -164,6 +185,26 @@ impl<'c> Lowerer<'c, '_> {
         let typing = self.typing(key, true, family);
         self.typings.insert((key, element.blocked), typing);
         typing
+    }
+
+    /// The forms of an `element` with a type table: one for each row, and one for each `xsi:type` that
+    /// some row allows.
+    fn table_typing(&mut self, element: &'c Element, key: FormKey<'c>) -> TypingId {
+        let components = self.components;
+        let mut forms = IndexMap::default();
+        let mut family = IndexSet::default();
+        for (position, row) in element.alternatives.iter().enumerate() {
+            let members = self.family(row.definition).into_iter();
+            family.extend(
+                members.filter(|&member| components.may_replace(element, row.definition, member)),
+            );
+            let name =
+                row.test.map(|_| self.name(NameKind::Type, &Typing::alternative_name(position)));
+            let table = Some((element, Some(position)));
+            forms.insert(name, self.form(FormKey { definition: row.definition, table, ..key }));
+        }
+        let key = FormKey { table: Some((element, None)), ..key };
+        self.typing_with(forms, key, family.into_iter().collect())
     }
 
     /// `base`, the members of a union, and all that derives from those.
@@ -190,6 +231,17 @@ impl<'c> Lowerer<'c, '_> {
         if may_be_untyped && !components.definition(key.definition).is_abstract {
             forms.insert(None, self.form(key));
         }
+        self.typing_with(forms, key, family)
+    }
+
+    /// The `forms` of an element without `xsi:type`, and those that it can choose among `family`.
+    fn typing_with(
+        &mut self,
+        mut forms: IndexMap<Option<model::NameId>, FormId>,
+        key: FormKey<'c>,
+        family: Vec<DefinitionId>,
+    ) -> TypingId {
+        let components = self.components;
         for member in family {
             let definition = components.definition(member);
             // A type that was redefined keeps its name, but that name now means another.
@@ -220,7 +272,9 @@ impl<'c> Lowerer<'c, '_> {
         let mut alternatives = Vec::new();
         for (&name, &form) in &typing.forms {
             let mut parts = vec![self.model.form(form).pattern];
-            if let Some(name) = name {
+            if let Some(name) =
+                name.filter(|&name| !Typing::is_alternative(name, &self.model.names))
+            {
                 let written = self.naming.written(NameKind::Type, name, &self.model.names);
                 let (uri, local) = split(&written);
                 let value = Value::QName { uri: uri.into(), local: local.into() };
@@ -253,9 +307,37 @@ impl<'c> Lowerer<'c, '_> {
         form
     }
 
+    /// What XSD 1.1 asks of an element of this form besides its pattern.
+    fn conditions(&self, key: FormKey<'c>) -> Vec<Condition> {
+        let components = self.components;
+        let definition = components.definition(key.definition);
+        let mut conditions = components.conditions(definition, key.preset);
+        conditions.extend(key.table.and_then(|(element, _)| components.type_table(element)));
+        // The pattern lets a child match either of two terms, and the validator only the stronger one.
+        let contested = self.contested(&terms_of(definition.content()));
+        let has_wildcard = contested.iter().any(|term| matches!(term, Term::Any(_)));
+        if has_wildcard && is_ambiguous(definition.content(), &contested) {
+            let description = "a wildcard that competes with another particle".to_owned();
+            conditions.push(Condition::described(description, Reach::Unmodelled));
+        }
+        conditions
+    }
+
     /// All that an element of this form may have: attributes, `xsi:nil`, text and children.
     fn pattern(&mut self, key: FormKey<'c>) -> PatternId {
-        let attributes = self.attribute_list(key.definition);
+        let definition = self.components.definition(key.definition);
+        let attributes = match key.table {
+            Some((element, Some(position))) => {
+                let row = element.alternatives[position];
+                match self.components.selected_attributes(row, definition) {
+                    Some(listed) if !definition.is_abstract => {
+                        self.attributes(key.definition, &listed)
+                    }
+                    _ => PatternId::NOTHING,
+                }
+            }
+            _ => self.attribute_list(key.definition),
+        };
         let content = self.content(key);
         let is_fixed = key.preset.is_some_and(|preset| preset.is_fixed);
         let body = match key.nil {
@@ -358,7 +440,7 @@ impl<'c> Lowerer<'c, '_> {
         let empty = Arc::new(Strings::Empty);
         let is_qname = matches!(preset.value, Value::QName { .. });
         // The validator reads such a default with the prefixes of the document.
-        let is_prefixed = !is_qname && !preset.text.is_empty() && holds_qnames(simple);
+        let is_prefixed = !is_qname && !preset.text.is_empty() && simple.holds_qnames();
         let is_preset_valid = as_own_type.is_some() || is_qname || is_prefixed;
         let strings = if is_preset_valid {
             alternatives.push(empty);
@@ -373,16 +455,10 @@ impl<'c> Lowerer<'c, '_> {
 
     /// The content model of a type. Where several terms fit a child, their precedence says which wins.
     fn children(&mut self, definition: DefinitionId) -> PatternId {
-        let regex = &self.components.definition(definition).children;
-        let terms: BTreeSet<Term> = regex.positions(ExprId::ROOT).map(|(_, term)| term).collect();
+        let regex = self.components.definition(definition).content();
+        let terms = terms_of(regex);
         let contested = self.contested(&terms);
-        // With the contested terms as one symbol, a conflict shows that a child may match two of them.
-        let is_ambiguous = !contested.is_empty() && {
-            let merged =
-                |term| Regex::symbol(contested.binary_search(&term).is_err().then_some(term));
-            regex.substitute(merged).conflict().is_some()
-        };
-        let least = if is_ambiguous { Child::AMBIGUOUS } else { 0 };
+        let least = if is_ambiguous(regex, &contested) { Child::AMBIGUOUS } else { 0 };
         let mut leaves = HashMap::default();
         for term in terms {
             let precedence = least + contested.binary_search(&term).map_or(0, |at| at as u32 + 1);
@@ -408,9 +484,8 @@ impl<'c> Lowerer<'c, '_> {
                 Term::Any(wildcard) => wildcards.push(components.wildcard(wildcard)),
             }
         }
-        let admits = |wildcard: &Wildcard, name: NameId| {
-            wildcard.admits(split(components.name_text(name)).0)
-        };
+        let admits =
+            |wildcard: &Wildcard, name: NameId| wildcard.admits_name(components.name_text(name));
         let is_contested = |term: &Term| match *term {
             Term::Element(element) => {
                 let name = components.element(element).name;
@@ -431,10 +506,10 @@ impl<'c> Lowerer<'c, '_> {
         }
         let components = self.components;
         let wildcard = components.wildcard(id);
-        let mut globals = Vec::new();
+        let mut globals: Vec<_> = wildcard.exclusions.names.iter().map(String::as_str).collect();
         let mut alternatives = Vec::new();
         for (name, &global) in &components.global_elements {
-            if wildcard.process != Process::Skip && wildcard.admits(split(name).0) {
+            if wildcard.process != Process::Skip && wildcard.admits_name(name) {
                 globals.push(name.as_str());
                 alternatives.push(self.declared(global, precedence, true));
             }
@@ -460,7 +535,8 @@ impl<'c> Lowerer<'c, '_> {
         let element = if process == Process::Skip {
             self.skipped()
         } else {
-            let key = FormKey { definition: ANY_TYPE, nil: Nil::Ignored, preset: None };
+            let key =
+                FormKey { definition: ANY_TYPE, nil: Nil::Ignored, preset: None, table: None };
             let all = self.components.global_definitions.values().copied().collect();
             let typing = self.typing(key, process == Process::Lax, all);
             let origin = if process == Process::Lax { Origin::Lax } else { Origin::Strict };
@@ -506,9 +582,16 @@ impl<'c> Lowerer<'c, '_> {
         if let Some(&known) = self.attribute_lists.get(&id) {
             return known;
         }
+        let pattern = self.attributes(id, &self.components.definition(id).attributes);
+        self.attribute_lists.insert(id, pattern);
+        pattern
+    }
+
+    /// The `listed` attributes, with those that the wildcard of the type `id` admits.
+    fn attributes(&mut self, id: DefinitionId, listed: &[Attribute]) -> PatternId {
         let definition = self.components.definition(id);
         let mut parts = Vec::new();
-        for attribute in definition.attributes.iter() {
+        for attribute in listed {
             let absence = match &attribute.preset {
                 _ if attribute.is_required => Absence::Never,
                 Some(preset) => default_of(preset),
@@ -517,7 +600,7 @@ impl<'c> Lowerer<'c, '_> {
             parts.push(self.attribute(attribute, absence));
         }
         if let Some(wildcard) = &definition.any_attribute {
-            parts.push(self.attribute_wildcard(wildcard, &definition.attributes, self.site(id)));
+            parts.push(self.attribute_wildcard(wildcard, listed, self.site(id)));
         }
         if self.spells_xsi {
             for local in XSI_HINTS {
@@ -525,9 +608,7 @@ impl<'c> Lowerer<'c, '_> {
                 parts.push(self.model.optional(hint));
             }
         }
-        let pattern = self.model.interleave(parts);
-        self.attribute_lists.insert(id, pattern);
-        pattern
+        self.model.interleave(parts)
     }
 
     fn attribute(&mut self, attribute: &Attribute, absence: Absence) -> PatternId {
@@ -555,12 +636,10 @@ impl<'c> Lowerer<'c, '_> {
         let built_in: Vec<String> =
             ["type", "nil"].iter().chain(&XSI_HINTS).map(|local| expand(XSI, local)).collect();
         let mut taken: HashSet<&str> = listed.iter().map(|attribute| &*attribute.name).collect();
-        taken.extend(built_in.iter().map(String::as_str));
+        taken.extend(built_in.iter().chain(&wildcard.exclusions.names).map(String::as_str));
         let mut parts = Vec::new();
         for (name, global) in &components.global_attributes {
-            if wildcard.process != Process::Skip
-                && wildcard.admits(split(name).0)
-                && taken.insert(name)
+            if wildcard.process != Process::Skip && wildcard.admits_name(name) && taken.insert(name)
             {
                 let first_slot = self.model.slots.len();
                 parts.push(self.attribute(global, Absence::Plain));
@@ -587,12 +666,14 @@ impl<'c> Lowerer<'c, '_> {
     }
 }
 
-fn holds_qnames(simple: &SimpleType) -> bool {
-    match &simple.variety {
-        Variety::Atomic(builtin) => builtin.primitive == Primitive::QName,
-        Variety::List(item) => holds_qnames(item),
-        Variety::Union(members) => members.iter().any(|member| holds_qnames(member)),
-    }
+fn terms_of(regex: &Regex<Term>) -> BTreeSet<Term> {
+    regex.positions(ExprId::ROOT).map(|(_, term)| term).collect()
+}
+
+/// Whether a child may match two of the `contested` terms. With those as one symbol, a conflict shows that.
+fn is_ambiguous(regex: &Regex<Term>, contested: &[Term]) -> bool {
+    let merged = |term| Regex::symbol(contested.binary_search(&term).is_err().then_some(term));
+    !contested.is_empty() && regex.substitute(merged).conflict().is_some()
 }
 
 /// The text of a QName is not all of its value, so its namespace is added.

@@ -7,6 +7,7 @@ use tree_core::IndexMap;
 
 use super::components::{Components, Element, ElementId};
 use super::identity::SelectorIndex;
+use super::lower::Typing;
 use super::sources::Sources;
 use crate::shape::Shape;
 use crate::version::XsdVersion;
@@ -23,6 +24,8 @@ pub(crate) struct Xsd {
     pub(super) shapes: Vec<Shape>,
     /// By type of the EDTD; `None` for a name made up for a wildcard.
     pub(super) declarations: Vec<Option<ElementId>>,
+    /// As `declarations`.
+    pub(super) typings: Vec<Option<Typing>>,
     /// The schema's own prefix for each namespace.
     pub(super) prefixes: IndexMap<String, String>,
 }

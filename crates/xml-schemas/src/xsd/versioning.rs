@@ -126,6 +126,14 @@ pub(super) fn check_is_for_1_0(root: Element<'_>) -> Result<(), InputError> {
     Ok(())
 }
 
+/// Checks that what `version` reads of a file can be copied into one of XSD 1.0.
+pub(super) fn check_is_copyable(root: Element<'_>, version: XsdVersion) -> Result<(), InputError> {
+    match included_elements(root, version).into_iter().find_map(construct_of_1_1) {
+        Some(construct) => Err(InputError::new(format!("only XSD 1.1 can express {construct}"))),
+        None => Ok(()),
+    }
+}
+
 fn needs_1_1(construct: &str, element: Element<'_>) -> InputError {
     InputError::new(format!("{construct} belongs to XSD 1.1, and the schema is read as XSD 1.0"))
         .with_kind(ErrorKind::Unsupported)

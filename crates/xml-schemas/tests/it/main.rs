@@ -13,6 +13,7 @@ mod relaxng;
 mod values;
 mod writing;
 mod xsd;
+mod xsd11;
 
 use std::ops::RangeInclusive;
 

@@ -51,6 +51,7 @@ impl Model {
         let layout =
             Layout { first_form, first_typing, first_element: first_typing + self.typings.len() };
         let constraints = self.constraint_classes();
+        let conditions = self.condition_classes();
         let partition = Partition::coarsest(&self.graph(layout), |node, blocks, out| {
             // A block is a class so far. `u32::MAX` stands for a name or form that is absent.
             let form_block = |form: &FormId| blocks[layout.first_form + form.index()];
@@ -64,6 +65,7 @@ impl Model {
             } else if node < layout.first_typing {
                 let form = &self.forms[node - layout.first_form];
                 out.extend([FORM_TAG, blocks[form.pattern.index()], form.field as u32]);
+                out.extend(&conditions[node - layout.first_form]);
             } else if node < layout.first_element {
                 let typing = &self.typings[node - layout.first_typing];
                 let mut forms: Vec<[u32; 2]> = (typing.forms.iter())
@@ -124,6 +126,20 @@ impl Model {
             graph.push([(layout.first_typing + element.typing.index()) as u32]);
         }
         graph
+    }
+
+    /// For each form, a sorted number for each of its conditions, equal for those that say the same.
+    fn condition_classes(&self) -> Vec<Vec<u32>> {
+        let mut meanings = IndexSet::default();
+        let mut by_form = Vec::with_capacity(self.forms.len());
+        for form in &self.forms {
+            let numbers =
+                form.conditions.iter().map(|own| meanings.insert_full(&own.meaning).0 as u32);
+            let mut numbers: Vec<u32> = numbers.collect();
+            numbers.sort_unstable();
+            by_form.push(numbers);
+        }
+        by_form
     }
 
     /// For each constraint, a number that is equal for those that say the same.

@@ -114,6 +114,16 @@ pub(crate) struct Typing {
 }
 
 impl Typing {
+    /// The name under which a typing lists the form of a type alternative. No type can have it.
+    pub(crate) fn alternative_name(position: usize) -> String {
+        format!("#{position}")
+    }
+
+    /// Whether `name` is that of a type alternative, and so no value of `xsi:type`.
+    pub(crate) fn is_alternative(name: NameId, names: &Names) -> bool {
+        names.local(name).starts_with('#')
+    }
+
     /// For an element that takes no `xsi:type`.
     pub(crate) fn of(form: FormId) -> Self {
         Self { forms: IndexMap::from_iter([(None, form)]), ..Self::default() }
@@ -130,9 +140,39 @@ pub(crate) enum Field {
     Unchecked,
 }
 
+/// What it takes for a [`Condition`] to be known to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Reach {
+    /// The own form has one with the same meaning.
+    Own,
+    /// The two forms are the same, with all that is in them.
+    Subtree,
+    /// As `Subtree`. It also stands in the way if only the own form has it, since the pattern of that
+    /// is then not exact.
+    Unmodelled,
+}
+
+/// Something that a form asks of an element besides its pattern, such as an assertion.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Condition {
+    /// Equal for conditions that say the same.
+    pub(crate) meaning: String,
+    /// A phrase for messages.
+    pub(crate) description: String,
+    pub(crate) reach: Reach,
+}
+
+impl Condition {
+    /// One whose description is all its meaning.
+    pub(crate) fn described(description: String, reach: Reach) -> Self {
+        Self { meaning: description.clone(), description, reach }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Form {
     pub(crate) pattern: PatternId,
+    pub(crate) conditions: Vec<Condition>,
     pub(crate) field: Field,
     pub(crate) site: Option<Site>,
     /// The namespace declarations that a DTD gives this element, as names and values of attributes.
@@ -141,7 +181,13 @@ pub(crate) struct Form {
 
 impl Form {
     pub(crate) fn new(pattern: PatternId, site: Option<Site>) -> Self {
-        Self { pattern, field: Field::Complex, site, declarations: Vec::new() }
+        Self {
+            pattern,
+            conditions: Vec::new(),
+            field: Field::Complex,
+            site,
+            declarations: Vec::new(),
+        }
     }
 }
 

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::GoalId;
-use crate::compare::model::{ElementId, NameId, PatternId, SlotId};
+use crate::compare::model::{Condition, ElementId, NameId, PatternId, SlotId};
 
 /// A part of the attributes and content of one element.
 #[derive(Clone, Debug)]
@@ -138,6 +138,8 @@ pub(crate) enum Cause {
         name: NameId,
         goal: GoalId,
     },
+    /// A condition is not known to hold.
+    Condition(Condition),
     /// It could not be decided.
     Unknown {
         attribute: Option<NameId>,

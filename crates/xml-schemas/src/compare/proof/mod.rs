@@ -24,10 +24,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 pub(super) use fault::{Cause, Fault, Fill, Item, Level, Need};
-use tree_core::{Context, HashMap, IndexMap, Limit, LimitError};
+use tree_core::{Context, HashMap, IndexMap, IndexSet, Limit, LimitError};
 
 use super::model::{
-    ClassId, ElementId, FormId, Half, IMPOSSIBLE, Model, NameId, PatternId, TypingId,
+    ClassId, Condition, ElementId, FormId, Half, IMPOSSIBLE, Model, NameId, PatternId, Reach,
+    Typing, TypingId,
 };
 use crate::names::{XSI, split};
 use crate::values::{Solver, Strings};
@@ -243,7 +244,7 @@ impl<'a> Proof<'a> {
     /// Lower for a fault that makes a better witness: one that is certain, and on which validators agree.
     fn awkwardness(&self, cause: &Cause) -> u8 {
         match *cause {
-            Cause::Unknown { .. } => 2,
+            Cause::Unknown { .. } | Cause::Condition(_) => 2,
             Cause::Value { attribute: Some(name), .. }
                 if split(self.model.names.text(name)).0 == XSI =>
             {
@@ -314,7 +315,14 @@ impl<'a> Proof<'a> {
         for (type_name, form) in model.possible_forms(own) {
             let mut forms = Vec::new();
             for typing in others.iter().map(|&other| self.model.typing(other)) {
-                let unlisted = typing.otherwise.filter(|_| type_name.is_some());
+                let unlisted = match type_name {
+                    // The element has no `xsi:type`. If the type tables differ, a condition says so.
+                    Some(name) if Typing::is_alternative(name, &self.model.names) => {
+                        typing.forms.get(&None).copied()
+                    }
+                    Some(_) => typing.otherwise,
+                    None => None,
+                };
                 forms.extend(typing.forms.get(&type_name).copied().or(unlisted));
             }
             match type_name {
@@ -354,11 +362,32 @@ impl<'a> Proof<'a> {
         self.outcome.needs.push(Rc::new(Need::Form { type_name, goal }));
     }
 
+    /// Adds a fault for each condition that is not known to hold. The forms are not the same.
+    fn compare_conditions(&mut self, own: FormId, others: &[FormId]) {
+        let own = self.model.form(own);
+        let is_shared = |other: &Condition| {
+            other.reach == Reach::Own
+                && own.conditions.iter().any(|own| own.meaning == other.meaning)
+        };
+        let mut open = IndexSet::default();
+        for &other in others {
+            open.extend(
+                self.model.form(other).conditions.iter().filter(|other| !is_shared(other)).cloned(),
+            );
+        }
+        open.extend(own.conditions.iter().filter(|own| own.reach == Reach::Unmodelled).cloned());
+        let pattern = own.pattern;
+        for condition in open {
+            self.add_fault(Cause::Condition(condition), vec![Item::Rest(pattern)]);
+        }
+    }
+
     fn compare_forms(&mut self, own: FormId, others: &[FormId]) {
-        let own = self.model.form(own).pattern;
-        if self.model.cost(own) == IMPOSSIBLE {
+        if self.model.cost(self.model.form(own).pattern) == IMPOSSIBLE {
             return;
         }
+        self.compare_conditions(own, others);
+        let own = self.model.form(own).pattern;
         let others: Vec<PatternId> =
             others.iter().map(|&other| self.model.form(other).pattern).collect();
         let other = self.model.choice(others);

@@ -15,7 +15,7 @@ pub(super) use document::{Declarations, Document};
 pub(super) use judge::{Judge, Witness};
 pub(super) use values::Examples;
 
-use super::model::{ElementId, NameId};
+use super::model::{ElementId, NameId, Typing};
 use super::proof::{Fault, Fill, Item, Level, Need, Proof};
 use crate::value_rng::ValueRng;
 use document::{Attribute, Node, Part, Text};
@@ -80,7 +80,8 @@ pub(super) fn build(
             let typing = proof.model.typing(proof.model.element(element).typing);
             document.nodes[at].form =
                 typing.forms.get(&level.type_name).copied().or(typing.otherwise);
-            document.nodes[at].type_name = level.type_name;
+            document.nodes[at].type_name =
+                level.type_name.filter(|&name| !Typing::is_alternative(name, &proof.model.names));
         }
         let room = MAX_ELEMENTS.checked_sub(document.nodes.len())?;
         for item in expander.expand(proof.model, &level.word, room)? {

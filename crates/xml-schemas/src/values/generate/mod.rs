@@ -83,9 +83,12 @@ impl Generator {
         let mut generator = Self::without_sources(simple, prefixes);
         let plan = generator.plan(is_item)?;
         generator.sources = plan.sources;
-        if plan.is_exact && !generator.sources.is_empty() {
+        let assertions = &simple.facets.assertions;
+        if plan.is_exact && !generator.sources.is_empty() && assertions.is_empty() {
             return Some(generator);
         }
+        let proposals = assertions.iter().flat_map(|test| test.proposals());
+        generator.sources.extend(generator.listed(proposals, is_item));
         generator.with_useful_sources(is_item)
     }
 

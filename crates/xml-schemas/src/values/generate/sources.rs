@@ -100,7 +100,7 @@ impl Generator {
     }
 
     /// The source of those `texts` that are valid, if any is.
-    fn listed(
+    pub(super) fn listed(
         &self,
         texts: impl IntoIterator<Item = impl Into<String>>,
         is_item: bool,

@@ -30,14 +30,11 @@ pub(super) fn moment_bound(bound: &Option<Bound>) -> Option<&Moment> {
 /// order of values in different zones, so values keep to that of their bounds.
 pub(in crate::values) fn zone(bound: &Option<Bound>) -> Option<(&str, i128)> {
     let text = &bound.as_ref()?.text;
-    if !moment_bound(bound)?.zoned {
-        return Some(("", 0));
-    } else if text.ends_with('Z') {
-        return Some(("Z", 0));
-    }
-    let zone = &text[text.len() - "+00:00".len()..];
-    let offset = zone[1..3].parse::<i128>().ok()? * 3600 + zone[4..].parse::<i128>().ok()? * 60;
-    Some((zone, if zone.starts_with('-') { -offset } else { offset }))
+    Some(match moment_bound(bound)?.offset_in(text) {
+        None => ("", 0),
+        Some(_) if text.ends_with('Z') => ("Z", 0),
+        Some(offset) => (&text[text.len() - "+00:00".len()..], offset),
+    })
 }
 
 /// Seconds that are sure to lead from one value of the type to a later one.

@@ -49,7 +49,7 @@ pub(crate) struct Pattern {
 
 impl Pattern {
     /// The pattern that matches what one of `alternatives` does.
-    pub(super) fn new(alternatives: &[&str], context: &Context) -> Result<Self, Error> {
+    pub(crate) fn new(alternatives: &[&str], context: &Context) -> Result<Self, Error> {
         let mut classes = Vec::new();
         let mut branches = Vec::new();
         for text in alternatives {
@@ -173,8 +173,28 @@ impl Pattern {
         targets
     }
 
+    pub(crate) fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The length of the longest match at the start of `text`, and how many bytes were read to find it.
+    pub(crate) fn longest_prefix(&self, text: &str) -> (Option<usize>, usize) {
+        let mut current = self.closure(smallvec![self.start]);
+        let mut longest = current.contains(&ACCEPT).then_some(0);
+        let mut characters = text.char_indices();
+        while !current.is_empty()
+            && let Some((_, character)) = characters.next()
+        {
+            current = self.closure(self.step(&current, character));
+            if current.contains(&ACCEPT) {
+                longest = Some(characters.offset());
+            }
+        }
+        (longest, characters.offset())
+    }
+
     /// Time: the length of `text` times the number of states, at worst.
-    pub(super) fn matches(&self, text: &str) -> bool {
+    pub(crate) fn matches(&self, text: &str) -> bool {
         // For each state, the offset at which it was last reached, so the marks need no clearing.
         let mut seen_at: SmallVec<[usize; 64]> = smallvec![usize::MAX; self.states.len()];
         let mut close = |states, offset| {

@@ -54,7 +54,10 @@ impl SimpleType {
     /// Text from the schema is quoted with escapes, so no two structures share a key.
     pub(super) fn key(&self) -> String {
         let mut key = match &self.variety {
-            Variety::Atomic(builtin) => format!("{}({:?}", builtin.name, builtin.form()),
+            Variety::Atomic(builtin) => {
+                let version = if builtin.is_wider_than_in_1_0() { " 1.1" } else { "" };
+                format!("{}{version}({:?}", builtin.name, builtin.form())
+            }
             Variety::List(item) => format!("list({}", item.key()),
             Variety::Union(members) => {
                 let keys: Vec<_> = members.iter().map(|member| member.key()).collect();

@@ -88,6 +88,7 @@ impl Terms {
     /// The lexical space of `builtin`. That of QNames takes every prefix as declared.
     pub(super) fn lexical_space(&mut self, builtin: &Builtin) -> Term {
         match builtin.form() {
+            Form::Any if builtin.takes_any_uri() => Term::ANYTHING,
             Form::Any => self.primitive_space(builtin.primitive),
             Form::Language => self.pattern("[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"),
             Form::Nmtoken => self.pattern(r"\c+"),

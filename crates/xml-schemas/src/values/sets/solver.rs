@@ -14,6 +14,7 @@ use super::lexical::BLANK;
 use super::search::Search;
 use super::terms::Term;
 use super::{Strings, seeds};
+use crate::values::since_1_1::NEW_SPELLINGS;
 use crate::values::{Role, Value, is_blank};
 
 /// The steps of a search for each state that [`Limit::States`] allows, as a state takes several look-ups.
@@ -95,11 +96,18 @@ impl Solver {
         }
         let mut sets = vec![&**within];
         sets.extend(avoid.iter().map(|set| &**set));
-        self.answer(&sets, &fits, |compiler| {
+        let found = self.answer(&sets, &fits, |compiler| {
             let kept = compiler.set(within)?;
             let removed = compiler.union(avoid)?;
             Ok(compiler.terms.without(kept, removed))
-        })
+        });
+        // The terms have the numbers and dates of XSD 1.0, so those that XSD 1.1 adds are tried.
+        if found == Found::Nothing
+            && let Some(text) = NEW_SPELLINGS.into_iter().find(|text| fits(text))
+        {
+            return Found::String(text.into());
+        }
+        found
     }
 
     /// Up to `count` strings of the set with pairwise different values, the same for equal keys.

@@ -61,6 +61,9 @@ pub(super) struct Compiler<'s> {
     pub(super) globals: &'s Globals<'s>,
     pub(super) context: &'s Context,
     pub(super) out: Components,
+    pub(super) ignores_assertions: bool,
+    /// The assertions that were left out for that reason.
+    pub(super) ignored_assertions: Vec<Node<'s>>,
 
     /// By id, as the lists of `out`.
     pub(super) type_sources: Vec<TypeSource<'s>>,
@@ -87,6 +90,8 @@ impl<'s> Compiler<'s> {
             globals,
             context,
             out: Components::default(),
+            ignores_assertions: false,
+            ignored_assertions: Vec::new(),
             type_sources: Vec::new(),
             element_sources: Vec::new(),
             constraint_nodes: Vec::new(),
@@ -103,6 +108,10 @@ impl<'s> Compiler<'s> {
     /// The components, with the place of each in the files.
     pub(super) fn finish(self) -> Components {
         let mut out = self.out;
+        out.has_alternatives = out.elements.iter().any(|element| !element.alternatives.is_empty());
+        let listed = out.definitions.iter().flat_map(|definition| definition.attributes.iter());
+        out.has_inheritable_attributes =
+            listed.chain(out.global_attributes.values()).any(|own| own.is_inheritable);
         for source in self.element_sources {
             out.element_places.push(source.node.element.place());
         }

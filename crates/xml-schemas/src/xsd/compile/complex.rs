@@ -78,6 +78,7 @@ impl<'s> Compiler<'s> {
             children: content.children,
             open_content,
             all_group: content.all_group,
+            assertions: [inherited.assertions, self.assertions(step)?].concat(),
             ..Definition::new(content.text, Some(base))
         })
     }

@@ -33,6 +33,7 @@ impl<'s> Compiler<'s> {
             preset: None,
             blocked: methods(node, "block")?,
             constraints: self.constraints_of(node)?,
+            alternatives: self.alternatives(node, definition)?,
         };
         let id = ElementId::new(self.out.elements.len());
         self.out.elements.push(element);

@@ -7,6 +7,7 @@
 //! hold elements of its own type. So recursion follows nothing but bases, groups and substitution
 //! heads, which may not be cyclic, and it stays within the limit on nesting.
 
+mod assertions;
 mod attributes;
 mod compiler;
 mod complex;

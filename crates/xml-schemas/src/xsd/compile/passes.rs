@@ -7,7 +7,7 @@ use super::globals::{Globals, Space};
 use crate::format::Loader;
 use crate::version::XsdVersion;
 use crate::xsd::components::Components;
-use crate::xsd::sources::{Node, Sources};
+use crate::xsd::sources::Sources;
 
 /// The components of the schema in `sources`. Faults that leave its meaning clear become warnings.
 pub(in crate::xsd) fn compile(
@@ -17,7 +17,7 @@ pub(in crate::xsd) fn compile(
     let top_level = sources.top_level(loader.context)?;
     let globals = Globals::new(sources, &top_level, &mut loader.warnings)?;
     let mut compiler = Compiler::new(&globals, loader.context);
-    refuse_xpath(&top_level)?;
+    compiler.ignores_assertions = loader.ignores_assertions;
     compiler.out.version = sources.version();
     compiler.add_built_in_types();
     add_globals(&mut compiler, sources)?;
@@ -31,6 +31,7 @@ pub(in crate::xsd) fn compile(
     if sources.version() == XsdVersion::V1_1 {
         compiler.complete_wildcards()?;
     }
+    loader.warnings.extend(compiler.warning_of_ignored_assertions());
     Ok(compiler.finish())
 }
 
@@ -63,19 +64,6 @@ fn add_globals<'s>(compiler: &mut Compiler<'s>, sources: &'s Sources) -> Result<
                 compiler.attribute_group(node)?;
             }
         }
-    }
-    Ok(())
-}
-
-/// Refuses assertions and type alternatives, which are not evaluated.
-fn refuse_xpath(top_level: &[Node<'_>]) -> Result<(), Error> {
-    let mut pending = top_level.to_vec();
-    while let Some(node) = pending.pop() {
-        if matches!(node.kind(), "assert" | "assertion" | "alternative") {
-            let error = node.error(format!("`{}` is not supported", node.kind()));
-            return Err(error.with_kind(tree_core::ErrorKind::Unsupported).into());
-        }
-        pending.extend(node.children());
     }
     Ok(())
 }

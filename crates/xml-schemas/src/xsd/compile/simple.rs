@@ -109,11 +109,23 @@ impl<'s> Compiler<'s> {
 
     /// `base` restricted by the facets among the children of `step`.
     pub(super) fn with_facets(
+        &mut self,
+        base: &Arc<SimpleType>,
+        step: Node<'s>,
+    ) -> Result<Arc<SimpleType>, Error> {
+        let mut restricted = self.with_plain_facets(base, step)?;
+        self.add_assertion_facets(&mut restricted, step)?;
+        Ok(restricted)
+    }
+
+    /// As [`Self::with_facets`], but for the assertions.
+    fn with_plain_facets(
         &self,
         base: &Arc<SimpleType>,
         step: Node<'s>,
     ) -> Result<Arc<SimpleType>, Error> {
-        let nodes: Vec<_> = step.children().filter(|child| is_facet(child.kind())).collect();
+        let is_plain = |child: &Node<'_>| is_facet(child.kind()) && child.kind() != "assertion";
+        let nodes: Vec<_> = step.children().filter(is_plain).collect();
         if nodes.is_empty() {
             return Ok(base.clone());
         }

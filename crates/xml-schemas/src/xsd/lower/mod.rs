@@ -5,9 +5,10 @@
 //! What the EDTD cannot hold, the attributes and the text, is in a [`Shape`](crate::shape::Shape)
 //! for each type.
 
+mod child_counts;
 mod shapes;
 mod types;
 mod wildcards;
 
 pub(super) use shapes::{for_writing, with_global_attributes};
-pub(super) use types::lower;
+pub(super) use types::{Typing, lower};

@@ -5,18 +5,24 @@ use std::sync::Arc;
 use tree_core::Context;
 use tree_core::automata::ExprId;
 
-use crate::names::{expand, unused_local_name};
+use crate::names::{XSD, expand, split, unused_local_name};
 use crate::shape::{Attribute, Nil, Preset, Process, Shape, Text, Wildcard};
 use crate::values::{Facet, SimpleType};
-use crate::xsd::components::{Components, Definition, DefinitionId, Element};
+use crate::xsd::components::{Alternative, Components, Definition, DefinitionId, Element};
 
-/// The shape of `element` when it has the type `id`. `None` if its fixed value does not suit that.
+/// The shape of `element` when this `row` of its type table is selected and it has the type `id`. `None`
+/// if its fixed value or the test of the row does not suit that type.
 pub(super) fn declared_shape(
     components: &Components,
     element: &Element,
+    row: Alternative,
     id: DefinitionId,
 ) -> Option<Shape> {
     let definition = components.definition(id);
+    // No element has the type `xs:error`, not even a nil one.
+    if definition.name.as_deref().is_some_and(|name| split(name) == (XSD, "error")) {
+        return None;
+    }
     let is_retyped = id != element.definition;
     let text = match (&element.preset, &definition.text) {
         (Some(fixed), _) if fixed.is_fixed => fixed_text(fixed, definition, is_retyped)?,
@@ -31,12 +37,12 @@ pub(super) fn declared_shape(
         Nil::Needed
     };
     Some(Shape {
-        attributes: definition.attributes.clone(),
+        attributes: components.selected_attributes(row, definition)?,
         any_attribute: definition.any_attribute.clone(),
         text,
         preset: element.preset.clone(),
         type_name: definition.name.clone(),
-        names_type: is_retyped,
+        names_type: id != row.definition,
         nil,
     })
 }

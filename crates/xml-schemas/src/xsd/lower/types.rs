@@ -7,14 +7,24 @@ use edtd::{ContentId, Edtd, EdtdBuilder, TypeId};
 use tree_core::automata::Regex;
 use tree_core::{Context, Error, HashMap, IndexSet, Limit};
 
+use super::child_counts;
 use super::shapes::declared_shape;
-use crate::names::split;
+use crate::names::{element_of, split};
 use crate::shape::{Process, Shape};
 use crate::xsd::compile::BYTES_PER_EXPRESSION;
 use crate::xsd::components::{ANY_TYPE, Components, DefinitionId, Element, ElementId, Term};
 
 const WILDCARD_NOTE: &str = "a wildcard allows endless names; here a lax or skipping one stands for \
     one childless element, `any`, and a strict one for the global elements that it admits";
+
+/// How an element comes by its type.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::xsd) struct Typing {
+    /// The position among the [rows](Element::type_rows) of its declaration that is selected.
+    pub(in crate::xsd) alternative: usize,
+    /// The type of that row, or the one that `xsi:type` names in its place.
+    pub(in crate::xsd) definition: DefinitionId,
+}
 
 /// An EDTD, with what ties its types to the schema.
 pub(in crate::xsd) struct Lowered {
@@ -23,6 +33,8 @@ pub(in crate::xsd) struct Lowered {
     pub(in crate::xsd) shapes: Vec<Shape>,
     /// By type; `None` for one that stands for a wildcard.
     pub(in crate::xsd) declarations: Vec<Option<ElementId>>,
+    /// As `declarations`.
+    pub(in crate::xsd) typings: Vec<Option<Typing>>,
     /// How wildcards were narrowed, if they were.
     pub(in crate::xsd) note: Option<String>,
 }
@@ -57,7 +69,9 @@ pub(super) struct Lowerer<'c> {
 
     pub(super) builder: EdtdBuilder,
     shapes: Vec<Shape>,
+    labels: Vec<String>,
     pub(super) declarations: Vec<Option<ElementId>>,
+    typings: Vec<Option<Typing>>,
 
     /// Declarations that say the same share their types.
     element_types: HashMap<&'c Element, Vec<TypeId>>,
@@ -112,7 +126,9 @@ impl<'c> Lowerer<'c> {
             derived,
             builder: EdtdBuilder::new(),
             shapes: Vec::new(),
+            labels: Vec::new(),
             declarations: Vec::new(),
+            typings: Vec::new(),
             element_types: HashMap::default(),
             contents: HashMap::default(),
             pending: Vec::new(),
@@ -137,7 +153,7 @@ impl<'c> Lowerer<'c> {
         loop {
             self.fill_undeclared_types();
             let Some(Pending { ty, element, definition }) = self.pending.pop() else { break };
-            let content = self.content(element, definition);
+            let content = self.content(element, definition, context);
             self.builder.set_content(ty, content);
             context.check(Limit::States, self.shapes.len() as u64, "the schema")?;
             let bytes = self.expression_count * BYTES_PER_EXPRESSION;
@@ -147,6 +163,7 @@ impl<'c> Lowerer<'c> {
             edtd: self.builder.build(),
             shapes: self.shapes,
             declarations: self.declarations,
+            typings: self.typings,
             note: self.has_wildcards.then(|| WILDCARD_NOTE.into()),
         })
     }
@@ -159,7 +176,9 @@ impl<'c> Lowerer<'c> {
         declaration: Option<ElementId>,
     ) -> TypeId {
         self.shapes.push(shape);
+        self.labels.push(label.to_owned());
         self.declarations.push(declaration);
+        self.typings.push(None);
         let (_, local) = split(label);
         self.builder.add_type(local, label)
     }
@@ -171,7 +190,20 @@ impl<'c> Lowerer<'c> {
         if let Some(known) = self.element_types.get(element) {
             return known.clone();
         }
-        let definitions = self.possible_definitions(element);
+        let mut types = Vec::new();
+        for alternative in 0..element.type_rows().len() {
+            types.extend(self.types_of_alternative(id, alternative));
+        }
+        self.element_types.insert(element, types.clone());
+        types
+    }
+
+    /// The types for an element when this row of its type table is selected.
+    fn types_of_alternative(&mut self, id: ElementId, alternative: usize) -> Vec<TypeId> {
+        let components = self.components;
+        let element = components.element(id);
+        let row = element.type_rows()[alternative];
+        let definitions = self.possible_definitions(element, row.definition);
         let mut local_name_counts = HashMap::<&str, usize>::default();
         for &definition in &definitions {
             if let Some(name) = &components.definition(definition).name {
@@ -180,7 +212,9 @@ impl<'c> Lowerer<'c> {
         }
         let mut types = Vec::new();
         for definition in definitions {
-            let Some(shape) = declared_shape(components, element, definition) else { continue };
+            let Some(shape) = declared_shape(components, element, row, definition) else {
+                continue;
+            };
             let mut label = components.name(id).to_owned();
             if shape.names_type
                 && let Some(type_name) = &shape.type_name
@@ -191,20 +225,20 @@ impl<'c> Lowerer<'c> {
                 label.push_str(if local_name_counts[local] > 1 { type_name } else { local });
             }
             let ty = self.add_type(&label, shape, Some(id));
+            self.typings[ty.index()] = Some(Typing { alternative, definition });
             self.pending.push(Pending { ty, element, definition });
             types.push(ty);
         }
-        self.element_types.insert(element, types.clone());
         types
     }
 
-    /// The declared type of `element` and the complex types that `xsi:type` may name in its place,
+    /// The `selected` type of `element` and the complex types that `xsi:type` may name in its place,
     /// but for the abstract ones.
-    fn possible_definitions(&self, element: &Element) -> Vec<DefinitionId> {
+    fn possible_definitions(&self, element: &Element, selected: DefinitionId) -> Vec<DefinitionId> {
         if element.is_abstract {
             return Vec::new();
         }
-        let mut family = vec![element.definition];
+        let mut family = vec![selected];
         let mut next = 0;
         while next < family.len() {
             if let Some(derived) = self.derived.get(&family[next]) {
@@ -214,14 +248,21 @@ impl<'c> Lowerer<'c> {
         }
         family.retain(|&id| {
             let definition = self.components.definition(id);
-            let can_be_chosen = id == element.definition || definition.name.is_some();
-            can_be_chosen && !definition.is_abstract && self.components.may_retype(element, id)
+            let can_be_chosen = id == selected || definition.name.is_some();
+            can_be_chosen
+                && !definition.is_abstract
+                && self.components.may_replace(element, selected, id)
         });
         family
     }
 
     /// The content model of `element` when it has the type `definition`.
-    fn content(&mut self, element: &Element, definition: DefinitionId) -> ContentId {
+    fn content(
+        &mut self,
+        element: &Element,
+        definition: DefinitionId,
+        context: &Context,
+    ) -> ContentId {
         // A fixed value rules out children.
         if element.fixed_value().is_some() {
             return self.builder.add_content(Regex::empty_word());
@@ -242,7 +283,11 @@ impl<'c> Lowerer<'c> {
         if element.is_nillable {
             regex = regex.optional();
         }
-        let content = self.builder.add_content(regex);
+        let tests: Vec<_> =
+            parent.assertions.iter().map(|&test| self.components.test(test)).collect();
+        let name_of = |ty: TypeId| element_of(&self.labels[ty.index()]);
+        let restricted = child_counts::restrict(&regex, &tests, name_of, context);
+        let content = self.builder.add_content(restricted.unwrap_or_else(|| regex.into()));
         self.contents.insert(key, content);
         content
     }

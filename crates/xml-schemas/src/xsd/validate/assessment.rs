@@ -91,7 +91,12 @@ impl<'a> Validator<'a> {
         if declaration.is_some_and(|element| element.is_abstract) {
             self.report.misplaced(tag, vec!["one that is not abstract".into()]);
         }
-        let definition = self.governing_type(tag, declaration);
+        let selected = match (declaration, &self.tester) {
+            (Some(element), Some(tester)) => tester.select(element, tag)?,
+            (Some(element), None) => element.type_without_tests(),
+            (None, _) => ANY_TYPE,
+        };
+        let definition = self.governing_type(tag, declaration, selected);
         // An undeclared element has a type only by `xsi:type`.
         if let Some(definition) = definition
             && (declaration.is_some() || tag.attribute(XSI, "type").is_some())
@@ -173,21 +178,21 @@ impl<'a> Validator<'a> {
         Attribution::Skipped
     }
 
-    /// The type that `xsi:type` names, or else the declared one. `None` after a violation.
+    /// The type that `xsi:type` names, or else the `selected` one. `None` after a violation.
     fn governing_type(
         &mut self,
         tag: StartTag<'_>,
         declaration: Option<&Element>,
+        selected: DefinitionId,
     ) -> Option<DefinitionId> {
         let Some(text) = tag.attribute(XSI, "type") else {
-            let declared = declaration.map_or(ANY_TYPE, |element| element.definition);
-            if self.schema.definition(declared).is_abstract {
+            if self.schema.definition(selected).is_abstract {
                 self.report.missing_attribute(tag, "xsi:type");
                 return None;
             }
-            return Some(declared);
+            return Some(selected);
         };
-        match self.named_type(text, tag, declaration) {
+        match self.named_type(text, tag, declaration, selected) {
             Ok(id) => Some(id),
             Err(cause) => {
                 self.report.bad_value(tag.location(), "xsi:type", text, &cause);
@@ -202,6 +207,7 @@ impl<'a> Validator<'a> {
         text: &str,
         tag: StartTag<'_>,
         declaration: Option<&Element>,
+        selected: DefinitionId,
     ) -> Result<DefinitionId, String> {
         let (uri, local) = Value::qname(text.trim_ascii(), &tag)?;
         let Some(&id) = self.schema.global_definitions.get(&expand(uri, local)) else {
@@ -210,7 +216,7 @@ impl<'a> Validator<'a> {
         if self.schema.definition(id).is_abstract {
             return Err("that type is abstract".into());
         }
-        if declaration.is_some_and(|element| !self.schema.may_retype(element, id)) {
+        if declaration.is_some_and(|element| !self.schema.may_replace(element, selected, id)) {
             return Err("that type cannot stand in for the declared one".into());
         }
         Ok(id)

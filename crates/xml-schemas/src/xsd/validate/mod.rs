@@ -8,6 +8,7 @@
 //! Validation goes on after a violation. What cannot be given a type is skipped, so that one
 //! mistake is reported once.
 
+mod assertions;
 mod assessment;
 mod attributes;
 mod text;

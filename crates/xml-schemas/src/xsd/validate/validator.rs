@@ -1,8 +1,9 @@
 //! The loop over the events of a document, and the stack of its open elements.
 
-use tree_core::xml::{EndTag, Event, Reader, StartTag};
+use tree_core::xml::{self, EndTag, Event, Reader, StartTag};
 use tree_core::{Context, Error, Location};
 
+use super::assertions::Tester;
 use crate::names::expand_into;
 use crate::shape::{Preset, Text};
 use crate::validate::{ContentStack, Ids, Report, ViolationKind};
@@ -41,6 +42,8 @@ pub(super) struct Validator<'a> {
     /// Follows the identity constraints. It must see every element, checked or not.
     pub(super) tracker: Tracker<'a, Location>,
     pub(super) ids: Ids,
+    /// Follows the assertions and type alternatives, if the schema has any.
+    pub(super) tester: Option<Tester<'a>>,
     /// How many elements have started.
     element_count: u64,
     /// The text of the innermost element, if that has a value.
@@ -66,6 +69,7 @@ pub(in crate::xsd) fn run(
         contents: ContentStack::new(context),
         tracker: Tracker::new(&xsd.selectors, &xsd.components.constraints),
         ids: Ids::default(),
+        tester: Tester::new(&xsd.components, context),
         element_count: 0,
         text: String::new(),
         name: String::new(),
@@ -75,8 +79,8 @@ pub(in crate::xsd) fn run(
     while let Some(event) = reader.next_event()? {
         match event {
             Event::Start(tag) => validator.start(tag)?,
-            Event::End(tag) => validator.end(tag),
-            Event::Text(text) if !text.as_str().is_empty() => validator.characters(text),
+            Event::End(tag) => validator.end(tag)?,
+            Event::Text(text) if !text.as_str().is_empty() => validator.text(text)?,
             _ => {}
         }
         if validator.report.is_full() {
@@ -90,6 +94,7 @@ pub(in crate::xsd) fn run(
 impl Validator<'_> {
     fn start(&mut self, tag: StartTag<'_>) -> Result<(), Error> {
         expand_into(tag.name().namespace(), tag.name().local(), &mut self.name);
+        let earlier_violations = self.report.len();
         let governance = self.assess(tag)?;
         let declaration = governance.declaration;
         let constraints = declaration.map_or(&[][..], |element| &element.constraints);
@@ -112,6 +117,9 @@ impl Validator<'_> {
             self.contents.open(id.index(), definition.content())?;
             self.check_attributes(tag, definition);
         }
+        if let Some(tester) = &mut self.tester {
+            tester.start(tag, open.definition, earlier_violations)?;
+        }
         self.open.push(open);
         Ok(())
     }
@@ -123,8 +131,17 @@ impl Validator<'_> {
         }
     }
 
-    fn end(&mut self, tag: EndTag<'_>) {
-        let Some(open) = self.open.pop() else { return };
+    #[inline]
+    fn text(&mut self, text: xml::Text<'_>) -> Result<(), Error> {
+        self.characters(text);
+        if let (Some(tester), Some(open)) = (&mut self.tester, self.open.last()) {
+            tester.characters(text.as_str(), open.definition)?;
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, tag: EndTag<'_>) -> Result<(), Error> {
+        let Some(open) = self.open.pop() else { return Ok(()) };
         let mut value = None;
         let mut is_simple = false;
         if let Some(definition) = open.definition {
@@ -140,6 +157,9 @@ impl Validator<'_> {
             value = self.check_text(tag, &open, definition);
             is_simple = matches!(definition.text, Text::Value(_));
         }
+        if let Some(tester) = &mut self.tester {
+            tester.end(tag, open.declaration, open.definition, open.is_nil, self.report)?;
+        }
 
         let is_nillable = open.declaration.is_some_and(|element| element.is_nillable);
         let as_field = || {
@@ -153,5 +173,6 @@ impl Validator<'_> {
             let (found, expected) = breach.describe(&self.schema.constraints);
             self.report.add(ViolationKind::Identity, breach.mark, found, expected);
         }
+        Ok(())
     }
 }

@@ -1,0 +1,79 @@
+//! What a schema of XSD 1.1 says that its element structures and shapes do not.
+
+use super::schema::Xsd;
+use crate::shape::{Shape, Text};
+use crate::values::{Role, SimpleType, Variety};
+use crate::version::XsdVersion;
+
+const UPPER_BOUND_NOTE: &str = "assertions and type alternatives may leave some element structures \
+    without a valid document, so a count is an upper bound";
+
+/// The types of the attributes and the text of `shape`, with their item and member types.
+fn simple_types(shape: &Shape) -> Vec<&SimpleType> {
+    let mut types: Vec<_> = shape.attributes.iter().map(|attribute| &*attribute.simple).collect();
+    if let Text::Value(simple) = &shape.text {
+        types.push(simple);
+    }
+    let mut next = 0;
+    while let Some(&simple) = types.get(next) {
+        match &simple.variety {
+            Variety::Atomic(_) => {}
+            Variety::List(item) => types.push(item),
+            Variety::Union(members) => types.extend(members.iter().map(|member| &**member)),
+        }
+        next += 1;
+    }
+    types
+}
+
+fn assertion_facet(shape: &Shape) -> Option<String> {
+    let test =
+        simple_types(shape).into_iter().find_map(|simple| simple.facets.assertions.first())?;
+    Some(format!("the assertion `{}`", test.source()))
+}
+
+/// What `shape` has that neither XSD 1.0 nor RELAX NG is written with, in words.
+fn feature_of_shape(shape: &Shape) -> Option<String> {
+    if shape.any_attribute.as_ref().is_some_and(|wildcard| !wildcard.exclusions.names.is_empty()) {
+        return Some("an attribute wildcard with `notQName`".into());
+    }
+    if shape.attributes.iter().filter(|own| own.simple.role() == Some(Role::Id)).count() > 1 {
+        return Some("an element with two ID attributes".into());
+    }
+    let is_error = |simple: &&SimpleType| matches!(&simple.variety, Variety::Union(members) if members.is_empty());
+    if simple_types(shape).iter().any(is_error) {
+        return Some("the type `error`".into());
+    }
+    None
+}
+
+impl Xsd {
+    /// An assertion or an alternative that the roots lead to, in words.
+    fn first_test(&self) -> Option<String> {
+        let components = &self.components;
+        for (declaration, typing) in self.declarations.iter().zip(&self.typings) {
+            let (Some(declaration), Some(typing)) = (declaration, typing) else { continue };
+            let first_alternative = components.element(*declaration).alternatives.first();
+            if let Some(test) = first_alternative.and_then(|own| own.test) {
+                return Some(format!("the type alternative `{}`", components.test(test).source()));
+            }
+            if let Some(&test) = components.definition(typing.definition).assertions.first() {
+                return Some(format!("the assertion `{}`", components.test(test).source()));
+            }
+        }
+        self.shapes.iter().find_map(assertion_facet)
+    }
+
+    /// The note that counts are upper bounds, if they may be.
+    pub(super) fn note_of_tests(&self) -> Option<String> {
+        self.first_test().map(|_| UPPER_BOUND_NOTE.to_owned())
+    }
+
+    /// Something of XSD 1.1 that an export would lose, in words.
+    pub(crate) fn inexpressible(&self) -> Option<String> {
+        if self.version() == XsdVersion::V1_0 {
+            return None;
+        }
+        self.first_test().or_else(|| self.shapes.iter().find_map(feature_of_shape))
+    }
+}

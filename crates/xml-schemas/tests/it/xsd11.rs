@@ -1,0 +1,398 @@
+//! XSD 1.1: validation, samples, counts, comparison and export.
+
+use ViolationKind::*;
+use tree_core::{ErrorKind, Limit};
+use xml_schemas::{
+    ChangeRule, Comparison, Documents, Export, Target, Verdict, Version, XsdVersion,
+};
+
+use super::files::{load, tree};
+use super::*;
+
+const VC: &str = "xmlns:vc='http://www.w3.org/2007/XMLSchema-versioning'";
+const RANGE: &str = "<xs:attribute name='lo' type='xs:int' use='required'/>
+    <xs:attribute name='hi' type='xs:int' use='required'/>";
+const KINDS: &str = "<xs:complexType name='Any'><xs:simpleContent><xs:extension base='xs:anySimpleType'>
+      <xs:attribute name='kind'/></xs:extension></xs:simpleContent></xs:complexType>
+    <xs:complexType name='Date'><xs:simpleContent><xs:restriction base='Any'>
+      <xs:simpleType><xs:restriction base='xs:date'/></xs:simpleType></xs:restriction></xs:simpleContent></xs:complexType>
+    <xs:complexType name='Byte'><xs:simpleContent><xs:restriction base='Any'>
+      <xs:simpleType><xs:restriction base='xs:byte'/></xs:simpleType></xs:restriction></xs:simpleContent></xs:complexType>";
+const TABLE: &str = r#"<xs:alternative test="@kind = 'date'" type='Date'/>
+    <xs:alternative test="starts-with(@kind, 'b')" type='Byte'/><xs:alternative type='xs:error'/>"#;
+
+fn with_options(attributes: &str, body: &str, options: Options) -> Result<Schema, Error> {
+    let text = schema_text(attributes, body);
+    Schema::parse(
+        "schema",
+        text.as_bytes(),
+        Kind::Xsd,
+        &options.with_root("r"),
+        &Context::default(),
+    )
+}
+
+fn xsd_1_1(body: &str) -> Schema {
+    with_options("", body, Options::default().with_xsd_version(XsdVersion::V1_1)).unwrap()
+}
+
+fn root(content: &str) -> String {
+    format!("<xs:element name='r'><xs:complexType>{content}</xs:complexType></xs:element>")
+}
+
+/// A root with any number of `e`, whose type has this `content`.
+fn list_of(content: &str) -> Schema {
+    xsd(&root(&format!(
+        "<xs:sequence><xs:element name='e' maxOccurs='unbounded'><xs:complexType>{content}\
+         </xs:complexType></xs:element></xs:sequence>"
+    )))
+}
+
+fn restricted(base: &str, facets: &str) -> Schema {
+    xsd(&format!(
+        "<xs:element name='r'><xs:simpleType><xs:restriction base='xs:{base}'>{facets}\
+         </xs:restriction></xs:simpleType></xs:element>"
+    ))
+}
+
+fn numbers(document: &str, name: &str) -> Vec<i64> {
+    values(document, name).into_iter().map(|text| text.parse().unwrap()).collect()
+}
+
+fn compare(old: &Schema, new: &Schema) -> Comparison {
+    Comparison::new(
+        Version::Schema(old),
+        Version::Schema(new),
+        &Default::default(),
+        &Context::default(),
+    )
+    .unwrap()
+}
+
+fn verdicts(old: &Schema, new: &Schema) -> [Verdict; 2] {
+    let comparison = compare(old, new);
+    [comparison.verdict(Documents::Old), comparison.verdict(Documents::New)]
+}
+
+#[test]
+fn the_version_follows_the_schema_unless_it_is_chosen() {
+    let load = |attributes: &str, body: &str, options| with_options(attributes, body, options);
+    let version = |attributes: &str, body: &str| {
+        load(attributes, body, Options::default()).unwrap().xsd_version()
+    };
+    let asserted = root("<xs:assert test='false()'/>");
+    let guarded = root("<xs:assert vc:minVersion='1.1' test='false()'/>");
+    assert_eq!(version("", &root("")), Some(XsdVersion::V1_0));
+    assert_eq!(version("", &asserted), Some(XsdVersion::V1_1));
+    assert_eq!(version(VC, &guarded), Some(XsdVersion::V1_0));
+    assert_eq!(version(&format!("{VC} vc:minVersion='1.1'"), &root("")), Some(XsdVersion::V1_1));
+
+    let as_version = |version| Options::default().with_xsd_version(version);
+    assert_eq!(
+        load("", &asserted, as_version(XsdVersion::V1_0)).unwrap_err().kind(),
+        ErrorKind::Unsupported
+    );
+    assert_verdicts(&load(VC, &guarded, as_version(XsdVersion::V1_0)).unwrap(), &["<r/>"], &[]);
+    assert_verdicts(
+        &load(VC, &guarded, as_version(XsdVersion::V1_1)).unwrap(),
+        &[],
+        &[("<r/>", Assertion)],
+    );
+}
+
+#[test]
+fn assertions_out_of_reach_are_named_or_ignored() {
+    let body = root("<xs:assert test='doc(\"a.xml\")'/>");
+    let error = with_options("", &body, Options::default()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Unsupported);
+    assert!(error.to_string().contains("the function `doc`"), "{error}");
+    let schema = with_options("", &body, Options::default().with_ignored_assertions(true)).unwrap();
+    assert_eq!(schema.warnings().len(), 1);
+    assert_verdicts(&schema, &["<r/>"], &[]);
+}
+
+#[test]
+fn open_content_takes_what_the_model_does_not() {
+    let open = |mode: &str| {
+        xsd(&root(&format!(
+            "<xs:openContent mode='{mode}'><xs:any processContents='skip'/></xs:openContent>
+             <xs:sequence><xs:element name='a' type='xs:byte'/><xs:element name='b' type='xs:string'/></xs:sequence>"
+        )))
+    };
+    let valid = ["<r><x/><a>1</a><a>no byte</a><b/></r>", "<r><b/><a>1</a><b/></r>"];
+    assert_verdicts(&open("interleave"), &valid, &[("<r><a>x</a><a>1</a><b/></r>", Value)]);
+    assert_verdicts(
+        &open("suffix"),
+        &["<r><a>1</a><b/><a/></r>"],
+        &[("<r><a>1</a><x/><b/></r>", Structure)],
+    );
+    // The one more child stands in one of three places, or only in the last.
+    for (mode, count) in [("interleave", 3u32), ("suffix", 1)] {
+        let found = open(mode).edtd().count(4, &Default::default(), &Context::default()).unwrap();
+        assert_eq!(found, count.into());
+        samples(&open(mode), 3..=8);
+    }
+}
+
+#[test]
+fn default_attributes_and_default_open_content() {
+    let body = "<xs:defaultOpenContent appliesToEmpty='true'><xs:any processContents='lax'/></xs:defaultOpenContent>
+        <xs:attributeGroup name='G'><xs:attribute name='g'/><xs:attributeGroup ref='G'/></xs:attributeGroup>
+        <xs:element name='r'><xs:complexType/></xs:element>
+        <xs:element name='s'><xs:complexType defaultAttributesApply='false'>
+          <xs:openContent mode='none'/></xs:complexType></xs:element>";
+    let schema = with_options("defaultAttributes='G'", body, Options::default()).unwrap();
+    let invalid = [("<r><s g=''/></r>", UndeclaredAttribute), ("<r><s><x/></s></r>", Structure)];
+    assert_verdicts(&schema, &["<r g=''> <x/><s/></r>"], &invalid);
+}
+
+#[test]
+fn all_groups_repeat_and_extend() {
+    let schema = xsd(
+        "<xs:complexType name='B'><xs:all><xs:element name='a' maxOccurs='2'/></xs:all></xs:complexType>
+         <xs:element name='r'><xs:complexType><xs:complexContent><xs:extension base='B'>
+           <xs:all><xs:element name='b'/></xs:all></xs:extension></xs:complexContent></xs:complexType></xs:element>",
+    );
+    assert_verdicts(&schema, &["<r><a/><b/><a/></r>"], &[("<r><a/><b/><a/><a/></r>", Structure)]);
+}
+
+#[test]
+fn wildcards_exclude_names_and_yield_to_declarations() {
+    let schema = xsd(&(root(
+        "<xs:sequence><xs:element name='a' minOccurs='0'/>
+           <xs:any notQName='x ##defined' notNamespace='urn:n' processContents='skip'/></xs:sequence>
+         <xs:anyAttribute notQName='y' processContents='skip'/>",
+    ) + "<xs:element name='g'/>"));
+    let invalid = [
+        ("<r><a/></r>", Structure),
+        ("<r><x/></r>", Structure),
+        ("<r><g/></r>", Structure),
+        ("<r><z xmlns='urn:n'/></r>", Structure),
+        ("<r y=''><z/></r>", UndeclaredAttribute),
+    ];
+    assert_verdicts(&schema, &["<r x=''><a/><a/></r>", "<r><z/></r>"], &invalid);
+    samples(&schema, 2..=3);
+}
+
+#[test]
+fn a_wildcard_cannot_give_a_declared_name_another_type() {
+    let content = "<xs:sequence><xs:element name='a' type='xs:int'/><xs:any processContents='lax'/></xs:sequence>";
+    let schema =
+        |ty: &str| xsd_1_1(&format!("{}<xs:element name='a' type='xs:{ty}'/>", root(content)));
+    let document = "<r><a>1</a><a>1</a></r>";
+    assert_verdicts(&schema("byte"), &[document], &[]);
+    assert_verdicts(&schema("string"), &[], &[(document, Structure)]);
+}
+
+#[test]
+fn overrides_reach_through_includes() {
+    let main = "<xs:override schemaLocation='b.xsd'><xs:element name='a' type='xs:byte'/>
+        <xs:element name='unused'/></xs:override>";
+    let middle = format!(
+        "<xs:include schemaLocation='c.xsd'/>{}",
+        root("<xs:sequence><xs:any/></xs:sequence>")
+    );
+    let directory = tree(&[
+        ("a.xsd", &schema_text("", main)),
+        ("b.xsd", &schema_text("", &middle)),
+        ("c.xsd", &schema_text("", "<xs:element name='a' type='xs:date'/>")),
+    ]);
+    let schema = load(&directory, "a.xsd", Options::default()).unwrap();
+    let invalid = [("<r><a>2000-01-01</a></r>", Value), ("<r><unused/></r>", Structure)];
+    assert_verdicts(&schema, &["<r><a>1</a></r>"], &invalid);
+}
+
+#[test]
+fn several_heads_and_constraints_by_reference() {
+    let schema = xsd(&(root("<xs:sequence><xs:element ref='h'/><xs:element ref='i'/></xs:sequence>")
+        + "<xs:element name='h'><xs:unique name='u'><xs:selector xpath='*'/><xs:field xpath='@k'/></xs:unique></xs:element>
+           <xs:element name='i'/> <xs:element name='m' substitutionGroup='h i'><xs:unique ref='u'/></xs:element>"));
+    let invalid = [("<r><h/><m><x k='1'/><x k='1'/></m></r>", Identity)];
+    assert_verdicts(&schema, &["<r><m/><m><x k='1'/></m></r>"], &invalid);
+}
+
+#[test]
+fn one_element_may_have_an_id_several_times() {
+    let content = "<xs:sequence><xs:element name='n' type='xs:ID' minOccurs='0'/><xs:element ref='r' minOccurs='0'/>
+        </xs:sequence><xs:attribute name='a' type='xs:ID'/><xs:attribute name='b' type='xs:ID'/>";
+    let valid = ["<r a='x' b='y'/>", "<r a='x' b='x'><n>x</n></r>"];
+    assert_verdicts(&xsd_1_1(&root(content)), &valid, &[("<r a='x'><r b='x'/></r>", DuplicateId)]);
+}
+
+#[test]
+fn new_datatypes() {
+    let zone = |value: &str| format!("<xs:explicitTimezone value='{value}'/>");
+    for (schema, valid, invalid) in [
+        (restricted("dateTimeStamp", ""), "0000-01-01T00:00:00Z", "2000-01-01T00:00:00"),
+        (restricted("dayTimeDuration", ""), "P1DT2M", "P2M"),
+        (restricted("yearMonthDuration", "<xs:maxInclusive value='P1Y'/>"), "P12M", "P1D"),
+        (restricted("date", &zone("prohibited")), "2000-01-01", "2000-01-01-05:00"),
+        (restricted("time", &zone("required")), "12:00:00-05:00", "12:00:00"),
+    ] {
+        assert_verdicts(
+            &schema,
+            &[&format!("<r>{valid}</r>")],
+            &[(&format!("<r>{invalid}</r>"), Value)],
+        );
+        samples(&schema, 1..=1);
+    }
+}
+
+#[test]
+fn assertions_see_types_and_defaults_and_are_inherited() {
+    let schema = xsd(
+        "<xs:complexType name='B'><xs:sequence><xs:element name='n' type='xs:int' default='5' maxOccurs='9'/></xs:sequence>
+           <xs:attribute name='max' type='xs:int' default='10'/><xs:assert test='sum(n) le @max'/></xs:complexType>
+         <xs:element name='r'><xs:complexType><xs:complexContent><xs:extension base='B'>
+           <xs:assert test='n[1] ge 2 and empty(text()) and empty(..)'/></xs:extension></xs:complexContent></xs:complexType></xs:element>",
+    );
+    let invalid = [
+        ("<r><n/><n>6</n></r>", Assertion),
+        ("<r><n>1</n></r>", Assertion),
+        ("<r><n>x</n></r>", Value),
+    ];
+    assert_verdicts(
+        &schema,
+        &["<r> <n/><n>5</n></r>", "<r max='100'><n>9</n><n>20</n></r>"],
+        &invalid,
+    );
+    samples(&schema, 2..=10);
+}
+
+#[test]
+fn an_endless_assertion_is_a_limit_and_no_verdict() {
+    let schema =
+        xsd(&root("<xs:assert test='every $i in 1 to 9999, $j in 1 to 9999 satisfies $i'/>"));
+    let context = Context::default().with_limit(Limit::Work, 1_000_000_000);
+    assert!(matches!(schema.validate("doc", &b"<r/>"[..], &context), Err(Error::Limit(_))));
+}
+
+#[test]
+fn comparisons_are_met_by_construction() {
+    let schema = list_of(&format!(
+        "<xs:sequence><xs:element name='i' minOccurs='0' maxOccurs='9'/></xs:sequence>{RANGE}
+         <xs:attribute name='n' type='xs:int'/>
+         <xs:assert test='@lo + 12345 eq @hi and @lo gt 0'/><xs:assert test='@n eq count(i)'/>"
+    ));
+    for document in try_samples(&writer(&schema), 200..=200, 3).unwrap() {
+        let expected: Vec<_> = numbers(&document, "lo").iter().map(|lo| lo + 12345).collect();
+        assert_eq!(numbers(&document, "hi"), expected);
+        let children = document.matches("<i").count() as i64;
+        assert_eq!(numbers(&document, "n").iter().sum::<i64>(), children);
+    }
+}
+
+#[test]
+fn counts_of_children_are_part_of_the_structure() {
+    let schema = xsd(&root(
+        "<xs:choice minOccurs='0' maxOccurs='unbounded'><xs:element name='a'><xs:complexType/></xs:element>
+           <xs:element name='b'><xs:complexType/></xs:element></xs:choice><xs:assert test='count(a) eq 2 or not(b)'/>",
+    ));
+    // Of the words of five letters, ten have two `a`, and one has no `b`.
+    assert_eq!(
+        schema.edtd().count(6, &Default::default(), &Context::default()).unwrap(),
+        11u32.into()
+    );
+    assert!(schema.notes().iter().any(|note| note.contains("upper bound")));
+}
+
+#[test]
+fn an_assertion_that_cannot_be_met_gives_no_document() {
+    let schema = xsd(&root(&format!("{RANGE}<xs:assert test='@lo lt @hi and @hi lt @lo'/>")));
+    assert_eq!(try_samples(&writer(&schema), 1..=1, 1).unwrap_err().kind(), ErrorKind::NoMember);
+}
+
+#[test]
+fn assertions_of_simple_types() {
+    let even = restricted("int", "<xs:assertion test='$value mod 2 eq 0'/>");
+    assert_verdicts(&even, &["<r>4</r>"], &[("<r>3</r>", Value)]);
+    for document in samples(&even, 1..=1) {
+        assert!(
+            document.trim_end_matches("</r>").ends_with(['0', '2', '4', '6', '8']),
+            "{document}"
+        );
+    }
+    let suffixed = restricted("string", "<xs:assertion test='ends-with($value, \"xyz\")'/>");
+    assert!(samples(&suffixed, 1..=1).iter().all(|document| document.ends_with("xyz</r>")));
+}
+
+#[test]
+fn type_alternatives() {
+    let schema = xsd(&format!("{KINDS}<xs:element name='r' type='Any'>{TABLE}</xs:element>"));
+    let valid = ["<r kind='date'>2000-01-01</r>", "<r kind='byte'>1</r>"];
+    assert_verdicts(&schema, &valid, &[("<r kind='date'>1</r>", Value), ("<r>1</r>", Value)]);
+    let documents = samples(&schema, 1..=1);
+    for start in ["kind=\"date", "kind=\"b"] {
+        assert!(documents.iter().any(|document| document.contains(start)), "{documents:?}");
+    }
+}
+
+#[test]
+fn alternatives_see_inherited_attributes() {
+    let schema = xsd(&(root(&format!(
+        "<xs:sequence><xs:element name='e' type='Any'>{TABLE}</xs:element></xs:sequence>
+         <xs:attribute name='kind' inheritable='true'/>"
+    )) + KINDS));
+    let valid = ["<r kind='date'><e>2000-01-01</e></r>", "<r kind='date'><e kind='b'>1</e></r>"];
+    assert_verdicts(&schema, &valid, &[("<r kind='date'><e>1</e></r>", Value)]);
+    samples(&schema, 2..=2);
+}
+
+#[test]
+fn a_comparison_proves_only_assertions_that_both_have() {
+    use Verdict::{Compatible, Incompatible, Undecided};
+    let range = |more: &str, test: &str| {
+        xsd_1_1(&root(&format!("{RANGE}{more}<xs:assert test='{test}'/>")))
+    };
+    let ordered = range("", "@lo le @hi");
+    let plain = xsd(&root(RANGE));
+    assert_eq!(verdicts(&plain, &ordered), [Incompatible, Compatible]);
+    assert_eq!(compare(&plain, &ordered).changes()[0].rule(), ChangeRule::Assertion);
+    assert_eq!(verdicts(&ordered, &range("", "(@lo  le @hi)")), [Compatible; 2]);
+    assert_eq!(
+        verdicts(&ordered, &range("<xs:attribute name='x'/>", "@lo le @hi")),
+        [Compatible, Incompatible]
+    );
+    assert_eq!(verdicts(&ordered, &range("", "@hi ge @lo")), [Undecided; 2]);
+    // As strings, 10 comes before 9.
+    let strings =
+        xsd(&root(&format!("{}<xs:assert test='@lo le @hi'/>", RANGE.replace("int", "string"))));
+    assert_ne!(verdicts(&ordered, &strings)[0], Compatible);
+
+    let even = restricted("int", "<xs:assertion test='$value mod 2 eq 0'/>");
+    assert_eq!(verdicts(&restricted("int", ""), &even), [Incompatible, Compatible]);
+}
+
+#[test]
+fn a_comparison_follows_type_alternatives() {
+    let schema = |kinds: &str, table: &str| {
+        xsd(&format!("{kinds}<xs:element name='r' type='Any'>{table}</xs:element>"))
+    };
+    let old = schema(KINDS, TABLE);
+    assert_eq!(verdicts(&old, &old), [Verdict::Compatible; 2]);
+    let wider = verdicts(&old, &schema(&KINDS.replace("xs:byte", "xs:int"), TABLE));
+    assert_eq!(wider[0], Verdict::Compatible);
+    assert_ne!(wider[1], Verdict::Compatible);
+    assert_eq!(
+        verdicts(&old, &schema(KINDS, &TABLE.replace("'date'", "'day'"))),
+        [Verdict::Incompatible; 2]
+    );
+}
+
+#[test]
+fn an_export_refuses_what_it_would_lose() {
+    let export = |schema: &Schema, target| Export::of_schema(schema, target, &Context::default());
+    for target in [Target::Xsd, Target::RelaxNg] {
+        let error = export(&xsd(&root(&format!("{RANGE}<xs:assert test='@lo le @hi'/>"))), target)
+            .unwrap_err();
+        assert!(error.to_string().contains("@lo le @hi"), "{error}");
+    }
+    let stamp = export(&restricted("dateTimeStamp", ""), Target::Xsd).unwrap();
+    let as_1_0 = parse(Kind::Xsd, stamp.text()).unwrap();
+    assert_eq!(as_1_0.xsd_version(), Some(XsdVersion::V1_0));
+    assert_verdicts(
+        &as_1_0,
+        &["<r>2000-01-01T00:00:00Z</r>"],
+        &[("<r>2000-01-01T00:00:00</r>", Value)],
+    );
+}
