@@ -2,10 +2,14 @@
 //!
 //! A pattern is [parsed](parse) and compiled to a Thompson automaton, with counters written out.
 //! Matching follows the set of its states. [`strings`] draws random matches, and [`listing`] lists them.
+//!
+//! If the counts are too large for that, the automaton has them cut short and matches only a part of the
+//! pattern's strings. The others are matched by [`positions`].
 
 pub(super) mod class;
 mod listing;
 mod parse;
+mod positions;
 mod strings;
 
 use regex_syntax::hir::ClassUnicode;
@@ -36,6 +40,9 @@ enum State {
 /// The one [`State::Accept`].
 const ACCEPT: StateId = StateId::new(0);
 
+/// How many optional turns a count keeps in an automaton that is cut short. Samples have fewer.
+const KEPT_TURNS: u64 = 256;
+
 type States = SmallVec<[StateId; 32]>;
 
 /// A pattern facet as a Thompson automaton over character classes. It matches whole strings.
@@ -45,6 +52,8 @@ pub(crate) struct Pattern {
     classes: Vec<ClassUnicode>,
     states: Vec<State>,
     start: StateId,
+    /// The whole pattern, if the automaton is cut short.
+    uncut: Option<Expression>,
 }
 
 impl Pattern {
@@ -61,10 +70,16 @@ impl Pattern {
                 Err(limit) => return Err(limit),
             }
         }
-        let expression = Expression::Choice(branches);
+        let mut expression = Expression::Choice(branches);
+        let mut uncut = None;
+        if expression.size() > context.limit(Limit::States) {
+            uncut = Some(expression.clone());
+            expression.cut_counts(KEPT_TURNS);
+        }
         let source = alternatives.join("|");
         context.check(Limit::States, expression.size(), format_args!("the pattern `{source}`"))?;
-        let mut pattern = Self { source, classes, states: vec![State::Accept], start: ACCEPT };
+        let mut pattern =
+            Self { source, classes, states: vec![State::Accept], start: ACCEPT, uncut };
         pattern.start = pattern.compile(&expression, ACCEPT);
         Ok(pattern)
     }
@@ -179,6 +194,9 @@ impl Pattern {
 
     /// The length of the longest match at the start of `text`, and how many bytes were read to find it.
     pub(crate) fn longest_prefix(&self, text: &str) -> (Option<usize>, usize) {
+        if let Some(uncut) = &self.uncut {
+            return (positions::longest_prefix(uncut, &self.classes, text), text.len());
+        }
         let mut current = self.closure(smallvec![self.start]);
         let mut longest = current.contains(&ACCEPT).then_some(0);
         let mut characters = text.char_indices();
@@ -195,6 +213,11 @@ impl Pattern {
 
     /// Time: the length of `text` times the number of states, at worst.
     pub(crate) fn matches(&self, text: &str) -> bool {
+        if let Some(uncut) = &self.uncut
+            && text.len() as u64 > KEPT_TURNS
+        {
+            return positions::longest_prefix(uncut, &self.classes, text) == Some(text.len());
+        }
         // For each state, the offset at which it was last reached, so the marks need no clearing.
         let mut seen_at: SmallVec<[usize; 64]> = smallvec![usize::MAX; self.states.len()];
         let mut close = |states, offset| {

@@ -9,6 +9,7 @@ use tree_core::{Context, Error, InputError, Limit};
 use super::class;
 
 /// A parsed pattern. Its classes are kept beside it.
+#[derive(Clone, Debug)]
 pub(in crate::values) enum Expression {
     /// One character of the class with this index.
     Class(u32),
@@ -19,6 +20,22 @@ pub(in crate::values) enum Expression {
 }
 
 impl Expression {
+    /// Lets no count allow more than `turns` beyond its least.
+    pub(super) fn cut_counts(&mut self, turns: u64) {
+        match self {
+            Self::Class(_) => {}
+            Self::Sequence(parts) | Self::Choice(parts) => {
+                for part in parts {
+                    part.cut_counts(turns);
+                }
+            }
+            Self::Repeat(body, min, max) => {
+                body.cut_counts(turns);
+                *max = max.map(|max| max.min(min.saturating_add(turns)));
+            }
+        }
+    }
+
     /// A bound on the states of its automaton, and on the work to build them.
     pub(super) fn size(&self) -> u64 {
         match self {
