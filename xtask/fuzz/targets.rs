@@ -335,6 +335,14 @@ pub(crate) static TARGETS: [Target; 30] = [
     ),
     target("dtd", |bytes| sampled(bytes, Kind::Dtd)),
     target("xsd", |bytes| sampled(bytes, Kind::Xsd)),
+    target("wsdl", |bytes| {
+        // These are the operations of the seed.
+        for root in ["book", "cancel"] {
+            let options = Options::default().with_root(root);
+            _ = Schema::parse("/sylva-fuzz/nowhere/in", bytes, Kind::Wsdl, &options, &CONTEXT);
+        }
+        sampled(bytes, Kind::Wsdl)
+    }),
     target("rnc", |bytes| sampled(bytes, Kind::RelaxNgCompact)),
     seeded(
         "rng",

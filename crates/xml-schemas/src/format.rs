@@ -180,24 +180,30 @@ impl<'a> Loader<'a> {
         &self,
         names: impl Iterator<Item = &'n str> + Clone,
     ) -> Result<Option<&'n str>, InputError> {
-        let Some(asked) = self.root else { return Ok(None) };
-        let mut found: Vec<_> = names.clone().filter(|name| is_called(name, asked)).collect();
-        found.sort_unstable();
-        found.dedup();
-        if let Some(&exact) = found.iter().find(|&&name| name == asked) {
-            return Ok(Some(exact));
+        self.root.map(|asked| choose_root(asked, names)).transpose()
+    }
+}
+
+/// The one among the `names` of possible roots that a user means by `asked`.
+pub(crate) fn choose_root<'n>(
+    asked: &str,
+    names: impl Iterator<Item = &'n str> + Clone,
+) -> Result<&'n str, InputError> {
+    let mut found: Vec<_> = names.clone().filter(|name| is_called(name, asked)).collect();
+    found.sort_unstable();
+    found.dedup();
+    if let Some(&exact) = found.iter().find(|&&name| name == asked) {
+        return Ok(exact);
+    }
+    match found[..] {
+        [name] => Ok(name),
+        [] => {
+            let error = InputError::new(format!("the schema has no root element `{asked}`"));
+            Err(error.with_help(suggest(asked, names)))
         }
-        match found[..] {
-            [name] => Ok(Some(name)),
-            [] => {
-                let error = InputError::new(format!("the schema has no root element `{asked}`"));
-                Err(error.with_help(suggest(asked, names)))
-            }
-            _ => {
-                let error =
-                    InputError::new(format!("several namespaces have an element `{asked}`"));
-                Err(error.with_help(format!("choose {}", listing(found))))
-            }
+        _ => {
+            let error = InputError::new(format!("several namespaces have an element `{asked}`"));
+            Err(error.with_help(format!("choose {}", listing(found))))
         }
     }
 }

@@ -15,6 +15,7 @@ mod errors;
 mod export;
 mod files;
 mod format;
+mod hints;
 mod keys;
 mod laws;
 mod markup;
@@ -28,6 +29,7 @@ mod value_rng;
 mod values;
 mod version;
 mod write;
+mod wsdl;
 mod xpath;
 mod xsd;
 

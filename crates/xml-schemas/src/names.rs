@@ -8,6 +8,7 @@ pub(crate) use tree_core::xml::XML_NAMESPACE as XML;
 
 pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+pub(crate) const WSDL: &str = "http://schemas.xmlsoap.org/wsdl/";
 pub(crate) const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
 /// The library in which RELAX NG has the datatypes of XSD.
 pub(crate) const XSD_DATATYPES: &str = "http://www.w3.org/2001/XMLSchema-datatypes";

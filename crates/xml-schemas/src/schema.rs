@@ -11,15 +11,17 @@ use std::sync::Arc;
 use edtd::{Edtd, TypeId};
 use tree_core::{Context, Error, ErrorKind, Forest, IndexSet, InputError, xml};
 
-use crate::files::{self, Catalogs, Files};
+use crate::dtd::OwnDoctype;
+use crate::files::{self, Catalogs, File, Files, Language};
 use crate::format::{Format, Loader, TypeOrigin};
+use crate::hints::read_hints;
 use crate::names::{FOREIGN, element_of, expand, is_called, split, suggest};
 use crate::relaxng::{self, RelaxNg, Syntax};
 use crate::structure::StructureReader;
 use crate::validate::{Report, Violation};
 use crate::version::XsdVersion;
-use crate::xsd::Xsd;
-use crate::{Writer, dtd, xsd};
+use crate::xsd::{Start, Xsd};
+use crate::{Writer, dtd, wsdl, xsd};
 
 /// A schema language.
 ///
@@ -42,6 +44,8 @@ pub enum Kind {
     RelaxNg,
     /// RELAX NG in the compact syntax.
     RelaxNgCompact,
+    /// WSDL 1.1, read as its inline and imported schemas. The result has the kind [`Kind::Xsd`].
+    Wsdl,
 }
 
 impl Kind {
@@ -57,8 +61,13 @@ impl Kind {
             "xsd" => Some(Self::Xsd),
             "rng" => Some(Self::RelaxNg),
             "rnc" => Some(Self::RelaxNgCompact),
+            "wsdl" => Some(Self::Wsdl),
             _ => None,
         }
+    }
+
+    fn of_path(path: &Path) -> Option<Self> {
+        Self::from_extension(path.extension()?.to_str()?)
     }
 }
 
@@ -78,10 +87,13 @@ pub struct Options {
     xsd_version: Option<XsdVersion>,
     #[cfg_attr(feature = "serde", serde(default))]
     ignores_assertions: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    further_schemas: Vec<PathBuf>,
 }
 
 impl Options {
-    /// Allows only the root element `name`, written `local` or `{uri}local`.
+    /// Allows only the root element `name`, written `local` or `{uri}local`. In a WSDL it may also
+    /// be an operation, or `portType/operation`, which stands for the element of its request.
     #[must_use]
     pub fn with_root(mut self, name: impl Into<String>) -> Self {
         self.root = Some(name.into());
@@ -148,6 +160,32 @@ impl Options {
         self
     }
 
+    /// Adds an XSD or WSDL file whose components join those of the schema, as if it were imported.
+    /// They are then known to wildcards and to `xsi:type`. Loading fails if the schema is no XSD or WSDL.
+    ///
+    /// ```
+    /// let options = xml_schemas::Options::default().with_further_schema("signature.xsd");
+    /// ```
+    #[must_use]
+    pub fn with_further_schema(mut self, path: impl Into<PathBuf>) -> Self {
+        self.further_schemas.push(path.into());
+        self
+    }
+
+    /// The schemas in the files of [`Self::with_further_schema`].
+    fn read_further_schemas(&self, loader: &mut Loader<'_>) -> Result<Vec<Start>, Error> {
+        let mut starts = Vec::new();
+        for path in &self.further_schemas {
+            if Kind::of_path(path) == Some(Kind::Wsdl) {
+                let file = loader.files.open_chosen(path, Language::Wsdl)?;
+                starts.extend(wsdl::schemas_in(file, loader)?);
+            } else {
+                starts.push(Start::File(loader.files.open_chosen(path, Language::Xsd)?));
+            }
+        }
+        Ok(starts)
+    }
+
     /// Finds the entities and the DTD of the document at the path `name`: in its own tree, in the
     /// allowed directories, and through the catalogs.
     ///
@@ -160,6 +198,10 @@ impl Options {
     /// assert!(error.to_string().contains("nothing is read from the network"));
     /// ```
     pub fn resolver(&self, name: &str, context: &Context) -> impl xml::Resolver + use<> {
+        self.files_of_document(name, context)
+    }
+
+    fn files_of_document(&self, name: &str, context: &Context) -> Files {
         Files::new(name, Arc::new(Catalogs::new(self.catalogs.clone())), &self.allowed, context)
     }
 }
@@ -212,8 +254,7 @@ impl Schema {
         context: &Context,
     ) -> Result<Self, Error> {
         let path = path.as_ref();
-        let kind = path.extension().and_then(|extension| Kind::from_extension(extension.to_str()?));
-        let Some(kind) = kind else {
+        let Some(kind) = Kind::of_path(path) else {
             return Err(
                 InputError::new(format!("{} has no schema's extension", path.display())).into()
             );
@@ -238,6 +279,85 @@ impl Schema {
         options: &Options,
         context: &Context,
     ) -> Result<Self, Error> {
+        if !options.further_schemas.is_empty() && !matches!(kind, Kind::Xsd | Kind::Wsdl) {
+            let error = InputError::new("further schemas can join only an XSD or a WSDL");
+            return Err(error.with_kind(ErrorKind::InvalidArgument).into());
+        }
+        let file = || File { name: name.to_owned(), bytes: bytes.to_vec() };
+        Self::build(name, kind, options, context, |loader| match kind {
+            Kind::Dtd => dtd::load(name, bytes, loader),
+            Kind::Doctype => dtd::load_doctype(name, bytes, loader),
+            Kind::Xsd => {
+                let mut starts = vec![Start::File(file())];
+                starts.extend(options.read_further_schemas(loader)?);
+                xsd::load(starts, None, loader)
+            }
+            Kind::Wsdl => wsdl::load(file(), options.read_further_schemas(loader)?, loader),
+            Kind::RelaxNg => relaxng::load(name, bytes, Syntax::Xml, loader),
+            Kind::RelaxNgCompact => relaxng::load(name, bytes, Syntax::Compact, loader),
+        })
+    }
+
+    /// The schema that the document at `path` names for itself: the DTD of its doctype if that
+    /// declares elements, and else the local files of its `xsi:schemaLocation` and
+    /// `xsi:noNamespaceSchemaLocation`. [Further schemas](Options::with_further_schema) go before
+    /// both. The document is streamed once for its hints; the rest costs as [`Schema::parse`].
+    ///
+    /// ```no_run
+    /// use xml_schemas::Schema;
+    ///
+    /// let context = Default::default();
+    /// let schema = Schema::of_document("order.xml", &Default::default(), &context)?;
+    /// let violations = schema.validate("order.xml", std::fs::File::open("order.xml")?, &context)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the document cannot be read or names no schema, and as [`Schema::parse`].
+    pub fn of_document(
+        path: impl AsRef<Path>,
+        options: &Options,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let name = &*path.to_string_lossy();
+        let resolver = options.files_of_document(name, context);
+        let reading = xml::Options::new(context).with_resolver(&resolver);
+        let doctype = OwnDoctype::read(name, files::open(path)?, &reading);
+        let has_further = !options.further_schemas.is_empty();
+        let hints = if !has_further && doctype.as_ref().is_ok_and(OwnDoctype::declares_elements) {
+            Ok(Vec::new())
+        } else {
+            read_hints(name, files::open(path)?, &reading.with_external_subset_if_available())
+        };
+        let hints = match hints {
+            // A document with a doctype need not be namespace-well-formed.
+            Err(_) if !has_further && doctype.is_ok() => Vec::new(),
+            hints => hints?,
+        };
+        if hints.is_empty() && !has_further {
+            let doctype = doctype?;
+            let load = |loader: &mut Loader<'_>| doctype.clone().load(loader);
+            let mut schema = Self::build(name, Kind::Doctype, options, context, load)?;
+            Arc::make_mut(&mut schema.0).referenced_files = resolver.paths_read();
+            return Ok(schema);
+        }
+        Self::build(name, Kind::Xsd, options, context, |loader| {
+            let mut starts = options.read_further_schemas(loader)?;
+            starts.extend(hints.iter().cloned().map(Start::Hint));
+            xsd::load(starts, None, loader)
+        })
+    }
+
+    /// Runs the reader `load` for the file called `name`, and keeps its messages to what may be shown.
+    fn build(
+        name: &str,
+        kind: Kind,
+        options: &Options,
+        context: &Context,
+        load: impl Fn(&mut Loader<'_>) -> Result<(Edtd, Box<dyn Format>), Error>,
+    ) -> Result<Self, Error> {
         let catalogs = Arc::new(Catalogs::new(options.catalogs.clone()));
         let mut files = Files::new(name, catalogs.clone(), &options.allowed, context);
         // A doctype is part of a document, and may read no more than that.
@@ -255,18 +375,11 @@ impl Schema {
             warnings: Vec::new(),
             notes: Vec::new(),
         };
-        let mut load = || match kind {
-            Kind::Dtd => dtd::load(name, bytes, &mut loader),
-            Kind::Doctype => dtd::load_doctype(name, bytes, &mut loader),
-            Kind::Xsd => xsd::load(name, bytes, &mut loader),
-            Kind::RelaxNg => relaxng::load(name, bytes, Syntax::Xml, &mut loader),
-            Kind::RelaxNgCompact => relaxng::load(name, bytes, Syntax::Compact, &mut loader),
-        };
-        let (edtd, format) = match load() {
+        let (edtd, format) = match load(&mut loader) {
             Ok(loaded) => loaded,
             Err(error) => {
                 // A second reading only serves to find all missing files, so its result is of no use.
-                let error = files.all_missing(error, || drop(load()));
+                let error = files.all_missing(error, || drop(load(&mut loader)));
                 return Err(files.censor(error));
             }
         };
@@ -274,7 +387,7 @@ impl Schema {
         let warnings = warnings.into_iter().map(|warning| files.censor_warning(warning)).collect();
         let allowed = options.allowed.clone();
         Ok(Self(Arc::new(Loaded {
-            kind,
+            kind: if kind == Kind::Wsdl { Kind::Xsd } else { kind },
             edtd,
             format: format.into(),
             has_only_needed_types: false,
@@ -286,7 +399,7 @@ impl Schema {
         })))
     }
 
-    /// The language that it was written in.
+    /// The language that it was written in. That of the schemas in a WSDL is [`Kind::Xsd`].
     pub fn kind(&self) -> Kind {
         self.0.kind
     }
@@ -446,7 +559,7 @@ impl Schema {
         mut visit: impl FnMut(xml::Event<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let files = self.files_of_document(name, context);
-        let options = xml::Options::new(context).with_resolver(&files).with_external_subset(false);
+        let options = self.document_options(&files, context);
         let mut options = options.with_namespaces(!self.kind().is_dtd());
         if let Some(declarations) = self.format().declarations() {
             options = options.with_fallback(declarations);
@@ -456,6 +569,13 @@ impl Schema {
             visit(event)?;
         }
         Ok(())
+    }
+
+    /// A DTD takes the place of the external subset of a document. Under any other schema that
+    /// subset supplies entities and defaults, if it is a local file that may be read.
+    fn document_options<'f>(&self, files: &'f Files, context: &Context) -> xml::Options<'f> {
+        let options = xml::Options::for_document(files, context);
+        if self.kind().is_dtd() { options } else { options.with_external_subset_if_available() }
     }
 
     /// What finds the entities of the document called `name`.
@@ -525,7 +645,7 @@ impl Schema {
         context: &Context,
     ) -> Result<Vec<Violation>, Error> {
         let files = self.files_of_document(name, context);
-        let options = xml::Options::new(context).with_resolver(&files).with_external_subset(false);
+        let options = self.document_options(&files, context);
         let mut report = Report::default();
         self.format().validate(name, &mut input, options, context, &mut report)?;
         Ok(report.into_violations())

@@ -23,18 +23,31 @@ use crate::runtime::{Failure, Result, Session, Status};
 #[command(after_help = "\
 Examples:
   sylva validate pom.xsd pom.xml modules/*/pom.xml
-  sylva validate page.xml                      (against its own doctype)
+  sylva validate page.xml                      (against its own doctype or xsi:schemaLocation)
+  sylva validate envelope.xsd --schema service.wsdl request.xml
   echo 'a(a(a), a(a))' | sylva validate parity.edtd -
 
 The exit status is 1 if a document is invalid, and 2 if one is unreadable or not well-formed.")]
 pub(crate) struct Args {
-    /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; - for stdin
+    /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, .wsdl, or an .xml that names its own; - for stdin
     schema: PathBuf,
     /// XML documents, .tree files or compressed forests; - for stdin
     #[arg(value_name = "DOC")]
     documents: Vec<PathBuf>,
+    /// A further XSD or WSDL, for what wildcards admit
+    #[arg(long = "schema", value_name = "FILE")]
+    further_schemas: Vec<PathBuf>,
     #[command(flatten)]
     read: ReadArgs,
+}
+
+/// What is checked against what.
+struct Job<'a> {
+    /// The schema of the first document, and usually of all.
+    language: Language,
+    documents: Vec<&'a Path>,
+    /// Whether each document names its own schema.
+    is_own_schema_each: bool,
 }
 
 /// A violation of the schema.
@@ -46,15 +59,17 @@ struct Finding {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let documents = self.documents()?;
-        let language = self.read.load(&self.schema, session)?;
-        // A specification is refused once, and not for each document.
-        language.edtd("validate")?;
+        let Job { language, documents, is_own_schema_each } = self.job(session)?;
         let worst = Mutex::new(Status::Yes);
         let numbers = 0..documents.len() as u64;
         let printed = print_in_order(session, "validating", numbers, |number, out| {
-            let path = &documents[number as usize];
-            let findings = self.check(&language, path, session);
+            let path = documents[number as usize];
+            let findings = if is_own_schema_each && number > 0 {
+                let own = self.read.load_of_document(path, &self.further_schemas, session);
+                own.and_then(|own| self.check(&own, path, session))
+            } else {
+                self.check(&language, path, session)
+            };
             let status = match &findings {
                 Ok(findings) if findings.is_empty() => Status::Yes,
                 Ok(_) => Status::No,
@@ -70,15 +85,33 @@ impl Args {
         worst.after(printed)
     }
 
-    /// The documents that are named. An XML file alone is checked against its own doctype.
-    fn documents(&self) -> Result<&[PathBuf]> {
-        if !self.documents.is_empty() {
-            Ok(&self.documents)
-        } else if Kind::of(&self.schema) == Some(Kind::Xml) {
-            Ok(std::slice::from_ref(&self.schema))
-        } else {
-            Err(Failure::input("name the documents after the schema"))
+    fn job(&self, session: &Session) -> Result<Job<'_>> {
+        let first = &*self.schema;
+        let mut documents: Vec<&Path> = self.documents.iter().map(PathBuf::as_path).collect();
+        let is_xml = self.read.language_kind(first) == Some(Kind::Xml);
+        // A pipe cannot be read once for its schema and again to be validated.
+        if is_xml && first.is_file() {
+            let language = self.read.load_of_document(first, &self.further_schemas, session)?;
+            // A doctype is the schema for the documents after it. Hints are only about their own.
+            let is_own_schema_each = is_xsd(&language);
+            if is_own_schema_each || documents.is_empty() {
+                documents.insert(0, first);
+            }
+            return Ok(Job { language, documents, is_own_schema_each });
         }
+        if documents.is_empty() {
+            if Kind::of(first) != Some(Kind::Xml) {
+                return Err(Failure::input("name the documents after the schema"));
+            }
+            documents.push(first);
+        }
+        let language = self.read.load_with(first, &self.further_schemas, session)?;
+        // A specification is refused once, and not for each document.
+        language.edtd("validate")?;
+        if !self.further_schemas.is_empty() && !is_xsd(&language) {
+            return Err(Failure::input("further schemas can join only an XSD or a WSDL"));
+        }
+        Ok(Job { language, documents, is_own_schema_each: false })
     }
 
     fn check(&self, language: &Language, path: &Path, session: &Session) -> Result<Vec<Finding>> {
@@ -126,6 +159,10 @@ impl Args {
             None => Ok(Vec::new()),
         }
     }
+}
+
+fn is_xsd(language: &Language) -> bool {
+    matches!(language, Language::Xml(schema) if schema.kind() == xml_schemas::Kind::Xsd)
 }
 
 /// Whether the first visible character is `<`, after any byte order mark and white space.

@@ -12,6 +12,7 @@ pub(crate) enum Kind {
     Xsd,
     Rng,
     Rnc,
+    Wsdl,
     Spec,
     Cfg,
     #[value(alias = "tmb")]

@@ -15,7 +15,7 @@ use crate::runtime::{Failure, Result, Session};
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Reading the schema")]
 pub(crate) struct ReadArgs {
-    /// The root element, as a local name or {uri}name [default: every root that is allowed]
+    /// The root element, as a local name or {uri}name; in a WSDL also an operation, for its request [default: every root that is allowed]
     #[arg(long, value_name = "NAME")]
     root: Option<String>,
     /// The kind of the file [default: by its extension]
@@ -28,6 +28,16 @@ pub(crate) struct ReadArgs {
 impl ReadArgs {
     /// Reads the language in `path`, and prints its reader's warnings.
     pub(crate) fn load(&self, path: &Path, session: &Session) -> Result<Language> {
+        self.load_with(path, &[], session)
+    }
+
+    /// As [`Self::load`], with `further` schemas that join an XML schema.
+    pub(crate) fn load_with(
+        &self,
+        path: &Path,
+        further: &[PathBuf],
+        session: &Session,
+    ) -> Result<Language> {
         let context = &session.context;
         let input = Input::open(path)?;
         match self.language_kind(path) {
@@ -44,15 +54,17 @@ impl ReadArgs {
             Some(Kind::Edtd) => self.rooted(Edtd::parse(&input.source(context)?, context)?),
             Some(Kind::Timbuk) => self.rooted(read_timbuk(input, session)?.to_edtd()),
             Some(Kind::Json | Kind::Dot | Kind::Txt) => self.generated(input, session),
-            Some(Kind::Dtd) => self.xml_schema(input, xml_schemas::Kind::Dtd, session),
-            Some(Kind::Xml) => self.xml_schema(input, xml_schemas::Kind::Doctype, session),
-            Some(Kind::Xsd) => self.xml_schema(input, xml_schemas::Kind::Xsd, session),
-            Some(Kind::Rng) => self.xml_schema(input, xml_schemas::Kind::RelaxNg, session),
-            Some(Kind::Rnc) => self.xml_schema(input, xml_schemas::Kind::RelaxNgCompact, session),
+            Some(Kind::Dtd) => self.xml_schema(input, xml_schemas::Kind::Dtd, further, session),
+            Some(Kind::Xml) => self.xml_schema(input, xml_schemas::Kind::Doctype, further, session),
+            Some(Kind::Xsd) => self.xml_schema(input, xml_schemas::Kind::Xsd, further, session),
+            Some(Kind::Wsdl) => self.xml_schema(input, xml_schemas::Kind::Wsdl, further, session),
+            Some(Kind::Rng) => self.xml_schema(input, xml_schemas::Kind::RelaxNg, further, session),
+            Some(Kind::Rnc) => {
+                self.xml_schema(input, xml_schemas::Kind::RelaxNgCompact, further, session)
+            }
             _ => {
                 let message = format!("cannot tell what kind of schema {} is", input.name);
-                let help =
-                    "name it with --from edtd, dtd, xsd, rng, rnc, timbuk, json, spec, cfg or xml";
+                let help = "name it with --from edtd, dtd, xsd, rng, rnc, wsdl, timbuk, json, spec, cfg or xml";
                 Err(Failure::input(message).with_help(help))
             }
         }
@@ -79,7 +91,7 @@ impl ReadArgs {
     }
 
     /// `--from xml` is about the documents, unless nothing else says what the schema is.
-    fn language_kind(&self, path: &Path) -> Option<Kind> {
+    pub(crate) fn language_kind(&self, path: &Path) -> Option<Kind> {
         let named = self.from.iter().copied().rfind(|kind| !kind.is_document());
         named.or_else(|| Kind::of(path)).or_else(|| self.from.last().copied())
     }
@@ -112,21 +124,35 @@ impl ReadArgs {
         &self,
         mut input: Input,
         kind: xml_schemas::Kind,
+        further: &[PathBuf],
         session: &Session,
     ) -> Result<Language> {
         let bytes = input.bytes(&session.context)?;
+        let options = self.schema_options(further)?;
+        let schema = Schema::parse(&input.name, &bytes, kind, &options, &session.context)?;
+        Ok(announced(schema, session))
+    }
+
+    /// Reads the schema that the document in `path` names for itself, with the `further` ones.
+    pub(crate) fn load_of_document(
+        &self,
+        path: &Path,
+        further: &[PathBuf],
+        session: &Session,
+    ) -> Result<Language> {
+        let schema = Schema::of_document(path, &self.schema_options(further)?, &session.context)?;
+        Ok(announced(schema, session))
+    }
+
+    fn schema_options(&self, further: &[PathBuf]) -> Result<xml_schemas::Options> {
         let mut options = self.files.options()?;
         if let Some(root) = &self.root {
             options = options.with_root(root);
         }
-        let schema = Schema::parse(&input.name, &bytes, kind, &options, &session.context)?;
-        for warning in schema.warnings() {
-            session.warn_of(warning);
+        for path in further {
+            options = options.with_further_schema(path);
         }
-        for path in schema.referenced_files().iter() {
-            Input::protect(path);
-        }
-        Ok(Language::Xml(schema))
+        Ok(options)
     }
 }
 
@@ -139,9 +165,20 @@ fn read_timbuk(input: Input, session: &Session) -> Result<RankedAutomaton> {
     Ok(automaton)
 }
 
+/// Prints the warnings of `schema`, and keeps its files from being overwritten.
+fn announced(schema: Schema, session: &Session) -> Language {
+    for warning in schema.warnings() {
+        session.warn_of(warning);
+    }
+    for path in schema.referenced_files() {
+        Input::protect(path);
+    }
+    Language::Xml(schema)
+}
+
 #[derive(Debug, clap::Args)]
 pub(crate) struct LanguageArgs {
-    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, .timbuk, or an .xml with a doctype), a .spec, a .cfg, or a .json from generate; - for stdin
+    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, .wsdl, .timbuk, or an .xml with a doctype), a .spec, a .cfg, or a .json from generate; - for stdin
     #[arg(value_name = "LANG", required_unless_present = "regex")]
     pub(crate) path: Option<PathBuf>,
     /// The words of a regular expression over characters, in place of LANG

@@ -17,6 +17,7 @@ mod querying;
 mod safety;
 mod sampling;
 mod sharing;
+mod validating;
 mod values;
 
 use std::fs;

@@ -22,7 +22,7 @@ pub(super) fn language(schema: &Schema) -> Kind {
     match schema.kind() {
         Kind::Dtd | Kind::Doctype => Kind::Dtd,
         Kind::RelaxNg | Kind::RelaxNgCompact => Kind::RelaxNg,
-        Kind::Xsd => Kind::Xsd,
+        Kind::Xsd | Kind::Wsdl => Kind::Xsd,
     }
 }
 

@@ -35,6 +35,9 @@ pub(super) fn declarations(dtd: &Declarations) -> Vec<InputError> {
         warnings: Vec::new(),
     };
     checker.check_notations();
+    for place in dtd.misnested() {
+        checker.warn(place, "this ends in another parameter entity than it starts in".into());
+    }
     for element in dtd.elements() {
         checker.check_content(element);
         checker.check_attributes(element);

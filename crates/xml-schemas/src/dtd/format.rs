@@ -10,7 +10,7 @@ use super::lower::lower;
 use super::schema::Dtd;
 use super::{model, validate, write};
 use crate::compare::model::FormId;
-use crate::format::{ElementFiller, Format, Loader, ModelTarget};
+use crate::format::{self, ElementFiller, Format, Loader, ModelTarget};
 use crate::shape::Shape;
 use crate::validate::{Report, ViolationKind};
 use crate::write::Vocabulary;
@@ -23,7 +23,8 @@ pub(crate) fn load(
 ) -> Result<(Edtd, Box<dyn Format>), Error> {
     let options = loader.xml_options().with_namespaces(false);
     let declarations = Declarations::parse(name, bytes, &options)?;
-    let dtd = lower(name, declarations, None, loader)?;
+    let root = choose_root(name, &declarations, loader.root)?;
+    let dtd = lower(declarations, root.as_deref(), loader)?;
     Ok((dtd.edtd.clone(), Box::new(dtd)))
 }
 
@@ -33,19 +34,72 @@ pub(crate) fn load_doctype(
     bytes: &[u8],
     loader: &mut Loader<'_>,
 ) -> Result<(Edtd, Box<dyn Format>), Error> {
-    let mut reader = Reader::new(name, bytes, &loader.xml_options().with_namespaces(false));
-    while let Some(event) = reader.next_event()? {
-        // No doctype can follow the start of the root.
-        if matches!(event, Event::Doctype(_) | Event::Start(_)) {
-            break;
-        }
+    let mut doctype = OwnDoctype::read(name, bytes, &loader.xml_options())?;
+    let asked = loader.root.unwrap_or(&doctype.root);
+    if let Some(root) = choose_root(name, &doctype.declarations, Some(asked))? {
+        doctype.root = root;
     }
-    let Some(doctype) = reader.doctype() else {
-        let error = InputError::new("this document has no doctype, so it is no schema");
-        return Err(error.at(reader.location()).into());
-    };
-    let dtd = lower(name, reader.declarations().clone(), Some(&doctype.root), loader)?;
-    Ok((dtd.edtd.clone(), Box::new(dtd)))
+    doctype.load(loader)
+}
+
+/// The name of the root that is `asked` for, if one is. It is an error if the DTD in the file called
+/// `name` lacks that element, or has none at all.
+fn choose_root(
+    name: &str,
+    declarations: &Declarations,
+    asked: Option<&str>,
+) -> Result<Option<String>, InputError> {
+    let elements = declarations.elements();
+    if elements.is_empty() {
+        return Err(InputError::new(format!("{name} declares no element")));
+    }
+    let Some(asked) = asked else { return Ok(None) };
+    let root = format::choose_root(asked, elements.iter().map(|element| &*element.name))?;
+    Ok(Some(root.to_owned()))
+}
+
+/// What the doctype of a document declares, in both its subsets.
+#[derive(Clone)]
+pub(crate) struct OwnDoctype {
+    root: String,
+    declarations: Declarations,
+}
+
+impl OwnDoctype {
+    /// Reads no further than the start of the root. It is an error if there is no doctype.
+    pub(crate) fn read<'r>(
+        name: &str,
+        input: impl Read + 'r,
+        options: &xml::Options<'r>,
+    ) -> Result<Self, Error> {
+        let mut reader = Reader::new(name, input, &options.clone().with_namespaces(false));
+        while let Some(event) = reader.next_event()? {
+            // No doctype can follow the start of the root.
+            if matches!(event, Event::Doctype(_) | Event::Start(_)) {
+                break;
+            }
+        }
+        let Some(doctype) = reader.doctype() else {
+            let error = InputError::new("this document has no doctype, so it is no schema");
+            return Err(error.at(reader.location()).into());
+        };
+        Ok(Self { root: doctype.root.to_string(), declarations: reader.declarations().clone() })
+    }
+
+    /// Whether it is meant as a schema, and not only for its entities.
+    pub(crate) fn declares_elements(&self) -> bool {
+        !self.declarations.elements().is_empty()
+    }
+
+    /// Its DTD. If that does not declare the root, it has no valid document.
+    pub(crate) fn load(self, loader: &mut Loader<'_>) -> Result<(Edtd, Box<dyn Format>), Error> {
+        let root = match loader.root {
+            Some(_) => choose_root("the doctype", &self.declarations, loader.root)?,
+            None => Some(self.root),
+        };
+        let dtd = Dtd { is_doctype: true, ..lower(self.declarations, root.as_deref(), loader)? };
+        Ok((dtd.edtd.clone(), Box::new(dtd)))
+    }
 }
 
 impl Format for Dtd {

@@ -11,18 +11,13 @@ use super::schema::Dtd;
 use crate::format::Loader;
 use crate::shape::{Shape, Text};
 
-/// The DTD of the file called `name`. Its root is the one that the user chose, or else
-/// `doctype_root`; without either, every element may be the root.
+/// The DTD of these `declarations`. Without a `root`, every element may be the root.
 pub(super) fn lower(
-    name: &str,
     declarations: Declarations,
-    doctype_root: Option<&str>,
+    root: Option<&str>,
     loader: &mut Loader<'_>,
 ) -> Result<Dtd, Error> {
     let elements = declarations.elements();
-    if elements.is_empty() {
-        return Err(InputError::new(format!("{name} declares no element")).into());
-    }
     let mut builder = EdtdBuilder::new();
     let types = Types::declare(elements, &mut builder)?;
     // All elements that are declared `ANY` share one model, which is as large as the DTD.
@@ -56,13 +51,12 @@ pub(super) fn lower(
     }
     loader.warnings.extend(checks::declarations(&declarations));
 
-    let root = choose_root(elements, doctype_root, loader)?;
     for (index, element) in elements.iter().enumerate() {
         if root.is_none_or(|root| root == &*element.name) {
             builder.add_start(TypeId::new(index));
         }
     }
-    Ok(Dtd { edtd: builder.build(), declarations, shapes })
+    Ok(Dtd { edtd: builder.build(), declarations, is_doctype: false, shapes })
 }
 
 fn text_of(content: &Content) -> Text {
@@ -71,17 +65,6 @@ fn text_of(content: &Content) -> Text {
         Content::Any | Content::Mixed(_) => Text::Mixed,
         Content::Children(_) => Text::Blank,
     }
-}
-
-/// The root that the user asked for, or else the one that the doctype names.
-fn choose_root<'d>(
-    elements: &'d [ElementDecl],
-    doctype_root: Option<&str>,
-    loader: &Loader<'_>,
-) -> Result<Option<&'d str>, InputError> {
-    let root = loader.root.or(doctype_root);
-    let with_root = Loader { root, warnings: Vec::new(), notes: Vec::new(), ..*loader };
-    with_root.choose_root(elements.iter().map(|element| &*element.name))
 }
 
 /// The type of each declared element, by its name.

@@ -12,10 +12,11 @@ mod model;
 mod namespaces;
 mod prefixes;
 mod schema;
+mod standalone;
 mod validate;
 mod write;
 
 use attributes::SimpleTypes;
-pub(crate) use format::{load, load_doctype};
+pub(crate) use format::{OwnDoctype, load, load_doctype};
 pub(crate) use namespaces::DtdNamespaces;
 use schema::Dtd;

@@ -9,6 +9,8 @@ use crate::shape::Shape;
 #[derive(Debug)]
 pub(super) struct Dtd {
     pub(super) declarations: Declarations,
+    /// Whether it is a document's doctype, and not a file that the user chose for any document.
+    pub(super) is_doctype: bool,
     pub(super) edtd: Edtd,
     /// By type.
     pub(super) shapes: Vec<Shape>,

@@ -10,8 +10,10 @@ use tree_core::xml::{EndTag, Event, Reader, StartTag, TextKind};
 use tree_core::{Context, Error};
 
 use super::schema::Dtd;
+use super::standalone;
 use crate::shape::Text;
-use crate::validate::{ContentStack, Ids, Report, Step};
+use crate::validate::{ContentStack, Ids, Report, Step, ViolationKind};
+use crate::values::WhiteSpace;
 
 struct OpenElement {
     /// `None` if the element is not declared.
@@ -27,6 +29,8 @@ struct Validator<'a> {
     contents: ContentStack<'a, TypeId>,
     /// The root that the document's own doctype names.
     doctype_root: Option<Arc<str>>,
+    /// Whether the document says that it needs none of its doctype's external declarations.
+    is_standalone: bool,
     ids: Ids,
     report: &'a mut Report,
 }
@@ -43,6 +47,7 @@ pub(super) fn run(
         open: Vec::new(),
         contents: ContentStack::new(context),
         doctype_root: None,
+        is_standalone: false,
         ids: Ids::default(),
         report,
     };
@@ -55,13 +60,20 @@ pub(super) fn run(
             Event::Text(text) => {
                 // White space in a CDATA section or a character reference counts as text.
                 let is_ignorable = text.kind() == TextKind::Plain && text.is_whitespace();
-                stray = validator.check_text(text.as_str(), is_ignorable);
+                let kind = if is_ignorable { Filler::WhiteSpace } else { Filler::Text };
+                stray = validator.check_text(text.as_str(), kind);
             }
             // An `EMPTY` element may not even have these.
             Event::Comment(text) | Event::Instruction { target: text, .. } => {
-                stray = validator.check_text(text, true);
+                stray = validator.check_text(text, Filler::Markup);
             }
-            Event::Doctype(doctype) => validator.doctype_root = Some(doctype.root.clone()),
+            Event::Doctype(doctype) => {
+                validator.doctype_root = Some(doctype.root.clone());
+                if dtd.is_doctype {
+                    validator.is_standalone = reader.is_standalone();
+                    validator.check_nesting();
+                }
+            }
             _ => {}
         }
         if let Some(StrayText { text, expected }) = stray {
@@ -75,6 +87,16 @@ pub(super) fn run(
     Ok(())
 }
 
+/// What stands between the tags of a document.
+#[derive(Clone, Copy)]
+enum Filler {
+    Text,
+    /// White space that is written as itself.
+    WhiteSpace,
+    /// A comment or an instruction.
+    Markup,
+}
+
 /// Text that its element may not have.
 struct StrayText {
     text: String,
@@ -86,6 +108,14 @@ fn quoted_name(dtd: &Dtd, ty: TypeId) -> String {
 }
 
 impl Validator<'_> {
+    /// The doctype is part of the document, so the document is invalid if it splits its markup.
+    fn check_nesting(&mut self) {
+        for place in self.dtd.declarations.misnested() {
+            let found = "markup that ends in another parameter entity than it starts in";
+            self.report.add(ViolationKind::Structure, place.location(), found, "both ends in one");
+        }
+    }
+
     fn start(&mut self, tag: StartTag<'_>) -> Result<(), Error> {
         let dtd = self.dtd;
         let ty = dtd.edtd.type_named(tag.name().qualified());
@@ -106,13 +136,18 @@ impl Validator<'_> {
         {
             self.contents.open(dtd.edtd.content_id(ty).index(), regex)?;
             self.check_attributes(ty, tag);
+            if self.is_standalone {
+                standalone::check_attributes(tag, &dtd.declarations, self.report);
+            }
         }
         Ok(())
     }
 
     fn check_root(&mut self, tag: StartTag<'_>, ty: Option<TypeId>) {
         let roots = self.dtd.edtd.starts();
-        if ty.is_none_or(|ty| !roots.contains(&ty)) {
+        if roots.is_empty() {
+            self.report.misplaced(tag, vec!["a root that the doctype names and declares".into()]);
+        } else if ty.is_none_or(|ty| !roots.contains(&ty)) {
             let expected = roots.iter().map(|&root| quoted_name(self.dtd, root)).collect();
             self.report.misplaced(tag, expected);
         } else if let Some(root) = self.doctype_root.as_deref()
@@ -129,13 +164,18 @@ impl Validator<'_> {
         }
     }
 
-    /// The first `text` in the open element that it may not have. Text that `is_ignorable` may
-    /// stand between children.
-    fn check_text(&mut self, text: &str, is_ignorable: bool) -> Option<StrayText> {
+    /// The first `text` in the open element that it may not have.
+    fn check_text(&mut self, text: &str, kind: Filler) -> Option<StrayText> {
         let open = self.open.last_mut()?;
-        let expected = match self.dtd.shapes[open.ty?.index()].text {
-            Text::Empty => "an empty element",
-            Text::Blank if !is_ignorable => "only elements",
+        let index = open.ty?.index();
+        let expected = match (&self.dtd.shapes[index].text, kind) {
+            (Text::Empty, _) => "an empty element",
+            (Text::Blank, Filler::Text) => "only elements",
+            (Text::Blank, Filler::WhiteSpace)
+                if self.is_standalone && self.dtd.declarations.elements()[index].is_external =>
+            {
+                "none, as the document is standalone and this element is declared externally"
+            }
             _ => return None,
         };
         if open.has_stray_text {
@@ -159,7 +199,15 @@ impl Validator<'_> {
             if simple.accepts_anything() || (attribute.is_defaulted() && simple.role().is_none()) {
                 continue;
             }
-            self.ids.check(simple, name, attribute.value(), &(), &|| tag.location(), self.report);
+            let text = attribute.value();
+            // The reader has normalised the value, so these come from character references. To a
+            // DTD they are no separators, as they are to the simple types of XSD.
+            if simple.white_space == WhiteSpace::Collapse && text.contains(['\t', '\n', '\r']) {
+                let cause = "only spaces may stand between or around its tokens";
+                self.report.bad_value(tag.location(), name, text, cause);
+                continue;
+            }
+            self.ids.check(simple, name, text, &(), &|| tag.location(), self.report);
         }
         for declared in all_declared.iter() {
             if declared.is_required && tag.attribute("", &declared.name).is_none() {

@@ -1,8 +1,9 @@
 //! OASIS XML Catalogs 1.1, which map public and system identifiers and URIs to local files.
 //!
-//! A look-up goes through the catalogs in order, each before those that it names as next. The first
-//! one with a matching entry decides: it gives a file, or delegates to other catalogs, and then only
-//! those count. A catalog file is read when a look-up first reaches it.
+//! A look-up goes through the catalogs in order, each before those that it names as next, and asks
+//! each for the system identifier and then for the public one. The first matching entry decides: it
+//! gives a file, or delegates to other catalogs, and then only those and that identifier count
+//! (7.1.2 and 7.2.2). A catalog file is read when a look-up first reaches it.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -10,18 +11,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use tree_core::xml::{Document, Element, Options};
 use tree_core::{Context, Error, HashMap, HashSet, InputError};
 
+use super::identifier::{Key, Query, normalize};
 use super::location::{self, join, local_path, unescape};
 use crate::names::XML;
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
-
-/// What is looked up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Key {
-    Public,
-    System,
-    Uri,
-}
 
 /// How an entry matches, in order of precedence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +48,29 @@ struct Entry {
     pattern: String,
     target: String,
     base: String,
+    /// Whether it counts as a public entry only where there is no system identifier.
+    prefers_system: bool,
+}
+
+/// What an element of a catalog hands down to those in it.
+#[derive(Clone)]
+struct Scope {
+    base: String,
+    prefers_system: bool,
+}
+
+impl Scope {
+    /// Applies the `xml:base` and the `prefer` of `element`.
+    fn enter(&mut self, element: Element<'_>) {
+        if let Some(own) = element.attribute_in(XML, "base") {
+            self.base = join(&self.base, own);
+        }
+        match element.attribute("prefer") {
+            Some("system") => self.prefers_system = true,
+            Some("public") => self.prefers_system = false,
+            _ => {}
+        }
+    }
 }
 
 /// One catalog file. `next` has the files of its `nextCatalog` entries.
@@ -74,25 +91,37 @@ impl Catalog {
             return Err(InputError::new(message).at(document.root().location()).into());
         }
         let mut catalog = Self::default();
-        let mut pending = vec![(document.root(), name.into_owned())];
-        while let Some((element, base)) = pending.pop() {
-            let base = match element.attribute_in(XML, "base") {
-                Some(own) => join(&base, own),
-                None => base,
-            };
+        let outermost = Scope { base: name.into_owned(), prefers_system: false };
+        let mut pending = vec![(document.root(), outermost)];
+        while let Some((element, mut scope)) = pending.pop() {
+            scope.enter(element);
             let children: Vec<_> =
                 element.children().filter(|child| child.name().namespace() == NAMESPACE).collect();
             for child in children.into_iter().rev() {
-                pending.push((child, base.clone()));
+                pending.push((child, scope.clone()));
             }
             if element.name().local() == "nextCatalog" {
-                let location = element.attribute("catalog").map(|next| join(&base, next));
+                let location = element.attribute("catalog").map(|next| join(&scope.base, next));
                 catalog.next.extend(location.as_deref().and_then(local_path));
             } else {
-                catalog.entries.extend(Entry::read(element, base));
+                catalog.entries.extend(Entry::read(element, scope));
             }
         }
         Ok(catalog)
+    }
+
+    /// The first identifier of `query` that some entries match, with those entries, best first.
+    fn first_match(&self, query: &Query) -> Option<(Key, String, Vec<&Entry>)> {
+        for (key, id) in &query.0 {
+            let mut found = self.matches(*key, id);
+            if *key == Key::Public && query.has_system_id() {
+                found.retain(|entry| !entry.prefers_system);
+            }
+            if !found.is_empty() {
+                return Some((*key, id.clone(), found));
+            }
+        }
+        None
     }
 
     /// The entries that match, best first.
@@ -109,14 +138,6 @@ impl Catalog {
     }
 }
 
-/// The form in which identifiers are compared.
-fn normalize(key: Key, id: &str) -> String {
-    match key {
-        Key::Public => crate::values::WhiteSpace::Collapse.apply(id).into(),
-        Key::System | Key::Uri => id.replace(' ', "%20"),
-    }
-}
-
 /// The local file that a catalog gives for an identifier.
 #[derive(Debug)]
 pub(super) struct Mapped {
@@ -127,13 +148,14 @@ pub(super) struct Mapped {
 
 impl Entry {
     /// `None` if `element` is no entry, or lacks an attribute. The standard has such ignored.
-    fn read(element: Element<'_>, base: String) -> Option<Self> {
+    fn read(element: Element<'_>, scope: Scope) -> Option<Self> {
         let kind = element.name().local();
         let &(_, key, rule, pattern_attribute, target_attribute) =
             KINDS.iter().find(|(name, ..)| *name == kind)?;
         let pattern = normalize(key, element.attribute(pattern_attribute)?);
         let target = element.attribute(target_attribute)?.to_owned();
-        Some(Self { key, rule, pattern, target, base })
+        let Scope { base, prefers_system } = scope;
+        Some(Self { key, rule, pattern, target, base, prefers_system })
     }
 
     /// Where this entry, which does not delegate, leads for an `id` that it matches; `None` if that
@@ -184,29 +206,29 @@ impl Catalogs {
         Self { roots, loaded: Mutex::default() }
     }
 
-    /// Where the catalogs say that `id` is, unless that is remote.
+    /// Where the catalogs say that the resource is, unless that is remote.
     pub(super) fn look_up(
         &self,
-        key: Key,
-        id: &str,
+        mut query: Query,
         context: &Context,
     ) -> Result<Option<Mapped>, Error> {
-        let id = normalize(key, id);
         let mut pending: Vec<_> = self.roots.iter().rev().cloned().collect();
         let mut seen = HashSet::default();
         while let Some(path) = pending.pop() {
-            if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+            // Delegation drops identifiers, after which a catalog may have another answer.
+            let file = path.canonicalize().unwrap_or_else(|_| path.clone());
+            if !seen.insert((file, query.0.len())) {
                 continue;
             }
             let catalog = self.load(&path, context)?;
-            let found = catalog.matches(key, &id);
-            let Some(best) = found.first() else {
+            let Some((key, id, found)) = catalog.first_match(&query) else {
                 pending.extend(catalog.next.iter().rev().cloned());
                 continue;
             };
-            if best.rule != Rule::Delegate {
-                return Ok(best.apply(&id));
+            if found[0].rule != Rule::Delegate {
+                return Ok(found[0].apply(&id));
             }
+            query = Query(vec![(key, id)]);
             let path = |entry: &&Entry| local_path(&join(&entry.base, &entry.target));
             pending = found.iter().rev().filter_map(path).collect();
         }

@@ -1,4 +1,4 @@
-//! Reads one file whole.
+//! Opens and reads single files.
 
 use std::io::Read;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::path::Path;
 use tree_core::{Context, Error, InputError, Limit};
 
 /// A file that was read.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct File {
     /// What messages call it, and the base of its own references.
     pub(crate) name: String,
@@ -37,4 +37,9 @@ pub(super) fn read_plain(path: &Path, context: &Context) -> Result<File, Error> 
 pub(crate) fn read(path: &Path) -> Result<File, Error> {
     let bytes = std::fs::read(path).map_err(|cause| unreadable(path, &cause))?;
     Ok(File { name: path.to_string_lossy().into_owned(), bytes })
+}
+
+/// Opens a file that the user named, to stream it.
+pub(crate) fn open(path: &Path) -> Result<std::fs::File, Error> {
+    Ok(std::fs::File::open(path).map_err(|cause| unreadable(path, &cause))?)
 }

@@ -6,7 +6,7 @@ use tree_core::xml::{self, Event, Reader};
 use tree_core::{Context, HashSet, InputError, Location};
 
 use super::root_tag::RootTag;
-use crate::names::{RELAX_NG, XSD};
+use crate::names::{RELAX_NG, WSDL, XSD};
 
 /// The elements that can be the root of a RELAX NG file.
 const PATTERNS: [&str; 19] = [
@@ -37,6 +37,8 @@ pub(crate) enum Language {
     /// Any external entity counts as this, since no other kind can be recognised.
     Dtd,
     Xsd,
+    /// A WSDL file, or a schema, which one may import in the same way.
+    Wsdl,
     /// In either syntax.
     RelaxNg,
 }
@@ -46,6 +48,7 @@ impl Language {
         match self {
             Self::Dtd => "a DTD module",
             Self::Xsd => "an XML Schema",
+            Self::Wsdl => "a WSDL file",
             Self::RelaxNg => "a RELAX NG schema",
         }
     }
@@ -55,6 +58,10 @@ impl Language {
         match self {
             Self::Dtd => starts_as_dtd(&ascii_of(bytes)),
             Self::Xsd => has_root_in(XSD, &["schema"], bytes, context),
+            Self::Wsdl => {
+                has_root_in(WSDL, &["definitions"], bytes, context)
+                    || Self::Xsd.recognises(path, bytes, context)
+            }
             // The compact syntax has no mark of its own: `password = "x"` is a grammar.
             Self::RelaxNg if has_extension(path, "rnc") => true,
             Self::RelaxNg => has_root_in(RELAX_NG, &PATTERNS, bytes, context),

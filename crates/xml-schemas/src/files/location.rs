@@ -1,38 +1,149 @@
-//! Locations: plain paths and remote URIs.
+//! Locations, which are plain paths or remote URIs, and how a URI reference leads to one (RFC 3986).
+//!
+//! A path has its escapes decoded, and keeps its `..` until it is opened. A remote URI is never
+//! opened: it is only a name to look up.
 
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
-/// The scheme of a URI. A single letter is a drive.
-fn scheme(location: &str) -> Option<&str> {
-    let (scheme, _) = location.split_once(':')?;
-    let is_scheme =
-        scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
-    (is_scheme && scheme.len() > 1).then_some(scheme)
+use tree_core::xml::Element;
+
+use crate::names::XML;
+
+/// The parts of a URI reference, without its fragment.
+#[derive(Clone, Copy)]
+struct Uri<'a> {
+    scheme: Option<&'a str>,
+    authority: Option<&'a str>,
+    path: &'a str,
+    /// Empty, or with its `?`.
+    query: &'a str,
+}
+
+impl<'a> Uri<'a> {
+    fn parse(reference: &'a str) -> Self {
+        let whole = reference.split_once('#').map_or(reference, |(whole, _)| whole);
+        let (mut rest, query) = whole.split_at(whole.find('?').unwrap_or(whole.len()));
+        let mut scheme = None;
+        if let Some((first, after)) = rest.split_once(':')
+            && is_scheme(first)
+        {
+            scheme = Some(first);
+            rest = after;
+        }
+        let mut authority = None;
+        if let Some(after) = rest.strip_prefix("//") {
+            let (host, path) = after.split_at(after.find('/').unwrap_or(after.len()));
+            authority = Some(host);
+            rest = path;
+        }
+        Self { scheme, authority, path: rest, query }
+    }
+
+    /// Whether it names something that is no file of this machine (RFC 8089, 2).
+    fn is_remote(self) -> bool {
+        let is_file = self.scheme.is_none_or(|scheme| scheme.eq_ignore_ascii_case("file"));
+        let is_here = |host: &str| host.is_empty() || host.eq_ignore_ascii_case("localhost");
+        !is_file || !self.authority.is_none_or(is_here)
+    }
+
+    /// The absolute URI that this reference has at `base` (5.2.2).
+    fn resolve(self, base: Uri<'_>) -> String {
+        let has_own_start = self.scheme.is_some() || self.authority.is_some();
+        let authority = if has_own_start { self.authority } else { base.authority };
+        let mut query = self.query;
+        let path = if has_own_start || self.path.starts_with('/') {
+            self.path.to_owned()
+        } else if self.path.is_empty() {
+            if query.is_empty() {
+                query = base.query;
+            }
+            base.path.to_owned()
+        } else if base.authority.is_some() && base.path.is_empty() {
+            format!("/{}", self.path)
+        } else {
+            format!("{}{}", directory_of(base.path), self.path)
+        };
+        let scheme = self.scheme.or(base.scheme).unwrap_or("file");
+        let authority = authority.map(|host| format!("//{host}")).unwrap_or_default();
+        format!("{scheme}:{authority}{}{query}", remove_dot_segments(&path))
+    }
+}
+
+/// A single letter is a drive.
+fn is_scheme(text: &str) -> bool {
+    text.len() > 1
+        && text.starts_with(|first: char| first.is_ascii_alphabetic())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
+}
+
+/// All up to and including the last separator.
+fn directory_of(path: &str) -> &str {
+    &path[..path.rfind(['/', MAIN_SEPARATOR]).map_or(0, |at| at + 1)]
+}
+
+/// Whether the last segment is `.` or `..`, which names a directory.
+fn ends_in_dots(path: &str) -> bool {
+    matches!(path.rsplit('/').next(), Some("." | ".."))
+}
+
+/// RFC 3986, 5.2.4.
+fn remove_dot_segments(path: &str) -> String {
+    let (root, rest) = path.split_at(usize::from(path.starts_with('/')));
+    let mut kept = Vec::new();
+    for segment in rest.split('/') {
+        if segment == ".." {
+            kept.pop();
+        } else if segment != "." {
+            kept.push(segment);
+        }
+    }
+    if ends_in_dots(path) {
+        kept.push("");
+    }
+    format!("{root}{}", kept.join("/"))
 }
 
 pub(super) fn is_remote(location: &str) -> bool {
-    scheme(location).is_some_and(|scheme| !scheme.eq_ignore_ascii_case("file"))
+    let uri = Uri::parse(location);
+    // Without a scheme it is a path, even if it starts with two slashes.
+    uri.scheme.is_some() && uri.is_remote()
 }
 
 /// Whether a URI reference starts at the file that holds it.
 pub(super) fn is_relative(reference: &str) -> bool {
-    scheme(reference).is_none() && !Path::new(&unescape(reference)).has_root()
+    Uri::parse(reference).scheme.is_none() && !Path::new(&unescape(reference)).has_root()
 }
 
 /// The location that the URI reference `reference` has in the file at `base`.
 pub(crate) fn join(base: &str, reference: &str) -> String {
-    let directory = &base[..base.rfind(['/', MAIN_SEPARATOR]).map_or(0, |at| at + 1)];
-    match scheme(reference) {
-        Some(_) if is_remote(reference) => reference.into(),
-        Some(file) => {
-            let path = &reference[file.len() + 1..];
-            let local = path.strip_prefix("//localhost").or(path.strip_prefix("//"));
-            unescape(local.unwrap_or(path))
-        }
-        None if is_remote(base) => format!("{directory}{reference}"),
-        None if Path::new(reference).has_root() => unescape(reference),
-        None => format!("{directory}{}", unescape(reference)),
+    let uri = Uri::parse(reference);
+    if uri.scheme.is_none() && is_remote(base) {
+        return uri.resolve(Uri::parse(base));
     }
+    if uri.is_remote() {
+        return uri.resolve(Uri::parse("file:"));
+    }
+    if uri.path.is_empty() && uri.query.is_empty() {
+        return base.to_owned();
+    }
+    let mut path = unescape(uri.path);
+    if ends_in_dots(&path) {
+        path.push('/');
+    }
+    // A downloaded file often has the query in its name.
+    path.push_str(uri.query);
+    if Path::new(uri.path).has_root() { path } else { format!("{}{path}", directory_of(base)) }
+}
+
+/// The base of the references on `element`, in a document whose own base is `outer` (XML Base, 4.2).
+pub(crate) fn base_of(element: Element<'_>, outer: &str) -> String {
+    let ancestry = std::iter::successors(Some(element), |element| element.parent());
+    let own_bases: Vec<_> = ancestry.filter_map(|own| own.attribute_in(XML, "base")).collect();
+    let mut base = outer.to_owned();
+    for own in own_bases.into_iter().rev() {
+        base = join(&base, own.trim());
+    }
+    base
 }
 
 pub(super) fn local_path(location: &str) -> Option<PathBuf> {
@@ -77,5 +188,50 @@ pub(super) fn without_parent_steps(path: &Path) -> PathBuf {
         normalize(path)
     } else {
         path.to_owned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::join;
+
+    /// The examples of RFC 3986, 5.4, less their fragments.
+    #[test]
+    fn references_resolve_as_in_the_standard() {
+        for (reference, expected) in [
+            ("g", "http://a/b/c/g"),
+            ("./g", "http://a/b/c/g"),
+            ("g/", "http://a/b/c/g/"),
+            ("/g", "http://a/g"),
+            ("//g", "http://g"),
+            ("?y", "http://a/b/c/d;p?y"),
+            ("g?y#s", "http://a/b/c/g?y"),
+            ("#s", "http://a/b/c/d;p?q"),
+            ("", "http://a/b/c/d;p?q"),
+            (".", "http://a/b/c/"),
+            ("..", "http://a/b/"),
+            ("../..", "http://a/"),
+            ("../../../g", "http://a/g"),
+            ("/./g", "http://a/g"),
+            ("..g", "http://a/b/c/..g"),
+            ("./g/.", "http://a/b/c/g/"),
+            ("g;x=1/../y", "http://a/b/c/y"),
+            ("g?y/../x", "http://a/b/c/g?y/../x"),
+        ] {
+            assert_eq!(join("http://a/b/c/d;p?q", reference), expected, "{reference}");
+        }
+    }
+
+    #[test]
+    fn only_this_machine_has_paths() {
+        for (reference, expected) in [
+            ("a%20b.xsd#top", "dir/a b.xsd"),
+            ("file:///lib/a.xsd", "/lib/a.xsd"),
+            ("file://localhost/lib/a.xsd", "/lib/a.xsd"),
+            ("file://lib/a.xsd", "file://lib/a.xsd"),
+            ("//lib/a.xsd", "file://lib/a.xsd"),
+        ] {
+            assert_eq!(join("dir/in.xsd", reference), expected);
+        }
     }
 }

@@ -5,6 +5,7 @@
 
 mod catalog;
 mod file;
+mod identifier;
 mod language;
 mod location;
 mod resolver;
@@ -13,8 +14,8 @@ mod schema_path;
 mod unavailable;
 
 pub(crate) use catalog::Catalogs;
-pub(crate) use file::{File, read};
+pub(crate) use file::{File, open, read};
 pub(crate) use language::Language;
-pub(crate) use location::join;
+pub(crate) use location::{base_of, join};
 pub(crate) use resolver::Files;
 pub(crate) use unavailable::{MISSING_HELP, Missing, Unavailable, missing_files};

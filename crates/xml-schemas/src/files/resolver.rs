@@ -10,8 +10,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tree_core::xml::{Resolver, Resource};
 use tree_core::{Context, Error, IndexSet, InputError, Location};
 
-use super::catalog::{Catalogs, Key};
+use super::catalog::Catalogs;
 use super::file::{File, read_plain};
+use super::identifier::{Key, Query};
 use super::language::{Language, Unrecognised};
 use super::location::{is_relative, join, local_path, normalize, without_parent_steps};
 use super::schema_path::SchemaPath;
@@ -139,6 +140,11 @@ impl Files {
         Ok(file)
     }
 
+    /// Reads a further schema file that the user named. Its directory becomes part of the own tree.
+    pub(crate) fn open_chosen(&self, path: &Path, language: Language) -> Result<File, Error> {
+        Ok(self.open(path, Origin::User, language)?)
+    }
+
     /// The file that a reference names itself, or else that the catalogs give for it. A local file
     /// that is there wins, and the catalogs then need not be read.
     fn locate(
@@ -157,25 +163,24 @@ impl Files {
         if matches!(local, Ok(_) | Err(Unavailable::Failed(_))) {
             return local;
         }
-        let mut ids = vec![(Key::System, &*location), (Key::Uri, &*location)];
-        if reference != location {
-            ids.extend([(Key::System, reference), (Key::Uri, reference)]);
-        }
-        ids.extend(public.map(|public| (Key::Public, public)));
-        match self.through_catalogs(&ids, language)? {
+        // Catalogs in use have relative references both as written and made absolute.
+        let spellings = [&*location, reference];
+        let as_external_id = Query::new(Key::System, &spellings, public);
+        let as_uri = Query::new(Key::Uri, &spellings, None);
+        match self.through_catalogs([as_external_id, as_uri], language)? {
             Some(file) => Ok(file),
             None => local,
         }
     }
 
-    /// The file for the first of the `ids` that a catalog maps.
+    /// The file for the first of the `queries` that a catalog maps.
     fn through_catalogs(
         &self,
-        ids: &[(Key, &str)],
+        queries: [Query; 2],
         language: Language,
     ) -> Result<Option<File>, Unavailable> {
-        for &(key, id) in ids {
-            if let Some(mapped) = self.catalogs.look_up(key, id, &self.context)? {
+        for query in queries {
+            if let Some(mapped) = self.catalogs.look_up(query, &self.context)? {
                 let origin = if mapped.has_escaped { Origin::Absolute } else { Origin::User };
                 return self.open(&mapped.path, origin, language).map(Some);
             }
@@ -221,7 +226,8 @@ impl Files {
     }
 
     fn catalogued_namespace(&self, namespace: &str) -> Result<Option<File>, Unavailable> {
-        self.through_catalogs(&[(Key::Uri, namespace), (Key::System, namespace)], Language::Xsd)
+        let queries = [Key::Uri, Key::System].map(|key| Query::new(key, &[namespace], None));
+        self.through_catalogs(queries, Language::Xsd)
     }
 
     /// The XSD file that a catalog or the schema path has for a namespace. `hint` is the location
@@ -317,9 +323,11 @@ impl Resolver for Files {
 
 /// The local file that `reference` names in the file `base`, or in the file that `base` links to.
 fn beside(base: &str, reference: &str) -> Option<PathBuf> {
+    let without_query = reference.split_once('?').map(|(path, _)| path);
     let existing = |base: &str| {
-        let path = without_parent_steps(&local_path(&join(base, reference))?);
-        path.is_file().then_some(path)
+        let spellings = [Some(reference), without_query.filter(|path| !path.is_empty())];
+        let paths = spellings.into_iter().filter_map(|own| local_path(&join(base, own?)));
+        paths.map(|path| without_parent_steps(&path)).find(|path| path.is_file())
     };
     existing(base).or_else(|| existing(Path::new(base).canonicalize().ok()?.to_str()?))
 }

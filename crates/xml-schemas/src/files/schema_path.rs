@@ -9,7 +9,7 @@ use tree_core::xml::{self, Document};
 use tree_core::{Context, HashSet, InputError};
 
 use super::language::has_extension;
-use super::location::{join, normalize, unescape};
+use super::location::{base_of, join, normalize, unescape};
 use crate::names::XSD;
 
 /// The most files and directories that are listed.
@@ -39,7 +39,7 @@ impl Summary {
             if matches!(child.name().local(), "include" | "redefine")
                 && let Some(reference) = child.attribute("schemaLocation")
             {
-                parts.push(normalize(Path::new(&join(&name, reference.trim()))));
+                parts.push(normalize(Path::new(&join(&base_of(child, &name), reference.trim()))));
             }
         }
         let namespace = root.attribute("targetNamespace").unwrap_or_default().trim().to_owned();

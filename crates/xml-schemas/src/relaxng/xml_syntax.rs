@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use tree_core::Error;
-use tree_core::xml::{Document, Element, XML_NAMESPACE, is_ncname, is_whitespace};
+use tree_core::xml::{Document, Element, is_ncname, is_whitespace};
 
 use super::ast::{Definition, Expr, Operator, Place, include};
 use super::modules::{Datatype, Modules, Syntax};
@@ -301,13 +301,7 @@ impl<'a> Reader<'a, '_> {
         let Some(href) = element.attribute("href") else {
             return self.fail(element, "this needs the attribute `href`");
         };
-        let xml_bases: Vec<_> = ancestry(element)
-            .filter_map(|outer| outer.attribute_in(XML_NAMESPACE, "base"))
-            .collect();
-        let mut base = self.document.name().to_owned();
-        for xml_base in xml_bases.into_iter().rev() {
-            base = crate::files::join(&base, xml_base);
-        }
+        let base = crate::files::base_of(element, self.document.name());
         self.modules.follow(href, &base, Syntax::Xml, self.namespace(element), &self.place(element))
     }
 

@@ -4,8 +4,10 @@
 //! places, and those that no later ID has met are reported at the end of the document.
 
 use tree_core::xml::{Declarations, EntityValue};
-use tree_core::{HashMap, HashSet, IndexMap, Location};
+use tree_core::{HashMap, IndexMap, Location};
 
+use super::key_set::KeySet;
+use super::positions::{Position, Positions};
 use super::report::Report;
 use super::violation::ViolationKind;
 use crate::names::quoted;
@@ -14,9 +16,12 @@ use crate::values::{Namespaces, Role, SimpleType, Value};
 /// Checks values, and remembers the names in them that concern the whole document.
 #[derive(Debug, Default)]
 pub(crate) struct Ids {
-    ids: HashSet<String>,
-    /// Each name that was no ID yet, where it was first referred to.
-    references: IndexMap<String, Location>,
+    ids: KeySet,
+    /// The names that were no ID yet when they were referred to.
+    references: KeySet,
+    /// Where each of those was first referred to, in the same order.
+    reference_positions: Vec<Position>,
+    positions: Positions,
     /// Each name that must be an unparsed entity's, where it was first used.
     entities: IndexMap<String, Location>,
     /// In XSD 1.1, the number of the element that the IDs at hand identify. One element may have
@@ -56,14 +61,15 @@ impl Ids {
                     {
                         continue;
                     }
-                    if let Some(name) = self.ids.replace(name) {
+                    if !self.ids.insert(name.as_bytes()) {
                         let found = format!("the ID {} a second time", quoted(&name));
                         report.add(ViolationKind::DuplicateId, location(), found, "a new one");
                     }
                 }
                 Role::IdRef => {
-                    if !self.ids.contains(&name) {
-                        self.references.entry(name).or_insert_with(location);
+                    let name = name.as_bytes();
+                    if !self.ids.contains(name) && self.references.insert(name) {
+                        self.reference_positions.push(self.positions.store(&location()));
                     }
                 }
                 Role::Entity => {
@@ -81,9 +87,10 @@ impl Ids {
             let found = format!("a reference to {}", quoted(name));
             report.add(ViolationKind::DanglingReference, location, found, expected);
         };
-        for (name, location) in self.references {
-            if !self.ids.contains(&name) {
-                report_dangling(&name, location, "an ID of this document");
+        for (name, position) in self.references.in_order().zip(self.reference_positions) {
+            if !self.ids.contains(name) {
+                let location = self.positions.location(position);
+                report_dangling(&String::from_utf8_lossy(name), location, "an ID of this document");
             }
         }
         for (name, location) in self.entities {

@@ -13,7 +13,7 @@ use tree_core::{Context, IndexMap, IndexSet, LimitError};
 use super::identity::{Constraint, ConstraintId};
 use crate::names::{XSI, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
-use crate::values::SimpleType;
+use crate::values::{Role, SimpleType};
 use crate::version::XsdVersion;
 use crate::xpath::{self, Annotation, Expression, Tree};
 
@@ -305,6 +305,13 @@ impl Components {
 
     pub(super) fn wildcard(&self, wildcard: WildcardId) -> &Wildcard {
         &self.wildcards[wildcard.index()]
+    }
+
+    /// Whether the `global` attribute is an ID that a wildcard may not admit, because one of the
+    /// attributes `listed` beside it is an ID too (XSD 1.0, part 1, 3.4.4, rule 5.2).
+    pub(super) fn is_rival_id(&self, global: &Attribute, listed: &[Attribute]) -> bool {
+        let is_id = |attribute: &Attribute| attribute.simple.role() == Some(Role::Id);
+        self.version == XsdVersion::V1_0 && is_id(global) && listed.iter().any(is_id)
     }
 
     /// Each type but `xs:anyType`, with its base.

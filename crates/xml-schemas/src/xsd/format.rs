@@ -9,27 +9,37 @@ use tree_core::{Context, Error, IndexSet, LimitError};
 
 use super::identity::SelectorIndex;
 use super::schema::Xsd;
-use super::sources::Sources;
+use super::sources::{Node, Sources, Start};
 use super::{compile, filler, lower, model, validate};
 use crate::compare::model::FormId;
-use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
-use crate::names::{expand, split};
+use crate::format::{
+    ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened, choose_root,
+};
+use crate::names::{expand, is_called, split};
 use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
 use crate::version::XsdVersion;
 use crate::write::Vocabulary;
 
-/// Reads the schema whose first file is called `name` and holds `bytes`.
+/// Reads the schema that the `starts` make up. `request` is the expanded name of an element that
+/// takes the place of the root that the user asked for.
 pub(crate) fn load(
-    name: &str,
-    bytes: &[u8],
+    starts: Vec<Start>,
+    request: Option<&str>,
     loader: &mut Loader<'_>,
 ) -> Result<(Edtd, Box<dyn Format>), Error> {
-    let sources = Sources::read(name, bytes, loader)?;
+    let sources = Sources::read(starts, loader)?;
     let components = compile::compile(&sources, loader)?;
     let globals = &components.global_elements;
-    let root_name = loader.choose_root(globals.keys().map(String::as_str))?;
-    let root = root_name.map(|name| globals[name]);
+    let names = globals.keys().map(String::as_str);
+    let root_name = match request {
+        Some(request) => choose_root(request, names).map(Some),
+        None => loader.choose_root(names),
+    };
+    if root_name.is_err() || globals.is_empty() {
+        sources.require_all()?;
+    }
+    let root = root_name?.map(|name| globals[name]);
     let lowered = lower::lower(&components, root, None, loader.context)?;
     loader.notes.extend(lowered.note);
     let xsd = Xsd {
@@ -46,6 +56,24 @@ pub(crate) fn load(
         loader.notes.extend(xsd.note_of_tests());
     }
     Ok((lowered.edtd, Box::new(xsd)))
+}
+
+/// Whether the schema that the `starts` make up has a global element that a user may call `asked`.
+pub(crate) fn has_global_element(
+    starts: Vec<Start>,
+    asked: &str,
+    loader: &mut Loader<'_>,
+) -> Result<bool, Error> {
+    // The warnings come again when the schema is loaded.
+    let earlier_warnings = loader.warnings.len();
+    let sources = Sources::read(starts, loader)?;
+    loader.warnings.truncate(earlier_warnings);
+    for node in sources.roots().flat_map(Node::children) {
+        if node.kind() == "element" && is_called(&node.declared_name()?, asked) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 impl Format for Xsd {

@@ -37,6 +37,7 @@ mod validate;
 mod versioning;
 
 pub(crate) use alternatives::Alternatives;
-pub(crate) use format::load;
+pub(crate) use format::{has_global_element, load};
 pub(crate) use retyping::Retyping;
 pub(crate) use schema::Xsd;
+pub(crate) use sources::{Hint, Start};

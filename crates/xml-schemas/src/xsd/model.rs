@@ -13,7 +13,9 @@ use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet, Limit, LimitError
 use super::components::{
     ANY_TYPE, Components, DefinitionId, Element, ElementId, Methods, NameId, Term, WildcardId,
 };
+use super::lower::without_empty_word;
 use super::schema::Xsd;
+use super::validate::type_of_xsi;
 use crate::compare::model::{
     self, Absence, Child, Condition, ConstraintId, Field, Form, FormId, Model, NameKind, NameSet,
     Naming, Origin, Pattern, PatternId, Reach, Site, Typing, TypingId,
@@ -21,7 +23,7 @@ use crate::compare::model::{
 use crate::format::ModelTarget;
 use crate::names::{XSI, XSI_HINTS, expand, is_xsi_attribute, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
-use crate::values::{SimpleType, Strings, Value};
+use crate::values::{Facet, SimpleType, Strings, Value};
 use crate::version::XsdVersion;
 
 /// An estimate of the memory for one pattern or form, with what the comparison keeps for it.
@@ -343,10 +345,7 @@ impl<'c> Lowerer<'c, '_> {
         let body = match key.nil {
             Nil::Forbidden => content,
             Nil::Ignored => {
-                // Any value will do, but a witness should have one that other validators take too.
-                let boolean = SimpleType::builtin("boolean").expect("it is built in");
-                let values = vec![Arc::new(Strings::Simple(Arc::new(boolean))), self.any.clone()];
-                let nil = self.xsi_attribute("nil", Arc::new(Strings::Union(values)));
+                let nil = self.typed_xsi_attribute("nil");
                 let nil = self.model.optional(nil);
                 self.model.interleave([nil, content])
             }
@@ -367,6 +366,12 @@ impl<'c> Lowerer<'c, '_> {
         let name = self.name(NameKind::Attribute, &expand(XSI, local));
         let slot = self.model.add_slot(strings, Absence::Plain, None);
         self.model.add(Pattern::Attribute(NameSet::One(name), slot))
+    }
+
+    /// An `xsi:` attribute with any value of its type.
+    fn typed_xsi_attribute(&mut self, local: &str) -> PatternId {
+        let strings = self.model.strings_of(type_of_xsi(local));
+        self.xsi_attribute(local, strings)
     }
 
     fn nil_attribute(&mut self, value: &str) -> PatternId {
@@ -395,15 +400,29 @@ impl<'c> Lowerer<'c, '_> {
             (Text::Value(simple), _) => self.value(simple, key.preset, self.site(key.definition)),
             // A fixed value rules out children.
             (_, Some(_)) | (Text::Empty, _) if !is_nullable => PatternId::NOTHING,
+            (Text::Empty, _) if key.preset.is_some() => PatternId::NOTHING,
             (Text::Empty, _) => self.whole(Strings::Empty, Absence::Plain, None),
-            (Text::Blank, Some(_)) => PatternId::EMPTY,
+            (Text::Blank, Some(_)) => self.white_space(),
             (Text::Mixed, Some(_)) => self.value(&Arc::new(SimpleType::string()), fixed, None),
-            (Text::Blank, None) => self.children(key.definition),
+            (Text::Blank, None) if key.preset.is_some() && is_nullable => {
+                let children = self.children(&without_empty_word(definition.content()));
+                let white_space = self.white_space();
+                self.model.choice([children, white_space])
+            }
+            (Text::Blank, None) => self.children(definition.content()),
             (Text::Mixed, None) => {
-                let parts = [self.model.text(), self.children(key.definition)];
+                let parts = [self.model.text(), self.children(definition.content())];
                 self.model.interleave(parts)
             }
         }
+    }
+
+    /// White space and nothing else, which keeps an element from taking its default.
+    fn white_space(&mut self) -> PatternId {
+        let pattern = Facet { name: "pattern", value: r"\s+", namespaces: &() };
+        let blank = SimpleType::string().restrict(&[pattern], &Context::default());
+        let blank = Arc::new(blank.expect("the pattern is well formed"));
+        self.whole(Strings::Simple(blank), Absence::Plain, None)
     }
 
     /// An element without text has its preset value.
@@ -454,8 +473,7 @@ impl<'c> Lowerer<'c, '_> {
     }
 
     /// The content model of a type. Where several terms fit a child, their precedence says which wins.
-    fn children(&mut self, definition: DefinitionId) -> PatternId {
-        let regex = self.components.definition(definition).content();
+    fn children(&mut self, regex: &Regex<Term>) -> PatternId {
         let terms = terms_of(regex);
         let contested = self.contested(&terms);
         let least = if is_ambiguous(regex, &contested) { Child::AMBIGUOUS } else { 0 };
@@ -604,7 +622,7 @@ impl<'c> Lowerer<'c, '_> {
         }
         if self.spells_xsi {
             for local in XSI_HINTS {
-                let hint = self.xsi_attribute(local, self.any.clone());
+                let hint = self.typed_xsi_attribute(local);
                 parts.push(self.model.optional(hint));
             }
         }
@@ -639,7 +657,10 @@ impl<'c> Lowerer<'c, '_> {
         taken.extend(built_in.iter().chain(&wildcard.exclusions.names).map(String::as_str));
         let mut parts = Vec::new();
         for (name, global) in &components.global_attributes {
-            if wildcard.process != Process::Skip && wildcard.admits_name(name) && taken.insert(name)
+            if wildcard.process != Process::Skip
+                && wildcard.admits_name(name)
+                && taken.insert(name)
+                && !components.is_rival_id(global, listed)
             {
                 let first_slot = self.model.slots.len();
                 parts.push(self.attribute(global, Absence::Plain));

@@ -234,7 +234,8 @@ fn all_missing_files_are_named_at_once() {
     let [one, two] = ["http://example.org/one", "gone/two"];
     let imports = format!(
         "<xs:import namespace='urn:2' schemaLocation='{two}'/>
-         <xs:import namespace='urn:1' schemaLocation='{one}'/>"
+         <xs:import namespace='urn:1' schemaLocation='{one}'/>
+         <xs:element name='r' type='one:T' xmlns:one='urn:1'/>"
     );
     for (kind, text) in [
         (Kind::Xsd, schema_text("", &imports)),

@@ -1,8 +1,10 @@
 //! Tests of the public interface.
 
+mod catalogs;
 mod compare;
 mod counts;
 mod covering;
+mod documents;
 mod dtd;
 mod errors;
 mod files;
@@ -11,7 +13,9 @@ mod layouts;
 mod prefixes;
 mod relaxng;
 mod values;
+mod verdicts;
 mod writing;
+mod wsdl;
 mod xsd;
 mod xsd11;
 

@@ -20,6 +20,7 @@ use crate::compare::model::{
 };
 use crate::compare::proof::{GoalId, Level, Need, Proof};
 use crate::compare::walk::{Sites, VisitId, Walk};
+use crate::names::{XSI, split};
 
 /// An element of each version that are paired, of which one has constraints.
 struct Scope {
@@ -204,6 +205,10 @@ pub(super) fn finds(model: &mut Model, form: FormId, field: &[Path]) -> Finds {
         ([], None) if kind == Field::Value => Finds::One,
         ([], None) if kind == Field::NillableValue => Finds::AtMostOne,
         ([], Some(_)) if kind == Field::Unchecked => Finds::Nothing,
+        // Any element may have an `xsi:` attribute, though its pattern does not show that.
+        ([], Some(NameSet::One(name))) if split(model.names.text(name)).0 == XSI => {
+            Finds::AtMostOne
+        }
         ([], Some(NameSet::One(name))) => {
             let mut leaves = model.attributes(model.form(form).pattern);
             leaves.retain(|&(_, names, _)| model.names.contains(names, name));

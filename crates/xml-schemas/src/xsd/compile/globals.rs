@@ -103,8 +103,8 @@ impl<'s> Globals<'s> {
     }
 
     fn apply_redefinitions(&mut self) -> Result<(), InputError> {
-        // A file is read after the one that redefines it, whose changes must come on top.
-        for schema in self.sources.roots().rev() {
+        // The changes of a file come on top of those in the files that it redefines.
+        for schema in self.sources.roots_in_postorder() {
             let redefines = schema.children().filter(|child| child.kind() == "redefine");
             for node in redefines.flat_map(Node::children) {
                 let Some(space) = Space::of(node) else { continue };
@@ -169,6 +169,9 @@ impl<'s> Globals<'s> {
 
     /// The error for a name that stands for nothing.
     fn undeclared(&self, space: Space, name: &str, from: Node<'s>) -> InputError {
+        if let Err(missing) = self.sources.require_namespace(split(name).0) {
+            return missing;
+        }
         let error = from.error(format!("the {} `{name}` is not declared", space.noun()));
         match self.likely_remedy(space, name) {
             Some(help) => error.with_help(help),

@@ -40,7 +40,9 @@ impl Occurrences {
 /// The number in `attribute`, which is 1 by default. `None` if it has more than 32 bits.
 fn count(node: Node<'_>, attribute: &str) -> Result<Option<u32>, InputError> {
     let text = node.get(attribute).unwrap_or("1");
-    let digits = text.strip_prefix('+').unwrap_or(text);
+    // Zero alone may have a minus sign.
+    let is_zero = |digits: &&str| digits.bytes().all(|byte| byte == b'0');
+    let digits = text.strip_prefix('+').or(text.strip_prefix('-').filter(is_zero)).unwrap_or(text);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(node.error(format!("found `{text}` in `{attribute}`, expected a count")));
     }

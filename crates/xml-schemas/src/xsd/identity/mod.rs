@@ -6,6 +6,7 @@
 mod check;
 mod conditions;
 mod holders;
+mod key_tables;
 mod model;
 mod path;
 mod plan;

@@ -1,15 +1,13 @@
 //! Evaluates identity constraints on a stream of elements.
 //!
 //! The element that declares a constraint is its scope. Each element that the selector finds there is
-//! a row, and its fields fill the row's cells while it is open. When the scope ends, its rows are
-//! checked. The values of a key are then handed up as a table, if a `keyref` further out may use them.
+//! a row, and its fields fill the row's cells while it is open. When the row ends, its values go to
+//! the [tables](super::key_tables) of its scope.
 
-use std::cmp::Reverse;
-
-use tree_core::{HashSet, IndexMap};
-
+use super::key_tables::KeyTables;
 use super::scopes::{Scopes, Selected, SelectorIndex};
 use super::{Category, Constraint, ConstraintId, Selection};
+use crate::validate::encode;
 use crate::values::Value;
 
 /// What a field finds in an element that it selects.
@@ -89,24 +87,6 @@ impl<M> Row<M> {
     }
 }
 
-/// The values that a key has in some subtree.
-type Table = HashSet<Vec<Value>>;
-
-/// The table of a key whose scope has ended.
-struct Inherited {
-    /// The depth of the open element that it now belongs to.
-    depth: usize,
-    key: ConstraintId,
-    table: Table,
-}
-
-/// Moves the smaller of two tables to `second`. Merging that into the larger keeps deep documents cheap.
-fn put_larger_first(first: &mut Table, second: &mut Table) {
-    if first.len() < second.len() {
-        std::mem::swap(first, second);
-    }
-}
-
 /// Follows a document. An element costs time for each selector that ends at its name or at none,
 /// and for each open row whose fields can reach it.
 pub(in crate::xsd) struct Tracker<'a, M> {
@@ -118,10 +98,10 @@ pub(in crate::xsd) struct Tracker<'a, M> {
     rows: Vec<Row<M>>,
     /// The indices of those with a field that looks down without bound.
     far_rows: Vec<usize>,
-    /// By the depth of an open scope, its finished rows.
-    finished: Vec<Vec<Row<M>>>,
-    /// Tables of closed scopes that an open `keyref` may use, outermost first.
-    inherited: Vec<Inherited>,
+    /// By the depth of an open element.
+    tables: Vec<KeyTables<M>>,
+    /// Scratch space for the encoded values of a row.
+    values: Vec<u8>,
 }
 
 impl<'a, M> Tracker<'a, M> {
@@ -132,8 +112,8 @@ impl<'a, M> Tracker<'a, M> {
             field_reach: index.field_reach,
             rows: Vec::new(),
             far_rows: Vec::new(),
-            finished: vec![Vec::new()],
-            inherited: Vec::new(),
+            tables: vec![KeyTables::new()],
+            values: Vec::new(),
         }
     }
 
@@ -144,11 +124,16 @@ impl<'a, M> Tracker<'a, M> {
     }
 
     /// An element begins, which declares the constraints `own`.
-    pub(in crate::xsd) fn open(&mut self, name: &str, own: &[ConstraintId], mark: impl Fn() -> M) {
+    pub(in crate::xsd) fn open(
+        &mut self,
+        name: &str,
+        own: &[ConstraintId],
+        mut mark: impl FnMut() -> M,
+    ) {
         self.scopes.open(name, own);
         let depth = self.scopes.depth();
-        if depth == self.finished.len() {
-            self.finished.push(Vec::new());
+        if depth == self.tables.len() {
+            self.tables.push(KeyTables::new());
         }
         for &selected in self.scopes.selected() {
             let fields = &self.constraints[selected.constraint.index()].fields;
@@ -199,94 +184,55 @@ impl<'a, M> Tracker<'a, M> {
             }
             Found::Simple { value, .. } => row.fill(field, value),
         });
+        let mut breaches = Vec::new();
         while let Some(row) = self.rows.pop_if(|row| row.depth == depth) {
             self.far_rows.pop_if(|index| *index == self.rows.len());
-            self.finished[row.selected.scope].push(row);
+            breaches.extend(self.finish_row(row));
         }
         self.scopes.close();
+        if !self.tables[depth].is_empty() {
+            self.close_tables(depth, &mut breaches);
+        }
+        breaches
+    }
 
-        let mut tables = self.tables_of_children(depth);
-        let rows = std::mem::take(&mut self.finished[depth]);
-        let breaches = self.check_rows(rows, &mut tables);
+    /// Adds a complete row to the tables of its scope, and gives its fault if that is known already.
+    fn finish_row(&mut self, row: Row<M>) -> Option<Breach<M>> {
+        let Row { mark, selected: Selected { scope, constraint }, cells, fault, .. } = row;
+        if let Some(fault) = fault {
+            return Some(Breach { constraint, fault, mark });
+        }
+        let category = self.constraints[constraint.index()].category;
+        self.values.clear();
+        for (field, cell) in cells.iter().enumerate() {
+            match &cell.value {
+                Some(value) => encode(value, &mut self.values),
+                None if category == Category::Key => {
+                    return Some(Breach { constraint, fault: Fault::Missing(field), mark });
+                }
+                // Only a key needs all its fields. The others ignore such a row.
+                None => return None,
+            }
+        }
+        let tables = &mut self.tables[scope];
+        if let Category::Reference(key) = category {
+            tables.add_reference(constraint, key, &self.values, mark);
+        } else if !tables.add_key(constraint, &self.values) {
+            return Some(Breach { constraint, fault: Fault::Duplicate, mark });
+        }
+        None
+    }
+
+    /// Settles the references of the element at `depth`, and hands its keys to its parent.
+    fn close_tables(&mut self, depth: usize, breaches: &mut Vec<Breach<M>>) {
+        let ended = std::mem::replace(&mut self.tables[depth], KeyTables::new());
+        let tables = ended.close(|constraint, mark| {
+            breaches.push(Breach { constraint, fault: Fault::Dangling, mark });
+        });
         for (key, table) in tables {
             if self.scopes.is_referred_to(key) {
-                self.inherited.push(Inherited { depth: depth - 1, key, table });
+                self.tables[depth - 1].inherit(key, table);
             }
         }
-        breaches
     }
-
-    /// Joins the tables that came up from the children. A value that two of them have is in none.
-    fn tables_of_children(&mut self, depth: usize) -> IndexMap<ConstraintId, Table> {
-        let mut tables = IndexMap::<ConstraintId, Table>::default();
-        let mut conflicts = Vec::new();
-        while let Some(Inherited { key, mut table, .. }) =
-            self.inherited.pop_if(|last| last.depth == depth)
-        {
-            let joined = tables.entry(key).or_default();
-            put_larger_first(joined, &mut table);
-            for values in table {
-                if let Some(repeated) = joined.replace(values) {
-                    conflicts.push((key, repeated));
-                }
-            }
-        }
-        for (key, values) in conflicts {
-            tables[&key].remove(&values);
-        }
-        tables
-    }
-
-    /// Checks the `rows` of one scope, and adds its keys to the `tables`.
-    fn check_rows(
-        &self,
-        mut rows: Vec<Row<M>>,
-        tables: &mut IndexMap<ConstraintId, Table>,
-    ) -> Vec<Breach<M>> {
-        let category = |row: &Row<M>| self.constraints[row.selected.constraint.index()].category;
-        // The rows of one constraint come together, and keys before the references to them.
-        rows.sort_by_key(|row| {
-            (matches!(category(row), Category::Reference(_)), Reverse(row.selected))
-        });
-        let mut breaches = Vec::new();
-        // The values of the current constraint's rows so far.
-        let mut seen = Table::default();
-        let mut rows = rows.into_iter().peekable();
-        while let Some(row) = rows.next() {
-            let constraint = row.selected.constraint;
-            let category = category(&row);
-            if let Some(fault) =
-                row.fault.or_else(|| check_cells(row.cells, category, tables, &mut seen))
-            {
-                breaches.push(Breach { constraint, fault, mark: row.mark });
-            }
-            let is_last = rows.peek().is_none_or(|next| next.selected.constraint != constraint);
-            if is_last && !seen.is_empty() {
-                let table = tables.entry(constraint).or_default();
-                put_larger_first(table, &mut seen);
-                table.extend(seen.drain());
-            }
-        }
-        breaches
-    }
-}
-
-/// The fault of a row with these `cells`. The values of a `key` or `unique` are added to `seen`.
-fn check_cells(
-    cells: Vec<Cell>,
-    category: Category,
-    tables: &IndexMap<ConstraintId, Table>,
-    seen: &mut Table,
-) -> Option<Fault> {
-    if let Some(field) = cells.iter().position(|cell| cell.value.is_none()) {
-        // Only a key needs all its fields. The others ignore such a row.
-        return (category == Category::Key).then_some(Fault::Missing(field));
-    }
-    let values: Vec<Value> = cells.into_iter().filter_map(|cell| cell.value).collect();
-    if let Category::Reference(key) = category {
-        let is_there = tables.get(&key).is_some_and(|table| table.contains(&values));
-        return (!is_there).then_some(Fault::Dangling);
-    }
-    let is_new = seen.insert(values);
-    (!is_new).then_some(Fault::Duplicate)
 }

@@ -6,9 +6,11 @@
 //! for each type.
 
 mod child_counts;
+mod nonempty;
 mod shapes;
 mod types;
 mod wildcards;
 
+pub(super) use nonempty::without_empty_word;
 pub(super) use shapes::{for_writing, with_global_attributes};
 pub(super) use types::{Typing, lower};

@@ -31,7 +31,7 @@ pub(super) fn declared_shape(
     };
     let nil = if !element.is_nillable || element.fixed_value().is_some() {
         Nil::Never
-    } else if definition.children.is_nullable(ExprId::ROOT) {
+    } else if may_be_empty(element, definition) {
         Nil::Allowed
     } else {
         Nil::Needed
@@ -45,6 +45,13 @@ pub(super) fn declared_shape(
         names_type: id != row.definition,
         nil,
     })
+}
+
+/// Whether `element` may be without children when it has the type `definition` and is not nil.
+pub(super) fn may_be_empty(element: &Element, definition: &Definition) -> bool {
+    let refuses_default =
+        element.preset.is_some() && matches!(definition.text, Text::Blank | Text::Empty);
+    definition.children.is_nullable(ExprId::ROOT) && !refuses_default
 }
 
 /// The text of an element with a `fixed` value, if its type can hold that.
@@ -93,6 +100,9 @@ pub(in crate::xsd) fn with_global_attributes(shape: &Shape, components: &Compone
     };
     let mut attributes = shape.attributes.to_vec();
     for global in components.global_attributes.values() {
+        if components.is_rival_id(global, &shape.attributes) {
+            continue;
+        }
         let is_listed = shape.attributes.iter().any(|own| own.name == global.name);
         if wildcard.admits_name(&global.name) && !is_listed {
             attributes.push(Attribute { is_required: false, preset: None, ..global.clone() });

@@ -4,11 +4,12 @@
 //! may make further types, so the depth of the schema never becomes that of the stack.
 
 use edtd::{ContentId, Edtd, EdtdBuilder, TypeId};
-use tree_core::automata::Regex;
+use tree_core::automata::{ExprId, Regex};
 use tree_core::{Context, Error, HashMap, IndexSet, Limit};
 
 use super::child_counts;
-use super::shapes::declared_shape;
+use super::nonempty::without_empty_word;
+use super::shapes::{declared_shape, may_be_empty};
 use crate::names::{element_of, split};
 use crate::shape::{Process, Shape};
 use crate::xsd::compile::BYTES_PER_EXPRESSION;
@@ -59,6 +60,7 @@ struct Pending<'c> {
 struct ContentKey {
     definition: DefinitionId,
     is_nillable: bool,
+    may_be_empty: bool,
 }
 
 /// An EDTD in the making.
@@ -267,7 +269,8 @@ impl<'c> Lowerer<'c> {
         if element.fixed_value().is_some() {
             return self.builder.add_content(Regex::empty_word());
         }
-        let key = ContentKey { definition, is_nillable: element.is_nillable };
+        let may_be_empty = may_be_empty(element, self.components.definition(definition));
+        let key = ContentKey { definition, is_nillable: element.is_nillable, may_be_empty };
         if let Some(&known) = self.contents.get(&key) {
             return known;
         }
@@ -279,6 +282,9 @@ impl<'c> Lowerer<'c> {
             };
             Regex::choice(types.into_iter().map(Regex::symbol))
         });
+        if !may_be_empty && regex.is_nullable(ExprId::ROOT) {
+            regex = without_empty_word(&regex);
+        }
         self.expression_count += regex.exprs().len() as u64;
         if element.is_nillable {
             regex = regex.optional();

@@ -1,14 +1,15 @@
 //! The files of a schema: includes, imports and redefinitions (part 1, 4.2).
 //!
-//! Starting from the first file, each reference is followed, breadth first. A file without a target
+//! From the [`Start`]s on, each reference is followed, breadth first. A file without a target
 //! namespace takes on that of the file that includes it, so one file may be read in several. A file
 //! in one namespace is called a unit, and its elements are [`Node`]s.
 //!
-//! A reference that leads to no file is kept until the end. It is then an error or a warning,
-//! according to whether the schema can do without it.
+//! A reference that leads to no file is a warning. It becomes an error once something is needed
+//! that the file might have declared.
 
 mod node;
 mod overrides;
+mod start;
 
 use std::path::{Path, PathBuf};
 
@@ -16,12 +17,14 @@ use tree_core::xml::{Document, Element};
 use tree_core::{Error, ErrorKind, HashMap, HashSet, IndexMap, IndexSet, InputError, Location};
 
 use super::{grammar, versioning};
-use crate::files::{File, Language, Missing, Unavailable, missing_files};
+use crate::errors::placed_unless_located;
+use crate::files::{File, Language, Missing, Unavailable, base_of, missing_files};
 use crate::format::Loader;
 use crate::names::{XML, XSD};
 use crate::version::XsdVersion;
 use node::{FileSettings, UnitId};
 pub(super) use node::{Node, NodeKey};
+pub(crate) use start::{Hint, Start};
 
 /// A schema that stands in where an import of its namespace finds no file.
 struct BuiltIn {
@@ -40,9 +43,6 @@ const BUILT_IN: [BuiltIn; 2] = [
     BuiltIn { namespace: XML, name: "xml.xsd (built in)", text: include_str!("xml.xsd") },
 ];
 
-/// The unit of the file that the user named.
-const FIRST_UNIT: UnitId = UnitId::new(0);
-
 /// A file in a target namespace.
 #[derive(Debug, PartialEq, Eq, Hash)]
 struct Unit {
@@ -51,17 +51,17 @@ struct Unit {
     target: String,
 }
 
-/// An `include`, `redefine`, `override` or `import`.
+/// An `include`, `redefine`, `override` or `import`. A document's hint counts as an import.
 #[derive(Debug)]
 struct Reference {
-    /// The unit that holds it.
-    from: UnitId,
-    /// Its element.
-    via: NodeKey,
+    /// Its unit and its element; `None` for a hint.
+    from: Option<(UnitId, NodeKey)>,
     is_import: bool,
     /// The target namespace that its file must have.
     namespace: String,
     schema_location: Option<String>,
+    /// What its location is relative to.
+    base: String,
     place: Location,
 }
 
@@ -101,7 +101,11 @@ pub(super) struct Sources {
     settings: Vec<FileSettings>,
     /// The index of each document, by its canonical path.
     by_path: HashMap<PathBuf, usize>,
+    /// The base URI of each document that is no file of its own, by its index.
+    inline_bases: HashMap<usize, String>,
     units: IndexSet<Unit>,
+    /// The units that the reading started from.
+    first_units: Vec<UnitId>,
     /// By unit, in the order of its references.
     links: Vec<Vec<Link>>,
     unmet: Vec<Unmet>,
@@ -110,16 +114,16 @@ pub(super) struct Sources {
 }
 
 impl Sources {
-    /// Reads the file called `name`, which holds `bytes`, and all that it leads to.
-    pub(super) fn read(name: &str, bytes: &[u8], loader: &mut Loader<'_>) -> Result<Self, Error> {
+    /// Reads the `starts`, and all that they lead to.
+    pub(super) fn read(starts: Vec<Start>, loader: &mut Loader<'_>) -> Result<Self, Error> {
         if let Some(version) = loader.xsd_version {
-            return Self::read_as(version, name, bytes, loader);
+            return Self::read_as(version, starts, loader);
         }
         let earlier_warnings = loader.warnings.len();
-        match Self::read_as(XsdVersion::V1_0, name, bytes, loader) {
+        match Self::read_as(XsdVersion::V1_0, starts.clone(), loader) {
             Err(error) if error.kind() == ErrorKind::Unsupported => {
                 loader.warnings.truncate(earlier_warnings);
-                Self::read_as(XsdVersion::V1_1, name, bytes, loader)
+                Self::read_as(XsdVersion::V1_1, starts, loader)
             }
             read => read,
         }
@@ -132,12 +136,13 @@ impl Sources {
 
     fn read_as(
         version: XsdVersion,
-        name: &str,
-        bytes: &[u8],
+        starts: Vec<Start>,
         loader: &mut Loader<'_>,
     ) -> Result<Self, Error> {
         let mut sources = Self { version, ..Self::default() };
-        sources.add(name, bytes, "", loader)?;
+        for start in starts {
+            sources.start(start, loader)?;
+        }
         let mut unit = 0;
         // An import without a file is met by any other of its namespace, so it waits for all the rest.
         while unit < sources.units.len() || sources.meet_by_namespace(loader)? {
@@ -146,9 +151,37 @@ impl Sources {
             }
             unit += 1;
         }
-        sources.report_unmet(&mut loader.warnings)?;
+        sources.report_unmet(&mut loader.warnings);
         sources.find_second_imports(&mut loader.warnings);
         Ok(sources)
+    }
+
+    fn start(&mut self, start: Start, loader: &Loader<'_>) -> Result<(), Error> {
+        let unit = match start {
+            Start::File(file) => self.add(&file.name, &file.bytes, "", loader)?,
+            Start::Inline { document, base } => {
+                let index = self.documents.len();
+                self.add_document(document, loader)?;
+                self.inline_bases.insert(index, base);
+                self.add_unit(index, "")
+            }
+            // What the user chose for a namespace counts, and else its first hint.
+            Start::Hint(hint) if self.has_namespace(&hint.namespace) => return Ok(()),
+            Start::Hint(Hint { namespace, location, base, place }) => {
+                let schema_location = Some(location);
+                let import = Reference {
+                    from: None,
+                    is_import: true,
+                    namespace,
+                    schema_location,
+                    base,
+                    place,
+                };
+                return self.follow(import, loader);
+            }
+        };
+        self.first_units.push(unit);
+        Ok(())
     }
 
     /// Adds a file, unless it is known, and gives its unit. `inherited` is its target namespace if
@@ -164,16 +197,25 @@ impl Sources {
         let index = *self.by_path.entry(path).or_insert(self.documents.len());
         if index == self.documents.len() {
             let options = loader.xml_options().with_external_subset(false);
-            let document = Document::read(name, bytes, &options)?;
-            self.check_file(document.root(), loader)?;
-            self.settings.push(FileSettings::new(document.root(), self.version));
-            self.documents.push(document);
+            self.add_document(Document::read(name, bytes, &options)?, loader)?;
         }
+        Ok(self.add_unit(index, inherited))
+    }
+
+    fn add_document(&mut self, document: Document, loader: &Loader<'_>) -> Result<(), Error> {
+        self.check_file(document.root(), loader)?;
+        self.settings.push(FileSettings::new(document.root(), self.version));
+        self.documents.push(document);
+        Ok(())
+    }
+
+    /// The unit of the document with this `index`, where it is read in the namespace `inherited`.
+    fn add_unit(&mut self, index: usize, inherited: &str) -> UnitId {
         let own = self.documents[index].root().attribute("targetNamespace");
         let target = own.map_or(inherited, str::trim).to_owned();
         let (unit, _) = self.units.insert_full(Unit { document: index, target });
         self.links.resize_with(self.units.len(), Vec::new);
-        Ok(UnitId::new(unit))
+        UnitId::new(unit)
     }
 
     /// Checks that a file has only what the version allows, each thing in its place.
@@ -191,6 +233,9 @@ impl Sources {
 
     /// The includes, redefinitions, overrides and imports of a unit.
     fn references(&self, unit: UnitId) -> Result<Vec<Reference>, InputError> {
+        let index = self.units[unit.index()].document;
+        let inline_base = self.inline_bases.get(&index);
+        let base = inline_base.map_or(self.documents[index].name(), String::as_str);
         let mut references = Vec::new();
         for node in self.root(unit).children() {
             let (namespace, schema_location) = match node.kind() {
@@ -205,12 +250,16 @@ impl Sources {
             if is_import && namespace == XSD && !self.root(unit).uses_schema_for_schemas() {
                 continue;
             }
+            // In a WSDL, `#id` is a schema beside this one, and all of those are read anyway.
+            let is_beside =
+                |location: &str| is_import && inline_base.is_some() && location.starts_with('#');
+            let schema_location = schema_location.filter(|location| !is_beside(location));
             references.push(Reference {
-                from: unit,
-                via: node.key(),
+                from: Some((unit, node.key())),
                 is_import,
                 namespace: namespace.to_owned(),
                 schema_location: schema_location.map(str::to_owned),
+                base: base_of(node.element, base),
                 place: node.element.location(),
             });
         }
@@ -223,7 +272,7 @@ impl Sources {
             self.unmet.push(Unmet { reference, missing: None });
             return Ok(());
         };
-        let base = self.root(reference.from).element.document().name();
+        let base = &reference.base;
         let found = if reference.is_import {
             loader.files.import(&reference.namespace, location, base)
         } else {
@@ -235,7 +284,7 @@ impl Sources {
                 self.unmet.push(Unmet { reference, missing: Some(missing) });
                 Ok(())
             }
-            Err(other) => Err(located(other, &reference.place)),
+            Err(other) => Err(placed_unless_located(other.into(), &reference.place)),
         }
     }
 
@@ -256,12 +305,13 @@ impl Sources {
                 format!("{name} has the target namespace `{target}`, expected `{namespace}`");
             return Err(InputError::new(message).at(place.clone()).into());
         }
-        self.links[from.index()].push(Link {
-            to,
-            via: reference.via,
-            is_import: *is_import,
-            place: place.clone(),
-        });
+        match from {
+            Some((from, via)) => {
+                let link = Link { to, via: *via, is_import: *is_import, place: place.clone() };
+                self.links[from.index()].push(link);
+            }
+            None => self.first_units.push(to),
+        }
         Ok(())
     }
 
@@ -279,7 +329,7 @@ impl Sources {
         for &at in open.iter().rev().filter(|&&at| self.unmet[at].missing.is_none()) {
             let Reference { namespace, place, .. } = &self.unmet[at].reference;
             let found = loader.files.for_namespace(namespace, "");
-            if let Some(file) = found.map_err(|error| located(error, place))? {
+            if let Some(file) = found.map_err(|error| placed_unless_located(error.into(), place))? {
                 let reference = self.unmet.remove(at).reference;
                 self.link(&reference, &file, loader)?;
                 return Ok(true);
@@ -301,8 +351,8 @@ impl Sources {
         Ok(false)
     }
 
-    /// Fails with all missing files if one of them cannot be done without, and else warns of each.
-    fn report_unmet(&mut self, warnings: &mut Vec<InputError>) -> Result<(), InputError> {
+    /// Warns of each missing file. The standard lets any location fail to resolve.
+    fn report_unmet(&mut self, warnings: &mut Vec<InputError>) {
         let mut unmet = std::mem::take(&mut self.unmet);
         let mut named = HashSet::default();
         unmet.retain(|unmet| {
@@ -316,16 +366,35 @@ impl Sources {
         self.unmet = unmet;
         for Unmet { reference, missing } in &self.unmet {
             let Some(missing) = missing else { continue };
-            // The standard lets the location of an import fail to resolve. A remote one would have
-            // resolved for its author, so we go on only if another file has its namespace.
-            let is_lost = missing.is_remote() && !self.has_namespace(&reference.namespace);
-            if is_lost || !reference.is_import {
-                return Err(missing_files(&self.missing(), Some(&reference.place)));
-            }
             warnings
                 .push(missing_files(&[missing.error().message().into()], Some(&reference.place)));
         }
-        Ok(())
+    }
+
+    /// The references whose files would have been there for the schema's author. A local import
+    /// that is missing is none of them, nor is one whose namespace another file has.
+    fn lost(&self) -> impl Iterator<Item = &Reference> {
+        self.unmet.iter().filter_map(|Unmet { reference, missing }| {
+            let is_elsewhere = missing.as_ref()?.is_remote() || reference.from.is_none();
+            let is_unmet = is_elsewhere && !self.has_namespace(&reference.namespace);
+            (is_unmet || !reference.is_import).then_some(reference)
+        })
+    }
+
+    /// Fails with all missing files, if one might have declared what is lacking in `namespace`.
+    pub(super) fn require_namespace(&self, namespace: &str) -> Result<(), InputError> {
+        match self.lost().find(|lost| lost.namespace == namespace) {
+            Some(lost) => Err(missing_files(&self.missing(), Some(&lost.place))),
+            None => Ok(()),
+        }
+    }
+
+    /// As [`Self::require_namespace`], for what might be in any namespace.
+    pub(super) fn require_all(&self) -> Result<(), InputError> {
+        match self.lost().next() {
+            Some(lost) => self.require_namespace(&lost.namespace),
+            None => Ok(()),
+        }
     }
 
     /// Each file that was not found, in words.
@@ -336,10 +405,13 @@ impl Sources {
     /// Walks the files depth first, as Xerces and libxml2 do. Those read only the first file that is
     /// imported for a namespace, which the standard allows (part 1, 4.2.3).
     fn find_second_imports(&mut self, warnings: &mut Vec<InputError>) {
-        let mut reached = HashSet::from_iter([FIRST_UNIT]);
-        let mut namespaces = HashSet::from_iter([self.target(FIRST_UNIT)]);
+        let first_units = self.first_units.iter().copied();
+        let mut reached: HashSet<_> = first_units.clone().collect();
+        let mut namespaces: HashSet<_> =
+            first_units.clone().map(|unit| self.target(unit)).collect();
         let mut skipped = Vec::new();
-        let mut pending: Vec<_> = self.links[FIRST_UNIT.index()].iter().rev().collect();
+        let mut pending: Vec<_> =
+            first_units.flat_map(|unit| &self.links[unit.index()]).rev().collect();
         while let Some(link) = pending.pop() {
             if link.is_import && !namespaces.insert(self.target(link.to)) {
                 skipped.push(link);
@@ -382,6 +454,27 @@ impl Sources {
         self.unit_ids().map(|unit| self.root(unit))
     }
 
+    /// The `schema` elements, each after those that it includes or redefines.
+    pub(super) fn roots_in_postorder(&self) -> Vec<Node<'_>> {
+        let mut order = Vec::new();
+        let mut seen = HashSet::default();
+        for top in self.unit_ids() {
+            if !seen.insert(top) {
+                continue;
+            }
+            let mut path = vec![(top, self.links[top.index()].iter())];
+            while let Some((unit, links)) = path.last_mut() {
+                if let Some(link) = links.find(|link| !link.is_import && seen.insert(link.to)) {
+                    path.push((link.to, self.links[link.to.index()].iter()));
+                } else {
+                    order.push(self.root(*unit));
+                    path.pop();
+                }
+            }
+        }
+        order
+    }
+
     /// For each namespace, the first prefix that a file declares for it.
     pub(super) fn prefixes(&self) -> IndexMap<String, String> {
         let mut prefixes = IndexMap::default();
@@ -392,13 +485,5 @@ impl Sources {
                 .or_insert_with(|| declaration.name().local().into());
         }
         prefixes
-    }
-}
-
-/// The error for a reference at `place`, unless it has a place of its own in another file.
-fn located(unavailable: Unavailable, place: &Location) -> Error {
-    match unavailable.into() {
-        Error::Input(error) if error.location().is_none() => error.at(place.clone()).into(),
-        other => other,
     }
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use tree_core::{Context, Error, HashSet, IndexMap, Limit};
 
 use super::node::UnitId;
-use super::{FIRST_UNIT, Node, Sources};
+use super::{Node, Sources};
 
 /// The overriding components, by their symbol space and local name.
 type Replacements<'s> = BTreeMap<(&'s str, &'s str), Node<'s>>;
@@ -59,7 +59,8 @@ impl Sources {
     /// The units that count as they stand, whatever refers to them: those that the user named.
     fn starting_units(&self) -> impl Iterator<Item = UnitId> {
         let linked: HashSet<_> = self.links.iter().flatten().map(|link| link.to).collect();
-        self.unit_ids().filter(move |unit| *unit == FIRST_UNIT || !linked.contains(unit))
+        self.unit_ids()
+            .filter(move |unit| self.first_units.contains(unit) || !linked.contains(unit))
     }
 }
 

@@ -82,6 +82,7 @@ impl<'a> Validator<'a> {
         let declaration = match self.place_in_parent(tag)? {
             Attribution::Skipped => return Ok(unchecked),
             Attribution::Strict if tag.attribute(XSI, "type").is_none() => {
+                self.sources.require_namespace(tag.name().namespace())?;
                 self.report.misplaced(tag, vec!["one that is declared globally".into()]);
                 return Ok(unchecked);
             }
@@ -119,7 +120,7 @@ impl<'a> Validator<'a> {
     }
 
     fn place_in_parent(&mut self, tag: StartTag<'_>) -> Result<Attribution, Error> {
-        let Some(parent) = self.open.last_mut() else { return Ok(self.place_as_root(tag)) };
+        let Some(parent) = self.open.last_mut() else { return self.place_as_root(tag) };
         let Some(parent_type) = parent.definition else { return Ok(Attribution::Skipped) };
         parent.has_children = true;
         if parent.is_nil || parent.fixed_value().is_some() {
@@ -158,13 +159,16 @@ impl<'a> Validator<'a> {
     }
 
     /// The root is a global element, or names its own type. If the user chose a root, it is that one.
-    fn place_as_root(&mut self, tag: StartTag<'_>) -> Attribution {
+    fn place_as_root(&mut self, tag: StartTag<'_>) -> Result<Attribution, Error> {
         let schema = self.schema;
         let may_be_root = |element| self.root.is_none_or(|root| root == element);
         match schema.global_elements.get(&self.name) {
-            Some(&global) if may_be_root(global) => return Attribution::Declared(global),
+            Some(&global) if may_be_root(global) => return Ok(Attribution::Declared(global)),
             None if self.root.is_none() && tag.attribute(XSI, "type").is_some() => {
-                return Attribution::Strict;
+                return Ok(Attribution::Strict);
+            }
+            None if self.root.is_none() => {
+                self.sources.require_namespace(tag.name().namespace())?
             }
             _ => {}
         }
@@ -175,7 +179,7 @@ impl<'a> Validator<'a> {
             }
         }
         self.report.misplaced(tag, expected);
-        Attribution::Skipped
+        Ok(Attribution::Skipped)
     }
 
     /// The type that `xsi:type` names, or else the `selected` one. `None` after a violation.
@@ -223,14 +227,17 @@ impl<'a> Validator<'a> {
     }
 
     /// Whether the element has a true `xsi:nil` that it may have. Without a declaration, the
-    /// attribute is ignored.
+    /// attribute only has to be a boolean.
     pub(super) fn is_nil(&mut self, tag: StartTag<'_>, declaration: Option<&Element>) -> bool {
-        let Some(element) = declaration else { return false };
         let Some(text) = tag.attribute(XSI, "nil") else { return false };
         let cause = match text.trim_ascii() {
-            _ if !element.is_nillable => "the element is not nillable",
+            _ if declaration.is_some_and(|element| !element.is_nillable) => {
+                "the element is not nillable"
+            }
             "false" | "0" => return false,
-            "true" | "1" if element.fixed_value().is_none() => return true,
+            "true" | "1" if declaration.and_then(Element::fixed_value).is_none() => {
+                return declaration.is_some();
+            }
             "true" | "1" => "the element has a fixed value",
             _ => "it is not a valid boolean",
         };

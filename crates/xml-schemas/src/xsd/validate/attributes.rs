@@ -29,12 +29,14 @@ impl<'a> Validator<'a> {
         let mut has_id = false;
         for attribute in tag.attributes() {
             let name = attribute.name();
-            if attribute.is_namespace_declaration()
-                || is_xsi_attribute(name.namespace(), name.local())
-            {
+            if attribute.is_namespace_declaration() {
                 continue;
             }
             expand_into(name.namespace(), name.local(), &mut self.name);
+            if is_xsi_attribute(name.namespace(), name.local()) {
+                self.check_xsi_attribute(tag, attribute);
+                continue;
+            }
             let text = attribute.value();
             let value = match self.admission(definition) {
                 Admission::Refused => {
@@ -74,6 +76,9 @@ impl<'a> Validator<'a> {
             return Admission::Unchecked;
         }
         match self.schema.global_attributes.get(&self.name) {
+            Some(global) if self.schema.is_rival_id(global, &definition.attributes) => {
+                Admission::Refused
+            }
             Some(global) => Admission::Declared(global),
             None if process == Process::Lax => Admission::Unchecked,
             None => Admission::Refused,

@@ -13,5 +13,7 @@ mod assessment;
 mod attributes;
 mod text;
 mod validator;
+mod xsi;
 
 pub(super) use validator::run;
+pub(super) use xsi::type_of_xsi;

@@ -2,11 +2,13 @@
 //!
 //! Text comes in pieces. Where it is a value, the pieces are collected and checked at the end tag.
 
+use tree_core::automata::ExprId;
 use tree_core::xml::{self, EndTag};
 
 use super::validator::{OpenElement, Validator};
 use crate::names::quoted;
 use crate::shape::{Preset, Text};
+use crate::validate::ViolationKind;
 use crate::values::{SimpleType, Value};
 use crate::xsd::components::Definition;
 
@@ -15,6 +17,7 @@ impl Validator<'_> {
     pub(super) fn characters(&mut self, text: xml::Text<'_>) {
         let Some(open) = self.open.last_mut() else { return };
         let Some(definition) = open.definition else { return };
+        open.has_text = true;
         let expected = match definition.text {
             _ if open.is_nil => "nothing, as the element is nil",
             Text::Empty => "an empty element",
@@ -48,6 +51,17 @@ impl Validator<'_> {
             Text::Value(simple) => self.check_value(tag, simple, preset),
             Text::Mixed if open.fixed_value().is_some() => {
                 self.check_value(tag, &SimpleType::string(), preset);
+                None
+            }
+            // If the type needs children, their lack has been reported.
+            Text::Blank | Text::Empty
+                if preset.is_some()
+                    && !open.has_text
+                    && definition.children.is_nullable(ExprId::ROOT) =>
+            {
+                let found = format!("an empty `{}`, which takes its default text", tag.name());
+                let expected = "an xsi:type that allows text";
+                self.report.add(ViolationKind::Text, tag.location(), found, expected);
                 None
             }
             _ => None,

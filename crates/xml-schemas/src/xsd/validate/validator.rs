@@ -1,16 +1,17 @@
 //! The loop over the events of a document, and the stack of its open elements.
 
 use tree_core::xml::{self, EndTag, Event, Reader, StartTag};
-use tree_core::{Context, Error, Location};
+use tree_core::{Context, Error};
 
 use super::assertions::Tester;
 use crate::names::expand_into;
 use crate::shape::{Preset, Text};
-use crate::validate::{ContentStack, Ids, Report, ViolationKind};
+use crate::validate::{ContentStack, Ids, Position, Positions, Report, ViolationKind};
 use crate::version::XsdVersion;
 use crate::xsd::components::{Components, Definition, Element, ElementId, Term};
 use crate::xsd::identity::{Found, Tracker};
 use crate::xsd::schema::Xsd;
+use crate::xsd::sources::Sources;
 
 /// An element whose end tag is still to come.
 pub(super) struct OpenElement<'a> {
@@ -22,6 +23,8 @@ pub(super) struct OpenElement<'a> {
     pub(super) definition: Option<&'a Definition>,
     pub(super) is_nil: bool,
     pub(super) has_children: bool,
+    /// Whether it has any text, even white space.
+    pub(super) has_text: bool,
     /// Whether text or a child was reported that it cannot have at all. Only the first is.
     pub(super) has_stray_content: bool,
 }
@@ -34,13 +37,15 @@ impl<'a> OpenElement<'a> {
 
 pub(super) struct Validator<'a> {
     pub(super) schema: &'a Components,
+    pub(super) sources: &'a Sources,
     /// The one element that may be the root, if the user chose one.
     pub(super) root: Option<ElementId>,
     pub(super) open: Vec<OpenElement<'a>>,
     /// The content models of those open elements that have a type.
     pub(super) contents: ContentStack<'a, Term>,
     /// Follows the identity constraints. It must see every element, checked or not.
-    pub(super) tracker: Tracker<'a, Location>,
+    pub(super) tracker: Tracker<'a, Position>,
+    positions: Positions,
     pub(super) ids: Ids,
     /// Follows the assertions and type alternatives, if the schema has any.
     pub(super) tester: Option<Tester<'a>>,
@@ -64,10 +69,12 @@ pub(in crate::xsd) fn run(
 ) -> Result<(), Error> {
     let mut validator = Validator {
         schema: &xsd.components,
+        sources: &xsd.sources,
         root: xsd.root,
         open: Vec::new(),
         contents: ContentStack::new(context),
         tracker: Tracker::new(&xsd.selectors, &xsd.components.constraints),
+        positions: Positions::default(),
         ids: Ids::default(),
         tester: Tester::new(&xsd.components, context),
         element_count: 0,
@@ -98,7 +105,7 @@ impl Validator<'_> {
         let governance = self.assess(tag)?;
         let declaration = governance.declaration;
         let constraints = declaration.map_or(&[][..], |element| &element.constraints);
-        self.tracker.open(&self.name, constraints, || tag.location());
+        self.tracker.open(&self.name, constraints, || self.positions.store(&tag.location()));
         self.text.clear();
         self.element_count += 1;
         self.give_ids_to(self.element_count);
@@ -108,6 +115,7 @@ impl Validator<'_> {
             definition: None,
             is_nil: false,
             has_children: false,
+            has_text: false,
             has_stray_content: false,
         };
         if let Some(id) = governance.definition {
@@ -171,7 +179,8 @@ impl Validator<'_> {
         };
         for breach in self.tracker.close(as_field) {
             let (found, expected) = breach.describe(&self.schema.constraints);
-            self.report.add(ViolationKind::Identity, breach.mark, found, expected);
+            let location = self.positions.location(breach.mark);
+            self.report.add(ViolationKind::Identity, location, found, expected);
         }
         Ok(())
     }
