@@ -4,6 +4,7 @@
 //! or of none. So an element of another one is declared in a named group of that namespace's file.
 //! Being local there, it is no root, and its name may have other types in other groups.
 
+mod all_groups;
 mod attributes;
 mod elements;
 mod plan;

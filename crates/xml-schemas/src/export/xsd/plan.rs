@@ -1,9 +1,10 @@
 //! Decides what XSD makes of each element type: its content model, and the file that defines it.
 
 use edtd::{Content, TypeId};
-use tree_core::automata::{ExprId, Op, Regex};
+use tree_core::automata::Regex;
 use tree_core::{ErrorKind, HashMap, IndexMap, IndexSet, Limit, LimitError};
 
+use super::all_groups::{all_group_of, has_only_all_groups};
 use super::wildcards::has_interleave;
 use crate::export::error::ExportError;
 use crate::export::model::Model;
@@ -105,17 +106,15 @@ impl<'a> Plan<'a> {
         check_single_type(model, &child_types, &format!("a child of `{name}`"))?;
 
         let mut namespace = model.home_namespace(ty);
-        let children = match &element.content {
-            Content::Regex(regex) if regex.conflict().is_none() && has_only_all_groups(regex) => {
-                if !has_interleave(regex) {
-                    regex.clone()
-                } else if !has_wildcard
-                    && let Some(home) = self.place_all_group(model, &child_types, namespace)
-                {
-                    namespace = home;
-                    regex.clone()
-                } else {
-                    from_minimal_automaton(model, ty)?
+        let children = match direct_expression(model, ty)? {
+            Some(regex) if !has_interleave(&regex) => regex,
+            Some(all_group) if !has_wildcard => {
+                match self.place_all_group(model, &child_types, namespace) {
+                    Some(home) => {
+                        namespace = home;
+                        all_group
+                    }
+                    None => from_minimal_automaton(model, ty)?,
                 }
             }
             _ => from_minimal_automaton(model, ty)?,
@@ -173,26 +172,27 @@ fn check_single_type(model: &Model<'_>, types: &[TypeId], place: &str) -> Result
     Ok(())
 }
 
+/// The content of `ty` as it is written if XSD allows that, or else as the all-group that it is.
+fn direct_expression(model: &Model<'_>, ty: TypeId) -> Result<Option<Regex<TypeId>>, ExportError> {
+    let content = &model.types[&ty].content;
+    let Content::Regex(regex) = content else { return Ok(None) };
+    if regex.conflict().is_none() && has_only_all_groups(regex) {
+        return Ok(Some(regex.clone()));
+    }
+    if !has_interleave(regex) {
+        return Ok(None);
+    }
+    let automaton = content.to_dfa(model.context).map_err(|error| explained(&error, model, ty))?;
+    Ok(all_group_of(&automaton.minimized()))
+}
+
 /// A deterministic expression without interleave for the content of `ty`.
 fn from_minimal_automaton(model: &Model<'_>, ty: TypeId) -> Result<Regex<TypeId>, ExportError> {
     let element = &model.types[&ty];
     let context = model.context;
     let automaton = element.content.to_dfa(context);
     let rebuilt = automaton.and_then(|automaton| automaton.to_deterministic_regex(context));
-    let rebuilt = rebuilt.map_err(|error| {
-        let kind = match &element.content {
-            Content::Regex(regex) if has_interleave(regex) => ErrorKind::Interleave,
-            Content::Regex(_) => ErrorKind::Ambiguity,
-            _ => ErrorKind::Limit,
-        };
-        let part = if kind == ErrorKind::Interleave {
-            "the orders of the interleave in"
-        } else {
-            "a deterministic expression for the content of"
-        };
-        let what = format!("spelling out {part} `{}`", element.name);
-        LimitError::new(error.limit(), context.limit(error.limit()), what).with_kind(kind)
-    })?;
+    let rebuilt = rebuilt.map_err(|error| explained(&error, model, ty))?;
     rebuilt.ok_or_else(|| {
         ExportError::Inexpressible(format!(
             "the content of `{}` (type `{}`) has no deterministic expression",
@@ -201,14 +201,19 @@ fn from_minimal_automaton(model: &Model<'_>, ty: TypeId) -> Result<Regex<TypeId>
     })
 }
 
-/// Whether the only interleave is the whole model, perhaps optional, and of single elements.
-fn has_only_all_groups(regex: &Regex<TypeId>) -> bool {
-    let required = |expr| match (regex.op(expr), regex.operands(expr).next()) {
-        (Op::Repeat { min: 0, max: Some(1) }, Some(inner)) => inner,
-        _ => expr,
+/// A limit that the content of `ty` has met, with what made it grow.
+fn explained(error: &LimitError, model: &Model<'_>, ty: TypeId) -> LimitError {
+    let element = &model.types[&ty];
+    let kind = match &element.content {
+        Content::Regex(regex) if has_interleave(regex) => ErrorKind::Interleave,
+        Content::Regex(_) => ErrorKind::Ambiguity,
+        _ => ErrorKind::Limit,
     };
-    let is_element = |member| matches!(regex.op(required(member)), Op::Symbol(_));
-    let mut interleaves = regex.exprs().filter(|&expr| regex.op(expr) == Op::Interleave);
-    interleaves
-        .all(|group| group == required(ExprId::ROOT) && regex.operands(group).all(is_element))
+    let part = if kind == ErrorKind::Interleave {
+        "the orders of the interleave in"
+    } else {
+        "a deterministic expression for the content of"
+    };
+    let what = format!("spelling out {part} `{}`", element.name);
+    LimitError::new(error.limit(), model.context.limit(error.limit()), what).with_kind(kind)
 }

@@ -127,3 +127,32 @@ fn names_in_values_and_inherited_namespaces_keep_their_meaning() {
         }
     }
 }
+
+#[test]
+fn an_interleave_with_the_words_of_an_all_group_becomes_one() {
+    for (content, is_all_group) in [
+        ("a & b? & c", true),
+        ("(a & b & c) | (c & b & a)", true),
+        ("(a & b & c) | (a & b)", true),
+        ("((a & b), c) | (c, (a & b)) | (a, c, b) | (b, c, a) | empty", true),
+        ("(a? & b?) | (b & a)", true),
+        ("(a & b) | a | b", false),
+        ("(a & b)? & c", false),
+        ("(a, b) & c", false),
+        ("a* & b", false),
+    ] {
+        let source = compact(&format!(
+            "start = element r {{ {content} }}
+             a = element a {{ empty }} b = element b {{ empty }} c = element c {{ empty }}"
+        ));
+        let export = Export::of_schema(&source, Target::Xsd, &Context::default()).unwrap();
+        assert_eq!(export.text().contains("<xs:all"), is_all_group, "{content}");
+        let converted = parse(Kind::Xsd, export.text()).unwrap();
+        for word in ["", "a", "b", "c", "ab", "ba", "ac", "aa", "abc", "acb", "cba", "abca"] {
+            let children: String = word.chars().map(|name| format!("<{name}/>")).collect();
+            let document = format!("<r>{children}</r>");
+            let is_valid = |schema| violations(schema, &document).is_empty();
+            assert_eq!(is_valid(&converted), is_valid(&source), "{content}: {word}");
+        }
+    }
+}
