@@ -10,6 +10,7 @@ mod inclusions;
 mod libraries;
 mod measure;
 mod queries;
+mod validation;
 
 use std::path::{Path, PathBuf};
 
@@ -75,6 +76,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
             "skipped: the real schemas, the tree automata and the graphs, which need --corpus DIR"
         ),
     }
+    bench.validation()?;
     bench.automata(&python)?;
     bench.compression()?;
     bench.queries(&python)?;

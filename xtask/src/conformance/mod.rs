@@ -9,6 +9,7 @@ mod sets;
 mod tools;
 mod values;
 mod xerces;
+mod xmlconf;
 mod xpath;
 mod xsd_suite;
 
@@ -76,6 +77,7 @@ pub(crate) fn check(mut args: Args) -> Result<()> {
     checks.extend(sets::all(&directory, is_quick)?);
     checks.extend(xsd_suite::all(&directory, is_quick)?);
     checks.extend(inclusions::all(&directory)?);
+    checks.extend(xmlconf::all(&directory, is_quick)?);
     checks.retain(|check| {
         let path = format!("{}/{}", check.group, check.name);
         filter.split(',').any(|part| path.contains(part))

@@ -87,7 +87,7 @@ fn scramble(name: &str) -> u64 {
 }
 
 /// The status of a run, and the first thing that it said.
-fn describe(output: &Output) -> String {
+pub(super) fn describe(output: &Output) -> String {
     let said = String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
     let first_line = said.lines().next().unwrap_or("accepted");
     format!("{}: {}", output.status, first_line.chars().take(400).collect::<String>())
