@@ -36,7 +36,7 @@ pub(crate) fn load(
         Some(request) => choose_root(request, names).map(Some),
         None => loader.choose_root(names),
     };
-    if root_name.is_err() || globals.is_empty() {
+    if root_name.is_err() || sources.roots().next().is_none() {
         sources.require_all()?;
     }
     let root = root_name?.map(|name| globals[name]);

@@ -55,7 +55,8 @@ struct Automaton {
 
 impl Automaton {
     fn new(patterns: &[&Pattern]) -> Self {
-        let (alphabet, is_whole) = alphabet(patterns);
+        let (alphabet, has_all_characters) = alphabet(patterns);
+        let is_whole = has_all_characters && patterns.iter().all(|own| own.uncut.is_none());
         let mut automaton = Self { is_final: Vec::new(), edges: Vec::new(), is_whole };
         // A state has, for each pattern, the set of its states before the closure.
         let start: Vec<States> = patterns.iter().map(|own| smallvec![own.start]).collect();
