@@ -17,6 +17,7 @@ mod determinism;
 mod dfa;
 mod dot;
 mod expression;
+mod forest_dfa;
 mod hedge;
 mod lazy;
 mod matcher;
@@ -31,6 +32,7 @@ mod unambiguous;
 
 pub use determinism::Conflict;
 pub use dfa::Dfa;
+pub use forest_dfa::{ForestDfa, LabelClass};
 pub use hedge::ForestAutomaton;
 pub use lazy::{LazyNfa, Move};
 pub use matcher::Matcher;
