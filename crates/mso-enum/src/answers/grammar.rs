@@ -5,6 +5,7 @@
 //! [`Frame`], and a [`Shift`] leads from the frame of a rule to that of each of its two parts.
 
 use fslp::{Tslp, TslpRule, Var};
+use tree_core::Label;
 
 use super::marks::Marks;
 use crate::position::Position;
@@ -14,7 +15,7 @@ use crate::position::Position;
 pub(crate) struct Grammar {
     /// By variable, each after its parts.
     rules: Vec<Rule>,
-    pub(super) start: Var,
+    pub(crate) start: Var,
 }
 
 #[derive(Clone, Debug)]
@@ -24,7 +25,7 @@ pub(crate) struct Rule {
     /// What an answer that is being ranked puts on this node.
     pub(super) marks: Marks,
     /// The nodes that it derives, without those in its hole.
-    size: Position,
+    pub(super) size: Position,
     /// How many of them come before the hole.
     before_hole: Position,
 }
@@ -93,31 +94,99 @@ impl std::ops::Index<Var> for Grammar {
     }
 }
 
+/// The way from the start variable to the rule of one node.
+pub(crate) struct Path {
+    /// The variables above the node, each with whether the path takes its second part.
+    above: Vec<(Var, bool)>,
+    node: Var,
+    pub(crate) label: Label,
+}
+
+/// The two variables of a rule that has any.
+fn parts_mut(shape: &mut TslpRule) -> Option<[&mut Var; 2]> {
+    match shape {
+        TslpRule::Node(_, first, second) | TslpRule::Fill(first, second) => Some([first, second]),
+        TslpRule::Bottom | TslpRule::Hole => None,
+    }
+}
+
+fn part_vars(mut shape: TslpRule) -> impl Iterator<Item = Var> {
+    parts_mut(&mut shape).map(|parts| parts.map(|part| *part)).into_iter().flatten()
+}
+
 impl Grammar {
     pub(crate) fn new(tslp: &Tslp) -> Self {
         let mut grammar =
             Self { rules: Vec::with_capacity(tslp.rules().len()), start: tslp.start() };
         for &shape in tslp.rules() {
-            let own_nodes = u64::from(matches!(shape, TslpRule::Node(..)));
-            let mut rule = Rule {
-                shape,
-                has_hole: shape == TslpRule::Hole,
-                marks: 0,
-                size: own_nodes.into(),
-                before_hole: Position::ZERO,
-            };
-            for Part { var, shift } in grammar.parts(shape).into_iter().flatten() {
-                rule.size = rule.size.plus(&grammar[var].size);
-                // Both parts of a filled context have the hole that is left, and the second
-                // decides.
-                if shift.has_hole {
-                    rule.has_hole = true;
-                    rule.before_hole = shift.frame.start.plus(&grammar[var].before_hole);
-                }
-            }
-            grammar.rules.push(rule);
+            grammar.add(shape);
         }
         grammar
+    }
+
+    /// It needs rules and a start before it is used.
+    pub(super) fn without_rules() -> Self {
+        Self { rules: Vec::new(), start: Var::EMPTY }
+    }
+
+    /// Adds a rule over the variables so far.
+    pub(super) fn add(&mut self, shape: TslpRule) -> Var {
+        let own_nodes = u64::from(matches!(shape, TslpRule::Node(..)));
+        let mut rule = Rule {
+            shape,
+            has_hole: shape == TslpRule::Hole,
+            marks: 0,
+            size: own_nodes.into(),
+            before_hole: Position::ZERO,
+        };
+        for Part { var, shift } in self.parts(shape).into_iter().flatten() {
+            rule.size = rule.size.plus(&self[var].size);
+            // Both parts of a filled context have the hole that is left, and the second decides.
+            if shift.has_hole {
+                rule.has_hole = true;
+                rule.before_hole = shift.frame.start.plus(&self[var].before_hole);
+            }
+        }
+        self.push(rule)
+    }
+
+    /// All variables, each after its parts.
+    pub(super) fn vars(&self) -> impl DoubleEndedIterator<Item = Var> + use<> {
+        (0..self.rules.len()).map(Var::new)
+    }
+
+    /// The most rules on a path from the start variable. Linear time.
+    pub(super) fn depth(&self) -> u64 {
+        let mut depths = Vec::<u64>::with_capacity(self.rules.len());
+        for rule in &self.rules {
+            let deepest = part_vars(rule.shape).map(|part| depths[part.index()]).max();
+            depths.push(1 + deepest.unwrap_or(0));
+        }
+        depths[self.start.index()]
+    }
+
+    /// The same grammar without the rules that the start variable does not use. Linear time.
+    pub(super) fn pruned(&self) -> Self {
+        let mut is_used = vec![false; self.rules.len()];
+        is_used[self.start.index()] = true;
+        for var in self.vars().rev() {
+            if is_used[var.index()] {
+                for part in part_vars(self[var].shape) {
+                    is_used[part.index()] = true;
+                }
+            }
+        }
+        let mut pruned = Self::without_rules();
+        let mut renamed = vec![Var::EMPTY; self.rules.len()];
+        for var in self.vars().filter(|var| is_used[var.index()]) {
+            let mut rule = self[var].clone();
+            for part in parts_mut(&mut rule.shape).into_iter().flatten() {
+                *part = renamed[part.index()];
+            }
+            renamed[var.index()] = pruned.push(rule);
+        }
+        pruned.start = renamed[self.start.index()];
+        pruned
     }
 
     /// The number of nodes of the input.
@@ -159,31 +228,51 @@ impl Grammar {
         }
     }
 
-    /// Gives the node at `position` a rule of its own with `marks`, by copying the path to it.
-    pub(crate) fn mark(&mut self, position: &Position, marks: Marks) {
-        // The variables above the node, each with whether the path takes its second part.
-        let mut path = Vec::new();
+    /// The path to the node at `position`, which the input has. It takes the grammar's depth.
+    pub(crate) fn path_to(&self, position: &Position) -> Path {
+        let mut above = Vec::new();
         let mut var = self.start;
         let mut frame = Frame::WHOLE;
-        while !matches!(self[var].shape, TslpRule::Node(..)) || frame.start != *position {
+        loop {
+            if let TslpRule::Node(label, ..) = self[var].shape
+                && frame.start == *position
+            {
+                return Path { above, node: var, label };
+            }
             let [first, second] =
                 self.parts(self[var].shape).expect("the node is among the variable's own");
             let Frame { start, hole } = second.shift.apply(&frame);
             let end = start.plus(&self[second.var].size).plus(&hole);
             let is_second = (start..end).contains(position);
-            path.push((var, is_second));
+            above.push((var, is_second));
             let part = if is_second { second } else { first };
             var = part.var;
             frame = part.shift.apply(&frame);
         }
-        let mut copy = self.push(Rule { marks, ..self[var].clone() });
-        for (var, is_second) in path.into_iter().rev() {
+    }
+
+    /// Gives the node at `position` a rule of its own with `marks`.
+    pub(crate) fn mark(&mut self, position: &Position, marks: Marks) {
+        let path = self.path_to(position);
+        self.replace(&path, Rule { marks, ..self[path.node].clone() });
+    }
+
+    /// Gives the node at the end of `path` a rule of its own with `label`.
+    pub(crate) fn relabel(&mut self, path: &Path, label: Label) {
+        let mut rule = self[path.node].clone();
+        if let TslpRule::Node(own, ..) = &mut rule.shape {
+            *own = label;
+        }
+        self.replace(path, rule);
+    }
+
+    /// Puts `rule` at the end of `path`. Its rules may stand for other nodes too, so they are copied.
+    fn replace(&mut self, path: &Path, rule: Rule) {
+        let mut copy = self.push(rule);
+        for &(var, is_second) in path.above.iter().rev() {
             let mut rule = self[var].clone();
-            if let TslpRule::Node(_, first, second) | TslpRule::Fill(first, second) =
-                &mut rule.shape
-            {
-                let part = if is_second { second } else { first };
-                *part = copy;
+            if let Some(parts) = parts_mut(&mut rule.shape) {
+                *parts[usize::from(is_second)] = copy;
             }
             copy = self.push(rule);
         }

@@ -4,6 +4,7 @@
 //! find the answer with a number, the counts of the branches steer those choices, and to find an
 //! optimum their best sizes do.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use num_bigint::{BigRng010, BigUint};
@@ -42,7 +43,7 @@ pub enum Goal {
 pub struct Index<'a> {
     input: &'a dyn Ranker,
     context: Context,
-    pub(super) circuit: Circuit,
+    pub(super) circuit: Cow<'a, Circuit>,
     /// Whether the marking of nothing is an answer. It is then the first.
     pub(super) has_empty: bool,
     /// The other answers, if there are any.
@@ -51,12 +52,20 @@ pub struct Index<'a> {
     pub(super) last_letter: Option<u64>,
     /// Computed when it is first needed, since listing does without.
     numbering: OnceLock<Result<Numbering, LimitError>>,
+    /// Takes the place of `numbering`, if the owner of the circuit keeps one.
+    kept_numbering: Option<&'a Result<Numbering, LimitError>>,
+}
+
+impl From<Circuit> for Cow<'_, Circuit> {
+    fn from(circuit: Circuit) -> Self {
+        Cow::Owned(circuit)
+    }
 }
 
 impl<'a> Index<'a> {
     pub(crate) fn new(
         input: &'a dyn Ranker,
-        circuit: Circuit,
+        circuit: impl Into<Cow<'a, Circuit>>,
         answers: Markings<Edge>,
         last_letter: Option<u64>,
         context: &Context,
@@ -64,12 +73,17 @@ impl<'a> Index<'a> {
         Self {
             input,
             context: context.clone(),
-            circuit,
+            circuit: circuit.into(),
             has_empty: answers.has_empty,
             root: answers.others,
             last_letter,
             numbering: OnceLock::new(),
+            kept_numbering: None,
         }
+    }
+
+    pub(crate) fn with_numbering(self, numbering: &'a Result<Numbering, LimitError>) -> Self {
+        Self { kept_numbering: Some(numbering), ..self }
     }
 
     /// The free variables of the query, in order.
@@ -83,7 +97,7 @@ impl<'a> Index<'a> {
     ///
     /// If the counts pass [`Limit::Size`] or [`Limit::Memory`].
     pub fn count(&self) -> Result<BigUint, LimitError> {
-        Ok(self.numbering()?.total() + u32::from(self.has_empty))
+        Ok(self.numbering()?.total(self.root) + u32::from(self.has_empty))
     }
 
     /// The answer with this number, from 0. Each of its nodes takes as many operations on counts as
@@ -196,8 +210,9 @@ impl<'a> Index<'a> {
     }
 
     fn numbering(&self) -> Result<&Numbering, LimitError> {
-        let make = || Numbering::new(&self.circuit, self.root.map(Edge::target), &self.context);
-        self.numbering.get_or_init(make).as_ref().map_err(Clone::clone)
+        let make = || Numbering::new(&self.circuit, self.root, &self.context);
+        let numbering = self.kept_numbering.unwrap_or_else(|| self.numbering.get_or_init(make));
+        numbering.as_ref().map_err(Clone::clone)
     }
 
     /// The answer that `guide` picks. At a union, `choose` gives the branch to take and the guide
@@ -209,7 +224,7 @@ impl<'a> Index<'a> {
         choose: impl Fn(G, [Edge; 2]) -> (Edge, G),
         split: impl Fn(G, Edge) -> [G; 2],
     ) -> Result<Answer, LimitError> {
-        let circuit = &self.circuit;
+        let circuit = &*self.circuit;
         let mut answer = Answer::default();
         let mut waiting = vec![(circuit.follow(root, &Frame::WHOLE), guide)];
         while let Some((mut current, mut guide)) = waiting.pop() {

@@ -112,7 +112,7 @@ impl Answers<'_> {
     /// Adds the nodes of the first marking of `task` and of the tasks after it.
     #[inline(always)]
     fn walk(&mut self, mut task: Task) -> Result<(), LimitError> {
-        let circuit = &self.index.circuit;
+        let circuit = &*self.index.circuit;
         loop {
             let frame = task.occurrence.frame;
             match circuit.vertices[task.occurrence.vertex] {

@@ -7,6 +7,7 @@
 
 mod algebra;
 mod answer;
+mod balance;
 mod circuit;
 mod counting;
 mod grammar;
@@ -19,7 +20,7 @@ mod tables;
 
 pub(crate) use algebra::{Algebra, Markings};
 pub use answer::Answer;
-pub(crate) use circuit::Circuit;
+pub(crate) use circuit::{Circuit, Edge};
 pub(crate) use counting::Counts;
 pub(crate) use grammar::Grammar;
 pub use index::{Goal, Index};
@@ -27,5 +28,6 @@ pub use listing::Answers;
 pub(crate) use marks::mark_of;
 #[cfg(feature = "graphs")]
 pub(crate) use marks::{Marks, subsets};
+pub(crate) use numbering::Numbering;
 pub(crate) use ranking::{Ranked, Ranker, Ranks};
-pub(crate) use tables::{Input, evaluate};
+pub(crate) use tables::{Input, Memo, evaluate};

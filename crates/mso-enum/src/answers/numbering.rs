@@ -9,12 +9,12 @@ use num_integer::Integer;
 use tree_core::{Context, LimitError};
 
 use super::algebra::Algebra;
-use super::circuit::{Circuit, Vertex};
+use super::circuit::{Circuit, Edge, Vertex};
 use super::counting::Counts;
 
-/// By vertex.
+/// By vertex, up to the root at least.
 #[derive(Clone, Debug)]
-pub(super) enum Numbering {
+pub(crate) enum Numbering {
     /// The root's count fits. Only a vertex that it does not reach can have more, and is then left
     /// at the most.
     Short(Vec<u128>),
@@ -22,45 +22,75 @@ pub(super) enum Numbering {
 }
 
 impl Numbering {
-    pub(super) fn new(
+    pub(crate) fn new(
         circuit: &Circuit,
-        root: Option<usize>,
+        root: Option<Edge>,
         context: &Context,
     ) -> Result<Self, LimitError> {
-        // The root reaches no vertex after it, so its count is the last.
-        let vertices = &circuit.vertices[..root.map_or(0, |root| root + 1)];
-        let mut short = Vec::<u128>::with_capacity(vertices.len());
-        for vertex in vertices {
-            short.push(match *vertex {
-                Vertex::Node(_) => 1,
-                Vertex::Product([a, b]) => short[a.target()].saturating_mul(short[b.target()]),
-                Vertex::Union([a, b]) => short[a.target()].saturating_add(short[b.target()]),
-            });
+        let mut numbering = Self::Short(Vec::new());
+        numbering.extend(circuit, root, context)?;
+        Ok(numbering)
+    }
+
+    /// Counts the vertices up to `root` that have no count yet. It reaches none after it.
+    pub(crate) fn extend(
+        &mut self,
+        circuit: &Circuit,
+        root: Option<Edge>,
+        context: &Context,
+    ) -> Result<(), LimitError> {
+        let Some(root) = root else { return Ok(()) };
+        let vertices = &circuit.vertices[..=root.target()];
+        match self {
+            Self::Short(counts) => {
+                extend_short(counts, vertices);
+                if counts[root.target()] == u128::MAX {
+                    *self = Self::Long(Vec::new());
+                    return self.extend(circuit, Some(root), context);
+                }
+                Ok(())
+            }
+            Self::Long(counts) => extend_long(counts, vertices, context),
         }
-        if short.last() != Some(&u128::MAX) {
-            return Ok(Self::Short(short));
-        }
-        drop(short);
-        let mut algebra = Counts::new(context);
-        let mut long = Vec::with_capacity(vertices.len());
-        for vertex in vertices {
-            long.push(match *vertex {
-                Vertex::Node(marks) => algebra.node(marks, 0),
-                Vertex::Product([a, b]) => algebra.product(&long[a.target()], &long[b.target()]),
-                Vertex::Union([a, b]) => algebra.union(&long[a.target()], &long[b.target()]),
-            });
-            algebra.check(context)?;
-        }
-        Ok(Self::Long(long))
     }
 
     /// The count of the root.
-    pub(super) fn total(&self) -> BigUint {
-        match self {
-            Self::Short(counts) => counts.last().copied().unwrap_or(0).into(),
-            Self::Long(counts) => counts.last().cloned().unwrap_or_default(),
+    pub(super) fn total(&self, root: Option<Edge>) -> BigUint {
+        match (self, root) {
+            (_, None) => BigUint::ZERO,
+            (Self::Short(counts), Some(root)) => counts[root.target()].into(),
+            (Self::Long(counts), Some(root)) => counts[root.target()].clone(),
         }
     }
+}
+
+fn extend_short(counts: &mut Vec<u128>, vertices: &[Vertex]) {
+    counts.reserve(vertices.len().saturating_sub(counts.len()));
+    for vertex in vertices.iter().skip(counts.len()) {
+        counts.push(match *vertex {
+            Vertex::Node(_) => 1,
+            Vertex::Product([a, b]) => counts[a.target()].saturating_mul(counts[b.target()]),
+            Vertex::Union([a, b]) => counts[a.target()].saturating_add(counts[b.target()]),
+        });
+    }
+}
+
+fn extend_long(
+    counts: &mut Vec<BigUint>,
+    vertices: &[Vertex],
+    context: &Context,
+) -> Result<(), LimitError> {
+    let mut algebra = Counts::new(context);
+    counts.reserve(vertices.len().saturating_sub(counts.len()));
+    for vertex in vertices.iter().skip(counts.len()) {
+        counts.push(match *vertex {
+            Vertex::Node(marks) => algebra.node(marks, 0),
+            Vertex::Product([a, b]) => algebra.product(&counts[a.target()], &counts[b.target()]),
+            Vertex::Union([a, b]) => algebra.union(&counts[a.target()], &counts[b.target()]),
+        });
+        algebra.check(context)?;
+    }
+    Ok(())
 }
 
 /// The number of an answer within one vertex.

@@ -36,7 +36,7 @@ pub(crate) struct Input<'a> {
 }
 
 /// What a table is for.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Key {
     var: Var,
     /// The start state, if the variable has no hole.
@@ -44,6 +44,7 @@ struct Key {
 }
 
 /// Some markings that lead to one state.
+#[derive(Clone, Debug)]
 struct Entry<S> {
     state: State,
     /// `None` is the marking of nothing, which has an entry of its own.
@@ -57,20 +58,27 @@ struct Move {
     target: State,
 }
 
+/// The tables that have been made. They stay right when rules are added to the grammar.
+#[derive(Clone, Debug)]
+pub(crate) struct Memo<S> {
+    /// Markings that lead to this state are dropped.
+    sink: Option<State>,
+    /// The entries of all tables, end to end. The table that is being made is the last.
+    entries: Vec<Entry<S>>,
+    /// Where each finished table is in `entries`.
+    finished: HashMap<Key, Range<u32>>,
+    /// By state, its last entry that has a set.
+    latest: Vec<Option<usize>>,
+}
+
+/// What it takes to add tables to a [`Memo`].
 struct Tables<'a, A: Algebra> {
     input: Input<'a>,
     context: &'a Context,
     algebra: &'a mut A,
-    /// Markings that lead to this state are dropped.
-    sink: Option<State>,
-    /// The entries of all tables, end to end. The table that is being made is the last.
-    entries: Vec<Entry<A::Set>>,
-    /// Where each finished table is in `entries`.
-    finished: HashMap<Key, Range<u32>>,
+    memo: &'a mut Memo<A::Set>,
     /// Where the table that is being made starts.
     current_start: usize,
-    /// By state, its last entry that has a set.
-    latest: Vec<Option<usize>>,
     moves: HashMap<(Label, Sources), Rc<[Move]>>,
     move_count: u64,
     /// The steps so far. Many additions can go into one entry, so the memory does not bound them.
@@ -83,51 +91,94 @@ pub(crate) fn evaluate<A: Algebra>(
     algebra: &mut A,
     context: &Context,
 ) -> Result<Markings<A::Set>, LimitError> {
-    let machine = &input.automaton.machine;
-    let mut tables = Tables {
-        input,
-        context,
-        algebra,
-        sink: machine.rejecting_sink(),
-        entries: Vec::new(),
-        finished: HashMap::default(),
-        current_start: 0,
-        latest: vec![None; machine.state_count()],
-        moves: HashMap::default(),
-        move_count: 0,
-        work: 0,
-    };
-    let whole = Key { var: input.grammar.start, hole: State::START };
-    let mut waiting = vec![whole];
-    while let Some(key) = waiting.pop() {
-        if !tables.finished.contains_key(&key) {
-            tables.make(key, &mut waiting)?;
-        }
-    }
-    let mut accepted = Markings::NONE;
-    for entry in &tables.entries[tables.table(whole).expect("nothing waits any more")] {
-        if machine.accepts(entry.state) {
-            match &entry.set {
-                Some(set) => accepted.add(set.clone(), tables.algebra),
-                None => accepted.has_empty = true,
-            }
-        }
-    }
-    tables.algebra.check(context)?;
-    Ok(accepted)
+    Memo::new(input.automaton).accepted(input, algebra, context)
 }
 
-impl<A: Algebra> Tables<'_, A> {
+impl<S: Clone> Memo<S> {
+    pub(crate) fn new(automaton: &Automaton) -> Self {
+        Self {
+            sink: automaton.machine.rejecting_sink(),
+            entries: Vec::new(),
+            finished: HashMap::default(),
+            latest: vec![None; automaton.state_count()],
+        }
+    }
+
+    /// The markings that the automaton accepts. It makes only the tables that are missing.
+    pub(crate) fn accepted<A: Algebra<Set = S>>(
+        &mut self,
+        input: Input<'_>,
+        algebra: &mut A,
+        context: &Context,
+    ) -> Result<Markings<S>, LimitError> {
+        let mut tables = Tables::new(input, self, algebra, context);
+        let whole = Key { var: input.grammar.start, hole: State::START };
+        tables.make_waiting(&mut vec![whole])?;
+        let table = tables.table(whole).expect("nothing waits any more");
+        let mut accepted = Markings::NONE;
+        for entry in &self.entries[table] {
+            if input.automaton.machine.accepts(entry.state) {
+                match &entry.set {
+                    Some(set) => accepted.add(set.clone(), algebra),
+                    None => accepted.has_empty = true,
+                }
+            }
+        }
+        algebra.check(context)?;
+        Ok(accepted)
+    }
+
+    /// Makes the table of every variable, for every state in its hole.
+    pub(crate) fn make_all<A: Algebra<Set = S>>(
+        &mut self,
+        input: Input<'_>,
+        algebra: &mut A,
+        context: &Context,
+    ) -> Result<(), LimitError> {
+        let machine = &input.automaton.machine;
+        let states: Vec<_> = machine.states().filter(|&state| Some(state) != self.sink).collect();
+        let mut tables = Tables::new(input, self, algebra, context);
+        let mut waiting = Vec::new();
+        for var in input.grammar.vars() {
+            let holes = if input.grammar[var].has_hole { &states[..] } else { &[State::START] };
+            waiting.extend(holes.iter().map(|&hole| Key { var, hole }));
+            tables.make_waiting(&mut waiting)?;
+        }
+        Ok(())
+    }
+}
+
+impl<'a, A: Algebra> Tables<'a, A> {
+    fn new(
+        input: Input<'a>,
+        memo: &'a mut Memo<A::Set>,
+        algebra: &'a mut A,
+        context: &'a Context,
+    ) -> Self {
+        let moves = HashMap::default();
+        Self { input, context, algebra, memo, current_start: 0, moves, move_count: 0, work: 0 }
+    }
+
+    /// Makes the tables of the keys that are `waiting`, and all that they need.
+    fn make_waiting(&mut self, waiting: &mut Vec<Key>) -> Result<(), LimitError> {
+        while let Some(key) = waiting.pop() {
+            if !self.memo.finished.contains_key(&key) {
+                self.make(key, waiting)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The indices of a table's entries, if it is finished.
     fn table(&self, key: Key) -> Option<Range<usize>> {
-        self.finished.get(&key).map(|range| range.start as usize..range.end as usize)
+        self.memo.finished.get(&key).map(|range| range.start as usize..range.end as usize)
     }
 
     /// Makes the table of `key`, or else puts it back on the stack, below those that it lacks.
     fn make(&mut self, key: Key, waiting: &mut Vec<Key>) -> Result<(), LimitError> {
         let grammar = self.input.grammar;
         let rule = &grammar[key.var];
-        self.current_start = self.entries.len();
+        self.current_start = self.memo.entries.len();
         let Some([first, second]) = grammar.parts(rule.shape) else {
             // The empty forest, or a bare hole.
             self.add(key.hole, None);
@@ -148,8 +199,8 @@ impl<A: Algebra> Tables<'_, A> {
             return Ok(());
         };
         let needed =
-            self.entries[second_table.clone()].iter().map(|entry| key_of_first(entry.state));
-        let mut missing = needed.filter(|key| !self.finished.contains_key(key)).peekable();
+            self.memo.entries[second_table.clone()].iter().map(|entry| key_of_first(entry.state));
+        let mut missing = needed.filter(|key| !self.memo.finished.contains_key(key)).peekable();
         if missing.peek().is_some() {
             waiting.push(key);
             waiting.extend(missing);
@@ -172,20 +223,20 @@ impl<A: Algebra> Tables<'_, A> {
     }
 
     fn finish(&mut self, key: Key) -> Result<(), LimitError> {
-        let mut bytes = (self.entries.len() * size_of::<Entry<A::Set>>()
-            + TABLE_BYTES * self.finished.len()) as u64;
-        if self.entries.len() >= u32::MAX as usize {
+        let mut bytes = (self.memo.entries.len() * size_of::<Entry<A::Set>>()
+            + TABLE_BYTES * self.memo.finished.len()) as u64;
+        if self.memo.entries.len() >= u32::MAX as usize {
             bytes = u64::MAX;
         }
         self.context.check(Limit::Memory, bytes, "the query's tables")?;
         self.context.check(Limit::Work, self.work, "the query's tables")?;
-        self.finished.insert(key, self.current_start as u32..self.entries.len() as u32);
+        self.memo.finished.insert(key, self.current_start as u32..self.memo.entries.len() as u32);
         self.algebra.check(self.context)
     }
 
     /// An entry of a part's table, with the positions that it has in the whole.
     fn shifted(&mut self, index: usize, shift: &Shift) -> Entry<A::Set> {
-        let Entry { state, set } = &self.entries[index];
+        let Entry { state, set } = &self.memo.entries[index];
         Entry { state: *state, set: set.as_ref().map(|set| self.algebra.shifted(set, shift)) }
     }
 
@@ -200,21 +251,21 @@ impl<A: Algebra> Tables<'_, A> {
     /// Adds markings to the table that is being made.
     fn add(&mut self, state: State, set: Option<A::Set>) {
         self.work += WORK_PER_ADDITION;
-        if Some(state) == self.sink {
+        if Some(state) == self.memo.sink {
             return;
         }
         if let Some(more) = &set {
-            let latest = &mut self.latest[state.index()];
+            let latest = &mut self.memo.latest[state.index()];
             if let Some(index) = *latest
                 && index >= self.current_start
-                && let Some(known) = &mut self.entries[index].set
+                && let Some(known) = &mut self.memo.entries[index].set
             {
                 *known = self.algebra.union(known, more);
                 return;
             }
-            *latest = Some(self.entries.len());
+            *latest = Some(self.memo.entries.len());
         }
-        self.entries.push(Entry { state, set });
+        self.memo.entries.push(Entry { state, set });
     }
 
     /// Adds each way to mark a node whose children and later siblings are marked so.
@@ -243,9 +294,7 @@ impl<A: Algebra> Tables<'_, A> {
         let Automaton { machine, letters, .. } = self.input.automaton;
         let class = &self.input.classes[label.index()];
         let first_variable = letters.bit(0);
-        let diagram = machine
-            .diagrams
-            .restricted(machine.step(sources), first_variable, |bit| letters.is_set(class, bit));
+        let diagram = self.input.automaton.transition(class, sources);
         let variable_count = self.input.automaton.variables().len();
         let all_variables = (0..variable_count).fold(0, |all: Marks, variable| all | 1 << variable);
 
@@ -271,7 +320,7 @@ impl<A: Algebra> Tables<'_, A> {
         };
         machine.diagrams.paths(
             diagram,
-            self.sink.map(|sink| sink.0),
+            self.memo.sink.map(|sink| sink.0),
             &mut Vec::new(),
             &mut add_path,
         )?;

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use tree_core::{Context, Error, LimitError};
+use tree_core::{Context, Error, ErrorKind, InputError, LimitError};
 
 use super::atoms::Compiler;
 use super::letters::Letters;
@@ -71,6 +71,21 @@ impl Automaton {
         let machine = Compiler { domain: machine.domain, letters: &letters, context }
             .restricted(machine, slots.collect())?;
         Ok(Self { machine, letters, variables })
+    }
+
+    /// The automaton of the query's negation.
+    pub(crate) fn complement(&self, context: &Context) -> Result<Self, LimitError> {
+        let machine = self.machine.clone().complemented();
+        Self::new(machine, self.letters.clone(), self.variables.clone(), context)
+    }
+
+    /// Refuses an input of another `domain`.
+    pub(crate) fn check_domain(&self, domain: Domain) -> Result<(), InputError> {
+        if domain == self.domain() {
+            return Ok(());
+        }
+        let message = format!("the automaton runs on {:?}, not on {domain:?}", self.domain());
+        Err(InputError::new(message.to_lowercase()).with_kind(ErrorKind::InvalidArgument))
     }
 
     /// The free variables, in order.

@@ -106,6 +106,19 @@ impl Diagrams {
         diagram
     }
 
+    /// A test of whether a diagram has a leaf whose value `is_wanted`. Making it takes linear time.
+    pub(crate) fn reaching(&self, is_wanted: impl Fn(u32) -> bool) -> impl Fn(Diagram) -> bool {
+        let reaches = move |of_forks: &[bool], diagram: Diagram| match diagram.value() {
+            Some(value) => is_wanted(value),
+            None => of_forks[diagram.index()],
+        };
+        let mut of_forks = Vec::with_capacity(self.len());
+        for fork in &self.0 {
+            of_forks.push(fork.branches.iter().any(|&branch| reaches(&of_forks, branch)));
+        }
+        move |diagram| reaches(&of_forks, diagram)
+    }
+
     /// The diagram of a `function` of the sorted `bits`, in time exponential in them. The function
     /// gets the bits that are set, after those that are in `set` already.
     pub(crate) fn tabulate(

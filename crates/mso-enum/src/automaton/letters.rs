@@ -27,6 +27,13 @@ pub(crate) struct Class {
     pub(crate) passed: Vec<usize>,
 }
 
+impl Class {
+    /// The class of a node that has the label with this number, and passes no other test.
+    pub(crate) fn of_label(label: usize) -> Self {
+        Self { label, passed: Vec::new() }
+    }
+}
+
 impl Letters {
     pub(crate) fn new(tests: impl IntoIterator<Item = Test>) -> Self {
         let mut letters = Self { labels: IndexSet::default(), others: IndexSet::default() };
@@ -65,10 +72,13 @@ impl Letters {
 
     /// The class of a node that has nothing but a label.
     pub(crate) fn class(&self, label: &str) -> Class {
-        Class {
-            label: self.labels.get_index_of(label).unwrap_or(self.labels.len()),
-            passed: Vec::new(),
-        }
+        Class::of_label(self.labels.get_index_of(label).unwrap_or(self.labels.len()))
+    }
+
+    /// The number of an XML element's name as written, or else of its local name.
+    pub(crate) fn element_number(&self, name: &str) -> usize {
+        let tested = if self.labels.contains(name) { name } else { local_name(name) };
+        self.class(tested).label
     }
 
     /// The value of a bit that is no variable's, at a node of this class.
@@ -78,4 +88,9 @@ impl Letters {
             Some(index) => class.passed.contains(&(index as usize)),
         }
     }
+}
+
+/// An XML name without its prefix.
+pub(crate) fn local_name(name: &str) -> &str {
+    name.rsplit_once(':').map_or(name, |(_, local)| local)
 }

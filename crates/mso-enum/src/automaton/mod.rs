@@ -10,6 +10,7 @@ mod compile;
 pub(crate) mod diagram;
 mod dot;
 mod explore;
+mod export;
 pub(crate) mod letters;
 pub(crate) mod machine;
 mod minimize;

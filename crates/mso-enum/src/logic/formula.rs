@@ -146,6 +146,37 @@ impl Query {
         index_of_variable(name, &self.variables)
     }
 
+    /// The query whose answers are the other values of its variables. Linear in the variables.
+    #[must_use]
+    pub fn negated(&self) -> Self {
+        Self { variables: self.variables.clone(), formula: !self.formula.clone() }
+    }
+
+    /// The query without free variables that holds where this one has an answer. Linear in the
+    /// variables.
+    ///
+    /// ```
+    /// use mso_enum::{Formula, Query, Relation};
+    ///
+    /// let leaves = Query::new(["x"], Formula::atom(Relation::Leaf, ["x"]));
+    /// assert!(leaves.closed().variables().is_empty());
+    /// ```
+    #[must_use]
+    pub fn closed(&self) -> Self {
+        self.with_bound(|_| true)
+    }
+
+    /// The query in which `exists` binds those free variables that pass `is_chosen`.
+    pub(crate) fn with_bound(&self, is_chosen: impl Fn(&Variable) -> bool) -> Self {
+        let mut query = self.clone();
+        query.variables.retain(|variable| !is_chosen(variable));
+        for variable in self.variables.iter().rev().filter(|variable| is_chosen(variable)) {
+            let shape = Shape::Exists(variable.clone(), query.formula).into();
+            query.formula = Formula { shape, origin: self.formula.origin.clone() };
+        }
+        query
+    }
+
     /// The query as a predicate, applied to other variables.
     pub fn of(&self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Formula {
         Shape::Call(self.clone(), owned(arguments)).into()

@@ -65,26 +65,37 @@ impl Query {
     /// On a syntax error, a predicate that is defined twice, or nesting past [`Limit::Nesting`].
     /// Names and sorts are checked later, when the query is compiled.
     pub fn parse(source: &Source, context: &Context) -> Result<Self, Error> {
-        let mut parser = Parser {
-            lexer: Lexer::new(source)?,
-            source: source.clone().into(),
-            context,
-            predicates: HashMap::default(),
-            depth: 0,
-            deepest: 0,
-            last: Span::default(),
-        };
-        while parser.lexer.eat("pred")? {
-            parser.predicate()?;
-        }
+        let mut parser = Parser::after_predicates(source, context)?;
         if !parser.lexer.eat("query")? {
             return Err(parser.lexer.expected("`pred` or `query`").into());
         }
         let query = parser.definition()?;
-        parser.lexer.eat(";")?;
-        if *parser.lexer.peek() != Token::End {
-            return Err(parser.lexer.expected("an operator, or the end of the query").into());
-        }
+        parser.end()?;
+        Ok(query)
+    }
+
+    /// As [`Query::parse`], but a query without free variables may leave out its `query() =`.
+    ///
+    /// ```
+    /// use mso_enum::Query;
+    /// use mso_enum::tree_core::{Context, Source};
+    ///
+    /// let query = Query::parse_formula(&Source::new("in", "exists x. leaf(x)"), &Context::default())?;
+    /// assert!(query.variables().is_empty());
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Query::parse`].
+    pub fn parse_formula(source: &Source, context: &Context) -> Result<Self, Error> {
+        let mut parser = Parser::after_predicates(source, context)?;
+        let query = if parser.lexer.eat("query")? {
+            parser.definition()?
+        } else {
+            Query { variables: Vec::new(), formula: parser.binary(0)? }
+        };
+        parser.end()?;
         Ok(query)
     }
 }
@@ -164,7 +175,33 @@ fn declaration(lexer: &mut Lexer<'_>) -> Result<Variable, InputError> {
     }
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    /// A parser that has read the predicates at the start of `source`.
+    fn after_predicates(source: &'a Source, context: &'a Context) -> Result<Self, Error> {
+        let mut parser = Parser {
+            lexer: Lexer::new(source)?,
+            source: source.clone().into(),
+            context,
+            predicates: HashMap::default(),
+            depth: 0,
+            deepest: 0,
+            last: Span::default(),
+        };
+        while parser.lexer.eat("pred")? {
+            parser.predicate()?;
+        }
+        Ok(parser)
+    }
+
+    /// Reads what may follow the query.
+    fn end(&mut self) -> Result<(), InputError> {
+        self.lexer.eat(";")?;
+        if *self.lexer.peek() != Token::End {
+            return Err(self.lexer.expected("an operator, or the end of the query"));
+        }
+        Ok(())
+    }
+
     /// Reads what follows `pred`.
     fn predicate(&mut self) -> Result<(), Error> {
         let (name, span) = self.lexer.name("a predicate")?;

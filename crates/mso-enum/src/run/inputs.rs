@@ -4,7 +4,7 @@
 //! query tells few of those apart, so much more repeats than in the input itself.
 
 use fslp::{Fslp, Method};
-use tree_core::{Alphabet, ErrorKind, Event, Forest, IndexSet, InputError, Label};
+use tree_core::{Alphabet, Event, Forest, IndexSet, InputError, Label};
 
 use super::jobs::Run;
 use crate::answers::Grammar;
@@ -32,7 +32,7 @@ impl Automaton {
         // A row of trees is read from its end, so the word is stored backwards.
         let leaves =
             word.chars().rev().flat_map(|letter| [Event::Open(label(letter)), Event::Close]);
-        let classes = (0..=letters.labels.len()).map(|label| Class { label, passed: Vec::new() });
+        let classes = (0..=letters.labels.len()).map(Class::of_label);
         self.on_classes(Domain::Words, &leaves.collect(), classes.collect())
     }
 
@@ -40,7 +40,8 @@ impl Automaton {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::InvalidArgument`] if the automaton is not one on [`Domain::Forests`], or if
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument)
+    /// if the automaton is not one on [`Domain::Forests`], or if
     /// `alphabet` lacks a label of the forest.
     pub fn on_forest(&self, forest: &Forest, alphabet: &Alphabet) -> Result<Run<'_>, InputError> {
         forest.check_alphabet(alphabet)?;
@@ -58,7 +59,8 @@ impl Automaton {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::InvalidArgument`] if the automaton is not one on [`Domain::Forests`].
+    /// [`InvalidArgument`](tree_core::ErrorKind::InvalidArgument)
+    /// if the automaton is not one on [`Domain::Forests`].
     pub fn on_grammar(&self, grammar: &Fslp) -> Result<Run<'_>, InputError> {
         let classes = grammar.alphabet().iter().map(|(_, name)| self.letters.class(name));
         self.run(Domain::Forests, grammar, classes.collect())
@@ -84,12 +86,8 @@ impl Automaton {
         grammar: &Fslp,
         classes: Vec<Class>,
     ) -> Result<Run<'_>, InputError> {
-        if domain != self.domain() {
-            let message = format!("the automaton runs on {:?}, not on {domain:?}", self.domain());
-            return Err(
-                InputError::new(message.to_lowercase()).with_kind(ErrorKind::InvalidArgument)
-            );
-        }
-        Ok(Run { automaton: self, classes, grammar: Grammar::new(&grammar.to_tslp()) })
+        self.check_domain(domain)?;
+        let grammar = Grammar::new(&grammar.to_tslp());
+        Ok(Run { automaton: self, classes, is_xml: false, grammar })
     }
 }

@@ -25,6 +25,8 @@ pub struct Run<'a> {
     pub(super) automaton: &'a Automaton,
     /// By the labels of the grammar.
     pub(super) classes: Vec<Class>,
+    /// Whether a label also matches by its local name.
+    pub(super) is_xml: bool,
     pub(super) grammar: Grammar,
 }
 
@@ -34,7 +36,21 @@ impl Run<'_> {
         self.automaton.variables()
     }
 
-    fn input(&self) -> Input<'_> {
+    /// The number that the automaton has for a label of this input.
+    pub(super) fn label_number(&self, name: &str) -> usize {
+        let letters = &self.automaton.letters;
+        if self.is_xml { letters.element_number(name) } else { letters.class(name).label }
+    }
+
+    /// For a word, which is stored backwards: the position of its last letter.
+    pub(super) fn last_letter(&self) -> Option<u64> {
+        match self.automaton.domain() {
+            Domain::Words => self.grammar.size().to_u64().map(|length| length.saturating_sub(1)),
+            Domain::Forests => None,
+        }
+    }
+
+    pub(super) fn input(&self) -> Input<'_> {
         Input { automaton: self.automaton, grammar: &self.grammar, classes: &self.classes }
     }
 
@@ -90,11 +106,7 @@ impl Run<'_> {
     pub fn index(&self, context: &Context) -> Result<Index<'_>, LimitError> {
         let mut circuit = Circuit::default();
         let answers = self.accepted(&mut circuit, context)?;
-        let last_letter = match self.automaton.domain() {
-            Domain::Words => self.grammar.size().to_u64().map(|length| length.saturating_sub(1)),
-            Domain::Forests => None,
-        };
-        Ok(Index::new(self, circuit, answers, last_letter, context))
+        Ok(Index::new(self, circuit, answers, self.last_letter(), context))
     }
 }
 

@@ -2,7 +2,9 @@
 
 mod inputs;
 mod jobs;
+mod updates;
 #[cfg(feature = "xml")]
 mod xml;
 
 pub use jobs::Run;
+pub use updates::UpdatableIndex;

@@ -11,7 +11,7 @@ use tree_core::{
 
 use super::jobs::Run;
 use crate::automaton::Automaton;
-use crate::automaton::letters::{Class, Letters};
+use crate::automaton::letters::{Class, local_name};
 use crate::logic::{Domain, Test};
 
 /// An element whose end tag is still to come.
@@ -21,17 +21,6 @@ struct OpenElement {
     class: Class,
     /// Where its own text starts in the buffer.
     text_start: usize,
-}
-
-/// A name without its prefix.
-fn local_name(name: &str) -> &str {
-    name.rsplit_once(':').map_or(name, |(_, local)| local)
-}
-
-/// The number that `letters` gives to an element's name as written, or else to its local name.
-fn label_number(letters: &Letters, name: &str) -> usize {
-    let tested = if letters.labels.contains(name) { name } else { local_name(name) };
-    letters.class(tested).label
 }
 
 /// Whether an attribute with this name and value makes its element pass `test`.
@@ -101,7 +90,8 @@ impl Automaton {
                 xml::Event::Start(tag) => {
                     let label = alphabet.intern(tag.name().qualified());
                     for new in number_of_label.len()..=label.index() {
-                        number_of_label.push(label_number(letters, alphabet.name(Label::new(new))));
+                        number_of_label
+                            .push(letters.element_number(alphabet.name(Label::new(new))));
                     }
                     let mut class =
                         Class { label: number_of_label[label.index()], passed: Vec::new() };
@@ -143,6 +133,6 @@ impl Automaton {
         let elements = elements.finish();
         let forest = relabelled(&elements, class_of_node);
         let run = self.on_classes(Domain::Forests, &forest, classes.into_iter().collect())?;
-        Ok((run, elements.with_names(alphabet)))
+        Ok((Run { is_xml: true, ..run }, elements.with_names(alphabet)))
     }
 }

@@ -4,8 +4,10 @@ mod arguments;
 mod direct;
 mod examples;
 mod random;
+mod sentences;
 mod texts;
 mod transductions;
+mod updates;
 
 use mso_enum::{Automaton, Domain, Query};
 use tree_core::{Context, Source};
