@@ -28,7 +28,7 @@ pub mod weights;
 pub use count::{Decimal, Method};
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
 pub use files::{Dictionary, Grammar, SpecFile, WordOrder};
-pub use filter::{Condition, HasTag};
+pub use filter::{AcceptedBy, Condition, HasTag, TagMeaning};
 pub use law::{Balance, Law, LawError, Target};
 pub use list::{Lister, Ranking, SpecDag};
 pub use num_bigint::BigUint;

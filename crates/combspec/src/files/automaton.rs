@@ -49,7 +49,7 @@ impl Grammar {
         }
     }
 
-    fn from_automaton(automaton: Unambiguous<char>) -> Self {
+    pub(super) fn from_automaton(automaton: Unambiguous<char>) -> Self {
         let mut builder = SpecBuilder::new();
         let mut terminals = IndexSet::default();
         let classes: Vec<_> = automaton.states().map(|_| builder.declare("")).collect();

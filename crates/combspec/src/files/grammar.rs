@@ -10,7 +10,7 @@ pub(super) const NONTERMINAL: Tag = Tag::new(0);
 /// The leaf of an empty alternative.
 pub(super) const EMPTY_WORD: Tag = Tag::new(1);
 /// The tags of the terminals follow those two.
-const FIRST_TERMINAL: usize = 2;
+pub(super) const FIRST_TERMINAL: usize = 2;
 /// The search for an ambiguity reads this many tags.
 const AMBIGUITY_SEARCH: usize = 1 << 20;
 

@@ -3,6 +3,7 @@
 mod automaton;
 mod cfg;
 mod dictionary;
+mod filtered;
 mod grammar;
 mod names;
 mod regex;

@@ -28,15 +28,15 @@ const MAX_SPELLINGS: usize = 1024;
 /// ```
 #[derive(Clone, Debug)]
 pub struct SpecFile {
-    spec: Spec,
+    pub(super) spec: Spec,
     alphabet: Alphabet,
     /// By tag.
-    marks: IndexSet<Mark>,
+    pub(super) marks: IndexSet<Mark>,
 }
 
 /// What a tag adds to a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Mark {
+pub(super) enum Mark {
     Open(Label),
     Leaf(Label),
     Close,

@@ -1,6 +1,7 @@
 //! Tests of the public interface.
 
 mod arguments;
+mod automata;
 mod roles;
 mod shape;
 mod spec_file;

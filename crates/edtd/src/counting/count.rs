@@ -4,6 +4,7 @@
 use std::ops::RangeBounds;
 
 use combspec::{BigUint, Bounded, Bounds, Decimal, Method, Spec};
+use tree_core::automata::ForestDfa;
 use tree_core::{Context, Limit, LimitError, size_range};
 
 use crate::Edtd;
@@ -11,7 +12,7 @@ use crate::ambiguity::determinize::determinize;
 use crate::ambiguity::merge::merge_alike;
 use crate::ambiguity::overlap::{Doubt, Overlaps};
 use crate::translation::equations::translate;
-use crate::translation::required::Required;
+use crate::translation::required::{LargeInterleave, Required};
 use crate::translation::token::role;
 
 /// How to count. The default counts all valid trees by the fastest method.
@@ -44,6 +45,29 @@ impl CountOptions {
     #[must_use]
     pub fn with_required(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.required.add(labels);
+        self
+    }
+
+    /// Counts only the trees that `automaton` accepts. Labels match by name. Each call adds one such filter, which
+    /// multiplies the equations by up to the square of its states, or more where content models have large counters.
+    /// An interleave is expanded if the filter tells its orders apart.
+    ///
+    /// ```
+    /// # use edtd::tree_core::automata::{ForestDfa, StateId};
+    /// # use edtd::tree_core::{Alphabet, Context, Source};
+    /// // The state is the parity of the number of nodes with the label `a`.
+    /// let context = Context::default();
+    /// let step = |label: Option<_>, below: StateId, beside: StateId| {
+    ///     StateId::new((usize::from(label.is_some()) + below.index() + beside.index()) % 2)
+    /// };
+    /// let even = ForestDfa::new(&Alphabet::from_iter(["a"]), vec![true, false], step, &context)?;
+    /// let schema = edtd::Edtd::parse(&Source::new("in", "start r \n r -> (a | b)* \n a -> () \n b -> ()"), &context)?;
+    /// assert_eq!(schema.count(11, &edtd::CountOptions::default().with_filter(even), &context)?, 512u32.into());
+    /// # Ok::<(), edtd::tree_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_filter(mut self, automaton: ForestDfa) -> Self {
+        self.required.add_automaton(automaton);
         self
     }
 
@@ -200,9 +224,14 @@ impl Edtd {
         max_size: u64,
         options: &CountOptions,
         context: &Context,
-    ) -> Edtd {
-        let schema = self.up_to(max_size);
-        if options.fixed_order { schema.in_fixed_order(context).schema } else { schema }
+    ) -> Result<Edtd, LimitError> {
+        let mut schema = self.up_to(max_size);
+        let mut large = LargeInterleave::Refused;
+        if options.fixed_order {
+            schema = schema.in_fixed_order(context).schema;
+            large = LargeInterleave::InWrittenOrder;
+        }
+        options.required.with_visible_order(schema, large, context)
     }
 
     /// As [`Edtd::prepared`], with one typing for each tree.
@@ -212,7 +241,7 @@ impl Edtd {
         options: &CountOptions,
         context: &Context,
     ) -> Result<Unambiguous, LimitError> {
-        let schema = self.prepared(max_size, options, context);
+        let schema = self.prepared(max_size, options, context)?;
         if !Overlaps::new(&schema, Doubt::Overlap, context)?.is_ambiguous() {
             return Ok(Unambiguous { schema, is_determinized: false });
         }

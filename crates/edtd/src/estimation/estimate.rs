@@ -137,7 +137,7 @@ impl Edtd {
         seed: u64,
         context: &Context,
     ) -> Result<Estimate, LimitError> {
-        let schema = merge_alike(&self.prepared(size, options, context), context)?.schema;
+        let schema = merge_alike(&self.prepared(size, options, context)?, context)?.schema;
         let few_states = context.limit(Limit::States) / EXACT_SHARE;
         match schema.count(size, options, &context.clone().with_limit(Limit::States, few_states)) {
             Ok(value) => return Ok(Estimate { value, guarantee: Guarantee::Exact }),

@@ -3,6 +3,7 @@
 mod automaton;
 mod cfg;
 mod dot;
+mod from_automaton;
 mod read;
 #[cfg(feature = "serde")]
 mod serialized;

@@ -9,3 +9,4 @@ mod random;
 pub(crate) mod sampler;
 mod setup;
 mod shuffle;
+mod smallest;

@@ -3,12 +3,13 @@
 use std::ops::RangeBounds;
 use std::sync::Arc;
 
-use combspec::{Bounds, SampleMethod};
+use combspec::{Bounds, SampleMethod, Spec};
+use tree_core::automata::ForestDfa;
 use tree_core::{Context, ErrorKind, HashMap, InputError, LimitError, size_range};
 
 use crate::rules::set::RuleSet;
 use crate::translation::equations::translate;
-use crate::translation::required::Required;
+use crate::translation::required::{LargeInterleave, Required};
 use crate::{Edtd, Rule, TypeId};
 
 /// How to sample. The default is uniform among the valid trees of each size, or an error.
@@ -52,6 +53,13 @@ impl SampleOptions {
     #[must_use]
     pub fn with_required(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.required.add(labels);
+        self
+    }
+
+    /// Draws only the trees that `automaton` accepts; see [`CountOptions::with_filter`](crate::CountOptions::with_filter).
+    #[must_use]
+    pub fn with_filter(mut self, automaton: ForestDfa) -> Self {
+        self.required.add_automaton(automaton);
         self
     }
 
@@ -100,8 +108,8 @@ impl SampleOptions {
         schema.check_types(self.rules.rules().iter().flat_map(Rule::mentioned_types))
     }
 
-    /// The least of `sizes` at which `schema` has a tree with the required labels and no type of weight 0. Bounds
-    /// and rules are not looked at. The cost is that of [`Edtd::first_size_in`].
+    /// The least of `sizes` at which `schema` has a tree that has the required labels, passes the filters and has no
+    /// type of weight 0. Bounds and rules are not looked at. The cost is that of [`Edtd::first_size_in`].
     ///
     /// # Errors
     ///
@@ -113,10 +121,7 @@ impl SampleOptions {
         context: &Context,
     ) -> Result<Option<u64>, LimitError> {
         let sizes = size_range(sizes);
-        self.check_types(schema)?;
-        // The last weight of a type counts.
-        let weights: HashMap<TypeId, f64> = self.weights.iter().copied().collect();
-        let allowed = schema.restricted(|ty| weights.get(&ty) != Some(&0.0));
+        let allowed = self.allowed(schema)?;
         if self.required.is_empty() {
             return match allowed.smallest_size() {
                 Some(smallest) if !sizes.contains(&smallest) => {
@@ -125,13 +130,34 @@ impl SampleOptions {
                 smallest => Ok(smallest),
             };
         }
-        let in_order = allowed.up_to(*sizes.end()).in_fixed_order(context).schema;
-        let typings = translate(&in_order, |ty| ty, *sizes.end(), context)?;
-        let members = self.required.filter(typings, schema, context)?;
+        let members = self.typings(&allowed, *sizes.end(), context)?;
         match members.min_size() {
             Some(smallest) if !sizes.contains(&smallest) => members.first_size_in(sizes, context),
             smallest => Ok(smallest),
         }
+    }
+
+    /// `schema` without its types of weight 0.
+    pub(super) fn allowed(&self, schema: &Edtd) -> Result<Edtd, LimitError> {
+        self.check_types(schema)?;
+        // The last weight of a type counts.
+        let weights: HashMap<TypeId, f64> = self.weights.iter().copied().collect();
+        Ok(schema.restricted(|ty| weights.get(&ty) != Some(&0.0)))
+    }
+
+    /// The typed trees of up to `max_size` nodes that have the required labels and pass the filters. Of a large
+    /// interleave whose order does not matter, they have only the written one.
+    pub(super) fn typings(
+        &self,
+        schema: &Edtd,
+        max_size: u64,
+        context: &Context,
+    ) -> Result<Spec, LimitError> {
+        let whole = schema.up_to(max_size);
+        let whole = self.required.with_visible_order(whole, LargeInterleave::Refused, context)?;
+        let in_order = whole.in_fixed_order(context).schema;
+        let typings = translate(&in_order, |ty| ty, max_size, context)?;
+        self.required.filter(typings, schema, context)
     }
 
     /// The weight of each type of `schema`, after [`SampleOptions::check_types`].

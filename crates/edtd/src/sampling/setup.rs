@@ -11,6 +11,7 @@ use crate::estimation::almost_uniform::AlmostUniform;
 use crate::schema::slices::pairs;
 use crate::translation::equations::translate;
 use crate::translation::prepare::FixedOrder;
+use crate::translation::required::LargeInterleave;
 use crate::translation::token::{Token, role};
 use crate::{ContentId, Edtd, FitError, Law, SampleOptions, TypeId};
 
@@ -48,6 +49,8 @@ impl<'a> Setup<'a> {
         let max_size = example_size.max(*sizes.end());
         let is_kept = |ty: TypeId| example_size > 0 || weights[ty.index()] > 0.0;
         let whole = schema.restricted(is_kept).up_to(max_size);
+        let whole =
+            options.required.with_visible_order(whole, LargeInterleave::Refused, context)?;
         let FixedOrder { schema, changed: sequenced } = whole.in_fixed_order(context);
         Ok(Self { sizes, options, context, weights, max_size, given, whole, schema, sequenced })
     }
@@ -116,6 +119,9 @@ impl<'a> Setup<'a> {
     }
 
     fn with_required(&self, mut law: combspec::Law) -> Result<combspec::Law, LimitError> {
+        for condition in self.options.required.automaton_conditions(&self.schema) {
+            law = law.filtered(&condition, self.context)?;
+        }
         for condition in self.options.required.conditions(&self.schema) {
             law = law.filtered(&condition, self.context)?;
         }

@@ -8,6 +8,7 @@ mod classes;
 mod count;
 mod cover;
 mod file;
+mod filters;
 mod habits;
 mod laws;
 mod list;
