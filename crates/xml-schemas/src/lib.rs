@@ -14,6 +14,7 @@ mod elements_only;
 mod errors;
 mod export;
 mod files;
+mod filter;
 mod format;
 mod hints;
 mod keys;
@@ -39,6 +40,7 @@ pub use compare::{
 };
 pub use elements_only::{StructureValidator, validate_elements};
 pub use export::{Export, ExportError, ExportFile, Target};
+pub use filter::Filter;
 pub use laws::Examples;
 pub use schema::{Kind, Options, Schema};
 pub use validate::{Violation, ViolationKind};

@@ -4,7 +4,9 @@
 
 use std::fmt::Display;
 
+use tree_core::IndexSet;
 pub(crate) use tree_core::xml::XML_NAMESPACE as XML;
+use tree_core::xml::is_ncname;
 
 pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
@@ -33,6 +35,36 @@ pub(crate) fn unused_local_name(is_taken: impl Fn(&str) -> bool) -> String {
         local = format!("any{number}");
     }
     local
+}
+
+/// What wildcards have to stand for, so that no other name makes a difference: those that are `mentioned`, the names
+/// that a formula has `tested` in each namespace, and one further name in each. A mentioned name without a local part
+/// only brings its namespace.
+pub(crate) fn names_for_wildcards<'n>(
+    mut mentioned: IndexSet<String>,
+    tested: impl IntoIterator<Item = &'n str>,
+) -> IndexSet<String> {
+    let mut locals = IndexSet::default();
+    for name in tested {
+        let (uri, _) = split(name);
+        let local = unprefixed(element_of(name));
+        if is_ncname(local) {
+            mentioned.insert(expand(uri, ""));
+            locals.insert(local);
+        }
+    }
+    let uris: IndexSet<_> =
+        mentioned.iter().map(|name| split(name).0).chain([FOREIGN, ""]).collect();
+    let taken: IndexSet<_> = mentioned.iter().map(|name| split(element_of(name)).1).collect();
+    let fresh = unused_local_name(|local| taken.contains(local) || locals.contains(local));
+    // These come first: a witness takes the first of equally small elements, and a made-up one needs
+    // no attributes.
+    let mut all: IndexSet<String> = uris.iter().map(|uri| expand(uri, &fresh)).collect();
+    all.extend(mentioned.iter().filter(|name| !split(name).1.is_empty()).cloned());
+    for local in locals {
+        all.extend(uris.iter().map(|uri| expand(uri, local)));
+    }
+    all
 }
 
 /// The name `local` in the namespace `uri`, which is empty for none.

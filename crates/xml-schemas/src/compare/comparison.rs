@@ -6,6 +6,7 @@ use tree_core::{Context, Error, Limit, LimitError};
 use super::automata;
 use super::change::Change;
 use super::changes::{self, Difference};
+use super::filtered::Filtered;
 use super::options::{CompareOptions, Documents, Scope, Version};
 use super::rule::ChangeRule;
 use super::side::{self, Side};
@@ -129,21 +130,30 @@ impl Comparison {
             }
         };
         let mut structures = None;
-        if wants_structures {
+        if let Some(automaton) = &options.filter {
+            let sides = match sides {
+                Some(sides) => sides,
+                None => Side::both([old, new], options, context)?,
+            };
+            let filtered = Filtered::new(&sides, automaton, options, context)?;
+            let found = filtered.narrow(&mut changes, is_structure_exact)?;
+            if wants_structures {
+                structures = Some(found);
+            }
+        } else if wants_structures {
             let found = match sides {
                 Some(sides) => Structures::new(&sides, options, context),
                 None => Structures::of_versions([old, new], are_elements_same, options, context)?,
             };
-            if let (Err(limit), Scope::Everything) = (&found.relation, options.scope) {
-                return Err(limit.clone().into());
-            }
-            // A change in the structure breaks nothing if the bounds leave no tree that shows it.
-            if is_bounded && is_structure_exact && found.relation.is_ok() {
-                changes.retain(|change| {
-                    !change.rule.is_structural() || found.terms[change.documents as usize].is_some()
-                });
+            if is_bounded && is_structure_exact {
+                found.drop_unshown(&mut changes);
             }
             structures = Some(found);
+        }
+        if options.scope == Scope::Everything
+            && let Some(Structures { relation: Err(limit), .. }) = &structures
+        {
+            return Err(limit.clone().into());
         }
         Ok(Self {
             value_changes: changes.iter().flat_map(ValueChange::of).collect(),

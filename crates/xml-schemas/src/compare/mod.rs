@@ -13,6 +13,7 @@ mod changes;
 mod comparison;
 mod confirm;
 mod faults;
+mod filtered;
 mod findings;
 mod html;
 mod identity;

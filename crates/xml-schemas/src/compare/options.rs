@@ -1,6 +1,7 @@
 //! What is compared, and how.
 
 use edtd::{CountOptions, Edtd};
+use tree_core::automata::ForestDfa;
 
 use crate::schema::{Kind, Schema};
 
@@ -76,6 +77,7 @@ pub struct CompareOptions {
     pub(super) ignore_namespaces: bool,
     pub(super) max_size: u64,
     pub(super) counting: CountOptions,
+    pub(super) filter: Option<ForestDfa>,
     pub(super) scope: Scope,
 }
 
@@ -86,6 +88,7 @@ impl Default for CompareOptions {
             ignore_namespaces: false,
             max_size: 50,
             counting: CountOptions::default(),
+            filter: None,
             scope: Scope::default(),
         }
     }
@@ -115,6 +118,13 @@ impl CompareOptions {
     #[must_use]
     pub fn with_counting(self, counting: CountOptions) -> Self {
         Self { counting, ..self }
+    }
+
+    /// Compares only the documents that `automaton` accepts, as a [`Filter`](crate::Filter) reads it. A change
+    /// for which no such witness is found is undecided, unless the element structures show that there is none.
+    #[must_use]
+    pub fn with_filter(self, automaton: ForestDfa) -> Self {
+        Self { filter: Some(automaton), ..self }
     }
 
     /// Sets how much is worked out besides the verdicts.

@@ -5,11 +5,12 @@
 //! namespace. No version tells the other names from that one, so nothing is lost.
 
 use edtd::Edtd;
+use tree_core::automata::ForestDfa;
 use tree_core::{Context, Error, IndexSet};
 
 use super::options::{CompareOptions, Version};
 use crate::dtd::DtdNamespaces;
-use crate::names::{FOREIGN, element_of, expand, split, unused_local_name};
+use crate::names::{element_of, expand, names_for_wildcards, split};
 use crate::schema::{Kind, Schema};
 
 /// One version, ready for a comparison of structures.
@@ -43,8 +44,8 @@ impl Side {
     ) -> Result<[Side; 2], Error> {
         let to_new = &options.namespaces;
         let to_old: Vec<_> = to_new.iter().map(|(old, new)| (new.clone(), old.clone())).collect();
-        let mut old_side = Self::new(old, new, &to_old, context)?;
-        let mut new_side = Self::new(new, old, to_new, context)?;
+        let mut old_side = Self::new(old, new, &to_old, options, context)?;
+        let mut new_side = Self::new(new, old, to_new, options, context)?;
         old_side.rename(to_new, options);
         new_side.rename(&[], options);
         Ok([old_side, new_side])
@@ -55,6 +56,7 @@ impl Side {
         own: Version<'_>,
         other: Version<'_>,
         to_own: &NamespaceMap,
+        options: &CompareOptions,
         context: &Context,
     ) -> Result<Self, Error> {
         let schema = match own {
@@ -67,7 +69,8 @@ impl Side {
         for name in mentioned_names(other) {
             names.insert(translate_name(&name, to_own));
         }
-        let widened = schema.over(&with_fresh_names(names), context)?;
+        let tested = options.filter.iter().flat_map(ForestDfa::names);
+        let widened = schema.over(&names_for_wildcards(names, tested), context)?;
         Ok(Self {
             edtd: labelled_for(&widened, other.kind()),
             own_edtd: widened.edtd().clone(),
@@ -128,17 +131,4 @@ fn root_namespaces(own: Version<'_>, other: Version<'_>, map: &NamespaceMap) -> 
     };
     let uris = edtd.starts().iter().map(|&root| split(edtd.label_name(root)).0);
     uris.map(|uri| translate_uri(uri, map).to_owned()).collect()
-}
-
-/// Replaces the names without a local part by one unmentioned name for each namespace.
-fn with_fresh_names(mut names: IndexSet<String>) -> IndexSet<String> {
-    let uris: IndexSet<_> = names.iter().map(|name| split(name).0).chain([FOREIGN, ""]).collect();
-    let locals: IndexSet<_> = names.iter().map(|name| split(element_of(name)).1).collect();
-    let fresh = unused_local_name(|local| locals.contains(local));
-    // These come first: a witness takes the first of equally small elements, and a made-up one needs
-    // no attributes.
-    let mut all: IndexSet<String> = uris.iter().map(|uri| expand(uri, &fresh)).collect();
-    names.retain(|name| !split(name).1.is_empty());
-    all.extend(names);
-    all
 }

@@ -3,6 +3,7 @@
 use edtd::{Edtd, Relation, Similarity, TypeId, Validator};
 use tree_core::{Context, Error, Forest, Limit, LimitError};
 
+use super::change::Change;
 use super::side::Side;
 use super::{CompareOptions, Documents, Scope, Version, changes};
 use crate::names::split;
@@ -27,6 +28,8 @@ pub(super) struct Structures {
     pub(super) relation: Result<Relation, LimitError>,
     /// By [`Documents`]: a structure that only that version has.
     pub(super) terms: [Option<Term>; 2],
+    /// The same, typed by that version.
+    pub(super) trees: [Option<Forest<TypeId>>; 2],
     pub(super) similarity: Result<Vec<Similarity>, LimitError>,
 }
 
@@ -73,17 +76,32 @@ impl Structures {
             Ok(comparison) => Self {
                 relation: Ok(comparison.relation()),
                 terms: terms(sides, [comparison.only_first(), comparison.only_second()]),
+                trees: [comparison.only_first().cloned(), comparison.only_second().cloned()],
                 similarity: comparison.similarity(limits),
             },
-            Err(limit) if options.counting.bounds().is_none() => {
+            Err(limit) if options.counting.bounds().is_none() && options.filter.is_none() => {
                 Self::by_simulation(sides, limit, context)
             }
             Err(limit) => Self::unknown(limit),
         }
     }
 
+    /// Drops the changes in the structure that no tree within the bounds and the filter shows.
+    pub(super) fn drop_unshown(&self, changes: &mut Vec<Change>) {
+        if self.relation.is_ok() {
+            changes.retain(|change| {
+                !change.rule.is_structural() || self.trees[change.documents as usize].is_some()
+            });
+        }
+    }
+
     fn unknown(limit: LimitError) -> Self {
-        Self { relation: Err(limit.clone()), terms: [None, None], similarity: Err(limit) }
+        Self {
+            relation: Err(limit.clone()),
+            terms: [None, None],
+            trees: [None, None],
+            similarity: Err(limit),
+        }
     }
 
     /// Where automata are too large, the proof of the verdicts can still tell inclusion. Its witnesses are small, but
@@ -102,7 +120,12 @@ impl Structures {
             (_, [true, true]) if share_a_smallest_tree(sides, context) => Ok(Relation::Overlap),
             _ => Err(limit.clone()),
         };
-        Self { relation, terms: terms(sides, trees), similarity: Err(limit) }
+        Self {
+            relation,
+            terms: terms(sides, trees),
+            trees: trees.map(|tree| tree.cloned()),
+            similarity: Err(limit),
+        }
     }
 }
 

@@ -369,6 +369,11 @@ impl Writer {
         })
     }
 
+    /// The name of the elements of `ty`, as documents write it.
+    pub(crate) fn element_name(&self, ty: TypeId) -> &str {
+        self.prepared.vocabulary.element_name(ty)
+    }
+
     /// A valid document on `tree`, if one comes of this `seed`.
     pub(crate) fn write_seeded(&self, tree: &Forest<TypeId>, seed: u64) -> Option<String> {
         let draft = self.draft(tree, Wishes::default(), &mut ValueRng::new(seed)).ok()?;

@@ -1,0 +1,151 @@
+//! A forest automaton about documents, brought to the labels of a schema.
+//!
+//! A formula names an element as a document writes it: with its prefix, or by its local name. A
+//! label of the schema is `{uri}local`, perhaps with `@Type`. The writer knows which is which.
+
+use edtd::{SampleOptions, TypeId};
+use tree_core::automata::ForestDfa;
+use tree_core::{Context, Error, Forest, IndexMap, IndexSet, InputError};
+
+use crate::names::{element_of, names_for_wildcards, suggest, unprefixed};
+use crate::schema::Schema;
+use crate::write::Writer;
+
+/// The element structures of a [`Schema`] whose documents an automaton accepts.
+///
+/// The automaton reads an element by its name as the [`Writer`] writes it, or else, if it does not name that, by its
+/// local name. It may also name the label itself, or `{uri}local`.
+///
+/// ```
+/// use xml_schemas::edtd::CountOptions;
+/// use xml_schemas::tree_core::automata::{ForestDfa, StateId};
+/// use xml_schemas::tree_core::{Alphabet, Context};
+/// use xml_schemas::{Filter, Kind, Schema};
+///
+/// // The forests that have a `b`.
+/// let context = Context::default();
+/// let step = |label: Option<_>, below: StateId, beside: StateId| StateId::new(label.is_some().into()).max(below).max(beside);
+/// let has_b = ForestDfa::new(&Alphabet::from_iter(["b"]), vec![false, true], step, &context)?;
+///
+/// let rnc = b"default namespace = 'urn:x' element r { (element a { empty } | element b { empty })* }";
+/// let schema = Schema::parse("in", rnc, Kind::RelaxNgCompact, &Default::default(), &context)?;
+/// let filter = Filter::new(&schema, &has_b, &context)?;
+/// let options = CountOptions::default().with_filter(filter.automaton());
+/// assert_eq!(schema.edtd().count(4, &options, &context)?, 7u32.into());
+/// assert_eq!(filter.smallest_structure(&context)?.map(|tree| tree.len()), Some(2));
+/// # Ok::<(), tree_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Filter {
+    writer: Writer,
+    /// About written names.
+    original: ForestDfa,
+    /// For each label that the automaton tells apart, its name there.
+    names: IndexMap<String, String>,
+}
+
+impl Filter {
+    /// Matches the names of `automaton` with the labels of `schema`. It costs a [`Schema::writer`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Schema::writer`].
+    pub fn new(schema: &Schema, automaton: &ForestDfa, context: &Context) -> Result<Self, Error> {
+        let writer = schema.writer(context)?;
+        let mut names = IndexMap::default();
+        for ty in schema.edtd().types() {
+            let label = schema.edtd().label_name(ty);
+            if let Some(name) =
+                spellings(&writer, ty).into_iter().find(|name| automaton.has_name(name))
+            {
+                names.insert(label.to_owned(), name.to_owned());
+            }
+        }
+        Ok(Self { writer, original: automaton.clone(), names })
+    }
+
+    /// The automaton over the labels of [`Schema::edtd`], for [`edtd::CountOptions::with_filter`] and
+    /// [`SampleOptions::with_filter`]. Linear in the labels.
+    pub fn automaton(&self) -> ForestDfa {
+        self.original.renamed(self.names.iter().map(|(label, name)| (&**label, &**name)))
+    }
+
+    /// Whether `name` stands for some element of the schema. Linear in the schema.
+    pub fn has_element(&self, name: &str) -> bool {
+        let mut types = self.writer.schema().edtd().types();
+        types.any(|ty| spellings(&self.writer, ty).contains(&name))
+    }
+
+    /// A warning for each name of the automaton that no element has. Each takes time linear in the schema.
+    pub fn warnings(&self) -> Vec<InputError> {
+        let types = self.writer.schema().edtd().types();
+        let written: IndexSet<_> = types.map(|ty| self.writer.element_name(ty)).collect();
+        let mut warnings = Vec::new();
+        for name in self.original.names().filter(|name| !self.has_element(name)) {
+            let message = format!("the schema has no element `{name}`, so no node has that label");
+            warnings
+                .push(InputError::new(message).with_help(suggest(name, written.iter().copied())));
+        }
+        warnings
+    }
+
+    /// A smallest element structure that is accepted, if there is one. It meets the [`Writer::rules`] of keys and
+    /// references, unless those have a [caveat](Writer::rule_caveat). It remembers its names.
+    ///
+    /// To have wildcards stand for any name, make the filter for [`Schema::with_wildcards_over`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`SampleOptions::smallest_tree`].
+    pub fn smallest_structure(&self, context: &Context) -> Result<Option<Forest>, Error> {
+        let mut options = SampleOptions::default().with_filter(self.automaton());
+        if self.writer.rule_caveat().is_none() {
+            options = options.with_rules(self.writer.rules().iter().cloned());
+        }
+        let edtd = self.writer.schema().edtd();
+        Ok(options.smallest_tree(edtd, context)?.map(|tree| edtd.labelled(&tree)))
+    }
+
+    /// The name that the automaton has for `label`, if it tells that from others.
+    pub(crate) fn name_of(&self, label: &str) -> Option<&str> {
+        self.names.get(label).map(String::as_str)
+    }
+
+    pub(crate) fn writer(&self) -> &Writer {
+        &self.writer
+    }
+}
+
+/// The names by which an element of type `ty` can be known, the most particular first.
+fn spellings(writer: &Writer, ty: TypeId) -> [&str; 4] {
+    let label = writer.schema().edtd().label_name(ty);
+    let written = writer.element_name(ty);
+    let local = unprefixed(written);
+    [label, element_of(label), written, local]
+}
+
+impl Schema {
+    /// The schema with the same documents, whose [structures](Schema::edtd) are exact for a formula about `names`.
+    /// Each wildcard stands for those that it admits, for the schema's own, and for one other name in each namespace.
+    /// Time as for loading, for each name.
+    ///
+    /// ```
+    /// # use xml_schemas::{Kind, Schema};
+    /// let context = Default::default();
+    /// let schema = Schema::parse("in", b"element r { element * { empty } }", Kind::RelaxNgCompact, &Default::default(), &context)?;
+    /// assert!(schema.with_wildcards_over(["a"], &context)?.edtd().alphabet().get("a").is_some());
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the structures pass a limit.
+    pub fn with_wildcards_over<'n>(
+        &self,
+        names: impl IntoIterator<Item = &'n str>,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let mentioned = self.format().mentioned_names(self.edtd());
+        self.over(&names_for_wildcards(mentioned.into_iter().collect(), names), context)
+    }
+}
