@@ -6,6 +6,7 @@ use combspec::Decimal;
 use edtd::{Accuracy, CountOptions, Guarantee};
 use serde_json::json;
 use tree_core::ErrorKind;
+use tree_core::automata::ForestDfa;
 
 use crate::language::{
     Derivations, Language, LanguageArgs, ShapeArgs, SubsetArgs, suggest_fixed_order,
@@ -70,7 +71,9 @@ impl From<Method> for combspec::Method {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let language = self.subset.xsi_type.apply(self.language.load(session)?);
+        let mut language = self.subset.xsi_type.apply(self.language.load(session)?);
+        let filter = self.subset.formula.apply(&mut language, session)?;
+        let filter = filter.as_ref();
         if self.fixed_order {
             session.note("with --fixed-order, a count is a lower bound");
         }
@@ -78,20 +81,25 @@ impl Args {
         if let Some(epsilon) = self.approx
             && Derivations::of(&language).is_none()
         {
-            self.print_estimate(&language, epsilon, session)?;
+            self.print_estimate(&language, filter, epsilon, session)?;
         } else {
-            self.print_counts(&language, session)?;
+            self.print_counts(&language, filter, session)?;
         }
         Ok(Status::Yes)
     }
 
-    fn print_counts(&self, language: &Language, session: &Session) -> Result<()> {
+    fn print_counts(
+        &self,
+        language: &Language,
+        filter: Option<&ForestDfa>,
+        session: &Session,
+    ) -> Result<()> {
         let mut sizes = self.size;
         if self.all && sizes.is_single() {
             sizes.first = 0;
         }
         let is_table = self.all || !self.size.is_single();
-        let counts = self.counts(language, sizes, session)?;
+        let counts = self.counts(language, filter, sizes, session)?;
         // Writing long numbers in decimal is work enough to share among threads.
         print_in_order(session, "printing", 0..counts.len() as u64, |offset, out| {
             let size = sizes.first + offset;
@@ -108,7 +116,13 @@ impl Args {
         })
     }
 
-    fn counts(&self, language: &Language, sizes: Sizes, session: &Session) -> Result<Vec<Decimal>> {
+    fn counts(
+        &self,
+        language: &Language,
+        filter: Option<&ForestDfa>,
+        sizes: Sizes,
+        session: &Session,
+    ) -> Result<Vec<Decimal>> {
         let context = &session.context;
         if let Some(derivations) = Derivations::of(language) {
             let bounded = derivations.bounded(&self.shape.bounds())?;
@@ -116,7 +130,7 @@ impl Args {
             return Ok(members.decimal_counts(self.method.into(), sizes.range(), context)?);
         }
         let edtd = language.edtd("count")?;
-        let options = self.options(language)?.with_method(self.method.into());
+        let options = self.options(language, filter)?.with_method(self.method.into());
         edtd.decimal_counts(sizes.range(), &options, context).map_err(|error| match error.kind() {
             ErrorKind::Ambiguity => {
                 Failure::from(error).with_help("--approx EPS gives an estimate")
@@ -125,11 +139,17 @@ impl Args {
         })
     }
 
-    fn options(&self, language: &Language) -> Result<CountOptions> {
-        self.subset.requiring(self.shape.counting(self.fixed_order), language)
+    fn options(&self, language: &Language, filter: Option<&ForestDfa>) -> Result<CountOptions> {
+        self.subset.requiring(self.shape.counting(self.fixed_order), language, filter)
     }
 
-    fn print_estimate(&self, language: &Language, epsilon: f64, session: &Session) -> Result<()> {
+    fn print_estimate(
+        &self,
+        language: &Language,
+        filter: Option<&ForestDfa>,
+        epsilon: f64,
+        session: &Session,
+    ) -> Result<()> {
         if !self.size.is_single() {
             return Err(Failure::input("--approx takes one size"));
         }
@@ -137,7 +157,7 @@ impl Args {
         let confidence = self.confidence;
         let mut rng = session.seed().stream(0);
         let edtd = language.edtd("count")?;
-        let options = self.options(language)?;
+        let options = self.options(language, filter)?;
         let accuracy = Accuracy { tolerance: epsilon, confidence };
         let estimate = edtd.estimate(size, accuracy, &options, &mut rng, &session.context)?;
         if session.json {

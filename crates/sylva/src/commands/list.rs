@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use combspec::{BigUint, Grammar, Lister, WordOrder};
 use edtd::{Listing, TypeId};
 use serde_json::json;
+use tree_core::automata::ForestDfa;
 use tree_core::{Forest, Limit};
 
 use crate::language::{
@@ -58,7 +59,8 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
-        let language = self.subset.xsi_type.apply(self.language.load(session)?);
+        let mut language = self.subset.xsi_type.apply(self.language.load(session)?);
+        let filter = self.subset.formula.apply(&mut language, session)?;
         let style = self.style.resolve(language.is_xml_schema())?;
         let mut printer = self.printer(style, session)?;
         let listed = match Derivations::of(&language) {
@@ -66,7 +68,7 @@ impl Args {
                 self.list_dictionary(grammar, &mut printer)
             }
             Some(derivations) => self.list_derivations(derivations, style, &mut printer),
-            None => self.list_trees(&language, style, &mut printer),
+            None => self.list_trees(&language, filter.as_ref(), style, &mut printer),
         };
         // The members before a failure are printed first.
         printer.lines.flush()?;
@@ -179,6 +181,7 @@ impl Args {
     fn list_trees(
         &self,
         language: &Language,
+        filter: Option<&ForestDfa>,
         style: Style,
         printer: &mut Printer<'_>,
     ) -> Result<()> {
@@ -190,7 +193,8 @@ impl Args {
         {
             context.check(Limit::Size, smallest, "the smallest tree")?;
         }
-        let options = self.subset.requiring(self.shape.counting(self.fixed_order), language)?;
+        let options =
+            self.subset.requiring(self.shape.counting(self.fixed_order), language, filter)?;
         let listing = Listing::new(edtd, &options, context).map_err(suggest_fixed_order)?;
         let writer = language.writer(style, session)?;
         let bare_writer = TreeWriter::new(edtd, style);

@@ -8,6 +8,7 @@ mod compress;
 mod convert;
 mod count;
 mod cover;
+mod decide;
 mod decompose;
 mod equal;
 mod example;
@@ -60,6 +61,7 @@ pub(crate) enum Command {
     Inspect(inspect::Args),
     Convert(convert::Args),
     Query(query::Args),
+    Decide(decide::Args),
     Decompose(decompose::Args),
     Compress(compress::Args),
     Expand(expand::Args),
@@ -86,6 +88,7 @@ impl Command {
             Self::Inspect(args) => args.run(session),
             Self::Convert(args) => args.run(session),
             Self::Query(args) => args.run(session),
+            Self::Decide(args) => args.run(session),
             Self::Decompose(args) => args.run(session),
             Self::Compress(args) => args.run(session),
             Self::Expand(args) => args.run(session),

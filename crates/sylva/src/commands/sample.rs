@@ -48,6 +48,7 @@ impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let mut language = self.subset.xsi_type.apply(self.language.load(session)?);
         let basis = self.law.basis(&mut language, session)?;
+        let filter = self.subset.formula.apply(&mut language, session)?;
         let style = self.style.resolve(language.is_xml_schema())?;
         let writer = language.writer(style, session)?;
         let writer = self.values.apply(writer, &basis, session)?;
@@ -58,6 +59,8 @@ impl Args {
             targets: &self.law.target,
             required: &self.subset.require,
             method: self.law.method.into(),
+            has_formula: self.subset.formula.is_given(),
+            filter,
             invalid: self.invalid,
             bounds: self.shape.bounds(),
             approx: self.approx,

@@ -1,11 +1,13 @@
 //! Languages of any format: how they are read, and which of their members a command is about.
 
 mod derivations;
+mod formula;
 mod loaded;
 mod read;
 mod selection;
 
 pub(crate) use derivations::Derivations;
+pub(crate) use formula::WhereArgs;
 pub(crate) use loaded::{Language, needs_schema};
 pub(crate) use read::{LanguageArgs, ReadArgs};
 pub(crate) use selection::{ShapeArgs, SubsetArgs, XsiTypeArgs, suggest_fixed_order};

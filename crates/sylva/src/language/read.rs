@@ -84,6 +84,10 @@ impl ReadArgs {
         read_timbuk(Input::open(path)?, session)
     }
 
+    pub(crate) fn has_root(&self) -> bool {
+        self.root.is_some()
+    }
+
     /// The kind of the document in `path`: by the last `--from` for documents, or by its extension.
     pub(crate) fn document_kind(&self, path: &Path) -> Option<Kind> {
         let named = self.from.iter().copied().rfind(|kind| kind.is_document());

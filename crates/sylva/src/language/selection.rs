@@ -1,10 +1,12 @@
 //! The flags that narrow a language to some of its members: by shape, by the nodes that they must
-//! have, and by where they may have `xsi:type`.
+//! have, by a formula, and by where they may have `xsi:type`.
 
 use combspec::{Bounds, SizeFunction};
 use edtd::CountOptions;
+use tree_core::automata::ForestDfa;
 use tree_core::{ErrorKind, LimitError};
 
+use super::formula::WhereArgs;
 use super::loaded::Language;
 use crate::runtime::{Failure, Result};
 
@@ -59,16 +61,22 @@ pub(crate) struct SubsetArgs {
     #[arg(long, value_name = "NAME")]
     pub(crate) require: Vec<String>,
     #[command(flatten)]
+    pub(crate) formula: WhereArgs,
+    #[command(flatten)]
     pub(crate) xsi_type: XsiTypeArgs,
 }
 
 impl SubsetArgs {
-    /// `options`, for only the trees of `language` that have the required nodes.
+    /// `options`, for only the trees of `language` that have the required nodes and pass `filter`.
     pub(crate) fn requiring(
         &self,
         mut options: CountOptions,
         language: &Language,
+        filter: Option<&ForestDfa>,
     ) -> Result<CountOptions> {
+        if let Some(automaton) = filter {
+            options = options.with_filter(automaton.clone());
+        }
         for name in &self.require {
             options = options.with_required(language.labels_called(name)?);
         }

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use combspec::{Bounds, LawError, SampleMethod};
+use tree_core::automata::ForestDfa;
 use tree_core::{LimitError, NearestSizes};
 
 use super::law::Basis;
@@ -19,6 +20,10 @@ pub(crate) struct Request<'a> {
     /// The names of which a member must have a node each.
     pub(crate) required: &'a [String],
     pub(crate) method: SampleMethod,
+    /// Whether `--where` has narrowed the members.
+    pub(crate) has_formula: bool,
+    /// Its automaton, if they are the trees of a schema.
+    pub(crate) filter: Option<ForestDfa>,
     pub(crate) invalid: bool,
     pub(crate) bounds: Bounds,
     /// How far from uniform the law of a very ambiguous schema may be.
@@ -103,11 +108,15 @@ impl Request<'_> {
         }
     }
 
-    /// Completes "no member" by the names that are required.
+    /// Completes "no member" by the names that are required, and by the formula.
     fn required_phrase(&self) -> String {
-        match self.required {
+        let mut phrase = match self.required {
             [] => String::new(),
             names => format!(" with `{}`", names.join("` and `")),
+        };
+        if self.has_formula {
+            phrase += " that satisfies the formula";
         }
+        phrase
     }
 }

@@ -123,7 +123,7 @@ impl Plan<'_> {
     }
 }
 
-/// The bounds, the weights and the required names.
+/// The bounds, the weights, the formula and the required names.
 fn options(request: &Request<'_>, language: &Language) -> Result<SampleOptions> {
     let mut options = SampleOptions::default()
         .with_typings_allowed(request.approx.is_some())
@@ -136,6 +136,9 @@ fn options(request: &Request<'_>, language: &Language) -> Result<SampleOptions> 
         for ty in language.types_called(name)? {
             options = options.with_weight(ty, *factor);
         }
+    }
+    if let Some(automaton) = &request.filter {
+        options = options.with_filter(automaton.clone());
     }
     for name in request.required {
         options = options.with_required(language.labels_called(name)?);

@@ -11,6 +11,7 @@ mod keys;
 mod laws;
 mod layouts;
 mod listing;
+mod logic;
 mod manual;
 mod parsers;
 mod querying;

@@ -11,7 +11,7 @@ use xml_schemas::{ChangeRule, CompareOptions, Comparison, Documents, Scope, Verd
 
 use self::json::JsonReport;
 use self::witnesses::WitnessDirectory;
-use crate::language::{Language, ReadArgs, ShapeArgs, suggest_fixed_order};
+use crate::language::{Language, ReadArgs, ShapeArgs, WhereArgs, suggest_fixed_order};
 use crate::output::{check_free, write_named};
 use crate::runtime::flag_values::count;
 use crate::runtime::{Failure, Result, Session, Status};
@@ -63,6 +63,8 @@ pub(crate) struct Args {
     /// Count an interleave that is too large for an automaton in its written order only
     #[arg(long)]
     fixed_order: bool,
+    #[command(flatten)]
+    formula: WhereArgs,
     #[command(flatten)]
     read: ReadArgs,
     #[command(flatten)]
@@ -141,7 +143,8 @@ impl Args {
         let is_plain_verdict = self.verdict
             && self.allow.is_empty()
             && self.map_namespace.is_empty()
-            && !self.ignore_namespaces;
+            && !self.ignore_namespaces
+            && !self.formula.is_given();
         if is_plain_verdict && self.read.is_ranked(&self.old) && self.read.is_ranked(&self.new) {
             let old = ReadArgs::load_ranked(&self.old, session)?;
             let new = ReadArgs::load_ranked(&self.new, session)?;
@@ -149,7 +152,11 @@ impl Args {
         }
         let old = self.read.load(&self.old, session)?;
         let new = self.read.load(&self.new, session)?;
-        Ok(Comparison::new(version(&old)?, version(&new)?, &self.options(), context)?)
+        let mut options = self.options();
+        if let Some(automaton) = self.formula.for_versions([&old, &new], session)? {
+            options = options.with_filter(automaton);
+        }
+        Ok(Comparison::new(version(&old)?, version(&new)?, &options, context)?)
     }
 
     /// `--fixed-order` changes only how structures are counted and, under bounds, listed. It cannot

@@ -1,0 +1,206 @@
+//! `--where` and `decide`.
+
+use serde_json::json;
+
+use crate::Sandbox;
+
+const NESTED: &str = r#"'exists x, y. label(x, "a") and descendant(x, y) and label(y, "b")'"#;
+
+/// A small generator of formulas about the labels `a` and `b`.
+struct Formulas(u64);
+
+impl Formulas {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % bound
+    }
+
+    fn next(&mut self, relations: &[&str]) -> String {
+        let mut pick = |choices: &[&str]| choices[self.below(choices.len())].to_owned();
+        let [outer, inner] = [(); 2].map(|()| pick(&["exists", "forall", "not exists"]));
+        let [first, second] = [(); 2].map(|()| pick(&["a", "b"]));
+        let [left, right] = [(); 2].map(|()| pick(&["and", "and", "->", "and not"]));
+        let relation = pick(relations);
+        format!(
+            r#"{outer} x. label(x, "{first}") {left} {inner} y. {relation} {right} label(y, "{second}")"#
+        )
+    }
+}
+
+/// `--where` keeps just the members of the full list on which `query` finds the formula true.
+#[test]
+fn every_kind_of_language_agrees_with_querying_its_list() {
+    let sandbox = Sandbox::new();
+    let xsd = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:t="urn:t" targetNamespace="urn:t">
+        <element name="r"><complexType><all>
+          <element ref="t:a" minOccurs="0"/><element name="b" type="string" minOccurs="0"/><element ref="t:r" minOccurs="0"/>
+        </all></complexType></element>
+        <element name="a"><complexType><sequence><element name="b" type="int" minOccurs="0"/></sequence></complexType></element>
+      </schema>"#;
+    let languages = [
+        ("l.xsd --root r --size 3", xsd, "xml"),
+        (
+            "l.dtd --root a --size 3",
+            "<!ELEMENT a (a | p:b)*> <!ELEMENT p:b (a?)> <!ATTLIST p:b xmlns:p CDATA #FIXED 'urn:p'>",
+            "xml",
+        ),
+        ("l.rnc --size 3", "start = a  a = element a { a? & b* }  b = element b { a? }", "xml"),
+        ("l.edtd --size 3", "start x, y\nx : a -> (x | z)*\ny : a -> y?, z?\nz : b -> x?", "tree"),
+        ("l.spec --size 3", "T = Z[a] + Z[b] * Seq(T)", "tree"),
+        ("l.cfg --size 4", r#"S -> "a" S "b" S | "b" "a" | """#, "txt"),
+    ];
+    let mut formulas = Formulas(1);
+    for (language, text, extension) in languages {
+        sandbox.write(language.split(' ').next().unwrap(), text);
+        let all = sandbox.ok(&format!("list {language}"));
+        let shape = if extension == "xml" { "--format term" } else { "" };
+        let shapes = sandbox.ok(&format!("list {language} {shape}"));
+        let relations: &[&str] = match extension {
+            "txt" => &["succ(x, y)", "x < y", "y < x"],
+            _ => &["child(x, y)", "next_sibling(x, y)", "descendant(y, x)", "x < y"],
+        };
+        for _ in 0..3 {
+            let formula = formulas.next(relations);
+            sandbox.write("f.mso", &format!("query() = {formula};"));
+            let holds = |member: &str| {
+                let line = format!("query f.mso - --from {extension} --count");
+                sandbox.run(&line, member).stdout == "1\n"
+            };
+            let members = all.lines().zip(shapes.lines());
+            let mut expected: Vec<_> =
+                members.filter(|(member, _)| holds(member)).map(|pair| pair.1).collect();
+            expected.sort_unstable();
+            let listed =
+                sandbox.run(&format!("list {language} {shape} --where '{formula}'"), "").stdout;
+            let mut listed: Vec<_> = listed.lines().collect();
+            listed.sort_unstable();
+            assert_eq!(listed, expected, "{language}: {formula}");
+            let count = sandbox.ok(&format!("count {language} --where f.mso"));
+            assert_eq!(count.trim(), expected.len().to_string(), "{language}: {formula}");
+            let samples =
+                sandbox.run(&format!("sample {language} {shape} --where f.mso --samples 9"), "");
+            assert_eq!(samples.status, i32::from(expected.is_empty()), "{}", samples.stderr);
+            assert!(
+                samples.stdout.lines().all(|sample| expected.contains(&sample)),
+                "{language}: {formula}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_formula_goes_with_laws_bounds_and_keys() {
+    let sandbox = Sandbox::new();
+    let dtd =
+        "<!ELEMENT r (a | b | c)*> <!ELEMENT a (a | b | c)*> <!ELEMENT b EMPTY> <!ELEMENT c EMPTY>
+               <!ATTLIST b to IDREF #REQUIRED> <!ATTLIST c id ID #REQUIRED>";
+    sandbox.write("l.dtd", dtd);
+    sandbox.write("example.xml", "<r><a><c id='x'/></a><b to='x'/><a/><a/></r>");
+    sandbox.write("f.mso", &format!("query() = {}", NESTED.trim_matches('\'')));
+    for flags in
+        ["", "--law balanced", "--like example.xml", "--target a=0.4", "--require c --max-height 2"]
+    {
+        let line = format!(
+            "sample l.dtd --root r --size 5..9 --where {NESTED} --samples 5 --seed 1 {flags}"
+        );
+        for sample in sandbox.ok(&line).lines() {
+            sandbox.write("sample.xml", sample);
+            sandbox.ok("validate l.dtd sample.xml");
+            assert_eq!(sandbox.ok("query f.mso sample.xml --count"), "1\n", "{flags}");
+        }
+    }
+}
+
+#[test]
+fn the_words_of_an_expression_keep_their_order() {
+    let formula = r#"'not exists x, y. succ(x, y) and label(x, "a") and label(y, "a")'"#;
+    let line = format!("list --regex (a|b)* --size 0..2 --dictionary --where {formula}");
+    assert_eq!(Sandbox::new().ok(&line), "\na\nab\nb\nba\nbb\n");
+}
+
+#[test]
+fn a_formula_that_cannot_filter_is_refused_or_warned_of() {
+    let sandbox = Sandbox::new();
+    let run = |formula| {
+        sandbox.run(&format!("count fixtures/cookbook.dtd --size 9 --where '{formula}'"), "")
+    };
+    for (formula, status, message) in [
+        (r#"exists x. has_attr(x, "id")"#, 2, "tests the attribute `id`"),
+        (r#"exists x. text(x, "t")"#, 2, "tests text"),
+        ("query(x) = leaf(x)", 2, "free variable `x`"),
+        ("missing.mso", 2, "missing.mso"),
+        (r#"exists x. label(x, "recipie")"#, 0, "no element `recipie`"),
+    ] {
+        let run = run(formula);
+        assert!(run.status == status && run.stderr.contains(message), "{formula}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn a_comparison_is_about_the_documents_that_satisfy_the_formula() {
+    let sandbox = Sandbox::new();
+    let rest = "<!ELEMENT b EMPTY> <!ELEMENT c EMPTY>";
+    sandbox.write(
+        "old.dtd",
+        &format!("<!ELEMENT r (a?, c?)> <!ELEMENT a (b?)> <!ATTLIST a k (x | y) #IMPLIED> {rest}"),
+    );
+    sandbox.write(
+        "new.dtd",
+        &format!("<!ELEMENT r (a?, c?)> <!ELEMENT a EMPTY> <!ATTLIST a k (x | y) #IMPLIED> {rest}"),
+    );
+    sandbox.write(
+        "values.dtd",
+        &format!("<!ELEMENT r (a?, c?)> <!ELEMENT a (b?)> <!ATTLIST a k (x) #IMPLIED> {rest}"),
+    );
+    let compare = |new, formula| format!("compare old.dtd {new} --root r --where '{formula}'");
+
+    let has_c = r#"exists x. label(x, "c")"#;
+    for (new, out) in [("new.dtd", "structure"), ("values.dtd", "value")] {
+        let report = sandbox.json(&format!("{} --out {out}", compare(new, has_c)));
+        assert_eq!(report["old_under_new"], "incompatible");
+        assert!(sandbox.read(&format!("{out}/only-old.xml")).contains("<c"));
+        sandbox.ok(&format!("validate old.dtd {out}/only-old.xml"));
+        assert_eq!(sandbox.run(&format!("validate {new} {out}/only-old.xml"), "").status, 1);
+    }
+    // Without a `b`, the structures are r, r(a), r(c) and r(a, c).
+    sandbox.write(
+        "same.dtd",
+        &format!("<!ELEMENT r (a?, c?)> <!ELEMENT a (c?)> <!ATTLIST a k (x | y) #IMPLIED> {rest}"),
+    );
+    let report = sandbox.json(&compare("same.dtd", r#"not exists x. label(x, "b")"#));
+    assert_eq!((&report["old_under_new"], &report["common"]), (&json!("compatible"), &json!("4")));
+    let report = sandbox.json(&compare("values.dtd", r#"not exists x. label(x, "a")"#));
+    assert_ne!(report["old_under_new"], "incompatible");
+}
+
+#[test]
+fn decisions_come_with_the_smallest_members() {
+    let sandbox = Sandbox::new();
+    let decision = |flags: &str| {
+        let found = sandbox.json(&format!("decide {flags}"));
+        assert_eq!(found["satisfiable"], !found["example"].is_null());
+        assert_eq!(found["valid"], found["counterexample"].is_null());
+        json!([found["example"], found["counterexample"]])
+    };
+    assert_eq!(decision(&format!("-e {NESTED}")), json!(["a(b)", "other"]));
+    assert_eq!(decision("-e 'forall x. x = x'"), json!(["other", null]));
+    assert_eq!(decision("--words -e 'query(x, y) = succ(x, y)'"), json!(["aa", "a"]));
+    assert_eq!(sandbox.run("decide -e 'exists x. x < x'", "").status, 1);
+
+    sandbox.write("l.edtd", "start r\nr -> a, a?\na -> c\nc -> b?\nb -> ()");
+    assert_eq!(decision(&format!("--schema l.edtd -e {NESTED}")), json!(["r(a(c(b)))", "r(a(c))"]));
+    sandbox.write("l.cfg", r#"S -> "a" S "b" | """#);
+    assert_eq!(decision("--schema l.cfg -e 'exists x. true'"), json!(["ab", ""]));
+
+    // A wildcard admits the names of the formula, and a reference needs an ID.
+    sandbox.write("l.rnc", "element a { element * { empty }? }");
+    assert_eq!(decision(&format!("--schema l.rnc -e {NESTED}"))[1], "a");
+    assert!(!decision(&format!("--schema l.rnc -e {NESTED}"))[0].is_null());
+    sandbox.write(
+        "l.dtd",
+        "<!ELEMENT a (b?, c?)> <!ELEMENT b EMPTY> <!ATTLIST b to IDREF #REQUIRED>
+         <!ELEMENT c EMPTY> <!ATTLIST c id ID #REQUIRED>",
+    );
+    assert_eq!(decision(&format!("--schema l.dtd --root a -e {NESTED}")), json!(["a(b, c)", "a"]));
+}
