@@ -5,7 +5,7 @@ use std::hint::black_box;
 use mso_enum::{Automaton, Domain, Query};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tree_core::{Alphabet, Context, Error, ForestBuilder, Source};
+use tree_core::{Alphabet, Context, Error, Forest, ForestBuilder, Source};
 
 use crate::listing::worst_delay;
 use crate::seconds;
@@ -33,9 +33,8 @@ pub(crate) fn pairs(answers: usize) -> Result<Vec<f64>, Error> {
     Ok(vec![start.elapsed().as_secs_f64()])
 }
 
-/// The seconds to index a tree below an `A`, and the worst nanoseconds between its first answers. After a node, each
-/// of two others ends with the probability `closing`.
-pub(crate) fn delay(size: usize, closing: f64) -> Result<Vec<f64>, Error> {
+/// A tree of `A` and `C` below an `A`. After a node, each of two others ends with the probability `closing`.
+fn random_tree(size: usize, closing: f64) -> (Forest, Alphabet) {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut alphabet = Alphabet::new();
     let mut forest = ForestBuilder::new();
@@ -49,8 +48,39 @@ pub(crate) fn delay(size: usize, closing: f64) -> Result<Vec<f64>, Error> {
             }
         }
     }
+    (forest.finish(), alphabet)
+}
+
+/// The mean seconds to change a label of a [`random_tree`] and read the new count, and the seconds to index and count
+/// it anew. The changes are enough to include some that drop what the earlier ones left behind.
+pub(crate) fn relabel(size: usize, closing: f64) -> Result<Vec<f64>, Error> {
+    const CHANGES: usize = 50_000;
+    let context = Context::default();
     let automaton = pairs_in(Domain::Forests, "descendant(x, y)")?;
-    let forest = forest.finish();
+    let (forest, alphabet) = random_tree(size, closing);
+    let start = std::time::Instant::now();
+    let run = automaton.on_forest(&forest, &alphabet)?;
+    black_box(run.index(&context)?.count()?);
+    let anew = start.elapsed().as_secs_f64();
+
+    let mut index = run.updatable(&context)?;
+    let mut is_a: Vec<_> =
+        forest.labels().iter().map(|&label| alphabet.name(label) == "A").collect();
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let start = std::time::Instant::now();
+    for _ in 0..CHANGES {
+        let node = rng.random_range(0..size);
+        is_a[node] = !is_a[node];
+        index.relabel(&(node as u64).into(), if is_a[node] { "A" } else { "C" })?;
+        black_box(index.count()?);
+    }
+    Ok(vec![start.elapsed().as_secs_f64() / CHANGES as f64, anew])
+}
+
+/// The seconds to index a [`random_tree`], and the worst nanoseconds between its first answers.
+pub(crate) fn delay(size: usize, closing: f64) -> Result<Vec<f64>, Error> {
+    let (forest, alphabet) = random_tree(size, closing);
+    let automaton = pairs_in(Domain::Forests, "descendant(x, y)")?;
     let mut run = None;
     let reading = seconds(|| run = Some(automaton.on_forest(&forest, &alphabet)));
     let run = run.expect("it has run")?;

@@ -284,6 +284,10 @@ pub(crate) static TARGETS: [Target; 30] = [
             Ok::<_, Error>(query.on_graph(&GRAPH, &CONTEXT)?.count(&CONTEXT).map(drop)?)
         })?)
     }),
+    target("formula", |bytes| {
+        Query::parse_formula(&source(bytes)?, &CONTEXT)?.decide_trees(&CONTEXT)?;
+        Ok(())
+    }),
     target("aut", |bytes| {
         Ok(Automaton::parse(&source(bytes)?, &CONTEXT)?
             .on_word("banana")?

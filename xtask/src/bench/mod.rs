@@ -8,6 +8,7 @@ mod forests;
 mod graphs;
 mod inclusions;
 mod libraries;
+mod logic;
 mod measure;
 mod queries;
 mod validation;
@@ -80,5 +81,6 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     bench.automata(&python)?;
     bench.compression()?;
     bench.queries(&python)?;
+    bench.logic()?;
     bench.libraries()
 }

@@ -10,7 +10,7 @@ use crate::shell::{Result, command, is_installed};
 const PAIRS: &str = r#"query(x, y) = label(x, "A") and x < y and label(y, "C")"#;
 
 /// One formula for Sylva and for MONA.
-fn family(is_tree: bool, is_chain: bool, k: usize) -> [String; 2] {
+pub(super) fn family(is_tree: bool, is_chain: bool, k: usize) -> [String; 2] {
     let header = if is_tree { "m2l-tree;" } else { "m2l-str;" };
     if is_chain {
         let variables = Vec::from_iter((1..=k).map(|i| format!("x{i}"))).join(", ");

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::judge::{Verdicts, judge, program, second_opinion};
+use super::mona::{self, Inputs};
 use super::problem;
 use super::tools::{Check, Outcome, Run, Tools};
 use crate::corpus::version_pairs;
@@ -49,6 +50,12 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
     add("docbook", "article", Box::new(docbook_job));
     for (formula, xpath) in super::xpath::QUERIES {
         add("xpath", xpath, Box::new(move |tools| tools.same_as_xpath(formula, xpath)));
+    }
+    for inputs in [Inputs::Words, Inputs::Trees] {
+        for seed in 0..if is_quick { mona::FORMULAS / 10 } else { mona::FORMULAS } {
+            let name = format!("{inputs:?} {seed}").to_lowercase();
+            add("mona", &name, Box::new(move |tools| tools.same_as_mona(inputs, seed)));
+        }
     }
     if let Some(path) = present("expected/dtd-counts.tsv") {
         for [package, file, root, size, count] in table(&path)? {

@@ -5,6 +5,7 @@ mod comparison;
 mod figures;
 mod inclusions;
 mod judge;
+mod mona;
 mod sets;
 mod tools;
 mod values;
