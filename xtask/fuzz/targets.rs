@@ -278,15 +278,12 @@ pub(crate) static TARGETS: [Target; 30] = [
         },
     ),
     target("mso", |bytes| {
-        let query = Query::parse(&source(bytes)?, &CONTEXT)?;
-        let on_trees = query.compile(Domain::Forests, &CONTEXT).map(drop);
+        let query = Query::parse_formula(&source(bytes)?, &CONTEXT)?;
+        let on_trees = query.decide_trees(&CONTEXT).map(drop);
+        let on_trees = on_trees.or_else(|_| query.compile(Domain::Forests, &CONTEXT).map(drop));
         Ok(on_trees.or_else(|_| {
             Ok::<_, Error>(query.on_graph(&GRAPH, &CONTEXT)?.count(&CONTEXT).map(drop)?)
         })?)
-    }),
-    target("formula", |bytes| {
-        Query::parse_formula(&source(bytes)?, &CONTEXT)?.decide_trees(&CONTEXT)?;
-        Ok(())
     }),
     target("aut", |bytes| {
         Ok(Automaton::parse(&source(bytes)?, &CONTEXT)?
