@@ -24,10 +24,10 @@ impl Inputs {
     fn prelude(self) -> &'static str {
         match self {
             Self::Words => {
-                "ws1s; var2 U, A, B; A inter B = empty & (all1 p: p + 1 in U => p in U) &"
+                "ws1s; var2 U, A, B; empty(A inter B) & (all1 p: p + 1 in U => p in U) &"
             }
             Self::Trees => {
-                "ws2s; var2 U, A, B; A inter B = empty & root in U & root.1 notin U \
+                "ws2s; var2 U, A, B; empty(A inter B) & root in U & root.1 notin U \
                  & (all1 p: (p.0 in U | p.1 in U) => p in U) &"
             }
         }
