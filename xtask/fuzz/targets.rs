@@ -183,7 +183,7 @@ const fn seeded(
     Target { name, more_seeds, run }
 }
 
-pub(crate) static TARGETS: [Target; 30] = [
+pub(crate) static TARGETS: [Target; 31] = [
     target("tree", |bytes| {
         let mut alphabet = Alphabet::new();
         let forest = Forest::parse(&source(bytes)?, &mut alphabet)?;

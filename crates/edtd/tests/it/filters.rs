@@ -44,9 +44,9 @@ fn counts_lists_and_smallest_trees_agree_with_filtering() {
         let options = CountOptions::default().with_filter(automaton.clone());
         let counts = schema.counts(5, &options, &context).unwrap();
         let listing = Listing::new(&schema, &options, &context).unwrap();
-        for size in 1..=5 {
+        for (size, count) in counts.iter().enumerate().skip(1) {
             let expected = accepted(&schema, &automaton, size);
-            assert_eq!(counts[size], expected.len().into(), "{schema}");
+            assert_eq!(*count, expected.len().into(), "{schema}");
             let listed = listing.trees(size as u64..=size as u64);
             let mut listed: Vec<_> = listed.map(|tree| schema.labelled(&tree.unwrap())).collect();
             listed.sort();
