@@ -130,7 +130,8 @@ impl Options {
     }
 
     /// Reads an XSD by this `version` of the standard. Without it the version is 1.0, unless the schema
-    /// uses a construct of 1.1.
+    /// uses a construct of 1.1. With 1.1, an [`Export`](crate::Export) of a schema of any kind to XSD
+    /// may also repeat the members of an `xs:all`.
     ///
     /// ```
     /// use xml_schemas::{Kind, Options, Schema, XsdVersion};
@@ -234,6 +235,8 @@ struct Loaded {
     format: Arc<dyn Format>,
     /// Whether `edtd` is without the types that have a needless `xsi:type`.
     has_only_needed_types: bool,
+    /// The version of XSD that the user asked for, whatever the kind.
+    asked_xsd_version: Option<XsdVersion>,
     warnings: Vec<InputError>,
     notes: Vec<String>,
     /// These two are kept for the entities of documents.
@@ -391,6 +394,7 @@ impl Schema {
             edtd,
             format: format.into(),
             has_only_needed_types: false,
+            asked_xsd_version: options.xsd_version,
             warnings,
             notes,
             catalogs,
@@ -456,6 +460,7 @@ impl Schema {
             edtd,
             format: format.into(),
             has_only_needed_types: false,
+            asked_xsd_version: self.0.asked_xsd_version,
             warnings: Vec::new(),
             notes: Vec::new(),
             catalogs: self.0.catalogs.clone(),
@@ -581,6 +586,11 @@ impl Schema {
     /// What finds the entities of the document called `name`.
     fn files_of_document(&self, name: &str, context: &Context) -> Files {
         Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context)
+    }
+
+    /// The version of XSD whose constructs an export may use.
+    pub(crate) fn version_for_export(&self) -> XsdVersion {
+        self.0.asked_xsd_version.or(self.xsd_version()).unwrap_or_default()
     }
 
     pub(crate) fn format(&self) -> &dyn Format {

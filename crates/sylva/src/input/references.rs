@@ -21,7 +21,7 @@ pub(crate) struct FileArgs {
     /// A directory in which a schema's remote or missing imports are looked up, by target namespace and then by file name
     #[arg(long, value_name = "DIR")]
     schema_path: Vec<PathBuf>,
-    /// The version by which an XSD is read [default: 1.0, unless the schema uses a construct of 1.1]
+    /// The version by which an XSD is read, and in which convert may write [default: 1.0, unless the schema uses a construct of 1.1]
     #[arg(long, value_name = "1.0|1.1")]
     xsd_version: Option<xml_schemas::XsdVersion>,
     /// Load an XSD without its assertions, with a warning

@@ -19,6 +19,7 @@ use crate::relaxng::RelaxNg;
 use crate::schema::Schema;
 use crate::shape::{Nil, Shape, Text, Wildcard};
 use crate::values::SimpleType;
+use crate::version::XsdVersion;
 use crate::xsd::{Retyping, Xsd};
 
 const NARROWED_WILDCARDS: &str = "element wildcards are narrowed to the names that samples use";
@@ -37,6 +38,8 @@ pub(super) struct Model<'a> {
     /// By their address, the simple types that are only another name for one, each with that one.
     pub(super) simple_aliases: HashMap<*const SimpleType, Arc<SimpleType>>,
     pub(super) notes: Notes,
+    /// The version of XSD whose all-groups may be written.
+    pub(super) xsd_version: XsdVersion,
     pub(super) context: &'a Context,
 }
 
@@ -193,6 +196,7 @@ impl<'a> Model<'a> {
             prefixes: HashMap::default(),
             simple_aliases: HashMap::default(),
             notes,
+            xsd_version: XsdVersion::V1_0,
             context,
         })
     }

@@ -140,6 +140,7 @@ impl Export {
     /// needs those, or does not fit one rebuilt file, is copied component by component.
     fn xsd(schema: &Schema, layout: Layout<'_>, context: &Context) -> Result<Self, ExportError> {
         let mut model = Model::of_schema(schema, context)?;
+        model.xsd_version = schema.version_for_export();
         let Some(source) = Xsd::of(schema) else {
             if RelaxNg::of(schema).is_some() && xsd::namespaces(&model, layout).len() > 1 {
                 xsd::keep_wildcards(&mut model);

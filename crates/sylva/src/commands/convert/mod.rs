@@ -232,6 +232,10 @@ fn export(language: &Language, target: xml_schemas::Target, session: &Session) -
 /// Prints what an export had to change. A schema that the format cannot express is a clean no.
 fn with_notes_printed(export: Result<Export, ExportError>, session: &Session) -> Result<Export> {
     let export = export.map_err(|error| match error {
+        ExportError::Limit(error) if error.kind() == tree_core::ErrorKind::Interleave => {
+            Failure::from(error)
+                .with_help("with --xsd-version 1.1, an xs:all may also have elements that repeat")
+        }
         ExportError::Limit(error) => error.into(),
         ExportError::SecondNamespace(_) => Failure::no(error)
             .with_help("with -o OUT.xsd, each further namespace gets a file beside OUT.xsd"),

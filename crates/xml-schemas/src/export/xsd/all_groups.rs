@@ -4,16 +4,25 @@ use edtd::TypeId;
 use tree_core::HashMap;
 use tree_core::automata::{Dfa, ExprId, Op, Regex, StateId};
 
+use crate::version::XsdVersion;
+
 /// A set of the members of a group, with one bit for each.
 type Members = u64;
 
 /// Whether the only interleave is the whole model, perhaps optional, and of single elements.
-pub(super) fn has_only_all_groups(regex: &Regex<TypeId>) -> bool {
+/// Since XSD 1.1 those may be repeated.
+pub(super) fn has_only_all_groups(regex: &Regex<TypeId>, version: XsdVersion) -> bool {
     let required = |expr| match (regex.op(expr), regex.operands(expr).next()) {
         (Op::Repeat { min: 0, max: Some(1) }, Some(inner)) => inner,
         _ => expr,
     };
-    let is_element = |member| matches!(regex.op(required(member)), Op::Symbol(_));
+    let is_element = |member| {
+        let once = match (regex.op(member), regex.operands(member).next()) {
+            (Op::Repeat { .. }, Some(inner)) if version == XsdVersion::V1_1 => inner,
+            _ => required(member),
+        };
+        matches!(regex.op(once), Op::Symbol(_))
+    };
     let mut interleaves = regex.exprs().filter(|&expr| regex.op(expr) == Op::Interleave);
     interleaves
         .all(|group| group == required(ExprId::ROOT) && regex.operands(group).all(is_element))

@@ -176,7 +176,7 @@ fn check_single_type(model: &Model<'_>, types: &[TypeId], place: &str) -> Result
 fn direct_expression(model: &Model<'_>, ty: TypeId) -> Result<Option<Regex<TypeId>>, ExportError> {
     let content = &model.types[&ty].content;
     let Content::Regex(regex) = content else { return Ok(None) };
-    if regex.conflict().is_none() && has_only_all_groups(regex) {
+    if regex.conflict().is_none() && has_only_all_groups(regex, model.xsd_version) {
         return Ok(Some(regex.clone()));
     }
     if !has_interleave(regex) {

@@ -156,3 +156,16 @@ fn an_interleave_with_the_words_of_an_all_group_becomes_one() {
         }
     }
 }
+
+#[test]
+fn an_all_group_of_xsd_1_1_may_repeat_its_members() {
+    let context = Context::default();
+    let options = xml_schemas::Options::default().with_xsd_version(xml_schemas::XsdVersion::V1_1);
+    let text = b"element r { element a { empty }+ & element b { empty }? }";
+    let source = Schema::parse("s", text, Kind::RelaxNgCompact, &options, &context).unwrap();
+    let export = Export::of_schema(&source, Target::Xsd, &context).unwrap();
+    assert!(export.text().contains("<xs:all"));
+    let converted = parse(Kind::Xsd, export.text()).unwrap();
+    assert!(violations(&converted, "<r><a/><b/><a/></r>").is_empty());
+    assert!(!violations(&converted, "<r><b/></r>").is_empty());
+}
