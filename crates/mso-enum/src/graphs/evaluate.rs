@@ -23,7 +23,16 @@ const UNCACHED_FACTOR: u64 = 4;
 /// So many moves or pairs go to the tally at once, and between them the limits are checked.
 const BATCH: usize = 1 << 12;
 
-struct Evaluation<'a, T: Tally> {
+/// A program that is being run.
+pub(super) struct Evaluation<'a, T: Tally> {
+    instructions: &'a [Instruction],
+    /// How many of them have been carried out.
+    done: usize,
+    branching: Branching,
+    /// The ops that are taken with the current step.
+    before: Vec<Op>,
+    after: Vec<Op>,
+
     machine: Machine,
     meter: Meter<'a>,
     tally: &'a mut T,
@@ -45,47 +54,10 @@ pub(super) fn evaluate<T: Tally>(
     tally: &mut T,
     context: &Context,
 ) -> Result<Option<T::Column>, LimitError> {
-    let mut evaluation = Evaluation {
-        machine: machine.clone(),
-        meter: Meter::new(context),
-        tally,
-        tables: Vec::new(),
-        columns: Vec::new(),
-        next: Table::new(machine.words),
-        moves: Vec::new(),
-        scratch: vec![0; 2 * machine.words],
-    };
-    let branching = Branching::of(machine);
-    let mut rest = &program.instructions[..];
-    let mut before = Vec::new();
-    let mut after = Vec::new();
-    let task = context.task("querying", rest.len() as u64);
-    // A step branches once. The ops around it that do not branch are taken with it, without a
-    // table between.
-    while !rest.is_empty() {
-        before.clear();
-        before.extend(rest.iter().map_while(|instruction| branching.leading(instruction)));
-        if !matches!(rest.get(before.len()), Some(Instruction::Apply { .. })) {
-            // No op follows, so the last of these has to be the step itself.
-            before.pop();
-        }
-        let following = &rest[before.len() + 1..];
-        after.clear();
-        after.extend(following.iter().map_while(|instruction| branching.trailing(instruction)));
-        match rest[before.len()] {
-            Instruction::Empty => {
-                evaluation.tables.push(vec![0; machine.words]);
-                evaluation.columns.push(evaluation.tally.unit());
-                after.clear();
-            }
-            Instruction::Apply { op, owned } => evaluation.step(&before, &op, owned, &after)?,
-            Instruction::Join { common } => evaluation.join(common, &after)?,
-        }
-        if evaluation.tables.last().is_some_and(Vec::is_empty) {
-            return Ok(None);
-        }
-        let taken = before.len() + 1 + after.len();
-        rest = &rest[taken..];
+    let mut evaluation = Evaluation::new(program, machine, tally, context);
+    let task = context.task("querying", program.instructions.len() as u64);
+    while !evaluation.is_finished() {
+        let taken = evaluation.advance()?;
         task.advance(taken as u64);
     }
     Ok(evaluation.accepted())
@@ -141,7 +113,81 @@ fn copy(to: &mut [u64], from: &[u64]) {
     }
 }
 
-impl<T: Tally> Evaluation<'_, T> {
+impl<'a, T: Tally> Evaluation<'a, T> {
+    pub(super) fn new(
+        program: &'a Program,
+        machine: &Machine,
+        tally: &'a mut T,
+        context: &'a Context,
+    ) -> Self {
+        Self {
+            instructions: &program.instructions,
+            done: 0,
+            branching: Branching::of(machine),
+            before: Vec::new(),
+            after: Vec::new(),
+            machine: machine.clone(),
+            meter: Meter::new(context),
+            tally,
+            tables: Vec::new(),
+            columns: Vec::new(),
+            next: Table::new(machine.words),
+            moves: Vec::new(),
+            scratch: vec![0; 2 * machine.words],
+        }
+    }
+
+    /// Whether the program has ended, or some part has no marking that can become an answer.
+    pub(super) fn is_finished(&self) -> bool {
+        self.done == self.instructions.len() || self.tables.last().is_some_and(Vec::is_empty)
+    }
+
+    pub(super) fn fraction_done(&self) -> f64 {
+        self.done as f64 / self.instructions.len() as f64
+    }
+
+    /// The work so far.
+    pub(super) fn spent(&self) -> u64 {
+        self.meter.steps
+    }
+
+    /// The states of all further instructions, if the tables stay as large as they are.
+    pub(super) fn outlook(&self) -> f64 {
+        let states = self.tables.iter().map(Vec::len).sum::<usize>() / self.machine.words;
+        states.max(1) as f64 * (self.instructions.len() - self.done) as f64
+    }
+
+    /// Takes one step, and tells how many instructions that was. A step branches once. The ops
+    /// around it that do not branch are taken with it, without a table between.
+    pub(super) fn advance(&mut self) -> Result<usize, LimitError> {
+        let rest = &self.instructions[self.done..];
+        let mut before = std::mem::take(&mut self.before);
+        let mut after = std::mem::take(&mut self.after);
+        before.clear();
+        before.extend(rest.iter().map_while(|instruction| self.branching.leading(instruction)));
+        if !matches!(rest.get(before.len()), Some(Instruction::Apply { .. })) {
+            // No op follows, so the last of these has to be the step itself.
+            before.pop();
+        }
+        let following = &rest[before.len() + 1..];
+        after.clear();
+        after.extend(following.iter().map_while(|instruction| self.branching.trailing(instruction)));
+        match rest[before.len()] {
+            Instruction::Empty => {
+                self.tables.push(vec![0; self.machine.words]);
+                self.columns.push(self.tally.unit());
+                after.clear();
+            }
+            Instruction::Apply { op, owned } => self.step(&before, &op, owned, &after)?,
+            Instruction::Join { common } => self.join(common, &after)?,
+        }
+        let taken = before.len() + 1 + after.len();
+        self.done += taken;
+        self.before = before;
+        self.after = after;
+        Ok(taken)
+    }
+
     fn pop(&mut self) -> (Vec<u64>, T::Column) {
         self.tables
             .pop()
@@ -312,8 +358,11 @@ impl<T: Tally> Evaluation<'_, T> {
     }
 
     /// Merges the accepting states of the whole graph into one.
-    fn accepted(mut self) -> Option<T::Column> {
+    pub(super) fn accepted(mut self) -> Option<T::Column> {
         let (table, source) = self.pop();
+        if table.is_empty() {
+            return None;
+        }
         let accepting = table
             .chunks_exact(self.machine.words)
             .zip(0..)

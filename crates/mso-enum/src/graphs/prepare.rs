@@ -10,11 +10,13 @@ use tree_core::{Context, Error, ErrorKind, InputError, Limit, LimitError};
 use super::clique_width::Expression;
 use super::graph::Graph;
 use super::incidence::{incidence_graph, name_elements, on_incidences};
+use super::paths::Family;
 use super::program::{Growth, HAS_LOOP, MAX_PORTS, Program};
+use super::race::Rival;
 use super::run::{GraphRun, Width};
 use super::states::compile;
 use super::tree_width::{
-    Aim, Candidate, Decomposition, Elimination, min_degree_order, repays_a_try, search,
+    Aim, Candidate, Decomposition, Elimination, leanest_sweep, min_degree_order, repays_a_try, search,
 };
 use crate::logic::lower::{Lowered, lower};
 use crate::logic::{Query, Structure};
@@ -67,7 +69,7 @@ impl<'a> Preparation<'a> {
         let edges = if program.has_classes { None } else { Some(built.edge_count()) };
         let (machine, _) = compile(plan, variables, tests, program.ports, edges)?;
         let variables = self.query.variables.clone();
-        Ok(GraphRun { graph, variables, program, machine, width, estimate })
+        Ok(GraphRun { graph, variables, program, machine, width, estimate, rival: None, family: None })
     }
 
     fn along<'g>(
@@ -125,7 +127,30 @@ impl<'a> Preparation<'a> {
         {
             return self.by_classes(graph, &expression);
         }
-        self.along(graph, tree.ok_or_else(|| self.hopeless(&neighbours))?)
+        let tree = tree.ok_or_else(|| self.hopeless(&neighbours))?;
+        let rival = self.rival(graph, &neighbours, &tree)?;
+        let family = Family::recognise(&self.lowered, graph, &neighbours);
+        Ok(GraphRun { rival, family, ..self.along(graph, tree)? })
+    }
+
+    /// A sweep that is about as narrow as `tree`, if the query is dear enough to try both.
+    fn rival(
+        &self,
+        graph: &Graph,
+        neighbours: &Lists<u32>,
+        tree: &Candidate,
+    ) -> Result<Option<Rival>, Error> {
+        if tree.cost <= CHEAP || !repays_a_try(neighbours, tree.cost) {
+            return Ok(None);
+        }
+        let widest = self.widest().min(tree.elimination.width() + 1);
+        let sweep = leanest_sweep(neighbours, widest)
+            .filter(|sweep| sweep.vertices != tree.elimination.order)
+            .and_then(|sweep| Elimination::new(neighbours, sweep.vertices, widest));
+        let Some(elimination) = sweep else { return Ok(None) };
+        let GraphRun { program, machine, .. } =
+            self.along(graph, Candidate { elimination, cost: tree.cost })?;
+        Ok(Some(Rival { program, machine }))
     }
 
     /// The error for a graph that is too wide, with its width if that is quick to find.

@@ -8,7 +8,9 @@ use tree_core::{Context, Limit, LimitError};
 
 use super::evaluate::evaluate;
 use super::graph::Graph;
+use super::paths::{self, Family};
 use super::program::Program;
+use super::race::{Rival, race};
 use super::states::Machine;
 use super::tallies::{Best, Counts, Sets, Tally, to_number};
 use super::weights::Weights;
@@ -16,10 +18,6 @@ use crate::answers::{
     Algebra, Answer, Circuit, Goal, Index, Markings, Ranked, Ranker, Ranks, mark_of,
 };
 use crate::logic::Variable;
-
-/// A job that is estimated past the limit on work gets this fraction of it, since the estimate may
-/// be far too high.
-const TRIAL: u64 = 1000;
 
 /// The kind of decomposition that a [`GraphRun`] follows, and its width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,8 +48,8 @@ impl fmt::Display for Width {
 /// the positions of an answer stand for.
 ///
 /// Each job is one pass over the decomposition, which at a fixed width is linear in the graph.
-/// Where the [estimate](Self::estimated_steps) is past [`Limit::Work`], a job is only tried, with a
-/// thousandth of that limit.
+/// No job is refused on its [estimate](Self::estimated_steps): it runs until the work that it has
+/// done passes [`Limit::Work`].
 #[derive(Clone, Debug)]
 pub struct GraphRun<'a> {
     pub(super) graph: &'a Graph,
@@ -60,6 +58,10 @@ pub struct GraphRun<'a> {
     pub(super) machine: Machine,
     pub(super) width: Width,
     pub(super) estimate: f64,
+    /// Another decomposition, which may be faster for counting.
+    pub(super) rival: Option<Rival>,
+    /// The answers, if they are sets of paths and cycles.
+    pub(super) family: Option<Family>,
 }
 
 impl GraphRun<'_> {
@@ -85,17 +87,23 @@ impl GraphRun<'_> {
         tally: &mut T,
         context: &Context,
     ) -> Result<Option<T::Column>, LimitError> {
-        let work = context.limit(Limit::Work);
-        let allowed = if self.estimate > work as f64 { work / TRIAL } else { work };
-        let context = context.clone().with_limit(Limit::Work, allowed);
-        evaluate(&self.program, &self.machine, tally, &context).map_err(|mut error| {
-            if error.limit() == Limit::Work {
-                // The message names the caller's limit, and not the trial's.
-                error = LimitError::new(Limit::Work, work, "by its estimate, this query");
-            }
-            let help = format!("on {} it is estimated at {:.0e} steps", self.width, self.estimate);
-            error.with_help(help)
-        })
+        evaluate(&self.program, &self.machine, tally, context).map_err(|error| self.explain(error))
+    }
+
+    /// Adds the width and the estimate to the error of a job.
+    fn explain(&self, error: LimitError) -> LimitError {
+        error.with_help(format!("on {} it is estimated at {:.0e} steps", self.width, self.estimate))
+    }
+
+    /// As [`Self::evaluate`], along whichever decomposition turns out to be faster.
+    fn counts(
+        &self,
+        mut counts: Counts,
+        context: &Context,
+    ) -> Result<Option<<Counts as Tally>::Column>, LimitError> {
+        let Some(rival) = &self.rival else { return self.evaluate(&mut counts, context) };
+        race(&self.program, &self.machine, rival, &mut counts, context)
+            .map_err(|error| self.explain(error))
     }
 
     fn sets<A: Algebra>(
@@ -109,13 +117,20 @@ impl GraphRun<'_> {
         Ok(column.and_then(|mut column| column.pop()).unwrap_or(Markings::NONE))
     }
 
-    /// The number of answers. Only the live tables are kept.
+    /// The number of answers. Only the live tables are kept. After
+    /// [`Query::on_graph`](crate::Query::on_graph) it may take a faster way than the decomposition,
+    /// and counts paths and cycles on all threads of `context`.
     ///
     /// # Errors
     ///
     /// Past [`Limit::Work`], [`Limit::Memory`], or [`Limit::States`] in a quantifier.
     pub fn count(&self, context: &Context) -> Result<BigUint, LimitError> {
-        let column = self.evaluate(&mut Counts::default(), context)?;
+        if let Some(family) = &self.family
+            && let Some(count) = paths::count(family, context).map_err(|e| self.explain(e))?
+        {
+            return Ok(count);
+        }
+        let column = self.counts(Counts::default(), context)?;
         Ok(column.map_or(BigUint::ZERO, |column| to_number(column.first())))
     }
 
@@ -146,7 +161,7 @@ impl GraphRun<'_> {
             coefficients.saturating_mul(words as u64) / 2,
             "counting by size",
         )?;
-        let column = self.evaluate(&mut Counts { set, words }, context)?;
+        let column = self.counts(Counts { set, words }, context)?;
         Ok(column.iter().flat_map(|column| column.first().chunks(words)).map(to_number).collect())
     }
 

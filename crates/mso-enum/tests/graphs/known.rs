@@ -71,7 +71,7 @@ fn a_wide_table_fits_several_words() {
 
 #[test]
 fn a_hopeless_query_is_refused_with_its_width() {
-    let context = Context::default().with_limit(Limit::Work, 1_000_000_000);
+    let context = Context::default().with_limit(Limit::Work, 1_000_000);
     let error =
         query(INDEPENDENT).on_graph(&grid(30), &context).unwrap().count(&context).unwrap_err();
     assert!(

@@ -5,6 +5,7 @@ mod decompositions;
 mod direct;
 mod files;
 mod known;
+mod paths;
 mod random;
 mod transductions;
 

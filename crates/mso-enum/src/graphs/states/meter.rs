@@ -11,7 +11,7 @@ use tree_core::{Context, Limit, LimitError};
 pub(in crate::graphs) struct Meter<'a> {
     pub(in crate::graphs) context: &'a Context,
     /// The work so far, in steps of about a nanosecond.
-    steps: u64,
+    pub(in crate::graphs) steps: u64,
     /// The memory of the states and transitions that are cached.
     pub(in crate::graphs) bytes: u64,
     /// The most states that one subformula has had.

@@ -2,7 +2,7 @@
 //!
 //! Inside the crate a decomposition is an `elimination` order. `greedy` and `paths` propose orders,
 //! `search` picks one, and `program` builds the graph along it. A [`Decomposition`] is the tree of
-//! bags that users read, write and `balance`.
+//! bags that users read, write and `balance`. `sweeps` has further orders, for counting alone.
 
 mod balance;
 mod check;
@@ -13,9 +13,11 @@ mod greedy;
 mod paths;
 mod program;
 mod search;
+mod sweeps;
 
 pub use decomposition::Decomposition;
 pub(super) use elimination::Elimination;
 pub(super) use greedy::min_degree_order;
 pub(super) use paths::path_orders;
 pub(super) use search::{Aim, Candidate, repays_a_try, search};
+pub(super) use sweeps::{distances, leanest_sweep};
