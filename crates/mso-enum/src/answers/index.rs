@@ -14,6 +14,7 @@ use tree_core::{Context, Limit, LimitError};
 
 use super::algebra::Markings;
 use super::answer::{Answer, MarkedNode};
+use super::checkpoints::Checkpoints;
 use super::circuit::{Circuit, Edge, Vertex};
 use super::grammar::Frame;
 use super::marks::mark_of;
@@ -52,6 +53,10 @@ pub struct Index<'a> {
     pub(super) last_letter: Option<u64>,
     /// Computed when it is first needed, since listing does without.
     numbering: OnceLock<Result<Numbering, LimitError>>,
+    /// Whether the circuit may be so deep that its counts should not all be kept.
+    pub(crate) is_deep: bool,
+    /// They take the place of `numbering` in such a circuit, where they pay.
+    checkpoints: OnceLock<Result<Option<Checkpoints>, LimitError>>,
     /// Takes the place of `numbering`, if the owner of the circuit keeps one.
     kept_numbering: Option<&'a Result<Numbering, LimitError>>,
 }
@@ -78,6 +83,8 @@ impl<'a> Index<'a> {
             root: answers.others,
             last_letter,
             numbering: OnceLock::new(),
+            is_deep: false,
+            checkpoints: OnceLock::new(),
             kept_numbering: None,
         }
     }
@@ -97,6 +104,9 @@ impl<'a> Index<'a> {
     ///
     /// If the counts pass [`Limit::Size`] or [`Limit::Memory`].
     pub fn count(&self) -> Result<BigUint, LimitError> {
+        if let Some(checkpoints) = self.checkpoints()? {
+            return Ok(checkpoints.total() + u32::from(self.has_empty));
+        }
         Ok(self.numbering()?.total(self.root) + u32::from(self.has_empty))
     }
 
@@ -113,6 +123,9 @@ impl<'a> Index<'a> {
             return Ok(Some(Answer::default()));
         }
         let number = number - u32::from(self.has_empty);
+        if let Some(checkpoints) = self.checkpoints()? {
+            return self.find_by_checkpoints(number, checkpoints);
+        }
         match self.numbering()? {
             Numbering::Short(counts) => {
                 let Ok(number) = u128::try_from(number) else { return Ok(None) };
@@ -137,6 +150,22 @@ impl<'a> Index<'a> {
         };
         self.descend(root, number, choose, |number, second| number.split(&counts[second.target()]))
             .map(Some)
+    }
+
+    /// As [`Self::find`].
+    fn find_by_checkpoints(
+        &self,
+        number: BigUint,
+        checkpoints: &Checkpoints,
+    ) -> Result<Option<Answer>, LimitError> {
+        if number >= *checkpoints.total() {
+            return Ok(None);
+        }
+        let mut answer = Answer::default();
+        answer.nodes.extend(checkpoints.find(&self.circuit, number));
+        self.check_size(answer.nodes.len())?;
+        answer.arrange(self.last_letter);
+        Ok(Some(answer))
     }
 
     /// The number of `answer`, if it is one: the inverse of [`Index::nth`]. It costs a
@@ -207,6 +236,15 @@ impl<'a> Index<'a> {
     pub(super) fn check_size(&self, nodes: usize) -> Result<(), LimitError> {
         self.context.check(Limit::Size, nodes as u64, "this answer")?;
         self.context.check(Limit::Memory, (nodes as u64).saturating_mul(NODE_BYTES), "this answer")
+    }
+
+    fn checkpoints(&self) -> Result<Option<&Checkpoints>, LimitError> {
+        let Some(root) = self.root.filter(|_| self.is_deep) else { return Ok(None) };
+        let make = || Checkpoints::where_they_pay(&self.circuit, root, &self.context);
+        match self.checkpoints.get_or_init(make) {
+            Ok(checkpoints) => Ok(checkpoints.as_ref()),
+            Err(error) => Err(error.clone()),
+        }
     }
 
     fn numbering(&self) -> Result<&Numbering, LimitError> {

@@ -8,6 +8,7 @@
 mod algebra;
 mod answer;
 mod balance;
+mod checkpoints;
 mod circuit;
 mod counting;
 mod grammar;

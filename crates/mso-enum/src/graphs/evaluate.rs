@@ -171,7 +171,8 @@ impl<'a, T: Tally> Evaluation<'a, T> {
         }
         let following = &rest[before.len() + 1..];
         after.clear();
-        after.extend(following.iter().map_while(|instruction| self.branching.trailing(instruction)));
+        after
+            .extend(following.iter().map_while(|instruction| self.branching.trailing(instruction)));
         match rest[before.len()] {
             Instruction::Empty => {
                 self.tables.push(vec![0; self.machine.words]);

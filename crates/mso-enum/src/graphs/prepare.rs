@@ -16,7 +16,8 @@ use super::race::Rival;
 use super::run::{GraphRun, Width};
 use super::states::compile;
 use super::tree_width::{
-    Aim, Candidate, Decomposition, Elimination, leanest_sweep, min_degree_order, repays_a_try, search,
+    Aim, Candidate, Decomposition, Elimination, leanest_sweep, min_degree_order, repays_a_try,
+    search,
 };
 use crate::logic::lower::{Lowered, lower};
 use crate::logic::{Query, Structure};
@@ -69,7 +70,16 @@ impl<'a> Preparation<'a> {
         let edges = if program.has_classes { None } else { Some(built.edge_count()) };
         let (machine, _) = compile(plan, variables, tests, program.ports, edges)?;
         let variables = self.query.variables.clone();
-        Ok(GraphRun { graph, variables, program, machine, width, estimate, rival: None, family: None })
+        Ok(GraphRun {
+            graph,
+            variables,
+            program,
+            machine,
+            width,
+            estimate,
+            rival: None,
+            family: None,
+        })
     }
 
     fn along<'g>(
@@ -119,27 +129,36 @@ impl<'a> Preparation<'a> {
         let tree = search(&neighbours, Aim::Cheap(self.growth), self.widest());
         let cost = tree.as_ref().map_or(f64::INFINITY, |tree| tree.cost);
         let widest = tree.as_ref().map_or(self.widest(), |tree| tree.elimination.width());
-        if cost > CHEAP
-            && repays_a_try(&neighbours, cost)
-            && !self.lowered.uses_edges
-            && let Some(expression) = Expression::within(graph, &neighbours, widest)
-            && expression.cost(&self.growth) < cost
-        {
-            return self.by_classes(graph, &expression);
+        let mut hereditary = None;
+        if cost > CHEAP && repays_a_try(&neighbours, cost) && !self.lowered.uses_edges {
+            hereditary = Expression::of_distance_hereditary(graph, &neighbours)
+                .and_then(|expression| self.by_classes(graph, &expression).ok());
+            if let Some(expression) = Expression::within(graph, &neighbours, widest)
+                && expression.cost(&self.growth) < cost
+            {
+                let run = self.by_classes(graph, &expression)?;
+                let narrower = hereditary.filter(|other| other.estimate < run.estimate);
+                return Ok(GraphRun { rival: narrower.map(into_rival), ..run });
+            }
         }
-        let tree = tree.ok_or_else(|| self.hopeless(&neighbours))?;
-        let rival = self.rival(graph, &neighbours, &tree)?;
+        let Some(tree) = tree else {
+            return hereditary.ok_or_else(|| self.hopeless(&neighbours).into());
+        };
+        let rival = match hereditary.filter(|run| run.estimate < cost) {
+            Some(run) => Some(into_rival(run)),
+            None => self.sweep(graph, &neighbours, &tree)?.map(into_rival),
+        };
         let family = Family::recognise(&self.lowered, graph, &neighbours);
         Ok(GraphRun { rival, family, ..self.along(graph, tree)? })
     }
 
     /// A sweep that is about as narrow as `tree`, if the query is dear enough to try both.
-    fn rival(
+    fn sweep<'g>(
         &self,
-        graph: &Graph,
+        graph: &'g Graph,
         neighbours: &Lists<u32>,
         tree: &Candidate,
-    ) -> Result<Option<Rival>, Error> {
+    ) -> Result<Option<GraphRun<'g>>, Error> {
         if tree.cost <= CHEAP || !repays_a_try(neighbours, tree.cost) {
             return Ok(None);
         }
@@ -148,9 +167,7 @@ impl<'a> Preparation<'a> {
             .filter(|sweep| sweep.vertices != tree.elimination.order)
             .and_then(|sweep| Elimination::new(neighbours, sweep.vertices, widest));
         let Some(elimination) = sweep else { return Ok(None) };
-        let GraphRun { program, machine, .. } =
-            self.along(graph, Candidate { elimination, cost: tree.cost })?;
-        Ok(Some(Rival { program, machine }))
+        self.along(graph, Candidate { elimination, cost: tree.cost }).map(Some)
     }
 
     /// The error for a graph that is too wide, with its width if that is quick to find.
@@ -176,6 +193,10 @@ impl<'a> Preparation<'a> {
         );
         LimitError::new(Limit::Width, self.widest() as u64, "a query on this graph").with_help(help)
     }
+}
+
+fn into_rival(run: GraphRun<'_>) -> Rival {
+    Rival { program: run.program, machine: run.machine }
 }
 
 impl Query {

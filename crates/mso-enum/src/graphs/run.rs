@@ -19,6 +19,9 @@ use crate::answers::{
 };
 use crate::logic::Variable;
 
+/// A program of fewer instructions has counts of a few hundred bytes, which are all kept.
+const DEEP: usize = 10_000;
+
 /// The kind of decomposition that a [`GraphRun`] follows, and its width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -198,7 +201,9 @@ impl GraphRun<'_> {
     pub fn index(&self, context: &Context) -> Result<Index<'_>, LimitError> {
         let mut circuit = Circuit::default();
         let outcome = self.sets(&mut circuit, &Answer::default(), context)?;
-        Ok(Index::new(self, circuit, outcome, None, context))
+        let mut index = Index::new(self, circuit, outcome, None, context);
+        index.is_deep = self.program.instructions.len() >= DEEP;
+        Ok(index)
     }
 }
 

@@ -5,7 +5,7 @@ use mso_enum::graphs::{Decomposition, Expression, Graph, Operation, VertexId, Wi
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tree_core::Context;
+use tree_core::{Context, Limit};
 
 use crate::{count, graph_of, grid, query, simple_graph, source};
 
@@ -182,5 +182,100 @@ fn any_expression_answers_as_its_graph_does() {
                 "{text} on\n{expression}"
             );
         }
+    }
+}
+
+#[test]
+fn a_distance_hereditary_graph_has_width_three() {
+    let context = Context::default();
+    for seed in 0..40 {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        // Each new vertex is a pendant or a twin.
+        let mut edges = vec![(0, 1)];
+        for new in 2..30 {
+            let old = rng.random_range(0..new);
+            let kind = rng.random_range(0..3);
+            let at_old = edges.iter().filter(|&&(a, b)| kind > 0 && (a == old || b == old));
+            let copies = Vec::from_iter(at_old.map(|&(a, b)| (a + b - old, new)));
+            edges.extend(copies);
+            if kind < 2 {
+                edges.push((old, new));
+            }
+        }
+        let mut names = Vec::from_iter(0..32);
+        names.shuffle(rng);
+        let graph = graph_of(32, edges.into_iter().map(|(a, b)| (names[a], names[b])), false);
+        let found = Expression::find(&graph, &context).unwrap();
+        assert!(found.width() <= 3, "seed {seed}");
+        assert_eq!(arcs(&found.graph(&context).unwrap()), arcs(&graph), "seed {seed}");
+    }
+}
+
+fn union_height(expression: &Expression) -> u32 {
+    let mut heights = Vec::new();
+    for operation in expression.operations() {
+        match operation {
+            Operation::Vertex(..) => heights.push(0),
+            Operation::Union => {
+                let higher = heights.pop().max(heights.pop()).unwrap();
+                heights.push(higher + 1);
+            }
+            _ => {}
+        }
+    }
+    heights.pop().unwrap_or(0)
+}
+
+#[test]
+fn a_balanced_expression_is_low_and_builds_the_same_graph() {
+    let context = Context::default();
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    let mut graphs = Vec::from_iter((0..30).map(|at| simple_graph(rng, at % 10, at % 3 == 0)));
+    graphs.push(graph_of(512, (1..512).map(|at| (at - 1, at)), false));
+    graphs.push(cograph(60, rng).0.graph(&context).unwrap());
+    for graph in graphs {
+        let found = Expression::find(&graph, &context).unwrap();
+        let balanced = found.balanced(&context).unwrap();
+        assert_eq!(arcs(&balanced.graph(&context).unwrap()), arcs(&graph));
+        assert!(union_height(&balanced) <= 3 * graph.vertex_count().max(1).ilog2() + 1);
+        assert!(balanced.width() <= (2 * found.width()) << found.width());
+    }
+}
+
+#[test]
+fn a_shuffled_partial_tree_gets_its_own_width() {
+    const WIDTH: usize = 6;
+    for seed in 0..4 {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let mut cliques = vec![Vec::from_iter(0..WIDTH)];
+        let mut edges = Vec::new();
+        for new in WIDTH..36 {
+            let mut clique = cliques[cliques.len().saturating_sub(rng.random_range(1..4))].clone();
+            edges.extend(clique.iter().filter(|_| rng.random_bool(0.6)).map(|&old| (old, new)));
+            clique[rng.random_range(0..WIDTH)] = new;
+            cliques.push(clique);
+        }
+        let mut names = Vec::from_iter(0..36);
+        names.shuffle(rng);
+        let graph = graph_of(36, edges.into_iter().map(|(a, b)| (names[a], names[b])), false);
+        let found = Decomposition::find(&graph, &Context::default()).unwrap();
+        assert!(Decomposition::parse(&source(&found.to_string()), &graph).is_ok());
+        assert!(found.width() <= WIDTH, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_long_graph_numbers_its_answers_in_little_memory() {
+    let graph = graph_of(14_000, (1..14_000).map(|at| (at - 1, at)), false);
+    let roomy = Context::default();
+    let text = "query(X) = forall u, v. adj(u, v) -> not (u in X and v in X)";
+    let run = query(text).on_graph(&graph, &roomy).unwrap();
+    // The two counts at each vertex alone take 17 MB.
+    let tight = run.index(&roomy.clone().with_limit(Limit::Memory, 8_000_000)).unwrap();
+    let plain = run.index(&roomy).unwrap();
+    let total = plain.count().unwrap();
+    assert_eq!(tight.count().unwrap(), total);
+    for number in [BigUint::ZERO, &total / 7u32, &total - 1u32, total] {
+        assert_eq!(tight.nth(&number).unwrap(), plain.nth(&number).unwrap());
     }
 }

@@ -10,6 +10,7 @@ use tree_core::graph::Lists;
 use tree_core::{Context, Error, InputError, Limit, LimitError};
 
 use super::expression::{Expression, Operation};
+use super::hereditary::by_pruning;
 use super::twins::{Arcs, Class, Neighbourhood, merge_twins};
 use crate::graphs::chains::{Chain, Chains};
 use crate::graphs::graph::{Graph, VertexId};
@@ -22,9 +23,9 @@ const STEPS_A_PAIR: u64 = 100;
 
 /// Two parts, each named by a vertex. `kept` stands for both from then on.
 #[derive(Clone, Copy)]
-struct Merge {
-    kept: u32,
-    gone: u32,
+pub(super) struct Merge {
+    pub(super) kept: u32,
+    pub(super) gone: u32,
 }
 
 /// A class, with its number in the expression.
@@ -56,9 +57,10 @@ struct Construction<'a> {
 
 impl Expression {
     /// An expression for a graph without loops, parallel edges or hyperedges. A cograph gets the
-    /// least width, which is 2 or without edges 1, in O(m log n) time. Otherwise twins are merged,
-    /// and the rest follows the best of several trees and orders, at a further cost that is
-    /// quadratic in the width for each vertex.
+    /// least width, which is 2 or without edges 1, in O(m log n) time, and any other
+    /// distance-hereditary graph gets 3. Otherwise twins are merged, and the rest follows the best
+    /// of several trees and orders, at a further cost that is quadratic in the width for each
+    /// vertex.
     ///
     /// # Errors
     ///
@@ -74,12 +76,26 @@ impl Expression {
                 format!("an expression has no loops, parallel edges or hyperedges, such as {ends}");
             return Err(InputError::new(message).into());
         }
-        let work = context.limit(Limit::Work);
-        let widest = (work / STEPS_A_PAIR / graph.vertex_count().max(1) as u64).isqrt();
-        Self::within(graph, &graph.neighbours(context)?, widest as usize).ok_or_else(|| {
+        let neighbours = graph.neighbours(context)?;
+        let widest = widest_within_work(graph, context);
+        let hereditary = Self::of_distance_hereditary(graph, &neighbours);
+        let bound = hereditary.as_ref().map_or(widest, Self::width);
+        Self::within(graph, &neighbours, bound).or(hereditary).ok_or_else(|| {
             let what = format_args!("an expression of width over {widest}");
-            LimitError::new(Limit::Work, work, what).into()
+            LimitError::new(Limit::Work, context.limit(Limit::Work), what).into()
         })
+    }
+
+    /// An expression of at most three classes, if the graph's adjacency is distance-hereditary.
+    pub(in crate::graphs) fn of_distance_hereditary(
+        graph: &Graph,
+        neighbours: &Lists<u32>,
+    ) -> Option<Self> {
+        if graph.is_directed() {
+            return None;
+        }
+        let found = by_pruning(graph, neighbours)?;
+        Construction::new(graph, neighbours, 0).is_right(&found).then_some(found)
     }
 
     /// An expression of the graph's adjacency, if one of at most `widest` classes is found.
@@ -88,18 +104,45 @@ impl Expression {
         neighbours: &Lists<u32>,
         widest: usize,
     ) -> Option<Self> {
-        let directed = graph.is_directed().then(|| graph.adjacency(|from, to| from < to));
-        let successors = directed.as_ref().unwrap_or(neighbours);
-        // Only a collision of hashes gives a wrong expression, and then other weights are tried.
-        let mut seed = 0;
-        loop {
-            let construction = Construction::new(graph, successors, seed);
-            let found = construction.best(neighbours, widest)?;
-            if construction.is_right(&found) {
-                return Some(found);
-            }
-            seed += 1;
+        construct(graph, neighbours, |construction| construction.best(neighbours, widest))
+    }
+
+    /// The expression whose unions are these merges, unless it needs more than `widest` classes.
+    pub(super) fn of_merges(
+        graph: &Graph,
+        neighbours: &Lists<u32>,
+        merges: &[Merge],
+        widest: usize,
+    ) -> Option<Self> {
+        construct(graph, neighbours, |construction| {
+            construction.build(merges.iter().copied(), widest)
+        })
+    }
+}
+
+/// The greatest width at which a construction stays within [`Limit::Work`].
+pub(super) fn widest_within_work(graph: &Graph, context: &Context) -> usize {
+    let steps_a_vertex = context.limit(Limit::Work) / graph.vertex_count().max(1) as u64;
+    (steps_a_vertex / STEPS_A_PAIR).isqrt() as usize
+}
+
+/// The expression that `make` gives, once it has been checked.
+fn construct(
+    graph: &Graph,
+    neighbours: &Lists<u32>,
+    make: impl Fn(&Construction<'_>) -> Option<Expression>,
+) -> Option<Expression> {
+    let directed = graph.is_directed().then(|| graph.adjacency(|from, to| from < to));
+    let successors = directed.as_ref().unwrap_or(neighbours);
+    // Only a collision of hashes gives a wrong expression, and then other weights are tried.
+    let mut seed = 0;
+    loop {
+        let construction = Construction::new(graph, successors, seed);
+        let found = make(&construction)?;
+        if construction.is_right(&found) {
+            return Some(found);
         }
+        seed += 1;
     }
 }
 

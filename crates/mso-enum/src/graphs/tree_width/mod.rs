@@ -1,9 +1,10 @@
 //! Tree decompositions.
 //!
 //! Inside the crate a decomposition is an `elimination` order. `greedy` and `paths` propose orders,
-//! `search` picks one, and `program` builds the graph along it. A [`Decomposition`] is the tree of
+//! `anneal` narrows one, `search` picks one, and `program` builds the graph along it. A [`Decomposition`] is the tree of
 //! bags that users read, write and `balance`. `sweeps` has further orders, for counting alone.
 
+mod anneal;
 mod balance;
 mod check;
 mod decomposition;

@@ -2,11 +2,13 @@
 //!
 //! Min-degree and the sweeps are always tried. Then min-fill is tried with different ways to break
 //! ties, for as long as that is cheap beside what it could save. Effort is counted in estimated
-//! steps and not in time, so the result is the same on every machine.
+//! steps and not in time, so the result is the same on every machine. Where the width is all that
+//! matters, annealing takes the place of most of those tries.
 
 use tree_core::graph::Lists;
 use tree_core::{Context, Limit, LimitError};
 
+use super::anneal::{self, anneal};
 use super::decomposition::Decomposition;
 use super::elimination::Elimination;
 use super::greedy::{Score, greedy_order, min_degree_order};
@@ -19,6 +21,9 @@ use crate::graphs::program::{Growth, MAX_PORTS};
 const SHARE: f64 = 0.02;
 const MAX_STEPS: f64 = 1e9;
 const MAX_TRIES: u64 = 400;
+/// The same before annealing, which makes better use of the time.
+const STEPS_BEFORE_ANNEALING: f64 = 3e7;
+const TRIES_BEFORE_ANNEALING: u64 = 12;
 /// The steps of one greedy order at width 10, for each vertex and each edge.
 const STEPS_AN_ELEMENT: f64 = 1500.0;
 /// A try of so few steps is always worth it.
@@ -112,7 +117,10 @@ pub(in crate::graphs) fn search(
     for order in path_orders(neighbours, search.bound(2)) {
         search.offer(Some(order));
     }
-    for tries in 0..MAX_TRIES {
+    let is_annealed = matches!(aim, Aim::Narrow) && neighbours.len() <= anneal::MAX_VERTICES;
+    let most_tries = if is_annealed { TRIES_BEFORE_ANNEALING } else { MAX_TRIES };
+    let most_steps = if is_annealed { STEPS_BEFORE_ANNEALING } else { MAX_STEPS };
+    for tries in 0..most_tries {
         let best = search.best.as_ref()?;
         // A score takes quadratic time in the degree, which only a width within reach of a query
         // repays.
@@ -129,12 +137,16 @@ pub(in crate::graphs) fn search(
                     || (tries >= FAIR_TRIAL && least_greedy_cost > HOPELESS * best.cost)
             }
         };
-        if is_futile || steps > MAX_STEPS {
+        if is_futile || steps > most_steps {
             break;
         }
         let score = if tries % 2 == 0 { Score::Fill } else { Score::Deficit };
         let cost = search.offer(greedy_order(neighbours, score, Some(tries), widest));
         least_greedy_cost = least_greedy_cost.min(cost);
+    }
+    let start = &search.best.as_ref()?.elimination;
+    if is_annealed && start.width() > 2 {
+        search.offer(anneal(neighbours, start));
     }
     search.best
 }
@@ -142,7 +154,8 @@ pub(in crate::graphs) fn search(
 impl Decomposition {
     /// The best of several heuristics: min-fill, min-degree, and orders along a path. They are
     /// compared by their width, and then by the estimated cost of a typical query. Each takes
-    /// linear time at a fixed width.
+    /// linear time at a fixed width. On up to 4,096 vertices, simulated annealing then narrows the
+    /// best, for a few tenths of a second at most.
     ///
     /// # Errors
     ///
