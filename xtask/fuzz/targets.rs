@@ -102,8 +102,10 @@ fn document(schema: &Schema) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
     Ok(text.into())
 }
 
-/// A document that a schema writes must be valid under it.
+/// A schema is checked, and a document that it writes must be valid under it.
 fn sampled(bytes: &[u8], kind: Kind) -> Outcome {
+    // Whatever the check finds, the schema may still load.
+    _ = Schema::check("/sylva-fuzz/nowhere/in", bytes, kind, &Options::default(), &CONTEXT);
     let schema = schema(bytes, kind)?;
     let text = document(&schema)?;
     match schema.validate("/sylva-fuzz/nowhere/out", &text[..], &CONTEXT) {

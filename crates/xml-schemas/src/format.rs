@@ -14,6 +14,7 @@ use crate::compare::model::{FormId, Model, Naming};
 use crate::files::Files;
 use crate::keys::{Conditions, Domains, Problem, Requirements};
 use crate::names::{is_called, listing, suggest};
+use crate::schema_violation::Violations;
 use crate::shape::Shape;
 use crate::validate::{Report, ViolationKind};
 use crate::version::XsdVersion;
@@ -168,6 +169,7 @@ pub(crate) struct Loader<'a> {
     pub(crate) warnings: Vec<InputError>,
     /// Where the EDTD is narrower than the schema.
     pub(crate) notes: Vec<String>,
+    pub(crate) violations: Violations,
 }
 
 impl<'a> Loader<'a> {

@@ -17,6 +17,7 @@ use crate::format::{Format, Loader, TypeOrigin};
 use crate::hints::read_hints;
 use crate::names::{FOREIGN, element_of, expand, is_called, split, suggest};
 use crate::relaxng::{self, RelaxNg, Syntax};
+use crate::schema_violation::{Checking, SchemaViolation, Violations, point_to_check};
 use crate::structure::StructureReader;
 use crate::validate::{Report, Violation};
 use crate::version::XsdVersion;
@@ -89,6 +90,8 @@ pub struct Options {
     ignores_assertions: bool,
     #[cfg_attr(feature = "serde", serde(default))]
     further_schemas: Vec<PathBuf>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    warns_of_violations: bool,
 }
 
 impl Options {
@@ -170,6 +173,24 @@ impl Options {
     #[must_use]
     pub fn with_further_schema(mut self, path: impl Into<PathBuf>) -> Self {
         self.further_schemas.push(path.into());
+        self
+    }
+
+    /// Whether loading also checks the schema as [`Schema::check`] does. If that finds anything, one
+    /// of the [warnings](Schema::warnings) says so. The files are read only once for both.
+    ///
+    /// ```
+    /// use xml_schemas::{Kind, Options, Schema};
+    ///
+    /// let xsd = b"<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='a' id='1'/></schema>";
+    /// let options = Options::default().with_conformance_warning(true);
+    /// let schema = Schema::parse("a.xsd", xsd, Kind::Xsd, &options, &Default::default())?;
+    /// assert_eq!(schema.warnings()[0].message(), "found `1` in `id`, expected a name without a colon");
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_conformance_warning(mut self, is_wanted: bool) -> Self {
+        self.warns_of_violations = is_wanted;
         self
     }
 
@@ -353,7 +374,55 @@ impl Schema {
         })
     }
 
-    /// Runs the reader `load` for the file called `name`, and keeps its messages to what may be shown.
+    /// Every violation of its own standard in the schema that [`Schema::parse`] would read, by file and
+    /// place. The root in `options` plays no part.
+    ///
+    /// Time is about linear in the files, once groups are expanded. Each restriction of a content model
+    /// adds the product of the two sizes; in XSD 1.1 it may add the product of the two automata.
+    ///
+    /// ```
+    /// use xml_schemas::{Kind, Schema};
+    ///
+    /// let xsd = b"<schema xmlns='http://www.w3.org/2001/XMLSchema'>
+    ///     <element name='a' type='int' default='many'/>
+    ///     <element name='b' type='nothing'/>
+    /// </schema>";
+    /// let violations = Schema::check("a.xsd", xsd, Kind::Xsd, &Default::default(), &Default::default())?;
+    /// let rules: Vec<_> = violations.iter().map(|violation| violation.rule()).collect();
+    /// assert_eq!(rules, ["e-props-correct.2", "src-resolve"]);
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be read as a schema at all: a file is not well-formed, has another root, or is needed
+    /// and missing. It is a limit if entities, groups or nesting grow beyond what `context` allows.
+    pub fn check(
+        name: &str,
+        bytes: &[u8],
+        kind: Kind,
+        options: &Options,
+        context: &Context,
+    ) -> Result<Vec<SchemaViolation>, Error> {
+        let file = || File { name: name.to_owned(), bytes: bytes.to_vec() };
+        let check = |loader: &mut Loader<'_>| match kind {
+            Kind::Dtd => dtd::check(name, bytes, loader),
+            Kind::Doctype => OwnDoctype::read(name, bytes, &loader.xml_options())?.check(loader),
+            Kind::Xsd | Kind::Wsdl => {
+                let mut starts = match kind {
+                    Kind::Wsdl => wsdl::schemas_in(file(), loader)?,
+                    _ => vec![Start::File(file())],
+                };
+                starts.extend(options.read_further_schemas(loader)?);
+                xsd::check(starts, loader)
+            }
+            Kind::RelaxNg => relaxng::check(name, bytes, Syntax::Xml, loader),
+            Kind::RelaxNgCompact => relaxng::check(name, bytes, Syntax::Compact, loader),
+        };
+        Ok(Reading::run(name, kind, options, Checking::Only, context, check)?.violations)
+    }
+
+    /// The schema that the reader `load` makes of the file called `name`.
     fn build(
         name: &str,
         kind: Kind,
@@ -361,45 +430,22 @@ impl Schema {
         context: &Context,
         load: impl Fn(&mut Loader<'_>) -> Result<(Edtd, Box<dyn Format>), Error>,
     ) -> Result<Self, Error> {
-        let catalogs = Arc::new(Catalogs::new(options.catalogs.clone()));
-        let mut files = Files::new(name, catalogs.clone(), &options.allowed, context);
-        // A doctype is part of a document, and may read no more than that.
-        if kind != Kind::Doctype {
-            files = files.for_schema(&options.schema_path);
-        }
-        let files = &files;
-        let root = options.root.as_deref();
-        let mut loader = Loader {
-            files,
-            context,
-            root,
-            xsd_version: options.xsd_version,
-            ignores_assertions: options.ignores_assertions,
-            warnings: Vec::new(),
-            notes: Vec::new(),
-        };
-        let (edtd, format) = match load(&mut loader) {
-            Ok(loaded) => loaded,
-            Err(error) => {
-                // A second reading only serves to find all missing files, so its result is of no use.
-                let error = files.all_missing(error, || drop(load(&mut loader)));
-                return Err(files.censor(error));
-            }
-        };
-        let Loader { warnings, notes, .. } = loader;
-        let warnings = warnings.into_iter().map(|warning| files.censor_warning(warning)).collect();
-        let allowed = options.allowed.clone();
+        let checking =
+            if options.warns_of_violations { Checking::WhileLoading } else { Checking::Off };
+        let mut reading = Reading::run(name, kind, options, checking, context, load)?;
+        point_to_check(&reading.violations, &mut reading.warnings);
+        let (edtd, format) = reading.result;
         Ok(Self(Arc::new(Loaded {
             kind: if kind == Kind::Wsdl { Kind::Xsd } else { kind },
             edtd,
             format: format.into(),
             has_only_needed_types: false,
             asked_xsd_version: options.xsd_version,
-            warnings,
-            notes,
-            catalogs,
-            allowed,
-            referenced_files: files.paths_read(),
+            warnings: reading.warnings,
+            notes: reading.notes,
+            catalogs: reading.catalogs,
+            allowed: options.allowed.clone(),
+            referenced_files: reading.referenced_files,
         })))
     }
 
@@ -668,6 +714,63 @@ impl Schema {
     /// If working out what the schema's documents need passes a limit.
     pub fn writer(&self, context: &Context) -> Result<Writer, Error> {
         Writer::new(self.clone(), context)
+    }
+}
+
+/// What one run of a format's reader has found.
+struct Reading<T> {
+    result: T,
+    warnings: Vec<InputError>,
+    notes: Vec<String>,
+    violations: Vec<SchemaViolation>,
+    catalogs: Arc<Catalogs>,
+    referenced_files: Vec<PathBuf>,
+}
+
+impl<T> Reading<T> {
+    /// Runs `read` for the file called `name`, and keeps its messages to what may be shown.
+    fn run(
+        name: &str,
+        kind: Kind,
+        options: &Options,
+        checking: Checking,
+        context: &Context,
+        read: impl Fn(&mut Loader<'_>) -> Result<T, Error>,
+    ) -> Result<Self, Error> {
+        let catalogs = Arc::new(Catalogs::new(options.catalogs.clone()));
+        let mut files = Files::new(name, catalogs.clone(), &options.allowed, context);
+        // A doctype is part of a document, and may read no more than that.
+        if kind != Kind::Doctype {
+            files = files.for_schema(&options.schema_path);
+        }
+        let files = &files;
+        let mut loader = Loader {
+            files,
+            context,
+            root: options.root.as_deref(),
+            xsd_version: options.xsd_version,
+            ignores_assertions: options.ignores_assertions,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            violations: Violations::new(checking),
+        };
+        let result = match read(&mut loader) {
+            Ok(result) => result,
+            Err(error) => {
+                // A second reading only serves to find all missing files, so its result is of no use.
+                let error = files.all_missing(error, || drop(read(&mut loader)));
+                return Err(files.censor(error));
+            }
+        };
+        let censor = |message| files.censor_warning(message);
+        Ok(Self {
+            result,
+            warnings: loader.warnings.into_iter().map(censor).collect(),
+            notes: loader.notes,
+            violations: loader.violations.into_sorted(name, censor),
+            catalogs,
+            referenced_files: files.paths_read(),
+        })
     }
 }
 

@@ -98,9 +98,7 @@ impl SuiteSchema {
     fn call(&self, tools: &Tools, words: &str) -> Command {
         let mut call = command("timeout", PATIENCE);
         call.arg(&tools.sylva).args(words.split(' ')).arg("--quiet").arg(&self.path);
-        if self.version != "1.0" {
-            call.args(["--xsd-version", &self.version]);
-        }
+        call.args(["--xsd-version", &self.version]);
         call.stdin(Stdio::null());
         call
     }

@@ -3,6 +3,7 @@
 //! clap makes the help out of the doc comments on `Args`, on their fields and on the variants of
 //! flag values, so to change one of those is to change the output.
 
+mod check;
 mod compare;
 mod compress;
 mod convert;
@@ -57,6 +58,7 @@ pub(crate) enum Command {
     List(list::Args),
     Rank(rank::Args),
     Validate(validate::Args),
+    Check(check::Args),
     Compare(compare::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
@@ -85,6 +87,7 @@ impl Command {
             Self::Rank(args) => args.run(session),
             Self::Compare(args) => args.run(session),
             Self::Validate(args) => args.run(session),
+            Self::Check(args) => args.run(session),
             Self::Inspect(args) => args.run(session),
             Self::Convert(args) => args.run(session),
             Self::Query(args) => args.run(session),

@@ -6,7 +6,7 @@ use combspec::{Grammar, SpecFile};
 use edtd::{Edtd, RankedAutomaton};
 use kocc_gen::Generated;
 use tree_core::Source;
-use xml_schemas::Schema;
+use xml_schemas::{Schema, SchemaViolation};
 
 use super::loaded::Language;
 use crate::input::{FileArgs, Input, Kind};
@@ -54,15 +54,10 @@ impl ReadArgs {
             Some(Kind::Edtd) => self.rooted(Edtd::parse(&input.source(context)?, context)?),
             Some(Kind::Timbuk) => self.rooted(read_timbuk(input, session)?.to_edtd()),
             Some(Kind::Json | Kind::Dot | Kind::Txt) => self.generated(input, session),
-            Some(Kind::Dtd) => self.xml_schema(input, xml_schemas::Kind::Dtd, further, session),
-            Some(Kind::Xml) => self.xml_schema(input, xml_schemas::Kind::Doctype, further, session),
-            Some(Kind::Xsd) => self.xml_schema(input, xml_schemas::Kind::Xsd, further, session),
-            Some(Kind::Wsdl) => self.xml_schema(input, xml_schemas::Kind::Wsdl, further, session),
-            Some(Kind::Rng) => self.xml_schema(input, xml_schemas::Kind::RelaxNg, further, session),
-            Some(Kind::Rnc) => {
-                self.xml_schema(input, xml_schemas::Kind::RelaxNgCompact, further, session)
-            }
-            _ => {
+            other => {
+                if let Some(kind) = other.and_then(xml_kind) {
+                    return self.xml_schema(input, kind, further, session);
+                }
                 let message = format!("cannot tell what kind of schema {} is", input.name);
                 let help = "name it with --from edtd, dtd, xsd, rng, rnc, wsdl, timbuk, json, spec, cfg or xml";
                 Err(Failure::input(message).with_help(help))
@@ -86,6 +81,19 @@ impl ReadArgs {
 
     pub(crate) fn has_root(&self) -> bool {
         self.root.is_some()
+    }
+
+    /// The violations of its standard in the XML schema in `path`.
+    pub(crate) fn check(&self, path: &Path, session: &Session) -> Result<Vec<SchemaViolation>> {
+        let mut input = Input::open(path)?;
+        let Some(kind) = self.language_kind(path).and_then(xml_kind) else {
+            let message = format!("{} is no DTD, XSD, RELAX NG or WSDL file", input.name);
+            let help = "name its kind with --from dtd, xsd, rng, rnc, wsdl or xml";
+            return Err(Failure::input(message).with_help(help));
+        };
+        let bytes = input.bytes(&session.context)?;
+        let options = self.schema_options(&[], session)?;
+        Ok(Schema::check(&input.name, &bytes, kind, &options, &session.context)?)
     }
 
     /// The kind of the document in `path`: by the last `--from` for documents, or by its extension.
@@ -132,7 +140,7 @@ impl ReadArgs {
         session: &Session,
     ) -> Result<Language> {
         let bytes = input.bytes(&session.context)?;
-        let options = self.schema_options(further)?;
+        let options = self.schema_options(further, session)?;
         let schema = Schema::parse(&input.name, &bytes, kind, &options, &session.context)?;
         Ok(announced(schema, session))
     }
@@ -144,12 +152,17 @@ impl ReadArgs {
         further: &[PathBuf],
         session: &Session,
     ) -> Result<Language> {
-        let schema = Schema::of_document(path, &self.schema_options(further)?, &session.context)?;
+        let schema =
+            Schema::of_document(path, &self.schema_options(further, session)?, &session.context)?;
         Ok(announced(schema, session))
     }
 
-    fn schema_options(&self, further: &[PathBuf]) -> Result<xml_schemas::Options> {
-        let mut options = self.files.options()?;
+    fn schema_options(
+        &self,
+        further: &[PathBuf],
+        session: &Session,
+    ) -> Result<xml_schemas::Options> {
+        let mut options = self.files.options()?.with_conformance_warning(!session.quiet);
         if let Some(root) = &self.root {
             options = options.with_root(root);
         }
@@ -167,6 +180,19 @@ fn read_timbuk(input: Input, session: &Session) -> Result<RankedAutomaton> {
         session.warn_of(warning);
     }
     Ok(automaton)
+}
+
+/// The language of an XML schema in a file of this `kind`.
+fn xml_kind(kind: Kind) -> Option<xml_schemas::Kind> {
+    match kind {
+        Kind::Dtd => Some(xml_schemas::Kind::Dtd),
+        Kind::Xml => Some(xml_schemas::Kind::Doctype),
+        Kind::Xsd => Some(xml_schemas::Kind::Xsd),
+        Kind::Wsdl => Some(xml_schemas::Kind::Wsdl),
+        Kind::Rng => Some(xml_schemas::Kind::RelaxNg),
+        Kind::Rnc => Some(xml_schemas::Kind::RelaxNgCompact),
+        _ => None,
+    }
 }
 
 /// Prints the warnings of `schema`, and keeps its files from being overwritten.

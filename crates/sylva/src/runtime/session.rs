@@ -40,7 +40,7 @@ impl Seed {
 pub(crate) struct Session {
     pub(crate) context: Context,
     pub(crate) json: bool,
-    quiet: bool,
+    pub(crate) quiet: bool,
     seed: Option<u64>,
     bar: Option<Arc<Bar>>,
 }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use tree_core::xml::{AttributeDecl, AttributeDefault, AttributeType};
 use tree_core::{Context, HashMap, InputError};
 
-use crate::format::Loader;
 use crate::shape::{Attribute, Preset};
 use crate::values::{Facet, SimpleType};
 
@@ -36,28 +35,30 @@ impl SimpleTypes {
         Some(simple)
     }
 
-    /// The attribute that is `declared`. A default that is not of its type is dropped with a
-    /// warning. Such a fixed value is an error, since it leaves the attribute no value.
+    /// Whether the default or fixed value of `declared`, if it has one, is of its type.
+    pub(super) fn admits_default(&mut self, declared: &AttributeDecl, context: &Context) -> bool {
+        let Some(text) = declared.default.value() else { return true };
+        let recipe = (built_in_name(&declared.kind), listed_tokens(&declared.kind), None);
+        self.get(recipe, context).is_some_and(|simple| simple.value_of(text, &()).is_some())
+    }
+
+    /// The attribute that is `declared`. A default that is not of its type is dropped. Such a fixed
+    /// value is an error, since it leaves the attribute no value.
     pub(super) fn attribute(
         &mut self,
         declared: &AttributeDecl,
-        loader: &mut Loader<'_>,
+        context: &Context,
     ) -> Result<Attribute, InputError> {
-        let bad_default = || {
-            let message = format!("the default value of `{}` is not of its type", declared.name);
-            InputError::new(message).at(declared.place.location())
-        };
         let default = declared.default.value();
         let is_fixed = matches!(declared.default, AttributeDefault::Fixed(_));
         let fixed = if is_fixed { default.map(String::from) } else { None };
         let recipe = (built_in_name(&declared.kind), listed_tokens(&declared.kind), fixed);
-        let simple = self.get(recipe, loader.context).ok_or_else(bad_default)?;
+        let simple = self.get(recipe, context).ok_or_else(|| bad_default(declared))?;
         let mut preset = None;
-        if let Some(text) = default {
-            match simple.parse(text, &()) {
-                Ok(value) => preset = Some(Preset { text: text.into(), value, is_fixed }),
-                Err(_) => loader.warnings.push(bad_default()),
-            }
+        if let Some(text) = default
+            && let Some(value) = simple.value_of(text, &())
+        {
+            preset = Some(Preset { text: text.into(), value, is_fixed });
         }
         Ok(Attribute {
             is_inheritable: false,
@@ -68,6 +69,11 @@ impl SimpleTypes {
             place: Some(declared.place.clone()),
         })
     }
+}
+
+pub(super) fn bad_default(declared: &AttributeDecl) -> InputError {
+    let message = format!("the default value of `{}` is not of its type", declared.name);
+    InputError::new(message).at(declared.place.location())
 }
 
 fn built_in_name(kind: &AttributeType) -> &'static str {

@@ -8,7 +8,7 @@ use tree_core::{Context, Error, InputError, LimitError};
 
 use super::lower::lower;
 use super::schema::Dtd;
-use super::{model, validate, write};
+use super::{checks, model, validate, write};
 use crate::compare::model::FormId;
 use crate::format::{self, ElementFiller, Format, Loader, ModelTarget};
 use crate::shape::Shape;
@@ -26,6 +26,12 @@ pub(crate) fn load(
     let root = choose_root(name, &declarations, loader.root)?;
     let dtd = lower(declarations, root.as_deref(), loader)?;
     Ok((dtd.edtd.clone(), Box::new(dtd)))
+}
+
+/// Adds the violations of that DTD file to those of `loader`.
+pub(crate) fn check(name: &str, bytes: &[u8], loader: &mut Loader<'_>) -> Result<(), Error> {
+    let options = loader.xml_options().with_namespaces(false);
+    checks::check(&Declarations::parse(name, bytes, &options)?, loader)
 }
 
 /// Reads the DTD that a document's doctype declares and names.
@@ -89,6 +95,11 @@ impl OwnDoctype {
     /// Whether it is meant as a schema, and not only for its entities.
     pub(crate) fn declares_elements(&self) -> bool {
         !self.declarations.elements().is_empty()
+    }
+
+    /// Adds the violations of its DTD to those of `loader`.
+    pub(crate) fn check(&self, loader: &mut Loader<'_>) -> Result<(), Error> {
+        checks::check(&self.declarations, loader)
     }
 
     /// Its DTD. If that does not declare the root, it has no valid document.

@@ -2,11 +2,12 @@
 
 use edtd::{EdtdBuilder, TypeId};
 use tree_core::automata::Regex;
-use tree_core::xml::{Content, Declarations, ElementDecl, Occurrence, Particle, Term};
-use tree_core::{Error, HashMap, InputError, Limit};
+use tree_core::xml::{Content, Declarations, ElementDecl};
+use tree_core::{Error, HashMap};
 
 use super::attributes::SimpleTypes;
 use super::checks;
+use super::content::regex;
 use super::schema::Dtd;
 use crate::format::Loader;
 use crate::shape::{Shape, Text};
@@ -18,8 +19,9 @@ pub(super) fn lower(
     loader: &mut Loader<'_>,
 ) -> Result<Dtd, Error> {
     let elements = declarations.elements();
+    checks::check(&declarations, loader)?;
     let mut builder = EdtdBuilder::new();
-    let types = Types::declare(elements, &mut builder)?;
+    let types = Types::declare(elements, &mut builder);
     // All elements that are declared `ANY` share one model, which is as large as the DTD.
     let any_element = Regex::choice((0..elements.len()).map(TypeId::new).map(Regex::symbol));
     let any_content = builder.add_content(any_element.star());
@@ -35,21 +37,17 @@ pub(super) fn lower(
                 builder.add_content(choice.star())
             }
             Content::Children(particle) => {
-                let regex = types.regex(particle);
-                let size = regex.exprs().len() as u64;
-                loader.context.check(Limit::States, size, "a content model")?;
-                loader.warnings.extend(checks::determinism(element, &regex, elements));
+                let regex = regex(particle, |name| types.symbol(name), loader.context)?;
                 builder.add_content(regex)
             }
         };
         builder.set_content(TypeId::new(index), content);
         let mut attributes = Vec::new();
         for declared in declarations.attributes(&element.name) {
-            attributes.push(simple_types.attribute(declared, loader)?);
+            attributes.push(simple_types.attribute(declared, loader.context)?);
         }
         shapes.push(Shape::new(attributes.into(), text_of(&element.content)));
     }
-    loader.warnings.extend(checks::declarations(&declarations));
 
     for (index, element) in elements.iter().enumerate() {
         if root.is_none_or(|root| root == &*element.name) {
@@ -71,17 +69,13 @@ fn text_of(content: &Content) -> Text {
 struct Types<'d>(HashMap<&'d str, TypeId>);
 
 impl<'d> Types<'d> {
-    fn declare(elements: &'d [ElementDecl], builder: &mut EdtdBuilder) -> Result<Self, InputError> {
+    fn declare(elements: &'d [ElementDecl], builder: &mut EdtdBuilder) -> Self {
         let mut types = HashMap::default();
         for element in elements {
             let name = &*element.name;
-            let ty = builder.add_type(name, name);
-            if types.insert(name, ty).is_some() {
-                let error = InputError::new(format!("the element `{name}` is declared twice"));
-                return Err(error.at(element.place.location()));
-            }
+            types.insert(name, builder.add_type(name, name));
         }
-        Ok(Self(types))
+        Self(types)
     }
 
     /// A content model may name an element that is not declared, but no valid document has one.
@@ -89,20 +83,6 @@ impl<'d> Types<'d> {
         match self.0.get(name) {
             Some(&ty) => Regex::symbol(ty),
             None => Regex::empty_set(),
-        }
-    }
-
-    fn regex(&self, particle: &Particle) -> Regex<TypeId> {
-        let once = match &particle.term {
-            Term::Element(name) => self.symbol(name),
-            Term::Sequence(parts) => Regex::sequence(parts.iter().map(|part| self.regex(part))),
-            Term::Choice(parts) => Regex::choice(parts.iter().map(|part| self.regex(part))),
-        };
-        match particle.occurrence {
-            Occurrence::Once => once,
-            Occurrence::Optional => once.optional(),
-            Occurrence::ZeroOrMore => once.star(),
-            Occurrence::OneOrMore => once.plus(),
         }
     }
 }

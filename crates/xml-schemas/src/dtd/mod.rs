@@ -6,6 +6,7 @@
 
 mod attributes;
 mod checks;
+mod content;
 mod format;
 mod lower;
 mod model;
@@ -17,6 +18,6 @@ mod validate;
 mod write;
 
 use attributes::SimpleTypes;
-pub(crate) use format::{OwnDoctype, load, load_doctype};
+pub(crate) use format::{OwnDoctype, check, load, load_doctype};
 pub(crate) use namespaces::DtdNamespaces;
 use schema::Dtd;

@@ -119,24 +119,3 @@ pub(super) fn title(name: Option<&str>) -> String {
         None => "the start".to_owned(),
     }
 }
-
-/// The definitions of an included grammar, with `overrides` in place of those of the same names.
-pub(super) fn include(
-    included: Expr,
-    overrides: Vec<Definition>,
-    place: &Place,
-) -> Result<Vec<Definition>, InputError> {
-    let Expr::Grammar(mut definitions, _) = included else {
-        return Err(place.error("the included file is not a grammar"));
-    };
-    for new in &overrides {
-        if definitions.iter().all(|old| old.name != new.name) {
-            let title = title(new.name.as_deref());
-            let message = format!("the included grammar does not define {title} to override");
-            return Err(new.place.error(message));
-        }
-    }
-    definitions.retain(|old| overrides.iter().all(|new| new.name != old.name));
-    definitions.extend(overrides);
-    Ok(definitions)
-}

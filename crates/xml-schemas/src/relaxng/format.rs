@@ -9,12 +9,13 @@ use tree_core::xml::{self, Document};
 use tree_core::{Context, Error, IndexSet, LimitError, Source};
 
 use super::ast::Expr;
+use super::grammar::Grammar;
 use super::modules::{Modules, Syntax};
 use super::name_class::UNMENTIONED;
 use super::schema::RelaxNg;
 use super::simplify::simplify;
 use super::structure::Structure;
-use super::{compact, model, validate, write, xml_syntax};
+use super::{compact, model, references, validate, write, xml_syntax};
 use crate::compare::model::FormId;
 use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
 use crate::names::{FOREIGN, expand};
@@ -28,9 +29,7 @@ pub(crate) fn load(
     syntax: Syntax,
     loader: &mut Loader<'_>,
 ) -> Result<(Edtd, Box<dyn Format>), Error> {
-    let mut modules = Modules::new(loader.files, loader.context, parse_file);
-    let tree = modules.read(name, bytes, syntax, "")?;
-    let grammar = Arc::new(simplify(&tree, loader.context)?);
+    let grammar = Arc::new(read(name, bytes, syntax, loader)?);
     let Structure { edtd, elements } = Structure::new(&grammar, None);
     if elements.iter().any(|&element| grammar.element_names(element).is_infinite()) {
         loader.notes.push(format!(
@@ -41,6 +40,30 @@ pub(crate) fn load(
     let root_names = edtd.starts().iter().map(|&ty| edtd.label_name(ty));
     let root = loader.choose_root(root_names)?.map(str::to_owned);
     Ok(with_chosen_root(edtd, RelaxNg { grammar, elements, root }))
+}
+
+/// Adds the violations of that schema to those of `loader`.
+pub(crate) fn check(
+    name: &str,
+    bytes: &[u8],
+    syntax: Syntax,
+    loader: &mut Loader<'_>,
+) -> Result<(), Error> {
+    read(name, bytes, syntax, loader)?;
+    Ok(())
+}
+
+fn read(
+    name: &str,
+    bytes: &[u8],
+    syntax: Syntax,
+    loader: &mut Loader<'_>,
+) -> Result<Grammar, Error> {
+    let violations = &mut loader.violations;
+    let mut modules = Modules::new(loader.files, loader.context, violations, parse_file);
+    let tree = modules.read(name, bytes, syntax, "")?;
+    references::check(&tree, violations);
+    simplify(&tree, loader.context, violations)
 }
 
 /// Hands one file to the reader of its syntax.

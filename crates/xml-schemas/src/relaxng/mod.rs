@@ -20,6 +20,7 @@ mod modules;
 mod name_class;
 mod pattern;
 mod print;
+mod references;
 mod restrictions;
 mod schema;
 mod shape;
@@ -31,7 +32,7 @@ mod value_check;
 mod write;
 mod xml_syntax;
 
-pub(crate) use format::load;
+pub(crate) use format::{check, load};
 use grammar::Grammar;
 pub(crate) use modules::Syntax;
 pub(crate) use schema::RelaxNg;

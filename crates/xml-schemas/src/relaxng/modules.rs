@@ -7,10 +7,12 @@ use std::sync::Arc;
 
 use tree_core::{Context, Error, HashMap, InputError, Limit, xml};
 
-use super::ast::{Expr, Place};
+use super::ast::{Definition, Expr, Place, title};
+use super::name_class::NameClass;
 use crate::errors::placed;
 use crate::files::{File, Files, Language};
 use crate::names::XSD_DATATYPES;
+use crate::schema_violation::Violations;
 use crate::values::{Facet, Namespaces, Primitive, SimpleType, Variety};
 
 /// What each reading of a file counts for besides its bytes, so that even empty files add up.
@@ -18,6 +20,10 @@ const BYTES_PER_FILE: u64 = 4096;
 
 /// The library of the companion standard for compatibility with DTDs.
 const DTD_DATATYPES: &str = "http://relaxng.org/ns/compatibility/datatypes/1.0";
+
+/// The rules on what a file may hold, and those on name classes and datatypes.
+pub(super) const SYNTAX: &str = "relax-ng-3";
+const CONSTRAINTS: &str = "relax-ng-4.16";
 
 /// The two ways to write RELAX NG.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +52,7 @@ pub(super) struct Modules<'a> {
     parser: Parser,
     files: &'a Files,
     context: &'a Context,
+    pub(super) violations: &'a mut Violations,
     /// The files being read, outermost first.
     open: Vec<String>,
     bytes_read: u64,
@@ -113,11 +120,17 @@ impl Datatype<'_> {
 }
 
 impl<'a> Modules<'a> {
-    pub(super) fn new(files: &'a Files, context: &'a Context, parser: Parser) -> Self {
+    pub(super) fn new(
+        files: &'a Files,
+        context: &'a Context,
+        violations: &'a mut Violations,
+        parser: Parser,
+    ) -> Self {
         Self {
             parser,
             files,
             context,
+            violations,
             open: Vec::new(),
             bytes_read: 0,
             depth: 0,
@@ -158,7 +171,10 @@ impl<'a> Modules<'a> {
         place: &Place,
     ) -> Result<Expr, Error> {
         if href.contains('#') {
-            return Err(place.error("a reference to a file cannot have a fragment").into());
+            return self.refuse(
+                "relax-ng-4.5",
+                place.error("a reference to a file cannot have a fragment").into(),
+            );
         }
         let file = self.files.require(None, href, base, Language::RelaxNg);
         let Some(File { name, bytes }) = file.map_err(|error| placed(error, place.location()))?
@@ -167,10 +183,69 @@ impl<'a> Modules<'a> {
             return Ok(Expr::Grammar(Vec::new(), place.clone()));
         };
         if self.open.contains(&name) {
-            return Err(place.error(format!("`{name}` includes itself")).into());
+            return self
+                .refuse("relax-ng-4.6", place.error(format!("`{name}` includes itself")).into());
         }
         let syntax = Syntax::of_file(&name).unwrap_or(syntax);
         self.read(&name, &bytes, syntax, inherited)
+    }
+
+    /// Notes that a pattern breaks `rule`. If the reading goes on, the result stands in for the pattern.
+    /// It matches nothing, so it breaks no further rule.
+    pub(super) fn refuse(&mut self, rule: &str, error: Error) -> Result<Expr, Error> {
+        let Error::Input(error) = error else { return Err(error) };
+        self.violations.refuse(rule, error)?;
+        Ok(Expr::NotAllowed)
+    }
+
+    /// The definitions of the `included` grammar, with `overrides` in place of their namesakes.
+    pub(super) fn include(
+        &mut self,
+        included: Expr,
+        overrides: Vec<Definition>,
+        place: &Place,
+    ) -> Result<Vec<Definition>, InputError> {
+        const RULE: &str = "relax-ng-4.7";
+        let Expr::Grammar(mut definitions, _) = included else {
+            self.violations.refuse(RULE, place.error("the included file is not a grammar"))?;
+            return Ok(overrides);
+        };
+        for new in &overrides {
+            if definitions.iter().all(|old| old.name != new.name) {
+                let title = title(new.name.as_deref());
+                let message = format!("the included grammar does not define {title} to override");
+                self.violations.refuse(RULE, new.place.error(message))?;
+            }
+        }
+        definitions.retain(|old| overrides.iter().all(|new| new.name != old.name));
+        definitions.extend(overrides);
+        Ok(definitions)
+    }
+
+    /// Checks the name class of an element or an attribute.
+    pub(super) fn check_names(
+        &mut self,
+        class: &NameClass,
+        is_attribute: bool,
+        place: &Place,
+    ) -> Result<(), InputError> {
+        match class.check(is_attribute) {
+            Ok(()) => Ok(()),
+            Err(cause) => self.violations.refuse(CONSTRAINTS, place.error(cause)),
+        }
+    }
+
+    /// Checks the URI of a datatype library, which is empty, or absolute and without a fragment.
+    pub(super) fn check_library(&mut self, uri: &str, place: &Place) {
+        let is_uri =
+            SimpleType::builtin("anyURI").is_some_and(|uris| uris.value_of(uri, &()).is_some());
+        let (first_segment, _) = uri.split_once(['/', '?']).unwrap_or((uri, ""));
+        let is_absolute = first_segment.contains(':') && uri.find(':') != Some(uri.len() - 1);
+        if !uri.is_empty() && (!is_uri || !is_absolute || uri.contains('#')) {
+            let message =
+                format!("the datatype library `{uri}` is no absolute URI without a fragment");
+            self.violations.tolerate(SYNTAX, place.error(message));
+        }
     }
 
     /// Goes one level deeper, in one file or across them, until [`Self::leave`].
@@ -194,8 +269,10 @@ impl<'a> Modules<'a> {
     ) -> Result<Expr, Error> {
         let context = self.context;
         let key = format!("{datatype:?}{parameters:?}");
-        let simple = self.shared(key, place, || datatype.restricted(parameters, context))?;
-        Ok(Expr::Data { simple, except: except.map(Box::new) })
+        match self.shared(key, place, || datatype.restricted(parameters, context)) {
+            Ok(simple) => Ok(Expr::Data { simple, except: except.map(Box::new) }),
+            Err(error) => self.refuse(CONSTRAINTS, error),
+        }
     }
 
     /// The pattern `value`, as a type with that one member.
@@ -206,7 +283,10 @@ impl<'a> Modules<'a> {
         namespaces: &dyn Namespaces,
         place: &Place,
     ) -> Result<Expr, Error> {
-        let base = datatype.simple_type().map_err(|error| error.at(place.location()))?;
+        let base = match datatype.simple_type() {
+            Ok(base) => base,
+            Err(error) => return self.refuse(CONSTRAINTS, error.at(place.location()).into()),
+        };
         // The same text is another QName under another binding of its prefix.
         let is_qualified = matches!(base.variety, Variety::Atomic(builtin)
             if builtin.primitive == Primitive::QName);
@@ -215,8 +295,11 @@ impl<'a> Modules<'a> {
         let simple = self.shared(format!("{datatype:?}={text:?}{uri:?}"), place, || {
             let invalid = |cause| InputError::new(format!("`{text}` is no value: {cause}")).into();
             base.only(text, namespaces).map_err(invalid)
-        })?;
-        Ok(Expr::Data { simple, except: None })
+        });
+        match simple {
+            Ok(simple) => Ok(Expr::Data { simple, except: None }),
+            Err(error) => self.refuse(CONSTRAINTS, error),
+        }
     }
 
     /// The type that `key` describes. It is built the first time.

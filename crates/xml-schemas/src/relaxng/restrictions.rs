@@ -5,29 +5,38 @@
 //! 7.1 restricts. On the way up it knows what a pattern can match, which is what 7.2 to 7.4 restrict
 //! for the operands of a group or an interleave.
 
+use tree_core::IndexSet;
+
 use super::ast::Operator;
 use super::grammar::Grammar;
 use super::name_class::NameClass;
 use super::pattern::{ElementId, NamesId, Pattern, PatternId};
 
 /// A broken restriction.
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct Breach {
     /// The element that it is in, or `None` for the start.
     pub(super) element: Option<ElementId>,
+    pub(super) rule: &'static str,
     pub(super) cause: String,
 }
 
-/// Checks the start and the elements that it reaches, up to the first breach.
-pub(super) fn check(grammar: &Grammar) -> Result<(), Breach> {
+/// The breaches in the start and in the elements that it reaches.
+pub(super) fn check(grammar: &Grammar) -> Vec<Breach> {
     let is_reached = vec![false; grammar.elements.len()];
-    let mut checker = Checker { grammar, pending: Vec::new(), is_reached };
-    checker.walk(grammar.start, Within::Start).map_err(|cause| Breach { element: None, cause })?;
+    let mut checker = Checker {
+        grammar,
+        pending: Vec::new(),
+        is_reached,
+        element: None,
+        breaches: IndexSet::default(),
+    };
+    checker.walk(grammar.start, Within::Start);
     while let Some(element) = checker.pending.pop() {
-        checker
-            .walk(grammar.content(element), Within::Element)
-            .map_err(|cause| Breach { element: Some(element), cause })?;
+        checker.element = Some(element);
+        checker.walk(grammar.content(element), Within::Element);
     }
-    Ok(())
+    checker.breaches.into_iter().collect()
 }
 
 /// What a pattern stands in.
@@ -46,6 +55,17 @@ enum Within {
 }
 
 impl Within {
+    /// The section that lists what is prohibited here.
+    fn rule(self) -> &'static str {
+        match self {
+            Self::Attribute => "relax-ng-7.1.1",
+            Self::Element | Self::Repetition | Self::RepeatedGroup => "relax-ng-7.1.2",
+            Self::List => "relax-ng-7.1.3",
+            Self::Except => "relax-ng-7.1.4",
+            Self::Start => "relax-ng-7.1.5",
+        }
+    }
+
     fn describe(self) -> &'static str {
         match self {
             Self::Start => "the start, outside an element",
@@ -110,32 +130,44 @@ struct Checker<'a> {
     /// The elements whose content is still to be checked.
     pending: Vec<ElementId>,
     is_reached: Vec<bool>,
+    /// The one that is being checked, or `None` for the start.
+    element: Option<ElementId>,
+    breaches: IndexSet<Breach>,
 }
 
 impl Checker<'_> {
-    /// What the pattern can match, or the restriction that it breaks.
-    fn walk(&mut self, id: PatternId, within: Within) -> Result<Summary, String> {
+    fn report(&mut self, rule: &'static str, cause: impl Into<String>) {
+        self.breaches.insert(Breach { element: self.element, rule, cause: cause.into() });
+    }
+
+    /// Checks the pattern, and tells what it can match.
+    fn walk(&mut self, id: PatternId, within: Within) -> Summary {
         let grammar = self.grammar;
         let pattern = grammar.patterns.get(id);
-        check_place(pattern, within)?;
+        if let Err(cause) = check_place(pattern, within) {
+            self.report(within.rule(), cause);
+        }
         let mut summary = Summary::default();
         match *pattern {
             Pattern::NotAllowed | Pattern::Empty => {}
             Pattern::Text => summary.has_text = true,
             Pattern::Data { except, .. } => {
-                self.walk(except, Within::Except)?;
+                self.walk(except, Within::Except);
                 summary.has_data = true;
             }
             Pattern::List(items) => {
-                self.walk(items, Within::List)?;
+                self.walk(items, Within::List);
                 summary.has_data = true;
             }
             Pattern::Attribute(names, value) => {
                 let class = grammar.names(names);
                 if class.is_infinite() && within != Within::Repetition {
-                    return Err(format!("the attribute `{class}` must be repeated"));
+                    self.report(
+                        "relax-ng-7.3",
+                        format!("the attribute `{class}` must be repeated"),
+                    );
                 }
-                self.walk(value, Within::Attribute)?;
+                self.walk(value, Within::Attribute);
                 summary.attributes.push(names);
             }
             Pattern::Element(element) => {
@@ -147,53 +179,53 @@ impl Checker<'_> {
             }
             Pattern::OneOrMore(item) => {
                 let inside = if within == Within::Element { Within::Repetition } else { within };
-                summary = self.walk(item, inside)?;
+                summary = self.walk(item, inside);
                 if summary.has_data && within != Within::List {
-                    return Err("a datatype or value can be repeated only in a list".into());
+                    self.report(
+                        "relax-ng-7.2",
+                        "a datatype or value can be repeated only in a list",
+                    );
                 }
             }
             Pattern::Joined(Operator::Choice, ref operands) => {
                 for &operand in operands.iter() {
-                    summary.add(self.walk(operand, within)?);
+                    summary.add(self.walk(operand, within));
                 }
             }
             Pattern::Joined(operator, ref operands) => {
                 let inside =
                     if within == Within::Repetition { Within::RepeatedGroup } else { within };
                 for &operand in operands.iter() {
-                    let next = self.walk(operand, inside)?;
+                    let next = self.walk(operand, inside);
                     if within != Within::List {
-                        self.check_together(operator, &summary, &next)?;
+                        self.check_together(operator, &summary, &next);
                     }
                     summary.add(next);
                 }
             }
         }
-        Ok(summary)
+        summary
     }
 
     /// Checks that two patterns may be operands of one group or interleave.
-    fn check_together(
-        &self,
-        operator: Operator,
-        left: &Summary,
-        right: &Summary,
-    ) -> Result<(), String> {
+    fn check_together(&mut self, operator: Operator, left: &Summary, right: &Summary) {
         if (left.has_data && right.has_content()) || (right.has_data && left.has_content()) {
-            return Err("a datatype or value cannot stand beside other content".into());
+            self.report("relax-ng-7.2", "a datatype or value cannot stand beside other content");
         }
         if let Some(name) = self.shared_names(&left.attributes, &right.attributes) {
-            return Err(format!("the attribute `{name}` could occur twice"));
+            self.report("relax-ng-7.3", format!("the attribute `{name}` could occur twice"));
         }
         if operator == Operator::Interleave {
             if let Some(name) = self.shared_names(&left.elements, &right.elements) {
-                return Err(format!("the element `{name}` is on both sides of an interleave"));
+                self.report(
+                    "relax-ng-7.4",
+                    format!("the element `{name}` is on both sides of an interleave"),
+                );
             }
             if left.has_text && right.has_text {
-                return Err("`text` is on both sides of an interleave".into());
+                self.report("relax-ng-7.4", "`text` is on both sides of an interleave");
             }
         }
-        Ok(())
     }
 
     /// The first class on the `right` that has a name in common with one on the `left`.

@@ -12,16 +12,23 @@ use super::ast::{Definition, Expr, Operator, Place, title};
 use super::grammar::{ElementRule, Grammar};
 use super::name_class::NameClass;
 use super::pattern::{DataId, ElementId, NamesId, Pattern, PatternId, Patterns};
+use super::references;
 use super::restrictions::{self, Breach};
+use crate::schema_violation::Violations;
 use crate::values::SimpleType;
 
 /// One level of a file is up to this many here, with its repetition, its group and a reference.
 const LEVELS_PER_NESTING: u64 = 4;
 
 /// The grammar of the pattern `root`, checked against the restrictions of the standard.
-pub(super) fn simplify(root: &Expr, context: &Context) -> Result<Grammar, Error> {
+pub(super) fn simplify(
+    root: &Expr,
+    context: &Context,
+    violations: &mut Violations,
+) -> Result<Grammar, Error> {
     let mut simplifier = Simplifier {
         context,
+        violations,
         patterns: Patterns::new(),
         names: IndexSet::default(),
         datatypes: IndexMap::default(),
@@ -45,13 +52,13 @@ pub(super) fn simplify(root: &Expr, context: &Context) -> Result<Grammar, Error>
         names: simplifier.names,
         datatypes: simplifier.datatypes.into_values().collect(),
     };
-    if let Err(Breach { element, cause }) = restrictions::check(&grammar) {
+    for Breach { element, rule, cause } in restrictions::check(&grammar) {
         let error = match (element, root) {
             (Some(element), _) => simplifier.elements[element.index()].place.error(cause),
             (None, Expr::Grammar(_, place)) => place.error(cause),
             (None, _) => InputError::new(cause),
         };
-        return Err(error.into());
+        simplifier.violations.refuse(rule, error)?;
     }
     Ok(grammar)
 }
@@ -86,6 +93,7 @@ enum Binding<'a> {
 
 struct Simplifier<'a> {
     context: &'a Context,
+    violations: &'a mut Violations,
     patterns: Patterns,
     names: IndexSet<NameClass>,
     /// By address, since the readers share equal types.
@@ -175,21 +183,9 @@ impl<'a> Simplifier<'a> {
         definitions: &'a [Definition],
         parent: Option<ScopeId>,
     ) -> Result<ScopeId, InputError> {
-        let mut by_name = HashMap::<_, Vec<&Definition>>::default();
-        for definition in definitions {
-            let name = definition.name.as_deref();
-            let namesakes = by_name.entry(name).or_default();
-            for earlier in namesakes.iter() {
-                let clash = match (earlier.combine, definition.combine) {
-                    (None, None) => "is defined twice without `combine`",
-                    (Some(first), Some(second)) if first != second => {
-                        "is combined by both choice and interleave"
-                    }
-                    _ => continue,
-                };
-                return Err(definition.place.error(format!("{} {clash}", title(name))));
-            }
-            namesakes.push(definition);
+        let (by_name, clashes) = references::by_name(definitions);
+        for clash in clashes {
+            self.violations.refuse(references::COMBINATION, clash)?;
         }
         let bindings = by_name.into_iter().map(|(name, all)| (name, Binding::Unread(all)));
         self.scopes.push(Scope { parent, definitions: bindings.collect() });
@@ -203,16 +199,18 @@ impl<'a> Simplifier<'a> {
         scope: Option<ScopeId>,
         place: &Place,
     ) -> Result<PatternId, Error> {
-        let undefined = || place.error(format!("{} is not defined", title(name)));
-        let scope = scope.ok_or_else(undefined)?;
-        let binding =
-            self.scopes[scope.index()].definitions.get_mut(&name).ok_or_else(undefined)?;
+        let binding = scope.and_then(|scope| self.scopes[scope.index()].definitions.get_mut(&name));
+        let (Some(scope), Some(binding)) = (scope, binding) else {
+            self.violations.refuse(references::DEFINEDNESS, references::undefined(name, place))?;
+            return Ok(PatternId::NOT_ALLOWED);
+        };
         let id = match std::mem::replace(binding, Binding::Reading) {
             Binding::Read(id) => id,
             Binding::Reading => {
                 let message =
                     format!("{} refers to itself without an element in between", title(name));
-                return Err(place.error(message).into());
+                self.violations.refuse("relax-ng-4.19", place.error(message))?;
+                return Ok(PatternId::NOT_ALLOWED);
             }
             Binding::Unread(definitions) => {
                 // Without any `combine` there is one definition, and the operator does not matter.

@@ -5,11 +5,11 @@
 
 use std::rc::Rc;
 
-use tree_core::Error;
 use tree_core::xml::{Document, Element, is_ncname, is_whitespace};
+use tree_core::{Error, InputError};
 
-use super::ast::{Definition, Expr, Operator, Place, include};
-use super::modules::{Datatype, Modules, Syntax};
+use super::ast::{Definition, Expr, Operator, Place};
+use super::modules::{Datatype, Modules, SYNTAX, Syntax};
 use super::name_class::NameClass;
 use crate::names::RELAX_NG;
 use crate::values::{Namespaces, is_blank};
@@ -22,10 +22,23 @@ pub(super) fn read(
 ) -> Result<Expr, Error> {
     let mut reader = Reader { modules, document, inherited };
     if document.root().name().namespace() != RELAX_NG {
-        return reader
-            .fail(document.root(), format!("the root is not in the namespace {RELAX_NG}"));
+        let message = format!("the root is not in the namespace {RELAX_NG}");
+        return Err(reader.place(document.root()).error(message).into());
     }
     reader.pattern(document.root())
+}
+
+/// Why an element gives no result.
+enum Failure {
+    /// It breaks the syntax. A check goes on after the pattern or the definition that holds it.
+    Syntax(InputError),
+    Other(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
 }
 
 struct Reader<'a, 'l> {
@@ -58,8 +71,22 @@ fn trimmed(text: &str) -> &str {
 
 impl<'a> Reader<'a, '_> {
     fn pattern(&mut self, element: Element<'a>) -> Result<Expr, Error> {
-        let place = self.place(element);
-        self.modules.enter(&place)?;
+        self.modules.enter(&self.place(element))?;
+        let pattern = self.well_formed_pattern(element);
+        self.modules.leave();
+        self.recover(pattern)
+    }
+
+    /// `result`, or else what stands in for a pattern with a fault in its syntax.
+    fn recover(&mut self, result: Result<Expr, Failure>) -> Result<Expr, Error> {
+        match result {
+            Ok(pattern) => Ok(pattern),
+            Err(Failure::Syntax(error)) => self.modules.refuse(SYNTAX, error.into()),
+            Err(Failure::Other(error)) => Err(error),
+        }
+    }
+
+    fn well_formed_pattern(&mut self, element: Element<'a>) -> Result<Expr, Failure> {
         let children = self.children(element)?;
         let pattern = match element.name().local() {
             "element" => self.element(element, &children)?,
@@ -73,18 +100,17 @@ impl<'a> Reader<'a, '_> {
             "list" => Expr::List(Box::new(self.group(element, &children)?)),
             "mixed" => self.group(element, &children)?.mixed(),
             "data" => self.data(element, &children)?,
-            "grammar" => Expr::Grammar(self.definitions(&children, true)?, place),
+            "grammar" => Expr::Grammar(self.definitions(&children, true)?, self.place(element)),
             _ => {
                 self.no_more(&children)?;
                 self.leaf(element)?
             }
         };
-        self.modules.leave();
         Ok(pattern)
     }
 
     /// A pattern that has no others inside.
-    fn leaf(&mut self, element: Element<'a>) -> Result<Expr, Error> {
+    fn leaf(&mut self, element: Element<'a>) -> Result<Expr, Failure> {
         match element.name().local() {
             "empty" => Ok(Expr::Empty),
             "text" => Ok(Expr::Text),
@@ -100,7 +126,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Several patterns where one is expected are a group.
-    fn group(&mut self, parent: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Error> {
+    fn group(&mut self, parent: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Failure> {
         self.joined(Operator::Group, parent, children)
     }
 
@@ -109,7 +135,7 @@ impl<'a> Reader<'a, '_> {
         operator: Operator,
         parent: Element<'a>,
         children: &[Element<'a>],
-    ) -> Result<Expr, Error> {
+    ) -> Result<Expr, Failure> {
         if children.is_empty() {
             return self
                 .fail(parent, format!("`{}` needs a pattern inside", parent.name().local()));
@@ -118,13 +144,17 @@ impl<'a> Reader<'a, '_> {
         Ok(Expr::Joined(operator, operands.collect::<Result<_, _>>()?))
     }
 
-    fn element(&mut self, element: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Error> {
+    fn element(&mut self, element: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Failure> {
         let (class, content) = self.names_and_content(element, children)?;
         let content = self.group(element, content)?;
         Ok(Expr::Element(class, Box::new(content), self.place(element)))
     }
 
-    fn attribute(&mut self, element: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Error> {
+    fn attribute(
+        &mut self,
+        element: Element<'a>,
+        children: &[Element<'a>],
+    ) -> Result<Expr, Failure> {
         let (class, content) = self.names_and_content(element, children)?;
         let value = match content {
             [] => Expr::Text,
@@ -141,7 +171,7 @@ impl<'a> Reader<'a, '_> {
         &mut self,
         element: Element<'a>,
         children: &'c [Element<'a>],
-    ) -> Result<(NameClass, &'c [Element<'a>]), Error> {
+    ) -> Result<(NameClass, &'c [Element<'a>]), Failure> {
         let is_attribute = element.name().local() == "attribute";
         let (class, content) = match (element.attribute("name"), children) {
             (Some(name), _) => {
@@ -156,14 +186,14 @@ impl<'a> Reader<'a, '_> {
             (None, [first, rest @ ..]) => (self.name_class(*first)?, rest),
             (None, []) => return self.fail(element, "this needs a name or a name class"),
         };
-        if let Err(cause) = class.check(is_attribute) {
-            return self.fail(element, cause);
-        }
+        self.modules
+            .check_names(&class, is_attribute, &self.place(element))
+            .map_err(Error::from)?;
         Ok((class, content))
     }
 
     /// The class of the one QName `name`. `default` is its namespace if it has no prefix.
-    fn name(&self, element: Element<'a>, name: &str, default: &str) -> Result<NameClass, Error> {
+    fn name(&self, element: Element<'a>, name: &str, default: &str) -> Result<NameClass, Failure> {
         let name = trimmed(name);
         let (namespace, local) = match name.split_once(':') {
             Some((prefix, local)) if is_ncname(prefix) => (element.lookup_prefix(prefix), local),
@@ -179,8 +209,14 @@ impl<'a> Reader<'a, '_> {
         Ok(NameClass::Name { namespace: namespace.to_owned(), local: local.to_owned() })
     }
 
-    fn name_class(&mut self, element: Element<'a>) -> Result<NameClass, Error> {
+    fn name_class(&mut self, element: Element<'a>) -> Result<NameClass, Failure> {
         self.modules.enter(&self.place(element))?;
+        let class = self.well_formed_name_class(element);
+        self.modules.leave();
+        class
+    }
+
+    fn well_formed_name_class(&mut self, element: Element<'a>) -> Result<NameClass, Failure> {
         let children = self.children(element)?;
         let class = match element.name().local() {
             "name" => self.name(element, element.text(), self.namespace(element))?,
@@ -195,11 +231,10 @@ impl<'a> Reader<'a, '_> {
             }
             kind => return self.fail(element, format!("`{kind}` is not a name class")),
         };
-        self.modules.leave();
         Ok(class)
     }
 
-    fn name_classes(&mut self, parent: Element<'a>) -> Result<Vec<NameClass>, Error> {
+    fn name_classes(&mut self, parent: Element<'a>) -> Result<Vec<NameClass>, Failure> {
         match &self.children(parent)?[..] {
             [] => self.fail(parent, "this needs a name class inside"),
             children => children.iter().map(|&child| self.name_class(child)).collect(),
@@ -207,7 +242,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The one `except` that `elements` may be.
-    fn except(&self, elements: &[Element<'a>]) -> Result<Option<Element<'a>>, Error> {
+    fn except(&self, elements: &[Element<'a>]) -> Result<Option<Element<'a>>, Failure> {
         match elements {
             [first, rest @ ..] if first.name().local() == "except" => {
                 self.no_more(rest)?;
@@ -220,7 +255,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn data(&mut self, element: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Error> {
+    fn data(&mut self, element: Element<'a>, children: &[Element<'a>]) -> Result<Expr, Failure> {
         let mut parameters = Vec::new();
         for &parameter in children.iter().take_while(|child| child.name().local() == "param") {
             // This is called for its checks: a parameter has no children.
@@ -228,22 +263,25 @@ impl<'a> Reader<'a, '_> {
             parameters.push((self.ncname(parameter, "name")?.into(), parameter.text().into()));
         }
         let except = match self.except(&children[parameters.len()..])? {
-            Some(except) => Some(self.joined(Operator::Choice, except, &self.children(except)?)?),
+            Some(except) => {
+                let choices = self.children(except)?;
+                Some(self.joined(Operator::Choice, except, &choices)?)
+            }
             None => None,
         };
-        self.modules.data(self.datatype(element)?, &parameters, except, &self.place(element))
+        Ok(self.modules.data(self.datatype(element)?, &parameters, except, &self.place(element))?)
     }
 
-    fn value(&mut self, element: Element<'a>) -> Result<Expr, Error> {
+    fn value(&mut self, element: Element<'a>) -> Result<Expr, Failure> {
         let datatype = match element.attribute("type") {
             Some(_) => self.datatype(element)?,
             None => Datatype::TOKEN,
         };
         let namespaces = InScope { element, default: self.namespace(element) };
-        self.modules.value(datatype, element.text(), &namespaces, &self.place(element))
+        Ok(self.modules.value(datatype, element.text(), &namespaces, &self.place(element))?)
     }
 
-    fn datatype(&self, element: Element<'a>) -> Result<Datatype<'a>, Error> {
+    fn datatype(&self, element: Element<'a>) -> Result<Datatype<'a>, Failure> {
         let library = ancestry(element).find_map(|element| element.attribute("datatypeLibrary"));
         Ok(Datatype { library: library.unwrap_or(""), name: self.ncname(element, "type")? })
     }
@@ -256,21 +294,38 @@ impl<'a> Reader<'a, '_> {
     ) -> Result<Vec<Definition>, Error> {
         let mut definitions = Vec::new();
         for &element in elements {
-            let place = self.place(element);
-            let children = self.children(element)?;
-            self.modules.enter(&place)?;
-            match element.name().local() {
-                "div" => definitions.extend(self.definitions(&children, may_include)?),
-                "include" if may_include => {
-                    let overrides = self.definitions(&children, false)?;
-                    definitions.extend(include(self.follow(element)?, overrides, &place)?);
-                }
-                "start" | "define" => definitions.push(self.definition(element, &children)?),
-                _ => self.no_more(&[element])?,
-            }
+            self.modules.enter(&self.place(element))?;
+            let found = self.component(element, may_include);
             self.modules.leave();
+            match found {
+                Ok(found) => definitions.extend(found),
+                Err(Failure::Syntax(error)) => self.modules.violations.refuse(SYNTAX, error)?,
+                Err(Failure::Other(error)) => return Err(error),
+            }
         }
         Ok(definitions)
+    }
+
+    /// The definitions that one of those children gives.
+    fn component(
+        &mut self,
+        element: Element<'a>,
+        may_include: bool,
+    ) -> Result<Vec<Definition>, Failure> {
+        let children = self.children(element)?;
+        match element.name().local() {
+            "div" => Ok(self.definitions(&children, may_include)?),
+            "include" if may_include => {
+                let overrides = self.definitions(&children, false)?;
+                let included = self.follow(element)?;
+                Ok(self
+                    .modules
+                    .include(included, overrides, &self.place(element))
+                    .map_err(Error::from)?)
+            }
+            "start" | "define" => Ok(vec![self.definition(element, &children)?]),
+            _ => self.fail(element, format!("`{}` is not allowed here", element.name())),
+        }
     }
 
     /// A `start` or a `define`.
@@ -278,7 +333,7 @@ impl<'a> Reader<'a, '_> {
         &mut self,
         element: Element<'a>,
         children: &[Element<'a>],
-    ) -> Result<Definition, Error> {
+    ) -> Result<Definition, Failure> {
         let name = if element.name().local() == "define" {
             Some(self.ncname(element, "name")?.to_owned())
         } else {
@@ -292,21 +347,28 @@ impl<'a> Reader<'a, '_> {
             Some("interleave") => Some(Operator::Interleave),
             _ => return self.fail(element, "`combine` is `choice` or `interleave`"),
         };
-        let body = self.group(element, children)?;
+        let body = self.group(element, children);
+        let body = self.recover(body)?;
         Ok(Definition { name, combine, body, place: self.place(element) })
     }
 
     /// The pattern in the file that an `include` or an `externalRef` names.
-    fn follow(&mut self, element: Element<'a>) -> Result<Expr, Error> {
+    fn follow(&mut self, element: Element<'a>) -> Result<Expr, Failure> {
         let Some(href) = element.attribute("href") else {
             return self.fail(element, "this needs the attribute `href`");
         };
         let base = crate::files::base_of(element, self.document.name());
-        self.modules.follow(href, &base, Syntax::Xml, self.namespace(element), &self.place(element))
+        Ok(self.modules.follow(
+            href,
+            &base,
+            Syntax::Xml,
+            self.namespace(element),
+            &self.place(element),
+        )?)
     }
 
     /// The children that are not annotations, after checking the element's own attributes and text.
-    fn children(&self, element: Element<'a>) -> Result<Vec<Element<'a>>, Error> {
+    fn children(&mut self, element: Element<'a>) -> Result<Vec<Element<'a>>, Failure> {
         let kind = element.name().local();
         let own: &[&str] = match kind {
             "element" | "attribute" | "ref" | "parentRef" | "param" => &["name"],
@@ -322,8 +384,13 @@ impl<'a> Reader<'a, '_> {
                 own.iter().chain(&["ns", "datatypeLibrary"]).any(|&known| name.is("", known));
             let is_annotation = !matches!(name.namespace(), "" | RELAX_NG);
             if !is_known && !is_annotation && !attribute.is_namespace_declaration() {
-                return self.fail(element, format!("`{kind}` has no attribute `{name}`"));
+                let error =
+                    self.place(element).error(format!("`{kind}` has no attribute `{name}`"));
+                self.modules.violations.refuse(SYNTAX, error).map_err(Error::from)?;
             }
+        }
+        if let Some(library) = element.attribute("datatypeLibrary") {
+            self.modules.check_library(library, &self.place(element));
         }
         let mut children: Vec<_> = element.children().collect();
         if matches!(kind, "name" | "value" | "param") {
@@ -336,7 +403,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Fails unless there are no `elements`.
-    fn no_more(&self, elements: &[Element<'a>]) -> Result<(), Error> {
+    fn no_more(&self, elements: &[Element<'a>]) -> Result<(), Failure> {
         match elements.first() {
             Some(&first) => self.fail(first, format!("`{}` is not allowed here", first.name())),
             None => Ok(()),
@@ -344,7 +411,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The value of a required attribute that is a name without a colon.
-    fn ncname(&self, element: Element<'a>, attribute: &str) -> Result<&'a str, Error> {
+    fn ncname(&self, element: Element<'a>, attribute: &str) -> Result<&'a str, Failure> {
         match element.attribute(attribute).map(trimmed) {
             Some(name) if is_ncname(name) => Ok(name),
             Some(name) => self.fail(element, format!("`{name}` is not a name without a colon")),
@@ -361,7 +428,7 @@ impl<'a> Reader<'a, '_> {
         Place::Element(self.document.clone(), element.index())
     }
 
-    fn fail<T>(&self, element: Element<'a>, message: impl Into<String>) -> Result<T, Error> {
-        Err(self.place(element).error(message).into())
+    fn fail<T>(&self, element: Element<'a>, message: impl Into<String>) -> Result<T, Failure> {
+        Err(Failure::Syntax(self.place(element).error(message)))
     }
 }

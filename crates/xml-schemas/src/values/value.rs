@@ -50,7 +50,7 @@ impl Value {
 
     /// The order that the range facets use. It is partial: NaN, times with and without a zone, and
     /// durations in months and days may have none.
-    pub(super) fn compare(&self, other: &Self) -> Option<Ordering> {
+    pub(crate) fn compare(&self, other: &Self) -> Option<Ordering> {
         match (self, other) {
             _ if self == other => Some(Ordering::Equal),
             (Self::Decimal(a), Self::Decimal(b)) => Some(a.cmp(b)),

@@ -30,6 +30,7 @@ pub(crate) fn load(
 ) -> Result<(Edtd, Box<dyn Format>), Error> {
     let sources = Sources::read(starts, loader)?;
     let components = compile::compile(&sources, loader)?;
+    super::check::check(&sources, loader)?;
     let globals = &components.global_elements;
     let names = globals.keys().map(String::as_str);
     let root_name = match request {
@@ -56,6 +57,11 @@ pub(crate) fn load(
         loader.notes.extend(xsd.note_of_tests());
     }
     Ok((lowered.edtd, Box::new(xsd)))
+}
+
+/// Adds the violations of the schema that the `starts` make up to those of `loader`.
+pub(crate) fn check(starts: Vec<Start>, loader: &mut Loader<'_>) -> Result<(), Error> {
+    super::check::check(&Sources::read(starts, loader)?, loader)
 }
 
 /// Whether the schema that the `starts` make up has a global element that a user may call `asked`.

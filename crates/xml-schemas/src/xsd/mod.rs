@@ -10,7 +10,8 @@
 //!
 //! A [`schema`] holds the results of all three. [`validate`] checks a document against the
 //! components, [`model`] turns them into what two versions are compared by, and [`merge`] writes the
-//! sources again. [`identity`] has `key`, `keyref` and `unique`.
+//! sources again. [`identity`] has `key`, `keyref` and `unique`. [`mod@check`] finds the rules of the
+//! standard that the sources break.
 //!
 //! The XPath tests of XSD 1.1 lie outside the EDTD. [`repair`] makes samples meet them,
 //! [`alternatives`] varies which ones they meet, [`conditions`]
@@ -19,6 +20,7 @@
 mod abstracts;
 mod alternatives;
 mod beyond_1_0;
+mod check;
 mod compile;
 mod components;
 mod conditions;
@@ -37,7 +39,7 @@ mod validate;
 mod versioning;
 
 pub(crate) use alternatives::Alternatives;
-pub(crate) use format::{has_global_element, load};
+pub(crate) use format::{check, has_global_element, load};
 pub(crate) use retyping::Retyping;
 pub(crate) use schema::Xsd;
 pub(crate) use sources::{Hint, Start};

@@ -39,7 +39,7 @@ pub(super) fn is_included(element: Element<'_>, version: XsdVersion) -> bool {
 }
 
 /// Whether all `vc:` attributes of `element` hold, or what is wrong with one.
-fn meets_conditions(element: Element<'_>, version: XsdVersion) -> Result<bool, String> {
+pub(super) fn meets_conditions(element: Element<'_>, version: XsdVersion) -> Result<bool, String> {
     let is_type = |local: &str| is_built_in_type(local, version);
     let is_known_facet = |local: &str| {
         is_facet(local) && (version == XsdVersion::V1_1 || !ELEMENTS_OF_1_1.contains(&local))

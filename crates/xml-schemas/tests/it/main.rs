@@ -1,6 +1,7 @@
 //! Tests of the public interface.
 
 mod catalogs;
+mod check;
 mod compare;
 mod counts;
 mod covering;

@@ -1,4 +1,4 @@
-//! The small cases in `faults` that are about loading and sampling.
+//! The small cases in `faults` that are about loading, checking and sampling.
 
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
@@ -50,7 +50,11 @@ pub(super) fn all(faults: &Path) -> Result<Vec<Check>> {
     let index = faults.join("standards/index.tsv");
     if index.is_file() {
         for [folder, line, _, right] in table(&index)? {
-            if !folder.starts_with("xsd-sample-") && !folder.starts_with("catalog-rewrite-") {
+            let is_sampled = folder.starts_with("xsd-sample-");
+            if !is_sampled
+                && !folder.starts_with("catalog-rewrite-")
+                && !line.starts_with("sylva check ")
+            {
                 continue;
             }
             let status = right.split([' ', ',']).nth(1).unwrap_or_default().parse()?;

@@ -7,7 +7,7 @@ mod lexer;
 
 use tree_core::{Error, HashMap, InputError, Source};
 
-use super::ast::{Definition, Expr, Operator, Place, include};
+use super::ast::{Definition, Expr, Operator, Place};
 use super::modules::{Datatype, Modules, Syntax};
 use super::name_class::NameClass;
 use crate::names::{XML, XSD_DATATYPES};
@@ -74,7 +74,10 @@ impl Reader<'_, '_> {
             if self.cursor.eat("datatypes") {
                 let prefix = self.cursor.word("a prefix")?;
                 self.cursor.expect("=")?;
-                self.libraries.insert(prefix, self.cursor.literal()?);
+                let place = self.cursor.place();
+                let uri = self.cursor.literal()?;
+                self.modules.check_library(&uri, &place);
+                self.libraries.insert(prefix, uri);
             } else if self.cursor.is("default") || self.cursor.is("namespace") {
                 self.namespace_declaration(inherited)?;
             } else {
@@ -136,7 +139,7 @@ impl Reader<'_, '_> {
                 if self.cursor.is("{") {
                     overrides = self.within("{", "}", |this| this.definitions(false))?;
                 }
-                definitions.extend(include(included, overrides, &place)?);
+                definitions.extend(self.modules.include(included, overrides, &place)?);
             } else {
                 definitions.push(self.definition(place)?);
             }
@@ -236,7 +239,7 @@ impl Reader<'_, '_> {
             _ => {
                 let is_attribute = keyword == "attribute";
                 let class = self.name_class(is_attribute)?;
-                class.check(is_attribute).map_err(|cause| place.error(cause))?;
+                self.modules.check_names(&class, is_attribute, &place)?;
                 let content = Box::new(self.within("{", "}", Self::pattern)?);
                 if is_attribute {
                     Expr::Attribute(class, content)

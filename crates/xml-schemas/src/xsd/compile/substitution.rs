@@ -123,5 +123,5 @@ fn determinism_warning(
     };
     let message =
         format!("this content model is not deterministic: {child} can match in two places");
-    Some(node.error(message))
+    Some(node.error(message).with_kind(tree_core::ErrorKind::Ambiguity))
 }

@@ -21,6 +21,7 @@ use crate::errors::placed_unless_located;
 use crate::files::{File, Language, Missing, Unavailable, base_of, missing_files};
 use crate::format::Loader;
 use crate::names::{XML, XSD};
+use crate::schema_violation::Checking;
 use crate::version::XsdVersion;
 use node::{FileSettings, UnitId};
 pub(super) use node::{Node, NodeKey};
@@ -108,6 +109,8 @@ pub(super) struct Sources {
     first_units: Vec<UnitId>,
     /// By unit, in the order of its references.
     links: Vec<Vec<Link>>,
+    /// Whether the files are only to be checked, so that faults in them do not stop the reading.
+    is_lenient: bool,
     unmet: Vec<Unmet>,
     /// The units that only a second import of a namespace leads to.
     second_imports: HashSet<UnitId>,
@@ -139,7 +142,8 @@ impl Sources {
         starts: Vec<Start>,
         loader: &mut Loader<'_>,
     ) -> Result<Self, Error> {
-        let mut sources = Self { version, ..Self::default() };
+        let is_lenient = loader.violations.checking == Checking::Only;
+        let mut sources = Self { version, is_lenient, ..Self::default() };
         for start in starts {
             sources.start(start, loader)?;
         }
@@ -223,7 +227,15 @@ impl Sources {
         if loader.xsd_version.is_none() && self.version == XsdVersion::V1_0 {
             versioning::check_is_for_1_0(root)?;
         }
-        versioning::check(root, self.version)?;
+        // A file with another root is no schema at all.
+        let is_left_to_checker = self.is_lenient && root.name().is(XSD, "schema");
+        let decides_version = loader.xsd_version.is_none() && self.version == XsdVersion::V1_0;
+        if decides_version || !is_left_to_checker {
+            versioning::check(root, self.version)?;
+        }
+        if is_left_to_checker {
+            return Ok(());
+        }
         grammar::check(
             root,
             |element| versioning::is_included(element, self.version),
@@ -240,6 +252,9 @@ impl Sources {
         for node in self.root(unit).children() {
             let (namespace, schema_location) = match node.kind() {
                 "include" | "redefine" | "override" => {
+                    if self.is_lenient && node.get("schemaLocation").is_none() {
+                        continue;
+                    }
                     (node.target(), Some(node.require("schemaLocation")?))
                 }
                 "import" => (node.get("namespace").unwrap_or_default(), node.get("schemaLocation")),
@@ -300,7 +315,7 @@ impl Sources {
         let to = self.add(&file.name, &file.bytes, inherited, loader)?;
         let name = &file.name;
         let target = self.target(to);
-        if target != namespace {
+        if target != namespace && !self.is_lenient {
             let message =
                 format!("{name} has the target namespace `{target}`, expected `{namespace}`");
             return Err(InputError::new(message).at(place.clone()).into());
@@ -433,6 +448,12 @@ impl Sources {
     /// Whether only a second import of a namespace leads to the file of `node`.
     pub(super) fn is_from_second_import(&self, node: Node<'_>) -> bool {
         self.second_imports.contains(&node.unit())
+    }
+
+    /// The `schema` element that an `include`, an `import` or the like has led to.
+    pub(super) fn linked(&self, reference: Node<'_>) -> Option<Node<'_>> {
+        let mut links = self.links[reference.unit().index()].iter();
+        Some(self.root(links.find(|link| link.via == reference.key())?.to))
     }
 
     /// The `schema` element of a unit.

@@ -137,12 +137,16 @@ impl<'s> Node<'s> {
 
     /// Its children, but for annotations and what `vc:` attributes take out.
     pub(in crate::xsd) fn children(self) -> impl Iterator<Item = Self> + Clone {
+        self.children_with_annotations().filter(|child| child.kind() != "annotation")
+    }
+
+    /// Its children, but for what `vc:` attributes take out.
+    pub(in crate::xsd) fn children_with_annotations(self) -> impl Iterator<Item = Self> + Clone {
         let is_read = self.settings.includes(self.element);
         self.element
             .children()
             .filter(move |&child| is_read && self.settings.includes(child))
             .map(move |child| self.at(child))
-            .filter(|child| child.kind() != "annotation")
     }
 
     /// Its first child of one of these kinds.

@@ -1,0 +1,40 @@
+//! Collects the violations of one schema.
+
+use tree_core::InputError;
+
+use crate::version::XsdVersion;
+use crate::xsd::sources::Node;
+
+/// The violations so far, and the version whose rules apply.
+pub(super) struct Report {
+    pub(super) version: XsdVersion,
+    violations: Vec<(String, InputError)>,
+}
+
+impl Report {
+    pub(super) fn new(version: XsdVersion) -> Self {
+        Self { version, violations: Vec::new() }
+    }
+
+    pub(super) fn is_1_1(&self) -> bool {
+        self.version == XsdVersion::V1_1
+    }
+
+    pub(super) fn add(&mut self, node: Node<'_>, rule: &str, message: impl Into<String>) {
+        self.add_at(node.element, rule, message);
+    }
+
+    pub(super) fn add_at(
+        &mut self,
+        element: tree_core::xml::Element<'_>,
+        rule: &str,
+        message: impl Into<String>,
+    ) {
+        self.violations.push((rule.to_owned(), InputError::new(message).at(element.location())));
+    }
+
+    /// Each with its rule.
+    pub(super) fn into_violations(self) -> Vec<(String, InputError)> {
+        self.violations
+    }
+}

@@ -1,0 +1,316 @@
+//! The named components of a schema, and what references to them mean (part 1, 3.15.3 and 4.2).
+
+use tree_core::{Context, Error, HashMap, HashSet, xml};
+
+use super::report::Report;
+use crate::names::{XSD, XSI, expand, split};
+use crate::values::{Value, tokens};
+use crate::version::XsdVersion;
+use crate::xsd::grammar;
+use crate::xsd::sources::{Node, NodeKey, Sources};
+
+/// A symbol space: a set of components of which no two may share a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Space {
+    Type,
+    Element,
+    Attribute,
+    Group,
+    AttributeGroup,
+    Notation,
+    Constraint,
+}
+
+impl Space {
+    /// The space of the component that `node` would declare.
+    fn of(node: Node<'_>) -> Option<Self> {
+        match node.kind() {
+            "simpleType" | "complexType" => Some(Self::Type),
+            "element" => Some(Self::Element),
+            "attribute" => Some(Self::Attribute),
+            "group" => Some(Self::Group),
+            "attributeGroup" => Some(Self::AttributeGroup),
+            "notation" => Some(Self::Notation),
+            "key" | "keyref" | "unique" => Some(Self::Constraint),
+            _ => None,
+        }
+    }
+
+    fn noun(self) -> &'static str {
+        match self {
+            Self::Type => "type",
+            Self::Element => "element",
+            Self::Attribute => "attribute",
+            Self::Group => "group",
+            Self::AttributeGroup => "attribute group",
+            Self::Notation => "notation",
+            Self::Constraint => "identity constraint",
+        }
+    }
+}
+
+/// The attributes of `node` that can name components, each with their space.
+fn reference_attributes(node: Node<'_>) -> &'static [(&'static str, Space)] {
+    match node.kind() {
+        "element" => {
+            &[("ref", Space::Element), ("type", Space::Type), ("substitutionGroup", Space::Element)]
+        }
+        "attribute" => &[("ref", Space::Attribute), ("type", Space::Type)],
+        "alternative" => &[("type", Space::Type)],
+        "restriction" | "extension" => &[("base", Space::Type)],
+        "list" => &[("itemType", Space::Type)],
+        "union" => &[("memberTypes", Space::Type)],
+        "group" => &[("ref", Space::Group)],
+        "attributeGroup" => &[("ref", Space::AttributeGroup)],
+        "key" | "keyref" | "unique" => &[("ref", Space::Constraint), ("refer", Space::Constraint)],
+        "schema" => &[("defaultAttributes", Space::AttributeGroup)],
+        _ => &[],
+    }
+}
+
+/// The expanded name that `text` stands for at `node`.
+fn expanded_name(text: &str, node: Node<'_>) -> Option<String> {
+    let (uri, local) = Value::qname(text, &node).ok()?;
+    Some(expand(node.adopted_namespace(uri), local))
+}
+
+/// The name in an attribute, if it is there and well-formed.
+pub(super) fn name_in(node: Node<'_>, attribute: &str) -> Option<String> {
+    expanded_name(node.get(attribute)?, node)
+}
+
+/// The well-formed names in an attribute that holds a list.
+pub(super) fn names_in(node: Node<'_>, attribute: &str) -> Vec<String> {
+    let texts = tokens(node.get(attribute).unwrap_or_default());
+    texts.filter_map(|text| expanded_name(text, node)).collect()
+}
+
+/// What a global component is known by.
+fn symbol_of(node: Node<'_>) -> Option<(Space, String)> {
+    Some((Space::of(node)?, expand(node.target(), node.get("name")?)))
+}
+
+/// `node` and all below it, in the order of the file.
+pub(super) fn subtree(node: Node<'_>) -> Vec<Node<'_>> {
+    let mut nodes = Vec::new();
+    let mut pending = vec![node];
+    while let Some(next) = pending.pop() {
+        nodes.push(next);
+        let start = pending.len();
+        pending.extend(next.children().filter(|child| child.element.name().namespace() == XSD));
+        pending[start..].reverse();
+    }
+    nodes
+}
+
+/// The symbol table of a schema.
+pub(super) struct Symbols<'s> {
+    sources: &'s Sources,
+    table: HashMap<(Space, String), Node<'s>>,
+    /// For each redefinition, the component that it replaces.
+    originals: HashMap<NodeKey, Node<'s>>,
+    /// The nodes of all components, with the redefined ones and without the overridden ones.
+    pub(super) nodes: Vec<Node<'s>>,
+}
+
+impl<'s> Symbols<'s> {
+    /// Reports names that are declared twice, and references that lead nowhere.
+    pub(super) fn new(
+        sources: &'s Sources,
+        context: &Context,
+        report: &mut Report,
+    ) -> Result<Self, Error> {
+        let mut symbols = Self {
+            sources,
+            table: HashMap::default(),
+            originals: HashMap::default(),
+            nodes: Vec::new(),
+        };
+        let mut declarations = sources.top_level(context)?;
+        declarations
+            .retain(|&node| Space::of(node).is_some_and(|space| space != Space::Constraint));
+        // A processor may ignore a second import of a namespace, so what only those bring comes last.
+        declarations.sort_by_key(|&node| sources.is_from_second_import(node));
+        for node in declarations {
+            if symbols.declare(node, report) {
+                symbols.nodes.extend(subtree(node));
+            }
+        }
+        for schema in sources.roots_in_postorder() {
+            for redefine in schema.children().filter(|child| child.kind() == "redefine") {
+                for component in redefine.children() {
+                    symbols.redefine(redefine, component, report);
+                    symbols.nodes.extend(subtree(component));
+                }
+            }
+        }
+        for node in symbols.nodes.clone() {
+            if Space::of(node) == Some(Space::Constraint) {
+                symbols.declare(node, report);
+            }
+        }
+        for node in symbols.nodes.iter().copied().chain(sources.roots()) {
+            symbols.check_references(node, report)?;
+        }
+        Ok(symbols)
+    }
+
+    /// Enters `node` under its name, and says whether it is part of the schema.
+    fn declare(&mut self, node: Node<'s>, report: &mut Report) -> bool {
+        let Some((space, name)) = symbol_of(node) else { return true };
+        // The schema for schemas spells out the built-in types, in ways that no other schema may.
+        if space == Space::Type && is_built_in_type(&name, report.version) {
+            return false;
+        }
+        let first = *self.table.entry((space, name.clone())).or_insert(node);
+        if first.key() == node.key() {
+            return true;
+        }
+        if self.sources.is_from_second_import(node) && first.unit() != node.unit() {
+            return false;
+        }
+        report_second_declaration(node, first, report);
+        true
+    }
+
+    fn redefine(&mut self, redefine: Node<'s>, component: Node<'s>, report: &mut Report) {
+        let Some(symbol) = symbol_of(component) else { return };
+        let (space, name) = symbol.clone();
+        let original = self.table.insert(symbol, component);
+        let Some(redefined) = self.sources.linked(redefine) else { return };
+        if self.includes(redefined, redefine) {
+            report.add(redefine, "src-redefine.2", "the redefined file includes this one");
+        }
+        match original {
+            Some(original) if !self.includes(redefined, original) => {
+                report_second_declaration(component, original, report);
+            }
+            Some(original) if original.kind() == component.kind() => {}
+            _ => {
+                let rule = match space {
+                    Space::Group => "src-redefine.6.2.1",
+                    Space::AttributeGroup => "src-redefine.7.2.1",
+                    _ => "src-redefine.5",
+                };
+                let kind = component.kind();
+                report.add(
+                    component,
+                    rule,
+                    format!("the redefined file has no `{kind}` called `{name}`"),
+                );
+            }
+        }
+        if let Some(original) = original {
+            self.originals.insert(component.key(), original);
+        }
+    }
+
+    /// Whether `node` is in the file of `schema`, or in one that it includes in any number of steps.
+    fn includes(&self, schema: Node<'s>, node: Node<'s>) -> bool {
+        let file = node.schema().element.document().name();
+        let mut visited = HashSet::default();
+        let mut pending = vec![schema];
+        while let Some(next) = pending.pop() {
+            if next.element.document().name() == file {
+                return true;
+            }
+            if visited.insert(next.unit()) {
+                let inclusions = next.children().filter(|child| child.kind() != "import");
+                pending.extend(inclusions.filter_map(|child| self.sources.linked(child)));
+            }
+        }
+        false
+    }
+
+    /// It is an error, and no violation, if a file is missing that may have what `node` refers to.
+    fn check_references(&self, node: Node<'s>, report: &mut Report) -> Result<(), Error> {
+        for &(attribute, space) in reference_attributes(node) {
+            for name in names_in(node, attribute) {
+                let (uri, _) = split(&name);
+                let noun = space.noun();
+                if !self.is_visible(uri, node) {
+                    let message = format!("this file does not import the namespace of `{name}`");
+                    report.add(node, "src-resolve.4", message);
+                } else if self.find(space, &name, node).is_none()
+                    && !is_built_in(space, &name, report.version)
+                {
+                    self.sources.require_namespace(uri)?;
+                    report.add(node, "src-resolve", format!("the {noun} `{name}` is not declared"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `node` may refer to components of the namespace `uri`.
+    fn is_visible(&self, uri: &str, node: Node<'s>) -> bool {
+        let imports = |schema: xml::Element<'s>| {
+            let mut imports = schema.children().filter(|child| child.name().is(XSD, "import"));
+            imports.any(|import| import.attribute("namespace").unwrap_or_default().trim() == uri)
+        };
+        // An overriding component has the imports of its own file, and of the one that it moves into.
+        let schemas = [node.element.document().root(), node.schema().element];
+        [node.target(), XSD, XSI].contains(&uri) || schemas.into_iter().any(imports)
+    }
+
+    /// What `from` means by `name`. A redefinition means by its own name the component that it replaces,
+    /// except inside an element declaration.
+    pub(super) fn find(&self, space: Space, name: &str, from: Node<'s>) -> Option<Node<'s>> {
+        let symbol = (space, name.to_owned());
+        if !self.originals.is_empty()
+            && let Some(owner) = owner(from)
+            && let Some(original) = self.original(owner)
+            && symbol_of(owner).as_ref() == Some(&symbol)
+            && !is_in_element(from)
+        {
+            return Some(original);
+        }
+        self.table.get(&symbol).copied()
+    }
+
+    /// The component that an attribute of `node` names.
+    pub(super) fn target(&self, space: Space, node: Node<'s>, attribute: &str) -> Option<Node<'s>> {
+        self.find(space, &name_in(node, attribute)?, node)
+    }
+
+    /// The global component with this name.
+    pub(super) fn global(&self, space: Space, name: &str) -> Option<Node<'s>> {
+        self.table.get(&(space, name.to_owned())).copied()
+    }
+
+    /// The component that `node` redefines.
+    pub(super) fn original(&self, node: Node<'s>) -> Option<Node<'s>> {
+        self.originals.get(&node.key()).copied()
+    }
+}
+
+/// The global component that `node` is, or is part of.
+fn owner(node: Node<'_>) -> Option<Node<'_>> {
+    std::iter::successors(Some(node), |node| node.parent()).find(|node| node.is_global())
+}
+
+/// Whether `node` is an element declaration, or inside one.
+fn is_in_element(node: Node<'_>) -> bool {
+    std::iter::successors(Some(node), |node| node.parent()).any(|node| node.kind() == "element")
+}
+
+fn report_second_declaration(node: Node<'_>, first: Node<'_>, report: &mut Report) {
+    let Some((space, name)) = symbol_of(node) else { return };
+    let place = first.element.location();
+    let message = format!("the {} `{name}` is already declared at {place}", space.noun());
+    report.add(node, "sch-props-correct.2", message);
+}
+
+fn is_built_in_type(name: &str, version: XsdVersion) -> bool {
+    let (uri, local) = split(name);
+    uri == XSD && grammar::is_built_in_type(local, version)
+}
+
+fn is_built_in(space: Space, name: &str, version: XsdVersion) -> bool {
+    let (uri, local) = split(name);
+    match space {
+        Space::Type => is_built_in_type(name, version),
+        Space::Attribute => crate::names::is_xsi_attribute(uri, local),
+        _ => false,
+    }
+}
