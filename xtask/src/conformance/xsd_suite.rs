@@ -12,8 +12,8 @@ use crate::shell::{Result, command, is_installed, table};
 const PATIENCE: &str = "60";
 /// How many cases of each group of verdicts a quick run takes.
 const QUICK_VERDICTS: usize = 100;
-/// How many schemas of each version it samples. Each needs a run of an outside validator.
-const QUICK_SAMPLES: usize = 10;
+/// How many schemas it samples. Each needs a run of an outside validator.
+const QUICK_SAMPLES: usize = 20;
 
 /// A schema of the suite, with the version of XSD that it is read in.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,7 +59,7 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
             let schema = schema.clone();
             let has_instance = satisfiable.contains(&(version, name));
             let run = move |tools: &Tools| schema.has_valid_samples(tools, has_instance);
-            add(format!("xsd-{version}-sampled"), name.clone(), Box::new(run));
+            add("xsd-full-sampled".to_owned(), format!("{version}/{name}"), Box::new(run));
         }
         let run = move |tools: &Tools| schema.is_judged(tools, is_valid);
         add(group(&format!("{expected}-schemas")), name.clone(), Box::new(run));

@@ -1,6 +1,7 @@
 //! The command, driven as a user drives it.
 
 mod automata;
+mod checking;
 mod comparing;
 mod compressing;
 mod converting;

@@ -29,19 +29,21 @@ pub(crate) fn load(
     loader: &mut Loader<'_>,
 ) -> Result<(Edtd, Box<dyn Format>), Error> {
     let sources = Sources::read(starts, loader)?;
-    let components = compile::compile(&sources, loader)?;
-    super::check::check(&sources, loader)?;
-    let globals = &components.global_elements;
-    let names = globals.keys().map(String::as_str);
-    let root_name = match request {
-        Some(request) => choose_root(request, names).map(Some),
-        None => loader.choose_root(names),
-    };
-    if root_name.is_err() || sources.roots().next().is_none() {
-        sources.require_all()?;
-    }
-    let root = root_name?.map(|name| globals[name]);
-    let lowered = lower::lower(&components, root, None, loader.context)?;
+    let (components, root, lowered) = super::check::check_beside(&sources, loader, |loader| {
+        let components = compile::compile(&sources, loader)?;
+        let globals = &components.global_elements;
+        let names = globals.keys().map(String::as_str);
+        let root_name = match request {
+            Some(request) => choose_root(request, names).map(Some),
+            None => loader.choose_root(names),
+        };
+        if root_name.is_err() || sources.roots().next().is_none() {
+            sources.require_all()?;
+        }
+        let root = root_name?.map(|name| globals[name]);
+        let lowered = lower::lower(&components, root, None, loader.context)?;
+        Ok((components, root, lowered))
+    })?;
     loader.notes.extend(lowered.note);
     let xsd = Xsd {
         selectors: Arc::new(SelectorIndex::new(&components)),

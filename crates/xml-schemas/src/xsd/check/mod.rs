@@ -19,4 +19,4 @@ mod report;
 mod run;
 mod symbols;
 
-pub(super) use run::check;
+pub(super) use run::{check, check_beside};

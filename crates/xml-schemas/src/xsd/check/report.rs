@@ -2,6 +2,7 @@
 
 use tree_core::InputError;
 
+use crate::schema_violation::Violations;
 use crate::version::XsdVersion;
 use crate::xsd::sources::Node;
 
@@ -33,8 +34,9 @@ impl Report {
         self.violations.push((rule.to_owned(), InputError::new(message).at(element.location())));
     }
 
-    /// Each with its rule.
-    pub(super) fn into_violations(self) -> Vec<(String, InputError)> {
-        self.violations
+    pub(super) fn add_to(self, violations: &mut Violations) {
+        for (rule, error) in self.violations {
+            violations.tolerate(&rule, error);
+        }
     }
 }

@@ -1,6 +1,8 @@
-//! The order in which a schema is checked.
+//! The order in which a schema is checked, alone or while it is loaded.
 
-use tree_core::Error;
+use std::thread;
+
+use tree_core::{Context, Error, Limit};
 
 use super::model::{self, Patterns};
 use super::report::Report;
@@ -10,28 +12,60 @@ use crate::format::Loader;
 use crate::schema_violation::Checking;
 use crate::xsd::sources::Sources;
 
-/// Adds the violations of the schema in `sources` to those of `loader`, as far as that wants them.
+/// The most states that a check may spend on a content model for the sake of a warning. They take about
+/// as long as loading a large schema does.
+const STATES_WHILE_LOADING: u64 = 50_000;
+/// More stack than the check uses for one level of nesting.
+const STACK_PER_LEVEL: u64 = 16 << 10;
+
+/// Adds the violations of the schema in `sources` to those of `loader`.
 pub(in crate::xsd) fn check(sources: &Sources, loader: &mut Loader<'_>) -> Result<(), Error> {
     let mut report = Report::new(sources.version());
-    match loader.violations.checking {
-        Checking::Off => {}
-        Checking::Only => run_stages(sources, Patterns::Compile, loader, &mut report)?,
-        // A schema that has been compiled is not refused because its check meets a limit.
-        Checking::WhileLoading => drop(run_stages(sources, Patterns::Trust, loader, &mut report)),
-    }
-    for (rule, error) in report.into_violations() {
-        loader.violations.tolerate(&rule, error);
-    }
+    run_stages(sources, Patterns::Compile, loader.context, &mut report)?;
+    report.add_to(&mut loader.violations);
     Ok(())
+}
+
+/// Runs `load`, and checks the schema too if `loader` wants that: on a second thread, if it may have one.
+pub(in crate::xsd) fn check_beside<T>(
+    sources: &Sources,
+    loader: &mut Loader<'_>,
+    load: impl FnOnce(&mut Loader<'_>) -> Result<T, Error>,
+) -> Result<T, Error> {
+    if loader.violations.checking == Checking::Off {
+        return load(loader);
+    }
+    let states = loader.context.limit(Limit::States).min(STATES_WHILE_LOADING);
+    let context = loader.context.clone().with_limit(Limit::States, states);
+    let check = || {
+        let mut report = Report::new(sources.version());
+        // A schema is not refused because this check meets a limit. What it found until then counts.
+        run_stages(sources, Patterns::Trust, &context, &mut report).ok();
+        report
+    };
+    let levels = Limit::Nesting.default_value();
+    let has_thread = context.threads() > 1 && context.limit(Limit::Nesting) <= levels;
+    thread::scope(|scope| {
+        let builder = thread::Builder::new().stack_size((levels * STACK_PER_LEVEL) as usize);
+        let checker = if has_thread { builder.spawn_scoped(scope, check).ok() } else { None };
+        let loaded = load(loader)?;
+        let report = match checker {
+            Some(checker) => {
+                checker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }
+            None => check(),
+        };
+        report.add_to(&mut loader.violations);
+        Ok(loaded)
+    })
 }
 
 fn run_stages(
     sources: &Sources,
     patterns: Patterns,
-    loader: &Loader<'_>,
+    context: &Context,
     report: &mut Report,
 ) -> Result<(), Error> {
-    let context = loader.context;
     documents::check(sources, context, report)?;
     let symbols = Symbols::new(sources, context, report)?;
     let model = model::build(&symbols, patterns, context, report)?;

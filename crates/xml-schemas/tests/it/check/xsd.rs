@@ -86,6 +86,7 @@ fn content_models_and_attributes() {
             "<sequence><element name='a'/><element name='a' type='int'/></sequence>",
             "cos-element-consistent",
         ),
+        ("<all maxOccurs='2'/>", "cos-all-limited"),
         ("<sequence><group ref='t:all'/></sequence>", "cos-all-limited"),
         (
             "<sequence><element name='a' minOccurs='2' maxOccurs='0'/></sequence>",

@@ -9,7 +9,7 @@
 //! read as two different numbers of repetitions.
 
 use smallvec::SmallVec;
-use tree_core::IndexMap;
+use tree_core::{HashSet, IndexMap};
 
 use crate::xsd::check::model::{Compositor, Group, Model, Occurs, Particle, Term, Wildcard};
 use crate::xsd::check::report::Report;
@@ -22,6 +22,9 @@ pub(super) fn check<'s>(
     owner: Node<'s>,
     report: &mut Report,
 ) {
+    if has_distinct_leaves(model, particle) {
+        return;
+    }
     let mut walk = Walk { model, leaves: Vec::new() };
     let Err(Conflict { what, first, second }) = walk.particle(particle, 1.0) else { return };
     let place = |leaf: LeafId| walk.leaves[leaf.index()].unwrap_or(owner);
@@ -32,6 +35,20 @@ pub(super) fn check<'s>(
         format!("{what} can match both this particle and the one at {}", earlier.element.location())
     };
     report.add(later, "cos-nonambig", message);
+}
+
+/// Whether no two leaves could compete wherever they stood, which holds in most models.
+fn has_distinct_leaves<'s>(model: &Model<'s>, particle: &Particle<'s>) -> bool {
+    let mut names = HashSet::default();
+    for leaf in particle.leaves() {
+        let Term::Element(head) = &leaf.term else { return false };
+        for &id in std::iter::once(head).chain(&model.element(*head).substitutes) {
+            if !names.insert(&model.element(id).name) {
+                return false;
+            }
+        }
+    }
+    true
 }
 
 tree_core::id_type! {

@@ -76,7 +76,10 @@ impl AttributeValues {
             }
             ("type" | "ref" | "base" | "itemType" | "refer", _)
             | ("substitutionGroup" | "defaultAttributes", _) => qualified_name(text, element),
-            ("minOccurs" | "maxOccurs", _) => self.occurrences(element, name, text),
+            ("minOccurs", _) => require(self.is_count(text), "a count"),
+            ("maxOccurs", _) => {
+                require(text == "unbounded" || self.is_count(text), "a count or `unbounded`")
+            }
             ("fixed", "element" | "attribute") => Ok(()),
             ("fixed" | "mixed" | "abstract" | "nillable" | "inheritable", _)
             | ("defaultAttributesApply" | "appliesToEmpty", _) => {
@@ -145,25 +148,6 @@ impl AttributeValues {
             _ => !token.starts_with("##") && self.is_uri(token),
         };
         require(tokens(text).all(is_namespace), "a list of URIs, `##targetNamespace` or `##local`")
-    }
-
-    fn occurrences(&self, element: Element<'_>, name: &str, text: &str) -> Result<(), Expected> {
-        let is_maximum = name == "maxOccurs";
-        if !is_maximum {
-            require(self.is_count(text), "a count")?;
-        } else if text != "unbounded" {
-            require(self.is_count(text), "a count or `unbounded`")?;
-        }
-        let is_one = text.trim_start_matches(['+', '0']) == "1";
-        let kind = element.name().local();
-        let is_in_all = element.parent().is_some_and(|parent| parent.name().local() == "all");
-        if (kind == "all" && is_maximum && !self.is_1_1) || (kind == "group" && is_in_all) {
-            require(is_one, "1")
-        } else if kind == "all" || (is_in_all && !self.is_1_1) {
-            require(is_one || is_zero(text), "0 or 1")
-        } else {
-            Ok(())
-        }
     }
 }
 

@@ -10,9 +10,8 @@ use crate::xsd::sources::{Node, Sources};
 const TYPES: [&str; 2] = ["simpleType", "complexType"];
 
 pub(super) fn check(node: Node<'_>, sources: &Sources, report: &mut Report) {
-    let occurs = Occurs::of(node);
-    if occurs.min > occurs.max {
-        report.add(node, "p-props-correct.2.1", "`minOccurs` is greater than `maxOccurs`");
+    if matches!(node.kind(), "element" | "any" | "group" | "sequence" | "choice" | "all") {
+        occurrences(node, report);
     }
     let is_in_simple_type = node.parent().is_some_and(|parent| parent.kind() == "simpleType");
     match node.kind() {
@@ -27,11 +26,11 @@ pub(super) fn check(node: Node<'_>, sources: &Sources, report: &mut Report) {
         "restriction" if is_in_simple_type => one_type(node, "base", "src-simple-type.2", report),
         "list" => one_type(node, "itemType", "src-simple-type.3", report),
         "alternative" => one_type(node, "type", "src-ta", report),
-        "union" if node.get("memberTypes").is_none_or(str::is_empty) => {
-            if node.child(&TYPES).is_none() {
-                let rule = "src-union-memberTypes-or-simpleTypes";
-                report.add(node, rule, "this `union` has no member");
-            }
+        "union"
+            if node.get("memberTypes").is_none_or(str::is_empty)
+                && node.child(&TYPES).is_none() =>
+        {
+            report.add(node, "src-union-memberTypes-or-simpleTypes", "this `union` has no member");
         }
         "notation" if !has(node, "public") && !has(node, "system") => {
             report.add(node, "n-props-correct", "a notation needs `public` or `system`");
@@ -45,6 +44,26 @@ pub(super) fn check(node: Node<'_>, sources: &Sources, report: &mut Report) {
         "pattern" => pattern(node, report),
         _ => {}
     }
+}
+
+fn occurrences(node: Node<'_>, report: &mut Report) {
+    let occurs = Occurs::of(node);
+    if occurs.min > occurs.max {
+        report.add(node, "p-props-correct.2.1", "`minOccurs` is greater than `maxOccurs`");
+    }
+    let is_in_all = node.parent().is_some_and(|parent| parent.kind() == "all");
+    let cause = match node.kind() {
+        "all" if occurs.max > 1 => "an `all` group cannot be repeated",
+        "all" if occurs.max == 0 && !report.is_1_1() => "`maxOccurs` of an `all` group must be 1",
+        "element" if is_in_all && occurs.max > 1 && !report.is_1_1() => {
+            "an element in an `all` group cannot be repeated"
+        }
+        "group" if is_in_all && occurs != Occurs::ONCE => {
+            "a group in an `all` must occur exactly once"
+        }
+        _ => return,
+    };
+    report.add(node, "cos-all-limited", cause);
 }
 
 fn has(node: Node<'_>, attribute: &str) -> bool {

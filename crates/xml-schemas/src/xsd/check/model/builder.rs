@@ -15,7 +15,7 @@ pub(super) const TYPES: [&str; 2] = ["simpleType", "complexType"];
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::xsd::check) enum Patterns {
     Compile,
-    /// The compiler has read them, and has checked all values against them.
+    /// The compiler reads them, and checks all values against them.
     Trust,
 }
 
