@@ -52,13 +52,18 @@ impl Listing {
     ) -> Result<Self, LimitError> {
         let Unambiguous { schema: mut plain, is_determinized } =
             schema.unambiguous(u64::MAX, options, context)?;
-        // The order of the list has an all-group by operators only where it is the whole content model.
         for id in plain.content_ids() {
-            if let Content::Regex(regex) = plain.model(id)
-                && is_by_operators(regex)
-                && interleaves(regex).next() != interleave_at_top(regex)
+            let Content::Regex(regex) = plain.model(id) else { continue };
+            if is_by_operators(regex) {
+                // The order of the list has an all-group by operators only where it is the whole content model.
+                if interleaves(regex).next() != interleave_at_top(regex) {
+                    let dfa = expand(regex, context)?;
+                    plain.replace_content(id, dfa);
+                }
+            } else if interleaves(regex).next().is_none()
+                && let Ok(dfa) = expand(regex, context)
             {
-                let dfa = expand(regex, context)?;
+                // The order is that of the deterministic automaton wherever the limits allow one, however dear it is.
                 plain.replace_content(id, dfa);
             }
         }

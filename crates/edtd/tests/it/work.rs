@@ -59,3 +59,16 @@ fn rejection_of_later_typings_is_stopped() {
     let error = (0..100).find_map(|_| sampler.sample(&mut rng).err()).unwrap();
     assert_eq!(error.limit(), Limit::Work);
 }
+
+#[test]
+fn a_large_content_model_is_listed_in_the_order_of_a_small_one() {
+    let context = Context::default();
+    for distance in [3, 17] {
+        let schema = far_from_the_end('a', distance);
+        let listing = Listing::new(&schema, &Default::default(), &context).unwrap();
+        let size = distance as u64 + 5;
+        let first = listing.trees(size..=size).next().unwrap().unwrap();
+        let word: String = first.labels()[1..].iter().map(|&ty| schema.label_name(ty)).collect();
+        assert_eq!(word, format!("bbb{}", "a".repeat(distance as usize + 1)));
+    }
+}

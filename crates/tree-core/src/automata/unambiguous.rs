@@ -9,10 +9,10 @@ use super::{Dfa, LazyNfa, Nfa, Regex, StateId, Symbol};
 use crate::graph::Lists;
 use crate::{Context, IndexSet, Limit, LimitError, WorkMeter};
 
-/// A subset construction within these limits takes under a second, and is always preferred. Seeds
-/// and the order of listings depend on which automaton is taken, so these must not be lowered.
-const CHEAP_STATES: u64 = 40_000;
-const CHEAP_WORK: u64 = 50_000_000;
+/// A subset construction within these limits takes up to about a second, and is always preferred.
+/// Seeds depend on which automaton is taken, so these must not be lowered.
+const CHEAP_STATES: u64 = 140_000;
+const CHEAP_WORK: u64 = 200_000_000;
 /// About what a pair of states takes, with its entry in the hash set.
 const BYTES_PER_PAIR: u64 = 32;
 
@@ -53,7 +53,7 @@ impl<S: Symbol> Unambiguous<S> {
 }
 
 impl<S: Symbol> Regex<S> {
-    /// An unambiguous automaton. It is the minimal deterministic one if that takes under a second to build.
+    /// An unambiguous automaton. It is the minimal deterministic one if that has at most 140,000 states on the way, and is within the limits.
     /// Otherwise it is the automaton of partial derivatives, if [that is unambiguous](Nfa::is_unambiguous),
     /// and else the deterministic one after all.
     ///
@@ -135,7 +135,7 @@ impl<S: Symbol> Nfa<S> {
     ///
     /// # Errors
     ///
-    /// If the pairs of states that one word reaches pass [`Limit::States`], [`Limit::Memory`] or [`Limit::Work`].
+    /// If the pairs of states that one word reaches pass [`Limit::Memory`] or [`Limit::Work`].
     pub fn is_unambiguous(&self, context: &Context) -> Result<bool, LimitError> {
         const WHAT: &str = "the test for ambiguity";
         let meter = WorkMeter::new(WHAT, context);
@@ -162,7 +162,6 @@ impl<S: Symbol> Nfa<S> {
                     }
                     pairs.insert([left_target.min(right_target), left_target.max(right_target)]);
                 }
-                context.check(Limit::States, pairs.len() as u64, WHAT)?;
                 context.check(Limit::Memory, BYTES_PER_PAIR * pairs.len() as u64, WHAT)?;
             }
         }

@@ -18,8 +18,8 @@ pub(super) fn cost(recurrence: &Recurrence, index: u64, bits: f64) -> Option<Cos
         return None;
     }
     let mut cost = Cost::default();
-    // Each step squares the roots of the denominator, and so at most doubles the length of its coefficients. None
-    // that matters gets much longer than the result.
+    // Each step squares the roots of the denominator, and so at most doubles the length of its coefficients. The
+    // last step multiplies two of them into the result, so half of its bits is the cap.
     let mut coefficient_bits = recurrence.coefficient_bits(0) + 1.0;
     let mut remaining = index;
     while remaining > 0 {

@@ -30,7 +30,8 @@ pub(super) fn recurrence(
     budget: &mut Budget,
     context: &Context,
 ) -> Option<Recurrence> {
-    // A polynomial is no shorter than its recurrence.
+    // Finitely many counts gain nothing from a recurrence. For all others its order is at least 1, which the
+    // routes rely on.
     if system.series[system.start().series.index()].last_index != u64::MAX {
         return None;
     }
@@ -109,6 +110,7 @@ fn algebraic_recurrence(
     budget: &mut Budget,
 ) -> Option<Guess> {
     for unknowns in guess::sizes() {
+        // A polynomial part of the series can break the recurrence up to its degree, so those terms are skipped.
         let found = guess::recurrence(unknowns, degrees.in_t as usize + 1, prefix, budget);
         if budget.is_spent() {
             return None;
