@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Formatter};
 
-use crate::{Dfa, Koa, Letter, Schema, StateId};
+use crate::{Dfa, Koa, Letter, Schema};
+
+/// A schema of one state has no content model. Only this comment tells its picture from an automaton's.
+pub(crate) const EMPTY_SCHEMA: &str = "// a schema without elements";
 
 pub(crate) fn of_dfa(dfa: &Dfa) -> String {
     picture(|f| write_dfa(f, dfa))
@@ -17,6 +20,9 @@ pub(crate) fn of_koa(koa: &Koa) -> String {
 pub(crate) fn of_schema(schema: &Schema) -> String {
     picture(|f| {
         write_dfa(f, schema.dfa())?;
+        if schema.dfa().state_count() == 1 {
+            writeln!(f, "  {EMPTY_SCHEMA}")?;
+        }
         for state in schema.dfa().states() {
             let Some(model) = schema.model(state) else { continue };
             let number = state.index();
@@ -40,22 +46,9 @@ fn circles(is_final: bool) -> u32 {
     if is_final { 2 } else { 1 }
 }
 
-/// The states that get an arrow from outside: each source of an acyclic automaton, and else state 0.
-pub(crate) fn start_states(dfa: &Dfa) -> Vec<StateId> {
-    let is_acyclic = dfa.width().is_some();
-    if !is_acyclic {
-        return vec![StateId::START];
-    }
-    let mut is_entered = vec![false; dfa.state_count()];
-    for (_, _, target) in dfa.edges() {
-        is_entered[target.index()] = true;
-    }
-    dfa.states().filter(|state| !is_entered[state.index()]).collect()
-}
-
 fn write_dfa(f: &mut Formatter<'_>, dfa: &Dfa) -> fmt::Result {
     writeln!(f, "  start [shape=point];")?;
-    for state in start_states(dfa) {
+    for state in dfa.start_states() {
         writeln!(f, "  start -> {};", state.index())?;
     }
     for state in dfa.states() {

@@ -37,7 +37,8 @@ mod xsd;
 
 pub use accepted_shares::AcceptedShares;
 pub use compare::{
-    Change, ChangeRule, CompareOptions, Comparison, Documents, Scope, ValueChange, Verdict, Version,
+    Change, ChangeRule, CompareOptions, Comparison, Documents, NoSimilarity, Scope, ValueChange,
+    Verdict, Version,
 };
 pub use elements_only::{StructureValidator, validate_elements};
 pub use export::{Export, ExportError, ExportFile, Target};

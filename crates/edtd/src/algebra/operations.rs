@@ -4,8 +4,8 @@ use tree_core::automata::Regex;
 use tree_core::{Context, Forest, Limit, LimitError};
 
 use super::intersection::product;
-use super::stepwise::tree_outside_by_antichains;
-use super::witness::smallest_witness;
+use super::stepwise::{is_included_by_antichains, tree_outside_by_antichains};
+use super::witness::{has_witness, smallest_witness};
 use crate::ambiguity::determinize::determinize_where;
 use crate::ambiguity::merge::{merge_alike, merge_equivalent};
 use crate::ambiguity::overlap::{Doubt, Overlaps};
@@ -25,6 +25,7 @@ const ANTICHAIN_WORK: u64 = 5_000_000_000;
 /// let parse = |text| edtd::Edtd::parse(&Source::new("in", text), &context);
 /// let (any, binary) = (parse("start a \n a -> a*")?, parse("start a \n a -> (a, a)?")?);
 /// assert_eq!(binary.tree_outside(&any, &context)?, None);
+/// assert!(binary.is_included_in(&any, &context)?);
 /// let witness = any.tree_outside(&binary, &context)?.expect("not every tree is binary");
 /// assert_eq!(any.labelled(&witness).display(any.alphabet()).to_string(), "a(a)");
 /// assert!(any.difference(&binary, &context)?.union(&binary).is_equivalent(&any, &context)?);
@@ -135,11 +136,13 @@ impl Edtd {
         if merged.is_single_type() {
             return smallest_witness(&self.trimmed(), &merged, context);
         }
-        let at_most =
-            |limit, most: u64| context.clone().with_limit(limit, context.limit(limit).min(most));
-        self.smallest_in_difference(other, &at_most(Limit::States, FIRST_STATES))
+        self.smallest_in_difference(other, &at_most(context, Limit::States, FIRST_STATES))
             .or_else(|_| {
-                tree_outside_by_antichains(self, &merged, &at_most(Limit::Work, ANTICHAIN_WORK))
+                tree_outside_by_antichains(
+                    self,
+                    &merged,
+                    &at_most(context, Limit::Work, ANTICHAIN_WORK),
+                )
             })
             .or_else(|_| self.smallest_in_difference(other, context))
     }
@@ -154,14 +157,39 @@ impl Edtd {
         Ok(Some(self.retyped(&rest, &tree, context)?))
     }
 
-    /// Whether both have the same trees, by two calls of [`Edtd::tree_outside`].
+    /// Whether `other` has all its trees. It searches as [`Edtd::tree_outside`] does, but builds no witness,
+    /// which can be exponentially large.
     ///
     /// # Errors
     ///
-    /// As [`Edtd::tree_outside`].
+    /// As [`Edtd::difference`].
+    pub fn is_included_in(&self, other: &Edtd, context: &Context) -> Result<bool, LimitError> {
+        let merged = merge_alike(&other.trimmed(), context)?.schema;
+        if merged.is_single_type() {
+            match has_witness(&self.trimmed(), &merged, context) {
+                Ok(is_found) => return Ok(!is_found),
+                // The children of one node are too large already. The ways below do not mind that.
+                Err(error) if error.limit() == Limit::Size => {}
+                Err(error) => return Err(error),
+            }
+        }
+        if let Ok(rest) = self.difference(other, &at_most(context, Limit::States, FIRST_STATES)) {
+            return Ok(rest.is_empty());
+        }
+        let modest = at_most(context, Limit::Work, ANTICHAIN_WORK);
+        if let Ok(is_included) = is_included_by_antichains(self, &merged, &modest) {
+            return Ok(is_included);
+        }
+        Ok(self.difference(other, context)?.is_empty())
+    }
+
+    /// Whether both have the same trees, by two calls of [`Edtd::is_included_in`].
+    ///
+    /// # Errors
+    ///
+    /// As [`Edtd::is_included_in`].
     pub fn is_equivalent(&self, other: &Edtd, context: &Context) -> Result<bool, LimitError> {
-        Ok(self.tree_outside(other, context)?.is_none()
-            && other.tree_outside(self, context)?.is_none())
+        Ok(self.is_included_in(other, context)? && other.is_included_in(self, context)?)
     }
 
     /// The single-type schema with the fewest types for the same trees, or `None` if this one is not
@@ -211,4 +239,9 @@ impl Edtd {
         self.contents().all(|content| self.competing(&content.types()).is_empty())
             && self.competing(self.starts()).is_empty()
     }
+}
+
+/// `context`, with `limit` lowered to `most` if it is higher.
+fn at_most(context: &Context, limit: Limit, most: u64) -> Context {
+    context.clone().with_limit(limit, context.limit(limit).min(most))
 }

@@ -11,7 +11,7 @@ use tree_core::{Alphabet, Context, Event, Forest, IndexSet, Label, Limit, LimitE
 use crate::ambiguity::determinize::ending_in;
 use crate::ambiguity::merge::merge_alike;
 use crate::ranked::determinize::determinize;
-use crate::ranked::inclusion::tree_outside;
+use crate::ranked::inclusion::{is_included, tree_outside};
 use crate::ranked::minimize::minimize;
 use crate::ranked::table::{Rule, RuleBudget, SymbolId, Table};
 use crate::schema::slices::sorted_set;
@@ -85,6 +85,18 @@ pub(super) fn tree_outside_by_antichains(
     let Some(encoded) = tree_outside(&own_table, &other_table, &roomy)? else { return Ok(None) };
     let typed = own.choose_types(&decode_tree(&encoded), context, &mut |_| 0);
     Ok(Some(typed.map_err(ValidationError::expect_limit)?))
+}
+
+/// Whether there is no such tree.
+pub(super) fn is_included_by_antichains(
+    own: &Edtd,
+    other: &Edtd,
+    context: &Context,
+) -> Result<bool, LimitError> {
+    let labels = own.alphabet();
+    let own_table = encode(&own.reduced(), labels, context)?;
+    let other_table = encode(&other.reduced(), labels, context)?;
+    is_included(&own_table, &other_table, context)
 }
 
 fn sorted_labels(schema: &Edtd) -> Alphabet {

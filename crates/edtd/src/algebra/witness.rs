@@ -44,6 +44,25 @@ pub(super) fn smallest_witness(
     context: &Context,
 ) -> Result<Option<Forest<TypeId>>, LimitError> {
     let smallest = Smallest::new(own);
+    let Some((witness, nodes)) = find_witness(own, other, &smallest, context)? else {
+        return Ok(None);
+    };
+    check_size(witness.size, context)?;
+    Ok(Some(build(&witness, &nodes, &smallest)))
+}
+
+/// Whether there is a [`smallest_witness`]. This writes out the children of its faulty node, and no tree.
+pub(super) fn has_witness(own: &Edtd, other: &Edtd, context: &Context) -> Result<bool, LimitError> {
+    Ok(find_witness(own, other, &Smallest::new(own), context)?.is_some())
+}
+
+/// A smallest witness, with the nodes that it refers to.
+fn find_witness(
+    own: &Edtd,
+    other: &Edtd,
+    smallest: &Smallest<'_>,
+    context: &Context,
+) -> Result<Option<(Witness, Vec<PathNode>)>, LimitError> {
     let schemas = SchemaPair::new(own, other);
     let meter = WorkMeter::new("comparing the content models", context);
     let search = WordSearch { schemas: &schemas, sizes: &smallest.sizes, meter, context };
@@ -96,9 +115,7 @@ pub(super) fn smallest_witness(
             "comparing the schemas",
         )?;
     }
-    let Some(witness) = best else { return Ok(None) };
-    check_size(witness.size, context)?;
-    Ok(Some(build(&witness, &nodes, &smallest)))
+    Ok(best.map(|witness| (witness, nodes)))
 }
 
 /// Writes the tree from the faulty node outwards.

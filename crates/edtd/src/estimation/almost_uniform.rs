@@ -14,6 +14,7 @@
 use combspec::Bounds;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use tree_core::automata::ForestDfa;
 use tree_core::{Context, Forest, HashMap, Label, LimitError};
 
 use super::constraint::Demands;
@@ -45,19 +46,23 @@ struct Trial {
 
 impl AlmostUniform {
     /// A sampler for the trimmed `schema`, which is yet to be [calibrated](Self::calibrate). Types that share
-    /// a tree have the same `weight`.
+    /// a tree have the same `weight`. It draws only the trees that all `filters` accept.
     pub(crate) fn new(
         schema: &Edtd,
         weight: impl Fn(TypeId) -> f64,
         bounds: Bounds,
         required: Vec<Vec<Label>>,
+        filters: &[ForestDfa],
         context: &Context,
     ) -> Result<Self, LimitError> {
         let mut automata = Vec::new();
         for content in schema.contents() {
             automata.push(content.to_dfa(context)?);
         }
-        let automaton = Automaton::new(schema, &automata, weight);
+        let mut automaton = Automaton::new(schema, &automata, weight);
+        for filter in filters {
+            automaton = automaton.filtered(filter, schema.alphabet(), context)?;
+        }
         Ok(Self { automaton, bounds, required, samples: vec![FIRST_SAMPLES] })
     }
 
@@ -86,13 +91,18 @@ impl AlmostUniform {
 
         // With p(s) pairs in a tree and m(s) samples at each size, Σ p(s) / m(s) pairs are one sample. The
         // fewest samples that keep this within bounds are in proportion to √p(s).
-        let mut roots = Vec::new();
-        for size in 0..=size {
-            let pairs: u64 = trials.iter().map(|trial| trial.pairs[size]).sum();
-            roots.push((pairs as f64 / (REPETITIONS * TRIAL_TREES) as f64).sqrt());
+        let mut sqrt_pairs_by_size = Vec::new();
+        for forest_size in 0..=size {
+            let pairs: u64 = trials.iter().map(|trial| trial.pairs[forest_size]).sum();
+            let pairs_per_tree = pairs as f64 / (REPETITIONS * TRIAL_TREES) as f64;
+            sqrt_pairs_by_size.push(pairs_per_tree.sqrt());
         }
-        let factor = roots.iter().sum::<f64>() / allowed;
-        let samples = roots.iter().map(|root| least.max((root * factor) as usize)).collect();
+        // With m(s) = factor · √p(s), the sum is Σ √p(s) / factor, which is just what is allowed.
+        let factor = sqrt_pairs_by_size.iter().sum::<f64>() / allowed;
+        let mut samples = Vec::new();
+        for sqrt_pairs in sqrt_pairs_by_size {
+            samples.push(least.max((sqrt_pairs * factor) as usize));
+        }
         let plan = Plan { grammar: &grammar, samples, keeps_draws: true };
         plan.check_cost(1, context)?;
         self.samples = plan.samples;

@@ -19,11 +19,15 @@ pub(super) struct Constraint {
     labels: Vec<Presence>,
 }
 
-/// No tree has a Strahler number above `bound`, and so many have just that.
+/// A constraint on the Strahler numbers of a forest's trees. A node's number follows from the largest among
+/// its children and from whether several have it, so the trees that reach the bound are counted.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Strahler {
+    /// No tree has a larger number.
     bound: u64,
+    /// The fewest trees whose number is exactly `bound`.
     at_least: u8,
+    /// The most such trees. `None` allows any number of them.
     at_most: Option<u8>,
 }
 

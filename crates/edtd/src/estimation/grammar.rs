@@ -1,8 +1,8 @@
 //! A schema as an ambiguous grammar of forests, alone and under the demands on its trees.
 
-use tree_core::automata::{Dfa, StateId};
+use tree_core::automata::{Dfa, ForestDfa, StateId};
 use tree_core::graph::Lists;
-use tree_core::{Context, IndexSet, Label, Limit, LimitError};
+use tree_core::{Alphabet, Context, IndexSet, Label, Limit, LimitError};
 
 use super::constraint::{Demands, Split};
 use crate::{Edtd, TypeId};
@@ -58,11 +58,60 @@ impl Automaton {
             let shifted = |state: StateId| StateId::new(offset + state.index());
             rules.extend(dfa.edges().map(|(from, ty, to)| rule(shifted(from), ty, shifted(to))));
         }
+        Self::of_rules(finals, &rules, schema.alphabet())
+    }
+
+    /// The product with `filter`, whose trees are those that both accept. The pair of a state and a state of
+    /// the filter has those forests from the first that reach the second. The filter is deterministic, so a
+    /// tree keeps its number of derivations.
+    pub(super) fn filtered(
+        &self,
+        filter: &ForestDfa,
+        alphabet: &Alphabet,
+        context: &Context,
+    ) -> Result<Self, LimitError> {
+        /// A rule is in a list while the product is built, and then in two tables.
+        const RULE_BYTES: u64 = 3 * size_of::<Rule>() as u64;
+        let filter_states: Vec<_> = (0..filter.state_count()).map(StateId::new).collect();
+        let own_rules = self.rules_by_state.items();
+        let copies = (filter_states.len() as u64).pow(2);
+        let bytes = copies.saturating_mul(RULE_BYTES * own_rules.len() as u64);
+        context.check(Limit::Memory, bytes, "the estimate under this filter")?;
+
+        // The state before the root stays single, and the pairs of the others follow it.
+        let pair = |own: StateId, reached: StateId| {
+            StateId::new(1 + (own.index() - 1) * filter_states.len() + reached.index())
+        };
+        let mut finals = vec![false];
+        for &is_final in &self.finals[1..] {
+            // The empty forest leaves the filter in its start state.
+            finals.extend(filter_states.iter().map(|&state| is_final && state == StateId::START));
+        }
+        let mut rules = Vec::new();
+        for rule in own_rules {
+            let class = filter.class(alphabet.name(rule.label));
+            for &below in &filter_states {
+                for (&rest, &reached) in filter_states.iter().zip(filter.action(class, below)) {
+                    let from = match rule.from {
+                        BEFORE_ROOT if filter.is_final(reached) => BEFORE_ROOT,
+                        BEFORE_ROOT => continue,
+                        own => pair(own, reached),
+                    };
+                    let below = pair(rule.below, below);
+                    let rest = pair(rule.rest, rest);
+                    rules.push(Rule { from, below, rest, ..*rule });
+                }
+            }
+        }
+        Ok(Self::of_rules(finals, &rules, alphabet))
+    }
+
+    fn of_rules(finals: Vec<bool>, rules: &[Rule], alphabet: &Alphabet) -> Self {
         let by_state = rules.iter().map(|&rule| (rule.from.index(), rule));
         let by_label = rules.iter().map(|&rule| (rule.label.index(), rule));
         Self {
             rules_by_state: Lists::from_pairs(finals.len(), by_state),
-            rules_by_label: Lists::from_pairs(schema.alphabet().len(), by_label),
+            rules_by_label: Lists::from_pairs(alphabet.len(), by_label),
             finals,
         }
     }

@@ -16,6 +16,13 @@ use crate::TypeId;
 /// The golden ratio less 1. Its multiples spread evenly modulo 1.
 const GOLDEN_STEP: f64 = 0.618_033_988_749_895;
 
+/// About the elementary steps to draw a sample and find its profile.
+const WORK_PER_SAMPLE: u64 = 100;
+/// The same to weigh one way of splitting a size between the children and the rest.
+const WORK_PER_SPLIT: u64 = 4;
+/// About what a sample and the entry of its profile take, without the profile's bits.
+const SAMPLE_BYTES: u64 = 40;
+
 /// What to build.
 pub(super) struct Plan<'a> {
     pub(super) grammar: &'a Grammar<'a>,
@@ -32,11 +39,14 @@ impl Plan<'_> {
         let size = self.samples.len() as u64 - 1;
         let samples = self.samples[1..].iter().fold(0u64, |sum, &n| sum.saturating_add(n as u64));
         // A cell draws its samples, and looks at each way to split its size.
-        let work_per_goal = samples.saturating_mul(100).saturating_add(4 * size * size);
+        let drawing = samples.saturating_mul(WORK_PER_SAMPLE);
+        let splitting = WORK_PER_SPLIT * size * size;
+        let work_per_goal = drawing.saturating_add(splitting);
         let work = work_per_goal.saturating_mul(goals * repetitions);
         context.check(Limit::Work, work, "so precise an estimate")?;
         // Each sample can bring a new profile, with a bit for each state.
-        let mut bytes_per_sample = 40 + self.grammar.automaton.finals.len() as u64 / 8;
+        let profile_bytes = self.grammar.automaton.finals.len() as u64 / u64::from(u8::BITS);
+        let mut bytes_per_sample = SAMPLE_BYTES + profile_bytes;
         if self.keeps_draws {
             bytes_per_sample += size_of::<Draw<'_>>() as u64;
         }

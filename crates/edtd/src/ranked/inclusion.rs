@@ -22,6 +22,8 @@ use crate::schema::trees::check_size;
 const WHAT: &str = "comparing the automata";
 /// About what a pair takes in all tables.
 const PAIR_BYTES: usize = 96;
+/// About what a node of a witness takes, with its copies while it is labelled and checked.
+const WITNESS_NODE_BYTES: u64 = 128;
 /// About the elementary steps for each node and child of a tree that is tried, and for a test of subsets.
 const WORK_PER_NODE: u64 = 40;
 const WORK_PER_SUBSET_TEST: u64 = 2;
@@ -55,38 +57,26 @@ pub(crate) fn tree_outside(
     context: &Context,
 ) -> Result<Option<Forest<SymbolId>>, LimitError> {
     let sides = LeftSides::new(own);
-    let mut search = Search {
-        sides: &sides,
-        subsets: Subsets::new(other),
-        context,
-        pairs: Vec::new(),
-        children: Lists::default(),
-        queue: BinaryHeap::new(),
-        settled: vec![Vec::new(); own.state_count()],
-        size_to_beat: HashMap::default(),
-        work: 0,
-        child_sets: Vec::new(),
-    };
-    for side in sides.constants() {
-        search.try_tree(side, &[])?;
+    let mut search = Search::new(own, &sides, other, context);
+    match search.find_witness()? {
+        Some(pair) => Ok(Some(search.tree(pair)?)),
+        None => Ok(None),
     }
-    while let Some(Reverse(Priority { pair, .. })) = search.queue.pop() {
-        let Pair { state, set, .. } = search.pairs[pair.index()];
-        if search.is_subsumed(state, set) {
-            continue;
-        }
-        if own.is_final(state) && !search.subsets.has_final(set) {
-            return Ok(Some(search.tree(pair)?));
-        }
-        search.settled[state.index()].push((pair, set));
-        for &occurrence in &sides.occurrences[state.index()] {
-            search.try_trees_above(pair, occurrence)?;
-        }
-    }
-    Ok(None)
+}
+
+/// Whether there is no [`tree_outside`]. This builds no tree, so the size of one does not matter.
+pub(crate) fn is_included(
+    own: &Table,
+    other: &Table,
+    context: &Context,
+) -> Result<bool, LimitError> {
+    let sides = LeftSides::new(own);
+    let witness = Search::new(own, &sides, other, context).find_witness()?;
+    Ok(witness.is_none())
 }
 
 struct Search<'a> {
+    own: &'a Table,
     /// Of the own automaton.
     sides: &'a LeftSides,
     /// Of the other automaton.
@@ -105,7 +95,45 @@ struct Search<'a> {
     child_sets: Vec<SetId>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(own: &'a Table, sides: &'a LeftSides, other: &'a Table, context: &'a Context) -> Self {
+        Self {
+            own,
+            sides,
+            subsets: Subsets::new(other),
+            context,
+            pairs: Vec::new(),
+            children: Lists::default(),
+            queue: BinaryHeap::new(),
+            settled: vec![Vec::new(); own.state_count()],
+            size_to_beat: HashMap::default(),
+            work: 0,
+            child_sets: Vec::new(),
+        }
+    }
+
+    /// Settles pairs until one is a witness.
+    fn find_witness(&mut self) -> Result<Option<PairId>, LimitError> {
+        let sides = self.sides;
+        for side in sides.constants() {
+            self.try_tree(side, &[])?;
+        }
+        while let Some(Reverse(Priority { pair, .. })) = self.queue.pop() {
+            let Pair { state, set, .. } = self.pairs[pair.index()];
+            if self.is_subsumed(state, set) {
+                continue;
+            }
+            if self.own.is_final(state) && !self.subsets.has_final(set) {
+                return Ok(Some(pair));
+            }
+            self.settled[state.index()].push((pair, set));
+            for &occurrence in &sides.occurrences[state.index()] {
+                self.try_trees_above(pair, occurrence)?;
+            }
+        }
+        Ok(None)
+    }
+
     fn is_subsumed(&mut self, state: StateId, set: SetId) -> bool {
         let settled = &self.settled[state.index()];
         self.work += WORK_PER_SUBSET_TEST * settled.len() as u64;
@@ -120,12 +148,21 @@ impl Search<'_> {
         Occurrence { side, position }: Occurrence,
     ) -> Result<(), LimitError> {
         let states = &self.sides.children[side];
+        debug_assert_eq!(
+            self.settled[states[position].index()].last().map(|&(pair, _)| pair),
+            Some(newest)
+        );
+        // The child at each position is chosen among the first so many settled pairs of its state.
         let choices_at = |settled: &[Vec<_>], at: usize| {
             if at == position {
                 return 1;
             }
-            let skips_newest = at < position && states[at] == states[position];
-            settled[states[at].index()].len() - usize::from(skips_newest)
+            let all = settled[states[at].index()].len();
+            if at < position && states[at] == states[position] {
+                // The newest pair was settled last, so one choice fewer leaves out just that one.
+                return all - 1;
+            }
+            all
         };
         if (0..states.len()).any(|at| choices_at(&self.settled, at) == 0) {
             return Ok(());
@@ -183,7 +220,9 @@ impl Search<'_> {
 
     /// The tree of `root`. Pairs share their subtrees, so it can be exponentially larger than the search.
     fn tree(&self, root: PairId) -> Result<Forest<SymbolId>, LimitError> {
-        check_size(self.pairs[root.index()].size, self.context)?;
+        let size = self.pairs[root.index()].size;
+        check_size(size, self.context)?;
+        self.context.check(Limit::Memory, size * WITNESS_NODE_BYTES, "the witness")?;
         let mut events = Vec::new();
         let mut pending = vec![Event::Open(root)];
         while let Some(event) = pending.pop() {

@@ -6,7 +6,7 @@ use tree_core::{Context, Forest, HashMap, LimitError};
 use super::automaton::RankedAutomaton;
 use super::boolean::{complement, intersection};
 use super::determinize::determinize;
-use super::inclusion::tree_outside;
+use super::inclusion::{is_included, tree_outside};
 use super::minimize::minimize;
 use super::table::{Rule, SymbolId, Table};
 
@@ -23,6 +23,7 @@ use super::table::{Rule, SymbolId, Table};
 /// let odd = even.complement(&context)?;
 /// let witness = odd.tree_outside(&even, &context)?.expect("an odd number is not even");
 /// assert_eq!(witness.display(odd.alphabet()).to_string(), "s(z)");
+/// assert!(!odd.is_included_in(&even, &context)?);
 /// assert!(even.union(&odd).is_universal(&context)?);
 /// assert!(even.intersection(&odd, &context)?.is_empty());
 /// # Ok::<(), edtd::tree_core::Error>(())
@@ -33,7 +34,7 @@ impl RankedAutomaton {
     ///
     /// # Errors
     ///
-    /// If the search passes the limit on work or on memory, or the tree that on size.
+    /// If the search passes the limit on work or on memory, or the tree that on size or on memory.
     pub fn tree_outside(
         &self,
         other: &Self,
@@ -43,14 +44,22 @@ impl RankedAutomaton {
         Ok(witness.map(|tree| self.labelled(&tree)))
     }
 
+    /// Whether `other` has all its trees. This builds no witness, which can be exponentially large.
+    ///
+    /// # Errors
+    ///
+    /// If the search passes the limit on work or on memory.
+    pub fn is_included_in(&self, other: &Self, context: &Context) -> Result<bool, LimitError> {
+        is_included(&self.table, &self.table_of(other), context)
+    }
+
     /// Whether both have the same trees. [`Self::tree_outside`] gives a witness if not.
     ///
     /// # Errors
     ///
-    /// As [`Self::tree_outside`].
+    /// As [`Self::is_included_in`].
     pub fn is_equivalent(&self, other: &Self, context: &Context) -> Result<bool, LimitError> {
-        Ok(self.tree_outside(other, context)?.is_none()
-            && other.tree_outside(self, context)?.is_none())
+        Ok(self.is_included_in(other, context)? && other.is_included_in(self, context)?)
     }
 
     /// A smallest tree over the ranked alphabet that is not accepted, if there is one.
@@ -59,8 +68,7 @@ impl RankedAutomaton {
     ///
     /// As [`Self::tree_outside`], and if the arities pass the limit on memory.
     pub fn rejected_tree(&self, context: &Context) -> Result<Option<Forest>, LimitError> {
-        let all_trees = complement(&Table::default(), &self.arities(), context)?;
-        let witness = tree_outside(&all_trees, &self.table, context)?;
+        let witness = tree_outside(&self.all_trees(context)?, &self.table, context)?;
         Ok(witness.map(|tree| self.labelled(&tree)))
     }
 
@@ -68,9 +76,9 @@ impl RankedAutomaton {
     ///
     /// # Errors
     ///
-    /// As [`Self::rejected_tree`].
+    /// As [`Self::is_included_in`], and if the arities pass the limit on memory.
     pub fn is_universal(&self, context: &Context) -> Result<bool, LimitError> {
-        Ok(self.rejected_tree(context)?.is_none())
+        is_included(&self.all_trees(context)?, &self.table, context)
     }
 
     /// Whether no tree is accepted. Linear time.
@@ -91,6 +99,7 @@ impl RankedAutomaton {
 /// let deterministic = numbers.determinized(&context)?;
 /// assert!(deterministic.is_deterministic() && !numbers.is_deterministic());
 /// assert_eq!(deterministic.state_count(), 2);
+/// assert!(numbers.with_root("s").is_some() && numbers.with_root("t").is_none());
 /// assert!(numbers.minimized(&context)?.to_string().ends_with("z -> q0\ns(q0) -> q0\n"));
 /// # Ok::<(), edtd::tree_core::Error>(())
 /// ```
@@ -167,6 +176,30 @@ impl RankedAutomaton {
             table.rules.push(Rule { symbol, children, target: shifted(&target) });
         }
         symbols.with_table(table)
+    }
+
+    /// The trees whose root is called `name`, over the same ranked alphabet. `None` if no rule for that name
+    /// leads to a final state. Linear time.
+    pub fn with_root(&self, name: &str) -> Option<Self> {
+        // The only final state is a new one, which no rule has as a child.
+        let root = StateId::new(self.state_count());
+        let mut finals = vec![false; self.state_count()];
+        finals.push(true);
+        let mut rules = self.table.rules.clone();
+        for rule in &self.table.rules {
+            if self.table.is_final(rule.target) && self.symbol_name(rule.symbol) == name {
+                rules.push(Rule { target: root, ..rule.clone() });
+            }
+        }
+        if rules.len() == self.rule_count() {
+            return None;
+        }
+        Some(self.with_table(Table { finals, rules }))
+    }
+
+    /// The table that accepts every tree over the ranked alphabet.
+    fn all_trees(&self, context: &Context) -> Result<Table, LimitError> {
+        complement(&Table::default(), &self.arities(), context)
     }
 
     /// An automaton without states that has this one's symbols, and then the further ones of `other`.

@@ -107,9 +107,15 @@ impl<'a> RuleBudget<'a> {
 
     /// Counts `rules` more, each with `arity` children.
     pub(crate) fn add(&mut self, rules: u64, arity: usize) -> Result<(), LimitError> {
-        let each = RULE_BYTES + CHILD_BYTES * arity as u64;
+        let each = CHILD_BYTES.saturating_mul(arity as u64).saturating_add(RULE_BYTES);
         self.bytes = self.bytes.saturating_add(rules.saturating_mul(each));
-        self.context.check(Limit::Memory, self.bytes, self.what)
+        self.context.check(Limit::Memory, self.bytes, self.what)?;
+        // No allocation can be larger, whatever the limit is.
+        let addressable = isize::MAX as u64;
+        if self.bytes > addressable {
+            return Err(LimitError::new(Limit::Memory, addressable, self.what));
+        }
+        Ok(())
     }
 }
 

@@ -174,7 +174,7 @@ impl Sampler {
         }
         // If the estimates pass a limit, the other ways remain.
         if let Some(tolerance) = setup.options.tolerance
-            && let Ok(Some(almost_uniform)) = sampler.calibrated(setup, tolerance)
+            && let Ok(almost_uniform) = sampler.calibrated(setup, tolerance)
         {
             sampler.strategy = Strategy::Approximate;
             sampler.almost_uniform = Some(Arc::new(almost_uniform));
@@ -190,20 +190,16 @@ impl Sampler {
         Ok(last_resort.map_err(|error| error.with_help(help))?)
     }
 
-    /// An almost uniform law at the sizes that this sampler draws, if there is one for these options.
-    fn calibrated(
-        &self,
-        setup: &Setup<'_>,
-        tolerance: f64,
-    ) -> Result<Option<AlmostUniform>, LimitError> {
-        let Some(mut almost_uniform) = setup.almost_uniform()? else { return Ok(None) };
+    /// An almost uniform law at the sizes that this sampler draws.
+    fn calibrated(&self, setup: &Setup<'_>, tolerance: f64) -> Result<AlmostUniform, LimitError> {
+        let mut almost_uniform = setup.almost_uniform()?;
         let mut rng = trial_rng();
         let mut size = 0;
         for _ in 0..SIZE_TRIALS {
             size = size.max(self.draw(&mut rng)?.len());
         }
         almost_uniform.calibrate(size, tolerance, setup.context)?;
-        Ok(Some(almost_uniform))
+        Ok(almost_uniform)
     }
 
     fn of_typings(setup: &Setup<'_>, strategy: Strategy) -> Result<Option<Self>, LimitError> {

@@ -75,14 +75,13 @@ impl<'a> Setup<'a> {
         law.fit_targets(self.with_required(fitted)?, &self.sizes, self.context)
     }
 
-    /// The almost uniform law on the trees, not yet calibrated. `None` if the options have a filter.
-    pub(super) fn almost_uniform(&self) -> Result<Option<AlmostUniform>, LimitError> {
-        let Some(required) = self.options.required.label_sets(&self.schema) else {
-            return Ok(None);
-        };
+    /// The almost uniform law on the trees, not yet calibrated.
+    pub(super) fn almost_uniform(&self) -> Result<AlmostUniform, LimitError> {
+        let required = self.options.required.labels_in(&self.schema);
+        let filters = self.options.required.automata();
         let weight = |ty: TypeId| self.weights[ty.index()];
         let bounds = self.options.bounds.clone();
-        Ok(Some(AlmostUniform::new(&self.schema, weight, bounds, required, self.context)?))
+        AlmostUniform::new(&self.schema, weight, bounds, required, filters, self.context)
     }
 
     /// Refuses overlapping types with different weights, as a tree's weight must not depend on its typing.

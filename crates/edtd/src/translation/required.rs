@@ -46,10 +46,19 @@ impl Required {
         if !self.automata.is_empty() {
             return None;
         }
+        Some(self.labels_in(schema))
+    }
+
+    /// The lists, as labels of `schema`, whatever else is required.
+    pub(crate) fn labels_in(&self, schema: &Edtd) -> Vec<Vec<Label>> {
         let labels = |names: &Vec<String>| {
             names.iter().filter_map(|name| schema.alphabet().get(name)).collect()
         };
-        Some(self.labels.iter().map(labels).collect())
+        self.labels.iter().map(labels).collect()
+    }
+
+    pub(crate) fn automata(&self) -> &[ForestDfa] {
+        &self.automata
     }
 
     /// The conditions of the labels, on a translation whose tags are types of `schema`.

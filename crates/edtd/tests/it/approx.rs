@@ -1,5 +1,6 @@
 use edtd::{BigUint, Bounds, CountOptions, Edtd, Estimate, Guarantee, SampleOptions, Sampler};
-use tree_core::{Context, Limit};
+use tree_core::automata::{ForestDfa, StateId};
+use tree_core::{Alphabet, Context, Label, Limit};
 
 use crate::brute::{Brute, random_schema, rng, schema, two_apart};
 
@@ -92,6 +93,30 @@ fn a_very_ambiguous_schema_is_sampled_almost_uniformly() {
     let outcome = share_of_a(&by_typings.clone().with_tolerance(0.2));
     assert!(matches!(outcome, (0.47..0.53, true)), "{outcome:?}");
     assert!(Sampler::new(&schema, 40..=40, &by_typings.with_tolerance(0.0), &context).is_err());
+}
+
+#[test]
+fn a_filter_keeps_the_law_almost_uniform() {
+    let schema = lopsided_paths();
+    let context = Context::default().with_limit(Limit::States, 500);
+    // The state is the parity of the number of `a`.
+    let step = |a: Option<Label>, below: StateId, beside: StateId| {
+        StateId::new((usize::from(a.is_some()) + below.index() + beside.index()) % 2)
+    };
+    let odd = ForestDfa::new(&Alphabet::from_iter(["a"]), vec![false, true], step, &context);
+    let options = SampleOptions::default().with_filter(odd.unwrap()).with_tolerance(0.3);
+    let sampler = Sampler::new(&schema, 40..=40, &options, &context).unwrap().unwrap();
+    assert!(sampler.is_approximate());
+    let mut rng = rng(1);
+    let mut total = 0;
+    for _ in 0..40 {
+        let tree = sampler.sample(&mut rng).unwrap();
+        let count = tree.labels().iter().filter(|&&ty| schema.label_name(ty) == "a").count();
+        assert_eq!((tree.len(), count % 2), (40, 1));
+        total += count;
+    }
+    // Half of the 1,600 nodes, with a standard deviation of 20. By typings it would be over 1,040.
+    assert!((730..870).contains(&total), "{total}");
 }
 
 #[test]

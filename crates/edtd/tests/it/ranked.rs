@@ -174,6 +174,15 @@ fn what_blows_up_is_refused() {
     }
     let error = parse(&text).tree_outside(&RankedAutomaton::new(), &context).unwrap_err();
     assert_eq!(error.limit(), Limit::Size);
+    let unlimited = context.clone().with_limit(Limit::Memory, u64::MAX);
+    for arity in [usize::MAX, usize::MAX / 64 + 1, usize::MAX / 64 - 3] {
+        let widest =
+            parse(&format!("Ops a:0 f:{arity} Automaton A States Final States Transitions"));
+        for context in [&context, &unlimited] {
+            assert_eq!(widest.complement(context).unwrap_err().limit(), Limit::Memory);
+            assert_eq!(widest.rejected_tree(context).unwrap_err().limit(), Limit::Memory);
+        }
+    }
     let wide = parse("Ops a:0 f:4000000000 Automaton A States q Final States q Transitions a -> q");
     assert_eq!(wide.complement(&context).unwrap_err().limit(), Limit::Memory);
     assert_eq!(wide.is_universal(&context).unwrap_err().limit(), Limit::Memory);
@@ -192,7 +201,73 @@ fn loose_declarations_are_warned_of_once_each() {
         warnings,
         ["in:4:14: `q` is not among the states", "in:7:1: `Ops` does not have `f:2`"]
     );
-    let strict = "Ops a:0 c:1 f:2 Automaton A States p q Final States q Transitions \
+    let strict = "Ops f:0 a:0 c:1 f:2 Automaton A States p q Final States q Transitions \
                   a -> p f(p,p) -> q f(q,q) -> q";
     assert_eq!(automaton, parse(strict));
+}
+
+/// The full binary tree of this height, alone.
+fn full_tree(height: usize) -> RankedAutomaton {
+    let mut text = format!("Ops Automaton A States Final States {height} Transitions a -> 0");
+    for level in 0..height {
+        text += &format!(" f({level},{level}) -> {}", level + 1);
+    }
+    parse(&text)
+}
+
+#[test]
+fn a_verdict_needs_no_witness() {
+    let context = Context::default();
+    let huge = full_tree(70);
+    let none = RankedAutomaton::new();
+    assert_eq!(huge.is_included_in(&none, &context), Ok(false));
+    assert_eq!(huge.is_equivalent(&none, &context), Ok(false));
+    assert_eq!(huge.to_edtd().is_equivalent(&none.to_edtd(), &context), Ok(false));
+    let all_others = full_tree(8).complement(&context).unwrap();
+    assert_eq!(all_others.is_universal(&context.clone().with_limit(Limit::Size, 100)), Ok(false));
+    let small = context.with_limit(Limit::Memory, 1 << 20);
+    assert_eq!(full_tree(16).tree_outside(&none, &small).unwrap_err().limit(), Limit::Memory);
+}
+
+#[test]
+fn a_root_narrows_the_trees_and_keeps_the_alphabet() {
+    let small_trees = small_trees();
+    for seed in 0..20 {
+        let automaton = random_automaton(seed);
+        let rooted = automaton.with_root("b");
+        assert!(rooted.iter().all(|rooted| rooted.symbols().eq(automaton.symbols())));
+        for tree in &small_trees {
+            let expected = alphabet().name(tree.labels()[0]) == "b" && accepts(&automaton, tree);
+            assert_eq!(rooted.iter().any(|rooted| accepts(rooted, tree)), expected);
+        }
+    }
+}
+
+#[test]
+fn declared_arities_stay_beside_an_undeclared_one() {
+    let text = "Ops a:0 f:1 f:2 Automaton A States q Final States q Transitions f(q,q,q) -> q";
+    let (automaton, warnings) =
+        RankedAutomaton::parse_timbuk_with_warnings(&Source::new("in", text)).unwrap();
+    assert_eq!(Vec::from_iter(automaton.symbols()), [("a", 0), ("f", 1), ("f", 2), ("f", 3)]);
+    assert_eq!(warnings.len(), 1);
+}
+
+#[test]
+fn the_symbol_hash_is_told_from_comments() {
+    let file = |ops: &str, rules: &str| {
+        format!(
+            "# head\nOps {ops}\nAutomaton A # name\nStates q\nFinal States q\nTransitions\n{rules}"
+        )
+    };
+    let rules = "# -> q # leaf\n# (a remark)\n#f(q,q) -> q\n# a -> q\nf(q,q) -> q\n#(q) -> q";
+    let escaped = "(%23) -> q f(q,q) -> q (%23)(q) -> q";
+    let expected = parse(&file("(%23):0 f:2 (%23):1", escaped));
+    assert_eq!(parse(&file("#:0 f:2 #:1 # symbols", rules)), expected);
+    assert_eq!(parse(&file("", &format!("{rules}\n# -> see above"))), expected);
+
+    let commented = file("a:0 #g:1", "# -> q\n#g(q) -> q\na -> q");
+    assert_eq!(parse(&commented), parse(&file("a:0", "a -> q")));
+    let (_, warnings) =
+        RankedAutomaton::parse_timbuk_with_warnings(&Source::new("in", commented)).unwrap();
+    assert_eq!(warnings[0].message(), "`#g` starts a comment");
 }

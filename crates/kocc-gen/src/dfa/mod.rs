@@ -1,6 +1,7 @@
 //! Deterministic automata, and the class of all accessible ones.
 
 mod accessible;
+mod language;
 mod layers;
 mod minimize;
 mod table;

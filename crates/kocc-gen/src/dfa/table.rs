@@ -224,7 +224,10 @@ impl Dfa {
         self.states().filter(|&state| self.is_final(state)).map(|state| state.index() as u32)
     }
 
-    /// The same automaton in the form that has the operations on languages. O(n log n) time.
+    /// The table as it stands, in the form that has the operations on languages. Only state 0 starts, and
+    /// only the states for which [`Dfa::is_final`] holds are final. So without a notion of final states it
+    /// accepts nothing, and it lacks the words from further sources. [`Dfa::to_word_automaton`] has all
+    /// words of a generated automaton. O(n log n) time.
     pub fn to_automaton(&self) -> automata::Dfa<Letter> {
         self.to_automaton_over(|letter| letter)
     }

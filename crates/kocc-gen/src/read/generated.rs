@@ -2,10 +2,10 @@
 
 use combspec::Grammar;
 use serde::de::{DeserializeOwned, IgnoredAny};
-use tree_core::{Context, Error, ErrorKind, HashMap, InputError, Location, Source, automata};
+use tree_core::{Context, Error, ErrorKind, HashMap, InputError, Location, Source};
 
 use super::picture::Picture;
-use crate::{Dfa, Koa, Letter, Member, Schema, StateId, dot};
+use crate::{Dfa, Koa, Letter, Member, Schema};
 
 /// The characters of the letters, in order. The last range is that of the CJK ideographs, which is long
 /// and has no gaps.
@@ -54,8 +54,7 @@ impl Generated {
         }
     }
 
-    /// The words of an automaton, to be counted, listed or drawn, at the cost of minimising it. If it has no
-    /// notion of final states, all are final. An acyclic one starts in each state that no transition enters.
+    /// The words of [`Dfa::to_word_automaton`], to be counted, listed or drawn, at the cost of minimising it.
     ///
     /// A letter is one character: `a` to `z`, then `A` to `Z`, and then those from U+4E00 on.
     ///
@@ -64,9 +63,9 @@ impl Generated {
     /// [`ErrorKind::Unsupported`] for a schema, and for more letters than those 21,044. At the limits on
     /// states and memory, as several start states take a subset construction.
     pub fn words(&self, context: &Context) -> Result<Grammar, Error> {
-        let (dfa, starts) = match self {
-            Self::Dfa(dfa) => (dfa, dot::start_states(dfa)),
-            Self::Koa(koa) => (koa.as_dfa(), vec![StateId::START]),
+        let dfa = match self {
+            Self::Dfa(dfa) => dfa,
+            Self::Koa(koa) => koa.as_dfa(),
             Self::Schema(_) => {
                 return Err(Error::input(ErrorKind::Unsupported, "a schema has trees, not words"));
             }
@@ -77,12 +76,7 @@ impl Generated {
             return Err(Error::input(ErrorKind::Unsupported, message));
         }
         let character = |letter: Letter| characters[letter.index()];
-        let automaton = automata::Dfa::from_subsets(starts, context, |subset, out| {
-            for &state in subset {
-                out.extend(dfa.transitions(state).map(|(letter, to)| (character(letter), to)));
-            }
-            Ok(!dfa.has_finals() || subset.iter().any(|&state| dfa.is_final(state)))
-        })?;
+        let automaton = dfa.to_word_automaton_over(character, context)?;
         Ok(Grammar::from_dfa(&automaton))
     }
 
@@ -144,15 +138,23 @@ impl Generated {
             error("expected a generated automaton: JSON, a picture or a line of numbers".to_owned())
         })?;
         check_nothing_follows(source, start + line.len())?;
-        // With n states and ℓ letters there are (n + 1)·(ℓ + 1) numbers, and n is the largest. Only a lone
-        // flag has no state.
-        let states = numbers.iter().copied().max().filter(|_| numbers.len() > 1).unwrap_or(0);
-        let letters = (numbers.len() / (states as usize + 1)).saturating_sub(1);
-        match Koa::decode(&numbers, letters, usize::MAX) {
+        match Koa::decode(&numbers, encoded_letter_count(&numbers), usize::MAX) {
             Ok(koa) => Ok(Self::Koa(koa)),
             Err(cause) => Err(error(format!("this encodes no k-occurrence automaton: {cause}"))),
         }
     }
+}
+
+/// The letters of the k-occurrence automaton that `numbers` encode. With n states and ℓ letters there are
+/// (n + 1)·(ℓ + 1) numbers, and n is the largest.
+fn encoded_letter_count(numbers: &[u32]) -> usize {
+    // A lone number is the flag for the empty word, and no state.
+    if numbers.len() <= 1 {
+        return 0;
+    }
+    let state_count = numbers.iter().copied().max().unwrap_or(0) as usize;
+    let row_length = numbers.len() / (state_count + 1);
+    row_length.saturating_sub(1)
 }
 
 fn check_nothing_follows(source: &Source, end: usize) -> Result<(), InputError> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::dot::EMPTY_SCHEMA;
 use crate::{Dfa, Koa, Letter, Schema, StateId};
 
 /// A table may have this many entries for each byte of its picture, which only shows the transitions that exist.
@@ -11,6 +12,7 @@ const MAX_ENTRIES_PER_BYTE: usize = 1000;
 pub(super) struct Picture<'a> {
     top: Graph<'a>,
     models: Vec<Graph<'a>>,
+    is_empty_schema: bool,
     bytes: usize,
 }
 
@@ -32,7 +34,12 @@ struct Node<'a> {
 
 impl<'a> Picture<'a> {
     pub(super) fn parse(text: &'a str) -> Option<Self> {
-        let mut picture = Self { top: Graph::default(), models: Vec::new(), bytes: text.len() };
+        let mut picture = Self {
+            top: Graph::default(),
+            models: Vec::new(),
+            is_empty_schema: text.contains(EMPTY_SCHEMA),
+            bytes: text.len(),
+        };
         for line in text.lines().map(str::trim) {
             if line.starts_with("subgraph") {
                 picture.models.push(Graph::default());
@@ -43,7 +50,7 @@ impl<'a> Picture<'a> {
     }
 
     pub(super) fn is_schema(&self) -> bool {
-        !self.models.is_empty()
+        self.is_empty_schema || !self.models.is_empty()
     }
 
     pub(super) fn is_koa(&self) -> bool {

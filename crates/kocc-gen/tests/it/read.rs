@@ -44,6 +44,11 @@ fn automata_have_their_words() {
             ends.any(|state| dfa.is_final(state) || !dfa.has_finals())
         };
         assert_words(&json(dfa), accepts);
+        let automaton = dfa.to_word_automaton(&Context::default()).unwrap();
+        for word in [&[][..], &[0], &[1], &[0, 0], &[0, 1], &[1, 0], &[1, 1]] {
+            let word: Vec<_> = word.iter().copied().map(Letter::new).collect();
+            assert_eq!(automaton.accepts(word.iter().copied()), accepts(&word), "{dfa:?}");
+        }
         if dfa.states().any(|state| dfa.is_final(state)) {
             assert_words(&dfa.to_dot(), accepts);
         } else {
@@ -69,7 +74,10 @@ fn k_occurrence_automata_read_back_from_all_forms() {
 
 #[test]
 fn schemas_read_back() {
-    for schema in members(&Schemas::new(3, 2, 1)).into_iter().step_by(7) {
+    let mut schemas = members(&Schemas::new(1, 1, 1));
+    assert_eq!(schemas.len(), 1);
+    schemas.extend(members(&Schemas::new(3, 2, 1)).into_iter().step_by(7));
+    for schema in schemas {
         assert_eq!(parse(&json(&schema)), Ok(Generated::Schema(schema.clone())));
         let Ok(Generated::Schema(drawn)) = parse(&schema.to_dot()) else { panic!("{schema:?}") };
         assert_eq!(drawn.to_edtd().to_string(), schema.to_edtd().to_string());

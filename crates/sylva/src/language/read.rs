@@ -69,14 +69,12 @@ impl ReadArgs {
         self.language_kind(path) == Some(Kind::Timbuk)
     }
 
-    /// Whether `path` has a ranked automaton that is to be taken as it stands, without `--root`.
-    pub(crate) fn is_ranked(&self, path: &Path) -> bool {
-        self.is_timbuk(path) && self.root.is_none()
-    }
-
-    /// Reads the automaton in a `path` that [is ranked](ReadArgs::is_ranked), and prints its warnings.
-    pub(crate) fn load_ranked(path: &Path, session: &Session) -> Result<RankedAutomaton> {
-        read_timbuk(Input::open(path)?, session)
+    /// Reads the automaton in a `path` that [is Timbuk](ReadArgs::is_timbuk), and prints its warnings.
+    /// `--root` narrows its trees, and not its ranked alphabet.
+    pub(crate) fn load_ranked(&self, path: &Path, session: &Session) -> Result<RankedAutomaton> {
+        let automaton = read_timbuk(Input::open(path)?, session)?;
+        let Some(root) = &self.root else { return Ok(automaton) };
+        automaton.with_root(root).ok_or_else(|| no_such_root(root))
     }
 
     pub(crate) fn has_root(&self) -> bool {
@@ -113,7 +111,7 @@ impl ReadArgs {
         let Some(root) = &self.root else { return Ok(Language::Edtd(edtd)) };
         match edtd.with_root(root) {
             Some(rooted) => Ok(Language::Edtd(rooted)),
-            None => Err(Failure::input(format_args!("the schema has no root `{root}`"))),
+            None => Err(no_such_root(root)),
         }
     }
 
@@ -171,6 +169,10 @@ impl ReadArgs {
         }
         Ok(options)
     }
+}
+
+fn no_such_root(root: &str) -> Failure {
+    Failure::input(format_args!("the schema has no root `{root}`"))
 }
 
 fn read_timbuk(input: Input, session: &Session) -> Result<RankedAutomaton> {

@@ -40,6 +40,29 @@ fn a_complement_is_told_from_its_automaton_by_smallest_witnesses() {
 }
 
 #[test]
+fn a_root_leaves_the_alphabet_of_a_complement_whole() {
+    let sandbox = Sandbox::new();
+    let text = "Ops a:0 b:0 g:1 Automaton A States Final States q Transitions a -> q g(q) -> q";
+    sandbox.write("g.timbuk", text);
+    assert!(sandbox.ok("convert g.timbuk --complement --root g").starts_with("Ops a:0 b:0 g:1\n"));
+}
+
+#[test]
+fn a_verdict_stands_without_a_witness_that_is_too_large() {
+    let sandbox = Sandbox::new();
+    let mut text = "Ops Automaton A States Final States 0 40 Transitions a -> 0".to_owned();
+    sandbox.write("leaf.timbuk", &text);
+    for level in 0..40 {
+        text += &format!(" f({level},{level}) -> {}", level + 1);
+    }
+    sandbox.write("huge.timbuk", &text);
+    let report = sandbox.json("compare leaf.timbuk huge.timbuk --verdict");
+    assert_eq!(report["old_under_new"], "compatible");
+    assert_eq!(report["new_under_old"], "incompatible");
+    assert_eq!(sandbox.run("compare huge.timbuk leaf.timbuk --verdict", "").status, 1);
+}
+
+#[test]
 fn loose_declarations_are_a_warning() {
     let run = Sandbox::new().run("count - --from timbuk --size 3", &EVEN.replace("s:1", "s:0"));
     assert_eq!((run.status, &*run.stdout), (0, "1\n"));

@@ -2,7 +2,7 @@
 
 use edtd::RankedAutomaton;
 use tree_core::xml::ElementWriter;
-use tree_core::{Alphabet, Context, Forest, LimitError};
+use tree_core::{Alphabet, Context, Forest, Limit, LimitError};
 
 use super::change::Change;
 use super::options::Documents;
@@ -12,6 +12,9 @@ use super::witness::Witness;
 /// A longer term stays out of the message.
 const LONGEST_TERM: usize = 2000;
 
+/// How often a label's name is written for one node: once in the term, and in two tags.
+const COPIES_OF_NAME: u64 = 3;
+
 /// One change for each direction in which a tree is lost.
 pub(super) fn changes(
     automata: [&RankedAutomaton; 2],
@@ -20,14 +23,55 @@ pub(super) fn changes(
     let mut changes = Vec::new();
     for documents in Documents::BOTH {
         let [own, other] = documents.own_first(automata);
-        if let Some(tree) = own.tree_outside(other, context)? {
-            let alphabet = own.alphabet();
-            // As everywhere, a witness counts only once plain runs of both sides have confirmed it.
-            let is_confirmed = own.accepts(&tree, alphabet)? && !other.accepts(&tree, alphabet)?;
-            changes.push(change(documents, &tree, alphabet, is_confirmed));
+        match lost_tree(own, other, context) {
+            Ok(None) => {}
+            Ok(Some(tree)) => {
+                let alphabet = own.alphabet();
+                // As everywhere, a witness counts only once plain runs of both sides have confirmed it.
+                let is_confirmed =
+                    own.accepts(&tree, alphabet)? && !other.accepts(&tree, alphabet)?;
+                changes.push(change(documents, &tree, alphabet, is_confirmed));
+            }
+            Err(limit) if matches!(limit.limit(), Limit::Size | Limit::Memory) => {
+                // If it was the search that passed the limit, and not the tree, then this fails too.
+                if !own.is_included_in(other, context)? {
+                    changes.push(change_without_witness(documents, &limit));
+                }
+            }
+            Err(limit) => return Err(limit),
         }
     }
     Ok(changes)
+}
+
+/// A smallest tree that only `own` has. It is an error if there is no room for its text.
+fn lost_tree(
+    own: &RankedAutomaton,
+    other: &RankedAutomaton,
+    context: &Context,
+) -> Result<Option<Forest>, LimitError> {
+    let Some(tree) = own.tree_outside(other, context)? else { return Ok(None) };
+    let names = tree.labels().iter().map(|&label| own.alphabet().name(label));
+    let name_bytes: u64 = names.map(|name| name.len() as u64).sum();
+    context.check(Limit::Memory, name_bytes.saturating_mul(COPIES_OF_NAME), "the witness")?;
+    Ok(Some(tree))
+}
+
+fn change_without_witness(documents: Documents, limit: &LimitError) -> Change {
+    let [own, other] = documents.own_first(["old", "new"]);
+    Change {
+        documents,
+        rule: ChangeRule::ContentChanged,
+        path: "/*".to_owned(),
+        other_paths: Vec::new(),
+        message: format!(
+            "the smallest {own} tree that the {other} automaton lacks is too large to write: {limit}"
+        ),
+        summary: None,
+        locations: [None, None],
+        witness: None,
+        is_witness_too_large: true,
+    }
 }
 
 fn change(documents: Documents, tree: &Forest, alphabet: &Alphabet, is_confirmed: bool) -> Change {
@@ -58,6 +102,7 @@ fn change(documents: Documents, tree: &Forest, alphabet: &Alphabet, is_confirmed
         summary: None,
         locations: [None, None],
         witness,
+        is_witness_too_large: false,
     }
 }
 

@@ -20,6 +20,9 @@ pub struct Change {
     /// In the old version and in the new.
     pub(super) locations: [Option<Location>; 2],
     pub(super) witness: Option<Witness>,
+    /// Whether a witness is proved to exist, but is too large to write.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) is_witness_too_large: bool,
 }
 
 impl Change {
@@ -58,8 +61,14 @@ impl Change {
         self.locations[1].as_ref()
     }
 
+    /// Whether some document is certainly affected. If not, that could not be decided.
+    pub fn is_decided(&self) -> bool {
+        self.witness.is_some() || self.is_witness_too_large
+    }
+
     /// A document that has the change, which the validator of its own version accepts and that of the other rejects.
-    /// `None` if the change is undecided. If the labels of a bare structure are no XML names, it is a term.
+    /// `None` if the change is undecided, or if the witness of two ranked automata passes a limit.
+    /// If the labels of a bare structure are no XML names, it is a term.
     pub fn witness(&self) -> Option<&str> {
         self.witness.as_ref().map(|witness| &*witness.text)
     }

@@ -1,7 +1,7 @@
 //! The result of a comparison: the changes, and the verdicts that follow from them.
 
 use edtd::{RankedAutomaton, Relation, Similarity};
-use tree_core::{Context, Error, Limit, LimitError};
+use tree_core::{Context, Error, LimitError};
 
 use super::automata;
 use super::change::Change;
@@ -19,10 +19,20 @@ use super::witness::Witness;
 pub enum Verdict {
     /// They are, by a proof.
     Compatible,
-    /// Some are not, and there is a witness that both validators have checked.
+    /// Some are not, and there is a witness that both validators have checked. Of two ranked automata, one that
+    /// is too large to write is only proved to exist.
     Incompatible,
     /// None was found that is not, but some change could not be decided.
     Undecided,
+}
+
+/// Why a [`Comparison`] has no similarity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoSimilarity<'a> {
+    /// Only the verdicts were asked for.
+    NotAsked,
+    /// Counting reached this limit.
+    Limit(&'a LimitError),
 }
 
 /// Two versions of a schema compared. [`Display`](std::fmt::Display) gives the verdicts and the changes in words.
@@ -53,8 +63,6 @@ pub struct Comparison {
     value_changes: Vec<ValueChange>,
     /// `None` if they were not asked for.
     pub(super) structures: Option<Structures>,
-    /// Why there is no similarity then.
-    unasked: LimitError,
     namespace_hint: Option<(String, String)>,
 }
 
@@ -97,7 +105,7 @@ impl ValueChange {
                 path: path.clone(),
                 description: change.summary.clone()?,
                 breaks: change.documents,
-                is_decided: change.witness.is_some(),
+                is_decided: change.is_decided(),
             })
         })
     }
@@ -159,7 +167,6 @@ impl Comparison {
             value_changes: changes.iter().flat_map(ValueChange::of).collect(),
             changes,
             structures,
-            unasked: unasked(),
             namespace_hint: side::namespace_hint([old, new], options),
         })
     }
@@ -185,7 +192,7 @@ impl Comparison {
     ///
     /// # Errors
     ///
-    /// As [`RankedAutomaton::tree_outside`].
+    /// As [`RankedAutomaton::is_included_in`]. A witness that passes a limit is left out, and the verdict stands.
     pub fn of_automata(
         old: &RankedAutomaton,
         new: &RankedAutomaton,
@@ -195,7 +202,6 @@ impl Comparison {
             changes: automata::changes([old, new], context)?,
             value_changes: Vec::new(),
             structures: None,
-            unasked: unasked(),
             namespace_hint: None,
         })
     }
@@ -223,7 +229,7 @@ impl Comparison {
     pub fn verdict_allowing(&self, documents: Documents, allowed: &[ChangeRule]) -> Verdict {
         let mut verdict = Verdict::Compatible;
         for change in self.changes_for(documents).filter(|change| !allowed.contains(&change.rule)) {
-            if change.witness.is_some() {
+            if change.is_decided() {
                 return Verdict::Incompatible;
             }
             verdict = Verdict::Undecided;
@@ -276,19 +282,28 @@ impl Comparison {
     ///
     /// # Errors
     ///
-    /// If counting reached a limit, or the [`Scope`] left the similarity out.
+    /// If counting reached a limit.
+    ///
+    /// # Panics
+    ///
+    /// If only the verdicts were asked for. [`Comparison::known_similarity`] tells that instead.
     pub fn similarity(&self) -> Result<&[Similarity], &LimitError> {
-        self.structures
-            .as_ref()
-            .map_or(Err(&self.unasked), |structures| structures.similarity.as_deref())
+        let structures = self.structures.as_ref().expect("the similarity was not asked for");
+        structures.similarity.as_deref()
+    }
+
+    /// The similarity up to each size from 0, under any [`Scope`].
+    ///
+    /// # Errors
+    ///
+    /// If it was not asked for, or counting reached a limit.
+    pub fn known_similarity(&self) -> Result<&[Similarity], NoSimilarity<'_>> {
+        let structures = self.structures.as_ref().ok_or(NoSimilarity::NotAsked)?;
+        structures.similarity.as_deref().map_err(NoSimilarity::Limit)
     }
 
     /// The namespaces of the old and the new roots, if they have none in common.
     pub fn namespace_hint(&self) -> Option<(&str, &str)> {
         self.namespace_hint.as_ref().map(|(old, new)| (&**old, &**new))
     }
-}
-
-fn unasked() -> LimitError {
-    LimitError::new(Limit::Work, 0, "the similarity, which was not asked for,")
 }

@@ -91,6 +91,7 @@ impl Confirmer<'_, '_, '_> {
             summary: finding.summary.clone(),
             locations: sites.map(|site| site.as_ref().map(Site::location)),
             witness,
+            is_witness_too_large: false,
         }
     }
 

@@ -123,7 +123,7 @@ fn sentence(text: &str) -> String {
 }
 
 fn item(change: &Change, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let undecided = if change.witness.is_some() { "" } else { " <i>undecided</i>" };
+    let undecided = if change.is_decided() { "" } else { " <i>undecided</i>" };
     writeln!(f, "<li><code>{}</code>{}{undecided}", escape_text(&change.path), elsewhere(change))?;
     writeln!(f, "<div>{}</div>", sentence(&change.message))?;
     for (version, location) in [("old", change.old_location()), ("new", change.new_location())] {

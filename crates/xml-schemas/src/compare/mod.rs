@@ -33,6 +33,6 @@ mod witness;
 mod words;
 
 pub use change::Change;
-pub use comparison::{Comparison, ValueChange, Verdict};
+pub use comparison::{Comparison, NoSimilarity, ValueChange, Verdict};
 pub use options::{CompareOptions, Documents, Scope, Version};
 pub use rule::ChangeRule;

@@ -39,9 +39,9 @@ impl Comparison {
 }
 
 fn result(change: &Change, [old, new]: [&str; 2], allowed: &[ChangeRule]) -> Value {
-    let (level, direction) = match (change.breaks(), change.witness()) {
-        (Documents::Old, Some(_)) => ("error", "old_under_new"),
-        (Documents::Old, None) => ("warning", "old_under_new"),
+    let (level, direction) = match (change.breaks(), change.is_decided()) {
+        (Documents::Old, true) => ("error", "old_under_new"),
+        (Documents::Old, false) => ("warning", "old_under_new"),
         (Documents::New, _) => ("note", "new_under_old"),
     };
     // In a SARIF message, square brackets make links.

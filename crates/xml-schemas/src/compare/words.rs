@@ -5,7 +5,7 @@ use std::fmt;
 use edtd::Relation;
 use tree_core::Location;
 
-use super::{Change, Comparison, Documents, Verdict};
+use super::{Change, Comparison, Documents, NoSimilarity, Verdict};
 
 /// A longer term is of no use to a reader.
 const LONGEST_TERM: usize = 2000;
@@ -72,7 +72,7 @@ pub(super) fn file_and_line(location: Option<&Location>) -> Option<String> {
 /// Its rule, its path and its sentence, and on a second line its places in the files.
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let undecided = if self.witness.is_some() { "" } else { " (undecided)" };
+        let undecided = if self.is_decided() { "" } else { " (undecided)" };
         write!(
             f,
             "{}{undecided} at {}{}: {}",
@@ -112,15 +112,13 @@ impl fmt::Display for Comparison {
         if let Some((relation, meaning)) = self.relation_in_words() {
             writeln!(f, "Relation: {relation}; {meaning}.")?;
         }
-        match self.similarity() {
+        match self.known_similarity() {
             Ok(sizes) => {
                 let size = sizes.len() - 1;
                 writeln!(f, "Similarity up to size {size}: {}", sizes[size])?;
             }
-            Err(limit) if self.structures.is_some() => {
-                writeln!(f, "Similarity not computed: {limit}")?
-            }
-            Err(_) => {}
+            Err(NoSimilarity::Limit(limit)) => writeln!(f, "Similarity not computed: {limit}")?,
+            Err(NoSimilarity::NotAsked) => {}
         }
         if let Some(advice) = self.namespace_advice() {
             writeln!(f, "{advice}")?;

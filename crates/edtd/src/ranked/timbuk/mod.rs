@@ -13,6 +13,7 @@
 //! Timbuk has no way to quote a name. One that it cannot spell stands here in round brackets, with
 //! its bytes escaped as in a URL: `(two%20words)`. No Timbuk file has a bracket in such a place.
 
+mod comments;
 mod read;
 mod spelling;
 mod write;

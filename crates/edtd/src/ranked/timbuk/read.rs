@@ -3,14 +3,13 @@
 use std::borrow::Cow;
 
 use tree_core::automata::StateId;
-use tree_core::{HashSet, IndexSet, InputError, Source};
+use tree_core::{InputError, Source};
 
-use super::spelling::{STATE_ARITY, is_separator, unescape};
+use super::comments::{HashSymbol, comment_length, declared_name};
+use super::spelling::{STATE_ARITY, is_separator, spell, unescape};
 use crate::ranked::automaton::RankedAutomaton;
-use crate::ranked::table::{Rule, SymbolId};
+use crate::ranked::table::Rule;
 
-/// How each kind of comment starts and ends.
-const COMMENTS: [(&str, &str); 2] = [("#", "\n"), ("(* ", "*)")];
 /// Further slips in the declarations get no warning.
 const MAX_WARNINGS: usize = 20;
 
@@ -18,6 +17,9 @@ impl RankedAutomaton {
     /// Reads Timbuk's format, as libvata also writes it: `Ops` with arities, `Automaton` and a name,
     /// `States`, `Final States` and `Transitions`. A name is any run of characters without a space, a
     /// bracket or a comma. Any other name is bracketed and escaped: `(two%20words)`. Linear time.
+    ///
+    /// A comment runs from `(* ` to `*)`, or from a word that starts with `#` to the end of the line. But
+    /// `#:0` in `Ops` declares the symbol `#`, and `# -> q` is a rule if `Ops` has that symbol or is empty.
     ///
     /// ```
     /// use edtd::{RankedAutomaton, tree_core::Source};
@@ -32,7 +34,7 @@ impl RankedAutomaton {
     /// If the text breaks that syntax, or uses a symbol, an arity or a state that it does not
     /// declare. An empty `Ops` or `States` allows any.
     pub fn parse_timbuk(source: &Source) -> Result<Self, InputError> {
-        let (automaton, warnings) = Self::parse_timbuk_with_warnings(source)?;
+        let Reader { automaton, warnings, .. } = Reader::read(source)?;
         match warnings.into_iter().next() {
             Some(first) => Err(first),
             None => Ok(automaton),
@@ -40,8 +42,9 @@ impl RankedAutomaton {
     }
 
     /// As [`RankedAutomaton::parse_timbuk`], but the rules count where the declarations differ from them.
-    /// Each symbol, arity or state that is not declared gets a warning, up to 20 in all. An arity that is
-    /// declared for such a symbol, and that no rule has, stays out of the ranked alphabet.
+    /// Each symbol, arity or state that is not declared gets a warning, up to 20 in all. The ranked
+    /// alphabet has all that `Ops` declares, and then what the rules add. A comment in `Ops` that looks like a
+    /// declaration, such as `#text:0`, gets a warning too.
     ///
     /// ```
     /// use edtd::{RankedAutomaton, tree_core::Source};
@@ -49,7 +52,7 @@ impl RankedAutomaton {
     /// let text = "Ops f:0 a:0 Automaton A States q Final States q Transitions a -> q f(q,q) -> q";
     /// let (automaton, warnings) = RankedAutomaton::parse_timbuk_with_warnings(&Source::new("in", text))?;
     /// assert_eq!(warnings[0].message(), "`Ops` does not have `f:2`");
-    /// assert_eq!(Vec::from_iter(automaton.symbols()), [("a", 0), ("f", 2)]);
+    /// assert_eq!(Vec::from_iter(automaton.symbols()), [("f", 0), ("a", 0), ("f", 2)]);
     /// # Ok::<(), edtd::tree_core::InputError>(())
     /// ```
     ///
@@ -59,55 +62,11 @@ impl RankedAutomaton {
     pub fn parse_timbuk_with_warnings(
         source: &Source,
     ) -> Result<(Self, Vec<InputError>), InputError> {
-        let mut reader = Reader {
-            source,
-            next: "",
-            rest: source.text(),
-            automaton: Self::new(),
-            declared_symbols: 0,
-            declared_states: 0,
-            warnings: Vec::new(),
-        };
-        reader.advance();
-        reader.read_declarations()?;
-        while reader.is_before("Transitions")? {
-            let state = reader.used_state()?;
-            reader.automaton.table.finals[state.index()] = true;
-        }
-        while !reader.next.is_empty() {
-            reader.read_rule()?;
-        }
-        let automaton = without_wrong_arities(reader.automaton, reader.declared_symbols);
-        Ok((automaton, reader.warnings))
+        let reader = Reader::read(source)?;
+        let mut warnings = reader.doubtful_comments;
+        warnings.extend(reader.warnings);
+        Ok((reader.automaton, warnings))
     }
-}
-
-/// Drops each of the first `declared` symbols that no rule has, if a later symbol has its name.
-fn without_wrong_arities(automaton: RankedAutomaton, declared: usize) -> RankedAutomaton {
-    if declared == 0 || declared == automaton.symbols().len() {
-        return automaton;
-    }
-    let misdeclared: HashSet<_> =
-        automaton.symbols().skip(declared).map(|(name, _)| name).collect();
-    let used: HashSet<_> = automaton.table.rules.iter().map(|rule| rule.symbol).collect();
-    let mut mended = RankedAutomaton::new();
-    // The old symbols by their new numbers.
-    let mut kept = IndexSet::default();
-    for (index, (name, arity)) in automaton.symbols().enumerate() {
-        let symbol = SymbolId::new(index);
-        if used.contains(&symbol) || !misdeclared.contains(name) {
-            mended.add_symbol(name, arity);
-            kept.insert(symbol);
-        }
-    }
-    for state in automaton.table.states() {
-        mended.intern_state(automaton.state_name(state));
-    }
-    mended.table = automaton.table.clone();
-    for rule in &mut mended.table.rules {
-        rule.symbol = SymbolId::new(kept.get_index_of(&rule.symbol).expect("it is used"));
-    }
-    mended
 }
 
 struct Reader<'a> {
@@ -120,13 +79,42 @@ struct Reader<'a> {
     /// How many of the automaton's symbols and states are declared. With none, any may be used.
     declared_symbols: usize,
     declared_states: usize,
+    hash: HashSymbol,
+    /// Where the declarations differ from the rules.
     warnings: Vec<InputError>,
+    /// The comments that may be meant as declarations. They never make a file invalid.
+    doubtful_comments: Vec<InputError>,
 }
 
 impl<'a> Reader<'a> {
+    /// Reads all of `source`.
+    fn read(source: &'a Source) -> Result<Self, InputError> {
+        let mut reader = Self {
+            source,
+            next: "",
+            rest: source.text(),
+            automaton: RankedAutomaton::new(),
+            declared_symbols: 0,
+            declared_states: 0,
+            hash: HashSymbol::Nowhere,
+            warnings: Vec::new(),
+            doubtful_comments: Vec::new(),
+        };
+        reader.advance();
+        reader.read_declarations()?;
+        while reader.is_before("Transitions")? {
+            let state = reader.used_state()?;
+            reader.automaton.table.finals[state.index()] = true;
+        }
+        while !reader.next.is_empty() {
+            reader.read_rule()?;
+        }
+        Ok(reader)
+    }
+
     /// Reads up to and including `Final States`.
     fn read_declarations(&mut self) -> Result<(), InputError> {
-        self.expect("Ops")?;
+        self.start_section("Ops")?;
         while self.is_before("Automaton")? {
             let (name, arity) = self.symbol_with_arity()?;
             self.automaton.add_symbol(&name, arity);
@@ -240,10 +228,22 @@ impl<'a> Reader<'a> {
     fn is_before(&mut self, keyword: &str) -> Result<bool, InputError> {
         let next = self.next;
         if next == keyword || matches!(next, "" | ")" | "," | "->") {
-            self.expect(keyword)?;
+            self.start_section(keyword)?;
             return Ok(false);
         }
         Ok(true)
+    }
+
+    /// Reads the `keyword` of a section. That also finds the word after it, so the meaning of `#` is set first.
+    fn start_section(&mut self, keyword: &str) -> Result<(), InputError> {
+        let declares_hash = self.automaton.alphabet().get("#").is_some();
+        self.hash = match keyword {
+            "Ops" => HashSymbol::InDeclaration,
+            "Transitions" if declares_hash => HashSymbol::InDeclaredRule,
+            "Transitions" if self.declared_symbols == 0 => HashSymbol::InUndeclaredRule,
+            _ => HashSymbol::Nowhere,
+        };
+        self.expect(keyword)
     }
 
     #[inline]
@@ -283,12 +283,17 @@ impl<'a> Reader<'a> {
     fn skip_spaces_and_comments(&mut self) {
         loop {
             self.rest = self.rest.trim_start();
-            let Some((_, end)) = COMMENTS.iter().find(|(start, _)| self.rest.starts_with(start))
-            else {
-                return;
-            };
-            let length = self.rest.find(end).map_or(self.rest.len(), |at| at + end.len());
-            self.rest = &self.rest[length..];
+            let Some(length) = comment_length(self.rest, self.hash) else { return };
+            let (comment, rest) = self.rest.split_at(length);
+            self.rest = rest;
+            if self.hash == HashSymbol::InDeclaration
+                && self.doubtful_comments.len() < MAX_WARNINGS
+                && let Some(name) = declared_name(comment)
+            {
+                let warning = self.error(name, format!("`{name}` starts a comment"));
+                let help = format!("a symbol of that name is written `{}`", spell(name));
+                self.doubtful_comments.push(warning.with_help(help));
+            }
         }
     }
 

@@ -28,7 +28,7 @@ impl JsonReport<'_> {
     /// The whole report, where the similarity counts up to `size`. What is not known is null.
     pub(super) fn whole(&self, size: u64) -> Value {
         let comparison = self.comparison;
-        let similarity = comparison.similarity().ok().and_then(|by_size| by_size.last());
+        let similarity = comparison.known_similarity().ok().and_then(|by_size| by_size.last());
         let value_changes: Vec<_> = comparison.value_changes().iter().map(value_change).collect();
         json!({
             "relation": comparison.known_relation().map(|relation| relation.to_string()),
@@ -79,7 +79,7 @@ impl JsonReport<'_> {
             Documents::Old => "old_under_new",
             Documents::New => "new_under_old",
         };
-        let verdict = if change.witness().is_some() { "incompatible" } else { "undecided" };
+        let verdict = if change.is_decided() { "incompatible" } else { "undecided" };
         let place = |location: &Location| format!("{}:{}", location.file(), location.line());
         json!({
             "direction": direction,

@@ -7,7 +7,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use tree_core::LimitError;
-use xml_schemas::{ChangeRule, CompareOptions, Comparison, Documents, Scope, Verdict, Version};
+use xml_schemas::{
+    ChangeRule, CompareOptions, Comparison, Documents, NoSimilarity, Scope, Verdict, Version,
+};
 
 use self::json::JsonReport;
 use self::witnesses::WitnessDirectory;
@@ -119,7 +121,7 @@ impl Args {
             session.print(&comparison.to_string())
         };
 
-        if let Err(limit) = comparison.similarity() {
+        if let Err(NoSimilarity::Limit(limit)) = comparison.known_similarity() {
             // Its lack is a failure only if `--size` asked for it.
             if self.size.is_some() {
                 return Err(self.similarity_failure(&comparison, limit.clone()));
@@ -145,9 +147,9 @@ impl Args {
             && self.map_namespace.is_empty()
             && !self.ignore_namespaces
             && !self.formula.is_given();
-        if is_plain_verdict && self.read.is_ranked(&self.old) && self.read.is_ranked(&self.new) {
-            let old = ReadArgs::load_ranked(&self.old, session)?;
-            let new = ReadArgs::load_ranked(&self.new, session)?;
+        if is_plain_verdict && self.read.is_timbuk(&self.old) && self.read.is_timbuk(&self.new) {
+            let old = self.read.load_ranked(&self.old, session)?;
+            let new = self.read.load_ranked(&self.new, session)?;
             return Ok(Comparison::of_automata(&old, &new, context)?);
         }
         let old = self.read.load(&self.old, session)?;

@@ -80,8 +80,8 @@ fn load_structure(path: &Path, read: &ReadArgs, session: &Session) -> Result<Edt
 
 /// A schema whose nodes can have any number of children is a clean no.
 fn load_as_ranked(path: &Path, read: &ReadArgs, session: &Session) -> Result<RankedAutomaton> {
-    if read.is_ranked(path) {
-        return ReadArgs::load_ranked(path, session);
+    if read.is_timbuk(path) {
+        return read.load_ranked(path, session);
     }
     let edtd = load_structure(path, read, session)?;
     RankedAutomaton::from_edtd(&edtd, &session.context).map_err(|error| match error.kind() {
