@@ -102,6 +102,24 @@ fn document(schema: &Schema) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
     Ok(text.into())
 }
 
+/// The input is the test of an assertion, which is evaluated on a document and then met by a sample.
+fn asserted(bytes: &[u8]) -> Outcome {
+    let test = xml::escape_attribute(std::str::from_utf8(bytes)?);
+    let text = format!(
+        r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"><xs:element name="r"><xs:complexType>
+        <xs:sequence><xs:element name="a" type="xs:int" maxOccurs="3"/></xs:sequence>
+        <xs:attribute name="n" type="xs:decimal"/><xs:attribute name="d" type="xs:date"/><xs:attribute name="s"/>
+        <xs:assert test="{test}"/></xs:complexType></xs:element></xs:schema>"#
+    );
+    let document = br#"<r n="2" d="2024-02-29" s="p q"><a>1</a><a>-7</a></r>"#;
+    schema(text.as_bytes(), Kind::Xsd)?.validate(
+        "/sylva-fuzz/nowhere/out",
+        &document[..],
+        &CONTEXT,
+    )?;
+    sampled(text.as_bytes(), Kind::Xsd)
+}
+
 /// A schema is checked, and a document that it writes must be valid under it.
 fn sampled(bytes: &[u8], kind: Kind) -> Outcome {
     // Whatever the check finds, the schema may still load.
@@ -185,7 +203,7 @@ const fn seeded(
     Target { name, more_seeds, run }
 }
 
-pub(crate) static TARGETS: [Target; 31] = [
+pub(crate) static TARGETS: [Target; 32] = [
     target("tree", |bytes| {
         let mut alphabet = Alphabet::new();
         let forest = Forest::parse(&source(bytes)?, &mut alphabet)?;
@@ -346,6 +364,19 @@ pub(crate) static TARGETS: [Target; 31] = [
         }
         sampled(bytes, Kind::Wsdl)
     }),
+    seeded(
+        "xpath",
+        || {
+            texts(&[
+                "@n eq count(a[. gt 0]) and not(@s) or sum(.//a) mod 2 = (0 to 1)",
+                "every $a in a satisfies if ($a/following-sibling::*[1]) then $a idiv 2.5 ne -1e3 else true()",
+                "@d + xs:dayTimeDuration('P1DT2H') gt xs:date('2000-02-29Z') (: soon :)",
+                r"matches(@s, '^[a-z]+$|\d{2}') or tokenize(substring(@s, 2), '\s+') = string-join(a/name(), '')",
+                "@s castable as xs:QName? or (a | @*) instance of element(a, xs:int)* or resolve-QName(@s, .)",
+            ])
+        },
+        asserted,
+    ),
     target("rnc", |bytes| sampled(bytes, Kind::RelaxNgCompact)),
     seeded(
         "rng",

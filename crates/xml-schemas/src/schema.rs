@@ -264,6 +264,17 @@ struct Loaded {
     catalogs: Arc<Catalogs>,
     allowed: Vec<PathBuf>,
     referenced_files: Vec<PathBuf>,
+    /// For an XSD that is of version 1.0 only by default.
+    input: Option<Arc<Input>>,
+}
+
+/// What [`Schema::parse`] was given.
+#[derive(Debug)]
+struct Input {
+    name: String,
+    bytes: Vec<u8>,
+    kind: Kind,
+    options: Options,
 }
 
 impl Schema {
@@ -308,7 +319,7 @@ impl Schema {
             return Err(error.with_kind(ErrorKind::InvalidArgument).into());
         }
         let file = || File { name: name.to_owned(), bytes: bytes.to_vec() };
-        Self::build(name, kind, options, context, |loader| match kind {
+        let mut schema = Self::build(name, kind, options, context, |loader| match kind {
             Kind::Dtd => dtd::load(name, bytes, loader),
             Kind::Doctype => dtd::load_doctype(name, bytes, loader),
             Kind::Xsd => {
@@ -319,7 +330,13 @@ impl Schema {
             Kind::Wsdl => wsdl::load(file(), options.read_further_schemas(loader)?, loader),
             Kind::RelaxNg => relaxng::load(name, bytes, Syntax::Xml, loader),
             Kind::RelaxNgCompact => relaxng::load(name, bytes, Syntax::Compact, loader),
-        })
+        })?;
+        if options.xsd_version.is_none() && schema.xsd_version() == Some(XsdVersion::V1_0) {
+            let input =
+                Input { name: name.into(), bytes: bytes.into(), kind, options: options.clone() };
+            Arc::make_mut(&mut schema.0).input = Some(Arc::new(input));
+        }
+        Ok(schema)
     }
 
     /// The schema that the document at `path` names for itself: the DTD of its doctype if that
@@ -446,6 +463,7 @@ impl Schema {
             catalogs: reading.catalogs,
             allowed: options.allowed.clone(),
             referenced_files: reading.referenced_files,
+            input: None,
         })))
     }
 
@@ -496,6 +514,21 @@ impl Schema {
         &self.0.notes
     }
 
+    /// The same schema read as XSD 1.1, if it is of version 1.0 only by default and `other` is of 1.1.
+    /// Whoever has documents of both reads both with one processor.
+    pub(crate) fn in_version_of(
+        &self,
+        other: &Self,
+        context: &Context,
+    ) -> Result<Option<Self>, Error> {
+        let (Some(input), Some(XsdVersion::V1_1)) = (&self.0.input, other.xsd_version()) else {
+            return Ok(None);
+        };
+        let options = input.options.clone().with_xsd_version(XsdVersion::V1_1);
+        let again = Self::parse(&input.name, &input.bytes, input.kind, &options, context)?;
+        Ok(Some(if self.0.has_only_needed_types { again.with_needed_xsi_types() } else { again }))
+    }
+
     /// With each wildcard standing for all `names` that it admits.
     pub(crate) fn over(&self, names: &IndexSet<String>, context: &Context) -> Result<Self, Error> {
         let Some((edtd, format)) = self.format().over(names, context)? else {
@@ -512,6 +545,7 @@ impl Schema {
             catalogs: self.0.catalogs.clone(),
             allowed: self.0.allowed.clone(),
             referenced_files: self.0.referenced_files.clone(),
+            input: None,
         }));
         Ok(if self.0.has_only_needed_types { widened.with_needed_xsi_types() } else { widened })
     }

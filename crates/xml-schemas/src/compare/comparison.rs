@@ -112,7 +112,8 @@ impl ValueChange {
 }
 
 impl Comparison {
-    /// Compares the versions.
+    /// Compares the versions. If one is of XSD 1.1, and the other of 1.0 only by default, the files of the
+    /// other are read again as XSD 1.1.
     ///
     /// # Errors
     ///
@@ -124,6 +125,14 @@ impl Comparison {
         options: &CompareOptions,
         context: &Context,
     ) -> Result<Self, Error> {
+        if let (Version::Schema(first), Version::Schema(second)) = (old, new) {
+            if let Some(first) = first.in_version_of(second, context)? {
+                return Self::new(Version::Schema(&first), new, options, context);
+            }
+            if let Some(second) = second.in_version_of(first, context)? {
+                return Self::new(old, Version::Schema(&second), options, context);
+            }
+        }
         let is_bounded = !options.counting.bounds().is_none();
         let wants_structures = options.scope != Scope::Verdicts || is_bounded;
         let mut sides = None;

@@ -34,6 +34,9 @@ pub(crate) struct Ids {
 }
 
 impl Ids {
+    /// The owner of an ID in the text of the root, which has no parent for it to identify.
+    pub(crate) const NO_OWNER: u64 = 0;
+
     /// The value of `text` in the attribute or element called `holder`. If it is none of `simple`,
     /// that is reported. `location` is a function because working out a place is dear.
     pub(crate) fn check(
@@ -55,6 +58,7 @@ impl Ids {
         };
         for (role, name) in self.names.drain(..) {
             match role {
+                Role::Id if self.owner == Some(Self::NO_OWNER) => {}
                 Role::Id => {
                     if let Some(owner) = self.owner
                         && self.owners.insert(name.clone(), owner) == Some(owner)

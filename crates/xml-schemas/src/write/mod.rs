@@ -63,6 +63,12 @@ use crate::{Schema, Violation};
 /// ID that a reference needs, but after a few attempts the structure is the likelier cause.
 const FILL_ATTEMPTS: usize = 3;
 
+/// Under XSD 1.1 a structure is filled until the attempts have this many nodes in all. A small schema
+/// has few structures, so drawing again would not make up for an unlucky search.
+const VERIFIED_NODES: usize = 48;
+/// How many choices of type alternatives are tried on one structure. Some may never be selected.
+const ALTERNATIVE_ATTEMPTS: usize = 6;
+
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 /// What the clones of one writer share.
@@ -321,8 +327,14 @@ impl Writer {
             let Some(alternatives) = &self.prepared.alternatives else {
                 return self.write(tree, rng, out);
             };
-            let varied = alternatives.vary(tree, self.edtd(), &mut ValueRng::new(rng.next_u64()));
-            self.write(&varied, rng, out).or_else(|_| self.write(tree, rng, out))
+            for _ in 0..ALTERNATIVE_ATTEMPTS {
+                let varied =
+                    alternatives.vary(tree, self.edtd(), &mut ValueRng::new(rng.next_u64()));
+                if self.write(&varied, rng, out).is_ok() {
+                    return Ok(());
+                }
+            }
+            self.write(tree, rng, out)
         })
     }
 
@@ -402,7 +414,9 @@ impl Writer {
             return Err(Unmet::new(format!("an element cannot be made valid: {reason}")));
         }
         let mut message = String::new();
-        for _ in 0..FILL_ATTEMPTS {
+        let verified_attempts =
+            if self.prepared.needs_verifying { VERIFIED_NODES / tree.len().max(1) } else { 0 };
+        for _ in 0..FILL_ATTEMPTS.max(verified_attempts) {
             match self.try_draft(tree, wishes, ValueRng::new(value_rng.bits())) {
                 Ok(draft) => return Ok(draft),
                 // Keys choose their attributes themselves, so other ones would not help them.

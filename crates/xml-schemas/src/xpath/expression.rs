@@ -1,5 +1,7 @@
 //! A test as a schema holds it, and the questions that can be put to it.
 
+use std::collections::BTreeSet;
+
 use tree_core::{Context, Error, InputError, LimitError};
 
 use super::atomic::Type;
@@ -9,7 +11,7 @@ use super::item::{Environment, Failure, Focus, Item};
 use super::operators::Relation;
 use super::parser::{StaticContext, parse};
 use super::proposals;
-use super::reads::{ChildCounts, Reads};
+use super::reads::{ChildCounts, Reads, valued_attributes};
 use super::repair::{Edit, Repairer};
 use super::sequence_type::NodeTest;
 use super::syntax::{Comparison, Expr};
@@ -55,6 +57,11 @@ impl Expression {
 
     pub(crate) fn reads(&self) -> Reads {
         Reads::of(&self.root)
+    }
+
+    /// The names of the attributes whose values it may use.
+    pub(crate) fn valued_attributes(&self) -> BTreeSet<String> {
+        valued_attributes(&self.root)
     }
 
     pub(crate) fn child_counts(&self) -> Option<ChildCounts> {

@@ -13,8 +13,8 @@ use crate::values::{DAY, Facet, Generator, SimpleType};
 
 /// The longest text that is made up to have a length.
 const MAX_LENGTH: usize = 10_000;
-/// The texts that are drawn for each regular expression of a facet.
-const MATCHES: usize = 8;
+/// The texts that are drawn for each regular expression and each cast in a facet.
+const DRAWS: usize = 8;
 /// The most proposals of one facet. Each is tried when a generator is built.
 const MAX_PROPOSALS: usize = 400;
 
@@ -65,6 +65,15 @@ pub(super) fn of_length(length: &Atomic) -> Option<String> {
 pub(super) fn matching(pattern: &str, rng: &mut ValueRng) -> Option<String> {
     let facet = Facet { name: "pattern", value: pattern, namespaces: &() };
     let simple = SimpleType::string().restrict(&[facet], &Default::default()).ok()?;
+    drawn(simple, rng)
+}
+
+/// A text that can be cast to `ty`.
+pub(super) fn of_type(ty: Type, rng: &mut ValueRng) -> Option<String> {
+    drawn(ty.simple()?.clone(), rng)
+}
+
+fn drawn(simple: SimpleType, rng: &mut ValueRng) -> Option<String> {
     let generator = Generator::new(&Arc::new(simple), &Arc::default()).ok()?;
     let mut text = String::new();
     generator.write(rng, &mut text);
@@ -88,7 +97,8 @@ pub(super) fn for_facet(test: &Expr) -> Vec<String> {
                     words.push(value.to_string());
                 }
             }
-            Expr::Cast(operand, target) => {
+            Expr::Cast(operand, target) | Expr::Castable(operand, target) => {
+                texts.extend((0..DRAWS).filter_map(|_| of_type(target.ty, &mut rng)));
                 if let Expr::Literal(value) = &**operand
                     && let Some(typed) = cast(value, target.ty)
                 {
@@ -96,7 +106,7 @@ pub(super) fn for_facet(test: &Expr) -> Vec<String> {
                 }
             }
             Expr::Call(_, _, Some(regex)) => {
-                texts.extend((0..MATCHES).filter_map(|_| matching(regex.as_pattern(), &mut rng)));
+                texts.extend((0..DRAWS).filter_map(|_| matching(regex.as_pattern(), &mut rng)));
             }
             _ => {}
         }

@@ -31,11 +31,8 @@ impl Reads {
 
     /// `is_counted` says that only the number of nodes in `expr` matters.
     fn add(&mut self, expr: &Expr, is_counted: bool) {
-        let are_operands_counted = match expr {
-            Expr::Variable(position) => {
-                self.uses_value |= *position == 0;
-                return;
-            }
+        match expr {
+            Expr::Variable(position) => self.uses_value |= *position == 0,
             Expr::Step(step) if step.predicates.is_empty() => {
                 let name = match &step.test {
                     NodeTest::Named { name, annotation: None, .. } => name.only_name(),
@@ -48,24 +45,18 @@ impl Reads {
                     (Axis::Child, Some(_)) if is_counted => {}
                     _ => self.looks_further = true,
                 }
-                return;
             }
             Expr::Path(left, right) if matches!(**left, Expr::ContextItem) => {
-                return self.add(right, is_counted);
+                self.add(right, is_counted)
             }
             Expr::ContextItem | Expr::Step(_) | Expr::Path(..) | Expr::Filter(..) => {
-                self.looks_further = true;
-                return;
+                self.looks_further = true
             }
-            Expr::Or(_) | Expr::And(_) => true,
-            Expr::Call(function, ..) => COUNTING.contains(&function.name),
-            Expr::If { .. } | Expr::Sequence(_) | Expr::Set(_, SetOperation::Union, _) => {
-                is_counted
+            _ => {
+                for operand in expr.operands() {
+                    self.add(operand, are_operands_counted(expr, is_counted));
+                }
             }
-            _ => false,
-        };
-        for operand in expr.operands() {
-            self.add(operand, are_operands_counted);
         }
     }
 }
@@ -141,5 +132,32 @@ impl ChildCounts {
             _ => return None,
         }
         Some(())
+    }
+}
+
+/// The names of the attributes, of whichever element, whose values `test` may use.
+pub(super) fn valued_attributes(test: &Expr) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    let mut pending = vec![(test, true)];
+    while let Some((expr, is_counted)) = pending.pop() {
+        if let Expr::Step(step) = expr
+            && let (Axis::Attribute, NodeTest::Named { name, .. }) = (step.axis, &step.test)
+            && !is_counted
+        {
+            names.extend(name.only_name());
+        }
+        let are_counted = are_operands_counted(expr, is_counted);
+        pending.extend(expr.operands().into_iter().map(|operand| (operand, are_counted)));
+    }
+    names
+}
+
+/// Whether only the number of nodes in each operand matters, given whether that is so of `expr`.
+fn are_operands_counted(expr: &Expr, is_counted: bool) -> bool {
+    match expr {
+        Expr::Or(_) | Expr::And(_) => true,
+        Expr::Call(function, ..) => COUNTING.contains(&function.name),
+        Expr::If { .. } | Expr::Sequence(_) | Expr::Set(_, SetOperation::Union, _) => is_counted,
+        _ => false,
     }
 }

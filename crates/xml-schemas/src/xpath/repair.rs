@@ -7,11 +7,12 @@
 //!
 //! An edit may break another part of the test. So the caller evaluates and asks again, as WalkSAT does.
 
-use super::atomic::Atomic;
+use super::atomic::{Atomic, Type};
+use super::cast::cast;
 use super::evaluate::{At, Evaluator};
 use super::item::{Focus, Item};
 use super::operators::{Operation, Relation, calculate};
-use super::proposals::{matching, of_length, related};
+use super::proposals::{matching, of_length, of_type, related};
 use super::sequence_type::NodeTest;
 use super::syntax::{Binder, Comparison, Expr, SetOperation};
 use super::tree::{Axis, NodeId};
@@ -97,6 +98,10 @@ impl Repairer<'_, '_> {
                 _ => {}
             },
             Expr::Cast(operand, _) => self.assign(operand, Some(wanted.to_string()), at),
+            Expr::Castable(operand, target) if wanted => {
+                let text = of_type(target.ty, self.rng);
+                self.assign(operand, text, at);
+            }
             _ => self.wish_presence(expr, wanted, at),
         }
     }
@@ -147,7 +152,10 @@ impl Repairer<'_, '_> {
                 self.wish(predicate, false, Some(&Focus::on(item.clone())))
             }
             (Item::Node(node), None) => self.edits.push(Edit::Remove(*node)),
-            (Item::Atomic(_), _) => self.disturb(source, at),
+            (Item::Atomic(_), _) => match self.any_node(source, at) {
+                Some(node) if !self.rng.one_in(DETOUR_ODDS) => self.edits.push(Edit::Remove(node)),
+                _ => self.disturb(source, at),
+            },
         }
         self.evaluator.variables.extend(variable);
     }
@@ -219,7 +227,11 @@ impl Repairer<'_, '_> {
                 .and_then(|multiple| calculate(&multiple, Add, result)),
             (Modulo, false) => None,
         };
-        if let Some(solution) = solution {
+        if let Some(mut solution) = solution {
+            // The operand may have to be an integer, and a near one may do for an inequality.
+            if solution.is_numeric() && self.rng.one_in(DETOUR_ODDS) {
+                solution = cast(&solution, Type::INTEGER).unwrap_or(solution);
+            }
             self.aim(unknown, Relation::Equal, &solution, at);
         }
     }
@@ -338,6 +350,11 @@ impl Repairer<'_, '_> {
         }
         let source = *self.rng.pick(&sources);
         match self.any_node(source, at) {
+            // Text without a type is mostly read as a number, and is drawn as words.
+            _ if self.rng.one_in(DETOUR_ODDS) => {
+                let number = self.rng.between(0, 12).to_string();
+                self.assign(source, Some(number), at);
+            }
             Some(node) if self.rng.one_in(DETOUR_ODDS) => self.edits.push(Edit::Remove(node)),
             _ => self.assign(source, None, at),
         }

@@ -10,7 +10,12 @@ use crate::values::SimpleType;
 
 fn parse(source: &str) -> Result<Expression, Error> {
     let prefixes = vec![("xs".to_owned(), XSD.to_owned()), ("p".to_owned(), "urn:p".to_owned())];
-    let names = StaticContext { namespaces: &prefixes, default_namespace: "", has_value: true };
+    let names = StaticContext {
+        namespaces: &prefixes,
+        default_namespace: "",
+        base_uri: "in.xsd",
+        has_value: true,
+    };
     Expression::parse(source, names, &Context::default())
 }
 

@@ -9,8 +9,8 @@ use tree_core::automata::ExprId;
 
 use super::components::{Components, Definition, Element, Term};
 use crate::compare::model::{Condition, Reach};
-use crate::names::split;
-use crate::shape::{Attribute, Preset, Process, Text};
+use crate::names::{XSI, split};
+use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
 use crate::values::{SimpleType, Variety};
 use crate::xpath::Expression;
 
@@ -68,13 +68,41 @@ impl Components {
         for attribute in self.declared_attributes(definition) {
             let holder = format!("the attribute `{}`", attribute.name);
             add_facets(&attribute.simple, &holder, &mut conditions);
+            if split(&attribute.name).0 == XSI {
+                let meaning = format!("{holder} {} {:?}", attribute.is_required, attribute.preset);
+                conditions.push(Condition {
+                    meaning,
+                    description: holder.clone(),
+                    reach: Reach::Unmodelled,
+                });
+            }
             if attribute.is_inheritable && self.has_alternatives {
                 let description = format!("{holder}, which type alternatives further down inherit");
                 conditions.push(Condition::described(description, Reach::Unmodelled));
             }
         }
+        if !self.constraints.is_empty() && self.skips_anything(definition) {
+            let description =
+                "a wildcard that hides what it skips from identity constraints".to_owned();
+            conditions.push(Condition::described(description, Reach::Unmodelled));
+        }
         conditions.extend(self.namesakes_in_wildcards(definition));
         conditions
+    }
+
+    fn skips_anything(&self, definition: &Definition) -> bool {
+        let mut wildcards = self.element_wildcards(definition).chain(&definition.any_attribute);
+        wildcards.any(|wildcard| wildcard.process == Process::Skip)
+    }
+
+    fn element_wildcards<'c>(
+        &'c self,
+        definition: &'c Definition,
+    ) -> impl Iterator<Item = &'c Wildcard> {
+        definition.content().positions(ExprId::ROOT).filter_map(|(_, term)| match term {
+            Term::Element(_) => None,
+            Term::Any(id) => Some(self.wildcard(id)),
+        })
     }
 
     /// The attributes that `definition` lists, and the global ones that its wildcard checks.
@@ -127,14 +155,8 @@ impl Components {
 
     /// A child that a wildcard checks must suit a declaration of its name in the same type.
     fn namesakes_in_wildcards(&self, definition: &Definition) -> Option<Condition> {
-        let mut wildcards = Vec::new();
-        for (_, term) in definition.content().positions(ExprId::ROOT) {
-            if let Term::Any(id) = term
-                && self.wildcard(id).process != Process::Skip
-            {
-                wildcards.push(self.wildcard(id));
-            }
-        }
+        let mut wildcards: Vec<_> = self.element_wildcards(definition).collect();
+        wildcards.retain(|wildcard| wildcard.process != Process::Skip);
         let mut namesakes = Vec::new();
         for element in self.local_declarations(definition) {
             let name = self.name_text(element.name);

@@ -633,7 +633,10 @@ impl<'c> Lowerer<'c, '_> {
         // The validator does not look these up, whatever a schema says of them.
         let (uri, local) = split(&attribute.name);
         if is_xsi_attribute(uri, local) {
-            return if absence == Absence::Never { PatternId::NOTHING } else { PatternId::EMPTY };
+            // In XSD 1.1 a condition stands for it.
+            let is_impossible =
+                absence == Absence::Never && self.components.version == XsdVersion::V1_0;
+            return if is_impossible { PatternId::NOTHING } else { PatternId::EMPTY };
         }
         let is_required = absence == Absence::Never;
         let name = self.name(NameKind::Attribute, &attribute.name);

@@ -7,23 +7,29 @@
 //!
 //! Nothing here is trusted: the writer validates what comes of it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, Limit, LimitError, NodeId};
+use tree_core::{Context, HashSet, Limit, LimitError, NodeId};
 
 use super::components::{Components, Definition, Element, ElementId, TestId};
 use super::lower::Typing;
 use super::schema::Xsd;
 use crate::names::{XSI, element_of, expand};
 use crate::shape::Text;
+use crate::values::{SimpleType, Variety};
 use crate::write::{Draft, FieldId, Fill, Presence, Slot, State};
-use crate::xpath::{self, Annotation, Edit, Scope, Tree};
+use crate::xpath::{self, Annotation, Edit, Expression, Scope, Tree};
 
 /// How often all elements are gone through. Few tests reach into other elements with tests.
 const ROUNDS: usize = 6;
 /// The suggestions that one element gets in one round. A wish that edits can meet mostly needs one or two.
-const STEPS: usize = 40;
+const STEPS: usize = 64;
+/// The first so many of them keep unions to their first members.
+const STEPS_WITH_FIRST_MEMBERS: usize = 48;
+/// The values of a union that are drawn in search of one of its first member.
+const MEMBER_DRAWS: usize = 24;
 /// After so many suggestions in a row that change nothing, it is the children that are at fault.
 const IDLE_STEPS: usize = 8;
 /// The work that one evaluation may do for each node of the draft. A search evaluates very often, so it
@@ -39,6 +45,8 @@ pub(super) struct Repair {
     names: Vec<String>,
     declarations: Vec<Option<ElementId>>,
     typings: Vec<Option<Typing>>,
+    /// By test, the attributes whose values it uses.
+    valued_attributes: Vec<BTreeSet<String>>,
 }
 
 impl Repair {
@@ -50,6 +58,12 @@ impl Repair {
             names: edtd.types().map(|ty| element_of(edtd.label_name(ty)).to_owned()).collect(),
             declarations: xsd.declarations.clone(),
             typings: xsd.typings.clone(),
+            valued_attributes: xsd
+                .components
+                .tests
+                .iter()
+                .map(Expression::valued_attributes)
+                .collect(),
         })
     }
 
@@ -124,6 +138,8 @@ struct Search<'s, 'a> {
     /// By node.
     fields: Vec<Vec<FieldId>>,
     parents: Vec<Option<NodeId>>,
+    /// The fields whose texts a test has proposed, or has been met with.
+    settled: HashSet<FieldId>,
 }
 
 impl<'s, 'a> Search<'s, 'a> {
@@ -140,7 +156,7 @@ impl<'s, 'a> Search<'s, 'a> {
             }
         }
         let scope = Arc::new(draft.vocabulary.prefixes().clone());
-        Self { repair, draft, context, scope, fields, parents }
+        Self { repair, draft, context, scope, fields, parents, settled: HashSet::default() }
     }
 
     fn run(&mut self) -> Result<(), String> {
@@ -174,12 +190,20 @@ impl<'s, 'a> Search<'s, 'a> {
         let mut idle_steps = 0;
         let mut step = 0;
         loop {
+            if matches!(goal, Goal::Assertions) && step < STEPS_WITH_FIRST_MEMBERS {
+                self.prefer_first_members(node, &tests);
+            }
             let snapshot = match goal {
                 Goal::Alternative => self.start_tag(node),
                 Goal::Assertions => self.subtree(node),
             };
             let broken = self.first_broken(&tests, &snapshot).map_err(|limit| limit.to_string())?;
-            let Some((test, wanted)) = broken else { return Ok(step > 0) };
+            let Some((test, wanted)) = broken else {
+                if matches!(goal, Goal::Assertions) {
+                    self.settled.extend(&self.fields[node.index()]);
+                }
+                return Ok(step > 0);
+            };
             let test = repair.components.test(test);
             if step == STEPS || idle_steps == IDLE_STEPS {
                 let name = self.draft.vocabulary.element_name(ty);
@@ -196,6 +220,43 @@ impl<'s, 'a> Search<'s, 'a> {
             ) {
                 if self.apply(edit, &snapshot).is_some() {
                     idle_steps = 0;
+                }
+            }
+        }
+    }
+
+    /// Where the `tests` use the value of an attribute of `node` whose type is a union, gives it one of the
+    /// first atomic member. Some validators read it as that member in a test, and then refuse the document.
+    /// What a test has proposed, or has already been met with, stays.
+    fn prefer_first_members(&mut self, node: NodeId, tests: &[(TestId, bool)]) {
+        let vocabulary = self.draft.vocabulary;
+        for id in self.fields[node.index()].clone() {
+            let field = &self.draft.fields[id];
+            let (Slot::Attribute(attribute), Some(value)) = (field.slot, field.value) else {
+                continue;
+            };
+            let Variety::Union(members) = &vocabulary.plan(value).whole_type().variety else {
+                continue;
+            };
+            let name = vocabulary.attribute_name(attribute);
+            let is_used = |&(test, _): &(TestId, bool)| {
+                self.repair.valued_attributes[test.index()].contains(name)
+            };
+            if field.state != State::Written
+                || self.settled.contains(&id)
+                || !tests.iter().any(is_used)
+            {
+                continue;
+            }
+            let is_atomic =
+                |member: &&Arc<SimpleType>| matches!(member.variety, Variety::Atomic(_));
+            let Some(first) = members.iter().find(is_atomic) else { continue };
+            let is_of_first = |text: &str| first.value_of(text, vocabulary.prefixes()).is_some();
+            if !is_of_first(self.draft.text_of(id)) {
+                let mut drawn = (0..MEMBER_DRAWS)
+                    .filter_map(|_| self.draft.draw(node, Slot::Attribute(attribute), value));
+                if let Some(text) = drawn.find(|text| is_of_first(text)) {
+                    self.draft.set_text(id, &text);
                 }
             }
         }
@@ -399,10 +460,14 @@ impl<'s, 'a> Search<'s, 'a> {
         let field = self.draft.fields[id].clone();
         let text = match field.value {
             Some(value) => {
-                match proposed.filter(|text| self.draft.vocabulary.plan(value).accepts(text)) {
-                    Some(text) => text,
-                    None => self.draft.draw(field.node, field.slot, value)?,
+                let accepted =
+                    proposed.filter(|text| self.draft.vocabulary.plan(value).accepts(text));
+                if accepted.is_some() {
+                    self.settled.insert(id);
+                } else {
+                    self.settled.remove(&id);
                 }
+                accepted.or_else(|| self.draft.draw(field.node, field.slot, value))?
             }
             // Free text can be anything, and a literal such as `xsi:type` must stay.
             None if field.is_optional() => proposed?,

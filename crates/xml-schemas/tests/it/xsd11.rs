@@ -396,3 +396,78 @@ fn an_export_refuses_what_it_would_lose() {
         &[("<r>2000-01-01T00:00:00</r>", Value)],
     );
 }
+
+#[test]
+fn a_comparison_reads_both_versions_as_1_1_unless_told_otherwise() {
+    let dated = "<xs:attribute name='d' type='xs:date'/>";
+    let asserted = xsd(&root(&format!("{dated}<xs:assert test='@d'/>")));
+    assert_eq!(
+        verdicts(&xsd(&root(dated)), &asserted),
+        [Verdict::Incompatible, Verdict::Compatible]
+    );
+    let as_1_0 =
+        with_options("", &root(dated), Options::default().with_xsd_version(XsdVersion::V1_0))
+            .unwrap();
+    assert!(compare(&as_1_0, &asserted).witness(Documents::New).unwrap().contains("0000-01-01"));
+}
+
+#[test]
+fn keys_do_not_see_what_is_skipped_and_take_a_list_of_one_for_its_item() {
+    let schema = xsd_1_1(
+        "<xs:element name='r'><xs:complexType><xs:sequence>
+           <xs:element name='e'><xs:complexType><xs:attribute name='k' type='xs:NMTOKEN'/>
+             <xs:attribute name='to' type='xs:NMTOKENS'/></xs:complexType></xs:element>
+           <xs:any processContents='skip' minOccurs='0'/></xs:sequence></xs:complexType>
+           <xs:key name='key'><xs:selector xpath='e'/><xs:field xpath='@k'/></xs:key>
+           <xs:keyref name='ref' refer='key'><xs:selector xpath='e'/><xs:field xpath='@to'/></xs:keyref></xs:element>",
+    );
+    assert_verdicts(
+        &schema,
+        &["<r><e k='a' to='a'/><e/></r>"],
+        &[("<r><e k='a' to='a a'/></r>", Identity)],
+    );
+}
+
+#[test]
+fn an_id_in_the_text_of_the_root_identifies_nothing() {
+    let schema = xsd_1_1(&root(
+        "<xs:simpleContent><xs:extension base='xs:ID'><xs:attribute name='to' type='xs:IDREF'/>
+         </xs:extension></xs:simpleContent>",
+    ));
+    assert_verdicts(&schema, &["<r>a</r>"], &[("<r to='a'>a</r>", DanglingReference)]);
+    samples(&schema, 1..=1);
+}
+
+#[test]
+fn a_type_may_require_xsi_type() {
+    let schema = xsd_1_1(&format!(
+        "<xs:complexType name='T' {XSI}><xs:attribute ref='xsi:type' use='required'/></xs:complexType>
+         <xs:element name='r' type='T'/>"
+    ));
+    assert_verdicts(&schema, &["<r XSI xsi:type='T'/>"], &[("<r/>", MissingAttribute)]);
+    samples(&schema, 1..=1);
+}
+
+#[test]
+fn a_notation_must_be_declared() {
+    let schema =
+        xsd_1_1("<xs:notation name='png' public='p'/><xs:element name='r' type='xs:NOTATION'/>");
+    assert_verdicts(&schema, &["<r>png</r>"], &[("<r>gif</r>", Value)]);
+}
+
+#[test]
+fn examples_and_covers_meet_assertions() {
+    let schema = list_of(&format!(
+        "{RANGE}<xs:attribute name='x'/><xs:attribute name='y'/>
+        <xs:assert test='@lo + 7 eq @hi and not(@x and @y)'/>"
+    ));
+    let mut rng = ChaCha8Rng::seed_from_u64(7);
+    let cover = writer(&schema).cover(&mut rng).unwrap();
+    assert_eq!(cover.missed(), [""; 0]);
+    let mut documents = cover.into_documents();
+    documents.extend(schema.example(&mut rng, &Context::default()).unwrap());
+    for document in documents {
+        let expected: Vec<_> = numbers(&document, "lo").iter().map(|lo| lo + 7).collect();
+        assert_eq!(numbers(&document, "hi"), expected);
+    }
+}

@@ -13,16 +13,15 @@ const EXCEPTIONS: [(&str, Expected); 3] = [
     // Its one structure of that size cannot declare its prefix.
     ("prefix.dtd", Expected::Status(1)),
     ("remote-xlink.xsd", Expected::OwnVerdict),
-    ("assert11.xsd", Expected::Unsupported("XSD 1.1")),
+    ("assert11.xsd", Expected::OwnVerdict),
 ];
 
 #[derive(Clone, Copy, Debug)]
 enum Expected {
     /// This status, and only valid documents.
     Status(i32),
-    /// Success, where no other validator can load the schema without the network.
+    /// Success, where Xerces and xmllint cannot load the schema, or not without the network.
     OwnVerdict,
-    Unsupported(&'static str),
 }
 
 /// A command of an index, with the directory that its paths start from.
@@ -83,7 +82,6 @@ impl Case {
             call.arg(if path.is_file() { &path } else { Path::new(word) });
         }
         match self.expected {
-            Expected::Unsupported(what) => return Ok(Outcome::Skipped(format!("it needs {what}"))),
             Expected::Status(status) if matches!(verb, "sample" | "cover") => {
                 set.write(tools, call)?.run.expect_status(status)?;
             }

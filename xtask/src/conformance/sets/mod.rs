@@ -47,6 +47,8 @@ struct SchemaSet {
     /// Where its files are.
     directory: PathBuf,
     entry: PathBuf,
+    /// Then only `xmlschema` can judge its documents.
+    is_xsd_1_1: bool,
     root: Option<String>,
     catalog: Option<PathBuf>,
     /// The entry of another version.
@@ -57,7 +59,7 @@ struct SchemaSet {
     instances: Vec<PathBuf>,
 }
 
-/// The sets in a `SOURCES.tsv`, but those in XSD 1.1.
+/// The sets in a `SOURCES.tsv`.
 fn read_sets(sources: &Path) -> Result<Vec<SchemaSet>> {
     let mut sets = Vec::new();
     for record in records(sources)? {
@@ -65,12 +67,10 @@ fn read_sets(sources: &Path) -> Result<Vec<SchemaSet>> {
         let (Some(name), Some(entry)) = (cell("name"), cell("entry")) else {
             return Err(format!("{}: a row has no name or no entry", sources.display()).into());
         };
-        if cell("xsd_version").is_some_and(|version| version != "1.0") {
-            continue;
-        }
         let directory = sources.with_file_name(name);
         sets.push(SchemaSet {
             name: name.clone(),
+            is_xsd_1_1: cell("xsd_version").is_some_and(|version| version == "1.1"),
             entry: sources.with_file_name(entry),
             root: cell("root").cloned(),
             catalog: cell("catalog").map(|catalog| sources.with_file_name(catalog)),
@@ -106,6 +106,12 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
     sets.retain(|set| !is_quick || QUICK_SETS.contains(&&*set.name));
     let mut checks = faults::all(&directory.join("faults"))?;
     for set in sets.into_iter().map(Arc::new) {
+        if set.is_xsd_1_1 {
+            let name = set.name.clone();
+            let run = Box::new(move |tools: &Tools| check_xsd_1_1(tools, &set));
+            checks.push(Check { group: "xsd-1.1-sets".to_owned(), name, run });
+            continue;
+        }
         for (group, measure) in MEASURES {
             let applies = match group {
                 "speed" => !is_quick,
@@ -126,6 +132,20 @@ pub(super) fn all(directory: &Path, is_quick: bool) -> Result<Vec<Check>> {
         }
     }
     Ok(checks)
+}
+
+/// A set in XSD 1.1 must give valid samples and a valid example.
+fn check_xsd_1_1(tools: &Tools, set: &SchemaSet) -> Result<Outcome> {
+    if tools.python.is_none() {
+        return Ok(Outcome::Skipped("Python has no xmlschema".to_owned()));
+    }
+    if let Some(skipped) = missing_tool(set) {
+        return Ok(skipped);
+    }
+    for words in ["sample --samples 200 --seed 1", "example"] {
+        set.write(tools, set.call(tools, words))?.run.expect_status(0)?;
+    }
+    Ok(Outcome::Passed)
 }
 
 fn missing_tool(set: &SchemaSet) -> Option<Outcome> {

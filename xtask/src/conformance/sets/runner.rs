@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 use super::SchemaSet;
-use crate::conformance::judge::{Verdicts, judge_with_catalog};
+use crate::conformance::judge::{Verdicts, judge_with_catalog, second_opinion};
 use crate::conformance::tools::Tools;
 use crate::shell::{Result, TIMED_OUT, command};
 
@@ -105,10 +105,18 @@ impl SchemaSet {
         Ok(Written { run, files, _scratch: scratch })
     }
 
-    /// Xerces judges under an XSD where it can, and jing or xmllint elsewhere.
+    /// `xmlschema` judges under XSD 1.1, Xerces under another XSD where it can, and jing or xmllint elsewhere.
     pub(super) fn judge(&self, tools: &Tools, files: &[PathBuf]) -> Result<Verdicts> {
         if files.is_empty() {
             return Ok(Verdicts { valid: BTreeSet::new(), messages: String::new() });
+        }
+        if self.is_xsd_1_1
+            && let Some(python) = &tools.python
+        {
+            let files: Vec<_> = files.iter().collect();
+            let valid = second_opinion(python, "1.1", &self.entry, &files);
+            let valid = valid.ok_or("xmlschema cannot load the schema")?;
+            return Ok(Verdicts { valid, messages: String::new() });
         }
         if self.is_xsd()
             && let Some(verdicts) =

@@ -11,15 +11,13 @@ pub(super) use call::{Call, Function, Special};
 pub(super) use strings::CODEPOINT_COLLATION;
 
 /// The functions of XPath 2.0 that are not in the tables. Most need more than the element at hand.
-pub(super) const UNSUPPORTED: [&str; 10] = [
+pub(super) const UNSUPPORTED: [&str; 8] = [
     "doc",
-    "collection",
     "id",
     "idref",
     "element-with-id",
     "resolve-uri",
     "normalize-unicode",
-    "static-base-uri",
     "iri-to-uri",
     "escape-html-uri",
 ];

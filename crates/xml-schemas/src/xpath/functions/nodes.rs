@@ -31,6 +31,7 @@ pub(super) const TABLE: &[Function] = &[
     .last(Special::ContextItem),
     // A test sees no document.
     Function::new("document-uri", 1, |_| Ok(Vec::new())),
+    Function::new("collection", 0, |call| defined((!call.has(0)).then(Vec::new))).optional(1),
     Function::new("doc-available", 1, |_| boolean(false)),
     Function::new("nilled", 1, nilled),
     Function::new("lang", 1, lang).last(Special::ContextItem),

@@ -46,6 +46,9 @@ impl Parser<'_> {
         if uri != FUNCTIONS {
             return unsupported(format_args!("the function `{}`", expand(uri, local)));
         }
+        if local == "static-base-uri" && count == 0 {
+            return Ok(Expr::literal(Atomic::text(Type::URI, self.names.base_uri)));
+        }
         let Some(function) = functions::find(local) else {
             if functions::UNSUPPORTED.contains(&local) {
                 return unsupported(format_args!("the function `{local}`"));

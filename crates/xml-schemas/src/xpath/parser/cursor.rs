@@ -18,6 +18,8 @@ pub(crate) struct StaticContext<'a> {
     pub(crate) namespaces: &'a dyn Namespaces,
     /// The namespace of the names of elements and types that have no prefix.
     pub(crate) default_namespace: &'a str,
+    /// Where the schema is.
+    pub(crate) base_uri: &'a str,
     /// Whether `$value` is in scope, as it is in assertions.
     pub(crate) has_value: bool,
 }

@@ -18,6 +18,7 @@ impl<'s> Compiler<'s> {
         let names = StaticContext {
             namespaces: &node,
             default_namespace: node.xpath_default_namespace(),
+            base_uri: node.element.document().name(),
             has_value: is_assertion,
         };
         let error = match Expression::parse(node.require("test")?, names, self.context) {

@@ -8,10 +8,12 @@ use super::compiler::{AttributeSet, AttributeUse, Compiler};
 use super::globals::Space;
 use super::properties::preset;
 use super::wildcards::wildcard;
+use crate::names::{is_xsi_attribute, split};
 use crate::shape::Attribute;
 use crate::version::XsdVersion;
 use crate::xsd::components::Methods;
 use crate::xsd::sources::{Node, NodeKey};
+use crate::xsd::validate::type_of_xsi;
 
 /// The values of the attribute `use`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -165,13 +167,21 @@ impl<'s> Compiler<'s> {
         Ok(set)
     }
 
+    /// The global attribute that `node` means by `name`. XSD 1.1 has the `xsi:` attributes built in.
+    fn referenced_attribute(&mut self, name: String, node: Node<'s>) -> Result<Attribute, Error> {
+        let (uri, local) = split(&name);
+        if self.out.version == XsdVersion::V1_1 && is_xsi_attribute(uri, local) {
+            let simple = type_of_xsi(local).clone();
+            return Ok(Attribute::optional(name, simple));
+        }
+        let global = self.globals.find(Space::Attribute, &name, node)?;
+        self.global_attribute(&name, global)
+    }
+
     /// Adds the local `attribute` at `node`, which is a declaration or a reference.
     fn add_attribute_use(&mut self, node: Node<'s>, set: &mut AttributeSet) -> Result<(), Error> {
         let mut attribute = match node.reference("ref")? {
-            Some(name) => {
-                let global = self.globals.find(Space::Attribute, &name, node)?;
-                with_properties(self.global_attribute(&name, global)?, node)?
-            }
+            Some(name) => with_properties(self.referenced_attribute(name, node)?, node)?,
             None => self.declare_attribute(node)?,
         };
         let usage = node.keyword("use", &USES)?.unwrap_or(Use::Optional);

@@ -20,6 +20,9 @@ pub(in crate::xsd) fn compile(
     compiler.ignores_assertions = loader.ignores_assertions;
     compiler.out.version = sources.version();
     compiler.add_built_in_types();
+    if sources.version() == XsdVersion::V1_1 {
+        compiler.list_notations(&top_level)?;
+    }
     add_globals(&mut compiler, sources)?;
     compiler.complete_all_types()?;
 

@@ -6,14 +6,14 @@
 use std::sync::Arc;
 
 use tree_core::automata::Regex;
-use tree_core::{Error, InputError};
+use tree_core::{Error, IndexMap, InputError};
 
 use super::compiler::{Compiler, TypeSource};
 use super::globals::Space;
 use super::properties::methods;
 use crate::names::{XSD, expand};
 use crate::shape::{Process, Text, Wildcard};
-use crate::values::{Builtin, SimpleType};
+use crate::values::{Builtin, SimpleType, Value};
 use crate::xsd::components::{ANY_TYPE, Definition, DefinitionId, Methods, SimpleAlias};
 use crate::xsd::sources::Node;
 
@@ -34,6 +34,23 @@ impl<'s> Compiler<'s> {
             let definition = Definition::simple(Arc::new(values), self.built_in_type(base));
             self.add_built_in_type(name, definition);
         }
+    }
+
+    /// Leaves the type `xs:NOTATION` only the names of the notations among the `top_level` elements.
+    pub(super) fn list_notations(&mut self, top_level: &[Node<'s>]) -> Result<(), InputError> {
+        let mut listed = IndexMap::default();
+        for node in top_level.iter().filter(|node| node.kind() == "notation") {
+            let local = node.require("name")?;
+            listed.insert(
+                Value::QName { uri: node.target().into(), local: local.into() },
+                local.to_owned(),
+            );
+        }
+        let notation = self.built_in_type("NOTATION");
+        if let Text::Value(simple) = &mut self.out.definitions[notation.index()].text {
+            Arc::make_mut(simple).facets.enumeration = Some(Arc::new(listed));
+        }
+        Ok(())
     }
 
     fn add_built_in_type(&mut self, local: &str, definition: Definition) {

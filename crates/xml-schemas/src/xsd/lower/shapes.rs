@@ -5,9 +5,10 @@ use std::sync::Arc;
 use tree_core::Context;
 use tree_core::automata::ExprId;
 
-use crate::names::{XSD, expand, split, unused_local_name};
+use crate::names::{XSD, XSI, expand, split, unused_local_name};
 use crate::shape::{Attribute, Nil, Preset, Process, Shape, Text, Wildcard};
 use crate::values::{Facet, SimpleType};
+use crate::version::XsdVersion;
 use crate::xsd::components::{Alternative, Components, Definition, DefinitionId, Element};
 
 /// The shape of `element` when this `row` of its type table is selected and it has the type `id`. `None`
@@ -36,7 +37,7 @@ pub(super) fn declared_shape(
     } else {
         Nil::Needed
     };
-    Some(Shape {
+    let shape = Shape {
         attributes: components.selected_attributes(row, definition)?,
         any_attribute: definition.any_attribute.clone(),
         text,
@@ -44,7 +45,40 @@ pub(super) fn declared_shape(
         type_name: definition.name.clone(),
         names_type: id != row.definition,
         nil,
-    })
+    };
+    match components.version {
+        XsdVersion::V1_0 => Some(shape),
+        XsdVersion::V1_1 => with_listed_xsi_attributes(shape, element),
+    }
+}
+
+/// A shape says in other ways whether `xsi:type` and `xsi:nil` are written, so they leave its list of
+/// attributes. `None` if one is required, and `element` cannot have it.
+fn with_listed_xsi_attributes(mut shape: Shape, element: &Element) -> Option<Shape> {
+    if shape.attributes.iter().all(|attribute| split(&attribute.name).0 != XSI) {
+        return Some(shape);
+    }
+    let mut kept = Vec::new();
+    for attribute in shape.attributes.iter() {
+        match (split(&attribute.name), attribute.is_required) {
+            ((XSI, "type"), true) if shape.type_name.is_none() => return None,
+            ((XSI, "type"), true) => {
+                shape.names_type = true;
+            }
+            ((XSI, "nil"), true) if !element.is_nillable => return None,
+            ((XSI, "nil"), true) if attribute.simple.value_of("false", &()).is_none() => {
+                shape.nil = Nil::Needed
+            }
+            ((XSI, "nil"), true) => {
+                kept.push(Attribute { is_required: true, ..Attribute::not_nil()? });
+                shape.nil = Nil::Never;
+            }
+            ((XSI, _), false) => {}
+            _ => kept.push(attribute.clone()),
+        }
+    }
+    shape.attributes = kept.into();
+    Some(shape)
 }
 
 /// Whether `element` may be without children when it has the type `definition` and is not nil.

@@ -1,6 +1,6 @@
 //! Checks the attributes of an element against its type (part 1, 3.4.4, rules 3 to 5).
 
-use tree_core::xml::StartTag;
+use tree_core::xml::{self, StartTag};
 
 use super::validator::Validator;
 use crate::names::{expand_into, is_xsi_attribute, split};
@@ -14,8 +14,10 @@ use crate::xsd::components::Definition;
 enum Admission<'a> {
     /// It lists the name, or its wildcard leads to this global declaration.
     Declared(&'a Attribute),
-    /// Its wildcard admits the name with any value.
+    /// Its lax wildcard admits the name, which has no declaration.
     Unchecked,
+    /// Its wildcard skips the name.
+    Skipped,
     Refused,
 }
 
@@ -35,6 +37,7 @@ impl<'a> Validator<'a> {
             expand_into(name.namespace(), name.local(), &mut self.name);
             if is_xsi_attribute(name.namespace(), name.local()) {
                 self.check_xsi_attribute(tag, attribute);
+                self.check_listed_xsi_attribute(tag, attribute, definition);
                 continue;
             }
             let text = attribute.value();
@@ -44,7 +47,8 @@ impl<'a> Validator<'a> {
                     self.report.undeclared_attribute(tag, name.qualified(), allowed);
                     continue;
                 }
-                Admission::Unchecked => None,
+                Admission::Skipped if !self.is_tracked(false) => continue,
+                Admission::Skipped | Admission::Unchecked => None,
                 Admission::Declared(declared) => {
                     if declared.simple.role() == Some(Role::Id) {
                         if has_id && self.schema.version == XsdVersion::V1_0 {
@@ -55,11 +59,32 @@ impl<'a> Validator<'a> {
                         has_id = true;
                     }
                     self.attribute_value(tag, declared, name.qualified(), text)
+                        .map(|value| self.as_field(value))
                 }
             };
             // Without a value of its type, an attribute counts for a key by its text.
             let as_field = || value.clone().unwrap_or_else(|| Value::String(text.into()));
             self.tracker.attribute(&self.name, as_field);
+        }
+    }
+
+    /// In XSD 1.1 a type may list an `xsi:` attribute, to require it or to fix its value.
+    fn check_listed_xsi_attribute(
+        &mut self,
+        tag: StartTag<'_>,
+        attribute: xml::Attribute<'_>,
+        definition: &Definition,
+    ) {
+        if self.schema.version == XsdVersion::V1_1
+            && let Some(listed) = definition.attributes.iter().find(|own| own.name == self.name)
+            && let Err(cause) = listed.simple.parse(attribute.value(), &tag)
+        {
+            self.report.bad_value(
+                tag.location(),
+                attribute.name().qualified(),
+                attribute.value(),
+                &cause,
+            );
         }
     }
 
@@ -73,7 +98,7 @@ impl<'a> Validator<'a> {
             _ => return Admission::Refused,
         };
         if process == Process::Skip {
-            return Admission::Unchecked;
+            return Admission::Skipped;
         }
         match self.schema.global_attributes.get(&self.name) {
             Some(global) if self.schema.is_rival_id(global, &definition.attributes) => {
@@ -127,6 +152,9 @@ impl<'a> Validator<'a> {
             let simple = &declared.simple;
             self.ids.check(simple, local, &preset.text, &prefixes, &location, self.report);
         }
-        self.tracker.attribute(&declared.name, || preset.value.clone());
+        if self.tracker.is_busy() {
+            let value = self.as_field(preset.value.clone());
+            self.tracker.attribute(&declared.name, || value.clone());
+        }
     }
 }

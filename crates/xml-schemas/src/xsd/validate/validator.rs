@@ -7,6 +7,7 @@ use super::assertions::Tester;
 use crate::names::expand_into;
 use crate::shape::{Preset, Text};
 use crate::validate::{ContentStack, Ids, Position, Positions, Report, ViolationKind};
+use crate::values::Value;
 use crate::version::XsdVersion;
 use crate::xsd::components::{Components, Definition, Element, ElementId, Term};
 use crate::xsd::identity::{Found, Tracker};
@@ -43,7 +44,7 @@ pub(super) struct Validator<'a> {
     pub(super) open: Vec<OpenElement<'a>>,
     /// The content models of those open elements that have a type.
     pub(super) contents: ContentStack<'a, Term>,
-    /// Follows the identity constraints. It must see every element, checked or not.
+    /// Follows the identity constraints. It sees the elements that [are tracked](Self::is_tracked).
     pub(super) tracker: Tracker<'a, Position>,
     positions: Positions,
     pub(super) ids: Ids,
@@ -105,7 +106,9 @@ impl Validator<'_> {
         let governance = self.assess(tag)?;
         let declaration = governance.declaration;
         let constraints = declaration.map_or(&[][..], |element| &element.constraints);
-        self.tracker.open(&self.name, constraints, || self.positions.store(&tag.location()));
+        if self.is_tracked(governance.definition.is_some()) {
+            self.tracker.open(&self.name, constraints, || self.positions.store(&tag.location()));
+        }
         self.text.clear();
         self.element_count += 1;
         self.give_ids_to(self.element_count);
@@ -130,6 +133,23 @@ impl Validator<'_> {
         }
         self.open.push(open);
         Ok(())
+    }
+
+    /// Whether identity constraints see an element or an attribute. In XSD 1.1 it must not be skipped.
+    pub(super) fn is_tracked(&self, is_checked: bool) -> bool {
+        is_checked || self.schema.version == XsdVersion::V1_0
+    }
+
+    /// What a field of an identity constraint makes of `value`. In XSD 1.1 a list of one is its item.
+    pub(super) fn as_field(&self, value: Value) -> Value {
+        match value {
+            Value::List(mut items)
+                if items.len() == 1 && self.schema.version == XsdVersion::V1_1 =>
+            {
+                items.remove(0)
+            }
+            value => value,
+        }
     }
 
     /// Says which element the next IDs identify. XSD 1.0 only asks that they all differ.
@@ -161,12 +181,15 @@ impl Validator<'_> {
                 self.report.early_end(tag, expected.describe(|term| self.schema.describe(term)));
             }
             // An ID in the text of an element identifies its parent.
-            self.give_ids_to(self.open.last().map_or(0, |parent| parent.number));
-            value = self.check_text(tag, &open, definition);
+            self.give_ids_to(self.open.last().map_or(Ids::NO_OWNER, |parent| parent.number));
+            value = self.check_text(tag, &open, definition).map(|value| self.as_field(value));
             is_simple = matches!(definition.text, Text::Value(_));
         }
         if let Some(tester) = &mut self.tester {
             tester.end(tag, open.declaration, open.definition, open.is_nil, self.report)?;
+        }
+        if !self.is_tracked(open.definition.is_some()) {
+            return Ok(());
         }
 
         let is_nillable = open.declaration.is_some_and(|element| element.is_nillable);

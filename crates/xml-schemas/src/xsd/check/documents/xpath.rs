@@ -14,6 +14,7 @@ pub(super) fn check(node: Node<'_>, context: &Context, report: &mut Report) -> R
     }
     let Some(test) = node.get("test") else { return Ok(()) };
     let names = StaticContext {
+        base_uri: "",
         namespaces: &node,
         default_namespace: node.xpath_default_namespace(),
         has_value: node.kind() != "alternative",
