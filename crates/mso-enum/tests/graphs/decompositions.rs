@@ -185,26 +185,41 @@ fn any_expression_answers_as_its_graph_does() {
     }
 }
 
+/// Each new vertex is a pendant or a twin, and the last two have no edges.
+fn distance_hereditary(vertices: usize, rng: &mut ChaCha8Rng) -> Graph {
+    let mut edges = vec![(0, 1)];
+    for new in 2..vertices - 2 {
+        let old = rng.random_range(0..new);
+        let kind = rng.random_range(0..3);
+        let at_old = edges.iter().filter(|&&(a, b)| kind > 0 && (a == old || b == old));
+        let copies = Vec::from_iter(at_old.map(|&(a, b)| (a + b - old, new)));
+        edges.extend(copies);
+        if kind < 2 {
+            edges.push((old, new));
+        }
+    }
+    let mut names = Vec::from_iter(0..vertices);
+    names.shuffle(rng);
+    graph_of(vertices, edges.into_iter().map(|(a, b)| (names[a], names[b])), false)
+}
+
+#[test]
+fn a_dense_distance_hereditary_graph_is_counted_alike_along_each_expression() {
+    let context = Context::default();
+    let text = "query(X) = forall v. v in X or exists u. u in X and adj(u, v)";
+    for seed in 0..3 {
+        let graph = distance_hereditary(80, &mut ChaCha8Rng::seed_from_u64(seed));
+        let balanced = Expression::find(&graph, &context).unwrap().balanced(&context).unwrap();
+        let expected = query(text).on_expression(&balanced, &context).unwrap().count(&context);
+        assert_eq!(count(text, &graph), expected.unwrap(), "seed {seed}");
+    }
+}
+
 #[test]
 fn a_distance_hereditary_graph_has_width_three() {
     let context = Context::default();
     for seed in 0..40 {
-        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        // Each new vertex is a pendant or a twin.
-        let mut edges = vec![(0, 1)];
-        for new in 2..30 {
-            let old = rng.random_range(0..new);
-            let kind = rng.random_range(0..3);
-            let at_old = edges.iter().filter(|&&(a, b)| kind > 0 && (a == old || b == old));
-            let copies = Vec::from_iter(at_old.map(|&(a, b)| (a + b - old, new)));
-            edges.extend(copies);
-            if kind < 2 {
-                edges.push((old, new));
-            }
-        }
-        let mut names = Vec::from_iter(0..32);
-        names.shuffle(rng);
-        let graph = graph_of(32, edges.into_iter().map(|(a, b)| (names[a], names[b])), false);
+        let graph = distance_hereditary(32, &mut ChaCha8Rng::seed_from_u64(seed));
         let found = Expression::find(&graph, &context).unwrap();
         assert!(found.width() <= 3, "seed {seed}");
         assert_eq!(arcs(&found.graph(&context).unwrap()), arcs(&graph), "seed {seed}");

@@ -158,3 +158,23 @@ fn colourings_of_a_shuffled_grid_are_counted_row_by_row() {
     let edges = edges.map(|ends| (names[ends[0].index()], names[ends[1].index()]));
     assert_eq!(count(text, &graph_of(64, edges, false)), 40_724_629_633_188u64.into());
 }
+
+#[test]
+fn a_race_counts_as_many_as_the_index_has() {
+    let context = Context::default();
+    // The empty sets raise the estimate, and not the work.
+    let text = "pred independent(X) = forall u, v. u in X and v in X -> not adj(u, v);
+        query(R, G, D, E) = card(D) = 0 and card(E) = 0 and independent(R) and independent(G)
+            and (forall u. not (u in R and u in G))
+            and forall u, v. adj(u, v) -> u in R or u in G or v in R or v in G";
+    let square = grid(6);
+    for seed in 0..3 {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let edges = square.edges().filter(|_| rng.random_bool(0.97)).map(|edge| square.ends(edge));
+        let graph = graph_of(36, edges.map(|ends| (ends[0].index(), ends[1].index())), false);
+        let run = query(text).on_graph(&graph, &context).unwrap();
+        assert!(run.estimated_steps() > 1e8, "only a dear query has a rival");
+        let expected = run.index(&context).unwrap().count().unwrap();
+        assert_eq!(run.count(&context).unwrap(), expected, "seed {seed}");
+    }
+}
