@@ -22,7 +22,8 @@ usage: cargo xtask test [ARGS…]
        cargo xtask compat DIR
        cargo xtask conformance DIR [FILTER,…] [--python PATH] [--sylva PATH] [--quick]
        cargo xtask bench [FILTER] [--corpus DIR] [--python PATH] [--usain-python PATH]
-                         [--sylva PATH] [--released PATH] [--vata PATH] [--full] [--no-criterion]
+                         [--sylva PATH] [--released PATH] [--vata PATH] [--ddpaths PATH]
+                         [--full] [--no-criterion]
        cargo xtask fuzz [TARGET,…] [--seconds N]
        cargo xtask dist [--sylva PATH]
        cargo xtask smoke [STEP,…] [--sylva PATH]";

@@ -16,7 +16,7 @@ fn pace(vertices: usize, edges: &[[usize; 2]]) -> String {
     format!("p tw {vertices} {}\n{}", edges.len(), String::from_iter(lines))
 }
 
-fn grid(side: usize) -> String {
+pub(super) fn grid(side: usize) -> String {
     let steps = (0..side * side).flat_map(|at| [[at, at + 1], [at, at + side]]);
     pace(
         side * side,

@@ -6,6 +6,7 @@ mod counting;
 mod exact_size;
 mod forests;
 mod graphs;
+mod grids;
 mod inclusions;
 mod libraries;
 mod logic;
@@ -36,6 +37,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     let corpus = args.path("--corpus");
     let released = args.path("--released");
     let vata = args.path("--vata");
+    let ddpaths = args.path("--ddpaths");
     let full = args.switch("--full");
     let no_criterion = args.switch("--no-criterion");
     let sylva = args.sylva()?;
@@ -77,6 +79,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
             "skipped: the real schemas, the tree automata and the graphs, which need --corpus DIR"
         ),
     }
+    bench.grids(ddpaths.as_deref())?;
     bench.validation()?;
     bench.automata(&python)?;
     bench.compression()?;
