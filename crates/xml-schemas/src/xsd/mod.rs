@@ -37,6 +37,7 @@ mod schema;
 mod sources;
 mod validate;
 mod versioning;
+mod xsi_types;
 
 pub(crate) use alternatives::Alternatives;
 pub(crate) use format::{check, has_global_element, load};

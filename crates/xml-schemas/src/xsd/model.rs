@@ -15,7 +15,7 @@ use super::components::{
 };
 use super::lower::without_empty_word;
 use super::schema::Xsd;
-use super::validate::type_of_xsi;
+use super::xsi_types::type_of_xsi;
 use crate::compare::model::{
     self, Absence, Child, Condition, ConstraintId, Field, Form, FormId, Model, NameKind, NameSet,
     Naming, Origin, Pattern, PatternId, Reach, Site, Typing, TypingId,

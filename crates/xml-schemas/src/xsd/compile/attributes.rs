@@ -13,7 +13,7 @@ use crate::shape::Attribute;
 use crate::version::XsdVersion;
 use crate::xsd::components::Methods;
 use crate::xsd::sources::{Node, NodeKey};
-use crate::xsd::validate::type_of_xsi;
+use crate::xsd::xsi_types::type_of_xsi;
 
 /// The values of the attribute `use`.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -16,4 +16,3 @@ mod validator;
 mod xsi;
 
 pub(super) use validator::run;
-pub(super) use xsi::type_of_xsi;
