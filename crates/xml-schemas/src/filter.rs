@@ -5,16 +5,16 @@
 
 use edtd::{SampleOptions, TypeId};
 use tree_core::automata::ForestDfa;
-use tree_core::{Context, Error, Forest, IndexMap, IndexSet, InputError};
+use tree_core::{Context, Error, ErrorKind, Forest, IndexMap, IndexSet, InputError};
 
-use crate::names::{element_of, names_for_wildcards, suggest, unprefixed};
+use crate::names::{FOREIGN, element_of, names_for_wildcards, split, suggest, unprefixed};
 use crate::schema::Schema;
 use crate::write::Writer;
 
 /// The element structures of a [`Schema`] whose documents an automaton accepts.
 ///
-/// The automaton reads an element by its name as the [`Writer`] writes it, or else, if it does not name that, by its
-/// local name. It may also name the label itself, or `{uri}local`.
+/// The automaton reads an element by its name as the [`Writer`] writes it, by its local name, as `{uri}local`,
+/// or by its label. It may use only one of these for each element.
 ///
 /// ```
 /// use xml_schemas::edtd::CountOptions;
@@ -49,17 +49,23 @@ impl Filter {
     ///
     /// # Errors
     ///
-    /// Those of [`Schema::writer`].
+    /// Those of [`Schema::writer`]. It is an [invalid argument](ErrorKind::InvalidArgument) if the automaton has two
+    /// names for one element, since it gives a node only one.
     pub fn new(schema: &Schema, automaton: &ForestDfa, context: &Context) -> Result<Self, Error> {
         let writer = schema.writer(context)?;
         let mut names = IndexMap::default();
         for ty in schema.edtd().types() {
             let label = schema.edtd().label_name(ty);
-            if let Some(name) =
-                spellings(&writer, ty).into_iter().find(|name| automaton.has_name(name))
-            {
-                names.insert(label.to_owned(), name.to_owned());
+            let mut known =
+                spellings(&writer, ty).into_iter().filter(|name| automaton.has_name(name));
+            let Some(name) = known.next() else { continue };
+            if let Some(second) = known.find(|&second| second != name) {
+                let message = format!(
+                    "the formula calls one element both `{name}` and `{second}`; use only one of these names"
+                );
+                return Err(Error::input(ErrorKind::InvalidArgument, message));
             }
+            names.insert(label.to_owned(), name.to_owned());
         }
         Ok(Self { writer, original: automaton.clone(), names })
     }
@@ -139,13 +145,55 @@ impl Schema {
     ///
     /// # Errors
     ///
-    /// If the structures pass a limit.
+    /// If the structures pass a limit. It is an [invalid argument](ErrorKind::InvalidArgument) if a wildcard may admit
+    /// a name with a prefix whose namespace the schema does not tell.
     pub fn with_wildcards_over<'n>(
         &self,
         names: impl IntoIterator<Item = &'n str>,
         context: &Context,
     ) -> Result<Self, Error> {
         let mentioned = self.format().mentioned_names(self.edtd());
-        self.over(&names_for_wildcards(mentioned.into_iter().collect(), names), context)
+        let tested: Vec<_> = names.into_iter().collect();
+        self.widened(mentioned.into_iter().collect(), &tested, context)
+    }
+
+    /// As [`Schema::with_wildcards_over`] the `tested` names, where the `mentioned` ones count as the schema's own.
+    pub(crate) fn widened(
+        &self,
+        mentioned: IndexSet<String>,
+        tested: &[&str],
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let widened =
+            self.over(&names_for_wildcards(mentioned, tested.iter().copied()), context)?;
+        for &name in tested {
+            self.check_prefix(name, &widened, context)?;
+        }
+        Ok(widened)
+    }
+
+    /// Refuses a `name` with a prefix that no element is written with, if a wildcard admits its local part. A document
+    /// could bind that prefix to any namespace, and the structures do not show prefixes.
+    fn check_prefix(&self, name: &str, widened: &Self, context: &Context) -> Result<(), Error> {
+        let local = unprefixed(name);
+        let has_prefix = local != split(name).1;
+        if !has_prefix {
+            return Ok(());
+        }
+        let is_from_wildcard =
+            |label: &str| split(label).0 == FOREIGN || self.edtd().alphabet().get(label).is_none();
+        let mut labels = widened.edtd().types().map(|ty| widened.edtd().label_name(ty));
+        if !labels.any(|label| unprefixed(element_of(label)) == local && is_from_wildcard(label)) {
+            return Ok(());
+        }
+        let writer = widened.writer(context)?;
+        if widened.edtd().types().any(|ty| writer.element_name(ty) == name) {
+            return Ok(());
+        }
+        let message = format!(
+            "a wildcard may admit `{name}`, but the schema does not tell the namespace of its prefix; \
+             write `{{uri}}{local}`, or `{local}` for any namespace"
+        );
+        Err(Error::input(ErrorKind::InvalidArgument, message))
     }
 }

@@ -57,8 +57,11 @@ pub struct UpdatableIndex<'a> {
 }
 
 impl<'a> Run<'a> {
-    /// An index that can follow changes of labels; see the example at [`UpdatableIndex`]. It costs
-    /// [`Run::index`] and a count for each state of the automaton, or just once if those are over 64.
+    /// An index that can follow changes of labels; see the example at [`UpdatableIndex`].
+    ///
+    /// For an automaton of q ≤ 64 states, it prepares the tables of every state, which costs up to q
+    /// times as much as [`Run::index`] and a count. For a larger automaton it costs one index and one
+    /// count, and [`UpdatableIndex::relabel`] makes the other tables when it needs them.
     ///
     /// # Errors
     ///
@@ -99,6 +102,9 @@ impl UpdatableIndex<'_> {
     /// For n nodes it takes O(log n) operations on counts. A compressed input whose grammar is
     /// deep can take O(log² n). Both are amortised: now and then a change drops what the earlier
     /// ones have left behind, which keeps the memory linear.
+    ///
+    /// These bounds hold for an automaton of up to 64 states. With more, a change that brings a
+    /// new state into a part of the input first makes that part's tables, in up to linear time.
     ///
     /// # Errors
     ///

@@ -42,6 +42,11 @@ pub(crate) struct Args {
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let context = &session.context;
+        if self.schema.is_none()
+            && let Some(flag) = self.read.given_flag()
+        {
+            return Err(Failure::input(format!("{flag} needs --schema")));
+        }
         let source = match (&self.path, &self.expression) {
             (Some(path), _) => read_source(path, context)?,
             (None, text) => Source::new("-e", text.as_deref().unwrap_or_default()),
@@ -49,8 +54,10 @@ impl Args {
         let query = Query::parse_formula(&source, context)?;
         let (decision, domain) = match &self.schema {
             Some(path) => self.decide_over(path, &query, session)?,
-            None if self.read.has_root() => return Err(Failure::input("--root needs --schema")),
-            None if self.words => (query.decide_words(context)?, Domain::Words),
+            None if self.words => {
+                warn_of_long_letters(&query, session)?;
+                (query.decide_words(context)?, Domain::Words)
+            }
             None => {
                 let Decision { example, counterexample } = query.decide_trees(context)?;
                 let example = example.as_ref().map(term);
@@ -100,18 +107,29 @@ impl Args {
     }
 }
 
+/// Warns of each label in `query` that cannot be a letter of a word.
+fn warn_of_long_letters(query: &Query, session: &Session) -> Result<()> {
+    let automaton = query.closed().compile(Domain::Words, &session.context)?;
+    for name in automaton.labels().filter(|name| name.chars().count() != 1) {
+        session.warn(format_args!("a letter is one character, so no test for `{name}` holds"));
+    }
+    Ok(())
+}
+
 /// A smallest member of `language` that `automaton` accepts, as a term or a word.
 fn smallest_member(
     language: &Language,
     automaton: &Automaton,
     context: &Context,
 ) -> Result<Option<String>> {
-    let narrower = language.filtered(automaton, context)?;
-    Ok(match narrower.as_ref().unwrap_or(language) {
+    Ok(match language {
         Language::Spec(file) => {
+            let file = file.filtered(&automaton.to_forest_dfa(context)?, context)?;
             first_member(file.spec(), context)?.map(|tags| term(&file.term(&tags)))
         }
         Language::Words(grammar) => {
+            let words = automaton.to_dfa(grammar.letters(), context)?;
+            let grammar = grammar.filtered(&words, context)?;
             first_member(grammar.spec(), context)?.map(|tags| grammar.word(&tags))
         }
         Language::Edtd(edtd) => {

@@ -30,6 +30,18 @@ pub(crate) struct FileArgs {
 }
 
 impl FileArgs {
+    /// One of these flags that the user gave, if there is any.
+    pub(crate) fn given_flag(&self) -> Option<&'static str> {
+        let flags = [
+            ("--catalog", !self.catalog.is_empty()),
+            ("--allow-path", !self.allow_path.is_empty()),
+            ("--schema-path", !self.schema_path.is_empty()),
+            ("--xsd-version", self.xsd_version.is_some()),
+            ("--ignore-assertions", self.ignore_assertions),
+        ];
+        flags.into_iter().find(|&(_, is_given)| is_given).map(|(flag, _)| flag)
+    }
+
     /// What the flags and the environment allow. A catalog or a schema path that a flag names must exist.
     pub(crate) fn options(&self) -> Result<xml_schemas::Options> {
         let mut options =

@@ -36,8 +36,8 @@ impl WhereArgs {
         Ok(Some(Query::parse_formula(&source, context)?.compile(domain, context)?))
     }
 
-    /// Narrows a specification or a grammar. A schema stays as it is, and the result is then the
-    /// filter for its trees.
+    /// Applies the formula to `language`. The result is what remains to be done: the filter for the trees of a
+    /// schema, or `None` if every member of `language` is now wanted.
     pub(crate) fn apply(
         &self,
         language: &mut Language,
@@ -45,20 +45,20 @@ impl WhereArgs {
     ) -> Result<Option<ForestDfa>> {
         let context = &session.context;
         let Some(automaton) = self.compile(language.domain(), context)? else { return Ok(None) };
-        if let Language::Xml(schema) = language {
-            let filter = Filter::new(schema, &automaton.to_forest_dfa(context)?, context)?;
-            for warning in filter.warnings() {
-                session.warn_of(&warning);
-            }
-            return Ok(Some(filter.automaton()));
-        }
         language.warn_of_missing_labels(&automaton, session);
-        match language.filtered(&automaton, context)? {
-            Some(narrower) => {
-                *language = narrower;
+        match language {
+            Language::Xml(schema) => {
+                let filter = Filter::new(schema, &automaton.to_forest_dfa(context)?, context)?;
+                for warning in filter.warnings() {
+                    session.warn_of(&warning);
+                }
+                Ok(Some(filter.automaton()))
+            }
+            Language::Edtd(_) => Ok(Some(automaton.to_forest_dfa(context)?)),
+            Language::Spec(_) | Language::Words(_) => {
+                language.narrow(&automaton, context)?;
                 Ok(None)
             }
-            None => Ok(Some(automaton.to_forest_dfa(context)?)),
         }
     }
 
@@ -74,7 +74,8 @@ impl WhereArgs {
         let mut missing: Vec<&str> = automaton.labels().collect();
         for version in versions {
             if let Language::Xml(schema) = version {
-                let filter = Filter::new(schema, &trees, context)?;
+                let widened = schema.with_wildcards_over(automaton.labels(), context)?;
+                let filter = Filter::new(&widened, &trees, context)?;
                 missing.retain(|name| !filter.has_element(name));
             } else {
                 let labels = version.edtd("compare")?.alphabet();
@@ -94,23 +95,20 @@ impl Language {
         if matches!(self, Self::Words(_)) { Domain::Words } else { Domain::Forests }
     }
 
-    /// The derivations that `automaton` accepts, or `None` for a schema.
-    pub(crate) fn filtered(
-        &self,
-        automaton: &Automaton,
-        context: &Context,
-    ) -> Result<Option<Self>> {
+    /// Keeps the terms of a specification, or the words of a grammar, that `automaton` accepts. A schema stays as
+    /// it is, since it takes its filter with each job.
+    fn narrow(&mut self, automaton: &Automaton, context: &Context) -> Result<()> {
         match self {
             Self::Spec(file) => {
-                let terms = automaton.to_forest_dfa(context)?;
-                Ok(Some(Self::Spec(file.filtered(&terms, context)?)))
+                *file = file.filtered(&automaton.to_forest_dfa(context)?, context)?
             }
             Self::Words(grammar) => {
                 let words = automaton.to_dfa(grammar.letters(), context)?;
-                Ok(Some(Self::Words(grammar.filtered(&words, context)?)))
+                *grammar = grammar.filtered(&words, context)?;
             }
-            Self::Edtd(_) | Self::Xml(_) => Ok(None),
+            Self::Edtd(_) | Self::Xml(_) => {}
         }
+        Ok(())
     }
 
     /// Warns of each label that `automaton` tests and no member has. An XML schema is left to its

@@ -77,8 +77,15 @@ impl ReadArgs {
         automaton.with_root(root).ok_or_else(|| no_such_root(root))
     }
 
-    pub(crate) fn has_root(&self) -> bool {
-        self.root.is_some()
+    /// One of these flags that the user gave, if there is any.
+    pub(crate) fn given_flag(&self) -> Option<&'static str> {
+        if self.root.is_some() {
+            Some("--root")
+        } else if !self.from.is_empty() {
+            Some("--from")
+        } else {
+            self.files.given_flag()
+        }
     }
 
     /// The violations of its standard in the XML schema in `path`.

@@ -204,3 +204,124 @@ fn decisions_come_with_the_smallest_members() {
     );
     assert_eq!(decision(&format!("--schema l.dtd --root a -e {NESTED}")), json!(["a(b, c)", "a"]));
 }
+
+/// An XSD whose root `r` has `particles` in a sequence.
+fn xsd_of(particles: &str) -> String {
+    format!(
+        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='r'><xs:complexType>
+         <xs:sequence>{particles}</xs:sequence></xs:complexType></xs:element></xs:schema>"
+    )
+}
+
+#[track_caller]
+fn assert_refused(sandbox: &Sandbox, line: &str, message: &str) {
+    let run = sandbox.run(line, "");
+    assert!(run.status == 2 && run.stderr.contains(message), "{line}: {}", run.stderr);
+}
+
+#[test]
+fn a_change_in_children_that_is_ruled_out_hides_no_other_fault() {
+    const NO_X: &str = r#"--where 'not exists x. label(x, "x")'"#;
+    let sandbox = Sandbox::new();
+    let verdict =
+        |line: &str| sandbox.json(&format!("compare {line} --root r"))["old_under_new"].clone();
+    let optional = "<xs:element name='x' type='xs:int' minOccurs='0'/>";
+    sandbox.write("old.dtd", "<!ELEMENT r (x?)> <!ELEMENT x EMPTY>");
+    sandbox.write("new.dtd", "<!ELEMENT r EMPTY>");
+    sandbox.write("old.xsd", &xsd_of(optional));
+    sandbox.write("new.xsd", &xsd_of(""));
+    // `<r> </r>` breaks.
+    for versions in ["old.dtd new.dtd", "old.xsd new.xsd"] {
+        for narrowing in [NO_X, "--max-height 0"] {
+            assert_eq!(verdict(&format!("{versions} {narrowing}")), "incompatible", "{versions}");
+        }
+    }
+
+    // The second `a` must now be 1. Only a search finds that, and the missing `x` ends it.
+    let any = "<xs:element name='a' type='xs:int'/>";
+    let fixed = "<xs:element name='a' type='xs:int' fixed='1'/>";
+    sandbox.write("old.xsd", &xsd_of(&format!("{optional}{any}{any}")));
+    sandbox.write("new.xsd", &xsd_of(&format!("{any}{fixed}{optional}")));
+    assert_ne!(verdict(&format!("old.xsd new.xsd {NO_X}")), "compatible");
+
+    // The lost tree is within the bound, and larger than the size that is searched.
+    sandbox.write("old.edtd", "start r\nr -> a*\na -> ()");
+    sandbox.write("new.edtd", "start r\nr -> a?, a?, a?\na -> ()");
+    assert_ne!(verdict("old.edtd new.edtd --max-height n --size 2"), "compatible");
+}
+
+#[test]
+fn a_formula_may_not_tell_apart_what_is_compared_as_one() {
+    let sandbox = Sandbox::new();
+    let both = "element r { (element p:a { empty } | element q:a { empty })? }";
+    sandbox.write("both.rnc", &format!("namespace p = 'urn:p' namespace q = 'urn:q' {both}"));
+    sandbox.write("none.edtd", "start r\nr -> ()");
+    let merged = r#"--ignore-namespaces --where 'not exists x. label(x, "{urn:p}a")'"#;
+    assert_refused(&sandbox, &format!("compare both.rnc none.edtd {merged}"), "names only some");
+
+    let namespace = "xmlns='http://www.w3.org/2001/XMLSchema'";
+    let imported = "<element name='a' type='int'/>";
+    sandbox.write(
+        "a.xsd",
+        &format!("<schema {namespace} targetNamespace='urn:p'>{imported}</schema>"),
+    );
+    for (prefix, most) in [("n", 2), ("p", 1)] {
+        let schema = format!(
+            "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns:{prefix}='urn:p'>
+             <xs:import namespace='urn:p' schemaLocation='a.xsd'/>
+             <xs:element name='r'><xs:complexType><xs:sequence>
+             <xs:element ref='{prefix}:a' minOccurs='0' maxOccurs='{most}'/>
+             </xs:sequence></xs:complexType></xs:element></xs:schema>"
+        );
+        sandbox.write(&format!("{prefix}.xsd"), &schema);
+    }
+    let prefixed = r#"--where 'not exists x. label(x, "p:a")'"#;
+    for versions in ["n.xsd p.xsd --root r", "p.xsd n.xsd --root r"] {
+        assert_refused(&sandbox, &format!("compare {versions} {prefixed}"), "names only some");
+    }
+}
+
+#[test]
+fn an_element_has_one_name_in_a_formula() {
+    let sandbox = Sandbox::new();
+    sandbox.write("l.rnc", "namespace s = 'urn:s' element r { element s:c { empty }* }");
+    for name in ["{urn:s}c", "ns1:c"] {
+        let formula = format!(r#"'forall x. label(x, "{name}") -> label(x, "c")'"#);
+        assert_refused(&sandbox, &format!("decide --schema l.rnc -e {formula}"), "both");
+        assert_refused(&sandbox, &format!("count l.rnc --size 2 --where {formula}"), "both");
+    }
+}
+
+#[test]
+fn a_wildcard_admits_the_names_of_a_formula_but_no_unknown_prefix() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old.xsd", &xsd_of("<xs:any processContents='skip' minOccurs='0'/>"));
+    sandbox.write("new.xsd", &xsd_of(""));
+    let has = |name: &str| format!(r#"'exists x. label(x, "{name}")'"#);
+    for command in ["decide --schema old.xsd -e", "compare old.xsd new.xsd --where"] {
+        assert_refused(&sandbox, &format!("{command} {}", has("p:foo")), "its prefix");
+    }
+    for name in ["foo", "{urn:p}foo"] {
+        let line = format!("compare old.xsd new.xsd --where {}", has(name));
+        assert_eq!(sandbox.json(&line)["old_under_new"], "incompatible", "{name}");
+        assert!(!sandbox.run(&line, "").stderr.contains("neither"), "{name}");
+    }
+}
+
+#[test]
+fn decide_ignores_no_flag_and_no_long_letter() {
+    let sandbox = Sandbox::new();
+    for flag in [
+        "--root r",
+        "--from dtd",
+        "--catalog c.xml",
+        "--allow-path .",
+        "--schema-path .",
+        "--xsd-version 1.1",
+        "--ignore-assertions",
+    ] {
+        assert_refused(&sandbox, &format!("decide -e true {flag}"), "needs --schema");
+    }
+    let run = sandbox.run(r#"decide --words -e 'exists x. label(x, "ab")'"#, "");
+    assert!(run.status == 1 && run.stderr.contains("one character"), "{}", run.stderr);
+}

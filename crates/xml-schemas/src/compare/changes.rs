@@ -16,7 +16,7 @@ use super::findings::{Finding, Words};
 use super::lower::{SchemaPair, language, lower_structure};
 use super::model::{Excluded, Half, Model};
 use super::options::{CompareOptions, Documents};
-use super::proof::Proof;
+use super::proof::{Detail, Proof};
 use super::side::Side;
 use super::walk::Walk;
 use super::witness::Judge;
@@ -33,6 +33,20 @@ pub(super) struct Difference {
     pub(super) are_elements_same: bool,
     /// Whether the element structures show every difference in children.
     pub(super) is_structure_exact: bool,
+    /// By [`Documents`]: whether a change in children may stand for faults of other kinds, which are not listed.
+    pub(super) may_hide_faults: [bool; 2],
+}
+
+impl Difference {
+    /// That of bare structures, which have nothing but children.
+    pub(super) fn of_structures(changes: Vec<Change>) -> Self {
+        Self {
+            changes,
+            are_elements_same: false,
+            is_structure_exact: true,
+            may_hide_faults: [false; 2],
+        }
+    }
 }
 
 /// The changes between the old and the new of `schemas`.
@@ -45,15 +59,30 @@ pub(super) fn of_schemas(
     let [old, new] = &pair.halves;
     let are_elements_same = pair.model.form_class(old.start) == pair.model.form_class(new.start);
     let is_structure_exact = is_structure_exact(schemas, &pair.model);
-    let mut changes = Vec::new();
+    let is_narrowed = options.filter.is_some() || !options.counting.bounds().is_none();
+    let detail = if is_narrowed { Detail::WhiteSpace } else { Detail::Causes };
+    let mut difference = Difference {
+        changes: Vec::new(),
+        are_elements_same,
+        is_structure_exact,
+        may_hide_faults: [false; 2],
+    };
     // DTDs with the same elements may still differ in their entities.
     if !are_elements_same || schemas.iter().any(|schema| schema.kind().is_dtd()) {
         let mut solver = Solver::new(pair.prefixes.clone(), context);
         for documents in Documents::BOTH {
-            changes.extend(changes_for(documents, schemas, &mut pair, &mut solver, context)?);
+            add_changes(
+                &mut difference,
+                documents,
+                schemas,
+                &mut pair,
+                &mut solver,
+                detail,
+                context,
+            )?;
         }
     }
-    Ok(Difference { changes, are_elements_same, is_structure_exact })
+    Ok(difference)
 }
 
 /// Children can depend on attributes: on any in RELAX NG, and in XSD on `xsi:nil`, which every
@@ -64,21 +93,27 @@ fn is_structure_exact(schemas: [&Schema; 2], model: &Model) -> bool {
         && model.names.find(&expand(XSI, "nil")).is_none()
 }
 
-/// The changes that affect these `documents`.
-fn changes_for(
+/// Adds the changes that affect these `documents` to `difference`.
+fn add_changes(
+    difference: &mut Difference,
     documents: Documents,
     schemas: [&Schema; 2],
     pair: &mut SchemaPair,
     solver: &mut Solver,
+    detail: Detail,
     context: &Context,
-) -> Result<Vec<Change>, Error> {
+) -> Result<(), Error> {
     let [own, other] = documents.own_first(schemas);
     let [own_half, other_half] = documents.own_first(pair.halves.each_ref());
     find_costs(&mut pair.model, own_half, pair.is_across_formats, solver);
-    let mut proof = Proof::new(&mut pair.model, solver, [own_half, other_half], context)?;
+    let mut proof = Proof::new(&mut pair.model, solver, [own_half, other_half], detail, context)?;
     let findings = all_findings(&mut proof, [own, other], Words::new(documents));
     let judge = Judge::Schemas { own, other, prefixes: &pair.prefixes };
-    Ok(confirm(findings, documents, &mut proof, judge, context))
+    // What a key selects depends on the children, so keys are not known to hold where those differ.
+    let has_keys = !other_half.constraints.is_empty();
+    difference.may_hide_faults[documents as usize] = proof.may_hide_faults || has_keys;
+    difference.changes.extend(confirm(findings, documents, &mut proof, judge, context));
+    Ok(())
 }
 
 /// Gives the model its costs, in which all is impossible that the keys and references of `own` rule
@@ -122,7 +157,7 @@ pub(super) fn of_structures(
     for documents in Documents::BOTH {
         let [own, other] = documents.own_first([old, new]);
         let halves = documents.own_first([&old_half, &new_half]);
-        let mut proof = Proof::new(&mut model, &mut solver, halves, context)?;
+        let mut proof = Proof::new(&mut model, &mut solver, halves, Detail::Causes, context)?;
         let findings = faults::findings(&proof, &Walk::new(&proof), Words::new(documents));
         let judge = Judge::Structures {
             own: &own.edtd,

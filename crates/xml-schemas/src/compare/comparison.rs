@@ -118,7 +118,9 @@ impl Comparison {
     /// # Errors
     ///
     /// If the verdicts reach a limit, or under [`Scope::Everything`] the relation does. A limit that only the
-    /// similarity reaches is no error here.
+    /// similarity reaches is no error here. With a [filter](CompareOptions::with_filter), also the errors of
+    /// [`Filter::new`](crate::Filter::new) and [`Schema::with_wildcards_over`](crate::Schema::with_wildcards_over), and
+    /// an invalid argument if it tells apart elements that are compared as one.
     pub fn new(
         old: Version<'_>,
         new: Version<'_>,
@@ -136,14 +138,13 @@ impl Comparison {
         let is_bounded = !options.counting.bounds().is_none();
         let wants_structures = options.scope != Scope::Verdicts || is_bounded;
         let mut sides = None;
-        let Difference { mut changes, are_elements_same, is_structure_exact } = match (old, new) {
+        let mut difference = match (old, new) {
             (Version::Schema(old), Version::Schema(new)) => {
                 changes::of_schemas([old, new], options, context)?
             }
             _ => {
                 let sides = sides.insert(Side::both([old, new], options, context)?);
-                let changes = changes::of_structures(sides, true, context)?;
-                Difference { changes, are_elements_same: false, is_structure_exact: true }
+                Difference::of_structures(changes::of_structures(sides, true, context)?)
             }
         };
         let mut structures = None;
@@ -153,17 +154,22 @@ impl Comparison {
                 None => Side::both([old, new], options, context)?,
             };
             let filtered = Filtered::new(&sides, automaton, options, context)?;
-            let found = filtered.narrow(&mut changes, is_structure_exact)?;
+            let found = filtered.narrow(&mut difference)?;
             if wants_structures {
                 structures = Some(found);
             }
         } else if wants_structures {
             let found = match sides {
                 Some(sides) => Structures::new(&sides, options, context),
-                None => Structures::of_versions([old, new], are_elements_same, options, context)?,
+                None => Structures::of_versions(
+                    [old, new],
+                    difference.are_elements_same,
+                    options,
+                    context,
+                )?,
             };
-            if is_bounded && is_structure_exact {
-                found.drop_unshown(&mut changes);
+            if is_bounded {
+                found.drop_unshown(&mut difference, options);
             }
             structures = Some(found);
         }
@@ -172,6 +178,7 @@ impl Comparison {
         {
             return Err(limit.clone().into());
         }
+        let changes = difference.changes;
         Ok(Self {
             value_changes: changes.iter().flat_map(ValueChange::of).collect(),
             changes,

@@ -7,17 +7,19 @@
 use edtd::{SampleOptions, TypeId, ValidationError, Validator};
 use tree_core::automata::ForestDfa;
 use tree_core::xml::ElementWriter;
-use tree_core::{Context, Error, Forest};
+use tree_core::{Context, Error, ErrorKind, Forest, IndexMap};
 
 use super::change::Change;
+use super::changes::Difference;
 use super::options::{CompareOptions, Documents, Scope};
+use super::rule::ChangeRule;
 use super::side::Side;
 use super::structures::Structures;
 use super::witness::Witness;
 use crate::filter::Filter;
 use crate::names::{element_of, unprefixed};
 use crate::schema::Schema;
-use crate::validate::Violation;
+use crate::validate::{Violation, ViolationKind};
 
 /// How often a structure is given attributes and text, in search of a witness.
 const WRITINGS: u64 = 32;
@@ -61,83 +63,80 @@ impl<'a> Filtered<'a> {
     }
 
     /// Narrows `changes` to the accepted documents, and compares their structures.
-    pub(super) fn narrow(
-        &self,
-        changes: &mut Vec<Change>,
-        is_structure_exact: bool,
-    ) -> Result<Structures, Error> {
+    pub(super) fn narrow(&self, difference: &mut Difference) -> Result<Structures, Error> {
         let mut options = self.options.clone();
-        options.counting = options.counting.with_filter(self.compared_automaton());
+        options.counting = options.counting.with_filter(self.compared_automaton()?);
         // The verdicts need the relation, and not the similarity.
         if options.scope == Scope::Verdicts {
             options.max_size = 0;
         }
         let structures = Structures::new(self.unfiltered, &options, self.context);
-        if is_structure_exact {
-            structures.drop_unshown(changes);
-        }
-        for (documents, outside) in Documents::BOTH.into_iter().zip(&structures.trees) {
-            self.confirm(changes, documents, outside.as_ref(), is_structure_exact)?;
+        structures.drop_unshown(difference, &options);
+        for documents in Documents::BOTH {
+            let [own, other] = documents.own_first(self.sides.each_ref());
+            let changes = &mut difference.changes;
+            let has_changes = changes.iter().any(|change| change.documents == documents);
+            if has_changes && own.accepts_nothing(self.context) {
+                changes.retain(|change| change.documents != documents);
+            }
+            let affecting = changes.iter_mut().filter(|change| change.documents == documents);
+            let mut unconfirmed = self.replace_witnesses(affecting, own, other)?;
+            if let Some(tree) = &structures.trees[documents as usize]
+                && let Some(change) = own.likeliest_shown(tree, &mut unconfirmed)
+            {
+                change.witness =
+                    self.witness_of_structure(tree, own, other, difference.is_structure_exact);
+            }
+            for change in unconfirmed.into_iter().filter(|change| change.witness.is_none()) {
+                change.message += "; no document was found that shows it and satisfies the formula";
+            }
         }
         Ok(structures)
     }
 
-    /// The automaton over the labels that are compared. Where the versions write one with different prefixes, the
-    /// old one decides.
-    fn compared_automaton(&self) -> ForestDfa {
-        let mut pairs = Vec::new();
-        for FilteredSide { side, filter, .. } in self.sides.iter().rev() {
-            for ty in side.edtd.types() {
-                let own = side.own_edtd.label_name(ty);
-                let name = filter.as_ref().map_or(Some(own), |filter| filter.name_of(own));
-                if let Some(name) = name {
-                    pairs.push((side.edtd.label_name(ty), name));
+    /// The automaton over the labels that are compared.
+    ///
+    /// One such label can stand for several elements: those of both versions, and those whose namespaces are merged.
+    /// If the automaton tells them apart, there is no automaton over the compared labels, and that is an error.
+    fn compared_automaton(&self) -> Result<ForestDfa, Error> {
+        // For each compared label, what the automaton calls it, if anything.
+        let mut names = IndexMap::<&str, Option<&str>>::default();
+        for version in &self.sides {
+            for ty in version.side.edtd.types() {
+                let label = version.side.edtd.label_name(ty);
+                let name = version.name_of(ty);
+                let earlier = *names.entry(label).or_insert(name);
+                if name != earlier
+                    && let Some(name) = name.or(earlier)
+                {
+                    return Err(told_apart(name, label));
                 }
             }
         }
-        self.original.renamed(pairs)
+        let pairs = names.into_iter().filter_map(|(label, name)| Some((label, name?)));
+        Ok(self.original.renamed(pairs))
     }
 
-    /// Leaves each change of these `documents` with a witness that is accepted, or with none. `outside` is an accepted
-    /// structure that only their version has.
-    fn confirm(
+    /// Takes each witness that is not accepted from its change, and looks for another one with the same fault in a
+    /// value. Returns the changes that lost their witness and got none.
+    fn replace_witnesses<'c>(
         &self,
-        changes: &mut Vec<Change>,
-        documents: Documents,
-        outside: Option<&Forest<TypeId>>,
-        is_structure_exact: bool,
-    ) -> Result<(), Error> {
-        let [own, other] = documents.own_first(self.sides.each_ref());
-        if changes.iter().any(|change| change.documents == documents)
-            && matches!(own.smallest_with(None, self.context), Ok(None))
-        {
-            changes.retain(|change| change.documents != documents);
-        }
+        changes: impl Iterator<Item = &'c mut Change>,
+        own: &FilteredSide<'_>,
+        other: &FilteredSide<'_>,
+    ) -> Result<Vec<&'c mut Change>, Error> {
         let mut unconfirmed = Vec::new();
-        for change in changes.iter_mut().filter(|change| change.documents == documents) {
-            match change.witness.take() {
-                Some(witness) if own.accepts(&witness, self.context)? => {
-                    change.witness = Some(witness)
-                }
-                Some(witness) => {
-                    change.witness = self.witness_of_value(change, &witness, own, other);
-                    unconfirmed.push(change);
-                }
-                None => {}
+        for change in changes {
+            let Some(witness) = &change.witness else { continue };
+            if own.accepts(witness, self.context)? {
+                continue;
+            }
+            change.witness = self.witness_of_value(change, witness, own, other);
+            if change.witness.is_none() {
+                unconfirmed.push(change);
             }
         }
-        if let Some(tree) = outside {
-            // The structure shows one of the changes that lie on its paths.
-            let steps = own.steps(tree);
-            let structural = unconfirmed.iter_mut().filter(|change| change.rule.is_structural());
-            if let Some(change) = structural.max_by_key(|change| shared_depth(change, &steps)) {
-                change.witness = self.witness_of_structure(tree, own, other, is_structure_exact);
-            }
-        }
-        for change in unconfirmed.into_iter().filter(|change| change.witness.is_none()) {
-            change.message += "; no document was found that shows it and satisfies the formula";
-        }
-        Ok(())
+        Ok(unconfirmed)
     }
 
     /// An accepted document with the element of `change`, to which `other` objects as it does to `unaccepted`.
@@ -152,15 +151,13 @@ impl<'a> Filtered<'a> {
             return None;
         }
         let other = other.side.schema.as_ref()?;
-        let kind = self.violations(other, &unaccepted.text).first()?.kind();
+        let model = self.violations(other, &unaccepted.text).into_iter().next()?;
         let element = change.path.rsplit('/').find(|step| !step.starts_with('@'))?;
-        let place = change.path.rsplit(['/', '@']).next()?;
         let tree = own.smallest_with(Some(element), self.context).ok()??;
         own.documents(&tree).find_map(|text| {
-            let mut violations = self.violations(other, &text).into_iter();
-            let same =
-                violations.find(|found| found.kind() == kind && found.message().contains(place))?;
-            Some(witness(text, same.message(), &tree))
+            let violations = self.violations(other, &text);
+            let same = violations.iter().find(|violation| breaks_same_rule(violation, &model))?;
+            Some(Witness::of_tree(text, same.message(), tree.clone()))
         })
     }
 
@@ -177,7 +174,7 @@ impl<'a> Filtered<'a> {
         {
             return own.documents(tree).find_map(|text| {
                 let objection = self.violations(other, &text).first()?.message();
-                Some(witness(text, objection, tree))
+                Some(Witness::of_tree(text, objection, tree.clone()))
             });
         }
         if !is_structure_exact {
@@ -192,7 +189,7 @@ impl<'a> Filtered<'a> {
         };
         let text =
             if own.filter.is_some() { own.documents(tree).next()? } else { own.bare_text(tree) };
-        Some(witness(text, violation.to_string(), tree))
+        Some(Witness::of_tree(text, violation.to_string(), tree.clone()))
     }
 
     /// A document that cannot be checked shows nothing.
@@ -202,6 +199,32 @@ impl<'a> Filtered<'a> {
 }
 
 impl FilteredSide<'_> {
+    /// The name that the automaton has for the elements of `ty`, if it has one.
+    fn name_of(&self, ty: TypeId) -> Option<&str> {
+        let label = self.side.own_edtd.label_name(ty);
+        match &self.filter {
+            Some(filter) => filter.name_of(label),
+            None => self.automaton.has_name(label).then_some(label),
+        }
+    }
+
+    /// Whether it is proved that no structure is accepted.
+    fn accepts_nothing(&self, context: &Context) -> bool {
+        matches!(self.smallest_with(None, context), Ok(None))
+    }
+
+    /// The one of `changes` that is most likely the reason why the other version lacks `tree`.
+    fn likeliest_shown<'c>(
+        &self,
+        tree: &Forest<TypeId>,
+        changes: &'c mut [&mut Change],
+    ) -> Option<&'c mut Change> {
+        let steps = self.steps(tree);
+        let candidates = changes.iter_mut().filter(|change| can_lose_structures(change));
+        let likeliest = candidates.max_by_key(|change| nearness(change, &steps))?;
+        Some(likeliest)
+    }
+
     fn accepts(&self, witness: &Witness, context: &Context) -> Result<bool, Error> {
         let edtd = &self.side.own_edtd;
         let structure = match (&witness.tree, &self.side.schema) {
@@ -266,25 +289,59 @@ fn local_name(label: &str) -> &str {
     unprefixed(element_of(label))
 }
 
-/// How much of the end of a path of `change` a tree with these `steps` has: 2 for its last step, and 1 for the
-/// element that this starts from.
-fn shared_depth(change: &Change, steps: &[[&str; 2]]) -> usize {
-    let mut best = 0;
+/// The error for a formula whose `name` fits only some of the elements that are compared as `label`.
+fn told_apart(name: &str, label: &str) -> Error {
+    let local = local_name(label);
+    let message = format!(
+        "the formula's `{name}` names only some of the elements that are compared as `{label}`; \
+         use one name that fits them in both versions, such as `{local}`"
+    );
+    Error::input(ErrorKind::InvalidArgument, message)
+}
+
+/// Whether two violations are of one rule of a schema, though perhaps by different values.
+fn breaks_same_rule(first: &Violation, second: &Violation) -> bool {
+    if first.kind() != second.kind() {
+        return false;
+    }
+    match first.kind() {
+        // All the undeclared attributes of an element have the same expectation.
+        ViolationKind::UndeclaredAttribute => first.found() == second.found(),
+        _ => first.expected() == second.expected(),
+    }
+}
+
+/// Whether `change` is about children, be they declared or admitted by a wildcard.
+fn can_lose_structures(change: &Change) -> bool {
+    let is_wildcard =
+        matches!(change.rule, ChangeRule::WildcardNarrowed | ChangeRule::WildcardDeclared);
+    let is_at_attribute = change.path.contains("/@");
+    change.rule.is_structural() || (is_wildcard && !is_at_attribute)
+}
+
+/// How near a tree comes to the place of a change.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Nearness {
+    Elsewhere,
+    /// It has the element whose children changed.
+    HasParent,
+    /// It has that element with the child that changed.
+    HasChild,
+}
+
+/// How near a tree with these `steps` comes to any path of `change`.
+fn nearness(change: &Change, steps: &[[&str; 2]]) -> Nearness {
+    let mut nearest = Nearness::Elsewhere;
     for path in std::iter::once(&change.path).chain(&change.other_paths) {
         let mut names = path.rsplit('/').map(unprefixed);
         let child = names.next().unwrap_or_default();
         let parent = names.next().unwrap_or_default();
         if steps.contains(&[parent, child]) {
-            return 2;
+            return Nearness::HasChild;
         }
         if steps.iter().any(|&[_, name]| name == parent) {
-            best = 1;
+            nearest = Nearness::HasParent;
         }
     }
-    best
-}
-
-fn witness(text: String, objection: String, tree: &Forest<TypeId>) -> Witness {
-    let rank = (false, tree.len());
-    Witness { text, objection, is_about_identity: false, tree: Some(tree.clone()), rank }
+    nearest
 }

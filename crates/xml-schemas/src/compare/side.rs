@@ -10,7 +10,7 @@ use tree_core::{Context, Error, IndexSet};
 
 use super::options::{CompareOptions, Version};
 use crate::dtd::DtdNamespaces;
-use crate::names::{element_of, expand, names_for_wildcards, split};
+use crate::names::{element_of, expand, split};
 use crate::schema::{Kind, Schema};
 
 /// One version, ready for a comparison of structures.
@@ -69,8 +69,8 @@ impl Side {
         for name in mentioned_names(other) {
             names.insert(translate_name(&name, to_own));
         }
-        let tested = options.filter.iter().flat_map(ForestDfa::names);
-        let widened = schema.over(&names_for_wildcards(names, tested), context)?;
+        let tested: Vec<_> = options.filter.iter().flat_map(ForestDfa::names).collect();
+        let widened = schema.widened(names, &tested, context)?;
         Ok(Self {
             edtd: labelled_for(&widened, other.kind()),
             own_edtd: widened.edtd().clone(),

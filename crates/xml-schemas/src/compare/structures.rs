@@ -1,9 +1,12 @@
-//! How the element structures of two versions relate, and how similar they are. No verdict rests on this.
+//! How the element structures of two versions relate, and how similar they are.
+//!
+//! A verdict rests on this only under bounds or a filter, through [`Structures::drop_unshown`].
 
 use edtd::{Edtd, Relation, Similarity, TypeId, Validator};
 use tree_core::{Context, Error, Forest, Limit, LimitError};
 
 use super::change::Change;
+use super::changes::Difference;
 use super::side::Side;
 use super::{CompareOptions, Documents, Scope, Version, changes};
 use crate::names::split;
@@ -86,12 +89,30 @@ impl Structures {
         }
     }
 
-    /// Drops the changes in the structure that no tree within the bounds and the filter shows.
-    pub(super) fn drop_unshown(&self, changes: &mut Vec<Change>) {
-        if self.relation.is_ok() {
-            changes.retain(|change| {
-                !change.rule.is_structural() || self.trees[change.documents as usize].is_some()
-            });
+    /// Drops the changes in children that no document within the bounds and the filter shows.
+    ///
+    /// That needs two proofs: that no such structure of any size is lost, and that those changes hide no other
+    /// fault. If no lost structure was found but a proof is missing, the changes become undecided.
+    pub(super) fn drop_unshown(&self, difference: &mut Difference, options: &CompareOptions) {
+        if !difference.is_structure_exact || self.relation.is_err() {
+            return;
+        }
+        // Bounds that follow the size are searched only up to some size.
+        let has_all_sizes = options.counting.bounds().is_constant();
+        for documents in Documents::BOTH {
+            if self.trees[documents as usize].is_some() {
+                continue;
+            }
+            let is_unshown =
+                |change: &Change| change.documents == documents && change.rule.is_structural();
+            if has_all_sizes && !difference.may_hide_faults[documents as usize] {
+                difference.changes.retain(|change| !is_unshown(change));
+                continue;
+            }
+            for change in difference.changes.iter_mut().filter(|change| is_unshown(change)) {
+                change.witness = None;
+                change.message += "; no structure that was compared shows it, but other documents may break by it";
+            }
         }
     }
 

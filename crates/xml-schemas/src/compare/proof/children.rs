@@ -21,13 +21,18 @@ const MAX_STATES_OF_COUNTED: usize = 2000;
 /// For each name, the elements that a pattern has for it, one of each class.
 type Elements = IndexMap<NameId, Vec<ElementId>>;
 
+/// Whether the `other` pattern has at most one element for `name`.
+fn is_letter(name: NameId, other: &Elements) -> bool {
+    other.get(&name).is_none_or(|elements| elements.len() == 1)
+}
+
 impl Proof<'_> {
     /// The patterns have children and text only.
     pub(super) fn compare_children(&mut self, mut state: State) {
         self.spell_out_wildcards(&mut state);
         let own = self.elements_by_name(state.own);
         let other = self.elements_by_name(state.other);
-        let is_letter = |name: NameId| other.get(&name).is_none_or(|elements| elements.len() == 1);
+        let is_letter = |name: NameId| is_letter(name, &other);
         state.own = self.with_letters(state.own, &is_letter);
         state.other = self.with_letters(state.other, &is_letter);
         let whole = state.clone();
@@ -38,6 +43,17 @@ impl Proof<'_> {
             return;
         }
 
+        let earlier_faults = self.outcome.faults.len();
+        self.find_faults(state, &whole, &own, &other);
+        // A letter has its needs whatever the faults are. Another name gets them from the search, which a fault ends.
+        if self.outcome.faults.len() > earlier_faults && !own.keys().all(|&name| is_letter(name)) {
+            self.may_hide_faults = true;
+        }
+    }
+
+    /// Finds the faults of `state`, and the needs of the names that are no letters. `whole` is the state before any
+    /// name is left out, and `own` and `other` are the elements of its patterns.
+    fn find_faults(&mut self, mut state: State, whole: &State, own: &Elements, other: &Elements) {
         self.find_removed(&mut state);
         // All roots are gone, and each has its fault.
         if self.current == Self::ROOT && !self.model.facts(state.own).has_element {
@@ -52,8 +68,8 @@ impl Proof<'_> {
         }
         // Each search blames one more name, until the rest is included.
         loop {
-            for &name in blamed.iter().filter(|&&name| !is_letter(name)) {
-                self.need_anywhere(&whole, name, own.get(&name).map_or(&[], Vec::as_slice), &other);
+            for &name in blamed.iter().filter(|&&name| !is_letter(name, other)) {
+                self.need_anywhere(whole, name, own.get(&name).map_or(&[], Vec::as_slice), other);
             }
             if !blamed.is_empty() {
                 let is_kept = |name| !blamed.contains(&name);

@@ -79,12 +79,24 @@ struct Status {
     watchers: Vec<GoalId>,
 }
 
+/// Which faults a proof lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// One for each cause. White space that goes with lost children has none of its own.
+    Causes,
+    /// That white space too, as the faults in the children may be dropped later.
+    WhiteSpace,
+}
+
 /// One direction of a comparison.
 pub(super) struct Proof<'a> {
     pub(super) model: &'a mut Model,
     pub(super) solver: &'a mut Solver,
     pub(super) own: &'a Half,
     pub(super) other: &'a Half,
+    /// Whether a fault in some children may have kept a fault of another kind from being found.
+    pub(super) may_hide_faults: bool,
+    detail: Detail,
     goals: IndexMap<Goal, Status>,
     queue: VecDeque<GoalId>,
     /// The goal that is being worked on, and what has come of that so far.
@@ -106,6 +118,7 @@ impl<'a> Proof<'a> {
         model: &'a mut Model,
         solver: &'a mut Solver,
         [own, other]: [&'a Half; 2],
+        detail: Detail,
         context: &'a Context,
     ) -> Result<Self, LimitError> {
         let mut proof = Self {
@@ -113,6 +126,8 @@ impl<'a> Proof<'a> {
             solver,
             own,
             other,
+            may_hide_faults: false,
+            detail,
             goals: IndexMap::default(),
             queue: VecDeque::new(),
             current: Self::ROOT,

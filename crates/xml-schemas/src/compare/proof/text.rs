@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::{Cause, Item, Proof, State};
+use super::{Cause, Detail, Item, Proof, State};
 use crate::compare::model::{NameId, Pattern, PatternId, SlotId};
 use crate::values::{Found, Strings, is_blank};
 
@@ -30,6 +30,9 @@ impl Proof<'_> {
             self.compare_children(with_children);
         }
         let lacks_children = self.outcome.faults.len() > earlier_faults;
+        // The element structures do not show where text stands.
+        let new_faults = &self.outcome.faults[earlier_faults..];
+        self.may_hide_faults |= new_faults.iter().any(|fault| is_misplaced_text(&fault.cause));
 
         let others = self.whole_texts(state.other);
         let accepted: Vec<_> = others.iter().map(|(_, strings)| strings.clone()).collect();
@@ -54,7 +57,8 @@ impl Proof<'_> {
             };
             let cause = self.text_rejection(&state, slot, &others, &text);
             // White space is allowed because children are, so it goes with them.
-            if !(lacks_children && matches!(cause, Cause::BlankRemoved)) {
+            let goes_with_children = lacks_children && matches!(cause, Cause::BlankRemoved);
+            if !goes_with_children || self.detail == Detail::WhiteSpace {
                 self.add_fault(cause, state.word_with([Item::Whole { slot, text: Some(text) }]));
                 return;
             }
@@ -132,4 +136,13 @@ impl Proof<'_> {
         }
         names.into_iter().collect()
     }
+}
+
+/// Whether `cause` is about the order or the number of children, and the child is text.
+fn is_misplaced_text(cause: &Cause) -> bool {
+    matches!(
+        cause,
+        Cause::Order { found: Some(NameId::TEXT), .. }
+            | Cause::MaxOccurs { name: NameId::TEXT, .. }
+    )
 }

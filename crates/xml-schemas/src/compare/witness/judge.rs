@@ -32,8 +32,18 @@ pub(crate) struct Witness {
     /// Of bare structures, the typed tree.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) tree: Option<Forest<TypeId>>,
-    /// Lower for one that is smaller and that more validators agree on.
+    /// Lower for one that is smaller and that more validators agree on: whether it relies on an `xsi:type`, and
+    /// then the number of its elements.
     pub(crate) rank: (bool, usize),
+}
+
+impl Witness {
+    /// The witness `text`, which was written on the structure `tree`.
+    pub(crate) fn of_tree(text: String, objection: String, tree: Forest<TypeId>) -> Self {
+        let is_retyped = false;
+        let rank = (is_retyped, tree.len());
+        Self { text, objection, is_about_identity: false, tree: Some(tree), rank }
+    }
 }
 
 /// The validators of the two versions.
@@ -150,8 +160,7 @@ impl Judge<'_> {
             }
             None => as_written.labelled(&tree).display(as_written.alphabet()).to_string(),
         };
-        let rank = (false, tree.len());
-        Some(Witness { text, objection, is_about_identity: false, tree: Some(tree), rank })
+        Some(Witness::of_tree(text, objection, tree))
     }
 }
 
