@@ -33,6 +33,11 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
         report: &mut Report,
     ) -> Result<(), Error>;
 
+    /// Fails if it was loaded without a file that might change which documents are valid.
+    fn require_all_files(&self) -> Result<(), InputError> {
+        Ok(())
+    }
+
     /// Adds its elements to a model for comparing, and gives the form whose children are the roots.
     fn model(&self, into: ModelTarget<'_>, context: &Context) -> Result<FormId, LimitError>;
 

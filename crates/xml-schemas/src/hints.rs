@@ -10,8 +10,8 @@ use crate::names::{XML, XSI};
 use crate::values::tokens;
 use crate::xsd::Hint;
 
-/// The first hint for each namespace. Any element may have one, so all of the document is read. It
-/// streams.
+/// The first hint for each namespace, with that for the root's namespace in front. Any element may
+/// have one, so all of the document is read. It streams.
 pub(crate) fn read_hints<'r>(
     name: &str,
     input: impl Read + 'r,
@@ -22,10 +22,14 @@ pub(crate) fn read_hints<'r>(
     // The base URIs that open elements set, each with the depth of its element.
     let mut bases: Vec<(usize, String)> = Vec::new();
     let mut depth = 0;
+    let mut root_namespace = String::new();
     while let Some(event) = reader.next_event()? {
         match event {
             Event::Start(tag) => {
                 depth += 1;
+                if depth == 1 {
+                    root_namespace = tag.name().namespace().to_owned();
+                }
                 if let Some(own) = tag.attribute(XML, "base") {
                     let outer = bases.last().map_or(name, |(_, base)| base);
                     bases.push((depth, join(outer, own)));
@@ -49,6 +53,10 @@ pub(crate) fn read_hints<'r>(
             }
             _ => {}
         }
+    }
+    // What the root's schema imports goes before the other hints.
+    if let Some(index) = hints.get_index_of(&root_namespace) {
+        hints.move_index(index, 0);
     }
     Ok(hints.into_values().collect())
 }

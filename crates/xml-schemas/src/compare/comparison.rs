@@ -121,12 +121,19 @@ impl Comparison {
     /// similarity reaches is no error here. With a [filter](CompareOptions::with_filter), also the errors of
     /// [`Filter::new`](crate::Filter::new) and [`Schema::with_wildcards_over`](crate::Schema::with_wildcards_over), and
     /// an invalid argument if it tells apart elements that are compared as one.
+    /// It also fails if an XSD lacks a file that it includes, or a remote one that it imports.
     pub fn new(
         old: Version<'_>,
         new: Version<'_>,
         options: &CompareOptions,
         context: &Context,
     ) -> Result<Self, Error> {
+        // A verdict is about all documents, so it needs all declarations.
+        for version in [old, new] {
+            if let Version::Schema(schema) = version {
+                schema.format().require_all_files()?;
+            }
+        }
         if let (Version::Schema(first), Version::Schema(second)) = (old, new) {
             if let Some(first) = first.in_version_of(second, context)? {
                 return Self::new(Version::Schema(&first), new, options, context);

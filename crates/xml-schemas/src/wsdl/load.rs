@@ -7,7 +7,7 @@ use super::description::Description;
 use super::operations::{Operation, Request};
 use crate::files::File;
 use crate::format::{Format, Loader};
-use crate::names::listing;
+use crate::names::{listing, split};
 use crate::xsd::{self, Start};
 
 /// The schemas that a WSDL file holds or imports.
@@ -37,6 +37,16 @@ pub(crate) fn load(
         let root = match description.request(&called, asked)? {
             Request::Element(element) => element,
             Request::Wrapped(wrapper) => {
+                // With its braces, even a name without a namespace is matched exactly.
+                let (uri, local) = split(&wrapper.name);
+                if xsd::has_global_element(starts.clone(), &format!("{{{uri}}}{local}"), loader)? {
+                    let message = format!(
+                        "the RPC wrapper of `{asked}` has the name of the global element `{}`",
+                        wrapper.name
+                    );
+                    let help = "give the operation's `soap:body` another namespace";
+                    return Err(InputError::new(message).with_help(help).into());
+                }
                 starts.push(Start::File(wrapper.to_schema(&name)));
                 wrapper.name
             }

@@ -5,16 +5,14 @@ use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
 use tree_core::xml::{self, Reader};
-use tree_core::{Context, Error, IndexSet, LimitError};
+use tree_core::{Context, Error, IndexSet, InputError, LimitError};
 
 use super::identity::SelectorIndex;
 use super::schema::Xsd;
 use super::sources::{Node, Sources, Start};
 use super::{compile, filler, lower, model, validate};
 use crate::compare::model::FormId;
-use crate::format::{
-    ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened, choose_root,
-};
+use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
 use crate::names::{expand, is_called, split};
 use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
@@ -34,7 +32,7 @@ pub(crate) fn load(
         let globals = &components.global_elements;
         let names = globals.keys().map(String::as_str);
         let root_name = match request {
-            Some(request) => choose_root(request, names).map(Some),
+            Some(request) => find_request(request, names).map(Some),
             None => loader.choose_root(names),
         };
         if root_name.is_err() || sources.roots().next().is_none() {
@@ -84,6 +82,16 @@ pub(crate) fn has_global_element(
     Ok(false)
 }
 
+/// The one among the `names` of the global elements that is exactly `request`.
+fn find_request<'n>(
+    request: &str,
+    mut names: impl Iterator<Item = &'n str>,
+) -> Result<&'n str, InputError> {
+    let undeclared =
+        || InputError::new(format!("the request's element `{request}` is not declared"));
+    names.find(|&name| name == request).ok_or_else(undeclared)
+}
+
 impl Format for Xsd {
     fn validate(
         &self,
@@ -94,6 +102,10 @@ impl Format for Xsd {
         report: &mut Report,
     ) -> Result<(), Error> {
         validate::run(self, Reader::new(name, input, &options), context, report)
+    }
+
+    fn require_all_files(&self) -> Result<(), InputError> {
+        self.sources.require_all()
     }
 
     fn model(&self, into: ModelTarget<'_>, context: &Context) -> Result<FormId, LimitError> {

@@ -11,6 +11,7 @@ mod errors;
 mod files;
 mod keys;
 mod layouts;
+mod missing_files;
 mod prefixes;
 mod relaxng;
 mod values;

@@ -84,3 +84,28 @@ fn errors_have_their_place_in_the_wsdl() {
         assert!(error.contains(expected), "{error}");
     }
 }
+
+/// A WSDL with the element `{urn:t}go`, and an operation `P/go` whose request has this `part`.
+fn with_part(part: &str) -> Result<Schema, Error> {
+    let text = format!(
+        "<w:definitions xmlns:w='http://schemas.xmlsoap.org/wsdl/' {XSI} xmlns:t='urn:t' targetNamespace='urn:t'>
+         <w:types><xs:schema targetNamespace='urn:t'><xs:element name='go' type='xs:int'/></xs:schema></w:types>
+         <w:message name='m'><w:part name='p' {part}/></w:message>
+         <w:portType name='P'><w:operation name='go'><w:input message='t:m'/></w:operation></w:portType>
+         </w:definitions>"
+    );
+    wsdl(&text, Some("P/go"))
+}
+
+#[test]
+fn a_wrapper_cannot_have_the_name_of_a_global_element() {
+    let error = with_part("type='xs:int'").unwrap_err().to_string();
+    assert!(error.contains("has the name of the global element `{urn:t}go`"), "{error}");
+}
+
+#[test]
+fn the_element_of_a_part_is_found_by_its_expanded_name() {
+    assert_verdicts(&with_part("element='t:go'").unwrap(), &["<go xmlns='urn:t'>1</go>"], &[]);
+    let error = with_part("element='go'").unwrap_err().to_string();
+    assert!(error.contains("`go` is not declared"), "{error}");
+}

@@ -60,6 +60,7 @@ impl<'s> Globals<'s> {
         top_level: &[Node<'s>],
         warnings: &mut Vec<InputError>,
     ) -> Result<Self, InputError> {
+        sources.require_replaced_files()?;
         let mut globals =
             Self { sources, nodes: IndexMap::default(), originals: HashMap::default() };
         globals.add_declarations(top_level, warnings)?;

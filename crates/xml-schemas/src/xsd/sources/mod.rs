@@ -105,6 +105,8 @@ pub(super) struct Sources {
     /// The base URI of each document that is no file of its own, by its index.
     inline_bases: HashMap<usize, String>,
     units: IndexSet<Unit>,
+    /// How many of the units have had their references followed.
+    followed_units: usize,
     /// The units that the reading started from.
     first_units: Vec<UnitId>,
     /// By unit, in the order of its references.
@@ -145,19 +147,31 @@ impl Sources {
         let is_lenient = loader.violations.checking == Checking::Only;
         let mut sources = Self { version, is_lenient, ..Self::default() };
         for start in starts {
+            // A hint counts only for a namespace that the earlier starts do not lead to.
+            if matches!(start, Start::Hint(_)) {
+                sources.follow_references(loader)?;
+            }
             sources.start(start, loader)?;
         }
-        let mut unit = 0;
+        sources.follow_references(loader)?;
         // An import without a file is met by any other of its namespace, so it waits for all the rest.
-        while unit < sources.units.len() || sources.meet_by_namespace(loader)? {
-            for reference in sources.references(UnitId::new(unit))? {
-                sources.follow(reference, loader)?;
-            }
-            unit += 1;
+        while sources.meet_by_namespace(loader)? {
+            sources.follow_references(loader)?;
         }
         sources.report_unmet(&mut loader.warnings);
         sources.find_second_imports(&mut loader.warnings);
         Ok(sources)
+    }
+
+    /// Follows the references of the units that are new, and of all that those lead to.
+    fn follow_references(&mut self, loader: &Loader<'_>) -> Result<(), Error> {
+        while self.followed_units < self.units.len() {
+            for reference in self.references(UnitId::new(self.followed_units))? {
+                self.follow(reference, loader)?;
+            }
+            self.followed_units += 1;
+        }
+        Ok(())
     }
 
     fn start(&mut self, start: Start, loader: &Loader<'_>) -> Result<(), Error> {
@@ -410,6 +424,19 @@ impl Sources {
             Some(lost) => self.require_namespace(&lost.namespace),
             None => Ok(()),
         }
+    }
+
+    /// Fails with all missing files, if a `redefine` or an `override` has components to replace in one.
+    pub(super) fn require_replaced_files(&self) -> Result<(), InputError> {
+        for node in self.roots().flat_map(Node::children) {
+            if matches!(node.kind(), "redefine" | "override")
+                && node.children().next().is_some()
+                && self.linked(node).is_none()
+            {
+                return Err(missing_files(&self.missing(), Some(&node.element.location())));
+            }
+        }
+        Ok(())
     }
 
     /// Each file that was not found, in words.

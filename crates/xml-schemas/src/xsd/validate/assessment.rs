@@ -98,6 +98,9 @@ impl<'a> Validator<'a> {
             (None, _) => ANY_TYPE,
         };
         let definition = self.governing_type(tag, declaration, selected);
+        if definition.is_none() {
+            self.require_file_of_named_type(tag)?;
+        }
         // An undeclared element has a type only by `xsi:type`.
         if let Some(definition) = definition
             && (declaration.is_some() || tag.attribute(XSI, "type").is_some())
@@ -180,6 +183,17 @@ impl<'a> Validator<'a> {
         }
         self.report.misplaced(tag, expected);
         Ok(Attribution::Skipped)
+    }
+
+    /// Fails if `xsi:type` names an unknown type that a missing file might have defined.
+    fn require_file_of_named_type(&self, tag: StartTag<'_>) -> Result<(), Error> {
+        if let Some(text) = tag.attribute(XSI, "type")
+            && let Ok((uri, local)) = Value::qname(text.trim_ascii(), &tag)
+            && !self.schema.global_definitions.contains_key(&expand(uri, local))
+        {
+            self.sources.require_namespace(uri)?;
+        }
+        Ok(())
     }
 
     /// The type that `xsi:type` names, or else the `selected` one. `None` after a violation.

@@ -1,5 +1,6 @@
 //! Checks the attributes of an element against its type (part 1, 3.4.4, rules 3 to 5).
 
+use tree_core::InputError;
 use tree_core::xml::{self, StartTag};
 
 use super::validator::Validator;
@@ -22,12 +23,21 @@ enum Admission<'a> {
 }
 
 impl<'a> Validator<'a> {
-    pub(super) fn check_attributes(&mut self, tag: StartTag<'_>, definition: &'a Definition) {
-        self.check_present_attributes(tag, definition);
+    pub(super) fn check_attributes(
+        &mut self,
+        tag: StartTag<'_>,
+        definition: &'a Definition,
+    ) -> Result<(), InputError> {
+        self.check_present_attributes(tag, definition)?;
         self.check_absent_attributes(tag, definition);
+        Ok(())
     }
 
-    fn check_present_attributes(&mut self, tag: StartTag<'_>, definition: &'a Definition) {
+    fn check_present_attributes(
+        &mut self,
+        tag: StartTag<'_>,
+        definition: &'a Definition,
+    ) -> Result<(), InputError> {
         let mut has_id = false;
         for attribute in tag.attributes() {
             let name = attribute.name();
@@ -41,7 +51,7 @@ impl<'a> Validator<'a> {
                 continue;
             }
             let text = attribute.value();
-            let value = match self.admission(definition) {
+            let value = match self.admission(definition)? {
                 Admission::Refused => {
                     let allowed = definition.attributes.iter().map(|own| own.name.as_str());
                     self.report.undeclared_attribute(tag, name.qualified(), allowed);
@@ -66,6 +76,7 @@ impl<'a> Validator<'a> {
             let as_field = || value.clone().unwrap_or_else(|| Value::String(text.into()));
             self.tracker.attribute(&self.name, as_field);
         }
+        Ok(())
     }
 
     /// In XSD 1.1 a type may list an `xsi:` attribute, to require it or to fix its value.
@@ -88,26 +99,30 @@ impl<'a> Validator<'a> {
         }
     }
 
-    /// What `definition` says of the attribute called `self.name`.
-    fn admission(&self, definition: &'a Definition) -> Admission<'a> {
+    /// What `definition` says of the attribute called `self.name`. Fails if that depends on a missing file.
+    fn admission(&self, definition: &'a Definition) -> Result<Admission<'a>, InputError> {
         if let Some(own) = definition.attributes.iter().find(|own| own.name == self.name) {
-            return Admission::Declared(own);
+            return Ok(Admission::Declared(own));
         }
         let process = match &definition.any_attribute {
             Some(wildcard) if wildcard.admits_name(&self.name) => wildcard.process,
-            _ => return Admission::Refused,
+            _ => return Ok(Admission::Refused),
         };
         if process == Process::Skip {
-            return Admission::Skipped;
+            return Ok(Admission::Skipped);
         }
-        match self.schema.global_attributes.get(&self.name) {
+        Ok(match self.schema.global_attributes.get(&self.name) {
             Some(global) if self.schema.is_rival_id(global, &definition.attributes) => {
                 Admission::Refused
             }
             Some(global) => Admission::Declared(global),
             None if process == Process::Lax => Admission::Unchecked,
-            None => Admission::Refused,
-        }
+            None => {
+                let (uri, _) = split(&self.name);
+                self.sources.require_namespace(uri)?;
+                Admission::Refused
+            }
+        })
     }
 
     /// Checks the `text` of an attribute. `None` if it is invalid, or if nothing needs its value.

@@ -126,7 +126,7 @@ impl Validator<'_> {
             open.definition = Some(definition);
             open.is_nil = self.is_nil(tag, declaration);
             self.contents.open(id.index(), definition.content())?;
-            self.check_attributes(tag, definition);
+            self.check_attributes(tag, definition)?;
         }
         if let Some(tester) = &mut self.tester {
             tester.start(tag, open.definition, earlier_violations)?;
