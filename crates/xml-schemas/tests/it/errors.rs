@@ -2,9 +2,9 @@
 
 use edtd::Edtd;
 use tree_core::{Context, Error, ErrorKind, Limit, Source};
-use xml_schemas::{Comparison, Export, Kind, Schema, Target, Violation};
+use xml_schemas::{Comparison, Export, Kind, Options, Schema, Target, Violation, XsdVersion};
 
-use crate::{dtd, parse, schema_text, xsd_root};
+use crate::{dtd, schema_text, xsd_root};
 
 fn first_violation(schema: &Schema, document: &str) -> Violation {
     schema.validate("doc", document.as_bytes(), &Context::default()).unwrap().remove(0)
@@ -28,7 +28,9 @@ fn what_a_language_cannot_express_is_unsupported() {
     let two_types = "start r \n r -> x, y \n x : a -> () \n y : a -> x";
     assert_eq!(export_error(two_types, Target::Xsd, 1000).kind(), ErrorKind::Unsupported);
     let of_1_1 = schema_text("", "<xs:element name='r' type='xs:dateTimeStamp'/>");
-    assert_eq!(parse(Kind::Xsd, &of_1_1).unwrap_err().kind(), ErrorKind::Unsupported);
+    let options = Options::default().with_xsd_version(XsdVersion::V1_0);
+    let read = Schema::parse("schema", of_1_1.as_bytes(), Kind::Xsd, &options, &Context::default());
+    assert_eq!(read.unwrap_err().kind(), ErrorKind::Unsupported);
 }
 
 #[test]
