@@ -318,10 +318,41 @@ pub(crate) static TARGETS: [Target; 32] = [
     ),
     seeded(
         "csv",
-        || texts(&["a b\n\"c d\" a x # e\nf"]),
+        || {
+            texts(&[
+                "a b\n\"c d\" a x # e\nf",
+                ",w,to,from\n0,,a,b",
+                "a b {'w': [1, 2], 'x': 'y\\''}",
+            ])
+        },
         |bytes| queried(&Graph::parse_edge_list(&source(bytes)?, true)?),
     ),
     target("dot", |bytes| queried(&Graph::parse_dot(&source(bytes)?, &CONTEXT)?)),
+    seeded(
+        "graphml",
+        || {
+            texts(&[
+                r#"<graphml><key id="w" for="edge" attr.name="weight"><default>2</default></key>
+                <graph edgedefault="undirected"><node id="a"/><node id="b"/>
+                <edge source="a" target="b"><data key="w">3</data></edge>
+                <hyperedge><endpoint node="a"/></hyperedge></graph></graphml>"#,
+            ])
+        },
+        |bytes| queried(&Graph::read_graphml("in", bytes, &CONTEXT)?),
+    ),
+    seeded(
+        "gml",
+        || {
+            texts(&[r#"graph [ directed 1 node [ id 0 label "&#233;" graphics [ x 1.5 ] ] # c
+                node [ id 1 ] edge [ source 0 target 1 weight 2 ] ]"#])
+        },
+        |bytes| queried(&Graph::parse_gml(&source(bytes)?, &CONTEXT)?),
+    ),
+    seeded(
+        "g6",
+        || texts(&["DQc\n", ">>graph6<<~??DQc"]),
+        |bytes| queried(&Graph::parse_graph6(&source(bytes)?, &CONTEXT)?),
+    ),
     target("cw", |bytes| queried(&reprinted(bytes, Expression::parse)?.graph(&CONTEXT)?)),
     seeded(
         "td",
@@ -341,7 +372,7 @@ pub(crate) static TARGETS: [Target; 32] = [
     ),
     seeded(
         "weights",
-        || texts(&["1 2.5\n3 4 -1\n3 4 7"]),
+        || texts(&["1 2.5\n3 4 -1\n3 4 7", "to;x;from;weight\n1;;2;2,5", "1 2 {'weight': 2}"]),
         |bytes| Ok(Weights::parse(&source(bytes)?, &GRAPH).map(drop)?),
     ),
     seeded(

@@ -16,6 +16,8 @@ use crate::position::Position;
 /// What a vertex or an edge takes in a graph and in its decomposition.
 const VERTEX_BYTES: u64 = 200;
 const EDGE_BYTES: u64 = 64;
+/// What an attribute takes beside its text.
+pub(super) const ATTRIBUTE_BYTES: usize = 200;
 /// What an entry of an adjacency takes while the lists are built.
 const NEIGHBOUR_BYTES: u64 = 20;
 /// The elements are numbered in 32 bits, and so are the few instructions that make each.

@@ -40,9 +40,12 @@ mod states;
 mod table;
 mod tallies;
 mod tree_width;
+mod weight_files;
 mod weights;
 
 pub use clique_width::{Expression, Operation};
+pub use formats::edge_list::EdgeList;
+pub use formats::heading::Columns;
 pub use graph::{EdgeId, Element, Graph, VertexId};
 pub use petgraph;
 pub use run::{GraphRun, Width};

@@ -3,11 +3,10 @@
 //! They are fixed-point numbers with a common number of decimals, so sums are exact and an optimum
 //! does not depend on the order in which it is added up.
 
-use std::ops::Range;
+use std::fmt;
 
-use tree_core::{HashMap, InputError, Source};
+use tree_core::HashMap;
 
-use super::formats::rows::{Field, for_each_row};
 use super::graph::{Element, Graph};
 
 /// The weights of all the elements that a graph can have add up within an `i128`, if each has at
@@ -42,14 +41,14 @@ impl FromIterator<(Element, i64)> for Weights {
 }
 
 /// The number `digits` · 10^−`places`.
-struct Decimal {
+pub(super) struct Decimal {
     digits: i128,
     places: i32,
 }
 
 impl Decimal {
     /// Reads a number such as `-2.5e3`.
-    fn parse(text: &str) -> Option<Self> {
+    pub(super) fn parse(text: &str) -> Option<Self> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         if fraction.starts_with(['-', '+']) {
@@ -69,86 +68,29 @@ impl Decimal {
     }
 }
 
-/// A weight as it is written.
-struct Row {
-    element: Element,
-    weight: Decimal,
-    span: Range<usize>,
+/// A weight has too many digits, once it has as many decimals as the others.
+pub(super) struct TooLong {
+    /// Its index among the weights.
+    pub(super) index: usize,
+    decimals: i32,
 }
 
-struct Reader<'a> {
-    source: &'a Source,
-    graph: &'a Graph,
-    rows: Vec<Row>,
-    /// By the first of some parallel edges, or by a vertex: how many rows have named it.
-    times_named: HashMap<Element, usize>,
-}
-
-impl Reader<'_> {
-    fn row(&mut self, fields: &[Field<'_>]) -> Result<(), InputError> {
-        let Self { source, graph, .. } = *self;
-        let [names @ .., number] = fields else { return Ok(()) };
-        // Under a heading such as `target,source` the fields are not in the order of the text.
-        let mut whole = number.span.clone();
-        let mut vertices = Vec::new();
-        for name in names {
-            whole = whole.start.min(name.span.start)..whole.end.max(name.span.end);
-            match graph.vertex(&name.text) {
-                Some(vertex) => vertices.push(vertex),
-                None => return Err(source.error(name.span.clone(), "the graph has no such vertex")),
-            }
-        }
-        let candidates: Vec<_> = match vertices[..] {
-            [] if graph.vertex(&number.text).is_some() => return Ok(()),
-            [] => {
-                return Err(
-                    source.error(whole, "expected a vertex or an edge, and then its weight")
-                );
-            }
-            [vertex] => vec![Element::Vertex(vertex)],
-            _ => graph.edges_between(&vertices).iter().copied().map(Element::Edge).collect(),
-        };
-        let Some(&first) = candidates.first() else {
-            return Err(source.error(whole, "the graph has no such edge"));
-        };
-        let times_named = self.times_named.entry(first).or_default();
-        let Some(&element) = candidates.get(*times_named) else {
-            return Err(source.error(whole, "this has a weight already"));
-        };
-        *times_named += 1;
-        let span = number.span.clone();
-        let Some(weight) = Decimal::parse(&number.text) else {
-            return Err(source.error(span, "expected a number such as -2.5"));
-        };
-        self.rows.push(Row { element, weight, span });
-        Ok(())
+impl fmt::Display for TooLong {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let decimals = self.decimals;
+        write!(f, "written with {decimals} decimals this needs more than {MAX_DIGITS} digits")
     }
 }
 
 impl Weights {
-    /// Reads rows as in an edge list, each a vertex or the ends of an edge and then a decimal
-    /// number. Rows with the same ends go to parallel edges in turn, and a vertex alone is passed
-    /// over. O(n log n) time.
-    ///
-    /// # Errors
-    ///
-    /// If a row is malformed, names what the graph lacks or what has a weight already, or has a
-    /// number that needs more than 28 digits.
-    pub fn parse(source: &Source, graph: &Graph) -> Result<Self, InputError> {
-        let mut reader =
-            Reader { source, graph, rows: Vec::new(), times_named: HashMap::default() };
-        for_each_row(source, |fields, _| reader.row(fields))?;
-        let most_places = reader.rows.iter().map(|row| row.weight.places).max().unwrap_or(0);
+    /// Brings the weights to a common number of decimals.
+    pub(super) fn from_decimals(given: &[(Element, Decimal)]) -> Result<Self, TooLong> {
+        let most_places = given.iter().map(|(_, weight)| weight.places).max().unwrap_or(0);
         let decimals = most_places.clamp(0, MAX_DIGITS as i32);
         let mut weights = Self { units: HashMap::default(), decimals: decimals as u32 };
-        for Row { element, weight, span } in reader.rows {
-            let Some(units) = weight.units(decimals) else {
-                let message = format!(
-                    "written with {decimals} decimals this needs more than {MAX_DIGITS} digits"
-                );
-                return Err(source.error(span, message));
-            };
-            weights.units.insert(element, units);
+        for (index, (element, weight)) in given.iter().enumerate() {
+            let units = weight.units(decimals).ok_or(TooLong { index, decimals })?;
+            weights.units.insert(*element, units);
         }
         Ok(weights)
     }

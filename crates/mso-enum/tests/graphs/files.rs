@@ -80,11 +80,7 @@ fn a_fault_is_named_with_its_line() {
         ("edges", "a,b\nc d\n", "in:2:1: other rows separate their fields by ','"),
         ("edges", "a b c d\n", "in:1:7: a row has two vertices and a label at most"),
         ("edges", "u,v\n1,2\n2,3", "in:1:1: only this row has names"),
-        (
-            "edges",
-            "weight,source,target\n5,1,2",
-            "in:1:1: the two ends of an edge must be the first",
-        ),
+        ("edges", "Roads\nfrom,to\na,b", "in:2:1: a heading must be the first row"),
         ("edges", "Apt #1,Apt #2", "in:1:1: this does not look like a whole name"),
         ("edges", "(0, 0) (0, 1) {}", "in:1:1: this does not look like a whole name"),
         ("edges", "a -> b", "in:1:3: this does not look like a whole name"),
@@ -152,6 +148,5 @@ fn a_heading_never_becomes_an_edge() {
         assert!(read(text).unwrap_err().message().contains(cause), "{text}");
     }
     assert_eq!(read("q0 q1 eps\nq1 q2 0\nq2 q0 1").unwrap().edge_count(), 3);
-    assert!(read("id,target,source\nx,a,b").is_err());
     assert_eq!(read("a,b,road\nb,c,7\nc,d,rail").unwrap().edge_count(), 3);
 }

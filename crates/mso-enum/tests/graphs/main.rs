@@ -3,6 +3,7 @@
 mod arguments;
 mod decompositions;
 mod direct;
+mod exports;
 mod files;
 mod known;
 mod paths;

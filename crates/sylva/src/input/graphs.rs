@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use mso_enum::graphs::{Expression, Graph};
+use mso_enum::graphs::{Columns, EdgeList, Element, Expression, Graph, Weights};
 use tree_core::{HashMap, Source};
+use unicode_normalization::UnicodeNormalization;
 
-use super::file::Input;
+use super::file::{Input, read_source};
 use super::kind::Kind;
 use crate::runtime::{Failure, Result, Session};
 
@@ -20,6 +21,15 @@ pub(crate) struct GraphArgs {
     /// Drop the loops of a graph, and all but one of its parallel edges
     #[arg(long)]
     simple: bool,
+    /// The columns of an edge list that have the ends of each edge, by their names in its first row
+    #[arg(long, value_name = "TAIL,HEAD", value_parser = two_names)]
+    ends: Option<(String, String)>,
+}
+
+fn two_names(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let (tail, head) =
+        text.split_once(',').ok_or("expected two names with a comma between them")?;
+    Ok((tail.trim().to_owned(), head.trim().to_owned()))
 }
 
 /// A graph as its file gives it.
@@ -40,7 +50,7 @@ impl LoadedGraph {
 
 impl GraphArgs {
     pub(crate) fn are_given(&self) -> bool {
-        self.directed || self.simple
+        self.directed || self.simple || self.ends.is_some()
     }
 
     pub(crate) fn load(
@@ -51,33 +61,116 @@ impl GraphArgs {
     ) -> Result<LoadedGraph> {
         let Some(kind) = kind.filter(|kind| kind.is_graph()) else {
             let message = format!("cannot tell what kind of graph {} is", path.display());
-            return Err(
-                Failure::input(message).with_help("name it with --from gr, edges, dot or cw")
-            );
+            let help = "name it with --from gr, edges, dot, graphml, gml, g6 or cw";
+            return Err(Failure::input(message).with_help(help));
         };
+        if self.directed && !matches!(kind, Kind::Gr | Kind::Edges) {
+            return Err(Failure::input("this kind of file says itself whether it is directed"));
+        }
+        if self.ends.is_some() && kind != Kind::Edges {
+            return Err(Failure::input("--ends is for edge lists"));
+        }
+        let input = Input::open(path)?;
+        let file = input.name.clone();
+        let graph = match self.read(input, kind, self.directed, session)? {
+            LoadedGraph::Graph(graph) => graph,
+            expression => return Ok(expression),
+        };
+        if let Some((first, second)) = differently_composed_names(&graph) {
+            session.warn(format_args!(
+                "\"{}\" and \"{}\" differ only in Unicode composition, and are two vertices of {file}",
+                first.escape_default(),
+                second.escape_default()
+            ));
+        } else if kind == Kind::Edges
+            && let Some((first, second)) = look_alike_names(&graph)
+        {
+            session.warn(format_args!("{first:?} and {second:?} are two vertices of {file}"));
+        }
+        Ok(LoadedGraph::Graph(self.simplify_or_warn(graph, &file, session)))
+    }
+
+    /// The weights of `graph` in a table, or in the attributes of a file that describes a graph.
+    pub(crate) fn load_weights(
+        &self,
+        path: &Path,
+        column: Option<&str>,
+        graph: &Graph,
+        session: &Session,
+    ) -> Result<Weights> {
+        let Some(kind) = Kind::of(path).filter(|&kind| kind.is_graph() && kind != Kind::Edges)
+        else {
+            let columns = column.map_or(self.columns(), |name| self.columns().with_weight(name));
+            let source = read_source(path, &session.context)?;
+            return Ok(Weights::parse_table(&source, graph, columns)?);
+        };
+        let loaded = self.read(Input::open(path)?, kind, graph.is_directed(), session)?;
+        let mut weighted = loaded.into_graph(session)?;
+        if self.simple {
+            weighted = weighted.simplified();
+        }
+        // The arcs of a file of shortest paths have their lengths as labels.
+        let has_lengths = kind == Kind::Gr
+            && weighted.edges().any(|edge| weighted.label(Element::Edge(edge)).is_some());
+        let key = column.unwrap_or(if has_lengths { "label" } else { "weight" });
+        Weights::from_attribute(&weighted, key, graph).map_err(|error| {
+            Failure::input(format_args!("{}: {}", path.display(), error.message()))
+                .with_help("--weight-column names the attribute that has the weights")
+        })
+    }
+
+    fn columns(&self) -> Columns<'_> {
+        match &self.ends {
+            Some((tail, head)) => Columns::default().with_ends(tail, head),
+            None => Columns::default(),
+        }
+    }
+
+    /// `is_directed` counts only for the kinds of files that do not say it themselves.
+    fn read(
+        &self,
+        mut input: Input,
+        kind: Kind,
+        is_directed: bool,
+        session: &Session,
+    ) -> Result<LoadedGraph> {
         let context = &session.context;
-        let mut input = Input::open(path)?;
         let bytes = input.bytes(context)?;
         let source = match kind {
+            Kind::Graphml => {
+                let graph = Graph::read_graphml(&input.name, &*bytes, context)?;
+                return Ok(LoadedGraph::Graph(graph));
+            }
             Kind::Dot => Graph::decode_dot(input.name, bytes)?,
             _ => Source::from_bytes(input.name, bytes)?,
         };
-        if self.directed && matches!(kind, Kind::Dot | Kind::Cw) {
-            return Err(Failure::input("a .dot or .cw file says itself whether it is directed"));
-        }
         let graph = match kind {
-            Kind::Gr => Graph::parse_pace(&source, self.directed, context)?,
-            Kind::Edges => Graph::parse_edge_list(&source, self.directed)?,
+            Kind::Gr => Graph::parse_pace(&source, is_directed, context)?,
+            Kind::Edges => self.read_edge_list(&source, session)?,
             Kind::Dot => Graph::parse_dot(&source, context)?,
+            Kind::Gml => Graph::parse_gml(&source, context)?,
+            Kind::G6 => Graph::parse_graph6(&source, context)?,
             _ => return Ok(LoadedGraph::Expression(Expression::parse(&source)?)),
         };
-        if kind == Kind::Edges
-            && let Some((first, second)) = look_alike_names(&graph)
-        {
-            let file = source.name();
-            session.warn(format_args!("{first:?} and {second:?} are two vertices of {file}"));
+        Ok(LoadedGraph::Graph(graph))
+    }
+
+    fn read_edge_list(&self, source: &Source, session: &Session) -> Result<Graph> {
+        let file = source.name();
+        let list = EdgeList::parse(source, self.directed, self.columns())?;
+        if let Some([tail, head]) = &list.possible_heading {
+            session.warn(format_args!(
+                "the first row of {file} is read as an edge, though no other row has {tail:?} or \
+                 {head:?}; if it is a heading, name its columns with --ends"
+            ));
         }
-        Ok(LoadedGraph::Graph(self.simplify_or_warn(graph, source.name(), session)))
+        let graph = list.graph;
+        // Gephi has a column for this.
+        let is_arc = |edge| graph.attribute(Element::Edge(edge), "Type") == Some("Directed");
+        if !self.directed && graph.edges().any(is_arc) {
+            session.warn(format_args!("{file} calls edges directed; --directed reads them so"));
+        }
+        Ok(graph)
     }
 
     /// Drops loops and repeated edges for `--simple`, and else warns of them.
@@ -96,6 +189,20 @@ impl GraphArgs {
         ));
         graph
     }
+}
+
+/// Two names that are the same text, with an accent in one character or in two, for example.
+fn differently_composed_names(graph: &Graph) -> Option<(&str, &str)> {
+    let mut by_composed_form = HashMap::default();
+    for name in graph.vertices().map(|vertex| graph.name(vertex)) {
+        if name.is_ascii() {
+            continue;
+        }
+        if let Some(earlier) = by_composed_form.insert(String::from_iter(name.nfc()), name) {
+            return Some((earlier, name));
+        }
+    }
+    None
 }
 
 /// Two words that differ only in letter case, spaces or signs, as slips in a spreadsheet do.

@@ -34,6 +34,10 @@ pub(crate) enum Kind {
     #[value(alias = "gv")]
     Dot,
     Cw,
+    Graphml,
+    Gml,
+    #[value(alias = "graph6")]
+    G6,
 }
 
 impl Kind {
@@ -49,7 +53,10 @@ impl Kind {
     }
 
     pub(crate) fn is_graph(self) -> bool {
-        matches!(self, Self::Gr | Self::Edges | Self::Dot | Self::Cw)
+        matches!(
+            self,
+            Self::Gr | Self::Edges | Self::Dot | Self::Cw | Self::Graphml | Self::Gml | Self::G6
+        )
     }
 
     pub(crate) fn is_compressed(self) -> bool {

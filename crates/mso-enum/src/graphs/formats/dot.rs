@@ -9,11 +9,7 @@ use std::collections::BTreeMap;
 use tree_core::{Context, Error, HashMap, IndexSet, InputError, Limit, Source};
 
 use super::dot_lexer::DotLexer;
-use crate::graphs::graph::check_size;
-use crate::graphs::graph::{EdgeId, Element, Graph, VertexId};
-
-/// What an attribute takes beside its text.
-const ATTRIBUTE_BYTES: usize = 200;
+use crate::graphs::graph::{ATTRIBUTE_BYTES, EdgeId, Element, Graph, VertexId, check_size};
 
 type Attributes = BTreeMap<String, String>;
 type Members = IndexSet<VertexId>;

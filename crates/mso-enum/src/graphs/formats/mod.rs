@@ -1,10 +1,17 @@
 //! Graphs from and to files, and other libraries.
 
+pub(super) mod dictionary;
 mod dot;
 mod dot_lexer;
 mod draw;
-mod edge_list;
+pub(super) mod edge_list;
+pub(super) mod fields;
 mod from_petgraph;
+mod gml;
+mod graph6;
+#[cfg(feature = "xml")]
+mod graphml;
+pub(super) mod heading;
 pub(super) mod pace;
 pub(super) mod rows;
 #[cfg(feature = "serde")]

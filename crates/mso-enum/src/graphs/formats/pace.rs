@@ -91,7 +91,7 @@ impl Graph {
     /// After `p KIND VERTICES EDGES` comes one edge a line, as the numbers of its ends. Under
     /// `p hs` a line is a hyperedge, and under `p htd` it is a hyperedge after its own number.
     /// Under `p sp` it is `a FROM TO LABEL`. Such a file is directed, and so is one of plain edges
-    /// if `is_directed` is set.
+    /// if `is_directed` is set. A line `n VERTEX WEIGHT` sets the attribute `weight`.
     ///
     /// ```
     /// let source = mso_enum::tree_core::Source::new("in.gr", "c a path and a point\np tw 4 2\n1 2\n2 3\n");
@@ -131,6 +131,10 @@ impl Graph {
         }
         let mut hyperedge_numbers = HashSet::default();
         for mut line in lines {
+            if line.eat("n") {
+                read_vertex_weight(&mut line, &mut graph)?;
+                continue;
+            }
             if graph.edge_count() as u64 == edges {
                 // The error points at the word that was read last.
                 line.word();
@@ -155,6 +159,17 @@ impl Graph {
         let (sorted, _) = graph.sorted();
         Ok(sorted)
     }
+}
+
+/// Reads what follows `n`: a vertex and its weight.
+fn read_vertex_weight(line: &mut Line<'_>, graph: &mut Graph) -> Result<(), InputError> {
+    let vertex = line.vertex(graph.vertex_count())?;
+    let weight = line.word();
+    if weight.parse::<f64>().is_err() {
+        return Err(line.error("expected the weight of the vertex"));
+    }
+    graph.set_attribute(Element::Vertex(vertex), "weight", weight);
+    line.end()
 }
 
 fn read_hyperedge(line: &mut Line<'_>, graph: &mut Graph) -> Result<(), InputError> {

@@ -4,59 +4,68 @@
 //! guessed. A wrong guess would give a wrong graph without a word. So whatever looks as if the
 //! guess were wrong is an error, which says how to make the file clear.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use tree_core::{InputError, Source};
 
-/// The first two fields of a row that only names the columns.
-const HEADINGS: [[&str; 2]; 7] = [
-    ["source", "target"],
-    ["source", "destination"],
-    ["src", "dst"],
-    ["from", "to"],
-    ["node1", "node2"],
-    ["node_1", "node_2"],
-    ["vertex", "weight"],
-];
+use super::fields::{Field, before_comment, split};
+use super::heading::{Columns, Heading, certain_ends};
 
 /// In the order in which they are tried. A space stands for any run of white space.
 const SEPARATORS: [char; 4] = ['\t', ',', ';', ' '];
 
-#[derive(Clone)]
-pub(in crate::graphs) struct Field<'a> {
-    /// Without any quotes.
-    pub(in crate::graphs) text: Cow<'a, str>,
-    pub(in crate::graphs) span: Range<usize>,
-}
-
-/// Calls `visit` on the fields of each row, and on those of the heading. Excel's `sep=` line, or
-/// else the first row that has several fields, decides what separates them: a tab, a comma, a
-/// semicolon, or else spaces.
+/// Calls `visit` on the fields of each row, in the order of the heading if there is one. Excel's
+/// `sep=` line, or else the first row that has several fields, decides what separates them: a tab,
+/// a comma, a semicolon, or else spaces.
+///
+/// Gives the two names of a first row that was taken for data, though it may be a heading.
 pub(in crate::graphs) fn for_each_row<'a>(
     source: &'a Source,
-    mut visit: impl FnMut(&[Field<'a>], &[Field<'a>]) -> Result<(), InputError>,
-) -> Result<(), InputError> {
+    columns: Columns<'_>,
+    mut visit: impl FnMut(&[Field<'a>], Option<&Heading>) -> Result<(), InputError>,
+) -> Result<Option<[String; 2]>, InputError> {
     let declared =
         source.text().strip_prefix("sep=").and_then(|rest| rest.lines().next()?.parse().ok());
     let separator =
         declared.or_else(|| rows(source).find_map(|row| separator_of(source, row))).unwrap_or(' ');
+    let all_rows = || rows(source).skip(usize::from(declared.is_some()));
     let mut fields = Vec::new();
-    let mut heading = Vec::new();
-    let mut is_reversed = false;
-    let mut unknown_heading = UnknownHeading::default();
-    for (number, row) in rows(source).skip(usize::from(declared.is_some())).enumerate() {
+    let mut heading: Option<Heading> = None;
+    // Without a heading: what is known of the first row that has several fields.
+    let mut unknown_heading: Option<UnknownHeading> = None;
+    let mut rows_read = 0;
+    for row in all_rows() {
         split(source, row.clone(), separator, &mut fields)?;
-        if number > 0 {
-            unknown_heading.see(&fields);
-        } else if names_ends(&fields, 0, 1) || names_ends(&fields, 1, 0) {
-            heading = fields.clone();
-            is_reversed = names_ends(&fields, 1, 0);
+        if fields.is_empty() {
             continue;
-        } else if names_ends(&fields, 1, 2) || names_ends(&fields, 2, 1) {
-            return Err(source.error(row, "the two ends of an edge must be the first columns"));
-        } else {
-            unknown_heading = UnknownHeading::new(row.clone(), &fields);
+        }
+        rows_read += 1;
+        if rows_read == 1 {
+            let later_rows = || all_rows().filter(|later| later.start > row.start);
+            let comes_again = |text: &str| has_field(source, later_rows(), separator, text);
+            heading = Heading::of(source, &fields, columns, comes_again)?;
+            if heading.is_some() {
+                continue;
+            }
+        }
+        if let Some(heading) = &mut heading {
+            if rows_read == 2 {
+                heading.allow_for_row_names(source, &fields);
+            }
+            fields = heading.arrange(&fields);
+        } else if let Some(unknown_heading) = &mut unknown_heading {
+            unknown_heading.see(&fields);
+        } else if certain_ends(&fields).is_some() {
+            let error = source.error(row, "a heading must be the first row");
+            return Err(error.with_help("put `#` before a title"));
+        } else if fields.len() > 1 {
+            unknown_heading = Some(UnknownHeading::new(row.clone(), &fields));
+        }
+
+        // Under a heading, an empty field past the ends is a missing attribute.
+        let required = if heading.is_some() { 2 } else { fields.len() };
+        if let Some(empty) = fields.iter().take(required).find(|field| field.span.is_empty()) {
+            return Err(source.error(empty.span.clone(), "this field is empty"));
         }
         if has_other_separator(source, &fields, separator) {
             let message = format!("other rows separate their fields by {separator:?}");
@@ -64,14 +73,28 @@ pub(in crate::graphs) fn for_each_row<'a>(
                 .error(row, message)
                 .with_help("if this is one name, put it in double quotes"));
         }
-        if is_reversed && fields.len() > 1 {
-            fields.swap(0, 1);
-        }
         if !fields.is_empty() {
-            visit(&fields, &heading)?;
+            visit(&fields, heading.as_ref())?;
         }
     }
-    unknown_heading.check(source)
+    match unknown_heading {
+        Some(unknown_heading) => unknown_heading.check(source),
+        None => Ok(None),
+    }
+}
+
+/// Whether one of the `rows` has a field with this text.
+fn has_field(
+    source: &Source,
+    mut rows: impl Iterator<Item = Range<usize>>,
+    separator: char,
+    text: &str,
+) -> bool {
+    let mut fields = Vec::new();
+    rows.any(|row| {
+        split(source, row, separator, &mut fields).is_ok()
+            && fields.iter().any(|field| field.text == text)
+    })
 }
 
 /// The lines that are neither blank nor comments.
@@ -107,18 +130,6 @@ fn separator_of(source: &Source, mut row: Range<usize>) -> Option<char> {
     })
 }
 
-fn before_comment(text: &str) -> &str {
-    text.split_once(" # ").map_or(text, |(before, _)| before)
-}
-
-/// Whether the fields with these indices are a known heading of the tail and the head of an edge.
-fn names_ends(fields: &[Field<'_>], tail: usize, head: usize) -> bool {
-    let is_named = |index: usize, word: &str| {
-        fields.get(index).is_some_and(|field| field.text.eq_ignore_ascii_case(word))
-    };
-    HEADINGS.iter().any(|[first, second]| is_named(tail, first) && is_named(head, second))
-}
-
 /// Whether a name without quotes looks like several, with another separator between them.
 fn has_other_separator(source: &Source, fields: &[Field<'_>], separator: char) -> bool {
     let suspects: &[char] = match (fields.len(), separator) {
@@ -133,8 +144,7 @@ fn has_other_separator(source: &Source, fields: &[Field<'_>], separator: char) -
 }
 
 /// Finds out whether a first row without numbers stands above a column of numbers, and so is
-/// probably a heading.
-#[derive(Default)]
+/// probably a heading, or has names that no other row has, and so is possibly one.
 struct UnknownHeading {
     row: Range<usize>,
     /// Its first two fields.
@@ -142,6 +152,7 @@ struct UnknownHeading {
     /// For the two ends together, and for each further column: whether all later rows that have it
     /// have numbers there. `None` until there is such a row. Empty once the row is seen to be data.
     is_numeric: Vec<Option<bool>>,
+    has_later_rows: bool,
 }
 
 impl UnknownHeading {
@@ -155,7 +166,7 @@ impl UnknownHeading {
             }
         }
         let ends = fields.iter().take(2).map(|field| field.text.to_string()).collect();
-        Self { row, ends, is_numeric }
+        Self { row, ends, is_numeric, has_later_rows: false }
     }
 
     /// Takes a later row into account.
@@ -163,6 +174,7 @@ impl UnknownHeading {
         if self.is_numeric.is_empty() {
             return;
         }
+        self.has_later_rows = true;
         // A name that comes again is a vertex.
         if fields.iter().take(2).any(|field| self.ends.iter().any(|end| *end == field.text)) {
             self.is_numeric.clear();
@@ -175,13 +187,19 @@ impl UnknownHeading {
         }
     }
 
-    fn check(self, source: &Source) -> Result<(), InputError> {
+    /// Refuses a probable heading, and gives the names of a possible one.
+    fn check(self, source: &Source) -> Result<Option<[String; 2]>, InputError> {
+        if self.is_numeric.is_empty() || !self.has_later_rows {
+            return Ok(None);
+        }
         if !self.is_numeric.contains(&Some(true)) {
-            return Ok(());
+            return Ok(self.ends.try_into().ok());
         }
         let error =
             source.error(self.row, "only this row has names and not numbers: is it a heading?");
-        Err(error.with_help("put `#` before a heading or start it with `source` and `target`, or move an edge further down"))
+        let help = "put `#` before a heading or start it with `source` and `target`, \
+                    or move an edge further down";
+        Err(error.with_help(help))
     }
 }
 
@@ -191,82 +209,4 @@ fn is_decimal(text: &str) -> bool {
 
 fn is_number(text: &str) -> bool {
     text.parse::<i64>().is_ok()
-}
-
-/// Replaces `fields` by those of a row.
-fn split<'a>(
-    source: &'a Source,
-    row: Range<usize>,
-    separator: char,
-    fields: &mut Vec<Field<'a>>,
-) -> Result<(), InputError> {
-    let is_padding = |c: char| c.is_whitespace() && (separator == ' ' || c != separator);
-    let is_over = |rest: &str| rest.is_empty() || rest.starts_with('#');
-    let mut rest = source.text()[row.clone()].trim_start_matches(is_padding);
-    fields.clear();
-    while !is_over(rest) {
-        let field = first_field(source, row.end - rest.len()..row.end, separator)?;
-        rest = rest[field.span.len()..].trim_start_matches(is_padding);
-        fields.push(field);
-        if let Some(after) = rest.strip_prefix(separator) {
-            rest = after.trim_start_matches(is_padding);
-        } else if separator != ' ' && !is_over(rest) {
-            return Err(
-                source.error(row.end - rest.len()..row.end, format!("expected {separator:?}"))
-            );
-        }
-    }
-    // A spreadsheet pads short rows.
-    while fields.last().is_some_and(|field| field.span.is_empty()) {
-        fields.pop();
-    }
-    match fields.iter().find(|field| field.span.is_empty()) {
-        Some(field) => Err(source.error(field.span.clone(), "this field is empty")),
-        None => Ok(()),
-    }
-}
-
-/// The field at the start of `rest`, which is what is left of a row.
-fn first_field(
-    source: &Source,
-    rest: Range<usize>,
-    separator: char,
-) -> Result<Field<'_>, InputError> {
-    let start = rest.start;
-    let written = &source.text()[rest.clone()];
-    if written.starts_with('"') {
-        let (text, length) =
-            unquote(written).ok_or_else(|| source.error(rest, "this has no closing quote"))?;
-        return Ok(Field { text, span: start..start + length });
-    }
-    // NetworkX ends a row with a dictionary.
-    let is_dictionary = written.starts_with('{');
-    let separates = |c: char| c == separator || (separator == ' ' && c.is_whitespace());
-    let end = if is_dictionary {
-        written.len()
-    } else {
-        written.find(separates).unwrap_or(written.len())
-    };
-    let text = before_comment(&written[..end]).trim_end();
-    let span = start..start + text.len();
-    // Half of a tuple such as `(0, 1)`, a comment, or the arrow of another format.
-    let is_unbalanced = text.matches('(').count() != text.matches(')').count();
-    if !is_dictionary && (is_unbalanced || text.contains(" #") || ["--", "->"].contains(&text)) {
-        let help = "a row is two names; put one with signs in it in double quotes";
-        return Err(source.error(span, "this does not look like a whole name").with_help(help));
-    }
-    Ok(Field { text: text.into(), span })
-}
-
-/// The text between the quotes that `text` starts with, where two quotes are one, and the length of
-/// it all.
-fn unquote(text: &str) -> Option<(Cow<'_, str>, usize)> {
-    let mut end = 1;
-    loop {
-        end += text[end..].find('"')? + 1;
-        if !text[end..].starts_with('"') {
-            return Some((text[1..end - 1].replace("\"\"", "\"").into(), end));
-        }
-        end += 1;
-    }
 }

@@ -54,6 +54,9 @@ pub(crate) struct Args {
     /// Weigh the vertices or edges of a graph by this file, for --min or --max
     #[arg(long, value_name = "FILE", requires = "goal")]
     pub(super) weights: Option<PathBuf>,
+    /// The column or attribute of that file that has the weights [default: weight, or the only one]
+    #[arg(long, value_name = "NAME", requires = "weights")]
+    pub(super) weight_column: Option<String>,
     /// Stop after K answers
     #[arg(long, value_name = "K", value_parser = count)]
     pub(super) limit: Option<u64>,
@@ -70,7 +73,7 @@ pub(crate) struct Args {
     pub(super) graph: GraphArgs,
     #[command(flatten)]
     pub(super) references: FileArgs,
-    /// The kind of the input: txt, tree, xml, fslp, fslpb, topdag, tslp, gr, edges, dot or cw [default: by its extension]
+    /// The kind of the input: txt, tree, xml, fslp, fslpb, topdag, tslp, gr, edges, dot, graphml, gml, g6 or cw [default: by its extension]
     #[arg(long, value_name = "KIND", ignore_case = true, hide_possible_values = true)]
     pub(super) from: Option<Kind>,
 }
@@ -96,7 +99,7 @@ impl Args {
                 let message =
                     format!("cannot tell what kind of input {} is", self.input().display());
                 let help = "name it with --from txt, tree, xml, fslp, fslpb, topdag, tslp, \
-                            gr, edges, dot or cw";
+                            gr, edges, dot, graphml, gml, g6 or cw";
                 Err(Failure::input(message).with_help(help))
             }
         }
@@ -109,7 +112,8 @@ impl Args {
             || self.format == Format::Dot
             || self.graph.are_given();
         if needs_graph && !kind.is_graph() {
-            let message = "--td, --weights, --directed, --simple and --format dot are for graphs";
+            let message =
+                "--td, --weights, --directed, --simple, --ends and --format dot are for graphs";
             return Err(Failure::input(message));
         }
         if self.format == Format::Dot && session.json {

@@ -37,7 +37,9 @@ fn answer_on(
 ) -> Result<()> {
     let context = &session.context;
     let weights = match &args.weights {
-        Some(path) => Weights::parse(&read_source(path, context)?, graph)?,
+        Some(path) => {
+            args.graph.load_weights(path, args.weight_column.as_deref(), graph, session)?
+        }
         None => Weights::default(),
     };
     let run = match (expression, &args.td) {

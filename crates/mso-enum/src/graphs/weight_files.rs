@@ -1,0 +1,275 @@
+//! Reads [`Weights`] from a table, or from the attributes of a graph.
+//!
+//! Either names an edge by its ends, so parallel edges get their weights in turn.
+
+use std::ops::Range;
+
+use tree_core::{HashMap, InputError, Source};
+
+use super::formats::dictionary;
+use super::formats::fields::Field;
+use super::formats::heading::{Columns, Heading};
+use super::formats::rows::for_each_row;
+use super::graph::{Element, Graph, VertexId};
+use super::weights::{Decimal, Weights};
+
+/// The name of the column or the attribute that has the weights, unless another is asked for.
+const WEIGHT: &str = "weight";
+
+/// Finds the elements of a graph that a file names.
+struct Matcher<'a> {
+    graph: &'a Graph,
+    /// By the first of some parallel edges, or by a vertex: how often it has been named.
+    times_named: HashMap<Element, usize>,
+}
+
+impl<'a> Matcher<'a> {
+    fn new(graph: &'a Graph) -> Self {
+        Self { graph, times_named: HashMap::default() }
+    }
+
+    /// The one vertex, or else the next edge with these ends. An error is its message.
+    fn next(&mut self, vertices: &[VertexId]) -> Result<Element, &'static str> {
+        let nth = |index| match vertices {
+            [vertex] => (index == 0).then_some(Element::Vertex(*vertex)),
+            _ => self.graph.edges_between(vertices).get(index).copied().map(Element::Edge),
+        };
+        let first = nth(0).ok_or("the graph has no such edge")?;
+        let times_named = self.times_named.entry(first).or_default();
+        let element = nth(*times_named).ok_or("this has a weight already")?;
+        *times_named += 1;
+        Ok(element)
+    }
+}
+
+struct TableReader<'a> {
+    source: &'a Source,
+    graph: &'a Graph,
+    /// The column or attribute that is asked for.
+    column: Option<&'a str>,
+    has_hyperedges: bool,
+    matcher: Matcher<'a>,
+    weights: Vec<(Element, Decimal)>,
+    /// Where each of the `weights` is written.
+    spans: Vec<Range<usize>>,
+}
+
+impl TableReader<'_> {
+    fn row(&mut self, fields: &[Field<'_>], heading: Option<&Heading>) -> Result<(), InputError> {
+        let [names @ .., last] = fields else { return Ok(()) };
+        if names.is_empty() {
+            if self.graph.vertex(&last.text).is_some() {
+                return Ok(());
+            }
+            return Err(self.error(fields, "expected a vertex or an edge, and then its weight"));
+        }
+        if let Some(heading) = heading
+            && let Some(column) = self.column_in(heading, fields)?
+        {
+            let names = &fields[..if heading.has_ends { 2 } else { 1 }];
+            let Some(number) = fields.get(column) else {
+                return Err(self.error(fields, "this row has no weight"));
+            };
+            return self.add(names, &number.text, number);
+        }
+        if let Some(entries) = dictionary::entries(&last.text) {
+            let wanted = self.column.unwrap_or(WEIGHT);
+            return match entries.iter().find(|(key, _)| key == wanted) {
+                Some((_, number)) => self.add(names, number, last),
+                // It weighs 1, and still takes its turn among parallel edges.
+                None => self.element(names).map(drop),
+            };
+        }
+        if let (Some(name), None) = (self.column, heading) {
+            return Err(self.error(fields, &format!("no heading names a column `{name}`")));
+        }
+        self.add(names, &last.text, last)
+    }
+
+    /// The column that has the weight of a row, or `None` if that is simply its last field.
+    fn column_in(
+        &self,
+        heading: &Heading,
+        fields: &[Field<'_>],
+    ) -> Result<Option<usize>, InputError> {
+        let keys = if heading.has_ends { 2 } else { 1 };
+        let further = &heading.names[keys..];
+        let choices = || format!("the columns for a weight are: {}", further.join(", "));
+        if let Some(name) = self.column {
+            let Some(column) = heading.column(name).filter(|&column| column >= keys) else {
+                let error = self.error(fields, &format!("no column `{name}` has weights"));
+                return Err(error.with_help(choices()));
+            };
+            return Ok(Some(column));
+        }
+        // A hyperedge has more ends than the heading tells, and a vertex has fewer.
+        let is_edge = || self.vertices(fields).is_ok_and(|ends| self.has_edge(&ends));
+        let is_vertex_row = fields.len() == 2 && further.len() <= 1 && !is_edge();
+        if self.has_hyperedges || is_vertex_row || fields.len() > heading.names.len() {
+            return Ok(None);
+        }
+        match heading.column(WEIGHT) {
+            Some(column) => Ok(Some(column)),
+            None if further.len() <= 1 => Ok(Some(keys)),
+            None => {
+                let message = "several columns could have the weights, so one has to be named";
+                Err(self.error(fields, message).with_help(choices()))
+            }
+        }
+    }
+
+    fn has_edge(&self, ends: &[VertexId]) -> bool {
+        !self.graph.edges_between(ends).is_empty()
+    }
+
+    fn vertices(&self, names: &[Field<'_>]) -> Result<Vec<VertexId>, Range<usize>> {
+        names.iter().map(|name| self.graph.vertex(&name.text).ok_or(name.span.clone())).collect()
+    }
+
+    fn element(&mut self, names: &[Field<'_>]) -> Result<Element, InputError> {
+        let vertices = self
+            .vertices(names)
+            .map_err(|span| self.source.error(span, "the graph has no such vertex"))?;
+        self.matcher.next(&vertices).map_err(|message| self.error(names, message))
+    }
+
+    /// Gives the element with these `names` the weight `number`, which is written in `field`.
+    fn add(
+        &mut self,
+        names: &[Field<'_>],
+        number: &str,
+        field: &Field<'_>,
+    ) -> Result<(), InputError> {
+        let element = self.element(names)?;
+        let Some(weight) = Decimal::parse(number).or_else(|| with_decimal_comma(number)) else {
+            return Err(self.source.error(field.span.clone(), "expected a number such as -2.5"));
+        };
+        self.weights.push((element, weight));
+        self.spans.push(field.span.clone());
+        Ok(())
+    }
+
+    /// An error at some fields, which under a heading need not be in the order of the text.
+    fn error(&self, fields: &[Field<'_>], message: &str) -> InputError {
+        let start = fields.iter().map(|field| field.span.start).min().unwrap_or(0);
+        let end = fields.iter().map(|field| field.span.end).max().unwrap_or(0);
+        self.source.error(start..end, message)
+    }
+}
+
+/// Reads a number such as `2,5`. One such as `2,500` is refused, as it may mean thousands.
+fn with_decimal_comma(text: &str) -> Option<Decimal> {
+    let (whole, fraction) = text.split_once(',')?;
+    if fraction.len() == 3 && whole.trim_start_matches('-') != "0" {
+        return None;
+    }
+    Decimal::parse(&format!("{whole}.{fraction}"))
+}
+
+impl Weights {
+    /// Reads rows as in an edge list, each a vertex or the ends of an edge and then a decimal
+    /// number. Rows with the same ends go to parallel edges in turn, and a vertex alone is passed
+    /// over. Under a heading, or in a NetworkX dictionary, the number is the one called `weight`.
+    /// O(n log n) time.
+    ///
+    /// # Errors
+    ///
+    /// If a row is malformed, names what the graph lacks or what has a weight already, or has a
+    /// number that needs more than 28 digits; and if several columns could have the weights.
+    pub fn parse(source: &Source, graph: &Graph) -> Result<Self, InputError> {
+        Self::parse_table(source, graph, Columns::default())
+    }
+
+    /// As [`Weights::parse`], with the ends and the weights in these `columns`.
+    ///
+    /// ```
+    /// use mso_enum::graphs::{Columns, Element, Graph, Weights};
+    ///
+    /// let source = mso_enum::tree_core::Source::new("in.csv", "from,to,cost,minutes\na,b,1,9\n");
+    /// let graph = Graph::parse_edge_list(&source, false)?;
+    /// let weights = Weights::parse_table(&source, &graph, Columns::default().with_weight("minutes"))?;
+    /// assert!(graph.edges().all(|edge| weights.of(Element::Edge(edge)) == 9));
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Weights::parse`], and if the table lacks one of the `columns`.
+    pub fn parse_table(
+        source: &Source,
+        graph: &Graph,
+        columns: Columns<'_>,
+    ) -> Result<Self, InputError> {
+        let mut reader = TableReader {
+            source,
+            graph,
+            column: columns.weight,
+            has_hyperedges: graph.edges().any(|edge| graph.ends(edge).len() > 2),
+            matcher: Matcher::new(graph),
+            weights: Vec::new(),
+            spans: Vec::new(),
+        };
+        for_each_row(source, columns.for_weights(), |fields, heading| reader.row(fields, heading))?;
+        if let (Some(name), []) = (columns.weight, &*reader.weights) {
+            return Err(source.error(0..0, format!("no row has a weight called `{name}`")));
+        }
+        Self::from_decimals(&reader.weights)
+            .map_err(|error| source.error(reader.spans[error.index].clone(), error.to_string()))
+    }
+
+    /// The weights of `graph` that the vertices and edges of `weighted` have as the attribute `key`.
+    /// The two may be one graph, and otherwise they are matched by names. O(n log n) time.
+    ///
+    /// ```
+    /// use mso_enum::graphs::{Element, Graph, Weights};
+    ///
+    /// let source = mso_enum::tree_core::Source::new("in.dot", "graph { a -- b [km=5] }");
+    /// let graph = Graph::parse_dot(&source, &Default::default())?;
+    /// let weights = Weights::from_attribute(&graph, "km", &graph)?;
+    /// assert!(graph.edges().all(|edge| weights.of(Element::Edge(edge)) == 5));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If nothing has the attribute, if a value is no number or needs more than 28 digits, or if
+    /// `graph` lacks an element that has one.
+    pub fn from_attribute(weighted: &Graph, key: &str, graph: &Graph) -> Result<Self, InputError> {
+        let mut matcher = Matcher::new(graph);
+        let mut weights = Vec::new();
+        let mut originals = Vec::new();
+        let vertices = weighted.vertices().map(Element::Vertex);
+        for original in vertices.chain(weighted.edges().map(Element::Edge)) {
+            let names = names_of(weighted, original);
+            // An edge without a weight takes its turn among parallel edges too.
+            let element = match names.iter().map(|name| graph.vertex(name)).collect() {
+                Some::<Vec<_>>(vertices) => match (original, &*vertices) {
+                    (Element::Edge(_), [_]) => Err("a hyperedge of one vertex has no weight"),
+                    _ => matcher.next(&vertices),
+                },
+                None => Err("the graph has no such vertex"),
+            };
+            let Some(number) = weighted.attribute(original, key) else { continue };
+            let error = |message: &str| InputError::new(format!("at {names:?}: {message}"));
+            let weight = Decimal::parse(number.trim())
+                .ok_or_else(|| error(&format!("the weight `{number}` is no number")))?;
+            weights.push((element.map_err(error)?, weight));
+            originals.push(original);
+        }
+        if weights.is_empty() {
+            return Err(InputError::new(format!("no vertex or edge has the attribute `{key}`")));
+        }
+        Self::from_decimals(&weights).map_err(|error| {
+            let names = names_of(weighted, originals[error.index]);
+            InputError::new(format!("at {names:?}: {error}"))
+        })
+    }
+}
+
+/// The name of a vertex, or those of the ends of an edge.
+fn names_of(graph: &Graph, element: Element) -> Vec<&str> {
+    match element {
+        Element::Vertex(vertex) => vec![graph.name(vertex)],
+        Element::Edge(edge) => graph.ends(edge).iter().map(|&end| graph.name(end)).collect(),
+    }
+}
