@@ -353,6 +353,11 @@ pub(crate) static TARGETS: [Target; 32] = [
         || texts(&["DQc\n", ">>graph6<<~??DQc"]),
         |bytes| queried(&Graph::parse_graph6(&source(bytes)?, &CONTEXT)?),
     ),
+    seeded(
+        "facts",
+        || texts(&["r(a, \"b c\", -3).\ns(a) # c\nd\n"]),
+        |bytes| queried(&Graph::parse_facts(&source(bytes)?, &CONTEXT)?),
+    ),
     target("cw", |bytes| queried(&reprinted(bytes, Expression::parse)?.graph(&CONTEXT)?)),
     seeded(
         "td",

@@ -17,7 +17,7 @@ mod logic;
 mod position;
 mod run;
 
-pub use answers::{Answer, Answers, Goal, Index};
+pub use answers::{Answer, Answers, BestFirst, Goal, Index, WeightedAnswers};
 pub use automaton::Automaton;
 pub use decide::Decision;
 pub use logic::{Comparison, Domain, Formula, Query, Relation, Test, Transduction, Variable};

@@ -43,7 +43,7 @@ pub enum Goal {
 #[derive(Clone, Debug)]
 pub struct Index<'a> {
     input: &'a dyn Ranker,
-    context: Context,
+    pub(super) context: Context,
     pub(super) circuit: Cow<'a, Circuit>,
     /// Whether the marking of nothing is an answer. It is then the first.
     pub(super) has_empty: bool,

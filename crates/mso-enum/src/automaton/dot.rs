@@ -122,6 +122,7 @@ impl Automaton {
             Some(Test::HasAttribute(name)) => format!("@{name}"),
             Some(Test::Attribute(name, value)) => format!("@{name}={value:?}"),
             Some(Test::Text(text) | Test::Label(text)) => format!("text={text:?}"),
+            Some(Test::Among(positions)) => format!("{positions:?}"),
             None => self.variables()[(bit - letters.bit(0)) as usize].name().to_owned(),
         };
         if is_set { name } else { format!("¬{name}") }

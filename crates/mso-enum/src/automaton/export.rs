@@ -96,6 +96,7 @@ impl Automaton {
                 format!("the attribute `{name}`")
             }
             Some(Test::Text(_) | Test::Label(_)) => "text".to_owned(),
+            Some(Test::Among(_)) => "positions".to_owned(),
         };
         let message = format!("the formula tests {tested}, but here it sees only labels and shape");
         let help = "attributes and text can be tested in a query on a document";

@@ -392,6 +392,7 @@ impl Graph {
             Test::HasAttribute(key) => self.attribute(element, key).is_some(),
             Test::Attribute(key, value) => self.attribute(element, key) == Some(value),
             Test::Text(_) => false,
+            Test::Among(positions) => positions.binary_search(&self.number(element)).is_ok(),
         }
     }
 

@@ -3,14 +3,18 @@
 //! A decomposition of the hypergraph itself needs a bag for all the ends of each hyperedge. The
 //! incidence graph, which joins each hyperedge to its ends, can be far narrower. The hypergraph is
 //! definable in it, so a query is translated backwards and run there.
+//!
+//! So is a relational structure (Theorem 6). Its facts are hyperedges, and each incidence knows at
+//! which places its element is an argument of its fact.
 
-use tree_core::IndexSet;
+use tree_core::{HashMap, IndexSet, InputError};
 
+use super::formats::facts::argument_key;
 use super::graph::{EdgeId, Element, Graph};
 use super::program::{Instruction, Program};
 use crate::logic::lower::Lowered;
 use crate::logic::plan::{Plan, Slot, Step};
-use crate::logic::{Comparison, Relation, Test};
+use crate::logic::{Comparison, Relation, Sum, Test};
 
 /// Attributes that no file can have.
 const IS_EDGE: &str = "\0edge";
@@ -29,8 +33,14 @@ pub(super) fn incidence_graph(graph: &Graph, tests: &IndexSet<Test>) -> Graph {
         if let Element::Edge(edge) = element {
             whole.set_attribute(Element::Vertex(vertex), IS_EDGE, "");
             // The vertices came first, and so have kept their ids.
+            let mut incidences = HashMap::default();
             for &end in graph.ends(edge) {
-                whole.add_edge(end, vertex);
+                incidences.insert(graph.name(end), whole.add_edge(end, vertex));
+            }
+            for (place, argument) in arguments(graph, edge).enumerate() {
+                if let Some(&incidence) = incidences.get(argument) {
+                    whole.set_attribute(Element::Edge(incidence), &argument_key(place), "");
+                }
             }
         }
     }
@@ -38,6 +48,28 @@ pub(super) fn incidence_graph(graph: &Graph, tests: &IndexSet<Test>) -> Graph {
         whole.set_attribute(Element::Vertex(graph.ends(edge)[0]), HAS_LOOP, "");
     }
     whole
+}
+
+/// The names of the arguments of a fact, in order. Any other edge has none.
+fn arguments(graph: &Graph, edge: EdgeId) -> impl Iterator<Item = &str> {
+    (0..).map_while(move |place| graph.attribute(Element::Edge(edge), &argument_key(place)))
+}
+
+/// Checks that `graph` is a relational structure, with the arities that `holds` uses in `query`.
+pub(super) fn check_facts(query: &Lowered, graph: &Graph) -> Result<(), InputError> {
+    for edge in graph.edges() {
+        let arity = arguments(graph, edge).count();
+        if arity == 0 || graph.is_directed() {
+            return Err(InputError::new("`holds` is about facts, and the input is a graph"));
+        }
+        let relation = graph.label(Element::Edge(edge));
+        for (name, used) in &query.facts {
+            if relation == Some(name) && *used != arity {
+                return Err(InputError::new(format!("`{name}` has the arity {arity}, not {used}")));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Makes a program of the incidence graph name the elements of `graph`.
@@ -71,6 +103,7 @@ pub(super) fn on_incidences(query: &Lowered) -> Lowered {
         variables: query.variables.iter().copied().map(as_vertex).collect(),
         tests,
         uses_edges,
+        facts: IndexSet::default(),
     }
 }
 
@@ -152,6 +185,29 @@ impl Translation<'_> {
         exists(links, [all_agree, atom(relation, [links])])
     }
 
+    /// The test of the incidence graph that stands for a test of the hypergraph.
+    fn test(&mut self, original: &Test) -> Test {
+        let number = self.original.get_index_of(original).expect("a plan lists its tests");
+        let test = Test::HasAttribute(number.to_string());
+        self.tests.insert(test.clone());
+        test
+    }
+
+    /// That some fact of `relation` has these arguments.
+    fn holds(&mut self, relation: &str, arguments: &[Slot]) -> Plan {
+        let fact = self.new_vertex();
+        let has_label = self.test(&Test::Label(relation.to_owned()));
+        let mut parts = vec![self.has(IS_EDGE, fact), atom(Relation::Test(has_label), [fact])];
+        for (place, &argument) in arguments.iter().enumerate() {
+            let link = self.new_incidence();
+            let is_at_place = self.has(&argument_key(place), link);
+            let at_fact = atom(Relation::Incident, [link, fact]);
+            let at_argument = atom(Relation::Incident, [link, argument]);
+            parts.push(exists(link, [is_at_place, at_fact, at_argument]));
+        }
+        exists(fact, parts)
+    }
+
     fn plan(&mut self, plan: &Plan) -> Plan {
         let translated = match &plan.step {
             Step::Atom(relation, slots) => self.atom(relation, slots),
@@ -173,11 +229,15 @@ impl Translation<'_> {
         // A degree counts edges, so each must be added once.
         self.uses_edges |= matches!(relation, Relation::Degree(..));
         match relation {
-            Relation::Test(test) => {
-                let number = self.original.get_index_of(test).expect("a plan lists its tests");
-                self.has(&number.to_string(), x)
+            Relation::Test(test) => atom(Relation::Test(self.test(test)), [x]),
+            Relation::Sum(sum) => {
+                let terms = sum.terms.iter().map(|(test, value)| (self.test(test), *value));
+                atom(Relation::Sum(Sum { terms: terms.collect(), ..*sum }), [x])
             }
-            Relation::Incident => atom(Relation::Adjacent, [x, y]),
+            Relation::Holds(name) => self.holds(name, slots),
+            Relation::Incident | Relation::Source | Relation::Target => {
+                atom(Relation::Adjacent, [x, y])
+            }
             Relation::Adjacent | Relation::Arc => {
                 let edge = self.new_vertex();
                 let share_an_edge =

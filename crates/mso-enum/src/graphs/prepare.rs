@@ -9,7 +9,7 @@ use tree_core::{Context, Error, ErrorKind, InputError, Limit, LimitError};
 
 use super::clique_width::Expression;
 use super::graph::Graph;
-use super::incidence::{incidence_graph, name_elements, on_incidences};
+use super::incidence::{check_facts, incidence_graph, name_elements, on_incidences};
 use super::paths::Family;
 use super::program::{Growth, HAS_LOOP, MAX_PORTS, Program};
 use super::race::Rival;
@@ -38,8 +38,13 @@ struct Preparation<'a> {
 impl<'a> Preparation<'a> {
     fn new(query: &'a Query, lowered: Lowered, context: &'a Context) -> Result<Self, Error> {
         if lowered.tests.len() > HAS_LOOP.into() {
-            let message =
-                format!("on graphs a query tests at most {HAS_LOOP} labels and attributes");
+            let message = format!(
+                "on graphs a query tests at most {HAS_LOOP} labels, attributes and bits of weights"
+            );
+            return Err(InputError::new(message).with_kind(ErrorKind::Unsupported).into());
+        }
+        if !lowered.facts.is_empty() {
+            let message = "a query with `holds` cannot follow a given decomposition";
             return Err(InputError::new(message).with_kind(ErrorKind::Unsupported).into());
         }
         // Only the growth is wanted, so the machine is that of any narrow graph with many edges.
@@ -50,6 +55,18 @@ impl<'a> Preparation<'a> {
 
     fn of(query: &'a Query, context: &'a Context) -> Result<Self, Error> {
         Self::new(query, lower(query, Structure::Graph, context)?, context)
+    }
+
+    /// The run of a query with `holds`, which only the incidences of a structure can answer.
+    fn on_facts<'g>(
+        query: &'a Query,
+        lowered: Lowered,
+        structure: &'g Graph,
+        context: &'a Context,
+    ) -> Result<GraphRun<'g>, Error> {
+        check_facts(&lowered, structure)?;
+        // The translated query gets a growth of its own.
+        Self { query, lowered, growth: Growth::TYPICAL, context }.by_incidences(structure)
     }
 
     /// The greatest width that is allowed.
@@ -219,7 +236,11 @@ impl Query {
     /// As [`Query::uses_edges`]; if the query has more than 63 tests, or 64 variables at once; and
     /// if no decomposition within [`Limit::Width`] and [`Limit::Memory`] is found.
     pub fn on_graph<'g>(&self, graph: &'g Graph, context: &Context) -> Result<GraphRun<'g>, Error> {
-        let preparation = Preparation::of(self, context)?;
+        let lowered = lower(self, Structure::Graph, context)?;
+        if !lowered.facts.is_empty() {
+            return Preparation::on_facts(self, lowered, graph, context);
+        }
+        let preparation = Preparation::new(self, lowered, context)?;
         let largest_edge = graph.edges().map(|edge| graph.ends(edge).len()).max().unwrap_or(0);
         if largest_edge <= 2 {
             return preparation.cheapest(graph);
@@ -254,7 +275,11 @@ impl Query {
         if graph.is_directed() {
             return Err(InputError::new("a hypergraph has no directions").into());
         }
-        Preparation::of(self, context)?.by_incidences(graph)
+        let lowered = lower(self, Structure::Graph, context)?;
+        if !lowered.facts.is_empty() {
+            return Preparation::on_facts(self, lowered, graph, context);
+        }
+        Preparation::new(self, lowered, context)?.by_incidences(graph)
     }
 
     /// On a graph, along this decomposition of it (Corollary 3).

@@ -217,6 +217,31 @@ impl Weights {
             .map_err(|error| source.error(reader.spans[error.index].clone(), error.to_string()))
     }
 
+    /// Reads a table that gives weights to names of any kind, such as the labels of a tree. They
+    /// become the vertices of a graph without edges. O(n log n) time.
+    ///
+    /// ```
+    /// use mso_enum::graphs::{Columns, Element, Weights};
+    ///
+    /// let source = mso_enum::tree_core::Source::new("in", "title 3");
+    /// let (names, weights) = Weights::parse_keyed(&source, Columns::default())?;
+    /// assert_eq!(names.vertex("title").map(|name| weights.of(Element::Vertex(name))), Some(3));
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Weights::parse_table`].
+    pub fn parse_keyed(source: &Source, columns: Columns<'_>) -> Result<(Graph, Self), InputError> {
+        let mut names = Graph::undirected();
+        for_each_row(source, columns.for_weights(), |fields, _| {
+            names.add_vertex(&fields[0].text);
+            Ok(())
+        })?;
+        let weights = Self::parse_table(source, &names, columns)?;
+        Ok((names, weights))
+    }
+
     /// The weights of `graph` that the vertices and edges of `weighted` have as the attribute `key`.
     /// The two may be one graph, and otherwise they are matched by names. O(n log n) time.
     ///

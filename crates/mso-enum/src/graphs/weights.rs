@@ -4,10 +4,13 @@
 //! does not depend on the order in which it is added up.
 
 use std::fmt;
+use std::sync::Arc;
 
 use tree_core::HashMap;
 
 use super::graph::{Element, Graph};
+use crate::logic::Query;
+use crate::logic::sum::WeightTable;
 
 /// The weights of all the elements that a graph can have add up within an `i128`, if each has at
 /// most so many digits.
@@ -115,6 +118,13 @@ impl Weights {
         self.units.get(&element).copied().unwrap_or_else(|| 10i128.pow(self.decimals))
     }
 
+    /// The weight of each element of `graph` in units, by its [position](Graph::position), as
+    /// [`Index::best_first`](crate::Index::best_first) asks for it. Linear time.
+    pub fn by_position(&self, graph: &Graph) -> Vec<i128> {
+        let vertices = graph.vertices().map(Element::Vertex);
+        vertices.chain(graph.edges().map(Element::Edge)).map(|element| self.of(element)).collect()
+    }
+
     /// A number of units, written out without zeros at the end.
     pub fn to_decimal(&self, units: i128) -> String {
         let one = 10u128.pow(self.decimals);
@@ -123,5 +133,31 @@ impl Weights {
         let size = units.unsigned_abs();
         let fraction = format!(".{:0width$}", size % one);
         format!("{sign}{}{}", size / one, fraction.trim_end_matches('0').trim_end_matches('.'))
+    }
+}
+
+impl Query {
+    /// The query for `graph` alone in which `weight(X)` adds up these weights. Linear time.
+    ///
+    /// ```
+    /// use mso_enum::graphs::{Graph, Weights};
+    /// use mso_enum::tree_core::{Context, Source};
+    ///
+    /// let context = Context::default();
+    /// let roads = Source::new("in", "a b 2.5\nb c 4");
+    /// let graph = Graph::parse_edge_list(&roads, false)?;
+    /// let query = mso_enum::Query::parse(&Source::new("in", "query(F: edges) = weight(F) <= 4"), &context)?;
+    /// let query = query.with_weights(&Weights::parse(&roads, &graph)?, &graph);
+    /// assert_eq!(query.on_graph(&graph, &context)?.count(&context)?, 3u32.into());
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_weights(self, weights: &Weights, graph: &Graph) -> Self {
+        let table = WeightTable {
+            units: weights.by_position(graph),
+            decimals: weights.decimals,
+            vertex_count: graph.vertex_count(),
+        };
+        Self { weights: Some(Arc::new(table)), ..self }
     }
 }

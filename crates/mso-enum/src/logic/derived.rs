@@ -168,6 +168,11 @@ impl Signature<'_> {
                      and (exists e: edge. e in F and outside(e, S))
                      and not exists e: edge. e in F and inside(e, S) and outside(e, S)",
             ),
+            // Ends that are defined by `inc` have no order.
+            Relation::Source | Relation::Target if has_own_ends => derived("query(e: edge, v) = inc(e, v)"),
+            Relation::Named(name) if has_own_ends && is_on_edges && (name == "source" || name == "target") => {
+                derived("query(e: edge, v) = inc(e, v)")
+            }
             Relation::Acyclic if changes_ends => acyclic(),
             Relation::Named(name) if name == HAS_NO_LOOP && has_own_ends => derived(
                 "query(F: edges) = forall e: edge. e in F -> exists u, v. u != v and inc(e, u) and inc(e, v)",

@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
-use tree_core::{InputError, Location, Source, Span};
+use tree_core::{HashSet, InputError, Location, Source, Span};
 
 use super::relation::Relation;
+use super::sum::WeightTable;
 use super::variable::{Variable, index_of_variable};
 
 /// A formula, whose atoms know their [`Variable`]s by name. Each constructor
@@ -124,12 +125,14 @@ impl Formula {
 pub struct Query {
     pub(crate) variables: Vec<Variable>,
     pub(crate) formula: Formula,
+    /// What `weight` adds up, also in the predicates that it calls.
+    pub(crate) weights: Option<Arc<WeightTable>>,
 }
 
 impl Query {
     /// The query whose answers are the values of `variables` that make `formula` true.
     pub fn new(variables: impl IntoIterator<Item = impl Into<Variable>>, formula: Formula) -> Self {
-        Self { variables: owned(variables), formula }
+        Self { variables: owned(variables), formula, weights: None }
     }
 
     /// The free variables, in order.
@@ -149,7 +152,7 @@ impl Query {
     /// The query whose answers are the other values of its variables. Linear in the variables.
     #[must_use]
     pub fn negated(&self) -> Self {
-        Self { variables: self.variables.clone(), formula: !self.formula.clone() }
+        Self { formula: !self.formula.clone(), ..self.clone() }
     }
 
     /// The query without free variables that holds where this one has an answer. Linear in the
@@ -175,6 +178,27 @@ impl Query {
             query.formula = Formula { shape, origin: self.formula.origin.clone() };
         }
         query
+    }
+
+    /// Whether it has a [`Relation::Weight`]. Linear time.
+    pub fn uses_weights(&self) -> bool {
+        // Predicates are shared, so each subformula is looked at once.
+        let mut seen = HashSet::default();
+        let mut waiting = vec![&self.formula];
+        while let Some(formula) = waiting.pop() {
+            if !seen.insert(Arc::as_ptr(&formula.shape)) {
+                continue;
+            }
+            match &*formula.shape {
+                Shape::Atom(Relation::Weight(..), _) => return true,
+                Shape::Atom(..) => {}
+                Shape::Not(part) | Shape::Exists(_, part) => waiting.push(part),
+                Shape::All(parts) => waiting.extend(parts),
+                Shape::Iff(sides) => waiting.extend(sides),
+                Shape::Call(predicate, _) => waiting.push(&predicate.formula),
+            }
+        }
+        false
     }
 
     /// The query as a predicate, applied to other variables.

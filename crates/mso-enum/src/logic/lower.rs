@@ -9,6 +9,7 @@ use super::plan::{Plan, Slot, Step};
 use super::relation::{CHILD_IF_ANY, NO_EDGES, Relation, Test};
 use super::sorts::{check_atom, check_call};
 use super::structure::{Domain, Structure};
+use super::sum::WeightTable;
 use super::variable::{MAX_VARIABLES, Variable};
 
 /// An operator of the language comes to at most so many levels of a [`Formula`].
@@ -24,6 +25,8 @@ pub(crate) struct Lowered {
     pub(crate) tests: IndexSet<Test>,
     /// Whether some variable, free or bound, holds edges.
     pub(crate) uses_edges: bool,
+    /// The relations that `holds` asks for, each with its number of arguments.
+    pub(crate) facts: IndexSet<(String, usize)>,
 }
 
 struct Lowering<'a> {
@@ -31,6 +34,8 @@ struct Lowering<'a> {
     context: &'a Context,
     tests: IndexSet<Test>,
     uses_edges: bool,
+    facts: IndexSet<(String, usize)>,
+    weights: Option<&'a WeightTable>,
     slot_count: u32,
     /// The subformulas so far. Predicates that call each other can make them exponentially many.
     size: u64,
@@ -56,6 +61,8 @@ pub(crate) fn lower(
         context,
         tests: IndexSet::default(),
         uses_edges: false,
+        facts: IndexSet::default(),
+        weights: query.weights.as_deref(),
         slot_count: 0,
         size: 0,
     };
@@ -64,7 +71,8 @@ pub(crate) fn lower(
         variables.push(lowering.new_slot(variable, origin)?);
     }
     let plan = lowering.formula(&query.formula, &mut scope_of(query, &variables), 0)?;
-    Ok(Lowered { plan, variables, tests: lowering.tests, uses_edges: lowering.uses_edges })
+    let Lowering { tests, uses_edges, facts, .. } = lowering;
+    Ok(Lowered { plan, variables, tests, uses_edges, facts })
 }
 
 /// The scope of the body of `query`, whose parameters stand for `slots`.
@@ -161,6 +169,29 @@ impl Lowering<'_> {
                 let message = "no variable can hold the edges of a graph defined by `adj` or `arc`";
                 let error = origin.error(message).with_help("define `inc` in the transduction");
                 return Err(error.with_kind(ErrorKind::Unsupported));
+            }
+            // These names get their meaning only here, so that a transduction can define them.
+            Relation::Named(name) if name == "source" => {
+                return self.atom(&Relation::Source, slots, origin);
+            }
+            Relation::Named(name) if name == "target" => {
+                return self.atom(&Relation::Target, slots, origin);
+            }
+            Relation::Weight(comparison, bound) => {
+                check_atom(relation, &slots, self.structure, origin)?;
+                let Some(weights) = self.weights else {
+                    return Err(origin.error("this needs weights, and none are given"));
+                };
+                let sum = weights.sum(slots[0].is_edge, *comparison, bound);
+                let sum = sum.map_err(|message| origin.error(message))?;
+                self.tests.extend(sum.terms.iter().map(|(test, _)| test.clone()));
+                return Ok(Plan::new(Step::Atom(Relation::Sum(sum), slots), origin));
+            }
+            Relation::Holds(name) => {
+                // A fact is a hyperedge with its relation as its label.
+                self.uses_edges = true;
+                self.tests.insert(Test::Label(name.clone()));
+                self.facts.insert((name.clone(), slots.len()));
             }
             Relation::Test(test) => {
                 self.tests.insert(test.clone());

@@ -10,10 +10,13 @@ pub(crate) mod print;
 mod relation;
 mod sorts;
 mod structure;
+pub(crate) mod sum;
 mod transduction;
 mod variable;
 
 pub use formula::{Formula, Query};
+#[cfg(feature = "graphs")]
+pub(crate) use relation::Sum;
 pub use relation::{Comparison, Relation, Test};
 pub use structure::Domain;
 pub(crate) use structure::Structure;

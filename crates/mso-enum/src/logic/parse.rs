@@ -93,7 +93,7 @@ impl Query {
         let query = if parser.lexer.eat("query")? {
             parser.definition()?
         } else {
-            Query { variables: Vec::new(), formula: parser.binary(0)? }
+            Query::new(Vec::<Variable>::new(), parser.binary(0)?)
         };
         parser.end()?;
         Ok(query)
@@ -219,7 +219,7 @@ impl<'a> Parser<'a> {
     fn definition(&mut self) -> Result<Query, Error> {
         let variables = parameters(&mut self.lexer)?;
         self.lexer.expect("=")?;
-        Ok(Query { variables, formula: self.binary(0)? })
+        Ok(Query::new(variables, self.binary(0)?))
     }
 
     /// Notes that `formula` reaches from the token `first` to the last one that was read.
@@ -320,6 +320,29 @@ impl<'a> Parser<'a> {
         self.lexer.number("a number")
     }
 
+    /// Reads a number such as `-2.5`, and gives its text.
+    fn decimal(&mut self) -> Result<String, InputError> {
+        let mut text = String::new();
+        if self.lexer.eat("-")? {
+            text.push('-');
+        }
+        text += self.digits()?;
+        if self.lexer.eat(".")? {
+            text.push('.');
+            text += self.digits()?;
+        }
+        Ok(text)
+    }
+
+    fn digits(&mut self) -> Result<&'a str, InputError> {
+        let Token::Number(digits) = *self.lexer.peek() else {
+            return Err(self.lexer.expected("a number"));
+        };
+        self.last = self.lexer.span();
+        self.lexer.advance()?;
+        Ok(digits)
+    }
+
     /// Reads `name(…)`, or two variables with an operator between them.
     fn atom(&mut self) -> Result<Formula, Error> {
         if !matches!(self.lexer.peek(), Token::Name(_) | Token::Quoted(_)) {
@@ -350,6 +373,7 @@ impl<'a> Parser<'a> {
 
     /// Reads what follows `name(`. A predicate hides a built-in relation of its name.
     fn application(&mut self, name: &str, span: Span) -> Result<Formula, Error> {
+        let has_string = matches!(self.lexer.peek(), Token::Quoted(_));
         let mut arguments = Vec::new();
         if !self.lexer.at(")") {
             arguments.push(self.variable()?);
@@ -369,6 +393,18 @@ impl<'a> Parser<'a> {
         }
         if name == "card" || name == "degree" {
             return Ok(self.compared(name, arguments, span)?);
+        }
+        if name == "weight"
+            && let Some(operator) = COUNT_OPERATORS.iter().find(|own| self.lexer.at(own.text))
+        {
+            self.lexer.advance()?;
+            let relation = Relation::Weight(operator.comparison, self.decimal()?);
+            let atom = self.located(span, Formula::atom(relation, arguments));
+            return Ok(if operator.is_negated { !atom } else { atom });
+        }
+        if name == "holds" && has_string {
+            let relation = Relation::Holds(arguments.remove(0));
+            return Ok(Formula::atom(relation, arguments));
         }
         let relation = match BUILT_IN.into_iter().find(|(own, _)| *own == name) {
             Some((_, relation)) => relation,

@@ -90,6 +90,7 @@ pub(crate) fn test_text(test: &Test, arguments: &[String]) -> String {
         Test::HasAttribute(key) => ("has_attr", vec![string(key)]),
         Test::Attribute(key, value) => ("attr", vec![string(key), string(value)]),
         Test::Text(text) => ("text", vec![string(text)]),
+        Test::Among(positions) => ("among", vec![format!("{positions:?}")]),
     };
     format!("{name}({})", [arguments, &strings].concat().join(", "))
 }
@@ -113,6 +114,12 @@ fn atom_text(relation: &Relation, arguments: &[String]) -> String {
         (Relation::Degree(comparison, bound), _) => {
             format!("degree({list}) {} {bound}", sign(comparison))
         }
+        (Relation::Weight(comparison, bound), _) => {
+            format!("weight({list}) {} {bound}", sign(comparison))
+        }
+        (Relation::Holds(name), _) => format!("holds({}, {list})", string(name)),
+        (Relation::Source, _) => format!("source({list})"),
+        (Relation::Target, _) => format!("target({list})"),
         (Relation::Remainder(modulus, rest), _) => format!("card({list}) mod {modulus} = {rest}"),
         (Relation::Test(test), [_]) => test_text(test, arguments),
         (Relation::Named(name), _) => format!("{}({list})", name_text(name)),

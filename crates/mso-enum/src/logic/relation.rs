@@ -1,5 +1,7 @@
 //! The relations that atomic formulas speak of.
 
+use std::sync::Arc;
+
 /// A property of one node, letter, vertex or edge.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -12,6 +14,9 @@ pub enum Test {
     Attribute(String, String),
     /// It is an XML element whose own text, without the space at its ends, is this.
     Text(String),
+    /// It is at one of these positions of a graph, which ascend. Only the compiler makes this test.
+    #[doc(hidden)]
+    Among(Arc<[usize]>),
 }
 
 /// How a number compares with a bound.
@@ -70,9 +75,32 @@ pub enum Relation {
     Acyclic,
     /// `degree(x, Y) <= n` and the like: the edges of `Y` at `x`, of which a loop counts twice.
     Degree(Comparison, u32),
+    /// The edge `x` leads from the vertex `y`. An undirected one leads from each of its ends.
+    Source,
+    /// The edge `x` leads to the vertex `y`. An undirected one leads to each of its ends.
+    Target,
+    /// `weight(X) <= n` and the like, with a decimal number such as `-2.5`. The query needs the
+    /// weights of its graph, from `Query::with_weights`.
+    Weight(Comparison, String),
+    /// What the compiler makes of a [`Relation::Weight`].
+    #[doc(hidden)]
+    Sum(Sum),
+    /// `holds("r", x, y, …)`: a relational structure has this fact.
+    Holds(String),
     /// Any other relation, which has a meaning only once a [`Transduction`](crate::Transduction)
     /// defines it.
     Named(String),
+}
+
+/// A bound on the weight of a set, in whole units.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Sum {
+    /// An element weighs the values of the tests that it passes.
+    pub(crate) terms: Vec<(Test, i64)>,
+    /// No set has a weight further from zero.
+    pub(crate) total: i64,
+    pub(crate) comparison: Comparison,
+    pub(crate) bound: i64,
 }
 
 impl Comparison {

@@ -62,12 +62,16 @@ pub(super) fn check_atom(
         Cardinality(..) | Remainder(..) => &[set],
         Test(_) => &[element],
 
-        Adjacent | Arc | Incident | Connected | Acyclic | Degree(..) if !is_graph => {
+        Adjacent | Arc | Incident | Connected | Acyclic | Degree(..) | Source | Target
+        | Weight(..) | Sum(_) | Holds(_)
+            if !is_graph =>
+        {
             return refuse("this is about graphs, and the input is a word or a forest");
         }
         Adjacent | Arc => &[NODE, NODE],
-        Incident => &[EDGE, NODE],
-        Connected => &[set],
+        Incident | Source | Target => &[EDGE, NODE],
+        Connected | Weight(..) | Sum(_) => &[set],
+        Holds(_) => &vec![NODE; slots.len().max(1)],
         Acyclic => &[EDGES],
         Degree(..) => &[NODE, EDGES],
 

@@ -29,7 +29,7 @@ fn attribute_passes(test: &Test, name: &str, value: &str) -> bool {
     match test {
         Test::HasAttribute(key) => is_called(key),
         Test::Attribute(key, wanted) => is_called(key) && value == wanted,
-        Test::Label(_) | Test::Text(_) => false,
+        Test::Label(_) | Test::Text(_) | Test::Among(_) => false,
     }
 }
 

@@ -1,11 +1,13 @@
 //! Queries on graphs against their direct evaluation.
 
 mod arguments;
+mod atoms;
 mod decompositions;
 mod direct;
 mod exports;
 mod files;
 mod known;
+mod modes;
 mod paths;
 mod random;
 mod transductions;

@@ -10,7 +10,7 @@ use crate::direct::{Sort, formula};
 use crate::{count, graph_of, grid, query, simple_graph};
 
 /// With loops and parallel edges, and perhaps directions or hyperedges.
-fn untidy_graph(rng: &mut ChaCha8Rng, vertices: usize, edges: usize) -> Graph {
+pub(crate) fn untidy_graph(rng: &mut ChaCha8Rng, vertices: usize, edges: usize) -> Graph {
     let mut graph = graph_of(vertices, [], rng.random_bool(0.3));
     let has_hyperedges = !graph.is_directed() && rng.random_bool(0.3);
     for _ in 0..if vertices == 0 { 0 } else { edges } {
@@ -24,7 +24,7 @@ fn untidy_graph(rng: &mut ChaCha8Rng, vertices: usize, edges: usize) -> Graph {
     graph
 }
 
-fn elements(graph: &Graph) -> Vec<Element> {
+pub(crate) fn elements(graph: &Graph) -> Vec<Element> {
     graph.vertices().map(Element::Vertex).chain(graph.edges().map(Element::Edge)).collect()
 }
 

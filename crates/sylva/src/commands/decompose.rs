@@ -35,7 +35,7 @@ pub(crate) struct Args {
     balanced: bool,
     #[command(flatten)]
     read: GraphArgs,
-    /// The kind of the graph: gr, edges, dot, graphml, gml, g6 or cw [default: by its extension]
+    /// The kind of the graph: gr, edges, dot, graphml, gml, g6, facts or cw [default: by its extension]
     #[arg(long, value_name = "KIND", ignore_case = true, hide_possible_values = true)]
     from: Option<Kind>,
 }

@@ -61,7 +61,7 @@ impl GraphArgs {
     ) -> Result<LoadedGraph> {
         let Some(kind) = kind.filter(|kind| kind.is_graph()) else {
             let message = format!("cannot tell what kind of graph {} is", path.display());
-            let help = "name it with --from gr, edges, dot, graphml, gml, g6 or cw";
+            let help = "name it with --from gr, edges, dot, graphml, gml, g6, facts or cw";
             return Err(Failure::input(message).with_help(help));
         };
         if self.directed && !matches!(kind, Kind::Gr | Kind::Edges) {
@@ -69,6 +69,9 @@ impl GraphArgs {
         }
         if self.ends.is_some() && kind != Kind::Edges {
             return Err(Failure::input("--ends is for edge lists"));
+        }
+        if self.simple && kind == Kind::Facts {
+            return Err(Failure::input("--simple is not for facts"));
         }
         let input = Input::open(path)?;
         let file = input.name.clone();
@@ -86,6 +89,10 @@ impl GraphArgs {
             && let Some((first, second)) = look_alike_names(&graph)
         {
             session.warn(format_args!("{first:?} and {second:?} are two vertices of {file}"));
+        }
+        if kind == Kind::Facts {
+            // Different facts often have the same elements.
+            return Ok(LoadedGraph::Graph(graph));
         }
         Ok(LoadedGraph::Graph(self.simplify_or_warn(graph, &file, session)))
     }
@@ -149,6 +156,7 @@ impl GraphArgs {
             Kind::Edges => self.read_edge_list(&source, session)?,
             Kind::Dot => Graph::parse_dot(&source, context)?,
             Kind::Gml => Graph::parse_gml(&source, context)?,
+            Kind::Facts => Graph::parse_facts(&source, context)?,
             Kind::G6 => Graph::parse_graph6(&source, context)?,
             _ => return Ok(LoadedGraph::Expression(Expression::parse(&source)?)),
         };

@@ -38,6 +38,7 @@ pub(crate) enum Kind {
     Gml,
     #[value(alias = "graph6")]
     G6,
+    Facts,
 }
 
 impl Kind {
@@ -55,7 +56,14 @@ impl Kind {
     pub(crate) fn is_graph(self) -> bool {
         matches!(
             self,
-            Self::Gr | Self::Edges | Self::Dot | Self::Cw | Self::Graphml | Self::Gml | Self::G6
+            Self::Gr
+                | Self::Edges
+                | Self::Dot
+                | Self::Cw
+                | Self::Graphml
+                | Self::Gml
+                | Self::G6
+                | Self::Facts
         )
     }
 

@@ -21,6 +21,7 @@ mod sampling;
 mod sharing;
 mod validating;
 mod values;
+mod weighing;
 
 use std::fs;
 use std::io::Write;

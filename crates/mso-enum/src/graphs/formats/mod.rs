@@ -5,6 +5,7 @@ mod dot;
 mod dot_lexer;
 mod draw;
 pub(super) mod edge_list;
+pub(super) mod facts;
 pub(super) mod fields;
 mod from_petgraph;
 mod gml;

@@ -16,6 +16,7 @@ use super::remembered::{Recipe, Remembered};
 use super::rule::Rule;
 use super::scope::Scope;
 use super::size::{self, Size};
+use super::total::Total;
 use super::witness::Witness;
 use crate::answers::Marks;
 use crate::graphs::program::Growth;
@@ -265,6 +266,9 @@ impl Scope<'_> {
             }
             Relation::Remainder(modulus, rest) => {
                 size::Demand::Remainder { modulus: modulus.into(), rest: rest.into() }
+            }
+            Relation::Sum(ref sum) => {
+                return Kind::Total(Total::new(sum, slots[0], self, layout).into());
             }
             Relation::Connected | Relation::Acyclic => {
                 let demand = components::Demand {

@@ -216,9 +216,16 @@ impl<'a> Analysis<'a> {
             Relation::Degree(comparison, bound) if first.is_some() => {
                 self.degree(slots[1], *comparison, u64::from(*bound))
             }
-            Relation::Equal | Relation::Incident | Relation::Adjacent | Relation::Arc => {
+            Relation::Equal
+            | Relation::Incident
+            | Relation::Source
+            | Relation::Target
+            | Relation::Adjacent
+            | Relation::Arc => {
                 let reach = match relation {
                     Relation::Incident => Reach::Incidences,
+                    Relation::Source => Reach::Tails,
+                    Relation::Target => Reach::Heads,
                     Relation::Arc if first == Some(Role::Vertex) => Reach::Successors,
                     Relation::Arc => Reach::Predecessors,
                     _ => Reach::Neighbours,
@@ -262,7 +269,7 @@ impl<'a> Analysis<'a> {
     ) -> Option<Condition> {
         match relation {
             Relation::Equal => Some(self.marked(role, outer)),
-            Relation::Incident => {
+            Relation::Incident | Relation::Source | Relation::Target => {
                 let guard =
                     self.marked(if outer.is_edge { Role::Edge } else { Role::Vertex }, outer);
                 self.reached(reach, guard, 1)

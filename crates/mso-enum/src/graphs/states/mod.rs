@@ -21,6 +21,7 @@ mod remembered;
 mod rule;
 mod scope;
 mod size;
+mod total;
 mod verdict;
 mod witness;
 

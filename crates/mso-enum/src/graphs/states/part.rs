@@ -9,6 +9,7 @@ use super::machine::Subformula;
 use super::meter::Meter;
 use super::remembered::Remembered;
 use super::size::Size;
+use super::total::Total;
 use super::verdict::Verdict;
 use super::witness::Witness;
 use crate::answers::Marks;
@@ -35,6 +36,7 @@ pub(super) enum Kind {
     All(Vec<Part>),
     Iff(Box<[Part; 2]>),
     Size(Size),
+    Total(Box<Total>),
     Witness(Box<Witness>),
     Components(Components),
     Remembered(Box<Remembered<Part>>),
@@ -98,6 +100,7 @@ impl Subformula for Part {
                 Some(a? == b?)
             }
             Kind::Size(size) => size.apply(state, op, marks),
+            Kind::Total(total) => total.apply(state, op, marks),
             Kind::Witness(witness) => witness.apply(state, op, marks),
             Kind::Components(components) => components.apply(state, op, marks),
             Kind::Remembered(remembered) => remembered.apply(state, op, marks, meter),
@@ -124,6 +127,7 @@ impl Subformula for Part {
                 Some(a? == b?)
             }
             Kind::Size(size) => size.join(state, sides),
+            Kind::Total(total) => total.join(state, sides),
             Kind::Witness(witness) => witness.join(state, sides),
             Kind::Components(components) => components.join(state, sides, common),
             Kind::Remembered(remembered) => remembered.join(state, sides, common, meter),
@@ -139,6 +143,7 @@ impl Subformula for Part {
             Kind::All(parts) => parts.iter().all(|part| part.holds(state)),
             Kind::Iff(sides) => sides[0].holds(state) == sides[1].holds(state),
             Kind::Size(size) => size.holds(state),
+            Kind::Total(total) => total.holds(state),
             // A witness would have settled it, and so would a cycle or a second component.
             Kind::Witness(_) => false,
             Kind::Components(_) => true,

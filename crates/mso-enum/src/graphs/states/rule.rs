@@ -53,6 +53,23 @@ pub(super) enum Reach {
     Predecessors,
     /// Pairs of an edge and an end of it. A loop has its end twice.
     Incidences,
+    /// The incidences at which the edge leaves the vertex, and those at which it arrives.
+    Tails,
+    Heads,
+}
+
+impl Reach {
+    /// Whether it has what an edge leads to, that lies so at a vertex.
+    fn includes(self, way: Way) -> bool {
+        match self {
+            Reach::Incidences => true,
+            Reach::Tails => way != Way::In,
+            Reach::Heads => way != Way::Out,
+            Reach::Neighbours => way != Way::Incident,
+            Reach::Successors => matches!(way, Way::Both | Way::Out),
+            Reach::Predecessors => matches!(way, Way::Both | Way::In),
+        }
+    }
 }
 
 /// Counts the things in `reach` of which `guard` holds.
@@ -315,13 +332,8 @@ impl Rule {
     pub(super) fn touched(&self, lane: u64, way: Way, neighbour: u64, edge: u64) -> u64 {
         let compute = || {
             let is_counted = |counter: &Counter| {
-                let is_in_reach = match counter.reach {
-                    Reach::Incidences => true,
-                    Reach::Neighbours => way != Way::Incident,
-                    Reach::Successors => matches!(way, Way::Both | Way::Out),
-                    Reach::Predecessors => matches!(way, Way::Both | Way::In),
-                };
-                is_in_reach && counter.guard.holds(Facts { vertex: lane, edge, neighbour })
+                counter.reach.includes(way)
+                    && counter.guard.holds(Facts { vertex: lane, edge, neighbour })
             };
             self.canonical(self.with_counts(lane, |index, counter| {
                 self.count(index, lane) + u64::from(is_counted(counter))
@@ -343,7 +355,9 @@ impl Rule {
         edge: u64,
     ) -> u64 {
         let is_counted = |counter: &Counter| match counter.reach {
-            Reach::Incidences => counter.guard.holds(Facts { vertex: lane, edge, neighbour: 0 }),
+            Reach::Incidences | Reach::Tails | Reach::Heads => {
+                counter.guard.holds(Facts { vertex: lane, edge, neighbour: 0 })
+            }
             _ => neighbours
                 .clone()
                 .any(|neighbour| counter.guard.holds(Facts { vertex: lane, edge, neighbour })),
@@ -373,11 +387,16 @@ impl Rule {
         }) == 1
     }
 
-    /// For an edge whose ends have these lanes.
-    pub(super) fn holds_of_edge(&self, edge: u64, ends: impl Iterator<Item = u64> + Clone) -> bool {
+    /// For an edge that lies in these ways at ends with these lanes.
+    pub(super) fn holds_of_edge(
+        &self,
+        edge: u64,
+        ends: impl Iterator<Item = (Way, u64)> + Clone,
+    ) -> bool {
         let reached = |counter: usize, _| {
-            Some(ends.clone().any(|end| {
-                self.counters[counter].guard.holds(Facts { vertex: end, edge, neighbour: 0 })
+            let Counter { reach, guard, .. } = &self.counters[counter];
+            Some(ends.clone().any(|(way, end)| {
+                reach.includes(way) && guard.holds(Facts { vertex: end, edge, neighbour: 0 })
             }))
         };
         self.condition.truth(Facts { edge, ..Facts::default() }, &reached) == Some(true)

@@ -42,8 +42,9 @@ impl Witness {
                 store(state, lanes, port, rule.vertex(marks, tests))
             }
             (Op::Vertex { tests, .. }, None) => rule.vertex(marks, tests) == FOUND,
-            (Op::Edge { ends, tests, .. }, lanes) if rule.is_about_edges => {
-                let ends = ones(ends).filter_map(|end| Some(lanes?.at(end).get(state)));
+            (Op::Edge { ends, link, tests }, lanes) if rule.is_about_edges => {
+                let ends = ones(ends)
+                    .filter_map(|end| Some((Way::at(end, link), lanes?.at(end).get(state))));
                 rule.holds_of_edge(rule.edge(marks, tests), ends)
             }
             (Op::Edge { ends, link, tests }, Some(lanes)) => {

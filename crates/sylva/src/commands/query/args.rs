@@ -12,8 +12,7 @@ use crate::runtime::{Failure, Result, Session};
 #[derive(Debug, clap::Args)]
 #[command(
     override_usage = "sylva query [OPTIONS] <FORMULA.mso> <INPUT>\n       sylva query [OPTIONS] -e <QUERY> <INPUT>",
-    group(clap::ArgGroup::new("mode").args(["count", "nth", "rank", "samples", "min", "max", "by_size"])),
-    group(clap::ArgGroup::new("goal").args(["min", "max"])),
+    group(clap::ArgGroup::new("mode").args(["count", "nth", "rank", "samples", "min", "max", "by_size", "marginals"])),
     after_help = "\
 Examples:
   sylva query pairs.mso page.xml --paths --limit 10
@@ -51,13 +50,19 @@ pub(crate) struct Args {
     /// Print the number of answers for each size of this set
     #[arg(long, value_name = "VAR")]
     pub(super) by_size: Option<String>,
-    /// Weigh the vertices or edges of a graph by this file, for --min or --max
-    #[arg(long, value_name = "FILE", requires = "goal")]
+    /// Print for each node, vertex or edge the number of answers in which this variable has it
+    #[arg(long, value_name = "VAR")]
+    pub(super) marginals: Option<String>,
+    /// Make a sample as likely as the product of the weights in this variable
+    #[arg(long, value_name = "VAR", requires_all = ["samples", "weights"])]
+    pub(super) weighted: Option<String>,
+    /// Weigh nodes, vertices or edges by this file, for --min, --max, --weighted or weight(X)
+    #[arg(long, value_name = "FILE")]
     pub(super) weights: Option<PathBuf>,
     /// The column or attribute of that file that has the weights [default: weight, or the only one]
     #[arg(long, value_name = "NAME", requires = "weights")]
     pub(super) weight_column: Option<String>,
-    /// Stop after K answers
+    /// Stop after K answers; with --min or --max, print the K best
     #[arg(long, value_name = "K", value_parser = count)]
     pub(super) limit: Option<u64>,
     /// Print nodes as XPath locations
@@ -73,7 +78,7 @@ pub(crate) struct Args {
     pub(super) graph: GraphArgs,
     #[command(flatten)]
     pub(super) references: FileArgs,
-    /// The kind of the input: txt, tree, xml, fslp, fslpb, topdag, tslp, gr, edges, dot, graphml, gml, g6 or cw [default: by its extension]
+    /// The kind of the input: txt, tree, xml, fslp, fslpb, topdag, tslp, gr, edges, dot, graphml, gml, g6, facts or cw [default: by its extension]
     #[arg(long, value_name = "KIND", ignore_case = true, hide_possible_values = true)]
     pub(super) from: Option<Kind>,
 }
@@ -99,7 +104,7 @@ impl Args {
                 let message =
                     format!("cannot tell what kind of input {} is", self.input().display());
                 let help = "name it with --from txt, tree, xml, fslp, fslpb, topdag, tslp, \
-                            gr, edges, dot, graphml, gml, g6 or cw";
+                            gr, edges, dot, graphml, gml, g6, facts or cw";
                 Err(Failure::input(message).with_help(help))
             }
         }
@@ -107,15 +112,15 @@ impl Args {
 
     /// Refuses the flags that do not go with an input of this `kind`, or with each other.
     pub(super) fn check_flags(&self, kind: Kind, session: &Session) -> Result<()> {
-        let needs_graph = self.td.is_some()
-            || self.weights.is_some()
-            || self.format == Format::Dot
-            || self.graph.are_given();
+        let needs_graph = self.td.is_some() || self.format == Format::Dot || self.graph.are_given();
         if needs_graph && !kind.is_graph() {
-            let message =
-                "--td, --weights, --directed, --simple, --ends and --format dot are for graphs";
+            let message = "--td, --directed, --simple, --ends and --format dot are for graphs";
             return Err(Failure::input(message));
         }
+        if self.weights.is_some() && kind.is_compressed() {
+            return Err(Failure::input("--weights needs an input that is not compressed"));
+        }
+        self.check_mode()?;
         if self.format == Format::Dot && session.json {
             return Err(Failure::input("--format dot does not go with --json"));
         }
@@ -123,6 +128,42 @@ impl Args {
             return Err(Failure::input("--paths needs an .xml or .tree input"));
         }
         Ok(())
+    }
+
+    /// Refuses the flags that would have no effect on what is printed.
+    fn check_mode(&self) -> Result<()> {
+        let prints_numbers = self.count || self.by_size.is_some() || self.rank.is_some();
+        let prints_no_answer = prints_numbers || self.marginals.is_some();
+        if self.limit.is_some() && (prints_no_answer || self.nth.is_some()) {
+            return Err(Failure::input("--limit is for lists, --samples, --min and --max"));
+        }
+        if self.format == Format::Dot && prints_no_answer {
+            return Err(Failure::input("--format dot draws answers, and this prints numbers"));
+        }
+        if self.paths && prints_numbers {
+            return Err(Failure::input("--paths names nodes, and this prints numbers"));
+        }
+        // clap lets a missing flag pass if it conflicts with one that is there.
+        if self.samples.is_none() && (self.first.is_some() || self.weighted.is_some()) {
+            return Err(Failure::input("--first and --weighted are for --samples"));
+        }
+        Ok(())
+    }
+
+    /// Refuses `--weights` that neither the mode nor the formula uses.
+    pub(super) fn check_weights(&self, has_weight_atom: bool) -> Result<()> {
+        if self.weights.is_none() && has_weight_atom {
+            return Err(Failure::input("`weight` in the formula needs --weights"));
+        }
+        if self.weights.is_some() && !has_weight_atom && self.weighed_variable().is_none() {
+            return Err(Failure::input("--weights is for --min, --max, --weighted or weight(X)"));
+        }
+        Ok(())
+    }
+
+    /// The variable whose weights the mode looks at.
+    pub(super) fn weighed_variable(&self) -> Option<&str> {
+        self.goal().map(|(name, _)| name).or(self.weighted.as_deref())
     }
 
     /// The variable of `--min` or `--max`, and which of them it is.

@@ -4,7 +4,7 @@ use mso_enum::graphs::{Decomposition, Element, Expression, Graph, Weights};
 use mso_enum::{Query, Variable};
 
 use super::args::{Args, Format};
-use super::modes::{Printer, no_answer, print_sizes, variable_index};
+use super::modes::{Elements, Printer, no_answer, print_sizes, variable_index};
 use super::naming::{ElementNames, Naming};
 use super::notation::Notation;
 use crate::input::{Kind, LoadedGraph, read_source};
@@ -13,7 +13,9 @@ use crate::runtime::{Result, Session};
 /// Runs `query` on the input, and prints what `args` ask for.
 pub(super) fn answer(args: &Args, query: &Query, kind: Kind, session: &Session) -> Result<()> {
     let context = &session.context;
-    let uses_edges = query.uses_edges(context)?;
+    args.check_weights(query.uses_weights())?;
+    // A formula with weights can be checked only once they are read, which takes the graph.
+    let uses_edges = query.uses_weights() || query.uses_edges(context)?;
     match args.graph.load(args.input(), Some(kind), session)? {
         // An expression cannot name edges. If the query does not either, only a picture needs them.
         LoadedGraph::Expression(expression) if !uses_edges && args.td.is_none() => {
@@ -42,6 +44,10 @@ fn answer_on(
         }
         None => Weights::default(),
     };
+    let mut query = query.clone();
+    if query.uses_weights() {
+        query = query.with_weights(&weights, graph);
+    }
     let run = match (expression, &args.td) {
         (Some(expression), _) => query.on_expression(expression, context)?,
         (None, Some(path)) => {
@@ -69,13 +75,29 @@ fn answer_on(
         Format::Json => Naming::Elements(ElementNames::new(graph, variables)),
     };
     let printer = Printer { args, notation: Notation::new(variables, naming), session };
-    let Some((name, goal)) = args.goal() else { return printer.print_from(&run.index(context)?) };
-    let variable = variable_index(name, variables)?;
-    if args.weights.is_some() {
-        warn_if_unweighted(&variables[variable], graph, &weights, session);
+    if let Some(name) = args.weighed_variable()
+        && args.weights.is_some()
+    {
+        warn_if_unweighted(&variables[variable_index(name, variables)?], graph, &weights, session);
     }
-    let (weight, answer) = run.optimum(variable, goal, &weights, context)?.ok_or_else(no_answer)?;
-    printer.print_optimum(&weights.to_decimal(weight), &answer)
+    // One optimum needs no index.
+    if let Some((name, goal)) = args.goal()
+        && args.limit.unwrap_or(1) == 1
+    {
+        let best = run.optimum(variable_index(name, variables)?, goal, &weights, context)?;
+        let (weight, answer) = best.ok_or_else(no_answer)?;
+        return printer.print_optimum(&weights.to_decimal(weight), &answer);
+    }
+    let units = weights.by_position(graph);
+    let first_edge = graph.vertex_count() as u64;
+    let elements = Elements {
+        positions: &|variable| {
+            Some(if variable.is_edge() { first_edge..units.len() as u64 } else { 0..first_edge })
+        },
+        weight: &|position| units[position as usize],
+        scale: &weights,
+    };
+    printer.print_from(&run.index(context)?, &elements)
 }
 
 /// Warns if the file weighs only edges and `variable` holds vertices, or the other way round.

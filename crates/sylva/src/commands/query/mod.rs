@@ -7,6 +7,7 @@ mod args;
 mod graphs;
 mod modes;
 mod naming;
+mod node_weights;
 mod notation;
 mod paths;
 mod run;

@@ -54,6 +54,13 @@ impl<'a> Notation<'a> {
         out.push_str("}\n");
     }
 
+    /// A node, vertex or edge as an answer has it.
+    pub(super) fn element(&self, position: u64) -> String {
+        let mut text = String::new();
+        self.write_position(&position.into(), true, &mut text);
+        text
+    }
+
     /// Appends `position`, after a comma unless it is the first of its list.
     #[inline]
     fn write_position(&self, position: &Position, is_first: bool, out: &mut String) {

@@ -4,8 +4,9 @@ use mso_enum::{Automaton, Run};
 use tree_core::{Alphabet, Forest};
 
 use super::args::Args;
-use super::modes::{Printer, no_answer, print_sizes, variable_index};
+use super::modes::{Elements, Printer, no_answer, print_sizes, variable_index};
 use super::naming::Naming;
+use super::node_weights::{Labels, NodeWeights};
 use super::notation::Notation;
 use super::paths::Paths;
 use crate::input::{Input, Kind, load_forest, read_source, word_of};
@@ -20,7 +21,8 @@ pub(super) fn answer(
 ) -> Result<()> {
     let context = &session.context;
     let variables = automaton.variables();
-    let (run, naming) = run_on_input(args, automaton, kind, session)?;
+    args.check_weights(false)?;
+    let Prepared { run, naming, labels } = run_on_input(args, automaton, kind, session)?;
     if args.count {
         return session.print_number("count", combspec::Decimal::from(run.count(context)?));
     }
@@ -30,24 +32,56 @@ pub(super) fn answer(
     }
     let index = run.index(context)?;
     let printer = Printer { args, notation: Notation::new(variables, naming), session };
-    let Some((name, goal)) = args.goal() else { return printer.print_from(&index) };
-    let variable = variable_index(name, variables)?;
-    let answer = index.optimum(variable, goal)?.ok_or_else(no_answer)?;
-    let size = answer.values(variable).count();
-    printer.print_optimum(&size.to_string(), &answer)
+    // One optimum by size can be found without writing out a compressed input.
+    if let Some((name, goal)) = args.goal()
+        && args.limit.unwrap_or(1) == 1
+        && args.weights.is_none()
+    {
+        let variable = variable_index(name, variables)?;
+        let answer = index.optimum(variable, goal)?.ok_or_else(no_answer)?;
+        let size = answer.values(variable).count();
+        return printer.print_optimum(&size.to_string(), &answer);
+    }
+    let weights = match (&args.weights, &labels) {
+        (Some(path), Some(labels)) => {
+            NodeWeights::load(path, args.weight_column.as_deref(), labels, session)?
+        }
+        _ => NodeWeights::default(),
+    };
+    let elements = Elements {
+        positions: &|_| labels.as_ref().map(|labels| 0..labels.of_nodes.len() as u64),
+        weight: &|position| weights.of(position),
+        scale: &weights.scale,
+    };
+    printer.print_from(&index, &elements)
 }
 
-/// The run on the input, and what the answers are to call its nodes.
+struct Prepared<'a> {
+    run: Run<'a>,
+    /// What the answers are to call the nodes.
+    naming: Naming<'a>,
+    /// If the mode needs them, and the input is not compressed.
+    labels: Option<Labels>,
+}
+
 fn run_on_input<'a>(
     args: &Args,
     automaton: &'a Automaton,
     kind: Kind,
     session: &Session,
-) -> Result<(Run<'a>, Naming<'a>)> {
+) -> Result<Prepared<'a>> {
     let context = &session.context;
     let path = args.input();
-    let naming_of = |forest: &Forest, alphabet: Alphabet| {
-        if args.paths { Naming::Paths(Paths::new(forest, alphabet)) } else { Naming::Positions }
+    let needs_labels = args.weights.is_some() || args.marginals.is_some();
+    let on_forest = |run, forest: &Forest, alphabet: Alphabet| {
+        let labels = needs_labels
+            .then(|| Labels { alphabet: alphabet.clone(), of_nodes: forest.labels().to_vec() });
+        let naming = if args.paths {
+            Naming::Paths(Paths::new(forest, alphabet))
+        } else {
+            Naming::Positions
+        };
+        Prepared { run, naming, labels }
     };
     match kind {
         Kind::Xml => {
@@ -56,17 +90,19 @@ fn run_on_input<'a>(
             let mut alphabet = Alphabet::new();
             let (run, forest) =
                 automaton.on_xml(&name, reader, Some(&resolver), &mut alphabet, context)?;
-            Ok((run, naming_of(&forest, alphabet)))
+            Ok(on_forest(run, &forest, alphabet))
         }
         Kind::Tree => {
             let mut alphabet = Alphabet::new();
             let forest = Forest::parse(&read_source(path, context)?, &mut alphabet)?;
             let run = automaton.on_forest(&forest, &alphabet)?;
-            Ok((run, naming_of(&forest, alphabet)))
+            Ok(on_forest(run, &forest, alphabet))
         }
         Kind::Txt => {
             let source = read_source(path, context)?;
-            Ok((automaton.on_word(word_of(&source))?, Naming::Positions))
+            let word = word_of(&source);
+            let labels = needs_labels.then(|| Labels::of_word(word));
+            Ok(Prepared { run: automaton.on_word(word)?, naming: Naming::Positions, labels })
         }
         _ => {
             let grammar =
@@ -77,7 +113,8 @@ fn run_on_input<'a>(
                     "a name in a compressed file, such as `{name}`, matches only as written"
                 ));
             }
-            Ok((automaton.on_grammar(&grammar)?, Naming::Positions))
+            let run = automaton.on_grammar(&grammar)?;
+            Ok(Prepared { run, naming: Naming::Positions, labels: None })
         }
     }
 }
