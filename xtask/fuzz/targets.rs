@@ -203,7 +203,7 @@ const fn seeded(
     Target { name, more_seeds, run }
 }
 
-pub(crate) static TARGETS: [Target; 32] = [
+pub(crate) static TARGETS: [Target; 36] = [
     target("tree", |bytes| {
         let mut alphabet = Alphabet::new();
         let forest = Forest::parse(&source(bytes)?, &mut alphabet)?;
