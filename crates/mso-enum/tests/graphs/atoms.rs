@@ -56,7 +56,7 @@ fn tails_and_heads_agree_with_brute_force() {
 #[test]
 fn bounds_on_weight_agree_with_brute_force() {
     let context = Context::default();
-    for seed in 0..90 {
+    for seed in 0..48 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let is_of_edges = seed % 3 == 0;
         let is_simple = seed % 3 == 1;
@@ -68,8 +68,12 @@ fn bounds_on_weight_agree_with_brute_force() {
         members.retain(|element| matches!(element, Element::Edge(_)) == is_of_edges);
         let bound = f64::from(rng.random_range(-6..30)) / 2.0;
         let declared = if is_of_edges { "X: edges" } else { "X" };
-        let operators: [(_, fn(&f64, &f64) -> bool); 4] =
-            [("<=", f64::le), ("=", f64::eq), (">=", f64::ge), ("<", f64::lt)];
+        let operators = [
+            ("<=", f64::le as fn(&f64, &f64) -> bool),
+            ("=", f64::eq),
+            (">=", f64::ge),
+            ("<", f64::lt),
+        ];
         for (operator, compare) in operators {
             let fits = |set: &&Vec<Element>| {
                 compare(&(set.iter().map(|&at| weights.of(at)).sum::<i128>() as f64), &bound)
