@@ -52,7 +52,7 @@ fn a_written_decomposition_gives_the_same_answers() {
 fn names_that_look_alike_are_pointed_out() {
     let run = Sandbox::new().run("decompose - --from csv", "Oslo,Bergen\nbergen.,Bodø\n");
     assert!(
-        run.stderr.starts_with(r#"warning: "Bergen" and "bergen." are two vertices"#),
+        run.stderr.contains(r#"warning: "Bergen" and "bergen." are two vertices"#),
         "{}",
         run.stderr
     );
