@@ -33,7 +33,7 @@ fn assert_law(size: usize, bounds: Bounds, requires_b: bool, weight_of_b: f64) {
             .insert(schema.labelled(&tree), tree.labels().iter().map(|&ty| weight(ty)).product());
     }
 
-    let mut sampler = AlmostUniform::new(&schema, weight, bounds, required, &context).unwrap();
+    let mut sampler = AlmostUniform::new(&schema, weight, bounds, required, &[], &context).unwrap();
     sampler.calibrate(size, 0.1, &context).unwrap();
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let draws = 10 * weights.len();
