@@ -3,7 +3,7 @@
 use std::ops::RangeBounds;
 
 use combspec::{BigUint, Bounded, Lister, Method, Tag};
-use tree_core::{Alphabet, Context, Forest, LimitError, size_range};
+use tree_core::{Alphabet, Context, Forest, Limit, LimitError, size_range};
 
 use super::count::Unambiguous;
 use crate::schema::expansion::{expand, interleave_at_top, interleaves};
@@ -60,11 +60,14 @@ impl Listing {
                     let dfa = expand(regex, context)?;
                     plain.replace_content(id, dfa);
                 }
-            } else if interleaves(regex).next().is_none()
-                && let Ok(dfa) = expand(regex, context)
-            {
-                // The order is that of the deterministic automaton wherever the limits allow one, however dear it is.
-                plain.replace_content(id, dfa);
+            } else if interleaves(regex).next().is_none() {
+                // The order is that of the deterministic automaton, however dear it is. Only one that
+                // has too many states leaves the model to its nondeterministic automaton.
+                match expand(regex, context) {
+                    Ok(dfa) => plain.replace_content(id, dfa),
+                    Err(error) if error.limit() == Limit::States => {}
+                    Err(error) => return Err(error),
+                }
             }
         }
         let all = translate(&plain, |ty| ty, u64::MAX, context)?;

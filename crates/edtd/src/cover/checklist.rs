@@ -101,13 +101,16 @@ impl<'a> Checklist<'a> {
         let mut entries = Vec::new();
         let mut entry_of = vec![0; schema.type_count()];
         for (content, owners) in trimmed.contents().zip(owners.iter()) {
+            // Every child that the model mentions must fit into some tree, so refuse a huge one early.
             let mentions = Cheapest::new(content, &smallest.sizes).mentions();
             check_size(mentions.iter().map(|mention| mention.cost).max().unwrap_or(0), context)?;
             let steps = Arc::new(match level {
                 CoverLevel::Transitions => Steps::transitions(content, context)?,
                 CoverLevel::Items => Steps::items(content, &smallest.sizes, context)?,
             });
-            for types in owners.chunks(if is_by_type { 1 } else { usize::MAX }) {
+            // Each type has an entry of its own, or all types of one content model share one.
+            let types_per_entry = if is_by_type { 1 } else { owners.len().max(1) };
+            for types in owners.chunks(types_per_entry) {
                 for ty in types {
                     entry_of[ty.index()] = entries.len();
                 }
@@ -192,8 +195,8 @@ impl<'a> Checklist<'a> {
             return Err(LimitError::invalid_argument("the planner is of another schema"));
         }
         // Words shrink with the trees, so that what could not stand together is tried apart.
-        let max_length =
-            (max_size.min(TREE_NODES) as usize * WORD_LENGTH / TREE_NODES as usize).max(1);
+        let tree_nodes = max_size.min(TREE_NODES) as usize;
+        let max_length = (tree_nodes * WORD_LENGTH / TREE_NODES as usize).max(1);
         let mut backlog = Backlog::new(&self.entry_of);
         for entry in self.entries.iter().filter(|entry| entry.missing > 0) {
             let Some(&ty) = entry.types.iter().find(|&&ty| planner.allows(ty)) else { continue };

@@ -8,7 +8,7 @@ use crate::{Fslp, Sslp, TopDag, Tslp};
 
 macro_rules! serialize_as_text {
     ($grammar:ty) => {
-        /// Writes the text format. Needs the feature `serde`.
+        /// Writes the text format. Labels keep their names, but may come back with other numbers. Needs the feature `serde`.
         impl Serialize for $grammar {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 serializer.collect_str(self)

@@ -43,8 +43,9 @@ impl Dfa {
         self.layers()?.iter().map(|layer| layer.len()).max()
     }
 
-    /// The number of words that an acyclic automaton accepts, in one addition for each transition.
-    /// `None` if it has a cycle.
+    /// The number of words that an acyclic automaton accepts from state 0, in one addition for each
+    /// transition. `None` if it has a cycle. For the words from all of several sources, see
+    /// [`Dfa::to_word_automaton`].
     pub fn word_count(&self) -> Option<BigUint> {
         let layers = self.layers()?;
         // The words that are accepted from each state.

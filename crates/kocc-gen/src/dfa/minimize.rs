@@ -9,7 +9,8 @@ use crate::StateId;
 const NO_BLOCK: u32 = u32::MAX;
 
 impl Dfa {
-    /// The canonical minimal automaton of its language. O(n log n) time.
+    /// The canonical minimal automaton of the words that it accepts from state 0. O(n log n) time. For
+    /// the words from all of several sources, see [`Dfa::to_word_automaton`].
     #[must_use]
     pub fn minimized(&self) -> Self {
         let mut trimmed = self.clone();

@@ -10,8 +10,9 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use super::number::Number;
 use crate::values::{Calendar, DAY, Duration, Moment, STAND_IN_YEAR, civil_date, first_day};
 
-/// Months and seconds stay below this, which keeps the arithmetic on them inside `i128`.
+/// Seconds stay below this, which keeps the arithmetic on them inside `i128`.
 const MAX_MAGNITUDE: u128 = 10u128.pow(36);
+/// A month has under 10^7 seconds, so this many stay below [`MAX_MAGNITUDE`] as seconds.
 const MAX_MONTHS: u128 = 10u128.pow(29);
 
 /// `whole` seconds and the digits of a `fraction`, which is added to them.
@@ -65,6 +66,7 @@ impl DateTime {
     }
 
     pub(super) fn fields(&self) -> Fields {
+        // The seconds are below `MAX_MAGNITUDE`, so they always convert.
         let days = self.local.floor().to_integer().unwrap_or(0).div_euclid(DAY);
         let (year, month, day) = civil_date(days);
         Fields { year, month, day, time: self.local.minus(&(days * DAY).into()) }
@@ -88,6 +90,7 @@ impl DateTime {
     /// The value that is `span` later. A day past the end of its new month becomes the last one.
     pub(super) fn plus(&self, span: &Span) -> Option<Self> {
         let mut fields = self.fields();
+        // `first_day` carries a month outside 1 to 12 into the year.
         fields.month += span.months;
         let days_in_month =
             first_day(fields.year, fields.month + 1) - first_day(fields.year, fields.month);

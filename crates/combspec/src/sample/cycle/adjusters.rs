@@ -3,6 +3,8 @@
 //! Such a pair can always solve both equations of a member. The first has one hole too few for
 //! itself. The second has at least one and a positive index, as the equations are well-founded. So
 //! their effects on the index and on the holes are linearly independent.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use super::moves::Move;
 use crate::number::Wide;

@@ -1,4 +1,6 @@
 //! Puts the moves of an accepted try in a random order, and rotates its blocks into a member.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use std::hint::select_unpredictable;
 

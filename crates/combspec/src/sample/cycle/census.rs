@@ -4,6 +4,8 @@
 //! from the piles does not depend on the order in which it serves the waiting states (the abelian
 //! property of Diaconis and Fulton). So all that wait in one state are served as one *batch*, at a
 //! few random bits each. The order within each batch is left for [`piles`](super::piles) to draw.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use std::collections::VecDeque;
 

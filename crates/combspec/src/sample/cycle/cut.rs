@@ -3,6 +3,8 @@
 //! A state takes one move, which adds to the index, leaves some holes and starts further states.
 //! There is a state for each series, a *marked* copy of it that also marks one hole below it, a
 //! state for the head, and one for the root of an ordinary block.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use std::ops::Range;
 

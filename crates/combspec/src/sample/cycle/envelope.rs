@@ -11,6 +11,8 @@
 //! largest value of N bounds that, whatever the try has drawn. Every tilt gives such a bound for
 //! every r, and each step of the staircase takes the tilt with the least. So rare members, such as
 //! those of a few huge blocks, have steps like any others, and need no case of their own.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use std::f64::consts::LN_2;
 use std::ops::Range;

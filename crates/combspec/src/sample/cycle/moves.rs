@@ -1,4 +1,6 @@
 //! The states and moves of the process of heads and blocks.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use crate::number::Dyadic;
 use crate::series::SeriesId;

@@ -2,6 +2,8 @@
 //!
 //! Given its counts, a batch is in a uniformly random order. So each state draws from its first
 //! batch as from an urn, without putting back, and then from its next.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use std::cmp::Reverse;
 use std::hint::select_unpredictable;

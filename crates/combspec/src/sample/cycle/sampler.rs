@@ -1,4 +1,6 @@
 //! The plan for one problem, and the loop of tries.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

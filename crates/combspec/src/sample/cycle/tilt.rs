@@ -3,6 +3,10 @@
 //! Cutting leaves blocks that are small, so their generating functions converge beyond the
 //! singularity of the whole system. That gives room to tilt the process both ways: a larger `t`
 //! favours members of few blocks, and a smaller one members of many.
+//!
+//! The [parent module](super) has the method. It cuts a member at a frequent sum, the *pivot*, into a
+//! *head* and *blocks*, which have *holes* where the pivot was. Two fixed blocks are the *adjusters*,
+//! and r is the number of the other, *ordinary* ones.
 
 use std::sync::OnceLock;
 
@@ -19,7 +23,8 @@ use crate::series::{Equation, Oracle, Powers, Series, SeriesId, Term};
 /// In the equations of a cut: the series of a hole, and that of the first state.
 const HOLE: SeriesId = SeriesId::new(1);
 const FIRST_STATE: usize = 2;
-/// Ordinary blocks keep at least this probability, which bounds the rounding errors of the envelope.
+/// Ordinary blocks keep at least this probability, which bounds the rounding errors of the
+/// [envelope](super::envelope).
 const LEAST_ORDINARY: f64 = 1e-3;
 
 /// The equations of the states of `cut`, for the oracle.
@@ -52,12 +57,18 @@ fn series_of(state: StateId) -> SeriesId {
 /// Certified totals of the states: each is at least the sum of its moves' values, exactly.
 #[derive(Clone, Debug)]
 pub(super) struct Tilt {
+    /// What a unit of the index weighs.
     pub(super) t: Base,
+    /// What a hole weighs.
     pub(super) hole: Base,
+    /// The total of the heads with one of their holes marked.
     pub(super) marked_head: Base,
+    /// The total of the heads without a mark, if some member has no pivot.
     pub(super) plain_head: Option<Base>,
+    /// The total of the ordinary blocks.
     pub(super) ordinary: Base,
-    /// Upper bounds on the probabilities that a block is each adjuster.
+    /// Upper bounds on the probabilities that a block is each adjuster. There are two, as a member
+    /// must meet two equations.
     pub(super) adjusters: [f64; 2],
     rounded_t: Wide,
     rounded_hole: Wide,
@@ -67,7 +78,8 @@ pub(super) struct Tilt {
 }
 
 impl Tilt {
-    /// `None` where the generating functions diverge. `oracle` is over the [`equations`] of `cut`.
+    /// `None` where the generating functions diverge, an adjuster is too rare for a float, or the
+    /// adjusters leave too little to the ordinary blocks. `oracle` is over the [`equations`] of `cut`.
     pub(super) fn new(cut: &Cut, oracle: &mut Oracle<'_>, t: Wide, hole: Wide) -> Option<Self> {
         // The factor covers the few roundings in a probability.
         let adjusters = cut.adjuster_probabilities(t, hole).map(|rounded| rounded * (1.0 + 1e-14));

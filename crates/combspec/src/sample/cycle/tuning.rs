@@ -9,6 +9,8 @@
 //!
 //! The weight itself is a bell curve in r. Its peak is the saddle point of f, which Newton's method
 //! finds. Tilts to either side of that give tangents to the curve's logarithm.
+//!
+//! The [parent module](super) has the method and defines its terms.
 
 use super::cut::Cut;
 use super::tilt::{Tilt, equations};
