@@ -158,7 +158,9 @@ impl Export {
             None => {
                 let files = source.merged_files(layout.main_name());
                 let files = files.map_err(|error| ExportError::Inexpressible(error.to_string()))?;
-                Ok(Self::of_files(files, more_roots_note(&source.other_roots())))
+                let mut notes = Vec::from_iter(more_roots_note(&source.other_roots()));
+                notes.extend(source.note_of_copy(context));
+                Ok(Self::of_files(files, notes))
             }
             Some(child) if model.needs_type_names => Err(ExportError::Inexpressible(format!(
                 "xsi:type needs the schema's own types, and one of those is not deterministic: \

@@ -174,7 +174,7 @@ impl Builtin {
     }
 
     /// Whether it has strings that the type of its name lacks in XSD 1.0.
-    pub(super) fn is_wider_than_in_1_0(&self) -> bool {
+    pub(crate) fn is_wider_than_in_1_0(&self) -> bool {
         let differs = match self.primitive {
             Primitive::Moment(calendar) => calendar.layout().starts_with('Y'),
             primitive => {

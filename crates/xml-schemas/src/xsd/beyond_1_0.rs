@@ -1,8 +1,11 @@
 //! What a schema of XSD 1.1 says that its element structures and shapes do not.
 
+use tree_core::Context;
+
+use super::check::fault_under_1_0;
 use super::schema::Xsd;
 use crate::shape::{Shape, Text};
-use crate::values::{Role, SimpleType, Variety};
+use crate::values::{Role, SimpleType, Variety, tokens};
 use crate::version::XsdVersion;
 
 const UPPER_BOUND_NOTE: &str = "assertions and type alternatives may leave some element structures \
@@ -32,6 +35,44 @@ fn assertion_facet(shape: &Shape) -> Option<String> {
     Some(format!("the assertion `{}`", test.source()))
 }
 
+/// Whether `text`, which is a value of `simple`, is still one with the datatypes of XSD 1.0.
+fn is_literal_of_1_0(simple: &SimpleType, text: &str) -> bool {
+    match &simple.variety {
+        Variety::Atomic(builtin) if builtin.is_wider_than_in_1_0() => {
+            SimpleType::builtin(builtin.name).is_some_and(|old| old.value_of(text, &()).is_some())
+        }
+        Variety::Atomic(_) => true,
+        Variety::List(item) => tokens(text).all(|token| is_literal_of_1_0(item, token)),
+        Variety::Union(members) => {
+            let member = members.iter().find(|member| member.value_of(text, &()).is_some());
+            member.is_none_or(|member| is_literal_of_1_0(member, text))
+        }
+    }
+}
+
+/// The enumerated values, bounds, defaults and fixed values of `shape`, each with its type.
+fn literals(shape: &Shape) -> Vec<(&SimpleType, &str)> {
+    let mut literals = Vec::new();
+    for simple in simple_types(shape) {
+        let facets = &simple.facets;
+        if let Some(enumeration) = &facets.enumeration {
+            literals.extend(enumeration.values().map(|text| (simple, text.as_str())));
+        }
+        for bound in facets.lower.iter().chain(&facets.upper) {
+            literals.push((simple, bound.text.as_str()));
+        }
+    }
+    for attribute in shape.attributes.iter() {
+        if let Some(preset) = &attribute.preset {
+            literals.push((&*attribute.simple, preset.text.as_str()));
+        }
+    }
+    if let (Text::Value(simple), Some(preset)) = (&shape.text, &shape.preset) {
+        literals.push((&**simple, preset.text.as_str()));
+    }
+    literals
+}
+
 /// What `shape` has that neither XSD 1.0 nor RELAX NG is written with, in words.
 fn feature_of_shape(shape: &Shape) -> Option<String> {
     if shape.any_attribute.as_ref().is_some_and(|wildcard| !wildcard.exclusions.names.is_empty()) {
@@ -43,6 +84,11 @@ fn feature_of_shape(shape: &Shape) -> Option<String> {
     let is_error = |simple: &&SimpleType| matches!(&simple.variety, Variety::Union(members) if members.is_empty());
     if simple_types(shape).iter().any(is_error) {
         return Some("the type `error`".into());
+    }
+    for (simple, text) in literals(shape) {
+        if !is_literal_of_1_0(simple, text) {
+            return Some(format!("the value `{text}`"));
+        }
     }
     None
 }
@@ -67,6 +113,21 @@ impl Xsd {
     /// The note that counts are upper bounds, if they may be.
     pub(super) fn note_of_tests(&self) -> Option<String> {
         self.first_test().map(|_| UPPER_BOUND_NOTE.to_owned())
+    }
+
+    /// The note that a copy of the sources is no XSD 1.0, although it has no construct of 1.1.
+    pub(crate) fn note_of_copy(&self, context: &Context) -> Option<String> {
+        if self.version() == XsdVersion::V1_0 {
+            return None;
+        }
+        match fault_under_1_0(&self.sources, context) {
+            Ok(None) => None,
+            Ok(Some(fault)) => {
+                Some(format!("the result needs an XSD 1.1 processor, since under 1.0 {fault}"))
+            }
+            // A check that met a limit has proved nothing.
+            Err(_) => Some("the result may need an XSD 1.1 processor".to_owned()),
+        }
     }
 
     /// Something of XSD 1.1 that an export would lose, in words.

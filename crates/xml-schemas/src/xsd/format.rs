@@ -152,6 +152,9 @@ impl Format for Xsd {
             }
         }
         names.extend(self.components.global_elements.keys().cloned());
+        for counts in self.components.tests.iter().filter_map(|test| test.child_counts()) {
+            names.extend(counts.caps.into_keys());
+        }
         for wildcard in &self.components.wildcards {
             names.extend(wildcard.uris.iter().map(|uri| expand(uri, "")));
             names.extend(wildcard.exclusions.names.iter().cloned());

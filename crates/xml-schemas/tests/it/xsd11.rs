@@ -471,3 +471,152 @@ fn examples_and_covers_meet_assertions() {
         assert_eq!(numbers(&document, "hi"), expected);
     }
 }
+
+fn count(schema: &Schema, size: u64) -> String {
+    schema.edtd().count(size, &Default::default(), &Context::default()).unwrap().to_string()
+}
+
+fn broken_rules(body: &str, context: &Context) -> Result<Vec<String>, Error> {
+    let options = Options::default().with_xsd_version(XsdVersion::V1_1);
+    let text = schema_text("", body);
+    let found = Schema::check("schema", text.as_bytes(), Kind::Xsd, &options, context)?;
+    Ok(found.iter().map(|violation| violation.rule().to_owned()).collect())
+}
+
+#[test]
+fn a_wildcard_loses_a_name_only_where_a_declaration_competes() {
+    let schema = |content: &str| xsd_1_1(&(root(content) + "<xs:element name='a' type='xs:int'/>"));
+    let before_wildcard =
+        |first: &str| schema(&format!("<xs:sequence>{first}<xs:any/></xs:sequence>"));
+    let required = before_wildcard("<xs:element ref='a'/>");
+    assert_eq!(count(&required, 3), "1");
+    samples(&required, 3..=3);
+    // A first `a` goes to the declaration, and leaves the wildcard without a child.
+    let optional = before_wildcard("<xs:element ref='a' minOccurs='0'/>");
+    assert_eq!([count(&optional, 2), count(&optional, 3)], ["0", "1"]);
+    // The global `a` is no date.
+    assert_eq!(count(&before_wildcard("<xs:element name='a' type='xs:date'/>"), 3), "0");
+
+    // The children are `a a b` or `a b a`.
+    let open = schema(
+        "<xs:openContent><xs:any/></xs:openContent>
+         <xs:sequence><xs:element ref='a'/><xs:element name='b' type='xs:int'/></xs:sequence>",
+    );
+    assert_eq!(count(&open, 4), "2");
+    samples(&open, 4..=8);
+}
+
+#[test]
+fn a_wildcard_stands_for_the_names_that_are_counted() {
+    for process in ["skip", "lax"] {
+        for global in ["", "<xs:element name='a' type='xs:int'/>"] {
+            let content = format!(
+                "<xs:sequence><xs:any namespace='##local' processContents='{process}' maxOccurs='3'/>
+                 </xs:sequence><xs:assert test='count(a) = 2'/>"
+            );
+            let schema = xsd(&(root(&content) + global));
+            assert_eq!([count(&schema, 2), count(&schema, 3), count(&schema, 4)], ["0", "1", "3"]);
+            samples(&schema, 3..=4);
+        }
+    }
+}
+
+#[test]
+fn a_check_holds_values_to_assertion_facets() {
+    let one = "<xs:simpleType name='One'><xs:restriction base='xs:int'>
+        <xs:assertion test='$value = 1'/></xs:restriction></xs:simpleType>";
+    let rules = |body: &str| broken_rules(&format!("{one}{body}"), &Context::default()).unwrap();
+    assert_eq!(rules("<xs:element name='r' type='One' default='1'/>"), [""; 0]);
+    assert_eq!(rules("<xs:element name='r' type='One' default='3'/>"), ["e-props-correct.2"]);
+    let enumerated = "<xs:simpleType name='Two'><xs:restriction base='One'>
+        <xs:enumeration value='2'/></xs:restriction></xs:simpleType>";
+    assert_eq!(rules(enumerated), ["enumeration-valid-restriction"]);
+}
+
+#[test]
+fn a_large_all_is_restricted_by_counting() {
+    let members = |numbers: &[u32], occurs: &str| -> String {
+        numbers.iter().map(|n| format!("<xs:element name='a{n}' {occurs}/>")).collect()
+    };
+    let context = Context::default().with_limit(Limit::Work, 10_000_000);
+    let rules = |base: &str, derived: &str| {
+        let body = format!(
+            "<xs:complexType name='B'><xs:all>{base}</xs:all></xs:complexType>
+             <xs:complexType name='D'><xs:complexContent><xs:restriction base='B'>
+               <xs:all>{derived}</xs:all></xs:restriction></xs:complexContent></xs:complexType>"
+        );
+        broken_rules(&body, &context)
+    };
+    let numbers: Vec<_> = (0..30).collect();
+    let reversed: Vec<_> = (0..30).rev().collect();
+    let base = members(&numbers, "");
+    assert_eq!(rules(&base, &members(&reversed, "")).unwrap(), [""; 0]);
+    for derived in [
+        members(&numbers[1..], ""),
+        members(&numbers, "maxOccurs='2'"),
+        members(&numbers, "minOccurs='0'"),
+        base.clone() + &members(&[30], ""),
+    ] {
+        assert_eq!(rules(&base, &derived).unwrap(), ["cos-content-act-restrict"]);
+    }
+    // A wildcard that competes with the elements needs the search.
+    let competing = base.clone() + "<xs:any minOccurs='0'/>";
+    let Err(Error::Limit(error)) = rules(&competing, &base) else { panic!() };
+    assert_eq!(error.limit(), Limit::Work);
+}
+
+#[test]
+fn a_copy_that_only_1_1_allows_has_a_note() {
+    let needs_1_1 = |occurs: &str| {
+        let schema = xsd_1_1(&root(&format!(
+            "<xs:sequence><xs:element name='a' type='xs:int' {occurs}/>
+               <xs:any processContents='skip'/></xs:sequence>"
+        )));
+        let export = Export::of_schema(&schema, Target::Xsd, &Context::default()).unwrap();
+        export.notes().iter().any(|note| note.contains("XSD 1.1 processor"))
+    };
+    assert!(needs_1_1("minOccurs='0'"));
+    assert!(!needs_1_1(""));
+}
+
+#[test]
+fn an_export_refuses_literals_that_1_0_lacks() {
+    let facet = |base: &str, name: &str| {
+        format!(
+            "<xs:element name='r'><xs:simpleType><xs:restriction base='xs:{base}'>
+               <xs:{name} value='VALUE'/></xs:restriction></xs:simpleType></xs:element>"
+        )
+    };
+    for (body, old, new) in [
+        (facet("double", "enumeration"), "INF", "+INF"),
+        (facet("gYear", "minInclusive"), "0001", "0000"),
+        ("<xs:element name='r' type='xs:float' default='VALUE'/>".into(), "INF", "+INF"),
+        (root("<xs:attribute name='y' type='xs:gYear' default='VALUE'/>"), "0001", "0000"),
+    ] {
+        for target in [Target::Xsd, Target::RelaxNg] {
+            let export = |value| {
+                let schema = xsd_1_1(&body.replace("VALUE", value));
+                Export::of_schema(&schema, target, &Context::default())
+            };
+            export(old).unwrap();
+            assert!(export(new).unwrap_err().to_string().contains(new));
+        }
+    }
+}
+
+#[test]
+fn rounding_keeps_the_sign_of_zero() {
+    for (call, text) in [
+        ("round(-0.2e0)", "-0"),
+        ("ceiling(-0.2e0)", "-0"),
+        ("floor(-0e0)", "-0"),
+        ("round-half-to-even(-0.5e0)", "-0"),
+        ("round(0.2e0)", "0"),
+        ("round(-0.2)", "0"),
+        ("abs(-0e0)", "0"),
+        ("floor(-0.2e0)", "-1"),
+    ] {
+        let schema = xsd(&root(&format!("<xs:assert test='string({call}) eq \"{text}\"'/>")));
+        assert_eq!(violations(&schema, "<r/>"), [], "{call}");
+    }
+}

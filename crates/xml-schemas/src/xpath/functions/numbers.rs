@@ -40,12 +40,12 @@ fn map_number(call: &Call<'_>, apply: impl Fn(&Number) -> Number) -> Outcome {
             single(Atomic { ty, datum: Datum::Decimal(apply(number)) })
         }
         Datum::Real(real) => {
-            let result = match to_number(&value) {
-                Some(number) => apply(&number).to_real(),
-                // NaN and the infinities stay, but for the sign, which `abs` alone changes.
-                None if apply(&Number::from(-1)) == Number::from(1) => real.abs(),
-                None => *real,
-            };
+            // NaN and the infinities are no numbers, and stay.
+            let magnitude =
+                to_number(&value).map_or(*real, |number| apply(&number).to_real()).abs();
+            // Only `abs` changes a sign. The others keep it even if the result is zero.
+            let drops_sign = apply(&Number::from(-1)) == Number::from(1);
+            let result = if drops_sign { magnitude } else { magnitude.copysign(*real) };
             single(Atomic::real(value.ty, result))
         }
         _ => Err(Failure::Dynamic),

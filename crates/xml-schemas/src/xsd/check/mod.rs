@@ -19,4 +19,4 @@ mod report;
 mod run;
 mod symbols;
 
-pub(super) use run::{check, check_beside};
+pub(super) use run::{check, check_beside, fault_under_1_0};

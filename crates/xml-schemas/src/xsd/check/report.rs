@@ -21,6 +21,10 @@ impl Report {
         self.version == XsdVersion::V1_1
     }
 
+    pub(super) fn first_message(&self) -> Option<&str> {
+        self.violations.first().map(|(_, error)| error.message())
+    }
+
     pub(super) fn add(&mut self, node: Node<'_>, rule: &str, message: impl Into<String>) {
         self.add_at(node.element, rule, message);
     }

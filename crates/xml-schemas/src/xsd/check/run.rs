@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use tree_core::{Context, Error, Limit};
+use tree_core::{Context, Error, ErrorKind, Limit};
 
 use super::model::{self, Patterns};
 use super::report::Report;
@@ -10,6 +10,8 @@ use super::symbols::Symbols;
 use super::{constraints, documents};
 use crate::format::Loader;
 use crate::schema_violation::Checking;
+use crate::version::XsdVersion;
+use crate::xsd::compile::compile;
 use crate::xsd::sources::Sources;
 
 /// The most states that a check may spend on a content model for the sake of a warning. They take about
@@ -22,8 +24,33 @@ const STACK_PER_LEVEL: u64 = 16 << 10;
 pub(in crate::xsd) fn check(sources: &Sources, loader: &mut Loader<'_>) -> Result<(), Error> {
     let mut report = Report::new(sources.version());
     run_stages(sources, Patterns::Compile, loader.context, &mut report)?;
+    if report.first_message().is_none() {
+        add_refusal_of_compiler(sources, loader);
+    }
     report.add_to(&mut loader.violations);
     Ok(())
+}
+
+/// Makes it a violation if the compiler finds the schema invalid, so that no such schema passes.
+fn add_refusal_of_compiler(sources: &Sources, loader: &mut Loader<'_>) {
+    let earlier_warnings = loader.warnings.len();
+    // What is only unsupported or too large breaks no rule.
+    if let Err(Error::Input(error)) = compile(sources, loader)
+        && error.kind() == ErrorKind::BadInput
+    {
+        loader.violations.tolerate("sch-props-correct.1", error);
+    }
+    loader.warnings.truncate(earlier_warnings);
+}
+
+/// The first way in which the schema in `sources` breaks the rules of XSD 1.0, in words.
+pub(in crate::xsd) fn fault_under_1_0(
+    sources: &Sources,
+    context: &Context,
+) -> Result<Option<String>, Error> {
+    let mut report = Report::new(XsdVersion::V1_0);
+    run_stages(sources, Patterns::Compile, context, &mut report)?;
+    Ok(report.first_message().map(str::to_owned))
 }
 
 /// Runs `load`, and checks the schema too if `loader` wants that: on a second thread, if it may have one.

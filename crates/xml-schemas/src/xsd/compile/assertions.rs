@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tree_core::{Error, ErrorKind, InputError};
+use tree_core::{Context, Error, ErrorKind, InputError};
 
 use super::compiler::Compiler;
 use crate::errors::placed;
@@ -11,30 +11,36 @@ use crate::xpath::{AssertionFacet, Expression, StaticContext};
 use crate::xsd::components::{Alternative, DefinitionId, TestId};
 use crate::xsd::sources::Node;
 
-impl<'s> Compiler<'s> {
-    /// The `test` of an `assert`, an `assertion` or an `alternative`.
-    fn expression(&self, node: Node<'s>) -> Result<Expression, Error> {
-        let is_assertion = node.kind() != "alternative";
-        let names = StaticContext {
-            namespaces: &node,
-            default_namespace: node.xpath_default_namespace(),
-            base_uri: node.element.document().name(),
-            has_value: is_assertion,
-        };
-        let error = match Expression::parse(node.require("test")?, names, self.context) {
-            Ok(expression) => return Ok(expression),
-            Err(Error::Input(error)) if is_assertion && error.kind() == ErrorKind::Unsupported => {
-                error
-                    .with_help("--ignore-assertions loads the schema without its assertions")
-                    .into()
-            }
-            Err(error) => error,
-        };
-        Err(placed(error, node.element.location()))
-    }
+/// The `test` of an `assert`, an `assertion` or an `alternative`.
+fn expression(node: Node<'_>, context: &Context) -> Result<Expression, Error> {
+    let is_assertion = node.kind() != "alternative";
+    let names = StaticContext {
+        namespaces: &node,
+        default_namespace: node.xpath_default_namespace(),
+        base_uri: node.element.document().name(),
+        has_value: is_assertion,
+    };
+    let error = match Expression::parse(node.require("test")?, names, context) {
+        Ok(expression) => return Ok(expression),
+        Err(Error::Input(error)) if is_assertion && error.kind() == ErrorKind::Unsupported => {
+            error.with_help("--ignore-assertions loads the schema without its assertions").into()
+        }
+        Err(error) => error,
+    };
+    Err(placed(error, node.element.location()))
+}
 
+/// The facet that the `assertion` at `node` stands for.
+pub(in crate::xsd) fn assertion_facet(
+    node: Node<'_>,
+    context: &Context,
+) -> Result<AssertionFacet, Error> {
+    Ok(AssertionFacet { test: expression(node, context)?, context: context.clone() })
+}
+
+impl<'s> Compiler<'s> {
     fn add_test(&mut self, node: Node<'s>) -> Result<TestId, Error> {
-        let expression = self.expression(node)?;
+        let expression = expression(node, self.context)?;
         self.out.tests.push(expression);
         Ok(TestId::new(self.out.tests.len() - 1))
     }
@@ -61,8 +67,7 @@ impl<'s> Compiler<'s> {
         step: Node<'s>,
     ) -> Result<(), Error> {
         for node in self.heeded_assertions(step, "assertion") {
-            let facet =
-                AssertionFacet { test: self.expression(node)?, context: self.context.clone() };
+            let facet = assertion_facet(node, self.context)?;
             Arc::make_mut(simple).facets.assertions.push(Arc::new(facet));
         }
         Ok(())

@@ -22,5 +22,6 @@ mod substitution;
 mod types;
 mod wildcards;
 
+pub(super) use assertions::assertion_facet;
 pub(super) use compiler::BYTES_PER_EXPRESSION;
 pub(super) use passes::compile;

@@ -5,7 +5,7 @@
 //! that is counted or drawn meets it.
 
 use edtd::{Content, TypeId};
-use tree_core::automata::{Dfa, Regex, StateId};
+use tree_core::automata::{Dfa, StateId};
 use tree_core::{Context, HashMap, IndexSet, Limit, LimitError};
 
 use crate::xpath::{Annotation, ChildCounts, Expression, Tree};
@@ -13,10 +13,10 @@ use crate::xpath::{Annotation, ChildCounts, Expression, Tree};
 /// The largest automaton that is built for this. Otherwise samples meet the tests by being drawn again.
 const MAX_STATES: u64 = 2000;
 
-/// The words of `regex` that meet those of the `tests` which only count children. `None` if there is no
+/// The words of `content` that meet those of the `tests` which only count children. `None` if there is no
 /// such test, or the automaton is too large. `name_of` gives the element name of a type.
 pub(super) fn restrict<'n>(
-    regex: &Regex<TypeId>,
+    content: &Content,
     tests: &[&Expression],
     name_of: impl Fn(TypeId) -> &'n str,
     context: &Context,
@@ -34,7 +34,7 @@ pub(super) fn restrict<'n>(
     }
     let context =
         &context.clone().with_limit(Limit::States, MAX_STATES.min(context.limit(Limit::States)));
-    let automaton = Content::from(regex.clone()).to_dfa(context).ok()?;
+    let automaton = content.to_dfa(context).ok()?;
     let mut product = Product {
         counted,
         tests: regular,

@@ -6,6 +6,7 @@
 //! for each type.
 
 mod child_counts;
+mod competition;
 mod nonempty;
 mod shapes;
 mod types;

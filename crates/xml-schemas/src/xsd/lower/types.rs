@@ -3,13 +3,15 @@
 //! Types are made as the roots reach them. A new type waits in a list for its content model, which
 //! may make further types, so the depth of the schema never becomes that of the stack.
 
-use edtd::{ContentId, Edtd, EdtdBuilder, TypeId};
+use edtd::{Content, ContentId, Edtd, EdtdBuilder, TypeId};
 use tree_core::automata::{ExprId, Regex};
 use tree_core::{Context, Error, HashMap, IndexSet, Limit};
 
 use super::child_counts;
+use super::competition::Competition;
 use super::nonempty::without_empty_word;
 use super::shapes::{declared_shape, may_be_empty};
+use super::wildcards::TermTypes;
 use crate::names::{element_of, split};
 use crate::shape::{Process, Shape};
 use crate::xsd::compile::BYTES_PER_EXPRESSION;
@@ -63,6 +65,22 @@ struct ContentKey {
     may_be_empty: bool,
 }
 
+impl ContentKey {
+    /// The content model in which each of the `terms` is a choice of the types that `types_of` gives.
+    fn expression(
+        self,
+        terms: &Regex<Term>,
+        mut types_of: impl FnMut(Term) -> Vec<TypeId>,
+    ) -> Regex<TypeId> {
+        let mut regex =
+            terms.substitute(|term| Regex::choice(types_of(term).into_iter().map(Regex::symbol)));
+        if !self.may_be_empty && regex.is_nullable(ExprId::ROOT) {
+            regex = without_empty_word(&regex);
+        }
+        if self.is_nillable { regex.optional() } else { regex }
+    }
+}
+
 /// An EDTD in the making.
 pub(super) struct Lowerer<'c> {
     pub(super) components: &'c Components,
@@ -73,7 +91,7 @@ pub(super) struct Lowerer<'c> {
     shapes: Vec<Shape>,
     labels: Vec<String>,
     pub(super) declarations: Vec<Option<ElementId>>,
-    typings: Vec<Option<Typing>>,
+    pub(super) typings: Vec<Option<Typing>>,
 
     /// Declarations that say the same share their types.
     element_types: HashMap<&'c Element, Vec<TypeId>>,
@@ -185,6 +203,11 @@ impl<'c> Lowerer<'c> {
         self.builder.add_type(local, label)
     }
 
+    /// The expanded name of the elements of a type.
+    pub(super) fn element_name(&self, ty: TypeId) -> &str {
+        element_of(&self.labels[ty.index()])
+    }
+
     /// The types of the EDTD for an element: one for each of its [possible definitions](Self::possible_definitions).
     pub(super) fn types_of_element(&mut self, id: ElementId) -> Vec<TypeId> {
         let components = self.components;
@@ -274,27 +297,47 @@ impl<'c> Lowerer<'c> {
         if let Some(&known) = self.contents.get(&key) {
             return known;
         }
-        let parent = self.components.definition(definition);
-        let mut regex = parent.content().substitute(|term| {
-            let types = match term {
-                Term::Element(child) => self.types_of_element(child),
-                Term::Any(wildcard) => self.types_of_wildcard_in(wildcard, parent),
-            };
-            Regex::choice(types.into_iter().map(Regex::symbol))
-        });
-        if !may_be_empty && regex.is_nullable(ExprId::ROOT) {
-            regex = without_empty_word(&regex);
-        }
-        self.expression_count += regex.exprs().len() as u64;
-        if element.is_nillable {
-            regex = regex.optional();
-        }
-        let tests: Vec<_> =
-            parent.assertions.iter().map(|&test| self.components.test(test)).collect();
-        let name_of = |ty: TypeId| element_of(&self.labels[ty.index()]);
-        let restricted = child_counts::restrict(&regex, &tests, name_of, context);
-        let content = self.builder.add_content(restricted.unwrap_or_else(|| regex.into()));
+        let children = self.children(key, context);
+        let assertions = &self.components.definition(definition).assertions;
+        let tests: Vec<_> = assertions.iter().map(|&test| self.components.test(test)).collect();
+        let name_of = |ty| self.element_name(ty);
+        let restricted = child_counts::restrict(&children, &tests, name_of, context);
+        let content = self.builder.add_content(restricted.unwrap_or(children));
         self.contents.insert(key, content);
         content
+    }
+
+    /// The sequences of children that the particles and the open content allow.
+    fn children(&mut self, key: ContentKey, context: &Context) -> Content {
+        let components = self.components;
+        let parent = components.definition(key.definition);
+        let terms = parent.content();
+        let mut all_types = HashMap::default();
+        let mut has_contested = false;
+        let uncontested = key.expression(terms, |term| {
+            let TermTypes { uncontested, contested } = match term {
+                Term::Element(child) => {
+                    TermTypes { uncontested: self.types_of_element(child), contested: Vec::new() }
+                }
+                Term::Any(wildcard) => self.types_of_wildcard_in(wildcard, parent),
+            };
+            has_contested |= !contested.is_empty();
+            all_types.insert(term, [&uncontested[..], &contested[..]].concat());
+            uncontested
+        });
+        self.expression_count += uncontested.exprs().len() as u64;
+        if !has_contested {
+            return uncontested.into();
+        }
+        let unrivalled = key.expression(terms, |term| all_types[&term].clone());
+        self.expression_count += unrivalled.exprs().len() as u64;
+        let allows_no_children = unrivalled.is_nullable(ExprId::ROOT);
+        let competition = Competition { components, terms, types: &all_types, allows_no_children };
+        match competition.settle(|ty| self.element_name(ty), context) {
+            Ok(Some(settled)) => settled,
+            Ok(None) => unrivalled.into(),
+            // The automaton is too large, so wildcards keep to the names that are safe everywhere.
+            Err(_) => uncontested.into(),
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! A wildcard admits endless names, and an EDTD has finitely many. A strict wildcard stands for the
 //! global elements that it admits. Any other stands for one childless element with a made-up name,
 //! or, if the caller gave a set of names, for all of those that it admits, with any content.
+//! It also stands for the names that an assertion of its type counts.
 
 use std::sync::Arc;
 
@@ -17,20 +18,53 @@ use crate::values::SimpleType;
 use crate::version::XsdVersion;
 use crate::xsd::components::{Definition, Term, WildcardId};
 
+/// The types that a term of a content model stands for.
+pub(super) struct TermTypes {
+    /// No other term of the model can take their names.
+    pub(super) uncontested: Vec<TypeId>,
+    /// A stronger term takes their names wherever it can come next too.
+    pub(super) contested: Vec<TypeId>,
+}
+
 impl<'c> Lowerer<'c> {
     /// The types for a wildcard in the content of `parent`.
     pub(super) fn types_of_wildcard_in(
         &mut self,
         id: WildcardId,
         parent: &Definition,
-    ) -> Vec<TypeId> {
+    ) -> TermTypes {
         let components = self.components;
         let wildcard = components.wildcard(id);
         if components.version == XsdVersion::V1_0 || self.names.is_some() {
-            return self.types_of_wildcard(wildcard);
+            let uncontested = self.types_of_wildcard(wildcard);
+            return TermTypes { uncontested, contested: Vec::new() };
         }
-        // In XSD 1.1 a declaration takes a child before a wildcard does, and a wildcard before open
-        // content. So each stands only for names that none before it could take.
+        let narrowed = self.without_contested_names(wildcard, parent);
+        let mut uncontested = self.types_of_wildcard(&narrowed);
+        let mut others = Vec::new();
+        // One made-up name is enough.
+        if wildcard.process == Process::Strict || uncontested.is_empty() {
+            others = self.types_of_wildcard(wildcard);
+        }
+        others.extend(self.types_of_counted_names(wildcard, parent));
+
+        let mut contested = Vec::new();
+        for ty in others {
+            if uncontested.contains(&ty) || contested.contains(&ty) {
+                continue;
+            }
+            if narrowed.admits_name(self.element_name(ty)) {
+                uncontested.push(ty);
+            } else if self.is_consistent_with(ty, parent) {
+                contested.push(ty);
+            }
+        }
+        TermTypes { uncontested, contested }
+    }
+
+    /// `wildcard` without the names that a stronger term of `parent` could take somewhere.
+    fn without_contested_names(&self, wildcard: &Wildcard, parent: &Definition) -> Wildcard {
+        let components = self.components;
         let mut narrowed = wildcard.clone();
         for element in components.local_declarations(parent) {
             narrowed.exclusions.names.insert(components.name_text(element.name).to_owned());
@@ -44,7 +78,38 @@ impl<'c> Lowerer<'c> {
                     narrowed.intersection(&Wildcard::new(!is_negated, uris.clone(), *process));
             }
         }
-        self.types_of_wildcard(&narrowed)
+        narrowed
+    }
+
+    /// Whether a wildcard of `parent` may give a child the type `ty`. If `parent` declares the
+    /// child's name too, its type must derive from the declared one.
+    fn is_consistent_with(&self, ty: TypeId, parent: &Definition) -> bool {
+        let components = self.components;
+        let Some(typing) = self.typings[ty.index()] else { return true };
+        let name = self.element_name(ty);
+        let mut declarations = components.local_declarations(parent);
+        let namesake = declarations.find(|local| components.name_text(local.name) == name);
+        namesake.is_none_or(|local| {
+            components.derivation(typing.definition, local.definition).is_some()
+        })
+    }
+
+    /// The types for the names that the assertions of `parent` count and `wildcard` admits.
+    fn types_of_counted_names(&mut self, wildcard: &Wildcard, parent: &Definition) -> Vec<TypeId> {
+        let components = self.components;
+        let mut types = Vec::new();
+        for &test in &parent.assertions {
+            let Some(counts) = components.test(test).child_counts() else { continue };
+            for name in counts.caps.into_keys().filter(|name| wildcard.admits_name(name)) {
+                match (wildcard.process, components.global_elements.get(&name)) {
+                    // It stands for all global elements anyway.
+                    (Process::Strict, _) => {}
+                    (Process::Lax, Some(&global)) => types.extend(self.types_of_element(global)),
+                    _ => types.push(self.made_up_type(name, undeclared_shape)),
+                }
+            }
+        }
+        types
     }
 
     fn types_of_wildcard(&mut self, wildcard: &Wildcard) -> Vec<TypeId> {
@@ -60,7 +125,7 @@ impl<'c> Lowerer<'c> {
                 }
             }
         } else if let Some(name) = self.free_name(wildcard) {
-            types.push(self.made_up_type(name, || Shape::new(Arc::default(), Text::Mixed)));
+            types.push(self.made_up_type(name, undeclared_shape));
         }
         types
     }
@@ -113,7 +178,7 @@ impl<'c> Lowerer<'c> {
         if let Some(&known) = self.undeclared.get(&(label, process)) {
             return vec![known];
         }
-        let mut shape = Shape::new(Arc::default(), Text::Mixed);
+        let mut shape = undeclared_shape();
         shape.any_attribute = Some(Wildcard::everything(process));
         let ty = self.add_type(label, shape, None);
         self.undeclared.insert((label, process), ty);
@@ -137,6 +202,11 @@ impl<'c> Lowerer<'c> {
             }
         }
     }
+}
+
+/// The shape of an element with any text and no attributes.
+fn undeclared_shape() -> Shape {
+    Shape::new(Arc::default(), Text::Mixed)
 }
 
 /// The shape of an element with `xsi:type="xs:string"`.

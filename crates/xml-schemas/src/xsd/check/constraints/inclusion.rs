@@ -10,13 +10,17 @@ use std::collections::{BTreeSet, VecDeque};
 use tree_core::automata::{Matcher, Regex, StateId};
 use tree_core::{Context, HashSet, IndexSet, Limit, LimitError};
 
+use super::all_inclusion::Members;
 use super::particle_restriction::{Fault, declaration_fault};
 use crate::names::{expand, split};
 use crate::xsd::check::model::{
     Compositor, Element, ElementContent, Model, Particle, Term, Wildcard,
 };
 
-const RULE: &str = "cos-content-act-restrict";
+pub(super) const RULE: &str = "cos-content-act-restrict";
+const TASK: &str = "comparing a restriction with its base";
+/// What a step of a run counts for against [`Limit::Work`], for each leaf of its model.
+const WORK_PER_LEAF: u64 = 50;
 /// A namespace and a local name that no schema can mention.
 const UNMENTIONED: &str = "…";
 
@@ -48,14 +52,35 @@ pub(super) fn fault<'s>(
     let derived = Language::new(model, derived);
     let base = Language::new(model, base);
     let alphabet = alphabet(model, [&derived, &base]);
-    let mut derived = Run::new(&derived, context)?;
-    let mut base = Run::new(&base, context)?;
+    // The order of the children is nothing to an `all`, so a sequence can be counted like one.
+    if let Some(base) = Members::of(&base, &[Compositor::All], &alphabet)
+        && let Some(derived) =
+            Members::of(&derived, &[Compositor::All, Compositor::Sequence], &alphabet)
+    {
+        return Ok(derived.fault(&base));
+    }
+    search(&derived, &base, &alphabet, context)
+}
+
+/// The fault that the shortest sequence of children shows.
+fn search<'m, 's>(
+    derived: &Language<'m, 's>,
+    base: &Language<'m, 's>,
+    alphabet: &BTreeSet<String>,
+    context: &Context,
+) -> Result<Option<Fault>, LimitError> {
+    let model = derived.model;
+    let leaf_count = (derived.leaves.len() + base.leaves.len()) as u64;
+    let work_per_pair = WORK_PER_LEAF * leaf_count * alphabet.len() as u64;
+    let mut derived = Run::new(derived, context)?;
+    let mut base = Run::new(base, context)?;
 
     let mut pairs = IndexSet::from_iter([(derived.start(), base.start())]);
     // For each pair but the first, the pair before it and the name that leads on from there.
     let mut arrivals = vec![None];
     let mut queue = VecDeque::from([0]);
     while let Some(index) = queue.pop_front() {
+        context.check(Limit::Work, work_per_pair.saturating_mul(index as u64 + 1), TASK)?;
         let (own_state, base_state) = pairs[index].clone();
         if derived.matcher.may_end(&own_state.states) && !base.matcher.may_end(&base_state.states) {
             let children = children_up_to(index, &arrivals);
@@ -64,7 +89,7 @@ pub(super) fn fault<'s>(
                 format!("it may end after ({children}), where the base may not"),
             )));
         }
-        for name in &alphabet {
+        for name in alphabet {
             let Some((own_leaf, own_next)) = derived.step(&own_state, name)? else { continue };
             let Some((base_leaf, base_next)) = base.step(&base_state, name)? else {
                 let children = children_up_to(index, &arrivals);
@@ -77,11 +102,7 @@ pub(super) fn fault<'s>(
             }
             let (next, is_new) = pairs.insert_full((own_next, base_next));
             if is_new {
-                context.check(
-                    Limit::States,
-                    pairs.len() as u64,
-                    "comparing a restriction with its base",
-                )?;
+                context.check(Limit::States, pairs.len() as u64, TASK)?;
                 arrivals.push(Some((index, name.as_str())));
                 queue.push_back(next);
             }
@@ -107,7 +128,7 @@ fn children_up_to(mut index: usize, arrivals: &[Option<(usize, &str)>]) -> Strin
 }
 
 /// Why the base, which matches a child called `name` by `base`, is stricter with it than `derived` is.
-fn binding_fault<'s>(
+pub(super) fn binding_fault<'s>(
     model: &Model<'s>,
     name: &str,
     derived: Leaf<'_, 's>,
@@ -159,7 +180,7 @@ fn alphabet(model: &Model<'_>, languages: [&Language<'_, '_>; 2]) -> BTreeSet<St
 }
 
 #[derive(Clone, Copy)]
-enum Leaf<'m, 's> {
+pub(super) enum Leaf<'m, 's> {
     Element(&'m Element<'s>),
     Wildcard(&'m Wildcard),
 }
@@ -170,9 +191,9 @@ tree_core::id_type! {
 }
 
 /// A content model as an expression over its leaves, with substitution groups written out.
-struct Language<'m, 's> {
-    model: &'m Model<'s>,
-    content: &'m ElementContent<'s>,
+pub(super) struct Language<'m, 's> {
+    pub(super) model: &'m Model<'s>,
+    pub(super) content: &'m ElementContent<'s>,
     regex: Regex<LeafId>,
     /// The wildcard of the open content is among them, and not in `regex`.
     leaves: Vec<Leaf<'m, 's>>,
@@ -222,7 +243,7 @@ impl<'m, 's> Language<'m, 's> {
         once.repeat(min, u32::try_from(particle.occurs.max).ok())
     }
 
-    fn admits(&self, wildcard: &Wildcard, name: &str) -> bool {
+    pub(super) fn admits(&self, wildcard: &Wildcard, name: &str) -> bool {
         let is_sibling = wildcard.excludes_siblings && self.names.contains(name);
         let is_global = wildcard.excludes_globals && self.model.global_element(name).is_some();
         wildcard.admits(name) && !is_sibling && !is_global

@@ -1,5 +1,6 @@
 //! The constraints that relate complete components to each other.
 
+mod all_inclusion;
 mod attribution;
 mod consistency;
 mod declarations;

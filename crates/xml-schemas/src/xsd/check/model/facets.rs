@@ -16,6 +16,7 @@ use super::properties::is_set;
 use crate::names::quoted;
 use crate::values::{Facet, SimpleType, Value, WhiteSpace};
 use crate::xsd::check::symbols::{Space, name_in};
+use crate::xsd::compile::assertion_facet;
 use crate::xsd::sources::Node;
 
 /// The facets in force, by name.
@@ -153,6 +154,7 @@ impl<'s> Builder<'s, '_> {
         let mut own = BTreeMap::new();
         let mut sound = Vec::new();
         let mut patterns = Vec::new();
+        let mut assertions = Vec::new();
         for node in step.children() {
             let mut names = LENGTHS.iter().chain(&DIGITS).chain(&BOUNDS).chain(&OTHERS);
             let Some(&name) = names.find(|&&name| name == node.kind()) else { continue };
@@ -165,9 +167,12 @@ impl<'s> Builder<'s, '_> {
                 );
                 continue;
             }
+            if name == "assertion" {
+                assertions.push(node);
+                continue;
+            }
             let Some(text) = node.element.attribute("value") else { continue };
             match name {
-                "assertion" => {}
                 "pattern" => patterns.push(node),
                 "enumeration" => {
                     derived.has_enumeration = true;
@@ -203,6 +208,9 @@ impl<'s> Builder<'s, '_> {
             }
             if self.patterns == Patterns::Compile && !patterns.is_empty() {
                 self.apply_patterns(values, &patterns)?;
+            }
+            if self.patterns == Patterns::Compile {
+                self.apply_assertions(values, &assertions);
             }
         }
         Ok(derived)
@@ -336,6 +344,16 @@ impl<'s> Builder<'s, '_> {
                 rule,
                 format!("`{lower}` {} {relation} `{upper}` {}", low.text, high.text),
             );
+        }
+    }
+
+    /// Restricts `values` by the `assertions` of one step.
+    fn apply_assertions(&self, values: &mut Arc<SimpleType>, assertions: &[Node<'s>]) {
+        for &node in assertions {
+            // A test that cannot be read is an unknown part, and lets every value pass.
+            if let Ok(facet) = assertion_facet(node, self.context) {
+                Arc::make_mut(values).facets.assertions.push(Arc::new(facet));
+            }
         }
     }
 
