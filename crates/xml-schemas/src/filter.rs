@@ -10,6 +10,10 @@ use tree_core::{Context, Error, ErrorKind, Forest, IndexMap, IndexSet, InputErro
 use crate::names::{FOREIGN, element_of, names_for_wildcards, split, suggest, unprefixed};
 use crate::schema::Schema;
 use crate::write::Writer;
+use crate::xsd::Xsd;
+
+/// How often a structure is given attributes and text, in search of a document.
+const WRITINGS: u64 = 32;
 
 /// The element structures of a [`Schema`] whose documents an automaton accepts.
 ///
@@ -88,38 +92,70 @@ impl Filter {
         let written: IndexSet<_> = types.map(|ty| self.writer.element_name(ty)).collect();
         let mut warnings = Vec::new();
         for name in self.original.names().filter(|name| !self.has_element(name)) {
-            let message = format!("the schema has no element `{name}`, so no node has that label");
+            let mut message = format!("the schema has no element `{name}`");
+            if self.writer.schema().omitted_structures().is_none() {
+                message += ", so no node has that label";
+            }
             warnings
                 .push(InputError::new(message).with_help(suggest(name, written.iter().copied())));
         }
         warnings
     }
 
-    /// A smallest element structure that is accepted, if there is one. It meets the [`Writer::rules`] of keys and
-    /// references, unless those have a [caveat](Writer::rule_caveat). It remembers its names.
+    /// A smallest accepted element structure for which a valid document was written, or `None` if it is proved that
+    /// there is none. It remembers its names. If the smallest of all gets no document, it is a smallest one that meets
+    /// the [`Writer::rules`] of keys and references. It costs up to two [`SampleOptions::smallest_tree`]s.
     ///
     /// To have wildcards stand for any name, make the filter for [`Schema::with_wildcards_over`].
     ///
     /// # Errors
     ///
-    /// Those of [`SampleOptions::smallest_tree`].
+    /// Those of [`SampleOptions::smallest_tree`]. It is [unsupported](ErrorKind::Unsupported) if there is neither a
+    /// document nor a proof.
     pub fn smallest_structure(&self, context: &Context) -> Result<Option<Forest>, Error> {
-        let mut options = SampleOptions::default().with_filter(self.automaton());
-        if self.writer.rule_caveat().is_none() {
-            options = options.with_rules(self.writer.rules().iter().cloned());
+        let schema = self.writer.schema();
+        let edtd = schema.edtd();
+        let options = SampleOptions::default().with_filter(self.automaton());
+        let Some(smallest) = options.smallest_tree(edtd, context)? else {
+            return match schema.omitted_structures() {
+                Some(omitted) => Err(undecided(&format!(
+                    "no structure was found, but the search leaves out documents with {omitted}"
+                ))),
+                None => Ok(None),
+            };
+        };
+        if self.documents(&smallest).next().is_some() {
+            return Ok(Some(edtd.labelled(&smallest)));
         }
-        let edtd = self.writer.schema().edtd();
-        Ok(options.smallest_tree(edtd, context)?.map(|tree| edtd.labelled(&tree)))
+
+        let options = options.with_rules(self.writer.rules().iter().cloned());
+        match options.smallest_tree(edtd, context)? {
+            Some(tree) if self.documents(&tree).next().is_some() => Ok(Some(edtd.labelled(&tree))),
+            // The rules say what the writer needs, and only in a DTD does every document need the same. Elsewhere
+            // an `xsi:type`, an `xsi:nil` or a wildcard may meet a reference in another way.
+            None if schema.kind().is_dtd() => Ok(None),
+            _ => Err(undecided(&format!(
+                "no values were found that make the structure `{}` valid, and no proof that there are none",
+                edtd.labelled(&smallest).display(edtd.alphabet())
+            ))),
+        }
+    }
+
+    /// Some valid documents with the structure `tree`.
+    pub(crate) fn documents(&self, tree: &Forest<TypeId>) -> impl Iterator<Item = String> {
+        let writer = self.writer.clone().with_pretty(true);
+        (0..WRITINGS).filter_map(move |seed| writer.write_seeded(tree, seed))
     }
 
     /// The name that the automaton has for `label`, if it tells that from others.
     pub(crate) fn name_of(&self, label: &str) -> Option<&str> {
         self.names.get(label).map(String::as_str)
     }
+}
 
-    pub(crate) fn writer(&self) -> &Writer {
-        &self.writer
-    }
+/// The error for a question that has no proved answer.
+fn undecided(reason: &str) -> Error {
+    Error::input(ErrorKind::Unsupported, format!("the formula cannot be decided: {reason}"))
 }
 
 /// The names by which an element of type `ty` can be known, the most particular first.
@@ -131,7 +167,7 @@ fn spellings(writer: &Writer, ty: TypeId) -> [&str; 4] {
 }
 
 impl Schema {
-    /// The schema with the same documents, whose [structures](Schema::edtd) are exact for a formula about `names`.
+    /// The schema with the same documents, whose [structures](Schema::edtd) have the `names` that a formula is about.
     /// Each wildcard stands for those that it admits, for the schema's own, and for one other name in each namespace.
     /// Time as for loading, for each name.
     ///
@@ -155,6 +191,11 @@ impl Schema {
         let mentioned = self.format().mentioned_names(self.edtd());
         let tested: Vec<_> = names.into_iter().collect();
         self.widened(mentioned.into_iter().collect(), &tested, context)
+    }
+
+    /// Names what a valid document may have whose structure is missing even from [`Schema::with_wildcards_over`].
+    pub(crate) fn omitted_structures(&self) -> Option<&'static str> {
+        Xsd::of(self)?.omitted_structures()
     }
 
     /// As [`Schema::with_wildcards_over`] the `tested` names, where the `mentioned` ones count as the schema's own.

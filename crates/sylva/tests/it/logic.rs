@@ -325,3 +325,103 @@ fn decide_ignores_no_flag_and_no_long_letter() {
     let run = sandbox.run(r#"decide --words -e 'exists x. label(x, "ab")'"#, "");
     assert!(run.status == 1 && run.stderr.contains("one character"), "{}", run.stderr);
 }
+
+const HAS_Y: &str = r#"'exists x. label(x, "y")'"#;
+const NO_Y: &str = r#"'not exists x. label(x, "y")'"#;
+
+/// `xsd` with more top-level `declarations`.
+fn with_globals(xsd: &str, declarations: &str) -> String {
+    xsd.replace("</xs:schema>", &format!("{declarations}</xs:schema>"))
+}
+
+/// A document whose root `r` has this `content`, and the prefixes `xs` and `xsi`.
+fn document_of(content: &str) -> String {
+    format!(
+        "<r xmlns:xs='http://www.w3.org/2001/XMLSchema'
+            xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'>{content}</r>"
+    )
+}
+
+#[test]
+fn an_element_that_no_value_makes_valid_is_lost() {
+    let sandbox = Sandbox::new();
+    let verdict = |flags: &str| {
+        sandbox.json(&format!("compare old.xsd new.xsd --root r {flags}"))["old_under_new"].clone()
+    };
+    let optional = |name: &str| {
+        xsd_of(&format!(
+            "<xs:element name='y' type='{name}' minOccurs='0'/><xs:element name='z' type='xs:int' minOccurs='0'/>"
+        ))
+    };
+    let no_values = "<xs:simpleType name='none'><xs:restriction base='xs:int'>
+        <xs:minExclusive value='0'/><xs:maxExclusive value='1'/></xs:restriction></xs:simpleType>";
+    sandbox.write("old.xsd", &optional("xs:int"));
+    sandbox.write("new.xsd", &with_globals(&optional("none"), no_values));
+    for flags in ["--max-height 5", "--verdict --where true", "--max-height 5 --where true"] {
+        assert_eq!(verdict(flags), "incompatible", "{flags}");
+    }
+    // `r(y, z)` breaks, though the smallest witness has no `z`.
+    assert_ne!(verdict(r#"--where 'exists x. label(x, "z")'"#), "compatible");
+    assert_refused(&sandbox, &format!("decide --schema new.xsd -e {HAS_Y}"), "cannot be decided");
+}
+
+#[test]
+fn a_strict_wildcard_admits_an_undeclared_element_with_a_type() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old.xsd", &xsd_of("<xs:any minOccurs='0'/>"));
+    sandbox.write("new.xsd", &xsd_of("<xs:element name='r' type='xs:int' minOccurs='0'/>"));
+    sandbox.write("required.xsd", &xsd_of("<xs:any/>"));
+    sandbox.write("y.xml", &document_of("<y xsi:type='xs:int'>1</y>"));
+    sandbox.ok("validate old.xsd y.xml");
+    sandbox.ok("validate required.xsd y.xml");
+
+    let report = sandbox.json(&format!("compare old.xsd new.xsd --verdict --where {HAS_Y}"));
+    assert!(report["old_under_new"] == "undecided" || report["old_under_new"] == "incompatible");
+    assert_refused(&sandbox, &format!("decide --schema old.xsd -e {NO_Y}"), "strict wildcard");
+    assert_refused(&sandbox, "decide --schema required.xsd -e true", "strict wildcard");
+}
+
+#[test]
+fn a_type_in_lax_content_may_have_children_of_its_own() {
+    let sandbox = Sandbox::new();
+    let global = "<xs:element name='y' type='xs:int'/>";
+    let named = "<xs:complexType name='t'><xs:sequence><xs:element name='y'/></xs:sequence></xs:complexType>";
+    let plain = with_globals(&xsd_of("<xs:element name='a'/>"), global);
+    let qualified = "<xs:schema targetNamespace='urn:t' elementFormDefault='qualified'";
+    let plain = plain.replace("<xs:schema", qualified);
+    sandbox.write("plain.xsd", &plain);
+    sandbox.write("typed.xsd", &with_globals(&plain, named));
+    let document = document_of("<a xsi:type='t'><y><b/></y></a>");
+    sandbox.write("y.xml", &document.replace("<r ", "<r xmlns='urn:t' "));
+    sandbox.ok("validate typed.xsd y.xml");
+
+    let flags = r#"--root r -e 'forall x. label(x, "{urn:t}y") -> leaf(x)'"#;
+    assert_eq!(sandbox.json(&format!("decide --schema plain.xsd {flags}"))["valid"], true);
+    assert_refused(&sandbox, &format!("decide --schema typed.xsd {flags}"), "lax wildcard");
+}
+
+#[test]
+fn the_references_of_an_xsd_prove_nothing_of_its_structures() {
+    let sandbox = Sandbox::new();
+    let by_id = xsd_of(
+        "<xs:element name='y' type='xs:IDREF' minOccurs='0'/><xs:element name='z' type='xs:string'/>",
+    );
+    let keys = "<xs:key name='k'><xs:selector xpath='x'/><xs:field xpath='.'/></xs:key>
+        <xs:keyref name='f' refer='k'><xs:selector xpath='y'/><xs:field xpath='.'/></xs:keyref>";
+    let by_key = xsd_of(
+        "<xs:element name='x' type='xs:int' minOccurs='0'/>
+         <xs:element name='y' type='xs:int' minOccurs='0' nillable='true'/>",
+    );
+    let by_key = by_key.replace("</xs:element>", &format!("{keys}</xs:element>"));
+    let formula = r#"'(exists x. label(x, "y")) -> exists x. label(x, "x")'"#;
+    for (schema, content) in
+        [(by_id, "<y>a</y><z xsi:type='xs:ID'>a</z>"), (by_key, "<y xsi:nil='true'/>")]
+    {
+        sandbox.write("l.xsd", &schema);
+        sandbox.write("y.xml", &document_of(content));
+        sandbox.ok("validate l.xsd y.xml");
+        let run = sandbox.run(&format!("decide --schema l.xsd -e {formula}"), "");
+        let is_refused = run.status == 2 && run.stderr.contains("cannot be decided");
+        assert!(is_refused || run.stdout.contains("valid: no"), "{}{}", run.stdout, run.stderr);
+    }
+}

@@ -106,12 +106,19 @@ fn add_changes(
     let [own, other] = documents.own_first(schemas);
     let [own_half, other_half] = documents.own_first(pair.halves.each_ref());
     find_costs(&mut pair.model, own_half, pair.is_across_formats, solver);
+    // The structures of the other version keep an element that no values make valid. They also merge what the
+    // validator tells apart: the `xsi:type`s and prefixes across formats, and names whose namespaces are ignored.
+    let has_spurious_structures =
+        pair.model.has_impossible_form() || pair.is_across_formats || !other_half.is_ranked;
     let mut proof = Proof::new(&mut pair.model, solver, [own_half, other_half], detail, context)?;
     let findings = all_findings(&mut proof, [own, other], Words::new(documents));
     let judge = Judge::Schemas { own, other, prefixes: &pair.prefixes };
     // What a key selects depends on the children, so keys are not known to hold where those differ.
     let has_keys = !other_half.constraints.is_empty();
-    difference.may_hide_faults[documents as usize] = proof.may_hide_faults || has_keys;
+    difference.may_hide_faults[documents as usize] = proof.may_hide_faults
+        || has_keys
+        || has_spurious_structures
+        || own.omitted_structures().is_some();
     difference.changes.extend(confirm(findings, documents, &mut proof, judge, context));
     Ok(())
 }

@@ -10,7 +10,7 @@ use super::filtered::Filtered;
 use super::options::{CompareOptions, Documents, Scope, Version};
 use super::rule::ChangeRule;
 use super::side::{self, Side};
-use super::structures::{Structures, Term};
+use super::structures::{Structures, Term, keeps_bounds};
 use super::witness::Witness;
 
 /// Whether all documents of one version are valid under the other.
@@ -176,7 +176,13 @@ impl Comparison {
                 )?,
             };
             if is_bounded {
-                found.drop_unshown(&mut difference, options);
+                found.drop_unshown(&mut difference, options, |documents, witness| {
+                    let schema = match [old, new][documents as usize] {
+                        Version::Schema(schema) => Some(schema),
+                        Version::Structure(_) => None,
+                    };
+                    keeps_bounds(witness, schema, options, context)
+                });
             }
             structures = Some(found);
         }

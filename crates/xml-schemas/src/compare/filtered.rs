@@ -14,15 +14,12 @@ use super::changes::Difference;
 use super::options::{CompareOptions, Documents, Scope};
 use super::rule::ChangeRule;
 use super::side::Side;
-use super::structures::Structures;
+use super::structures::{Structures, keeps_bounds};
 use super::witness::Witness;
 use crate::filter::Filter;
 use crate::names::{element_of, unprefixed};
 use crate::schema::Schema;
 use crate::validate::{Violation, ViolationKind};
-
-/// How often a structure is given attributes and text, in search of a witness.
-const WRITINGS: u64 = 32;
 
 /// One version, with the automaton over its own labels.
 struct FilteredSide<'a> {
@@ -71,7 +68,12 @@ impl<'a> Filtered<'a> {
             options.max_size = 0;
         }
         let structures = Structures::new(self.unfiltered, &options, self.context);
-        structures.drop_unshown(difference, &options);
+        structures.drop_unshown(difference, &options, |documents, witness| {
+            let own = &self.sides[documents as usize];
+            // A witness that cannot be checked shows nothing.
+            own.accepts(witness, self.context).unwrap_or(false)
+                && keeps_bounds(witness, own.side.schema.as_ref(), &options, self.context)
+        });
         for documents in Documents::BOTH {
             let [own, other] = documents.own_first(self.sides.each_ref());
             let changes = &mut difference.changes;
@@ -208,9 +210,10 @@ impl FilteredSide<'_> {
         }
     }
 
-    /// Whether it is proved that no structure is accepted.
+    /// Whether it is proved that no valid document is accepted.
     fn accepts_nothing(&self, context: &Context) -> bool {
-        matches!(self.smallest_with(None, context), Ok(None))
+        let omitted = self.side.schema.as_ref().and_then(Schema::omitted_structures);
+        omitted.is_none() && matches!(self.smallest_with(None, context), Ok(None))
     }
 
     /// The one of `changes` that is most likely the reason why the other version lacks `tree`.
@@ -258,8 +261,7 @@ impl FilteredSide<'_> {
 
     /// Some valid documents with the structure `tree`.
     fn documents(&self, tree: &Forest<TypeId>) -> impl Iterator<Item = String> {
-        let writer = self.filter.as_ref().map(|filter| filter.writer().clone().with_pretty(true));
-        (0..WRITINGS).filter_map(move |seed| writer.as_ref()?.write_seeded(tree, seed))
+        self.filter.iter().flat_map(move |filter| filter.documents(tree))
     }
 
     /// `tree` as XML, or as a term if its labels are no XML names.

@@ -8,8 +8,10 @@ use tree_core::{Context, Error, Forest, Limit, LimitError};
 use super::change::Change;
 use super::changes::Difference;
 use super::side::Side;
+use super::witness::Witness;
 use super::{CompareOptions, Documents, Scope, Version, changes};
 use crate::names::split;
+use crate::schema::Schema;
 
 /// What [`Scope::Affordable`] lets the relation and the similarity take, which is meant to be a second or two.
 const AFFORDABLE_STATES: u64 = 60_000;
@@ -92,8 +94,14 @@ impl Structures {
     /// Drops the changes in children that no document within the bounds and the filter shows.
     ///
     /// That needs two proofs: that no such structure of any size is lost, and that those changes hide no other
-    /// fault. If no lost structure was found but a proof is missing, the changes become undecided.
-    pub(super) fn drop_unshown(&self, difference: &mut Difference, options: &CompareOptions) {
+    /// fault. If no lost structure was found but a proof is missing, the changes become undecided. A change
+    /// always stays as it is if its witness `is_within` the bounds and the filter.
+    pub(super) fn drop_unshown(
+        &self,
+        difference: &mut Difference,
+        options: &CompareOptions,
+        is_within: impl Fn(Documents, &Witness) -> bool,
+    ) {
         if !difference.is_structure_exact || self.relation.is_err() {
             return;
         }
@@ -103,13 +111,22 @@ impl Structures {
             if self.trees[documents as usize].is_some() {
                 continue;
             }
-            let is_unshown =
+            let is_of_children =
                 |change: &Change| change.documents == documents && change.rule.is_structural();
-            if has_all_sizes && !difference.may_hide_faults[documents as usize] {
-                difference.changes.retain(|change| !is_unshown(change));
+            let is_shown = |change: &Change| {
+                change.witness.as_ref().is_some_and(|witness| is_within(documents, witness))
+            };
+            // Such a witness shows that the structures miss a loss, so they prove nothing of the other changes.
+            let is_refuted =
+                difference.changes.iter().any(|change| is_of_children(change) && is_shown(change));
+            if has_all_sizes && !is_refuted && !difference.may_hide_faults[documents as usize] {
+                difference.changes.retain(|change| !is_of_children(change));
                 continue;
             }
-            for change in difference.changes.iter_mut().filter(|change| is_unshown(change)) {
+            for change in &mut difference.changes {
+                if !is_of_children(change) || is_shown(change) {
+                    continue;
+                }
                 change.witness = None;
                 change.message += "; no structure that was compared shows it, but other documents may break by it";
             }
@@ -148,6 +165,33 @@ impl Structures {
             similarity: Err(limit),
         }
     }
+}
+
+/// Whether `witness` is known to be within the shape bounds. `schema` is its version, unless that is a bare structure.
+pub(super) fn keeps_bounds(
+    witness: &Witness,
+    schema: Option<&Schema>,
+    options: &CompareOptions,
+    context: &Context,
+) -> bool {
+    if let Some(tree) = &witness.tree {
+        return has_bounded_shape(tree, options);
+    }
+    let Some(schema) = schema else { return false };
+    match schema.structure("witness", witness.text.as_bytes(), context) {
+        Ok(Some(tree)) => has_bounded_shape(&tree, options),
+        _ => false,
+    }
+}
+
+/// Whether `tree` is within the bounds. One on the Strahler number counts only if all trees of that size meet it.
+fn has_bounded_shape<L: Copy>(tree: &Forest<L>, options: &CompareOptions) -> bool {
+    let size = tree.len() as u64;
+    let shape = options.counting.bounds().at(size).binding(size);
+    let height = tree.height().unwrap_or(0) as u64;
+    shape.max_height().is_none_or(|most| height <= most)
+        && shape.max_width().is_none_or(|most| tree.width() as u64 <= most)
+        && shape.max_strahler().is_none()
 }
 
 /// Whether a smallest tree of one side is valid for the other, which proves that they overlap.

@@ -204,6 +204,11 @@ impl Model {
         self.costs.as_ref().expect("the costs are found").patterns[id.index()]
     }
 
+    /// Whether either version has a form that no document can have.
+    pub(crate) fn has_impossible_form(&self) -> bool {
+        self.forms.iter().any(|form| self.cost(form.pattern) == IMPOSSIBLE)
+    }
+
     /// The forms of `typing` that a document can have, the cheapest first.
     pub(crate) fn possible_forms(&self, typing: TypingId) -> Vec<(Option<NameId>, FormId)> {
         let mut forms: Vec<_> =
