@@ -117,6 +117,8 @@ impl Filter {
         let edtd = schema.edtd();
         let options = SampleOptions::default().with_filter(self.automaton());
         let Some(smallest) = options.smallest_tree(edtd, context)? else {
+            // A file that is missing could declare further roots and substitutes.
+            schema.format().require_all_files()?;
             return match schema.omitted_structures() {
                 Some(omitted) => Err(undecided(&format!(
                     "no structure was found, but the search leaves out documents with {omitted}"

@@ -425,3 +425,16 @@ fn the_references_of_an_xsd_prove_nothing_of_its_structures() {
         assert!(is_refused || run.stdout.contains("valid: no"), "{}{}", run.stdout, run.stderr);
     }
 }
+
+#[test]
+fn a_schema_that_lacks_an_included_file_proves_nothing() {
+    let sandbox = Sandbox::new();
+    let schema = "<schema xmlns='http://www.w3.org/2001/XMLSchema'>
+        <include schemaLocation='more.xsd'/><element name='r' type='int'/></schema>";
+    sandbox.write("l.xsd", schema);
+    let line = r#"decide --schema l.xsd -e 'forall x. label(x, "r")'"#;
+    let run = sandbox.run(line, "");
+    assert!(run.status == 2 && run.stderr.contains("more.xsd"), "{}{}", run.stdout, run.stderr);
+    sandbox.write("more.xsd", "<schema xmlns='http://www.w3.org/2001/XMLSchema'/>");
+    assert_eq!(sandbox.json(line)["valid"], true);
+}
