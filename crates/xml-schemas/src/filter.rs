@@ -211,8 +211,45 @@ impl Schema {
             self.over(&names_for_wildcards(mentioned, tested.iter().copied()), context)?;
         for &name in tested {
             self.check_prefix(name, &widened, context)?;
+            self.check_binding(name, &widened, context)?;
         }
         Ok(widened)
+    }
+
+    /// Refuses a `name` whose prefix means one namespace in samples, and another among the `widened` structures.
+    /// Writers number the namespaces that have no prefix of their own, and wildcards can add to those.
+    fn check_binding(&self, name: &str, widened: &Self, context: &Context) -> Result<(), Error> {
+        let local = unprefixed(name);
+        if local == split(name).1 {
+            return Ok(());
+        }
+        let prefix_and_colon = &name[..name.len() - local.len()];
+        let in_samples = self.namespace_written_with(prefix_and_colon, context)?;
+        let is_numbered = prefix_and_colon
+            .strip_prefix("ns")
+            .is_some_and(|number| number.trim_end_matches(':').parse::<u64>().is_ok());
+        if (in_samples.is_none() && !is_numbered)
+            || in_samples == widened.namespace_written_with(prefix_and_colon, context)?
+        {
+            return Ok(());
+        }
+        let message = format!(
+            "the prefix of `{name}` has no fixed namespace among all that the wildcards admit; \
+             write `{{uri}}{local}`, or `{local}` for any namespace"
+        );
+        Err(Error::input(ErrorKind::InvalidArgument, message))
+    }
+
+    /// The namespace of the elements whose names are written with this beginning, if there are any.
+    fn namespace_written_with(
+        &self,
+        prefix_and_colon: &str,
+        context: &Context,
+    ) -> Result<Option<&str>, Error> {
+        let writer = self.writer(context)?;
+        let mut types = self.edtd().types();
+        let found = types.find(|&ty| writer.element_name(ty).starts_with(prefix_and_colon));
+        Ok(found.map(|ty| split(element_of(self.edtd().label_name(ty))).0))
     }
 
     /// Refuses a `name` with a prefix that no element is written with, if a wildcard admits its local part. A document

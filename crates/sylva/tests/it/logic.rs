@@ -438,3 +438,20 @@ fn a_schema_that_lacks_an_included_file_proves_nothing() {
     sandbox.write("more.xsd", "<schema xmlns='http://www.w3.org/2001/XMLSchema'/>");
     assert_eq!(sandbox.json(line)["valid"], true);
 }
+
+#[test]
+fn a_numbered_prefix_keeps_its_meaning_or_is_refused() {
+    let sandbox = Sandbox::new();
+    for (file, content) in [("old.rnc", "text"), ("new.rnc", "empty")] {
+        let namespaces = "namespace p = 'urn:p' namespace q = 'urn:q'";
+        let children = format!("element * - (p:x | q:*) {{ empty }}, element q:b {{ {content} }}");
+        sandbox.write(file, &format!("{namespaces} element r {{ {children} }}"));
+    }
+    let formula = |name| format!(r#"'exists x, y. x < y and not root(x) and label(y, "{name}")'"#);
+    let by_prefix = formula("ns1:b");
+    assert_eq!(sandbox.ok(&format!("count new.rnc --size 3 --where {by_prefix}")), "1\n");
+    assert_refused(&sandbox, &format!("decide --schema new.rnc -e {by_prefix}"), "ns1:b");
+    let compare = "compare old.rnc new.rnc --verdict --where";
+    assert_refused(&sandbox, &format!("{compare} {by_prefix}"), "ns1:b");
+    assert_eq!(sandbox.run(&format!("{compare} {}", formula("{urn:q}b")), "").status, 1);
+}
