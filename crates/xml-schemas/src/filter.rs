@@ -54,8 +54,14 @@ impl Filter {
     /// # Errors
     ///
     /// Those of [`Schema::writer`]. It is an [invalid argument](ErrorKind::InvalidArgument) if the automaton has two
-    /// names for one element, since it gives a node only one.
+    /// names for one element, since it gives a node only one, or a name of the form `{}local`.
     pub fn new(schema: &Schema, automaton: &ForestDfa, context: &Context) -> Result<Self, Error> {
+        if let Some(local) = automaton.names().find_map(|name| name.strip_prefix("{}")) {
+            let message = format!(
+                "a formula cannot name `{{}}{local}`; `{local}` fits it in any namespace and in none"
+            );
+            return Err(Error::input(ErrorKind::InvalidArgument, message));
+        }
         let writer = schema.writer(context)?;
         let mut names = IndexMap::default();
         for ty in schema.edtd().types() {

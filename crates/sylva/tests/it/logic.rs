@@ -455,3 +455,18 @@ fn a_numbered_prefix_keeps_its_meaning_or_is_refused() {
     assert_refused(&sandbox, &format!("{compare} {by_prefix}"), "ns1:b");
     assert_eq!(sandbox.run(&format!("{compare} {}", formula("{urn:q}b")), "").status, 1);
 }
+
+#[test]
+fn a_name_with_an_empty_namespace_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old.rnc", "element r { element a { empty }? }");
+    sandbox.write("new.rnc", "element r { empty }");
+    let formula = r#"'exists x. label(x, "{}a")'"#;
+    for job in [
+        "decide --schema old.rnc -e",
+        "count old.rnc --size 2 --where",
+        "compare old.rnc new.rnc --where",
+    ] {
+        assert_refused(&sandbox, &format!("{job} {formula}"), "{}a");
+    }
+}
