@@ -36,7 +36,7 @@ impl Xsd {
             versioning::check_is_copyable(schema.element, self.version())?;
         }
         // So there is no override.
-        let top_level: Vec<_> = self.sources.roots().flat_map(Node::children).collect();
+        let top_level = self.sources.top_level_as_written();
         let globals = Globals::new(&self.sources, &top_level, &mut Vec::new())?;
         let mut namespaces = IndexMap::<&str, Namespace<'_>>::default();
         let mut notations = HashSet::default();

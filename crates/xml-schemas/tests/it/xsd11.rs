@@ -202,6 +202,47 @@ fn overrides_reach_through_includes() {
     assert_verdicts(&schema, &["<r><a>1</a></r>"], &invalid);
 }
 
+/// The schema whose main file overrides `b.xsd` with these `components`. `c.xsd` has the integer type `T`.
+fn overriding(components: &str, overridden: &str) -> Result<Schema, Error> {
+    let main = format!("<xs:override schemaLocation='b.xsd'>{components}</xs:override>");
+    let directory = tree(&[
+        ("a.xsd", &schema_text("", &main)),
+        ("b.xsd", &schema_text("", &format!("{overridden}<xs:element name='r' type='T'/>"))),
+        ("c.xsd", &schema_text("", &type_up_to("xs:int", 100))),
+    ]);
+    load(&directory, "a.xsd", Options::default())
+}
+
+fn type_up_to(base: &str, most: u32) -> String {
+    format!(
+        "<xs:simpleType name='T'><xs:restriction base='{base}'><xs:maxInclusive value='{most}'/>\
+         </xs:restriction></xs:simpleType>"
+    )
+}
+
+#[test]
+fn an_override_replaces_a_redefinition() {
+    let redefine =
+        format!("<xs:redefine schemaLocation='c.xsd'>{}</xs:redefine>", type_up_to("T", 9));
+    let schema = overriding(&type_up_to("T", 20), &redefine).unwrap();
+    assert_verdicts(&schema, &["<r>20</r>"], &[("<r>21</r>", Value), ("<r>x</r>", Value)]);
+}
+
+#[test]
+fn a_complex_type_does_not_override_a_simple_one() {
+    let schema = overriding("<xs:complexType name='T'/>", &type_up_to("xs:int", 9)).unwrap();
+    assert_verdicts(&schema, &["<r>7</r>"], &[("<r/>", Value)]);
+}
+
+#[test]
+fn an_override_needs_a_missing_file_that_it_may_reach() {
+    let overridden = format!("<xs:include schemaLocation='gone.xsd'/>{}", type_up_to("xs:int", 9));
+    let error = overriding("<xs:element name='q'/>", &overridden).unwrap_err();
+    assert!(error.to_string().contains("gone.xsd"), "{error}");
+    let schema = overriding(&type_up_to("xs:int", 20), &overridden).unwrap();
+    assert_verdicts(&schema, &["<r>20</r>"], &[]);
+}
+
 #[test]
 fn several_heads_and_constraints_by_reference() {
     let schema = xsd(&(root("<xs:sequence><xs:element ref='h'/><xs:element ref='i'/></xs:sequence>")

@@ -7,7 +7,7 @@ use crate::names::{XSD, XSI, expand, split};
 use crate::values::{Value, tokens};
 use crate::version::XsdVersion;
 use crate::xsd::grammar;
-use crate::xsd::sources::{Node, NodeKey, Sources};
+use crate::xsd::sources::{Node, NodeKey, Redefinition, Sources};
 
 /// A symbol space: a set of components of which no two may share a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,7 +126,8 @@ impl<'s> Symbols<'s> {
             originals: HashMap::default(),
             nodes: Vec::new(),
         };
-        let mut declarations = sources.top_level(context)?;
+        let top_level = sources.top_level(context)?;
+        let mut declarations = top_level.nodes;
         declarations
             .retain(|&node| Space::of(node).is_some_and(|space| space != Space::Constraint));
         // A processor may ignore a second import of a namespace, so what only those bring comes last.
@@ -136,13 +137,9 @@ impl<'s> Symbols<'s> {
                 symbols.nodes.extend(subtree(node));
             }
         }
-        for schema in sources.roots_in_postorder() {
-            for redefine in schema.children().filter(|child| child.kind() == "redefine") {
-                for component in redefine.children() {
-                    symbols.redefine(redefine, component, report);
-                    symbols.nodes.extend(subtree(component));
-                }
-            }
+        for Redefinition { redefine, component } in top_level.redefinitions {
+            symbols.redefine(redefine, component, report);
+            symbols.nodes.extend(subtree(component));
         }
         for node in symbols.nodes.clone() {
             if Space::of(node) == Some(Space::Constraint) {

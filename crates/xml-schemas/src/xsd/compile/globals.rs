@@ -5,10 +5,10 @@
 
 use tree_core::{HashMap, HashSet, IndexMap, InputError};
 
-use crate::files::MISSING_HELP;
+use crate::files::{MISSING_HELP, missing_files};
 use crate::names::{XSD, split, suggest};
 use crate::xsd::grammar;
-use crate::xsd::sources::{Node, NodeKey, Sources};
+use crate::xsd::sources::{Node, NodeKey, Redefinition, Sources, TopLevel};
 
 /// A symbol space: a set of global components of which no two may share a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,14 +57,16 @@ impl<'s> Globals<'s> {
     /// The table of the `top_level` elements of the `sources`.
     pub(in crate::xsd) fn new(
         sources: &'s Sources,
-        top_level: &[Node<'s>],
+        top_level: &TopLevel<'s>,
         warnings: &mut Vec<InputError>,
     ) -> Result<Self, InputError> {
-        sources.require_replaced_files()?;
+        if let Some(reference) = top_level.needed_reference {
+            return Err(missing_files(&sources.missing(), Some(&reference.element.location())));
+        }
         let mut globals =
             Self { sources, nodes: IndexMap::default(), originals: HashMap::default() };
-        globals.add_declarations(top_level, warnings)?;
-        globals.apply_redefinitions()?;
+        globals.add_declarations(&top_level.nodes, warnings)?;
+        globals.apply_redefinitions(&top_level.redefinitions)?;
         Ok(globals)
     }
 
@@ -103,17 +105,13 @@ impl<'s> Globals<'s> {
         Ok(())
     }
 
-    fn apply_redefinitions(&mut self) -> Result<(), InputError> {
-        // The changes of a file come on top of those in the files that it redefines.
-        for schema in self.sources.roots_in_postorder() {
-            let redefines = schema.children().filter(|child| child.kind() == "redefine");
-            for node in redefines.flat_map(Node::children) {
-                let Some(space) = Space::of(node) else { continue };
-                let name = node.declared_name()?;
-                let original = self.find(space, &name, node)?;
-                self.originals.insert(node.key(), original);
-                self.nodes.insert((space, name), node);
-            }
+    fn apply_redefinitions(&mut self, all: &[Redefinition<'s>]) -> Result<(), InputError> {
+        for &Redefinition { component, .. } in all {
+            let Some(space) = Space::of(component) else { continue };
+            let name = component.declared_name()?;
+            let original = self.find(space, &name, component)?;
+            self.originals.insert(component.key(), original);
+            self.nodes.insert((space, name), component);
         }
         Ok(())
     }

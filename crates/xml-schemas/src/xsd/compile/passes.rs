@@ -21,7 +21,7 @@ pub(in crate::xsd) fn compile(
     compiler.out.version = sources.version();
     compiler.add_built_in_types();
     if sources.version() == XsdVersion::V1_1 {
-        compiler.list_notations(&top_level)?;
+        compiler.list_notations(&top_level.nodes)?;
     }
     add_globals(&mut compiler, sources)?;
     compiler.complete_all_types()?;

@@ -25,6 +25,7 @@ use crate::schema_violation::Checking;
 use crate::version::XsdVersion;
 use node::{FileSettings, UnitId};
 pub(super) use node::{Node, NodeKey};
+pub(super) use overrides::{Redefinition, TopLevel};
 pub(crate) use start::{Hint, Start};
 
 /// A schema that stands in where an import of its namespace finds no file.
@@ -426,19 +427,6 @@ impl Sources {
         }
     }
 
-    /// Fails with all missing files, if a `redefine` or an `override` has components to replace in one.
-    pub(super) fn require_replaced_files(&self) -> Result<(), InputError> {
-        for node in self.roots().flat_map(Node::children) {
-            if matches!(node.kind(), "redefine" | "override")
-                && node.children().next().is_some()
-                && self.linked(node).is_none()
-            {
-                return Err(missing_files(&self.missing(), Some(&node.element.location())));
-            }
-        }
-        Ok(())
-    }
-
     /// Each file that was not found, in words.
     pub(super) fn missing(&self) -> Vec<String> {
         self.unmet.iter().map(Unmet::describe).collect()
@@ -503,7 +491,7 @@ impl Sources {
     }
 
     /// The `schema` elements, each after those that it includes or redefines.
-    pub(super) fn roots_in_postorder(&self) -> Vec<Node<'_>> {
+    fn roots_in_postorder(&self) -> Vec<Node<'_>> {
         let mut order = Vec::new();
         let mut seen = HashSet::default();
         for top in self.unit_ids() {
