@@ -661,3 +661,13 @@ fn rounding_keeps_the_sign_of_zero() {
         assert_eq!(violations(&schema, "<r/>"), [], "{call}");
     }
 }
+
+#[test]
+fn the_attributes_of_an_excluded_file_do_not_count() {
+    let text = schema_text(&format!("{VC} vc:minVersion='5' defaultAttributes='g' new='1'"), "");
+    let options = Options::default().with_xsd_version(XsdVersion::V1_1);
+    let context = Context::default();
+    assert_eq!(Schema::check("in", text.as_bytes(), Kind::Xsd, &options, &context).unwrap(), []);
+    let schema = Schema::parse("in", text.as_bytes(), Kind::Xsd, &options, &context).unwrap();
+    assert!(schema.edtd().is_empty());
+}

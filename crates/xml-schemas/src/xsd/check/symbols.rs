@@ -146,7 +146,7 @@ impl<'s> Symbols<'s> {
                 symbols.declare(node, report);
             }
         }
-        for node in symbols.nodes.iter().copied().chain(sources.roots()) {
+        for node in symbols.nodes.iter().copied().chain(sources.included_roots()) {
             symbols.check_references(node, report)?;
         }
         Ok(symbols)

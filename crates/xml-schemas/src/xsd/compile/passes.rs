@@ -40,7 +40,7 @@ pub(in crate::xsd) fn compile(
 
 /// Compiles each global component, also one that nothing uses, so that its errors are found.
 fn add_globals<'s>(compiler: &mut Compiler<'s>, sources: &'s Sources) -> Result<(), Error> {
-    for schema in sources.roots() {
+    for schema in sources.included_roots() {
         compiler.default_attribute_group(schema)?;
     }
     let globals = compiler.globals;

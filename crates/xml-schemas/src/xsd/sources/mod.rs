@@ -490,6 +490,11 @@ impl Sources {
         self.unit_ids().map(|unit| self.root(unit))
     }
 
+    /// Those of them that `vc:` attributes leave in. Of the others nothing counts but the target namespace.
+    pub(super) fn included_roots(&self) -> impl Iterator<Item = Node<'_>> {
+        self.roots().filter(|root| root.is_included())
+    }
+
     /// The `schema` elements, each after those that it includes or redefines.
     fn roots_in_postorder(&self) -> Vec<Node<'_>> {
         let mut order = Vec::new();

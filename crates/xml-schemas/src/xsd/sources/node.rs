@@ -140,9 +140,14 @@ impl<'s> Node<'s> {
         self.children_with_annotations().filter(|child| child.kind() != "annotation")
     }
 
+    /// Whether its own `vc:` attributes leave it in.
+    pub(super) fn is_included(self) -> bool {
+        self.settings.includes(self.element)
+    }
+
     /// Its children, but for what `vc:` attributes take out.
     pub(in crate::xsd) fn children_with_annotations(self) -> impl Iterator<Item = Self> + Clone {
-        let is_read = self.settings.includes(self.element);
+        let is_read = self.is_included();
         self.element
             .children()
             .filter(move |&child| is_read && self.settings.includes(child))

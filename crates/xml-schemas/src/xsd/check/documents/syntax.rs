@@ -20,7 +20,7 @@ pub(in crate::xsd::check) fn check(
     report: &mut Report,
 ) -> Result<(), Error> {
     let values = AttributeValues::new(report.is_1_1());
-    for root in sources.roots() {
+    for root in sources.included_roots() {
         let mut file = FileChecker { values: &values, ids: HashSet::default(), report };
         let mut pending = vec![(root, 0)];
         while let Some((node, depth)) = pending.pop() {
