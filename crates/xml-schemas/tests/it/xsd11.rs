@@ -671,3 +671,24 @@ fn the_attributes_of_an_excluded_file_do_not_count() {
     let schema = Schema::parse("in", text.as_bytes(), Kind::Xsd, &options, &context).unwrap();
     assert!(schema.edtd().is_empty());
 }
+
+#[test]
+fn an_abstract_declaration_keeps_a_child_from_a_wildcard() {
+    let globals =
+        "<xs:element name='h' abstract='true'/><xs:element name='m' substitutionGroup='h'/>
+        <xs:element name='n' substitutionGroup='h' abstract='true'/>";
+    let head = "<xs:element ref='h' minOccurs='0'/>";
+    let any = "<xs:any processContents='skip'/>";
+    for content in [
+        format!("<xs:choice>{head}{any}</xs:choice>"),
+        format!("<xs:openContent>{any}</xs:openContent><xs:sequence>{head}</xs:sequence>"),
+        format!(
+            "<xs:sequence><xs:any processContents='skip' notQName='##definedSibling' minOccurs='0'/>{head}</xs:sequence>"
+        ),
+    ] {
+        let schema = xsd_1_1(&(root(&content) + globals));
+        let invalid = [("<r><h/></r>", Structure), ("<r><n/></r>", Structure)];
+        assert_verdicts(&schema, &["<r><m/></r>", "<r><z/></r>"], &invalid);
+        samples(&schema, 1..=3);
+    }
+}

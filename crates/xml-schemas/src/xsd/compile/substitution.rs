@@ -9,7 +9,9 @@ use tree_core::{Error, HashMap, IndexSet, InputError, Limit};
 
 use super::compiler::Compiler;
 use super::properties::methods;
-use crate::xsd::components::{Components, ElementId, Methods, NameTest, Term};
+use crate::shape::Wildcard;
+use crate::version::XsdVersion;
+use crate::xsd::components::{Components, Definition, ElementId, Methods, NameTest, Term};
 use crate::xsd::sources::Node;
 
 /// For each head, the other elements that may stand in its place.
@@ -33,15 +35,41 @@ impl SubstitutionGroups {
         size
     }
 
-    /// `children` with each element replaced by those of its group that are not abstract.
-    fn expand(&self, children: &Regex<Term>, components: &Components) -> Regex<Term> {
-        children.substitute(|term| {
+    /// The content model of `definition`, with each element replaced by those of its group that can take a child.
+    fn expand(&self, definition: &Definition, components: &Components) -> Regex<Term> {
+        let wildcards = rival_wildcards(definition, components);
+        // No child is valid by an abstract declaration, but in XSD 1.1 that still keeps it from a wildcard.
+        let takes_children = |&member: &ElementId| {
+            !components.element(member).is_abstract
+                || wildcards.iter().any(|wildcard| wildcard.admits_name(components.name(member)))
+        };
+        definition.children.substitute(|term| {
             let Term::Element(head) = term else { return Regex::symbol(term) };
             let group = self.members(head).iter().copied().chain([head]);
-            let concrete = group.filter(|&member| !components.element(member).is_abstract);
-            Regex::choice(concrete.map(|member| Regex::symbol(Term::Element(member))))
+            let members = group.filter(takes_children);
+            Regex::choice(members.map(|member| Regex::symbol(Term::Element(member))))
         })
     }
+}
+
+/// The wildcards of `definition` that may compete with its declarations, which only XSD 1.1 allows.
+fn rival_wildcards<'c>(
+    definition: &'c Definition,
+    components: &'c Components,
+) -> Vec<&'c Wildcard> {
+    let mut wildcards = Vec::new();
+    if components.version == XsdVersion::V1_0 {
+        return wildcards;
+    }
+    if let Some(open) = &definition.open_content {
+        wildcards.push(&open.wildcard);
+    }
+    for (_, term) in definition.children.positions(ExprId::ROOT) {
+        if let Term::Any(wildcard) = term {
+            wildcards.push(components.wildcard(wildcard));
+        }
+    }
+    wildcards
 }
 
 impl Compiler<'_> {
@@ -54,10 +82,10 @@ impl Compiler<'_> {
         let groups = self.substitution_groups()?;
         for index in 0..self.out.definitions.len() {
             let Some(node) = self.type_sources[index].node() else { continue };
-            let written = &self.out.definitions[index].children;
-            let size = groups.expanded_size(written);
+            let definition = &self.out.definitions[index];
+            let size = groups.expanded_size(&definition.children);
             self.check_limit(Limit::States, size, "a content model", node)?;
-            let expanded = groups.expand(written, &self.out);
+            let expanded = groups.expand(definition, &self.out);
             warnings.extend(determinism_warning(&expanded, &self.out, node));
             self.count_copy(&expanded, node)?;
             self.out.definitions[index].children = expanded;
