@@ -10,7 +10,7 @@ use crate::names::{XML, XSI};
 use crate::values::tokens;
 use crate::xsd::Hint;
 
-/// The first hint for each namespace, with that for the root's namespace in front. Any element may
+/// The distinct hints in order, with those for the root's namespace in front. Any element may
 /// have one, so all of the document is read. It streams.
 pub(crate) fn read_hints<'r>(
     name: &str,
@@ -18,7 +18,8 @@ pub(crate) fn read_hints<'r>(
     options: &xml::Options<'r>,
 ) -> Result<Vec<Hint>, Error> {
     let mut reader = Reader::new(name, input, options);
-    let mut hints = IndexMap::<String, Hint>::default();
+    // A later hint for a namespace counts if the earlier ones lead to no file.
+    let mut hints = IndexMap::default();
     // The base URIs that open elements set, each with the depth of its element.
     let mut bases: Vec<(usize, String)> = Vec::new();
     let mut depth = 0;
@@ -35,16 +36,9 @@ pub(crate) fn read_hints<'r>(
                     bases.push((depth, join(outer, own)));
                 }
                 for (namespace, location) in locations_on(tag)? {
-                    if hints.contains_key(namespace) {
-                        continue;
-                    }
-                    let hint = Hint {
-                        namespace: namespace.to_owned(),
-                        location: location.to_owned(),
-                        base: bases.last().map_or(name, |(_, base)| base).to_owned(),
-                        place: tag.location(),
-                    };
-                    hints.insert(namespace.to_owned(), hint);
+                    let base = bases.last().map_or(name, |(_, base)| base);
+                    let key = (namespace.to_owned(), location.to_owned(), base.to_owned());
+                    hints.entry(key).or_insert_with(|| tag.location());
                 }
             }
             Event::End(_) => {
@@ -54,11 +48,13 @@ pub(crate) fn read_hints<'r>(
             _ => {}
         }
     }
-    // What the root's schema imports goes before the other hints.
-    if let Some(index) = hints.get_index_of(&root_namespace) {
-        hints.move_index(index, 0);
+    let mut ordered = Vec::new();
+    for ((namespace, location, base), place) in hints {
+        ordered.push(Hint { namespace, location, base, place });
     }
-    Ok(hints.into_values().collect())
+    // What the root's schema imports goes before the other hints.
+    ordered.sort_by_key(|hint| hint.namespace != root_namespace);
+    Ok(ordered)
 }
 
 /// Each namespace that `tag` has a hint for, with the location.

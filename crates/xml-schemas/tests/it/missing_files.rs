@@ -39,6 +39,25 @@ fn a_hint_does_not_replace_an_import() {
 }
 
 #[test]
+fn a_hint_to_a_missing_file_gives_way_to_a_later_one() {
+    let document = format!(
+        "<r {XSI} xsi:noNamespaceSchemaLocation='main.xsd' xsi:schemaLocation='urn:o gone.xsd'>\
+         <x xmlns='urn:o' xsi:schemaLocation='urn:o int.xsd'>z</x></r>"
+    );
+    let directory = tree(&[
+        ("main.xsd", &schema_text("", "<xs:element name='r'/>")),
+        (
+            "int.xsd",
+            &schema_text("targetNamespace='urn:o'", "<xs:element name='x' type='xs:int'/>"),
+        ),
+        ("doc.xml", &document),
+    ]);
+    let path = directory.path().join("doc.xml");
+    let schema = Schema::of_document(path, &Options::default(), &Context::default()).unwrap();
+    assert_eq!(violations(&schema, &document), [ViolationKind::Value]);
+}
+
+#[test]
 fn a_replacement_needs_its_own_file() {
     let simple =
         |base| format!("<xs:simpleType name='T'><xs:restriction base='{base}'/></xs:simpleType>");

@@ -184,7 +184,7 @@ impl Sources {
                 self.inline_bases.insert(index, base);
                 self.add_unit(index, "")
             }
-            // What the user chose for a namespace counts, and else its first hint.
+            // What the user chose for a namespace counts, and else its first hint that leads to a file.
             Start::Hint(hint) if self.has_namespace(&hint.namespace) => return Ok(()),
             Start::Hint(Hint { namespace, location, base, place }) => {
                 let schema_location = Some(location);
