@@ -13,6 +13,7 @@ mod dtd;
 mod elements_only;
 mod errors;
 mod export;
+mod facet_rules;
 mod files;
 mod filter;
 mod format;

@@ -10,6 +10,7 @@ use tree_core::{Context, Error, HashMap, InputError, Limit, xml};
 use super::ast::{Definition, Expr, Place, title};
 use super::name_class::NameClass;
 use crate::errors::placed;
+use crate::facet_rules::{BOUNDS, DIGITS, FacetValue, LENGTHS, disagreements, limits_of_built_in};
 use crate::files::{File, Files, Language};
 use crate::names::XSD_DATATYPES;
 use crate::schema_violation::Violations;
@@ -116,6 +117,38 @@ impl Datatype<'_> {
             simple = simple.restrict(&[pattern], context)?;
         }
         Ok(simple)
+    }
+
+    /// How `parameters`, each of which the type allows, contradict each other or the type.
+    fn contradictions(self, parameters: &[(String, String)]) -> Vec<String> {
+        let Ok(simple) = self.simple_type() else { return Vec::new() };
+        let base = limits_of_built_in(&simple);
+        let mut facets = base.clone();
+        let mut own = Vec::new();
+        let mut messages = Vec::new();
+        for (name, text) in parameters {
+            let mut names = LENGTHS.into_iter().chain(DIGITS).chain(BOUNDS);
+            let Some(name) = names.find(|known| known == name) else { continue };
+            let text = text.trim();
+            let value = if BOUNDS.contains(&name) {
+                let value = simple.value_of(text, &());
+                value.map(|value| FacetValue { value, text: text.into(), is_fixed: false })
+            } else {
+                FacetValue::count(text, false)
+            };
+            match value {
+                _ if own.contains(&name) => messages.push(format!("this has a second `{name}`")),
+                None => messages.push(format!("`{name}` {text} is no value of `{}`", self.name)),
+                Some(value) => {
+                    own.push(name);
+                    facets.insert(name, value);
+                }
+            }
+        }
+        for found in disagreements(&mut facets, &base, &|name| own.contains(&name)) {
+            messages.push(found.message);
+        }
+        messages
     }
 }
 
@@ -269,10 +302,15 @@ impl<'a> Modules<'a> {
     ) -> Result<Expr, Error> {
         let context = self.context;
         let key = format!("{datatype:?}{parameters:?}");
-        match self.shared(key, place, || datatype.restricted(parameters, context)) {
-            Ok(simple) => Ok(Expr::Data { simple, except: except.map(Box::new) }),
-            Err(error) => self.refuse(CONSTRAINTS, error),
+        let simple = match self.shared(key, place, || datatype.restricted(parameters, context)) {
+            Ok(simple) => simple,
+            Err(error) => return self.refuse(CONSTRAINTS, error),
+        };
+        // Such a type has a clear meaning, as all its parameters must hold.
+        for message in datatype.contradictions(parameters) {
+            self.violations.tolerate(CONSTRAINTS, InputError::new(message).at(place.location()));
         }
+        Ok(Expr::Data { simple, except: except.map(Box::new) })
     }
 
     /// The pattern `value`, as a type with that one member.

@@ -40,3 +40,23 @@ fn the_xml_syntax_is_checked_past_its_first_fault() {
     let rules = "relax-ng-3 relax-ng-3 relax-ng-3 relax-ng-4.18 relax-ng-3 relax-ng-3";
     assert_rules(Kind::RelaxNg, text, rules);
 }
+
+#[test]
+fn the_parameters_of_a_datatype_must_agree() {
+    for (datatype, parameters, rules) in [
+        ("int", "minInclusive='5' maxInclusive='5' pattern='.' pattern='5'", ""),
+        ("byte", "minExclusive='1' maxExclusive='5' totalDigits='1'", ""),
+        ("int", "minInclusive='5' maxInclusive='1'", "relax-ng-4.16"),
+        ("date", "minExclusive='2000-01-01' maxInclusive='2000-01-01'", "relax-ng-4.16"),
+        ("int", "minInclusive='1' minExclusive='5'", "relax-ng-4.16"),
+        ("byte", "minInclusive='200'", "relax-ng-4.16"),
+        ("string", "minLength='5' maxLength='1'", "relax-ng-4.16"),
+        ("string", "length='5' minLength='1'", "relax-ng-4.16"),
+        ("string", "maxLength='5' maxLength='1'", "relax-ng-4.16"),
+        ("NMTOKENS", "maxLength='0'", "relax-ng-4.16"),
+        ("decimal", "totalDigits='1' fractionDigits='2'", "relax-ng-4.16"),
+    ] {
+        let text = format!("element a {{ xsd:{datatype} {{ {parameters} }} }}");
+        assert_rules(Kind::RelaxNgCompact, &text, rules);
+    }
+}

@@ -1,6 +1,5 @@
 //! What the components are.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -8,7 +7,8 @@ use tree_core::{HashMap, IndexMap};
 
 use super::properties::{Occurs, Preset};
 use super::wildcard::Wildcard;
-use crate::values::{SimpleType, Value};
+use crate::facet_rules::StatedFacets;
+use crate::values::SimpleType;
 use crate::xsd::check::symbols::{Space, Symbols};
 use crate::xsd::components::Methods;
 use crate::xsd::sources::{Node, NodeKey};
@@ -114,7 +114,7 @@ pub(in crate::xsd::check) struct Simple {
     /// Its values, or more if one of its facets is at fault. `None` if they are not known.
     pub values: Option<Arc<SimpleType>>,
     /// The facets in force that have one value, by their names.
-    pub facets: Rc<BTreeMap<&'static str, FacetValue>>,
+    pub facets: Rc<StatedFacets>,
     pub has_enumeration: bool,
     /// Whether a facet was applied to it or to one of its bases.
     pub is_restricted: bool,
@@ -130,13 +130,6 @@ pub(in crate::xsd::check) enum Variety {
     Atomic(&'static str),
     List,
     Union(Rc<[TypeId]>),
-}
-
-#[derive(Clone)]
-pub(in crate::xsd::check) struct FacetValue {
-    pub value: Value,
-    pub text: String,
-    pub is_fixed: bool,
 }
 
 pub(in crate::xsd::check) struct Complex<'s> {

@@ -11,86 +11,32 @@ use std::sync::Arc;
 use tree_core::{Error, Limit};
 
 use super::builder::{Builder, Patterns};
-use super::components::{FacetValue, Simple, Variety};
+use super::components::{Simple, Variety};
 use super::properties::is_set;
+use crate::facet_rules::{
+    BOUNDS, DIGITS, FacetValue, LENGTHS, StatedFacets, disagreements, limits_of_built_in,
+};
 use crate::names::quoted;
 use crate::values::{Facet, SimpleType, Value, WhiteSpace};
 use crate::xsd::check::symbols::{Space, name_in};
 use crate::xsd::compile::assertion_facet;
 use crate::xsd::sources::Node;
 
-/// The facets in force, by name.
-type Facets = BTreeMap<&'static str, FacetValue>;
-
-const LENGTHS: [&str; 3] = ["length", "minLength", "maxLength"];
-const DIGITS: [&str; 2] = ["totalDigits", "fractionDigits"];
-const BOUNDS: [&str; 4] = ["minInclusive", "minExclusive", "maxInclusive", "maxExclusive"];
 const OTHERS: [&str; 5] = ["whiteSpace", "explicitTimezone", "pattern", "enumeration", "assertion"];
-
-/// Two facets of which the first may not be greater than the second.
-struct Pair {
-    lower: &'static str,
-    upper: &'static str,
-    may_be_equal: bool,
-    rule: &'static str,
-}
-
-const fn at_most(lower: &'static str, upper: &'static str, rule: &'static str) -> Pair {
-    Pair { lower, upper, may_be_equal: true, rule }
-}
-
-const fn below(lower: &'static str, upper: &'static str, rule: &'static str) -> Pair {
-    Pair { lower, upper, may_be_equal: false, rule }
-}
-
-const LENGTH_RULE: &str = "length-minLength-maxLength";
-const PAIRS: [Pair; 8] = [
-    at_most("minLength", "maxLength", "minLength-less-than-equal-to-maxLength"),
-    at_most("minLength", "length", LENGTH_RULE),
-    at_most("length", "maxLength", LENGTH_RULE),
-    at_most("fractionDigits", "totalDigits", "fractionDigits-totalDigits"),
-    at_most("minInclusive", "maxInclusive", "minInclusive-less-than-equal-to-maxInclusive"),
-    at_most("minExclusive", "maxExclusive", "minExclusive-less-than-equal-to-maxExclusive"),
-    below("minExclusive", "maxInclusive", "minExclusive-less-than-maxInclusive"),
-    below("minInclusive", "maxExclusive", "minInclusive-less-than-maxExclusive"),
-];
-
-/// The two ways to bound each end of a range, of which a type has one.
-const ENDS: [(&str, &str); 2] =
-    [("minInclusive", "minExclusive"), ("maxInclusive", "maxExclusive")];
 
 fn keyword(text: &str, is_fixed: bool) -> FacetValue {
     FacetValue { value: Value::String(text.into()), text: text.into(), is_fixed }
 }
 
-fn count(text: &str, is_fixed: bool) -> Option<FacetValue> {
-    let value = SimpleType::builtin("nonNegativeInteger")?.value_of(text, &())?;
-    Some(FacetValue { value, text: text.into(), is_fixed })
-}
-
 /// The facets of a built-in type, or of a list or a union as such.
-pub(super) fn built_in_facets(variety: &Variety, values: &SimpleType) -> Facets {
-    let mut facets = Facets::new();
+pub(super) fn built_in_facets(variety: &Variety, values: &SimpleType) -> StatedFacets {
+    let mut facets = limits_of_built_in(values);
     let white_space = match values.white_space {
         WhiteSpace::Preserve => "preserve",
         WhiteSpace::Replace => "replace",
         WhiteSpace::Collapse => "collapse",
     };
     facets.insert("whiteSpace", keyword(white_space, false));
-    for (name, bound) in
-        [("minInclusive", &values.facets.lower), ("maxInclusive", &values.facets.upper)]
-    {
-        if let Some(bound) = bound {
-            let value = bound.value.clone();
-            facets.insert(name, FacetValue { value, text: bound.text.clone(), is_fixed: false });
-        }
-    }
-    if values.facets.fraction_digits == Some(0) {
-        facets.extend(count("0", true).map(|zero| ("fractionDigits", zero)));
-    }
-    if values.facets.min_length == 1 {
-        facets.extend(count("1", false).map(|one| ("minLength", one)));
-    }
     // Only `dateTimeStamp` refuses a time without a zone.
     if matches!(variety, Variety::Atomic("dateTime"))
         && values.value_of("2000-01-01T00:00:00", &()).is_none()
@@ -196,7 +142,10 @@ impl<'s> Builder<'s, '_> {
             }
         }
         if !own.is_empty() {
-            self.check_agreement(&own, base, Rc::make_mut(&mut derived.facets));
+            let in_force = Rc::make_mut(&mut derived.facets);
+            for found in disagreements(in_force, &base.facets, &|name| own.contains_key(name)) {
+                self.report.add(own[found.facet], &found.rule, found.message);
+            }
         }
         if let Some(values) = &mut derived.values {
             let facets: Vec<_> = sound.iter().map(facet_at).collect();
@@ -262,7 +211,7 @@ impl<'s> Builder<'s, '_> {
                     return None;
                 }
             },
-            _ => count(text, is_fixed)?,
+            _ => FacetValue::count(text, is_fixed)?,
         };
         let Some(old) = inherited else { return Some(new) };
         if old.is_fixed && new.value != old.value {
@@ -292,59 +241,6 @@ impl<'s> Builder<'s, '_> {
             return Some(Ok(value));
         }
         Some(base.values.as_ref()?.parse(text, &()))
-    }
-
-    /// Checks the facets in force against each other, where one is among the `own` ones of this step.
-    fn check_agreement(
-        &mut self,
-        own: &BTreeMap<&str, Node<'s>>,
-        base: &Simple,
-        facets: &mut Facets,
-    ) {
-        for (inclusive, exclusive) in ENDS {
-            match (own.get(inclusive), own.get(exclusive)) {
-                (Some(_), Some(&node)) => {
-                    let message =
-                        format!("a restriction cannot have both `{inclusive}` and `{exclusive}`");
-                    self.report.add(node, &format!("{inclusive}-{exclusive}"), message);
-                }
-                (Some(_), None) => {
-                    facets.remove(exclusive);
-                }
-                (None, Some(_)) => {
-                    facets.remove(inclusive);
-                }
-                (None, None) => {}
-            }
-        }
-        // Beside `length`, the other two may only repeat what a base without it had.
-        for name in ["minLength", "maxLength"] {
-            if let Some(&node) = own.get(name)
-                && facets.contains_key("length")
-                && base.facets.get(name).is_none_or(|old| old.value != facets[name].value)
-            {
-                self.report.add(
-                    node,
-                    LENGTH_RULE,
-                    format!("a type with `length` cannot get a `{name}`"),
-                );
-                facets.remove(name);
-            }
-        }
-        for Pair { lower, upper, may_be_equal, rule } in PAIRS {
-            let Some(&node) = own.get(upper).or(own.get(lower)) else { continue };
-            let (Some(low), Some(high)) = (facets.get(lower), facets.get(upper)) else { continue };
-            let relation = match low.value.compare(&high.value) {
-                Some(Ordering::Greater) => "is greater than",
-                Some(Ordering::Equal) if !may_be_equal => "must be less than",
-                _ => continue,
-            };
-            self.report.add(
-                node,
-                rule,
-                format!("`{lower}` {} {relation} `{upper}` {}", low.text, high.text),
-            );
-        }
     }
 
     /// Restricts `values` by the `assertions` of one step.
