@@ -15,6 +15,7 @@ use super::rule::ChangeRule;
 use super::walk::{Sites, Walk, element_sites, forms, path, step_name};
 use super::witness::levels_to_fault;
 use crate::names::{XSI, listing, quoted, split};
+use crate::values::{Strings, WhiteSpace};
 
 /// More names than this that differ alike in one element are taken to have one cause.
 const MAX_SEPARATE_NAMES: usize = 8;
@@ -468,6 +469,15 @@ impl<'d, 'p> Describer<'d, 'p> {
                 finding.path.push_str("/@*");
                 Some(name)
             }
+            Cause::Value { attribute, ref text, ref others, .. }
+                if self.refuses_only_breaks(others[0], text) =>
+            {
+                finding.rule = ChangeRule::Markup;
+                finding.message =
+                    words.only("character references to tabs and line breaks beside tokens");
+                self.at_value(attribute, None, None, finding);
+                attribute
+            }
             Cause::Value { attribute, ref text, slot, ref others, is_wild } => {
                 let reason = self
                     .model
@@ -509,6 +519,12 @@ impl<'d, 'p> Describer<'d, 'p> {
         if let Some(name) = attribute {
             self.reword_for_xsi(name, cause, finding);
         }
+    }
+
+    /// Whether `slot` holds tokens of a DTD, and would take `text` with spaces for its tabs and line breaks.
+    fn refuses_only_breaks(&self, slot: SlotId, text: &str) -> bool {
+        let Strings::Simple(simple) = &*self.model.slot(slot).strings else { return false };
+        simple.refuses_breaks && simple.value_of(&WhiteSpace::Replace.apply(text), &()).is_some()
     }
 
     /// The `xsi:` attributes have rules of their own, and are reported at their element.

@@ -97,7 +97,7 @@ const RULES: [(ChangeRule, &str, &str); 22] = [
     (
         ChangeRule::Markup,
         "markup",
-        "The formats differ on namespace declarations or on xsi:schemaLocation.",
+        "The formats differ on namespace declarations, on xsi:schemaLocation, or on tabs beside tokens.",
     ),
     (ChangeRule::TooComplex, "too-complex", "A changed content model is too large to compare."),
     (

@@ -6,7 +6,7 @@ use tree_core::xml::{AttributeDecl, AttributeDefault, AttributeType};
 use tree_core::{Context, HashMap, InputError};
 
 use crate::shape::{Attribute, Preset};
-use crate::values::{Facet, SimpleType};
+use crate::values::{Facet, SimpleType, WhiteSpace};
 
 /// A built-in type's name, the tokens that it is restricted to, and its fixed value.
 type Recipe = (&'static str, Vec<Arc<str>>, Option<String>);
@@ -27,6 +27,8 @@ impl SimpleTypes {
             facets.push(Facet { name: "enumeration", value, namespaces: &() });
         }
         let mut simple = SimpleType::tokenized(built_in)?.restrict(&facets, context).ok()?;
+        // The reader has normalised a value, so such characters in it come from character references.
+        simple.refuses_breaks = simple.white_space == WhiteSpace::Collapse;
         if let Some(fixed) = fixed {
             simple = simple.only(fixed, &()).ok()?;
         }

@@ -13,7 +13,6 @@ use super::schema::Dtd;
 use super::standalone;
 use crate::shape::Text;
 use crate::validate::{ContentStack, Ids, Report, Step, ViolationKind};
-use crate::values::WhiteSpace;
 
 struct OpenElement {
     /// `None` if the element is not declared.
@@ -200,13 +199,6 @@ impl Validator<'_> {
                 continue;
             }
             let text = attribute.value();
-            // The reader has normalised the value, so these come from character references. To a
-            // DTD they are no separators, as they are to the simple types of XSD.
-            if simple.white_space == WhiteSpace::Collapse && text.contains(['\t', '\n', '\r']) {
-                let cause = "only spaces may stand between or around its tokens";
-                self.report.bad_value(tag.location(), name, text, cause);
-                continue;
-            }
             self.ids.check(simple, name, text, &(), &|| tag.location(), self.report);
         }
         for declared in all_declared.iter() {

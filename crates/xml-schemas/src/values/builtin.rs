@@ -307,6 +307,7 @@ impl SimpleType {
         Self {
             variety: Variety::Atomic(builtin),
             white_space,
+            refuses_breaks: false,
             facets,
             topic: None,
             new_builtin: None,

@@ -76,16 +76,20 @@ pub(crate) enum WhiteSpace {
 
 impl WhiteSpace {
     pub(crate) fn apply(self, text: &str) -> Cow<'_, str> {
-        let has_breaks = || text.bytes().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r'));
         let has_spare = || text.starts_with(' ') || text.ends_with(' ') || text.contains("  ");
         match self {
-            Self::Replace if has_breaks() => text.replace(['\t', '\n', '\r'], " ").into(),
-            Self::Collapse if has_breaks() || has_spare() => {
+            Self::Replace if has_breaks(text) => text.replace(['\t', '\n', '\r'], " ").into(),
+            Self::Collapse if has_breaks(text) || has_spare() => {
                 tokens(text).collect::<Vec<_>>().join(" ").into()
             }
             _ => text.into(),
         }
     }
+}
+
+/// Whether `text` has a tab or a line break.
+pub(crate) fn has_breaks(text: &str) -> bool {
+    text.bytes().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r'))
 }
 
 /// The pieces of `text` between XML white space.
@@ -120,6 +124,8 @@ pub(crate) enum Variety {
 pub(crate) struct SimpleType {
     pub(crate) variety: Variety,
     pub(crate) white_space: WhiteSpace,
+    /// Whether it refuses tabs and line breaks, which to the tokens of a DTD are no white space.
+    pub(crate) refuses_breaks: bool,
     pub(crate) facets: Facets,
     /// What the names of the types in its derivation tell about its values.
     topic: Option<Topic>,
@@ -139,7 +145,14 @@ impl SimpleType {
     }
 
     fn unrestricted(variety: Variety, white_space: WhiteSpace) -> Self {
-        Self { variety, white_space, facets: Facets::default(), topic: None, new_builtin: None }
+        Self {
+            variety,
+            white_space,
+            refuses_breaks: false,
+            facets: Facets::default(),
+            topic: None,
+            new_builtin: None,
+        }
     }
 
     /// Notes what the `name` of its definition tells. `simple` is copied if another one shares it.
@@ -176,6 +189,9 @@ impl SimpleType {
         namespaces: &dyn Namespaces,
         names: &mut Vec<(Role, String)>,
     ) -> Result<Value, Refusal<'_>> {
+        if self.refuses_breaks && has_breaks(text) {
+            return Err(Refusal::Break);
+        }
         let mut text = self.white_space.apply(text);
         let value = match &self.variety {
             Variety::Atomic(builtin) => {

@@ -17,6 +17,8 @@ use crate::names::listing;
 pub(crate) enum Refusal<'a> {
     /// The text is not in the lexical space of the built-in type.
     Malformed(&'a Builtin),
+    /// It has a tab or a line break.
+    Break,
     /// It is no QName here, for this cause.
     QName(String),
     NotListed(&'a IndexMap<Value, String>),
@@ -66,6 +68,7 @@ impl fmt::Display for Refusal<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Malformed(builtin) => write!(f, "it is not a valid {}", builtin.name),
+            Self::Break => f.write_str("only spaces may stand between or around its tokens"),
             Self::QName(cause) => f.write_str(cause),
             Self::NotListed(listed) => write!(f, "it is not {}", listing(listed.values())),
             Self::TooShort { length, unit, min } => {

@@ -13,7 +13,7 @@ use super::profiles::minimal_profiles;
 use super::{Cause, Item, Proof, State};
 use crate::compare::model::{Model, NameId, NameSet, Pattern, PatternId, SlotId};
 use crate::names::split;
-use crate::values::{Found, Strings};
+use crate::values::{Found, SimpleType, Strings, has_breaks};
 
 /// The most states that attributes may lead to. Each attribute that chooses a branch can double
 /// them. Past this the goal is undecided.
@@ -254,7 +254,7 @@ impl Proof<'_> {
         let same: Vec<usize> = (0..candidates.len()).filter(is_same).collect();
         // A value that no candidate takes. There is none if a candidate has the same strings.
         let found =
-            if same.is_empty() { self.solver.find(&strings, &accepted) } else { Found::Nothing };
+            if same.is_empty() { self.rejected_value(&strings, &accepted) } else { Found::Nothing };
 
         // Each case is the candidates that take a value, and that value.
         let mut cases = Vec::new();
@@ -295,6 +295,24 @@ impl Proof<'_> {
             } else {
                 round.next.entry((own, other)).or_insert_with(|| state.word_with([item(value)]));
             }
+        }
+    }
+
+    /// One of `strings` that none of the `accepted` sets has. It has a tab or a line break only if each such has,
+    /// because those are lost on every token of a DTD, and would hide what else is.
+    fn rejected_value(&mut self, strings: &Arc<Strings>, accepted: &[Arc<Strings>]) -> Found {
+        let found = self.solver.find(strings, accepted);
+        if !matches!(&found, Found::String(text) if has_breaks(text)) {
+            return found;
+        }
+        let mut unbroken = SimpleType::string();
+        unbroken.refuses_breaks = true;
+        let unbroken = Arc::new(Strings::Simple(Arc::new(unbroken)));
+        let mut avoided = accepted.to_vec();
+        avoided.push(Arc::new(Strings::Except(self.any.clone(), unbroken)));
+        match self.solver.find(strings, &avoided) {
+            other @ Found::String(_) => other,
+            _ => found,
         }
     }
 

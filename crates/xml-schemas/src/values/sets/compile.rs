@@ -111,7 +111,11 @@ impl Compiler {
             Variety::List(item) => self.list(item, &simple.facets),
             Variety::Union(members) => self.simple_union(members, &simple.facets),
         };
-        let term = self.terms.normalized(simple.white_space, normal);
+        let mut term = self.terms.normalized(simple.white_space, normal);
+        if simple.refuses_breaks {
+            let unbroken = self.terms.pattern(r"[^\t\n\r]*");
+            term = self.terms.and([term, unbroken]);
+        }
         self.types.insert(address, (term, simple.clone()));
         term
     }

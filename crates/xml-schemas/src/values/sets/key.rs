@@ -65,6 +65,9 @@ impl SimpleType {
             }
         };
         key += &format!(";{:?}", self.white_space);
+        if self.refuses_breaks {
+            key += " without breaks";
+        }
         let facets = &self.facets;
         if !facets.is_empty() {
             let lengths = (facets.min_length, facets.max_length);

@@ -12,6 +12,9 @@ fn each_validity_constraint_on_a_dtd_has_its_rule() {
         ("<!ATTLIST a x (p | p) #IMPLIED>", "no-duplicate-tokens"),
         ("<!ATTLIST a x ID #IMPLIED y ID 'i'>", "id-attribute-default one-id-per-element-type"),
         ("<!ATTLIST a x NMTOKEN #FIXED 'p q'>", "attribute-default-value-syntactically-correct"),
+        ("<!ATTLIST a x NMTOKENS 'p&#9;q'>", "attribute-default-value-syntactically-correct"),
+        ("<!ATTLIST a x (p) '&#10;p'>", "attribute-default-value-syntactically-correct"),
+        ("<!ATTLIST a x NMTOKENS 'p\tq' y CDATA 'p&#9;q'>", ""),
         ("<!ATTLIST a x NOTATION (m) #IMPLIED>", "notation-attributes"),
         (
             "<!ATTLIST a x NOTATION (n) #IMPLIED y NOTATION (n) #IMPLIED>",

@@ -362,3 +362,21 @@ fn an_edit_beside_a_dependent_attribute_is_decided() {
         Verdict::Compatible
     );
 }
+
+#[test]
+fn a_tab_separates_no_tokens_of_a_dtd() {
+    let dtd = |kind| parse(Kind::Dtd, &format!("<!ELEMENT r EMPTY><!ATTLIST r k {kind}>"));
+    let tokens = dtd("NMTOKENS #REQUIRED");
+    let rules_at_attribute = |old: &Schema| -> Vec<ChangeRule> {
+        let comparison = compare(old, &tokens);
+        let is_at_attribute = |change: &&xml_schemas::Change| {
+            change.breaks() == Documents::Old && change.path() == "/r/@k" && change.is_decided()
+        };
+        comparison.changes().iter().filter(is_at_attribute).map(|change| change.rule()).collect()
+    };
+    let typed = |ty| xsd("", &format!("<xs:attribute name='k' type='xs:{ty}' use='required'/>"));
+    assert_eq!(rules_at_attribute(&typed("NMTOKENS")), [ChangeRule::Markup]);
+    assert_eq!(rules_at_attribute(&typed("token")), [ChangeRule::ValueNarrowed]);
+    let fixed = compare(&dtd("CDATA #FIXED 'a&#9;b'"), &dtd("NMTOKENS #IMPLIED"));
+    assert_eq!(fixed.verdict(Documents::Old), Verdict::Incompatible);
+}
