@@ -63,6 +63,7 @@ fn change_without_witness(documents: Documents, limit: &LimitError) -> Change {
         documents,
         rule: ChangeRule::ContentChanged,
         path: "/*".to_owned(),
+        symptoms: Vec::new(),
         other_paths: Vec::new(),
         message: format!(
             "the smallest {own} tree that the {other} automaton lacks is too large to write: {limit}"
@@ -97,6 +98,7 @@ fn change(documents: Documents, tree: &Forest, alphabet: &Alphabet, is_confirmed
         documents,
         rule: ChangeRule::ContentChanged,
         path: format!("/{}", alphabet.name(tree.labels()[0])),
+        symptoms: Vec::new(),
         other_paths: Vec::new(),
         message,
         summary: None,

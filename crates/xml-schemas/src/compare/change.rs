@@ -4,6 +4,7 @@ use tree_core::Location;
 
 use super::options::Documents;
 use super::rule::ChangeRule;
+use super::symptom::Symptom;
 use super::witness::Witness;
 
 /// One reason why some documents of one version are invalid under the other, or may be. See
@@ -23,6 +24,9 @@ pub struct Change {
     /// Whether a witness is proved to exist, but is too large to write.
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) is_witness_too_large: bool,
+    /// One for each place at which it can be recognised in a document.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) symptoms: Vec<Symptom>,
 }
 
 impl Change {

@@ -92,6 +92,7 @@ impl Confirmer<'_, '_, '_> {
             locations: sites.map(|site| site.as_ref().map(Site::location)),
             witness,
             is_witness_too_large: false,
+            symptoms: group.iter().filter_map(|finding| finding.symptom.clone()).collect(),
         }
     }
 

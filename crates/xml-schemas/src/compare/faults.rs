@@ -12,6 +12,7 @@ use super::findings::{Finding, Search, Words};
 use super::model::{FormId, Model, NameId, Origin, Reach, Site, SlotId};
 use super::proof::{Cause, Fault, GoalId, Need, Proof};
 use super::rule::ChangeRule;
+use super::symptom::{Sign, Symptom, labels_of_way};
 use super::walk::{Sites, Walk, element_sites, forms, path, step_name};
 use super::witness::levels_to_fault;
 use crate::names::{XSI, listing, quoted, split};
@@ -70,6 +71,7 @@ fn of_wildcard(
     let (below, fault) = proof.way_to_fault(need.goal());
     let whole_way: Vec<_> = way.iter().chain([need]).chain(&below).cloned().collect();
     let Words { own, other: theirs, .. } = words;
+    let sign = Sign::RejectedInChild(is_declared.then(|| model.names.text(*name).to_owned()));
     let name = step_name(model, *name);
     let (rule, message, last, sites) = if is_declared {
         let message = words.declared(name);
@@ -93,6 +95,7 @@ fn of_wildcard(
         cause: sites.other.clone().filter(|_| is_declared),
         sites,
         search: Search::Fault(levels_to_fault(&whole_way, &fault)),
+        symptom: Some(Symptom { way: labels_of_way(Vec::new(), way, model), sign }),
     }
 }
 
@@ -174,12 +177,25 @@ impl<'d, 'p> Describer<'d, 'p> {
             sites: self.sites.clone(),
             cause: None,
             search: Search::Fault(levels_to_fault(self.way, fault)),
+            symptom: self.symptom(&fault.cause),
         };
         self.describe(&fault.cause, &mut finding);
         if finding.path.is_empty() {
             finding.path.push('/');
         }
         finding
+    }
+
+    fn symptom(&self, cause: &Cause) -> Option<Symptom> {
+        let mut way = labels_of_way(Vec::new(), self.way, self.model);
+        let mut cause = cause.clone();
+        while let Cause::Inside { name, goal } = cause {
+            let (below, fault) = self.proof.way_to_fault(goal);
+            way.push(self.model.names.text(name).to_owned());
+            way = labels_of_way(way, &below, self.model);
+            cause = fault.cause.clone();
+        }
+        Some(Symptom { way, sign: Sign::of(&cause, self.model)? })
     }
 
     /// Gives `finding` the rule, the words and the place for `cause`.

@@ -1,8 +1,8 @@
 //! A comparison of only the documents that an automaton accepts.
 //!
 //! The changes are found for all documents, so where there is none, the accepted ones are compatible too. A change is
-//! incompatible only with a witness that is accepted. If its own is not, a few others are tried, and else the change
-//! is undecided.
+//! incompatible only with a witness that is accepted. If its own is not, a few others are tried, which
+//! must have its [symptoms](super::symptom). Else the change is undecided.
 
 use edtd::{SampleOptions, TypeId, ValidationError, Validator};
 use tree_core::automata::ForestDfa;
@@ -11,6 +11,7 @@ use tree_core::{Context, Error, ErrorKind, Forest, IndexMap};
 
 use super::change::Change;
 use super::changes::Difference;
+use super::diagnosis::Diagnosis;
 use super::options::{CompareOptions, Documents, Scope};
 use super::rule::ChangeRule;
 use super::side::Side;
@@ -81,16 +82,28 @@ impl<'a> Filtered<'a> {
             if has_changes && own.accepts_nothing(self.context) {
                 changes.retain(|change| change.documents != documents);
             }
-            let affecting = changes.iter_mut().filter(|change| change.documents == documents);
-            let mut unconfirmed = self.replace_witnesses(affecting, own, other)?;
-            if let Some(tree) = &structures.trees[documents as usize]
-                && let Some(change) = own.likeliest_shown(tree, &mut unconfirmed)
-            {
-                change.witness =
-                    self.witness_of_structure(tree, own, other, difference.is_structure_exact);
+            let mut affecting: Vec<_> =
+                changes.iter_mut().filter(|change| change.documents == documents).collect();
+            let unconfirmed = self.replace_witnesses(&mut affecting, own, other)?;
+            if let Some(tree) = &structures.trees[documents as usize] {
+                let mut shown = self.changes_shown_by(
+                    tree,
+                    &affecting,
+                    own,
+                    other,
+                    difference.is_structure_exact,
+                );
+                shown.retain(|at| unconfirmed.contains(at));
+                for at in shown {
+                    affecting[at].witness =
+                        self.witness_of_structure(tree, own, other, difference.is_structure_exact);
+                }
             }
-            for change in unconfirmed.into_iter().filter(|change| change.witness.is_none()) {
-                change.message += "; no document was found that shows it and satisfies the formula";
+            for at in unconfirmed {
+                if affecting[at].witness.is_none() {
+                    affecting[at].message +=
+                        "; no document was found that shows it and satisfies the formula";
+                }
             }
         }
         Ok(structures)
@@ -120,47 +133,79 @@ impl<'a> Filtered<'a> {
     }
 
     /// Takes each witness that is not accepted from its change, and looks for another one with the same fault in a
-    /// value. Returns the changes that lost their witness and got none.
-    fn replace_witnesses<'c>(
+    /// value. Returns the positions of the changes that lost their witness and got none.
+    fn replace_witnesses(
         &self,
-        changes: impl Iterator<Item = &'c mut Change>,
+        changes: &mut [&mut Change],
         own: &FilteredSide<'_>,
         other: &FilteredSide<'_>,
-    ) -> Result<Vec<&'c mut Change>, Error> {
+    ) -> Result<Vec<usize>, Error> {
+        let without_symptoms = changes.iter().filter(|change| change.symptoms.is_empty()).count();
         let mut unconfirmed = Vec::new();
-        for change in changes {
+        for (at, change) in changes.iter_mut().enumerate() {
             let Some(witness) = &change.witness else { continue };
             if own.accepts(witness, self.context)? {
                 continue;
             }
-            change.witness = self.witness_of_value(change, witness, own, other);
+            // Without symptoms, two changes cannot be told apart by the documents that they break.
+            let is_recognisable = !change.symptoms.is_empty() || without_symptoms == 1;
+            change.witness =
+                if is_recognisable { self.witness_of_value(change, own, other) } else { None };
             if change.witness.is_none() {
-                unconfirmed.push(change);
+                unconfirmed.push(at);
             }
         }
         Ok(unconfirmed)
     }
 
-    /// An accepted document with the element of `change`, to which `other` objects as it does to `unaccepted`.
+    /// An accepted document with the element of `change`, whose attributes or text `other` rejects because of it.
     fn witness_of_value(
         &self,
         change: &Change,
-        unaccepted: &Witness,
         own: &FilteredSide<'_>,
         other: &FilteredSide<'_>,
     ) -> Option<Witness> {
         if change.rule.is_structural() || self.is_renamed {
             return None;
         }
-        let other = other.side.schema.as_ref()?;
-        let model = self.violations(other, &unaccepted.text).into_iter().next()?;
+        let schema = other.side.schema.as_ref()?;
         let element = change.path.rsplit('/').find(|step| !step.starts_with('@'))?;
         let tree = own.smallest_with(Some(element), self.context).ok()??;
+        let diagnosis = Diagnosis::new(&tree, [own.side, other.side], self.context);
         own.documents(&tree).find_map(|text| {
-            let violations = self.violations(other, &text);
-            let same = violations.iter().find(|violation| breaks_same_rule(violation, &model))?;
-            Some(Witness::of_tree(text, same.message(), tree.clone()))
+            let is_of_change = |violation: &Violation| {
+                let mut symptoms = change.symptoms.iter();
+                is_of_rule_without_symptoms(violation, change.rule)
+                    || symptoms
+                        .any(|symptom| diagnosis.is_violation_of(symptom, violation, schema, &text))
+            };
+            let objection =
+                self.violations(schema, &text).into_iter().find(is_of_change)?.message();
+            Some(Witness::of_tree(text, objection, tree.clone()))
         })
+    }
+
+    /// The positions of those `changes` that are a reason why `other` lacks `tree`.
+    fn changes_shown_by(
+        &self,
+        tree: &Forest<TypeId>,
+        changes: &[&mut Change],
+        own: &FilteredSide<'_>,
+        other: &FilteredSide<'_>,
+        is_structure_exact: bool,
+    ) -> Vec<usize> {
+        let mut shown: Vec<_> =
+            (0..changes.len()).filter(|&at| can_lose_structures(changes[at])).collect();
+        // Nothing else can be the reason.
+        if is_structure_exact && shown.len() == 1 {
+            return shown;
+        }
+        let diagnosis = Diagnosis::new(tree, [own.side, other.side], self.context);
+        let all: Vec<_> = changes.iter().flat_map(|change| &change.symptoms).collect();
+        shown.retain(|&at| {
+            changes[at].symptoms.iter().any(|symptom| diagnosis.shows(symptom, &all))
+        });
+        shown
     }
 
     /// A document of `tree` that `other` rejects.
@@ -216,18 +261,6 @@ impl FilteredSide<'_> {
         omitted.is_none() && matches!(self.smallest_with(None, context), Ok(None))
     }
 
-    /// The one of `changes` that is most likely the reason why the other version lacks `tree`.
-    fn likeliest_shown<'c>(
-        &self,
-        tree: &Forest<TypeId>,
-        changes: &'c mut [&mut Change],
-    ) -> Option<&'c mut Change> {
-        let steps = self.steps(tree);
-        let candidates = changes.iter_mut().filter(|change| can_lose_structures(change));
-        let likeliest = candidates.max_by_key(|change| nearness(change, &steps))?;
-        Some(likeliest)
-    }
-
     fn accepts(&self, witness: &Witness, context: &Context) -> Result<bool, Error> {
         let edtd = &self.side.own_edtd;
         let structure = match (&witness.tree, &self.side.schema) {
@@ -275,16 +308,6 @@ impl FilteredSide<'_> {
         }
         labelled.display(edtd.alphabet()).to_string()
     }
-
-    /// For each node of `tree`, the local name of its parent and its own.
-    fn steps(&self, tree: &Forest<TypeId>) -> Vec<[&str; 2]> {
-        let name = |node| local_name(self.side.own_edtd.label_name(tree.label(node)));
-        let mut steps: Vec<_> = tree.roots().map(|root| ["", name(root)]).collect();
-        for parent in tree.nodes() {
-            steps.extend(tree.children(parent).map(|child| [name(parent), name(child)]));
-        }
-        steps
-    }
 }
 
 fn local_name(label: &str) -> &str {
@@ -301,49 +324,24 @@ fn told_apart(name: &str, label: &str) -> Error {
     Error::input(ErrorKind::InvalidArgument, message)
 }
 
-/// Whether two violations are of one rule of a schema, though perhaps by different values.
-fn breaks_same_rule(first: &Violation, second: &Violation) -> bool {
-    if first.kind() != second.kind() {
-        return false;
-    }
-    match first.kind() {
-        // All the undeclared attributes of an element have the same expectation.
-        ViolationKind::UndeclaredAttribute => first.found() == second.found(),
-        _ => first.expected() == second.expected(),
+/// Whether `violation` is of the sort that a change of this `rule` causes, where such a change has no symptoms.
+fn is_of_rule_without_symptoms(violation: &Violation, rule: ChangeRule) -> bool {
+    match violation.kind() {
+        ViolationKind::Identity => rule == ChangeRule::IdentityConstraint,
+        ViolationKind::DuplicateId | ViolationKind::DanglingReference => {
+            rule == ChangeRule::IdChanged
+        }
+        ViolationKind::Assertion => rule == ChangeRule::Assertion,
+        _ => false,
     }
 }
 
-/// Whether `change` is about children, be they declared or admitted by a wildcard.
+/// Whether `change` can make the other version lack an element structure.
 fn can_lose_structures(change: &Change) -> bool {
-    let is_wildcard =
-        matches!(change.rule, ChangeRule::WildcardNarrowed | ChangeRule::WildcardDeclared);
-    let is_at_attribute = change.path.contains("/@");
-    change.rule.is_structural() || (is_wildcard && !is_at_attribute)
-}
-
-/// How near a tree comes to the place of a change.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Nearness {
-    Elsewhere,
-    /// It has the element whose children changed.
-    HasParent,
-    /// It has that element with the child that changed.
-    HasChild,
-}
-
-/// How near a tree with these `steps` comes to any path of `change`.
-fn nearness(change: &Change, steps: &[[&str; 2]]) -> Nearness {
-    let mut nearest = Nearness::Elsewhere;
-    for path in std::iter::once(&change.path).chain(&change.other_paths) {
-        let mut names = path.rsplit('/').map(unprefixed);
-        let child = names.next().unwrap_or_default();
-        let parent = names.next().unwrap_or_default();
-        if steps.contains(&[parent, child]) {
-            return Nearness::HasChild;
-        }
-        if steps.iter().any(|&[_, name]| name == parent) {
-            nearest = Nearness::HasParent;
-        }
-    }
-    nearest
+    change.rule.is_structural()
+        || matches!(
+            change.rule,
+            ChangeRule::XsiType | ChangeRule::XsiTypeRequired | ChangeRule::Assertion
+        )
+        || change.symptoms.iter().any(|symptom| symptom.sign.is_structural())
 }

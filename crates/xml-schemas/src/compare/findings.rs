@@ -7,6 +7,7 @@ use super::model::{NameId, Site};
 use super::options::Documents;
 use super::proof::Level;
 use super::rule::ChangeRule;
+use super::symptom::Symptom;
 use super::walk::Sites;
 use super::witness::Declarations;
 
@@ -22,6 +23,7 @@ pub(super) struct Finding {
     /// The declaration that is its cause, if that is one of the two sites and not both.
     pub(super) cause: Option<Site>,
     pub(super) search: Search,
+    pub(super) symptom: Option<Symptom>,
 }
 
 /// How to look for a witness.

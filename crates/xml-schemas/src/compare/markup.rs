@@ -43,6 +43,7 @@ pub(super) fn findings(
         rule: ChangeRule::Markup,
         message,
         summary: None,
+        symptom: None,
         path: "/".to_owned(),
         sites: Sites::default(),
         cause: None,
@@ -136,6 +137,7 @@ fn entities(
                 "{mine} documents may use the entity {names}, which the {theirs} schema {how}"
             ),
             summary: None,
+            symptom: None,
             path: format!("&{};", first.name),
             sites: Sites {
                 own: Some(Site::Xml(first.place.clone())),

@@ -55,6 +55,7 @@ pub(super) fn findings(proof: &mut Proof<'_>, walk: &Walk, words: Words) -> Vec<
                 rule: ChangeRule::WildcardDeclared,
                 message: words.declared(&local),
                 summary: None,
+                symptom: None,
                 path: format!("{}/{local}", path(model, &way)),
                 sites: Sites { own: element_sites(model, &way).own, other: site.clone() },
                 cause: site,

@@ -36,8 +36,13 @@ impl Report {
         found: impl Into<String>,
         expected: impl Into<String>,
     ) {
+        self.push(Violation::new(kind, location, found.into(), expected.into()));
+    }
+
+    #[cold]
+    fn push(&mut self, violation: Violation) {
         if !self.is_full() {
-            self.0.push(Violation::new(kind, location, found.into(), expected.into()));
+            self.0.push(violation);
         }
     }
 
@@ -72,7 +77,8 @@ impl Report {
 
     pub(crate) fn missing_attribute(&mut self, tag: StartTag<'_>, name: &str) {
         let found = format!("`{}` without `{name}`", tag.name());
-        self.add(ViolationKind::MissingAttribute, tag.location(), found, "that attribute");
+        let kind = ViolationKind::MissingAttribute;
+        self.push(Violation::new(kind, tag.location(), found, "that attribute".into()).about(name));
     }
 
     pub(crate) fn undeclared_attribute<'a>(
@@ -85,13 +91,15 @@ impl Report {
         let mut allowed = allowed.peekable();
         let expected =
             if allowed.peek().is_some() { listing(allowed) } else { "no attribute".into() };
-        self.add(ViolationKind::UndeclaredAttribute, tag.location(), found, expected);
+        let kind = ViolationKind::UndeclaredAttribute;
+        self.push(Violation::new(kind, tag.location(), found, expected).about(name));
     }
 
     /// `holder` is the name of an attribute or element, and `cause` is from a simple type.
     pub(crate) fn bad_value(&mut self, location: Location, holder: &str, text: &str, cause: &str) {
         let found = format!("{} in `{holder}`", quoted(text));
-        self.add(ViolationKind::Value, location, found, format!("a valid value: {cause}"));
+        let expected = format!("a valid value: {cause}");
+        self.push(Violation::new(ViolationKind::Value, location, found, expected).about(holder));
     }
 }
 

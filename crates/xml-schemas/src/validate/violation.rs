@@ -54,6 +54,8 @@ pub struct Violation {
     location: Location,
     found: String,
     expected: String,
+    #[cfg_attr(feature = "serde", serde(default))]
+    subject: Option<String>,
 }
 
 impl Violation {
@@ -63,7 +65,16 @@ impl Violation {
         found: String,
         expected: String,
     ) -> Self {
-        Self { kind, location, found, expected }
+        Self { kind, location, found, expected, subject: None }
+    }
+
+    pub(super) fn about(self, subject: &str) -> Self {
+        Self { subject: Some(subject.to_owned()), ..self }
+    }
+
+    /// The attribute that it is about, or the element if it is about the value of that.
+    pub(crate) fn subject(&self) -> Option<&str> {
+        self.subject.as_deref()
     }
 
     /// The sort of rule.

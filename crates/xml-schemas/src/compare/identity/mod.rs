@@ -63,6 +63,7 @@ fn finding(proof: &Proof<'_>, doubt: Doubt) -> Option<Finding> {
     Some(Finding {
         rule: doubt.rule,
         summary: Some(doubt.message.clone()),
+        symptom: None,
         message: doubt.message,
         path,
         cause: None,

@@ -1,4 +1,5 @@
 mod changes;
+mod filtered;
 mod random;
 
 use tree_core::Context;
