@@ -238,7 +238,9 @@ impl<'a> Binder<'a> {
             return Some(Box::new(grammar.value_check(place.ty, attribute, prefixes)?));
         }
         match self.simple_type(place) {
-            Some(simple) => Some(Box::new(|text| simple.parse(text, prefixes).map(drop))),
+            Some(simple) => Some(Box::new(|text| {
+                simple.parse(&simple.white_space.apply(text), prefixes).map(drop)
+            })),
             None => {
                 let shape = &self.schema.format().shapes()?[place.ty.index()];
                 matches!(shape.text, Text::Mixed).then(|| Box::new(|_: &str| Ok(())) as Check<'a>)

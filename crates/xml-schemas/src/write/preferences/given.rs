@@ -113,13 +113,13 @@ impl Pool {
 fn respell(text: &str, occurrences: &Occurrences, generator: &Generator) -> Option<String> {
     let simple = generator.simple_type();
     let prefixes = generator.prefixes();
+    // A tab is written as a reference, which a DTD's tokenized attributes would not collapse.
+    let text = &*simple.white_space.apply(text);
     let value = simple.value_of(text, &**occurrences.scope.as_ref().unwrap_or(prefixes))?;
     // Some validators compare a fixed value as text, so it keeps the schema's spelling.
     let fixed = simple.facets.enumeration.as_ref().filter(|listed| listed.len() == 1);
     let text = fixed.and_then(|fixed| fixed.get(&value)).map_or(text, String::as_str);
-    // A tab is written as a reference, which a DTD's tokenized attributes would not collapse.
-    let text = simple.white_space.apply(text);
-    let spellings = [text.to_string(), value.respell(&text, prefixes)];
+    let spellings = [text.to_string(), value.respell(text, prefixes)];
     spellings.into_iter().find(|spelling| {
         simple.value_of(spelling, &**prefixes).is_some_and(|own| own == value)
             && generator.accepts_plainly(spelling)
