@@ -194,11 +194,15 @@ impl Validator<'_> {
                 continue;
             };
             let simple = &declared.simple;
-            // A faulty default is the DTD's fault, and was warned of.
-            if simple.accepts_anything() || (attribute.is_defaulted() && simple.role().is_none()) {
+            let text = attribute.value();
+            // A faulty default of the DTD itself was warned of. The document's internal subset may give another.
+            let is_own_default = || {
+                let own = self.dtd.declarations.attribute(tag.name().qualified(), name);
+                attribute.is_defaulted() && own.and_then(|own| own.default.value()) == Some(text)
+            };
+            if simple.accepts_anything() || (simple.role().is_none() && is_own_default()) {
                 continue;
             }
-            let text = attribute.value();
             self.ids.check(simple, name, text, &(), &|| tag.location(), self.report);
         }
         for declared in all_declared.iter() {

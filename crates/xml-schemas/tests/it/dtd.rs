@@ -122,3 +122,12 @@ fn a_misspelt_root_gets_a_suggestion() {
         "the schema has no root element `Stops` (did you mean `stop`?)"
     );
 }
+
+#[test]
+fn a_default_of_the_internal_subset_must_suit_the_dtd() {
+    let schema = dtd("<!ELEMENT r EMPTY><!ATTLIST r k (a | b) 'a' v CDATA #FIXED '1'>");
+    let with = |attribute| format!("<!DOCTYPE r [<!ATTLIST r {attribute}>]><r/>");
+    assert_eq!(violations(&schema, &with("k CDATA 'b'")), []);
+    assert_eq!(violations(&schema, &with("k CDATA 'z'")), [ViolationKind::Value]);
+    assert_eq!(violations(&schema, &with("v CDATA '2'")), [ViolationKind::Value]);
+}
