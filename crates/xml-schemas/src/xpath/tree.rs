@@ -121,6 +121,15 @@ impl Tree {
         Some(self.push(Kind::Text, "", "", text, self.open_scope()))
     }
 
+    /// Gives the value of `node` these prefixes, before those of its document. Without a node it is the open element.
+    pub(crate) fn bind_prefixes(&mut self, node: Option<NodeId>, prefixes: Vec<(String, String)>) {
+        if let Some(node) = node.or(self.open)
+            && !prefixes.is_empty()
+        {
+            Arc::make_mut(&mut self.nodes[node.index()].scope).extend(prefixes);
+        }
+    }
+
     /// Whether the open element has neither text nor children.
     pub(crate) fn is_open_element_empty(&self) -> bool {
         let first = self.open.map_or(0, |open| open.index() + 1);

@@ -692,3 +692,17 @@ fn an_abstract_declaration_keeps_a_child_from_a_wildcard() {
         samples(&schema, 1..=3);
     }
 }
+
+#[test]
+fn an_assertion_sees_the_types_of_defaults_and_of_xsi_attributes() {
+    let body = root(
+        r#"<xs:sequence xmlns:p='urn:p'><xs:element name='a' type='xs:QName' default='p:x'/>
+             <xs:element name='z' nillable='true'/></xs:sequence>
+           <xs:attribute xmlns:p='urn:p' name='k' type='xs:QName' default='p:x'/>
+           <xs:assert test="a eq QName('urn:p', 'x') and @k eq a and z/@*:nil eq true()"/>"#,
+    );
+    let valid =
+        ["<r XSI><a/><z xsi:nil='1'/></r>", "<r XSI xmlns:p='urn:q'><a/><z xsi:nil='true'/></r>"];
+    let invalid = [("<r XSI xmlns:p='urn:q'><a>p:x</a><z xsi:nil='1'/></r>", Assertion)];
+    assert_verdicts(&xsd(&body), &valid, &invalid);
+}

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use tree_core::xml::{EndTag, StartTag};
 use tree_core::{Context, Limit, LimitError, Location};
 
-use crate::names::{expand, split};
+use crate::names::{expand, is_xsi_attribute, split};
 use crate::shape::Text;
 use crate::validate::{Report, ViolationKind};
 use crate::xpath::{Annotation, Scope, Tree};
 use crate::xsd::components::{Components, Definition, DefinitionId, Element};
+use crate::xsd::xsi_types::type_of_xsi;
 
 /// What is kept of an element until its end.
 struct Frame {
@@ -151,14 +152,21 @@ impl<'a> Tester<'a> {
             let declared =
                 definition.and_then(|own| self.schema.attribute_of(own, &attribute.name));
             if self.tree.has_open_element() {
-                let annotation = declared
-                    .map_or(Annotation::Untyped, |own| Annotation::Simple(own.simple.clone()));
-                self.tree.add_attribute(
-                    &attribute.name,
-                    &attribute.prefix,
-                    &attribute.text,
-                    annotation,
-                );
+                let Present { name, prefix, text } = &attribute;
+                let (uri, local) = split(name);
+                let simple = if definition.is_some() && is_xsi_attribute(uri, local) {
+                    Some(type_of_xsi(local))
+                } else {
+                    declared.map(|own| &own.simple)
+                };
+                let annotation = simple.cloned().map_or(Annotation::Untyped, Annotation::Simple);
+                let node = self.tree.add_attribute(name, prefix, text, annotation);
+                // The QNames in a default have the prefixes of the schema.
+                if tag.attribute(uri, local).is_none()
+                    && let Some(preset) = declared.and_then(|own| own.preset.as_ref())
+                {
+                    self.tree.bind_prefixes(Some(node), preset.prefixes());
+                }
             }
             if declared.is_some_and(|own| own.is_inheritable) {
                 self.inherited.push(attribute);
@@ -203,6 +211,7 @@ impl<'a> Tester<'a> {
             && self.tree.is_open_element_empty()
         {
             self.tree.add_text(&preset.text);
+            self.tree.bind_prefixes(None, preset.prefixes());
         }
         let annotation = definition.map_or(Annotation::Untyped, |own| own.annotation(is_nil));
         let element = self.tree.close_element(annotation).expect("one is open");
