@@ -64,6 +64,10 @@ impl Components {
         }
         if let Text::Value(simple) = &definition.text {
             add_facets(simple, "its text", &mut conditions);
+        } else if let Some(preset) = preset {
+            // The pattern of mixed content has no place for a default, which a test takes for the text.
+            let description = format!("the default `{}`", preset.text);
+            conditions.push(Condition::described(description, Reach::Visible));
         }
         for attribute in self.declared_attributes(definition) {
             let holder = format!("the attribute `{}`", attribute.name);
@@ -149,6 +153,8 @@ impl Components {
             && let Text::Value(simple) = &definition.text
         {
             inputs.push(reading_with_default(simple, preset)?);
+        } else if reads.uses_value {
+            inputs.push(format!("{:?}", preset.map(|preset| &preset.text)));
         }
         Some(inputs)
     }

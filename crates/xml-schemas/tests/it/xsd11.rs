@@ -706,3 +706,16 @@ fn an_assertion_sees_the_types_of_defaults_and_of_xsi_attributes() {
     let invalid = [("<r XSI xmlns:p='urn:q'><a>p:x</a><z xsi:nil='1'/></r>", Assertion)];
     assert_verdicts(&xsd(&body), &valid, &invalid);
 }
+
+#[test]
+fn a_comparison_notices_the_default_of_mixed_content() {
+    let with = |default: &str, assertion: &str| {
+        let child = format!("<xs:sequence><xs:element name='c' type='M' {default}/></xs:sequence>");
+        xsd_1_1(&(root(&(child + assertion)) + "<xs:complexType name='M' mixed='true'/>"))
+    };
+    let verdict = |assertion| {
+        compare(&with("default='abc'", assertion), &with("", assertion)).verdict(Documents::Old)
+    };
+    assert_ne!(verdict(r#"<xs:assert test="c = 'abc'"/>"#), Verdict::Compatible);
+    assert_eq!(verdict(""), Verdict::Compatible);
+}

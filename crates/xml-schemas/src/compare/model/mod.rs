@@ -150,6 +150,8 @@ pub(crate) enum Reach {
     /// As `Subtree`. It also stands in the way if only the own form has it, since the pattern of that
     /// is then not exact.
     Unmodelled,
+    /// Nothing, as it asks nothing. It only keeps forms from being the same, because another condition may see it.
+    Visible,
 }
 
 /// Something that a form asks of an element besides its pattern, such as an assertion.

@@ -380,9 +380,10 @@ impl<'a> Proof<'a> {
     /// Adds a fault for each condition that is not known to hold. The forms are not the same.
     fn compare_conditions(&mut self, own: FormId, others: &[FormId]) {
         let own = self.model.form(own);
-        let is_shared = |other: &Condition| {
-            other.reach == Reach::Own
-                && own.conditions.iter().any(|own| own.meaning == other.meaning)
+        let is_shared = |other: &Condition| match other.reach {
+            Reach::Own => own.conditions.iter().any(|own| own.meaning == other.meaning),
+            Reach::Visible => true,
+            Reach::Subtree | Reach::Unmodelled => false,
         };
         let mut open = IndexSet::default();
         for &other in others {
