@@ -87,7 +87,12 @@ impl Args {
             None => Coverage::by_trees(language.edtd("cover")?, self.level, style, session)?,
         };
         if coverage.documents.is_empty() {
-            let mut failure = Failure::no_document(writer.as_ref().and_then(Writer::rule_caveat));
+            let mut failure = if coverage.missed.is_empty() {
+                Failure::no_document(writer.as_ref().and_then(Writer::rule_caveat))
+            } else {
+                // A search that failed proves nothing.
+                Failure::no("found no valid document")
+            };
             failure = failure.with_help_lines(&coverage.missed);
             for Unreachable { item, reason } in coverage.unreachable.iter().take(MAX_HELP) {
                 failure = failure.with_help(format_args!("{item}: {reason}"));

@@ -68,7 +68,9 @@ impl<'a> Model<'a> {
         if let Some(source) = RelaxNg::of(schema) {
             Self::of_relax_ng(schema, source, context)
         } else if let Some(source) = Xsd::of(schema) {
-            Self::of_xsd(schema, source, context)
+            let mut model = Self::of_xsd(schema, source, context)?;
+            model.notes.extend(source.note_of_ids());
+            Ok(model)
         } else {
             Self::of_dtd(schema, context)
         }

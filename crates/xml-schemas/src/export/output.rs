@@ -160,6 +160,7 @@ impl Export {
                 let files = files.map_err(|error| ExportError::Inexpressible(error.to_string()))?;
                 let mut notes = Vec::from_iter(more_roots_note(&source.other_roots()));
                 notes.extend(source.note_of_copy(context));
+                notes.extend(source.note_of_ids());
                 Ok(Self::of_files(files, notes))
             }
             Some(child) if model.needs_type_names => Err(ExportError::Inexpressible(format!(

@@ -11,6 +11,9 @@ use crate::version::XsdVersion;
 const UPPER_BOUND_NOTE: &str = "assertions and type alternatives may leave some element structures \
     without a valid document, so a count is an upper bound";
 
+const IDS_NOTE: &str = "XSD 1.1 lets one element have an ID several times, in a list or in the texts of its \
+    children; under XSD 1.0 and RELAX NG such a document is invalid";
+
 /// The types of the attributes and the text of `shape`, with their item and member types.
 fn simple_types(shape: &Shape) -> Vec<&SimpleType> {
     let mut types: Vec<_> = shape.attributes.iter().map(|attribute| &*attribute.simple).collect();
@@ -128,6 +131,19 @@ impl Xsd {
             // A check that met a limit has proved nothing.
             Err(_) => Some("the result may need an XSD 1.1 processor".to_owned()),
         }
+    }
+
+    /// The note that an export has another rule for IDs, if a document could notice that.
+    pub(crate) fn note_of_ids(&self) -> Option<String> {
+        let may_repeat_id = |shape: &Shape| {
+            let is_list_of_ids = |simple: &SimpleType| {
+                !matches!(simple.variety, Variety::Atomic(_)) && simple.may_have(Role::Id)
+            };
+            matches!(&shape.text, Text::Value(simple) if simple.may_have(Role::Id))
+                || shape.attributes.iter().any(|attribute| is_list_of_ids(&attribute.simple))
+        };
+        let differs = self.version() == XsdVersion::V1_1 && self.shapes.iter().any(may_repeat_id);
+        differs.then(|| IDS_NOTE.to_owned())
     }
 
     /// Something of XSD 1.1 that an export would lose, in words.

@@ -423,15 +423,19 @@ impl Components {
         };
         let mut attributes = definition.attributes.to_vec();
         match attributes.iter_mut().find(|own| own.name == name) {
-            // A QName has a value only in a document.
-            Some(own) if own.simple.holds_qnames() => own.is_required = true,
-            Some(own) => {
-                own.simple = Arc::new(own.simple.only(&text, &()).ok()?);
-                own.is_required = true;
-            }
+            Some(own) => require_text(own, &text)?,
             None if split(&name).0 == XSI => {}
-            None if definition.any_attribute.as_ref()?.admits_name(&name) => {}
-            None => return None,
+            None => {
+                let wildcard =
+                    definition.any_attribute.as_ref().filter(|own| own.admits_name(&name))?;
+                let mut admitted = match self.attribute_of(definition, &name) {
+                    Some(global) => Attribute { preset: None, ..global.clone() },
+                    None if wildcard.process == Process::Strict => return None,
+                    None => Attribute::optional(name, Arc::new(SimpleType::string())),
+                };
+                require_text(&mut admitted, &text)?;
+                attributes.push(admitted);
+            }
         }
         Some(attributes.into())
     }
@@ -461,4 +465,14 @@ impl Components {
         });
         Some(by_name.conflict()?.symbol)
     }
+}
+
+/// Makes `attribute` required, with the value of `text`. `None` if its type lacks that.
+fn require_text(attribute: &mut Attribute, text: &str) -> Option<()> {
+    attribute.is_required = true;
+    // A QName has a value only in a document.
+    if !attribute.simple.holds_qnames() {
+        attribute.simple = Arc::new(attribute.simple.only(text, &()).ok()?);
+    }
+    Some(())
 }

@@ -719,3 +719,23 @@ fn a_comparison_notices_the_default_of_mixed_content() {
     assert_ne!(verdict(r#"<xs:assert test="c = 'abc'"/>"#), Verdict::Compatible);
     assert_eq!(verdict(""), Verdict::Compatible);
 }
+
+#[test]
+fn samples_have_the_attribute_of_an_alternative_that_only_a_wildcard_admits() {
+    let schema =
+        xsd(r#"<xs:complexType name='B'><xs:anyAttribute processContents='skip'/></xs:complexType>
+        <xs:element name='r' type='B'><xs:alternative test="@k = 'x'" type='B'/>
+        <xs:alternative type='xs:error'/></xs:element>"#);
+    assert!(samples(&schema, 1..=1).iter().all(|document| values(document, "k") == ["x"]));
+}
+
+#[test]
+fn an_export_notes_that_it_refuses_a_repeated_id() {
+    let schema = xsd_1_1(&root(
+        "<xs:sequence><xs:element name='i' type='xs:ID' maxOccurs='2'/></xs:sequence>",
+    ));
+    for target in [Target::Xsd, Target::RelaxNg] {
+        let export = Export::of_schema(&schema, target, &Context::default()).unwrap();
+        assert!(export.notes().iter().any(|note| note.contains("several times")));
+    }
+}
