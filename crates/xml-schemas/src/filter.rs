@@ -3,10 +3,13 @@
 //! A formula names an element as a document writes it: with its prefix, or by its local name. A
 //! label of the schema is `{uri}local`, perhaps with `@Type`. The writer knows which is which.
 
+use std::borrow::Cow;
+
 use edtd::{SampleOptions, TypeId};
 use tree_core::automata::ForestDfa;
 use tree_core::{Context, Error, ErrorKind, Forest, IndexMap, IndexSet, InputError};
 
+use crate::dtd::DtdNamespaces;
 use crate::names::{FOREIGN, element_of, names_for_wildcards, split, suggest, unprefixed};
 use crate::schema::Schema;
 use crate::write::Writer;
@@ -18,7 +21,7 @@ const WRITINGS: u64 = 32;
 /// The element structures of a [`Schema`] whose documents an automaton accepts.
 ///
 /// The automaton reads an element by its name as the [`Writer`] writes it, by its local name, as `{uri}local`,
-/// or by its label. It may use only one of these for each element.
+/// or by its label. `{}local` is an element without a namespace. It may use only one of these for each element.
 ///
 /// ```
 /// use xml_schemas::edtd::CountOptions;
@@ -54,28 +57,21 @@ impl Filter {
     /// # Errors
     ///
     /// Those of [`Schema::writer`]. It is an [invalid argument](ErrorKind::InvalidArgument) if the automaton has two
-    /// names for one element, since it gives a node only one, or a name of the form `{}local`.
+    /// names for one element, since it gives a node only one.
     pub fn new(schema: &Schema, automaton: &ForestDfa, context: &Context) -> Result<Self, Error> {
-        if let Some(local) = automaton.names().find_map(|name| name.strip_prefix("{}")) {
-            let message = format!(
-                "a formula cannot name `{{}}{local}`; `{local}` fits it in any namespace and in none"
-            );
-            return Err(Error::input(ErrorKind::InvalidArgument, message));
-        }
         let writer = schema.writer(context)?;
         let mut names = IndexMap::default();
-        for ty in schema.edtd().types() {
+        for (ty, spellings) in schema.edtd().types().zip(spellings(&writer)) {
             let label = schema.edtd().label_name(ty);
-            let mut known =
-                spellings(&writer, ty).into_iter().filter(|name| automaton.has_name(name));
+            let mut known = spellings.into_iter().filter(|name| automaton.has_name(name));
             let Some(name) = known.next() else { continue };
-            if let Some(second) = known.find(|&second| second != name) {
+            if let Some(second) = known.find(|second| *second != name) {
                 let message = format!(
                     "the formula calls one element both `{name}` and `{second}`; use only one of these names"
                 );
                 return Err(Error::input(ErrorKind::InvalidArgument, message));
             }
-            names.insert(label.to_owned(), name.to_owned());
+            names.insert(label.to_owned(), name.into_owned());
         }
         Ok(Self { writer, original: automaton.clone(), names })
     }
@@ -88,8 +84,7 @@ impl Filter {
 
     /// Whether `name` stands for some element of the schema. Linear in the schema.
     pub fn has_element(&self, name: &str) -> bool {
-        let mut types = self.writer.schema().edtd().types();
-        types.any(|ty| spellings(&self.writer, ty).contains(&name))
+        spellings(&self.writer).flatten().any(|spelling| spelling == name)
     }
 
     /// A warning for each name of the automaton that no element has. Each takes time linear in the schema.
@@ -166,17 +161,39 @@ fn undecided(reason: &str) -> Error {
     Error::input(ErrorKind::Unsupported, format!("the formula cannot be decided: {reason}"))
 }
 
-/// The names by which an element of type `ty` can be known, the most particular first.
-fn spellings(writer: &Writer, ty: TypeId) -> [&str; 4] {
-    let label = writer.schema().edtd().label_name(ty);
-    let written = writer.element_name(ty);
-    let local = unprefixed(written);
-    [label, element_of(label), written, local]
+/// For each type, the names by which its elements can be known, the most particular first.
+fn spellings(writer: &Writer) -> impl Iterator<Item = Vec<Cow<'_, str>>> {
+    let schema = writer.schema();
+    let edtd = schema.edtd();
+    // The labels of a DTD do not show the namespaces that its defaults give.
+    let shapes = schema.format().shapes().filter(|_| schema.kind().is_dtd());
+    let dtd_namespaces = shapes.map(|shapes| DtdNamespaces::of(edtd, shapes));
+    edtd.types().map(move |ty| {
+        let label = edtd.label_name(ty);
+        let written = writer.element_name(ty);
+        let mut names =
+            Vec::from([label, element_of(label), written, unprefixed(written)].map(Cow::from));
+        let has_namespace = match &dtd_namespaces {
+            Some(namespaces) => namespaces.element_name(label) != unprefixed(label),
+            None => !split(label).0.is_empty(),
+        };
+        if !has_namespace {
+            names.extend([label, element_of(label)].map(|name| format!("{{}}{name}").into()));
+        }
+        names
+    })
+}
+
+/// The prefix of a name that is written with one.
+fn prefix_of(name: &str) -> Option<&str> {
+    let (prefix, _) = element_of(name).split_once(':').filter(|_| !name.starts_with('{'))?;
+    Some(prefix)
 }
 
 impl Schema {
     /// The schema with the same documents, whose [structures](Schema::edtd) have the `names` that a formula is about.
     /// Each wildcard stands for those that it admits, for the schema's own, and for one other name in each namespace.
+    /// A prefix in one of the `names` keeps the namespace that it has in samples.
     /// Time as for loading, for each name.
     ///
     /// ```
@@ -213,69 +230,71 @@ impl Schema {
         tested: &[&str],
         context: &Context,
     ) -> Result<Self, Error> {
-        let widened =
-            self.over(&names_for_wildcards(mentioned, tested.iter().copied()), context)?;
-        for &name in tested {
-            self.check_prefix(name, &widened, context)?;
-            self.check_binding(name, &widened, context)?;
+        let names = names_for_wildcards(mentioned, tested.iter().copied());
+        let prefixed: Vec<_> =
+            tested.iter().copied().filter(|name| prefix_of(name).is_some()).collect();
+        if prefixed.is_empty() {
+            return self.over(&names, None, context);
         }
+        let prefixes = self.prefixes_like_samples(&names, &prefixed, context)?;
+        let widened = self.over(&names, Some(&prefixes), context)?;
+        self.check_prefixes(&prefixed, &widened, context)?;
         Ok(widened)
     }
 
-    /// Refuses a `name` whose prefix means one namespace in samples, and another among the `widened` structures.
-    /// Writers number the namespaces that have no prefix of their own, and wildcards can add to those.
-    fn check_binding(&self, name: &str, widened: &Self, context: &Context) -> Result<(), Error> {
-        let local = unprefixed(name);
-        if local == split(name).1 {
-            return Ok(());
-        }
-        let prefix_and_colon = &name[..name.len() - local.len()];
-        let in_samples = self.namespace_written_with(prefix_and_colon, context)?;
-        let is_numbered = prefix_and_colon
-            .strip_prefix("ns")
-            .is_some_and(|number| number.trim_end_matches(':').parse::<u64>().is_ok());
-        if (in_samples.is_none() && !is_numbered)
-            || in_samples == widened.namespace_written_with(prefix_and_colon, context)?
-        {
-            return Ok(());
-        }
-        let message = format!(
-            "the prefix of `{name}` has no fixed namespace among all that the wildcards admit; \
-             write `{{uri}}{local}`, or `{local}` for any namespace"
-        );
-        Err(Error::input(ErrorKind::InvalidArgument, message))
-    }
-
-    /// The namespace of the elements whose names are written with this beginning, if there are any.
-    fn namespace_written_with(
+    /// A prefix for the namespace of each of the `names`: that of the samples, or else the schema's own, or else a
+    /// numbered one that none of the `prefixed` names has. A writer would number the namespaces anew.
+    fn prefixes_like_samples(
         &self,
-        prefix_and_colon: &str,
+        names: &IndexSet<String>,
+        prefixed: &[&str],
         context: &Context,
-    ) -> Result<Option<&str>, Error> {
+    ) -> Result<IndexMap<String, String>, Error> {
         let writer = self.writer(context)?;
-        let mut types = self.edtd().types();
-        let found = types.find(|&ty| writer.element_name(ty).starts_with(prefix_and_colon));
-        Ok(found.map(|ty| split(element_of(self.edtd().label_name(ty))).0))
+        let in_samples = writer.prefixes().iter().map(|(prefix, uri)| (uri, prefix));
+        let mut prefixes = IndexMap::<String, String>::default();
+        for (uri, prefix) in in_samples.chain(self.format().prefixes().into_iter().flatten()) {
+            if !prefix.is_empty() && prefixes.values().all(|taken| taken != prefix) {
+                prefixes.entry(uri.clone()).or_insert_with(|| prefix.clone());
+            }
+        }
+        let mut taken: IndexSet<_> = prefixes.values().cloned().collect();
+        taken.extend(prefixed.iter().filter_map(|name| prefix_of(name)).map(str::to_owned));
+        let mut free =
+            (1..).map(|number: u64| format!("ns{number}")).filter(|own| !taken.contains(own));
+        for name in names {
+            let (uri, _) = split(name);
+            if !uri.is_empty() && !prefixes.contains_key(uri) {
+                prefixes.insert(uri.to_owned(), free.next().expect("only finitely many are taken"));
+            }
+        }
+        Ok(prefixes)
     }
 
-    /// Refuses a `name` with a prefix that no element is written with, if a wildcard admits its local part. A document
-    /// could bind that prefix to any namespace, and the structures do not show prefixes.
-    fn check_prefix(&self, name: &str, widened: &Self, context: &Context) -> Result<(), Error> {
-        let local = unprefixed(name);
-        let has_prefix = local != split(name).1;
-        if !has_prefix {
-            return Ok(());
+    /// Refuses one of the `prefixed` names that no element is written as, if a wildcard admits its local part. A
+    /// document could bind that prefix to any namespace, and the structures do not show prefixes.
+    fn check_prefixes(
+        &self,
+        prefixed: &[&str],
+        widened: &Self,
+        context: &Context,
+    ) -> Result<(), Error> {
+        let edtd = widened.edtd();
+        let mut admitted = IndexSet::default();
+        for label in edtd.types().map(|ty| edtd.label_name(ty)) {
+            if split(label).0 == FOREIGN || self.edtd().alphabet().get(label).is_none() {
+                admitted.insert(unprefixed(element_of(label)));
+            }
         }
-        let is_from_wildcard =
-            |label: &str| split(label).0 == FOREIGN || self.edtd().alphabet().get(label).is_none();
-        let mut labels = widened.edtd().types().map(|ty| widened.edtd().label_name(ty));
-        if !labels.any(|label| unprefixed(element_of(label)) == local && is_from_wildcard(label)) {
+        let mut doubtful = prefixed.to_vec();
+        doubtful.retain(|name| admitted.contains(unprefixed(name)));
+        if doubtful.is_empty() {
             return Ok(());
         }
         let writer = widened.writer(context)?;
-        if widened.edtd().types().any(|ty| writer.element_name(ty) == name) {
-            return Ok(());
-        }
+        let is_written = |name: &str| edtd.types().any(|ty| writer.element_name(ty) == name);
+        let Some(name) = doubtful.into_iter().find(|name| !is_written(name)) else { return Ok(()) };
+        let local = unprefixed(name);
         let message = format!(
             "a wildcard may admit `{name}`, but the schema does not tell the namespace of its prefix; \
              write `{{uri}}{local}`, or `{local}` for any namespace"

@@ -8,7 +8,7 @@ use std::fmt::Debug;
 use std::io::Read;
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, Error, IndexSet, InputError, LimitError, xml};
+use tree_core::{Context, Error, IndexMap, IndexSet, InputError, LimitError, xml};
 
 use crate::compare::model::{FormId, Model, Naming};
 use crate::files::Files;
@@ -84,8 +84,19 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
         edtd.alphabet().iter().map(|(_, name)| name.to_owned()).collect()
     }
 
+    /// The prefix that it suggests for each namespace.
+    fn prefixes(&self) -> Option<&IndexMap<String, String>> {
+        None
+    }
+
     /// The same schema with each wildcard standing for all `names` that it admits; `None` if it has none.
-    fn over(&self, _names: &IndexSet<String>, _: &Context) -> Result<Option<Widened>, Error> {
+    /// If `prefixes` are given, it suggests those.
+    fn over(
+        &self,
+        _names: &IndexSet<String>,
+        _prefixes: Option<&IndexMap<String, String>>,
+        _: &Context,
+    ) -> Result<Option<Widened>, Error> {
         Ok(None)
     }
 

@@ -130,7 +130,7 @@ impl Examples {
         }
         let names = self.documents.iter().flat_map(|(_, structure)| structure.element_names());
         let names: IndexSet<String> = names.map(str::to_owned).collect();
-        let widened = self.schema.over(&names, context)?;
+        let widened = self.schema.over(&names, None, context)?;
         let law = Law::like(self.typed(&widened, context)?);
         Ok((widened, law))
     }

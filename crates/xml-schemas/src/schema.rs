@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, Error, ErrorKind, Forest, IndexSet, InputError, xml};
+use tree_core::{Context, Error, ErrorKind, Forest, IndexMap, IndexSet, InputError, xml};
 
 use crate::dtd::OwnDoctype;
 use crate::files::{self, Catalogs, File, Files, Language};
@@ -529,9 +529,14 @@ impl Schema {
         Ok(Some(if self.0.has_only_needed_types { again.with_needed_xsi_types() } else { again }))
     }
 
-    /// With each wildcard standing for all `names` that it admits.
-    pub(crate) fn over(&self, names: &IndexSet<String>, context: &Context) -> Result<Self, Error> {
-        let Some((edtd, format)) = self.format().over(names, context)? else {
+    /// With each wildcard standing for all `names` that it admits, and with these `prefixes` by namespace.
+    pub(crate) fn over(
+        &self,
+        names: &IndexSet<String>,
+        prefixes: Option<&IndexMap<String, String>>,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        let Some((edtd, format)) = self.format().over(names, prefixes, context)? else {
             return Ok(self.clone());
         };
         let widened = Self(Arc::new(Loaded {
@@ -607,7 +612,7 @@ impl Schema {
                 all.insert(name.to_owned());
             }
         }
-        Ok(self.over(&all, context)?.edtd().clone())
+        Ok(self.over(&all, None, context)?.edtd().clone())
     }
 
     /// The element structure of a document in the labels of [`Schema::edtd`], or `None` if it has an element

@@ -440,7 +440,7 @@ fn a_schema_that_lacks_an_included_file_proves_nothing() {
 }
 
 #[test]
-fn a_numbered_prefix_keeps_its_meaning_or_is_refused() {
+fn a_numbered_prefix_keeps_its_meaning() {
     let sandbox = Sandbox::new();
     for (file, content) in [("old.rnc", "text"), ("new.rnc", "empty")] {
         let namespaces = "namespace p = 'urn:p' namespace q = 'urn:q'";
@@ -450,23 +450,25 @@ fn a_numbered_prefix_keeps_its_meaning_or_is_refused() {
     let formula = |name| format!(r#"'exists x, y. x < y and not root(x) and label(y, "{name}")'"#);
     let by_prefix = formula("ns1:b");
     assert_eq!(sandbox.ok(&format!("count new.rnc --size 3 --where {by_prefix}")), "1\n");
-    assert_refused(&sandbox, &format!("decide --schema new.rnc -e {by_prefix}"), "ns1:b");
+    let decision = sandbox.ok(&format!("decide --schema new.rnc -e {by_prefix}"));
+    assert!(decision.contains("valid: yes"), "{decision}");
     let compare = "compare old.rnc new.rnc --verdict --where";
-    assert_refused(&sandbox, &format!("{compare} {by_prefix}"), "ns1:b");
+    assert_eq!(sandbox.run(&format!("{compare} {by_prefix}"), "").status, 1);
     assert_eq!(sandbox.run(&format!("{compare} {}", formula("{urn:q}b")), "").status, 1);
 }
 
 #[test]
-fn a_name_with_an_empty_namespace_is_refused() {
+fn a_name_with_an_empty_namespace_fits_only_elements_without_one() {
     let sandbox = Sandbox::new();
-    sandbox.write("old.rnc", "element r { element a { empty }? }");
-    sandbox.write("new.rnc", "element r { empty }");
+    let other = "element p:a { empty }?";
+    sandbox.write(
+        "old.rnc",
+        &format!("namespace p = 'urn:p' element r {{ element a {{ empty }}?, {other} }}"),
+    );
+    sandbox.write("new.rnc", &format!("namespace p = 'urn:p' element r {{ {other} }}"));
     let formula = r#"'exists x. label(x, "{}a")'"#;
-    for job in [
-        "decide --schema old.rnc -e",
-        "count old.rnc --size 2 --where",
-        "compare old.rnc new.rnc --where",
-    ] {
-        assert_refused(&sandbox, &format!("{job} {formula}"), "{}a");
-    }
+    assert_eq!(sandbox.ok(&format!("count old.rnc --size 2 --where {formula}")), "1\n");
+    assert_eq!(sandbox.run(&format!("decide --schema old.rnc -e {formula}"), "").status, 0);
+    assert_eq!(sandbox.run(&format!("decide --schema new.rnc -e {formula}"), "").status, 1);
+    assert_eq!(sandbox.run(&format!("compare old.rnc new.rnc --where {formula}"), "").status, 1);
 }

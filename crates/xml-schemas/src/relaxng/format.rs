@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
 use tree_core::xml::{self, Document};
-use tree_core::{Context, Error, IndexSet, LimitError, Source};
+use tree_core::{Context, Error, IndexMap, IndexSet, LimitError, Source};
 
 use super::ast::Expr;
 use super::grammar::Grammar;
@@ -39,7 +39,7 @@ pub(crate) fn load(
     }
     let root_names = edtd.starts().iter().map(|&ty| edtd.label_name(ty));
     let root = loader.choose_root(root_names)?.map(str::to_owned);
-    Ok(with_chosen_root(edtd, RelaxNg { grammar, elements, root }))
+    Ok(with_chosen_root(edtd, RelaxNg { grammar, elements, root, prefixes: IndexMap::default() }))
 }
 
 /// Adds the violations of that schema to those of `loader`.
@@ -137,9 +137,16 @@ impl Format for RelaxNg {
         names
     }
 
-    fn over(&self, names: &IndexSet<String>, _: &Context) -> Result<Option<Widened>, Error> {
+    fn over(
+        &self,
+        names: &IndexSet<String>,
+        prefixes: Option<&IndexMap<String, String>>,
+        _: &Context,
+    ) -> Result<Option<Widened>, Error> {
         let Structure { edtd, elements } = Structure::new(&self.grammar, Some(names));
-        let widened = RelaxNg { grammar: self.grammar.clone(), elements, root: self.root.clone() };
+        let prefixes = prefixes.cloned().unwrap_or_default();
+        let widened =
+            RelaxNg { grammar: self.grammar.clone(), elements, root: self.root.clone(), prefixes };
         Ok(Some(with_chosen_root(edtd, widened)))
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use edtd::TypeId;
+use tree_core::IndexMap;
 
 use super::grammar::Grammar;
 use super::name_class::NameClass;
@@ -16,6 +17,8 @@ pub(crate) struct RelaxNg {
     pub(super) elements: Vec<ElementId>,
     /// The one name that the root must have, if the user chose one.
     pub(super) root: Option<String>,
+    /// The prefix that documents are to have for each namespace. Others are numbered.
+    pub(super) prefixes: IndexMap<String, String>,
 }
 
 impl RelaxNg {

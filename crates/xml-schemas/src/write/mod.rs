@@ -386,6 +386,11 @@ impl Writer {
         self.prepared.vocabulary.element_name(ty)
     }
 
+    /// The pairs of prefix and namespace that every document declares.
+    pub(crate) fn prefixes(&self) -> &[(String, String)] {
+        self.prepared.vocabulary.prefixes()
+    }
+
     /// A valid document on `tree`, if one comes of this `seed`.
     pub(crate) fn write_seeded(&self, tree: &Forest<TypeId>, seed: u64) -> Option<String> {
         let draft = self.draft(tree, Wishes::default(), &mut ValueRng::new(seed)).ok()?;

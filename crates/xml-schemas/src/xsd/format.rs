@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
 use tree_core::xml::{self, Reader};
-use tree_core::{Context, Error, IndexSet, InputError, LimitError};
+use tree_core::{Context, Error, IndexMap, IndexSet, InputError, LimitError};
 
 use super::identity::SelectorIndex;
 use super::schema::Xsd;
@@ -162,7 +162,16 @@ impl Format for Xsd {
         names
     }
 
-    fn over(&self, names: &IndexSet<String>, context: &Context) -> Result<Option<Widened>, Error> {
+    fn prefixes(&self) -> Option<&IndexMap<String, String>> {
+        Some(&self.prefixes)
+    }
+
+    fn over(
+        &self,
+        names: &IndexSet<String>,
+        prefixes: Option<&IndexMap<String, String>>,
+        context: &Context,
+    ) -> Result<Option<Widened>, Error> {
         let lowered = lower::lower(&self.components, self.root, Some(names), context)?;
         let widened = Xsd {
             sources: self.sources.clone(),
@@ -172,7 +181,7 @@ impl Format for Xsd {
             shapes: lowered.shapes,
             declarations: lowered.declarations,
             typings: lowered.typings,
-            prefixes: self.prefixes.clone(),
+            prefixes: prefixes.unwrap_or(&self.prefixes).clone(),
         };
         Ok(Some((lowered.edtd, Box::new(widened))))
     }

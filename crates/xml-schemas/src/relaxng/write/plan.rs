@@ -6,7 +6,7 @@
 use std::sync::{Arc, Mutex};
 
 use edtd::{Edtd, TypeId};
-use tree_core::{Context, HashMap, IndexMap, IndexSet};
+use tree_core::{Context, HashMap, IndexSet};
 
 use super::strings::{Except, NO_VALUE, draw_value};
 use super::{Extent, RelaxNgFiller, TypePatterns};
@@ -25,7 +25,7 @@ pub(in crate::relaxng) fn filler(
     context: &Context,
 ) -> (Vocabulary, Box<dyn ElementFiller>) {
     let grammar = &schema.grammar;
-    let mut planner = Planner::new(grammar, edtd, context);
+    let mut planner = Planner::new(schema, edtd, context);
     let mut types = Vec::new();
     let mut types_of_leaf = HashMap::<PatternId, Vec<TypeId>>::default();
     for (ty, &element) in edtd.types().zip(&schema.elements) {
@@ -77,8 +77,9 @@ struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    fn new(grammar: &'a Arc<Grammar>, edtd: &Edtd, context: &'a Context) -> Self {
-        let mut vocabulary = Vocabulary::new(edtd, &usage_of(grammar, edtd), &IndexMap::default());
+    fn new(schema: &'a RelaxNg, edtd: &Edtd, context: &'a Context) -> Self {
+        let grammar = &schema.grammar;
+        let mut vocabulary = Vocabulary::new(edtd, &usage_of(grammar, edtd), &schema.prefixes);
         let any_text =
             vocabulary.value(&Arc::new(SimpleType::string())).expect("there are strings");
         Self {
