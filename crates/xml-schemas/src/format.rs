@@ -10,13 +10,14 @@ use std::io::Read;
 use edtd::{Edtd, TypeId};
 use tree_core::{Context, Error, IndexMap, IndexSet, InputError, LimitError, xml};
 
-use crate::compare::model::{FormId, Model, Naming};
 use crate::files::Files;
-use crate::keys::{Conditions, Domains, Problem, Requirements};
+use crate::keys::{Conditions, Domains, NameUse, Problem, Requirements};
+use crate::model::{FormId, Model, Naming};
 use crate::names::{is_called, listing, suggest};
 use crate::schema_violation::Violations;
 use crate::shape::Shape;
 use crate::validate::{Report, ViolationKind};
+use crate::values::Namespaces;
 use crate::version::XsdVersion;
 use crate::write::{AttributeId, Draft, ElementBuilder, Inventory, Vocabulary};
 
@@ -50,6 +51,37 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
 
     /// For each type, its attributes and text, if these do not depend on the children.
     fn shapes(&self) -> Option<&[Shape]> {
+        None
+    }
+
+    /// Without [`Self::shapes`]: the attributes and text of the elements of `ty` whose types have a role.
+    fn name_uses(&self, _ty: TypeId) -> Vec<NameUse> {
+        Vec::new()
+    }
+
+    /// Without [`Self::shapes`]: the check of the `attribute`, or else the text, of an element of type `ty`,
+    /// whatever else the element has. `None` if it has no such place.
+    fn value_check<'a>(
+        &'a self,
+        _ty: TypeId,
+        _attribute: Option<&str>,
+        _: &'a dyn Namespaces,
+    ) -> Option<ValueCheck<'a>> {
+        None
+    }
+
+    /// The version by which it was read, if it is an XSD.
+    fn xsd_version(&self) -> Option<XsdVersion> {
+        None
+    }
+
+    /// If type alternatives choose `ty`, a number for the declaration that has those.
+    fn type_table_of(&self, _ty: TypeId) -> Option<usize> {
+        None
+    }
+
+    /// Names the valid documents that `edtd` does not show, and that may break the rules of its keys.
+    fn rule_caveat(&self, _edtd: &Edtd) -> Option<String> {
         None
     }
 
@@ -103,6 +135,9 @@ pub(crate) trait Format: Any + Debug + Send + Sync {
     /// Whether the usual validators of this format all notice such a violation.
     fn is_widely_checked(&self, kind: ViolationKind) -> bool;
 }
+
+/// Tells why a text cannot stand in some place.
+pub(crate) type ValueCheck<'a> = Box<dyn Fn(&str) -> Result<(), String> + 'a>;
 
 /// What [`Format::model`] works with.
 pub(crate) struct ModelTarget<'a> {

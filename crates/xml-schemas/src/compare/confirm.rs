@@ -7,11 +7,11 @@ use tree_core::{Context, IndexMap, IndexSet};
 
 use super::change::Change;
 use super::findings::{Finding, Search};
-use super::model::{Site, Typing};
 use super::options::Documents;
 use super::proof::{Level, Proof};
 use super::rule::ChangeRule;
 use super::witness::{self, Examples, Judge, Witness};
+use crate::model::{Site, Typing};
 
 /// The same difference in more declarations than this is taken to have one cause, such as a shared group or type.
 const MAX_SEPARATE: usize = 3;

@@ -9,12 +9,12 @@ use std::rc::Rc;
 use tree_core::{HashSet, IndexMap};
 
 use super::findings::{Finding, Search, Words};
-use super::model::{FormId, Model, NameId, Origin, Reach, Site, SlotId};
 use super::proof::{Cause, Fault, GoalId, Need, Proof};
 use super::rule::ChangeRule;
 use super::symptom::{Sign, Symptom, labels_of_way};
 use super::walk::{Sites, Walk, element_sites, forms, path, step_name};
 use super::witness::levels_to_fault;
+use crate::model::{FormId, Model, NameId, Origin, Reach, Site, SlotId};
 use crate::names::{XSI, listing, quoted, split};
 use crate::values::{Strings, WhiteSpace};
 

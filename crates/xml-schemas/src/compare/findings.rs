@@ -3,13 +3,13 @@
 //! Findings are made for one direction at a time. The version whose documents are checked is called
 //! the own one, and that which must accept them the other.
 
-use super::model::{NameId, Site};
 use super::options::Documents;
 use super::proof::Level;
 use super::rule::ChangeRule;
 use super::symptom::Symptom;
 use super::walk::Sites;
 use super::witness::Declarations;
+use crate::model::{NameId, Site};
 
 /// A difference at one place, before those with one cause are grouped.
 pub(super) struct Finding {

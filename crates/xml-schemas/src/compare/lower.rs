@@ -8,11 +8,11 @@ use std::sync::Arc;
 use edtd::{Content, Edtd, TypeId};
 use tree_core::{Context, IndexSet, LimitError};
 
-use super::model::{
-    Child, Form, FormId, Half, Model, NameKind, NameSet, Naming, Origin, Pattern, Renaming,
-};
 use super::options::CompareOptions;
 use crate::format::ModelTarget;
+use crate::model::{
+    Child, Form, FormId, Half, Model, NameKind, NameSet, Naming, Origin, Pattern, Renaming,
+};
 use crate::names::{FOREIGN, XML, XSD, XSI, split};
 use crate::schema::{Kind, Schema};
 use crate::version::XsdVersion;

@@ -10,11 +10,11 @@ use tree_core::{HashSet, IndexMap};
 
 use super::ChangeRule;
 use super::findings::{Finding, Search, Words};
-use super::model::{FormId, IMPOSSIBLE, Model, NameSet, Site};
 use super::proof::{Item, Level, Proof};
 use super::walk::Sites;
 use super::witness::Declarations;
 use crate::Schema;
+use crate::model::{FormId, IMPOSSIBLE, Model, NameSet, Site};
 use crate::names::listing;
 use crate::values::{Role, Strings};
 

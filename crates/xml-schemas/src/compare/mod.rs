@@ -1,6 +1,6 @@
 //! Whether a new version of a schema breaks old documents, and how different it is.
 //!
-//! Both versions become one [`model`] of what their validators accept. The [`proof`] shows that each element of one is
+//! Both versions become one [`model`](crate::model) of what their validators accept. The [`proof`] shows that each element of one is
 //! an element of the other, or finds the faults. [`identity`] and [`markup`] add what spans a whole document. Each
 //! finding becomes a change, which is incompatible only if a [`witness`] passes one validator and fails the other.
 //!
@@ -20,7 +20,6 @@ mod html;
 mod identity;
 mod lower;
 mod markup;
-pub(crate) mod model;
 mod namesakes;
 mod options;
 mod proof;

@@ -8,10 +8,10 @@ use tree_core::HashSet;
 
 use super::ChangeRule;
 use super::findings::{Finding, Search, Words};
-use super::model::{Child, NameSet};
 use super::proof::{Fill, Item, Level, Proof};
 use super::walk::{Sites, Walk, element_sites, forms, path};
 use super::witness::{Declarations, levels};
+use crate::model::{Child, NameSet};
 use crate::names::{FOREIGN, expand};
 
 /// One finding for each child that only the other version declares, where the own one admits foreign elements.

@@ -5,8 +5,8 @@
 
 use std::rc::Rc;
 
-use super::model::{Model, NameId, Typing};
 use super::proof::{Cause, Need};
+use crate::model::{Model, NameId, Typing};
 
 /// What a document has that shows a change at one place. Names are those that are compared.
 #[derive(Clone, Debug)]

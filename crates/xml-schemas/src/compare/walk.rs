@@ -9,8 +9,8 @@ use std::rc::Rc;
 
 use tree_core::HashSet;
 
-use super::model::{ElementId, FormId, Model, NameId, Site};
 use super::proof::{Goal, GoalId, Need, Proof};
+use crate::model::{ElementId, FormId, Model, NameId, Site};
 
 /// Paths are cut to their last so many steps, or those of a deep schema would take quadratic room.
 const MAX_PATH_STEPS: usize = 64;

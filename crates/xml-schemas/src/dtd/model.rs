@@ -7,11 +7,11 @@ use edtd::Content;
 
 use super::namespaces::{DtdNamespaces, is_declaration};
 use super::schema::Dtd;
-use crate::compare::model::{
+use crate::format::ModelTarget;
+use crate::model::{
     Absence, Child, Form, FormId, Model, NameKind, NameSet, Naming, Origin, Pattern, PatternId,
     Site,
 };
-use crate::format::ModelTarget;
 use crate::shape::{Attribute, Shape, Text};
 use crate::values::Strings;
 

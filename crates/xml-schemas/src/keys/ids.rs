@@ -13,7 +13,6 @@ use tree_core::{HashSet, IndexMap, IndexSet};
 use super::{Domains, FEW_VALUES, Requirements};
 use crate::Schema;
 use crate::names::{XSI, expand};
-use crate::relaxng::RelaxNg;
 use crate::shape::{Nil, Shape, Text};
 use crate::values::{Role, SimpleType, Value};
 use crate::write::{AttributeId, Slot, ValueId, Vocabulary};
@@ -51,8 +50,8 @@ impl IdSlots {
         for ty in schema.edtd().types() {
             if let Some(shapes) = schema.format().shapes() {
                 slots.add_shape(ty, &shapes[ty.index()], vocabulary);
-            } else if let Some(grammar) = RelaxNg::of(schema) {
-                for own in grammar.name_uses(ty) {
+            } else {
+                for own in schema.format().name_uses(ty) {
                     slots.add(ty, None, &own, false, vocabulary);
                 }
             }

@@ -8,7 +8,7 @@ use tree_core::xml::Document;
 use tree_core::{InputError, Location, Source, Span};
 
 use super::name_class::NameClass;
-use crate::compare::model::Site;
+use crate::model::Site;
 use crate::values::SimpleType;
 
 /// A place in a schema file. Its line is worked out only when an error needs it.

@@ -16,10 +16,14 @@ use super::schema::RelaxNg;
 use super::simplify::simplify;
 use super::structure::Structure;
 use super::{compact, model, references, validate, write, xml_syntax};
-use crate::compare::model::FormId;
-use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
+use crate::format::{
+    ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, ValueCheck, Widened,
+};
+use crate::keys::NameUse;
+use crate::model::FormId;
 use crate::names::{FOREIGN, expand};
 use crate::validate::{Report, ViolationKind};
+use crate::values::Namespaces;
 use crate::write::Vocabulary;
 
 /// Reads the schema whose first file is called `name` and holds `bytes`.
@@ -113,6 +117,19 @@ impl Format for RelaxNg {
         context: &Context,
     ) -> Result<(Vocabulary, Box<dyn ElementFiller>), Error> {
         Ok(write::filler(self, edtd, context))
+    }
+
+    fn name_uses(&self, ty: TypeId) -> Vec<NameUse> {
+        self.uses_in(self.content_of(ty))
+    }
+
+    fn value_check<'a>(
+        &'a self,
+        ty: TypeId,
+        attribute: Option<&str>,
+        namespaces: &'a dyn Namespaces,
+    ) -> Option<ValueCheck<'a>> {
+        Some(Box::new(self.check_of_place(ty, attribute, namespaces)?))
     }
 
     fn profile(&self, ty: TypeId, context: &Context) -> Profile {

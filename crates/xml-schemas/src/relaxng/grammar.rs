@@ -10,7 +10,7 @@ use tree_core::IndexSet;
 use super::ast::Operator;
 use super::name_class::NameClass;
 use super::pattern::{ElementId, NamesId, Pattern, PatternId, Patterns};
-use crate::compare::model::Site;
+use crate::model::Site;
 use crate::values::{Namespaces, SimpleType};
 
 /// The ids in the patterns are indices into these lists.

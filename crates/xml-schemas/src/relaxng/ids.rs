@@ -1,7 +1,5 @@
 //! The IDs and references that an element pattern may hold.
 
-use edtd::TypeId;
-
 use super::ast::Operator;
 use super::pattern::{Pattern, PatternId};
 use super::schema::RelaxNg;
@@ -9,12 +7,8 @@ use crate::keys::NameUse;
 use crate::values::{Role, SimpleType};
 
 impl RelaxNg {
-    /// The attributes and text of the elements of `ty` whose types have a role.
-    pub(crate) fn name_uses(&self, ty: TypeId) -> Vec<NameUse> {
-        self.uses_in(self.content_of(ty))
-    }
-
-    fn uses_in(&self, id: PatternId) -> Vec<NameUse> {
+    /// The attributes and text in the pattern `id` whose types have a role.
+    pub(super) fn uses_in(&self, id: PatternId) -> Vec<NameUse> {
         let patterns = &self.grammar.patterns;
         if !patterns.has_attributes_or_text(id) {
             return Vec::new();

@@ -14,10 +14,8 @@ use super::grammar::Grammar;
 use super::name_class::{NameClass, UNMENTIONED};
 use super::pattern::{ElementId, Kind, Pattern, PatternId};
 use super::schema::RelaxNg;
-use crate::compare::model::{
-    self, Absence, Child, Form, FormId, Model, NameKind, NameSet, Naming, Origin,
-};
 use crate::format::ModelTarget;
+use crate::model::{self, Absence, Child, Form, FormId, Model, NameKind, NameSet, Naming, Origin};
 use crate::names::expand;
 use crate::values::Strings;
 

@@ -1,5 +1,6 @@
 //! A loaded RELAX NG schema.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use edtd::TypeId;
@@ -8,6 +9,7 @@ use tree_core::IndexMap;
 use super::grammar::Grammar;
 use super::name_class::NameClass;
 use super::pattern::{ElementId, PatternId};
+use crate::schema::Schema;
 
 /// A grammar, and what ties the types of its EDTD to it.
 #[derive(Debug)]
@@ -22,6 +24,11 @@ pub(crate) struct RelaxNg {
 }
 
 impl RelaxNg {
+    /// The grammar behind `schema`, if it is in RELAX NG.
+    pub(crate) fn of(schema: &Schema) -> Option<&Self> {
+        (schema.format() as &dyn Any).downcast_ref()
+    }
+
     /// The name class of the element pattern that `ty` comes from.
     pub(super) fn names_of(&self, ty: TypeId) -> &NameClass {
         self.grammar.element_names(self.elements[ty.index()])

@@ -43,7 +43,7 @@ impl TextMatcher<'_> {
 impl RelaxNg {
     /// A function that tells why a text cannot be the value of `attribute`, or else the text, of an element of
     /// type `ty`, whatever else the element has. `None` if the element has no such place.
-    pub(crate) fn value_check<'a>(
+    pub(super) fn check_of_place<'a>(
         &'a self,
         ty: TypeId,
         attribute: Option<&str>,

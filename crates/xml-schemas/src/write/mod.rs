@@ -10,6 +10,7 @@
 //! Samples ([`redraw`]), near misses ([`invalid`]), [covers](cover) and [examples](example) differ in
 //! the trees that they choose, and in the attributes that they [wish](wishes) for.
 
+mod alternatives;
 mod builder;
 mod cover;
 mod draft;
@@ -33,6 +34,7 @@ mod vocabulary;
 
 use std::sync::{Arc, OnceLock};
 
+use alternatives::Alternatives;
 pub(crate) use builder::ElementBuilder;
 pub use cover::{Cover, Tally};
 pub(crate) use draft::Draft;
@@ -56,7 +58,6 @@ use crate::format::ElementFiller;
 use crate::keys::{Conditions, Failure, KeyPlan, Requirements};
 use crate::value_rng::ValueRng;
 use crate::version::XsdVersion;
-use crate::xsd::{Alternatives, Xsd};
 use crate::{Schema, Violation};
 
 /// How often one structure is filled before it is given up. Other optional attributes may bring the
@@ -100,7 +101,7 @@ impl Prepared {
             whole.without(vocabulary.unwritable.keys().copied())
         };
         Ok(Self {
-            alternatives: Xsd::of(&schema).and_then(|xsd| Alternatives::new(xsd, &edtd)),
+            alternatives: Alternatives::new(schema.format(), &edtd),
             edtd,
             typing: TypingCheck::new(whole),
             warnings: collect_warnings(whole, &vocabulary),
@@ -229,7 +230,7 @@ impl Writer {
     /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     pub fn rule_caveat(&self) -> Option<&str> {
-        let find = || Xsd::of(self.schema())?.documents_beyond(self.edtd());
+        let find = || self.schema().format().rule_caveat(self.edtd());
         self.prepared.caveat.get_or_init(find).as_deref()
     }
 

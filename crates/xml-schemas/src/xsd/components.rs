@@ -10,7 +10,7 @@ use tree_core::automata::{ExprId, Regex};
 use tree_core::xml::Place;
 use tree_core::{Context, IndexMap, IndexSet, LimitError};
 
-use super::identity::{Constraint, ConstraintId};
+use super::constraint::{Constraint, ConstraintId};
 use crate::names::{XSI, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
 use crate::values::{Role, SimpleType};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use tree_core::automata::ExprId;
 
 use super::components::{Components, Definition, Element, Term};
-use crate::compare::model::{Condition, Reach};
+use crate::model::{Condition, Reach};
 use crate::names::{XSI, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
 use crate::values::{SimpleType, Variety};

@@ -7,12 +7,12 @@ use edtd::{Edtd, TypeId};
 use tree_core::xml::{self, Reader};
 use tree_core::{Context, Error, IndexMap, IndexSet, InputError, LimitError};
 
-use super::identity::SelectorIndex;
 use super::schema::Xsd;
+use super::scopes::SelectorIndex;
 use super::sources::{Node, Sources, Start};
 use super::{compile, filler, lower, model, validate};
-use crate::compare::model::FormId;
 use crate::format::{ElementFiller, Format, Loader, ModelTarget, Profile, TypeOrigin, Widened};
+use crate::model::FormId;
 use crate::names::{expand, is_called, split};
 use crate::shape::{Attribute, Nil, Shape};
 use crate::validate::{Report, ViolationKind};
@@ -122,6 +122,20 @@ impl Format for Xsd {
 
     fn shapes(&self) -> Option<&[Shape]> {
         Some(&self.shapes)
+    }
+
+    fn xsd_version(&self) -> Option<XsdVersion> {
+        Some(self.version())
+    }
+
+    fn type_table_of(&self, ty: TypeId) -> Option<usize> {
+        let id = self.declarations[ty.index()]?;
+        let has_table = !self.components.element(id).alternatives.is_empty();
+        has_table.then_some(id.index())
+    }
+
+    fn rule_caveat(&self, edtd: &Edtd) -> Option<String> {
+        self.documents_beyond(edtd)
     }
 
     fn profile(&self, ty: TypeId, _: &Context) -> Profile {

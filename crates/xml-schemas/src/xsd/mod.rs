@@ -14,16 +14,15 @@
 //! standard that the sources break.
 //!
 //! The XPath tests of XSD 1.1 lie outside the EDTD. [`repair`] makes samples meet them,
-//! [`alternatives`] varies which ones they meet, [`conditions`]
-//! hands them to a comparison, and [`beyond_1_0`] names them to counts and exports.
+//! [`conditions`] hands them to a comparison, and [`beyond_1_0`] names them to counts and exports.
 
 mod abstracts;
-mod alternatives;
 mod beyond_1_0;
 mod check;
 mod compile;
 mod components;
 mod conditions;
+mod constraint;
 mod filler;
 mod format;
 mod grammar;
@@ -35,12 +34,13 @@ mod omissions;
 mod repair;
 mod retyping;
 mod schema;
+mod scopes;
+mod selection;
 mod sources;
 mod validate;
 mod versioning;
 mod xsi_types;
 
-pub(crate) use alternatives::Alternatives;
 pub(crate) use format::{check, has_global_element, load};
 pub(crate) use retyping::Retyping;
 pub(crate) use schema::Xsd;

@@ -16,11 +16,11 @@ use super::components::{
 use super::lower::without_empty_word;
 use super::schema::Xsd;
 use super::xsi_types::type_of_xsi;
-use crate::compare::model::{
+use crate::format::ModelTarget;
+use crate::model::{
     self, Absence, Child, Condition, ConstraintId, Field, Form, FormId, Model, NameKind, NameSet,
     Naming, Origin, Pattern, PatternId, Reach, Site, Typing, TypingId,
 };
-use crate::format::ModelTarget;
 use crate::names::{XSI, XSI_HINTS, expand, is_xsi_attribute, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
 use crate::values::{Facet, SimpleType, Strings, Value};
@@ -145,7 +145,7 @@ impl<'c> Lowerer<'c, '_> {
         }
         if !self.elements.contains_key(&id) {
             let is_global = components.global_elements.get(components.name(id)) == Some(&id);
-            let constraint = |id: &super::identity::ConstraintId| {
+            let constraint = |id: &super::constraint::ConstraintId| {
                 ConstraintId::new(self.first_constraint + id.index())
             };
             let element = model::Element {

@@ -1,14 +1,16 @@
 //! A loaded XML Schema.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use edtd::TypeId;
 use tree_core::IndexMap;
 
 use super::components::{Components, Element, ElementId};
-use super::identity::SelectorIndex;
 use super::lower::Typing;
+use super::scopes::SelectorIndex;
 use super::sources::Sources;
+use crate::schema::Schema;
 use crate::shape::Shape;
 use crate::version::XsdVersion;
 
@@ -31,6 +33,11 @@ pub(crate) struct Xsd {
 }
 
 impl Xsd {
+    /// The XSD behind `schema`, if it is one.
+    pub(crate) fn of(schema: &Schema) -> Option<&Self> {
+        (schema.format() as &dyn Any).downcast_ref()
+    }
+
     pub(crate) fn version(&self) -> XsdVersion {
         self.components.version
     }

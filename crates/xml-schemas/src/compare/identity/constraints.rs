@@ -4,7 +4,7 @@
 //! safe if an own constraint there [`implies`] it, or if it [`always_holds`] because it selects too
 //! little. Any other gives a [`Doubt`]. So does a key that a `keyref` relies on and that only one
 //! version has, and a [`Suspect`] value that some field can select. A *row* is an element that a
-//! selector selects. The other terms are those of the [model](crate::compare::model).
+//! selector selects. The other terms are those of the [model](crate::model).
 
 use std::rc::Rc;
 
@@ -15,11 +15,11 @@ use super::rows::{Automaton, descent, rows};
 use super::slots::Suspect;
 use crate::compare::ChangeRule;
 use crate::compare::findings::Words;
-use crate::compare::model::{
-    Absence, Category, ConstraintId, ElementId, Field, FormId, Model, NameSet, Path,
-};
 use crate::compare::proof::{GoalId, Level, Need, Proof};
 use crate::compare::walk::{Sites, VisitId, Walk};
+use crate::model::{
+    Absence, Category, ConstraintId, ElementId, Field, FormId, Model, NameSet, Path,
+};
 use crate::names::{XSI, split};
 
 /// An element of each version that are paired, of which one has constraints.

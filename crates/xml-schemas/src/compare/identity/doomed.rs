@@ -9,7 +9,7 @@ use tree_core::{HashMap, HashSet, IndexSet};
 use super::constraints::{Finds, finds};
 use super::rows::{Automaton, all_forms, rows};
 use super::slots::has_role;
-use crate::compare::model::{
+use crate::model::{
     Category, ConstraintId, ElementId, Field, FormId, Half, Model, NameSet, Path, SlotId,
 };
 use crate::values::{Role, Strings, Variety};

@@ -15,10 +15,10 @@ pub(super) use doomed::{dangling_slots, doomed_elements};
 
 use super::ChangeRule;
 use super::findings::{Finding, Search, Words};
-use super::model::NameId;
 use super::proof::{Goal, Item, Level, Need, Proof};
 use super::walk::{Sites, Walk, path, step_name};
 use super::witness::levels;
+use crate::model::NameId;
 
 /// A place at which an ID, a reference or a constraint is not proved to hold in the other version.
 struct Doubt {

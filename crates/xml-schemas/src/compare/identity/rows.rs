@@ -4,14 +4,14 @@
 //! the schema instead of over a document: a state is an element's typing together with the positions
 //! in the selector's paths that the way to it can have reached, its [`Cursors`]. A *scope* is the
 //! element that declares the constraint. Typings and forms are those of the
-//! [model](crate::compare::model).
+//! [model](crate::model).
 
 use tree_core::{HashMap, IndexMap, IndexSet};
 
-use crate::compare::model::{
+use crate::compare::proof::{Item, Level};
+use crate::model::{
     ElementId, FormId, IMPOSSIBLE, Model, NameSet, Names, Path, Pattern, PatternId, TypingId,
 };
-use crate::compare::proof::{Item, Level};
 
 /// Counts stop here, as it only matters whether there can be two rows.
 const MANY: u64 = 2;

@@ -5,7 +5,7 @@
 //! are equal. So for each pair of forms that the [`Walk`] visits, the attributes of one name and the
 //! texts are compared. A change of role gives a [`Doubt`] at once. A change that only a key could
 //! notice gives a [`Suspect`], and [`constraints`](super::constraints) finds out whether one does.
-//! Forms and slots are those of the [model](crate::compare::model).
+//! Forms and slots are those of the [model](crate::model).
 
 use std::sync::Arc;
 
@@ -14,12 +14,12 @@ use tree_core::{HashSet, IndexSet};
 use super::Doubt;
 use crate::compare::ChangeRule;
 use crate::compare::findings::Words;
-use crate::compare::model::{
+use crate::compare::proof::{Goal, Proof};
+use crate::compare::walk::{Sites, VisitId, Walk, element_sites};
+use crate::model::{
     Absence, ClassId, ElementId, Field, FormId, Half, Model, NameId, NameSet, Pattern, PatternId,
     Site,
 };
-use crate::compare::proof::{Goal, Proof};
-use crate::compare::walk::{Sites, VisitId, Walk, element_sites};
 use crate::names::{XSI, expand};
 use crate::values::{Found, Role, Strings};
 

@@ -11,7 +11,7 @@ use tree_core::{HashMap, IndexMap};
 
 use super::profiles::minimal_profiles;
 use super::{Cause, Item, Proof, State};
-use crate::compare::model::{Model, NameId, NameSet, Pattern, PatternId, SlotId};
+use crate::model::{Model, NameId, NameSet, Pattern, PatternId, SlotId};
 use crate::names::split;
 use crate::values::{Found, SimpleType, Strings, has_breaks};
 

@@ -11,7 +11,7 @@ use tree_core::{HashMap, HashSet, IndexMap};
 
 use super::search::Stuck;
 use super::{Cause, Item, Need, Proof, State};
-use crate::compare::model::{Child, ElementId, NameId, NameSet, Pattern, PatternId};
+use crate::model::{Child, ElementId, NameId, NameSet, Pattern, PatternId};
 
 /// The most states of a search. Counters and interleaves can have far more, and the goal is then undecided.
 const MAX_STATES: usize = 100_000;

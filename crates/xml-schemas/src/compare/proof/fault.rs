@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::GoalId;
-use crate::compare::model::{Condition, ElementId, NameId, PatternId, SlotId};
+use crate::model::{Condition, ElementId, NameId, PatternId, SlotId};
 
 /// A part of the attributes and content of one element.
 #[derive(Clone, Debug)]

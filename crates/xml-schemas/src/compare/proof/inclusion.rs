@@ -2,12 +2,12 @@
 //!
 //! They are sound and not complete. What they cannot show is left to the [search](super::search), which asks them
 //! again at each state. So `a{1,1000}` is seen to be within `a{0,2000}` without a thousand derivatives. Results are
-//! cached by the [classes](crate::compare::model::ClassId) of the two patterns.
+//! cached by the [classes](crate::model::ClassId) of the two patterns.
 
 use tree_core::HashMap;
 
 use super::Proof;
-use crate::compare::model::{NameId, Pattern, PatternId};
+use crate::model::{NameId, Pattern, PatternId};
 
 /// The most questions that one call may lead to. Past that the answer is no, which is always sound.
 const MAX_QUESTIONS: usize = 100_000;

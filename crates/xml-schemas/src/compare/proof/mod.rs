@@ -26,7 +26,7 @@ use std::sync::Arc;
 pub(super) use fault::{Cause, Fault, Fill, Item, Level, Need};
 use tree_core::{Context, HashMap, IndexMap, IndexSet, Limit, LimitError};
 
-use super::model::{
+use crate::model::{
     ClassId, Condition, ElementId, FormId, Half, IMPOSSIBLE, Model, NameId, PatternId, Reach,
     Typing, TypingId,
 };

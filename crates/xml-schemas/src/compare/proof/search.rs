@@ -9,7 +9,7 @@ use tree_core::{HashSet, IndexMap, IndexSet};
 
 use super::profiles::minimal_profiles;
 use super::{Cause, Fill, Item, Proof, State};
-use crate::compare::model::{Child, ElementId, NameId, Pattern, PatternId};
+use crate::model::{Child, ElementId, NameId, Pattern, PatternId};
 
 /// The derivatives that a search may take, for each state that it may have. A wide choice has few
 /// states and many derivatives, so the states alone do not bound the time.

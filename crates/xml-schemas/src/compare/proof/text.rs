@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::{Cause, Detail, Item, Proof, State};
-use crate::compare::model::{NameId, Pattern, PatternId, SlotId};
+use crate::model::{NameId, Pattern, PatternId, SlotId};
 use crate::values::{Found, Strings, is_blank};
 
 impl Proof<'_> {

@@ -1,15 +1,13 @@
 //! A witness as a tree, and as XML in the names of either version.
 //!
 //! The versions may be compared under a renaming of namespaces. So a [`Document`] holds the names of
-//! the [model](crate::compare::model), and each version's [`Naming`] spells them when it is written.
+//! the [model](crate::model), and each version's [`Naming`] spells them when it is written.
 //! Namespace declarations are added only then, in one of several styles ([`Declarations`]).
 
 use tree_core::xml::escape_attribute;
 use tree_core::{Event, IndexMap, IndexSet};
 
-use crate::compare::model::{
-    Absence, ElementId, FormId, Model, NameId, NameKind, Naming, Origin, SlotId,
-};
+use crate::model::{Absence, ElementId, FormId, Model, NameId, NameKind, Naming, Origin, SlotId};
 use crate::names::{XML, XSI, expand, split};
 
 /// Deeper elements are indented no further, which keeps the text linear.

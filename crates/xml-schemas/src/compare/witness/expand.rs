@@ -7,10 +7,8 @@
 
 use tree_core::HashMap;
 
-use crate::compare::model::{
-    Child, ElementId, IMPOSSIBLE, Model, NameId, NameSet, Pattern, PatternId,
-};
 use crate::compare::proof::{Fill, Item, Level};
+use crate::model::{Child, ElementId, IMPOSSIBLE, Model, NameId, NameSet, Pattern, PatternId};
 use crate::names::{XSI, split};
 use crate::value_rng::ValueRng;
 

@@ -11,8 +11,8 @@ use tree_core::xml::is_ncname;
 use tree_core::{Context, Error, Event, Forest};
 
 use super::{Declarations, Document};
-use crate::compare::model::{ElementId, NameId, Naming};
 use crate::compare::proof::Proof;
+use crate::model::{ElementId, NameId, Naming};
 use crate::names::split;
 use crate::{Schema, Violation, ViolationKind, Writer};
 

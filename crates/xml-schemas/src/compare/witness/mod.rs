@@ -15,8 +15,8 @@ pub(super) use document::{Declarations, Document};
 pub(super) use judge::{Judge, Witness};
 pub(super) use values::Examples;
 
-use super::model::{ElementId, NameId, Typing};
 use super::proof::{Fault, Fill, Item, Level, Need, Proof};
+use crate::model::{ElementId, NameId, Typing};
 use crate::value_rng::ValueRng;
 use document::{Attribute, Node, Part, Text};
 use expand::Expander;

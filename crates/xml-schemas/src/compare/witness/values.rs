@@ -2,7 +2,7 @@
 //!
 //! A change in a key may show only if certain values differ, or only if they are equal. Nothing here
 //! knows which, so the attempts at a [witness](super) try several ways; see [`choose`]. The values of
-//! each [slot](crate::compare::model::Slot) are numbered, and a *turn* is such a number. A *hint* is
+//! each [slot](crate::model::Slot) are numbered, and a *turn* is such a number. A *hint* is
 //! a string that the comparison expects to show the change.
 
 use std::sync::Arc;
@@ -10,8 +10,8 @@ use std::sync::Arc;
 use tree_core::{HashMap, IndexSet};
 
 use super::document::{Attribute, Document, Text};
-use crate::compare::model::{NameSet, SlotId};
 use crate::compare::proof::Proof;
+use crate::model::{NameSet, SlotId};
 use crate::value_rng::ValueRng;
 use crate::values::{Role, Strings, tokens};
 

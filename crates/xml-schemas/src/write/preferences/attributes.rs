@@ -9,9 +9,9 @@ use edtd::TypeId;
 use smallvec::SmallVec;
 use tree_core::{Error, HashMap};
 
+use crate::given::read_elements;
 use crate::names::{XML, element_of, split};
 use crate::value_rng::ValueRng;
-use crate::values::read_elements;
 use crate::write::table::OPTIONAL_COUNTS;
 use crate::write::vocabulary::ElementPlan;
 use crate::write::{AttributeId, Prepared, Vocabulary};

@@ -12,10 +12,11 @@ use edtd::TypeId;
 use tree_core::{HashMap, HashSet, IndexMap, IndexSet, InputError};
 
 use super::given::{Binding, Given, ListId, Pool};
+use crate::format::ValueCheck;
+use crate::given::{Key, List, is_meant};
 use crate::names::{element_of, listing, quoted, suggest, unprefixed};
-use crate::relaxng::RelaxNg;
 use crate::shape::Text;
-use crate::values::{Key, List, SimpleType, is_meant};
+use crate::values::SimpleType;
 use crate::write::{AttributeId, Vocabulary};
 use crate::{Schema, Values};
 
@@ -25,9 +26,6 @@ struct Place {
     ty: TypeId,
     attribute: Option<AttributeId>,
 }
-
-/// Tells why a text cannot stand in some place.
-type Check<'a> = Box<dyn Fn(&str) -> Result<(), String> + 'a>;
 
 /// Builds a [`Given`], key by key.
 struct Binder<'a> {
@@ -230,12 +228,13 @@ impl<'a> Binder<'a> {
     }
 
     /// The check of a place; `None` if no text can stand there.
-    fn check(&self, place: Place) -> Option<Check<'a>> {
+    fn check(&self, place: Place) -> Option<ValueCheck<'a>> {
         let vocabulary = self.vocabulary;
         let prefixes = vocabulary.prefixes();
-        if let Some(grammar) = RelaxNg::of(self.schema) {
+        let format = self.schema.format();
+        if format.shapes().is_none() {
             let attribute = place.attribute.map(|id| vocabulary.attribute_name(id));
-            return Some(Box::new(grammar.value_check(place.ty, attribute, prefixes)?));
+            return format.value_check(place.ty, attribute, prefixes);
         }
         match self.simple_type(place) {
             Some(simple) => Some(Box::new(|text| {
@@ -243,7 +242,8 @@ impl<'a> Binder<'a> {
             })),
             None => {
                 let shape = &self.schema.format().shapes()?[place.ty.index()];
-                matches!(shape.text, Text::Mixed).then(|| Box::new(|_: &str| Ok(())) as Check<'a>)
+                matches!(shape.text, Text::Mixed)
+                    .then(|| Box::new(|_: &str| Ok(())) as ValueCheck<'a>)
             }
         }
     }

@@ -9,8 +9,9 @@ use std::sync::{Arc, PoisonError, RwLock};
 use edtd::TypeId;
 use tree_core::{HashMap, InputError};
 
+use crate::given::{List, Occurrences};
 use crate::value_rng::ValueRng;
-use crate::values::{Generator, List, Occurrences};
+use crate::values::Generator;
 use crate::write::{AttributeId, ValueId};
 
 tree_core::id_type! {

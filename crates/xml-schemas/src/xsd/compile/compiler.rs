@@ -6,7 +6,7 @@ use tree_core::{Context, Error, HashMap, IndexMap, Limit};
 use super::globals::Globals;
 use crate::shape::{Attribute, Wildcard};
 use crate::xsd::components::{Components, DefinitionId, ElementId, Term};
-use crate::xsd::identity::ConstraintId;
+use crate::xsd::constraint::ConstraintId;
 use crate::xsd::sources::{Node, NodeKey};
 
 /// An estimate of the memory for one node of a content model, with the copies that later stages make.

@@ -3,7 +3,8 @@
 use tree_core::InputError;
 
 use super::compiler::Compiler;
-use crate::xsd::identity::{Category, Constraint, ConstraintId, Selection};
+use crate::xsd::constraint::{Category, Constraint, ConstraintId};
+use crate::xsd::selection::Selection;
 use crate::xsd::sources::Node;
 
 /// The path of a `selector` or a `field`.

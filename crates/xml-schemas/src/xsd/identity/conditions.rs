@@ -7,11 +7,12 @@
 
 use edtd::{Edtd, Rule, Selector, TypeId};
 
+use super::Keys;
 use super::routes::{Route, chain, selector};
 use super::rules::{Analysis, RowGroup, Scope};
-use super::{Category, Keys};
 use crate::keys::{Condition, Conditions, Domains};
 use crate::write::{AttributeId, Vocabulary};
+use crate::xsd::constraint::Category;
 
 /// The optional attributes that a field can select in some rows.
 #[derive(Default)]

@@ -10,13 +10,13 @@ use std::sync::Arc;
 use edtd::{Edtd, TypeId};
 use tree_core::HashSet;
 
-use super::path::NameTest;
-use super::{Category, Constraint};
 use crate::names::{XSD, XSI, element_of, expand};
 use crate::shape::{Nil, Shape, Text};
 use crate::values::SimpleType;
 use crate::write::{AttributeId, ValueId, Vocabulary};
 use crate::xsd::components::{ANY_TYPE, Components, Element, Methods};
+use crate::xsd::constraint::{Category, Constraint};
+use crate::xsd::selection::NameTest;
 
 /// An attribute that some field may select.
 #[derive(Clone, Copy, Debug)]

@@ -6,8 +6,8 @@
 
 use tree_core::IndexMap;
 
-use super::ConstraintId;
 use crate::validate::{KeyList, KeySet};
+use crate::xsd::constraint::ConstraintId;
 
 /// The tables of one key that came up from the children of an element.
 #[derive(Default)]

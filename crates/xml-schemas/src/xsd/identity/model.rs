@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use tree_core::{HashMap, HashSet};
 
-use super::path::NameTest;
-use super::{Category, Selection};
-use crate::compare::model::{self, ConstraintId, Model, NameKind, NameSet, Names, Naming, Site};
+use crate::model::{self, ConstraintId, Model, NameKind, NameSet, Names, Naming, Site};
 use crate::names::split;
 use crate::xsd::components::{Components, ElementId};
+use crate::xsd::constraint::Category;
+use crate::xsd::selection::NameTest;
+use crate::xsd::selection::Selection;
 
 /// Appends all constraints of `components` to those of `model`, in order.
 pub(in crate::xsd) fn add_to_model(

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use edtd::{Edtd, TypeId};
 
 use super::holders::{Contents, FieldNames, Holder, string_type};
-use super::{Constraint, ConstraintId, SelectorIndex};
 use crate::names::{XSI, element_of, expand};
 use crate::shape::{Shape, Text};
 use crate::write::{AttributeId, Table, Vocabulary};
 use crate::xsd::components::{Components, Element, ElementId};
+use crate::xsd::constraint::{Constraint, ConstraintId};
+use crate::xsd::scopes::SelectorIndex;
 use crate::xsd::{Xsd, lower};
 
 /// The identity constraints of a schema, by the types of its EDTD.

@@ -12,8 +12,8 @@ use edtd::{Content, ContentId, Edtd, Selector, Step, TypeId};
 use tree_core::automata::Op;
 use tree_core::{HashMap, IndexSet};
 
-use super::path::{NameTest, Path};
 use crate::names::element_of;
+use crate::xsd::selection::{NameTest, Path};
 
 /// One step down: the types that it may arrive at, sorted.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

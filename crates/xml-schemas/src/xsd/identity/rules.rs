@@ -14,12 +14,14 @@
 use edtd::{Edtd, Rule, TypeId};
 use tree_core::{HashSet, IndexMap, IndexSet};
 
+use super::Keys;
 use super::holders::Contents;
 use super::routes::{Route, TypeGraph, chain, selector};
-use super::{Category, Constraint, ConstraintId, Keys, Selection};
 use crate::keys::{Domains, FEW_VALUES, Requirements, are_comparable};
 use crate::values::Value;
 use crate::write::{ValueId, Vocabulary};
+use crate::xsd::constraint::{Category, Constraint, ConstraintId};
+use crate::xsd::selection::Selection;
 
 /// A *signature* is the list of the value types of a row's fields. Only this many get a counting
 /// rule of their own, as each is compared with all others. One more rule counts all rows together.

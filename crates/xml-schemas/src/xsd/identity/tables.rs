@@ -4,13 +4,14 @@ use edtd::TypeId;
 use smallvec::SmallVec;
 use tree_core::{Forest, HashMap, IndexMap, NodeId};
 
+use super::Keys;
 use super::holders::Contents;
-use super::path::Path;
-use super::scopes::Scopes;
 use super::tracker::{Breach, Fault};
-use super::{Category, ConstraintId, Keys};
 use crate::keys::{Absence, Blank, Cell, Demand, Origin, Problem, TableId, VariableId};
 use crate::write::{Draft, Fill, Slot, State, ValueId};
+use crate::xsd::constraint::{Category, ConstraintId};
+use crate::xsd::scopes::Scopes;
+use crate::xsd::selection::Path;
 
 /// libxml2 2.9 can crash on a field this far below its scope, so optional ones are not written there.
 const DEEP_LEVEL: usize = 20;

@@ -5,10 +5,11 @@
 //! the [tables](super::key_tables) of its scope.
 
 use super::key_tables::KeyTables;
-use super::scopes::{Scopes, Selected, SelectorIndex};
-use super::{Category, Constraint, ConstraintId, Selection};
 use crate::validate::encode;
 use crate::values::Value;
+use crate::xsd::constraint::{Category, Constraint, ConstraintId};
+use crate::xsd::scopes::{Scopes, Selected, SelectorIndex};
+use crate::xsd::selection::Selection;
 
 /// What a field finds in an element that it selects.
 pub(in crate::xsd) enum Found {

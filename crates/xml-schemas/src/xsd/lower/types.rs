@@ -11,7 +11,6 @@ use super::child_counts;
 use super::competition::Competition;
 use super::nonempty::without_empty_word;
 use super::shapes::{declared_shape, may_be_empty};
-use super::wildcards::TermTypes;
 use crate::names::{element_of, split};
 use crate::shape::{Process, Shape};
 use crate::xsd::compile::BYTES_PER_EXPRESSION;
@@ -48,6 +47,14 @@ pub(super) enum Unmatched {
     Nothing,
     /// A made-up element that names its type.
     Typed,
+}
+
+/// The types that a term of a content model stands for.
+pub(super) struct TermTypes {
+    /// No other term of the model can take their names.
+    pub(super) uncontested: Vec<TypeId>,
+    /// A stronger term takes their names wherever it can come next too.
+    pub(super) contested: Vec<TypeId>,
 }
 
 /// The type of a declared element that has no content model yet.

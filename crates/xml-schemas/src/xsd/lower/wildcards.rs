@@ -11,20 +11,12 @@ use edtd::TypeId;
 use tree_core::automata::{ExprId, Regex};
 
 use super::shapes::made_up_name;
-use super::types::{Lowerer, Unmatched};
+use super::types::{Lowerer, TermTypes, Unmatched};
 use crate::names::{XSD, element_of, expand};
 use crate::shape::{Process, Shape, Text, Wildcard};
 use crate::values::SimpleType;
 use crate::version::XsdVersion;
 use crate::xsd::components::{Definition, Term, WildcardId};
-
-/// The types that a term of a content model stands for.
-pub(super) struct TermTypes {
-    /// No other term of the model can take their names.
-    pub(super) uncontested: Vec<TypeId>,
-    /// A stronger term takes their names wherever it can come next too.
-    pub(super) contested: Vec<TypeId>,
-}
 
 impl<'c> Lowerer<'c> {
     /// The types for a wildcard in the content of `parent`.

@@ -1,6 +1,5 @@
 //! The constraints that relate complete components to each other.
 
-mod all_inclusion;
 mod attribution;
 mod consistency;
 mod declarations;

@@ -91,14 +91,14 @@ impl Path {
 
 /// A union of paths down from one element.
 #[derive(Debug)]
-pub(in crate::xsd) struct Selection {
+pub(super) struct Selection {
     pub(super) source: String,
     pub(super) paths: Vec<Path>,
 }
 
 impl Selection {
     /// `element_namespace` is that of the element names without a prefix.
-    pub(in crate::xsd) fn parse(
+    pub(super) fn parse(
         source: &str,
         is_field: bool,
         namespaces: &dyn Namespaces,

@@ -5,19 +5,21 @@
 //! message is a shortest one. Wildcards admit infinitely many names, but tell only a few classes apart,
 //! so one name of each class is tried.
 
+mod all;
+
 use std::collections::{BTreeSet, VecDeque};
 
+use all::Members;
 use tree_core::automata::{Matcher, Regex, StateId};
 use tree_core::{Context, HashSet, IndexSet, Limit, LimitError};
 
-use super::all_inclusion::Members;
 use super::particle_restriction::{Fault, declaration_fault};
 use crate::names::{expand, split};
 use crate::xsd::check::model::{
     Compositor, Element, ElementContent, Model, Particle, Term, Wildcard,
 };
 
-pub(super) const RULE: &str = "cos-content-act-restrict";
+const RULE: &str = "cos-content-act-restrict";
 const TASK: &str = "comparing a restriction with its base";
 /// What a step of a run counts for against [`Limit::Work`], for each leaf of its model.
 const WORK_PER_LEAF: u64 = 50;
@@ -128,7 +130,7 @@ fn children_up_to(mut index: usize, arrivals: &[Option<(usize, &str)>]) -> Strin
 }
 
 /// Why the base, which matches a child called `name` by `base`, is stricter with it than `derived` is.
-pub(super) fn binding_fault<'s>(
+fn binding_fault<'s>(
     model: &Model<'s>,
     name: &str,
     derived: Leaf<'_, 's>,
@@ -180,7 +182,7 @@ fn alphabet(model: &Model<'_>, languages: [&Language<'_, '_>; 2]) -> BTreeSet<St
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Leaf<'m, 's> {
+enum Leaf<'m, 's> {
     Element(&'m Element<'s>),
     Wildcard(&'m Wildcard),
 }
@@ -191,9 +193,9 @@ tree_core::id_type! {
 }
 
 /// A content model as an expression over its leaves, with substitution groups written out.
-pub(super) struct Language<'m, 's> {
-    pub(super) model: &'m Model<'s>,
-    pub(super) content: &'m ElementContent<'s>,
+struct Language<'m, 's> {
+    model: &'m Model<'s>,
+    content: &'m ElementContent<'s>,
     regex: Regex<LeafId>,
     /// The wildcard of the open content is among them, and not in `regex`.
     leaves: Vec<Leaf<'m, 's>>,

@@ -7,7 +7,7 @@
 use edtd::{ContentId, Edtd, TypeId};
 use tree_core::{Event, Forest, HashMap};
 
-use super::schema::Xsd;
+use crate::format::Format;
 use crate::value_rng::ValueRng;
 
 /// For each type of an element with a type table, all types of that element with the same label.
@@ -22,22 +22,19 @@ struct Candidate {
 }
 
 impl Alternatives {
-    /// `None` if `xsd` has no type table. `edtd` has those of its types that can be written.
-    pub(crate) fn new(xsd: &Xsd, edtd: &Edtd) -> Option<Self> {
-        if !xsd.components.has_alternatives {
+    /// `None` if the schema has no type table. `edtd` has those of its types that can be written.
+    pub(crate) fn new(format: &dyn Format, edtd: &Edtd) -> Option<Self> {
+        if edtd.types().all(|ty| format.type_table_of(ty).is_none()) {
             return None;
         }
         let useless = edtd.useless_types();
         let mut groups = HashMap::<_, Vec<Candidate>>::default();
         for ty in edtd.types().filter(|ty| useless.binary_search(ty).is_err()) {
-            if xsd.declaration(ty).is_some_and(|element| !element.alternatives.is_empty()) {
+            if let Some(table) = format.type_table_of(ty) {
                 let content = edtd.content_id(ty);
                 let candidate =
                     Candidate { ty, content, may_be_childless: edtd.content(ty).is_nullable() };
-                groups
-                    .entry((xsd.declarations[ty.index()], edtd.label(ty)))
-                    .or_default()
-                    .push(candidate);
+                groups.entry((table, edtd.label(ty))).or_default().push(candidate);
             }
         }
         let mut by_type = HashMap::default();

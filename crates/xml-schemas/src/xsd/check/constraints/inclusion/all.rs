@@ -6,8 +6,8 @@
 
 use std::collections::BTreeSet;
 
-use super::inclusion::{Language, Leaf, RULE, binding_fault};
-use super::particle_restriction::Fault;
+use super::{Language, Leaf, RULE, binding_fault};
+use crate::xsd::check::constraints::particle_restriction::Fault;
 use crate::xsd::check::model::{Compositor, Occurs, Term};
 
 /// An element or a wildcard of a content model.

@@ -7,9 +7,9 @@
 
 use tree_core::HashMap;
 
-use super::path::{NameTest, Path};
-use super::{Category, Constraint, ConstraintId};
-use crate::xsd::components::Components;
+use super::components::Components;
+use super::constraint::{Category, Constraint, ConstraintId};
+use super::selection::{NameTest, Path};
 
 tree_core::id_type! {
     /// An element declaration that has constraints.
@@ -25,7 +25,7 @@ struct Entry {
 
 /// The paths of all selectors, by the name at which they end.
 #[derive(Debug, Default)]
-pub(in crate::xsd) struct SelectorIndex {
+pub(super) struct SelectorIndex {
     by_name: HashMap<String, Vec<Entry>>,
     /// For each owner, the paths that end at no one name.
     unnamed: Vec<Vec<Entry>>,
@@ -38,7 +38,7 @@ pub(in crate::xsd) struct SelectorIndex {
 }
 
 impl SelectorIndex {
-    pub(in crate::xsd) fn new(components: &Components) -> Self {
+    pub(super) fn new(components: &Components) -> Self {
         let count = components.constraints.len();
         let mut index = Self {
             owners: vec![OwnerId::new(0); count],
