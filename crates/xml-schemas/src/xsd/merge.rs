@@ -8,11 +8,12 @@
 use tree_core::xml::Element;
 use tree_core::{HashSet, IndexMap, InputError};
 
-use super::compile::globals::{Globals, Space};
+use super::compile::globals::Globals;
 use super::components::{NameTest, SimpleAlias};
 use super::grammar::REFERENCE_ATTRIBUTES;
 use super::schema::Xsd;
 use super::sources::{Node, NodeKey};
+use super::symbol_table::Space;
 use super::versioning;
 use crate::markup::{ExportFile, FileNames, Markup};
 use crate::names::{XSD, split};

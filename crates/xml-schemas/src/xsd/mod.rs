@@ -37,6 +37,7 @@ mod schema;
 mod scopes;
 mod selection;
 mod sources;
+mod symbol_table;
 mod validate;
 mod versioning;
 mod xsi_types;

@@ -1,53 +1,13 @@
 //! The named components of a schema, and what references to them mean (part 1, 3.15.3 and 4.2).
 
-use tree_core::{Context, Error, HashMap, HashSet, xml};
+use tree_core::{Context, Error, HashSet, xml};
 
 use super::report::Report;
 use crate::names::{XSD, XSI, expand, split};
 use crate::values::{Value, tokens};
 use crate::version::XsdVersion;
-use crate::xsd::grammar;
-use crate::xsd::sources::{Node, NodeKey, Redefinition, Sources};
-
-/// A symbol space: a set of components of which no two may share a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Space {
-    Type,
-    Element,
-    Attribute,
-    Group,
-    AttributeGroup,
-    Notation,
-    Constraint,
-}
-
-impl Space {
-    /// The space of the component that `node` would declare.
-    fn of(node: Node<'_>) -> Option<Self> {
-        match node.kind() {
-            "simpleType" | "complexType" => Some(Self::Type),
-            "element" => Some(Self::Element),
-            "attribute" => Some(Self::Attribute),
-            "group" => Some(Self::Group),
-            "attributeGroup" => Some(Self::AttributeGroup),
-            "notation" => Some(Self::Notation),
-            "key" | "keyref" | "unique" => Some(Self::Constraint),
-            _ => None,
-        }
-    }
-
-    fn noun(self) -> &'static str {
-        match self {
-            Self::Type => "type",
-            Self::Element => "element",
-            Self::Attribute => "attribute",
-            Self::Group => "group",
-            Self::AttributeGroup => "attribute group",
-            Self::Notation => "notation",
-            Self::Constraint => "identity constraint",
-        }
-    }
-}
+use crate::xsd::sources::{Node, Redefinition, Sources};
+use crate::xsd::symbol_table::{Space, SymbolTable, is_built_in_type, symbol_of};
 
 /// The attributes of `node` that can name components, each with their space.
 fn reference_attributes(node: Node<'_>) -> &'static [(&'static str, Space)] {
@@ -85,11 +45,6 @@ pub(super) fn names_in(node: Node<'_>, attribute: &str) -> Vec<String> {
     texts.filter_map(|text| expanded_name(text, node)).collect()
 }
 
-/// What a global component is known by.
-fn symbol_of(node: Node<'_>) -> Option<(Space, String)> {
-    Some((Space::of(node)?, expand(node.target(), node.get("name")?)))
-}
-
 /// `node` and all below it, in the order of the file.
 pub(super) fn subtree(node: Node<'_>) -> Vec<Node<'_>> {
     let mut nodes = Vec::new();
@@ -106,9 +61,7 @@ pub(super) fn subtree(node: Node<'_>) -> Vec<Node<'_>> {
 /// The symbol table of a schema.
 pub(super) struct Symbols<'s> {
     sources: &'s Sources,
-    table: HashMap<(Space, String), Node<'s>>,
-    /// For each redefinition, the component that it replaces.
-    originals: HashMap<NodeKey, Node<'s>>,
+    table: SymbolTable<'s>,
     /// The nodes of all components, with the redefined ones and without the overridden ones.
     pub(super) nodes: Vec<Node<'s>>,
 }
@@ -120,12 +73,7 @@ impl<'s> Symbols<'s> {
         context: &Context,
         report: &mut Report,
     ) -> Result<Self, Error> {
-        let mut symbols = Self {
-            sources,
-            table: HashMap::default(),
-            originals: HashMap::default(),
-            nodes: Vec::new(),
-        };
+        let mut symbols = Self { sources, table: SymbolTable::default(), nodes: Vec::new() };
         let top_level = sources.top_level(context)?;
         let mut declarations = top_level.nodes;
         declarations
@@ -155,14 +103,10 @@ impl<'s> Symbols<'s> {
     /// Enters `node` under its name, and says whether it is part of the schema.
     fn declare(&mut self, node: Node<'s>, report: &mut Report) -> bool {
         let Some((space, name)) = symbol_of(node) else { return true };
-        // The schema for schemas spells out the built-in types, in ways that no other schema may.
         if space == Space::Type && is_built_in_type(&name, report.version) {
             return false;
         }
-        let first = *self.table.entry((space, name.clone())).or_insert(node);
-        if first.key() == node.key() {
-            return true;
-        }
+        let Some(first) = self.table.declare((space, name), node) else { return true };
         if self.sources.is_from_second_import(node) && first.unit() != node.unit() {
             return false;
         }
@@ -173,7 +117,7 @@ impl<'s> Symbols<'s> {
     fn redefine(&mut self, redefine: Node<'s>, component: Node<'s>, report: &mut Report) {
         let Some(symbol) = symbol_of(component) else { return };
         let (space, name) = symbol.clone();
-        let original = self.table.insert(symbol, component);
+        let original = self.table.redefine(symbol, component);
         let Some(redefined) = self.sources.linked(redefine) else { return };
         if self.includes(redefined, redefine) {
             report.add(redefine, "src-redefine.2", "the redefined file includes this one");
@@ -196,9 +140,6 @@ impl<'s> Symbols<'s> {
                     format!("the redefined file has no `{kind}` called `{name}`"),
                 );
             }
-        }
-        if let Some(original) = original {
-            self.originals.insert(component.key(), original);
         }
     }
 
@@ -250,19 +191,9 @@ impl<'s> Symbols<'s> {
         [node.target(), XSD, XSI].contains(&uri) || schemas.into_iter().any(imports)
     }
 
-    /// What `from` means by `name`. A redefinition means by its own name the component that it replaces,
-    /// except inside an element declaration.
+    /// What `from` means by `name`.
     pub(super) fn find(&self, space: Space, name: &str, from: Node<'s>) -> Option<Node<'s>> {
-        let symbol = (space, name.to_owned());
-        if !self.originals.is_empty()
-            && let Some(owner) = owner(from)
-            && let Some(original) = self.original(owner)
-            && symbol_of(owner).as_ref() == Some(&symbol)
-            && !is_in_element(from)
-        {
-            return Some(original);
-        }
-        self.table.get(&symbol).copied()
+        self.table.find(space, name, from)
     }
 
     /// The component that an attribute of `node` names.
@@ -272,23 +203,13 @@ impl<'s> Symbols<'s> {
 
     /// The global component with this name.
     pub(super) fn global(&self, space: Space, name: &str) -> Option<Node<'s>> {
-        self.table.get(&(space, name.to_owned())).copied()
+        self.table.get(space, name)
     }
 
     /// The component that `node` redefines.
     pub(super) fn original(&self, node: Node<'s>) -> Option<Node<'s>> {
-        self.originals.get(&node.key()).copied()
+        self.table.original(node)
     }
-}
-
-/// The global component that `node` is, or is part of.
-fn owner(node: Node<'_>) -> Option<Node<'_>> {
-    std::iter::successors(Some(node), |node| node.parent()).find(|node| node.is_global())
-}
-
-/// Whether `node` is an element declaration, or inside one.
-fn is_in_element(node: Node<'_>) -> bool {
-    std::iter::successors(Some(node), |node| node.parent()).any(|node| node.kind() == "element")
 }
 
 fn report_second_declaration(node: Node<'_>, first: Node<'_>, report: &mut Report) {
@@ -296,11 +217,6 @@ fn report_second_declaration(node: Node<'_>, first: Node<'_>, report: &mut Repor
     let place = first.element.location();
     let message = format!("the {} `{name}` is already declared at {place}", space.noun());
     report.add(node, "sch-props-correct.2", message);
-}
-
-fn is_built_in_type(name: &str, version: XsdVersion) -> bool {
-    let (uri, local) = split(name);
-    uri == XSD && grammar::is_built_in_type(local, version)
 }
 
 fn is_built_in(space: Space, name: &str, version: XsdVersion) -> bool {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use tree_core::{Error, HashSet, InputError};
 
 use super::compiler::{AttributeSet, AttributeUse, Compiler};
-use super::globals::Space;
 use super::properties::preset;
 use super::wildcards::wildcard;
 use crate::names::{is_xsi_attribute, split};
@@ -13,6 +12,7 @@ use crate::shape::Attribute;
 use crate::version::XsdVersion;
 use crate::xsd::components::Methods;
 use crate::xsd::sources::{Node, NodeKey};
+use crate::xsd::symbol_table::Space;
 use crate::xsd::xsi_types::type_of_xsi;
 
 /// The values of the attribute `use`.

@@ -3,13 +3,13 @@
 use tree_core::{Error, InputError};
 
 use super::compiler::{Compiler, ElementSource};
-use super::globals::Space;
 use super::properties::{methods, preset};
 use crate::shape::Text;
 use crate::values::SimpleType;
 use crate::version::XsdVersion;
 use crate::xsd::components::{ANY_TYPE, Element, ElementId, NameId};
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 impl<'s> Compiler<'s> {
     /// The element that `node` declares. Its type is only reserved, so its default or fixed value

@@ -8,12 +8,12 @@ use tree_core::automata::Regex;
 use tree_core::{Error, InputError};
 
 use super::compiler::Compiler;
-use super::globals::Space;
 use super::properties::Occurrences;
 use super::wildcards::wildcard;
 use crate::shape::Wildcard;
 use crate::xsd::components::{Term, WildcardId};
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 /// The elements that can be the whole content model of a type or of a named group.
 pub(super) const PARTICLES: &[&str] = &["group", "all", "choice", "sequence"];

@@ -3,11 +3,12 @@
 use tree_core::Error;
 
 use super::compiler::Compiler;
-use super::globals::{Globals, Space};
+use super::globals::Globals;
 use crate::format::Loader;
 use crate::version::XsdVersion;
 use crate::xsd::components::Components;
 use crate::xsd::sources::Sources;
+use crate::xsd::symbol_table::Space;
 
 /// The components of the schema in `sources`. Faults that leave its meaning clear become warnings.
 pub(in crate::xsd) fn compile(
@@ -66,6 +67,7 @@ fn add_globals<'s>(compiler: &mut Compiler<'s>, sources: &'s Sources) -> Result<
             Space::AttributeGroup => {
                 compiler.attribute_group(node)?;
             }
+            Space::Notation | Space::Constraint => {}
         }
     }
     Ok(())

@@ -9,13 +9,13 @@ use tree_core::automata::Regex;
 use tree_core::{Error, IndexMap, InputError};
 
 use super::compiler::{Compiler, TypeSource};
-use super::globals::Space;
 use super::properties::methods;
 use crate::names::{XSD, expand};
 use crate::shape::{Process, Text, Wildcard};
 use crate::values::{Builtin, SimpleType, Value};
 use crate::xsd::components::{ANY_TYPE, Definition, DefinitionId, Methods, SimpleAlias};
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 impl<'s> Compiler<'s> {
     /// Adds `xs:anyType`, which must be the first of all types, and the built-in simple types.

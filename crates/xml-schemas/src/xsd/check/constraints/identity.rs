@@ -1,8 +1,9 @@
 //! The constraints on references between identity constraints (part 1, 3.11.6).
 
 use crate::xsd::check::report::Report;
-use crate::xsd::check::symbols::{Space, Symbols};
+use crate::xsd::check::symbols::Symbols;
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 fn field_count(constraint: Node<'_>) -> usize {
     constraint.children().filter(|child| child.kind() == "field").count()

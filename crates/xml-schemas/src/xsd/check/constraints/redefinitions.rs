@@ -5,8 +5,9 @@ use tree_core::{Context, LimitError};
 use super::restriction;
 use crate::xsd::check::model::{ElementContent, Model, Occurs, Particle, Term};
 use crate::xsd::check::report::Report;
-use crate::xsd::check::symbols::{Space, subtree};
+use crate::xsd::check::symbols::subtree;
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 /// Checks `node`, which redefines `original`.
 pub(super) fn check<'s>(

@@ -10,9 +10,9 @@ use crate::xsd::check::model::{
     AttributeSet, AttributeUse, Complex, Content, ElementContent, Kind, Model, TypeId,
 };
 use crate::xsd::check::report::Report;
-use crate::xsd::check::symbols::Space;
 use crate::xsd::components::Methods;
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 /// Checks `derived`, which `node` defines as a restriction of `base`.
 pub(super) fn check<'s>(

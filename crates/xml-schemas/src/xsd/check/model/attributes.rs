@@ -10,8 +10,9 @@ use super::order::by_dependencies;
 use super::properties::{Preset, declared_name, is_set};
 use super::wildcard::Wildcard;
 use crate::names::{XSI, split};
-use crate::xsd::check::symbols::{Space, name_in};
+use crate::xsd::check::symbols::name_in;
 use crate::xsd::sources::{Node, NodeKey};
+use crate::xsd::symbol_table::Space;
 
 impl AttributeSet<'_> {
     /// Intersects its wildcard with another. The first one says how attributes are processed.

@@ -5,8 +5,9 @@ use tree_core::{Context, Error, HashMap, Limit};
 use super::components::{Model, Type, TypeId};
 use crate::names::{XSD, split};
 use crate::xsd::check::report::Report;
-use crate::xsd::check::symbols::{Space, name_in};
+use crate::xsd::check::symbols::name_in;
 use crate::xsd::sources::{Node, NodeKey};
+use crate::xsd::symbol_table::Space;
 
 /// The kinds of node that define a type.
 pub(super) const TYPES: [&str; 2] = ["simpleType", "complexType"];

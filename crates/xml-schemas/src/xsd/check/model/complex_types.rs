@@ -12,9 +12,10 @@ use super::components::{
 use super::particles::ALL_LIMITED;
 use super::properties::{Occurs, is_set};
 use super::wildcard::Wildcard;
-use crate::xsd::check::symbols::{Space, name_in};
+use crate::xsd::check::symbols::name_in;
 use crate::xsd::components::Methods;
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 /// A sequence of `particles` that are no groups.
 fn flat_sequence<'s>(node: Option<Node<'s>>, particles: Vec<Particle<'s>>) -> Particle<'s> {

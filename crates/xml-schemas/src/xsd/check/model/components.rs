@@ -9,9 +9,10 @@ use super::properties::{Occurs, Preset};
 use super::wildcard::Wildcard;
 use crate::facet_rules::StatedFacets;
 use crate::values::SimpleType;
-use crate::xsd::check::symbols::{Space, Symbols};
+use crate::xsd::check::symbols::Symbols;
 use crate::xsd::components::Methods;
 use crate::xsd::sources::{Node, NodeKey};
+use crate::xsd::symbol_table::Space;
 
 tree_core::id_type! {
     /// A type definition.

@@ -7,9 +7,10 @@ use super::components::{Element, ElementId, TypeId};
 use super::order::by_dependencies;
 use super::properties::{Preset, declared_name, is_set, methods};
 use crate::names::expand;
-use crate::xsd::check::symbols::{Space, name_in, names_in};
+use crate::xsd::check::symbols::{name_in, names_in};
 use crate::xsd::components::Methods;
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 impl<'s> Builder<'s, '_> {
     pub(super) fn add_elements(&mut self) {

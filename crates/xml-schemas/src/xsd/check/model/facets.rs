@@ -18,9 +18,10 @@ use crate::facet_rules::{
 };
 use crate::names::quoted;
 use crate::values::{Facet, SimpleType, Value, WhiteSpace};
-use crate::xsd::check::symbols::{Space, name_in};
+use crate::xsd::check::symbols::name_in;
 use crate::xsd::compile::assertion_facet;
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 const OTHERS: [&str; 5] = ["whiteSpace", "explicitTimezone", "pattern", "enumeration", "assertion"];
 

@@ -8,8 +8,9 @@ use super::builder::Builder;
 use super::components::{Compositor, Group, Particle, Term};
 use super::order::by_dependencies;
 use super::properties::Occurs;
-use crate::xsd::check::symbols::{Space, Symbols};
+use crate::xsd::check::symbols::Symbols;
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 pub(super) const ALL_LIMITED: &str = "cos-all-limited";
 const MODEL_GROUPS: [&str; 3] = ["sequence", "choice", "all"];

@@ -7,8 +7,9 @@ use super::components::{Kind, Model, Type, TypeId};
 use super::order::by_dependencies;
 use super::properties::methods;
 use crate::xsd::check::report::Report;
-use crate::xsd::check::symbols::{Space, Symbols, names_in};
+use crate::xsd::check::symbols::{Symbols, names_in};
 use crate::xsd::sources::Node;
+use crate::xsd::symbol_table::Space;
 
 pub(in crate::xsd::check) fn build<'s>(
     symbols: &'s Symbols<'s>,
