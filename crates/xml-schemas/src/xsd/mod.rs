@@ -34,6 +34,7 @@ mod omissions;
 mod repair;
 mod retyping;
 mod schema;
+mod schema_for_schemas;
 mod scopes;
 mod selection;
 mod sources;

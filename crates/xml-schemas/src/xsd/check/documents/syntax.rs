@@ -5,11 +5,11 @@ use tree_core::xml::Element;
 use tree_core::{Context, Error, HashSet, Limit};
 
 use super::attribute_values::AttributeValues;
-use super::grammar::{Position, Rule, Slot};
 use super::{representation, xpath};
 use crate::names::{XML, XSD, listing, quoted};
 use crate::values::is_blank;
 use crate::xsd::check::report::Report;
+use crate::xsd::schema_for_schemas::{Position, Rule, Slot};
 use crate::xsd::sources::{Node, Sources};
 use crate::xsd::versioning::meets_conditions;
 

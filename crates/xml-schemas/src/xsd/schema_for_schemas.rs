@@ -53,7 +53,7 @@ const PARTICLE: Slot = optional("group all choice sequence");
 const ATTRIBUTES: Slot = any_number("attribute attributeGroup");
 const ANY_ATTRIBUTE: Slot = optional("anyAttribute");
 const ASSERTS: Slot = any_number("assert'");
-const FACETS: Slot = any_number(
+pub(super) const FACETS: Slot = any_number(
     "enumeration pattern minExclusive minInclusive maxExclusive maxInclusive totalDigits \
      fractionDigits length minLength maxLength whiteSpace assertion' explicitTimezone'",
 );
@@ -104,6 +104,36 @@ pub(super) struct Position<'a> {
 }
 
 impl Rule {
+    /// The rule by which a schema is loaded. It allows more than [`Self::of`] where the meaning stays clear.
+    pub(super) fn lenient(name: &str, parent: &str) -> Option<Self> {
+        const IN_ANY_ORDER: &[Slot] = &[any_number(
+            "include import redefine override defaultOpenContent simpleType complexType group \
+             attributeGroup element attribute notation",
+        )];
+        const IN_ANY_COMPLEX_TYPE: &[Slot] = &[
+            optional("simpleContent complexContent openContent"),
+            PARTICLE,
+            ATTRIBUTES,
+            ANY_ATTRIBUTE,
+            ASSERTS,
+        ];
+        let position = Position {
+            parent,
+            is_in_named_group: false,
+            is_derived: false,
+            may_be_reference: false,
+        };
+        let mut rule = Self::of(name, &position)?;
+        match name {
+            "schema" => rule.children = IN_ANY_ORDER,
+            "complexType" => rule.children = IN_ANY_COMPLEX_TYPE,
+            "unique" | "key" | "keyref" => rule.optional = Names("ref"),
+            "enumeration" | "pattern" => rule.optional = Names("fixed"),
+            _ => {}
+        }
+        Some(rule)
+    }
+
     /// The rule for an element called `name`, if XSD has one.
     pub(super) fn of(name: &str, position: &Position<'_>) -> Option<Self> {
         let rule = |required, optional, children| {
