@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use combspec::rand::SeedableRng;
 use combspec::rand::rngs::Xoshiro256PlusPlus;
-use combspec::{Grammar, SizeFunction, SpecFile};
+use combspec::{Grammar, GrammarReader, Notation, SizeFunction, SpecFile};
 use edtd::{Edtd, RankedAutomaton};
 use fslp::{Fslp, TopDag, Tslp};
 use hashcons::{SetFile, TreeFile};
@@ -81,6 +81,17 @@ fn reprinted<T: Display, E: Into<Error>>(
     parse(&Source::new("printed", &*text))
         .map_err(Into::into)
         .inspect_err(|error| assert!(matches!(error, Error::Limit(_)), "{error}:\n{text}"))
+}
+
+/// The words of a cover are members, unless the lexer is known to read them otherwise.
+fn grammar(bytes: &[u8], notation: Notation) -> Outcome {
+    let grammar = GrammarReader::new(notation).read(&source(bytes)?, &CONTEXT)?;
+    let ranking = combspec::Ranking::new(grammar.spec(), 6, &CONTEXT)?;
+    let cover = grammar.cover(&CONTEXT)?.expect("it has rules");
+    for word in cover.words.iter().filter(|word| word.len() <= 6 && cover.misread == 0) {
+        assert!(grammar.rank(&ranking, word)?.is_some(), "{word:?}");
+    }
+    Ok(())
 }
 
 fn doubling() -> Fslp {
@@ -203,7 +214,7 @@ const fn seeded(
     Target { name, more_seeds, run }
 }
 
-pub(crate) static TARGETS: [Target; 36] = [
+pub(crate) static TARGETS: [Target; 40] = [
     target("tree", |bytes| {
         let mut alphabet = Alphabet::new();
         let forest = Forest::parse(&source(bytes)?, &mut alphabet)?;
@@ -237,9 +248,30 @@ pub(crate) static TARGETS: [Target; 36] = [
     target("spec", |bytes| {
         Ok(SpecFile::parse(&source(bytes)?, &CONTEXT)?.spec().count(6, &CONTEXT).map(drop)?)
     }),
-    target("cfg", |bytes| {
-        Ok(Grammar::parse(&source(bytes)?, &CONTEXT)?.spec().count(6, &CONTEXT).map(drop)?)
-    }),
+    seeded(
+        "cfg",
+        || texts(&["S -> [a-c\\]]+ (\"x\" S?)*\n  | ()"]),
+        |bytes| grammar(bytes, Notation::Cfg),
+    ),
+    target("abnf", |bytes| grammar(bytes, Notation::Abnf)),
+    target("ebnf", |bytes| grammar(bytes, Notation::Ebnf)),
+    seeded(
+        "g4",
+        || {
+            texts(&[
+                "grammar G; s : ~T T? {f();} . EOF ; Q : '<' -> more, pushMode(M) ; A : 'a' A? ; mode M ; T : '>' -> popMode ;",
+            ])
+        },
+        |bytes| grammar(bytes, Notation::Antlr),
+    ),
+    seeded(
+        "pattern",
+        || texts(&[r"^(?i:a|[b-d&&[^c]]\d)*?\bx y{2,3}(?m:$)\n.$"]),
+        |bytes| {
+            let grammar = Grammar::from_pattern(&source(bytes)?, &CONTEXT)?;
+            Ok(grammar.spec().count(6, &CONTEXT).map(drop)?)
+        },
+    ),
     seeded(
         "regex",
         || texts(&[r#"(a|[b-d]\d)*"x y"{2,3}[^a]?."#]),

@@ -27,7 +27,9 @@ pub mod weights;
 
 pub use count::{Decimal, Method};
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
-pub use files::{Dictionary, Grammar, SpecFile, WordOrder};
+pub use files::{
+    Dictionary, Grammar, GrammarCover, GrammarReader, Notation, SpecFile, WordOrder, WordWriter,
+};
 pub use filter::{AcceptedBy, Condition, HasTag, TagMeaning};
 pub use law::{Balance, Law, LawError, Target};
 pub use list::{Lister, Ranking, SpecDag};

@@ -187,6 +187,23 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Moves past the current token, an opening bracket, and all up to the byte `end`, where the caller has found its
+    /// closing one. What stands between them need not be tokens.
+    ///
+    /// # Errors
+    ///
+    /// If the token after `end` is bad.
+    ///
+    /// # Panics
+    ///
+    /// If `end` is not the start of a character or the end of the text.
+    pub fn skip_brackets(&mut self, end: usize) -> Result<(), InputError> {
+        self.depth = self.depth.saturating_sub(1);
+        self.span.end = end;
+        self.advance()?;
+        Ok(())
+    }
+
     /// Reads a number that fits `T`. `what` is its role, for the error.
     ///
     /// # Errors

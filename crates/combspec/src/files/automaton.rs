@@ -1,9 +1,10 @@
 //! From an expression or an automaton to a grammar: a class for each state, with the runs from there to the end.
 
 use tree_core::automata::{Dfa, Regex, StateId, Unambiguous};
-use tree_core::{Context, IndexSet, LimitError};
+use tree_core::{Context, LimitError};
 
-use super::grammar::{Grammar, terminal_tag};
+use super::grammar::Grammar;
+use super::symbols::{Symbol, Symbols};
 use crate::SpecBuilder;
 
 impl Grammar {
@@ -51,7 +52,7 @@ impl Grammar {
 
     pub(super) fn from_automaton(automaton: Unambiguous<char>) -> Self {
         let mut builder = SpecBuilder::new();
-        let mut terminals = IndexSet::default();
+        let mut symbols = Symbols::default();
         let classes: Vec<_> = automaton.states().map(|_| builder.declare("")).collect();
         for state in automaton.states() {
             let mut alternatives = Vec::new();
@@ -62,7 +63,8 @@ impl Grammar {
             for run in automaton.transitions(state).chunk_by(|a, b| a.1 == b.1) {
                 let mut letters = Vec::with_capacity(run.len());
                 for (letter, _) in run {
-                    letters.push(builder.atom(terminal_tag(&mut terminals, letter.to_string())));
+                    letters
+                        .push(builder.atom(symbols.intern(Symbol::Terminal(letter.to_string()))));
                 }
                 let parts = [builder.union(letters), classes[run[0].1.index()]];
                 alternatives.push(builder.product(parts));
@@ -72,6 +74,6 @@ impl Grammar {
         }
         let spec =
             builder.build(classes[StateId::START.index()]).expect("every step reads a letter");
-        Self { spec, terminals, automaton: Some(automaton) }
+        Self { is_regular: true, automaton: Some(automaton), ..Self::new(spec, symbols) }
     }
 }

@@ -1,103 +1,153 @@
-//! `.cfg` files. A nonterminal becomes a marker followed by the union of its rules, and a terminal an atom.
+//! `.cfg` files.
 
 use tree_core::lexer::{Lexer, Token};
-use tree_core::{Context, Error, IndexMap, IndexSet, Source};
+use tree_core::{Context, Error, InputError, Source, Span};
 
-use super::grammar::{EMPTY_WORD, Grammar, NONTERMINAL, terminal_tag};
-use super::names::Names;
-use crate::{Class, SpecBuilder};
+use super::pattern::parse_class;
+use super::rules::{Bounds, Expr, Kind, Rule, Rules};
 
-impl Grammar {
-    /// Reads a context-free grammar: one `NAME -> …` a line, the first being the start, with `|`,
-    /// juxtaposition, `"terminals"`, brackets, and `()` for the empty word. Several lines for one name add
-    /// alternatives. A name that derives itself without a terminal is an error, as some word would have
-    /// infinitely many derivations. Time O(n log n).
-    ///
-    /// # Errors
-    ///
-    /// On a syntax error, a name without a rule, a name that derives itself, or brackets past
-    /// [`Limit::Nesting`](tree_core::Limit::Nesting).
-    pub fn parse(source: &Source, context: &Context) -> Result<Self, Error> {
-        let mut reader = Reader {
-            lexer: Lexer::by_lines(source)?,
-            context,
-            builder: SpecBuilder::new(),
-            names: Names::default(),
-            terminals: IndexSet::default(),
+pub(super) fn parse(source: &Source, context: &Context) -> Result<Rules, Error> {
+    let mut reader = Reader { lexer: Lexer::by_lines(source)?, end: 0, context };
+    let mut rules = Rules::new(source);
+    while reader.lexer.next_line()? {
+        let span = reader.lexer.span();
+        let Token::Name(name) = *reader.lexer.peek() else {
+            return Err(reader.lexer.expected("a nonterminal").into());
         };
-        let mut rules = IndexMap::<Class, Vec<Class>>::default();
-        while reader.lexer.next_line()? {
-            let class = reader.nonterminal(true)?;
-            reader.lexer.expect("->")?;
-            rules.entry(class).or_default().push(reader.alternatives()?);
-            reader.lexer.end_line()?;
-        }
-        let Reader { mut builder, names, terminals, .. } = reader;
-        for (class, alternatives) in rules {
-            let parts = [builder.marker(NONTERMINAL), builder.union(alternatives)];
-            let node = builder.product(parts);
-            builder.define(class, node);
-        }
-        Ok(Self { spec: names.build(builder, source, "rule")?, terminals, automaton: None })
+        reader.advance()?;
+        reader.lexer.expect("->")?;
+        let rule = rules.rules.entry(name.to_owned()).or_insert_with(|| Rule::new(name, 0, span));
+        rule.bodies.push(reader.alternatives()?);
+        reader.lexer.end_line()?;
     }
+    for rule in 0..rules.rules.len() {
+        rules.check_defined(rule)?;
+    }
+    Ok(rules)
 }
 
-/// A recursive-descent parser of a `.cfg` file, which builds the classes as it goes.
+/// A recursive-descent parser.
 struct Reader<'a> {
     lexer: Lexer<'a>,
+    /// Where the last symbol ended.
+    end: usize,
     context: &'a Context,
-    builder: SpecBuilder,
-    names: Names,
-    terminals: IndexSet<String>,
 }
 
 impl Reader<'_> {
-    /// Reads a nonterminal. `is_defined` says that it is the left side of a rule.
-    fn nonterminal(&mut self, is_defined: bool) -> Result<Class, Error> {
-        let span = self.lexer.span();
-        let Token::Name(name) = self.lexer.peek().clone() else {
-            let what =
-                if is_defined { "a nonterminal" } else { "a nonterminal, a \"terminal\" or `()`" };
-            return Err(self.lexer.expected(what).into());
-        };
-        self.lexer.advance()?;
-        let class = self.names.class(name, span, &mut self.builder);
-        if is_defined {
-            self.names.places.entry(class).or_insert(span);
-        }
-        Ok(class)
-    }
-
-    fn alternatives(&mut self) -> Result<Class, Error> {
+    fn alternatives(&mut self) -> Result<Expr, Error> {
         self.lexer.check_nesting(self.context)?;
-        let mut alternatives = Vec::new();
-        while alternatives.is_empty() || self.lexer.eat("|")? {
-            let mut symbols = vec![self.symbol()?];
-            while matches!(
-                self.lexer.peek(),
-                Token::Name(_) | Token::Quoted(_) | Token::Symbol("(")
-            ) {
-                symbols.push(self.symbol()?);
-            }
-            alternatives.push(self.builder.product(symbols));
+        let start = self.lexer.span().start;
+        let mut alternatives = vec![self.sequence()?];
+        while self.eat_bar()? {
+            alternatives.push(self.sequence()?);
         }
-        Ok(self.builder.union(alternatives))
+        Ok(Expr::choice(alternatives, self.since(start)))
     }
 
-    fn symbol(&mut self) -> Result<Class, Error> {
-        if let Token::Quoted(text) = self.lexer.peek().clone() {
-            self.lexer.advance()?;
-            return Ok(match &*text {
-                "" => self.builder.marker(EMPTY_WORD),
-                _ => self.builder.atom(terminal_tag(&mut self.terminals, text.into_owned())),
-            });
+    /// Moves past a `|`, which may begin or end a line.
+    fn eat_bar(&mut self) -> Result<bool, InputError> {
+        let mut ahead = self.lexer.clone();
+        ahead.next_line()?;
+        if !ahead.eat("|")? {
+            return Ok(false);
         }
-        if !self.lexer.eat("(")? {
-            return self.nonterminal(false);
+        ahead.next_line()?;
+        self.lexer = ahead;
+        Ok(true)
+    }
+
+    fn sequence(&mut self) -> Result<Expr, Error> {
+        let start = self.lexer.span().start;
+        let mut parts = vec![self.repetition()?];
+        while let Token::Name(_) | Token::Quoted(_) | Token::Symbol("(" | "[") = self.lexer.peek() {
+            parts.push(self.repetition()?);
         }
-        let inner =
-            if self.lexer.at(")") { self.builder.marker(EMPTY_WORD) } else { self.alternatives()? };
+        Ok(Expr::sequence(parts, self.since(start)))
+    }
+
+    fn repetition(&mut self) -> Result<Expr, Error> {
+        let start = self.lexer.span().start;
+        let item = self.symbol()?;
+        let Token::Symbol(operator) = self.lexer.peek() else { return Ok(item) };
+        let Some(bounds) = Bounds::of_operator(operator) else { return Ok(item) };
+        self.advance()?;
+        Ok(item.repeat(bounds, self.since(start)))
+    }
+
+    fn symbol(&mut self) -> Result<Expr, Error> {
+        let span = self.lexer.span();
+        let kind = match self.lexer.peek().clone() {
+            Token::Quoted(text) if text.is_empty() => Kind::EmptyWord,
+            Token::Quoted(text) => Kind::Terminal(text.into_owned()),
+            Token::Name(name) => Kind::Name(name.to_owned()),
+            Token::Symbol("[") => return self.class(),
+            Token::Symbol("(") => return self.group(),
+            _ => return Err(self.lexer.expected("a nonterminal, a \"terminal\" or `()`").into()),
+        };
+        self.advance()?;
+        Ok(Expr::new(kind, span))
+    }
+
+    fn group(&mut self) -> Result<Expr, Error> {
+        let opener = self.lexer.span();
+        self.advance()?;
+        let inner = if self.lexer.at(")") {
+            Expr::new(Kind::EmptyWord, opener.to(self.lexer.span()))
+        } else {
+            self.alternatives()?
+        };
+        self.end = self.lexer.span().end;
         self.lexer.expect(")")?;
         Ok(inner)
+    }
+
+    /// A class of characters, in the syntax of patterns.
+    fn class(&mut self) -> Result<Expr, Error> {
+        let source = self.lexer.source();
+        let opener = self.lexer.span();
+        let length = class_length(&source.text()[opener.start..]);
+        self.end =
+            opener.start + length.ok_or_else(|| source.error(opener, "this has no closing `]`"))?;
+        let span = self.since(opener.start);
+        let set = parse_class(source, span, self.context)?;
+        self.lexer.skip_brackets(self.end)?;
+        Ok(Expr::new(Kind::Chars(set), span))
+    }
+
+    fn advance(&mut self) -> Result<(), InputError> {
+        self.end = self.lexer.span().end;
+        self.lexer.advance()?;
+        Ok(())
+    }
+
+    /// From `start` to the end of the last symbol.
+    fn since(&self, start: usize) -> Span {
+        (start..self.end).into()
+    }
+}
+
+/// The length of the class that `text` starts with, if it ends on its line. Classes can nest.
+fn class_length(text: &str) -> Option<usize> {
+    let mut rest = text;
+    let mut depth = 0;
+    loop {
+        let mut letters = rest.chars();
+        let letter = letters.next().filter(|&letter| letter != '\n')?;
+        if letter == '\\' {
+            letters.next();
+        }
+        rest = letters.as_str();
+        if letter == '[' {
+            depth += 1;
+            // A `]` that comes first is a character.
+            rest = rest.strip_prefix('^').unwrap_or(rest);
+            rest = rest.strip_prefix(']').unwrap_or(rest);
+        } else if letter == ']' {
+            depth -= 1;
+        }
+        if depth == 0 {
+            return Some(text.len() - rest.len());
+        }
     }
 }

@@ -41,7 +41,8 @@ impl Grammar {
     /// # Errors
     ///
     /// If the longest word passes [`Limit::Size`], or the DAG [`Limit::Memory`] or [`Limit::Work`]. It needs
-    /// a deterministic automaton, so also those of [`Grammar::determinized`].
+    /// a deterministic automaton, so also those of [`Grammar::determinized`]. A pattern with more than 256
+    /// different characters is an [invalid argument](tree_core::ErrorKind::InvalidArgument).
     pub fn dictionary(
         &self,
         lengths: impl RangeBounds<u64>,
@@ -49,6 +50,10 @@ impl Grammar {
     ) -> Result<Option<Dictionary>, LimitError> {
         let lengths = size_range(lengths);
         let dfa = match &self.automaton {
+            None if self.is_regular() => {
+                let message = "a dictionary takes a pattern of at most 256 different characters";
+                return Err(LimitError::invalid_argument(message));
+            }
             None => return Ok(None),
             Some(Unambiguous::Deterministic(dfa)) => dfa,
             Some(Unambiguous::Nondeterministic(nfa)) => &nfa.to_dfa(context)?,

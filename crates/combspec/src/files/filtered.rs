@@ -1,10 +1,11 @@
 //! The terms of a `.spec` file, or the words of a grammar, that an automaton accepts.
 
-use tree_core::automata::{Dfa, ForestDfa, Nfa, Unambiguous};
-use tree_core::{Context, IndexSet, LimitError};
+use tree_core::automata::{Dfa, ForestDfa, Nfa, StateId, Unambiguous};
+use tree_core::{Context, HashMap, Limit, LimitError};
 
-use super::grammar::{FIRST_TERMINAL, Grammar};
+use super::grammar::Grammar;
 use super::spec_file::{Mark, SpecFile};
+use super::symbols::Symbol;
 use crate::filter::{AcceptedBy, TagMeaning, WordAcceptedBy, with_room_for_summaries};
 
 impl SpecFile {
@@ -46,11 +47,6 @@ impl SpecFile {
 }
 
 impl Grammar {
-    /// The characters of its terminals, each once.
-    pub fn letters(&self) -> impl Iterator<Item = char> {
-        IndexSet::from_iter(self.terminals().flat_map(str::chars)).into_iter()
-    }
-
     /// The grammar of the members whose words `automaton` accepts. It knows the same terminals,
     /// though a regular one may give them other tags.
     ///
@@ -72,20 +68,64 @@ impl Grammar {
     ///
     /// # Errors
     ///
-    /// At the limits on states, work and memory.
+    /// At the limits on states, work and memory. An ANTLR grammar is an
+    /// [invalid argument](tree_core::ErrorKind::InvalidArgument), as its members have no fixed text.
     pub fn filtered(&self, automaton: &Dfa<char>, context: &Context) -> Result<Self, LimitError> {
         if let Some(own) = &self.automaton {
             let mut grammar = Self::from_automaton(intersection(own, automaton, context)?);
-            grammar.terminals.extend(self.terminals.iter().cloned());
+            for terminal in self.terminals() {
+                grammar.symbols.intern(Symbol::Terminal(terminal.to_owned()));
+            }
             return Ok(grammar);
         }
-        let texts = [""; FIRST_TERMINAL].into_iter().chain(self.terminals());
-        let condition = WordAcceptedBy::new(automaton, texts);
+        if self.lexicon.is_some() {
+            let message = "the members of an ANTLR grammar are tokens, which a condition on characters cannot select";
+            return Err(LimitError::invalid_argument(message));
+        }
+        let mut texts = Vec::new();
+        let automaton = if self.symbols.has_bytes() {
+            for (tag, _) in self.symbols.iter() {
+                texts.push(self.symbols.bytes(tag).iter().copied().map(char::from).collect());
+            }
+            &reading_bytes(automaton, context)?
+        } else {
+            for (tag, _) in self.symbols.iter() {
+                texts.push(self.terminal(tag).unwrap_or("").to_owned());
+            }
+            automaton
+        };
+        let condition = WordAcceptedBy::new(automaton, texts.iter().map(String::as_str));
         let limits = with_room_for_summaries(context, automaton.state_count());
-        let mut grammar = self.clone();
-        grammar.spec = self.spec.filtered(&condition, &limits)?;
-        Ok(grammar)
+        let spec = self.spec.filtered(&condition, &limits)?;
+        Ok(Self { spec, is_filtered: true, ..self.clone() })
     }
+}
+
+/// The automaton for the UTF-8 of the words of `automaton`, with each byte as the character of that number.
+fn reading_bytes(automaton: &Dfa<char>, context: &Context) -> Result<Dfa<char>, LimitError> {
+    /// Minimising takes several times the room of the edges.
+    const BYTES_PER_EDGE: u64 = 64;
+    let bytes = BYTES_PER_EDGE * automaton.edges().count() as u64;
+    context.check(Limit::Memory, bytes, "the automaton over large classes of characters")?;
+    let mut finals: Vec<bool> = automaton.states().map(|state| automaton.is_final(state)).collect();
+    let mut edges = Vec::new();
+    // The states within a character, by the state and the byte before them.
+    let mut inner = HashMap::default();
+    for (mut source, letter, target) in automaton.edges() {
+        let mut buffer = [0; 4];
+        let utf8 = letter.encode_utf8(&mut buffer).as_bytes();
+        let (&last, leading) = utf8.split_last().expect("a character has a byte");
+        for &byte in leading {
+            source = *inner.entry((source, byte)).or_insert_with(|| {
+                let state = StateId::new(finals.len());
+                finals.push(false);
+                edges.push((source, char::from(byte), state));
+                state
+            });
+        }
+        edges.push((source, char::from(last), target));
+    }
+    Ok(Dfa::new(finals, edges).expect("no character's UTF-8 begins another's").minimized())
 }
 
 /// The words of both. `other` has one run on each, so the product is unambiguous too.

@@ -33,12 +33,35 @@ impl Grammar {
     ///
     /// On a syntax error, at [`Limit::Nesting`], and if a class has more letters than [`Limit::States`].
     pub fn parse_regex(source: &Source, context: &Context) -> Result<Regex<char>, Error> {
-        let mut parser = Parser { source, rest: source.text(), context };
+        Ok(Self::parse_regex_with_warning(source, context)?.0)
+    }
+
+    /// As [`Grammar::parse_regex`], with a warning at the first space, comma or quote that is no letter. Whoever wrote
+    /// one may have meant a [pattern](Grammar::from_pattern).
+    ///
+    /// ```
+    /// use combspec::Grammar;
+    /// use combspec::tree_core::{Context, Source};
+    ///
+    /// let source = Source::new("in", "a{1,2} b");
+    /// let (_, warning) = Grammar::parse_regex_with_warning(&source, &Context::default())?;
+    /// assert_eq!(warning.unwrap().location().unwrap().column(), 7);
+    /// # Ok::<(), combspec::tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Grammar::parse_regex`].
+    pub fn parse_regex_with_warning(
+        source: &Source,
+        context: &Context,
+    ) -> Result<(Regex<char>, Option<InputError>), Error> {
+        let mut parser = Parser { source, rest: source.text(), warning: None, context };
         let regex = parser.choice(0)?;
         if !parser.rest.is_empty() {
             return Err(parser.error("this bracket closes nothing").into());
         }
-        Ok(regex)
+        Ok((regex, parser.warning))
     }
 }
 
@@ -46,6 +69,7 @@ impl Grammar {
 struct Parser<'a> {
     source: &'a Source,
     rest: &'a str,
+    warning: Option<InputError>,
     context: &'a Context,
 }
 
@@ -56,7 +80,12 @@ impl Parser<'_> {
         let mut alternatives = Vec::new();
         let mut items = Vec::new();
         loop {
-            self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() || c == ',');
+            let is_separator = |c: char| c.is_whitespace() || c == ',';
+            if self.warning.is_none() && self.rest.starts_with(|c| is_separator(c) || c == '"') {
+                let message = "spaces, commas and quotes are no letters here, and are dropped";
+                self.warning = Some(self.error(message));
+            }
+            self.rest = self.rest.trim_start_matches(is_separator);
             if self.rest.is_empty() || self.rest.starts_with([')', '|']) {
                 alternatives.push(Regex::sequence(items.drain(..)));
                 if !self.eat('|') {

@@ -84,6 +84,35 @@ impl Bounded {
         Ok(Some(smaller.into_iter().sum::<BigUint>() + within_size))
     }
 
+    /// The number of members of all sizes, or `None` if there are infinitely many. It takes one operation on counts
+    /// for each equation.
+    ///
+    /// ```
+    /// use combspec::tree_core::{Context, Source};
+    /// use combspec::{Bounded, Grammar};
+    ///
+    /// let context = Context::default();
+    /// let codes = Grammar::from_pattern(&Source::new("in", "[0-9]{1,3}"), &context)?;
+    /// assert_eq!(Bounded::from(codes.spec()).total_count(&context)?, Some(1110u32.into()));
+    /// # Ok::<(), combspec::tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Spec::restricted`](crate::Spec::restricted) and [`Dag::index`](crate::Dag::index). Bounds that
+    /// follow the size are an [invalid argument](tree_core::ErrorKind::InvalidArgument).
+    pub fn total_count(&self, context: &Context) -> Result<Option<BigUint>, LimitError> {
+        if !self.has_constant_bounds() {
+            return Err(LimitError::invalid_argument("a total count takes only constant bounds"));
+        }
+        let spec = self.spec_at(u64::MAX, context)?;
+        if spec.min_size().is_none() {
+            return Ok(Some(BigUint::ZERO));
+        }
+        let Some(members) = spec.to_dag()? else { return Ok(None) };
+        Ok(Some(members.dag().index(context)?.count(members.root()).clone()))
+    }
+
     /// A ranking that is right for the members of `size`.
     ///
     /// # Errors

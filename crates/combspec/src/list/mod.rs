@@ -4,6 +4,7 @@
 //! the size of its first factor, then by that factor, then by the second.
 
 mod across_sizes;
+mod covering;
 mod finite;
 mod lister;
 mod parse;

@@ -223,6 +223,10 @@ impl Bounded {
         self.bounds.is_none()
     }
 
+    pub(crate) fn has_constant_bounds(&self) -> bool {
+        self.bounds.is_constant()
+    }
+
     /// The same bounds on `spec`. The tags that it adds are no nodes.
     pub(crate) fn with_spec(&self, spec: Arc<Spec>) -> Self {
         Self { spec, ..self.clone() }

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod automata;
+mod notations;
+mod patterns;
 mod roles;
 mod shape;
 mod spec_file;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use combspec::Decimal;
 use edtd::{Accuracy, CountOptions, Guarantee};
-use serde_json::json;
+use serde_json::{Value, json};
 use tree_core::ErrorKind;
 use tree_core::automata::ForestDfa;
 
@@ -21,14 +21,15 @@ use crate::runtime::{Failure, Result, Session, Status};
 Examples:
   sylva count docbookx.dtd --root article --size 1000
   sylva count parity.edtd --size 21 --all
+  sylva count --pattern '[A-Z]{2}[0-9]{1,4}'
   sylva count parity.edtd --size 101 --max-height '2*log2(n)'
   sylva count ambiguous.edtd --size 100 --approx 0.05")]
 pub(crate) struct Args {
-    /// The number of nodes or elements; A..B prints a line `size<TAB>count` for each
+    /// The number of nodes or elements; A..B prints a line `size<TAB>count` for each [default: the total of a finite language]
     #[arg(long, value_name = "N")]
-    size: Sizes,
+    size: Option<Sizes>,
     /// Print a line `size<TAB>count` for every size from 0 to N
-    #[arg(long)]
+    #[arg(long, requires = "size")]
     all: bool,
     /// The algorithm; all give the same numbers
     #[arg(long, default_value = "auto")]
@@ -37,7 +38,7 @@ pub(crate) struct Args {
     #[arg(long)]
     fixed_order: bool,
     /// Estimate the count of an ambiguous schema to within a factor 1+EPS
-    #[arg(long, value_name = "EPS", conflicts_with = "all")]
+    #[arg(long, value_name = "EPS", conflicts_with = "all", requires = "size")]
     approx: Option<f64>,
     /// The probability that the estimate is within that factor
     #[arg(long, value_name = "P", default_value = "0.95", requires = "approx")]
@@ -77,35 +78,75 @@ impl Args {
         if self.fixed_order {
             session.note("with --fixed-order, a count is a lower bound");
         }
+        let Some(sizes) = self.size else {
+            self.print_total(&language, filter, session)?;
+            return Ok(Status::Yes);
+        };
         // Derivations are always counted exactly, as no ambiguity stands in the way.
         if let Some(epsilon) = self.approx
             && Derivations::of(&language).is_none()
         {
-            self.print_estimate(&language, filter, epsilon, session)?;
+            self.print_estimate(&language, filter, sizes, epsilon, session)?;
         } else {
-            self.print_counts(&language, filter, session)?;
+            self.print_counts(&language, filter, sizes, session)?;
         }
         Ok(Status::Yes)
+    }
+
+    /// Prints the number of members of all sizes, if that is finite.
+    fn print_total(
+        &self,
+        language: &Language,
+        filter: Option<&ForestDfa>,
+        session: &Session,
+    ) -> Result<()> {
+        const HELP: &str = "--size N counts those of one size";
+        let context = &session.context;
+        let bounds = self.shape.bounds();
+        let members = match Derivations::of(language) {
+            Some(derivations) => derivations.requiring(
+                derivations.bounded(&bounds)?,
+                &self.subset.require,
+                context,
+            )?,
+            None if !bounds.is_none() => {
+                return Err(Failure::input("the trees of a schema within bounds need a size")
+                    .with_help(HELP));
+            }
+            None => {
+                let edtd = language.edtd("count")?;
+                let options = self.options(language, filter)?;
+                edtd.to_spec(u64::MAX, &options, context).map_err(suggest_fixed_order)?.into()
+            }
+        };
+        let Some(total) = members.total_count(context)? else {
+            return Err(Failure::input("the language has infinitely many members").with_help(HELP));
+        };
+        if session.json {
+            return session.print_line(labelled(json!({ "count": total.to_string() }), language));
+        }
+        session.print_line(total)
     }
 
     fn print_counts(
         &self,
         language: &Language,
         filter: Option<&ForestDfa>,
+        mut sizes: Sizes,
         session: &Session,
     ) -> Result<()> {
-        let mut sizes = self.size;
+        let is_table = self.all || !sizes.is_single();
         if self.all && sizes.is_single() {
             sizes.first = 0;
         }
-        let is_table = self.all || !self.size.is_single();
         let counts = self.counts(language, filter, sizes, session)?;
         // Writing long numbers in decimal is work enough to share among threads.
         print_in_order(session, "printing", 0..counts.len() as u64, |offset, out| {
             let size = sizes.first + offset;
             let count = &counts[offset as usize];
             let written = if session.json {
-                writeln!(out, "{}", json!({ "size": size, "count": count.to_string() }))
+                let record = json!({ "size": size, "count": count.to_string() });
+                writeln!(out, "{}", labelled(record, language))
             } else if is_table {
                 writeln!(out, "{size}\t{count}")
             } else {
@@ -147,13 +188,14 @@ impl Args {
         &self,
         language: &Language,
         filter: Option<&ForestDfa>,
+        sizes: Sizes,
         epsilon: f64,
         session: &Session,
     ) -> Result<()> {
-        if !self.size.is_single() {
+        if !sizes.is_single() {
             return Err(Failure::input("--approx takes one size"));
         }
-        let size = self.size.first;
+        let size = sizes.first;
         let confidence = self.confidence;
         let mut rng = session.seed().stream(0);
         let edtd = language.edtd("count")?;
@@ -181,4 +223,12 @@ impl Args {
         session.note(note);
         session.print_line(estimate)
     }
+}
+
+/// Adds to the JSON of a count that it is one of derivations, where those need not be distinct words.
+fn labelled(mut record: Value, language: &Language) -> Value {
+    if matches!(language, Language::Words(grammar) if !grammar.is_regular()) {
+        record["members"] = "derivations".into();
+    }
+    record
 }

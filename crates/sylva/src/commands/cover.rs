@@ -2,27 +2,29 @@
 
 use std::path::PathBuf;
 
+use combspec::Grammar;
 use edtd::{CoverLevel, Edtd};
 use serde_json::{Map, Value, json};
 use xml_schemas::{Tally, Writer};
 
-use crate::language::{ReadArgs, XsiTypeArgs};
-use crate::output::{Corpus, FileNames, Style, StyleArgs};
+use crate::language::{Language, MISREAD, ReadArgs, XsiTypeArgs};
+use crate::output::{Corpus, FileNames, Format, Records, Style, StyleArgs};
 use crate::runtime::{Failure, Result, Session, Status};
 
 /// How many reasons are shown for a schema without documents.
 const MAX_HELP: usize = 10;
 
-/// Write a few small documents that together use every element, attribute and transition
+/// Write a few small documents that together use every element, attribute and transition, or every rule of a grammar
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
   sylva cover pom.xsd --root project --out cover/ --pretty
   sylva cover pom.xsd --root project --out items/ --level items --xsi-type needed
+  sylva cover json.abnf --out cover/
 
 The exit status is 1 if something was left out that is not proved impossible.")]
 pub(crate) struct Args {
-    /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; - for stdin
+    /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; or a grammar: .cfg, .abnf, .ebnf, .g4; - for stdin
     schema: PathBuf,
     /// The directory for the documents
     #[arg(long, short, value_name = "DIR")]
@@ -82,9 +84,10 @@ impl Args {
         language.print_notes(session);
         let style = self.style.resolve(language.is_xml_schema())?;
         let writer = language.writer(style, session)?;
-        let coverage = match &writer {
-            Some(writer) => Coverage::by_documents(writer, self.level, session)?,
-            None => Coverage::by_trees(language.edtd("cover")?, self.level, style, session)?,
+        let coverage = match (&writer, &language) {
+            (Some(writer), _) => Coverage::by_documents(writer, self.level, session)?,
+            (None, Language::Words(grammar)) => Coverage::by_words(grammar, style, session)?,
+            (None, _) => Coverage::by_trees(language.edtd("cover")?, self.level, style, session)?,
         };
         if coverage.documents.is_empty() {
             let mut failure = if coverage.missed.is_empty() {
@@ -99,14 +102,14 @@ impl Args {
             }
             return Err(failure);
         }
-        self.write_files(&coverage.documents, style, session)?;
+        self.write_files(&coverage.documents, language.records(style), session)?;
         let report = if session.json { coverage.to_json().to_string() } else { coverage.to_text() };
         Status::of(coverage.missed.is_empty()).after(session.print_line(report))
     }
 
-    fn write_files(&self, documents: &[String], style: Style, session: &Session) -> Result<()> {
+    fn write_files(&self, documents: &[String], records: Records, session: &Session) -> Result<()> {
         let count = documents.len() as u64;
-        let names = FileNames { prefix: "cover-", extension: style.extension() };
+        let names = FileNames { prefix: "cover-", extension: records.extension };
         let corpus = Corpus::open(&self.out, names, 0..count, self.force)?;
         for (number, document) in (0..count).zip(documents) {
             corpus.write(number, &format!("{document}\n"))?;
@@ -153,12 +156,6 @@ impl Coverage {
             Level::Transitions => "transitions",
             Level::Items => "children",
         };
-        let all_of = |count| {
-            let mut tally = Tally::default();
-            tally.covered = count;
-            tally.total = count;
-            tally
-        };
         let tallies = vec![("elements", all_of(cover.types)), (steps, all_of(cover.transitions))];
         let mut unreachable = Vec::new();
         for (ty, cause) in edtd.useless_causes() {
@@ -166,6 +163,29 @@ impl Coverage {
             unreachable.push(Unreachable { item, reason: cause.reason().to_owned() });
         }
         Ok(Self { documents, tallies, unreachable, missed: Vec::new() })
+    }
+
+    /// Both levels give the same words.
+    fn by_words(grammar: &Grammar, style: Style, session: &Session) -> Result<Self> {
+        if style.format == Format::Xml {
+            return Err(Failure::input("words cannot be written as XML"));
+        }
+        let Some(cover) = grammar.cover(&session.context)? else {
+            return Err(Failure::input("cover needs a schema or a grammar, not an automaton"));
+        };
+        if cover.words.is_empty() {
+            return Err(Failure::no("the language has no member"));
+        }
+        if cover.misread > 0 {
+            session.warn(MISREAD);
+        }
+        let tallies = vec![("rules", all_of(cover.rules)), ("choices", all_of(cover.choices))];
+        let mut unreachable = Vec::new();
+        for item in cover.unreachable {
+            let reason = "no derivation from the start rule uses it".to_owned();
+            unreachable.push(Unreachable { item, reason });
+        }
+        Ok(Self { documents: cover.words, tallies, unreachable, missed: Vec::new() })
     }
 
     fn to_json(&self) -> Value {
@@ -206,4 +226,12 @@ impl Coverage {
         }
         lines.join("\n")
     }
+}
+
+/// The tally of `count` items that are all covered.
+fn all_of(count: usize) -> Tally {
+    let mut tally = Tally::default();
+    tally.covered = count;
+    tally.total = count;
+    tally
 }

@@ -32,7 +32,7 @@ pub(crate) struct Args {
     /// Decide over all words, and not over all trees
     #[arg(long)]
     words: bool,
-    /// Decide over the members of a schema, a .spec or a .cfg
+    /// Decide over the members of a schema, a .spec or a grammar
     #[arg(long, value_name = "LANG")]
     schema: Option<PathBuf>,
     #[command(flatten)]

@@ -32,7 +32,7 @@ Examples:
   sylva inspect docbookx.dtd --root article
   sylva inspect atom.rnc --json")]
 pub(crate) struct Args {
-    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype) or a .spec; - for stdin
+    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype), a .spec or a grammar; - for stdin
     schema: PathBuf,
     #[command(flatten)]
     read: ReadArgs,

@@ -12,7 +12,7 @@ use tree_core::{Forest, Limit};
 use crate::language::{
     Derivations, Language, LanguageArgs, ShapeArgs, SubsetArgs, suggest_fixed_order,
 };
-use crate::output::{Corpus, FileNames, Lines, Style, StyleArgs, TreeWriter};
+use crate::output::{Corpus, FileNames, Lines, Records, Style, StyleArgs, TreeWriter};
 use crate::runtime::flag_values::{Sizes, count};
 use crate::runtime::{Failure, Result, Session, Status};
 
@@ -35,8 +35,8 @@ pub(crate) struct Args {
     /// Print only member number I, counted from 0
     #[arg(long, value_name = "I", conflicts_with_all = ["limit", "out"])]
     nth: Option<BigUint>,
-    /// With --regex and --size: order the words as in a dictionary, whatever their lengths
-    #[arg(long, requires_all = ["regex", "size"], conflicts_with = "require")]
+    /// With --pattern or --regex, and --size: order the words as in a dictionary, whatever their lengths
+    #[arg(long, requires_all = ["expression", "size"], conflicts_with = "require")]
     dictionary: bool,
     /// Write one file a member into DIR, named by its number
     #[arg(long, short, value_name = "DIR")]
@@ -62,7 +62,7 @@ impl Args {
         let mut language = self.subset.xsi_type.apply(self.language.load(session)?);
         let filter = self.subset.formula.apply(&mut language, session)?;
         let style = self.style.resolve(language.is_xml_schema())?;
-        let mut printer = self.printer(style, session)?;
+        let mut printer = self.printer(language.records(style), session)?;
         let listed = match Derivations::of(&language) {
             Some(Derivations::Words(grammar)) if self.dictionary => {
                 self.list_dictionary(grammar, &mut printer)
@@ -82,7 +82,7 @@ impl Args {
         }
     }
 
-    fn printer<'a>(&'a self, style: Style, session: &'a Session) -> Result<Printer<'a>> {
+    fn printer<'a>(&'a self, records: Records, session: &'a Session) -> Result<Printer<'a>> {
         let most = if self.nth.is_some() { 1 } else { self.limit.unwrap_or(u64::MAX) };
         let mut corpus = None;
         if let Some(out) = &self.out {
@@ -90,11 +90,11 @@ impl Args {
                 let message = "--out needs --size or --limit, or it could fill the disk";
                 return Err(Failure::input(message));
             }
-            let names = FileNames { prefix: "", extension: style.extension() };
+            let names = FileNames { prefix: "", extension: records.extension };
             corpus = Some(Corpus::open(out, names, 0..most, self.force)?);
         }
         let lines = Lines::new(session);
-        Ok(Printer { session, corpus, member: String::new(), lines, numbers: 0..most })
+        Ok(Printer { session, records, corpus, member: String::new(), lines, numbers: 0..most })
     }
 
     fn sizes(&self) -> RangeInclusive<u64> {
@@ -109,7 +109,7 @@ impl Args {
     ) -> Result<()> {
         let context = &printer.session.context;
         let bounded = derivations.bounded(&self.shape.bounds())?;
-        let writer = derivations.writer(style)?;
+        let writer = derivations.writer(style, printer.session)?;
         if let Derivations::Words(grammar) = derivations
             && let Some(order) = grammar.word_order(context)
         {
@@ -123,7 +123,7 @@ impl Args {
         let members = derivations.requiring(bounded, &self.subset.require, context)?;
         if let Some(index) = &self.nth {
             if let Some((_, tags)) = members.nth(self.sizes(), index, context)? {
-                writer.write(&tags, printer.begin_member())?;
+                writer.write(&tags, None, printer.begin_member())?;
                 printer.print_member()?;
             }
             return Ok(());
@@ -132,7 +132,7 @@ impl Args {
         while printer.wants_more()
             && let Some(tags) = lister.advance()?
         {
-            writer.write(tags, printer.begin_member())?;
+            writer.write(tags, None, printer.begin_member())?;
             printer.print_member()?;
         }
         Ok(())
@@ -236,6 +236,7 @@ impl Args {
 /// Numbers the members, and passes each on as a line or as a file.
 struct Printer<'a> {
     session: &'a Session,
+    records: Records,
     corpus: Option<Corpus<'a>>,
     /// The text of the current member. One buffer serves them all.
     member: String,
@@ -277,6 +278,8 @@ impl Printer<'_> {
             Ok(())
         } else if self.session.json {
             self.lines.add_line(&json!({ "member": self.member }).to_string())
+        } else if let Some(line) = self.records.quoted(&self.member) {
+            self.lines.add_line(&line)
         } else {
             self.lines.add_line(&self.member)
         }

@@ -2,19 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use combspec::{BigUint, Bounds, Ranking};
+use combspec::{BigUint, Bounds, Grammar, Ranking};
 use edtd::Listing;
 use serde_json::json;
-use tree_core::{Alphabet, Error, Forest, xml};
+use tree_core::{Alphabet, Context, Error, Forest, Source, xml};
 
-use crate::input::{Input, Kind, load_forest, read_source, word_of};
+use crate::input::{Input, Kind, load_forest, word_of};
 use crate::language::{Derivations, Language, LanguageArgs, ShapeArgs, suggest_fixed_order};
+use crate::output::Records;
 use crate::runtime::{Failure, Result, Session, Status};
 
 /// Print the index of a member in the list of its size
 #[derive(Debug, clap::Args)]
 #[command(
-    override_usage = "sylva rank [OPTIONS] <LANG> <DOC>\n       sylva rank [OPTIONS] --regex <EXPR> <DOC>",
+    override_usage = "sylva rank [OPTIONS] <LANG> <DOC>\n       sylva rank [OPTIONS] <--pattern|--regex> <EXPR> <DOC>",
     after_help = "\
 Examples:
   sylva rank parity.edtd tree.tree
@@ -40,8 +41,8 @@ impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let first_path = self.language.path.as_deref();
         let (language_path, document) = match (first_path, self.document.as_deref()) {
-            // With `--regex` the only path is the document, though clap takes it for LANG.
-            (Some(document), None) if self.language.regex.is_some() => (None, document),
+            // With an expression the only path is the document, though clap takes it for LANG.
+            (Some(document), None) if self.language.is_expression() => (None, document),
             (language_path, Some(document)) => (language_path, document),
             _ => return Err(Failure::input("the member to rank is missing")),
         };
@@ -108,8 +109,7 @@ impl Args {
                 rank_with(leaves, &|ranking| file.rank_by_name(ranking, &term, &alphabet))
             }
             Derivations::Words(grammar) => {
-                let source = read_source(path, context)?;
-                let word = word_of(&source);
+                let word = &read_word(path, grammar, context)?;
                 if let Some(order) = grammar.word_order(context) {
                     let length = word.chars().count() as u64;
                     return Ok(order.rank(length..=length, word)?.map(|index| (length, index)));
@@ -141,6 +141,22 @@ impl Args {
         let options = xml::Options::for_document(&resolver, context);
         Ok(xml::read_forest(input.name, input.reader, &options, alphabet)?)
     }
+}
+
+/// The word in `path`, as `list` prints it or writes it to a file.
+fn read_word(path: &Path, grammar: &Grammar, context: &Context) -> Result<String> {
+    let mut input = Input::open(path)?;
+    let bytes = input.bytes(context)?;
+    // A source changes carriage returns and refuses some control characters, which this grammar may need.
+    let is_special =
+        |terminal: &str| terminal.contains(|letter| matches!(letter, '\r' | '\0'..='\x06'));
+    let line = match str::from_utf8(&bytes) {
+        Ok(text) if grammar.terminals().any(is_special) => {
+            text.strip_suffix('\n').unwrap_or(text).to_owned()
+        }
+        _ => word_of(&Source::from_bytes(input.name, bytes)?).to_owned(),
+    };
+    Ok(Records::of_words(grammar.has_line_breaks()).unquoted(&line).into_owned())
 }
 
 /// The one label of `alphabet` that a name as written stands for, or else that name.

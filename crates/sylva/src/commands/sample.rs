@@ -67,7 +67,7 @@ impl Args {
             style,
         };
         let draw = prepare_draw(&request, &language, writer.as_ref(), session)?;
-        self.batch.run(style.extension(), session, draw)?;
+        self.batch.run(language.records(style), session, draw)?;
         Ok(Status::Yes)
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use clap::ValueEnum;
+use combspec::Notation;
 
 /// A kind of file, named as its extension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -15,6 +16,9 @@ pub(crate) enum Kind {
     Wsdl,
     Spec,
     Cfg,
+    Abnf,
+    Ebnf,
+    G4,
     #[value(alias = "tmb")]
     Timbuk,
     Json,
@@ -46,6 +50,17 @@ impl Kind {
     pub(crate) fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?.to_str()?;
         Self::from_str(extension, true).ok()
+    }
+
+    /// How the file is written, if it holds a context-free grammar.
+    pub(crate) fn notation(self) -> Option<Notation> {
+        match self {
+            Self::Cfg => Some(Notation::Cfg),
+            Self::Abnf => Some(Notation::Abnf),
+            Self::Ebnf => Some(Notation::Ebnf),
+            Self::G4 => Some(Notation::Antlr),
+            _ => None,
+        }
     }
 
     /// Whether the file holds a forest, plain or compressed.

@@ -1,11 +1,17 @@
 //! One view of specifications and grammars, whose members `combspec` gives as lists of tags.
 
-use combspec::{Bounded, Bounds, Grammar, HasTag, Tag};
-use tree_core::{Context, Pieces, TermWriter};
+use std::sync::Once;
+
+use combspec::{Balance, Bounded, Bounds, Grammar, HasTag, Tag, WordWriter};
+use rand::Rng;
+use tree_core::{Context, TermWriter};
 
 use super::loaded::Language;
 use crate::output::{Format, Style};
-use crate::runtime::{Failure, Result};
+use crate::runtime::{Failure, Result, Session};
+
+pub(crate) const MISREAD: &str =
+    "some members were given a text that the lexer does not read back as their tokens";
 
 /// A language whose members are derivations, and not typed trees.
 #[derive(Clone, Copy, Debug)]
@@ -39,30 +45,23 @@ impl<'a> Derivations<'a> {
         }
     }
 
-    /// The label or terminal that `--weight` calls `tag` by.
-    pub(crate) fn name(self, tag: Tag) -> Option<&'a str> {
+    /// The tags of the label, terminal or rule `name`.
+    pub(crate) fn tags_of(self, name: &str) -> Result<Vec<Tag>> {
         match self {
-            Self::Terms(file) => file.label(tag).map(|label| file.alphabet().name(label)),
-            Self::Words(grammar) => grammar.terminal(tag),
+            Self::Terms(file) if file.alphabet().get(name).is_some() => Ok(file.tags_of(name)),
+            Self::Terms(_) => Err(Failure::input(format_args!("the language has no `{name}`"))),
+            Self::Words(grammar) => Ok(vec![grammar.tag_called(name)?]),
         }
     }
 
-    /// The tags of the label or terminal `name`.
-    pub(crate) fn tags_of(self, name: &str) -> Result<Vec<Tag>> {
-        let tags = match self {
-            Self::Terms(file) => file.alphabet().get(name).map(|_| file.tags_of(name)),
-            Self::Words(grammar) => grammar.tag_of(name).map(|tag| vec![tag]),
-        };
-        tags.ok_or_else(|| Failure::input(format_args!("the language has no `{name}`")))
-    }
-
-    /// The tags of each label or terminal.
-    pub(crate) fn tags_by_name(self) -> Vec<Vec<Tag>> {
-        let names: Vec<&str> = match self {
-            Self::Terms(file) => file.alphabet().iter().map(|(_, name)| name).collect(),
-            Self::Words(grammar) => grammar.terminals().collect(),
-        };
-        names.into_iter().flat_map(|name| self.tags_of(name)).collect()
+    /// What `--law balanced` makes equally frequent.
+    pub(crate) fn balance(self) -> Balance {
+        match self {
+            Self::Terms(file) => {
+                Balance::new(file.alphabet().iter().map(|(_, name)| file.tags_of(name)))
+            }
+            Self::Words(grammar) => grammar.balance(),
+        }
     }
 
     /// Those of `members` that have each of `names`.
@@ -79,11 +78,13 @@ impl<'a> Derivations<'a> {
     }
 
     /// The writer of members in `style`.
-    pub(crate) fn writer(self, style: Style) -> Result<MemberWriter<'a>> {
+    pub(crate) fn writer(self, style: Style, session: &'a Session) -> Result<MemberWriter<'a>> {
         match (self, style.format) {
             (Self::Terms(file), Format::Term) => Ok(MemberWriter::Term(file.term_writer())),
             (Self::Terms(file), Format::Xml) => Ok(MemberWriter::Xml(file, style)),
-            (Self::Words(grammar), Format::Term) => Ok(MemberWriter::Word(grammar.pieces())),
+            (Self::Words(grammar), Format::Term) => {
+                Ok(MemberWriter::Word { writer: grammar.writer(), warning: Once::new(), session })
+            }
             (Self::Words(_), Format::Xml) => Err(Failure::input("words cannot be written as XML")),
         }
     }
@@ -93,19 +94,28 @@ impl<'a> Derivations<'a> {
 pub(crate) enum MemberWriter<'a> {
     Term(TermWriter),
     Xml(&'a combspec::SpecFile, Style),
-    Word(Pieces),
+    Word { writer: WordWriter<'a>, warning: Once, session: &'a Session },
 }
 
 impl MemberWriter<'_> {
-    /// Appends a member, without a final newline.
-    pub(crate) fn write(&self, tags: &[Tag], out: &mut String) -> Result<()> {
+    /// Appends a member, without a final newline. With `rng`, tokens get random texts.
+    pub(crate) fn write(
+        &self,
+        tags: &[Tag],
+        rng: Option<&mut dyn Rng>,
+        out: &mut String,
+    ) -> Result<()> {
         let numbers = tags.iter().map(|tag| tag.index());
         match self {
             Self::Term(writer) => writer.write(numbers, out),
             Self::Xml(file, style) => {
                 style.write(&file.unnamed_term(tags), file.alphabet(), out)?
             }
-            Self::Word(pieces) => pieces.append(numbers, out),
+            Self::Word { writer, warning, session } => {
+                if !writer.write(tags, rng, out) {
+                    warning.call_once(|| session.warn(MISREAD));
+                }
+            }
         }
         Ok(())
     }

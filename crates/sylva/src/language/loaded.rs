@@ -7,7 +7,7 @@ use edtd::{Edtd, TypeId};
 use tree_core::{Context, IndexSet};
 use xml_schemas::{Schema, Writer};
 
-use crate::output::{Format, Style};
+use crate::output::{Format, Records, Style};
 use crate::runtime::{Failure, Result, Session};
 
 /// The members of the first two kinds are derivations. The other two are schemas, of typed trees.
@@ -26,6 +26,14 @@ pub(crate) enum Language {
 impl Language {
     pub(crate) fn is_xml_schema(&self) -> bool {
         matches!(self, Self::Xml(_))
+    }
+
+    /// How its members are kept apart when they are written in `style`.
+    pub(crate) fn records(&self, style: Style) -> Records {
+        match self {
+            Self::Words(grammar) => Records::of_words(grammar.has_line_breaks()),
+            _ => Records::new(style.extension()),
+        }
     }
 
     /// The element structure. Where there is none, the failure says that `what` needs a schema.

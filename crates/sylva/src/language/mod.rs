@@ -5,8 +5,9 @@ mod formula;
 mod loaded;
 mod read;
 mod selection;
+mod words;
 
-pub(crate) use derivations::Derivations;
+pub(crate) use derivations::{Derivations, MISREAD};
 pub(crate) use formula::WhereArgs;
 pub(crate) use loaded::{Language, needs_schema};
 pub(crate) use read::{LanguageArgs, ReadArgs};

@@ -2,20 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use combspec::{Grammar, SpecFile};
+use combspec::SpecFile;
 use edtd::{Edtd, RankedAutomaton};
 use kocc_gen::Generated;
-use tree_core::Source;
 use xml_schemas::{Schema, SchemaViolation};
 
 use super::loaded::Language;
+use super::words::{read_grammar, read_pattern, read_regex, warn_of_ambiguity};
 use crate::input::{FileArgs, Input, Kind};
 use crate::runtime::{Failure, Result, Session};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Reading the schema")]
 pub(crate) struct ReadArgs {
-    /// The root element, as a local name or {uri}name; in a WSDL also an operation, for its request [default: every root that is allowed]
+    /// The root element, as a local name or {uri}name; in a WSDL also an operation, for its request; in a grammar the start rule [default: every root that is allowed; the first rule]
     #[arg(long, value_name = "NAME")]
     root: Option<String>,
     /// The kind of the file [default: by its extension]
@@ -40,16 +40,18 @@ impl ReadArgs {
     ) -> Result<Language> {
         let context = &session.context;
         let input = Input::open(path)?;
-        match self.language_kind(path) {
-            Some(Kind::Spec | Kind::Cfg) if self.root.is_some() => {
-                let failure = Failure::input("a specification or grammar has no root to choose");
+        let kind = self.language_kind(path);
+        if let Some(notation) = kind.and_then(Kind::notation) {
+            let grammar = read_grammar(input, path, notation, self.root.as_deref(), session)?;
+            return Ok(Language::Words(grammar));
+        }
+        match kind {
+            Some(Kind::Spec) if self.root.is_some() => {
+                let failure = Failure::input("a specification has no root to choose");
                 Err(failure.with_help("its first equation is the start"))
             }
             Some(Kind::Spec) => {
                 Ok(Language::Spec(SpecFile::parse(&input.source(context)?, context)?))
-            }
-            Some(Kind::Cfg) => {
-                Ok(Language::Words(Grammar::parse(&input.source(context)?, context)?))
             }
             Some(Kind::Edtd) => self.rooted(Edtd::parse(&input.source(context)?, context)?),
             Some(Kind::Timbuk) => self.rooted(read_timbuk(input, session)?.to_edtd()),
@@ -59,7 +61,7 @@ impl ReadArgs {
                     return self.xml_schema(input, kind, further, session);
                 }
                 let message = format!("cannot tell what kind of schema {} is", input.name);
-                let help = "name it with --from edtd, dtd, xsd, rng, rnc, wsdl, timbuk, json, spec, cfg or xml";
+                let help = "name it with --from edtd, dtd, xsd, rng, rnc, wsdl, timbuk, json, spec, cfg, abnf, ebnf, g4 or xml";
                 Err(Failure::input(message).with_help(help))
             }
         }
@@ -217,12 +219,15 @@ fn announced(schema: Schema, session: &Session) -> Language {
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct LanguageArgs {
-    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, .wsdl, .timbuk, or an .xml with a doctype), a .spec, a .cfg, or a .json from generate; - for stdin
-    #[arg(value_name = "LANG", required_unless_present = "regex")]
+    /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, .wsdl, .timbuk, or an .xml with a doctype), a .spec, a grammar (.cfg, .abnf, .ebnf, .g4), or a .json from generate; - for stdin
+    #[arg(value_name = "LANG", required_unless_present = "expression")]
     pub(crate) path: Option<PathBuf>,
-    /// The words of a regular expression over characters, in place of LANG
-    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
-    pub(crate) regex: Option<String>,
+    /// The strings that an ordinary regular expression matches whole, in place of LANG
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true, group = "expression")]
+    pattern: Option<String>,
+    /// The words of an expression in which spaces and commas only separate, in place of LANG
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true, group = "expression")]
+    regex: Option<String>,
     #[command(flatten)]
     pub(crate) read: ReadArgs,
 }
@@ -233,10 +238,15 @@ impl LanguageArgs {
         self.load_from(self.path.as_deref(), session)
     }
 
+    /// Whether a flag stands in the place of LANG.
+    pub(crate) fn is_expression(&self) -> bool {
+        self.pattern.is_some() || self.regex.is_some()
+    }
+
     /// As [`LanguageArgs::load`], with `path` in the place of LANG.
     pub(crate) fn load_from(&self, path: Option<&Path>, session: &Session) -> Result<Language> {
-        match (path, &self.regex) {
-            (Some(path), None) => {
+        match (path, &self.pattern, &self.regex) {
+            (Some(path), None, None) => {
                 let language = self.read.load(path, session)?;
                 language.print_notes(session);
                 if let Language::Words(grammar) = &language
@@ -246,23 +256,10 @@ impl LanguageArgs {
                 }
                 Ok(language)
             }
-            (None, Some(regex)) => {
-                let source = Source::new("--regex", regex.as_str());
-                let regex = Grammar::parse_regex(&source, &session.context)?;
-                Ok(Language::Words(Grammar::from_expression(&regex, &session.context)?))
-            }
+            (None, Some(pattern), None) => Ok(Language::Words(read_pattern(pattern, session)?)),
+            (None, None, Some(regex)) => Ok(Language::Words(read_regex(regex, session)?)),
+            (_, Some(_), _) => Err(Failure::input("give either LANG or --pattern")),
             _ => Err(Failure::input("give either LANG or --regex")),
         }
-    }
-}
-
-/// Says that derivations are not words, and shows a word with two if one is found.
-fn warn_of_ambiguity(grammar: &Grammar, session: &Session) {
-    session.note(
-        "the members of a grammar are its derivations, one for each word if it is unambiguous",
-    );
-    // A search that meets a limit has only found nothing.
-    if let Ok(Some(word)) = grammar.ambiguous_word(&session.context) {
-        session.warn(format_args!("the grammar is ambiguous: {word:?} has two derivations"));
     }
 }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::corpus::{Corpus, FileNames};
 use super::pipeline::print_in_order;
+use super::records::Records;
 use crate::runtime::flag_values::count;
 use crate::runtime::{Failure, Result, Session};
 
@@ -41,7 +42,7 @@ impl BatchArgs {
     /// Draws and writes all samples. `draw` appends one, without a last line break.
     pub(crate) fn run(
         &self,
-        extension: &'static str,
+        records: Records,
         session: &Session,
         draw: impl Fn(&mut ChaCha8Rng, &mut String) -> Result<SampleFacts> + Sync,
     ) -> Result<()> {
@@ -49,6 +50,7 @@ impl BatchArgs {
             return Err(Failure::input("--first plus --samples must be below 2^64"));
         };
         let numbers = self.first..end;
+        let extension = records.extension;
         let names = FileNames { prefix: "", extension };
         let corpus = match &self.out {
             Some(out) => Some(Corpus::open(out, names, numbers.clone(), self.force)?),
@@ -74,6 +76,8 @@ impl BatchArgs {
                 out.push('\n');
             } else if file.is_some() {
                 out.truncate(start);
+            } else if let Some(line) = records.quoted(&out[start..out.len() - 1]) {
+                out.replace_range(start..out.len() - 1, &line);
             }
             Ok(())
         })

@@ -6,6 +6,7 @@ mod files;
 mod grammars;
 mod lines;
 mod pipeline;
+mod records;
 mod style;
 mod typed_trees;
 
@@ -15,5 +16,6 @@ pub(crate) use files::{check_free, file_unless_dash, write_named, write_together
 pub(crate) use grammars::encode_grammar;
 pub(crate) use lines::Lines;
 pub(crate) use pipeline::print_in_order;
+pub(crate) use records::Records;
 pub(crate) use style::{Format, Style, StyleArgs, xml_name};
 pub(crate) use typed_trees::TreeWriter;

@@ -106,6 +106,14 @@ impl Failure {
         self
     }
 
+    /// What went wrong, without its place and its help.
+    pub(crate) fn message(&self) -> &str {
+        match self {
+            Self::ClosedPipe => "the output is closed",
+            Self::Reported(report) => &report.message,
+        }
+    }
+
     fn with_flag_to_raise(self, flag: &str) -> Self {
         self.with_help(format_args!("raise the limit with {flag}"))
     }

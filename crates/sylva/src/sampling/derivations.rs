@@ -1,7 +1,7 @@
 //! The sampler of a specification or a grammar.
 
-use combspec::{Balance, Bounded, HasTag, Law, Sampler, Target};
-use tree_core::Context;
+use combspec::{Bounded, HasTag, Law, Sampler, Target};
+use tree_core::{Context, HashMap};
 
 use super::law::Basis;
 use super::request::Request;
@@ -47,14 +47,16 @@ fn law(
     context: &Context,
 ) -> Result<Law> {
     // Of several weights for one name, the last counts.
-    let weight_of = |tag| {
-        let name = derivations.name(tag);
-        let last = request.weights.iter().rfind(|weight| Some(weight.name.as_str()) == name);
-        last.map_or(1.0, |weight| weight.factor)
-    };
+    let mut weights = HashMap::default();
+    for weight in request.weights {
+        for tag in derivations.tags_of(&weight.name)? {
+            weights.insert(tag, weight.factor);
+        }
+    }
+    let weight_of = |tag| weights.get(&tag).copied().unwrap_or(1.0);
     let mut law = Law::uniform(members).with_weights(weight_of).with_method(request.method);
     if matches!(request.basis, Basis::Balanced) {
-        law = law.balanced(&Balance::new(derivations.tags_by_name()), sizes.range(), context)?;
+        law = law.balanced(&derivations.balance(), sizes.range(), context)?;
     }
     for name in request.required {
         law = law.filtered(&HasTag::new(derivations.tags_of(name)?), context)?;

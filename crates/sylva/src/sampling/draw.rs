@@ -20,7 +20,7 @@ pub(crate) fn prepare_draw<'a>(
     request: &'a Request<'a>,
     language: &'a Language,
     writer: Option<&'a Writer>,
-    session: &Session,
+    session: &'a Session,
 ) -> Result<Draw<'a>> {
     if let Some(derivations) = Derivations::of(language) {
         return draw_derivations(request, derivations, session);
@@ -34,17 +34,17 @@ pub(crate) fn prepare_draw<'a>(
 fn draw_derivations<'a>(
     request: &'a Request<'a>,
     derivations: Derivations<'a>,
-    session: &Session,
+    session: &'a Session,
 ) -> Result<Draw<'a>> {
     if request.invalid {
         return Err(needs_schema("--invalid"));
     }
     let sampler = derivations::sampler(request, derivations, session)?;
-    let writer = derivations.writer(request.style)?;
+    let writer = derivations.writer(request.style, session)?;
     Ok(Box::new(move |rng, out| {
         let mut tags = Vec::new();
         let size = sampler.sample(rng, &mut tags)?;
-        writer.write(&tags, out)?;
+        writer.write(&tags, Some(rng), out)?;
         Ok(facts(size, None))
     }))
 }

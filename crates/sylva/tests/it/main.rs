@@ -7,6 +7,7 @@ mod compressing;
 mod converting;
 mod covering;
 mod generating;
+mod grammars;
 mod graphs;
 mod keys;
 mod laws;

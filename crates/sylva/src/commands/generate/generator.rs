@@ -11,7 +11,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::args::{Args, Format, Kind};
-use crate::output::{Lines, SampleFacts};
+use crate::output::{Lines, Records, SampleFacts};
 use crate::runtime::{Failure, Result, Session};
 
 /// A member in a format that only its own kind has. `None` if the format cannot express it.
@@ -99,12 +99,16 @@ impl<M: Member + Serialize> Generator<'_, M> {
         let sampler = class.sampler(&self.session.context)?.ok_or_else(empty_class)?;
         let accepted = AtomicU64::new(0);
         let drawn = AtomicU64::new(0);
-        self.args.batch.run(self.args.format.extension(), self.session, |rng, out| {
-            let tries = self.draw_accepted(&sampler, rng, out)?;
-            accepted.fetch_add(1, Ordering::Relaxed);
-            drawn.fetch_add(tries, Ordering::Relaxed);
-            Ok(SampleFacts { tries: Some(tries), ..SampleFacts::default() })
-        })?;
+        self.args.batch.run(
+            Records::new(self.args.format.extension()),
+            self.session,
+            |rng, out| {
+                let tries = self.draw_accepted(&sampler, rng, out)?;
+                accepted.fetch_add(1, Ordering::Relaxed);
+                drawn.fetch_add(tries, Ordering::Relaxed);
+                Ok(SampleFacts { tries: Some(tries), ..SampleFacts::default() })
+            },
+        )?;
         self.note_acceptance(accepted.into_inner(), drawn.into_inner());
         Ok(())
     }

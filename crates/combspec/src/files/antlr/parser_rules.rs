@@ -1,0 +1,186 @@
+//! The parser rules as a grammar whose terminals are the names of tokens.
+
+use tree_core::{Context, Error, HashMap, IndexMap, InputError, Source, Span};
+
+use super::files::{self, Imports};
+use super::lexicon::Lexicon;
+use super::model::{Alternative, Command, DEFAULT_MODE, Definition, Definitions, is_token_name};
+use crate::files::chars::CharSet;
+use crate::files::rules::{Expr, Kind, Rule, Rules};
+
+/// A warning names up to this many tokens.
+const MAX_NAMED: usize = 5;
+
+/// The rules and the lexer of the grammar in `source`. Its warnings are added to `warnings`.
+pub(crate) fn parse(
+    source: &Source,
+    imports: Imports<'_>,
+    warnings: &mut Vec<InputError>,
+    context: &Context,
+) -> Result<(Rules, Lexicon), Error> {
+    let mut definitions = files::read(source, imports, context)?;
+    if definitions.parser.is_empty() {
+        let error = source.error(0..0, "this grammar has no parser rule");
+        return Err(error.with_help("name the parser grammar that uses this lexer").into());
+    }
+    let literals = name_literals(&mut definitions);
+    let lexicon = Lexicon::new(&mut definitions, literals, context)?;
+
+    let parser = std::mem::take(&mut definitions.parser);
+    let mut resolver = Resolver {
+        definitions: &definitions,
+        lexicon: &lexicon,
+        file: 0,
+        undefined: IndexMap::default(),
+        never_made: IndexMap::default(),
+    };
+    let mut rules = Rules::new(source);
+    for (name, definition) in parser {
+        resolver.file = definition.file;
+        let mut rule = Rule::new(&name, definition.file, definition.span);
+        for Alternative { mut body, .. } in definition.alternatives {
+            resolver.resolve(&mut body)?;
+            rule.bodies.push(body);
+        }
+        rules.rules.insert(name, rule);
+    }
+    warnings.extend_from_slice(&definitions.warnings);
+    warnings.extend(resolver.warnings());
+    rules.sources = definitions.sources;
+    Ok((rules, lexicon))
+}
+
+/// The token of each literal. One that is no lexer rule by itself gets a rule, ahead of all others, as in ANTLR.
+fn name_literals(definitions: &mut Definitions) -> HashMap<String, String> {
+    let mut literals = HashMap::default();
+    for rule in definitions.lexer.values().filter(|rule| !rule.is_fragment) {
+        let [Alternative { body, commands }] = &rule.alternatives[..] else { continue };
+        let Kind::Terminal(text) = &body.kind else { continue };
+        let token = commands.iter().find_map(|command| match command {
+            Command::Type(name) => Some(name),
+            _ => None,
+        });
+        literals.entry(text.clone()).or_insert_with(|| token.unwrap_or(&rule.name).clone());
+    }
+    let mut implicit = IndexMap::default();
+    for rule in definitions.parser.values() {
+        for expr in rule.alternatives.iter().flat_map(|alternative| alternative.body.descendants())
+        {
+            let Kind::Terminal(text) = &expr.kind else { continue };
+            if literals.contains_key(text) {
+                continue;
+            }
+            let name = format!("'{text}'");
+            literals.insert(text.clone(), name.clone());
+            let definition = Definition {
+                name: name.clone(),
+                span: expr.span,
+                file: rule.file,
+                alternatives: vec![Alternative { body: expr.clone(), commands: Vec::new() }],
+                is_fragment: false,
+                mode: DEFAULT_MODE.to_owned(),
+                ignores_case: rule.ignores_case,
+            };
+            implicit.insert(name, definition);
+        }
+    }
+    implicit.append(&mut definitions.lexer);
+    definitions.lexer = implicit;
+    literals
+}
+
+/// Where a token is first used: the position of the file, and the place in it.
+type FirstUses = IndexMap<String, (usize, Span)>;
+
+/// Replaces literals, `.` and `~` by the names of tokens.
+struct Resolver<'a> {
+    definitions: &'a Definitions,
+    lexicon: &'a Lexicon,
+    /// The file of the rule at hand.
+    file: usize,
+    /// The tokens without a lexer rule.
+    undefined: FirstUses,
+    /// The tokens whose rules are skipped, are fragments, or always lose to others.
+    never_made: FirstUses,
+}
+
+impl Resolver<'_> {
+    fn resolve(&mut self, expr: &mut Expr) -> Result<(), InputError> {
+        let span = expr.span;
+        if let Some(name) = self.token_name(expr) {
+            expr.kind = self.token(name, span);
+            return Ok(());
+        }
+        match &expr.kind {
+            Kind::Chars(set) if *set == CharSet::all() => *expr = self.any_token_but(&[], span),
+            Kind::Chars(_) => return Err(self.error(span, "only a lexer rule can have a range")),
+            Kind::Difference(operands) => {
+                let mut excluded = Vec::new();
+                for part in operands[1].descendants() {
+                    match self.token_name(part) {
+                        Some(name) => excluded.push(name),
+                        None if matches!(part.kind, Kind::Choice(_) | Kind::End) => {}
+                        None => return Err(self.error(part.span, "`~` takes only tokens here")),
+                    }
+                }
+                *expr = self.any_token_but(&excluded, span);
+            }
+            _ => {
+                for part in expr.parts_mut() {
+                    self.resolve(part)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The token that `expr` is, by its name or as a literal.
+    fn token_name(&self, expr: &Expr) -> Option<String> {
+        match &expr.kind {
+            Kind::Terminal(text) => self.lexicon.token_of_literal(text).map(str::to_owned),
+            Kind::Name(name) if is_token_name(name) => Some(name.clone()),
+            _ => None,
+        }
+    }
+
+    fn token(&mut self, name: String, span: Span) -> Kind {
+        if self.lexicon.tokens.contains_key(&name) {
+            return Kind::Terminal(name);
+        }
+        if self.definitions.lexer.contains_key(&name) {
+            self.never_made.entry(name).or_insert((self.file, span));
+            return Kind::Choice(Vec::new());
+        }
+        self.undefined.entry(name.clone()).or_insert((self.file, span));
+        Kind::Terminal(name)
+    }
+
+    fn any_token_but(&self, excluded: &[String], span: Span) -> Expr {
+        let names = self.lexicon.tokens.keys().filter(|name| !excluded.contains(name));
+        Expr::choice(
+            names.map(|name| Expr::new(Kind::Terminal(name.clone()), span)).collect(),
+            span,
+        )
+    }
+
+    fn error(&self, span: Span, message: &str) -> InputError {
+        self.definitions.sources[self.file].error(span, message)
+    }
+
+    fn warnings(&self) -> Vec<InputError> {
+        let mut warnings = Vec::new();
+        for (tokens, problem) in [
+            (&self.undefined, "tokens without a lexer rule are written as their names"),
+            (&self.never_made, "tokens that the lexer never passes on are in no member"),
+        ] {
+            let Some((_, &(file, span))) = tokens.first() else { continue };
+            let names: Vec<&str> = tokens.keys().take(MAX_NAMED).map(String::as_str).collect();
+            let mut message = format!("{problem}: {}", names.join(", "));
+            if tokens.len() > MAX_NAMED {
+                message += &format!(" and {} more", tokens.len() - MAX_NAMED);
+            }
+            warnings.push(self.definitions.sources[file].error(span, message));
+        }
+        warnings
+    }
+}
