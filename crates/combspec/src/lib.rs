@@ -6,9 +6,11 @@
 //! [`SpecBuilder`] or read a [`SpecFile`]; then [count](Spec::count) members, draw them with a [`Sampler`], list them
 //! with a [`Lister`] or number them with a [`Ranking`]. A [`Law`] draws them other than uniformly. A [`Grammar`] gives
 //! the specification of a set of words, and a [`Dag`] does the same jobs for the trees embedded in an AND/OR DAG.
+//! A [`Species`] adds multisets, sets, cycles and labels. [`Spec::asymptotic`] tells how counts grow.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod asymptotic;
 mod backtrack;
 mod count;
 mod dag;
@@ -21,14 +23,16 @@ mod sample;
 mod series;
 mod shape;
 mod spec;
+mod species;
 #[cfg(test)]
 mod testing;
 pub mod weights;
 
+pub use asymptotic::Asymptotic;
 pub use count::{Decimal, Method};
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
 pub use files::{
-    Dictionary, Grammar, GrammarCover, GrammarReader, Notation, SpecFile, WordOrder, WordWriter,
+    AnySpecFile, Dictionary, Grammar, GrammarCover, GrammarReader, Notation, SpecFile, SpeciesFile, WordOrder, WordWriter,
 };
 pub use filter::{AcceptedBy, Condition, HasTag, TagMeaning};
 pub use law::{Balance, Law, LawError, Target};
@@ -37,5 +41,6 @@ pub use num_bigint::BigUint;
 pub use num_traits::ToPrimitive;
 pub use sample::{SampleMethod, Sampler};
 pub use shape::{Bounded, Bounds, Role, Shape, SizeFunction};
-pub use spec::{Class, Spec, SpecBuilder, SpecError, Tag};
+pub use spec::{Class, Collection, Spec, SpecBuilder, SpecError, Tag};
+pub use species::{Member, Species, SpeciesLister, SpeciesRanking, SpeciesSampler};
 pub use {rand, tree_core};

@@ -4,6 +4,7 @@
 //! primes. Where tables would take long, a search for a linear recurrence gets a fraction of that time first.
 
 mod big;
+mod circuit;
 mod method;
 mod modular;
 pub(crate) mod quadratic;
@@ -21,7 +22,9 @@ use tree_core::{Context, Limit, LimitError, size_range};
 use crate::Spec;
 use crate::series::System;
 pub use big::Decimal;
+pub(crate) use circuit::{Circuit, Gate};
 pub use method::Method;
+pub(crate) use modular::{Dilation, Fraction, Multiplier, Weight};
 use recurrence::{Count, Request};
 use tables::Tables;
 pub(crate) use tables::rows;

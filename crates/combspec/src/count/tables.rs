@@ -77,7 +77,8 @@ impl<'a> Tables<'a> {
     /// The coefficients of each wanted series.
     pub(super) fn fill(&self, context: &Context) -> Result<Vec<Vec<BigUint>>, LimitError> {
         if let Some((modular, arithmetic)) = &self.modular {
-            return modular.run(&self.point, *arithmetic, context);
+            let bits = |position, index| self.point.coefficient_bits(self.wanted[position], index);
+            return modular.run(&bits, *arithmetic, context);
         }
         let tables = quadratic::tables(self.system, *self.indices.end(), self.bits, context)?;
         let first = *self.indices.start() as usize;

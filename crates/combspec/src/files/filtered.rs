@@ -4,7 +4,8 @@ use tree_core::automata::{Dfa, ForestDfa, Nfa, StateId, Unambiguous};
 use tree_core::{Context, HashMap, Limit, LimitError};
 
 use super::grammar::Grammar;
-use super::spec_file::{Mark, SpecFile};
+use super::spec_file::SpecFile;
+use super::spec_reader::Mark;
 use super::symbols::Symbol;
 use crate::filter::{AcceptedBy, TagMeaning, WordAcceptedBy, with_room_for_summaries};
 

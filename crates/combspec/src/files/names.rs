@@ -2,7 +2,7 @@
 
 use tree_core::{HashMap, IndexMap, InputError, Source, Span};
 
-use crate::{Class, Spec, SpecBuilder};
+use crate::{Class, Spec, SpecBuilder, SpecError};
 
 /// The names that a file has used so far, in order. A name may be used before it is defined.
 #[derive(Default)]
@@ -26,6 +26,16 @@ impl Names {
         source: &Source,
         statement: &str,
     ) -> Result<Spec, InputError> {
+        self.build_with(source, statement, |start| builder.build(start))
+    }
+
+    /// As [`build`](Self::build), for whatever `build` makes of the first name's class.
+    pub(crate) fn build_with<T>(
+        self,
+        source: &Source,
+        statement: &str,
+        build: impl FnOnce(Class) -> Result<T, SpecError>,
+    ) -> Result<T, InputError> {
         let empty = || source.error(0..0, format!("this file has no {statement}"));
         let (_, &(start, _)) = self.classes.first().ok_or_else(empty)?;
         for (name, (class, used)) in &self.classes {
@@ -33,8 +43,8 @@ impl Names {
                 return Err(source.error(*used, format!("`{name}` has no {statement}")));
             }
         }
-        builder
-            .build(start)
-            .map_err(|error| source.error(self.places[&error.class()], error.to_string()))
+        build(start).map_err(|error| {
+            source.error(self.places[&error.class()], error.to_string()).with_kind(error.kind())
+        })
     }
 }

@@ -2,6 +2,7 @@
 //! and bounds on their values. Counting, listing and sampling all start from these.
 
 mod oracle;
+pub(crate) mod solver;
 mod support;
 mod system;
 

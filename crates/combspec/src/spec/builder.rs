@@ -1,7 +1,11 @@
 //! Building a specification in code.
 
-use tree_core::{ErrorKind, HashMap};
+use std::ops::{RangeBounds, RangeInclusive};
 
+use tree_core::{ErrorKind, HashMap, IndexMap, size_range};
+
+use super::collection::{Collected, Collection, Parts};
+use super::normal_form::min_sizes;
 use super::{Class, Draft, Link, Spec, Tag, normalize};
 
 /// Builds a [`Spec`]. Equal expressions are shared. Each method takes time linear in its arguments.
@@ -27,6 +31,19 @@ pub struct SpecBuilder {
     declared: HashMap<Class, Declaration>,
     /// The first class that was given to [`define`](Self::define) without being declared.
     undeclared: Option<Class>,
+    /// The draft of a collection is the sequence of its parts. The two are well-founded together.
+    collections: IndexMap<Class, Collected>,
+}
+
+/// The checked equations of a builder that may have collections.
+#[derive(Debug)]
+pub(crate) struct Drafted {
+    pub(crate) drafts: Vec<Draft>,
+    pub(crate) collections: IndexMap<Class, Collected>,
+    /// The specification in which each collection is a sequence.
+    pub(crate) ordered: Spec,
+    /// For each class, the size of its smallest members in that specification.
+    pub(crate) min_sizes: Vec<Option<u64>>,
 }
 
 /// A class from [`SpecBuilder::declare`], and how often it has been defined.
@@ -112,13 +129,129 @@ impl SpecBuilder {
         sequence
     }
 
+    /// Sequences whose number of items is among `parts`. Without a largest number, `item` must have no member of
+    /// size 0. It takes O(log b) classes for bounds up to b.
+    ///
+    /// ```
+    /// use combspec::{SpecBuilder, Tag};
+    ///
+    /// let mut builder = SpecBuilder::new();
+    /// let z = builder.atom(Tag::new(0));
+    /// let few = builder.seq_within(z, 2..=5);
+    /// let spec = builder.build(few)?;
+    /// assert_eq!((spec.min_size(), spec.max_size()), (Some(2), Some(5)));
+    /// # Ok::<(), combspec::SpecError>(())
+    /// ```
+    pub fn seq_within(&mut self, item: Class, parts: impl RangeBounds<u64>) -> Class {
+        self.sequences(item, size_range(parts))
+    }
+
+    /// The collections of one kind whose parts are members of `item`, and whose number of parts is among `parts`.
+    ///
+    /// Only [`build_species`](Self::build_species) and [`build_labelled`](Self::build_labelled) take these; see
+    /// [`Species`](crate::Species) for an example. `item` may have members of size 0 only if it is unlabelled and
+    /// `parts` has an end.
+    pub fn collection(
+        &mut self,
+        kind: Collection,
+        item: Class,
+        parts: impl RangeBounds<u64>,
+    ) -> Class {
+        let mut parts = Parts::of(&size_range(parts));
+        if kind == Collection::Cyc {
+            parts.min = parts.min.max(1);
+        }
+        let class = self.declare("");
+        let ordered = self.sequences(item, parts.range());
+        self.define(class, ordered);
+        self.collections.insert(class, Collected { kind, item, parts });
+        class
+    }
+
+    fn sequences(&mut self, item: Class, parts: RangeInclusive<u64>) -> Class {
+        if parts.is_empty() {
+            return self.union([]);
+        }
+        let Parts { min, max } = Parts::of(&parts);
+        let mut factors = Vec::new();
+        // The least number of items, by repeated squaring.
+        let mut square = item;
+        for bit in 0..u64::BITS - min.leading_zeros() {
+            if bit > 0 {
+                square = self.product([square, square]);
+            }
+            if min >> bit & 1 == 1 {
+                factors.push(square);
+            }
+        }
+        match max {
+            None => factors.push(self.seq(item)),
+            Some(max) if max > min => factors.push(self.at_most(item, max - min)),
+            Some(_) => {}
+        }
+        self.product(factors)
+    }
+
+    /// Sequences of up to `most >= 1` items. The depth of the recursion is at most twice the bits of `most`.
+    fn at_most(&mut self, item: Class, most: u64) -> Class {
+        let unit = self.unit();
+        if most.is_multiple_of(2) {
+            let rest = self.at_most(item, most - 1);
+            let some = self.product([item, rest]);
+            return self.union([unit, some]);
+        }
+        // Each length up to 2k + 1 is, in one way, 0 or 1 plus up to k pairs.
+        let optional = self.union([unit, item]);
+        if most == 1 {
+            return optional;
+        }
+        let pair = self.product([item, item]);
+        let pairs = self.at_most(pair, most / 2);
+        self.product([optional, pairs])
+    }
+
     /// Checks the specification of `start` and brings it into normal form, in O(n log n) time.
     ///
     /// # Errors
     ///
     /// If a declared class has no definition or several, a class is defined without being declared or is
-    /// not this builder's, or some size would have infinitely many members.
+    /// not this builder's, some size would have infinitely many members, or there is a
+    /// [collection](Self::collection).
     pub fn build(self, start: Class) -> Result<Spec, SpecError> {
+        if let Some((&class, collected)) = self.collections.first() {
+            return Err(SpecError { class, cause: Cause::NeedsSpecies(collected.kind) });
+        }
+        self.check_definitions(start)?;
+        normalize(&self.drafts, start).map_err(|cycle| self.ill_founded(&cycle))
+    }
+
+    /// As [`build`](Self::build), with collections.
+    pub(crate) fn into_drafted(
+        self,
+        start: Class,
+        is_labelled: bool,
+    ) -> Result<Drafted, SpecError> {
+        self.check_definitions(start)?;
+        let min_sizes = min_sizes(&self.drafts);
+        for (&class, &Collected { kind, item, parts }) in &self.collections {
+            let Some(&smallest) = min_sizes.get(item.index()) else {
+                return Err(SpecError { class: item, cause: Cause::Foreign });
+            };
+            let cause = match kind {
+                Collection::MSet | Collection::PSet if is_labelled => Cause::Labelled(kind),
+                Collection::Set if !is_labelled => Cause::Unlabelled,
+                _ if smallest != Some(0) => continue,
+                _ if is_labelled => Cause::PartWithoutLabel(kind),
+                _ if parts.max.is_none() => Cause::EmptyPart(kind),
+                _ => continue,
+            };
+            return Err(SpecError { class, cause });
+        }
+        let ordered = normalize(&self.drafts, start).map_err(|cycle| self.ill_founded(&cycle))?;
+        Ok(Drafted { drafts: self.drafts, collections: self.collections, ordered, min_sizes })
+    }
+
+    fn check_definitions(&self, start: Class) -> Result<(), SpecError> {
         if let Some(class) = self.undeclared {
             return Err(SpecError { class, cause: Cause::Undeclared });
         }
@@ -131,7 +264,7 @@ impl SpecBuilder {
             let cause = Cause::Definitions(declared.name.clone(), declared.definitions);
             return Err(SpecError { class, cause });
         }
-        normalize(&self.drafts, start).map_err(|cycle| self.ill_founded(&cycle))
+        Ok(())
     }
 
     /// Blames the first class of `cycle` that has a name, or else its first sequence.
@@ -183,6 +316,19 @@ enum Cause {
     Undeclared,
     #[error("a class is from another builder")]
     Foreign,
+    #[error("`{}` makes a species, which is not a plain specification", .0.name())]
+    NeedsSpecies(Collection),
+    #[error("`{}` is for unlabelled classes; a labelled one has `Set`", .0.name())]
+    Labelled(Collection),
+    #[error("`Set` is for labelled classes; an unlabelled one has `MSet` and `PSet`")]
+    Unlabelled,
+    #[error("each part of a labelled `{}` needs an atom, and this one can have size 0", .0.name())]
+    PartWithoutLabel(Collection),
+    #[error(
+        "this `{}` is not well-founded: a part can have size 0, and the number of parts has no bound",
+        .0.name()
+    )]
+    EmptyPart(Collection),
 }
 
 /// How a message names a declared class. Only sequences have no name.
@@ -197,11 +343,13 @@ impl SpecError {
     }
 
     /// [`ErrorKind::BadInput`] for faulty equations, and [`ErrorKind::InvalidArgument`] for a class
-    /// that is not declared or not from this builder.
+    /// that is not declared or not from this builder. A collection in a plain specification is
+    /// [`ErrorKind::Unsupported`].
     pub fn kind(&self) -> ErrorKind {
         match self.cause {
-            Cause::Definitions(..) | Cause::IllFounded(_) => ErrorKind::BadInput,
             Cause::Undeclared | Cause::Foreign => ErrorKind::InvalidArgument,
+            Cause::NeedsSpecies(_) => ErrorKind::Unsupported,
+            _ => ErrorKind::BadInput,
         }
     }
 }

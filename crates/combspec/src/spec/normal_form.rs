@@ -78,7 +78,7 @@ fn graph(parts: impl Iterator<Item = impl Iterator<Item = Class>>) -> Lists<u32>
 }
 
 /// The size of the smallest members of each class, by Knuth's generalisation of Dijkstra's algorithm.
-fn min_sizes(drafts: &[Draft]) -> Vec<Option<u64>> {
+pub(super) fn min_sizes(drafts: &[Draft]) -> Vec<Option<u64>> {
     let users = graph(drafts.iter().map(Draft::parts)).reversed();
     let mut sizes = vec![None; drafts.len()];
     let mut heap = BinaryHeap::new();

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod crt;
+mod multipliers;
 mod online;
 mod plan;
 mod prefetch;
@@ -15,16 +16,17 @@ use tree_core::{Context, Limit, LimitError};
 
 use super::residue::{Arithmetic, primes};
 use crate::number::multiplication_cost;
-use crate::series::{Point, SeriesId, System};
-use plan::Plan;
+use crate::series::{SeriesId, System};
+pub(crate) use multipliers::{Dilation, Fraction, Multiplier, Weight};
+pub(super) use plan::{LinearTerm, Plan, Recipe, Row};
 
 /// A count by the modular method that is planned and has not run.
 pub(super) struct Modular {
     plan: Plan,
     /// The first index wanted.
     first: usize,
-    /// Each wanted series, with the end of its wanted indices.
-    wanted: Vec<(SeriesId, usize)>,
+    /// For each wanted series, the end of its wanted indices.
+    ends: Vec<usize>,
     prime_count: usize,
 }
 
@@ -36,15 +38,15 @@ impl Modular {
         indices: &RangeInclusive<u64>,
         bits: f64,
     ) -> Self {
-        let last = *indices.end();
-        let lengths = system.lengths(last);
         let rows = wanted.iter().map(|series| series.index()).collect();
-        Self {
-            plan: Plan::new(system, last as usize + 1, rows),
-            first: *indices.start() as usize,
-            wanted: wanted.iter().map(|&series| (series, lengths[series.index()])).collect(),
-            prime_count: primes::needed(bits),
-        }
+        let plan = Plan::new(system, *indices.end() as usize + 1, rows);
+        Self::of_plan(plan, *indices.start() as usize, bits)
+    }
+
+    /// For the results of `plan` from the index `first` on.
+    pub(super) fn of_plan(plan: Plan, first: usize, bits: f64) -> Self {
+        let ends = plan.results.iter().map(|&row| plan.rows[row].length).collect();
+        Self { plan, first, ends, prime_count: primes::needed(bits) }
     }
 
     /// The estimated work.
@@ -54,10 +56,10 @@ impl Modular {
         self.plan.steps() * moduli + recombining
     }
 
-    /// The coefficients of each wanted series. `point` bounds them.
+    /// The coefficients of each wanted series. `bits` bounds one, by its position among them and its index.
     pub(super) fn run(
         &self,
-        point: &Point,
+        bits: &dyn Fn(usize, u64) -> f64,
         arithmetic: Arithmetic,
         context: &Context,
     ) -> Result<Vec<Vec<BigUint>>, LimitError> {
@@ -72,14 +74,14 @@ impl Modular {
         let primes = primes::largest(self.prime_count, plan.longest_transform());
         let residues = workers::residues(plan, &primes, self.first, workers, arithmetic, context);
         let mut needed = Vec::new();
-        for &(series, end) in &self.wanted {
+        for (position, &end) in self.ends.iter().enumerate() {
             for index in self.first..end {
-                needed.push(primes::needed(point.coefficient_bits(series, index as u64)));
+                needed.push(primes::needed(bits(position, index as u64)));
             }
         }
         let mut numbers = crt::recombine(&primes, &residues, &needed, context).into_iter();
-        let mut rows = Vec::with_capacity(self.wanted.len());
-        for &(_, end) in &self.wanted {
+        let mut rows = Vec::with_capacity(self.ends.len());
+        for &end in &self.ends {
             rows.push(numbers.by_ref().take(end - self.first).collect());
         }
         Ok(rows)
@@ -87,6 +89,6 @@ impl Modular {
 
     /// How many coefficients are wanted.
     fn numbers(&self) -> f64 {
-        self.wanted.iter().map(|&(_, end)| (end - self.first) as f64).sum()
+        self.ends.iter().map(|&end| (end - self.first) as f64).sum()
     }
 }

@@ -4,6 +4,7 @@
 //! indices go up one by one, and each finished block adds its products to the indices ahead of it.
 
 use super::blocks::{Blocks, Boundary};
+use super::multipliers::Multipliers;
 use super::plan::{LinearTerm, Plan, Recipe, TILE};
 use super::ring::{Line, Ring};
 use crate::count::residue::field::{CAPACITY, Field};
@@ -21,6 +22,8 @@ pub(super) struct Evaluator<'a, F: Field> {
     /// What blocks have added to the coefficients of products from the current index on. All else is 0.
     pending: Ring<F::Vector>,
     blocks: Blocks<'a, F>,
+    /// All coefficients of each dilated row, as far as earlier indices have added to them. Other rows have none.
+    dilated: Vec<Vec<F::Vector>>,
 }
 
 /// The lines of known tiles that the direct products at one index read.
@@ -42,18 +45,27 @@ impl<'a, F: Field> Evaluator<'a, F> {
             known: Ring::new(plan.known(), zero),
             pending: Ring::new(plan.pending(), zero),
             blocks: Blocks::new(plan, zero),
+            dilated: Vec::new(),
         }
     }
 
-    /// For each lane of `field`, the residues of the results' coefficients from index `first` on, row after row.
+    /// For each of the `primes` of `field`, the residues of the results' coefficients from index `first` on, row after row.
     #[inline(always)]
-    pub(super) fn run(&mut self, field: F, first: usize) -> Vec<Vec<u64>> {
+    pub(super) fn run(&mut self, field: F, primes: &[u64], first: usize) -> Vec<Vec<u64>> {
         let plan = self.plan;
         self.field = field;
+        self.known.clear();
         self.pending.clear();
         self.factors.clear();
         for factor in &plan.factors {
-            self.factors.push(field.each(|prime| primes::residue(factor, prime)));
+            self.factors.push(field.each(|prime| factor.residue(prime)));
+        }
+        let length = if plan.has_multipliers { plan.length } else { 0 };
+        let multipliers = Multipliers::new(field, primes, length, &plan.totients);
+        self.dilated.clear();
+        for row in &plan.rows {
+            let is_dilated = matches!(row.recipe, Recipe::Dilated(..));
+            self.dilated.push(vec![field.zero(); if is_dilated { row.length } else { 0 }]);
         }
         let longest = plan.longest_transform();
         let root = field.each(|prime| primes::root_of_unity(longest, prime));
@@ -73,7 +85,10 @@ impl<'a, F: Field> Evaluator<'a, F> {
                     self.blocks.multiply(&boundary, &self.known, &mut self.pending);
                 }
             }
-            self.fill_index(index);
+            self.fill_index(index, &multipliers);
+            if plan.has_multipliers && index > 0 {
+                self.spread(index, &multipliers);
+            }
             if index >= first {
                 self.read_results(index, first, &mut residues);
             }
@@ -83,7 +98,7 @@ impl<'a, F: Field> Evaluator<'a, F> {
 
     /// Works out the coefficient of every row at `index`.
     #[inline(always)]
-    fn fill_index(&mut self, index: usize) {
+    fn fill_index(&mut self, index: usize, multipliers: &Multipliers<F>) {
         let field = self.field;
         let tile = index / TILE;
         let window = Window {
@@ -108,9 +123,26 @@ impl<'a, F: Field> Evaluator<'a, F> {
                     }
                     sum
                 }
+                Recipe::Scaled(operand, multiplier) => {
+                    let factor = multipliers.at(field, *multiplier, index);
+                    field.reduce(field.mul(self.coefficient(*operand, index), factor))
+                }
+                Recipe::Dilated(operand, _) if index == 0 => self.coefficient(*operand, 0),
+                Recipe::Dilated(..) => self.dilated[id][index],
                 Recipe::One | Recipe::Nothing => field.word(u64::from(index == 0)),
             };
             self.known.tile_mut(window.current, id)[index % TILE] = coefficient;
+        }
+    }
+
+    /// Passes the coefficients at `index` on to the multiples of that index in the dilated rows.
+    #[inline(always)]
+    fn spread(&mut self, index: usize, multipliers: &Multipliers<F>) {
+        for (id, row) in self.plan.rows.iter().enumerate() {
+            if let Recipe::Dilated(operand, dilation) = row.recipe {
+                let coefficient = self.coefficient(operand, index);
+                multipliers.spread(self.field, dilation, index, coefficient, &mut self.dilated[id]);
+            }
         }
     }
 

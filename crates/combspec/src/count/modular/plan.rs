@@ -6,9 +6,10 @@
 
 use std::ops::Range;
 
-use num_bigint::BigUint;
 use tree_core::{HashMap, IndexSet};
 
+use super::multipliers::{Dilation, Fraction, Multiplier, Weight};
+use crate::number::totient;
 use crate::series::{Equation, System};
 
 /// Below this length, multiplying directly is cheaper than a transform.
@@ -25,12 +26,16 @@ const CACHED_GROUPS: usize = 2048;
 const VECTOR_BYTES: usize = 32;
 
 /// Rows are numbered like the series; the row of a product that joined another stays empty.
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub(super) length: usize,
     pub(super) rows: Vec<Row>,
     pub(super) levels: Vec<Level>,
     /// The distinct factors of all terms.
-    pub(super) factors: IndexSet<BigUint>,
+    pub(super) factors: IndexSet<Fraction>,
+    /// Whether a row is scaled or dilated.
+    pub(super) has_multipliers: bool,
+    /// φ of each index, if a dilation needs that.
+    pub(super) totients: Vec<u64>,
     /// The rows that the caller wants.
     pub(super) results: Vec<usize>,
     /// Groups in the spectra of all factors together, and in those of all partial sums.
@@ -41,35 +46,50 @@ pub(super) struct Plan {
 }
 
 /// The coefficients of one series.
-pub(super) struct Row {
-    pub(super) recipe: Recipe,
+pub(crate) struct Row {
+    pub(crate) recipe: Recipe,
     /// Later coefficients are 0 or not wanted.
-    pub(super) length: usize,
+    pub(crate) length: usize,
 }
 
 /// How a row's coefficients come from other rows.
-pub(super) enum Recipe {
+pub(crate) enum Recipe {
     /// The row of a product that has joined another.
     Nothing,
     One,
     /// Ascending by shift.
     Linear(Vec<LinearTerm>),
     /// A sum of products of rows, added up before the one inverse transform.
+    ///
+    /// A factor may come after the product if the other factor has no constant term: the coefficient that is not
+    /// known yet is then multiplied by 0.
     Products(Vec<[usize; 2]>),
+    Scaled(usize, Multiplier),
+    Dilated(usize, Dilation),
 }
 
 impl Recipe {
     fn is_product(&self) -> bool {
         matches!(self, Recipe::Products(_))
     }
+
+    /// The rows that it reads.
+    fn operands(&self) -> Vec<usize> {
+        match self {
+            Recipe::Nothing | Recipe::One => Vec::new(),
+            Recipe::Linear(terms) => terms.iter().map(|term| term.row).collect(),
+            Recipe::Products(pairs) => pairs.concat(),
+            Recipe::Scaled(row, _) | Recipe::Dilated(row, _) => vec![*row],
+        }
+    }
 }
 
 /// `factor * t^shift * row`.
-pub(super) struct LinearTerm {
+pub(crate) struct LinearTerm {
     /// A position in [`Plan::factors`].
-    pub(super) factor: usize,
-    pub(super) row: usize,
-    pub(super) shift: usize,
+    pub(crate) factor: usize,
+    pub(crate) row: usize,
+    pub(crate) shift: usize,
 }
 
 /// The products of blocks of one length.
@@ -145,7 +165,7 @@ impl Plan {
             Equation::Product(a, b) => Recipe::Products(vec![[a.index(), b.index()]]),
             Equation::Sum(terms) => {
                 let terms = terms.iter().map(|term| LinearTerm {
-                    factor: factors.insert_full(term.factor.in_units(0)).0,
+                    factor: factors.insert_full(term.factor.in_units(0).into()).0,
                     row: term.series.index(),
                     shift: term.shift as usize,
                 });
@@ -154,18 +174,43 @@ impl Plan {
         });
         let rows = recipes.zip(system.lengths(length as u64 - 1));
         let rows = rows.map(|(recipe, length)| Row { recipe, length }).collect();
-        let longest_shift = system.terms().map(|term| term.shift).max().unwrap_or(0);
+        Self::of_rows(rows, factors, length, results)
+    }
+
+    /// For `rows` that each come after those whose coefficient at an index they need at that same index.
+    pub(crate) fn of_rows(
+        rows: Vec<Row>,
+        factors: IndexSet<Fraction>,
+        length: usize,
+        results: Vec<usize>,
+    ) -> Self {
+        let mut longest_shift = 0;
+        let mut has_multipliers = false;
+        let mut totients = Vec::new();
+        for row in &rows {
+            if let Recipe::Linear(terms) = &row.recipe {
+                longest_shift = terms.iter().map(|term| term.shift).fold(longest_shift, usize::max);
+            }
+            has_multipliers |= matches!(row.recipe, Recipe::Scaled(..) | Recipe::Dilated(..));
+            if let Recipe::Dilated(_, Dilation::Tail { weight: Weight::Totient, .. }) = row.recipe
+                && totients.is_empty()
+            {
+                totients = (0..length as u64).map(totient).collect();
+            }
+        }
         let mut plan = Self {
             length,
             rows,
             levels: Vec::new(),
             factors,
+            has_multipliers,
+            totients,
             results,
             spectrum_space: 0,
             partial_sum_space: 0,
-            longest_shift: longest_shift.min(length as u64) as usize,
+            longest_shift: longest_shift.min(length),
         };
-        plan.join_products(system);
+        plan.join_products();
         plan.place_spectra();
         plan
     }
@@ -190,7 +235,10 @@ impl Plan {
     pub(super) fn bytes(&self) -> u64 {
         let rings = self.known().vectors() + self.pending().vectors();
         let spectra = (self.spectrum_space + self.partial_sum_space) * GROUP;
-        (rings + spectra + 3 * self.longest_transform()) as u64 * VECTOR_BYTES as u64
+        let dilated = self.rows.iter().filter(|row| matches!(row.recipe, Recipe::Dilated(..)));
+        // A dilated row is kept whole, as are the three tables of multipliers.
+        let whole = if self.has_multipliers { (dilated.count() + 3) * self.length } else { 0 };
+        (rings + spectra + whole + 3 * self.longest_transform()) as u64 * VECTOR_BYTES as u64
     }
 
     /// The number of tiles of each row, and 0 for those that are not `chosen`.
@@ -205,17 +253,19 @@ impl Plan {
         let per_coefficient = |row: &Row| match &row.recipe {
             Recipe::Linear(terms) => 1 + terms.len() / 2,
             Recipe::Products(pairs) => per_product * pairs.len(),
-            _ => 0,
+            Recipe::Scaled(..) | Recipe::Dilated(..) => 8,
+            Recipe::Nothing | Recipe::One => 0,
         };
         self.rows.iter().map(|row| row.length as f64 * per_coefficient(row) as f64).sum()
     }
 
     /// Products that only one sum uses, with the same factor and shift, join the last of them.
-    fn join_products(&mut self, system: &System) {
+    fn join_products(&mut self) {
         let mut users = vec![0; self.rows.len()];
-        for &row in system.uses().items() {
-            users[row as usize] += 1;
+        for row in self.rows.iter().flat_map(|row| row.recipe.operands()) {
+            users[row] += 1;
         }
+        let is_product: Vec<bool> = self.rows.iter().map(|row| row.recipe.is_product()).collect();
         for &row in &self.results {
             users[row] += 1;
         }
@@ -226,8 +276,7 @@ impl Plan {
             // The host is the last of its products, so that all their factors come before it.
             terms.reverse();
             terms.retain(|term| {
-                let is_product = matches!(system.series[term.row].equation, Equation::Product(..));
-                if !is_product || users[term.row] > 1 {
+                if !is_product[term.row] || users[term.row] > 1 {
                     return true;
                 }
                 let host = *hosts.entry((term.factor, term.shift)).or_insert(term.row);

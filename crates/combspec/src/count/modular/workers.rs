@@ -48,7 +48,7 @@ impl WithField for &Job<'_> {
             let Some(primes) = self.primes.get(from..from + F::LANES) else { return found };
             let field = F::new(processor, primes);
             let evaluator = evaluator.get_or_insert_with(|| Evaluator::new(self.plan, field));
-            found.extend((from..).zip(evaluator.run(field, self.first)));
+            found.extend((from..).zip(evaluator.run(field, primes, self.first)));
             self.task.advance(primes.len() as u64);
         }
     }

@@ -8,6 +8,8 @@ use tree_core::{HashMap, HashSet};
 
 /// Elimination may take this many updates, and a few more for each entry, before sweeps are cheaper.
 const FREE_UPDATES: usize = 4_000_000;
+/// The same where sweeps are too rough. Each is a few operations on hash tables in planning.
+const MOST_UPDATES: usize = 200_000_000;
 /// Gauss-Seidel sweeps that stand in for an elimination. Callers need only an approximation.
 const SWEEPS: usize = 64;
 
@@ -35,10 +37,25 @@ struct Elimination {
 impl LinearSystem {
     /// The rows and columns are `nodes`, and the entries are at their edges in `graph`.
     pub(crate) fn new(nodes: &[u32], graph: &Lists<u32>) -> Self {
+        Self::within(nodes, graph, FREE_UPDATES)
+    }
+
+    /// As [`new`](Self::new), for a caller that needs exact solutions, and so eliminates at almost any cost.
+    pub(crate) fn eliminated(nodes: &[u32], graph: &Lists<u32>) -> Self {
+        Self::within(nodes, graph, MOST_UPDATES)
+    }
+
+    /// The updates in one [`factor`](Self::factor), or `None` if sweeps stand in for it.
+    pub(crate) fn elimination_steps(&self) -> Option<u64> {
+        let Elimination { earlier, later, .. } = self.elimination.as_ref()?;
+        Some(earlier.items().iter().map(|&column| 1 + later[column as usize].len() as u64).sum())
+    }
+
+    fn within(nodes: &[u32], graph: &Lists<u32>, updates: usize) -> Self {
         let local: HashMap<u32, u32> = nodes.iter().copied().zip(0..).collect();
         let row = |&node: &u32| graph[node as usize].iter().map(|to| local.get(to).copied());
         let columns: Lists<_> = nodes.iter().map(row).collect();
-        Self { elimination: Elimination::plan(&columns), columns, entries: Vec::new() }
+        Self { elimination: Elimination::plan(&columns, updates), columns, entries: Vec::new() }
     }
 
     /// Takes the entries, row by row. `None` when they are found too large for a solution.
@@ -99,7 +116,7 @@ fn rows<'a>(
 impl Elimination {
     /// Markowitz's rule: next the unknown whose elimination touches the fewest entries. `None` if the matrix
     /// would fill up too much.
-    fn plan(columns: &Lists<Option<u32>>) -> Option<Self> {
+    fn plan(columns: &Lists<Option<u32>>, updates: usize) -> Option<Self> {
         let count = columns.len();
         let mut outgoing = vec![HashSet::<u32>::default(); count];
         let mut incoming = outgoing.clone();
@@ -109,7 +126,7 @@ impl Elimination {
                 incoming[column as usize].insert(own);
             }
         }
-        let mut budget = FREE_UPDATES + 16 * columns.items().len();
+        let mut budget = updates + 16 * columns.items().len();
         let mut heap: BinaryHeap<_> = (0..count as u32).map(|node| Reverse((0, node))).collect();
         let mut order = Vec::new();
         let mut earlier = Vec::new();

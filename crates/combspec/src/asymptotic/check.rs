@@ -1,0 +1,182 @@
+//! Compares a law of growth with exact counts.
+//!
+//! Further singularities on the circle of convergence make the constant depend on the residue of the size. If they only
+//! leave some residues without members, that is a period. Otherwise no single constant is right.
+
+use std::ops::RangeInclusive;
+
+use num_bigint::BigUint;
+use num_integer::gcd;
+use num_traits::Zero;
+use tree_core::{Context, Error, Limit, LimitError};
+
+use super::result::Asymptotic;
+use super::singularity::{Singularity, undecided};
+use crate::Spec;
+use crate::number::Wide;
+
+/// How many sizes are counted at first, and at most. Each further round doubles them.
+const FIRST_LENGTH: u64 = 256;
+const LAST_LENGTH: u64 = 4096;
+/// A round after the first may take this much work.
+const EXTRA_WORK: u64 = 5_000_000_000;
+/// The counts agree with the law if the logarithm of their ratio is within this.
+const AGREEMENT: f64 = 0.05;
+/// Differences of logarithms below this are rounding.
+const NOISE: f64 = 1e-7;
+
+/// The law of the counts, on average over the residues of the size.
+pub(crate) struct Average {
+    ln_growth: f64,
+    exponent: f64,
+    ln_constant: f64,
+    /// An estimate of the constant's relative error.
+    error: f64,
+    is_labelled: bool,
+}
+
+impl Average {
+    /// For a series whose coefficient of `t^i`, times `factor`, is the count of the size `first + step * i`.
+    pub(crate) fn new(
+        singularity: Singularity,
+        factor: Wide,
+        [first, step]: [u64; 2],
+        is_labelled: bool,
+    ) -> Self {
+        let Singularity { radius, order, ln_constant, error } = singularity;
+        let ln_growth = -radius.ln() / step as f64;
+        let exponent = order - 2.0;
+        // One more division by `step` spreads each count over the sizes up to the next.
+        let ln_constant = ln_constant + factor.ln()
+            - libm::lgamma(order)
+            - ln_growth * first as f64
+            - (exponent + 1.0) * libm::log(step as f64);
+        Self { ln_growth, exponent, ln_constant, error, is_labelled }
+    }
+
+    /// The logarithm of the count of `size`, if one size in every `period` has members.
+    fn ln_count(&self, size: u64, period: u64) -> f64 {
+        let size = size as f64;
+        let ln_labellings = if self.is_labelled { libm::lgamma(size + 1.0) } else { 0.0 };
+        let ln_constant = self.ln_constant + libm::log(period as f64);
+        ln_constant + self.ln_growth * size + self.exponent * libm::log(size) + ln_labellings
+    }
+}
+
+/// Gives the exact counts of some sizes.
+pub(crate) type Counts<'a> =
+    &'a dyn Fn(RangeInclusive<u64>, &Context) -> Result<Vec<BigUint>, LimitError>;
+
+/// How the counts of a stretch of sizes stand to the law.
+struct Comparison {
+    period: u64,
+    last_size: u64,
+    /// The logarithm of the ratio of count to law at the last size, and half way there.
+    deviation: f64,
+    earlier_deviation: f64,
+    oscillates: bool,
+}
+
+/// The law with its period, if exact `counts` bear it out. Their sizes are among those of `support`.
+pub(crate) fn confirmed(
+    average: &Average,
+    support: &Spec,
+    counts: Counts<'_>,
+    context: &Context,
+) -> Result<Asymptotic, Error> {
+    let compare_up_to = |length: u64, context: &Context| {
+        let sizes = support.size_at(length / 4)..=support.size_at(length);
+        Ok::<_, LimitError>(compare(average, *sizes.start(), &counts(sizes, context)?))
+    };
+    let mut length = FIRST_LENGTH;
+    let mut comparison = compare_up_to(length, context)?;
+    let thrifty =
+        context.clone().with_limit(Limit::Work, context.limit(Limit::Work).min(EXTRA_WORK));
+    let is_settled = |it: &Comparison| !it.oscillates && it.deviation.abs() < AGREEMENT;
+    while length < LAST_LENGTH && !comparison.as_ref().is_some_and(is_settled) {
+        length *= 2;
+        let Ok(further) = compare_up_to(length, &thrifty) else { break };
+        comparison = further;
+    }
+
+    let growth = rounded(libm::exp(average.ln_growth), 12);
+    let exponent = average.exponent;
+    let Some(comparison) = comparison.filter(|comparison| !comparison.oscillates) else {
+        return Err(undecided(format_args!(
+            "the growth is {growth} and the exponent {exponent}, but the exact counts swing with the \
+             residue of n, so no one constant fits"
+        )));
+    };
+    let Comparison { period, last_size, deviation, earlier_deviation, .. } = comparison;
+    if !(deviation.abs() < AGREEMENT || deviation.abs() < 0.95 * earlier_deviation.abs()) {
+        return Err(undecided(format_args!(
+            "the equations give the growth {growth} and the exponent {exponent}, but the exact counts \
+             up to size {last_size} do not come near that"
+        )));
+    }
+    let constant = libm::exp(average.ln_constant) * period as f64;
+    let ratio = libm::exp(deviation);
+    if ![growth, constant, ratio].iter().all(|number| number.is_normal()) {
+        return Err(undecided("the growth or the constant is beyond the range of floating point"));
+    }
+    let digits = (-libm::log10(average.error) - 0.5).clamp(2.0, 7.0) as usize;
+    Ok(Asymptotic {
+        growth,
+        exponent,
+        constant: rounded(constant, digits),
+        period,
+        residue: last_size % period,
+        is_labelled: average.is_labelled,
+        checked_size: last_size,
+        ratio: rounded(ratio, 6),
+    })
+}
+
+/// Compares the `counts` of the sizes from `first` on, of which the last two thirds are the later half of all sizes.
+/// `None` if the sizes with members in that half are few or not evenly spaced.
+fn compare(average: &Average, first: u64, counts: &[BigUint]) -> Option<Comparison> {
+    let middle = counts.len() / 3;
+    let late: Vec<usize> = (middle..counts.len()).filter(|&at| !counts[at].is_zero()).collect();
+    let last = *late.last()?;
+    let period = late.iter().fold(0, |period, &at| gcd(period, last - at));
+    if late.len() < 16 || late.len() < (counts.len() - middle) / period {
+        return None;
+    }
+    let deviation = |at: usize| {
+        if counts[at].is_zero() {
+            return f64::NEG_INFINITY;
+        }
+        Wide::from(&counts[at]).ln() - average.ln_count(first + at as u64, period as u64)
+    };
+    let early: Vec<f64> = (last % period..middle).step_by(period).map(deviation).collect();
+    let late: Vec<f64> = late.into_iter().map(deviation).collect();
+    let late_swing = swing(&late);
+    Some(Comparison {
+        period: period as u64,
+        last_size: first + last as u64,
+        deviation: late[late.len() - 1],
+        earlier_deviation: late[0],
+        // A swing that shrinks like 1 / sqrt(n), or faster, comes from a weaker singularity.
+        oscillates: late_swing > NOISE && late_swing > 0.8 * swing(&early),
+    })
+}
+
+/// How far `values` go up and down. Fourth differences remove a smooth trend, and what is left of it has one sign.
+fn swing(values: &[f64]) -> f64 {
+    let mut highest = 0.0f64;
+    let mut lowest = 0.0f64;
+    for run in values.windows(5) {
+        let difference = run[0] - 4.0 * run[1] + 6.0 * run[2] - 4.0 * run[3] + run[4];
+        if !difference.is_finite() {
+            return f64::INFINITY;
+        }
+        highest = highest.max(difference);
+        lowest = lowest.min(difference);
+    }
+    highest.min(-lowest)
+}
+
+/// `number` to so many significant `digits`.
+fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
+}

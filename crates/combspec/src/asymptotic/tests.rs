@@ -1,0 +1,96 @@
+//! Laws of growth against the known ones.
+
+use std::f64::consts::{E, PI};
+
+use tree_core::{Context, Error, ErrorKind, Source};
+
+use crate::testing::{Grammar, rng};
+use crate::{AnySpecFile, Asymptotic};
+
+fn law(text: &str) -> Result<Option<Asymptotic>, Error> {
+    let context = Context::default();
+    match AnySpecFile::parse(&Source::new("f", text), &context).unwrap() {
+        AnySpecFile::Plain(file) => file.spec().asymptotic(&context),
+        AnySpecFile::Species(file) => file.species().asymptotic(&context),
+    }
+}
+
+#[test]
+fn the_laws_are_the_known_ones() {
+    let root_pi = PI.sqrt();
+    let golden = (1.0 + 5f64.sqrt()) / 2.0;
+    let ln_2 = 2f64.ln();
+    let cases = [
+        ("T = Z * Seq(T)", 4.0, -1.5, 0.25 / root_pi, 1),
+        ("M = Z * (1 + M + M * M)", 3.0, -1.5, 3f64.sqrt() / 2.0 / root_pi, 1),
+        ("D = 1 + Z * D * Z * D", 2.0, -1.5, 8f64.sqrt() / root_pi, 2),
+        ("S = Seq(Z + Z * Z)", golden, 0.0, golden / 5f64.sqrt(), 1),
+        ("S = Seq(Z) * Seq(Z) * Seq(Z)", 1.0, 2.0, 0.5, 1),
+        ("S = Seq(Z * Z) * Seq(Z)", 1.0, 1.0, 0.5, 1),
+        ("S = Z + Seq(Z * Z + Z * Z)", 2f64.sqrt(), 0.0, 1.0, 2),
+        // The central binomial coefficients, as a sequence whose items just reach 1.
+        ("S = Seq(T + T)\nT = Z * Seq(T)", 4.0, -0.5, 1.0 / root_pi, 1),
+        ("S = T * Seq(Z + Z + Z + Z)\nT = Z * Seq(T)", 4.0, 0.0, 0.5, 1),
+        // Trees of trees, in which one singularity sits on another: S = (1 - (1 - 8z)^(1/4)) / 2.
+        ("S = T * Seq(S)\nT = Z + T * T + T * T", 8.0, -1.25, 0.125 / libm::tgamma(0.75), 1),
+        // The faster growth has a tiny share of the generating function.
+        ("S = Seq(Z + Z) + Seq(Z, 40) * T\nT = Z * Seq(T)", 4.0, -1.5, 4f64.powi(-41) / root_pi, 1),
+        ("T = Z * MSet(T)", 2.955_765_285_652, -1.5, 0.439_924_012_571, 1),
+        ("T = Z * PSet(T)", 2.483_253_536_173, -1.5, 0.362_536_423_397, 1),
+        ("T = Z + MSet(T, 2)", 2.483_253_536_173, -1.5, 0.318_776_625_925, 1),
+        ("T = Z + MSet(T, 2..)", 3.560_839_309_539, -1.5, 0.206_381_444_601, 1),
+        ("N = Cyc(Z + Z)", 2.0, -1.0, 1.0, 1),
+        ("P = MSet(Z + Z * Z + Z * Z * Z)", 1.0, 2.0, 1.0 / 12.0, 1),
+        ("labelled\nT = Z * Set(T)", E, -1.5, 1.0 / (2.0 * PI).sqrt(), 1),
+        ("labelled\nF = Set(Cyc(T))\nT = Z * Set(T)", E, -0.5, 1.0 / (2.0 * PI).sqrt(), 1),
+        ("labelled\nD = Set(Cyc(Z, 2..))", 1.0, 0.0, 1.0 / E, 1),
+        ("labelled\nS = Seq(Set(Z, 1..))", 1.0 / ln_2, 0.0, 0.5 / ln_2, 1),
+    ];
+    for (text, growth, exponent, constant, period) in cases {
+        let law = law(text).unwrap_or_else(|error| panic!("{text}: {error}")).unwrap();
+        assert!((law.growth / growth - 1.0).abs() < 1e-10, "{text}: {law}");
+        assert!((law.constant / constant - 1.0).abs() < 1e-5, "{text}: {law}");
+        assert_eq!((law.exponent, law.period), (exponent, period), "{text}: {law}");
+    }
+}
+
+#[test]
+fn other_kinds_of_law_are_not_forced_into_the_form() {
+    for text in [
+        "S = Seq(Z * Z + Z * Z) * (1 + Z)",
+        "S = Seq(Z * Z + Z * Z + Z * Z) + Seq(Z)",
+        "labelled\nP = Set(Set(Z, 1..))",
+        "labelled\nP = Set(Z)",
+        "labelled\nP = Cyc(Z) * Cyc(Z)",
+    ] {
+        assert_eq!(law(text).unwrap_err().kind(), ErrorKind::Unsupported, "{text}");
+    }
+    for finite in ["S = Seq(Z, ..9)", "S = Z * S", "S = PSet(Z + Z)"] {
+        assert_eq!(law(finite).unwrap(), None);
+    }
+}
+
+#[test]
+fn random_specifications_come_near_their_laws() {
+    let context = Context::default();
+    let mut rng = rng(1);
+    let mut decided = 0;
+    for _ in 0..40 {
+        let (grammar, spec) = Grammar::random(&mut rng);
+        let law = match spec.asymptotic(&context) {
+            Ok(Some(law)) => law,
+            Ok(None) => continue,
+            Err(error) => {
+                assert!(error.message().contains("swing"), "{grammar:?}: {error}");
+                continue;
+            }
+        };
+        let size = law.checked_size + 100 * law.period;
+        let ln_count = crate::number::Wide::from(&spec.count(size, &context).unwrap()).ln();
+        let n = size as f64;
+        let ln_law = law.constant.ln() + n * law.growth.ln() + law.exponent * n.ln();
+        assert!((ln_count - ln_law).abs() <= law.ratio.ln().abs() + 1e-4, "{grammar:?}: {law:?}");
+        decided += 1;
+    }
+    assert!(decided > 10);
+}
