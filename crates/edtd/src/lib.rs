@@ -25,7 +25,7 @@ mod validation;
 pub use algebra::compare::{Comparison, Relation, Similarity};
 pub use ambiguity::classes::{Class, Counterexample};
 pub use analysis::useless::Useless;
-pub use combspec::{BigUint, Bounds, Decimal, Method, SampleMethod, SizeFunction};
+pub use combspec::{Asymptotic, BigUint, Bounds, Decimal, Method, SampleMethod, SizeFunction};
 pub use counting::count::CountOptions;
 pub use counting::list::Listing;
 pub use cover::checklist::{Checklist, CoverLevel, Goal};

@@ -16,7 +16,7 @@ impl Bench {
         if self.wants(name)
             && let Some(gmpy) = peer(python, "gmpy2", "gmpy_matrix_power.py", "1000000")
         {
-            against_one_count(name, ours, &gmpy, 1.0)?;
+            against_same_counts(name, ours, &gmpy, 1.0)?;
         }
 
         let name = "count: plane trees at 10^5, against the closed form with gmpy2";
@@ -24,7 +24,7 @@ impl Bench {
         if self.wants(name)
             && let Some(gmpy) = peer(python, "gmpy2", "gmpy_catalan.py", "100000")
         {
-            against_one_count(name, ours, &gmpy, 0.2)?;
+            against_same_counts(name, ours, &gmpy, 0.2)?;
         }
 
         let name = "count: all of parity to 30001, against FLINT";
@@ -50,8 +50,8 @@ impl Bench {
     }
 }
 
-/// Checks that both print the same count, and prints the row of their times.
-fn against_one_count(
+/// Checks that both print the same counts, and prints the row of their times.
+pub(super) fn against_same_counts(
     name: &str,
     ours: impl Fn() -> Command,
     peer: &Command,

@@ -12,6 +12,7 @@ mod libraries;
 mod logic;
 mod measure;
 mod queries;
+mod species;
 mod validation;
 
 use std::path::{Path, PathBuf};
@@ -52,6 +53,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     let bench = Bench { sylva, filter };
     bench.parity(&python, &usain)?;
     bench.large_counts(&python)?;
+    bench.species(&python, &usain)?;
     bench.ambiguous()?;
     bench.exact_trees()?;
     if let Some(released) = &released {

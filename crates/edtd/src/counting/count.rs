@@ -3,9 +3,9 @@
 
 use std::ops::RangeBounds;
 
-use combspec::{BigUint, Bounded, Bounds, Decimal, Method, Spec};
+use combspec::{Asymptotic, BigUint, Bounded, Bounds, Decimal, Method, Spec};
 use tree_core::automata::ForestDfa;
-use tree_core::{Context, Limit, LimitError, size_range};
+use tree_core::{Context, Error, Limit, LimitError, size_range};
 
 use crate::Edtd;
 use crate::ambiguity::determinize::determinize;
@@ -171,6 +171,31 @@ impl Edtd {
     ) -> Result<Vec<Decimal>, LimitError> {
         let sizes = size_range(sizes);
         self.counted(*sizes.end(), options, context)?.decimal_counts(options.method, sizes, context)
+    }
+
+    /// How the number of trees grows with their size, or `None` if there are finitely many. The cost is that of
+    /// [`Edtd::to_spec`] and [`Bounded::asymptotic`].
+    ///
+    /// # Errors
+    ///
+    /// Those of these two.
+    ///
+    /// ```
+    /// use edtd::tree_core::{Context, Source};
+    /// use edtd::{CountOptions, Edtd};
+    ///
+    /// let context = Context::default();
+    /// let plane = Edtd::parse(&Source::new("in", "start a \n a -> a*"), &context)?;
+    /// let law = plane.asymptotic(&CountOptions::default(), &context)?.expect("there is no largest tree");
+    /// assert_eq!((law.growth, law.exponent), (4.0, -1.5));
+    /// # Ok::<(), edtd::tree_core::Error>(())
+    /// ```
+    pub fn asymptotic(
+        &self,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Option<Asymptotic>, Error> {
+        self.to_spec(u64::MAX, options, context)?.bounded(&options.bounds, role).asymptotic(context)
     }
 
     /// A specification of the trees that are counted, within the bounds and up to `max_size`.

@@ -2,16 +2,17 @@
 
 use std::fmt::Write;
 
-use combspec::Decimal;
+use combspec::{Asymptotic, Decimal};
 use edtd::{Accuracy, CountOptions, Guarantee};
 use serde_json::{Value, json};
-use tree_core::ErrorKind;
 use tree_core::automata::ForestDfa;
+use tree_core::{Error, ErrorKind};
 
 use crate::language::{
-    Derivations, Language, LanguageArgs, ShapeArgs, SubsetArgs, suggest_fixed_order,
+    Derivations, Language, LanguageArgs, ShapeArgs, SubsetArgs, check_whole_species,
+    suggest_fixed_order,
 };
-use crate::output::print_in_order;
+use crate::output::{print_asymptotic, print_in_order};
 use crate::runtime::flag_values::Sizes;
 use crate::runtime::{Failure, Result, Session, Status};
 
@@ -23,6 +24,7 @@ Examples:
   sylva count parity.edtd --size 21 --all
   sylva count --pattern '[A-Z]{2}[0-9]{1,4}'
   sylva count parity.edtd --size 101 --max-height '2*log2(n)'
+  sylva count parity.edtd --asymptotic
   sylva count ambiguous.edtd --size 100 --approx 0.05")]
 pub(crate) struct Args {
     /// The number of nodes or elements; A..B prints a line `size<TAB>count` for each [default: the total of a finite language]
@@ -31,6 +33,9 @@ pub(crate) struct Args {
     /// Print a line `size<TAB>count` for every size from 0 to N
     #[arg(long, requires = "size")]
     all: bool,
+    /// Print how the counts grow, as constant * growth^n * n^exponent
+    #[arg(long, conflicts_with_all = ["size", "all", "approx", "method"])]
+    asymptotic: bool,
     /// The algorithm; all give the same numbers
     #[arg(long, default_value = "auto")]
     method: Method,
@@ -78,13 +83,17 @@ impl Args {
         if self.fixed_order {
             session.note("with --fixed-order, a count is a lower bound");
         }
+        if self.asymptotic {
+            print_asymptotic(self.asymptotic(&language, filter, session)?, session)?;
+            return Ok(Status::Yes);
+        }
         let Some(sizes) = self.size else {
             self.print_total(&language, filter, session)?;
             return Ok(Status::Yes);
         };
-        // Derivations are always counted exactly, as no ambiguity stands in the way.
+        // All else is always counted exactly, as no ambiguity stands in the way.
         if let Some(epsilon) = self.approx
-            && Derivations::of(&language).is_none()
+            && matches!(language, Language::Edtd(_) | Language::Xml(_))
         {
             self.print_estimate(&language, filter, sizes, epsilon, session)?;
         } else {
@@ -170,6 +179,11 @@ impl Args {
             let members = derivations.requiring(bounded, &self.subset.require, context)?;
             return Ok(members.decimal_counts(self.method.into(), sizes.range(), context)?);
         }
+        if let Language::Species(file) = language {
+            check_whole_species(&self.shape.bounds(), &self.subset.require)?;
+            let counts = file.species().counts_by(self.method.into(), sizes.range(), context)?;
+            return Ok(counts.into_iter().map(Decimal::from).collect());
+        }
         let edtd = language.edtd("count")?;
         let options = self.options(language, filter)?.with_method(self.method.into());
         edtd.decimal_counts(sizes.range(), &options, context).map_err(|error| match error.kind() {
@@ -177,6 +191,29 @@ impl Args {
                 Failure::from(error).with_help("--approx EPS gives an estimate")
             }
             _ => suggest_fixed_order(error),
+        })
+    }
+
+    fn asymptotic(
+        &self,
+        language: &Language,
+        filter: Option<&ForestDfa>,
+        session: &Session,
+    ) -> Result<Option<Asymptotic>> {
+        let context = &session.context;
+        if let Some(derivations) = Derivations::of(language) {
+            let bounded = derivations.bounded(&self.shape.bounds())?;
+            let members = derivations.requiring(bounded, &self.subset.require, context)?;
+            return Ok(members.asymptotic(context)?);
+        }
+        if let Language::Species(file) = language {
+            check_whole_species(&self.shape.bounds(), &self.subset.require)?;
+            return Ok(file.species().asymptotic(context)?);
+        }
+        let options = self.options(language, filter)?;
+        language.edtd("count")?.asymptotic(&options, context).map_err(|error| match error {
+            Error::Limit(limit) => suggest_fixed_order(limit),
+            other => other.into(),
         })
     }
 

@@ -10,7 +10,7 @@ use tree_core::{Alphabet, Context, Forest, Source};
 use xml_schemas::Filter;
 
 use crate::input::read_source;
-use crate::language::{Language, ReadArgs};
+use crate::language::{Language, ReadArgs, not_for_species};
 use crate::runtime::{Failure, Result, Session, Status};
 
 /// Tell whether a formula is satisfiable or valid, with a smallest example and counterexample
@@ -132,6 +132,7 @@ fn smallest_member(
             let grammar = grammar.filtered(&words, context)?;
             first_member(grammar.spec(), context)?.map(|tags| grammar.word(&tags))
         }
+        Language::Species(_) => return Err(not_for_species("decide")),
         Language::Edtd(edtd) => {
             let options = SampleOptions::default().with_filter(automaton.to_forest_dfa(context)?);
             options.smallest_tree(edtd, context)?.map(|tree| term(&edtd.labelled(&tree)))

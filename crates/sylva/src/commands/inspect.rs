@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use combspec::Spec;
+use combspec::{Spec, Species};
 use edtd::{Class, Edtd};
 use serde_json::{Map, Value, json};
 use tree_core::{Context, IndexSet};
@@ -45,6 +45,7 @@ impl Args {
         let (facts, status) = match &language {
             Language::Words(grammar) => (of_spec(grammar.spec()), Status::Yes),
             Language::Spec(file) => (of_spec(file.spec()), Status::Yes),
+            Language::Species(file) => (of_species(file.species(), &session.context)?, Status::Yes),
             schema => of_schema(schema.edtd("inspect")?, session)?,
         };
         let text = if session.json { facts.to_string() } else { in_words(&facts) };
@@ -59,6 +60,17 @@ fn of_spec(spec: &Spec) -> Value {
         "finite": spec.is_finite(),
         "smallest_size": spec.min_size(),
     })
+}
+
+fn of_species(species: &Species, context: &Context) -> Result<Value> {
+    let smallest_size = species.first_size_in(.., context)?;
+    Ok(json!({
+        "equations": species.rule_count(),
+        "labelled": species.is_labelled(),
+        "empty": smallest_size.is_none(),
+        "finite": species.is_finite(),
+        "smallest_size": smallest_size,
+    }))
 }
 
 /// A class whose test reaches a limit is null, and the other facts still stand.

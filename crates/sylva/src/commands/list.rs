@@ -3,14 +3,15 @@
 use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
 
-use combspec::{BigUint, Grammar, Lister, WordOrder};
+use combspec::{BigUint, Grammar, Lister, SpeciesFile, SpeciesLister, WordOrder};
 use edtd::{Listing, TypeId};
 use serde_json::json;
 use tree_core::automata::ForestDfa;
 use tree_core::{Forest, Limit};
 
 use crate::language::{
-    Derivations, Language, LanguageArgs, ShapeArgs, SubsetArgs, suggest_fixed_order,
+    Derivations, Language, LanguageArgs, ShapeArgs, SpeciesWriter, SubsetArgs, check_whole_species,
+    suggest_fixed_order,
 };
 use crate::output::{Corpus, FileNames, Lines, Records, Style, StyleArgs, TreeWriter};
 use crate::runtime::flag_values::{Sizes, count};
@@ -68,7 +69,10 @@ impl Args {
                 self.list_dictionary(grammar, &mut printer)
             }
             Some(derivations) => self.list_derivations(derivations, style, &mut printer),
-            None => self.list_trees(&language, filter.as_ref(), style, &mut printer),
+            None => match &language {
+                Language::Species(file) => self.list_species(file, style, &mut printer),
+                schema => self.list_trees(schema, filter.as_ref(), style, &mut printer),
+            },
         };
         // The members before a failure are printed first.
         printer.lines.flush()?;
@@ -133,6 +137,27 @@ impl Args {
             && let Some(tags) = lister.advance()?
         {
             writer.write(tags, None, printer.begin_member())?;
+            printer.print_member()?;
+        }
+        Ok(())
+    }
+
+    fn list_species(
+        &self,
+        file: &SpeciesFile,
+        style: Style,
+        printer: &mut Printer<'_>,
+    ) -> Result<()> {
+        check_whole_species(&self.shape.bounds(), &self.subset.require)?;
+        let writer = SpeciesWriter::new(file, style);
+        let mut lister = SpeciesLister::new(file.species(), self.sizes(), &printer.session.context);
+        if let Some(index) = &self.nth {
+            lister.skip_members(index);
+        }
+        while printer.wants_more()
+            && let Some(member) = lister.next()
+        {
+            writer.write(&member?, printer.begin_member())?;
             printer.print_member()?;
         }
         Ok(())

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use combspec::{BigUint, Bounds, Grammar, Ranking};
+use combspec::{BigUint, Bounds, Grammar, Ranking, SpeciesFile};
 use edtd::Listing;
 use serde_json::json;
 use tree_core::{Alphabet, Context, Error, Forest, Source, xml};
 
 use crate::input::{Input, Kind, load_forest, word_of};
-use crate::language::{Derivations, Language, LanguageArgs, ShapeArgs, suggest_fixed_order};
+use crate::language::{Derivations, Language, LanguageArgs, ShapeArgs, check_whole_species, suggest_fixed_order};
 use crate::output::Records;
 use crate::runtime::{Failure, Result, Session, Status};
 
@@ -49,7 +49,10 @@ impl Args {
         let language = self.language.load_from(language_path, session)?;
         let rank = match Derivations::of(&language) {
             Some(derivations) => self.rank_derivation(derivations, document, session)?,
-            None => self.rank_tree(&language, document, session)?,
+            None => match &language {
+                Language::Species(file) => self.rank_in_species(file, document, session)?,
+                schema => self.rank_tree(schema, document, session)?,
+            },
         };
         let Some((size, index)) = rank else {
             return Err(Failure::no(format_args!("{} is not a member", document.display())));
@@ -60,6 +63,13 @@ impl Args {
             session.print_line(index)?;
         }
         Ok(Status::Yes)
+    }
+
+    fn rank_in_species(&self, file: &SpeciesFile, path: &Path, session: &Session) -> Result<Rank> {
+        check_whole_species(&self.shape.bounds(), &[])?;
+        let mut alphabet = Alphabet::new();
+        let term = self.read_tree(path, &mut alphabet, session)?;
+        Ok(file.rank_by_name(&term, &alphabet, &session.context)?)
     }
 
     fn rank_tree(&self, language: &Language, path: &Path, session: &Session) -> Result<Rank> {

@@ -21,12 +21,12 @@ pub(crate) enum Derivations<'a> {
 }
 
 impl<'a> Derivations<'a> {
-    /// `None` for a schema.
+    /// `None` for a schema or a species.
     pub(crate) fn of(language: &'a Language) -> Option<Self> {
         match language {
             Language::Spec(file) => Some(Self::Terms(file)),
             Language::Words(grammar) => Some(Self::Words(grammar)),
-            Language::Edtd(_) | Language::Xml(_) => None,
+            Language::Species(_) | Language::Edtd(_) | Language::Xml(_) => None,
         }
     }
 

@@ -11,6 +11,7 @@ use tree_core::{Context, Source};
 use xml_schemas::Filter;
 
 use super::loaded::Language;
+use super::species::not_for_species;
 use crate::input::read_source;
 use crate::runtime::{Result, Session};
 
@@ -55,7 +56,7 @@ impl WhereArgs {
                 Ok(Some(filter.automaton()))
             }
             Language::Edtd(_) => Ok(Some(automaton.to_forest_dfa(context)?)),
-            Language::Spec(_) | Language::Words(_) => {
+            Language::Spec(_) | Language::Words(_) | Language::Species(_) => {
                 language.narrow(&automaton, context)?;
                 Ok(None)
             }
@@ -106,6 +107,7 @@ impl Language {
                 let words = automaton.to_dfa(grammar.letters(), context)?;
                 *grammar = grammar.filtered(&words, context)?;
             }
+            Self::Species(_) => return Err(not_for_species("--where")),
             Self::Edtd(_) | Self::Xml(_) => {}
         }
         Ok(())

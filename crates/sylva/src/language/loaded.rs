@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use combspec::{Grammar, SpecFile};
+use combspec::{Grammar, SpecFile, SpeciesFile};
 use edtd::{Edtd, TypeId};
 use tree_core::{Context, IndexSet};
 use xml_schemas::{Schema, Writer};
@@ -10,13 +10,15 @@ use xml_schemas::{Schema, Writer};
 use crate::output::{Format, Records, Style};
 use crate::runtime::{Failure, Result, Session};
 
-/// The members of the first two kinds are derivations. The other two are schemas, of typed trees.
+/// The members of the first two kinds are derivations. The last two are schemas, of typed trees.
 #[derive(Debug)]
 pub(crate) enum Language {
     /// A combinatorial specification.
     Spec(SpecFile),
     /// A context-free grammar or a regular expression.
     Words(Grammar),
+    /// A specification with sets, cycles or labels.
+    Species(SpeciesFile),
     /// An EDTD or a tree automaton, which has elements alone.
     Edtd(Edtd),
     /// A DTD, an XSD or a RELAX NG schema.
@@ -39,7 +41,7 @@ impl Language {
     /// The element structure. Where there is none, the failure says that `what` needs a schema.
     pub(crate) fn edtd(&self, what: &str) -> Result<&Edtd> {
         match self {
-            Self::Spec(_) | Self::Words(_) => Err(needs_schema(what)),
+            Self::Spec(_) | Self::Words(_) | Self::Species(_) => Err(needs_schema(what)),
             Self::Edtd(edtd) => Ok(edtd),
             Self::Xml(schema) => Ok(schema.edtd()),
         }
@@ -107,7 +109,7 @@ impl Language {
     /// For each element name or label of a schema, its types.
     pub(crate) fn types_by_name(&self) -> Vec<Vec<TypeId>> {
         match self {
-            Self::Spec(_) | Self::Words(_) => Vec::new(),
+            Self::Spec(_) | Self::Words(_) | Self::Species(_) => Vec::new(),
             Self::Xml(schema) => schema.types_by_name(),
             Self::Edtd(edtd) => edtd.types_by_name(),
         }

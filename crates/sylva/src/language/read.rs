@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use combspec::SpecFile;
+use combspec::AnySpecFile;
 use edtd::{Edtd, RankedAutomaton};
 use kocc_gen::Generated;
 use xml_schemas::{Schema, SchemaViolation};
@@ -50,9 +50,10 @@ impl ReadArgs {
                 let failure = Failure::input("a specification has no root to choose");
                 Err(failure.with_help("its first equation is the start"))
             }
-            Some(Kind::Spec) => {
-                Ok(Language::Spec(SpecFile::parse(&input.source(context)?, context)?))
-            }
+            Some(Kind::Spec) => match AnySpecFile::parse(&input.source(context)?, context)? {
+                AnySpecFile::Plain(file) => Ok(Language::Spec(file)),
+                AnySpecFile::Species(file) => Ok(Language::Species(file)),
+            },
             Some(Kind::Edtd) => self.rooted(Edtd::parse(&input.source(context)?, context)?),
             Some(Kind::Timbuk) => self.rooted(read_timbuk(input, session)?.to_edtd()),
             Some(Kind::Json | Kind::Dot | Kind::Txt) => self.generated(input, session),

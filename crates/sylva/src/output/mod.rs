@@ -1,5 +1,6 @@
 //! Writing results: trees as text, lines in order, and files that appear whole.
 
+mod asymptotic;
 mod batch;
 mod corpus;
 mod files;
@@ -10,6 +11,7 @@ mod records;
 mod style;
 mod typed_trees;
 
+pub(crate) use asymptotic::print_asymptotic;
 pub(crate) use batch::{BatchArgs, SampleFacts};
 pub(crate) use corpus::{Corpus, FileNames};
 pub(crate) use files::{check_free, file_unless_dash, write_named, write_together};

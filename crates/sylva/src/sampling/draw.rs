@@ -5,8 +5,8 @@ use rand_chacha::ChaCha8Rng;
 use xml_schemas::Writer;
 
 use super::request::Request;
-use super::{derivations, trees};
-use crate::language::{Derivations, Language, needs_schema};
+use super::{derivations, species, trees};
+use crate::language::{Derivations, Language, SpeciesWriter, needs_schema};
 use crate::output::{SampleFacts, TreeWriter};
 use crate::runtime::{Failure, Result, Session};
 
@@ -24,6 +24,15 @@ pub(crate) fn prepare_draw<'a>(
 ) -> Result<Draw<'a>> {
     if let Some(derivations) = Derivations::of(language) {
         return draw_derivations(request, derivations, session);
+    }
+    if let Language::Species(file) = language {
+        let sampler = species::sampler(request, file.species(), session)?;
+        let writer = SpeciesWriter::new(file, request.style);
+        return Ok(Box::new(move |rng, out| {
+            let member = sampler.sample(rng)?;
+            writer.write(&member, out)?;
+            Ok(facts(member.size(), None))
+        }));
     }
     match writer {
         Some(writer) => draw_documents(request, language, writer, session),

@@ -102,7 +102,9 @@ impl LawArgs {
                 let examples = self.read_examples(Kind::Tree, context)?;
                 Likeness::of_trees(edtd, examples, context)?
             }
-            Language::Spec(_) | Language::Words(_) => return Err(needs_schema("--like")),
+            Language::Spec(_) | Language::Words(_) | Language::Species(_) => {
+                return Err(needs_schema("--like"));
+            }
         };
         Ok(Basis::Like(likeness))
     }

@@ -4,6 +4,7 @@ mod derivations;
 mod draw;
 mod law;
 mod request;
+mod species;
 mod trees;
 mod values;
 

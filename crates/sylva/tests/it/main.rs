@@ -20,6 +20,7 @@ mod querying;
 mod safety;
 mod sampling;
 mod sharing;
+mod species;
 mod validating;
 mod values;
 mod weighing;
