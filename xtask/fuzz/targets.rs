@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use combspec::rand::SeedableRng;
 use combspec::rand::rngs::Xoshiro256PlusPlus;
-use combspec::{Grammar, GrammarReader, Notation, SizeFunction, SpecFile};
+use combspec::{AnySpecFile, Grammar, GrammarReader, Notation, SizeFunction, SpeciesLister};
 use edtd::{Edtd, RankedAutomaton};
 use fslp::{Fslp, TopDag, Tslp};
 use hashcons::{SetFile, TreeFile};
@@ -246,7 +246,16 @@ pub(crate) static TARGETS: [Target; 40] = [
         |bytes| Ok(kocc_gen::Generated::parse(&source(bytes)?)?.words(&CONTEXT).map(drop)?),
     ),
     target("spec", |bytes| {
-        Ok(SpecFile::parse(&source(bytes)?, &CONTEXT)?.spec().count(6, &CONTEXT).map(drop)?)
+        let file = match AnySpecFile::parse(&source(bytes)?, &CONTEXT)? {
+            AnySpecFile::Plain(file) => return Ok(file.spec().count(6, &CONTEXT).map(drop)?),
+            AnySpecFile::Species(file) => file,
+        };
+        for member in SpeciesLister::new(file.species(), 4..=6, &CONTEXT).take(1) {
+            let (term, alphabet) = file.term(&member?);
+            let rank = file.rank_by_name(&term, &alphabet, &CONTEXT)?;
+            assert_eq!(rank.map(|(_, index)| index), Some(0u32.into()));
+        }
+        Ok(())
     }),
     seeded(
         "cfg",
