@@ -32,7 +32,8 @@ pub use asymptotic::Asymptotic;
 pub use count::{Decimal, Method};
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
 pub use files::{
-    AnySpecFile, Dictionary, Grammar, GrammarCover, GrammarReader, Notation, SpecFile, SpeciesFile, WordOrder, WordWriter,
+    AnySpecFile, Dictionary, Grammar, GrammarCover, GrammarReader, Notation, SpecFile, SpeciesFile,
+    WordOrder, WordWriter,
 };
 pub use filter::{AcceptedBy, Condition, HasTag, TagMeaning};
 pub use law::{Balance, Law, LawError, Target};

@@ -43,7 +43,7 @@ impl Average {
         [first, step]: [u64; 2],
         is_labelled: bool,
     ) -> Self {
-        let Singularity { radius, order, ln_constant, error } = singularity;
+        let Singularity { radius, order, ln_constant, error, .. } = singularity;
         let ln_growth = -radius.ln() / step as f64;
         let exponent = order - 2.0;
         // One more division by `step` spreads each count over the sizes up to the next.
@@ -129,6 +129,7 @@ pub(crate) fn confirmed(
         is_labelled: average.is_labelled,
         checked_size: last_size,
         ratio: rounded(ratio, 6),
+        valid_up_to: None,
     })
 }
 
@@ -177,6 +178,6 @@ fn swing(values: &[f64]) -> f64 {
 }
 
 /// `number` to so many significant `digits`.
-fn rounded(number: f64, digits: usize) -> f64 {
+pub(super) fn rounded(number: f64, digits: usize) -> f64 {
     format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }

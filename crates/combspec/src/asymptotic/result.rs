@@ -38,6 +38,10 @@ pub struct Asymptotic {
     pub checked_size: u64,
     /// That count divided by the formula. It tends to 1 as the size grows.
     pub ratio: f64,
+    /// `None` if the formula is the limit. Otherwise it holds up to about this size, and at some far larger size gives
+    /// way to one with nearly the same growth and another exponent. Two singularities are then very close, as where a
+    /// recursive grammar has strings over a large alphabet.
+    pub valid_up_to: Option<u64>,
 }
 
 /// The formula, such as `0.1410474 * 4^n * n^-1.5`.

@@ -18,7 +18,7 @@ const HIGHEST_POINT: f64 = power_of_two(40);
 /// With dilations, one that has none below this point is taken to have its singularity at 1.
 const NEARLY_ONE: f64 = 0.995;
 /// `-log2 ε` at the nearest point. Rounding moves the radius by about a thousandth of that `ε`.
-const NEAREST: i64 = 36;
+pub(super) const NEAREST: i64 = 36;
 
 /// Equations that can be solved at any point.
 pub(crate) trait GeneratingFunction {
@@ -47,6 +47,8 @@ pub(crate) struct Singularity {
     pub(crate) ln_constant: f64,
     /// An estimate of the constant's relative error.
     pub(crate) error: f64,
+    /// Whether another singularity must lie below this one, by too little to be seen.
+    pub(crate) hides_another: bool,
 }
 
 /// The error that says why no law of growth is given.
@@ -55,26 +57,29 @@ pub(crate) fn undecided(reason: impl Display) -> Error {
     Error::input(ErrorKind::Unsupported, message)
 }
 
-fn other_form() -> Error {
-    undecided("they seem to have a further factor, such as log n or e^sqrt(n)")
-}
-
+/// The least singularity, as it looks from the nearest point.
 pub(crate) fn singularity(
     function: &mut dyn GeneratingFunction,
     search: Search,
 ) -> Result<Singularity, Error> {
-    if function.solver().steps().is_none() {
-        return Err(undecided("the equations are too entangled to be solved accurately"));
-    }
-    match radius(function, search)? {
-        Some(radius) => within(function, radius),
-        None if search == Search::UpToOne => at_one(function),
-        None => Err(other_form()),
-    }
+    let found = match radius(function, search)? {
+        Some(radius) => seen_from(function, radius, NEAREST)?,
+        None if search == Search::UpToOne => at_one(function)?,
+        None => None,
+    };
+    found
+        .filter(|singularity| !singularity.hides_another)
+        .ok_or_else(|| undecided("they seem to have a further factor, such as log n or e^sqrt(n)"))
 }
 
 /// The largest point with a solution, or `None` if the search ends before that.
-fn radius(function: &mut dyn GeneratingFunction, search: Search) -> Result<Option<Wide>, Error> {
+pub(super) fn radius(
+    function: &mut dyn GeneratingFunction,
+    search: Search,
+) -> Result<Option<Wide>, Error> {
+    if function.solver().steps().is_none() {
+        return Err(undecided("the equations are too entangled to be solved accurately"));
+    }
     let highest = Wide::from(if search == Search::UpToOne { NEARLY_ONE } else { HIGHEST_POINT });
     let mut high = None;
     let mut low = Wide::from(0.5);
@@ -105,61 +110,77 @@ fn radius(function: &mut dyn GeneratingFunction, search: Search) -> Result<Optio
     }
 }
 
-/// Solves at `radius · e^-ε` for `ε = 2^-closeness`.
+/// Whether there is a solution at `radius · e^-ε` for `ε = 2^-closeness`.
 fn approach(
     function: &mut dyn GeneratingFunction,
     radius: Wide,
     closeness: i64,
-) -> Result<(), Error> {
-    let t = radius * Wide::from(libm::exp(-power_of_two(-closeness)));
-    if function.solve(t)? { Ok(()) } else { Err(other_form()) }
+) -> Result<bool, LimitError> {
+    function.solve(radius * Wide::from(libm::exp(-power_of_two(-closeness))))
 }
 
-/// For a singularity that recursion or a cycle causes.
-fn within(function: &mut dyn GeneratingFunction, radius: Wide) -> Result<Singularity, Error> {
-    approach(function, radius, NEAREST - 12)?;
-    let far = function.solver().magnifications();
-    approach(function, radius, NEAREST)?;
-    let near = function.solver().magnifications();
-    // A component that is wrongly taken for singular only adds a term that vanishes in the limit.
-    let is_singular: Vec<bool> =
-        near.iter().zip(far).map(|(&near, far)| near > 1.5 * far).collect();
-    if !is_singular.contains(&true) {
-        return Err(other_form());
+/// A singularity that recursion or a cycle causes, as it looks from `ε >= 2^-nearest`. `None` if it has no steady
+/// order there.
+pub(super) fn seen_from(
+    function: &mut dyn GeneratingFunction,
+    radius: Wide,
+    nearest: i64,
+) -> Result<Option<Singularity>, LimitError> {
+    if !approach(function, radius, nearest * 2 / 3)? {
+        return Ok(None);
     }
+    let far_magnifications = function.solver().magnifications();
+    let far_values = function.solver().values.clone();
+    if !approach(function, radius, nearest)? {
+        return Ok(None);
+    }
+    let solver = function.solver();
+    // A component that is wrongly taken for singular only adds a term that vanishes in the limit.
+    let pairs = solver.magnifications().into_iter().zip(far_magnifications);
+    let is_singular: Vec<bool> = pairs.map(|(near, far)| near > 1.5 * far).collect();
+    if !is_singular.contains(&true) {
+        return Ok(None);
+    }
+    let hides_another = solver
+        .has_recursion_over(&|series| (solver.values[series] / far_values[series]).to_f64() > 3.0);
+
     let mut samples = Vec::new();
-    for closeness in (8..=NEAREST).step_by(2) {
-        approach(function, radius, closeness)?;
+    for closeness in (nearest / 9 * 2..=nearest).step_by(2) {
+        if !approach(function, radius, closeness)? {
+            return Ok(None);
+        }
         let mean = function.solver().mean_through(&is_singular, function.start());
         samples.push(Sample::new(function, closeness, mean));
     }
     let slope = limit(&slopes(&samples));
     // The order of an algebraic series is a multiple of a power of 1/2.
     let dyadic = (slope.value * 64.0).round() / 64.0;
-    if (slope.value - dyadic).abs() + slope.error < 2e-4 {
-        fitted(&samples, radius, dyadic)
+    let order = if (slope.value - dyadic).abs() + slope.error < 2e-4 {
+        dyadic
     } else if slope.error < 1e-6 {
-        fitted(&samples, radius, (slope.value * 1e6).round() / 1e6)
+        (slope.value * 1e6).round() / 1e6
     } else {
-        Err(other_form())
-    }
+        return Ok(None);
+    };
+    Ok(fitted(&samples, radius, order).map(|fitted| Singularity { hides_another, ..fitted }))
 }
 
-/// For a pole at 1, as the multisets of finitely many parts have.
-fn at_one(function: &mut dyn GeneratingFunction) -> Result<Singularity, Error> {
+/// A pole at 1, as the multisets of finitely many parts have. `None` if the singularity there is no such thing.
+fn at_one(function: &mut dyn GeneratingFunction) -> Result<Option<Singularity>, LimitError> {
     let mut samples = Vec::new();
     for closeness in 2..=11 {
-        approach(function, Wide::ONE, closeness)?;
+        if !approach(function, Wide::ONE, closeness)? {
+            return Ok(None);
+        }
         let mean = function.solver().means[function.start()];
         samples.push(Sample::new(function, closeness, mean));
     }
     let slope = limit(&slopes(&samples));
     let order = slope.value.round();
     if (slope.value - order).abs() + slope.error < 0.05 {
-        fitted(&samples, Wide::ONE, order)
-    } else {
-        Err(other_form())
+        return Ok(fitted(&samples, Wide::ONE, order));
     }
+    Ok(None)
 }
 
 /// The logarithms of `ε` and of `t A'(t)` at one point.
@@ -183,17 +204,17 @@ fn slopes(samples: &[Sample]) -> Vec<f64> {
     samples.windows(2).map(slope).collect()
 }
 
-/// The singularity of this `order` that fits `samples`.
-fn fitted(samples: &[Sample], radius: Wide, order: f64) -> Result<Singularity, Error> {
+/// The singularity of this `order` that fits `samples`, if its constant is steady.
+fn fitted(samples: &[Sample], radius: Wide, order: f64) -> Option<Singularity> {
     let ln_constant = |sample: &Sample| sample.ln_derivative + order * sample.ln_distance;
     let ln_unit = ln_constant(&samples[samples.len() - 1]);
     let constants: Vec<f64> =
         samples.iter().map(|it| libm::exp(ln_constant(it) - ln_unit)).collect();
     let constant = limit(&constants);
     let error = constant.error / constant.value;
-    if order > 0.0 && (0.0..2e-3).contains(&error) {
-        Ok(Singularity { radius, order, ln_constant: ln_unit + libm::log(constant.value), error })
-    } else {
-        Err(other_form())
+    if order <= 0.0 || !(0.0..2e-3).contains(&error) {
+        return None;
     }
+    let ln_constant = ln_unit + libm::log(constant.value);
+    Some(Singularity { radius, order, ln_constant, error, hides_another: false })
 }

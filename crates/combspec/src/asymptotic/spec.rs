@@ -1,10 +1,10 @@
 //! The asymptotics of a plain specification.
 
-use tree_core::{Context, Error, LimitError, WorkMeter};
+use tree_core::{Context, Error, ErrorKind, LimitError, WorkMeter};
 
-use super::check::{Average, confirmed};
+use super::check::{Average, confirmed, rounded};
 use super::result::Asymptotic;
-use super::singularity::{GeneratingFunction, Search, singularity, undecided};
+use super::singularity::{GeneratingFunction, NEAREST, Search, radius, seen_from, undecided};
 use crate::number::Wide;
 use crate::series::solver::{Formula, Goal, Solver, Summand};
 use crate::series::{Equation, SeriesId, System};
@@ -12,6 +12,8 @@ use crate::{Bounded, Method, Spec};
 
 /// Rounds of Newton's method in a typical solution, for the estimate of work.
 const TYPICAL_ROUNDS: u64 = 10;
+/// A singularity is looked at from `ε = 2^-this`, the nearest first. From further off, two that are close look like one.
+const VIEWPOINTS: [i64; 5] = [NEAREST, 28, 24, 20, 16];
 
 impl Spec {
     /// How the counts grow, or `None` if there are finitely many members. See [`Asymptotic`] for an example.
@@ -27,11 +29,39 @@ impl Spec {
             return Ok(None);
         }
         let system = System::new(self, |_| 1.0, context)?;
-        let singularity = singularity(&mut Equations::new(&system, context), Search::Anywhere)?;
+        let mut equations = Equations::new(&system, context);
+        let Some(radius) = radius(&mut equations, Search::Anywhere)? else {
+            return Err(undecided("no singularity was found"));
+        };
         let factor = system.start().factor.rounded();
-        let average = Average::new(singularity, factor, [self.size_at(0), self.period], false);
         let counts = |sizes, context: &Context| self.counts_by(Method::Auto, sizes, context);
-        confirmed(&average, self, &counts, context).map(Some)
+        let mut first_error = None;
+        let mut orders_tried = Vec::new();
+        for nearest in VIEWPOINTS {
+            let Some(singularity) = seen_from(&mut equations, radius, nearest)? else { continue };
+            if orders_tried.contains(&singularity.order) {
+                continue;
+            }
+            orders_tried.push(singularity.order);
+            let average = Average::new(singularity, factor, [self.size_at(0), self.period], false);
+            match confirmed(&average, self, &counts, context) {
+                Ok(law) if nearest == NEAREST && !singularity.hides_another => {
+                    return Ok(Some(law));
+                }
+                // The coefficient of `t^i` shows what happens at a distance of about `1 / i`.
+                Ok(law) => {
+                    return Ok(Some(Asymptotic { valid_up_to: Some(1 << (nearest - 4)), ..law }));
+                }
+                Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
+                Err(error) => first_error = first_error.or(Some(error)),
+            }
+        }
+        Err(first_error.unwrap_or_else(|| {
+            let growth = rounded(libm::exp(-radius.ln() / self.period as f64), 12);
+            undecided(format_args!(
+                "the growth is {growth}, but two singularities are too close to tell apart"
+            ))
+        }))
     }
 }
 

@@ -51,6 +51,7 @@ fn the_laws_are_the_known_ones() {
         assert!((law.growth / growth - 1.0).abs() < 1e-10, "{text}: {law}");
         assert!((law.constant / constant - 1.0).abs() < 1e-5, "{text}: {law}");
         assert_eq!((law.exponent, law.period), (exponent, period), "{text}: {law}");
+        assert_eq!(law.valid_up_to, None, "{text}");
     }
 }
 
@@ -67,6 +68,20 @@ fn other_kinds_of_law_are_not_forced_into_the_form() {
     }
     for finite in ["S = Seq(Z, ..9)", "S = Z * S", "S = PSet(Z + Z)"] {
         assert_eq!(law(finite).unwrap(), None);
+    }
+}
+
+#[test]
+fn a_law_that_holds_only_below_huge_sizes_says_so() {
+    // Trees whose nodes are rare and carry a word. Up to about 10^10 or 10^20 atoms, nearly all have one node.
+    for weight in [10, 20] {
+        let text = format!(
+            "T = Seq(Z, {weight}) * W * (1 + T * T)\nW = Seq(Z + Z + Z + Z + Z + Z + Z + Z + Z + Z)"
+        );
+        let law = law(&text).unwrap().unwrap();
+        assert!((law.growth - 10.0).abs() < 1e-6 && law.exponent == 0.0, "{law}");
+        assert!((law.constant * 10f64.powi(weight) - 1.0).abs() < 1e-3, "{law}");
+        assert!(law.valid_up_to.is_some_and(|size| (size as f64) < 10f64.powi(weight)));
     }
 }
 

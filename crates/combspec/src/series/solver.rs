@@ -179,6 +179,21 @@ impl Solver {
         self.components.iter().map(magnification).collect()
     }
 
+    /// Whether a recursion is multiplied by a series that `is_growing`. If that series grows without bound, the
+    /// recursion diverges before it does.
+    pub(crate) fn has_recursion_over(&self, is_growing: &dyn Fn(usize) -> bool) -> bool {
+        self.components.iter().any(|Component { members, .. }| {
+            let is_member = |series: u32| members.binary_search(&series).is_ok();
+            members.iter().any(|&member| match self.equations.formulas[member as usize] {
+                Formula::Product(a, b) => {
+                    (is_member(a) && is_growing(b as usize))
+                        || (is_member(b) && is_growing(a as usize))
+                }
+                _ => false,
+            })
+        })
+    }
+
     /// The part of the mean of `series` that comes through the components that are `chosen`.
     pub(crate) fn mean_through(&self, chosen: &[bool], series: usize) -> f64 {
         let mut means = vec![0.0; self.means.len()];

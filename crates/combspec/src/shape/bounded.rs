@@ -219,10 +219,6 @@ impl Bounded {
         &self.spec
     }
 
-    pub(crate) fn has_constant_bounds(&self) -> bool {
-        self.bounds.is_constant()
-    }
-
     pub(crate) fn is_unbounded(&self) -> bool {
         self.bounds.is_none()
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use combspec::{Asymptotic, Decimal};
+use combspec::{Asymptotic, Bounded, Decimal};
 use edtd::{Accuracy, CountOptions, Guarantee};
 use serde_json::{Value, json};
 use tree_core::automata::ForestDfa;
@@ -112,23 +112,34 @@ impl Args {
         const HELP: &str = "--size N counts those of one size";
         let context = &session.context;
         let bounds = self.shape.bounds();
-        let members = match Derivations::of(language) {
-            Some(derivations) => derivations.requiring(
-                derivations.bounded(&bounds)?,
-                &self.subset.require,
-                context,
-            )?,
-            None if !bounds.is_none() => {
+        let total = match (Derivations::of(language), language) {
+            (Some(derivations), _) => {
+                let bounded = derivations.bounded(&bounds)?;
+                derivations
+                    .requiring(bounded, &self.subset.require, context)?
+                    .total_count(context)?
+            }
+            (None, Language::Species(file)) => {
+                check_whole_species(&bounds, &self.subset.require)?;
+                if file.species().is_finite().is_none() {
+                    let message = "cannot tell whether the language has finitely many members";
+                    return Err(Failure::input(message).with_help(HELP));
+                }
+                file.species().total_count(context)?
+            }
+            (None, _) if !bounds.is_none() => {
                 return Err(Failure::input("the trees of a schema within bounds need a size")
                     .with_help(HELP));
             }
-            None => {
+            (None, _) => {
                 let edtd = language.edtd("count")?;
                 let options = self.options(language, filter)?;
-                edtd.to_spec(u64::MAX, &options, context).map_err(suggest_fixed_order)?.into()
+                let spec =
+                    edtd.to_spec(u64::MAX, &options, context).map_err(suggest_fixed_order)?;
+                Bounded::from(spec).total_count(context)?
             }
         };
-        let Some(total) = members.total_count(context)? else {
+        let Some(total) = total else {
             return Err(Failure::input("the language has infinitely many members").with_help(HELP));
         };
         if session.json {

@@ -8,7 +8,9 @@ use serde_json::json;
 use tree_core::{Alphabet, Context, Error, Forest, Source, xml};
 
 use crate::input::{Input, Kind, load_forest, word_of};
-use crate::language::{Derivations, Language, LanguageArgs, ShapeArgs, check_whole_species, suggest_fixed_order};
+use crate::language::{
+    Derivations, Language, LanguageArgs, ShapeArgs, check_whole_species, suggest_fixed_order,
+};
 use crate::output::Records;
 use crate::runtime::{Failure, Result, Session, Status};
 

@@ -21,6 +21,11 @@ pub(crate) fn print_asymptotic(law: Option<Asymptotic>, session: &Session) -> Re
             "the counts near the formula slowly: at size {checked_size} they are not yet within 10% of it"
         ));
     }
+    if let Some(size) = law.valid_up_to {
+        session.warn(format_args!(
+            "the formula holds up to about size {size}; at some larger size the exponent and the constant change"
+        ));
+    }
     if session.json {
         return session.print_line(json!({
             "growth": growth,
@@ -32,6 +37,7 @@ pub(crate) fn print_asymptotic(law: Option<Asymptotic>, session: &Session) -> Re
             "finite": false,
             "checked_size": checked_size,
             "ratio": ratio,
+            "valid_up_to": law.valid_up_to,
         }));
     }
     session.print_line(law)?;
