@@ -25,12 +25,12 @@ pub(crate) struct Args {
     #[arg(long)]
     force: bool,
     /// Write a .cw expression, and not a .td file
-    #[arg(long, conflicts_with_all = ["td", "balanced"])]
+    #[arg(long, conflicts_with = "td")]
     clique_width: bool,
     /// Check this decomposition and write it again, in place of finding one
     #[arg(long, value_name = "FILE")]
     td: Option<PathBuf>,
-    /// Make the height logarithmic, at up to three times the width
+    /// Make the height logarithmic, at a greater width
     #[arg(long)]
     balanced: bool,
     #[command(flatten)]
@@ -57,7 +57,7 @@ impl Args {
         let kind = self.from.or_else(|| Kind::of(&self.graph));
         let graph = self.read.load(&self.graph, kind, session)?.into_graph(session)?;
         let Decomposed { text, width, described } = if self.clique_width {
-            expression(&graph, session)?
+            expression(&graph, self.balanced, session)?
         } else {
             self.tree_decomposition(&graph, session)?
         };
@@ -93,8 +93,11 @@ impl Args {
     }
 }
 
-fn expression(graph: &Graph, session: &Session) -> Result<Decomposed> {
-    let expression = Expression::find(graph, &session.context)?;
+fn expression(graph: &Graph, is_balanced: bool, session: &Session) -> Result<Decomposed> {
+    let mut expression = Expression::find(graph, &session.context)?;
+    if is_balanced {
+        expression = expression.balanced(&session.context)?;
+    }
     if has_more_than_vertex_labels(graph) {
         session.warn("of the attributes, an expression keeps only the labels of vertices");
     }

@@ -34,7 +34,8 @@ fn a_written_decomposition_gives_the_same_answers() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.json("decompose fixtures/petersen.gr -o p.td")["width"], 4);
     sandbox.ok("decompose fixtures/petersen.gr --clique-width -o p.cw");
-    for input in ["fixtures/petersen.gr", "fixtures/petersen.gr --td p.td", "p.cw"] {
+    sandbox.ok("decompose fixtures/petersen.gr --clique-width --balanced -o low.cw");
+    for input in ["fixtures/petersen.gr", "fixtures/petersen.gr --td p.td", "p.cw", "low.cw"] {
         // The Petersen graph's independence polynomial, and its number of spanning trees.
         assert_eq!(
             sandbox.ok(&format!("query fixtures/independent.mso {input} --by-size X")),
