@@ -14,14 +14,12 @@ use super::table::Table;
 use super::tallies::{Move, Pair, Tally};
 use crate::answers::subsets;
 
-/// States are numbered in 32 bits.
-const MAX_STATES: usize = 1 << 30;
 /// A table of more states than this is outside the caches.
 const CACHED_STATES: usize = 1 << 16;
 /// A state of such a table is so many times slower.
 const UNCACHED_FACTOR: u64 = 4;
 /// So many moves or pairs go to the tally at once, and between them the limits are checked.
-const BATCH: usize = 1 << 12;
+pub(super) const BATCH: usize = 1 << 12;
 
 /// A program that is being run.
 pub(super) struct Evaluation<'a, T: Tally> {
@@ -96,7 +94,8 @@ impl Branching {
     }
 }
 
-fn steps_a_state(states: usize) -> u64 {
+/// About the nanoseconds of one transition from a table of so many states.
+pub(super) fn steps_a_state(states: usize) -> u64 {
     Growth::STEPS_A_STATE as u64 * if states > CACHED_STATES { UNCACHED_FACTOR } else { 1 }
 }
 
@@ -219,13 +218,10 @@ impl<'a, T: Tally> Evaluation<'a, T> {
     /// Checks the limits, while `column` is being made and other tables take `held` bytes.
     fn check(&self, held: u64, column: &T::Column) -> Result<(), LimitError> {
         self.meter.check()?;
-        // A vector that grows is there twice for a moment.
-        let growing = 3 * (self.next.bytes() + T::bytes(column, self.next.len())) / 2;
-        let mut bytes =
-            (held + growing + self.meter.bytes).saturating_add(self.tally.shared_bytes());
-        if self.next.len() >= MAX_STATES {
-            bytes = u64::MAX;
-        }
+        let growing = self.next.peak_bytes(T::bytes(column, self.next.len()));
+        let bytes = growing
+            .saturating_add(held + self.meter.bytes)
+            .saturating_add(self.tally.shared_bytes());
         self.meter.context.check(Limit::Memory, bytes, "this query")
     }
 
@@ -252,6 +248,9 @@ impl<'a, T: Tally> Evaluation<'a, T> {
         let mut column = self.tally.start(&[&source], terms);
         self.next.reset(states);
         for (state, from) in table.chunks_exact(words).zip(0..) {
+            if self.tally.is_hopeless(&source, from) {
+                continue;
+            }
             let start = &mut self.scratch[..words];
             copy(start, state);
             if !before.iter().all(|op| self.machine.apply(start, op, 0, &mut self.meter)) {
@@ -329,8 +328,14 @@ impl<'a, T: Tally> Evaluation<'a, T> {
         self.next.reset(larger);
         for (lefts, rights) in groups() {
             for &left in lefts {
+                if self.tally.is_hopeless(&left_column, left) {
+                    continue;
+                }
                 let left_state = &left_table[left as usize * words..][..words];
                 for &right in rights {
+                    if self.tally.is_hopeless(&right_column, right) {
+                        continue;
+                    }
                     let right_state = &right_table[right as usize * words..][..words];
                     let state = &mut self.scratch[..words];
                     let can_hold = self.machine.join(

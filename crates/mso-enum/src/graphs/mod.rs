@@ -23,6 +23,7 @@
 //! # Ok::<(), tree_core::Error>(())
 //! ```
 
+mod bounds;
 mod chains;
 mod clique_width;
 mod evaluate;

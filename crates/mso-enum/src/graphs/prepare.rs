@@ -7,6 +7,7 @@
 use tree_core::graph::Lists;
 use tree_core::{Context, Error, ErrorKind, InputError, Limit, LimitError};
 
+use super::bounds::{Bound, Bounded};
 use super::clique_width::Expression;
 use super::graph::Graph;
 use super::incidence::{check_facts, incidence_graph, name_elements, on_incidences};
@@ -49,7 +50,7 @@ impl<'a> Preparation<'a> {
         }
         // Only the growth is wanted, so the machine is that of any narrow graph with many edges.
         let (_, growth) =
-            compile(&lowered.plan, &lowered.variables, &lowered.tests, 2, Some(1 << 30))?;
+            compile(&lowered, &lowered.plan.conjuncts(), 2, Some(1 << 30))?;
         Ok(Self { query, lowered, growth, context })
     }
 
@@ -83,9 +84,14 @@ impl<'a> Preparation<'a> {
         width: Width,
         estimate: f64,
     ) -> Result<GraphRun<'g>, Error> {
-        let Lowered { plan, variables, tests, .. } = &self.lowered;
+        let lowered = &self.lowered;
         let edges = if program.has_classes { None } else { Some(built.edge_count()) };
-        let (machine, _) = compile(plan, variables, tests, program.ports, edges)?;
+        let (machine, _) = compile(lowered, &lowered.plan.conjuncts(), program.ports, edges)?;
+        let mut bounded = None;
+        if let Some((bound, others)) = Bound::split(lowered, built, program.ports) {
+            let (relaxed, _) = compile(lowered, &others, program.ports, edges)?;
+            bounded = Some(Bounded { bound, relaxed });
+        }
         let variables = self.query.variables.clone();
         Ok(GraphRun {
             graph,
@@ -94,6 +100,7 @@ impl<'a> Preparation<'a> {
             machine,
             width,
             estimate,
+            bounded,
             rival: None,
             family: None,
         })

@@ -6,6 +6,7 @@ use std::fmt;
 use num_bigint::BigUint;
 use tree_core::{Context, Limit, LimitError};
 
+use super::bounds::{Bounded, Trace};
 use super::evaluate::evaluate;
 use super::graph::Graph;
 use super::paths::{self, Family};
@@ -21,6 +22,8 @@ use crate::logic::Variable;
 
 /// A program of fewer instructions has counts of a few hundred bytes, which are all kept.
 const DEEP: usize = 10_000;
+/// A job that keeps only the live tables gives a trace at most so much memory.
+const MAX_TRACE_BYTES: u64 = 1 << 30;
 
 /// The kind of decomposition that a [`GraphRun`] follows, and its width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +64,8 @@ pub struct GraphRun<'a> {
     pub(super) machine: Machine,
     pub(super) width: Width,
     pub(super) estimate: f64,
+    /// The query once more, if it bounds a weight or a size.
+    pub(super) bounded: Option<Bounded>,
     /// Another decomposition, which may be faster for counting.
     pub(super) rival: Option<Rival>,
     /// The answers, if they are sets of paths and cycles.
@@ -84,13 +89,42 @@ impl GraphRun<'_> {
         self.estimate
     }
 
-    /// The column of all answers, if there are any.
+    /// The query as a bound on a weight and the rest, if it has one. A bound on a size serves counts
+    /// alone, since pruning by it would change the order of the answers.
+    fn bounded_by_weight(&self) -> Option<&Bounded> {
+        self.bounded.as_ref().filter(|bounded| !bounded.bound.is_of_size)
+    }
+
+    /// The trace that prunes by `bounded`, unless it is too large for a job that keeps only the live
+    /// tables.
+    fn small_trace<'a>(
+        &'a self,
+        bounded: Option<&'a Bounded>,
+        context: &Context,
+    ) -> Result<Option<Trace<'a>>, LimitError> {
+        let Some(bounded) = bounded else { return Ok(None) };
+        // The replay needs room beside it.
+        let bytes = MAX_TRACE_BYTES.min(context.limit(Limit::Memory) / 2);
+        let context = context.clone().with_limit(Limit::Memory, bytes);
+        match bounded.trace(&self.program, self.graph, &context) {
+            Ok(trace) => Ok(Some(trace)),
+            Err(error) if error.limit() == Limit::Memory => Ok(None),
+            Err(error) => Err(self.explain(error)),
+        }
+    }
+
+    /// The column of all answers, by a replay of `trace` if there is one.
     fn evaluate<T: Tally>(
         &self,
+        trace: Option<Trace<'_>>,
         tally: &mut T,
         context: &Context,
     ) -> Result<Option<T::Column>, LimitError> {
-        evaluate(&self.program, &self.machine, tally, context).map_err(|error| self.explain(error))
+        let result = match trace {
+            Some(trace) => trace.replay(tally, context),
+            None => evaluate(&self.program, &self.machine, tally, context),
+        };
+        result.map_err(|error| self.explain(error))
     }
 
     /// Adds the width and the estimate to the error of a job.
@@ -104,9 +138,11 @@ impl GraphRun<'_> {
         mut counts: Counts,
         context: &Context,
     ) -> Result<Option<<Counts as Tally>::Column>, LimitError> {
-        let Some(rival) = &self.rival else { return self.evaluate(&mut counts, context) };
-        race(&self.program, &self.machine, rival, &mut counts, context)
-            .map_err(|error| self.explain(error))
+        match (self.small_trace(self.bounded.as_ref(), context)?, &self.rival) {
+            (None, Some(rival)) => race(&self.program, &self.machine, rival, &mut counts, context)
+                .map_err(|error| self.explain(error)),
+            (trace, _) => self.evaluate(trace, &mut counts, context),
+        }
     }
 
     fn sets<A: Algebra>(
@@ -115,7 +151,13 @@ impl GraphRun<'_> {
         wanted: &Answer,
         context: &Context,
     ) -> Result<Markings<A::Set>, LimitError> {
-        let column = self.evaluate(&mut Sets { algebra, graph: self.graph, wanted }, context)?;
+        let mut trace = None;
+        if let Some(bounded) = self.bounded_by_weight() {
+            let traced = bounded.trace(&self.program, self.graph, context);
+            trace = Some(traced.map_err(|error| self.explain(error))?);
+        }
+        let mut sets = Sets { algebra, graph: self.graph, wanted };
+        let column = self.evaluate(trace, &mut sets, context)?;
         algebra.check(context)?;
         Ok(column.and_then(|mut column| column.pop()).unwrap_or(Markings::NONE))
     }
@@ -190,7 +232,8 @@ impl GraphRun<'_> {
             ));
         }
         let mut best = Best::new(self.graph, weights, set, goal);
-        Ok(self.evaluate(&mut best, context)?.map(|column| best.answer(&column[0])))
+        let trace = self.small_trace(self.bounded_by_weight(), context)?;
+        Ok(self.evaluate(trace, &mut best, context)?.map(|column| best.answer(&column[0])))
     }
 
     /// The index of the answers, which holds every transition of every table.

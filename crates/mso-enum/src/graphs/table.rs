@@ -5,6 +5,9 @@
 
 use super::mixing::{SALT, folded_multiply};
 
+/// States are numbered in 32 bits.
+const MAX_STATES: usize = 1 << 30;
+
 /// A state's hash in the high half, and its number in the low one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Slot(u64);
@@ -65,8 +68,14 @@ impl Table {
         self.length
     }
 
-    pub(super) fn bytes(&self) -> u64 {
-        8 * (self.states.capacity() + self.slots.capacity()) as u64
+    /// The memory that it may take while it grows, with a column of `column_bytes` beside it.
+    pub(super) fn peak_bytes(&self, column_bytes: u64) -> u64 {
+        if self.length >= MAX_STATES {
+            return u64::MAX;
+        }
+        let own_bytes = 8 * (self.states.capacity() + self.slots.capacity()) as u64;
+        // A vector that grows is there twice for a moment.
+        3 * (own_bytes + column_bytes) / 2
     }
 
     /// The number of `state`, which is added if it is new.

@@ -30,6 +30,21 @@ pub enum Comparison {
     AtLeast,
 }
 
+impl Comparison {
+    /// The numbers that compare so with `bound`, or else all others, if they are one range.
+    #[cfg(feature = "graphs")]
+    pub(crate) fn range(self, bound: i64, is_negated: bool) -> Option<std::ops::RangeInclusive<i64>> {
+        match (self, is_negated) {
+            (Self::AtMost, false) => Some(i64::MIN..=bound),
+            (Self::AtMost, true) => Some(bound + 1..=i64::MAX),
+            (Self::AtLeast, false) => Some(bound..=i64::MAX),
+            (Self::AtLeast, true) => Some(i64::MIN..=bound - 1),
+            (Self::Exactly, false) => Some(bound..=bound),
+            (Self::Exactly, true) => None,
+        }
+    }
+}
+
 /// What an atomic [`Formula`](crate::Formula) says of its variables `x`, `y`, `X` and `Y`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

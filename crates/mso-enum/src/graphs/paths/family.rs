@@ -67,7 +67,7 @@ impl Family {
                 (Step::Atom(Relation::Connected, _), false) => is_connected = true,
                 (Step::Atom(Relation::Acyclic, _), false) => is_acyclic = true,
                 (Step::Atom(Relation::Cardinality(comparison, bound), _), is_negated) => {
-                    let new = sizes_of(*comparison, u64::from(*bound), is_negated)?;
+                    let new = sizes_of(*comparison, *bound, is_negated)?;
                     let old = sizes.unwrap_or(0..=u64::MAX);
                     sizes = Some(*old.start().max(new.start())..=*old.end().min(new.end()));
                 }
@@ -113,15 +113,9 @@ fn is_simple(graph: &Graph, neighbours: &Lists<u32>) -> bool {
 }
 
 /// The sizes that a bound allows, if they are a range.
-fn sizes_of(comparison: Comparison, bound: u64, is_negated: bool) -> Option<RangeInclusive<u64>> {
-    match (comparison, is_negated) {
-        (Comparison::AtMost, false) => Some(0..=bound),
-        (Comparison::AtMost, true) => Some(bound + 1..=u64::MAX),
-        (Comparison::AtLeast, false) => Some(bound..=u64::MAX),
-        (Comparison::AtLeast, true) => Some(0..=bound.checked_sub(1)?),
-        (_, false) => Some(bound..=bound),
-        (_, true) => None,
-    }
+fn sizes_of(comparison: Comparison, bound: u32, is_negated: bool) -> Option<RangeInclusive<u64>> {
+    let (least, most) = comparison.range(bound.into(), is_negated)?.into_inner();
+    Some(u64::try_from(least).unwrap_or(0)..=u64::try_from(most).ok()?)
 }
 
 /// The degrees at which a vertex with so many `edges` has none of the `faults`. `None` if one of
@@ -167,7 +161,7 @@ impl Vertex<'_> {
                 self.passes >> self.tests.get_index_of(test)? & 1 == 1
             }
             Step::Atom(Relation::Degree(comparison, bound), _) => {
-                sizes_of(*comparison, u64::from(*bound), false)?.contains(&(self.degree as u64))
+                sizes_of(*comparison, *bound, false)?.contains(&(self.degree as u64))
             }
             Step::All(parts) => {
                 let mut all_hold = true;

@@ -20,8 +20,9 @@ use super::total::Total;
 use super::witness::Witness;
 use crate::answers::Marks;
 use crate::graphs::program::Growth;
+use crate::logic::lower::Lowered;
 use crate::logic::plan::{Plan, Slot, Step};
-use crate::logic::{Comparison, Relation, Test};
+use crate::logic::{Comparison, Relation};
 
 /// Quantifiers that follow each other share one set of states, which is smaller than sets of sets.
 /// But each variable doubles the guesses at an element.
@@ -36,15 +37,15 @@ const PATHS_GROWTH: f64 = 1.2;
 const SET_GROWTH: f64 = 2.0;
 const ELEMENT_GROWTH: f64 = 1.2;
 
-/// The machine that guesses `variables`, whose marks are their indices, and how its tables grow.
-/// The graph has `edges` edges, or without that number it is given by classes.
+/// The machine for some `conjuncts` of `query`, and how its tables grow. The marks of the variables
+/// are their indices. The graph has `edges` edges, or without that number it is given by classes.
 pub(in crate::graphs) fn compile(
-    plan: &Plan,
-    variables: &[Slot],
-    tests: &IndexSet<Test>,
+    query: &Lowered,
+    conjuncts: &[&Plan],
     ports: usize,
     edges: Option<usize>,
 ) -> Result<(Machine<Part>, Growth), Error> {
+    let Lowered { plan, variables, tests, .. } = query;
     let max_degree = edges.map_or(1, |edges| 2 * edges as u64);
     let mut scope = Scope {
         tests,
@@ -54,7 +55,7 @@ pub(in crate::graphs) fn compile(
         marks: HashMap::default(),
         growth: 1.0,
     };
-    let machine = scope.machine(variables, &plan.conjuncts(), plan)?;
+    let machine = scope.machine(variables, conjuncts, plan)?;
     let mut growth = Growth { vertex_marks: 1.0, edge_marks: 1.0, states: scope.growth };
     for slot in variables {
         let marks = if slot.is_edge { &mut growth.edge_marks } else { &mut growth.vertex_marks };

@@ -35,6 +35,10 @@ pub(in crate::graphs) trait Tally {
     fn steps(_: &[&Self::Column]) -> u64 {
         0
     }
+    /// Whether the value of `state` shows that no answer can come of it.
+    fn is_hopeless(&self, _column: &Self::Column, _state: u32) -> bool {
+        false
+    }
     /// Adds to `column` what `moves` bring from `source`. Without an `element`, they have no marks.
     fn extend(
         &mut self,
