@@ -10,9 +10,10 @@ use tree_core::{Context, Limit, LimitError};
 use super::graph::Element;
 use super::program::{Growth, Instruction, Link, Op, Ports, Program};
 use super::states::{Machine, Meter};
+use super::successors::{Ops, SuccessorCache};
 use super::table::Table;
 use super::tallies::{Move, Pair, Tally};
-use crate::answers::subsets;
+use crate::answers::{Marks, subsets};
 
 /// A table of more states than this is outside the caches.
 const CACHED_STATES: usize = 1 << 16;
@@ -41,6 +42,7 @@ pub(super) struct Evaluation<'a, T: Tally> {
     /// The table that is being made.
     next: Table,
     moves: Vec<Move>,
+    cache: SuccessorCache,
     /// Room for two states.
     scratch: Vec<u64>,
 }
@@ -132,6 +134,7 @@ impl<'a, T: Tally> Evaluation<'a, T> {
             columns: Vec::new(),
             next: Table::new(machine.words),
             moves: Vec::new(),
+            cache: SuccessorCache::new(machine.words),
             scratch: vec![0; 2 * machine.words],
         }
     }
@@ -178,7 +181,9 @@ impl<'a, T: Tally> Evaluation<'a, T> {
                 self.columns.push(self.tally.unit());
                 after.clear();
             }
-            Instruction::Apply { op, owned } => self.step(&before, &op, owned, &after)?,
+            Instruction::Apply { op, owned } => {
+                self.step(Ops { before: &before, branching: &op, after: &after }, owned)?;
+            }
             Instruction::Join { common } => self.join(common, &after)?,
         }
         let taken = before.len() + 1 + after.len();
@@ -225,15 +230,9 @@ impl<'a, T: Tally> Evaluation<'a, T> {
         self.meter.context.check(Limit::Memory, bytes, "this query")
     }
 
-    /// Applies `op` to the last part under each marking of its element, between other ops that do
-    /// not branch. The marks count only in the one step that owns the element.
-    fn step(
-        &mut self,
-        before: &[Op],
-        op: &Op,
-        owned: Option<Element>,
-        after: &[Op],
-    ) -> Result<(), LimitError> {
+    /// Applies `ops` to the last part, under each marking of their element. The marks count only in
+    /// the one step that owns the element.
+    fn step(&mut self, ops: Ops<'_>, owned: Option<Element>) -> Result<(), LimitError> {
         let (table, source) = self.pop();
         let words = self.machine.words;
         let states = table.len() / words;
@@ -241,29 +240,40 @@ impl<'a, T: Tally> Evaluation<'a, T> {
 
         // No state has more choices than that of the empty graph.
         self.scratch.fill(0);
-        let markings = 2u64.saturating_pow(self.machine.choices(&self.scratch, op).count_ones());
+        let choices = self.machine.choices(&self.scratch, ops.branching);
+        let markings = 2u64.saturating_pow(choices.count_ones());
         let terms = markings.saturating_mul(states as u64);
         self.meter.charge(terms.saturating_mul(steps_a_state(states) + T::steps(&[&source])))?;
 
         let mut column = self.tally.start(&[&source], terms);
         self.next.reset(states);
+        let is_cached = self.cache.start(&self.machine, ops, states, markings);
+        let counted_marks = if owned.is_some() { Marks::MAX } else { 0 };
         for (state, from) in table.chunks_exact(words).zip(0..) {
             if self.tally.is_hopeless(&source, from) {
                 continue;
             }
-            let start = &mut self.scratch[..words];
-            copy(start, state);
-            if !before.iter().all(|op| self.machine.apply(start, op, 0, &mut self.meter)) {
+            if is_cached {
+                self.cache.for_each(&mut self.machine, ops, state, &mut self.meter, |marks, next| {
+                    let to = self.next.insert(next);
+                    self.moves.push(Move { from, to, marks: marks & counted_marks });
+                });
+                if self.moves.len() >= BATCH {
+                    self.flush(held, &mut column, &source, owned)?;
+                }
                 continue;
             }
-            for marks in subsets(self.machine.choices(&self.scratch, op)) {
-                let (start, state) = self.scratch.split_at_mut(words);
-                copy(state, start);
-                let can_hold = self.machine.apply(state, op, marks, &mut self.meter)
-                    && after.iter().all(|op| self.machine.apply(state, op, 0, &mut self.meter));
-                if can_hold {
-                    let marks = if owned.is_some() { marks } else { 0 };
-                    self.moves.push(Move { from, to: self.next.insert(state), marks });
+            let start = &mut self.scratch[..words];
+            copy(start, state);
+            if !ops.begin(&mut self.machine, start, &mut self.meter) {
+                continue;
+            }
+            for marks in subsets(self.machine.choices(&self.scratch, ops.branching)) {
+                let (start, next) = self.scratch.split_at_mut(words);
+                copy(next, start);
+                if ops.finish(&mut self.machine, next, marks, &mut self.meter) {
+                    let to = self.next.insert(next);
+                    self.moves.push(Move { from, to, marks: marks & counted_marks });
                 }
                 if self.moves.len() == BATCH {
                     self.flush(held, &mut column, &source, owned)?;

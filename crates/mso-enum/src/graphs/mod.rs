@@ -38,6 +38,7 @@ mod program;
 mod race;
 mod run;
 mod states;
+mod successors;
 mod table;
 mod tallies;
 mod tree_width;

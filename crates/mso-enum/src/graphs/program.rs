@@ -40,6 +40,17 @@ pub(super) enum Op {
     Rename { from: Port, to: Port },
 }
 
+impl Op {
+    /// The ports that it makes, joins or ends.
+    pub(super) fn ports(&self) -> Ports {
+        match *self {
+            Op::Vertex { port, .. } | Op::Forget(port) => 1 << port,
+            Op::Edge { ends, .. } => ends,
+            Op::Rename { from, to } => 1 << from | 1 << to,
+        }
+    }
+}
+
 /// A step of a machine with a stack of parts of the graph.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instruction {

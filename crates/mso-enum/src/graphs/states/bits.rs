@@ -5,7 +5,8 @@
 //! a part keeps for each port lies in [`Lanes`] of equal width, so that all the ports of a word are
 //! searched or changed with a few operations on that word (SIMD within a register).
 
-use crate::graphs::program::Port;
+use crate::graphs::ones::ones;
+use crate::graphs::program::{Port, Ports};
 
 /// Some bits of one word of a state.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,6 +28,16 @@ impl Field {
     pub(super) fn set(self, state: &mut [u64], value: u64) {
         let word = &mut state[self.word as usize];
         *word = (*word & !(self.mask << self.shift)) | (value << self.shift);
+    }
+
+    /// Sets all of its bits.
+    pub(super) fn fill(self, state: &mut [u64]) {
+        self.fill_some(state, u64::MAX);
+    }
+
+    /// Sets those of `bits` that it has.
+    pub(super) fn fill_some(self, state: &mut [u64], bits: u64) {
+        state[self.word as usize] |= (bits & self.mask) << self.shift;
     }
 }
 
@@ -52,6 +63,13 @@ impl Lanes {
             word: self.first.word + bit / 64,
             shift: self.first.shift + bit % 64,
             mask: self.lane_mask(),
+        }
+    }
+
+    /// Sets all bits in the lanes of `ports`.
+    pub(super) fn fill(self, state: &mut [u64], ports: Ports) {
+        for port in ones(ports) {
+            self.at(port).fill(state);
         }
     }
 

@@ -31,6 +31,10 @@ pub(in crate::graphs) trait Subformula {
         meter: &mut Meter<'_>,
     ) -> Verdict;
 
+    /// Sets in `bits` all that [`Self::apply`] reads or writes for an op at these `ports`, apart
+    /// from what it clears in a part that it settles. Tells whether the formula is local like that.
+    fn add_footprint(&self, bits: &mut [u64], ports: Ports) -> bool;
+
     /// Its truth, if that is settled in `state`.
     fn verdict(&self, state: &[u64]) -> Verdict;
 
@@ -102,6 +106,18 @@ impl<F: Subformula> Machine<F> {
             }
         }
         self.root.apply(state, op, marks, meter) != Some(false)
+    }
+
+    /// The bits of a state on which ops at these `ports` depend, if the formula is local.
+    pub(in crate::graphs) fn footprint(&self, ports: Ports) -> Option<Vec<u64>> {
+        let mut bits = vec![0; self.words];
+        for variable in self.guessed.iter() {
+            variable.ports.fill_some(&mut bits, ports);
+            if let Some(is_placed) = variable.is_placed {
+                is_placed.fill(&mut bits);
+            }
+        }
+        self.root.add_footprint(&mut bits, ports).then_some(bits)
     }
 
     /// What the two sides of a join have to agree on.

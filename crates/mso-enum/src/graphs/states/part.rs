@@ -135,6 +135,19 @@ impl Subformula for Part {
         self.conclude(state, holds)
     }
 
+    fn add_footprint(&self, bits: &mut [u64], ports: Ports) -> bool {
+        self.settled.fill(bits);
+        match &self.kind {
+            Kind::All(parts) => return parts.iter().all(|part| part.add_footprint(bits, ports)),
+            Kind::Iff(sides) => return sides.iter().all(|side| side.add_footprint(bits, ports)),
+            Kind::Size(size) => size.add_footprint(bits, ports),
+            Kind::Witness(witness) => witness.add_footprint(bits, ports),
+            // Few states have the same sum, partition or set of states.
+            Kind::Total(_) | Kind::Components(_) | Kind::Remembered(_) => return false,
+        }
+        true
+    }
+
     fn holds(&self, state: &[u64]) -> bool {
         if let Some(holds) = self.verdict(state) {
             return holds;

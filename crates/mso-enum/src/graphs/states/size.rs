@@ -9,7 +9,7 @@ use super::bits::{Field, Layout, bits_for};
 use super::verdict::Verdict;
 use crate::Comparison;
 use crate::answers::Marks;
-use crate::graphs::program::Op;
+use crate::graphs::program::{Op, Ports};
 
 /// What is asked of the size.
 #[derive(Clone, Copy, Debug)]
@@ -69,6 +69,12 @@ impl Size {
             _ => {}
         }
         if is_member { self.store(state, self.count.get(state) + 1) } else { None }
+    }
+
+    /// Sets the bits that ops at these `ports` look at.
+    pub(super) fn add_footprint(&self, bits: &mut [u64], ports: Ports) {
+        self.count.fill(bits);
+        self.shared.fill_some(bits, ports);
     }
 
     /// Counts the union of the subgraphs whose states are `a` and `b`.

@@ -67,6 +67,13 @@ impl Witness {
         }
     }
 
+    /// Sets the bits that ops at these `ports` look at.
+    pub(super) fn add_footprint(&self, bits: &mut [u64], ports: Ports) {
+        if let Some(lanes) = self.lanes {
+            lanes.fill(bits, ports);
+        }
+    }
+
     /// Counts an edge with the facts `edge` at each of its ends. Tells whether a witness is found.
     #[inline]
     fn add_edge(
