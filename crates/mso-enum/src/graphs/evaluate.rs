@@ -254,10 +254,16 @@ impl<'a, T: Tally> Evaluation<'a, T> {
                 continue;
             }
             if is_cached {
-                self.cache.for_each(&mut self.machine, ops, state, &mut self.meter, |marks, next| {
-                    let to = self.next.insert(next);
-                    self.moves.push(Move { from, to, marks: marks & counted_marks });
-                });
+                self.cache.for_each(
+                    &mut self.machine,
+                    ops,
+                    state,
+                    &mut self.meter,
+                    |marks, next| {
+                        let to = self.next.insert(next);
+                        self.moves.push(Move { from, to, marks: marks & counted_marks });
+                    },
+                );
                 if self.moves.len() >= BATCH {
                     self.flush(held, &mut column, &source, owned)?;
                 }

@@ -316,15 +316,20 @@ impl Graph {
         pairs.filter(|pair| self.ends(pair[0]) == self.ends(pair[1])).map(|pair| pair[1])
     }
 
-    /// The graph without its [loops](Self::loops) and [repeated edges](Self::repeated_edges).
-    #[must_use]
-    pub fn simplified(&self) -> Self {
+    /// The edges that are neither loops nor repeated.
+    pub(super) fn simple_edges(&self) -> impl Iterator<Item = EdgeId> {
         let mut is_kept = vec![true; self.edge_count()];
         for edge in self.loops().chain(self.repeated_edges()) {
             is_kept[edge.index()] = false;
         }
+        self.edges().filter(move |edge| is_kept[edge.index()])
+    }
+
+    /// The graph without its [loops](Self::loops) and [repeated edges](Self::repeated_edges).
+    #[must_use]
+    pub fn simplified(&self) -> Self {
         let mut simple = self.without_edges(self.is_directed);
-        for edge in self.edges().filter(|edge| is_kept[edge.index()]) {
+        for edge in self.simple_edges() {
             let copy = simple.push_edge(self.ends(edge));
             simple.copy_attributes(Element::Edge(copy), self, Element::Edge(edge));
         }

@@ -14,7 +14,7 @@ use super::graph::{EdgeId, Element, Graph};
 use super::program::{Instruction, Program};
 use crate::logic::lower::Lowered;
 use crate::logic::plan::{Plan, Slot, Step};
-use crate::logic::{Comparison, Relation, Sum, Test};
+use crate::logic::{Comparison, Relation, Test};
 
 /// Attributes that no file can have.
 const IS_EDGE: &str = "\0edge";
@@ -104,6 +104,7 @@ pub(super) fn on_incidences(query: &Lowered) -> Lowered {
         tests,
         uses_edges,
         facts: IndexSet::default(),
+        weighed: query.weighed.iter().copied().map(as_vertex).collect(),
     }
 }
 
@@ -231,8 +232,11 @@ impl Translation<'_> {
         match relation {
             Relation::Test(test) => atom(Relation::Test(self.test(test)), [x]),
             Relation::Sum(sum) => {
-                let terms = sum.terms.iter().map(|(test, value)| (self.test(test), *value));
-                atom(Relation::Sum(Sum { terms: terms.collect(), ..*sum }), [x])
+                let mut sum = sum.clone();
+                for (test, _) in sum.terms.iter_mut().flatten() {
+                    *test = self.test(test);
+                }
+                atom(Relation::Sum(sum), [x])
             }
             Relation::Holds(name) => self.holds(name, slots),
             Relation::Incident | Relation::Source | Relation::Target => {

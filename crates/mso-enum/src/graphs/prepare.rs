@@ -7,9 +7,9 @@
 use tree_core::graph::Lists;
 use tree_core::{Context, Error, ErrorKind, InputError, Limit, LimitError};
 
-use super::bounds::{Bound, Bounded};
+use super::bounds::{Bound, Bounded, Measure};
 use super::clique_width::Expression;
-use super::graph::Graph;
+use super::graph::{Element, Graph};
 use super::incidence::{check_facts, incidence_graph, name_elements, on_incidences};
 use super::paths::Family;
 use super::program::{Growth, HAS_LOOP, MAX_PORTS, Program};
@@ -49,8 +49,7 @@ impl<'a> Preparation<'a> {
             return Err(InputError::new(message).with_kind(ErrorKind::Unsupported).into());
         }
         // Only the growth is wanted, so the machine is that of any narrow graph with many edges.
-        let (_, growth) =
-            compile(&lowered, &lowered.plan.conjuncts(), 2, Some(1 << 30))?;
+        let (_, growth) = compile(&lowered, &Bound::rest_of(&lowered), 2, Some(1 << 30))?;
         Ok(Self { query, lowered, growth, context })
     }
 
@@ -86,12 +85,17 @@ impl<'a> Preparation<'a> {
     ) -> Result<GraphRun<'g>, Error> {
         let lowered = &self.lowered;
         let edges = if program.has_classes { None } else { Some(built.edge_count()) };
-        let (machine, _) = compile(lowered, &lowered.plan.conjuncts(), program.ports, edges)?;
         let mut bounded = None;
-        if let Some((bound, others)) = Bound::split(lowered, built, program.ports) {
+        if let Some((bound, others)) = Bound::split(lowered, program.ports) {
             let (relaxed, _) = compile(lowered, &others, program.ports, edges)?;
             bounded = Some(Bounded { bound, relaxed });
         }
+        let machine = match &bounded {
+            Some(Bounded { bound, relaxed }) if bound.measure == Measure::LongWeight => {
+                relaxed.clone()
+            }
+            _ => compile(lowered, &lowered.plan.conjuncts(), program.ports, edges)?.0,
+        };
         let variables = self.query.variables.clone();
         Ok(GraphRun {
             graph,
@@ -232,6 +236,40 @@ impl Query {
     /// formula passes [`Limit::Nesting`] or [`Limit::States`].
     pub fn uses_edges(&self, context: &Context) -> Result<bool, Error> {
         Ok(lower(self, Structure::Graph, context)?.uses_edges)
+    }
+
+    /// The elements of `graph` that the formula's `weight` atoms may add up: its vertices, its
+    /// edges, both or none. Linear time.
+    ///
+    /// ```
+    /// use mso_enum::graphs::{Graph, Weights};
+    /// use mso_enum::tree_core::{Context, Source};
+    ///
+    /// let context = Context::default();
+    /// let graph = Graph::parse_edge_list(&Source::new("in", "a b"), false)?;
+    /// let query = mso_enum::Query::parse(&Source::new("in", "query(X) = weight(X) <= 4"), &context)?;
+    /// let query = query.with_weights(&Weights::default(), &graph);
+    /// assert_eq!(query.weighed_elements(&graph, &context)?.len(), 2);
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Query::uses_edges`], and if the formula has `weight` but the query has no weights.
+    pub fn weighed_elements(
+        &self,
+        graph: &Graph,
+        context: &Context,
+    ) -> Result<Vec<Element>, Error> {
+        let weighed = lower(self, Structure::Graph, context)?.weighed;
+        let mut elements = Vec::new();
+        if weighed.iter().any(|slot| !slot.is_edge) {
+            elements.extend(graph.vertices().map(Element::Vertex));
+        }
+        if weighed.iter().any(|slot| slot.is_edge) {
+            elements.extend(graph.edges().map(Element::Edge));
+        }
+        Ok(elements)
     }
 
     /// On a graph, along the decomposition that is estimated to be cheapest for this query. That

@@ -6,7 +6,7 @@ use std::fmt;
 use num_bigint::BigUint;
 use tree_core::{Context, Limit, LimitError};
 
-use super::bounds::{Bounded, Trace};
+use super::bounds::{Bounded, Measure, Trace};
 use super::evaluate::evaluate;
 use super::graph::Graph;
 use super::paths::{self, Family};
@@ -61,6 +61,7 @@ pub struct GraphRun<'a> {
     pub(super) graph: &'a Graph,
     pub(super) variables: Vec<Variable>,
     pub(super) program: Program,
+    /// That of the whole query, but for a bound of [`Measure::LongWeight`].
     pub(super) machine: Machine,
     pub(super) width: Width,
     pub(super) estimate: f64,
@@ -92,23 +93,27 @@ impl GraphRun<'_> {
     /// The query as a bound on a weight and the rest, if it has one. A bound on a size serves counts
     /// alone, since pruning by it would change the order of the answers.
     fn bounded_by_weight(&self) -> Option<&Bounded> {
-        self.bounded.as_ref().filter(|bounded| !bounded.bound.is_of_size)
+        self.bounded.as_ref().filter(|bounded| bounded.bound.measure != Measure::Size)
     }
 
     /// The trace that prunes by `bounded`, unless it is too large for a job that keeps only the live
-    /// tables.
+    /// tables and the automaton can do without it.
     fn small_trace<'a>(
         &'a self,
         bounded: Option<&'a Bounded>,
         context: &Context,
     ) -> Result<Option<Trace<'a>>, LimitError> {
         let Some(bounded) = bounded else { return Ok(None) };
-        // The replay needs room beside it.
-        let bytes = MAX_TRACE_BYTES.min(context.limit(Limit::Memory) / 2);
-        let context = context.clone().with_limit(Limit::Memory, bytes);
+        let is_optional = bounded.bound.measure != Measure::LongWeight;
+        let mut context = context.clone();
+        if is_optional {
+            // The replay needs room beside it.
+            let bytes = MAX_TRACE_BYTES.min(context.limit(Limit::Memory) / 2);
+            context = context.with_limit(Limit::Memory, bytes);
+        }
         match bounded.trace(&self.program, self.graph, &context) {
             Ok(trace) => Ok(Some(trace)),
-            Err(error) if error.limit() == Limit::Memory => Ok(None),
+            Err(error) if is_optional && error.limit() == Limit::Memory => Ok(None),
             Err(error) => Err(self.explain(error)),
         }
     }

@@ -7,14 +7,11 @@ use std::ops::Range;
 use tree_core::{HashMap, InputError, Source};
 
 use super::formats::dictionary;
-use super::formats::fields::Field;
-use super::formats::heading::{Columns, Heading};
+use super::formats::fields::{Field, span_of};
+use super::formats::heading::{Columns, Heading, Subject, WEIGHT};
 use super::formats::rows::for_each_row;
 use super::graph::{Element, Graph, VertexId};
 use super::weights::{Decimal, Weights};
-
-/// The name of the column or the attribute that has the weights, unless another is asked for.
-const WEIGHT: &str = "weight";
 
 /// Finds the elements of a graph that a file names.
 struct Matcher<'a> {
@@ -45,8 +42,12 @@ impl<'a> Matcher<'a> {
 struct TableReader<'a> {
     source: &'a Source,
     graph: &'a Graph,
-    /// The column or attribute that is asked for.
-    column: Option<&'a str>,
+    columns: Columns<'a>,
+    /// Whether the table has one row for each edge of the graph, once that has been asked.
+    lists_the_edges: Option<bool>,
+    /// Where a number has a decimal comma, and where one may have a point between thousands.
+    comma: Option<Range<usize>>,
+    point: Option<Range<usize>>,
     has_hyperedges: bool,
     matcher: Matcher<'a>,
     weights: Vec<(Element, Decimal)>,
@@ -67,23 +68,48 @@ impl TableReader<'_> {
             && let Some(column) = self.column_in(heading, fields)?
         {
             let names = &fields[..if heading.has_ends { 2 } else { 1 }];
-            let Some(number) = fields.get(column) else {
+            let Some(number) = fields.get(column).filter(|field| !field.span.is_empty()) else {
                 return Err(self.error(fields, "this row has no weight"));
             };
             return self.add(names, &number.text, number);
         }
         if let Some(entries) = dictionary::entries(&last.text) {
-            let wanted = self.column.unwrap_or(WEIGHT);
+            let wanted = self.columns.weight.unwrap_or(WEIGHT);
             return match entries.iter().find(|(key, _)| key == wanted) {
                 Some((_, number)) => self.add(names, number, last),
                 // It weighs 1, and still takes its turn among parallel edges.
                 None => self.element(names).map(drop),
             };
         }
-        if let (Some(name), None) = (self.column, heading) {
+        if let (Some(name), None) = (self.columns.weight, heading) {
             return Err(self.error(fields, &format!("no heading names a column `{name}`")));
         }
+        if heading.is_none() && fields.len() == 2 && self.is_edge(fields) && self.lists_the_edges()
+        {
+            // NetworkX leaves out a weight that an edge lacks.
+            return self.element(fields).map(drop);
+        }
         self.add(names, &last.text, last)
+    }
+
+    fn is_edge(&self, fields: &[Field<'_>]) -> bool {
+        Subject::WeightsOf(self.graph).has_edge(fields, [0, 1])
+    }
+
+    /// Whether each edge of the graph has a row, and some row has a weight after its ends.
+    fn lists_the_edges(&mut self) -> bool {
+        if let Some(known) = self.lists_the_edges {
+            return known;
+        }
+        let mut edges = 0;
+        let mut has_weight = false;
+        let subject = Subject::WeightsOf(self.graph);
+        let read = for_each_row(self.source, self.columns, subject, &mut |fields, _| {
+            edges += usize::from(self.is_edge(fields));
+            has_weight |= fields.len() > 2;
+            Ok(())
+        });
+        *self.lists_the_edges.insert(read.is_ok() && has_weight && edges == self.graph.edge_count())
     }
 
     /// The column that has the weight of a row, or `None` if that is simply its last field.
@@ -95,7 +121,7 @@ impl TableReader<'_> {
         let keys = if heading.has_ends { 2 } else { 1 };
         let further = &heading.names[keys..];
         let choices = || format!("the columns for a weight are: {}", further.join(", "));
-        if let Some(name) = self.column {
+        if let Some(name) = self.columns.weight {
             let Some(column) = heading.column(name).filter(|&column| column >= keys) else {
                 let error = self.error(fields, &format!("no column `{name}` has weights"));
                 return Err(error.with_help(choices()));
@@ -103,8 +129,8 @@ impl TableReader<'_> {
             return Ok(Some(column));
         }
         // A hyperedge has more ends than the heading tells, and a vertex has fewer.
-        let is_edge = || self.vertices(fields).is_ok_and(|ends| self.has_edge(&ends));
-        let is_vertex_row = fields.len() == 2 && further.len() <= 1 && !is_edge();
+        let is_vertex_row =
+            fields.len() == 2 && further.len() <= 1 && self.vertices(fields).is_err();
         if self.has_hyperedges || is_vertex_row || fields.len() > heading.names.len() {
             return Ok(None);
         }
@@ -116,10 +142,6 @@ impl TableReader<'_> {
                 Err(self.error(fields, message).with_help(choices()))
             }
         }
-    }
-
-    fn has_edge(&self, ends: &[VertexId]) -> bool {
-        !self.graph.edges_between(ends).is_empty()
     }
 
     fn vertices(&self, names: &[Field<'_>]) -> Result<Vec<VertexId>, Range<usize>> {
@@ -144,26 +166,35 @@ impl TableReader<'_> {
         let Some(weight) = Decimal::parse(number).or_else(|| with_decimal_comma(number)) else {
             return Err(self.source.error(field.span.clone(), "expected a number such as -2.5"));
         };
+        if number.contains(',') {
+            self.comma.get_or_insert(field.span.clone());
+        } else if may_have_thousands(number, '.') {
+            self.point.get_or_insert(field.span.clone());
+        }
+        if let (Some(_), Some(point)) = (&self.comma, &self.point) {
+            let message = "other numbers have a decimal comma, so this point may mark thousands";
+            return Err(self.source.error(point.clone(), message));
+        }
         self.weights.push((element, weight));
         self.spans.push(field.span.clone());
         Ok(())
     }
 
-    /// An error at some fields, which under a heading need not be in the order of the text.
     fn error(&self, fields: &[Field<'_>], message: &str) -> InputError {
-        let start = fields.iter().map(|field| field.span.start).min().unwrap_or(0);
-        let end = fields.iter().map(|field| field.span.end).max().unwrap_or(0);
-        self.source.error(start..end, message)
+        self.source.error(span_of(fields), message)
     }
+}
+
+/// Whether `sign` stands in a number as it would between thousands.
+fn may_have_thousands(number: &str, sign: char) -> bool {
+    number.split_once(sign).is_some_and(|(whole, fraction)| {
+        fraction.len() == 3 && whole.trim_start_matches('-') != "0"
+    })
 }
 
 /// Reads a number such as `2,5`. One such as `2,500` is refused, as it may mean thousands.
 fn with_decimal_comma(text: &str) -> Option<Decimal> {
-    let (whole, fraction) = text.split_once(',')?;
-    if fraction.len() == 3 && whole.trim_start_matches('-') != "0" {
-        return None;
-    }
-    Decimal::parse(&format!("{whole}.{fraction}"))
+    if may_have_thousands(text, ',') { None } else { Decimal::parse(&text.replacen(',', ".", 1)) }
 }
 
 impl Weights {
@@ -203,13 +234,17 @@ impl Weights {
         let mut reader = TableReader {
             source,
             graph,
-            column: columns.weight,
+            columns,
+            lists_the_edges: None,
+            comma: None,
+            point: None,
             has_hyperedges: graph.edges().any(|edge| graph.ends(edge).len() > 2),
             matcher: Matcher::new(graph),
             weights: Vec::new(),
             spans: Vec::new(),
         };
-        for_each_row(source, columns.for_weights(), |fields, heading| reader.row(fields, heading))?;
+        let subject = Subject::WeightsOf(graph);
+        for_each_row(source, columns, subject, &mut |fields, heading| reader.row(fields, heading))?;
         if let (Some(name), []) = (columns.weight, &*reader.weights) {
             return Err(source.error(0..0, format!("no row has a weight called `{name}`")));
         }
@@ -234,7 +269,7 @@ impl Weights {
     /// As [`Weights::parse_table`].
     pub fn parse_keyed(source: &Source, columns: Columns<'_>) -> Result<(Graph, Self), InputError> {
         let mut names = Graph::undirected();
-        for_each_row(source, columns.for_weights(), |fields, _| {
+        for_each_row(source, columns, Subject::WeightsOfNames, &mut |fields, _| {
             names.add_vertex(&fields[0].text);
             Ok(())
         })?;
@@ -257,8 +292,8 @@ impl Weights {
     ///
     /// # Errors
     ///
-    /// If nothing has the attribute, if a value is no number or needs more than 28 digits, or if
-    /// `graph` lacks an element that has one.
+    /// If nothing has the attribute, if a value is no number or needs more than 28 digits, if
+    /// `graph` lacks an element that has one, or if it has arcs where the weights are on edges.
     pub fn from_attribute(weighted: &Graph, key: &str, graph: &Graph) -> Result<Self, InputError> {
         let mut matcher = Matcher::new(graph);
         let mut weights = Vec::new();
@@ -276,6 +311,12 @@ impl Weights {
             };
             let Some(number) = weighted.attribute(original, key) else { continue };
             let error = |message: &str| InputError::new(format!("at {names:?}: {message}"));
+            if matches!(original, Element::Edge(_))
+                && graph.is_directed()
+                && !weighted.is_directed()
+            {
+                return Err(error("this edge has no direction, but the graph is directed"));
+            }
             let weight = Decimal::parse(number.trim())
                 .ok_or_else(|| error(&format!("the weight `{number}` is no number")))?;
             weights.push((element.map_err(error)?, weight));

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use tree_core::HashMap;
 
-use super::graph::{Element, Graph};
+use super::graph::{EdgeId, Element, Graph};
 use crate::logic::Query;
 use crate::logic::sum::WeightTable;
 
@@ -103,6 +103,30 @@ impl Weights {
         self.units.keys().all(|&element| graph.contains(element))
     }
 
+    /// These weights of `graph` as weights of [`graph.simplified()`](Graph::simplified), which keeps
+    /// the first of some parallel edges. Linear time.
+    ///
+    /// ```
+    /// use mso_enum::graphs::{Graph, Weights};
+    ///
+    /// let source = mso_enum::tree_core::Source::new("in", "a b 5\na b 1\nb c 2");
+    /// let graph = Graph::parse_edge_list(&source, false)?;
+    /// let weights = Weights::parse(&source, &graph)?.simplified(&graph);
+    /// assert_eq!(weights.by_position(&graph.simplified()), [1, 1, 1, 5, 2]);
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
+    #[must_use]
+    pub fn simplified(&self, graph: &Graph) -> Self {
+        let mut simple = self.clone();
+        simple.units.retain(|element, _| matches!(element, Element::Vertex(_)));
+        for (index, edge) in graph.simple_edges().enumerate() {
+            if let Some(&units) = self.units.get(&Element::Edge(edge)) {
+                simple.units.insert(Element::Edge(EdgeId::new(index)), units);
+            }
+        }
+        simple
+    }
+
     /// How many digits of a weight are after the point.
     pub fn decimals(&self) -> u32 {
         self.decimals
@@ -154,7 +178,7 @@ impl Query {
     #[must_use]
     pub fn with_weights(self, weights: &Weights, graph: &Graph) -> Self {
         let table = WeightTable {
-            units: weights.by_position(graph),
+            units: weights.by_position(graph).into(),
             decimals: weights.decimals,
             vertex_count: graph.vertex_count(),
         };

@@ -27,6 +27,8 @@ pub(crate) struct Lowered {
     pub(crate) uses_edges: bool,
     /// The relations that `holds` asks for, each with its number of arguments.
     pub(crate) facts: IndexSet<(String, usize)>,
+    /// The variables whose `weight` it asks for.
+    pub(crate) weighed: Vec<Slot>,
 }
 
 struct Lowering<'a> {
@@ -35,6 +37,7 @@ struct Lowering<'a> {
     tests: IndexSet<Test>,
     uses_edges: bool,
     facts: IndexSet<(String, usize)>,
+    weighed: Vec<Slot>,
     weights: Option<&'a WeightTable>,
     slot_count: u32,
     /// The subformulas so far. Predicates that call each other can make them exponentially many.
@@ -62,6 +65,7 @@ pub(crate) fn lower(
         tests: IndexSet::default(),
         uses_edges: false,
         facts: IndexSet::default(),
+        weighed: Vec::new(),
         weights: query.weights.as_deref(),
         slot_count: 0,
         size: 0,
@@ -71,8 +75,8 @@ pub(crate) fn lower(
         variables.push(lowering.new_slot(variable, origin)?);
     }
     let plan = lowering.formula(&query.formula, &mut scope_of(query, &variables), 0)?;
-    let Lowering { tests, uses_edges, facts, .. } = lowering;
-    Ok(Lowered { plan, variables, tests, uses_edges, facts })
+    let Lowering { tests, uses_edges, facts, weighed, .. } = lowering;
+    Ok(Lowered { plan, variables, tests, uses_edges, facts, weighed })
 }
 
 /// The scope of the body of `query`, whose parameters stand for `slots`.
@@ -184,7 +188,8 @@ impl Lowering<'_> {
                 };
                 let sum = weights.sum(slots[0].is_edge, *comparison, bound);
                 let sum = sum.map_err(|message| origin.error(message))?;
-                self.tests.extend(sum.terms.iter().map(|(test, _)| test.clone()));
+                self.tests.extend(sum.terms.iter().flatten().map(|(test, _)| test.clone()));
+                self.weighed.push(slots[0]);
                 return Ok(Plan::new(Step::Atom(Relation::Sum(sum), slots), origin));
             }
             Relation::Holds(name) => {

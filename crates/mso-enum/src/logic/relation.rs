@@ -30,21 +30,6 @@ pub enum Comparison {
     AtLeast,
 }
 
-impl Comparison {
-    /// The numbers that compare so with `bound`, or else all others, if they are one range.
-    #[cfg(feature = "graphs")]
-    pub(crate) fn range(self, bound: i64, is_negated: bool) -> Option<std::ops::RangeInclusive<i64>> {
-        match (self, is_negated) {
-            (Self::AtMost, false) => Some(i64::MIN..=bound),
-            (Self::AtMost, true) => Some(bound + 1..=i64::MAX),
-            (Self::AtLeast, false) => Some(bound..=i64::MAX),
-            (Self::AtLeast, true) => Some(i64::MIN..=bound - 1),
-            (Self::Exactly, false) => Some(bound..=bound),
-            (Self::Exactly, true) => None,
-        }
-    }
-}
-
 /// What an atomic [`Formula`](crate::Formula) says of its variables `x`, `y`, `X` and `Y`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -110,15 +95,36 @@ pub enum Relation {
 /// A bound on the weight of a set, in whole units.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Sum {
-    /// An element weighs the values of the tests that it passes.
-    pub(crate) terms: Vec<(Test, i64)>,
+    /// By position, the weight of each element of the graph.
+    pub(crate) weights: Arc<[i128]>,
+    /// The same for an automaton: an element weighs the values of the tests that it passes. `None`
+    /// if the weights have too many digits for that.
+    pub(crate) terms: Option<Vec<(Test, i64)>>,
     /// No set has a weight further from zero.
-    pub(crate) total: i64,
+    pub(crate) total: i128,
     pub(crate) comparison: Comparison,
-    pub(crate) bound: i64,
+    /// It is at most one further from zero than `total`.
+    pub(crate) bound: i128,
 }
 
 impl Comparison {
+    /// The numbers that compare so with `bound`, or else all others, if they are one range.
+    #[cfg(feature = "graphs")]
+    pub(crate) fn range(
+        self,
+        bound: i128,
+        is_negated: bool,
+    ) -> Option<std::ops::RangeInclusive<i128>> {
+        match (self, is_negated) {
+            (Self::AtMost, false) => Some(i128::MIN..=bound),
+            (Self::AtMost, true) => Some(bound + 1..=i128::MAX),
+            (Self::AtLeast, false) => Some(bound..=i128::MAX),
+            (Self::AtLeast, true) => Some(i128::MIN..=bound - 1),
+            (Self::Exactly, false) => Some(bound..=bound),
+            (Self::Exactly, true) => None,
+        }
+    }
+
     /// Whether `number` compares so with `bound`.
     pub(crate) fn holds(self, number: u64, bound: u64) -> bool {
         match self {

@@ -3,6 +3,7 @@
 //! The states of a query see of an element only which tests it passes. So a weight is written in
 //! binary, with a test for each bit, and the atom adds up the values of the tests that are passed.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -11,15 +12,18 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::relation::{Comparison, Sum, Test};
 
-/// The sizes of all weights together stay below this, so that sums of sums fit in an `i64`.
-const MAX_TOTAL: i64 = 1 << 60;
+/// An automaton adds up weights whose sizes stay below this in all, so that sums of sums fit in an
+/// `i64`.
+const MAX_TOTAL: i128 = 1 << 60;
+/// It leaves some of its 63 tests to the labels and attributes of the query.
+const MAX_TERMS: usize = 48;
 
 /// The weight of each element of one graph.
 #[derive(Debug)]
 #[cfg_attr(not(feature = "graphs"), allow(dead_code))]
 pub(crate) struct WeightTable {
     /// By position, in units of 10^−`decimals`.
-    pub(crate) units: Vec<i128>,
+    pub(crate) units: Arc<[i128]>,
     pub(crate) decimals: u32,
     /// The position of the first edge.
     pub(crate) vertex_count: usize,
@@ -36,10 +40,17 @@ impl WeightTable {
     ) -> Result<Sum, &'static str> {
         let positions =
             if is_of_edges { self.vertex_count..self.units.len() } else { 0..self.vertex_count };
-        let sizes = self.units[positions.clone()].iter().map(|units| units.abs());
-        let total = sizes.sum::<i128>().to_i64().filter(|&total| total < MAX_TOTAL);
-        let total = total.ok_or("a bound needs weights whose sum has at most 18 digits")?;
+        let total = self.units[positions.clone()].iter().map(|units| units.abs()).sum();
+        let terms = if total < MAX_TOTAL { self.terms(positions) } else { None };
+        let bound = self.units_of(comparison, bound).ok_or("the bound is no decimal number")?;
+        // All bounds that no sum reaches are alike.
+        let beyond = BigInt::from(total + 1);
+        let bound = bound.clamp(-&beyond, beyond).to_i128().expect("it is clamped");
+        Ok(Sum { weights: self.units.clone(), terms, total, comparison, bound })
+    }
 
+    /// A test for each bit and sign of the weights at these `positions`, unless those are too many.
+    fn terms(&self, positions: Range<usize>) -> Option<Vec<(Test, i64)>> {
         let mut terms = Vec::new();
         for bit in 0..MAX_TOTAL.ilog2() {
             for sign in [1, -1] {
@@ -53,11 +64,7 @@ impl WeightTable {
                 }
             }
         }
-        let bound = self.units_of(comparison, bound).ok_or("the bound is no decimal number")?;
-        // All bounds that no sum reaches are alike.
-        let beyond = BigInt::from(total + 1);
-        let bound = bound.clamp(-&beyond, beyond).to_i64().expect("it is clamped");
-        Ok(Sum { terms, total, comparison, bound })
+        (terms.len() <= MAX_TERMS).then_some(terms)
     }
 
     /// The whole number of units with which each sum compares as it does with `bound`.
@@ -72,7 +79,7 @@ impl WeightTable {
             Comparison::AtMost => floor,
             Comparison::AtLeast => floor + 1,
             // No sum is equal to it.
-            Comparison::Exactly => MAX_TOTAL.into(),
+            Comparison::Exactly => i128::MAX.into(),
         })
     }
 }

@@ -35,6 +35,15 @@ fn the_same_table_from_each_program_is_the_same_graph() {
         "Source,Target,Type,Id,Label,timeset,Weight\na,b,Directed,0,,,2.5\nb,c,Directed,1,x,,7.0\n",
         ";;\r\nkm;To;From\r\n2,5;b;a\r\n;;\r\n7;c;b\r\n",
         "child,parent,weight\nb,a,2.5\nc,b,7\n",
+        "a;b;2,5\nb;c;7\n",
+        "a b 2,5\nb c 7\n",
+        "from to w\n1 a b 2.5\n2 b c 7\n",
+        "\"from\" \"to\" \"w\"\n\"x\" \"a\" \"b\" 2.5\n\"y\" \"b\" \"c\" 7\n",
+        "\"V1\" \"V2\" \"V3\"\n\"1\" \"a\" \"b\" 2.5\n\"2\" \"b\" \"c\" 7\n",
+        ",Unnamed: 0,u,v,weight\n0,0,a,b,2.5\n1,1,b,c,7\n",
+        "source,target,colour,weight\na,b,#ff0000,2.5 # red\nb,c,\"two\nlines\",7\n",
+        "parent,child,weight\n,a,\nc,,3\na,b,2.5\nb,c,7\n",
+        "a b {'by': 'x # y', 'weight': 2.5}\nb c {'weight': 7} # z\n",
         "a b {'by': 'x, \\'y}', 'weight': 2.5}\nb c {'weight': np.int64(7), 'at': (1, 2)}\n",
     ] {
         assert_eq!(table(text, Columns::default()).as_deref(), Ok("a>b 2.5, b>c 7"), "{text}");
@@ -57,6 +66,10 @@ fn columns_are_chosen_by_name() {
         ("a b 1", Columns::default().with_weight("km"), "no heading names"),
         ("a b {'w': 1}", Columns::default().with_weight("km"), "no row has"),
         ("from,to,km\n1,2,\n", Columns::default(), "no weight"),
+        ("from;to;km\na;b;1.250\nb;c;2,5\n", Columns::default(), "may mark thousands"),
+        (",a,b\na,0,1\nb,1,0\n", Columns::default(), "adjacency matrix"),
+        ("node,weight\na,1\n", Columns::default(), "a table of vertices"),
+        ("from,to,km\n\"a,b,1\n\"b\",c,2\n", Columns::default(), "no closing quote"),
         ("from;to;km\na;b;2,500\n", Columns::default(), "expected a number"),
     ] {
         assert!(table(text, columns).unwrap_err().contains(fault), "{text}: {fault}");
@@ -76,12 +89,72 @@ fn a_first_row_in_doubt_is_reported() {
 }
 
 #[test]
+fn what_may_be_misread_gets_a_warning() {
+    let read = |text| EdgeList::parse(&source(text), false, Columns::default()).unwrap();
+    for (text, edges, place) in [
+        ("source,target\nann,#rust\n#go,ann\n", 1, "in:3:1: this line is read as a comment"),
+        ("#go,ann\nann,bob\n", 1, "in:1:1: this line is read as a comment"),
+        ("source;target\n%b;c\n", 0, "in:2:1: this line is read as a comment"),
+        ("#a,#b\n", 0, "in:1:1: this line is read as a comment"),
+        ("\"from\",\"to\"\n\"a\",NA\n", 1, "in:2:5: this is read as the name"),
+        ("Roe, J;Doe, K\n", 1, "in:1:6: this name has a semicolon"),
+        ("from to\n1 2 3\n", 1, "in:2:5: the heading has no name"),
+    ] {
+        let list = read(text);
+        assert_eq!(list.graph.edge_count(), edges, "{text}");
+        assert!(list.warnings[0].to_string().starts_with(place), "{text}: {:?}", list.warnings);
+    }
+    for text in ["#from,to\na,b\n# so, far\n", "a b\n#c d\n", "from,to\n\"#a\",\"NA\"\n"] {
+        assert!(read(text).warnings.is_empty(), "{text}");
+    }
+    assert_eq!(read(",year,u,v\n0,1999,a,b\n").guessed_ends, Some(["year".into(), "u".into()]));
+    assert_eq!(read(",u,v,weight\n0,a,b,1\n").guessed_ends, None);
+}
+
+#[test]
+fn the_graph_tells_which_columns_name_what_is_weighed() {
+    let graph = Graph::parse_edge_list(&source("1 2\n2 3"), false).unwrap();
+    let read = |text, column: Option<&str>| {
+        let columns =
+            column.map_or(Columns::default(), |name| Columns::default().with_weight(name));
+        let weights = Weights::parse_table(&source(text), &graph, columns);
+        weights.map(|weights| weights.by_position(&graph)).map_err(|error| error.to_string())
+    };
+    for (text, column, expected) in [
+        ("u,v,cost\n1,2,30\n2,3,40\n", Some("cost"), [1, 1, 1, 30, 40]),
+        ("id,u,v,weight\n1,1,2,30\n2,2,3,40\n", None, [1, 1, 1, 30, 40]),
+        ("1 2\n2 3 40\n", None, [1, 1, 1, 1, 40]),
+        ("1 2\n2 3\n", None, [2, 3, 1, 1, 1]),
+        (",weight\n1,30\n2,40\n", None, [30, 40, 1, 1, 1]),
+        ("\"\",\"x\"\n\"1\",30\n\"2\",40\n", None, [30, 40, 1, 1, 1]),
+        (",cost,size\n1,7,30\n2,8,40\n", Some("size"), [30, 40, 1, 1, 1]),
+        (",node,size\n1,2,40\n2,1,30\n", None, [30, 40, 1, 1, 1]),
+        ("Label,Id,weight\nx,1,30\n,2,40\n", None, [30, 40, 1, 1, 1]),
+        ("node,cost\n1,30\n2,40\n", None, [30, 40, 1, 1, 1]),
+    ] {
+        assert_eq!(read(text, column), Ok(expected.to_vec()), "{text}");
+    }
+    for (text, fault) in [
+        (",cost,weight\n1,3,30\n2,2,40\n3,1,50\n", "both this column and the index"),
+        ("source,target,weight\n3,1,\n", "no weight"),
+    ] {
+        assert!(read(text, None).unwrap_err().contains(fault), "{text}");
+    }
+}
+
+#[test]
 fn dot_and_dimacs_have_weights() {
     let context = Context::default();
     let text = "graph { a -- b; a -- b [weight=5]; b -- c [weight=\"0.5\"] }";
     let graph = Graph::parse_dot(&source(text), &context).unwrap();
     assert_eq!(by_attribute(&graph), "a-b 1, a-b 5, b-c 0.5");
     assert!(Weights::from_attribute(&graph, "km", &graph).is_err());
+    let directed = Graph::parse_edge_list(&source("a b\na b\nb c"), true).unwrap();
+    assert!(Weights::from_attribute(&graph, "weight", &directed).is_err());
+
+    let graph = Graph::parse_pace(&source("p sp 2 1\na 1 2 5\nn 1 4"), false, &context).unwrap();
+    let weights = Weights::from_attribute(&graph, "weight", &graph).unwrap();
+    assert_eq!(weights.by_position(&graph), [4, 1, 5]);
 
     let graph = Graph::parse_pace(&source("p col 2 1\ne 1 2\nn 2 7"), false, &context).unwrap();
     let weights = Weights::from_attribute(&graph, "weight", &graph).unwrap();

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod atoms;
+mod bounds;
 mod decompositions;
 mod direct;
 mod exports;

@@ -16,7 +16,7 @@ Examples:
   sylva decompose roads.gr -o roads.td
   sylva decompose dense.dot --clique-width -o dense.cw")]
 pub(crate) struct Args {
-    /// A .gr, .hgr, .edges, .csv, .dot or .cw file; - for stdin
+    /// A .gr, .hgr, .edges, .csv, .dot, .graphml, .gml, .g6, .facts or .cw file; - for stdin
     graph: PathBuf,
     /// The file to write [default: standard output]
     #[arg(long, short, value_name = "OUT")]
@@ -55,7 +55,8 @@ impl Args {
             check_free(path, self.force)?;
         }
         let kind = self.from.or_else(|| Kind::of(&self.graph));
-        let graph = self.read.load(&self.graph, kind, session)?.into_graph(session)?;
+        let written = self.read.load(&self.graph, kind, session)?.into_graph(session)?;
+        let graph = self.read.simplified(&written).unwrap_or(written);
         let Decomposed { text, width, described } = if self.clique_width {
             expression(&graph, self.balanced, session)?
         } else {

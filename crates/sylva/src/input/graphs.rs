@@ -53,6 +53,7 @@ impl GraphArgs {
         self.directed || self.simple || self.ends.is_some()
     }
 
+    /// The graph with all the edges that its file has, even under `--simple`.
     pub(crate) fn load(
         &self,
         path: &Path,
@@ -90,36 +91,35 @@ impl GraphArgs {
         {
             session.warn(format_args!("{first:?} and {second:?} are two vertices of {file}"));
         }
-        if kind == Kind::Facts {
-            // Different facts often have the same elements.
-            return Ok(LoadedGraph::Graph(graph));
+        // Different facts often have the same elements.
+        if kind != Kind::Facts && !self.simple {
+            warn_unless_simple(&graph, &file, session);
         }
-        Ok(LoadedGraph::Graph(self.simplify_or_warn(graph, &file, session)))
+        Ok(LoadedGraph::Graph(graph))
+    }
+
+    /// What `--simple` makes of `graph`, if it is given.
+    pub(crate) fn simplified(&self, graph: &Graph) -> Option<Graph> {
+        self.simple.then(|| graph.simplified())
     }
 
     /// The weights of `graph` in a table, or in the attributes of a file that describes a graph.
     pub(crate) fn load_weights(
         &self,
         path: &Path,
+        kind: Option<Kind>,
         column: Option<&str>,
         graph: &Graph,
         session: &Session,
     ) -> Result<Weights> {
-        let Some(kind) = Kind::of(path).filter(|&kind| kind.is_graph() && kind != Kind::Edges)
-        else {
+        let Some(kind) = kind.filter(|&kind| kind.is_graph() && kind != Kind::Edges) else {
             let columns = column.map_or(self.columns(), |name| self.columns().with_weight(name));
             let source = read_source(path, &session.context)?;
             return Ok(Weights::parse_table(&source, graph, columns)?);
         };
         let loaded = self.read(Input::open(path)?, kind, graph.is_directed(), session)?;
-        let mut weighted = loaded.into_graph(session)?;
-        if self.simple {
-            weighted = weighted.simplified();
-        }
-        // The arcs of a file of shortest paths have their lengths as labels.
-        let has_lengths = kind == Kind::Gr
-            && weighted.edges().any(|edge| weighted.label(Element::Edge(edge)).is_some());
-        let key = column.unwrap_or(if has_lengths { "label" } else { "weight" });
+        let weighted = loaded.into_graph(session)?;
+        let key = column.unwrap_or("weight");
         Weights::from_attribute(&weighted, key, graph).map_err(|error| {
             Failure::input(format_args!("{}: {}", path.display(), error.message()))
                 .with_help("--weight-column names the attribute that has the weights")
@@ -172,6 +172,14 @@ impl GraphArgs {
                  {head:?}; if it is a heading, name its columns with --ends"
             ));
         }
+        if let Some([tail, head]) = &list.guessed_ends {
+            session.warn(format_args!(
+                "the columns {tail:?} and {head:?} of {file} are taken for the ends; --ends names them"
+            ));
+        }
+        for warning in &list.warnings {
+            session.warn(format_args!("{warning}; {}", warning.help().unwrap_or_default()));
+        }
         let graph = list.graph;
         // Gephi has a column for this.
         let is_arc = |edge| graph.attribute(Element::Edge(edge), "Type") == Some("Directed");
@@ -180,22 +188,16 @@ impl GraphArgs {
         }
         Ok(graph)
     }
+}
 
-    /// Drops loops and repeated edges for `--simple`, and else warns of them.
-    fn simplify_or_warn(&self, graph: Graph, file: &str, session: &Session) -> Graph {
-        let loops = graph.loops().count();
-        let repeated = graph.repeated_edges().count();
-        if loops + repeated == 0 {
-            return graph;
-        }
-        if self.simple {
-            return graph.simplified();
-        }
+fn warn_unless_simple(graph: &Graph, file: &str, session: &Session) {
+    let loops = graph.loops().count();
+    let repeated = graph.repeated_edges().count();
+    if loops + repeated > 0 {
         session.warn(format_args!(
             "{file} has loops ({loops}) or repeated edges ({repeated}); \
              each is an edge of its own, and --simple drops them"
         ));
-        graph
     }
 }
 
@@ -214,10 +216,16 @@ fn differently_composed_names(graph: &Graph) -> Option<(&str, &str)> {
 }
 
 /// Two words that differ only in letter case, spaces or signs, as slips in a spreadsheet do.
+/// Or an integer and its float, which pandas writes in a column that has a gap.
 fn look_alike_names(graph: &Graph) -> Option<(&str, &str)> {
     let mut by_plain_form = HashMap::default();
     for vertex in graph.vertices() {
         let name = graph.name(vertex);
+        if let Some(integer) = name.strip_suffix(".0")
+            && graph.vertex(integer).is_some()
+        {
+            return Some((integer, name));
+        }
         let letters = name.chars().filter(|c| c.is_alphabetic()).count();
         if letters < MIN_WORD_LETTERS {
             continue;

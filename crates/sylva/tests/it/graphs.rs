@@ -64,3 +64,36 @@ fn sizes_are_counted_on_words_too() {
     let run = Sandbox::new().run("query -e query(X)=true - --from txt --by-size X", "abcd");
     assert_eq!(run.stdout, "0\t1\n1\t4\n2\t6\n3\t4\n4\t1\n");
 }
+
+#[test]
+fn a_simplified_graph_takes_the_weights_of_its_own_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.txt", "source,target,weight\na,b,5\na,b,1\nb,b,2\nb,c,1\n");
+    let flags = "--from csv --simple --weights in.txt --min F";
+    let printed = sandbox.ok(&format!("query fixtures/spanning.mso in.txt {flags}"));
+    assert!(printed.starts_with("6\n"), "{printed}");
+
+    sandbox.write("dot.txt", "graph { a -- b [weight=7] }");
+    let flags = "--from dot --weights dot.txt --min F";
+    assert!(sandbox.ok(&format!("query fixtures/spanning.mso dot.txt {flags}")).starts_with("7\n"));
+}
+
+#[test]
+fn what_may_be_misread_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.csv", "source,target,weight\n1,2.0,5\n2,3.0,7\n#4,1,2\n");
+    let run = sandbox.run("query -e query(X)=weight(X)<=1 in.csv --weights in.csv --count", "");
+    for warning in ["lacks 4 of the 4 vertices", r#""2" and "2.0""#, "in.csv:4:1: this line is"] {
+        assert!(run.stderr.contains(warning), "{}", run.stderr);
+    }
+    assert_eq!(sandbox.run("query -e query(X)=true in.csv --catalog none", "").status, 2);
+}
+
+#[test]
+fn a_weight_by_label_goes_to_the_nodes_that_label_matches() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.xml", r#"<r xmlns:p="u"><p:a/><a/><p:b/></r>"#);
+    sandbox.write("w.txt", "a 5\nb 20\np:b 100\n");
+    let printed = sandbox.ok("query -e query(X)=true in.xml --weights w.txt --max X");
+    assert!(printed.starts_with("111\n"), "{printed}");
+}

@@ -12,7 +12,7 @@ mod trace;
 
 use tree_core::{Context, LimitError};
 
-pub(super) use self::bound::Bound;
+pub(super) use self::bound::{Bound, Measure};
 pub(super) use self::trace::Trace;
 use super::evaluate::evaluate;
 use super::graph::Graph;

@@ -13,13 +13,16 @@ use crate::graphs::graph::Element;
 use crate::graphs::table::Table;
 use crate::graphs::tallies::{Move, Pair, Tally};
 
+/// One for a state of the trace, and two for a sum.
+const KEY_WORDS: usize = 3;
+
 /// The weight of a marking so far.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Sum(i64);
+struct Sum(i128);
 
 impl Sum {
     /// In place of any sum that is within the bound however the marking goes on.
-    const SAFE: Self = Self(i64::MIN);
+    const SAFE: Self = Self(i128::MIN);
 
     fn plus(self, other: Self) -> Self {
         if self == Self::SAFE || other == Self::SAFE { Self::SAFE } else { Self(self.0 + other.0) }
@@ -63,7 +66,7 @@ struct Replay<'a, T: Tally> {
     /// Of the parts that wait. A step leaves its sources here until it is complete.
     tables: Vec<Entries>,
     columns: Vec<T::Column>,
-    /// The table that is being made. A key is a state of the trace, and a sum.
+    /// The table that is being made.
     next: Table,
 }
 
@@ -85,7 +88,7 @@ impl Trace<'_> {
             work: 0,
             tables: Vec::new(),
             columns: Vec::new(),
-            next: Table::new(2),
+            next: Table::new(KEY_WORDS),
         };
         let task = context.task("adding up weights", self.steps.len() as u64);
         for step in &self.steps {
@@ -104,7 +107,12 @@ impl Trace<'_> {
 #[inline]
 fn insert(next: &mut Table, step: &Step, allowed: Span, to: u32, sum: Sum) -> Option<u32> {
     let sum = sum.pruned(step.completions[to as usize], allowed)?;
-    Some(next.insert(&[to.into(), sum.0.cast_unsigned()]))
+    Some(next.insert(&[to.into(), (sum.0 >> 64) as u64, sum.0 as u64]))
+}
+
+/// The state of the trace that a key of [`insert`] has, and its sum.
+fn decode(key: &[u64]) -> (usize, Sum) {
+    (key[0] as usize, Sum(i128::from(key[1].cast_signed()) << 64 | i128::from(key[2])))
 }
 
 impl<T: Tally> Replay<'_, T> {
@@ -123,10 +131,8 @@ impl<T: Tally> Replay<'_, T> {
         self.columns.truncate(kept);
 
         let keys = self.next.take(Vec::new());
-        let entries = keys
-            .chunks_exact(2)
-            .zip(0..)
-            .map(|(key, number)| (key[0] as usize, Entry { number, sum: Sum(key[1].cast_signed()) }));
+        let entries = keys.chunks_exact(KEY_WORDS).map(decode).zip(0..);
+        let entries = entries.map(|((state, sum), number)| (state, Entry { number, sum }));
         self.tables.push(Lists::from_pairs(step.completions.len(), entries));
         self.columns.push(column);
         if sources > 0 {
@@ -152,7 +158,8 @@ impl<T: Tally> Replay<'_, T> {
         let mut bytes = self.next.peak_bytes(T::bytes(column, self.next.len()));
         for (table, column) in self.tables.iter().zip(&self.columns) {
             let entries = table.items();
-            bytes = bytes.saturating_add(size_of_val(entries) as u64 + T::bytes(column, entries.len()));
+            bytes =
+                bytes.saturating_add(size_of_val(entries) as u64 + T::bytes(column, entries.len()));
         }
         bytes = bytes.saturating_add(self.trace.bytes).saturating_add(self.tally.shared_bytes());
         self.context.check(Limit::Memory, bytes, "this query")

@@ -1,17 +1,17 @@
 //! The least and the greatest of some weights.
 
-/// An interval that holds some sums of weights. All of them are far within an `i64`.
+/// An interval that holds some sums of weights. All of them are far within an `i128`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
-    pub(super) least: i64,
-    pub(super) most: i64,
+    pub(super) least: i128,
+    pub(super) most: i128,
 }
 
 impl Span {
     /// That of no sums.
-    pub(super) const EMPTY: Self = Self { least: i64::MAX, most: i64::MIN };
+    pub(super) const EMPTY: Self = Self { least: i128::MAX, most: i128::MIN };
 
-    pub(super) fn of(sum: i64) -> Self {
+    pub(super) fn of(sum: i128) -> Self {
         Self { least: sum, most: sum }
     }
 

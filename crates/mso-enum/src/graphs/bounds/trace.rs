@@ -16,8 +16,15 @@ pub(in crate::graphs) struct TableId(usize);
 pub(super) enum Transitions {
     /// It has the one state of the empty graph.
     Start,
-    Moves { source: TableId, element: Option<Element>, moves: Vec<Move> },
-    Pairs { sources: [TableId; 2], pairs: Vec<Pair> },
+    Moves {
+        source: TableId,
+        element: Option<Element>,
+        moves: Vec<Move>,
+    },
+    Pairs {
+        sources: [TableId; 2],
+        pairs: Vec<Pair>,
+    },
 }
 
 pub(super) struct Step {
@@ -33,7 +40,7 @@ pub(in crate::graphs) struct Trace<'a> {
     pub(super) bound: &'a Bound,
     graph: &'a Graph,
     /// That of [`Bound::heaviest_part`].
-    heaviest_part: i64,
+    heaviest_part: i128,
     pub(super) steps: Vec<Step>,
     /// Whether the last step has the accepting states, merged into one.
     pub(super) is_accepted: bool,
@@ -44,11 +51,11 @@ pub(in crate::graphs) struct Trace<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Gain {
     set: Marks,
-    weight: i64,
+    weight: i128,
 }
 
 impl Gain {
-    pub(super) fn under(self, marks: Marks) -> i64 {
+    pub(super) fn under(self, marks: Marks) -> i128 {
         if marks & self.set == 0 { 0 } else { self.weight }
     }
 }

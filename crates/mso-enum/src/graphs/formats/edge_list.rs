@@ -3,9 +3,9 @@
 use tree_core::{InputError, Source};
 
 use super::dictionary;
-use super::fields::Field;
-use super::heading::{Columns, Heading};
-use super::rows::for_each_row;
+use super::fields::{Field, span_of};
+use super::heading::{Columns, Heading, Subject};
+use super::rows::{Doubts, for_each_row};
 use crate::graphs::graph::{Element, Graph};
 
 /// A graph that has been read from a list of edges. See [`Columns`] for an example.
@@ -16,6 +16,10 @@ pub struct EdgeList {
     pub graph: Graph,
     /// The ends of the first edge, if no other row has either. That row may be meant as a heading.
     pub possible_heading: Option<[String; 2]>,
+    /// The columns that were taken for the ends by their places, if the heading has others too.
+    pub guessed_ends: Option<[String; 2]>,
+    /// Other places that may be misread, such as a comment that looks like a row. Each has a help.
+    pub warnings: Vec<InputError>,
 }
 
 impl EdgeList {
@@ -30,17 +34,23 @@ impl EdgeList {
         columns: Columns<'_>,
     ) -> Result<Self, InputError> {
         let mut graph = if is_directed { Graph::directed() } else { Graph::undirected() };
-        let possible_heading = for_each_row(source, columns, |fields, heading| {
+        let doubts = for_each_row(source, columns, Subject::Edges, &mut |fields, heading| {
             let width = heading.map_or(0, |heading| heading.names.len());
             if let Some(extra) = fields.get(width.max(3)) {
                 let message = "a row has two vertices and a label at most";
                 let help = "a heading such as `source,target,cost,time` names further columns";
                 return Err(source.error(extra.span.clone(), message).with_help(help));
             }
+            if heading.is_some_and(|heading| !heading.has_ends) {
+                let error =
+                    source.error(span_of(fields), "this is a table of vertices, not of edges");
+                return Err(error.with_help("it can give the weights of a graph"));
+            }
             add_row(&mut graph, fields, heading);
             Ok(())
         })?;
-        Ok(Self { graph: graph.sorted().0, possible_heading })
+        let Doubts { possible_heading, guessed_ends, warnings } = doubts;
+        Ok(Self { graph: graph.sorted().0, possible_heading, guessed_ends, warnings })
     }
 }
 
@@ -75,7 +85,7 @@ impl Graph {
     /// Fields are separated by tabs, commas, semicolons or spaces, and may be in double quotes. `#`
     /// starts a comment, and a first row such as `source,target` is a heading. Under one, the ends
     /// can be in any columns, and the others are attributes. So are the entries of the dictionary
-    /// with which NetworkX ends a row. [`EdgeList::parse`] tells of a heading that is in doubt.
+    /// with which NetworkX ends a row. [`EdgeList::parse`] tells of what is in doubt.
     ///
     /// ```
     /// let source = mso_enum::tree_core::Source::new("in.csv", "from,to\nNew York,Boston\nNome\n");

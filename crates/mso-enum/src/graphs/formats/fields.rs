@@ -5,11 +5,34 @@ use std::ops::Range;
 
 use tree_core::{InputError, Source};
 
+use super::dictionary;
+
 #[derive(Clone)]
 pub(in crate::graphs) struct Field<'a> {
     /// Without any quotes.
     pub(in crate::graphs) text: Cow<'a, str>,
     pub(in crate::graphs) span: Range<usize>,
+}
+
+impl Field<'_> {
+    pub(super) fn is_quoted(&self, source: &Source) -> bool {
+        source.text()[self.span.clone()].starts_with('"')
+    }
+
+    pub(in crate::graphs) fn is_integer(&self) -> bool {
+        self.text.parse::<i64>().is_ok()
+    }
+
+    pub(in crate::graphs) fn is_decimal(&self) -> bool {
+        self.text.parse::<f64>().is_ok_and(f64::is_finite)
+    }
+}
+
+/// The text that some fields cover. Under a heading they need not be in its order.
+pub(in crate::graphs) fn span_of(fields: &[Field<'_>]) -> Range<usize> {
+    let start = fields.iter().map(|field| field.span.start).min().unwrap_or(0);
+    let end = fields.iter().map(|field| field.span.end).max().unwrap_or(0);
+    start..end
 }
 
 /// Replaces `fields` by those of a row.
@@ -23,13 +46,17 @@ pub(super) fn split<'a>(
     let is_over = |rest: &str| rest.is_empty() || rest.starts_with('#');
     let mut rest = source.text()[row.clone()].trim_start_matches(is_padding);
     fields.clear();
-    while !is_over(rest) {
+    // After a separator, `#rust` and `#ff0000` are data.
+    let is_tag = |rest: &str| separator != ' ' && rest.starts_with('#') && !rest.starts_with("# ");
+    while !is_over(rest) || is_tag(rest) {
         let field = first_field(source, row.end - rest.len()..row.end, separator)?;
         rest = rest[field.span.len()..].trim_start_matches(is_padding);
         fields.push(field);
         if let Some(after) = rest.strip_prefix(separator) {
             rest = after.trim_start_matches(is_padding);
-        } else if separator != ' ' && !is_over(rest) {
+        } else if is_over(rest) {
+            break;
+        } else if separator != ' ' {
             return Err(
                 source.error(row.end - rest.len()..row.end, format!("expected {separator:?}"))
             );
@@ -63,7 +90,10 @@ fn first_field(
     } else {
         written.find(separates).unwrap_or(written.len())
     };
-    let text = before_comment(&written[..end]).trim_end();
+    let mut text = written[..end].trim_end();
+    if !is_dictionary || dictionary::entries(text).is_none() {
+        text = before_comment(text).trim_end();
+    }
     let span = start..start + text.len();
     // Half of a tuple such as `(0, 1)`, a comment, or the arrow of another format.
     let is_unbalanced = text.matches('(').count() != text.matches(')').count();
@@ -76,7 +106,7 @@ fn first_field(
 
 /// The text between the quotes that `text` starts with, where two quotes are one, and the length of
 /// it all.
-fn unquote(text: &str) -> Option<(Cow<'_, str>, usize)> {
+pub(super) fn unquote(text: &str) -> Option<(Cow<'_, str>, usize)> {
     let mut end = 1;
     loop {
         end += text[end..].find('"')? + 1;

@@ -6,7 +6,9 @@
 
 use tree_core::{InputError, Source};
 
-use super::fields::Field;
+use super::fields::{Field, span_of};
+use super::lines::Sheet;
+use crate::graphs::graph::Graph;
 
 /// Names of the tail and the head of an edge, which in a first row are always a heading.
 const CERTAIN_ENDS: [[&str; 2]; 6] = [
@@ -32,7 +34,10 @@ const LIKELY_ENDS: [[&str; 2]; 10] = [
     ["vertex1", "vertex2"],
 ];
 
-/// Names of the first column of a table of vertices, whose second is called `weight`.
+/// The name of the column or the attribute that has the weights, unless another is asked for.
+pub(in crate::graphs) const WEIGHT: &str = "weight";
+
+/// Names of the column that has the vertices of a table of weights.
 const VERTEX_COLUMNS: [&str; 4] = ["vertex", "node", "id", "name"];
 
 /// Which columns of a table have the ends of an edge, and its weight. Names match in any letter
@@ -52,7 +57,6 @@ const VERTEX_COLUMNS: [&str; 4] = ["vertex", "node", "id", "name"];
 pub struct Columns<'a> {
     ends: Option<[&'a str; 2]>,
     pub(in crate::graphs) weight: Option<&'a str>,
-    is_for_weights: bool,
 }
 
 impl<'a> Columns<'a> {
@@ -67,9 +71,34 @@ impl<'a> Columns<'a> {
     pub fn with_weight(self, name: &'a str) -> Self {
         Self { weight: Some(name), ..self }
     }
+}
 
-    pub(in crate::graphs) fn for_weights(self) -> Self {
-        Self { is_for_weights: true, ..self }
+/// What the rows of a table are.
+#[derive(Clone, Copy)]
+pub(in crate::graphs) enum Subject<'a> {
+    Edges,
+    /// The weights of the vertices or edges of this graph.
+    WeightsOf(&'a Graph),
+    /// The weights of names of any kind.
+    WeightsOfNames,
+}
+
+impl Subject<'_> {
+    /// Whether a row has a vertex at `place`.
+    fn has_vertex(self, row: &[Field<'_>], place: usize) -> bool {
+        match (self, row.get(place)) {
+            (Self::WeightsOf(graph), Some(name)) => graph.vertex(&name.text).is_some(),
+            (_, name) => name.is_some(),
+        }
+    }
+
+    /// Whether a row has the ends of an edge at these `places`.
+    pub(in crate::graphs) fn has_edge(self, row: &[Field<'_>], places: [usize; 2]) -> bool {
+        let Self::WeightsOf(graph) = self else { return false };
+        match places.map(|place| graph.vertex(&row.get(place)?.text)) {
+            [Some(tail), Some(head)] => !graph.edges_between(&[tail, head]).is_empty(),
+            _ => false,
+        }
     }
 }
 
@@ -82,65 +111,110 @@ pub(in crate::graphs) struct Heading {
     places: Vec<usize>,
     /// The fields of the heading in the file.
     width: usize,
+    /// Whether only their places speak for the ends, and other columns could have them too.
+    has_guessed_ends: bool,
 }
 
 impl Heading {
-    /// The heading that the first row is, if it is one. `comes_again` tells whether a later row has
-    /// a field with some text.
+    /// The heading that the first `row` is, if it is one. The other rows are `later`.
     pub(super) fn of(
         source: &Source,
         row: &[Field<'_>],
+        later: Sheet<'_>,
         columns: Columns<'_>,
-        comes_again: impl Fn(&str) -> bool,
+        subject: Subject<'_>,
     ) -> Result<Option<Self>, InputError> {
-        // The weights of a graph may come in a table of another shape than its edges.
-        if let Some([tail, head]) = columns.ends
-            && (!columns.is_for_weights || place_of(row, tail).is_some())
-        {
-            let ends = [required(source, row, tail)?, required(source, row, head)?];
-            if ends[0] == ends[1] {
-                return Err(source.error(row[ends[0]].span.clone(), "both ends are this column"));
-            }
-            return Ok(Some(Self::new(row, &ends)));
+        let mut row = row.to_vec();
+        if lacks_index(source, &row, later, columns) {
+            let start = row[0].span.start;
+            row.insert(0, Field { text: "".into(), span: start..start });
         }
-        if let Some(ends) = certain_ends(row) {
-            return Ok(Some(Self::new(row, &ends)));
+        if let Some(ends) = named_ends(source, &row, later, columns, subject)? {
+            return Ok(Some(Self::new(&row, &ends)));
         }
-        for pair in LIKELY_ENDS {
-            if let Some(ends) = places_of(row, pair)
-                && !ends.iter().any(|&end| comes_again(&row[end].text))
-            {
-                return Ok(Some(Self::new(row, &ends)));
-            }
+        if row[0].text.is_empty() && is_matrix(&row, later) {
+            let error = source.error(span_of(&row), "this is the heading of an adjacency matrix");
+            return Err(error.with_help("write a row for each edge, with its two ends"));
         }
+        match subject {
+            Subject::Edges => Ok(Self::of_unnamed_ends(&row)),
+            _ => Self::of_weights(source, &row, later, columns, subject),
+        }
+    }
 
-        let has_index = row.first().is_some_and(|field| field.text.is_empty());
-        let first = usize::from(has_index);
-        let Some([key, second]) = row.get(first..first + 2) else { return Ok(None) };
-        let is_about_vertices = VERTEX_COLUMNS.iter().any(|name| is_called(key, name));
-        if is_about_vertices && is_called(second, "weight") {
-            return Ok(Some(Self::new(row, &[first])));
+    /// The heading of a list of edges that has no usual names for their ends.
+    fn of_unnamed_ends(row: &[Field<'_>]) -> Option<Self> {
+        if let [key, second, ..] = row
+            && is_vertex_column(key)
+            && is_called(second, WEIGHT)
+        {
+            return Some(Self::new(row, &[0]));
         }
-        if has_index {
-            let has_one_key = columns.is_for_weights && (is_about_vertices || row.len() == 3);
-            return Ok(Some(Self::new(row, if has_one_key { &[1] } else { &[1, 2] })));
+        let named = named_places(row);
+        if !row[0].text.is_empty() || named.len() < 2 {
+            return None;
         }
-        if columns.weight.is_some_and(|name| place_of(row, name).is_some()) {
-            return Ok(Some(Self::new(row, &[0])));
+        let others = named[2..].iter().filter(|&&place| !is_called(&row[place], WEIGHT));
+        Some(Self { has_guessed_ends: others.count() > 0, ..Self::new(row, &named[..2]) })
+    }
+
+    /// The heading of a table of weights that has no usual names for the ends of edges. The graph
+    /// tells which of its columns name something.
+    fn of_weights(
+        source: &Source,
+        row: &[Field<'_>],
+        later: Sheet<'_>,
+        columns: Columns<'_>,
+        subject: Subject<'_>,
+    ) -> Result<Option<Self>, InputError> {
+        let has_index = row[0].text.is_empty();
+        let weight = place_of(row, columns.weight.unwrap_or(WEIGHT));
+        let has_known_name = weight.is_some() || row.iter().any(is_vertex_column);
+        let is_data = row.iter().any(|field| field.is_decimal() || field.text.starts_with('{'));
+        if row.len() < 2 || !(has_index || (has_known_name && !is_data)) {
+            return Ok(None);
         }
-        Ok(None)
+        let mut keys = named_places(row);
+        keys.retain(|&place| place != weight.unwrap_or(row.len() - 1));
+        let vertex_column = keys.iter().copied().find(|&place| is_vertex_column(&row[place]));
+        keys.retain(|&place| !is_vertex_column(&row[place]));
+
+        // A majority decides, so that a slip in one row is reported at that row.
+        let holds_mostly = |test: &dyn Fn(&[Field<'_>]) -> bool| {
+            2 * later.records().filter(|row| test(row)).count() > later.records().count()
+        };
+        if let [tail, head, ..] = keys[..]
+            && holds_mostly(&|row| subject.has_edge(row, [tail, head]))
+        {
+            return Ok(Some(Self::new(row, &[tail, head])));
+        }
+        let has_vertices = |place| holds_mostly(&|row| subject.has_vertex(row, place));
+        let key = match (vertex_column, keys.first()) {
+            (Some(place), _) => place,
+            (None, None) => 0,
+            (None, Some(&first)) if !has_index || !has_vertices(0) => first,
+            (None, Some(&first)) if !has_vertices(first) => 0,
+            // Words that are vertices are no accident, but numbers may be.
+            (None, Some(&first))
+                if !holds_mostly(&|row| row.get(first).is_some_and(Field::is_decimal)) =>
+            {
+                first
+            }
+            (None, Some(&first)) => {
+                let message = "both this column and the index could name what is weighed";
+                let error = source.error(row[first].span.clone(), message);
+                return Err(error.with_help("call one of them `id` in the heading"));
+            }
+        };
+        Ok(Some(Self::new(row, &[key])))
     }
 
     /// The heading whose columns at the places `keys` come first.
     fn new(row: &[Field<'_>], keys: &[usize]) -> Self {
         let mut places = keys.to_vec();
-        for (place, field) in row.iter().enumerate() {
-            if !keys.contains(&place) && !field.text.is_empty() {
-                places.push(place);
-            }
-        }
+        places.extend(named_places(row).into_iter().filter(|place| !keys.contains(place)));
         let names = places.iter().map(|&place| row[place].text.to_string()).collect();
-        Self { names, has_ends: keys.len() == 2, places, width: row.len() }
+        Self { names, has_ends: keys.len() == 2, places, width: row.len(), has_guessed_ends: false }
     }
 
     /// The index among the [`Self::names`] of the column called `name`.
@@ -149,19 +223,10 @@ impl Heading {
         exact.or_else(|| self.names.iter().position(|own| own.eq_ignore_ascii_case(name)))
     }
 
-    /// Takes the first row of data into account. R's `write.table` starts each such row with its
-    /// number in quotes, for which the heading has no field.
-    pub(super) fn allow_for_row_names(&mut self, source: &Source, row: &[Field<'_>]) {
-        let is_quoted = |field: &Field<'_>| source.text()[field.span.clone()].starts_with('"');
-        if row.len() == self.width + 1 && is_quoted(&row[0]) && row[0].text.parse::<u64>().is_ok() {
-            let is_heading_quoted = source.text().trim_start().starts_with('"');
-            if is_heading_quoted {
-                self.width += 1;
-                for place in &mut self.places {
-                    *place += 1;
-                }
-            }
-        }
+    /// The names of the columns with the ends, if those are a guess.
+    pub(super) fn guessed_ends(mut self) -> Option<[String; 2]> {
+        self.names.truncate(2);
+        if self.has_guessed_ends { self.names.try_into().ok() } else { None }
     }
 
     /// Puts the fields of a row in the order of the [`Self::names`]. Any past the heading follow.
@@ -173,15 +238,77 @@ impl Heading {
             arranged.push(row.get(place).unwrap_or(&missing).clone());
         }
         arranged.extend_from_slice(row.get(self.width..).unwrap_or_default());
-        // A lone vertex may stand in either column.
-        if self.has_ends && row.len() == 1 && arranged[0].span.is_empty() {
-            arranged.swap(0, 1);
+        // A row that lacks either end, such as the root of a table of parents, is a lone vertex.
+        if self.has_ends && arranged[0].span.is_empty() != arranged[1].span.is_empty() {
+            arranged.truncate(2);
+            arranged.retain(|end| !end.span.is_empty());
         }
         while arranged.last().is_some_and(|field| field.span.is_empty()) {
             arranged.pop();
         }
         arranged
     }
+}
+
+/// Whether `row` is a heading from R's `write.table`, which has no field for the names of the rows.
+fn lacks_index(source: &Source, row: &[Field<'_>], later: Sheet<'_>, columns: Columns<'_>) -> bool {
+    let Some(next) = later.records().next() else { return false };
+    if row[0].text.is_empty() || next.len() != row.len() + 1 {
+        return false;
+    }
+    let is_known = columns.ends.is_some() || certain_ends(row).is_some();
+    let is_numbered = next[0].text == "1";
+    if row.iter().chain([&next[0]]).all(|field| field.is_quoted(source)) {
+        return is_known || (is_numbered && !row.iter().any(Field::is_decimal));
+    }
+    // Without quotes the row may as well be an edge with a label, unless its ends would not match.
+    is_known && is_numbered && !next[1].is_integer()
+}
+
+/// The places of the tail and the head, if `row` has the names that are asked for or usual ones.
+fn named_ends(
+    source: &Source,
+    row: &[Field<'_>],
+    later: Sheet<'_>,
+    columns: Columns<'_>,
+    subject: Subject<'_>,
+) -> Result<Option<[usize; 2]>, InputError> {
+    // The weights of a graph may come in a table of another shape than its edges.
+    if let Some([tail, head]) = columns.ends
+        && (matches!(subject, Subject::Edges) || place_of(row, tail).is_some())
+    {
+        let ends = [required(source, row, tail)?, required(source, row, head)?];
+        if ends[0] == ends[1] {
+            return Err(source.error(row[ends[0]].span.clone(), "both ends are this column"));
+        }
+        return Ok(Some(ends));
+    }
+    let mut likely = LIKELY_ENDS.into_iter().filter_map(|pair| places_of(row, pair));
+    let are_no_vertices =
+        |ends: &[usize; 2]| !ends.iter().any(|&end| later.has_field(&row[end].text));
+    Ok(certain_ends(row).or_else(|| likely.find(are_no_vertices)))
+}
+
+/// Whether the index of the `later` rows repeats the names of the columns, and the rest is numbers.
+fn is_matrix(row: &[Field<'_>], later: Sheet<'_>) -> bool {
+    let mut records = later.records();
+    let has_its_row = |name: &Field<'_>| {
+        records.next().is_some_and(|record| {
+            let is_cell = |field: &Field<'_>| field.text.is_empty() || field.is_decimal();
+            record[0].text == name.text && record[1..].iter().all(is_cell)
+        })
+    };
+    row.len() > 2 && row[1..].iter().all(has_its_row) && records.next().is_none()
+}
+
+/// The columns that are no index. pandas calls an index that it has read back `Unnamed: 0`.
+fn named_places(row: &[Field<'_>]) -> Vec<usize> {
+    let is_index = |field: &Field<'_>| field.text.is_empty() || field.text.starts_with("Unnamed: ");
+    (0..row.len()).filter(|&place| !is_index(&row[place])).collect()
+}
+
+fn is_vertex_column(field: &Field<'_>) -> bool {
+    VERTEX_COLUMNS.iter().any(|name| is_called(field, name))
 }
 
 /// The places of the tail and the head, if `row` has names for them that are never vertices.
@@ -203,9 +330,6 @@ fn places_of(row: &[Field<'_>], [tail, head]: [&str; 2]) -> Option<[usize; 2]> {
 }
 
 fn required(source: &Source, row: &[Field<'_>], name: &str) -> Result<usize, InputError> {
-    place_of(row, name).ok_or_else(|| {
-        let start = row.first().map_or(0, |field| field.span.start);
-        let end = row.last().map_or(0, |field| field.span.end);
-        source.error(start..end, format!("this heading has no column `{name}`"))
-    })
+    place_of(row, name)
+        .ok_or_else(|| source.error(span_of(row), format!("this heading has no column `{name}`")))
 }

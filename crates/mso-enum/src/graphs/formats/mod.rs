@@ -13,6 +13,7 @@ mod graph6;
 #[cfg(feature = "xml")]
 mod graphml;
 pub(super) mod heading;
+mod lines;
 pub(super) mod pace;
 pub(super) mod rows;
 #[cfg(feature = "serde")]

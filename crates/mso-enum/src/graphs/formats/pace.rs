@@ -90,7 +90,7 @@ impl Graph {
     ///
     /// After `p KIND VERTICES EDGES` comes one edge a line, as the numbers of its ends. Under
     /// `p hs` a line is a hyperedge, and under `p htd` it is a hyperedge after its own number.
-    /// Under `p sp` it is `a FROM TO LABEL`. Such a file is directed, and so is one of plain edges
+    /// Under `p sp` it is `a FROM TO LABEL`, whose label is also its `weight`. Such a file is directed, and so is one of plain edges
     /// if `is_directed` is set. A line `n VERTEX WEIGHT` sets the attribute `weight`.
     ///
     /// ```
@@ -188,7 +188,9 @@ fn read_edge(line: &mut Line<'_>, is_weighted: bool, graph: &mut Graph) -> Resul
     let to = line.vertex(graph.vertex_count())?;
     let edge = graph.add_edge(from, to);
     if is_weighted && !line.is_done() {
-        graph.set_attribute(Element::Edge(edge), "label", line.word());
+        let length = line.word();
+        graph.set_attribute(Element::Edge(edge), "label", length);
+        graph.set_attribute(Element::Edge(edge), "weight", length);
     }
     line.end()
 }

@@ -2,56 +2,108 @@
 //!
 //! No standard says how such a file separates its fields, or whether it has a heading, so both are
 //! guessed. A wrong guess would give a wrong graph without a word. So whatever looks as if the
-//! guess were wrong is an error, which says how to make the file clear.
+//! guess were wrong is an error or a warning, which says how to make the file clear.
 
 use std::ops::Range;
 
 use tree_core::{InputError, Source};
 
-use super::fields::{Field, before_comment, split};
-use super::heading::{Columns, Heading, certain_ends};
+use super::fields::{Field, split};
+use super::heading::{Columns, Heading, Subject, certain_ends};
+use super::lines::{SEPARATORS, Sheet};
 
-/// In the order in which they are tried. A space stands for any run of white space.
-const SEPARATORS: [char; 4] = ['\t', ',', ';', ' '];
+/// What R, pandas and databases write for a missing value.
+const MISSING_VALUES: [&str; 7] = ["NA", "<NA>", "NaN", "nan", "NULL", "#N/A", "\\N"];
 
-/// Calls `visit` on the fields of each row, in the order of the heading if there is one. Excel's
-/// `sep=` line, or else the first row that has several fields, decides what separates them: a tab,
-/// a comma, a semicolon, or else spaces.
-///
-/// Gives the two names of a first row that was taken for data, though it may be a heading.
+/// The guesses about a table that may be wrong.
+#[derive(Default)]
+pub(in crate::graphs) struct Doubts {
+    /// The two names of a first row that was taken for data.
+    pub(in crate::graphs) possible_heading: Option<[String; 2]>,
+    /// The two columns that were taken for the ends by their places alone.
+    pub(in crate::graphs) guessed_ends: Option<[String; 2]>,
+    /// The first place of each other kind of doubt.
+    pub(in crate::graphs) warnings: Vec<InputError>,
+}
+
+impl Doubts {
+    fn warn(&mut self, source: &Source, span: Range<usize>, message: &str, help: &str) {
+        if self.warnings.iter().all(|warning| warning.message() != message) {
+            self.warnings.push(source.error(span, message).with_help(help));
+        }
+    }
+
+    /// Looks at the comments. One above the `first_row` is most likely a title or a heading, unless
+    /// its first field comes again.
+    fn check_comments(&mut self, source: &Source, sheet: Sheet<'_>, first_row: Option<usize>) {
+        let is_above = |line: &Range<usize>| first_row.is_some_and(|start| line.start < start);
+        let mut doubtful = sheet.doubtful_comments().find(|line| !is_above(line));
+        if sheet.separator == ' ' && first_row.is_some() {
+            // Only a spreadsheet leaves such a name without quotes.
+            return;
+        }
+        if let Some(line) = sheet.doubtful_comments().take_while(is_above).last() {
+            let mut fields = source.text()[line.clone()].trim_end().split(sheet.separator);
+            if fields.any(|field| sheet.has_field(field)) {
+                doubtful = Some(line);
+            }
+        }
+        if let Some(line) = doubtful {
+            let help = "if it is a row, put its first field in double quotes";
+            self.warn(source, line, "this line is read as a comment", help);
+        }
+    }
+
+    /// Looks at the `fields` of a row, in the order of its `heading`.
+    fn check_row(&mut self, source: &Source, fields: &[Field<'_>], heading: Option<&Heading>) {
+        for end in fields.iter().take(2).filter(|end| !end.is_quoted(source)) {
+            if MISSING_VALUES.contains(&&*end.text) {
+                let help =
+                    "leave the field empty if it is missing, or else put it in double quotes";
+                self.warn(source, end.span.clone(), "this is read as the name of a vertex", help);
+            }
+            if heading.is_none() && end.text.contains([';', '\t']) {
+                let help = "if that separates the fields, say so in a first line such as `sep=;`";
+                self.warn(source, end.span.clone(), "this name has a semicolon or a tab", help);
+            }
+        }
+        if let Some(extra) = heading.and_then(|heading| fields.get(heading.names.len()))
+            && !extra.text.starts_with('{')
+        {
+            let help = "if each row starts with a name of its own, give that column a name too";
+            self.warn(source, extra.span.clone(), "the heading has no name for this field", help);
+        }
+    }
+}
+
+/// Calls `visit` on the fields of each row, in the order of the heading if there is one.
 pub(in crate::graphs) fn for_each_row<'a>(
     source: &'a Source,
     columns: Columns<'_>,
-    mut visit: impl FnMut(&[Field<'a>], Option<&Heading>) -> Result<(), InputError>,
-) -> Result<Option<[String; 2]>, InputError> {
-    let declared =
-        source.text().strip_prefix("sep=").and_then(|rest| rest.lines().next()?.parse().ok());
-    let separator =
-        declared.or_else(|| rows(source).find_map(|row| separator_of(source, row))).unwrap_or(' ');
-    let all_rows = || rows(source).skip(usize::from(declared.is_some()));
+    subject: Subject<'_>,
+    visit: &mut dyn FnMut(&[Field<'a>], Option<&Heading>) -> Result<(), InputError>,
+) -> Result<Doubts, InputError> {
+    let sheet = Sheet::new(source);
+    let separator = sheet.separator;
+    let mut doubts = Doubts::default();
     let mut fields = Vec::new();
     let mut heading: Option<Heading> = None;
     // Without a heading: what is known of the first row that has several fields.
     let mut unknown_heading: Option<UnknownHeading> = None;
-    let mut rows_read = 0;
-    for row in all_rows() {
+    let mut first_row = None;
+    for row in sheet.rows() {
         split(source, row.clone(), separator, &mut fields)?;
         if fields.is_empty() {
             continue;
         }
-        rows_read += 1;
-        if rows_read == 1 {
-            let later_rows = || all_rows().filter(|later| later.start > row.start);
-            let comes_again = |text: &str| has_field(source, later_rows(), separator, text);
-            heading = Heading::of(source, &fields, columns, comes_again)?;
+        if first_row.is_none() {
+            first_row = Some(row.start);
+            heading = Heading::of(source, &fields, sheet.after(&row), columns, subject)?;
             if heading.is_some() {
                 continue;
             }
         }
-        if let Some(heading) = &mut heading {
-            if rows_read == 2 {
-                heading.allow_for_row_names(source, &fields);
-            }
+        if let Some(heading) = &heading {
             fields = heading.arrange(&fields);
         } else if let Some(unknown_heading) = &mut unknown_heading {
             unknown_heading.see(&fields);
@@ -62,8 +114,8 @@ pub(in crate::graphs) fn for_each_row<'a>(
             unknown_heading = Some(UnknownHeading::new(row.clone(), &fields));
         }
 
-        // Under a heading, an empty field past the ends is a missing attribute.
-        let required = if heading.is_some() { 2 } else { fields.len() };
+        // Under a heading, an empty field past the first is a missing value.
+        let required = if heading.is_some() { 1 } else { fields.len() };
         if let Some(empty) = fields.iter().take(required).find(|field| field.span.is_empty()) {
             return Err(source.error(empty.span.clone(), "this field is empty"));
         }
@@ -74,60 +126,16 @@ pub(in crate::graphs) fn for_each_row<'a>(
                 .with_help("if this is one name, put it in double quotes"));
         }
         if !fields.is_empty() {
+            doubts.check_row(source, &fields, heading.as_ref());
             visit(&fields, heading.as_ref())?;
         }
     }
-    match unknown_heading {
-        Some(unknown_heading) => unknown_heading.check(source),
-        None => Ok(None),
+    if let Some(unknown_heading) = unknown_heading {
+        doubts.possible_heading = unknown_heading.check(source)?;
     }
-}
-
-/// Whether one of the `rows` has a field with this text.
-fn has_field(
-    source: &Source,
-    mut rows: impl Iterator<Item = Range<usize>>,
-    separator: char,
-    text: &str,
-) -> bool {
-    let mut fields = Vec::new();
-    rows.any(|row| {
-        split(source, row, separator, &mut fields).is_ok()
-            && fields.iter().any(|field| field.text == text)
-    })
-}
-
-/// The lines that are neither blank nor comments.
-fn rows(source: &Source) -> impl Iterator<Item = Range<usize>> {
-    let mut start = 0;
-    source.text().split('\n').filter_map(move |text| {
-        let row = start..start + text.len();
-        start = row.end + 1;
-        let is_skipped = text.trim_start().starts_with(['#', '%']) || text.trim().is_empty();
-        if is_skipped { None } else { Some(row) }
-    })
-}
-
-/// The first separator that gives the row several fields.
-fn separator_of(source: &Source, mut row: Range<usize>) -> Option<char> {
-    // NetworkX ends a row with a dictionary, whose commas say nothing.
-    if let Some(length) = source.text()[row.clone()].find(" {") {
-        row.end = row.start + length;
-    }
-    let text = &source.text()[row.clone()];
-    let starts_with_two_numbers =
-        text.split_whitespace().take(2).filter(|word| is_number(word)).count() == 2;
-    let candidates: &[char] = if starts_with_two_numbers { &[' '] } else { &SEPARATORS };
-    let mut fields = Vec::new();
-    candidates.iter().copied().find(|&separator| {
-        match split(source, row.clone(), separator, &mut fields) {
-            Ok(()) => fields.len() > 1,
-            // The row is faulty, but if it plainly has this separator, that gives the right error.
-            Err(_) => {
-                before_comment(text).contains(separator) && !before_comment(text).contains('"')
-            }
-        }
-    })
+    doubts.guessed_ends = heading.and_then(Heading::guessed_ends);
+    doubts.check_comments(source, sheet, first_row);
+    Ok(doubts)
 }
 
 /// Whether a name without quotes looks like several, with another separator between them.
@@ -137,10 +145,7 @@ fn has_other_separator(source: &Source, fields: &[Field<'_>], separator: char) -
         (_, ' ') => &[',', ';'],
         _ => return false,
     };
-    fields.iter().take(2).any(|field| {
-        let written = &source.text()[field.span.clone()];
-        !written.starts_with('"') && written.contains(suspects)
-    })
+    fields.iter().take(2).any(|field| !field.is_quoted(source) && field.text.contains(suspects))
 }
 
 /// Finds out whether a first row without numbers stands above a column of numbers, and so is
@@ -158,11 +163,11 @@ struct UnknownHeading {
 impl UnknownHeading {
     fn new(row: Range<usize>, fields: &[Field<'_>]) -> Self {
         let mut is_numeric = Vec::new();
-        if fields.len() > 1 && !fields[..2].iter().any(|field| is_number(&field.text)) {
+        if fields.len() > 1 && !fields[..2].iter().any(Field::is_integer) {
             is_numeric.push(None);
             for field in &fields[2..] {
                 // A column that starts with a number is no sign of a heading.
-                is_numeric.push(if is_decimal(&field.text) { Some(false) } else { None });
+                is_numeric.push(if field.is_decimal() { Some(false) } else { None });
             }
         }
         let ends = fields.iter().take(2).map(|field| field.text.to_string()).collect();
@@ -180,8 +185,8 @@ impl UnknownHeading {
             self.is_numeric.clear();
             return;
         }
-        let ends = fields.iter().take(2).all(|field| is_number(&field.text));
-        let further = fields.iter().skip(2).map(|field| is_decimal(&field.text));
+        let ends = fields.iter().take(2).all(Field::is_integer);
+        let further = fields.iter().skip(2).map(Field::is_decimal);
         for (so_far, this) in self.is_numeric.iter_mut().zip([ends].into_iter().chain(further)) {
             *so_far = Some(so_far.unwrap_or(true) && this);
         }
@@ -201,12 +206,4 @@ impl UnknownHeading {
                     or move an edge further down";
         Err(error.with_help(help))
     }
-}
-
-fn is_decimal(text: &str) -> bool {
-    text.parse::<f64>().is_ok_and(f64::is_finite)
-}
-
-fn is_number(text: &str) -> bool {
-    text.parse::<i64>().is_ok()
 }

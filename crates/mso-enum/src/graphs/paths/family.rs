@@ -115,7 +115,7 @@ fn is_simple(graph: &Graph, neighbours: &Lists<u32>) -> bool {
 /// The sizes that a bound allows, if they are a range.
 fn sizes_of(comparison: Comparison, bound: u32, is_negated: bool) -> Option<RangeInclusive<u64>> {
     let (least, most) = comparison.range(bound.into(), is_negated)?.into_inner();
-    Some(u64::try_from(least).unwrap_or(0)..=u64::try_from(most).ok()?)
+    Some(least.max(0) as u64..=u64::try_from(most.min(u64::MAX.into())).ok()?)
 }
 
 /// The degrees at which a vertex with so many `edges` has none of the `faults`. `None` if one of

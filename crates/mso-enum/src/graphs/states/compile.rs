@@ -236,7 +236,7 @@ impl Scope<'_> {
                 let is_refuted =
                     slots[0].is_set && matches!(relation, Relation::Subset | Relation::Equal);
                 new_part(layout, plan.is_negated != is_refuted, |layout| {
-                    Ok(self.atom(relation, slots, plan, layout))
+                    self.atom(relation, slots, plan, layout)
                 })
             }
         }
@@ -259,7 +259,7 @@ impl Scope<'_> {
         slots: &[Slot],
         plan: &Plan,
         layout: &mut Layout,
-    ) -> Kind {
+    ) -> Result<Kind, Error> {
         let set = self.mark(slots[0]);
         let size = match *relation {
             Relation::Cardinality(comparison, bound) => {
@@ -269,7 +269,14 @@ impl Scope<'_> {
                 size::Demand::Remainder { modulus: modulus.into(), rest: rest.into() }
             }
             Relation::Sum(ref sum) => {
-                return Kind::Total(Total::new(sum, slots[0], self, layout).into());
+                let Some(total) = Total::new(sum, slots[0], self, layout) else {
+                    let error =
+                        plan.origin.error("the weights have too many digits for a bound here");
+                    let help = "round them, or let the whole query bound just one of its variables, \
+                                as in `query(X) = weight(X) <= 3 and …`";
+                    return Err(error.with_help(help).into());
+                };
+                return Ok(Kind::Total(total.into()));
             }
             Relation::Connected | Relation::Acyclic => {
                 let demand = components::Demand {
@@ -279,15 +286,15 @@ impl Scope<'_> {
                     is_acyclic: *relation == Relation::Acyclic,
                     full_degree: None,
                 };
-                return self.components(demand, layout);
+                return Ok(self.components(demand, layout));
             }
             _ => {
                 let rule = Analysis::atom(relation, slots, self)
                     .expect("every other atom is a small rule");
-                return self.witness(rule, plan, layout);
+                return Ok(self.witness(rule, plan, layout));
             }
         };
-        Kind::Size(Size::new(set, size, self.shared_ports(slots[0]), layout))
+        Ok(Kind::Size(Size::new(set, size, self.shared_ports(slots[0]), layout)))
     }
 
     fn components(&mut self, demand: components::Demand, layout: &mut Layout) -> Kind {

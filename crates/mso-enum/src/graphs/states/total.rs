@@ -50,27 +50,35 @@ fn decode(code: u64, bits: u32) -> i64 {
 }
 
 impl Total {
-    pub(super) fn new(sum: &Sum, set: Slot, scope: &Scope<'_>, layout: &mut Layout) -> Self {
+    /// `None` if the weights have too many digits.
+    pub(super) fn new(
+        sum: &Sum,
+        set: Slot,
+        scope: &Scope<'_>,
+        layout: &mut Layout,
+    ) -> Option<Self> {
         let mut terms = Vec::new();
-        for (test, value) in &sum.terms {
+        for (test, value) in sum.terms.as_ref()? {
             let test = scope.tests.get_index_of(test).expect("a plan lists its tests");
             terms.push(Term { test, value: *value });
         }
+        let bound = i64::try_from(sum.bound).ok()?;
+        let total = i64::try_from(sum.total).ok()?;
         let only_grows = terms.iter().all(|term| term.value > 0);
-        let sum_bits = signed_bits(if only_grows { sum.bound } else { sum.total });
+        let sum_bits = signed_bits(if only_grows { bound } else { total });
         let weight_bits = signed_bits(terms.iter().map(|term| term.value.abs()).sum());
         let ports = scope.shared_ports(set);
-        Self {
+        Some(Self {
             set: scope.mark(set),
             terms,
             comparison: sum.comparison,
-            bound: sum.bound,
+            bound,
             only_grows,
             sum: layout.field(sum_bits),
             sum_bits,
             waiting: (ports > 0).then(|| layout.lanes(weight_bits, ports)),
             weight_bits,
-        }
+        })
     }
 
     fn load(&self, state: &[u64]) -> i64 {

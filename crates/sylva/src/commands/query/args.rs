@@ -117,6 +117,9 @@ impl Args {
             let message = "--td, --directed, --simple, --ends and --format dot are for graphs";
             return Err(Failure::input(message));
         }
+        if let Some(flag) = self.references.given_flag().filter(|_| kind != Kind::Xml) {
+            return Err(Failure::input(format_args!("{flag} needs an XML input")));
+        }
         if self.weights.is_some() && kind.is_compressed() {
             return Err(Failure::input("--weights needs an input that is not compressed"));
         }

@@ -1,7 +1,9 @@
 //! Queries on graphs, along a tree decomposition or a clique-width expression.
 
+use std::collections::BTreeSet;
+
+use mso_enum::Query;
 use mso_enum::graphs::{Decomposition, Element, Expression, Graph, Weights};
-use mso_enum::{Query, Variable};
 
 use super::args::{Args, Format};
 use super::modes::{Elements, Printer, no_answer, print_sizes, variable_index};
@@ -29,24 +31,31 @@ pub(super) fn answer(args: &Args, query: &Query, kind: Kind, session: &Session) 
     }
 }
 
-/// The run follows `expression` if there is one, and `graph` then only names the vertices.
+/// The run follows `expression` if there is one, and the graph as it is `written` then only names the vertices.
 fn answer_on(
     args: &Args,
     query: &Query,
-    graph: &Graph,
+    written: &Graph,
     expression: Option<&Expression>,
     session: &Session,
 ) -> Result<()> {
     let context = &session.context;
-    let weights = match &args.weights {
-        Some(path) => {
-            args.graph.load_weights(path, args.weight_column.as_deref(), graph, session)?
-        }
-        None => Weights::default(),
-    };
+    let mut weights = load_weights(args, written, session)?;
+    let simplified = args.graph.simplified(written);
+    if simplified.is_some() {
+        weights = weights.simplified(written);
+    }
+    let graph = simplified.as_ref().unwrap_or(written);
     let mut query = query.clone();
     if query.uses_weights() {
         query = query.with_weights(&weights, graph);
+    }
+    if args.weights.is_some() {
+        warn_of_missing_weights(
+            &weighed_elements(args, &query, graph, session)?,
+            &weights,
+            session,
+        );
     }
     let run = match (expression, &args.td) {
         (Some(expression), _) => query.on_expression(expression, context)?,
@@ -75,11 +84,6 @@ fn answer_on(
         Format::Json => Naming::Elements(ElementNames::new(graph, variables)),
     };
     let printer = Printer { args, notation: Notation::new(variables, naming), session };
-    if let Some(name) = args.weighed_variable()
-        && args.weights.is_some()
-    {
-        warn_if_unweighted(&variables[variable_index(name, variables)?], graph, &weights, session);
-    }
     // One optimum needs no index.
     if let Some((name, goal)) = args.goal()
         && args.limit.unwrap_or(1) == 1
@@ -100,16 +104,41 @@ fn answer_on(
     printer.print_from(&run.index(context)?, &elements)
 }
 
-/// Warns if the file weighs only edges and `variable` holds vertices, or the other way round.
-fn warn_if_unweighted(variable: &Variable, graph: &Graph, weights: &Weights, session: &Session) {
-    let is_weighted = if variable.is_edge() {
-        graph.edges().any(|edge| weights.is_given(Element::Edge(edge)))
-    } else {
-        graph.vertices().any(|vertex| weights.is_given(Element::Vertex(vertex)))
-    };
-    if !is_weighted {
-        let sort = if variable.is_edge() { "edge" } else { "vertex" };
-        let name = variable.name();
-        session.warn(format_args!("--weights has no {sort}, so each member of `{name}` weighs 1"));
+fn load_weights(args: &Args, graph: &Graph, session: &Session) -> Result<Weights> {
+    let Some(path) = &args.weights else { return Ok(Weights::default()) };
+    let kind = if path == args.input() { Some(args.input_kind()?) } else { Kind::of(path) };
+    args.graph.load_weights(path, kind, args.weight_column.as_deref(), graph, session)
+}
+
+/// The elements whose weights the formula or the mode looks at.
+fn weighed_elements(
+    args: &Args,
+    query: &Query,
+    graph: &Graph,
+    session: &Session,
+) -> Result<BTreeSet<Element>> {
+    let mut elements = BTreeSet::from_iter(query.weighed_elements(graph, &session.context)?);
+    if let Some(name) = args.weighed_variable() {
+        let variables = query.variables();
+        if variables[variable_index(name, variables)?].is_edge() {
+            elements.extend(graph.edges().map(Element::Edge));
+        } else {
+            elements.extend(graph.vertices().map(Element::Vertex));
+        }
+    }
+    Ok(elements)
+}
+
+/// A weight of 1 for what the file lacks may be meant, but it also hides a row that is misread.
+fn warn_of_missing_weights(weighed: &BTreeSet<Element>, weights: &Weights, session: &Session) {
+    for (sort, is_edge) in [("vertices", false), ("edges", true)] {
+        let of_sort = || weighed.iter().filter(|at| matches!(at, Element::Edge(_)) == is_edge);
+        let missing = of_sort().filter(|&&element| !weights.is_given(element)).count();
+        if missing > 0 {
+            let all = of_sort().count();
+            session.warn(format_args!(
+                "--weights lacks {missing} of the {all} {sort}, and each of those weighs 1"
+            ));
+        }
     }
 }

@@ -13,6 +13,8 @@ pub(super) struct Labels {
     pub(super) alphabet: Alphabet,
     /// By position.
     pub(super) of_nodes: Vec<Label>,
+    /// Whether they are names of XML.
+    pub(super) has_prefixes: bool,
 }
 
 impl Labels {
@@ -22,7 +24,7 @@ impl Labels {
         for letter in word.chars() {
             of_nodes.push(alphabet.intern(letter.encode_utf8(&mut [0; 4])));
         }
-        Self { alphabet, of_nodes }
+        Self { alphabet, of_nodes, has_prefixes: false }
     }
 }
 
@@ -47,20 +49,36 @@ impl<'a> NodeWeights<'a> {
         let source = read_source(path, &session.context)?;
         let (keys, scale) = Weights::parse_keyed(&source, columns)?;
         let mut weights = Self { scale, labels: &labels.of_nodes, ..Self::default() };
+        let mut is_used = vec![false; keys.vertex_count()];
         for key in keys.vertices() {
-            let name = keys.name(key);
-            let weight = weights.scale.of(Element::Vertex(key));
-            if let Ok(position) = name.parse::<usize>()
+            if let Ok(position) = keys.name(key).parse::<usize>()
                 && position < labels.of_nodes.len()
             {
-                weights.by_position.insert(position as u64, weight);
-            } else if let Some(label) = labels.alphabet.get(name) {
-                weights.by_label.insert(label, weight);
-            } else {
-                let file = source.name();
-                let message = format!("{file}: the input has no position or label `{name}`");
-                return Err(Failure::input(message));
+                weights.by_position.insert(position as u64, weights.scale.of(Element::Vertex(key)));
+                is_used[key.index()] = true;
             }
+        }
+        let is_position = is_used.clone();
+        let key_called = |name| keys.vertex(name).filter(|key| !is_position[key.index()]);
+        for (label, name) in labels.alphabet.iter() {
+            // As in `label`, a name without a prefix also stands for that name under any prefix.
+            let local_name =
+                name.split_once(':').filter(|_| labels.has_prefixes).map(|(_, local)| local);
+            let own_key = key_called(name);
+            let local_key = local_name.and_then(key_called);
+            if let Some(key) = own_key.or(local_key) {
+                weights.by_label.insert(label, weights.scale.of(Element::Vertex(key)));
+            }
+            for key in [own_key, local_key].into_iter().flatten() {
+                is_used[key.index()] = true;
+            }
+        }
+        if let Some(key) = keys.vertices().find(|key| !is_used[key.index()]) {
+            let file = source.name();
+            let name = keys.name(key);
+            return Err(Failure::input(format!(
+                "{file}: the input has no position or label `{name}`"
+            )));
         }
         Ok(weights)
     }

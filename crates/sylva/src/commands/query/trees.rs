@@ -74,8 +74,11 @@ fn run_on_input<'a>(
     let path = args.input();
     let needs_labels = args.weights.is_some() || args.marginals.is_some();
     let on_forest = |run, forest: &Forest, alphabet: Alphabet| {
-        let labels = needs_labels
-            .then(|| Labels { alphabet: alphabet.clone(), of_nodes: forest.labels().to_vec() });
+        let labels = needs_labels.then(|| Labels {
+            alphabet: alphabet.clone(),
+            of_nodes: forest.labels().to_vec(),
+            has_prefixes: kind == Kind::Xml,
+        });
         let naming = if args.paths {
             Naming::Paths(Paths::new(forest, alphabet))
         } else {
