@@ -13,8 +13,8 @@ use edtd::{Edtd, RankedAutomaton};
 use fslp::{Fslp, TopDag, Tslp};
 use hashcons::{SetFile, TreeFile};
 use kocc_gen::Member;
-use mso_enum::graphs::{Decomposition, Expression, Graph, Weights};
-use mso_enum::{Automaton, Domain, Query};
+use mso_enum::graphs::{Columns, Decomposition, EdgeList, Expression, Graph, Weights};
+use mso_enum::{Automaton, BigUint, Domain, Query};
 use tree_core::{Alphabet, Context, Error, Forest, Limit, Source, xml};
 use xml_schemas::{Export, Kind, Options, Schema};
 
@@ -158,6 +158,23 @@ fn queried(graph: &Graph) -> Outcome {
     if graph.vertex_count() + graph.edge_count() < 100 {
         query.on_graph(graph, &CONTEXT)?.count(&CONTEXT)?;
     }
+    match Weights::from_attribute(graph, "weight", graph) {
+        Ok(weights) => bounded(graph, &weights),
+        Err(_) => Ok(()),
+    }
+}
+
+/// Each set of edges is on one side of a bound on its weight.
+fn bounded(graph: &Graph, weights: &Weights) -> Outcome {
+    if graph.vertex_count() + graph.edge_count() > 20 {
+        return Ok(());
+    }
+    let mut sets = BigUint::ZERO;
+    for text in ["query(F: edges) = weight(F) <= 2.5", "query(F: edges) = weight(F) > 2.5"] {
+        let query = Query::parse(&Source::new("in", text), &CONTEXT)?.with_weights(weights, graph);
+        sets += query.on_graph(graph, &CONTEXT)?.count(&CONTEXT)?;
+    }
+    assert_eq!(sets, BigUint::from(1u32) << graph.edge_count());
     Ok(())
 }
 
@@ -364,11 +381,24 @@ pub(crate) static TARGETS: [Target; 40] = [
                 "a b\n\"c d\" a x # e\nf",
                 ",w,to,from\n0,,a,b",
                 "a b {'w': [1, 2], 'x': 'y\\''}",
+                "\"V1\" \"V2\"\n\"1\" \"a\nb\" NA\n#c,d",
+                "sep=;\nparent;child;weight\n;#a;\nb;c;2,5",
             ])
         },
-        |bytes| queried(&Graph::parse_edge_list(&source(bytes)?, true)?),
+        |bytes| {
+            let source = source(bytes)?;
+            // Few inputs have these columns.
+            _ = EdgeList::parse(&source, true, Columns::default().with_ends("w", "to"));
+            let graph = Graph::parse_edge_list(&source, true)?;
+            queried(&graph)?;
+            bounded(&graph, &Weights::parse(&source, &graph)?)
+        },
     ),
-    target("dot", |bytes| queried(&Graph::parse_dot(&source(bytes)?, &CONTEXT)?)),
+    seeded(
+        "dot",
+        || texts(&[r#"graph { a [weight=-2]; a -- b -- c [weight="1e-3"]; a -- b }"#]),
+        |bytes| queried(&Graph::parse_dot(&source(bytes)?, &CONTEXT)?),
+    ),
     seeded(
         "graphml",
         || {
@@ -418,8 +448,20 @@ pub(crate) static TARGETS: [Target; 40] = [
     ),
     seeded(
         "weights",
-        || texts(&["1 2.5\n3 4 -1\n3 4 7", "to;x;from;weight\n1;;2;2,5", "1 2 {'weight': 2}"]),
-        |bytes| Ok(Weights::parse(&source(bytes)?, &GRAPH).map(drop)?),
+        || {
+            texts(&[
+                "1 2.5\n3 4 -1\n3 4 7",
+                "to;x;from;weight\n1;;2;2,5",
+                "1 2 {'weight': 2}",
+                ",id,u,v,w\n0,4,1,2,0.30000000000000004",
+            ])
+        },
+        |bytes| {
+            let source = source(bytes)?;
+            // Few inputs have this column.
+            _ = Weights::parse_keyed(&source, Columns::default().with_weight("w"));
+            bounded(&GRAPH, &Weights::parse(&source, &GRAPH)?)
+        },
     ),
     seeded(
         "xml",

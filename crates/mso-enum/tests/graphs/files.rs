@@ -81,6 +81,7 @@ fn a_fault_is_named_with_its_line() {
         ("edges", "a b c d\n", "in:1:7: a row has two vertices and a label at most"),
         ("edges", "u,v\n1,2\n2,3", "in:1:1: only this row has names"),
         ("edges", "Roads\nfrom,to\na,b", "in:2:1: a heading must be the first row"),
+        ("edges", "My roads,,\nfrom,to,km", "in:2:1: a heading must be the first row"),
         ("edges", "Apt #1,Apt #2", "in:1:1: this does not look like a whole name"),
         ("edges", "(0, 0) (0, 1) {}", "in:1:1: this does not look like a whole name"),
         ("edges", "a -> b", "in:1:3: this does not look like a whole name"),

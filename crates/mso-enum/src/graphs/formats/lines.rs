@@ -121,7 +121,10 @@ fn separator_of(source: &Source, mut row: Range<usize>) -> Option<char> {
     let mut fields = Vec::new();
     SEPARATORS.into_iter().find(|&separator| {
         match split(source, row.clone(), separator, &mut fields) {
-            Ok(()) => fields.len() > 1,
+            // A spreadsheet pads a row of one field.
+            Ok(()) => {
+                fields.len() > 1 || (text.trim_end().ends_with(separator) && !fields.is_empty())
+            }
             // The row is faulty, but if it plainly has this separator, that gives the right error.
             Err(_) => {
                 before_comment(text).contains(separator) && !before_comment(text).contains('"')
