@@ -1,14 +1,20 @@
-//! Counts of paths and cycles on grids, against TdZdd's `ddpaths`.
+//! Counts on grids: paths and cycles against TdZdd's `ddpaths`, and colourings against a dense table.
 
 use std::path::Path;
 
 use super::Bench;
 use super::graphs::grid;
-use super::measure::{faster, mean};
-use crate::shell::{Result, command};
+use super::measure::{faster, mean, row};
+use crate::shell::{Result, command, project, run, target_directory};
 
 /// Below this side, a run is too short for a second thread to show.
 const PARALLEL_SIDE: usize = 12;
+
+/// The third colour is that of the vertices in neither set.
+const COLOURINGS: &str = "\
+    pred independent(X) = forall u, v. u in X and v in X -> not adj(u, v);
+    query(R, G) = independent(R) and independent(G) and (forall u. not (u in R and u in G))
+        and forall u, v. adj(u, v) -> u in R or u in G or v in R or v in G";
 
 #[derive(Clone, Copy)]
 enum Problem {
@@ -100,10 +106,35 @@ impl Bench {
             })?;
             let alone = ours(1)?;
             faster(&format!("{name}, against TdZdd"), alone, peer, 1.0);
+            let together = ours(2)?;
+            faster(&format!("{name}, on two threads against TdZdd"), together, peer, 1.6);
             if side >= PARALLEL_SIDE {
-                faster(&format!("{name}, on two threads against one"), ours(2)?, alone, 1.6);
+                faster(&format!("{name}, on two threads against one"), together, alone, 1.6);
             }
         }
+        Ok(())
+    }
+
+    pub(super) fn colourings(&self) -> Result<()> {
+        const SIDE: usize = 12;
+        let name = format!("dense: 3-colourings of the {SIDE}×{SIDE} grid, against a dense table");
+        if !self.wants(&name) {
+            return Ok(());
+        }
+        let program = target_directory()?.join("dense_colourings");
+        let source = project("benches/peers/dense_colourings.c");
+        run(command("cc", "-O2 -o").arg(&program).arg(source))?;
+        let peer = mean(|_| command(&program, &SIDE.to_string()))?;
+
+        let scratch = tempfile::tempdir()?;
+        let file = scratch.path().join("grid.gr");
+        std::fs::write(&file, grid(SIDE))?;
+        let ours = mean(|_| {
+            let mut call = self.call("query --count --threads 1", &file);
+            call.args(["-e", COLOURINGS]);
+            call
+        })?;
+        row(&name, ours, Some(peer), "a third of the speed", ours.seconds <= 3.0 * peer.seconds);
         Ok(())
     }
 }

@@ -82,6 +82,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
         ),
     }
     bench.grids(ddpaths.as_deref())?;
+    bench.colourings()?;
     bench.validation()?;
     bench.automata(&python)?;
     bench.compression()?;

@@ -90,23 +90,24 @@ impl<'a> Phase<'a> {
         Self { steps: &steps[..length], quiet }
     }
 
-    /// Splits states by the quiet slots at which a path ends.
+    fn shard_count(&self) -> usize {
+        1 << self.quiet.count_ones()
+    }
+
+    /// Splits the states of some `parts` by the quiet slots at which a path ends.
     fn split<M: Mates, const WORDS: usize>(
         &self,
-        parts: Vec<Vec<Entry<M, WORDS>>>,
-        shards: &mut Vec<Vec<Entry<M, WORDS>>>,
-    ) {
-        shards.resize_with(1 << self.quiet.count_ones(), Vec::new);
-        for shard in shards.iter_mut() {
-            shard.clear();
-        }
-        for entry in parts.into_iter().flatten() {
+        parts: &[Vec<Entry<M, WORDS>>],
+    ) -> Vec<Vec<Entry<M, WORDS>>> {
+        let mut shards = vec![Vec::new(); self.shard_count()];
+        for entry in parts.iter().flatten() {
             let mut shard = 0;
             for slot in slots(self.quiet) {
                 shard = 2 * shard + usize::from(entry.state.degree(slot) == 1);
             }
-            shards[shard].push(entry);
+            shards[shard].push(*entry);
         }
+        shards
     }
 }
 
@@ -134,17 +135,20 @@ impl Sweep<'_> {
     fn count_in_words<M: Mates, const WORDS: usize>(&self) -> Result<BigUint, Stop> {
         let task = self.context.task("querying", self.steps.len() as u64);
         let mut parts = vec![vec![Entry { state: M::default(), count: Count::<WORDS>::new(1) }]];
-        let mut shards = Vec::new();
         let mut answers = BigUint::ZERO;
         let mut work = 0;
         let mut frontier = 0;
         let mut rest = self.steps;
         while !rest.is_empty() {
             let phase = Phase::new(rest, frontier, parts.iter().map(Vec::len).sum());
-            phase.split(std::mem::take(&mut parts), &mut shards);
+            // Each thread splits a group of the parts, so a shard comes in several pieces.
+            let groups = Vec::from_iter(parts.chunks(parts.len().div_ceil(self.context.threads())));
+            let splits = self.context.map(groups.len(), || (), |(), at| phase.split(groups[at]));
+            parts.clear();
             let finished = AtomicU64::new(0);
-            let results = self.context.map(shards.len(), Level::default, |level, shard| {
-                self.advance(&shards[shard], phase.steps, level, &finished)
+            let results = self.context.map(phase.shard_count(), Level::default, |level, shard| {
+                let pieces = Vec::from_iter(splits.iter().map(|shards| &*shards[shard]));
+                self.advance(pieces.concat(), phase.steps, level, &finished)
             });
             for result in results {
                 let advanced = result?;
@@ -166,15 +170,15 @@ impl Sweep<'_> {
         Ok(answers)
     }
 
-    /// Takes `shard` through `steps`. `finished` counts the states of the shards that are through.
+    /// Takes the `entries` of a shard through `steps`. `finished` counts the states of the shards
+    /// that are through.
     fn advance<M: Mates, const WORDS: usize>(
         &self,
-        shard: &[Entry<M, WORDS>],
+        mut entries: Vec<Entry<M, WORDS>>,
         steps: &[Step],
         level: &mut Level<M, WORDS>,
         finished: &AtomicU64,
     ) -> Result<Advanced<M, WORDS>, Stop> {
-        let mut entries = shard.to_vec();
         let mut answers = Count::new(0);
         let mut work = 0;
         let mut has_overflowed = false;
