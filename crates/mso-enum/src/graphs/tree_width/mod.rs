@@ -1,8 +1,9 @@
 //! Tree decompositions.
 //!
 //! Inside the crate a decomposition is an `elimination` order. `greedy` and `paths` propose orders,
-//! `anneal` narrows one, `search` picks one, and `program` builds the graph along it. A [`Decomposition`] is the tree of
-//! bags that users read, write and `balance`. `sweeps` has further orders, for counting alone.
+//! `anneal` narrows one by rotations of its `forest`, `search` picks one, and `program` builds the
+//! graph along it. A [`Decomposition`] is the tree of bags that users read, write and `balance`.
+//! `sweeps` has further orders, for counting alone.
 
 mod anneal;
 mod balance;
@@ -10,6 +11,7 @@ mod check;
 mod decomposition;
 mod elimination;
 mod file;
+mod forest;
 mod greedy;
 mod paths;
 mod program;

@@ -23,7 +23,7 @@ const MAX_STEPS: f64 = 1e9;
 const MAX_TRIES: u64 = 400;
 /// The same before annealing, which makes better use of the time.
 const STEPS_BEFORE_ANNEALING: f64 = 3e7;
-const TRIES_BEFORE_ANNEALING: u64 = 12;
+const TRIES_BEFORE_ANNEALING: u64 = 4;
 /// The steps of one greedy order at width 10, for each vertex and each edge.
 const STEPS_AN_ELEMENT: f64 = 1500.0;
 /// A try of so few steps is always worth it.
@@ -96,6 +96,24 @@ impl Search<'_> {
     }
 }
 
+/// Whether some subgraph has no vertex of less than this `degree`. No width is then less either.
+fn has_core(neighbours: &Lists<u32>, degree: usize) -> bool {
+    let mut degrees: Vec<usize> = neighbours.iter().map(<[_]>::len).collect();
+    let mut peeled: Vec<usize> = (0..degrees.len()).filter(|&at| degrees[at] < degree).collect();
+    let mut next = 0;
+    while let Some(&vertex) = peeled.get(next) {
+        for &other in &neighbours[vertex] {
+            let other = other as usize;
+            if degrees[other] == degree {
+                peeled.push(other);
+            }
+            degrees[other] -= 1;
+        }
+        next += 1;
+    }
+    peeled.len() < degrees.len()
+}
+
 fn steps_of_a_try(neighbours: &Lists<u32>) -> f64 {
     (1 + neighbours.len() + neighbours.items().len() / 2) as f64 * STEPS_AN_ELEMENT
 }
@@ -137,7 +155,9 @@ pub(in crate::graphs) fn search(
                     || (tries >= FAIR_TRIAL && least_greedy_cost > HOPELESS * best.cost)
             }
         };
-        if is_futile || steps > most_steps {
+        // Annealing does not need even the first try, if that is dear.
+        let committed = if is_annealed { steps + steps_per_try } else { steps };
+        if is_futile || committed > most_steps {
             break;
         }
         let score = if tries % 2 == 0 { Score::Fill } else { Score::Deficit };
@@ -145,7 +165,7 @@ pub(in crate::graphs) fn search(
         least_greedy_cost = least_greedy_cost.min(cost);
     }
     let start = &search.best.as_ref()?.elimination;
-    if is_annealed && start.width() > 2 {
+    if is_annealed && start.width() > 2 && !has_core(neighbours, start.width()) {
         search.offer(anneal(neighbours, start));
     }
     search.best
