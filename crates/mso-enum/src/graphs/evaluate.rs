@@ -134,7 +134,7 @@ impl<'a, T: Tally> Evaluation<'a, T> {
             columns: Vec::new(),
             next: Table::new(machine.words),
             moves: Vec::new(),
-            cache: SuccessorCache::new(machine.words),
+            cache: SuccessorCache::new(machine.words, program.ports),
             scratch: vec![0; 2 * machine.words],
         }
     }

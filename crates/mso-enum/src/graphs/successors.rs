@@ -8,8 +8,9 @@ use super::states::{Machine, Meter};
 use super::table::Table;
 use crate::answers::{Marks, subsets};
 
-/// In a smaller table few footprints repeat.
+/// Few footprints repeat in a smaller table, or where a step leaves fewer ports alone.
 const MIN_STATES: usize = 24;
+const MIN_OTHER_PORTS: usize = 3;
 /// With more ways to mark the element, the successors of a footprint are too many to keep.
 const MAX_MARKINGS: u64 = 256;
 /// A fuller cache starts again, and so stays small.
@@ -56,6 +57,8 @@ impl Ops<'_> {
 /// it settles. So the automaton runs on a *pattern*: the state with all of those bits set. Where
 /// they are still set in a successor of the pattern, the state keeps its own.
 pub(super) struct SuccessorCache {
+    /// How many ports the program uses.
+    ports: usize,
     /// The bits outside the footprint.
     outside: Vec<u64>,
     patterns: Table,
@@ -70,8 +73,9 @@ pub(super) struct SuccessorCache {
 }
 
 impl SuccessorCache {
-    pub(super) fn new(words: usize) -> Self {
+    pub(super) fn new(words: usize, ports: usize) -> Self {
         Self {
+            ports,
             outside: vec![0; words],
             patterns: Table::new(words),
             starts: Vec::new(),
@@ -95,6 +99,9 @@ impl SuccessorCache {
         }
         let all_ops = ops.before.iter().chain([ops.branching]).chain(ops.after);
         let ports = all_ops.fold(0, |ports, op| ports | op.ports());
+        if ports.count_ones() as usize + MIN_OTHER_PORTS > self.ports {
+            return false;
+        }
         let Some(footprint) = machine.footprint(ports) else { return false };
         for (outside, inside) in self.outside.iter_mut().zip(footprint) {
             *outside = !inside;

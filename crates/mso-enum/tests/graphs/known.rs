@@ -132,3 +132,18 @@ fn the_wrong_sort_is_named_with_its_place() {
         assert!(error.contains(fault), "{error}");
     }
 }
+
+#[test]
+fn cached_successors_count_as_the_automaton_does() {
+    // `connected` is not local, so with it each state goes through the automaton.
+    let graph = crate::grid(5);
+    for body in [
+        "forall u. u in X or exists v. v in X and adj(u, v)",
+        "card(X) mod 3 = 1 and (card(X) >= 4 <-> exists u, v. u in X and v in X and adj(u, v))",
+        "(exists u. u in X and forall v. adj(u, v) -> v in X) or (y in X and card(X) <= 5)",
+    ] {
+        let cached = crate::count(&format!("query(X, y) = {body}"), &graph);
+        let text = format!("query(X, y, Z) = card(Z) = 0 and connected(Z) and ({body})");
+        assert_eq!(cached, crate::count(&text, &graph), "{body}");
+    }
+}

@@ -149,7 +149,8 @@ impl Builder<'_> {
     /// Adds the edges whose ends are all in `part`, but were not all in one of the parts that it
     /// was made of.
     fn complete(&mut self, part: &mut Part, before: [Ports; 2]) {
-        if !self.is_eager {
+        let has_new_ports = before.iter().all(|&ports| ports != part.ports);
+        if !self.is_eager || !has_new_ports {
             return;
         }
         for port in ones(part.ports) {

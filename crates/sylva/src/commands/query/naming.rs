@@ -64,7 +64,7 @@ impl<'a> ElementNames<'a> {
     }
 
     /// Appends the element at `position`, after a comma unless it is the first of its list.
-    #[inline]
+    #[inline(always)]
     pub(super) fn write(&self, position: u64, is_first: bool, out: &mut String) {
         let PaddedName { text, length } = &self.names[position as usize];
         if is_first {

@@ -61,18 +61,22 @@ impl<'a> Notation<'a> {
         text
     }
 
-    /// Appends `position`, after a comma unless it is the first of its list.
-    #[inline]
+    /// Appends `position`, after a comma unless it is the first of its list. A call for each element
+    /// would make the list of a graph's answers a fifth slower.
+    #[inline(always)]
     fn write_position(&self, position: &Position, is_first: bool, out: &mut String) {
-        let number = position.to_u64();
-        if let (Some(number), Naming::Elements(names)) = (number, &self.naming) {
+        if let (Some(number), Naming::Elements(names)) = (position.to_u64(), &self.naming) {
             names.write(number, is_first, out);
             return;
         }
         if !is_first {
             out.push(',');
         }
-        match (number, &self.naming) {
+        self.write_node(position, out);
+    }
+
+    fn write_node(&self, position: &Position, out: &mut String) {
+        match (position.to_u64(), &self.naming) {
             (Some(node), Naming::Paths(paths)) => {
                 out.push_str(&Value::from(paths.of(node)).to_string());
             }
