@@ -76,12 +76,14 @@ impl Doubts {
     }
 }
 
+type Visitor<'a> = dyn FnMut(&[Field<'_>], Option<&Heading>) -> Result<(), InputError> + 'a;
+
 /// Calls `visit` on the fields of each row, in the order of the heading if there is one.
-pub(in crate::graphs) fn for_each_row<'a>(
-    source: &'a Source,
+pub(in crate::graphs) fn for_each_row(
+    source: &Source,
     columns: Columns<'_>,
     subject: Subject<'_>,
-    visit: &mut dyn FnMut(&[Field<'a>], Option<&Heading>) -> Result<(), InputError>,
+    visit: &mut Visitor<'_>,
 ) -> Result<Doubts, InputError> {
     let sheet = Sheet::new(source);
     let separator = sheet.separator;
