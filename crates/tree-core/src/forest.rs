@@ -94,6 +94,20 @@ impl<L: Hash> Hash for Forest<L> {
 }
 
 impl<L> Forest<L> {
+    /// The forest whose nodes have these `labels`, and subtrees of these `sizes`, in preorder. `None` if the
+    /// lists differ in length or the subtrees do not nest. Linear time.
+    ///
+    /// ```
+    /// use tree_core::Forest;
+    ///
+    /// assert_eq!(Forest::from_sizes(vec!['a', 'b', 'c'], vec![3, 1, 1]).unwrap().width(), 2);
+    /// assert!(Forest::from_sizes(vec!['a', 'b', 'c'], vec![2, 2, 1]).is_none());
+    /// ```
+    pub fn from_sizes(labels: Vec<L>, sizes: Vec<u32>) -> Option<Self> {
+        let is_forest = labels.len() == sizes.len() && do_nest(&sizes);
+        is_forest.then_some(Self { labels, sizes, names: None })
+    }
+
     /// What `==`, the order and the hash look at.
     fn key(&self) -> (&[L], &[u32]) {
         (&self.labels, &self.sizes)
@@ -153,6 +167,29 @@ impl<L> Forest<L> {
     pub fn width(&self) -> usize {
         self.nodes().map(|node| self.children(node).count()).max().unwrap_or(0)
     }
+}
+
+/// Whether `sizes` are those of the subtrees of a forest, in preorder.
+///
+/// Read from the right, each node takes the trees that its subtree covers off a stack. So the depth of that
+/// stack is known for each place, and a subtree is whole if the stack still holds the place where it ends.
+fn do_nest(sizes: &[u32]) -> bool {
+    if NodeId::try_new(sizes.len()).is_none() {
+        return false;
+    }
+    // For each place, the number of trees from there on; and by that number, the places of those trees.
+    let mut depths = vec![0u32; sizes.len() + 1];
+    let mut stack = vec![sizes.len() as u32; sizes.len() + 1];
+    for (node, &size) in sizes.iter().enumerate().rev() {
+        let end = node + size as usize;
+        let Some(&depth) = depths.get(end) else { return false };
+        if size == 0 || depth > depths[node + 1] || stack[depth as usize] != end as u32 {
+            return false;
+        }
+        depths[node] = depth + 1;
+        stack[depth as usize + 1] = node as u32;
+    }
+    true
 }
 
 impl<L: Copy> Forest<L> {
@@ -333,16 +370,7 @@ impl<'de, L: serde::Deserialize<'de>> serde::Deserialize<'de> for Forest<L> {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (labels, sizes): (Vec<L>, Vec<u32>) =
             Vec::<(L, u32)>::deserialize(deserializer)?.into_iter().unzip();
-        // Each subtree has to end within that of its parent, or for a root within the forest.
-        let mut open_ends = Vec::new();
-        for (node, &size) in sizes.iter().enumerate() {
-            while open_ends.pop_if(|end| *end == node).is_some() {}
-            let end = node + size as usize;
-            if size == 0 || end > open_ends.last().copied().unwrap_or(sizes.len()) {
-                return Err(serde::de::Error::custom("subtree sizes do not nest"));
-            }
-            open_ends.push(end);
-        }
-        Ok(Self { labels, sizes, names: None })
+        Self::from_sizes(labels, sizes)
+            .ok_or_else(|| serde::de::Error::custom("subtree sizes do not nest"))
     }
 }

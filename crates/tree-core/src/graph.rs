@@ -78,6 +78,16 @@ impl<T> Lists<T> {
     pub fn items(&self) -> &[T] {
         &self.items
     }
+
+    /// Where the list number `list` stands among the [`Lists::items`].
+    ///
+    /// # Panics
+    ///
+    /// If there is no such list.
+    #[inline]
+    pub fn range(&self, list: usize) -> std::ops::Range<usize> {
+        self.bounds[list]..self.bounds[list + 1]
+    }
 }
 
 impl<T> Index<usize> for Lists<T> {
@@ -85,7 +95,7 @@ impl<T> Index<usize> for Lists<T> {
 
     #[inline]
     fn index(&self, list: usize) -> &[T] {
-        &self.items[self.bounds[list]..self.bounds[list + 1]]
+        &self.items[self.range(list)]
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::Pieces;
 use crate::lexer::quote;
+use crate::pieces::Leaves;
 
 /// A step of a walk in document order, with the name of the node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,25 +38,21 @@ const SITUATIONS: [After; 3] = [After::Nothing, After::Opening, After::Subtree];
 /// ```
 #[derive(Clone, Debug)]
 pub struct TermWriter {
-    /// For each step, its text in each of the [`SITUATIONS`].
     pieces: Pieces,
-    /// For each step, the situation that it leaves.
-    leaves: Vec<After>,
 }
 
 impl TermWriter {
     /// A writer for `steps`, which are numbered from 0.
     pub fn new<'a>(steps: impl IntoIterator<Item = TermStep<'a>>) -> Self {
-        let mut texts = Vec::new();
-        let mut leaves = Vec::new();
+        let mut pieces = Pieces::new(SITUATIONS.len(), "()");
         for step in steps {
-            texts.extend(SITUATIONS.map(|after| text(step, after)));
-            leaves.push(match step {
+            let leaves = match step {
                 TermStep::Open(_) => After::Opening,
                 TermStep::Leaf(_) | TermStep::Close => After::Subtree,
-            });
+            };
+            pieces.add(SITUATIONS.map(|after| text(step, after)), Leaves::always(leaves as u8));
         }
-        Self { pieces: Pieces::from_iter(texts), leaves }
+        Self { pieces }
     }
 
     /// Appends the term of the steps with these `numbers`, which must close all that they open.
@@ -65,17 +62,13 @@ impl TermWriter {
     /// If there is no step with one of the numbers.
     #[inline]
     pub fn write(&self, numbers: impl IntoIterator<Item = usize>, out: &mut String) {
-        let length_before = out.len();
-        let mut after = After::Nothing;
-        let pieces = numbers.into_iter().map(|number| {
-            let piece = number * SITUATIONS.len() + after as usize;
-            after = self.leaves[number];
-            piece
-        });
-        self.pieces.append(pieces, out);
-        if out.len() == length_before {
-            out.push_str("()");
-        }
+        self.pieces.append(numbers, out);
+    }
+}
+
+impl From<TermWriter> for Pieces {
+    fn from(writer: TermWriter) -> Self {
+        writer.pieces
     }
 }
 
@@ -111,8 +104,19 @@ mod tests {
                 Event::Close => alphabet.len(),
             });
             let mut text = String::from("> ");
-            writer.write(numbers, &mut text);
+            writer.write(numbers.clone(), &mut text);
             assert_eq!(text, format!("> {term}"));
+
+            let numbers: Vec<usize> = numbers.collect();
+            for length in 1..4 {
+                // Every second run is empty, and must leave the punctuation as it is.
+                let runs = numbers.chunks(length).flat_map(|run| [run.to_vec(), Vec::new()]);
+                let mut text = String::new();
+                Pieces::from(writer.clone())
+                    .joined(runs.clone())
+                    .append(0..runs.count(), &mut text);
+                assert_eq!(text, term);
+            }
         }
     }
 }

@@ -25,6 +25,8 @@ fn escape(text: &str, is_special: impl Fn(u8) -> bool) -> Cow<'_, str> {
     let mut escaped = String::new();
     let mut rest = text;
     while let Some(at) = rest.bytes().position(&is_special) {
+        // This leaves room for a few entities.
+        escaped.reserve(rest.len() + 16);
         escaped.push_str(&rest[..at]);
         escaped.push_str(match rest.as_bytes()[at] {
             b'<' => "&lt;",

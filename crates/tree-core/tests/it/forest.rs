@@ -97,3 +97,21 @@ fn every_kind_of_range_has_its_sizes() {
     assert!(size_range(0..0).is_empty());
     assert!(size_range((Excluded(u64::MAX), Unbounded)).is_empty());
 }
+
+#[test]
+fn sizes_make_a_forest_exactly_if_their_subtrees_nest() {
+    let mut forests = 0;
+    for code in 0..7u32.pow(5) {
+        let sizes: Vec<u32> = (0..5).map(|place| code / 7u32.pow(place) % 7).collect();
+        let end = |node: usize| node + sizes[node] as usize;
+        let is_whole = |node: usize| {
+            node < end(node)
+                && end(node) <= 5
+                && (node..end(node)).all(|below| end(below) <= end(node))
+        };
+        let forest = Forest::from_sizes(vec![(); 5], sizes.clone());
+        assert_eq!(forest.is_some(), (0..5).all(is_whole), "{sizes:?}");
+        forests += usize::from(forest.is_some());
+    }
+    assert_eq!(forests, 42);
+}
