@@ -40,7 +40,7 @@ pub use law::{Balance, Law, LawError, Target};
 pub use list::{Lister, Ranking, SpecDag};
 pub use num_bigint::BigUint;
 pub use num_traits::ToPrimitive;
-pub use sample::{SampleMethod, Sampler};
+pub use sample::{SampleMethod, Sampler, TextSampler};
 pub use shape::{Bounded, Bounds, Role, Shape, SizeFunction};
 pub use spec::{Class, Collection, Spec, SpecBuilder, SpecError, Tag};
 pub use species::{Member, Species, SpeciesLister, SpeciesRanking, SpeciesSampler};

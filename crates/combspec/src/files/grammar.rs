@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use tree_core::automata::Unambiguous;
-use tree_core::{Context, Error, IndexSet, InputError, LimitError, Pieces};
+use tree_core::{Context, Error, IndexSet, InputError, LimitError};
 
 use super::antlr::Lexicon;
 use super::rules::{Kind, Purpose, Rules, lower};
@@ -183,12 +183,6 @@ impl Grammar {
     /// Whether a word might have a line feed or a carriage return. Linear in the terminals.
     pub fn has_line_breaks(&self) -> bool {
         self.lexicon.is_some() || self.terminals().any(|text| text.contains(['\n', '\r']))
-    }
-
-    /// The [terminal](Grammar::terminal) of each tag, by its index. [`Grammar::writer`] is as fast, and also writes
-    /// tokens and the characters of large classes.
-    pub fn pieces(&self) -> Pieces {
-        self.symbols.iter().map(|(tag, _)| self.terminal(tag).unwrap_or("")).collect()
     }
 
     /// The size and index in `ranking` of a derivation of `word`, or `None` if it has none there. The cost

@@ -27,14 +27,16 @@ use crate::Tag;
 #[derive(Clone, Debug)]
 pub struct WordWriter<'a> {
     grammar: &'a Grammar,
-    /// `None` if some tags are only parts of characters.
+    /// `None` if tags are tokens, or some are only parts of characters.
     pieces: Option<Pieces>,
 }
 
 impl Grammar {
     /// The writer of its words. It takes time linear in the tags to make.
     pub fn writer(&self) -> WordWriter<'_> {
-        let pieces = if self.symbols.has_bytes() { None } else { Some(self.pieces()) };
+        let has_pieces = !self.symbols.has_bytes() && self.lexicon.is_none();
+        let terminals = self.symbols.iter().map(|(tag, _)| self.terminal(tag).unwrap_or(""));
+        let pieces = has_pieces.then(|| terminals.collect());
         WordWriter { grammar: self, pieces }
     }
 
@@ -47,6 +49,12 @@ impl Grammar {
 }
 
 impl WordWriter<'_> {
+    /// The text of each tag, for a [`TextSampler`](crate::TextSampler), which has an example. `None` if a word is not
+    /// just those texts in a row: where it has tokens, or the characters of large classes.
+    pub fn pieces(&self) -> Option<&Pieces> {
+        self.pieces.as_ref()
+    }
+
     /// Appends the word of the member with these tags. Tokens get random texts from `rng`, or else their shortest.
     ///
     /// Returns `false` if no text was found that the lexer reads as just these tokens, as when two numbers follow each

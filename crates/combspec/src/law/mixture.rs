@@ -66,6 +66,11 @@ pub(super) struct Component {
 }
 
 impl Law {
+    /// The tags of its specification, perhaps with repeats.
+    pub fn tags(&self) -> impl Iterator<Item = Tag> {
+        self.members.spec().tags()
+    }
+
     /// Members of one size are equally likely. Linear time.
     pub fn uniform(members: impl Into<Bounded>) -> Self {
         let members = members.into();

@@ -20,8 +20,10 @@ mod steps;
 mod table;
 #[cfg(test)]
 mod tests;
+mod text;
 
 pub(crate) use boltzmann::Branching;
 pub use method::SampleMethod;
 pub use sampler::Sampler;
 pub(crate) use steps::{Steps, neutral_odds};
+pub use text::TextSampler;

@@ -1,5 +1,6 @@
 //! The choice among the recursive method, the Boltzmann sampler and the cycle lemma, by their estimated costs.
 
+use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
@@ -8,7 +9,7 @@ use tree_core::{Context, Limit, LimitError};
 
 use super::boltzmann::Boltzmann;
 use super::choice::Precision;
-use super::cycle::CycleSampler;
+use super::cycle::{Arranged, CycleSampler};
 use super::method::SampleMethod;
 use super::problem::Problem;
 use super::recursive::Recursive;
@@ -43,6 +44,34 @@ pub(super) struct Part {
     pub(super) recursive: OnceLock<Result<Recursive, LimitError>>,
 }
 
+/// The method that suits a problem best.
+enum Chosen {
+    Tables,
+    Boltzmann(Box<Boltzmann>),
+    Cycle(Box<CycleSampler>),
+}
+
+/// Where a member is once it has been drawn.
+pub(super) enum Drawn<'a> {
+    /// In the caller's list of tags.
+    Tags,
+    Arranged(Arranged<'a>),
+}
+
+impl Drawn<'_> {
+    /// Sees to it that `tags`, which the draw was given, has the member.
+    pub(super) fn write_tags<R: Rng + ?Sized>(
+        self,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<(), LimitError> {
+        match self {
+            Self::Tags => Ok(()),
+            Self::Arranged(member) => member.write_tags(rng, tags),
+        }
+    }
+}
+
 impl Part {
     /// Prepares the best method that `method` allows. `None` if no member has one of `sizes`.
     pub(super) fn new(
@@ -60,31 +89,46 @@ impl Part {
     }
 
     fn prepare(&mut self, method: SampleMethod) -> Result<(), LimitError> {
+        match self.choose(method)? {
+            Chosen::Tables => {
+                self.recursive()?;
+            }
+            Chosen::Boltzmann(boltzmann) => {
+                self.check_work(boltzmann.expected_work())?;
+                self.boltzmann = Some(*boltzmann);
+            }
+            Chosen::Cycle(cycle) => {
+                self.check_work(cycle.expected_work())?;
+                self.cycle = Some(*cycle);
+            }
+        }
+        Ok(())
+    }
+
+    fn choose(&self, method: SampleMethod) -> Result<Chosen, LimitError> {
         let problem = &self.problem;
         let first = *problem.indices.start();
         let last = *problem.indices.end();
         let (entries, multiplications) = problem.system.table_cost(last);
-        let has_cheap_tables = multiplications <= CHEAP_TABLES;
-        // One tuning of the cycle lemma serves the indices within a factor of two.
-        let new_cycle = || if first >= last / 2 { CycleSampler::new(problem) } else { None };
-
         let table_work = table::work(multiplications);
-        let width = (last - first) as f64 + 1.0;
-        let is_slow = |ends: f64| {
-            table_work > QUICK_WORK
-                && WORK_PER_END * ends * last as f64 / width > SURELY_SLOW * QUICK_WORK
-        };
         let is_forced = method == SampleMethod::Linear;
-        let is_planned_first = is_forced || is_slow(last as f64);
-        let mut cycle = if is_planned_first { new_cycle() } else { None };
-        if cycle
-            .as_ref()
-            .is_some_and(|cycle| cycle.is_linear() && (is_forced || is_slow(cycle.ends())))
+        // Planning the cycle lemma is dear, so it waits until it is asked for. One plan serves the
+        // indices within a factor of two.
+        let mut cycle =
+            LazyCell::new(|| if first >= last / 2 { CycleSampler::new(problem) } else { None });
+
+        // Whether the other methods need no trial, for members with so many chances to end.
+        let is_sure_to_win = |ends: f64| {
+            let boltzmann_work = WORK_PER_END * ends * last as f64 / ((last - first) as f64 + 1.0);
+            is_forced || (table_work > QUICK_WORK && boltzmann_work > SURELY_SLOW * QUICK_WORK)
+        };
+        if is_sure_to_win(last as f64)
+            && let Some(cycle) = cycle.take_if(|it| it.is_linear() && is_sure_to_win(it.ends()))
         {
-            return self.use_cycle(cycle);
+            return Ok(Chosen::Cycle(Box::new(cycle)));
         }
-        if has_cheap_tables {
-            return self.recursive().map(|_| ());
+        if multiplications <= CHEAP_TABLES {
+            return Ok(Chosen::Tables);
         }
 
         let boltzmann = Boltzmann::new(problem)?;
@@ -92,25 +136,12 @@ impl Part {
         let uses_boltzmann =
             has_dear_tables || TYPICAL_SAMPLES * boltzmann.expected_work() < table_work;
         let work = if uses_boltzmann { boltzmann.expected_work() } else { table_work };
-        let may_switch = is_forced || work > QUICK_WORK;
-        if may_switch && !is_planned_first {
-            cycle = new_cycle();
+        if (is_forced || work > QUICK_WORK)
+            && let Some(cycle) = cycle.take_if(|cycle| cycle.expected_work() < work)
+        {
+            return Ok(Chosen::Cycle(Box::new(cycle)));
         }
-        if may_switch && cycle.as_ref().is_some_and(|cycle| cycle.expected_work() < work) {
-            return self.use_cycle(cycle);
-        }
-        if !uses_boltzmann {
-            return self.recursive().map(|_| ());
-        }
-        self.check_work(work)?;
-        self.boltzmann = Some(boltzmann);
-        Ok(())
-    }
-
-    fn use_cycle(&mut self, cycle: Option<CycleSampler>) -> Result<(), LimitError> {
-        self.check_work(cycle.as_ref().map_or(0.0, CycleSampler::expected_work))?;
-        self.cycle = cycle;
-        Ok(())
+        Ok(if uses_boltzmann { Chosen::Boltzmann(Box::new(boltzmann)) } else { Chosen::Tables })
     }
 
     /// Refuses a method whose samples take this many steps each.
@@ -120,19 +151,32 @@ impl Part {
         checked.map_err(|error| error.with_help("a wider range is much faster"))
     }
 
-    /// Draws by the method that was prepared, and by the tables if that gives up.
+    /// Replaces `tags` with those of a random member, and returns its size.
+    #[cfg(test)]
     pub(super) fn sample<R: Rng + ?Sized>(
         &self,
         rng: &mut R,
         tags: &mut Vec<Tag>,
     ) -> Result<u64, LimitError> {
+        let (size, drawn) = self.draw(rng, tags)?;
+        drawn.write_tags(rng, tags)?;
+        Ok(size)
+    }
+
+    /// Draws by the method that was prepared, and by the tables if that gives up. Returns the size too.
+    pub(super) fn draw<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<(u64, Drawn<'_>), LimitError> {
         let Problem { spec, indices, context, .. } = &self.problem;
         if let Some(cycle) = &self.cycle {
             let index = self.random_index(rng);
-            if !cycle.sample(&self.problem, index, rng, tags)? {
-                self.recursive()?.sample(&self.problem, index as usize, rng, tags)?;
+            if let Some(member) = cycle.sample(&self.problem, index, rng)? {
+                return Ok((spec.size_at(index), Drawn::Arranged(member)));
             }
-            return Ok(spec.size_at(index));
+            self.recursive()?.sample(&self.problem, index as usize, rng, tags)?;
+            return Ok((spec.size_at(index), Drawn::Tags));
         }
         if let Some(boltzmann) = &self.boltzmann {
             let indices = if boltzmann.aims_exactly() {
@@ -142,12 +186,12 @@ impl Part {
                 indices.clone()
             };
             if let Some(index) = boltzmann.sample(indices, rng, tags, context)? {
-                return Ok(spec.size_at(index));
+                return Ok((spec.size_at(index), Drawn::Tags));
             }
         }
         let index = self.random_index(rng);
         self.recursive()?.sample(&self.problem, index as usize, rng, tags)?;
-        Ok(spec.size_at(index))
+        Ok((spec.size_at(index), Drawn::Tags))
     }
 
     /// The problem without forbidden tags and oversized members, and with no method set up.

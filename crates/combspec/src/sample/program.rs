@@ -7,6 +7,7 @@ use super::problem::Problem;
 use super::segment::{NOTHING, Segment, spell};
 use super::table::Table;
 use crate::Class;
+use crate::number::power_of_two;
 use crate::series::{Powers, SeriesId};
 use crate::spec::Draft;
 
@@ -36,6 +37,16 @@ pub(super) struct Union {
     /// What a choice reads of each of the `groups`, which have the exact numbers.
     pub(super) options: Box<[UnionOption]>,
     pub(super) groups: Box<[Group]>,
+    pub(super) at_zero: Shortcut,
+}
+
+/// The choice of a union at the index 0, for the first alternative that has members there. A small sample makes most of
+/// its choices there, as its leaves end.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Shortcut {
+    /// A uniform number that starts with fewer than these 64 bits surely chooses that alternative. 0 if there is none.
+    pub(super) below: u64,
+    pub(super) first_segment: u32,
 }
 
 /// A group of equally likely alternatives.
@@ -133,14 +144,33 @@ impl Layout<'_> {
                 first_segments: group.alternatives.iter().map(|&one| self.first(one)).collect(),
             });
         }
+        let row = self.table.place(self.series(class));
+        let margin = self.table.margin(self.problem.precision, groups.len());
         self.program.unions.push(Union {
+            at_zero: self.shortcut(&options, &row, margin).unwrap_or_default(),
             class,
             takes_index: self.series(class) != SeriesId::ONE,
-            row: self.table.place(self.series(class)),
-            margin: self.table.margin(self.problem.precision, groups.len()),
+            row,
+            margin,
             options: options.into(),
             groups: groups.into(),
         });
+    }
+
+    /// For a union with these `options` and this `row` of the table.
+    fn shortcut(
+        &self,
+        options: &[UnionOption],
+        row: &Range<usize>,
+        margin: f64,
+    ) -> Option<Shortcut> {
+        let entry = |option: &UnionOption| self.table.entry(&option.row, 0).unwrap_or(0.0);
+        let first = options.iter().find(|option| option.shift == 0 && entry(option) > 0.0)?;
+        let [first_segment] = first.first_segments[..] else { return None };
+        let share = first.multiplier * entry(first) / self.table.entry(row, 0)?;
+        // The conversion saturates, and gives 0 if the margin is infinite.
+        let below = ((share - margin) * power_of_two(64)) as u64;
+        Some(Shortcut { below, first_segment })
     }
 
     fn add_split(&mut self, class: Class, classes: [Class; 2]) {

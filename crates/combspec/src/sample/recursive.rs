@@ -119,6 +119,9 @@ impl Recursive {
     ) -> Option<Task> {
         let index = if union.takes_index { index } else { 0 };
         let bits = rng.next_u64();
+        if index == 0 && bits < union.at_zero.below {
+            return Some(Task { segment: union.at_zero.first_segment, index });
+        }
         let option = match &union.options[..] {
             // Equally likely alternatives of one size make up their total exactly.
             [only] if !union.takes_index => only,

@@ -7,7 +7,7 @@ use tree_core::{Context, Limit, LimitError, WorkMeter, size_range};
 
 use super::Branching;
 use super::method::SampleMethod;
-use super::part::Part;
+use super::part::{Drawn, Part};
 use crate::number::check_non_negative;
 use crate::{Bounded, Tag};
 
@@ -108,22 +108,59 @@ impl Sampler {
         rng: &mut R,
         tags: &mut Vec<Tag>,
     ) -> Result<u64, LimitError> {
+        let (size, drawn) = self.draw(self.random_part(rng), rng, tags)?;
+        if let Drawn::Arranged(_) = drawn {
+            drawn.write_tags(rng, tags)?;
+            self.remove_markers(tags);
+        }
+        Ok(size)
+    }
+
+    /// The position of a random part.
+    pub(super) fn random_part<R: Rng + ?Sized>(&self, rng: &mut R) -> usize {
         let point = match &self.parts[..] {
             // Only two or more parts need a random number.
             [_, .., (covered, _)] => rng.random_range(0..*covered),
             _ => 0,
         };
-        let chosen = self.parts.partition_point(|(covered, _)| *covered <= point);
-        match &self.parts[chosen].1 {
-            Source::Branching(branching) => branching.sample(rng, tags),
+        self.parts.partition_point(|(covered, _)| *covered <= point)
+    }
+
+    /// A member of the part at this position, with its size.
+    pub(super) fn draw<R: Rng + ?Sized>(
+        &self,
+        part: usize,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<(u64, Drawn<'_>), LimitError> {
+        match &self.parts[part].1 {
+            Source::Branching(branching) => Ok((branching.sample(rng, tags)?, Drawn::Tags)),
             Source::Weighted(part) => {
-                let size = part.sample(rng, tags)?;
-                if let Some(first_marker) = self.first_marker {
-                    tags.retain(|&tag| tag < first_marker);
-                }
-                Ok(size)
+                let drawn = part.draw(rng, tags)?;
+                self.remove_markers(tags);
+                Ok(drawn)
             }
         }
+    }
+
+    fn remove_markers(&self, tags: &mut Vec<Tag>) {
+        if let Some(first_marker) = self.first_marker {
+            tags.retain(|&tag| tag < first_marker);
+        }
+    }
+
+    /// For each part, the runs in which it spells out arranged members, as the indices of their tags.
+    pub(super) fn runs(&self) -> Vec<Vec<Vec<usize>>> {
+        let mut by_part = vec![Vec::new(); self.parts.len()];
+        for (runs, (_, source)) in by_part.iter_mut().zip(&self.parts) {
+            let Source::Weighted(part) = source else { continue };
+            for run in part.cycle.iter().flat_map(|cycle| cycle.runs().iter()) {
+                let mut tags = run.to_vec();
+                self.remove_markers(&mut tags);
+                runs.push(tags.into_iter().map(Tag::index).collect());
+            }
+        }
+        by_part
     }
 
     /// A sampler to add parts to. It must not draw before [`Sampler::if_any`] has passed it.

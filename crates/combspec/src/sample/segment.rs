@@ -30,10 +30,6 @@ impl<T> Segment<T> {
         Self { tags: padded, tag_count: tags.len() as u8, is_last: false, then }
     }
 
-    pub(super) fn has_no_tags(&self) -> bool {
-        self.tag_count == 0
-    }
-
     /// Writes the tags after the first `length` of `room`, which must have [`SEGMENT_TAGS`] more,
     /// and returns the new length.
     #[inline(always)]
@@ -43,8 +39,32 @@ impl<T> Segment<T> {
     }
 }
 
-/// The segments of `class`, each with the class that follows its tags. Unions, and the products that
-/// `is_choice` picks out, are left whole. So are products past a bound, but never `class` itself.
+/// The factors of `class` from left to right, without units. Unions, and the products that `is_choice`
+/// picks out, are left whole. So are products past a bound, but never `class` itself.
+pub(super) fn factors(
+    spec: &Spec,
+    class: Class,
+    is_choice: impl Fn(Class, Class) -> bool,
+) -> Vec<Class> {
+    let mut factors = Vec::new();
+    let mut pending = vec![class];
+    let mut products = 0;
+    while let Some(factor) = pending.pop() {
+        match spec.rule(factor).shape {
+            Draft::Unit => {}
+            Draft::Product(left, right, _)
+                if products < MAX_PRODUCTS && !is_choice(left, right) =>
+            {
+                products += 1;
+                pending.extend([right, left]);
+            }
+            _ => factors.push(factor),
+        }
+    }
+    factors
+}
+
+/// The segments of the [`factors`] of `class`, each with the class that follows its tags.
 pub(super) fn spell(
     spec: &Spec,
     class: Class,
@@ -52,29 +72,17 @@ pub(super) fn spell(
 ) -> Vec<Segment<Option<Class>>> {
     let mut segments = Vec::new();
     let mut tags = Vec::new();
-    let mut pending = vec![class];
-    let mut products = 0;
-    while let Some(factor) = pending.pop() {
-        match spec.rule(factor).shape {
-            Draft::Unit => {}
-            Draft::Atom(tag) | Draft::Marker(tag) => {
-                if tags.len() == SEGMENT_TAGS {
-                    segments.push(Segment::new(&tags, None));
-                    tags.clear();
-                }
-                tags.push(tag);
-            }
-            Draft::Product(left, right, _)
-                if products < MAX_PRODUCTS && !is_choice(left, right) =>
-            {
-                products += 1;
-                pending.extend([right, left]);
-            }
-            _ => {
-                segments.push(Segment::new(&tags, Some(factor)));
-                tags.clear();
-            }
+    for factor in factors(spec, class, is_choice) {
+        let Some(tag) = spec.rule(factor).shape.tag() else {
+            segments.push(Segment::new(&tags, Some(factor)));
+            tags.clear();
+            continue;
+        };
+        if tags.len() == SEGMENT_TAGS {
+            segments.push(Segment::new(&tags, None));
+            tags.clear();
         }
+        tags.push(tag);
     }
     if !tags.is_empty() {
         segments.push(Segment::new(&tags, None));

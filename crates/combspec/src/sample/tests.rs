@@ -9,7 +9,7 @@ use super::cycle::CycleSampler;
 use super::part::Part;
 use crate::number::power_of_two;
 use crate::testing::{ATOM, Grammar, assert_chi_square, parse, rng, size};
-use crate::{SampleMethod, Spec, Tag};
+use crate::{Law, SampleMethod, Spec, Tag, TextSampler};
 
 /// Tables a few per cent too high, and most choices left to the exact numbers.
 const COARSE: Precision = Precision { table: power_of_two(-10), choice: power_of_two(-8) };
@@ -280,6 +280,9 @@ fn the_cycle_lemma_is_uniform_on_periodic_and_reducible_systems() {
         // Words: one block ends the chain, and the head is a chain too.
         ("W = Seq(Z[a] + Z[b] * Z)", 8, 34),
         ("W = Seq(Z[a] * Z) * Seq(Z[b])", 12, 7),
+        // Nearly all blocks have one hole, and those make a choice of their own.
+        ("T = Z + Z * T + Z * Z * Z * Z * Z * Z * Z * Z * Z * T * T", 15, 1 + 15),
+        ("W = Seq(L)\n L = Z[a] + Z * Z * Z * Z * Z * Z * Z * Z * Z * Z", 23, 1 + 14 + 10),
     ] {
         let file = parse(text);
         let lister = crate::Lister::new(file.spec(), wanted..=wanted, &Context::default());
@@ -359,4 +362,27 @@ fn large_plane_trees_have_the_right_number_of_leaves() {
     assert!((sum / samples).abs() < 4.5 * (variance / samples).sqrt());
     assert!((squares / samples / variance - 1.0).abs() < 4.5 * (2.0 / samples).sqrt());
     assert!(sampler.cycle.is_some() && sampler.recursive.get().is_none());
+}
+
+#[test]
+fn a_text_is_that_of_the_tags_from_the_same_generator() {
+    let mut cases = rng(15);
+    let context = Context::default();
+    let names: Vec<String> = (0..200).map(|tag| format!("{tag} ")).collect();
+    let mut drawn = 0;
+    for case in 0..60 {
+        let (_, spec) = Grammar::random(&mut cases);
+        let method = [SampleMethod::Linear, SampleMethod::Auto][case % 2];
+        let law = Law::uniform(&spec).with_method(method);
+        let Some(sampler) = law.sampler(700..=720, &context).unwrap() else { continue };
+        let mut tags = Vec::new();
+        let size = sampler.sample(&mut rng(16), &mut tags).unwrap();
+        let expected: String = tags.iter().map(|tag| &*names[tag.index()]).collect();
+        let mut text = String::new();
+        let sampler = TextSampler::new(sampler, names.iter().collect());
+        assert_eq!(sampler.sample(&mut rng(16), &mut text).unwrap(), size);
+        assert_eq!(text, expected);
+        drawn += 1;
+    }
+    assert!(drawn >= 20, "{drawn}");
 }

@@ -10,3 +10,4 @@ pub(crate) mod sampler;
 mod setup;
 mod shuffle;
 mod smallest;
+pub(crate) mod terms;

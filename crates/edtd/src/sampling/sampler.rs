@@ -21,6 +21,7 @@ use crate::rules::set::RuleSet;
 use crate::schema::ids::NO_CONTENT;
 use crate::translation::decode::decode;
 use crate::translation::equations::translate;
+use crate::translation::token::Token;
 use crate::{Edtd, FitError, Law, SampleOptions, TypeId, ValidationError};
 
 /// Before rejection is tried, determinisation gets one part in this many of its limits.
@@ -91,6 +92,8 @@ pub struct Sampler {
     schema: Edtd,
     /// The schema as the caller gave it.
     given: Edtd,
+    /// Whether a derivation may permute children that it has written.
+    may_swap: bool,
     shuffler: Option<Shuffler>,
     fixed_order_types: Vec<TypeId>,
     rules: Arc<RuleSet>,
@@ -223,6 +226,7 @@ impl Sampler {
         strategy: Strategy,
     ) -> Result<Option<Self>, LimitError> {
         let Setup { sizes, options, context, schema, sequenced, .. } = setup;
+        let may_swap = law.tags().any(Token::is_swap);
         // Under the other strategies the tags are not yet the types that the rules speak of.
         let derivations = match strategy {
             Strategy::Direct => sampler_under_rules(&options.rules, law, sizes, context)?,
@@ -241,6 +245,7 @@ impl Sampler {
             almost_uniform: None,
             schema: schema.clone(),
             given: setup.given.clone(),
+            may_swap,
             shuffler,
             fixed_order_types: schema.types().filter(is_sequenced).collect(),
             rules: options.rules.clone(),
@@ -275,6 +280,20 @@ impl Sampler {
     /// Linear in the types.
     pub fn is_for(&self, schema: &Edtd) -> bool {
         self.given.is_clone_of(schema)
+    }
+
+    pub(super) fn given(&self) -> &Edtd {
+        &self.given
+    }
+
+    /// The sampler of the derivations, if each of them spells a sample as it stands.
+    pub(super) fn plain_derivations(&self) -> Option<Arc<combspec::Sampler>> {
+        let is_plain = matches!(self.strategy, Strategy::Direct | Strategy::Typings)
+            && self.supplements.is_empty()
+            && self.shuffler.is_none()
+            && self.rules.is_empty()
+            && !self.may_swap;
+        is_plain.then(|| self.derivations.clone())
     }
 
     /// The types with an interleave too large for an automaton. Their children are drawn in the

@@ -3,120 +3,114 @@
 //! Without swaps, the tags are the tree's events. Carrying out each swap on whole subtrees would be
 //! quadratic in a deep tree, so the final place of every node is computed first, and it is moved once.
 
+use std::hint::select_unpredictable;
+
 use combspec::Tag;
-use tree_core::{Forest, ForestBuilder};
+use tree_core::Forest;
 
 use super::token::Token;
 use crate::TypeId;
 
-/// The parent of the root. It is past the end of any list of nodes.
-const NO_PARENT: u32 = u32::MAX;
+/// The nodes in the order of their tags, before swaps move them.
+struct Nodes {
+    types: Vec<TypeId>,
+    /// The nodes in each subtree.
+    sizes: Vec<u32>,
+    moves: Vec<Move>,
+}
 
-/// A node in the order of the tags, before swaps move it.
-#[derive(Clone, Copy)]
-struct Node {
-    ty: TypeId,
-    /// The nodes in its subtree.
-    size: u32,
-    /// An index into the same list.
-    parent: u32,
-    /// How far it comes after its parent in the preorder of the finished tree.
-    offset: u32,
+/// A subtree that moves by `distance` among its siblings. The sum wraps around for a move to the left.
+struct Move {
+    root: usize,
+    distance: u32,
 }
 
 /// The tree that the tags of a derivation spell, in linear time.
 pub(crate) fn decode(tags: &[Tag]) -> Forest<TypeId> {
-    if tags.iter().any(|&tag| matches!(Token::of(tag), Token::Swap(_))) {
-        return build(&in_preorder(read_nodes(tags)));
+    let mut nodes = read_nodes(tags);
+    if !nodes.moves.is_empty() {
+        nodes = moved(&nodes);
     }
-    let mut builder = ForestBuilder::new();
-    for &tag in tags {
-        if let Token::Open(ty) = Token::of(tag) {
-            builder.open(ty);
-        } else {
-            builder.close();
-        }
-    }
-    builder.finish()
+    Forest::from_sizes(nodes.types, nodes.sizes).expect("the tags of a derivation nest")
 }
 
-/// The nodes in the order of their tags, each with the offset that the swaps give it.
-fn read_nodes(tags: &[Tag]) -> Vec<Node> {
-    let mut nodes = Vec::<Node>::with_capacity(tags.len() / 2);
-    // The open nodes, each followed by its children so far.
-    let mut stack = Vec::<u32>::new();
-    // Where the open nodes are in `stack`.
-    let mut open = Vec::new();
-    let mut rest = tags;
-    while let Some(&tag) = rest.first() {
-        let mut tags_read = 1;
-        match Token::of(tag) {
-            Token::Open(ty) => {
-                open.push(stack.len());
-                stack.push(nodes.len() as u32);
-                nodes.push(Node { ty, size: 1, parent: NO_PARENT, offset: 0 });
-            }
-            Token::Close => {
-                let place = open.pop().expect("the tags of a derivation nest");
-                let parent = stack[place];
-                let mut size = 1;
-                for &child in &stack[place + 1..] {
-                    let child = &mut nodes[child as usize];
-                    child.parent = parent;
-                    child.offset = size;
-                    size += child.size;
-                }
-                nodes[parent as usize].size = size;
-                stack.truncate(place + 1);
-            }
-            Token::Swap(_) => tags_read = apply_swaps(rest, &mut stack),
+fn read_nodes(tags: &[Tag]) -> Nodes {
+    // Each tag writes to all lists, and only the lengths depend on its kind, which the processor could not
+    // predict. So the lists have a place to spare.
+    let room = tags.len() / 2 + 1;
+    let mut types = vec![TypeId::new(0); room];
+    let mut sizes = vec![0; room];
+    let mut count = 0;
+    // The open nodes, each followed by its children so far; and where the open nodes are among those.
+    let mut stack = vec![0u32; room];
+    let mut height = 0;
+    let mut open = vec![0u32; room + 1];
+    let mut depth = 0;
+    let mut moves = Vec::new();
+    let mut position = 0;
+    while let Some(&tag) = tags.get(position) {
+        if Token::is_swap(tag) {
+            position += apply_swaps(&tags[position..], &mut stack[..height], &sizes, &mut moves);
+            continue;
         }
-        rest = &rest[tags_read..];
+        position += 1;
+        let opens = tag != Token::Close.tag();
+        types[count] = Token::opened(tag);
+        stack[height] = count as u32;
+        open[depth + 1] = height as u32;
+        // The size of the innermost open node is right once it closes.
+        let place = open[depth] as usize;
+        let innermost = stack[place] as usize;
+        sizes[innermost] = (count - innermost) as u32;
+        count += usize::from(opens);
+        height = select_unpredictable(opens, height, place) + 1;
+        depth = depth + 2 * usize::from(opens) - 1;
     }
-    nodes
+    types.truncate(count);
+    sizes.truncate(count);
+    Nodes { types, sizes, moves }
 }
 
-/// Permutes the end of `stack` by the run of swaps that `tags` starts with, and returns its length.
-fn apply_swaps(tags: &[Tag], stack: &mut [u32]) -> usize {
-    let swaps = tags.iter().map_while(|&tag| match Token::of(tag) {
-        Token::Swap(with) => Some(with),
-        _ => None,
-    });
-    let length = swaps.clone().count();
+/// Permutes the last siblings on `stack` by the run of swaps that `tags` starts with, and returns its length.
+fn apply_swaps(tags: &[Tag], stack: &mut [u32], sizes: &[u32], moves: &mut Vec<Move>) -> usize {
+    let length = tags.iter().take_while(|&&tag| Token::is_swap(tag)).count();
     let first = stack.len() - length - 1;
-    for (index, with) in swaps.enumerate() {
-        stack.swap(first + index + 1, first + with);
+    let siblings = &mut stack[first..];
+    // Each subtree first moves back to where these siblings begin, and then on to its new place.
+    let mut offset = 0u32;
+    for &sibling in &*siblings {
+        moves.push(Move { root: sibling as usize, distance: offset.wrapping_neg() });
+        offset += sizes[sibling as usize];
+    }
+    for (index, &tag) in tags[..length].iter().enumerate() {
+        if let Token::Swap(with) = Token::of(tag) {
+            siblings.swap(index + 1, with);
+        }
+    }
+    let mut offset = 0;
+    for &sibling in &*siblings {
+        moves.push(Move { root: sibling as usize, distance: offset });
+        offset += sizes[sibling as usize];
     }
     length
 }
 
-fn in_preorder(mut nodes: Vec<Node>) -> Vec<Node> {
-    let mut placed = nodes.clone();
-    for index in 0..nodes.len() {
-        // A parent comes earlier in the list, so its offset already counts from the root.
-        let parent = nodes.get(nodes[index].parent as usize);
-        let parent_place = parent.map_or(0, |parent| parent.offset);
-        nodes[index].offset += parent_place;
-        placed[nodes[index].offset as usize] = nodes[index];
+/// The nodes in the preorder of the finished tree. Each moves by the distances of all subtrees that it is in.
+fn moved(Nodes { types, sizes, moves }: &Nodes) -> Nodes {
+    // By node, how much further it moves than the node before it.
+    let mut differences = vec![0u32; types.len() + 1];
+    for &Move { root, distance } in moves {
+        let end = root + sizes[root] as usize;
+        differences[root] = differences[root].wrapping_add(distance);
+        differences[end] = differences[end].wrapping_sub(distance);
+    }
+    let mut placed = Nodes { types: types.clone(), sizes: sizes.clone(), moves: Vec::new() };
+    let mut distance = 0u32;
+    for node in 0..types.len() {
+        distance = distance.wrapping_add(differences[node]);
+        let place = distance.wrapping_add(node as u32) as usize;
+        placed.types[place] = types[node];
+        placed.sizes[place] = sizes[node];
     }
     placed
-}
-
-fn build(preorder: &[Node]) -> Forest<TypeId> {
-    let mut builder = ForestBuilder::new();
-    // For each open node, the index after its subtree.
-    let mut ends = Vec::new();
-    for (index, node) in preorder.iter().enumerate() {
-        if node.size > 1 {
-            builder.open(node.ty);
-            ends.push(index + node.size as usize);
-            continue;
-        }
-        builder.leaf(node.ty);
-        while ends.last() == Some(&(index + 1)) {
-            ends.pop();
-            builder.close();
-        }
-    }
-    builder.finish()
 }

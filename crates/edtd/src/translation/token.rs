@@ -23,6 +23,19 @@ impl Token {
         })
     }
 
+    /// As a test of [`Token::of`], but without a branch between opening and closing.
+    #[inline]
+    pub(crate) fn is_swap(tag: Tag) -> bool {
+        // An odd number becomes negative, and 0 stays 0.
+        (tag.index() as u64).rotate_right(1) as i64 > 0
+    }
+
+    /// The type that `tag` opens; the type 0 if it closes a node.
+    #[inline]
+    pub(crate) fn opened(tag: Tag) -> TypeId {
+        TypeId::new(tag.index() / 2)
+    }
+
     #[inline]
     pub(crate) fn of(tag: Tag) -> Self {
         match tag.index() {

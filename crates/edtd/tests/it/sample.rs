@@ -145,3 +145,31 @@ fn large_and_deep_samples_are_valid() {
         assert_eq!(Validator::new(&schema, &context).validate(&tree, schema.alphabet()), Ok(()));
     }
 }
+
+#[test]
+fn a_term_is_that_of_the_tree_from_the_same_generator() {
+    use edtd::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+    use edtd::{SampleMethod, TermSampler};
+
+    let context = Context::default();
+    // A plain schema, one with two types of one label, one with an interleave, and an ambiguous one.
+    for text in [
+        "start a \n a -> (a | b)* \n b -> ()",
+        "start e \n e : a -> (o, o)* \n o : a -> e, (e, e)*",
+        "start a \n a -> a? & b? & c? \n b -> a* \n c -> ()",
+        "start a \n a -> (x | y)* \n x : b -> a? \n y : b -> a*",
+    ] {
+        let schema = Edtd::parse(&tree_core::Source::new("in", text), &context).unwrap();
+        for method in [SampleMethod::Auto, SampleMethod::Linear] {
+            let options = SampleOptions::default().with_method(method);
+            let sampler = Sampler::new(&schema, 1501..=1501, &options, &context).unwrap().unwrap();
+            let tree = sampler.sample(&mut Xoshiro256PlusPlus::seed_from_u64(3)).unwrap();
+            let mut term = String::new();
+            let size = TermSampler::new(sampler)
+                .sample(&mut Xoshiro256PlusPlus::seed_from_u64(3), &mut term);
+            assert_eq!(size, Ok(1501));
+            let labelled = tree.map(|ty| schema.label(ty));
+            assert_eq!(term, labelled.display(schema.alphabet()).to_string());
+        }
+    }
+}

@@ -4,7 +4,7 @@ use std::sync::Once;
 
 use combspec::{Balance, Bounded, Bounds, Grammar, HasTag, Tag, WordWriter};
 use rand::Rng;
-use tree_core::{Context, TermWriter};
+use tree_core::{Context, Pieces};
 
 use super::loaded::Language;
 use crate::output::{Format, Style};
@@ -80,7 +80,7 @@ impl<'a> Derivations<'a> {
     /// The writer of members in `style`.
     pub(crate) fn writer(self, style: Style, session: &'a Session) -> Result<MemberWriter<'a>> {
         match (self, style.format) {
-            (Self::Terms(file), Format::Term) => Ok(MemberWriter::Term(file.term_writer())),
+            (Self::Terms(file), Format::Term) => Ok(MemberWriter::Term(file.term_writer().into())),
             (Self::Terms(file), Format::Xml) => Ok(MemberWriter::Xml(file, style)),
             (Self::Words(grammar), Format::Term) => {
                 Ok(MemberWriter::Word { writer: grammar.writer(), warning: Once::new(), session })
@@ -92,12 +92,21 @@ impl<'a> Derivations<'a> {
 
 /// Turns the tags of members into text.
 pub(crate) enum MemberWriter<'a> {
-    Term(TermWriter),
+    Term(Pieces),
     Xml(&'a combspec::SpecFile, Style),
     Word { writer: WordWriter<'a>, warning: Once, session: &'a Session },
 }
 
 impl MemberWriter<'_> {
+    /// The text of each tag, if a member is nothing but those.
+    pub(crate) fn pieces(&self) -> Option<&Pieces> {
+        match self {
+            Self::Term(pieces) => Some(pieces),
+            Self::Xml(..) => None,
+            Self::Word { writer, .. } => writer.pieces(),
+        }
+    }
+
     /// Appends a member, without a final newline. With `rng`, tokens get random texts.
     pub(crate) fn write(
         &self,
@@ -105,9 +114,8 @@ impl MemberWriter<'_> {
         rng: Option<&mut dyn Rng>,
         out: &mut String,
     ) -> Result<()> {
-        let numbers = tags.iter().map(|tag| tag.index());
         match self {
-            Self::Term(writer) => writer.write(numbers, out),
+            Self::Term(pieces) => pieces.append(tags.iter().map(|tag| tag.index()), out),
             Self::Xml(file, style) => {
                 style.write(&file.unnamed_term(tags), file.alphabet(), out)?
             }

@@ -1,13 +1,14 @@
 //! One way to draw from every kind of language: a function that appends a sample as text.
 
-use edtd::Mutator;
+use combspec::TextSampler;
+use edtd::{Mutator, TermSampler};
 use rand_chacha::ChaCha8Rng;
 use xml_schemas::Writer;
 
 use super::request::Request;
 use super::{derivations, species, trees};
 use crate::language::{Derivations, Language, SpeciesWriter, needs_schema};
-use crate::output::{SampleFacts, TreeWriter};
+use crate::output::{Format, SampleFacts, TreeWriter};
 use crate::runtime::{Failure, Result, Session};
 
 /// Appends one sample, without a final newline.
@@ -50,6 +51,10 @@ fn draw_derivations<'a>(
     }
     let sampler = derivations::sampler(request, derivations, session)?;
     let writer = derivations.writer(request.style, session)?;
+    if let Some(pieces) = writer.pieces() {
+        let sampler = TextSampler::new(sampler, pieces.clone());
+        return Ok(Box::new(move |rng, out| Ok(facts(sampler.sample(rng, out)?, None))));
+    }
     Ok(Box::new(move |rng, out| {
         let mut tags = Vec::new();
         let size = sampler.sample(rng, &mut tags)?;
@@ -66,6 +71,10 @@ fn draw_trees<'a>(
     let edtd = language.edtd("sampling trees")?;
     let sampler = trees::sampler(request, language, edtd, None, session)?;
     let style = request.style;
+    if !request.invalid && style.format == Format::Term {
+        let sampler = TermSampler::new(sampler);
+        return Ok(Box::new(move |rng, out| Ok(facts(sampler.sample(rng, out)?, None))));
+    }
     let writer = TreeWriter::new(edtd, style);
     if !request.invalid {
         return Ok(Box::new(move |rng, out| {

@@ -9,16 +9,23 @@ use rand::{Rng, RngExt};
 use super::census::Census;
 use super::cut::Cut;
 use super::moves::{MoveId, StateId};
-use super::piles::{Piles, below};
+use super::piles::Piles;
+use super::shuffle::shuffled;
 use crate::series::SeriesId;
+
+/// The kinds of blocks are the two adjusters and this one, for those that come from the piles.
+const FROM_PILES: u8 = 2;
+/// A fall that is deeper than any level is high.
+const STOP: i64 = i64::MIN / 2;
 
 /// For each sum of the system, the terms that a member takes there, in order.
 ///
 /// Any walk that takes the next term whenever it meets a sum uses up exactly these, by the abelian
 /// property. So they stand for the member, whichever order the walk has.
 pub(super) struct Choices {
-    /// The pivot's terms are apart, as they are the most and need no sorting by series.
-    pub(super) of_pivot: Vec<u32>,
+    /// The pivot's terms are apart, as they are the most and need no sorting by series. One more follows
+    /// them, so that a walk can always read ahead.
+    pub(super) of_pivot: Vec<u16>,
     pub(super) of_others: OtherChoices,
 }
 
@@ -88,6 +95,7 @@ pub(super) fn arrange<R: Rng + ?Sized>(
         start = descents[descents.len() - 1 - rng.random_range(0..head_holes) as usize];
     }
     of_pivot.rotate_left(start.blocks_before);
+    of_pivot.push(0);
     let (before, after) = piles.record.split_at(start.moves_before);
     let parts = [&before[..head_end], after, &before[head_end..]];
     Choices { of_pivot, of_others: OtherChoices::new(cut, parts, counts) }
@@ -105,16 +113,6 @@ fn choice_counts(cut: &Cut, piles: &Piles, adjusters: [u64; 2]) -> Vec<usize> {
     counts
 }
 
-/// What [`order_blocks`] needs of an adjuster.
-#[derive(Clone, Copy)]
-struct Root {
-    twin: MoveId,
-    term: u32,
-    holes: i32,
-    /// Whether it makes choices at other series, which must be recorded.
-    has_choices: bool,
-}
-
 /// Draws the blocks in a uniformly random order, and returns the term at the root of each.
 ///
 /// It also returns the *descents*. The level is the number of holes in the blocks so far, less the
@@ -125,47 +123,49 @@ fn order_blocks<R: Rng + ?Sized>(
     piles: &mut Piles,
     adjusters: [u64; 2],
     rng: &mut R,
-) -> (Vec<u32>, Vec<Gap>) {
-    // The adjusters are most of the blocks. With their twins they are counted here, in registers.
-    let roots = cut.adjusters.each_ref().map(|adjuster| {
-        let step = cut.get(adjuster.twin);
-        Root {
-            twin: adjuster.twin,
-            term: step.pivot_term,
-            holes: step.holes as i32,
-            has_choices: !step.choices.is_empty(),
-        }
-    });
-    let mut closed_left = adjusters[0] + piles.take_all(cut.ordinary, roots[0].twin);
-    let mut adjusters_left =
-        closed_left + adjusters[1] + piles.take_all(cut.ordinary, roots[1].twin);
-    let blocks = adjusters_left + piles.left(cut.ordinary);
+) -> (Vec<u16>, Vec<Gap>) {
+    // The adjusters are most of the blocks. With their twins they are counted apart from the piles.
+    let twins = cut.adjusters.each_ref().map(|adjuster| adjuster.twin);
+    let [closed, open] =
+        [0, 1].map(|which| adjusters[which] + piles.take_all(cut.ordinary, twins[which]));
+    let kinds = shuffled([closed, open, piles.left(cut.ordinary)], rng);
+    let [closed, open] = twins.map(|twin| cut.get(twin));
+    let mut terms = Vec::with_capacity(kinds.len() + 1);
+    let [closed_term, open_term] = [closed.pivot_term, open.pivot_term];
+    terms.extend(kinds.iter().map(|&kind| select_unpredictable(kind == 0, closed_term, open_term)));
 
-    let mut terms = vec![0; blocks as usize];
+    // By kind, what a block adds to the level. One that has moves to record gets a value that stops the scan.
+    let [closed, open] = [closed, open]
+        .map(|root| if root.choices.is_empty() { root.holes as i64 - 1 } else { STOP });
+    let rises = [closed, open, STOP, STOP];
     let mut descents = Vec::new();
-    let mut above_lowest = 0i64;
-    for (number, term) in terms.iter_mut().enumerate() {
-        let point = below(blocks - number as u64, rng);
-        if point < adjusters_left {
-            // This is a toss-up, which a branch would often guess wrong.
-            let is_closed = point < closed_left;
-            let root = select_unpredictable(is_closed, &roots[0], &roots[1]);
-            closed_left -= u64::from(is_closed);
-            adjusters_left -= 1;
-            *term = root.term;
-            above_lowest += i64::from(root.holes) - 1;
-            if root.has_choices {
-                piles.record.push(root.twin);
-            }
-        } else {
-            let taken = piles.draw_at(cut.ordinary, point - adjusters_left);
-            *term = cut.get(taken).pivot_term;
-            above_lowest += piles.finish(cut, taken, rng) as i64 - 1;
+    let mut above_lowest = 0;
+    let mut place = 0;
+    while let Some(stop) = scan(&kinds[place..], rises, &mut above_lowest) {
+        place += stop;
+        let kind = kinds[place];
+        if rises[usize::from(kind)] == STOP {
+            let taken = match kind {
+                FROM_PILES => piles.draw(cut.ordinary, rng),
+                _ => twins[usize::from(kind)],
+            };
+            terms[place] = cut.get(taken).pivot_term;
+            above_lowest += piles.finish(cut, taken, rng) as i64 - 1 - STOP;
         }
+        place += 1;
         if above_lowest < 0 {
             above_lowest = 0;
-            descents.push(Gap { blocks_before: number + 1, moves_before: piles.record.len() });
+            descents.push(Gap { blocks_before: place, moves_before: piles.record.len() });
         }
     }
     (terms, descents)
+}
+
+/// Adds the rises of `kinds` to `level` until that is negative, and returns the position of the last one added.
+#[inline]
+fn scan(kinds: &[u8], rises: [i64; 4], level: &mut i64) -> Option<usize> {
+    kinds.iter().position(|&kind| {
+        *level += rises[usize::from(kind) % rises.len()];
+        *level < 0
+    })
 }

@@ -48,12 +48,16 @@ pub(super) struct Cut {
 
 impl Cut {
     /// Cuts at `pivot`, a sum that lies on a cycle. The adjusters are the likeliest at `point`.
-    /// `None` if no small block can serve as one.
+    /// `None` if no small block can serve as one, or the pivot has too many terms.
     pub(super) fn new(system: &System, pivot: SeriesId, point: &Point) -> Option<Self> {
         let mut states = PlainStates { system, pivot, series: IndexSet::default() };
         let mut head = Move::empty();
         states.add_factors(system.start().series, &mut head);
         let mut root = states.moves_of(pivot);
+        // A member keeps a term for each block, and those take most of its memory.
+        if root.len() > usize::from(u16::MAX) {
+            return None;
+        }
         let mut moves = Vec::new();
         while let Some(&series) = states.series.get_index(moves.len()) {
             moves.push(states.moves_of(series));
@@ -159,7 +163,7 @@ impl PlainStates<'_> {
                     let mut step =
                         Move { weight: term.factor.clone(), shift: term.shift, ..Move::empty() };
                     if series == self.pivot {
-                        step.pivot_term = position;
+                        step.pivot_term = position as u16;
                     } else {
                         step.choices.push(Choice { series, term: position });
                     }

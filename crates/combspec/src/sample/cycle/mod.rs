@@ -43,11 +43,13 @@ mod coin;
 mod cut;
 mod derivation;
 mod envelope;
+mod layout;
 mod moves;
 mod piles;
 mod pivot;
 mod sampler;
+mod shuffle;
 mod tilt;
 mod tuning;
 
-pub(super) use sampler::CycleSampler;
+pub(super) use sampler::{Arranged, CycleSampler};

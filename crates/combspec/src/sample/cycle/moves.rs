@@ -31,7 +31,7 @@ pub(super) struct Move {
     pub(super) holes: u64,
     pub(super) children: Vec<StateId>,
     /// At the root of a block, the term of the pivot that the move takes.
-    pub(super) pivot_term: u32,
+    pub(super) pivot_term: u16,
     /// The terms of other sums that it takes: none in a product, and any number at the root.
     pub(super) choices: Vec<Choice>,
 }

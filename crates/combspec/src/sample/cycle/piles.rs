@@ -110,7 +110,7 @@ impl Piles {
 
     /// Removes the move number `point` of those left in the batch of `state`.
     #[inline]
-    pub(super) fn draw_at(&mut self, state: StateId, mut point: u64) -> MoveId {
+    fn draw_at(&mut self, state: StateId, mut point: u64) -> MoveId {
         let urn = &mut self.urns[state.index()];
         urn.left -= 1;
         // Passing the first tally or not is often a toss-up, so it is done without a branch.
@@ -142,13 +142,22 @@ impl Piles {
 /// An exactly uniform number below `bound`, from half a random word where that is enough.
 #[inline]
 pub(super) fn below<R: Rng + ?Sized>(bound: u64, rng: &mut R) -> u64 {
-    let Ok(bound) = u32::try_from(bound) else { return rng.random_range(0..bound) };
     // Lemire's method: the high half of a product, unless the low half falls into the uneven rest.
-    loop {
-        let product = u64::from(rng.next_u32()) * u64::from(bound);
-        let low = product as u32;
-        if low >= bound || low >= bound.wrapping_neg() % bound {
-            return product >> 32;
-        }
+    // A larger bound wraps the product around, and always takes the slow way.
+    let product = u64::from(rng.next_u32()).wrapping_mul(bound);
+    if u64::from(product as u32) >= bound {
+        product >> 32
+    } else {
+        below_slowly(product, bound, rng)
+    }
+}
+
+/// [`below`], where the low half of its `product` is less than `bound`.
+#[cold]
+#[inline(never)]
+fn below_slowly<R: Rng + ?Sized>(product: u64, bound: u64, rng: &mut R) -> u64 {
+    match u32::try_from(bound) {
+        Ok(bound) if product as u32 >= bound.wrapping_neg() % bound => product >> 32,
+        _ => rng.random_range(0..bound),
     }
 }

@@ -4,14 +4,16 @@
 
 use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use tree_core::{Limit, LimitError};
+use tree_core::graph::Lists;
+use tree_core::{Context, Limit, LimitError};
 
-use super::arrange::arrange;
+use super::arrange::{Choices, arrange};
 use super::census::{Bounds, Census, Stop};
 use super::coin::{Base, Factor, Uniform};
 use super::cut::Cut;
 use super::derivation::Deriver;
 use super::envelope::{Envelope, Proposal, Step};
+use super::layout::lay_out;
 use super::moves::StateId;
 use super::pivot;
 use super::tuning::Tuning;
@@ -63,6 +65,35 @@ struct Accepted {
     adjusters: [u64; 2],
 }
 
+/// A member whose choices of terms are all made, and that is yet to be spelled out.
+pub(in crate::sample) struct Arranged<'a> {
+    deriver: &'a Deriver,
+    choices: Choices,
+    context: &'a Context,
+}
+
+impl Arranged<'_> {
+    /// Gives `write` the numbers of the [runs](CycleSampler::runs) of its derivation, in batches.
+    pub(in crate::sample) fn walk<R: Rng + ?Sized>(
+        self,
+        rng: &mut R,
+        write: &mut dyn FnMut(&[u32]),
+    ) -> Result<(), LimitError> {
+        self.deriver.walk(self.choices, self.context, rng, write)
+    }
+
+    /// Replaces `tags` with those of its derivation.
+    pub(in crate::sample) fn write_tags<R: Rng + ?Sized>(
+        self,
+        rng: &mut R,
+        tags: &mut Vec<Tag>,
+    ) -> Result<(), LimitError> {
+        let deriver = self.deriver;
+        tags.clear();
+        self.walk(rng, &mut |runs| deriver.append_tags(runs, tags))
+    }
+}
+
 impl CycleSampler {
     /// `None` for a finite specification, or if no pivot has small adjusters.
     pub(in crate::sample) fn new(problem: &Problem) -> Option<Self> {
@@ -98,7 +129,7 @@ impl CycleSampler {
             }
         }
         let (work_of_tries, plan) = best?;
-        Some(Self { deriver: Deriver::new(problem, plan.cut.pivot), plan, work_of_tries })
+        Some(Self { deriver: lay_out(problem, plan.cut.pivot), plan, work_of_tries })
     }
 
     /// Whether a sample takes few tries, so that no other method is much faster.
@@ -118,15 +149,19 @@ impl CycleSampler {
         self.work_of_tries + WORK_IN_MEMBER * self.plan.index as f64
     }
 
-    /// Replaces `tags` with those of a member of `index`, or returns `false` if no try gets through for very long.
+    /// The runs of tags whose numbers [`Arranged::walk`] gives.
+    pub(in crate::sample) fn runs(&self) -> &Lists<Tag> {
+        &self.deriver.runs
+    }
+
+    /// A member of `index`, or `None` if no try gets through for very long.
     /// Only whole tries are given up, so another method may go on without a bias.
-    pub(in crate::sample) fn sample<R: Rng + ?Sized>(
-        &self,
-        problem: &Problem,
+    pub(in crate::sample) fn sample<'a, R: Rng + ?Sized>(
+        &'a self,
+        problem: &'a Problem,
         index: u64,
         rng: &mut R,
-        tags: &mut Vec<Tag>,
-    ) -> Result<bool, LimitError> {
+    ) -> Result<Option<Arranged<'a>>, LimitError> {
         let plan = &self.plan;
         let other_envelope = (index != plan.index).then(|| Envelope::new(&plan.tuning, index));
         let envelope = other_envelope.as_ref().unwrap_or(&plan.envelope);
@@ -138,10 +173,13 @@ impl CycleSampler {
                 continue;
             };
             let choices = arrange(&plan.cut, census, accepted.head, accepted.adjusters, rng);
-            self.deriver.write(choices, tags, &problem.context, rng)?;
-            return Ok(true);
+            return Ok(Some(Arranged {
+                deriver: &self.deriver,
+                choices,
+                context: &problem.context,
+            }));
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// A sampler for each sum on a cycle that can be a pivot. Every second one uses its tilts in turn.
@@ -165,11 +203,7 @@ impl CycleSampler {
                 if node % 2 == 0 {
                     plan.envelope = plan.envelope.with_tilts_in_turn(&plan.tuning, index);
                 }
-                samplers.push(Self {
-                    plan,
-                    deriver: Deriver::new(problem, pivot),
-                    work_of_tries: 0.0,
-                });
+                samplers.push(Self { plan, deriver: lay_out(problem, pivot), work_of_tries: 0.0 });
             }
         }
         samplers
