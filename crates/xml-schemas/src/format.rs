@@ -170,13 +170,12 @@ pub(crate) struct Profile {
 
 /// Supplies what an element has besides its children.
 pub(crate) trait ElementFiller: Debug + Send + Sync {
-    /// Adds valid attributes and text to an element of type `ty` with these children. It includes
+    /// Adds valid attributes and text to an element of type `ty`, given its children. It includes
     /// as many of the `wanted` attributes as it can, and one at least if any can go with the
     /// children. It may be called again for the same element, and then starts afresh.
     fn fill_element(
         &self,
         ty: TypeId,
-        children: &[TypeId],
         wanted: &[AttributeId],
         builder: &mut ElementBuilder<'_, '_>,
     );

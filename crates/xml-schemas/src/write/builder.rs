@@ -1,5 +1,8 @@
 //! What a format sees of a draft while it fills one element.
 
+use std::hint::select_unpredictable;
+
+use edtd::TypeId;
 use tree_core::NodeId;
 
 use super::field::Field;
@@ -34,6 +37,18 @@ impl<'a> ElementBuilder<'_, 'a> {
         self.draft.vocabulary
     }
 
+    /// The types of the element's children.
+    #[inline]
+    pub(crate) fn children(&self) -> impl Iterator<Item = TypeId> + use<'a> {
+        let tree = self.draft.tree;
+        tree.children(self.node).map(|child| tree.label(child))
+    }
+
+    #[inline]
+    pub(crate) fn is_leaf(&self) -> bool {
+        self.draft.tree.size(self.node) == 1
+    }
+
     /// Adds an attribute. One that is firmly wished for counts as required.
     #[inline]
     pub(crate) fn attribute(&mut self, attribute: AttributeId, fill: Fill<'_>, presence: Presence) {
@@ -49,19 +64,14 @@ impl<'a> ElementBuilder<'_, 'a> {
         self.draft.add(self.node, Slot::Text(0), fill, Presence::Required);
     }
 
-    /// Says that any text may stand after the first `gap` of its `children`; some may be put there.
-    #[inline]
-    pub(crate) fn free_text(&mut self, gap: usize, children: usize) {
-        let preferred = self.preferred_text(children);
+    /// Says that any text may stand after the first `gap` of its children; some may be put there.
+    #[inline(always)]
+    pub(crate) fn free_text(&mut self, gap: usize) {
+        let preferred = self.preferred_text();
+        let in_leaf = if preferred.is_some() { TEXT_CHANCES } else { TEXT_IN_LEAF };
+        let chances = select_unpredictable(self.is_leaf(), in_leaf, TEXT_BETWEEN_CHILDREN);
         let draft = &mut *self.draft;
         draft.is_mixed[self.node.index()] = true;
-        let chances = if children > 0 {
-            TEXT_BETWEEN_CHILDREN
-        } else if preferred.is_some() {
-            TEXT_CHANCES
-        } else {
-            TEXT_IN_LEAF
-        };
         if draft.rng.below(TEXT_CHANCES) >= chances {
             return;
         }

@@ -21,8 +21,8 @@ use crate::values::Role;
 /// ID, so many rounds mean that none can stay.
 const MAX_ROUNDS: usize = 32;
 /// Guesses that spare most documents the regrowing of their buffers.
-const FIELDS_PER_NODE: usize = 2;
-const TEXT_BYTES_PER_NODE: usize = 24;
+const FIELDS_PER_NODE: usize = 3;
+const TEXT_BYTES_PER_NODE: usize = 40;
 
 /// A typed tree with its attributes and text.
 pub(crate) struct Draft<'a> {
@@ -74,9 +74,8 @@ impl<'a> Draft<'a> {
             has_unresolved: false,
             unmet: None,
         };
-        let mut children = Vec::new();
         for node in tree.nodes() {
-            draft.fill_element(node, wishes.of(node), &mut children);
+            draft.fill_element(node, wishes.of(node));
         }
         filler.adjust(&mut draft)?;
         draft.meet_constraints(keys)?;
@@ -103,18 +102,10 @@ impl<'a> Draft<'a> {
         Err(cause.to_owned().into())
     }
 
-    /// Has the format add the fields of `node`, with the `wanted` attributes if it can. `children` is
-    /// scratch space.
-    pub(super) fn fill_element(
-        &mut self,
-        node: NodeId,
-        wanted: &[AttributeId],
-        children: &mut Vec<TypeId>,
-    ) {
+    /// Has the format add the fields of `node`, with the `wanted` attributes if it can.
+    #[inline]
+    pub(super) fn fill_element(&mut self, node: NodeId, wanted: &[AttributeId]) {
         let tree = self.tree;
-        children.clear();
-        children.extend(tree.children(node).map(|child| tree.label(child)));
-
         // The writer's preferences count only where nothing is asked for.
         let is_free = wanted.is_empty() && self.wishes.is_empty();
         let preferred = if is_free { self.preferred_attributes(node) } else { None };
@@ -123,7 +114,7 @@ impl<'a> Draft<'a> {
 
         let filler = self.filler;
         let mut builder = ElementBuilder { draft: self, node, wanted, wants_no_others };
-        filler.fill_element(tree.label(node), children, wanted, &mut builder);
+        filler.fill_element(tree.label(node), wanted, &mut builder);
     }
 
     /// Puts the fields back in the order of their nodes after some were added late.
@@ -156,8 +147,7 @@ impl<'a> Draft<'a> {
 
     /// Whether the field holds IDs or references.
     pub(crate) fn role_of(&self, field: FieldId) -> Option<Role> {
-        let value = self.fields[field].value?;
-        self.vocabulary.plan(value).role
+        self.vocabulary.role(self.fields[field].value)
     }
 
     pub(crate) fn set_text(&mut self, field: FieldId, text: &str) {

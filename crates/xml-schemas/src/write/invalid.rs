@@ -189,7 +189,7 @@ impl<'d, 'a> Layout<'d, 'a> {
     /// Validators differ on namespace declarations and on attributes of XML's own, so those are not plain.
     fn is_plain_attribute(&self, field: FieldId) -> bool {
         let Slot::Attribute(attribute) = self.draft.fields[field].slot else { return false };
-        let start = self.draft.vocabulary.attribute_start(attribute);
+        let start = self.draft.vocabulary.attribute_start(attribute).as_str();
         !start.starts_with(" xml") && !start.starts_with(" xsi:")
     }
 

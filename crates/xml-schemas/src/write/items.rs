@@ -103,6 +103,7 @@ impl<'a> ElementBuilder<'_, 'a> {
     }
 
     /// Gives the attribute or text that was added last the value that is wished for it, if any.
+    #[inline]
     pub(super) fn apply_wished_value(&mut self) {
         let Some(wish) = self.wish() else { return };
         let last = self.draft.last_field();

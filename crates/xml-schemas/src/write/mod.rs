@@ -325,9 +325,19 @@ impl Writer {
         out: &mut String,
     ) -> Result<(), E> {
         redraw(draw, rng, |tree, rng| {
-            let Some(alternatives) = &self.prepared.alternatives else {
-                return self.write(tree, rng, out);
-            };
+            self.check_typing(tree)?;
+            self.write_varied(tree, rng, out)
+        })
+    }
+
+    /// As [`Writer::write_valid`], but elements may take other type alternatives that fit them.
+    fn write_varied<R: Rng + ?Sized>(
+        &self,
+        tree: &Forest<TypeId>,
+        rng: &mut R,
+        out: &mut String,
+    ) -> Result<(), Unmet> {
+        if let Some(alternatives) = &self.prepared.alternatives {
             for _ in 0..ALTERNATIVE_ATTEMPTS {
                 let varied =
                     alternatives.vary(tree, self.edtd(), &mut ValueRng::new(rng.next_u64()));
@@ -335,8 +345,8 @@ impl Writer {
                     return Ok(());
                 }
             }
-            self.write(tree, rng, out)
-        })
+        }
+        self.write_valid(tree, rng, out)
     }
 
     /// As [`Writer::sample`] with the trees of `sampler`, and returns the number of elements. It is
@@ -357,7 +367,7 @@ impl Writer {
             if !is_trusted {
                 self.check_typing(tree)?;
             }
-            self.write_valid(tree, rng, out)?;
+            self.write_varied(tree, rng, out)?;
             Ok(tree.len())
         })
     }

@@ -190,7 +190,7 @@ impl Draft<'_> {
                 field.state = State::Dropped;
             }
         }
-        self.fill_element(node, wanted, &mut Vec::new());
+        self.fill_element(node, wanted);
     }
 
     /// Makes the reference in `field` name some of the `ids`, and tells whether it could.

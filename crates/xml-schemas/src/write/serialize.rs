@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use tree_core::NodeId;
 use tree_core::xml::escape_attribute;
+use tree_core::{NodeId, append_part};
 
 use super::{Draft, FieldId, Slot};
 
@@ -81,7 +81,7 @@ impl<M: Marks> Serializer<'_, '_, M> {
     fn write_start_tag(&mut self, node: NodeId, may_indent: bool) -> Option<OpenElement> {
         let Draft { tree, vocabulary, .. } = *self.draft;
         let start_offset = self.out.len();
-        self.out.push_str(&vocabulary.element(tree.label(node)).start);
+        vocabulary.element(tree.label(node)).start.append_to(self.out);
         let is_root = node.index() == 0;
         if is_root {
             self.out.push_str(&vocabulary.declarations);
@@ -123,7 +123,7 @@ impl<M: Marks> Serializer<'_, '_, M> {
             }
             match field.slot {
                 Slot::Attribute(attribute) => {
-                    self.out.push_str(draft.vocabulary.attribute_start(attribute));
+                    draft.vocabulary.attribute_start(attribute).append_to(self.out);
                     self.write_field(id);
                     self.out.push('"');
                 }
@@ -137,13 +137,13 @@ impl<M: Marks> Serializer<'_, '_, M> {
     fn write_end_tag(&mut self, mut element: OpenElement, depth: usize) {
         self.write_gap(&mut element, depth);
         let ty = self.draft.tree.label(element.node);
-        self.out.push_str(&self.draft.vocabulary.element(ty).end);
+        self.draft.vocabulary.element(ty).end.append_to(self.out);
         self.marks.element(element.node, element.start_offset..self.out.len());
     }
 
     /// Writes the indentation and text before the next child of `element`, or before its end tag.
     /// `depth` is that of the tag which follows.
-    #[inline]
+    #[inline(always)]
     fn write_gap(&mut self, element: &mut OpenElement, depth: usize) {
         if element.is_indented {
             let length = 1 + SPACES_PER_LEVEL * depth;
@@ -165,42 +165,54 @@ impl<M: Marks> Serializer<'_, '_, M> {
     }
 
     /// Text is escaped like an attribute value, which keeps it on one line.
-    #[inline]
+    #[inline(always)]
     fn write_field(&mut self, field: FieldId) {
         let start = self.out.len();
-        let text = self.draft.text_of(field);
-        if self.escapes.may_be_needed_in(&self.draft.fields[field].text) {
-            self.out.push_str(&escape_attribute(text));
+        let range = &self.draft.fields[field].text;
+        if self.escapes.may_be_needed_in(range) {
+            self.out.push_str(&escape_attribute(self.draft.text_of(field)));
         } else {
-            self.out.push_str(text);
+            append_part(&self.draft.text, range.clone(), self.out);
         }
         self.marks.field(field, start..self.out.len());
     }
 }
 
-/// For each block of a draft's text, whether it may need escaping. One vectorised pass spares most
-/// fields a scan of their own.
-struct EscapeIndex(Vec<bool>);
+/// A bit for each byte of a draft's text, set if it may need escaping. One vectorised pass spares the
+/// fields scans of their own.
+struct EscapeIndex(Vec<u64>);
 
 impl EscapeIndex {
-    /// The bytes of one or two vector registers.
-    const BLOCK: usize = 32;
+    const BLOCK: usize = u64::BITS as usize;
 
     fn new(text: &str) -> Self {
         // Without short-circuiting or branches, the compiler tests a whole block at once. `<` and
         // `>` differ only in the bit of value 2.
         let is_special =
             |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'&') | (byte | 2 == b'>');
-        let has_special = |block: &[u8; Self::BLOCK]| {
-            block.iter().fold(false, |any, &byte| any | is_special(byte))
-        };
-        let (blocks, _rest) = text.as_bytes().as_chunks();
+        let (blocks, _rest) = text.as_bytes().as_chunks::<{ Self::BLOCK }>();
+        let mut words = Vec::with_capacity(blocks.len() + 2);
+        for block in blocks {
+            let flags = block.map(|byte| u8::from(is_special(byte)));
+            let mut word = 0;
+            for (eight, shift) in flags.as_chunks().0.iter().zip((0..).step_by(8)) {
+                // The product gathers the lowest bits of the eight bytes in its highest byte.
+                word |=
+                    u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << shift;
+            }
+            words.push(word);
+        }
         // The rest is not scanned, and so counts as suspect.
-        Self(blocks.iter().map(has_special).chain([true]).collect())
+        words.extend([u64::MAX; 2]);
+        Self(words)
     }
 
+    /// A long text counts as suspect too.
     #[inline]
     fn may_be_needed_in(&self, range: &Range<usize>) -> bool {
-        self.0[range.start / Self::BLOCK..=range.end / Self::BLOCK].contains(&true)
+        let first = range.start / Self::BLOCK;
+        let words = u128::from(self.0[first + 1]) << Self::BLOCK | u128::from(self.0[first]);
+        let from_start = (words >> (range.start % Self::BLOCK)) as u64;
+        (from_start.trailing_zeros() as usize) < range.len()
     }
 }

@@ -4,7 +4,6 @@
 //! becomes a [`Row`] that says what to write.
 
 use edtd::{Edtd, TypeId};
-use smallvec::SmallVec;
 use tree_core::{HashMap, IndexMap};
 
 use super::{
@@ -24,6 +23,14 @@ const ANY_SET_ODDS: usize = 128;
 struct TypedAttribute {
     name: AttributeId,
     value: ValueId,
+}
+
+impl TypedAttribute {
+    #[inline]
+    fn add(self, presence: Presence, builder: &mut ElementBuilder<'_, '_>) {
+        builder.attribute(self.name, Fill::Value(self.value), presence);
+        builder.apply_wished_value();
+    }
 }
 
 /// How an element can be nil.
@@ -87,7 +94,6 @@ impl Table {
     pub(crate) fn fill_element(
         &self,
         ty: TypeId,
-        children: usize,
         wanted: &[AttributeId],
         builder: &mut ElementBuilder<'_, '_>,
     ) {
@@ -96,17 +102,12 @@ impl Table {
             builder.attribute(*attribute, Fill::Literal(name), Presence::Required);
         }
         for attribute in &row.required {
-            builder.attribute(attribute.name, Fill::Value(attribute.value), Presence::Required);
-            builder.apply_wished_value();
+            attribute.add(Presence::Required, builder);
         }
-        for index in row.choose_optional(wanted, builder) {
-            let attribute = row.optional[index];
-            builder.attribute(attribute.name, Fill::Value(attribute.value), Presence::Optional);
-            builder.apply_wished_value();
-        }
+        row.add_optional(wanted, builder);
         // An element with a wish is nil only if it must be, as the wish may be for its text.
         if let Some(nil) = row.nil
-            && children == 0
+            && builder.is_leaf()
             && (nil.is_needed || (builder.wish().is_none() && builder.draw_nil()))
         {
             builder.attribute(nil.attribute, Fill::Literal("true"), Presence::Required);
@@ -114,8 +115,9 @@ impl Table {
             builder.text(Fill::Value(value));
             builder.apply_wished_value();
         } else if row.is_mixed {
-            for gap in 0..=children {
-                builder.free_text(gap, children);
+            builder.free_text(0);
+            for (child, _) in builder.children().enumerate() {
+                builder.free_text(child + 1);
             }
         }
     }
@@ -205,36 +207,36 @@ impl Row {
         attributes.chain(text)
     }
 
-    /// The positions in `optional` of the attributes to write, ascending: the `wanted` ones if there
-    /// are any, and else a few at random.
+    /// Adds optional attributes, in their order: the `wanted` ones if there are any, and else a few at random.
     #[inline]
-    fn choose_optional(
-        &self,
-        wanted: &[AttributeId],
-        builder: &mut ElementBuilder<'_, '_>,
-    ) -> SmallVec<[usize; 8]> {
-        let count = self.optional.len();
+    fn add_optional(&self, wanted: &[AttributeId], builder: &mut ElementBuilder<'_, '_>) {
         if !wanted.is_empty() {
-            return (0..count)
-                .filter(|&index| wanted.contains(&self.optional[index].name))
-                .collect();
+            for attribute in self.optional.iter().filter(|own| wanted.contains(&own.name)) {
+                attribute.add(Presence::Optional, builder);
+            }
+            return;
         }
-        if builder.wants_no_others || count == 0 {
-            return SmallVec::new();
+        if builder.wants_no_others || self.optional.is_empty() {
+            return;
         }
         // One draw decides both between the two ways, and how many attributes the usual way tries for.
         let rng = builder.rng();
         let draw = rng.below(ANY_SET_ODDS);
         if draw == 0 {
-            return (0..count).filter(|_| rng.one_in(2)).collect();
-        }
-        let mut chosen = SmallVec::new();
-        for _ in 0..OPTIONAL_COUNTS[draw % OPTIONAL_COUNTS.len()] {
-            let index = rng.below(count);
-            if let Err(position) = chosen.binary_search(&index) {
-                chosen.insert(position, index);
+            let chosen: Vec<_> = self.optional.iter().filter(|_| rng.one_in(2)).collect();
+            for attribute in chosen {
+                attribute.add(Presence::Optional, builder);
             }
+            return;
         }
-        chosen
+        let tries = OPTIONAL_COUNTS[draw % OPTIONAL_COUNTS.len()];
+        let mut previous = None;
+        for index in rng.few_below(tries, self.optional.len()) {
+            let Some(attribute) = self.optional.get(index) else { break };
+            if previous != Some(index) {
+                attribute.add(Presence::Optional, builder);
+            }
+            previous = Some(index);
+        }
     }
 }

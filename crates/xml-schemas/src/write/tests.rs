@@ -124,3 +124,37 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_trees_of_a_sampler_take_every_type_alternative() {
+    let writer = writer(
+        Kind::Xsd,
+        "<schema xmlns='http://www.w3.org/2001/XMLSchema' xmlns:t='t' targetNamespace='t'>
+         <element name='r'>
+           <alternative test=\"@kind = 'one'\" type='t:One'/><alternative type='t:Other'/>
+         </element>
+         <complexType name='One'><attribute name='kind'/><attribute name='one' use='required'/></complexType>
+         <complexType name='Other'><attribute name='other' use='required'/></complexType></schema>",
+    );
+    let sampler = sampler(&writer, 1);
+    let mut rng = rng();
+    let mut all = String::new();
+    for _ in 0..40 {
+        let mut document = String::new();
+        writer.sample_from::<_, Error>(&sampler, &mut rng, &mut document).unwrap();
+        assert!(is_valid(&writer, &document), "{document}");
+        all += &document;
+    }
+    assert!(all.contains(" one=") && all.contains(" other="), "{all}");
+}
+
+#[test]
+fn text_is_escaped_wherever_it_lies_in_the_draft() {
+    let dtd = "<!ELEMENT r (a*)> <!ELEMENT a (#PCDATA)>
+               <!ATTLIST a long CDATA #FIXED 'a text of more than sixty-four bytes, with an ampersand near its end &amp;'>";
+    let writer = writer(Kind::Dtd, dtd);
+    let mut document = String::new();
+    writer.sample_from::<_, Error>(&sampler(&writer, 3000), &mut rng(), &mut document).unwrap();
+    assert!(is_valid(&writer, &document));
+    assert!(["a&lt;b", "R&amp;D", "end &amp;"].iter().all(|part| document.contains(part)));
+}

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
 use tree_core::xml::escape_attribute;
-use tree_core::{HashMap, IndexMap};
+use tree_core::{HashMap, IndexMap, Snippet};
 
 use super::Usage;
 use super::value_plan::{Exceptions, ValuePlan};
@@ -28,9 +28,9 @@ tree_core::id_type! {
 #[derive(Debug, Default)]
 pub(super) struct ElementPlan {
     /// `<name`
-    pub(super) start: Box<str>,
+    pub(super) start: Snippet,
     /// `</name>`
-    pub(super) end: Box<str>,
+    pub(super) end: Snippet,
     /// The attributes that it may have.
     pub(super) attributes: Vec<AttributeId>,
     /// Those that it declares but can never have, each with the reason.
@@ -52,8 +52,10 @@ pub(crate) struct Vocabulary {
     /// By type.
     pub(super) elements: Vec<ElementPlan>,
     /// Each attribute's name, and ` name="`.
-    attributes: IndexMap<String, Box<str>>,
+    attributes: IndexMap<String, Snippet>,
     values: Vec<ValuePlan>,
+    /// The role of text without a type, and then that of each of the `values`.
+    roles: Vec<Option<Role>>,
     /// By the address of the simple type, which the entry keeps alive.
     known_values: HashMap<usize, (Arc<SimpleType>, Result<ValueId, String>)>,
     /// The types that no valid element has, each with the reason.
@@ -77,14 +79,15 @@ impl Vocabulary {
             elements: Vec::new(),
             attributes: IndexMap::default(),
             values: Vec::new(),
+            roles: vec![None],
             known_values: HashMap::default(),
             unwritable: IndexMap::default(),
             warnings: Vec::new(),
         };
         for ty in edtd.types() {
             let name = vocabulary.qualify(element_of(edtd.label_name(ty)), true);
-            let start = format!("<{name}").into();
-            let end = format!("</{name}>").into();
+            let start = Snippet::new(&format!("<{name}"));
+            let end = Snippet::new(&format!("</{name}>"));
             vocabulary.elements.push(ElementPlan { start, end, ..ElementPlan::default() });
         }
         vocabulary
@@ -114,7 +117,7 @@ impl Vocabulary {
             return known;
         }
         let start = format!(" {}=\"", self.qualify(name, false));
-        let (index, _) = self.attributes.insert_full(name.into(), start.into());
+        let (index, _) = self.attributes.insert_full(name.into(), Snippet::new(&start));
         AttributeId::new(index)
     }
 
@@ -195,6 +198,7 @@ impl Vocabulary {
     }
 
     fn add_plan(&mut self, plan: ValuePlan) -> ValueId {
+        self.roles.push(plan.role);
         self.values.push(plan);
         ValueId::new(self.values.len() - 1)
     }
@@ -225,6 +229,12 @@ impl Vocabulary {
         &self.elements[ty.index()]
     }
 
+    /// Whether a text of this type, or of none, holds IDs or references. It takes no branch.
+    #[inline]
+    pub(super) fn role(&self, value: Option<ValueId>) -> Option<Role> {
+        self.roles[value.map_or(0, |value| value.index() + 1)]
+    }
+
     pub(super) fn value_count(&self) -> usize {
         self.values.len()
     }
@@ -239,7 +249,7 @@ impl Vocabulary {
 
     /// ` name="`
     #[inline]
-    pub(super) fn attribute_start(&self, attribute: AttributeId) -> &str {
+    pub(super) fn attribute_start(&self, attribute: AttributeId) -> &Snippet {
         &self.attributes[attribute.index()]
     }
 
@@ -249,6 +259,6 @@ impl Vocabulary {
 
     /// The name of the elements of `ty`, as written.
     pub(crate) fn element_name(&self, ty: TypeId) -> &str {
-        &self.element(ty).start["<".len()..]
+        &self.element(ty).start.as_str()["<".len()..]
     }
 }

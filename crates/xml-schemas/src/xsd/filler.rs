@@ -32,11 +32,10 @@ impl ElementFiller for XsdFiller {
     fn fill_element(
         &self,
         ty: TypeId,
-        children: &[TypeId],
         wanted: &[AttributeId],
         builder: &mut ElementBuilder<'_, '_>,
     ) {
-        self.table.fill_element(ty, children.len(), wanted, builder);
+        self.table.fill_element(ty, wanted, builder);
     }
 
     fn adjust(&self, draft: &mut Draft<'_>) -> Result<(), String> {

@@ -75,11 +75,10 @@ impl ElementFiller for DtdFiller {
     fn fill_element(
         &self,
         ty: TypeId,
-        children: &[TypeId],
         wanted: &[AttributeId],
         builder: &mut ElementBuilder<'_, '_>,
     ) {
-        self.table.fill_element(ty, children.len(), wanted, builder);
+        self.table.fill_element(ty, wanted, builder);
     }
 
     fn add_requirements(&self, edtd: &Edtd, _: &Vocabulary, _: &Domains, into: &mut Requirements) {

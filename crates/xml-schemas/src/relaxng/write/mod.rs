@@ -16,6 +16,7 @@ mod walk;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use edtd::TypeId;
+use smallvec::SmallVec;
 use tree_core::HashMap;
 
 pub(super) use plan::filler;
@@ -72,7 +73,6 @@ impl ElementFiller for RelaxNgFiller {
     fn fill_element(
         &self,
         ty: TypeId,
-        children: &[TypeId],
         wanted: &[AttributeId],
         builder: &mut ElementBuilder<'_, '_>,
     ) {
@@ -87,6 +87,7 @@ impl ElementFiller for RelaxNgFiller {
             return;
         }
 
+        let children: &[TypeId] = &builder.children().collect::<SmallVec<[_; 16]>>();
         let reused = self.idle_derivers().pop();
         let mut deriver = reused.unwrap_or_else(|| self.deriver.clone());
         let rest = self.after_children(&mut deriver, content, children);
@@ -96,7 +97,7 @@ impl ElementFiller for RelaxNgFiller {
         if !children.is_empty() && patterns.has(content, Kind::String) {
             let rest = after_attributes(&mut deriver, content, attributes);
             for gap in self.text_gaps(&mut deriver, rest, children) {
-                builder.free_text(gap, children.len());
+                builder.free_text(gap);
             }
         }
         if deriver.bytes() < self.deriver.bytes() + MAX_DERIVER_BYTES {

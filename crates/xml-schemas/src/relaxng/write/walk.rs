@@ -55,7 +55,7 @@ impl<'w, 'b, 'd: 'w> Walk<'w, 'b, 'd> {
                 self.builder.fail("no valid attributes or text go with these children")
             }
             Pattern::Empty | Pattern::Element(_) => {}
-            Pattern::Text => self.builder.free_text(0, 0),
+            Pattern::Text => self.builder.free_text(0),
             Pattern::Data { .. } | Pattern::List(_) => self.write_text(id),
             Pattern::Attribute(names, value) => {
                 let attribute = self.choose_name(names, value);

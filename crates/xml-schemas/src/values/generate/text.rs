@@ -2,7 +2,9 @@
 //!
 //! The words and names are ASCII wherever a length facet applies, so bytes count as characters.
 
-use tree_core::Context;
+use std::sync::LazyLock;
+
+use tree_core::{Context, Snippet};
 
 use super::push_integer;
 use crate::value_rng::ValueRng;
@@ -26,6 +28,10 @@ pub(in crate::values) const WORDS: [&str; 32] = [
     "oak", "pine", "poplar", "root", "rowan", "sap", "spruce", "twig", "willow", "yew",
 ];
 
+/// The [`WORDS`], each with a space after it.
+static SPACED_WORDS: LazyLock<[Snippet; 32]> =
+    LazyLock::new(|| WORDS.map(|word| Snippet::new(&format!("{word} "))));
+
 /// Words that try a reader's handling of escapes and encodings.
 const ODD_WORDS: [&str; 8] = ["R&D", "a<b", "\"elm\"", "o'ak", "]]>", "forêt", "δέντρο", "森"];
 
@@ -38,11 +44,14 @@ pub(crate) fn push_words(rng: &mut ValueRng, odd: bool, out: &mut String) {
     // three for which.
     let bits = rng.bits() as u32 as usize;
     let take = |first: usize, count: usize| (bits >> first) & ((1 << count) - 1);
-    out.push_str(WORDS[take(0, 5)]);
-    for word in 1..=take(20, 2) {
-        out.push(' ');
-        out.push_str(WORDS[take(5 * word, 5)]);
+    // All four are written, as a loop of a random length would cost more.
+    let words = &*SPACED_WORDS;
+    let mut ends = [0; 4];
+    for (word, end) in ends.iter_mut().enumerate() {
+        words[take(5 * word, 5)].append_to(out);
+        *end = out.len() - " ".len();
     }
+    out.truncate(ends[take(20, 2)]);
     if odd && take(22, 4) == 0 {
         out.push(' ');
         out.push_str(ODD_WORDS[take(26, 3)]);

@@ -173,18 +173,23 @@ impl<'a> ElementBuilder<'_, 'a> {
         self.draft.plausible_value(self.node, slot, value)
     }
 
-    /// What the writer prefers to random words in a gap between this many `children`.
+    /// What the writer prefers to random words as free text.
     #[inline]
-    pub(in crate::write) fn preferred_text(&mut self, children: usize) -> Option<Cow<'a, str>> {
+    pub(in crate::write) fn preferred_text(&mut self) -> Option<Cow<'a, str>> {
+        let Preferences { given, plausible, .. } = self.draft.preferred.preferences;
+        if given.is_none() && plausible.is_none() { None } else { self.given_or_plausible_text() }
+    }
+
+    fn given_or_plausible_text(&mut self) -> Option<Cow<'a, str>> {
         let slot = Slot::Text(0);
         if let Some(text) = self.given_text(slot, |_| true) {
             return Some(text.into());
         }
         // Pieces of text around children are prose, whatever the element is called.
-        let draft = &mut *self.draft;
-        if children > 0 {
+        if !self.is_leaf() {
             return None;
         }
+        let draft = &mut *self.draft;
         let plausible = draft.preferred.preferences.plausible.as_ref()?;
         let topics = plausible.topics(draft.vocabulary, draft.preferred.holder(self.node, slot));
         Some(free_text(topics[0].or(topics[1])?, &mut draft.rng))
