@@ -2,6 +2,7 @@
 
 #![allow(clippy::print_stdout)]
 
+mod deriving;
 mod listing;
 mod querying;
 mod sampling;
@@ -31,6 +32,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "relabel-bush" => querying::relabel(size, 0.5)?,
         "sample" => sampling::parity(size as u64..=size as u64)?,
         "sample-near" => sampling::parity(size as u64 * 9 / 10..=size as u64 * 11 / 10)?,
+        "derived" => deriving::expression(size as u64)?,
         "finite" => sharing::finite(size),
         "finite-peer" => sharing::finite_peer(size),
         "random-component" => sharing::random_component(size),

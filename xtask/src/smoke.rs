@@ -1,10 +1,10 @@
 //! What a new user does, outside the checkout: unpack or install the command, or depend on one library.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::dist::{archive, checksums};
-use crate::layers::LIBRARIES;
+use crate::layers::{LIBRARIES, MACROS};
 use crate::shell::{Args, Result, cargo, command, is_installed, metadata, project, read, run};
 
 const MAIN_JOB: &str = "sample fixtures/cookbook.dtd --root cookbook --size 20 --seed 1";
@@ -21,7 +21,8 @@ const SEEDED: [&str; 9] = [
     "generate xsd --states 9 --letters 4 -k 3",
 ];
 /// What a library must not pull in, unless it is the one named beside it.
-const HEAVY: [(&str, &[&str]); 5] = [
+const HEAVY: [(&str, &[&str]); 6] = [
+    (MACROS, &[]),
     ("clap", &[]),
     ("serde", &[]),
     ("petgraph", &[]),
@@ -38,7 +39,10 @@ pub(crate) fn smoke(mut args: Args) -> Result<()> {
         ("archive", &|| unpacked(&sylva()?, scratch.path())),
         ("old-processor", &|| on_an_old_processor(&sylva()?)),
         ("libraries", &|| {
-            LIBRARIES.iter().try_for_each(|&(name, layer)| alone(name, layer, scratch.path()))
+            for (name, layer) in LIBRARIES {
+                alone(name, layer, scratch.path())?;
+            }
+            run_example(MACROS, "combspec", &["derive"], scratch.path()).map(drop)
         }),
         ("features", &|| each_feature(scratch.path())),
         ("package", &|| packaged(scratch.path())),
@@ -107,11 +111,12 @@ fn on_an_old_processor(sylva: &Path) -> Result<()> {
     Ok(())
 }
 
-/// A fresh project with the example of the library's front page, and that library as its one dependency.
-fn alone(name: &str, layer: &[&str], scratch: &Path) -> Result<()> {
-    let library = project("crates").join(name);
+/// Runs the example of the front page of `name` in a fresh project, whose one dependency is `library` with these
+/// `features`. Returns the project's folder.
+fn run_example(name: &str, library: &str, features: &[&str], scratch: &Path) -> Result<PathBuf> {
+    let path = project("crates").join(library);
     let user = scratch.join(format!("uses-{name}"));
-    let front_page = fs::read_to_string(library.join("README.md"))?;
+    let front_page = fs::read_to_string(project("crates").join(name).join("README.md"))?;
     let example = front_page
         .split_once("```rust\n")
         .and_then(|parts| parts.1.split_once("```"))
@@ -119,10 +124,16 @@ fn alone(name: &str, layer: &[&str], scratch: &Path) -> Result<()> {
     fs::create_dir_all(user.join("src"))?;
     fs::write(user.join("src/main.rs"), example.0)?;
     let manifest = format!(
-        "[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\n{name}.path = {library:?}\n\n[profile.dev]\ndebug = false\n"
+        "[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\n{library} = {{ path = {path:?}, features = {features:?} }}\n\n[profile.dev]\ndebug = false\n"
     );
     fs::write(user.join("Cargo.toml"), manifest)?;
     run(cargo("run --quiet --target-dir").arg(scratch.join("target")).current_dir(&user))?;
+    Ok(user)
+}
+
+/// The example of a library runs with that library as its one dependency, which pulls in nothing that it should not.
+fn alone(name: &str, layer: &[&str], scratch: &Path) -> Result<()> {
+    let user = run_example(name, name, &[], scratch)?;
     let tree = read(cargo("tree --edges normal --prefix none").current_dir(&user))?;
     let is_foreign = |used: &&str| {
         let is_above = *used != name

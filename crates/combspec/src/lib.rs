@@ -26,9 +26,13 @@ mod spec;
 mod species;
 #[cfg(test)]
 mod testing;
+#[cfg(feature = "derive")]
+mod types;
 pub mod weights;
 
 pub use asymptotic::Asymptotic;
+#[cfg(feature = "derive")]
+pub use combspec_derive::Enumerable;
 pub use count::{Decimal, Method};
 pub use dag::{Dag, DagIndex, Embedding, Embeddings, Gate, VertexId};
 pub use files::{
@@ -44,4 +48,6 @@ pub use sample::{SampleMethod, Sampler, TextSampler};
 pub use shape::{Bounded, Bounds, Role, Shape, SizeFunction};
 pub use spec::{Class, Collection, Spec, SpecBuilder, SpecError, Tag};
 pub use species::{Member, Species, SpeciesLister, SpeciesRanking, SpeciesSampler};
+#[cfg(feature = "derive")]
+pub use types::{Constructors, Enumerable, Enumeration, Field, FieldValues, ValueSampler};
 pub use {rand, tree_core};

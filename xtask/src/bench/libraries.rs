@@ -26,6 +26,14 @@ impl Bench {
                 row(&name, ours, None, "flat, 20 ns a node", last < 1.5 * first && last <= 20.0);
             }
         }
+        let name = "library: a derived expression tree of exactly 10^6 nodes";
+        if self.wants(name) {
+            let (ours, nodes) = probe("derived", 1_000_000)?;
+            if nodes != [1e6] {
+                return Err(format!("the tree has {nodes:?} nodes").into());
+            }
+            row(name, ours, None, "1 s", ours.seconds <= 1.0);
+        }
         let name = "library: 10^7 finite nodes, against hashconsing";
         if self.wants(name) {
             let (ours, distinct) = probe("finite", 10_000_000)?;

@@ -13,7 +13,7 @@ use modules::Modules;
 /// `sylva` may use every library, and so may the unpublished packages outside `crates/`.
 pub(crate) const LIBRARIES: [(&str, &[&str]); 8] = [
     ("tree-core", &[]),
-    ("combspec", &["tree-core"]),
+    ("combspec", &["tree-core", MACROS]),
     ("hashcons", &["tree-core"]),
     ("edtd", &["tree-core", "combspec"]),
     ("fslp", &["tree-core", "hashcons"]),
@@ -21,6 +21,8 @@ pub(crate) const LIBRARIES: [(&str, &[&str]); 8] = [
     ("kocc-gen", &["tree-core", "combspec", "edtd"]),
     ("xml-schemas", &["tree-core", "combspec", "edtd"]),
 ];
+/// It uses no other crate, and is reached only through the feature `derive` of `combspec`.
+pub(crate) const MACROS: &str = "combspec-derive";
 const APPLICATIONS: [&str; 3] = ["sylva", "xtask", "sylva-benches"];
 
 pub(crate) fn check(mut args: Args) -> Result<()> {
@@ -42,6 +44,7 @@ fn forbidden_dependencies(package: &Value) -> Result<Vec<String>> {
     let name = package["name"].as_str().unwrap_or_default();
     let allowed = match LIBRARIES.iter().find(|(library, _)| *library == name) {
         Some((_, allowed)) => *allowed,
+        None if name == MACROS => &[],
         None if APPLICATIONS.contains(&name) => &LIBRARIES.map(|(library, _)| library),
         None => return Err(format!("{name} has no row in xtask/src/layers/mod.rs").into()),
     };
@@ -51,6 +54,12 @@ fn forbidden_dependencies(package: &Value) -> Result<Vec<String>> {
         let is_in_workspace = dependency["path"].is_string();
         if is_in_workspace && used != name && !allowed.contains(&used) {
             faults.push(format!("{name} may not depend on {used}"));
+        }
+        // The command would have to compile the macros if any published crate asked for them.
+        let mut features = dependency["features"].as_array().into_iter().flatten();
+        let needs_macros = features.any(|feature| feature == "derive" || feature == "proptest");
+        if used == "combspec" && needs_macros && package["publish"].is_null() {
+            faults.push(format!("{name} may not depend on {MACROS}"));
         }
     }
     Ok(faults)

@@ -7,6 +7,8 @@ mod patterns;
 mod roles;
 mod shape;
 mod spec_file;
+#[cfg(feature = "derive")]
+mod types;
 mod unambiguous;
 mod words;
 mod work;

@@ -19,15 +19,22 @@ pub(crate) fn words(grammar: &Grammar, max_size: u64) -> Vec<String> {
     members.map(|tags| grammar.word(&tags.unwrap())).collect()
 }
 
-/// Fails unless samples of `size` are as even over all its words as all but one run in a million are.
+/// Fails unless the samples of `size` are even over its `words`.
 pub(crate) fn assert_uniform(grammar: &Grammar, size: u64, words: usize) {
     let sampler = Sampler::new(grammar.spec(), size..=size, &Context::default()).unwrap().unwrap();
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    let mut tallies = HashMap::<String, f64>::default();
     let mut tags = Vec::new();
-    for _ in 0..30 * words {
+    assert_even(words, || {
         sampler.sample(&mut rng, &mut tags).unwrap();
-        *tallies.entry(grammar.word(&tags)).or_default() += 1.0;
+        grammar.word(&tags)
+    });
+}
+
+/// Fails unless `draw` gives just so many `words`, as evenly as all but one run in a million would.
+pub(crate) fn assert_even(words: usize, mut draw: impl FnMut() -> String) {
+    let mut tallies = HashMap::<String, f64>::default();
+    for _ in 0..30 * words {
+        *tallies.entry(draw()).or_default() += 1.0;
     }
     assert_eq!(tallies.len(), words);
     let statistic: f64 = tallies.values().map(|seen| (seen - 30.0).powi(2) / 30.0).sum();
