@@ -238,7 +238,8 @@ impl<'a> Reader<'a> {
         loop {
             self.cursor.take_while(char::is_whitespace);
             let rest = self.cursor.rest();
-            if !rest.starts_with(';') && !(self.cursor.starts_line() && is_page_margin(rest)) {
+            let is_margin = self.cursor.starts_line() && is_page_margin(rest);
+            if !rest.starts_with(';') && !is_margin {
                 return;
             }
             self.cursor.skip_line();

@@ -168,7 +168,8 @@ fn sizes_count_tokens_and_samples_are_read_back() {
 #[test]
 fn antlr_grammars_give_these_words() {
     for (text, expected) in [
-        ("s : 'a' ID ; ID : [ab] ;", &["ab"][..]),
+        ("s : A A ; A : 'a' -> mode(M) ; mode M ; S : ' ' -> skip ; O : -> skip, mode(DEFAULT_MODE) ;", &["a a"][..]),
+        ("s : 'a' ID ; ID : [ab] ;", &["ab"]),
         ("s : line* ; line : 'x' (';' | EOF) ;", &["", "x", "x;", "x;x"]),
         ("s : ~('a' | B) . ; A : 'a' ; B : 'b' ; C : 'c' ;", &["ca", "cb", "cc"]),
         ("s : A | B | C ; A : [a-z] ; B : 'b' ; C : '0' -> skip ;", &["a"]),

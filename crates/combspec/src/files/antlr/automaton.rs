@@ -11,8 +11,10 @@ use super::model::{Definition, Definitions};
 use crate::files::chars::{CharSet, Minterm, Minterms};
 use crate::files::rules::{Bounds, Expr, Kind};
 
-/// A recursive lexer rule is written out inside itself until it is open this many times.
-const MAX_RECURSION: usize = 2;
+/// Writing recursive rules out inside themselves can take exponentially many states. It is given up at so many.
+const STATES_FOR_NESTING: u64 = 5000;
+/// A keyword has about so many states of its own.
+const STATES_PER_RULE: u64 = 20;
 const WHAT: &str = "the lexer, with its fragments written out,";
 
 tree_core::id_type! {
@@ -71,9 +73,25 @@ pub(super) fn build(
     minterms: &Minterms,
     context: &Context,
 ) -> Result<ModeAutomaton, Error> {
+    let states = context.limit(Limit::States).min(STATES_FOR_NESTING + STATES_PER_RULE * entries.len() as u64);
+    let cheap = context.clone().with_limit(Limit::States, states);
+    match determinize(entries, definitions, minterms, 1, &cheap) {
+        Err(Error::Limit(_)) => determinize(entries, definitions, minterms, 0, context),
+        built => built,
+    }
+}
+
+/// A recursive rule is written out `nesting` times inside itself.
+fn determinize(
+    entries: &[Entry<'_>],
+    definitions: &Definitions,
+    minterms: &Minterms,
+    nesting: usize,
+    context: &Context,
+) -> Result<ModeAutomaton, Error> {
     let dead = Node::Fork { branches: Vec::new(), is_lazy: false };
-    let mut nfa = Nfa { nodes: vec![dead], open_rules: Vec::new(), definitions, minterms, context };
-    // A thread that goes nowhere tells the start from every later state, so no token is empty.
+    let mut nfa = Nfa { nodes: vec![dead], open_rules: Vec::new(), nesting, definitions, minterms, context };
+    // A thread that goes nowhere tells the start from every later state, so that only the empty text ends in it.
     let mut starts = vec![Thread { priority: 0, node: NodeId::DEAD, rule: 0, was_lazy: false }];
     let mut seeds = Vec::new();
     for entry in entries {
@@ -107,8 +125,7 @@ pub(super) fn build(
             let closure = closures.entry(seeds).or_insert_with_key(|seeds| nfa.closure(seeds));
             moves.extend(closure.iter().map(|&thread| (letter, thread)));
         }
-        let is_start = winners.is_empty();
-        winners.push(winner.filter(|_| !is_start));
+        winners.push(winner);
         Ok(winner.is_some())
     })?;
     Ok(ModeAutomaton { dfa, winners })
@@ -119,6 +136,8 @@ struct Nfa<'a> {
     nodes: Vec<Node>,
     /// The rules that are being written out, the innermost last.
     open_rules: Vec<&'a Definition>,
+    /// How often a rule may be inside itself.
+    nesting: usize,
     definitions: &'a Definitions,
     minterms: &'a Minterms,
     context: &'a Context,
@@ -153,7 +172,7 @@ impl<'a> Nfa<'a> {
                     return Err(self.definitions.sources[file].error(expr.span, message).into());
                 };
                 let times_open = self.open_rules.iter().filter(|open| open.name == *name).count();
-                if times_open == MAX_RECURSION {
+                if times_open > self.nesting {
                     return Ok(NodeId::DEAD);
                 }
                 self.open_rules.push(rule);

@@ -11,6 +11,9 @@ use super::model::{Command, DEFAULT_MODE, Definitions};
 use crate::files::chars::{CharSet, Minterms};
 use crate::files::rules::Kind;
 
+/// A lexer that matches the empty text more often in a row is taken to go round in a circle of modes.
+const MAX_EMPTY_MATCHES: u32 = 100;
+
 tree_core::id_type! {
     /// A lexer mode. The default one comes first.
     pub(super) struct ModeId;
@@ -120,7 +123,9 @@ impl Lexicon {
 
         let mut modes = Vec::new();
         for entries in &entries {
-            let mode = automaton::build(entries, definitions, &minterms, context)?;
+            let mut mode = automaton::build(entries, definitions, &minterms, context)?;
+            // A lexer gets past an empty match only if that changes the mode.
+            mode.winners[StateId::START.index()].take_if(|id| lexemes[id.index()].changes.is_empty());
             set_distances(&mode, &mut lexemes);
             modes.push(mode);
         }
@@ -149,8 +154,13 @@ impl Lexicon {
         let mut modes = ModeStack::new();
         let mut tokens = Vec::new();
         let mut is_inside_token = false;
+        let mut empty_matches = 0;
         while !text.is_empty() {
             let (lexeme, length) = self.longest_match(modes.current, text)?;
+            empty_matches = if length == 0 { empty_matches + 1 } else { 0 };
+            if empty_matches > MAX_EMPTY_MATCHES {
+                return None;
+            }
             if let Effect::Token(name) = &lexeme.effect {
                 tokens.push(name.as_str());
             }
@@ -165,7 +175,7 @@ impl Lexicon {
     pub(super) fn longest_match(&self, mode: ModeId, text: &str) -> Option<(&Lexeme, usize)> {
         let ModeAutomaton { dfa, winners } = &self.modes[mode.index()];
         let mut state = StateId::START;
-        let mut longest = None;
+        let mut longest = winners[state.index()].map(|winner| (&self.lexemes[winner.index()], 0));
         for (offset, letter) in text.char_indices() {
             let Some(next) = dfa.step(state, self.minterms.of(letter)) else { break };
             state = next;

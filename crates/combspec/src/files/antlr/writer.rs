@@ -90,9 +90,6 @@ impl Lexicon {
 
     /// The `runs` that go on after `text`, with the one that starts at it. `None` if one of them matches again.
     fn runs_after(&self, runs: &[Run], mode: ModeId, text: &str) -> Option<Vec<Run>> {
-        if text.is_empty() {
-            return Some(runs.to_vec());
-        }
         let mut runs = runs.to_vec();
         let mut own = StateId::START;
         for letter in text.chars().map(|letter| self.minterms.of(letter)) {
@@ -159,10 +156,14 @@ impl Writer<'_, '_> {
         let lexicon = self.lexicon;
         let mode = self.modes.current;
         for separator in SEPARATORS {
-            if !separator.is_empty() && !(self.may_separate && lexicon.skips(mode, separator)) {
-                continue;
-            }
-            let Some(runs) = lexicon.runs_after(&self.runs, mode, separator) else { continue };
+            let runs = if separator.is_empty() {
+                Some(self.runs.clone())
+            } else if self.may_separate && lexicon.skips(mode, separator) {
+                lexicon.runs_after(&self.runs, mode, separator)
+            } else {
+                None
+            };
+            let Some(runs) = runs else { continue };
             let Some(runs) = lexicon.runs_after(&runs, mode, text) else { continue };
             self.runs = runs;
             self.out.push_str(separator);
