@@ -3,7 +3,7 @@
 //! Rules are copied out of RFCs with their indentation and page breaks. So layout means next to nothing here: a rule
 //! begins where a line begins with a name and `=`.
 
-use tree_core::{Context, Error, InputError, Source, Span};
+use tree_core::{Context, Error, HashSet, InputError, Source, Span};
 
 use super::chars::CharSet;
 use super::cursor::Cursor;
@@ -31,28 +31,73 @@ WSP    = SP / HTAB
 /// A list has its element twice, so each `#` inside another doubles the rule. It counts as this many brackets.
 const NESTING_OF_LIST: u64 = 32;
 
-pub(super) fn parse(source: &Source, context: &Context) -> Result<Rules, Error> {
-    let mut rules = read(source, context)?;
+/// The rules in `source`. Its warnings are added to `warnings`.
+pub(super) fn parse(
+    source: &Source,
+    warnings: &mut Vec<InputError>,
+    context: &Context,
+) -> Result<Rules, Error> {
+    let mut rules = Rules::new(source);
+    rules.ignores_case = true;
+    let mut defined = HashSet::default();
+    for definition in read(source, context)? {
+        let key = definition.name.to_ascii_lowercase();
+        if !definition.is_addition && !defined.insert(key.clone()) {
+            let error =
+                source.error(definition.span, format!("`{}` has a rule already", definition.name));
+            return Err(error.with_help("`=/` adds alternatives; names ignore letter case").into());
+        }
+        let rule = rules
+            .rules
+            .entry(key)
+            .or_insert_with(|| Rule::new(definition.name, 0, definition.span));
+        rule.bodies.push(definition.body);
+    }
     if rules.rules.is_empty() {
         return Ok(rules);
     }
-    let core = read(&Source::new("the core rules of ABNF", CORE_RULES), context)?;
-    for (key, rule) in core.rules {
-        rules.rules.entry(key).or_insert(Rule { file: 1, ..rule });
+
+    let core = Source::new("the core rules of ABNF", CORE_RULES);
+    for Definition { name, span, mut body, .. } in read(&core, context)? {
+        let key = name.to_ascii_lowercase();
+        if defined.insert(key.clone()) {
+            let rule = rules.rules.entry(key).or_insert_with(|| Rule::new(name, 1, span));
+            // The file adds to this rule, so the parts of the rule need a place in the file.
+            if rule.file == 0 {
+                body.move_to(rule.span);
+            }
+            rule.bodies.insert(0, body);
+        }
     }
-    rules.sources.extend(core.sources);
+    rules.sources.push(core);
+    for (key, rule) in &rules.rules {
+        if !defined.contains(key) {
+            let message = format!(
+                "`{}` has only `=/`, so the alternatives of its `=` are missing",
+                rule.name
+            );
+            warnings.push(source.error(rule.span, message));
+        }
+    }
     Ok(rules)
 }
 
-fn read(source: &Source, context: &Context) -> Result<Rules, Error> {
+/// `name = body`, or `name =/ body`.
+struct Definition<'a> {
+    name: &'a str,
+    span: Span,
+    is_addition: bool,
+    body: Expr,
+}
+
+fn read<'a>(source: &'a Source, context: &'a Context) -> Result<Vec<Definition<'a>>, Error> {
     let mut reader = Reader { cursor: Cursor::new(source, context), end: 0 };
-    let mut rules = Rules::new(source);
-    rules.ignores_case = true;
+    let mut definitions = Vec::new();
     reader.skip_spaces();
     while reader.cursor.peek().is_some() {
-        reader.rule(&mut rules)?;
+        definitions.push(reader.definition()?);
     }
-    Ok(rules)
+    Ok(definitions)
 }
 
 /// A recursive-descent parser. Between its steps it stands at a token.
@@ -64,7 +109,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn rule(&mut self, rules: &mut Rules) -> Result<(), Error> {
+    fn definition(&mut self) -> Result<Definition<'a>, Error> {
         let start = self.cursor.at;
         let name = self.name();
         if name.is_empty() {
@@ -77,17 +122,11 @@ impl<'a> Reader<'a> {
             self.cursor.expect("=")?;
         }
         self.skip_spaces();
-        let entry = rules.rules.entry(name.to_ascii_lowercase());
-        let rule = entry.or_insert_with(|| Rule::new(name, 0, span));
-        if !is_addition && !rule.bodies.is_empty() {
-            let error = self.cursor.source.error(span, format!("`{name}` has a rule already"));
-            return Err(error.with_help("`=/` adds alternatives; names ignore letter case").into());
-        }
-        rule.bodies.push(self.alternation(0)?);
+        let body = self.alternation(0)?;
         if self.cursor.peek().is_some() && !self.at_rule() {
             return Err(self.unexpected("an element, `/` or the next rule").into());
         }
-        Ok(())
+        Ok(Definition { name, span, is_addition, body })
     }
 
     fn alternation(&mut self, depth: u64) -> Result<Expr, Error> {

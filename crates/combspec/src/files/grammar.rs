@@ -190,7 +190,8 @@ impl Grammar {
     ///
     /// # Errors
     ///
-    /// Those of [`Ranking::rank`], and a `ranking` with a tag that this grammar lacks.
+    /// Those of [`Ranking::rank`], and a `ranking` with a tag that this grammar lacks. An ANTLR lexer is followed only
+    /// through the shorter texts of an intricate lazy rule, and a word with another is an error too.
     pub fn rank(
         &self,
         ranking: &Ranking,
@@ -200,7 +201,7 @@ impl Grammar {
         let Some(lexicon) = &self.lexicon else {
             return ranking.rank_by(word.as_bytes(), |tag| self.symbols.bytes(tag).into());
         };
-        let Some(tokens) = lexicon.tokenize(word) else { return Ok(None) };
+        let Some(tokens) = lexicon.tokenize(word)? else { return Ok(None) };
         ranking.rank_by(&tokens, |tag| Vec::from_iter(self.terminal(tag)))
     }
 

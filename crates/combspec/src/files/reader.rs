@@ -74,7 +74,7 @@ impl<'a> GrammarReader<'a> {
         let mut lexicon = None;
         let mut rules = match self.notation {
             Notation::Cfg => cfg::parse(source, context)?,
-            Notation::Abnf => abnf::parse(source, context)?,
+            Notation::Abnf => abnf::parse(source, &mut warnings, context)?,
             Notation::Ebnf => ebnf::parse(source, context)?,
             Notation::Antlr => {
                 let (rules, lexer) = antlr::parse(source, self.imports, &mut warnings, context)?;

@@ -64,6 +64,7 @@ fn each_notation_gives_the_words_of_an_equal_pattern() {
             "s = 1*( [ BIT ] ) crlf ; \"comment\nunused = elsewhere <prose>",
             r"[01]*\r\n",
         ),
+        (Notation::Abnf, "s = HEXDIG\nDIGIT =/ \"_\"", "[0-9a-fA-F_]"),
         (Notation::Abnf, "s = 1#2BIT", r"[01]([ \t]*,[ \t]*[01])?"),
         (Notation::Ebnf, "[1] s ::= [01]\n[2a] t ::= 'x'", "[01]"),
         (
@@ -168,7 +169,10 @@ fn sizes_count_tokens_and_samples_are_read_back() {
 #[test]
 fn antlr_grammars_give_these_words() {
     for (text, expected) in [
-        ("s : A A ; A : 'a' -> mode(M) ; mode M ; S : ' ' -> skip ; O : -> skip, mode(DEFAULT_MODE) ;", &["a a"][..]),
+        (
+            "s : A A ; A : 'a' -> mode(M) ; mode M ; S : ' ' -> skip ; O : -> skip, mode(DEFAULT_MODE) ;",
+            &["a a"][..],
+        ),
         ("s : 'a' ID ; ID : [ab] ;", &["ab"]),
         ("s : line* ; line : 'x' (';' | EOF) ;", &["", "x", "x;", "x;x"]),
         ("s : ~('a' | B) . ; A : 'a' ; B : 'b' ; C : 'c' ;", &["ca", "cb", "cc"]),
@@ -209,6 +213,22 @@ fn imports_and_vocabularies_are_read_and_code_is_warned_of() {
     assert_eq!(warnings[1], "tokens without a lexer rule are written as their names: X");
     let error = read("grammar P; import N; t : ;").unwrap_err().to_string();
     assert_eq!(error, "f:1:19: the grammar `N` is needed: there is no such file");
+}
+
+#[test]
+fn a_lazy_rule_with_exponentially_many_states_is_read() {
+    let text = "grammar G; s : B+ ; B : '{' (B | '/*' .*? '*/' | '<' .*? '>' | .)*? '}' ; S : ' ' -> skip ;";
+    let context = Context::default().with_limit(tree_core::Limit::States, 2000);
+    let grammar =
+        GrammarReader::new(Notation::Antlr).read(&Source::new("f", text), &context).unwrap();
+    assert_eq!(words(&grammar, 2), ["{}", "{} {}"]);
+}
+
+#[test]
+fn an_addition_to_no_rule_is_warned_of() {
+    let grammar = read(Notation::Abnf, "s =/ BIT\nt =/ BIT\nt = SP").unwrap();
+    let warnings = Vec::from_iter(grammar.warnings().iter().map(|warning| warning.to_string()));
+    assert_eq!(warnings, ["f:1:1: `s` has only `=/`, so the alternatives of its `=` are missing"]);
 }
 
 #[test]

@@ -4,17 +4,18 @@
 //! first thread that has matched names the winner. Once a thread of a rule has matched, the later threads of that rule
 //! that have been through a lazy repetition are dropped, and that is what ends `'/*' .*? '*/'` at the first `*/`.
 
-use tree_core::automata::Dfa;
+use tree_core::automata::{Dfa, StateId};
 use tree_core::{Context, Error, HashMap, HashSet, Limit, LimitError};
 
 use super::model::{Definition, Definitions};
 use crate::files::chars::{CharSet, Minterm, Minterms};
 use crate::files::rules::{Bounds, Expr, Kind};
 
-/// Writing recursive rules out inside themselves can take exponentially many states. It is given up at so many.
-const STATES_FOR_NESTING: u64 = 5000;
-/// A keyword has about so many states of its own.
-const STATES_PER_RULE: u64 = 20;
+/// A recursive lexer rule is written out inside itself until it is open this many times.
+const MAX_RECURSION: usize = 2;
+/// A lazy rule such as that of nested comments can have exponentially many states, which ANTLR makes only as a text
+/// needs them. Here each rule gets this many, which are those of its shortest texts.
+const MAX_LAZY_STATES: usize = 150;
 const WHAT: &str = "the lexer, with its fragments written out,";
 
 tree_core::id_type! {
@@ -57,6 +58,8 @@ pub(super) struct ModeAutomaton {
     pub(super) dfa: Dfa<Minterm>,
     /// By state: what the text so far is, if it ends here.
     pub(super) winners: Vec<Option<LexemeId>>,
+    /// The states whose transitions were not worked out.
+    pub(super) unexplored: HashSet<StateId>,
 }
 
 /// An alternative of a lexer rule, as a way for a token to start.
@@ -73,24 +76,8 @@ pub(super) fn build(
     minterms: &Minterms,
     context: &Context,
 ) -> Result<ModeAutomaton, Error> {
-    let states = context.limit(Limit::States).min(STATES_FOR_NESTING + STATES_PER_RULE * entries.len() as u64);
-    let cheap = context.clone().with_limit(Limit::States, states);
-    match determinize(entries, definitions, minterms, 1, &cheap) {
-        Err(Error::Limit(_)) => determinize(entries, definitions, minterms, 0, context),
-        built => built,
-    }
-}
-
-/// A recursive rule is written out `nesting` times inside itself.
-fn determinize(
-    entries: &[Entry<'_>],
-    definitions: &Definitions,
-    minterms: &Minterms,
-    nesting: usize,
-    context: &Context,
-) -> Result<ModeAutomaton, Error> {
     let dead = Node::Fork { branches: Vec::new(), is_lazy: false };
-    let mut nfa = Nfa { nodes: vec![dead], open_rules: Vec::new(), nesting, definitions, minterms, context };
+    let mut nfa = Nfa { nodes: vec![dead], open_rules: Vec::new(), definitions, minterms, context };
     // A thread that goes nowhere tells the start from every later state, so that only the empty text ends in it.
     let mut starts = vec![Thread { priority: 0, node: NodeId::DEAD, rule: 0, was_lazy: false }];
     let mut seeds = Vec::new();
@@ -103,7 +90,18 @@ fn determinize(
     starts.extend(nfa.closure(&seeds));
 
     let mut winners = Vec::new();
+    let mut unexplored = HashSet::default();
+    let mut lazy_states = HashMap::<u32, usize>::default();
     let dfa = Dfa::from_subsets(starts, context, |threads, moves| {
+        if let Some(lazy) = threads.iter().find(|thread| thread.was_lazy) {
+            let count = lazy_states.entry(lazy.rule).or_default();
+            *count += 1;
+            if *count > MAX_LAZY_STATES {
+                unexplored.insert(StateId::new(winners.len()));
+                winners.push(None);
+                return Ok(false);
+            }
+        }
         let mut winner = None;
         let mut moved = Vec::new();
         for thread in threads {
@@ -128,7 +126,7 @@ fn determinize(
         winners.push(winner);
         Ok(winner.is_some())
     })?;
-    Ok(ModeAutomaton { dfa, winners })
+    Ok(ModeAutomaton { dfa, winners, unexplored })
 }
 
 /// Thompson's automaton, built from the end of a rule towards its start.
@@ -136,8 +134,6 @@ struct Nfa<'a> {
     nodes: Vec<Node>,
     /// The rules that are being written out, the innermost last.
     open_rules: Vec<&'a Definition>,
-    /// How often a rule may be inside itself.
-    nesting: usize,
     definitions: &'a Definitions,
     minterms: &'a Minterms,
     context: &'a Context,
@@ -172,7 +168,7 @@ impl<'a> Nfa<'a> {
                     return Err(self.definitions.sources[file].error(expr.span, message).into());
                 };
                 let times_open = self.open_rules.iter().filter(|open| open.name == *name).count();
-                if times_open > self.nesting {
+                if times_open == MAX_RECURSION {
                     return Ok(NodeId::DEAD);
                 }
                 self.open_rules.push(rule);

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use tree_core::automata::StateId;
 use tree_core::graph::Lists;
-use tree_core::{Context, Error, HashMap, IndexMap, IndexSet};
+use tree_core::{Context, Error, HashMap, IndexMap, IndexSet, LimitError};
 
 use super::automaton::{self, Entry, LexemeId, ModeAutomaton};
 use super::model::{Command, DEFAULT_MODE, Definitions};
@@ -125,7 +125,8 @@ impl Lexicon {
         for entries in &entries {
             let mut mode = automaton::build(entries, definitions, &minterms, context)?;
             // A lexer gets past an empty match only if that changes the mode.
-            mode.winners[StateId::START.index()].take_if(|id| lexemes[id.index()].changes.is_empty());
+            mode.winners[StateId::START.index()]
+                .take_if(|id| lexemes[id.index()].changes.is_empty());
             set_distances(&mode, &mut lexemes);
             modes.push(mode);
         }
@@ -150,16 +151,18 @@ impl Lexicon {
     }
 
     /// The names of the tokens that the parser gets from `text`, or `None` if the lexer refuses it.
-    pub(crate) fn tokenize(&self, mut text: &str) -> Option<Vec<&str>> {
+    pub(crate) fn tokenize(&self, mut text: &str) -> Result<Option<Vec<&str>>, LimitError> {
         let mut modes = ModeStack::new();
         let mut tokens = Vec::new();
         let mut is_inside_token = false;
         let mut empty_matches = 0;
         while !text.is_empty() {
-            let (lexeme, length) = self.longest_match(modes.current, text)?;
+            let Some((lexeme, length)) = self.longest_match(modes.current, text)? else {
+                return Ok(None);
+            };
             empty_matches = if length == 0 { empty_matches + 1 } else { 0 };
             if empty_matches > MAX_EMPTY_MATCHES {
-                return None;
+                return Ok(None);
             }
             if let Effect::Token(name) = &lexeme.effect {
                 tokens.push(name.as_str());
@@ -168,22 +171,30 @@ impl Lexicon {
             modes.follow(lexeme);
             text = &text[length..];
         }
-        if is_inside_token { None } else { Some(tokens) }
+        Ok(if is_inside_token { None } else { Some(tokens) })
     }
 
     /// The lexeme that `text` starts with, and its length.
-    pub(super) fn longest_match(&self, mode: ModeId, text: &str) -> Option<(&Lexeme, usize)> {
-        let ModeAutomaton { dfa, winners } = &self.modes[mode.index()];
+    pub(super) fn longest_match(
+        &self,
+        mode: ModeId,
+        text: &str,
+    ) -> Result<Option<(&Lexeme, usize)>, LimitError> {
+        let ModeAutomaton { dfa, winners, unexplored } = &self.modes[mode.index()];
         let mut state = StateId::START;
         let mut longest = winners[state.index()].map(|winner| (&self.lexemes[winner.index()], 0));
         for (offset, letter) in text.char_indices() {
             let Some(next) = dfa.step(state, self.minterms.of(letter)) else { break };
             state = next;
+            if unexplored.contains(&state) {
+                let message = "the text has a token that is too intricate to follow, such as a nested comment";
+                return Err(LimitError::invalid_argument(message));
+            }
             if let Some(winner) = winners[state.index()] {
                 longest = Some((&self.lexemes[winner.index()], offset + letter.len_utf8()));
             }
         }
-        longest
+        Ok(longest)
     }
 }
 

@@ -68,7 +68,7 @@ impl Lexicon {
     fn skips(&self, mode: ModeId, text: &str) -> bool {
         let is_skipped =
             |lexeme: &Lexeme| lexeme.effect == Effect::Skip && lexeme.changes.is_empty();
-        self.longest_match(mode, text).is_some_and(|(lexeme, _)| is_skipped(lexeme))
+        matches!(self.longest_match(mode, text), Ok(Some((lexeme, _))) if is_skipped(lexeme))
     }
 
     /// At most `length` switches that lead from `modes` to the mode of one of `goals`.
@@ -88,7 +88,7 @@ impl Lexicon {
         None
     }
 
-    /// The `runs` that go on after `text`, with the one that starts at it. `None` if one of them matches again.
+    /// The `runs` that go on after `text`, with the one that starts at it. `None` if one of them may match again.
     fn runs_after(&self, runs: &[Run], mode: ModeId, text: &str) -> Option<Vec<Run>> {
         let mut runs = runs.to_vec();
         let mut own = StateId::START;
@@ -97,7 +97,9 @@ impl Lexicon {
             for Run { mode, state } in runs {
                 let automaton = &self.modes[mode.index()];
                 let Some(state) = automaton.dfa.step(state, letter) else { continue };
-                if automaton.winners[state.index()].is_some() {
+                if automaton.winners[state.index()].is_some()
+                    || automaton.unexplored.contains(&state)
+                {
                     return None;
                 }
                 next_runs.push(Run { mode, state });

@@ -107,6 +107,14 @@ impl Expr {
         }
     }
 
+    /// Gives itself and all that is inside it this `span`.
+    pub(crate) fn move_to(&mut self, span: Span) {
+        self.span = span;
+        for part in self.parts_mut() {
+            part.move_to(span);
+        }
+    }
+
     /// Itself and all that is inside it, in preorder.
     pub(crate) fn descendants(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
