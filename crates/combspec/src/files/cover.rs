@@ -35,6 +35,8 @@ pub struct GrammarCover {
     pub choices: usize,
     /// The rules that no derivation from the start uses, and the choices of the other rules that none makes.
     pub unreachable: Vec<String>,
+    /// The rules that are used only inside a difference `A - B`. Its words show no rules, so these are not covered.
+    pub in_differences: Vec<String>,
 }
 
 impl Grammar {
@@ -62,6 +64,7 @@ impl Grammar {
             rules: used.iter().filter(|symbol| matches!(symbol, Symbol::Rule(_))).count(),
             choices: used.iter().filter(|symbol| matches!(symbol, Symbol::Choice { .. })).count(),
             unreachable: Vec::new(),
+            in_differences: Vec::new(),
         };
         let writer = marked.writer();
         let mut seen = HashSet::default();
@@ -75,9 +78,15 @@ impl Grammar {
             }
         }
         let is_used = |rule: usize| used.contains(&Symbol::Rule(rules.rules[rule].name.clone()));
+        let is_in_difference = rules.only_in_differences();
         for (position, rule) in rules.rules.values().enumerate() {
             // A library of rules, such as ABNF's core, is not meant to be used up.
-            if rule.file == 0 && !is_used(position) {
+            if rule.file != 0 || is_used(position) {
+                continue;
+            }
+            if is_in_difference[position] {
+                cover.in_differences.push(rule.name.clone());
+            } else {
                 cover.unreachable.push(rule.name.clone());
             }
         }

@@ -122,14 +122,21 @@ impl Grammar {
     /// If the grammar uses nothing of that name, or it is a character that is no [terminal](Grammar::terminals).
     pub fn tag_called(&self, name: &str) -> Result<Tag, InputError> {
         let token = || self.tag_of(self.lexicon.as_ref()?.token_of_literal(name)?);
-        let rule = || {
-            let rules = self.rules.as_ref()?;
-            let bare = name.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
-            let position = rules.position(bare.unwrap_or(name))?;
-            self.symbols.tag(&Symbol::Rule(rules.rules[position].name.clone()))
-        };
-        if let Some(tag) = self.tag_of(name).or_else(token).or_else(rule) {
+        if let Some(tag) = self.tag_of(name).or_else(token) {
             return Ok(tag);
+        }
+        let bare = name.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(name);
+        if let Some(rules) = &self.rules
+            && let Some(position) = rules.position(bare)
+        {
+            if rules.only_in_differences()[position] {
+                let message =
+                    format!("`{bare}` is used only inside `A - B`, whose words show no rules");
+                return Err(InputError::new(message));
+            }
+            let tag = self.symbols.tag(&Symbol::Rule(rules.rules[position].name.clone()));
+            return tag
+                .ok_or_else(|| InputError::new(format!("the start rule does not use `{bare}`")));
         }
         if name.parse().is_ok_and(|letter| self.symbols.in_bytes.contains(letter)) {
             let message = format!("`{name}` is only one of a large class, so it cannot be named");

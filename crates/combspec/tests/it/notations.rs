@@ -149,6 +149,14 @@ fn a_cover_names_what_no_word_uses() {
 }
 
 #[test]
+fn a_rule_inside_a_difference_is_neither_unreachable_nor_named() {
+    let grammar = read(Notation::Ebnf, "s ::= t - 'a'  t ::= [a-c]  u ::= 'u'").unwrap();
+    let cover = grammar.cover(&Context::default()).unwrap().unwrap();
+    assert_eq!([cover.in_differences, cover.unreachable], [["t"], ["u"]]);
+    assert!(grammar.tag_called("t").unwrap_err().message().contains("only inside"));
+}
+
+#[test]
 fn sizes_count_tokens_and_samples_are_read_back() {
     let context = Context::default();
     let grammar = fixture(Notation::Antlr, "Statements.g4");

@@ -185,6 +185,10 @@ impl Coverage {
             let reason = "no derivation from the start rule uses it".to_owned();
             unreachable.push(Unreachable { item, reason });
         }
+        for item in cover.in_differences {
+            let reason = "it is used only inside `A - B`, whose words show no rules".to_owned();
+            unreachable.push(Unreachable { item, reason });
+        }
         Ok(Self { documents: cover.words, tallies, unreachable, missed: Vec::new() })
     }
 

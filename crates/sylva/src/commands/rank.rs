@@ -121,12 +121,15 @@ impl Args {
                 rank_with(leaves, &|ranking| file.rank_by_name(ranking, &term, &alphabet))
             }
             Derivations::Words(grammar) => {
-                let word = &read_word(path, grammar, context)?;
-                if let Some(order) = grammar.word_order(context) {
-                    let length = word.chars().count() as u64;
-                    return Ok(order.rank(length..=length, word)?.map(|index| (length, index)));
-                }
-                rank_with(word.chars().count(), &|ranking| Ok(grammar.rank(ranking, word)?))
+                let rank_word = |word: &str| {
+                    let length = word.chars().count();
+                    let Some(order) = grammar.word_order(context) else {
+                        return rank_with(length, &|ranking| Ok(grammar.rank(ranking, word)?));
+                    };
+                    let length = length as u64;
+                    Ok(order.rank(length..=length, word)?.map(|index| (length, index)))
+                };
+                rank_in_either_form(path, grammar, &rank_word, session)
             }
         }
     }
@@ -155,20 +158,46 @@ impl Args {
     }
 }
 
-/// The word in `path`, as `list` prints it or writes it to a file.
+/// The rank of the word in `path`, which is as `--out` writes it or as `list` prints it. If it is a member in both
+/// readings, standard input is taken to be printed, and a file to be written.
+fn rank_in_either_form(
+    path: &Path,
+    grammar: &Grammar,
+    rank: &dyn Fn(&str) -> Result<Rank>,
+    session: &Session,
+) -> Result<Rank> {
+    let text = read_word(path, grammar, &session.context)?;
+    let as_written = rank(&text)?;
+    let Some(unquoted) = Records::of_words(grammar.has_line_breaks()).unquoted(&text) else {
+        return Ok(as_written);
+    };
+    let as_printed = rank(&unquoted)?;
+    if as_written.is_none() || as_printed.is_none() {
+        return Ok(as_written.or(as_printed));
+    }
+    let (chosen, reading) = if path == "-" {
+        (as_printed, "unquoted, as standard input is")
+    } else {
+        (as_written, "as it stands, as a file is")
+    };
+    session.warn(format_args!(
+        "the word is a member both as it stands and unquoted; it is read {reading}"
+    ));
+    Ok(chosen)
+}
+
+/// The text in `path`, without its last line break.
 fn read_word(path: &Path, grammar: &Grammar, context: &Context) -> Result<String> {
     let mut input = Input::open(path)?;
     let bytes = input.bytes(context)?;
-    // A source changes carriage returns and refuses some control characters, which this grammar may need.
-    let is_special =
-        |terminal: &str| terminal.contains(|letter| matches!(letter, '\r' | '\0'..='\x06'));
-    let line = match str::from_utf8(&bytes) {
-        Ok(text) if grammar.terminals().any(is_special) => {
-            text.strip_suffix('\n').unwrap_or(text).to_owned()
-        }
-        _ => word_of(&Source::from_bytes(input.name, bytes)?).to_owned(),
-    };
-    Ok(Records::of_words(grammar.has_line_breaks()).unquoted(&line).into_owned())
+    // A source changes, drops or refuses these, and the grammar may need them.
+    let is_special = |letter| matches!(letter, '\r' | '\u{FEFF}' | '\0'..='\x06');
+    if let Ok(text) = str::from_utf8(&bytes)
+        && grammar.letters().any(is_special)
+    {
+        return Ok(text.strip_suffix('\n').unwrap_or(text).to_owned());
+    }
+    Ok(word_of(&Source::from_bytes(input.name, bytes)?).to_owned())
 }
 
 /// The one label of `alphabet` that a name as written stands for, or else that name.

@@ -257,6 +257,9 @@ impl LanguageArgs {
                 }
                 Ok(language)
             }
+            (None, Some(_), None) if self.read.root.is_some() => {
+                Err(Failure::input("a pattern has no root to choose"))
+            }
             (None, Some(pattern), None) => Ok(Language::Words(read_pattern(pattern, session)?)),
             (None, None, Some(regex)) => Ok(Language::Words(read_regex(regex, session)?)),
             (_, Some(_), _) => Err(Failure::input("give either LANG or --pattern")),

@@ -3,8 +3,6 @@
 //! In a language that has such words, they are printed as JSON strings. So is a word that would be mistaken for one
 //! of those, which makes the form reversible. Files and `--json` have every word as it is.
 
-use std::borrow::Cow;
-
 use serde_json::Value;
 
 /// How the members of one language are kept apart.
@@ -34,15 +32,12 @@ impl Records {
         None
     }
 
-    /// The member that `line` stands for.
-    pub(crate) fn unquoted(self, line: &str) -> Cow<'_, str> {
-        if self.has_line_breaks
-            && looks_quoted(line)
-            && let Ok(member) = serde_json::from_str(line)
-        {
-            return Cow::Owned(member);
+    /// The member that `line` stands for, unless that is the line itself.
+    pub(crate) fn unquoted(self, line: &str) -> Option<String> {
+        if self.has_line_breaks && looks_quoted(line) {
+            return serde_json::from_str(line).ok();
         }
-        Cow::Borrowed(line)
+        None
     }
 }
 

@@ -28,6 +28,18 @@ fn words_with_line_breaks_are_one_to_a_line_and_rank_reads_them_back() {
 }
 
 #[test]
+fn rank_takes_a_file_as_it_stands() {
+    let sandbox = Sandbox::new();
+    sandbox.write("word.txt", "\"1\\n\"\n");
+    assert_eq!(sandbox.json("rank fixtures/json.abnf word.txt")["size"], 5);
+    let piped = sandbox.run("rank fixtures/json.abnf - --json", &sandbox.read("word.txt"));
+    assert!(piped.stdout.contains(r#""size":2"#) && piped.stderr.contains("both"));
+    sandbox.write("mark.txt", "\u{FEFF}a\n");
+    assert_eq!(sandbox.ok(r"rank --pattern [\x{FEFF}a]{1,2} mark.txt"), "2\n");
+    assert_eq!(sandbox.run("rank --pattern a --root a mark.txt", "").status, 2);
+}
+
+#[test]
 fn a_finite_language_has_a_total() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.ok("count --pattern [0-9]{0,3}"), "1111\n");

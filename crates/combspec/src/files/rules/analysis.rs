@@ -1,6 +1,5 @@
 //! Which rules the start uses, which of them are recursive, and which derive the empty word.
 
-use tree_core::graph::Lists;
 use tree_core::{Context, Error, WorkMeter};
 
 use super::syntax::{Expr, Kind, Rules};
@@ -20,13 +19,7 @@ pub(super) struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     /// A published grammar often leaves names to another document, so only the rules in use must be complete.
     pub(super) fn new(rules: &'a Rules, context: &Context) -> Result<Self, Error> {
-        let mut uses = Lists::default();
-        for rule in rules.rules.values() {
-            uses.push(rule.exprs().filter_map(|expr| match &expr.kind {
-                Kind::Name(key) => Some(rules.rules.get_index_of(key)? as u32),
-                _ => None,
-            }));
-        }
+        let uses = rules.uses(true);
         let mut analysis = Self {
             rules,
             is_used: uses.reachable([rules.start as u32]),

@@ -1,5 +1,6 @@
 //! The rules of a grammar as they were written.
 
+use tree_core::graph::Lists;
 use tree_core::{IndexMap, InputError, Source, Span};
 
 use crate::files::chars::CharSet;
@@ -171,6 +172,31 @@ impl Rules {
             return self.rules.get_index_of(&name.to_ascii_lowercase());
         }
         self.rules.get_index_of(name)
+    }
+
+    /// For each rule, those that it names. A derivation shows none that is inside a difference.
+    pub(crate) fn uses(&self, looks_into_differences: bool) -> Lists<u32> {
+        let mut uses = Lists::default();
+        for rule in self.rules.values() {
+            let mut used = Vec::new();
+            let mut pending = Vec::from_iter(&rule.bodies);
+            while let Some(expr) = pending.pop() {
+                match &expr.kind {
+                    Kind::Name(key) => used.extend(self.rules.get_index_of(key)),
+                    Kind::Difference(_) if !looks_into_differences => {}
+                    _ => pending.extend(expr.parts()),
+                }
+            }
+            uses.push(used.into_iter().map(|position| position as u32));
+        }
+        uses
+    }
+
+    /// For each rule, whether the start uses it, but only inside differences.
+    pub(crate) fn only_in_differences(&self) -> Vec<bool> {
+        let is_used = self.uses(true).reachable([self.start as u32]);
+        let is_shown = self.uses(false).reachable([self.start as u32]);
+        is_used.into_iter().zip(is_shown).map(|(is_used, is_shown)| is_used && !is_shown).collect()
     }
 
     /// The text at `span` in the rule at this position.
