@@ -48,6 +48,16 @@ impl Bench {
         }
         Ok(())
     }
+
+    pub(super) fn docbook_count(&self, dtd: &Path, released: &Path) -> Result<()> {
+        let name = "count: DocBook at 1000, against the release";
+        if self.wants(name) {
+            let words = "count --threads 1 --root article --size 1000";
+            let mut peer = command(released, words);
+            against_same_counts(name, || self.call(words, dtd), peer.arg(dtd), 2.0)?;
+        }
+        Ok(())
+    }
 }
 
 /// Checks that both print the same counts, and prints the row of their times.

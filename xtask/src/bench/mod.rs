@@ -59,6 +59,7 @@ pub(crate) fn compare(mut args: Args) -> Result<()> {
     if let Some(released) = &released {
         bench.batches(docbook().as_deref(), released)?;
         if let Some(dtd) = docbook() {
+            bench.docbook_count(&dtd, released)?;
             bench.exact_document("DocBook", "article", &dtd, released)?;
         }
         if let Some(corpus) = &corpus {
