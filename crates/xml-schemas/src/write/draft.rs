@@ -44,6 +44,8 @@ pub(crate) struct Draft<'a> {
     pub(super) other_ids: HashSet<String>,
     /// Whether any field was ever [`State::Unresolved`].
     pub(super) has_unresolved: bool,
+    /// What stands before the root, if the document has to declare entities.
+    pub(crate) doctype: Option<String>,
     /// A constraint that was found not to hold.
     pub(super) unmet: Option<String>,
 }
@@ -72,6 +74,7 @@ impl<'a> Draft<'a> {
             numbered_ids: 0,
             other_ids: HashSet::default(),
             has_unresolved: false,
+            doctype: None,
             unmet: None,
         };
         for node in tree.nodes() {

@@ -30,6 +30,12 @@ impl Draft<'_> {
     /// Appends the document. Without `pretty` it is one line, as values have line breaks escaped.
     pub(super) fn serialize(&self, pretty: bool, marks: &mut impl Marks, out: &mut String) {
         out.reserve(self.text.len() + MARKUP_BYTES_PER_NODE * self.tree.len());
+        if let Some(doctype) = &self.doctype {
+            out.push_str(doctype);
+            if pretty {
+                out.push('\n');
+            }
+        }
         let escapes = EscapeIndex::new(&self.text);
         let mut serializer = Serializer { draft: self, escapes, next_field: 0, marks, out };
         let mut open: Vec<OpenElement> = Vec::new();

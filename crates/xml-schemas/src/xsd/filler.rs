@@ -3,6 +3,7 @@
 use edtd::{Edtd, TypeId};
 use tree_core::Context;
 
+use super::entities::Entities;
 use super::identity;
 use super::repair::Repair;
 use super::schema::Xsd;
@@ -16,8 +17,11 @@ pub(super) fn filler(
     edtd: &Edtd,
     context: &Context,
 ) -> (Vocabulary, Box<dyn ElementFiller>) {
-    let (vocabulary, table, keys) = identity::Keys::prepare(xsd, edtd);
-    (vocabulary, Box::new(XsdFiller { table, keys, repair: Repair::new(xsd, edtd, context) }))
+    let mut shapes = xsd.shapes.clone();
+    let entities = Entities::take_from(&mut shapes);
+    let (vocabulary, table, keys) = identity::Keys::prepare(xsd, shapes, edtd);
+    let repair = Repair::new(xsd, edtd, context);
+    (vocabulary, Box::new(XsdFiller { table, keys, repair, entities }))
 }
 
 /// The table fills single elements. The keys, if the schema has any, span the document.
@@ -26,6 +30,7 @@ struct XsdFiller {
     table: Table,
     keys: Option<identity::Keys>,
     repair: Option<Repair>,
+    entities: Entities,
 }
 
 impl ElementFiller for XsdFiller {
@@ -79,6 +84,9 @@ impl ElementFiller for XsdFiller {
     }
 
     fn finish(&self, draft: &mut Draft<'_>) -> Result<(), String> {
-        self.keys.as_ref().map_or(Ok(()), |keys| keys.check(draft))
+        if let Some(keys) = &self.keys {
+            keys.check(draft)?;
+        }
+        self.entities.declare(draft)
     }
 }

@@ -23,6 +23,7 @@ mod compile;
 mod components;
 mod conditions;
 mod constraint;
+mod entities;
 mod filler;
 mod format;
 mod grammar;

@@ -220,3 +220,17 @@ fn groups_that_double_or_nest_without_end_meet_a_limit() {
         ));
     }
 }
+
+#[test]
+fn a_sample_declares_the_entities_that_it_cannot_do_without() {
+    for content in [
+        "<xs:attribute name='e' type='xs:ENTITIES' use='required'/>",
+        "<xs:attribute name='e' type='xs:ENTITY' default='logo'/>",
+        "<xs:sequence><xs:element name='e' type='xs:ENTITY' maxOccurs='3'/></xs:sequence>",
+    ] {
+        let documents = samples(&xsd_root(content, ""), 1..=4);
+        assert!(documents.iter().all(|document| document.starts_with("<!DOCTYPE r [")));
+    }
+    let optional = xsd_root("<xs:attribute name='e' type='xs:ENTITY'/>", "");
+    assert!(samples(&optional, 1..=1).iter().all(|document| document == "<r/>"));
+}

@@ -33,8 +33,12 @@ pub(in crate::xsd) struct Keys {
 }
 
 impl Keys {
-    /// Prepares to write for `schema`. There are no `Keys` if no type of `edtd` has a constraint.
-    pub(in crate::xsd) fn prepare(schema: &Xsd, edtd: &Edtd) -> (Vocabulary, Table, Option<Self>) {
+    /// Prepares to write the `shapes` of `schema`. There are no `Keys` if no type of `edtd` has a constraint.
+    pub(in crate::xsd) fn prepare(
+        schema: &Xsd,
+        mut shapes: Vec<Shape>,
+        edtd: &Edtd,
+    ) -> (Vocabulary, Table, Option<Self>) {
         let components = &schema.components;
         let declaration =
             |ty: TypeId| schema.declarations[ty.index()].map(|id| components.element(id));
@@ -48,13 +52,12 @@ impl Keys {
         used.dedup();
         if used.is_empty() {
             let shapes: Vec<_> =
-                schema.shapes.iter().map(|shape| lower::for_writing(shape, components)).collect();
+                shapes.iter().map(|shape| lower::for_writing(shape, components)).collect();
             let (vocabulary, table) = Table::new(edtd, &shapes, &schema.prefixes);
             return (vocabulary, table, None);
         }
 
         let names = FieldNames::new(used.iter().map(|id| &components.constraints[id.index()]));
-        let mut shapes = schema.shapes.clone();
         for shape in &mut shapes {
             names.adapt(shape, components);
         }
