@@ -128,6 +128,9 @@ impl Datatype<'_> {
         let mut messages = Vec::new();
         for (name, text) in parameters {
             let mut names = LENGTHS.into_iter().chain(DIGITS).chain(BOUNDS);
+            if name == "explicitTimezone" {
+                messages.push(format!("`{name}` belongs to XSD 1.1, and these datatypes to 1.0"));
+            }
             let Some(name) = names.find(|known| known == name) else { continue };
             let text = text.trim();
             let value = if BOUNDS.contains(&name) {

@@ -53,6 +53,7 @@ fn the_parameters_of_a_datatype_must_agree() {
         ("string", "minLength='5' maxLength='1'", "relax-ng-4.16"),
         ("string", "length='5' minLength='1'", "relax-ng-4.16"),
         ("string", "maxLength='5' maxLength='1'", "relax-ng-4.16"),
+        ("date", "explicitTimezone='required'", "relax-ng-4.16"),
         ("NMTOKENS", "maxLength='0'", "relax-ng-4.16"),
         ("decimal", "totalDigits='1' fractionDigits='2'", "relax-ng-4.16"),
     ] {
