@@ -57,8 +57,10 @@ impl Filter {
     /// # Errors
     ///
     /// Those of [`Schema::writer`]. It is an [invalid argument](ErrorKind::InvalidArgument) if the automaton has two
-    /// names for one element, since it gives a node only one.
+    /// names for one element, since it gives a node only one, or `{}local` for an element of a DTD
+    /// that has a namespace only on some paths.
     pub fn new(schema: &Schema, automaton: &ForestDfa, context: &Context) -> Result<Self, Error> {
+        check_unsettled_namespaces(schema, automaton)?;
         let writer = schema.writer(context)?;
         let mut names = IndexMap::default();
         for (ty, spellings) in schema.edtd().types().zip(spellings(&writer)) {
@@ -94,7 +96,7 @@ impl Filter {
         let mut warnings = Vec::new();
         for name in self.original.names().filter(|name| !self.has_element(name)) {
             let mut message = format!("the schema has no element `{name}`");
-            if self.writer.schema().omitted_structures().is_none() {
+            if self.omitted_structures().is_none() {
                 message += ", so no node has that label";
             }
             warnings
@@ -120,7 +122,7 @@ impl Filter {
         let Some(smallest) = options.smallest_tree(edtd, context)? else {
             // A file that is missing could declare further roots and substitutes.
             schema.format().require_all_files()?;
-            return match schema.omitted_structures() {
+            return match self.omitted_structures() {
                 Some(omitted) => Err(undecided(&format!(
                     "no structure was found, but the search leaves out documents with {omitted}"
                 ))),
@@ -144,6 +146,16 @@ impl Filter {
         }
     }
 
+    /// Names what a valid document may have that the automaton is about, and that no structure shows.
+    pub(crate) fn omitted_structures(&self) -> Option<&'static str> {
+        let schema = self.writer.schema();
+        let is_unlisted_type = |name: &str| element_of(name) != name && !self.has_element(name);
+        if schema.xsd_version().is_some() && self.original.names().any(is_unlisted_type) {
+            return Some("an `xsi:type` that no label has");
+        }
+        schema.omitted_structures()
+    }
+
     /// Some valid documents with the structure `tree`.
     pub(crate) fn documents(&self, tree: &Forest<TypeId>) -> impl Iterator<Item = String> {
         let writer = self.writer.clone().with_pretty(true);
@@ -161,18 +173,41 @@ fn undecided(reason: &str) -> Error {
     Error::input(ErrorKind::Unsupported, format!("the formula cannot be decided: {reason}"))
 }
 
+/// The labels of a DTD do not show the namespaces that its defaults give. `None` for another format.
+fn dtd_namespaces(schema: &Schema) -> Option<DtdNamespaces<'_>> {
+    let shapes = schema.format().shapes().filter(|_| schema.kind().is_dtd())?;
+    Some(DtdNamespaces::of(schema.edtd(), shapes))
+}
+
+/// Refuses `{}local` for an element of a DTD whose namespace depends on its ancestors.
+fn check_unsettled_namespaces(schema: &Schema, automaton: &ForestDfa) -> Result<(), Error> {
+    for local in automaton.names().filter_map(|name| name.strip_prefix("{}")) {
+        if dtd_namespaces(schema).is_some_and(|namespaces| namespaces.unsettled.contains(local)) {
+            let message = format!(
+                "`{local}` inherits several default namespaces, so a formula cannot name `{{}}{local}`"
+            );
+            return Err(Error::input(ErrorKind::InvalidArgument, message));
+        }
+    }
+    Ok(())
+}
+
 /// For each type, the names by which its elements can be known, the most particular first.
 fn spellings(writer: &Writer) -> impl Iterator<Item = Vec<Cow<'_, str>>> {
     let schema = writer.schema();
     let edtd = schema.edtd();
-    // The labels of a DTD do not show the namespaces that its defaults give.
-    let shapes = schema.format().shapes().filter(|_| schema.kind().is_dtd());
-    let dtd_namespaces = shapes.map(|shapes| DtdNamespaces::of(edtd, shapes));
+    let dtd_namespaces = dtd_namespaces(schema);
     edtd.types().map(move |ty| {
         let label = edtd.label_name(ty);
         let written = writer.element_name(ty);
         let mut names =
             Vec::from([label, element_of(label), written, unprefixed(written)].map(Cow::from));
+        let at_type = &label[element_of(label).len()..];
+        if !at_type.is_empty() {
+            names.extend(
+                [written, unprefixed(written)].map(|name| format!("{name}{at_type}").into()),
+            );
+        }
         let has_namespace = match &dtd_namespaces {
             Some(namespaces) => namespaces.element_name(label) != unprefixed(label),
             None => !split(label).0.is_empty(),

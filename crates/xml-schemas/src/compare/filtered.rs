@@ -69,6 +69,11 @@ impl<'a> Filtered<'a> {
             options.max_size = 0;
         }
         let structures = Structures::new(self.unfiltered, &options, self.context);
+        // A comparison with a bare structure is about the structures alone.
+        let are_schemas = self.sides.iter().all(|side| side.filter.is_some());
+        for (may_hide_faults, side) in difference.may_hide_faults.iter_mut().zip(&self.sides) {
+            *may_hide_faults |= are_schemas && side.omits_structures();
+        }
         structures.drop_unshown(difference, &options, |documents, witness| {
             let own = &self.sides[documents as usize];
             // A witness that cannot be checked shows nothing.
@@ -255,10 +260,14 @@ impl FilteredSide<'_> {
         }
     }
 
+    /// Whether a valid document may be accepted whose structure is not compared.
+    fn omits_structures(&self) -> bool {
+        self.filter.as_ref().is_some_and(|filter| filter.omitted_structures().is_some())
+    }
+
     /// Whether it is proved that no valid document is accepted.
     fn accepts_nothing(&self, context: &Context) -> bool {
-        let omitted = self.side.schema.as_ref().and_then(Schema::omitted_structures);
-        omitted.is_none() && matches!(self.smallest_with(None, context), Ok(None))
+        !self.omits_structures() && matches!(self.smallest_with(None, context), Ok(None))
     }
 
     fn accepts(&self, witness: &Witness, context: &Context) -> Result<bool, Error> {

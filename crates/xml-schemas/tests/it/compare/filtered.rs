@@ -55,3 +55,28 @@ fn a_document_is_no_witness_of_a_change_in_another_attribute() {
     assert_eq!(decided(&old, &new, having("a", true)), ["/r/@p", "/r/z/@q"]);
     assert_eq!(decided(&old, &new, having("z", false)), ["/r/@p"]);
 }
+
+#[test]
+fn a_name_with_a_type_has_every_spelling_and_an_unlisted_one_proves_nothing() {
+    let body = "<xs:element name='r' type='t:B'/><xs:complexType name='B'/>
+        <xs:complexType name='D'><xs:complexContent><xs:extension base='t:B'/></xs:complexContent></xs:complexType>";
+    let schema = parse(Kind::Xsd, &crate::schema_text("targetNamespace='u:t' xmlns:t='u:t'", body));
+    let context = Context::default();
+    let smallest = |name| {
+        let filter = xml_schemas::Filter::new(&schema, &having(name, true), &context).unwrap();
+        filter.smallest_structure(&context)
+    };
+    assert!(smallest("r@D").unwrap().is_some());
+    assert!(smallest("{u:t}r@D").unwrap().is_some());
+    assert!(smallest("r@B").is_err());
+}
+
+#[test]
+fn no_namespace_cannot_be_asked_of_an_element_that_may_inherit_one() {
+    let schema = crate::dtd(
+        "<!ELEMENT r (b | c)><!ELEMENT c (b)><!ATTLIST c xmlns CDATA #FIXED 'u'><!ELEMENT b EMPTY>",
+    );
+    let filter = |name| xml_schemas::Filter::new(&schema, &having(name, true), &Context::default());
+    assert!(filter("{}b").is_err());
+    assert!(filter("{}r").unwrap().has_element("{}r"));
+}
