@@ -81,6 +81,11 @@ impl<'s> SymbolTable<'s> {
         (first.key() != node.key()).then_some(first)
     }
 
+    /// Lets `node` count in the place of the first declaration of `symbol`.
+    pub(super) fn prefer(&mut self, symbol: Symbol, node: Node<'s>) {
+        self.nodes.insert(symbol, node);
+    }
+
     /// Lets `symbol` stand for `component`, and gives what it stood for before.
     pub(super) fn redefine(&mut self, symbol: Symbol, component: Node<'s>) -> Option<Node<'s>> {
         let original = self.nodes.insert(symbol, component)?;

@@ -113,3 +113,24 @@ fn a_comparison_needs_all_files() {
         }
     }
 }
+
+#[test]
+fn a_second_import_neither_wins_nor_undoes_an_override() {
+    let typed = |name, ty| format!("<xs:element name='{name}' type='xs:{ty}'/>");
+    let import = |uri, file| format!("<xs:import namespace='{uri}' schemaLocation='{file}'/>");
+    let in_x = |body: &str| schema_text("targetNamespace='x'", body);
+    let main =
+        format!("{}{}<xs:element name='r'/>", import("c", "c.xsd"), import("x", "string.xsd"));
+    let overriding =
+        format!("<xs:override schemaLocation='string.xsd'>{}</xs:override>", typed("e", "int"));
+    for first in [typed("e", "int"), overriding] {
+        let directory = tree(&[
+            ("main.xsd", &schema_text("", &main)),
+            ("c.xsd", &schema_text("targetNamespace='c'", &import("x", "first.xsd"))),
+            ("first.xsd", &in_x(&first)),
+            ("string.xsd", &in_x(&typed("e", "string"))),
+        ]);
+        let schema = load(&directory, "main.xsd", Options::default()).unwrap();
+        assert_eq!(violations(&schema, "<r><e xmlns='x'>z</e></r>"), [ViolationKind::Value]);
+    }
+}

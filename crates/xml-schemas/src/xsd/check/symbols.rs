@@ -8,6 +8,7 @@ use crate::values::{Value, tokens};
 use crate::version::XsdVersion;
 use crate::xsd::sources::{Node, Redefinition, Sources};
 use crate::xsd::symbol_table::{Space, SymbolTable, is_built_in_type, symbol_of};
+use crate::xsd::versioning::is_included;
 
 /// The attributes of `node` that can name components, each with their space.
 fn reference_attributes(node: Node<'_>) -> &'static [(&'static str, Space)] {
@@ -183,7 +184,9 @@ impl<'s> Symbols<'s> {
     /// Whether `node` may refer to components of the namespace `uri`.
     fn is_visible(&self, uri: &str, node: Node<'s>) -> bool {
         let imports = |schema: xml::Element<'s>| {
-            let mut imports = schema.children().filter(|child| child.name().is(XSD, "import"));
+            let mut imports = schema.children().filter(|&child| {
+                child.name().is(XSD, "import") && is_included(child, node.version())
+            });
             imports.any(|import| import.attribute("namespace").unwrap_or_default().trim() == uri)
         };
         // An overriding component has the imports of its own file, and of the one that it moves into.

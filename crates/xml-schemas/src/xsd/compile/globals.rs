@@ -44,7 +44,12 @@ impl<'s> Globals<'s> {
             if space == Space::Type && is_built_in_type(&name, node.version()) {
                 continue;
             }
-            let Some(first) = self.table.declare((space, name.clone()), node) else { continue };
+            let Some(earlier) = self.table.declare((space, name.clone()), node) else { continue };
+            // As in the check, what only a second import brings comes last.
+            let is_late = |node| self.sources.is_from_second_import(node);
+            let (first, node) =
+                if is_late(earlier) && !is_late(node) { (node, earlier) } else { (earlier, node) };
+            self.table.prefer((space, name.clone()), first);
             let noun = space.noun();
             let place = first.element.location();
             let error = node.error(format!("the {noun} `{name}` is already declared at {place}"));

@@ -86,6 +86,8 @@ pub(super) struct Sources {
     unmet: Vec<Unmet>,
     /// The units that only a second import of a namespace leads to.
     second_imports: HashSet<UnitId>,
+    /// The second imports that lead to a file which is reached without them.
+    needless_imports: HashSet<NodeKey>,
 }
 
 impl Sources {

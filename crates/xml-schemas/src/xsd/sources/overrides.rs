@@ -98,6 +98,8 @@ impl Sources {
                 overridden.add(own, &replacements);
                 let beyond = replacements_beyond(own, &replacements)?;
                 match self.linked(own) {
+                    // It would bring back what is overridden on the first way to its file.
+                    Some(_) if self.needless_imports.contains(&own.key()) => {}
                     Some(schema) => visits.push((schema.unit(), beyond)),
                     None if beyond.is_empty() => {}
                     None => dead_ends.push((own, beyond)),

@@ -30,6 +30,8 @@ impl Sources {
             let help = "import one file that includes the others";
             warnings.push(warning.at(link.place.clone()).with_help(help));
         }
+        let needless = skipped.iter().filter(|link| reached.contains(&link.to));
+        self.needless_imports = needless.map(|link| link.via).collect();
         self.second_imports = self.unit_ids().filter(|unit| !reached.contains(unit)).collect();
     }
 
