@@ -25,7 +25,12 @@ fn reading(simple: &SimpleType) -> Option<String> {
 
 /// As [`reading`], with the value that stands in for a missing one.
 fn reading_with_default(simple: &SimpleType, preset: Option<&Preset>) -> Option<String> {
-    Some(format!("{} {:?}", reading(simple)?, preset.map(|preset| &preset.text)))
+    Some(format!("{} {:?}", reading(simple)?, preset.map(spelling)))
+}
+
+/// The text of a default, with the namespaces of its QNames.
+fn spelling(preset: &Preset) -> (&str, Vec<(String, String)>) {
+    (&preset.text, preset.prefixes())
 }
 
 /// Adds the assertions among the facets of `simple`, which is the type of `holder`.
@@ -154,7 +159,7 @@ impl Components {
         {
             inputs.push(reading_with_default(simple, preset)?);
         } else if reads.uses_value {
-            inputs.push(format!("{:?}", preset.map(|preset| &preset.text)));
+            inputs.push(format!("{:?}", preset.map(spelling)));
         }
         Some(inputs)
     }

@@ -437,7 +437,8 @@ impl<'c> Lowerer<'c, '_> {
             return self.whole(strings, Absence::Plain, site);
         };
         let mut alternatives = Vec::new();
-        let as_own_type = simple.only(&preset.text, &()).ok();
+        let prefixes = preset.prefixes();
+        let as_own_type = simple.only(&preset.text, &prefixes).ok();
         if preset.is_fixed {
             let as_declared = simple.only_value(preset.value.clone(), &preset.text);
             // `only_value` replaces an enumeration, which a type named by `xsi:type` may have.
@@ -446,7 +447,8 @@ impl<'c> Lowerer<'c, '_> {
                 .enumeration
                 .as_ref()
                 .is_none_or(|listed| listed.contains_key(&preset.value));
-            let is_other = simple.parse(&preset.text, &()).ok().as_ref() != Some(&preset.value);
+            let is_other =
+                simple.parse(&preset.text, &prefixes).ok().as_ref() != Some(&preset.value);
             if let Some(only) = &as_own_type {
                 alternatives.push(self.model.strings_of(&Arc::new(only.clone())));
             }
@@ -457,10 +459,9 @@ impl<'c> Lowerer<'c, '_> {
             alternatives.push(self.model.strings_of(simple));
         }
         let empty = Arc::new(Strings::Empty);
-        let is_qname = matches!(preset.value, Value::QName { .. });
         // The validator reads such a default with the prefixes of the document.
-        let is_prefixed = !is_qname && !preset.text.is_empty() && simple.holds_qnames();
-        let is_preset_valid = as_own_type.is_some() || is_qname || is_prefixed;
+        let is_prefixed = prefixes.is_empty() && !preset.text.is_empty() && simple.holds_qnames();
+        let is_preset_valid = as_own_type.is_some() || is_prefixed;
         let strings = if is_preset_valid {
             alternatives.push(empty);
             Strings::Union(alternatives)

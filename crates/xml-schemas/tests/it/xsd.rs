@@ -234,3 +234,11 @@ fn a_sample_declares_the_entities_that_it_cannot_do_without() {
     let optional = xsd_root("<xs:attribute name='e' type='xs:ENTITY'/>", "");
     assert!(samples(&optional, 1..=1).iter().all(|document| document == "<r/>"));
 }
+
+#[test]
+fn a_qname_default_must_suit_the_type_that_a_document_names() {
+    let schema = xsd("<xs:element xmlns:p='u' name='r' type='xs:QName' default='p:x'/>
+        <xs:simpleType name='Q'><xs:restriction base='xs:QName'>
+        <xs:enumeration xmlns:p='u' value='p:y'/></xs:restriction></xs:simpleType>");
+    assert_verdicts(&schema, &["<r/>"], &[("<r XSI xsi:type='Q'/>", ViolationKind::Value)]);
+}

@@ -739,3 +739,14 @@ fn an_export_notes_that_it_refuses_a_repeated_id() {
         assert!(export.notes().iter().any(|note| note.contains("several times")));
     }
 }
+
+#[test]
+fn a_comparison_notices_the_namespace_of_a_default() {
+    let with = |uri| {
+        xsd(&root(&format!(
+            r#"<xs:attribute xmlns:q='{uri}' name='a' type='xs:QName' default='q:x'/>
+               <xs:assert test="namespace-uri-from-QName(@a) = 'u'"/>"#
+        )))
+    };
+    assert_ne!(compare(&with("u"), &with("v")).verdict(Documents::Old), Verdict::Compatible);
+}

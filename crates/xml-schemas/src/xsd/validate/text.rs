@@ -9,7 +9,7 @@ use super::validator::{OpenElement, Validator};
 use crate::names::quoted;
 use crate::shape::{Preset, Text};
 use crate::validate::ViolationKind;
-use crate::values::{SimpleType, Value};
+use crate::values::{Namespaces, SimpleType, Value};
 use crate::xsd::components::Definition;
 
 impl Validator<'_> {
@@ -78,17 +78,18 @@ impl Validator<'_> {
             return None;
         }
         let mut text = &self.text;
+        let mut prefixes = Vec::new();
         if let Some(preset) = preset
             && text.is_empty()
         {
-            // The prefix of a preset QName is the schema's, not the document's.
-            if matches!(preset.value, Value::QName { .. }) {
-                return Some(preset.value.clone());
-            }
             text = &preset.text;
+            prefixes = preset.prefixes();
         }
+        // The prefixes of a preset QName are the schema's, not the document's.
+        let namespaces: &dyn Namespaces = if prefixes.is_empty() { &tag } else { &prefixes };
         let name = tag.name().qualified();
-        let value = self.ids.check(simple, name, text, &tag, &|| tag.location(), self.report)?;
+        let value =
+            self.ids.check(simple, name, text, namespaces, &|| tag.location(), self.report)?;
         if let Some(preset) = preset
             && preset.is_fixed
             && !is_value_of(preset, &value, simple)
