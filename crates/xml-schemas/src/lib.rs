@@ -25,6 +25,7 @@ mod load;
 mod markup;
 mod model;
 mod names;
+mod pattern_rules;
 mod relaxng;
 mod schema;
 mod schema_violation;

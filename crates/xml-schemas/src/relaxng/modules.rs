@@ -13,6 +13,7 @@ use crate::errors::placed;
 use crate::facet_rules::{BOUNDS, DIGITS, FacetValue, LENGTHS, disagreements, limits_of_built_in};
 use crate::files::{File, Files, Language};
 use crate::names::XSD_DATATYPES;
+use crate::pattern_rules;
 use crate::schema_violation::Violations;
 use crate::values::{Facet, Namespaces, Primitive, SimpleType, Variety};
 
@@ -119,8 +120,8 @@ impl Datatype<'_> {
         Ok(simple)
     }
 
-    /// How `parameters`, each of which the type allows, contradict each other or the type.
-    fn contradictions(self, parameters: &[(String, String)]) -> Vec<String> {
+    /// How `parameters`, which can be read, still break the rules of XSD 1.0.
+    fn faults_of(self, parameters: &[(String, String)]) -> Vec<String> {
         let Ok(simple) = self.simple_type() else { return Vec::new() };
         let base = limits_of_built_in(&simple);
         let mut facets = base.clone();
@@ -128,6 +129,11 @@ impl Datatype<'_> {
         let mut messages = Vec::new();
         for (name, text) in parameters {
             let mut names = LENGTHS.into_iter().chain(DIGITS).chain(BOUNDS);
+            if name == "pattern"
+                && let Err(cause) = pattern_rules::check(text, false)
+            {
+                messages.push(format!("bad pattern `{text}`: {cause}"));
+            }
             if name == "explicitTimezone" {
                 messages.push(format!("`{name}` belongs to XSD 1.1, and these datatypes to 1.0"));
             }
@@ -310,7 +316,7 @@ impl<'a> Modules<'a> {
             Err(error) => return self.refuse(CONSTRAINTS, error),
         };
         // Such a type has a clear meaning, as all its parameters must hold.
-        for message in datatype.contradictions(parameters) {
+        for message in datatype.faults_of(parameters) {
             self.violations.tolerate(CONSTRAINTS, InputError::new(message).at(place.location()));
         }
         Ok(Expr::Data { simple, except: except.map(Box::new) })

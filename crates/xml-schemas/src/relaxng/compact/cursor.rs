@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use tree_core::{InputError, Source, Span};
+use tree_core::{IndexMap, InputError, Source, Span};
 
 use super::lexer::{Token, tokens};
 use crate::relaxng::ast::Place;
@@ -34,11 +34,18 @@ pub(super) struct Cursor {
     tokens: Vec<(Token, Span)>,
     /// The index of the current token. It never passes [`Token::End`].
     at: usize,
+    /// The prefixes in the annotations that were skipped, each where it first stands.
+    pub(super) annotation_prefixes: IndexMap<String, Place>,
 }
 
 impl Cursor {
     pub(super) fn new(source: Source) -> Result<Self, InputError> {
-        Ok(Self { tokens: tokens(&source)?, source: Rc::new(source), at: 0 })
+        Ok(Self {
+            tokens: tokens(&source)?,
+            source: Rc::new(source),
+            at: 0,
+            annotation_prefixes: IndexMap::default(),
+        })
     }
 
     pub(super) fn file_name(&self) -> &str {
@@ -141,9 +148,18 @@ impl Cursor {
             } else if self.is("]") {
                 depth -= 1;
             }
-            self.at += 1;
+            self.skip_in_annotation();
         }
         Ok(())
+    }
+
+    /// Steps over a token of an annotation, and notes its prefix.
+    fn skip_in_annotation(&mut self) {
+        if let Token::Prefixed(prefix, _) = self.peek(0).clone() {
+            let place = self.place();
+            self.annotation_prefixes.entry(prefix).or_insert(place);
+        }
+        self.advance();
     }
 
     /// Whether `name [` starts here.
@@ -157,7 +173,7 @@ impl Cursor {
         if !self.at_annotation_element() {
             return Err(self.expected("an annotation `name […]`"));
         }
-        self.at += 1;
+        self.skip_in_annotation();
         self.skip_annotation()
     }
 

@@ -18,6 +18,10 @@ use lexer::Token;
 const OPERATORS: [(&str, Operator); 3] =
     [("|", Operator::Choice), (",", Operator::Group), ("&", Operator::Interleave)];
 
+/// The rule for what the compact syntax forbids, and still has a clear meaning here.
+const COMPACT: &str = "relax-ng-compact";
+const NEEDS_BRACKETS: &str = "an exception with `-` needs brackets beside another operator";
+
 /// The keywords that start a pattern other than a reference.
 const PATTERN_KEYWORDS: [&str; 11] = [
     "attribute",
@@ -52,6 +56,11 @@ pub(super) fn read(
     } else {
         reader.pattern()?
     };
+    for (prefix, place) in std::mem::take(&mut reader.cursor.annotation_prefixes) {
+        if reader.namespaces.uri(&prefix).is_none() {
+            reader.tolerate(&place, &format!("the prefix `{prefix}` is not declared"));
+        }
+    }
     match reader.cursor.peek(0) {
         Token::End => Ok(pattern),
         _ => Err(reader.cursor.expected("the end of the file").into()),
@@ -68,6 +77,10 @@ struct Reader<'a, 'l> {
 }
 
 impl Reader<'_, '_> {
+    fn tolerate(&mut self, place: &Place, message: &str) {
+        self.modules.violations.tolerate(COMPACT, place.error(message.to_owned()));
+    }
+
     /// The namespaces and datatype libraries at the start of the file.
     fn declarations(&mut self, inherited: &str) -> Result<(), InputError> {
         loop {
@@ -89,6 +102,7 @@ impl Reader<'_, '_> {
     /// `namespace p = …`, `default namespace = …` or `default namespace p = …`.
     fn namespace_declaration(&mut self, inherited: &str) -> Result<(), InputError> {
         let cursor = &mut self.cursor;
+        let place = cursor.place();
         let is_default = cursor.eat("default");
         cursor.expect("namespace")?;
         let mut prefixes = Vec::new();
@@ -101,6 +115,14 @@ impl Reader<'_, '_> {
         cursor.expect("=")?;
         let uri = if cursor.eat("inherit") { inherited.to_owned() } else { cursor.literal()? };
         for prefix in prefixes {
+            if prefix == "xmlns" {
+                self.tolerate(&place, "the prefix `xmlns` cannot be declared");
+            } else if (prefix == "xml") != (uri == XML) && !prefix.is_empty() {
+                self.tolerate(
+                    &place,
+                    "the prefix `xml` and the namespace of XML go only with each other",
+                );
+            }
             self.namespaces.push((prefix, uri.clone()));
         }
         Ok(())
@@ -166,6 +188,7 @@ impl Reader<'_, '_> {
 
     /// Particles that are joined by one operator. The operators have no precedence.
     fn pattern(&mut self) -> Result<Expr, Error> {
+        let place = self.cursor.place();
         let mut operands = vec![self.particle()?];
         let next_operator =
             |cursor: &Cursor| OPERATORS.into_iter().find(|(text, _)| cursor.is(text));
@@ -177,6 +200,9 @@ impl Reader<'_, '_> {
             let message = format!("`{symbol}` and `{other}` need brackets to be used together");
             return Err(self.cursor.place().error(message).into());
         }
+        if operands.len() > 1 && operands.iter().any(is_bare_exception) {
+            self.tolerate(&place, NEEDS_BRACKETS);
+        }
         Ok(Expr::Joined(operator, operands))
     }
 
@@ -184,6 +210,11 @@ impl Reader<'_, '_> {
     fn particle(&mut self) -> Result<Expr, Error> {
         let primary = self.primary()?;
         self.cursor.skip_following_annotations()?;
+        if is_bare_exception(&primary)
+            && ["?", "*", "+"].iter().any(|symbol| self.cursor.is(symbol))
+        {
+            self.tolerate(&self.cursor.place(), NEEDS_BRACKETS);
+        }
         let particle = if self.cursor.eat("?") {
             primary.optional()
         } else if self.cursor.eat("*") {
@@ -270,9 +301,20 @@ impl Reader<'_, '_> {
 
     /// Simple name classes that are joined by `|`.
     fn name_class(&mut self, of_attribute: bool) -> Result<NameClass, Error> {
-        let mut classes = vec![self.simple_name_class(of_attribute)?];
-        while self.cursor.eat("|") {
-            classes.push(self.simple_name_class(of_attribute)?);
+        let place = self.cursor.place();
+        let mut classes = Vec::new();
+        let mut has_bare_exception = false;
+        while classes.is_empty() || self.cursor.eat("|") {
+            self.cursor.skip_annotation()?;
+            let is_in_brackets = self.cursor.is("(");
+            let class = self.simple_name_class(of_attribute)?;
+            let has_exception =
+                matches!(&class, NameClass::Wildcard { except, .. } if !except.is_empty());
+            has_bare_exception |= has_exception && !is_in_brackets;
+            classes.push(class);
+        }
+        if has_bare_exception && classes.len() > 1 {
+            self.tolerate(&place, NEEDS_BRACKETS);
         }
         Ok(if classes.len() == 1 { classes.remove(0) } else { NameClass::Choice(classes) })
     }
@@ -359,4 +401,9 @@ impl Reader<'_, '_> {
         self.modules.leave();
         Ok(inside)
     }
+}
+
+/// Whether `primary` is a datatype with an exception. One in brackets is an [`Expr::Joined`] instead.
+fn is_bare_exception(primary: &Expr) -> bool {
+    matches!(primary, Expr::Data { except: Some(_), .. })
 }

@@ -61,3 +61,18 @@ fn the_parameters_of_a_datatype_must_agree() {
         assert_rules(Kind::RelaxNgCompact, &text, rules);
     }
 }
+
+#[test]
+fn the_compact_syntax_and_patterns_have_rules_that_loading_forgives() {
+    for (text, rules) in [
+        ("namespace p = 'u' [p:a = '1'] element (* - a) | b { (string - 'a') | 'b' }", ""),
+        ("namespace xml = 'u' element r { empty }", "relax-ng-compact"),
+        ("[q:a = '1'] element r { empty }", "relax-ng-compact"),
+        ("element r { string - 'a' | 'b' }", "relax-ng-compact"),
+        ("element r { list { string - 'a'* } }", "relax-ng-compact"),
+        ("element * - a | b { empty }", "relax-ng-compact"),
+        ("element r { xsd:string { pattern = '[a-c-e]' } }", "relax-ng-4.16"),
+    ] {
+        assert_rules(Kind::RelaxNgCompact, text, rules);
+    }
+}

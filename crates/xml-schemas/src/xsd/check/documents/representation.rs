@@ -1,7 +1,8 @@
 //! The constraints on representations that need no more than one element and its file.
 
-use super::{paths, patterns};
+use super::paths;
 use crate::names::{XSD, XSI, quoted};
+use crate::pattern_rules;
 use crate::values::Value;
 use crate::xsd::check::model::{Occurs, declared_name};
 use crate::xsd::check::report::Report;
@@ -256,7 +257,7 @@ fn path(node: Node<'_>, report: &mut Report) {
 
 fn pattern(node: Node<'_>, report: &mut Report) {
     let Some(text) = node.element.attribute("value") else { return };
-    if let Err(cause) = patterns::check(text, report.is_1_1()) {
+    if let Err(cause) = pattern_rules::check(text, report.is_1_1()) {
         report.add(node, "regex", format!("bad pattern {}: {cause}", quoted(text)));
     }
 }

@@ -1,4 +1,4 @@
-//! The slips in patterns that the reader of patterns forgives (part 2, appendix F).
+//! The slips in patterns that the reader of patterns forgives (XSD, part 2, appendix F).
 //!
 //! That reader finds all other faults. It lets pass a brace or a hyphen that lacks its `\`, an escape of
 //! any punctuation, and a `+` in a count. One scan without a stack finds those.
@@ -24,7 +24,7 @@ enum Previous {
 }
 
 /// The first of those slips in `pattern`.
-pub(super) fn check(pattern: &str, is_1_1: bool) -> Result<(), String> {
+pub(crate) fn check(pattern: &str, is_1_1: bool) -> Result<(), String> {
     let mut rest = pattern;
     let mut previous = Previous::Operator;
     // More than one class is open only in a subtraction.
