@@ -475,9 +475,9 @@ fn what_an_empty_element_means_is_compared() {
              </xs:restriction></xs:simpleType></xs:element>"
         ))
     };
-    for changed in ["", "default='q:a'"] {
-        assert_not_compatible(["default='p:a'", changed].map(names), "<r xmlns:p='urn:p'/>");
-    }
+    assert_not_compatible(["default='p:a'", ""].map(names), "<r xmlns:p='urn:p'/>");
+    // The prefixes of a default are those of the schema.
+    assert!(accepts(&names("default='q:a'"), "<r xmlns:p='urn:p'/>"));
 
     let holder = |child| {
         xsd(&format!(
