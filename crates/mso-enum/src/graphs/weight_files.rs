@@ -96,20 +96,28 @@ impl TableReader<'_> {
         Subject::WeightsOf(self.graph).has_edge(fields, [0, 1])
     }
 
-    /// Whether each edge of the graph has a row, and some row has a weight after its ends.
+    /// Whether the rows are just the edges of the graph, and some row has a weight after its ends.
     fn lists_the_edges(&mut self) -> bool {
         if let Some(known) = self.lists_the_edges {
             return known;
         }
+        let mut matcher = Matcher::new(self.graph);
         let mut edges = 0;
+        let mut has_other_rows = false;
         let mut has_weight = false;
         let subject = Subject::WeightsOf(self.graph);
         let read = for_each_row(self.source, self.columns, subject, &mut |fields, _| {
-            edges += usize::from(self.is_edge(fields));
+            let Some(names) = fields.get(..2) else { return Ok(()) };
+            if self.vertices(names).is_ok_and(|ends| matcher.next(&ends).is_ok()) {
+                edges += 1;
+            } else {
+                has_other_rows = true;
+            }
             has_weight |= fields.len() > 2;
             Ok(())
         });
-        *self.lists_the_edges.insert(read.is_ok() && has_weight && edges == self.graph.edge_count())
+        let is_exact = read.is_ok() && !has_other_rows && edges == self.graph.edge_count();
+        *self.lists_the_edges.insert(is_exact && has_weight)
     }
 
     /// The column that has the weight of a row, or `None` if that is simply its last field.

@@ -35,6 +35,9 @@ fn the_same_table_from_each_program_is_the_same_graph() {
         "Source,Target,Type,Id,Label,timeset,Weight\na,b,Directed,0,,,2.5\nb,c,Directed,1,x,,7.0\n",
         ";;\r\nkm;To;From\r\n2,5;b;a\r\n;;\r\n7;c;b\r\n",
         "child,parent,weight\nb,a,2.5\nc,b,7\n",
+        "from,to,w\na,b,2.5\nfrom,to,w\nb,c,7\n",
+        "\"parent\",\"child\",\"w\"\n\"\",\"a\",\"\"\n\"a\",\"b\",2.5\n\"b\",\"c\",7\n",
+        "id,from,to,weight\n{A1},a,b,2.5\n{B2},b,c,7\n",
         "a;b;2,5\nb;c;7\n",
         "a b 2,5\nb c 7\n",
         "from to w\n1 a b 2.5\n2 b c 7\n",
@@ -85,6 +88,8 @@ fn a_first_row_in_doubt_is_reported() {
     assert_eq!(read("employee,manager\nAnn,Bob\nCy,Bob"), (3, Some("employee,manager".into())));
     assert_eq!(read("parent,child\nAnn,Bob\nCy,Bob"), (2, None));
     assert_eq!(read("parent,child\nchild,grandchild"), (2, None));
+    assert_eq!(read("0,1\nAnn,Bob"), (2, Some("0,1".into())));
+    assert_eq!(read("0,1\n1,2"), (2, None));
     assert_eq!(read("Ann,Bob\nCy,Bob"), (2, None));
 }
 
@@ -98,6 +103,8 @@ fn what_may_be_misread_gets_a_warning() {
         ("#a,#b\n", 0, "in:1:1: this line is read as a comment"),
         ("\"from\",\"to\"\n\"a\",NA\n", 1, "in:2:5: this is read as the name"),
         ("Roe, J;Doe, K\n", 1, "in:1:6: this name has a semicolon"),
+        ("from,to\nA,Room # 1\n", 1, "in:2:3: what follows this"),
+        ("1\t2 Main\n", 1, "in:1:1: both tabs and spaces"),
         ("from to\n1 2 3\n", 1, "in:2:5: the heading has no name"),
     ] {
         let list = read(text);
@@ -108,6 +115,12 @@ fn what_may_be_misread_gets_a_warning() {
         assert!(read(text).warnings.is_empty(), "{text}");
     }
     assert_eq!(read(",year,u,v\n0,1999,a,b\n").guessed_ends, Some(["year".into(), "u".into()]));
+    assert_eq!(
+        read("head,relation,tail\na,r,b\n").guessed_ends,
+        Some(["tail".into(), "head".into()])
+    );
+    assert!(read("from,to,source,target\na,b,c,d\n").guessed_ends.is_some());
+    assert_eq!(read("1\t2\tbig road\n").graph.edge_count(), 1);
     assert_eq!(read(",u,v,weight\n0,a,b,1\n").guessed_ends, None);
 }
 
@@ -122,8 +135,10 @@ fn the_graph_tells_which_columns_name_what_is_weighed() {
     };
     for (text, column, expected) in [
         ("u,v,cost\n1,2,30\n2,3,40\n", Some("cost"), [1, 1, 1, 30, 40]),
-        ("id,u,v,weight\n1,1,2,30\n2,2,3,40\n", None, [1, 1, 1, 30, 40]),
+        ("id,u,v,weight\n7,1,2,30\n8,2,3,40\n", None, [1, 1, 1, 30, 40]),
         ("1 2\n2 3 40\n", None, [1, 1, 1, 1, 40]),
+        ("1 2\n2 9\n2 3 7\n", None, [2, 9, 1, 1, 7]),
+        ("2 3\n2 3 7\n", None, [1, 3, 1, 1, 7]),
         ("1 2\n2 3\n", None, [2, 3, 1, 1, 1]),
         (",weight\n1,30\n2,40\n", None, [30, 40, 1, 1, 1]),
         ("\"\",\"x\"\n\"1\",30\n\"2\",40\n", None, [30, 40, 1, 1, 1]),
@@ -136,6 +151,7 @@ fn the_graph_tells_which_columns_name_what_is_weighed() {
     }
     for (text, fault) in [
         (",cost,weight\n1,3,30\n2,2,40\n3,1,50\n", "both this column and the index"),
+        ("id,x,y,weight\n1,1,2,30\n2,2,3,40\n", "two others have edges"),
         ("source,target,weight\n3,1,\n", "no weight"),
     ] {
         assert!(read(text, None).unwrap_err().contains(fault), "{text}");

@@ -174,11 +174,11 @@ impl GraphArgs {
         }
         if let Some([tail, head]) = &list.guessed_ends {
             session.warn(format_args!(
-                "the columns {tail:?} and {head:?} of {file} are taken for the ends; --ends names them"
+                "the columns {tail:?} and {head:?} of {file} are taken for the tail and the head; --ends names them"
             ));
         }
         for warning in &list.warnings {
-            session.warn(format_args!("{warning}; {}", warning.help().unwrap_or_default()));
+            session.warn_of(warning);
         }
         let graph = list.graph;
         // Gephi has a column for this.

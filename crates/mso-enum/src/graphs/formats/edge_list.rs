@@ -16,7 +16,7 @@ pub struct EdgeList {
     pub graph: Graph,
     /// The ends of the first edge, if no other row has either. That row may be meant as a heading.
     pub possible_heading: Option<[String; 2]>,
-    /// The columns that were taken for the ends by their places, if the heading has others too.
+    /// The columns that were taken for the tail and the head, if the heading allows another reading.
     pub guessed_ends: Option<[String; 2]>,
     /// Other places that may be misread, such as a comment that looks like a row. Each has a help.
     pub warnings: Vec<InputError>,

@@ -82,22 +82,21 @@ fn first_field(
             unquote(written).ok_or_else(|| source.error(rest, "this has no closing quote"))?;
         return Ok(Field { text, span: start..start + length });
     }
-    // NetworkX ends a row with a dictionary.
-    let is_dictionary = written.starts_with('{');
-    let separates = |c: char| c == separator || (separator == ' ' && c.is_whitespace());
-    let end = if is_dictionary {
-        written.len()
-    } else {
-        written.find(separates).unwrap_or(written.len())
-    };
-    let mut text = written[..end].trim_end();
-    if !is_dictionary || dictionary::entries(text).is_none() {
-        text = before_comment(text).trim_end();
+    // NetworkX ends a row with a dictionary, which may have any sign in it.
+    if written.starts_with('{') {
+        for text in [written.trim_end(), before_comment(written).trim_end()] {
+            if dictionary::entries(text).is_some() {
+                return Ok(Field { text: text.into(), span: start..start + text.len() });
+            }
+        }
     }
+    let separates = |c: char| c == separator || (separator == ' ' && c.is_whitespace());
+    let end = written.find(separates).unwrap_or(written.len());
+    let text = before_comment(&written[..end]).trim_end();
     let span = start..start + text.len();
     // Half of a tuple such as `(0, 1)`, a comment, or the arrow of another format.
     let is_unbalanced = text.matches('(').count() != text.matches(')').count();
-    if !is_dictionary && (is_unbalanced || text.contains(" #") || ["--", "->"].contains(&text)) {
+    if is_unbalanced || text.contains(" #") || ["--", "->"].contains(&text) {
         let help = "a row is two names; put one with signs in it in double quotes";
         return Err(source.error(span, "this does not look like a whole name").with_help(help));
     }

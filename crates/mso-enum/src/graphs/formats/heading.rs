@@ -111,7 +111,7 @@ pub(in crate::graphs) struct Heading {
     places: Vec<usize>,
     /// The fields of the heading in the file.
     width: usize,
-    /// Whether only their places speak for the ends, and other columns could have them too.
+    /// Whether other columns could have the ends too, or the same in the other order.
     has_guessed_ends: bool,
 }
 
@@ -130,7 +130,8 @@ impl Heading {
             row.insert(0, Field { text: "".into(), span: start..start });
         }
         if let Some(ends) = named_ends(source, &row, later, columns, subject)? {
-            return Ok(Some(Self::new(&row, &ends)));
+            let has_guessed_ends = columns.ends.is_none() && has_other_reading(&row, ends);
+            return Ok(Some(Self { has_guessed_ends, ..Self::new(&row, &ends) }));
         }
         if row[0].text.is_empty() && is_matrix(&row, later) {
             let error = source.error(span_of(&row), "this is the heading of an adjacency matrix");
@@ -183,12 +184,17 @@ impl Heading {
         let holds_mostly = |test: &dyn Fn(&[Field<'_>]) -> bool| {
             2 * later.records().filter(|row| test(row)).count() > later.records().count()
         };
+        let has_vertices = |place| holds_mostly(&|row| subject.has_vertex(row, place));
         if let [tail, head, ..] = keys[..]
             && holds_mostly(&|row| subject.has_edge(row, [tail, head]))
         {
+            if let Some(place) = vertex_column.filter(|&place| has_vertices(place)) {
+                let message = "this column has vertices, and two others have edges";
+                let help = "call the ends `source` and `target`, or leave out what is not weighed";
+                return Err(source.error(row[place].span.clone(), message).with_help(help));
+            }
             return Ok(Some(Self::new(row, &[tail, head])));
         }
-        let has_vertices = |place| holds_mostly(&|row| subject.has_vertex(row, place));
         let key = match (vertex_column, keys.first()) {
             (Some(place), _) => place,
             (None, None) => 0,
@@ -239,9 +245,9 @@ impl Heading {
         }
         arranged.extend_from_slice(row.get(self.width..).unwrap_or_default());
         // A row that lacks either end, such as the root of a table of parents, is a lone vertex.
-        if self.has_ends && arranged[0].span.is_empty() != arranged[1].span.is_empty() {
+        if self.has_ends && arranged[..2].iter().any(|end| end.text.is_empty()) {
             arranged.truncate(2);
-            arranged.retain(|end| !end.span.is_empty());
+            arranged.retain(|end| !end.text.is_empty());
         }
         while arranged.last().is_some_and(|field| field.span.is_empty()) {
             arranged.pop();
@@ -287,6 +293,15 @@ fn named_ends(
     let are_no_vertices =
         |ends: &[usize; 2]| !ends.iter().any(|&end| later.has_field(&row[end].text));
     Ok(certain_ends(row).or_else(|| likely.find(are_no_vertices)))
+}
+
+/// Whether the usual names in `row` allow other `ends` than these.
+fn has_other_reading(row: &[Field<'_>], ends: [usize; 2]) -> bool {
+    // In the triples of a knowledge graph, the arc leads from the head to the tail.
+    let is_like_triples = is_called(&row[ends[1]], "head") && ends[1] < ends[0];
+    let mut usual =
+        CERTAIN_ENDS.into_iter().chain(LIKELY_ENDS).filter_map(|pair| places_of(row, pair));
+    is_like_triples || usual.any(|other| other != ends)
 }
 
 /// Whether the index of the `later` rows repeats the names of the columns, and the rest is numbers.

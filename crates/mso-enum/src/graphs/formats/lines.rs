@@ -133,13 +133,20 @@ fn separator_of(source: &Source, mut row: Range<usize>) -> Option<char> {
     })
 }
 
-/// The separator of a row whose numbers show that a tab or a comma in it is none.
+/// The separator of a row whose numbers show which of its tabs, spaces and commas are none.
 fn separator_beside_numbers(row: &str) -> Option<char> {
     let is_integer = |word: &str| word.trim().parse::<i64>().is_ok();
     let has_decimal_comma = |word: &str| {
         word.split_once(',')
             .is_some_and(|(whole, fraction)| is_integer(whole) && is_integer(fraction))
     };
+    if let [first, second, third, ..] = Vec::from_iter(row.split('\t'))[..]
+        && is_integer(first)
+        && is_integer(second)
+        && third.trim().contains(' ')
+    {
+        return Some('\t');
+    }
     let words: Vec<_> = row.split_whitespace().collect();
     match words[..] {
         [first, second, ..] if is_integer(first) && is_integer(second) => return Some(' '),

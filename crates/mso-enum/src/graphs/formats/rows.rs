@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use tree_core::{InputError, Source};
 
-use super::fields::{Field, split};
+use super::fields::{Field, span_of, split};
 use super::heading::{Columns, Heading, Subject, certain_ends};
 use super::lines::{SEPARATORS, Sheet};
 
@@ -20,7 +20,7 @@ const MISSING_VALUES: [&str; 7] = ["NA", "<NA>", "NaN", "nan", "NULL", "#N/A", "
 pub(in crate::graphs) struct Doubts {
     /// The two names of a first row that was taken for data.
     pub(in crate::graphs) possible_heading: Option<[String; 2]>,
-    /// The two columns that were taken for the ends by their places alone.
+    /// The two columns that were taken for the ends, where there is another reading.
     pub(in crate::graphs) guessed_ends: Option<[String; 2]>,
     /// The first place of each other kind of doubt.
     pub(in crate::graphs) warnings: Vec<InputError>,
@@ -51,6 +51,32 @@ impl Doubts {
         if let Some(line) = doubtful {
             let help = "if it is a row, put its first field in double quotes";
             self.warn(source, line, "this line is read as a comment", help);
+        }
+    }
+
+    /// Looks at what lies between the `fields` of a row, and after them.
+    fn check_cuts(&mut self, source: &Source, fields: &[Field<'_>], separator: char) {
+        let text = source.text();
+        let Some(last) = fields.last() else { return };
+        let is_word = |field: &Field<'_>| {
+            !field.is_quoted(source) && !field.is_decimal() && !field.text.starts_with('{')
+        };
+        if separator != ' ' && text[last.span.end..].starts_with(" # ") && is_word(last) {
+            let help = "if the `#` is part of it, put the field in double quotes";
+            self.warn(source, last.span.clone(), "what follows this is read as a comment", help);
+        }
+        if separator == ' ' && fields.len() > 2 {
+            let gaps = || fields.windows(2).map(|pair| &text[pair[0].span.end..pair[1].span.start]);
+            let is_mixed = gaps().any(|gap| gap == "\t") && gaps().any(|gap| gap == " ");
+            if is_mixed && fields.iter().any(is_word) {
+                let help = "put a name that has a space in double quotes";
+                self.warn(
+                    source,
+                    span_of(fields),
+                    "both tabs and spaces separate these fields",
+                    help,
+                );
+            }
         }
     }
 
@@ -105,8 +131,13 @@ pub(in crate::graphs) fn for_each_row(
                 continue;
             }
         }
+        doubts.check_cuts(source, &fields, separator);
         if let Some(heading) = &heading {
             fields = heading.arrange(&fields);
+            // Tables that are appended to each other repeat their heading.
+            if fields.iter().map(|field| &*field.text).eq(&heading.names) {
+                continue;
+            }
         } else if let Some(unknown_heading) = &mut unknown_heading {
             unknown_heading.see(&fields);
         } else if certain_ends(&fields).is_some() {
@@ -121,7 +152,8 @@ pub(in crate::graphs) fn for_each_row(
         if let Some(empty) = fields.iter().take(required).find(|field| field.span.is_empty()) {
             return Err(source.error(empty.span.clone(), "this field is empty"));
         }
-        if has_other_separator(source, &fields, separator) {
+        let is_padded = source.text()[row.clone()].trim_end().ends_with(separator);
+        if !is_padded && has_other_separator(source, &fields, separator) {
             let message = format!("other rows separate their fields by {separator:?}");
             return Err(source
                 .error(row, message)
@@ -171,6 +203,10 @@ impl UnknownHeading {
                 // A column that starts with a number is no sign of a heading.
                 is_numeric.push(if field.is_decimal() { Some(false) } else { None });
             }
+        }
+        // pandas calls columns that have no names 0, 1 and so on.
+        if fields.iter().zip(0..).all(|(field, place)| field.text.parse() == Ok(place)) {
+            is_numeric = vec![Some(false)];
         }
         let ends = fields.iter().take(2).map(|field| field.text.to_string()).collect();
         Self { row, ends, is_numeric, has_later_rows: false }
