@@ -173,9 +173,14 @@ impl PieceWriter<'_> {
         self.situation = situation;
     }
 
+    /// The bytes of the text so far.
+    pub fn written(&self) -> usize {
+        self.out.len() - self.start
+    }
+
     /// Ends the text.
     pub fn finish(self) {
-        if self.out.len() == self.start {
+        if self.written() == 0 {
             self.out.push_str(self.pieces.if_empty);
         }
     }

@@ -10,8 +10,8 @@ use tree_core::{Context, LimitError, size_range};
 
 use super::trials::{Tallies, widened};
 use super::{Law, LawError};
-use crate::Tag;
 use crate::number::check_non_negative;
+use crate::{SampleMethod, Tag};
 
 /// The most laws that are tried.
 const MAX_TRIALS: usize = 60;
@@ -200,6 +200,8 @@ impl<'a> Search<'a> {
                 *law.weights.entry(tag).or_insert(1.0) *= libm::exp(log);
             }
         }
+        // The method does not change the law, and trials are many.
+        let law = law.with_method(SampleMethod::Auto);
         let Some(sampler) = law.sampler(self.sizes.clone(), self.context)? else { return Ok(None) };
         let tallies = Tallies::of_sampler(&sampler, &self.names, self.draws)?;
         Ok(Some(Trial { law, logs, shares: tallies.shares(), tallies }))

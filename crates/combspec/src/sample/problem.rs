@@ -22,5 +22,6 @@ pub(super) struct Problem {
 /// Refuses a derivation of this many steps. Markers have no size, so a small member can be long.
 #[inline]
 pub(super) fn check_steps(steps: usize, context: &Context) -> Result<(), LimitError> {
+    context.check(Limit::Work, steps as u64, "one sample")?;
     context.check(Limit::Memory, 4 * steps as u64, "one sample")
 }

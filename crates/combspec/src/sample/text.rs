@@ -67,8 +67,10 @@ impl TextSampler {
         };
         let start = out.len();
         let mut writer = self.runs[part].writer(out);
-        let walked =
-            member.walk(rng, &mut |runs| writer.write(runs.iter().map(|&run| run as usize)));
+        let walked = member.walk(rng, &mut |runs| {
+            writer.write(runs.iter().map(|&run| run as usize));
+            writer.written()
+        });
         writer.finish();
         walked.inspect_err(|_| out.truncate(start))?;
         Ok(size)

@@ -1,6 +1,10 @@
 //! Searches that take little work, and loops that the limit on work stops.
 
-use combspec::{BigUint, Bounded, Bounds, Lister, Method, Sampler, Shape, SizeFunction, SpecFile};
+use combspec::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+use combspec::{
+    BigUint, Bounded, Bounds, Law, Lister, Method, SampleMethod, Sampler, Shape, SizeFunction,
+    SpecFile, TextSampler,
+};
 use tree_core::{Context, Limit, Source};
 
 const BINARY: &str = "B = Z + Z * B * B";
@@ -64,4 +68,26 @@ fn restricting_is_stopped() {
     let shape = Shape::default().with_max_height(10_000);
     let restricted = file.spec().restricted(&shape, |tag| file.role(tag), &with_work(10_000));
     assert_eq!(restricted.unwrap_err().limit(), Limit::Work);
+}
+
+#[test]
+fn the_limits_stop_a_small_member_with_an_endless_derivation() {
+    let doublings: String = (0..40).map(|at| format!("E{} = E{at} * E{at}\n", at + 1)).collect();
+    let file = parse(&format!("A = Z + Z * A * A * E40\n E0 = 1\n {doublings}"));
+    for method in [SampleMethod::Auto, SampleMethod::Linear] {
+        for limit in [Limit::Work, Limit::Memory] {
+            let context = Context::default().with_limit(limit, 2_000_000);
+            let law = Law::uniform(file.spec()).with_method(method);
+            let sampler = law.sampler(101..=101, &context).unwrap().unwrap();
+            let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+            let mut tags = Vec::new();
+            assert_eq!(sampler.sample(&mut rng, &mut tags).unwrap_err().limit(), limit);
+            assert!(limit == Limit::Work || 4 * tags.len() < 2_100_000);
+
+            let mut text = String::from("kept");
+            let sampler = TextSampler::new(sampler, file.term_writer().into());
+            assert_eq!(sampler.sample(&mut rng, &mut text).unwrap_err().limit(), limit);
+            assert_eq!(text, "kept");
+        }
+    }
 }

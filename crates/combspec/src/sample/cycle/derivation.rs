@@ -9,7 +9,7 @@ use std::num::NonZeroU32;
 
 use rand::Rng;
 use tree_core::graph::Lists;
-use tree_core::{Context, LimitError};
+use tree_core::{Context, Limit, LimitError};
 
 use super::arrange::{Choices, OtherChoices};
 use super::piles::below;
@@ -100,12 +100,13 @@ impl Deriver {
     }
 
     /// Walks a derivation that makes these `choices`, and gives `write` the numbers of its runs, in batches.
+    /// That returns the bytes that it has written in all.
     pub(super) fn walk<R: Rng + ?Sized>(
         &self,
         choices: Choices,
         context: &Context,
         rng: &mut R,
-        write: &mut dyn FnMut(&[u32]),
+        write: &mut dyn FnMut(&[u32]) -> usize,
     ) -> Result<(), LimitError> {
         let mut walk =
             Walk { choices, blocks_read: 0, stack: Vec::new(), depth: 0, current: START };
@@ -115,7 +116,8 @@ impl Deriver {
             check_steps(steps_taken, context)?;
             steps_taken += STRETCH;
             let length = walk.advance(self, &mut runs, rng);
-            write(&runs[..length]);
+            let bytes = write(&runs[..length]);
+            context.check(Limit::Memory, bytes as u64, "one sample")?;
             if length < STRETCH {
                 return Ok(());
             }

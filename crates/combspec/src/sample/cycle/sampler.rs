@@ -74,10 +74,11 @@ pub(in crate::sample) struct Arranged<'a> {
 
 impl Arranged<'_> {
     /// Gives `write` the numbers of the [runs](CycleSampler::runs) of its derivation, in batches.
+    /// That returns the bytes that it has written in all.
     pub(in crate::sample) fn walk<R: Rng + ?Sized>(
         self,
         rng: &mut R,
-        write: &mut dyn FnMut(&[u32]),
+        write: &mut dyn FnMut(&[u32]) -> usize,
     ) -> Result<(), LimitError> {
         self.deriver.walk(self.choices, self.context, rng, write)
     }
@@ -90,7 +91,10 @@ impl Arranged<'_> {
     ) -> Result<(), LimitError> {
         let deriver = self.deriver;
         tags.clear();
-        self.walk(rng, &mut |runs| deriver.append_tags(runs, tags))
+        self.walk(rng, &mut |runs| {
+            deriver.append_tags(runs, tags);
+            size_of_val(&tags[..])
+        })
     }
 }
 
