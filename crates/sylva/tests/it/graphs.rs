@@ -83,7 +83,7 @@ fn what_may_be_misread_is_pointed_out() {
     let sandbox = Sandbox::new();
     sandbox.write("in.csv", "source,target,weight\n1,2.0,5\n2,3.0,7\n#4,1,2\n");
     let run = sandbox.run("query -e query(X)=weight(X)<=1 in.csv --weights in.csv --count", "");
-    for warning in ["lacks 4 of the 4 vertices", r#""2" and "2.0""#, "in.csv:4:1: this line is"] {
+    for warning in ["lacks 4 of the 4 vertices", r#""2" and "2.0""#, "read as a comment"] {
         assert!(run.stderr.contains(warning), "{}", run.stderr);
     }
     assert_eq!(sandbox.run("query -e query(X)=true in.csv --catalog none", "").status, 2);
