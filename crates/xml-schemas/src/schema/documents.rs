@@ -18,7 +18,7 @@ impl Schema {
     /// # Errors
     ///
     /// If the document is not well-formed, needs an entity that cannot be read, or passes a limit.
-    /// The limit has the kind [`ErrorKind::Ambiguity`] if a content model is in too many states at once.
+    /// The limit has the kind [`Ambiguity`](tree_core::ErrorKind::Ambiguity) if a content model is in too many states at once.
     pub fn validate(
         &self,
         name: &str,
