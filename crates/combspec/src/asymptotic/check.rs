@@ -19,7 +19,7 @@ use crate::number::Wide;
 const FIRST_LENGTH: u64 = 256;
 const LAST_LENGTH: u64 = 4096;
 /// A round after the first may take this much work.
-const EXTRA_WORK: u64 = 5_000_000_000;
+const EXTRA_WORK: u64 = 2_000_000_000;
 /// The counts agree with the law if the logarithm of their ratio is within this.
 const AGREEMENT: f64 = 0.05;
 /// Differences of logarithms below this are rounding.
@@ -67,6 +67,15 @@ impl Average {
 pub(crate) type Counts<'a> =
     &'a dyn Fn(RangeInclusive<u64>, &Context) -> Result<Vec<BigUint>, LimitError>;
 
+/// What a law is to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Claim {
+    /// The ratio of count to law tends to 1.
+    Limit,
+    /// That ratio is near 1 up to about this size.
+    UpTo(u64),
+}
+
 /// How the counts of a stretch of sizes stand to the law.
 struct Comparison {
     period: u64,
@@ -77,11 +86,25 @@ struct Comparison {
     oscillates: bool,
 }
 
+impl Comparison {
+    fn is_near(&self) -> bool {
+        self.deviation.abs() < AGREEMENT
+    }
+
+    /// Whether the counts are as near as the constant's `error` allows, or are getting nearer. A small deviation that
+    /// stays is the sign of a period longer than the sizes counted.
+    fn converges(&self, error: f64) -> bool {
+        let deviation = self.deviation.abs();
+        deviation < 10.0 * (NOISE + error) || deviation < 0.95 * self.earlier_deviation.abs()
+    }
+}
+
 /// The law with its period, if exact `counts` bear it out. Their sizes are among those of `support`.
 pub(crate) fn confirmed(
     average: &Average,
     support: &Spec,
     counts: Counts<'_>,
+    claim: Claim,
     context: &Context,
 ) -> Result<Asymptotic, Error> {
     let compare_up_to = |length: u64, context: &Context| {
@@ -92,7 +115,11 @@ pub(crate) fn confirmed(
     let mut comparison = compare_up_to(length, context)?;
     let thrifty =
         context.clone().with_limit(Limit::Work, context.limit(Limit::Work).min(EXTRA_WORK));
-    let is_settled = |it: &Comparison| !it.oscillates && it.deviation.abs() < AGREEMENT;
+    let bears_out = |comparison: &Comparison| match claim {
+        Claim::Limit => comparison.converges(average.error),
+        Claim::UpTo(_) => comparison.is_near(),
+    };
+    let is_settled = |it: &Comparison| !it.oscillates && it.is_near() && bears_out(it);
     while length < LAST_LENGTH && !comparison.as_ref().is_some_and(is_settled) {
         length *= 2;
         let Ok(further) = compare_up_to(length, &thrifty) else { break };
@@ -107,11 +134,11 @@ pub(crate) fn confirmed(
              residue of n, so no one constant fits"
         )));
     };
-    let Comparison { period, last_size, deviation, earlier_deviation, .. } = comparison;
-    if !(deviation.abs() < AGREEMENT || deviation.abs() < 0.95 * earlier_deviation.abs()) {
+    let Comparison { period, last_size, deviation, .. } = comparison;
+    if !bears_out(&comparison) {
         return Err(undecided(format_args!(
             "the equations give the growth {growth} and the exponent {exponent}, but the exact counts \
-             up to size {last_size} do not come near that"
+             up to size {last_size} do not tend to one constant for these"
         )));
     }
     let constant = libm::exp(average.ln_constant) * period as f64;
@@ -129,7 +156,10 @@ pub(crate) fn confirmed(
         is_labelled: average.is_labelled,
         checked_size: last_size,
         ratio: rounded(ratio, 6),
-        valid_up_to: None,
+        valid_up_to: match claim {
+            Claim::Limit => None,
+            Claim::UpTo(size) => Some(size.max(last_size)),
+        },
     })
 }
 

@@ -9,7 +9,7 @@ use std::fmt::Display;
 
 use tree_core::{Error, ErrorKind, LimitError};
 
-use super::extrapolation::limit;
+use super::extrapolation::{Estimate, limit};
 use crate::number::{Wide, power_of_two};
 use crate::series::solver::Solver;
 
@@ -19,11 +19,16 @@ const HIGHEST_POINT: f64 = power_of_two(40);
 const NEARLY_ONE: f64 = 0.995;
 /// `-log2 ε` at the nearest point. Rounding moves the radius by about a thousandth of that `ε`.
 pub(super) const NEAREST: i64 = 36;
+/// A constant with a larger relative error than this is not given.
+const MAX_ERROR: f64 = 5e-3;
 
 /// Equations that can be solved at any point.
 pub(crate) trait GeneratingFunction {
     /// Whether they have a solution at `t`. The [solver](Self::solver) then holds it.
     fn solve(&mut self, t: Wide) -> Result<bool, LimitError>;
+
+    /// Whether they are polynomials, so that a singularity has no logarithm.
+    fn is_algebraic(&self) -> bool;
 
     fn solver(&self) -> &Solver;
 
@@ -47,8 +52,15 @@ pub(crate) struct Singularity {
     pub(crate) ln_constant: f64,
     /// An estimate of the constant's relative error.
     pub(crate) error: f64,
-    /// Whether another singularity must lie below this one, by too little to be seen.
+    /// Whether it is really several singularities, which are too close to be told apart.
     pub(crate) hides_another: bool,
+}
+
+impl Singularity {
+    /// Whether `other` is the same, within the errors of both.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        self.order == other.order && (self.ln_constant - other.ln_constant).abs() < 4.0 * MAX_ERROR
+    }
 }
 
 /// The error that says why no law of growth is given.
@@ -136,13 +148,22 @@ pub(super) fn seen_from(
     }
     let solver = function.solver();
     // A component that is wrongly taken for singular only adds a term that vanishes in the limit.
-    let pairs = solver.magnifications().into_iter().zip(far_magnifications);
-    let is_singular: Vec<bool> = pairs.map(|(near, far)| near > 1.5 * far).collect();
+    let magnifications = solver.magnifications();
+    let rises: Vec<f64> =
+        magnifications.iter().zip(far_magnifications).map(|(near, far)| near / far).collect();
+    let is_singular: Vec<bool> = rises.iter().map(|&rise| rise > 1.5).collect();
     if !is_singular.contains(&true) {
         return Ok(None);
     }
-    let hides_another = solver
+    let mut hides_another = solver
         .has_recursion_over(&|series| (solver.values[series] / far_values[series]).to_f64() > 3.0);
+    // Half as many bits nearer, a component that is singular at the radius itself rises by the square root as much.
+    if function.is_algebraic() && approach(function, radius, nearest + nearest / 6)? {
+        for (at, nearer) in function.solver().magnifications().into_iter().enumerate() {
+            hides_another |=
+                is_singular[at] && nearer / magnifications[at] < rises[at].sqrt().sqrt();
+        }
+    }
 
     let mut samples = Vec::new();
     for closeness in (nearest / 9 * 2..=nearest).step_by(2) {
@@ -152,17 +173,27 @@ pub(super) fn seen_from(
         let mean = function.solver().mean_through(&is_singular, function.start());
         samples.push(Sample::new(function, closeness, mean));
     }
-    let slope = limit(&slopes(&samples));
-    // The order of an algebraic series is a multiple of a power of 1/2.
-    let dyadic = (slope.value * 64.0).round() / 64.0;
-    let order = if (slope.value - dyadic).abs() + slope.error < 2e-4 {
-        dyadic
-    } else if slope.error < 1e-6 {
-        (slope.value * 1e6).round() / 1e6
-    } else {
+    let Some(order) = order(limit(&slopes(&samples)), function.is_algebraic()) else {
         return Ok(None);
     };
     Ok(fitted(&samples, radius, order).map(|fitted| Singularity { hides_another, ..fitted }))
+}
+
+/// The order of a singularity at which the derivative has this `slope`, if that is steady enough to tell.
+fn order(slope: Estimate, is_algebraic: bool) -> Option<f64> {
+    // The order of an algebraic series is a multiple of a power of 1/2, and nearly always of 1/2 itself.
+    let steps: &[(f64, f64)] = if is_algebraic {
+        &[(0.5, 0.03), (0.125, 3e-3), (1.0 / 64.0, 2e-4)]
+    } else {
+        &[(1.0 / 64.0, 2e-4)]
+    };
+    for &(step, tolerance) in steps {
+        let nearest = (slope.value / step).round() * step;
+        if (slope.value - nearest).abs() + slope.error < tolerance {
+            return Some(nearest);
+        }
+    }
+    (slope.error < 1e-6).then(|| (slope.value * 1e6).round() / 1e6)
 }
 
 /// A pole at 1, as the multisets of finitely many parts have. `None` if the singularity there is no such thing.
@@ -212,7 +243,7 @@ fn fitted(samples: &[Sample], radius: Wide, order: f64) -> Option<Singularity> {
         samples.iter().map(|it| libm::exp(ln_constant(it) - ln_unit)).collect();
     let constant = limit(&constants);
     let error = constant.error / constant.value;
-    if order <= 0.0 || !(0.0..2e-3).contains(&error) {
+    if order <= 0.0 || !(0.0..MAX_ERROR).contains(&error) {
         return None;
     }
     let ln_constant = ln_unit + libm::log(constant.value);

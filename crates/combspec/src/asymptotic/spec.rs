@@ -2,9 +2,11 @@
 
 use tree_core::{Context, Error, ErrorKind, LimitError, WorkMeter};
 
-use super::check::{Average, confirmed, rounded};
+use super::check::{Average, Claim, confirmed, rounded};
 use super::result::Asymptotic;
-use super::singularity::{GeneratingFunction, NEAREST, Search, radius, seen_from, undecided};
+use super::singularity::{
+    GeneratingFunction, NEAREST, Search, Singularity, radius, seen_from, undecided,
+};
 use crate::number::Wide;
 use crate::series::solver::{Formula, Goal, Solver, Summand};
 use crate::series::{Equation, SeriesId, System};
@@ -13,7 +15,7 @@ use crate::{Bounded, Method, Spec};
 /// Rounds of Newton's method in a typical solution, for the estimate of work.
 const TYPICAL_ROUNDS: u64 = 10;
 /// A singularity is looked at from `ε = 2^-this`, the nearest first. From further off, two that are close look like one.
-const VIEWPOINTS: [i64; 5] = [NEAREST, 28, 24, 20, 16];
+const VIEWPOINTS: [i64; 6] = [NEAREST, 28, 24, 20, 16, 12];
 
 impl Spec {
     /// How the counts grow, or `None` if there are finitely many members. See [`Asymptotic`] for an example.
@@ -36,22 +38,19 @@ impl Spec {
         let factor = system.start().factor.rounded();
         let counts = |sizes, context: &Context| self.counts_by(Method::Auto, sizes, context);
         let mut first_error = None;
-        let mut orders_tried = Vec::new();
+        let mut tried: Vec<Singularity> = Vec::new();
         for nearest in VIEWPOINTS {
             let Some(singularity) = seen_from(&mut equations, radius, nearest)? else { continue };
-            if orders_tried.contains(&singularity.order) {
+            if tried.iter().any(|earlier| earlier.is_like(&singularity)) {
                 continue;
             }
-            orders_tried.push(singularity.order);
+            tried.push(singularity);
             let average = Average::new(singularity, factor, [self.size_at(0), self.period], false);
-            match confirmed(&average, self, &counts, context) {
-                Ok(law) if nearest == NEAREST && !singularity.hides_another => {
-                    return Ok(Some(law));
-                }
-                // The coefficient of `t^i` shows what happens at a distance of about `1 / i`.
-                Ok(law) => {
-                    return Ok(Some(Asymptotic { valid_up_to: Some(1 << (nearest - 4)), ..law }));
-                }
+            // The coefficient of `t^i` shows what happens at a distance of about `1 / i`.
+            let is_limit = nearest == NEAREST && !singularity.hides_another;
+            let claim = if is_limit { Claim::Limit } else { Claim::UpTo(1 << (nearest - 6)) };
+            match confirmed(&average, self, &counts, claim, context) {
+                Ok(law) => return Ok(Some(law)),
                 Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
                 Err(error) => first_error = first_error.or(Some(error)),
             }
@@ -127,6 +126,10 @@ impl GeneratingFunction for Equations {
         }
         self.solved = Some((t, self.solver.values.clone()));
         Ok(true)
+    }
+
+    fn is_algebraic(&self) -> bool {
+        true
     }
 
     fn solver(&self) -> &Solver {

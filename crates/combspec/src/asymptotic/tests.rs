@@ -62,11 +62,13 @@ fn other_kinds_of_law_are_not_forced_into_the_form() {
         "S = Seq(Z * Z + Z * Z + Z * Z) + Seq(Z)",
         "labelled\nP = Set(Set(Z, 1..))",
         "labelled\nP = Set(Z)",
+        "S = Seq(Z) + Seq(Seq(Z, 300))",
+        "S = Seq(Z) + Seq(Seq(Z, 30000))",
         "labelled\nP = Cyc(Z) * Cyc(Z)",
     ] {
         assert_eq!(law(text).unwrap_err().kind(), ErrorKind::Unsupported, "{text}");
     }
-    for finite in ["S = Seq(Z, ..9)", "S = Z * S", "S = PSet(Z + Z)"] {
+    for finite in ["S = Seq(Z, ..9)", "S = Z * S", "S = PSet(Z + Z)", "S = Z + Z * PSet(S, 2)"] {
         assert_eq!(law(finite).unwrap(), None);
     }
 }
@@ -83,6 +85,13 @@ fn a_law_that_holds_only_below_huge_sizes_says_so() {
         assert!((law.constant * 10f64.powi(weight) - 1.0).abs() < 1e-3, "{law}");
         assert!(law.valid_up_to.is_some_and(|size| (size as f64) < 10f64.powi(weight)));
     }
+}
+
+#[test]
+fn two_poles_that_almost_meet_are_not_taken_for_one() {
+    let text = "S = Seq(A + Seq(Z, 10)) + Seq(A)\nA = Z + Z + Z + Z + Z + Z + Z + Z + Z + Z";
+    let law = law(text).unwrap().unwrap();
+    assert!(law.valid_up_to.is_some() && (law.constant - 2.0).abs() < 1e-3, "{law}");
 }
 
 #[test]

@@ -206,7 +206,7 @@ impl Reader<'_> {
         let item = self.sum()?;
         let parts = if self.lexer.eat(",")? { self.bounds()? } else { 0..=u64::MAX };
         self.lexer.expect(")")?;
-        let item = self.item(&item);
+        let item = self.item(&item, kind.is_some());
         let first_new = self.builder.class_count();
         let whole = match kind {
             Some(kind) => self.builder.collection(kind, item, parts),
@@ -239,14 +239,16 @@ impl Reader<'_> {
         Ok(min..=max)
     }
 
-    /// The class of one item. Items that can differ in their number of nodes, or have none, each get a node of their own.
-    fn item(&mut self, item: &Expr) -> Class {
+    /// The class of one item, which gets a node of its own where its ends would not be plain. In a sequence they are plain
+    /// if all items have one number of nodes. The part of a collection must be one node, as parts change places.
+    fn item(&mut self, item: &Expr, is_in_collection: bool) -> Class {
         let spellings = item.spellings();
         let class = self.class_of(item, spellings.is_none());
-        let has_one_length = spellings.is_some_and(|words| {
-            words.iter().all(|word| !word.is_empty() && word.len() == words[0].len())
+        let is_plain = spellings.is_some_and(|words| {
+            let length = if is_in_collection { 1 } else { words[0].len().max(1) };
+            words.iter().all(|word| word.len() == length)
         });
-        if has_one_length { class } else { self.node("Item", class) }
+        if is_plain { class } else { self.node("Item", class) }
     }
 
     /// The class of `expr`. With `show_choices`, each alternative begins with a leaf that names it.

@@ -5,6 +5,7 @@ use std::ops::{RangeBounds, RangeInclusive};
 use tree_core::{ErrorKind, HashMap, IndexMap, size_range};
 
 use super::collection::{Collected, Collection, Parts};
+use super::extent::remove_empty_sets;
 use super::normal_form::min_sizes;
 use super::{Class, Draft, Link, Spec, Tag, normalize};
 
@@ -44,6 +45,8 @@ pub(crate) struct Drafted {
     pub(crate) ordered: Spec,
     /// For each class, the size of its smallest members in that specification.
     pub(crate) min_sizes: Vec<Option<u64>>,
+    /// No member of the start is larger. `None` if there are infinitely many.
+    pub(crate) size_bound: Option<u64>,
 }
 
 /// A class from [`SpecBuilder::declare`], and how often it has been defined.
@@ -227,20 +230,18 @@ impl SpecBuilder {
 
     /// As [`build`](Self::build), with collections.
     pub(crate) fn into_drafted(
-        self,
+        mut self,
         start: Class,
         is_labelled: bool,
     ) -> Result<Drafted, SpecError> {
         self.check_definitions(start)?;
+        let extents = remove_empty_sets(&mut self.drafts, &self.collections);
         let min_sizes = min_sizes(&self.drafts);
         for (&class, &Collected { kind, item, parts }) in &self.collections {
-            let Some(&smallest) = min_sizes.get(item.index()) else {
-                return Err(SpecError { class: item, cause: Cause::Foreign });
-            };
             let cause = match kind {
                 Collection::MSet | Collection::PSet if is_labelled => Cause::Labelled(kind),
                 Collection::Set if !is_labelled => Cause::Unlabelled,
-                _ if smallest != Some(0) => continue,
+                _ if min_sizes[item.index()] != Some(0) => continue,
                 _ if is_labelled => Cause::PartWithoutLabel(kind),
                 _ if parts.max.is_none() => Cause::EmptyPart(kind),
                 _ => continue,
@@ -248,14 +249,22 @@ impl SpecBuilder {
             return Err(SpecError { class, cause });
         }
         let ordered = normalize(&self.drafts, start).map_err(|cycle| self.ill_founded(&cycle))?;
-        Ok(Drafted { drafts: self.drafts, collections: self.collections, ordered, min_sizes })
+        let size_bound = extents[start.index()].map(|extent| extent.size);
+        Ok(Drafted {
+            drafts: self.drafts,
+            collections: self.collections,
+            ordered,
+            min_sizes,
+            size_bound,
+        })
     }
 
     fn check_definitions(&self, start: Class) -> Result<(), SpecError> {
         if let Some(class) = self.undeclared {
             return Err(SpecError { class, cause: Cause::Undeclared });
         }
-        let mut used = self.drafts.iter().flat_map(Draft::parts).chain([start]);
+        let items = self.collections.values().map(|collected| collected.item);
+        let mut used = self.drafts.iter().flat_map(Draft::parts).chain(items).chain([start]);
         if let Some(class) = used.find(|class| class.index() >= self.drafts.len()) {
             return Err(SpecError { class, cause: Cause::Foreign });
         }

@@ -3,6 +3,7 @@
 mod builder;
 mod collection;
 mod equation;
+mod extent;
 mod format;
 mod normal_form;
 mod prune;

@@ -5,7 +5,7 @@ use tree_core::{Context, Error, LimitError};
 use super::cycle_index::{CycleIndex, Purpose};
 use super::definition::Species;
 use super::levels::Evaluator;
-use crate::asymptotic::{Average, GeneratingFunction, Search, confirmed, singularity};
+use crate::asymptotic::{Average, Claim, GeneratingFunction, Search, confirmed, singularity};
 use crate::number::Wide;
 use crate::series::solver::Solver;
 use crate::{Asymptotic, Method};
@@ -33,7 +33,7 @@ impl Species {
     /// # Ok::<(), combspec::tree_core::Error>(())
     /// ```
     pub fn asymptotic(&self, context: &Context) -> Result<Option<Asymptotic>, Error> {
-        if self.is_finite() == Some(true) {
+        if self.is_finite() {
             return Ok(None);
         }
         let index = CycleIndex::new(self, u64::MAX, Purpose::Evaluating, context)?.undecorated();
@@ -43,7 +43,7 @@ impl Species {
             singularity(&mut Equations { evaluator, start: index.start.index() }, search)?;
         let average = Average::new(singularity, Wide::ONE, [0, 1], self.is_labelled());
         let counts = |sizes, context: &Context| self.counts_by(Method::Auto, sizes, context);
-        confirmed(&average, self.ordered(), &counts, context).map(Some)
+        confirmed(&average, self.ordered(), &counts, Claim::Limit, context).map(Some)
     }
 }
 
@@ -56,6 +56,10 @@ impl GeneratingFunction for Equations<'_> {
     fn solve(&mut self, t: Wide) -> Result<bool, LimitError> {
         let t = t.to_f64();
         Ok(t > 0.0 && self.evaluator.solve(t, BITS)?.is_some())
+    }
+
+    fn is_algebraic(&self) -> bool {
+        false
     }
 
     fn solver(&self) -> &Solver {

@@ -55,14 +55,14 @@ impl Species {
         self.counts_in(method, size_range(sizes), context)
     }
 
-    /// The number of members of all sizes, or `None` unless the species [is finite](Species::is_finite). It counts each
+    /// The number of members of all sizes, or `None` if there are infinitely many. It counts each
     /// size, as [`Species::counts_by`] does.
     ///
     /// # Errors
     ///
     /// Those of [`Species::counts_by`].
     pub fn total_count(&self, context: &Context) -> Result<Option<BigUint>, LimitError> {
-        if self.is_finite() != Some(true) {
+        if !self.is_finite() {
             return Ok(None);
         }
         Ok(Some(self.counts_in(Method::Auto, 0..=self.size_bound(), context)?.into_iter().sum()))

@@ -31,10 +31,8 @@ pub struct Species {
     drafted: Arc<Drafted>,
     start: Class,
     is_labelled: bool,
-    /// No member is larger. `None` if the equations allow ever larger ones.
-    size_bound: Option<u64>,
-    /// The kinds of the collections that the start uses, with their numbers of parts.
-    used: Arc<[Collected]>,
+    /// The kinds of the collections that the start uses.
+    kinds: Vec<Collection>,
 }
 
 /// The right-hand side of a class, for the members up to some size.
@@ -58,13 +56,6 @@ impl Rule {
             Self::Collection(collected) => vec![collected.item],
         }
     }
-}
-
-/// Upper bounds for a finite class.
-#[derive(Clone, Copy)]
-struct Extent {
-    members: u64,
-    size: u64,
 }
 
 impl SpecBuilder {
@@ -103,16 +94,15 @@ impl SpecBuilder {
 
 impl Species {
     fn new(drafted: Drafted, start: Class, is_labelled: bool) -> Self {
-        let drafted = Arc::new(drafted);
-        let mut species = Self { drafted, start, is_labelled, size_bound: None, used: [].into() };
-        let used = species.classes(u64::MAX).into_iter().filter_map(|class| {
-            match species.rule(class, u64::MAX) {
-                Rule::Collection(collected) => Some(collected),
-                _ => None,
+        let mut species =
+            Self { drafted: Arc::new(drafted), start, is_labelled, kinds: Vec::new() };
+        for class in species.classes(u64::MAX) {
+            if let Rule::Collection(Collected { kind, .. }) = species.rule(class, u64::MAX)
+                && !species.has(kind)
+            {
+                species.kinds.push(kind);
             }
-        });
-        species.used = used.collect();
-        species.size_bound = species.find_size_bound();
+        }
         species
     }
 
@@ -121,15 +111,9 @@ impl Species {
         self.is_labelled
     }
 
-    /// Whether there are finitely many members, in time linear in the equations.
-    ///
-    /// `None` if that depends on whether a `PSet` finds as many different parts as it needs.
-    pub fn is_finite(&self) -> Option<bool> {
-        if self.size_bound.is_some() {
-            return Some(true);
-        }
-        let may_lack_parts = |it: &Collected| it.kind == Collection::PSet && it.parts.min > 1;
-        if self.used.iter().any(may_lack_parts) { None } else { Some(false) }
+    /// Whether there are finitely many members. Constant time.
+    pub fn is_finite(&self) -> bool {
+        self.drafted.size_bound.is_some()
     }
 
     /// The number of classes that the start uses, which takes time linear in the equations.
@@ -149,11 +133,11 @@ impl Species {
 
     /// No member is larger.
     pub(super) fn size_bound(&self) -> u64 {
-        self.size_bound.unwrap_or(u64::MAX)
+        self.drafted.size_bound.unwrap_or(u64::MAX)
     }
 
     pub(super) fn has(&self, kind: Collection) -> bool {
-        self.used.iter().any(|collected| collected.kind == kind)
+        self.kinds.contains(&kind)
     }
 
     /// The number of classes, used or not.
@@ -211,56 +195,5 @@ impl Species {
             uses.push(parts.into_iter().map(|part| part.index() as u32));
         }
         uses
-    }
-
-    fn find_size_bound(&self) -> Option<u64> {
-        if !self.fits(self.start, u64::MAX) {
-            return Some(0);
-        }
-        let uses = self.uses(u64::MAX);
-        let mut extents = vec![None; self.class_count()];
-        for component in uses.components().iter() {
-            let class = Class::new(component[0] as usize);
-            if !uses.is_cyclic(component) && self.fits(class, u64::MAX) {
-                extents[class.index()] = extent(&self.rule(class, u64::MAX), &extents);
-            }
-        }
-        extents[self.start.index()].map(|extent| extent.size)
-    }
-}
-
-/// The extent of a class from those of its parts. `None` stands for an infinite class.
-fn extent(rule: &Rule, extents: &[Option<Extent>]) -> Option<Extent> {
-    match *rule {
-        Rule::Unit | Rule::Marker(_) => Some(Extent { members: 1, size: 0 }),
-        Rule::Atom(_) => Some(Extent { members: 1, size: 1 }),
-        Rule::Union(ref alternatives) => {
-            let mut whole = Extent { members: 0, size: 0 };
-            for alternative in alternatives {
-                let part = extents[alternative.index()]?;
-                whole.members = whole.members.saturating_add(part.members);
-                whole.size = whole.size.max(part.size);
-            }
-            Some(whole)
-        }
-        Rule::Product(a, b) => {
-            let a = extents[a.index()]?;
-            let b = extents[b.index()]?;
-            let members = a.members.saturating_mul(b.members);
-            Some(Extent { members, size: a.size.saturating_add(b.size) })
-        }
-        Rule::Collection(Collected { kind, item, parts }) => {
-            let item = extents[item.index()]?;
-            let power = |base: u64, times: u64| base.saturating_pow(times.min(64) as u32);
-            let mut most = parts.max;
-            let mut members = u64::MAX;
-            if kind == Collection::PSet {
-                most = Some(most.unwrap_or(u64::MAX).min(item.members));
-                members = power(2, item.members);
-            }
-            let most = most?;
-            members = members.min(power(item.members.saturating_add(1), most));
-            Some(Extent { members, size: item.size.saturating_mul(most) })
-        }
     }
 }

@@ -445,6 +445,33 @@ fn bounded_sequences_have_each_length_once() {
 }
 
 #[test]
+fn a_set_needs_as_many_different_parts_as_its_bound_says() {
+    let context = Context::default();
+    let total = |text: &str| parse(text).species().total_count(&context).unwrap();
+    assert_eq!(total("T = Seq(Z) * PSet(Z, 2)"), Some(0u32.into()));
+    assert_eq!(total("T = Z + Z * PSet(T, 2)"), Some(1u32.into()));
+    assert_eq!(total("T = Z + Z + PSet(T, 2)"), None);
+    for (item, members) in [
+        ("MSet(Z + Z, 2..3)", 3 + 4),
+        ("Cyc(Z + Z, 4)", 6),
+        ("PSet(Z + Z + Z, 2..)", 4),
+        ("Cyc(Z, ..5)", 5),
+    ] {
+        assert_eq!(total(&format!("T = Seq(Z) * PSet({item}, {members})")), None);
+        assert_eq!(
+            total(&format!("T = Seq(Z) * PSet({item}, {})", members + 1)),
+            Some(0u32.into())
+        );
+    }
+}
+
+#[test]
+fn a_part_of_a_collection_is_one_node() {
+    let file = parse("T = Cyc(Z[a] * Z[b])");
+    assert_eq!(show(&file, &members(&file, 4)[0]), "T(Cyc(Item(a, b), Item(a, b)))");
+}
+
+#[test]
 fn sizes_without_members_and_limits_are_found_quickly() {
     let context = Context::default();
     let sampler = |text, size| SpeciesSampler::new(parse(text).species(), size..=size, &context);

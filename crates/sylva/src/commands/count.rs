@@ -121,10 +121,6 @@ impl Args {
             }
             (None, Language::Species(file)) => {
                 check_whole_species(&bounds, &self.subset.require)?;
-                if file.species().is_finite().is_none() {
-                    let message = "cannot tell whether the language has finitely many members";
-                    return Err(Failure::input(message).with_help(HELP));
-                }
                 file.species().total_count(context)?
             }
             (None, _) if !bounds.is_none() => {
