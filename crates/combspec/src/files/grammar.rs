@@ -198,7 +198,7 @@ impl Grammar {
     /// # Errors
     ///
     /// Those of [`Ranking::rank`], and a `ranking` with a tag that this grammar lacks. An ANTLR lexer is followed only
-    /// through the shorter texts of an intricate lazy rule, and a word with another is an error too.
+    /// through the shorter texts of an intricate lazy or recursive rule, and a word with another is an error too.
     pub fn rank(
         &self,
         ranking: &Ranking,

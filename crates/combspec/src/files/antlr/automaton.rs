@@ -5,7 +5,7 @@
 //! that have been through a lazy repetition are dropped, and that is what ends `'/*' .*? '*/'` at the first `*/`.
 
 use tree_core::automata::{Dfa, StateId};
-use tree_core::{Context, Error, HashMap, HashSet, Limit, LimitError};
+use tree_core::{Context, Error, HashMap, HashSet, IndexSet, Limit, LimitError, Span, WorkMeter};
 
 use super::model::{Definition, Definitions};
 use crate::files::chars::{CharSet, Minterm, Minterms};
@@ -13,9 +13,13 @@ use crate::files::rules::{Bounds, Expr, Kind};
 
 /// A recursive lexer rule is written out inside itself until it is open this many times.
 const MAX_RECURSION: usize = 2;
-/// A lazy rule such as that of nested comments can have exponentially many states, which ANTLR makes only as a text
-/// needs them. Here each rule gets this many, which are those of its shortest texts.
-const MAX_LAZY_STATES: usize = 150;
+/// A lazy or recursive rule, such as that of nested comments, can have exponentially many states, which ANTLR makes only
+/// as a text needs them. Here it gets this many of its own, which are those of its shortest texts.
+const MAX_OWN_STATES: usize = 150;
+/// It gets this many in which other rules are alive too. Those may be keywords, which must not be cut short.
+const MAX_SHARED_STATES: usize = 20_000;
+/// Elementary steps to move a thread and to hash it.
+const WORK_PER_THREAD: u64 = 20;
 const WHAT: &str = "the lexer, with its fragments written out,";
 
 tree_core::id_type! {
@@ -42,10 +46,8 @@ enum Node {
     Match(LexemeId),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Thread {
-    /// Its place in the list. It comes first, so that sorting keeps the order.
-    priority: u32,
     node: NodeId,
     /// The position of its lexer rule.
     rule: u32,
@@ -77,55 +79,76 @@ pub(super) fn build(
     context: &Context,
 ) -> Result<ModeAutomaton, Error> {
     let dead = Node::Fork { branches: Vec::new(), is_lazy: false };
-    let mut nfa = Nfa { nodes: vec![dead], open_rules: Vec::new(), definitions, minterms, context };
-    // A thread that goes nowhere tells the start from every later state, so that only the empty text ends in it.
-    let mut starts = vec![Thread { priority: 0, node: NodeId::DEAD, rule: 0, was_lazy: false }];
+    let mut nfa = Nfa {
+        nodes: vec![dead],
+        open_rules: Vec::new(),
+        rule: 0,
+        intricate_rules: HashSet::default(),
+        definitions,
+        minterms,
+        context,
+    };
     let mut seeds = Vec::new();
     for entry in entries {
         let end = nfa.add(Node::Match(entry.lexeme))?;
         nfa.open_rules = vec![&definitions.lexer[entry.rule]];
+        nfa.rule = entry.rule as u32;
         let node = nfa.compile(entry.body, end, 0)?;
-        seeds.push(Thread { priority: 0, node, rule: entry.rule as u32, was_lazy: false });
+        seeds.push(Thread { node, rule: nfa.rule, was_lazy: false });
     }
-    starts.extend(nfa.closure(&seeds));
+    let mut start = nfa.closure(&seeds);
+    // A thread that goes nowhere tells the start from every later state, so that only the empty text ends in it.
+    start.push(Thread { node: NodeId::DEAD, rule: 0, was_lazy: false });
+    Ok(determinize(&nfa, start)?)
+}
 
+/// The subset construction on lists of threads, breadth first.
+fn determinize(nfa: &Nfa<'_>, start: Vec<Thread>) -> Result<ModeAutomaton, LimitError> {
+    const WHAT: &str = "the automaton of the lexer";
+    let meter = WorkMeter::new(WHAT, nfa.context);
+    // The set is also the queue: `winners` has an entry for each state that is done.
+    let mut states = IndexSet::from_iter([start]);
     let mut winners = Vec::new();
+    let mut edges = Vec::new();
     let mut unexplored = HashSet::default();
-    let mut lazy_states = HashMap::<u32, usize>::default();
-    let dfa = Dfa::from_subsets(starts, context, |threads, moves| {
-        if let Some(lazy) = threads.iter().find(|thread| thread.was_lazy) {
-            let count = lazy_states.entry(lazy.rule).or_default();
+    let mut states_of_rules = HashMap::<(u32, bool), usize>::default();
+    let mut bytes = 0;
+    while let Some(threads) = states.get_index(winners.len()) {
+        let state = StateId::new(winners.len());
+        let is_intricate = |thread: &Thread| nfa.intricate_rules.contains(&thread.rule);
+        if let Some(thread) = threads.iter().find(|thread| is_intricate(thread)) {
+            let is_own = threads.iter().all(is_intricate);
+            let count = states_of_rules.entry((thread.rule, is_own)).or_default();
             *count += 1;
-            if *count > MAX_LAZY_STATES {
-                unexplored.insert(StateId::new(winners.len()));
+            if *count > if is_own { MAX_OWN_STATES } else { MAX_SHARED_STATES } {
+                unexplored.insert(state);
                 winners.push(None);
-                return Ok(false);
+                continue;
             }
         }
-        let mut winner = None;
-        let mut moved = Vec::new();
-        for thread in threads {
-            match &nfa.nodes[thread.node.index()] {
-                Node::Read(letters, node) => {
-                    let next = Thread { node: *node, priority: 0, ..*thread };
-                    moved.extend(letters.iter().map(|&letter| (letter, next)));
-                }
-                Node::Match(lexeme) => winner = winner.or(Some(*lexeme)),
-                Node::Fork { .. } => {}
-            }
-        }
-        moved.sort_by_key(|&(letter, _)| letter);
+        winners.push(threads.iter().find_map(|thread| match nfa.nodes[thread.node.index()] {
+            Node::Match(lexeme) => Some(lexeme),
+            _ => None,
+        }));
+        let moved = nfa.moved_by_letter(threads);
         // Most letters move the same threads.
-        let mut closures = HashMap::<Vec<Thread>, Vec<Thread>>::default();
-        for group in moved.chunk_by(|(a, _), (b, _)| a == b) {
-            let (letter, _) = group[0];
-            let seeds = group.iter().map(|&(_, thread)| thread).collect();
-            let closure = closures.entry(seeds).or_insert_with_key(|seeds| nfa.closure(seeds));
-            moves.extend(closure.iter().map(|&thread| (letter, thread)));
+        let mut targets = HashMap::default();
+        for (letter, seeds) in moved.iter().enumerate().filter(|(_, seeds)| !seeds.is_empty()) {
+            meter.add(WORK_PER_THREAD * seeds.len() as u64)?;
+            let target = *targets.entry(seeds).or_insert_with(|| {
+                let (target, is_new) = states.insert_full(nfa.closure(seeds));
+                if is_new {
+                    bytes += size_of_val(&states[target][..]);
+                }
+                StateId::new(target)
+            });
+            edges.push((state, Minterm::new(letter), target));
         }
-        winners.push(winner);
-        Ok(winner.is_some())
-    })?;
+        nfa.context.check(Limit::States, states.len() as u64, WHAT)?;
+        nfa.context.check(Limit::Memory, (bytes + size_of_val(&edges[..])) as u64, WHAT)?;
+    }
+    let finals = winners.iter().map(Option::is_some).collect();
+    let dfa = Dfa::new(finals, edges).expect("each letter has one target");
     Ok(ModeAutomaton { dfa, winners, unexplored })
 }
 
@@ -134,6 +157,10 @@ struct Nfa<'a> {
     nodes: Vec<Node>,
     /// The rules that are being written out, the innermost last.
     open_rules: Vec<&'a Definition>,
+    /// The position of the outermost of those.
+    rule: u32,
+    /// The rules that have a lazy or a recursive part.
+    intricate_rules: HashSet<u32>,
     definitions: &'a Definitions,
     minterms: &'a Minterms,
     context: &'a Context,
@@ -169,6 +196,7 @@ impl<'a> Nfa<'a> {
                 };
                 let times_open = self.open_rules.iter().filter(|open| open.name == *name).count();
                 if times_open == MAX_RECURSION {
+                    self.intricate_rules.insert(self.rule);
                     return Ok(NodeId::DEAD);
                 }
                 self.open_rules.push(rule);
@@ -203,12 +231,27 @@ impl<'a> Nfa<'a> {
         next: NodeId,
         depth: u64,
     ) -> Result<NodeId, Error> {
+        if is_lazy {
+            self.intricate_rules.insert(self.rule);
+        }
         let fork = self.add(Node::Fork { branches: Vec::new(), is_lazy })?;
         let after_round = if max.is_none() { fork } else { next };
         let round = self.compile(item, after_round, depth + 1)?;
         let branches = if is_lazy { vec![next, round] } else { vec![round, next] };
         self.nodes[fork.index()] = Node::Fork { branches, is_lazy };
         Ok(if min == 0 { fork } else { round })
+    }
+
+    /// For each minterm, where it takes those of `threads` that can read it.
+    fn moved_by_letter(&self, threads: &[Thread]) -> Vec<Vec<Thread>> {
+        let mut moved = vec![Vec::new(); self.minterms.sets().len()];
+        for &thread in threads {
+            let Node::Read(letters, node) = &self.nodes[thread.node.index()] else { continue };
+            for letter in letters {
+                moved[letter.index()].push(Thread { node: *node, ..thread });
+            }
+        }
+        moved
     }
 
     /// The threads that wait to read or have matched, once `seeds` have taken all forks.
@@ -235,17 +278,14 @@ impl<'a> Nfa<'a> {
                 Node::Match(_) => matched_rule = Some(thread.rule),
                 Node::Read(..) => {}
             }
-            threads.push(Thread { priority: threads.len() as u32, ..thread });
+            threads.push(thread);
         }
         threads
     }
 }
 
 /// Turns the literals and the `~` of a lexer rule into classes. Returns the place of a `~` that has no set after it.
-pub(super) fn reduce_to_classes(
-    expr: &mut Expr,
-    ignores_case: bool,
-) -> Result<(), tree_core::Span> {
+pub(super) fn reduce_to_classes(expr: &mut Expr, ignores_case: bool) -> Result<(), Span> {
     let fold = |set: CharSet| if ignores_case { set.in_any_case() } else { set };
     match &mut expr.kind {
         Kind::Terminal(text) => *expr = Expr::text(text, expr.span, |c| fold(CharSet::of([c]))),
