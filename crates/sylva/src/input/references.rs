@@ -55,6 +55,7 @@ impl FileArgs {
             options = options.with_catalog(catalog);
         }
         for catalog in self.implicit_catalogs() {
+            Input::protect(&catalog);
             options = options.with_catalog(catalog);
         }
         for directory in &self.schema_path {
@@ -91,6 +92,22 @@ impl FileArgs {
         name: &str,
         context: &Context,
     ) -> Result<impl xml::Resolver + use<>> {
-        Ok(self.options()?.resolver(name, context))
+        Ok(Protecting(self.options()?.resolver(name, context)))
+    }
+}
+
+/// A resolver that keeps every output from replacing the files that it reads.
+struct Protecting<R>(R);
+
+impl<R: xml::Resolver> xml::Resolver for Protecting<R> {
+    fn resolve(
+        &self,
+        public: Option<&str>,
+        system: &str,
+        base: &str,
+    ) -> std::result::Result<xml::Resource, tree_core::Error> {
+        let resource = self.0.resolve(public, system, base)?;
+        Input::protect(Path::new(resource.name()));
+        Ok(resource)
     }
 }

@@ -1,7 +1,8 @@
 //! Output files, which appear whole or not at all.
 //!
 //! A file is written under a temporary name in its directory, and then renamed, which is atomic. It
-//! replaces another only with `force`, and never one that the command has read.
+//! replaces another only with `force`, and never one that the command has read. Ctrl-C waits
+//! while a temporary file exists.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -10,7 +11,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::input::Input;
-use crate::runtime::{Failure, Result};
+use crate::runtime::{CriticalSection, Failure, Result};
 
 /// A whole file under a temporary name. It is removed if it is dropped.
 struct Staged {
@@ -59,7 +60,9 @@ fn cannot_write(path: &Path, error: &io::Error) -> Failure {
 
 /// Writes under a temporary name, then renames. Only `force` lets it replace a file.
 pub(super) fn write_file(path: &Path, bytes: &[u8], force: bool) -> Result<()> {
-    Staged::new(path, bytes, force)?.rename()
+    let _section = CriticalSection::enter();
+    let staged = Staged::new(path, bytes, force)?;
+    staged.rename()
 }
 
 /// Writes files that are of no use without each other. None gets its name before all names are
@@ -74,6 +77,7 @@ pub(crate) fn write_together(files: &[(PathBuf, &str)], force: bool) -> Result<(
             return Err(Failure::input(message).with_help(help));
         }
     }
+    let _section = CriticalSection::enter();
     let mut staged = Vec::new();
     for (path, text) in files {
         staged.push(Staged::new(path, text.as_bytes(), force)?);

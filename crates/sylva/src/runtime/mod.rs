@@ -6,7 +6,9 @@ mod global_args;
 mod memory;
 mod progress;
 mod session;
+mod signals;
 
 pub(crate) use failure::{Failure, Result, Status};
 pub(crate) use global_args::GlobalArgs;
 pub(crate) use session::Session;
+pub(crate) use signals::CriticalSection;

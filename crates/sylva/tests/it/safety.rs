@@ -126,36 +126,73 @@ fn a_full_disk_leaves_the_old_file_and_no_other() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_leaves_only_whole_files() {
-    let (sandbox, numbered) = (Sandbox::new(), |name: &String| !name.starts_with('.'));
-    let mut child = sandbox
-        .command("sample fixtures/parity.edtd --size 2001 --samples 1T --out out")
-        .spawn()
-        .unwrap();
-    let written = || {
-        let entries = sandbox.0.path().join("out").read_dir().into_iter().flatten().flatten();
-        Vec::from_iter(
-            entries.map(|entry| entry.file_name().into_string().unwrap()).filter(numbered),
-        )
-    };
-    while written().len() < 5 && child.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
+fn ctrl_c_leaves_whole_files_and_no_temporary_one() {
+    use std::os::unix::process::ExitStatusExt;
+
+    // The signal comes at a random moment, at which a temporary file exists more often than not.
+    for _ in 0..8 {
+        let sandbox = Sandbox::new();
+        let line = "sample fixtures/parity.edtd --size 5 --samples 1T --out out --threads 4";
+        let mut child = sandbox.command(line).spawn().unwrap();
+        let written = || {
+            let entries = sandbox.0.path().join("out").read_dir().into_iter().flatten().flatten();
+            Vec::from_iter(entries.map(|entry| entry.file_name().into_string().unwrap()))
+        };
+        while written().len() < 10 && child.try_wait().unwrap().is_none() {
+            std::thread::sleep(std::time::Duration::from_millis(2));
+        }
+        // A shell's background job ignores the interrupt, and the second signal is handled in the same way.
+        let kill = format!("kill -INT {0}; kill -TERM {0} || true", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).output().unwrap().status.success());
+        assert!(matches!(child.wait().unwrap().signal(), Some(libc::SIGINT | libc::SIGTERM)));
+        for name in written() {
+            assert!(!name.starts_with('.'), "{name} is left");
+            assert_eq!(sandbox.read(&format!("out/{name}")), "a(a(a), a(a))\n");
+        }
     }
-    // A shell's background job ignores the interrupt, and this signal ends the program in the same way.
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {0}; kill -TERM {0} || true", child.id())])
-            .output()
-            .unwrap()
-            .status
-            .success()
-    );
-    assert!(!child.wait().unwrap().success() && written().len() >= 5);
-    assert!(
-        written()
-            .iter()
-            .all(|name| sandbox.read(&format!("out/{name}")).matches('a').count() == 2001)
-    );
+}
+
+#[test]
+fn force_spares_every_file_that_an_input_includes() {
+    let sandbox = Sandbox::new();
+    let xsd =
+        |body: &str| format!("<schema xmlns='http://www.w3.org/2001/XMLSchema'>{body}</schema>");
+    let catalog = |body: &str| {
+        format!("<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>{body}</catalog>")
+    };
+    sandbox.write("main.xsd", &xsd("<include schemaLocation='part.xsd'/>"));
+    sandbox.write("part.xsd", &xsd("<element name='a' type='int'/>"));
+    sandbox.write("main.rnc", "include 'part.rnc'");
+    sandbox.write("part.rnc", "start = element a { empty }");
+    sandbox.write("main.dtd", "<!ENTITY % part SYSTEM 'urn:part'> %part;");
+    sandbox.write("part.dtd", "<!ELEMENT a EMPTY>");
+    sandbox.write("first.xml", &catalog("<nextCatalog catalog='next.xml'/>"));
+    sandbox.write("next.xml", &catalog("<system systemId='urn:part' uri='part.dtd'/>"));
+    sandbox.write("main.xml", "<!DOCTYPE a [<!ENTITY part SYSTEM 'part.xml'>]><a>&part;</a>");
+    sandbox.write("part.xml", "<b/>");
+    sandbox.write("Main.g4", "grammar Main; import Part; a: b;");
+    sandbox.write("Part.g4", "grammar Part; b: 'b';");
+    let mut cases = vec![
+        ("convert main.xsd --to rng -o part.xsd", "part.xsd"),
+        ("inspect main.rnc --html part.rnc", "part.rnc"),
+        ("example main.dtd --catalog first.xml -o part.dtd", "part.dtd"),
+        ("example main.dtd --catalog first.xml -o next.xml", "next.xml"),
+        ("convert main.xml --to fslp -o part.xml", "part.xml"),
+    ];
+    #[cfg(unix)]
+    {
+        // The first sample's name is the file that the grammar's import leads to.
+        let folder = sandbox.0.path();
+        fs::rename(folder.join("Part.g4"), folder.join("00000000.txt")).unwrap();
+        std::os::unix::fs::symlink("00000000.txt", folder.join("Part.g4")).unwrap();
+        cases.push(("sample Main.g4 --out .", "00000000.txt"));
+    }
+    for (line, included) in cases {
+        let before = sandbox.read(included);
+        let run = sandbox.run(&format!("{line} --force"), "");
+        assert!(run.status == 2 && run.stderr.contains("is an input"), "{line}: {}", run.stderr);
+        assert_eq!(sandbox.read(included), before);
+    }
 }
 
 #[test]

@@ -17,6 +17,15 @@ impl Resource {
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self { name: name.into(), bytes: bytes.into() }
     }
+
+    /// The name that it was given. That of a file is its path.
+    ///
+    /// ```
+    /// assert_eq!(tree_core::xml::Resource::new("a.dtd", "").name(), "a.dtd");
+    /// ```
+    pub fn name(&self) -> &str {
+        &self.name
+    }
 }
 
 /// The only way by which external entities and DTDs are read.

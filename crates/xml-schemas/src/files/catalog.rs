@@ -206,6 +206,14 @@ impl Catalogs {
         Self { roots, loaded: Mutex::default() }
     }
 
+    /// The catalog files that were consulted so far, sorted by path.
+    pub(super) fn paths_read(&self) -> Vec<PathBuf> {
+        let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut paths: Vec<_> = loaded.keys().cloned().collect();
+        paths.sort();
+        paths
+    }
+
     /// Where the catalogs say that the resource is, unless that is remote.
     pub(super) fn look_up(
         &self,

@@ -87,9 +87,11 @@ impl Files {
         self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The files that references led to so far.
+    /// The files that references led to so far, and then the catalogs that were consulted.
     pub(crate) fn paths_read(&self) -> Vec<PathBuf> {
-        self.seen().read.iter().cloned().collect()
+        let mut paths: Vec<_> = self.seen().read.iter().cloned().collect();
+        paths.extend(self.catalogs.paths_read());
+        paths
     }
 
     /// Lets references reach all below the directory of `file`, and of what it links to.

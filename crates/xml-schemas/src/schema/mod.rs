@@ -98,6 +98,7 @@ impl Schema {
     }
 
     /// The files that its includes, imports and entities led to, in the order in which they were read.
+    /// The catalogs that were consulted for them come last.
     ///
     /// ```
     /// # use xml_schemas::{Kind, Schema};
