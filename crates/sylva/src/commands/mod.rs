@@ -33,7 +33,7 @@ use crate::runtime::{GlobalArgs, Result, Session, Status};
 const AFTER_HELP: &str = "\
 Examples:
   sylva count docbookx.dtd --root article --size 1000
-  sylva sample pom.xsd --root project --size 50..200 --samples 1000 --out corpus/
+  sylva sample pom.xsd --root project --law balanced --size 50..200 --samples 1000 --out corpus/
   sylva validate pom.xsd corpus/*.xml
 
 Exit status: 0 done or yes, 1 a clean no, 2 bad input or usage, 3 a limit was reached.";

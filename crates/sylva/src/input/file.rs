@@ -28,6 +28,11 @@ impl Input {
             return Self::stdin();
         }
         let name = path.display().to_string();
+        if path.is_dir() {
+            let failure = Failure::input(format_args!("cannot read {name}: it is a directory"));
+            let example = path.join("*.xml");
+            return Err(failure.with_help(format_args!("name files, as in {}", example.display())));
+        }
         let file = File::open(path).map_err(|error| Failure::io("read", &name, &error))?;
         Self::protect(path);
         Ok(Self { name, reader: Box::new(file) })

@@ -46,3 +46,9 @@ fn schemas_come_from_flags_and_from_hints() {
         assert_eq!(run.status, status, "{arguments}: {}", run.stderr);
     }
 }
+
+#[test]
+fn a_directory_in_place_of_documents_gets_a_hint() {
+    let run = Sandbox::new().run("validate fixtures/orders.xsd fixtures", "");
+    assert!(run.status == 2 && run.stderr.contains("*.xml"), "{}", run.stderr);
+}
