@@ -42,6 +42,7 @@ pub use sampling::law::{FitError, Law};
 pub use sampling::mutate::{Mutation, Mutator, NearMiss};
 pub use sampling::options::SampleOptions;
 pub use sampling::sampler::Sampler;
+pub use sampling::shares::Frequency;
 pub use sampling::terms::TermSampler;
 pub use schema::builder::EdtdBuilder;
 pub use schema::content::Content;

@@ -3,9 +3,9 @@
 //! Weights are fitted before any value is written. A structure that then fails its keys is drawn
 //! again, which favours the names that help to meet them. Trial documents measure by how much.
 
-use edtd::{Sampler, TypeId};
+use edtd::{Frequency, Sampler, TypeId};
 use rand::Rng;
-use tree_core::{Forest, HashSet, LimitError};
+use tree_core::{Forest, LimitError};
 
 use crate::write::Writer;
 
@@ -94,21 +94,8 @@ impl AcceptedShares {
     /// The share of the nodes that have one of `types`, if it misses `target` by more than a
     /// twentieth of that and by more than chance explains. Linear time.
     pub fn missed(&self, types: &[TypeId], target: f64) -> Option<f64> {
-        let types: HashSet<TypeId> = types.iter().copied().collect();
-        let count = |tree: &Forest<TypeId>| {
-            tree.labels().iter().filter(|ty| types.contains(*ty)).count() as f64
-        };
-        let nodes: f64 = self.trees.iter().map(|tree| tree.len() as f64).sum();
-        let share = self.trees.iter().map(count).sum::<f64>() / nodes;
-
-        // The trees are independent and their nodes are not, so the error is that of a ratio estimate.
-        let mut squares = 0.0;
-        for tree in &self.trees {
-            let residual = count(tree) - share * tree.len() as f64;
-            squares += residual * residual;
-        }
-        let standard_error = f64::sqrt(squares) / nodes;
-
+        let Frequency { share, standard_error, .. } =
+            Frequency::of_names(&[types.to_vec()], &self.trees)[0];
         let miss = (share - target).abs();
         if miss > TOLERANCE * target && miss > STANDARD_ERRORS * standard_error {
             Some(share)

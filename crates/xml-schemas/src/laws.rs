@@ -39,12 +39,29 @@ impl Schema {
         Law::balanced(self.types_by_name()).with_rare(self.edtd().types().filter(is_rare))
     }
 
+    /// The name of the elements of the type `ty`, as `{uri}local` if it has a namespace. Unlike the
+    /// type's label, it says nothing of an `xsi:type`.
+    ///
+    /// ```
+    /// # use xml_schemas::{Kind, Schema};
+    /// let schema = Schema::parse("in", b"<!ELEMENT a EMPTY>", Kind::Dtd, &Default::default(), &Default::default())?;
+    /// assert_eq!(schema.element_name(schema.edtd().starts()[0]), "a");
+    /// # Ok::<(), xml_schemas::tree_core::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If [`Schema::edtd`] has no such type.
+    pub fn element_name(&self, ty: TypeId) -> &str {
+        element_of(self.edtd().label_name(ty))
+    }
+
     /// For each element name, its types. Linear in the types.
     pub fn types_by_name(&self) -> Vec<Vec<TypeId>> {
         let edtd = self.edtd();
         let mut by_name = IndexMap::<&str, Vec<TypeId>>::default();
         for ty in edtd.types() {
-            by_name.entry(element_of(edtd.label_name(ty))).or_default().push(ty);
+            by_name.entry(self.element_name(ty)).or_default().push(ty);
         }
         by_name.into_values().collect()
     }

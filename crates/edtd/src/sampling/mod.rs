@@ -8,6 +8,7 @@ pub(crate) mod options;
 mod random;
 pub(crate) mod sampler;
 mod setup;
+pub(crate) mod shares;
 mod shuffle;
 mod smallest;
 pub(crate) mod terms;

@@ -75,12 +75,25 @@ impl Language {
         Ok(Some(writer))
     }
 
-    /// Says where the trees that are counted and drawn are not all that the schema allows.
+    /// Where the trees that are counted and drawn are not all that the schema allows.
+    pub(crate) fn notes(&self) -> &[String] {
+        match self {
+            Self::Xml(schema) => schema.notes(),
+            _ => &[],
+        }
+    }
+
     pub(crate) fn print_notes(&self, session: &Session) {
-        if let Self::Xml(schema) = self {
-            for note in schema.notes() {
-                session.note(note);
-            }
+        for note in self.notes() {
+            session.note(note);
+        }
+    }
+
+    /// The element name or the label of the nodes of the type `ty`.
+    pub(crate) fn name_of(&self, ty: TypeId) -> Result<&str> {
+        match self {
+            Self::Xml(schema) => Ok(schema.element_name(ty)),
+            _ => Ok(self.edtd("naming a type")?.label_name(ty)),
         }
     }
 

@@ -44,6 +44,9 @@ impl StyleArgs {
 }
 
 impl Style {
+    /// XML on one line.
+    pub(crate) const XML: Self = Self { format: Format::Xml, pretty: false };
+
     pub(crate) fn extension(self) -> &'static str {
         match self.format {
             Format::Term => "tree",

@@ -9,6 +9,7 @@ mod covering;
 mod generating;
 mod grammars;
 mod graphs;
+mod inspecting;
 mod keys;
 mod laws;
 mod layouts;

@@ -1,13 +1,20 @@
 //! `sylva inspect`: facts about a language. They are gathered as JSON, and the text is made from that.
 
-use std::path::PathBuf;
+mod page;
+mod profile;
+
+use std::path::{Path, PathBuf};
 
 use combspec::{Spec, Species};
 use edtd::{Class, Edtd};
 use serde_json::{Map, Value, json};
 use tree_core::{Context, IndexSet};
 
+use self::page::Page;
+use self::profile::Profile;
 use crate::language::{Language, ReadArgs};
+use crate::output::{check_free, write_named};
+use crate::runtime::flag_values::Sizes;
 use crate::runtime::{Result, Session, Status};
 
 /// Names that a line of text lists before it says how many more there are.
@@ -30,10 +37,20 @@ const CLASSES: [(Class, &str); 4] = [
 #[command(after_help = "\
 Examples:
   sylva inspect docbookx.dtd --root article
+  sylva inspect pom.xsd --html pom.html --size 50..100
   sylva inspect atom.rnc --json")]
 pub(crate) struct Args {
     /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype), a .spec or a grammar; - for stdin
     schema: PathBuf,
+    /// Also write one web page, with the counts by size and each element's share under the uniform and the balanced law
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// The sizes that the page is about, N or A..B [default: S..2S+40 for the smallest size S]
+    #[arg(long, value_name = "N", requires = "html")]
+    size: Option<Sizes>,
+    /// Replace the page if it exists
+    #[arg(long, requires = "html")]
+    force: bool,
     #[command(flatten)]
     read: ReadArgs,
 }
@@ -42,14 +59,55 @@ impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         let language = self.read.load(&self.schema, session)?;
         language.print_notes(session);
-        let (facts, status) = match &language {
+        if let Some(path) = &self.html {
+            check_free(path, self.force)?;
+        }
+        let (facts, mut status) = match &language {
             Language::Words(grammar) => (of_spec(grammar.spec()), Status::Yes),
             Language::Spec(file) => (of_spec(file.spec()), Status::Yes),
             Language::Species(file) => (of_species(file.species(), &session.context)?, Status::Yes),
             schema => of_schema(schema.edtd("inspect")?, session)?,
         };
-        let text = if session.json { facts.to_string() } else { in_words(&facts) };
-        status.after(session.print_line(text))
+        if let Some(path) = &self.html {
+            status = status.max(self.write_page(path, &language, &facts, session)?);
+        }
+        if session.json {
+            return status.after(session.print_line(facts));
+        }
+        let mut text = String::new();
+        for (name, value) in in_words(&facts) {
+            text += &format!("{name}: {value}\n");
+        }
+        status.after(session.print(&text))
+    }
+
+    /// A part that fails is reported and sets the status, and the page has the other parts.
+    fn write_page(
+        &self,
+        path: &Path,
+        language: &Language,
+        facts: &Value,
+        session: &Session,
+    ) -> Result<Status> {
+        let profile = Profile::of(language, self.size, session)?;
+        let page = Page {
+            title: &self.schema.to_string_lossy(),
+            facts: &in_words(facts),
+            notes: language.notes(),
+            profile: profile.as_ref(),
+        };
+        write_named(path, page.to_string(), self.force)?;
+
+        let mut status = Status::Yes;
+        if let Some(Profile { counts, uniform, balanced, .. }) = profile {
+            let mut failures: Vec<_> =
+                [counts.err(), uniform.err(), balanced.err()].into_iter().flatten().collect();
+            failures.dedup_by(|one, other| one.message() == other.message());
+            for failure in &failures {
+                status = status.max(session.report(failure));
+            }
+        }
+        Ok(status)
     }
 }
 
@@ -118,8 +176,8 @@ fn smallest_term(edtd: &Edtd, context: &Context) -> Result<Option<String>> {
     Ok(tree.map(|tree| edtd.labelled(&tree).display(edtd.alphabet()).to_string()))
 }
 
-/// A line for each fact that is known. The reason for a no stands on the line of that no.
-fn in_words(facts: &Value) -> String {
+/// The name and the value of each fact that is known. The reason for a no is a part of its value.
+fn in_words(facts: &Value) -> Vec<(String, String)> {
     let mut lines = Vec::new();
     for (key, value) in facts.as_object().expect("the facts are an object") {
         let text = match value {
@@ -133,9 +191,9 @@ fn in_words(facts: &Value) -> String {
             Value::String(text) => text.clone(),
             Value::Array(names) => list_names(names),
         };
-        lines.push(format!("{}: {text}", key.replace('_', " ")));
+        lines.push((key.replace('_', " "), text));
     }
-    lines.join("\n")
+    lines
 }
 
 fn list_names(names: &[Value]) -> String {
