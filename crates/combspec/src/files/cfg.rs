@@ -3,7 +3,7 @@
 use tree_core::lexer::{Lexer, Token};
 use tree_core::{Context, Error, InputError, Source, Span};
 
-use super::pattern::parse_class;
+use super::chars::parse_class;
 use super::rules::{Bounds, Expr, Kind, Rule, Rules};
 
 pub(super) fn parse(source: &Source, context: &Context) -> Result<Rules, Error> {

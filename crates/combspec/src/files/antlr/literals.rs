@@ -2,9 +2,8 @@
 
 use tree_core::{Context, Error, InputError, Source};
 
-use crate::files::chars::CharSet;
+use crate::files::chars::{CharSet, parse_class};
 use crate::files::cursor::Cursor;
-use crate::files::pattern::parse_class;
 
 /// The code points of the literal that comes next. Grammars for UTF-16 have surrogates among them.
 pub(super) fn literal(cursor: &mut Cursor<'_>) -> Result<Vec<u32>, InputError> {

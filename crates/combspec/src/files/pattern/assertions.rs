@@ -7,7 +7,7 @@ use regex_syntax::hir::Look;
 use tree_core::automata::{Dfa, Regex, StateId};
 use tree_core::{Context, IndexSet, LimitError};
 
-use crate::files::chars::{CharSet, Minterm, Minterms};
+use crate::files::chars::{CharSet, Minterm, Minterms, leaf_sets};
 
 /// What a pattern reads in one step.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,7 +63,7 @@ impl Neighbour {
 /// The sets that minterms must respect, so that all characters of one are the same kind of neighbour.
 pub(super) fn neighbour_sets() -> Vec<CharSet> {
     let word = regex_syntax::parse(r"\w").expect("it is a pattern");
-    let mut sets = super::syntax::leaf_sets(&word);
+    let mut sets = leaf_sets(&word);
     sets.extend([CharSet::of(['\n']), CharSet::of(['\r']), CharSet::ascii()]);
     sets
 }

@@ -4,17 +4,15 @@
 //! few characters in all, the automaton is then spelled out letter by letter.
 
 mod assertions;
-mod syntax;
 
 use regex_syntax::hir::{Hir, HirKind, Look};
 use tree_core::automata::{Dfa, Nfa, Regex, StateId, Unambiguous};
 use tree_core::{Context, Error, Limit, LimitError, Source};
 
-use super::chars::{CharSet, Minterm, Minterms};
+use super::chars::{CharSet, Minterm, Minterms, leaf_sets, parse_pattern};
 use super::grammar::Grammar;
 use super::word_builder::{SMALL_CLASS, WordBuilder};
 use assertions::Item;
-pub(super) use syntax::parse_class;
 
 /// What an edge takes while an automaton is built, with its share of the equations.
 const BYTES_PER_EDGE: u64 = 48;
@@ -41,7 +39,7 @@ impl Grammar {
     /// On a syntax error, which back-references and look-around are, at [`Limit::Nesting`], and those of
     /// [`Regex::to_unambiguous`].
     pub fn from_pattern(source: &Source, context: &Context) -> Result<Self, Error> {
-        let pattern = syntax::parse(source, context)?;
+        let pattern = parse_pattern(source, context)?;
         let parts = without_outer_anchors(&pattern);
         let mut sets = Vec::new();
         for part in parts {
@@ -94,7 +92,7 @@ fn without_outer_anchors(pattern: &Hir) -> &[Hir] {
 
 /// Adds each class and each literal character of `pattern`.
 fn add_sets(pattern: &Hir, sets: &mut Vec<CharSet>) {
-    sets.extend(syntax::leaf_sets(pattern));
+    sets.extend(leaf_sets(pattern));
     for part in pattern.kind().subs() {
         add_sets(part, sets);
     }
@@ -104,7 +102,7 @@ fn expression(pattern: &Hir, minterms: &Minterms) -> Regex<Item> {
     let parts = pattern.kind().subs().iter().map(|part| expression(part, minterms));
     match pattern.kind() {
         HirKind::Literal(_) | HirKind::Class(_) => {
-            let sets = syntax::leaf_sets(pattern);
+            let sets = leaf_sets(pattern);
             let letters = Regex::sequence(sets.iter().map(|set| minterms.any_of(set)));
             letters.substitute(|minterm| Regex::symbol(Item::Letter(minterm)))
         }

@@ -5,13 +5,13 @@ use regex_syntax::ast::{self, ErrorKind};
 use regex_syntax::hir::{Class, Hir, HirKind};
 use tree_core::{Context, Error, Limit, LimitError, Source, Span};
 
-use crate::files::chars::CharSet;
+use super::set::CharSet;
 
 const NOT_REGULAR: &str =
     "the syntax is that of the `regex` crate, which has only regular languages";
 
 /// The pattern that is all of `source`.
-pub(super) fn parse(source: &Source, context: &Context) -> Result<Hir, Error> {
+pub(crate) fn parse_pattern(source: &Source, context: &Context) -> Result<Hir, Error> {
     parse_part(source, (0..source.text().len()).into(), context)
 }
 
@@ -25,7 +25,7 @@ pub(crate) fn parse_class(
 }
 
 /// What each character of a literal or a class may be. Any other pattern has no characters of its own.
-pub(super) fn leaf_sets(pattern: &Hir) -> Vec<CharSet> {
+pub(crate) fn leaf_sets(pattern: &Hir) -> Vec<CharSet> {
     match pattern.kind() {
         HirKind::Literal(literal) => {
             let text = String::from_utf8_lossy(&literal.0);
