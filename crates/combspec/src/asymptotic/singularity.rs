@@ -97,7 +97,7 @@ pub(super) fn radius(
     let mut low = Wide::from(0.5);
     while !function.solve(low)? {
         // No count of the smallest members has this many bits.
-        if low.exponent() < -(1 << 40) {
+        if low.exponent() < -(1 << 30) {
             return Err(undecided("the equations have no solution in floating point"));
         }
         high = Some(low);

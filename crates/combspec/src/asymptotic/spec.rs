@@ -1,6 +1,6 @@
 //! The asymptotics of a plain specification.
 
-use tree_core::{Context, Error, ErrorKind, LimitError, WorkMeter};
+use tree_core::{Context, Error, ErrorKind, Limit, LimitError, WorkMeter};
 
 use super::check::{Average, Claim, confirmed, rounded};
 use super::result::Asymptotic;
@@ -30,6 +30,8 @@ impl Spec {
         if self.is_finite() {
             return Ok(None);
         }
+        let largest = self.rules.iter().map(|rule| rule.min_size).max().unwrap_or(0);
+        context.check(Limit::Size, largest, "the smallest member of a class")?;
         let system = System::new(self, |_| 1.0, context)?;
         let mut equations = Equations::new(&system, context);
         let Some(radius) = radius(&mut equations, Search::Anywhere)? else {

@@ -1,9 +1,10 @@
 //! The asymptotics of a species, from its cycle index.
 
-use tree_core::{Context, Error, LimitError};
+use tree_core::{Context, Error, Limit, LimitError};
 
-use super::cycle_index::{CycleIndex, Purpose};
+use super::cycle_index::CycleIndex;
 use super::definition::Species;
+use super::expansion::Purpose;
 use super::levels::Evaluator;
 use crate::asymptotic::{Average, Claim, GeneratingFunction, Search, confirmed, singularity};
 use crate::number::Wide;
@@ -37,6 +38,8 @@ impl Species {
             return Ok(None);
         }
         let index = CycleIndex::new(self, u64::MAX, Purpose::Evaluating, context)?.undecorated();
+        let largest = index.min_sizes.iter().copied().max().unwrap_or(0);
+        context.check(Limit::Size, largest, "the smallest member of a class")?;
         let search = if index.has_dilations() { Search::UpToOne } else { Search::Anywhere };
         let evaluator = Evaluator::new(&index, None, context);
         let singularity =

@@ -7,8 +7,9 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 use tree_core::{Context, Limit, LimitError, size_range};
 
-use super::cycle_index::{CycleIndex, Node, NodeId, Purpose};
+use super::cycle_index::{CycleIndex, Node, NodeId};
 use super::definition::Species;
+use super::expansion::Purpose;
 use super::levels::{Evaluator, Tuning};
 use crate::count::{Circuit, Fraction, Gate, Multiplier};
 use crate::{Collection, Method};

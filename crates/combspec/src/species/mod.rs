@@ -8,6 +8,7 @@ mod asymptotic;
 mod count;
 mod cycle_index;
 mod definition;
+mod expansion;
 mod levels;
 mod list;
 mod member;

@@ -10,9 +10,8 @@ use num_traits::{One, Zero};
 use tree_core::{LimitError, WorkMeter};
 
 use super::pairs::{Ranked, first_passing};
-use crate::number::{multiplication_cost, totient};
+use crate::number::{divisors, multiplication_cost, totient};
 use crate::spec::Parts;
-use crate::species::cycle_index::divisors;
 use crate::species::member::least_rotation;
 
 /// The cycles of one class.

@@ -11,8 +11,9 @@ use super::necklaces::Necklaces;
 use super::pairs::{Labels, Pairs, Ranked};
 use crate::number::multiplication_cost;
 use crate::spec::Collected;
-use crate::species::cycle_index::{CycleIndex, Purpose};
+use crate::species::cycle_index::CycleIndex;
 use crate::species::definition::{Rule, Species};
+use crate::species::expansion::Purpose;
 use crate::species::member::{Assembler, Member, OpenPart, OpenParts};
 use crate::{Class, Collection, Method, Tag};
 

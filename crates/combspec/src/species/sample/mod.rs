@@ -2,6 +2,8 @@
 
 mod boltzmann;
 mod lottery;
+mod odds;
+mod replay;
 mod sampler;
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Euler's totient, which counts the rotations of each order.
+//! Divisors and Euler's totient, which are the orders of rotations and the number of each.
 
 /// φ(`number`), by trial division.
 pub(crate) fn totient(number: u64) -> u64 {
@@ -18,4 +18,16 @@ pub(crate) fn totient(number: u64) -> u64 {
         result -= result / rest;
     }
     result
+}
+
+/// The divisors of a positive `number`.
+pub(crate) fn divisors(number: u64) -> Vec<u64> {
+    let mut divisors = Vec::new();
+    for small in (1..=number.isqrt()).filter(|&small| number.is_multiple_of(small)) {
+        divisors.push(small);
+        if small * small != number {
+            divisors.push(number / small);
+        }
+    }
+    divisors
 }
