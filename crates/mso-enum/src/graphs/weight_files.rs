@@ -239,6 +239,15 @@ impl Weights {
         graph: &Graph,
         columns: Columns<'_>,
     ) -> Result<Self, InputError> {
+        Self::read_table(source, graph, columns, Subject::WeightsOf(graph))
+    }
+
+    fn read_table(
+        source: &Source,
+        graph: &Graph,
+        columns: Columns<'_>,
+        subject: Subject<'_>,
+    ) -> Result<Self, InputError> {
         let mut reader = TableReader {
             source,
             graph,
@@ -251,7 +260,6 @@ impl Weights {
             weights: Vec::new(),
             spans: Vec::new(),
         };
-        let subject = Subject::WeightsOf(graph);
         for_each_row(source, columns, subject, &mut |fields, heading| reader.row(fields, heading))?;
         if let (Some(name), []) = (columns.weight, &*reader.weights) {
             return Err(source.error(0..0, format!("no row has a weight called `{name}`")));
@@ -281,7 +289,7 @@ impl Weights {
             names.add_vertex(&fields[0].text);
             Ok(())
         })?;
-        let weights = Self::parse_table(source, &names, columns)?;
+        let weights = Self::read_table(source, &names, columns, Subject::WeightsOfNames)?;
         Ok((names, weights))
     }
 

@@ -39,9 +39,9 @@ fn the_same_table_from_each_program_is_the_same_graph() {
         "\"parent\",\"child\",\"w\"\n\"\",\"a\",\"\"\n\"a\",\"b\",2.5\n\"b\",\"c\",7\n",
         "id,from,to,weight\n{A1},a,b,2.5\n{B2},b,c,7\n",
         "a;b;2,5\nb;c;7\n",
-        "a b 2,5\nb c 7\n",
-        "from to w\n1 a b 2.5\n2 b c 7\n",
-        "\"from\" \"to\" \"w\"\n\"x\" \"a\" \"b\" 2.5\n\"y\" \"b\" \"c\" 7\n",
+        "sep= \na b 2,5\nb c 7\n",
+        "id,parent,child,weight\nx,a,b,2.5\nid,parent,child,weight\ny,b,c,7\n",
+        "\"from\" \"to\" \"w\"\n\"4\" \"a\" \"b\" 2.5\n\"9\" \"b\" \"c\" 7\n",
         "\"V1\" \"V2\" \"V3\"\n\"1\" \"a\" \"b\" 2.5\n\"2\" \"b\" \"c\" 7\n",
         ",Unnamed: 0,u,v,weight\n0,0,a,b,2.5\n1,1,b,c,7\n",
         "source,target,colour,weight\na,b,#ff0000,2.5 # red\nb,c,\"two\nlines\",7\n",
@@ -98,20 +98,26 @@ fn what_may_be_misread_gets_a_warning() {
     let read = |text| EdgeList::parse(&source(text), false, Columns::default()).unwrap();
     for (text, edges, place) in [
         ("source,target\nann,#rust\n#go,ann\n", 1, "in:3:1: this line is read as a comment"),
-        ("#go,ann\nann,bob\n", 1, "in:1:1: this line is read as a comment"),
+        ("#go,ann\ncy,bob\n", 1, "in:1:1: this line is read as a comment"),
         ("source;target\n%b;c\n", 0, "in:2:1: this line is read as a comment"),
         ("#a,#b\n", 0, "in:1:1: this line is read as a comment"),
         ("\"from\",\"to\"\n\"a\",NA\n", 1, "in:2:5: this is read as the name"),
         ("Roe, J;Doe, K\n", 1, "in:1:6: this name has a semicolon"),
         ("from,to\nA,Room # 1\n", 1, "in:2:3: what follows this"),
         ("1\t2 Main\n", 1, "in:1:1: both tabs and spaces"),
+        ("from,to\n1,b,5\n", 1, "in:2:5: the heading has no name"),
+        ("from to\n1 a b\n", 1, "in:2:5: the heading has no name"),
+        ("from,to\nbob,# 1\n", 0, "in:2:1: what follows this"),
+        ("from,to\na,b\nTo,From\n", 2, "in:3:1: this row is read as an edge"),
+        ("a,\"\"\n", 1, "in:1:3: this is read as a vertex with an empty"),
+        ("a b 2,5\n", 1, "in:1:1: the comma here"),
         ("from to\n1 2 3\n", 1, "in:2:5: the heading has no name"),
     ] {
         let list = read(text);
         assert_eq!(list.graph.edge_count(), edges, "{text}");
         assert!(list.warnings[0].to_string().starts_with(place), "{text}: {:?}", list.warnings);
     }
-    for text in ["#from,to\na,b\n# so, far\n", "a b\n#c d\n", "from,to\n\"#a\",\"NA\"\n"] {
+    for text in ["# from,to\na,b\n# so, far\n", "a b\n#c d\n", "from,to\n\"#a\",\"NA\"\n"] {
         assert!(read(text).warnings.is_empty(), "{text}");
     }
     assert_eq!(read(",year,u,v\n0,1999,a,b\n").guessed_ends, Some(["year".into(), "u".into()]));
@@ -121,6 +127,12 @@ fn what_may_be_misread_gets_a_warning() {
     );
     assert!(read("from,to,source,target\na,b,c,d\n").guessed_ends.is_some());
     assert_eq!(read("1\t2\tbig road\n").graph.edge_count(), 1);
+    assert_eq!(read("\"a\" \"b\"\n\"1\" \"b\" \"x\"\n\"b\" \"c\"\n").graph.edge_count(), 3);
+    assert!(Weights::parse_keyed(&source("a 1.5\n0 2\n"), Columns::default()).is_ok());
+    let by_position = source("name,position,weight\na,1,7\n");
+    assert!(
+        Weights::parse_keyed(&by_position, Columns::default()).unwrap().0.vertex("1").is_some()
+    );
     assert_eq!(read(",u,v,weight\n0,a,b,1\n").guessed_ends, None);
 }
 

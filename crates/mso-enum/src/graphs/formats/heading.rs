@@ -4,7 +4,7 @@
 //! that the caller asks for, a usual pair of names for the ends of an edge, or the unnamed index
 //! column of pandas and R.
 
-use tree_core::{InputError, Source};
+use tree_core::{HashSet, InputError, Source};
 
 use super::fields::{Field, span_of};
 use super::lines::Sheet;
@@ -177,7 +177,11 @@ impl Heading {
         }
         let mut keys = named_places(row);
         keys.retain(|&place| place != weight.unwrap_or(row.len() - 1));
-        let vertex_column = keys.iter().copied().find(|&place| is_vertex_column(&row[place]));
+        let mut vertex_column = keys.iter().copied().find(|&place| is_vertex_column(&row[place]));
+        if matches!(subject, Subject::WeightsOfNames) {
+            // The nodes of a tree are told apart by their positions, and not by their names.
+            vertex_column = place_of(row, "position").or(vertex_column);
+        }
         keys.retain(|&place| !is_vertex_column(&row[place]));
 
         // A majority decides, so that a slip in one row is reported at that row.
@@ -256,19 +260,22 @@ impl Heading {
     }
 }
 
-/// Whether `row` is a heading from R's `write.table`, which has no field for the names of the rows.
+/// Whether `row` is a heading from R's `write.table`, which has no field for the numbers of the
+/// rows. Any other heading that is too short may as well stand above edges with labels.
 fn lacks_index(source: &Source, row: &[Field<'_>], later: Sheet<'_>, columns: Columns<'_>) -> bool {
-    let Some(next) = later.records().next() else { return false };
-    if row[0].text.is_empty() || next.len() != row.len() + 1 {
+    let is_name = |field: &Field<'_>| field.is_quoted(source) && !field.is_decimal();
+    if !later.separator.is_whitespace() || row[0].text.is_empty() || !row.iter().all(is_name) {
         return false;
     }
-    let is_known = columns.ends.is_some() || certain_ends(row).is_some();
-    let is_numbered = next[0].text == "1";
-    if row.iter().chain([&next[0]]).all(|field| field.is_quoted(source)) {
-        return is_known || (is_numbered && !row.iter().any(Field::is_decimal));
+    let mut numbers = HashSet::default();
+    for record in later.records() {
+        let has_number = record[0].is_quoted(source) && record[0].is_integer();
+        if record.len() != row.len() + 1 || !has_number || !numbers.insert(record[0].text.clone()) {
+            return false;
+        }
     }
-    // Without quotes the row may as well be an edge with a label, unless its ends would not match.
-    is_known && is_numbered && !next[1].is_integer()
+    let is_known = columns.ends.is_some() || certain_ends(row).is_some();
+    !numbers.is_empty() && (is_known || numbers.contains("1"))
 }
 
 /// The places of the tail and the head, if `row` has the names that are asked for or usual ones.
@@ -290,8 +297,15 @@ fn named_ends(
         return Ok(Some(ends));
     }
     let mut likely = LIKELY_ENDS.into_iter().filter_map(|pair| places_of(row, pair));
-    let are_no_vertices =
-        |ends: &[usize; 2]| !ends.iter().any(|&end| later.has_field(&row[end].text));
+    let is_repetition = |record: &[Field<'_>]| {
+        record.iter().map(|field| &field.text).eq(row.iter().map(|field| &field.text))
+    };
+    let are_no_vertices = |ends: &[usize; 2]| {
+        let is_end = |field: &Field<'_>| ends.iter().any(|&end| row[end].text == field.text);
+        let has_end =
+            |record: &[Field<'_>]| ends.iter().any(|&at| record.get(at).is_some_and(is_end));
+        later.records().all(|record| is_repetition(&record) || !has_end(&record))
+    };
     Ok(certain_ends(row).or_else(|| likely.find(are_no_vertices)))
 }
 

@@ -65,11 +65,6 @@ impl<'a> Sheet<'a> {
         })
     }
 
-    /// Whether some row has a field with this text.
-    pub(super) fn has_field(self, text: &str) -> bool {
-        self.records().any(|fields| fields.iter().any(|field| field.text == text))
-    }
-
     /// The comments that look like rows of a spreadsheet whose first field starts with their sign.
     pub(super) fn doubtful_comments(self) -> impl Iterator<Item = Range<usize>> {
         self.lines().filter(move |line| {
@@ -151,13 +146,6 @@ fn separator_beside_numbers(row: &str) -> Option<char> {
     match words[..] {
         [first, second, ..] if is_integer(first) && is_integer(second) => return Some(' '),
         _ if row.contains('\t') => return None,
-        [first, second, third]
-            if has_decimal_comma(third)
-                && !first.contains([',', ';'])
-                && !second.contains([',', ';']) =>
-        {
-            return Some(' ');
-        }
         _ => {}
     }
     let has_only_decimal_commas =

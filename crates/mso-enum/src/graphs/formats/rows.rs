@@ -33,23 +33,14 @@ impl Doubts {
         }
     }
 
-    /// Looks at the comments. One above the `first_row` is most likely a title or a heading, unless
-    /// its first field comes again.
-    fn check_comments(&mut self, source: &Source, sheet: Sheet<'_>, first_row: Option<usize>) {
-        let is_above = |line: &Range<usize>| first_row.is_some_and(|start| line.start < start);
-        let mut doubtful = sheet.doubtful_comments().find(|line| !is_above(line));
-        if sheet.separator == ' ' && first_row.is_some() {
-            // Only a spreadsheet leaves such a name without quotes.
+    /// Looks for a comment that may be a row.
+    fn check_comments(&mut self, source: &Source, sheet: Sheet<'_>, has_rows: bool) {
+        // Only a spreadsheet leaves such a name without quotes.
+        if sheet.separator == ' ' && has_rows {
             return;
         }
-        if let Some(line) = sheet.doubtful_comments().take_while(is_above).last() {
-            let mut fields = source.text()[line.clone()].trim_end().split(sheet.separator);
-            if fields.any(|field| sheet.has_field(field)) {
-                doubtful = Some(line);
-            }
-        }
-        if let Some(line) = doubtful {
-            let help = "if it is a row, put its first field in double quotes";
+        if let Some(line) = sheet.doubtful_comments().next() {
+            let help = "if it is a row, put its first field in double quotes, and else a space after the sign";
             self.warn(source, line, "this line is read as a comment", help);
         }
     }
@@ -61,9 +52,21 @@ impl Doubts {
         let is_word = |field: &Field<'_>| {
             !field.is_quoted(source) && !field.is_decimal() && !field.text.starts_with('{')
         };
-        if separator != ' ' && text[last.span.end..].starts_with(" # ") && is_word(last) {
+        let rest = &text[last.span.end..];
+        let is_cut = rest.starts_with(" # ") && is_word(last);
+        let is_field_lost = rest.strip_prefix(separator).is_some_and(|next| next.starts_with("# "));
+        if separator != ' ' && (is_cut || is_field_lost) {
             let help = "if the `#` is part of it, put the field in double quotes";
             self.warn(source, last.span.clone(), "what follows this is read as a comment", help);
+        }
+        if let (',', [name, fraction]) = (separator, fields)
+            && let [_, _, whole] = Vec::from_iter(name.text.split_whitespace())[..]
+            && whole.parse::<i64>().is_ok()
+            && fraction.is_integer()
+            && !name.is_quoted(source)
+        {
+            let help = "if spaces separate the fields, start the file with `sep=` and a space";
+            self.warn(source, span_of(fields), "the comma here is not read as a decimal one", help);
         }
         if separator == ' ' && fields.len() > 2 {
             let gaps = || fields.windows(2).map(|pair| &text[pair[0].span.end..pair[1].span.start]);
@@ -82,6 +85,15 @@ impl Doubts {
 
     /// Looks at the `fields` of a row, in the order of its `heading`.
     fn check_row(&mut self, source: &Source, fields: &[Field<'_>], heading: Option<&Heading>) {
+        if let Some(end) = fields.iter().take(2).find(|end| end.text.is_empty()) {
+            let help = "leave out the quotes if it is missing";
+            self.warn(
+                source,
+                end.span.clone(),
+                "this is read as a vertex with an empty name",
+                help,
+            );
+        }
         for end in fields.iter().take(2).filter(|end| !end.is_quoted(source)) {
             if MISSING_VALUES.contains(&&*end.text) {
                 let help =
@@ -92,6 +104,10 @@ impl Doubts {
                 let help = "if that separates the fields, say so in a first line such as `sep=;`";
                 self.warn(source, end.span.clone(), "this name has a semicolon or a tab", help);
             }
+        }
+        if heading.is_some() && fields.get(..2).and_then(certain_ends).is_some() {
+            let help = "if it is the heading of a further table, remove it";
+            self.warn(source, span_of(fields), "this row is read as an edge", help);
         }
         if let Some(extra) = heading.and_then(|heading| fields.get(heading.names.len()))
             && !extra.text.starts_with('{')
@@ -118,14 +134,14 @@ pub(in crate::graphs) fn for_each_row(
     let mut heading: Option<Heading> = None;
     // Without a heading: what is known of the first row that has several fields.
     let mut unknown_heading: Option<UnknownHeading> = None;
-    let mut first_row = None;
+    let mut has_rows = false;
     for row in sheet.rows() {
         split(source, row.clone(), separator, &mut fields)?;
         if fields.is_empty() {
             continue;
         }
-        if first_row.is_none() {
-            first_row = Some(row.start);
+        if !has_rows {
+            has_rows = true;
             heading = Heading::of(source, &fields, sheet.after(&row), columns, subject)?;
             if heading.is_some() {
                 continue;
@@ -168,7 +184,7 @@ pub(in crate::graphs) fn for_each_row(
         doubts.possible_heading = unknown_heading.check(source)?;
     }
     doubts.guessed_ends = heading.and_then(Heading::guessed_ends);
-    doubts.check_comments(source, sheet, first_row);
+    doubts.check_comments(source, sheet, has_rows);
     Ok(doubts)
 }
 
@@ -197,7 +213,7 @@ struct UnknownHeading {
 impl UnknownHeading {
     fn new(row: Range<usize>, fields: &[Field<'_>]) -> Self {
         let mut is_numeric = Vec::new();
-        if fields.len() > 1 && !fields[..2].iter().any(Field::is_integer) {
+        if fields.len() > 1 && !fields[..2].iter().any(Field::is_decimal) {
             is_numeric.push(None);
             for field in &fields[2..] {
                 // A column that starts with a number is no sign of a heading.

@@ -53,6 +53,7 @@ impl<'a> NodeWeights<'a> {
         for key in keys.vertices() {
             if let Ok(position) = keys.name(key).parse::<usize>()
                 && position < labels.of_nodes.len()
+                && position.to_string() == keys.name(key)
             {
                 weights.by_position.insert(position as u64, weights.scale.of(Element::Vertex(key)));
                 is_used[key.index()] = true;
