@@ -33,6 +33,8 @@ pub(crate) struct Average {
     /// An estimate of the constant's relative error.
     error: f64,
     is_labelled: bool,
+    /// `None` if the ratio of count to law is to tend to 1. Otherwise it is to be near 1 up to about this size.
+    valid_up_to: Option<u64>,
 }
 
 impl Average {
@@ -43,7 +45,7 @@ impl Average {
         [first, step]: [u64; 2],
         is_labelled: bool,
     ) -> Self {
-        let Singularity { radius, order, ln_constant, error, .. } = singularity;
+        let Singularity { radius, order, ln_constant, error, valid_up_to } = singularity;
         let ln_growth = -radius.ln() / step as f64;
         let exponent = order - 2.0;
         // One more division by `step` spreads each count over the sizes up to the next.
@@ -51,7 +53,7 @@ impl Average {
             - libm::lgamma(order)
             - ln_growth * first as f64
             - (exponent + 1.0) * libm::log(step as f64);
-        Self { ln_growth, exponent, ln_constant, error, is_labelled }
+        Self { ln_growth, exponent, ln_constant, error, is_labelled, valid_up_to }
     }
 
     /// The logarithm of the count of `size`, if one size in every `period` has members.
@@ -66,15 +68,6 @@ impl Average {
 /// Gives the exact counts of some sizes.
 pub(crate) type Counts<'a> =
     &'a dyn Fn(RangeInclusive<u64>, &Context) -> Result<Vec<BigUint>, LimitError>;
-
-/// What a law is to be.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Claim {
-    /// The ratio of count to law tends to 1.
-    Limit,
-    /// That ratio is near 1 up to about this size.
-    UpTo(u64),
-}
 
 /// How the counts of a stretch of sizes stand to the law.
 struct Comparison {
@@ -104,7 +97,6 @@ pub(crate) fn confirmed(
     average: &Average,
     support: &Spec,
     counts: Counts<'_>,
-    claim: Claim,
     context: &Context,
 ) -> Result<Asymptotic, Error> {
     let compare_up_to = |length: u64, context: &Context| {
@@ -115,12 +107,16 @@ pub(crate) fn confirmed(
     let mut comparison = compare_up_to(length, context)?;
     let thrifty =
         context.clone().with_limit(Limit::Work, context.limit(Limit::Work).min(EXTRA_WORK));
-    let bears_out = |comparison: &Comparison| match claim {
-        Claim::Limit => comparison.converges(average.error),
-        Claim::UpTo(_) => comparison.is_near(),
+    let bears_out = |comparison: &Comparison| match average.valid_up_to {
+        None => comparison.converges(average.error),
+        Some(_) => comparison.is_near(),
     };
     let is_settled = |it: &Comparison| !it.oscillates && it.is_near() && bears_out(it);
-    while length < LAST_LENGTH && !comparison.as_ref().is_some_and(is_settled) {
+    // A class whose members are all large can bring a long period, or one that begins late.
+    let least_length = 4 * (support.largest_min_size() / support.period).min(LAST_LENGTH);
+    while length < LAST_LENGTH
+        && (length < least_length || !comparison.as_ref().is_some_and(is_settled))
+    {
         length *= 2;
         let Ok(further) = compare_up_to(length, &thrifty) else { break };
         comparison = further;
@@ -156,10 +152,7 @@ pub(crate) fn confirmed(
         is_labelled: average.is_labelled,
         checked_size: last_size,
         ratio: rounded(ratio, 6),
-        valid_up_to: match claim {
-            Claim::Limit => None,
-            Claim::UpTo(size) => Some(size.max(last_size)),
-        },
+        valid_up_to: average.valid_up_to.map(|size| size.max(last_size)),
     })
 }
 

@@ -12,6 +12,6 @@ mod spec;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use check::{Average, Claim, confirmed};
+pub(crate) use check::{Average, confirmed};
 pub use result::Asymptotic;
 pub(crate) use singularity::{GeneratingFunction, Search, singularity};

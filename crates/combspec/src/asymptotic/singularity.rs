@@ -52,8 +52,9 @@ pub(crate) struct Singularity {
     pub(crate) ln_constant: f64,
     /// An estimate of the constant's relative error.
     pub(crate) error: f64,
-    /// Whether it is really several singularities, which are too close to be told apart.
-    pub(crate) hides_another: bool,
+    /// If it is, or may be, several singularities that are too close to be told apart: about up to which coefficient
+    /// they act as one.
+    pub(crate) valid_up_to: Option<u64>,
 }
 
 impl Singularity {
@@ -79,9 +80,7 @@ pub(crate) fn singularity(
         None if search == Search::UpToOne => at_one(function)?,
         None => None,
     };
-    found
-        .filter(|singularity| !singularity.hides_another)
-        .ok_or_else(|| undecided("they seem to have a further factor, such as log n or e^sqrt(n)"))
+    found.ok_or_else(|| undecided("they seem to have a further factor, such as log n or e^sqrt(n)"))
 }
 
 /// The largest point with a solution, or `None` if the search ends before that.
@@ -158,7 +157,7 @@ pub(super) fn seen_from(
     let mut hides_another = solver
         .has_recursion_over(&|series| (solver.values[series] / far_values[series]).to_f64() > 3.0);
     // Half as many bits nearer, a component that is singular at the radius itself rises by the square root as much.
-    if function.is_algebraic() && approach(function, radius, nearest + nearest / 6)? {
+    if approach(function, radius, nearest + nearest / 6)? {
         for (at, nearer) in function.solver().magnifications().into_iter().enumerate() {
             hides_another |=
                 is_singular[at] && nearer / magnifications[at] < rises[at].sqrt().sqrt();
@@ -176,7 +175,9 @@ pub(super) fn seen_from(
     let Some(order) = order(limit(&slopes(&samples)), function.is_algebraic()) else {
         return Ok(None);
     };
-    Ok(fitted(&samples, radius, order).map(|fitted| Singularity { hides_another, ..fitted }))
+    // The coefficient of `t^i` shows what happens at a distance of about `1 / i`.
+    let valid_up_to = (hides_another || nearest < NEAREST).then(|| 1 << (nearest - 6));
+    Ok(fitted(&samples, radius, order).map(|fitted| Singularity { valid_up_to, ..fitted }))
 }
 
 /// The order of a singularity at which the derivative has this `slope`, if that is steady enough to tell.
@@ -247,5 +248,5 @@ fn fitted(samples: &[Sample], radius: Wide, order: f64) -> Option<Singularity> {
         return None;
     }
     let ln_constant = ln_unit + libm::log(constant.value);
-    Some(Singularity { radius, order, ln_constant, error, hides_another: false })
+    Some(Singularity { radius, order, ln_constant, error, valid_up_to: None })
 }

@@ -2,7 +2,7 @@
 
 use tree_core::{Context, Error, ErrorKind, Limit, LimitError, WorkMeter};
 
-use super::check::{Average, Claim, confirmed, rounded};
+use super::check::{Average, confirmed, rounded};
 use super::result::Asymptotic;
 use super::singularity::{
     GeneratingFunction, NEAREST, Search, Singularity, radius, seen_from, undecided,
@@ -30,8 +30,7 @@ impl Spec {
         if self.is_finite() {
             return Ok(None);
         }
-        let largest = self.rules.iter().map(|rule| rule.min_size).max().unwrap_or(0);
-        context.check(Limit::Size, largest, "the smallest member of a class")?;
+        context.check(Limit::Size, self.largest_min_size(), "the smallest member of a class")?;
         let system = System::new(self, |_| 1.0, context)?;
         let mut equations = Equations::new(&system, context);
         let Some(radius) = radius(&mut equations, Search::Anywhere)? else {
@@ -48,10 +47,7 @@ impl Spec {
             }
             tried.push(singularity);
             let average = Average::new(singularity, factor, [self.size_at(0), self.period], false);
-            // The coefficient of `t^i` shows what happens at a distance of about `1 / i`.
-            let is_limit = nearest == NEAREST && !singularity.hides_another;
-            let claim = if is_limit { Claim::Limit } else { Claim::UpTo(1 << (nearest - 6)) };
-            match confirmed(&average, self, &counts, claim, context) {
+            match confirmed(&average, self, &counts, context) {
                 Ok(law) => return Ok(Some(law)),
                 Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
                 Err(error) => first_error = first_error.or(Some(error)),

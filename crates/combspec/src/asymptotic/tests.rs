@@ -62,6 +62,8 @@ fn other_kinds_of_law_are_not_forced_into_the_form() {
         "S = Seq(Z * Z + Z * Z + Z * Z) + Seq(Z)",
         "labelled\nP = Set(Set(Z, 1..))",
         "labelled\nP = Set(Z)",
+        "S = Seq(Z * Z + Z * Z) + Seq(Z, 301..)",
+        "S = Seq(Z) * Seq(Z) + Seq(Seq(Z, 300)) * Seq(Seq(Z, 300)) * Seq(Z + Z, 6) * Z",
         "S = Seq(Z) + Seq(Seq(Z, 300))",
         "S = Seq(Z) + Seq(Seq(Z, 30000))",
         "labelled\nP = Cyc(Z) * Cyc(Z)",
@@ -90,8 +92,10 @@ fn a_law_that_holds_only_below_huge_sizes_says_so() {
 #[test]
 fn two_poles_that_almost_meet_are_not_taken_for_one() {
     let text = "S = Seq(A + Seq(Z, 10)) + Seq(A)\nA = Z + Z + Z + Z + Z + Z + Z + Z + Z + Z";
-    let law = law(text).unwrap().unwrap();
-    assert!(law.valid_up_to.is_some() && (law.constant - 2.0).abs() < 1e-3, "{law}");
+    for first_line in ["", "labelled\n"] {
+        let law = law(&format!("{first_line}{text}")).unwrap().unwrap();
+        assert!(law.valid_up_to.is_some() && (law.constant - 2.0).abs() < 1e-3, "{law}");
+    }
 }
 
 #[test]

@@ -73,6 +73,11 @@ impl Spec {
         self.start.is_none() || self.max_size().is_some()
     }
 
+    /// The largest size that the smallest members of a class have.
+    pub(crate) fn largest_min_size(&self) -> u64 {
+        self.rules.iter().map(|rule| rule.min_size).max().unwrap_or(0)
+    }
+
     /// For each class, its parts.
     pub(crate) fn uses(&self) -> Lists<u32> {
         self.rules.iter().map(|rule| rule.shape.parts().map(|part| part.index() as u32)).collect()

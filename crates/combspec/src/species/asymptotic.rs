@@ -6,7 +6,7 @@ use super::cycle_index::CycleIndex;
 use super::definition::Species;
 use super::expansion::Purpose;
 use super::levels::Evaluator;
-use crate::asymptotic::{Average, Claim, GeneratingFunction, Search, confirmed, singularity};
+use crate::asymptotic::{Average, GeneratingFunction, Search, confirmed, singularity};
 use crate::number::Wide;
 use crate::series::solver::Solver;
 use crate::{Asymptotic, Method};
@@ -46,7 +46,7 @@ impl Species {
             singularity(&mut Equations { evaluator, start: index.start.index() }, search)?;
         let average = Average::new(singularity, Wide::ONE, [0, 1], self.is_labelled());
         let counts = |sizes, context: &Context| self.counts_by(Method::Auto, sizes, context);
-        confirmed(&average, self.ordered(), &counts, Claim::Limit, context).map(Some)
+        confirmed(&average, self.ordered(), &counts, context).map(Some)
     }
 }
 

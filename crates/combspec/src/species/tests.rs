@@ -479,6 +479,7 @@ fn sizes_without_members_and_limits_are_found_quickly() {
     assert!(sampler("P = PSet(Z * Seq(Z), 4)", 9).unwrap().is_none());
     assert_eq!(sampler("T = Z * MSet(T)", 10_000_000).unwrap_err().limit(), Limit::Work);
     assert_eq!(sampler("T = Z * PSet(T)", 10_000_000).unwrap_err().limit(), Limit::Work);
+    assert_eq!(sampler("N = Cyc(Z + Z)", 10_000_000).unwrap_err().limit(), Limit::Work);
     let first = |text| parse(text).species().first_size_in(.., &context).unwrap();
     assert_eq!(first("P = PSet(Z * Seq(Z), 9)"), Some(45));
     assert_eq!(first("P = PSet(Z + Z, 3)"), None);

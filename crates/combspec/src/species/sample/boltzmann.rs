@@ -21,7 +21,7 @@ use crate::species::levels::{Evaluator, Tuning};
 use crate::species::member::Member;
 
 /// Elementary steps in one step of a search.
-const WORK_PER_STEP: u64 = 10;
+const WORK_PER_STEP: u64 = 20;
 /// A sample is given up after this many times the work that a tree would take, which is the most of any usual class.
 const GIVE_UP_FACTOR: f64 = 200.0;
 /// Steps that are quick in any case, and keep a low estimate from giving up by chance.
@@ -76,21 +76,26 @@ impl Boltzmann {
         let decorated = CycleIndex::new(species, last, Purpose::Evaluating, context)?;
         let plain = decorated.undecorated();
         let target = sizes.start().midpoint(last) as f64;
-        let levels = Evaluator::new(&plain, Some(last), context).tuned(Tuning {
-            target,
-            tolerance: 0.1,
-            least_decay: 0.25 / length,
-            // Each of n nodes may waste a draw on each of n rare repetitions.
-            bits: 10.0 + 2.0 * libm::log2(length),
-        })?;
+        // Each of n nodes may waste a draw on each of n rare repetitions.
+        let bits = 10.0 + 2.0 * libm::log2(length);
+        let mut evaluator = Evaluator::new(&plain, Some(last), context);
+        let levels =
+            evaluator.tuned(Tuning { target, tolerance: 0.1, least_decay: 0.25 / length, bits })?;
+        let mean = levels.mean(plain.start);
         let steps_of_a_tree = 8.0 * length * length / width;
-        // A mean that stays far below the target marks a tree-like class, whose cost is known beforehand.
-        if levels.mean(plain.start) < target / 4.0 {
-            let work = steps_of_a_tree as u64 * WORK_PER_STEP;
-            let checked =
-                context.check(Limit::Work, work, "sampling in so narrow a range of sizes");
-            checked.map_err(|error| error.with_help("a wider range of sizes is far quicker"))?;
+        // A mean that stays far below the target marks a tree-like class. Sizes of any other lie around their mean, and
+        // their variance is its derivative by `ln t`.
+        let mut steps = steps_of_a_tree;
+        let nudge = 0.1 / length;
+        if mean >= target / 4.0
+            && let Some(lower) = evaluator.solve(levels.t * (1.0 - nudge), bits)?
+        {
+            let deviation = ((mean - lower.mean(plain.start)).max(0.0) / nudge).sqrt();
+            steps = steps.min(8.0 * length * deviation / width);
         }
+        let work = (steps as u64).saturating_mul(WORK_PER_STEP);
+        let checked = context.check(Limit::Work, work, "sampling in so narrow a range of sizes");
+        checked.map_err(|error| error.with_help("a wider range of sizes is far quicker"))?;
         Ok(Self {
             decorated,
             odds: Odds::new(plain, levels, last),
