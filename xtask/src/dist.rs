@@ -98,7 +98,9 @@ pub(crate) fn archive(sylva: &Path) -> Result<PathBuf> {
         )?;
     }
     run(command(sylva, "man --out").arg(top.join("man")))?;
-    let mut copied = Vec::from(["README.md", "LICENSE-APACHE", "LICENSE-MIT"].map(PathBuf::from));
+    let mut copied = Vec::from(
+        ["README.md", "CHANGELOG.md", "LICENSE-APACHE", "LICENSE-MIT"].map(PathBuf::from),
+    );
     for directory in ["docs", "fixtures"] {
         copied.extend(
             files(&project(directory))?.into_iter().map(|file| Path::new(directory).join(file)),

@@ -7,7 +7,7 @@ use crate::dist::{archive, checksums};
 use crate::layers::{LIBRARIES, MACROS};
 use crate::shell::{Args, Result, cargo, command, is_installed, metadata, project, read, run};
 
-const MAIN_JOB: &str = "sample fixtures/cookbook.dtd --root cookbook --size 20 --seed 1";
+const MAIN_JOB: &str = "sample fixtures/orders.xsd --law balanced --size 8 --seed 2 --pretty";
 /// Between them these use every part that computes with floats or chooses code by the processor.
 const SEEDED: [&str; 9] = [
     "count fixtures/parity.edtd --size 601 --method modular",
@@ -63,11 +63,11 @@ pub(crate) fn smoke(mut args: Args) -> Result<()> {
 fn main_job(sylva: &Path, directory: &Path) -> Result<()> {
     let document = read(command(sylva, MAIN_JOB).current_dir(directory))?;
     let elements = document.split('<').filter(|tag| tag.starts_with(char::is_alphabetic)).count();
-    if elements != 20 {
+    if elements != 8 {
         return Err(format!("the document has {elements} elements: {document}").into());
     }
     fs::write(directory.join("sample.xml"), document)?;
-    run(command(sylva, "validate fixtures/cookbook.dtd sample.xml").current_dir(directory))
+    run(command(sylva, "validate fixtures/orders.xsd sample.xml").current_dir(directory))
 }
 
 fn unpacked(sylva: &Path, scratch: &Path) -> Result<()> {

@@ -15,17 +15,32 @@ fn pages() -> Vec<(PathBuf, String)> {
     pages.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
 }
 
-/// The lines of the fenced blocks that call the command.
-fn commands(page: &str) -> impl Iterator<Item = &str> {
-    let lines = page
-        .split("```")
-        .skip(1)
-        .step_by(2)
-        .flat_map(str::lines)
-        .map(|line| line.trim_start_matches("$ "));
-    lines.filter_map(|line| {
-        line.strip_prefix("sylva ").or(line.strip_prefix("cargo run --release -- "))
-    })
+/// A line of a fenced block that calls the command.
+struct Shown<'a> {
+    arguments: &'a str,
+    /// The lines that follow it in a `console` block, which claim to be its standard output.
+    output: String,
+}
+
+fn commands(page: &str) -> Vec<Shown<'_>> {
+    let mut commands = Vec::new();
+    for block in page.split("```").skip(1).step_by(2) {
+        let mut takes_output = false;
+        for line in block.lines() {
+            let call = line.trim_start_matches("$ ");
+            let arguments =
+                call.strip_prefix("sylva ").or(call.strip_prefix("cargo run --release -- "));
+            if let Some(arguments) = arguments {
+                commands.push(Shown { arguments, output: String::new() });
+                takes_output = block.starts_with("console");
+            } else if line.starts_with("$ ") {
+                takes_output = false;
+            } else if takes_output {
+                _ = writeln!(commands.last_mut().unwrap().output, "{line}");
+            }
+        }
+    }
+    commands
 }
 
 /// A command that names no seed gets one. The snapshots show changes; other tests say what is right.
@@ -34,13 +49,16 @@ fn every_command_that_is_shown_runs() {
     let mut count = 0;
     for (path, page) in pages() {
         let (sandbox, mut transcript) = (Sandbox::new(), String::new());
-        for line in commands(&page) {
-            let (line, status) = line.split_once("  # status ").unwrap_or((line, "0"));
+        for Shown { arguments, output } in commands(&page) {
+            let (line, status) = arguments.split_once("  # status ").unwrap_or((arguments, "0"));
             let run = sandbox.run(
                 &if line.contains("--seed") { line.to_owned() } else { format!("{line} --seed 1") },
                 "",
             );
             assert_eq!(run.status.to_string(), status, "{line}: {}", run.stderr);
+            if !output.is_empty() {
+                assert_eq!(run.stdout, output, "{} shows other output for {line}", path.display());
+            }
             let shown = run
                 .stderr
                 .lines()
@@ -109,5 +127,34 @@ fn every_link_leads_somewhere() {
             };
             assert!(text.is_ok_and(has_anchor), "{}: {link}", path.display());
         }
+    }
+}
+
+/// The examples are compiled and run as tests of their crates.
+#[test]
+fn each_program_of_the_tutorial_is_an_example_of_its_crate() {
+    let read = |path: &str| fs::read_to_string(Path::new(ROOT).join(path)).unwrap();
+    let tutorial = read("docs/tutorial-papers.md");
+    let examples = [
+        "edtd/examples/parity_trees.rs",
+        "mso-enum/examples/leaf_pairs.rs",
+        "hashcons/examples/cycle_growth.rs",
+        "fslp/examples/equal_modulo.rs",
+        "kocc-gen/examples/acyclic_layers.rs",
+    ];
+    let blocks: Vec<_> = tutorial.split("```rust\n").skip(1).collect();
+    assert_eq!(blocks.len(), examples.len());
+    for (block, example) in blocks.into_iter().zip(examples) {
+        let program = block.split_once("```").unwrap().0;
+        assert!(read(&format!("crates/{example}")).contains(program), "{example}");
+    }
+}
+
+#[test]
+fn the_index_has_every_page() {
+    let index = fs::read_to_string(format!("{ROOT}/docs/README.md")).unwrap();
+    for (path, _) in pages() {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        assert!(name == "README.md" || index.contains(&format!("]({name})")), "{name}");
     }
 }
