@@ -43,7 +43,8 @@ fn commands(page: &str) -> Vec<Shown<'_>> {
     commands
 }
 
-/// A command that names no seed gets one. The snapshots show changes; other tests say what is right.
+/// A command that names no seed gets one, unless its output is shown.
+/// The snapshots show changes; other tests say what is right.
 #[test]
 fn every_command_that_is_shown_runs() {
     let mut count = 0;
@@ -51,10 +52,9 @@ fn every_command_that_is_shown_runs() {
         let (sandbox, mut transcript) = (Sandbox::new(), String::new());
         for Shown { arguments, output } in commands(&page) {
             let (line, status) = arguments.split_once("  # status ").unwrap_or((arguments, "0"));
-            let run = sandbox.run(
-                &if line.contains("--seed") { line.to_owned() } else { format!("{line} --seed 1") },
-                "",
-            );
+            let needs_seed = !line.contains("--seed") && output.is_empty();
+            let seed = if needs_seed { " --seed 1" } else { "" };
+            let run = sandbox.run(&format!("{line}{seed}"), "");
             assert_eq!(run.status.to_string(), status, "{line}: {}", run.stderr);
             if !output.is_empty() {
                 assert_eq!(run.stdout, output, "{} shows other output for {line}", path.display());
