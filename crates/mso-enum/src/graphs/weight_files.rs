@@ -260,12 +260,16 @@ impl Weights {
             weights: Vec::new(),
             spans: Vec::new(),
         };
-        for_each_row(source, columns, subject, &mut |fields, heading| reader.row(fields, heading))?;
+        let doubts = for_each_row(source, columns, subject, &mut |fields, heading| {
+            reader.row(fields, heading)
+        })?;
         if let (Some(name), []) = (columns.weight, &*reader.weights) {
             return Err(source.error(0..0, format!("no row has a weight called `{name}`")));
         }
-        Self::from_decimals(&reader.weights)
-            .map_err(|error| source.error(reader.spans[error.index].clone(), error.to_string()))
+        let mut weights = Self::from_decimals(&reader.weights)
+            .map_err(|error| source.error(reader.spans[error.index].clone(), error.to_string()))?;
+        weights.warnings = doubts.warnings;
+        Ok(weights)
     }
 
     /// Reads a table that gives weights to names of any kind, such as the labels of a tree. They

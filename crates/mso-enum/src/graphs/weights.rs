@@ -6,7 +6,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use tree_core::HashMap;
+use tree_core::{HashMap, InputError};
 
 use super::graph::{EdgeId, Element, Graph};
 use crate::logic::Query;
@@ -32,13 +32,14 @@ const MAX_DIGITS: u32 = 28;
 pub struct Weights {
     units: HashMap<Element, i128>,
     decimals: u32,
+    pub(super) warnings: Vec<InputError>,
 }
 
 impl FromIterator<(Element, i64)> for Weights {
     fn from_iter<I: IntoIterator<Item = (Element, i64)>>(weights: I) -> Self {
         Self {
             units: weights.into_iter().map(|(element, weight)| (element, weight.into())).collect(),
-            decimals: 0,
+            ..Self::default()
         }
     }
 }
@@ -90,7 +91,7 @@ impl Weights {
     pub(super) fn from_decimals(given: &[(Element, Decimal)]) -> Result<Self, TooLong> {
         let most_places = given.iter().map(|(_, weight)| weight.places).max().unwrap_or(0);
         let decimals = most_places.clamp(0, MAX_DIGITS as i32);
-        let mut weights = Self { units: HashMap::default(), decimals: decimals as u32 };
+        let mut weights = Self { decimals: decimals as u32, ..Self::default() };
         for (index, (element, weight)) in given.iter().enumerate() {
             let units = weight.units(decimals).ok_or(TooLong { index, decimals })?;
             weights.units.insert(*element, units);
@@ -125,6 +126,20 @@ impl Weights {
             }
         }
         simple
+    }
+
+    /// The places in the table where a guess of the reader may be wrong.
+    ///
+    /// ```
+    /// use mso_enum::graphs::{Columns, Weights};
+    ///
+    /// let source = mso_enum::tree_core::Source::new("in.csv", "id,weight\n#a,5\nb,2\n");
+    /// let (_, weights) = Weights::parse_keyed(&source, Columns::default())?;
+    /// assert_eq!(weights.warnings()[0].message(), "this line is read as a comment");
+    /// # Ok::<(), tree_core::InputError>(())
+    /// ```
+    pub fn warnings(&self) -> &[InputError] {
+        &self.warnings
     }
 
     /// How many digits of a weight are after the point.

@@ -115,7 +115,11 @@ impl GraphArgs {
         let Some(kind) = kind.filter(|&kind| kind.is_graph() && kind != Kind::Edges) else {
             let columns = column.map_or(self.columns(), |name| self.columns().with_weight(name));
             let source = read_source(path, &session.context)?;
-            return Ok(Weights::parse_table(&source, graph, columns)?);
+            let weights = Weights::parse_table(&source, graph, columns)?;
+            for warning in weights.warnings() {
+                session.warn_of(warning);
+            }
+            return Ok(weights);
         };
         let loaded = self.read(Input::open(path)?, kind, graph.is_directed(), session)?;
         let weighted = loaded.into_graph(session)?;

@@ -48,6 +48,9 @@ impl<'a> NodeWeights<'a> {
             column.map_or(Columns::default(), |name| Columns::default().with_weight(name));
         let source = read_source(path, &session.context)?;
         let (keys, scale) = Weights::parse_keyed(&source, columns)?;
+        for warning in scale.warnings() {
+            session.warn_of(warning);
+        }
         let mut weights = Self { scale, labels: &labels.of_nodes, ..Self::default() };
         let mut is_used = vec![false; keys.vertex_count()];
         for key in keys.vertices() {
