@@ -78,10 +78,8 @@ impl FileArgs {
         }
         let mut catalogs = Vec::new();
         for entry in listed.split_whitespace().chain([SYSTEM_CATALOG]) {
-            let path = Path::new(entry.strip_prefix("file://").unwrap_or(entry));
-            if path.is_file() {
-                catalogs.push(path.to_owned());
-            }
+            catalogs
+                .extend(xml_schemas::Options::catalog_path(entry).filter(|path| path.is_file()));
         }
         catalogs
     }

@@ -146,7 +146,7 @@ pub(crate) fn base_of(element: Element<'_>, outer: &str) -> String {
     base
 }
 
-pub(super) fn local_path(location: &str) -> Option<PathBuf> {
+pub(crate) fn local_path(location: &str) -> Option<PathBuf> {
     (!is_remote(location)).then(|| location.into())
 }
 

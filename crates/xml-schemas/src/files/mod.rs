@@ -16,6 +16,6 @@ mod unavailable;
 pub(crate) use catalog::Catalogs;
 pub(crate) use file::{File, open, read};
 pub(crate) use language::Language;
-pub(crate) use location::{base_of, join};
+pub(crate) use location::{base_of, join, local_path};
 pub(crate) use resolver::Files;
 pub(crate) use unavailable::{MISSING_HELP, Missing, Unavailable, missing_files};

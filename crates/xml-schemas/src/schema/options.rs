@@ -6,6 +6,7 @@ use std::sync::Arc;
 use tree_core::{Context, xml};
 
 use crate::files::{Catalogs, Files};
+use crate::files::{join, local_path};
 use crate::version::XsdVersion;
 
 /// How to load a [`Schema`](crate::Schema). The default has no catalogs and allows every root.
@@ -44,6 +45,17 @@ impl Options {
     pub fn with_catalog(mut self, path: impl Into<PathBuf>) -> Self {
         self.catalogs.push(path.into());
         self
+    }
+
+    /// The path of a catalog that is named as in `XML_CATALOG_FILES`: by a path, or by a `file:` URI of this
+    /// machine. `None` for any other URI.
+    ///
+    /// ```
+    /// let path = xml_schemas::Options::catalog_path("file:///my%20schemas/catalog.xml");
+    /// assert_eq!(path.unwrap(), std::path::Path::new("/my schemas/catalog.xml"));
+    /// ```
+    pub fn catalog_path(entry: &str) -> Option<PathBuf> {
+        if entry.starts_with("file:") { local_path(&join("", entry)) } else { local_path(entry) }
     }
 
     /// Lets references reach all files below `directory`. Without that they reach the referring
