@@ -37,6 +37,26 @@ pub(crate) fn unused_local_name(is_taken: impl Fn(&str) -> bool) -> String {
     local
 }
 
+/// [`FOREIGN`], with underscores after it if that `is_mentioned`.
+pub(crate) fn unmentioned_namespace(is_mentioned: impl Fn(&str) -> bool) -> String {
+    let mut uri = FOREIGN.to_owned();
+    while is_mentioned(&uri) {
+        uri.push('_');
+    }
+    uri
+}
+
+/// The namespaces of the `mentioned` names, one that stands for all others, and none.
+pub(crate) fn distinct_namespaces<'n>(
+    mentioned: impl IntoIterator<Item = &'n String>,
+) -> IndexSet<String> {
+    let mut uris: IndexSet<String> =
+        mentioned.into_iter().map(|name| split(name).0.to_owned()).collect();
+    uris.insert(unmentioned_namespace(|uri| uris.contains(uri)));
+    uris.insert(String::new());
+    uris
+}
+
 /// What wildcards have to stand for, so that no other name makes a difference: those that are `mentioned`, the names
 /// that a formula has `tested` in each namespace, and one further name in each. A mentioned name without a local part
 /// only brings its namespace.
@@ -53,8 +73,7 @@ pub(crate) fn names_for_wildcards<'n>(
             locals.insert(local);
         }
     }
-    let uris: IndexSet<_> =
-        mentioned.iter().map(|name| split(name).0).chain([FOREIGN, ""]).collect();
+    let uris = distinct_namespaces(&mentioned);
     let taken: IndexSet<_> = mentioned.iter().map(|name| split(element_of(name)).1).collect();
     let fresh = unused_local_name(|local| taken.contains(local) || locals.contains(local));
     // These come first: a witness takes the first of equally small elements, and a made-up one needs

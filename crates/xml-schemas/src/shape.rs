@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use tree_core::xml::Place;
 
-use crate::names::{FOREIGN, XSI, expand, listing, split};
+use crate::names::{FOREIGN, XSI, expand, listing, split, unmentioned_namespace};
 use crate::values::{SimpleType, Value};
 
 /// A default or fixed value.
@@ -182,10 +182,13 @@ impl Wildcard {
     }
 
     /// The namespace in which samples make up a name for it.
-    pub(crate) fn sample_namespace(&self) -> Option<&str> {
+    pub(crate) fn sample_namespace(&self) -> Option<String> {
         let listed = self.uris.iter().map(String::as_str);
+        let unlisted = unmentioned_namespace(|uri| self.uris.iter().any(|own| own == uri));
         let usable = |uri: &&str| self.admits(uri) && *uri != XSI;
-        [FOREIGN, "urn:example:other"].into_iter().chain(listed).find(usable)
+        let found =
+            [FOREIGN, "urn:example:other", &unlisted].into_iter().chain(listed).find(usable);
+        found.map(str::to_owned)
     }
 
     /// Completes "any element…".

@@ -309,6 +309,25 @@ fn a_wildcard_admits_the_names_of_a_formula_but_no_unknown_prefix() {
 }
 
 #[test]
+fn a_wildcard_that_excludes_the_namespace_of_samples_admits_others() {
+    let sandbox = Sandbox::new();
+    let in_namespace =
+        |xsd: String| xsd.replace("<xs:schema", "<xs:schema targetNamespace='urn:example:any'");
+    sandbox.write(
+        "old.xsd",
+        &in_namespace(xsd_of("<xs:any namespace='##other' processContents='skip'/>")),
+    );
+    sandbox.write("new.xsd", &in_namespace(xsd_of("<xs:element name='z'/>")));
+    let has_root = r#"'exists x. label(x, "r")'"#;
+    assert_eq!(
+        sandbox.json(&format!("decide --schema old.xsd -e {has_root}"))["satisfiable"],
+        true
+    );
+    let line = format!("compare old.xsd new.xsd --verdict --where {has_root}");
+    assert_eq!(sandbox.json(&line)["old_under_new"], "incompatible");
+}
+
+#[test]
 fn decide_ignores_no_flag_and_no_long_letter() {
     let sandbox = Sandbox::new();
     for flag in [

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use tree_core::IndexSet;
 
-use crate::names::{FOREIGN, expand, split};
+use crate::names::{expand, split, unmentioned_namespace};
 
 tree_core::id_type! {
     /// The name of an element, an attribute or a type, as the two versions are compared.
@@ -144,10 +144,7 @@ impl Names {
         }
         let mut all = Vec::new();
         if is_any_open {
-            let mut other = FOREIGN.to_owned();
-            while namespaces.contains(&other) {
-                other.push('_');
-            }
+            let other = unmentioned_namespace(|uri| namespaces.contains(uri));
             for namespace in std::iter::once(other).chain(namespaces) {
                 all.push(self.fresh(&namespace, 0));
             }

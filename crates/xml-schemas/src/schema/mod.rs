@@ -19,7 +19,7 @@ use tree_core::{Context, Error, IndexMap, IndexSet, InputError};
 use crate::Writer;
 use crate::files::Catalogs;
 use crate::format::{Format, TypeOrigin};
-use crate::names::{FOREIGN, expand, split};
+use crate::names::{distinct_namespaces, expand, split};
 use crate::version::XsdVersion;
 
 /// An XML schema: its element structure as an [`Edtd`], and the attributes, values and
@@ -193,8 +193,7 @@ impl Schema {
         context: &Context,
     ) -> Result<Edtd, Error> {
         let mentioned = self.format().mentioned_names(self.edtd());
-        let uris: IndexSet<_> =
-            mentioned.iter().map(|name| split(name).0).chain([FOREIGN, ""]).collect();
+        let uris = distinct_namespaces(&mentioned);
         let mut all = IndexSet::default();
         for name in names {
             if let ("", local) = split(name) {

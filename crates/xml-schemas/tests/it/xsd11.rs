@@ -563,6 +563,20 @@ fn a_wildcard_stands_for_the_names_that_are_counted() {
 }
 
 #[test]
+fn an_assertion_never_rules_out_all_that_a_wildcard_stands_for() {
+    for (wildcard, test) in [
+        ("processContents='strict'", "a"),
+        ("processContents='strict'", "not(r)"),
+        ("processContents='skip' namespace='##local'", "not(any)"),
+    ] {
+        let content =
+            format!("<xs:sequence><xs:any {wildcard}/></xs:sequence><xs:assert test='{test}'/>");
+        let schema = xsd_1_1(&root(&content));
+        assert_ne!(count(&schema, 2), "0", "{wildcard} {test}");
+    }
+}
+
+#[test]
 fn a_check_holds_values_to_assertion_facets() {
     let one = "<xs:simpleType name='One'><xs:restriction base='xs:int'>
         <xs:assertion test='$value = 1'/></xs:restriction></xs:simpleType>";

@@ -116,7 +116,7 @@ fn retyped_text(default: &Preset, simple: &Arc<SimpleType>) -> Option<Text> {
 
 /// `any` in a namespace that the wildcard admits, with a number if that name is taken.
 pub(super) fn made_up_name(wildcard: &Wildcard, is_taken: impl Fn(&str) -> bool) -> Option<String> {
-    let uri = wildcard.sample_namespace()?;
+    let uri = &wildcard.sample_namespace()?;
     let local = unused_local_name(|local| {
         let name = expand(uri, local);
         is_taken(&name) || !wildcard.admits_name(&name)

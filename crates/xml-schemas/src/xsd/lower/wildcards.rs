@@ -86,19 +86,36 @@ impl<'c> Lowerer<'c> {
         })
     }
 
-    /// The types for the names that the assertions of `parent` count and `wildcard` admits.
+    /// The types for the names that the assertions of `parent` count and `wildcard` admits, and for one
+    /// name that they do not count.
     fn types_of_counted_names(&mut self, wildcard: &Wildcard, parent: &Definition) -> Vec<TypeId> {
         let components = self.components;
-        let mut types = Vec::new();
+        let mut names = Vec::new();
         for &test in &parent.assertions {
             let Some(counts) = components.test(test).child_counts() else { continue };
-            for name in counts.caps.into_keys().filter(|name| wildcard.admits_name(name)) {
-                match (wildcard.process, components.global_elements.get(&name)) {
-                    // It stands for all global elements anyway.
-                    (Process::Strict, _) => {}
-                    (Process::Lax, Some(&global)) => types.extend(self.types_of_element(global)),
-                    _ => types.push(self.made_up_type(name, undeclared_shape)),
-                }
+            names.extend(counts.caps.into_keys().filter(|name| wildcard.admits_name(name)));
+        }
+        let is_strict = wildcard.process == Process::Strict;
+        // The assertions may rule out all that the wildcard stands for so far.
+        let is_free_name_counted =
+            self.free_name(wildcard).is_some_and(|free| names.contains(&free));
+        let is_counted = |name: &str| names.iter().any(|counted| counted == name);
+        let mut admitted =
+            components.global_elements.keys().filter(|name| wildcard.admits_name(name));
+        let are_globals_counted = !names.is_empty() && admitted.all(|name| is_counted(name));
+        if is_free_name_counted || (is_strict && are_globals_counted) {
+            let is_taken = |name: &str| components.names.contains(name) || is_counted(name);
+            names.extend(made_up_name(wildcard, is_taken));
+        }
+
+        let mut types = Vec::new();
+        for name in names {
+            match (wildcard.process, components.global_elements.get(&name)) {
+                // It stands for all global elements anyway.
+                (Process::Strict, Some(_)) => {}
+                (Process::Strict, None) => types.extend(self.type_of_undeclared_name(&name)),
+                (Process::Lax, Some(&global)) => types.extend(self.types_of_element(global)),
+                _ => types.push(self.made_up_type(name, undeclared_shape)),
             }
         }
         types
@@ -132,14 +149,18 @@ impl<'c> Lowerer<'c> {
                 types.extend(self.types_of_element(global));
             }
         }
-        // Even a strict wildcard accepts an undeclared element that has an `xsi:type`.
         if types.is_empty()
-            && self.unmatched == Unmatched::Typed
             && let Some(name) = self.free_name(wildcard)
         {
-            types.push(self.made_up_type(format!("{name}@string"), typed_as_string));
+            types.extend(self.type_of_undeclared_name(&name));
         }
         types
+    }
+
+    /// Even a strict wildcard accepts an undeclared element that has an `xsi:type`.
+    fn type_of_undeclared_name(&mut self, name: &str) -> Option<TypeId> {
+        let is_wanted = self.unmatched == Unmatched::Typed;
+        is_wanted.then(|| self.made_up_type(format!("{name}@string"), typed_as_string))
     }
 
     /// A name that `wildcard` admits and that no declaration has.
