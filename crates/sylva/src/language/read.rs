@@ -26,6 +26,10 @@ pub(crate) struct ReadArgs {
 }
 
 impl ReadArgs {
+    pub(crate) fn has_root(&self) -> bool {
+        self.root.is_some()
+    }
+
     /// Reads the language in `path`, and prints its reader's warnings.
     pub(crate) fn load(&self, path: &Path, session: &Session) -> Result<Language> {
         self.load_with(path, &[], session)

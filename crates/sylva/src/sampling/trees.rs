@@ -197,6 +197,10 @@ fn warn_if_not_uniform(request: &Request<'_>, edtd: &Edtd, sampler: &Sampler, se
             edtd.type_name(*first)
         ));
     }
+    let is_fitted = !matches!(request.basis, Basis::Uniform { .. }) || !request.targets.is_empty();
+    if is_fitted && request.approx.is_some() {
+        session.warn("--approx has no effect under this law, where each typing of a tree counts");
+    }
     if sampler.is_approximate() {
         session.note(
             "samples are almost uniform: the schema is too ambiguous for an exact law, and trial \

@@ -13,6 +13,7 @@ use xml_schemas::{
 
 use self::json::JsonReport;
 use self::witnesses::WitnessDirectory;
+use crate::input::Kind;
 use crate::language::{Language, ReadArgs, ShapeArgs, WhereArgs, suggest_fixed_order};
 use crate::output::{check_free, write_named};
 use crate::runtime::flag_values::count;
@@ -154,6 +155,11 @@ impl Args {
         }
         let old = self.read.load(&self.old, session)?;
         let new = self.read.load(&self.new, session)?;
+        if Kind::of(&self.old) == Some(Kind::Wsdl) && !self.read.has_root() {
+            session.note(
+                "only the schemas are compared; --root OPERATION compares the requests of one",
+            );
+        }
         let mut options = self.options();
         if let Some(automaton) = self.formula.for_versions([&old, &new], session)? {
             options = options.with_filter(automaton);
