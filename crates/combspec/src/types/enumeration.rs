@@ -108,6 +108,8 @@ impl<T: Enumerable> Enumeration<T> {
         sizes: impl RangeBounds<u64>,
     ) -> Result<Option<ValueSampler<T>>, LimitError> {
         let sizes = size_range(sizes);
+        // A finite type needs no end to the range.
+        let sizes = *sizes.start()..=self.spec.max_size().unwrap_or(u64::MAX).min(*sizes.end());
         let is_large = *sizes.start() >= LINEAR_SIZE;
         let method = if is_large { SampleMethod::Linear } else { SampleMethod::Auto };
         let sampler = Law::uniform(&self.spec).with_method(method).sampler(sizes, &self.context)?;

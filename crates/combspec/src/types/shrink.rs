@@ -67,6 +67,7 @@ impl Shrinker {
     }
 
     fn next_trial(&mut self) -> Option<Vec<Tag>> {
+        let size = self.catalogue.size(&self.failing);
         loop {
             if self.position == self.failing.len() {
                 if !std::mem::take(&mut self.has_gained_in_pass) {
@@ -78,10 +79,10 @@ impl Shrinker {
             let (part, after) = rest.split_at(self.catalogue.first_length(rest));
             let replacements =
                 self.replacements.get_or_insert_with(|| self.catalogue.replacements(part));
+            let size_around = size - self.catalogue.size(part);
             while let Some(replacement) = replacements.pop() {
-                let trial = [before, &replacement, after].concat();
-                if self.catalogue.size(&trial) >= self.min_size {
-                    return Some(trial);
+                if size_around + self.catalogue.size(&replacement) >= self.min_size {
+                    return Some([before, &replacement, after].concat());
                 }
             }
             self.position += 1;

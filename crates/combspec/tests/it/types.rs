@@ -178,3 +178,9 @@ fn a_failure_shrinks_to_a_smallest_one_within_the_sizes() {
     assert_eq!(shrunk::<Vec<bool>>(7, |_| true), [false; 7]);
     assert!(all::<Even>().strategy(2..=3).is_err());
 }
+
+#[test]
+fn a_finite_type_is_sampled_without_an_end_to_the_sizes() {
+    assert!(all::<Option<bool>>().sampler(..).unwrap().is_some());
+    assert!(all::<Option<bool>>().sampler(50..).unwrap().is_none());
+}
