@@ -55,7 +55,8 @@ impl Forest {
 /// ```
 /// use tree_core::Event::{Close, Open};
 ///
-/// let (mut alphabet, mut text) = (tree_core::Alphabet::new(), String::new());
+/// let mut alphabet = tree_core::Alphabet::new();
+/// let mut text = String::new();
 /// let a = alphabet.intern("a");
 /// tree_core::write_term([Open(a), Open(a), Close, Close], &alphabet, |piece| std::fmt::Write::write_str(&mut text, piece))?;
 /// assert_eq!(text, "a(a)");

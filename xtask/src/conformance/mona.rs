@@ -99,7 +99,8 @@ impl Generator {
     }
 
     fn quantified(&mut self, is_set: bool, depth: u32) -> Formula {
-        let (nodes, sets) = (self.nodes, self.sets);
+        let nodes = self.nodes;
+        let sets = self.sets;
         let (name, order, within) = if is_set {
             self.sets += 1;
             (format!("X{sets}"), 2, "sub")

@@ -10,7 +10,9 @@ fn binomial(n: u64, k: u64) -> BigUint {
 
 #[test]
 fn small_counts_and_sizes_equal_brute_force() {
-    let (mut rng, context, mut checked) = (rng(1), Context::default(), 0);
+    let mut rng = rng(1);
+    let context = Context::default();
+    let mut checked = 0;
     while checked < 300 {
         let (grammar, spec) = Grammar::random(&mut rng);
         let Some(members) = grammar.members(7) else { continue };
@@ -27,7 +29,8 @@ fn small_counts_and_sizes_equal_brute_force() {
 
 #[test]
 fn the_modular_method_and_the_sizes_agree_with_the_recurrence() {
-    let (mut rng, context) = (rng(2), Context::default().with_threads(2));
+    let mut rng = rng(2);
+    let context = Context::default().with_threads(2);
     for case in 0..150 {
         let (grammar, spec) = Grammar::random(&mut rng);
         let last = rng.random_range(0..if case % 10 == 0 { 450 } else { 120 });
@@ -103,9 +106,11 @@ fn recurrences_reach_sizes_that_tables_cannot() {
 fn a_component_too_dense_to_eliminate_is_bounded_by_sweeps() {
     // Every class is 1 + z (C1 + … + C12), which gives 12^n members. Extra ones of size 40 keep the
     // classes from merging.
-    let (mut rng, mut builder) = (rng(3), SpecBuilder::new());
+    let mut rng = rng(3);
+    let mut builder = SpecBuilder::new();
     let classes: Vec<_> = (0..1000).map(|_| builder.declare("")).collect();
-    let (atom, unit) = (builder.atom(ATOM), builder.unit());
+    let atom = builder.atom(ATOM);
+    let unit = builder.unit();
     let rare = builder.product([atom; 40]);
     for (number, &class) in classes.iter().enumerate() {
         let next = builder.union((0..12).map(|_| classes[rng.random_range(0..1000)]));

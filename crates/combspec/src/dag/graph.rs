@@ -36,7 +36,8 @@ const OR: u32 = 1 << 31;
 /// use combspec::tree_core::Context;
 ///
 /// let mut dag = Dag::new();
-/// let (zero, one) = (dag.and([])?, dag.and([])?);
+/// let zero = dag.and([])?;
+/// let one = dag.and([])?;
 /// let bit = dag.or([zero, one])?.expect("there is a choice");
 /// let byte = dag.and([bit; 8])?;
 ///

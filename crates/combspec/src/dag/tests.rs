@@ -22,11 +22,13 @@ fn by_definition(dag: &Dag, vertex: VertexId) -> Vec<Vec<VertexId>> {
 
 #[test]
 fn listing_numbering_and_sampling_follow_the_definition() {
-    let (mut rng, context) = (rng(1), Context::default());
+    let mut rng = rng(1);
+    let context = Context::default();
     for case in 0..300 {
         let mut dag = Dag::new();
         for _ in 0..10 {
-            let (count, is_or) = (dag.len(), rng.random_bool(0.5));
+            let count = dag.len();
+            let is_or = rng.random_bool(0.5);
             let degree = if count < 3 { 0 } else { rng.random_range(1..4) };
             let children = (0..degree).map(|_| VertexId::new(rng.random_range(0..count)));
             if is_or && degree > 0 {
@@ -35,7 +37,8 @@ fn listing_numbering_and_sampling_follow_the_definition() {
                 _ = dag.and(children).unwrap()
             }
         }
-        let (root, index) = (VertexId::new(9), dag.index(&context).unwrap());
+        let root = VertexId::new(9);
+        let index = dag.index(&context).unwrap();
         if *index.count(root) > 500u32.into() {
             continue;
         }
@@ -65,10 +68,14 @@ fn listing_numbering_and_sampling_follow_the_definition() {
 
 #[test]
 fn example_1_of_the_paper() -> Result<(), LimitError> {
-    let (mut dag, context) = (Dag::new(), Context::default());
-    let (a, b, c) = (dag.and([])?, dag.and([])?, dag.and([])?);
+    let mut dag = Dag::new();
+    let context = Context::default();
+    let a = dag.and([])?;
+    let b = dag.and([])?;
+    let c = dag.and([])?;
     let y = dag.or([a, c])?.unwrap();
-    let (g, h) = (dag.and([a, b, y])?, dag.and([b, c])?);
+    let g = dag.and([a, b, y])?;
+    let h = dag.and([b, c])?;
     let x = dag.or([g, y, h])?.unwrap();
     let f = dag.and([x, x])?;
     let mut alphabet = Alphabet::new();
@@ -77,7 +84,8 @@ fn example_1_of_the_paper() -> Result<(), LimitError> {
         tree.to_forest().map(|v| labels[v.index()]).display(&alphabet).to_string()
     };
     let listed: Vec<_> = dag.embeddings(f, &context).map(|tree| shown(tree.unwrap())).collect();
-    let (gya, gyc) = ("g(a, b, y(a))", "g(a, b, y(c))");
+    let gya = "g(a, b, y(a))";
+    let gyc = "g(a, b, y(c))";
     let expected = [
         (gya, gya),
         (gyc, gya),
@@ -101,7 +109,8 @@ fn example_1_of_the_paper() -> Result<(), LimitError> {
 
 #[test]
 fn doubling_dags_are_refused_where_they_blow_up() -> Result<(), LimitError> {
-    let (mut dag, context) = (Dag::new(), Context::default().with_limit(Limit::Size, 1 << 16));
+    let mut dag = Dag::new();
+    let context = Context::default().with_limit(Limit::Size, 1 << 16);
     let leaves = [dag.and([])?, dag.and([])?];
     let mut root = dag.or(leaves)?.unwrap();
     for depth in 1..200 {

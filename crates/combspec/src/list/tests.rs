@@ -11,7 +11,9 @@ fn listed(spec: &Spec, sizes: std::ops::RangeInclusive<u64>, limit: usize) -> Ve
 
 #[test]
 fn the_list_is_brute_force_in_the_order_of_nth_and_rank() {
-    let (mut rng, context, mut checked) = (rng(1), Context::default(), 0);
+    let mut rng = rng(1);
+    let context = Context::default();
+    let mut checked = 0;
     while checked < 200 {
         let (grammar, spec) = Grammar::random(&mut rng);
         let Some(mut plain) = grammar.members(6).filter(|members| members.len() < 400) else {
@@ -44,7 +46,8 @@ fn the_list_is_brute_force_in_the_order_of_nth_and_rank() {
 
 #[test]
 fn large_members_agree_with_nth_and_rank() {
-    let (mut rng, context) = (rng(2), Context::default());
+    let mut rng = rng(2);
+    let context = Context::default();
     for _ in 0..100 {
         let (_, spec) = Grammar::random(&mut rng);
         let Some(n) = spec.first_size_in(130..=200, &context).unwrap() else { continue };
@@ -60,7 +63,8 @@ fn large_members_agree_with_nth_and_rank() {
 
 #[test]
 fn a_finite_specification_ends_and_has_the_same_members_as_a_dag() {
-    let (mut rng, mut checked) = (rng(3), 0);
+    let mut rng = rng(3);
+    let mut checked = 0;
     while checked < 100 {
         let (grammar, spec) = Grammar::random(&mut rng);
         let Some(trees) = spec.to_dag().unwrap() else { continue };

@@ -46,7 +46,9 @@ fn assert_law_by(
     let possible = members.iter().filter(|member| weigh(member) > 0.0);
     let mut tallies: IndexMap<&Vec<Tag>, u64> = possible.map(|member| (member, 0)).collect();
     let weights: Vec<f64> = tallies.keys().map(|member| weigh(member)).collect();
-    let (mut rng, mut tags, mut drawn) = (rng(7), Vec::new(), 0);
+    let mut rng = rng(7);
+    let mut tags = Vec::new();
+    let mut drawn = 0;
     while drawn < 150 * tallies.len() {
         let reported = sampler.sample(&mut rng, &mut tags).unwrap();
         assert_eq!(reported, size(&tags));
@@ -77,7 +79,8 @@ fn floating_point_decides_as_the_exact_numbers_do() {
         let draw = |choice| {
             let mut sampler = unprepared(&spec, 0..=150, |tag| 1.0 + tag.index() as f64 / 3.0);
             sampler.problem.precision.choice = choice;
-            let (mut rng, mut tags) = (rng(3), Vec::new());
+            let mut rng = rng(3);
+            let mut tags = Vec::new();
             let sample = |_| sampler.sample(&mut rng, &mut tags).map(|_| tags.clone()).unwrap();
             (0..5).map(sample).collect::<Vec<_>>()
         };
@@ -183,7 +186,9 @@ fn sizes_that_no_tuning_makes_likely_get_exact_tables() {
         Part::new(file.spec(), 700..=1024, |_| 1.0, SampleMethod::Auto, &Context::default())
             .unwrap()
             .unwrap();
-    let (mut rng, mut tags, mut tallies) = (rng(8), Vec::new(), [0, 0]);
+    let mut rng = rng(8);
+    let mut tags = Vec::new();
+    let mut tallies = [0, 0];
     for _ in 0..100 {
         if sampler.sample(&mut rng, &mut tags).unwrap() < 1024 {
             let has_a = tags.iter().any(|&tag| file.label(tag) == file.alphabet().get("a"));
@@ -347,11 +352,15 @@ fn a_long_word_keeps_the_method_that_is_quick_for_it() {
 fn large_plane_trees_have_the_right_number_of_leaves() {
     let file = parse("T = Z[leaf] + Z * T * Seq(T)");
     let leaf = file.tags_of("leaf")[0];
-    let (nodes, samples) = (3001.0, 600.0);
+    let nodes = 3001.0;
+    let samples = 600.0;
     let sampler =
         Part::new(file.spec(), 3001..=3001, |_| 1.0, SampleMethod::Linear, &Context::default());
     let sampler = sampler.unwrap().unwrap();
-    let (mut rng, mut tags, mut sum, mut squares) = (rng(13), Vec::new(), 0.0, 0.0);
+    let mut rng = rng(13);
+    let mut tags = Vec::new();
+    let mut sum = 0.0;
+    let mut squares = 0.0;
     for _ in 0..samples as usize {
         sampler.sample(&mut rng, &mut tags).unwrap();
         let excess = tags.iter().filter(|&&tag| tag == leaf).count() as f64 - nodes / 2.0;

@@ -17,7 +17,8 @@ use super::{Class, Draft, Link, Spec, Tag, normalize};
 /// // Binary trees by inner nodes: B = 1 + Z * B * B.
 /// let mut builder = SpecBuilder::new();
 /// let tree = builder.declare("B");
-/// let (leaf, node) = (builder.marker(Tag::new(0)), builder.atom(Tag::new(1)));
+/// let leaf = builder.marker(Tag::new(0));
+/// let node = builder.atom(Tag::new(1));
 /// let inner = builder.product([node, tree, tree]);
 /// let either = builder.union([leaf, inner]);
 /// builder.define(tree, either);

@@ -99,7 +99,8 @@ fn bounds_that_follow_the_size_apply_to_counting_listing_numbering_and_sampling(
     use combspec::{Bounds, Method, Sampler, SizeFunction};
     use rand::SeedableRng;
 
-    let (file, context) = (parse("T = Z * Seq(T)"), Context::default());
+    let file = parse("T = Z * Seq(T)");
+    let context = Context::default();
     let function = |text: &str| text.parse::<SizeFunction>().unwrap();
     let bounds = Bounds::default()
         .with_max_height(function("n + 1"))
@@ -124,7 +125,8 @@ fn bounds_that_follow_the_size_apply_to_counting_listing_numbering_and_sampling(
         )
     );
     let sampler = Sampler::new(bounded.clone(), 0..=8, &context).unwrap().unwrap();
-    let (mut rng, mut tags) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), Vec::new());
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut tags = Vec::new();
     for (index, tree) in listed.iter().enumerate() {
         assert_eq!(
             file.term(&bounded.nth(0..=u64::MAX, &index.into(), &context).unwrap().unwrap().1),

@@ -17,7 +17,8 @@ fn counts(text: &str, max_size: u64) -> String {
 fn terms(text: &str, size: u64) -> Vec<String> {
     let file = parse(text).unwrap();
     let sampler = Sampler::new(file.spec(), size..=size, &Context::default()).unwrap().unwrap();
-    let (mut rng, mut tags) = (ChaCha8Rng::seed_from_u64(1), Vec::new());
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut tags = Vec::new();
     let term = |_| {
         sampler.sample(&mut rng, &mut tags).unwrap();
         file.term(&tags).display(file.alphabet()).to_string()

@@ -27,7 +27,8 @@ fn regular_words_come_once_and_in_both_lexicographic_orders() {
         ("([abc]{2}){1,2}|()", |word| [0, 2, 4].contains(&word.len())),
     ];
     for (text, is_member) in cases {
-        let (grammar, context) = (regex(text).unwrap(), Context::default());
+        let grammar = regex(text).unwrap();
+        let context = Context::default();
         let mut plain: Vec<_> = all.iter().filter(is_member).cloned().collect();
         assert_eq!(words(&grammar, grammar.spec(), 6), plain);
         plain.retain(|word| word.len() >= 2);

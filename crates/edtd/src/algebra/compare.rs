@@ -41,7 +41,8 @@ impl fmt::Display for Relation {
 ///
 /// let context = Context::default();
 /// let parse = |text| Edtd::parse(&Source::new("in", text), &context);
-/// let (old, new) = (parse("start a \n a -> a?")?, parse("start a \n a -> a*")?);
+/// let old = parse("start a \n a -> a?")?;
+/// let new = parse("start a \n a -> a*")?;
 /// let comparison = Comparison::new(&old, &new, 4, &Default::default(), &context)?;
 /// assert_eq!(comparison.relation(), Relation::Subset);
 /// assert_eq!(comparison.similarity(&context)?[4].to_string(), "4.444444444e-01");

@@ -40,12 +40,15 @@ fn random_dtd(rng: &mut ChaCha8Rng) -> Edtd {
 
 #[test]
 fn every_operation_equals_brute_force() {
-    let (context, mut dice) = (Context::default(), rng(1));
+    let context = Context::default();
+    let mut dice = rng(1);
     for seed in 0..160 {
         let [a, b] = [0, 1].map(|side| {
             if seed % 4 == 0 { random_dtd(&mut dice) } else { random_schema(2 * seed + side) }
         });
-        let (of_a, of_b, case) = (language(&a), language(&b), format!("{a}\n{b}"));
+        let of_a = language(&a);
+        let of_b = language(&b);
+        let case = format!("{a}\n{b}");
         assert_eq!(language(&a.intersection(&b, &context).unwrap()), &of_a & &of_b, "{case}");
         assert_eq!(language(&a.union(&b)), &of_a | &of_b, "{case}");
         assert_eq!(language(&a.difference(&b, &context).unwrap()), &of_a - &of_b, "{case}");
@@ -100,8 +103,9 @@ fn the_similarity_of_the_papers_two_schemas() {
 
 #[test]
 fn the_union_of_unambiguous_schemas_can_be_ambiguous() {
-    let (a, b, context) =
-        (schema("start a / a -> a?"), schema("start a / a -> (a, a)?"), Context::default());
+    let a = schema("start a / a -> a?");
+    let b = schema("start a / a -> (a, a)?");
+    let context = Context::default();
     assert!(a.union(&b).check(edtd::Class::Unambiguous, &context).unwrap().is_some());
     assert_eq!(
         a.union(&b).counts(3, &Default::default(), &context).unwrap(),
@@ -118,8 +122,9 @@ fn large_all_groups_are_compared_without_expansion() {
             each(40, "m# -> ()", " / ")
         ))
     };
-    let (old, new, context) =
-        (group("x?"), group("y?"), Context::default().with_limit(tree_core::Limit::States, 1000));
+    let old = group("x?");
+    let new = group("y?");
+    let context = Context::default().with_limit(tree_core::Limit::States, 1000);
     let comparison = Comparison::new(&old, &new, 3, &Default::default(), &context).unwrap();
     assert_eq!(
         old.labelled(comparison.only_first().unwrap()).display(old.alphabet()).to_string(),
@@ -146,8 +151,9 @@ fn minimisation_merges_types_that_are_written_differently() {
 
 #[test]
 fn bounds_restrict_the_relation() {
-    let (any, binary, context) =
-        (schema("start a / a -> a*"), schema("start a / a -> a{0,2}"), Context::default());
+    let any = schema("start a / a -> a*");
+    let binary = schema("start a / a -> a{0,2}");
+    let context = Context::default();
     let relation = |bounds| {
         let options = edtd::CountOptions::default().with_bounds(bounds);
         Comparison::new(&any, &binary, 9, &options, &context).unwrap().relation()

@@ -25,7 +25,8 @@ fn words_with_two_apart(length: u32, gap: u32) -> BigUint {
 
 #[test]
 fn the_proven_bound_covers_the_exact_count_as_often_as_it_says() {
-    let (schema, exact) = (two_apart(4), words_with_two_apart(9, 4));
+    let schema = two_apart(4);
+    let exact = words_with_two_apart(9, 4);
     let estimates: Vec<_> = (0..30).map(|seed| estimate(&schema, 9, 0.2, seed)).collect();
     assert!(estimates.iter().all(|estimate| estimate.guarantee() == Guarantee::Proven));
     assert!(estimates.iter().filter(|estimate| is_within(estimate, &exact, 20)).count() >= 27);

@@ -45,7 +45,8 @@ fn random_regex(rng: &mut ChaCha8Rng, types: usize, depth: u32) -> Regex<TypeId>
         8 => part().optional(),
         9 => part().star(),
         _ => {
-            let (inner, min) = (part(), rng.random_range(0..3));
+            let inner = part();
+            let min = rng.random_range(0..3);
             inner.repeat(min, Some(min + [0, 1, 2, 20][rng.random_range(0..4)]))
         }
     }
@@ -53,7 +54,8 @@ fn random_regex(rng: &mut ChaCha8Rng, types: usize, depth: u32) -> Regex<TypeId>
 
 /// Two to four types over the labels `a` and `b`.
 pub(crate) fn random_schema(seed: u64) -> Edtd {
-    let (mut rng, mut builder) = (rng(seed), EdtdBuilder::new());
+    let mut rng = rng(seed);
+    let mut builder = EdtdBuilder::new();
     let count = rng.random_range(2..5);
     for index in 0..count {
         let label = ["a", "b"][if index < 2 { index } else { rng.random_range(0..2) }];
@@ -117,8 +119,8 @@ impl<'a> Brute<'a> {
                 if self.schema.label(ty) != tree.label(node) {
                     return 0;
                 }
-                let (dfa, mut paths) =
-                    (&self.dfas[ty.index()], BTreeMap::from([(StateId::START, 1)]));
+                let dfa = &self.dfas[ty.index()];
+                let mut paths = BTreeMap::from([(StateId::START, 1)]);
                 for child in tree.children(node) {
                     for (state, count) in std::mem::take(&mut paths) {
                         for &(ty, next) in dfa.transitions(state) {

@@ -22,7 +22,8 @@ fn classes(schema: &Edtd) -> String {
 
 /// Whether the automata accept words that match letter by letter and, if asked, differ.
 fn meet(dfas: [&Dfa<TypeId>; 2], matches: impl Fn(TypeId, TypeId) -> bool, differ: bool) -> bool {
-    let (mut seen, mut pending) = (BTreeSet::new(), vec![(StateId::START, StateId::START, differ)]);
+    let mut seen = BTreeSet::new();
+    let mut pending = vec![(StateId::START, StateId::START, differ)];
     while let Some((p, q, differ)) = pending.pop() {
         if seen.insert((p, q, differ)) {
             for &(a, p) in dfas[0].transitions(p) {
@@ -70,7 +71,8 @@ fn classes_agree_with_their_definitions() {
         assert_eq!(found, by_definition(&schema.reduced()), "{schema}");
         seen.insert(found);
         if let Some(reason) = schema.check(Class::Unambiguous, &Context::default()).unwrap() {
-            let (brute, [a, b]) = (Brute::new(&schema), reason.typings().unwrap());
+            let brute = Brute::new(&schema);
+            let [a, b] = reason.typings().unwrap();
             assert!(a != b && brute.is_typing(a) && brute.is_typing(b), "{schema}");
             assert_eq!(schema.labelled(a), schema.labelled(b));
         }
@@ -101,7 +103,8 @@ fn reasons_name_the_types_and_the_place() {
 
 #[test]
 fn large_counters_and_interleaves_are_not_expanded() {
-    let (all, pairs) = (each(40, "x#?", " & "), each(40, "(x#, x#)*", " & "));
+    let all = each(40, "x#?", " & ");
+    let pairs = each(40, "(x#, x#)*", " & ");
     let rest = format!(
         "p : a -> () / q : a -> () / s : a -> z / z -> () / {}",
         each(40, "x# -> ()", " / ")
@@ -125,7 +128,8 @@ fn large_counters_and_interleaves_are_not_expanded() {
 
 #[test]
 fn smallest_trees_emptiness_and_reduction_agree_with_brute_force() {
-    let (context, options) = (Context::default(), Default::default());
+    let context = Context::default();
+    let options = Default::default();
     for schema in (0..300).map(random_schema) {
         let brute = Brute::new(&schema);
         let smallest = schema.smallest_tree(&context).unwrap();

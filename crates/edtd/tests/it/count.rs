@@ -34,7 +34,8 @@ fn random_schemas_count_as_brute_force() {
     let mut ambiguous = 0;
     for seed in 0..250 {
         let schema = random_schema(seed);
-        let (brute, counts) = (Brute::new(&schema), counts(&schema, 5));
+        let brute = Brute::new(&schema);
+        let counts = counts(&schema, 5);
         let valid: Vec<_> = (1..=5).map(|size| brute.valid_trees(size)).collect();
         let expected: Vec<BigUint> = valid.iter().map(|trees| trees.len().into()).collect();
         assert_eq!(counts[1..], expected, "{schema}");
@@ -99,7 +100,8 @@ fn nested_large_bounds_stay_cheap() {
 fn a_large_interleave_needs_a_fixed_order() {
     let members = each(30, "(x#, x#)?", " & ");
     let large = schema(&format!("start r / r -> {members} / {}", each(30, "x# -> ()", " / ")));
-    let (options, context) = (CountOptions::default(), Context::default());
+    let options = CountOptions::default();
+    let context = Context::default();
     let error = large.count(5, &options, &context).unwrap_err();
     assert!(error.to_string().starts_with("the interleave in `r` needs more than"), "{error}");
     let fixed = options.with_fixed_order(true);
@@ -120,7 +122,8 @@ fn determinisation_is_exact_within_its_limit() {
 
 #[test]
 fn ambiguity_in_one_place_expands_nothing_else() {
-    let (members, leaves) = (each(40, "x#?", " & "), each(40, "x# -> ()", " / "));
+    let members = each(40, "x#?", " & ");
+    let leaves = each(40, "x# -> ()", " / ");
     let text = format!("start r / r -> p | q / p : g -> {members} / q : g -> {members} / {leaves}");
     assert_eq!(counts(&schema(&text), 12)[12], falling(40, 10));
 }

@@ -17,10 +17,12 @@ fn covers_use_every_type_and_transition() {
         assert_eq!((cover.types, &cover.unreachable), (used.len(), &schema.useless_types()));
 
         let useful = schema.without(schema.useless_types());
-        let (dfas, mut taken) = (Brute::new(&useful).dfas, BTreeSet::new());
+        let dfas = Brute::new(&useful).dfas;
+        let mut taken = BTreeSet::new();
         for (tree, node) in cover.trees.iter().flat_map(|tree| tree.nodes().map(move |n| (tree, n)))
         {
-            let (ty, mut state) = (tree.label(node), StateId::START);
+            let ty = tree.label(node);
+            let mut state = StateId::START;
             for child in tree.children(node).map(|child| tree.label(child)) {
                 taken.insert((schema.content_id(ty), state, child));
                 state = dfas[ty.index()].step(state, child).unwrap();
@@ -44,7 +46,8 @@ fn covers_use_every_type_and_transition() {
 
 #[test]
 fn wide_and_counted_models_are_covered_by_position() {
-    let (all, any) = (each(40, "x#?", " & "), each(40, "x#", " | "));
+    let all = each(40, "x#?", " & ");
+    let any = each(40, "x#", " | ");
     let rules = format!(
         "r -> {all} & g & (h | k) / g -> (({any}), h{{0,99999}}){{2,9999}} / k -> ({any})*"
     );
@@ -67,9 +70,12 @@ fn wide_and_counted_models_are_covered_by_position() {
 
 #[test]
 fn near_misses_are_invalid_in_one_place() {
-    let (context, mut rng, mut kinds) = (Context::default(), rng(1), HashSet::new());
+    let context = Context::default();
+    let mut rng = rng(1);
+    let mut kinds = HashSet::new();
     for schema in (0..150).map(random_schema) {
-        let (brute, mutator) = (Brute::new(&schema), Mutator::new(&schema, &context));
+        let brute = Brute::new(&schema);
+        let mutator = Mutator::new(&schema, &context);
         let sampler = Sampler::new(&schema, 1..=8, &Default::default(), &context).unwrap();
         for sampler in sampler.iter().cycle().take(8) {
             let tree = &sampler.sample(&mut rng).unwrap();
@@ -100,7 +106,8 @@ fn a_near_miss_is_described_or_there_is_none() {
 
 #[test]
 fn a_repetition_above_packs_many_alternatives_into_one_tree() {
-    let (any, leaves) = (each(90, "x#", " | "), each(90, "x# -> ()", " / "));
+    let any = each(90, "x#", " | ");
+    let leaves = each(90, "x# -> ()", " / ");
     let schema = schema(&format!("start r / r -> g+ / g -> x0, h / h -> {any} / {leaves}"));
     let cover = schema.cover(&Context::default()).unwrap();
     assert!(cover.trees.len() <= 2 && cover.trees.iter().all(|t| Brute::new(&schema).is_typing(t)));

@@ -40,7 +40,8 @@ fn accepted(schema: &Edtd, automaton: &ForestDfa, size: usize) -> Vec<Forest> {
 fn counts_lists_and_smallest_trees_agree_with_filtering() {
     let context = Context::default();
     for seed in 0..120 {
-        let (schema, automaton) = (random_schema(seed), random_automaton(seed));
+        let schema = random_schema(seed);
+        let automaton = random_automaton(seed);
         let options = CountOptions::default().with_filter(automaton.clone());
         let counts = schema.counts(5, &options, &context).unwrap();
         let listing = Listing::new(&schema, &options, &context).unwrap();
@@ -67,7 +68,8 @@ fn counts_lists_and_smallest_trees_agree_with_filtering() {
 fn filtered_samples_are_uniform() {
     let context = Context::default();
     for seed in 0..60 {
-        let (schema, automaton) = (random_schema(seed), random_automaton(seed));
+        let schema = random_schema(seed);
+        let automaton = random_automaton(seed);
         let options = SampleOptions::default().with_filter(automaton.clone());
         let weight = |tree: &Forest| f64::from(automaton.accepts(tree, schema.alphabet()).unwrap());
         match Sampler::new(&schema, 4..=4, &options, &context).unwrap() {
@@ -118,7 +120,8 @@ fn an_all_group_is_expanded_only_where_its_order_matters() {
 
 #[test]
 fn an_automaton_becomes_an_unambiguous_schema() {
-    let (context, alphabet) = (Context::default(), Alphabet::from_iter(["a", "b"]));
+    let context = Context::default();
+    let alphabet = Alphabet::from_iter(["a", "b"]);
     for automaton in (0..30).map(random_automaton) {
         let hedge = automaton.to_forest_automaton(&alphabet, &context).unwrap();
         let schema = Edtd::from_forest_automaton(&hedge, &alphabet, &context).unwrap();

@@ -14,8 +14,8 @@ fn the_list_is_brute_force_in_the_order_of_nth_and_rank() {
         let (height, width) = [(9, 9), (2, 9), (9, 2), (1, 3)][case % 4];
         let options = CountOptions::default()
             .with_bounds(Bounds::default().with_max_height(height).with_max_width(width));
-        let (listing, brute) =
-            (Listing::new(&schema, &options, &context).unwrap(), Brute::new(&schema));
+        let listing = Listing::new(&schema, &options, &context).unwrap();
+        let brute = Brute::new(&schema);
         for size in 1..=5 {
             let mut plain = brute.valid_trees(size);
             plain.retain(|tree| {

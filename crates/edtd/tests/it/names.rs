@@ -63,7 +63,8 @@ fn a_foreign_type_is_an_invalid_argument() {
     let context = Context::default();
     let other = schema("start b / b -> b?");
     let schema = schema("start a / a -> a?");
-    let (own, foreign) = (TypeId::new(0), TypeId::new(1));
+    let own = TypeId::new(0);
+    let foreign = TypeId::new(1);
     let sample = |options| Sampler::new(&schema, 1..3, &options, &context).unwrap_err().kind();
     let fit = |law| {
         Sampler::fitted(&schema, 1..3, &law, &Default::default(), &context).unwrap_err().kind()

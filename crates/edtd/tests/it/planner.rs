@@ -64,7 +64,8 @@ fn items_have_each_child_present_and_absent() {
 
 #[test]
 fn the_items_of_many_types_share_a_few_trees() {
-    let (groups, rules) = (each(60, "g#?", ", "), each(60, "g# -> a?, b?", " / "));
+    let groups = each(60, "g#?", ", ");
+    let rules = each(60, "g# -> a?, b?", " / ");
     let schema = schema(&format!("start r / r -> {groups} / {rules} / a -> () / b -> ()"));
     let cover = schema.cover_at(CoverLevel::Items, &Context::default()).unwrap();
     assert!(cover.trees.len() <= 4, "{}", cover.trees.len());
@@ -76,7 +77,8 @@ fn a_search_agrees_with_the_trees_that_meet_the_rules() {
     let mut outcomes = [0; 2];
     for seed in 0..250 {
         let schema = random_schema(seed);
-        let (brute, rules) = (Brute::new(&schema), random_rules(&schema, seed));
+        let brute = Brute::new(&schema);
+        let rules = random_rules(&schema, seed);
         let is_good = |tree: &Forest<TypeId>| {
             brute.is_typing(tree) && rules.iter().all(|rule| rule.first_breach(tree).is_none())
         };
@@ -133,7 +135,8 @@ fn an_example_repeats_an_ancestor_for_the_other_alternatives() {
 
 #[test]
 fn the_example_of_a_dense_schema_shows_every_type_and_stays_small() {
-    let (any, rules) = (each(300, "x#", " | "), each(300, "x# -> (ANY)*", " / "));
+    let any = each(300, "x#", " | ");
+    let rules = each(300, "x# -> (ANY)*", " / ");
     let schema = schema(&format!("start x0 / {}", rules.replace("ANY", &any)));
     let tree = schema.example(&Context::default()).unwrap().unwrap();
     assert_eq!(BTreeSet::from_iter(tree.labels()).len(), 300);

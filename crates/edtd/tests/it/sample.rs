@@ -15,7 +15,8 @@ pub(crate) fn assert_law(
     let brute = Brute::new(schema);
     let trees = brute.valid_trees(size).into_iter().filter(|tree| weight(tree) > 0.0);
     let mut seen: BTreeMap<_, _> = trees.map(|tree| (tree, 0.0)).collect();
-    let (draws, mut rng) = (40 * seen.len().max(10), rng(7));
+    let draws = 40 * seen.len().max(10);
+    let mut rng = rng(7);
     for _ in 0..draws {
         let tree = sampler.sample(&mut rng).unwrap();
         assert!(brute.is_typing(&tree), "{schema}");
@@ -24,7 +25,8 @@ pub(crate) fn assert_law(
     let scale = draws as f64 / seen.keys().map(&weight).sum::<f64>();
     let term =
         |(tree, count): (_, &f64)| (count - scale * weight(tree)).powi(2) / (scale * weight(tree));
-    let (chi_square, freedom) = (seen.iter().map(term).sum::<f64>(), seen.len() as f64 - 1.0);
+    let chi_square = seen.iter().map(term).sum::<f64>();
+    let freedom = seen.len() as f64 - 1.0;
     // Laurent and Massart's bound, which is passed with probability below e^-9.
     assert!(
         chi_square <= freedom + 6.0 * freedom.sqrt() + 18.0,
@@ -79,10 +81,12 @@ fn weights_multiply_and_zero_forbids() {
 
 #[test]
 fn past_the_limit_rejection_is_still_uniform() {
-    let (schema, context) = (two_apart(3), Context::default().with_limit(Limit::States, 12));
+    let schema = two_apart(3);
+    let context = Context::default().with_limit(Limit::States, 12);
     assert!(schema.count(6, &Default::default(), &context).is_err());
     assert_law(&schema, &sampler(&schema, 6, &SampleOptions::default(), &context), 6, |_| 1.0);
-    let (hard, context) = (two_apart(40), Context::default().with_limit(Limit::States, 30_000));
+    let hard = two_apart(40);
+    let context = Context::default().with_limit(Limit::States, 30_000);
     let tree = sampler(&hard, 60, &SampleOptions::default(), &context).sample(&mut rng(1)).unwrap();
     assert!(tree.len() == 60 && Brute::new(&hard).is_typing(&tree));
 }
@@ -104,17 +108,19 @@ fn typings_are_the_last_resort_and_need_leave() {
 #[test]
 fn every_typing_of_a_tree_can_come() {
     let schema = schema("start r / r -> (x | y), (x | y) / x : a -> () / y : a -> x?");
-    let (sampler, mut rng) =
-        (sampler(&schema, 3, &Default::default(), &Context::default()), rng(1));
+    let sampler = sampler(&schema, 3, &Default::default(), &Context::default());
+    let mut rng = rng(1);
     assert_eq!(BTreeSet::from_iter((0..100).map(|_| sampler.sample(&mut rng).unwrap())).len(), 4);
 }
 
 #[test]
 fn a_large_interleave_is_shuffled_validly() {
-    let (members, leaves) = (each(20, "(x#, y#+)?", " & "), each(20, "x# -> () / y# -> r?", " / "));
+    let members = each(20, "(x#, y#+)?", " & ");
+    let leaves = each(20, "x# -> () / y# -> r?", " / ");
     let schema = schema(&format!("start r / r -> z, ({members}), x3? / z -> () / {leaves}"));
     let context = Context::default();
-    let (sampler, mut rng) = (sampler(&schema, 12, &Default::default(), &context), rng(1));
+    let sampler = sampler(&schema, 12, &Default::default(), &context);
+    let mut rng = rng(1);
     assert_eq!(sampler.fixed_order_types(), schema.starts());
     let mut shuffled = 0;
     for _ in 0..100 {

@@ -8,7 +8,8 @@ fn validation_and_typing_agree_with_brute_force() {
     let context = Context::default();
     let all: Vec<_> = (1..=5).flat_map(|size| trees(size, 2)).collect();
     for schema in (0..200).map(random_schema) {
-        let (brute, mut validator) = (Brute::new(&schema), Validator::new(&schema, &context));
+        let brute = Brute::new(&schema);
+        let mut validator = Validator::new(&schema, &context);
         let top_down = schema.useless_types().is_empty()
             && schema.check(Class::RestrainedCompetition, &context).unwrap().is_none();
         for tree in &all {
@@ -103,7 +104,8 @@ fn large_counters_are_exact_across_emptied_caches() {
 
 #[test]
 fn deep_documents_are_ordinary() {
-    let (schema, context) = (schema("start x / x : a -> y? / y : a -> x"), Context::default());
+    let schema = schema("start x / x : a -> y? / y : a -> x");
+    let context = Context::default();
     let path = |length| std::iter::repeat_n(Event::Open(schema.label(schema.starts()[0])), length);
     assert!(
         schema.assign_types_by_name(&path(300_001).collect(), schema.alphabet(), &context).is_ok()

@@ -61,7 +61,8 @@ proptest! {
 
 /// A path, a row and a random tree.
 fn large(size: usize, labels: usize) -> ([Forest; 3], Alphabet) {
-    let (mut alphabet, mut rng) = (Alphabet::new(), rng(1));
+    let mut alphabet = Alphabet::new();
+    let mut rng = rng(1);
     let labels: Vec<_> = (0..labels).map(|label| alphabet.intern(&format!("l{label}"))).collect();
     let forest = |closing: f64| {
         let mut events = Vec::new();
@@ -81,7 +82,8 @@ fn large(size: usize, labels: usize) -> ([Forest; 3], Alphabet) {
 
 #[test]
 fn deep_and_wide_forests_are_ordinary_and_balanced_grammars_are_shallow() {
-    let (context, (forests, alphabet)) = (Context::default(), large(1 << 14, 2));
+    let context = Context::default();
+    let (forests, alphabet) = large(1 << 14, 2);
     for (forest, method) in forests.iter().flat_map(|forest| METHODS.map(|method| (forest, method)))
     {
         let packed = Fslp::compress(forest, &alphabet, method);

@@ -15,8 +15,8 @@ fn a_version_1_file_opens() {
 
 #[test]
 fn every_cut_and_every_flipped_bit_is_an_error() {
-    let (bytes, context) =
-        (parse("S = $A<$A<\"é x\">>; A = f(a, _)").to_bytes(), Context::default());
+    let bytes = parse("S = $A<$A<\"é x\">>; A = f(a, _)").to_bytes();
+    let context = Context::default();
     assert!((0..bytes.len()).all(|length| Fslp::from_bytes(&bytes[..length], &context).is_err()));
     for bit in 0..8 * bytes.len() {
         let mut damaged = bytes.clone();

@@ -9,7 +9,9 @@ use crate::plain::{Tree, grammar_of, key, preorder, random, rng, value};
 fn every_translation_keeps_the_forest_within_its_size_bound() {
     let context = Context::default();
     for (grammar, forest) in (0..300).map(random) {
-        let (size, normal, tslp) = (grammar.vars().len(), grammar.normal_form(), grammar.to_tslp());
+        let size = grammar.vars().len();
+        let normal = grammar.normal_form();
+        let tslp = grammar.to_tslp();
         let strong = grammar.strong_normal_form(&context).unwrap();
         assert!(normal.is_normal() && strong.is_normal(), "{grammar}");
         assert!(normal.vars().len() <= 7 * size && tslp.rules().len() <= 3 * normal.vars().len());
@@ -43,7 +45,8 @@ fn a_strong_normal_form_fills_long_paths_with_large_trees() {
                 Rule::Node(_, below) => [sizes[below.index()][0] + 1; 2],
                 Rule::Concat(a, b) => [sizes[a.index()][0] + sizes[b.index()][0], 0],
                 Rule::Fill(a, b) => {
-                    let (upper, lower) = (sizes[a.index()], sizes[b.index()]);
+                    let upper = sizes[a.index()];
+                    let lower = sizes[b.index()];
                     assert!(
                         strong.has_hole(b)
                             || matches!(strong.rule(a), Rule::Node(..))
@@ -59,7 +62,8 @@ fn a_strong_normal_form_fills_long_paths_with_large_trees() {
 #[test]
 fn measures_and_cursors_agree_with_the_forest() {
     for (grammar, forest) in (0..200).map(random) {
-        let (nodes, navigator) = (preorder(&forest, 0), grammar.navigator());
+        let nodes = preorder(&forest, 0);
+        let navigator = grammar.navigator();
         assert_eq!(grammar.size(), nodes.len().into());
         assert_eq!(grammar.height(), nodes.iter().map(|node| node.0.into()).max());
         for (label, name) in grammar.alphabet().iter() {
@@ -202,7 +206,9 @@ fn canonical_forms_are_those_of_the_forests() {
 
 #[test]
 fn automata_accept_what_they_accept_expanded() {
-    let (context, mut rng, mut accepted) = (Context::default(), rng(2), 0);
+    let context = Context::default();
+    let mut rng = rng(2);
+    let mut accepted = 0;
     let mut dfa = || {
         let targets = (0..9).map(|at| (at, rng.random_range(0..4))).filter(|&(_, to)| to < 3);
         let edges: Vec<_> =
@@ -264,14 +270,14 @@ fn strings_are_sorted_and_factorised() {
         }
         let (start, text) = known.pop().unwrap();
         let string = Sslp::new(&builder.finish(start).unwrap()).unwrap();
-        let (sorted, mut letters) =
-            (string.sorted(&Context::default()).unwrap(), text.clone().into_bytes());
+        let sorted = string.sorted(&Context::default()).unwrap();
+        let mut letters = text.clone().into_bytes();
         letters.sort_unstable();
         assert_eq!(spell(sorted.grammar(), sorted.grammar().start()).into_bytes(), letters);
 
         let cut = string.factorised(|letter| string.grammar().alphabet().name(letter) == "c");
-        let (first, last) =
-            (text.find('c').unwrap_or(text.len()), text.rfind('c').unwrap_or(text.len()));
+        let first = text.find('c').unwrap_or(text.len());
+        let last = text.rfind('c').unwrap_or(text.len());
         let expected = [&text[..first], &text[first..last], text.get(last + 1..).unwrap_or("")];
         assert_eq!(
             [cut.head, cut.middle, cut.tail].map(|var| spell(cut.string.grammar(), var)),

@@ -30,7 +30,8 @@ fn example_2_is_an_encoding() {
 
 #[test]
 fn examples_3_and_5_are_one_family() {
-    let (context, wide) = (Context::default(), BigUint::from(1u128 << 70));
+    let context = Context::default();
+    let wide = BigUint::from(1u128 << 70);
     let forest = |n, leaf| {
         parse(&format!(
             "S = $B{n}<{leaf}>; A0 = a; B0 = b($A{n}, _, $A{n}); {}{}",
@@ -68,9 +69,11 @@ fn example_4(n: usize, odd_leaf: &str) -> [Fslp; 2] {
 
 #[test]
 fn example_4_needs_both_laws_and_notices_one_leaf() {
-    let (context, associative) = (Context::default(), Laws::default().with_associative("e"));
+    let context = Context::default();
+    let associative = Laws::default().with_associative("e");
     let both = associative.clone().with_commutative("d");
-    let ([left, right], [_, changed]) = (example_4(200, "c"), example_4(200, "b"));
+    let [left, right] = example_4(200, "c");
+    let [_, changed] = example_4(200, "b");
     assert!(left.equals_modulo(&right, &both, &context).unwrap());
     assert!(!left.equals_modulo(&changed, &both, &context).unwrap());
     assert!(!left.equals_modulo(&right, &associative, &context).unwrap());

@@ -86,7 +86,8 @@ fn filled(context: &[Tree], filler: &[Tree]) -> Vec<Tree> {
 
 /// A grammar over `a`, `b` and `c`, and its forest worked out beside it.
 pub(crate) fn random(seed: u64) -> (Fslp, Vec<Tree>) {
-    let (mut rng, mut builder) = (rng(seed), Builder::new());
+    let mut rng = rng(seed);
+    let mut builder = Builder::new();
     let mut known = vec![(Var::EMPTY, vec![]), (Var::HOLE, vec![Tree("_".into(), vec![])])];
     for _ in 0..rng.random_range(0..45) {
         let [a, b] = [(); 2].map(|()| {

@@ -37,14 +37,17 @@ fn cycle_growth_and_root_unfolding_of_section_3_and_figure_5() {
 #[test]
 fn the_graph_of_figure_6_is_the_three_nodes_of_section_4_3() {
     let mut store = Store::new();
-    let (a, mut inner) = (store.leaf('a'), Equations::new());
-    let (n2, n3) = (inner.var(), inner.var());
+    let a = store.leaf('a');
+    let mut inner = Equations::new();
+    let n2 = inner.var();
+    let n3 = inner.var();
     inner.define(n2, 'f', [Part::from(n2), n3.into(), a.into()]);
     inner.define(n3, 'g', [n3, n2]);
     let [m2, m3] = store.solve(inner).unwrap()[..] else { panic!("two unknowns") };
 
     let mut outer = Equations::new();
-    let (n1, n5) = (outer.var(), outer.var());
+    let n1 = outer.var();
+    let n5 = outer.var();
     outer.define(n1, 'f', [Part::from(m2), n5.into(), a.into()]);
     outer.define(n5, 'g', [n5, n1]);
     assert_eq!(store.find(&outer).unwrap(), Some(vec![m2, m3]));

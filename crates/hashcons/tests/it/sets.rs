@@ -62,13 +62,15 @@ fn accepts(
 
 #[test]
 fn operations_agree_with_the_automata_on_all_small_trees() {
-    let (mut rng, context, mut sets, trees) =
-        (rng(1), Context::default(), Sets::new(), small_trees());
+    let mut rng = rng(1);
+    let context = Context::default();
+    let mut sets = Sets::new();
+    let trees = small_trees();
     for _ in 0..200 {
         let automata = [(); 2].map(|()| random_automaton(&mut rng));
         let [a, b] = automata.each_ref().map(|automaton| sets.add_automaton(automaton)[0]);
-        let (both, either) =
-            (sets.intersection(a, b, &context).unwrap(), sets.union([a, b], &context).unwrap());
+        let both = sets.intersection(a, b, &context).unwrap();
+        let either = sets.union([a, b], &context).unwrap();
         for tree in &trees {
             let [in_a, in_b] = automata
                 .each_ref()
@@ -86,17 +88,20 @@ fn operations_agree_with_the_automata_on_all_small_trees() {
         assert_eq!(sets.add_automaton(&sets.to_automaton(either))[0], either);
         let [left, right] =
             [0, 1].map(|position| sets.projection(a, &3, position, &context).unwrap());
-        let (pairs, all_pairs) =
-            (sets.node(3, &[left, right]), sets.projection(either, &3, 0, &context).unwrap());
+        let pairs = sets.node(3, &[left, right]);
+        let all_pairs = sets.projection(either, &3, 0, &context).unwrap();
         assert!(sets.is_subset(pairs, a) && sets.is_subset(left, all_pairs));
     }
 }
 
 #[test]
 fn the_solution_is_the_limit_of_plain_iteration() {
-    let (mut rng, context, trees) = (rng(2), Context::default(), small_trees());
+    let mut rng = rng(2);
+    let context = Context::default();
+    let trees = small_trees();
     for _ in 0..150 {
-        let (mut constraints, mut sets) = (Constraints::new(), Sets::new());
+        let mut constraints = Constraints::new();
+        let mut sets = Sets::new();
         let mut exprs: Vec<Expr> = (0..3).map(|_| constraints.var()).collect();
         let mut steps = Vec::new();
         for at in 0..9 {
@@ -126,7 +131,8 @@ fn the_solution_is_the_limit_of_plain_iteration() {
                 values[var] = sets.union([values[var], values[3 + at]], &context).unwrap();
             }
         };
-        let (mut again, mut iterated) = (solution.clone(), vec![Set::EMPTY; exprs.len()]);
+        let mut again = solution.clone();
+        let mut iterated = vec![Set::EMPTY; exprs.len()];
         round(&mut sets, &mut again);
         assert_eq!(again, solution, "{steps:?}");
         (0..7).for_each(|_| round(&mut sets, &mut iterated));

@@ -12,7 +12,8 @@ type Graph = Vec<(u8, Vec<usize>)>;
 
 /// A small graph, and then copies of its nodes whose children are any copies of the original's.
 fn random_graph(rng: &mut ChaCha8Rng) -> Graph {
-    let (count, copies) = (rng.random_range(1..8), rng.random_range(1..5));
+    let count = rng.random_range(1..8);
+    let copies = rng.random_range(1..5);
     let mut node = |_| {
         (
             rng.random_range(0..2),
@@ -48,7 +49,8 @@ fn insert_in_pieces(graph: &Graph, store: &mut Store<u8>, rng: &mut ChaCha8Rng) 
     let mut order: Vec<_> = (0..graph.len()).collect();
     order.shuffle(rng);
     for start in order {
-        let (mut piece, mut equations) = (IndexSet::from_iter([start]), Equations::new());
+        let mut piece = IndexSet::from_iter([start]);
+        let mut equations = Equations::new();
         for next in 0.. {
             let Some(&node) = piece.get_index(next) else { break };
             let part = |&child: &usize| {
@@ -58,7 +60,8 @@ fn insert_in_pieces(graph: &Graph, store: &mut Store<u8>, rng: &mut ChaCha8Rng) 
             };
             equations.node(graph[node].0, graph[node].1.iter().map(part));
         }
-        let (found, before) = (store.find(&equations).unwrap(), store.len());
+        let found = store.find(&equations).unwrap();
+        let before = store.len();
         let solved = store.solve(equations).unwrap();
         assert_eq!(found, (store.len() == before).then(|| solved.clone()));
         piece
@@ -73,9 +76,10 @@ fn insert_in_pieces(graph: &Graph, store: &mut Store<u8>, rng: &mut ChaCha8Rng) 
 fn handles_agree_with_bisimulation_and_the_store_is_minimal() {
     let mut rng = rng(1);
     for _ in 0..1500 {
-        let (graph, mut store) = (random_graph(&mut rng), Store::new());
-        let (trees, classes) =
-            (insert_in_pieces(&graph, &mut store, &mut rng), bisimulation(&graph));
+        let graph = random_graph(&mut rng);
+        let mut store = Store::new();
+        let trees = insert_in_pieces(&graph, &mut store, &mut rng);
+        let classes = bisimulation(&graph);
         assert_eq!(store.len(), IndexSet::from_iter(&classes).len(), "{graph:?}");
         for (node, (label, children)) in graph.iter().enumerate() {
             assert!((0..node).all(|other| (trees[node] == trees[other]) == (classes[node] == classes[other])));
@@ -119,9 +123,11 @@ proptest! {
 
 #[test]
 fn operations_agree_with_the_unfolded_trees() {
-    let (mut rng, context) = (rng(2), Context::default());
+    let mut rng = rng(2);
+    let context = Context::default();
     for _ in 0..200 {
-        let (graph, mut store) = (random_graph(&mut rng), Store::new());
+        let graph = random_graph(&mut rng);
+        let mut store = Store::new();
         let trees = insert_in_pieces(&graph, &mut store, &mut rng);
         let [tree, old, new] = [(); 3].map(|()| trees[rng.random_range(0..trees.len())]);
         let deep = store.unfold(tree, 7, &context).unwrap();
@@ -136,8 +142,8 @@ fn operations_agree_with_the_unfolded_trees() {
         );
         assert_eq!(Some(*store.fixpoint(tree, &mut TreeMap::new(), &0, height)), deep.height());
 
-        let (replaced, flipped) =
-            (store.substitute(tree, &[(old, new)]), store.map_labels(tree, |label| 1 - label));
+        let replaced = store.substitute(tree, &[(old, new)]);
+        let flipped = store.map_labels(tree, |label| 1 - label);
         let tied = store.recursive(old, tree);
         assert!(tied.iter().all(|&tied| store.substitute(tree, &[(old, tied)]) == tied));
         let path: Vec<_> = (0..5).map(|_| rng.random_range(0..2)).collect();

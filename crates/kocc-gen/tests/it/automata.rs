@@ -141,7 +141,8 @@ fn acyclic_dfas_are_uniform() {
 #[test]
 fn both_acyclic_samplers_give_one_mean_width() {
     fn mean(class: impl Class<Member = Dfa>) -> f64 {
-        let (sampler, mut rng) = (class.sampler(&Context::default()).unwrap().unwrap(), rng());
+        let sampler = class.sampler(&Context::default()).unwrap().unwrap();
+        let mut rng = rng();
         (0..300).map(|_| sampler.sample(&mut rng).unwrap().width().unwrap() as f64).sum::<f64>()
             / 300.0
     }
@@ -179,7 +180,8 @@ fn rejection_is_uniform_on_the_minimal_ones_and_has_a_limit() {
     // Domaratzki, Kisman and Shallit count the finite languages on two letters by their states: 1, 6, 60, 900.
     assert_eq!(minimal.len(), 900);
     assert!(minimal.keys().all(|dfa| dfa.word_count() == Some(words(dfa, 3).len().into())));
-    let (sampler, mut rng) = (class.sampler(&Context::default()).unwrap().unwrap(), rng());
+    let sampler = class.sampler(&Context::default()).unwrap().unwrap();
+    let mut rng = rng();
     assert!(
         chi_square(&minimal, || sampler
             .sample_where(&mut rng, 999, Dfa::is_minimal)

@@ -97,7 +97,8 @@ fn counts_for_two_occurrences_agree_with_inclusion_and_exclusion() {
     let binomial = |n: usize, k: usize| {
         (0..k).fold(BigUint::from(1u32), |product, at| product * (n - at) / (at + 1))
     };
-    let (letters, mut connected) = (12, Vec::<BigUint>::new());
+    let letters = 12;
+    let mut connected = Vec::<BigUint>::new();
     for t in 0..=letters {
         let smaller: BigUint =
             (0..t).map(|s| (binomial(t, s) * &connected[s]) << ((t - s) * (t + 1))).sum();
@@ -118,7 +119,8 @@ fn koas_are_uniform() {
 #[test]
 fn tables_with_three_occurrences_are_uniform() {
     use kocc_gen::{Class, Sampler};
-    let (class, mut rng) = (Koas::new(4, 2, 3), crate::rng());
+    let class = Koas::new(4, 2, 3);
+    let mut rng = crate::rng();
     let (sampler, table) = (class.sampler(&Default::default()).unwrap().unwrap(), |koa: Koa| {
         koa.encode()[..10].to_vec()
     });

@@ -50,8 +50,8 @@ fn tables(states: usize, letters: usize) -> impl Iterator<Item = Dfa> {
 }
 
 fn chi_square<M: Ord>(weights: &BTreeMap<M, f64>, mut draw: impl FnMut() -> M) -> f64 {
-    let (total, least) =
-        (weights.values().sum::<f64>(), weights.values().copied().fold(f64::MAX, f64::min));
+    let total = weights.values().sum::<f64>();
+    let least = weights.values().copied().fold(f64::MAX, f64::min);
     let (draws, mut seen) =
         ((12.0 * total / least).max(3000.0) as usize, BTreeMap::<_, f64>::new());
     (0..draws).for_each(|_| *seen.entry(draw()).or_default() += 1.0);
@@ -61,12 +61,14 @@ fn chi_square<M: Ord>(weights: &BTreeMap<M, f64>, mut draw: impl FnMut() -> M) -
         (seen.get(member).unwrap_or(&0.0) - expected).powi(2) / expected
     };
     // As standard deviations from the mean, by Wilson and Hilferty's approximation.
-    let (statistic, freedom) = (weights.iter().map(term).sum::<f64>(), weights.len() as f64 - 1.0);
+    let statistic = weights.iter().map(term).sum::<f64>();
+    let freedom = weights.len() as f64 - 1.0;
     ((statistic / freedom).cbrt() - 1.0 + 2.0 / (9.0 * freedom)) / (2.0 / (9.0 * freedom)).sqrt()
 }
 
 fn assert_uniform<C: Class<Member: Ord> + Debug>(class: &C) {
-    let (sampler, mut rng) = (class.sampler(&Context::default()).unwrap().unwrap(), rng());
+    let sampler = class.sampler(&Context::default()).unwrap().unwrap();
+    let mut rng = rng();
     let deviations =
         chi_square(&members(class).into_iter().map(|member| (member, 1.0)).collect(), || {
             sampler.sample(&mut rng).unwrap()

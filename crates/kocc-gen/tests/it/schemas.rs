@@ -51,7 +51,8 @@ fn the_uniform_law_is_uniform() {
 #[test]
 fn algorithm_1_is_uniform_on_automata_and_not_on_schemas() {
     for class in [Schemas::new(2, 1, 1), Schemas::new(2, 2, 1), Schemas::new(3, 1, 2)] {
-        let (all, mut rng) = (members(&class), rng());
+        let all = members(&class);
+        let mut rng = rng();
         let weight = |schema: &Schema| {
             1.0 / all.iter().filter(|other| other.dfa() == schema.dfa()).count() as f64
         };
@@ -108,7 +109,8 @@ fn minimal_schemas_meet_each_tree_language_once() {
 
 #[test]
 fn translations_keep_the_language() {
-    let (context, mut rng) = (&Context::default(), rng());
+    let context = &Context::default();
+    let mut rng = rng();
     let sampler = Schemas::new(5, 3, 2).with_law(Law::TwoStage).sampler(context).unwrap().unwrap();
     for schema in (0..25).map(|_| sampler.sample(&mut rng).unwrap()) {
         let edtd = schema.to_edtd();

@@ -11,7 +11,8 @@ pub(crate) const MAX_VARIABLES: usize = u64::BITS as usize;
 /// ```
 /// use mso_enum::Variable;
 ///
-/// let (x, matching) = (Variable::from("x"), Variable::of_edges("M"));
+/// let x = Variable::from("x");
+/// let matching = Variable::of_edges("M");
 /// assert_eq!((x.is_set(), x.is_edge(), matching.is_set(), matching.is_edge()), (false, false, true, true));
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -15,7 +15,8 @@ pub(crate) fn bushy(graph: &Graph, rng: &mut ChaCha8Rng) -> Decomposition {
     order.shuffle(rng);
     let mut cliques: Vec<_> =
         graph.edges().map(|edge| (BTreeSet::from_iter(graph.ends(edge).to_vec()), None)).collect();
-    let (mut bags, mut links) = (vec![Vec::new()], Vec::new());
+    let mut bags = vec![Vec::new()];
+    let mut links = Vec::new();
     for vertex in order {
         let mut bag = BTreeSet::from([vertex]);
         for (clique, below) in cliques.extract_if(.., |clique| clique.0.contains(&vertex)) {
@@ -115,8 +116,9 @@ fn an_expression_builds_the_graph_that_it_was_found_for() {
 
 /// A random cograph, and its number of independent sets.
 fn cograph(vertices: usize, rng: &mut ChaCha8Rng) -> (Expression, BigUint) {
-    let (mut operations, mut counts, mut order) =
-        (Vec::new(), Vec::<BigUint>::new(), Vec::from_iter(0..vertices));
+    let mut operations = Vec::new();
+    let mut counts = Vec::<BigUint>::new();
+    let mut order = Vec::from_iter(0..vertices);
     order.shuffle(rng);
     while !order.is_empty() || counts.len() > 1 {
         if let Some(vertex) = order.pop_if(|_| counts.len() < 2 || rng.random_bool(0.5)) {
@@ -124,7 +126,9 @@ fn cograph(vertices: usize, rng: &mut ChaCha8Rng) -> (Expression, BigUint) {
             counts.push(2u32.into());
             continue;
         }
-        let (a, b, is_join) = (counts.pop().unwrap(), counts.pop().unwrap(), rng.random_bool(0.6));
+        let a = counts.pop().unwrap();
+        let b = counts.pop().unwrap();
+        let is_join = rng.random_bool(0.6);
         counts.push(if is_join { a + b - 1u32 } else { a * b });
         operations.extend([Operation::Rename(1, 2), Operation::Union]);
         operations.extend(
@@ -136,7 +140,8 @@ fn cograph(vertices: usize, rng: &mut ChaCha8Rng) -> (Expression, BigUint) {
 
 #[test]
 fn a_cograph_has_width_two_however_it_is_given() {
-    let (context, rng) = (Context::default(), &mut ChaCha8Rng::seed_from_u64(1));
+    let context = Context::default();
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let text = "query(X) = forall u, v. adj(u, v) -> not (u in X and v in X)";
     let (large, sets) = cograph(10_000, rng);
     assert_eq!(query(text).on_expression(&large, &context).unwrap().count(&context).unwrap(), sets);
@@ -155,10 +160,13 @@ fn any_expression_answers_as_its_graph_does() {
         "query(x, y) = exists z. arc(x, z) and arc(z, y) and not adj(x, y)",
     ];
     for seed in 0..80 {
-        let (rng, mut operations, mut depth, mut made) =
-            (&mut ChaCha8Rng::seed_from_u64(seed), Vec::new(), 0, 0);
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let mut operations = Vec::new();
+        let mut depth = 0;
+        let mut made = 0;
         while made < 6 || depth > 1 {
-            let (a, step) = (rng.random_range(0..3), rng.random_range(1..3));
+            let a = rng.random_range(0..3);
+            let step = rng.random_range(1..3);
             operations.push(match rng.random_range(0..7) {
                 0 | 1 if made < 6 => {
                     (made, depth) = (made + 1, depth + 1);

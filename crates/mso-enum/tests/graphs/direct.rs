@@ -83,8 +83,12 @@ fn atom(rng: &mut ChaCha8Rng, scope: &[Sort]) -> (String, Truth) {
         if scope.is_empty() || attempt < 20 && a.max(b) + 1 < scope.len() {
             continue;
         }
-        let (s, t, x, y) = (scope[a], scope[b], scope[a].name(a), scope[b].name(b));
-        let (bound, sign) = (rng.random_range(0..3), *["<=", "=", ">="].choose(rng).unwrap());
+        let s = scope[a];
+        let t = scope[b];
+        let x = scope[a].name(a);
+        let y = scope[b].name(b);
+        let bound = rng.random_range(0..3);
+        let sign = *["<=", "=", ">="].choose(rng).unwrap();
         let fits = move |number: u32| {
             sign.contains('<') && number < bound
                 || sign.contains('>') && number > bound
@@ -186,7 +190,8 @@ pub(crate) fn formula(
         }
         _ => {
             let sets = if scope.iter().filter(|sort| sort.is_set).count() < 2 { 0.15 } else { 0.0 };
-            let (sort, is_universal) = (Sort::random(rng, sets, has_edges), rng.random_bool(0.5));
+            let sort = Sort::random(rng, sets, has_edges);
+            let is_universal = rng.random_bool(0.5);
             scope.push(sort);
             let (body, inner) = formula(rng, scope, depth - 1, has_edges);
             scope.pop();

@@ -17,7 +17,8 @@ fn shown(graph: &Graph) -> String {
 }
 
 fn read(kind: &str, text: &str) -> String {
-    let (source, context) = (source(text), Context::default());
+    let source = source(text);
+    let context = Context::default();
     let graph: Result<_, Error> = match kind {
         "gr" => Graph::parse_pace(&source, false, &context),
         "dot" => Graph::parse_dot(&source, &context),

@@ -34,7 +34,8 @@ fn long_counts_are_exact_on_a_path_and_on_a_spider() {
     let fibonacci = |index: usize| {
         (0..index).fold([0u32, 1].map(BigUint::from), |[a, b], _| [b.clone(), a + b])[0].clone()
     };
-    let (context, length) = (Context::default(), 20_000);
+    let context = Context::default();
+    let length = 20_000;
     let path = graph_of(length, (1..length).map(|at| (at - 1, at)), false);
     let decomposition = mso_enum::graphs::Decomposition::find(&path, &context).unwrap().balanced();
     let run = query(INDEPENDENT).on_decomposition(&path, &decomposition, &context).unwrap();

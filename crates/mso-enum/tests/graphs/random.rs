@@ -88,7 +88,8 @@ fn check(
 }
 
 fn random_queries(seeds: std::ops::Range<u64>, has_edges: bool) {
-    let (context, mut telling) = (Context::default(), 0);
+    let context = Context::default();
+    let mut telling = 0;
     for seed in seeds.clone() {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let (vertices, edges) = (
@@ -135,7 +136,8 @@ fn random_queries(seeds: std::ops::Range<u64>, has_edges: bool) {
         );
         telling += u64::from(!expected.is_empty() && expected.len() < all.len());
 
-        let (query, case) = (query(&text), format!("seed {seed}: {text} on {graph:?}"));
+        let query = query(&text);
+        let case = format!("seed {seed}: {text} on {graph:?}");
         check(&query.on_graph(&graph, &context).unwrap(), &graph, &expected, rng, &case);
         let joins = crate::decompositions::bushy(&graph, rng);
         check(
@@ -246,7 +248,9 @@ fn conjuncts_that_share_a_state_agree_with_those_that_do_not() {
 
 #[test]
 fn samples_pass_a_chi_square_test() {
-    let (context, graph, rng) = (Context::default(), grid(3), &mut ChaCha8Rng::seed_from_u64(1));
+    let context = Context::default();
+    let graph = grid(3);
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let trees =
         query("query(F: edges) = connected(F) and acyclic(F) and forall v. degree(v, F) >= 1");
     let run = trees

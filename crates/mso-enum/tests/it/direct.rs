@@ -36,7 +36,9 @@ fn of_nodes(
 fn atom(rng: &mut ChaCha8Rng, scope: &[usize], is_word: bool) -> (String, Meaning) {
     loop {
         let pair @ [a, b] = [(); 2].map(|()| scope[rng.random_range(0..scope.len())]);
-        let (x, y, n) = (NAMES[a], NAMES[b], rng.random_range(0..3));
+        let x = NAMES[a];
+        let y = NAMES[b];
+        let n = rng.random_range(0..3);
         return match (a < 3, b < 3, rng.random_range(0..if is_word { 5 } else { 11 })) {
             (true, true, 0) => of_nodes(format!("{x} < {y}"), pair, |_, x, y| x < y),
             (true, true, 1) => of_nodes(format!("{x} != {y}"), pair, |_, x, y| x != y),
@@ -96,7 +98,8 @@ pub(crate) fn formula(
         return atom(rng, scope, is_word);
     }
     if choice >= 5 {
-        let (variable, is_universal) = (rng.random_range(0..5), rng.random());
+        let variable = rng.random_range(0..5);
+        let is_universal = rng.random();
         let (text, body) = formula(rng, depth - 1, &[scope, &[variable]].concat(), is_word);
         let meaning = move |nodes: &Nodes, mut values: Values| {
             let differs = |value| {

@@ -40,8 +40,8 @@ fn example_2_and_longer_chains_have_a_state_for_each_variable() {
 fn example_4_has_sixteen_answers_on_its_dag() {
     let text = "pred one(X, t) = exists x. x in X and leaf(x) and (x = t or descendant(t, x));
         query(X) = card(X) = 2 and exists r, s, t. root(r) and first_child(r, s) and next_sibling(s, t) and one(X, s) and one(X, t);";
-    let (automaton, dag) =
-        (compile(text, Domain::Forests), grammar("S = f($Y, $Y); Y = f($Z, $Z); Z = f(a, a)"));
+    let automaton = compile(text, Domain::Forests);
+    let dag = grammar("S = f($Y, $Y); Y = f($Z, $Z); Z = f(a, a)");
     let run = automaton.on_grammar(&dag).unwrap();
     let positions = |answer: Result<mso_enum::Answer, _>| {
         Vec::from_iter(answer.unwrap().values(0).filter_map(|at| at.to_u64()))
@@ -60,12 +60,14 @@ fn example_4_has_sixteen_answers_on_its_dag() {
 #[test]
 fn a_forest_of_two_to_the_hundred_nodes_is_not_expanded() {
     let lines: String = (1..=99).map(|i| format!("A{i} = $A{0}<$A{0}>;", i - 1)).collect();
-    let (huge, context) =
-        (grammar(&format!("S = $A99<()>; A0 = a(_, b); {lines}")), Context::default());
-    let (triples, size) = (compile(&chain(3), Domain::Forests), BigUint::from(1u128 << 100));
+    let huge = grammar(&format!("S = $A99<()>; A0 = a(_, b); {lines}"));
+    let context = Context::default();
+    let triples = compile(&chain(3), Domain::Forests);
+    let size = BigUint::from(1u128 << 100);
     let run = triples.on_grammar(&huge).unwrap();
     assert_eq!(run.count(&context).unwrap(), binomial(&size, 3));
-    let (index, number) = (run.index(&context).unwrap(), BigUint::from(7u32).pow(100));
+    let index = run.index(&context).unwrap();
+    let number = BigUint::from(7u32).pow(100);
     assert_eq!(index.rank(&index.nth(&number).unwrap().unwrap()).unwrap(), Some(number));
 
     let last = compile("query(x) = not exists y. x < y", Domain::Forests);
@@ -73,8 +75,8 @@ fn a_forest_of_two_to_the_hundred_nodes_is_not_expanded() {
         last.on_grammar(&huge).unwrap().index(&context).unwrap().answers().next().unwrap().unwrap();
     assert_eq!(answer.values(0).next().unwrap().to_biguint(), size - 1u32);
 
-    let (subsets, small) =
-        (compile("query(X) = true", Domain::Forests), context.with_limit(Limit::Size, 10_000));
+    let subsets = compile("query(X) = true", Domain::Forests);
+    let small = context.with_limit(Limit::Size, 10_000);
     let run = subsets.on_grammar(&huge).unwrap();
     assert_eq!(run.count(&small).unwrap_err().limit(), Limit::Size);
     assert_eq!(run.index(&small).unwrap().optimum(0, Goal::Max).unwrap_err().limit(), Limit::Size);

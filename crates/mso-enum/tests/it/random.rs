@@ -12,8 +12,8 @@ fn check(run: &Run<'_>, all: &[(Answer, bool)], case: &str) {
     let context = Context::default();
     let index = run.index(&context).unwrap();
     let listed: Vec<_> = index.answers().map(Result::unwrap).collect();
-    let (mut found, mut expected) =
-        (Vec::from_iter(&listed), Vec::from_iter(all.iter().filter(|it| it.1).map(|it| &it.0)));
+    let mut found = Vec::from_iter(&listed);
+    let mut expected = Vec::from_iter(all.iter().filter(|it| it.1).map(|it| &it.0));
     [&mut found, &mut expected].into_iter().for_each(|answers| answers.sort());
     assert_eq!(found, expected, "{case}");
     assert_eq!(
@@ -49,7 +49,8 @@ fn check(run: &Run<'_>, all: &[(Answer, bool)], case: &str) {
 #[test]
 fn random_queries_agree_with_direct_evaluation() {
     for seed in 0..240 {
-        let (mut rng, is_word) = (ChaCha8Rng::seed_from_u64(seed), seed % 3 == 0);
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let is_word = seed % 3 == 0;
         let free: &[usize] =
             [&[][..], &[0], &[3], &[0, 1], &[3, 0], &[2, 0, 1]][rng.random_range(0..6)];
         let (text, meaning) = formula(&mut rng, 1 + seed as u32 / 3 % 3, free, is_word);
@@ -59,9 +60,10 @@ fn random_queries_agree_with_direct_evaluation() {
         );
         let automaton = compile(&text, if is_word { Domain::Words } else { Domain::Forests });
         for size in [0, 3, 6] {
-            let (mut nodes, mut open) =
-                (Nodes { labels: Vec::new(), parents: Vec::new() }, Vec::new());
-            let (mut alphabet, mut forest) = (Alphabet::new(), ForestBuilder::new());
+            let mut nodes = Nodes { labels: Vec::new(), parents: Vec::new() };
+            let mut open = Vec::new();
+            let mut alphabet = Alphabet::new();
+            let mut forest = ForestBuilder::new();
             for node in 0..size {
                 while open.pop_if(|_| is_word || rng.random_bool(0.4)).is_some() {
                     forest.close();
@@ -110,8 +112,10 @@ fn random_queries_agree_with_direct_evaluation() {
 
 #[test]
 fn positions_are_right_in_large_forests_under_every_compressor() {
-    let (mut rng, mut alphabet) = (ChaCha8Rng::seed_from_u64(1), Alphabet::new());
-    let (labels, mut forest) = (["a", "b"].map(|name| alphabet.intern(name)), ForestBuilder::new());
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut alphabet = Alphabet::new();
+    let labels = ["a", "b"].map(|name| alphabet.intern(name));
+    let mut forest = ForestBuilder::new();
     for _ in 0..400 {
         forest.open(labels[rng.random_range(0..2)]);
         (0..rng.random_range(0..3)).for_each(|_| _ = forest.close());
@@ -142,8 +146,8 @@ fn positions_are_right_in_large_forests_under_every_compressor() {
 
 #[test]
 fn samples_pass_a_chi_square_test() {
-    let (automaton, mut rng) =
-        (compile("query(X) = card(X) <= 2", Domain::Words), ChaCha8Rng::seed_from_u64(1));
+    let automaton = compile("query(X) = card(X) <= 2", Domain::Words);
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
     let run = automaton.on_word("abcde").unwrap();
     let (index, mut seen) =
         (run.index(&Context::default()).unwrap(), std::collections::BTreeMap::<_, f64>::new());

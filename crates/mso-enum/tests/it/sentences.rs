@@ -19,7 +19,8 @@ fn inputs(max_size: usize, is_word: bool) -> Vec<Nodes> {
     let mut all = vec![Nodes { labels: Vec::new(), parents: Vec::new() }];
     let mut next = 0;
     while all[next].labels.len() < max_size {
-        let (labels, parents) = (all[next].labels.clone(), all[next].parents.clone());
+        let labels = all[next].labels.clone();
+        let parents = all[next].parents.clone();
         let last = labels.len().checked_sub(1);
         let mut places: Vec<_> = std::iter::successors(last, |&at| parents[at]).map(Some).collect();
         if is_word || places.is_empty() {
@@ -79,7 +80,8 @@ fn assignments(free: &[usize], nodes: &Nodes) -> Vec<Values> {
 #[test]
 fn exported_automata_agree_with_direct_evaluation() {
     let context = Context::default();
-    let (words, trees) = (inputs(4, true), inputs(4, false));
+    let words = inputs(4, true);
+    let trees = inputs(4, false);
     for seed in 0..90 {
         let is_word = seed % 3 == 0;
         let (text, meaning) = formula(&mut ChaCha8Rng::seed_from_u64(seed), 3, &[], is_word);
@@ -97,7 +99,8 @@ fn exported_automata_agree_with_direct_evaluation() {
         let hedge = dfa.to_forest_automaton(&alphabet(), &context).unwrap();
         // A word is a forest of leaves.
         for nodes in trees.iter().chain(&words[..40]) {
-            let (forest, holds) = (forest_of(nodes), meaning(nodes, [1; 5]));
+            let forest = forest_of(nodes);
+            let holds = meaning(nodes, [1; 5]);
             assert_eq!(dfa.accepts(&forest, &alphabet()).unwrap(), holds, "{text}");
             assert_eq!(hedge.accepts(&forest), holds, "{text}");
         }
@@ -108,7 +111,8 @@ fn exported_automata_agree_with_direct_evaluation() {
 fn decisions_show_the_smallest_inputs() {
     const MAX_SIZE: usize = 4;
     let context = Context::default();
-    let (words, trees) = (inputs(MAX_SIZE, true), inputs(MAX_SIZE, false));
+    let words = inputs(MAX_SIZE, true);
+    let trees = inputs(MAX_SIZE, false);
     for seed in 0..150 {
         let is_word = seed % 3 == 0;
         let free: &[usize] = [&[][..], &[], &[0], &[3], &[0, 1]][seed as usize % 5];

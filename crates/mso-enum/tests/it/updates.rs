@@ -39,7 +39,8 @@ fn relabelled(forest: &Forest, position: usize, label: usize) -> Forest {
 
 #[test]
 fn random_queries_follow_random_changes() {
-    let (context, alphabet) = (Context::default(), Alphabet::from_iter(LABELS));
+    let context = Context::default();
+    let alphabet = Alphabet::from_iter(LABELS);
     for seed in 0..90 {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let is_word = seed % 3 == 0;
@@ -59,7 +60,8 @@ fn random_queries_follow_random_changes() {
         let mut forest = random_forest(&mut rng, 6, 0.4);
         let mut live = run_on(&forest).updatable(&context).unwrap();
         for _ in 0..8 {
-            let (position, label) = (rng.random_range(0..6), rng.random_range(0..3));
+            let position = rng.random_range(0..6);
+            let label = rng.random_range(0..3);
             forest = relabelled(&forest, position, label);
             live.relabel(&(position as u64).into(), LABELS[label]).unwrap();
             let expected = sorted(&run_on(&forest).index(&context).unwrap());
@@ -77,7 +79,8 @@ fn random_queries_follow_random_changes() {
 /// A grammar in which each rule uses the one before it.
 fn deep_grammar(rng: &mut ChaCha8Rng, rules: usize) -> Fslp {
     let mut builder = Builder::new();
-    let (mut var, mut has_hole) = (Var::EMPTY, false);
+    let mut var = Var::EMPTY;
+    let mut has_hole = false;
     for _ in 0..rules {
         let label = LABELS[rng.random_range(0..3)];
         let leaf = builder.node(label, Var::EMPTY);
@@ -119,7 +122,8 @@ fn deep_grammars_keep_their_forests() {
         let mut forest = expanded.translated(grammar.alphabet(), &alphabet).unwrap().unwrap();
         let mut live = automaton.on_grammar(&grammar).unwrap().updatable(&context).unwrap();
         for _ in 0..20 {
-            let (position, label) = (rng.random_range(0..forest.len()), rng.random_range(0..3));
+            let position = rng.random_range(0..forest.len());
+            let label = rng.random_range(0..3);
             forest = relabelled(&forest, position, label);
             live.relabel(&(position as u64).into(), LABELS[label]).unwrap();
         }

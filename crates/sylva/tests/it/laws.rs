@@ -189,7 +189,8 @@ fn keys_starve_no_branch_of_the_balanced_law() {
             String::from_iter((0..20).map(part))
         )
     };
-    let (device, entry) = (parts("d"), parts("e"));
+    let device = parts("d");
+    let entry = parts("e");
     sandbox.write(
         "shop.xsd",
         &format!(

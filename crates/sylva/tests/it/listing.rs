@@ -36,7 +36,8 @@ fn the_list_agrees_with_count_nth_and_rank() {
 
 #[test]
 fn a_huge_index_round_trips() {
-    let (sandbox, index) = (Sandbox::new(), format!("1{}", "0".repeat(300)));
+    let sandbox = Sandbox::new();
+    let index = format!("1{}", "0".repeat(300));
     let tree = sandbox.ok(&format!("list fixtures/parity.edtd --size 1001 --nth {index}"));
     assert_eq!(tree.matches('a').count(), 1001);
     assert_eq!(sandbox.run("rank fixtures/parity.edtd -", &tree).stdout.trim(), index);

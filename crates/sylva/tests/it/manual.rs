@@ -49,7 +49,8 @@ fn commands(page: &str) -> Vec<Shown<'_>> {
 fn every_command_that_is_shown_runs() {
     let mut count = 0;
     for (path, page) in pages() {
-        let (sandbox, mut transcript) = (Sandbox::new(), String::new());
+        let sandbox = Sandbox::new();
+        let mut transcript = String::new();
         for Shown { arguments, output } in commands(&page) {
             let (line, status) = arguments.split_once("  # status ").unwrap_or((arguments, "0"));
             let needs_seed = !line.contains("--seed") && output.is_empty();
@@ -82,8 +83,8 @@ fn every_command_that_is_shown_runs() {
 
 #[test]
 fn the_reference_has_every_command_and_every_flag() {
-    let (sandbox, reference) =
-        (Sandbox::new(), fs::read_to_string(format!("{ROOT}/docs/commands.md")).unwrap());
+    let sandbox = Sandbox::new();
+    let reference = fs::read_to_string(format!("{ROOT}/docs/commands.md")).unwrap();
     let overview = sandbox.ok("--help");
     let listed =
         overview.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());

@@ -9,7 +9,8 @@ use rand_chacha::ChaCha8Rng;
 #[test]
 fn no_parser_panics_or_misprints() {
     for target in &targets::TARGETS {
-        let (seeds, rng) = (target.seeds(crate::ROOT.as_ref()), &mut ChaCha8Rng::seed_from_u64(1));
+        let seeds = target.seeds(crate::ROOT.as_ref());
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
         let accepted = seeds.iter().filter(|seed| (target.run)(seed).is_ok()).count();
         assert!(accepted > 0, "{} accepts none of its seeds", target.name);
         for seed in seeds.iter().filter(|seed| !seed.is_empty()).cycle().take(30) {

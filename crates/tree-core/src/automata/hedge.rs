@@ -14,7 +14,8 @@ use crate::{Alphabet, ErrorKind, Forest, HashMap, InputError, Label};
 /// use tree_core::{Context, Event::{Close, Open}};
 ///
 /// // Any number of trees in which each node has two children or none.
-/// let (state, context) = (StateId::new(0), Context::default());
+/// let state = StateId::new(0);
+/// let context = Context::default();
 /// let mut binary = ForestAutomaton::new(Regex::symbol(state).star().to_dfa(&context)?);
 /// binary.add_rule('a', Regex::symbol(state).repeat(2, Some(2)).optional().to_dfa(&context)?, state);
 /// assert!(binary.accepts(&[Open('a'), Open('a'), Close, Open('a')].into_iter().collect()));

@@ -11,7 +11,8 @@ use crate::{Context, IndexSet, Limit, LimitError, WorkMeter};
 /// ```
 /// use tree_core::{Context, automata::Regex};
 ///
-/// let (a, context) = (Regex::symbol('a'), Context::default());
+/// let a = Regex::symbol('a');
+/// let context = Context::default();
 /// let glushkov = Regex::sequence([a.clone().star(), a]).glushkov(&context)?;
 /// assert_eq!((glushkov.state_count(), glushkov.is_deterministic()), (3, false));
 /// assert_eq!(glushkov.to_dfa(&context)?.state_count(), 2);

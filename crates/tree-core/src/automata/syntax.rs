@@ -18,7 +18,8 @@ impl<S: Symbol> Regex<S> {
     /// ```
     /// use tree_core::{Alphabet, Context, Source, automata::Regex, lexer::Lexer};
     ///
-    /// let (source, mut alphabet) = (Source::new("in", "(a,b){2,}|c&d?"), Alphabet::new());
+    /// let source = Source::new("in", "(a,b){2,}|c&d?");
+    /// let mut alphabet = Alphabet::new();
     /// let mut lexer = Lexer::new(&source)?;
     /// let regex = Regex::parse(&mut lexer, &Context::default(), |name, _| Ok(alphabet.intern(name)))?;
     /// assert_eq!(regex.display(|label| alphabet.name(label)).to_string(), "(a, b){2,} | (c & d?)");

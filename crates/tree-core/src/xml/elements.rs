@@ -292,7 +292,8 @@ impl Elements {
         let local = |slot: &Slot| &text.as_bytes()[slot.name.start + slot.local..slot.name.end];
         // Any order will do, and lengths are the quickest to compare.
         let compare = |a: usize, b: usize| {
-            let (a, b) = (&slots[a], &slots[b]);
+            let a = &slots[a];
+            let b = &slots[b];
             (local(a).len().cmp(&local(b).len()))
                 .then_with(|| local(a).cmp(local(b)))
                 .then_with(|| namespaces.uri(a.namespace).cmp(namespaces.uri(b.namespace)))

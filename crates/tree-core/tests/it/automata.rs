@@ -40,7 +40,8 @@ fn random(rng: &mut ChaCha8Rng, depth: u32, interleave: bool) -> (Regex<u8>, Wor
             let (regex, words) = random(rng, depth - 1, interleave);
             let min = rng.random_range(0..3);
             let max = rng.random_bool(0.75).then(|| min + rng.random_range(0..3));
-            let (mut all, mut power) = (Words::new(), Words::from([vec![]]));
+            let mut all = Words::new();
+            let mut power = Words::from([vec![]]);
             for rounds in 0..=max.unwrap_or(LONGEST as u32) {
                 all.extend(power.iter().filter(|_| rounds >= min).cloned());
                 power = product(&power, &words, false);
@@ -76,7 +77,8 @@ fn show(regex: &Regex<u8>) -> String {
 
 #[test]
 fn automata_accept_the_defined_words_and_text_reads_back() {
-    let (mut rng, context) = (ChaCha8Rng::seed_from_u64(1), Context::default());
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let context = Context::default();
     let letters: Words = [vec![], vec![0], vec![1], vec![2]].into();
     let all = (0..LONGEST).fold(letters.clone(), |all, _| product(&all, &letters, false));
     for _ in 0..1500 {

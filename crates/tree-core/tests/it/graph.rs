@@ -21,7 +21,8 @@ fn components_are_the_classes_of_mutual_reachability_in_order() {
         assert_eq!(components.items().len(), graph.len());
         let place = |node| components.iter().position(|nodes| nodes.contains(&node)).unwrap();
         for from in 0..graph.len() as u32 {
-            let (down, up) = (graph.reachable([from]), graph.reversed().reachable([from]));
+            let down = graph.reachable([from]);
+            let up = graph.reversed().reachable([from]);
             for to in 0..graph.len() {
                 assert_eq!(place(from) == place(to as u32), down[to] && up[to]);
                 assert!(!down[to] || place(to as u32) <= place(from));

@@ -15,7 +15,8 @@ impl Comparison {
     /// # use xml_schemas::{Comparison, Kind, Schema, Version};
     /// let context = Default::default();
     /// let parse = |name, rnc: &str| Schema::parse(name, rnc.as_bytes(), Kind::RelaxNgCompact, &Default::default(), &context);
-    /// let (old, new) = (parse("old.rnc", "element a { text }")?, parse("new.rnc", "element a { empty }")?);
+    /// let old = parse("old.rnc", "element a { text }")?;
+    /// let new = parse("new.rnc", "element a { empty }")?;
     /// let comparison = Comparison::new(Version::Schema(&old), Version::Schema(&new), &Default::default(), &context)?;
     /// assert!(comparison.sarif(["old.rnc", "new.rnc"], &[]).contains(r#""ruleId": "text-removed""#));
     /// # Ok::<(), tree_core::Error>(())

@@ -34,7 +34,8 @@ pub enum Target {
 /// use tree_core::Context;
 /// use xml_schemas::{Export, Kind, Options, Schema, Target};
 ///
-/// let (dtd, context) = (b"<!ELEMENT list (list*)>", Context::default());
+/// let dtd = b"<!ELEMENT list (list*)>";
+/// let context = Context::default();
 /// let schema = Schema::parse("list.dtd", dtd, Kind::Dtd, &Options::default(), &context)?;
 /// let export = Export::of_schema(&schema, Target::Xsd, &context)?;
 /// assert!(export.text().contains(r#"<xs:element name="list" type="list"/>"#));

@@ -30,7 +30,8 @@ use crate::version::XsdVersion;
 /// use xml_schemas::{Kind, Options, Schema};
 ///
 /// let dtd = "<!ELEMENT list (item+)> <!ELEMENT item EMPTY> <!ATTLIST item id ID #REQUIRED>";
-/// let (options, context) = (Options::default().with_root("list"), Context::default());
+/// let options = Options::default().with_root("list");
+/// let context = Context::default();
 /// let schema = Schema::parse("list.dtd", dtd.as_bytes(), Kind::Dtd, &options, &context)?;
 /// let violations = schema.validate("in.xml", &b"<list><item/></list>"[..], &context)?;
 /// assert_eq!(

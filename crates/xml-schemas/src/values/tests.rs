@@ -20,7 +20,8 @@ fn generator(simple: SimpleType) -> Result<Generator, String> {
 }
 
 fn samples(simple: &SimpleType) -> Vec<String> {
-    let (generator, mut rng) = (generator(simple.clone()).unwrap(), ValueRng::new(1));
+    let generator = generator(simple.clone()).unwrap();
+    let mut rng = ValueRng::new(1);
     let mut texts = vec![String::new(); 400];
     texts.iter_mut().for_each(|text| generator.write(&mut rng, text));
     texts
@@ -174,7 +175,8 @@ fn facets_that_cannot_be_met_are_named() {
 #[test]
 fn distinct_values_run_out_only_with_the_type() {
     let generator = generator(restricted("string", &[("pattern", "[a-e][01]")])).unwrap();
-    let (mut seen, mut rng) = (HashSet::default(), ValueRng::new(2));
+    let mut seen = HashSet::default();
+    let mut rng = ValueRng::new(2);
     while generator.write_distinct(&mut rng, &mut String::new(), |t| seen.insert(t.to_owned())) {}
     assert_eq!(seen.len(), 10);
 }

@@ -9,7 +9,8 @@ const GLOBALS: &str = "<xs:complexType name='E'/> <xs:element name='a' type='E'/
 
 #[track_caller]
 fn assert_counts(content: &str, is_allowed: impl Fn(&str) -> bool) {
-    let (schema, mut words) = (xsd_root(content, GLOBALS), vec![String::new()]);
+    let schema = xsd_root(content, GLOBALS);
+    let mut words = vec![String::new()];
     for size in 1..=6 {
         for word in &words {
             let children: String = word.chars().map(|name| format!("<{name}/>")).collect();

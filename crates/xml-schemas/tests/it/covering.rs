@@ -27,7 +27,8 @@ fn cover(schema: &Schema, level: CoverLevel) -> Cover {
 
 #[track_caller]
 fn example(schema: &Schema, is_minimal: bool) -> String {
-    let (mut rng, context) = (ChaCha8Rng::seed_from_u64(5), Context::default());
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    let context = Context::default();
     let example = match is_minimal {
         true => schema.minimal_example(&mut rng, &context),
         false => schema.example(&mut rng, &context),

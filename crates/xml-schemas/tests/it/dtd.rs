@@ -45,7 +45,8 @@ fn a_violation_says_where_what_and_what_else() {
 #[test]
 fn references_name_distinct_ids() {
     for document in samples(&dtd(METRO), 3..=12) {
-        let (ids, references) = (values(&document, "id"), values(&document, "stops"));
+        let ids = values(&document, "id");
+        let references = values(&document, "stops");
         assert!(references.iter().flat_map(|list| list.split(' ')).all(|name| ids.contains(&name)));
         assert!(are_distinct(ids) && document.starts_with("<r version=\"2\""), "{document}");
     }

@@ -92,7 +92,8 @@ fn try_samples(
     sizes: RangeInclusive<u64>,
     count: usize,
 ) -> Result<Vec<String>, Error> {
-    let (sampler, mut rng) = (sampler(writer, sizes), ChaCha8Rng::seed_from_u64(7));
+    let sampler = sampler(writer, sizes);
+    let mut rng = ChaCha8Rng::seed_from_u64(7);
     let mut documents = vec![String::new(); count];
     for document in &mut documents {
         writer.sample(|rng| sampler.sample(rng).map_err(Error::from), &mut rng, document)?;

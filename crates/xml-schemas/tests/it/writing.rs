@@ -49,7 +49,8 @@ fn depth_never_becomes_stack_depth() {
     for (schema, depth) in
         [(dtd("<!ELEMENT r (r?)> <!ATTLIST r id ID #IMPLIED>"), 100_000), (xsd(nested), 30_000)]
     {
-        let (writer, mut document) = (writer(&schema).with_pretty(true), String::new());
+        let writer = writer(&schema).with_pretty(true);
+        let mut document = String::new();
         let path = std::iter::repeat_n(Open(writer.edtd().starts()[0]), depth).collect();
         writer.write(&path, &mut ChaCha8Rng::seed_from_u64(1), &mut document).unwrap();
         assert_eq!(
@@ -61,8 +62,10 @@ fn depth_never_becomes_stack_depth() {
 
 #[test]
 fn near_misses_have_one_named_violation_of_every_kind() {
-    let (schema, mut rng) = (dtd(PAGES), ChaCha8Rng::seed_from_u64(3));
-    let (writer, mut kinds) = (writer(&schema), tree_core::HashSet::default());
+    let schema = dtd(PAGES);
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let writer = writer(&schema);
+    let mut kinds = tree_core::HashSet::default();
     let sampler = sampler(&writer, 4..=12);
     for _ in 0..200 {
         let mut document = String::new();
@@ -140,7 +143,8 @@ fn the_weight_of_a_type_steers_xsi_type() {
         "<xs:complexType name='Base'/> <xs:complexType name='More'><xs:complexContent>
          <xs:extension base='Base'/></xs:complexContent></xs:complexType>",
     );
-    let (writer, mut rng) = (writer(&schema), ChaCha8Rng::seed_from_u64(2));
+    let writer = writer(&schema);
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
     let options =
         SampleOptions::default().with_weight(schema.types_called("More").unwrap()[0], 3.0);
     let sampler =

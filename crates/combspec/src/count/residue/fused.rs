@@ -173,18 +173,22 @@ mod tests {
         let mut rng = crate::testing::rng(2);
         for prime in super::super::primes::largest(50, 16) {
             let field = Fused::<_, f64>::new(pulp::Scalar::new(), &[prime]);
-            let (p, half) = (i128::from(prime), prime as i64 / 2);
+            let p = i128::from(prime);
+            let half = prime as i64 / 2;
             let splat = |value: i64| field.splat(value as f64);
             let mut near = |bound: i64| bound - rng.random_range(0..1000);
             for sign in [1, -1] {
-                let (a, b) = (sign * near(16 * half), near(half));
+                let a = sign * near(16 * half);
+                let b = near(half);
                 let product = field.mul(splat(a), splat(b)).lane(0);
                 assert!(product.abs() <= 0.75 * prime as f64);
                 assert_eq!((product as i128 - i128::from(a) * i128::from(b)) % p, 0);
 
-                let (mut sum, mut plain) = (field.accumulator(), i128::from(a));
+                let mut sum = field.accumulator();
+                let mut plain = i128::from(a);
                 for _ in 0..CAPACITY {
-                    let (x, y) = (sign * near(half), near(half));
+                    let x = sign * near(half);
+                    let y = near(half);
                     field.add_product(&mut sum, splat(x), splat(y));
                     plain += i128::from(x) * i128::from(y);
                 }

@@ -10,7 +10,8 @@ use crate::{Context, LimitError};
 /// ```
 /// use tree_core::automata::Regex;
 ///
-/// let (a, context) = (Regex::symbol('a'), Default::default());
+/// let a = Regex::symbol('a');
+/// let context = Default::default();
 /// let dfa = Regex::sequence([a.clone().star(), a.clone()]).to_dfa(&context)?;
 /// assert_eq!(dfa.to_regex(&context)?.to_dfa(&context)?, dfa);
 /// assert!(dfa.to_deterministic_regex(&context)?.is_some_and(|regex| regex.conflict().is_none()));
@@ -61,7 +62,9 @@ mod tests {
 
     #[test]
     fn expressions_keep_the_language_and_are_deterministic_whenever_one_can_be() {
-        let (mut rng, context, mut refused) = (ChaCha8Rng::seed_from_u64(1), Context::default(), 0);
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let context = Context::default();
+        let mut refused = 0;
         for _ in 0..1500 {
             let regex = random(&mut rng, 4);
             let dfa = regex.to_dfa(&context).unwrap();
@@ -82,7 +85,8 @@ mod tests {
     #[test]
     fn the_classical_language_without_a_deterministic_expression() {
         let [a, b] = ['a', 'b'].map(Regex::symbol);
-        let (any, context) = (Regex::choice([a.clone(), b]), Context::default());
+        let any = Regex::choice([a.clone(), b]);
+        let context = Context::default();
         let last_but_one = Regex::sequence([any.clone().star(), a, any]);
         assert_eq!(
             last_but_one.to_dfa(&context).unwrap().to_deterministic_regex(&context).unwrap(),

@@ -291,8 +291,8 @@ fn nothing_is_called_compatible_that_a_document_refutes() {
         ),
         (Kind::Dtd, reference("#IMPLIED"), reference("'a'"), "<r/>"),
     ] {
-        let (context, [old, new]) =
-            (Context::default(), [&old, &new].map(|text| parse(kind, text)));
+        let context = Context::default();
+        let [old, new] = [&old, &new].map(|text| parse(kind, text));
         let is_valid = |schema: &Schema| {
             schema.validate("w", document.as_bytes(), &context).unwrap().is_empty()
         };
@@ -324,8 +324,8 @@ fn renaming_namespaces_leaves_attributes_apart() {
             "element r { attribute lang {xsd:int}?, attribute xml:lang {text}? }",
         )
     };
-    let (plain, ignoring) =
-        (CompareOptions::default(), CompareOptions::default().with_ignore_namespaces(true));
+    let plain = CompareOptions::default();
+    let ignoring = CompareOptions::default().with_ignore_namespaces(true);
     for (old, new, options) in [
         (
             xsd("", "<xs:attribute name='k'/>"),

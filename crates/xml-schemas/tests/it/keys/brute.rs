@@ -177,7 +177,9 @@ impl Case {
 
 #[test]
 fn a_structure_is_written_if_and_only_if_some_assignment_is_valid() {
-    let (mut possible, mut ruled_out, mut found_out) = (0, 0, 0);
+    let mut possible = 0;
+    let mut ruled_out = 0;
+    let mut found_out = 0;
     for seed in 0..150 {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let case = Case::new(&mut rng);

@@ -71,7 +71,8 @@ fn keys_of_two_fields_come_up_from_inner_scopes() {
           <xs:element name='ref' type='Pair' maxOccurs='unbounded'/></xs:sequence></xs:complexType>
           <xs:keyref name='R' refer='K'><xs:selector xpath='ref'/><xs:field xpath='x'/><xs:field xpath='@y'/></xs:keyref>
         </xs:element>");
-    let (one, two) = ("<set><k><x>1</x></k></set>", "<set><k y='e'><x>1</x></k></set>");
+    let one = "<set><k><x>1</x></k></set>";
+    let two = "<set><k y='e'><x>1</x></k></set>";
     let document = |sets: [&str; 2]| format!("<r>{}<ref y='d'><x>1</x></ref></r>", sets.concat());
     let invalid = [document([two, two]), document([one, one])];
     assert_verdicts(

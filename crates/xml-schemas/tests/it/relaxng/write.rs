@@ -33,7 +33,8 @@ fn random_pattern(rng: &mut ChaCha8Rng, depth: u32) -> String {
 
 #[test]
 fn samples_of_random_schemas_are_valid() {
-    let (mut rng, mut checked) = (ChaCha8Rng::seed_from_u64(1), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut checked = 0;
     while checked < 100 {
         let [a, b] = [(); 2].map(|()| random_pattern(&mut rng, 3));
         let text = format!(

@@ -195,7 +195,8 @@ fn long_code_lists() {
 
 #[test]
 fn roles_and_values() {
-    let (with_id, plain) = (union(&["int", "ID"], &[]), union(&["int", "NCName"], &[]));
+    let with_id = union(&["int", "ID"], &[]);
+    let plain = union(&["int", "NCName"], &[]);
     assert_eq!(solver().role_gained(&plain, &with_id, Role::Id), Found::String("a".into()));
     assert_eq!(solver().role_gained(&with_id, &of("ID", &[]), Role::Id), Found::Nothing);
     assert_eq!(

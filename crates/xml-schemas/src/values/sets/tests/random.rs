@@ -149,7 +149,9 @@ fn proofs_survive_brute_force() {
         vec![(String::new(), "urn:p".to_owned()), ("q".to_owned(), "urn:p".to_owned())];
     for seed in 0..FAMILIES.len() as u64 {
         let family = seed as usize % FAMILIES.len();
-        let (mut rng, mut solver, pool) = (ValueRng::new(seed), solver(), pool(family));
+        let mut rng = ValueRng::new(seed);
+        let mut solver = solver();
+        let pool = pool(family);
         let scope = if rng.one_in(2) { prefixes() } else { other_scope.clone() };
         let sets: Vec<_> = (0..12).map(|_| random_set(&mut rng, family, 0)).collect();
         let readings: Vec<Vec<_>> = sets
@@ -200,7 +202,8 @@ fn proofs_survive_brute_force() {
 #[test]
 fn terms_hold_just_the_valid_strings() {
     for (family, (bases, _)) in FAMILIES.iter().enumerate() {
-        let (mut rng, mut solver) = (ValueRng::new(family as u64), solver());
+        let mut rng = ValueRng::new(family as u64);
+        let mut solver = solver();
         let mut sets: Vec<_> = bases.split(',').map(|base| of(base, &[])).collect();
         sets.extend((0..4).map(|_| random_set(&mut rng, family, 0)));
         sets.retain(|set| !set.key().contains("QName"));

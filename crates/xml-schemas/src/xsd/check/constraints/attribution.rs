@@ -28,7 +28,8 @@ pub(super) fn check<'s>(
     let mut walk = Walk { model, leaves: Vec::new() };
     let Err(Conflict { what, first, second }) = walk.particle(particle, 1.0) else { return };
     let place = |leaf: LeafId| walk.leaves[leaf.index()].unwrap_or(owner);
-    let (earlier, later) = (place(first.min(second)), place(first.max(second)));
+    let earlier = place(first.min(second));
+    let later = place(first.max(second));
     let message = if earlier.key() == later.key() {
         format!("{what} can match this particle through two references to its group")
     } else {
