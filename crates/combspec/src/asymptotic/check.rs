@@ -12,8 +12,9 @@ use tree_core::{Context, Error, Limit, LimitError};
 
 use super::result::Asymptotic;
 use super::singularity::{Singularity, undecided};
-use crate::Spec;
 use crate::number::Wide;
+use crate::spec::Draft;
+use crate::{Class, Spec};
 
 /// How many sizes are counted at first, and at most. Each further round doubles them.
 const FIRST_LENGTH: u64 = 256;
@@ -112,8 +113,9 @@ pub(crate) fn confirmed(
         Some(_) => comparison.is_near(),
     };
     let is_settled = |it: &Comparison| !it.oscillates && it.is_near() && bears_out(it);
-    // A class whose members are all large can bring a long period, or one that begins late.
-    let least_length = 4 * (support.largest_min_size() / support.period).min(LAST_LENGTH);
+    // A class whose members are all large can bring a period that begins late.
+    let latest_start = support.largest_min_size() / support.period;
+    let least_length = 4 * latest_start.max(longest_period(support)).min(LAST_LENGTH);
     while length < LAST_LENGTH
         && (length < least_length || !comparison.as_ref().is_some_and(is_settled))
     {
@@ -154,6 +156,38 @@ pub(crate) fn confirmed(
         ratio: rounded(ratio, 6),
         valid_up_to: average.valid_up_to.map(|size| size.max(last_size)),
     })
+}
+
+/// A bound on the period of each recursive part of `spec`: the greatest common divisor of what its cycles add
+/// to the index, with the smallest members for all other factors.
+fn longest_period(spec: &Spec) -> u64 {
+    let uses = spec.uses();
+    // By class: its component, and what some path from the first class of that component adds.
+    let mut component_of = vec![0; uses.len()];
+    let mut heights: Vec<Option<u64>> = vec![None; uses.len()];
+    let mut longest = 0;
+    for (component, number) in uses.components().iter().zip(1..) {
+        for &class in component {
+            component_of[class as usize] = number;
+        }
+        let mut period = 0;
+        let mut pending = vec![(Class::new(component[0] as usize), 0u64)];
+        while let Some((class, height)) = pending.pop() {
+            if let Some(known) = heights[class.index()] {
+                period = gcd(period, known.abs_diff(height));
+                continue;
+            }
+            heights[class.index()] = Some(height);
+            let shape = &spec.rule(class).shape;
+            for part in shape.parts().filter(|part| component_of[part.index()] == number) {
+                let shift =
+                    if matches!(shape, Draft::Union(_)) { spec.shift(class, part) } else { 0 };
+                pending.push((part, height.saturating_add(shift)));
+            }
+        }
+        longest = longest.max(period);
+    }
+    longest
 }
 
 /// Compares the `counts` of the sizes from `first` on, of which the last two thirds are the later half of all sizes.

@@ -122,3 +122,12 @@ fn random_specifications_come_near_their_laws() {
     }
     assert!(decided > 10);
 }
+
+#[test]
+fn a_long_cycle_of_small_steps_is_no_constant() {
+    let context = Context::default();
+    // The counts are n - 1, and over twice that for n = 3 mod 300.
+    let pattern = Source::new("f", "a*ca*d|(a{300})*c(a{300})*[e-z]{2}");
+    let words = crate::Grammar::from_pattern(&pattern, &context).unwrap();
+    assert_eq!(words.spec().asymptotic(&context).unwrap_err().kind(), ErrorKind::Unsupported);
+}
