@@ -566,6 +566,7 @@ fn a_wildcard_stands_for_the_names_that_are_counted() {
 fn an_assertion_never_rules_out_all_that_a_wildcard_stands_for() {
     for (wildcard, test) in [
         ("processContents='strict'", "a"),
+        ("processContents='strict'", "true()"),
         ("processContents='strict'", "not(r)"),
         ("processContents='skip' namespace='##local'", "not(any)"),
     ] {
@@ -573,6 +574,18 @@ fn an_assertion_never_rules_out_all_that_a_wildcard_stands_for() {
             format!("<xs:sequence><xs:any {wildcard}/></xs:sequence><xs:assert test='{test}'/>");
         let schema = xsd_1_1(&root(&content));
         assert_ne!(count(&schema, 2), "0", "{wildcard} {test}");
+    }
+}
+
+#[test]
+fn only_a_nil_element_has_the_type_error() {
+    for (nillable, expected) in [("true", "1"), ("false", "0")] {
+        let child = format!("<xs:element name='c' type='xs:error' nillable='{nillable}'/>");
+        let schema = xsd_1_1(&root(&format!("<xs:sequence>{child}</xs:sequence>")));
+        assert_eq!(count(&schema, 2), expected);
+        if nillable == "true" {
+            samples(&schema, 2..=2);
+        }
     }
 }
 

@@ -20,10 +20,6 @@ pub(super) fn declared_shape(
     id: DefinitionId,
 ) -> Option<Shape> {
     let definition = components.definition(id);
-    // No element has the type `xs:error`, not even a nil one.
-    if definition.name.as_deref().is_some_and(|name| split(name) == (XSD, "error")) {
-        return None;
-    }
     let is_retyped = id != element.definition;
     let text = match (&element.preset, &definition.text) {
         (Some(fixed), _) if fixed.is_fixed => fixed_text(fixed, definition, is_retyped)?,
@@ -36,6 +32,13 @@ pub(super) fn declared_shape(
         Nil::Allowed
     } else {
         Nil::Needed
+    };
+    // `xs:error` has no value, so only a nil element can have that type.
+    let is_error = definition.name.as_deref().is_some_and(|name| split(name) == (XSD, "error"));
+    let nil = match nil {
+        Nil::Never if is_error => return None,
+        _ if is_error => Nil::Needed,
+        other => other,
     };
     let shape = Shape {
         attributes: components.selected_attributes(row, definition)?,

@@ -41,7 +41,7 @@ pub(in crate::xsd) struct Lowered {
     pub(in crate::xsd) note: Option<String>,
 }
 
-/// What a strict wildcard stands for if it admits no global element.
+/// What a strict wildcard stands for beside the global elements that it admits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Unmatched {
     Nothing,

@@ -95,15 +95,9 @@ impl<'c> Lowerer<'c> {
             let Some(counts) = components.test(test).child_counts() else { continue };
             names.extend(counts.caps.into_keys().filter(|name| wildcard.admits_name(name)));
         }
-        let is_strict = wildcard.process == Process::Strict;
-        // The assertions may rule out all that the wildcard stands for so far.
-        let is_free_name_counted =
-            self.free_name(wildcard).is_some_and(|free| names.contains(&free));
-        let is_counted = |name: &str| names.iter().any(|counted| counted == name);
-        let mut admitted =
-            components.global_elements.keys().filter(|name| wildcard.admits_name(name));
-        let are_globals_counted = !names.is_empty() && admitted.all(|name| is_counted(name));
-        if is_free_name_counted || (is_strict && are_globals_counted) {
+        // The assertions may rule out the name that the wildcard stands for so far.
+        if self.free_name(wildcard).is_some_and(|free| names.contains(&free)) {
+            let is_counted = |name: &str| names.iter().any(|counted| counted == name);
             let is_taken = |name: &str| components.names.contains(name) || is_counted(name);
             names.extend(made_up_name(wildcard, is_taken));
         }
@@ -149,9 +143,7 @@ impl<'c> Lowerer<'c> {
                 types.extend(self.types_of_element(global));
             }
         }
-        if types.is_empty()
-            && let Some(name) = self.free_name(wildcard)
-        {
+        if let Some(name) = self.free_name(wildcard) {
             types.extend(self.type_of_undeclared_name(&name));
         }
         types
