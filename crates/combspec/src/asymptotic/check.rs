@@ -19,6 +19,8 @@ use crate::{Class, Spec};
 /// How many sizes are counted at first, and at most. Each further round doubles them.
 const FIRST_LENGTH: u64 = 256;
 const LAST_LENGTH: u64 = 4096;
+/// It takes this many periods to tell a swing that stays from one that dies away.
+const PERIODS: u64 = 16;
 /// A round after the first may take this much work.
 const EXTRA_WORK: u64 = 2_000_000_000;
 /// The counts agree with the law if the logarithm of their ratio is within this.
@@ -115,13 +117,18 @@ pub(crate) fn confirmed(
     let is_settled = |it: &Comparison| !it.oscillates && it.is_near() && bears_out(it);
     // A class whose members are all large can bring a period that begins late.
     let latest_start = support.largest_min_size() / support.period;
-    let least_length = 4 * latest_start.max(longest_period(support)).min(LAST_LENGTH);
+    let least_length =
+        latest_start.saturating_mul(4).max(longest_period(support).saturating_mul(PERIODS));
     while length < LAST_LENGTH
         && (length < least_length || !comparison.as_ref().is_some_and(is_settled))
     {
+        comparison = match compare_up_to(2 * length, &thrifty) {
+            Ok(further) => further,
+            // The counts so far are too few to show all that the equations can do.
+            Err(limit) if length < least_length => return Err(limit.into()),
+            Err(_) => break,
+        };
         length *= 2;
-        let Ok(further) = compare_up_to(length, &thrifty) else { break };
-        comparison = further;
     }
 
     let growth = rounded(libm::exp(average.ln_growth), 12);

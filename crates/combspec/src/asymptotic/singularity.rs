@@ -22,6 +22,13 @@ pub(super) const NEAREST: i64 = 36;
 /// A constant with a larger relative error than this is not given.
 const MAX_ERROR: f64 = 5e-3;
 
+/// The orders of so many singular components are looked at one by one, each at the cost of a solution.
+const MAX_PARTS: usize = 256;
+/// A part has a higher order if it exceeds that of the whole by this. Orders nearly always differ by halves.
+const LEAST_EXCESS: f64 = 0.2;
+/// The share of the counts at which such a part matters.
+const NOTICEABLE: f64 = 0.01;
+
 /// Equations that can be solved at any point.
 pub(crate) trait GeneratingFunction {
     /// Whether they have a solution at `t`. The [solver](Self::solver) then holds it.
@@ -175,9 +182,52 @@ pub(super) fn seen_from(
     let Some(order) = order(limit(&slopes(&samples)), function.is_algebraic()) else {
         return Ok(None);
     };
+    let Some(fitted) = fitted(&samples, radius, order) else { return Ok(None) };
     // The coefficient of `t^i` shows what happens at a distance of about `1 / i`.
-    let valid_up_to = (hides_another || nearest < NEAREST).then(|| 1 << (nearest - 6));
-    Ok(fitted(&samples, radius, order).map(|fitted| Singularity { valid_up_to, ..fitted }))
+    let horizon = 1 << (nearest - 6);
+    let valid_up_to = match overtaken_at(function, &fitted, &is_singular, nearest)? {
+        Some(size) => Some(size.min(horizon)),
+        None => (hides_another || nearest < NEAREST).then_some(horizon),
+    };
+    Ok(Some(Singularity { valid_up_to, ..fitted }))
+}
+
+/// About the coefficient from which a part of a higher order than `fitted` matters, if there is one.
+///
+/// Such a part can be too rare to show in the whole, even at the nearest point. But it is all of what comes
+/// through the lowest singular component that it has.
+fn overtaken_at(
+    function: &mut dyn GeneratingFunction,
+    fitted: &Singularity,
+    is_singular: &[bool],
+    nearest: i64,
+) -> Result<Option<u64>, LimitError> {
+    let singular = (0..is_singular.len()).filter(|&component| is_singular[component]);
+    let singular: Vec<usize> = singular.take(MAX_PARTS).collect();
+    let mut by_part: Vec<Vec<Sample>> = singular.iter().map(|_| Vec::new()).collect();
+    for closeness in [nearest - 2, nearest] {
+        if !approach(function, fitted.radius, closeness)? {
+            return Ok(None);
+        }
+        for (samples, &component) in by_part.iter_mut().zip(&singular) {
+            let mut chosen = vec![false; is_singular.len()];
+            chosen[component] = true;
+            let mean = function.solver().mean_through(&chosen, function.start());
+            samples.push(Sample::new(function, closeness, mean));
+        }
+    }
+    let mut earliest = None;
+    for samples in by_part {
+        let excess = slopes(&samples)[0] - fitted.order;
+        // The slope is no number if nothing comes through the component.
+        if excess.is_finite() && excess > LEAST_EXCESS {
+            let Sample { ln_distance, ln_derivative } = samples[1];
+            let ln_share = ln_derivative - (fitted.ln_constant - fitted.order * ln_distance);
+            let size = libm::exp((libm::log(NOTICEABLE) - ln_share) / excess - ln_distance) as u64;
+            earliest = Some(earliest.map_or(size, |other: u64| other.min(size)));
+        }
+    }
+    Ok(earliest)
 }
 
 /// The order of a singularity at which the derivative has this `slope`, if that is steady enough to tell.

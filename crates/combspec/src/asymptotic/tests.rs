@@ -126,8 +126,33 @@ fn random_specifications_come_near_their_laws() {
 #[test]
 fn a_long_cycle_of_small_steps_is_no_constant() {
     let context = Context::default();
-    // The counts are n - 1, and over twice that for n = 3 mod 300.
-    let pattern = Source::new("f", "a*ca*d|(a{300})*c(a{300})*[e-z]{2}");
-    let words = crate::Grammar::from_pattern(&pattern, &context).unwrap();
-    assert_eq!(words.spec().asymptotic(&context).unwrap_err().kind(), ErrorKind::Unsupported);
+    // The counts are n - 1, and by a constant factor more for one residue of n.
+    for pattern in ["a*ca*d|(a{300})*c(a{300})*[e-z]{2}", "a*ca*d|(a{60})*c(a{60})*[e-z]x{8}"] {
+        let words = crate::Grammar::from_pattern(&Source::new("f", pattern), &context).unwrap();
+        assert_eq!(words.spec().asymptotic(&context).unwrap_err().kind(), ErrorKind::Unsupported);
+    }
+}
+
+#[test]
+fn a_rare_part_of_a_higher_exponent_ends_the_range_of_a_formula() {
+    // The counts are 10^n (1 + n / 10^10), and Catalan's numbers plus 4^(n - 30).
+    let letters = "A = Z + Z + Z + Z + Z + Z + Z + Z + Z + Z";
+    for (text, largest) in [
+        (format!("S = Seq(A) + Seq(Z, 10) * Seq(A) * Seq(A)\n{letters}"), 1_000_000_000),
+        ("S = T + Seq(Z, 30) * Seq(Z + Z + Z + Z)\nT = Z * Seq(T)".to_owned(), 100_000_000_000),
+    ] {
+        let law = law(&text).unwrap().unwrap();
+        assert!(law.valid_up_to.is_some_and(|size| size <= largest), "{law:?}");
+    }
+}
+
+#[test]
+fn a_limit_on_the_counts_never_hides_a_period() {
+    let text = "S = Seq(Z) * Seq(Z) + Seq(P) * Seq(P) * Seq(Z + Z, 6) * Z
+                P = Q * Q * Q\nQ = R * R * R * R\nR = F * F * F * F * F\nF = Z * Z * Z * Z * Z";
+    let file = crate::testing::parse(text);
+    for work in [400_000, 700_000] {
+        let context = Context::default().with_limit(tree_core::Limit::Work, work);
+        assert!(file.spec().asymptotic(&context).is_err(), "{work}");
+    }
 }
