@@ -72,10 +72,17 @@ impl Bench {
         let name = format!("exact: {name} at 1000000, against the release within 10%");
         if self.wants(&name) {
             let ours = self.linear(&format!("--root {root}"), 1_000_000, schema)?;
-            let peer =
-                self.sample(released, &format!("--root {root} --size 900000..1100000"), schema)?;
-            let is_met = ours.seconds <= 2.0 * peer.seconds && ours.is_linear();
-            row(&name, ours, Some(peer), "half the speed, linear", is_met);
+            match self.sample(released, &format!("--root {root} --size 900000..1100000"), schema) {
+                Ok(peer) => {
+                    let is_met = ours.seconds <= 2.0 * peer.seconds && ours.is_linear();
+                    row(&name, ours, Some(peer), "half the speed, linear", is_met);
+                }
+                // It may pass one of its limits, which must not end the table.
+                Err(failure) => {
+                    eprintln!("{failure}");
+                    row(&name, ours, None, "linear; the release failed", ours.is_linear());
+                }
+            }
         }
         Ok(())
     }
