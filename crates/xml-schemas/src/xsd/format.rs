@@ -42,6 +42,7 @@ pub(crate) fn load(
         let lowered = lower::lower(&components, root, None, loader.context)?;
         Ok((components, root, lowered))
     })?;
+    let has_wildcards = lowered.note.is_some();
     loader.notes.extend(lowered.note);
     let xsd = Xsd {
         selectors: Arc::new(SelectorIndex::new(&components)),
@@ -52,6 +53,7 @@ pub(crate) fn load(
         shapes: lowered.shapes,
         declarations: lowered.declarations,
         typings: lowered.typings,
+        has_wildcards,
     };
     if xsd.version() == XsdVersion::V1_1 {
         loader.notes.extend(xsd.note_of_tests());
@@ -195,6 +197,7 @@ impl Format for Xsd {
             shapes: lowered.shapes,
             declarations: lowered.declarations,
             typings: lowered.typings,
+            has_wildcards: lowered.note.is_some(),
             prefixes: prefixes.unwrap_or(&self.prefixes).clone(),
         };
         Ok(Some((lowered.edtd, Box::new(widened))))

@@ -9,7 +9,7 @@ use tree_core::HashSet;
 use super::components::Definition;
 use super::schema::Xsd;
 use crate::names::{XSD, split};
-use crate::shape::Text;
+use crate::shape::{Process, Text, Wildcard};
 
 /// An element, and a type that `xsi:type` can give it.
 pub(crate) struct Retyping<'a> {
@@ -38,11 +38,30 @@ impl Xsd {
         }
         if useful().any(|ty| self.declarations[ty.index()].is_none()) {
             ways.push("other elements for a wildcard than the one that is made up".to_owned());
+        } else if self.has_wildcards {
+            ways.push("other elements for a wildcard than its global ones".to_owned());
+        }
+        if let Some(name) = self.id_of_attribute_wildcard() {
+            ways.push(format!("an ID that only a wildcard admits, such as `{name}`"));
         }
         if ways.is_empty() {
             return None;
         }
         Some(format!("the search leaves out documents with {}", ways.join(", or with ")))
+    }
+
+    /// A global attribute that can hold an ID or a reference, and that the attribute wildcard of some element checks.
+    fn id_of_attribute_wildcard(&self) -> Option<&str> {
+        let wildcards = || self.shapes.iter().filter_map(|shape| shape.any_attribute.as_ref());
+        for (name, attribute) in &self.components.global_attributes {
+            let checks = |wildcard: &Wildcard| {
+                wildcard.process != Process::Skip && wildcard.admits_name(name)
+            };
+            if attribute.simple.has_roles() && wildcards().any(checks) {
+                return Some(name);
+            }
+        }
+        None
     }
 
     /// An `xsi:type` by which an element of one of the `types` may hold what its declared simple type

@@ -28,6 +28,8 @@ pub(crate) struct Xsd {
     pub(super) declarations: Vec<Option<ElementId>>,
     /// As `declarations`.
     pub(super) typings: Vec<Option<Typing>>,
+    /// Whether the content model of some type has a wildcard.
+    pub(super) has_wildcards: bool,
     /// The schema's own prefix for each namespace.
     pub(super) prefixes: IndexMap<String, String>,
 }

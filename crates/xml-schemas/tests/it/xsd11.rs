@@ -578,6 +578,22 @@ fn an_assertion_never_rules_out_all_that_a_wildcard_stands_for() {
 }
 
 #[test]
+fn no_document_is_ruled_out_that_a_wildcard_may_admit() {
+    let no_value = "<xs:element name='o' type='xs:IDREF'/>";
+    let twice = "<xs:sequence><xs:element name='a' type='xs:int'/><xs:any processContents='lax'/></xs:sequence>
+                 <xs:assert test='count(a) = 2'/>";
+    let reference = "<xs:attribute name='f' type='xs:IDREF' use='required'/><xs:anyAttribute/>";
+    for body in [
+        root("<xs:sequence><xs:any/></xs:sequence>") + no_value,
+        root(twice) + "<xs:element name='a' type='xs:integer'/>",
+        root(reference) + "<xs:attribute name='i' type='xs:ID'/>",
+    ] {
+        let writer = xsd_1_1(&body).writer(&Context::default()).unwrap();
+        assert!(writer.rule_caveat().is_some_and(|caveat| caveat.contains("wildcard")), "{body}");
+    }
+}
+
+#[test]
 fn only_a_nil_element_has_the_type_error() {
     for (nillable, expected) in [("true", "1"), ("false", "0")] {
         let child = format!("<xs:element name='c' type='xs:error' nillable='{nillable}'/>");
