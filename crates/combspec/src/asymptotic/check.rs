@@ -25,6 +25,8 @@ const PERIODS: u64 = 16;
 const EXTRA_WORK: u64 = 2_000_000_000;
 /// The counts agree with the law if the logarithm of their ratio is within this.
 const AGREEMENT: f64 = 0.05;
+/// The law is swamped by a weaker part if the counts are this many times what it gives.
+const SWAMPED: f64 = 100.0;
 /// Differences of logarithms below this are rounding.
 const NOISE: f64 = 1e-7;
 
@@ -144,6 +146,15 @@ pub(crate) fn confirmed(
         return Err(undecided(format_args!(
             "the equations give the growth {growth} and the exponent {exponent}, but the exact counts \
              up to size {last_size} do not tend to one constant for these"
+        )));
+    }
+    // Counts that are mostly of a weaker part say nothing of the period of the strongest.
+    if deviation > libm::log(SWAMPED)
+        && longest_period(support).saturating_mul(support.period) > period
+    {
+        return Err(undecided(format_args!(
+            "the growth is {growth} and the exponent {exponent}, but that part is too rare up to size \
+             {last_size} to show its period"
         )));
     }
     let constant = libm::exp(average.ln_constant) * period as f64;

@@ -11,7 +11,7 @@ use tree_core::{Error, ErrorKind, LimitError};
 
 use super::extrapolation::{Estimate, limit};
 use crate::number::{Wide, power_of_two};
-use crate::series::solver::Solver;
+use crate::series::solver::{Pole, Solver};
 
 /// A generating function that has no singularity below this point is taken to have none.
 const HIGHEST_POINT: f64 = power_of_two(40);
@@ -24,8 +24,6 @@ const MAX_ERROR: f64 = 5e-3;
 
 /// The orders of so many singular components are looked at one by one, each at the cost of a solution.
 const MAX_PARTS: usize = 256;
-/// A part has a higher order if it exceeds that of the whole by this. Orders nearly always differ by halves.
-const LEAST_EXCESS: f64 = 0.2;
 /// The share of the counts at which such a part matters.
 const NOTICEABLE: f64 = 0.01;
 
@@ -194,8 +192,8 @@ pub(super) fn seen_from(
 
 /// About the coefficient from which a part of a higher order than `fitted` matters, if there is one.
 ///
-/// Such a part can be too rare to show in the whole, even at the nearest point. But it is all of what comes
-/// through the lowest singular component that it has.
+/// Such a part can be too rare to show in the whole, even at the nearest point. It shows in the poles that the equations
+/// multiply, or else as all that comes through the lowest singular component that it has.
 fn overtaken_at(
     function: &mut dyn GeneratingFunction,
     fitted: &Singularity,
@@ -216,12 +214,18 @@ fn overtaken_at(
             samples.push(Sample::new(function, closeness, mean));
         }
     }
+    let mut parts: Vec<(f64, Sample)> =
+        by_part.iter().map(|samples| (slopes(samples)[0], samples[1])).collect();
+    let pole = function.solver().highest_pole(function.start(), power_of_two(-nearest));
+    if pole.order > Pole::LEAST_EXCESS {
+        let mean = libm::exp(pole.ln_share) * pole.order * power_of_two(nearest);
+        parts.push((pole.order + 1.0, Sample::new(function, nearest, mean)));
+    }
     let mut earliest = None;
-    for samples in by_part {
-        let excess = slopes(&samples)[0] - fitted.order;
-        // The slope is no number if nothing comes through the component.
-        if excess.is_finite() && excess > LEAST_EXCESS {
-            let Sample { ln_distance, ln_derivative } = samples[1];
+    for (order, Sample { ln_distance, ln_derivative }) in parts {
+        let excess = order - fitted.order;
+        // The order is no number if nothing comes through a component.
+        if excess.is_finite() && excess > Pole::LEAST_EXCESS {
             let ln_share = ln_derivative - (fitted.ln_constant - fitted.order * ln_distance);
             let size = libm::exp((libm::log(NOTICEABLE) - ln_share) / excess - ln_distance) as u64;
             earliest = Some(earliest.map_or(size, |other: u64| other.min(size)));
@@ -249,8 +253,10 @@ fn order(slope: Estimate, is_algebraic: bool) -> Option<f64> {
 
 /// A pole at 1, as the multisets of finitely many parts have. `None` if the singularity there is no such thing.
 fn at_one(function: &mut dyn GeneratingFunction) -> Result<Option<Singularity>, LimitError> {
+    /// `-log2 ε` at the nearest point. Nearer ones need too many dilations.
+    const NEAREST: i64 = 11;
     let mut samples = Vec::new();
-    for closeness in 2..=11 {
+    for closeness in 2..=NEAREST {
         if !approach(function, Wide::ONE, closeness)? {
             return Ok(None);
         }
@@ -259,13 +265,16 @@ fn at_one(function: &mut dyn GeneratingFunction) -> Result<Option<Singularity>, 
     }
     let slope = limit(&slopes(&samples));
     let order = slope.value.round();
-    if (slope.value - order).abs() + slope.error < 0.05 {
-        return Ok(fitted(&samples, Wide::ONE, order));
-    }
-    Ok(None)
+    let is_steady = (slope.value - order).abs() + slope.error < 0.05;
+    let Some(fitted) = fitted(&samples, Wide::ONE, order).filter(|_| is_steady) else {
+        return Ok(None);
+    };
+    let valid_up_to = overtaken_at(function, &fitted, &[], NEAREST)?;
+    Ok(Some(Singularity { valid_up_to, ..fitted }))
 }
 
 /// The logarithms of `ε` and of `t A'(t)` at one point.
+#[derive(Clone, Copy)]
 struct Sample {
     ln_distance: f64,
     ln_derivative: f64,

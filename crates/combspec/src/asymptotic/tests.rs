@@ -126,8 +126,12 @@ fn random_specifications_come_near_their_laws() {
 #[test]
 fn a_long_cycle_of_small_steps_is_no_constant() {
     let context = Context::default();
-    // The counts are n - 1, and by a constant factor more for one residue of n.
-    for pattern in ["a*ca*d|(a{300})*c(a{300})*[e-z]{2}", "a*ca*d|(a{60})*c(a{60})*[e-z]x{8}"] {
+    // In each, the counts of one residue of n are by a factor above the others in the end.
+    for pattern in [
+        "a*ca*d|(a{300})*c(a{300})*[e-z]{2}",
+        "a*ca*d|(a{60})*c(a{60})*[e-z]x{8}",
+        "[a-z]*|BEGINNING([a-z][a-z]|00)*",
+    ] {
         let words = crate::Grammar::from_pattern(&Source::new("f", pattern), &context).unwrap();
         assert_eq!(words.spec().asymptotic(&context).unwrap_err().kind(), ErrorKind::Unsupported);
     }
@@ -139,6 +143,10 @@ fn a_rare_part_of_a_higher_exponent_ends_the_range_of_a_formula() {
     let letters = "A = Z + Z + Z + Z + Z + Z + Z + Z + Z + Z";
     for (text, largest) in [
         (format!("S = Seq(A) + Seq(Z, 10) * Seq(A) * Seq(A)\n{letters}"), 1_000_000_000),
+        // The rare part shares its recursion with the rest: 2^n (1 + n / 2^40), and 10^8 + n.
+        ("S = A + Seq(Z, 40) * A * A\nA = Seq(Z + Z)".to_owned(), 100_000_000_000),
+        ("S = (1 + Seq(Z, 40) * A) * A\nA = Seq(Z + Z)".to_owned(), 100_000_000_000),
+        (format!("S = Seq(A, 8) * Seq(Z) + MSet(Z + Z)\n{letters}"), 10_000_000),
         ("S = T + Seq(Z, 30) * Seq(Z + Z + Z + Z)\nT = Z * Seq(T)".to_owned(), 100_000_000_000),
     ] {
         let law = law(&text).unwrap().unwrap();

@@ -63,6 +63,19 @@ pub(crate) enum Goal {
     UpperBound,
 }
 
+/// A part of a series that grows like `distance^-order` near the singularity.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pole {
+    pub(crate) order: f64,
+    /// The logarithm of its share of the value, or a bound on that.
+    pub(crate) ln_share: f64,
+}
+
+impl Pole {
+    /// An order is higher than another if it exceeds that by this. Orders nearly always differ by halves.
+    pub(crate) const LEAST_EXCESS: f64 = 0.2;
+}
+
 /// Equations that depend on each other.
 struct Component {
     members: Vec<u32>,
@@ -192,6 +205,54 @@ impl Solver {
                 _ => false,
             })
         })
+    }
+
+    /// The highest pole of `series`, at a point `distance` below the singularity, however rare that part is.
+    ///
+    /// A series shows the order of what makes up most of it as `distance` times its mean. Orders add in a product,
+    /// and the highest counts in a sum.
+    pub(crate) fn highest_pole(&self, series: usize, distance: f64) -> Pole {
+        let Equations { formulas, operands, shares, .. } = &self.equations;
+        let shown = |series: usize| Pole { order: distance * self.means[series], ln_share: 0.0 };
+        let mut poles: Vec<Pole> = (0..formulas.len()).map(shown).collect();
+        let higher = |a: Pole, b: Pole| if b.order > a.order + Pole::LEAST_EXCESS { b } else { a };
+        for Component { members, jacobian } in &self.components {
+            let first = members[0] as usize;
+            if jacobian.is_some() {
+                // A recursion raises all that it takes in by as much as the highest of what shows there.
+                let inputs = members.iter().flat_map(|&member| &operands[member as usize]);
+                let inputs = inputs.filter(|input| members.binary_search(input).is_err());
+                let inputs = inputs.map(|&input| input as usize);
+                let highest_shown =
+                    inputs.clone().map(|input| shown(input).order).fold(0.0, f64::max);
+                let Some(highest) = inputs.map(|input| poles[input]).reduce(higher) else {
+                    continue;
+                };
+                for &member in members {
+                    let own = poles[member as usize];
+                    let order = own.order + highest.order - highest_shown;
+                    poles[member as usize] = higher(own, Pole { order, ..highest });
+                }
+                continue;
+            }
+            match &formulas[first] {
+                &Formula::Product(a, b) => {
+                    let [a, b] = [a, b].map(|factor| poles[factor as usize]);
+                    poles[first] =
+                        Pole { order: a.order + b.order, ln_share: a.ln_share + b.ln_share };
+                }
+                // Poles can cancel in a difference.
+                Formula::Sum(summands) if summands.iter().all(|summand| !summand.is_negative) => {
+                    for (summand, &share) in summands.iter().zip(&shares[first]) {
+                        let pole = poles[summand.series as usize];
+                        let ln_share = pole.ln_share + libm::log(share);
+                        poles[first] = higher(poles[first], Pole { ln_share, ..pole });
+                    }
+                }
+                _ => {}
+            }
+        }
+        poles[series]
     }
 
     /// The part of the mean of `series` that comes through the components that are `chosen`.
