@@ -106,7 +106,7 @@ impl<'a> Grafter<'a> {
             builder.open(parent.ty());
             for child in earlier {
                 // It keeps its type, and may get the content of another with the same content model.
-                let alike = self.choose_alike(child.ty());
+                let alike = self.choose_alike(child.ty()).unwrap_or(child);
                 let content = *self.rng.pick(&[child, alike]);
                 builder.open(child.ty());
                 builder.extend(content.events().skip(1));
@@ -136,20 +136,20 @@ impl<'a> Grafter<'a> {
 
     /// A random element with the content model of `ty`, with rare words of children as likely as common ones.
     /// A cover has the transitions of a shared model under only some of its types.
-    fn choose_alike(&mut self, ty: TypeId) -> Subtree<'a> {
+    fn choose_alike(&mut self, ty: TypeId) -> Option<Subtree<'a>> {
         let mut subtrees = Vec::new();
         for other in self.edtd.types() {
             if self.edtd.content_id(other) == self.edtd.content_id(ty) {
                 subtrees.extend(self.distinct_subtrees(other));
             }
         }
-        *self.rng.pick(&subtrees)
+        (!subtrees.is_empty()).then(|| *self.rng.pick(&subtrees))
     }
 
     /// The first children of another element that can come before `rest` in one of type `ty`. It looks
     /// for them two times in three.
     fn other_start(&mut self, ty: TypeId, rest: &[TypeId]) -> Option<Vec<Subtree<'a>>> {
-        let other = self.choose_alike(ty);
+        let other = self.choose_alike(ty)?;
         if self.rng.one_in(3) {
             return None;
         }
@@ -191,7 +191,11 @@ impl<'a> Grafter<'a> {
     /// As many of the last children of a random element of its type as may follow those of `element`;
     /// often none.
     fn continuation(&mut self, element: Subtree<'_>) -> Result<Vec<Subtree<'a>>, LimitError> {
-        let donor = *self.rng.pick(&self.occurrences[element.ty().index()]);
+        let donors = &self.occurrences[element.ty().index()];
+        if donors.is_empty() {
+            return Ok(Vec::new());
+        }
+        let donor = *self.rng.pick(donors);
         let word = element.word();
         let donor_word = donor.word();
         for start in 0..donor_word.len() {

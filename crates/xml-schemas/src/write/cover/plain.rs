@@ -72,9 +72,10 @@ impl Builder<'_> {
         let subtrees = grafter.distinct_subtrees(ty);
         let plans = &self.writer.prepared.vocabulary.elements;
         for attempt in 0..=subtrees.len().clamp(MIN_GRAFTS, MAX_GRAFTS) {
-            let mut tree = match attempt {
-                0 => smallest.clone(),
-                _ => grafter.graft(smallest, subtrees[attempt % subtrees.len()]),
+            let mut tree = if attempt == 0 || subtrees.is_empty() {
+                smallest.clone()
+            } else {
+                grafter.graft(smallest, subtrees[attempt % subtrees.len()])
             };
             // Two attempts in three also get more children.
             if attempt % 3 != 0 {
