@@ -151,3 +151,70 @@ fn the_example_of_a_dtd_is_namespace_well_formed() {
     assert_eq!(document.matches(":k=").count(), 1, "{document}");
     assert!(!document.contains("urn:example:xml"), "{document}");
 }
+
+#[test]
+fn a_cover_goes_on_past_an_element_that_no_document_has() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "s.xsd",
+        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='r'><xs:complexType><xs:sequence>
+         <xs:element name='a' minOccurs='0'><xs:complexType>
+           <xs:attribute name='k' type='xs:int' use='required'/><xs:attribute name='f' type='xs:string' use='required'/>
+         </xs:complexType><xs:key name='k'><xs:selector xpath='.'/><xs:field xpath='@k'/></xs:key>
+         <xs:keyref name='f' refer='k'><xs:selector xpath='.'/><xs:field xpath='@f'/></xs:keyref></xs:element>
+         </xs:sequence></xs:complexType></xs:element></xs:schema>",
+    );
+    let run = sandbox.run("cover s.xsd --out cover", "");
+    assert!(run.status <= 1, "{}", run.stderr);
+    sandbox.ok("validate s.xsd cover/cover-00000000.xml");
+}
+
+#[test]
+fn a_search_that_leaves_documents_out_claims_no_proof() {
+    let key = |name: &str, field: &str| {
+        format!(
+            "<xs:key name='{name}'><xs:selector xpath='.'/><xs:field xpath='{field}'/></xs:key>"
+        )
+    };
+    let reference =
+        "<xs:keyref name='f' refer='k'><xs:selector xpath='.'/><xs:field xpath='@f'/></xs:keyref>";
+    let required = |name: &str, simple: &str| {
+        format!(
+            "<xs:attribute name='{name}' use='required'><xs:simpleType>{simple}</xs:simpleType></xs:attribute>"
+        )
+    };
+    let int = "<xs:restriction base='xs:int'/>";
+    let root_of_1234 = "<xs:restriction base='xs:int'><xs:assertion test='$value * $value = 1522756'/></xs:restriction>";
+    let twice = "<xs:sequence><xs:element name='a' type='xs:ID' fixed='x' minOccurs='2' maxOccurs='2'/></xs:sequence>";
+    for (content, constraints, valid) in [
+        (required("k", root_of_1234), String::new(), "<r k='1234'/>"),
+        (twice.to_owned(), String::new(), "<r><a/><a/></r>"),
+        (
+            required("k", int) + &required("f", "<xs:list itemType='xs:int'/>"),
+            key("k", "@k") + reference,
+            "<r k='1' f='1'/>",
+        ),
+        (
+            String::new(),
+            key("k", "@xsi:nil"),
+            "<r xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:nil='0'/>",
+        ),
+    ] {
+        let sandbox = Sandbox::new();
+        let xsd = format!(
+            "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'>
+             <xs:element name='r' nillable='true'><xs:complexType>{content}</xs:complexType>{constraints}</xs:element></xs:schema>"
+        );
+        sandbox.write("s.xsd", &xsd);
+        sandbox.write("d.xml", valid);
+        sandbox.ok("validate s.xsd d.xml --xsd-version 1.1");
+        for command in ["example s.xsd", "cover s.xsd --out cover"] {
+            let run = sandbox.run(&format!("{command} --xsd-version 1.1"), "");
+            assert!(
+                run.status <= 1 && !run.stderr.contains("has no valid document"),
+                "{valid}: {}",
+                run.stderr
+            );
+        }
+    }
+}

@@ -216,7 +216,7 @@ impl Writer {
     }
 
     /// Names the valid documents that may break the [`Writer::rules`], if there can be any: those that
-    /// use `xsi:type` or a wildcard in a way that [`Writer::edtd`] does not show. It belongs beside any
+    /// use `xsi:type` or a wildcard in a way that [`Writer::edtd`] does not show, or an element that cannot be written. It belongs beside any
     /// claim that keys rule something out. The first call takes at most the product of the declared and
     /// the named types.
     ///
@@ -230,7 +230,14 @@ impl Writer {
     /// # Ok::<(), xml_schemas::tree_core::Error>(())
     /// ```
     pub fn rule_caveat(&self) -> Option<&str> {
-        let find = || self.schema().format().rule_caveat(self.edtd());
+        let find = || {
+            let has_unwritable = !self.prepared.vocabulary.unwritable.is_empty();
+            // The search for a value is incomplete, so its failure proves nothing.
+            let unwritten =
+                || "the search leaves out the elements that cannot be written".to_owned();
+            let beyond = self.schema().format().rule_caveat(self.edtd());
+            beyond.or_else(|| has_unwritable.then(unwritten))
+        };
         self.prepared.caveat.get_or_init(find).as_deref()
     }
 

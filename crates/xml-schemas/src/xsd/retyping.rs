@@ -1,4 +1,4 @@
-//! The uses of `xsi:type` that the EDTD does not show.
+//! The valid documents that the EDTD and the rules of keys do not show, above all by uses of `xsi:type`.
 //!
 //! The EDTD has a type for each complex type that can replace a declared one. It has none for the
 //! types that can replace a simple one, since these change no structure.
@@ -7,9 +7,12 @@ use edtd::{Edtd, TypeId};
 use tree_core::HashSet;
 
 use super::components::Definition;
+use super::constraint::Category;
+use super::identity::FieldNames;
 use super::schema::Xsd;
-use crate::names::{XSD, split};
-use crate::shape::{Process, Text, Wildcard};
+use crate::names::{XSD, XSI, expand, split};
+use crate::shape::{Process, Shape, Text, Wildcard};
+use crate::version::XsdVersion;
 
 /// An element, and a type that `xsi:type` can give it.
 pub(crate) struct Retyping<'a> {
@@ -43,6 +46,19 @@ impl Xsd {
         }
         if let Some(name) = self.id_of_attribute_wildcard() {
             ways.push(format!("an ID that only a wildcard admits, such as `{name}`"));
+        }
+        let constraints = &self.components.constraints;
+        let fields = FieldNames::new(constraints.iter());
+        if ["type", "nil"].iter().any(|local| fields.attributes.has(&expand(XSI, local))) {
+            ways.push("`xsi:type` or `xsi:nil` as the field of a key".to_owned());
+        }
+        if self.version() == XsdVersion::V1_1 {
+            if constraints.iter().any(|own| matches!(own.category, Category::Reference(_))) {
+                ways.push("a reference that equals a key of another variety of type".to_owned());
+            }
+            if self.shapes.iter().any(has_ids) {
+                ways.push("one ID several times in one element".to_owned());
+            }
         }
         if ways.is_empty() {
             return None;
@@ -89,6 +105,12 @@ impl Xsd {
         }
         None
     }
+}
+
+/// Whether the text or an attribute of `shape` can be an ID or a reference.
+fn has_ids(shape: &Shape) -> bool {
+    matches!(&shape.text, Text::Value(simple) if simple.has_roles())
+        || shape.attributes.iter().any(|attribute| attribute.simple.has_roles())
 }
 
 /// Whether `derived` may allow more than the simple type `declared` that it can replace.

@@ -116,7 +116,7 @@ impl Holder {
 
 /// The names that pass any of some tests.
 #[derive(Default)]
-pub(super) struct NameSet {
+pub(in crate::xsd) struct NameSet {
     names: HashSet<String>,
     wildcards: Vec<NameTest>,
 }
@@ -130,14 +130,14 @@ impl NameSet {
         }
     }
 
-    pub(super) fn has(&self, name: &str) -> bool {
+    pub(in crate::xsd) fn has(&self, name: &str) -> bool {
         self.names.contains(name) || self.wildcards.iter().any(|test| test.matches(name))
     }
 }
 
 /// The names at which fields end.
 pub(in crate::xsd) struct FieldNames {
-    pub(super) attributes: NameSet,
+    pub(in crate::xsd) attributes: NameSet,
     elements: NameSet,
     /// The attributes that the fields of keys name.
     key_attributes: NameSet,

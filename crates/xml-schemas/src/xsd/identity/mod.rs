@@ -14,6 +14,7 @@ mod rules;
 mod tables;
 mod tracker;
 
+pub(super) use holders::FieldNames;
 pub(super) use model::add_to_model;
 pub(super) use plan::Keys;
 pub(super) use tracker::{Found, Tracker};
