@@ -536,7 +536,12 @@ fn a_wildcard_loses_a_name_only_where_a_declaration_competes() {
     let optional = before_wildcard("<xs:element ref='a' minOccurs='0'/>");
     assert_eq!([count(&optional, 2), count(&optional, 3)], ["0", "1"]);
     // The global `a` is no date.
-    assert_eq!(count(&before_wildcard("<xs:element name='a' type='xs:date'/>"), 3), "0");
+    let date = "<xs:element name='a' type='xs:date'/>";
+    let may_end = schema(&format!("<xs:sequence>{date}<xs:any minOccurs='0'/></xs:sequence>"));
+    assert_eq!(count(&may_end, 3), "0");
+    // Where that leaves no document, an undeclared element with `xsi:type` stands in.
+    assert_eq!(count(&before_wildcard(date), 3), "1");
+    samples(&before_wildcard(date), 3..=3);
 
     // The children are `a a b` or `a b a`.
     let open = schema(
