@@ -27,6 +27,8 @@ const EXTRA_WORK: u64 = 2_000_000_000;
 const AGREEMENT: f64 = 0.05;
 /// The law is swamped by a weaker part if the counts are this many times what it gives.
 const SWAMPED: f64 = 100.0;
+/// A swing stays if its limit is above this share of what is left of it.
+const LASTING_SHARE: f64 = 0.25;
 /// Differences of logarithms below this are rounding.
 const NOISE: f64 = 1e-7;
 
@@ -81,6 +83,8 @@ struct Comparison {
     /// The logarithm of the ratio of count to law at the last size, and half way there.
     deviation: f64,
     earlier_deviation: f64,
+    /// How far the deviation goes up and down in the later half.
+    swing: f64,
     oscillates: bool,
 }
 
@@ -116,13 +120,18 @@ pub(crate) fn confirmed(
         None => comparison.converges(average.error),
         Some(_) => comparison.is_near(),
     };
-    let is_settled = |it: &Comparison| !it.oscillates && it.is_near() && bears_out(it);
+    // It takes three rounds to see where a swing is heading.
+    let mut swings = Vec::from_iter(comparison.as_ref().map(|it| it.swing));
+    let is_settled = |it: &Comparison, swings: &[f64]| {
+        let is_still = it.swing <= NOISE || (swings.len() >= 3 && !keeps_a_part(swings));
+        is_still && !it.oscillates && it.is_near() && bears_out(it)
+    };
     // A class whose members are all large can bring a period that begins late.
     let latest_start = support.largest_min_size() / support.period;
     let least_length =
         latest_start.saturating_mul(4).max(longest_period(support).saturating_mul(PERIODS));
     while length < LAST_LENGTH
-        && (length < least_length || !comparison.as_ref().is_some_and(is_settled))
+        && (length < least_length || !comparison.as_ref().is_some_and(|it| is_settled(it, &swings)))
     {
         comparison = match compare_up_to(2 * length, &thrifty) {
             Ok(further) => further,
@@ -130,12 +139,13 @@ pub(crate) fn confirmed(
             Err(limit) if length < least_length => return Err(limit.into()),
             Err(_) => break,
         };
+        swings.extend(comparison.as_ref().map(|it| it.swing));
         length *= 2;
     }
 
     let growth = rounded(libm::exp(average.ln_growth), 12);
     let exponent = average.exponent;
-    let Some(comparison) = comparison.filter(|comparison| !comparison.oscillates) else {
+    let Some(comparison) = comparison.filter(|it| !it.oscillates && !keeps_a_part(&swings)) else {
         return Err(undecided(format_args!(
             "the growth is {growth} and the exponent {exponent}, but the exact counts swing with the \
              residue of n, so no one constant fits"
@@ -174,6 +184,19 @@ pub(crate) fn confirmed(
         ratio: rounded(ratio, 6),
         valid_up_to: average.valid_up_to.map(|size| size.max(last_size)),
     })
+}
+
+/// Whether the last three `swings`, of sizes that double, shrink towards more than nothing. Aitken's extrapolation
+/// gives that limit, if they near it by one factor a step.
+fn keeps_a_part(swings: &[f64]) -> bool {
+    let [.., first, second, third] = *swings else { return false };
+    let earlier_drop = first - second;
+    let later_drop = second - third;
+    if third <= NOISE || later_drop <= 0.0 || earlier_drop <= later_drop {
+        return false;
+    }
+    let limit = third - later_drop * later_drop / (earlier_drop - later_drop);
+    limit > LASTING_SHARE * third
 }
 
 /// A bound on the period of each recursive part of `spec`: the greatest common divisor of what its cycles add
@@ -232,6 +255,7 @@ fn compare(average: &Average, first: u64, counts: &[BigUint]) -> Option<Comparis
         last_size: first + last as u64,
         deviation: late[late.len() - 1],
         earlier_deviation: late[0],
+        swing: late_swing,
         // A swing that shrinks like 1 / sqrt(n), or faster, comes from a weaker singularity.
         oscillates: late_swing > NOISE && late_swing > 0.8 * swing(&early),
     })

@@ -23,7 +23,7 @@ pub(crate) fn print_asymptotic(law: Option<Asymptotic>, session: &Session) -> Re
     }
     if let Some(size) = law.valid_up_to {
         session.warn(format_args!(
-            "the formula holds up to about size {size}; at some larger size the exponent and the constant change"
+            "the formula holds up to about size {size}; at some larger size the exponent or the constant changes"
         ));
     }
     if session.json {
