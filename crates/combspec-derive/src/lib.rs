@@ -1,4 +1,6 @@
-#![doc = include_str!("../README.md")]
+//! `#[derive(Enumerable)]` lets `combspec` count, list and uniformly sample the values of your own enums and structs.
+//!
+//! Use it through the feature `derive` of that crate, whose `Enumeration` has an example.
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
