@@ -91,7 +91,7 @@ impl Args {
         };
         if coverage.documents.is_empty() {
             let mut failure = if coverage.missed.is_empty() {
-                Failure::no_document(writer.as_ref().and_then(Writer::rule_caveat))
+                Failure::no_document(writer.as_ref())
             } else {
                 // A search that failed proves nothing.
                 Failure::no("found no valid document")

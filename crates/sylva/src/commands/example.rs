@@ -18,7 +18,7 @@ Examples:
   sylva example pom.xsd --root project
   sylva example fhir-single.xsd --root Patient --minimal --out patient.xml
 
-The exit status is 1 if the schema has no valid document.")]
+The exit status is 1 if no valid document is found.")]
 pub(crate) struct Args {
     /// A schema: .edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype; - for stdin
     schema: PathBuf,
@@ -67,7 +67,7 @@ impl Args {
         let mut rng = session.fixed_seed().stream(0);
         match schema.example_with_values(&values, self.minimal, &mut rng, context)? {
             Some(document) => Ok(document),
-            None => Err(no_example(schema.writer(context)?.rule_caveat())),
+            None => Err(no_example(Some(&schema.writer(context)?))),
         }
     }
 
@@ -95,6 +95,6 @@ impl Args {
     }
 }
 
-fn no_example(caveat: Option<&str>) -> Failure {
-    Failure::no_document(caveat).with_help("`sylva cover` gives the reasons")
+fn no_example(writer: Option<&xml_schemas::Writer>) -> Failure {
+    Failure::no_document(writer).with_help("`sylva cover` gives the reasons")
 }

@@ -8,6 +8,7 @@ use std::io;
 
 use serde_json::{Value, json};
 use tree_core::{ErrorKind, InputError, Limit, LimitError, Location};
+use xml_schemas::Writer;
 
 /// The exit status. Where several apply, the greatest wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,12 +60,14 @@ impl Failure {
         Report::new(Status::No, message).into()
     }
 
-    /// No document of the writer's structures meets the keys. With a `caveat`, others may.
-    pub(crate) fn no_document(caveat: Option<&str>) -> Self {
-        match caveat {
-            Some(caveat) => Self::no("found no valid document").with_help(caveat),
-            None => Self::no("the schema has no valid document"),
+    /// No document comes of `writer`, or without one, no tree of the schema. That is proved only if the content models
+    /// alone allow none, since the rules of keys leave some valid documents out.
+    pub(crate) fn no_document(writer: Option<&Writer>) -> Self {
+        let caveat = writer.and_then(Writer::rule_caveat);
+        if caveat.is_none() && writer.is_none_or(|writer| writer.edtd().is_empty()) {
+            return Self::no("the schema has no valid document");
         }
+        Self::no("found no valid document").with_help_lines(caveat)
     }
 
     /// Bad input or usage.

@@ -100,7 +100,7 @@ impl Plan<'_> {
         Err(failure)
     }
 
-    /// Says why there is no tree to draw. With a `caveat`, the rules of the keys may be too strict.
+    /// Says why there is no tree to draw. A `caveat` names valid documents that break the rules of the keys.
     fn why_no_tree(&self, caveat: Option<&str>) -> Result<Failure> {
         let Self { request, sizes, .. } = *self;
         if !request.bounds.is_none() {
@@ -113,12 +113,8 @@ impl Plan<'_> {
         if request.has_zero_share() {
             return Ok(Failure::no(format_args!("shares of 0 leave no member of size {sizes}")));
         }
-        let message = match caveat {
-            Some(_) => {
-                format!("found no document of size {sizes} that meets the keys and references")
-            }
-            None => format!("no document of size {sizes} can meet the keys and references"),
-        };
+        let message =
+            format!("found no document of size {sizes} that meets the keys and references");
         Ok(Failure::no(message).with_help_lines(caveat))
     }
 }

@@ -96,6 +96,15 @@ fn no_document_is_denied_that_a_retyping_or_a_wildcard_allows() {
         }
     }
     let run = schema(plain, &key, "").run("example s.xsd", "");
+    assert!(
+        run.stderr.contains("found no valid document") && !run.stderr.contains("leaves out"),
+        "{}",
+        run.stderr
+    );
+    let endless = "<xs:sequence><xs:element ref='r'/></xs:sequence>";
+    let sandbox = Sandbox::new();
+    sandbox.write("s.xsd", &format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='r'><xs:complexType>{endless}</xs:complexType></xs:element></xs:schema>"));
+    let run = sandbox.run("example s.xsd", "");
     assert!(run.stderr.contains("the schema has no valid document"), "{}", run.stderr);
 }
 
