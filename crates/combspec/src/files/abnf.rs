@@ -31,6 +31,9 @@ WSP    = SP / HTAB
 /// A list has its element twice, so each `#` inside another doubles the rule. It counts as this many brackets.
 const NESTING_OF_LIST: u64 = 32;
 
+/// The rule for what may stand around the commas of a list.
+const LIST_SPACES: &str = "ows";
+
 /// The rules in `source`. Its warnings are added to `warnings`.
 pub(super) fn parse(
     source: &Source,
@@ -91,11 +94,11 @@ struct Definition<'a> {
 }
 
 fn read<'a>(source: &'a Source, context: &'a Context) -> Result<Vec<Definition<'a>>, Error> {
-    let mut reader = Reader { cursor: Cursor::new(source, context), end: 0 };
-    let mut definitions = Vec::new();
-    reader.skip_spaces();
-    while reader.cursor.peek().is_some() {
-        definitions.push(reader.definition()?);
+    let reader = Reader { cursor: Cursor::new(source, context), end: 0, has_list_spaces: false };
+    let definitions = reader.definitions()?;
+    // The rule for the spaces of a list may stand after the list.
+    if definitions.iter().any(|definition| definition.name.eq_ignore_ascii_case(LIST_SPACES)) {
+        return Reader { has_list_spaces: true, ..reader }.definitions();
     }
     Ok(definitions)
 }
@@ -106,9 +109,20 @@ struct Reader<'a> {
     cursor: Cursor<'a>,
     /// Where the last token ended.
     end: usize,
+    /// Whether the file has a rule [`LIST_SPACES`] of its own.
+    has_list_spaces: bool,
 }
 
 impl<'a> Reader<'a> {
+    fn definitions(mut self) -> Result<Vec<Definition<'a>>, Error> {
+        let mut definitions = Vec::new();
+        self.skip_spaces();
+        while self.cursor.peek().is_some() {
+            definitions.push(self.definition()?);
+        }
+        Ok(definitions)
+    }
+
     fn definition(&mut self) -> Result<Definition<'a>, Error> {
         let start = self.cursor.at;
         let name = self.name();
@@ -170,7 +184,7 @@ impl<'a> Reader<'a> {
         if is_list {
             self.cursor.check_nesting(depth + NESTING_OF_LIST)?;
             let element = self.element(depth + NESTING_OF_LIST)?;
-            return Ok(list(element, bounds, self.since(start)));
+            return Ok(list(element, bounds, self.has_list_spaces, self.since(start)));
         }
         Ok(self.element(depth)?.repeat(bounds, self.since(start)))
     }
@@ -318,12 +332,16 @@ fn in_both_cases(letter: char) -> CharSet {
 }
 
 /// `#element` as a sender must write it: `element *( OWS "," OWS element )`.
-fn list(element: Expr, bounds: Bounds, span: Span) -> Expr {
+fn list(element: Expr, bounds: Bounds, has_own_spaces: bool, span: Span) -> Expr {
     if bounds.max == Some(0) {
         return element.repeat(bounds, span);
     }
     let any_of = |letters: &str| Expr::new(Kind::Chars(CharSet::of(letters.chars())), span);
-    let spaces = any_of(" \t").repeat(Bounds::STAR, span);
+    let spaces = if has_own_spaces {
+        Expr::new(Kind::Name(LIST_SPACES.into()), span)
+    } else {
+        any_of(" \t").repeat(Bounds::STAR, span)
+    };
     let next = Expr::sequence(vec![spaces.clone(), any_of(","), spaces, element.clone()], span);
     let further = Bounds::new(bounds.min.saturating_sub(1), bounds.max.map(|max| max - 1));
     let elements = Expr::sequence(vec![element, next.repeat(further, span)], span);
