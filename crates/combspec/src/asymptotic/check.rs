@@ -29,6 +29,8 @@ const AGREEMENT: f64 = 0.05;
 const SWAMPED: f64 = 100.0;
 /// A swing stays if its limit is above this share of what is left of it.
 const LASTING_SHARE: f64 = 0.25;
+/// A swing that shrinks by this factor a round is dying away like 1 / n. It is a maximum, and so halves only roughly.
+const HALVING: f64 = 0.6;
 /// Differences of logarithms below this are rounding.
 const NOISE: f64 = 1e-7;
 
@@ -148,14 +150,14 @@ pub(crate) fn confirmed(
     let Some(comparison) = comparison.filter(|it| !it.oscillates && !keeps_a_part(&swings)) else {
         return Err(undecided(format_args!(
             "the growth is {growth} and the exponent {exponent}, but the exact counts swing with the \
-             residue of n, so no one constant fits"
+             residue of n, and no one constant is seen to fit"
         )));
     };
     let Comparison { period, last_size, deviation, .. } = comparison;
     if !bears_out(&comparison) {
         return Err(undecided(format_args!(
             "the equations give the growth {growth} and the exponent {exponent}, but the exact counts \
-             up to size {last_size} do not tend to one constant for these"
+             up to size {last_size} are not seen to tend to one constant for these"
         )));
     }
     // Counts that are mostly of a weaker part say nothing of the period of the strongest.
@@ -192,7 +194,8 @@ fn keeps_a_part(swings: &[f64]) -> bool {
     let [.., first, second, third] = *swings else { return false };
     let earlier_drop = first - second;
     let later_drop = second - third;
-    if third <= NOISE || later_drop <= 0.0 || earlier_drop <= later_drop {
+    if third <= NOISE || third < HALVING * second || later_drop <= 0.0 || earlier_drop <= later_drop
+    {
         return false;
     }
     let limit = third - later_drop * later_drop / (earlier_drop - later_drop);

@@ -167,3 +167,10 @@ fn a_limit_on_the_counts_never_hides_a_period() {
         assert!(file.spec().asymptotic(&context).is_err(), "{work}");
     }
 }
+
+#[test]
+fn a_swing_that_dies_away_leaves_the_constant() {
+    // The count is within 1 of n / 143.
+    let law = law("S = Seq(Seq(Z, 11)) * Seq(Seq(Z, 13))").unwrap().unwrap();
+    assert!(law.exponent == 1.0 && (143.0 * law.constant - 1.0).abs() < 1e-5, "{law}");
+}
