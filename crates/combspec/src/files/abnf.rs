@@ -96,8 +96,12 @@ struct Definition<'a> {
 fn read<'a>(source: &'a Source, context: &'a Context) -> Result<Vec<Definition<'a>>, Error> {
     let reader = Reader { cursor: Cursor::new(source, context), end: 0, has_list_spaces: false };
     let definitions = reader.definitions()?;
-    // The rule for the spaces of a list may stand after the list.
-    if definitions.iter().any(|definition| definition.name.eq_ignore_ascii_case(LIST_SPACES)) {
+    // The rule for the spaces of a list may stand after the list. An RFC imports HTTP's by prose.
+    let defines_spaces = |definition: &Definition<'_>| {
+        definition.name.eq_ignore_ascii_case(LIST_SPACES)
+            && !matches!(definition.body.kind, Kind::Prose)
+    };
+    if definitions.iter().any(defines_spaces) {
         return Reader { has_list_spaces: true, ..reader }.definitions();
     }
     Ok(definitions)

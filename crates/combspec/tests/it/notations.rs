@@ -99,7 +99,9 @@ fn abnf_is_read_as_an_rfc_prints_it() {
 #[test]
 fn a_list_in_abnf_has_the_white_space_of_its_file() {
     assert_eq!(sorted_words(Notation::Abnf, "s = 2#2\"1\"\nOWS = \"\"", 9), ["1,1"]);
-    assert_eq!(sorted_words(Notation::Abnf, "s = 2#2\"1\"", 4).len(), 1 + 4);
+    for text in ["s = 2#2\"1\"", "s = 2#2\"1\"\nOWS = <see HTTP>"] {
+        assert_eq!(sorted_words(Notation::Abnf, text, 4).len(), 1 + 4, "{text}");
+    }
 }
 
 #[test]
