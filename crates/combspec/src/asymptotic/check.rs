@@ -29,8 +29,8 @@ const AGREEMENT: f64 = 0.05;
 const SWAMPED: f64 = 100.0;
 /// A swing stays if its limit is above this share of what is left of it.
 const LASTING_SHARE: f64 = 0.25;
-/// A swing that shrinks by this factor a round is dying away like 1 / n. It is a maximum, and so halves only roughly.
-const HALVING: f64 = 0.6;
+/// A swing that dies away like 1 / n shrinks by such a factor a round. It is a maximum, and so halves only roughly.
+const HALVING: RangeInclusive<f64> = 0.4..=0.6;
 /// Differences of logarithms below this are rounding.
 const NOISE: f64 = 1e-7;
 
@@ -145,9 +145,12 @@ pub(crate) fn confirmed(
         length *= 2;
     }
 
+    // With no further round to ask, a swing that has halved twice is taken to die away.
+    let halves = |pair: &[f64]| HALVING.contains(&(pair[1] / pair[0]));
+    let has_lasting_swing = keeps_a_part(&swings) && !swings.windows(2).rev().take(2).all(halves);
     let growth = rounded(libm::exp(average.ln_growth), 12);
     let exponent = average.exponent;
-    let Some(comparison) = comparison.filter(|it| !it.oscillates && !keeps_a_part(&swings)) else {
+    let Some(comparison) = comparison.filter(|it| !it.oscillates && !has_lasting_swing) else {
         return Err(undecided(format_args!(
             "the growth is {growth} and the exponent {exponent}, but the exact counts swing with the \
              residue of n, and no one constant is seen to fit"
@@ -194,8 +197,7 @@ fn keeps_a_part(swings: &[f64]) -> bool {
     let [.., first, second, third] = *swings else { return false };
     let earlier_drop = first - second;
     let later_drop = second - third;
-    if third <= NOISE || third < HALVING * second || later_drop <= 0.0 || earlier_drop <= later_drop
-    {
+    if third <= NOISE || later_drop <= 0.0 || earlier_drop <= later_drop {
         return false;
     }
     let limit = third - later_drop * later_drop / (earlier_drop - later_drop);

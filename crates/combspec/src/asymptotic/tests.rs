@@ -66,6 +66,10 @@ fn other_kinds_of_law_are_not_forced_into_the_form() {
         "S = Seq(Z) * Seq(Z) + Seq(Seq(Z, 300)) * Seq(Seq(Z, 300)) * Seq(Z + Z, 6) * Z",
         "S = Seq(Z) + Seq(Seq(Z, 300))",
         // A swing that dies away, above one that stays.
+        "S = A * A + Seq(Z, 8) * B * B + C * Seq(1 + 1, 8)
+         A = Seq(Z + Z)
+         B = Seq((Z + Z) * (Z + Z))
+         C = Seq(Seq(Z + Z, 3) * Z + Seq(Z + Z, 2) * Z * Z + (Z + Z) * Z * Z * Z + Z * Z * Z * Z)",
         "S = Seq(Z) * Seq(Z) * Seq(1 + 1, 3) + Seq(Z * Z) * Seq(Z * Z) + Seq(Z * Z) * Seq(1 + 1, 6)",
         "S = Seq(Z) * Seq(Z) * (1 + 1) + Seq(Z * Z) * Seq(Z * Z) + Seq(Z * Z) * Seq(1 + 1, 10)",
         "S = Seq(Z) + Seq(Seq(Z, 30000))",
