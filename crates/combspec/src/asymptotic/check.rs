@@ -122,18 +122,15 @@ pub(crate) fn confirmed(
         None => comparison.converges(average.error),
         Some(_) => comparison.is_near(),
     };
-    // It takes three rounds to see where a swing is heading.
     let mut swings = Vec::from_iter(comparison.as_ref().map(|it| it.swing));
-    let is_settled = |it: &Comparison, swings: &[f64]| {
-        let is_still = it.swing <= NOISE || (swings.len() >= 3 && !keeps_a_part(swings));
-        is_still && !it.oscillates && it.is_near() && bears_out(it)
-    };
+    // A swing that shrinks may hide one that stays, or cancel it, so the rounds go on until none is left.
+    let is_settled = |it: &Comparison| it.swing <= NOISE && it.is_near() && bears_out(it);
     // A class whose members are all large can bring a period that begins late.
     let latest_start = support.largest_min_size() / support.period;
     let least_length =
         latest_start.saturating_mul(4).max(longest_period(support).saturating_mul(PERIODS));
     while length < LAST_LENGTH
-        && (length < least_length || !comparison.as_ref().is_some_and(|it| is_settled(it, &swings)))
+        && (length < least_length || !comparison.as_ref().is_some_and(is_settled))
     {
         comparison = match compare_up_to(2 * length, &thrifty) {
             Ok(further) => further,

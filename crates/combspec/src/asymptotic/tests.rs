@@ -65,7 +65,8 @@ fn other_kinds_of_law_are_not_forced_into_the_form() {
         "S = Seq(Z * Z + Z * Z) + Seq(Z, 301..)",
         "S = Seq(Z) * Seq(Z) + Seq(Seq(Z, 300)) * Seq(Seq(Z, 300)) * Seq(Z + Z, 6) * Z",
         "S = Seq(Z) + Seq(Seq(Z, 300))",
-        // A swing that dies away, above one that stays.
+        // A swing that dies away, above one that stays, or against it.
+        "S = Seq(Z) * Seq(Z) * Seq(1 + 1, 5) + Seq(Z * Z) * Seq(Z * Z) + Z * Seq(Z * Z) * Seq(1 + 1, 9)",
         "S = A * A + Seq(Z, 8) * B * B + C * Seq(1 + 1, 8)
          A = Seq(Z + Z)
          B = Seq((Z + Z) * (Z + Z))
