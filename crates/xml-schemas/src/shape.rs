@@ -59,12 +59,22 @@ pub(crate) struct Attribute {
     pub(crate) is_inheritable: bool,
     /// Its declaration.
     pub(crate) place: Option<Place>,
+    /// In an XSD, the number of its type definition.
+    pub(crate) definition: Option<usize>,
 }
 
 impl Attribute {
     /// An attribute without a default or a place, which may be left out.
     pub(crate) fn optional(name: String, simple: Arc<SimpleType>) -> Self {
-        Self { name, simple, is_required: false, preset: None, is_inheritable: false, place: None }
+        Self {
+            name,
+            simple,
+            is_required: false,
+            preset: None,
+            is_inheritable: false,
+            place: None,
+            definition: None,
+        }
     }
 
     /// An optional `xsi:nil="false"`.

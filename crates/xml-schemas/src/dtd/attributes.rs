@@ -63,6 +63,7 @@ impl SimpleTypes {
             preset = Some(Preset { text: text.into(), value, is_fixed });
         }
         Ok(Attribute {
+            definition: None,
             is_inheritable: false,
             name: declared.name.to_string(),
             simple,

@@ -58,7 +58,13 @@ impl Ids {
         };
         for (role, name) in self.names.drain(..) {
             match role {
-                Role::Id if self.owner == Some(Self::NO_OWNER) => {}
+                // The root's attributes have been read, and one of them may have the same ID.
+                Role::Id if self.owner == Some(Self::NO_OWNER) => {
+                    if !self.ids.contains(name.as_bytes()) {
+                        let cause = "an ID in a text identifies the parent, and the root has none";
+                        report.bad_value(location(), holder, text, cause);
+                    }
+                }
                 Role::Id => {
                     if let Some(owner) = self.owner
                         && self.owners.insert(name.clone(), owner) == Some(owner)

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use tree_core::automata::{ExprId, Regex};
+use tree_core::automata::Regex;
 use tree_core::xml::Place;
 use tree_core::{Context, IndexMap, IndexSet, LimitError};
 
@@ -135,6 +135,14 @@ impl Element {
             return vec![Alternative { test: None, definition: self.definition }];
         }
         self.alternatives.clone()
+    }
+
+    /// Whether all that it accepts is valid by its type alone.
+    pub(super) fn says_only_its_type(&self) -> bool {
+        !self.is_nillable
+            && self.preset.is_none()
+            && self.constraints.is_empty()
+            && self.alternatives.is_empty()
     }
 
     pub(super) fn fixed_value(&self) -> Option<&Preset> {
@@ -440,19 +448,13 @@ impl Components {
         Some(attributes.into())
     }
 
-    /// The declarations in the content model of `definition`, and then in those of its bases. In XSD 1.1
-    /// the first with a name bounds the type of each child of that name (part 1, 3.4.4.1).
-    pub(super) fn local_declarations<'c>(
+    /// `definition`, and then each of its bases.
+    pub(super) fn lineage<'c>(
         &'c self,
         definition: &'c Definition,
-    ) -> impl Iterator<Item = &'c Element> {
+    ) -> impl Iterator<Item = &'c Definition> {
         let base_of = |own: &&Definition| Some(self.definition(own.base?.definition));
-        let lineage = std::iter::successors(Some(definition), base_of);
-        let terms = lineage.flat_map(|own| own.children.positions(ExprId::ROOT));
-        terms.filter_map(|(_, term)| match term {
-            Term::Element(element) => Some(self.element(element)),
-            Term::Any(_) => None,
-        })
+        std::iter::successors(Some(definition), base_of)
     }
 
     /// A name or a wildcard that can match in two places of a content model, which breaks the rule

@@ -3,11 +3,12 @@
 //! Each such thing is a [`Condition`] of the form. The proof takes one as met only if the other version
 //! has the very same, so whatever else involves one ends in a witness or stays undecided.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use tree_core::automata::ExprId;
 
-use super::components::{Components, Definition, Element, Term};
+use super::components::{Components, Definition, DefinitionId, Element, Term};
 use crate::model::{Condition, Reach};
 use crate::names::{XSI, split};
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
@@ -164,23 +165,43 @@ impl Components {
         Some(inputs)
     }
 
-    /// A child that a wildcard checks must suit a declaration of its name in the same type.
+    /// A global element that a wildcard checks must suit its [namesake](super::namesakes), if it has one.
     fn namesakes_in_wildcards(&self, definition: &Definition) -> Option<Condition> {
-        let mut wildcards: Vec<_> = self.element_wildcards(definition).collect();
-        wildcards.retain(|wildcard| wildcard.process != Process::Skip);
-        let mut namesakes = Vec::new();
-        for element in self.local_declarations(definition) {
-            let name = self.name_text(element.name);
-            if wildcards.iter().any(|wildcard| wildcard.admits_name(name)) {
-                namesakes.push((name, &self.definition(element.definition).name));
+        let mut bounds = Vec::new();
+        for wildcard in self.element_wildcards(definition) {
+            for namesake in self.namesakes(definition, wildcard).into_values() {
+                let name = self.name(namesake);
+                if self.has_type_of_namesake(wildcard, namesake) {
+                    continue;
+                }
+                let global = self.element(self.global_elements[name]);
+                let declared = self.element(namesake).definition;
+                if global.definition != declared || !global.alternatives.is_empty() {
+                    bounds.push((name, self.suitable_types(global, declared)));
+                }
             }
         }
-        let (first, _) = namesakes.first()?;
+        let (first, _) = bounds.first()?;
         Some(Condition {
-            meaning: format!("namesakes {namesakes:?}"),
+            meaning: format!("namesakes {bounds:?}"),
             description: format!("a wildcard that admits the declared name `{}`", split(first).1),
             reach: Reach::Subtree,
         })
+    }
+
+    /// Spells out which rows of `element`, and which named types, may stand in for `declared`.
+    fn suitable_types(&self, element: &Element, declared: DefinitionId) -> String {
+        let mut rows = Vec::new();
+        for row in element.type_rows() {
+            rows.push(self.may_stand_in(row.definition, declared));
+        }
+        let mut names = BTreeSet::new();
+        for (name, &named) in &self.global_definitions {
+            if self.may_stand_in(named, declared) {
+                names.insert(name);
+            }
+        }
+        format!("{rows:?} {names:?}")
     }
 
     /// The condition that the type table of `element` is what it is, if it has one.

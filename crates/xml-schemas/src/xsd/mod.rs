@@ -31,6 +31,7 @@ mod identity;
 mod lower;
 mod merge;
 mod model;
+mod namesakes;
 mod omissions;
 mod repair;
 mod retyping;

@@ -11,7 +11,8 @@ use tree_core::automata::{ExprId, Regex};
 use tree_core::{Context, HashMap, HashSet, IndexMap, IndexSet, Limit, LimitError};
 
 use super::components::{
-    ANY_TYPE, Components, DefinitionId, Element, ElementId, Methods, NameId, Term, WildcardId,
+    ANY_TYPE, Components, Definition, DefinitionId, Element, ElementId, Methods, NameId, Term,
+    WildcardId,
 };
 use super::lower::without_empty_word;
 use super::schema::Xsd;
@@ -63,8 +64,8 @@ struct Lowerer<'c, 'm> {
     undeclared: HashMap<Process, model::ElementId>,
     typings: HashMap<(FormKey<'c>, Methods), TypingId>,
     forms: HashMap<FormKey<'c>, FormId>,
-    /// By a wildcard and its precedence.
-    wildcards: HashMap<(WildcardId, u32), PatternId>,
+    /// By a wildcard, its precedence, and the namesakes whose types it gives to children.
+    wildcards: HashMap<(WildcardId, u32, Vec<ElementId>), PatternId>,
     attribute_lists: HashMap<DefinitionId, PatternId>,
     /// The forms that have no pattern yet.
     pending: Vec<(FormId, FormKey<'c>)>,
@@ -405,13 +406,13 @@ impl<'c> Lowerer<'c, '_> {
             (Text::Blank, Some(_)) => self.white_space(),
             (Text::Mixed, Some(_)) => self.value(&Arc::new(SimpleType::string()), fixed, None),
             (Text::Blank, None) if key.preset.is_some() && is_nullable => {
-                let children = self.children(&without_empty_word(definition.content()));
+                let children = self.children(&without_empty_word(definition.content()), definition);
                 let white_space = self.white_space();
                 self.model.choice([children, white_space])
             }
-            (Text::Blank, None) => self.children(definition.content()),
+            (Text::Blank, None) => self.children(definition.content(), definition),
             (Text::Mixed, None) => {
-                let parts = [self.model.text(), self.children(definition.content())];
+                let parts = [self.model.text(), self.children(definition.content(), definition)];
                 self.model.interleave(parts)
             }
         }
@@ -473,8 +474,8 @@ impl<'c> Lowerer<'c, '_> {
         self.whole(strings, absence, site)
     }
 
-    /// The content model of a type. Where several terms fit a child, their precedence says which wins.
-    fn children(&mut self, regex: &Regex<Term>) -> PatternId {
+    /// The content model of the type `parent`. Where several terms fit a child, their precedence says which wins.
+    fn children(&mut self, regex: &Regex<Term>, parent: &Definition) -> PatternId {
         let terms = terms_of(regex);
         let contested = self.contested(&terms);
         let least = if is_ambiguous(regex, &contested) { Child::AMBIGUOUS } else { 0 };
@@ -483,7 +484,7 @@ impl<'c> Lowerer<'c, '_> {
             let precedence = least + contested.binary_search(&term).map_or(0, |at| at as u32 + 1);
             let leaf = match term {
                 Term::Element(element) => self.declared(element, precedence, false),
-                Term::Any(wildcard) => self.wildcard(wildcard, precedence),
+                Term::Any(wildcard) => self.wildcard(wildcard, precedence, parent),
             };
             leaves.insert(term, leaf);
         }
@@ -518,32 +519,60 @@ impl<'c> Lowerer<'c, '_> {
         terms.iter().copied().filter(is_contested).collect()
     }
 
-    /// The choice of the global elements that a wildcard checks, and of all other names that it admits.
-    fn wildcard(&mut self, id: WildcardId, precedence: u32) -> PatternId {
-        if let Some(&known) = self.wildcards.get(&(id, precedence)) {
-            return known;
-        }
+    /// The choice of the children that a wildcard of `parent` checks by their names, and of all others
+    /// that it admits.
+    fn wildcard(&mut self, id: WildcardId, precedence: u32, parent: &Definition) -> PatternId {
         let components = self.components;
         let wildcard = components.wildcard(id);
-        let mut globals: Vec<_> = wildcard.exclusions.names.iter().map(String::as_str).collect();
+        let mut namesakes = Vec::from_iter(components.namesakes(parent, wildcard).into_values());
+        namesakes.retain(|&namesake| components.has_type_of_namesake(wildcard, namesake));
+        let key = (id, precedence, namesakes.clone());
+        if let Some(&known) = self.wildcards.get(&key) {
+            return known;
+        }
+        let mut taken: IndexSet<_> = wildcard.exclusions.names.iter().map(String::as_str).collect();
         let mut alternatives = Vec::new();
+        for namesake in namesakes {
+            taken.insert(components.name(namesake));
+            alternatives.push(self.typed_like(namesake, precedence));
+        }
         for (name, &global) in &components.global_elements {
-            if wildcard.process != Process::Skip && wildcard.admits_name(name) {
-                globals.push(name.as_str());
+            if wildcard.process != Process::Skip && wildcard.admits_name(name) && taken.insert(name)
+            {
                 alternatives.push(self.declared(global, precedence, true));
             }
         }
+        let taken = Vec::from_iter(taken);
         let namespaces = (wildcard.is_negated, &wildcard.uris);
         if let Some(names) =
-            self.naming.open(NameKind::Element, namespaces, globals, &mut self.model.names)
+            self.naming.open(NameKind::Element, namespaces, taken, &mut self.model.names)
         {
             let child =
                 Child { precedence, ..Child::new(names, self.undeclared(wildcard.process)) };
             alternatives.push(self.model.add(Pattern::Child(child)));
         }
         let pattern = self.model.choice(alternatives);
-        self.wildcards.insert((id, precedence), pattern);
+        self.wildcards.insert(key, pattern);
         pattern
+    }
+
+    /// The pattern for a child without a declaration that has the name and the type of its `namesake`.
+    fn typed_like(&mut self, namesake: ElementId, precedence: u32) -> PatternId {
+        let components = self.components;
+        let definition = components.element(namesake).definition;
+        let mut family = self.family(definition);
+        family.retain(|&member| components.may_stand_in(member, definition));
+        let key = FormKey { definition, nil: Nil::Ignored, preset: None, table: None };
+        let element = model::Element {
+            constraints: Vec::new(),
+            typing: self.typing(key, true, family),
+            origin: Origin::Local,
+            site: Some(Site::Xml(components.element_places[namesake.index()].clone())),
+        };
+        let element = self.model.add_element(element);
+        let names = NameSet::One(self.name(NameKind::Element, components.name(namesake)));
+        let child = Child { precedence, is_wild: true, ..Child::new(names, element) };
+        self.model.add(Pattern::Child(child))
     }
 
     /// The element that a wildcard takes a name without a global declaration for.

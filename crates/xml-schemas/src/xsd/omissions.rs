@@ -4,9 +4,9 @@
 
 use tree_core::automata::ExprId;
 
-use super::components::{ANY_TYPE, ElementId, Term};
+use super::components::{ANY_TYPE, Definition, ElementId, Term};
 use super::schema::Xsd;
-use crate::shape::Process;
+use crate::shape::{Process, Wildcard};
 
 impl Xsd {
     /// Names what a document may have whose structure is omitted. `None` if there is no such document.
@@ -19,24 +19,31 @@ impl Xsd {
         if declarations.any(|&id| !components.element(id).alternatives.is_empty()) {
             return Some("an element with type alternatives");
         }
-        if self.reaches_wildcard(Process::Strict) {
+        if self.reaches_wildcard(|_, wildcard| wildcard.process == Process::Strict) {
             return Some("an undeclared element with an `xsi:type` in a strict wildcard");
         }
+        if self
+            .reaches_wildcard(|parent, wildcard| !components.namesakes(parent, wildcard).is_empty())
+        {
+            return Some("a child that a wildcard takes, though its parent declares that name");
+        }
         // The content of `xs:anyType` is a lax wildcard too.
-        if self.reaches_wildcard(Process::Lax) && self.may_escape_global_declarations() {
+        if self.reaches_wildcard(|_, wildcard| wildcard.process == Process::Lax)
+            && self.may_escape_global_declarations()
+        {
             return Some("an `xsi:type` on an element of `xs:anyType` or in a lax wildcard");
         }
         None
     }
 
-    /// Whether some declared element of the EDTD has such a wildcard in its content.
-    fn reaches_wildcard(&self, process: Process) -> bool {
+    /// Whether some declared element of the EDTD has a type with a wildcard of which `holds` is true.
+    fn reaches_wildcard(&self, holds: impl Fn(&Definition, &Wildcard) -> bool) -> bool {
         let components = &self.components;
         for typing in self.typings.iter().flatten() {
-            let content = components.definition(typing.definition).content();
-            for (_, term) in content.positions(ExprId::ROOT) {
+            let parent = components.definition(typing.definition);
+            for (_, term) in parent.content().positions(ExprId::ROOT) {
                 if let Term::Any(wildcard) = term
-                    && components.wildcard(wildcard).process == process
+                    && holds(parent, components.wildcard(wildcard))
                 {
                     return true;
                 }

@@ -472,11 +472,90 @@ fn keys_do_not_see_what_is_skipped_and_take_a_list_of_one_for_its_item() {
 #[test]
 fn an_id_in_the_text_of_the_root_identifies_nothing() {
     let schema = xsd_1_1(&root(
-        "<xs:simpleContent><xs:extension base='xs:ID'><xs:attribute name='to' type='xs:IDREF'/>
+        "<xs:simpleContent><xs:extension base='xs:ID'><xs:attribute name='id' type='xs:ID'/>
          </xs:extension></xs:simpleContent>",
     ));
-    assert_verdicts(&schema, &["<r>a</r>"], &[("<r to='a'>a</r>", DanglingReference)]);
-    samples(&schema, 1..=1);
+    let invalid = [("<r>a</r>", Value), ("<r id='b'>a</r>", Value)];
+    assert_verdicts(&schema, &["<r id='a'>a</r>"], &invalid);
+}
+
+/// A root with an `a` of xs:int, and then a child that a wildcard takes.
+fn declared_and_any(process: &str, test: &str) -> String {
+    root(&format!(
+        "<xs:sequence><xs:element name='a' type='xs:int'/><xs:any processContents='{process}'/></xs:sequence>
+         <xs:assert test='{test}'/>"
+    ))
+}
+
+#[test]
+fn a_child_of_a_wildcard_has_the_type_that_its_parent_declares() {
+    for process in ["lax", "strict"] {
+        let schema = xsd_1_1(&declared_and_any(process, "count(a) = 2"));
+        assert_verdicts(&schema, &["<r><a>1</a><a>2</a></r>"], &[]);
+        assert!(!violations(&schema, "<r><a>1</a><a>x</a></r>").is_empty());
+        assert_eq!(count(&schema, 3), "1");
+        samples(&schema, 3..=3);
+    }
+    assert_verdicts(
+        &xsd_1_1(&declared_and_any("skip", "true()")),
+        &["<r><a>1</a><a>x</a></r>"],
+        &[],
+    );
+
+    // Open content does not look for the global declaration.
+    let open = root(
+        "<xs:openContent><xs:any processContents='lax'/></xs:openContent>
+         <xs:sequence><xs:element name='a' type='xs:int'/></xs:sequence>",
+    ) + "<xs:element name='a' type='xs:date'/>";
+    let invalid = [("<r><a>1</a><a>2000-01-01</a></r>", Value)];
+    assert_verdicts(&xsd_1_1(&open), &["<r><a>1</a><a>2</a></r>"], &invalid);
+}
+
+#[test]
+fn a_comparison_sees_the_type_that_a_base_declares_for_a_wildcard() {
+    let with_base = |declaration: &str| {
+        let any = "<xs:any namespace='##local' notQName='r'/>";
+        let base = format!(
+            "<xs:complexType name='B'><xs:sequence>{declaration}{any}</xs:sequence></xs:complexType>"
+        );
+        let restriction = format!(
+            "<xs:complexContent><xs:restriction base='B'><xs:sequence>{any}</xs:sequence></xs:restriction></xs:complexContent>"
+        );
+        xsd_1_1(&(base + &root(&restriction)))
+    };
+    let declaring = with_base("<xs:element name='a' type='xs:int' minOccurs='0'/>");
+    let [old, new] = verdicts(&declaring, &with_base(""));
+    assert_eq!(old, Verdict::Incompatible);
+    assert_ne!(new, Verdict::Compatible);
+}
+
+#[test]
+fn a_global_declaration_must_suit_the_local_one() {
+    let with_block = |block: &str| {
+        let content = "<xs:sequence><xs:element name='a' type='B'/><xs:any processContents='lax'/></xs:sequence>";
+        xsd_1_1(&format!(
+            "{}<xs:complexType name='B' block='{block}'/><xs:element name='a' type='D'/>
+             <xs:complexType name='D'><xs:complexContent><xs:extension base='B'/></xs:complexContent></xs:complexType>",
+            root(content)
+        ))
+    };
+    assert_verdicts(&with_block("restriction"), &["<r><a/><a/></r>"], &[]);
+    assert_verdicts(&with_block("extension"), &[], &[("<r><a/><a/></r>", Structure)]);
+
+    let with_global = |type_name: &str| {
+        let any = "<xs:anyAttribute processContents='lax'/>";
+        let restriction = format!(
+            "<xs:complexContent><xs:restriction base='B'><xs:attribute name='a' use='prohibited'/>{any}
+             </xs:restriction></xs:complexContent>"
+        );
+        xsd_1_1(&format!(
+            "{}<xs:complexType name='B'><xs:attribute name='a' type='xs:int'/>{any}</xs:complexType>
+             <xs:attribute name='a' type='{type_name}'/>",
+            root(&restriction)
+        ))
+    };
+    assert_verdicts(&with_global("xs:byte"), &["<r a='1'/>"], &[]);
+    assert_verdicts(&with_global("xs:long"), &["<r/>"], &[("<r a='1'/>", UndeclaredAttribute)]);
 }
 
 #[test]

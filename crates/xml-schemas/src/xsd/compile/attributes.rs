@@ -79,8 +79,10 @@ impl<'s> Compiler<'s> {
         if name == "xmlns" {
             return Err(node.error("`xmlns` cannot be declared as an attribute").into());
         }
-        let place = Some(node.element.place());
-        Ok(with_properties(Attribute { place, ..Attribute::optional(name, simple) }, node)?)
+        let mut attribute = Attribute::optional(name, simple);
+        attribute.place = Some(node.element.place());
+        attribute.definition = Some(definition.index());
+        Ok(with_properties(attribute, node)?)
     }
 
     /// The global attribute that `node` declares under `name`.

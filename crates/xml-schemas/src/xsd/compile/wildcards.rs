@@ -6,13 +6,14 @@
 use std::collections::BTreeSet;
 
 use tree_core::automata::{ExprId, Regex};
-use tree_core::{Error, InputError};
+use tree_core::{Error, HashSet, InputError};
 
 use super::compiler::Compiler;
 use crate::names::expand;
 use crate::shape::{Exclusions, Process, Text, Wildcard};
 use crate::values::{Value, tokens};
-use crate::xsd::components::{OpenContent, OpenMode, Term};
+use crate::version::XsdVersion;
+use crate::xsd::components::{DefinitionId, OpenContent, OpenMode, Term};
 use crate::xsd::sources::Node;
 
 /// The wildcard of `any` or `anyAttribute`.
@@ -104,6 +105,7 @@ impl Compiler<'_> {
         let count = self.out.definitions.len();
         for index in 0..count {
             self.list_exclusions(index);
+            self.exclude_inconsistent_attributes(index);
         }
         // These come last, so that their terms are the greatest and every other term wins over them.
         for index in 0..count {
@@ -123,6 +125,32 @@ impl Compiler<'_> {
             && wildcard.exclusions.has_defined
         {
             wildcard.exclusions.names.extend(self.out.global_attributes.keys().cloned());
+        }
+    }
+
+    /// In XSD 1.1, a global attribute that a wildcard checks must have a type that derives from the one
+    /// which a base declares for its name (part 1, 3.4.4.2, rule 5). No value is valid for any other.
+    fn exclude_inconsistent_attributes(&mut self, index: usize) {
+        let out = &self.out;
+        let definition = &out.definitions[index];
+        let Some(wildcard) = &definition.any_attribute else { return };
+        if out.version == XsdVersion::V1_0 || wildcard.process == Process::Skip {
+            return;
+        }
+        let mut seen: HashSet<_> = definition.attributes.iter().map(|own| &own.name).collect();
+        let mut inconsistent = Vec::new();
+        for inherited in out.lineage(definition).flat_map(|base| base.attributes.iter()) {
+            if seen.insert(&inherited.name)
+                && wildcard.admits_name(&inherited.name)
+                && let Some(global) = out.global_attributes.get(&inherited.name)
+                && let (Some(own), Some(declared)) = (global.definition, inherited.definition)
+                && !out.may_stand_in(DefinitionId::new(own), DefinitionId::new(declared))
+            {
+                inconsistent.push(inherited.name.clone());
+            }
+        }
+        if let Some(wildcard) = &mut self.out.definitions[index].any_attribute {
+            wildcard.exclusions.names.extend(inconsistent);
         }
     }
 

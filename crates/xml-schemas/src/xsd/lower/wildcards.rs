@@ -28,7 +28,8 @@ impl<'c> Lowerer<'c> {
         let components = self.components;
         let wildcard = components.wildcard(id);
         if components.version == XsdVersion::V1_0 || self.names.is_some() {
-            let uncontested = self.types_of_wildcard(wildcard);
+            let types = self.types_of_wildcard(wildcard);
+            let uncontested = self.bound_by_namesakes(types, wildcard, parent);
             return TermTypes { uncontested, contested: Vec::new() };
         }
         let narrowed = self.without_contested_names(wildcard, parent);
@@ -41,13 +42,13 @@ impl<'c> Lowerer<'c> {
         others.extend(self.types_of_counted_names(wildcard, parent));
 
         let mut contested = Vec::new();
-        for ty in others {
+        for ty in self.bound_by_namesakes(others, wildcard, parent) {
             if uncontested.contains(&ty) || contested.contains(&ty) {
                 continue;
             }
             if narrowed.admits_name(self.element_name(ty)) {
                 uncontested.push(ty);
-            } else if self.is_consistent_with(ty, parent) {
+            } else {
                 contested.push(ty);
             }
         }
@@ -58,8 +59,8 @@ impl<'c> Lowerer<'c> {
     fn without_contested_names(&self, wildcard: &Wildcard, parent: &Definition) -> Wildcard {
         let components = self.components;
         let mut narrowed = wildcard.clone();
-        for element in components.local_declarations(parent) {
-            narrowed.exclusions.names.insert(components.name_text(element.name).to_owned());
+        for local in components.local_declarations(parent) {
+            narrowed.exclusions.names.insert(components.name(local).to_owned());
         }
         for (_, term) in parent.children.positions(ExprId::ROOT) {
             if let Term::Any(stronger) = term
@@ -73,17 +74,34 @@ impl<'c> Lowerer<'c> {
         narrowed
     }
 
-    /// Whether a wildcard of `parent` may give a child the type `ty`. If `parent` declares the
-    /// child's name too, its type must derive from the declared one.
-    fn is_consistent_with(&self, ty: TypeId, parent: &Definition) -> bool {
+    /// The `types` of `wildcard`, where those whose names `parent` declares too are made to suit their
+    /// [namesakes](crate::xsd::namesakes).
+    fn bound_by_namesakes(
+        &mut self,
+        mut types: Vec<TypeId>,
+        wildcard: &Wildcard,
+        parent: &Definition,
+    ) -> Vec<TypeId> {
         let components = self.components;
-        let Some(typing) = self.typings[ty.index()] else { return true };
-        let name = self.element_name(ty);
-        let mut declarations = components.local_declarations(parent);
-        let namesake = declarations.find(|local| components.name_text(local.name) == name);
-        namesake.is_none_or(|local| {
-            components.derivation(typing.definition, local.definition).is_some()
-        })
+        for namesake in components.namesakes(parent, wildcard).into_values() {
+            let name = components.name(namesake);
+            let declaration = components.element(namesake);
+            if !components.has_type_of_namesake(wildcard, namesake) {
+                types.retain(|&ty| match self.typings[ty.index()] {
+                    Some(typing) if self.element_name(ty) == name => {
+                        components.may_stand_in(typing.definition, declaration.definition)
+                    }
+                    _ => true,
+                });
+                continue;
+            }
+            let earlier_count = types.len();
+            types.retain(|&ty| self.element_name(ty) != name);
+            if types.len() < earlier_count && declaration.says_only_its_type() {
+                types.extend(self.types_of_element(namesake));
+            }
+        }
+        types
     }
 
     /// The types for the names that the assertions of `parent` count and `wildcard` admits, and for one

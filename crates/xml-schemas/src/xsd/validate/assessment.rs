@@ -6,7 +6,7 @@ use tree_core::xml::StartTag;
 
 use super::validator::Validator;
 use crate::names::{XSI, expand};
-use crate::shape::Process;
+use crate::shape::{Process, Wildcard};
 use crate::validate::{Step, ViolationKind};
 use crate::values::Value;
 use crate::version::XsdVersion;
@@ -17,6 +17,8 @@ use crate::xsd::components::{
 /// What an element's place in its parent makes of it.
 enum Attribution {
     Declared(ElementId),
+    /// It has no declaration, and has this type of its [namesake](crate::xsd::namesakes).
+    Typed(DefinitionId),
     /// It has no declaration, and must name its own type with `xsi:type`.
     Strict,
     /// It has no declaration, and has `xs:anyType` unless it names another type.
@@ -49,14 +51,24 @@ impl Components {
         }
     }
 
-    /// How a wildcard that checks in the way `process` treats an element called `name`.
-    fn attribution_by_wildcard(&self, name: &str, process: Process) -> Attribution {
-        if process == Process::Skip {
+    /// How `wildcard` treats an element called `name`, which may have a `namesake` in its parent.
+    fn attribution_by_wildcard(
+        &self,
+        name: &str,
+        wildcard: &Wildcard,
+        namesake: Option<ElementId>,
+    ) -> Attribution {
+        if wildcard.process == Process::Skip {
             return Attribution::Skipped;
+        }
+        if let Some(namesake) = namesake
+            && self.has_type_of_namesake(wildcard, namesake)
+        {
+            return Attribution::Typed(self.element(namesake).definition);
         }
         match self.global_elements.get(name) {
             Some(&global) => Attribution::Declared(global),
-            None if process == Process::Strict => Attribution::Strict,
+            None if wildcard.process == Process::Strict => Attribution::Strict,
             None => Attribution::Lax,
         }
     }
@@ -79,6 +91,7 @@ impl<'a> Validator<'a> {
     pub(super) fn assess(&mut self, tag: StartTag<'_>) -> Result<Governance<'a>, Error> {
         let unchecked = Governance { declaration: None, definition: None };
         self.namesake = None;
+        let mut undeclared_type = ANY_TYPE;
         let declaration = match self.place_in_parent(tag)? {
             Attribution::Skipped => return Ok(unchecked),
             Attribution::Strict if tag.attribute(XSI, "type").is_none() => {
@@ -87,6 +100,10 @@ impl<'a> Validator<'a> {
                 return Ok(unchecked);
             }
             Attribution::Strict | Attribution::Lax => None,
+            Attribution::Typed(definition) => {
+                undeclared_type = definition;
+                None
+            }
             Attribution::Declared(id) => Some(self.schema.element(id)),
         };
         if declaration.is_some_and(|element| element.is_abstract) {
@@ -95,17 +112,12 @@ impl<'a> Validator<'a> {
         let selected = match (declaration, &self.tester) {
             (Some(element), Some(tester)) => tester.select(element, tag)?,
             (Some(element), None) => element.type_without_tests(),
-            (None, _) => ANY_TYPE,
+            (None, _) => undeclared_type,
         };
         let definition = self.governing_type(tag, declaration, selected);
-        if definition.is_none() {
-            self.require_file_of_named_type(tag)?;
-        }
-        // An undeclared element has a type only by `xsi:type`.
-        if let Some(definition) = definition
-            && (declaration.is_some() || tag.attribute(XSI, "type").is_some())
-        {
-            self.check_against_namesake(tag, definition);
+        match definition {
+            Some(definition) => self.check_against_namesake(tag, definition),
+            None => self.require_file_of_named_type(tag)?,
         }
         Ok(Governance { declaration, definition })
     }
@@ -114,10 +126,10 @@ impl<'a> Validator<'a> {
     /// of that name (XSD 1.1, part 1, 3.4.4.2, rule 5).
     fn check_against_namesake(&mut self, tag: StartTag<'_>, definition: DefinitionId) {
         let Some(namesake) = self.namesake else { return };
-        if self.schema.derivation(definition, namesake.definition).is_none() {
+        if !self.schema.may_stand_in(definition, self.schema.element(namesake).definition) {
             let found = format!("the element `{}` with another type", tag.name());
             let expected =
-                "the type that its parent declares for that name, or one derived from it";
+                "the type that its parent declares for that name, or one that may stand in for it";
             self.report.add(ViolationKind::Structure, tag.location(), found, expected);
         }
     }
@@ -147,11 +159,12 @@ impl<'a> Validator<'a> {
         Ok(match self.contents.step_with_rivals(name.map(NameId::index), fits, rivalry)? {
             Step::Matched(Term::Element(element)) => Attribution::Declared(element),
             Step::Matched(Term::Any(wildcard)) => {
+                let wildcard = schema.wildcard(wildcard);
                 if is_1_1 && let Some(name) = name {
                     let mut declarations = schema.local_declarations(parent_type);
-                    self.namesake = declarations.find(|element| element.name == name);
+                    self.namesake = declarations.find(|&local| schema.element(local).name == name);
                 }
-                schema.attribution_by_wildcard(&self.name, schema.wildcard(wildcard).process)
+                schema.attribution_by_wildcard(&self.name, wildcard, self.namesake)
             }
             Step::Misplaced(expected) => {
                 self.report.misplaced(tag, expected.describe(|term| schema.describe(term)));

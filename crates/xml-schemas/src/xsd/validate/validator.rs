@@ -57,7 +57,7 @@ pub(super) struct Validator<'a> {
     /// The expanded name of the element or attribute at hand. It is kept to save an allocation.
     pub(super) name: String,
     /// If a wildcard took the element at hand, the declaration that its parent has for the same name.
-    pub(super) namesake: Option<&'a Element>,
+    pub(super) namesake: Option<ElementId>,
     pub(super) report: &'a mut Report,
 }
 
