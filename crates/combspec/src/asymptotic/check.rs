@@ -1,7 +1,9 @@
 //! Compares a law of growth with exact counts.
 //!
 //! Further singularities on the circle of convergence make the constant depend on the residue of the size. If they only
-//! leave some residues without members, that is a period. Otherwise no single constant is right.
+//! leave some residues without members, that is a period. Otherwise no single constant is right. Weaker ones make the
+//! counts swing too, but less and less. Finitely many counts cannot tell whether such a swing hides one that stays,
+//! so a law is then given only as the mean over the residues.
 
 use std::ops::RangeInclusive;
 
@@ -27,10 +29,6 @@ const EXTRA_WORK: u64 = 2_000_000_000;
 const AGREEMENT: f64 = 0.05;
 /// The law is swamped by a weaker part if the counts are this many times what it gives.
 const SWAMPED: f64 = 100.0;
-/// A swing stays if its limit is above this share of what is left of it.
-const LASTING_SHARE: f64 = 0.25;
-/// A swing that dies away like 1 / n shrinks by such a factor a round. It is a maximum, and so halves only roughly.
-const HALVING: RangeInclusive<f64> = 0.4..=0.6;
 /// Differences of logarithms below this are rounding.
 const NOISE: f64 = 1e-7;
 
@@ -110,9 +108,14 @@ pub(crate) fn confirmed(
     counts: Counts<'_>,
     context: &Context,
 ) -> Result<Asymptotic, Error> {
+    let longest_period = longest_period(support);
+    // The same in sizes. Only a swing whose period divides that of some recursion can stay.
+    let longest_swing = longest_period.saturating_mul(support.period);
     let compare_up_to = |length: u64, context: &Context| {
         let sizes = support.size_at(length / 4)..=support.size_at(length);
-        Ok::<_, LimitError>(compare(average, *sizes.start(), &counts(sizes, context)?))
+        let first = *sizes.start();
+        let counts = counts(sizes, context)?;
+        Ok::<_, LimitError>(compare(average, first, &counts, longest_swing))
     };
     let mut length = FIRST_LENGTH;
     let mut comparison = compare_up_to(length, context)?;
@@ -122,13 +125,11 @@ pub(crate) fn confirmed(
         None => comparison.converges(average.error),
         Some(_) => comparison.is_near(),
     };
-    let mut swings = Vec::from_iter(comparison.as_ref().map(|it| it.swing));
     // A swing that shrinks may hide one that stays, or cancel it, so the rounds go on until none is left.
     let is_settled = |it: &Comparison| it.swing <= NOISE && it.is_near() && bears_out(it);
     // A class whose members are all large can bring a period that begins late.
     let latest_start = support.largest_min_size() / support.period;
-    let least_length =
-        latest_start.saturating_mul(4).max(longest_period(support).saturating_mul(PERIODS));
+    let least_length = latest_start.saturating_mul(4).max(longest_period.saturating_mul(PERIODS));
     while length < LAST_LENGTH
         && (length < least_length || !comparison.as_ref().is_some_and(is_settled))
     {
@@ -138,22 +139,18 @@ pub(crate) fn confirmed(
             Err(limit) if length < least_length => return Err(limit.into()),
             Err(_) => break,
         };
-        swings.extend(comparison.as_ref().map(|it| it.swing));
         length *= 2;
     }
 
-    // With no further round to ask, a swing that has halved twice is taken to die away.
-    let halves = |pair: &[f64]| HALVING.contains(&(pair[1] / pair[0]));
-    let has_lasting_swing = keeps_a_part(&swings) && !swings.windows(2).rev().take(2).all(halves);
     let growth = rounded(libm::exp(average.ln_growth), 12);
     let exponent = average.exponent;
-    let Some(comparison) = comparison.filter(|it| !it.oscillates && !has_lasting_swing) else {
+    let Some(comparison) = comparison.filter(|it| !it.oscillates) else {
         return Err(undecided(format_args!(
             "the growth is {growth} and the exponent {exponent}, but the exact counts swing with the \
              residue of n, and no one constant is seen to fit"
         )));
     };
-    let Comparison { period, last_size, deviation, .. } = comparison;
+    let Comparison { period, last_size, deviation, swing, .. } = comparison;
     if !bears_out(&comparison) {
         return Err(undecided(format_args!(
             "the equations give the growth {growth} and the exponent {exponent}, but the exact counts \
@@ -161,9 +158,7 @@ pub(crate) fn confirmed(
         )));
     }
     // Counts that are mostly of a weaker part say nothing of the period of the strongest.
-    if deviation > libm::log(SWAMPED)
-        && longest_period(support).saturating_mul(support.period) > period
-    {
+    if deviation > libm::log(SWAMPED) && longest_swing > period {
         return Err(undecided(format_args!(
             "the growth is {growth} and the exponent {exponent}, but that part is too rare up to size \
              {last_size} to show its period"
@@ -185,20 +180,8 @@ pub(crate) fn confirmed(
         checked_size: last_size,
         ratio: rounded(ratio, 6),
         valid_up_to: average.valid_up_to.map(|size| size.max(last_size)),
+        is_mean: longest_period > 1 && (swing > NOISE || length < least_length),
     })
-}
-
-/// Whether the last three `swings`, of sizes that double, shrink towards more than nothing. Aitken's extrapolation
-/// gives that limit, if they near it by one factor a step.
-fn keeps_a_part(swings: &[f64]) -> bool {
-    let [.., first, second, third] = *swings else { return false };
-    let earlier_drop = first - second;
-    let later_drop = second - third;
-    if third <= NOISE || later_drop <= 0.0 || earlier_drop <= later_drop {
-        return false;
-    }
-    let limit = third - later_drop * later_drop / (earlier_drop - later_drop);
-    limit > LASTING_SHARE * third
 }
 
 /// A bound on the period of each recursive part of `spec`: the greatest common divisor of what its cycles add
@@ -234,8 +217,14 @@ fn longest_period(spec: &Spec) -> u64 {
 }
 
 /// Compares the `counts` of the sizes from `first` on, of which the last two thirds are the later half of all sizes.
-/// `None` if the sizes with members in that half are few or not evenly spaced.
-fn compare(average: &Average, first: u64, counts: &[BigUint]) -> Option<Comparison> {
+/// It looks for swings with periods up to `longest_swing`. `None` if the sizes with members in that half are few or not
+/// evenly spaced.
+fn compare(
+    average: &Average,
+    first: u64,
+    counts: &[BigUint],
+    longest_swing: u64,
+) -> Option<Comparison> {
     let middle = counts.len() / 3;
     let late: Vec<usize> = (middle..counts.len()).filter(|&at| !counts[at].is_zero()).collect();
     let last = *late.last()?;
@@ -251,7 +240,10 @@ fn compare(average: &Average, first: u64, counts: &[BigUint]) -> Option<Comparis
     };
     let early: Vec<f64> = (last % period..middle).step_by(period).map(deviation).collect();
     let late: Vec<f64> = late.into_iter().map(deviation).collect();
-    let late_swing = swing(&late);
+    let half_period = usize::try_from(longest_swing / period as u64 / 2).unwrap_or(usize::MAX);
+    // Both stretches must have room for a whole swing at each stride.
+    let widest_stride = half_period.min(early.len() / 8).max(1);
+    let late_swing = swing(&late, widest_stride);
     Some(Comparison {
         period: period as u64,
         last_size: first + last as u64,
@@ -259,16 +251,26 @@ fn compare(average: &Average, first: u64, counts: &[BigUint]) -> Option<Comparis
         earlier_deviation: late[0],
         swing: late_swing,
         // A swing that shrinks like 1 / sqrt(n), or faster, comes from a weaker singularity.
-        oscillates: late_swing > NOISE && late_swing > 0.8 * swing(&early),
+        oscillates: late_swing > NOISE && late_swing > 0.8 * swing(&early, widest_stride),
     })
 }
 
-/// How far `values` go up and down. Fourth differences remove a smooth trend, and what is left of it has one sign.
-fn swing(values: &[f64]) -> f64 {
+/// How far `values` go up and down. A slow swing shows only between values that are far apart, so the stride doubles.
+fn swing(values: &[f64], widest_stride: usize) -> f64 {
+    let mut swing = 0.0f64;
+    for doublings in 0..=widest_stride.ilog2() {
+        swing = swing.max(swing_at(values, 1 << doublings));
+    }
+    swing
+}
+
+/// Fourth differences at one `stride` remove a smooth trend, and what is left of it has one sign.
+fn swing_at(values: &[f64], stride: usize) -> f64 {
     let mut highest = 0.0f64;
     let mut lowest = 0.0f64;
-    for run in values.windows(5) {
-        let difference = run[0] - 4.0 * run[1] + 6.0 * run[2] - 4.0 * run[3] + run[4];
+    for run in values.windows(4 * stride + 1) {
+        let at = |step: usize| run[step * stride];
+        let difference = at(0) - 4.0 * at(1) + 6.0 * at(2) - 4.0 * at(3) + at(4);
         if !difference.is_finite() {
             return f64::INFINITY;
         }

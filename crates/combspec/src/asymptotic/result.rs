@@ -42,6 +42,9 @@ pub struct Asymptotic {
     /// way to one with nearly the same growth and another exponent. Two singularities are then very close, as where a
     /// recursive grammar has strings over a large alphabet.
     pub valid_up_to: Option<u64>,
+    /// Whether the formula is only known to hold on average over the residues of the size. The equations then have a
+    /// period, and the counts that were checked do not rule out a lasting swing about the formula.
+    pub is_mean: bool,
 }
 
 /// The formula, such as `0.1410474 * 4^n * n^-1.5`.

@@ -52,6 +52,7 @@ fn the_laws_are_the_known_ones() {
         assert!((law.constant / constant - 1.0).abs() < 1e-5, "{text}: {law}");
         assert_eq!((law.exponent, law.period), (exponent, period), "{text}: {law}");
         assert_eq!(law.valid_up_to, None, "{text}");
+        assert_eq!(law.is_mean, text == "S = Seq(Z * Z) * Seq(Z)", "{text}");
     }
 }
 
@@ -65,14 +66,6 @@ fn other_kinds_of_law_are_not_forced_into_the_form() {
         "S = Seq(Z * Z + Z * Z) + Seq(Z, 301..)",
         "S = Seq(Z) * Seq(Z) + Seq(Seq(Z, 300)) * Seq(Seq(Z, 300)) * Seq(Z + Z, 6) * Z",
         "S = Seq(Z) + Seq(Seq(Z, 300))",
-        // A swing that dies away, above one that stays, or against it.
-        "S = Seq(Z) * Seq(Z) * Seq(1 + 1, 5) + Seq(Z * Z) * Seq(Z * Z) + Z * Seq(Z * Z) * Seq(1 + 1, 9)",
-        "S = A * A + Seq(Z, 8) * B * B + C * Seq(1 + 1, 8)
-         A = Seq(Z + Z)
-         B = Seq((Z + Z) * (Z + Z))
-         C = Seq(Seq(Z + Z, 3) * Z + Seq(Z + Z, 2) * Z * Z + (Z + Z) * Z * Z * Z + Z * Z * Z * Z)",
-        "S = Seq(Z) * Seq(Z) * Seq(1 + 1, 3) + Seq(Z * Z) * Seq(Z * Z) + Seq(Z * Z) * Seq(1 + 1, 6)",
-        "S = Seq(Z) * Seq(Z) * (1 + 1) + Seq(Z * Z) * Seq(Z * Z) + Seq(Z * Z) * Seq(1 + 1, 10)",
         "S = Seq(Z) + Seq(Seq(Z, 30000))",
         "labelled\nP = Cyc(Z) * Cyc(Z)",
     ] {
@@ -178,4 +171,28 @@ fn a_swing_that_dies_away_leaves_the_constant() {
     // The count is within 1 of n / 143.
     let law = law("S = Seq(Seq(Z, 11)) * Seq(Seq(Z, 13))").unwrap().unwrap();
     assert!(law.exponent == 1.0 && (143.0 * law.constant - 1.0).abs() < 1e-5, "{law}");
+}
+
+#[test]
+fn a_hidden_or_smooth_swing_is_never_taken_for_a_limit() {
+    for text in [
+        // A swing that dies away, above one that stays, or against it.
+        "S = Seq(Z) * Seq(Z) * Seq(1 + 1, 5) + Seq(Z * Z) * Seq(Z * Z) + Z * Seq(Z * Z) * Seq(1 + 1, 9)",
+        "S = A * A + Seq(Z, 8) * B * B + C * Seq(1 + 1, 8)
+         A = Seq(Z + Z)
+         B = Seq((Z + Z) * (Z + Z))
+         C = Seq(Seq(Z + Z, 3) * Z + Seq(Z + Z, 2) * Z * Z + (Z + Z) * Z * Z * Z + Z * Z * Z * Z)",
+        "S = Seq(Z) * Seq(Z) * Seq(1 + 1, 3) + Seq(Z * Z) * Seq(Z * Z) + Seq(Z * Z) * Seq(1 + 1, 6)",
+        "S = Seq(Z) * Seq(Z) * (1 + 1) + Seq(Z * Z) * Seq(Z * Z) + Seq(Z * Z) * Seq(1 + 1, 10)",
+        // A smooth swing.
+        "S = B * B * B * B * B * B * Seq(Seq(Z, 80))
+         B = (1 + Z) * (1 + Seq(Z, 2)) * (1 + Seq(Z, 4)) * (1 + Seq(Z, 8)) * (1 + Seq(Z, 16)) * (1 + Seq(Z, 32))",
+        // A period that begins past the sizes that are counted.
+        "S = Seq(Z) + Seq(Z, 5000) * Seq(Z * Z)",
+    ] {
+        match law(text) {
+            Ok(law) => assert!(law.unwrap().is_mean, "{text}"),
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Unsupported, "{text}"),
+        }
+    }
 }

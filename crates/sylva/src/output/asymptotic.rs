@@ -26,6 +26,11 @@ pub(crate) fn print_asymptotic(law: Option<Asymptotic>, session: &Session) -> Re
             "the formula holds up to about size {size}; at some larger size the exponent or the constant changes"
         ));
     }
+    if law.is_mean {
+        session.warn(format_args!(
+            "the formula is a mean over the residues of n: the counts up to size {checked_size} do not rule out a lasting swing about it"
+        ));
+    }
     if session.json {
         return session.print_line(json!({
             "growth": growth,
@@ -38,6 +43,7 @@ pub(crate) fn print_asymptotic(law: Option<Asymptotic>, session: &Session) -> Re
             "checked_size": checked_size,
             "ratio": ratio,
             "valid_up_to": law.valid_up_to,
+            "mean": law.is_mean,
         }));
     }
     session.print_line(law)?;
