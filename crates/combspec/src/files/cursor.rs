@@ -138,6 +138,10 @@ impl<'a> Cursor<'a> {
         let found = match found {
             "" => "the end of the input".to_owned(),
             "\n" => "the end of the line".to_owned(),
+            // Control characters and the like would be invisible, or would reach the terminal.
+            text if text.contains(|letter: char| !letter.is_ascii_graphic()) => {
+                format!("`{}`", text.escape_debug())
+            }
             text => format!("`{text}`"),
         };
         after.error_since(self.at, format!("expected {what}, found {found}"))

@@ -94,17 +94,21 @@ impl FileArgs {
     }
 }
 
-/// A resolver that keeps every output from replacing the files that it reads.
-struct Protecting<R>(R);
+/// A resolver that keeps every output from replacing the files and catalogs that it reads.
+struct Protecting(xml_schemas::DocumentResolver);
 
-impl<R: xml::Resolver> xml::Resolver for Protecting<R> {
+impl xml::Resolver for Protecting {
     fn resolve(
         &self,
         public: Option<&str>,
         system: &str,
         base: &str,
     ) -> std::result::Result<xml::Resource, tree_core::Error> {
-        let resource = self.0.resolve(public, system, base)?;
+        let resource = self.0.resolve(public, system, base);
+        for catalog in self.0.catalogs_read() {
+            Input::protect(&catalog);
+        }
+        let resource = resource?;
         Input::protect(Path::new(resource.name()));
         Ok(resource)
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use combspec::{Grammar, GrammarReader, Notation};
-use tree_core::{Error, InputError, Source};
+use tree_core::{Error, Source};
 
 use crate::input::{Input, read_source};
 use crate::runtime::{Failure, Result, Session};
@@ -21,7 +21,7 @@ pub(super) fn read_grammar(
     let context = &session.context;
     let open = |name: &str| -> Result<Source, Error> {
         let source = read_source(&path.with_file_name(name), context);
-        source.map_err(|failure| InputError::new(failure.message()).into())
+        source.map_err(|failure| failure.to_input_error().into())
     };
     let mut reader = GrammarReader::new(notation).with_imports(&open);
     if let Some(root) = root {

@@ -117,6 +117,17 @@ impl Failure {
         }
     }
 
+    /// The message with its place, for a library that has called back into the command.
+    pub(crate) fn to_input_error(&self) -> InputError {
+        let error = InputError::new(self.message());
+        if let Self::Reported(report) = self
+            && let Some(location) = &report.location
+        {
+            return error.at(location.clone());
+        }
+        error
+    }
+
     fn with_flag_to_raise(self, flag: &str) -> Self {
         self.with_help(format_args!("raise the limit with {flag}"))
     }

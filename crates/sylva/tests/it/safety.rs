@@ -167,9 +167,10 @@ fn force_spares_every_file_that_an_input_includes() {
     sandbox.write("main.dtd", "<!ENTITY % part SYSTEM 'urn:part'> %part;");
     sandbox.write("part.dtd", "<!ELEMENT a EMPTY>");
     sandbox.write("first.xml", &catalog("<nextCatalog catalog='next.xml'/>"));
-    sandbox.write("next.xml", &catalog("<system systemId='urn:part' uri='part.dtd'/>"));
+    sandbox.write("next.xml", &catalog("<system systemId='urn:part' uri='part.dtd'/><system systemId='urn:text' uri='part.xml'/>"));
     sandbox.write("main.xml", "<!DOCTYPE a [<!ENTITY part SYSTEM 'part.xml'>]><a>&part;</a>");
     sandbox.write("part.xml", "<b/>");
+    sandbox.write("far.xml", "<!DOCTYPE a [<!ENTITY part SYSTEM 'urn:text'>]><a>&part;</a>");
     sandbox.write("Main.g4", "grammar Main; import Part; a: b;");
     sandbox.write("Part.g4", "grammar Part; b: 'b';");
     let mut cases = vec![
@@ -177,6 +178,7 @@ fn force_spares_every_file_that_an_input_includes() {
         ("inspect main.rnc --html part.rnc", "part.rnc"),
         ("example main.dtd --catalog first.xml -o part.dtd", "part.dtd"),
         ("example main.dtd --catalog first.xml -o next.xml", "next.xml"),
+        ("convert far.xml --catalog first.xml --to fslp -o next.xml", "next.xml"),
         ("convert main.xml --to fslp -o part.xml", "part.xml"),
     ];
     #[cfg(unix)]
@@ -283,4 +285,24 @@ fn the_limit_on_work_stops_derivatives_that_multiply() {
     sandbox.write("r.xml", &format!("<r>{}</r>", "<a/>".repeat(40)));
     sandbox.ok("validate r.rnc r.xml");
     assert_eq!(sandbox.run("validate r.rnc r.xml --max-work 5K", "").status, 3);
+}
+
+#[test]
+fn odd_files_get_a_clear_word() {
+    let sandbox = Sandbox::new();
+    sandbox.write("Main.g4", "grammar Main; import Part; a: b;");
+    fs::write(sandbox.0.path().join("Part.g4"), b"grammar Part;\nb: '\xff';").unwrap();
+    assert!(sandbox.run("count Main.g4 --size 1", "").stderr.contains("Part.g4:2:5"));
+
+    sandbox.write("escape.abnf", "a = \u{1b}");
+    assert!(sandbox.run("count escape.abnf --size 1", "").stderr.contains(r"found `\u{1b}`"));
+
+    sandbox.write("one.mso", "query(X) = card(X) = 1;");
+    sandbox.write("gap.csv", "from,to,minutes\na,b,1\nBrae Point,,12.5");
+    assert_eq!(sandbox.ok("query one.mso gap.csv --count"), "3\n");
+
+    sandbox.write("word.txt", "banana");
+    sandbox.write("empty.csv", "a,2\nn,");
+    let run = sandbox.run("query one.mso word.txt --max X --weights empty.csv", "");
+    assert!(run.stderr.contains("no weight in 1 of its rows"), "{}", run.stderr);
 }

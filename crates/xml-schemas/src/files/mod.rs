@@ -4,6 +4,7 @@
 //! on the schema path. Whichever way it came, [`Files::open`] then decides whether it may be read.
 
 mod catalog;
+mod document_resolver;
 mod file;
 mod identifier;
 mod language;
@@ -14,6 +15,7 @@ mod schema_path;
 mod unavailable;
 
 pub(crate) use catalog::Catalogs;
+pub use document_resolver::DocumentResolver;
 pub(crate) use file::{File, open, read};
 pub(crate) use language::Language;
 pub(crate) use location::{base_of, join, local_path};

@@ -90,8 +90,12 @@ impl Files {
     /// The files that references led to so far, and then the catalogs that were consulted.
     pub(crate) fn paths_read(&self) -> Vec<PathBuf> {
         let mut paths: Vec<_> = self.seen().read.iter().cloned().collect();
-        paths.extend(self.catalogs.paths_read());
+        paths.extend(self.catalogs_read());
         paths
+    }
+
+    pub(super) fn catalogs_read(&self) -> Vec<PathBuf> {
+        self.catalogs.paths_read()
     }
 
     /// Lets references reach all below the directory of `file`, and of what it links to.

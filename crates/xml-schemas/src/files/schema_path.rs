@@ -20,7 +20,7 @@ const MAX_ENTRIES: usize = 200_000;
 struct Summary {
     path: PathBuf,
     namespace: String,
-    /// The files that it includes or redefines, normalised.
+    /// The files that it includes, redefines or overrides, normalised.
     parts: Vec<PathBuf>,
 }
 
@@ -36,7 +36,7 @@ impl Summary {
         }
         let mut parts = Vec::new();
         for child in root.children() {
-            if matches!(child.name().local(), "include" | "redefine")
+            if matches!(child.name().local(), "include" | "redefine" | "override")
                 && let Some(reference) = child.attribute("schemaLocation")
             {
                 parts.push(normalize(Path::new(&join(&base_of(child, &name), reference.trim()))));

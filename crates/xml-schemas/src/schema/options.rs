@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use tree_core::{Context, xml};
+use tree_core::Context;
 
-use crate::files::{Catalogs, Files};
+use crate::files::{Catalogs, DocumentResolver, Files};
 use crate::files::{join, local_path};
 use crate::version::XsdVersion;
 
@@ -153,8 +153,8 @@ impl Options {
     /// let error = Document::read("in.xml", &text[..], &xml::Options::default().with_resolver(&files)).unwrap_err();
     /// assert!(error.to_string().contains("nothing is read from the network"));
     /// ```
-    pub fn resolver(&self, name: &str, context: &Context) -> impl xml::Resolver + use<> {
-        self.files_of_document(name, context)
+    pub fn resolver(&self, name: &str, context: &Context) -> DocumentResolver {
+        DocumentResolver(self.files_of_document(name, context))
     }
 
     pub(crate) fn files_of_document(&self, name: &str, context: &Context) -> Files {

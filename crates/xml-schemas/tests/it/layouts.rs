@@ -230,6 +230,25 @@ fn the_schema_path_is_searched_by_namespace_and_then_by_name() {
 }
 
 #[test]
+fn the_schema_path_gives_the_file_that_overrides_another() {
+    let of = |body: &str| schema_text("targetNamespace='urn:o'", body);
+    let root = root_with("<xs:attribute ref='o:a' use='required'/>");
+    let directory = tree(&[
+        ("main.xsd", &importing("urn:o", "http://example.org/o.xsd", &root)),
+        ("lib/a.xsd", &of("<xs:attribute name='a' fixed='wrong'/>")),
+        (
+            "lib/b.xsd",
+            &of(
+                "<xs:override schemaLocation='a.xsd'><xs:attribute name='a' fixed='right'/></xs:override>",
+            ),
+        ),
+    ]);
+    let options = Options::default().with_schema_path(directory.path().join("lib"));
+    let schema = load(&directory, "main.xsd", options).unwrap();
+    assert!(samples(&schema, 1..=1)[0].contains(r#"a="right""#));
+}
+
+#[test]
 fn all_missing_files_are_named_at_once() {
     let [one, two] = ["http://example.org/one", "gone/two"];
     let imports = format!(

@@ -148,6 +148,7 @@ pub(in crate::graphs) fn for_each_row(
             }
         }
         doubts.check_cuts(source, &fields, separator);
+        let is_cut = fields.len() > 1;
         if let Some(heading) = &heading {
             fields = heading.arrange(&fields);
             // Tables that are appended to each other repeat their heading.
@@ -169,7 +170,7 @@ pub(in crate::graphs) fn for_each_row(
             return Err(source.error(empty.span.clone(), "this field is empty"));
         }
         let is_padded = source.text()[row.clone()].trim_end().ends_with(separator);
-        if !is_padded && has_other_separator(source, &fields, separator) {
+        if !is_padded && has_other_separator(source, &fields, separator, is_cut) {
             let message = format!("other rows separate their fields by {separator:?}");
             return Err(source
                 .error(row, message)
@@ -188,11 +189,17 @@ pub(in crate::graphs) fn for_each_row(
     Ok(doubts)
 }
 
-/// Whether a name without quotes looks like several, with another separator between them.
-fn has_other_separator(source: &Source, fields: &[Field<'_>], separator: char) -> bool {
-    let suspects: &[char] = match (fields.len(), separator) {
-        (1, _) => &SEPARATORS,
-        (_, ' ') => &[',', ';'],
+/// Whether a name without quotes looks like several, with another separator between them. `is_cut` says
+/// whether the row had several fields as it was written.
+fn has_other_separator(
+    source: &Source,
+    fields: &[Field<'_>],
+    separator: char,
+    is_cut: bool,
+) -> bool {
+    let suspects: &[char] = match (is_cut, separator) {
+        (false, _) => &SEPARATORS,
+        (true, ' ') => &[',', ';'],
         _ => return false,
     };
     fields.iter().take(2).any(|field| !field.is_quoted(source) && field.text.contains(suspects))

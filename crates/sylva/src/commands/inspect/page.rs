@@ -2,6 +2,7 @@
 //!
 //! Whatever comes from the user goes through [`escape_text`], and never into an attribute.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Formatter};
 
 use edtd::{BigUint, Frequency};
@@ -30,6 +31,7 @@ th, td { border-top: 1px solid var(--line); padding: .1rem .5rem; text-align: le
 .plot { width: 18%; }
 .counts .plot { width: 60%; }
 .plot div { height: .7rem; background: var(--bar); print-color-adjust: exact; }
+.law { border-left: 1px solid var(--line); }
 .balanced { --bar: #bc4c00; }
 small { opacity: .7; }";
 
@@ -51,26 +53,40 @@ impl fmt::Display for Page<'_> {
         writeln!(f, "<title>{title}</title>\n<style>{STYLE}\n</style>\n<h1>{title}</h1>")?;
         writeln!(f, "<table>")?;
         for (name, value) in self.facts {
-            writeln!(f, "<tr><th>{name}<td class=\"text\">{}", escape_text(value))?;
+            writeln!(f, "<tr><th>{name}<td class=\"text\">{}", with_code(value))?;
         }
         writeln!(f, "</table>")?;
         for note in self.notes {
-            writeln!(f, "<p>Note: {}</p>", escape_text(note))?;
+            writeln!(f, "<p>Note: {}</p>", with_code(note))?;
         }
         if let Some(profile) = self.profile {
-            write_shares(profile, f)?;
             writeln!(f, "<h2>Counts by size</h2>")?;
             match &profile.counts {
                 Ok(counts) => write_counts(counts, profile.sizes.first, f)?,
                 Err(failure) => write_failure("The counts are", failure, f)?,
             }
+            write_shares(profile, f)?;
         }
         writeln!(f, "</html>")
     }
 }
 
+/// `text` as HTML, in which what stands between two backticks is code.
+fn with_code(text: &str) -> String {
+    let escaped = escape_text(text);
+    let mut html = String::new();
+    let mut rest = &*escaped;
+    while let Some((plain, after)) = rest.split_once('`')
+        && let Some((code, after)) = after.split_once('`')
+    {
+        html += &format!("{plain}<code>{code}</code>");
+        rest = after;
+    }
+    html + rest
+}
+
 fn write_failure(subject: &str, failure: &Failure, f: &mut Formatter<'_>) -> fmt::Result {
-    writeln!(f, "<p>{subject} not computed: {}.</p>", escape_text(failure.message()))
+    writeln!(f, "<p>{subject} not computed: {}.</p>", with_code(failure.message()))
 }
 
 /// A cell with a bar of `length`, where `longest` fills the cell.
@@ -100,20 +116,28 @@ fn write_shares(profile: &Profile, f: &mut Formatter<'_>) -> fmt::Result {
     }
     let Some(&(_, first_law)) = laws.first() else { return Ok(()) };
 
+    let usual_namespace = usual_namespace(&profile.names);
+    if !usual_namespace.is_empty() {
+        let uri = escape_text(usual_namespace);
+        writeln!(
+            f,
+            "<p>A name is in the namespace <code>{uri}</code>, unless its row says otherwise.</p>"
+        )?;
+    }
     let mut order: Vec<usize> = (0..profile.names.len()).collect();
     order.sort_by(|&left, &right| first_law[right].share.total_cmp(&first_law[left].share));
     // Both laws have one scale, so that their bars can be compared.
     let mut largest_share: f64 = 0.0;
     write!(f, "<table>\n<tr><th>element")?;
     for (law, frequencies) in &laws {
-        write!(f, "<th class=\"number\">{law}<th><th class=\"number\">in samples")?;
+        write!(f, "<th class=\"number law\">{law}<th><th class=\"number\">in samples")?;
         for frequency in *frequencies {
             largest_share = largest_share.max(frequency.share);
         }
     }
     for name in order {
         write!(f, "\n<tr><td class=\"text\">")?;
-        write_name(&profile.names[name], f)?;
+        write_name(&profile.names[name], usual_namespace, f)?;
         for (law, frequencies) in &laws {
             write_frequency(law, frequencies[name], largest_share, f)?;
         }
@@ -135,13 +159,28 @@ fn write_summary(law: &str, trials: &Result<Trials>, f: &mut Formatter<'_>) -> f
     writeln!(f, "</p>")
 }
 
-/// The local part of `{uri}local` comes first, since the namespace is mostly the same in all rows.
-fn write_name(name: &str, f: &mut Formatter<'_>) -> fmt::Result {
-    match name.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')) {
-        Some((uri, local)) => {
-            write!(f, "{} <small>{}</small>", escape_text(local), escape_text(uri))
-        }
-        None => write!(f, "{}", escape_text(name)),
+/// The namespace and the local part of `{uri}local`.
+fn split_name(name: &str) -> (&str, &str) {
+    name.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')).unwrap_or(("", name))
+}
+
+/// The namespace that most of the `names` have.
+fn usual_namespace(names: &[String]) -> &str {
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for name in names {
+        let (uri, _) = split_name(name);
+        *counts.entry(uri).or_default() += 1;
+    }
+    counts.into_iter().max_by_key(|&(_, count)| count).map_or("", |(uri, _)| uri)
+}
+
+fn write_name(name: &str, usual_namespace: &str, f: &mut Formatter<'_>) -> fmt::Result {
+    let (uri, local) = split_name(name);
+    write!(f, "{}", escape_text(local))?;
+    match uri {
+        _ if uri == usual_namespace => Ok(()),
+        "" => write!(f, " <small>no namespace</small>"),
+        _ => write!(f, " <small>{}</small>", escape_text(uri)),
     }
 }
 
@@ -152,10 +191,14 @@ fn write_frequency(
     f: &mut Formatter<'_>,
 ) -> fmt::Result {
     if frequency.share == 0.0 {
-        return write!(f, "<td class=\"number\">–<td><td class=\"number\">–");
+        return write!(f, "<td class=\"number law\">–<td><td class=\"number\">–");
     }
     let margin = 100.0 * STANDARD_ERRORS * frequency.standard_error;
-    write!(f, "<td class=\"number\">{} <small>± {margin:.2}</small>", percent(frequency.share))?;
+    write!(
+        f,
+        "<td class=\"number law\">{} <small>± {margin:.2}</small>",
+        percent(frequency.share)
+    )?;
     write_bar(law, frequency.share, largest_share, f)?;
     write!(f, "<td class=\"number\">{}", percent(frequency.presence))
 }

@@ -51,6 +51,15 @@ impl<'a> NodeWeights<'a> {
         for warning in scale.warnings() {
             session.warn_of(warning);
         }
+        let given = keys.vertices().filter(|&key| scale.is_given(Element::Vertex(key))).count();
+        if given == 0 {
+            session.warn("--weights gives no weight, so every position weighs 1");
+        } else if given < keys.vertex_count() {
+            let empty = keys.vertex_count() - given;
+            session.warn(format_args!(
+                "--weights has no weight in {empty} of its rows, and each of those stands for 1"
+            ));
+        }
         let mut weights = Self { scale, labels: &labels.of_nodes, ..Self::default() };
         let mut is_used = vec![false; keys.vertex_count()];
         for key in keys.vertices() {
