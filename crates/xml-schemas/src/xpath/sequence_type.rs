@@ -52,8 +52,10 @@ impl NodeTest {
                 let is_typed_so = |(ty, may_be_nil): (Type, bool)| match view.annotation(id) {
                     Annotation::Untyped if *kind == Kind::Element => Type::UNTYPED.is_a(ty),
                     Annotation::Untyped => Type::UNTYPED_ATOMIC.is_a(ty),
-                    Annotation::Simple(simple) => Type::of_simple(simple).is_a(ty),
-                    Annotation::Nil => may_be_nil && ty == Type::ANY,
+                    Annotation::Nil(_) if !may_be_nil => false,
+                    Annotation::Simple(simple) | Annotation::Nil(Some(simple)) => {
+                        Type::of_simple(simple).is_a(ty)
+                    }
                     _ => ty == Type::ANY,
                 };
                 node.kind == *kind && name.matches(&node.name) && annotation.is_none_or(is_typed_so)

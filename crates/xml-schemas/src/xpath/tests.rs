@@ -147,7 +147,14 @@ fn mistakes_are_told_from_what_is_not_supported() {
     {
         assert_ne!(parse(source).unwrap_err().kind(), ErrorKind::Unsupported, "{source}");
     }
-    for source in ["doc('a')", "p:f()", "namespace::*", r"matches(., '(a)\1')", "matches(., @n)"] {
+    for source in [
+        "doc('a')",
+        "p:f()",
+        "namespace::*",
+        "attribute(*, xs:IDREFS)",
+        r"matches(., '(a)\1')",
+        "matches(., @n)",
+    ] {
         assert_eq!(parse(source).unwrap_err().kind(), ErrorKind::Unsupported, "{source}");
     }
 }

@@ -39,7 +39,8 @@ pub(crate) enum Annotation {
     ElementOnly,
     /// Its type allows no content, so its value is the empty sequence.
     Empty,
-    Nil,
+    /// It is nil, and its type would give it a value of this simple type, if of any.
+    Nil(Option<Arc<SimpleType>>),
 }
 
 #[derive(Debug)]
@@ -300,7 +301,7 @@ impl<'t> View<'t> {
             Annotation::Simple(simple) => {
                 typed_values(simple, &self.written_text(id), &*self.node(id).scope)
             }
-            Annotation::Empty | Annotation::Nil => Some(Vec::new()),
+            Annotation::Empty | Annotation::Nil(_) => Some(Vec::new()),
             Annotation::ElementOnly => None,
         }
     }

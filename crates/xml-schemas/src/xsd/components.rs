@@ -228,7 +228,8 @@ impl Definition {
     /// What a test is told of the content of an element of this type.
     pub(super) fn annotation(&self, is_nil: bool) -> Annotation {
         match &self.text {
-            _ if is_nil => Annotation::Nil,
+            Text::Value(simple) if is_nil => Annotation::Nil(Some(simple.clone())),
+            _ if is_nil => Annotation::Nil(None),
             Text::Empty => Annotation::Empty,
             Text::Blank => Annotation::ElementOnly,
             Text::Mixed => Annotation::Mixed,

@@ -559,6 +559,20 @@ fn a_global_declaration_must_suit_the_local_one() {
 }
 
 #[test]
+fn a_nil_element_keeps_its_type() {
+    let nil = "<r xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'><a xsi:nil='true'/></r>";
+    for (type_name, is_valid) in
+        [("xs:int?", true), ("xs:long?", true), ("xs:int", false), ("xs:date?", false)]
+    {
+        let schema = xsd_1_1(&root(&format!(
+            "<xs:sequence><xs:element name='a' type='xs:int' nillable='true'/></xs:sequence>
+             <xs:assert test='a instance of element(*, {type_name})'/>"
+        )));
+        assert_eq!(violations(&schema, nil).is_empty(), is_valid, "{type_name}");
+    }
+}
+
+#[test]
 fn a_type_may_require_xsi_type() {
     let schema = xsd_1_1(&format!(
         "<xs:complexType name='T' {XSI}><xs:attribute ref='xsi:type' use='required'/></xs:complexType>

@@ -76,7 +76,7 @@ fn nilled(call: &Call<'_>) -> Outcome {
     let view = call.environment.view;
     let element = call.node(0)?.filter(|&node| view.node(node).kind == Kind::Element);
     sequence_of(
-        element.map(|node| Atomic::boolean(matches!(view.annotation(node), Annotation::Nil))),
+        element.map(|node| Atomic::boolean(matches!(view.annotation(node), Annotation::Nil(_)))),
     )
 }
 

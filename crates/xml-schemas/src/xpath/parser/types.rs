@@ -2,6 +2,7 @@
 
 use super::cursor::{Parsed, Parser, fail, unsupported};
 use crate::names::{XSD, expand};
+use crate::values::Variety;
 use crate::xpath::atomic::{Atomic, Datum, Type};
 use crate::xpath::cast;
 use crate::xpath::lexer::Token;
@@ -139,7 +140,12 @@ impl Parser<'_> {
         if self.word() != Some(")") {
             name = self.name_test(kind)?;
             if self.eat(",") {
-                annotation = Some((self.type_name()?, self.eat("?")));
+                let ty = self.type_name()?;
+                // A list type does not remember the built-in list that it restricts.
+                if ty.simple().is_some_and(|simple| matches!(simple.variety, Variety::List(_))) {
+                    return unsupported("a list type in a test on a node");
+                }
+                annotation = Some((ty, self.eat("?")));
             }
         }
         Ok(NodeTest::Named { kind, name, annotation })
