@@ -340,14 +340,17 @@ fn list(element: Expr, bounds: Bounds, has_own_spaces: bool, span: Span) -> Expr
     if bounds.max == Some(0) {
         return element.repeat(bounds, span);
     }
+    // A cover tells choices apart by their places, so each repetition gets another part of `span`.
+    let place_of_spaces = Span::from(span.start..span.start);
+    let place_of_count = Span::from(span.start..element.span.start);
     let any_of = |letters: &str| Expr::new(Kind::Chars(CharSet::of(letters.chars())), span);
     let spaces = if has_own_spaces {
         Expr::new(Kind::Name(LIST_SPACES.into()), span)
     } else {
-        any_of(" \t").repeat(Bounds::STAR, span)
+        any_of(" \t").repeat(Bounds::STAR, place_of_spaces)
     };
     let next = Expr::sequence(vec![spaces.clone(), any_of(","), spaces, element.clone()], span);
     let further = Bounds::new(bounds.min.saturating_sub(1), bounds.max.map(|max| max - 1));
-    let elements = Expr::sequence(vec![element, next.repeat(further, span)], span);
+    let elements = Expr::sequence(vec![element, next.repeat(further, place_of_count)], span);
     if bounds.min == 0 { elements.repeat(Bounds::OPTIONAL, span) } else { elements }
 }

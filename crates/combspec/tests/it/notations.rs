@@ -189,6 +189,7 @@ fn antlr_grammars_give_these_words() {
             "s : A A ; A : 'a' -> mode(M) ; mode M ; S : ' ' -> skip ; O : -> skip, mode(DEFAULT_MODE) ;",
             &["a a"][..],
         ),
+        (r"s : A ; A : '\uD83D\uDE00' ;", &["\u{1F600}"]),
         ("s : 'a' ID ; ID : [ab] ;", &["ab"]),
         ("s : line* ; line : 'x' (';' | EOF) ;", &["", "x", "x;", "x;x"]),
         ("s : ~('a' | B) . ; A : 'a' ; B : 'b' ; C : 'c' ;", &["ca", "cb", "cc"]),
@@ -229,6 +230,37 @@ fn imports_and_vocabularies_are_read_and_code_is_warned_of() {
     assert_eq!(warnings[1], "tokens without a lexer rule are written as their names: X");
     let error = read("grammar P; import N; t : ;").unwrap_err().to_string();
     assert_eq!(error, "f:1:19: the grammar `N` is needed: there is no such file");
+}
+
+#[test]
+fn case_is_ignored_only_by_the_option_of_the_grammar_that_builds_the_lexer() {
+    let option = "options { caseInsensitive = true; }";
+    // Where case is ignored, `A` takes both letters and `B` is never a token.
+    let lexer = "A : 'x' ; B : 'X' ;";
+    for (main, own_option, count) in [
+        ("parser grammar P; options { tokenVocab = L; caseInsensitive = true; }".to_owned(), "", 2),
+        ("parser grammar P; options { tokenVocab = L; }".to_owned(), option, 1),
+        (format!("grammar P; {option} import L;"), "", 1),
+        ("grammar P; import L;".to_owned(), option, 2),
+    ] {
+        let open =
+            |name: &str| Ok(Source::new(name, format!("lexer grammar L; {own_option} {lexer}")));
+        let source = Source::new("f", format!("{main} s : A | B ;"));
+        let reader = GrammarReader::new(Notation::Antlr).with_imports(&open);
+        let grammar = reader.read(&source, &Context::default()).unwrap();
+        assert_eq!(words(&grammar, 1).len(), count, "{main}");
+    }
+}
+
+#[test]
+fn a_cover_has_each_length_of_a_list() {
+    for (list, lengths) in [("#", &[0, 1, 2][..]), ("1#", &[1, 2]), ("2#3", &[2, 3])] {
+        let grammar = read(Notation::Abnf, &format!("s = {list}%x61")).unwrap();
+        let cover = grammar.cover(&Context::default()).unwrap().unwrap();
+        for &length in lengths {
+            assert!(cover.words.iter().any(|word| word.matches('a').count() == length), "{list}");
+        }
+    }
 }
 
 #[test]

@@ -14,8 +14,9 @@ struct Reference {
     /// The position of the file that names it, and the place there.
     file: usize,
     span: Span,
-    /// Whether that file passes on its option `caseInsensitive`.
-    ignores_case: bool,
+    /// An import has this option `caseInsensitive` in place of its own. A vocabulary is a lexer that is
+    /// built apart, and keeps its own.
+    ignores_case: Option<bool>,
 }
 
 /// Reads all files, depth first. Of two rules with one name, the one that is met first holds.
@@ -25,7 +26,7 @@ pub(super) fn read(
     context: &Context,
 ) -> Result<Definitions, Error> {
     let mut all = Definitions::default();
-    let mut pending = add(source.clone(), false, &mut all, context)?;
+    let mut pending = add(source.clone(), None, &mut all, context)?;
     let mut seen = HashSet::default();
     while let Some(Reference { name, file, span, ignores_case }) = pending.pop() {
         if !seen.insert(name.clone()) {
@@ -49,14 +50,14 @@ pub(super) fn read(
 /// Adds the rules of one file, and gives the grammars that it names, the first last.
 fn add(
     source: Source,
-    inherits_ignoring_case: bool,
+    inherited_option: Option<bool>,
     all: &mut Definitions,
     context: &Context,
 ) -> Result<Vec<Reference>, Error> {
     let file = all.sources.len();
     let File { rules, imports, vocabulary, ignores_case, actions } =
         syntax::parse(&source, file, context)?;
-    let ignores_case = ignores_case || inherits_ignoring_case;
+    let ignores_case = inherited_option.unwrap_or(ignores_case);
     all.warnings.extend(warning_of_actions(&source, &actions));
     for mut rule in rules {
         rule.ignores_case.get_or_insert(ignores_case);
@@ -68,8 +69,14 @@ fn add(
         own_kind.entry(rule.name.clone()).or_insert(rule);
     }
     all.sources.push(source);
-    let named = imports.into_iter().chain(vocabulary).rev();
-    Ok(named.map(|(name, span)| Reference { name, file, span, ignores_case }).collect())
+    let mut references = Vec::new();
+    if let Some((name, span)) = vocabulary {
+        references.push(Reference { name, file, span, ignores_case: None });
+    }
+    for (name, span) in imports.into_iter().rev() {
+        references.push(Reference { name, file, span, ignores_case: Some(ignores_case) });
+    }
+    Ok(references)
 }
 
 fn warning_of_actions(source: &Source, actions: &[Span]) -> Option<InputError> {

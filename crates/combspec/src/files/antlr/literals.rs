@@ -5,12 +5,19 @@ use tree_core::{Context, Error, InputError, Source};
 use crate::files::chars::{CharSet, parse_class};
 use crate::files::cursor::Cursor;
 
-/// The code points of the literal that comes next. Grammars for UTF-16 have surrogates among them.
+/// The code points of the literal that comes next. Grammars for UTF-16 have surrogates among them, of which
+/// a pair is one character.
 pub(super) fn literal(cursor: &mut Cursor<'_>) -> Result<Vec<u32>, InputError> {
     cursor.expect("'")?;
     let mut codes = Vec::new();
     while !cursor.eat("'") {
-        codes.push(character(cursor, "`'`")?);
+        let code = character(cursor, "`'`")?;
+        match (codes.last_mut(), code) {
+            (Some(high @ 0xD800..=0xDBFF), 0xDC00..=0xDFFF) => {
+                *high = 0x10000 + ((*high - 0xD800) << 10) + (code - 0xDC00);
+            }
+            _ => codes.push(code),
+        }
     }
     Ok(codes)
 }
