@@ -194,7 +194,12 @@ fn antlr_grammars_give_these_words() {
         ("s : line* ; line : 'x' (';' | EOF) ;", &["", "x", "x;", "x;x"]),
         ("s : ~('a' | B) . ; A : 'a' ; B : 'b' ; C : 'c' ;", &["ca", "cb", "cc"]),
         ("s : A | B | C ; A : [a-z] ; B : 'b' ; C : '0' -> skip ;", &["a"]),
-        ("s : K ; K : [X] '\\u0059' ; options { caseInsensitive = true; }", &["xy"]),
+        ("options { caseInsensitive = true; } s : K ; K : [X] '\\u0059' ;", &["xy"]),
+        // Neither the Kelvin sign nor a property brings further letters.
+        ("options { caseInsensitive = true; } s : K ; W : [\\u0080-\\uFFFF] ; K : 'k' ;", &["k"]),
+        ("options { caseInsensitive = true; } s : A ; U : [\\p{Lu}] ; A : 'a' ;", &["a"]),
+        ("s : 'x' | 'z' ; B : 'y' ; A : 'x' -> type(B) ;", &["z"]),
+        ("s : 'x' | A A ; A : ('x') ;", &["x"]),
         ("s : '/' '*' ; C : '/*' -> skip ; N : '\\n' -> skip ;", &["/\n*"]),
         ("s : T ; Q : '<' -> more, pushMode(M) ; mode M ; E : '>' -> type(T), popMode ;", &["<>"]),
         (

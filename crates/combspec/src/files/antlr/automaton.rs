@@ -7,6 +7,7 @@
 use tree_core::automata::{Dfa, StateId};
 use tree_core::{Context, Error, HashMap, HashSet, IndexSet, Limit, LimitError, Span, WorkMeter};
 
+use super::case::Case;
 use super::model::{Definition, Definitions};
 use crate::files::chars::{CharSet, Minterm, Minterms};
 use crate::files::rules::{Bounds, Expr, Kind};
@@ -285,15 +286,13 @@ impl<'a> Nfa<'a> {
 }
 
 /// Turns the literals and the `~` of a lexer rule into classes. Returns the place of a `~` that has no set after it.
-pub(super) fn reduce_to_classes(expr: &mut Expr, ignores_case: bool) -> Result<(), Span> {
-    let fold = |set: CharSet| if ignores_case { set.in_any_case() } else { set };
+pub(super) fn reduce_to_classes(expr: &mut Expr, case: Case) -> Result<(), Span> {
+    let matched = |letter: char| case.matched(letter.into()..=letter.into());
     match &mut expr.kind {
-        Kind::Terminal(text) => *expr = Expr::text(text, expr.span, |c| fold(CharSet::of([c]))),
-        // `.` has every case already, and folding it is slow.
-        Kind::Chars(set) if *set != CharSet::all() => *set = fold(set.clone()),
+        Kind::Terminal(text) => *expr = Expr::text(text, expr.span, matched),
         _ => {
             for part in expr.parts_mut() {
-                reduce_to_classes(part, ignores_case)?;
+                reduce_to_classes(part, case)?;
             }
         }
     }

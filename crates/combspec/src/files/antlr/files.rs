@@ -2,6 +2,7 @@
 
 use tree_core::{Context, Error, HashSet, InputError, Source, Span};
 
+use super::case::Case;
 use super::model::{Definitions, File, is_token_name};
 use super::syntax::{self, is_name_character};
 
@@ -16,7 +17,7 @@ struct Reference {
     span: Span,
     /// An import has this option `caseInsensitive` in place of its own. A vocabulary is a lexer that is
     /// built apart, and keeps its own.
-    ignores_case: Option<bool>,
+    case: Option<Case>,
 }
 
 /// Reads all files, depth first. Of two rules with one name, the one that is met first holds.
@@ -28,7 +29,7 @@ pub(super) fn read(
     let mut all = Definitions::default();
     let mut pending = add(source.clone(), None, &mut all, context)?;
     let mut seen = HashSet::default();
-    while let Some(Reference { name, file, span, ignores_case }) = pending.pop() {
+    while let Some(Reference { name, file, span, case }) = pending.pop() {
         if !seen.insert(name.clone()) {
             continue;
         }
@@ -42,7 +43,7 @@ pub(super) fn read(
             _ if cause.location().is_some() => cause,
             _ => error(format!("the grammar `{name}` is needed: {}", cause.message())).into(),
         })?;
-        pending.extend(add(source, ignores_case, &mut all, context)?);
+        pending.extend(add(source, case, &mut all, context)?);
     }
     Ok(all)
 }
@@ -50,17 +51,15 @@ pub(super) fn read(
 /// Adds the rules of one file, and gives the grammars that it names, the first last.
 fn add(
     source: Source,
-    inherited_option: Option<bool>,
+    inherited_case: Option<Case>,
     all: &mut Definitions,
     context: &Context,
 ) -> Result<Vec<Reference>, Error> {
     let file = all.sources.len();
-    let File { rules, imports, vocabulary, ignores_case, actions } =
-        syntax::parse(&source, file, context)?;
-    let ignores_case = inherited_option.unwrap_or(ignores_case);
+    let File { rules, imports, vocabulary, case, actions } =
+        syntax::parse(&source, file, inherited_case, context)?;
     all.warnings.extend(warning_of_actions(&source, &actions));
-    for mut rule in rules {
-        rule.ignores_case.get_or_insert(ignores_case);
+    for rule in rules {
         let own_kind = if is_token_name(&rule.name) { &mut all.lexer } else { &mut all.parser };
         if own_kind.get(&rule.name).is_some_and(|earlier| earlier.file == file) {
             let message = format!("`{}` has a rule already", rule.name);
@@ -71,10 +70,10 @@ fn add(
     all.sources.push(source);
     let mut references = Vec::new();
     if let Some((name, span)) = vocabulary {
-        references.push(Reference { name, file, span, ignores_case: None });
+        references.push(Reference { name, file, span, case: None });
     }
     for (name, span) in imports.into_iter().rev() {
-        references.push(Reference { name, file, span, ignores_case: Some(ignores_case) });
+        references.push(Reference { name, file, span, case: Some(case) });
     }
     Ok(references)
 }

@@ -230,7 +230,7 @@ fn reduce_to_minterms(definitions: &mut Definitions, context: &Context) -> Resul
     for rule in definitions.lexer.values_mut() {
         let source = &definitions.sources[rule.file];
         for alternative in &mut rule.alternatives {
-            automaton::reduce_to_classes(&mut alternative.body, rule.ignores_case == Some(true))
+            automaton::reduce_to_classes(&mut alternative.body, rule.case)
                 .map_err(|span| source.error(span, "`~` takes only sets and single characters"))?;
         }
     }

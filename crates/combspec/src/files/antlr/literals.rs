@@ -2,6 +2,7 @@
 
 use tree_core::{Context, Error, InputError, Source};
 
+use super::case::Case;
 use crate::files::chars::{CharSet, parse_class};
 use crate::files::cursor::Cursor;
 
@@ -22,8 +23,12 @@ pub(super) fn literal(cursor: &mut Cursor<'_>) -> Result<Vec<u32>, InputError> {
     Ok(codes)
 }
 
-/// The set that comes next.
-pub(super) fn set(cursor: &mut Cursor<'_>, context: &Context) -> Result<CharSet, Error> {
+/// The set that comes next. The `case` does not apply to its properties.
+pub(super) fn set(
+    cursor: &mut Cursor<'_>,
+    case: Case,
+    context: &Context,
+) -> Result<CharSet, Error> {
     cursor.expect("[")?;
     let mut ranges = Vec::new();
     while !cursor.eat("]") {
@@ -36,7 +41,7 @@ pub(super) fn set(cursor: &mut Cursor<'_>, context: &Context) -> Result<CharSet,
         let is_range = !cursor.rest().starts_with("-]") && cursor.eat("-");
         let last = if is_range { character(cursor, "`]`")? } else { first };
         cursor.check_range(start, first, last)?;
-        ranges.push(first..=last);
+        ranges.extend(case.matched(first..=last).ranges());
     }
     Ok(CharSet::new(ranges))
 }

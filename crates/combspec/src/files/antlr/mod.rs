@@ -1,6 +1,7 @@
 //! ANTLR 4 grammars. The parser rules are a grammar over tokens, and the lexer rules say how a token is written.
 
 mod automaton;
+mod case;
 mod files;
 mod lexicon;
 mod literals;

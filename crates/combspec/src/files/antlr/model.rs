@@ -2,6 +2,7 @@
 
 use tree_core::{InputError, Span};
 
+use super::case::Case;
 use crate::files::rules::Expr;
 
 /// The mode in which a lexer starts.
@@ -15,8 +16,8 @@ pub(super) struct File {
     pub(super) imports: Vec<(String, Span)>,
     /// The grammar of the option `tokenVocab`.
     pub(super) vocabulary: Option<(String, Span)>,
-    /// The option `caseInsensitive`.
-    pub(super) ignores_case: bool,
+    /// The option `caseInsensitive` that holds for its rules.
+    pub(super) case: Case,
     /// Where the actions and predicates in its rules are.
     pub(super) actions: Vec<Span>,
 }
@@ -30,13 +31,15 @@ pub(super) struct Definition {
     pub(super) alternatives: Vec<Alternative>,
     pub(super) is_fragment: bool,
     pub(super) mode: String,
-    /// The option `caseInsensitive`, if it has its own.
-    pub(super) ignores_case: Option<bool>,
+    /// It holds for the literals. Sets and ranges have had it applied.
+    pub(super) case: Case,
 }
 
 pub(super) struct Alternative {
     pub(super) body: Expr,
     pub(super) commands: Vec<Command>,
+    /// Whether it begins with a bracket, which `body` does not show.
+    pub(super) is_bracketed: bool,
 }
 
 /// What follows `->` in a lexer rule.

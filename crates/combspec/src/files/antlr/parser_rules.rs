@@ -4,7 +4,7 @@ use tree_core::{Context, Error, HashMap, IndexMap, InputError, Source, Span};
 
 use super::files::{self, Imports};
 use super::lexicon::Lexicon;
-use super::model::{Alternative, Command, DEFAULT_MODE, Definition, Definitions, is_token_name};
+use super::model::{Alternative, DEFAULT_MODE, Definition, Definitions, is_token_name};
 use crate::files::chars::CharSet;
 use crate::files::rules::{Expr, Kind, Rule, Rules};
 
@@ -54,13 +54,11 @@ pub(crate) fn parse(
 fn name_literals(definitions: &mut Definitions) -> HashMap<String, String> {
     let mut literals = HashMap::default();
     for rule in definitions.lexer.values().filter(|rule| !rule.is_fragment) {
-        let [Alternative { body, commands }] = &rule.alternatives[..] else { continue };
-        let Kind::Terminal(text) = &body.kind else { continue };
-        let token = commands.iter().find_map(|command| match command {
-            Command::Type(name) => Some(name),
-            _ => None,
-        });
-        literals.entry(text.clone()).or_insert_with(|| token.unwrap_or(&rule.name).clone());
+        if let [Alternative { body, is_bracketed: false, .. }] = &rule.alternatives[..]
+            && let Kind::Terminal(text) = &body.kind
+        {
+            literals.entry(text.clone()).or_insert_with(|| rule.name.clone());
+        }
     }
     let mut implicit = IndexMap::default();
     for rule in definitions.parser.values() {
@@ -76,10 +74,14 @@ fn name_literals(definitions: &mut Definitions) -> HashMap<String, String> {
                 name: name.clone(),
                 span: expr.span,
                 file: rule.file,
-                alternatives: vec![Alternative { body: expr.clone(), commands: Vec::new() }],
+                alternatives: vec![Alternative {
+                    body: expr.clone(),
+                    commands: Vec::new(),
+                    is_bracketed: false,
+                }],
                 is_fragment: false,
                 mode: DEFAULT_MODE.to_owned(),
-                ignores_case: rule.ignores_case,
+                case: rule.case,
             };
             implicit.insert(name, definition);
         }

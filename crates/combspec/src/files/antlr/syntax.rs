@@ -2,19 +2,28 @@
 
 use tree_core::{Context, Error, InputError, Source, Span};
 
+use super::case::Case;
 use super::literals;
 use super::model::{Alternative, Command, DEFAULT_MODE, Definition, File, is_token_name};
 use crate::files::chars::CharSet;
 use crate::files::cursor::Cursor;
 use crate::files::rules::{Bounds, Expr, Kind};
 
-/// Reads `source`, which has the position `number` among the files of the grammar.
-pub(super) fn parse(source: &Source, number: usize, context: &Context) -> Result<File, Error> {
+/// Reads `source`, which has the position `number` among the files of the grammar. An imported file has the
+/// `inherited_case` in place of its own option.
+pub(super) fn parse(
+    source: &Source,
+    number: usize,
+    inherited_case: Option<Case>,
+    context: &Context,
+) -> Result<File, Error> {
     let mut reader = Reader {
         cursor: Cursor::new(source, context),
         end: 0,
-        file: File::default(),
+        file: File { case: inherited_case.unwrap_or_default(), ..File::default() },
+        is_imported: inherited_case.is_some(),
         is_in_lexer_rule: false,
+        case: Case::default(),
         context,
     };
     reader.skip_spaces()?;
@@ -41,7 +50,10 @@ struct Reader<'a> {
     /// Where the last token ended.
     end: usize,
     file: File,
+    is_imported: bool,
     is_in_lexer_rule: bool,
+    /// That of the rule at hand.
+    case: Case,
     context: &'a Context,
 }
 
@@ -70,7 +82,9 @@ impl<'a> Reader<'a> {
             for Setting { name, value, span } in self.options()? {
                 match name {
                     "tokenVocab" => self.file.vocabulary = Some((value.to_owned(), span)),
-                    "caseInsensitive" => self.file.ignores_case = value == "true",
+                    "caseInsensitive" if !self.is_imported => {
+                        self.file.case = Case::of_option(value)
+                    }
                     _ => {}
                 }
             }
@@ -137,16 +151,17 @@ impl<'a> Reader<'a> {
         let name = self.name("the name of a rule")?;
         let span = self.since(start);
         self.is_in_lexer_rule = is_token_name(name);
-        let ignores_case = self.rule_prequel()?;
+        self.case = self.rule_prequel()?.unwrap_or(self.file.case);
 
         let mut alternatives = Vec::new();
         while alternatives.is_empty() || self.eat("|")? {
+            let is_bracketed = self.at("(");
             let body = self.sequence(0)?;
             let commands = if self.eat("->")? { self.commands()? } else { Vec::new() };
             if self.eat("#")? {
                 self.name("the label of an alternative")?;
             }
-            alternatives.push(Alternative { body, commands });
+            alternatives.push(Alternative { body, commands, is_bracketed });
         }
         self.expect(";")?;
         while self.eat_word("catch")? {
@@ -158,12 +173,12 @@ impl<'a> Reader<'a> {
         }
         let name = name.to_owned();
         let mode = mode.to_owned();
-        Ok(Definition { name, span, file, alternatives, is_fragment, mode, ignores_case })
+        Ok(Definition { name, span, file, alternatives, is_fragment, mode, case: self.case })
     }
 
     /// Reads up to and past the `:` of a rule, and gives its option `caseInsensitive`.
-    fn rule_prequel(&mut self) -> Result<Option<bool>, InputError> {
-        let mut ignores_case = None;
+    fn rule_prequel(&mut self) -> Result<Option<Case>, InputError> {
+        let mut case = None;
         while !self.eat(":")? {
             if self.at("[") || self.eat_word("returns")? || self.eat_word("locals")? {
                 self.skip_code('[', ']')?;
@@ -174,12 +189,12 @@ impl<'a> Reader<'a> {
             } else if self.eat_block_word("options")? {
                 let settings = self.options()?;
                 let setting = settings.iter().find(|setting| setting.name == "caseInsensitive");
-                ignores_case = setting.map(|setting| setting.value == "true");
+                case = setting.map(|setting| Case::of_option(setting.value));
             } else {
                 return Err(self.cursor.expected("`:`"));
             }
         }
-        Ok(ignores_case)
+        Ok(case)
     }
 
     fn commands(&mut self) -> Result<Vec<Command>, InputError> {
@@ -273,7 +288,7 @@ impl<'a> Reader<'a> {
         } else if self.at("'") {
             self.literal_or_range()?
         } else if self.at("[") && self.is_in_lexer_rule {
-            let set = literals::set(&mut self.cursor, self.context)?;
+            let set = literals::set(&mut self.cursor, self.case, self.context)?;
             self.skip_spaces()?;
             Kind::Chars(set)
         } else {
@@ -325,7 +340,7 @@ impl<'a> Reader<'a> {
         };
         self.cursor.check_range(start, first, last)?;
         self.skip_spaces()?;
-        Ok(Kind::Chars(CharSet::new([first..=last])))
+        Ok(Kind::Chars(self.case.matched(first..=last)))
     }
 
     /// Moves past code in brackets. Those in its strings and comments do not count.

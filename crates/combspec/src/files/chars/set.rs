@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use regex_syntax::hir::ClassUnicode;
 
 const LAST: u32 = char::MAX as u32;
 /// The code points that are no characters.
@@ -87,16 +87,6 @@ impl CharSet {
             }
         }
         Self { ranges }
-    }
-
-    /// With the other cases of each letter, by Unicode's simple case folding.
-    pub(crate) fn in_any_case(&self) -> Self {
-        let bounds = |range: &CodeRange| {
-            Some(ClassUnicodeRange::new(char::from_u32(range.first)?, char::from_u32(range.last)?))
-        };
-        let mut class = ClassUnicode::new(self.ranges.iter().filter_map(bounds));
-        class.case_fold_simple();
-        Self::from(&class)
     }
 
     pub(crate) fn ranges(&self) -> impl Iterator<Item = RangeInclusive<u32>> {
