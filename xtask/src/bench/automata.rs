@@ -44,7 +44,12 @@ impl Bench {
             ("koa --letters 30 -k 3", 60, 1.0),
             ("koa --letters 30 -k 3 --count", 60, 1.0),
         ] {
-            let ours = ours(words, states)?;
+            // A k-OA has at least a state for each letter, and at most k.
+            let ours = if words.starts_with("koa") {
+                ours(words, states)?
+            } else {
+                ours(words, states)?.grown_from(ours(words, states / 10)?)
+            };
             row(
                 &format!("generate: `{words}` with {states} states"),
                 ours,

@@ -5,7 +5,10 @@ use std::process::Command;
 
 use super::Bench;
 use super::libraries::probe;
-use super::measure::{Cost, faster, mean, measure, measure_and_read, measure_within, row};
+use super::measure::{
+    Cost, faster, mean, measure, measure_and_read, measure_within, row, with_growth,
+    with_growth_from_tenth,
+};
 use crate::corpus::version_pairs;
 use crate::shell::{Result, command, has_module, package_file, project, table};
 
@@ -38,13 +41,22 @@ impl Bench {
         mean(|seed| self.call(&format!("{words} --seed {seed}"), schema))
     }
 
+    /// The call with these `words` for any size and seed.
+    pub(super) fn sized<'a>(
+        &'a self,
+        words: &'a str,
+        schema: &'a Path,
+    ) -> impl Fn(u64, u32) -> Command {
+        move |size, seed| self.call(&format!("{words} --size {size} --seed {seed}"), schema)
+    }
+
     pub(super) fn parity(&self, python: &Path, usain: &Path) -> Result<()> {
         let parity = project("fixtures/parity.edtd");
         let name = "parity: all counts to 10001, against FLINT";
         if self.wants(name)
             && let Some(flint) = peer(python, "flint", "flint_count.py", "10001")
         {
-            let ours = self.ours("count --size 10001 --all", &parity)?;
+            let ours = with_growth_from_tenth(10_001, self.sized("count --all", &parity))?;
             let peer = measure(&flint, None)?;
             let is_met = peer.seconds >= 4.0 * ours.seconds && ours.mebibytes < peer.mebibytes;
             row(name, ours, Some(peer), "4 times, less memory", is_met);
@@ -77,7 +89,8 @@ impl Bench {
                 faster(&name, ours, peer(whole), target);
                 if !is_cut_short {
                     let job = if low == high { "sample" } else { "sample-near" };
-                    let ours = probe(job, (low + high) / 2)?.0;
+                    let tenfold = probe(job, 10 * ((low + high) / 2) + 1)?.0;
+                    let ours = probe(job, (low + high) / 2)?.0.grown(tenfold);
                     faster(
                         &format!("{name}, both without starting their process"),
                         ours,
@@ -89,7 +102,8 @@ impl Bench {
         }
         let name = "parity: one tree of size 100001";
         if self.wants(name) {
-            row(name, self.ours("sample --size 100001", &parity)?, None, "finishes", true);
+            let ours = with_growth(100_001, self.sized("sample", &parity))?;
+            row(name, ours, None, "finishes", true);
         }
         Ok(())
     }
@@ -97,35 +111,46 @@ impl Bench {
     pub(super) fn docbook(&self, dtd: &Path, full: bool) -> Result<()> {
         let name = "docbook: count at size 1000, against --method quadratic";
         if self.wants(name) {
-            let words = "count --root article --size 1000";
-            let ours = self.ours(words, dtd)?;
-            let quadratic = self.call(&format!("{words} --method quadratic --max-work 1000P"), dtd);
+            let words = "count --root article";
+            let ours = with_growth_from_tenth(1000, self.sized(words, dtd))?;
+            let quadratic =
+                self.call(&format!("{words} --size 1000 --method quadratic --max-work 1000P"), dtd);
             let peer = measure(&quadratic, (!full).then_some(25.0 * ours.seconds))?;
             let is_met = peer.seconds >= 20.0 * ours.seconds && ours.mebibytes < 1024.0;
             row(name, ours, Some(peer), "20 times, under 1 GiB", is_met);
         }
         let name = "docbook: 50000 documents of size 200, with set-up";
         if self.wants(name) {
-            let ours = self.ours("sample --root article --size 200 --samples 50000", dtd)?;
+            let ours = with_growth_from_tenth(
+                200,
+                self.sized("sample --root article --samples 50000", dtd),
+            )?;
             row(name, ours, None, "5000 a second", ours.seconds <= 10.0);
         }
         for job in ["count", "sample"] {
-            let words = format!("{job} --root article --size 200 --max-height 8");
-            self.in_a_few_seconds(
-                &format!("docbook: {job} at size 200 and height 8"),
-                &self.call(&words, dtd),
-            )?;
+            let name = format!("docbook: {job} at size 200 and height 8");
+            let words = format!("{job} --root article --max-height 8");
+            self.in_a_few_seconds(&name, 200, self.sized(&words, dtd))?;
         }
         if let Some(old) = package_file("docbook-xml", "4.4/docbookx.dtd") {
-            let mut call = self.call("compare --root article --size 100", &old);
-            self.in_a_few_seconds("compare at size 100: DocBook 4.4 and 4.5", call.arg(dtd))?;
+            self.in_a_few_seconds("compare at size 100: DocBook 4.4 and 4.5", 100, |size, _| {
+                let mut call = self.call(&format!("compare --root article --size {size}"), &old);
+                call.arg(dtd);
+                call
+            })?;
         }
         Ok(())
     }
 
-    fn in_a_few_seconds(&self, name: &str, call: &Command) -> Result<()> {
+    fn in_a_few_seconds(
+        &self,
+        name: &str,
+        size: u64,
+        call: impl Fn(u64, u32) -> Command,
+    ) -> Result<()> {
         if self.wants(name) {
-            let ours = measure(call, None)?;
+            let ours =
+                measure(&call(size, 1), None)?.grown_from(measure(&call(size / 10, 1), None)?);
             row(name, ours, None, "5 s, 1 GiB", ours.seconds <= 5.0 && ours.mebibytes < 1024.0);
         }
         Ok(())
@@ -133,11 +158,9 @@ impl Bench {
 
     pub(super) fn ambiguous(&self) -> Result<()> {
         for name in ["far-apart", "many-runs"] {
-            let call = self.call(
-                "count --size 100 --approx 0.1 --seed 1",
-                &project(&format!("fixtures/{name}.edtd")),
-            );
-            self.in_a_few_seconds(&format!("approx: {name} at size 100, within 10%"), &call)?;
+            let schema = project(&format!("fixtures/{name}.edtd"));
+            let call = self.sized("count --approx 0.1", &schema);
+            self.in_a_few_seconds(&format!("approx: {name} at size 100, within 10%"), 100, call)?;
         }
         Ok(())
     }
@@ -158,18 +181,24 @@ impl Bench {
         }
         let name = "maven: 100 samples of size 100000";
         if self.wants(name) {
-            let words = "sample --root project --size 100000 --samples";
-            let few = self.ours(&format!("{words} 10"), &maven)?;
-            let ours = self.ours(&format!("{words} 100"), &maven)?;
+            let few = self.ours("sample --root project --size 100000 --samples 10", &maven)?;
+            let ours = with_growth_from_tenth(
+                100_000,
+                self.sized("sample --root project --samples 100", &maven),
+            )?;
             let target = format!("under twice the {:.0} MiB of 10 samples", few.mebibytes);
             row(name, ours, None, &target, ours.mebibytes < 2.0 * few.mebibytes);
         }
         for pair in version_pairs(directory)? {
-            let mut call =
-                self.call("compare --size 100 --ignore-namespaces --root", Path::new(&pair.root));
             self.in_a_few_seconds(
                 &format!("compare at size 100: {}", pair.name),
-                call.args(&pair.schemas),
+                100,
+                |size, _| {
+                    let words = format!("compare --size {size} --ignore-namespaces --root");
+                    let mut call = self.call(&words, Path::new(&pair.root));
+                    call.args(&pair.schemas);
+                    call
+                },
             )?;
         }
         for [name, entry, root] in table(&directory.join("SOURCES.tsv"))? {

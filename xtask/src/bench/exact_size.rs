@@ -4,31 +4,26 @@ use std::path::Path;
 use std::process::Command;
 
 use super::Bench;
-use super::measure::{Cost, faster, mean, row};
+use super::measure::{Cost, faster, mean, row, with_growth, with_growth_from_tenth};
 use crate::shell::{Result, command, project, read, run, table, target_directory};
 
 const LARGE: u64 = 10_000_000;
 const MOST_BYTES_PER_NODE: f64 = 40.0;
 
-impl Bench {
-    /// The cost of `sample` with these further words.
-    fn sample(&self, sylva: &Path, words: &str, language: &Path) -> Result<Cost> {
-        mean(|seed| {
-            let mut call = command(sylva, &format!("sample --threads 1 --seed {seed} {words}"));
-            call.arg(language);
-            call
-        })
-    }
+/// The cost of `sample` in the `released` command, with these further words.
+fn sample(released: &Path, words: &str, language: &Path) -> Result<Cost> {
+    mean(|seed| {
+        let mut call = command(released, &format!("sample --threads 1 --seed {seed} {words}"));
+        call.arg(language);
+        call
+    })
+}
 
+impl Bench {
     /// The cost at `size` by the linear method, with its growth from a tenth of that.
     fn linear(&self, words: &str, size: u64, language: &Path) -> Result<Cost> {
-        // Some languages have odd sizes only, and some even ones.
-        let tenth = size / 10 + size % 2;
-        let at = |size| {
-            self.sample(&self.sylva, &format!("--method linear --size {size} {words}"), language)
-        };
-        let ours = at(size)?;
-        Ok(Cost { growth: Some(ours.seconds / at(tenth)?.seconds), ..ours })
+        let words = format!("sample --threads 1 --method linear {words}");
+        with_growth_from_tenth(size, self.sized(&words, language))
     }
 
     pub(super) fn exact_trees(&self) -> Result<()> {
@@ -54,8 +49,8 @@ impl Bench {
             }
         }
         if self.wants(batch) {
-            let words = "--method linear --size 1000 --samples 3000";
-            let ours = self.sample(&self.sylva, words, &project("fixtures/plane.spec"))?;
+            let words = "sample --threads 1 --method linear --samples 3000";
+            let ours = with_growth(1000, self.sized(words, &project("fixtures/plane.spec")))?;
             faster(batch, ours, peer("1000 3000")?, 0.5);
         }
         Ok(())
@@ -72,7 +67,7 @@ impl Bench {
         let name = format!("exact: {name} at 1000000, against the release within 10%");
         if self.wants(&name) {
             let ours = self.linear(&format!("--root {root}"), 1_000_000, schema)?;
-            match self.sample(released, &format!("--root {root} --size 900000..1100000"), schema) {
+            match sample(released, &format!("--root {root} --size 900000..1100000"), schema) {
                 Ok(peer) => {
                     let is_met = ours.seconds <= 2.0 * peer.seconds && ours.is_linear();
                     row(&name, ours, Some(peer), "half the speed, linear", is_met);
@@ -103,15 +98,16 @@ impl Bench {
         let name = "exact: 20000 JSON texts of 1000 characters, against the release";
         if self.wants(name) {
             let json = project("fixtures/json.cfg");
-            let words = "--size 1000 --samples 20000";
-            let ours = self.sample(&self.sylva, &format!("{words} --method linear"), &json)?;
-            faster(name, ours, self.sample(released, words, &json)?, 5.0);
+            let words = "sample --threads 1 --method linear --samples 20000";
+            let ours = with_growth(1000, self.sized(words, &json))?;
+            faster(name, ours, sample(released, "--size 1000 --samples 20000", &json)?, 5.0);
         }
         let name = "exact: 20000 DocBook documents of 200 elements, against the release";
         if let Some(dtd) = docbook.filter(|_| self.wants(name)) {
+            let batch = self.sized("sample --threads 1 --root article --samples 20000", dtd);
+            let ours = with_growth_from_tenth(200, batch)?;
             let words = "--root article --size 200 --samples 20000";
-            let ours = self.sample(&self.sylva, words, dtd)?;
-            let peer = self.sample(released, words, dtd)?;
+            let peer = sample(released, words, dtd)?;
             let bytes = read(&mut self.call(&format!("sample --seed 1 {words}"), dtd))?.len();
             let rate = bytes as f64 / 1e6 / ours.seconds;
             let is_met = rate >= 250.0 || peer.seconds >= 3.0 * ours.seconds;

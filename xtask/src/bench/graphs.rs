@@ -16,12 +16,20 @@ fn pace(vertices: usize, edges: &[[usize; 2]]) -> String {
     format!("p tw {vertices} {}\n{}", edges.len(), String::from_iter(lines))
 }
 
-pub(super) fn grid(side: usize) -> String {
-    let steps = (0..side * side).flat_map(|at| [[at, at + 1], [at, at + side]]);
-    pace(
-        side * side,
-        &Vec::from_iter(steps.filter(|&[a, b]| b < side * side && (b != a + 1 || b % side != 0))),
-    )
+/// A grid of `rows` with `side` vertices each. Growth is measured with more rows, since the cost is exponential in
+/// the shorter side.
+pub(super) fn grid(side: usize, rows: usize) -> String {
+    let vertices = side * rows;
+    let mut edges = Vec::new();
+    for vertex in 0..vertices {
+        if (vertex + 1) % side != 0 {
+            edges.push([vertex, vertex + 1]);
+        }
+        if vertex + side < vertices {
+            edges.push([vertex, vertex + side]);
+        }
+    }
+    pace(vertices, &edges)
 }
 
 /// Each vertex is joined to a triangle before it, so the tree-width is 3.
@@ -88,19 +96,22 @@ impl Bench {
             ("independent_sets", 10, 1.0),
             ("hamiltonian_cycles", 10, 1.0),
         ] {
-            let graph = file("grid.gr", grid(side))?;
+            let graph = file("grid.gr", grid(side, side))?;
             let costs = theirs(name, &graph, "")?
                 .into_iter()
                 .map(|(cost, printed)| Cost { seconds: printed[0], ..cost });
             let Some(peer) = costs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)) else { continue };
-            let ours = mean(|_| query(name, None, &graph))?;
+            let longer = file("longer.gr", grid(side, 10 * side))?;
+            let ours =
+                mean(|_| query(name, None, &graph))?.grown(mean(|_| query(name, None, &longer))?);
             let name = format!(
                 "graph: {} of the {side}×{side} grid, against Graphillion",
                 name.replace('_', " ")
             );
             faster(&name, ours, peer, target);
         }
-        let graph = file("grid.gr", grid(8))?;
+        let graph = file("grid.gr", grid(8, 8))?;
+        let longer = file("longer.gr", grid(8, 80))?;
         for name in ["spanning_trees", "independent_sets"] {
             let runs = theirs(name, &graph, "rates")?;
             for (column, job, flag, answers) in
@@ -109,10 +120,9 @@ impl Bench {
                 let Some(rate) = runs.iter().map(|run| run.1[column]).max_by(f64::total_cmp) else {
                     continue;
                 };
-                let ours = measure(
-                    &query(name, Some(&format!("--threads 1 {flag} {answers}")), &graph),
-                    None,
-                )?;
+                let mode = format!("--threads 1 {flag} {answers}");
+                let cost = |graph| measure(&query(name, Some(&mode), graph), None);
+                let ours = cost(&graph)?.grown(cost(&longer)?);
                 let peer = Cost { seconds: answers / rate, ..runs[0].0 };
                 let name = format!(
                     "graph: {job} {answers:e} {} of the 8×8 grid, against Graphillion (extrapolated)",

@@ -32,12 +32,12 @@ impl Problem {
         }
     }
 
-    fn formula(self, side: usize) -> String {
+    fn formula(self, vertices: usize) -> String {
         let degrees = match self {
             Self::HamiltonianCycles => "degree(v, F) = 2".to_owned(),
             Self::Cycles => "degree(v, F) = 0 or degree(v, F) = 2".to_owned(),
             Self::CornerPaths => {
-                let is_end = format!(r#"(label(v, "1") or label(v, "{}"))"#, side * side);
+                let is_end = format!(r#"(label(v, "1") or label(v, "{vertices}"))"#);
                 format!("degree(v, F) <= 2 and ({is_end} <-> degree(v, F) = 1)")
             }
         };
@@ -89,13 +89,13 @@ impl Bench {
                 eprintln!("skipped: the paths and cycles of grids, which need --ddpaths PATH");
                 return Ok(());
             };
-            std::fs::write(&our_file, grid(side))?;
             std::fs::write(&their_file, adjacency_lists(side))?;
-            let ours = |threads: usize| {
+            let ours = |threads: usize, rows: usize| {
+                std::fs::write(&our_file, grid(side, rows))?;
                 mean(|_| {
                     let words = format!("query --count --threads {threads}");
                     let mut call = self.call(&words, &our_file);
-                    call.arg("-e").arg(problem.formula(side));
+                    call.arg("-e").arg(problem.formula(side * rows));
                     call
                 })
             };
@@ -104,9 +104,9 @@ impl Bench {
                 call.arg(&their_file);
                 call
             })?;
-            let alone = ours(1)?;
+            let alone = ours(1, side)?.grown(ours(1, 10 * side)?);
             faster(&format!("{name}, against TdZdd"), alone, peer, 1.0);
-            let together = ours(2)?;
+            let together = ours(2, side)?.grown(ours(2, 10 * side)?);
             faster(&format!("{name}, on two threads against TdZdd"), together, peer, 1.6);
             if side >= PARALLEL_SIDE {
                 faster(&format!("{name}, on two threads against one"), together, alone, 1.6);
@@ -128,12 +128,15 @@ impl Bench {
 
         let scratch = tempfile::tempdir()?;
         let file = scratch.path().join("grid.gr");
-        std::fs::write(&file, grid(SIDE))?;
-        let ours = mean(|_| {
-            let mut call = self.call("query --count --threads 1", &file);
-            call.args(["-e", COLOURINGS]);
-            call
-        })?;
+        let cost = |rows: usize| {
+            std::fs::write(&file, grid(SIDE, rows))?;
+            mean(|_| {
+                let mut call = self.call("query --count --threads 1", &file);
+                call.args(["-e", COLOURINGS]);
+                call
+            })
+        };
+        let ours = cost(SIDE)?.grown(cost(10 * SIDE)?);
         row(&name, ours, Some(peer), "a third of the speed", ours.seconds <= 3.0 * peer.seconds);
         Ok(())
     }

@@ -23,6 +23,7 @@ impl Bench {
                 let name = format!(
                     "{name}; ns a node, first and last tenth: mean {first:.2} and {last:.2}, worst {first_worst:.1} and {last_worst:.1}"
                 );
+                let ours = ours.grown_from(probe(job, 10_000_000)?.0);
                 row(&name, ours, None, "flat, 20 ns a node", last < 1.5 * first && last <= 20.0);
             }
         }
@@ -32,6 +33,7 @@ impl Bench {
             if nodes != [1e6] {
                 return Err(format!("the tree has {nodes:?} nodes").into());
             }
+            let ours = ours.grown(probe("derived", 10_000_000)?.0);
             row(name, ours, None, "1 s", ours.seconds <= 1.0);
         }
         let name = "library: 10^7 finite nodes, against hashconsing";
@@ -45,6 +47,7 @@ impl Bench {
             }
             let is_met =
                 peer.seconds >= 2.0 * ours.seconds && peer.mebibytes >= 4.0 * ours.mebibytes;
+            let ours = ours.grown_from(probe("finite", 1_000_000)?.0);
             row(name, ours, Some(peer), "2 times, a quarter of the memory", is_met);
         }
         for job in ["random-component", "fibonacci-cycle"] {
@@ -57,6 +60,7 @@ impl Bench {
         let name = "library: 10^5 small cycles, against minimising after each (extrapolated)";
         if self.wants(name) {
             let (ours, printed) = probe("cycles", 100_000)?;
+            let ours = ours.grown(probe("cycles", 1_000_000)?.0);
             let peer = probe("cycles-anew", 100_000)?.0;
             let [first, last] = printed[..] else { return Err("two costs expected".into()) };
             let name = format!("{name}; µs each, first and last tenth: {first:.2} and {last:.2}");

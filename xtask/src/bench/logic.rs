@@ -2,7 +2,7 @@
 
 use super::Bench;
 use super::libraries::probe;
-use super::measure::{Cost, faster, measure, row};
+use super::measure::{Cost, faster, measure, row, with_growth};
 use super::queries::family;
 use crate::shell::{Result, command, docbook, is_installed};
 
@@ -21,8 +21,11 @@ impl Bench {
         if self.wants(name)
             && let Some(dtd) = docbook()
         {
-            let mut call = self.call("sample --root article --size 200", &dtd);
-            let ours = measure(call.args(["--where", TABLE_IN_FOOTNOTE]), None)?;
+            let ours = with_growth(200, |size, seed| {
+                let mut call = self.sized("sample --root article", &dtd)(size, seed);
+                call.args(["--where", TABLE_IN_FOOTNOTE]);
+                call
+            })?;
             row(name, ours, None, "2 s", ours.seconds <= 2.0);
         }
         Ok(())
@@ -59,8 +62,10 @@ impl Bench {
             let name =
                 format!("logic: relabelling in a {shape} of 10^6 nodes, against a new index");
             if self.wants(&name) {
-                let (ours, printed) = probe(&format!("relabel-{shape}"), 1_000_000)?;
-                faster(&name, ours, Cost { seconds: printed[0], ..ours }, 1000.0);
+                let job = format!("relabel-{shape}");
+                let (ours, printed) = probe(&job, 1_000_000)?;
+                let peer = Cost { seconds: printed[0], ..ours };
+                faster(&name, ours.grown_from(probe(&job, 100_000)?.0), peer, 1000.0);
             }
         }
         Ok(())

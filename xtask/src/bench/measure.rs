@@ -1,5 +1,6 @@
 //! Timing a process, and printing a row of the table.
 
+use std::fmt;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -16,17 +17,36 @@ pub(super) struct Cost {
     pub(super) seconds: f64,
     pub(super) mebibytes: f64,
     pub(super) is_cut_short: bool,
-    /// How many times longer the job takes at ten times the size.
-    pub(super) growth: Option<f64>,
+    pub(super) growth: Option<Growth>,
+}
+
+/// How many times longer a job takes at one size than at a tenth of that.
+#[derive(Clone, Copy)]
+pub(super) struct Growth {
+    factor: f64,
+    /// Whether the row has the larger of the two sizes, because ten times that is out of reach.
+    is_from_tenth: bool,
+}
+
+impl fmt::Display for Growth {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", rounded(self.factor), if self.is_from_tenth { " ‡" } else { "" })
+    }
 }
 
 impl Cost {
     pub(super) fn grown(self, tenfold: Cost) -> Self {
-        Self { growth: Some(tenfold.seconds / self.seconds), ..self }
+        let growth = Growth { factor: tenfold.seconds / self.seconds, is_from_tenth: false };
+        Self { growth: Some(growth), ..self }
+    }
+
+    pub(super) fn grown_from(self, tenth: Cost) -> Self {
+        let growth = Growth { factor: self.seconds / tenth.seconds, is_from_tenth: true };
+        Self { growth: Some(growth), ..self }
     }
 
     pub(super) fn is_linear(self) -> bool {
-        self.growth.is_some_and(|growth| growth <= LINEAR)
+        self.growth.is_some_and(|growth| growth.factor <= LINEAR)
     }
 }
 
@@ -79,6 +99,22 @@ pub(super) fn mean(call: impl Fn(u32) -> Command) -> Result<Cost> {
     Ok(Cost { seconds, mebibytes, is_cut_short: false, growth: None })
 }
 
+/// The [`mean`] cost of the `call` for a size and a seed, with its growth from `size` to ten times that.
+pub(super) fn with_growth(size: u64, call: impl Fn(u64, u32) -> Command) -> Result<Cost> {
+    let tenfold = mean(|seed| call(10 * size + size % 2, seed))?;
+    Ok(mean(|seed| call(size, seed))?.grown(tenfold))
+}
+
+/// The same, with the growth from a tenth of `size`. In both, an odd size stays odd, since some languages have
+/// no others.
+pub(super) fn with_growth_from_tenth(
+    size: u64,
+    call: impl Fn(u64, u32) -> Command,
+) -> Result<Cost> {
+    let tenth = mean(|seed| call(size / 10 + size % 2, seed))?;
+    Ok(mean(|seed| call(size, seed))?.grown_from(tenth))
+}
+
 /// Three digits of a number, or its whole part if that is longer.
 fn rounded(number: f64) -> String {
     format!("{number:.*}", (2.0 - number.log10().floor()).clamp(0.0, 4.0) as usize)
@@ -94,10 +130,8 @@ pub(super) fn row(name: &str, ours: Cost, peer: Option<Cost>, target: &str, is_m
             format!("{bound}{}", rounded(peer.seconds / ours.seconds)),
         )
     });
-    print_row(
-        [name, &show(ours), &peer, &ratio, &ours.growth.map(rounded).unwrap_or_default(), target],
-        is_met,
-    );
+    let growth = ours.growth.map(|growth| growth.to_string()).unwrap_or_default();
+    print_row([name, &show(ours), &peer, &ratio, &growth, target], is_met);
 }
 
 /// A row whose target is to be so many times faster than the peer.
@@ -107,7 +141,7 @@ pub(super) fn faster(name: &str, ours: Cost, peer: Cost, target: f64) {
 
 pub(super) fn print_heading() {
     println!(
-        "| job | Sylva | peer | ratio | at 10× the size | target | |\n|---|---|---|---|---|---|---|"
+        "| job | Sylva | peer | ratio | growth at 10× the size, or ‡ from a tenth | target | |\n|---|---|---|---|---|---|---|"
     );
 }
 

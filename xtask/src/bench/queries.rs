@@ -59,6 +59,7 @@ impl Bench {
             measure(self.call(&format!("query {flags}"), input).args(["-e", text]), None)
         };
         let thousand = file("thousand.txt", &"a".repeat(1000))?;
+        let ten_thousand = file("ten-thousand.txt", &"a".repeat(10_000))?;
         let letter = file("letter.txt", "a")?;
         let leaf = file("leaf.tree", "a")?;
         for (name, is_tree, is_chain, k, input, target) in [
@@ -72,17 +73,17 @@ impl Bench {
                 continue;
             }
             let [ours, theirs] = family(is_tree, is_chain, k);
-            let ours = query(&ours, "--count", input)?;
+            let mut cost = query(&ours, "--count", input)?;
+            if *input == thousand {
+                cost = cost.grown(query(&ours, "--count", &ten_thousand)?);
+            }
             let peer = measure(command("mona", "-q").arg(file("in.mona", &theirs)?), None)?;
-            faster(&format!("query: {name}, against MONA compiling"), ours, peer, target);
+            faster(&format!("query: {name}, against MONA compiling"), cost, peer, target);
         }
-        row(
-            "query: chain of 30 on 1000 letters",
-            query(&family(false, true, 30)[0], "--count", &thousand)?,
-            None,
-            "finishes",
-            true,
-        );
+        let [chain, _] = family(false, true, 30);
+        let ours =
+            query(&chain, "--count", &thousand)?.grown(query(&chain, "--count", &ten_thousand)?);
+        row("query: chain of 30 on 1000 letters", ours, None, "finishes", true);
 
         let genome = file(
             "genome.txt",
@@ -95,22 +96,23 @@ impl Bench {
         if let Some(mut call) = super::commands::peer(python, "pyrematch", "rematch_pairs.py", "") {
             let (cost, rate) = measure_and_read(call.arg(&genome))?;
             let peer = Cost { seconds: 1e8 / rate[0], ..cost };
-            for (how, ours, target) in [
-                ("library", probe("pairs", 100_000_000)?.0, 20.0),
-                ("command", query(PAIRS, "--limit 100M", &genome)?, 10.0),
-            ] {
+            let library = probe("pairs", 100_000_000)?.0.grown_from(probe("pairs", 10_000_000)?.0);
+            let fewer = query(PAIRS, "--limit 10M", &genome)?;
+            let whole = query(PAIRS, "--limit 100M", &genome)?.grown_from(fewer);
+            for (how, ours, target) in [("library", library, 20.0), ("command", whole, 10.0)] {
                 let name = format!(
                     "query: 10^8 pairs in 10^6 letters through the {how}, against REmatch (extrapolated)"
                 );
                 faster(&name, ours, peer, target);
             }
         }
-        if let Some(cldr) = self.all_cldr(scratch.path(), 1)? {
-            let ours = query(
-                r#"query(x, y) = label(x, "calendar") and descendant(x, y) and label(y, "month")"#,
-                "--limit 1",
-                &cldr,
-            )?;
+        if let Some(cldr) = self.all_cldr(scratch.path(), 1)?
+            && let Some(tenfold) = self.all_cldr(scratch.path(), 10)?
+        {
+            let months =
+                r#"query(x, y) = label(x, "calendar") and descendant(x, y) and label(y, "month")"#;
+            let ours =
+                query(months, "--limit 1", &cldr)?.grown(query(months, "--limit 1", &tenfold)?);
             let peer = measure(command("xmllint", "--noout --huge").arg(&cldr), None)?;
             let is_met = ours.seconds <= 3.0 * peer.seconds && ours.mebibytes < 200.0;
             row(

@@ -5,8 +5,8 @@ use std::process::Command;
 
 use super::Bench;
 use super::commands::peer;
-use super::counting::against_same_counts;
-use super::measure::{faster, mean};
+use super::counting::cost_of_same_counts;
+use super::measure::{faster, mean, with_growth_from_tenth};
 use crate::shell::{Result, project};
 
 impl Bench {
@@ -18,8 +18,9 @@ impl Bench {
                     peer(python, "flint", "flint_euler.py", &format!("{class} 10000"))
             {
                 let file = project("fixtures").join(file);
-                let ours = || self.call("count --threads 1 --size 10000 --all", &file);
-                against_same_counts(&name, ours, &flint, 1.0)?;
+                let ours = self.sized("count --threads 1 --all", &file);
+                let peer = cost_of_same_counts(&name, ours(10_000, 0), &flint)?;
+                faster(&name, with_growth_from_tenth(10_000, ours)?, peer, 1.0);
             }
         }
 
@@ -28,8 +29,10 @@ impl Bench {
             && let Some(plane) = peer(usain, "usainboltz", "usain_plane.py", "900000 1100000")
         {
             let file = project("fixtures/unordered.spec");
-            let words = "sample --threads 1 --size 900000..1100000";
-            let ours = mean(|seed| self.call(&format!("{words} --seed {seed}"), &file))?;
+            let ours = with_growth_from_tenth(1_000_000, |size, seed| {
+                let sizes = format!("{}..{}", size / 10 * 9, size / 10 * 11);
+                self.call(&format!("sample --threads 1 --size {sizes} --seed {seed}"), &file)
+            })?;
             let theirs = mean(|seed| {
                 let mut call = Command::new(plane.get_program());
                 call.args(plane.get_args()).arg(seed.to_string());

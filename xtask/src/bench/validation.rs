@@ -52,7 +52,7 @@ impl Bench {
         let tenth = validate()?;
         write_ledger(&document, ENTRIES)?;
         let mut ours = validate()?;
-        ours.growth = tenth.grown(ours).growth;
+        ours = ours.grown_from(tenth);
         let mut xmllint = command("xmllint", "--nonet --noout --stream --schema");
         let peer = measure(xmllint.arg(&schema).arg(&document), None)?;
         let is_met = ours.mebibytes <= peer.mebibytes && ours.is_linear();
