@@ -12,12 +12,18 @@ use crate::Var;
 /// needs it to grow more slowly than the clusters become fewer.
 const GROWTH: f64 = 1.125;
 
-#[derive(Clone, Copy)]
+/// What a round asks of every cluster. It is kept apart from the links, which most clusters then do not touch.
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Status {
     /// The nodes of the forest that the cluster holds.
     nodes: u32,
     /// The last round in which it merged, or 0.
     last_round: u32,
+}
+
+impl Status {
+    /// That of a cluster which has merged into another. No round is late enough for it to merge again.
+    const GONE: Self = Self { nodes: 0, last_round: u32::MAX };
 }
 
 struct Rounds<'a> {
@@ -45,7 +51,7 @@ pub(super) fn compress(clusters: Clusters<'_>) -> Var {
         for &cluster in live.iter().rev() {
             rounds.try_merge(cluster, Merge::Only);
         }
-        live.retain(|&cluster| !rounds.clusters[cluster].is_gone());
+        live.retain(|&cluster| rounds.statuses[cluster.index()] != Status::GONE);
     }
     rounds.clusters.finish()
 }
@@ -58,16 +64,21 @@ impl Rounds<'_> {
 
     #[inline]
     fn try_merge(&mut self, cluster: ClusterId, merge: Merge) {
+        if !self.may_merge(cluster) {
+            return;
+        }
         let Some(partner) = self.clusters.partner(cluster, merge) else {
             return;
         };
-        if !self.may_merge(cluster) || !self.may_merge(partner) {
+        if !self.may_merge(partner) {
             return;
         }
         let var =
             self.clusters.combine(merge, self.clusters[partner].var, self.clusters[cluster].var);
         let nodes = self.statuses[cluster.index()].nodes + self.statuses[partner.index()].nodes;
         let kept = self.clusters.merge(cluster, partner, merge, var);
+        self.statuses[cluster.index()] = Status::GONE;
+        self.statuses[partner.index()] = Status::GONE;
         self.statuses[kept.index()] = Status { nodes, last_round: self.round };
     }
 }

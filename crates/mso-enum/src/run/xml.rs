@@ -6,7 +6,7 @@
 use std::io::Read;
 
 use tree_core::{
-    Alphabet, Context, Error, Forest, ForestBuilder, IndexSet, Label, Limit, NodeId, xml,
+    Alphabet, Context, Error, Forest, ForestBuilder, HashMap, IndexSet, Label, Limit, NodeId, xml,
 };
 
 use super::jobs::Run;
@@ -80,6 +80,8 @@ impl Automaton {
 
         let mut elements = ForestBuilder::new();
         let mut classes = IndexSet::default();
+        // By the number of a label, the class of the nodes that pass no other test. Most nodes are such.
+        let mut plain_classes = HashMap::default();
         let mut class_of_node = Vec::new();
         let mut number_of_label = Vec::new();
         let mut open = Vec::new();
@@ -122,7 +124,13 @@ impl Automaton {
                             class.passed.push(index);
                         }
                     }
-                    let (index, _) = classes.insert_full(class);
+                    let index = if class.passed.is_empty() {
+                        *plain_classes
+                            .entry(class.label)
+                            .or_insert_with(|| classes.insert_full(class).0)
+                    } else {
+                        classes.insert_full(class).0
+                    };
                     class_of_node[node.index()] = Label::new(index);
                     text.truncate(text_start);
                     elements.close();
