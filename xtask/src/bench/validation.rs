@@ -51,8 +51,7 @@ impl Bench {
         write_ledger(&document, ENTRIES / 10)?;
         let tenth = validate()?;
         write_ledger(&document, ENTRIES)?;
-        let mut ours = validate()?;
-        ours = ours.grown_from(tenth);
+        let ours = validate()?.grown_from(tenth);
         let mut xmllint = command("xmllint", "--nonet --noout --stream --schema");
         let peer = measure(xmllint.arg(&schema).arg(&document), None)?;
         let is_met = ours.mebibytes <= peer.mebibytes && ours.is_linear();
