@@ -126,18 +126,18 @@ fn order_blocks<R: Rng + ?Sized>(
 ) -> (Vec<u16>, Vec<Gap>) {
     // The adjusters are most of the blocks. With their twins they are counted apart from the piles.
     let twins = cut.adjusters.each_ref().map(|adjuster| adjuster.twin);
-    let [closed, open] =
-        [0, 1].map(|which| adjusters[which] + piles.take_all(cut.ordinary, twins[which]));
-    let kinds = shuffled([closed, open, piles.left(cut.ordinary)], rng);
-    let [closed, open] = twins.map(|twin| cut.get(twin));
+    let closed_count = adjusters[0] + piles.take_all(cut.ordinary, twins[0]);
+    let open_count = adjusters[1] + piles.take_all(cut.ordinary, twins[1]);
+    let kinds = shuffled([closed_count, open_count, piles.left(cut.ordinary)], rng);
+    let twin_blocks = twins.map(|twin| cut.get(twin));
+    let [closed_term, open_term] = twin_blocks.map(|block| block.pivot_term);
     let mut terms = Vec::with_capacity(kinds.len() + 1);
-    let [closed_term, open_term] = [closed.pivot_term, open.pivot_term];
     terms.extend(kinds.iter().map(|&kind| select_unpredictable(kind == 0, closed_term, open_term)));
 
     // By kind, what a block adds to the level. One that has moves to record gets a value that stops the scan.
-    let [closed, open] = [closed, open]
-        .map(|root| if root.choices.is_empty() { root.holes as i64 - 1 } else { STOP });
-    let rises = [closed, open, STOP, STOP];
+    let [closed_rise, open_rise] = twin_blocks
+        .map(|block| if block.choices.is_empty() { block.holes as i64 - 1 } else { STOP });
+    let rises = [closed_rise, open_rise, STOP, STOP];
     let mut descents = Vec::new();
     let mut above_lowest = 0;
     let mut place = 0;
