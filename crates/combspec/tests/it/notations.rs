@@ -199,7 +199,13 @@ fn antlr_grammars_give_these_words() {
         ("options { caseInsensitive = true; } s : K ; W : [\\u0080-\\uFFFF] ; K : 'k' ;", &["k"]),
         ("options { caseInsensitive = true; } s : A ; U : [\\p{Lu}] ; A : 'a' ;", &["a"]),
         ("s : 'x' | 'z' ; B : 'y' ; A : 'x' -> type(B) ;", &["z"]),
+        // In each of these `A` does not name the literal, which so gets a token that always wins.
         ("s : 'x' | A A ; A : ('x') ;", &["x"]),
+        ("s : 'x' | A A ; A options { caseInsensitive = false; } : 'x' ;", &["x"]),
+        ("s : 'x' | A A ; A : {p()}? 'x' ;", &["x"]),
+        ("s : 'x' | A A ; A : '\\u0078' ;", &["x"]),
+        ("s : 'x' | A A ; A : 'x' {f();} ;", &["x", "xx"]),
+        ("s : A | B ; A : 'a' -> channel(HIDDEN), type(B) ; B : 'b' ;", &["b"]),
         ("s : '/' '*' ; C : '/*' -> skip ; N : '\\n' -> skip ;", &["/\n*"]),
         ("s : T ; Q : '<' -> more, pushMode(M) ; mode M ; E : '>' -> type(T), popMode ;", &["<>"]),
         (

@@ -208,18 +208,21 @@ impl Lexeme {
     ) -> Result<Self, &'c str> {
         let mode_id = |name: &'c str| modes.get_index_of(name).map(ModeId::new).ok_or(name);
         let mut effect = Effect::Token(rule.to_owned());
+        let mut is_hidden = false;
         let mut changes = Vec::new();
         for command in commands {
             match command {
                 Command::Skip => effect = Effect::Skip,
                 Command::More => effect = Effect::More,
-                // A hidden token stays hidden under another type.
-                Command::Type(_) if effect == Effect::Skip => {}
+                Command::Channel { is_default } => is_hidden = !is_default,
                 Command::Type(name) => effect = Effect::Token(name.clone()),
                 Command::Mode(name) => changes.push(ModeChange::Set(mode_id(name)?)),
                 Command::PushMode(name) => changes.push(ModeChange::Push(mode_id(name)?)),
                 Command::PopMode => changes.push(ModeChange::Pop),
             }
+        }
+        if is_hidden && effect != Effect::More {
+            effect = Effect::Skip;
         }
         Ok(Self { mode, effect, changes, distances: HashMap::default() })
     }

@@ -30,6 +30,8 @@ pub(super) struct Definition {
     pub(super) file: usize,
     pub(super) alternatives: Vec<Alternative>,
     pub(super) is_fragment: bool,
+    /// Whether it is a literal in so plain a form that ANTLR takes it for the name of that literal.
+    pub(super) names_literal: bool,
     pub(super) mode: String,
     /// It holds for the literals. Sets and ranges have had it applied.
     pub(super) case: Case,
@@ -38,20 +40,27 @@ pub(super) struct Definition {
 pub(super) struct Alternative {
     pub(super) body: Expr,
     pub(super) commands: Vec<Command>,
-    /// Whether it begins with a bracket, which `body` does not show.
-    pub(super) is_bracketed: bool,
 }
 
 /// What follows `->` in a lexer rule.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) enum Command {
-    /// `skip`, or a channel that the parser does not read.
     Skip,
+    /// The parser reads only the default channel.
+    Channel {
+        is_default: bool,
+    },
     More,
     Type(String),
     Mode(String),
     PushMode(String),
     PopMode,
+}
+
+impl Command {
+    pub(super) fn has_argument(&self) -> bool {
+        !matches!(self, Self::Skip | Self::More | Self::PopMode)
+    }
 }
 
 /// The rules of a grammar and of those that it imports, each name once.

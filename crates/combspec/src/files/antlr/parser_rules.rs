@@ -24,12 +24,13 @@ pub(crate) fn parse(
         return Err(error.with_help("name the parser grammar that uses this lexer").into());
     }
     let literals = name_literals(&mut definitions);
-    let lexicon = Lexicon::new(&mut definitions, literals, context)?;
+    let lexicon = Lexicon::new(&mut definitions, literals.by_text, context)?;
 
     let parser = std::mem::take(&mut definitions.parser);
     let mut resolver = Resolver {
         definitions: &definitions,
         lexicon: &lexicon,
+        literals: &literals.by_spelling,
         file: 0,
         undefined: IndexMap::default(),
         never_made: IndexMap::default(),
@@ -50,14 +51,34 @@ pub(crate) fn parse(
     Ok((rules, lexicon))
 }
 
-/// The token of each literal. One that is no lexer rule by itself gets a rule, ahead of all others, as in ANTLR.
-fn name_literals(definitions: &mut Definitions) -> HashMap<String, String> {
-    let mut literals = HashMap::default();
-    for rule in definitions.lexer.values().filter(|rule| !rule.is_fragment) {
-        if let [Alternative { body, is_bracketed: false, .. }] = &rule.alternatives[..]
-            && let Kind::Terminal(text) = &body.kind
-        {
-            literals.entry(text.clone()).or_insert_with(|| rule.name.clone());
+/// The names of the tokens of literals.
+#[derive(Default)]
+struct Literals {
+    /// ANTLR tells literals apart as they are written, so `'a'` and `'\u0061'` are two tokens.
+    by_spelling: HashMap<String, String>,
+    /// The first of the tokens that have one text.
+    by_text: HashMap<String, String>,
+}
+
+impl Literals {
+    fn add(&mut self, spelling: &str, text: &str, token: &str) {
+        self.by_spelling.entry(spelling.to_owned()).or_insert_with(|| token.to_owned());
+        self.by_text.entry(text.to_owned()).or_insert_with(|| token.to_owned());
+    }
+}
+
+/// How `expr` is written in `source`.
+fn spelling<'s>(expr: &Expr, source: &'s Source) -> &'s str {
+    &source.text()[expr.span.start..expr.span.end]
+}
+
+/// The token of each literal. One that no lexer rule names gets a rule, ahead of all others, as in ANTLR.
+fn name_literals(definitions: &mut Definitions) -> Literals {
+    let mut literals = Literals::default();
+    for rule in definitions.lexer.values().filter(|rule| rule.names_literal) {
+        let body = &rule.alternatives[0].body;
+        if let Kind::Terminal(text) = &body.kind {
+            literals.add(spelling(body, &definitions.sources[rule.file]), text, &rule.name);
         }
     }
     let mut implicit = IndexMap::default();
@@ -65,25 +86,22 @@ fn name_literals(definitions: &mut Definitions) -> HashMap<String, String> {
         for expr in rule.alternatives.iter().flat_map(|alternative| alternative.body.descendants())
         {
             let Kind::Terminal(text) = &expr.kind else { continue };
-            if literals.contains_key(text) {
+            let name = spelling(expr, &definitions.sources[rule.file]);
+            if literals.by_spelling.contains_key(name) {
                 continue;
             }
-            let name = format!("'{text}'");
-            literals.insert(text.clone(), name.clone());
+            literals.add(name, text, name);
             let definition = Definition {
-                name: name.clone(),
+                name: name.to_owned(),
                 span: expr.span,
                 file: rule.file,
-                alternatives: vec![Alternative {
-                    body: expr.clone(),
-                    commands: Vec::new(),
-                    is_bracketed: false,
-                }],
+                alternatives: vec![Alternative { body: expr.clone(), commands: Vec::new() }],
                 is_fragment: false,
+                names_literal: true,
                 mode: DEFAULT_MODE.to_owned(),
                 case: rule.case,
             };
-            implicit.insert(name, definition);
+            implicit.insert(name.to_owned(), definition);
         }
     }
     implicit.append(&mut definitions.lexer);
@@ -98,6 +116,8 @@ type FirstUses = IndexMap<String, (usize, Span)>;
 struct Resolver<'a> {
     definitions: &'a Definitions,
     lexicon: &'a Lexicon,
+    /// The token of each literal, by its spelling.
+    literals: &'a HashMap<String, String>,
     /// The file of the rule at hand.
     file: usize,
     /// The tokens without a lexer rule.
@@ -139,7 +159,9 @@ impl Resolver<'_> {
     /// The token that `expr` is, by its name or as a literal.
     fn token_name(&self, expr: &Expr) -> Option<String> {
         match &expr.kind {
-            Kind::Terminal(text) => self.lexicon.token_of_literal(text).map(str::to_owned),
+            Kind::Terminal(_) => {
+                self.literals.get(spelling(expr, &self.definitions.sources[self.file])).cloned()
+            }
             Kind::Name(name) if is_token_name(name) => Some(name.clone()),
             _ => None,
         }

@@ -44,6 +44,22 @@ pub(super) fn parse(
     Ok(reader.file)
 }
 
+/// Whether the body of a rule, which begins at `start` and has so many `actions`, has one of the forms that ANTLR
+/// takes for the name of a literal. The literal comes first, without brackets. One action or predicate may follow,
+/// or else up to two commands, of which at most one has an argument.
+fn is_plain_literal(alternatives: &[Alternative], start: usize, actions: usize) -> bool {
+    let [Alternative { body, commands }] = alternatives else { return false };
+    if !matches!(body.kind, Kind::Terminal(_)) || body.span.start != start {
+        return false;
+    }
+    let with_argument = commands.iter().filter(|command| command.has_argument()).count();
+    match actions {
+        0 => commands.len() <= 2 && with_argument <= 1,
+        1 => commands.is_empty(),
+        _ => false,
+    }
+}
+
 /// A recursive-descent parser. Between its steps it stands at a token.
 struct Reader<'a> {
     cursor: Cursor<'a>,
@@ -151,18 +167,23 @@ impl<'a> Reader<'a> {
         let name = self.name("the name of a rule")?;
         let span = self.since(start);
         self.is_in_lexer_rule = is_token_name(name);
+        let has_prequel = !self.at(":");
         self.case = self.rule_prequel()?.unwrap_or(self.file.case);
+        let body_start = self.cursor.at;
+        let earlier_actions = self.file.actions.len();
 
         let mut alternatives = Vec::new();
         while alternatives.is_empty() || self.eat("|")? {
-            let is_bracketed = self.at("(");
             let body = self.sequence(0)?;
             let commands = if self.eat("->")? { self.commands()? } else { Vec::new() };
             if self.eat("#")? {
                 self.name("the label of an alternative")?;
             }
-            alternatives.push(Alternative { body, commands, is_bracketed });
+            alternatives.push(Alternative { body, commands });
         }
+        let actions = self.file.actions.len() - earlier_actions;
+        let names_literal =
+            !is_fragment && !has_prequel && is_plain_literal(&alternatives, body_start, actions);
         self.expect(";")?;
         while self.eat_word("catch")? {
             self.skip_code('[', ']')?;
@@ -173,7 +194,16 @@ impl<'a> Reader<'a> {
         }
         let name = name.to_owned();
         let mode = mode.to_owned();
-        Ok(Definition { name, span, file, alternatives, is_fragment, mode, case: self.case })
+        Ok(Definition {
+            name,
+            span,
+            file,
+            alternatives,
+            is_fragment,
+            names_literal,
+            mode,
+            case: self.case,
+        })
     }
 
     /// Reads up to and past the `:` of a rule, and gives its option `caseInsensitive`.
@@ -209,8 +239,11 @@ impl<'a> Reader<'a> {
             }
             // Some grammars capitalise the commands.
             match &*name.to_ascii_lowercase() {
-                "channel" if matches!(&*argument, "0" | "DEFAULT_TOKEN_CHANNEL") => {}
-                "skip" | "channel" => commands.push(Command::Skip),
+                "skip" => commands.push(Command::Skip),
+                "channel" => {
+                    let is_default = matches!(&*argument, "0" | "DEFAULT_TOKEN_CHANNEL");
+                    commands.push(Command::Channel { is_default });
+                }
                 "more" => commands.push(Command::More),
                 "type" => commands.push(Command::Type(argument)),
                 "mode" => commands.push(Command::Mode(argument)),
