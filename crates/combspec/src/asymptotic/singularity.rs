@@ -83,7 +83,7 @@ pub(crate) fn singularity(
     let found = match radius(function, search)? {
         Some(radius) => seen_from(function, radius, NEAREST)?,
         None if search == Search::UpToOne => at_one(function)?,
-        None => None,
+        None => return Err(undecided("their generating function has no singularity")),
     };
     found.ok_or_else(|| undecided("they seem to have a further factor, such as log n or e^sqrt(n)"))
 }
