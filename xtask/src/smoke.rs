@@ -183,6 +183,6 @@ fn installed(scratch: &Path) -> Result<()> {
         .arg(&root)
         .current_dir(scratch))?;
     fs::create_dir(root.join("fixtures"))?;
-    fs::copy(project("fixtures/cookbook.dtd"), root.join("fixtures/cookbook.dtd"))?;
+    fs::copy(project("fixtures/orders.xsd"), root.join("fixtures/orders.xsd"))?;
     main_job(&root.join("bin/sylva"), &root)
 }
