@@ -244,6 +244,31 @@ fn imports_and_vocabularies_are_read_and_code_is_warned_of() {
 }
 
 #[test]
+fn the_vocabulary_of_an_imported_grammar_is_ignored() {
+    let open = |name: &str| {
+        let text = match name {
+            "Base.g4" => "parser grammar Base; options { tokenVocab = Lower; } word : ID ;",
+            "Lower.g4" => "lexer grammar Lower; ID : 'a' ;",
+            _ => "lexer grammar Upper; import Lower; ID : 'A' ;",
+        };
+        Ok(Source::new(name, text))
+    };
+    let text = "parser grammar P; options { tokenVocab = Upper; } import Base; s : word ;";
+    let reader = GrammarReader::new(Notation::Antlr).with_imports(&open);
+    let grammar = reader.read(&Source::new("f", text), &Context::default()).unwrap();
+    assert_eq!(words(&grammar, 1), ["A"]);
+}
+
+#[test]
+fn no_token_begins_a_comment_that_the_end_of_the_text_closes() {
+    let text = r"grammar G; s : WORD+ ; COMMENT : '#' ~[\n]* ('\n' | EOF) -> skip ; WORD : [a-z#]+ ; S : ' ' -> skip ;";
+    let samples = samples(&read(Notation::Antlr, text).unwrap(), 50);
+    let words: Vec<_> = samples.iter().flat_map(|sample| sample.split(' ')).collect();
+    assert!(words.iter().any(|word| word.contains('#')));
+    assert!(!words.iter().any(|word| word.starts_with('#')));
+}
+
+#[test]
 fn case_is_ignored_only_by_the_option_of_the_grammar_that_builds_the_lexer() {
     let option = "options { caseInsensitive = true; }";
     // Where case is ignored, `A` takes both letters and `B` is never a token.

@@ -39,6 +39,8 @@ impl NodeId {
 
 enum Node {
     Read(Vec<Minterm>, NodeId),
+    /// `EOF`: it goes on only where the whole text ends.
+    End(NodeId),
     /// The earlier branches have priority.
     Fork {
         branches: Vec<NodeId>,
@@ -61,6 +63,8 @@ pub(super) struct ModeAutomaton {
     pub(super) dfa: Dfa<Minterm>,
     /// By state: what the text so far is, if it ends here.
     pub(super) winners: Vec<Option<LexemeId>>,
+    /// By state: what it is instead if the whole text ends here, by a rule with `EOF`.
+    pub(super) winners_at_end: HashMap<StateId, LexemeId>,
     /// The states whose transitions were not worked out.
     pub(super) unexplored: HashSet<StateId>,
 }
@@ -110,6 +114,7 @@ fn determinize(nfa: &Nfa<'_>, start: Vec<Thread>) -> Result<ModeAutomaton, Limit
     // The set is also the queue: `winners` has an entry for each state that is done.
     let mut states = IndexSet::from_iter([start]);
     let mut winners = Vec::new();
+    let mut winners_at_end = HashMap::default();
     let mut edges = Vec::new();
     let mut unexplored = HashSet::default();
     let mut states_of_rules = HashMap::<(u32, bool), usize>::default();
@@ -127,10 +132,10 @@ fn determinize(nfa: &Nfa<'_>, start: Vec<Thread>) -> Result<ModeAutomaton, Limit
                 continue;
             }
         }
-        winners.push(threads.iter().find_map(|thread| match nfa.nodes[thread.node.index()] {
-            Node::Match(lexeme) => Some(lexeme),
-            _ => None,
-        }));
+        winners.push(nfa.winner(threads));
+        if let Some(winner) = nfa.winner(&nfa.closure(&nfa.moved_by_end(threads))) {
+            winners_at_end.insert(state, winner);
+        }
         let moved = nfa.moved_by_letter(threads);
         // Most letters move the same threads.
         let mut targets = HashMap::default();
@@ -150,7 +155,7 @@ fn determinize(nfa: &Nfa<'_>, start: Vec<Thread>) -> Result<ModeAutomaton, Limit
     }
     let finals = winners.iter().map(Option::is_some).collect();
     let dfa = Dfa::new(finals, edges).expect("each letter has one target");
-    Ok(ModeAutomaton { dfa, winners, unexplored })
+    Ok(ModeAutomaton { dfa, winners, winners_at_end, unexplored })
 }
 
 /// Thompson's automaton, built from the end of a rule towards its start.
@@ -206,8 +211,9 @@ impl<'a> Nfa<'a> {
                 self.open_rules.pop();
                 node
             }
-            // A token that needs `EOF` could only be the last, and is not written. The others are gone by now.
-            Kind::End | Kind::Terminal(_) | Kind::Difference(_) | Kind::Prose => Ok(NodeId::DEAD),
+            Kind::End => Ok(self.add(Node::End(next))?),
+            // These are gone by now.
+            Kind::Terminal(_) | Kind::Difference(_) | Kind::Prose => Ok(NodeId::DEAD),
         }
     }
 
@@ -255,6 +261,25 @@ impl<'a> Nfa<'a> {
         moved
     }
 
+    /// Where the end of the text takes those of `threads` that wait for it.
+    fn moved_by_end(&self, threads: &[Thread]) -> Vec<Thread> {
+        let mut moved = Vec::new();
+        for &thread in threads {
+            if let Node::End(node) = self.nodes[thread.node.index()] {
+                moved.push(Thread { node, ..thread });
+            }
+        }
+        moved
+    }
+
+    /// What the first of `threads` that has matched has matched.
+    fn winner(&self, threads: &[Thread]) -> Option<LexemeId> {
+        threads.iter().find_map(|thread| match self.nodes[thread.node.index()] {
+            Node::Match(lexeme) => Some(lexeme),
+            _ => None,
+        })
+    }
+
     /// The threads that wait to read or have matched, once `seeds` have taken all forks.
     fn closure(&self, seeds: &[Thread]) -> Vec<Thread> {
         let mut threads = Vec::new();
@@ -277,7 +302,7 @@ impl<'a> Nfa<'a> {
                     continue;
                 }
                 Node::Match(_) => matched_rule = Some(thread.rule),
-                Node::Read(..) => {}
+                Node::Read(..) | Node::End(_) => {}
             }
             threads.push(thread);
         }

@@ -180,11 +180,11 @@ impl Lexicon {
         mode: ModeId,
         text: &str,
     ) -> Result<Option<(&Lexeme, usize)>, LimitError> {
-        let ModeAutomaton { dfa, winners, unexplored } = &self.modes[mode.index()];
+        let ModeAutomaton { dfa, winners, winners_at_end, unexplored } = &self.modes[mode.index()];
         let mut state = StateId::START;
         let mut longest = winners[state.index()].map(|winner| (&self.lexemes[winner.index()], 0));
         for (offset, letter) in text.char_indices() {
-            let Some(next) = dfa.step(state, self.minterms.of(letter)) else { break };
+            let Some(next) = dfa.step(state, self.minterms.of(letter)) else { return Ok(longest) };
             state = next;
             if unexplored.contains(&state) {
                 let message = "the text has a token that is too intricate to follow, such as a nested comment";
@@ -194,7 +194,8 @@ impl Lexicon {
                 longest = Some((&self.lexemes[winner.index()], offset + letter.len_utf8()));
             }
         }
-        Ok(longest)
+        let at_end = winners_at_end.get(&state);
+        Ok(at_end.map(|winner| (&self.lexemes[winner.index()], text.len())).or(longest))
     }
 }
 
@@ -221,7 +222,7 @@ impl Lexeme {
                 Command::PopMode => changes.push(ModeChange::Pop),
             }
         }
-        if is_hidden && effect != Effect::More {
+        if is_hidden {
             effect = Effect::Skip;
         }
         Ok(Self { mode, effect, changes, distances: HashMap::default() })

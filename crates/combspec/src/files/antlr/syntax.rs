@@ -97,10 +97,10 @@ impl<'a> Reader<'a> {
         if self.eat_block_word("options")? {
             for Setting { name, value, span } in self.options()? {
                 match name {
+                    // ANTLR ignores all options of an imported grammar.
+                    _ if self.is_imported => {}
                     "tokenVocab" => self.file.vocabulary = Some((value.to_owned(), span)),
-                    "caseInsensitive" if !self.is_imported => {
-                        self.file.case = Case::of_option(value)
-                    }
+                    "caseInsensitive" => self.file.case = Case::of_option(value),
                     _ => {}
                 }
             }
@@ -228,6 +228,7 @@ impl<'a> Reader<'a> {
     }
 
     fn commands(&mut self) -> Result<Vec<Command>, InputError> {
+        let first_start = self.cursor.at;
         let mut commands = Vec::new();
         loop {
             let start = self.cursor.at;
@@ -257,9 +258,18 @@ impl<'a> Reader<'a> {
                 }
             }
             if !self.eat(",")? {
-                return Ok(commands);
+                break;
             }
         }
+        // ANTLR warns of this pair, and gives the channel to the token that follows.
+        if commands.contains(&Command::More)
+            && commands.contains(&Command::Channel { is_default: false })
+        {
+            let message = "`more` together with `channel` is not supported";
+            let error = self.cursor.source.error(self.since(first_start), message);
+            return Err(error.with_help("put the channel on the rule that ends the token"));
+        }
+        Ok(commands)
     }
 
     /// The elements of one alternative, inside `depth` brackets.

@@ -2,7 +2,7 @@
 //!
 //! A token's text is a walk in the lexer's automaton to a state in which that token wins, so an identifier is never a
 //! keyword. The lexer takes the longest match, so the writer also follows the runs that began at earlier tokens. If one
-//! of them would match again, it tries another separator or another text.
+//! of them would match again, it tries another separator or another text. The lexer itself has the last word.
 
 use rand::{Rng, RngExt};
 use tree_core::automata::StateId;
@@ -38,7 +38,6 @@ struct Writer<'a, 'r> {
     runs: Vec<Run>,
     /// Not before the first token, nor inside one.
     may_separate: bool,
-    is_faithful: bool,
 }
 
 impl Lexicon {
@@ -50,6 +49,8 @@ impl Lexicon {
         rng: Option<&mut dyn Rng>,
         out: &mut String,
     ) -> bool {
+        let start = out.len();
+        let tokens: Vec<&str> = tokens.collect();
         let mut writer = Writer {
             lexicon: self,
             rng,
@@ -57,18 +58,23 @@ impl Lexicon {
             modes: ModeStack::new(),
             runs: Vec::new(),
             may_separate: false,
-            is_faithful: true,
         };
-        for token in tokens {
+        for token in &tokens {
             writer.token(token);
         }
-        writer.is_faithful
+        matches!(self.tokenize(&out[start..]), Ok(Some(read)) if read == tokens)
     }
 
     fn skips(&self, mode: ModeId, text: &str) -> bool {
         let is_skipped =
             |lexeme: &Lexeme| lexeme.effect == Effect::Skip && lexeme.changes.is_empty();
         matches!(self.longest_match(mode, text), Ok(Some((lexeme, _))) if is_skipped(lexeme))
+    }
+
+    /// Whether `text` would be something else than `lexeme` if nothing followed it.
+    fn may_lose_at_end(&self, lexeme: &Lexeme, text: &str) -> bool {
+        let found = self.longest_match(lexeme.mode, text);
+        !matches!(found, Ok(Some((winner, _))) if winner.effect == lexeme.effect)
     }
 
     /// At most `length` switches that lead from `modes` to the mode of one of `goals`.
@@ -98,6 +104,7 @@ impl Lexicon {
                 let automaton = &self.modes[mode.index()];
                 let Some(state) = automaton.dfa.step(state, letter) else { continue };
                 if automaton.winners[state.index()].is_some()
+                    || automaton.winners_at_end.contains_key(&state)
                     || automaton.unexplored.contains(&state)
                 {
                     return None;
@@ -128,10 +135,7 @@ impl Writer<'_, '_> {
                     self.lexeme(&lexicon.lexemes[switch.index()]);
                 }
             }
-            None => {
-                self.is_faithful = false;
-                self.modes.current = lexicon.lexemes[goals[0].index()].mode;
-            }
+            None => self.modes.current = lexicon.lexemes[goals[0].index()].mode,
         }
         let lexemes = goals.iter().map(|goal| &lexicon.lexemes[goal.index()]);
         let in_mode: Vec<_> = lexemes.filter(|lexeme| lexeme.mode == self.modes.current).collect();
@@ -143,10 +147,13 @@ impl Writer<'_, '_> {
         let tries = if self.rng.is_some() { MAX_TRIES } else { 1 };
         for attempt in 1..=tries {
             let text = self.text_of(lexeme);
-            if self.append_if_it_fits(&text) {
+            let is_last_try = attempt == tries;
+            if (is_last_try || !self.lexicon.may_lose_at_end(lexeme, &text))
+                && self.append_if_it_fits(&text)
+            {
                 break;
             }
-            if attempt == tries {
+            if is_last_try {
                 self.force(&text);
             }
         }
@@ -183,7 +190,6 @@ impl Writer<'_, '_> {
         self.out.push_str(text);
         self.runs.clear();
         self.may_separate = true;
-        self.is_faithful = false;
     }
 
     /// A text on which `lexeme` wins.
