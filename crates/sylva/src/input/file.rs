@@ -43,6 +43,8 @@ impl Input {
         if was_taken {
             return Err(Failure::input("only one file can be `-`, standard input"));
         }
+        // Where this path exists, it leads to the file that a shell has redirected.
+        Self::protect(Path::new("/dev/stdin"));
         Ok(Self { name: "<stdin>".to_owned(), reader: Box::new(io::stdin()) })
     }
 

@@ -306,3 +306,14 @@ fn odd_files_get_a_clear_word() {
     let run = sandbox.run("query one.mso word.txt --max X --weights empty.csv", "");
     assert!(run.stderr.contains("no weight in 1 of its rows"), "{}", run.stderr);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn force_spares_the_file_behind_standard_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.dtd", "<!ELEMENT a EMPTY>");
+    let mut call = sandbox.command("example - --from dtd --out a.dtd --force");
+    call.stdin(fs::File::open(sandbox.0.path().join("a.dtd")).unwrap());
+    assert_eq!(call.output().unwrap().status.code(), Some(2));
+    assert_eq!(sandbox.read("a.dtd"), "<!ELEMENT a EMPTY>");
+}
