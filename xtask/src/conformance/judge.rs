@@ -35,14 +35,31 @@ pub(super) fn judge_with_catalog(
     if extension(schema) == "dtd" {
         return judge_under_dtd(schema, files);
     }
+    let mut call = Command::new(program(schema));
+    call.envs(catalog.map(|catalog| ("XML_CATALOG_FILES", catalog)));
+    verdicts_of(call, schema, files)
+}
+
+/// As [`judge`] for an XSD, or `None` if xmllint takes over so many `seconds`. Nested counters can take it
+/// exponential time.
+pub(super) fn judge_within(
+    seconds: u32,
+    schema: &Path,
+    files: &[PathBuf],
+) -> Result<Option<Verdicts>> {
+    let verdicts =
+        verdicts_of(command("timeout", &format!("--verbose {seconds} xmllint")), schema, files)?;
+    Ok(Some(verdicts).filter(|verdicts| !verdicts.messages.contains("timeout: ")))
+}
+
+/// Completes and runs the `call` of a validator for XSD or RELAX NG.
+fn verdicts_of(mut call: Command, schema: &Path, files: &[PathBuf]) -> Result<Verdicts> {
     let flags = match extension(schema) {
         "xsd" => "--nonet --noout --huge --schema",
         "rnc" => "-i -c",
         _ => "-i",
     };
-    let mut call = command(program(schema), flags);
-    call.envs(catalog.map(|catalog| ("XML_CATALOG_FILES", catalog)));
-    let output = call.arg(schema).args(files).output()?;
+    let output = call.args(flags.split(' ')).arg(schema).args(files).output()?;
     let messages = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     let accepts = |file: &&PathBuf| match extension(schema) {
         "xsd" => messages.contains(&format!("{} validates", file.display())),

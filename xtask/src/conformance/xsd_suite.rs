@@ -4,12 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-use super::judge::{judge, second_opinion};
+use super::judge::{judge_within, second_opinion};
 use super::tools::{Check, Outcome, Run, Tools};
 use crate::shell::{Result, command, is_installed, table};
 
 /// The seconds after which a run is taken to hang.
 const PATIENCE: &str = "60";
+/// After this long on the samples of one schema, xmllint leaves them to the next validator.
+const XMLLINT_SECONDS: u32 = 10;
 /// How many cases of each group of verdicts a quick run takes.
 const QUICK_VERDICTS: usize = 100;
 /// How many schemas it samples. Each needs a run of an outside validator.
@@ -180,8 +182,8 @@ impl SuiteSchema {
         let is_1_0 = self.version == "1.0";
         let verdicts = match (validator, &tools.python) {
             (Validator::Xmllint, _) if is_1_0 && is_installed("xmllint") => {
-                let verdicts = judge(&self.path, files)?;
-                Some(verdicts).filter(|verdicts| !verdicts.messages.contains("failed to compile"))
+                let verdicts = judge_within(XMLLINT_SECONDS, &self.path, files)?;
+                verdicts.filter(|verdicts| !verdicts.messages.contains("failed to compile"))
             }
             (Validator::Xerces, _) if is_1_0 => tools.xerces.judge(&self.path, None, files)?,
             (Validator::Xmlschema, Some(python)) => {
