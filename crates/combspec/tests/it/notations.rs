@@ -269,6 +269,22 @@ fn no_token_begins_a_comment_that_the_end_of_the_text_closes() {
 }
 
 #[test]
+fn a_text_that_antlr_would_not_read_back_is_told() {
+    for (rules, size) in [
+        ("s : A* ; A : 'a' ; NL : '\\n' | EOF ;", 0),
+        ("s : R ; R : '}' -> popMode ;", 1),
+        ("s : A END ; A : 'a' -> pushMode(M) ; mode M ; END : -> popMode ;", 2),
+    ] {
+        let grammar = read(Notation::Antlr, &format!("grammar G; {rules}")).unwrap();
+        let tags =
+            Lister::new(grammar.spec(), size..=size, &Context::default()).next().unwrap().unwrap();
+        assert!(!grammar.writer().write(&tags, None, &mut String::new()), "{rules}");
+    }
+    let grammar = read(Notation::Antlr, "grammar G; s : T ; T : '.' EOF ;").unwrap();
+    assert!(grammar.warnings()[0].message().starts_with("tokens that need `EOF`"));
+}
+
+#[test]
 fn case_is_ignored_only_by_the_option_of_the_grammar_that_builds_the_lexer() {
     let option = "options { caseInsensitive = true; }";
     // Where case is ignored, `A` takes both letters and `B` is never a token.

@@ -58,17 +58,21 @@ impl ModeStack {
         Self { current: ModeId::new(0), below: Vec::new() }
     }
 
-    /// Makes the changes that follow `lexeme`.
-    pub(super) fn follow(&mut self, lexeme: &Lexeme) {
+    /// Makes the changes that follow `lexeme`. It is false if there is no mode to return to, where ANTLR fails.
+    pub(super) fn follow(&mut self, lexeme: &Lexeme) -> bool {
         for &change in &lexeme.changes {
             match change {
                 ModeChange::Set(mode) => self.current = mode,
                 ModeChange::Push(mode) => {
                     self.below.push(std::mem::replace(&mut self.current, mode))
                 }
-                ModeChange::Pop => self.current = self.below.pop().unwrap_or(ModeId::new(0)),
+                ModeChange::Pop => {
+                    let Some(earlier) = self.below.pop() else { return false };
+                    self.current = earlier;
+                }
             }
         }
+        true
     }
 }
 
@@ -150,13 +154,22 @@ impl Lexicon {
         self.literals.get(literal).map(String::as_str)
     }
 
+    /// Whether a rule with `EOF` can give the token `name` at the end of a text.
+    pub(super) fn makes_at_end(&self, name: &str) -> bool {
+        let mut winners = self.modes.iter().flat_map(|mode| mode.winners_at_end.values());
+        winners
+            .any(|id| matches!(&self.lexemes[id.index()].effect, Effect::Token(own) if own == name))
+    }
+
     /// The names of the tokens that the parser gets from `text`, or `None` if the lexer refuses it.
     pub(crate) fn tokenize(&self, mut text: &str) -> Result<Option<Vec<&str>>, LimitError> {
         let mut modes = ModeStack::new();
         let mut tokens = Vec::new();
         let mut is_inside_token = false;
         let mut empty_matches = 0;
-        while !text.is_empty() {
+        // ANTLR looks for the end only after a match, so it tries its rules on an empty text too.
+        let mut is_at_end = text.is_empty() && self.longest_match(modes.current, text)?.is_none();
+        while !is_at_end {
             let Some((lexeme, length)) = self.longest_match(modes.current, text)? else {
                 return Ok(None);
             };
@@ -168,8 +181,11 @@ impl Lexicon {
                 tokens.push(name.as_str());
             }
             is_inside_token = lexeme.effect == Effect::More;
-            modes.follow(lexeme);
+            if !modes.follow(lexeme) {
+                return Ok(None);
+            }
             text = &text[length..];
+            is_at_end = text.is_empty();
         }
         Ok(if is_inside_token { None } else { Some(tokens) })
     }

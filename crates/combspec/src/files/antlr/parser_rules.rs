@@ -34,6 +34,7 @@ pub(crate) fn parse(
         file: 0,
         undefined: IndexMap::default(),
         never_made: IndexMap::default(),
+        only_at_end: IndexMap::default(),
     };
     let mut rules = Rules::new(source);
     for (name, definition) in parser {
@@ -124,6 +125,8 @@ struct Resolver<'a> {
     undefined: FirstUses,
     /// The tokens whose rules are skipped, are fragments, or always lose to others.
     never_made: FirstUses,
+    /// The tokens that only a lexer rule with `EOF` gives.
+    only_at_end: FirstUses,
 }
 
 impl Resolver<'_> {
@@ -171,6 +174,10 @@ impl Resolver<'_> {
         if self.lexicon.tokens.contains_key(&name) {
             return Kind::Terminal(name);
         }
+        if self.lexicon.makes_at_end(&name) {
+            self.only_at_end.entry(name).or_insert((self.file, span));
+            return Kind::Choice(Vec::new());
+        }
         if self.definitions.lexer.contains_key(&name) {
             self.never_made.entry(name).or_insert((self.file, span));
             return Kind::Choice(Vec::new());
@@ -196,6 +203,10 @@ impl Resolver<'_> {
         for (tokens, problem) in [
             (&self.undefined, "tokens without a lexer rule are written as their names"),
             (&self.never_made, "tokens that the lexer never passes on are in no member"),
+            (
+                &self.only_at_end,
+                "tokens that need `EOF` are not supported, and the members with them are left out",
+            ),
         ] {
             let Some((_, &(file, span))) = tokens.first() else { continue };
             let names: Vec<&str> = tokens.keys().take(MAX_NAMED).map(String::as_str).collect();

@@ -246,6 +246,11 @@ impl<'a> Reader<'a> {
                     commands.push(Command::Channel { is_default });
                 }
                 "more" => commands.push(Command::More),
+                "type" if argument == "EOF" || argument.starts_with(char::is_numeric) => {
+                    let message =
+                        "`type` is supported only with the name of a token other than `EOF`";
+                    return Err(self.cursor.source.error(self.since(start), message));
+                }
                 "type" => commands.push(Command::Type(argument)),
                 "mode" => commands.push(Command::Mode(argument)),
                 "pushmode" => commands.push(Command::PushMode(argument)),

@@ -85,7 +85,9 @@ impl Lexicon {
         }
         for &switch in self.switches.iter().filter(is_in_mode) {
             let mut after = modes.clone();
-            after.follow(&self.lexemes[switch.index()]);
+            if !after.follow(&self.lexemes[switch.index()]) {
+                continue;
+            }
             if let Some(mut route) = self.route(&after, goals, length.checked_sub(1)?) {
                 route.insert(0, switch);
                 return Some(route);
