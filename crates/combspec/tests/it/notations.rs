@@ -280,8 +280,11 @@ fn a_text_that_antlr_would_not_read_back_is_told() {
             Lister::new(grammar.spec(), size..=size, &Context::default()).next().unwrap().unwrap();
         assert!(!grammar.writer().write(&tags, None, &mut String::new()), "{rules}");
     }
-    let grammar = read(Notation::Antlr, "grammar G; s : T ; T : '.' EOF ;").unwrap();
-    assert!(grammar.warnings()[0].message().starts_with("tokens that need `EOF`"));
+    for body in ["T", ".", "~A"] {
+        let text = format!("grammar G; s : {body} ; A : 'a' ; T : '.' EOF ;");
+        let grammar = read(Notation::Antlr, &text).unwrap();
+        assert!(grammar.warnings()[0].message().starts_with("tokens that need `EOF`"), "{body}");
+    }
 }
 
 #[test]

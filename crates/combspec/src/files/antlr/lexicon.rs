@@ -1,6 +1,6 @@
 //! A grammar's lexer: which texts each token has, and which tokens a text has.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use tree_core::automata::StateId;
 use tree_core::graph::Lists;
@@ -154,11 +154,17 @@ impl Lexicon {
         self.literals.get(literal).map(String::as_str)
     }
 
-    /// Whether a rule with `EOF` can give the token `name` at the end of a text.
-    pub(super) fn makes_at_end(&self, name: &str) -> bool {
-        let mut winners = self.modes.iter().flat_map(|mode| mode.winners_at_end.values());
-        winners
-            .any(|id| matches!(&self.lexemes[id.index()].effect, Effect::Token(own) if own == name))
+    /// The tokens that only a rule with `EOF` gives, at the end of a text.
+    pub(super) fn tokens_only_at_end(&self) -> BTreeSet<&str> {
+        let mut names = BTreeSet::new();
+        for winner in self.modes.iter().flat_map(|mode| mode.winners_at_end.values()) {
+            if let Effect::Token(name) = &self.lexemes[winner.index()].effect
+                && !self.tokens.contains_key(name)
+            {
+                names.insert(name.as_str());
+            }
+        }
+        names
     }
 
     /// The names of the tokens that the parser gets from `text`, or `None` if the lexer refuses it.

@@ -174,7 +174,7 @@ impl Resolver<'_> {
         if self.lexicon.tokens.contains_key(&name) {
             return Kind::Terminal(name);
         }
-        if self.lexicon.makes_at_end(&name) {
+        if self.lexicon.tokens_only_at_end().contains(&*name) {
             self.only_at_end.entry(name).or_insert((self.file, span));
             return Kind::Choice(Vec::new());
         }
@@ -186,7 +186,12 @@ impl Resolver<'_> {
         Kind::Terminal(name)
     }
 
-    fn any_token_but(&self, excluded: &[String], span: Span) -> Expr {
+    fn any_token_but(&mut self, excluded: &[String], span: Span) -> Expr {
+        for name in self.lexicon.tokens_only_at_end() {
+            if !excluded.iter().any(|other| other == name) {
+                self.only_at_end.entry(name.to_owned()).or_insert((self.file, span));
+            }
+        }
         let names = self.lexicon.tokens.keys().filter(|name| !excluded.contains(name));
         Expr::choice(
             names.map(|name| Expr::new(Kind::Terminal(name.clone()), span)).collect(),
