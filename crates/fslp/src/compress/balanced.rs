@@ -62,7 +62,7 @@ impl Rounds<'_> {
         status.last_round < self.round && f64::from(status.nodes) <= self.max_nodes
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_merge(&mut self, cluster: ClusterId, merge: Merge) {
         if !self.may_merge(cluster) {
             return;

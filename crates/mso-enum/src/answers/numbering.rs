@@ -98,6 +98,10 @@ pub(super) trait Number: Integer + for<'a> std::ops::SubAssign<&'a Self> {
     /// Its numbers in the two halves of a product, of which the second has `count` answers.
     #[inline]
     fn split(self, count: &Self) -> [Self; 2] {
+        // On graphs nearly every product has a half with one answer, and a division is dear.
+        if count.is_one() {
+            return [self, Self::zero()];
+        }
         if self < *count { [Self::zero(), self] } else { self.div_rem(count).into() }
     }
 }

@@ -129,6 +129,9 @@ impl Sweep<'_> {
         if matches!(result, Err(Stop::Overflow)) {
             result = self.count_in_words::<M, 16>();
         }
+        if matches!(result, Err(Stop::Overflow)) {
+            result = self.count_in_words::<M, 64>();
+        }
         result
     }
 
