@@ -102,7 +102,7 @@ fn shards_give_the_known_counts_on_any_threads() {
 #[test]
 fn counts_grow_past_any_number_of_words() {
     // At each rung of a ladder but the last, a path from one end to the other may change sides.
-    for rungs in [100, 200, 400, 1100] {
+    for rungs in [100, 200, 400, 1100, 4200] {
         let sides = (2..2 * rungs).map(|vertex| (vertex - 2, vertex));
         let across = (0..rungs).map(|rung| (2 * rung, 2 * rung + 1));
         let ladder = graph_of(2 * rungs, sides.chain(across), false);
