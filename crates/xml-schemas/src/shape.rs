@@ -11,6 +11,11 @@ use tree_core::xml::Place;
 use crate::names::{FOREIGN, XSI, expand, listing, split, unmentioned_namespace};
 use crate::values::{SimpleType, Value};
 
+tree_core::id_type! {
+    /// A type definition of an XSD, simple or complex.
+    pub(crate) struct DefinitionId;
+}
+
 /// A default or fixed value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Preset {
@@ -59,8 +64,8 @@ pub(crate) struct Attribute {
     pub(crate) is_inheritable: bool,
     /// Its declaration.
     pub(crate) place: Option<Place>,
-    /// In an XSD, the number of its type definition.
-    pub(crate) definition: Option<usize>,
+    /// In an XSD, its type.
+    pub(crate) definition: Option<DefinitionId>,
 }
 
 impl Attribute {

@@ -12,6 +12,7 @@ use tree_core::{Context, IndexMap, IndexSet, LimitError};
 
 use super::constraint::{Constraint, ConstraintId};
 use crate::names::{XSI, split};
+pub(super) use crate::shape::DefinitionId;
 use crate::shape::{Attribute, Preset, Process, Text, Wildcard};
 use crate::values::{Role, SimpleType};
 use crate::version::XsdVersion;
@@ -20,11 +21,6 @@ use crate::xpath::{self, Annotation, Expression, Tree};
 tree_core::id_type! {
     /// An element declaration.
     pub(super) struct ElementId;
-}
-
-tree_core::id_type! {
-    /// A type definition, simple or complex.
-    pub(super) struct DefinitionId;
 }
 
 tree_core::id_type! {
@@ -377,9 +373,18 @@ impl Components {
         selected: DefinitionId,
         definition: DefinitionId,
     ) -> bool {
-        let Some(derivation) = self.derivation(definition, selected) else { return false };
-        let blocked = element.blocked.with(self.definition(selected).blocked);
-        !derivation.used.meets(blocked)
+        self.derives_unblocked(definition, selected, element.blocked)
+    }
+
+    /// Whether `definition` derives from `base` by no method that `base` blocks, or that is `blocked` besides.
+    pub(super) fn derives_unblocked(
+        &self,
+        definition: DefinitionId,
+        base: DefinitionId,
+        blocked: Methods,
+    ) -> bool {
+        let Some(derivation) = self.derivation(definition, base) else { return false };
+        !derivation.used.meets(blocked.with(self.definition(base).blocked))
     }
 
     pub(super) fn test(&self, test: TestId) -> &Expression {

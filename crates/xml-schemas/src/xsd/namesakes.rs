@@ -6,7 +6,7 @@
 use tree_core::IndexMap;
 use tree_core::automata::ExprId;
 
-use super::components::{Components, Definition, DefinitionId, ElementId, NameId, Term};
+use super::components::{Components, Definition, DefinitionId, ElementId, Methods, NameId, Term};
 use crate::shape::{Process, Wildcard};
 use crate::version::XsdVersion;
 
@@ -51,7 +51,6 @@ impl Components {
     /// Whether `definition` is "validly substitutable without limitation" for `declared`: the `block` of
     /// that type counts, and that of an element does not.
     pub(super) fn may_stand_in(&self, definition: DefinitionId, declared: DefinitionId) -> bool {
-        let Some(derivation) = self.derivation(definition, declared) else { return false };
-        !derivation.used.meets(self.definition(declared).blocked)
+        self.derives_unblocked(definition, declared, Methods::NONE)
     }
 }

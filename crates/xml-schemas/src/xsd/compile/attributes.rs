@@ -81,7 +81,7 @@ impl<'s> Compiler<'s> {
         }
         let mut attribute = Attribute::optional(name, simple);
         attribute.place = Some(node.element.place());
-        attribute.definition = Some(definition.index());
+        attribute.definition = Some(definition);
         Ok(with_properties(attribute, node)?)
     }
 

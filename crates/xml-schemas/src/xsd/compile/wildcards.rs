@@ -13,7 +13,7 @@ use crate::names::expand;
 use crate::shape::{Exclusions, Process, Text, Wildcard};
 use crate::values::{Value, tokens};
 use crate::version::XsdVersion;
-use crate::xsd::components::{DefinitionId, OpenContent, OpenMode, Term};
+use crate::xsd::components::{OpenContent, OpenMode, Term};
 use crate::xsd::sources::Node;
 
 /// The wildcard of `any` or `anyAttribute`.
@@ -143,8 +143,9 @@ impl Compiler<'_> {
             if seen.insert(&inherited.name)
                 && wildcard.admits_name(&inherited.name)
                 && let Some(global) = out.global_attributes.get(&inherited.name)
-                && let (Some(own), Some(declared)) = (global.definition, inherited.definition)
-                && !out.may_stand_in(DefinitionId::new(own), DefinitionId::new(declared))
+                && let Some(global_type) = global.definition
+                && let Some(inherited_type) = inherited.definition
+                && !out.may_stand_in(global_type, inherited_type)
             {
                 inconsistent.push(inherited.name.clone());
             }
