@@ -1,5 +1,6 @@
 //! Opening input files. Each is remembered, so that no output replaces it, even with `--force`.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use tree_core::{Context, Limit, Source};
 use crate::runtime::{Failure, Result};
 
 /// The files that were read, which no output may replace.
-static OPENED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static OPENED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 /// Standard input can be read only once.
 static STDIN_IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
@@ -50,7 +51,7 @@ impl Input {
 
     /// Keeps every output from replacing a file that is read.
     pub(crate) fn protect(path: &Path) {
-        OPENED.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+        OPENED.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
     }
 
     /// Whether `path` leads to a file that was read, under whatever name.

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Formatter};
 
 use edtd::{BigUint, Frequency};
-use tree_core::xml::escape_text;
+use tree_core::xml::{ExpandedName, escape_text};
 
 use super::profile::{Counts, Profile};
 use crate::runtime::{Failure, Result};
@@ -159,23 +159,18 @@ fn write_summary(law: &str, trials: &Result<Trials>, f: &mut Formatter<'_>) -> f
     writeln!(f, "</p>")
 }
 
-/// The namespace and the local part of `{uri}local`.
-fn split_name(name: &str) -> (&str, &str) {
-    name.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')).unwrap_or(("", name))
-}
-
 /// The namespace that most of the `names` have.
 fn usual_namespace(names: &[String]) -> &str {
     let mut counts = BTreeMap::<&str, usize>::new();
     for name in names {
-        let (uri, _) = split_name(name);
+        let uri = ExpandedName::split(name).namespace;
         *counts.entry(uri).or_default() += 1;
     }
     counts.into_iter().max_by_key(|&(_, count)| count).map_or("", |(uri, _)| uri)
 }
 
 fn write_name(name: &str, usual_namespace: &str, f: &mut Formatter<'_>) -> fmt::Result {
-    let (uri, local) = split_name(name);
+    let ExpandedName { namespace: uri, local } = ExpandedName::split(name);
     write!(f, "{}", escape_text(local))?;
     match uri {
         _ if uri == usual_namespace => Ok(()),
