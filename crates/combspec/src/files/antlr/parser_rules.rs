@@ -1,5 +1,7 @@
 //! The parser rules as a grammar whose terminals are the names of tokens.
 
+use std::collections::BTreeSet;
+
 use tree_core::{Context, Error, HashMap, IndexMap, InputError, Source, Span};
 
 use super::files::{self, Imports};
@@ -31,6 +33,7 @@ pub(crate) fn parse(
         definitions: &definitions,
         lexicon: &lexicon,
         literals: &literals.by_spelling,
+        needing_eof: lexicon.tokens_only_at_end(),
         file: 0,
         undefined: IndexMap::default(),
         never_made: IndexMap::default(),
@@ -119,13 +122,15 @@ struct Resolver<'a> {
     lexicon: &'a Lexicon,
     /// The token of each literal, by its spelling.
     literals: &'a HashMap<String, String>,
+    /// The tokens that only a lexer rule with `EOF` gives.
+    needing_eof: BTreeSet<&'a str>,
     /// The file of the rule at hand.
     file: usize,
     /// The tokens without a lexer rule.
     undefined: FirstUses,
     /// The tokens whose rules are skipped, are fragments, or always lose to others.
     never_made: FirstUses,
-    /// The tokens that only a lexer rule with `EOF` gives.
+    /// The tokens among `needing_eof` that the parser rules use.
     only_at_end: FirstUses,
 }
 
@@ -174,7 +179,7 @@ impl Resolver<'_> {
         if self.lexicon.tokens.contains_key(&name) {
             return Kind::Terminal(name);
         }
-        if self.lexicon.tokens_only_at_end().contains(&*name) {
+        if self.needing_eof.contains(&*name) {
             self.only_at_end.entry(name).or_insert((self.file, span));
             return Kind::Choice(Vec::new());
         }
@@ -187,7 +192,7 @@ impl Resolver<'_> {
     }
 
     fn any_token_but(&mut self, excluded: &[String], span: Span) -> Expr {
-        for name in self.lexicon.tokens_only_at_end() {
+        for &name in &self.needing_eof {
             if !excluded.iter().any(|other| other == name) {
                 self.only_at_end.entry(name.to_owned()).or_insert((self.file, span));
             }
