@@ -110,6 +110,7 @@ fn what_may_be_misread_gets_a_warning() {
         ("from,to\nbob,# 1\n", 0, "in:2:1: what follows this"),
         ("from,to\na,b\nTo,From\n", 2, "in:3:1: this row is read as an edge"),
         ("a,\"\"\n", 1, "in:1:3: this is read as a vertex with an empty"),
+        ("a b\n\u{1a}", 1, "in:2:1: this name has a control character"),
         ("a b 2,5\n", 1, "in:1:1: the comma here"),
         ("from to\n1 2 3\n", 1, "in:2:5: the heading has no name"),
     ] {

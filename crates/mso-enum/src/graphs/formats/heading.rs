@@ -102,6 +102,16 @@ impl Subject<'_> {
     }
 }
 
+/// What helps to judge the first row of a table.
+#[derive(Clone, Copy)]
+pub(super) struct Table<'a> {
+    pub(super) source: &'a Source,
+    /// The rows after the first.
+    pub(super) later: Sheet<'a>,
+    pub(super) columns: Columns<'a>,
+    pub(super) subject: Subject<'a>,
+}
+
 /// The named columns of a table, with those that identify a row's edge or vertex first.
 pub(in crate::graphs) struct Heading {
     pub(in crate::graphs) names: Vec<String>,
@@ -116,20 +126,15 @@ pub(in crate::graphs) struct Heading {
 }
 
 impl Heading {
-    /// The heading that the first `row` is, if it is one. The other rows are `later`.
-    pub(super) fn of(
-        source: &Source,
-        row: &[Field<'_>],
-        later: Sheet<'_>,
-        columns: Columns<'_>,
-        subject: Subject<'_>,
-    ) -> Result<Option<Self>, InputError> {
+    /// The heading that the first `row` of `table` is, if it is one.
+    pub(super) fn of(row: &[Field<'_>], table: Table<'_>) -> Result<Option<Self>, InputError> {
+        let Table { source, later, columns, subject } = table;
         let mut row = row.to_vec();
-        if lacks_index(source, &row, later, columns) {
+        if lacks_index(&row, table) {
             let start = row[0].span.start;
             row.insert(0, Field { text: "".into(), span: start..start });
         }
-        if let Some(ends) = named_ends(source, &row, later, columns, subject)? {
+        if let Some(ends) = named_ends(&row, table)? {
             let has_guessed_ends = columns.ends.is_none() && has_other_reading(&row, ends);
             return Ok(Some(Self { has_guessed_ends, ..Self::new(&row, &ends) }));
         }
@@ -139,7 +144,7 @@ impl Heading {
         }
         match subject {
             Subject::Edges => Ok(Self::of_unnamed_ends(&row)),
-            _ => Self::of_weights(source, &row, later, columns, subject),
+            _ => Self::of_weights(&row, table),
         }
     }
 
@@ -161,13 +166,8 @@ impl Heading {
 
     /// The heading of a table of weights that has no usual names for the ends of edges. The graph
     /// tells which of its columns name something.
-    fn of_weights(
-        source: &Source,
-        row: &[Field<'_>],
-        later: Sheet<'_>,
-        columns: Columns<'_>,
-        subject: Subject<'_>,
-    ) -> Result<Option<Self>, InputError> {
+    fn of_weights(row: &[Field<'_>], table: Table<'_>) -> Result<Option<Self>, InputError> {
+        let Table { source, later, columns, subject } = table;
         let has_index = row[0].text.is_empty();
         let weight = place_of(row, columns.weight.unwrap_or(WEIGHT));
         let has_known_name = weight.is_some() || row.iter().any(is_vertex_column);
@@ -262,7 +262,8 @@ impl Heading {
 
 /// Whether `row` is a heading from R's `write.table`, which has no field for the numbers of the
 /// rows. Any other heading that is too short may as well stand above edges with labels.
-fn lacks_index(source: &Source, row: &[Field<'_>], later: Sheet<'_>, columns: Columns<'_>) -> bool {
+fn lacks_index(row: &[Field<'_>], table: Table<'_>) -> bool {
+    let Table { source, later, columns, .. } = table;
     let is_name = |field: &Field<'_>| field.is_quoted(source) && !field.is_decimal();
     if !later.separator.is_whitespace() || row[0].text.is_empty() || !row.iter().all(is_name) {
         return false;
@@ -279,13 +280,8 @@ fn lacks_index(source: &Source, row: &[Field<'_>], later: Sheet<'_>, columns: Co
 }
 
 /// The places of the tail and the head, if `row` has the names that are asked for or usual ones.
-fn named_ends(
-    source: &Source,
-    row: &[Field<'_>],
-    later: Sheet<'_>,
-    columns: Columns<'_>,
-    subject: Subject<'_>,
-) -> Result<Option<[usize; 2]>, InputError> {
+fn named_ends(row: &[Field<'_>], table: Table<'_>) -> Result<Option<[usize; 2]>, InputError> {
+    let Table { source, later, columns, subject } = table;
     // The weights of a graph may come in a table of another shape than its edges.
     if let Some([tail, head]) = columns.ends
         && (matches!(subject, Subject::Edges) || place_of(row, tail).is_some())

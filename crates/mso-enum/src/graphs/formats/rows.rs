@@ -9,7 +9,7 @@ use std::ops::Range;
 use tree_core::{InputError, Source};
 
 use super::fields::{Field, span_of, split};
-use super::heading::{Columns, Heading, Subject, certain_ends};
+use super::heading::{Columns, Heading, Subject, Table, certain_ends};
 use super::lines::{SEPARATORS, Sheet};
 
 /// What R, pandas and databases write for a missing value.
@@ -100,6 +100,10 @@ impl Doubts {
                     "leave the field empty if it is missing, or else put it in double quotes";
                 self.warn(source, end.span.clone(), "this is read as the name of a vertex", help);
             }
+            if end.text.contains(|c: char| c.is_control() && !c.is_whitespace()) {
+                let help = "remove it if it only marks the end of the file, as Ctrl-Z does";
+                self.warn(source, end.span.clone(), "this name has a control character", help);
+            }
             if heading.is_none() && end.text.contains([';', '\t']) {
                 let help = "if that separates the fields, say so in a first line such as `sep=;`";
                 self.warn(source, end.span.clone(), "this name has a semicolon or a tab", help);
@@ -142,7 +146,8 @@ pub(in crate::graphs) fn for_each_row(
         }
         if !has_rows {
             has_rows = true;
-            heading = Heading::of(source, &fields, sheet.after(&row), columns, subject)?;
+            let table = Table { source, later: sheet.after(&row), columns, subject };
+            heading = Heading::of(&fields, table)?;
             if heading.is_some() {
                 continue;
             }

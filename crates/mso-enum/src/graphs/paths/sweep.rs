@@ -122,17 +122,19 @@ struct Advanced<M, const WORDS: usize> {
 impl Sweep<'_> {
     /// Most counts are short, and short ones are faster. So it starts again if they overflow.
     fn count<M: Mates>(&self) -> Result<BigUint, Stop> {
-        let mut result = self.count_in_words::<M, 2>();
-        if matches!(result, Err(Stop::Overflow)) {
-            result = self.count_in_words::<M, 4>();
+        let by_length = [
+            Self::count_in_words::<M, 2>,
+            Self::count_in_words::<M, 4>,
+            Self::count_in_words::<M, 16>,
+            Self::count_in_words::<M, 64>,
+        ];
+        for count in by_length {
+            let result = count(self);
+            if !matches!(result, Err(Stop::Overflow)) {
+                return result;
+            }
         }
-        if matches!(result, Err(Stop::Overflow)) {
-            result = self.count_in_words::<M, 16>();
-        }
-        if matches!(result, Err(Stop::Overflow)) {
-            result = self.count_in_words::<M, 64>();
-        }
-        result
+        Err(Stop::Overflow)
     }
 
     fn count_in_words<M: Mates, const WORDS: usize>(&self) -> Result<BigUint, Stop> {
