@@ -47,7 +47,7 @@ pub use compare::{
 };
 pub use elements_only::{StructureValidator, validate_elements};
 pub use export::{Export, ExportError, ExportFile, Target};
-pub use files::DocumentResolver;
+pub use files::FileLog;
 pub use filter::Filter;
 pub use given::Values;
 pub use laws::Examples;

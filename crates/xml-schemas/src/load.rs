@@ -1,13 +1,13 @@
 //! Reads a [`Schema`], or checks one, with the reader of its [`Kind`].
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use edtd::Edtd;
 use tree_core::{Context, Error, ErrorKind, InputError, xml};
 
 use crate::dtd::OwnDoctype;
-use crate::files::{self, Catalogs, File, Files, Language};
+use crate::files::{self, Access, File, Files, Language};
 use crate::format::{Format, Loader};
 use crate::hints::read_hints;
 use crate::relaxng::{self, Syntax};
@@ -103,7 +103,7 @@ impl Schema {
     ) -> Result<Self, Error> {
         let path = path.as_ref();
         let name = &*path.to_string_lossy();
-        let resolver = options.files_of_document(name, context);
+        let resolver = options.resolver(name, context);
         let reading = xml::Options::new(context).with_resolver(&resolver);
         let doctype = OwnDoctype::read(name, files::open(path)?, &reading);
         let has_further = !options.further_schemas.is_empty();
@@ -120,9 +120,7 @@ impl Schema {
         if hints.is_empty() && !has_further {
             let doctype = doctype?;
             let load = |loader: &mut Loader<'_>| doctype.clone().load(loader);
-            let mut schema = Self::build(name, Kind::Doctype, options, context, load)?;
-            Arc::make_mut(&mut schema.0).referenced_files = resolver.paths_read();
-            return Ok(schema);
+            return Self::build(name, Kind::Doctype, options, context, load);
         }
         Self::build(name, Kind::Xsd, options, context, |loader| {
             let mut starts = read_further_schemas(options, loader)?;
@@ -200,9 +198,7 @@ impl Schema {
             asked_xsd_version: options.xsd_version,
             warnings: reading.warnings,
             notes: reading.notes,
-            catalogs: reading.catalogs,
-            allowed: options.allowed.clone(),
-            referenced_files: reading.referenced_files,
+            access: reading.access,
             input: None,
         })))
     }
@@ -243,8 +239,7 @@ struct Reading<T> {
     warnings: Vec<InputError>,
     notes: Vec<String>,
     violations: Vec<SchemaViolation>,
-    catalogs: Arc<Catalogs>,
-    referenced_files: Vec<PathBuf>,
+    access: Arc<Access>,
 }
 
 impl<T> Reading<T> {
@@ -257,8 +252,8 @@ impl<T> Reading<T> {
         context: &Context,
         read: impl Fn(&mut Loader<'_>) -> Result<T, Error>,
     ) -> Result<Self, Error> {
-        let catalogs = Arc::new(Catalogs::new(options.catalogs.clone()));
-        let mut files = Files::new(name, catalogs.clone(), &options.allowed, context);
+        let access = options.access();
+        let mut files = Files::new(name, access.clone(), context);
         // A doctype is part of a document, and may read no more than that.
         if kind != Kind::Doctype {
             files = files.for_schema(&options.schema_path);
@@ -288,8 +283,7 @@ impl<T> Reading<T> {
             warnings: loader.warnings.into_iter().map(censor).collect(),
             notes: loader.notes,
             violations: loader.violations.into_sorted(name, censor),
-            catalogs,
-            referenced_files: files.paths_read(),
+            access,
         })
     }
 }

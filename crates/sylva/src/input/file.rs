@@ -1,18 +1,18 @@
 //! Opening input files. Each is remembered, so that no output replaces it, even with `--force`.
 
-use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 
 use tree_core::{Context, Limit, Source};
+use xml_schemas::FileLog;
 
 use crate::runtime::{Failure, Result};
 
-/// The files that were read, which no output may replace.
-static OPENED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+/// The files that were read or referred to, which no output may replace.
+static PROTECTED: LazyLock<FileLog> = LazyLock::new(FileLog::default);
 /// Standard input can be read only once.
 static STDIN_IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
@@ -51,14 +51,18 @@ impl Input {
 
     /// Keeps every output from replacing a file that is read.
     pub(crate) fn protect(path: &Path) {
-        OPENED.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
+        PROTECTED.add(path);
     }
 
-    /// Whether `path` leads to a file that was read, under whatever name.
-    pub(crate) fn was_opened(path: &Path) -> bool {
+    /// The log of the protected files, to which the readers of XML add those that references lead to.
+    pub(crate) fn protected() -> FileLog {
+        PROTECTED.clone()
+    }
+
+    /// Whether `path` leads to a protected file, under whatever name.
+    pub(crate) fn is_protected(path: &Path) -> bool {
         let Ok(path) = path.canonicalize() else { return false };
-        let opened = OPENED.lock().unwrap_or_else(PoisonError::into_inner);
-        opened.iter().any(|input| input.canonicalize().is_ok_and(|input| input == path))
+        PROTECTED.paths().iter().any(|input| input.canonicalize().is_ok_and(|input| input == path))
     }
 
     /// All of it, within the limit on memory.

@@ -1,6 +1,6 @@
 //! The flags that say which files a schema or a document may refer to, and how an XSD is read.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use tree_core::{Context, xml};
 
@@ -46,6 +46,7 @@ impl FileArgs {
     pub(crate) fn options(&self) -> Result<xml_schemas::Options> {
         let mut options =
             xml_schemas::Options::default().with_ignored_assertions(self.ignore_assertions);
+        options = options.with_file_log(Input::protected());
         if let Some(version) = self.xsd_version {
             options = options.with_xsd_version(version);
         }
@@ -90,26 +91,6 @@ impl FileArgs {
         name: &str,
         context: &Context,
     ) -> Result<impl xml::Resolver + use<>> {
-        Ok(Protecting(self.options()?.resolver(name, context)))
-    }
-}
-
-/// A resolver that keeps every output from replacing the files and catalogs that it reads.
-struct Protecting(xml_schemas::DocumentResolver);
-
-impl xml::Resolver for Protecting {
-    fn resolve(
-        &self,
-        public: Option<&str>,
-        system: &str,
-        base: &str,
-    ) -> std::result::Result<xml::Resource, tree_core::Error> {
-        let resource = self.0.resolve(public, system, base);
-        for catalog in self.0.catalogs_read() {
-            Input::protect(&catalog);
-        }
-        let resource = resource?;
-        Input::protect(Path::new(resource.name()));
-        Ok(resource)
+        Ok(self.options()?.resolver(name, context))
     }
 }

@@ -211,13 +211,10 @@ fn xml_kind(kind: Kind) -> Option<xml_schemas::Kind> {
     }
 }
 
-/// Prints the warnings of `schema`, and keeps its files from being overwritten.
+/// Prints the warnings of `schema`.
 fn announced(schema: Schema, session: &Session) -> Language {
     for warning in schema.warnings() {
         session.warn_of(warning);
-    }
-    for path in schema.referenced_files() {
-        Input::protect(path);
     }
     Language::Xml(schema)
 }

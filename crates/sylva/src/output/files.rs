@@ -107,7 +107,7 @@ pub(crate) fn check_free(path: &Path, force: bool) -> Result<()> {
     if !path.is_file() {
         return Ok(());
     }
-    if Input::was_opened(path) {
+    if Input::is_protected(path) {
         let message = format!("{} is an input of this command", path.display());
         return Err(Failure::input(message).with_help("write to another name"));
     }

@@ -6,13 +6,13 @@
 use std::fmt::Display;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, IsTerminal, Write};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde_json::json;
-use tree_core::{Context, InputError, Limit};
+use tree_core::{Context, IndexSet, InputError, Limit};
 
 use super::failure::{Failure, Report, Result, Status};
 use super::global_args::GlobalArgs;
@@ -43,6 +43,8 @@ pub(crate) struct Session {
     pub(crate) quiet: bool,
     seed: Option<u64>,
     bar: Option<Arc<Bar>>,
+    /// The messages of the warnings so far, once a command has asked to keep them.
+    kept_warnings: Mutex<Option<Vec<String>>>,
 }
 
 impl Session {
@@ -54,7 +56,14 @@ impl Session {
             bar = Some(Arc::clone(&shared));
             context = context.with_progress(move |progress| shared.update(progress));
         }
-        Self { context, json: args.json, quiet: args.quiet, seed: args.seed, bar }
+        Self {
+            context,
+            json: args.json,
+            quiet: args.quiet,
+            seed: args.seed,
+            bar,
+            kept_warnings: Mutex::default(),
+        }
     }
 
     /// Whether messages go to a person at a terminal.
@@ -146,9 +155,26 @@ impl Session {
 
     /// Shows a warning that may have a place in a file.
     pub(crate) fn warn_of(&self, warning: &InputError) {
+        if let Some(kept) = &mut *self.kept_warnings() {
+            kept.push(warning.message().to_owned());
+        }
         if !self.quiet {
             self.show("warning", &warning.into());
         }
+    }
+
+    /// From now on, keeps the warnings for a report. They are shown as before.
+    pub(crate) fn keep_warnings(&self) {
+        *self.kept_warnings() = Some(Vec::new());
+    }
+
+    /// The distinct messages of the warnings since [`Self::keep_warnings`].
+    pub(crate) fn take_warnings(&self) -> IndexSet<String> {
+        IndexSet::from_iter(self.kept_warnings().take().unwrap_or_default())
+    }
+
+    fn kept_warnings(&self) -> MutexGuard<'_, Option<Vec<String>>> {
+        self.kept_warnings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Shows `failure`, and gives the status that it stands for.

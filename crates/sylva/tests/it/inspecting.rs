@@ -60,6 +60,26 @@ fn names_stay_text_and_the_page_loads_nothing() {
 }
 
 #[test]
+fn the_page_explains_counts_that_the_shares_do_not_match() {
+    let sandbox = Sandbox::new();
+    // Nothing has an ID, so no valid document has a `d`.
+    let dtd =
+        "<!ELEMENT r (b|d)*><!ELEMENT b EMPTY><!ELEMENT d EMPTY><!ATTLIST d to IDREF #REQUIRED>";
+    sandbox.write("s.dtd", dtd);
+    sandbox.ok("inspect s.dtd --root r --size 5 --html page.html");
+    let page = sandbox.read("page.html");
+    assert_eq!(cells(&page, "5")[1], "16");
+    assert_eq!(cells(&page, "b")[1], "80.00%");
+    assert!(page.contains("The counts ignore keys") && page.contains("no values can make valid"));
+
+    sandbox.write("s.dtd", "<!ELEMENT r (undeclared?)>");
+    sandbox.ok("inspect s.dtd --html page.html --force --quiet");
+    let page = sandbox.read("page.html");
+    let warning = page.lines().find(|line| line.starts_with("<p>Warning: "));
+    assert!(warning.is_some_and(|line| line.contains("<code>undeclared</code>")), "{page}");
+}
+
+#[test]
 fn a_part_that_fails_leaves_the_rest_of_the_page() {
     let sandbox = Sandbox::new();
     let run = sandbox.run("inspect fixtures/parity.edtd --html page.html --size 4", "");

@@ -173,7 +173,19 @@ fn force_spares_every_file_that_an_input_includes() {
     sandbox.write("far.xml", "<!DOCTYPE a [<!ENTITY part SYSTEM 'urn:text'>]><a>&part;</a>");
     sandbox.write("Main.g4", "grammar Main; import Part; a: b;");
     sandbox.write("Part.g4", "grammar Part; b: 'b';");
+    sandbox.write("00000000.xml", "<a/>");
+    sandbox.write("list.dtd", "<!ELEMENT r (a*)><!ELEMENT a EMPTY>");
+    sandbox.write("like.xml", "<!DOCTYPE r [<!ENTITY a SYSTEM '00000000.xml'>]><r>&a;</r>");
+    sandbox.write("own.xml", "<!DOCTYPE b [<!ELEMENT b EMPTY><!ENTITY b SYSTEM 'part.xml'>]><b/>");
+    sandbox.write(
+        "typed.xsd",
+        &format!("<!DOCTYPE schema SYSTEM 'part.dtd'>{}", xsd("<element name='a'/>")),
+    );
     let mut cases = vec![
+        ("sample list.dtd --like like.xml --out .", "00000000.xml"),
+        // These two commands have no need to read the file.
+        ("example own.xml -o part.xml", "part.xml"),
+        ("example typed.xsd -o part.dtd", "part.dtd"),
         ("convert main.xsd --to rng -o part.xsd", "part.xsd"),
         ("inspect main.rnc --html part.rnc", "part.rnc"),
         ("example main.dtd --catalog first.xml -o part.dtd", "part.dtd"),
@@ -195,6 +207,14 @@ fn force_spares_every_file_that_an_input_includes() {
         assert!(run.status == 2 && run.stderr.contains("is an input"), "{line}: {}", run.stderr);
         assert_eq!(sandbox.read(included), before);
     }
+}
+
+#[test]
+fn two_reports_cannot_share_a_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.dtd", "<!ELEMENT a EMPTY>");
+    let run = sandbox.run("compare a.dtd a.dtd --html report --sarif report --force", "");
+    assert!(run.status == 2 && run.stderr.contains("the same file"), "{}", run.stderr);
 }
 
 #[test]

@@ -123,6 +123,13 @@ impl<'r> Entities<'r> {
         }
     }
 
+    /// Tells the resolver that the file `base` names `id`.
+    pub(super) fn announce(&self, id: &ExternalId, base: &str) {
+        if let Some(resolver) = self.options.resolver {
+            resolver.notice(&id.system, base);
+        }
+    }
+
     /// Gets and decodes an external entity, and gives where its content starts.
     pub(super) fn fetch(&self, id: &ExternalId, base: &str) -> Result<Place> {
         let Some(resolver) = self.options.resolver else {

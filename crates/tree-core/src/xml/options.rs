@@ -17,15 +17,6 @@ impl Resource {
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self { name: name.into(), bytes: bytes.into() }
     }
-
-    /// The name that it was given. That of a file is its path.
-    ///
-    /// ```
-    /// assert_eq!(tree_core::xml::Resource::new("a.dtd", "").name(), "a.dtd");
-    /// ```
-    pub fn name(&self) -> &str {
-        &self.name
-    }
 }
 
 /// The only way by which external entities and DTDs are read.
@@ -52,6 +43,10 @@ pub trait Resolver {
     ///
     /// If the resource cannot be found or read, or may not be.
     fn resolve(&self, public: Option<&str>, system: &str, base: &str) -> Result<Resource, Error>;
+
+    /// Is told of each DTD and entity that the file `base` names by a system id, whether it will be
+    /// fetched or not. By default it does nothing.
+    fn notice(&self, _system: &str, _base: &str) {}
 }
 
 /// When the DTD that a doctype names is read.

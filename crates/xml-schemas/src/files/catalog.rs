@@ -13,6 +13,7 @@ use tree_core::{Context, Error, HashMap, HashSet, InputError};
 
 use super::identifier::{Key, Query, normalize};
 use super::location::{self, join, local_path, unescape};
+use super::log::FileLog;
 use crate::names::XML;
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
@@ -196,22 +197,15 @@ fn resolve_dots(path: &Path) -> PathBuf {
 
 /// A list of catalogs with all that they lead to.
 #[derive(Debug)]
-pub(crate) struct Catalogs {
+pub(super) struct Catalogs {
     roots: Vec<PathBuf>,
     loaded: Mutex<HashMap<PathBuf, Arc<Catalog>>>,
+    log: Option<FileLog>,
 }
 
 impl Catalogs {
-    pub(crate) fn new(roots: Vec<PathBuf>) -> Self {
-        Self { roots, loaded: Mutex::default() }
-    }
-
-    /// The catalog files that were consulted so far, sorted by path.
-    pub(super) fn paths_read(&self) -> Vec<PathBuf> {
-        let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut paths: Vec<_> = loaded.keys().cloned().collect();
-        paths.sort();
-        paths
+    pub(super) fn new(roots: Vec<PathBuf>, log: Option<FileLog>) -> Self {
+        Self { roots, loaded: Mutex::default(), log }
     }
 
     /// Where the catalogs say that the resource is, unless that is remote.
@@ -246,6 +240,9 @@ impl Catalogs {
     fn load(&self, path: &Path, context: &Context) -> Result<Arc<Catalog>, Error> {
         let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         if !loaded.contains_key(path) {
+            if let Some(log) = &self.log {
+                log.add(path);
+            }
             // The standard has a broken catalog skipped; one that the user named is worth an error.
             let catalog = match Catalog::read(path, context) {
                 Err(_) if !self.roots.iter().any(|root| root == path) => Catalog::default(),

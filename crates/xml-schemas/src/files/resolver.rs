@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tree_core::xml::{Resolver, Resource};
 use tree_core::{Context, Error, IndexSet, InputError, Location};
 
-use super::catalog::Catalogs;
+use super::access::Access;
 use super::file::{File, read_plain};
 use super::identifier::{Key, Query};
 use super::language::{Language, Unrecognised};
@@ -41,7 +41,6 @@ enum Reader {
 struct Seen {
     /// The directories of the first file and of those that the user chose.
     trees: IndexSet<PathBuf>,
-    read: IndexSet<PathBuf>,
     unrecognised: Vec<Unrecognised>,
     missing: IndexSet<Missing>,
     /// Whether a missing file reads as an empty one, so that those after it are found too.
@@ -52,26 +51,18 @@ struct Seen {
 #[derive(Debug)]
 pub(crate) struct Files {
     reader: Reader,
-    catalogs: Arc<Catalogs>,
+    access: Arc<Access>,
     context: Context,
-    /// Directories that the user opened.
-    allowed: Vec<PathBuf>,
     seen: Mutex<Seen>,
 }
 
 impl Files {
     /// For the references in the document called `first`.
-    pub(crate) fn new(
-        first: &str,
-        catalogs: Arc<Catalogs>,
-        allowed: &[PathBuf],
-        context: &Context,
-    ) -> Self {
+    pub(crate) fn new(first: &str, access: Arc<Access>, context: &Context) -> Self {
         let files = Self {
             reader: Reader::Document,
-            catalogs,
+            access,
             context: context.clone(),
-            allowed: allowed.iter().map(|path| normalize(path)).collect(),
             seen: Mutex::default(),
         };
         files.trust(Path::new(first));
@@ -87,17 +78,6 @@ impl Files {
         self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The files that references led to so far, and then the catalogs that were consulted.
-    pub(crate) fn paths_read(&self) -> Vec<PathBuf> {
-        let mut paths: Vec<_> = self.seen().read.iter().cloned().collect();
-        paths.extend(self.catalogs_read());
-        paths
-    }
-
-    pub(super) fn catalogs_read(&self) -> Vec<PathBuf> {
-        self.catalogs.paths_read()
-    }
-
     /// Lets references reach all below the directory of `file`, and of what it links to.
     fn trust(&self, file: &Path) {
         for file in [Ok(normalize(file)), file.canonicalize()].into_iter().flatten() {
@@ -108,7 +88,7 @@ impl Files {
     /// Whether any file at this normalised path may be read, schema or not.
     fn is_in_bounds(&self, path: &Path, language: Language) -> bool {
         let seen = self.seen();
-        if seen.trees.iter().chain(&self.allowed).any(|tree| path.starts_with(tree)) {
+        if seen.trees.iter().chain(&self.access.allowed).any(|tree| path.starts_with(tree)) {
             return true;
         }
         // Modules, unlike entities, may lie in a sibling directory, unless that opens the whole disk.
@@ -133,7 +113,7 @@ impl Files {
             return Err(out_of_bounds(""));
         }
         let file = read_plain(path, &self.context)?;
-        self.seen().read.insert(path.clone());
+        self.access.record(path);
         if is_schema && !language.recognises(path, &file.bytes, &self.context) {
             if !is_in_bounds {
                 return Err(out_of_bounds(&format!(", and is not {}", language.noun())));
@@ -186,7 +166,7 @@ impl Files {
         language: Language,
     ) -> Result<Option<File>, Unavailable> {
         for query in queries {
-            if let Some(mapped) = self.catalogs.look_up(query, &self.context)? {
+            if let Some(mapped) = self.access.catalogs.look_up(query, &self.context)? {
                 let origin = if mapped.has_escaped { Origin::Absolute } else { Origin::User };
                 return self.open(&mapped.path, origin, language).map(Some);
             }
@@ -324,6 +304,14 @@ impl Resolver for Files {
             Some(file) => Resource::new(file.name, file.bytes),
             None => Resource::new(system, ""),
         })
+    }
+
+    fn notice(&self, system: &str, base: &str) {
+        if let Some(log) = &self.access.log
+            && let Some(path) = beside(base, system)
+        {
+            log.add(&path);
+        }
     }
 }
 

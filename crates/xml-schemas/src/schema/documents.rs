@@ -87,6 +87,6 @@ impl Schema {
 
     /// What finds the entities of the document called `name`.
     fn files_of_document(&self, name: &str, context: &Context) -> Files {
-        Files::new(name, self.0.catalogs.clone(), &self.0.allowed, context)
+        Files::new(name, self.0.access.clone(), context)
     }
 }

@@ -8,7 +8,6 @@ mod kind;
 mod lookup;
 mod options;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use edtd::{Edtd, TypeId};
@@ -17,7 +16,7 @@ pub use options::Options;
 use tree_core::{Context, Error, IndexMap, IndexSet, InputError};
 
 use crate::Writer;
-use crate::files::Catalogs;
+use crate::files::Access;
 use crate::format::{Format, TypeOrigin};
 use crate::names::{distinct_namespaces, expand, split};
 use crate::version::XsdVersion;
@@ -55,10 +54,8 @@ pub(crate) struct Loaded {
     pub(crate) asked_xsd_version: Option<XsdVersion>,
     pub(crate) warnings: Vec<InputError>,
     pub(crate) notes: Vec<String>,
-    /// These two are kept for the entities of documents.
-    pub(crate) catalogs: Arc<Catalogs>,
-    pub(crate) allowed: Vec<PathBuf>,
-    pub(crate) referenced_files: Vec<PathBuf>,
+    /// It is kept for the entities of documents.
+    pub(crate) access: Arc<Access>,
     /// For an XSD that is of version 1.0 only by default.
     pub(crate) input: Option<Arc<Input>>,
 }
@@ -98,19 +95,6 @@ impl Schema {
         &self.0.edtd
     }
 
-    /// The files that its includes, imports and entities led to, in the order in which they were read.
-    /// The catalogs that were consulted for them come last.
-    ///
-    /// ```
-    /// # use xml_schemas::{Kind, Schema};
-    /// let schema = Schema::parse("in", b"<!ELEMENT a EMPTY>", Kind::Dtd, &Default::default(), &Default::default())?;
-    /// assert!(schema.referenced_files().is_empty());
-    /// # Ok::<(), tree_core::Error>(())
-    /// ```
-    pub fn referenced_files(&self) -> &[PathBuf] {
-        &self.0.referenced_files
-    }
-
     /// Faults of the schema that leave its meaning clear.
     pub fn warnings(&self) -> &[InputError] {
         &self.0.warnings
@@ -139,9 +123,7 @@ impl Schema {
             asked_xsd_version: self.0.asked_xsd_version,
             warnings: Vec::new(),
             notes: Vec::new(),
-            catalogs: self.0.catalogs.clone(),
-            allowed: self.0.allowed.clone(),
-            referenced_files: self.0.referenced_files.clone(),
+            access: self.0.access.clone(),
             input: None,
         }));
         Ok(if self.0.has_only_needed_types { widened.with_needed_xsi_types() } else { widened })

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use tree_core::Context;
+use tree_core::{Context, xml};
 
-use crate::files::{Catalogs, DocumentResolver, Files};
-use crate::files::{join, local_path};
+use crate::files::{Access, FileLog, Files, join, local_path};
 use crate::version::XsdVersion;
 
 /// How to load a [`Schema`](crate::Schema). The default has no catalogs and allows every root.
@@ -29,6 +28,8 @@ pub struct Options {
     pub(crate) further_schemas: Vec<PathBuf>,
     #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) warns_of_violations: bool,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    file_log: Option<FileLog>,
 }
 
 impl Options {
@@ -142,6 +143,25 @@ impl Options {
         self
     }
 
+    /// Records in `log` the files that a schema refers to, and later those that its documents refer to.
+    /// The log is not serialised.
+    ///
+    /// ```
+    /// use xml_schemas::{FileLog, Kind, Options, Schema};
+    ///
+    /// let log = FileLog::default();
+    /// let options = Options::default().with_file_log(log.clone());
+    /// let dtd = b"<!ELEMENT a EMPTY><!ENTITY manifest SYSTEM 'Cargo.toml'>";
+    /// Schema::parse("a.dtd", dtd, Kind::Dtd, &options, &Default::default())?;
+    /// assert!(log.paths()[0].ends_with("Cargo.toml"));
+    /// # Ok::<(), tree_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_file_log(mut self, log: FileLog) -> Self {
+        self.file_log = Some(log);
+        self
+    }
+
     /// Finds the entities and the DTD of the document at the path `name`: in its own tree, in the
     /// allowed directories, and through the catalogs.
     ///
@@ -153,11 +173,11 @@ impl Options {
     /// let error = Document::read("in.xml", &text[..], &xml::Options::default().with_resolver(&files)).unwrap_err();
     /// assert!(error.to_string().contains("nothing is read from the network"));
     /// ```
-    pub fn resolver(&self, name: &str, context: &Context) -> DocumentResolver {
-        DocumentResolver(self.files_of_document(name, context))
+    pub fn resolver(&self, name: &str, context: &Context) -> impl xml::Resolver + use<> {
+        Files::new(name, self.access(), context)
     }
 
-    pub(crate) fn files_of_document(&self, name: &str, context: &Context) -> Files {
-        Files::new(name, Arc::new(Catalogs::new(self.catalogs.clone())), &self.allowed, context)
+    pub(crate) fn access(&self) -> Arc<Access> {
+        Arc::new(Access::new(&self.catalogs, &self.allowed, self.file_log.clone()))
     }
 }

@@ -99,6 +99,9 @@ impl Args {
         if let Some(directory) = &directory {
             directory.check_fixed_names()?;
         }
+        if self.html.is_some() && self.html == self.sarif {
+            return Err(Failure::input("--html and --sarif name the same file"));
+        }
         for path in [&self.html, &self.sarif].into_iter().flatten() {
             check_free(path, self.force)?;
         }

@@ -57,6 +57,9 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
+        if self.html.is_some() {
+            session.keep_warnings();
+        }
         let language = self.read.load(&self.schema, session)?;
         language.print_notes(session);
         if let Some(path) = &self.html {
@@ -94,6 +97,7 @@ impl Args {
             title: &self.schema.to_string_lossy(),
             facts: &in_words(facts),
             notes: language.notes(),
+            warnings: &session.take_warnings(),
             profile: profile.as_ref(),
         };
         write_named(path, page.to_string(), self.force)?;

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Formatter};
 
 use edtd::{BigUint, Frequency};
+use tree_core::IndexSet;
 use tree_core::xml::{ExpandedName, escape_text};
 
 use super::profile::{Counts, Profile};
@@ -42,6 +43,8 @@ pub(super) struct Page<'a> {
     pub(super) facts: &'a [(String, String)],
     /// Where the structures that are counted are not all that the schema allows.
     pub(super) notes: &'a [String],
+    /// What reading the schema and drawing the trials have warned of.
+    pub(super) warnings: &'a IndexSet<String>,
     pub(super) profile: Option<&'a Profile>,
 }
 
@@ -58,6 +61,9 @@ impl fmt::Display for Page<'_> {
         writeln!(f, "</table>")?;
         for note in self.notes {
             writeln!(f, "<p>Note: {}</p>", with_code(note))?;
+        }
+        for warning in self.warnings {
+            writeln!(f, "<p>Warning: {}</p>", with_code(warning))?;
         }
         if let Some(profile) = self.profile {
             writeln!(f, "<h2>Counts by size</h2>")?;
@@ -102,6 +108,7 @@ fn write_shares(profile: &Profile, f: &mut Formatter<'_>) -> fmt::Result {
          <p>An element's share is the part of all elements that it is expected to make up, in samples of size {}. \
          The <b>uniform</b> law makes all structures of one size equally likely. \
          The <b>balanced</b> law makes all names as equally frequent as the schema allows. \
+         Both leave out the structures that no values can make valid. \
          The figures are estimates from trial samples, with two standard errors. \
          <i>In samples</i> is the part of the samples that have the element. \
          A dash means that no trial had the element.</p>",
@@ -217,6 +224,7 @@ fn write_counts(counts: &Counts, first_size: u64, f: &mut Formatter<'_>) -> fmt:
     write!(
         f,
         "<p>A size is a number of elements. Documents that differ only in attributes and text count as one structure. \
+         The counts ignore keys, IDs and references, so they may include structures that no valid document has. \
          Sizes without a structure are left out, and the bars are on a logarithmic scale."
     )?;
     if counts.are_lower_bounds {

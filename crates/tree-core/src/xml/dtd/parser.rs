@@ -43,6 +43,7 @@ pub(in crate::xml) fn parse_doctype(
     let (doctype, end) =
         Parser::run(start, true, entities, |parser| Ok((parser.doctype()?, parser.frame.pos)))?;
     if let Some(id) = &doctype.id {
+        entities.announce(id, doctype.place.file());
         let subset = fetch_external_subset(id, doctype.place.file(), entities)
             .map_err(|error| locate(error, || doctype.place.location()))?;
         if let Some(subset) = subset {
