@@ -21,6 +21,10 @@ const MAX_PROCESSES: usize = 5;
 const TRIAL_NODES: u64 = 200_000;
 /// A name is scarce if the trials would have it in fewer members than this.
 const SCARCE: f64 = 4.0;
+/// Below this size, mean counts over all sizes say little about the members of one size.
+const SMALL_SIZE: u64 = 20;
+/// At a small size a name is also scarce if it has less than this part of an even share.
+const SCARCE_PART: f64 = 0.25;
 /// No further process is fitted for less than this share of the names.
 const NEGLIGIBLE: f64 = 0.005;
 /// The tags of all names together have this share of the importance of the names themselves.
@@ -67,7 +71,12 @@ impl Balance {
         let smallest = spec.min_size().unwrap_or(0);
         let mut fitter = Fitter::new(spec, rare, size.clamp(smallest, largest) as f64, context);
         let mut mixture = Mixture { processes: Vec::new(), presences: Vec::new() };
-        let draws = TRIAL_NODES / size.max(20);
+        let draws = TRIAL_NODES / size.max(SMALL_SIZE);
+        let mut least_members = SCARCE;
+        if size < SMALL_SIZE {
+            let even_presence = (size as f64 / names.len() as f64).min(1.0);
+            least_members = least_members.max(SCARCE_PART * even_presence * draws as f64);
+        }
         let mut wanted: Vec<usize> = (0..names.len()).collect();
         loop {
             let steps = fitter.fit(&self.kinds(&names, &wanted, &leaves))?;
@@ -82,7 +91,7 @@ impl Balance {
 
             let shares = mixture.shares(1.0 / draws as f64);
             let is_scarce =
-                |&name: &usize| mixture.presence(&shares, name) * (draws as f64) < SCARCE;
+                |&name: &usize| mixture.presence(&shares, name) * (draws as f64) < least_members;
             let scarce: Vec<usize> = (0..names.len()).filter(is_scarce).collect();
             let negligible = NEGLIGIBLE * names.len() as f64;
             let gain = wanted.len() as f64 - scarce.len() as f64;

@@ -51,7 +51,7 @@ impl From<Method> for SampleMethod {
 enum Named {
     /// All members of one size are equally likely
     Uniform,
-    /// All names are as equally frequent as the language and the sizes allow
+    /// Fitted to make all names about equally frequent
     Balanced,
 }
 

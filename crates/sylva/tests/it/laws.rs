@@ -206,3 +206,18 @@ fn keys_starve_no_branch_of_the_balanced_law() {
     let documents = samples(&sandbox, "--size 20..40 --law balanced");
     assert_eq!(BTreeSet::from_iter(names(&documents)).len(), 43);
 }
+
+#[test]
+fn the_balanced_law_starves_no_name_at_a_small_size() {
+    let sandbox = Sandbox::new();
+    let optional = Vec::from_iter((0..8).map(|name| format!("e{name}?")));
+    let leaves = String::from_iter((0..8).map(|name| format!("<!ELEMENT e{name} EMPTY>")));
+    sandbox.write("s.dtd", &format!("<!ELEMENT r ({})>{leaves}", optional.join(",")));
+    let samples =
+        sandbox.ok("sample s.dtd --root r --law balanced --size 2 --samples 800 --seed 1");
+    // Each sample has one child, so an even share is 100 samples.
+    for name in 0..8 {
+        let count = samples.matches(&format!("<e{name}/>")).count();
+        assert!((35..250).contains(&count), "e{name} is in {count} samples");
+    }
+}
