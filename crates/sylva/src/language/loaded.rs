@@ -130,5 +130,5 @@ impl Language {
 }
 
 pub(crate) fn needs_schema(what: &str) -> Failure {
-    Failure::input(format_args!("{what} needs a schema, not a specification"))
+    Failure::input(format_args!("{what} needs a schema, not a specification or a grammar"))
 }

@@ -117,6 +117,22 @@ pub(crate) fn check_free(path: &Path, force: bool) -> Result<()> {
     Ok(())
 }
 
+/// Whether [`write_named`] would write one plain file for both paths.
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+    let target = plain_target(one);
+    target.is_some() && target == plain_target(other)
+}
+
+/// The canonical path of the plain file that `path` is, or will be.
+fn plain_target(path: &Path) -> Option<PathBuf> {
+    if let Ok(existing) = path.canonicalize() {
+        return existing.is_file().then_some(existing);
+    }
+    let absolute = std::path::absolute(path).ok()?;
+    let folder = absolute.parent()?.canonicalize().ok()?;
+    Some(folder.join(absolute.file_name()?))
+}
+
 /// The file that `--out` names. `-` names none, and means standard output.
 pub(crate) fn file_unless_dash(out: Option<&Path>) -> Option<&Path> {
     out.filter(|path| path.as_os_str() != "-")

@@ -14,7 +14,7 @@ mod typed_trees;
 pub(crate) use asymptotic::print_asymptotic;
 pub(crate) use batch::{BatchArgs, SampleFacts};
 pub(crate) use corpus::{Corpus, FileNames};
-pub(crate) use files::{check_free, file_unless_dash, write_named, write_together};
+pub(crate) use files::{check_free, file_unless_dash, is_same_file, write_named, write_together};
 pub(crate) use grammars::encode_grammar;
 pub(crate) use lines::Lines;
 pub(crate) use pipeline::print_in_order;

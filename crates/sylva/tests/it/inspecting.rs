@@ -70,7 +70,7 @@ fn the_page_explains_counts_that_the_shares_do_not_match() {
     let page = sandbox.read("page.html");
     assert_eq!(cells(&page, "5")[1], "16");
     assert_eq!(cells(&page, "b")[1], "80.00%");
-    assert!(page.contains("The counts ignore keys") && page.contains("no values can make valid"));
+    assert!(page.contains("ignore keys") && page.contains("no valid document can be written"));
 
     sandbox.write("s.dtd", "<!ELEMENT r (undeclared?)>");
     sandbox.ok("inspect s.dtd --html page.html --force --quiet");

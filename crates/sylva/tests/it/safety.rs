@@ -213,8 +213,22 @@ fn force_spares_every_file_that_an_input_includes() {
 fn two_reports_cannot_share_a_file() {
     let sandbox = Sandbox::new();
     sandbox.write("a.dtd", "<!ELEMENT a EMPTY>");
-    let run = sandbox.run("compare a.dtd a.dtd --html report --sarif report --force", "");
+    let run = sandbox.run("compare a.dtd a.dtd --html report --sarif ./report --force", "");
     assert!(run.status == 2 && run.stderr.contains("the same file"), "{}", run.stderr);
+    #[cfg(unix)]
+    sandbox.ok("compare a.dtd a.dtd --html /dev/null --sarif /dev/null");
+}
+
+#[test]
+fn force_replaces_an_unparsed_entity() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "a.dtd",
+        "<!NOTATION n SYSTEM 'n'><!ENTITY e SYSTEM 'page' NDATA n><!ELEMENT a EMPTY>",
+    );
+    sandbox.write("page", "old");
+    sandbox.ok("example a.dtd -o page --force");
+    assert!(sandbox.read("page").contains("<a/>"));
 }
 
 #[test]

@@ -44,7 +44,7 @@ pub trait Resolver {
     /// If the resource cannot be found or read, or may not be.
     fn resolve(&self, public: Option<&str>, system: &str, base: &str) -> Result<Resource, Error>;
 
-    /// Is told of each DTD and entity that the file `base` names by a system id, whether it will be
+    /// Is told of each DTD and parsed entity that the file `base` names by a system id, whether it will be
     /// fetched or not. By default it does nothing.
     fn notice(&self, _system: &str, _base: &str) {}
 }

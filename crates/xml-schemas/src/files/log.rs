@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 /// watches them. Its clones share one record. [`Options::with_file_log`](crate::Options::with_file_log) puts it to use.
 ///
 /// It gets each file that is read for a reference, and each catalog that is consulted. It also gets
-/// the DTDs and entities that are named by the path of a local file, even if they are never read.
+/// the DTDs and parsed entities that are named by the path of a local file, even if they are never read.
 ///
 /// ```
 /// let log = xml_schemas::FileLog::default();

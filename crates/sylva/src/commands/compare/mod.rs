@@ -15,7 +15,7 @@ use self::json::JsonReport;
 use self::witnesses::WitnessDirectory;
 use crate::input::Kind;
 use crate::language::{Language, ReadArgs, ShapeArgs, WhereArgs, suggest_fixed_order};
-use crate::output::{check_free, write_named};
+use crate::output::{check_free, is_same_file, write_named};
 use crate::runtime::flag_values::count;
 use crate::runtime::{Failure, Result, Session, Status};
 
@@ -99,7 +99,10 @@ impl Args {
         if let Some(directory) = &directory {
             directory.check_fixed_names()?;
         }
-        if self.html.is_some() && self.html == self.sarif {
+        if let Some(html) = &self.html
+            && let Some(sarif) = &self.sarif
+            && is_same_file(html, sarif)
+        {
             return Err(Failure::input("--html and --sarif name the same file"));
         }
         for path in [&self.html, &self.sarif].into_iter().flatten() {

@@ -42,7 +42,7 @@ Examples:
 pub(crate) struct Args {
     /// A schema (.edtd, .dtd, .xsd, .rng, .rnc, or an .xml with a doctype), a .spec or a grammar; - for stdin
     schema: PathBuf,
-    /// Also write one web page, with the counts by size and each element's share under the uniform and the balanced law
+    /// For a schema, also write one web page, with the counts by size and each element's share under the uniform and the balanced law
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     /// The sizes that the page is about, N or A..B [default: S..2S+40 for the smallest size S]

@@ -107,8 +107,8 @@ fn write_shares(profile: &Profile, f: &mut Formatter<'_>) -> fmt::Result {
         "<h2>Share of each element</h2>\n\
          <p>An element's share is the part of all elements that it is expected to make up, in samples of size {}. \
          The <b>uniform</b> law makes all structures of one size equally likely. \
-         The <b>balanced</b> law makes all names as equally frequent as the schema allows. \
-         Both leave out the structures that no values can make valid. \
+         The <b>balanced</b> law is fitted to make all names about equally frequent. \
+         Both leave out the structures for which no valid document can be written. \
          The figures are estimates from trial samples, with two standard errors. \
          <i>In samples</i> is the part of the samples that have the element. \
          A dash means that no trial had the element.</p>",
@@ -223,8 +223,9 @@ fn write_counts(counts: &Counts, first_size: u64, f: &mut Formatter<'_>) -> fmt:
     }
     write!(
         f,
-        "<p>A size is a number of elements. Documents that differ only in attributes and text count as one structure. \
-         The counts ignore keys, IDs and references, so they may include structures that no valid document has. \
+        "<p>A size is a number of elements. Documents that differ only in attributes and text count as one structure, \
+         but each derived complex type that <code>xsi:type</code> can give an element counts apart. \
+         The counts and the facts above ignore keys, IDs and references, so they may include structures that no valid document has. \
          Sizes without a structure are left out, and the bars are on a logarithmic scale."
     )?;
     if counts.are_lower_bounds {

@@ -235,11 +235,11 @@ impl Parser<'_, '_> {
             EntityValue::Internal(self.entity_value()?)
         } else {
             let id = self.external_id("a value in quotes, `SYSTEM` or `PUBLIC`")?;
-            self.entities.announce(&id, place.file());
             if !is_parameter && self.skip_space()? && self.keyword("NDATA") {
                 self.space()?;
                 EntityValue::Unparsed { id, notation: self.name()? }
             } else {
+                self.entities.announce(&id, place.file());
                 EntityValue::External(id)
             }
         };
