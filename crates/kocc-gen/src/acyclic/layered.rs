@@ -7,6 +7,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::{BigRng010, BigUint};
+use num_integer::binomial;
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 use tree_core::{Context, Limit, LimitError};
@@ -14,7 +15,6 @@ use tree_core::{Context, Limit, LimitError};
 use super::formulas::{alpha, alphas, gammas, gammas_onto};
 use crate::counting::cost::check_size;
 use crate::counting::odometer::{Odometer, outcomes};
-use crate::counting::weight::binomials;
 use crate::dfa::Target;
 use crate::{Class, Dfa, Sampler};
 
@@ -190,7 +190,7 @@ impl LayeredSampler {
     ) -> Result<Rest, LimitError> {
         let states = rest.states - rest.sources;
         // Which states are the sources is settled already.
-        let source_sets = binomials(rest.states).swap_remove(rest.sources);
+        let source_sets = binomial(BigUint::from(rest.states), BigUint::from(rest.sources));
         let mut point = rng.random_biguint_below(&(&rest.count / source_sets));
         let transitions = self.class.letters * rest.sources;
         for (sources, links) in gammas_onto(transitions, states).enumerate().skip(1) {
