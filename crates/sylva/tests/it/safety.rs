@@ -213,8 +213,15 @@ fn force_spares_every_file_that_an_input_includes() {
 fn two_reports_cannot_share_a_file() {
     let sandbox = Sandbox::new();
     sandbox.write("a.dtd", "<!ELEMENT a EMPTY>");
-    let run = sandbox.run("compare a.dtd a.dtd --html report --sarif ./report --force", "");
-    assert!(run.status == 2 && run.stderr.contains("the same file"), "{}", run.stderr);
+    sandbox.write("b.dtd", "<!ELEMENT a (a?)>");
+    for (flags, complaint) in [
+        ("--html report --sarif ./report", "the same file"),
+        ("--out new --html new/report --sarif new/report", "the same file"),
+        ("--out other --html other/only-new.xml", "name of a witness"),
+    ] {
+        let run = sandbox.run(&format!("compare a.dtd b.dtd {flags} --force"), "");
+        assert!(run.status == 2 && run.stderr.contains(complaint), "{flags}: {}", run.stderr);
+    }
     #[cfg(unix)]
     sandbox.ok("compare a.dtd a.dtd --html /dev/null --sarif /dev/null");
 }

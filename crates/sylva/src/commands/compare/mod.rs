@@ -99,12 +99,7 @@ impl Args {
         if let Some(directory) = &directory {
             directory.check_fixed_names()?;
         }
-        if let Some(html) = &self.html
-            && let Some(sarif) = &self.sarif
-            && is_same_file(html, sarif)
-        {
-            return Err(Failure::input("--html and --sarif name the same file"));
-        }
+        self.check_reports_differ(&[])?;
         for path in [&self.html, &self.sarif].into_iter().flatten() {
             check_free(path, self.force)?;
         }
@@ -114,6 +109,10 @@ impl Args {
             Some(directory) => Some(directory.write(&comparison, session)?),
             None => None,
         };
+        // Only now are the names of the witnesses known, and their directory there.
+        let mut taken = Vec::from_iter(witness_files.iter().flatten().flatten().cloned());
+        taken.extend(directory.iter().flat_map(WitnessDirectory::fixed_files));
+        self.check_reports_differ(&taken)?;
         self.write_reports(&comparison)?;
         let printed = if session.json {
             let report = JsonReport {
@@ -205,6 +204,23 @@ impl Args {
             options = options.with_namespace(old, new);
         }
         options
+    }
+
+    /// Refuses a report that would replace the other one, or one of the `witnesses`.
+    fn check_reports_differ(&self, witnesses: &[PathBuf]) -> Result<()> {
+        if let Some(html) = &self.html
+            && let Some(sarif) = &self.sarif
+            && is_same_file(html, sarif)
+        {
+            return Err(Failure::input("--html and --sarif name the same file"));
+        }
+        for report in [&self.html, &self.sarif].into_iter().flatten() {
+            if witnesses.iter().any(|witness| is_same_file(report, witness)) {
+                let message = format!("{} is the name of a witness", report.display());
+                return Err(Failure::input(message).with_help("write the report to another name"));
+            }
+        }
+        Ok(())
     }
 
     /// Writes the files of `--html` and `--sarif`.

@@ -23,10 +23,15 @@ impl<'a> WitnessDirectory<'a> {
 
     /// Refuses the files whose names do not depend on the comparison, if they are taken.
     pub(super) fn check_fixed_names(&self) -> Result<()> {
-        for (_, name) in FIXED_NAMES {
-            check_free(&self.path.join(name), self.force)?;
+        for file in self.fixed_files() {
+            check_free(&file, self.force)?;
         }
         Ok(())
+    }
+
+    /// The files whose names do not depend on the changes.
+    pub(super) fn fixed_files(&self) -> [PathBuf; 2] {
+        FIXED_NAMES.map(|(_, name)| self.path.join(name))
     }
 
     /// Writes all witnesses. Gives for each change the file of its witness, if it has one.

@@ -224,7 +224,7 @@ fn write_counts(counts: &Counts, first_size: u64, f: &mut Formatter<'_>) -> fmt:
     write!(
         f,
         "<p>A size is a number of elements. Documents that differ only in attributes and text count as one structure, \
-         but each derived complex type that <code>xsi:type</code> can give an element counts apart. \
+         except that an <code>xsi:type</code> can set them apart. \
          The counts and the facts above ignore keys, IDs and references, so they may include structures that no valid document has. \
          Sizes without a structure are left out, and the bars are on a logarithmic scale."
     )?;
