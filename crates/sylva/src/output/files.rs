@@ -129,7 +129,8 @@ fn plain_target(path: &Path) -> Option<PathBuf> {
         return existing.is_file().then_some(existing);
     }
     let absolute = std::path::absolute(path).ok()?;
-    let folder = absolute.parent()?.canonicalize().ok()?;
+    // The folder may be one that the command has yet to make.
+    let Ok(folder) = absolute.parent()?.canonicalize() else { return Some(absolute) };
     Some(folder.join(absolute.file_name()?))
 }
 

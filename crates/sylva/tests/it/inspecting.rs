@@ -80,6 +80,15 @@ fn the_page_explains_counts_that_the_shares_do_not_match() {
 }
 
 #[test]
+fn the_bars_of_the_counts_are_logarithmic() {
+    let sandbox = Sandbox::new();
+    // There are 1, 3 and 9 structures, and (1 + log 3) / (1 + log 9) is 0.620 in base 2.
+    sandbox.write("s.edtd", "start r\nr -> (a | b | c)*\na -> ()\nb -> ()\nc -> ()");
+    sandbox.ok("inspect s.edtd --html page.html --size 1..3");
+    assert!(sandbox.read("page.html").contains(">3<td class=\"plot \"><div style=\"width: 62.0%"));
+}
+
+#[test]
 fn a_part_that_fails_leaves_the_rest_of_the_page() {
     let sandbox = Sandbox::new();
     let run = sandbox.run("inspect fixtures/parity.edtd --html page.html --size 4", "");

@@ -222,6 +222,7 @@ fn two_reports_cannot_share_a_file() {
         let run = sandbox.run(&format!("compare a.dtd b.dtd {flags} --force"), "");
         assert!(run.status == 2 && run.stderr.contains(complaint), "{flags}: {}", run.stderr);
     }
+    assert!(!sandbox.0.path().join("other").exists(), "it was refused before anything was written");
     #[cfg(unix)]
     sandbox.ok("compare a.dtd a.dtd --html /dev/null --sarif /dev/null");
 }

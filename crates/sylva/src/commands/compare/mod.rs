@@ -96,10 +96,12 @@ impl Args {
     pub(crate) fn run(&self, session: &Session) -> Result<Status> {
         // A comparison can take long, so the files that are known by now are checked before it.
         let directory = self.out.as_deref().map(|out| WitnessDirectory::new(out, self.force));
+        let mut witnesses = Vec::new();
         if let Some(directory) = &directory {
             directory.check_fixed_names()?;
+            witnesses.extend(directory.fixed_files());
         }
-        self.check_reports_differ(&[])?;
+        self.check_reports_differ(&witnesses)?;
         for path in [&self.html, &self.sarif].into_iter().flatten() {
             check_free(path, self.force)?;
         }
@@ -109,10 +111,9 @@ impl Args {
             Some(directory) => Some(directory.write(&comparison, session)?),
             None => None,
         };
-        // Only now are the names of the witnesses known, and their directory there.
-        let mut taken = Vec::from_iter(witness_files.iter().flatten().flatten().cloned());
-        taken.extend(directory.iter().flat_map(WitnessDirectory::fixed_files));
-        self.check_reports_differ(&taken)?;
+        // The names of the other witnesses are known only now.
+        witnesses.extend(witness_files.iter().flatten().flatten().cloned());
+        self.check_reports_differ(&witnesses)?;
         self.write_reports(&comparison)?;
         let printed = if session.json {
             let report = JsonReport {

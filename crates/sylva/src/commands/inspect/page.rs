@@ -240,12 +240,19 @@ fn write_counts(counts: &Counts, first_size: u64, f: &mut Formatter<'_>) -> fmt:
     }
     write!(f, "</p>\n<table class=\"counts\">")?;
     write!(f, "<tr><th class=\"number\">size<th class=\"number\">structures<th>")?;
-    let most_bits = rows.iter().map(|(_, count)| count.bits()).max().unwrap_or(0);
+    let longest = rows.iter().map(|(_, count)| bar_length(count)).fold(0.0, f64::max);
     for (size, count) in rows.into_iter().step_by(step) {
         write!(f, "\n<tr><td class=\"number\">{size}<td class=\"number\">{}", shortened(count))?;
-        write_bar("", count.bits() as f64, most_bits as f64, f)?;
+        write_bar("", bar_length(count), longest, f)?;
     }
     writeln!(f, "\n</table>")
+}
+
+/// The binary logarithm of a positive `count`, plus 1 so that a count of 1 has a bar too.
+fn bar_length(count: &BigUint) -> f64 {
+    let dropped_bits = count.bits().saturating_sub(u64::BITS.into());
+    let leading = u64::try_from(count >> dropped_bits).expect("at most 64 bits are left");
+    1.0 + (leading as f64).log2() + dropped_bits as f64
 }
 
 fn shortened(count: &BigUint) -> String {
