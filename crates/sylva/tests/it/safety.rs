@@ -224,7 +224,12 @@ fn two_reports_cannot_share_a_file() {
     }
     assert!(!sandbox.0.path().join("other").exists(), "it was refused before anything was written");
     #[cfg(unix)]
-    sandbox.ok("compare a.dtd a.dtd --html /dev/null --sarif /dev/null");
+    {
+        sandbox.ok("compare a.dtd a.dtd --html /dev/null --sarif /dev/null");
+        std::os::unix::fs::symlink("page", sandbox.0.path().join("link")).unwrap();
+        let run = sandbox.run("compare a.dtd a.dtd --html page --sarif link --force", "");
+        assert!(run.status == 2 && sandbox.read("page").contains("<html"), "{}", run.stderr);
+    }
 }
 
 #[test]

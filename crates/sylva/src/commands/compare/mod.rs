@@ -232,6 +232,8 @@ impl Args {
             write_named(path, comparison.html([&old, &new]), self.force)?;
         }
         if let Some(path) = &self.sarif {
+            // A link to the page shows as one only once the page is there.
+            self.check_reports_differ(&[])?;
             write_named(path, comparison.sarif([&old, &new], &self.allow), self.force)?;
         }
         Ok(())

@@ -107,7 +107,7 @@ fn write_shares(profile: &Profile, f: &mut Formatter<'_>) -> fmt::Result {
         "<h2>Share of each element</h2>\n\
          <p>An element's share is the part of all elements that it is expected to make up, in samples of size {}. \
          The <b>uniform</b> law makes all structures of one size equally likely. \
-         The <b>balanced</b> law is fitted to make all names about equally frequent. \
+         The <b>balanced</b> law is fitted to make all names about equally frequent, which it may miss at small sizes. \
          Both leave out the structures for which no valid document can be written. \
          The figures are estimates from trial samples, with two standard errors. \
          <i>In samples</i> is the part of the samples that have the element. \
@@ -236,7 +236,7 @@ fn write_counts(counts: &Counts, first_size: u64, f: &mut Formatter<'_>) -> fmt:
     }
     let step = rows.len().div_ceil(MAX_COUNT_ROWS);
     if step > 1 {
-        write!(f, " One size in {step} is shown.")?;
+        write!(f, " Of the sizes that have a structure, one in {step} is shown.")?;
     }
     write!(f, "</p>\n<table class=\"counts\">")?;
     write!(f, "<tr><th class=\"number\">size<th class=\"number\">structures<th>")?;
